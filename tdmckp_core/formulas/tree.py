@@ -1,0 +1,37 @@
+"""A formula as data: the tree that the parser builds and everything else reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class Start:
+    """The start time, `t`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    """A parameter or column, as it was typed. A bound formula has none."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """An operator or function.
+
+    A bound formula calls only the names in `operations.CODES` and `if` (three arguments), and a
+    subtree of it may be shared by several parents.
+    """
+
+    function: str
+    arguments: tuple[Node, ...]
+
+
+Node = Number | Start | Name | Call
