@@ -1,0 +1,40 @@
+"""A scenario as it is saved: a name and a few changes to the model. `variation.py` applies them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+ChangeKind = Literal["budget", "parameter", "delay", "scale", "drop"]
+
+
+@dataclass(frozen=True)
+class Change:
+    """One difference from today's model.
+
+    budget:    the limit on the column `name` becomes `value`
+    parameter: the parameter `name` becomes `value`
+    delay:     `project` cannot start before the time `value`
+    scale:     the column or criterion `name` moves by `value` percent, for `project` or for all
+    drop:      `project` cannot be done
+    """
+
+    kind: ChangeKind
+    name: str = ""
+    project: str | None = None
+    value: float = 0.0
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    changes: tuple[Change, ...] = ()
+
+    def with_project_renamed(self, old: str, new: str) -> Scenario:
+        changes = (replace(c, project=new) if c.project == old else c for c in self.changes)
+        return replace(self, changes=tuple(changes))
+
+    def with_name_renamed(self, old: str, new: str) -> Scenario:
+        """After a column, criterion or parameter was renamed."""
+        changes = (replace(c, name=new) if c.name == old else c for c in self.changes)
+        return replace(self, changes=tuple(changes))
