@@ -1,0 +1,111 @@
+// Draws a Plotly figure and reports what the user picks. st.plotly_chart reports neither a click in 3-D
+// nor a brush on parallel axes, and it resets the camera whenever the figure changes.
+
+const CLICK_SLACK = 4; // Pixels that a pointer may move between down and up.
+const cameras = (window.tdmckpCameras ??= new Map()); // Outlives a page switch.
+
+async function plotlyLoaded() {
+  while (!window.Plotly?.react) await new Promise((resume) => setTimeout(resume, 15));
+}
+
+function themed(json, plot, colours) {
+  const style = getComputedStyle(plot);
+  for (const [placeholder, variable] of Object.entries(colours)) {
+    json = json.replaceAll(`"${placeholder}"`, JSON.stringify(style.getPropertyValue(variable).trim()));
+  }
+  return JSON.parse(json);
+}
+
+// Read from the scene itself, because the layout misses a zoom by wheel.
+function keepCamera(plot) {
+  const camera = plot._fullLayout?.scene?._scene?.getCamera();
+  if (camera) cameras.set(plot.dataset.chart, camera);
+}
+
+function brushes(plot) {
+  return plot.data[0].dimensions.map(({ constraintrange: spans }) => {
+    if (!spans?.length) return [];
+    return Array.isArray(spans[0]) ? spans : [spans];
+  });
+}
+
+function listen(plot) {
+  let hovered = null;
+  let pressed = null;
+  const idOf = (point) => point?.customdata ?? null;
+  plot.on("plotly_hover", ({ points }) => (hovered = idOf(points[0])));
+  plot.on("plotly_unhover", () => (hovered = null));
+  // plotly_click misses fast clicks in 3-D, and fires on rotation.
+  plot.addEventListener("pointerdown", (event) => (pressed = { event, point: hovered }), true);
+  plot.addEventListener("pointerup", (event) => {
+    if (!pressed || !plot._fullLayout.scene || event.target.closest(".modebar")) return;
+    const { event: down, point } = pressed;
+    pressed = null;
+    if (Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > CLICK_SLACK) return;
+    // After a tap or a very fast click, the hover is still to come.
+    const report = (id) => id !== null && plot.pick({ point: id });
+    if (point !== null) report(point);
+    else setTimeout(() => report(hovered), 150);
+  }, true);
+  plot.on("plotly_click", ({ points }) => {
+    if (!plot._fullLayout.scene && idOf(points[0]) !== null) plot.pick({ point: idOf(points[0]) });
+  });
+  plot.on("plotly_selected", (selection) => {
+    const lasso = selection?.lassoPoints;
+    if (lasso) plot.pick({ lasso: lasso.x.map((x, corner) => [x, lasso.y[corner]]) });
+  });
+  plot.on("plotly_restyle", ([change]) => {
+    if (Object.keys(change).some((name) => name.includes("constraintrange"))) plot.pick({ brushes: brushes(plot) });
+  });
+}
+
+async function draw(plot, data) {
+  await plotlyLoaded();
+  // Redrawing under a drag would end it.
+  while (plot.matches(":active")) await new Promise((resume) => setTimeout(resume, 50));
+  if (plot.wanted !== data || !plot.isConnected) return;
+  const figure = themed(data.figure, plot, data.colours);
+  keepCamera(plot);
+  if (figure.layout.scene && cameras.has(data.name)) figure.layout.scene.camera = cameras.get(data.name);
+  figure.layout.height = data.height;
+  await Plotly.react(plot, figure.data, figure.layout, data.config);
+  if (!plot.resizer) {
+    listen(plot);
+    plot.resizer = new ResizeObserver(() => {
+      const width = plot.clientWidth;
+      if (!width || Math.abs(width - plot._fullLayout.width) < 2) return;
+      keepCamera(plot);
+      const camera = plot._fullLayout.scene && { "scene.camera": cameras.get(plot.dataset.chart) };
+      Plotly.relayout(plot, { width, ...camera });
+    });
+    plot.resizer.observe(plot);
+  }
+  plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
+}
+
+export default function ({ data, parentElement, setTriggerValue }) {
+  const plot = parentElement.querySelector(".chart") ?? parentElement.appendChild(document.createElement("div"));
+  plot.classList.add("chart");
+  plot.dataset.chart = data.name;
+  plot.style.height = `${data.height}px`;
+  plot.setAttribute("role", "figure");
+  plot.setAttribute("aria-label", data.alt);
+  plot.pick = (pick) => data.picks && setTriggerValue("pick", pick);
+
+  const look = getComputedStyle(plot).getPropertyValue("--st-text-color");
+  if (plot.wanted?.figure !== data.figure || plot.wanted.height !== data.height || plot.look !== look) {
+    Object.assign(plot, { wanted: data, look });
+    plot.setAttribute("aria-busy", "true");
+    plot.queue = (plot.queue ?? Promise.resolve())
+      .then(() => draw(plot, data))
+      .catch(console.error)
+      .then(() => plot.wanted === data && plot.setAttribute("aria-busy", "false"));
+  }
+
+  return () => {
+    keepCamera(plot);
+    plot.resizer?.disconnect();
+    Object.assign(plot, { wanted: null, resizer: null });
+    window.Plotly?.purge(plot); // Browsers allow only a few WebGL charts at a time.
+  };
+}

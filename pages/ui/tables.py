@@ -1,0 +1,58 @@
+"""A table on a page, with its CSV download."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def show_table(
+    frame: pd.DataFrame,
+    key: str,
+    *,
+    file_name: str | None = None,
+    download: Callable[[], pd.DataFrame] | None = None,
+    **options: Any,
+) -> Any:
+    """Show `frame` and return what `st.dataframe(frame, **options)` does.
+
+    `download` makes the table to save, where that is more than the one on show.
+    """
+    numbers = frame.select_dtypes("number").columns
+    formats = {name: st.column_config.NumberColumn(format="localized") for name in numbers}
+    options = {"hide_index": True, **options, "column_config": formats | options.get("column_config", {})}
+    with st.container(gap="xxsmall", horizontal_alignment="right"):
+        state = st.dataframe(frame, key=key, **options)
+        download_csv(download or (lambda: frame), key, file_name)
+    return state
+
+
+def download_csv(make_frame: Callable[[], pd.DataFrame], key: str, file_name: str | None = None) -> None:
+    st.download_button(
+        "Download CSV",
+        lambda: csv_bytes(make_frame()),
+        file_name or f"{key}.csv",
+        "text/csv",
+        key=f"{key}_csv",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe."""
+    safe = frame.map(_as_text).rename(columns=_as_text)
+    return safe.to_csv(index=False, float_format="%.15g").encode("utf-8-sig")
+
+
+def _as_text(cell: Any) -> Any:
+    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{cell}" if risky else cell

@@ -1,0 +1,91 @@
+"""The look that all charts share. Backgrounds are clear and lines translucent, to suit light and dark."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from tdmckp_core.problem import Criterion
+
+INK = "#1f2933"
+"""Text and strong marks. The dashboard swaps it for the theme's text colour."""
+PAPER = "#fffffe"
+"""Hover boxes and outlines. The dashboard swaps it for the theme's background."""
+ACCENT = "#2a7ab9"
+"""Plans in general, and a chart's one series."""
+HIGHLIGHT = "#e2621b"
+"""The selected, recommended or chosen plan."""
+GOOD = "#009e73"
+MUTED = "#8793a0"
+FAINT = "rgba(135,147,160,0.3)"
+"""What a filter has removed."""
+GRID = "rgba(135,147,160,0.2)"
+
+# Okabe and Ito's colours, then some of Paul Tol's: both sets were made for colour-blind readers.
+PALETTE = (
+    "#2a7ab9", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00",
+    "#ddcc77", "#7b6fd0", "#999933", "#aa4466", "#77ccbb", "#8793a0",
+)  # fmt: skip
+SCALE = ("#5b4ba8", "#2a7ab9", "#1fa187", "#73c056", "#e8c520")
+"""From low to high, rising in lightness; both ends show on white and on black."""
+
+FONT = '"Source Sans", "Source Sans Pro", "Segoe UI", system-ui, sans-serif'
+CONFIG: dict[str, Any] = {
+    "displaylogo": False,
+    "showSendToCloud": False,  # That button would upload the chart.
+    "responsive": True,
+    "modeBarButtonsToRemove": ["select2d", "autoScale2d", "resetCameraLastSave3d", "orbitRotation"],
+}
+
+_CLEAR = "rgba(0,0,0,0)"
+_AXIS = {"gridcolor": GRID, "zerolinecolor": FAINT, "linecolor": FAINT, "exponentformat": "B"}
+_FLAT_AXIS = {**_AXIS, "automargin": True, "title": {"standoff": 8}, "zerolinewidth": 1}
+_SCENE_AXIS = {**_AXIS, "showbackground": True, "backgroundcolor": "rgba(135,147,160,0.06)"}
+TEMPLATE: dict[str, Any] = {
+    "layout": {
+        "font": {"family": FONT, "size": 13, "color": INK},
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
+        "colorway": PALETTE,
+        "colorscale": {"sequential": [[i / (len(SCALE) - 1), c] for i, c in enumerate(SCALE)]},
+        "margin": {"l": 8, "r": 16, "t": 28, "b": 8},
+        "hovermode": "closest",
+        "hoverlabel": {"bgcolor": PAPER, "bordercolor": MUTED, "font": {"color": INK}, "align": "left"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "modebar": {"bgcolor": _CLEAR, "color": MUTED, "activecolor": ACCENT},
+        "xaxis": _FLAT_AXIS,
+        "yaxis": _FLAT_AXIS,
+        "scene": {"xaxis": _SCENE_AXIS, "yaxis": _SCENE_AXIS, "zaxis": _SCENE_AXIS},
+    }
+}
+
+
+def new_figure(traces: Sequence[Any] = (), **layout: Any) -> go.Figure:
+    """A figure in our look. Start every chart here: importing Streamlit spoils Plotly's own defaults."""
+    return go.Figure(list(traces), {"template": TEMPLATE, **layout})
+
+
+def project_colour(project: int) -> str:
+    """The colour of the project with this index, the same in every chart and export."""
+    return PALETTE[project % len(PALETTE)]
+
+
+def text_colour_on(colour: str) -> str:
+    """Black or white, whichever reads better on a `#rrggbb` fill."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return "#111111" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#ffffff"
+
+
+def escape(text: str, limit: int | None = None) -> str:
+    """A user's text for a title, tick or hover, which Plotly would read as HTML or as a template."""
+    if limit is not None and len(text) > limit:
+        text = text[: limit - 1].rstrip() + "…"
+    return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def axis_title(criterion: Criterion, limit: int = 32) -> str:
+    name = escape(criterion.name, limit)
+    return f"{name} ({escape(criterion.unit, 16)})" if criterion.unit else name

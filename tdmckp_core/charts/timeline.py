@@ -1,0 +1,95 @@
+"""One plan as a picture: when each run happens or, with no clock, what each project costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import plotly.graph_objects as go
+
+from tdmckp_core.charts.theme import PAPER, escape, new_figure, project_colour
+from tdmckp_core.problem import Problem
+from tdmckp_core.words import short_number
+
+if TYPE_CHECKING:
+    from tdmckp_core.plans import Run, Schedule
+
+_ROW_HEIGHT = 26
+
+
+@dataclass(frozen=True)
+class Bar:
+    project: int
+    row: int
+    """Runs of one project share a row. Rows are in the order of first runs."""
+    start: float
+    length: float
+    hover: str
+
+
+def timeline_bars(problem: Problem, schedule: Schedule) -> list[Bar]:
+    """A bar for each run, along time or, with no clock, along the first budget."""
+    rows = {project: row for row, project in enumerate(dict.fromkeys(schedule.sequence))}
+    bars, spent = [], 0.0
+    for run in schedule.runs:
+        cost = float(run.costs[0])
+        start, length = (run.start, run.finish - run.start) if problem.has_clock else (spent, cost)
+        bars.append(Bar(run.project, rows[run.project], start, length, _hover(problem, run)))
+        spent += cost
+    return bars
+
+
+def timeline_height(schedule: Schedule) -> int:
+    """Pixels that leave room for every project's name."""
+    return 60 + _ROW_HEIGHT * max(1, len(set(schedule.sequence)))
+
+
+def timeline_figure(problem: Problem, schedule: Schedule, until: float | None = None) -> go.Figure:
+    """`until` fixes the end of the axis, so that several plans can share one scale."""
+    bars = timeline_bars(problem, schedule)
+    names = [escape(problem.projects[project].name, 24) for project in dict.fromkeys(schedule.sequence)]
+    trace = go.Bar(
+        orientation="h",
+        base=[bar.start for bar in bars],
+        x=[bar.length for bar in bars],
+        y=[bar.row for bar in bars],
+        width=0.68,
+        marker={"color": [project_colour(bar.project) for bar in bars], "line": {"color": PAPER, "width": 1}},
+        hovertext=[bar.hover for bar in bars],
+        hoverinfo="text",
+    )
+    end = until or max((bar.start + bar.length for bar in bars), default=0) or 1
+    return new_figure(
+        [trace],
+        barmode="overlay",
+        dragmode=False,
+        height=timeline_height(schedule),
+        margin={"l": 8, "r": 12, "t": 4, "b": 8},
+        xaxis={"title": {"text": _axis_title(problem)}, "range": [0, end * 1.02], "fixedrange": True},
+        yaxis={
+            "tickvals": list(range(len(names))),
+            "ticktext": names,
+            "ticklabelstandoff": 6,
+            "range": [max(len(names), 1) - 0.5, -0.5],
+            "showgrid": False,
+            "zeroline": False,
+            "fixedrange": True,
+        },
+    )
+
+
+def _axis_title(problem: Problem) -> str:
+    if not problem.has_clock:
+        return f"{escape(problem.budgets[0].column, 32)}, added up"
+    return f"time ({escape(problem.time_unit, 16)})" if problem.time_unit else "time"
+
+
+def _hover(problem: Problem, run: Run) -> str:
+    lines = []
+    if problem.has_clock:
+        lines.append(f"from {short_number(run.start)} to {short_number(run.finish, problem.time_unit)}")
+    for budget, cost in zip(problem.budgets, run.costs, strict=True):
+        lines.append(f"{budget.column} spent: {short_number(float(cost))}")
+    for criterion, value in zip(problem.summed_criteria, run.yields, strict=True):
+        lines.append(f"{criterion.name}: {short_number(value, criterion.unit)}")
+    return "<br>".join([f"<b>{escape(problem.projects[run.project].name)}</b>", *map(escape, lines)])

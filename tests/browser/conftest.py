@@ -1,0 +1,63 @@
+"""Fixtures for tests in a real browser. Their helpers are in driver.py."""
+
+import os
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.browser.driver import VIEWPORT, Server, launch_chromium
+
+NO_BROWSER = "Browser tests were left out: no Chromium found. `playwright install chromium` gets one."
+
+
+@pytest.fixture(scope="package")
+def browser():
+    expect.set_options(timeout=20_000)
+    with sync_playwright() as playwright:
+        try:
+            chromium = launch_chromium(playwright)
+        except Error as error:
+            if os.environ.get("CI", "").lower() in ("true", "1"):
+                pytest.fail(f"CI needs a browser: {error}", pytrace=False)
+            pytest.skip(NO_BROWSER)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="package")
+def server(browser, tmp_path_factory):
+    """One server for all tests, so they also share its saved work."""
+    running = Server(tmp_path_factory.mktemp("server") / "data").start()
+    yield running
+    running.kill()
+
+
+@pytest.fixture
+def own_server(browser, tmp_path):
+    """A fresh server that a test may kill and start again."""
+    running = Server(tmp_path / "data").start()
+    yield running
+    running.kill()
+
+
+@pytest.fixture
+def page(browser):
+    """A new visitor's blank tab. A request to another host, or an error in a script, fails the test."""
+    context = browser.new_context(viewport=VIEWPORT)
+    requested, errors = [], []
+    context.on("request", lambda request: requested.append(urlsplit(request.url)))
+    context.on("weberror", lambda error: errors.append(error.error.message))
+    yield context.new_page()
+    context.close()
+    assert not [url for url in requested if url.scheme.startswith("http") and url.hostname != "127.0.0.1"]
+    assert not errors
+
+
+def pytest_itemcollected(item):
+    item.add_marker(pytest.mark.browser)
+
+
+def pytest_terminal_summary(terminalreporter):
+    if any(NO_BROWSER in str(report.longrepr) for report in terminalreporter.stats.get("skipped", [])):
+        terminalreporter.write_line(NO_BROWSER)

@@ -1,0 +1,103 @@
+"""Drives the dashboard as a user would: a server of its own, and a browser tab on it."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from playwright.sync_api import Browser, Locator, Page, Playwright
+
+ROOT = Path(__file__).parents[2]
+VIEWPORT = {"width": 1366, "height": 768}
+PATIENCE_MS = 90_000  # Long enough for the one-time compile on a busy machine.
+ROW_HEIGHT = 35
+
+_IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
+    && document.querySelector('.st-key-workspace_name p')
+    && !document.querySelector('[class*="st-key-working_"], .chart[aria-busy="true"], [data-stale="true"]')
+    && ![...document.querySelectorAll('.stBidiComponent')].some(
+        (part) => !part.closest('.st-key-plotly_loader') && !part.querySelector('.chart'))"""
+_STAYS_IDLE = f"""(quiet) => {{
+    if (!({_IDLE})()) window.idleSince = undefined;
+    else return performance.now() - (window.idleSince ??= performance.now()) >= quiet;
+}}"""
+
+
+class Server:
+    """The dashboard in a process of its own, keeping its work in `data_dir`."""
+
+    def __init__(self, data_dir: Path):
+        self.data_dir = data_dir
+        self.log = data_dir.with_suffix(".log")
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def start(self):
+        code = f"from tdmckp_core.launcher import launch; launch({self.port}, False)"
+        environment = os.environ | {"TDMCKP_DATA_DIR": str(self.data_dir)}
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", code], cwd=ROOT, env=environment, stdout=log, stderr=log
+            )
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
+                    return self
+            time.sleep(0.02)
+        self.kill()
+        raise RuntimeError(f"The dashboard did not start:\n{self.log.read_text()}")
+
+    def kill(self):
+        """End it without warning, as a crash would. `start` brings it back on the same port."""
+        self.process.kill()
+        self.process.wait()
+
+
+def launch_chromium(playwright: Playwright) -> Browser:
+    """Playwright's own Chromium, or else the system's."""
+    own = Path(playwright.chromium.executable_path).exists()
+    system = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    return playwright.chromium.launch(
+        executable_path=None if own else system, args=["--enable-unsafe-swiftshader"]
+    )
+
+
+def wait_idle(page: Page, quiet_ms=300):
+    """Wait until no script or job has run, and no chart has been drawing, for a moment."""
+    page.evaluate("window.idleSince = undefined")
+    page.wait_for_function(_STAYS_IDLE, arg=quiet_ms, polling=25, timeout=PATIENCE_MS)
+
+
+def visit(page: Page, url: str):
+    page.goto(url)
+    wait_idle(page)
+
+
+def go_to(page: Page, title: str):
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+    wait_idle(page)
+
+
+def edit_cell(page: Page, row: int, x: int, text: str, editor: Locator | None = None):
+    """Type into the table's cell in `row` (from 0) that lies `x` pixels from its left edge."""
+    canvas = (editor or page.get_by_test_id("stDataFrame").first).locator("canvas").first
+    box = canvas.bounding_box()
+    page.mouse.click(box["x"] + x, box["y"] + ROW_HEIGHT * (row + 1.5))
+    field = page.locator(".gdg-input")
+    page.wait_for_timeout(150)
+    if not field.count():
+        page.keyboard.press("Enter")
+    field.fill(text)
+    page.keyboard.press("Enter")
+    wait_idle(page, quiet_ms=500)
+
+
+def chart(page: Page, key: str) -> Locator:
+    """The Plotly element of `chart.show(..., key)`; its `.data` and `.layout` can be evaluated."""
+    return page.locator(f'.chart[data-chart="{key}"]')
