@@ -20,13 +20,13 @@ class Preferences:
     """Whether a plan that does next to nothing can be recommended."""
 
     def only_for(self, names: Iterable[str]) -> Preferences:
-        """Without the weights and targets of criteria that are gone."""
-        known = set(names)
-        return replace(
-            self,
-            weights={name: weight for name, weight in self.weights.items() if name in known},
-            targets={name: target for name, target in self.targets.items() if name in known},
-        )
+        """With each name spelt as its criterion is, and without those of criteria that are gone."""
+        spelling = {name.casefold(): name for name in names}
+
+        def kept(numbers: dict[str, float]) -> dict[str, float]:
+            return {spelling[k.casefold()]: n for k, n in numbers.items() if k.casefold() in spelling}
+
+        return replace(self, weights=kept(self.weights), targets=kept(self.targets))
 
     def with_criterion_renamed(self, old: str, new: str) -> Preferences:
         return replace(

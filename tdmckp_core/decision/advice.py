@@ -1,0 +1,217 @@
+"""One plan to put forward, with its runners-up and how firm it is: what pages and reports show."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tdmckp_core.decision.contest import Contest, Option, benefits, hold_contest
+from tdmckp_core.decision.firmness import CLOSE, Acceptability, Margin, acceptability, margins
+from tdmckp_core.decision.shortlist import automatic_shortlist, unique_name
+from tdmckp_core.decision.tradeoffs import Difference, difference, trade_off
+from tdmckp_core.decision.verdicts import Verdict, judge
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.filters import Filters, apply_filters
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import Result
+from tdmckp_core.words import listed, short_number, status_sentence
+from tdmckp_core.workspace import NotedPlan, Workspace
+
+YOUR_CHOICE = "Your choice"
+
+
+@dataclass(frozen=True)
+class RunnerUp:
+    option: Option
+    difference: Difference
+    sentence: str
+    """What it trades against the chosen plan."""
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """Sentences are plain text that can hold users' names: escape them before drawing."""
+
+    result: Result
+    filters: Filters
+    contest: Contest
+    """`contest.plans` are the candidates: the efficient plans that pass the filters."""
+    shortlist: tuple[Option, ...]
+    """Allowed plans with distinct names: the chosen one, the automatic shortlist, the pinned ones."""
+    recommended: Option
+    marked: NotedPlan | None
+    """The choice as the user marked it, even where it is no longer allowed."""
+    verdict: Verdict | None
+    """On the marked choice."""
+
+    @property
+    def problem(self) -> Problem:
+        return self.result.problem
+
+    @property
+    def chosen(self) -> Option:
+        """The marked choice while it is allowed; otherwise the recommendation."""
+        return self.shortlist[0]
+
+    @property
+    def is_marked(self) -> bool:
+        return self.verdict is not None and self.verdict.standing != "not allowed"
+
+    @property
+    def note(self) -> str:
+        return self.marked.text if self.marked and self.is_marked else ""
+
+    @property
+    def runners_up(self) -> list[RunnerUp]:
+        criteria, base = self.problem.criteria, self.chosen.values
+        return [
+            RunnerUp(o, difference(criteria, base, o.values), trade_off(criteria, base, o.values))
+            for o in self.shortlist[1:]
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What has become of the marked choice since it was marked."""
+        if self.verdict is None or self.verdict.standing in ("efficient", "unbeaten"):
+            return []
+        if self.verdict.standing == "not allowed":
+            return [" ".join(["The marked choice is not allowed as the model stands.", *self.verdict.faults])]
+        better = self.result.plans.values[self.verdict.beaten_by]
+        best = better[self.contest.yardstick.rank(better).order[0]].tolist()
+        gain = trade_off(self.problem.criteria, self.chosen.values, best)
+        return [f"The marked choice is not efficient as the model stands. Another plan offers {gain}"]
+
+    @property
+    def basis(self) -> str:
+        """Why the recommended plan is recommended."""
+        contest, found = self.contest, " found so far" if self.result.status == "approximate" else ""
+        passing = len(contest.plans) < len(self.result)
+        if len(contest.plans) == 1:
+            return f"It is the only efficient plan{found}{' that passes the filters' * passing}."
+        among = f"Of the {len(contest.plans):,} efficient plans{found}{' that pass the filters' * passing}"
+        if contest.winner != contest.ranking.order[0]:
+            among += ", very small ones aside"
+        if contest.preferences.method == "targets":
+            aim = "your targets" if contest.preferences.targets else "the best value on every criterion"
+            return f"{among}, it does best against {aim}."
+        weights = contest.yardstick.weights
+        names = [contest.criteria[column].name for column in contest.yardstick.columns]
+        if not len(weights) or np.ptp(weights) == 0:
+            return f"{among}, it scores best when {listed(names)} count equally."
+        shares = [f"{name} {w / weights.sum():.0%}" for name, w in zip(names, weights, strict=True)]
+        return f"{among}, it scores best with the weights {listed(shares)}."
+
+    @property
+    def size_note(self) -> str | None:
+        """Why a very small plan came first, or why the recommendation leaves most of the money unspent."""
+        contest, criteria = self.contest, self.contest.criteria
+        good = benefits(criteria, contest.plans.values)
+        gains = listed([criteria[k].name for k in good])
+        burdens = listed([criteria[k].name for k in contest.yardstick.columns if k not in good])
+        first = int(contest.ranking.order[0])
+        if not self.recommended.sequence and not len(good):
+            return "No plan here is better than doing nothing on any criterion."
+        if not burdens or not len(good):
+            return None
+        if first != contest.winner:
+            small = "A very small plan" if contest.plans.sequence(first) else "Doing nothing"
+            return (
+                f"{small} would come first, only because doing little is best for {burdens}. "
+                f"Plans with under a third of the best {gains} are set aside."
+            )
+        limits = [float(budget.limit) for budget in self.problem.budgets]
+        most = contest.plans.spent.max(axis=0)
+        if contest.near_empty[first] or (limits[0] and (contest.plans.spent[first] <= most / 2).all()):
+            used = f"uses {self.recommended.spent[0] / (limits[0] or 1):.0%} of the budget"
+            return (
+                f"The recommended plan {used if self.recommended.sequence else 'does nothing'}, because "
+                f"doing less is better for {burdens}. To fund more, let {gains} count for more."
+            )
+        return None
+
+    @cached_property
+    def acceptability(self) -> Acceptability:
+        return acceptability(self.contest)
+
+    @cached_property
+    def margins(self) -> list[Margin]:
+        """For the recommended plan."""
+        return margins(self.contest)
+
+    def share_first(self, option: Option) -> float:
+        """The share of all weightings under which no candidate scores above this plan."""
+        return self._share_within(option, 0.0)
+
+    def share_close(self, option: Option) -> float:
+        """The share of all weightings under which it is within 5 points in 100 of the best candidate."""
+        return self._share_within(option, CLOSE)
+
+    @property
+    def firmness(self) -> str:
+        """How firm the chosen plan is, whatever the weights."""
+        first, close = self.share_first(self.chosen), self.share_close(self.chosen)
+        if len(self.contest.order) == 1 and first == 1:
+            return "It has no rival among the candidates, so the weights do not matter."
+        opening = f"It comes first under {percent(first)} of all the ways to weigh the criteria"
+        if 0 < self.acceptability.shares.max() <= first < 1:
+            opening += ", and no plan does so more often"
+        if close <= first:
+            return f"{opening}."
+        return f"{opening}. It is first or close to it under {percent(close)}."
+
+    def _share_within(self, option: Option, gap: float) -> float:
+        if not len(self.contest.yardstick.columns):
+            return float(not len(judge(self.result, names_of(self.problem, option)).beaten_by))
+        return self.acceptability.share_within(self.contest.yardstick.scaled(np.array([option.values])), gap)
+
+
+def advise(result: Result, workspace: Workspace) -> Advice:
+    """Raises ProblemError where there is nothing to choose from. Firmness is worked out on first use."""
+    if not len(result):
+        raise ProblemError(" ".join([status_sentence(result), *result.notes]))
+    candidates = apply_filters(result, workspace.filters).plans
+    if not len(candidates):
+        raise ProblemError(
+            Mistake("No efficient plan passes the filters.", "Loosen one on the Explore page.")
+        )
+    contest = hold_contest(result.problem.criteria, candidates, workspace.preferences)
+    options = automatic_shortlist(contest)
+    for number, pinned in enumerate(workspace.shortlist, 1):
+        _add(options, judge(result, pinned.sequence), pinned.text, f"Pinned plan {number}")
+    recommended = options[0]
+    verdict = judge(result, workspace.choice.sequence) if workspace.choice else None
+    if verdict is not None and (place := _add(options, verdict, "", YOUR_CHOICE)) is not None:
+        options.insert(0, options.pop(place))
+    return Advice(result, workspace.filters, contest, tuple(options), recommended, workspace.choice, verdict)
+
+
+def names_of(problem: Problem, option: Option) -> tuple[str, ...]:
+    """The sequence as a workspace keeps it."""
+    return tuple(problem.projects[project].name for project in option.sequence)
+
+
+def figures_text(problem: Problem, option: Option) -> str:
+    """A plan's values in a line: "time 4, revenue 48 and appreciation 65"."""
+    pairs = zip(problem.criteria, option.values, strict=True)
+    return listed([f"{criterion.name} {short_number(value, criterion.unit)}" for criterion, value in pairs])
+
+
+def percent(share: float) -> str:
+    """Rounded, but never to "0%" or "100%" from something else."""
+    if 0 < share < 0.005:
+        return "less than 1%"
+    return "more than 99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def _add(options: list[Option], verdict: Verdict, own_name: str, fallback: str) -> int | None:
+    """Put an allowed plan on the list once, under the user's name for it if any, and return its place."""
+    option = verdict.option(own_name or fallback)
+    if option is None or verdict.standing == "not allowed":
+        return None
+    place = next((k for k, known in enumerate(options) if known.sequence == option.sequence), len(options))
+    if own_name or place == len(options):
+        taken = [known.name for k, known in enumerate(options) if k != place]
+        options[place : place + 1] = [replace(option, name=unique_name(option.name, taken))]
+    return place

@@ -1,0 +1,93 @@
+"""The candidates for a recommendation, ranked, with the near-empty ones set aside."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdmckp_core.decision.preferences import Preferences
+from tdmckp_core.decision.ranking import TIE, Ranking, Yardstick, signs, yardstick_for
+from tdmckp_core.problem import Criterion
+from tdmckp_core.result import Floats, Indices, Plans
+
+NEAR_EMPTY = 1 / 3
+"""A plan is near-empty if it reaches less than this share of the best value on every benefit."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """A plan with a name that a reader can refer to."""
+
+    name: str
+    sequence: tuple[int, ...]
+    values: tuple[float, ...]
+    spent: tuple[float, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    plans: Plans
+    preferences: Preferences
+    yardstick: Yardstick
+    ranking: Ranking
+    near_empty: NDArray[np.bool_]
+    order: Indices
+    """The rows that can be recommended, best first. Never empty."""
+
+    @property
+    def criteria(self) -> tuple[Criterion, ...]:
+        return self.yardstick.criteria
+
+    @property
+    def winner(self) -> int:
+        return int(self.order[0])
+
+    def option(self, row: int, name: str) -> Option:
+        values, spent = self.plans.values[row].tolist(), self.plans.spent[row].tolist()
+        return Option(name, self.plans.sequence(row), tuple(values), tuple(spent))
+
+    def score(self, values: Sequence[float]) -> float:
+        return float(self.yardstick.scores(np.array([values]))[0])
+
+    def place(self, values: Sequence[float]) -> int:
+        """Where a plan with these values would come among those that can be recommended, from 1."""
+        return 1 + int((self.ranking.scores[self.order] > self.score(values) + 10 * TIE).sum())
+
+
+def hold_contest(
+    criteria: Sequence[Criterion], plans: Plans, preferences: Preferences, scale: Yardstick | None = None
+) -> Contest:
+    """Rank one or more plans, on their own scale unless one is given."""
+    preferences = preferences.only_for(criterion.name for criterion in criteria)
+    yardstick = scale or yardstick_for(criteria, plans.values, preferences)
+    ranking = yardstick.rank(plans.values)
+    small = near_empty(criteria, plans.values)
+    order = ranking.order
+    if sets_aside(criteria, plans.values, preferences):
+        order = order[~small[order]]
+    return Contest(plans, preferences, yardstick, ranking, small, order)
+
+
+def benefits(criteria: Sequence[Criterion], values: Floats) -> Indices:
+    """The criteria on which some plan is better than doing nothing. Time and risk are usually not."""
+    return np.flatnonzero((-signs(criteria) * values).max(axis=0) > 0)
+
+
+def near_empty(criteria: Sequence[Criterion], values: Floats) -> NDArray[np.bool_]:
+    gains = (-signs(criteria) * values)[:, benefits(criteria, values)]
+    if not gains.size:
+        return np.zeros(len(values), dtype=np.bool_)
+    return np.asarray((gains / gains.max(axis=0) < NEAR_EMPTY - TIE).all(axis=1))
+
+
+def sets_aside(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> bool:
+    """Not where the user has said how much they want, or that no benefit counts."""
+    if preferences.allow_near_empty:
+        return False
+    if preferences.method == "targets":
+        return not preferences.targets
+    weights = np.array([preferences.weights.get(criterion.name, 1.0) for criterion in criteria])
+    return bool(weights[benefits(criteria, values)].any() or not weights.any())
