@@ -1,0 +1,183 @@
+"""One project's cells as bound formulas. A cell is read only when something uses it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NoReturn, TypeVar
+
+from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.formulas.binding import Bound, bind, constant
+from tdmckp_core.formulas.functions import FUNCTIONS
+from tdmckp_core.formulas.names import START, fold, names_in, spell
+from tdmckp_core.formulas.slips import CELL_REFERENCE
+from tdmckp_core.formulas.tree import Name, Node, Number
+from tdmckp_core.validation import values
+from tdmckp_core.validation.values import is_blank, refuse, shown
+
+T = TypeVar("T")
+
+_MAX_SUGGESTIONS = 100
+"""Finding the nearest name is slow, and nobody reads further."""
+
+_HINTS = {
+    **dict.fromkeys(("k", "m", "bn"), "Inside a formula, write 350k as 350000."),
+    **dict.fromkeys(("true", "false", "yes", "no"), "Write 1 for yes and 0 for no."),
+    **{name: f"It is a function: write it like {example}." for name, (_, example) in FUNCTIONS.items()},
+    "e": "For a power of e, write exp(x).",
+    "pi": "Write 3.14159265359.",
+    "time": "The start time is t.",
+}
+
+
+class Noted(Exception):
+    """A value is missing because of a mistake that is already on the list."""
+
+
+class Scope:
+    """The names that every project's formulas can use."""
+
+    def __init__(
+        self, columns: Mapping[str, str], parameters: Mapping[str, tuple[str, float | None]]
+    ) -> None:
+        self.columns = columns
+        self.parameters = parameters
+        self._suggestions: dict[str, str | None] = {}
+
+    def check(self, formula: Node) -> None:
+        """Refuse a name that means nothing, or two things, even in a branch that is never taken."""
+        for name in names_in(formula):
+            is_column, is_parameter = fold(name) in self.columns, fold(name) in self.parameters
+            if is_column and is_parameter:
+                refuse(f"{shown(name)} is both a parameter and a column.", "Rename one of them.")
+            if not is_column and not is_parameter:
+                self._refuse_unknown(name, alone=isinstance(formula, Name))
+
+    def _refuse_unknown(self, name: str, *, alone: bool) -> NoReturn:
+        if name not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:
+            known = [START, *self.columns.values(), *(spelling for spelling, _ in self.parameters.values())]
+            self._suggestions[name] = nearest_name(name, [k for k in known if fold(k) != "name"])
+        nearest = self._suggestions.get(name)
+        guess = f"Did you mean {spell(nearest)}?" if nearest else ""
+        if re.fullmatch(r"[A-Z]{1,3}[0-9]{1,7}|[a-z][0-9]{1,3}", name):
+            cause = f"{name} is not a column or a parameter. {CELL_REFERENCE.cause}"
+            refuse(cause, f"{CELL_REFERENCE.remedy} {guess}".strip())
+        if alone:
+            cause = f"{shown(name)} is not a number, and is an unknown name."
+            refuse(cause, _HINTS.get(fold(name), f"Enter a number or a formula. {guess}".strip()))
+        remedy = _HINTS.get(fold(name), guess or "Use t, a parameter or a column, or add one of that name.")
+        refuse(f"{shown(name)} is an unknown name.", remedy)
+
+
+class Row:
+    """One project of the table. Columns are named in their folded form."""
+
+    def __init__(self, index: int, cells: Mapping[str, Any], scope: Scope, mistakes: list[Mistake]) -> None:
+        self.index = index
+        self.name = ""
+        self._scope = scope
+        self._mistakes = mistakes
+        self._bound: dict[str, Bound | None] = {}
+        self._cells: dict[str, Any] = {}
+        self._doubled: set[str] = set()
+        for spelling, value in cells.items():
+            column = fold(str(spelling))
+            if is_blank(value):
+                continue
+            if column in self._cells:
+                self._doubled.add(column)
+            self._cells[column] = value
+
+    def has(self, column: str) -> bool:
+        return column in self._cells
+
+    def cell(self, column: str) -> Any:
+        if column in self._doubled:
+            refuse("Two columns have this name; letter case does not count.", "Rename or remove one.")
+        return self._cells.get(column)
+
+    def note(self, column: str, mistake: Mistake) -> None:
+        self._mistakes.append(
+            replace(
+                mistake,
+                project=self.name or None,
+                column=self._scope.columns.get(column, column),
+                where=None if self.name else f"Project {self.index + 1}",
+                row=self.index,
+            )
+        )
+
+    def attempt(self, column: str, read: Callable[[], T]) -> T | None:
+        """What `read` returns, or None after noting its mistake against the column."""
+        try:
+            return read()
+        except ProblemError as error:
+            self.note(column, error.mistakes[0])
+        except Noted:
+            pass
+        return None
+
+    def number(self, column: str) -> float:
+        """A cell that must not depend on the start time."""
+        return values.fixed_value(self.bound(column))
+
+    def bound(self, column: str) -> Bound:
+        if column not in self._bound:
+            self._bind_with_inputs(column)
+        if (bound := self._bound[column]) is None:
+            raise Noted
+        return bound
+
+    def bind(self, formula: Node) -> Bound:
+        """A checked formula, with this project's cells in it."""
+        while True:
+            try:
+                return self._bind_once(formula)
+            except _Needs as needs:
+                self._bind_with_inputs(needs.column)
+
+    def _bind_with_inputs(self, column: str) -> None:
+        """Bind the columns that it uses first, from a stack: a long chain must not exhaust Python's."""
+        waiting = [column]
+        while waiting:
+            current = waiting[-1]
+            try:
+                self._bound[current] = self.attempt(current, lambda: self._bind_cell(waiting[-1]))
+                waiting.pop()
+            except _Needs as needs:
+                if needs.column in waiting:
+                    self._note_circle(waiting[waiting.index(needs.column) :])
+                    self._bound[waiting.pop()] = None
+                else:
+                    waiting.append(needs.column)
+
+    def _bind_cell(self, column: str) -> Bound:
+        formula = values.formula_of(self.cell(column))
+        if isinstance(formula, Number):
+            return Bound(formula)
+        self._scope.check(formula)
+        return self._bind_once(formula)
+
+    def _bind_once(self, formula: Node) -> Bound:
+        return bind(formula, self._look_up, has_clock="duration" in self._scope.columns)
+
+    def _look_up(self, name: str) -> Bound:
+        key = fold(name)
+        if key in self._scope.parameters:
+            if (value := self._scope.parameters[key][1]) is None:
+                raise Noted
+            return constant(value)
+        if key not in self._bound and isinstance(self._cells.get(key), str):
+            raise _Needs(key)
+        return self.bound(key)
+
+    def _note_circle(self, columns: list[str]) -> None:
+        path = " → ".join(self._scope.columns[column] for column in [*columns, columns[0]])
+        cause = f"The formula depends on itself: {path}."
+        self.note(columns[0], Mistake(cause, "Replace one of these names with a number."))
+
+
+class _Needs(Exception):
+    def __init__(self, column: str) -> None:
+        self.column = column

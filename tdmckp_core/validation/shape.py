@@ -1,0 +1,91 @@
+"""The outline of a problem file: its keys, the kind of value under each, and the limits on size."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.validation.values import shown
+
+FORMAT = 1
+MAX_PROJECTS = 10_000
+MAX_COLUMNS = 200
+MAX_CRITERIA = 12
+MAX_BUDGETS = 30
+
+SETTINGS = ("horizon", "max_runs", "min_distinct", "max_distinct")
+RULE_COLUMNS = ("mandatory", "requires", "excludes", "max_runs", "earliest_start", "deadline")
+
+_CRITERION_KEYS = ("name", "sense", "unit", "formula")
+_KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
+    "name": (str, "text"),
+    "budgets": (Mapping, 'a limit for each column, such as {"cost": 4500000}'),
+    "parameters": (Mapping, 'named numbers, such as {"rate": 0.007}'),
+    "criteria": ((list, tuple), 'a list, such as [{"name": "npv", "sense": "max"}]'),
+    "projects": ((list, tuple), 'a list, such as [{"name": "Roof", "cost": 80000, "npv": 95000}]'),
+    "minimize_time": (bool, "true or false"),
+    "time_unit": (str, 'text, such as "months"'),
+}
+_KEYS = ("format", *_KINDS, *SETTINGS)
+
+
+def check_shape(source: Any) -> list[Mistake]:
+    """Raise ProblemError where the rest cannot be read; return the unknown keys, which do not stop that."""
+    if not isinstance(source, Mapping):
+        cause = f"A problem is a JSON object, but this is {shown(source)}."
+        raise ProblemError(Mistake(cause, 'Give it the keys "budgets", "criteria" and "projects".'))
+    _check_format(source.get("format", FORMAT))
+    unknown = list(_unknown_keys(source, _KEYS, None))
+    if fatal := list(_wrong_kinds(source)) or list(_too_large(source)) or list(_wrong_entries(source)):
+        raise ProblemError(*unknown, *fatal)
+    if (count := len(columns_of(source.get("projects") or ()))) > MAX_COLUMNS:
+        cause = f"The table has {count:,} columns; the limit is {MAX_COLUMNS}."
+        raise ProblemError(Mistake(cause, "Remove the columns that nothing uses."))
+    for number, criterion in enumerate(source.get("criteria") or (), start=1):
+        unknown += _unknown_keys(criterion, _CRITERION_KEYS, f"Criterion {number}")
+    return unknown
+
+
+def columns_of(projects: Iterable[Mapping[str, Any]]) -> dict[str, str]:
+    """Each column's folded name, and its first spelling."""
+    columns: dict[str, str] = {}
+    for spelling in dict.fromkeys(key for project in projects for key in project):
+        columns.setdefault(fold(str(spelling)), str(spelling).strip())
+    return columns
+
+
+def _check_format(number: Any) -> None:
+    if isinstance(number, bool) or number != FORMAT:
+        cause = f"The file has format {shown(number)}, and this version of tdmckp reads format {FORMAT}."
+        later = isinstance(number, int) and number > FORMAT
+        raise ProblemError(Mistake(cause, "Update tdmckp." if later else f'Write "format": {FORMAT}.'))
+
+
+def _unknown_keys(given: Mapping[str, Any], known: tuple[str, ...], where: str | None) -> Iterator[Mistake]:
+    for key in [key for key in given if key not in known][:20]:
+        nearest = nearest_name(str(key)[:100], known)
+        remedy = f'Did you mean "{nearest}"?' if nearest else f"Remove it; the keys are {', '.join(known)}."
+        yield Mistake(f"The key {shown(key)} is unknown.", remedy, where=where)
+
+
+def _wrong_kinds(source: Mapping[str, Any]) -> Iterator[Mistake]:
+    for key, (kind, wanted) in _KINDS.items():
+        if source.get(key) is not None and not isinstance(source[key], kind):
+            yield Mistake(f'"{key}" is {shown(source[key])}.', f"It must be {wanted}.")
+
+
+def _too_large(source: Mapping[str, Any]) -> Iterator[Mistake]:
+    for key, limit in (("projects", MAX_PROJECTS), ("criteria", MAX_CRITERIA), ("budgets", MAX_BUDGETS)):
+        if (count := len(source.get(key) or ())) > limit:
+            yield Mistake(f"There are {count:,} {key}; the limit is {limit:,}.", "Remove or merge some.")
+
+
+def _wrong_entries(source: Mapping[str, Any]) -> Iterator[Mistake]:
+    for key, noun in (("criteria", "Criterion"), ("projects", "Project")):
+        for number, entry in enumerate(source.get(key) or (), start=1):
+            if not isinstance(entry, Mapping):
+                remedy = f'"{key}" must be {_KINDS[key][1]}.'
+                yield Mistake(f"It is {shown(entry)}, not an object.", remedy, where=f"{noun} {number}")
+                break

@@ -1,0 +1,147 @@
+"""Read single JSON values as numbers and text. Mistakes are raised without a place; callers add it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from decimal import ROUND_DOWN, Context, Decimal
+from typing import Any, NoReturn
+
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas.binding import Bound, bind
+from tdmckp_core.formulas.evaluation import Undefined, evaluate
+from tdmckp_core.formulas.parser import parse_formula
+from tdmckp_core.formulas.tree import Node, Number
+
+UNLIMITED = "unlimited"
+
+_PLAIN_NUMBER = re.compile(r"\s*-?[0-9]{1,30}(?:\.[0-9]{1,30})?\s*")
+
+
+def refuse(cause: str, remedy: str) -> NoReturn:
+    raise ProblemError(Mistake(cause, remedy))
+
+
+@contextmanager
+def noting(mistakes: list[Mistake], where: str) -> Iterator[None]:
+    """Carry on after bad input, keeping its mistakes with their place."""
+    try:
+        yield
+    except ProblemError as error:
+        mistakes += [replace(mistake, where=where) for mistake in error.mistakes]
+
+
+def shown(value: Any) -> str:
+    """A value as a message quotes it."""
+    if isinstance(value, str):
+        return f'"{value}"' if len(value) <= 100 else f'"{value[:60]}…"'
+    if value is None or isinstance(value, bool):
+        return {None: "empty", True: "true", False: "false"}[value]
+    if isinstance(value, list | tuple | Mapping):
+        return "an object" if isinstance(value, Mapping) else "a list"
+    return "a huge number" if isinstance(value, int) and abs(value) > 1e60 else str(value)[:60]
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def text_of(value: Any) -> str:
+    """A name or a label. A whole number passes, since projects are often numbered."""
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 1e60:
+        return str(value)
+    if not isinstance(value, str):
+        refuse(f"Text is needed, but this is {shown(value)}.", "Put it in quotation marks.")
+    if re.search("[\ud800-\udfff]", value):
+        refuse("The text has a broken character.", "Type it again.")
+    return value.strip()
+
+
+def formula_of(value: Any) -> Node:
+    """A number or a formula, with its names still in it."""
+    if is_blank(value):
+        refuse("It is blank, but a value is needed.", "Enter a number; write 0 if you mean zero.")
+    if isinstance(value, str):
+        return Number(float(value)) if _PLAIN_NUMBER.fullmatch(value) else parse_formula(value)
+    if isinstance(value, bool):
+        refuse(f"A number is needed, but this is {shown(value)}.", "Write 1 for yes and 0 for no.")
+    if not isinstance(value, int | float | Decimal | numbers.Real):
+        refuse(f"A number is needed, but this is {shown(value)}.", "Enter a number or a formula.")
+    try:
+        number = float(value)
+    except (OverflowError, ValueError):
+        number = math.inf
+    if not math.isfinite(number):
+        refuse(f"A finite number is needed, but this is {shown(value)}.", "Enter an ordinary number.")
+    return Number(number + 0.0)
+
+
+def fixed_value(bound: Bound) -> float:
+    if bound.uses_start:
+        refuse("This value cannot depend on the start time t.", "Enter a number, or a formula without t.")
+    try:
+        return evaluate(bound.node, 0.0)
+    except Undefined as error:
+        refuse(f"The formula has no value: {error.cause}.", "Check its numbers.")
+
+
+def number_of(value: Any) -> float:
+    """A number, or arithmetic on numbers alone, such as 8%/12."""
+
+    def no_names(_name: str) -> Bound:
+        refuse(f"{shown(value)} is not a number.", "Enter a number, such as 12 or 0.5.")
+
+    return fixed_value(bind(formula_of(value), no_names))
+
+
+def not_negative(number: float) -> float:
+    if number < 0:
+        refuse(f"It is {number:.15g}, but cannot be negative.", "Enter 0 or more.")
+    return number
+
+
+def whole(number: float) -> int:
+    if abs(number - round(number)) > 1e-9 or number < 0:
+        refuse(f"A whole number is needed, but this is {number:.15g}.", "Enter 0, 1, 2 or more.")
+    return round(number)
+
+
+def is_unlimited(value: Any) -> bool:
+    return isinstance(value, str) and value.strip().casefold() == UNLIMITED
+
+
+def amount_of(value: Any, number: float) -> Decimal:
+    """The exact decimal of a cost or a limit that was given as `value` and works out at `number`."""
+    not_negative(number)
+    if not number:
+        return Decimal(0)
+    if isinstance(value, int | Decimal) or (isinstance(value, str) and _PLAIN_NUMBER.fullmatch(value)):
+        return Decimal(value)
+    if not isinstance(value, str):
+        return Decimal(repr(number))
+    # A formula's result: 0.1*3 is 0.3. One that never ends is cut short, so that three times 2/3 fits 2.
+    digits = max(13, min(15, math.floor(math.log10(number)) + 4))
+    nearest = Decimal(f"{number:.{digits}g}")
+    if abs(float(nearest) - number) <= 4e-15 * number:
+        return nearest
+    return Context(prec=digits, rounding=ROUND_DOWN).create_decimal(repr(number))
+
+
+def plain_json(value: Any, levels: int = 20) -> Any:
+    """A copy with the types that `json` writes."""
+    if value is None or type(value) in (str, int, float, bool):
+        return value
+    if isinstance(value, Mapping | list | tuple) and not levels:
+        refuse("A value in the file is nested too deeply.", "A cell holds a number, text or a list of names.")
+    if isinstance(value, Mapping):
+        return {str(key): plain_json(item, levels - 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_json(item, levels - 1) for item in value]
+    if isinstance(value, Decimal | numbers.Real):
+        number = float(value)
+        return int(value) if math.isfinite(number) and value == int(value) else number  # type: ignore[arg-type]
+    return str(value)
