@@ -29,4 +29,25 @@ EXAMPLES = (
         "three different projects. Our copy of the paper prints the revenue of x3 as 20 − 30t², but its "
         "results follow only from 20 − 3t², which is used here.",
     ),
+    Example(
+        "plant",
+        "Plant upgrades (fictional)",
+        "A factory has 4.5 M for nine upgrades. The electric boiler avoids the most CO2 but needs a grid "
+        "connection that earns nothing; the robots earn the most and carry the most risk. Look for how "
+        "much NPV the greenest plans give up.",
+    ),
+    Example(
+        "launches",
+        "Product launches (fictional)",
+        "One team launches kitchen products in turn, and each sells best in its own market window, so a "
+        "later start can be better. Look for plans that hold the gift set back for the holidays, and for "
+        "what new customers cost in profit.",
+    ),
+    Example(
+        "five-year",
+        "Five-year plan (fictional)",
+        "A water company has a capital budget for each of five years; projects run side by side, with no "
+        "clock. Look for the NPV that it gives up to protect more homes from outages, and for the year "
+        "whose budget holds it back.",
+    ),
 )
