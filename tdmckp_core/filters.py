@@ -89,8 +89,8 @@ def apply_filters(result: Result, filters: Filters) -> Filtered:
         return Filtered(plans, np.arange(len(plans)))
     in_range = _passing([c for c in active if c.on_values], problem, plans)
     on_sequences = [c for c in active if not c.on_values]
-    passing = in_range & _passing(on_sequences, problem, plans)
-    rows, undecided = np.flatnonzero(passing), in_range & ~passing
+    as_it_is = in_range & _passing(on_sequences, problem, plans)
+    rows, undecided = np.flatnonzero(as_it_is), in_range & ~as_it_is
     if not undecided.any():
         return Filtered(plans.take(rows), rows)
 
@@ -102,6 +102,11 @@ def apply_filters(result: Result, filters: Filters) -> Filtered:
     rows = np.concatenate([rows, rescued])
     order = np.argsort(rows, kind="stable")
     return Filtered(shown.take(order), rows[order], int((undecided & others.truncated).sum()))
+
+
+def passing(filters: Filters, problem: Problem, plans: Plans) -> Mask:
+    """Which of these very sequences pass, whatever their alternatives do."""
+    return _passing(conditions(applicable(filters, problem)), problem, plans)
 
 
 def describe(filters: Filters) -> list[str]:
@@ -200,10 +205,10 @@ def _on_amounts(filters: Filters) -> Iterator[Condition]:
 
 
 def _passing(active: list[Condition], problem: Problem, plans: Plans) -> Mask:
-    passing = np.ones(len(plans), dtype=np.bool_)
+    passed = np.ones(len(plans), dtype=np.bool_)
     for condition in active:
-        passing &= condition.passes(problem, plans)
-    return passing
+        passed &= condition.passes(problem, plans)
+    return passed
 
 
 def _position(name: str, problem: Problem, plans: Plans) -> Indices:

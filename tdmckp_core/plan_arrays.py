@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tdmckp_core.plans import Schedule
+from tdmckp_core.problem import Problem
 from tdmckp_core.result import Indices, Plans
 
 
@@ -35,6 +37,15 @@ def row_of(plans: Plans, sequence: Sequence[int]) -> int | None:
     for position, project in enumerate(sequence):
         rows = rows[plans.runs[plans.offsets[rows] + position] == project]
     return int(rows[0]) if len(rows) else None
+
+
+def plans_of(problem: Problem, schedules: Sequence[Schedule]) -> Plans:
+    return Plans(
+        np.array([schedule.values for schedule in schedules]).reshape(-1, len(problem.criteria)),
+        np.array([schedule.spent for schedule in schedules]).reshape(-1, len(problem.budgets)),
+        np.array([project for schedule in schedules for project in schedule.sequence], dtype=np.int32),
+        np.cumsum([0, *(len(schedule.sequence) for schedule in schedules)]),
+    )
 
 
 def joined(first: Plans, second: Plans) -> Plans:

@@ -16,7 +16,11 @@ from tdmckp_core.charts import theme
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-_THEME_COLOURS = {theme.INK: "--st-text-color", theme.PAPER: "--st-background-color"}
+_THEME_COLOURS = {
+    theme.INK: "--st-text-color",
+    theme.PAPER: "--st-background-color",
+    theme.PALE: "--st-border-color",
+}
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ def show(
     on_pick: Callable[[Pick], None] | None = None,
     toolbar: bool = True,
 ) -> None:
-    """Draw `figure`, at its own height unless one is given. `on_pick` runs before the next run of the page."""
+    """Draw `figure`, at its own height unless one is given. `on_pick` runs before the page's next run."""
 
     def picked() -> None:
         if on_pick is not None and (pick := st.session_state[key].get("pick")):

@@ -22,6 +22,8 @@ GOOD = "#009e73"
 MUTED = "#8793a0"
 FAINT = "rgba(135,147,160,0.3)"
 """What a filter has removed."""
+PALE = "#d9dfe7"
+"""`FAINT` for marks that cannot be translucent. The dashboard swaps it for the theme's border colour."""
 GRID = "rgba(135,147,160,0.2)"
 
 # Okabe and Ito's colours, then some of Paul Tol's: both sets were made for colour-blind readers.

@@ -29,10 +29,13 @@ function brushes(plot) {
   });
 }
 
+function idOf(point) {
+  return point?.customdata ?? null;
+}
+
 function listen(plot) {
   let hovered = null;
   let pressed = null;
-  const idOf = (point) => point?.customdata ?? null;
   plot.on("plotly_hover", ({ points }) => (hovered = idOf(points[0])));
   plot.on("plotly_unhover", () => (hovered = null));
   // plotly_click misses fast clicks in 3-D, and fires on rotation.
@@ -52,7 +55,10 @@ function listen(plot) {
   });
   plot.on("plotly_selected", (selection) => {
     const lasso = selection?.lassoPoints;
-    if (lasso) plot.pick({ lasso: lasso.x.map((x, corner) => [x, lasso.y[corner]]) });
+    if (!lasso) return;
+    plot.pick({ lasso: lasso.x.map((x, corner) => [x, lasso.y[corner]]) });
+    // The next figure shows what is marked; Plotly's own marks would fight with it.
+    setTimeout(() => Plotly.update(plot, { selectedpoints: null }, { selections: [] }));
   });
   plot.on("plotly_restyle", ([change]) => {
     if (Object.keys(change).some((name) => name.includes("constraintrange"))) plot.pick({ brushes: brushes(plot) });

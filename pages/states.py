@@ -1,0 +1,50 @@
+"""States: how the search builds the front, one amount of money at a time."""
+
+import streamlit as st
+
+from pages.ui import jobs, shell, states_labels, states_network
+from pages.ui.controls import kept
+from pages.ui.text import plain
+from tdmckp_core.exploring.states import StateNetwork, caveats
+
+shell.enter()
+
+front = jobs.front()
+if front is None or not jobs.is_current(front):
+    if not jobs.searching():
+        shell.link("model", "Go to the Model page")
+    shell.stop()
+
+problem = front.problem
+st.caption(
+    f"How the search works. A **state** q(k) holds the plans whose {plain(problem.budgets[0].column)} comes to "
+    "exactly k. Its **labels** are those that no other plan in the state beats. Adding a project to a label "
+    "makes a **candidate** for a later state. The labels that no state beats are the front."
+)
+
+result = jobs.front_with_states(problem)
+if result is None:
+    shell.stop()
+states = result.states
+if states is None or not len(states.amounts):
+    st.info(
+        "Keeping every state takes far more work than finding the front. The other pages do not need it. "
+        "To see states, go on searching, or try a smaller budget or fewer projects.",
+        title="The states are not known yet",
+    )
+    shell.stop()
+
+best = front if front.status == "exact" else result
+network = kept("network", (result, best), lambda: StateNetwork(problem, states, best))
+state = states_network.chosen_state(network)
+states_network.stepper(network, state)
+sifting = states_labels.sift(network, state)
+
+left, right = st.columns(2, gap="medium")
+with left, st.container(gap=None):
+    states_network.picture(network, state)
+with right, st.container(gap=None):
+    states_labels.plot(network, state, sifting)
+states_labels.tables(network, state, sifting)
+for sentence in caveats(result):
+    st.caption(plain(sentence))

@@ -1,0 +1,58 @@
+"""Widgets whose value lives in the workspace, so that it outlives a page switch and a refresh."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.ui import session
+
+T = TypeVar("T")
+
+
+def bound(key: str, value: T, on_change: Callable[[T], None]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, and hands the user's new value to `on_change`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def setting(name: str, options: Mapping[str, T], default: str) -> tuple[str, T]:
+    """The option that `Workspace.view` has under `name`, or the default if that is not on offer."""
+    key = session.workspace().view.get(name, default)
+    key = key if key in options else default
+    return key, options[key]
+
+
+def choose(label: str, name: str, options: Mapping[str, str], default: str, **more: Any) -> str:
+    """A drop-down for a setting of `Workspace.view`. `options` has the text of each key."""
+    key, _ = setting(name, options, default)
+    binding = bound(name, key, lambda chosen: session.remember(**{name: chosen}))
+    st.selectbox(label, list(options), format_func=options.__getitem__, **binding, **more)
+    return key
+
+
+def row_binding(key: str, row: int | None, on_select: Callable[[int], None]) -> dict[str, Any]:
+    """Arguments for a table with `row` selected, which hands a newly selected row to `on_select`."""
+    rows = [] if row is None else [row]
+    if key not in st.session_state or st.session_state[key]["selection"]["rows"] != rows:
+        st.session_state[key] = {"selection": {"rows": rows}}
+
+    def selected() -> None:
+        # A click on any cell counts, not only one on the row's box.
+        selection = st.session_state[key]["selection"]
+        if picked := [cell[0] for cell in selection.get("cells", ())] or selection["rows"]:
+            on_select(picked[0])
+
+    return {"on_select": selected, "selection_mode": ["single-row", "single-cell"]}
+
+
+def kept(name: str, key: tuple[object, ...], make: Callable[[], T]) -> T:
+    """What `make` gave on an earlier run of this tab, while `key` is the same."""
+    slot = f"kept_{name}"
+    if slot not in st.session_state or st.session_state[slot][0] != key:
+        st.session_state[slot] = key, make()
+    value: T = st.session_state[slot][1]
+    return value

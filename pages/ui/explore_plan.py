@@ -1,0 +1,83 @@
+"""The selected plan: its values, its timeline, its runs and its alternatives."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from pages.ui import chart, explore_shortlist, jobs, session
+from pages.ui.controls import bound
+from pages.ui.tables import show_table
+from pages.ui.text import plain
+from tdmckp_core.charts.timeline import timeline_figure
+from tdmckp_core.exploring.frames import runs_frame
+from tdmckp_core.exploring.view import FrontView, Located, tied_plans
+from tdmckp_core.filters import passing
+from tdmckp_core.plans import Schedule, value_plan
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import MAX_ALTERNATIVES
+from tdmckp_core.words import count_of, full_number, plan_text, short_number
+
+_LONGEST_TITLE = 110
+
+
+def card(view: FrontView, selected: Located, note: str) -> None:
+    problem = view.problem
+    schedule = value_plan(problem, selected.sequence)
+    with st.container(border=True, gap="xsmall", key="selected_plan"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption(note + (" :blue-badge[New]" if view.new[selected.row] else ""))
+            explore_shortlist.pin_button(_names(problem, selected.sequence))
+        st.markdown(f"#### {plain(plan_text(problem, selected.sequence), _LONGEST_TITLE)}", anchors=False)
+        _figures(problem, schedule)
+        if schedule.runs:
+            alt = "When each run of the selected plan takes place"
+            chart.show(timeline_figure(problem, schedule), "timeline", alt=alt, toolbar=False)
+            show_table(runs_frame(problem, schedule), "runs", row_height=28, alt="Each run's cost and yield")
+        else:
+            st.caption(
+                "This plan starts no project. It is efficient because no other is as quick or as safe."
+            )
+        if not jobs.searching():
+            _alternatives(view, selected)
+
+
+def _names(problem: Problem, sequence: tuple[int, ...]) -> tuple[str, ...]:
+    return tuple(problem.projects[project].name for project in sequence)
+
+
+def _figures(problem: Problem, schedule: Schedule) -> None:
+    with st.container(horizontal=True, gap="medium", key="plan_figures"):
+        for criterion, value in zip(problem.criteria, schedule.values, strict=True):
+            st.metric(plain(criterion.name, 24), plain(short_number(value, criterion.unit)), width="content")
+    spending = [
+        f"{budget.column} {short_number(spent)} of {short_number(float(budget.limit))}"
+        for budget, spent in zip(problem.budgets, schedule.spent, strict=True)
+    ]
+    st.caption(plain("Spends: " + " · ".join(spending)))
+
+
+def _alternatives(view: FrontView, selected: Located) -> None:
+    problem, tied = view.problem, tied_plans(view.result, selected.row)
+    cut_off = bool(view.result.alternatives.truncated[selected.row])
+    if len(tied) == 1:
+        if view.result.status == "exact" and not cut_off:
+            st.caption("No alternatives: no other plan has the very same values.")
+        return
+    passes = passing(view.filters, problem, tied).tolist()
+    labels = {
+        tied.sequence(way): f"{plan_text(problem, tied.sequence(way))} · spends {full_number(spent)}"
+        for way, spent in enumerate(tied.spent[:, 0].tolist())
+        if passes[way]
+    }
+    labels.setdefault(selected.sequence, plan_text(problem, selected.sequence))
+    st.selectbox(
+        f"{count_of(len(tied) - 1, 'alternative')}{' or more' * cut_off} with the very same values",
+        list(labels),
+        format_func=labels.__getitem__,
+        help="Other plans that tie with this one in every criterion, cheapest first. Choose one to see it.",
+        **bound("alternative", selected.sequence, lambda way: session.update(selected=_names(problem, way))),
+    )
+    if hidden := passes.count(False):
+        st.caption(f"The filters hide {hidden} of them.")
+    if cut_off:
+        st.caption(f"There are more; the list was cut off at {MAX_ALTERNATIVES}.")

@@ -1,0 +1,147 @@
+"""The front as points in three dimensions or in two. A point's `customdata` is its row in the front."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tdmckp_core.charts.theme import ACCENT, FAINT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape, new_figure
+from tdmckp_core.exploring.frames import heading, plan_texts
+from tdmckp_core.exploring.measures import Measure, measures_of
+from tdmckp_core.exploring.regions import Lasso
+from tdmckp_core.exploring.view import FrontView
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import Floats, Indices, Plans
+from tdmckp_core.words import short_number
+
+_MOST_WITHOUT_WEBGL = 1500
+_HOVER_WIDTH = 70
+_CAMERA = {"eye": {"x": -1.25, "y": -1.6, "z": 0.7}, "center": {"x": 0, "y": 0, "z": -0.17}}
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """The drawn rows of the front, from the back of the picture to its front."""
+
+    removed: Indices
+    unmarked: Indices
+    marked: Indices
+    new: Indices
+    """Those of `marked` that the rules brought to light."""
+
+
+def layers_of(view: FrontView) -> Layers:
+    rows = view.drawn
+    left, marked = view.left[rows], view.marked[rows]
+    return Layers(rows[~left], rows[left & ~marked], rows[marked], rows[marked & view.new[rows]])
+
+
+def front_figure(
+    view: FrontView,
+    axes: Sequence[Measure],
+    colour: Measure | None = None,
+    selected: int | None = None,
+    pinned: Mapping[int, str] | None = None,
+) -> go.Figure:
+    """A 3-D chart for three axes, a 2-D one for two. `pinned` has the names of plans by row."""
+    layers, pinned, deep = layers_of(view), pinned or {}, len(axes) == 3
+    numbers = [axis.of(view.plans) for axis in axes]
+    size = float(np.interp(np.log10(len(layers.marked) + 1), [1.5, 3.6], [7, 2.5] if deep else [11, 4]))
+    many = len(view.drawn) > _MOST_WITHOUT_WEBGL
+
+    def points(name: str, rows: Indices, marker: dict[str, Any], **more: Any) -> dict[str, Any]:
+        trace = {
+            "type": "scatter3d" if deep else "scattergl" if many else "scatter",
+            "name": name,
+            "mode": "markers",
+            "marker": marker,
+            "showlegend": len(rows) > 0,
+            **{letter: column[rows] for letter, column in zip("xyz", numbers, strict=False)},
+        }
+        if more.get("hoverinfo") != "skip":
+            hovers = np.array(hover_texts(view.problem, view.plans.take(rows)), dtype=object)
+            trace |= {"customdata": rows.astype(np.int32), "hovertext": hovers, "hoverinfo": "text"}
+        return trace | more
+
+    def ring(symbol: str, line_colour: str, extra: float) -> dict[str, Any]:
+        return {"symbol": symbol, "color": line_colour, "size": size + extra, "line": {"width": 2}}
+
+    pins = np.array([row for row in pinned if view.left[row]], dtype=np.int64)
+    focus = np.array([] if selected is None else [selected], dtype=np.int64)
+    outline = {"color": PAPER, "width": 0 if many or deep else 1}
+    main = {"size": size, "line": outline, **colouring(view, colour, layers.marked)}
+    names = {"text": [escape(pinned[row], 24) for row in pins.tolist()], "textposition": "top center"}
+    traces = [
+        points("Filtered out", layers.removed, {"size": size * 0.7, "color": FAINT}, hoverinfo="skip"),
+        points("Not marked", layers.unmarked, {"size": size * 0.8, "color": MUTED, "opacity": 0.55}),
+        points("Efficient plans", layers.marked, main, showlegend=False),
+        points("New", layers.new, ring("square-open", INK, 2 if deep else 5)),
+        points("Shortlist", pins, ring("diamond-open", INK, 3 if deep else 7), mode="markers+text", **names),
+        points("Selected", focus, {"size": max(size, 6) + 5, "color": HIGHLIGHT, "line": outline}),
+    ]
+    legend = {"itemclick": False, "itemdoubleclick": False, "itemsizing": "constant"}
+    return new_figure(traces, legend=legend, **(_scene(axes) if deep else _plane(view, axes)))
+
+
+def colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[str, Any]:
+    """The scale spans the whole front, so that a plan keeps its colour while filters change."""
+    if colour is None:
+        return {"color": ACCENT}
+    numbers = colour.of(view.plans)
+    low, high = float(numbers.min()), float(numbers.max())
+    if low == high or not len(rows):
+        return {"color": ACCENT}
+    bar = {"title": {"text": measure_title(colour), "side": "right"}, "thickness": 9, "len": 0.55}
+    bar |= {"outlinewidth": 0, "exponentformat": "B", "dtick": 1 if _is_short_count(numbers) else None}
+    return {"color": numbers[rows], "cmin": low, "cmax": high, "colorscale": SCALE, "colorbar": bar}
+
+
+def hover_texts(problem: Problem, plans: Plans) -> list[str]:
+    lines = [[f"<b>{escape(text, _HOVER_WIDTH)}</b>" for text in plan_texts(problem, plans)]]
+    for measure in measures_of(problem)[: len(problem.criteria) + min(len(problem.budgets), 3)]:
+        numbers, places = np.unique(measure.of(plans), return_inverse=True)
+        name = escape(measure.name, 40)
+        texts = [f"{name}: {escape(short_number(number, measure.unit))}" for number in numbers.tolist()]
+        lines.append([texts[place] for place in places.tolist()])
+    return ["<br>".join(parts) for parts in zip(*lines, strict=True)]
+
+
+def measure_title(measure: Measure, limit: int = 28) -> str:
+    return escape(heading(measure.name, measure.unit), limit)
+
+
+def plane_title(measure: Measure) -> dict[str, str]:
+    better = {"max": " · more is better", "min": " · less is better", None: ""}[measure.sense]
+    return {"text": measure_title(measure) + better}
+
+
+def _is_short_count(numbers: Floats) -> bool:
+    return bool(np.ptp(numbers) <= 6 and (numbers % 1 == 0).all())
+
+
+def _scene(axes: Sequence[Measure]) -> dict[str, Any]:
+    scene: dict[str, Any] = {"aspectmode": "cube", "camera": _CAMERA}
+    for letter, axis in zip("xyz", axes, strict=True):
+        title = {"text": measure_title(axis, 22)}
+        scene[f"{letter}axis"] = {"title": title, "tickfont": {"size": 11}, "nticks": 6, "showspikes": False}
+    return {"scene": scene, "margin": {"l": 0, "r": 0, "t": 24, "b": 0}}
+
+
+def _plane(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
+    x, y = axes
+    layout: dict[str, Any] = {
+        "dragmode": "lasso",
+        "uirevision": f"{x.key} {y.key}",
+        "xaxis": {"title": plane_title(x)},
+        "yaxis": {"title": plane_title(y)},
+    }
+    if isinstance(view.region, Lasso) and (view.region.x, view.region.y) == (x, y):
+        path = "M" + "L".join(f"{across:f},{up:f}" for across, up in view.region.corners) + "Z"
+        layout["shapes"] = [
+            {"type": "path", "path": path, "line": {"color": MUTED, "dash": "dot", "width": 1}}
+        ]
+    return layout

@@ -1,0 +1,68 @@
+"""One state's labels, and the candidates that they beat."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tdmckp_core.charts.front import hover_texts, plane_title
+from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, MUTED, escape, new_figure
+from tdmckp_core.exploring.measures import Measure
+from tdmckp_core.exploring.sampling import fair_sample
+from tdmckp_core.exploring.states import Candidate, StateNetwork
+from tdmckp_core.plan_arrays import plans_of
+from tdmckp_core.result import Plans
+from tdmckp_core.words import plan_text
+
+_MOST_POINTS = 1000
+
+
+def labels_figure(
+    network: StateNetwork,
+    state: int,
+    candidates: Sequence[Candidate],
+    axes: Sequence[Measure],
+    traced: Candidate | None = None,
+) -> go.Figure:
+    """`traced` gets an arrow to the label that beats it."""
+    problem, (x, y) = network.problem, axes
+    labels, on_front = network.labels(state), network.on_front(state)
+    drawn = fair_sample(labels.values, np.arange(len(labels)), _MOST_POINTS)
+    size = 10 if len(drawn) < 100 else 6
+
+    def valued(chosen: Sequence[Candidate]) -> Plans:
+        return plans_of(problem, [candidate.schedule for candidate in chosen if candidate.schedule])
+
+    def points(name: str, plans: Plans, marker: dict[str, Any], notes: Sequence[str] = ()) -> dict[str, Any]:
+        hovers = hover_texts(problem, plans)
+        hovers = [f"{text}<br>{note}" for text, note in zip(hovers, notes, strict=True)] if notes else hovers
+        trace = {"type": "scatter", "mode": "markers", "name": name, "x": x.of(plans), "y": y.of(plans)}
+        return trace | {"marker": {"size": size, **marker}, "hovertext": hovers, "hoverinfo": "text"}
+
+    beaten = [candidate for candidate in candidates if candidate.fate == "beaten"]
+    winners = [plan_text(problem, labels.sequence(candidate.label or 0)) for candidate in beaten]
+    cross = {"symbol": "x-thin", "size": size - 2, "line": {"color": MUTED, "width": 1.5}}
+    hollow = {"symbol": "circle-open", "color": ACCENT, "line": {"width": 1.5}}
+    traces = [
+        points("Discarded", valued(beaten), cross, [f"beaten by {escape(text, 60)}" for text in winners]),
+        points("Label, beaten by another state", labels.take(drawn[~on_front[drawn]]), hollow),
+        points("Label on the front", labels.take(drawn[on_front[drawn]]), {"color": ACCENT}),
+    ]
+    arrows = []
+    if traced is not None and traced.label is not None:
+        tail, head = valued([traced]), labels.take(np.array([traced.label]))
+        arrow = {"ax": x.of(tail)[0], "ay": y.of(tail)[0], "x": x.of(head)[0], "y": y.of(head)[0]}
+        look = {"arrowcolor": HIGHLIGHT, "arrowhead": 2, "arrowwidth": 2, "standoff": 5, "text": ""}
+        arrows.append(arrow | look | {"axref": "x", "ayref": "y"})
+        traces.append(points("", head, {"color": HIGHLIGHT}) | {"showlegend": False})
+    return new_figure(
+        traces,
+        annotations=arrows,
+        showlegend=True,
+        legend={"traceorder": "reversed"},
+        xaxis={"title": plane_title(x)},
+        yaxis={"title": plane_title(y)},
+    )

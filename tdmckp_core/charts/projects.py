@@ -1,0 +1,72 @@
+"""Bars with a project to each: how often it appears, and what it adds to a plan."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from tdmckp_core.charts.theme import axis_title, escape, new_figure, project_colour
+from tdmckp_core.plan_arrays import appearances
+from tdmckp_core.plans import Schedule
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import Plans
+from tdmckp_core.words import short_number
+
+MOST_BARS = 300
+_BAR_HEIGHT = 24
+
+
+def popularity(problem: Problem, plans: Plans) -> list[tuple[int, int]]:
+    """Each project with the number of plans that have it, the most popular first."""
+    return sorted(enumerate(appearances(plans, len(problem.projects)).tolist()), key=lambda pair: -pair[1])
+
+
+def popularity_figure(problem: Problem, plans: Plans) -> go.Figure:
+    counts = popularity(problem, plans)[:MOST_BARS]
+    bars = [(project, count, f"{count:,} of {len(plans):,}") for project, count in counts]
+    return _bars(problem, bars).update_xaxes(range=[0, 1.3 * max(len(plans), 1)], visible=False)
+
+
+def contribution_figure(problem: Problem, schedule: Schedule) -> go.Figure:
+    """What each project adds to the plan's last criterion, over all its runs."""
+    criterion = problem.criteria[-1]
+    totals: dict[int, float] = defaultdict(float)
+    for run in schedule.runs:
+        totals[run.project] += run.yields[-1] if run.yields else run.finish - run.start
+    ranked = sorted(totals.items(), key=lambda pair: criterion.sign * pair[1])[:MOST_BARS]
+    bars = [(project, total, short_number(total, criterion.unit)) for project, total in ranked]
+    figure = _bars(problem, bars).update_xaxes(title=axis_title(criterion))
+    return figure.update_layout(height=80 + (40 if len(bars) < 12 else _BAR_HEIGHT) * len(bars), margin_r=60)
+
+
+def _bars(problem: Problem, bars: Sequence[tuple[int, float, str]]) -> go.Figure:
+    names = [problem.projects[project].name for project, _, _ in bars]
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": [length for _, length, _ in bars],
+        "y": list(range(len(bars))),
+        "width": 0.66,
+        "marker": {"color": [project_colour(project) for project, _, _ in bars]},
+        "text": [escape(text) for _, _, text in bars],
+        "textposition": "outside",
+        "cliponaxis": False,
+        "hovertext": [escape(f"{name}: {text}") for name, (_, _, text) in zip(names, bars, strict=True)],
+        "hoverinfo": "text",
+    }
+    rows = {"tickvals": list(range(len(bars))), "ticktext": [escape(name, 28) for name in names]}
+    return new_figure(
+        [trace],
+        height=16 + _BAR_HEIGHT * max(len(bars), 1),
+        margin={"t": 4},
+        dragmode=False,
+        yaxis={
+            **rows,
+            "range": [len(bars) - 0.5, -0.5],
+            "ticklabelstandoff": 6,
+            "showgrid": False,
+            "zeroline": False,
+        },
+    )
