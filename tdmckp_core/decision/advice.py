@@ -9,6 +9,7 @@ import numpy as np
 
 from tdmckp_core.decision.contest import Contest, Option, benefits, hold_contest
 from tdmckp_core.decision.firmness import CLOSE, Acceptability, Margin, acceptability, margins
+from tdmckp_core.decision.ranking import differ
 from tdmckp_core.decision.shortlist import automatic_shortlist, unique_name
 from tdmckp_core.decision.tradeoffs import Difference, difference, trade_off
 from tdmckp_core.decision.verdicts import Verdict, judge
@@ -16,7 +17,7 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.filters import Filters, apply_filters
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
-from tdmckp_core.words import listed, short_number, status_sentence
+from tdmckp_core.words import count_of, listed, short_number, status_sentence
 from tdmckp_core.workspace import NotedPlan, Workspace
 
 YOUR_CHOICE = "Your choice"
@@ -86,6 +87,11 @@ class Advice:
     @property
     def basis(self) -> str:
         """Why the recommended plan is recommended."""
+        scores = self.contest.ranking.scores[self.contest.order]
+        ties = int((scores == scores[0]).sum()) - 1
+        return self._reason() + (f" It ties with {count_of(ties, 'other plan')}." if ties else "")
+
+    def _reason(self) -> str:
         contest, found = self.contest, " found so far" if self.result.status == "approximate" else ""
         passing = len(contest.plans) < len(self.result)
         if len(contest.plans) == 1:
@@ -147,6 +153,23 @@ class Advice:
     def share_close(self, option: Option) -> float:
         """The share of all weightings under which it is within 5 points in 100 of the best candidate."""
         return self._share_within(option, CLOSE)
+
+    def frequent_winners(self, most: int = 6) -> list[tuple[str, float]]:
+        """The chosen plan, the others that come first most often, and the rest, each with its share."""
+        shares, plans = self.acceptability.shares, self.contest.plans
+        winners = [(self.chosen.name, self.share_first(self.chosen))]
+        rows = [
+            row
+            for row in np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)].tolist()
+            if differ(plans.values[row], np.array(self.chosen.values)).any()
+        ]
+        names = {option.sequence: option.name for option in self.shortlist}
+        for row in rows[: most - 1]:
+            name = names.get(plans.sequence(row)) or figures_text(self.problem, self.contest.option(row, ""))
+            winners.append((name, float(shares[row])))
+        if rest := rows[most - 1 :]:
+            winners.append((count_of(len(rest), "other plan"), float(shares[rest].sum())))
+        return winners
 
     @property
     def firmness(self) -> str:

@@ -1,0 +1,130 @@
+"""Two questions from the room: why not my plan, and why not this project?"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import streamlit as st
+
+from pages.ui import jobs, session
+from pages.ui.decide_compare import compare
+from pages.ui.decide_parts import approximate_notice, kept, remembered, searched, tied
+from pages.ui.text import plain
+from tdmckp_core.decision.advice import Advice, names_of
+from tdmckp_core.decision.challenges import better_plans, case_for, search_with
+from tdmckp_core.decision.usual_plan import main_benefit, usual_plan
+from tdmckp_core.decision.verdicts import judge
+from tdmckp_core.problem import Problem
+
+_MINE = "My plan"
+_SEARCH = "Looking for the best plan with this project"
+
+
+def why_not_mine(advice: Advice) -> None:
+    problem, names = advice.problem, session.workspace().own_plan
+    benefit = main_benefit(problem)
+    is_usual = names is None
+    if names is None:
+        names = kept("usual_plan", problem, lambda: _usual_names(problem, benefit))
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _sequence_box(problem, names)
+            _starting_points(advice)
+        if is_usual:
+            st.caption(
+                f"To start with, this is the usual way: projects ranked on "
+                f"{plain(problem.summed_criteria[benefit].name)} per unit of cost, and funded down the list. "
+                "Change it to the plan that you have today."
+            )
+    verdict = judge(advice.result, names)
+    mine, allowed = verdict.option(_MINE), verdict.standing != "not allowed"
+    if not allowed:
+        st.warning(
+            "\n".join(f"- {plain(fault)}" for fault in verdict.faults), title="This plan is not allowed"
+        )
+    if mine is None:
+        return
+    if allowed:
+        place, count = advice.contest.place(mine.values), len(advice.contest.order)
+        ahead = {1: "No candidate scores", 2: f"1 of the {count:,} candidates scores"}
+        others = ahead.get(place, f"{place - 1:,} of the {count:,} candidates score")
+        st.markdown(f"**{verdict.sentence}** {others} higher on what matters to you.")
+    rivals = [o for o in better_plans(advice, verdict, 3) if o.sequence != advice.chosen.sequence]
+    if mine.sequence != advice.chosen.sequence or not rivals:
+        rivals.insert(0, advice.chosen)
+    compare(advice, [mine, *rivals], "mine", choosable=[allowed, *[True] * len(rivals)])
+
+
+def why_not_project(advice: Advice) -> None:
+    problem, chosen = advice.problem, advice.chosen
+    left_out = [name for row, name in enumerate(problem.project_names) if row not in chosen.sequence]
+    if not left_out:
+        st.markdown(plain(f"“{chosen.name}” already has every project."))
+        return
+    name = st.selectbox(
+        plain(f"A project that “{chosen.name}” leaves out"),
+        width=420,
+        **remembered("why_not_project", left_out),
+    )
+    if jobs.searching():
+        st.caption("The answer needs a search of its own, which starts when the one above has ended.")
+        return
+    project = problem.project_names.index(name)
+    forced = searched(_SEARCH, (problem, project), lambda effort: search_with(problem, project, effort))
+    if forced is None:
+        return
+    case = case_for(advice, project, forced)
+    if not case.is_exact:
+        approximate_notice(_SEARCH)
+    st.markdown(plain(" ".join(case.sentences)))
+    if case.best is not None:
+        compare(advice, [chosen, case.best], "project")
+
+
+def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
+    """A list keeps each entry once, so every run of a project is an entry of its own."""
+    entries: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+
+    def next_entry(name: str) -> str:
+        counts[name] += 1
+        label = name if counts[name] == 1 else f"{name} (run {counts[name]})"
+        entries[label] = name
+        return label
+
+    picked = [next_entry(name) for name in names]
+    further = [next_entry(p.name) for p in problem.projects if not counts[p.name] or p.max_runs != 1]
+    st.multiselect(
+        "Your plan, in the order of its projects" if problem.has_clock else "The projects in your plan",
+        [*further, *picked],
+        placeholder="Do nothing",
+        select_all=False,
+        wrap=True,
+        **tied("own_plan", picked, lambda new: session.update(own_plan=tuple(entries[e] for e in new))),
+    )
+
+
+def _starting_points(advice: Advice) -> None:
+    problem = advice.problem
+    criteria = problem.summed_criteria
+    with st.popover("Start from"):
+        for k, criterion in enumerate(criteria):
+            if criterion.sense == "max" or k == main_benefit(problem):
+                st.button(
+                    f"The usual way: best {plain(criterion.name, 30)} for the money",
+                    key=f"usual_{k}",
+                    type="tertiary",
+                    on_click=lambda k=k: session.update(own_plan=_usual_names(problem, k)),
+                )
+        start = names_of(problem, advice.chosen)
+        st.button(
+            plain(advice.chosen.name, 50),
+            type="tertiary",
+            on_click=session.update,
+            kwargs={"own_plan": start},
+        )
+
+
+def _usual_names(problem: Problem, benefit: int) -> tuple[str, ...]:
+    return tuple(problem.projects[row].name for row in usual_plan(problem, benefit))

@@ -1,0 +1,107 @@
+"""Two to five plans side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from pages.ui import chart, session, tables
+from pages.ui.decide_parts import choose_button, plan_line, tied
+from pages.ui.text import plain
+from tdmckp_core.charts.decision import timelines_figure
+from tdmckp_core.decision.advice import Advice
+from tdmckp_core.decision.challenges import shared_projects
+from tdmckp_core.decision.contest import Option
+from tdmckp_core.decision.shortlist import unique_name
+from tdmckp_core.decision.tradeoffs import signed_change, trade_off
+from tdmckp_core.decision.verdicts import beating, judge
+from tdmckp_core.problem import Problem
+from tdmckp_core.words import listed, plan_text, short_number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST = 5
+_PICKED = "compared_names"
+
+
+def side_by_side(advice: Advice) -> None:
+    options = {option.name: option for option in _on_offer(advice)}
+    if len(options) == 1:
+        st.caption("There is no other candidate. To compare a plan of your own, open “Why not mine?”.")
+        return
+    offered, picked = st.session_state.get(_PICKED, ((), ()))
+    names = list(picked) if offered == tuple(options) else list(options)[:_MOST]
+    st.pills(
+        "Shortlist",
+        list(options),
+        selection_mode="multi",
+        format_func=lambda name: plain(name, 44),
+        help="Plans that really differ, and those that you pinned on Explore. “Quickest” and “Lowest” leave "
+        "out very small plans while those are set aside.",
+        **tied("compared", names, lambda new: st.session_state.update({_PICKED: (tuple(options), new)})),
+    )
+    shown = [option for name, option in options.items() if name in names]
+    if not 2 <= len(shown) <= _MOST:
+        st.caption("Pick two to five plans to see them side by side.")
+    if len(shown) >= 2:
+        compare(advice, shown[:_MOST], "compare")
+
+
+def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: Sequence[bool] = ()) -> None:
+    """Cards and timelines. Each plan is set against the first, and the first against the second."""
+    problem = advice.problem
+    for number, (column, option) in enumerate(
+        zip(st.columns(len(options), border=True), options, strict=True)
+    ):
+        with column:
+            with st.container(gap="xsmall", height="stretch"):
+                _card(advice, option, options[1 if number == 0 else 0], is_first=number == 0)
+            if not choosable or choosable[number]:
+                choose_button(advice, option, f"choose_{key}_{number}")
+    chart.show(
+        timelines_figure(problem, options), f"{key}_timelines", alt="Each plan's projects", toolbar=False
+    )
+    shared = [problem.projects[row].name for row in shared_projects(options)]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
+        tables.download_csv(lambda: _frame(problem, options), f"{key}_plans")
+
+
+def _on_offer(advice: Advice) -> list[Option]:
+    options, work = list(advice.shortlist), session.workspace()
+    for name, sequence in (("Selected on Explore", work.selected), ("My plan", work.own_plan)):
+        verdict = None if sequence is None else judge(advice.result, sequence)
+        if verdict is not None and verdict.standing != "not allowed":
+            option = verdict.option(unique_name(name, [known.name for known in options]))
+            if option and all(known.sequence != option.sequence for known in options):
+                options.append(option)
+    return options
+
+
+def _card(advice: Advice, option: Option, other: Option, *, is_first: bool) -> None:
+    problem = advice.problem
+    beaten = len(beating(problem.criteria, advice.result.plans.values, option.values))
+    st.markdown(f"**{plain(option.name, 60)}**" + (" :orange-badge[not efficient]" if beaten else ""))
+    lines = []
+    for criterion, value, base in zip(problem.criteria, option.values, other.values, strict=True):
+        line = f"{plain(criterion.name, 24)} **{plain(short_number(value, criterion.unit))}**"
+        change = signed_change(criterion, base, value)
+        if not is_first and change != "same":
+            line += f" :{'green' if criterion.sign * (value - base) < 0 else 'red'}[{plain(change)}]"
+        lines.append(line)
+    spent = zip(problem.budgets, option.spent, strict=True)
+    lines += [f":gray[{plain(budget.column, 24)} spent {short_number(amount)}]" for budget, amount in spent]
+    st.markdown("  \n".join(lines))
+    st.markdown(plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.values, option.values)}"))
+    st.caption(plan_line(problem, option, 8))
+
+
+def _frame(problem: Problem, options: Sequence[Option]) -> pd.DataFrame:
+    import pandas as pd
+
+    headers = [c.name for c in problem.criteria] + [f"spent {budget.column}" for budget in problem.budgets]
+    rows = [[o.name, plan_text(problem, o.sequence), *o.values, *o.spent] for o in options]
+    return pd.DataFrame(rows, columns=["plan", "sequence", *headers])

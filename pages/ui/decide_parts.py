@@ -1,0 +1,156 @@
+"""What the Decide and What-if pages share: the advice, sections, and widgets tied to the workspace."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.ui import jobs, session, shell
+from pages.ui.text import plain
+from tdmckp_core.decision.advice import Advice, advise, names_of
+from tdmckp_core.decision.contest import Option
+from tdmckp_core.decision.effort import TIME_LIMIT, Effort
+from tdmckp_core.decision.usual_plan import main_benefit
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.files.numbers import read_number
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import Result
+from tdmckp_core.words import count_of, plan_text, short_number
+from tdmckp_core.workspace import NotedPlan
+
+T = TypeVar("T")
+
+_LONGER = 6
+
+
+def advice_for(result: Result) -> Advice | None:
+    """None, with the way out on the page, where the filters leave no plan."""
+    work = session.workspace()
+    key = (front_key(result), result.status, work.filters, work.preferences, work.shortlist, work.choice)
+    try:
+        return kept("advice", key, lambda: advise(result, work))
+    except ProblemError as error:
+        st.info(plain(str(error)), icon=":material/filter_alt_off:")
+        shell.link("explore", "Go to Explore")
+        return None
+
+
+def front_key(result: Result) -> object:
+    """Equal problems can differ in their tables, and a what-if works on the table."""
+    return result.plans, result.problem.source
+
+
+def kept(name: str, key: object, make: Callable[[], T]) -> T:
+    """This tab's last value of that name, while its key stays the same."""
+    entry: tuple[object, T] | None = st.session_state.get(f"kept_{name}")
+    if entry is None or entry[0] != key:
+        entry = st.session_state[f"kept_{name}"] = key, make()
+    return entry[1]
+
+
+def tied(key: str, value: object, save: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that shows `value` and hands each change to `save`."""
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: save(st.session_state[key])}
+
+
+def remembered(key: str, options: Sequence[str], default: str | None = None) -> dict[str, Any]:
+    """The same, for one of `options`, kept with the workspace."""
+    value = session.workspace().view.get(key)
+    shown = value if value in options else default or options[0]
+    return {"options": options, **tied(key, shown, lambda new: session.remember(**{key: new}))}
+
+
+def sections(key: str, subject: T, parts: Mapping[str, Callable[[T], None]]) -> None:
+    """Tabs of which only the open one is worked out."""
+    arguments = remembered(key, list(parts))
+    for tab, draw in zip(st.tabs(arguments.pop("options"), **arguments), parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(subject)
+
+
+def searched(name: str, key: object, work: Callable[[Effort], T]) -> T | None:
+    """Run `work` in the background, with progress and Cancel."""
+    limit = time_limit(name)
+    return jobs.background(name, (key, limit), lambda cancel, progress: work(Effort(limit, cancel, progress)))
+
+
+def time_limit(name: str) -> float:
+    return float(st.session_state.get(f"limit_{name}", TIME_LIMIT))
+
+
+def approximate_notice(name: str) -> None:
+    limit = time_limit(name)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f":orange-badge[Approximate] A search was cut short (the limit is {limit:g} s for each). "
+            "Every plan here is valid, but better ones may exist.",
+            width="stretch",
+        )
+        st.button(
+            f"Search for {limit * _LONGER:g} s each",
+            key=f"longer_{name}",
+            on_click=lambda: st.session_state.update({f"limit_{name}": limit * _LONGER}),
+        )
+
+
+def typed_number(text: str) -> float:
+    """Raises ProblemError."""
+    number = read_number(text)
+    if number is None or not abs(number) < 1e100:
+        raise ProblemError(Mistake(f'"{text}" is not a number.', "Write it like 1200, 4.5M or 7%."))
+    return float(number)
+
+
+def for_typing(number: float) -> str:
+    return f"{number:.15g}"
+
+
+def mark(problem: Problem, option: Option) -> None:
+    """The note stays, so that a slip of the mouse does not lose it."""
+    earlier = session.workspace().choice
+    session.update(choice=NotedPlan(names_of(problem, option), earlier.text if earlier else ""))
+
+
+def choose_button(advice: Advice, option: Option, key: str) -> None:
+    if advice.is_marked and option.sequence == advice.chosen.sequence:
+        st.markdown(":green-badge[:material/check: Your choice]")
+    else:
+        st.button("Choose this plan", key=key, on_click=mark, args=(advice.problem, option))
+
+
+def plan_line(problem: Problem, option: Option, most: int = 14) -> str:
+    """Markdown for a sequence; a long one is cut after `most` runs."""
+    text, rest = plain(plan_text(problem, option.sequence[:most])), len(option.sequence) - most
+    return f"{text}, and {count_of(rest, 'more run')}" if rest > 0 else text
+
+
+def figures(problem: Problem, option: Option) -> None:
+    with st.container(horizontal=True, gap="medium"):
+        for criterion, value in zip(problem.criteria, option.values, strict=True):
+            st.metric(plain(criterion.name, 28), plain(short_number(value, criterion.unit)), width="content")
+        if len(problem.budgets) == 1:
+            budget = problem.budgets[0]
+            spent = f"{short_number(option.spent[0])} of {short_number(float(budget.limit))}"
+            st.metric(f"{plain(budget.column, 22)} spent", spent, width="content")
+    if len(problem.budgets) > 1:
+        amounts = [
+            f"{budget.column} {short_number(spent)} of {short_number(float(budget.limit))}"
+            for budget, spent in zip(problem.budgets, option.spent, strict=True)
+        ]
+        st.caption(plain(f"Spent: {' · '.join(amounts)}"))
+
+
+def criterion_picker(problem: Problem, key: str, label: str, default: int | None = None) -> int:
+    """The column of the criterion that a chart shows: the main benefit, until the user picks another."""
+    names = [criterion.name for criterion in problem.criteria]
+    if len(names) == 1:
+        return 0
+    first = names[main_benefit(problem) + problem.minimize_time if default is None else default]
+    st.markdown(label, width="content")
+    return names.index(
+        st.selectbox(label, label_visibility="collapsed", width=180, **remembered(key, names, first))
+    )

@@ -1,0 +1,79 @@
+"""What more or less money would buy."""
+
+from __future__ import annotations
+
+import pandas as pd
+import streamlit as st
+
+from pages.ui import chart, jobs, tables
+from pages.ui.decide_parts import approximate_notice, front_key, remembered, searched
+from pages.ui.text import plain
+from tdmckp_core.charts.what_if import budget_figure
+from tdmckp_core.decision.budget_curve import BudgetCurves, budget_curves
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import Result
+from tdmckp_core.words import listed, plan_text
+
+_SEARCH = "Working out what each budget can buy"
+_HELP = (
+    "Each curve is the best that one criterion can reach on its own, under the rules and without filters. "
+    "No single plan need reach them all. Every dot is a step where more money buys something."
+)
+
+
+def without_plans() -> None:
+    """Where no plan meets the rules, the curve may still show the budget at which one would."""
+    result = jobs.current_result()
+    if result is not None and result.status == "infeasible":
+        budget(result)
+
+
+def budget(result: Result) -> None:
+    problem = result.problem
+    columns = [limit.column for limit in problem.budgets]
+    column = columns[0]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("What would more or less money buy?", help=_HELP, anchor=False)
+        if len(columns) > 1:
+            st.markdown("Vary only", width="content")
+            column = st.selectbox(
+                "Budget", label_visibility="collapsed", width=220, **remembered("budget", columns)
+            )
+    number = columns.index(column)
+    curves = searched(
+        _SEARCH, (front_key(result), number), lambda effort: budget_curves(result, number, effort)
+    )
+    if curves is None:
+        return
+    if not curves.is_exact:
+        approximate_notice(_SEARCH)
+    if curves.note:
+        st.info(plain(curves.note))
+    if not any(len(curve.amounts) for curve in curves.curves):
+        st.markdown(plain(curves.finding(curves.curves[0])))
+        return
+    shown = [curve for curve in curves.curves if len(curve.amounts) > 1] or list(curves.curves[-1:])
+    across = 2 if len(shown) == 4 else min(len(shown), 3)
+    for first in range(0, len(shown), across):
+        for offset, (slot, curve) in enumerate(
+            zip(st.columns(across, gap="medium"), shown[first:], strict=False)
+        ):
+            with slot:
+                figure, height = budget_figure(problem, curves, curve), 380 if len(shown) <= 3 else 260
+                chart.show(
+                    figure, f"budget_{first + offset}", height, alt=curves.finding(curve), toolbar=False
+                )
+                st.markdown(plain(curves.finding(curve)))
+    if flat := [curve.criterion.name for curve in curves.curves if curve not in shown]:
+        st.caption(plain(f"More money does not improve the best {listed(flat)}: the cheapest plan has it."))
+    with st.expander("The steps as a table"):
+        tables.show_table(_steps(problem, curves), "budget_steps")
+
+
+def _steps(problem: Problem, curves: BudgetCurves) -> pd.DataFrame:
+    rows = [
+        (curve.criterion.name, amount, value, plan_text(problem, sequence))
+        for curve in curves.curves
+        for amount, value, sequence in zip(curve.amounts, curve.values, curve.sequences, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["criterion", "from a budget of", "best value", "plan"])

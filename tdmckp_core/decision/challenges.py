@@ -1,0 +1,151 @@
+"""Answers to "why not my plan?" and "why not this project?", and which projects good plans agree on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tdmckp_core.decision.advice import Advice
+from tdmckp_core.decision.contest import Option, hold_contest
+from tdmckp_core.decision.effort import Effort
+from tdmckp_core.decision.ranking import TIE
+from tdmckp_core.decision.tradeoffs import trade_off
+from tdmckp_core.decision.verdicts import Verdict, beating
+from tdmckp_core.filters import Filters, Mask, applicable, apply_filters, conditions
+from tdmckp_core.plan_arrays import appearances, first_positions, joined
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import Plans, Result
+from tdmckp_core.words import listed, status_sentence
+
+GOOD = 0.05
+"""A good plan scores within this of the recommendation."""
+FEWEST_GOOD = 3
+
+
+@dataclass(frozen=True)
+class Agreement:
+    count: int
+    """How many plans count as good."""
+    shares: tuple[float, ...]
+    """For each project, the share of those plans that run it."""
+
+    @property
+    def always(self) -> list[int]:
+        return [row for row, share in enumerate(self.shares) if share == 1]
+
+    @property
+    def sometimes(self) -> list[int]:
+        """The most frequent first."""
+        return sorted(
+            (r for r, share in enumerate(self.shares) if 0 < share < 1), key=lambda r: -self.shares[r]
+        )
+
+    @property
+    def never(self) -> list[int]:
+        return [row for row, share in enumerate(self.shares) if share == 0]
+
+
+@dataclass(frozen=True)
+class ProjectCase:
+    best: Option | None
+    """The best plan that has the project."""
+    sentences: tuple[str, ...]
+    is_exact: bool
+
+
+def agreement(advice: Advice) -> Agreement:
+    """Good plans are those within 5 points of the recommendation, and at least the best three.
+
+    A plan that can be carried out in several ways counts each way that passes the filters as a part of one.
+    """
+    contest, result, size = advice.contest, advice.result, len(advice.problem.projects)
+    scores = contest.ranking.scores[contest.order]
+    rows = contest.order[: max(FEWEST_GOOD, int((scores >= scores[0] - GOOD - TIE).sum()))]
+    front_rows = apply_filters(result, advice.filters).rows[rows]
+    others = result.alternatives
+    tied = np.flatnonzero(np.isin(others.owner, front_rows))
+    ways = joined(result.plans.take(front_rows), others.plans.take(tied))
+    owners = np.concatenate([front_rows, others.owner[tied]])
+    passing = np.flatnonzero(_passes(advice.problem, ways, advice.filters))
+    ways, parts = ways.take(passing), np.bincount(owners[passing])[owners[passing]]
+    shares = np.zeros(size)
+    for part in np.unique(parts):
+        shares += appearances(ways.take(np.flatnonzero(parts == part)), size) / part / len(rows)
+    everywhere = appearances(ways, size) == len(ways)
+    return Agreement(len(rows), tuple(np.where(everywhere, 1.0, shares).tolist()))
+
+
+def _passes(problem: Problem, plans: Plans, filters: Filters) -> Mask:
+    passing = np.ones(len(plans), dtype=np.bool_)
+    for condition in conditions(applicable(filters, problem)):
+        passing &= condition.passes(problem, plans)
+    return passing
+
+
+def better_plans(advice: Advice, verdict: Verdict, most: int = 5) -> list[Option]:
+    """Of the efficient plans that beat the judged one, those that score best."""
+    plans = advice.result.plans.take(verdict.beaten_by)
+    if not len(plans):
+        return []
+    contest = hold_contest(
+        advice.problem.criteria, plans, advice.contest.preferences, advice.contest.yardstick
+    )
+    return [
+        contest.option(int(row), f"Better plan {k}") for k, row in enumerate(contest.ranking.order[:most], 1)
+    ]
+
+
+def search_with(problem: Problem, project: int, effort: Effort) -> Result:
+    """The front where `project` is mandatory. Its best plan need not be on today's front at all."""
+    projects = list(problem.projects)
+    projects[project] = replace(projects[project], mandatory=True)
+    return effort.search(replace(problem, projects=tuple(projects)))
+
+
+def case_for(advice: Advice, project: int, forced: Result) -> ProjectCase:
+    """The best plan with `project` by today's preferences and scale, given `search_with`'s answer."""
+    problem, contest, name = advice.problem, advice.contest, advice.problem.projects[project].name
+    is_exact = forced.status != "approximate"
+    # Today's candidates join in, so that a search cut short never does worse than the front.
+    known = contest.plans.take(np.flatnonzero(first_positions(contest.plans, project) >= 0))
+    pool, remarks = joined(known, apply_filters(forced, advice.filters).plans), []
+    if not len(pool) and not len(forced):
+        if is_exact:
+            return ProjectCase(None, (f"No plan with {name} meets the rules.", *forced.notes), True)
+        return ProjectCase(None, (status_sentence(forced),), False)
+    if not len(pool):
+        pool, remarks = (
+            forced.plans,
+            ["It does not pass the filters; no efficient plan with this project does."],
+        )
+    among = hold_contest(problem.criteria, pool, contest.preferences, contest.yardstick)
+    best = among.option(among.winner, f"Best with {name}")
+    sentences = [
+        f"Against “{advice.chosen.name}”: {trade_off(problem.criteria, advice.chosen.values, best.values)}",
+        swap_sentence(problem, advice.chosen.sequence, best.sequence),
+    ]
+    if len(beating(problem.criteria, advice.result.plans.values, best.values)):
+        sentences.append(
+            f"It is not efficient: a plan without {name} is better on some criteria and worse on none."
+        )
+    return ProjectCase(best, (*sentences, *remarks), is_exact)
+
+
+def swap_sentence(problem: Problem, base: Sequence[int], other: Sequence[int]) -> str:
+    """How `other` differs from `base` in its projects."""
+    names = problem.project_names
+    added = [names[row] for row in dict.fromkeys(other) if row not in base]
+    dropped = [names[row] for row in dict.fromkeys(base) if row not in other]
+    parts = [f"{verb} {listed(which)}" for verb, which in (("adds", added), ("drops", dropped)) if which]
+    if parts:
+        return f"It {'; it '.join(parts)}."
+    if tuple(base) == tuple(other):
+        return "It is the same plan."
+    how = "in another order" if sorted(base) == sorted(other) else "with other numbers of runs"
+    return f"It has the same projects, {how}."
+
+
+def shared_projects(options: Sequence[Option]) -> list[int]:
+    return [row for row in dict.fromkeys(options[0].sequence) if all(row in o.sequence for o in options)]

@@ -1,0 +1,176 @@
+"""How plans fare in each scenario, and how much each could come to be regretted."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import numpy as np
+
+from tdmckp_core.decision.advice import Advice
+from tdmckp_core.decision.contest import Option, hold_contest
+from tdmckp_core.decision.effort import Effort
+from tdmckp_core.decision.ranking import TIE, Yardstick, differ, yardstick_for
+from tdmckp_core.decision.scenarios import Change, Scenario
+from tdmckp_core.decision.shortlist import unique_name
+from tdmckp_core.decision.variation import parameters_of, varied
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.filters import apply_filters
+from tdmckp_core.plans import value_plan
+from tdmckp_core.problem import Problem
+from tdmckp_core.result import Floats, Result
+from tdmckp_core.words import listed, status_sentence
+
+TODAY = "Today"
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """Today or one scenario, solved."""
+
+    name: str
+    problem: Problem
+    is_exact: bool
+    values: Floats
+    """Of its efficient plans that pass the filters."""
+    best: Option | None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Fate:
+    """One plan in one world."""
+
+    values: tuple[float, ...] | None
+    broken: tuple[str, ...]
+    regret: float
+    """Its score below the best plan's there, on the common scale. Infinite where it breaks a rule."""
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    worlds: tuple[World, ...]
+    options: tuple[Option, ...]
+    fates: tuple[tuple[Fate, ...], ...]
+    """By option, then by world."""
+
+    @property
+    def is_exact(self) -> bool:
+        return all(world.is_exact for world in self.worlds)
+
+    def worst_regret(self, option: int) -> float:
+        """Over the worlds in which any plan is possible."""
+        return max(f.regret for f, world in zip(self.fates[option], self.worlds, strict=True) if world.best)
+
+    @property
+    def finding(self) -> str:
+        regrets = [self.worst_regret(k) for k in range(len(self.options))]
+        safest = next(k for k, regret in enumerate(regrets) if regret <= min(regrets) + TIE)
+        fails = [w.name for f, w in zip(self.fates[0], self.worlds, strict=True) if f.broken and w.best]
+        first = f"“{self.options[0].name}”"
+        opening = f"{first} breaks a rule in {listed(fails)}." if fails else ""
+        if math.isinf(regrets[safest]):
+            return f"{opening} None of these plans is allowed in every scenario."
+        if safest == 0:
+            return f"{first} is the safest of these plans: its worst regret is {points(regrets[0])}."
+        opening = opening or f"The worst regret of {first} is {points(regrets[0])}."
+        name = self.options[safest].name
+        return (
+            f"{opening} The safest of these plans is “{name}”: its worst regret is {points(regrets[safest])}."
+        )
+
+
+def points(score: float) -> str:
+    """A difference in score, out of 100."""
+    text = f"{score * 100:.1f}".removesuffix(".0")
+    if text == "0" and score > 0:
+        return "under 0.1 points"
+    return f"{text} point{'' if text == '1' else 's'}"
+
+
+def suggested_scenarios(problem: Problem, sequence: Sequence[int]) -> list[Scenario]:
+    """The usual worries about a plan: a cut budget, a late first project, a higher parameter."""
+    cuts = (Change("budget", b.column, value=float(b.limit * Decimal("0.8"))) for b in problem.budgets)
+    suggestions = [Scenario("Budget cut by 20%", tuple(cuts))]
+    if problem.has_clock and sequence:
+        first = value_plan(problem, sequence).runs[0]
+        name = problem.projects[first.project].name
+        delay = Change("delay", project=name, value=float(f"{first.finish:.3g}"))
+        suggestions.append(Scenario(f"{name} starts late", (delay,)))
+    for name, value in list(parameters_of(problem).items())[:1]:
+        if value:
+            change = Change("parameter", name, value=float(f"{value * 1.5:.13g}"))
+            suggestions.append(Scenario(f"{name} × 1.5", (change,)))
+    return suggestions
+
+
+def solve_scenarios(
+    problem: Problem, scenarios: Sequence[Sequence[Change]], effort: Effort
+) -> list[Result | ProblemError]:
+    """The slow part. It does not depend on preferences, filters or the shortlist."""
+    answers: list[Result | ProblemError] = []
+    for step, changes in enumerate(scenarios):
+        try:
+            answers.append(effort.search(varied(problem, changes), step, len(scenarios)))
+        except ProblemError as error:
+            answers.append(error)
+    return answers
+
+
+def compare(advice: Advice, scenarios: Sequence[tuple[str, Result]]) -> Comparison:
+    """The shortlist, and each scenario's own best plan, in today's world and in each named one."""
+    results = [advice.result, *(result for _, result in scenarios)]
+    scale = _common_scale(advice, results)
+    worlds: list[World] = []
+    for name, result in [(TODAY, advice.result), *scenarios]:
+        worlds.append(_world(unique_name(name, [world.name for world in worlds]), result, advice, scale))
+    options = list(advice.shortlist)
+    for world in worlds:
+        if world.best and all(option.sequence != world.best.sequence for option in options):
+            options.append(replace(world.best, name=unique_name(world.best.name, [o.name for o in options])))
+    fates = tuple(tuple(_fate(option, world, scale) for world in worlds) for option in options)
+    return Comparison(tuple(worlds), tuple(options), fates)
+
+
+def _common_scale(advice: Advice, results: Sequence[Result]) -> Yardstick:
+    """Today's scale, so that a point means the same everywhere and adding a scenario changes no other.
+
+    A criterion with one value today, as a lone criterion has, takes its range from that value's size.
+    """
+    today, criteria = advice.contest.plans.values, advice.problem.criteria
+    everywhere = np.concatenate([result.plans.values for result in results])
+    low, high = today.min(axis=0), today.max(axis=0)
+    moves = differ(everywhere.min(axis=0), everywhere.max(axis=0)) | (len(today) == 1)
+    for column in np.flatnonzero(~differ(low, high) & moves):
+        size = abs(low[column]) or np.ptp(everywhere[:, column])
+        (low if criteria[column].sense == "max" else high)[column] += criteria[column].sign * size
+    return yardstick_for(criteria, np.array([low, high]), advice.contest.preferences)
+
+
+def _world(name: str, result: Result, advice: Advice, scale: Yardstick) -> World:
+    plans, note = apply_filters(result, advice.filters).plans, ""
+    is_exact = result.status != "approximate"
+    if not len(result):
+        note = " ".join([status_sentence(result), *result.notes])
+        return World(name, result.problem, is_exact, plans.values, None, note)
+    if not len(plans):
+        plans, note = result.plans, "No efficient plan passes the filters here, so they are ignored."
+    contest = hold_contest(result.problem.criteria, plans, advice.contest.preferences, scale)
+    return World(
+        name, result.problem, is_exact, plans.values, contest.option(contest.winner, f"Best in {name}"), note
+    )
+
+
+def _fate(option: Option, world: World, scale: Yardstick) -> Fate:
+    try:
+        schedule = value_plan(world.problem, option.sequence)
+    except ProblemError as error:
+        return Fate(None, (str(error.mistakes[0]),), math.inf)
+    if schedule.broken:
+        return Fate(schedule.values, schedule.broken, math.inf)
+    best, own = scale.scores(
+        np.array([world.best.values if world.best else schedule.values, schedule.values])
+    )
+    return Fate(schedule.values, (), float(best - own) if best - own > 10 * TIE else 0.0)
