@@ -175,6 +175,11 @@ class Draft:
             }
         return used
 
+    def source_columns(self) -> list[str]:
+        """Each column's key in `to_source`."""
+        aside = self._set_aside()
+        return [aside.get(fold(column), _key(column)) for column in self.columns]
+
     def _set_aside(self) -> dict[str, str]:
         """For projects side by side, new names that turn the time columns into ordinary ones."""
         if not self.side_by_side:
@@ -186,7 +191,7 @@ class Draft:
     def _projects(self, aside: Mapping[str, str]) -> list[dict[str, Any]]:
         used, known = self.formula_columns(), {fold(name) for name in self.column("name")}
         readers = [_reader(fold(column), used, known) for column in self.columns]
-        keys = [aside.get(fold(column), _key(column)) for column in self.columns]
+        keys = self.source_columns()
         rewrite = [bool(aside) and fold(column) in used for column in self.columns]
         projects = [
             {

@@ -1,0 +1,155 @@
+"""What the Model page answers to an edit: its mistakes or its front, and one project's formulas."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from pages.ui import chart, jobs, model_projects, session, shell
+from pages.ui.model_inputs import draft
+from pages.ui.text import plain
+from tdmckp_core import editing
+from tdmckp_core.charts.curves import curves, curves_figure, span_of_starts
+from tdmckp_core.charts.glance import Glance, best_values, glance_at, glance_figure
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas.tree import Number
+from tdmckp_core.problem import Problem
+from tdmckp_core.readings import Reading, read_project
+from tdmckp_core.result import Result
+from tdmckp_core.words import count_of, full_number
+
+_MENDED_IN_PLACE = 5
+_MOST_LISTED = 500
+_PROJECT = "model_project"
+
+
+@dataclass(frozen=True)
+class _Seen:
+    problem: Problem
+    now: Glance
+    before: Glance | None
+
+
+def front() -> Result | None:
+    problem = session.problem()
+    if isinstance(problem, ProblemError):
+        _mistakes(problem.mistakes)
+        return session.latest_front(None)
+    result = jobs.front()
+    if result is None:
+        return None
+    seen = _remember(result)
+    was = f" :gray[(was {seen.before.plans:,})]" if seen.before and seen.before.plans != len(result) else ""
+    with st.container(gap=None, key="model_front"):
+        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+            st.markdown(
+                f"**{count_of(len(result), 'efficient plan')}**{was}",
+                help="A plan is efficient if no other is better in one criterion and as good in the rest. "
+                "Together they are the front. The chart shows two of the criteria.",
+                width="content",
+            )
+            shell.link("explore", "Explore them")
+        st.caption(" · ".join(plain(phrase) for phrase in best_values(seen.now, seen.before)[:3]))
+        chart.show(glance_figure(seen.now, seen.before), "glance", alt="The efficient plans", toolbar=False)
+    return result
+
+
+def _remember(result: Result) -> _Seen:
+    """Keep the front from before the last edit, but none from other work."""
+    seen: _Seen | None = st.session_state.get("model_seen")
+    before = None
+    if seen is not None and seen.problem.name == result.problem.name:
+        before = seen.before if seen.problem == result.problem else seen.now
+    st.session_state["model_seen"] = seen = _Seen(result.problem, glance_at(result), before)
+    return seen
+
+
+def _mistakes(mistakes: tuple[Mistake, ...]) -> None:
+    st.markdown(
+        f":orange[:material/edit:] **{count_of(len(mistakes), 'thing')} to mend** before plans can be found"
+    )
+    with st.container(height=330 if len(mistakes) > 3 else "content", border=False, key="model_mistakes"):
+        cells = set()
+        for mistake in mistakes[:_MENDED_IN_PLACE]:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(_sentence(mistake), width="stretch")
+                row, column = mistake.row, mistake.column
+                if row is not None and column and (row, column) not in cells and _is_cell(column):
+                    cells.add((row, column))
+                    _mending_field(row, column)
+        if rest := mistakes[_MENDED_IN_PLACE:_MOST_LISTED]:
+            st.markdown("\n\n".join(map(_sentence, rest)))
+        if len(mistakes) > _MOST_LISTED:
+            st.caption(f"The other {len(mistakes) - _MOST_LISTED:,} are listed as you mend these.")
+
+
+def _is_cell(column: str) -> bool:
+    return draft().column_index(column) is not None
+
+
+def _sentence(mistake: Mistake) -> str:
+    place = f"**{plain(mistake.place, 160)}**  \n" if mistake.place else ""
+    return f"{place}{plain(mistake.cause, 600)} {plain(mistake.remedy, 300)}"
+
+
+def _mending_field(row: int, column: str) -> None:
+    key = f"mend_{row}_{draft().column_index(column)}"
+    if st.session_state.get(key) != draft().cell(row, column):
+        st.session_state[key] = draft().cell(row, column)
+    st.text_input(
+        f"Mend {plain(column)} in row {row + 1}",
+        key=key,
+        on_change=lambda: model_projects.set_cell(row, column, st.session_state[key]),
+        label_visibility="collapsed",
+        placeholder="Mend it here",
+        width=130,
+    )
+
+
+def project(result: Result | None) -> None:
+    current = draft()
+    rows, names = current.project_rows(), current.column("name")
+    if not rows:
+        return
+    # The number keeps two rows of one name apart.
+    options = {f"{row + 1}. {names[row].strip() or '(no name)'}": row for row in rows}
+    wanted = st.session_state.get(_PROJECT, 0)
+    label = next((label for label, row in options.items() if row >= wanted), next(reversed(options)))
+    st.session_state["project_choice"], row = label, options[label]
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.selectbox(
+            "Formulas of one project, as they were read",
+            options,
+            key="project_choice",
+            on_change=lambda: st.session_state.update(
+                {_PROJECT: options[st.session_state["project_choice"]]}
+            ),
+        )
+        st.button("Duplicate", on_click=partial(_duplicate, row))
+        st.button("Delete", on_click=lambda: session.edit(editing.delete_row(draft(), row)))
+    readings = read_project(current, row)
+    if current.has_clock:
+        problem = session.problem()
+        if drawn := curves(
+            readings, span_of_starts(problem if isinstance(problem, Problem) else None, result)
+        ):
+            figure = curves_figure(drawn, rows.index(row), current.time_unit)
+            chart.show(figure, "curves", alt="The project's values against its start time", toolbar=False)
+    with st.container(key="model_formulas", gap="xsmall"):
+        for reading in readings:
+            st.markdown(_equation(reading))
+
+
+def _duplicate(row: int) -> None:
+    session.edit(editing.duplicate_row(draft(), row))
+    st.session_state[_PROJECT] = row + 1
+
+
+def _equation(reading: Reading) -> str:
+    """With its value, where that is fixed and does not already stand there."""
+    value = ""
+    if isinstance(reading.bound, Number) and not reading.is_number:
+        value = f" = {plain(full_number(float(f'{reading.bound.value:.9g}'), reading.unit))}"
+    return rf"$\displaystyle {reading.latex}$ {value}"

@@ -1,0 +1,116 @@
+"""Inputs that stay in step with the draft, whether it changes through them or from elsewhere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from pages.ui import session
+from tdmckp_core.draft import Draft
+from tdmckp_core.renaming import Origins
+from tdmckp_core.workspace import Workspace
+
+Row = tuple[Any, ...]
+"""Cells are text, a tick, or a tuple of names."""
+
+_ROW_HEIGHT = 35
+
+
+def draft() -> Draft:
+    return session.workspace().draft
+
+
+def commit(workspace: Workspace) -> None:
+    """Take an edited workspace as one step that can be undone."""
+    session.edit(**{field.name: getattr(workspace, field.name) for field in fields(workspace)})
+
+
+def bound_input(
+    widget: Callable[..., Any], label: str, key: str, value: Any, edit: Callable[[Any], Draft], **options: Any
+) -> None:
+    """A widget that shows `value`; `edit` makes the new draft from what the user enters."""
+    if st.session_state.get(key) != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: session.edit(edit(st.session_state[key])), **options)
+
+
+@dataclass
+class _Grid:
+    """The editor reports all edits since `snapshot`, which must not change while it is on the page."""
+
+    key: str
+    columns: Sequence[Any]
+    snapshot: Sequence[Row]
+    rows: Sequence[Row]
+    """What it shows now."""
+    kept: Sequence[int]
+    """The rows of the snapshot that are left. Added rows follow them."""
+    height: int
+
+
+def grid(
+    name: str,
+    columns: Sequence[Any],
+    rows: Sequence[Row],
+    on_edit: Callable[[list[Row], Origins], None],
+    *,
+    blank: Row | None = None,
+    lines: range = range(3, 12),
+) -> None:
+    """An editable table of `rows`. With a `blank` row to start from, rows can be added and deleted."""
+    state: _Grid | None = st.session_state.get(f"grid_{name}")
+    if (
+        state is None
+        or state.key not in st.session_state
+        or (state.columns, state.rows) != (columns, list(rows))
+    ):
+        # A new height would restart the editor too, so leave room for a few more rows.
+        height = min(max(len(rows) + (3 if blank else 0), lines.start), lines.stop) * _ROW_HEIGHT + 38
+        st.session_state["grids_made"] = made = st.session_state.get("grids_made", 0) + 1
+        state = _Grid(f"{name}_{made}", columns, rows, list(rows), range(len(rows)), height)
+        st.session_state[f"grid_{name}"] = state
+    # Columns go by position, so that no name of the user's can clash with one of the editor's.
+    positions = [str(position) for position in range(len(columns))]
+    cells = [[list(cell) if isinstance(cell, tuple) else cell for cell in row] for row in state.snapshot]
+    with st.container(key=f"grid_of_{name}"):
+        st.data_editor(
+            pd.DataFrame(cells, columns=positions, dtype=None if cells else "str"),
+            key=state.key,
+            column_config=dict(zip(positions, columns, strict=True)),
+            num_rows="dynamic" if blank else "fixed",
+            hide_index=True,
+            height=state.height,
+            placeholder="",
+            on_change=_take_edits,
+            args=(state, blank or (), on_edit),
+            alt=f"Table of {name}",
+        )
+
+
+def _take_edits(state: _Grid, blank: Row, on_edit: Callable[[list[Row], Origins], None]) -> None:
+    edits = st.session_state[state.key]
+    edited = {int(row): cells for row, cells in edits["edited_rows"].items()}
+    kept = sorted(set(range(len(state.snapshot))).difference(edits["deleted_rows"]))
+    added = [_edited(blank, cells) for cells in edits["added_rows"]]
+    rows = [_edited(state.snapshot[row], edited.get(row, {})) for row in kept] + added
+
+    place = {row: index for index, row in enumerate(state.kept)}
+    earlier = list(range(len(state.kept), len(state.rows)))
+    if len(added) < len(earlier):  # Added rows have no identity: find those that are left by their cells.
+        left = iter(earlier)
+        from_added = [next((k for k in left if state.rows[k] == row), None) for row in added]
+    else:
+        from_added = [*earlier, *[None] * (len(added) - len(earlier))]
+    state.rows, state.kept = rows, kept
+    on_edit(rows, [*map(place.get, kept), *from_added])
+
+
+def _edited(row: Row, cells: Mapping[str, Any]) -> Row:
+    """A cleared cell arrives as None; each cell keeps its type."""
+    return tuple(
+        type(cell)(cells.get(str(position), cell) or type(cell)()) for position, cell in enumerate(row)
+    )

@@ -1,0 +1,96 @@
+"""What one project takes and yields, against the time at which it starts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import plotly.graph_objects as go
+
+from tdmckp_core.charts import theme
+from tdmckp_core.formulas.evaluation import Undefined, evaluate
+from tdmckp_core.formulas.tree import Node, Number
+from tdmckp_core.problem import Problem
+from tdmckp_core.reach import latest_start
+from tdmckp_core.readings import Reading
+from tdmckp_core.result import Result
+
+_STEPS = 240
+_PER_ROW = 3
+_ROW_HEIGHT = 150
+_USUAL_SPAN = 12.0
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    unit: str
+    starts: list[float]
+    values: list[float | None]
+    """None where the formula has no value."""
+
+
+def span_of_starts(problem: Problem | None, front: Result | None) -> float:
+    """How far to draw: as late as a run can start, but not far past the longest efficient plan."""
+    span = math.inf if problem is None else latest_start(problem)
+    if front is not None and len(front) and front.problem.minimize_time:
+        span = min(span, float(front.plans.values[:, 0].max()) or math.inf)
+    return float(f"{span:.3g}") if 0 < span < 1e9 else _USUAL_SPAN
+
+
+def curves(readings: Sequence[Reading], span: float) -> list[Curve]:
+    """The duration and the criteria. Flat lines are left out where they would need another row."""
+    drawn = [(r, r.bound) for r in readings if r.bound is not None and not r.is_input]
+    if len(drawn) > _PER_ROW:
+        drawn = [(r, bound) for r, bound in drawn if not isinstance(bound, Number)] or drawn[:_PER_ROW]
+    # Whole times are added because that is where a formula such as if(t = 6, …) tends to jump.
+    whole = np.arange(math.floor(span) + 1 if span <= _STEPS else 0)
+    starts = np.union1d(np.linspace(0, span, _STEPS + 1), whole).tolist()
+    return [Curve(r.name, r.unit, starts, [_value(bound, t) for t in starts]) for r, bound in drawn]
+
+
+def curves_figure(drawn: Sequence[Curve], project: int, time_unit: str = "") -> go.Figure:
+    """Small charts side by side, since each curve has a unit of its own."""
+    columns = min(len(drawn), _PER_ROW)
+    rows = math.ceil(len(drawn) / columns)
+    height = _ROW_HEIGHT * rows + 10
+    x_title = f"start time t ({theme.escape(time_unit, 10)})" if time_unit else "start time t"
+    traces, titles, axes = [], [], {}
+    for place, curve in enumerate(drawn):
+        suffix = str(place + 1) if place else ""
+        traces.append(
+            go.Scatter(
+                x=curve.starts,
+                y=curve.values,
+                xaxis=f"x{suffix}",
+                yaxis=f"y{suffix}",
+                mode="lines",
+                line={"color": theme.project_colour(project), "width": 2},
+                hovertemplate=f"t = %{{x:.4~g}}<br>%{{y:,.6~r}}<extra></extra>",
+            )
+        )
+        title = f"{curve.name} ({curve.unit})" if curve.unit else curve.name
+        titles.append(
+            {"text": theme.escape(title, 66 // columns), "xref": f"x{suffix} domain", "x": 0.5}
+            | {"yref": f"y{suffix} domain", "y": 1, "yanchor": "bottom", "showarrow": False}
+        )
+        is_lowest = place + columns >= len(drawn)
+        fixed = {"fixedrange": True, "nticks": 5, "tickfont": {"size": 11}}
+        axes[f"xaxis{suffix}"] = fixed | {
+            "title": {"text": x_title if is_lowest else "", "font": {"size": 12}}
+        }
+        axes[f"yaxis{suffix}"] = fixed
+    grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.32, "ygap": 0.45}
+    margin = {"l": 8, "r": 12, "t": 22, "b": 8}
+    return theme.new_figure(
+        traces, grid=grid, annotations=titles, showlegend=False, height=height, margin=margin, **axes
+    )
+
+
+def _value(bound: Node, t: float) -> float | None:
+    try:
+        return evaluate(bound, t)
+    except Undefined:
+        return None
