@@ -39,8 +39,7 @@ def side_by_side(advice: Advice) -> None:
         list(options),
         selection_mode="multi",
         format_func=lambda name: plain(name, 44),
-        help="Plans that really differ, and those that you pinned on Explore. “Quickest” and “Lowest” leave "
-        "out very small plans while those are set aside.",
+        help="Plans that really differ from one another, and those that you pinned on Explore.",
         **tied("compared", names, lambda new: st.session_state.update({_PICKED: (tuple(options), new)})),
     )
     shown = [option for name, option in options.items() if name in names]

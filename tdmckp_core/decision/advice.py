@@ -10,8 +10,8 @@ import numpy as np
 from tdmckp_core.decision.contest import Contest, Option, benefits, hold_contest
 from tdmckp_core.decision.firmness import CLOSE, Acceptability, Margin, acceptability, margins
 from tdmckp_core.decision.ranking import differ
-from tdmckp_core.decision.shortlist import automatic_shortlist, unique_name
-from tdmckp_core.decision.tradeoffs import Difference, difference, trade_off
+from tdmckp_core.decision.shortlist import automatic_shortlist, main_differences, unique_name
+from tdmckp_core.decision.tradeoffs import Difference, difference, signed_change, trade_off
 from tdmckp_core.decision.verdicts import Verdict, judge
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.filters import Filters, apply_filters
@@ -121,21 +121,25 @@ class Advice:
             return "No plan here is better than doing nothing on any criterion."
         if not burdens or not len(good):
             return None
+        sentences = []
         if first != contest.winner:
             small = "A very small plan" if contest.plans.sequence(first) else "Doing nothing"
-            return (
+            sentences.append(
                 f"{small} would come first, only because doing little is best for {burdens}. "
-                f"Plans with under a third of the best {gains} are set aside."
+                f"So plans with under a third of the best {gains} are set aside."
             )
-        limits = [float(budget.limit) for budget in self.problem.budgets]
+        spent, limit = contest.plans.spent[contest.winner], float(self.problem.budgets[0].limit)
         most = contest.plans.spent.max(axis=0)
-        if contest.near_empty[first] or (limits[0] and (contest.plans.spent[first] <= most / 2).all()):
-            used = f"uses {self.recommended.spent[0] / (limits[0] or 1):.0%} of the budget"
-            return (
-                f"The recommended plan {used if self.recommended.sequence else 'does nothing'}, because "
-                f"doing less is better for {burdens}. To fund more, let {gains} count for more."
+        if contest.near_empty[contest.winner] or (most[0] and (spent <= most / 2).all()):
+            does = (
+                f"uses {spent[0] / (limit or 1):.0%} of the budget"
+                if self.recommended.sequence
+                else "does nothing"
             )
-        return None
+            why = "" if sentences else f", because doing less is better for {burdens}"
+            mend = "ask for more" if contest.preferences.method == "targets" else "give more weight to"
+            sentences.append(f"The recommended plan {does}{why}. To fund more, {mend} {gains}.")
+        return " ".join(sentences) or None
 
     @cached_property
     def acceptability(self) -> Acceptability:
@@ -165,8 +169,7 @@ class Advice:
         ]
         names = {option.sequence: option.name for option in self.shortlist}
         for row in rows[: most - 1]:
-            name = names.get(plans.sequence(row)) or figures_text(self.problem, self.contest.option(row, ""))
-            winners.append((name, float(shares[row])))
+            winners.append((names.get(plans.sequence(row)) or self._contrast(row), float(shares[row])))
         if rest := rows[most - 1 :]:
             winners.append((count_of(len(rest), "other plan"), float(shares[rest].sum())))
         return winners
@@ -183,6 +186,16 @@ class Advice:
         if close <= first:
             return f"{opening}."
         return f"{opening}. It is first or close to it under {percent(close)}."
+
+    def _contrast(self, row: int) -> str:
+        """A candidate that has no name, by its greatest gain and loss against the chosen plan."""
+        yardstick, values = self.contest.yardstick, self.contest.plans.values[row]
+        base, other = yardstick.scaled(np.array([self.chosen.values, values]))
+        criteria = self.problem.criteria
+        return ", ".join(
+            f"{criteria[k].name} {signed_change(criteria[k], self.chosen.values[k], float(values[k]))}"
+            for k in yardstick.columns[list(dict.fromkeys(main_differences(other - base)))]
+        )
 
     def _share_within(self, option: Option, gap: float) -> float:
         if not len(self.contest.yardstick.columns):

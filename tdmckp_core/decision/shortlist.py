@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from tdmckp_core.decision.contest import Contest, Option
 from tdmckp_core.decision.ranking import TIE
+from tdmckp_core.plan_arrays import run_counts
 from tdmckp_core.problem import TIME, Criterion
 from tdmckp_core.result import DO_NOTHING, Floats
 from tdmckp_core.words import listed
@@ -18,22 +21,31 @@ DISTINCT = 0.1
 
 
 def automatic_shortlist(contest: Contest, size: int = SIZE) -> list[Option]:
-    """The recommendation, the best on each criterion, then good plans unlike any of those."""
+    """The recommendation, the best on each criterion, then high scorers unlike any of those."""
     scaled = contest.yardstick.scaled(contest.plans.values[contest.order])
-    picked = [0]
-    if scaled.size:
-        leaders = np.argmax(scaled >= scaled.max(axis=0) - TIE, axis=0)
-        for pool in (leaders, np.arange((len(scaled) + 1) // 2)):
-            while len(picked) < size:
-                gaps = np.min([np.abs(scaled[pool] - scaled[p]).max(axis=1) for p in picked], axis=0)
-                if gaps.max() < DISTINCT - TIE:
-                    break
-                picked.append(int(pool[np.argmax(gaps >= gaps.max() - TIE)]))
-    options: list[Option] = []
-    for place in sorted(picked):
-        name = unique_name(_name(contest, scaled, place), [option.name for option in options])
-        options.append(contest.option(int(contest.order[place]), name))
-    return options
+    if not scaled.size:
+        name = "Only efficient plan" if len(contest.plans) == 1 else "Recommended"
+        return [contest.option(contest.winner, name)]
+    names = {0: _winner_name(contest, scaled)}
+    gaps = np.abs(scaled - scaled[0]).max(axis=1)
+    leaders = np.argmax(scaled >= scaled.max(axis=0) - TIE, axis=0)
+    # Plans that cannot be told apart by name are passed over, but only so many times.
+    for _ in range(3 * size):
+        if len(names) == size or gaps.max() < DISTINCT - TIE:
+            break
+        if gaps[leaders].max() >= DISTINCT - TIE:
+            place = int(leaders[_first_highest(gaps[leaders])])
+            choices = [_leader_name(contest, scaled, place)]
+        else:
+            place = int(np.argmax(gaps >= max(DISTINCT, gaps.max() * 2 / 3) - TIE))
+            choices = _contrasts(contest, scaled[place] - scaled[0])
+        if name := next((choice for choice in choices if choice not in names.values()), None):
+            names[place] = name
+        gaps = np.minimum(gaps, np.abs(scaled - scaled[place]).max(axis=1))
+    options = [
+        contest.option(int(contest.order[k]), name[0].upper() + name[1:]) for k, name in sorted(names.items())
+    ]
+    return [option if option.sequence else replace(option, name=DO_NOTHING) for option in options]
 
 
 def unique_name(name: str, taken: Sequence[str]) -> str:
@@ -41,37 +53,45 @@ def unique_name(name: str, taken: Sequence[str]) -> str:
     return next(candidate for candidate in numbered if candidate not in taken)
 
 
-def _name(contest: Contest, scaled: Floats, place: int) -> str:
-    if not contest.plans.sequence(int(contest.order[place])):
-        return DO_NOTHING
-    criteria = [contest.criteria[column] for column in contest.yardstick.columns]
-    if not criteria:
-        return "Only efficient plan" if len(contest.plans) == 1 else "Recommended"
-    leads = [c for c, top in zip(criteria, scaled[place] >= scaled.max(axis=0) - TIE, strict=True) if top]
-    if place == 0:
-        preferences, weights = contest.preferences, contest.yardstick.weights
-        even = not preferences.targets if preferences.method == "targets" else np.ptp(weights) == 0
-        parts = ["balanced" if even else "best fit", *map(_superlative, leads[:1] if len(leads) == 1 else [])]
-        name = ", ".join(parts)
-    elif leads:
-        name = listed([_superlative(criterion) for criterion in leads[:2]])
-    else:
-        change = scaled[place] - scaled[0]
-        gain, loss = (
-            int(np.argmax(change >= change.max() - TIE)),
-            int(np.argmax(change <= change.min() + TIE)),
-        )
-        name = f"{_comparative(criteria[gain], True)}, {_comparative(criteria[loss], False)}"
-    return name[0].upper() + name[1:]
+def main_differences(change: Floats) -> tuple[int, int]:
+    """Of the changes on the scale, the greatest gain and the greatest loss."""
+    return _first_highest(change), _first_highest(-change)
 
 
-def _superlative(criterion: Criterion) -> str:
+def _winner_name(contest: Contest, scaled: Floats) -> str:
+    preferences, weights = contest.preferences, contest.yardstick.weights
+    even = not preferences.targets if preferences.method == "targets" else np.ptp(weights) == 0
+    leads = [_superlative(contest, k, True) for k in np.flatnonzero(scaled[0] >= 1 - TIE)]
+    return ", ".join(["balanced" if even else "best fit", *(leads if len(leads) == 1 else [])])
+
+
+def _leader_name(contest: Contest, scaled: Floats, place: int) -> str:
+    """Only "low risk" where a small plan that was set aside has the lowest. Doing nothing is no rival."""
+    doing = contest.yardstick.scaled(contest.plans.values[run_counts(contest.plans) > 0]).max(axis=0)
+    leads = np.flatnonzero(scaled[place] >= scaled.max(axis=0) - TIE)[:2]
+    return listed([_superlative(contest, k, scaled[place, k] >= doing[k] - TIE) for k in leads])
+
+
+def _superlative(contest: Contest, k: int, outright: bool) -> str:
+    criterion, ending = contest.criteria[contest.yardstick.columns[k]], "est" if outright else ""
     if criterion.name == TIME:
-        return "quickest"
-    return f"{'highest' if criterion.sense == 'max' else 'lowest'} {criterion.name}"
+        return f"quick{ending}"
+    return f"{'high' if criterion.sense == 'max' else 'low'}{ending} {criterion.name}"
+
+
+def _contrasts(contest: Contest, change: Floats) -> list[str]:
+    """Names that set a plan against the recommendation, the most telling first."""
+    criteria = [contest.criteria[column] for column in contest.yardstick.columns]
+    gains, losses = np.flatnonzero(change > DISTINCT / 2), np.flatnonzero(change < -DISTINCT / 2)
+    pairs = sorted(product(gains, losses), key=lambda pair: round(change[pair[1]] - change[pair[0]], 9))
+    return [f"{_comparative(criteria[g], True)}, {_comparative(criteria[k], False)}" for g, k in pairs]
 
 
 def _comparative(criterion: Criterion, better: bool) -> str:
     if criterion.name == TIME:
         return "quicker" if better else "slower"
-    return f"{'more' if better == (criterion.sense == 'max') else 'less'} {criterion.name}"
+    return f"{'higher' if better == (criterion.sense == 'max') else 'lower'} {criterion.name}"
+
+
+def _first_highest(numbers: Floats) -> int:
+    return int(np.argmax(numbers >= numbers.max() - TIE))

@@ -72,14 +72,13 @@ def trade_off(criteria: Sequence[Criterion], base: Sequence[float], other: Seque
 
 
 def change_phrase(criterion: Criterion, change: float) -> str:
-    if criterion.name != TIME:
-        return (
-            f"{short_number(abs(change), criterion.unit)} {'more' if change > 0 else 'less'} {criterion.name}"
-        )
-    amount, unit = short_number(abs(change)), criterion.unit or "time units"
-    if amount == "1" and len(unit) > 2:
+    is_time = criterion.name == TIME
+    amount, unit = short_number(abs(change)), criterion.unit or ("time units" if is_time else "")
+    if amount == "1" and len(unit) > 3:
         unit = unit.removesuffix("s")
-    return f"{amount} {'more' if change > 0 else 'fewer'} {unit}"
+    if is_time:
+        return f"{amount} {'more' if change > 0 else 'fewer'} {unit}"
+    return f"{short_number(abs(change), unit)} {'more' if change > 0 else 'less'} {criterion.name}"
 
 
 def signed_change(criterion: Criterion, before: float, after: float) -> str:
