@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.intervals import value_range
@@ -56,6 +57,11 @@ def longest_plan(problem: Problem) -> float:
     return longest if math.isinf(longest) else math.floor(longest * _SLACK)
 
 
+def most_distinct(problem: Problem) -> int:
+    once = [min(count, 1.0) for count in possible_runs(problem)]
+    return math.floor(_most(problem, once, once) * _SLACK)
+
+
 def refuse_endless(problem: Problem) -> None:
     longest = longest_plan(problem)
     if longest <= MAX_PLAN_RUNS:
@@ -74,6 +80,7 @@ def refuse_endless(problem: Problem) -> None:
     raise ProblemError(Mistake(cause, remedy, problem.projects[row].name, "max_runs", row=row))
 
 
+@lru_cache(maxsize=4)
 def latest_start(problem: Problem) -> float:
     """No run of any plan starts later than this."""
     if not problem.has_clock:

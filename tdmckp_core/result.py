@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -80,6 +79,7 @@ class Result:
     plans: Plans
     """Sorted by the criteria in order, best first."""
     find_alternatives: Callable[[], Alternatives]
+    """Does its work on the first call and remembers the answer."""
     states: States | None = None
     stopped_by: StopReason | None = None
     best_possible: Mapping[str, float] = field(default_factory=dict)
@@ -93,7 +93,7 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result: {len(self)} plans, {self.status}>"
 
-    @cached_property
+    @property
     def alternatives(self) -> Alternatives:
         return self.find_alternatives()
 

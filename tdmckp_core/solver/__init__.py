@@ -1,1 +1,1 @@
-"""Private."""
+"""The label search and its helpers. docs/model.md explains why its answers are exact."""

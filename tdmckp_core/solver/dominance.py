@@ -1,0 +1,78 @@
+"""Which rows are beaten by others."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import TypeVar
+
+import numpy as np
+
+from tdmckp_core.formulas.operations import NOISE
+from tdmckp_core.result import Floats, Indices
+from tdmckp_core.solver.kernels.extend import CLEAR_GAP
+from tdmckp_core.solver.kernels.sweep import group_equal_keys, sweep
+from tdmckp_core.solver.kernels.tree import FIRST_COLUMN, empty_tree
+
+_Outcome = TypeVar("_Outcome")
+Steps = Generator[int, None, _Outcome]
+"""Work that can be paused. It yields how much it has done since, in units of roughly 10 ns."""
+
+STEP_WORK = 1_000_000
+
+
+def finish(steps: Steps[_Outcome]) -> _Outcome:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            outcome: _Outcome = end.value
+            return outcome
+
+
+def find_beaters(
+    rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None
+) -> Steps[tuple[Indices, Indices]]:
+    """The rows sorted, and for each row an unbeaten one that is no worse in any of `columns`, or -1.
+
+    Only rows with equal `keys` are compared. Of equal rows the first beats the others. Rounding noise is
+    forgiven in the columns from `exact_below` on. A row that wins only by noise may be left unbeaten.
+    """
+    count = len(rows)
+    varying = [column for column in columns.tolist() if count and _varies(rows[:, column])]
+    points, noise = np.zeros((count, max(3, len(varying)))), np.zeros(max(3, len(varying)))
+    for place, column in enumerate(varying):
+        points[:, place], noise[place] = rows[:, column], NOISE * (column >= exact_below)
+    order, edges = np.arange(count), np.array([0, count])
+    if keys is not None and keys.shape[1]:
+        table, edges = np.full(2 << count.bit_length(), -1), np.zeros(count + 2, np.int64)
+        group_equal_keys(np.ascontiguousarray(keys), table, np.empty(count, np.int64), edges, order)
+    tree = empty_tree(points)
+    tree.state[FIRST_COLUMN] = 1
+    beater, progress = np.empty(count, np.int64), np.zeros(3, np.int64)
+    scratch = np.empty((3, count + 1)), np.empty((2, count + 1), np.int64), np.zeros(len(noise))
+    yield count * 2 + 5_000
+    while work := sweep(tree, noise, order, edges, beater, *scratch, progress, STEP_WORK):
+        yield work
+    return order, beater
+
+
+def nondominated(
+    rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None
+) -> Steps[Indices]:
+    order, beater = yield from find_beaters(rows, columns, exact_below, keys)
+    return order[beater[order] < 0]
+
+
+def near_ties(rows: Floats, beater: Indices, columns: Indices) -> Indices:
+    """The beaten rows that may, but for rounding, equal their beater in all of `columns`."""
+    tied = np.flatnonzero(beater >= 0)
+    for column in columns.tolist():
+        if len(tied):
+            values = np.ascontiguousarray(rows[:, column])
+            margin = CLEAR_GAP * max(values.max(), -values.min())
+            tied = tied[values[tied] - values[beater[tied]] <= margin]
+    return tied
+
+
+def _varies(values: Floats) -> bool:
+    return bool(values[0] != values[-1] or (values != values[0]).any())

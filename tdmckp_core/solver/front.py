@@ -1,0 +1,81 @@
+"""The last word on which plans are efficient: every candidate is valued afresh, and noise is settled once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formulas.operations import NOISE
+from tdmckp_core.result import Floats, Indices, Plans, States
+from tdmckp_core.solver.dominance import find_beaters, finish
+from tdmckp_core.solver.kernels.sweep import rank_within_noise
+from tdmckp_core.solver.model import Model, Sequences
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """The efficient vectors, best first, each as the cheapest candidate that has it."""
+
+    plans: Plans
+    rows: Floats
+    sizes: Floats
+    tying: Indices
+    """All candidates that have an efficient vector, the chosen ones included."""
+    owner: Indices
+    """For each of `tying`, its plan. Ascending."""
+
+
+class Candidates:
+    def __init__(self, model: Model, sequences: Sequences) -> None:
+        self.model, self.sequences = model, _in_standard_order(model, sequences)
+        self._rows, self._sizes = model.value(self.sequences)
+        if not np.isfinite(self._sizes).all():
+            raise ProblemError("A plan's total is too large to compute. Give the criteria in larger units.")
+        self._ranks = np.column_stack([self._ranked(column) for column in model.criteria.tolist()])
+
+    def front(self) -> Front:
+        chosen, tying, owner = self._efficient(None)
+        rows = self._rows[chosen]
+        plans = self.model.to_plans(self.sequences.take(chosen), rows)
+        return Front(plans, rows, self._sizes[chosen], tying, owner)
+
+    def states(self) -> States:
+        chosen = self._efficient(self._rows[:, :1].astype(np.int64))[0]
+        chosen = chosen[np.argsort(self._rows[chosen, 0], kind="stable")]
+        labels = self.model.to_plans(self.sequences.take(chosen), self._rows[chosen])
+        firsts = np.unique(self._rows[chosen, 0], return_index=True)[1]
+        return States(labels.spent[firsts, 0], labels, np.append(firsts, len(chosen)))
+
+    def _ranked(self, column: int) -> Floats:
+        order = np.argsort(self._rows[:, column])
+        sorted_ranks, ranks = np.empty(len(order)), np.empty(len(order))
+        rank_within_noise(self._rows[order, column], self._sizes[order, column] * (NOISE / 2), sorted_ranks)
+        ranks[order] = sorted_ranks
+        return ranks
+
+    def _efficient(self, keys: Indices | None) -> tuple[Indices, Indices, Indices]:
+        ranks, count = self._ranks, self._ranks.shape[1]
+        order, beater = finish(find_beaters(ranks, np.arange(count), count, keys))
+        # Equal rows are neighbours in `order`, and the first of them is unbeaten if their vector is efficient.
+        identity = (ranks if keys is None else np.column_stack([keys, ranks])).take(order, axis=0)
+        starts = np.ones(len(order), np.bool_)
+        starts[1:] = (identity[1:] != identity[:-1]).any(axis=1)
+        efficient = (beater[order[starts]] < 0)[starts.cumsum() - 1]
+        tying, starts = order[efficient], starts[efficient]
+        owner = starts.cumsum() - 1
+        if not starts.all():
+            spent = self._rows[tying, : self.model.time].T[::-1]
+            tying = tying[np.lexsort([np.diff(self.sequences.offsets)[tying], *spent, owner])]
+        return tying[starts], tying, owner
+
+
+def _in_standard_order(model: Model, sequences: Sequences) -> Sequences:
+    """Where order cannot matter, a plan reads as the table does, as far as deadlines and prerequisites allow."""
+    if not model.order_free or not len(sequences.runs):
+        return sequences
+    order = np.array(model.valid_order)
+    plan = np.arange(len(sequences)).repeat(np.diff(sequences.offsets))
+    keys = np.sort(plan * model.size + np.argsort(order)[sequences.runs])
+    return Sequences(order[keys % model.size].astype(np.int32), sequences.offsets)

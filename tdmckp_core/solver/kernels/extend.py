@@ -1,0 +1,221 @@
+"""The step of the recursion: extend labels by one more run."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from tdmckp_core.result import Floats, Indices
+from tdmckp_core.solver.kernels.jit import inlined, inner, kernel
+from tdmckp_core.solver.kernels.rules import END, EXCLUDES, REQUIRES, Rules
+from tdmckp_core.solver.kernels.runs import FINISH, USELESS, YIELDS, Runs, is_late, look_up
+
+CLEAR_GAP = 1e-9
+"""A difference of this share of the sizes involved is surely no rounding noise."""
+
+# Columns of `Memory.fields`: where a project's run count sits in a label's words, and where it stops.
+WORD, SHIFT, MASK, CEILING = range(4)
+
+# Columns of `Labels.origin`.
+NODE, LAST, COMPLETE, PROGRESS = range(4)
+
+
+class Memory(NamedTuple):
+    """What a label must remember of its projects for the rules' sake. An empty mask remembers nothing."""
+
+    fields: Indices
+    distinct_word: int
+    """The word that counts distinct projects, or -1."""
+
+
+class Labels(NamedTuple):
+    rows: Floats
+    """Spent of each budget, finish, then each yield with the sign that makes less better."""
+    words: Indices
+    origin: Indices
+    """The trail node (a candidate has its parent's), last project, whether it is a valid plan, progress."""
+    before: Floats
+    """When the last run could begin."""
+
+
+class Pruning(NamedTuple):
+    earlier_is_better: bool
+    substitutes: Indices
+    """Projects that no rule counts, so that a run of one can stand in for a run of another."""
+    same_cost_only: bool
+    shortest: Floats
+    """A lower bound on each project's duration."""
+
+
+@inlined
+def runs_of(memory: Memory, words: Indices, label: int, project: int) -> int:
+    if not memory.fields[project, MASK]:
+        return 0
+    word = words[label, memory.fields[project, WORD]]
+    return int((word >> memory.fields[project, SHIFT]) & memory.fields[project, MASK])
+
+
+@inlined
+def _beats(pruning: Pruning, finish: float, other_finish: float, gains: Floats, sizes: Floats) -> bool:
+    """Whether finishing at `finish` with these `gains` is no worse in any way, and clearly better in a yield."""
+    if not (finish <= other_finish if pruning.earlier_is_better else finish == other_finish):
+        return False
+    clearly = False
+    for k in range(len(gains)):
+        if gains[k] < -1e-15 * sizes[k]:
+            return False
+        clearly |= gains[k] > CLEAR_GAP * sizes[k]
+    return clearly
+
+
+@inner
+def _has_substitute(
+    runs: Runs, rules: Rules, pruning: Pruning, project: int, ready: float, work: Floats
+) -> bool:
+    """Whether another project, no dearer, beats this one from the same moment.
+
+    Then putting that one in its place improves any plan, so no efficient plan has this run.
+    """
+    own, gains, sizes = work[0], work[1], work[2]
+    slot = look_up(runs, project, ready)
+    finish = runs.cache[slot, FINISH]
+    for k in range(len(own)):
+        own[k] = runs.cache[slot, YIELDS + k]
+    for other in pruning.substitutes:
+        affordable = not pruning.same_cost_only or rules.costs[other, 0] == rules.costs[project, 0]
+        for k in range(len(rules.limits)):
+            affordable &= rules.costs[other, k] <= rules.costs[project, k]
+        if affordable:
+            slot = look_up(runs, other, ready)
+            for k in range(len(own)):
+                gains[k] = own[k] - runs.cache[slot, YIELDS + k]
+                sizes[k] = abs(own[k])
+            if _beats(pruning, runs.cache[slot, FINISH], finish, gains, sizes):
+                return True
+    return False
+
+
+@inlined
+def _swap_is_better(
+    runs: Runs,
+    pruning: Pruning,
+    last: int,
+    project: int,
+    before: float,
+    finish: float,
+    gains: Floats,
+    sizes: Floats,
+) -> bool:
+    """Whether the last two runs do better the other way round. `gains` starts as the new run's yields.
+
+    Both orders spend and use the same, so whatever follows this one does better after the other.
+    """
+    slot = look_up(runs, last, before)
+    for k in range(len(gains)):
+        sizes[k] = abs(gains[k]) + abs(runs.cache[slot, YIELDS + k])
+        gains[k] += runs.cache[slot, YIELDS + k]
+    clock = before
+    for turn in range(2):
+        slot = look_up(runs, last if turn else project, clock)
+        clock = runs.cache[slot, FINISH]
+        if not clock < math.inf:
+            return False
+        for k in range(len(gains)):
+            gains[k] -= runs.cache[slot, YIELDS + k]
+    return _beats(pruning, clock, finish, gains, sizes)
+
+
+@inner
+def _mandatory_left(runs: Runs, rules: Rules, memory: Memory, pruning: Pruning, out: Labels, row: int) -> int:
+    """How many mandatory projects are still to run; -1 if they no longer fit the money or the time."""
+    time, left, busy, last_deadline = len(rules.limits), 0, 0.0, 0.0
+    for project in rules.mandatory:
+        if not runs_of(memory, out.words, row, project):
+            left, busy = left + 1, busy + pruning.shortest[project]
+            last_deadline = max(last_deadline, runs.deadline[project])
+            if is_late(out.rows[row, time] + pruning.shortest[project], runs.deadline[project]):
+                return -1
+    for k in range(time):
+        needed = out.rows[row, k]
+        for project in rules.mandatory:
+            needed += 0.0 if runs_of(memory, out.words, row, project) else rules.costs[project, k]
+        if needed > rules.limits[k]:
+            return -1
+    return -1 if left and is_late(out.rows[row, time] + busy, last_deadline) else left
+
+
+@kernel
+def extend(
+    runs: Runs,
+    rules: Rules,
+    memory: Memory,
+    pruning: Pruning,
+    labels: Labels,
+    steps: Indices,
+    cursors: Indices,
+    ends: Indices,
+    out: Labels,
+    work: Floats,
+) -> int:
+    """Extend each project's labels, from its cursor to its end, until `out` is full; return how many.
+
+    A candidate with a NaN finish marks a formula that fails at a start time that a plan reaches.
+    """
+    time, count, room, gains, sizes = len(rules.limits), 0, len(out.rows), work[1], work[2]
+    for project in range(len(cursors)):
+        first, last_edge = rules.edges[project, REQUIRES], rules.edges[project, END]
+        replaceable = len(pruning.substitutes) > 0 and not memory.fields[project, MASK]
+        stop = min(ends[project], cursors[project] + room)
+        room -= stop - cursors[project]
+        for label in range(cursors[project], stop):
+            done, last = runs_of(memory, labels.words, label, project), labels.origin[label, LAST]
+            allowed, swappable = done < rules.most_runs[project], last >= 0 and last != project
+            for k in range(time):
+                out.rows[count, k] = labels.rows[label, k] + rules.costs[project, k]
+                allowed &= out.rows[count, k] <= rules.limits[k]
+            if not allowed:
+                continue
+            for edge in range(first, last_edge):
+                other, required = rules.related[edge], edge < rules.edges[project, EXCLUDES]
+                allowed &= (runs_of(memory, labels.words, label, other) > 0) == required
+                swappable &= other != last
+            for word in range(labels.words.shape[1]):
+                out.words[count, word] = labels.words[label, word]
+            if done < memory.fields[project, CEILING]:
+                out.words[count, memory.fields[project, WORD]] += 1 << memory.fields[project, SHIFT]
+            distinct = 0
+            if memory.distinct_word >= 0:
+                distinct = labels.words[label, memory.distinct_word] + (done == 0)
+                out.words[count, memory.distinct_word] = distinct
+            if not allowed or distinct > rules.max_distinct:
+                continue
+
+            ready = labels.rows[label, time]
+            slot = look_up(runs, project, ready)
+            finish = runs.cache[slot, FINISH]
+            if finish == math.inf:
+                continue
+            if replaceable and runs.cache[slot, USELESS] < 0:
+                useless = _has_substitute(runs, rules, pruning, project, ready, work)
+                slot = look_up(runs, project, ready)
+                runs.cache[slot, USELESS] = useless
+            if runs.cache[slot, USELESS] > 0:
+                continue
+            out.rows[count, time] = finish
+            for k in range(len(gains)):
+                gains[k] = runs.cache[slot, YIELDS + k]
+                out.rows[count, time + 1 + k] = labels.rows[label, time + 1 + k] + gains[k]
+            if swappable and _swap_is_better(
+                runs, pruning, last, project, labels.before[label], finish, gains, sizes
+            ):
+                continue
+            left = _mandatory_left(runs, rules, memory, pruning, out, count) if len(rules.mandatory) else 0
+            if left < 0 or distinct + left > rules.max_distinct:
+                continue
+            out.origin[count, NODE], out.origin[count, LAST] = labels.origin[label, NODE], project
+            out.origin[count, COMPLETE] = left == 0 and distinct >= rules.min_distinct
+            out.origin[count, PROGRESS] = labels.origin[label, PROGRESS] + steps[project]
+            out.before[count] = ready
+            count += 1
+        cursors[project] = stop
+    return count

@@ -1,0 +1,114 @@
+"""What a run takes and yields at a start time: a stack machine for formulas, behind a cache."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from numba.extending import register_jitable
+
+from tdmckp_core.formulas import operations
+from tdmckp_core.formulas.operations import MULTIPLY, NEGATE, NOISE, apply, tidy
+from tdmckp_core.result import Floats, Indices
+from tdmckp_core.solver.kernels.jit import OPTIONS, inlined, inner
+
+for _name in ("same", "tidy", "add", "floor", "apply", "holds", "apply_to_one"):
+    register_jitable(**OPTIONS)(getattr(operations, _name))
+
+# Instructions beside the codes of `operations`. A program is rows of (instruction, operand).
+PUSH, PUSH_START, JUMP, JUMP_IF_ZERO, RETURN = range(-5, 0)
+
+# Columns of `Runs.cache`. The yields follow, each with the sign that makes less better.
+READY, USELESS, FINISH, YIELDS = range(4)
+
+
+class Runs(NamedTuple):
+    """Each thread has its own, since the cache and the stack are written to."""
+
+    program: Floats
+    entry: Indices
+    """Where each project's formulas begin in `program`: its duration (-1 with no clock), then its yields."""
+    earliest: Floats
+    deadline: Floats
+    """The horizon included."""
+    timeless: bool
+    """Whether no formula depends on the start time and no run waits."""
+    cache: Floats
+    stack: Floats
+
+
+@inner
+def execute(program: Floats, line: int, start: float, stack: Floats) -> float:
+    """NaN if any step has no finite value."""
+    top = -1
+    while True:
+        code, operand = int(program[line, 0]), program[line, 1]
+        line += 1
+        if code >= 0:
+            right = stack[top]
+            if code < NEGATE:
+                top -= 1
+            stack[top] = stack[top] * right if code == MULTIPLY else apply(code, stack[top], right)
+            if not abs(stack[top]) < math.inf:
+                return math.nan
+        elif code <= PUSH_START:
+            top += 1
+            stack[top] = operand if code == PUSH else start
+        elif code == RETURN:
+            return float(stack[0])
+        elif code == JUMP:
+            line = int(operand)
+        else:
+            top -= 1
+            if stack[top + 1] == 0:
+                line = int(operand)
+
+
+@inlined
+def is_late(finish: float, deadline: float) -> bool:
+    return finish > deadline * (1 + NOISE)
+
+
+@inner
+def fill(runs: Runs, slot: int, project: int, ready: float) -> None:
+    cache = runs.cache
+    cache[slot, READY], cache[slot, USELESS], cache[slot, FINISH] = ready, -1.0, math.inf
+    finish = start = max(ready, runs.earliest[project])
+    if runs.entry[project, 0] >= 0:
+        if start >= runs.deadline[project] * (1 - NOISE):
+            return
+        duration = execute(runs.program, runs.entry[project, 0], start, runs.stack)
+        finish = start + duration if duration > 0 else math.nan
+        if finish != math.floor(finish):
+            finish = tidy(finish, finish)
+        if is_late(finish, runs.deadline[project]):
+            return
+    for k in range(1, runs.entry.shape[1]):
+        cache[slot, FINISH + k] = execute(runs.program, runs.entry[project, k], start, runs.stack)
+        if math.isnan(cache[slot, FINISH + k]):
+            finish = math.nan
+    cache[slot, FINISH] = finish
+
+
+@inlined
+def look_up(runs: Runs, project: int, ready: float) -> int:
+    """The cache row of a run that can begin at `ready`, good until the next look-up.
+
+    Its finish is infinite if it misses a deadline, and NaN if a formula fails. The cache has more rows
+    than there are projects, so a row and a time determine the project.
+    """
+    spread = int(min(ready, 1e9) * 2654435761.0)
+    slot = ((spread ^ (spread >> 17)) * len(runs.earliest) + project) & (len(runs.cache) - 1)
+    if runs.cache[slot, READY] != ready:
+        fill(runs, slot, project, ready)
+    return slot
+
+
+@inlined
+def run_from(runs: Runs, project: int, ready: float) -> tuple[int, float]:
+    """The cache row and the finish of a run. All times share one row where time changes nothing."""
+    slot = look_up(runs, project, 0.0 if runs.timeless else ready)
+    finish = runs.cache[slot, FINISH]
+    if runs.timeless:
+        finish = math.inf if is_late(ready + finish, runs.deadline[project]) else ready + finish
+    return slot, finish

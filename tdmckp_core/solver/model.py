@@ -1,0 +1,148 @@
+"""A problem as the arrays that the searches work on. Inside the solver, less is always better."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from tdmckp_core.formulas.tree import Number
+from tdmckp_core.problem import Problem
+from tdmckp_core.reach import latest_finish, latest_start, longest_plan, possible_runs, shortest_duration
+from tdmckp_core.result import Floats, Indices, Plans, take_sequences
+from tdmckp_core.solver.kernels.rules import Rules, Sequence, value_sequences
+from tdmckp_core.solver.kernels.runs import YIELDS, Runs
+from tdmckp_core.solver.programs import assemble
+
+_EXACT_WHOLE_NUMBERS = 2**52
+_STACK_DEPTH = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Sequences:
+    """Sequences end to end, as in `Plans`."""
+
+    runs: Sequence
+    offsets: Indices
+
+    @classmethod
+    def of(cls, sequences: Iterable[tuple[int, ...]]) -> Sequences:
+        listed = list(sequences)
+        runs = np.array([project for sequence in listed for project in sequence], np.int32)
+        return cls(runs, np.cumsum([0, *map(len, listed)], dtype=np.int64))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __add__(self, other: Sequences) -> Sequences:
+        offsets = np.concatenate([self.offsets, self.offsets[-1] + other.offsets[1:]])
+        return Sequences(np.concatenate([self.runs, other.runs]), offsets)
+
+    def take(self, rows: Indices) -> Sequences:
+        return Sequences(*take_sequences(self.runs, self.offsets, rows))
+
+    def at(self, row: int) -> tuple[int, ...]:
+        return tuple(self.runs[self.offsets[row] : self.offsets[row + 1]].tolist())
+
+
+class Model:
+    """A label's row holds what it spent of each budget, its finish, and then its yields."""
+
+    def __init__(self, problem: Problem) -> None:
+        projects = problem.projects
+        self.problem = problem
+        self.size = len(projects)
+        self.time = len(problem.budgets)
+        self.width = self.time + 1 + len(problem.summed_criteria)
+        self.criteria = np.arange(self.time + (not problem.minimize_time), self.width)
+        self.longest = int(longest_plan(problem))
+        self.most_runs = np.array([min(runs, self.longest) for runs in possible_runs(problem)], np.int64)
+        self.earliest = np.array([project.earliest_start for project in projects], np.float64)
+        self.deadline = np.array([latest_finish(problem, project) for project in projects], np.float64)
+        self.valid_order = self.with_prerequisites(np.argsort(self.deadline, kind="stable").tolist())
+        mandatory = self.with_prerequisites([row for row in self.valid_order if projects[row].mandatory])
+        for row in mandatory:
+            self.most_runs[list(projects[row].excludes)] = 0
+        self.timeless = not self.earliest.any() and all(
+            formula is None or isinstance(formula, Number) or not problem.has_clock
+            for project in projects
+            for formula in (project.duration, *project.yields)
+        )
+        # Earliest deadline first then meets the deadlines whenever any order does.
+        self.order_free = self.timeless and all(
+            self.deadline[needed] <= self.deadline[row]
+            for row, project in enumerate(projects)
+            for needed in project.requires
+        )
+        self.notes: list[str] = []
+        self.units, costs, limits = zip(*map(self._in_whole_units, range(self.time)), strict=True)
+        edges = np.cumsum([0, *(len(rows) for p in projects for rows in (p.requires, p.excludes))])
+        self.rules = Rules(
+            np.array(costs, np.float64).T.copy(),
+            np.array(limits, np.float64),
+            self.most_runs,
+            np.column_stack([edges[0:-1:2], edges[1::2], edges[2::2]]).astype(np.int64),
+            np.array([row for project in projects for row in project.requires + project.excludes], np.int64),
+            np.array(mandatory, np.int64),
+            min(problem.min_distinct, self.size + 1),
+            self.size if problem.max_distinct is None else min(problem.max_distinct, self.size),
+        )
+        self._program, self._entry = assemble(problem)
+
+    @cached_property
+    def shortest(self) -> Floats:
+        latest = latest_start(self.problem)
+        return np.array([shortest_duration(project, latest) for project in self.problem.projects], np.float64)
+
+    def with_prerequisites(self, rows: Iterable[int]) -> list[int]:
+        """The projects in the given order, each preceded by whatever it requires that has not come yet."""
+        placed: dict[int, None] = {}
+        waiting = [(row, False) for row in rows][::-1]
+        while waiting:
+            row, ready = waiting.pop()
+            if ready:
+                placed[row] = None
+            elif row not in placed:
+                waiting += [(row, True), *((needed, False) for needed in self.problem.projects[row].requires)]
+        return list(placed)
+
+    def new_runs(self, cached: int = 1 << 16) -> Runs:
+        slots = 1 << max(0 if self.timeless else cached - 1, self.size).bit_length()
+        cache = np.full((slots, YIELDS + self.width - self.time - 1), -1.0)
+        stack = np.empty(_STACK_DEPTH)
+        return Runs(self._program, self._entry, self.earliest, self.deadline, self.timeless, cache, stack)
+
+    def value(self, sequences: Sequences, runs: Runs | None = None) -> tuple[Floats, Floats]:
+        """Each sequence's row, with an infinite finish if it is not valid, and the sizes of its sums."""
+        rows, sizes = np.zeros((len(sequences), self.width)), np.zeros((len(sequences), self.width))
+        runs = runs or self.new_runs(min(len(sequences.runs) + 1, 1 << 16))
+        counts = np.zeros(self.size, np.int64)
+        value_sequences(runs, self.rules, sequences.runs, sequences.offsets, counts, rows, sizes)
+        return rows, sizes
+
+    def to_plans(self, sequences: Sequences, rows: Floats) -> Plans:
+        signs = [criterion.sign for criterion in self.problem.criteria]
+        above, below = np.array([unit.as_integer_ratio() for unit in self.units], np.float64).T
+        spent = rows[:, : self.time] * above / below
+        return Plans(rows[:, self.criteria] * signs + 0.0, spent, sequences.runs, sequences.offsets)
+
+    def _in_whole_units(self, index: int) -> tuple[Fraction, list[int], int]:
+        """A budget's unit, and its costs and limit in that unit: the largest that divides every cost."""
+        budget, counts = self.problem.budgets[index], self.most_runs.tolist()
+        costs = [
+            Fraction(p.costs[index] if n else 0) for p, n in zip(self.problem.projects, counts, strict=True)
+        ]
+        limit = min(Fraction(budget.limit), sum(c * n for c, n in zip(costs, counts, strict=True)))
+        denominator = math.lcm(*(cost.denominator for cost in costs))
+        unit = Fraction(math.gcd(*(int(cost * denominator) for cost in costs)) or 1, denominator)
+        if limit / unit >= _EXACT_WHOLE_NUMBERS:
+            unit = Fraction(10) ** math.ceil(math.log10(limit / _EXACT_WHOLE_NUMBERS))
+            self.notes.append(
+                f'The costs in "{budget.column}" have more digits than can be added exactly, '
+                f"so they were rounded to the nearest {float(unit):g}."
+            )
+        return unit, [round(cost / unit) for cost in costs], math.floor(limit / unit)

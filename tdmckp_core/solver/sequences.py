@@ -1,0 +1,250 @@
+"""Klamroth and Wiecek's recursion, for problems in which the order of the runs matters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NoReturn
+
+import numpy as np
+
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.plans import value_plan
+from tdmckp_core.result import Floats, Indices
+from tdmckp_core.solver.bounds import Bounds
+from tdmckp_core.solver.dominance import Steps, nondominated
+from tdmckp_core.solver.kernels.extend import (
+    CEILING,
+    COMPLETE,
+    LAST,
+    MASK,
+    NODE,
+    PROGRESS,
+    Labels,
+    Pruning,
+    extend,
+)
+from tdmckp_core.solver.labels import LabelSearch
+from tdmckp_core.solver.memory import memory_for_sequences, word_count
+from tdmckp_core.solver.model import Model
+
+_EXTENDED_AT_ONCE = 1 << 17
+_PAIRS_IN_A_BATCH = 4_000_000
+_MAX_SUBSTITUTES = 256
+
+
+class SequenceSearch(LabelSearch):
+    """Labels are settled in batches of rising progress, which is the amount spent of the first budget.
+
+    A batch is no wider than the smallest step, so no label in it extends another. Where a project costs next
+    to nothing, its step is raised to keep the batches few; any positive steps give the same front.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        earlier_is_better: bool,
+        by_amount: bool,
+        memory_limit: float,
+        beam: int | None = None,
+    ) -> None:
+        super().__init__(model, by_amount, memory_limit, beam)
+        self.memory = memory_for_sequences(model)
+        self._words = word_count(self.memory)
+        self._usable = np.flatnonzero(model.most_runs)
+        costs, limit = model.rules.costs[:, 0].astype(np.int64), int(model.rules.limits[0])
+        # If every count is remembered, labels that compare have the same projects, and so share a batch.
+        self._counts_all = bool((self.memory.fields[:, CEILING] == model.most_runs).all())
+        self._steps = np.maximum(costs, 1 + limit // (100 if self._counts_all else 2_000))
+        self._by_spent = bool((self._steps == costs)[self._usable].all())
+        single_amounts = self._by_spent and not self._counts_all and limit <= 2_000
+        self._window = 1 if single_amounts else int(self._steps[self._usable].min(initial=2**62))
+
+        free = (self.memory.fields[:, MASK] == 0) & (model.most_runs > 0)
+        free &= model.rules.edges[:, 0] == model.rules.edges[:, -1]
+        substitutes = np.flatnonzero(free)[np.argsort(costs[free], kind="stable")][:_MAX_SUBSTITUTES]
+        self._pruning = Pruning(earlier_is_better, substitutes, by_amount, model.shortest)
+        self._runs = model.new_runs(1 << 12 if model.size * model.longest < 100 else 1 << 18)
+        self._rivals = self._blank(0)
+        self._shelf = _Shelf(self._blank(0))
+
+    @property
+    def uses_bounds(self) -> bool:
+        """Where projects repeat freely, dominance is strong and the bounds are too loose to pay."""
+        return bool(self.memory.fields[:, MASK].any())
+
+    def steps(self) -> Steps[None]:
+        model, shelf = self.model, self._shelf
+        empty_plan_is_valid = not len(model.rules.mandatory) and not model.rules.min_distinct
+        root = Labels(
+            np.zeros((1, model.width)),
+            np.zeros((1, self._words), np.int64),
+            np.array([[0, -1, empty_plan_is_valid, 0]], np.int64),
+            np.zeros(1),
+        )
+        self._rivals = self._blank(0) if self._counts_all or self.by_amount else root
+        yield from self._shelve(root)
+        cursors = np.zeros(model.size, np.int64)
+        while (ends := self._next_batch(cursors)) is not None:
+            yield from self._settle((yield from self._extend(cursors, ends)))
+            finished = int(cursors[self._usable].min())
+            shelf.drop_first(finished)
+            cursors[self._usable] -= finished
+        yield from self._collect(root.rows[:0], root.origin[:0, NODE], last=True)
+
+    def _next_batch(self, cursors: Indices) -> Indices | None:
+        """For each project, where the labels end that it takes into the next batch."""
+        progress = self._shelf.progress
+        waiting = self._usable[cursors[self._usable] < len(progress)]
+        if not len(waiting):
+            return None
+        steps, window, ends = self._steps[waiting], self._window, cursors.copy()
+        start = int((progress[cursors[waiting]] + steps).min())
+        if self._by_spent and start > self.model.rules.limits[0]:
+            return None
+        while True:
+            ends[waiting] = progress.searchsorted(start + window - steps)
+            if window == 1 or (ends - cursors).sum() <= _PAIRS_IN_A_BATCH:
+                return ends
+            window = (window + 1) // 2
+
+    def _extend(self, cursors: Indices, ends: Indices) -> Steps[Labels]:
+        """The rivals followed by the batch's candidates."""
+        model, shelf, parts = self.model, self._shelf, [self._rivals]
+        work, count = np.empty((3, len(self.yields))), len(self._rivals.rows)
+        while pairs := min(int((ends - cursors).sum()), _EXTENDED_AT_ONCE):
+            self._reserve(count + pairs + shelf.capacity // 3, self._words)
+            out = self._blank(pairs)
+            made = extend(
+                self._runs,
+                model.rules,
+                self.memory,
+                self._pruning,
+                shelf.labels,
+                self._steps,
+                cursors,
+                ends,
+                out,
+                work,
+            )
+            part = Labels(*(array[:made].copy() for array in out))
+            self._refuse_failed_formula(part)
+            parts.append(part)
+            count += made
+            yield pairs + 6 * made + 5_000
+        return _joined(parts)
+
+    def _settle(self, labels: Labels) -> Steps[None]:
+        """Sift the candidates against each other and the rivals: earlier labels that can still beat one."""
+        model, old, trail = self.model, len(self._rivals.rows), self.trail
+        progress = labels.origin[old:, PROGRESS]
+        if not len(progress):
+            return
+        columns = np.arange(model.time if self._counts_all else 0, model.width)
+        if self._by_spent:
+            # A rival has spent less than any candidate; how much less no longer matters.
+            labels.rows[:old, 0] = labels.rows[old:, 0].min()
+        keys = self._keys(labels)
+        if not self._pruning.earlier_is_better:
+            columns = columns[columns != model.time]
+        kept, tied, beaters = yield from self._sift(labels.rows, keys, columns)
+
+        def hopes_of(bounds: Bounds, rows: Indices) -> Floats:
+            return bounds.hopes_in_any_order(labels.rows[rows], labels.words[rows], self.memory)
+
+        new = yield from self._bound(kept[kept >= old], hopes_of, 1 + min(model.size, 2 * model.longest) // 6)
+        one_amount = progress.min() == progress.max()
+        if not one_amount:
+            new = new[np.argsort(progress[new - old], kind="stable")]
+        alive = np.arange(len(labels.rows)) < old
+        alive[new] = True
+        linked = (tied >= old) & alive[beaters]
+        tied, beaters = tied[linked], beaters[linked]
+        nodes = labels.origin[:, NODE]
+        nodes[new] = trail.add(nodes[new], labels.origin[new, LAST])
+        trail.link(nodes[beaters], trail.add(nodes[tied], labels.origin[tied, LAST]))
+        yield from self._shelve(_taken(labels, new))
+
+        rivals = kept[alive[kept]]
+        # Dropping rivals only prunes less, so they go where they cannot win or cost more than they save.
+        if self._counts_all or (self.by_amount and self._by_spent) or old > 20 * len(progress) + 50_000:
+            rivals = rivals[:0]
+        elif self._by_spent and not one_amount:
+            rivals = rivals[
+                (yield from nondominated(labels.rows[rivals], columns[1:], model.time, keys[rivals]))
+            ]
+        self._rivals = _taken(labels, rivals)
+
+    def _keys(self, labels: Labels) -> Indices:
+        """Labels compare if they remember the same and, unless earlier is proven better, finish together."""
+        if self._pruning.earlier_is_better:
+            return labels.words
+        # Dropping the last 10 bits joins only finishes that differ by noise.
+        finish = (np.ascontiguousarray(labels.rows[:, self.model.time]).view(np.int64) + 512) >> 10
+        return np.column_stack([labels.words, finish])
+
+    def _shelve(self, labels: Labels) -> Steps[None]:
+        self._shelf.add(labels, labels.origin[:, PROGRESS])
+        complete = np.flatnonzero(labels.origin[:, COMPLETE])
+        yield from self._collect(labels.rows.take(complete, axis=0), labels.origin[complete, NODE])
+
+    def _blank(self, count: int) -> Labels:
+        words, origin = np.empty((count, self._words), np.int64), np.empty((count, 4), np.int64)
+        return Labels(np.empty((count, self.model.width)), words, origin, np.empty(count))
+
+    def _refuse_failed_formula(self, candidates: Labels) -> None:
+        failed = np.flatnonzero(np.isnan(candidates.rows[:, self.model.time]))
+        if len(failed):
+            origin = candidates.origin[failed[0]]
+            refuse(self.model, (*self.trail.sequences(origin[[NODE]]).at(0), int(origin[LAST])))
+
+
+def refuse(model: Model, sequence: Sequence[int]) -> NoReturn:
+    """Raise the error of a sequence in whose last run a formula fails."""
+    value_plan(model.problem, sequence)
+    raise ProblemError(
+        f'A formula of "{model.problem.projects[sequence[-1]].name}" gives too large a number.'
+    )
+
+
+class _Shelf:
+    """The settled labels that some project has yet to extend, by rising progress."""
+
+    def __init__(self, empty: Labels) -> None:
+        self._labels, self._progress = empty, np.empty(0, np.int64)
+        self._start = self._end = 0
+
+    @property
+    def capacity(self) -> int:
+        return len(self._progress)
+
+    @property
+    def labels(self) -> Labels:
+        return Labels(*(array[self._start : self._end] for array in self._labels))
+
+    @property
+    def progress(self) -> Indices:
+        return self._progress[self._start : self._end]
+
+    def add(self, labels: Labels, progress: Indices) -> None:
+        if self._end + len(progress) > self.capacity:
+            count = self._end - self._start
+            grown = [
+                np.empty((2 * (count + len(progress)), *a.shape[1:]), a.dtype) for a in (*labels, progress)
+            ]
+            for target, source in zip(grown, (*self.labels, self.progress), strict=True):
+                target[:count] = source
+            self._labels, self._progress, self._start, self._end = Labels(*grown[:-1]), grown[-1], 0, count
+        for target, source in zip((*self._labels, self._progress), (*labels, progress), strict=True):
+            target[self._end : self._end + len(progress)] = source
+        self._end += len(progress)
+
+    def drop_first(self, count: int) -> None:
+        self._start += count
+
+
+def _taken(labels: Labels, rows: Indices) -> Labels:
+    return Labels(*(array.take(rows, axis=0) for array in labels))
+
+
+def _joined(parts: list[Labels]) -> Labels:
+    return Labels(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))

@@ -1,0 +1,30 @@
+"""Compile every kernel, or load it from the cache, by solving a tiny problem with all parts of the solver."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+import numpy as np
+
+from tdmckp_core.formulas.tree import Number, Start
+from tdmckp_core.problem import Budget, Criterion, Problem, Project
+from tdmckp_core.solver.bounds import Bounds
+from tdmckp_core.solver.dominance import finish
+from tdmckp_core.solver.front import Candidates
+from tdmckp_core.solver.improver import Improver
+from tdmckp_core.solver.model import Model
+from tdmckp_core.solver.sequences import SequenceSearch
+
+
+def run_every_kernel() -> None:
+    projects = tuple(Project(name, (Decimal(1),), Number(1.0), (Start(),)) for name in "ab")
+    model = Model(Problem((Budget("cost", Decimal(2)),), (Criterion("value", "max"),), projects))
+    bounds = Bounds(model, np.zeros(1))
+    improver = Improver(model, bounds)
+    finish(improver.start_greedily(1, jitter=0.0))
+    finish(improver.search_locally())
+    search = SequenceSearch(model, earlier_is_better=False, by_amount=False, memory_limit=1e9)
+    search.bounds = bounds
+    bounds.learn(improver.points)
+    finish(search.steps())
+    Candidates(model, search.trail.sequences(search.plans)).front()
