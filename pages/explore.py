@@ -54,9 +54,8 @@ pins = explore_shortlist.reviewed(view)
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="filter_summary"):
         explore_filters.summary(view)
-    with st.container(horizontal=True, width="content", gap="xsmall", wrap=False):
-        filter_menu = st.popover("Filters", icon=":material/filter_alt:", key="filters")
         explore_rules.offer(view)
+    filter_menu = st.popover("Filters", icon=":material/filter_alt:", key="filters")
 
 main, aside = st.columns([3, 2], gap="medium")
 with main, st.container(gap="xsmall"):

@@ -17,9 +17,9 @@ if front is None or not jobs.is_current(front):
 
 problem = front.problem
 st.caption(
-    f"How the search works. A **state** q(k) holds the plans whose {plain(problem.budgets[0].column)} comes to "
-    "exactly k. Its **labels** are those that no other plan in the state beats. Adding a project to a label "
-    "makes a **candidate** for a later state. The labels that no state beats are the front."
+    f"How the search works. A **state** q(k) holds the plans whose {plain(problem.budgets[0].column)} comes "
+    "to exactly k. Its **labels** are those that no other plan in the state beats. Adding a project to a "
+    "label makes a **candidate** for a later state. The labels that no state beats are the front."
 )
 
 result = jobs.front_with_states(problem)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
@@ -44,6 +45,8 @@ def summary(view: FrontView) -> None:
         )
     if active:
         st.button("Reset filters", on_click=_set, args=(Filters(),), type="tertiary")
+    elif view.result.status == "exact" and len(view.problem.criteria) > 1:
+        st.caption("Each is a best compromise: to gain in one criterion, you must give way in another.")
 
 
 def cut_off_note(view: FrontView) -> None:
@@ -164,6 +167,6 @@ def _amount(result: Result, measure: Measure, filters: Filters) -> None:
         least,
         most,
         step=step,
-        format="compact" if step >= 1000 else "plain",
+        format=f"%,.{max(0, -round(math.log10(step)))}f",
         **bound(f"filter_{measure.key}_{least}_{most}", shown, change),
     )

@@ -33,12 +33,12 @@ def offer(view: FrontView) -> None:
         return
     phrases = rule_phrases(view.filters, view.problem)
     st.button(
-        "Search again with this as a rule" if len(phrases) == 1 else "Search again with these as rules",
+        f":primary[Search again with {'this as a rule' if len(phrases) == 1 else 'these as rules'}]",
         key="search_as_rules",
         on_click=_apply,
         args=(ruled, phrases, view.result),
         icon=":material/manage_search:",
-        type="primary",
+        type="tertiary",
         help="A filter only hides plans. Good plans of the kind that you want may be missing, because a "
         f"hidden plan beats them. This puts “{plain(listed(phrases))}” in the model and finds them too.",
     )

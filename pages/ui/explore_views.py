@@ -84,7 +84,10 @@ def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:
 
     flat = [measure.key for measure in plane_of(view.problem)]
     defaults = {_SPACE: keys[:3], _PLANE: flat, _PARALLEL: []}[kind]
-    spare = keys[int(timed)] if kind == _PARALLEL else next(key for key in keys if key not in defaults)
+    unseen = [key for key in keys[:count] if key not in defaults] or [
+        keys[count - 1] if kind == _SPACE else "none"
+    ]
+    spare = keys[int(timed)] if kind == _PARALLEL else unseen[0]
     with st.popover("Axes and colour", type="tertiary", icon=":material/palette:"):
         labels = ("Across", "Depth", "Up") if kind == _SPACE else ("Across", "Up")
         chosen = [
@@ -149,7 +152,7 @@ def _table(view: FrontView, selected: int | None, pinned: Mapping[int, str], ord
         frame(rows),
         "plans",
         download=lambda: frame(everything),
-        height=_HEIGHT - 40,
+        height=_HEIGHT - 40 if len(rows) > 12 else "content",
         alt="The plans, with their values and spending",
         column_config={"Plan": st.column_config.TextColumn(width=260)},
         **row_binding("plans", place, lambda place: select(view, int(rows[place]))),

@@ -137,7 +137,8 @@ def _follow_search(name: str, problem: Problem, *, states: bool) -> Result | Non
 
 def _search_progress(search: FrontSearch) -> tuple[float, str]:
     if search.phase == "compiling":
-        return 0.0, "Compiling the solver. This happens once after installing, and takes about half a minute."
+        text = "Compiling the solver. This happens once after installing, and takes up to half a minute."
+        return min(search.seconds / 30, 0.95), text
     if search.phase == "finishing":
         return 1.0, "Looking for alternatives with the same values…"
     text = "Searching…"

@@ -25,13 +25,14 @@ class FrontSearch:
         """The best so far."""
         self.phase: Literal["starting", "compiling", "searching", "finishing"] = "starting"
         self.time_limit = TIME_LIMIT
-        self._began = 0.0
+        self._began = time.monotonic()
         self._search: Search | None = None
         self._busy = threading.Lock()  # Two tabs may hold the same search.
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._began if self.phase == "searching" else 0.0
+        """Since the compiling or searching began."""
+        return time.monotonic() - self._began
 
     def for_model(self, result: Result, problem: Problem) -> Result:
         """`result` with the model's latest source: an edit to a note changes that, and not the front."""
@@ -51,7 +52,7 @@ class FrontSearch:
 
         with self._busy:
             if not solving.is_compiled():
-                self.phase = "compiling"
+                self.phase, self._began = "compiling", time.monotonic()
                 _wait_for(threading.Thread(target=solving.warm_up, daemon=True), job.cancel)
             if job.cancel.is_set():
                 return

@@ -44,7 +44,8 @@ def run() -> None:
     with st.container(key="workspace_bar", horizontal=True, wrap=False, vertical_alignment="center"):
         name_slot = st.container(key="workspace_name", width="stretch")
         badge_slot = st.container(key="front_status", width="content")
-        saving.workspace_menu()
+        with st.container(width="content"):
+            saving.workspace_menu()
 
     st.session_state[_ENTERED] = True
     with suppress(_PageEnded):

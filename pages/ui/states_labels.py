@@ -83,7 +83,7 @@ def tables(network: StateNetwork, state: int, sifting: Sifting) -> None:
         )
         if (count := int(network.label_counts[state])) > _MOST_ROWS:
             st.caption(
-                f"{_MOST_ROWS} of {count:,} labels are listed, those on the front first; the download has all."
+                f"{_MOST_ROWS} of {count:,} labels are listed, any on the front first. The download has all."
             )
     with discarded:
         _discarded(network, state, sifting)

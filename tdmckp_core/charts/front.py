@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.theme import ACCENT, FAINT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape, new_figure
+from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape, new_figure
 from tdmckp_core.exploring.frames import heading, plan_texts
 from tdmckp_core.exploring.measures import Measure, measures_of
 from tdmckp_core.exploring.regions import Lasso
@@ -20,7 +20,6 @@ from tdmckp_core.words import short_number
 
 _MOST_WITHOUT_WEBGL = 1500
 _HOVER_WIDTH = 70
-_CAMERA = {"eye": {"x": -1.25, "y": -1.6, "z": 0.7}, "center": {"x": 0, "y": 0, "z": -0.17}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +75,21 @@ def front_figure(
     main = {"size": size, "line": outline, **colouring(view, colour, layers.marked)}
     names = {"text": [escape(pinned[row], 24) for row in pins.tolist()], "textposition": "top center"}
     traces = [
-        points("Filtered out", layers.removed, {"size": size * 0.7, "color": FAINT}, hoverinfo="skip"),
+        points(
+            "Filtered out",
+            layers.removed,
+            {"size": size * 0.7, "color": MUTED, "opacity": 0.25},
+            hoverinfo="skip",
+        ),
         points("Not marked", layers.unmarked, {"size": size * 0.8, "color": MUTED, "opacity": 0.55}),
         points("Efficient plans", layers.marked, main, showlegend=False),
         points("New", layers.new, ring("square-open", INK, 2 if deep else 5)),
         points("Shortlist", pins, ring("diamond-open", INK, 3 if deep else 7), mode="markers+text", **names),
-        points("Selected", focus, {"size": max(size, 6) + 5, "color": HIGHLIGHT, "line": outline}),
+        points(
+            "Selected",
+            focus,
+            {"size": max(size, 6) + 5, "color": HIGHLIGHT, "line": {"color": INK, "width": 1.5}},
+        ),
     ]
     legend = {"itemclick": False, "itemdoubleclick": False, "itemsizing": "constant"}
     return new_figure(traces, legend=legend, **(_scene(axes) if deep else _plane(view, axes)))
@@ -95,7 +103,11 @@ def colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[st
     low, high = float(numbers.min()), float(numbers.max())
     if low == high or not len(rows):
         return {"color": ACCENT}
-    bar = {"title": {"text": measure_title(colour), "side": "right"}, "thickness": 9, "len": 0.55}
+    bar = {
+        "title": {"text": measure_title(colour), "side": "right", "font": {"size": 13}},
+        "thickness": 9,
+        "len": 0.55,
+    }
     bar |= {"outlinewidth": 0, "exponentformat": "B", "dtick": 1 if _is_short_count(numbers) else None}
     return {"color": numbers[rows], "cmin": low, "cmax": high, "colorscale": SCALE, "colorbar": bar}
 
@@ -124,7 +136,14 @@ def _is_short_count(numbers: Floats) -> bool:
 
 
 def _scene(axes: Sequence[Measure]) -> dict[str, Any]:
-    scene: dict[str, Any] = {"aspectmode": "cube", "camera": _CAMERA}
+    # Seen from the side of the best values, a front spreads out the most.
+    across, depth = (1 if axis.sense == "max" else -1 for axis in axes[:2])
+    camera = {"eye": {"x": 1.2 * across, "y": 1.7 * depth, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.22}}
+    scene: dict[str, Any] = {
+        "aspectmode": "manual",
+        "aspectratio": {"x": 1.15, "y": 1.15, "z": 0.95},
+        "camera": camera,
+    }
     for letter, axis in zip("xyz", axes, strict=True):
         title = {"text": measure_title(axis, 22)}
         scene[f"{letter}axis"] = {"title": title, "tickfont": {"size": 11}, "nticks": 6, "showspikes": False}

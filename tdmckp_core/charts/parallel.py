@@ -9,14 +9,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.charts.front import layers_of, measure_title
-from tdmckp_core.charts.theme import ACCENT, GOOD, HIGHLIGHT, MUTED, PALE, SCALE, new_figure
+from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, new_figure
 from tdmckp_core.exploring.measures import Measure
 from tdmckp_core.exploring.regions import Brushes
 from tdmckp_core.exploring.view import FrontView
 from tdmckp_core.result import Floats
 
-# A line has one number for its colour. These shades come below the range from 0 to 1 of the marked plans.
-_REMOVED, _UNMARKED, _NEW = -1.0, -0.5, 2.0
+# A line has one number for its colour. The marked plans have those from 0 to 1.
+_ASIDE, _NEW = -1.0, 2.0
 
 
 def parallel_figure(
@@ -25,7 +25,7 @@ def parallel_figure(
     layers = layers_of(view)
     rows = np.concatenate([layers.removed, layers.unmarked, layers.marked])
     shades = np.zeros(len(view.plans)) if colour is None else _shares(colour.of(view.plans))
-    shades[layers.removed], shades[layers.unmarked], shades[layers.new] = _REMOVED, _UNMARKED, _NEW
+    shades[~view.marked], shades[layers.new] = _ASIDE, _NEW
     numbers = [axis.of(view.plans) for axis in axes]
     ends = [_ends(axis, column) for axis, column in zip(axes, numbers, strict=True)]
     brushed = view.region.spans if isinstance(view.region, Brushes) else {}
@@ -42,7 +42,7 @@ def parallel_figure(
     trace = {
         "type": "parcoords",
         "dimensions": dimensions,
-        "line": {"color": shades[rows], "cmin": _REMOVED, "cmax": _NEW, "colorscale": _scale(colour)},
+        "line": {"color": shades[rows], "cmin": _ASIDE, "cmax": _NEW, "colorscale": _scale(colour)},
         "unselected": {"line": {"color": MUTED, "opacity": 0.25 if len(rows) < 500 else 0.04}},
         "labelfont": {"size": 13},
         "tickfont": {"size": 11},
@@ -67,14 +67,13 @@ def _scale(colour: Measure | None) -> list[tuple[float, str]]:
     colours = (ACCENT, ACCENT) if colour is None else SCALE
     ramp = [(step / (len(colours) - 1), shade) for step, shade in enumerate(colours)]
     stops = [
-        (_REMOVED, PALE),
-        (_UNMARKED, MUTED),
+        (_ASIDE, PALE),
         (-0.1, colours[0]),
         *ramp,
         (1.1, colours[-1]),
-        (_NEW, GOOD),
+        (_NEW, INK),
     ]
-    return [((stop - _REMOVED) / (_NEW - _REMOVED), shade) for stop, shade in stops]
+    return [((stop - _ASIDE) / (_NEW - _ASIDE), shade) for stop, shade in stops]
 
 
 def _line(values: Sequence[float], ends: Sequence[tuple[float, float]]) -> dict[str, Any]:

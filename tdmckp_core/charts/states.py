@@ -94,7 +94,7 @@ def neighbours_figure(
 
 
 def counted_states(network: StateNetwork) -> tuple[Indices, Indices, Indices]:
-    """Neighbouring states in at most 150 groups: each group's first state, labels, and labels on the front."""
+    """The states in groups, one to a bar: each group's first state, labels, and labels on the front."""
     firsts = np.arange(len(network))
     if len(network) > _MOST_BARS:
         edges = np.linspace(network.amounts[0], network.amounts[-1], _MOST_BARS, endpoint=False)
@@ -164,7 +164,7 @@ def _arrow(x: Floats, y: Floats, colour: str, width: float, head: int) -> dict[s
         "mode": "lines+markers",
         "x": x,
         "y": y,
-        "line": {"color": colour, "width": width},
+        "line": {"color": colour, "width": width, "backoff": 0},
         "marker": {
             "symbol": "arrow",
             "angleref": "previous",

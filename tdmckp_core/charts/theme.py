@@ -31,7 +31,7 @@ PALETTE = (
     "#2a7ab9", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00",
     "#ddcc77", "#7b6fd0", "#999933", "#aa4466", "#77ccbb", "#8793a0",
 )  # fmt: skip
-SCALE = ("#5b4ba8", "#2a7ab9", "#1fa187", "#73c056", "#e8c520")
+SCALE = ("#5a48a6", "#3a68b8", "#268fb8", "#35b4ac", "#86d39a")
 """From low to high, rising in lightness; both ends show on white and on black."""
 
 FONT = '"Source Sans", "Source Sans Pro", "Segoe UI", system-ui, sans-serif'
@@ -44,8 +44,16 @@ CONFIG: dict[str, Any] = {
 
 _CLEAR = "rgba(0,0,0,0)"
 _AXIS = {"gridcolor": GRID, "zerolinecolor": FAINT, "linecolor": FAINT, "exponentformat": "B"}
-_FLAT_AXIS = {**_AXIS, "automargin": True, "title": {"standoff": 8}, "zerolinewidth": 1}
-_SCENE_AXIS = {**_AXIS, "showbackground": True, "backgroundcolor": "rgba(135,147,160,0.06)"}
+_FLAT_AXIS = {**_AXIS, "automargin": True, "title": {"standoff": 8, "font": {"size": 13}}, "zerolinewidth": 1}
+# WebGL loses translucent lines.
+_SCENE_AXIS = {
+    **_AXIS,
+    "gridcolor": PALE,
+    "zerolinecolor": PALE,
+    "linecolor": MUTED,
+    "showline": True,
+    "title": {"font": {"size": 14}},
+}
 TEMPLATE: dict[str, Any] = {
     "layout": {
         "font": {"family": FONT, "size": 13, "color": INK},

@@ -41,7 +41,7 @@ def timeline_bars(problem: Problem, schedule: Schedule) -> list[Bar]:
 
 def timeline_height(schedule: Schedule) -> int:
     """Pixels that leave room for every project's name."""
-    return 60 + _ROW_HEIGHT * max(1, len(set(schedule.sequence)))
+    return 52 + _ROW_HEIGHT * max(1, len(set(schedule.sequence)))
 
 
 def timeline_figure(problem: Problem, schedule: Schedule, until: float | None = None) -> go.Figure:
@@ -64,7 +64,8 @@ def timeline_figure(problem: Problem, schedule: Schedule, until: float | None = 
         barmode="overlay",
         dragmode=False,
         height=timeline_height(schedule),
-        margin={"l": 8, "r": 12, "t": 4, "b": 8},
+        margin={"l": 8, "r": 12, "t": 4, "b": 44},
+        minreducedheight=_ROW_HEIGHT,
         xaxis={"title": {"text": _axis_title(problem)}, "range": [0, end * 1.02], "fixedrange": True},
         yaxis={
             "tickvals": list(range(len(names))),

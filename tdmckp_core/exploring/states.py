@@ -77,8 +77,8 @@ def caveats(result: Result) -> list[str]:
         "With no clock, order does not matter, so a label can be reached in several ways; one is shown.": (
             not problem.has_clock
         ),
-        "Only plans that meet every rule are labels. The search also carries on from plans that are no labels, "
-        "where they leave open what a label has used up; “Came from” says so.": bool(
+        "Only plans that meet every rule are labels. The search also carries on from plans that are no "
+        "labels yet, or that leave more choices open; “Came from” says so.": bool(
             ruled or len(problem.budgets) > 1
         ),
     }

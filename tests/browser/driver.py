@@ -18,12 +18,27 @@ ROW_HEIGHT = 35
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('.st-key-workspace_name p')
     && !document.querySelector('[class*="st-key-working_"], .chart[aria-busy="true"], [data-stale="true"]')
+    && !document.querySelector('[data-testid="stSkeleton"]')
     && ![...document.querySelectorAll('.stBidiComponent')].some(
         (part) => !part.closest('.st-key-plotly_loader') && !part.querySelector('.chart'))"""
 _STAYS_IDLE = f"""(quiet) => {{
     if (!({_IDLE})()) window.idleSince = undefined;
     else return performance.now() - (window.idleSince ??= performance.now()) >= quiet;
 }}"""
+_PLACE = """(plot, point) => {
+    const { scene, xaxis, yaxis } = plot._fullLayout;
+    if (!scene) {
+        const box = plot.getBoundingClientRect();
+        return [box.x + xaxis._offset + xaxis.l2p(point[0]), box.y + yaxis._offset + yaxis.l2p(point[1])];
+    }
+    const { glplot, dataScale } = scene._scene;
+    const times = (v, m) => [0, 1, 2, 3].map((i) => v.reduce((sum, x, j) => sum + m[4 * j + i] * x, 0));
+    const { model, view, projection } = glplot.cameraParams;
+    const scaled = [...point.map((value, axis) => value * dataScale[axis]), 1];
+    const [x, y, , w] = [model, view, projection].reduce(times, scaled);
+    const box = glplot.canvas.getBoundingClientRect();
+    return [box.x + (box.width * (1 + x / w)) / 2, box.y + (box.height * (1 - y / w)) / 2];
+}"""
 
 
 class Server:
@@ -101,3 +116,22 @@ def edit_cell(page: Page, row: int, x: int, text: str, editor: Locator | None = 
 def chart(page: Page, key: str) -> Locator:
     """The Plotly element of `chart.show(..., key)`; its `.data` and `.layout` can be evaluated."""
     return page.locator(f'.chart[data-chart="{key}"]')
+
+
+def choose(page: Page, label: str, option: str):
+    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    wait_idle(page)
+
+
+def place_of(plot: Locator, point) -> tuple[float, float]:
+    """Where on the screen the point with these two or three coordinates is drawn."""
+    return tuple(plot.evaluate(_PLACE, point))
+
+
+def drag(page: Page, *places):
+    page.mouse.move(*places[0])
+    page.mouse.down()
+    for place in places[1:]:
+        page.mouse.move(*place, steps=3)
+    page.mouse.up()
