@@ -14,7 +14,7 @@ from tdmckp_core.files.numbers import is_dash, number_form, number_text, read_nu
 from tdmckp_core.formulas.names import fold
 
 _YES = ("true", "yes", "y", "x", "1", "✓")
-_NO = ("false", "no", "n", "0", "-")
+_NO = ("false", "no", "n", "0")
 _ENDLESS = ("unlimited", "∞", "inf", "any")
 _SAME_AS_FORMULA = re.compile(r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?%?")
 _LISTED_NAME = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?:[;,]|$)|([^;]+)')
@@ -52,8 +52,8 @@ def number_or_formula(text: str) -> int | float | str:
 
 
 def time_or_formula(text: str) -> int | float | str:
-    """As `number_or_formula`, but 6m is not six million, and a dash is not the time 0."""
-    return text if looks_like_months(text) or is_dash(text) else number_or_formula(text)
+    """As `number_or_formula`, but 6m is not six million."""
+    return text if looks_like_months(text) else number_or_formula(text)
 
 
 def looks_like_months(text: str) -> bool:
@@ -62,9 +62,12 @@ def looks_like_months(text: str) -> bool:
 
 
 def count_or_unlimited(text: str) -> int | float | str:
-    if fold(text) in _ENDLESS:
-        return "unlimited"
-    return text if is_dash(text) else number_or_formula(text)
+    return "unlimited" if fold(text) in _ENDLESS else number_or_formula(text)
+
+
+def states_rule(text: str) -> bool:
+    """Among the rules, a dash means none, not a limit of 0."""
+    return bool(text.strip()) and not is_dash(text)
 
 
 def yes_or_no(text: str) -> bool | str:
@@ -90,6 +93,8 @@ def join_names(names: Iterable[str]) -> str:
 
 def split_names(text: str, known: Collection[str]) -> list[str]:
     """The projects in a cell. Semicolons separate them, and so do commas between `known` (folded) names."""
+    if is_dash(text) and fold(text) not in known:
+        return []
     names = []
     for match in _LISTED_NAME.finditer(text):
         if match[1] is not None:

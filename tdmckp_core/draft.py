@@ -19,6 +19,7 @@ TIME_COLUMNS = ("duration", "earliest_start", "deadline")
 LINK_COLUMNS = ("requires", "excludes")
 TEXT_COLUMNS = ("name", "mandatory", *LINK_COLUMNS)
 """The reserved columns that never hold a formula."""
+_LIMIT_COLUMNS = frozenset(RULE_COLUMNS).difference(LINK_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class Draft:
             ("min_distinct", self.min_distinct, time_or_formula),
             ("max_distinct", self.max_distinct, time_or_formula),
         ):
-            if text.strip():
+            if cell_text.states_rule(text):
                 source[key] = read(text)
         aside = self._set_aside()
         source["criteria"] = [
@@ -197,7 +198,7 @@ class Draft:
             {
                 key: read(_rewritten(text, aside) if has_names else text)
                 for key, read, has_names, text in zip(keys, readers, rewrite, self.rows[row], strict=False)
-                if text.strip()
+                if text.strip() and (key not in _LIMIT_COLUMNS or cell_text.states_rule(text))
             }
             for row in self.project_rows()
         ]

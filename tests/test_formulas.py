@@ -44,7 +44,7 @@ def bound(formula, **cells):
     return parse_problem(source).projects[0].yields[0]
 
 
-def value(formula, t=0.0, **cells):
+def value(formula, t=0.0, /, **cells):
     return evaluate(bound(formula, **cells), t)
 
 

@@ -257,6 +257,14 @@ def test_a_chain_of_thousands_of_prerequisites_is_followed():
     assert re.findall(r"p\d+", mistake.cause) == ["p2997", "p2998", "p2999", "p2997"]
 
 
+def test_in_a_large_table_a_long_note_passes_and_a_long_formula_does_not():
+    projects = [{"name": f"p{k}", "cost": 1, "npv": 1, "notes": "long " * 500} for k in range(1001)]
+    assert len(parse_problem(source(projects=projects)).projects) == 1001
+    projects[-1]["npv"] = "(" * 51 + "1" + ")" * 51
+    (mistake,) = mistakes(source(projects=projects))
+    assert (mistake.row, mistake.column) == (1000, "npv")
+
+
 JSON_VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5) | st.just("Roof"),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["cost", "name", ""]), inner),

@@ -53,7 +53,7 @@ def parameters() -> None:
     st.caption("A parameter is a named number that any formula can use, such as a discount rate.")
     columns = [
         st.column_config.TextColumn("Parameter"),
-        TextColumn("Value", help="A number, such as 0.08 or 8%."),
+        st.column_config.TextColumn("Value", help="A number, such as 0.08 or 8%."),
     ]
     rows = [(parameter.name, parameter.value) for parameter in draft().parameters]
     with st.container(width=420):

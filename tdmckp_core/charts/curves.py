@@ -68,7 +68,7 @@ def curves_figure(drawn: Sequence[Curve], project: int, time_unit: str = "") -> 
                 yaxis=f"y{suffix}",
                 mode="lines",
                 line={"color": theme.project_colour(project), "width": 2},
-                hovertemplate=f"t = %{{x:.4~g}}<br>%{{y:,.6~r}}<extra></extra>",
+                hovertemplate="t = %{x:.4~g}<br>%{y:,.6~r}<extra></extra>",
             )
         )
         title = f"{curve.name} ({curve.unit})" if curve.unit else curve.name

@@ -68,7 +68,7 @@ def parse_formula(text: str) -> Node:
     return answer
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=32_768)
 def _parsed(text: str) -> Node | Mistake:
     try:
         slips.check_outline(text)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import accumulate
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import BRACKETED, WORD
@@ -24,6 +25,14 @@ _SIGN_REMEDIES = {
     **dict.fromkeys("{}", "Use round brackets."),
     **dict.fromkeys("[]", "Square brackets go in pairs around a name, as in [Net value]."),
 }
+
+
+def is_oversized(text: str) -> bool:
+    """A quick look at whether a text is past the limits of a formula."""
+    if len(text) > MAX_CHARACTERS or text.count("(") <= MAX_LEVELS:
+        return len(text) > MAX_CHARACTERS
+    steps = (1 if sign == "(" else -1 for sign in re.findall(rf"{BRACKETED}|([()])", text) if sign)
+    return max(accumulate(steps), default=0) > MAX_LEVELS
 
 
 def check_outline(text: str) -> None:

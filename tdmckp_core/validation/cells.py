@@ -64,7 +64,7 @@ class Scope:
             cause = f"{name} is not a column or a parameter. {CELL_REFERENCE.cause}"
             refuse(cause, f"{CELL_REFERENCE.remedy} {guess}".strip())
         if alone:
-            cause = f"{shown(name)} is not a number, and is an unknown name."
+            cause = f"{shown(name)} is not a number, nor the name of a column or a parameter."
             refuse(cause, _HINTS.get(fold(name), f"Enter a number or a formula. {guess}".strip()))
         remedy = _HINTS.get(fold(name), guess or "Use t, a parameter or a column, or add one of that name.")
         refuse(f"{shown(name)} is an unknown name.", remedy)
@@ -91,6 +91,9 @@ class Row:
 
     def has(self, column: str) -> bool:
         return column in self._cells
+
+    def knows(self, name: str) -> bool:
+        return fold(name) in self._scope.columns or fold(name) in self._scope.parameters
 
     def cell(self, column: str) -> Any:
         if column in self._doubled:

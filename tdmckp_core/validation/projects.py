@@ -9,6 +9,7 @@ from typing import Any
 
 from tdmckp_core.errors import Mistake
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.formulas.slips import is_oversized
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.problem import Project
 from tdmckp_core.validation import values
@@ -16,6 +17,8 @@ from tdmckp_core.validation.cells import Row, Scope
 from tdmckp_core.validation.links import Links, read_links
 from tdmckp_core.validation.settings import Settings, Summed
 from tdmckp_core.validation.values import noting, refuse, shown
+
+_QUICKLY_READ = 1_000
 
 
 def read_projects(
@@ -38,6 +41,13 @@ def read_projects(
     rows = [Row(index, cells, scope, mistakes) for index, cells in enumerate(table)]
     _read_names(rows)
     links = read_links(rows)
+    if len(rows) > _QUICKLY_READ:
+        # A formula past the limits is refused without waiting for the other rows, unless it is only a note.
+        for row, cells in zip(rows, table, strict=True):
+            if any(isinstance(cell, str) and is_oversized(cell) for cell in cells.values()):
+                _project(row, settings, criteria, links)
+                if mistakes:
+                    return []
     return [_project(row, settings, criteria, links) for row in rows]
 
 
@@ -106,7 +116,10 @@ def _moment(row: Row, column: str, settings: Settings) -> float:
 
 
 def _runs(row: Row) -> int | None:
-    return None if values.is_unlimited(row.cell("max_runs")) else values.whole(row.number("max_runs"))
+    cell = row.cell("max_runs")
+    if isinstance(cell, str) and cell.strip().isalpha() and not row.knows(cell):
+        return values.runs_of(cell)
+    return values.whole(row.number("max_runs"))
 
 
 def _mandatory(row: Row) -> bool:

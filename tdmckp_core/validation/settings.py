@@ -124,9 +124,7 @@ class Settings:
                     self.need_clock()
         if not is_blank(runs := source.get("max_runs")):
             with noting(self._mistakes, "Runs of each project (max_runs)"):
-                if isinstance(runs, str) and runs.strip().isalpha() and not values.is_unlimited(runs):
-                    refuse(f"{shown(runs)} is not a number.", 'Enter a whole number, or "unlimited".')
-                self.max_runs = None if values.is_unlimited(runs) else values.whole(values.number_of(runs))
+                self.max_runs = values.runs_of(runs)
         if not is_blank(fewest := source.get("min_distinct")):
             with noting(self._mistakes, "Fewest different projects (min_distinct)"):
                 self.min_distinct = values.whole(values.number_of(fewest))

@@ -110,8 +110,13 @@ def whole(number: float) -> int:
     return round(number)
 
 
-def is_unlimited(value: Any) -> bool:
-    return isinstance(value, str) and value.strip().casefold() == UNLIMITED
+def runs_of(value: Any) -> int | None:
+    """None is unlimited."""
+    if not (isinstance(value, str) and value.strip().isalpha()):
+        return whole(number_of(value))
+    if value.strip().casefold() != UNLIMITED:
+        refuse(f"{shown(value)} is not a number.", f'Enter a whole number, or "{UNLIMITED}".')
+    return None
 
 
 def amount_of(value: Any, number: float) -> Decimal:
