@@ -33,6 +33,8 @@ class Candidates:
         self._rows, self._sizes = model.value(self.sequences)
         if not np.isfinite(self._sizes).all():
             raise ProblemError("A plan's total is too large to compute. Give the criteria in larger units.")
+        if not np.isfinite(self._rows).all():
+            raise RuntimeError("The search produced a plan that breaks a rule. This is a fault in tdmckp.")
         self._ranks = np.column_stack([self._ranked(column) for column in model.criteria.tolist()])
 
     def front(self) -> Front:

@@ -12,7 +12,7 @@ _WORD_BITS = 62
 
 
 def counts_distinct(model: Model) -> bool:
-    return model.rules.min_distinct > 0 or model.rules.max_distinct < min(model.size, model.longest)
+    return model.rules.min_distinct > 0 or model.rules.max_distinct < model.size
 
 
 def named_by_rules(model: Model) -> list[bool]:
@@ -30,7 +30,7 @@ def memory_for_sequences(model: Model) -> Memory:
         zip(affordable_runs(model.problem), named_by_rules(model), strict=True)
     ):
         most = int(model.most_runs[row])
-        if model.problem.projects[row].max_runs is not None and (all_once or most < min(room, model.longest)):
+        if model.problem.projects[row].max_runs is not None and (all_once or most < room):
             ceilings.append(most)
         else:
             ceilings.append(min(most, int(distinct or named or row in mandatory)))

@@ -102,7 +102,7 @@ class SequenceSearch(LabelSearch):
         if self._by_spent and start > self.model.rules.limits[0]:
             return None
         while True:
-            ends[waiting] = progress.searchsorted(start + window - steps)
+            ends[waiting] = np.maximum(cursors[waiting], progress.searchsorted(start + window - steps))
             if window == 1 or (ends - cursors).sum() <= _PAIRS_IN_A_BATCH:
                 return ends
             window = (window + 1) // 2
