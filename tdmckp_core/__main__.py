@@ -1,0 +1,3 @@
+from tdmckp_core.cli import main
+
+main()
