@@ -78,11 +78,15 @@ def _draw_warnings() -> None:
     if saver.forked_from is not None:
         cause = "This workspace was also changed in another tab."
         with _warning(f"{cause} Both versions are kept: you are now working on a copy."):
-            st.button("Open the other version", on_click=keeping.reopen, args=(saver.forked_from,))
+            st.button("Open the other version", on_click=_reopen, args=(saver.forked_from,))
             st.button("Stay on this copy", on_click=setattr, args=(saver, "forked_from", None))
     if saver.is_behind:
         with _warning("This workspace was changed in another tab. A change here will start a copy."):
-            st.button("Load the latest", on_click=keeping.reopen, args=(saver.token,))
+            st.button("Load the latest", on_click=_reopen, args=(saver.token,))
+
+
+def _reopen(token: str) -> None:
+    keeping.reopen(token)
 
 
 def _warning(text: str) -> st.delta_generator.DeltaGenerator:

@@ -19,6 +19,7 @@ class Stored:
     formula: str | None = None
     digits: int = 0
     """The width to which its format pads a whole number with zeros, as in 007."""
+    is_percent: bool = False
 
     def __str__(self) -> str:
         return self.text.zfill(self.digits)

@@ -58,6 +58,11 @@ _HEADERS: dict[Role, str] = {
 _RANKED = {h: (role, rank) for role, text in _HEADERS.items() for rank, h in enumerate(text.split("|"))}
 LOOSE = 100
 """The rank of a guess from one word of a longer header."""
+_VAGUE = re.compile(f"candidate|option|item|scheme|measure|asset|budget|price|spend|amount|time|{TIME_UNITS}")
+_KNOWN_UNIT = re.compile(
+    rf"{TIME_UNITS}|%|[km]?t ?(?:co[2₂]e?)?|tonnes|tons|kg|[kmg]wh?|fte|points|pts|h|km|m[23²³]",
+    re.IGNORECASE,
+)
 _RATIO = re.compile(
     r"\b(?:m?irr|roi|roce|roic|roe|arr|bcr|pi|wacc|cagr|rate|ratio|yield|margin|pay ?back|break ?even|index|"
     r"percent|percentage|pct|probability|likelihood|average|per(?! (?:year|annum|month))|return on|"
@@ -65,19 +70,16 @@ _RATIO = re.compile(
 )
 _GAINS = r"reduction|reduced|avoided|avoidance|saved|savings?|abated|abatement|mitigation|mitigated"
 # Words within a header, in the order in which they are tried.
-_WORDS: tuple[tuple[Role, re.Pattern[str]], ...] = tuple(
-    (role, re.compile(rf"\b(?:{words})\b"))
-    for role, words in dict[Role, str](
-        note="id|code|date|notes?|comments?|owner|cent(?:er|re)|type|category|rank|ranking",
-        input="annual|yearly|monthly|per|cash ?flows?|cf|life|lifetime|operating|running|opex|sunk",
-        maximize=f"npv|net present value|kapitalwert|{_GAINS}|benefits?|profit|revenues?|nutzen|"
-        "strategic|appreciation|jobs",
-        minimize="risks?|risiko|risque|riesgo|emissions?|co2e?|carbon|downtime|disruption",
-        cost="costs?|capex|investment|outlay|capital|expenditure",
-        duration="duration",
-        name="name",
-    ).items()
-)
+_WORDS: dict[Role, str] = {
+    "note": "id|code|date|notes?|comments?|owner|cent(?:er|re)|type|category|rank|ranking",
+    "input": "annual|yearly|monthly|per|cash ?flows?|cf|life|lifetime|operating|running|opex|sunk",
+    "maximize": f"npv|net present value|kapitalwert|{_GAINS}|benefits?|profit|revenues?|nutzen|"
+    "strategic|appreciation|jobs",
+    "minimize": "risks?|risiko|risque|riesgo|emissions?|co2e?|carbon|downtime|disruption",
+    "cost": "costs?|capex|investment|outlay|capital|expenditure",
+    "duration": "duration",
+    "name": "name",
+}
 _WEAK_BENEFIT = re.compile(r"\b(?:value|score|payoff|return|impact|fit)\b")
 _UNIT = re.compile(
     rf"(?P<name>.+?) ?(?:\((?P<a>[^()]*)\)|\[(?P<b>[^\[\]]*)\]|"
@@ -117,11 +119,12 @@ def read_header(text: str) -> Header:
     unit = next((part.strip() for part in match.groups()[1:] if part), "") if match else ""
     folded = fold(name)
     if folded in _RANKED:
-        return Header(text, name, unit, *_RANKED[folded])
+        role, rank = _RANKED[folded]
+        return Header(text, name, unit, role, rank + LOOSE + 1 if _VAGUE.fullmatch(folded) else rank)
     if _is_ratio(name, unit):
         return Header(text, name, unit, "input")
-    role = next((role for role, words in _WORDS if words.search(folded)), None)
-    return Header(text, name, unit, role or ("maximize" if _WEAK_BENEFIT.search(folded) else None))
+    found = next((role for role, words in _WORDS.items() if re.search(rf"\b(?:{words})\b", folded)), None)
+    return Header(text, name, unit, found or ("maximize" if _WEAK_BENEFIT.search(folded) else None))
 
 
 def fold(text: str) -> str:
@@ -133,6 +136,11 @@ def fold(text: str) -> str:
 def header_score(texts: Iterable[str]) -> int:
     """How many different roles these cells suggest."""
     return len({read_header(text).role for text in texts if len(text) < 80} - {None})
+
+
+def is_unit(text: str) -> bool:
+    """Unlike "1-5" or "base case", which also stand in brackets."""
+    return bool(_KNOWN_UNIT.fullmatch(text) or re.search(CURRENCY, text) or unit_power(text))
 
 
 def unit_power(unit: str) -> int:

@@ -97,13 +97,13 @@ class Workbook:
         self._more_texts = self._shared_texts(by_kind.get("sharedStrings", ""))
 
     def _number_formats(self, part: str) -> dict[str, str]:
-        """By style: "date", or the zeros of a format such as 000. Other formats leave a value as it is."""
-        codes: dict[int, str] = dict.fromkeys(_DATE_FORMATS, "date")
+        """By style: "date", "%", or the zeros of a format such as 000. Other formats do not matter."""
+        codes: dict[int, str] = dict.fromkeys(_DATE_FORMATS, "date") | {9: "%", 10: "%"}
         styles: list[int] | None = None
         for tag, attributes in self._tags(part):
             if tag == "numFmt":
                 bare = _LITERALS.sub("", attributes["formatCode"])
-                kind = "date" if re.search("[dmyhs]", bare, re.IGNORECASE) else ""
+                kind = "date" if re.search("[dmyhs]", bare, re.IGNORECASE) else "%" * ("%" in bare)
                 codes[int(attributes["numFmtId"])] = bare if re.fullmatch("00+", bare) else kind
             elif tag == "cellXfs":
                 styles = []
@@ -178,7 +178,7 @@ class Workbook:
         # Excel shows 15 digits. Beyond them is binary noise, which would break a budget met to the cent.
         text = f"{number:.15g}"
         text = number_text(Decimal(text)) if "e" in text else text
-        return Stored("number", text, formula, style.count("0"))
+        return Stored("number", text, formula, style.count("0"), style == "%")
 
     def _has_too_many_rows(self, part: str) -> bool:
         """A count on the raw bytes, which takes a hundredth of the time of parsing."""

@@ -1,0 +1,138 @@
+"""The rows under a header that are not projects: totals, section headings and notes."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from tdmckp_core.files.grid import Cell, Row, Stored
+from tdmckp_core.files.header_row import is_number
+from tdmckp_core.files.headers import fold
+from tdmckp_core.files.numbers import number_form
+
+_TOTAL = (
+    "totals?|sub ?totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|insgesamt|totale|totaal|suma|somme|"
+    "sous total|razem|итого|合計|小計|合计|总计"
+)
+_ONLY_TOTAL = re.compile(
+    rf"(?:(?:grand|overall|portfolio) )?(?:{_TOTAL})(?: (?:general|costs?|all|(?:all |\d+ )?projects))?|"
+    "all projects|average|mean"
+)
+_WITH_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b")
+_NOTE = re.compile(
+    r"[*†#]|\(\d\)|(?:notes?|nb|sources?|quelle|prepared|generated|exported|printed|updated|last updated|"
+    r"version|as of|all (?:figures|amounts|values|costs)|confidential|end of|page \d)\b|"
+    r"(?:(?:total |available |remaining )?budget|(?:discount )?rate|wacc|date|author)\W*$|.*:$",
+    re.IGNORECASE,
+)
+_TOTALS = "a totals row"
+
+
+def spare_rows(rows: Sequence[Row], header: Row, name_column: int | None) -> dict[int, str]:
+    """For the number of each row that is not a project, what it is. A row in doubt stays a project."""
+    spare: dict[int, str] = {}
+    sums = _Sums()
+    has_sections = sum(len(row.cells) == 1 for row in rows[:-1]) > 1 and len(rows[0].cells) == 1
+    last_full = _last(rows, lambda row: len(row.cells) > 2 and _has_figures(row, name_column))
+    last_with_figures = _last(rows, lambda row: _has_figures(row, name_column))
+    previous, is_under_total = header, False
+    for index, row in enumerate(rows):
+        is_apart = row.number > previous.number + 1 or previous.number in spare
+        if row.cells == header.cells:
+            spare[row.number] = "a repeated header"
+        elif _is_total(row, name_column, sums):
+            spare[row.number] = _TOTALS
+            sums.start_section()
+        elif (index > last_with_figures and (is_apart or _reads_as_note(row))) or (
+            index > last_full and (is_under_total or _NOTE.match(row.texts[0]))
+        ):
+            spare[row.number] = "a note"
+        elif len(row.cells) == 1 and (has_sections or is_apart or _reads_as_note(row)):
+            spare[row.number] = "a heading"
+        else:
+            sums.add(row)
+        is_under_total = row.number in spare and (is_under_total or spare[row.number] == _TOTALS)
+        previous = row
+    return spare
+
+
+def sums_the_rest(rows: Sequence[Row]) -> bool:
+    """Whether the last row looks like a total under a label that is not known as one."""
+    sums = _Sums()
+    for row in rows[:-1]:
+        sums.add(row)
+    return len(rows) > 3 and sums.match(rows[-1]) > 1
+
+
+class _Sums:
+    """Running totals by column, under each decimal mark since that is not settled yet."""
+
+    def __init__(self) -> None:
+        self._rows: list[Row] = []
+        self._whole: dict[tuple[int, int], float] = {}
+        self._section: dict[tuple[int, int], float] = {}
+
+    def add(self, row: Row) -> None:
+        self._rows.append(row)
+
+    def start_section(self) -> None:
+        self._catch_up()
+        self._section = {}
+
+    def match(self, row: Row) -> int:
+        """In how many columns the row is the sum of those above it."""
+        self._catch_up()
+        return sum(
+            any(
+                value and math.isclose(value, sums.get((column, mark), 0.0), rel_tol=1e-4)
+                for mark, value in enumerate(_readings(cell))
+                for sums in (self._whole, self._section)
+            )
+            for column, cell in row.cells.items()
+        )
+
+    def _catch_up(self) -> None:
+        while self._rows:
+            for column, cell in self._rows.pop().cells.items():
+                for mark, value in enumerate(_readings(cell)):
+                    for sums in (self._whole, self._section):
+                        sums[column, mark] = sums.get((column, mark), 0.0) + value
+
+
+def _is_total(row: Row, name_column: int | None, sums: _Sums) -> bool:
+    name = "" if name_column is None else row.text(name_column)
+    label = fold((name or ("" if is_number(next(iter(row.cells.values()))) else row.texts[0]))[:100])
+    if any(isinstance(cell, Stored) and cell.sums_a_column for cell in row.cells.values()):
+        return not name or bool(_WITH_TOTAL.search(label)) or sums.match(row) > 0
+    if _ONLY_TOTAL.fullmatch(label):
+        return True
+    if _WITH_TOTAL.search(label) or (name_column is not None and not name):
+        # "Total rewiring" is a project, and its risk may well equal the sum of those above it.
+        return sums.match(row) > sum(map(is_number, row.cells.values())) / 2
+    return False
+
+
+def _last(rows: Sequence[Row], test: Callable[[Row], bool]) -> int:
+    return next((index for index in reversed(range(len(rows))) if test(rows[index])), len(rows))
+
+
+def _has_figures(row: Row, name_column: int | None) -> bool:
+    return len(row.cells) > 1 and (
+        len(row.cells) > 3
+        or any(is_number(cell) for column, cell in row.cells.items() if column != name_column)
+    )
+
+
+def _reads_as_note(row: Row) -> bool:
+    text = " ".join(row.texts)
+    return bool(_NOTE.match(row.texts[0])) or len(text.split()) > 5 or text.endswith(".") or ": " in text
+
+
+@lru_cache(maxsize=4096)
+def _readings(cell: Cell) -> tuple[float, ...]:
+    if isinstance(cell, Stored):
+        return (float(cell.text),) * 2 if cell.kind == "number" else ()
+    form = number_form(cell)
+    return () if form is None else (float(form.by_point or 0), float(form.by_comma or 0))
