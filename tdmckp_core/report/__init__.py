@@ -1,1 +1,78 @@
-"""Private."""
+"""A result as a file to send. Each format's library is imported only when that format is asked for."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tdmckp_core.errors import Mistake, ProblemError
+
+if TYPE_CHECKING:
+    from tdmckp_core.report.content import Report
+    from tdmckp_core.result import Result
+    from tdmckp_core.workspace import Workspace
+
+_WRITERS = {".html": "web", ".htm": "web", ".pptx": "deck", ".xlsx": "workbook"}
+
+
+def write_report(result: Result, workspace: Workspace, path: str | os.PathLike[str]) -> None:
+    """The suffix picks the format. With no plan, the report says why. A failure leaves an old file whole."""
+    from tdmckp_core.report.composing import compose
+
+    check_report_path(path)
+    data = report_bytes(compose(result, workspace), Path(path).suffix)
+    target = Path(path).resolve()
+    partial = _beside(target)
+    try:
+        try:
+            partial.write_bytes(data)
+            if target.exists():
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def report_bytes(report: Report, suffix: str) -> bytes:
+    data: bytes = import_module(f"{__name__}.{_WRITERS[suffix.lower()]}").render(report)
+    return data
+
+
+def check_report_path(path: str | os.PathLike[str], source: str | os.PathLike[str] | None = None) -> None:
+    """Raise ProblemError unless a report can go to `path`. `source` is an input that it must not replace."""
+
+    def refusal(cause: str, remedy: str) -> ProblemError:
+        return ProblemError(Mistake(f'The report cannot be written to "{path}": {cause}.', remedy))
+
+    if Path(path).suffix.lower() not in _WRITERS:
+        raise refusal("its ending names no format", "End the name with .html, .pptx or .xlsx.")
+    try:
+        target = Path(path).resolve()
+        if not target.parent.is_dir():
+            raise refusal("there is no such folder", "Create the folder, or choose another.")
+        if target.exists():
+            if not target.is_file():
+                raise refusal("that is a folder or a device", "Give the name of a file.")
+            if source is not None and Path(source).exists() and target.samefile(source):
+                raise refusal("that is the input file", "Choose another name.")
+            target.open("ab").close()  # Fails for a read-only file and, on Windows, for one open in Office.
+        probe = _beside(target)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".tdmckp-{secrets.token_hex(6)}.part")
+
+
+def _unwritable(path: str | os.PathLike[str], error: OSError) -> ProblemError:
+    cause = f'The report cannot be written to "{path}": {(error.strerror or str(error)).lower()}.'
+    return ProblemError(Mistake(cause, "Close the file if it is open, or choose another place."))
