@@ -12,6 +12,7 @@ from pages.ui import (
     shell,
 )
 from pages.ui.decide_preferences import preferences_card
+from pages.ui.decide_ranking import full_ranking
 
 shell.enter()
 result = jobs.front()
@@ -35,5 +36,6 @@ decide_parts.sections(
         "Projects": decide_firmness.agreed_projects,
         "Why not mine?": decide_challenges.why_not_mine,
         "Why not this project?": decide_challenges.why_not_project,
+        "Full ranking": full_ranking,
     },
 )

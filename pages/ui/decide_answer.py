@@ -81,8 +81,9 @@ def _size_note(advice: Advice) -> None:
     preferences = session.workspace().preferences
     if advice.size_note is None and not preferences.allow_near_empty:
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(plain(advice.size_note or ""), width="stretch")
+    note, switch = st.columns([7, 2], vertical_alignment="center")
+    note.caption(plain(advice.size_note or ""))
+    with switch:
         if preferences.allow_near_empty or advice.contest.winner != advice.contest.ranking.order[0]:
             st.toggle(
                 "Allow very small plans",

@@ -7,17 +7,19 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from pages.ui import jobs, session
-from pages.ui.decide_compare import compare
+from pages.ui import jobs, session, tables
+from pages.ui.decide_compare import compare, plans_frame
 from pages.ui.decide_parts import approximate_notice, kept, remembered, searched, tied
 from pages.ui.text import plain
 from tdmckp_core.decision.advice import Advice, names_of
 from tdmckp_core.decision.challenges import better_plans, case_for, search_with
+from tdmckp_core.decision.tradeoffs import trade_off
 from tdmckp_core.decision.usual_plan import main_benefit, usual_plan
 from tdmckp_core.decision.verdicts import judge
 from tdmckp_core.problem import Problem
 
 _MINE = "My plan"
+_LISTED = 200
 _SEARCH = "Looking for the best plan with this project"
 
 
@@ -50,10 +52,18 @@ def why_not_mine(advice: Advice) -> None:
         ahead = {1: "No candidate scores", 2: f"1 of the {count:,} candidates scores"}
         others = ahead.get(place, f"{place - 1:,} of the {count:,} candidates score")
         st.markdown(f"**{verdict.sentence}** {others} higher on what matters to you.")
-    rivals = [o for o in better_plans(advice, verdict, 3) if o.sequence != advice.chosen.sequence]
+    better = better_plans(advice, verdict, _LISTED)
+    rivals = [option for option in better[:3] if option.sequence != advice.chosen.sequence]
     if mine.sequence != advice.chosen.sequence or not rivals:
-        rivals.insert(0, advice.chosen)
+        rivals.append(advice.chosen)
     compare(advice, [mine, *rivals], "mine", choosable=[allowed, *[True] * len(rivals)])
+    if len(better) > 3:
+        which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
+        frame = plans_frame(problem, better)
+        gains = [trade_off(problem.criteria, mine.values, option.values) for option in better]
+        frame.insert(1, "gain on my plan", gains, allow_duplicates=True)
+        with st.expander(f"{which} plans that beat it"):
+            tables.show_table(frame, "better_plans")
 
 
 def why_not_project(advice: Advice) -> None:

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from pages.ui import chart, session, tables
-from pages.ui.decide_parts import choose_button, plan_line, tied
+from pages.ui.decide_parts import choose_button, plan_line, table_of, tied
 from pages.ui.text import plain
 from tdmckp_core.charts.decision import timelines_figure
 from tdmckp_core.decision.advice import Advice
 from tdmckp_core.decision.challenges import shared_projects
 from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.shortlist import unique_name
-from tdmckp_core.decision.tradeoffs import signed_change, trade_off
+from tdmckp_core.decision.tradeoffs import trade_off
 from tdmckp_core.decision.verdicts import beating, judge
+from tdmckp_core.formulas.operations import same
 from tdmckp_core.problem import Problem
 from tdmckp_core.words import listed, plan_text, short_number
 
@@ -50,14 +51,20 @@ def side_by_side(advice: Advice) -> None:
 
 
 def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: Sequence[bool] = ()) -> None:
-    """Cards and timelines. Each plan is set against the first, and the first against the second."""
+    """Cards and timelines. Each plan is set against the first; in a pair, each against the other."""
     problem = advice.problem
     for number, (column, option) in enumerate(
         zip(st.columns(len(options), border=True), options, strict=True)
     ):
         with column:
             with st.container(gap="xsmall", height="stretch"):
-                _card(advice, option, options[1 if number == 0 else 0], is_first=number == 0)
+                _card(
+                    advice,
+                    option,
+                    options[1 if number == 0 else 0],
+                    is_first=number == 0,
+                    in_pair=len(options) == 2,
+                )
             if not choosable or choosable[number]:
                 choose_button(advice, option, f"choose_{key}_{number}")
     chart.show(
@@ -66,7 +73,7 @@ def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: S
     shared = [problem.projects[row].name for row in shared_projects(options)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
-        tables.download_csv(lambda: _frame(problem, options), f"{key}_plans")
+        tables.download_csv(lambda: plans_frame(problem, options), f"{key}_plans")
 
 
 def _on_offer(advice: Advice) -> list[Option]:
@@ -80,27 +87,27 @@ def _on_offer(advice: Advice) -> list[Option]:
     return options
 
 
-def _card(advice: Advice, option: Option, other: Option, *, is_first: bool) -> None:
+def _card(advice: Advice, option: Option, other: Option, *, is_first: bool, in_pair: bool) -> None:
     problem = advice.problem
     beaten = len(beating(problem.criteria, advice.result.plans.values, option.values))
     st.markdown(f"**{plain(option.name, 60)}**" + (" :orange-badge[not efficient]" if beaten else ""))
     lines = []
     for criterion, value, base in zip(problem.criteria, option.values, other.values, strict=True):
-        line = f"{plain(criterion.name, 24)} **{plain(short_number(value, criterion.unit))}**"
-        change = signed_change(criterion, base, value)
-        if not is_first and change != "same":
-            line += f" :{'green' if criterion.sign * (value - base) < 0 else 'red'}[{plain(change)}]"
-        lines.append(line)
+        figure = f"**{plain(short_number(value, criterion.unit))}**"
+        if not is_first and not same(value, base):
+            figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
+        lines.append(f"{plain(criterion.name, 24)} {figure}")
     spent = zip(problem.budgets, option.spent, strict=True)
     lines += [f":gray[{plain(budget.column, 24)} spent {short_number(amount)}]" for budget, amount in spent]
     st.markdown("  \n".join(lines))
-    st.markdown(plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.values, option.values)}"))
+    if in_pair or not is_first:
+        st.markdown(
+            plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.values, option.values)}")
+        )
     st.caption(plan_line(problem, option, 8))
 
 
-def _frame(problem: Problem, options: Sequence[Option]) -> pd.DataFrame:
-    import pandas as pd
-
+def plans_frame(problem: Problem, options: Sequence[Option]) -> pd.DataFrame:
     headers = [c.name for c in problem.criteria] + [f"spent {budget.column}" for budget in problem.budgets]
     rows = [[o.name, plan_text(problem, o.sequence), *o.values, *o.spent] for o in options]
-    return pd.DataFrame(rows, columns=["plan", "sequence", *headers])
+    return table_of(rows, ["plan", "sequence", *headers])

@@ -43,12 +43,12 @@ def firmness(advice: Advice) -> None:
 def agreed_projects(advice: Advice) -> None:
     agreed, names = kept("agreement", advice, lambda: agreement(advice)), advice.problem.project_names
     st.markdown(
-        f"Among the {count_of(agreed.count, 'good plan') if agreed.count > 1 else 'one good plan'}:",
+        f"Which projects do the good plans agree on? {count_of(agreed.count, 'plan')} counted as good.",
         help="Good plans are the candidates that score within 5 points in 100 of the recommendation, and at "
         "least the best three. Other sequences with the very same values count too.",
     )
     groups = (
-        ("In every one", "Safe to commit to.", agreed.always, False),
+        ("In every good plan", "The safest to commit to.", agreed.always, False),
         ("In some", "This is where the decision lies.", agreed.sometimes, True),
         ("In none", "“Why not this project?” shows what each would cost you.", agreed.never, False),
     )
@@ -69,20 +69,14 @@ def _margin(advice: Advice, margin: Margin, unit: str) -> None:
     if low and high:
         span = f"from {low} to {high}"
     else:
-        span = (
-            f"down to {low}, and up without limit"
-            if low
-            else f"anything up to {high}"
-            if high
-            else "any value"
-        )
+        span = f"{low} or more" if low else f"{high} or less" if high else "any value"
     beyond = [
-        f"{side} {end}: {trade_off(advice.problem.criteria, advice.recommended.values, values)}"
+        f"{side} {end}, another plan wins: {trade_off(advice.problem.criteria, advice.recommended.values, values)}"
         for side, end, row in (("Below", low, margin.below), ("Above", high, margin.above))
         if row is not None
         for values in [advice.contest.plans.values[row].tolist()]
     ]
     now = plain(short_number(margin.now, unit))
-    st.markdown(f"**{plain(margin.criterion.name, 40)}**, now {now}: {plain(span)}")
+    st.markdown(f"**{plain(margin.criterion.name, 40)}**, now {now}, can be {plain(span)}")
     if beyond:
         st.caption("  \n".join(map(plain, beyond)))

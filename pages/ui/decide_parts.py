@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
+import pandas as pd
 import streamlit as st
 
 from pages.ui import jobs, session, shell
@@ -12,6 +13,7 @@ from pages.ui.text import plain
 from tdmckp_core.decision.advice import Advice, advise, names_of
 from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.effort import TIME_LIMIT, Effort
+from tdmckp_core.decision.shortlist import unique_name
 from tdmckp_core.decision.usual_plan import main_benefit
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.numbers import read_number
@@ -154,3 +156,11 @@ def criterion_picker(problem: Problem, key: str, label: str, default: int | None
     return names.index(
         st.selectbox(label, label_visibility="collapsed", width=180, **remembered(key, names, first))
     )
+
+
+def table_of(rows: Iterable[Sequence[object]], headers: Sequence[str]) -> pd.DataFrame:
+    """A user's criterion may be called "plan" or "score", and a table cannot have two columns of one name."""
+    distinct: list[str] = []
+    for header in headers:
+        distinct.append(unique_name(header, distinct))
+    return pd.DataFrame(list(rows), columns=distinct)

@@ -65,7 +65,10 @@ def budget(result: Result) -> None:
                 )
                 st.markdown(plain(curves.finding(curve)))
     if flat := [curve.criterion.name for curve in curves.curves if curve not in shown]:
-        st.caption(plain(f"More money does not improve the best {listed(flat)}: the cheapest plan has it."))
+        plan = "plan" if curves.is_exact else "plan found"
+        st.caption(
+            plain(f"More money does nothing for {listed(flat)}: the cheapest {plan} is already the best.")
+        )
     with st.expander("The steps as a table"):
         tables.show_table(_steps(problem, curves), "budget_steps")
 

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.ui import chart, tables
-from pages.ui.decide_parts import advice_for, criterion_picker, plan_line, searched
+from pages.ui.decide_parts import advice_for, criterion_picker, plan_line, searched, table_of
 from pages.ui.text import plain
 from tdmckp_core.charts.what_if import TORNADO_BARS, tornado_figure
 from tdmckp_core.decision.tornado import PERCENT, Tornado, tornado
@@ -87,5 +87,4 @@ def _table(problem: Problem, found: Tornado) -> pd.DataFrame:
         for swing in found.swings
         for sign, side in ((-1, swing.smaller), (1, swing.larger))
     ]
-    names = [f"{criterion.name} of the plan" for criterion in problem.criteria]
-    return pd.DataFrame(rows, columns=["input", "change (%)", *names, "rules broken"])
+    return table_of(rows, ["input", "change (%)", *(c.name for c in problem.criteria), "rules broken"])

@@ -10,12 +10,23 @@ import streamlit as st
 
 from pages.ui import chart, session, tables
 from pages.ui import whatif_scenario_form as form
-from pages.ui.decide_parts import advice_for, approximate_notice, criterion_picker, kept, searched, time_limit
+from pages.ui.decide_parts import (
+    advice_for,
+    approximate_notice,
+    choose_button,
+    criterion_picker,
+    kept,
+    plan_line,
+    searched,
+    table_of,
+    time_limit,
+)
 from pages.ui.text import plain
 from tdmckp_core.charts.what_if import scenario_bars_figure, scenarios_figure
 from tdmckp_core.decision.advice import Advice
-from tdmckp_core.decision.regret import Comparison, compare, points, solve_scenarios, suggested_scenarios
+from tdmckp_core.decision.regret import Comparison, compare, solve_scenarios, suggested_scenarios
 from tdmckp_core.decision.scenarios import Change, Scenario
+from tdmckp_core.decision.tradeoffs import points
 from tdmckp_core.decision.usual_plan import main_benefit
 from tdmckp_core.decision.variation import change_text
 from tdmckp_core.errors import ProblemError
@@ -47,7 +58,7 @@ def scenarios(result: Result) -> None:
             return
         solved = _solved(advice.problem, saved)
         if solved:
-            _comparison(kept("comparison", (advice, solved), lambda: compare(advice, solved)))
+            _comparison(advice, kept("comparison", (advice, solved), lambda: compare(advice, solved)))
 
 
 def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
@@ -101,11 +112,16 @@ def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, Resu
     return solved
 
 
-def _comparison(comparison: Comparison) -> None:
+def _comparison(advice: Advice, comparison: Comparison) -> None:
     problem = comparison.worlds[0].problem
     if not all(world.is_exact for world in comparison.worlds[1:]):
         approximate_notice(_SEARCH)
     st.markdown(f"**{plain(comparison.finding)}**", help=_REGRET)
+    if comparison.safest:
+        safest = comparison.options[comparison.safest]
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption(plan_line(problem, safest), width="stretch")
+            choose_button(advice, safest, "choose_safest")
     for world in comparison.worlds:
         if world.note:
             st.info(plain(f"{world.name}: {world.note}"))
@@ -116,14 +132,19 @@ def _comparison(comparison: Comparison) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("Each mark is an efficient plan; the large one is the best there.", width="stretch")
             y = criterion_picker(problem, "scenario_y", "Show")
-            other = int(main_benefit(problem) + problem.minimize_time == 0)
-            x = criterion_picker(problem, "scenario_x", "against", other)
+            x = criterion_picker(problem, "scenario_x", "against", _second_criterion(problem))
         with slot:
             chart.show(scenarios_figure(comparison, x, y), "scenarios", 300, alt="The plans of each scenario")
     st.markdown("**Regret of each plan in each scenario**", help=_REGRET)
     tables.show_table(_regrets(comparison), "regret")
     with st.expander("Each plan's figures in each scenario"):
         tables.show_table(_fates(comparison), "scenario_figures")
+
+
+def _second_criterion(problem: Problem) -> int:
+    """Another benefit shows a trade-off better than time does."""
+    others = [k for k in range(len(problem.criteria)) if k != main_benefit(problem) + problem.minimize_time]
+    return min(others, key=lambda k: problem.criteria[k].sense == "min")
 
 
 def _regrets(comparison: Comparison) -> pd.DataFrame:
@@ -134,8 +155,7 @@ def _regrets(comparison: Comparison) -> pd.DataFrame:
         (option.name, cell(comparison.worst_regret(k)), *(cell(fate.regret) for fate in comparison.fates[k]))
         for k, option in enumerate(comparison.options)
     ]
-    headers = [world.name if k == 0 else f"in {world.name}" for k, world in enumerate(comparison.worlds)]
-    return pd.DataFrame(rows, columns=["Plan", "Worst regret", *headers])
+    return table_of(rows, ["plan", "worst regret", *(world.name for world in comparison.worlds)])
 
 
 def _fates(comparison: Comparison) -> pd.DataFrame:
@@ -152,5 +172,6 @@ def _fates(comparison: Comparison) -> pd.DataFrame:
         for option, fates in zip(comparison.options, comparison.fates, strict=True)
         for world, fate in zip(comparison.worlds, fates, strict=True)
     ]
-    names = [f"{criterion.name} there" for criterion in problem.criteria]
-    return pd.DataFrame(rows, columns=["plan", "scenario", *names, "rules broken", "sequence"])
+    return table_of(
+        rows, ["plan", "scenario", *(c.name for c in problem.criteria), "rules broken", "sequence"]
+    )

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.theme import axis_title, escape, new_figure
-from tdmckp_core.charts.timeline import timeline_bars
+from tdmckp_core.charts.timeline import Bar, timeline_bars
 from tdmckp_core.decision.advice import Advice, percent
 from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.ranking import differ, signs
@@ -44,12 +46,8 @@ def distinct_points(points: Floats, cells: int) -> Indices:
 
 
 def timelines_figure(problem: Problem, options: Sequence[Option]) -> go.Figure:
-    """A row for each plan, on one axis. A project has the same colour in every row."""
-    rows = [
-        (row, bar)
-        for row, option in enumerate(options)
-        for bar in timeline_bars(problem, value_plan(problem, option.sequence))
-    ]
+    """A row for each plan, along time. With no clock, each project has a column of its own instead."""
+    rows = [(row, bar) for row, option in enumerate(options) for bar in _bars(problem, option, options)]
     end = max((bar.start + bar.length for _, bar in rows), default=0.0) or 1.0
     colours = [theme.project_colour(bar.project) for _, bar in rows]
     trace = go.Bar(
@@ -67,15 +65,17 @@ def timelines_figure(problem: Problem, options: Sequence[Option]) -> go.Figure:
         hovertext=[bar.hover for _, bar in rows],
         hoverinfo="text",
     )
-    along = Criterion("time", "min", problem.time_unit)
-    title = axis_title(along) if problem.has_clock else f"{escape(problem.budgets[0].column, 32)}, added up"
+    axis = {
+        "title": {"text": axis_title(Criterion("time", "min", problem.time_unit))},
+        "visible": problem.has_clock,
+    }
     return new_figure(
         [trace],
         barmode="overlay",
         dragmode=False,
-        height=58 + 42 * len(options),
+        height=(58 if problem.has_clock else 16) + 42 * len(options),
         margin={"t": 4},
-        xaxis={"title": {"text": title}, "range": [0, end * 1.01], "fixedrange": True},
+        xaxis={**axis, "range": [0, end * 1.01], "fixedrange": True},
         yaxis=named_rows([option.name for option in options]),
     )
 
@@ -102,11 +102,11 @@ def shares_figure(
         height=60 + 28 * len(names),
         margin={"t": 4, "r": 48},
         xaxis={"title": {"text": title}, "range": [0, 1], "tickformat": ".0%", "fixedrange": True},
-        yaxis=named_rows(names, 40),
+        yaxis=named_rows(names, 46),
     )
 
 
-def named_rows(names: Sequence[str], limit: int = 30) -> dict[str, object]:
+def named_rows(names: Sequence[str], limit: int = 40) -> dict[str, object]:
     """A vertical axis with a user's text on each of the rows 0, 1, 2 and so on, from the top."""
     return {
         "tickvals": list(range(len(names))),
@@ -213,15 +213,15 @@ def _marked(advice: Advice, number: int, x: Sequence[float], y: Sequence[float])
     return go.Scatter(
         x=list(x),
         y=list(y),
-        mode="lines+markers" if len(x) > 1 else "markers",
-        line={"color": colour, "width": 1 if number else 3, "dash": "dot" if number else "solid"},
+        mode="markers" if number or len(x) == 1 else "lines+markers",
+        line={"color": colour, "width": 3},
         marker={
             "color": colour,
-            "size": 9 if number else 16,
+            "size": 12 if number else 17,
             "symbol": _RIVAL_SYMBOLS[rival] if number else "circle",
             "line": {"color": theme.PAPER, "width": 1},
         },
-        name=escape(option.name, 34),
+        name=escape(option.name, 40),
         legendrank=number,
         hovertext=option_hover(advice.problem, option),
         hoverinfo="text",
@@ -231,6 +231,21 @@ def _marked(advice: Advice, number: int, x: Sequence[float], y: Sequence[float])
 def _ends(criteria: Sequence[Criterion], values: Floats) -> tuple[Floats, Floats]:
     sign = signs(criteria)
     return sign * (sign * values).max(axis=0), sign * (sign * values).min(axis=0)
+
+
+def _bars(problem: Problem, option: Option, options: Sequence[Option]) -> list[Bar]:
+    bars = timeline_bars(problem, value_plan(problem, option.sequence))
+    if problem.has_clock:
+        return bars
+    plans_with = Counter(project for other in options for project in sorted(set(other.sequence)))
+    column = {project: k for k, (project, _) in enumerate(plans_with.most_common())}
+    runs, placed = Counter(option.sequence), Counter[int]()
+    cells = []
+    for bar in bars:
+        width = 1 / runs[bar.project]
+        cells.append(replace(bar, start=column[bar.project] + placed[bar.project] * width, length=width))
+        placed[bar.project] += 1
+    return cells
 
 
 def _fitted(name: str, share: float) -> str:

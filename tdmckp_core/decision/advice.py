@@ -10,7 +10,7 @@ import numpy as np
 from tdmckp_core.decision.contest import Contest, Option, benefits, hold_contest
 from tdmckp_core.decision.firmness import CLOSE, Acceptability, Margin, acceptability, margins
 from tdmckp_core.decision.ranking import differ
-from tdmckp_core.decision.shortlist import automatic_shortlist, main_differences, unique_name
+from tdmckp_core.decision.shortlist import automatic_shortlist, main_differences, strong_points, unique_name
 from tdmckp_core.decision.tradeoffs import Difference, difference, signed_change, trade_off
 from tdmckp_core.decision.verdicts import Verdict, judge
 from tdmckp_core.errors import Mistake, ProblemError
@@ -75,8 +75,13 @@ class Advice:
     @property
     def warnings(self) -> list[str]:
         """What has become of the marked choice since it was marked."""
-        if self.verdict is None or self.verdict.standing in ("efficient", "unbeaten"):
+        if self.verdict is None:
             return []
+        if self.verdict.standing in ("efficient", "unbeaten"):
+            outside = len(self.contest.plans) < len(self.result) and (
+                differ(self.contest.plans.values, np.array(self.chosen.values)).any(axis=1).all()
+            )
+            return ["The marked choice is not among the plans that pass the filters."] if outside else []
         if self.verdict.standing == "not allowed":
             return [" ".join(["The marked choice is not allowed as the model stands.", *self.verdict.faults])]
         better = self.result.plans.values[self.verdict.beaten_by]
@@ -89,7 +94,13 @@ class Advice:
         """Why the recommended plan is recommended."""
         scores = self.contest.ranking.scores[self.contest.order]
         ties = int((scores == scores[0]).sum()) - 1
-        return self._reason() + (f" It ties with {count_of(ties, 'other plan')}." if ties else "")
+        sentences = [self._reason()]
+        if ties:
+            sentences.append(f"It ties with {count_of(ties, 'other plan')}.")
+        if strengths := strong_points(self.contest):
+            said = [f"{'is' if s == 'quickest' else 'has'} the {s}" for s in strengths]
+            sentences.append(f"It {listed(said)}.")
+        return " ".join(sentences)
 
     def _reason(self) -> str:
         contest, found = self.contest, " found so far" if self.result.status == "approximate" else ""
@@ -181,6 +192,8 @@ class Advice:
         if len(self.contest.order) == 1 and first == 1:
             return "It has no rival among the candidates, so the weights do not matter."
         opening = f"It comes first under {percent(first)} of all the ways to weigh the criteria"
+        if self.contest.near_empty.sum() > 1 and len(self.contest.order) < len(self.contest.plans):
+            opening += " (very small plans aside)"
         if 0 < self.acceptability.shares.max() <= first < 1:
             opening += ", and no plan does so more often"
         if close <= first:

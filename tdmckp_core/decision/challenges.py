@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdmckp_core.decision.advice import Advice
-from tdmckp_core.decision.contest import Option, hold_contest
+from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.effort import Effort
 from tdmckp_core.decision.ranking import TIE
-from tdmckp_core.decision.tradeoffs import trade_off
+from tdmckp_core.decision.tradeoffs import points
 from tdmckp_core.decision.verdicts import Verdict, beating
 from tdmckp_core.filters import Filters, Mask, applicable, apply_filters, conditions
 from tdmckp_core.plan_arrays import appearances, first_positions, joined
@@ -84,17 +84,13 @@ def _passes(problem: Problem, plans: Plans, filters: Filters) -> Mask:
     return passing
 
 
-def better_plans(advice: Advice, verdict: Verdict, most: int = 5) -> list[Option]:
+def better_plans(advice: Advice, verdict: Verdict, most: int) -> list[Option]:
     """Of the efficient plans that beat the judged one, those that score best."""
-    plans = advice.result.plans.take(verdict.beaten_by)
-    if not len(plans):
+    if not len(verdict.beaten_by):
         return []
-    contest = hold_contest(
-        advice.problem.criteria, plans, advice.contest.preferences, advice.contest.yardstick
-    )
-    return [
-        contest.option(int(row), f"Better plan {k}") for k, row in enumerate(contest.ranking.order[:most], 1)
-    ]
+    contest = advice.contest.rerun(advice.result.plans.take(verdict.beaten_by))
+    best = contest.ranking.order[:most].tolist()
+    return [contest.option(row, f"Better plan {number}") for number, row in enumerate(best, 1)]
 
 
 def search_with(problem: Problem, project: int, effort: Effort) -> Result:
@@ -120,10 +116,10 @@ def case_for(advice: Advice, project: int, forced: Result) -> ProjectCase:
             forced.plans,
             ["It does not pass the filters; no efficient plan with this project does."],
         )
-    among = hold_contest(problem.criteria, pool, contest.preferences, contest.yardstick)
+    among = contest.rerun(pool)
     best = among.option(among.winner, f"Best with {name}")
     sentences = [
-        f"Against “{advice.chosen.name}”: {trade_off(problem.criteria, advice.chosen.values, best.values)}",
+        f"The best plan with {name} {_standing(advice, best)}.",
         swap_sentence(problem, advice.chosen.sequence, best.sequence),
     ]
     if len(beating(problem.criteria, advice.result.plans.values, best.values)):
@@ -131,6 +127,13 @@ def case_for(advice: Advice, project: int, forced: Result) -> ProjectCase:
             f"It is not efficient: a plan without {name} is better on some criteria and worse on none."
         )
     return ProjectCase(best, (*sentences, *remarks), is_exact)
+
+
+def _standing(advice: Advice, option: Option) -> str:
+    lead = advice.contest.score(advice.chosen.values) - advice.contest.score(option.values)
+    if abs(lead) <= 10 * TIE:
+        return f"scores the same as “{advice.chosen.name}”"
+    return f"scores {points(abs(lead))} {'below' if lead > 0 else 'above'} “{advice.chosen.name}”"
 
 
 def swap_sentence(problem: Problem, base: Sequence[int], other: Sequence[int]) -> str:

@@ -56,19 +56,19 @@ class Contest:
         """Where a plan with these values would come among those that can be recommended, from 1."""
         return 1 + int((self.ranking.scores[self.order] > self.score(values) + 10 * TIE).sum())
 
+    def rerun(self, plans: Plans, yardstick: Yardstick | None = None) -> Contest:
+        """Other plans by this contest's measures: the same scale, and the same idea of near-empty."""
+        small = near_empty(self.criteria, plans.values, self.plans.values)
+        if small.all():
+            small = near_empty(self.criteria, plans.values, plans.values)
+        return _contest(plans, self.preferences, yardstick or self.yardstick, small)
 
-def hold_contest(
-    criteria: Sequence[Criterion], plans: Plans, preferences: Preferences, scale: Yardstick | None = None
-) -> Contest:
-    """Rank one or more plans, on their own scale unless one is given."""
+
+def hold_contest(criteria: Sequence[Criterion], plans: Plans, preferences: Preferences) -> Contest:
+    """Rank one or more plans on their own scale."""
     preferences = preferences.only_for(criterion.name for criterion in criteria)
-    yardstick = scale or yardstick_for(criteria, plans.values, preferences)
-    ranking = yardstick.rank(plans.values)
-    small = near_empty(criteria, plans.values)
-    order = ranking.order
-    if sets_aside(criteria, plans.values, preferences):
-        order = order[~small[order]]
-    return Contest(plans, preferences, yardstick, ranking, small, order)
+    yardstick = yardstick_for(criteria, plans.values, preferences)
+    return _contest(plans, preferences, yardstick, near_empty(criteria, plans.values, plans.values))
 
 
 def benefits(criteria: Sequence[Criterion], values: Floats) -> Indices:
@@ -76,14 +76,26 @@ def benefits(criteria: Sequence[Criterion], values: Floats) -> Indices:
     return np.flatnonzero((-signs(criteria) * values).max(axis=0) > 0)
 
 
-def near_empty(criteria: Sequence[Criterion], values: Floats) -> NDArray[np.bool_]:
-    gains = (-signs(criteria) * values)[:, benefits(criteria, values)]
-    if not gains.size:
+def near_empty(criteria: Sequence[Criterion], values: Floats, rivals: Floats) -> NDArray[np.bool_]:
+    """Which of `values` do next to nothing, beside the best that `rivals` reach."""
+    good = benefits(criteria, rivals)
+    if not len(good):
         return np.zeros(len(values), dtype=np.bool_)
-    return np.asarray((gains / gains.max(axis=0) < NEAR_EMPTY - TIE).all(axis=1))
+    gains, best = (-signs(criteria) * values)[:, good], (-signs(criteria) * rivals)[:, good].max(axis=0)
+    return np.asarray((gains / best < NEAR_EMPTY - TIE).all(axis=1))
 
 
-def sets_aside(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> bool:
+def _contest(
+    plans: Plans, preferences: Preferences, yardstick: Yardstick, small: NDArray[np.bool_]
+) -> Contest:
+    ranking = yardstick.rank(plans.values)
+    order = ranking.order
+    if _sets_aside(yardstick.criteria, plans.values, preferences):
+        order = order[~small[order]]
+    return Contest(plans, preferences, yardstick, ranking, small, order)
+
+
+def _sets_aside(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> bool:
     """Not where the user has said how much they want, or that no benefit counts."""
     if preferences.allow_near_empty:
         return False

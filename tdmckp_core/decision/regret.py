@@ -10,11 +10,12 @@ from decimal import Decimal
 import numpy as np
 
 from tdmckp_core.decision.advice import Advice
-from tdmckp_core.decision.contest import Option, hold_contest
+from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.effort import Effort
 from tdmckp_core.decision.ranking import TIE, Yardstick, differ, yardstick_for
 from tdmckp_core.decision.scenarios import Change, Scenario
 from tdmckp_core.decision.shortlist import unique_name
+from tdmckp_core.decision.tradeoffs import points
 from tdmckp_core.decision.variation import parameters_of, varied
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.filters import apply_filters
@@ -65,13 +66,22 @@ class Comparison:
         return max(f.regret for f, world in zip(self.fates[option], self.worlds, strict=True) if world.best)
 
     @property
-    def finding(self) -> str:
+    def safest(self) -> int | None:
+        """The option whose worst regret is least; None if each breaks a rule somewhere."""
         regrets = [self.worst_regret(k) for k in range(len(self.options))]
-        safest = next(k for k, regret in enumerate(regrets) if regret <= min(regrets) + TIE)
-        fails = [w.name for f, w in zip(self.fates[0], self.worlds, strict=True) if f.broken and w.best]
+        if math.isinf(min(regrets)):
+            return None
+        return next(k for k, regret in enumerate(regrets) if regret <= min(regrets) + TIE)
+
+    @property
+    def finding(self) -> str:
+        regrets, safest = [self.worst_regret(k) for k in range(len(self.options))], self.safest
+        fails = [
+            f"“{w.name}”" for f, w in zip(self.fates[0], self.worlds, strict=True) if f.broken and w.best
+        ]
         first = f"“{self.options[0].name}”"
         opening = f"{first} breaks a rule in {listed(fails)}." if fails else ""
-        if math.isinf(regrets[safest]):
+        if safest is None:
             return f"{opening} None of these plans is allowed in every scenario."
         if safest == 0:
             return f"{first} is the safest of these plans: its worst regret is {points(regrets[0])}."
@@ -80,14 +90,6 @@ class Comparison:
         return (
             f"{opening} The safest of these plans is “{name}”: its worst regret is {points(regrets[safest])}."
         )
-
-
-def points(score: float) -> str:
-    """A difference in score, out of 100."""
-    text = f"{score * 100:.1f}".removesuffix(".0")
-    if text == "0" and score > 0:
-        return "under 0.1 points"
-    return f"{text} point{'' if text == '1' else 's'}"
 
 
 def suggested_scenarios(problem: Problem, sequence: Sequence[int]) -> list[Scenario]:
@@ -157,9 +159,14 @@ def _world(name: str, result: Result, advice: Advice, scale: Yardstick) -> World
         return World(name, result.problem, is_exact, plans.values, None, note)
     if not len(plans):
         plans, note = result.plans, "No efficient plan passes the filters here, so they are ignored."
-    contest = hold_contest(result.problem.criteria, plans, advice.contest.preferences, scale)
+    contest = advice.contest.rerun(plans, scale)
     return World(
-        name, result.problem, is_exact, plans.values, contest.option(contest.winner, f"Best in {name}"), note
+        name,
+        result.problem,
+        is_exact,
+        plans.values,
+        contest.option(contest.winner, f"Best for: {name}"),
+        note,
     )
 
 

@@ -26,7 +26,7 @@ def automatic_shortlist(contest: Contest, size: int = SIZE) -> list[Option]:
     if not scaled.size:
         name = "Only efficient plan" if len(contest.plans) == 1 else "Recommended"
         return [contest.option(contest.winner, name)]
-    names = {0: _winner_name(contest, scaled)}
+    names = {0: _winner_name(contest)}
     gaps = np.abs(scaled - scaled[0]).max(axis=1)
     leaders = np.argmax(scaled >= scaled.max(axis=0) - TIE, axis=0)
     # Plans that cannot be told apart by name are passed over, but only so many times.
@@ -58,11 +58,16 @@ def main_differences(change: Floats) -> tuple[int, int]:
     return _first_highest(change), _first_highest(-change)
 
 
-def _winner_name(contest: Contest, scaled: Floats) -> str:
+def strong_points(contest: Contest) -> list[str]:
+    """Where no candidate does better than the recommendation: "highest NPV"."""
+    scaled = contest.yardstick.scaled(contest.plans.values[[contest.winner]])[0]
+    return [_superlative(contest, int(k), True) for k in np.flatnonzero(scaled >= 1 - TIE)]
+
+
+def _winner_name(contest: Contest) -> str:
     preferences, weights = contest.preferences, contest.yardstick.weights
     even = not preferences.targets if preferences.method == "targets" else np.ptp(weights) == 0
-    leads = [_superlative(contest, k, True) for k in np.flatnonzero(scaled[0] >= 1 - TIE)]
-    return ", ".join(["balanced" if even else "best fit", *(leads if len(leads) == 1 else [])])
+    return "balanced" if even else "best fit"
 
 
 def _leader_name(contest: Contest, scaled: Floats, place: int) -> str:

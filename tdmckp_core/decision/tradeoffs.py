@@ -97,3 +97,11 @@ def check_targets(contest: Contest, values: Sequence[float]) -> list[TargetCheck
         miss = max(0.0, criterion.sign * add(value, -target))
         checks.append(TargetCheck(criterion, target, given is not None, miss))
     return checks
+
+
+def points(score: float) -> str:
+    """A difference in score, out of 100."""
+    text = f"{score * 100:.1f}".removesuffix(".0")
+    if text == "0" and score > 0:
+        return "under 0.1 points"
+    return f"{text} point{'' if text == '1' else 's'}"
