@@ -12,6 +12,7 @@ from typing import Any
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.files.numbers import is_dash, number_form, number_text, read_number
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.words import full_number, short_number
 
 _YES = ("true", "yes", "y", "x", "1", "✓")
 _NO = ("false", "no", "n", "0")
@@ -34,6 +35,15 @@ def formula_text_for(value: Any) -> str:
     if not isinstance(value, str) or _SAME_AS_FORMULA.fullmatch(value.strip()):
         return text_for(value)
     return f"={value}" if number_form(value) or is_dash(value) else value
+
+
+def readable_amount(text: str) -> str:
+    """4500000 as 4.5 M, and 4200000.75 as 4,200,000.75. Only a form that reads back the same is used."""
+    if re.fullmatch(r"[1-9][0-9]{4,14}(?:\.[0-9]+)?", text):
+        for form in (short_number(float(text)), full_number(float(text))):
+            if number_or_formula(form) == number_or_formula(text):
+                return form
+    return text
 
 
 @lru_cache(maxsize=16384)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tdmckp_core.cautions import cautions
-from tdmckp_core.cell_text import join_names, split_names
+from tdmckp_core.cell_text import join_names, readable_amount, split_names
 from tdmckp_core.draft import Draft, DraftBudget, DraftCriterion, DraftParameter
 from tdmckp_core.editing import set_cells, set_side_by_side
 from tdmckp_core.errors import ProblemError
@@ -61,6 +61,20 @@ def test_a_formula_that_looks_like_a_number_form_stays_a_formula(formula, value)
 )
 def test_a_cell_is_a_number_before_it_is_a_formula(text, value):
     assert with_cell("value", text).to_problem().projects[0].yields == (Number(value),)
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ("4500000", "4.5 M"),
+        ("4200000.75", "4,200,000.75"),
+        ("123456", "123456"),
+        ("3", "3"),
+        ("4,5M", "4,5M"),
+    ],
+)
+def test_a_limit_is_shortened_only_where_it_reads_back_the_same(typed, shown):
+    assert readable_amount(typed) == shown
 
 
 def test_a_long_amount_keeps_its_cents():

@@ -7,8 +7,9 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import chart, jobs, model_projects, session, shell
+from pages.ui import chart, controls, jobs, model_projects, session, shell
 from pages.ui.model_inputs import draft
+from pages.ui.model_projects import SHOWN_PROJECT
 from pages.ui.text import plain
 from tdmckp_core import editing
 from tdmckp_core.charts.curves import curves, curves_figure, span_of_starts
@@ -18,11 +19,10 @@ from tdmckp_core.formulas.tree import Number
 from tdmckp_core.problem import Problem
 from tdmckp_core.readings import Reading, read_project
 from tdmckp_core.result import Result
-from tdmckp_core.words import count_of, full_number
+from tdmckp_core.words import count_of, short_number
 
 _MENDED_IN_PLACE = 5
 _MOST_LISTED = 500
-_PROJECT = "model_project"
 
 
 @dataclass(frozen=True)
@@ -96,12 +96,9 @@ def _sentence(mistake: Mistake) -> str:
 
 def _mending_field(row: int, column: str) -> None:
     key = f"mend_{row}_{draft().column_index(column)}"
-    if st.session_state.get(key) != draft().cell(row, column):
-        st.session_state[key] = draft().cell(row, column)
     st.text_input(
         f"Mend {plain(column)} in row {row + 1}",
-        key=key,
-        on_change=lambda: model_projects.set_cell(row, column, st.session_state[key]),
+        **controls.bound(key, draft().cell(row, column), partial(model_projects.set_cell, row, column)),
         label_visibility="collapsed",
         placeholder="Mend it here",
         width=130,
@@ -115,16 +112,16 @@ def project(result: Result | None) -> None:
         return
     # The number keeps two rows of one name apart.
     options = {f"{row + 1}. {names[row].strip() or '(no name)'}": row for row in rows}
-    wanted = st.session_state.get(_PROJECT, 0)
+    wanted = st.session_state.get(SHOWN_PROJECT, 0)
     label = next((label for label, row in options.items() if row >= wanted), next(reversed(options)))
     st.session_state["project_choice"], row = label, options[label]
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.selectbox(
-            "Formulas of one project, as they were read",
+            "Project, with its formulas as they were read",
             options,
             key="project_choice",
             on_change=lambda: st.session_state.update(
-                {_PROJECT: options[st.session_state["project_choice"]]}
+                {SHOWN_PROJECT: options[st.session_state["project_choice"]]}
             ),
         )
         st.button("Duplicate", on_click=partial(_duplicate, row))
@@ -144,12 +141,12 @@ def project(result: Result | None) -> None:
 
 def _duplicate(row: int) -> None:
     session.edit(editing.duplicate_row(draft(), row))
-    st.session_state[_PROJECT] = row + 1
+    st.session_state[SHOWN_PROJECT] = row + 1
 
 
 def _equation(reading: Reading) -> str:
     """With its value, where that is fixed and does not already stand there."""
     value = ""
     if isinstance(reading.bound, Number) and not reading.is_number:
-        value = f" = {plain(full_number(float(f'{reading.bound.value:.9g}'), reading.unit))}"
-    return rf"$\displaystyle {reading.latex}$ {value}"
+        value = f":gray[comes to {plain(short_number(reading.bound.value, reading.unit))}]"
+    return rf"$\displaystyle {reading.latex}$&ensp; {value}"

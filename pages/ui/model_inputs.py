@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.ui import session
+from pages.ui import controls, session
 from tdmckp_core.draft import Draft
 from tdmckp_core.renaming import Origins
 from tdmckp_core.workspace import Workspace
@@ -17,7 +17,7 @@ from tdmckp_core.workspace import Workspace
 Row = tuple[Any, ...]
 """Cells are text, a tick, or a tuple of names."""
 
-_ROW_HEIGHT = 35
+_ROW_HEIGHT = 31
 
 
 def draft() -> Draft:
@@ -33,9 +33,7 @@ def bound_input(
     widget: Callable[..., Any], label: str, key: str, value: Any, edit: Callable[[Any], Draft], **options: Any
 ) -> None:
     """A widget that shows `value`; `edit` makes the new draft from what the user enters."""
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: session.edit(edit(st.session_state[key])), **options)
+    widget(label, **controls.bound(key, value, lambda entered: session.edit(edit(entered))), **options)
 
 
 @dataclass
@@ -69,7 +67,7 @@ def grid(
         or (state.columns, state.rows) != (columns, list(rows))
     ):
         # A new height would restart the editor too, so leave room for a few more rows.
-        height = min(max(len(rows) + (3 if blank else 0), lines.start), lines.stop) * _ROW_HEIGHT + 38
+        height = min(max(len(rows) + (3 if blank else 0), lines.start), lines.stop) * _ROW_HEIGHT + 34
         st.session_state["grids_made"] = made = st.session_state.get("grids_made", 0) + 1
         state = _Grid(f"{name}_{made}", columns, rows, list(rows), range(len(rows)), height)
         st.session_state[f"grid_{name}"] = state
@@ -84,6 +82,7 @@ def grid(
             num_rows="dynamic" if blank else "fixed",
             hide_index=True,
             height=state.height,
+            row_height=_ROW_HEIGHT,
             placeholder="",
             on_change=_take_edits,
             args=(state, blank or (), on_edit),

@@ -13,11 +13,16 @@ from pages.ui import session
 from pages.ui.model_inputs import Row, bound_input, commit, draft, grid
 from pages.ui.text import plain
 from tdmckp_core import editing, renaming
+from tdmckp_core.cell_text import readable_amount
 from tdmckp_core.draft import Draft
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.workspace import Workspace
 
+SHOWN_PROJECT = "model_project"
+"""The key of the row whose formulas are on show."""
+
+_COLUMNS_IN_VIEW = 7
 _KNOWN_AS = "model_known_as"
 _COLUMN_ERROR = "model_column_error"
 _COLUMN_HELP = {
@@ -39,7 +44,7 @@ def budgets() -> None:
             st.text_input,
             f"Budget: {label}",
             f"budget_{index}",
-            budget.limit,
+            readable_amount(budget.limit),
             partial(_with_limit, index),
             help=None if index else _BUDGET_HELP,
             placeholder="Limit",
@@ -54,7 +59,8 @@ def _with_limit(index: int, limit: str) -> Draft:
 def table() -> None:
     columns = editing.plain_columns(draft())
     rows = editing.table_of(draft(), columns)
-    config = [_column_config(column) for column in columns]
+    config = [_column_config(column, len(columns) > _COLUMNS_IN_VIEW) for column in columns]
+    st.caption("Type in a cell, paste from a spreadsheet, or click below the last row to add a project.")
     grid("projects", config, rows, partial(_take_table, columns), blank=("",) * len(columns))
     with st.container(horizontal=True, vertical_alignment="center"):
         _clock()
@@ -72,13 +78,16 @@ def set_cell(row: int, column: str, text: str) -> None:
         session.edit(editing.set_cells(draft(), column, {row: text}))
 
 
-def _column_config(column: str) -> Mapping[str, Any]:
+def _column_config(column: str, is_wide: bool) -> Mapping[str, Any]:
     help_text = _COLUMN_HELP.get(fold(column), "A number, or a formula such as 100 - 2t.")
-    return st.column_config.TextColumn(column, help=help_text, pinned=fold(column) == "name")
+    return st.column_config.TextColumn(column, help=help_text, pinned=is_wide and fold(column) == "name")
 
 
 def _take_table(columns: Sequence[str], rows: list[Row], origins: renaming.Origins) -> None:
     names = [name.strip() for name in draft().column("name")]
+    before = editing.table_of(draft(), columns)
+    if edited := [k for k, origin in enumerate(origins) if origin is None or before[origin] != rows[k]]:
+        st.session_state[SHOWN_PROJECT] = edited[0]
     remembered_for, known_as = st.session_state.get(_KNOWN_AS, (None, None))
     workspace, known_as = renaming.set_projects(
         session.workspace(), columns, rows, origins, known_as if remembered_for == names else names

@@ -81,7 +81,7 @@ def curves_figure(drawn: Sequence[Curve], project: int, time_unit: str = "") -> 
         axes[f"xaxis{suffix}"] = fixed | {
             "title": {"text": x_title if is_lowest else "", "font": {"size": 12}}
         }
-        axes[f"yaxis{suffix}"] = fixed
+        axes[f"yaxis{suffix}"] = fixed | {"rangemode": "tozero"}
     grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.32, "ygap": 0.45}
     margin = {"l": 8, "r": 12, "t": 22, "b": 8}
     return theme.new_figure(

@@ -1,0 +1,129 @@
+"""Editing on the Model page, as a user does it: by mouse, keyboard and clipboard."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import chart, go_to, visit, wait_idle
+
+ODD_NAME = "=1+1 <b>R&D</b> $5 *a* $6, 日本"
+
+
+@pytest.fixture
+def model(page, server):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visit(page, f"{server.url}/model")
+    return page
+
+
+def select(page, grid, row, column):
+    """Click the first cell and walk from there, since the widths of columns depend on their text."""
+    box = page.locator(f".st-key-grid_of_{grid} canvas").first.bounding_box()
+    page.mouse.click(box["x"] + 50, box["y"] + 47)
+    page.wait_for_timeout(150)
+    if page.locator(".gdg-input").count():
+        page.keyboard.press("Escape")
+    for key in ["ArrowDown"] * row + ["ArrowRight"] * column:
+        page.keyboard.press(key, delay=30)
+
+
+def type_into(page, grid, row, column, text):
+    select(page, grid, row, column)
+    page.keyboard.press("Enter")
+    page.locator(".gdg-input").fill(text)
+    page.keyboard.press("Enter")
+    wait_idle(page, quiet_ms=400)
+
+
+def cells(page, grid, row):
+    """What the table tells a screen reader."""
+    return page.locator(f".st-key-grid_of_{grid} tbody tr").nth(row).locator("td")
+
+
+def enter(page, label, text):
+    page.get_by_role("textbox", name=label).fill(text)
+    page.keyboard.press("Enter")
+    wait_idle(page)
+
+
+def press(page, name, role="button"):
+    page.get_by_role(role, name=re.compile(rf"(^| ){name}$")).click()
+    wait_idle(page)
+
+
+def front(page):
+    return page.locator(".st-key-model_front")
+
+
+def test_the_front_follows_edits_and_mistakes_keep_what_was_typed(model):
+    expect(front(model)).to_contain_text("23 efficient plans")
+    assert chart(model, "curves").evaluate("chart => chart.data.map(line => line.y[0])") == [1, 10, 40]
+
+    type_into(model, "projects", 2, 3, "20 − 30t²")
+    expect(front(model)).to_contain_text("22 efficient plans (was 23)")
+    expect(model.locator(".st-key-model_formulas annotation").nth(1)).to_contain_text("20 - 30t^{2}")
+
+    type_into(model, "projects", 0, 3, "10 - tt")
+    type_into(model, "projects", 1, 1, "")
+    go_to(model, "States")
+    go_to(model, "Model")
+    mistakes = model.locator(".st-key-model_mistakes")
+    expect(mistakes).to_contain_text(re.compile(r'"x1", column "revenue".*Did you mean t.*"x2".*blank', re.S))
+    expect(cells(model, "projects", 0).nth(3)).to_have_text("10 - tt")
+
+    enter(model, "Mend cost in row 2", "2")
+    expect(cells(model, "projects", 1).nth(1)).to_have_text("2")
+    for _ in range(4):
+        press(model, "Undo")
+    expect(front(model)).to_contain_text("23 efficient plans")
+    expect(cells(model, "projects", 2).nth(3)).to_have_text("20 - 3*t^2")
+
+
+def test_rules_outlive_a_rename_and_the_deletion_of_another_row(model):
+    press(model, "Rules", "tab")
+    select(model, "rules", 3, 2)
+    model.keyboard.press("Enter")
+    model.get_by_role("option", name="x3").click()
+    model.mouse.click(400, 60)
+    wait_idle(model, quiet_ms=400)
+    expect(front(model)).to_contain_text("(was 23)")
+
+    press(model, "Projects", "tab")
+    type_into(model, "projects", 2, 0, ODD_NAME)
+    box = model.locator(".st-key-grid_of_projects canvas").first.bounding_box()
+    model.mouse.click(box["x"] + 16, box["y"] + 47)
+    model.keyboard.press("Delete", delay=100)
+    wait_idle(model, quiet_ms=400)
+
+    press(model, "Rules", "tab")
+    expect(cells(model, "rules", 2).nth(0)).to_have_text("x4")
+    expect(cells(model, "rules", 2).nth(2)).to_contain_text("R&D")
+    select(model, "rules", 2, 1)
+    model.keyboard.press("Space")
+    wait_idle(model, quiet_ms=400)
+    enter(model, "Budget: cost", "2")
+    # Only one plan is left: the renamed x3, then the mandatory x4.
+    expect(front(model)).to_contain_text(re.compile("1 efficient plan.*Best revenue 50", re.S))
+
+
+def test_pasted_rows_columns_criteria_and_the_clock(model):
+    select(model, "projects", 3, 0)
+    model.evaluate("navigator.clipboard.writeText('x4\\t1\\t1\\t30\\t0\\nx5\\t1,5\\t2\\t1k\\t0')")
+    model.keyboard.press("ControlOrMeta+v")
+    wait_idle(model, quiet_ms=600)
+    expect(front(model)).to_contain_text("Best revenue 2,000")
+
+    press(model, "Criteria", "tab")
+    type_into(model, "criteria", 0, 0, "Net sales")
+    type_into(model, "criteria", 1, 3, "[net sales] * duration")
+    expect(front(model)).to_contain_text(re.compile("Best Net sales 2,000.*Best appreciation 4,000"))
+
+    press(model, "Projects", "tab")
+    model.get_by_text("Projects run side by side").click()
+    expect(model.get_by_text("There is no clock")).to_be_visible()
+    expect(front(model)).to_contain_text(re.compile("1 efficient plan.*Best appreciation 4,000", re.S))
+
+    model.get_by_role("button", name="Columns and budgets").click()
+    enter(model, "New column", "staff")
+    expect(model.locator(".st-key-grid_of_projects th").last).to_have_text("staff")
