@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from tdmckp_core.draft import Draft, DraftCriterion, DraftParameter, unused_name
+from tdmckp_core.files.numbers import number_form
 from tdmckp_core.files.table import Column, Table
 from tdmckp_core.formulas.names import spell
 
@@ -45,6 +46,13 @@ def holds_outlay(table: Table, flows: list[Column]) -> bool:
     """Whether the first year's flows are mostly negative, and so most likely include the cost."""
     texts = table.texts(flows[0])
     return sum(any(sign in text for sign in "-−(") and len(text) > 2 for text in texts) > len(texts) / 2
+
+
+def as_rate(text: str) -> str:
+    """Nobody who types 8 for a yearly discount rate means 800%."""
+    form = number_form(text)
+    is_percentage = form is not None and not form.percent and (form.by_point or form.by_comma or 0) >= 1
+    return f"{text.strip()}%" if is_percentage else text
 
 
 def with_npv(draft: Draft, flows: list[Column], wish: NpvWish) -> Draft:

@@ -38,7 +38,7 @@ class Choices:
     """The model that the table is a newer version of."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Imported:
     """A model with blank or earlier budgets, and all that is needed to explain its mistakes."""
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import get_args
 
 from tdmckp_core.draft import Draft, DraftCriterion
 from tdmckp_core.files.headers import RULES, SINGLE_ROLES, Role
@@ -15,11 +17,26 @@ from tdmckp_core.words import count_of
 
 def is_newer_version(table: Table, roles: Sequence[Role], earlier: Draft) -> bool:
     """Whether the table shares a project with the model, or has every column that the model uses."""
-    names = {fold(name) for name in earlier.column("name")} - {""}
-    if "name" in roles and names & set(map(fold, table.texts(table.columns[roles.index("name")]))):
+    if "name" in roles and shares_projects(table.texts(table.columns[roles.index("name")]), earlier):
         return True
     columns = {fold(column.name) for column in table.columns} | set(roles)
-    return bool(names) and earlier.formula_columns() <= columns
+    used = earlier.formula_columns()
+    return bool(earlier.project_rows()) and bool(used) and used <= columns
+
+
+def shares_projects(names: Iterable[str], earlier: Draft) -> bool:
+    return bool(set(map(fold, names)) & set(map(fold, earlier.column("name"))) - {""})
+
+
+def as_corrected(table: Table, guessed: Sequence[Role], corrections: str) -> tuple[Role, ...]:
+    """The guesses, with the corrections made at the last import: a JSON object of roles by column name."""
+    try:
+        saved = {name: role for name, role in json.loads(corrections).items() if role in get_args(Role)}
+    except (ValueError, AttributeError):
+        return tuple(guessed)
+    taken = {saved[column.name] for column in table.columns if column.name in saved} & set(SINGLE_ROLES)
+    pairs = zip(table.columns, guessed, strict=True)
+    return tuple(saved.get(column.name, "note" if guess in taken else guess) for column, guess in pairs)
 
 
 def roles_as_before(table: Table, guessed: Sequence[Role], earlier: Draft) -> tuple[Role, ...]:

@@ -61,6 +61,11 @@ def substance(workspace: Workspace) -> Workspace:
     return replace(workspace, view={}, selected=None)
 
 
+def is_untouched(workspace: Workspace) -> bool:
+    """Whether it is a shipped example that was only looked at."""
+    return substance(workspace) in _examples()
+
+
 @dataclass(frozen=True)
 class Store:
     """Methods raise OSError where the disk fails, and then leave the saved files as they were."""
@@ -141,7 +146,7 @@ def _listed_name(path: Path, changed: int) -> str | None:
         workspace = workspace_from_bytes(path.read_bytes())
     except (OSError, ProblemError):
         return "Unreadable workspace"
-    return None if substance(workspace) in _examples() else workspace.draft.name or "Untitled"
+    return None if is_untouched(workspace) else workspace.draft.name or "Untitled"
 
 
 @cache
