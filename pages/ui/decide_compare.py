@@ -98,7 +98,8 @@ def _card(advice: Advice, option: Option, other: Option, *, is_first: bool, in_p
             figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
         lines.append(f"{plain(criterion.name, 24)} {figure}")
     spent = zip(problem.budgets, option.spent, strict=True)
-    lines += [f":gray[{plain(budget.column, 24)} spent {short_number(amount)}]" for budget, amount in spent]
+    amounts = [f"{budget.column} {short_number(amount)}" for budget, amount in spent]
+    lines.append(f":gray[spent: {plain(' · '.join(amounts))}]")
     st.markdown("  \n".join(lines))
     if in_pair or not is_first:
         st.markdown(

@@ -43,7 +43,7 @@ def firmness(advice: Advice) -> None:
 def agreed_projects(advice: Advice) -> None:
     agreed, names = kept("agreement", advice, lambda: agreement(advice)), advice.problem.project_names
     st.markdown(
-        f"Which projects do the good plans agree on? {count_of(agreed.count, 'plan')} counted as good.",
+        f"**Which projects do the good plans agree on?** This looks at {count_of(agreed.count, 'plan')}.",
         help="Good plans are the candidates that score within 5 points in 100 of the recommendation, and at "
         "least the best three. Other sequences with the very same values count too.",
     )
@@ -70,11 +70,11 @@ def _margin(advice: Advice, margin: Margin, unit: str) -> None:
         span = f"from {low} to {high}"
     else:
         span = f"{low} or more" if low else f"{high} or less" if high else "any value"
+    criteria, base, values = advice.problem.criteria, advice.recommended.values, advice.contest.plans.values
     beyond = [
-        f"{side} {end}, another plan wins: {trade_off(advice.problem.criteria, advice.recommended.values, values)}"
+        f"{side} {end}, another plan wins: {trade_off(criteria, base, values[row].tolist())}"
         for side, end, row in (("Below", low, margin.below), ("Above", high, margin.above))
         if row is not None
-        for values in [advice.contest.plans.values[row].tolist()]
     ]
     now = plain(short_number(margin.now, unit))
     st.markdown(f"**{plain(margin.criterion.name, 40)}**, now {now}, can be {plain(span)}")

@@ -13,10 +13,12 @@ from pages.ui.text import plain
 from tdmckp_core.decision.advice import Advice, advise, names_of
 from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.effort import TIME_LIMIT, Effort
+from tdmckp_core.decision.preferences import Preferences
 from tdmckp_core.decision.shortlist import unique_name
 from tdmckp_core.decision.usual_plan import main_benefit
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.numbers import read_number
+from tdmckp_core.filters import apply_filters
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
 from tdmckp_core.words import count_of, plan_text, short_number
@@ -28,14 +30,17 @@ _LONGER = 6
 
 
 def advice_for(result: Result) -> Advice | None:
-    """None, with the way out on the page, where the filters leave no plan."""
+    """None, with a way out on the page, if the filters leave no plan or saved preferences are bad."""
     work = session.workspace()
     key = (front_key(result), result.status, work.filters, work.preferences, work.shortlist, work.choice)
     try:
         return kept("advice", key, lambda: advise(result, work))
     except ProblemError as error:
         st.info(plain(str(error)), icon=":material/filter_alt_off:")
-        shell.link("explore", "Go to Explore")
+        if len(apply_filters(result, work.filters).rows):
+            st.button("Reset the preferences", on_click=lambda: session.update(preferences=Preferences()))
+        else:
+            shell.link("explore", "Go to Explore")
         return None
 
 

@@ -16,7 +16,7 @@ _SHOWN = 200
 def full_ranking(advice: Advice) -> None:
     count = len(advice.contest.plans)
     if advice.contest.preferences.method == "targets":
-        meaning = "A score is the plan's worst miss, in points of a criterion's range; 0 or more meets every target."
+        meaning = "A score is the worst miss, in percent of that criterion's range. From 0, all are met."
     else:
         meaning = "A plan with the best value on every criterion would score 100."
     more = f" These are the first {_SHOWN}; the download has all {count:,}." if count > _SHOWN else ""

@@ -9,7 +9,7 @@ from pages.ui import chart, jobs, tables
 from pages.ui.decide_parts import approximate_notice, front_key, remembered, searched
 from pages.ui.text import plain
 from tdmckp_core.charts.what_if import budget_figure
-from tdmckp_core.decision.budget_curve import BudgetCurves, budget_curves
+from tdmckp_core.decision.budget_curve import BudgetCurves, budget_curves, tightest_budget
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
 from tdmckp_core.words import listed, plan_text
@@ -31,13 +31,13 @@ def without_plans() -> None:
 def budget(result: Result) -> None:
     problem = result.problem
     columns = [limit.column for limit in problem.budgets]
-    column = columns[0]
+    column = columns[tightest_budget(result)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("What would more or less money buy?", help=_HELP, anchor=False)
         if len(columns) > 1:
             st.markdown("Vary only", width="content")
             column = st.selectbox(
-                "Budget", label_visibility="collapsed", width=220, **remembered("budget", columns)
+                "Budget", label_visibility="collapsed", width=220, **remembered("budget", columns, column)
             )
     number = columns.index(column)
     curves = searched(

@@ -130,7 +130,7 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
     else:
         slot = st.container()
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption("Each mark is an efficient plan; the large one is the best there.", width="stretch")
+            st.caption("Lines join the outermost plans; large marks are the best ones.", width="stretch")
             y = criterion_picker(problem, "scenario_y", "Show")
             x = criterion_picker(problem, "scenario_x", "against", _second_criterion(problem))
         with slot:

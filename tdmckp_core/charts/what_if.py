@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.decision import directed_title, distinct_points, named_rows, option_hover
 from tdmckp_core.charts.theme import axis_title, escape, new_figure
-from tdmckp_core.decision.budget_curve import BudgetCurves, Curve
+from tdmckp_core.decision.budget_curve import BudgetCurves, Curve, staircase
 from tdmckp_core.decision.regret import Comparison
 from tdmckp_core.decision.sweep import Sweep
 from tdmckp_core.decision.tornado import Tornado
@@ -140,14 +140,15 @@ def sweep_figure(
 
 
 def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
-    """Every scenario's efficient plans on the same axes, with its best plan drawn large."""
-    criteria, clouds, bests = comparison.worlds[0].problem.criteria, [], []
+    """Every scenario's efficient plans on the same axes, with their outer edge and its best plan."""
+    criteria, clouds, edges, bests = comparison.worlds[0].problem.criteria, [], [], []
     for number, world in enumerate(comparison.worlds):
         if world.best is None:
             continue
         colour = theme.PALETTE[(number - 1) % len(theme.PALETTE)] if number else theme.MUTED
         look = {"color": colour, "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
         points = world.values[:, [x, y]]
+        edge = points[staircase(criteria[x].sign * points[:, 0], criteria[y].sign * points[:, 1])]
         points = points[distinct_points(points, 60 if len(points) > 1500 else 1000)]
         name = escape(world.name, 30) + ("" if world.is_exact else " (approximate)")
         clouds.append(
@@ -155,10 +156,24 @@ def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
                 x=points[:, 0].tolist(),
                 y=points[:, 1].tolist(),
                 mode="markers",
-                marker={
-                    **look,
-                    "size": (10 if not number else 6) if len(points) < 200 else 5,
-                    "opacity": 0.6,
+                marker={**look, "size": 5, "opacity": 0.35},
+                name=name,
+                legendgroup=str(number),
+                showlegend=False,
+                hoverinfo="x+y+name",
+            )
+        )
+        edges.append(
+            go.Scatter(
+                x=edge[:, 0].tolist(),
+                y=edge[:, 1].tolist(),
+                mode="lines+markers" if len(edge) < 60 else "lines",
+                marker={**look, "size": 7},
+                # Today's line is wide, so that it still shows where a scenario lies on it.
+                line={
+                    "color": colour if number else theme.FAINT,
+                    "width": 1.5 if number else 7,
+                    "shape": "hv",
                 },
                 name=name,
                 legendgroup=str(number),
@@ -178,9 +193,8 @@ def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
             )
         )
     return new_figure(
-        [*clouds, *bests],
+        [*clouds, *edges, *bests],
         showlegend=True,
-        legend={"itemsizing": "constant"},
         xaxis={"title": {"text": directed_title(criteria[x])}},
         yaxis={"title": {"text": directed_title(criteria[y])}},
     )

@@ -12,7 +12,7 @@ from decimal import Decimal
 import numpy as np
 
 from tdmckp_core.decision.effort import Effort
-from tdmckp_core.decision.ranking import differ
+from tdmckp_core.decision.ranking import differ, signs
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.formulas.tree import Number
@@ -60,7 +60,7 @@ class BudgetCurves:
             if not len(curve.amounts):
                 return f"No plan{found} meets the rules at any budget up to {short_number(self.top)}."
             return f"The cheapest plan{found} that meets the rules needs {short_number(curve.amounts[0])}."
-        text = f"The best {name}{found} today is {short_number(curve.values[now], unit)}"
+        text = f"For {name}, the best{found} today is {short_number(curve.values[now], unit)}"
         if curve.amounts[now] < self.today:
             text += f", and {short_number(self.today - curve.amounts[now])} less would still reach it"
         if now + 1 < len(curve.amounts):
@@ -71,6 +71,15 @@ class BudgetCurves:
         if self.top > self.today:
             return f"{text}. No plan{found} does better with up to {short_number(self.top)}."
         return f"{text}."
+
+
+def tightest_budget(result: Result) -> int:
+    """The budget of which the plans that are best on some criterion use the greatest share."""
+    if not len(result):
+        return 0
+    leaders = (signs(result.problem.criteria) * result.plans.values).argmin(axis=0)
+    limits = np.array([float(budget.limit) or np.inf for budget in result.problem.budgets])
+    return int((result.plans.spent[leaders].sum(axis=0) / limits).argmax())
 
 
 def budget_curves(result: Result, budget: int, effort: Effort) -> BudgetCurves:
@@ -103,7 +112,7 @@ def _curves(result: Result, budget: int, top: Decimal, effort: Effort) -> tuple[
             is_exact = found.status != "approximate"
         amounts = np.concatenate([plans.spent[:, budget] for plans, _ in pools])
         values = np.concatenate([numbers for _, numbers in pools])
-        steps = _staircase(amounts, criterion.sign * values)
+        steps = staircase(amounts, criterion.sign * values)
         known = len(result.plans)
         sequences = [
             result.plans.sequence(k) if k < known else pools[1][0].sequence(k - known) for k in steps
@@ -132,7 +141,7 @@ def _against_spending(problem: Problem, column: int, budget: int) -> Problem:
     )
 
 
-def _staircase(amounts: Floats, losses: Floats) -> list[int]:
+def staircase(amounts: Floats, losses: Floats) -> list[int]:
     """The rows that do better than every cheaper row, cheapest first."""
     order = np.lexsort([losses, amounts])
     records = np.minimum.accumulate(losses[order])
