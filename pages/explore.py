@@ -69,11 +69,9 @@ with aside:
     else:
         explore_plan.card(view, selected, plain(selection_note(view, workspace.selected, wish, selected)))
 
-main, aside = st.columns([3, 2], gap="medium")
 with main:
     explore_shortlist.draw(view, pins)
-if len(view.filtered.rows) > 1:
-    with aside:
+    if len(view.filtered.rows) > 1:
         meaning = (
             "The number of plans that run the project at least once, among those that the filters leave."
         )

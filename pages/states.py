@@ -10,9 +10,11 @@ from tdmckp_core.exploring.states import StateNetwork, caveats
 shell.enter()
 
 front = jobs.front()
+if jobs.searching():
+    st.caption("The states follow once the front is found.")
+    shell.stop()
 if front is None or not jobs.is_current(front):
-    if not jobs.searching():
-        shell.link("model", "Go to the Model page")
+    shell.link("model", "Go to the Model page")
     shell.stop()
 
 problem = front.problem
@@ -46,5 +48,5 @@ with left, st.container(gap=None):
 with right, st.container(gap=None):
     states_labels.plot(network, state, sifting)
 states_labels.tables(network, state, sifting)
-for sentence in caveats(result):
+for sentence in caveats(problem):
     st.caption(plain(sentence))

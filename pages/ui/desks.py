@@ -34,15 +34,25 @@ class _Office:
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
+def jobs() -> dict[str, Job[Any]]:
+    return _desk().jobs
+
+
 def job_named(name: str) -> Job[Any] | None:
-    return _desk().jobs.get(name)
+    return jobs().get(name)
+
+
+def drop(*names: str) -> None:
+    """Cancel these jobs and forget them."""
+    for name in names:
+        if (job := jobs().pop(name, None)) is not None:
+            job.cancel.set()
 
 
 def start(name: str, key: object, work: Callable[[Job[T]], T]) -> Job[T]:
     """Start `work` in place of this tab's job of the same name."""
-    if (earlier := job_named(name)) is not None:
-        earlier.cancel.set()
-    job = _desk().jobs[name] = Job(key, work, saving.visitor(), _office().turns)
+    drop(name)
+    job = jobs()[name] = Job(key, work, saving.visitor(), _office().turns)
     return job
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import streamlit as st
 
 from pages.ui import chart, explore_shortlist, jobs, session
@@ -17,7 +19,7 @@ from tdmckp_core.problem import Problem
 from tdmckp_core.result import MAX_ALTERNATIVES
 from tdmckp_core.words import count_of, full_number, plan_text, short_number
 
-_LONGEST_TITLE = 110
+_LONGEST_TITLE = 180
 
 
 def card(view: FrontView, selected: Located, note: str) -> None:
@@ -32,13 +34,19 @@ def card(view: FrontView, selected: Located, note: str) -> None:
         if schedule.runs:
             alt = "When each run of the selected plan takes place"
             chart.show(timeline_figure(problem, schedule), "timeline", alt=alt, toolbar=False)
-            show_table(runs_frame(problem, schedule), "runs", row_height=28, alt="Each run's cost and yield")
         else:
             st.caption(
-                "This plan starts no project. It is efficient because no other is as quick or as safe."
+                "This plan starts no project. It is here because no other plan beats it in every criterion."
             )
         if not jobs.searching():
             _alternatives(view, selected)
+        if schedule.runs:
+            height: int | Literal["content"] = "content" if len(schedule.runs) <= 12 else 380
+            alt = "What each run costs, and what it yields at its start time"
+            long_names = max(map(len, _names(problem, selected.sequence))) > 24
+            columns = {"Project": st.column_config.TextColumn(width=170 if long_names else None)}
+            frame = runs_frame(problem, schedule)
+            show_table(frame, "runs", row_height=28, height=height, column_config=columns, alt=alt)
 
 
 def _names(problem: Problem, sequence: tuple[int, ...]) -> tuple[str, ...]:

@@ -8,13 +8,13 @@ from collections.abc import Callable
 import streamlit as st
 
 from pages.ui import jobs, session
-from pages.ui.searches import TIME_LIMIT
 from pages.ui.text import plain
 from tdmckp_core.draft import Draft
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.exploring.rules import Trial, as_rules, read_trial, rule_phrases, trial_text
 from tdmckp_core.exploring.view import FrontView
 from tdmckp_core.result import Result
+from tdmckp_core.solving import DEFAULT_TIME_LIMIT, Search
 from tdmckp_core.words import count_of, listed
 
 _TRIAL = "rules_from_filters"
@@ -51,9 +51,7 @@ def earlier_front(active: Trial) -> Result | None:
     def work(cancel: threading.Event, progress: Callable[[float], None]) -> Result:
         if isinstance(known, Result) and draft == active.before:
             return known
-        from tdmckp_core.solving import Search
-
-        return Search(active.before.to_problem()).run(TIME_LIMIT, cancel, lambda _: progress(0.5))
+        return Search(active.before.to_problem()).run(DEFAULT_TIME_LIMIT, cancel, lambda _: progress(0.5))
 
     return jobs.background("Looking for what is new", active.before, work)
 

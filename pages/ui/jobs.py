@@ -11,6 +11,7 @@ import streamlit as st
 
 from pages.ui import desks, session, status
 from pages.ui.searches import FrontSearch
+from pages.ui.text import plain
 from pages.ui.workers import Job
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.problem import Problem
@@ -22,8 +23,7 @@ T = TypeVar("T")
 _PATIENCE = 0.5
 """Work that ends sooner than this shows no progress."""
 _POLL_SECONDS = 0.25
-_REDRAW_SECONDS = 2.0
-_FRONT = "front"
+_FRONT, _FRONT_BEFORE, _STATES = "front", "front before", "states"
 
 
 def front(*, list_mistakes: bool = True) -> Result | None:
@@ -34,7 +34,7 @@ def front(*, list_mistakes: bool = True) -> Result | None:
     """
     problem = session.problem()
     with st.container(gap="xsmall", key="job_front"):
-        found = None if isinstance(problem, ProblemError) else _follow_search(_FRONT, problem, states=False)
+        found = None if isinstance(problem, ProblemError) else _follow_search(_FRONT, problem)
         if found is not None and not len(found) and searching():
             found = None
         result = session.latest_front(found)
@@ -49,14 +49,13 @@ def front(*, list_mistakes: bool = True) -> Result | None:
 def front_with_states(problem: Problem) -> Result | None:
     """A search of its own that keeps every state's labels. None until it has ended."""
     with st.container(gap="xsmall", key="job_states"):
-        result = _follow_search("states", problem, states=True)
-    return None if searching("states") else result
+        result = _follow_search(_STATES, problem)
+    return None if searching(_STATES) else result
 
 
 def is_current(result: Result) -> bool:
     """Whether `result` answers the model as it is now."""
-    search = _search_named(_FRONT)
-    return search is not None and search.result is not None and _answers(search, result.problem)
+    return result.problem == session.problem()
 
 
 def searching(name: str = _FRONT) -> bool:
@@ -66,8 +65,10 @@ def searching(name: str = _FRONT) -> bool:
 
 def current_result() -> Result | None:
     """What the search has found for the model as it is now. Starts nothing and draws nothing."""
-    search = _search_named(_FRONT)
-    return search.result if search is not None and _answers(search, search.problem) else None
+    job, problem = desks.job_named(_FRONT), session.problem()
+    if job is None or isinstance(problem, ProblemError) or not _search_of(job).answers(problem):
+        return None
+    return _search_of(job).result_for(problem)
 
 
 def background(
@@ -87,8 +88,8 @@ def background(
         job = begin()
     with st.container(gap="xsmall"):
         if not _ends_soon(job):
-            _watch(name, job, lambda: (job.progress, f"{name.replace('_', ' ')}…"), lambda: False)
-        elif job.cancel.is_set() and job.progress < 1:
+            _watch(name, job, lambda: (job.progress, f"{plain(name)}…"), lambda: False)
+        elif job.was_cancelled:
             status.stopped("Cancelled.", "Start again", begin, key=name)
         elif job.error is not None:
             status.failure(job.error, begin, key=name)
@@ -97,54 +98,71 @@ def background(
     return None
 
 
-def _search_named(name: str) -> FrontSearch | None:
+def _search_of(job: Job[Any]) -> FrontSearch:
+    return cast("FrontSearch", job.key)
+
+
+def _search_job(name: str, problem: Problem) -> Job[Any]:
     job = desks.job_named(name)
-    return None if job is None else cast("FrontSearch", job.key)
+    if job is not None and _search_of(job).answers(problem):
+        return job
+    if name == _FRONT:
+        # The model has changed. The last exact front is kept, so that Undo needs no search.
+        jobs, before = desks.jobs(), desks.job_named(_FRONT_BEFORE)
+        found = None if job is None else _search_of(job).result
+        if job is not None and job.done.is_set() and found is not None and found.status == "exact":
+            jobs[_FRONT_BEFORE] = job
+        desks.drop(_STATES, *(other for other in jobs if searching(other)))
+        if before is not None and _search_of(before).answers(problem):
+            jobs[_FRONT] = before
+            return before
+    search = FrontSearch(problem, states=name == _STATES)
+    return desks.start(name, search, search.work)
 
 
-def _answers(search: FrontSearch, problem: Problem) -> bool:
-    return search.problem == problem == session.problem()
-
-
-def _follow_search(name: str, problem: Problem, *, states: bool) -> Result | None:
-    job = desks.job_named(name)
-    search = _search_named(name)
-    if job is None or search is None or search.problem != problem:
-        search = FrontSearch(problem, states=states)
-        job = desks.start(name, search, search.work)
+def _follow_search(name: str, problem: Problem) -> Result | None:
+    job = _search_job(name, problem)
+    search = _search_of(job)
 
     def go_on() -> None:
         desks.start(name, search, search.work)
 
-    ended, result = _ends_soon(job), search.result
+    ended, seen, result = _ends_soon(job), search.result, search.result_for(problem)
     if not ended:
-        drawn = time.monotonic()
+        # Drawing takes time from the search, so it gets rarer as the front settles.
+        due = time.monotonic() + (
+            min(max(job.seconds / 2, 1.5), 6.0) if seen is not None and len(seen) else 0
+        )
 
         def improved() -> bool:
-            due = result is None or not len(result) or time.monotonic() - drawn > _REDRAW_SECONDS
-            return due and not states and search.result is not result
+            return not search.states and search.result is not seen and time.monotonic() >= due
 
         _watch(name, job, lambda: _search_progress(search), improved)
     elif job.error is not None:
         status.failure(job.error, go_on, key=name)
+        search.result = None  # What it found before it failed is no answer.
         return None
     elif result is None:
         status.stopped("The search was cancelled before it found a plan.", "Go on searching", go_on, key=name)
+    elif search.states and result.status == "approximate":
+        sentence = "Not every state was searched to the end: labels may be missing, and some may be beaten."
+        status.stopped(sentence, "Go on with the states", go_on, key=name)
     else:
         status.outcome(result, go_on, key=name)
-    return None if result is None else search.for_model(result, problem)
+    return result
 
 
 def _search_progress(search: FrontSearch) -> tuple[float, str]:
-    if search.phase == "compiling":
-        text = "Compiling the solver. This happens once after installing, and takes up to half a minute."
-        return min(search.seconds / 30, 0.95), text
     if search.phase == "finishing":
         return 1.0, "Looking for alternatives with the same values…"
     text = "Searching…"
-    if search.result is not None and len(search.result):
+    if search.phase == "compiling":
+        text = "Compiling the solver. This happens once after installing, and takes up to half a minute."
+    elif search.states:
+        text = "Searching again, this time keeping the labels of every state…"
+    elif search.result is not None and len(search.result):
         text += f" {count_of(len(search.result), 'plan')} so far; better ones may still turn up."
-    return min(search.seconds / search.time_limit, 1.0), text
+    return search.progress, text
 
 
 def _ends_soon(job: Job[Any]) -> bool:
@@ -155,7 +173,8 @@ def _ends_soon(job: Job[Any]) -> bool:
 def _watch(
     name: str, job: Job[Any], progress: Callable[[], tuple[float, str]], improved: Callable[[], bool]
 ) -> None:
-    # The first run is part of the page's own; a rerun from there would keep the page from being drawn.
+    # `progress` is made anew by each run of the page, and so tells that run from the fragment's own.
+    # A rerun from within the page's run would keep the rest of the page from being drawn.
     watched = st.session_state.get("watched", {})
     if watched.get(name) is progress and (job.done.is_set() or improved()):
         st.rerun()

@@ -5,16 +5,18 @@ from __future__ import annotations
 import threading
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
+from weakref import WeakKeyDictionary
 
 from pages.ui.workers import Job
+from tdmckp_core import solving
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
 
-if TYPE_CHECKING:
-    from tdmckp_core.solving import Search
-
-TIME_LIMIT = 30.0
+_MOST_PAUSED = 3
+_paused: WeakKeyDictionary[FrontSearch, solving.Search] = WeakKeyDictionary()
+"""Searches that can go on, the oldest first. Each may hold gigabytes, so an old one has to start afresh."""
+_paused_lock = threading.Lock()
 
 
 class FrontSearch:
@@ -23,47 +25,57 @@ class FrontSearch:
         self.states = states
         self.result: Result | None = None
         """The best so far."""
-        self.phase: Literal["starting", "compiling", "searching", "finishing"] = "starting"
-        self.time_limit = TIME_LIMIT
+        self.phase: Literal["compiling", "searching", "finishing"] = "searching"
         self._began = time.monotonic()
-        self._search: Search | None = None
+        self._relabelled: tuple[Result, Result] | None = None
         self._busy = threading.Lock()  # Two tabs may hold the same search.
 
     @property
-    def seconds(self) -> float:
-        """Since the compiling or searching began."""
-        return time.monotonic() - self._began
+    def progress(self) -> float:
+        """The share of the time limit that the phase has taken. Compiling takes about as long."""
+        return min((time.monotonic() - self._began) / solving.DEFAULT_TIME_LIMIT, 1.0)
 
-    def for_model(self, result: Result, problem: Problem) -> Result:
-        """`result` with the model's latest source: an edit to a note changes that, and not the front."""
-        if result.problem is problem or result.problem.source == problem.source:
+    def answers(self, problem: Problem) -> bool:
+        """An edit to the name or to a note needs no new search."""
+        return replace(problem, name=self.problem.name) == self.problem
+
+    def result_for(self, problem: Problem) -> Result | None:
+        """The best so far, under the name and notes that `problem` has."""
+        result = self.result
+        if result is None or result.problem is problem:
             return result
-        relabelled = replace(result, problem=problem, find_alternatives=lambda: result.alternatives)
-        if self.result is result and result.status != "approximate":
-            self.result = relabelled
-        return relabelled
+        known = self._relabelled
+        if known is None or known[0] is not result or known[1].problem is not problem:
+            known = result, replace(result, problem=problem, find_alternatives=lambda: result.alternatives)
+            self._relabelled = known
+        return known[1]
 
     def work(self, job: Job[None]) -> None:
-        from tdmckp_core import solving  # Slow to import, so not on the page's thread.
-
         def report(result: Result) -> None:
             self.result = result
-            job.report(self.seconds / self.time_limit)
+            job.report(self.progress)
 
         with self._busy:
-            if not solving.is_compiled():
-                self.phase, self._began = "compiling", time.monotonic()
+            self.phase, self._began = "searching" if solving.is_compiled() else "compiling", time.monotonic()
+            if self.phase == "compiling":
                 _wait_for(threading.Thread(target=solving.warm_up, daemon=True), job.cancel)
+                self.phase, self._began = "searching", time.monotonic()
             if job.cancel.is_set():
                 return
-            search = self._search or solving.Search(self.problem, states=self.states)
-            self.phase, self._began = "searching", time.monotonic()
-            result = self.result = search.run(self.time_limit, job.cancel, report)
-            # Only an unfinished search is worth its memory.
-            self._search = search if result.status == "approximate" else None
+            with _paused_lock:
+                search = _paused.pop(self, None) or solving.Search(self.problem, states=self.states)
+            result = self.result = search.run(solving.DEFAULT_TIME_LIMIT, job.cancel, report)
+            if result.status == "approximate":
+                self._pause(search)
             if not job.cancel.is_set() and not self.states:
                 self.phase = "finishing"
                 _ = result.alternatives
+
+    def _pause(self, search: solving.Search) -> None:
+        with _paused_lock:
+            _paused[self] = search
+            for oldest in list(_paused)[:-_MOST_PAUSED]:
+                del _paused[oldest]
 
 
 def _wait_for(thread: threading.Thread, cancel: threading.Event) -> None:

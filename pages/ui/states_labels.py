@@ -10,7 +10,8 @@ from pages.ui import chart
 from pages.ui.controls import choose, kept, row_binding, setting
 from pages.ui.states_network import HEIGHT
 from pages.ui.tables import show_table
-from tdmckp_core.charts.labels import labels_figure
+from pages.ui.text import plain
+from tdmckp_core.charts.labels import MOST_POINTS, labels_figure
 from tdmckp_core.exploring.measures import measures_of, plane_of
 from tdmckp_core.exploring.state_frames import discarded_frame, labels_frame
 from tdmckp_core.exploring.states import Candidate, StateNetwork
@@ -68,6 +69,8 @@ def plot(network: StateNetwork, state: int, sifting: Sifting) -> None:
     traced = None if row is None else sifting.discarded[row]
     figure = labels_figure(network, state, sifting.discarded, axes, traced)
     chart.show(figure, "labels", HEIGHT, alt=f"The labels of {network.name(state)}", toolbar=False)
+    if count > MOST_POINTS:
+        st.caption(f"A fair sample of {MOST_POINTS:,} labels is drawn, with the extremes.")
 
 
 def tables(network: StateNetwork, state: int, sifting: Sifting) -> None:
@@ -106,13 +109,16 @@ def _discarded(network: StateNetwork, state: int, sifting: Sifting) -> None:
         among = (
             among if sifting.judged == sifting.total else f"an even sample of {sifting.judged:,} from {among}"
         )
-        hint = " Click a row to see the label that beats it in the plot." * bool(sifting.discarded)
-        st.caption(f"Discarded: {len(sifting.discarded):,} of {among}.{hint}")
+        st.caption(f"Discarded: {len(sifting.discarded):,} of {among}.")
     if sifting.discarded:
         binding = row_binding(
             "discarded", st.session_state.get(_TRACED), lambda row: st.session_state.update({_TRACED: row})
         )
         frame = discarded_frame(network, state, sifting.discarded)
+        row = st.session_state.get(_TRACED)
+        cells = None if row is None else frame.iloc[row].tolist()
+        hint = "Click a row to read it in full, and to see in the plot which label beats it."
+        st.markdown(hint if cells is None else f"**{plain(cells[0])}**: {plain(cells[-1])}")
         show_table(
             frame, "discarded", row_height=28, placeholder="", alt="The discarded candidates", **binding
         )

@@ -46,10 +46,11 @@ class Job(Generic[T]):
     def __init__(self, key: object, work: Callable[[Job[T]], T], visitor: str, turns: Turns) -> None:
         self.key = key
         self.value: T | None = None
-        """The answer; while the work runs, the best so far, if the work puts it here."""
         self.error: Exception | None = None
         self.progress = 0.0
         self.queued = False
+        self.was_cancelled = False
+        """Whether Cancel came before the end, so that `value` may be incomplete."""
         self.cancel = threading.Event()
         self.done = threading.Event()
         self.started = time.monotonic()
@@ -76,6 +77,7 @@ class Job(Generic[T]):
             if not isinstance(error, ProblemError) and not self.cancel.is_set():
                 _LOG.exception("A job failed")
         finally:
+            self.was_cancelled = self.cancel.is_set()
             if self._has_turn:
                 self._turns.give_back(self._visitor)
             self.done.set()

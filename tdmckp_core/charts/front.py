@@ -9,7 +9,17 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape, new_figure
+from tdmckp_core.charts.theme import (
+    ACCENT,
+    HIGHLIGHT,
+    INK,
+    MUTED,
+    PAPER,
+    SCALE,
+    escape,
+    escape_in_scene,
+    new_figure,
+)
 from tdmckp_core.exploring.frames import heading, plan_texts
 from tdmckp_core.exploring.measures import Measure, measures_of
 from tdmckp_core.exploring.regions import Lasso
@@ -73,7 +83,10 @@ def front_figure(
     focus = np.array([] if selected is None else [selected], dtype=np.int64)
     outline = {"color": PAPER, "width": 0 if many or deep else 1}
     main = {"size": size, "line": outline, **colouring(view, colour, layers.marked)}
-    names = {"text": [escape(pinned[row], 24) for row in pins.tolist()], "textposition": "top center"}
+    names = {
+        "text": [(escape_in_scene if deep else escape)(pinned[row], 24) for row in pins.tolist()],
+        "textposition": "top center",
+    }
     traces = [
         points(
             "Filtered out",
@@ -136,8 +149,8 @@ def _is_short_count(numbers: Floats) -> bool:
 
 
 def _scene(axes: Sequence[Measure]) -> dict[str, Any]:
-    # Seen from the side of the best values, a front spreads out the most.
-    across, depth = (1 if axis.sense == "max" else -1 for axis in axes[:2])
+    # A front spreads out the most when seen from the best corner or, if that lies below, from the worst.
+    across, depth = (1 if (axis.sense == "max") == (axes[2].sense == "max") else -1 for axis in axes[:2])
     camera = {"eye": {"x": 1.2 * across, "y": 1.7 * depth, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.22}}
     scene: dict[str, Any] = {
         "aspectmode": "manual",
@@ -145,7 +158,7 @@ def _scene(axes: Sequence[Measure]) -> dict[str, Any]:
         "camera": camera,
     }
     for letter, axis in zip("xyz", axes, strict=True):
-        title = {"text": measure_title(axis, 22)}
+        title = {"text": escape_in_scene(heading(axis.name, axis.unit), 26)}
         scene[f"{letter}axis"] = {"title": title, "tickfont": {"size": 11}, "nticks": 6, "showspikes": False}
     return {"scene": scene, "margin": {"l": 0, "r": 0, "t": 24, "b": 0}}
 

@@ -17,7 +17,7 @@ from tdmckp_core.plan_arrays import plans_of
 from tdmckp_core.result import Plans
 from tdmckp_core.words import plan_text
 
-_MOST_POINTS = 1000
+MOST_POINTS = 1000
 
 
 def labels_figure(
@@ -30,7 +30,7 @@ def labels_figure(
     """`traced` gets an arrow to the label that beats it."""
     problem, (x, y) = network.problem, axes
     labels, on_front = network.labels(state), network.on_front(state)
-    drawn = fair_sample(labels.values, np.arange(len(labels)), _MOST_POINTS)
+    drawn = fair_sample(labels.values, np.arange(len(labels)), MOST_POINTS)
     size = 10 if len(drawn) < 100 else 6
 
     def valued(chosen: Sequence[Candidate]) -> Plans:

@@ -39,7 +39,7 @@ CONFIG: dict[str, Any] = {
     "displaylogo": False,
     "showSendToCloud": False,  # That button would upload the chart.
     "responsive": True,
-    "modeBarButtonsToRemove": ["select2d", "autoScale2d", "resetCameraLastSave3d", "orbitRotation"],
+    "modeBarButtonsToRemove": ["select2d", "autoScale2d", "resetCameraDefault3d", "orbitRotation"],
 }
 
 _CLEAR = "rgba(0,0,0,0)"
@@ -91,9 +91,16 @@ def text_colour_on(colour: str) -> str:
 
 def escape(text: str, limit: int | None = None) -> str:
     """A user's text for a title, tick or hover, which Plotly would read as HTML or as a template."""
-    if limit is not None and len(text) > limit:
-        text = text[: limit - 1].rstrip() + "…"
-    return html.escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+    return html.escape(cut(text, limit), quote=False).replace("%{", "&#37;{")
+
+
+def escape_in_scene(text: str, limit: int | None = None) -> str:
+    """A user's text for a 3-D axis or label, where Plotly reads tags but would print `&lt;` as it is."""
+    return cut(text, limit).replace("<", "‹").replace(">", "›").replace("%{", "% {")
+
+
+def cut(text: str, limit: int | None) -> str:
+    return text if limit is None or len(text) <= limit else text[: limit - 1].rstrip() + "…"
 
 
 def axis_title(criterion: Criterion, limit: int = 32) -> str:

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import Any
 
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.theme import PAPER, escape, new_figure, project_colour
+from tdmckp_core.charts.theme import FAINT, PAPER, escape, new_figure, project_colour
+from tdmckp_core.plans import Run, Schedule
 from tdmckp_core.problem import Problem
 from tdmckp_core.words import short_number
-
-if TYPE_CHECKING:
-    from tdmckp_core.plans import Run, Schedule
 
 _ROW_HEIGHT = 26
 
@@ -39,14 +37,28 @@ def timeline_bars(problem: Problem, schedule: Schedule) -> list[Bar]:
     return bars
 
 
-def timeline_height(schedule: Schedule) -> int:
+def budget_bars(problem: Problem, schedule: Schedule) -> list[Bar]:
+    """The budgets side by side, each one unit wide, with a bar for the share that each run takes of each."""
+    bars = []
+    for column, budget in enumerate(problem.budgets):
+        used = 0.0
+        for bar, run in zip(timeline_bars(problem, schedule), schedule.runs, strict=True):
+            if run.costs[column]:
+                share = run.costs[column] / max(float(budget.limit), schedule.spent[column])
+                bars.append(replace(bar, start=column + used, length=share))
+                used += share
+    return bars
+
+
+def _height(schedule: Schedule) -> int:
     """Pixels that leave room for every project's name."""
     return 52 + _ROW_HEIGHT * max(1, len(set(schedule.sequence)))
 
 
 def timeline_figure(problem: Problem, schedule: Schedule, until: float | None = None) -> go.Figure:
     """`until` fixes the end of the axis, so that several plans can share one scale."""
-    bars = timeline_bars(problem, schedule)
+    by_budget = not problem.has_clock and len(problem.budgets) > 1
+    bars = budget_bars(problem, schedule) if by_budget else timeline_bars(problem, schedule)
     names = [escape(problem.projects[project].name, 24) for project in dict.fromkeys(schedule.sequence)]
     trace = go.Bar(
         orientation="h",
@@ -59,14 +71,15 @@ def timeline_figure(problem: Problem, schedule: Schedule, until: float | None = 
         hoverinfo="text",
     )
     end = until or max((bar.start + bar.length for bar in bars), default=0) or 1
+    along = {"title": {"text": _axis_title(problem)}, "range": [0, end * 1.02]}
     return new_figure(
         [trace],
         barmode="overlay",
         dragmode=False,
-        height=timeline_height(schedule),
+        height=_height(schedule),
         margin={"l": 8, "r": 12, "t": 4, "b": 44},
         minreducedheight=_ROW_HEIGHT,
-        xaxis={"title": {"text": _axis_title(problem)}, "range": [0, end * 1.02], "fixedrange": True},
+        xaxis={**(_budget_axis(problem) if by_budget else along), "fixedrange": True},
         yaxis={
             "tickvals": list(range(len(names))),
             "ticktext": names,
@@ -77,6 +90,18 @@ def timeline_figure(problem: Problem, schedule: Schedule, until: float | None = 
             "fixedrange": True,
         },
     )
+
+
+def _budget_axis(problem: Problem) -> dict[str, Any]:
+    count = len(problem.budgets)
+    return {
+        "title": {"text": "share of each budget"},
+        "range": [0, count],
+        "tickvals": [column + 0.5 for column in range(count)],
+        "ticktext": [escape(budget.column, max(6, 60 // count)) for budget in problem.budgets],
+        "showgrid": False,
+        "minor": {"tickvals": list(range(count + 1)), "showgrid": True, "gridcolor": FAINT},
+    }
 
 
 def _axis_title(problem: Problem) -> str:

@@ -53,13 +53,9 @@ def _origin_text(network: StateNetwork, sequence: tuple[int, ...]) -> str:
     origin = network.origin(sequence)
     if origin is None:
         return "The start"
-    problem = network.problem
-    step = f"{problem.projects[origin.project].name} added to"
-    if origin.is_label:
-        return f"{step} a label of {state_name(origin.spent)}: {plan_text(problem, origin.sequence)}"
-    return (
-        f"{step} a plan that is no label of {state_name(origin.spent)}: {plan_text(problem, origin.sequence)}"
-    )
+    source = state_name(origin.spent) + ("" if origin.is_label else ", not from a label")
+    added = network.problem.projects[origin.project].name
+    return f"{source}: {added} added to {plan_text(network.problem, origin.sequence)}"
 
 
 def _fate_text(problem: Problem, labels: Plans, candidate: Candidate) -> str:

@@ -54,9 +54,8 @@ def state_name(amount: float) -> str:
     return f"q({full_number(amount)})"
 
 
-def caveats(result: Result) -> list[str]:
+def caveats(problem: Problem) -> list[str]:
     """Where this problem's states differ from those of the plain recursion."""
-    problem = result.problem
     limited = any(
         p.max_runs is not None
         or p.mandatory
@@ -68,9 +67,6 @@ def caveats(result: Result) -> list[str]:
     )
     ruled = limited or problem.min_distinct or problem.max_distinct is not None or problem.horizon is not None
     sentences = {
-        "The search was stopped early, so labels may be missing, and some of these may yet be beaten.": (
-            result.status != "exact"
-        ),
         f"States go by the first budget, {problem.budgets[0].column}; the others act as rules.": (
             len(problem.budgets) > 1
         ),

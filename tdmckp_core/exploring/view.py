@@ -18,7 +18,8 @@ from tdmckp_core.problem import Problem
 from tdmckp_core.result import Indices, Plans, Result
 
 MOST_DRAWN = 5000
-_FEWEST_FAINT = 1000
+_DRAWN_WHILE_SEARCHING = 1500
+"""A browser that is busy redrawing cannot take a click on Cancel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,9 @@ def view_front(
         plans = joined(result.plans, filtered.plans).take(rows)
     marked = left if region is None else left & region.holds(plans)
     new = np.zeros_like(left) if earlier is None else matching_rows(plans.values, earlier.plans.values) < 0
-    return FrontView(result, filters, filtered, plans, left, marked, region, new, _drawn(plans, left, marked))
+    still_searching = result.status == "approximate" and result.stopped_by is None
+    drawn = _drawn(plans, left, marked, _DRAWN_WHILE_SEARCHING if still_searching else MOST_DRAWN)
+    return FrontView(result, filters, filtered, plans, left, marked, region, new, drawn)
 
 
 def locate(result: Result, names: Sequence[str]) -> Located | None:
@@ -136,10 +139,10 @@ def _leading_column(problem: Problem) -> int:
     return int(problem.minimize_time and bool(problem.summed_criteria))
 
 
-def _drawn(plans: Plans, left: Mask, marked: Mask) -> Indices:
+def _drawn(plans: Plans, left: Mask, marked: Mask, limit: int) -> Indices:
     numbers = np.hstack([plans.values, plans.spent])
     faint = np.flatnonzero(~left)
-    shown = fair_sample(numbers, np.flatnonzero(left), MOST_DRAWN - min(len(faint), _FEWEST_FAINT))
-    rest = fair_sample(numbers, faint, max(_FEWEST_FAINT, MOST_DRAWN - len(shown)))
+    shown = fair_sample(numbers, np.flatnonzero(left), limit - min(len(faint), limit // 5))
+    rest = fair_sample(numbers, faint, limit - len(shown))
     # The marked group's own extremes, so that a narrow brush never looks empty.
     return np.unique(np.concatenate([shown, rest, fair_sample(numbers, np.flatnonzero(marked), 50)]))

@@ -6,12 +6,20 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, Self
 
-from playwright.sync_api import Browser, Locator, Page, Playwright
+from playwright.sync_api import Browser, Locator, Page, Playwright, ViewportSize
+
+from tdmckp_core.draft import Draft
+from tdmckp_core.files.store import Store, new_token
+from tdmckp_core.workspace import Workspace
+
+Place = tuple[float, float]
 
 ROOT = Path(__file__).parents[2]
-VIEWPORT = {"width": 1366, "height": 768}
+VIEWPORT: ViewportSize = {"width": 1366, "height": 768}
 PATIENCE_MS = 90_000  # Long enough for the one-time compile on a busy machine.
 ROW_HEIGHT = 35
 
@@ -44,7 +52,7 @@ _PLACE = """(plot, point) => {
 class Server:
     """The dashboard in a process of its own, keeping its work in `data_dir`."""
 
-    def __init__(self, data_dir: Path):
+    def __init__(self, data_dir: Path) -> None:
         self.data_dir = data_dir
         self.log = data_dir.with_suffix(".log")
         with socket.socket() as probe:
@@ -52,12 +60,12 @@ class Server:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
 
-    def start(self):
-        code = f"from tdmckp_core.launcher import launch; launch({self.port}, False)"
+    def start(self) -> Self:
+        command = [sys.executable, "-c", "from tdmckp_core.cli import main; main()", "--no-browser", "--port"]
         environment = os.environ | {"TDMCKP_DATA_DIR": str(self.data_dir)}
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-c", code], cwd=ROOT, env=environment, stdout=log, stderr=log
+                [*command, str(self.port)], cwd=ROOT, env=environment, stdout=log, stderr=log
             )
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while self.process.poll() is None and time.monotonic() < deadline:
@@ -68,7 +76,13 @@ class Server:
         self.kill()
         raise RuntimeError(f"The dashboard did not start:\n{self.log.read_text()}")
 
-    def kill(self):
+    def url_of(self, source: Mapping[str, Any], **fields: Any) -> str:
+        """The address of a new saved workspace with this problem file's JSON object."""
+        token = new_token()
+        Store(self.data_dir / "workspaces").save(token, Workspace(Draft.from_source(source), **fields), None)
+        return f"{self.url}/?w={token}"
+
+    def kill(self) -> None:
         """End it without warning, as a crash would. `start` brings it back on the same port."""
         self.process.kill()
         self.process.wait()
@@ -83,26 +97,27 @@ def launch_chromium(playwright: Playwright) -> Browser:
     )
 
 
-def wait_idle(page: Page, quiet_ms=300):
+def wait_idle(page: Page, quiet_ms: int = 300) -> None:
     """Wait until no script or job has run, and no chart has been drawing, for a moment."""
     page.evaluate("window.idleSince = undefined")
     page.wait_for_function(_STAYS_IDLE, arg=quiet_ms, polling=25, timeout=PATIENCE_MS)
 
 
-def visit(page: Page, url: str):
+def visit(page: Page, url: str) -> None:
     page.goto(url)
     wait_idle(page)
 
 
-def go_to(page: Page, title: str):
+def go_to(page: Page, title: str) -> None:
     page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
     wait_idle(page)
 
 
-def edit_cell(page: Page, row: int, x: int, text: str, editor: Locator | None = None):
+def edit_cell(page: Page, row: int, x: int, text: str, editor: Locator | None = None) -> None:
     """Type into the table's cell in `row` (from 0) that lies `x` pixels from its left edge."""
     canvas = (editor or page.get_by_test_id("stDataFrame").first).locator("canvas").first
     box = canvas.bounding_box()
+    assert box is not None
     page.mouse.click(box["x"] + x, box["y"] + ROW_HEIGHT * (row + 1.5))
     field = page.locator(".gdg-input")
     page.wait_for_timeout(150)
@@ -118,18 +133,19 @@ def chart(page: Page, key: str) -> Locator:
     return page.locator(f'.chart[data-chart="{key}"]')
 
 
-def choose(page: Page, label: str, option: str):
+def choose(page: Page, label: str, option: str) -> None:
     page.get_by_role("combobox", name=label).click()
     page.get_by_role("option", name=option, exact=True).click()
     wait_idle(page)
 
 
-def place_of(plot: Locator, point) -> tuple[float, float]:
+def place_of(plot: Locator, point: Sequence[float]) -> Place:
     """Where on the screen the point with these two or three coordinates is drawn."""
-    return tuple(plot.evaluate(_PLACE, point))
+    x, y = plot.evaluate(_PLACE, point)
+    return x, y
 
 
-def drag(page: Page, *places):
+def drag(page: Page, *places: Place) -> None:
     page.mouse.move(*places[0])
     page.mouse.down()
     for place in places[1:]:

@@ -19,7 +19,7 @@ function themed(json, plot, colours) {
 // Read from the scene itself, because the layout misses a zoom by wheel.
 function keepCamera(plot) {
   const camera = plot._fullLayout?.scene?._scene?.getCamera();
-  if (camera) cameras.set(plot.dataset.chart, camera);
+  if (camera) cameras.set(plot.sceneName, camera);
 }
 
 function brushes(plot) {
@@ -72,7 +72,9 @@ async function draw(plot, data) {
   if (plot.wanted !== data || !plot.isConnected) return;
   const figure = themed(data.figure, plot, data.colours);
   keepCamera(plot);
-  if (figure.layout.scene && cameras.has(data.name)) figure.layout.scene.camera = cameras.get(data.name);
+  // Axes that are best seen from another side start with a camera of their own.
+  plot.sceneName = data.name + JSON.stringify(figure.layout.scene?.camera);
+  if (cameras.has(plot.sceneName)) figure.layout.scene.camera = cameras.get(plot.sceneName);
   figure.layout.height = data.height;
   await Plotly.react(plot, figure.data, figure.layout, data.config);
   if (!plot.resizer) {
@@ -81,7 +83,7 @@ async function draw(plot, data) {
       const width = plot.clientWidth;
       if (!width || Math.abs(width - plot._fullLayout.width) < 2) return;
       keepCamera(plot);
-      const camera = plot._fullLayout.scene && { "scene.camera": cameras.get(plot.dataset.chart) };
+      const camera = plot._fullLayout.scene && { "scene.camera": cameras.get(plot.sceneName) };
       Plotly.relayout(plot, { width, ...camera });
     });
     plot.resizer.observe(plot);

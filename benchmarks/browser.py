@@ -1,0 +1,137 @@
+"""What the user feels, measured in Chromium: starting, editing, and exploring a very large front.
+
+    python -m benchmarks.browser BENCH_FOLDER
+
+Each figure runs from the action until the new chart has been painted and the page shows the right count.
+"""
+
+from __future__ import annotations
+
+import json
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from tdmckp_core import solve
+from tdmckp_core.examples import EXAMPLES, Example
+from tdmckp_core.filters import Filters, apply_filters
+from tdmckp_core.plan_arrays import appearances
+from tdmckp_core.solving import warm_up
+from tdmckp_core.validation import parse_problem
+from tdmckp_core.words import full_number
+from tests.browser import driver
+
+_FRONT = "front_3-D"
+_PAINTED = """([chart, draws, text]) => {
+    const plot = document.querySelector(`.chart[data-chart="${chart}"]`);
+    return Number(plot?.dataset.draws) > draws && plot.getAttribute("aria-busy") === "false"
+        && document.body.textContent.includes(text);
+}"""
+_NEXT_FRAME = "() => new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)))"
+
+
+@click.command(help=__doc__)
+@click.argument("bench", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--repeats", default=5, show_default=True, help="Measurements of each figure.")
+@click.option("--large", default="repeat-100", show_default=True, help="The problem to filter and select in.")
+def main(bench: Path, repeats: int, large: str) -> None:
+    warm_up()
+    click.echo("| What | Target | Median | Slowest |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        browser, server = driver.launch_chromium(playwright), driver.Server(Path(folder) / "data")
+        _print(
+            "From the start command to a drawn front", 3, [_start(browser, server) for _ in range(repeats)]
+        )
+        server.start()
+        try:
+            for example in EXAMPLES:
+                with _tab(browser) as page:
+                    _print(f"An edit in {example.title}", 1, list(_edits(page, server, example, repeats)))
+            source = json.loads((bench / f"{large}.json").read_text(encoding="utf-8"))
+            with _tab(browser) as page:
+                count, filters, selections = _explore(page, server, source, repeats)
+            _print(f"A filter on {count:,} plans", 1.5, filters)
+            _print(f"A selection among {count:,} plans", 1.5, selections)
+        finally:
+            server.kill()
+
+
+def _start(browser: Browser, server: driver.Server) -> float:
+    """The browser is already running, as a user's is, but has nothing of ours in its cache."""
+    with _tab(browser) as page:
+        try:
+            return _timed(page, _FRONT, "23 efficient plans", lambda: page.goto(server.start().url))
+        finally:
+            server.kill()
+
+
+def _edits(page: Page, server: driver.Server, example: Example, repeats: int) -> Iterator[float]:
+    """Lower the first budget, to a new amount each time."""
+    source = example.source()
+    column, limit = next(iter(source["budgets"].items()))
+    driver.visit(page, f"{server.url}/model?example={example.key}")
+    field = page.get_by_role("textbox").first
+    for step in range(1, repeats + 1):
+        source["budgets"][column] = amount = limit + step if limit < 10 else round(limit * (1 - 0.07 * step))
+        expected = f"{len(solve(parse_problem(source))):,} efficient plan"
+        field.fill(full_number(amount).replace(",", ""))
+        yield _timed(page, "glance", expected, lambda: field.press("Enter"))
+        driver.wait_idle(page)
+
+
+def _explore(
+    page: Page, server: driver.Server, source: dict[str, Any], repeats: int
+) -> tuple[int, list[float], list[float]]:
+    result = solve(parse_problem(source), time_limit=None)
+    names = result.problem.project_names
+    popular = [names[project] for project in (-appearances(result.plans, len(names))).argsort()[:repeats]]
+    driver.visit(page, server.url_of(source))
+    filters, selections = [], []
+    for name in popular:
+        expected = f"{len(apply_filters(result, Filters(include=(name,))).rows):,} of {len(result):,} plans"
+        page.get_by_role("button", name="Filters", exact=True).click()
+        page.get_by_role("combobox", name="Must include").fill(name)
+        option = page.get_by_role("option", name=name, exact=True)
+        option.hover()
+        filters.append(_timed(page, _FRONT, expected, lambda: (page.mouse.down(), page.mouse.up())))
+        page.get_by_role("heading", name="plans").first.click()
+        page.get_by_role("button", name="Reset filters").click()
+        driver.wait_idle(page)
+    for step in range(repeats):
+        point = result.plans.values[(step + 1) * len(result) // (repeats + 1)].tolist()
+        page.mouse.move(*driver.place_of(driver.chart(page, _FRONT), point))
+        page.wait_for_timeout(1000)
+        selections.append(_timed(page, _FRONT, "Selected plan", lambda: (page.mouse.down(), page.mouse.up())))
+        driver.wait_idle(page)
+    return len(result), filters, selections
+
+
+def _timed(page: Page, chart: str, text: str, act: Callable[[], object]) -> float:
+    plot = driver.chart(page, chart)
+    draws = int(plot.get_attribute("data-draws") or 0) if plot.count() else 0
+    started = time.perf_counter()
+    act()
+    page.wait_for_function(_PAINTED, arg=[chart, draws, text], polling=20)
+    page.evaluate(_NEXT_FRAME)
+    return time.perf_counter() - started
+
+
+@contextmanager
+def _tab(browser: Browser) -> Iterator[Page]:
+    with browser.new_context(viewport=driver.VIEWPORT) as context:
+        yield context.new_page()
+
+
+def _print(what: str, target: float, seconds: list[float]) -> None:
+    click.echo(f"| {what} | {target:g} s | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")
+
+
+if __name__ == "__main__":
+    main()
