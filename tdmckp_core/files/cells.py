@@ -33,6 +33,7 @@ _DATE = re.compile(
     r"\d{1,2}[-. ]+(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*(?:[- ]\d+)?"
 )
 _RANGE = re.compile(r"[\d.,]+ *[-–—] *[\d.,]+|[\d.,]+ *\([\d.,%]+\)")
+_WORDS = re.compile(r"(?i:n/a|n\.a\.?)|(?=.* )[^\W\d][^-−×÷·*^+/()\[\]=<>]*")
 _WITH_TIME_UNIT = re.compile(rf"([\d.,]+) *({TIME_UNITS})\.?", re.IGNORECASE)
 _SHORT_TIME_UNITS = {"wk": "week", "mo": "month", "mth": "month", "yr": "year", "hr": "hour"}
 _IN_TONNES = re.compile(r"\b[km]?t\b|tonne|tons|co2|co₂|emission|carbon", re.IGNORECASE)
@@ -103,6 +104,7 @@ class NumberReader:
         self._currency = _commonest(form.currency for form in forms)
         self._has_percent = any(form.percent for form in forms)
         self.undecided = next((t for t in self._texts if (f := self._forms.get(t)) and f.is_ambiguous), None)
+        self._scaled = next((c for c in cells if (f := self._forms.get(str(c))) and f.scale), None)
         words = {fold(str(cell)) for cell in cells} - {""}
         self._is_flag = bool(words) and words <= YES | NO and role in ("maximize", "minimize", "input")
         self._is_ticked = self._is_flag and words <= TICKS
@@ -117,6 +119,8 @@ class NumberReader:
         dashes = sum(is_dash(text) for text in self._texts if text in self._forms)
         if dashes and self._role not in RULES:
             reading.notes.append(f"{name}: a dash was read as 0{f', {dashes} times' if dashes > 1 else ''}.")
+        if self._scaled and (row := self._cells.index(self._scaled)) not in reading.mistakes:
+            reading.notes.append(f'{name}: "{self._scaled}" was read as {reading.texts[row]}.')
         if self._is_flag:
             reading.notes.append(
                 f"{name}: yes was read as 1, and {'a blank' if self._is_ticked else 'no'} as 0."
@@ -153,9 +157,10 @@ class NumberReader:
         if form.currency and not _same_currency(form.currency, self._currency):
             cause = f'"{text}" is in another currency than the rest of the column ({self._currency}).'
             _refuse(cause, "Convert it to one currency.")
-        if mark and form.value(mark) is None and (is_given or self.evidence.is_grouped):
+        # Among 1,250,000 and its like, 1,25 is more likely a slip than a decimal.
+        if (binding := mark if is_given else self.evidence.grouped) and form.value(binding) is None:
             _refuse(
-                f'"{text}" does not fit a decimal {MARK_NAMES[mark]}.', "Write it like the other numbers."
+                f'"{text}" does not fit a decimal {MARK_NAMES[binding]}.', "Write it like the other numbers."
             )
         value = value_of(form, text, mark)
         if self._has_percent and not form.percent and abs(value) > 1:
@@ -177,7 +182,7 @@ class NumberReader:
             _refuse(cause, f"Write {text[:-1].strip()} or {text[:-1].strip()}*t.")
         if self._time_unit and _WITH_TIME_UNIT.fullmatch(text):
             _refuse(f'"{text}" is not in {self._time_unit}, as its column is.', "Convert it.")
-        if " " in text and re.fullmatch(r"[^-−×\d*^+/()\[\]=<>]+", text):
+        if _WORDS.fullmatch(text):
             _refuse(f'"{shortened(text)}" is words, not a number.', "Enter a number or a formula.")
 
     def _without_time_unit(self, text: str) -> str:

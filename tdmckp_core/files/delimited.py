@@ -17,7 +17,7 @@ from tdmckp_core.files.limits import MAX_COLUMNS, MAX_FILLED_ROWS, too_many_colu
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
-_RULED_LINE = re.compile(r"[-=_:+ ]{3,}")
+_RULED_LINE = re.compile(r"[-=_:+ ]{3,}|```\w*")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 _SHEET_WIDTH = 16_384
 _SAMPLE_CHARACTERS = 100_000

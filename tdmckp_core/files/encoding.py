@@ -33,6 +33,7 @@ CODE_PAGES = {
     "cp1256": "Arabic (Windows-1256)",
     "mac_roman": "Western European (Mac)",
     "cp850": "Western European (DOS)",
+    "utf-8": "UTF-8 with some broken letters",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,60}")
@@ -63,10 +64,14 @@ def decode(data: bytes, code_page: str | None = None) -> Decoded:
         if marked is not None:
             cause = f"The file starts as {marked.upper()} text, but is cut short or damaged."
             raise ProblemError(Mistake(cause, "Save it again as UTF-8.")) from None
-        code_page = code_page or _guess_code_page(data[:_SAMPLE_BYTES])
+        code_page = code_page or _guess_code_page(data)
         text = data.decode(code_page, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if _CONTROL.search(text):
+    if control := _CONTROL.search(text):
+        if len(_CONTROL.findall(text, 0, 2000)) <= min(len(text), 2000) / 25:
+            where = f"Line {text.count(chr(10), 0, control.start()) + 1}"
+            cause = f"The text holds a control character (code {ord(control[0])})."
+            raise ProblemError(Mistake(cause, "Remove it, or save the file again.", where=where))
         remedy = "Use delimited text (CSV), an Excel workbook (.xlsx), or a problem or workspace (.json)."
         raise ProblemError(Mistake("The file is neither text nor a workbook.", remedy))
     return Decoded(text, code_page)
@@ -81,7 +86,12 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _guess_code_page(sample: bytes) -> str:
+def _guess_code_page(data: bytes) -> str:
+    first = re.search(rb"[\x80-\xff]", data)
+    sample = data[max(0, first.start() - 20) if first else 0 :][:_SAMPLE_BYTES]
+    as_utf8 = sample.decode(errors="replace")
+    if sum(not letter.isascii() for letter in as_utf8) > 3 * as_utf8.count("\ufffd"):
+        return "utf-8"
     # A table has too few accented letters for a statistical guess, which takes "Café" for Arabic.
     # So the commonest code page stands unless its words look wrong.
     words = [match[0] for match in islice(_FOREIGN_WORD.finditer(sample), 300)]
@@ -90,13 +100,16 @@ def _guess_code_page(sample: bytes) -> str:
         return "cp1252"
     least = min(oddness.values())
     fitting = [page for page in CODE_PAGES if oddness[page] == least]
+    # Chinese bytes often pass for Korean and the other way round, but only Korean has spaces.
+    if "cp949" in fitting and re.search("[가-힣] [가-힣]", sample.decode("cp949", "replace")):
+        return "cp949"
     if len(fitting) > 1:
         from charset_normalizer import from_bytes
 
-        with suppress(IndexError):
+        with suppress(IndexError, StopIteration):
             best = from_bytes(b" ".join(words), cp_isolation=fitting)[0]
             if best.coherence > 0:
-                return best.encoding
+                return next(page for page in fitting if codecs.lookup(page) == codecs.lookup(best.encoding))
     return fitting[0]
 
 

@@ -24,10 +24,6 @@ class Stored:
     def __str__(self) -> str:
         return self.text.zfill(self.digits)
 
-    @property
-    def sums_a_column(self) -> bool:
-        return _DOWN_A_COLUMN.fullmatch(self.formula or "") is not None
-
 
 Cell = str | Stored
 
@@ -48,6 +44,16 @@ class Row:
     @property
     def texts(self) -> list[str]:
         return [self.text(column) for column in self.cells]
+
+    @property
+    def sums_a_column(self) -> bool:
+        """Whether one of its cells has an Excel formula that adds up that cell's own column."""
+        return any(
+            isinstance(cell, Stored)
+            and (match := _DOWN_A_COLUMN.fullmatch(cell.formula or "")) is not None
+            and match[1] in (None, column_letters(column))
+            for column, cell in self.cells.items()
+        )
 
 
 @dataclass(frozen=True)

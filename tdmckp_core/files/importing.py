@@ -69,7 +69,7 @@ class Imported:
             return mistake
         if flagged := self.flagged.get((row, column)):
             mistake = replace(mistake, cause=flagged.cause, remedy=flagged.remedy)
-        elif column == "name" and (first := first_rows.get(mistake.project or "", row)) < row:
+        elif column == "name" and mistake.project and (first := first_rows.get(mistake.project, row)) < row:
             earlier = self.places[first].rpartition(" ")[2]
             mistake = replace(mistake, cause=f"This is a duplicate name: row {earlier} has it too.")
         return replace(mistake, where=self.places[row], column=self.headers.get(column, mistake.column))
@@ -124,7 +124,7 @@ def _read_columns(
 
     readers = {c: NumberReader(c, role, cells_of(c)) for c, role in roles.items() if role not in _WORD_ROLES}
     proofs = {mark: text for reader in readers.values() for mark, text in reader.evidence.proofs.items()}
-    in_file = Evidence(proofs, is_grouped=False).mark
+    in_file = Evidence(proofs).mark
     readings, notes = {}, []
     for column, reader in readers.items():
         own = reader.evidence

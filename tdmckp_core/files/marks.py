@@ -31,7 +31,8 @@ class AmbiguousError(ProblemError):
 class Evidence:
     proofs: dict[DecimalMark, str]
     """For each mark, a cell that can only be read with it."""
-    is_grouped: bool
+    grouped: DecimalMark | None = None
+    """The decimal mark of numbers that also have thousands separators."""
 
     @property
     def mark(self) -> DecimalMark | None:
@@ -40,7 +41,7 @@ class Evidence:
 
 def weigh(texts: Iterable[str]) -> Evidence:
     proofs: dict[DecimalMark, str] = {}
-    is_grouped = False
+    grouped = None
     for text in dict.fromkeys(texts):
         if ("." not in text and "," not in text) or len(text) > MAX_CHARACTERS:
             continue
@@ -48,8 +49,9 @@ def weigh(texts: Iterable[str]) -> Evidence:
         for form in [whole] if whole else _forms_in(text) if _HAS_OPERATOR.search(text) else ():
             if form.proves:
                 proofs.setdefault(form.proves, text)
-        is_grouped = is_grouped or bool(whole and _GROUPED.search(text))
-    return Evidence(proofs, is_grouped)
+        if whole and _GROUPED.search(text):
+            grouped = grouped or whole.proves
+    return Evidence(proofs, grouped)
 
 
 def value_of(form: NumberForm, text: str, mark: DecimalMark | None) -> Decimal:

@@ -77,7 +77,7 @@ def read_model(workbook: Workbook) -> Imported:
     settings = dict(_settings(workbook.sheet("Settings")))
     sheet = workbook.sheet("Projects")
     header, *below = sheet.rows or [Row(1, {})]
-    rows = [row for row in below if not _is_total(row)]
+    rows = [row for row in below if not row.sums_a_column]
     indices = sorted({index for row in (header, *rows) for index in row.cells})
     if len(rows) > limits.MAX_PROJECTS:
         raise limits.too_many_projects()
@@ -98,15 +98,8 @@ def read_model(workbook: Workbook) -> Imported:
         parameters=tuple(DraftParameter(*entry) for entry in _entries(workbook, "Parameters")),
         **settings,
     )
-    notes = tuple(f"Left out row {row.number}, a totals row." for row in below if _is_total(row))
+    notes = tuple(f"Left out row {row.number}, a totals row." for row in below if row.sums_a_column)
     return Imported(draft, [sheet.place(row.number) for row in rows], flagged, notes=notes)
-
-
-def _is_total(row: Row) -> bool:
-    return any(isinstance(cell, Stored) and cell.sums_a_column for cell in row.cells.values()) and (
-        not isinstance(first := next(iter(row.cells.values())), str)
-        or fold(first).startswith(("total", "sum"))
-    )
 
 
 def _fault(cell: Cell) -> Mistake | None:

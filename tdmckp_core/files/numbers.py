@@ -43,6 +43,7 @@ _FORM = re.compile(
     re.VERBOSE,
 )
 _CURRENCY = re.compile(CURRENCY)
+_NO_CENTS = re.compile(rf"(?<=[0-9][.,])--?(?= *(?:{CURRENCY})?$)")
 _DASH = re.compile(rf"(?:{CURRENCY})? *--? *(?:{CURRENCY})?")
 _SIGN_AROUND = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("", "-"): -1, ("(", ")"): -1, ("(-", ")"): -1}
 
@@ -102,7 +103,7 @@ def read_number(text: str, decimal_mark: DecimalMark | None = None) -> Decimal |
 def number_form(text: str) -> NumberForm | None:
     if len(text) > _LONGEST:
         return None
-    text = text.translate(_PLAIN_SIGNS).strip()
+    text = _NO_CENTS.sub("00", text.translate(_PLAIN_SIGNS).strip())
     match = _FORM.fullmatch(text)
     if match is None:
         return None

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 
-from tdmckp_core.files.grid import Cell, Row, Stored
+from tdmckp_core.files.grid import Cell, Row, Stored, shortened
 from tdmckp_core.files.header_row import is_number
 from tdmckp_core.files.headers import fold
 from tdmckp_core.files.numbers import number_form
@@ -40,9 +41,10 @@ def spare_rows(rows: Sequence[Row], header: Row, name_column: int | None) -> dic
     previous, is_under_total = header, False
     for index, row in enumerate(rows):
         is_apart = row.number > previous.number + 1 or previous.number in spare
+        is_full = len(row.cells) >= len(header.cells)
         if row.cells == header.cells:
             spare[row.number] = "a repeated header"
-        elif _is_total(row, name_column, sums):
+        elif _is_total(row, name_column, sums, is_full=is_full, is_inside=0 < index < last_full):
             spare[row.number] = _TOTALS
             sums.start_section()
         elif (index > last_with_figures and (is_apart or _reads_as_note(row))) or (
@@ -58,12 +60,16 @@ def spare_rows(rows: Sequence[Row], header: Row, name_column: int | None) -> dic
     return spare
 
 
-def sums_the_rest(rows: Sequence[Row]) -> bool:
-    """Whether the last row looks like a total under a label that is not known as one."""
+def doubts(rows: Sequence[Row]) -> Iterator[str]:
+    """Notes on rows that stay projects, but have something of a total about them."""
     sums = _Sums()
     for row in rows[:-1]:
         sums.add(row)
-    return len(rows) > 3 and sums.match(rows[-1]) > 1
+    if len(rows) > 3 and sums.match(rows[-1]) > 1:
+        yield f"Row {rows[-1].number} was read as a project, but equals the sum of those above it."
+    labelled = (row for row in rows if _WITH_TOTAL.search(row.text(next(iter(row.cells)))[:100].casefold()))
+    for row in islice(labelled, 3):
+        yield f'Row {row.number} ("{shortened(row.texts[0])}") was read as a project, not as a total.'
 
 
 class _Sums:
@@ -101,14 +107,15 @@ class _Sums:
                         sums[column, mark] = sums.get((column, mark), 0.0) + value
 
 
-def _is_total(row: Row, name_column: int | None, sums: _Sums) -> bool:
+def _is_total(row: Row, name_column: int | None, sums: _Sums, *, is_full: bool, is_inside: bool) -> bool:
+    if row.sums_a_column:
+        return True
     name = "" if name_column is None else row.text(name_column)
     label = fold((name or ("" if is_number(next(iter(row.cells.values()))) else row.texts[0]))[:100])
-    if any(isinstance(cell, Stored) and cell.sums_a_column for cell in row.cells.values()):
-        return not name or bool(_WITH_TOTAL.search(label)) or sums.match(row) > 0
     if _ONLY_TOTAL.fullmatch(label):
-        return True
-    if _WITH_TOTAL.search(label) or (name_column is not None and not name):
+        # Totals are often out of date, so the word is enough, except on a whole row among the others.
+        return not (is_full and is_inside) or "sub" in label or sums.match(row) > 0
+    if _WITH_TOTAL.search(label) or (not name and (name_column is not None or not is_full)):
         # "Total rewiring" is a project, and its risk may well equal the sum of those above it.
         return sums.match(row) > sum(map(is_number, row.cells.values())) / 2
     return False

@@ -11,7 +11,7 @@ from tdmckp_core.files import limits
 from tdmckp_core.files.grid import Row, Sheet, column_letters, shortened
 from tdmckp_core.files.header_row import TOP_ROWS, find_header, header_texts, is_number
 from tdmckp_core.files.headers import Header, header_score, read_header
-from tdmckp_core.files.spare_rows import spare_rows, sums_the_rest
+from tdmckp_core.files.spare_rows import doubts, spare_rows
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.words import count_of
 
@@ -128,6 +128,7 @@ def _notes(above: Sequence[Row], left_out: Mapping[int, str], rows: Sequence[Row
             notes.append(f"Left out {count_of(len(group) - _LISTED, 'more row')} like these.")
     if hidden := [row.number for row in rows if row.hidden]:
         notes.append(f"Hidden rows were read too: {len(hidden):,}, the first being row {hidden[0]}.")
-    if sums_the_rest(rows):
-        notes.append(f"Row {rows[-1].number} was read as a project, but equals the sum of those above it.")
-    return tuple(notes)
+    fields = Counter(row.fields for row in rows).most_common(1)[0][0]
+    if short := next((row for row in rows if row.fields < fields), None):
+        notes.append(f"Row {short.number} has fewer values than most. Its last columns were taken as blank.")
+    return (*notes, *doubts(rows))
