@@ -12,7 +12,7 @@ from tdmckp_core.examples import EXAMPLES
 shell.enter()
 
 
-@st.dialog("Formulas", width="large")
+@st.dialog("Formulas", width="large", on_dismiss=lambda: st.session_state.pop("reference_open", None))
 def show_reference() -> None:
     text = (files("tdmckp_core.formulas") / "reference.md").read_text(encoding="utf-8")
     st.markdown(text.partition("\n")[2])
@@ -27,7 +27,10 @@ with editor:
         with st.container(horizontal=True, horizontal_alignment="right", wrap=False, width="stretch"):
             st.button("Undo", icon=":material/undo:", on_click=session.undo, disabled=not session.can_undo())
             importing.import_button()
-            if st.button("Formula help", icon=":material/function:"):
+            importing.export_button()
+            # Remembered, or a running search would close it with its next result.
+            if st.button("Formula help", icon=":material/function:") or "reference_open" in st.session_state:
+                st.session_state["reference_open"] = True
                 show_reference()
     parts = {
         "Projects": model_projects.table,

@@ -68,7 +68,7 @@ def set_criteria(workspace: Workspace, criteria: Sequence[DraftCriterion], origi
     """A criterion with no formula takes its column with it when renamed, and gets one when it has none."""
     before, now = workspace.draft.criteria, list(criteria)
     workspace = replace(workspace, draft=replace(workspace.draft, criteria=tuple(now)))
-    for criterion, origin in zip(now, origins, strict=True):
+    for index, (criterion, origin) in enumerate(zip(now, origins, strict=True)):
         if origin is None or not _is_rename(before[origin].name, criterion.name, [c.name for c in now]):
             continue
         old, new, draft = before[origin].name, criterion.name.strip(), workspace.draft
@@ -76,11 +76,8 @@ def set_criteria(workspace: Workspace, criteria: Sequence[DraftCriterion], origi
         is_free = fold(old) == fold(new) or (editing.is_free(draft, new) and fold(new) not in _RESERVED)
         if owns_column and is_free and draft.column_index(old) is not None:
             # Under its old name the criterion still marks the column as one that holds formulas.
-            earlier = tuple(before[origin] if c is criterion else c for c in draft.criteria)
-            workspace = rename_column(replace(workspace, draft=replace(draft, criteria=earlier)), old, new)
-            moved = zip(earlier, workspace.draft.criteria, strict=True)
-            latest = tuple(criterion if was is before[origin] else c for was, c in moved)
-            workspace = replace(workspace, draft=replace(workspace.draft, criteria=latest))
+            workspace = rename_column(_with_criterion(workspace, index, before[origin]), old, new)
+            workspace = _with_criterion(workspace, index, criterion)
         elif not (owns_column and draft.column_index(new) is not None):
             workspace = _criterion_renamed(workspace, old, new)
     return replace(workspace, draft=_with_criterion_columns(workspace.draft, before))
@@ -117,6 +114,11 @@ def _true_origins(before: Sequence[Cells], rows: Sequence[Cells], at: int, origi
             only_the_name = before[origin][:at] + before[origin][at + 1 :] == rows[k][:at] + rows[k][at + 1 :]
             true[k] = origin if only_the_name and not (was[origin] and was[origin] in present) else None
     return true
+
+
+def _with_criterion(workspace: Workspace, index: int, criterion: DraftCriterion) -> Workspace:
+    criteria = tuple(criterion if k == index else c for k, c in enumerate(workspace.draft.criteria))
+    return replace(workspace, draft=replace(workspace.draft, criteria=criteria))
 
 
 def _is_rename(old: str, new: str, names: Sequence[str]) -> bool:

@@ -117,6 +117,14 @@ def test_a_renamed_criterion_takes_its_column_filter_and_weight_along():
     assert (list(workspace.filters.values), workspace.preferences.weights) == (["danger"], {"danger": 3})
 
 
+def test_several_criteria_can_be_renamed_in_one_paste():
+    draft = replace(DRAFT, criteria=(DraftCriterion("gain"), DraftCriterion("risk", "min")))
+    criteria = [DraftCriterion("income"), DraftCriterion("danger", "min")]
+    renamed = renaming.set_criteria(replace(WORKSPACE, draft=draft), criteria, [0, 1]).draft
+    assert renamed.columns[2:4] == ("income", "danger")
+    assert renamed.to_problem().projects == draft.to_problem().projects
+
+
 def test_a_new_criterion_gets_a_column_until_it_gets_a_formula():
     added = renaming.set_criteria(WORKSPACE, [*DRAFT.criteria, DraftCriterion("jobs")], [0, 1, None])
     assert added.draft.columns == (*DRAFT.columns, "jobs")

@@ -62,6 +62,7 @@ def test_every_row_of_the_shared_table(formula, t, expected):
     [
         ("10 - 3 - 2", 0, 5),
         ("24 / 4 / 2 * 3", 0, 9),
+        ("=2027-03-01", 0, 2023),
         ("-2^2", 0, -4),
         ("2^-t*4", 1, 2),
         ("16^50%", 0, 4),
@@ -132,6 +133,8 @@ def test_values(formula, t, expected):
         ("$B$2", "Cell references"),
         ("Sheet1!A1", "Cell references"),
         ("#DIV/0!", "Excel error #DIV/0!"),
+        ("2027-03-01", "looks like a date"),
+        ("1/3/2027", "looks like a date"),
         ("t +", "stops short"),
         ("t)", "position 2 closes nothing"),
         ("t * / 2", "position 5 is out of place"),

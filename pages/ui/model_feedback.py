@@ -8,8 +8,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import chart, controls, jobs, model_projects, session, shell
-from pages.ui.model_inputs import draft
-from pages.ui.model_projects import SHOWN_PROJECT
+from pages.ui.model_inputs import draft, show_row, shown_row
 from pages.ui.text import plain
 from tdmckp_core import editing
 from tdmckp_core.charts.curves import curves, curves_figure, span_of_starts
@@ -41,18 +40,21 @@ def front() -> Result | None:
     if result is None:
         return None
     seen = _remember(result)
-    was = f" :gray[(was {seen.before.plans:,})]" if seen.before and seen.before.plans != len(result) else ""
+    # A search that is still running would make every edit look like a loss.
+    before = None if jobs.searching() else seen.before
+    was = f" :gray[(was {before.plans:,})]" if before and before.plans != len(result) else ""
+    count = count_of(len(result), "efficient plan" if result.status == "exact" else "plan")
     with st.container(gap=None, key="model_front"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             st.markdown(
-                f"**{count_of(len(result), 'efficient plan')}**{was}",
+                f"**{count}{'' if result.status == 'exact' else ' found'}**{was}",
                 help="A plan is efficient if no other is better in one criterion and as good in the rest. "
                 "Together they are the front. The chart shows two of the criteria.",
                 width="content",
             )
             shell.link("explore", "Explore them")
-        st.caption(" · ".join(plain(phrase) for phrase in best_values(seen.now, seen.before)[:3]))
-        chart.show(glance_figure(seen.now, seen.before), "glance", alt="The efficient plans", toolbar=False)
+        st.caption(" · ".join(plain(phrase) for phrase in best_values(seen.now, before)[:3]))
+        chart.show(glance_figure(seen.now, before), "glance", alt="The efficient plans", toolbar=False)
     return result
 
 
@@ -112,18 +114,11 @@ def project(result: Result | None) -> None:
         return
     # The number keeps two rows of one name apart.
     options = {f"{row + 1}. {names[row].strip() or '(no name)'}": row for row in rows}
-    wanted = st.session_state.get(SHOWN_PROJECT, 0)
-    label = next((label for label, row in options.items() if row >= wanted), next(reversed(options)))
-    st.session_state["project_choice"], row = label, options[label]
+    label = next((label for label, row in options.items() if row >= shown_row()), next(reversed(options)))
+    row = options[label]
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        st.selectbox(
-            "Project, with its formulas as they were read",
-            options,
-            key="project_choice",
-            on_change=lambda: st.session_state.update(
-                {SHOWN_PROJECT: options[st.session_state["project_choice"]]}
-            ),
-        )
+        choice = controls.bound("project_choice", label, lambda chosen: show_row(options[chosen]))
+        st.selectbox("Project, with its formulas as they were read", options, **choice)
         st.button("Duplicate", on_click=partial(_duplicate, row))
         st.button("Delete", on_click=lambda: session.edit(editing.delete_row(draft(), row)))
     readings = read_project(current, row)
@@ -141,7 +136,7 @@ def project(result: Result | None) -> None:
 
 def _duplicate(row: int) -> None:
     session.edit(editing.duplicate_row(draft(), row))
-    st.session_state[SHOWN_PROJECT] = row + 1
+    show_row(row + 1)
 
 
 def _equation(reading: Reading) -> str:

@@ -24,6 +24,16 @@ def draft() -> Draft:
     return session.workspace().draft
 
 
+def shown_row() -> int:
+    """The row whose formulas are on show: the first, on arriving at other work."""
+    model, row = st.session_state.get("model_shown_row", (None, 0))
+    return int(row) if model == draft().name else 0
+
+
+def show_row(row: int) -> None:
+    st.session_state["model_shown_row"] = draft().name, row
+
+
 def commit(workspace: Workspace) -> None:
     """Take an edited workspace as one step that can be undone."""
     session.edit(**{field.name: getattr(workspace, field.name) for field in fields(workspace)})

@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import session
-from pages.ui.model_inputs import Row, bound_input, commit, draft, grid
+from pages.ui.model_inputs import Row, bound_input, commit, draft, grid, show_row
 from pages.ui.text import plain
 from tdmckp_core import editing, renaming
 from tdmckp_core.cell_text import readable_amount
@@ -18,9 +18,6 @@ from tdmckp_core.draft import Draft
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.workspace import Workspace
-
-SHOWN_PROJECT = "model_project"
-"""The key of the row whose formulas are on show."""
 
 _COLUMNS_IN_VIEW = 7
 _KNOWN_AS = "model_known_as"
@@ -60,12 +57,20 @@ def table() -> None:
     columns = editing.plain_columns(draft())
     rows = editing.table_of(draft(), columns)
     config = [_column_config(column, len(columns) > _COLUMNS_IN_VIEW) for column in columns]
-    st.caption("Type in a cell, paste from a spreadsheet, or click below the last row to add a project.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # Drawn only when open: an input in a closed popover misses the value that it is given.
+        menu = st.popover(
+            "Columns and budgets", icon=":material/view_column:", key="columns_menu", on_change="rerun"
+        )
+        if menu.open:
+            with menu:
+                _columns(columns)
+        st.caption(
+            "Type or paste into the table. Click below the last row to add a project.", width="content"
+        )
     grid("projects", config, rows, partial(_take_table, columns), blank=("",) * len(columns))
     with st.container(horizontal=True, vertical_alignment="center"):
         _clock()
-        with st.popover("Columns and budgets", icon=":material/view_column:"):
-            _columns(columns)
 
 
 def set_cell(row: int, column: str, text: str) -> None:
@@ -87,7 +92,7 @@ def _take_table(columns: Sequence[str], rows: list[Row], origins: renaming.Origi
     names = [name.strip() for name in draft().column("name")]
     before = editing.table_of(draft(), columns)
     if edited := [k for k, origin in enumerate(origins) if origin is None or before[origin] != rows[k]]:
-        st.session_state[SHOWN_PROJECT] = edited[0]
+        show_row(edited[0])
     remembered_for, known_as = st.session_state.get(_KNOWN_AS, (None, None))
     workspace, known_as = renaming.set_projects(
         session.workspace(), columns, rows, origins, known_as if remembered_for == names else names

@@ -80,13 +80,13 @@ def rules() -> None:
     named = [name.strip() for name in current.column("name")] + [n for row in rows for n in row[2] + row[3]]
     options = [name for name in dict.fromkeys(named) if name]
     columns = [
-        st.column_config.TextColumn("Project", disabled=True, pinned=True),
+        st.column_config.TextColumn("Project", disabled=True, pinned=True, width=130),
         st.column_config.CheckboxColumn("Mandatory", help="Every plan has it."),
         st.column_config.MultiselectColumn(
-            "Requires", options=options, help="All of these must have run before it."
+            "Requires", options=options, width=150, help="All of these must have run before it."
         ),
         st.column_config.MultiselectColumn(
-            "Excludes", options=options, help="None of these can be in a plan with it."
+            "Excludes", options=options, width=130, help="None of these can be in a plan with it."
         ),
         st.column_config.TextColumn(
             "Runs", help='How often it may run: a whole number, or "unlimited". Blank: as above.'

@@ -17,6 +17,9 @@ TOO_DEEP = Mistake(
 )
 
 _CELL_RANGE = re.compile(r"\$[A-Z]{1,3}\$?\d|\b[A-Z]{1,3}\$\d|\b[A-Z]{1,3}\d+:[A-Z]|\w'?![$A-Z]")
+_DATE = re.compile(
+    r"(?:19|20)\d\d([-/])[0-3]?\d\1[0-3]?\d|[0-3]?\d([-/])[0-3]?\d\2(?:19|20)\d\d|(?:19|20)\d\d-0\d"
+)
 _EXCEL_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
 _SIGN_REMEDIES = {
     **dict.fromkeys("$€£¥", "Leave currency signs out of a formula."),
@@ -36,12 +39,17 @@ def is_oversized(text: str) -> bool:
 
 
 def check_outline(text: str) -> None:
-    """Refuse a text that is blank, too long, too deep, or whose brackets do not pair up."""
+    """Refuse a text that is blank, a date, too long or too deep, or whose brackets do not pair up."""
     if len(text) > MAX_CHARACTERS:
         cause = f"The formula has {len(text):,} characters; the limit is {MAX_CHARACTERS:,}."
         raise ProblemError(Mistake(cause, "Move parts of it into columns of their own."))
     if not text.strip().removeprefix("="):
         raise ProblemError(Mistake("The formula is empty.", "Enter a number or a formula."))
+    if _DATE.fullmatch(text.strip()):
+        remedy = (
+            "Times are counted from t = 0, such as 18 for month 18. If it is arithmetic, start it with =."
+        )
+        raise ProblemError(Mistake(f'"{text.strip()}" looks like a date.', remedy))
     opened: list[int] = []
     for piece in re.finditer(rf"{BRACKETED}|[()]", text):
         if piece[0] == "(":

@@ -64,6 +64,8 @@ class Settings:
                 if fold(name) in self.cost_columns:
                     refuse("This column has two budgets.", "Keep one of them.")
                 self.cost_columns.append(fold(name))
+                if is_blank(limit):
+                    refuse("Its limit is blank.", "Enter the most that a plan may spend.")
                 self.budgets.append(Budget(name, values.amount_of(limit, values.number_of(limit))))
 
     def _read_parameters(self, parameters: Mapping[str, Any]) -> None:

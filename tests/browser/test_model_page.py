@@ -124,6 +124,10 @@ def test_pasted_rows_columns_criteria_and_the_clock(model):
     expect(model.get_by_text("There is no clock")).to_be_visible()
     expect(front(model)).to_contain_text(re.compile("1 efficient plan.*Best appreciation 4,000", re.S))
 
+    press(model, "Duplicate")
+    expect(cells(model, "projects", 4).first).to_have_text("x4 copy")
+
     model.get_by_role("button", name="Columns and budgets").click()
+    expect(model.locator(".st-key-budget_columns")).to_contain_text("cost")
     enter(model, "New column", "staff")
     expect(model.locator(".st-key-grid_of_projects th").last).to_have_text("staff")
