@@ -1,0 +1,58 @@
+"""Spreadsheet cells in which text stays text and Excel's limits hold."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+from tdmckp_core.report.text import legal
+
+MOST_ROWS = 1_048_576
+_MOST_CHARACTERS = 32_767
+
+
+def new_workbook(file: io.BytesIO) -> Any:
+    # In memory, because temporary files would leave a confidential budget on the disk.
+    return xlsxwriter.Workbook(file, {"in_memory": True})
+
+
+def put(sheet: Any, row: int, column: int, value: str | float | None, style: Any = None) -> None:
+    """Never `sheet.write`, which makes formulas and links of text that looks like them."""
+    if not isinstance(value, str):
+        if value is not None and math.isfinite(value):
+            sheet.write_number(row, column, value, style)
+    elif value.startswith("<r>") and value.endswith("</r>"):
+        # XlsxWriter would take this for its own markup, and copy it into the file unescaped.
+        sheet.write_rich_string(row, column, "<", "r", _fitted(value)[2:], *([style] if style else []))
+    elif value:
+        sheet.write_string(row, column, _fitted(value), style)
+
+
+def number_format(numbers: Sequence[float]) -> str:
+    """Thousands separators, and as many decimals as the column needs to be read."""
+    sizes = np.abs(np.array(numbers, dtype=np.float64))
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if not len(sizes):
+        return "0"
+    if sizes.max() >= 1e15 or sizes.max() < 1e-6:
+        return "0.000E+00"
+    most = min(9, max(2, 3 - math.floor(math.log10(np.median(sizes)))))
+    exact = (places for places in range(most) if np.allclose(sizes, sizes.round(places), rtol=1e-13, atol=0))
+    decimals = next(exact, most)
+    return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
+def _fitted(text: str) -> str:
+    text = legal(text)
+    if len(text) <= _MOST_CHARACTERS // 2:
+        return text
+    units = text.encode("utf-16-le")  # Excel counts an emoji as two characters.
+    if len(units) <= 2 * _MOST_CHARACTERS:
+        return text
+    # XlsxWriter counts its own markup too, where a text needs any.
+    return units[: 2 * (_MOST_CHARACTERS - 767)].decode("utf-16-le", errors="ignore") + "…"

@@ -1,0 +1,145 @@
+"""The plan against the others: its place, its runners-up, and how firm it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tdmckp_core.decision.advice import Advice, percent
+from tdmckp_core.decision.contest import Option, benefits
+from tdmckp_core.decision.firmness import CLOSE, WEIGHTINGS, Margin
+from tdmckp_core.decision.ranking import differ
+from tdmckp_core.exploring.frames import frame_of, heading
+from tdmckp_core.report.content import EFFICIENT, Section, Share
+from tdmckp_core.report.text import cut, some_of
+from tdmckp_core.words import count_of, gap_sentences, listed, short_number
+
+_FIRM = 0.5
+
+
+def place(advice: Advice) -> Section | None:
+    candidates = advice.contest.plans.values
+    if len(candidates) == len(advice.shortlist) == 1:
+        return None
+    criteria, values = advice.problem.criteria, advice.chosen.values
+    among = count_of(len(candidates), "efficient plan") + " found" * (advice.result.status != "exact")
+    reached = []
+    for k in benefits(criteria, candidates).tolist()[:2]:
+        best = criteria[k].sign * (criteria[k].sign * candidates[:, k]).min()
+        if 0 <= (share := values[k] / best) <= 1:
+            name = cut(criteria[k].name, 16)
+            reached.append(f"the best {name}" if share == 1 else f"{percent(share)} of the best {name}")
+    if advice.verdict is not None and advice.verdict.standing == "beaten":
+        finding = f"The chosen plan is beaten by {count_of(len(advice.verdict.beaten_by), 'other plan')}"
+    elif reached:
+        finding = f"Against {among}, it reaches {listed(reached)}"
+    else:
+        finding = f"Of {among}, none is better without also being worse"
+    text = [f"{EFFICIENT} Only these plans are worth a look; together they are called the front."]
+    return Section("Among the options", finding, (*text, *gap_sentences(advice.result)))
+
+
+def runners_up(advice: Advice) -> Section | None:
+    """Its table has the plan itself, then each runner-up."""
+    rivals, options = advice.runners_up, advice.shortlist
+    if not rivals:
+        return None
+    problem = advice.problem
+    table = frame_of(
+        [
+            ("Plan", [option.name for option in options]),
+            *(
+                (heading(criterion.name, criterion.unit), [option.values[k] for option in options])
+                for k, criterion in enumerate(problem.criteria)
+            ),
+            ("Gains", ["", *(listed(rival.difference.gains) or "nothing" for rival in rivals)]),
+            ("Gives up", ["", *(listed(rival.difference.losses) or "nothing" for rival in rivals)]),
+        ]
+    )
+    first = rivals[0].difference
+    if not first.gains:
+        finding = f"“{cut(options[1].name, 22)}” would gain nothing over this plan"
+    elif not first.losses:
+        finding = f"Another plan would bring {first.gains[0]}, and give up nothing"
+    elif len(first.losses) <= 2:
+        finding = f"Getting {first.gains[0]} from a runner-up would mean {listed(first.losses)}"
+    else:
+        finding = f"Getting {first.gains[0]} from a runner-up would lose on {len(first.losses)} criteria"
+    changes = tuple(f"“{option.name}” {_change(advice, option)}." for option in options[1:])
+    return Section("Runners-up", finding, changes, table)
+
+
+def shares(advice: Advice) -> tuple[Share, ...]:
+    if len(advice.contest.order) == len(advice.shortlist) == 1:
+        return ()
+    return tuple(Share(o.name, advice.share_first(o), advice.share_close(o)) for o in advice.shortlist)
+
+
+def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) -> Section:
+    topic = "How firm it is"
+    if not found:
+        return Section(
+            topic, "The plan has no rival, so priorities do not change it", (advice.firmness, *headroom)
+        )
+    first, close = found[0].first, found[0].close
+    if first >= _FIRM:
+        finding = f"The plan is firm: it comes first under {percent(first)} of all weightings"
+    elif close >= _FIRM:
+        finding = f"The plan is fairly firm: first or close to it under {percent(close)} of all weightings"
+    else:
+        finding = (
+            f"The plan rests on priorities: first or close to it under {percent(close)} of all weightings"
+        )
+    method = (
+        f"A weighting says how much each criterion counts. We tried {WEIGHTINGS:,} at random; "
+        f"“close” is within {CLOSE * 100:g} points in 100 of the best score."
+    )
+    text = [advice.firmness, method, *_other_winners(advice), *_margins(advice), *headroom]
+    if advice.contest.preferences.method == "targets":
+        text.insert(1, "Targets can pick a compromise that no weighting would, so a low share is no fault.")
+    return Section(topic, finding, tuple(text))
+
+
+def _change(advice: Advice, option: Option) -> str:
+    """Which projects a runner-up swaps."""
+    names, own = advice.problem.project_names, advice.chosen.sequence
+    added = [names[project] for project in dict.fromkeys(option.sequence) if project not in own]
+    dropped = [names[project] for project in dict.fromkeys(own) if project not in option.sequence]
+    parts = [f"{verb} {some_of(which, 4)}" for verb, which in (("adds", added), ("drops", dropped)) if which]
+    if parts:
+        return "; it ".join(parts)
+    if sorted(own) == sorted(option.sequence):
+        return "runs the same projects in another order"
+    return "runs the same projects a different number of times"
+
+
+def _other_winners(advice: Advice) -> Iterator[str]:
+    values, won = advice.contest.plans.values, advice.acceptability.shares.copy()
+    for option in advice.shortlist:
+        won[~differ(values, np.array(option.values)).any(axis=1)] = 0
+    if won.any():
+        others = count_of(int(np.count_nonzero(won)), "other plan")
+        yield f"Under {percent(min(1.0, float(won.sum())))} of the weightings, first place goes to {others}."
+
+
+def _margins(advice: Advice) -> Iterator[str]:
+    """The one weight that is nearest to changing the recommendation."""
+    if advice.chosen.values != advice.recommended.values or advice.contest.preferences.method == "targets":
+        return
+    steps = [step for margin in advice.margins for step in _steps(margin)]
+    if not steps:
+        if advice.margins and all(margin.low is None and margin.high is None for margin in advice.margins):
+            yield "No change to a single weight would put another plan first."
+        return
+    change, name = min(steps, key=lambda step: abs(step[0]))
+    amount = "even slightly" if abs(change) < 0.005 else f"{short_number(round(abs(change) * 100))}%"
+    yield f"Another plan would come first if {name} counted {amount} {'more' if change > 0 else 'less'}."
+
+
+def _steps(margin: Margin) -> Iterator[tuple[float, str]]:
+    """Relative changes of one weight; a rise is never exactly 0, so that its direction is kept."""
+    if margin.now and margin.low is not None:
+        yield margin.low / margin.now - 1, margin.criterion.name
+    if margin.now and margin.high is not None:
+        yield max(margin.high / margin.now - 1, 1e-12), margin.criterion.name
