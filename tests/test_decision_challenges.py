@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from tdmckp_core.decision.advice import names_of
@@ -13,8 +14,9 @@ from tdmckp_core.decision.verdicts import judge
 from tdmckp_core.filters import Filters
 from tdmckp_core.plans import value_plan
 from tdmckp_core.validation import parse_problem
+from tdmckp_core.workspace import NotedPlan
 from tests.brute_force import draw_problem, efficient, every_plan
-from tests.decision_support import advice_on, named, shop
+from tests.decision_support import advice_on, discounted, named, shop
 from tests.support import case
 
 
@@ -80,6 +82,15 @@ def test_the_best_plan_with_a_project_is_found_off_the_front():
     assert "not efficient" in found.sentences[2]
 
 
+def test_with_one_criterion_a_worse_plan_scores_lower():
+    # The lone candidate is worth 46, and Soon 38.
+    advice = advice_on(discounted(), choice=NotedPlan(("Late",)))
+    assert "scores 17.4 points below" in why_not(advice, "Soon").sentences[0]
+    assert advice.contest.place((38,)) == 2
+    beaten = advice_on(discounted(), choice=NotedPlan(("Soon",)))
+    assert beaten.share_first(beaten.chosen) == 0
+
+
 def test_a_project_that_no_plan_can_have_says_why():
     found = why_not(advice_on(shop_with(cost=11, npv=99, risk=0)), "D")
     assert found.best is None
@@ -106,16 +117,17 @@ def test_answers_match_a_list_of_every_plan(seed):
         assert judge(advice.result, sequence).standing == ("efficient" if values in front else "beaten")
 
     name, signs = problem.project_names[0], [criterion.sign for criterion in problem.criteria]
-    scores = [
-        advice.contest.score([float(value) * sign for value, sign in zip(values, signs, strict=True)])
+    rivals = [
+        [float(value) * sign for value, sign in zip(values, signs, strict=True)]
         for sequence, (values, _) in plans.items()
         if name in sequence
     ]
     best = why_not(advice, name).best
-    assert (best is None) == (not scores)
-    if scores:
+    assert (best is None) == (not rivals)
+    if rivals:
         assert name in names_of(problem, best)
-        assert advice.contest.score(best.values) == pytest.approx(max(scores))
+        scores = advice.contest.scale_with(np.array(rivals)).scores(np.array([best.values, *rivals]))
+        assert scores[0] == pytest.approx(max(scores))
     if not problem.min_distinct and not any(p.mandatory for p in problem.projects):
         assert not value_plan(problem, usual_plan(problem, 0)).broken
 

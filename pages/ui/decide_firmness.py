@@ -44,8 +44,8 @@ def agreed_projects(advice: Advice) -> None:
     agreed, names = kept("agreement", advice, lambda: agreement(advice)), advice.problem.project_names
     st.markdown(
         f"**Which projects do the good plans agree on?** This looks at {count_of(agreed.count, 'plan')}.",
-        help="Good plans are the candidates that score within 5 points in 100 of the recommendation, and at "
-        "least the best three. Other sequences with the very same values count too.",
+        help="Good plans are the top tenth of the candidates, as far as they score within 5 points in 100 of "
+        "the recommendation. The best three always count, as do other sequences with the very same values.",
     )
     groups = (
         ("In every good plan", "The safest to commit to.", agreed.always, False),

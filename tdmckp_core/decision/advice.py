@@ -12,11 +12,11 @@ from tdmckp_core.decision.firmness import CLOSE, Acceptability, Margin, acceptab
 from tdmckp_core.decision.ranking import differ
 from tdmckp_core.decision.shortlist import automatic_shortlist, main_differences, strong_points, unique_name
 from tdmckp_core.decision.tradeoffs import Difference, difference, signed_change, trade_off
-from tdmckp_core.decision.verdicts import Verdict, judge
+from tdmckp_core.decision.verdicts import Verdict, beating, judge
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.filters import Filters, apply_filters
 from tdmckp_core.problem import Problem
-from tdmckp_core.result import Result
+from tdmckp_core.result import DO_NOTHING, Result
 from tdmckp_core.words import count_of, listed, short_number, status_sentence
 from tdmckp_core.workspace import NotedPlan, Workspace
 
@@ -75,7 +75,7 @@ class Advice:
     @property
     def warnings(self) -> list[str]:
         """What has become of the marked choice since it was marked."""
-        if self.verdict is None:
+        if self.marked is None or self.verdict is None:
             return []
         if self.verdict.standing in ("efficient", "unbeaten"):
             outside = len(self.contest.plans) < len(self.result) and (
@@ -83,9 +83,11 @@ class Advice:
             )
             return ["The marked choice is not among the plans that pass the filters."] if outside else []
         if self.verdict.standing == "not allowed":
-            return [" ".join(["The marked choice is not allowed as the model stands.", *self.verdict.faults])]
+            plan = (" → " if self.problem.has_clock else " + ").join(self.marked.sequence) or DO_NOTHING
+            opening = f"The marked choice, {plan}, is not allowed as the model stands."
+            return [" ".join([opening, *self.verdict.faults])]
         better = self.result.plans.values[self.verdict.beaten_by]
-        best = better[self.contest.yardstick.rank(better).order[0]].tolist()
+        best = better[self.contest.scale_with(better).rank(better).order[0]].tolist()
         gain = trade_off(self.problem.criteria, self.chosen.values, best)
         return [f"The marked choice is not efficient as the model stands. Another plan offers {gain}"]
 
@@ -211,8 +213,12 @@ class Advice:
         )
 
     def _share_within(self, option: Option, gap: float) -> float:
-        if not len(self.contest.yardstick.columns):
-            return float(not len(judge(self.result, names_of(self.problem, option)).beaten_by))
+        # The weights see only criteria on which the candidates differ, and a plan can be beaten on another.
+        beaten = len(
+            beating(self.problem.criteria, self.contest.plans.values[self.contest.order], option.values)
+        )
+        if beaten and not (gap and len(self.contest.yardstick.columns)):
+            return 0.0
         return self.acceptability.share_within(self.contest.yardstick.scaled(np.array([option.values])), gap)
 
 

@@ -106,7 +106,8 @@ def _curves(result: Result, budget: int, top: Decimal, effort: Effort) -> tuple[
         # Today's plans join in, so that a search cut short never shows less than the front does.
         pools = [(result.plans, result.plans.values[:, column])]
         is_exact = True
-        if not _nothing_is_quickest(raised, column):
+        takes_no_time = raised.minimize_time and column == 0 and (pools[0][1] == 0).any()
+        if not takes_no_time:  # Otherwise doing nothing is allowed, free, and the quickest.
             found = effort.search(_against_spending(raised, column, budget), column, len(raised.criteria))
             pools.append((found.plans, found.plans.values[:, 0]))
             is_exact = found.status != "approximate"
@@ -119,11 +120,6 @@ def _curves(result: Result, budget: int, top: Decimal, effort: Effort) -> tuple[
         ]
         curves.append(Curve(criterion, amounts[steps], values[steps], tuple(sequences), is_exact))
     return tuple(curves)
-
-
-def _nothing_is_quickest(problem: Problem, column: int) -> bool:
-    forced = problem.min_distinct or any(project.mandatory for project in problem.projects)
-    return problem.minimize_time and column == 0 and not forced
 
 
 def _against_spending(problem: Problem, column: int, budget: int) -> Problem:

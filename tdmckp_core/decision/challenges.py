@@ -10,6 +10,7 @@ import numpy as np
 from tdmckp_core.decision.advice import Advice
 from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.effort import Effort
+from tdmckp_core.decision.firmness import CLOSE
 from tdmckp_core.decision.ranking import TIE
 from tdmckp_core.decision.tradeoffs import points
 from tdmckp_core.decision.verdicts import Verdict, beating
@@ -19,8 +20,6 @@ from tdmckp_core.problem import Problem
 from tdmckp_core.result import Plans, Result
 from tdmckp_core.words import listed, status_sentence
 
-GOOD = 0.05
-"""A good plan scores within this of the recommendation."""
 FEWEST_GOOD = 3
 
 
@@ -56,13 +55,14 @@ class ProjectCase:
 
 
 def agreement(advice: Advice) -> Agreement:
-    """Good plans are those within 5 points of the recommendation, and at least the best three.
+    """Good plans are in the top tenth and close to the recommendation's score; the best three always are.
 
     A plan that can be carried out in several ways counts each way that passes the filters as a part of one.
     """
     contest, result, size = advice.contest, advice.result, len(advice.problem.projects)
     scores = contest.ranking.scores[contest.order]
-    rows = contest.order[: max(FEWEST_GOOD, int((scores >= scores[0] - GOOD - TIE).sum()))]
+    close = int((scores >= scores[0] - CLOSE - TIE).sum())
+    rows = contest.order[: max(FEWEST_GOOD, min(close, len(scores) // 10))]
     front_rows = apply_filters(result, advice.filters).rows[rows]
     others = result.alternatives
     tied = np.flatnonzero(np.isin(others.owner, front_rows))
@@ -109,7 +109,8 @@ def case_for(advice: Advice, project: int, forced: Result) -> ProjectCase:
     pool, remarks = joined(known, apply_filters(forced, advice.filters).plans), []
     if not len(pool) and not len(forced):
         if is_exact:
-            return ProjectCase(None, (f"No plan with {name} meets the rules.", *forced.notes), True)
+            conflict = [f"Suppose that it had to be done: {' '.join(forced.notes)}"] if forced.notes else []
+            return ProjectCase(None, (f"No plan with {name} meets the rules.", *conflict), True)
         return ProjectCase(None, (status_sentence(forced),), False)
     if not len(pool):
         pool, remarks = (
@@ -130,8 +131,8 @@ def case_for(advice: Advice, project: int, forced: Result) -> ProjectCase:
 
 
 def _standing(advice: Advice, option: Option) -> str:
-    lead = advice.contest.score(advice.chosen.values) - advice.contest.score(option.values)
-    if abs(lead) <= 10 * TIE:
+    lead = advice.contest.lead(advice.chosen.values, option.values)
+    if not lead:
         return f"scores the same as “{advice.chosen.name}”"
     return f"scores {points(abs(lead))} {'below' if lead > 0 else 'above'} “{advice.chosen.name}”"
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.decision.preferences import Preferences
-from tdmckp_core.decision.ranking import TIE, Ranking, Yardstick, signs, yardstick_for
+from tdmckp_core.decision.ranking import TIE, Ranking, Yardstick, differ, signs, yardstick_for
 from tdmckp_core.problem import Criterion
 from tdmckp_core.result import Floats, Indices, Plans
 
@@ -49,19 +49,37 @@ class Contest:
         values, spent = self.plans.values[row].tolist(), self.plans.spent[row].tolist()
         return Option(name, self.plans.sequence(row), tuple(values), tuple(spent))
 
-    def score(self, values: Sequence[float]) -> float:
-        return float(self.yardstick.scores(np.array([values]))[0])
+    def scale_with(self, others: Floats) -> Yardstick:
+        """This contest's scale, fit to score plans from outside it too.
+
+        A criterion on which all candidates agree has no range, as a lone criterion never has. Where one of
+        `others` departs from that value, the value's own size serves as the range.
+        """
+        low, high = self.plans.values.min(axis=0), self.plans.values.max(axis=0)
+        for column in np.flatnonzero(~differ(low, high) & differ(others, low).any(axis=0)):
+            size = abs(low[column]) or np.abs(others[:, column]).max()
+            sign = self.criteria[column].sign
+            (low if sign < 0 else high)[column] += sign * size
+        return yardstick_for(self.criteria, np.array([low, high]), self.preferences)
+
+    def lead(self, values: Sequence[float], rival: Sequence[float]) -> float:
+        """How far one plan scores above another; 0 for a tie."""
+        pair = np.array([values, rival])
+        own, other = self.scale_with(pair).scores(pair)
+        return float(own - other) if abs(own - other) > TIE else 0.0
 
     def place(self, values: Sequence[float]) -> int:
         """Where a plan with these values would come among those that can be recommended, from 1."""
-        return 1 + int((self.ranking.scores[self.order] > self.score(values) + 10 * TIE).sum())
+        plan = np.array([values])
+        scale = self.scale_with(plan)
+        return 1 + int((scale.scores(self.plans.values[self.order]) > scale.scores(plan) + TIE).sum())
 
     def rerun(self, plans: Plans, yardstick: Yardstick | None = None) -> Contest:
         """Other plans by this contest's measures: the same scale, and the same idea of near-empty."""
         small = near_empty(self.criteria, plans.values, self.plans.values)
         if small.all():
             small = near_empty(self.criteria, plans.values, plans.values)
-        return _contest(plans, self.preferences, yardstick or self.yardstick, small)
+        return _contest(plans, self.preferences, yardstick or self.scale_with(plans.values), small)
 
 
 def hold_contest(criteria: Sequence[Criterion], plans: Plans, preferences: Preferences) -> Contest:

@@ -12,7 +12,7 @@ import numpy as np
 from tdmckp_core.decision.advice import Advice
 from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.effort import Effort
-from tdmckp_core.decision.ranking import TIE, Yardstick, differ, yardstick_for
+from tdmckp_core.decision.ranking import TIE, Yardstick
 from tdmckp_core.decision.scenarios import Change, Scenario
 from tdmckp_core.decision.shortlist import unique_name
 from tdmckp_core.decision.tradeoffs import points
@@ -83,6 +83,8 @@ class Comparison:
         opening = f"{first} breaks a rule in {listed(fails)}." if fails else ""
         if safest is None:
             return f"{opening} None of these plans is allowed in every scenario."
+        if safest == 0 and not regrets[0]:
+            return f"{first} holds up: you would not regret it in any of these scenarios."
         if safest == 0:
             return f"{first} is the safest of these plans: its worst regret is {points(regrets[0])}."
         opening = opening or f"The worst regret of {first} is {points(regrets[0])}."
@@ -124,7 +126,8 @@ def solve_scenarios(
 def compare(advice: Advice, scenarios: Sequence[tuple[str, Result]]) -> Comparison:
     """The shortlist, and each scenario's own best plan, in today's world and in each named one."""
     results = [advice.result, *(result for _, result in scenarios)]
-    scale = _common_scale(advice, results)
+    # Today's scale, so that a point means the same everywhere and adding a scenario changes no other.
+    scale = advice.contest.scale_with(np.concatenate(_all_values(advice, results)))
     worlds: list[World] = []
     for name, result in [(TODAY, advice.result), *scenarios]:
         worlds.append(_world(unique_name(name, [world.name for world in worlds]), result, advice, scale))
@@ -132,23 +135,14 @@ def compare(advice: Advice, scenarios: Sequence[tuple[str, Result]]) -> Comparis
     for world in worlds:
         if world.best and all(option.sequence != world.best.sequence for option in options):
             options.append(replace(world.best, name=unique_name(world.best.name, [o.name for o in options])))
-    fates = tuple(tuple(_fate(option, world, scale) for world in worlds) for option in options)
+    fates = tuple(tuple(_with_regret(option, world, scale) for world in worlds) for option in options)
     return Comparison(tuple(worlds), tuple(options), fates)
 
 
-def _common_scale(advice: Advice, results: Sequence[Result]) -> Yardstick:
-    """Today's scale, so that a point means the same everywhere and adding a scenario changes no other.
-
-    A criterion with one value today, as a lone criterion has, takes its range from that value's size.
-    """
-    today, criteria = advice.contest.plans.values, advice.problem.criteria
-    everywhere = np.concatenate([result.plans.values for result in results])
-    low, high = today.min(axis=0), today.max(axis=0)
-    moves = differ(everywhere.min(axis=0), everywhere.max(axis=0)) | (len(today) == 1)
-    for column in np.flatnonzero(~differ(low, high) & moves):
-        size = abs(low[column]) or np.ptp(everywhere[:, column])
-        (low if criteria[column].sense == "max" else high)[column] += criteria[column].sign * size
-    return yardstick_for(criteria, np.array([low, high]), advice.contest.preferences)
+def _all_values(advice: Advice, results: Sequence[Result]) -> list[Floats]:
+    """Of every plan that the comparison may score. A shortlisted plan can change where no front does."""
+    fates = [_fate(option, result.problem) for result in results for option in advice.shortlist]
+    return [*(result.plans.values for result in results), *(np.array([f.values]) for f in fates if f.values)]
 
 
 def _world(name: str, result: Result, advice: Advice, scale: Yardstick) -> World:
@@ -170,14 +164,18 @@ def _world(name: str, result: Result, advice: Advice, scale: Yardstick) -> World
     )
 
 
-def _fate(option: Option, world: World, scale: Yardstick) -> Fate:
+def _fate(option: Option, problem: Problem) -> Fate:
+    """With no regret yet, unless it breaks a rule."""
     try:
-        schedule = value_plan(world.problem, option.sequence)
+        schedule = value_plan(problem, option.sequence)
     except ProblemError as error:
         return Fate(None, (str(error.mistakes[0]),), math.inf)
-    if schedule.broken:
-        return Fate(schedule.values, schedule.broken, math.inf)
-    best, own = scale.scores(
-        np.array([world.best.values if world.best else schedule.values, schedule.values])
-    )
-    return Fate(schedule.values, (), float(best - own) if best - own > 10 * TIE else 0.0)
+    return Fate(schedule.values, schedule.broken, math.inf if schedule.broken else 0.0)
+
+
+def _with_regret(option: Option, world: World, scale: Yardstick) -> Fate:
+    fate = _fate(option, world.problem)
+    if fate.broken or world.best is None:
+        return fate
+    best, own = scale.scores(np.array([world.best.values, fate.values]))
+    return replace(fate, regret=float(best - own) if best - own > TIE else 0.0)
