@@ -29,11 +29,11 @@ def place(advice: Advice) -> Section | None:
         best = criteria[k].sign * (criteria[k].sign * candidates[:, k]).min()
         if 0 <= (share := values[k] / best) <= 1:
             name = cut(criteria[k].name, 16)
-            reached.append(f"the best {name}" if share == 1 else f"{percent(share)} of the best {name}")
+            reached.append(f"{percent(share)} of the best {name}")
     if advice.verdict is not None and advice.verdict.standing == "beaten":
         finding = f"The chosen plan is beaten by {count_of(len(advice.verdict.beaten_by), 'other plan')}"
     elif reached:
-        finding = f"Against {among}, it reaches {listed(reached)}"
+        finding = f"Among {among}, this one reaches {listed(reached)}"
     else:
         finding = f"Of {among}, none is better without also being worse"
     text = [f"{EFFICIENT} Only these plans are worth a look; together they are called the front."]
@@ -79,26 +79,31 @@ def shares(advice: Advice) -> tuple[Share, ...]:
 def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) -> Section:
     topic = "How firm it is"
     if not found:
-        return Section(
-            topic, "The plan has no rival, so priorities do not change it", (advice.firmness, *headroom)
-        )
-    first, close = found[0].first, found[0].close
-    if first >= _FIRM:
-        finding = f"The plan is firm: it comes first under {percent(first)} of all weightings"
-    elif close >= _FIRM:
-        finding = f"The plan is fairly firm: first or close to it under {percent(close)} of all weightings"
+        reason = "It would come first however much each criterion counted."
+        if len(advice.problem.criteria) == 1:
+            reason = (
+                f"With {advice.problem.criteria[0].name} as the only criterion, there is nothing to weigh."
+            )
+        return Section(topic, "The plan has no rival, so priorities do not change it", (reason, *headroom))
+    first, close = percent(found[0].first), percent(found[0].close)
+    if round(found[0].first, 2) >= _FIRM:
+        finding = f"The plan is firm: it comes first in {first} of the weightings tried"
+    elif round(found[0].close, 2) >= _FIRM:
+        finding = f"The plan is fairly firm: first or close to it in {close} of the weightings tried"
     else:
-        finding = (
-            f"The plan rests on priorities: first or close to it under {percent(close)} of all weightings"
+        finding = f"The plan rests on priorities: first or close to it in {close} of the weightings tried"
+    text = [
+        f"A weighting says how much each criterion counts. Of {WEIGHTINGS:,} drawn at random, the plan comes "
+        f"first in {first}, and first or close to it (within {CLOSE * 100:g} points in 100) in {close}."
+    ]
+    if not len(advice.contest.yardstick.columns):
+        finding, text = (
+            f"Only one efficient plan is in the running, and this is {'not ' * (not found[0].first)}it",
+            [],
         )
-    method = (
-        f"A weighting says how much each criterion counts. We tried {WEIGHTINGS:,} at random; "
-        f"“close” is within {CLOSE * 100:g} points in 100 of the best score."
-    )
-    text = [advice.firmness, method, *_other_winners(advice), *_margins(advice), *headroom]
-    if advice.contest.preferences.method == "targets":
-        text.insert(1, "Targets can pick a compromise that no weighting would, so a low share is no fault.")
-    return Section(topic, finding, tuple(text))
+    elif advice.contest.preferences.method == "targets":
+        text.append("Targets can pick a compromise that no weighting would, so a low share is no fault.")
+    return Section(topic, finding, (*text, *_other_winners(advice), *_margins(advice), *headroom))
 
 
 def _change(advice: Advice, option: Option) -> str:
@@ -119,8 +124,11 @@ def _other_winners(advice: Advice) -> Iterator[str]:
     for option in advice.shortlist:
         won[~differ(values, np.array(option.values)).any(axis=1)] = 0
     if won.any():
-        others = count_of(int(np.count_nonzero(won)), "other plan")
-        yield f"Under {percent(min(1.0, float(won.sum())))} of the weightings, first place goes to {others}."
+        count, share = int(np.count_nonzero(won)), percent(min(1.0, float(won.sum())))
+        others = f"one of {count:,} other plans" if count > 1 else "a plan not shown here"
+        yield f"In {share} of the weightings, first place goes to {others}."
+    if len(advice.contest.order) < len(values):
+        yield "Very small plans are left out of this comparison."
 
 
 def _margins(advice: Advice) -> Iterator[str]:

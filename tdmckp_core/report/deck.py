@@ -83,6 +83,7 @@ def _slide(deck: Any, report: Report, section: Section, *more_notes: str) -> Any
             slide.shapes[-1].element.addnext(element)
     footer = f"{report.status}: {report.status_text} {report.filters_text}"
     slide.shapes[-2].text = cut(one_line(footer), master.FOOTER.width / master.FOOTER_SIZE)
+    move(slide.shapes[-2], master.FOOTER)  # Without a place of its own, LibreOffice drops the footer's style.
     table = section.table
     rows = [] if table is None else [" | ".join(row) for row in (map(str, table.columns), *shown(table))]
     _speaker_notes(slide, [f"{section.finding}.", *section.text, *rows, *more_notes])
@@ -111,11 +112,16 @@ def _summary(deck: Any, report: Report) -> None:
     slide = _slide(deck, report, report.summary, *lead, *plan, *report.warnings, status)
     if proposal is not None:
         sentence = [Paragraph(proposal.sentence)]
-        top, box = box.cut(min(100, text_height(sentence, box.width, 20)), 18)
+        top, box = box.cut(min(100, text_height(sentence, box.width, 20)), 24)
         text_box(slide, top, sentence, 20).name = "The plan"
         box = _tiles(slide, box, proposal.headlines)
     warnings = [Paragraph(warning, bullet=True, bold=True, colour=HIGHLIGHT) for warning in report.warnings]
-    _body(slide, box, [*warnings, *bullets([*report.summary.text, status])], 16 if proposal else 20)
+    lines = [*warnings, *bullets([*report.summary.text, status])]
+    for section in (proposal.place, proposal.firmness) if proposal else ():
+        if section is not None:
+            fuller = [*lines[:-1], *bullets([f"{section.finding}."]), lines[-1]]
+            lines = fuller if text_height(fuller, box.width, 16) <= box.height else lines
+    _body(slide, box, lines, 16 if proposal else 20)
 
 
 def _tiles(slide: Any, box: Box, headlines: Sequence[Headline]) -> Box:
@@ -145,7 +151,7 @@ def _tiles(slide: Any, box: Box, headlines: Sequence[Headline]) -> Box:
         frame.margin_top, frame.margin_bottom, frame.vertical_anchor = 0, 0, MSO_ANCHOR.MIDDLE
         for paragraph in frame.paragraphs:
             paragraph.alignment = PP_ALIGN.LEFT
-    return box.cut(rows * (height + gap), 10)[1]
+    return box.cut(rows * (height + gap), 14)[1]
 
 
 def _timeline(deck: Any, report: Report, proposal: Proposal) -> None:
@@ -155,12 +161,16 @@ def _timeline(deck: Any, report: Report, proposal: Proposal) -> None:
         _body(slide, BODY, bullets(report.summary.text), 20)
         return
     box, foot = BODY.cut(BODY.height - 24, 8)
-    left, right = box.split(0.44, 20)
-    grid = measure(section.table, right, 13)
-    if grid is not None:
-        add_table(slide, right, grid, "The plan, run by run", total=True)
+    # The table goes under a chart of few rows, beside a taller one, or else only into the notes.
+    rows = len(problem.budgets) + 1 if shows_budgets(problem) else len(set(proposal.schedule.sequence))
+    chart_box, grid = box, None
+    for for_chart, for_table, smallest in ((*box.cut(70 + 34 * rows), 13), (*box.split(0.44, 20), 10)):
+        if (grid := measure(section.table, for_table, 14, smallest)) is not None:
+            chart_box = for_chart
+            add_table(slide, for_table, grid, "The plan, run by run", total=True)
+            break
     draw = charts.budgets_chart if shows_budgets(problem) else charts.timeline_chart
-    draw(slide, box if grid is None else left, problem, proposal.schedule)
+    draw(slide, chart_box, problem, proposal.schedule)
     more = " The figures for each run are in the notes." * (grid is None)
     _body(slide, foot, [Paragraph(" ".join(section.text) + more, colour=QUIET)], 12)
 
@@ -169,9 +179,10 @@ def _place(deck: Any, report: Report, proposal: Proposal, section: Section) -> N
     slide = _slide(deck, report, section)
     text = [Paragraph(section.text[0], colour=QUIET)]
     text += [Paragraph(" ".join(section.text[1:]), colour=QUIET)] * (len(section.text) > 1)
-    key, box = BODY.cut(18, 4)
+    entries = charts.options_key(proposal.advice)
+    key, box = BODY.cut(18 if sum(width(name) + 2.2 for _, _, name in entries) * 12 < BODY.width else 32, 4)
     box, foot = box.cut(box.height - min(80, text_height(text, box.width, 12)) - 6, 6)
-    _key(slide, key, charts.options_key(proposal.advice))
+    _key(slide, key, entries)
     planes = charts.planes_of(report.result.problem)
     for number, (x, y) in enumerate(planes):
         step = box.width / len(planes)
@@ -186,7 +197,7 @@ def _key(slide: Any, box: Box, entries: Sequence[tuple[str, str, str]]) -> None:
     shape.name = "Legend"
     for sign, colour, name in entries:
         mark, label = (shape.text_frame.paragraphs[0].add_run() for _ in range(2))
-        mark.text, label.text = sign, f" {cut(one_line(name), 14.5)}     "
+        mark.text, label.text = sign, f" {cut(one_line(name), 24)}".replace(" ", "\u00a0") + "     "
         mark.font.color.rgb = rgb(colour)
         mark.font.size = label.font.size = Pt(12)
 
@@ -196,7 +207,7 @@ def _runners_up(deck: Any, report: Report, section: Section) -> None:
     assert table is not None
     room = BODY._replace(height=BODY.height - 76)
     # With many criteria the values give way, since the gains and losses say the same.
-    grid = measure(table, room) or measure(table.iloc[1:, [0, -2, -1]], room)
+    grid = measure(table, room, 16) or measure(table.iloc[1:, [0, -2, -1]], room)
     if grid is None:
         _body(slide, BODY, [*bullets(section.text), _IN_NOTES])
         return
@@ -213,7 +224,7 @@ def _firmness(deck: Any, report: Report, proposal: Proposal) -> None:
         charts.shares_chart(slide, left, proposal.shares)
     else:
         charts.use_chart(slide, left, report.result.problem, proposal.schedule)
-    _body(slide, right, bullets(proposal.firmness.text), 15)
+    _body(slide, right, bullets(proposal.firmness.text))
 
 
 def _basis(deck: Any, report: Report) -> None:
@@ -222,13 +233,17 @@ def _basis(deck: Any, report: Report) -> None:
     slide = _slide(deck, report, budgets, rules.topic, *rules.text, assumptions.topic, *assumptions.text)
     left, right = BODY.split(0.48, 40)
     lines = [Paragraph(rules.topic, bold=True), *bullets(rules.text)]
-    if (grid := measure(budgets.table, left._replace(height=200), 13)) is None:
+    if (grid := measure(budgets.table, left._replace(height=190))) is None:
         lines.insert(0, Paragraph(f"The {len(budgets.table)} budgets are listed in the notes."))
     else:
         add_table(slide, left, grid, "Budgets")
         left = left.cut(grid.height, 18)[1]
-    text_box(slide, left, lines, 14).name = rules.topic
-    _body(slide, right, [Paragraph(assumptions.topic, bold=True), *bullets(assumptions.text)], 14)
+    beside = [Paragraph(assumptions.topic, bold=True), *bullets(assumptions.text)]
+    roomy = all(
+        text_height(text, box.width, 16) <= box.height for text, box in ((lines, left), (beside, right))
+    )
+    text_box(slide, left, lines, 16 if roomy else 14).name = rules.topic
+    _body(slide, right, beside, 16 if roomy else 14)
 
 
 def _plain(deck: Any, report: Report, section: Section) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.dml.color import RGBColor
 from pptx.enum.chart import (
+    XL_AXIS_CROSSES,
     XL_CHART_TYPE,
     XL_LEGEND_POSITION,
     XL_TICK_LABEL_POSITION,
@@ -61,8 +62,7 @@ def add_bars(
     rows = chart.category_axis
     rows.reverse_order, rows.major_tick_mark = True, XL_TICK_MARK.NONE
     rows.format.line.color.rgb = rgb(theme.PALE)
-    chart.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.NEXT_TO_AXIS
-    rows._element.getparent().find(qn("c:valAx")).find(qn("c:crosses")).set("val", "max")
+    rows.crosses = XL_AXIS_CROSSES.MAXIMUM  # Keeps the numbers at the bottom, now that the rows are reversed.
     if legend:
         chart.has_legend = True
         chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
@@ -77,7 +77,10 @@ def add_scatter(
         added = data.add_series(_label(title, 40))
         for x, y in points:
             added.add_data_point(x, y)
-    return _add(slide, box, XL_CHART_TYPE.XY_SCATTER, data, name, 12)
+    chart = _add(slide, box, XL_CHART_TYPE.XY_SCATTER, data, name, 12)
+    for axis in (chart.category_axis, chart.value_axis):
+        axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
+    return chart
 
 
 def style_axis(axis: Any, title: str, low: float, high: float, pattern: str = "", ticks: int = 8) -> None:
@@ -89,8 +92,6 @@ def style_axis(axis: Any, title: str, low: float, high: float, pattern: str = ""
     axis.has_major_gridlines, axis.major_tick_mark = True, XL_TICK_MARK.NONE
     axis.major_gridlines.format.line.color.rgb = rgb("#e6eaef")
     axis.format.line.fill.background()
-    if low < 0:
-        axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
     labels = axis.tick_labels
     labels.number_format = pattern or _short_format(max(abs(low), abs(high)), step)
     labels.number_format_is_linked, labels.font.color.theme_color = False, QUIET

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_MARKER_STYLE
+from pptx.enum.dml import MSO_PATTERN_TYPE
 
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.decision import distinct_points
@@ -19,13 +20,16 @@ from tdmckp_core.problem import Problem
 from tdmckp_core.report.bars import budget_rows, project_rows
 from tdmckp_core.report.basis import budget_use
 from tdmckp_core.report.content import Share
-from tdmckp_core.report.deck_chart_base import add_bars, add_scatter, paint, style_axis
+from tdmckp_core.report.deck_chart_base import add_bars, add_scatter, paint, rgb, style_axis
 from tdmckp_core.report.deck_master import Box
 from tdmckp_core.report.text import cut
 
 MOST_ROWS = 26
 _MOST_SERIES = 100
 _MOST_POINTS = 1200
+_MARK_RADIUS = 7
+"""Points."""
+_OTHERS, _GREY, _DOT = "Other efficient plans", "#b4bdc7", XL_MARKER_STYLE.CIRCLE
 _RIVALS = (
     (theme.ACCENT, XL_MARKER_STYLE.SQUARE),
     (theme.GOOD, XL_MARKER_STYLE.DIAMOND),
@@ -77,8 +81,13 @@ def budgets_chart(slide: Any, box: Box, problem: Problem, schedule: Schedule) ->
             [theme.MUTED],
         )
     chart = add_bars(slide, box, [name for name, _ in rows], series, "Spending", legend=True)
-    for drawn, colour in zip(chart.series, colours, strict=True):
+    for k, (drawn, colour) in enumerate(zip(chart.series, colours, strict=True)):
         paint(drawn, colour)
+        if colour in colours[:k]:  # Only the legend tells these bars apart.
+            fill = drawn.format.fill
+            fill.patterned()
+            fill.pattern = MSO_PATTERN_TYPE.WIDE_UPWARD_DIAGONAL
+            fill.fore_color.rgb, fill.back_color.rgb = rgb("#ffffff"), rgb(colour)
     style_axis(chart.value_axis, "share of the budget", 0, 1, "0%")
 
 
@@ -101,7 +110,7 @@ def shares_chart(slide: Any, box: Box, shares: Sequence[Share]) -> None:
         labels = drawn.data_labels
         labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
         labels.number_format, labels.number_format_is_linked = '[=0]0%;[<0.005]"<1%";0%', False
-    style_axis(chart.value_axis, "share of all weightings", 0, 1, "0%")
+    style_axis(chart.value_axis, "share of the weightings tried", 0, 1, "0%")
 
 
 def planes_of(problem: Problem) -> list[tuple[Measure, Measure]]:
@@ -116,35 +125,30 @@ def planes_of(problem: Problem) -> list[tuple[Measure, Measure]]:
 
 
 def options_chart(slide: Any, box: Box, advice: Advice, x: Measure, y: Measure) -> None:
-    plans = advice.contest.plans
-    points = np.column_stack([x.of(plans), y.of(plans)])
-    points = points[fair_sample(points, np.sort(distinct_points(points, 90)), _MOST_POINTS)]
-    marked = [
-        (
-            option.name,
-            [tuple((option.values if m.kind == "value" else option.spent)[m.column] for m in (x, y))],
-        )
-        for option in advice.shortlist
-    ]
-    # Later series lie on top.
-    series = [("Efficient plans", points.tolist()), *marked[1:], marked[0]]
+    options = [*advice.shortlist[1:], advice.chosen]  # Later series lie on top.
+    marks = np.array(
+        [[(o.values if m.kind == "value" else o.spent)[m.column] for m in (x, y)] for o in options]
+    )
+    points = np.column_stack([x.of(advice.contest.plans), y.of(advice.contest.plans)])
+    everything = np.vstack([points, marks])
+    points = points[fair_sample(points, np.sort(distinct_points(points, 70)), _MOST_POINTS)]
+    # LibreOffice stacks series the other way up, so points that a mark would cover are left out.
+    scale = 0.7 * np.array([box.width, box.height]) / (np.ptp(everything, axis=0) + 1e-100)
+    covered = (np.linalg.norm((points[:, None] - marks) * scale, axis=2) < _MARK_RADIUS).any(axis=1)
+    series = [(option.name, [mark]) for option, mark in zip(options, marks.tolist(), strict=True)]
+    looks = [(*rival, 12) for rival in _RIVALS[: len(options) - 1]] + [(theme.HIGHLIGHT, _DOT, 15)]
+    if not covered.all():
+        series.insert(0, (_OTHERS, points[~covered].tolist()))
+        looks.insert(0, (_GREY, _DOT, 7 if len(points) < 150 else 4))
     chart = add_scatter(slide, box, series, f"{y.name} against {x.name}")
-    cloud = ("#b4bdc7", XL_MARKER_STYLE.CIRCLE, 7 if len(points) < 150 else 4)
-    looks = [
-        cloud,
-        *((*rival, 11) for rival in _RIVALS[: len(marked) - 1]),
-        (theme.HIGHLIGHT, XL_MARKER_STYLE.CIRCLE, 14),
-    ]
     for drawn, (colour, symbol, size) in zip(chart.series, looks, strict=True):
         drawn.format.line.fill.background()
         drawn.marker.style, drawn.marker.size = symbol, size
         paint(drawn.marker, colour)
-    everything = np.array([point for _, some in series for point in some])
-    for axis, measure, numbers in zip(
-        (chart.category_axis, chart.value_axis), (x, y), everything.T, strict=True
-    ):
+    axes = (chart.category_axis, chart.value_axis)
+    for axis, measure, numbers in zip(axes, (x, y), everything.T, strict=True):
         better = {"max": ", more is better", "min": ", less is better", None: ""}[measure.sense]
-        title = cut(heading(measure.name, measure.unit), 16) + better
+        title = cut(heading(measure.name, measure.unit), 14) + better
         style_axis(axis, title, float(numbers.min()), float(numbers.max()), ticks=5 if box.width < 350 else 7)
 
 
@@ -152,11 +156,11 @@ def options_key(advice: Advice) -> list[tuple[str, str, str]]:
     """The sign, colour and name of each series of `options_chart`, for one legend over several charts."""
     signs = zip("■◆▲", _RIVALS, advice.shortlist[1:], strict=False)
     rivals = [(sign, colour, option.name) for sign, (colour, _), option in signs]
-    return [("●", theme.HIGHLIGHT, advice.chosen.name), *rivals, ("●", "#b4bdc7", "Efficient plans")]
+    return [("●", theme.HIGHLIGHT, advice.chosen.name), *rivals, ("●", _GREY, _OTHERS)]
 
 
 def _for_rows(box: Box, rows: int) -> Box:
-    return box._replace(height=min(box.height, 70 + 46 * rows))
+    return box._replace(height=min(box.height, 80 + 56 * rows))
 
 
 def _gaps_and_runs(spans: Sequence[tuple[float, float]]) -> list[float]:

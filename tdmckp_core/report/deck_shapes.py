@@ -20,7 +20,7 @@ from tdmckp_core.report.text import cut, line_count, one_line, width
 SEE_NOTES = "Continued in the notes of this slide."
 SMALLEST = 11
 _LEADING, _GAP, _INDENT = 1.2, 0.5, 14
-_PAD_X, _PAD_Y = 5, 3
+_PAD_X, _PAD_Y = 5, 2
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 
 
@@ -116,7 +116,7 @@ def measure(table: pd.DataFrame, box: Box, size: int = 14, smallest: int = SMALL
         ems = [(w - 2 * _PAD_X / tried) / 1.08 + 0.01 for w in widths]
         heights = [tried * _LEADING * max(map(line_count, row, ems)) + 2 * _PAD_Y for row in rows]
         if (spare := box.height - sum(heights)) >= 0:
-            air = min(spare / len(rows), tried * 0.6)
+            air = min(spare / len(rows), tried * 0.8)
             return Grid(rows, numeric, [w * tried for w in widths], [h + air for h in heights], tried)
     return None
 
@@ -135,8 +135,10 @@ def add_table(
     for number, (row, texts) in enumerate(zip(table.rows, grid.rows, strict=True)):
         row.height = Pt(grid.heights[number])
         bold = number in (0, marked) or (total and number == len(grid.rows) - 1)
-        for cell, text, numeric in zip(row.cells, texts, grid.numeric, strict=True):
-            cell.margin_left = cell.margin_right = Pt(_PAD_X)
+        for column, (cell, text, numeric) in enumerate(zip(row.cells, texts, grid.numeric, strict=True)):
+            # Text keeps its distance from the numbers before it.
+            cell.margin_left = Pt(0 if numeric else 2 * _PAD_X if column else _PAD_X)
+            cell.margin_right = Pt(2 * _PAD_X if numeric else 0)
             cell.margin_top = cell.margin_bottom = Pt(_PAD_Y)
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE if number else MSO_ANCHOR.BOTTOM
             target = cell.text_frame.paragraphs[0]

@@ -18,8 +18,6 @@ from tdmckp_core.problem import Problem
 from tdmckp_core.report.bars import budget_rows, shows_budgets
 from tdmckp_core.report.content import Proposal, Share
 
-SHARES_AXIS = "share of all weightings"
-
 
 def plan_figure(proposal: Proposal) -> go.Figure:
     """The timeline or, where there is none to draw, how each budget is spent."""
@@ -56,7 +54,9 @@ def plan_figure(proposal: Proposal) -> go.Figure:
 
 def firmness_figure(shares: Sequence[Share]) -> go.Figure:
     names = [share.name for share in shares]
-    figure = shares_figure(names, [share.first for share in shares], SHARES_AXIS, marked=0)
+    figure = shares_figure(
+        names, [share.first for share in shares], "share of the weightings tried", marked=0
+    )
     firsts = figure.data[0].update(name="comes first", text=None)
     close = go.Bar(firsts).update(name="first or close to it", x=[share.close for share in shares])
     close.update(marker_opacity=0.3, text=[percent(share.close) for share in shares])

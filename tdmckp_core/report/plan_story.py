@@ -28,10 +28,13 @@ def finding(problem: Problem, schedule: Schedule) -> str:
     benefits = [_amount(criterion, value) for criterion, value in totals if criterion.sense == "max"]
     burdens = [_amount(criterion, value) for criterion, value in totals]
     outcome = f"brings {listed(benefits[:2])}" if benefits else f"comes to {listed(burdens[:2])}"
+    funded = set(schedule.sequence)
+    what = _portion(problem, schedule) if len(funded) > 1 else _name(problem, schedule.sequence[0])
+    what += f", in {len(schedule.runs):,} runs," * (len(schedule.runs) > len(funded))
     if not totals:
-        return f"Funding {_portion(problem, schedule)} takes {time_text(problem, schedule.finish)}"
+        return f"Funding {what} takes {time_text(problem, schedule.finish)}"
     duration = f" in {time_text(problem, schedule.finish)}" * problem.has_clock
-    return f"Funding {_portion(problem, schedule)} {outcome}{duration}"
+    return f"Funding {what} {outcome}{duration}"
 
 
 def sentence(problem: Problem, schedule: Schedule, name: str) -> str:
@@ -39,12 +42,12 @@ def sentence(problem: Problem, schedule: Schedule, name: str) -> str:
     if not schedule.runs:
         return f"{opening} do nothing, and spend none of the budget."
     steps = [
-        problem.projects[project].name + (f" ({count:,} times)" if count > 1 else "")
+        problem.projects[project].name + (f" ({count:,} runs)" if count > 1 else "")
         for project, runs in groupby(schedule.sequence)
         for count in [len(list(runs))]
     ]
     if not problem.has_clock:
-        what = f"fund {some_of(steps, _MOST_NAMED)}"
+        what = f"fund {some_of(steps, _MOST_NAMED + 1)}"
     elif len(steps) <= _MOST_NAMED:
         what = f"run {listed(steps)}" + ", in that order" * (len(steps) > 1)
     else:
@@ -121,7 +124,7 @@ def _name(problem: Problem, project: int) -> str:
 def _portion(problem: Problem, schedule: Schedule) -> str:
     funded, offered = len(set(schedule.sequence)), len(problem.projects)
     if funded == offered:
-        return {1: "the one project", 2: "both projects"}.get(offered, f"all {offered:,} projects")
+        return "both projects" if offered == 2 else f"all {offered:,} projects"
     return f"{funded:,} of the {count_of(offered, 'project')}"
 
 
