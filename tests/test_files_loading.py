@@ -67,12 +67,18 @@ def test_options_name_columns_and_correct_guesses(opened):
         minimize=("capex", "time"),
         columns=("laufzeit=duration",),
     ).problem
-    assert [(budget.column, budget.limit) for budget in problem.budgets] == [("Capex", 4.5), ("Staff", 40)]
+    assert [(budget.column, budget.limit) for budget in problem.budgets] == [("Capex", 4.5), ("staff", 40)]
     assert [(c.name, c.sense) for c in problem.criteria] == [
         ("time", "min"),
         ("NPV", "max"),
         ("capex", "min"),
     ]
+
+
+def test_a_budget_on_durations_keeps_the_clock(opened):
+    problem = opened("name,Cost,Duration,npv\nA,1,2,3", budgets=("5", "duration=9")).problem
+    assert problem.has_clock
+    assert [budget.column for budget in problem.budgets] == ["cost", "duration"]
 
 
 def test_options_override_a_problem_file(opened):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar, cast
@@ -55,6 +55,7 @@ _ROLES_HELP = (
 )
 _MARKS: dict[DecimalMark, str] = {".": "Decimal point: 1,250.75", ",": "Decimal comma: 1.250,75"}
 _SHOWN_ROWS, _SHOWN_MISTAKES = 200, 30
+_HEIGHT = 218
 
 
 @dataclass
@@ -64,11 +65,27 @@ class Upload:
     data: bytes
     key: str = field(default_factory=new_token)
     """Starts every widget's key, so that no choice carries over to another file."""
+    sheet: str | None = None
+    code_page: str | None = None
     results: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def source(self) -> Source:
-        sheet, page = (st.session_state.get(f"{self.key}_{name}") for name in ("sheet", "code_page"))
-        return self.remembered("source", (sheet, page), partial(read_source, self.data, sheet, page))
+        read = partial(read_source, self.data, self.sheet, self.code_page)
+        return self.remembered("source", (self.sheet, self.code_page), read)
+
+    def pick(self, setting: str, label: str, options: Mapping[str, str], guess: str) -> None:
+        """A select box for `sheet` or `code_page`, which stay None while the guess stands."""
+        key = f"{self.key}_{setting}"
+        st.selectbox(
+            label,
+            options,
+            list(options).index(guess),
+            options.__getitem__,
+            key,
+            on_change=lambda: setattr(self, setting, st.session_state[key]),
+            label_visibility="collapsed",
+            width=300,
+        )
 
     def remembered(self, step: str, inputs: object, work: Callable[[], T]) -> T:
         """Each click reruns the dialog, and a large file takes seconds to read."""
@@ -144,24 +161,19 @@ def list_mistakes(mistakes: Sequence[Mistake], heading: str) -> None:
     lines = [f"- {plain(str(mistake))}" for mistake in mistakes[:_SHOWN_MISTAKES]]
     if len(mistakes) > len(lines):
         lines.append(f"- and {len(mistakes) - len(lines):,} more")
-    with st.container(height=130 if len(lines) > 3 else "content", border=False):
-        st.error("\n".join([heading, *lines]))
+    st.error("\n".join([heading, *lines]))
 
 
 def _layout(upload: Upload, source: Spreadsheet, key: str) -> tuple[Table, DecimalMark | None]:
-    if len(names := source.sheet_names) > 1:
-        index = names.index(source.sheet.name or "")
-        show = "Sheet: {}".format
-        st.selectbox(
-            "Sheet", names, index, show, f"{upload.key}_sheet", label_visibility="collapsed", width=240
-        )
+    if len(source.sheet_names) > 1:
+        sheets = {name: f"Sheet: {name}" for name in source.sheet_names}
+        upload.pick("sheet", "Sheet", sheets, source.sheet.name or "")
+    if source.code_page is not None:
+        upload.pick("code_page", "Encoding", CODE_PAGES, source.code_page)
     with st.popover("Rows and numbers", icon=":material/tune:"):
         tip = "Its number in the file, or 0 if the table has none."
         row = st.number_input("Header row", 0, value=None, key=f"{key}_row", placeholder="Detect", help=tip)
         mark = st.selectbox("Numbers", _MARKS, None, _MARKS.__getitem__, f"{key}_mark", placeholder="Detect")
-        if source.code_page is not None:
-            index = list(CODE_PAGES).index(source.code_page)
-            st.selectbox("Letters", CODE_PAGES, index, CODE_PAGES.__getitem__, f"{upload.key}_code_page")
         kept = st.session_state.get(f"{key}_{row}_kept", [])
         slot = st.container()
     find = partial(find_table, source.sheet, row, kept)
@@ -187,7 +199,7 @@ def _role_pickers(table: Table, roles: Sequence[Role], key: str) -> tuple[Role, 
                 options.index(role),
                 _ROLES.__getitem__,
                 key=f"{key}_role_{column.index}",
-                width=156,
+                width=167,
             )
             for column, role in zip(table.columns, roles, strict=True)
         )
@@ -198,17 +210,17 @@ def _npv_offer(table: Table, roles: Sequence[Role], earlier: Draft | None, key: 
     if not flows or (earlier is not None and fold(flows[0].name) in earlier.formula_columns()):
         return None
     label = f"Make an NPV criterion from the yearly cash flows, {flows[0].name} to {flows[-1].name}"
-    if not st.checkbox(plain(label), key=f"{key}_npv"):
+    if not st.checkbox(plain(label), earlier is None and "maximize" not in roles, key=f"{key}_npv"):
         return None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         tip = "Year 0 is not discounted. Of calendar years, the first is discounted by one year, as in Excel."
-        rate = st.text_input("Discount rate a year", NpvWish.rate, key=f"{key}_rate", width=156, help=tip)
+        rate = st.text_input("Discount rate a year", NpvWish.rate, key=f"{key}_rate", width=167, help=tip)
         unit = None
         if "duration" in roles and cash_flows.follows_start(flows):
             units, known = list(cash_flows.PERIODS_A_YEAR), table.columns[roles.index("duration")].header
             index = next((i for i, name in enumerate(units) if name[:-1] in known.text.lower()), None)
             tip = "With this, a project that starts later is discounted further."
-            unit = st.selectbox("Durations are in", units, index, key=f"{key}_unit", width=156, help=tip)
+            unit = st.selectbox("Durations are in", units, index, key=f"{key}_unit", width=167, help=tip)
         less_cost = any(role in COST_ROLES for role in roles) and st.checkbox(
             "Take the cost off",
             not cash_flows.holds_outlay(table, flows),
@@ -255,15 +267,14 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
         names = {fold(str(cells.name)), fold(imported.headers.get(fold(str(cells.name)), ""))}
         return ["background-color: #e5484d40" * any((row, n) in bad for n in names) for row in cells.index]
 
-    height = 30 * (min(len(frame), 6) + 1) + 8
-    st.dataframe(frame.style.apply(tints) if bad else frame, hide_index=True, height=height, row_height=30)
-    if imported.notes:
-        st.caption("  \n".join(map(plain, imported.notes[:30])))
-    if mistakes:
-        heading = (
-            f"{count_of(len(mistakes), 'thing')} to mend. You can import now and mend on the Model page."
-        )
-        list_mistakes(mistakes, heading)
+    cells, remarks = st.columns([3, 2]) if mistakes or imported.notes else (st.container(), st.container())
+    shown = frame.style.apply(tints) if bad else frame
+    cells.dataframe(shown, hide_index=True, height=_HEIGHT, row_height=30)
+    with remarks.container(height=_HEIGHT if mistakes or imported.notes else "content", border=False):
+        if mistakes:
+            list_mistakes(mistakes, f"{count_of(len(mistakes), 'thing')} to mend, now or after importing:")
+        if imported.notes:
+            st.caption("  \n".join(map(plain, imported.notes[:30])))
 
 
 def _accept_button(imported: Imported, place: DeltaGenerator) -> bool:

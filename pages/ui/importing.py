@@ -13,7 +13,7 @@ import streamlit as st
 from pages.ui import import_preview, keeping, session
 from pages.ui.import_preview import ROLES_SETTING, Outcome, Upload
 from pages.ui.text import plain
-from pages.ui.workspace_menu import file_name
+from pages.ui.workspace_menu import file_name, show_dialog
 from tdmckp_core.draft import Draft
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.files.importing import Imported
@@ -28,9 +28,8 @@ _UPLOAD = "import_upload"
 
 
 def import_button() -> None:
-    if st.button("Import", icon=":material/upload:", help="Take projects from Excel, CSV or pasted cells."):
-        st.session_state.pop(_UPLOAD, None)
-        _import_dialog()
+    tip = "Take projects from Excel, CSV or pasted cells."
+    st.button("Import", icon=":material/upload:", help=tip, on_click=show_dialog, args=(_import_dialog,))
 
 
 def export_button() -> None:
@@ -46,18 +45,18 @@ def export_button() -> None:
     )
 
 
-def open_dialog() -> None:
-    st.session_state.pop(_UPLOAD, None)
-    _open_dialog()
+def _close() -> None:
+    _forget_upload()
+    show_dialog(None)
 
 
-@st.dialog("Import projects", width="large")
+@st.dialog("Import projects", width="large", on_dismiss=_close)
 def _import_dialog() -> None:
     _dialog_body(session.workspace())
 
 
-@st.dialog("Open a file", width="large")
-def _open_dialog() -> None:
+@st.dialog("Open a file", width="large", on_dismiss=_close)
+def open_dialog() -> None:
     _dialog_body(None)
 
 
@@ -155,7 +154,7 @@ def _take(outcome: Outcome, current: Workspace | None) -> None:
     else:
         _keep_earlier(current)
         session.edit(outside_editor=True, **vars(fresh))
-    _forget_upload()
+    _close()
     st.toast(f"Imported {count_of(len(outcome.draft.project_rows()), 'project')}. Undo takes it back.")
     st.rerun()
 
@@ -170,5 +169,5 @@ def _keep_earlier(workspace: Workspace) -> None:
 
 def _open(workspace: Workspace) -> None:
     keeping.open_new(workspace)
-    _forget_upload()
+    _close()
     st.switch_page("pages/model.py" if isinstance(session.problem(), ProblemError) else "pages/explore.py")

@@ -22,15 +22,23 @@ from tdmckp_core.words import count_of
 from tdmckp_core.workspace import Workspace
 
 _OPEN = "workspace_menu"
-_WISH = "workspace_menu_wish"
+_DIALOG = "workspace_dialog"
+_TO_MODEL = "workspace_to_model"
 _IN_MENU = 4
 _PAGE = 20
 
 
 def workspace_menu() -> None:
     _menu()
-    if dialog := st.session_state.pop(_WISH, None):
+    if st.session_state.pop(_TO_MODEL, False):
+        st.switch_page("pages/model.py")
+    if dialog := st.session_state.get(_DIALOG):
         dialog()
+
+
+def show_dialog(dialog: Callable[[], None] | None) -> None:
+    """Every run draws it until it is closed, or a search that ends would take it away in mid-use."""
+    st.session_state[_DIALOG] = dialog
 
 
 def download_workspace(workspace: Workspace, label: str, key: str, *, quiet: bool = False) -> None:
@@ -61,14 +69,14 @@ def _menu() -> None:
         return
     with menu, st.container(gap="xxsmall", width=300):
         _item("New", _new, icon=":material/add:")
-        _item("Open a file…", partial(_wish, _open_dialog), icon=":material/upload:")
+        _item("Open a file…", partial(show_dialog, _open_dialog), icon=":material/upload:")
         download_workspace(session.workspace(), "Download workspace", "menu", quiet=True)
         if recent := list(islice(keeping.store().recent(), _IN_MENU)):
             _heading("Recent, saved automatically")
             for entry in recent:
                 label = f"{plain(entry.name, 30)} :gray[· {_age(entry)}]"
                 _item(label, partial(_reopen, entry.token), key=f"recent_{entry.token}")
-            _item("All, rename, delete…", partial(_wish, _recent_dialog), icon=":material/list:")
+            _item("All, rename, delete…", partial(show_dialog, _recent_dialog), icon=":material/list:")
         _heading("Examples")
         for example in EXAMPLES:
             _item(plain(example.title), partial(keeping.open_example, example), key=f"example_{example.key}")
@@ -87,15 +95,9 @@ def _item(label: str, action: Callable[[], object], key: str | None = None, icon
     st.button(label, key=key, on_click=choose, type="tertiary", icon=icon)
 
 
-def _wish(action: Callable[[], None]) -> None:
-    """Dialogs and page switches have to wait for the next whole run."""
-    st.session_state[_WISH] = action
-
-
 def _new() -> None:
-    blank = Draft()
-    keeping.open_new(Workspace(replace(blank, rows=(("",) * len(blank.columns),) * 3)))
-    _wish(partial(st.switch_page, "pages/model.py"))
+    keeping.open_new(Workspace(Draft()))
+    st.session_state[_TO_MODEL] = True
 
 
 def _reopen(token: str) -> None:
@@ -109,7 +111,7 @@ def _open_dialog() -> None:
     open_dialog()
 
 
-@st.dialog("Your workspaces", width="medium", on_dismiss="rerun")
+@st.dialog("Your workspaces", width="medium", on_dismiss=partial(show_dialog, None))
 def _recent_dialog() -> None:
     shown = st.session_state.setdefault("recent_shown", _PAGE)
     recent = list(islice(keeping.store().recent(), shown + 1))
@@ -124,6 +126,7 @@ def _recent_dialog() -> None:
             st.caption(_age(entry), width=95)
             if st.button("Open", key=f"open_{entry.token}"):
                 _reopen(entry.token)
+                show_dialog(None)
                 st.rerun()
             with st.popover("Delete", key=f"ask_delete_{entry.token}"):
                 delete = partial(_attempt, partial(_delete, entry.token))

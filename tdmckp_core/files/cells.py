@@ -118,7 +118,9 @@ class NumberReader:
         name = f'Column "{self._column.name}"'
         dashes = sum(is_dash(text) for text in self._texts if text in self._forms)
         if dashes and self._role not in RULES:
-            reading.notes.append(f"{name}: a dash was read as 0{f', {dashes} times' if dashes > 1 else ''}.")
+            reading.notes.append(
+                f"{name}: a dash was read as 0{f', in {dashes} cells' if dashes > 1 else ''}."
+            )
         if self._scaled and (row := self._cells.index(self._scaled)) not in reading.mistakes:
             reading.notes.append(f'{name}: "{self._scaled}" was read as {reading.texts[row]}.')
         if self._is_flag:

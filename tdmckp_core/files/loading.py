@@ -83,5 +83,7 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
         raise ProblemError(*missing, *mistakes) from None
     if missing:
         raise ProblemError(*missing)
+    if len(source.sheet_names) > 1 and options.sheet is None:
+        source = replace(source, notes=(f"{source.notes[0]} To read another, add --sheet NAME.",))
     notes = (*source.notes, *understanding(table, roles), *imported.notes, *imported.warnings)
     return Opened(Workspace(imported.draft), problem, notes)

@@ -11,7 +11,7 @@ from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.files import headers
 from tdmckp_core.files.cells import in_unit
 from tdmckp_core.files.grid import column_letters
-from tdmckp_core.files.headers import SENSES, SINGLE_ROLES, Role
+from tdmckp_core.files.headers import LOOSE, SENSES, SINGLE_ROLES, Role
 from tdmckp_core.files.marks import AmbiguousError, value_of
 from tdmckp_core.files.numbers import DecimalMark, number_form, number_text
 from tdmckp_core.files.roles import guess_roles
@@ -63,18 +63,14 @@ def roles_for(table: Table, options: TableOptions) -> tuple[tuple[Role, ...], Ta
     budgets = []
     for column, limit in options.limits or [("", "")]:
         index = _cost_column(table, guessed, column)
-        roles[index] = "cost"
-        budgets.append(f"{table.columns[index].name}={limit}")
+        budgets.append(f"{_assign(table, roles, index, 'cost', column)}={limit}")
     named: dict[str, list[str]] = {"max": [], "min": []}
     for name, sense in options.senses.items():
-        if fold(name) in (TIME, "duration") and sense == "min" and "duration" in roles:
+        if fold(name) == TIME and sense == "min" and "duration" in roles:
             named[sense].append(name)
             continue
         index = _find(table, name, f"--{sense}imize")
-        if roles[index] != "cost":
-            roles[index] = "maximize" if sense == "max" else "minimize"
-        own = table.columns[index].name
-        named[sense].append(name.strip() if fold(name) == fold(own) else own)
+        named[sense].append(_assign(table, roles, index, "maximize" if sense == "max" else "minimize", name))
     _refuse_twins(table, roles)
     return tuple(roles), replace(
         options, budgets=tuple(budgets), maximize=tuple(named["max"]), minimize=tuple(named["min"])
@@ -94,7 +90,8 @@ def overridden(draft: Draft, options: TableOptions, units: Mapping[str, str], *,
             raise ProblemError(Mistake(f'"{key}" is given two budgets.', "Keep one.", where="--budget"))
         given.add(key)
         limit = _limit(text, options.decimal_mark, units.get(key, ""))
-        budgets[key] = DraftBudget(budgets[key].column if key in budgets else column or key, limit)
+        is_known = key in budgets and not is_table
+        budgets[key] = DraftBudget(budgets[key].column if is_known else column or key, limit)
     earlier = {fold(criterion.name): criterion for criterion in draft.criteria}
     criteria = {} if is_table and options.senses else dict(earlier)
     for name, sense in options.senses.items():
@@ -117,6 +114,18 @@ def understanding(table: Table, roles: Sequence[Role]) -> Iterator[str]:
     yield f"Read {count_of(len(table.rows), 'project')}: {', '.join(parts)}."
     if "duration" not in roles:
         yield "No column holds durations, so there is no clock. To name one, add --column HEADER=duration."
+
+
+def _assign(table: Table, roles: list[Role], index: int, role: Role, typed: str) -> str:
+    """Give a column a role, unless it has one that must stay. Returns its name, as typed where that fits."""
+    column = table.columns[index]
+    if roles[index] == "duration" and column.header.rank < LOOSE:
+        return "duration"
+    if roles[index] != "cost":
+        roles[index] = role
+    if fold(typed) == fold(column.name):
+        return typed.strip()
+    return "cost" if fold(column.name) == "cost" else column.name
 
 
 def _limit(text: str, mark: DecimalMark | None, unit: str) -> str:

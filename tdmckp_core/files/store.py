@@ -62,7 +62,7 @@ def substance(workspace: Workspace) -> Workspace:
 
 
 def is_untouched(workspace: Workspace) -> bool:
-    """Whether it is a shipped example that was only looked at."""
+    """Whether it is a new workspace or a shipped example, and was only looked at."""
     return substance(workspace) in _examples()
 
 
@@ -151,7 +151,7 @@ def _listed_name(path: Path, changed: int) -> str | None:
 
 @cache
 def _examples() -> list[Workspace]:
-    return [Workspace(Draft.from_source(example.source())) for example in EXAMPLES]
+    return [Workspace(Draft()), *(Workspace(Draft.from_source(example.source())) for example in EXAMPLES)]
 
 
 def _read(path: Path) -> bytes | None:
