@@ -1,4 +1,4 @@
-"""List every sequence in rational arithmetic. It shares nothing with the solver, not even the formula reader."""
+"""List every sequence in rational arithmetic, sharing nothing with the solver or its formula reader."""
 
 import math
 from fractions import Fraction as F
@@ -40,7 +40,7 @@ class Cell(str):
 
 
 def draw_problem(random, most_projects=6):
-    """A small problem file with any mix of the rules, and few enough distinct numbers that plans often tie."""
+    """A small problem file with any mix of the rules, and so few distinct numbers that plans often tie."""
     pick, chance = random.choice, lambda share: random.random() < share
     kind = pick(["falling", "falling", "wavy", "constant", "no clock"])
     fixed = kind in ("constant", "no clock")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from tdmckp_core.formulas import operations
@@ -26,6 +27,7 @@ class _MaybeUndefinedError(ArithmeticError):
     pass
 
 
+@lru_cache(maxsize=4096)
 def enclose(formula: Node, first: float, last: float) -> Enclosure | None:
     """Bounds that hold for every start time from `first` to `last`; None if one may have no value."""
     try:
@@ -176,6 +178,7 @@ def _mod(a: Enclosure, b: Enclosure) -> Enclosure:
 
 
 def _annuity(rate: Enclosure, periods: Enclosure) -> Enclosure:
+    _require(rate.value[0] > -1)
     if rate.value == _ZERO:
         return periods
     one = _constant(1.0)

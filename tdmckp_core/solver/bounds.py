@@ -15,13 +15,13 @@ from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 
-from tdmckp_core.formulas.evaluation import evaluate
 from tdmckp_core.formulas.intervals import enclose, value_range
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.reach import latest_start
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.extend import CLEAR_GAP, Memory
 from tdmckp_core.solver.kernels.hope import add_best_filling, find_corners
+from tdmckp_core.solver.kernels.runs import tabulate
 from tdmckp_core.solver.kernels.tree import WORK, Tree, empty_tree, fill_tree, find_each
 from tdmckp_core.solver.model import Model
 
@@ -125,6 +125,8 @@ class Bounds:
         for weights, hope in zip(self.directions, hopes, strict=True):
             if np.count_nonzero(weights) == 1 and hope / weights.max() < UNBOUNDED**0.5:
                 best[weights.argmax()] = max(best[weights.argmax()], -hope / weights.max())
+        if model.problem.minimize_time:
+            best[0] = (model.earliest + model.shortest)[model.rules.mandatory].max(initial=best[0])
         return best
 
     @cached_property
@@ -177,21 +179,31 @@ def _optimistic_runs(model: Model, moments: Floats) -> Floats:
     problem, latest = model.problem, latest_start(model.problem)
     signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
     table = np.zeros((len(moments), model.size, len(signs)))
+    runs, values = model.new_runs(1), np.empty(len(moments))
     for row in np.flatnonzero(model.most_runs).tolist():
         project = problem.projects[row]
-        last = max(project.earliest_start, min(latest, model.deadline[row]))
-        starts = np.clip(moments, project.earliest_start, last).tolist()
+        last = max(project.earliest_start, min(latest, float(model.deadline[row])))
+        starts = np.clip(moments, project.earliest_start, last)
         for k, formula in enumerate((project.duration, *project.yields)):
             if formula is not None:
-                table[:, row, k] = _least_from(formula, signs[k], starts, float(last))
+                tabulate(runs.program, runs.entry[row, k], starts, runs.stack, values)
+                is_rising = (
+                    _never_falls(formula, signs[k], project.earliest_start, last)
+                    and np.isfinite(values).all()
+                )
+                table[:, row, k] = (
+                    values if is_rising else _least_from(formula, signs[k], [*starts.tolist(), last])
+                )
     table[:, :, 0] = np.maximum(table[:, :, 0], 0)
     return np.clip(table, -UNBOUNDED, UNBOUNDED)
 
 
-def _least_from(formula: Node, sign: float, starts: list[float], last: float) -> Floats:
-    whole = enclose(formula, starts[0], last)
-    if whole and min(sign * slope for slope in whole.slope) >= 0 and math.isfinite(sum(whole.value)):
-        return sign * np.array([evaluate(formula, start) for start in starts])
-    pieces = sign * np.array([value_range(formula, *ends) for ends in pairwise([*starts, last])])
+def _never_falls(formula: Node, sign: float, first: float, last: float) -> bool:
+    whole = enclose(formula, first, last)
+    return whole is not None and min(sign * slope for slope in whole.slope) >= 0
+
+
+def _least_from(formula: Node, sign: float, edges: list[float]) -> Floats:
+    pieces = sign * np.array([value_range(formula, *ends) for ends in pairwise(edges)])
     least: Floats = np.minimum.accumulate(pieces.min(axis=1)[::-1])[::-1]
     return least

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any
 
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.problem import Criterion, Problem
@@ -23,10 +23,8 @@ _MEMORY_LIMIT = 5e8
 
 @dataclass(frozen=True)
 class _Rule:
-    kind: Literal[
-        "mandatory", "requires", "excludes", "earliest_start", "deadline", "budget", "horizon", "min_distinct",
-        "max_distinct",
-    ]  # fmt: skip
+    kind: str
+    """The rule's key in the problem file, or "budget"."""
     row: int = 0
     other: int = 0
 
@@ -102,7 +100,7 @@ def _rules(problem: Problem) -> list[_Rule]:
 def _with_only(problem: Problem, rules: Sequence[_Rule]) -> Problem:
     kept = set(rules)
 
-    def setting(holder: object, kind: Any, row: int, off: object) -> Any:
+    def setting(holder: object, kind: str, row: int, off: object) -> Any:
         return getattr(holder, kind) if _Rule(kind, row) in kept else off
 
     projects = tuple(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator
 from typing import TypeVar
 
@@ -10,6 +11,7 @@ import numpy as np
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.extend import CLEAR_GAP
+from tdmckp_core.solver.kernels.screen import NO_SCREEN, Screen, fill_screen
 from tdmckp_core.solver.kernels.sweep import group_equal_keys, sweep
 from tdmckp_core.solver.kernels.tree import FIRST_COLUMN, empty_tree
 
@@ -18,6 +20,7 @@ Steps = Generator[int, None, _Outcome]
 """Work that can be paused. It yields how much it has done since, in units of roughly 10 ns."""
 
 STEP_WORK = 1_000_000
+_MAX_CELLS = 1 << 19
 
 
 def finish(steps: Steps[_Outcome]) -> _Outcome:
@@ -72,6 +75,27 @@ def near_ties(rows: Floats, beater: Indices, columns: Indices) -> Indices:
             margin = CLEAR_GAP * max(values.max(), -values.min())
             tied = tied[values[tied] - values[beater[tied]] <= margin]
     return tied
+
+
+def screen_of(rivals: Floats, first: int, candidates: int) -> Screen:
+    """A screen over the columns from `first` on, as fine as pays for this many candidates."""
+    axes = rivals.shape[1] - 1 - first
+    if not len(rivals) or candidates < 4**axes:
+        return NO_SCREEN
+    low, high = (np.array([end(column) for column in rivals.T[first:]]) for end in (np.min, np.max))
+    spans, cells, steps = np.maximum(high - low, 1e-300)[:-1], min(candidates // 4, _MAX_CELLS), []
+    for axis, span in enumerate(spans.tolist()):
+        # Powers of two divide exactly, so whole numbers lose nothing to the rounding.
+        steps.append(2.0 ** math.ceil(math.log2(span / max(1.0, cells ** (1 / (axes - axis))))))
+        if steps[-1] < 1 and not (rivals[:, first + axis] % 1).any():
+            steps[-1] = 1.0
+        cells = int(cells / (span / steps[-1] + 1)) + 1
+    scales = 1 / np.array(steps)
+    sizes = np.ceil((high - low)[:-1] * scales).astype(np.int64) + 1
+    gap = CLEAR_GAP * float(max(high[-1], -low[-1]))
+    screen = Screen(first, low[:-1], scales, sizes, np.full(sizes.prod(), np.inf), gap)
+    fill_screen(screen, rivals)
+    return screen
 
 
 def _varies(values: Floats) -> bool:

@@ -33,6 +33,8 @@ FIRST_ROUND_WORK = 2_000_000
 """The exact search has the first round alone, and most problems end there."""
 _HEAD_START = 3
 """Rounds that the improver has alone, since the bounds are only as sharp as the plans that they know."""
+_SOLO_ROUNDS = 40
+"""A search that has no use for the improver's plans is left alone this long, as it may well end by then."""
 _MAX_BEAM = 1 << 16
 _PROVER_SHARE = 0.6
 """Of the memory limit; the rest is for the improver, the result and Python itself."""
@@ -44,6 +46,7 @@ class Engine:
         self.verdict = Verdict(holds=True) if self.model.timeless else check_assumption(problem)
         self.is_proven = problem.min_distinct > most_distinct(problem) if problem.min_distinct else False
         self.rounds = 0
+        self._salvaged: Sequences | None = None
         self._prover: LabelSearch | None = self._label_search(memory_limit * _PROVER_SHARE, states)
         self._proving = self._prover.steps()
         self._improving = self._improve()
@@ -65,6 +68,8 @@ class Engine:
         self.rounds += 1
         if self.rounds == 1:
             self._prove(FIRST_ROUND_WORK)
+        elif self._prover and not self._is_bounded and 2 < self.rounds <= _SOLO_ROUNDS:
+            self._prove(ROUND_WORK)
         elif self._prover is None or (self._is_bounded and self.rounds <= 1 + _HEAD_START):
             _spend(self._improving, ROUND_WORK)
         else:
@@ -85,8 +90,8 @@ class Engine:
         model, prover = self.model, self._prover
         trail, nodes = (prover.trail, prover.plans) if prover else (Trail(), np.empty(0, np.int64))
         with_states &= self._states
-        if not self.is_proven and not with_states:
-            nodes = prover.best_plans() if prover else nodes
+        if prover and not self.is_proven and not with_states:
+            nodes = prover.best_plans()
         sequences = trail.sequences(nodes)
         if not self.is_proven:
             extra = self._improver.sequences if self.rounds > 1 else Sequences.of([])
@@ -110,8 +115,6 @@ class Engine:
             {} if self.is_proven else self._best_possible,
             (*model.notes, *([] if self.verdict.holds else [self.verdict.sentence])),
         )
-
-    _salvaged: Sequences | None = None
 
     @cached_property
     def _first_bounds(self) -> Bounds:

@@ -60,7 +60,7 @@ class Candidates:
     def _efficient(self, keys: Indices | None) -> tuple[Indices, Indices, Indices]:
         ranks, count = self._ranks, self._ranks.shape[1]
         order, beater = finish(find_beaters(ranks, np.arange(count), count, keys))
-        # Equal rows are neighbours in `order`, and the first of them is unbeaten if their vector is efficient.
+        # Equal rows are neighbours in `order`, and the first is unbeaten if their vector is efficient.
         identity = (ranks if keys is None else np.column_stack([keys, ranks])).take(order, axis=0)
         starts = np.ones(len(order), np.bool_)
         starts[1:] = (identity[1:] != identity[:-1]).any(axis=1)
@@ -74,7 +74,7 @@ class Candidates:
 
 
 def _in_standard_order(model: Model, sequences: Sequences) -> Sequences:
-    """Where order cannot matter, a plan reads as the table does, as far as deadlines and prerequisites allow."""
+    """Where order cannot matter, a plan reads as the table does, but for deadlines and prerequisites."""
     if not model.order_free or not len(sequences.runs):
         return sequences
     order = np.array(model.valid_order)

@@ -26,7 +26,7 @@ class Improver:
         self.sequences, self.points = Sequences.of([]), np.empty((0, len(model.criteria)))
         self.version = 0
         self._explored = np.zeros(0, np.bool_)
-        self._runs = model.new_runs(1 << 17)
+        self._runs = model.new_runs(min(1024 * model.size, 1 << 19))
         self._bench = _bench(model)
         self._pause = float(np.median(model.shortest)) or 1.0
         self._directions = spread_directions(len(model.criteria), 120) / bounds.scale
@@ -41,7 +41,7 @@ class Improver:
         yield from self._keep_best(self.sequences + sequences.take(valid), points)
 
     def start_greedily(self, count: int, jitter: float) -> Steps[None]:
-        """Fund down a ranking by gain for size, under `count` weightings. Every stage on the way is a plan."""
+        """Fund down a ranking by gain for size, under `count` weightings. Each stage is a plan."""
         model, bench, bounds = self.model, self._bench, self.bounds
         owner = np.repeat(np.arange(model.size), np.diff(bench.bundle_edges))
         archive = self._archive()
@@ -97,7 +97,7 @@ class Improver:
             yield from self._absorb(archive)
 
     def _spread_unexplored(self) -> Indices:
-        """One plan from each cell of a grid that has no explored plan; the grid is refined as cells run out."""
+        """One plan from each grid cell that has no explored plan; the grid is refined as cells run out."""
         if self._explored.all():
             return np.empty(0, np.int64)
         spans = np.ptp(self.points, axis=0)

@@ -43,7 +43,7 @@ class LabelSearch(ABC):
         return finish(self._unbeaten())[1]
 
     def _reserve(self, labels: int, words: int) -> None:
-        """Refuse to handle this many labels at once if they, and the copies made in sifting, would not fit."""
+        """Refuse this many labels at once if they, and the copies made in sifting, would not fit."""
         per_label = 8 * (3 * self.model.width + 2 * words + 20)
         found = 8 * (self.model.width + 12) * sum(len(nodes) for _, nodes in self._found)
         needed = labels * per_label + 2 * self.trail.nbytes + found

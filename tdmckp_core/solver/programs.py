@@ -12,7 +12,7 @@ from tdmckp_core.solver.kernels.runs import JUMP, JUMP_IF_ZERO, PUSH, PUSH_START
 
 
 def assemble(problem: Problem) -> tuple[Floats, Indices]:
-    """`Runs.program` and `Runs.entry`. Maximised criteria are negated here, and back in `model.to_plans`."""
+    """`Runs.program` and `Runs.entry`. Maximised criteria are negated here, and back in `Model.to_plans`."""
     lines: list[tuple[float, float]] = []
 
     def emit(node: Node) -> None:

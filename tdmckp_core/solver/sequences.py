@@ -11,7 +11,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.plans import value_plan
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds
-from tdmckp_core.solver.dominance import Steps, nondominated
+from tdmckp_core.solver.dominance import Steps, nondominated, screen_of
 from tdmckp_core.solver.kernels.extend import (
     CEILING,
     COMPLETE,
@@ -23,13 +23,15 @@ from tdmckp_core.solver.kernels.extend import (
     Pruning,
     extend,
 )
+from tdmckp_core.solver.kernels.screen import NO_SCREEN
 from tdmckp_core.solver.labels import LabelSearch
 from tdmckp_core.solver.memory import memory_for_sequences, word_count
 from tdmckp_core.solver.model import Model
+from tdmckp_core.solver.shelf import Shelf
 
-_EXTENDED_AT_ONCE = 1 << 17
+_PAIRS_AT_ONCE = 1 << 18
+_CANDIDATES_AT_ONCE = 1 << 15
 _PAIRS_IN_A_BATCH = 4_000_000
-_MAX_SUBSTITUTES = 256
 
 
 class SequenceSearch(LabelSearch):
@@ -59,13 +61,10 @@ class SequenceSearch(LabelSearch):
         single_amounts = self._by_spent and not self._counts_all and limit <= 2_000
         self._window = 1 if single_amounts else int(self._steps[self._usable].min(initial=2**62))
 
-        free = (self.memory.fields[:, MASK] == 0) & (model.most_runs > 0)
-        free &= model.rules.edges[:, 0] == model.rules.edges[:, -1]
-        substitutes = np.flatnonzero(free)[np.argsort(costs[free], kind="stable")][:_MAX_SUBSTITUTES]
-        self._pruning = Pruning(earlier_is_better, substitutes, by_amount, model.shortest)
+        self._pruning = Pruning(earlier_is_better, model.shortest)
         self._runs = model.new_runs(1 << 12 if model.size * model.longest < 100 else 1 << 18)
         self._rivals = self._blank(0)
-        self._shelf = _Shelf(self._blank(0))
+        self._shelf = Shelf(self._blank(0))
 
     @property
     def uses_bounds(self) -> bool:
@@ -110,27 +109,20 @@ class SequenceSearch(LabelSearch):
     def _extend(self, cursors: Indices, ends: Indices) -> Steps[Labels]:
         """The rivals followed by the batch's candidates."""
         model, shelf, parts = self.model, self._shelf, [self._rivals]
-        work, count = np.empty((3, len(self.yields))), len(self._rivals.rows)
-        while pairs := min(int((ends - cursors).sum()), _EXTENDED_AT_ONCE):
-            self._reserve(count + pairs + shelf.capacity // 3, self._words)
-            out = self._blank(pairs)
-            made = extend(
-                self._runs,
-                model.rules,
-                self.memory,
-                self._pruning,
-                shelf.labels,
-                self._steps,
-                cursors,
-                ends,
-                out,
-                work,
-            )
-            part = Labels(*(array[:made].copy() for array in out))
-            self._refuse_failed_formula(part)
-            parts.append(part)
-            count += made
-            yield pairs + 6 * made + 5_000
+        work, count = np.empty((3, model.width)), len(self._rivals.rows)
+        pairs = int((ends - cursors).sum())
+        screen = NO_SCREEN
+        if self._pruning.earlier_is_better and not self._words and not self.by_amount:
+            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs)
+        while pairs:
+            self._reserve(count + _CANDIDATES_AT_ONCE + shelf.capacity // 3, self._words)
+            out = self._blank(min(pairs, _CANDIDATES_AT_ONCE))
+            tables = self._runs, model.rules, self.memory, self._pruning, screen, shelf.labels, self._steps
+            made = extend(*tables, cursors, ends, out, work, _PAIRS_AT_ONCE)
+            parts.append(Labels(*(array[:made] for array in out)))
+            self._refuse_failed_formula(parts[-1])
+            count, before, pairs = count + made, pairs, int((ends - cursors).sum())
+            yield (before - pairs) // 2 + 8 * made + 5_000
         return _joined(parts)
 
     def _settle(self, labels: Labels) -> Steps[None]:
@@ -183,7 +175,7 @@ class SequenceSearch(LabelSearch):
         return np.column_stack([labels.words, finish])
 
     def _shelve(self, labels: Labels) -> Steps[None]:
-        self._shelf.add(labels, labels.origin[:, PROGRESS])
+        self._shelf.add(labels)
         complete = np.flatnonzero(labels.origin[:, COMPLETE])
         yield from self._collect(labels.rows.take(complete, axis=0), labels.origin[complete, NODE])
 
@@ -204,42 +196,6 @@ def refuse(model: Model, sequence: Sequence[int]) -> NoReturn:
     raise ProblemError(
         f'A formula of "{model.problem.projects[sequence[-1]].name}" gives too large a number.'
     )
-
-
-class _Shelf:
-    """The settled labels that some project has yet to extend, by rising progress."""
-
-    def __init__(self, empty: Labels) -> None:
-        self._labels, self._progress = empty, np.empty(0, np.int64)
-        self._start = self._end = 0
-
-    @property
-    def capacity(self) -> int:
-        return len(self._progress)
-
-    @property
-    def labels(self) -> Labels:
-        return Labels(*(array[self._start : self._end] for array in self._labels))
-
-    @property
-    def progress(self) -> Indices:
-        return self._progress[self._start : self._end]
-
-    def add(self, labels: Labels, progress: Indices) -> None:
-        if self._end + len(progress) > self.capacity:
-            count = self._end - self._start
-            grown = [
-                np.empty((2 * (count + len(progress)), *a.shape[1:]), a.dtype) for a in (*labels, progress)
-            ]
-            for target, source in zip(grown, (*self.labels, self.progress), strict=True):
-                target[:count] = source
-            self._labels, self._progress, self._start, self._end = Labels(*grown[:-1]), grown[-1], 0, count
-        for target, source in zip((*self._labels, self._progress), (*labels, progress), strict=True):
-            target[self._end : self._end + len(progress)] = source
-        self._end += len(progress)
-
-    def drop_first(self, count: int) -> None:
-        self._start += count
 
 
 def _taken(labels: Labels, rows: Indices) -> Labels:

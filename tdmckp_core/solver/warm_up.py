@@ -6,10 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from tdmckp_core.formulas.tree import Number, Start
+from tdmckp_core.formulas.tree import Number
 from tdmckp_core.problem import Budget, Criterion, Problem, Project
 from tdmckp_core.solver.bounds import Bounds
-from tdmckp_core.solver.dominance import finish
+from tdmckp_core.solver.dominance import finish, screen_of
 from tdmckp_core.solver.front import Candidates
 from tdmckp_core.solver.improver import Improver
 from tdmckp_core.solver.model import Model
@@ -17,7 +17,7 @@ from tdmckp_core.solver.sequences import SequenceSearch
 
 
 def run_every_kernel() -> None:
-    projects = tuple(Project(name, (Decimal(1),), Number(1.0), (Start(),)) for name in "ab")
+    projects = tuple(Project(name, (Decimal(1),), Number(1.0), (Number(1.0),)) for name in "ab")
     model = Model(Problem((Budget("cost", Decimal(2)),), (Criterion("value", "max"),), projects))
     bounds = Bounds(model, np.zeros(1))
     improver = Improver(model, bounds)
@@ -27,4 +27,5 @@ def run_every_kernel() -> None:
     search.bounds = bounds
     bounds.learn(improver.points)
     finish(search.steps())
+    screen_of(np.zeros((1, 3)), 1, 100)
     Candidates(model, search.trail.sequences(search.plans)).front()

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.jit import inlined, inner, kernel
 from tdmckp_core.solver.kernels.rules import END, EXCLUDES, REQUIRES, Rules
-from tdmckp_core.solver.kernels.runs import FINISH, USELESS, YIELDS, Runs, is_late, look_up
+from tdmckp_core.solver.kernels.runs import FINISH, YIELDS, Runs, is_late, look_up
+from tdmckp_core.solver.kernels.screen import Screen, is_screened_out
 
 CLEAR_GAP = 1e-9
 """A difference of this share of the sizes involved is surely no rounding noise."""
@@ -40,9 +41,6 @@ class Labels(NamedTuple):
 
 class Pruning(NamedTuple):
     earlier_is_better: bool
-    substitutes: Indices
-    """Projects that no rule counts, so that a run of one can stand in for a run of another."""
-    same_cost_only: bool
     shortest: Floats
     """A lower bound on each project's duration."""
 
@@ -53,46 +51,6 @@ def runs_of(memory: Memory, words: Indices, label: int, project: int) -> int:
         return 0
     word = words[label, memory.fields[project, WORD]]
     return int((word >> memory.fields[project, SHIFT]) & memory.fields[project, MASK])
-
-
-@inlined
-def _beats(pruning: Pruning, finish: float, other_finish: float, gains: Floats, sizes: Floats) -> bool:
-    """Whether finishing at `finish` with these `gains` is no worse in any way, and clearly better in a yield."""
-    if not (finish <= other_finish if pruning.earlier_is_better else finish == other_finish):
-        return False
-    clearly = False
-    for k in range(len(gains)):
-        if gains[k] < -1e-15 * sizes[k]:
-            return False
-        clearly |= gains[k] > CLEAR_GAP * sizes[k]
-    return clearly
-
-
-@inner
-def _has_substitute(
-    runs: Runs, rules: Rules, pruning: Pruning, project: int, ready: float, work: Floats
-) -> bool:
-    """Whether another project, no dearer, beats this one from the same moment.
-
-    Then putting that one in its place improves any plan, so no efficient plan has this run.
-    """
-    own, gains, sizes = work[0], work[1], work[2]
-    slot = look_up(runs, project, ready)
-    finish = runs.cache[slot, FINISH]
-    for k in range(len(own)):
-        own[k] = runs.cache[slot, YIELDS + k]
-    for other in pruning.substitutes:
-        affordable = not pruning.same_cost_only or rules.costs[other, 0] == rules.costs[project, 0]
-        for k in range(len(rules.limits)):
-            affordable &= rules.costs[other, k] <= rules.costs[project, k]
-        if affordable:
-            slot = look_up(runs, other, ready)
-            for k in range(len(own)):
-                gains[k] = own[k] - runs.cache[slot, YIELDS + k]
-                sizes[k] = abs(own[k])
-            if _beats(pruning, runs.cache[slot, FINISH], finish, gains, sizes):
-                return True
-    return False
 
 
 @inlined
@@ -122,7 +80,11 @@ def _swap_is_better(
             return False
         for k in range(len(gains)):
             gains[k] -= runs.cache[slot, YIELDS + k]
-    return _beats(pruning, clock, finish, gains, sizes)
+    no_worse, clearly_better = clock <= finish if pruning.earlier_is_better else clock == finish, False
+    for k in range(len(gains)):
+        no_worse &= gains[k] >= -1e-15 * sizes[k]
+        clearly_better |= gains[k] > CLEAR_GAP * sizes[k]
+    return no_worse and clearly_better
 
 
 @inner
@@ -150,28 +112,41 @@ def extend(
     rules: Rules,
     memory: Memory,
     pruning: Pruning,
+    screen: Screen,
     labels: Labels,
     steps: Indices,
     cursors: Indices,
     ends: Indices,
     out: Labels,
     work: Floats,
+    quota: int,
 ) -> int:
-    """Extend each project's labels, from its cursor to its end, until `out` is full; return how many.
+    """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done.
 
     A candidate with a NaN finish marks a formula that fails at a start time that a plan reaches.
     """
-    time, count, room, gains, sizes = len(rules.limits), 0, len(out.rows), work[1], work[2]
+    time, count, change = len(rules.limits), 0, work[0]
+    gains, sizes = work[1, time + 1 :], work[2, time + 1 :]
     for project in range(len(cursors)):
         first, last_edge = rules.edges[project, REQUIRES], rules.edges[project, END]
-        replaceable = len(pruning.substitutes) > 0 and not memory.fields[project, MASK]
-        stop = min(ends[project], cursors[project] + room)
-        room -= stop - cursors[project]
-        for label in range(cursors[project], stop):
+        for k in range(time):
+            change[k] = rules.costs[project, k]
+        label, stop = cursors[project] - 1, min(ends[project], cursors[project] + quota)
+        valued_at, finish = math.inf, math.inf
+        while label + 1 < stop and count < len(out.rows):
+            label += 1
+            ready = labels.rows[label, time]
+            # There is a screen only where earlier is better, so the run as last valued is an optimistic one.
+            if (
+                screen.first >= 0
+                and ready >= valued_at
+                and is_screened_out(screen, labels.rows, label, change, finish, time)
+            ):
+                continue
             done, last = runs_of(memory, labels.words, label, project), labels.origin[label, LAST]
             allowed, swappable = done < rules.most_runs[project], last >= 0 and last != project
             for k in range(time):
-                out.rows[count, k] = labels.rows[label, k] + rules.costs[project, k]
+                out.rows[count, k] = labels.rows[label, k] + change[k]
                 allowed &= out.rows[count, k] <= rules.limits[k]
             if not allowed:
                 continue
@@ -190,24 +165,21 @@ def extend(
             if not allowed or distinct > rules.max_distinct:
                 continue
 
-            ready = labels.rows[label, time]
-            slot = look_up(runs, project, ready)
-            finish = runs.cache[slot, FINISH]
-            if finish == math.inf:
-                continue
-            if replaceable and runs.cache[slot, USELESS] < 0:
-                useless = _has_substitute(runs, rules, pruning, project, ready, work)
+            if ready != valued_at:
                 slot = look_up(runs, project, ready)
-                runs.cache[slot, USELESS] = useless
-            if runs.cache[slot, USELESS] > 0:
-                continue
+                if runs.cache[slot, FINISH] == math.inf:
+                    continue
+                valued_at, finish = ready, runs.cache[slot, FINISH]
+                for k in range(len(gains)):
+                    change[time + 1 + k] = runs.cache[slot, YIELDS + k]
+                if screen.first >= 0 and is_screened_out(screen, labels.rows, label, change, finish, time):
+                    continue
             out.rows[count, time] = finish
             for k in range(len(gains)):
-                gains[k] = runs.cache[slot, YIELDS + k]
+                gains[k] = change[time + 1 + k]
                 out.rows[count, time + 1 + k] = labels.rows[label, time + 1 + k] + gains[k]
-            if swappable and _swap_is_better(
-                runs, pruning, last, project, labels.before[label], finish, gains, sizes
-            ):
+            before = labels.before[label]
+            if swappable and _swap_is_better(runs, pruning, last, project, before, finish, gains, sizes):
                 continue
             left = _mandatory_left(runs, rules, memory, pruning, out, count) if len(rules.mandatory) else 0
             if left < 0 or distinct + left > rules.max_distinct:
@@ -217,5 +189,6 @@ def extend(
             out.origin[count, PROGRESS] = labels.origin[label, PROGRESS] + steps[project]
             out.before[count] = ready
             count += 1
-        cursors[project] = stop
+        quota -= label + 1 - cursors[project]
+        cursors[project] = label + 1
     return count

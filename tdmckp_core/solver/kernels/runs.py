@@ -8,18 +8,18 @@ from typing import NamedTuple
 from numba.extending import register_jitable
 
 from tdmckp_core.formulas import operations
-from tdmckp_core.formulas.operations import MULTIPLY, NEGATE, NOISE, apply, tidy
+from tdmckp_core.formulas.operations import NEGATE, NOISE, apply, tidy
 from tdmckp_core.result import Floats, Indices
-from tdmckp_core.solver.kernels.jit import OPTIONS, inlined, inner
+from tdmckp_core.solver.kernels.jit import OPTIONS, inlined, inner, kernel
 
 for _name in ("same", "tidy", "add", "floor", "apply", "holds", "apply_to_one"):
-    register_jitable(**OPTIONS)(getattr(operations, _name))
+    register_jitable(forceinline=_name != "tidy", **OPTIONS)(getattr(operations, _name))
 
 # Instructions beside the codes of `operations`. A program is rows of (instruction, operand).
 PUSH, PUSH_START, JUMP, JUMP_IF_ZERO, RETURN = range(-5, 0)
 
 # Columns of `Runs.cache`. The yields follow, each with the sign that makes less better.
-READY, USELESS, FINISH, YIELDS = range(4)
+READY, FINISH, YIELDS = range(3)
 
 
 class Runs(NamedTuple):
@@ -48,7 +48,7 @@ def execute(program: Floats, line: int, start: float, stack: Floats) -> float:
             right = stack[top]
             if code < NEGATE:
                 top -= 1
-            stack[top] = stack[top] * right if code == MULTIPLY else apply(code, stack[top], right)
+            stack[top] = apply(code, stack[top], right)
             if not abs(stack[top]) < math.inf:
                 return math.nan
         elif code <= PUSH_START:
@@ -64,6 +64,12 @@ def execute(program: Floats, line: int, start: float, stack: Floats) -> float:
                 line = int(operand)
 
 
+@kernel
+def tabulate(program: Floats, line: int, starts: Floats, stack: Floats, values: Floats) -> None:
+    for index in range(len(starts)):
+        values[index] = execute(program, line, starts[index], stack)
+
+
 @inlined
 def is_late(finish: float, deadline: float) -> bool:
     return finish > deadline * (1 + NOISE)
@@ -72,7 +78,7 @@ def is_late(finish: float, deadline: float) -> bool:
 @inner
 def fill(runs: Runs, slot: int, project: int, ready: float) -> None:
     cache = runs.cache
-    cache[slot, READY], cache[slot, USELESS], cache[slot, FINISH] = ready, -1.0, math.inf
+    cache[slot, READY], cache[slot, FINISH] = ready, math.inf
     finish = start = max(ready, runs.earliest[project])
     if runs.entry[project, 0] >= 0:
         if start >= runs.deadline[project] * (1 - NOISE):

@@ -11,7 +11,7 @@ from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.jit import inlined, inner, kernel
 
 MAX_LEAVES = 1 << 15
-_POINTS_PER_LEAF = 8
+_POINTS_PER_LEAF = 16
 
 # Entries of `Tree.state`.
 LEAVES, FIRST_COLUMN, LAST_FOUND, WORK = range(4)
@@ -92,28 +92,35 @@ def plant(tree: Tree, members: Indices) -> None:
         level, depth = 2 * level, depth + 1
 
 
-@inner
+@inlined
 def insert(tree: Tree, point: int) -> None:
     node = 1
-    while True:
-        for k in range(tree.points.shape[1]):
-            tree.corner[node, k] = min(tree.corner[node, k], tree.points[point, k])
-        if node >= tree.state[LEAVES]:
-            break
+    while node < tree.state[LEAVES]:
         node = 2 * node + (tree.points[point, tree.link[node]] >= tree.split[node])
     tree.older[point] = tree.link[node]
     tree.link[node] = point
+    lowered = True
+    while node and lowered:
+        lowered = False
+        for k in range(tree.state[FIRST_COLUMN], tree.points.shape[1]):
+            if tree.points[point, k] < tree.corner[node, k]:
+                tree.corner[node, k], lowered = tree.points[point, k], True
+        node >>= 1
 
 
 @inlined
 def _at_most(table: Floats, row: int, query: Floats, first: int) -> bool:
+    at = np.uint64(row)
+    if len(query) - first == 3:  # Four criteria are common, and a loop this short costs more than its body.
+        a, b, c = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2)
+        return bool((table[at, a] <= query[a]) & (table[at, b] <= query[b]) & (table[at, c] <= query[c]))
     above = 0
     for k in range(first, len(query)):
-        above += table[row, k] > query[k]
+        above += table[at, np.uint64(k)] > query[np.uint64(k)]
     return above == 0
 
 
-@inner
+@inlined
 def find(tree: Tree, query: Floats) -> int:
     """A point that is at most `query` in every column that the tree compares, or -1."""
     first, leaves, point = tree.state[FIRST_COLUMN], tree.state[LEAVES], int(tree.state[LAST_FOUND])
