@@ -30,9 +30,14 @@ def select(page, grid, row, column):
 
 def type_into(page, grid, row, column, text):
     select(page, grid, row, column)
+    cell = cells(page, grid, row).nth(column)
+    expect(cell).to_have_attribute("aria-selected", "true")
     page.keyboard.press("Enter")
-    page.locator(".gdg-input").fill(text)
-    page.keyboard.press("Enter")
+    field = page.locator(".gdg-input")
+    expect(field).to_be_focused()
+    field.fill(text)
+    field.press("Enter")
+    expect(cell).to_have_text(text)
     wait_idle(page, quiet_ms=400)
 
 
@@ -66,6 +71,7 @@ def test_the_front_follows_edits_and_mistakes_keep_what_was_typed(model):
 
     type_into(model, "projects", 0, 3, "10 - tt")
     type_into(model, "projects", 1, 1, "")
+    expect(model.get_by_text("2 things to mend")).to_be_visible()
     go_to(model, "States")
     go_to(model, "Model")
     mistakes = model.locator(".st-key-model_mistakes")
