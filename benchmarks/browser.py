@@ -93,6 +93,9 @@ def _explore(
     names = result.problem.project_names
     popular = [names[project] for project in (-appearances(result.plans, len(names))).argsort()[:repeats]]
     driver.visit(page, server.url_of(source))
+    while (go_on := page.get_by_role("button", name="Go on searching")).count():
+        go_on.click()
+        driver.wait_idle(page)
     filters, selections = [], []
     for name in popular:
         expected = f"{len(apply_filters(result, Filters(include=(name,))).rows):,} of {len(result):,} plans"
@@ -100,7 +103,7 @@ def _explore(
         page.get_by_role("combobox", name="Must include").fill(name)
         option = page.get_by_role("option", name=name, exact=True)
         option.hover()
-        filters.append(_timed(page, _FRONT, expected, lambda: (page.mouse.down(), page.mouse.up())))
+        filters.append(_timed(page, _FRONT, expected, lambda: _click(page)))
         page.get_by_role("heading", name="plans").first.click()
         page.get_by_role("button", name="Reset filters").click()
         driver.wait_idle(page)
@@ -108,9 +111,14 @@ def _explore(
         point = result.plans.values[(step + 1) * len(result) // (repeats + 1)].tolist()
         page.mouse.move(*driver.place_of(driver.chart(page, _FRONT), point))
         page.wait_for_timeout(1000)
-        selections.append(_timed(page, _FRONT, "Selected plan", lambda: (page.mouse.down(), page.mouse.up())))
+        selections.append(_timed(page, _FRONT, "Selected plan", lambda: _click(page)))
         driver.wait_idle(page)
     return len(result), filters, selections
+
+
+def _click(page: Page) -> None:
+    page.mouse.down()
+    page.mouse.up()
 
 
 def _timed(page: Page, chart: str, text: str, act: Callable[[], object]) -> float:

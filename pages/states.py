@@ -27,8 +27,7 @@ st.caption(
 result = jobs.front_with_states(problem)
 if result is None:
     shell.stop()
-states = result.states
-if states is None or not len(states.amounts):
+if result.states is None or not len(result.states.amounts):
     st.info(
         "Keeping every state takes far more work than finding the front. The other pages do not need it. "
         "To see states, go on searching, or try a smaller budget or fewer projects.",
@@ -36,6 +35,7 @@ if states is None or not len(states.amounts):
     )
     shell.stop()
 
+states = result.states
 best = front if front.status == "exact" else result
 network = kept("network", (result, best), lambda: StateNetwork(problem, states, best))
 state = states_network.chosen_state(network)

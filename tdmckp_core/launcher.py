@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import errno
-import importlib
+import gc
 import os
 import socket
 import threading
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.solving import warm_up
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -18,10 +21,10 @@ _USUAL_PORTS = range(8501, 8601)
 def launch(port: int | None, open_browser: bool) -> None:
     """Serve the dashboard until interrupted. With no `port`, take the first free one from 8501."""
     port = _free_port() if port is None else _checked(port)
-    threading.Thread(target=_preload, name="tdmckp preload", daemon=True).start()
-
+    gc.set_threshold(50_000)  # At its usual pace, the collector takes a fifth of the time spent on imports.
     from streamlit.web import cli
 
+    threading.Thread(target=_preload, args=(port,), name="tdmckp preload", daemon=True).start()
     options = {"server.address": _ADDRESS, "server.port": port, "server.headless": not open_browser}
     flags = [f"--{name}={value}" for name, value in options.items()]
     cli.main(["run", str(app_script()), *flags], prog_name="tdmckp", standalone_mode=False)
@@ -34,9 +37,17 @@ def app_script() -> Path:
     return in_wheel if in_wheel.exists() else package.parent / "app.py"
 
 
-def _preload() -> None:
-    """Do the first page's slow imports while the server and the browser start."""
-    importlib.import_module("tdmckp_core.solving").warm_up()
+def _preload(port: int) -> None:
+    """Load the solver while the browser loads the page. Any sooner, it would hold up the server's start."""
+    while not _is_served(port):
+        time.sleep(0.02)
+    with suppress(Exception):  # The first search meets the same fault, and shows it on the page.
+        warm_up()
+
+
+def _is_served(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((_ADDRESS, port)) == 0
 
 
 def _free_port() -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -61,7 +62,8 @@ def show(
         "config": theme.CONFIG | {"responsive": False, "displayModeBar": "hover" if toolbar else False},
     }
     component = st.components.v2.component("tdmckp_chart", js=_chart_script(), isolate_styles=False)
-    component(key=key, data=data, height=height, on_pick_change=picked)
+    # In anything but bytes Streamlit looks for tables, and importing pandas would delay the first chart.
+    component(key=key, data=json.dumps(data).encode(), height=height, on_pick_change=picked)
 
 
 def load_plotly() -> None:

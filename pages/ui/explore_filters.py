@@ -141,9 +141,9 @@ def _order(filters: Filters, names: tuple[str, ...]) -> None:
         project("Starts with", "filter_opener", filters.starts_with, lambda name: _change(starts_with=name))
     with first:
         meaning = "Choose two projects: a plan must have both, and start the first one earlier."
-        project("Runs first", "filter_first", half_typed("filter_first"), add_order, help=meaning)
+        project("This project", "filter_first", half_typed("filter_first"), add_order, help=meaning)
     with then:
-        project("before", "filter_then", half_typed("filter_then"), add_order)
+        project("before this one", "filter_then", half_typed("filter_then"), add_order)
 
 
 def _amount(result: Result, measure: Measure, filters: Filters) -> None:

@@ -78,8 +78,8 @@ def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:
     if kind in (_BEST, _TABLE):
         order = keys[int(timed and count > 1)]
         if view.marked.sum() > _TABLE_ROWS:
-            labels = {key: f"Best by {names[key]}" for key in keys[:count]}
-            order = choose("Order", "table_order", labels, order, label_visibility="collapsed", width=220)
+            orders = {key: f"Best by {names[key]}" for key in keys[:count]}
+            order = choose("Order", "table_order", orders, order, label_visibility="collapsed", width=220)
         return [measures[order]], None
 
     flat = [measure.key for measure in plane_of(view.problem)]

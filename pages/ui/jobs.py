@@ -63,9 +63,9 @@ def searching(name: str = _FRONT) -> bool:
     return job is not None and not job.done.is_set()
 
 
-def current_result() -> Result | None:
+def current_result(name: str = _FRONT) -> Result | None:
     """What the search has found for the model as it is now. Starts nothing and draws nothing."""
-    job, problem = desks.job_named(_FRONT), session.problem()
+    job, problem = desks.job_named(name), session.problem()
     if job is None or isinstance(problem, ProblemError) or not _search_of(job).answers(problem):
         return None
     return _search_of(job).result_for(problem)
@@ -165,6 +165,11 @@ def _search_progress(search: FrontSearch) -> tuple[float, str]:
     return search.progress, text
 
 
+def _cancel(job: Job[Any]) -> None:
+    job.cancel.set()
+    job.done.wait(_PATIENCE)
+
+
 def _ends_soon(job: Job[Any]) -> bool:
     return job.done.wait(max(0.0, _PATIENCE - job.seconds))
 
@@ -186,4 +191,4 @@ def _watch(
         text = "Waiting for other searches to finish…"
     with st.container(horizontal=True, vertical_alignment="center", key=f"working_{name}"):
         st.progress(share, text)
-        st.button("Cancel", key=f"cancel_{name}", on_click=job.cancel.set, disabled=job.cancel.is_set())
+        st.button("Cancel", key=f"cancel_{name}", on_click=_cancel, args=(job,), disabled=job.cancel.is_set())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import importlib
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
@@ -29,6 +31,9 @@ class _PageEnded(BaseException):
 
 
 def run() -> None:
+    if "pandas" in sys.modules:
+        # Waits if another run is halfway through this import; Plotly would use the unfinished module.
+        importlib.import_module("pandas")
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide")
     pages = [
         st.Page(_script(name), title=title, icon=icon, default=name == _HOME)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
@@ -24,7 +25,7 @@ def badge(result: Result) -> None:
     st.markdown(f":{colour}-badge[{label}]", help="\n\n".join(map(plain, sentences)), width="content")
 
 
-def outcome(result: Result, go_on: Callable[[], object], key: str) -> None:
+def outcome(result: Result, go_on: Callable[[], Any], key: str) -> None:
     """Nothing for an exact front: the badge in the header says that."""
     if result.status == "infeasible":
         advice = [*map(plain, result.notes), "Change the rules or the budget on the Model page."]
@@ -38,13 +39,13 @@ def outcome(result: Result, go_on: Callable[[], object], key: str) -> None:
             st.button("Go on searching", key=f"go_on_{key}", on_click=go_on, icon=":material/play_arrow:")
 
 
-def stopped(sentence: str, action: str, go_on: Callable[[], object], key: str) -> None:
+def stopped(sentence: str, action: str, go_on: Callable[[], Any], key: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":orange[:material/info:] {sentence}", width="stretch")
         st.button(action, key=f"go_on_{key}", on_click=go_on, icon=":material/play_arrow:")
 
 
-def failure(error: Exception, again: Callable[[], object], key: str) -> None:
+def failure(error: Exception, again: Callable[[], Any], key: str) -> None:
     if isinstance(error, ProblemError):
         mistakes(error)
     elif isinstance(error, MemoryError):

@@ -10,7 +10,8 @@ from tdmckp_core.result import Floats, Indices
 
 def noise_in(*tables: Floats) -> Floats:
     """For each column, the difference below which two values count as equal."""
-    return np.max([NOISE * np.abs(table).max(axis=0, initial=0.0) for table in tables], axis=0)
+    sizes: Floats = np.max([np.abs(table).max(axis=0, initial=0.0) for table in tables], axis=0)
+    return NOISE * sizes
 
 
 def matching_rows(values: Floats, among: Floats) -> Indices:

@@ -189,4 +189,5 @@ class StateNetwork:
             return rows
         offsets = self._states.labels.offsets[rows[0] : rows[-1] + 2]
         hits = np.flatnonzero(self._states.labels.runs[offsets[0] : offsets[-1]] == step.project)
-        return rows[np.diff(hits.searchsorted(offsets - offsets[0])) < most]
+        has_runs_left: Mask = np.diff(hits.searchsorted(offsets - offsets[0])) < most
+        return rows[has_runs_left]

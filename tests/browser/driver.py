@@ -21,7 +21,7 @@ Place = tuple[float, float]
 ROOT = Path(__file__).parents[2]
 VIEWPORT: ViewportSize = {"width": 1366, "height": 768}
 PATIENCE_MS = 90_000  # Long enough for the one-time compile on a busy machine.
-ROW_HEIGHT = 35
+ROW_HEIGHT = 31
 
 _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && document.querySelector('.st-key-workspace_name p')
@@ -118,7 +118,7 @@ def edit_cell(page: Page, row: int, x: int, text: str, editor: Locator | None = 
     canvas = (editor or page.get_by_test_id("stDataFrame").first).locator("canvas").first
     box = canvas.bounding_box()
     assert box is not None
-    page.mouse.click(box["x"] + x, box["y"] + ROW_HEIGHT * (row + 1.5))
+    page.mouse.click(box["x"] + x, box["y"] + ROW_HEIGHT * (row + 1.5) + 1)
     field = page.locator(".gdg-input")
     page.wait_for_timeout(150)
     if not field.count():
@@ -134,7 +134,7 @@ def chart(page: Page, key: str) -> Locator:
 
 
 def choose(page: Page, label: str, option: str) -> None:
-    page.get_by_role("combobox", name=label).click()
+    page.get_by_role("combobox", name=label, exact=True).click()
     page.get_by_role("option", name=option, exact=True).click()
     wait_idle(page)
 

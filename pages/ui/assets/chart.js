@@ -91,7 +91,8 @@ async function draw(plot, data) {
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
 }
 
-export default function ({ data, parentElement, setTriggerValue }) {
+export default function ({ data: bytes, parentElement, setTriggerValue }) {
+  const data = JSON.parse(new TextDecoder().decode(bytes));
   const plot = parentElement.querySelector(".chart") ?? parentElement.appendChild(document.createElement("div"));
   plot.classList.add("chart");
   plot.dataset.chart = data.name;
