@@ -42,16 +42,26 @@ _OPTIONS = [
         metavar="SECONDS",
         help="Stop searching after this long; inf runs until exact.  [default: 30]",
     ),
-    click.option("--budget", "budgets", multiple=True, metavar="[COLUMN=]LIMIT", help="A budget; of cost if unnamed."),
+    click.option(
+        "--budget", "budgets", multiple=True, metavar="[COLUMN=]LIMIT", help="A budget; of cost if unnamed."
+    ),
     click.option("--maximize", multiple=True, metavar="COLUMN", help="A criterion of which more is better."),
     click.option("--minimize", multiple=True, metavar="COLUMN", help="A criterion of which less is better."),
-    click.option("--rank", "method", type=click.Choice(["weights", "targets", "topsis"]), help="Best plan first."),
-    click.option("--weight", "weights", multiple=True, metavar="NAME=W", help="A criterion's weight; 1 if left out."),
+    click.option(
+        "--rank", "method", type=click.Choice(["weights", "targets", "topsis"]), help="Best plan first."
+    ),
+    click.option(
+        "--weight", "weights", multiple=True, metavar="NAME=W", help="A criterion's weight; 1 if left out."
+    ),
     click.option("--target", "targets", multiple=True, metavar="NAME=VALUE", help="A wished-for value."),
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="A table's decimal mark, if in doubt."),
+    click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="A table's decimal mark, if in doubt."
+    ),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the table."),
-    click.option("--column", "columns", multiple=True, metavar="HEADER=ROLE", help="Say what a table's column is."),
-]  # fmt: skip
+    click.option(
+        "--column", "columns", multiple=True, metavar="HEADER=ROLE", help="Say what a table's column is."
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -116,11 +126,7 @@ def _report(output: Path, **options: Any) -> None:
     from tdmckp_core.report import check_report_path, write_report
 
     request = _Request(**options)
-    check_report_path(output)
-    if output.exists() and request.file.exists() and output.samefile(request.file):
-        raise ProblemError(
-            f'The report would overwrite its own input, "{output}". Choose another name after -o.'
-        )
+    check_report_path(output, source=request.file)
     workspace, result = _solved(request)
     write_report(result, workspace, output)
     _note(f"Wrote {output}.")

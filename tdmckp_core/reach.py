@@ -30,7 +30,7 @@ def affordable_runs(problem: Problem) -> list[float]:
     counts = []
     for project in problem.projects:
         room = [
-            float(math.floor(budget.limit / cost))
+            float(math.floor(min(budget.limit / cost, 10**18)))
             for budget, cost in zip(problem.budgets, project.costs, strict=True)
             if cost
         ]

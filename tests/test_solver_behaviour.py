@@ -85,7 +85,7 @@ def test_a_duration_that_falls_to_zero_is_refused():
         solve(table({"duration": "2 - t"}, max_runs=2))
 
 
-@pytest.mark.parametrize(("cost", "words"), [(0, "endless"), (0.0001, "100,000 runs")])
+@pytest.mark.parametrize(("cost", "words"), [(0, "endless"), (0.0001, "100,000 runs"), (1e-320, "runs")])
 def test_endless_plans_are_refused_with_the_way_out(cost, words):
     with pytest.raises(ProblemError, match=f"{words}.*max_runs, or set a horizon"):
         table({"cost": cost}, max_runs="unlimited")
