@@ -7,7 +7,7 @@ import pytest
 
 from tdmckp_core import solve
 from tdmckp_core.result import MAX_ALTERNATIVES
-from tdmckp_core.solver import engine
+from tdmckp_core.solver import dominance, engine, sequences
 from tdmckp_core.solving import Search
 from tdmckp_core.validation import parse_problem
 from tests.brute_force import draw_problem, efficient, every_plan
@@ -63,9 +63,11 @@ def test_fronts_ties_and_states(batch):
 
 @pytest.mark.parametrize("batch", BATCHES)
 def test_bounds_and_the_improver_lose_nothing(batch, monkeypatch):
-    """Small problems end before the improver starts, so the rounds are made short enough to bring it in."""
+    """Small problems end before the improver or a second core is called on, so the thresholds are lowered."""
     monkeypatch.setattr(engine, "FIRST_ROUND_WORK", 1)
     monkeypatch.setattr(engine, "ROUND_WORK", 400_000)
+    monkeypatch.setattr(dominance, "_WORTH_TWO_CORES", 2)
+    monkeypatch.setattr(sequences, "_WORTH_TWO_CORES", 2)
     for problem, plans in drawn(batch + 500, 30):
         assert_front_and_ties(problem, plans, solve(problem).to_dict())
 

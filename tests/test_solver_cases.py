@@ -1,9 +1,12 @@
 """Every case in tests/cases: its front, and its states and ties where it lists them."""
 
+from pathlib import Path
+
+import moocore
 import numpy as np
 import pytest
 
-from tdmckp_core import solve
+from tdmckp_core import load_problem, solve
 from tests.support import CASES, problem_of
 
 
@@ -39,3 +42,15 @@ def test_ties(name):
     plans = [plan for plan in solve(problem_of(name)).to_dict()["plans"] if plan["alternatives"]]
     found = [sorted(entry["sequence"] for entry in [plan, *plan["alternatives"]]) for plan in plans]
     assert sorted(found) == sorted(map(sorted, CASES[name]["ties"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "corner", "volume"),
+    [("repeat-30", 1693, [85, 0, 0], 76421442.31088229), ("once-20", 1785, [54, 0, 0], 20656872.422058)],
+)
+def test_larger_fronts_have_their_known_size_and_hypervolume(name, size, corner, volume):
+    result = solve(load_problem(Path(__file__).parent / "cases" / f"{name}.json"), None)
+    assert (result.status, len(result)) == ("exact", size)
+    assert moocore.hypervolume(result.plans.values * [1, -1, -1], ref=corner) == pytest.approx(
+        volume, rel=1e-12
+    )

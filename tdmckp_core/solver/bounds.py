@@ -20,7 +20,7 @@ from tdmckp_core.formulas.tree import Node
 from tdmckp_core.reach import latest_start
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.extend import CLEAR_GAP, Memory
-from tdmckp_core.solver.kernels.hope import add_best_filling, find_corners
+from tdmckp_core.solver.kernels.hope import add_best_filling, find_corners, weigh
 from tdmckp_core.solver.kernels.runs import tabulate
 from tdmckp_core.solver.kernels.tree import WORK, Tree, empty_tree, fill_tree, find_each
 from tdmckp_core.solver.model import Model
@@ -38,6 +38,13 @@ def spread_directions(criteria: int, most: int) -> Floats:
         steps += 1
     picks = combinations_with_replacement(range(criteria), steps)
     return np.array([np.bincount(pick, minlength=criteria) for pick in picks]) / steps
+
+
+def weighted_sums(points: Floats, weightings: Floats) -> Floats:
+    """A row for each point, with a column for each weighting."""
+    sums = np.zeros((len(points), len(weightings)))
+    weigh(np.ascontiguousarray(points), weightings.T.copy(), sums)
+    return sums
 
 
 class Bounds:
@@ -84,7 +91,7 @@ class Bounds:
         buffers = [np.empty((_MAX_CORNERS, count)) for _ in range(3)]
         while (found := find_corners(points[::stride].copy(), *buffers)) < 0:
             stride *= 3
-        self._corners = empty_tree(-buffers[-1][:found] @ self.directions.T)
+        self._corners = empty_tree(weighted_sums(buffers[-1][:found], -self.directions))
         fill_tree(self._corners, np.arange(found))
 
     def hopeful(self, hopes: Floats) -> tuple[Indices, int]:
@@ -139,11 +146,10 @@ class Bounds:
         return np.ascontiguousarray(order), gains, sizes
 
     def _own_gains(self, rows: Floats) -> Floats:
-        return rows[:, self.model.criteria] @ -self.directions.T
+        return weighted_sums(rows[:, self.model.criteria], -self.directions)
 
     def _rooms(self, rows: Floats) -> Floats:
-        rooms: Floats = np.maximum(1 - rows[:, self._columns] / self._limits, 0) @ self._prices.T + 1e-11
-        return rooms
+        return weighted_sums(np.maximum(1 - rows[:, self._columns] / self._limits, 0) + 1e-11, self._prices)
 
 
 def most_promising(hopes: Floats, count: int) -> Indices:

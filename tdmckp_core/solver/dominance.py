@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Generator
-from typing import TypeVar
+from functools import partial
 
 import numpy as np
 
@@ -14,31 +13,20 @@ from tdmckp_core.solver.kernels.extend import CLEAR_GAP
 from tdmckp_core.solver.kernels.screen import NO_SCREEN, Screen, fill_screen
 from tdmckp_core.solver.kernels.sweep import group_equal_keys, sweep
 from tdmckp_core.solver.kernels.tree import FIRST_COLUMN, empty_tree
+from tdmckp_core.solver.steps import STEP_WORK, Steps, side_by_side
 
-_Outcome = TypeVar("_Outcome")
-Steps = Generator[int, None, _Outcome]
-"""Work that can be paused. It yields how much it has done since, in units of roughly 10 ns."""
-
-STEP_WORK = 1_000_000
 _MAX_CELLS = 1 << 19
-
-
-def finish(steps: Steps[_Outcome]) -> _Outcome:
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            outcome: _Outcome = end.value
-            return outcome
+_WORTH_TWO_CORES = 8_000
 
 
 def find_beaters(
-    rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None
+    rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None, roughly: bool = False
 ) -> Steps[tuple[Indices, Indices]]:
     """The rows sorted, and for each row an unbeaten one that is no worse in any of `columns`, or -1.
 
     Only rows with equal `keys` are compared. Of equal rows the first beats the others. Rounding noise is
     forgiven in the columns from `exact_below` on. A row that wins only by noise may be left unbeaten.
+    Many rows sifted `roughly` are cut in two along the first column, for two cores; that may leave more.
     """
     count = len(rows)
     varying = [column for column in columns.tolist() if count and _varies(rows[:, column])]
@@ -49,14 +37,28 @@ def find_beaters(
     if keys is not None and keys.shape[1]:
         table, edges = np.full(2 << count.bit_length(), -1), np.zeros(count + 2, np.int64)
         group_equal_keys(np.ascontiguousarray(keys), table, np.empty(count, np.int64), edges, order)
-    tree = empty_tree(points)
-    tree.state[FIRST_COLUMN] = 1
-    beater, progress = np.empty(count, np.int64), np.zeros(3, np.int64)
-    scratch = np.empty((3, count + 1)), np.empty((2, count + 1), np.int64), np.zeros(len(noise))
+        roughly = False
+    parts = [(order, edges)]
+    if roughly and count > _WORTH_TWO_CORES:
+        is_low = points[:, 0] <= np.median(points[:: 1 + count // 200, 0])
+        parts = [(half, np.array([0, len(half)])) for half in map(np.flatnonzero, (is_low, ~is_low))]
+    beater, sweeps = np.empty(count, np.int64), []
+    for order, edges in parts:
+        tree, size = empty_tree(points), len(order) + 1
+        tree.state[FIRST_COLUMN] = 1
+        scratch = (
+            np.empty((3, size)),
+            np.empty((2, size), np.int64),
+            np.zeros(len(noise)),
+            np.zeros(3, np.int64),
+        )
+        sweeps.append(partial(sweep, tree, noise, order, edges, beater, *scratch, STEP_WORK))
     yield count * 2 + 5_000
-    while work := sweep(tree, noise, order, edges, beater, *scratch, progress, STEP_WORK):
+    work = STEP_WORK
+    while work >= STEP_WORK:
+        work = max(side_by_side(sweeps))
         yield work
-    return order, beater
+    return np.concatenate([order for order, _ in parts]), beater
 
 
 def nondominated(

@@ -6,8 +6,6 @@ of a search that ends depends neither on the machine's speed nor on the number o
 
 from __future__ import annotations
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from functools import cache, cached_property, partial
 from itertools import count
 
@@ -19,12 +17,12 @@ from tdmckp_core.result import Result, Status, StopReason
 from tdmckp_core.solver.alternatives import Links, find_alternatives
 from tdmckp_core.solver.assumption import Verdict, check_assumption
 from tdmckp_core.solver.bounds import Bounds
-from tdmckp_core.solver.dominance import Steps, finish
 from tdmckp_core.solver.front import Candidates
 from tdmckp_core.solver.improver import Improver
 from tdmckp_core.solver.labels import LabelSearch
 from tdmckp_core.solver.model import Model, Sequences
 from tdmckp_core.solver.sequences import SequenceSearch
+from tdmckp_core.solver.steps import Steps, finish, side_by_side, spend
 from tdmckp_core.solver.subsets import SubsetSearch
 from tdmckp_core.solver.trail import Trail
 
@@ -51,7 +49,6 @@ class Engine:
         self._proving = self._prover.steps()
         self._improving = self._improve()
         self._learnt_version, self._next_lesson = 0, 0
-        self._threads = int(os.environ.get("TDMCKP_THREADS", "2"))
 
     @property
     def is_out_of_memory(self) -> bool:
@@ -71,17 +68,10 @@ class Engine:
         elif self._prover and not self._is_bounded and 2 < self.rounds <= _SOLO_ROUNDS:
             self._prove(ROUND_WORK)
         elif self._prover is None or (self._is_bounded and self.rounds <= 1 + _HEAD_START):
-            _spend(self._improving, ROUND_WORK)
+            spend(self._improving, ROUND_WORK)
         else:
             self._share_plans()
-            if self._threads < 2:
-                _spend(self._improving, ROUND_WORK)
-                self._prove(ROUND_WORK)
-            else:
-                with ThreadPoolExecutor(1) as pool:
-                    improving = pool.submit(_spend, self._improving, ROUND_WORK)
-                    self._prove(ROUND_WORK)
-                    improving.result()
+            side_by_side([partial(self._prove, ROUND_WORK), partial(spend, self._improving, ROUND_WORK)])
         if self._prover is None and self._salvaged is not None:
             finish(self._improver.adopt(self._salvaged))
             self._salvaged = None
@@ -162,7 +152,7 @@ class Engine:
 
     def _prove(self, quota: int) -> None:
         try:
-            self.is_proven = self.is_proven or _spend(self._proving, quota)
+            self.is_proven = self.is_proven or spend(self._proving, quota)
         except MemoryError:
             if self._prover:
                 self._salvaged = self._prover.trail.sequences(self._prover.best_plans())
@@ -185,12 +175,3 @@ class Engine:
                 yield ROUND_WORK
             yield from improver.adopt(beam.trail.sequences(beam.plans))
             yield from improver.start_greedily(8 << min(turn, 5), jitter=0.3)
-
-
-def _spend(steps: Steps[None], quota: int) -> bool:
-    """Advance by about `quota`; whether the steps have ended."""
-    for work in steps:
-        quota -= work
-        if quota <= 0:
-            return False
-    return True

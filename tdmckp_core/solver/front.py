@@ -9,9 +9,10 @@ import numpy as np
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.result import Floats, Indices, Plans, States
-from tdmckp_core.solver.dominance import find_beaters, finish
+from tdmckp_core.solver.dominance import find_beaters
 from tdmckp_core.solver.kernels.sweep import rank_within_noise
 from tdmckp_core.solver.model import Model, Sequences
+from tdmckp_core.solver.steps import finish
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.result import Floats, Indices
-from tdmckp_core.solver.bounds import UNBOUNDED, Bounds, spread_directions
-from tdmckp_core.solver.dominance import STEP_WORK, Steps, nondominated
+from tdmckp_core.solver.bounds import UNBOUNDED, Bounds, spread_directions, weighted_sums
+from tdmckp_core.solver.dominance import nondominated
 from tdmckp_core.solver.kernels.neighbours import Archive, Bench, build, explore
 from tdmckp_core.solver.kernels.tree import WORK, empty_tree, fill_tree
 from tdmckp_core.solver.model import Model, Sequences
+from tdmckp_core.solver.steps import STEP_WORK, Steps
 
 _MAX_PLANS = 200_000
 _MAX_STORED_RUNS = 20_000_000
@@ -85,7 +86,7 @@ class Improver:
             archive, spent = self._archive(), 0
             weights = self._weights(self._nearest_directions(todo))
             quota = 4 * STEP_WORK + 150 * len(self.points)
-            while len(todo) and spent < quota and archive.count[0] < len(self.points) + _ROOM // 2:
+            while len(todo) and spent < quota and archive.size[0] < len(self.points) + _ROOM // 2:
                 work = archive.tree.state[WORK]
                 done = explore(
                     self._runs, self.model.rules, archive, self._bench, todo, weights, self._pause, STEP_WORK
@@ -116,8 +117,9 @@ class Improver:
 
     def _nearest_directions(self, plans: Indices) -> Floats:
         """For each plan, a weighting under which it is close to the best."""
-        best = (self.points[:: 1 + len(self.points) // 4096] @ self._directions.T).min(axis=0)
-        nearest: Floats = self._directions[(self.points[plans] @ self._directions.T - best).argmin(axis=1)]
+        best = weighted_sums(self.points[:: 1 + len(self.points) // 1024], self._directions).min(axis=0)
+        shortfalls = weighted_sums(self.points[plans], self._directions) - best
+        nearest: Floats = self._directions[shortfalls.argmin(axis=1)]
         return nearest
 
     def _weights(self, directions: Floats) -> Floats:
@@ -137,7 +139,7 @@ class Improver:
         return Archive(tree, self.model.criteria, projects, offsets, np.array([count], np.int64))
 
     def _absorb(self, archive: Archive) -> Steps[None]:
-        count = int(archive.count[0])
+        count = int(archive.size[0])
         if count > len(self.points):
             sequences = Sequences(archive.projects, archive.offsets[: count + 1])
             yield from self._keep_best(sequences, archive.tree.points[:count])

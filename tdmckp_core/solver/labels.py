@@ -9,8 +9,9 @@ import numpy as np
 
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds, most_promising
-from tdmckp_core.solver.dominance import Steps, find_beaters, finish, near_ties
+from tdmckp_core.solver.dominance import find_beaters, near_ties
 from tdmckp_core.solver.model import Model
+from tdmckp_core.solver.steps import Steps, finish
 from tdmckp_core.solver.trail import Trail
 
 _BOUNDED_AT_ONCE = 16_384
@@ -37,20 +38,26 @@ class LabelSearch(ABC):
 
     @property
     def plans(self) -> Indices:
-        return np.concatenate([nodes for _, nodes in self._found])
+        return np.concatenate([nodes for _, nodes in (*self._found, self._uncollected())])
 
     def best_plans(self) -> Indices:
-        return finish(self._unbeaten())[1]
+        return finish(self._unbeaten([*self._found, self._uncollected()]))[1]
+
+    def _uncollected(self) -> tuple[Floats, Indices]:
+        """The rows and nodes of valid plans that have yet to be collected."""
+        return np.empty((0, self.model.width)), np.empty(0, np.int64)
 
     def _reserve(self, labels: int, words: int) -> None:
         """Refuse this many labels at once if they, and the copies made in sifting, would not fit."""
         per_label = 8 * (3 * self.model.width + 2 * words + 20)
-        found = 8 * (self.model.width + 12) * sum(len(nodes) for _, nodes in self._found)
+        found = 8 * (self.model.width + 12) * (len(self._found[0][1]) + self._unsifted)
         needed = labels * per_label + 2 * self.trail.nbytes + found
         if needed > self.memory_limit or self.trail.node_count > _MAX_NODES:
             raise MemoryError
 
-    def _sift(self, rows: Floats, keys: Indices, columns: Indices) -> Steps[tuple[Indices, Indices, Indices]]:
+    def _sift(
+        self, rows: Floats, keys: Indices, columns: Indices, roughly: bool = False
+    ) -> Steps[tuple[Indices, Indices, Indices]]:
         """The dominance rule: the rows to keep, sorted; the discarded ones that may tie; and their beaters.
 
         A label beats another with the same `keys`, and so the same options, if it is no worse in `columns`.
@@ -59,7 +66,7 @@ class LabelSearch(ABC):
         """
         if self.by_amount:
             keys, columns = np.column_stack([keys, rows[:, 0].astype(np.int64)]), columns[columns > 0]
-        order, beater = yield from find_beaters(rows, columns, self.model.time, keys)
+        order, beater = yield from find_beaters(rows, columns, self.model.time, keys, roughly)
         tied = near_ties(rows, beater, self.yields)
         return order[beater[order] < 0], tied, beater[tied]
 
@@ -87,13 +94,14 @@ class LabelSearch(ABC):
 
     def _collect(self, rows: Floats, nodes: Indices, last: bool = False) -> Steps[None]:
         """Add valid plans, and now and then drop those that are clearly beaten."""
-        self._found.append((rows, nodes))
+        if len(nodes):
+            self._found.append((rows, nodes))
         self._unsifted += len(nodes)
         if not self.by_amount and (last or self._unsifted > 50_000 + 2 * len(self._found[0][1])):
-            self._found, self._unsifted = [(yield from self._unbeaten())], 0
+            self._found, self._unsifted = [(yield from self._unbeaten(self._found))], 0
 
-    def _unbeaten(self) -> Steps[tuple[Floats, Indices]]:
-        rows, nodes = np.concatenate([rows for rows, _ in self._found]), self.plans
+    def _unbeaten(self, found: list[tuple[Floats, Indices]]) -> Steps[tuple[Floats, Indices]]:
+        rows, nodes = (np.concatenate(parts) for parts in zip(*found, strict=True))
         order, beater = yield from find_beaters(rows, self.model.criteria)
         beater[near_ties(rows, beater, self.model.criteria[::-1])] = -1
         kept = order[beater[order] < 0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
@@ -11,7 +12,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.plans import value_plan
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds
-from tdmckp_core.solver.dominance import Steps, nondominated, screen_of
+from tdmckp_core.solver.dominance import find_beaters, screen_of
 from tdmckp_core.solver.kernels.extend import (
     CEILING,
     COMPLETE,
@@ -28,9 +29,11 @@ from tdmckp_core.solver.labels import LabelSearch
 from tdmckp_core.solver.memory import memory_for_sequences, word_count
 from tdmckp_core.solver.model import Model
 from tdmckp_core.solver.shelf import Shelf
+from tdmckp_core.solver.steps import Steps, side_by_side
 
 _PAIRS_AT_ONCE = 1 << 18
 _CANDIDATES_AT_ONCE = 1 << 15
+_WORTH_TWO_CORES = 50_000
 _PAIRS_IN_A_BATCH = 4_000_000
 
 
@@ -62,7 +65,7 @@ class SequenceSearch(LabelSearch):
         self._window = 1 if single_amounts else int(self._steps[self._usable].min(initial=2**62))
 
         self._pruning = Pruning(earlier_is_better, model.shortest)
-        self._runs = model.new_runs(1 << 12 if model.size * model.longest < 100 else 1 << 18)
+        self._runs = [model.new_runs(min(128 * model.size * model.longest, 1 << 16)) for _ in range(2)]
         self._rivals = self._blank(0)
         self._shelf = Shelf(self._blank(0))
 
@@ -80,15 +83,22 @@ class SequenceSearch(LabelSearch):
             np.array([[0, -1, empty_plan_is_valid, 0]], np.int64),
             np.zeros(1),
         )
-        self._rivals = self._blank(0) if self._counts_all or self.by_amount else root
-        yield from self._shelve(root)
+        shelf.add(root)
+        if self.by_amount:
+            yield from self._collect(*_valid_plans(root))
+        else:
+            self._rivals = root
         cursors = np.zeros(model.size, np.int64)
         while (ends := self._next_batch(cursors)) is not None:
             yield from self._settle((yield from self._extend(cursors, ends)))
             finished = int(cursors[self._usable].min())
             shelf.drop_first(finished)
             cursors[self._usable] -= finished
-        yield from self._collect(root.rows[:0], root.origin[:0, NODE], last=True)
+        yield from self._collect(*self._uncollected(), last=True)
+        self._rivals = self._blank(0)
+
+    def _uncollected(self) -> tuple[Floats, Indices]:
+        return _valid_plans(self._rivals)
 
     def _next_batch(self, cursors: Indices) -> Indices | None:
         """For each project, where the labels end that it takes into the next batch."""
@@ -109,20 +119,39 @@ class SequenceSearch(LabelSearch):
     def _extend(self, cursors: Indices, ends: Indices) -> Steps[Labels]:
         """The rivals followed by the batch's candidates."""
         model, shelf, parts = self.model, self._shelf, [self._rivals]
-        work, count = np.empty((3, model.width)), len(self._rivals.rows)
-        pairs = int((ends - cursors).sum())
-        screen = NO_SCREEN
+        pairs, screen = int((ends - cursors).sum()), NO_SCREEN
         if self._pruning.earlier_is_better and not self._words and not self.by_amount:
             screen = screen_of(self._rivals.rows, int(self._by_spent), pairs)
+        # Each lane has its share of the projects, so that two cores can work at once.
+        lanes = 2 if pairs > _WORTH_TWO_CORES else 1
+        lane_of = np.arange(model.size) % lanes
+        ranges = [(cursors.copy(), np.where(lane_of == lane, ends, cursors)) for lane in range(lanes)]
+        cursors[:] = ends
+
+        def advance(lane: int) -> Labels:
+            out, work = self._blank(min(pairs, _CANDIDATES_AT_ONCE)), np.empty((3, model.width))
+            tables = (
+                self._runs[lane],
+                model.rules,
+                self.memory,
+                self._pruning,
+                screen,
+                shelf.labels,
+                self._steps,
+            )
+            made = extend(*tables, *ranges[lane], out, work, _PAIRS_AT_ONCE)
+            return Labels._make(
+                array[:made].copy() if 2 * made < len(array) else array[:made] for array in out
+            )
+
         while pairs:
-            self._reserve(count + _CANDIDATES_AT_ONCE + shelf.capacity // 3, self._words)
-            out = self._blank(min(pairs, _CANDIDATES_AT_ONCE))
-            tables = self._runs, model.rules, self.memory, self._pruning, screen, shelf.labels, self._steps
-            made = extend(*tables, cursors, ends, out, work, _PAIRS_AT_ONCE)
-            parts.append(Labels(*(array[:made] for array in out)))
-            self._refuse_failed_formula(parts[-1])
-            count, before, pairs = count + made, pairs, int((ends - cursors).sum())
-            yield (before - pairs) // 2 + 8 * made + 5_000
+            self._reserve(sum(len(part.rows) for part in parts) + shelf.capacity // 3, self._words)
+            made = side_by_side([partial(advance, lane) for lane in range(lanes)])
+            for part in made:
+                self._refuse_failed_formula(part)
+            parts += made
+            before, pairs = pairs, sum(int((last - first).sum()) for first, last in ranges)
+            yield ((before - pairs) // 2 + 8 * sum(len(part.rows) for part in made)) // lanes + 5_000
         return _joined(parts)
 
     def _settle(self, labels: Labels) -> Steps[None]:
@@ -138,7 +167,9 @@ class SequenceSearch(LabelSearch):
         keys = self._keys(labels)
         if not self._pruning.earlier_is_better:
             columns = columns[columns != model.time]
-        kept, tied, beaters = yield from self._sift(labels.rows, keys, columns)
+        kept, tied, beaters = yield from self._sift(
+            labels.rows, keys, columns, self._window == 1 and self._by_spent
+        )
 
         def hopes_of(bounds: Bounds, rows: Indices) -> Floats:
             return bounds.hopes_in_any_order(labels.rows[rows], labels.words[rows], self.memory)
@@ -149,22 +180,24 @@ class SequenceSearch(LabelSearch):
             new = new[np.argsort(progress[new - old], kind="stable")]
         alive = np.arange(len(labels.rows)) < old
         alive[new] = True
+        retired = [tied[tied < old]]
         linked = (tied >= old) & alive[beaters]
         tied, beaters = tied[linked], beaters[linked]
         nodes = labels.origin[:, NODE]
         nodes[new] = trail.add(nodes[new], labels.origin[new, LAST])
         trail.link(nodes[beaters], trail.add(nodes[tied], labels.origin[tied, LAST]))
-        yield from self._shelve(_taken(labels, new))
+        self._shelf.add(_taken(labels, new))
 
+        # A valid plan is collected once it is no rival any more, unless another has clearly beaten it.
         rivals = kept[alive[kept]]
         # Dropping rivals only prunes less, so they go where they cannot win or cost more than they save.
         if self._counts_all or (self.by_amount and self._by_spent) or old > 20 * len(progress) + 50_000:
-            rivals = rivals[:0]
+            retired, rivals = [*retired, rivals], rivals[:0]
         elif self._by_spent and not one_amount:
-            rivals = rivals[
-                (yield from nondominated(labels.rows[rivals], columns[1:], model.time, keys[rivals]))
-            ]
+            _, beater = yield from find_beaters(labels.rows[rivals], columns[1:], model.time, keys[rivals])
+            retired, rivals = [*retired, rivals[beater >= 0]], rivals[beater < 0]
         self._rivals = _taken(labels, rivals)
+        yield from self._collect(*_valid_plans(_taken(labels, np.concatenate(retired))))
 
     def _keys(self, labels: Labels) -> Indices:
         """Labels compare if they remember the same and, unless earlier is proven better, finish together."""
@@ -173,11 +206,6 @@ class SequenceSearch(LabelSearch):
         # Dropping the last 10 bits joins only finishes that differ by noise.
         finish = (np.ascontiguousarray(labels.rows[:, self.model.time]).view(np.int64) + 512) >> 10
         return np.column_stack([labels.words, finish])
-
-    def _shelve(self, labels: Labels) -> Steps[None]:
-        self._shelf.add(labels)
-        complete = np.flatnonzero(labels.origin[:, COMPLETE])
-        yield from self._collect(labels.rows.take(complete, axis=0), labels.origin[complete, NODE])
 
     def _blank(self, count: int) -> Labels:
         words, origin = np.empty((count, self._words), np.int64), np.empty((count, 4), np.int64)
@@ -198,8 +226,13 @@ def refuse(model: Model, sequence: Sequence[int]) -> NoReturn:
     )
 
 
+def _valid_plans(labels: Labels) -> tuple[Floats, Indices]:
+    complete = np.flatnonzero(labels.origin[:, COMPLETE])
+    return labels.rows.take(complete, axis=0), labels.origin[complete, NODE]
+
+
 def _taken(labels: Labels, rows: Indices) -> Labels:
-    return Labels(*(array.take(rows, axis=0) for array in labels))
+    return Labels._make(array.take(rows, axis=0) for array in labels)
 
 
 def _joined(parts: list[Labels]) -> Labels:

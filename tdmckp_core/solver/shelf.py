@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from tdmckp_core.result import Indices
 from tdmckp_core.solver.kernels.extend import PROGRESS, Labels
@@ -11,7 +14,7 @@ from tdmckp_core.solver.kernels.extend import PROGRESS, Labels
 class Shelf:
     def __init__(self, empty: Labels) -> None:
         # Progress has an array of its own as well, since a search in a strided one would copy it.
-        self._arrays = [*empty, np.empty(0, np.int64)]
+        self._arrays: list[NDArray[Any]] = [*empty, np.empty(0, np.int64)]
         self._start = self._end = 0
 
     @property
@@ -20,7 +23,7 @@ class Shelf:
 
     @property
     def labels(self) -> Labels:
-        return Labels(*(array[self._start : self._end] for array in self._arrays[:-1]))
+        return Labels._make(array[self._start : self._end] for array in self._arrays[:-1])
 
     @property
     def progress(self) -> Indices:

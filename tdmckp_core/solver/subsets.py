@@ -11,11 +11,11 @@ from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.plans import value_run
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds
-from tdmckp_core.solver.dominance import Steps
 from tdmckp_core.solver.kernels.extend import CEILING, SHIFT, WORD
 from tdmckp_core.solver.labels import LabelSearch
 from tdmckp_core.solver.memory import counts_distinct, named_by_rules, pack, word_count
 from tdmckp_core.solver.model import Model
+from tdmckp_core.solver.steps import Steps
 
 
 @dataclass(frozen=True)

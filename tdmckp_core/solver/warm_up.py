@@ -9,11 +9,12 @@ import numpy as np
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.problem import Budget, Criterion, Problem, Project
 from tdmckp_core.solver.bounds import Bounds
-from tdmckp_core.solver.dominance import finish, screen_of
+from tdmckp_core.solver.dominance import screen_of
 from tdmckp_core.solver.front import Candidates
 from tdmckp_core.solver.improver import Improver
 from tdmckp_core.solver.model import Model
 from tdmckp_core.solver.sequences import SequenceSearch
+from tdmckp_core.solver.steps import finish
 
 
 def run_every_kernel() -> None:

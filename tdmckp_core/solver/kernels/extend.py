@@ -6,10 +6,10 @@ import math
 from typing import NamedTuple
 
 from tdmckp_core.result import Floats, Indices
-from tdmckp_core.solver.kernels.jit import inlined, inner, kernel
+from tdmckp_core.solver.kernels.jit import inlined, inner, kernel, whole
 from tdmckp_core.solver.kernels.rules import END, EXCLUDES, REQUIRES, Rules
 from tdmckp_core.solver.kernels.runs import FINISH, YIELDS, Runs, is_late, look_up
-from tdmckp_core.solver.kernels.screen import Screen, is_screened_out
+from tdmckp_core.solver.kernels.screen import Screen, skip_beaten
 
 CLEAR_GAP = 1e-9
 """A difference of this share of the sizes involved is surely no rounding noise."""
@@ -125,24 +125,18 @@ def extend(
 
     A candidate with a NaN finish marks a formula that fails at a start time that a plan reaches.
     """
-    time, count, change = len(rules.limits), 0, work[0]
+    time, count, change = len(rules.limits), whole(0), work[0]
     gains, sizes = work[1, time + 1 :], work[2, time + 1 :]
     for project in range(len(cursors)):
         first, last_edge = rules.edges[project, REQUIRES], rules.edges[project, END]
         for k in range(time):
             change[k] = rules.costs[project, k]
-        label, stop = cursors[project] - 1, min(ends[project], cursors[project] + quota)
-        valued_at, finish = math.inf, math.inf
-        while label + 1 < stop and count < len(out.rows):
-            label += 1
-            ready = labels.rows[label, time]
-            # There is a screen only where earlier is better, so the run as last valued is an optimistic one.
-            if (
-                screen.first >= 0
-                and ready >= valued_at
-                and is_screened_out(screen, labels.rows, label, change, finish, time)
-            ):
-                continue
+        ahead, stop, valued_at = cursors[project], min(ends[project], cursors[project] + quota), math.inf
+        while count < len(out.rows):
+            ahead = label = skip_beaten(screen, labels.rows, ahead, stop, change, valued_at, time)
+            if label == stop:
+                break
+            ahead, ready = label + 1, labels.rows[label, time]
             done, last = runs_of(memory, labels.words, label, project), labels.origin[label, LAST]
             allowed, swappable = done < rules.most_runs[project], last >= 0 and last != project
             for k in range(time):
@@ -169,12 +163,13 @@ def extend(
                 slot = look_up(runs, project, ready)
                 if runs.cache[slot, FINISH] == math.inf:
                     continue
-                valued_at, finish = ready, runs.cache[slot, FINISH]
+                valued_at, change[time] = ready, runs.cache[slot, FINISH]
                 for k in range(len(gains)):
                     change[time + 1 + k] = runs.cache[slot, YIELDS + k]
-                if screen.first >= 0 and is_screened_out(screen, labels.rows, label, change, finish, time):
+                if screen.first >= 0:
+                    ahead = label  # The screen has another look, now with the true run.
                     continue
-            out.rows[count, time] = finish
+            out.rows[count, time] = finish = change[time]
             for k in range(len(gains)):
                 gains[k] = change[time + 1 + k]
                 out.rows[count, time + 1 + k] = labels.rows[label, time + 1 + k] + gains[k]
@@ -189,6 +184,6 @@ def extend(
             out.origin[count, PROGRESS] = labels.origin[label, PROGRESS] + steps[project]
             out.before[count] = ready
             count += 1
-        quota -= label + 1 - cursors[project]
-        cursors[project] = label + 1
+        quota -= ahead - cursors[project]
+        cursors[project] = ahead
     return count

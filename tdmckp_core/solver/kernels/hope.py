@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.extend import Memory, runs_of
-from tdmckp_core.solver.kernels.jit import inlined, kernel
+from tdmckp_core.solver.kernels.jit import inlined, kernel, whole
 
 OPEN_END = 1e160
 """Stands for infinity in a corner, so that a zero weight can multiply it."""
@@ -59,11 +59,11 @@ def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -
     splits it, once for each column. Points come sorted by the first column, so the part that is cut
     in that column is never hit again.
     """
-    width, alive, done = points.shape[1], 1, 0
+    width, alive, done = points.shape[1], whole(1), whole(0)
     for k in range(width):
         active[0, k] = OPEN_END
     for point in range(len(points)):
-        hits, index = 0, 0
+        hits, index = whole(0), whole(0)
         while index < alive:
             below = 0
             for k in range(1, width):
@@ -95,3 +95,12 @@ def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -
     for index in range(alive):
         _copy(active, index, corners, done + index)
     return done + alive
+
+
+@kernel
+def weigh(points: Floats, weights: Floats, sums: Floats) -> None:
+    """Add `points @ weights` to `sums`. NumPy would start threads that take the second core for nothing."""
+    for row in range(len(points)):
+        for k in range(points.shape[1]):
+            for column in range(weights.shape[1]):
+                sums[row, column] += points[row, k] * weights[k, column]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from tdmckp_core.solver.cache import kernel_folder
 
@@ -33,3 +34,9 @@ def inner(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """Like `inner`, for a step so small that passing its arrays would cost more than the step."""
     return cast(_Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+
+
+@inlined
+def whole(number: int) -> int:
+    """As a plain 64-bit integer. Numba compiles a function again for each literal or narrower argument."""
+    return np.int64(number)  # type: ignore[return-value]

@@ -8,11 +8,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.result import Floats, Indices
-from tdmckp_core.solver.kernels.jit import inlined, inner, kernel
+from tdmckp_core.solver.kernels.jit import inlined, inner, kernel, whole
 from tdmckp_core.solver.kernels.rules import Rules, Sequence, obeys
 from tdmckp_core.solver.kernels.runs import YIELDS, Runs, run_from
 from tdmckp_core.solver.kernels.tree import WORK, Tree, find, insert
@@ -29,7 +27,8 @@ class Archive(NamedTuple):
     """The columns of a row that the tree holds."""
     projects: Sequence
     offsets: Indices
-    count: Indices
+    size: Indices
+    """One entry: how many plans it holds."""
 
 
 class Bench(NamedTuple):
@@ -84,11 +83,11 @@ def _survey(runs: Runs, rules: Rules, bench: Bench, length: int, pause: float) -
         for k in range(len(row)):
             bench.prefix[position, k] = row[k]
         if position < length:
-            _add_run(runs, rules, np.int64(bench.plan[position]), row)
+            _add_run(runs, rules, whole(bench.plan[position]), row)
             bench.counts[bench.plan[position]] += 1
     bench.slack[length] = math.inf
     for position in range(length - 1, -1, -1):
-        project = np.int64(bench.plan[position])
+        project = whole(bench.plan[position])
         slack = runs.deadline[project] - bench.prefix[position + 1, time]
         bench.slack[position] = min(slack, bench.slack[position + 1])
         _set(row, bench.prefix, position)
@@ -104,7 +103,7 @@ def _survey(runs: Runs, rules: Rules, bench: Bench, length: int, pause: float) -
 def _place(runs: Runs, rules: Rules, bench: Bench, length: int, project: int, weights: Floats) -> int:
     """Choose where `project` and its missing prerequisites would do best; -1 if nowhere. Returns the work."""
     time, row, best = len(rules.limits), bench.row, math.inf
-    first, end = bench.bundle_edges[project], bench.bundle_edges[project + 1]
+    first, end = int(bench.bundle_edges[project]), int(bench.bundle_edges[project + 1])
     bench.places[project] = -1
     for position in range(length, -1, -1):
         _set(row, bench.prefix, position)
@@ -130,7 +129,7 @@ def _place(runs: Runs, rules: Rules, bench: Bench, length: int, project: int, we
 
 @inner
 def _compose(bench: Bench, length: int, drop: int, project: int, place: int) -> int:
-    """Write to `trial` the plan less its run at `drop`, with `project` before `place`; -1 leaves either out."""
+    """Write to `trial` the plan less its run at `drop`, with `project` before `place`; -1 means none."""
     size = 0
     for position in range(length + 1):
         if position == place:
@@ -151,7 +150,7 @@ def _value(runs: Runs, rules: Rules, bench: Bench, size: int, unchanged: int) ->
     time, row = len(rules.limits), bench.row
     _set(row, bench.prefix, unchanged)
     for position in range(unchanged, size):
-        _add_run(runs, rules, np.int64(bench.trial[position]), row)
+        _add_run(runs, rules, whole(bench.trial[position]), row)
         if not row[time] < math.inf:
             return False
     fits = True
@@ -171,7 +170,7 @@ def _is_new(archive: Archive, bench: Bench) -> bool:
 @inner
 def _offer(rules: Rules, archive: Archive, bench: Bench, size: int) -> None:
     """Keep the valued trial if it is a valid plan that nothing in the archive beats."""
-    count = archive.count[0]
+    count = archive.size[0]
     start = archive.offsets[count]
     if count == len(archive.tree.points) or start + size > len(archive.projects):
         return
@@ -180,7 +179,7 @@ def _offer(rules: Rules, archive: Archive, bench: Bench, size: int) -> None:
             archive.tree.points[count, k] = bench.row[archive.columns[k]]
         for position in range(size):
             archive.projects[start + position] = bench.trial[position]
-        archive.offsets[count + 1], archive.count[0] = start + size, count + 1
+        archive.offsets[count + 1], archive.size[0] = start + size, count + 1
         insert(archive.tree, count)
 
 
@@ -203,7 +202,7 @@ def build(
     The plan ends at a -1, and is left there for the next call. A wish of -1 - p asks for project p only
     if the plan lacks it, whatever it is worth.
     """
-    length, nothing = 0, np.int64(-1)
+    length, nothing = whole(0), whole(-1)
     while bench.plan[length] >= 0:
         length += 1
     _survey(runs, rules, bench, length, pause)
@@ -243,7 +242,7 @@ def explore(
     quota: int,
 ) -> int:
     """Try each plan with a run added, dropped, exchanged or moved. Returns how many plans fitted `quota`."""
-    time, row, nothing = len(rules.limits), bench.row, np.int64(-1)
+    time, row, nothing = len(rules.limits), bench.row, whole(-1)
     state, doubt = archive.tree.state, 0.0 if runs.timeless else _DOUBT
     limit = state[WORK] + quota
     for index in range(len(plans)):
@@ -268,7 +267,7 @@ def explore(
                 max(0, drop - _REACH), 0 if runs.timeless else min(length, drop + _REACH + 1) + 1
             ):
                 if place < drop or place > drop + 2:
-                    _try(runs, rules, archive, bench, length, drop, np.int64(bench.plan[drop]), place)
+                    _try(runs, rules, archive, bench, length, drop, whole(bench.plan[drop]), place)
             freed = bench.prefix[drop + 1, time] - bench.prefix[drop, time]
             for project in range(len(bench.places)):
                 fits = bench.places[project] >= 0

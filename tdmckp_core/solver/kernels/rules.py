@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tdmckp_core.formulas.operations import NOISE, tidy
 from tdmckp_core.result import Floats, Indices
-from tdmckp_core.solver.kernels.jit import inner, kernel
+from tdmckp_core.solver.kernels.jit import inner, kernel, whole
 from tdmckp_core.solver.kernels.runs import YIELDS, Runs, run_from
 
 Sequence = NDArray[np.int32]
@@ -74,7 +74,7 @@ def value_sequences(
         sequence, clock = projects[offsets[plan] : offsets[plan + 1]], 0.0
         valid = obeys(rules, sequence, len(sequence), counts, len(sequence) >= 0)
         for project in sequence:
-            slot, clock = run_from(runs, np.int64(project), clock)
+            slot, clock = run_from(runs, whole(project), clock)
             valid &= clock < math.inf
             if not valid:
                 break

@@ -47,16 +47,45 @@ def fill_screen(screen: Screen, rivals: Floats) -> None:
 
 
 @inlined
-def is_screened_out(
-    screen: Screen, rows: Floats, label: int, change: Floats, finish: float, time: int
-) -> bool:
-    """Whether a rival clearly beats the label's row plus `change`, with its finish set to `finish`."""
-    cell, last = 0, rows.shape[1] - 1
-    for axis in range(len(screen.sizes)):
-        k = np.uint64(screen.first + axis)
-        value = finish if k == time else rows[np.uint64(label), k] + change[k]
-        place = (value - screen.origins[axis]) * screen.scales[axis]
-        if not place >= 0:
-            return False
-        cell = cell * screen.sizes[axis] + int(min(place, screen.sizes[axis] - 1))
-    return bool(rows[np.uint64(label), last] + change[last] > screen.least[np.uint64(cell)] + screen.gap)
+def skip_beaten(
+    screen: Screen, rows: Floats, label: int, stop: int, run: Floats, ready: float, time: int
+) -> int:
+    """The first label from `label` on that no rival clearly beats after a run no better than `run`.
+
+    `run` is laid out as a row, and was valued at `ready`. There is a screen only where earlier is better, so
+    it is an optimistic run for every label that is ready no sooner.
+    """
+    first, last, sizes = screen.first, rows.shape[1] - 1, screen.sizes
+    if first < 0:
+        return label
+    lead = run[last] - screen.gap
+    if (
+        first == time and len(sizes) == 2
+    ):  # Time and two yields, with all that is constant taken out of the loop.
+        level = (run[time] - screen.origins[0]) * screen.scales[0]
+        if not level >= 0:
+            return label
+        line = screen.least[int(min(level, sizes[0] - 1)) * sizes[1] :]
+        shift, scale, top = run[time + 1] - screen.origins[1], screen.scales[1], sizes[1] - 1.0
+        while label < stop:
+            row = rows[np.uint64(label)]
+            place = (row[np.uint64(time + 1)] + shift) * scale
+            if not (row[np.uint64(time)] >= ready and place >= 0):
+                break
+            if not row[np.uint64(last)] + lead > line[np.uint64(min(place, top))]:
+                break
+            label += 1
+        return label
+    while label < stop and rows[label, time] >= ready:
+        cell = 0
+        for axis in range(len(sizes)):
+            k = np.uint64(first + axis)
+            value = run[k] if first + axis == time else rows[np.uint64(label), k] + run[k]
+            place = (value - screen.origins[axis]) * screen.scales[axis]
+            if not place >= 0:
+                return label
+            cell = cell * sizes[axis] + int(min(place, sizes[axis] - 1))
+        if not rows[label, last] + lead > screen.least[np.uint64(cell)]:
+            break
+        label += 1
+    return label

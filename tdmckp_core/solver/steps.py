@@ -1,0 +1,47 @@
+"""Work that can be paused, and shared between two cores without changing its outcome."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+_Outcome = TypeVar("_Outcome")
+Steps = Generator[int, None, _Outcome]
+"""Yields how much work it has done since the last time, in units of roughly 10 ns."""
+
+STEP_WORK = 1_000_000
+
+
+def finish(steps: Steps[_Outcome]) -> _Outcome:
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            outcome: _Outcome = end.value
+            return outcome
+
+
+def spend(steps: Steps[None], quota: int) -> bool:
+    """Advance by about `quota`; whether the steps have ended."""
+    for work in steps:
+        quota -= work
+        if quota <= 0:
+            return False
+    return True
+
+
+def side_by_side(tasks: Sequence[Callable[[], _Outcome]]) -> list[_Outcome]:
+    """The outcomes of tasks that write to nothing in common."""
+    if len(tasks) == 1 or os.environ.get("TDMCKP_THREADS") == "1":
+        return [task() for task in tasks]
+    others = [_pool(os.getpid()).submit(task) for task in tasks[1:]]
+    return [tasks[0](), *(other.result() for other in others)]
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since threads do not survive a fork. It grows only when all are busy."""
+    return ThreadPoolExecutor(1024, thread_name_prefix=f"tdmckp {process}")
