@@ -33,6 +33,7 @@ ROWS = (("A", "100", "2", "150", "1"), ("B", "200", "3", "260", "2"), ("C", "400
         [HEADER, "Total,700,,,", A, B, C],
         [HEADER, A, B, C, "* excludes VAT", "", "Checked"],
         [HEADER, "North", A, B, "Total North,300,,410,", "South", C, "South total,400,,470,", "Summe,700,,,"],
+        [HEADER, A, B, C, "", "Assumptions", "rate,0.07", "inflation,0.02"],
         [HEADER, A, B, "", HEADER, C],
         [HEADER, ",$,months,$,", A, B, C],
         [" PROJECT , Cost (USD) ,Duration [months],NPV in $,risk*", A, B, C],
@@ -60,7 +61,14 @@ def test_what_was_left_out_is_said_and_can_be_taken_back():
 
 
 @pytest.mark.parametrize(
-    "last", ["Total rewiring,250,2,300,3", "Source control,250,2,300,3", "Pumps,,,,", "Pumps,250,,,"]
+    "last",
+    [
+        "Total rewiring,250,2,300,3",
+        "Source control,250,2,300,3",
+        "Pumps,,,,",
+        "Pumps,250,,,",
+        "#2 boiler,4,,,",
+    ],
 )
 def test_a_project_is_not_taken_for_a_total_or_a_note(last):
     assert imported("\n".join([HEADER, A, B, last])).draft.column("name")[-1] == last.split(",")[0]

@@ -14,7 +14,7 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.grid import Cell, Stored, shortened
 from tdmckp_core.files.headers import RULES, TIME_UNITS, Role, is_unit, unit_power
 from tdmckp_core.files.marks import MARK_NAMES, AmbiguousError, plain_formula, value_of, weigh
-from tdmckp_core.files.numbers import DecimalMark, NumberForm, is_dash, number_form, number_text
+from tdmckp_core.files.numbers import POINT_ONLY, DecimalMark, NumberForm, is_dash, number_form, number_text
 from tdmckp_core.files.table import Column
 from tdmckp_core.formulas.names import fold
 
@@ -93,19 +93,22 @@ class NumberReader:
     """Reads a column of numbers and formulas."""
 
     def __init__(self, column: Column, role: Role, cells: Sequence[Cell]) -> None:
+        # An apostrophe is how a number is typed as text in a spreadsheet, and exports keep it.
+        cells = [cell.removeprefix("'") if isinstance(cell, str) else cell for cell in cells]
         self._column, self._role, self._cells = column, role, cells
         self._texts = [cell.strip() for cell in cells if isinstance(cell, str) and cell.strip()]
         in_cells = (match[2] for text in self._texts if (match := _WITH_TIME_UNIT.fullmatch(text)))
         in_header = _time_unit(column.header.unit) or _time_unit(column.header.name)
         self._time_unit = (in_header or _commonest(map(_time_unit, in_cells))) if role in TIME_ROLES else ""
         self.evidence = weigh(map(self._without_time_unit, self._texts))
-        self._forms = {text: number_form(text) for text in set(self._texts) if not _PLAIN.fullmatch(text)}
+        dressed = (t for t in set(self._texts) if not (_PLAIN.fullmatch(t) or POINT_ONLY.fullmatch(t)))
+        self._forms = {text: number_form(text) for text in dressed}
         forms = [form for text in self._texts if (form := self._forms.get(text))]
         self._currency = _commonest(form.currency for form in forms)
         self._has_percent = any(form.percent for form in forms)
         self.undecided = next((t for t in self._texts if (f := self._forms.get(t)) and f.is_ambiguous), None)
         self._scaled = next((c for c in cells if (f := self._forms.get(str(c))) and f.scale), None)
-        words = {fold(str(cell)) for cell in cells} - {""}
+        words = {str(cell).strip().casefold() for cell in cells} - {""}
         self._is_flag = bool(words) and words <= YES | NO and role in ("maximize", "minimize", "input")
         self._is_ticked = self._is_flag and words <= TICKS
 
@@ -123,6 +126,10 @@ class NumberReader:
             )
         if self._scaled and (row := self._cells.index(self._scaled)) not in reading.mistakes:
             reading.notes.append(f'{name}: "{self._scaled}" was read as {reading.texts[row]}.')
+        if {cell.text for cell in self._cells if isinstance(cell, Stored) and cell.formula} == {"0"}:
+            reading.notes.append(
+                f"{name}: every Excel formula is stored as 0. If that is wrong, recalculate."
+            )
         if self._is_flag:
             reading.notes.append(
                 f"{name}: yes was read as 1, and {'a blank' if self._is_ticked else 'no'} as 0."
@@ -142,7 +149,7 @@ class NumberReader:
             return ""
         if not text or (isinstance(cell, Stored) and cell.kind == "number"):
             return text
-        if _PLAIN.fullmatch(text) and not self._has_percent:
+        if not self._has_percent and (_PLAIN.fullmatch(text) or (mark == "." and POINT_ONLY.fullmatch(text))):
             return text
         if is_dash(text):
             return "0"

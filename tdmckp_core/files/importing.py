@@ -109,7 +109,7 @@ def _with_inputs(table: Table, choices: Choices) -> dict[Column, Role]:
     """A column that a formula uses holds numbers, whatever it was taken for."""
     roles = dict(zip(table.columns, choices.roles, strict=True))
     texts = {text for c, role in roles.items() if role not in _WORD_ROLES for text in table.texts(c)}
-    used = {name for text in texts if not text.isdigit() for name in mentioned(text)}
+    used = {name for text in texts if not text.replace(".", "").isdigit() for name in mentioned(text)}
     if choices.npv is not None:
         flows = flow_columns(table)
         roles |= {column: "input" for column in flows if roles[column] in ("note", "skip")}

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NoReturn
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.files.numbers import DecimalMark, NumberForm, number_form, number_text
+from tdmckp_core.files.numbers import POINT_ONLY, DecimalMark, NumberForm, number_form, number_text
 from tdmckp_core.formulas.functions import FUNCTIONS
 from tdmckp_core.formulas.names import BRACKETED, WORD, mentioned
 from tdmckp_core.formulas.slips import MAX_CHARACTERS
@@ -44,6 +44,8 @@ def weigh(texts: Iterable[str]) -> Evidence:
     grouped = None
     for text in dict.fromkeys(texts):
         if ("." not in text and "," not in text) or len(text) > MAX_CHARACTERS:
+            continue
+        if "." in proofs and POINT_ONLY.fullmatch(text):
             continue
         whole = number_form(text)
         for form in [whole] if whole else _forms_in(text) if _HAS_OPERATOR.search(text) else ():

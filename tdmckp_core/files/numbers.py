@@ -43,6 +43,8 @@ _FORM = re.compile(
     re.VERBOSE,
 )
 _CURRENCY = re.compile(CURRENCY)
+POINT_ONLY = re.compile(r"-?(?:0|[1-9][0-9]{0,20})\.(?![0-9]{3}$)[0-9]{0,20}[1-9]")
+"""The commonest decimal, which needs no rewriting and which no decimal comma fits."""
 _NO_CENTS = re.compile(rf"(?<=[0-9][.,])--?(?= *(?:{CURRENCY})?$)")
 _DASH = re.compile(rf"(?:{CURRENCY})? *--? *(?:{CURRENCY})?")
 _SIGN_AROUND = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("", "-"): -1, ("(", ")"): -1, ("(-", ")"): -1}
@@ -103,6 +105,8 @@ def read_number(text: str, decimal_mark: DecimalMark | None = None) -> Decimal |
 def number_form(text: str) -> NumberForm | None:
     if len(text) > _LONGEST:
         return None
+    if POINT_ONLY.fullmatch(text):
+        return NumberForm(Decimal(text), None)
     text = _NO_CENTS.sub("00", text.translate(_PLAIN_SIGNS).strip())
     match = _FORM.fullmatch(text)
     if match is None:

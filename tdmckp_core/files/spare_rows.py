@@ -23,12 +23,14 @@ _ONLY_TOTAL = re.compile(
 )
 _WITH_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b")
 _NOTE = re.compile(
-    r"[*†#]|\(\d\)|(?:notes?|nb|sources?|quelle|prepared|generated|exported|printed|updated|last updated|"
-    r"version|as of|all (?:figures|amounts|values|costs)|confidential|end of|page \d)\b|"
-    r"(?:(?:total |available |remaining )?budget|(?:discount )?rate|wacc|date|author)\W*$|.*:$",
+    r"[*†]|#(?!\d)|"
+    r"\(\d\)|(?:notes?|nb|sources?|quelle|prepared|generated|exported|printed|updated|last updated|"
+    r"version|as of|all (?:figures|amounts|values|costs)|confidential|end of|page \d)\b",
     re.IGNORECASE,
 )
-_TOTALS = "a totals row"
+_SUMMED_COLUMNS = 20
+"""The first few tell a total as well as all of a wide table would."""
+_SETTING = re.compile(r"(?i)(?:(?:available |remaining |total )?budget|(?:discount )?rate|wacc|date)\W*|.*:")
 
 
 def spare_rows(rows: Sequence[Row], header: Row, name_column: int | None) -> dict[int, str]:
@@ -38,24 +40,23 @@ def spare_rows(rows: Sequence[Row], header: Row, name_column: int | None) -> dic
     has_sections = sum(len(row.cells) == 1 for row in rows[:-1]) > 1 and len(rows[0].cells) == 1
     last_full = _last(rows, lambda row: len(row.cells) > 2 and _has_figures(row, name_column))
     last_with_figures = _last(rows, lambda row: _has_figures(row, name_column))
-    previous, is_under_total = header, False
+    previous = header
     for index, row in enumerate(rows):
         is_apart = row.number > previous.number + 1 or previous.number in spare
         is_full = len(row.cells) >= len(header.cells)
         if row.cells == header.cells:
             spare[row.number] = "a repeated header"
         elif _is_total(row, name_column, sums, is_full=is_full, is_inside=0 < index < last_full):
-            spare[row.number] = _TOTALS
+            spare[row.number] = "a totals row"
             sums.start_section()
         elif (index > last_with_figures and (is_apart or _reads_as_note(row))) or (
-            index > last_full and (is_under_total or _NOTE.match(row.texts[0]))
+            index > last_full and (previous.number in spare or _SETTING.fullmatch(row.texts[0]))
         ):
             spare[row.number] = "a note"
         elif len(row.cells) == 1 and (has_sections or is_apart or _reads_as_note(row)):
             spare[row.number] = "a heading"
         else:
             sums.add(row)
-        is_under_total = row.number in spare and (is_under_total or spare[row.number] == _TOTALS)
         previous = row
     return spare
 
@@ -101,7 +102,7 @@ class _Sums:
 
     def _catch_up(self) -> None:
         while self._rows:
-            for column, cell in self._rows.pop().cells.items():
+            for column, cell in islice(self._rows.pop().cells.items(), _SUMMED_COLUMNS):
                 for mark, value in enumerate(_readings(cell)):
                     for sums in (self._whole, self._section):
                         sums[column, mark] = sums.get((column, mark), 0.0) + value
@@ -117,7 +118,7 @@ def _is_total(row: Row, name_column: int | None, sums: _Sums, *, is_full: bool, 
         return not (is_full and is_inside) or "sub" in label or sums.match(row) > 0
     if _WITH_TOTAL.search(label) or (not name and (name_column is not None or not is_full)):
         # "Total rewiring" is a project, and its risk may well equal the sum of those above it.
-        return sums.match(row) > sum(map(is_number, row.cells.values())) / 2
+        return sums.match(row) > sum(map(is_number, islice(row.cells.values(), _SUMMED_COLUMNS))) / 2
     return False
 
 
@@ -134,7 +135,8 @@ def _has_figures(row: Row, name_column: int | None) -> bool:
 
 def _reads_as_note(row: Row) -> bool:
     text = " ".join(row.texts)
-    return bool(_NOTE.match(row.texts[0])) or len(text.split()) > 5 or text.endswith(".") or ": " in text
+    is_marked = _NOTE.match(row.texts[0]) or _SETTING.fullmatch(row.texts[0])
+    return bool(is_marked) or len(text.split()) > 5 or text.endswith(".") or ": " in text
 
 
 @lru_cache(maxsize=4096)
