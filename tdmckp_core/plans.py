@@ -12,7 +12,7 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.operations import add, same, tidy
 from tdmckp_core.formulas.tree import Node
-from tdmckp_core.problem import Problem
+from tdmckp_core.problem import LARGEST, Problem
 from tdmckp_core.words import count_of, full_number
 
 
@@ -77,9 +77,12 @@ def value_run(problem: Problem, row: int, ready: float) -> Run:
 
     def value(formula: Node, column: str) -> float:
         try:
-            return evaluate(formula, start)
+            number = evaluate(formula, start)
         except Undefined as undefined:
             raise refuse(column, f"the formula fails: {undefined.cause}") from None
+        if abs(number) >= LARGEST:
+            raise refuse(column, f"the value is {number:.3g}, which is too large to add up")
+        return number
 
     finish = start
     if project.duration is not None:

@@ -11,6 +11,8 @@ from tdmckp_core.formulas.tree import Node
 
 TIME = "time"
 MAX_PLAN_RUNS = 10_000
+LARGEST = 1e100
+"""No run may take or yield this much, so that sums and bounds cannot overflow."""
 
 
 @dataclass(frozen=True)

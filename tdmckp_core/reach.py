@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import lru_cache
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -30,7 +31,7 @@ def affordable_runs(problem: Problem) -> list[float]:
     counts = []
     for project in problem.projects:
         room = [
-            float(math.floor(min(budget.limit / cost, 10**18)))
+            float(math.floor(min(budget.limit / cost, Decimal(10**18))))
             for budget, cost in zip(problem.budgets, project.costs, strict=True)
             if cost
         ]

@@ -17,6 +17,9 @@ from tdmckp_core.words import gap_sentences
 from tests.support import CASES, problem_of
 
 
+MUST = {"mandatory": True}
+
+
 def table(*projects, budget=10, **settings):
     """Projects a, b, c... that cost 1, take 1 and are worth 1 unless they say otherwise."""
     defaults = {"cost": 1, "duration": 1, "value": 1}
@@ -80,6 +83,38 @@ def test_a_formula_may_fail_where_no_plan_reaches():
     assert result.plans.values.tolist() == [[0, 0], [1, 1], [2, 11]]
 
 
+@pytest.mark.parametrize(
+    ("problem", "front"),
+    [
+        (table(MUST | {"deadline": 1}, {"duration": 2, "value": "10/t"}), [[1, 1], [3, 11]]),
+        (table({}, {}, {"cost": 2}, {"cost": 3, "value": "10/t"}, budget=4, min_distinct=3), [[3, 3]]),
+        (table({}, {}, {"cost": 2}, {"cost": 3, "value": "1/0"}, budget=4, min_distinct=3), [[3, 3]]),
+        (table(MUST | {"cost": 3, "duration": "3 - t"}, MUST | {"cost": 3, "duration": 4}, budget=5), []),
+    ],
+)
+def test_a_formula_may_fail_in_a_beginning_that_no_plan_has(problem, front):
+    assert solve(problem).plans.values.tolist() == front
+
+
+@pytest.mark.parametrize(("formula", "cause"), [("1/0", "division by zero"), ("10^(120 + t)", "too large")])
+def test_a_formula_that_fails_early_in_a_longer_plan_is_refused(formula, cause):
+    with pytest.raises(ProblemError, match=f'"b".*{cause}'):
+        solve(table({}, {"value": formula}, {}, min_distinct=3))
+
+
+@pytest.mark.parametrize("values", [(0.1, 0.2, -0.3), (50000000.1, 0.2, -50000000)])
+def test_all_orders_tie_where_their_sums_cancel(values):
+    result = solve(table(*(MUST | {"duration": "1 + 0*t", "value": value} for value in values)))
+    assert (len(result), len(result.alternatives.owner)) == (1, 5)
+
+
+def test_rounded_costs_do_not_make_room_for_another_run():
+    fading = {"cost": 333.3333333333334, "value": "5 - t"}
+    result = solve(table(fading, {"cost": 900.1234567890123}, budget=1000, max_runs="unlimited"))
+    assert result.plans.values.tolist() == [[0, 0], [1, 5], [2, 9]]
+    assert len(solve(table({"cost": 1e6}, {"cost": 1e-10}, budget=1e6))) == 2
+
+
 def test_a_duration_that_falls_to_zero_is_refused():
     with pytest.raises(ProblemError, match=r"t = 2.*duration is 0"):
         solve(table({"duration": "2 - t"}, max_runs=2))
@@ -106,9 +141,6 @@ def test_costs_with_too_many_digits_are_rounded_and_the_result_says_so():
     result = solve(table({"cost": 0.30000000000000004}, {"cost": 1234567.89}, budget=5e6))
     assert len(result) == 3
     assert "rounded to the nearest" in result.notes[0]
-
-
-MUST = {"mandatory": True}
 
 
 @pytest.mark.parametrize(

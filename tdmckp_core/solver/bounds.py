@@ -17,6 +17,7 @@ import numpy as np
 
 from tdmckp_core.formulas.intervals import enclose, value_range
 from tdmckp_core.formulas.tree import Node
+from tdmckp_core.problem import LARGEST
 from tdmckp_core.reach import latest_start
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.extend import CLEAR_GAP, Memory
@@ -25,7 +26,7 @@ from tdmckp_core.solver.kernels.runs import tabulate
 from tdmckp_core.solver.kernels.tree import WORK, Tree, empty_tree, fill_tree, find_each
 from tdmckp_core.solver.model import Model
 
-UNBOUNDED = 1e100
+UNBOUNDED = LARGEST
 """Stands for an infinite gain, so that a zero weight can multiply it."""
 _MAX_DIRECTIONS = 36
 _MAX_CORNERS = 150_000

@@ -23,7 +23,11 @@ def kernel_folder() -> Path:
 
     Numba notices a change only in a kernel's own file, not in the files of the functions it calls.
     """
-    sources = [*sorted((_PACKAGE / "solver/kernels").glob("*.py")), _PACKAGE / "formulas/operations.py"]
+    sources = [
+        *sorted((_PACKAGE / "solver/kernels").glob("*.py")),
+        _PACKAGE / "formulas/operations.py",
+        _PACKAGE / "problem.py",
+    ]
     stamp = [sys.version, version("numba"), *(f"{path} {path.stat().st_mtime_ns}" for path in sources)]
     name = hashlib.sha256("\n".join(stamp).encode()).hexdigest()[:16]
     folder = Path(os.environ.get("TDMCKP_CACHE_DIR") or user_cache_path("tdmckp")) / name

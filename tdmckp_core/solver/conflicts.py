@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.problem import Criterion, Problem
 from tdmckp_core.reach import possible_runs
@@ -51,8 +52,11 @@ def bare(problem: Problem) -> Problem:
 
 def is_proven_infeasible(problem: Problem, rounds: int = _ROUNDS_FOR_A_TEST) -> bool:
     engine = Engine(bare(problem), states=False, memory_limit=_MEMORY_LIMIT)
-    while not engine.is_proven and not engine.has_plan and engine.rounds < rounds:
-        engine.advance()
+    try:
+        while not engine.is_proven and not engine.has_plan and engine.rounds < rounds:
+            engine.advance()
+    except ProblemError:
+        return False  # A duration fails in what would otherwise be a plan.
     return engine.is_proven and not engine.has_plan
 
 

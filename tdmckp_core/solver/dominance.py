@@ -68,24 +68,23 @@ def nondominated(
     return order[beater[order] < 0]
 
 
-def near_ties(rows: Floats, beater: Indices, columns: Indices) -> Indices:
-    """The beaten rows that may, but for rounding, equal their beater in all of `columns`."""
+def near_ties(rows: Floats, beater: Indices, columns: Indices, sizes: Floats) -> Indices:
+    """The beaten rows that may, but for rounding, equal their beater in all of `columns`. Updates `sizes`."""
     tied = np.flatnonzero(beater >= 0)
     for column in columns.tolist():
-        if len(tied):
-            values = np.ascontiguousarray(rows[:, column])
-            margin = CLEAR_GAP * max(values.max(), -values.min())
-            tied = tied[values[tied] - values[beater[tied]] <= margin]
+        values = np.ascontiguousarray(rows[:, column])
+        sizes[column] = max(values.max(initial=sizes[column]), -values.min(initial=0.0))
+        tied = tied[values[tied] - values[beater[tied]] <= CLEAR_GAP * sizes[column]]
     return tied
 
 
-def screen_of(rivals: Floats, first: int, candidates: int) -> Screen:
+def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> Screen:
     """A screen over the columns from `first` on, as fine as pays for this many candidates."""
     axes = rivals.shape[1] - 1 - first
     if not len(rivals) or candidates < 4**axes:
         return NO_SCREEN
-    low, high = (np.array([end(column) for column in rivals.T[first:]]) for end in (np.min, np.max))
-    spans, cells, steps = np.maximum(high - low, 1e-300)[:-1], min(candidates // 4, _MAX_CELLS), []
+    low, high = (np.array([end(column) for column in rivals.T[first:-1]]) for end in (np.min, np.max))
+    spans, cells, steps = np.maximum(high - low, 1e-200), min(candidates // 4, _MAX_CELLS), []
     for axis, span in enumerate(spans.tolist()):
         # Powers of two divide exactly, so whole numbers lose nothing to the rounding.
         steps.append(2.0 ** math.ceil(math.log2(span / max(1.0, cells ** (1 / (axes - axis))))))
@@ -93,9 +92,8 @@ def screen_of(rivals: Floats, first: int, candidates: int) -> Screen:
             steps[-1] = 1.0
         cells = int(cells / (span / steps[-1] + 1)) + 1
     scales = 1 / np.array(steps)
-    sizes = np.ceil((high - low)[:-1] * scales).astype(np.int64) + 1
-    gap = CLEAR_GAP * float(max(high[-1], -low[-1]))
-    screen = Screen(first, low[:-1], scales, sizes, np.full(sizes.prod(), np.inf), gap)
+    sizes = np.ceil((high - low) * scales).astype(np.int64) + 1
+    screen = Screen(first, low, scales, sizes, np.full(sizes.prod(), np.inf), CLEAR_GAP * float(last_size))
     fill_screen(screen, rivals)
     return screen
 

@@ -103,7 +103,7 @@ class Engine:
             candidates.states() if with_states else None,
             None if self.is_proven else stopped_by,
             {} if self.is_proven else self._best_possible,
-            (*model.notes, *([] if self.verdict.holds else [self.verdict.sentence])),
+            (*model.rounding_notes, *([] if self.verdict.holds else [self.verdict.sentence])),
         )
 
     @cached_property
@@ -150,13 +150,14 @@ class Engine:
             prover.bounds.learn(improver.points)
             self._learnt_version, self._next_lesson = improver.version, self.rounds + 1 + self.rounds // 2
 
-    def _prove(self, quota: int) -> None:
+    def _prove(self, quota: int) -> bool:
         try:
             self.is_proven = self.is_proven or spend(self._proving, quota)
         except MemoryError:
             if self._prover:
                 self._salvaged = self._prover.trail.sequences(self._prover.best_plans())
             self._prover = None
+        return self.is_proven
 
     def _improve(self) -> Steps[None]:
         improver, bounds = self._improver, None
@@ -174,4 +175,5 @@ class Engine:
             except MemoryError:
                 yield ROUND_WORK
             yield from improver.adopt(beam.trail.sequences(beam.plans))
+            yield from improver.kick(64 << min(turn, 5))
             yield from improver.start_greedily(8 << min(turn, 5), jitter=0.3)

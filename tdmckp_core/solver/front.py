@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.result import Floats, Indices, Plans, States
 from tdmckp_core.solver.dominance import find_beaters
@@ -32,8 +31,6 @@ class Candidates:
     def __init__(self, model: Model, sequences: Sequences) -> None:
         self.model, self.sequences = model, _in_standard_order(model, sequences)
         self._rows, self._sizes = model.value(self.sequences)
-        if not np.isfinite(self._sizes).all():
-            raise ProblemError("A plan's total is too large to compute. Give the criteria in larger units.")
         if not np.isfinite(self._rows).all():
             raise RuntimeError("The search produced a plan that breaks a rule. This is a fault in tdmckp.")
         self._ranks = np.column_stack([self._ranked(column) for column in model.criteria.tolist()])

@@ -83,19 +83,39 @@ class Improver:
     def search_locally(self) -> Steps[None]:
         """Explore plans until none is left unexplored."""
         while len(todo := self._spread_unexplored()):
-            archive, spent = self._archive(), 0
-            weights = self._weights(self._nearest_directions(todo))
-            quota = 4 * STEP_WORK + 150 * len(self.points)
-            while len(todo) and spent < quota and archive.size[0] < len(self.points) + _ROOM // 2:
-                work = archive.tree.state[WORK]
-                done = explore(
-                    self._runs, self.model.rules, archive, self._bench, todo, weights, self._pause, STEP_WORK
-                )
-                self._explored[todo[:done]] = True
-                todo, weights = todo[done:], weights[done:]
-                spent += int(archive.tree.state[WORK] - work)
-                yield int(archive.tree.state[WORK] - work) + 5_000
-            yield from self._absorb(archive)
+            yield from self._explore(todo, np.full((len(todo), 2), -1))
+            yield from self.kick(64 + len(todo) // 3)
+
+    def kick(self, count: int) -> Steps[None]:
+        """Explore from random changes to the plans that are best under some weighting."""
+        if not len(self.points):
+            return
+        weightings = self._random.dirichlet(np.full(self.points.shape[1], 0.5), 32) / self.bounds.scale
+        leaders = np.append(weighted_sums(self.points, weightings).argmin(axis=0), self.points.argmin(axis=0))
+        plans = self._random.choice(
+            np.append(leaders, self._random.integers(len(self.points), size=8)), count
+        )
+        lengths = np.diff(self.sequences.offsets)[plans]
+        kicks = np.column_stack(
+            [self._random.integers(-1, lengths), self._random.integers(self.model.size, size=count)]
+        )
+        kicks[np.arange(count), self._random.integers(2, size=count)] |= -(
+            self._random.random(count) < 0.6
+        ).astype(int)
+        yield from self._explore(plans[lengths > 0], kicks[lengths > 0])
+
+    def _explore(self, plans: Indices, kicks: Indices) -> Steps[None]:
+        """As many of the plans as fit a quota that makes rebuilding the archive a small part of the work."""
+        archive, weights = self._archive(), self._weights(self._nearest_directions(plans))
+        work, limit = archive.tree.state, 4 * STEP_WORK + 150 * len(self.points)
+        while len(plans) and work[WORK] < limit and archive.size[0] < len(self.points) + _ROOM // 2:
+            before = work[WORK]
+            tables = self._runs, self.model.rules, archive, self._bench
+            done = explore(*tables, plans, kicks, weights, self._pause, STEP_WORK)
+            self._explored[plans[:done][kicks[:done].max(axis=1) < 0]] = True
+            plans, kicks, weights = plans[done:], kicks[done:], weights[done:]
+            yield int(work[WORK] - before) + 5_000
+        yield from self._absorb(archive)
 
     def _spread_unexplored(self) -> Indices:
         """One plan from each grid cell that has no explored plan; the grid is refined as cells run out."""
@@ -157,7 +177,7 @@ class Improver:
 
 
 def _bench(model: Model) -> Bench:
-    size, width, length = model.size, model.width, model.longest + _MAX_BUNDLE + 2
+    size, width, length = model.size, model.width, model.longest + 2 * _MAX_BUNDLE + 2
     bundles: dict[int, list[int]] = {}
     for row in model.valid_order:
         needed = (other for direct in model.problem.projects[row].requires for other in bundles[direct])

@@ -6,10 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
+from tdmckp_core.plans import value_plan
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds, most_promising
 from tdmckp_core.solver.dominance import find_beaters, near_ties
+from tdmckp_core.solver.kernels.runs import FAILED
 from tdmckp_core.solver.model import Model
 from tdmckp_core.solver.steps import Steps, finish
 from tdmckp_core.solver.trail import Trail
@@ -31,6 +34,8 @@ class LabelSearch(ABC):
         self.yields = np.arange(model.time + 1, model.width)
         self._found = [(np.empty((0, model.width)), np.empty(0, np.int64))]
         self._unsifted = 0
+        self.sizes = np.zeros(model.width)
+        """The largest magnitude so far in each column. A total that cancelled carries their noise."""
 
     @abstractmethod
     def steps(self) -> Steps[None]:
@@ -67,7 +72,7 @@ class LabelSearch(ABC):
         if self.by_amount:
             keys, columns = np.column_stack([keys, rows[:, 0].astype(np.int64)]), columns[columns > 0]
         order, beater = yield from find_beaters(rows, columns, self.model.time, keys, roughly)
-        tied = near_ties(rows, beater, self.yields)
+        tied = near_ties(rows, beater, self.yields, self.sizes)
         return order[beater[order] < 0], tied, beater[tied]
 
     def _bound(
@@ -92,6 +97,13 @@ class LabelSearch(ABC):
             kept = kept[most_promising(np.concatenate(their_hopes), self.beam)]
         return kept
 
+    def _refuse_failed(self, rows: Floats, nodes: Indices, is_plan: NDArray[np.bool_] | bool) -> None:
+        """Raise the error of a valid plan in which a formula fails."""
+        failed = nodes[(rows[:, -1] < FAILED / 2) & is_plan]
+        if len(failed):
+            value_plan(self.model.problem, self.trail.sequences(failed[:1]).at(0))
+            raise RuntimeError("A formula failed in the search but not by itself. This is a fault in tdmckp.")
+
     def _collect(self, rows: Floats, nodes: Indices, last: bool = False) -> Steps[None]:
         """Add valid plans, and now and then drop those that are clearly beaten."""
         if len(nodes):
@@ -103,6 +115,6 @@ class LabelSearch(ABC):
     def _unbeaten(self, found: list[tuple[Floats, Indices]]) -> Steps[tuple[Floats, Indices]]:
         rows, nodes = (np.concatenate(parts) for parts in zip(*found, strict=True))
         order, beater = yield from find_beaters(rows, self.model.criteria)
-        beater[near_ties(rows, beater, self.model.criteria[::-1])] = -1
+        beater[near_ties(rows, beater, self.model.criteria[::-1], self.sizes)] = -1
         kept = order[beater[order] < 0]
         return rows.take(kept, axis=0), nodes[kept]

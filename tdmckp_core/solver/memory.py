@@ -30,7 +30,9 @@ def memory_for_sequences(model: Model) -> Memory:
         zip(affordable_runs(model.problem), named_by_rules(model), strict=True)
     ):
         most = int(model.most_runs[row])
-        if model.problem.projects[row].max_runs is not None and (all_once or most < room):
+        is_limited = model.problem.projects[row].max_runs is not None
+        # Rounded costs may leave room for a run that the true ones do not.
+        if model.rounding_notes or (is_limited and (all_once or most < room)):
             ceilings.append(most)
         else:
             ceilings.append(min(most, int(distinct or named or row in mandatory)))

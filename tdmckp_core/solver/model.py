@@ -78,7 +78,7 @@ class Model:
             for row, project in enumerate(projects)
             for needed in project.requires
         )
-        self.notes: list[str] = []
+        self.rounding_notes: list[str] = []
         self.units, costs, limits = zip(*map(self._in_whole_units, range(self.time)), strict=True)
         edges = np.cumsum([0, *(len(rows) for p in projects for rows in (p.requires, p.excludes))])
         self.rules = Rules(
@@ -126,7 +126,8 @@ class Model:
 
     def to_plans(self, sequences: Sequences, rows: Floats) -> Plans:
         signs = [criterion.sign for criterion in self.problem.criteria]
-        above, below = np.array([unit.as_integer_ratio() for unit in self.units], np.float64).T
+        units = (unit.as_integer_ratio() if unit.denominator < 1e300 else (unit, 1) for unit in self.units)
+        above, below = np.array(list(units), np.float64).T
         spent = rows[:, : self.time] * above / below
         return Plans(rows[:, self.criteria] * signs + 0.0, spent, sequences.runs, sequences.offsets)
 
@@ -141,8 +142,10 @@ class Model:
         unit = Fraction(math.gcd(*(int(cost * denominator) for cost in costs)) or 1, denominator)
         if limit / unit >= _EXACT_WHOLE_NUMBERS:
             unit = Fraction(10) ** math.ceil(math.log10(limit / _EXACT_WHOLE_NUMBERS))
-            self.notes.append(
+            self.rounding_notes.append(
                 f'The costs in "{budget.column}" have more digits than can be added exactly, '
                 f"so they were rounded to the nearest {float(unit):g}."
             )
-        return unit, [round(cost / unit) for cost in costs], math.floor(limit / unit)
+            # A limit that only covers all the costs must still cover them after the rounding.
+            limit = min(Fraction(budget.limit), limit + unit * sum(counts))
+        return unit, [max(round(cost / unit), int(cost > 0)) for cost in costs], math.floor(limit / unit)

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
-from typing import NoReturn
 
 import numpy as np
 
-from tdmckp_core.errors import ProblemError
-from tdmckp_core.plans import value_plan
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds
 from tdmckp_core.solver.dominance import find_beaters, screen_of
@@ -121,7 +117,7 @@ class SequenceSearch(LabelSearch):
         model, shelf, parts = self.model, self._shelf, [self._rivals]
         pairs, screen = int((ends - cursors).sum()), NO_SCREEN
         if self._pruning.earlier_is_better and not self._words and not self.by_amount:
-            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs)
+            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1])
         # Each lane has its share of the projects, so that two cores can work at once.
         lanes = 2 if pairs > _WORTH_TWO_CORES else 1
         lane_of = np.arange(model.size) % lanes
@@ -147,8 +143,6 @@ class SequenceSearch(LabelSearch):
         while pairs:
             self._reserve(sum(len(part.rows) for part in parts) + shelf.capacity // 3, self._words)
             made = side_by_side([partial(advance, lane) for lane in range(lanes)])
-            for part in made:
-                self._refuse_failed_formula(part)
             parts += made
             before, pairs = pairs, sum(int((last - first).sum()) for first, last in ranges)
             yield ((before - pairs) // 2 + 8 * sum(len(part.rows) for part in made)) // lanes + 5_000
@@ -186,7 +180,9 @@ class SequenceSearch(LabelSearch):
         nodes = labels.origin[:, NODE]
         nodes[new] = trail.add(nodes[new], labels.origin[new, LAST])
         trail.link(nodes[beaters], trail.add(nodes[tied], labels.origin[tied, LAST]))
-        self._shelf.add(_taken(labels, new))
+        settled = _taken(labels, new)
+        self._refuse_failed(settled.rows, settled.origin[:, NODE], settled.origin[:, COMPLETE] > 0)
+        self._shelf.add(settled)
 
         # A valid plan is collected once it is no rival any more, unless another has clearly beaten it.
         rivals = kept[alive[kept]]
@@ -210,20 +206,6 @@ class SequenceSearch(LabelSearch):
     def _blank(self, count: int) -> Labels:
         words, origin = np.empty((count, self._words), np.int64), np.empty((count, 4), np.int64)
         return Labels(np.empty((count, self.model.width)), words, origin, np.empty(count))
-
-    def _refuse_failed_formula(self, candidates: Labels) -> None:
-        failed = np.flatnonzero(np.isnan(candidates.rows[:, self.model.time]))
-        if len(failed):
-            origin = candidates.origin[failed[0]]
-            refuse(self.model, (*self.trail.sequences(origin[[NODE]]).at(0), int(origin[LAST])))
-
-
-def refuse(model: Model, sequence: Sequence[int]) -> NoReturn:
-    """Raise the error of a sequence in whose last run a formula fails."""
-    value_plan(model.problem, sequence)
-    raise ProblemError(
-        f'A formula of "{model.problem.projects[sequence[-1]].name}" gives too large a number.'
-    )
 
 
 def _valid_plans(labels: Labels) -> tuple[Floats, Indices]:

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.formulas.operations import NOISE
-from tdmckp_core.plans import value_run
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds
 from tdmckp_core.solver.kernels.extend import CEILING, SHIFT, WORD
+from tdmckp_core.solver.kernels.runs import value_first_runs
 from tdmckp_core.solver.labels import LabelSearch
 from tdmckp_core.solver.memory import counts_distinct, named_by_rules, pack, word_count
 from tdmckp_core.solver.model import Model
@@ -48,6 +48,9 @@ class SubsetSearch(LabelSearch):
         self._order = np.array(_deciding_order(model, bounds), np.int64)
         self._memory = pack(list(map(int, named_by_rules(model))), counts_distinct(model))
         self._words = word_count(self._memory)
+        runs = np.empty((model.size, model.width - model.time))
+        value_first_runs(model.new_runs(), runs)
+        self._steps = np.column_stack([model.rules.costs, runs])
         binding = np.flatnonzero(model.most_runs @ model.rules.costs > model.rules.limits).tolist()
         timed = model.problem.minimize_time or np.isfinite(model.deadline).any()
         # The first budget always counts, so that the cheapest of several tying plans is the one kept.
@@ -77,6 +80,7 @@ class SubsetSearch(LabelSearch):
         if self._memory.distinct_word >= 0:
             distinct = frontier.words[:, self._memory.distinct_word]
             frontier = frontier.take(np.flatnonzero(distinct >= model.rules.min_distinct))
+        self._refuse_failed(frontier.rows, frontier.nodes, True)
         yield from self._collect(frontier.rows, frontier.nodes, last=True)
 
     def _first_runs(self, frontier: _Frontier, row: int) -> _Frontier:
@@ -111,15 +115,13 @@ class SubsetSearch(LabelSearch):
 
     def _with_run(self, labels: _Frontier, row: int) -> _Frontier:
         model = self.model
-        fits = np.ones(len(labels.nodes), np.bool_)
+        fits = np.full(len(labels.nodes), self._steps[row, model.time] < np.inf)
         for k, room in enumerate(model.rules.limits - model.rules.costs[row]):
             fits &= labels.rows[:, k] <= room
-        fits &= labels.rows[:, model.time] + model.shortest[row] <= model.deadline[row] * (1 + NOISE)
+        fits &= labels.rows[:, model.time] + self._steps[row, model.time] <= model.deadline[row] * (1 + NOISE)
         labels = labels.take(np.flatnonzero(fits))
         if len(labels.nodes):
-            run = value_run(model.problem, row, 0.0)
-            signs = np.array([criterion.sign for criterion in model.problem.summed_criteria])
-            labels.rows[:] += [*model.rules.costs[row], model.shortest[row], *(signs * run.yields)]
+            labels.rows[:] += self._steps[row]
             labels.nodes[:] = self.trail.add(labels.nodes, row)
         return labels
 

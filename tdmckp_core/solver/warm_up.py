@@ -15,6 +15,7 @@ from tdmckp_core.solver.improver import Improver
 from tdmckp_core.solver.model import Model
 from tdmckp_core.solver.sequences import SequenceSearch
 from tdmckp_core.solver.steps import finish
+from tdmckp_core.solver.subsets import SubsetSearch
 
 
 def run_every_kernel() -> None:
@@ -28,5 +29,6 @@ def run_every_kernel() -> None:
     search.bounds = bounds
     bounds.learn(improver.points)
     finish(search.steps())
-    screen_of(np.zeros((1, 3)), 1, 100)
+    SubsetSearch(model, bounds, by_amount=False, memory_limit=1e9)
+    screen_of(np.zeros((1, 3)), 1, 100, 1.0)
     Candidates(model, search.trail.sequences(search.plans)).front()

@@ -121,10 +121,7 @@ def extend(
     work: Floats,
     quota: int,
 ) -> int:
-    """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done.
-
-    A candidate with a NaN finish marks a formula that fails at a start time that a plan reaches.
-    """
+    """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done."""
     time, count, change = len(rules.limits), whole(0), work[0]
     gains, sizes = work[1, time + 1 :], work[2, time + 1 :]
     for project in range(len(cursors)):

@@ -145,6 +145,14 @@ def _compose(bench: Bench, length: int, drop: int, project: int, place: int) -> 
 
 
 @inner
+def _adopt_trial(runs: Runs, rules: Rules, bench: Bench, length: int, pause: float) -> None:
+    for position in range(length):
+        bench.plan[position] = bench.trial[position]
+    bench.plan[length] = -1
+    _survey(runs, rules, bench, length, pause)
+
+
+@inner
 def _value(runs: Runs, rules: Rules, bench: Bench, size: int, unchanged: int) -> bool:
     """Value the trial into `row`; whether it keeps to the budgets and the times."""
     time, row = len(rules.limits), bench.row
@@ -223,10 +231,7 @@ def build(
         if (wish < 0 or score < 0) and obeys(rules, bench.trial, size, bench.zeros, size < 0):
             _offer(rules, archive, bench, size)
             length = size
-            for position in range(length):
-                bench.plan[position] = bench.trial[position]
-            bench.plan[length] = -1
-            _survey(runs, rules, bench, length, pause)
+            _adopt_trial(runs, rules, bench, length, pause)
             archive.tree.state[WORK] += 4 * length
 
 
@@ -237,11 +242,16 @@ def explore(
     archive: Archive,
     bench: Bench,
     plans: Indices,
+    kicks: Indices,
     weights: Floats,
     pause: float,
     quota: int,
 ) -> int:
-    """Try each plan with a run added, dropped, exchanged or moved. Returns how many plans fitted `quota`."""
+    """Try each plan with a run added, dropped, exchanged or moved. Returns how many plans fitted `quota`.
+
+    A plan first loses the run and gains the project in its row of `kicks`, where these are not -1, even if
+    that breaks a budget. So two runs can be exchanged for one or two, which a full budget often needs.
+    """
     time, row, nothing = len(rules.limits), bench.row, whole(-1)
     state, doubt = archive.tree.state, 0.0 if runs.timeless else _DOUBT
     limit = state[WORK] + quota
@@ -253,6 +263,16 @@ def explore(
         for position in range(length):
             bench.plan[position] = archive.projects[start + position]
         _survey(runs, rules, bench, length, pause)
+        drop, project, place = kicks[index, 0], kicks[index, 1], nothing
+        if project >= 0 and bench.counts[project] < rules.most_runs[project]:
+            state[WORK] += _place(runs, rules, bench, length, project, weights[index])
+            place = bench.places[project]
+        if max(drop, place) >= 0:
+            length = _compose(bench, length, drop, project, place)
+            _value(runs, rules, bench, length, whole(0))
+            if not row[time] < math.inf:
+                continue
+            _adopt_trial(runs, rules, bench, length, pause)
         for project in range(len(bench.places)):
             bench.places[project] = -1
             if bench.counts[project] < rules.most_runs[project] and state[WORK] < limit + quota:

@@ -9,6 +9,7 @@ from numba.extending import register_jitable
 
 from tdmckp_core.formulas import operations
 from tdmckp_core.formulas.operations import NEGATE, NOISE, apply, tidy
+from tdmckp_core.problem import LARGEST
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.jit import OPTIONS, inlined, inner, kernel
 
@@ -20,6 +21,10 @@ PUSH, PUSH_START, JUMP, JUMP_IF_ZERO, RETURN = range(-5, 0)
 
 # Columns of `Runs.cache`. The yields follow, each with the sign that makes less better.
 READY, FINISH, YIELDS = range(3)
+
+
+FAILED = -1e200
+"""The yields of a run whose formula fails. Its label beats all others, so a plan with it is found."""
 
 
 class Runs(NamedTuple):
@@ -80,19 +85,22 @@ def fill(runs: Runs, slot: int, project: int, ready: float) -> None:
     cache = runs.cache
     cache[slot, READY], cache[slot, FINISH] = ready, math.inf
     finish = start = max(ready, runs.earliest[project])
+    failed = False
     if runs.entry[project, 0] >= 0:
         if start >= runs.deadline[project] * (1 - NOISE):
             return
         duration = execute(runs.program, runs.entry[project, 0], start, runs.stack)
-        finish = start + duration if duration > 0 else math.nan
+        failed = not 0 < duration < LARGEST
+        finish = start if failed else start + duration
         if finish != math.floor(finish):
             finish = tidy(finish, finish)
         if is_late(finish, runs.deadline[project]):
             return
     for k in range(1, runs.entry.shape[1]):
         cache[slot, FINISH + k] = execute(runs.program, runs.entry[project, k], start, runs.stack)
-        if math.isnan(cache[slot, FINISH + k]):
-            finish = math.nan
+        failed |= not abs(cache[slot, FINISH + k]) < LARGEST
+    for k in range(1, runs.entry.shape[1] if failed else 0):
+        cache[slot, FINISH + k] = FAILED
     cache[slot, FINISH] = finish
 
 
@@ -100,7 +108,7 @@ def fill(runs: Runs, slot: int, project: int, ready: float) -> None:
 def look_up(runs: Runs, project: int, ready: float) -> int:
     """The cache row of a run that can begin at `ready`, good until the next look-up.
 
-    Its finish is infinite if it misses a deadline, and NaN if a formula fails. The cache has more rows
+    Its finish is infinite if it misses a deadline. The cache has more rows
     than there are projects, so a row and a time determine the project.
     """
     spread = int(min(ready, 1e9) * 2654435761.0)
@@ -112,9 +120,18 @@ def look_up(runs: Runs, project: int, ready: float) -> int:
 
 @inlined
 def run_from(runs: Runs, project: int, ready: float) -> tuple[int, float]:
-    """The cache row and the finish of a run. All times share one row where time changes nothing."""
+    """A run's cache row, and its finish: infinite if it is late or fails. Timeless runs share one row."""
     slot = look_up(runs, project, 0.0 if runs.timeless else ready)
-    finish = runs.cache[slot, FINISH]
+    finish = math.inf if runs.cache[slot, YIELDS] == FAILED else runs.cache[slot, FINISH]
     if runs.timeless:
         finish = math.inf if is_late(ready + finish, runs.deadline[project]) else ready + finish
     return slot, finish
+
+
+@kernel
+def value_first_runs(runs: Runs, rows: Floats) -> None:
+    """The finish and the yields of each project, if it comes first."""
+    for project in range(len(rows)):
+        slot = look_up(runs, project, 0.0)
+        for k in range(rows.shape[1]):
+            rows[project, k] = runs.cache[slot, FINISH + k]
