@@ -58,7 +58,7 @@ def test_the_papers_shortlist_is_named_for_what_each_plan_is():
     assert plans["Highest revenue"] == (7, 100, 16)
     assert plans["Quickest"] == (1, 10, 40)
     assert advice.size_note is None
-    assert advice.firmness.startswith("It comes first under 50% of all the ways")
+    assert advice.firmness.startswith("It comes first in 50% of 10,000 ways")
     assert sum(share for _, share in advice.frequent_winners()) == pytest.approx(1)
 
 
@@ -100,7 +100,8 @@ def test_each_examples_default_is_a_substantial_plan_that_loses_on_no_benefit(ex
     advice = advice_on(example.source())
     problem, plan = advice.problem, advice.recommended
     assert all(value > 0 for c, value in zip(problem.criteria, plan.values, strict=True) if c.sense == "max")
-    assert plan.spent[0] > 0.45 * float(problem.budgets[0].limit)
+    assert plan.spent[0] > 0.6 * float(problem.budgets[0].limit)
+    assert advice.size_note is None
     assert len({option.name for option in advice.shortlist}) == 5
 
 

@@ -167,6 +167,15 @@ def test_reading_one_project_again_gives_what_reading_all_does(example):
         assert varied(problem, scenario.changes) != problem
 
 
+def test_a_rule_or_criterion_that_is_a_formula_follows_the_scaled_cell():
+    source = discounted(criteria=[{"name": "cost", "sense": "min", "formula": "2 * cost"}])
+    source["projects"][1]["deadline"] = "duration + 0.1"
+    problem = parse_problem(source)
+    assert not value_plan(with_cell_scaled(problem, 1, "duration", 10), (1,)).broken
+    dearer = value_plan(varied(problem, [Change("scale", "cost", value=10)]), (1,))
+    assert (dearer.values, dearer.spent) == ((110,), (55,))
+
+
 def test_each_kind_of_change_and_the_original_stays():
     problem = parse_problem(discounted())
 

@@ -31,7 +31,7 @@ def answer(advice: Advice) -> None:
             st.subheader(
                 f"{title}: {len(set(chosen.sequence))} of {len(problem.projects)} projects", anchor=False
             )
-            st.markdown(f"**{plan_line(problem, chosen)}**")
+            st.markdown(f"**{plan_line(problem, chosen, 30)}**")
         st.markdown(plain(_why(advice)), help=_EFFICIENT)
         if filters := describe(applicable(advice.filters, problem)):
             st.caption(plain(f"Filters from Explore: {'; '.join(filters)}."))

@@ -16,7 +16,7 @@ from tdmckp_core.words import count_of, short_number
 
 _SMAA = (
     "We drew 10,000 sets of weights at random, the same ones each time, and ranked the candidates under each "
-    "(the method is called SMAA). “Close” is within 5 points in 100 of the winner."
+    "(the method is called SMAA). “Nearly” is within 5 points in 100 of the winner."
 )
 _LISTED = 25
 
@@ -26,12 +26,10 @@ def firmness(advice: Advice) -> None:
     if len(advice.contest.order) == 1:
         return
     by_targets = advice.contest.preferences.method == "targets"
-    if by_targets:
-        st.caption("Targets can pick a compromise that no weights would, so a low share is no fault here.")
     left, right = st.columns(2, gap="large")
     with left:
         names, shares = zip(*advice.frequent_winners(), strict=True)
-        figure = shares_figure(names, shares, "share of weightings under which it comes first", marked=0)
+        figure = shares_figure(names, shares, "share of weightings in which it comes first", marked=0)
         chart.show(figure, "acceptability", alt="How often each plan comes first", toolbar=False)
     with right, st.container(gap="xsmall"):
         what = "target" if by_targets else "weight"

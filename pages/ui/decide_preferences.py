@@ -94,6 +94,10 @@ def _targets(advice: Advice) -> None:
         )
     if refused := st.session_state.pop(_REFUSED, None):
         st.error(plain(refused))
+    if len(advice.contest.preferences.targets) < len(advice.contest.criteria):
+        st.caption(
+            "A blank asks for the best value, which pulls against the rest. Enter what you could accept."
+        )
 
 
 def _set_weight(name: str, weight: float) -> None:

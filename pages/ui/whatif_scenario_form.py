@@ -50,7 +50,7 @@ def scenario_dialog(problem: Problem, number: int | None) -> None:
     ]
     absent = {"parameter": not parameters_of(problem), "delay": not problem.has_clock}
     kind = st.selectbox(
-        "What is different?" if number is None else "Add a change",
+        "What is different?" if number is None else "Add a change, or give one a new value",
         [kind for kind in _KINDS if not absent.get(kind)],
         index=0 if number is None else None,
         format_func=_KINDS.__getitem__,
@@ -60,7 +60,8 @@ def scenario_dialog(problem: Problem, number: int | None) -> None:
         return
     try:
         if change is not None:
-            changes.append(replace(change, value=typed_number(text)))
+            others = [earlier for earlier in changes if replace(earlier, value=0.0) != change]
+            changes = [*others, replace(change, value=typed_number(text))]
         if not changes:
             raise ProblemError("A scenario needs at least one change.")
         varied(problem, changes)

@@ -71,6 +71,7 @@ def parameter_sweep(result: Result) -> None:
         return
     if not found.is_exact:
         approximate_notice(_SEARCH)
+        st.caption("So a small change of plan may come from the search, and not from the parameter.")
     st.markdown(f"**{plain(found.finding)}**")
     names = found.plan_names(advice.recommended)
     figure = sweep_figure(problem, found, names, advice.chosen.name, column)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from tdmckp_core.decision.contest import Contest, Option, benefits, hold_contest
-from tdmckp_core.decision.firmness import CLOSE, Acceptability, Margin, acceptability, margins
+from tdmckp_core.decision.firmness import CLOSE, WEIGHTINGS, Acceptability, Margin, acceptability, margins
 from tdmckp_core.decision.ranking import differ
 from tdmckp_core.decision.shortlist import automatic_shortlist, main_differences, strong_points, unique_name
 from tdmckp_core.decision.tradeoffs import Difference, difference, signed_change, trade_off
@@ -150,8 +150,9 @@ class Advice:
                 else "does nothing"
             )
             why = "" if sentences else f", because doing less is better for {burdens}"
-            mend = "ask for more" if contest.preferences.method == "targets" else "give more weight to"
-            sentences.append(f"The recommended plan {does}{why}. To fund more, {mend} {gains}.")
+            by_targets = contest.preferences.method == "targets"
+            mend = f"set an easier target for {burdens}" if by_targets else f"give more weight to {gains}"
+            sentences.append(f"The recommended plan {does}{why}. To fund more, {mend}.")
         return " ".join(sentences) or None
 
     @cached_property
@@ -193,14 +194,17 @@ class Advice:
         first, close = self.share_first(self.chosen), self.share_close(self.chosen)
         if len(self.contest.order) == 1 and first == 1:
             return "It has no rival among the candidates, so the weights do not matter."
-        opening = f"It comes first under {percent(first)} of all the ways to weigh the criteria"
+        share = percent(first) if first else "none"
+        sentence = f"It comes first in {share} of {WEIGHTINGS:,} ways to weigh the criteria"
         if self.contest.near_empty.sum() > 1 and len(self.contest.order) < len(self.contest.plans):
-            opening += " (very small plans aside)"
+            sentence += " (very small plans aside)"
         if 0 < self.acceptability.shares.max() <= first < 1:
-            opening += ", and no plan does so more often"
-        if close <= first:
-            return f"{opening}."
-        return f"{opening}. It is first or close to it under {percent(close)}."
+            sentence += ", and no plan does so more often"
+        if close > first:
+            sentence += f". It is first or nearly so in {percent(close)}"
+        if self.contest.preferences.method == "targets" and first < self.acceptability.shares.max():
+            sentence += ". That is no fault: targets can pick a compromise that weights rarely would"
+        return f"{sentence}."
 
     def _contrast(self, row: int) -> str:
         """A candidate that has no name, by its greatest gain and loss against the chosen plan."""

@@ -10,7 +10,7 @@ import numpy as np
 from tdmckp_core.decision.contest import Contest
 from tdmckp_core.decision.preferences import Method
 from tdmckp_core.decision.ranking import TIE, weighted_scores
-from tdmckp_core.problem import Criterion
+from tdmckp_core.problem import TIME, Criterion
 from tdmckp_core.result import Floats, Indices
 
 WEIGHTINGS = 10_000
@@ -158,7 +158,10 @@ def _target_margin(contest: Contest, scaled: Floats, k: int) -> Margin:
     ends = [(None if end is None else worst + end * span, row) for end, row in (easier, harder)]
     (low, below), (high, above) = ends if span > 0 else ends[::-1]
     now = worst + float(yardstick.targets[k]) * span
-    return Margin(contest.criteria[yardstick.columns[k]], now, low, high, below, above)
+    criterion = contest.criteria[yardstick.columns[k]]
+    if criterion.name == TIME and low is not None and low < 0 <= now:
+        low, below = None, None
+    return Margin(criterion, now, low, high, below, above)
 
 
 def _nearest(contest: Contest, crossings: Floats, direction: int) -> tuple[float | None, int | None]:

@@ -30,7 +30,7 @@ def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
             section = f"{change.kind}s"
             numbers = source.get(section) or {}
             source[section] = {**numbers, _known(numbers, change.name, change.kind): change.value}
-        elif change.kind == "scale" and fold(change.name) in _formulas(problem):
+        elif change.kind == "scale" and fold(change.name) in _formulas(problem).keys() - _inputs(problem):
             on_formulas.append(change)
         else:
             if change.kind == "scale":
@@ -51,7 +51,8 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     cells[_key(cells, "max_runs")] = 1
     _scale(cells, column, percent)
     alone = parse_problem({**problem.source, "projects": [cells]}).projects[0]
-    project = replace(problem.projects[row], costs=alone.costs, duration=alone.duration, yields=alone.yields)
+    was = problem.projects[row]
+    project = replace(alone, requires=was.requires, excludes=was.excludes, max_runs=was.max_runs)
     return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
 
 
@@ -77,8 +78,7 @@ def input_columns(problem: Problem, row: int) -> list[str]:
 
 def scalable_columns(problem: Problem) -> list[str]:
     """What a "scale" change can name: any project's inputs, and the criteria."""
-    names = [name for row in range(len(problem.projects)) for name in input_columns(problem, row)]
-    return list({fold(n): n for n in [*names, *(c.name for c in problem.summed_criteria)]}.values())
+    return list((_inputs(problem) | {fold(c.name): c.name for c in problem.summed_criteria}).values())
 
 
 def change_text(problem: Problem, change: Change) -> str:
@@ -92,6 +92,11 @@ def change_text(problem: Problem, change: Change) -> str:
         return f"{change.project} cannot be done"
     by = f"{full_number(abs(change.value))}% {'smaller' if change.value < 0 else 'larger'}"
     return f"{change.name} is {by} for {change.project or 'every project'}"
+
+
+def _inputs(problem: Problem) -> dict[str, str]:
+    """The input columns of all projects, by folded name."""
+    return {fold(name): name for row in range(len(problem.projects)) for name in input_columns(problem, row)}
 
 
 def _rows(problem: Problem, change: Change) -> Sequence[int]:
