@@ -17,7 +17,7 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.filters import Filters, apply_filters
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import DO_NOTHING, Result
-from tdmckp_core.words import count_of, listed, short_number, status_sentence
+from tdmckp_core.words import count_of, listed, status_sentence
 from tdmckp_core.workspace import NotedPlan, Workspace
 
 YOUR_CHOICE = "Your choice"
@@ -249,12 +249,6 @@ def advise(result: Result, workspace: Workspace) -> Advice:
 def names_of(problem: Problem, option: Option) -> tuple[str, ...]:
     """The sequence as a workspace keeps it."""
     return tuple(problem.projects[project].name for project in option.sequence)
-
-
-def figures_text(problem: Problem, option: Option) -> str:
-    """A plan's values in a line: "time 4, revenue 48 and appreciation 65"."""
-    pairs = zip(problem.criteria, option.values, strict=True)
-    return listed([f"{criterion.name} {short_number(value, criterion.unit)}" for criterion, value in pairs])
 
 
 def percent(share: float) -> str:
