@@ -1,6 +1,7 @@
 """The situations that every report must handle, each a problem and what the analyst has done with it."""
 
 import random
+from dataclasses import replace
 from functools import cache
 
 from tdmckp_core import solve
@@ -85,7 +86,8 @@ SITUATIONS = {
     **{entry.key: (entry.source(), {}) for entry in EXAMPLES},
     "one criterion": (drawn(7, 1, clock=False), {}),
     "six criteria": (drawn(8, 5), {}),
-    "no clock": (drawn(9, 2, clock=False), {}),
+    "no clock": (drawn(9, 3, clock=False), {}),
+    "approximate": (drawn(8, 2), {}),
     "do nothing": (example("paper", budgets={"cost": 0}), {}),
     "no plan": (_all_mandatory(example("plant", budgets={"cost": 2_000_000})), {}),
     "filtered": (example("paper"), {"filters": _THREE}),
@@ -111,7 +113,7 @@ SITUATIONS = {
             "shortlist": (NotedPlan(TRAPS[:4], "=A1"),),
         },
     ),
-    "odd characters": (named(TRAPS[4:], time_unit='a\x01"b'), {}),
+    "odd characters": (named(TRAPS[4:], 'a\x01"b'), {}),
 }
 
 
@@ -121,4 +123,7 @@ def solved(source, fields=None, **options):
 
 @cache
 def situation(name):
-    return solved(*SITUATIONS[name], states=name == "paper")
+    result, workspace = solved(*SITUATIONS[name], states=name == "paper")
+    if name == "approximate":  # What a search finds before its time limit differs from run to run.
+        result = replace(result, status="approximate", stopped_by="time limit")
+    return result, workspace

@@ -35,26 +35,28 @@ _FORMATS = (
 def header(report: Report) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(plain(report.title), anchor=False, width="stretch")
-        _title_and_notes()
+        if st.button("Title and notes", icon=":material/edit:", type="tertiary"):
+            _title_and_notes()
         _downloads(report)
 
 
+# In a dialog, because a click straight from a text box on a download would get the file without that text.
+@st.dialog("Title and notes", width="medium", on_dismiss="rerun")
 def _title_and_notes() -> None:
     work = session.workspace()
-    with st.popover("Title and notes", icon=":material/edit:", type="tertiary"):
-        st.text_input(
-            "Title",
-            placeholder="Leave empty to use the model's name",
-            width=420,
-            **bound("report_title", work.title, lambda text: session.update(title=text)),
-        )
-        st.text_area(
-            "Notes",
-            height=160,
-            placeholder="What should readers know? It goes into every file.",
-            width=420,
-            **bound("report_notes", work.notes, lambda text: session.update(notes=text)),
-        )
+    st.text_input(
+        "Title",
+        placeholder="Leave empty to use the model's name",
+        **bound("report_title", work.title, lambda text: session.update(title=text)),
+    )
+    st.text_area(
+        "Notes",
+        height=180,
+        placeholder="What should readers know? It goes into every file.",
+        **bound("report_notes", work.notes, lambda text: session.update(notes=text)),
+    )
+    if st.button("Done", type="primary"):
+        st.rerun()
 
 
 def _downloads(report: Report) -> None:

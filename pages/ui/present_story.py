@@ -9,9 +9,8 @@ import streamlit as st
 from pages.ui import chart, shell
 from pages.ui.tables import download_csv
 from pages.ui.text import plain
-from tdmckp_core.charts.decision import place_figure
 from tdmckp_core.report.content import EFFICIENT, Proposal, Report, Section, numeric_columns, shown
-from tdmckp_core.report.figures import firmness_figure, plan_figure, space_figure
+from tdmckp_core.report.figures import firmness_figure, options_figure, plan_figure, space_figure
 
 _MOST_RULES = 12
 _MOST_RUNS = 200
@@ -65,14 +64,18 @@ def _charts(proposal: Proposal) -> None:
                 height=_TALLEST_TIMELINE if figure.layout.height > 560 else "content", border=False
             ):
                 chart.show(
-                    figure, "report_plan", max(figure.layout.height, 170), alt=timeline.finding, toolbar=False
+                    figure,
+                    "report_plan",
+                    max(figure.layout.height, min(300, 2 * figure.layout.height)),
+                    alt=timeline.finding,
+                    toolbar=False,
                 )
             st.caption(plain(" ".join(timeline.text)))
             with st.expander("The figures, run by run", type="compact"):
                 _table(timeline, "schedule", bold=len(timeline.table) - 1)
     if place is not None:
         with right[0], _card(place):
-            chart.show(place_figure(proposal.advice), "report_place", alt=place.finding, toolbar=False)
+            chart.show(options_figure(proposal.advice, 600), "report_place", alt=place.finding, toolbar=False)
             st.caption(plain(" ".join(place.text)))
             if len(proposal.advice.problem.criteria) > 2:
                 _space(proposal)
@@ -81,9 +84,11 @@ def _charts(proposal: Proposal) -> None:
 @st.fragment
 def _space(proposal: Proposal) -> None:
     fold = st.expander("The front in 3-D", type="compact", key="report_space_open", on_change="rerun")
-    if fold.open and (figure := space_figure(proposal.advice)) is not None:
+    if fold.open and (space := space_figure(proposal.advice)) is not None:
+        figure, caption = space
         with fold:
             chart.show(figure, "report_space", alt="The front in three dimensions")
+            st.caption(f"{caption} Drag to turn it.")
 
 
 def _firmness(proposal: Proposal) -> None:
@@ -134,6 +139,6 @@ def _table(section: Section, key: str, bold: int | None = None) -> None:
         rows[_MOST_RUNS - 2 : -1] = [[f"{len(rows) - _MOST_RUNS + 1:,} more, in the CSV file"]]
     sides = ["--:" if numeric else ":--" for numeric in numeric_columns(table)]
     lines = [[plain(str(name)) for name in table.columns], sides, *rows]
-    with st.container(gap="xxsmall", horizontal_alignment="right"):
-        st.markdown("\n".join(f"| {' | '.join(line)} |" for line in lines), width="stretch")
+    with st.container(gap="xxsmall", horizontal_alignment="right", width="content"):
+        st.markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
         download_csv(lambda: table, key)

@@ -13,7 +13,7 @@ from tdmckp_core.exploring.measures import measures_of
 from tdmckp_core.plans import Schedule
 from tdmckp_core.problem import Problem
 from tdmckp_core.report.content import Section
-from tdmckp_core.report.text import some_of
+from tdmckp_core.report.text import set_off, some_of
 from tdmckp_core.result import Result
 from tdmckp_core.words import count_of, full_number, listed, short_number
 
@@ -44,7 +44,10 @@ def budgets(problem: Problem, schedule: Schedule | None) -> Section:
     limits = [float(budget.limit) for budget in problem.budgets]
     if schedule is None:
         return _budgets_with_no_plan(problem, names, limits)
-    left = [float(f"{limit - spent:.12g}") for limit, spent in zip(limits, schedule.spent, strict=True)]
+    left = [
+        float(budget.limit - sum(problem.projects[project].costs[k] for project in schedule.sequence))
+        for k, budget in enumerate(problem.budgets)
+    ]
     table = frame_of([("Budget", names), ("Limit", limits), ("Spent", schedule.spent), ("Left", left)])
     which = "the budget" if len(limits) == 1 else "its tightest budget"
     finding = f"The plan uses {percent(max(budget_use(problem, schedule)))} of {which} and keeps every rule"
@@ -84,9 +87,12 @@ def assumptions(result: Result, advice: Advice | None) -> Section:
         text.append("Projects run one at a time, and what each yields can depend on when it starts.")
     else:
         text.append("Projects run side by side, so their order does not matter.")
-    for sense, word in (("max", "More"), ("min", "Less")):
-        if names := [criterion.name for criterion in problem.criteria if criterion.sense == sense]:
-            text.append(f"{word} is better for {listed(names)}.")
+    directions = [
+        f"{word} is better for {listed(names)}."
+        for sense, word in (("max", "More"), ("min", "Less"))
+        if (names := [criterion.name for criterion in problem.criteria if criterion.sense == sense])
+    ]
+    text.append(" ".join(directions))
     if advice is not None:
         text += _priorities(advice)
     if parameters := [f"{name} = {full_number(value)}" for name, value in parameters_of(problem).items()]:
@@ -150,7 +156,7 @@ def _rules_for_plans(problem: Problem) -> Iterator[str]:
         yield f"A plan has at most {count_of(problem.max_distinct, 'distinct project')}."
     by_limit: dict[int | None, list[str]] = {}
     for project in problem.projects:
-        by_limit.setdefault(project.max_runs, []).append(project.name)
+        by_limit.setdefault(project.max_runs, []).append(set_off(project.name))
     *exceptions, usual = sorted(by_limit, key=lambda limit: len(by_limit[limit])) or [1]
     for limit in exceptions:
         yield f"{some_of(by_limit[limit], _MOST_LISTED)} {_how_often(limit)}."
@@ -163,8 +169,8 @@ def _how_often(limit: int | None) -> str:
 
 
 def _rules_for_projects(problem: Problem) -> Iterator[str]:
-    names = problem.project_names
-    if mandatory := [project.name for project in problem.projects if project.mandatory]:
+    names = list(map(set_off, problem.project_names))
+    if mandatory := [names[row] for row, project in enumerate(problem.projects) if project.mandatory]:
         yield f"Every plan has {some_of(mandatory, _MOST_LISTED)}."
     for row, project in enumerate(problem.projects):
         if needed := [names[other] for other in project.requires]:
@@ -172,7 +178,7 @@ def _rules_for_projects(problem: Problem) -> Iterator[str]:
         if rivals := [names[other] for other in project.excludes if other > row]:
             yield f"{project.name} rules out {some_of(rivals, _MOST_LISTED)}."
         if project.earliest_start:
-            yield f"{project.name} starts after {_exact_time(problem, project.earliest_start)} at the earliest."
+            yield f"{project.name} cannot start in the first {_exact_time(problem, project.earliest_start)}."
         if project.deadline is not None:
             yield f"{project.name} must finish within {_exact_time(problem, project.deadline)}."
 

@@ -10,9 +10,10 @@ from tdmckp_core.decision.advice import Advice, percent
 from tdmckp_core.decision.contest import Option, benefits
 from tdmckp_core.decision.firmness import CLOSE, WEIGHTINGS, Margin
 from tdmckp_core.decision.ranking import differ
+from tdmckp_core.decision.tradeoffs import trade_off
 from tdmckp_core.exploring.frames import frame_of, heading
 from tdmckp_core.report.content import EFFICIENT, Section, Share
-from tdmckp_core.report.text import cut, some_of
+from tdmckp_core.report.text import cut, set_off, some_of
 from tdmckp_core.words import count_of, gap_sentences, listed, short_number
 
 _FIRM = 0.5
@@ -24,6 +25,7 @@ def place(advice: Advice) -> Section | None:
         return None
     criteria, values = advice.problem.criteria, advice.chosen.values
     among = count_of(len(candidates), "efficient plan") + " found" * (advice.result.status != "exact")
+    among += " left by the filters" * (len(candidates) < len(advice.result))
     reached = []
     for k in benefits(criteria, candidates).tolist()[:2]:
         best = criteria[k].sign * (criteria[k].sign * candidates[:, k]).min()
@@ -65,7 +67,8 @@ def runners_up(advice: Advice) -> Section | None:
     elif len(first.losses) <= 2:
         finding = f"Getting {first.gains[0]} from a runner-up would mean {listed(first.losses)}"
     else:
-        finding = f"Getting {first.gains[0]} from a runner-up would lose on {len(first.losses)} criteria"
+        price = f"doing worse on {len(first.losses)} criteria"
+        finding = f"Getting {first.gains[0]} from a runner-up would mean {price}"
     changes = tuple(f"“{option.name}” {_change(advice, option)}." for option in options[1:])
     return Section("Runners-up", finding, changes, table)
 
@@ -79,12 +82,14 @@ def shares(advice: Advice) -> tuple[Share, ...]:
 def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) -> Section:
     topic = "How firm it is"
     if not found:
-        reason = "It would come first however much each criterion counted."
+        among = "the plans found so far" if advice.result.status == "approximate" else "the candidates"
+        reason = f"It would come first among {among}, however much each criterion counted."
         if len(advice.problem.criteria) == 1:
             reason = (
                 f"With {advice.problem.criteria[0].name} as the only criterion, there is nothing to weigh."
             )
-        return Section(topic, "The plan has no rival, so priorities do not change it", (reason, *headroom))
+        finding = "The plan has no rival, so priorities do not change it"
+        return Section(topic, finding, (reason, *headroom, EFFICIENT))
     first, close = percent(found[0].first), percent(found[0].close)
     if round(found[0].first, 2) >= _FIRM:
         finding = f"The plan is firm: it comes first in {first} of the weightings tried"
@@ -108,7 +113,7 @@ def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) ->
 
 def _change(advice: Advice, option: Option) -> str:
     """Which projects a runner-up swaps."""
-    names, own = advice.problem.project_names, advice.chosen.sequence
+    names, own = list(map(set_off, advice.problem.project_names)), advice.chosen.sequence
     added = [names[project] for project in dict.fromkeys(option.sequence) if project not in own]
     dropped = [names[project] for project in dict.fromkeys(own) if project not in option.sequence]
     parts = [f"{verb} {some_of(which, 4)}" for verb, which in (("adds", added), ("drops", dropped)) if which]
@@ -140,14 +145,18 @@ def _margins(advice: Advice) -> Iterator[str]:
         if advice.margins and all(margin.low is None and margin.high is None for margin in advice.margins):
             yield "No change to a single weight would put another plan first."
         return
-    change, name = min(steps, key=lambda step: abs(step[0]))
+    change, name, row = min(steps, key=lambda step: abs(step[0]))
+    trade = trade_off(
+        advice.problem.criteria, advice.chosen.values, advice.contest.plans.values[row].tolist()
+    )
     amount = "even slightly" if abs(change) < 0.005 else f"{short_number(round(abs(change) * 100))}%"
-    yield f"Another plan would come first if {name} counted {amount} {'more' if change > 0 else 'less'}."
+    way = "more" if change > 0 else "less"
+    yield f"If {name} counted {amount} {way}, another plan would come first: {trade}"
 
 
-def _steps(margin: Margin) -> Iterator[tuple[float, str]]:
-    """Relative changes of one weight; a rise is never exactly 0, so that its direction is kept."""
-    if margin.now and margin.low is not None:
-        yield margin.low / margin.now - 1, margin.criterion.name
-    if margin.now and margin.high is not None:
-        yield max(margin.high / margin.now - 1, 1e-12), margin.criterion.name
+def _steps(margin: Margin) -> Iterator[tuple[float, str, int]]:
+    """Relative changes of one weight, never 0, each with the row that then wins."""
+    if margin.now and margin.low is not None and margin.below is not None:
+        yield min(margin.low / margin.now - 1, -1e-12), margin.criterion.name, margin.below
+    if margin.now and margin.high is not None and margin.above is not None:
+        yield max(margin.high / margin.now - 1, 1e-12), margin.criterion.name, margin.above

@@ -13,8 +13,8 @@ from tdmckp_core.plan_arrays import plans_of
 from tdmckp_core.plans import indices_of, value_plan
 from tdmckp_core.report import basis, comparison, plan_story
 from tdmckp_core.report.content import Proposal, Report, Section
-from tdmckp_core.report.text import legal, one_line, some_of
-from tdmckp_core.result import DO_NOTHING, Result
+from tdmckp_core.report.text import legal, one_line
+from tdmckp_core.result import Result
 from tdmckp_core.words import count_of, status_sentence
 from tdmckp_core.workspace import Workspace
 
@@ -92,7 +92,7 @@ def _summary(proposal: Proposal) -> Section:
     else:
         change = trade_off(advice.problem.criteria, advice.chosen.values, advice.recommended.values)
         top = next(o.name for o in advice.shortlist if o.sequence == advice.recommended.sequence)
-        text = [f"It was chosen over “{top}”, which scores best. With that plan, {change}"]
+        text = [f"It was chosen over “{top}”, which scores best. Switching to that plan: {change}"]
     if note := one_line(advice.note):
         text.insert(0, f"Why it was chosen: {note}")
     topic = "The choice" if advice.is_marked else "Recommendation"
@@ -102,11 +102,11 @@ def _summary(proposal: Proposal) -> Section:
 def _warnings(proposal: Proposal) -> tuple[str, ...]:
     advice, problem = proposal.advice, proposal.advice.problem
     warnings = list(advice.warnings)
+    passes = passing(advice.filters, problem, plans_of(problem, [proposal.schedule]))[0]
     if advice.marked is not None and not advice.is_marked:
-        marked = some_of(advice.marked.sequence, 6) or DO_NOTHING
-        warnings[-1] += f" That choice was {marked}. This report shows the recommended plan instead."
-    elif not passing(advice.filters, problem, plans_of(problem, [proposal.schedule]))[0]:
-        warnings.append("The chosen plan does not pass the filters, which apply only to the other plans.")
+        warnings[-1] += " This report shows the recommended plan instead."
+    elif not passes and not any("filters" in warning for warning in warnings):
+        warnings.append("The marked choice does not pass the filters, which apply to the other plans.")
     return tuple(map(legal, warnings))
 
 
@@ -132,7 +132,7 @@ def _status_text(result: Result) -> str:
         found = "the only efficient plan" if len(result) == 1 else f"all {len(result):,} efficient plans"
         return f"The search is proven to have found {found}."
     if result.status == "infeasible":
-        return "It is proven that no plan meets the rules."
+        return "This is proven, so a longer search would not help."
     sentence = status_sentence(result).removeprefix("Approximate: ")
     return sentence[0].upper() + sentence[1:]
 

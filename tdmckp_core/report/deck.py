@@ -164,7 +164,7 @@ def _timeline(deck: Any, report: Report, proposal: Proposal) -> None:
     # The table goes under a chart of few rows, beside a taller one, or else only into the notes.
     rows = len(problem.budgets) + 1 if shows_budgets(problem) else len(set(proposal.schedule.sequence))
     chart_box, grid = box, None
-    for for_chart, for_table, smallest in ((*box.cut(70 + 34 * rows), 13), (*box.split(0.44, 20), 10)):
+    for for_chart, for_table, smallest in ((*box.cut(70 + 34 * rows), 13), (*box.split(0.48, 20), 10)):
         if (grid := measure(section.table, for_table, 14, smallest)) is not None:
             chart_box = for_chart
             add_table(slide, for_table, grid, "The plan, run by run", total=True)
@@ -254,4 +254,7 @@ def _plain(deck: Any, report: Report, section: Section) -> None:
         else:
             add_table(slide, box, grid, section.topic)
             box = box.cut(grid.height, 16)[1]
+        if box.height > 220:
+            for_chart, box = box.cut(box.height - 56)
+            charts.demand_chart(slide, for_chart, section.table)
     _body(slide, box, lines, 18)

@@ -10,7 +10,6 @@ from typing import Any
 from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.dml.color import RGBColor
 from pptx.enum.chart import (
-    XL_AXIS_CROSSES,
     XL_CHART_TYPE,
     XL_LEGEND_POSITION,
     XL_TICK_LABEL_POSITION,
@@ -62,7 +61,8 @@ def add_bars(
     rows = chart.category_axis
     rows.reverse_order, rows.major_tick_mark = True, XL_TICK_MARK.NONE
     rows.format.line.color.rgb = rgb(theme.PALE)
-    rows.crosses = XL_AXIS_CROSSES.MAXIMUM  # Keeps the numbers at the bottom, now that the rows are reversed.
+    # Keeps the numbers at the bottom, now that the rows are reversed.
+    chart._chartSpace.xpath(".//c:valAx/c:crosses")[0].set("val", "max")
     if legend:
         chart.has_legend = True
         chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
@@ -121,6 +121,8 @@ def _add(slide: Any, box: Box, kind: XL_CHART_TYPE, data: Any, name: str, size: 
     chart.has_title = chart.has_legend = False
     chart.font.size, chart.font.color.theme_color = Pt(size), INK
     chart.plots[0].vary_by_categories = False
+    for identity in chart._chartSpace.xpath(".//c:axId | .//c:crossAx"):
+        identity.set("val", identity.get("val").lstrip("-"))  # The standard allows no sign here.
     chart.part.chart_workbook.update_from_xlsx_blob(_workbook_of(chart._chartSpace))
     return chart
 

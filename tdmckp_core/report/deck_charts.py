@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_MARKER_STYLE
 from pptx.enum.dml import MSO_PATTERN_TYPE
 
@@ -27,7 +28,7 @@ from tdmckp_core.report.text import cut
 MOST_ROWS = 26
 _MOST_SERIES = 100
 _MOST_POINTS = 1200
-_MARK_RADIUS = 7
+_MARK_RADIUS = 8
 """Points."""
 _OTHERS, _GREY, _DOT = "Other efficient plans", "#b4bdc7", XL_MARKER_STYLE.CIRCLE
 _RIVALS = (
@@ -96,6 +97,17 @@ def use_chart(slide: Any, box: Box, problem: Problem, schedule: Schedule) -> Non
     chart = add_bars(slide, _for_rows(box, len(names)), names, [("spent", use)], "Budget use")
     paint(chart.series[0], theme.ACCENT)
     style_axis(chart.value_axis, "share of the budget that is spent", 0, 1, "0%")
+
+
+def demand_chart(slide: Any, box: Box, table: pd.DataFrame) -> None:
+    """The first budget beside what the projects would cost, from the table of a report with no plan."""
+    amounts = [float(amount) for amount in table.iloc[0, 1:]]
+    chart = add_bars(
+        slide, box, list(table.columns[1:]), [(str(table.iloc[0, 0]), amounts)], "Budget and costs"
+    )
+    paint(chart.series[0], theme.ACCENT)
+    paint(chart.series[0].points[0], theme.HIGHLIGHT)
+    style_axis(chart.value_axis, str(table.iloc[0, 0]), 0, max(amounts))
 
 
 def shares_chart(slide: Any, box: Box, shares: Sequence[Share]) -> None:

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import named_rows, option_hover, shares_figure
+from tdmckp_core.charts.decision import named_rows, option_hover, place_figure, shares_figure
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.decision.advice import Advice, percent
-from tdmckp_core.exploring.measures import Measure, measures_of
+from tdmckp_core.exploring.measures import measures_of
 from tdmckp_core.exploring.view import view_front
-from tdmckp_core.problem import Problem
 from tdmckp_core.report.bars import budget_rows, shows_budgets
 from tdmckp_core.report.content import Proposal, Share
+from tdmckp_core.report.text import width
+
+_CLOUD = "#9db4c8"
+_RIVALS = ((theme.ACCENT, "square", 8), (theme.GOOD, "diamond", 8), (theme.PALETTE[3], "circle", 9))
 
 
 def plan_figure(proposal: Proposal) -> go.Figure:
@@ -59,38 +61,57 @@ def firmness_figure(shares: Sequence[Share]) -> go.Figure:
     )
     firsts = figure.data[0].update(name="comes first", text=None)
     close = go.Bar(firsts).update(name="first or close to it", x=[share.close for share in shares])
-    close.update(marker_opacity=0.3, text=[percent(share.close) for share in shares])
+    close.update(opacity=0.35, text=None)
+    for row, share in enumerate(shares):
+        label = f" {percent(share.first)} / {percent(share.close)}".replace("less than ", "&lt;").replace(
+            "more than ", "&gt;"
+        )
+        figure.add_annotation(x=share.close, y=row, text=label, xanchor="left", showarrow=False)
+    figure.update_layout(margin_r=90)
     return figure.add_trace(close).update_layout(barmode="overlay", margin_t=28, height=90 + 34 * len(shares))
 
 
-def space_figure(advice: Advice) -> go.Figure | None:
-    """The front in 3-D, with the plan and its runners-up. None with fewer than three criteria."""
+def options_figure(advice: Advice, pixels: int) -> go.Figure:
+    """Decide's chart of the shortlist, with room for its end labels at about this width."""
+    figure = place_figure(advice)
+    if labels := [width(note.text) for note in figure.layout.annotations]:
+        share = min(0.3, (13 * max(labels) + 18) / (pixels - 130))
+        margin = share / (1 - 2 * share)
+        figure.update_xaxes(range=[-margin, 1 + margin])
+    return figure
+
+
+def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
+    """The front in 3-D with the plan and its runners-up, and its caption. None below three criteria."""
     problem = advice.problem
     if len(problem.criteria) < 3:
         return None
-    axes = _space_axes(problem)
-    figure = front_figure(view_front(advice.result, advice.filters), axes[:3])
+    # Where there are criteria enough, time gives way to the others.
+    axes = measures_of(problem)[int(problem.minimize_time and len(problem.criteria) > 3) :][:3]
+    view = view_front(advice.result, advice.filters)
+    figure = front_figure(view, axes)
     figure.data = [trace for trace in figure.data if len(trace.x)]
-    figure.update_traces(showlegend=True, marker_opacity=0.75, selector={"name": "Efficient plans"})
+    figure.update_traces(showlegend=True, marker_color=_CLOUD, selector={"name": "Efficient plans"})
+    looks = [(theme.HIGHLIGHT, "circle", 12), *_RIVALS]
     # Drawn from their values, because a marked or pinned plan need not be on the front.
-    points = np.array([option.values for option in advice.shortlist])[:, [axis.column for axis in axes[:3]]]
-    ring = {"symbol": "diamond-open", "color": theme.INK, "size": 8}
-    dot = {"color": theme.HIGHLIGHT, "size": 11, "line": {"color": theme.INK, "width": 1.5}}
-    for name, part, marker in (("Runners-up", slice(1, None), ring), (advice.chosen.name, slice(1), dot)):
-        options = advice.shortlist[part]
+    for rank, (option, (colour, symbol, size)) in enumerate(zip(advice.shortlist, looks, strict=False)):
         figure.add_scatter3d(
-            **dict(zip("xyz", points[part].T.tolist(), strict=True)),
-            name=name,
-            mode="markers+text" if marker is ring else "markers",
-            marker=marker,
-            text=[theme.escape(option.name, 28) for option in options],
-            hovertext=[option_hover(problem, option) for option in options],
+            **{letter: [option.values[axis.column]] for letter, axis in zip("xyz", axes, strict=True)},
+            name=theme.escape(option.name, 34),
+            mode="markers",
+            marker={
+                "color": colour,
+                "symbol": symbol,
+                "size": size,
+                "line": {"color": theme.INK, "width": 1},
+            },
+            hovertext=[option_hover(problem, option)],
             hoverinfo="text",
+            legendrank=rank,
         )
-    return figure.update_layout(height=500, legend_traceorder="reversed")
-
-
-def _space_axes(problem: Problem) -> list[Measure]:
-    """Where there are criteria enough, time gives way to the others."""
-    measures = measures_of(problem)[: len(problem.criteria)]
-    return measures[int(problem.minimize_time and len(measures) > 3) :]
+    caption = "Each dot is an efficient plan."
+    if len(view.drawn) < len(advice.result):
+        caption += f" A fair sample of {len(view.drawn):,} is drawn, with the extremes."
+    if len(problem.criteria) > 3:
+        caption += f" Three of the {len(problem.criteria)} criteria are on the axes."
+    return figure.update_layout(height=480), caption

@@ -13,7 +13,7 @@ from tdmckp_core.plans import Schedule
 from tdmckp_core.problem import Criterion, Problem
 from tdmckp_core.report.basis import budget_unit, tightest_budget, time_text
 from tdmckp_core.report.content import Headline, Section
-from tdmckp_core.report.text import cut, some_of
+from tdmckp_core.report.text import cut, set_off, some_of
 from tdmckp_core.words import count_of, listed, short_number
 
 _MOST_NAMED = 8
@@ -42,7 +42,7 @@ def sentence(problem: Problem, schedule: Schedule, name: str) -> str:
     if not schedule.runs:
         return f"{opening} do nothing, and spend none of the budget."
     steps = [
-        problem.projects[project].name + (f" ({count:,} runs)" if count > 1 else "")
+        set_off(problem.projects[project].name) + (f" ({count:,} runs)" if count > 1 else "")
         for project, runs in groupby(schedule.sequence)
         for count in [len(list(runs))]
     ]
@@ -55,7 +55,9 @@ def sentence(problem: Problem, schedule: Schedule, name: str) -> str:
     if len(problem.budgets) > 1:
         return f"{opening} {what}, within {'both' if len(problem.budgets) == 2 else 'all'} budgets."
     unit, limit = budget_unit(problem, 0), float(problem.budgets[0].limit)
-    share = "all" if schedule.spent[0] == limit else short_number(schedule.spent[0], unit)
+    share = short_number(schedule.spent[0], unit)
+    if share == short_number(limit, unit):
+        share = "all" if schedule.spent[0] == limit else "nearly all"
     return f"{opening} {what}, spending {share} of the budget of {short_number(limit, unit)}."
 
 

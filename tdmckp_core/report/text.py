@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from tdmckp_core.words import listed
 
@@ -47,6 +48,11 @@ def line_count(text: str, ems: float) -> int:
     return lines
 
 
+def set_off(name: str) -> str:
+    """A name for a list in a sentence: in quotes if it could be read as several."""
+    return f"“{name}”" if ", " in name or " and " in name else name
+
+
 def some_of(items: Sequence[str], most: int) -> str:
     """A list in words, whose end is only counted if it is long."""
     if len(items) <= most:
@@ -54,6 +60,7 @@ def some_of(items: Sequence[str], most: int) -> str:
     return listed([*items[: most - 1], f"{len(items) - most + 1:,} more"])
 
 
+@lru_cache(maxsize=4096)
 def _letter_width(letter: str) -> float:
     if unicodedata.east_asian_width(letter) in "WF" or letter in "→…—%@MW":
         return 1.0

@@ -7,13 +7,14 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import place_figure
 from tdmckp_core.decision.advice import percent
 from tdmckp_core.report.bars import Row, budget_rows, project_rows, round_step, shows_budgets
 from tdmckp_core.report.content import Proposal, Report, numeric_columns, shown
-from tdmckp_core.report.figures import space_figure
+from tdmckp_core.report.figures import options_figure, space_figure
 from tdmckp_core.report.text import legal
 from tdmckp_core.words import short_number
+
+_FONT = "Arial, sans-serif"
 
 
 def render(report: Report) -> bytes:
@@ -41,15 +42,19 @@ def render(report: Report) -> bytes:
     return page.encode("utf-8")
 
 
-def _figures(proposal: Proposal) -> dict[str, str]:
-    """As JSON that can stand inside a script element."""
+def _figures(proposal: Proposal) -> dict[str, tuple[str, str]]:
+    """Each as JSON that can stand inside a script element, with its caption."""
     if proposal.place is None:
         return {}
-    figures = {"place": place_figure(proposal.advice), "space": space_figure(proposal.advice)}
+    figures = {"place": (options_figure(proposal.advice, 760), "")}
+    if (space := space_figure(proposal.advice)) is not None:
+        figures["space"] = space
     return {
-        name: figure.to_json(engine="json").replace("<", "\\u003c")
-        for name, figure in figures.items()
-        if figure is not None
+        name: (
+            figure.update_layout(font_family=_FONT).to_json(engine="json").replace("<", "\\u003c"),
+            caption,
+        )
+        for name, (figure, caption) in figures.items()
     }
 
 

@@ -21,6 +21,13 @@ _WIDEST = 70
 _LINE_POINTS, _TALLEST_POINTS = 13.5, 409
 _SUMMARY_WIDTHS = (26, 18, 74)
 _TOP_LEFT = {"valign": "top", "align": "left", "text_wrap": True}
+_HEADER = {
+    "bold": True,
+    "font_color": "#ffffff",
+    "bg_color": theme.INK,
+    "text_wrap": True,
+    "valign": "vcenter",
+}
 
 Line = tuple[str, str | float, str]
 """On the summary: a label, a text or number, and a remark on the number."""
@@ -64,7 +71,7 @@ def _summary(book: Any, report: Report, tables: Sequence[Sheet]) -> None:
     across(1, 0, report.byline, font_color="#55626f")
     label_style, remark_style = (
         _style(book, bold=True, **_TOP_LEFT),
-        _style(book, font_color="#55626f", indent=1),
+        _style(book, font_color="#55626f", align="left", indent=1),
     )
     for row, (label, value, remark) in enumerate(_lines(report, tables), 3):
         put(sheet, row, 0, label, label_style)
@@ -92,7 +99,7 @@ def _lines(report: Report, tables: Sequence[Sheet]) -> Iterator[Line]:
         yield "", "", ""
     yield from block(report.status, report.status_text, report.filters_text)
     yield from block("Notes", *report.notes)
-    for section in (proposal.place, proposal.firmness) if proposal else ():
+    for section in (proposal.place, proposal.runners_up, proposal.firmness) if proposal else ():
         if section is not None:
             yield from block(section.topic, f"{section.finding}.", *section.text)
     for section in (report.rules, report.assumptions):
@@ -113,32 +120,43 @@ def _figures(proposal: Proposal) -> Iterator[Line]:
 
 def _table(book: Any, name: str, columns: Sequence[Column]) -> None:
     sheet = book.add_worksheet(name)
-    count, header_lines = min(len(columns[0][1]), MOST_ROWS - 1), 1
+    count = min(len(columns[0][1]), MOST_ROWS - 1)
     has_total = name == "Schedule"
+    lines = np.ones(count + 1, dtype=np.int64)
     for column, (header, all_cells) in enumerate(columns):
         cells = all_cells[:count].tolist() if isinstance(all_cells, np.ndarray) else all_cells[:count]
         numbers = [cell for cell in cells if isinstance(cell, int | float)]
         is_numeric = len(numbers) > 0 and not any(isinstance(cell, str) for cell in cells)
-        look = (
-            {"num_format": number_format(numbers)} if is_numeric else {**_TOP_LEFT, "indent": int(column > 0)}
-        )
+        # The indent keeps a header clear of the filter's button.
+        side = {"align": "right", "indent": 2} if is_numeric else {"align": "left", "indent": 1}
+        pattern = number_format(numbers) if is_numeric else "General"
+        look = {**side, "num_format": pattern, "text_wrap": not is_numeric}
         if is_numeric:
-            widest = len(f"{np.nanmax(np.abs([0, *numbers])):,.0f}"[:20]) + len(look["num_format"]) - 3
+            widest = len(f"{np.nanmax(np.abs([0, *numbers])):,.0f}"[:20]) + len(pattern) - 1
         else:
-            widest = max(width(str(cell)[:200]) for cell in ["", *cells[:2000]]) / _DIGIT + 2
-        # A header may wrap, and leaves room for the filter's button.
-        digits = min(_WIDEST, max(widest, min(width(header) / _DIGIT * 1.1, 20) + 3, 8)) + 1
-        header_lines = max(header_lines, line_count(header, (digits - 3) * _DIGIT / 1.1))
+            needed = np.array([0 if cell is None else width(str(cell)[:3000]) / _DIGIT for cell in cells])
+            widest = needed.max(initial=0) + 2 + 4 * bool(numbers)
+            # Not every viewer fits a row's height to wrapped text.
+            wrapped = np.where(needed > _WIDEST - 2, np.ceil(needed / (0.92 * _WIDEST)), 1)
+            lines[1:] = np.maximum(lines[1:], wrapped)
+        digits = min(_WIDEST, max(widest, min(width(header) / _DIGIT * 1.1, 20) + 4, 8)) + 1
+        lines[0] = max(lines[0], line_count(header, (digits - 4) * _DIGIT / 1.1))
         sheet.set_column(column, column, digits)
-        top = {"bold": True, "font_color": "#ffffff", "bg_color": theme.INK, "text_wrap": True}
-        side = {"align": "right", "indent": 2} if is_numeric else {"align": "left", "indent": int(column > 0)}
-        put(sheet, 0, column, one_line(header), _style(book, **top, **side))
+        put(sheet, 0, column, one_line(header), _style(book, **_HEADER, **side))
         style = _style(book, **look)
         for row, cell in enumerate(cells, 1):
-            put(sheet, row, column, cell, style)
+            own = numbers and not is_numeric and isinstance(cell, int | float)
+            put(
+                sheet,
+                row,
+                column,
+                cell,
+                _style(book, **side, num_format=number_format([cell])) if own else style,
+            )
         if has_total:
             put(sheet, count, column, cells[-1], _style(book, **look, bold=True, top=1))
-    sheet.set_row(0, min(_TALLEST_POINTS, 5 + _LINE_POINTS * header_lines))
-    sheet.freeze_panes(1, 0 if name in ("Plans", "Alternatives") else 1)
+    for row in (0, *np.flatnonzero(lines > 1).tolist()):
+        sheet.set_row(row, min(_TALLEST_POINTS, 4 + _LINE_POINTS * int(lines[row])))
+    sheet.freeze_panes(1, int(name in ("Schedule", "Projects")))
     sheet.autofilter(0, 0, count - has_total, len(columns) - 1)
     sheet.repeat_rows(0)
