@@ -242,6 +242,12 @@ def test_a_newer_table_keeps_what_its_columns_still_support():
     ]
 
 
+def test_a_newer_table_in_another_unit_warns_about_the_kept_budget():
+    earlier = imported("name,cost,npv\nA,1200000,5").draft
+    assert "change its budget" in imported("name,cost ($M),npv\nA,1.2,5", earlier=earlier).warnings[0]
+    assert not imported("name,cost,npv\nA,1300000,5", earlier=earlier).warnings
+
+
 def test_corrections_to_the_guesses_are_remembered():
     table = table_of("name,cost,Months,Laufzeit,npv\nA,1,2,3,4")
     corrected = reimport.as_corrected(table, guess_roles(table), '{"Laufzeit": "duration"}')

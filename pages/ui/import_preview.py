@@ -267,14 +267,19 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
         names = {fold(str(cells.name)), fold(imported.headers.get(fold(str(cells.name)), ""))}
         return ["background-color: #e5484d40" * any((row, n) in bad for n in names) for row in cells.index]
 
-    cells, remarks = st.columns([3, 2]) if mistakes or imported.notes else (st.container(), st.container())
+    remarks: dict[str, Callable[[], object]] = {}
+    if mistakes:
+        heading = "You can import anyway, and mend these on the Model page."
+        remarks[f"{count_of(len(mistakes), 'thing')} to mend"] = partial(list_mistakes, mistakes, heading)
+    if imported.notes:
+        notes = "  \n".join(map(plain, imported.notes))
+        remarks[f"{count_of(len(imported.notes), 'note')} on how it was read"] = partial(st.caption, notes)
+    places = st.columns([3, 2] if remarks else 1)
     shown = frame.style.apply(tints) if bad else frame
-    cells.dataframe(shown, hide_index=True, height=_HEIGHT, row_height=30)
-    with remarks.container(height=_HEIGHT if mistakes or imported.notes else "content", border=False):
-        if mistakes:
-            list_mistakes(mistakes, f"{count_of(len(mistakes), 'thing')} to mend, now or after importing:")
-        if imported.notes:
-            st.caption("  \n".join(map(plain, imported.notes[:30])))
+    places[0].dataframe(shown, hide_index=True, height=_HEIGHT, row_height=30)
+    for tab, draw in zip(places[-1].tabs(list(remarks)) if remarks else (), remarks.values(), strict=True):
+        with tab.container(height=_HEIGHT - 50, border=False):
+            draw()
 
 
 def _accept_button(imported: Imported, place: DeltaGenerator) -> bool:

@@ -55,7 +55,7 @@ def as_rate(text: str) -> str:
     return f"{text.strip()}%" if is_percentage else text
 
 
-def with_npv(draft: Draft, flows: list[Column], wish: NpvWish) -> Draft:
+def with_npv(draft: Draft, flows: list[Column], wish: NpvWish, unit: str) -> Draft:
     """Year 0 is not discounted. As in Excel, the first of calendar years is discounted by one year."""
     taken = [*draft.columns, *(parameter.name for parameter in draft.parameters)]
     rate = unused_name("discount_rate", taken)
@@ -77,5 +77,5 @@ def with_npv(draft: Draft, flows: list[Column], wish: NpvWish) -> Draft:
     return replace(
         draft,
         parameters=(*draft.parameters, DraftParameter(rate, wish.rate)),
-        criteria=(DraftCriterion(name, "max", formula=formula), *draft.criteria),
+        criteria=(DraftCriterion(name, "max", unit, formula), *draft.criteria),
     )

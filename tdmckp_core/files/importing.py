@@ -15,7 +15,7 @@ from tdmckp_core.files.grid import Cell
 from tdmckp_core.files.headers import COST_ROLES, RULES, SENSES, SINGLE_ROLES, Role
 from tdmckp_core.files.marks import MARK_NAMES, Evidence
 from tdmckp_core.files.numbers import DecimalMark, number_form
-from tdmckp_core.files.reimport import merged
+from tdmckp_core.files.reimport import merged, rescaled
 from tdmckp_core.files.roles import is_ratio, project_ids
 from tdmckp_core.files.table import Column, Table
 from tdmckp_core.formulas.names import fold, mentioned, renamed
@@ -86,13 +86,18 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     names = _model_names(table, roles)
     _flag_overlong(table, roles, readings)
     draft = _draft(table, roles, readings, names, name)
+    warnings = list(_warnings(table, roles, readings))
     if choices.earlier is not None:
+        warnings += rescaled(draft, choices.earlier)
         limits = {fold(budget.column): budget.limit for budget in choices.earlier.budgets}
         budgets = tuple(replace(b, limit=limits.get(fold(b.column), "")) for b in draft.budgets)
         draft, changes = merged(replace(draft, budgets=budgets), choices.earlier)
         notes = changes + notes
     if choices.npv is not None:
-        draft = with_npv(draft, flow_columns(table), choices.npv)
+        flows = flow_columns(table)
+        money = [*flows, *(column for column in readings if roles[column] in COST_ROLES)]
+        unit = next(filter(None, (readings[column].unit for column in money)), "")
+        draft = with_npv(draft, flows, choices.npv, unit)
     return Imported(
         draft,
         [table.sheet.place(row.number) for row in table.rows],
@@ -100,7 +105,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         {fold(names[column]): column.header.text or column.name for column in readings},
         {fold(names[column]): reading.unit for column, reading in readings.items()},
         tuple(mistake for reading in readings.values() for mistake in reading.ambiguous),
-        tuple(_warnings(table, roles, readings)),
+        tuple(warnings),
         (*table.notes, *notes),
     )
 

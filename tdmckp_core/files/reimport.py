@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import get_args
 
 from tdmckp_core.draft import Draft, DraftCriterion
+from tdmckp_core.files.budgets import column_total
 from tdmckp_core.files.headers import RULES, SINGLE_ROLES, Role
 from tdmckp_core.files.numbers import number_form
 from tdmckp_core.files.table import Table
 from tdmckp_core.formulas.names import fold, mentioned
-from tdmckp_core.words import count_of
+from tdmckp_core.words import count_of, short_number
 
 
 def is_newer_version(table: Table, roles: Sequence[Role], earlier: Draft) -> bool:
@@ -97,6 +98,15 @@ def merged(fresh: Draft, earlier: Draft) -> tuple[Draft, list[str]]:
         time_unit=fresh.time_unit or earlier.time_unit,
     )
     return draft, [_changes(fresh, earlier), *notes]
+
+
+def rescaled(fresh: Draft, earlier: Draft) -> Iterator[str]:
+    """A table that went from $ to $k would make nonsense of the budget that is kept."""
+    for budget in earlier.budgets:
+        now, before = (column_total(draft, budget.column) for draft in (fresh, earlier))
+        if now > 0 and before > 0 and not 0.01 < now / before < 100:
+            totals = f"{short_number(now)}, and did to {short_number(before)} before"
+            yield f'"{budget.column}" now adds up to {totals}. If its unit changed, change its budget too.'
 
 
 def _carried_cells(column: str, fresh: Draft, earlier: Draft) -> list[str] | None:

@@ -15,7 +15,7 @@ def name_of(page):
 
 
 def menu(page, item):
-    page.get_by_role("button", name="Workspace").click()
+    page.get_by_role("button", name="Workspace", exact=True).click()
     page.get_by_test_id("stPopoverBody").get_by_role("button", name=item).first.click()
     wait_idle(page)
 
@@ -91,6 +91,6 @@ def test_a_visitor_keeps_their_work_to_themselves(browser, server):
         expect(name_of(hers)).to_have_text("Pasted projects")
         visit(his, hers.url)
         expect(his.get_by_text("not among yours")).to_be_visible()
-        his.get_by_role("button", name="Workspace").click()
+        his.get_by_role("button", name="Workspace", exact=True).click()
         expect(his.get_by_test_id("stPopoverBody")).to_contain_text("Examples")
         expect(his.get_by_text("Pasted projects")).to_have_count(0)
