@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -158,7 +159,18 @@ def take_sequences(
     """The `runs` and `offsets` of the chosen rows."""
     lengths = offsets[rows + 1] - offsets[rows]
     taken = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
-    return runs[np.repeat(offsets[rows] - taken[:-1], lengths) + np.arange(taken[-1])], taken
+    copied = np.empty(taken[-1], np.int32)
+    for first, last in row_blocks(taken):
+        shifts = (offsets[rows[first:last]] - taken[first:last]).repeat(lengths[first:last])
+        copied[taken[first] : taken[last]] = runs[shifts + np.arange(taken[first], taken[last])]
+    return copied, taken
+
+
+def row_blocks(offsets: Indices) -> Iterator[tuple[int, int]]:
+    """Ranges of rows with about a million runs each, since an index for every run at once may not fit."""
+    return pairwise(
+        [*offsets[:-1].searchsorted(np.arange(0, offsets[-1], 1 << 20)).tolist(), len(offsets) - 1]
+    )
 
 
 def _plain(number: float) -> float | int:

@@ -16,7 +16,6 @@ from tdmckp_core.validation import parse_problem
 from tdmckp_core.words import gap_sentences
 from tests.support import CASES, problem_of
 
-
 MUST = {"mandatory": True}
 
 
@@ -113,6 +112,23 @@ def test_rounded_costs_do_not_make_room_for_another_run():
     result = solve(table(fading, {"cost": 900.1234567890123}, budget=1000, max_runs="unlimited"))
     assert result.plans.values.tolist() == [[0, 0], [1, 5], [2, 9]]
     assert len(solve(table({"cost": 1e6}, {"cost": 1e-10}, budget=1e6))) == 2
+
+
+def test_the_bounds_do_not_hide_a_duration_that_fails_after_poor_projects():
+    poor, late = {"cost": 3, "duration": 30, "value": 0}, {"cost": 3, "duration": "if(t < 180, 2, 0)"}
+    good = [{"cost": 2 + row % 2, "duration": 1 + row % 3, "value": f"{50 + row} - t/9"} for row in range(18)]
+    with pytest.raises(ProblemError, match="t = 180"):
+        solve(table(*[poor] * 6, late, *good, budget=21), None)
+
+
+def test_a_front_too_large_to_write_out_is_thinned_and_says_so():
+    result = solve(table({}, max_runs="unlimited", budget=2500), None, memory_limit=2e7)
+    assert (result.status, result.stopped_by, result.plans.values[-1, 1]) == (
+        "approximate",
+        "memory limit",
+        2500,
+    )
+    assert len(result) < 1000
 
 
 def test_a_duration_that_falls_to_zero_is_refused():

@@ -201,7 +201,9 @@ def _optimistic_runs(model: Model, moments: Floats) -> Floats:
                 table[:, row, k] = (
                     values if is_rising else _least_from(formula, signs[k], [*starts.tolist(), last])
                 )
-    table[:, :, 0] = np.maximum(table[:, :, 0], 0)
+    if problem.has_clock:
+        # A duration that may not be above 0 is an error, which no bound may hide.
+        table[(table[:, :, 0] <= 0) & (model.most_runs > 0)] = [0, *[-UNBOUNDED] * (len(signs) - 1)]
     return np.clip(table, -UNBOUNDED, UNBOUNDED)
 
 

@@ -33,6 +33,8 @@ _HEAD_START = 3
 """Rounds that the improver has alone, since the bounds are only as sharp as the plans that they know."""
 _SOLO_ROUNDS = 40
 """A search that has no use for the improver's plans is left alone this long, as it may well end by then."""
+_BYTES_FOR_A_RUN = 24
+"""Of a plan in the result, with the copies made on the way."""
 _MAX_BEAM = 1 << 16
 _PROVER_SHARE = 0.6
 """Of the memory limit; the rest is for the improver, the result and Python itself."""
@@ -44,6 +46,7 @@ class Engine:
         self.verdict = Verdict(holds=True) if self.model.timeless else check_assumption(problem)
         self.is_proven = problem.min_distinct > most_distinct(problem) if problem.min_distinct else False
         self.rounds = 0
+        self._most_runs = max(memory_limit / _BYTES_FOR_A_RUN, 1e6)
         self._salvaged: Sequences | None = None
         self._prover: LabelSearch | None = self._label_search(memory_limit * _PROVER_SHARE, states)
         self._proving = self._prover.steps()
@@ -82,7 +85,11 @@ class Engine:
         with_states &= self._states
         if prover and not self.is_proven and not with_states:
             nodes = prover.best_plans()
-        sequences = trail.sequences(nodes)
+        fitting = trail.thinned(nodes, self._most_runs)
+        is_exact = self.is_proven and len(fitting) == len(nodes)
+        if self.is_proven:
+            stopped_by = None if is_exact else "memory limit"
+        nodes, sequences = fitting, trail.sequences(fitting)
         if not self.is_proven:
             extra = self._improver.sequences if self.rounds > 1 else Sequences.of([])
             if not len(model.rules.mandatory) and not model.rules.min_distinct:
@@ -92,17 +99,15 @@ class Engine:
         front = candidates.front()
         nodes = nodes[front.tying]
         tying, links = candidates.sequences.take(front.tying), Links(trail, nodes[nodes >= 0])
-        status: Status = (
-            "approximate" if not self.is_proven else "exact" if len(front.plans) else "infeasible"
-        )
+        status: Status = "approximate" if not is_exact else "exact" if len(front.plans) else "infeasible"
         return Result(
             model.problem,
             status,
             front.plans,
             cache(partial(find_alternatives, model, front, tying, nodes, links)),
             candidates.states() if with_states else None,
-            None if self.is_proven else stopped_by,
-            {} if self.is_proven else self._best_possible,
+            stopped_by,
+            {} if is_exact else self._best_possible,
             (*model.rounding_notes, *([] if self.verdict.holds else [self.verdict.sentence])),
         )
 
@@ -155,7 +160,10 @@ class Engine:
             self.is_proven = self.is_proven or spend(self._proving, quota)
         except MemoryError:
             if self._prover:
-                self._salvaged = self._prover.trail.sequences(self._prover.best_plans())
+                trail = self._prover.trail
+                self._salvaged = trail.sequences(
+                    trail.thinned(self._prover.best_plans(), self._most_runs / 4)
+                )
             self._prover = None
         return self.is_proven
 
@@ -174,6 +182,8 @@ class Engine:
                 yield from beam.steps()
             except MemoryError:
                 yield ROUND_WORK
-            yield from improver.adopt(beam.trail.sequences(beam.plans))
+            yield from improver.adopt(
+                beam.trail.sequences(beam.trail.thinned(beam.plans, self._most_runs / 4))
+            )
             yield from improver.kick(64 << min(turn, 5))
             yield from improver.start_greedily(8 << min(turn, 5), jitter=0.3)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdmckp_core.formulas.operations import NOISE
-from tdmckp_core.result import Floats, Indices, Plans, States
+from tdmckp_core.result import Floats, Indices, Plans, States, row_blocks
 from tdmckp_core.solver.dominance import find_beaters
 from tdmckp_core.solver.kernels.sweep import rank_within_noise
 from tdmckp_core.solver.model import Model, Sequences
@@ -75,7 +75,11 @@ def _in_standard_order(model: Model, sequences: Sequences) -> Sequences:
     """Where order cannot matter, a plan reads as the table does, but for deadlines and prerequisites."""
     if not model.order_free or not len(sequences.runs):
         return sequences
-    order = np.array(model.valid_order)
-    plan = np.arange(len(sequences)).repeat(np.diff(sequences.offsets))
-    keys = np.sort(plan * model.size + np.argsort(order)[sequences.runs])
-    return Sequences(order[keys % model.size].astype(np.int32), sequences.offsets)
+    order, offsets, runs = np.array(model.valid_order), sequences.offsets, np.empty_like(sequences.runs)
+    for first, last in row_blocks(offsets):
+        block = slice(offsets[first], offsets[last])
+        plan = np.arange(first, last).repeat(np.diff(offsets[first : last + 1]))
+        runs[block] = order[
+            np.sort(plan * model.size + np.argsort(order)[sequences.runs[block]]) % model.size
+        ]
+    return Sequences(runs, offsets)

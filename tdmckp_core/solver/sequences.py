@@ -187,7 +187,7 @@ class SequenceSearch(LabelSearch):
         # A valid plan is collected once it is no rival any more, unless another has clearly beaten it.
         rivals = kept[alive[kept]]
         # Dropping rivals only prunes less, so they go where they cannot win or cost more than they save.
-        if self._counts_all or (self.by_amount and self._by_spent) or old > 20 * len(progress) + 50_000:
+        if self._counts_all or (self.by_amount and self._by_spent) or old > 20 * len(progress) + 2_000:
             retired, rivals = [*retired, rivals], rivals[:0]
         elif self._by_spent and not one_amount:
             _, beater = yield from find_beaters(labels.rows[rivals], columns[1:], model.time, keys[rivals])

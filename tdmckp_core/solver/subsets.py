@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,21 +18,13 @@ from tdmckp_core.solver.model import Model
 from tdmckp_core.solver.steps import Steps
 
 
-@dataclass(frozen=True)
-class _Frontier:
+class _Frontier(NamedTuple):
     rows: Floats
     words: Indices
     nodes: Indices
 
     def take(self, chosen: Indices) -> _Frontier:
         return _Frontier(self.rows.take(chosen, axis=0), self.words.take(chosen, axis=0), self.nodes[chosen])
-
-    def __add__(self, other: _Frontier) -> _Frontier:
-        return _Frontier(
-            np.concatenate([self.rows, other.rows]),
-            np.concatenate([self.words, other.words]),
-            np.concatenate([self.nodes, other.nodes]),
-        )
 
 
 class SubsetSearch(LabelSearch):
@@ -76,7 +68,7 @@ class SubsetSearch(LabelSearch):
                     self._set_used(frontier, other, False)
                     self._set_used(taking, other, False)
             taken = yield from self._with_runs(taking, stage)
-            frontier = (yield from self._merge(frontier, taken, self._order[stage + 1 :]))[0]
+            frontier = (yield from self._merge([frontier, taken], self._order[stage + 1 :]))[0]
         if self._memory.distinct_word >= 0:
             distinct = frontier.words[:, self._memory.distinct_word]
             frontier = frontier.take(np.flatnonzero(distinct >= model.rules.min_distinct))
@@ -106,10 +98,16 @@ class SubsetSearch(LabelSearch):
         """
         row = int(self._order[stage])
         taken = newest = self._with_run(labels, row)
-        for _ in range(self.model.most_runs[row] - 1):
-            taken, fresh = yield from self._merge(taken, self._with_run(newest, row), self._order[stage:])
-            if not len(fresh):
-                break
+        left = self.model.most_runs[row] - 1
+        while left and len(newest.nodes):
+            # A merge sifts all that is taken, so small batches of further runs are gathered first.
+            gathered = [self._with_run(newest, row)]
+            while (
+                len(gathered) < left and 0 < len(gathered) * len(gathered[-1].nodes) < len(taken.nodes) // 4
+            ):
+                gathered.append(self._with_run(gathered[-1], row))
+            left -= len(gathered)
+            taken, fresh = yield from self._merge([taken, *gathered], self._order[stage:])
             newest = taken.take(fresh)
         return taken
 
@@ -125,10 +123,10 @@ class SubsetSearch(LabelSearch):
             labels.nodes[:] = self.trail.add(labels.nodes, row)
         return labels
 
-    def _merge(self, old: _Frontier, new: _Frontier, ahead: Indices) -> Steps[tuple[_Frontier, Indices]]:
-        """The labels that survive, given the projects still `ahead`, and which of them are new."""
-        self._reserve(len(old.nodes) + len(new.nodes), self._words)
-        labels = old + new
+    def _merge(self, parts: list[_Frontier], ahead: Indices) -> Steps[tuple[_Frontier, Indices]]:
+        """The labels that survive, given the projects still `ahead`, and which are of the last part."""
+        self._reserve(sum(len(part.nodes) for part in parts), self._words)
+        labels = _Frontier._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
         kept, tied, beaters = yield from self._sift(labels.rows, labels.words, self._columns)
 
         def hopes_of(bounds: Bounds, rows: Indices) -> Floats:
@@ -137,7 +135,7 @@ class SubsetSearch(LabelSearch):
         kept = yield from self._bound(kept, hopes_of, 1)
         self.trail.link(labels.nodes[beaters], labels.nodes[tied])
         yield 3 * len(labels.nodes) + 10_000
-        return labels.take(kept), np.flatnonzero(kept >= len(old.nodes))
+        return labels.take(kept), np.flatnonzero(kept >= len(labels.nodes) - len(parts[-1].nodes))
 
     def _has_used(self, labels: _Frontier, row: int) -> NDArray[np.bool_]:
         field = self._memory.fields[row]

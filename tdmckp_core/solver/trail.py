@@ -37,11 +37,19 @@ class Trail:
         self.link_count += len(kept)
 
     def sequences(self, nodes: Indices) -> Sequences:
-        nodes, offsets = np.ascontiguousarray(nodes), np.zeros(len(nodes) + 1, np.int64)
-        follow_back(self.parent, self.project, nodes, offsets, np.empty(0, np.int32))
+        offsets = self._offsets(nodes)
         runs = np.empty(offsets[-1], np.int32)
-        follow_back(self.parent, self.project, nodes, offsets, runs)
+        follow_back(self.parent, self.project, np.ascontiguousarray(nodes), offsets, runs)
         return Sequences(runs, offsets)
+
+    def thinned(self, nodes: Indices, most_runs: float) -> Indices:
+        """An even sample of the nodes, with at most about `most_runs` runs together; all if they fit."""
+        return nodes[:: -1 - int(self._offsets(nodes)[-1] // most_runs)][::-1]
+
+    def _offsets(self, nodes: Indices) -> Indices:
+        offsets = np.zeros(len(nodes) + 1, np.int64)
+        follow_back(self.parent, self.project, np.ascontiguousarray(nodes), offsets, np.empty(0, np.int32))
+        return offsets
 
 
 def _written(buffer: Sequence, start: int, entries: NDArray[Any]) -> Sequence:
