@@ -102,6 +102,10 @@ SITUATIONS = {
         },
     ),
     "beaten choice": (example("paper"), {"choice": NotedPlan(("x1", "x3")), "filters": _THREE}),
+    "choice outside the filters": (
+        example("paper"),
+        {"choice": NotedPlan(("x1",) * 3), "filters": replace(_THREE, starts_with="x3")},
+    ),
     "forbidden choice": (example("paper"), {"choice": NotedPlan(("x2", "x2"), "An old reason")}),
     "targets": (example("plant"), {"preferences": Preferences("targets", targets={"NPV": 2e6, "risk": 4})}),
     "awkward": (named(AWKWARD), {"title": f"{MARKUP} {JAPANESE}", "notes": LONG}),

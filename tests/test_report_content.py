@@ -8,6 +8,7 @@ from tdmckp_core.report.composing import compose
 from tdmckp_core.report.content import shown
 from tdmckp_core.workspace import NotedPlan
 from tests.report_cases import SITUATIONS, drawn, example, situation, solved
+from tests.support import case
 
 
 def report_of(name):
@@ -79,6 +80,18 @@ def test_a_beaten_choice_is_never_passed_off_as_efficient():
     assert "filters" in report.warnings[1]
     assert "is beaten by" in report.proposal.place.finding
     assert report.proposal.schedule.values == (3, 27, 58)
+
+
+def test_a_choice_outside_the_filters_is_not_counted_among_the_candidates():
+    report = report_of("choice outside the filters")
+    assert "filters" in report.warnings[0]
+    assert report.proposal.place.finding.startswith("Against 1 efficient plan left by the filters")
+    assert report.proposal.firmness.finding == "The plan rests on the choice, not on a score"
+
+
+def test_rivals_that_were_set_aside_are_owned_up_to():
+    report = compose(*solved(case("later-is-better")["problem"]))
+    assert report.proposal.firmness.finding.startswith("Very small plans aside")
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,8 @@ def place(advice: Advice) -> Section | None:
     if advice.verdict is not None and advice.verdict.standing == "beaten":
         finding = f"The chosen plan is beaten by {count_of(len(advice.verdict.beaten_by), 'other plan')}"
     elif reached:
-        finding = f"Among {among}, this one reaches {listed(reached)}"
+        outside = differ(candidates, np.array(values)).any(axis=1).all()
+        finding = f"{'Against' if outside else 'Among'} {among}, this one reaches {listed(reached)}"
     else:
         finding = f"Of {among}, none is better without also being worse"
     text = [f"{EFFICIENT} Only these plans are worth a look; together they are called the front."]
@@ -74,7 +75,8 @@ def runners_up(advice: Advice) -> Section | None:
 
 
 def shares(advice: Advice) -> tuple[Share, ...]:
-    if len(advice.contest.order) == len(advice.shortlist) == 1:
+    contest = advice.contest
+    if not len(contest.yardstick.columns) or len(contest.order) == len(advice.shortlist) == 1:
         return ()
     return tuple(Share(o.name, advice.share_first(o), advice.share_close(o)) for o in advice.shortlist)
 
@@ -82,13 +84,7 @@ def shares(advice: Advice) -> tuple[Share, ...]:
 def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) -> Section:
     topic = "How firm it is"
     if not found:
-        among = "the plans found so far" if advice.result.status == "approximate" else "the candidates"
-        reason = f"It would come first among {among}, however much each criterion counted."
-        if len(advice.problem.criteria) == 1:
-            reason = (
-                f"With {advice.problem.criteria[0].name} as the only criterion, there is nothing to weigh."
-            )
-        finding = "The plan has no rival, so priorities do not change it"
+        finding, reason = _without_contest(advice)
         return Section(topic, finding, (reason, *headroom, EFFICIENT))
     first, close = percent(found[0].first), percent(found[0].close)
     if round(found[0].first, 2) >= _FIRM:
@@ -101,14 +97,24 @@ def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) ->
         f"A weighting says how much each criterion counts. Of {WEIGHTINGS:,} drawn at random, the plan comes "
         f"first in {first}, and first or close to it (within {CLOSE * 100:g} points in 100) in {close}."
     ]
-    if not len(advice.contest.yardstick.columns):
-        finding, text = (
-            f"Only one efficient plan is in the running, and this is {'not ' * (not found[0].first)}it",
-            [],
-        )
-    elif advice.contest.preferences.method == "targets":
+    if advice.contest.preferences.method == "targets":
         text.append("Targets can pick a compromise that no weighting would, so a low share is no fault.")
     return Section(topic, finding, (*text, *_other_winners(advice), *_margins(advice), *headroom))
+
+
+def _without_contest(advice: Advice) -> tuple[str, str]:
+    """The finding and its reason, where there is one candidate and so nothing to weigh."""
+    if advice.chosen.values != advice.recommended.values:
+        return (
+            "The plan rests on the choice, not on a score",
+            "With one candidate, there is nothing to weigh.",
+        )
+    finding = "The plan has no rival, so priorities do not change it"
+    if len(advice.contest.plans) > 1:
+        return f"Very small plans aside, {finding.lower()}", "Every other efficient plan does very little."
+    found = " found so far" * (advice.result.status == "approximate")
+    passing = " that passes the filters" * (len(advice.result) > 1)
+    return finding, f"It is the only efficient plan{found}{passing}, so there is nothing to weigh."
 
 
 def _change(advice: Advice, option: Option) -> str:

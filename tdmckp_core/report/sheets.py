@@ -90,10 +90,13 @@ def _plans(report: Report) -> list[Column]:
 
 def _runners_up(proposal: Proposal, section: Section) -> list[Column]:
     problem, options = proposal.advice.problem, proposal.advice.shortlist
-    return [
-        *_columns(section),
+    shares = [
         ("First (% of weightings)", [round(100 * share.first, 2) for share in proposal.shares]),
         ("First or close (%)", [round(100 * share.close, 2) for share in proposal.shares]),
+    ]
+    return [
+        *_columns(section),
+        *(shares if proposal.shares else []),
         ("Projects", [plan_text(problem, option.sequence) for option in options]),
     ]
 
