@@ -1,7 +1,5 @@
 """What the user feels, measured in Chromium: starting, editing, and exploring a very large front.
 
-    python -m benchmarks.browser BENCH_FOLDER
-
 Each figure runs from the action until the new chart has been painted and the page shows the right count.
 """
 
@@ -16,7 +14,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import click
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from tdmckp_core import solve
@@ -28,6 +25,7 @@ from tdmckp_core.validation import parse_problem
 from tdmckp_core.words import full_number
 from tests.browser import driver
 
+_REPEATS = 5
 _FRONT = "front_3-D"
 _PAINTED = """([chart, draws, text]) => {
     const plot = document.querySelector(`.chart[data-chart="${chart}"]`);
@@ -37,26 +35,22 @@ _PAINTED = """([chart, draws, text]) => {
 _NEXT_FRAME = "() => new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)))"
 
 
-@click.command(help=__doc__)
-@click.argument("bench", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--repeats", default=5, show_default=True, help="Measurements of each figure.")
-@click.option("--large", default="repeat-100", show_default=True, help="The problem to filter and select in.")
-def main(bench: Path, repeats: int, large: str) -> None:
+def measure(folder: Path) -> None:
     warm_up()
-    click.echo("| What | Target | Median | Slowest |\n|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser, server = driver.launch_chromium(playwright), driver.Server(Path(folder) / "data")
+    print("| What | Target | Median | Slowest |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        browser, server = driver.launch_chromium(playwright), driver.Server(Path(scratch) / "data")
         _print(
-            "From the start command to a drawn front", 3, [_start(browser, server) for _ in range(repeats)]
+            "From the start command to a drawn front", 3, [_start(browser, server) for _ in range(_REPEATS)]
         )
         server.start()
         try:
             for example in EXAMPLES:
                 with _tab(browser) as page:
-                    _print(f"An edit in {example.title}", 1, list(_edits(page, server, example, repeats)))
-            source = json.loads((bench / f"{large}.json").read_text(encoding="utf-8"))
+                    _print(f"An edit in {example.title}", 1, list(_edits(page, server, example)))
+            source = json.loads((folder / "bench" / "repeat-100.json").read_text(encoding="utf-8"))
             with _tab(browser) as page:
-                count, filters, selections = _explore(page, server, source, repeats)
+                count, filters, selections = _explore(page, server, source)
             _print(f"A filter on {count:,} plans", 1.5, filters)
             _print(f"A selection among {count:,} plans", 1.5, selections)
         finally:
@@ -72,13 +66,13 @@ def _start(browser: Browser, server: driver.Server) -> float:
             server.kill()
 
 
-def _edits(page: Page, server: driver.Server, example: Example, repeats: int) -> Iterator[float]:
+def _edits(page: Page, server: driver.Server, example: Example) -> Iterator[float]:
     """Lower the first budget, to a new amount each time."""
     source = example.source()
     column, limit = next(iter(source["budgets"].items()))
     driver.visit(page, f"{server.url}/model?example={example.key}")
     field = page.get_by_role("textbox").first
-    for step in range(1, repeats + 1):
+    for step in range(1, _REPEATS + 1):
         source["budgets"][column] = amount = limit + step if limit < 10 else round(limit * (1 - 0.07 * step))
         expected = f"{len(solve(parse_problem(source))):,} efficient plan"
         field.fill(full_number(amount).replace(",", ""))
@@ -87,11 +81,11 @@ def _edits(page: Page, server: driver.Server, example: Example, repeats: int) ->
 
 
 def _explore(
-    page: Page, server: driver.Server, source: dict[str, Any], repeats: int
+    page: Page, server: driver.Server, source: dict[str, Any]
 ) -> tuple[int, list[float], list[float]]:
     result = solve(parse_problem(source), time_limit=None)
     names = result.problem.project_names
-    popular = [names[project] for project in (-appearances(result.plans, len(names))).argsort()[:repeats]]
+    popular = [names[project] for project in (-appearances(result.plans, len(names))).argsort()[:_REPEATS]]
     driver.visit(page, server.url_of(source))
     while (go_on := page.get_by_role("button", name="Go on searching")).count():
         go_on.click()
@@ -104,11 +98,12 @@ def _explore(
         option = page.get_by_role("option", name=name, exact=True)
         option.hover()
         filters.append(_timed(page, _FRONT, expected, lambda: _click(page)))
-        page.get_by_role("heading", name="plans").first.click()
+        for _ in ("the list of projects", "the filters"):
+            page.mouse.click(5, 400)  # A click in the margin closes it.
         page.get_by_role("button", name="Reset filters").click()
         driver.wait_idle(page)
-    for step in range(repeats):
-        point = result.plans.values[(step + 1) * len(result) // (repeats + 1)].tolist()
+    for step in range(_REPEATS):
+        point = result.plans.values[(step + 1) * len(result) // (_REPEATS + 1)].tolist()
         page.mouse.move(*driver.place_of(driver.chart(page, _FRONT), point))
         page.wait_for_timeout(1000)
         selections.append(_timed(page, _FRONT, "Selected plan", lambda: _click(page)))
@@ -138,8 +133,4 @@ def _tab(browser: Browser) -> Iterator[Page]:
 
 
 def _print(what: str, target: float, seconds: list[float]) -> None:
-    click.echo(f"| {what} | {target:g} s | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")
-
-
-if __name__ == "__main__":
-    main()
+    print(f"| {what} | {target:g} s | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")

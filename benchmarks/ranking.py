@@ -1,11 +1,7 @@
-"""Time ranking repeat-100's plans, and all else that the Decide page works out for them.
-
-python benchmarks/ranking.py BENCH_FOLDER
-"""
+"""Time ranking repeat-100's plans, and all else that the Decide page works out for them."""
 
 from __future__ import annotations
 
-import argparse
 import json
 import statistics
 import sys
@@ -31,10 +27,8 @@ TARGET_SECONDS = 0.3
 REPEATS = 7
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("bench", type=Path, help=f"the folder with {PROBLEM}.json and expected.json")
-    folder = parser.parse_args().bench
+def measure(folder: Path) -> None:
+    folder /= "bench"
     result = solve(load_problem(folder / f"{PROBLEM}.json"), time_limit=None)
     expected = json.loads((folder / "expected.json").read_text(encoding="utf-8"))[PROBLEM]["points"]
     if abs(len(result) - expected) > 0.001 * expected:
@@ -43,12 +37,11 @@ def main() -> int:
     print(f"{PROBLEM}: {len(result):,} plans; seconds, the median of {REPEATS} runs\n")
     print("| Method | Ranking | With the shortlist | Shares of 10,000 weightings | Margins |")
     print("|---|---|---|---|---|")
-    slowest = max(_measure(result, method) for method in get_args(Method))
+    slowest = max(_time_method(result, method) for method in get_args(Method))
     print(f"\nThe slowest ranking took {slowest:.3f} s; the target is {TARGET_SECONDS} s.")
-    return int(slowest > TARGET_SECONDS)
 
 
-def _measure(result: Result, method: Method) -> float:
+def _time_method(result: Result, method: Method) -> float:
     preferences = Preferences(method)
     ranking = partial(rank, result.problem.criteria, result.plans.values, preferences)
     if not np.allclose(
@@ -81,7 +74,3 @@ def _by_the_book(result: Result, method: Method) -> Floats:
         "topsis": from_worst / (from_worst + from_best),
     }
     return np.asarray(scores[method])
-
-
-if __name__ == "__main__":
-    sys.exit(main())

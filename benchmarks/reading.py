@@ -1,7 +1,4 @@
-"""Time to read 1,000 projects against 10,000, and to refuse files past the limits.
-
-Run it with `python benchmarks/reading.py`. Each answer is checked before its time is reported.
-"""
+"""Time to read 1,000 projects against 10,000, and to refuse files past the limits."""
 
 from __future__ import annotations
 
@@ -112,7 +109,7 @@ def seconds_to_refuse(path: Path) -> float:
     raise SystemExit("A file past the limits was not refused for that.")
 
 
-def main() -> None:
+def measure(_: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "file"
         print(f"{'Reading':26}{'1,000 rows':>12}{'10,000 rows':>13}{'Ratio':>8}")
@@ -128,7 +125,3 @@ def main() -> None:
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
             print(f"{name:26}{seconds:10.2f} s{peak / 2**20:10.0f} MB")
-
-
-if __name__ == "__main__":
-    main()

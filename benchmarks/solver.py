@@ -1,9 +1,4 @@
-"""The solver beside its baselines. Every answer is checked before its time is printed.
-
-python -m benchmarks.solver FOLDER [SECTION ...]
-
-FOLDER holds bench/ and public/. Times leave out compiling and reading the file.
-"""
+"""The solver beside its baselines. Times leave out compiling and reading the file."""
 
 from __future__ import annotations
 
@@ -13,7 +8,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
@@ -94,7 +88,7 @@ def _share_of_listed_volume(folder: Path, name: str, points: Floats) -> float:
     return float(moocore.hypervolume(points, ref=listed["corner"]) / listed["hypervolume"])
 
 
-def _exact(folder: Path) -> None:
+def exact(folder: Path) -> None:
     from benchmarks import baselines
 
     for name in ("repeat-50", "repeat-100", "repeat-30-four", "repeat-40-smooth", "once-20"):
@@ -114,7 +108,7 @@ def _exact(folder: Path) -> None:
     print(f"first 26 projects of once-60: {_solve(source, 30)}")
 
 
-def _approximate(folder: Path) -> None:
+def approximate(folder: Path) -> None:
     from benchmarks import baselines
 
     source = _read(folder, "once-60")
@@ -127,12 +121,10 @@ def _approximate(folder: Path) -> None:
     for has_clock in (True, False):
         ours = _solve(with_rules(300, has_clock), 10)
         clock = "a clock" if has_clock else "no clock"
-        print(
-            f"300 projects with rules and {clock}: {ours}; first front at {ours.first_front_seconds:.2f} s"
-        )
+        print(f"300 projects with rules and {clock}: {ours}; first front at {ours.first_front_seconds:.2f} s")
 
 
-def _published(folder: Path) -> None:
+def published(folder: Path) -> None:
     for name in ("capital-budgets", "knapsack-fronts"):
         for case in map(json.loads, (folder / "public" / f"{name}.jsonl").read_text().splitlines()):
             ours = _solve(case["problem"], 30)
@@ -141,7 +133,7 @@ def _published(folder: Path) -> None:
             print(f"{case['name']}: {ours}")
 
 
-def _growth(folder: Path) -> None:
+def growth(folder: Path) -> None:
     source = _read(folder, "repeat-50")
     scaled = source | {"budgets": {"cost": source["budgets"]["cost"] * 10_000}}
     scaled["projects"] = [project | {"cost": project["cost"] * 10_000} for project in source["projects"]]
@@ -166,26 +158,10 @@ def _growth(folder: Path) -> None:
         print(f"{label}: {_solve(with_rules(projects, has_clock), 30)}")
 
 
-def _compiling(_: Path) -> None:
+def compiling(_: Path) -> None:
     with tempfile.TemporaryDirectory() as cache:
         for what in ("first compile", "load from the cache"):
             start = time.perf_counter()
             command = [sys.executable, "-c", "from tdmckp_core.solving import warm_up; warm_up()"]
             subprocess.run(command, env=os.environ | {"TDMCKP_CACHE_DIR": cache}, check=True)
             print(f"{what}, with Python's start: {time.perf_counter() - start:.1f} s")
-
-
-SECTIONS: dict[str, Callable[[Path], None]] = {
-    "exact": _exact,
-    "approximate": _approximate,
-    "published": _published,
-    "growth": _growth,
-    "compiling": _compiling,
-}
-
-if __name__ == "__main__":
-    if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(SECTIONS):
-        sys.exit(f"{__doc__}The sections are {', '.join(SECTIONS)}.")
-    for section in sys.argv[2:] or SECTIONS:
-        print(f"\n## {section}")
-        SECTIONS[section](Path(sys.argv[1]))

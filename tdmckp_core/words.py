@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import DO_NOTHING, Result
@@ -31,6 +31,18 @@ def count_of(count: int, noun: str) -> str:
 
 def listed(items: Sequence[str]) -> str:
     return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def names_of(problem: Problem, sequence: Iterable[int]) -> tuple[str, ...]:
+    """A sequence as a workspace keeps it."""
+    return tuple(problem.projects[project].name for project in sequence)
+
+
+def spending_text(problem: Problem, spent: Sequence[float]) -> str:
+    return " · ".join(
+        f"{budget.column} {short_number(amount)} of {short_number(float(budget.limit))}"
+        for budget, amount in zip(problem.budgets, spent, strict=True)
+    )
 
 
 def plan_text(problem: Problem, sequence: Sequence[int]) -> str:

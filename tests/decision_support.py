@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tdmckp_core.decision.advice import advise, names_of
+from tdmckp_core.decision.advice import advise
 from tdmckp_core.decision.contest import hold_contest
 from tdmckp_core.decision.preferences import Preferences
 from tdmckp_core.draft import Draft
@@ -10,6 +10,7 @@ from tdmckp_core.problem import Criterion
 from tdmckp_core.result import Plans
 from tdmckp_core.solving import solve
 from tdmckp_core.validation import parse_problem
+from tdmckp_core.words import names_of
 from tdmckp_core.workspace import Workspace
 
 RISK_AND_HEIGHT = (Criterion("risk", "min"), Criterion("height", "max"))
@@ -62,7 +63,7 @@ def advice_on(source, **workspace):
 
 
 def named(advice, option):
-    return " ".join(names_of(advice.problem, option))
+    return " ".join(names_of(advice.problem, option.sequence))
 
 
 def contest_of(criteria, values, **preferences):

@@ -5,7 +5,6 @@ import random
 import numpy as np
 import pytest
 
-from tdmckp_core.decision.advice import names_of
 from tdmckp_core.decision.challenges import agreement, better_plans, case_for, search_with, swap_sentence
 from tdmckp_core.decision.effort import Effort
 from tdmckp_core.decision.preferences import Preferences
@@ -14,6 +13,7 @@ from tdmckp_core.decision.verdicts import judge
 from tdmckp_core.filters import Filters
 from tdmckp_core.plans import value_plan
 from tdmckp_core.validation import parse_problem
+from tdmckp_core.words import names_of
 from tdmckp_core.workspace import NotedPlan
 from tests.brute_force import draw_problem, efficient, every_plan
 from tests.decision_support import advice_on, discounted, named, shop
@@ -125,7 +125,7 @@ def test_answers_match_a_list_of_every_plan(seed):
     best = why_not(advice, name).best
     assert (best is None) == (not rivals)
     if rivals:
-        assert name in names_of(problem, best)
+        assert name in names_of(problem, best.sequence)
         scores = advice.contest.scale_with(np.array(rivals)).scores(np.array([best.values, *rivals]))
         assert scores[0] == pytest.approx(max(scores))
     if not problem.min_distinct and not any(p.mandatory for p in problem.projects):

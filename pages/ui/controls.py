@@ -49,7 +49,7 @@ def row_binding(key: str, row: int | None, on_select: Callable[[int], None]) -> 
     return {"on_select": selected, "selection_mode": ["single-row", "single-cell"]}
 
 
-def kept(name: str, key: tuple[object, ...], make: Callable[[], T]) -> T:
+def kept(name: str, key: object, make: Callable[[], T]) -> T:
     """What `make` gave on an earlier run of this tab, while `key` is the same."""
     slot = f"kept_{name}"
     if slot not in st.session_state or st.session_state[slot][0] != key:

@@ -7,7 +7,8 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.ui import chart, session
-from pages.ui.decide_parts import figures, mark, plan_line, tied
+from pages.ui.controls import bound
+from pages.ui.decide_parts import figures, mark, plan_line
 from pages.ui.text import plain
 from tdmckp_core.charts.decision import place_figure, timelines_figure
 from tdmckp_core.decision.advice import Advice
@@ -61,7 +62,7 @@ def choice_card(advice: Advice) -> None:
                 "Note on your choice",
                 height=80,
                 placeholder="Why this plan? It goes into the report.",
-                **tied(
+                **bound(
                     "choice_note", marked.text, lambda text: session.update(choice=replace(marked, text=text))
                 ),
             )
@@ -87,7 +88,7 @@ def _size_note(advice: Advice) -> None:
         if preferences.allow_near_empty or advice.contest.winner != advice.contest.ranking.order[0]:
             st.toggle(
                 "Allow very small plans",
-                **tied(
+                **bound(
                     "allow_near_empty",
                     preferences.allow_near_empty,
                     lambda on: session.update(preferences=replace(preferences, allow_near_empty=on)),

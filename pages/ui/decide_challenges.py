@@ -8,15 +8,17 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pages.ui import jobs, session, tables
-from pages.ui.decide_compare import compare, plans_frame
-from pages.ui.decide_parts import approximate_notice, kept, remembered, searched, tied
+from pages.ui.controls import bound, kept
+from pages.ui.decide_compare import compare
+from pages.ui.decide_parts import approximate_notice, remembered, searched
 from pages.ui.text import plain
-from tdmckp_core.decision.advice import Advice, names_of
+from tdmckp_core.decision.advice import Advice
 from tdmckp_core.decision.challenges import better_plans, case_for, search_with
-from tdmckp_core.decision.tradeoffs import trade_off
+from tdmckp_core.decision.frames import gains_frame
 from tdmckp_core.decision.usual_plan import main_benefit, usual_plan
 from tdmckp_core.decision.verdicts import judge
 from tdmckp_core.problem import Problem
+from tdmckp_core.words import names_of
 
 _MINE = "My plan"
 _LISTED = 200
@@ -59,11 +61,8 @@ def why_not_mine(advice: Advice) -> None:
     compare(advice, [mine, *rivals], "mine", choosable=[allowed, *[True] * len(rivals)])
     if len(better) > 3:
         which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
-        frame = plans_frame(problem, better)
-        gains = [trade_off(problem.criteria, mine.values, option.values) for option in better]
-        frame.insert(1, "gain on my plan", gains, allow_duplicates=True)
         with st.expander(f"{which} plans that beat it"):
-            tables.show_table(frame, "better_plans")
+            tables.show_table(gains_frame(problem, mine, better), "better_plans")
 
 
 def why_not_project(advice: Advice) -> None:
@@ -111,7 +110,7 @@ def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
         placeholder="Do nothing",
         select_all=False,
         wrap=True,
-        **tied("own_plan", picked, lambda new: session.update(own_plan=tuple(entries[e] for e in new))),
+        **bound("own_plan", picked, lambda new: session.update(own_plan=tuple(entries[e] for e in new))),
     )
 
 
@@ -127,7 +126,7 @@ def _starting_points(advice: Advice) -> None:
                     type="tertiary",
                     on_click=lambda k=k: session.update(own_plan=_usual_names(problem, k)),
                 )
-        start = names_of(problem, advice.chosen)
+        start = names_of(problem, advice.chosen.sequence)
         st.button(
             plain(advice.chosen.name, 50),
             type="tertiary",
@@ -137,4 +136,4 @@ def _starting_points(advice: Advice) -> None:
 
 
 def _usual_names(problem: Problem, benefit: int) -> tuple[str, ...]:
-    return tuple(problem.projects[row].name for row in usual_plan(problem, benefit))
+    return names_of(problem, usual_plan(problem, benefit))

@@ -3,26 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from pages.ui import chart, session, tables
-from pages.ui.decide_parts import choose_button, plan_line, table_of, tied
+from pages.ui.controls import bound
+from pages.ui.decide_parts import choose_button, plan_line
 from pages.ui.text import plain
 from tdmckp_core.charts.decision import timelines_figure
 from tdmckp_core.decision.advice import Advice
 from tdmckp_core.decision.challenges import shared_projects
 from tdmckp_core.decision.contest import Option
+from tdmckp_core.decision.frames import options_frame
 from tdmckp_core.decision.shortlist import unique_name
 from tdmckp_core.decision.tradeoffs import trade_off
 from tdmckp_core.decision.verdicts import beating, judge
 from tdmckp_core.formulas.operations import same
-from tdmckp_core.problem import Problem
-from tdmckp_core.words import listed, plan_text, short_number
-
-if TYPE_CHECKING:
-    import pandas as pd
+from tdmckp_core.words import listed, names_of, short_number
 
 _MOST = 5
 _PICKED = "compared_names"
@@ -41,7 +38,7 @@ def side_by_side(advice: Advice) -> None:
         selection_mode="multi",
         format_func=lambda name: plain(name, 44),
         help="Plans that really differ from one another, and those that you pinned on Explore.",
-        **tied("compared", names, lambda new: st.session_state.update({_PICKED: (tuple(options), new)})),
+        **bound("compared", names, lambda new: st.session_state.update({_PICKED: (tuple(options), new)})),
     )
     shown = [option for name, option in options.items() if name in names]
     if not 2 <= len(shown) <= _MOST:
@@ -70,10 +67,10 @@ def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: S
     chart.show(
         timelines_figure(problem, options), f"{key}_timelines", alt="Each plan's projects", toolbar=False
     )
-    shared = [problem.projects[row].name for row in shared_projects(options)]
+    shared = names_of(problem, shared_projects(options))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
-        tables.download_csv(lambda: plans_frame(problem, options), f"{key}_plans")
+        tables.download_csv(lambda: options_frame(problem, options), f"{key}_plans")
 
 
 def _on_offer(advice: Advice) -> list[Option]:
@@ -106,9 +103,3 @@ def _card(advice: Advice, option: Option, other: Option, *, is_first: bool, in_p
             plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.values, option.values)}")
         )
     st.caption(plan_line(problem, option, 8))
-
-
-def plans_frame(problem: Problem, options: Sequence[Option]) -> pd.DataFrame:
-    headers = [c.name for c in problem.criteria] + [f"spent {budget.column}" for budget in problem.budgets]
-    rows = [[o.name, plan_text(problem, o.sequence), *o.values, *o.spent] for o in options]
-    return table_of(rows, ["plan", "sequence", *headers])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from pages.ui import chart
-from pages.ui.decide_parts import kept
+from pages.ui.controls import kept
 from pages.ui.text import plain
 from tdmckp_core.charts.decision import shares_figure
 from tdmckp_core.decision.advice import Advice, percent

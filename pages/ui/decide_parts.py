@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-import pandas as pd
 import streamlit as st
 
 from pages.ui import jobs, session, shell
+from pages.ui.controls import bound, kept
 from pages.ui.text import plain
-from tdmckp_core.decision.advice import Advice, advise, names_of
+from tdmckp_core.decision.advice import Advice, advise
 from tdmckp_core.decision.contest import Option
 from tdmckp_core.decision.effort import TIME_LIMIT, Effort
 from tdmckp_core.decision.preferences import Preferences
-from tdmckp_core.decision.shortlist import unique_name
 from tdmckp_core.decision.usual_plan import main_benefit
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.numbers import read_number
 from tdmckp_core.filters import apply_filters
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
-from tdmckp_core.words import count_of, plan_text, short_number
+from tdmckp_core.words import count_of, names_of, plan_text, short_number, spending_text
 from tdmckp_core.workspace import NotedPlan
 
 T = TypeVar("T")
@@ -49,25 +48,11 @@ def front_key(result: Result) -> object:
     return result.plans, result.problem.source
 
 
-def kept(name: str, key: object, make: Callable[[], T]) -> T:
-    """This tab's last value of that name, while its key stays the same."""
-    entry: tuple[object, T] | None = st.session_state.get(f"kept_{name}")
-    if entry is None or entry[0] != key:
-        entry = st.session_state[f"kept_{name}"] = key, make()
-    return entry[1]
-
-
-def tied(key: str, value: object, save: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that shows `value` and hands each change to `save`."""
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: save(st.session_state[key])}
-
-
 def remembered(key: str, options: Sequence[str], default: str | None = None) -> dict[str, Any]:
-    """The same, for one of `options`, kept with the workspace."""
+    """Arguments for a widget that chooses one of `options`, kept with the workspace."""
     value = session.workspace().view.get(key)
     shown = value if value in options else default or options[0]
-    return {"options": options, **tied(key, shown, lambda new: session.remember(**{key: new}))}
+    return {"options": options, **bound(key, shown, lambda new: session.remember(**{key: new}))}
 
 
 def sections(key: str, subject: T, parts: Mapping[str, Callable[[T], None]]) -> None:
@@ -119,7 +104,7 @@ def for_typing(number: float) -> str:
 def mark(problem: Problem, option: Option) -> None:
     """The note stays, so that a slip of the mouse does not lose it."""
     earlier = session.workspace().choice
-    session.update(choice=NotedPlan(names_of(problem, option), earlier.text if earlier else ""))
+    session.update(choice=NotedPlan(names_of(problem, option.sequence), earlier.text if earlier else ""))
 
 
 def choose_button(advice: Advice, option: Option, key: str) -> None:
@@ -144,11 +129,7 @@ def figures(problem: Problem, option: Option) -> None:
             spent = f"{short_number(option.spent[0])} of {short_number(float(budget.limit))}"
             st.metric(f"{plain(budget.column, 22)} spent", spent, width="content")
     if len(problem.budgets) > 1:
-        amounts = [
-            f"{budget.column} {short_number(spent)} of {short_number(float(budget.limit))}"
-            for budget, spent in zip(problem.budgets, option.spent, strict=True)
-        ]
-        st.caption(plain(f"Spent: {' · '.join(amounts)}"))
+        st.caption(plain(f"Spent: {spending_text(problem, option.spent)}"))
 
 
 def criterion_picker(problem: Problem, key: str, label: str, default: int | None = None) -> int:
@@ -161,11 +142,3 @@ def criterion_picker(problem: Problem, key: str, label: str, default: int | None
     return names.index(
         st.selectbox(label, label_visibility="collapsed", width=180, **remembered(key, names, first))
     )
-
-
-def table_of(rows: Iterable[Sequence[object]], headers: Sequence[str]) -> pd.DataFrame:
-    """A user's criterion may be called "plan" or "score", and a table cannot have two columns of one name."""
-    distinct: list[str] = []
-    for header in headers:
-        distinct.append(unique_name(header, distinct))
-    return pd.DataFrame(list(rows), columns=distinct)

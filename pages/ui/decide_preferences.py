@@ -9,7 +9,8 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import session
-from pages.ui.decide_parts import for_typing, tied, typed_number
+from pages.ui.controls import bound
+from pages.ui.decide_parts import for_typing, typed_number
 from pages.ui.text import plain
 from tdmckp_core.decision.advice import Advice
 from tdmckp_core.decision.tradeoffs import check_targets
@@ -46,7 +47,7 @@ def preferences_card(advice: Advice) -> None:
             required=True,
             label_visibility="collapsed",
             width="stretch",
-            **tied("method", preferences.method, lambda method: _change(method=method)),
+            **bound("method", preferences.method, lambda method: _change(method=method)),
         )
         if preferences.method == "targets":
             _targets(advice)
@@ -73,7 +74,7 @@ def _weights(advice: Advice) -> None:
             step=0.1,
             format="%.1f",
             disabled=not counts,
-            **tied(f"weight_{column}", float(weight), partial(_set_weight, criterion.name)),
+            **bound(f"weight_{column}", float(weight), partial(_set_weight, criterion.name)),
         )
     if len(contest.yardstick.columns) and not any(weights[column] for column in contest.yardstick.columns):
         st.caption("All weights are 0, so the criteria count equally.")
@@ -86,7 +87,7 @@ def _targets(advice: Advice) -> None:
         st.text_input(
             f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}",
             placeholder="" if check.is_given else f"the best: {short_number(check.target, criterion.unit)}",
-            **tied(
+            **bound(
                 f"target_{column}",
                 for_typing(check.target) if check.is_given else "",
                 partial(_set_target, criterion.name),

@@ -17,7 +17,7 @@ from tdmckp_core.filters import passing
 from tdmckp_core.plans import Schedule, value_plan
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import MAX_ALTERNATIVES
-from tdmckp_core.words import count_of, full_number, plan_text, short_number
+from tdmckp_core.words import count_of, full_number, names_of, plan_text, short_number, spending_text
 
 _LONGEST_TITLE = 180
 
@@ -28,7 +28,7 @@ def card(view: FrontView, selected: Located, note: str) -> None:
     with st.container(border=True, gap="xsmall", key="selected_plan"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(note + (" :blue-badge[New]" if view.new[selected.row] else ""))
-            explore_shortlist.pin_button(_names(problem, selected.sequence))
+            explore_shortlist.pin_button(names_of(problem, selected.sequence))
         st.markdown(f"#### {plain(plan_text(problem, selected.sequence), _LONGEST_TITLE)}", anchors=False)
         _figures(problem, schedule)
         if schedule.runs:
@@ -43,25 +43,17 @@ def card(view: FrontView, selected: Located, note: str) -> None:
         if schedule.runs:
             height: int | Literal["content"] = "content" if len(schedule.runs) <= 12 else 380
             alt = "What each run costs, and what it yields at its start time"
-            long_names = max(map(len, _names(problem, selected.sequence))) > 24
+            long_names = max(map(len, names_of(problem, selected.sequence))) > 24
             columns = {"Project": st.column_config.TextColumn(width=170 if long_names else None)}
             frame = runs_frame(problem, schedule)
             show_table(frame, "runs", row_height=28, height=height, column_config=columns, alt=alt)
-
-
-def _names(problem: Problem, sequence: tuple[int, ...]) -> tuple[str, ...]:
-    return tuple(problem.projects[project].name for project in sequence)
 
 
 def _figures(problem: Problem, schedule: Schedule) -> None:
     with st.container(horizontal=True, gap="medium", key="plan_figures"):
         for criterion, value in zip(problem.criteria, schedule.values, strict=True):
             st.metric(plain(criterion.name, 24), plain(short_number(value, criterion.unit)), width="content")
-    spending = [
-        f"{budget.column} {short_number(spent)} of {short_number(float(budget.limit))}"
-        for budget, spent in zip(problem.budgets, schedule.spent, strict=True)
-    ]
-    st.caption(plain("Spends: " + " · ".join(spending)))
+    st.caption(plain(f"Spent: {spending_text(problem, schedule.spent)}"))
 
 
 def _alternatives(view: FrontView, selected: Located) -> None:
@@ -83,7 +75,9 @@ def _alternatives(view: FrontView, selected: Located) -> None:
         list(labels),
         format_func=labels.__getitem__,
         help="Other plans that tie with this one in every criterion, cheapest first. Choose one to see it.",
-        **bound("alternative", selected.sequence, lambda way: session.update(selected=_names(problem, way))),
+        **bound(
+            "alternative", selected.sequence, lambda way: session.update(selected=names_of(problem, way))
+        ),
     )
     if hidden := passes.count(False):
         st.caption(f"The filters hide {hidden} of them.")

@@ -38,7 +38,6 @@ def run() -> None:
     pages = [
         st.Page(_script(name), title=title, icon=icon, default=name == _HOME)
         for name, (title, icon) in _PAGES.items()
-        if _script(name).exists()
     ]
     page = st.navigation(pages, position="top")
     st.logo(str(_ASSETS / "icon.svg"))
@@ -79,8 +78,7 @@ def stop() -> NoReturn:
 
 def link(page: str, label: str) -> None:
     """A link to the page whose script has this name."""
-    if _script(page).exists():
-        st.page_link(_script(page), label=label, icon=_PAGES[page][1])
+    st.page_link(_script(page), label=label, icon=_PAGES[page][1])
 
 
 def _script(name: str) -> Path:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import pandas as pd
 import streamlit as st
 
 from pages.ui import chart, jobs, tables
 from pages.ui.decide_parts import approximate_notice, front_key, remembered, searched
 from pages.ui.text import plain
 from tdmckp_core.charts.what_if import budget_figure
-from tdmckp_core.decision.budget_curve import BudgetCurves, budget_curves, tightest_budget
-from tdmckp_core.problem import Problem
+from tdmckp_core.decision.budget_curve import budget_curves, tightest_budget
+from tdmckp_core.decision.frames import budget_steps_frame
 from tdmckp_core.result import Result
-from tdmckp_core.words import listed, plan_text
+from tdmckp_core.words import listed
 
 _SEARCH = "Working out what each budget can buy"
 _HELP = (
@@ -70,13 +69,4 @@ def budget(result: Result) -> None:
             plain(f"More money does nothing for {listed(flat)}: the cheapest {plan} is already the best.")
         )
     with st.expander("The steps as a table"):
-        tables.show_table(_steps(problem, curves), "budget_steps")
-
-
-def _steps(problem: Problem, curves: BudgetCurves) -> pd.DataFrame:
-    rows = [
-        (curve.criterion.name, amount, value, plan_text(problem, sequence))
-        for curve in curves.curves
-        for amount, value, sequence in zip(curve.amounts, curve.values, curve.sequences, strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["criterion", "from a budget of", "best value", "plan"])
+        tables.show_table(budget_steps_frame(problem, curves), "budget_steps")

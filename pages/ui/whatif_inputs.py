@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import pandas as pd
 import streamlit as st
 
 from pages.ui import chart, tables
-from pages.ui.decide_parts import advice_for, criterion_picker, plan_line, searched, table_of
+from pages.ui.decide_parts import advice_for, criterion_picker, plan_line, searched
 from pages.ui.text import plain
 from tdmckp_core.charts.what_if import TORNADO_BARS, tornado_figure
+from tdmckp_core.decision.frames import tornado_frame
 from tdmckp_core.decision.tornado import PERCENT, Tornado, tornado
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
@@ -46,7 +46,7 @@ def inputs(result: Result) -> None:
     with right, st.container(border=True, gap="xsmall"):
         _breaches(found)
     with st.expander("Every input as a table"):
-        tables.show_table(_table(problem, found), "inputs")
+        tables.show_table(tornado_frame(problem, found), "inputs")
 
 
 def _movers(problem: Problem, found: Tornado, column: int) -> None:
@@ -78,13 +78,3 @@ def _breaches(found: Tornado) -> None:
     st.markdown("\n\n".join(lines[:_LISTED]))
     if len(lines) > _LISTED:
         st.expander(f"{len(lines) - _LISTED} more").markdown("\n\n".join(lines[_LISTED:]))
-
-
-def _table(problem: Problem, found: Tornado) -> pd.DataFrame:
-    unknown = [None] * len(problem.criteria)
-    rows = [
-        (swing.label, sign * found.percent, *(side.values or unknown), " ".join(side.broken))
-        for swing in found.swings
-        for sign, side in ((-1, swing.smaller), (1, swing.larger))
-    ]
-    return table_of(rows, ["input", "change (%)", *(c.name for c in problem.criteria), "rules broken"])

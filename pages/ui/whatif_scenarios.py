@@ -2,37 +2,33 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 
 from pages.ui import chart, session, tables
 from pages.ui import whatif_scenario_form as form
+from pages.ui.controls import kept
 from pages.ui.decide_parts import (
     advice_for,
     approximate_notice,
     choose_button,
     criterion_picker,
-    kept,
     plan_line,
     searched,
-    table_of,
     time_limit,
 )
 from pages.ui.text import plain
 from tdmckp_core.charts.what_if import scenario_bars_figure, scenarios_figure
 from tdmckp_core.decision.advice import Advice
+from tdmckp_core.decision.frames import fates_frame, regrets_frame
 from tdmckp_core.decision.regret import Comparison, compare, solve_scenarios, suggested_scenarios
 from tdmckp_core.decision.scenarios import Change, Scenario
-from tdmckp_core.decision.tradeoffs import points
 from tdmckp_core.decision.usual_plan import main_benefit
 from tdmckp_core.decision.variation import change_text
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
-from tdmckp_core.words import plan_text
 
 _SEARCH = "Solving the scenarios"
 _REGRET = (
@@ -136,42 +132,12 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
         with slot:
             chart.show(scenarios_figure(comparison, x, y), "scenarios", 300, alt="The plans of each scenario")
     st.markdown("**Regret of each plan in each scenario**", help=_REGRET)
-    tables.show_table(_regrets(comparison), "regret")
+    tables.show_table(regrets_frame(comparison), "regret")
     with st.expander("Each plan's figures in each scenario"):
-        tables.show_table(_fates(comparison), "scenario_figures")
+        tables.show_table(fates_frame(comparison), "scenario_figures")
 
 
 def _second_criterion(problem: Problem) -> int:
     """Another benefit shows a trade-off better than time does."""
     others = [k for k in range(len(problem.criteria)) if k != main_benefit(problem) + problem.minimize_time]
     return min(others, key=lambda k: problem.criteria[k].sense == "min")
-
-
-def _regrets(comparison: Comparison) -> pd.DataFrame:
-    def cell(regret: float) -> str:
-        return "breaks a rule" if math.isinf(regret) else points(regret) if regret else "none"
-
-    rows = [
-        (option.name, cell(comparison.worst_regret(k)), *(cell(fate.regret) for fate in comparison.fates[k]))
-        for k, option in enumerate(comparison.options)
-    ]
-    return table_of(rows, ["plan", "worst regret", *(world.name for world in comparison.worlds)])
-
-
-def _fates(comparison: Comparison) -> pd.DataFrame:
-    problem = comparison.worlds[0].problem
-    unknown = [None] * len(problem.criteria)
-    rows = [
-        (
-            option.name,
-            world.name,
-            *(fate.values or unknown),
-            " ".join(fate.broken),
-            plan_text(problem, option.sequence),
-        )
-        for option, fates in zip(comparison.options, comparison.fates, strict=True)
-        for world, fate in zip(comparison.worlds, fates, strict=True)
-    ]
-    return table_of(
-        rows, ["plan", "scenario", *(c.name for c in problem.criteria), "rules broken", "sequence"]
-    )

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import pandas as pd
 import streamlit as st
 
 from pages.ui import chart, session, shell, tables
+from pages.ui.controls import bound
 from pages.ui.decide_parts import (
     advice_for,
     approximate_notice,
@@ -14,18 +14,15 @@ from pages.ui.decide_parts import (
     front_key,
     remembered,
     searched,
-    tied,
     typed_number,
 )
 from pages.ui.text import plain
 from tdmckp_core.charts.what_if import sweep_figure
-from tdmckp_core.decision.advice import Advice
-from tdmckp_core.decision.challenges import swap_sentence
-from tdmckp_core.decision.sweep import STEPS, Sweep, sweep, usual_range
+from tdmckp_core.decision.frames import sweep_frame
+from tdmckp_core.decision.sweep import STEPS, sweep, usual_range
 from tdmckp_core.decision.variation import parameters_of
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.result import Result
-from tdmckp_core.words import plan_text
 
 _SEARCH = "Sweeping the parameter"
 _HELP = (
@@ -76,26 +73,12 @@ def parameter_sweep(result: Result) -> None:
     names = found.plan_names(advice.recommended)
     figure = sweep_figure(problem, found, names, advice.chosen.name, column)
     chart.show(figure, "sweep", 340, alt=found.finding, toolbar=False)
-    tables.show_table(_table(advice, found, names), "sweep_table", file_name="sweep.csv")
+    tables.show_table(sweep_frame(advice, found, names), "sweep_table", file_name="sweep.csv")
 
 
 def _end(parameter: str, side: str, default: float) -> str:
     key = f"sweep {parameter} {side}"
     st.markdown(side, width="content")
     text = session.workspace().view.get(key, for_typing(default))
-    tie = tied(f"sweep_{side}", text, lambda new: session.remember(**{key: new.strip() or None}))
-    return str(st.text_input(side.capitalize(), label_visibility="collapsed", width=110, **tie))
-
-
-def _table(advice: Advice, found: Sweep, names: list[str]) -> pd.DataFrame:
-    problem, rows = advice.problem, []
-    for name, stretch in zip(names, found.stretches, strict=True):
-        first = stretch.points[0]
-        if first.recommended is None:
-            rows.append((stretch.span, name, first.fault, ""))
-        else:
-            change = swap_sentence(problem, advice.recommended.sequence, first.recommended.sequence)
-            rows.append((stretch.span, name, change, plan_text(problem, first.recommended.sequence)))
-    return pd.DataFrame(
-        rows, columns=[f"value of {found.parameter}", "recommended", "against today's", "plan"]
-    )
+    binding = bound(f"sweep_{side}", text, lambda new: session.remember(**{key: new.strip() or None}))
+    return str(st.text_input(side.capitalize(), label_visibility="collapsed", width=110, **binding))

@@ -246,11 +246,6 @@ def advise(result: Result, workspace: Workspace) -> Advice:
     return Advice(result, workspace.filters, contest, tuple(options), recommended, workspace.choice, verdict)
 
 
-def names_of(problem: Problem, option: Option) -> tuple[str, ...]:
-    """The sequence as a workspace keeps it."""
-    return tuple(problem.projects[project].name for project in option.sequence)
-
-
 def percent(share: float) -> str:
     """Rounded, but never to "0%" or "100%" from something else."""
     if 0 < share < 0.005:

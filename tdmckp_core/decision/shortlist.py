@@ -24,8 +24,8 @@ def automatic_shortlist(contest: Contest, size: int = SIZE) -> list[Option]:
     """The recommendation, the best on each criterion, then high scorers unlike any of those."""
     scaled = contest.yardstick.scaled(contest.plans.values[contest.order])
     if not scaled.size:
-        name = "Recommended" if contest.plans.sequence(contest.winner) else DO_NOTHING
-        return [contest.option(contest.winner, name)]
+        only = "Recommended" if contest.plans.sequence(contest.winner) else DO_NOTHING
+        return [contest.option(contest.winner, only)]
     names = {0: _winner_name(contest)}
     gaps = np.abs(scaled - scaled[0]).max(axis=1)
     leaders = np.argmax(scaled >= scaled.max(axis=0) - TIE, axis=0)

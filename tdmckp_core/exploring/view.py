@@ -16,6 +16,7 @@ from tdmckp_core.plan_arrays import joined, row_of
 from tdmckp_core.plans import indices_of
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Indices, Plans, Result
+from tdmckp_core.words import names_of
 
 MOST_DRAWN = 5000
 _DRAWN_WHILE_SEARCHING = 1500
@@ -45,7 +46,7 @@ class FrontView:
         return self.result.problem
 
     def names(self, row: int) -> tuple[str, ...]:
-        return tuple(self.problem.projects[project].name for project in self.plans.sequence(row))
+        return names_of(self.problem, self.plans.sequence(row))
 
 
 @dataclass(frozen=True)
