@@ -11,6 +11,8 @@ from benchmarks.portfolios import repeating, with_rules
 from tdmckp_core import ProblemError, solve
 from tdmckp_core.plans import value_plan
 from tdmckp_core.solver import engine
+from tdmckp_core.solver.dominance import find_beaters
+from tdmckp_core.solver.steps import finish
 from tdmckp_core.solving import Search
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.words import gap_sentences
@@ -220,6 +222,24 @@ def test_a_cancelled_search_keeps_valid_plans_and_can_go_on():
     assert "the true best is at most" in gap_sentences(second)[1]
 
 
+def test_a_search_that_was_left_alone_still_ends_with_plans_that_use_the_budget():
+    result = Search(parse_problem(repeating(30, 400))).run(None, CancelAfter(3))
+    assert result.status == "approximate"
+    assert result.plans.spent.max() > 390
+
+
+@pytest.mark.parametrize("width", [2, 3, 4, 5])
+@pytest.mark.parametrize("levels", [3, 40, 10_000])
+def test_sifting_keeps_what_moocore_keeps_and_names_true_beaters(width, levels):
+    rows = np.random.default_rng(width).integers(0, levels, (3000, width)).astype(float)
+    rows[:, -1] -= rows[:, :-1].sum(axis=1)
+    _, beater = finish(find_beaters(rows, np.arange(width)))
+    assert np.array_equal(beater < 0, moocore.is_nondominated(rows))
+    beaten = np.flatnonzero(beater >= 0)
+    assert (rows[beater[beaten]] <= rows[beaten]).all()
+    assert (beater[beater[beaten]] < 0).all()
+
+
 def test_a_quick_search_finds_worth_behind_a_loss_making_prerequisite():
     source = with_rules(150)
     survey = {"name": "survey", "cost": 9e5, "staff": 1, "duration": 3, "payoff": 0, "risk": 9}
@@ -231,7 +251,7 @@ def test_a_quick_search_finds_worth_behind_a_loss_making_prerequisite():
 
 def test_going_on_ends_in_the_same_answer_with_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(engine, "ROUND_WORK", 1_000_000)
-    problem = parse_problem(repeating(17, 42) | {"max_runs": 1})
+    problem = parse_problem(repeating(18, 48) | {"max_runs": 1})
     search = Search(problem)
     assert search.run(None, CancelAfter(6)).status == "approximate"
     with_two = search.run(None).to_dict()

@@ -47,10 +47,10 @@ def find_beaters(
         tree, size = empty_tree(points), len(order) + 1
         tree.state[FIRST_COLUMN] = 1
         scratch = (
-            np.empty((3, size)),
+            np.empty((size, 3)),
             np.empty((2, size), np.int64),
             np.zeros(len(noise)),
-            np.zeros(3, np.int64),
+            np.zeros(4, np.int64),
         )
         sweeps.append(partial(sweep, tree, noise, order, edges, beater, *scratch, STEP_WORK))
     yield count * 2 + 5_000
@@ -88,7 +88,7 @@ def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> 
     for axis, span in enumerate(spans.tolist()):
         # Powers of two divide exactly, so whole numbers lose nothing to the rounding.
         steps.append(2.0 ** math.ceil(math.log2(span / max(1.0, cells ** (1 / (axes - axis))))))
-        if steps[-1] < 1 and not (rivals[:, first + axis] % 1).any():
+        if steps[-1] < 1 and _is_whole(rivals[:, first + axis]):
             steps[-1] = 1.0
         cells = int(cells / (span / steps[-1] + 1)) + 1
     scales = 1 / np.array(steps)
@@ -100,3 +100,7 @@ def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> 
 
 def _varies(values: Floats) -> bool:
     return bool(values[0] != values[-1] or (values != values[0]).any())
+
+
+def _is_whole(values: Floats) -> bool:
+    return bool(values[-1] % 1 == 0 and (np.rint(values) == values).all())

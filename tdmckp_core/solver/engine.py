@@ -31,7 +31,7 @@ FIRST_ROUND_WORK = 2_000_000
 """The exact search has the first round alone, and most problems end there."""
 _HEAD_START = 3
 """Rounds that the improver has alone, since the bounds are only as sharp as the plans that they know."""
-_SOLO_ROUNDS = 40
+_SOLO_ROUNDS = 80
 """A search that has no use for the improver's plans is left alone this long, as it may well end by then."""
 _BYTES_FOR_A_RUN = 24
 """Of a plan in the result, with the copies made on the way."""
@@ -51,6 +51,7 @@ class Engine:
         self._prover: LabelSearch | None = self._label_search(memory_limit * _PROVER_SHARE, states)
         self._proving = self._prover.steps()
         self._improving = self._improve()
+        self._has_improved = False
         self._learnt_version, self._next_lesson = 0, 0
 
     @property
@@ -60,7 +61,7 @@ class Engine:
     @property
     def has_plan(self) -> bool:
         return bool(self._prover and len(self._prover.plans)) or (
-            self.rounds > 1 and len(self._improver.points) > 0
+            self._has_improved and len(self._improver.points) > 0
         )
 
     def advance(self) -> None:
@@ -68,16 +69,16 @@ class Engine:
         self.rounds += 1
         if self.rounds == 1:
             self._prove(FIRST_ROUND_WORK)
-        elif self._prover and not self._is_bounded and 2 < self.rounds <= _SOLO_ROUNDS:
+        elif self._prover and not self._is_bounded and self.rounds <= _SOLO_ROUNDS:
             self._prove(ROUND_WORK)
         elif self._prover is None or (self._is_bounded and self.rounds <= 1 + _HEAD_START):
-            spend(self._improving, ROUND_WORK)
+            self._improve_for_a_round()
         else:
             self._share_plans()
-            side_by_side([partial(self._prove, ROUND_WORK), partial(spend, self._improving, ROUND_WORK)])
+            side_by_side([partial(self._prove, ROUND_WORK), self._improve_for_a_round])
         if self._prover is None and self._salvaged is not None:
             finish(self._improver.adopt(self._salvaged))
-            self._salvaged = None
+            self._salvaged, self._has_improved = None, True
 
     def result(self, stopped_by: StopReason | None, with_states: bool = True) -> Result:
         model, prover = self.model, self._prover
@@ -91,7 +92,9 @@ class Engine:
             stopped_by = None if is_exact else "memory limit"
         nodes, sequences = fitting, trail.sequences(fitting)
         if not self.is_proven:
-            extra = self._improver.sequences if self.rounds > 1 else Sequences.of([])
+            if self.rounds > 1 and not self._has_improved:
+                self._improve_for_a_round()  # A search left alone has only the beginnings of plans to show.
+            extra = self._improver.sequences if self._has_improved else Sequences.of([])
             if not len(model.rules.mandatory) and not model.rules.min_distinct:
                 extra += Sequences.of([()])
             sequences, nodes = sequences + extra, np.append(nodes, np.full(len(extra), -1))
@@ -166,6 +169,10 @@ class Engine:
                 )
             self._prover = None
         return self.is_proven
+
+    def _improve_for_a_round(self) -> bool:
+        self._has_improved = True
+        return spend(self._improving, ROUND_WORK)
 
     def _improve(self) -> Steps[None]:
         improver, bounds = self._improver, None

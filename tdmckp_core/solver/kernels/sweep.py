@@ -9,7 +9,7 @@ from tdmckp_core.solver.kernels.jit import inlined, inner, kernel
 from tdmckp_core.solver.kernels.tree import WORK, Tree, find, insert, plant
 
 # Entries of the sweep's `progress`.
-GROUP, POSITION, STEPS = range(3)
+GROUP, POSITION, LEFT, RIGHT = range(4)
 
 
 @kernel
@@ -84,32 +84,32 @@ def _sort(points: Floats, members: Indices, spare: Indices, starts: Indices) -> 
 
 
 @inlined
-def _climb(stairs: Floats, steps: int, point: int, x: float, y: float, query: Floats) -> tuple[int, int]:
-    """Test a point against a staircase of (x rising, y falling, point), and add it if nothing beats it."""
-    low, size = 0, steps
-    while size > 1:
-        half = size >> 1
-        low += half * (stairs[0, low + half] <= query[1])
-        size -= half
-    if steps and stairs[0, low] <= query[1]:
-        if stairs[1, low] <= query[2]:
-            return int(stairs[2, low]), steps
-        low += 1
-    while low and stairs[0, low - 1] >= x:
-        low -= 1
-    end = low
-    while end < steps and stairs[1, end] >= y:
-        end += 1
-    shift = low + 1 - end
-    for line in range(3):
-        if shift > 0:
-            for index in range(steps, low, -1):
-                stairs[line, np.uint64(index)] = stairs[line, np.uint64(index - 1)]
-        elif shift < 0:
-            for index in range(end, steps):
-                stairs[line, np.uint64(index + shift)] = stairs[line, np.uint64(index)]
-    stairs[0, low], stairs[1, low], stairs[2, low] = x, y, point
-    return -1, steps + shift
+def _move_gap(stairs: Floats, left: int, right: int, x: float) -> tuple[int, int]:
+    """Move a staircase's gap to just after the steps with this x or less.
+
+    Steps are rows of (x rising, y falling, point). They lie before `left` and from `right` on.
+    Points mostly arrive with x rising, so the gap has only a short way to go.
+    """
+    while left and stairs[np.uint64(left - 1), 0] > x:
+        left, right = left - 1, right - 1
+        for k in range(3):
+            stairs[np.uint64(right), k] = stairs[np.uint64(left), k]
+    while right < len(stairs) and stairs[np.uint64(right), 0] <= x:
+        for k in range(3):
+            stairs[np.uint64(left), k] = stairs[np.uint64(right), k]
+        left, right = left + 1, right + 1
+    return left, right
+
+
+@inlined
+def _add_step(stairs: Floats, left: int, right: int, point: int, x: float, y: float) -> tuple[int, int]:
+    """Put a step in the gap, in place of those beside it that it beats."""
+    while left and stairs[np.uint64(left - 1), 0] >= x:
+        left -= 1
+    while right < len(stairs) and stairs[np.uint64(right), 1] >= y:
+        right += 1
+    stairs[left, 0], stairs[left, 1], stairs[left, 2] = x, y, point
+    return left + 1, right
 
 
 @kernel
@@ -128,30 +128,38 @@ def sweep(
     """Give each point a `beater`: an unbeaten point of its group that is no worse in any column, or -1.
 
     In sorted order every earlier point is no worse in the first column, so only the others are compared:
-    two on a staircase, more in the tree. Returns the work done once that passes `quota`; call it again.
+    two on a staircase, more in the tree. Of four columns, the second is in order too for as long as the
+    first stays the same, so there a staircase answers most questions before the tree is asked.
+    Returns the work done once that passes `quota`; call it again.
     """
     points, work = tree.points, tree.state[WORK]
-    group, position, steps = progress[GROUP], progress[POSITION], progress[STEPS]
-    wide = points.shape[1] > 3
+    group, position, left, right = progress[GROUP], progress[POSITION], progress[LEFT], progress[RIGHT]
+    wide, last, end = points.shape[1] > 3, points.shape[1] - 1, len(stairs)
     while position < len(order) and tree.state[WORK] - work < quota:
         if position == edges[group]:
-            group, steps = group + 1, 0
+            group, left, right = group + 1, 0, end
             members = order[position : edges[group]]
             tree.state[WORK] += _sort(points, members, spare[0], spare[1]) // 2
             if wide:
                 plant(tree, members)
-        point = order[position]
+        elif wide and points[order[position], 0] != points[order[position - 1], 0]:
+            left, right = 0, end
+        point, was = order[position], left
         for k in range(1, points.shape[1]):
             query[k] = points[point, k] + noise[k] * abs(points[point, k])
-        if wide:
-            beater[point] = find(tree, query)
-            if beater[point] < 0:
-                insert(tree, point)
+        left, right = _move_gap(stairs, left, right, query[last - 1])
+        tree.state[WORK] += 2 + abs(left - was) // 8
+        if left and stairs[left - 1, 1] <= query[last]:
+            beater[point] = stairs[left - 1, 2]
         else:
-            beater[point], steps = _climb(stairs, steps, point, points[point, 1], points[point, 2], query)
+            beater[point] = found = find(tree, query) if wide else -1
+            if wide and found < 0:
+                insert(tree, point)
+            if last <= 3:
+                step = point if found < 0 else found
+                left, right = _add_step(stairs, left, right, step, points[step, last - 1], points[step, last])
         position += 1
-        tree.state[WORK] += 4
-    progress[GROUP], progress[POSITION], progress[STEPS] = group, position, steps
+    progress[GROUP], progress[POSITION], progress[LEFT], progress[RIGHT] = group, position, left, right
     return int(tree.state[WORK] - work)
 
 
