@@ -9,7 +9,7 @@ import json
 import statistics
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,12 @@ _PAINTED = """([chart, draws, text]) => {
     return Number(plot?.dataset.draws) > draws && plot.getAttribute("aria-busy") === "false"
         && document.body.textContent.includes(text);
 }"""
+_SHOWS = "(text) => document.body.textContent.includes(text)"
+_DRAWN_POINT = """(plot, share) => {
+    const { x, y, z } = plot._fullData.find((trace) => trace.name === "Efficient plans");
+    return [x, y, z].map((values) => values[Math.floor(share * values.length)]);
+}"""
+_STAGES = {"a server that answers": None, "the count of plans": None, "a drawn front": 3}
 _NEXT_FRAME = "() => new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)))"
 
 
@@ -40,9 +46,9 @@ def measure(folder: Path) -> None:
     print("| What | Target | Median | Slowest |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser, server = driver.launch_chromium(playwright), driver.Server(Path(scratch) / "data")
-        _print(
-            "From the start command to a drawn front", 3, [_start(browser, server) for _ in range(_REPEATS)]
-        )
+        stages = zip(*(_start(browser, server) for _ in range(_REPEATS)), strict=True)
+        for (what, target), seconds in zip(_STAGES.items(), stages, strict=True):
+            _print(f"From the start command to {what}", target, seconds)
         server.start()
         try:
             for example in EXAMPLES:
@@ -57,13 +63,23 @@ def measure(folder: Path) -> None:
             server.kill()
 
 
-def _start(browser: Browser, server: driver.Server) -> float:
+def _start(browser: Browser, server: driver.Server) -> list[float]:
     """The browser is already running, as a user's is, but has nothing of ours in its cache."""
     with _tab(browser) as page:
+        moments = [time.perf_counter()]
+
+        def open_dashboard() -> None:
+            server.start()
+            moments.append(time.perf_counter())
+            page.goto(server.url)
+            page.wait_for_function(_SHOWS, arg="23 efficient plans", polling=20)
+            moments.append(time.perf_counter())
+
         try:
-            return _timed(page, _FRONT, "23 efficient plans", lambda: page.goto(server.start().url))
+            drawn = _timed(page, _FRONT, "23 efficient plans", open_dashboard)
         finally:
             server.kill()
+    return [moment - moments[0] for moment in moments[1:]] + [drawn]
 
 
 def _edits(page: Page, server: driver.Server, example: Example) -> Iterator[float]:
@@ -103,9 +119,10 @@ def _explore(
         page.get_by_role("button", name="Reset filters").click()
         driver.wait_idle(page)
     for step in range(_REPEATS):
-        point = result.plans.values[(step + 1) * len(result) // (_REPEATS + 1)].tolist()
-        page.mouse.move(*driver.place_of(driver.chart(page, _FRONT), point))
-        page.wait_for_timeout(1000)
+        plot = driver.chart(page, _FRONT)
+        point = plot.evaluate(_DRAWN_POINT, (step + 1) / (_REPEATS + 1))
+        page.mouse.move(*driver.place_of(plot, point), steps=2)
+        page.wait_for_timeout(2000)
         selections.append(_timed(page, _FRONT, "Selected plan", lambda: _click(page)))
         driver.wait_idle(page)
     return len(result), filters, selections
@@ -132,5 +149,6 @@ def _tab(browser: Browser) -> Iterator[Page]:
         yield context.new_page()
 
 
-def _print(what: str, target: float, seconds: list[float]) -> None:
-    print(f"| {what} | {target:g} s | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")
+def _print(what: str, target: float | None, seconds: Sequence[float]) -> None:
+    aim = "" if target is None else f"{target:g} s"
+    print(f"| {what} | {aim} | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")

@@ -13,7 +13,7 @@ from pages.ui import (
     session,
     shell,
 )
-from pages.ui.controls import kept
+from pages.ui.controls import kept, menu
 from pages.ui.text import plain
 from tdmckp_core.charts.projects import MOST_BARS, popularity_figure
 from tdmckp_core.examples import EXAMPLES
@@ -55,14 +55,15 @@ with st.container(horizontal=True, vertical_alignment="center", wrap=False):
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="filter_summary"):
         explore_filters.summary(view)
         explore_rules.offer(view)
-    filter_menu = st.popover("Filters", icon=":material/filter_alt:", key="filters")
+    filter_menu = menu("Filters", "filters", icon=":material/filter_alt:")
 
 main, aside = st.columns([3, 2], gap="medium")
 with main, st.container(gap="xsmall"):
     explore_views.draw(view, selected, {pin.row: pin.noted.text for pin in pins if pin.row is not None})
     explore_filters.cut_off_note(view)
-with filter_menu:
-    explore_filters.controls(result)
+if filter_menu is not None:
+    with filter_menu:
+        explore_filters.controls(result)
 with aside:
     if selected is None:
         explore_filters.nothing_left(view)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import DO_NOTHING, Result
 
 _CURRENCY_SIGNS = ("$", "€", "£", "¥")
+_MOST_SPELT_OUT = 3
 
 
 def short_number(number: float, unit: str = "") -> str:
@@ -46,8 +48,16 @@ def spending_text(problem: Problem, spent: Sequence[float]) -> str:
 
 
 def plan_text(problem: Problem, sequence: Sequence[int]) -> str:
-    joint = " → " if problem.has_clock else " + "
-    return joint.join(problem.projects[project].name for project in sequence) or DO_NOTHING
+    return names_text(names_of(problem, sequence), problem.has_clock)
+
+
+def names_text(names: Sequence[str], has_clock: bool) -> str:
+    """A plan in one line. Many runs of one project in a row read as "Roof ×12"."""
+    parts: list[str] = []
+    for name, runs in groupby(names):
+        count = len(list(runs))
+        parts += [name] * count if count <= _MOST_SPELT_OUT else [f"{name} ×{count:,}"]
+    return (" → " if has_clock else " + ").join(parts) or DO_NOTHING
 
 
 def status_sentence(result: Result) -> str:

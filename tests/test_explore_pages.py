@@ -44,17 +44,22 @@ def test_with_no_plan_both_pages_say_which_rules_conflict():
 
 
 def test_each_filter_control_narrows_the_front_and_reset_brings_it_back():
+    def in_menu(element):
+        app.session_state["filters"] = True
+        return run(element)
+
     app = visit(saved(PAPER))
-    run(app.multiselect("filter_include").set_value(["x4"]))
+    in_menu(app)
+    in_menu(app.multiselect("filter_include").set_value(["x4"]))
     assert app.subheader[0].value == "13 of 23 plans"
-    run(app.selectbox("filter_first").set_value("x1"))
-    run(app.selectbox("filter_then").set_value("x4"))
-    run(next(slider for slider in app.slider if slider.label == "revenue").set_value((59, 100)))
-    run(app.selectbox("filter_opener").set_value("x3"))
+    in_menu(app.selectbox("filter_first").set_value("x1"))
+    in_menu(app.selectbox("filter_then").set_value("x4"))
+    in_menu(next(slider for slider in app.slider if slider.label == "revenue").set_value((59, 100)))
+    in_menu(app.selectbox("filter_opener").set_value("x3"))
     assert app.subheader[0].value == "1 of 23 plans"
     assert [metric.value for metric in app.metric] == ["7", "59", "65"]
     assert press(app, "Reset filters").subheader[0].value == "23 efficient plans"
-    assert app.multiselect("filter_include").value == []
+    assert in_menu(app).multiselect("filter_include").value == []
 
 
 def test_where_nothing_is_left_the_filter_to_loosen_is_named():

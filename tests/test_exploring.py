@@ -16,6 +16,7 @@ from tdmckp_core.filters import Filters, Range
 from tdmckp_core.plans import value_plan
 from tdmckp_core.result import Plans, Result
 from tdmckp_core.validation import parse_problem
+from tdmckp_core.words import names_text
 from tdmckp_core.workspace import NotedPlan
 from tests.support import case, problem_of
 
@@ -156,3 +157,7 @@ def test_rows_match_through_rounding_noise_and_no_further():
 )
 def test_a_slider_has_round_ends_that_take_in_every_plan(low, high, scale):
     assert round_scale(low, high) == pytest.approx(scale)
+
+
+def test_many_runs_in_a_row_are_counted():
+    assert names_text(["a"] * 12 + ["b"] * 3 + ["a"], has_clock=True) == "a ×12 → b → b → b → a"

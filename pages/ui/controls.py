@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import session
 
@@ -32,6 +33,25 @@ def choose(label: str, name: str, options: Mapping[str, str], default: str, **mo
     binding = bound(name, key, lambda chosen: session.remember(**{name: chosen}))
     st.selectbox(label, list(options), format_func=options.__getitem__, **binding, **more)
     return key
+
+
+def menu(label: str, key: str, **looks: Any) -> DeltaGenerator | None:
+    """A popover for bound widgets, or None while it is closed.
+
+    A widget drawn in a closed popover misses a new value, and sends its old one back at the next click.
+    """
+    popover = st.popover(label, key=key, on_change="rerun", **looks)
+    return popover if popover.open else None
+
+
+def choose_in(
+    popover: DeltaGenerator | None, label: str, name: str, options: Mapping[str, str], default: str
+) -> str:
+    """`choose` in a menu. While that is closed, the setting is only read."""
+    if popover is None:
+        return setting(name, options, default)[0]
+    with popover:
+        return choose(label, name, options, default)
 
 
 def row_binding(key: str, row: int | None, on_select: Callable[[int], None]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import numpy as np
 import streamlit as st
 
 from pages.ui import chart, session
-from pages.ui.controls import bound, choose, row_binding, setting
+from pages.ui.controls import bound, choose, choose_in, menu, row_binding, setting
 from pages.ui.tables import show_table
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.parallel import parallel_figure
@@ -88,13 +88,13 @@ def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:
         keys[count - 1] if kind == _SPACE else "none"
     ]
     spare = keys[int(timed)] if kind == _PARALLEL else unseen[0]
-    with st.popover("Axes and colour", type="tertiary", icon=":material/palette:"):
-        labels = ("Across", "Depth", "Up") if kind == _SPACE else ("Across", "Up")
-        chosen = [
-            choose(label, f"{kind} {label.lower()}", names, default)
-            for label, default in zip(labels, defaults, strict=False)
-        ]
-        colour = choose("Colour", f"{kind} colour", {"none": "One colour", **names}, spare)
+    popover = menu("Axes and colour", "axes_menu", type="tertiary", icon=":material/palette:")
+    labels = ("Across", "Depth", "Up") if kind == _SPACE else ("Across", "Up")
+    chosen = [
+        choose_in(popover, label, f"{kind} {label.lower()}", names, default)
+        for label, default in zip(labels, defaults, strict=False)
+    ]
+    colour = choose_in(popover, "Colour", f"{kind} colour", {"none": "One colour", **names}, spare)
     axes = chosen or keys[: count + min(len(view.problem.budgets), 2)]
     return [measures[key] for key in axes], measures.get(colour)
 

@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import session
+from pages.ui.controls import menu
 from pages.ui.model_inputs import Row, bound_input, commit, draft, grid, show_row
 from pages.ui.text import plain
 from tdmckp_core import editing, renaming
@@ -58,12 +59,8 @@ def table() -> None:
     rows = editing.table_of(draft(), columns)
     config = [_column_config(column, len(columns) > _COLUMNS_IN_VIEW) for column in columns]
     with st.container(horizontal=True, vertical_alignment="center"):
-        # Drawn only when open: an input in a closed popover misses the value that it is given.
-        menu = st.popover(
-            "Columns and budgets", icon=":material/view_column:", key="columns_menu", on_change="rerun"
-        )
-        if menu.open:
-            with menu:
+        if popover := menu("Columns and budgets", "columns_menu", icon=":material/view_column:"):
+            with popover:
                 _columns(columns)
         st.caption(
             "Type or paste into the table. Click below the last row to add a project.", width="content"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from pages.ui import chart
-from pages.ui.controls import choose, kept, row_binding, setting
+from pages.ui.controls import choose, choose_in, kept, menu, row_binding, setting
 from pages.ui.states_network import HEIGHT
 from pages.ui.tables import show_table
 from pages.ui.text import plain
@@ -60,11 +60,11 @@ def plot(network: StateNetwork, state: int, sifting: Sifting) -> None:
             f"**{network.name(state)}: {count_of(count, 'label')}**, {on_front:,} on the front",
             width="stretch",
         )
-        with st.popover("Axes", type="tertiary", icon=":material/palette:"):
-            axes = [
-                measures[choose(label, f"labels {label.lower()}", names, default.key)]
-                for label, default in zip(("Across", "Up"), plane_of(network.problem), strict=True)
-            ]
+        popover = menu("Axes", "label_axes_menu", type="tertiary", icon=":material/palette:")
+    axes = [
+        measures[choose_in(popover, label, f"labels {label.lower()}", names, default.key)]
+        for label, default in zip(("Across", "Up"), plane_of(network.problem), strict=True)
+    ]
     row = st.session_state.get(_TRACED)
     traced = None if row is None else sifting.discarded[row]
     figure = labels_figure(network, state, sifting.discarded, axes, traced)

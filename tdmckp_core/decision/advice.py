@@ -16,8 +16,8 @@ from tdmckp_core.decision.verdicts import Verdict, beating, judge
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.filters import Filters, apply_filters
 from tdmckp_core.problem import Problem
-from tdmckp_core.result import DO_NOTHING, Result
-from tdmckp_core.words import count_of, listed, status_sentence
+from tdmckp_core.result import Result
+from tdmckp_core.words import count_of, listed, names_text, status_sentence
 from tdmckp_core.workspace import NotedPlan, Workspace
 
 YOUR_CHOICE = "Your choice"
@@ -83,7 +83,7 @@ class Advice:
             )
             return ["The marked choice is not among the plans that pass the filters."] if outside else []
         if self.verdict.standing == "not allowed":
-            plan = (" → " if self.problem.has_clock else " + ").join(self.marked.sequence) or DO_NOTHING
+            plan = names_text(self.marked.sequence, self.problem.has_clock)
             opening = f"The marked choice, {plan}, is not allowed as the model stands."
             return [" ".join([opening, *self.verdict.faults])]
         better = self.result.plans.values[self.verdict.beaten_by]

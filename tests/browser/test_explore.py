@@ -52,6 +52,21 @@ def test_an_edit_a_filter_and_a_click_in_3d_outlive_a_page_switch_and_a_refresh(
     expect(selected(page)).to_have_text("x3 → x1 → x4")
 
 
+def test_a_filter_taken_off_while_its_menu_is_closed_stays_off(server, page):
+    visit(page, server.url_of(case("paper")["problem"], view={"chart": "2-D"}))
+    page.get_by_role("button", name="Filters", exact=True).click()
+    choose(page, "Must include", "x4")
+    expect(count(page)).to_have_text("13 of 23 plans")
+    for _ in ("the list of projects", "the filters"):
+        page.mouse.click(5, 400)
+        wait_idle(page)
+    page.get_by_role("button", name="Reset filters").click()
+    expect(count(page)).to_have_text("23 efficient plans")
+    page.get_by_role("button", name="Pin to shortlist").click()
+    expect(page.get_by_role("button", name="Unpin").first).to_be_visible()
+    expect(count(page)).to_have_text("23 efficient plans")
+
+
 def test_a_lasso_a_brush_and_a_table_row_share_one_selection(server, page):
     visit(page, server.url_of(case("paper")["problem"], view={"chart": "2-D"}))
     plane = chart(page, "front_2-D")
