@@ -51,6 +51,14 @@ def test_untidy_layouts_give_the_clean_table(lines, ending):
     assert not cell_mistakes(result)
 
 
+@pytest.mark.parametrize(
+    "units", [",$,,,-", ",$,months,$,n/a", ",EUR,months,EUR,score", ",[$],[-],[$],[1-5]"]
+)
+def test_a_row_of_units_changes_no_name(units):
+    draft = imported("\n".join([HEADER, units, A, B, C])).draft
+    assert (",".join(draft.columns), draft.rows) == (HEADER, ROWS)
+
+
 def test_what_was_left_out_is_said_and_can_be_taken_back():
     table = table_of("\n".join(["Plan", HEADER, A, B, "Total,300,5,410,3"]))
     assert table.notes == (

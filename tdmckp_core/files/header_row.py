@@ -12,6 +12,7 @@ from tdmckp_core.files.numbers import number_form
 
 TOP_ROWS = 60
 _YEAR_OR_COUNT = re.compile(r"\d{1,2}|20\d\d")
+_NO_UNIT = re.compile(r"(?i)[(\[]?(?:[-–—]+|n/a|none)[)\]]?")
 
 
 def find_header(rows: Sequence[Row]) -> int | None:
@@ -75,10 +76,13 @@ def _continues(upper: Row, lower: Row) -> bool:
 
 def _joined(upper: Row, lower: Row) -> dict[int, str]:
     texts, group = {}, ""
-    for column in sorted({*upper.cells, *lower.cells}):
+    said = {column: text for column in lower.cells if not _NO_UNIT.fullmatch(text := lower.text(column))}
+    all_units = 2 * sum(is_unit(text.strip("()[]")) for text in said.values()) >= len(said)
+    for column in sorted({*upper.cells, *said}):
         group = upper.text(column) or group
-        below = lower.text(column)
-        if is_unit(below.strip("()[]")) or below.casefold() in ("unit", "units", "text"):
+        below = said.get(column, "")
+        is_own_unit = all_units and below and column in upper.cells
+        if is_own_unit or is_unit(below.strip("()[]")) or below.casefold() in ("unit", "units", "text"):
             texts[column] = f"{group} ({below.strip('()[]')})"
         elif header_score([below]) or not below:
             texts[column] = below or group
