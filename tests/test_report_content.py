@@ -131,6 +131,10 @@ def two_projects(budget=100, **changes):
     } | changes
 
 
+def test_coming_first_half_the_time_is_only_fairly_firm():
+    assert compose(*solved(example("paper"))).proposal.firmness.finding.startswith("The plan is fairly firm")
+
+
 def test_firmness_agrees_with_a_contest_worked_by_hand():
     # A wins whenever a counts more than b: half of all weightings, and for weights of 4 and 1 up to 1 and 1.
     report = compose(*solved(two_projects(), {"preferences": Preferences(weights={"a": 4, "b": 1})}))

@@ -16,7 +16,7 @@ from tdmckp_core.report.content import EFFICIENT, Section, Share
 from tdmckp_core.report.text import cut, set_off, some_of
 from tdmckp_core.words import count_of, gap_sentences, listed, short_number
 
-_FIRM = 0.5
+_FIRM, _FAIRLY_FIRM = 2 / 3, 1 / 2
 
 
 def place(advice: Advice) -> Section | None:
@@ -89,7 +89,7 @@ def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) ->
     first, close = percent(found[0].first), percent(found[0].close)
     if round(found[0].first, 2) >= _FIRM:
         finding = f"The plan is firm: it comes first in {first} of the weightings tried"
-    elif round(found[0].close, 2) >= _FIRM:
+    elif round(found[0].close, 2) >= _FAIRLY_FIRM:
         finding = f"The plan is fairly firm: first or close to it in {close} of the weightings tried"
     else:
         finding = f"The plan rests on priorities: first or close to it in {close} of the weightings tried"
