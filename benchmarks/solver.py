@@ -21,6 +21,7 @@ from tdmckp_core.plans import value_plan
 from tdmckp_core.result import Floats, Result
 from tdmckp_core.solving import Search, warm_up
 from tdmckp_core.validation import parse_problem
+from tdmckp_core.words import count_of
 
 Source = dict[str, Any]
 
@@ -34,15 +35,18 @@ class _Outcome:
     seconds: float
     first_front_seconds: float
     megabytes: float
+    labels: int
 
     def __str__(self) -> str:
-        return f"{self.status}, {len(self.values):,} plans, {self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+        found = f"{self.status}, {count_of(len(self.values), 'plan')}, {self.labels / 1e6:.2f} M labels"
+        return f"{found}, {self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
 
 def _solve_here(source: Source, time_limit: float | None) -> _Outcome:
     import resource  # Not on Windows.
 
     problem, reports = parse_problem(source), []
+    search = Search(problem)
     warm_up()
 
     def note_first_front(result: Result) -> None:
@@ -50,7 +54,7 @@ def _solve_here(source: Source, time_limit: float | None) -> _Outcome:
             reports.append(time.perf_counter())
 
     start = time.perf_counter()
-    result = Search(problem).run(time_limit, report=note_first_front if time_limit == 10 else None)
+    result = search.run(time_limit, report=note_first_front if time_limit == 10 else None)
     end = time.perf_counter()
     for row in range(0, len(result), 1 + len(result) // 50):
         schedule = value_plan(problem, result.plans.sequence(row))
@@ -60,7 +64,13 @@ def _solve_here(source: Source, time_limit: float | None) -> _Outcome:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     points = result.plans.values * [criterion.sign for criterion in problem.criteria]
     return _Outcome(
-        result.status, result.plans.values, points, end - start, min([end, *reports]) - start, peak
+        result.status,
+        result.plans.values,
+        points,
+        end - start,
+        min([end, *reports]) - start,
+        peak,
+        search.label_count,
     )
 
 
@@ -68,7 +78,11 @@ def _solve(source: Source, time_limit: float | None = None, repeats: int = 1) ->
     """The median run, each in a fresh process, so that nothing is cached and the peak memory is its own."""
     with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
         outcomes = [pool.submit(_solve_here, source, time_limit).result() for _ in range(repeats)]
-    return sorted(outcomes, key=lambda outcome: outcome.seconds)[repeats // 2]
+    return _median(outcomes)
+
+
+def _median(outcomes: list[_Outcome]) -> _Outcome:
+    return sorted(outcomes, key=lambda outcome: outcome.seconds)[len(outcomes) // 2]
 
 
 def _check(holds: bool, what: str) -> None:
@@ -93,11 +107,12 @@ def exact(folder: Path) -> None:
 
     for name in ("repeat-50", "repeat-100", "repeat-30-four", "repeat-40-smooth", "once-20"):
         source, size = _read(folder, name), _read(folder, "expected")[name]["points"]
-        ours = _solve(source, repeats=3)
         recursion = baselines.paper_recursion if name.startswith("repeat") else baselines.subset_recursion
-        start = time.perf_counter()
+        before, start = [_solve(source), _solve(source)], time.perf_counter()
         theirs = recursion(baselines.Table.of(source))
         seconds = time.perf_counter() - start
+        # Runs on both sides of the baseline's, so that a slow spell of the machine hits both alike.
+        ours = _median([*before, *(_solve(source) for _ in range(3))])
         for points in (ours.points, theirs):
             same_volume = abs(_share_of_listed_volume(folder, name, points) - 1) < 1e-9
             _check(ours.status == "exact" and same_volume and abs(len(points) / size - 1) <= 1e-3, name)
@@ -152,8 +167,8 @@ def growth(folder: Path) -> None:
     ]
     for projects, budget, benefits in sizes:
         label = f"{projects} repeating projects, budget {budget}, {benefits + 1} criteria"
-        print(f"{label}: {_solve(repeating(projects, budget, benefits), 60)}")
-    for projects, has_clock in ((20, True), (30, True), (40, True), (50, True), (100, False), (200, False)):
+        print(f"{label}: {_solve(repeating(projects, budget, benefits), 30)}")
+    for projects, has_clock in ((20, True), (30, True), (40, True), (60, False), (100, False), (200, False)):
         label = f"{projects} projects with rules, {'a clock' if has_clock else 'no clock'}"
         print(f"{label}: {_solve(with_rules(projects, has_clock), 30)}")
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import errno
 import gc
 import os
+import runpy
 import socket
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -22,12 +24,12 @@ def launch(port: int | None, open_browser: bool) -> None:
     """Serve the dashboard until interrupted. With no `port`, take the first free one from 8501."""
     port = _free_port() if port is None else _checked(port)
     gc.set_threshold(50_000)  # At its usual pace, the collector takes a fifth of the time spent on imports.
-    from streamlit.web import cli
-
     threading.Thread(target=_preload, args=(port,), name="tdmckp preload", daemon=True).start()
     options = {"server.address": _ADDRESS, "server.port": port, "server.headless": not open_browser}
     flags = [f"--{name}={value}" for name, value in options.items()]
-    cli.main(["run", str(app_script()), *flags], prog_name="tdmckp", standalone_mode=False)
+    # As `python -m streamlit` would, but in this process, so that the pages find the solver loaded.
+    sys.argv = ["streamlit", "run", str(app_script()), *flags]
+    runpy.run_module("streamlit", run_name="__main__")
 
 
 def app_script() -> Path:

@@ -72,6 +72,7 @@ class Search:
         self._problem, self._states, self._memory_limit = problem, states, memory_limit
         self._engine: Engine | None = None
         self._final: Result | None = None
+        self.label_count = 0
 
     def run(
         self,
@@ -94,7 +95,7 @@ class Search:
         except BaseException:
             self._engine = None  # A search that was cut short by an error must not pass for one that ended.
             raise
-        result = self._engine.result(stopped_by)
+        result, self.label_count = self._engine.result(stopped_by), self._engine.label_count
         if result.status == "infeasible":
             result = replace(result, notes=tuple(conflicts.explain(self._problem)))
         if stopped_by is None:

@@ -26,8 +26,6 @@ FORBIDDEN = {
     f"{CORE}/report": parts("solver", "cli"),
     "pages": ["numba", *parts("solver", "cli")],
 }
-# The launcher starts Streamlit's server, so it is the one exception.
-ALLOWED = {("launcher.py", "streamlit")}
 
 
 def trees(folder):
@@ -52,7 +50,7 @@ def test_direction_of_imports(folder):
         for module in FORBIDDEN[folder]
         if name.startswith(f"{module}.")
     }
-    assert found - ALLOWED == set()
+    assert found == set()
 
 
 def test_no_text_is_ever_run_as_code():

@@ -59,6 +59,11 @@ class Engine:
         return self._prover is None
 
     @property
+    def label_count(self) -> int:
+        """How many labels the exact search has kept, which is what its time and memory follow."""
+        return self._prover.trail.node_count if self._prover else 0
+
+    @property
     def has_plan(self) -> bool:
         return bool(self._prover and len(self._prover.plans)) or (
             self._has_improved and len(self._improver.points) > 0
