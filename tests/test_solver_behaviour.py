@@ -12,6 +12,7 @@ from tdmckp_core import ProblemError, solve
 from tdmckp_core.plans import value_plan
 from tdmckp_core.solver import engine
 from tdmckp_core.solver.dominance import find_beaters
+from tdmckp_core.solver.kernels.hope import find_corners
 from tdmckp_core.solver.steps import finish
 from tdmckp_core.solving import Search
 from tdmckp_core.validation import parse_problem
@@ -238,6 +239,13 @@ def test_sifting_keeps_what_moocore_keeps_and_names_true_beaters(width, levels):
     beaten = np.flatnonzero(beater >= 0)
     assert (rows[beater[beaten]] <= rows[beaten]).all()
     assert (beater[beater[beaten]] < 0).all()
+
+
+def test_finding_corners_gives_up_on_too_many_criteria_before_room_runs_out():
+    points = np.random.default_rng(0).dirichlet(np.ones(12), 25)
+    points, buffers = points[points[:, 0].argsort()], np.empty((3, 500_000, 12))
+    assert find_corners(points[:6], *buffers) > 0
+    assert find_corners(points, *buffers) == -1
 
 
 def test_a_quick_search_finds_worth_behind_a_loss_making_prerequisite():

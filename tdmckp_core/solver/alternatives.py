@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Generator
+from itertools import pairwise
 
 import numpy as np
 
@@ -95,7 +96,7 @@ class _Finder:
         waiting, sure = deque(found), bool(deadlines.min() == deadlines.max())
         while waiting:
             plan = waiting.popleft()
-            for at in range(len(plan) - 1):
+            for at in (at for at, (one, other) in enumerate(pairwise(plan)) if one != other):
                 swapped = (*plan[:at], plan[at + 1], plan[at], *plan[at + 2 :])
                 if swapped not in found and (
                     (sure and not projects[plan[at + 1]].requires) or (yield swapped)

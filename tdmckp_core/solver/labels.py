@@ -84,8 +84,10 @@ class LabelSearch(ABC):
         if bounds is None or not len(kept) or not (bounds.knows_plans or crowded):
             return kept
         survivors, their_hopes = [], []
-        for start in range(0, len(kept), _BOUNDED_AT_ONCE):
-            chunk = kept[start : start + _BOUNDED_AT_ONCE]
+        # Many criteria have many corners to look through, and Cancel waits for a chunk to end.
+        at_once = _BOUNDED_AT_ONCE // (1 if len(self.model.criteria) <= 4 else 8)
+        for start in range(0, len(kept), at_once):
+            chunk = kept[start : start + at_once]
             hopes = hopes_of(bounds, chunk)
             hopeful, work = bounds.hopeful(hopes)
             survivors.append(chunk[hopeful])

@@ -8,6 +8,8 @@ from tdmckp_core.solver.kernels.jit import inlined, kernel, whole
 
 OPEN_END = 1e160
 """Stands for infinity in a corner, so that a zero weight can multiply it."""
+_MOST_COMPARISONS = 100_000_000
+"""In finding corners, which cannot be cancelled. With many criteria, a few points can take far more."""
 
 
 @kernel
@@ -59,7 +61,7 @@ def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -
     splits it, once for each column. Points come sorted by the first column, so the part that is cut
     in that column is never hit again.
     """
-    width, alive, done = points.shape[1], whole(1), whole(0)
+    width, alive, done, comparisons = points.shape[1], whole(1), whole(0), whole(0)
     for k in range(width):
         active[0, k] = OPEN_END
     for point in range(len(points)):
@@ -74,7 +76,8 @@ def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -
             _copy(active, index, hit, hits)
             hits, alive = hits + 1, alive - 1
             _copy(active, alive, active, index)
-        if done + alive + hits * width > len(corners):
+        comparisons += alive * width + (hits * width) ** 2
+        if done + alive + hits * width > len(corners) or comparisons > _MOST_COMPARISONS:
             return -1
         for index in range(hits):
             _copy(hit, index, corners, done)
