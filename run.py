@@ -16,6 +16,7 @@ from pathlib import Path
 _ROOT = Path(__file__).resolve().parent
 _VENV = _ROOT / ".venv"
 _PYTHON = _VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+_ON_TWO_CORES = ["--quiet", "--numprocesses=2", "--dist=loadgroup"]
 
 
 def _set_up(extra: str) -> None:
@@ -49,7 +50,7 @@ def _main(arguments: list[str]) -> int:
         sys.exit(f"tdmckp needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
         _set_up("dev")
-        return _call(str(_PYTHON), "-m", "pytest", *arguments[1:], folder=_ROOT)
+        return _call(str(_PYTHON), "-m", "pytest", *(arguments[1:] or _ON_TWO_CORES), folder=_ROOT)
     _set_up("")
     command = [str(_PYTHON), "-m", "tdmckp_core", *arguments]
     if os.name != "nt":

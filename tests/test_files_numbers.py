@@ -51,7 +51,7 @@ def test_a_lone_thousands_comma_needs_the_mark():
     assert (read_number("1,250", "."), read_number("1,250", ",")) == (1250, Decimal("1.25"))
 
 
-@settings(derandomize=True, max_examples=300, deadline=None)
+@settings(max_examples=300)
 @given(st.decimals(-(10**12), 10**12, places=2), st.sampled_from([",.", ".,", " ,", "'."]), st.booleans())
 def test_every_way_of_grouping_gives_the_number_back(number, signs, in_brackets):
     text = f"{abs(number):,}".translate(str.maketrans(",.", signs))
@@ -62,7 +62,7 @@ def test_every_way_of_grouping_gives_the_number_back(number, signs, in_brackets)
 _NUMBER_LIKE = st.text(max_size=12) | st.text("0123456789.,;' -+()%$€kMet*^/[]max", max_size=16)
 
 
-@settings(derandomize=True, max_examples=500, deadline=None)
+@settings(max_examples=500)
 @given(_NUMBER_LIKE, st.sampled_from([None, ".", ","]))
 def test_any_text_gives_a_finite_number_or_none_or_a_refusal(text, mark):
     with contextlib.suppress(ProblemError):
@@ -154,7 +154,7 @@ def test_a_column_in_millions_stays_in_millions():
     assert any("is in $M" in note for note in result.notes)
 
 
-@settings(derandomize=True, max_examples=200, deadline=None)
+@settings(max_examples=200)
 @given(st.lists(_NUMBER_LIKE, min_size=1, max_size=3))
 def test_any_cells_give_a_model_or_a_refusal(cells):
     with contextlib.suppress(ProblemError):

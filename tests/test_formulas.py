@@ -251,7 +251,7 @@ def only_known_calls(node):
     return not isinstance(node, Name)
 
 
-@settings(max_examples=600, derandomize=True, deadline=None, database=None)
+@settings(max_examples=600, database=None)
 @given(st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=14).map("".join) | WELL_FORMED)
 def test_any_text_gives_a_value_or_a_clear_refusal(text):
     try:

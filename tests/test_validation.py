@@ -274,7 +274,7 @@ TOP_KEYS = "format name budgets parameters criteria projects horizon max_runs mi
 CELL_KEYS = "name cost duration npv max_runs mandatory requires excludes earliest_start deadline"
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=300, database=None)
 @given(
     st.dictionaries(st.sampled_from(TOP_KEYS.split()), JSON_VALUES, max_size=1),
     st.dictionaries(st.sampled_from(CELL_KEYS.split()), JSON_VALUES, max_size=1),

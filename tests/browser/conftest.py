@@ -7,8 +7,7 @@ import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.driver import VIEWPORT, Server, launch_chromium
-
-NO_BROWSER = "Browser tests were left out: no Chromium found. `playwright install chromium` gets one."
+from tests.conftest import NO_BROWSER
 
 
 @pytest.fixture(scope="package")
@@ -56,8 +55,4 @@ def page(browser):
 
 def pytest_itemcollected(item):
     item.add_marker(pytest.mark.browser)
-
-
-def pytest_terminal_summary(terminalreporter):
-    if any(NO_BROWSER in str(report.longrepr) for report in terminalreporter.stats.get("skipped", [])):
-        terminalreporter.write_line(NO_BROWSER)
+    item.add_marker(pytest.mark.xdist_group("browser"))  # One browser at a time, beside the other tests.
