@@ -6,13 +6,14 @@ import streamlit as st
 
 from pages.ui import importing, model_feedback, model_projects, model_settings, session, shell
 from pages.ui.text import plain
+from pages.ui.workspace_menu import show_dialog
 from tdmckp_core.cautions import cautions
 from tdmckp_core.examples import EXAMPLES
 
 shell.enter()
 
 
-@st.dialog("Formulas", width="large", on_dismiss=lambda: st.session_state.pop("reference_open", None))
+@st.dialog("Formulas", width="large", on_dismiss=lambda: show_dialog(None))
 def show_reference() -> None:
     text = (files("tdmckp_core.formulas") / "reference.md").read_text(encoding="utf-8")
     st.markdown(text.partition("\n")[2])
@@ -28,10 +29,9 @@ with editor:
             st.button("Undo", icon=":material/undo:", on_click=session.undo, disabled=not session.can_undo())
             importing.import_button()
             importing.export_button()
-            # Remembered, or a running search would close it with its next result.
-            if st.button("Formula help", icon=":material/function:") or "reference_open" in st.session_state:
-                st.session_state["reference_open"] = True
-                show_reference()
+            st.button(
+                "Formula help", icon=":material/function:", on_click=show_dialog, args=(show_reference,)
+            )
     parts = {
         "Projects": model_projects.table,
         "Criteria": model_settings.criteria,

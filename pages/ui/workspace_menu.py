@@ -24,7 +24,7 @@ from tdmckp_core.workspace import Workspace
 _OPEN = "workspace_menu"
 _DIALOG = "workspace_dialog"
 _TO_MODEL = "workspace_to_model"
-_IN_MENU = 4
+_IN_MENU = 3
 _PAGE = 20
 
 
@@ -39,6 +39,11 @@ def workspace_menu() -> None:
 def show_dialog(dialog: Callable[[], None] | None) -> None:
     """Every run draws it until it is closed, or a search that ends would take it away in mid-use."""
     st.session_state[_DIALOG] = dialog
+
+
+def has_dialog() -> bool:
+    """While one is open, a run of the whole page redraws it and drops what is half typed there."""
+    return st.session_state.get(_DIALOG) is not None
 
 
 def download_workspace(workspace: Workspace, label: str, key: str, *, quiet: bool = False) -> None:
@@ -123,7 +128,7 @@ def _recent_dialog() -> None:
             key = f"rename_{entry.token}_{entry.name}"
             rename = partial(_attempt, partial(_rename, entry.token, key))
             st.text_input("Name", entry.name, key=key, on_change=rename, label_visibility="collapsed")
-            st.caption(_age(entry), width=95)
+            st.caption(f"{count_of(entry.projects, 'project')} · {_age(entry)}", width=180)
             if st.button("Open", key=f"open_{entry.token}"):
                 _reopen(entry.token)
                 show_dialog(None)
@@ -161,6 +166,8 @@ def _delete(token: str) -> None:
 
 
 def _age(entry: Recent) -> str:
+    if entry.token == keeping.tab().autosave.token:
+        return "open now"
     seconds = time.time() - entry.saved_at
     for unit, length in (("day", 86_400), ("hour", 3600), ("minute", 60)):
         if seconds >= length:

@@ -41,6 +41,7 @@ class Saved:
 class Recent:
     token: str
     name: str
+    projects: int
     saved_at: float
 
 
@@ -120,9 +121,8 @@ class Store:
         for changed, path in sorted(files, reverse=True):
             if not is_token(path.stem):
                 continue
-            name = _listed_name(path, changed)
-            if name is not None:
-                yield Recent(path.stem, name, changed / 1e9)
+            if (entry := _listed(path, changed)) is not None:
+                yield entry
             elif time.time() - changed / 1e9 > _KEEP_BROWSED_SECONDS:
                 with suppress(OSError), self._lock():
                     if path.stat().st_mtime_ns == changed:
@@ -141,12 +141,15 @@ class Store:
 
 
 @lru_cache(maxsize=4096)
-def _listed_name(path: Path, changed: int) -> str | None:
+def _listed(path: Path, changed: int) -> Recent | None:
     try:
         workspace = workspace_from_bytes(path.read_bytes())
     except (OSError, ProblemError):
-        return "Unreadable workspace"
-    return None if is_untouched(workspace) else workspace.draft.name or "Untitled"
+        return Recent(path.stem, "Unreadable workspace", 0, changed / 1e9)
+    if is_untouched(workspace):
+        return None
+    draft = workspace.draft
+    return Recent(path.stem, draft.name or "Untitled", len(draft.project_rows()), changed / 1e9)
 
 
 @cache
