@@ -167,6 +167,21 @@ def test_a_yearly_budget_draws_a_warning_only_with_a_clock(column):
     assert cautions(set_side_by_side(draft, True)) == []
 
 
+def test_a_budget_in_another_unit_than_its_column_draws_a_warning():
+    draft = replace(DRAFT, budgets=(DraftBudget("cost", "4.5M"),))
+    assert "is 4.5 M, but all projects together need only 9." in " ".join(cautions(draft)[0].split())
+    assert (
+        cautions(replace(draft, max_runs="unlimited"))
+        == cautions(with_cell("cost", "2 * value", draft))
+        == []
+    )
+
+
+@pytest.mark.parametrize(("name", "warnings"), [("IRR", 1), ("payback_years", 1), ("irrigated area", 0)])
+def test_a_ratio_as_a_criterion_draws_a_warning(name, warnings):
+    assert len(cautions(replace(DRAFT, criteria=(DraftCriterion(name, formula="value"),)))) == warnings
+
+
 def test_a_misspelt_rule_column_draws_a_warning():
     assert 'rename it to "earliest_start"' in cautions(with_cell("Earliest start", "3"))[0]
     assert cautions(with_cell("owner", "Facilities")) == []
