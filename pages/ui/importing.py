@@ -10,7 +10,7 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from pages.ui import import_preview, keeping, session
+from pages.ui import controls, import_preview, keeping, session
 from pages.ui.import_preview import ROLES_SETTING, Outcome, Upload
 from pages.ui.text import plain
 from pages.ui.workspace_menu import file_name, show_dialog
@@ -33,16 +33,15 @@ def import_button() -> None:
 
 
 def export_button() -> None:
-    draft = session.workspace().draft
-    st.download_button(
-        "Excel",
-        partial(model_workbook, draft),
-        file_name(draft, "xlsx"),
-        _XLSX,
-        on_click="ignore",
-        icon=":material/download:",
-        help="The whole model as a workbook. A colleague can edit it there, and Import brings it back.",
-    )
+    """In a menu: a bare download button would hand out the model from before the edit that its click ends."""
+    if popover := controls.menu("Excel", "excel_menu", icon=":material/download:"):
+        draft = session.workspace().draft
+        with popover, st.container(width=280):
+            st.caption("The whole model. A colleague can edit it in Excel, and Import brings it back.")
+            workbook = controls.kept("model_workbook", draft, partial(model_workbook, draft))
+            st.download_button(
+                "Download workbook", workbook, file_name(draft, "xlsx"), _XLSX, on_click="ignore"
+            )
 
 
 def _close() -> None:

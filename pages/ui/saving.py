@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import streamlit as st
 
-from pages.ui import keeping, session, visitors
+from pages.ui import controls, keeping, session, visitors
 from pages.ui.text import plain
 from pages.ui.workspace_menu import download_workspace, workspace_menu
 from tdmckp_core.files.store import new_token
@@ -71,7 +71,10 @@ def _draw_warnings() -> None:
     if saver.failure:
         cause = f"**Your work is not being saved:** {plain(saver.failure)}."
         with _warning(f"{cause} Download it before you close this tab."):
-            download_workspace(session.workspace(), "Download workspace", "rescue")
+            # In a menu, so that the file has the edit that this click ends.
+            if popover := controls.menu("Download", "rescue_menu", icon=":material/download:"):
+                with popover:
+                    download_workspace(session.workspace(), "Download workspace", "rescue")
     for number, workspace in enumerate(tab.stranded):
         with _warning(f"**{plain(workspace.draft.name or 'Untitled', 60)}** could not be saved."):
             download_workspace(workspace, "Download it", f"rescue_{number}")
