@@ -6,7 +6,7 @@ import pytest
 
 from tdmckp_core.decision.advice import advise, percent
 from tdmckp_core.decision.preferences import Preferences
-from tdmckp_core.decision.tradeoffs import check_targets, trade_off
+from tdmckp_core.decision.tradeoffs import TargetCheck, check_targets, trade_off
 from tdmckp_core.decision.verdicts import judge
 from tdmckp_core.draft import Draft
 from tdmckp_core.errors import ProblemError
@@ -122,8 +122,8 @@ def test_targets_say_which_are_met_and_by_how_much_the_others_are_missed():
     checks = check_targets(advice.contest, advice.recommended.values)
     assert [(c.target, c.is_given, c.text) for c in checks] == [
         (4, True, "met"),
-        (50, True, "15 short"),
-        (117, False, "20 short"),
+        (50, True, "missed by 15"),
+        (117, False, "missed by 20"),
     ]
 
 
@@ -194,3 +194,26 @@ def test_a_share_is_never_rounded_to_none_or_all():
         "more than 99%",
         "100%",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "phrase"),
+    [
+        ("new customers", "", "2 fewer new customers"),
+        ("homes protected", "", "2 fewer homes protected"),
+        ("savings", "$", "$2 less savings"),
+        ("progress", "", "2 less progress"),
+        ("bonus", "", "2 less bonus"),
+    ],
+)
+def test_things_that_are_counted_get_fewer(name, unit, phrase):
+    assert trade_off((Criterion(name, "max", unit),), (5,), (3,)) == f"{phrase}, with nothing gained."
+
+
+def test_a_miss_of_one_has_its_unit_in_the_singular():
+    assert TargetCheck(Criterion("risk", "min", "points"), 7, True, 1).text == "missed by 1 point"
+
+
+def test_the_reason_tells_topsis_from_weights():
+    assert "it scores best when" in advice_on(PAPER).basis
+    assert "it is nearest to the ideal when" in advice_on(PAPER, preferences=Preferences("topsis")).basis

@@ -5,7 +5,14 @@ import random
 import numpy as np
 import pytest
 
-from tdmckp_core.decision.challenges import agreement, better_plans, case_for, search_with, swap_sentence
+from tdmckp_core.decision.challenges import (
+    agreement,
+    better_plans,
+    case_for,
+    place_sentence,
+    search_with,
+    swap_sentence,
+)
 from tdmckp_core.decision.effort import Effort
 from tdmckp_core.decision.preferences import Preferences
 from tdmckp_core.decision.usual_plan import usual_plan
@@ -151,3 +158,14 @@ def test_two_plans_are_told_apart_by_their_projects():
     problem = parse_problem(shop())
     assert swap_sentence(problem, (0, 1), (2, 1)) == "It adds C; it drops A."
     assert swap_sentence(problem, (0, 1), (1, 0)) == "It has the same projects, in another order."
+    assert swap_sentence(problem, (0, 0, 0), (0, 1)) == "It adds B; it drops 2 runs of A."
+    assert swap_sentence(problem, (0,), (0, 0)) == "It adds 1 run of A."
+
+
+def test_a_plans_place_accounts_for_every_candidate():
+    advice = advice_on(case("paper")["problem"])
+    richest = next(option for option in advice.shortlist if option.name == "Highest revenue")
+    assert place_sentence(advice, richest) == (
+        "15 of the 20 candidates score higher on what matters to you (3 very small plans aside)."
+    )
+    assert place_sentence(advice, advice.recommended).startswith("No candidate scores higher")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tdmckp_core import solve
-from tdmckp_core.charts.front import front_figure, hover_texts, layers_of
+from tdmckp_core.charts.front import front_figure, hover_texts, layers_of, lone_span
 from tdmckp_core.charts.projects import popularity
 from tdmckp_core.charts.timeline import budget_bars, timeline_bars
 from tdmckp_core.exploring.frames import plans_frame, runs_frame
@@ -161,3 +161,9 @@ def test_a_slider_has_round_ends_that_take_in_every_plan(low, high, scale):
 
 def test_many_runs_in_a_row_are_counted():
     assert names_text(["a"] * 12 + ["b"] * 3 + ["a"], has_clock=True) == "a ×12 → b → b → b → a"
+
+
+def test_an_axis_with_one_value_spans_a_readable_range():
+    assert lone_span(np.array([2e6, 2e6])) == [1.8e6, 2.2e6]
+    assert lone_span(np.array([0.0])) == [-1, 1]
+    assert lone_span(np.array([1.0, 2.0])) is None

@@ -98,3 +98,10 @@ def test_thousands_of_states_are_grouped_without_losing_a_label():
     assert (len(network), len(firsts), labels.sum()) == (2048, 150, 2048)
     assert whole_network(network) is None
     assert len(set(counts_figure(network, 7).data[0].x)) == 150
+
+
+def test_with_one_label_in_each_state_the_fullest_is_on_the_front():
+    projects = [{"name": "A", "cost": 1, "npv": 5}, {"name": "B", "cost": 2, "npv": 3}]
+    source = {"budgets": {"cost": 2}, "criteria": [{"name": "npv", "sense": "max"}], "projects": projects}
+    network = network_of(parse_problem(source))
+    assert network.amounts[network.fullest()] == 1

@@ -24,6 +24,7 @@ from tdmckp_core.exploring.frames import heading, plan_texts
 from tdmckp_core.exploring.measures import Measure, measures_of
 from tdmckp_core.exploring.regions import Lasso
 from tdmckp_core.exploring.view import FrontView
+from tdmckp_core.formulas.operations import same
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Floats, Indices, Plans
 from tdmckp_core.words import short_number
@@ -105,7 +106,7 @@ def front_figure(
         ),
     ]
     legend = {"itemclick": False, "itemdoubleclick": False, "itemsizing": "constant"}
-    return new_figure(traces, legend=legend, **(_scene(axes) if deep else _plane(view, axes)))
+    return new_figure(traces, legend=legend, **(_scene(view, axes) if deep else _plane(view, axes)))
 
 
 def colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[str, Any]:
@@ -144,11 +145,20 @@ def plane_title(measure: Measure) -> dict[str, str]:
     return {"text": measure_title(measure) + better}
 
 
+def lone_span(numbers: Floats) -> list[float] | None:
+    """An axis range if all numbers are one value. Plotly's own is ±1, with ticks like 2.6639995M."""
+    if not len(numbers) or not same(float(numbers.min()), float(numbers.max())):
+        return None
+    value = float(numbers[0])
+    reach = abs(value) / 10 or 1.0
+    return [value - reach, value + reach]
+
+
 def _is_short_count(numbers: Floats) -> bool:
     return bool(np.ptp(numbers) <= 6 and (numbers % 1 == 0).all())
 
 
-def _scene(axes: Sequence[Measure]) -> dict[str, Any]:
+def _scene(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
     # A front spreads out the most when seen from the best corner or, if that lies below, from the worst.
     across, depth = (1 if (axis.sense == "max") == (axes[2].sense == "max") else -1 for axis in axes[:2])
     camera = {"eye": {"x": 1.2 * across, "y": 1.7 * depth, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.22}}
@@ -159,7 +169,13 @@ def _scene(axes: Sequence[Measure]) -> dict[str, Any]:
     }
     for letter, axis in zip("xyz", axes, strict=True):
         title = {"text": escape_in_scene(heading(axis.name, axis.unit), 26)}
-        scene[f"{letter}axis"] = {"title": title, "tickfont": {"size": 11}, "nticks": 6, "showspikes": False}
+        scene[f"{letter}axis"] = {
+            "title": title,
+            "tickfont": {"size": 11},
+            "nticks": 6,
+            "showspikes": False,
+            "range": lone_span(axis.of(view.plans)),
+        }
     return {"scene": scene, "margin": {"l": 0, "r": 0, "t": 24, "b": 0}}
 
 
@@ -168,8 +184,8 @@ def _plane(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
     layout: dict[str, Any] = {
         "dragmode": "lasso",
         "uirevision": f"{x.key} {y.key}",
-        "xaxis": {"title": plane_title(x)},
-        "yaxis": {"title": plane_title(y)},
+        "xaxis": {"title": plane_title(x), "range": lone_span(x.of(view.plans))},
+        "yaxis": {"title": plane_title(y), "range": lone_span(y.of(view.plans))},
     }
     if isinstance(view.region, Lasso) and (view.region.x, view.region.y) == (x, y):
         path = "M" + "L".join(f"{across:f},{up:f}" for across, up in view.region.corners) + "Z"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.front import hover_texts, plane_title
+from tdmckp_core.charts.front import hover_texts, lone_span, plane_title
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, MUTED, escape, new_figure
 from tdmckp_core.exploring.measures import Measure
 from tdmckp_core.exploring.sampling import fair_sample
@@ -58,11 +58,12 @@ def labels_figure(
         look = {"arrowcolor": HIGHLIGHT, "arrowhead": 2, "arrowwidth": 2, "standoff": 5, "text": ""}
         arrows.append(arrow | look | {"axref": "x", "ayref": "y"})
         traces.append(points("", head, {"color": HIGHLIGHT}) | {"showlegend": False})
+    across, up = (lone_span(np.concatenate([trace[letter] for trace in traces])) for letter in "xy")
     return new_figure(
         traces,
         annotations=arrows,
         showlegend=True,
         legend={"traceorder": "reversed"},
-        xaxis={"title": plane_title(x)},
-        yaxis={"title": plane_title(y)},
+        xaxis={"title": plane_title(x), "range": across},
+        yaxis={"title": plane_title(y), "range": up},
     )

@@ -146,7 +146,7 @@ def counts_figure(network: StateNetwork, chosen: int) -> go.Figure:
         legend={"traceorder": "normal"},
         shapes=[{**line, "line": {"color": HIGHLIGHT, "width": 2}}],
         xaxis={"title": {"text": f"{escape(network.problem.budgets[0].column, 30)} spent"}},
-        yaxis={"title": {"text": "labels"}},
+        yaxis={"title": {"text": "labels"}, "dtick": 1 if max(labels) <= 5 else None},
     )
 
 

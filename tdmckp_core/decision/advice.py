@@ -100,7 +100,9 @@ class Advice:
         if ties:
             sentences.append(f"It ties with {count_of(ties, 'other plan')}.")
         if strengths := strong_points(self.contest):
-            said = [f"{'is' if s == 'quickest' else 'has'} the {s}" for s in strengths]
+            said = ["is the quickest"] if "quickest" in strengths else []
+            if others := [f"the {strength}" for strength in strengths if strength != "quickest"]:
+                said.append(f"has {listed(others)}")
             sentences.append(f"It {listed(said)}.")
         return " ".join(sentences)
 
@@ -117,10 +119,11 @@ class Advice:
             return f"{among}, it does best against {aim}."
         weights = contest.yardstick.weights
         names = [contest.criteria[column].name for column in contest.yardstick.columns]
+        wins = "is nearest to the ideal" if contest.preferences.method == "topsis" else "scores best"
         if not len(weights) or np.ptp(weights) == 0:
-            return f"{among}, it scores best when {listed(names)} count equally."
+            return f"{among}, it {wins} when {listed(names)} count equally."
         shares = [f"{name} {w / weights.sum():.0%}" for name, w in zip(names, weights, strict=True)]
-        return f"{among}, it scores best with the weights {listed(shares)}."
+        return f"{among}, it {wins} with the weights {listed(shares)}."
 
     @property
     def size_note(self) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -18,7 +19,7 @@ from tdmckp_core.filters import Filters, Mask, applicable, apply_filters, condit
 from tdmckp_core.plan_arrays import appearances, first_positions, joined
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Plans, Result
-from tdmckp_core.words import listed, status_sentence
+from tdmckp_core.words import count_of, listed, status_sentence
 
 FEWEST_GOOD = 3
 
@@ -84,6 +85,21 @@ def _passes(problem: Problem, plans: Plans, filters: Filters) -> Mask:
     return passing
 
 
+def place_sentence(advice: Advice, option: Option) -> str:
+    """How many candidates score above a plan."""
+    contest = advice.contest
+    ahead, count = contest.place(option.values) - 1, len(contest.order)
+    aside = len(contest.plans) - count
+    if not ahead:
+        others = "No candidate scores"
+    elif ahead == count:
+        others = "Every candidate scores"
+    else:
+        others = f"{ahead:,} of the {count:,} candidates {'scores' if ahead == 1 else 'score'}"
+    remark = f" ({count_of(aside, 'very small plan')} aside)" if aside else ""
+    return f"{others} higher on what matters to you{remark}."
+
+
 def better_plans(advice: Advice, verdict: Verdict, most: int) -> list[Option]:
     """Of the efficient plans that beat the judged one, those that score best."""
     if not len(verdict.beaten_by):
@@ -140,15 +156,23 @@ def _standing(advice: Advice, option: Option) -> str:
 def swap_sentence(problem: Problem, base: Sequence[int], other: Sequence[int]) -> str:
     """How `other` differs from `base` in its projects."""
     names = problem.project_names
-    added = [names[row] for row in dict.fromkeys(other) if row not in base]
-    dropped = [names[row] for row in dict.fromkeys(base) if row not in other]
-    parts = [f"{verb} {listed(which)}" for verb, which in (("adds", added), ("drops", dropped)) if which]
+
+    def surplus(plan: Sequence[int], rival: Sequence[int]) -> str:
+        extra = Counter(plan) - Counter(rival)
+        return listed(
+            [
+                f"{count_of(runs, 'run')} of {names[row]}" if runs > 1 or row in rival else names[row]
+                for row, runs in extra.items()
+            ]
+        )
+
+    changes = (("adds", surplus(other, base)), ("drops", surplus(base, other)))
+    parts = [f"{verb} {which}" for verb, which in changes if which]
     if parts:
         return f"It {'; it '.join(parts)}."
     if tuple(base) == tuple(other):
         return "It is the same plan."
-    how = "in another order" if sorted(base) == sorted(other) else "with other numbers of runs"
-    return f"It has the same projects, {how}."
+    return "It has the same projects, in another order."
 
 
 def shared_projects(options: Sequence[Option]) -> list[int]:

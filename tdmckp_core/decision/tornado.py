@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -64,11 +65,16 @@ class Tornado:
     def breaches(self) -> list[tuple[str, str]]:
         """Each change that the plan does not survive, and the rules that it would break."""
         return [
-            (f"{swing.label} {sign}{self.percent:g}%", " ".join(side.broken))
+            (f"{swing.label} {sign}{self.percent:g}%", " ".join(map(_about_the_plan, side.broken)))
             for swing in self.swings
             for sign, side in (("−", swing.smaller), ("+", swing.larger))
             if side.broken
         ]
+
+
+def _about_the_plan(rule: str) -> str:
+    """Below a project's name, "Its cost" would read as that project's."""
+    return re.sub("^It ", "The plan ", re.sub("^Its ", "The plan's ", rule))
 
 
 def tornado(problem: Problem, sequence: Sequence[int], effort: Effort, percent: float = PERCENT) -> Tornado:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ from tdmckp_core.decision.ranking import signs
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.problem import TIME, Criterion
 from tdmckp_core.words import listed, short_number
+
+_PLURAL = re.compile(r"[a-z]{2}[^\Wisua]s( \w+ed)?$")
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,7 @@ class TargetCheck:
     def text(self) -> str:
         if not self.miss:
             return "met"
-        side = "short" if self.criterion.sense == "max" else "over"
-        return f"{short_number(self.miss, self.criterion.unit)} {side}"
+        return f"missed by {short_number(self.miss, _unit_for(self.miss, self.criterion.unit))}"
 
 
 def difference(criteria: Sequence[Criterion], base: Sequence[float], other: Sequence[float]) -> Difference:
@@ -73,12 +75,20 @@ def trade_off(criteria: Sequence[Criterion], base: Sequence[float], other: Seque
 
 def change_phrase(criterion: Criterion, change: float) -> str:
     is_time = criterion.name == TIME
-    amount, unit = short_number(abs(change)), criterion.unit or ("time units" if is_time else "")
-    if amount == "1" and len(unit) > 3:
-        unit = unit.removesuffix("s")
+    unit = _unit_for(change, criterion.unit or ("time units" if is_time else ""))
     if is_time:
-        return f"{amount} {'more' if change > 0 else 'fewer'} {unit}"
-    return f"{short_number(abs(change), unit)} {'more' if change > 0 else 'less'} {criterion.name}"
+        return f"{short_number(abs(change))} {'more' if change > 0 else 'fewer'} {unit}"
+    less = "fewer" if _is_counted(criterion) else "less"
+    return f"{short_number(abs(change), unit)} {'more' if change > 0 else less} {criterion.name}"
+
+
+def _unit_for(amount: float, unit: str) -> str:
+    return unit.removesuffix("s") if short_number(abs(amount)) == "1" and len(unit) > 3 else unit
+
+
+def _is_counted(criterion: Criterion) -> bool:
+    """Whether it names things with no unit, such as "new customers" or "homes protected"."""
+    return not criterion.unit and _PLURAL.search(criterion.name) is not None
 
 
 def signed_change(criterion: Criterion, before: float, after: float) -> str:

@@ -107,6 +107,10 @@ class StateNetwork:
     def nearest(self, amount: float) -> int:
         return int(np.abs(self.amounts - amount).argmin())
 
+    def fullest(self) -> int:
+        """The state with the most labels; of several, the one with the most on the front."""
+        return int(np.lexsort((self.front_counts, self.label_counts))[-1])
+
     def into(self, state: int) -> list[Transition]:
         sources = self._states_at(self.amounts[state] - self._costs, self.amounts[state])
         steps = [Transition(int(source), state, project) for project, source in enumerate(sources)]
