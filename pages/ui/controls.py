@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -13,11 +13,29 @@ from pages.ui import session
 T = TypeVar("T")
 
 
-def bound(key: str, value: T, on_change: Callable[[T], None]) -> dict[str, Any]:
-    """Arguments for a widget that shows `value`, and hands the user's new value to `on_change`."""
+def bound(
+    key: str, value: T, on_change: Callable[[T], None], start: Literal["value", "default"] | None = None
+) -> dict[str, Any]:
+    """Arguments for a widget that shows `value`, and hands the user's new value to `on_change`.
+
+    `start` names the widget's argument for its first value. A value set through the session state is sent
+    in one run only; a busy browser that first draws a later run would start the widget blank, and report
+    that as the user's change.
+    """
+    arguments: dict[str, Any] = {"key": key, "on_change": lambda: on_change(st.session_state[key])}
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+    elif start is not None:
+        arguments[start] = value
+    return arguments
+
+
+def bound_option(key: str, options: Sequence[T], value: T, on_change: Callable[[T], None]) -> dict[str, Any]:
+    """`bound` for a drop-down, with its options."""
+    arguments = bound(key, value, on_change, "value")
+    if "value" in arguments:
+        arguments["index"] = options.index(arguments.pop("value"))
+    return {"options": options, **arguments}
 
 
 def setting(name: str, options: Mapping[str, T], default: str) -> tuple[str, T]:
@@ -30,8 +48,8 @@ def setting(name: str, options: Mapping[str, T], default: str) -> tuple[str, T]:
 def choose(label: str, name: str, options: Mapping[str, str], default: str, **more: Any) -> str:
     """A drop-down for a setting of `Workspace.view`. `options` has the text of each key."""
     key, _ = setting(name, options, default)
-    binding = bound(name, key, lambda chosen: session.remember(**{name: chosen}))
-    st.selectbox(label, list(options), format_func=options.__getitem__, **binding, **more)
+    binding = bound_option(name, list(options), key, lambda chosen: session.remember(**{name: chosen}))
+    st.selectbox(label, format_func=options.__getitem__, **binding, **more)
     return key
 
 
@@ -63,8 +81,10 @@ def row_binding(key: str, row: int | None, on_select: Callable[[int], None]) -> 
     def selected() -> None:
         # A click on any cell counts, not only one on the row's box.
         selection = st.session_state[key]["selection"]
-        if picked := [cell[0] for cell in selection.get("cells", ())] or selection["rows"]:
-            on_select(picked[0])
+        if cells := selection.get("cells"):
+            on_select(cells[0][0])
+        elif selection["rows"] not in ([], rows):  # The table echoes `rows` at the next click anywhere.
+            on_select(selection["rows"][0])
 
     return {"on_select": selected, "selection_mode": ["single-row", "single-cell"]}
 

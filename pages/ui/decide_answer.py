@@ -8,12 +8,11 @@ import streamlit as st
 
 from pages.ui import chart, session
 from pages.ui.controls import bound
-from pages.ui.decide_parts import figures, mark, plan_line
+from pages.ui.decide_parts import figures, filters_note, mark, plan_line
 from pages.ui.text import plain
 from tdmckp_core.charts.decision import place_figure, timelines_figure
 from tdmckp_core.decision.advice import Advice
 from tdmckp_core.decision.tradeoffs import trade_off
-from tdmckp_core.filters import applicable, describe
 from tdmckp_core.words import plan_text
 
 _HEADING_LENGTH = 60
@@ -22,8 +21,6 @@ _EFFICIENT = "A plan is efficient if no other is better on one criterion without
 
 def answer(advice: Advice) -> None:
     problem, chosen = advice.problem, advice.chosen
-    for warning in advice.warnings:
-        st.warning(plain(warning), icon=":material/flag:")
     with st.container(gap="xsmall", key="answer"):
         title = "Your choice" if advice.is_marked else "Recommended"
         if len(plan_text(problem, chosen.sequence)) <= _HEADING_LENGTH:
@@ -34,8 +31,7 @@ def answer(advice: Advice) -> None:
             )
             st.markdown(f"**{plan_line(problem, chosen, 30)}**")
         st.markdown(plain(_why(advice)), help=_EFFICIENT)
-        if filters := describe(applicable(advice.filters, problem)):
-            st.caption(plain(f"Filters from Explore: {'; '.join(filters)}."))
+        filters_note(advice)
     figures(problem, chosen)
     if len(advice.contest.plans) == len(advice.shortlist) == 1:
         chart.show(timelines_figure(problem, [chosen]), "place", alt="The plan's projects", toolbar=False)
@@ -63,7 +59,10 @@ def choice_card(advice: Advice) -> None:
                 height=80,
                 placeholder="Why this plan? It goes into the report.",
                 **bound(
-                    "choice_note", marked.text, lambda text: session.update(choice=replace(marked, text=text))
+                    "choice_note",
+                    marked.text,
+                    lambda text: session.update(choice=replace(marked, text=text)),
+                    "value",
                 ),
             )
             st.button("Clear the choice", type="tertiary", on_click=lambda: session.update(choice=None))
@@ -92,5 +91,6 @@ def _size_note(advice: Advice) -> None:
                     "allow_near_empty",
                     preferences.allow_near_empty,
                     lambda on: session.update(preferences=replace(preferences, allow_near_empty=on)),
+                    "value",
                 ),
             )

@@ -13,7 +13,7 @@ from pages.ui.decide_compare import compare
 from pages.ui.decide_parts import approximate_notice, remembered, searched
 from pages.ui.text import plain
 from tdmckp_core.decision.advice import Advice
-from tdmckp_core.decision.challenges import better_plans, case_for, search_with
+from tdmckp_core.decision.challenges import better_plans, case_for, place_sentence, search_with
 from tdmckp_core.decision.frames import gains_frame
 from tdmckp_core.decision.usual_plan import main_benefit, usual_plan
 from tdmckp_core.decision.verdicts import judge
@@ -50,14 +50,12 @@ def why_not_mine(advice: Advice) -> None:
     if mine is None:
         return
     if allowed:
-        place, count = advice.contest.place(mine.values), len(advice.contest.order)
-        ahead = {1: "No candidate scores", 2: f"1 of the {count:,} candidates scores"}
-        others = ahead.get(place, f"{place - 1:,} of the {count:,} candidates score")
-        st.markdown(f"**{verdict.sentence}** {others} higher on what matters to you.")
+        st.markdown(f"**{verdict.sentence}** {place_sentence(advice, mine)}")
     better = better_plans(advice, verdict, _LISTED)
-    rivals = [option for option in better[:3] if option.sequence != advice.chosen.sequence]
-    if mine.sequence != advice.chosen.sequence or not rivals:
-        rivals.append(advice.chosen)
+    chosen = advice.chosen
+    rivals = [chosen if option.sequence == chosen.sequence else option for option in better[:3]]
+    if chosen not in rivals and (mine.sequence != chosen.sequence or not rivals):
+        rivals.append(chosen)
     compare(advice, [mine, *rivals], "mine", choosable=[allowed, *[True] * len(rivals)])
     if len(better) > 3:
         which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
@@ -110,7 +108,9 @@ def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
         placeholder="Do nothing",
         select_all=False,
         wrap=True,
-        **bound("own_plan", picked, lambda new: session.update(own_plan=tuple(entries[e] for e in new))),
+        **bound(
+            "own_plan", picked, lambda new: session.update(own_plan=tuple(entries[e] for e in new)), "default"
+        ),
     )
 
 

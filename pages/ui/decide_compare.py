@@ -31,20 +31,27 @@ def side_by_side(advice: Advice) -> None:
         st.caption("There is no other candidate. To compare a plan of your own, open “Why not mine?”.")
         return
     offered, picked = st.session_state.get(_PICKED, ((), ()))
-    names = list(picked) if offered == tuple(options) else list(options)[:_MOST]
+    names = list(picked) if offered == tuple(options) else _first_picks(advice, list(options.values()))
+
+    def pick(new: list[str]) -> None:
+        # A sixth plan takes the place of the fifth.
+        added = [name for name in new if name not in names]
+        staying = [name for name in options if name in names and name in new]
+        st.session_state[_PICKED] = tuple(options), staying[: max(0, _MOST - len(added))] + added[:_MOST]
+
     st.pills(
         "Shortlist",
         list(options),
         selection_mode="multi",
         format_func=lambda name: plain(name, 44),
         help="Plans that really differ from one another, and those that you pinned on Explore.",
-        **bound("compared", names, lambda new: st.session_state.update({_PICKED: (tuple(options), new)})),
+        **bound("compared", names, pick, "default"),
     )
     shown = [option for name, option in options.items() if name in names]
-    if not 2 <= len(shown) <= _MOST:
+    if len(shown) < 2:
         st.caption("Pick two to five plans to see them side by side.")
-    if len(shown) >= 2:
-        compare(advice, shown[:_MOST], "compare")
+    else:
+        compare(advice, shown, "compare")
 
 
 def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: Sequence[bool] = ()) -> None:
@@ -71,6 +78,17 @@ def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: S
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
         tables.download_csv(lambda: options_frame(problem, options), f"{key}_plans")
+
+
+def _first_picks(advice: Advice, options: Sequence[Option]) -> list[str]:
+    """The user's own pins go before the automatic shortlist."""
+    pinned = {noted.sequence for noted in session.workspace().shortlist}
+
+    def rank(option: Option) -> tuple[bool, bool]:
+        is_pinned = names_of(advice.problem, option.sequence) in pinned
+        return option not in (advice.chosen, advice.recommended), not is_pinned
+
+    return [option.name for option in sorted(options, key=rank)[:_MOST]]
 
 
 def _on_offer(advice: Advice) -> list[Option]:

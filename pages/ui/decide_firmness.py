@@ -35,7 +35,7 @@ def firmness(advice: Advice) -> None:
         what = "target" if by_targets else "weight"
         st.markdown(f"**How far can one {what} move before the recommendation changes?**")
         for margin in advice.margins:
-            _margin(advice, margin, margin.criterion.unit if by_targets else "")
+            _margin(advice, margin, what, margin.criterion.unit if by_targets else "")
 
 
 def agreed_projects(advice: Advice) -> None:
@@ -60,7 +60,7 @@ def agreed_projects(advice: Advice) -> None:
                 st.expander(f"{len(lines) - _LISTED} more").markdown("  \n".join(lines[_LISTED:]))
 
 
-def _margin(advice: Advice, margin: Margin, unit: str) -> None:
+def _margin(advice: Advice, margin: Margin, what: str, unit: str) -> None:
     low, high = (
         None if end is None else short_number(float(f"{end:.3g}"), unit) for end in (margin.low, margin.high)
     )
@@ -75,6 +75,6 @@ def _margin(advice: Advice, margin: Margin, unit: str) -> None:
         if row is not None
     ]
     now = plain(short_number(margin.now, unit))
-    st.markdown(f"**{plain(margin.criterion.name, 40)}**, now {now}, can be {plain(span)}")
+    st.markdown(f"The {what} for **{plain(margin.criterion.name, 40)}**, now {now}, can be {plain(span)}")
     if beyond:
         st.caption("  \n".join(map(plain, beyond)))

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from pages.ui import jobs, session, shell
-from pages.ui.controls import bound, kept
+from pages.ui.controls import bound, bound_option, kept, setting
 from pages.ui.text import plain
 from tdmckp_core.decision.advice import Advice, advise
 from tdmckp_core.decision.contest import Option
@@ -17,7 +17,7 @@ from tdmckp_core.decision.preferences import Preferences
 from tdmckp_core.decision.usual_plan import main_benefit
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.numbers import read_number
-from tdmckp_core.filters import apply_filters
+from tdmckp_core.filters import applicable, apply_filters, describe
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
 from tdmckp_core.words import count_of, names_of, plan_text, short_number, spending_text
@@ -29,11 +29,14 @@ _LONGER = 6
 
 
 def advice_for(result: Result) -> Advice | None:
-    """None, with a way out on the page, if the filters leave no plan or saved preferences are bad."""
+    """Flags a marked choice that an edit has spoilt.
+
+    None, with a way out on the page, if the filters leave no plan or saved preferences are bad.
+    """
     work = session.workspace()
     key = (front_key(result), result.status, work.filters, work.preferences, work.shortlist, work.choice)
     try:
-        return kept("advice", key, lambda: advise(result, work))
+        advice = kept("advice", key, lambda: advise(result, work))
     except ProblemError as error:
         st.info(plain(str(error)), icon=":material/filter_alt_off:")
         if len(apply_filters(result, work.filters).rows):
@@ -41,6 +44,14 @@ def advice_for(result: Result) -> Advice | None:
         else:
             shell.link("explore", "Go to Explore")
         return None
+    for warning in advice.warnings:
+        st.warning(plain(warning), icon=":material/flag:")
+    return advice
+
+
+def filters_note(advice: Advice) -> None:
+    if filters := describe(applicable(advice.filters, advice.problem)):
+        st.caption(plain(f"Filters from Explore: {'; '.join(filters)}."))
 
 
 def front_key(result: Result) -> object:
@@ -49,16 +60,16 @@ def front_key(result: Result) -> object:
 
 
 def remembered(key: str, options: Sequence[str], default: str | None = None) -> dict[str, Any]:
-    """Arguments for a widget that chooses one of `options`, kept with the workspace."""
-    value = session.workspace().view.get(key)
-    shown = value if value in options else default or options[0]
-    return {"options": options, **bound(key, shown, lambda new: session.remember(**{key: new}))}
+    """Arguments for a drop-down of `options`, kept with the workspace."""
+    shown, _ = setting(key, dict.fromkeys(options), default or options[0])
+    return bound_option(key, options, shown, lambda new: session.remember(**{key: new}))
 
 
 def sections(key: str, subject: T, parts: Mapping[str, Callable[[T], None]]) -> None:
     """Tabs of which only the open one is worked out."""
-    arguments = remembered(key, list(parts))
-    for tab, draw in zip(st.tabs(arguments.pop("options"), **arguments), parts.values(), strict=True):
+    shown, _ = setting(key, parts, next(iter(parts)))
+    binding = bound(key, shown, lambda new: session.remember(**{key: new}))
+    for tab, draw in zip(st.tabs(list(parts), **binding), parts.values(), strict=True):
         if tab.open:
             with tab:
                 draw(subject)
@@ -115,8 +126,10 @@ def choose_button(advice: Advice, option: Option, key: str) -> None:
 
 
 def plan_line(problem: Problem, option: Option, most: int = 14) -> str:
-    """Markdown for a sequence; a long one is cut after `most` runs."""
-    text, rest = plain(plan_text(problem, option.sequence[:most])), len(option.sequence) - most
+    """Markdown for a sequence; a long one is cut after `most` runs, but not within one project's repeats."""
+    runs = option.sequence
+    end = next((k for k in range(most, len(runs)) if runs[k] != runs[k - 1]), len(runs))
+    text, rest = plain(plan_text(problem, runs[:end])), len(runs) - end
     return f"{text}, and {count_of(rest, 'more run')}" if rest > 0 else text
 
 

@@ -47,7 +47,7 @@ def preferences_card(advice: Advice) -> None:
             required=True,
             label_visibility="collapsed",
             width="stretch",
-            **bound("method", preferences.method, lambda method: _change(method=method)),
+            **bound("method", preferences.method, lambda method: _change(method=method), "default"),
         )
         if preferences.method == "targets":
             _targets(advice)
@@ -74,7 +74,7 @@ def _weights(advice: Advice) -> None:
             step=0.1,
             format="%.1f",
             disabled=not counts,
-            **bound(f"weight_{column}", float(weight), partial(_set_weight, criterion.name)),
+            **bound(f"weight_{column}", float(weight), partial(_set_weight, criterion.name), "value"),
         )
     if len(contest.yardstick.columns) and not any(weights[column] for column in contest.yardstick.columns):
         st.caption("All weights are 0, so the criteria count equally.")
@@ -91,6 +91,7 @@ def _targets(advice: Advice) -> None:
                 f"target_{column}",
                 for_typing(check.target) if check.is_given else "",
                 partial(_set_target, criterion.name),
+                "value",
             ),
         )
     if refused := st.session_state.pop(_REFUSED, None):

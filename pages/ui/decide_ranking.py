@@ -20,6 +20,7 @@ def full_ranking(advice: Advice) -> None:
     more = f" These are the first {_SHOWN}; the download has all {count:,}." if count > _SHOWN else ""
     st.caption(meaning + more)
     formats = {name: st.column_config.NumberColumn(format="%.1f") for name in (SCORE, FIRST)}
+    formats["Name"] = st.column_config.TextColumn(width=190)  # Or it is sized on rows that have no name.
     tables.show_table(
         ranking_frame(advice, _SHOWN),
         "ranking",

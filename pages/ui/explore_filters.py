@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
 import streamlit as st
 
 from pages.ui import session
-from pages.ui.controls import bound
+from pages.ui.controls import bound, bound_option
 from pages.ui.text import plain
 from tdmckp_core.exploring.frames import heading
 from tdmckp_core.exploring.measures import Measure, measures_of, round_scale
@@ -108,24 +107,27 @@ def _count(label: str, field: Literal["distinct", "runs"], span: Range, meaning:
         _change(**{field: Range(low, high)})
 
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
-        st.selectbox(label, _MODES, help=meaning, width=135, **bound(f"filter_{field}", mode, change))
+        st.selectbox(label, help=meaning, width=135, **bound_option(f"filter_{field}", _MODES, mode, change))
         st.number_input(
             f"Number of {label.lower()}",
             min_value=0,
             disabled=span.is_open,
             label_visibility="collapsed",
-            **bound(f"filter_{field}_number", max(number, 0), change),
+            **bound(f"filter_{field}_number", max(number, 0), change, "value"),
         )
 
 
 def _projects(label: str, field: str, chosen: tuple[str, ...], names: tuple[str, ...]) -> None:
-    binding = bound(f"filter_{field}", list(chosen), lambda picked: _change(**{field: tuple(picked)}))
+    binding = bound(
+        f"filter_{field}", list(chosen), lambda picked: _change(**{field: tuple(picked)}), "default"
+    )
     st.multiselect(label, names, placeholder="No project", select_all=False, wrap=True, **binding)
 
 
 def _order(filters: Filters, names: tuple[str, ...]) -> None:
-    def project(label: str, key: str, name: str | None, change: Callable[[Any], None], **more: Any) -> None:
-        st.selectbox(label, names, index=None, placeholder="Any", **bound(key, name, change), **more)
+    def project(label: str, key: str, **more: Any) -> None:
+        half_typed = name if (name := st.session_state.get(key)) in names else None
+        st.selectbox(label, names, index=None, placeholder="Any", **bound(key, half_typed, add_order), **more)
 
     def add_order(_: object) -> None:
         first, then = st.session_state["filter_first"], st.session_state["filter_then"]
@@ -133,17 +135,20 @@ def _order(filters: Filters, names: tuple[str, ...]) -> None:
             _change(orders=tuple(dict.fromkeys([*session.workspace().filters.orders, Order(first, then)])))
             st.session_state["filter_first"] = st.session_state["filter_then"] = None
 
-    def half_typed(key: str) -> str | None:
-        return name if (name := st.session_state.get(key)) in names else None
-
     opener, first, then = st.columns([2.1, 1, 1])
     with opener:
-        project("Starts with", "filter_opener", filters.starts_with, lambda name: _change(starts_with=name))
+        binding = bound_option(
+            "filter_opener",
+            ("", *names),
+            filters.starts_with or "",
+            lambda name: _change(starts_with=name or None),
+        )
+        st.selectbox("Starts with", format_func=lambda name: name or "Any", **binding)
     with first:
         meaning = "Choose two projects: a plan must have both, and start the first one earlier."
-        project("This project", "filter_first", half_typed("filter_first"), add_order, help=meaning)
+        project("This project", "filter_first", help=meaning)
     with then:
-        project("before this one", "filter_then", half_typed("filter_then"), add_order)
+        project("before this one", "filter_then")
 
 
 def _amount(result: Result, measure: Measure, filters: Filters) -> None:
@@ -168,5 +173,5 @@ def _amount(result: Result, measure: Measure, filters: Filters) -> None:
         most,
         step=step,
         format=f"%,.{max(0, -round(math.log10(step)))}f",
-        **bound(f"filter_{measure.key}_{least}_{most}", shown, change),
+        **bound(f"filter_{measure.key}_{least}_{most}", shown, change, "value"),
     )

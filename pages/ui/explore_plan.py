@@ -7,7 +7,7 @@ from typing import Literal
 import streamlit as st
 
 from pages.ui import chart, explore_shortlist, jobs, session
-from pages.ui.controls import bound
+from pages.ui.controls import bound_option
 from pages.ui.tables import show_table
 from pages.ui.text import plain
 from tdmckp_core.charts.timeline import timeline_figure
@@ -72,11 +72,13 @@ def _alternatives(view: FrontView, selected: Located) -> None:
     labels.setdefault(selected.sequence, plan_text(problem, selected.sequence))
     st.selectbox(
         f"{count_of(len(tied) - 1, 'alternative')}{' or more' * cut_off} with the very same values",
-        list(labels),
         format_func=labels.__getitem__,
         help="Other plans that tie with this one in every criterion, cheapest first. Choose one to see it.",
-        **bound(
-            "alternative", selected.sequence, lambda way: session.update(selected=names_of(problem, way))
+        **bound_option(
+            "alternative",
+            list(labels),
+            selected.sequence,
+            lambda way: session.update(selected=names_of(problem, way)),
         ),
     )
     if hidden := passes.count(False):

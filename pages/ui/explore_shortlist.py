@@ -65,7 +65,7 @@ def _standing(view: FrontView, pin: Pin) -> str:
 
 
 def _name_field(noted: NotedPlan, key: str) -> None:
-    binding = bound(key, noted.text, partial(_rename, noted.sequence))
+    binding = bound(key, noted.text, partial(_rename, noted.sequence), "value")
     st.text_input("Name on the shortlist", label_visibility="collapsed", width=170, max_chars=80, **binding)
 
 

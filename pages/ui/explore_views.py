@@ -65,7 +65,7 @@ def _kind(view: FrontView) -> str:
     count = len(view.problem.criteria)
     kinds = (_BEST, _TABLE) if count == 1 else (_SPACE, _PLANE, _PARALLEL, _TABLE)
     kind, _ = setting("chart", dict.fromkeys(kinds), {1: _BEST, 2: _PLANE, 3: _SPACE}.get(count, _PARALLEL))
-    binding = bound("chart", kind, lambda chosen: session.remember(chart=chosen))
+    binding = bound("chart", kind, lambda chosen: session.remember(chart=chosen), "default")
     st.segmented_control("View", kinds, required=True, label_visibility="collapsed", **binding)
     return kind
 

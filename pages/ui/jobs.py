@@ -13,6 +13,7 @@ from pages.ui import desks, session, status
 from pages.ui.searches import FrontSearch
 from pages.ui.text import plain
 from pages.ui.workers import Job
+from pages.ui.workspace_menu import has_dialog
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.problem import Problem
 from tdmckp_core.result import Result
@@ -180,8 +181,9 @@ def _watch(
 ) -> None:
     # `progress` is made anew by each run of the page, and so tells that run from the fragment's own.
     # A rerun from within the page's run would keep the rest of the page from being drawn.
+    # One under a dialog would wipe what is being typed there; closing the dialog redraws the page.
     watched = st.session_state.get("watched", {})
-    if watched.get(name) is progress and (job.done.is_set() or improved()):
+    if watched.get(name) is progress and (job.done.is_set() or improved()) and not has_dialog():
         st.rerun()
     st.session_state["watched"] = {**watched, name: progress}
     share, text = progress()

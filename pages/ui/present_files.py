@@ -10,7 +10,7 @@ import streamlit as st
 from pages.ui import jobs, session
 from pages.ui.controls import bound
 from pages.ui.text import plain
-from pages.ui.workspace_menu import file_name
+from pages.ui.workspace_menu import file_name, show_dialog
 from tdmckp_core.report import report_bytes
 from tdmckp_core.report.content import Report
 
@@ -35,27 +35,34 @@ _FORMATS = (
 def header(report: Report) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(plain(report.title), anchor=False, width="stretch")
-        if st.button("Title and notes", icon=":material/edit:", type="tertiary"):
-            _title_and_notes()
+        st.button(
+            "Title and notes",
+            icon=":material/edit:",
+            type="tertiary",
+            on_click=show_dialog,
+            args=(_title_and_notes,),
+        )
         _downloads(report)
 
 
 # In a dialog, because a click straight from a text box on a download would get the file without that text.
-@st.dialog("Title and notes", width="medium", on_dismiss="rerun")
+# Closing it by Escape or its cross would lose what was being typed.
+@st.dialog("Title and notes", width="medium", dismissible=False)
 def _title_and_notes() -> None:
     work = session.workspace()
     st.text_input(
         "Title",
         placeholder="Leave empty to use the model's name",
-        **bound("report_title", work.title, lambda text: session.update(title=text)),
+        **bound("report_title", work.title, lambda text: session.update(title=text), "value"),
     )
     st.text_area(
         "Notes",
         height=180,
         placeholder="What should readers know? It goes into every file.",
-        **bound("report_notes", work.notes, lambda text: session.update(notes=text)),
+        **bound("report_notes", work.notes, lambda text: session.update(notes=text), "value"),
     )
     if st.button("Done", type="primary"):
+        show_dialog(None)
         st.rerun()
 
 

@@ -131,14 +131,23 @@ def _table(section: Section, key: str, bold: int | None = None) -> None:
     """In Markdown, because long cells must wrap and numbers read as 4.5 M."""
     table = section.table
     assert table is not None
+    numerics = numeric_columns(table)
     rows = [
-        [f"**{plain(cell)}**" if cell.strip() and number == bold else plain(cell) for cell in row]
+        [
+            _cell(text, numeric=numeric, bold=number == bold)
+            for text, numeric in zip(row, numerics, strict=True)
+        ]
         for number, row in enumerate(shown(table))
     ]
     if len(rows) > _MOST_RUNS:
         rows[_MOST_RUNS - 2 : -1] = [[f"{len(rows) - _MOST_RUNS + 1:,} more, in the CSV file"]]
-    sides = ["--:" if numeric else ":--" for numeric in numeric_columns(table)]
+    sides = ["--:" if numeric else ":--" for numeric in numerics]
     lines = [[plain(str(name)) for name in table.columns], sides, *rows]
     with st.container(gap="xxsmall", horizontal_alignment="right", width="content"):
         st.markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
         download_csv(lambda: table, key)
+
+
+def _cell(text: str, *, numeric: bool, bold: bool) -> str:
+    cell = plain(text).replace(" ", "\u00a0") if numeric else plain(text)  # "4.5 M" stays on one line.
+    return f"**{cell}**" if bold and cell else cell

@@ -27,7 +27,7 @@ def chosen_state(network: StateNetwork) -> int:
     """The state nearest to the amount last looked at; on arrival, the one with the most labels."""
     with suppress(KeyError, ValueError):
         return network.nearest(float(session.workspace().view["state"]))
-    return int(network.label_counts.argmax())
+    return network.fullest()
 
 
 def stepper(network: StateNetwork, state: int) -> None:
@@ -40,12 +40,12 @@ def stepper(network: StateNetwork, state: int) -> None:
             "Back", on_click=go_to, args=(state - 1,), disabled=not state, icon=":material/chevron_left:"
         )
         if len(network) <= _MOST_NAMED_STEPS:
-            binding = bound(f"state_of_{last}", state, go_to)
+            binding = bound(f"state_of_{last}", state, go_to, "value")
             st.select_slider(
                 label, range(len(network)), format_func=network.name, label_visibility="collapsed", **binding
             )
         else:
-            binding = bound(f"step_of_{last}", state + 1, lambda step: go_to(step - 1))
+            binding = bound(f"step_of_{last}", state + 1, lambda step: go_to(step - 1), "value")
             st.slider(label, 1, len(network), format="State %d", label_visibility="collapsed", **binding)
         st.button(
             "Next",
@@ -72,7 +72,9 @@ def picture(network: StateNetwork, state: int) -> None:
         )
         views = ("Labels by amount", "Neighbours")
         if steps is None:
-            binding = bound("states_view", _view(views), lambda view: session.remember(states_view=view))
+            binding = bound(
+                "states_view", _view(views), lambda view: session.remember(states_view=view), "default"
+            )
             st.segmented_control("View", views, required=True, label_visibility="collapsed", **binding)
     if steps is not None:
         show(

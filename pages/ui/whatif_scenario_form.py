@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from pages.ui import session
 from pages.ui.decide_parts import for_typing, typed_number
 from pages.ui.text import plain
+from pages.ui.workspace_menu import show_dialog
 from tdmckp_core.decision.regret import TODAY
 from tdmckp_core.decision.scenarios import Change, ChangeKind, Scenario
 from tdmckp_core.decision.shortlist import unique_name
@@ -38,9 +40,13 @@ def put(number: int, scenario: Scenario | None) -> None:
     session.update(scenarios=tuple(saved))
 
 
-@st.dialog("Scenario")
-def scenario_dialog(problem: Problem, number: int | None) -> None:
-    """A new scenario, or the saved one with this number."""
+def open_form(problem: Problem, number: int | None) -> None:
+    """For a new scenario, or the saved one with this number."""
+    show_dialog(partial(_dialog, problem, number))
+
+
+@st.dialog("Scenario", on_dismiss=partial(show_dialog, None))
+def _dialog(problem: Problem, number: int | None) -> None:
     saved = Scenario("") if number is None else session.workspace().scenarios[number]
     name = st.text_input("Name", saved.name, max_chars=80, placeholder="Such as “Lean year”").strip()
     changes = [
@@ -71,6 +77,7 @@ def scenario_dialog(problem: Problem, number: int | None) -> None:
     described = change_text(problem, changes[0])
     scenario = Scenario(name or described.removeprefix("the "), tuple(changes))
     add(scenario) if number is None else put(number, scenario)
+    show_dialog(None)
     st.rerun()
 
 

@@ -14,6 +14,7 @@ from pages.ui.decide_parts import (
     approximate_notice,
     choose_button,
     criterion_picker,
+    filters_note,
     plan_line,
     searched,
     time_limit,
@@ -63,15 +64,26 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
         with st.container(border=True, gap="xxsmall"):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(scenario.name, 80)}**", width="stretch")
-                if st.button("Edit", key=f"edit_scenario_{number}", type="tertiary"):
-                    form.scenario_dialog(problem, number)
+                st.button(
+                    "Edit",
+                    key=f"edit_scenario_{number}",
+                    type="tertiary",
+                    on_click=form.open_form,
+                    args=(problem, number),
+                )
                 st.button(
                     "Delete", key=f"delete_{number}", type="tertiary", on_click=form.put, args=(number, None)
                 )
             st.caption(plain("; ".join(change_text(problem, change) for change in scenario.changes)))
     with st.container(gap="xsmall"):
-        if st.button("New scenario", icon=":material/add:", type="primary", width="stretch"):
-            form.scenario_dialog(problem, None)
+        st.button(
+            "New scenario",
+            icon=":material/add:",
+            type="primary",
+            width="stretch",
+            on_click=form.open_form,
+            args=(problem, None),
+        )
         for number, scenario in enumerate(suggested_scenarios(problem, advice.chosen.sequence)):
             if all(scenario.name != other.name and scenario.changes != other.changes for other in saved):
                 label = plain(scenario.name, 44)
@@ -113,6 +125,7 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
     if not all(world.is_exact for world in comparison.worlds[1:]):
         approximate_notice(_SEARCH)
     st.markdown(f"**{plain(comparison.finding)}**", help=_REGRET)
+    filters_note(advice)
     if comparison.safest:
         safest = comparison.options[comparison.safest]
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -10,6 +10,7 @@ from pages.ui.decide_parts import (
     advice_for,
     approximate_notice,
     criterion_picker,
+    filters_note,
     for_typing,
     front_key,
     remembered,
@@ -70,6 +71,7 @@ def parameter_sweep(result: Result) -> None:
         approximate_notice(_SEARCH)
         st.caption("So a small change of plan may come from the search, and not from the parameter.")
     st.markdown(f"**{plain(found.finding)}**")
+    filters_note(advice)
     names = found.plan_names(advice.recommended)
     figure = sweep_figure(problem, found, names, advice.chosen.name, column)
     chart.show(figure, "sweep", 340, alt=found.finding, toolbar=False)
@@ -80,5 +82,7 @@ def _end(parameter: str, side: str, default: float) -> str:
     key = f"sweep {parameter} {side}"
     st.markdown(side, width="content")
     text = session.workspace().view.get(key, for_typing(default))
-    binding = bound(f"sweep_{side}", text, lambda new: session.remember(**{key: new.strip() or None}))
+    binding = bound(
+        f"sweep_{side}", text, lambda new: session.remember(**{key: new.strip() or None}), "value"
+    )
     return str(st.text_input(side.capitalize(), label_visibility="collapsed", width=110, **binding))

@@ -89,6 +89,14 @@ def test_a_lasso_a_brush_and_a_table_row_share_one_selection(server, page):
     expect(selected(page)).to_have_text("x1 → x4 → x4")
 
 
+def test_the_table_does_not_replace_a_selection_that_a_filter_hides(server, page):
+    fields = {"selected": ("x1", "x2"), "filters": Filters(include=("x3",)), "view": {"chart": "Table"}}
+    visit(page, server.url_of(case("paper")["problem"], **fields))
+    expect(selected(page)).to_have_text("x3 → x2")
+    page.get_by_role("button", name="Reset filters").click()
+    expect(selected(page)).to_have_text("x1 → x2")
+
+
 def test_a_direct_link_on_a_fresh_server_has_the_shell_and_a_state_can_be_clicked(own_server, page):
     visit(page, f"{own_server.url}/states")
     expect(page.get_by_test_id("stTopNavLink").filter(has_text="Explore")).to_be_visible()
