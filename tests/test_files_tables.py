@@ -10,7 +10,7 @@ import pytest
 from tdmckp_core.draft import DraftBudget, DraftCriterion, DraftParameter
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.files import reimport
-from tdmckp_core.files.cash_flows import NpvWish, as_rate
+from tdmckp_core.files.cash_flows import NpvWish, as_rate, flow_columns, holds_outlay
 from tdmckp_core.files.importing import Choices, import_table
 from tdmckp_core.files.roles import guess_roles
 from tdmckp_core.files.table import find_table
@@ -222,6 +222,16 @@ def test_npv_from_cash_flows():
     wish = NpvWish("10%", less_cost=False, blank_is_zero=True)
     assert npv_of(two_row_header, wish, [0]) == pytest.approx(100)
     assert "blank" in cell_mistakes(imported(two_row_header, npv=NpvWish()))[0]
+
+
+@pytest.mark.parametrize(
+    ("first_year", "expected"),
+    [(("-5", "-3", "-8"), True), (("($1,200)", "-", "0"), True), (("-", "$ -", "90"), False)],
+)
+def test_the_cost_is_not_taken_off_flows_that_hold_it(first_year, expected):
+    rows = (f"p{k};5;{flow};9" for k, flow in enumerate(first_year))
+    table = table_of("\n".join(["name;cost;Year 0;Year 1", *rows]))
+    assert holds_outlay(table, flow_columns(table)) == expected
 
 
 def test_a_newer_table_keeps_what_its_columns_still_support():

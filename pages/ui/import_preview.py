@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pages.ui import controls
 from pages.ui.text import plain
 from tdmckp_core.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
@@ -54,6 +55,7 @@ _ROLES_HELP = (
     "plan. An **input** is a number that formulas can use. A **note** is kept and not used."
 )
 _MARKS: dict[DecimalMark, str] = {".": "Decimal point: 1,250.75", ",": "Decimal comma: 1.250,75"}
+_BLANK_IS_ZERO = "A blank cash flow is 0"
 _SHOWN_ROWS, _SHOWN_MISTAKES = 200, 30
 _HEIGHT = 218
 
@@ -67,6 +69,8 @@ class Upload:
     """Starts every widget's key, so that no choice carries over to another file."""
     sheet: str | None = None
     code_page: str | None = None
+    limits: dict[str, str] = field(default_factory=dict)
+    """The budgets that were typed, by column. Unlike a guess, they do not follow the column's total."""
     results: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def source(self) -> Source:
@@ -142,9 +146,11 @@ def table_preview(
         if answer is not None:
             choices = replace(choices, decimal_mark=answer)
             imported = upload.remembered("answered", (table, choices), partial(read, choices))
+    if earlier is not None and choices.npv is None:
+        imported = _zeros_offer(table, imported, key)
     result_slot, footer = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
     with footer:
-        imported = _with_budgets(replace(imported, notes=source.notes + imported.notes), key)
+        imported = _with_budgets(replace(imported, notes=source.notes + imported.notes), upload)
         st.space("stretch")
     mistakes = upload.remembered("mistakes", imported.draft, partial(_mistakes, imported))
     with result_slot:
@@ -227,20 +233,30 @@ def _npv_offer(table: Table, roles: Sequence[Role], earlier: Draft | None, key: 
             key=f"{key}_less",
             help="Leave this off where the cash flows already include the cost.",
         )
-        blank_is_zero = st.checkbox("A blank cash flow is 0", key=f"{key}_blank")
+        blank_is_zero = st.checkbox(_BLANK_IS_ZERO, key=f"{key}_blank")
     return NpvWish(cash_flows.as_rate(rate), less_cost, unit or "", blank_is_zero)
 
 
-def _with_budgets(imported: Imported, key: str) -> Imported:
+def _zeros_offer(table: Table, imported: Imported, key: str) -> Imported:
+    """For a newer table whose cash flows the model already uses."""
+    used = imported.draft.formula_columns()
+    flows = [column for column in cash_flows.flow_columns(table) if fold(column.name) in used]
+    filled = cash_flows.with_zeros(imported.draft, flows)
+    if filled != imported.draft and st.checkbox(_BLANK_IS_ZERO, key=f"{key}_blank"):
+        return replace(imported, draft=filled)
+    return imported
+
+
+def _with_budgets(imported: Imported, upload: Upload) -> Imported:
     budgets = []
     for budget in imported.draft.budgets:
         total = column_total(imported.draft, budget.column)
-        half = round_half(total)
         unit = imported.units.get(fold(budget.column), "")
-        limit = st.text_input(
+        limit = upload.limits.get(budget.column, budget.limit or round_half(total))
+        typed = partial(upload.limits.__setitem__, budget.column)
+        st.text_input(
             plain(f"Budget for {budget.column[:24]} (all projects: {full_number(total, unit)})"),
-            budget.limit or half,
-            key=f"{key}_budget_{budget.column}_{budget.limit or half}",
+            **controls.bound(f"{upload.key}_budget_{budget.column}", limit, typed, "value"),
             help="With no earlier budget, about half of the total is filled in. Type your own, such as 4.5M.",
             width=310,
         )
@@ -270,6 +286,8 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
     remarks: dict[str, Callable[[], object]] = {}
     if mistakes:
         heading = "You can import anyway, and mend these on the Model page."
+        if imported.ambiguous:
+            heading = "First say above which sign marks decimals."
         remarks[f"{count_of(len(mistakes), 'thing')} to mend"] = partial(list_mistakes, mistakes, heading)
     if imported.notes:
         notes = "  \n".join(map(plain, imported.notes))

@@ -44,8 +44,9 @@ def follows_start(flows: list[Column]) -> bool:
 
 def holds_outlay(table: Table, flows: list[Column]) -> bool:
     """Whether the first year's flows are mostly negative, and so most likely include the cost."""
-    texts = table.texts(flows[0])
-    return sum(any(sign in text for sign in "-−(") and len(text) > 2 for text in texts) > len(texts) / 2
+    forms = [form for text in table.texts(flows[0]) if (form := number_form(text))]
+    amounts = [amount for form in forms if (amount := form.by_point or form.by_comma)]
+    return sum(amount < 0 for amount in amounts) > len(amounts) / 2
 
 
 def as_rate(text: str) -> str:
@@ -53,6 +54,13 @@ def as_rate(text: str) -> str:
     form = number_form(text)
     is_percentage = form is not None and not form.percent and (form.by_point or form.by_comma or 0) >= 1
     return f"{text.strip()}%" if is_percentage else text
+
+
+def with_zeros(draft: Draft, flows: list[Column]) -> Draft:
+    """With 0 for each blank cash flow."""
+    flow_at = {draft.column_index(column.name) for column in flows}
+    rows = (tuple(text or "0" * (i in flow_at) for i, text in enumerate(row)) for row in draft.rows)
+    return replace(draft, rows=tuple(rows))
 
 
 def with_npv(draft: Draft, flows: list[Column], wish: NpvWish, unit: str) -> Draft:
@@ -70,9 +78,7 @@ def with_npv(draft: Draft, flows: list[Column], wish: NpvWish, unit: str) -> Dra
         formula = f"({formula}) / (1 + {rate})^{'t' if periods == 1 else f'(t/{periods})'}"
         draft = replace(draft, time_unit=wish.time_unit)
     if wish.blank_is_zero:
-        flow_at = {draft.column_index(column.name) for column in flows}
-        rows = (tuple(text or "0" * (i in flow_at) for i, text in enumerate(row)) for row in draft.rows)
-        draft = replace(draft, rows=tuple(rows))
+        draft = with_zeros(draft, flows)
     name = unused_name("NPV", [*taken, *(criterion.name for criterion in draft.criteria)], " ")
     return replace(
         draft,
