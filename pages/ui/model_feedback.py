@@ -8,7 +8,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui import chart, controls, jobs, model_projects, session, shell
-from pages.ui.model_inputs import draft, show_row, shown_row
+from pages.ui.model_inputs import draft, show_row, shown_row, work
 from pages.ui.text import plain
 from tdmckp_core import editing
 from tdmckp_core.charts.curves import curves, curves_figure, span_of_starts
@@ -26,6 +26,7 @@ _MOST_LISTED = 500
 
 @dataclass(frozen=True)
 class _Seen:
+    work: tuple[str, str]
     problem: Problem
     now: Glance
     before: Glance | None
@@ -62,9 +63,9 @@ def _remember(result: Result) -> _Seen:
     """Keep the front from before the last edit, but none from other work."""
     seen: _Seen | None = st.session_state.get("model_seen")
     before = None
-    if seen is not None and seen.problem.name == result.problem.name:
+    if seen is not None and seen.work == work():
         before = seen.before if seen.problem == result.problem else seen.now
-    st.session_state["model_seen"] = seen = _Seen(result.problem, glance_at(result), before)
+    st.session_state["model_seen"] = seen = _Seen(work(), result.problem, glance_at(result), before)
     return seen
 
 
@@ -75,20 +76,16 @@ def _mistakes(mistakes: tuple[Mistake, ...]) -> None:
     with st.container(height=330 if len(mistakes) > 3 else "content", border=False, key="model_mistakes"):
         cells = set()
         for mistake in mistakes[:_MENDED_IN_PLACE]:
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.markdown(_sentence(mistake), width="stretch")
-                row, column = mistake.row, mistake.column
-                if row is not None and column and (row, column) not in cells and _is_cell(column):
-                    cells.add((row, column))
-                    _mending_field(row, column)
+            row, column = mistake.row, draft().column_index(mistake.column or "")
+            if row is None or column is None or (row, column) in cells:
+                st.markdown(_sentence(mistake))
+            else:
+                cells.add((row, column))
+                _mend_in_place(mistake, row, column)
         if rest := mistakes[_MENDED_IN_PLACE:_MOST_LISTED]:
             st.markdown("\n\n".join(map(_sentence, rest)))
         if len(mistakes) > _MOST_LISTED:
             st.caption(f"The other {len(mistakes) - _MOST_LISTED:,} are listed as you mend these.")
-
-
-def _is_cell(column: str) -> bool:
-    return draft().column_index(column) is not None
 
 
 def _sentence(mistake: Mistake) -> str:
@@ -96,11 +93,16 @@ def _sentence(mistake: Mistake) -> str:
     return f"{place}{plain(mistake.cause, 600)} {plain(mistake.remedy, 300)}"
 
 
-def _mending_field(row: int, column: str) -> None:
-    key = f"mend_{row}_{draft().column_index(column)}"
-    st.text_input(
+def _mend_in_place(mistake: Mistake, row: int, index: int) -> None:
+    key, column = f"mend_{row}_{index}", draft().columns[index]
+    # With a key, the line keeps its focus and half-typed text when the one above it is mended.
+    line = st.container(horizontal=True, vertical_alignment="center", wrap=False, key=f"line_{key}")
+    line.markdown(_sentence(mistake), width="stretch")
+    line.text_input(
         f"Mend {plain(column)} in row {row + 1}",
-        **controls.bound(key, draft().cell(row, column), partial(model_projects.set_cell, row, column)),
+        **controls.bound(
+            key, draft().cell(row, column), partial(model_projects.set_cell, row, column), "value"
+        ),
         label_visibility="collapsed",
         placeholder="Mend it here",
         width=130,
@@ -117,8 +119,10 @@ def project(result: Result | None) -> None:
     label = next((label for label, row in options.items() if row >= shown_row()), next(reversed(options)))
     row = options[label]
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        choice = controls.bound("project_choice", label, lambda chosen: show_row(options[chosen]))
-        st.selectbox("Project, with its formulas as they were read", options, **choice)
+        choice = controls.bound_option(
+            "project_choice", list(options), label, lambda chosen: show_row(options[chosen])
+        )
+        st.selectbox("Project, with its formulas as they were read", **choice)
         st.button("Duplicate", on_click=partial(_duplicate, row))
         st.button("Delete", on_click=lambda: session.edit(editing.delete_row(draft(), row)))
     readings = read_project(current, row)
@@ -144,4 +148,5 @@ def _equation(reading: Reading) -> str:
     value = ""
     if isinstance(reading.bound, Number) and not reading.is_number:
         value = f":gray[comes to {plain(short_number(reading.bound.value, reading.unit))}]"
-    return rf"$\displaystyle {reading.latex}$&ensp; {value}"
+    # Markdown does not take a $ after a space for the end of a formula.
+    return rf"$\displaystyle {reading.latex.rstrip()}$&ensp; {value}"

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
 
-from pages.ui import controls, session
+from pages.ui import controls, saving, session
 from tdmckp_core.draft import Draft
+from tdmckp_core.files.store import new_token
 from tdmckp_core.renaming import Origins
 from tdmckp_core.workspace import Workspace
 
@@ -24,14 +25,19 @@ def draft() -> Draft:
     return session.workspace().draft
 
 
+def work() -> tuple[str, str]:
+    """Tells this work from other work: several can be untitled, and an import keeps the token."""
+    return saving.token(), draft().name
+
+
 def shown_row() -> int:
     """The row whose formulas are on show: the first, on arriving at other work."""
     model, row = st.session_state.get("model_shown_row", (None, 0))
-    return int(row) if model == draft().name else 0
+    return int(row) if model == work() else 0
 
 
 def show_row(row: int) -> None:
-    st.session_state["model_shown_row"] = draft().name, row
+    st.session_state["model_shown_row"] = work(), row
 
 
 def commit(workspace: Workspace) -> None:
@@ -43,7 +49,9 @@ def bound_input(
     widget: Callable[..., Any], label: str, key: str, value: Any, edit: Callable[[Any], Draft], **options: Any
 ) -> None:
     """A widget that shows `value`; `edit` makes the new draft from what the user enters."""
-    widget(label, **controls.bound(key, value, lambda entered: session.edit(edit(entered))), **options)
+    start: Literal["default", "value"] = "default" if isinstance(value, list) else "value"
+    binding = controls.bound(key, value, lambda entered: session.edit(edit(entered)), start)
+    widget(label, **binding, **options)
 
 
 @dataclass
@@ -57,7 +65,6 @@ class _Grid:
     """What it shows now."""
     kept: Sequence[int]
     """The rows of the snapshot that are left. Added rows follow them."""
-    height: int
 
 
 def grid(
@@ -67,7 +74,6 @@ def grid(
     on_edit: Callable[[list[Row], Origins], None],
     *,
     blank: Row | None = None,
-    lines: range = range(3, 12),
 ) -> None:
     """An editable table of `rows`. With a `blank` row to start from, rows can be added and deleted."""
     state: _Grid | None = st.session_state.get(f"grid_{name}")
@@ -76,10 +82,8 @@ def grid(
         or state.key not in st.session_state
         or (state.columns, state.rows) != (columns, list(rows))
     ):
-        # A new height would restart the editor too, so leave room for a few more rows.
-        height = min(max(len(rows) + (3 if blank else 0), lines.start), lines.stop) * _ROW_HEIGHT + 34
-        st.session_state["grids_made"] = made = st.session_state.get("grids_made", 0) + 1
-        state = _Grid(f"{name}_{made}", columns, rows, list(rows), range(len(rows)), height)
+        # A random key: a browser that reconnects still holds its edits under the keys of the last session.
+        state = _Grid(f"{name}_{new_token()}", columns, rows, list(rows), range(len(rows)))
         st.session_state[f"grid_{name}"] = state
     # Columns go by position, so that no name of the user's can clash with one of the editor's.
     positions = [str(position) for position in range(len(columns))]
@@ -91,7 +95,7 @@ def grid(
             column_config=dict(zip(positions, columns, strict=True)),
             num_rows="dynamic" if blank else "fixed",
             hide_index=True,
-            height=state.height,
+            height="auto",  # Grows with the rows, so the line that adds one stays in view.
             row_height=_ROW_HEIGHT,
             placeholder="",
             on_change=_take_edits,

@@ -34,7 +34,7 @@ def criteria() -> None:
         ),
     ]
     rows = [(c.name, _GOALS.get(c.sense[:3].lower(), ""), c.unit, c.formula) for c in draft().criteria]
-    grid("criteria", columns, rows, _take_criteria, blank=("", _GOALS["max"], "", ""), lines=range(3, 7))
+    grid("criteria", columns, rows, _take_criteria, blank=("", _GOALS["max"], "", ""))
     if draft().has_clock:
         _setting(
             st.checkbox,
@@ -99,7 +99,7 @@ def rules() -> None:
     if not (current.has_clock or any(row[5] or row[6] for row in rows)):
         columns, rows = columns[:5], [row[:5] for row in rows]
     if rows:
-        grid("rules", columns, rows, _take_rules, lines=range(1, 10))
+        grid("rules", columns, rows, _take_rules)
 
 
 def _rule_rows() -> list[Row]:

@@ -2,6 +2,7 @@
 
 import re
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -137,3 +138,22 @@ def test_pasted_rows_columns_criteria_and_the_clock(model):
     expect(model.locator(".st-key-budget_columns")).to_contain_text("cost")
     enter(model, "New column", "staff")
     expect(model.locator(".st-key-grid_of_projects th").last).to_have_text("staff")
+
+
+def test_a_new_table_grows_and_its_workbook_has_the_last_edit(model):
+    model.get_by_role("button", name="Workspace", exact=True).click()
+    press(model, "New")
+    table = model.locator(".st-key-grid_of_projects")
+    height = table.bounding_box()["height"]
+    select(model, "projects", 0, 0)
+    model.evaluate("navigator.clipboard.writeText([...'abcde'].map(n => n + '\\t1\\t1\\t1').join('\\n'))")
+    model.keyboard.press("ControlOrMeta+v")
+    expect(cells(model, "projects", 4).first).to_have_text("e")
+    assert table.bounding_box()["height"] > height
+
+    model.get_by_role("textbox", name="Budget: cost").fill("7")
+    model.get_by_role("button", name="Excel").click()
+    with model.expect_download() as download:
+        model.get_by_role("button", name="Download workbook").click()
+    with download.value.path().open("rb") as file:
+        assert list(openpyxl.load_workbook(file)["Budgets"].values)[1] == ("cost", 7)
