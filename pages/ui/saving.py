@@ -24,6 +24,7 @@ def restore() -> None:
     _save()
     visitors.remember(keeping.tab().visitor)
     _draw_warnings()
+    _run_on_reconnect()
 
 
 def autosave() -> None:
@@ -49,6 +50,14 @@ def _save() -> None:
             stranded.pop()
     keeping.keep(session.workspace())
     keeping.write_url()
+
+
+@st.fragment(run_every=24 * 3600)
+def _run_on_reconnect() -> None:
+    """After a sleep or a restart, the browser reruns a page only if it has a timed fragment.
+
+    Without that run, the new session knows none of the widgets on screen, and drops the first edit.
+    """
 
 
 def _point_to_earlier_work() -> None:
