@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
@@ -25,6 +26,11 @@ def short_number(number: float, unit: str = "") -> str:
 def full_number(number: float, unit: str = "") -> str:
     """A figure with every digit that matters: 4,200,000.75."""
     return _with_unit(number, _trimmed(abs(number), 13), unit)
+
+
+def unit_after(digits: str, unit: str) -> str:
+    """1 month, but 2 months."""
+    return unit[:-1] if digits == "1" and re.search("[a-z]{2}[^isua]s$", unit) else unit
 
 
 def count_of(count: int, noun: str) -> str:
@@ -109,4 +115,8 @@ def _trimmed(size: float, digits: int) -> str:
 
 def _with_unit(number: float, digits: str, unit: str) -> str:
     sign = "−" if number < 0 else ""
-    return f"{sign}{unit}{digits}" if unit in _CURRENCY_SIGNS else f"{sign}{digits} {unit}".rstrip()
+    return (
+        f"{sign}{unit}{digits}"
+        if unit in _CURRENCY_SIGNS
+        else f"{sign}{digits} {unit_after(digits, unit)}".rstrip()
+    )

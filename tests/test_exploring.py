@@ -4,6 +4,7 @@ import pytest
 from tdmckp_core import solve
 from tdmckp_core.charts.front import front_figure, hover_texts, layers_of, lone_span
 from tdmckp_core.charts.projects import popularity
+from tdmckp_core.charts.theme import project_colour
 from tdmckp_core.charts.timeline import budget_bars, timeline_bars
 from tdmckp_core.exploring.frames import plans_frame, runs_frame
 from tdmckp_core.exploring.matching import matching_rows
@@ -16,7 +17,7 @@ from tdmckp_core.filters import Filters, Range
 from tdmckp_core.plans import value_plan
 from tdmckp_core.result import Plans, Result
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.words import names_text
+from tdmckp_core.words import names_text, short_number
 from tdmckp_core.workspace import NotedPlan
 from tests.support import case, problem_of
 
@@ -167,3 +168,16 @@ def test_an_axis_with_one_value_spans_a_readable_range():
     assert lone_span(np.array([2e6, 2e6])) == [1.8e6, 2.2e6]
     assert lone_span(np.array([0.0])) == [-1, 1]
     assert lone_span(np.array([1.0, 2.0])) is None
+
+
+def test_one_of_a_unit_is_singular():
+    assert [short_number(1, unit) for unit in ("points", "days", "loss", "m/s")] == [
+        "1 point",
+        "1 day",
+        "1 loss",
+        "1 m/s",
+    ]
+
+
+def test_three_dozen_projects_have_a_colour_each():
+    assert len({project_colour(project) for project in range(36)}) == 36

@@ -248,6 +248,20 @@ def test_finding_corners_gives_up_on_too_many_criteria_before_room_runs_out():
     assert find_corners(points, *buffers) == -1
 
 
+def test_the_proven_gap_knows_that_only_one_run_can_be_first():
+    fading = [{"value": "100 * 0.9^t"}] * 40
+    result = solve(table(*fading, budget=30), time_limit=0)
+    true_best = 100 * (1 - 0.9**30) / 0.1
+    assert true_best <= result.best_possible["value"] < 1.2 * true_best
+
+
+def test_where_order_is_free_a_list_cut_short_has_every_project_first():
+    result = solve(table(*[{}] * 8, minimize_time=False))
+    (plan,) = result.to_dict()["plans"]
+    assert plan["alternatives_truncated"]
+    assert {way["sequence"][0] for way in [plan, *plan["alternatives"]]} == set("abcdefgh")
+
+
 def test_a_quick_search_finds_worth_behind_a_loss_making_prerequisite():
     source = with_rules(150)
     survey = {"name": "survey", "cost": 9e5, "staff": 1, "duration": 3, "payoff": 0, "risk": 9}

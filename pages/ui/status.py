@@ -28,7 +28,7 @@ def badge(result: Result) -> None:
 def outcome(result: Result, go_on: Callable[[], Any], key: str) -> None:
     """Nothing for an exact front: the badge in the header says that."""
     if result.status == "infeasible":
-        advice = [*map(plain, result.notes), "Change the rules or the budget on the Model page."]
+        advice = [*map(plain, result.notes), "Change the model's rules or its budget."]
         st.error("\n\n".join(advice), title=status_sentence(result), icon=":material/block:")
     elif result.status == "approximate":
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -79,8 +79,13 @@ def new_figure(traces: Sequence[Any] = (), **layout: Any) -> go.Figure:
 
 
 def project_colour(project: int) -> str:
-    """The colour of the project with this index, the same in every chart and export."""
-    return PALETTE[project % len(PALETTE)]
+    """The colour of the project with this index, the same in every chart and export.
+
+    Past the palette, its colours come round again, lighter and then darker.
+    """
+    turn, place = divmod(project % (3 * len(PALETTE)), len(PALETTE))
+    towards, share = ((0, 0.0), (255, 0.5), (0, 0.35))[turn]
+    return "#" + bytes(round(c + (towards - c) * share) for c in bytes.fromhex(PALETTE[place][1:])).hex()
 
 
 def text_colour_on(colour: str) -> str:

@@ -10,7 +10,7 @@ from tdmckp_core.decision.contest import Contest
 from tdmckp_core.decision.ranking import signs
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.problem import TIME, Criterion
-from tdmckp_core.words import listed, short_number
+from tdmckp_core.words import listed, short_number, unit_after
 
 _PLURAL = re.compile(r"[a-z]{2}[^\Wisua]s( \w+ed)?$")
 
@@ -38,7 +38,7 @@ class TargetCheck:
     def text(self) -> str:
         if not self.miss:
             return "met"
-        return f"missed by {short_number(self.miss, _unit_for(self.miss, self.criterion.unit))}"
+        return f"missed by {short_number(self.miss, self.criterion.unit)}"
 
 
 def difference(criteria: Sequence[Criterion], base: Sequence[float], other: Sequence[float]) -> Difference:
@@ -75,15 +75,11 @@ def trade_off(criteria: Sequence[Criterion], base: Sequence[float], other: Seque
 
 def change_phrase(criterion: Criterion, change: float) -> str:
     is_time = criterion.name == TIME
-    unit = _unit_for(change, criterion.unit or ("time units" if is_time else ""))
+    amount, unit = short_number(abs(change)), criterion.unit or ("time units" if is_time else "")
     if is_time:
-        return f"{short_number(abs(change))} {'more' if change > 0 else 'fewer'} {unit}"
+        return f"{amount} {'more' if change > 0 else 'fewer'} {unit_after(amount, unit)}"
     less = "fewer" if _is_counted(criterion) else "less"
     return f"{short_number(abs(change), unit)} {'more' if change > 0 else less} {criterion.name}"
-
-
-def _unit_for(amount: float, unit: str) -> str:
-    return unit.removesuffix("s") if short_number(abs(amount)) == "1" and len(unit) > 3 else unit
 
 
 def _is_counted(criterion: Criterion) -> bool:

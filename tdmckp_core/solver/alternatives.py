@@ -8,7 +8,7 @@ that label can tie with the same ending either, so the work stays in step with t
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -91,20 +91,26 @@ class _Finder:
             yield from self._reordered(found)
 
     def _reordered(self, found: dict[_Plan, None]) -> _Proposals:
-        """Every valid order leads to the standard one by swaps of neighbours, through valid orders only."""
+        """Every valid order leads to the standard one by swaps of neighbours, through valid orders only.
+
+        Each project is first tried at the very start, so that filters on order find it in a list cut short.
+        """
         projects, deadlines = self._model.problem.projects, self._model.deadline
-        waiting, sure = deque(found), bool(deadlines.min() == deadlines.max())
-        while waiting:
-            plan = waiting.popleft()
-            for at in (at for at, (one, other) in enumerate(pairwise(plan)) if one != other):
-                swapped = (*plan[:at], plan[at + 1], plan[at], *plan[at + 2 :])
-                if swapped not in found and (
-                    (sure and not projects[plan[at + 1]].requires) or (yield swapped)
-                ):
-                    found[swapped] = None
-                    waiting.append(swapped)
-                if len(found) > MAX_ALTERNATIVES + 1:
-                    return
+        first, waiting, sure = next(iter(found)), deque(found), bool(deadlines.min() == deadlines.max())
+
+        def moves() -> Iterator[tuple[_Plan, int, int]]:
+            yield from ((first, first.index(project), 0) for project in dict.fromkeys(first))
+            while waiting:
+                plan = waiting.popleft()
+                yield from ((plan, at + 1, at) for at, (a, b) in enumerate(pairwise(plan)) if a != b)
+
+        for plan, source, target in moves():
+            if len(found) > MAX_ALTERNATIVES + 1:
+                return
+            moved = (*plan[:target], plan[source], *plan[target:source], *plan[source + 1 :])
+            if moved not in found and ((sure and not projects[plan[source]].requires) or (yield moved)):
+                found[moved] = None
+                waiting.append(moved)
 
     def _sequence(self, node: int) -> _Plan:
         backwards = []

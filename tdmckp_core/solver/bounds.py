@@ -11,23 +11,17 @@ from __future__ import annotations
 import copy
 import math
 from functools import cached_property
-from itertools import combinations_with_replacement, pairwise
+from itertools import combinations_with_replacement
 
 import numpy as np
 
-from tdmckp_core.formulas.intervals import enclose, value_range
-from tdmckp_core.formulas.tree import Node
-from tdmckp_core.problem import LARGEST
-from tdmckp_core.reach import latest_start
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.extend import CLEAR_GAP, Memory
 from tdmckp_core.solver.kernels.hope import add_best_filling, find_corners, weigh
-from tdmckp_core.solver.kernels.runs import tabulate
 from tdmckp_core.solver.kernels.tree import WORK, Tree, empty_tree, fill_tree, find_each
 from tdmckp_core.solver.model import Model
+from tdmckp_core.solver.optimism import UNBOUNDED, optimistic_runs
 
-UNBOUNDED = LARGEST
-"""Stands for an infinite gain, so that a zero weight can multiply it."""
 _MAX_DIRECTIONS = 36
 _MAX_CORNERS = 150_000
 
@@ -54,7 +48,7 @@ class Bounds:
     def __init__(self, model: Model, moments: Floats) -> None:
         """`moments` are ascending times from 0; a label is bounded as at the last one before its finish."""
         self.model, self.moments = model, moments
-        optimistic = _optimistic_runs(model, moments)[:, :, model.criteria - model.time]
+        optimistic = optimistic_runs(model, moments)[:, :, model.criteria - model.time]
         sizes = np.abs(np.where(np.abs(optimistic[0]) < UNBOUNDED, optimistic[0], 0)).sum(axis=0)
         self.scale: Floats = np.where(sizes > 0, sizes, 1.0)
         count = len(self.scale)
@@ -179,40 +173,3 @@ def _prices(gains: Floats, uses: Floats, counts: Indices) -> Floats:
         prices = prices * np.exp(np.clip(taken @ uses - 1, -1, 1) * 4 / math.sqrt(step + 1))
         prices /= prices.sum(axis=1, keepdims=True)
     return best_prices
-
-
-def _optimistic_runs(model: Model, moments: Floats) -> Floats:
-    """By moment and project: the least duration and yields of a run that starts then or later."""
-    problem, latest = model.problem, latest_start(model.problem)
-    signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
-    table = np.zeros((len(moments), model.size, len(signs)))
-    runs, values = model.new_runs(1), np.empty(len(moments))
-    for row in np.flatnonzero(model.most_runs).tolist():
-        project = problem.projects[row]
-        last = max(project.earliest_start, min(latest, float(model.deadline[row])))
-        starts = np.clip(moments, project.earliest_start, last)
-        for k, formula in enumerate((project.duration, *project.yields)):
-            if formula is not None:
-                tabulate(runs.program, runs.entry[row, k], starts, runs.stack, values)
-                is_rising = (
-                    _never_falls(formula, signs[k], project.earliest_start, last)
-                    and np.isfinite(values).all()
-                )
-                table[:, row, k] = (
-                    values if is_rising else _least_from(formula, signs[k], [*starts.tolist(), last])
-                )
-    if problem.has_clock:
-        # A duration that may not be above 0 is an error, which no bound may hide.
-        table[(table[:, :, 0] <= 0) & (model.most_runs > 0)] = [0, *[-UNBOUNDED] * (len(signs) - 1)]
-    return np.clip(table, -UNBOUNDED, UNBOUNDED)
-
-
-def _never_falls(formula: Node, sign: float, first: float, last: float) -> bool:
-    whole = enclose(formula, first, last)
-    return whole is not None and min(sign * slope for slope in whole.slope) >= 0
-
-
-def _least_from(formula: Node, sign: float, edges: list[float]) -> Floats:
-    pieces = sign * np.array([value_range(formula, *ends) for ends in pairwise(edges)])
-    least: Floats = np.minimum.accumulate(pieces.min(axis=1)[::-1])[::-1]
-    return least

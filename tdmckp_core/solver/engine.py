@@ -6,6 +6,7 @@ of a search that ends depends neither on the machine's speed nor on the number o
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache, cached_property, partial
 from itertools import count
 
@@ -21,6 +22,7 @@ from tdmckp_core.solver.front import Candidates
 from tdmckp_core.solver.improver import Improver
 from tdmckp_core.solver.labels import LabelSearch
 from tdmckp_core.solver.model import Model, Sequences
+from tdmckp_core.solver.queueing import best_in_a_queue
 from tdmckp_core.solver.sequences import SequenceSearch
 from tdmckp_core.solver.steps import Steps, finish, side_by_side, spend
 from tdmckp_core.solver.subsets import SubsetSearch
@@ -80,7 +82,8 @@ class Engine:
             self._improve_for_a_round()
         else:
             self._share_plans()
-            side_by_side([partial(self._prove, ROUND_WORK), self._improve_for_a_round])
+            halves: list[Callable[[], bool]] = [partial(self._prove, ROUND_WORK), self._improve_for_a_round]
+            side_by_side(halves)
         if self._prover is None and self._salvaged is not None:
             finish(self._improver.adopt(self._salvaged))
             self._salvaged, self._has_improved = None, True
@@ -129,7 +132,8 @@ class Engine:
 
     @cached_property
     def _best_possible(self) -> dict[str, float]:
-        bounds = zip(self.model.problem.criteria, self._first_bounds.best_possible().tolist(), strict=True)
+        tightest = np.maximum(self._first_bounds.best_possible(), best_in_a_queue(self.model))
+        bounds = zip(self.model.problem.criteria, tightest.tolist(), strict=True)
         return {
             criterion.name: criterion.sign * bound + 0.0 for criterion, bound in bounds if np.isfinite(bound)
         }

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.result import Floats, Indices
-from tdmckp_core.solver.bounds import UNBOUNDED, Bounds, spread_directions, weighted_sums
+from tdmckp_core.solver.bounds import Bounds, spread_directions, weighted_sums
 from tdmckp_core.solver.dominance import nondominated
 from tdmckp_core.solver.kernels.neighbours import Archive, Bench, build, explore
 from tdmckp_core.solver.kernels.tree import WORK, empty_tree, fill_tree
 from tdmckp_core.solver.model import Model, Sequences
+from tdmckp_core.solver.optimism import UNBOUNDED
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 
 _MAX_PLANS = 200_000
