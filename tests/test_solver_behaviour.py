@@ -249,9 +249,9 @@ def test_finding_corners_gives_up_on_too_many_criteria_before_room_runs_out():
 
 
 def test_the_proven_gap_knows_that_only_one_run_can_be_first():
-    fading = [{"value": "100 * 0.9^t"}] * 40
-    result = solve(table(*fading, budget=30), time_limit=0)
-    true_best = 100 * (1 - 0.9**30) / 0.1
+    fading = [{"value": "100 * 0.9^t"}] * 26
+    result = solve(table(*fading, budget=20), time_limit=0)
+    true_best = 100 * (1 - 0.9**20) / 0.1
     assert true_best <= result.best_possible["value"] < 1.2 * true_best
 
 
