@@ -38,7 +38,7 @@ class _Outcome:
     labels: int
 
     def __str__(self) -> str:
-        found = f"{self.status}, {count_of(len(self.values), 'plan')}, {self.labels / 1e6:.2f} M labels"
+        found = f"{self.status}, {count_of(len(self.values), 'plan')}, {self.labels:,} labels"
         return f"{found}, {self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
 
@@ -64,7 +64,7 @@ def _solve_here(source: Source, time_limit: float | None) -> _Outcome:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     points = result.plans.values * [criterion.sign for criterion in problem.criteria]
     return _Outcome(
-        result.status,
+        result.stopped_by or result.status,
         result.plans.values,
         points,
         end - start,
@@ -155,20 +155,21 @@ def growth(folder: Path) -> None:
     plain, larger = _solve(source, repeats=3), _solve(scaled, repeats=3)
     _check(np.array_equal(plain.values, larger.values), "costs times 10,000")
     print(f"repeat-50: {plain}; with costs times 10,000: {larger}")
-    sizes = [
-        (30, 40, 2),
-        (100, 40, 2),
-        (300, 40, 2),
-        (30, 120, 2),
-        (30, 400, 2),
-        (30, 40, 3),
-        (30, 40, 5),
-        (30, 40, 11),
-    ]
-    for projects, budget, benefits in sizes:
-        label = f"{projects} repeating projects, budget {budget}, {benefits + 1} criteria"
-        print(f"{label}: {_solve(repeating(projects, budget, benefits), 30)}")
-    for projects, has_clock in ((20, True), (30, True), (40, True), (60, False), (100, False), (200, False)):
+    for projects, budget in ((30, 40), (100, 40), (300, 40), (30, 120), (30, 400)):
+        print(f"{projects} repeating projects, budget {budget}: {_solve(repeating(projects, budget), 30)}")
+    source = repeating(30, 24, benefits=11)
+    for count in (3, 4, 6, 8, 12):
+        fewer = source | {"criteria": source["criteria"][: count - 1]}
+        print(f"30 repeating projects, budget 24, {count} criteria: {_solve(fewer, 30)}")
+    for projects, has_clock in (
+        (20, True),
+        (30, True),
+        (40, True),
+        (50, True),
+        (100, False),
+        (200, False),
+        (300, False),
+    ):
         label = f"{projects} projects with rules, {'a clock' if has_clock else 'no clock'}"
         print(f"{label}: {_solve(with_rules(projects, has_clock), 30)}")
 

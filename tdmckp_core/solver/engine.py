@@ -48,6 +48,8 @@ class Engine:
         self.verdict = Verdict(holds=True) if self.model.timeless else check_assumption(problem)
         self.is_proven = problem.min_distinct > most_distinct(problem) if problem.min_distinct else False
         self.rounds = 0
+        self.label_count = 0
+        """How many labels the exact search has kept, which is what its time and memory follow."""
         self._most_runs = max(memory_limit / _BYTES_FOR_A_RUN, 1e6)
         self._salvaged: Sequences | None = None
         self._prover: LabelSearch | None = self._label_search(memory_limit * _PROVER_SHARE, states)
@@ -59,11 +61,6 @@ class Engine:
     @property
     def is_out_of_memory(self) -> bool:
         return self._prover is None
-
-    @property
-    def label_count(self) -> int:
-        """How many labels the exact search has kept, which is what its time and memory follow."""
-        return self._prover.trail.node_count if self._prover else 0
 
     @property
     def has_plan(self) -> bool:
@@ -170,6 +167,7 @@ class Engine:
     def _prove(self, quota: int) -> bool:
         try:
             self.is_proven = self.is_proven or spend(self._proving, quota)
+            self.label_count = self._prover.trail.node_count if self._prover else self.label_count
         except MemoryError:
             if self._prover:
                 trail = self._prover.trail
