@@ -1,6 +1,7 @@
 """What the solver says and does beside the front: notes, refusals, limits and repeatability."""
 
 import json
+import os
 import threading
 
 import moocore
@@ -10,7 +11,7 @@ import pytest
 from benchmarks.portfolios import repeating, with_rules
 from tdmckp_core import ProblemError, solve
 from tdmckp_core.plans import value_plan
-from tdmckp_core.solver import engine
+from tdmckp_core.solver import engine, sequences
 from tdmckp_core.solver.dominance import find_beaters
 from tdmckp_core.solver.kernels.hope import find_corners
 from tdmckp_core.solver.steps import finish
@@ -291,6 +292,21 @@ def test_pruning_across_states_gives_the_front_of_the_plain_recursion(source):
     pruned, plain = solve(problem, None), solve(problem, None, states=True)
     np.testing.assert_allclose(pruned.plans.values, plain.plans.values, rtol=1e-11)
     assert len(pruned) > 100
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("TDMCKP_TEST_BATCHES", "6"))))
+def test_candidates_that_screen_each_other_lose_no_plan_and_no_tie(seed, monkeypatch):
+    monkeypatch.setattr(sequences, "_WORTH_TWO_CORES", 2)
+    source, draw = repeating(9, 22, 2 + seed % 2, seed), np.random.default_rng(seed).integers
+    for project in source["projects"]:
+        for criterion in source["criteria"]:
+            project[criterion["name"]] = f"{project['cost'] * draw(8, 14)} - {draw(2)}*t"
+
+    def ties(**options):
+        plans = solve(parse_problem(source), None, **options).to_dict()["plans"]
+        return [(plan["values"], len(plan["alternatives"])) for plan in plans]
+
+    assert ties() == ties(states=True)
 
 
 def test_the_unit_of_money_changes_nothing():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.kernels.extend import CLEAR_GAP
-from tdmckp_core.solver.kernels.screen import NO_SCREEN, Screen, fill_screen
+from tdmckp_core.solver.kernels.screen import NO_SCREEN, Screen, mark_rivals, spread_rivals
 from tdmckp_core.solver.kernels.sweep import group_equal_keys, sweep
 from tdmckp_core.solver.kernels.tree import FIRST_COLUMN, empty_tree
 from tdmckp_core.solver.steps import STEP_WORK, Steps, side_by_side
@@ -94,8 +95,14 @@ def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> 
     scales = 1 / np.array(steps)
     sizes = np.ceil((high - low) * scales).astype(np.int64) + 1
     screen = Screen(first, low, scales, sizes, np.full(sizes.prod(), np.inf), CLEAR_GAP * float(last_size))
-    fill_screen(screen, rivals)
-    return screen
+    return with_rivals(screen, [rivals])
+
+
+def with_rivals(screen: Screen, groups: Iterable[Floats]) -> Screen:
+    """The screen, knowing these rows too. It shares its table with the one given."""
+    largest = max((mark_rivals(screen, rows) for rows in groups), default=0.0)
+    spread_rivals(screen)
+    return screen._replace(gap=max(screen.gap, CLEAR_GAP * largest))
 
 
 def _varies(values: Floats) -> bool:

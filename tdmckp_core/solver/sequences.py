@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from tdmckp_core.result import Floats, Indices
 from tdmckp_core.solver.bounds import Bounds
-from tdmckp_core.solver.dominance import find_beaters, screen_of
+from tdmckp_core.solver.dominance import find_beaters, screen_of, with_rivals
 from tdmckp_core.solver.kernels.extend import (
     CEILING,
     COMPLETE,
@@ -20,7 +21,7 @@ from tdmckp_core.solver.kernels.extend import (
     Pruning,
     extend,
 )
-from tdmckp_core.solver.kernels.screen import NO_SCREEN
+from tdmckp_core.solver.kernels.screen import NO_SCREEN, Screen
 from tdmckp_core.solver.labels import LabelSearch
 from tdmckp_core.solver.memory import memory_for_sequences, word_count
 from tdmckp_core.solver.model import Model
@@ -63,6 +64,7 @@ class SequenceSearch(LabelSearch):
         self._pruning = Pruning(earlier_is_better, model.shortest)
         self._runs = [model.new_runs(min(128 * model.size * model.longest, 1 << 16)) for _ in range(2)]
         self._rivals = self._blank(0)
+        self._leading = np.zeros(model.size, np.bool_)
         self._shelf = Shelf(self._blank(0))
 
     @property
@@ -113,15 +115,28 @@ class SequenceSearch(LabelSearch):
             window = (window + 1) // 2
 
     def _extend(self, cursors: Indices, ends: Indices) -> Steps[Labels]:
-        """The rivals followed by the batch's candidates."""
-        model, shelf, parts = self.model, self._shelf, [self._rivals]
-        pairs, screen = int((ends - cursors).sum()), NO_SCREEN
+        """The rivals followed by the batch's candidates.
+
+        Where all candidates spend the same, they can beat each other as rivals do. So the few projects that
+        made most of the last batch's labels go first, and their candidates screen those of the rest.
+        """
+        parts, pairs, screen = [self._rivals], int((ends - cursors).sum()), NO_SCREEN
         if self._pruning.earlier_is_better and not self._words and not self.by_amount:
             screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1])
-        # Each lane has its share of the projects, so that two cores can work at once.
-        lanes = 2 if pairs > _WORTH_TWO_CORES else 1
-        lane_of = np.arange(model.size) % lanes
-        ranges = [(cursors.copy(), np.where(lane_of == lane, ends, cursors)) for lane in range(lanes)]
+        if screen is not NO_SCREEN and self._window == 1 and self._by_spent and pairs > _WORTH_TWO_CORES:
+            yield from self._add_candidates(parts, cursors, np.where(self._leading, ends, cursors), screen)
+            screen = with_rivals(screen, [part.rows for part in parts[1:]])
+        yield from self._add_candidates(parts, cursors, ends, screen)
+        return _joined(parts)
+
+    def _add_candidates(
+        self, parts: list[Labels], cursors: Indices, ends: Indices, screen: Screen
+    ) -> Steps[None]:
+        model, shelf, pairs = self.model, self._shelf, int((ends - cursors).sum())
+        # Each lane has its share of every project's labels, so that two cores can work at once.
+        lanes = 2 if pairs > _WORTH_TWO_CORES // 4 else 1
+        cuts = [cursors + (ends - cursors) * lane // lanes for lane in range(lanes + 1)]
+        ranges = [(first.copy(), last) for first, last in pairwise(cuts)]
         cursors[:] = ends
 
         def advance(lane: int) -> Labels:
@@ -146,7 +161,6 @@ class SequenceSearch(LabelSearch):
             parts += made
             before, pairs = pairs, sum(int((last - first).sum()) for first, last in ranges)
             yield ((before - pairs) // 2 + 8 * sum(len(part.rows) for part in made)) // lanes + 5_000
-        return _joined(parts)
 
     def _settle(self, labels: Labels) -> Steps[None]:
         """Sift the candidates against each other and the rivals: earlier labels that can still beat one."""
@@ -183,6 +197,7 @@ class SequenceSearch(LabelSearch):
         settled = _taken(labels, new)
         self._refuse_failed(settled.rows, settled.origin[:, NODE], settled.origin[:, COMPLETE] > 0)
         self._shelf.add(settled)
+        self._leading = np.bincount(settled.origin[:, LAST], minlength=model.size) > len(new) // 20
 
         # A valid plan is collected once it is no rival any more, unless another has clearly beaten it.
         rivals = kept[alive[kept]]

@@ -29,15 +29,24 @@ NO_SCREEN = Screen(-1, np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros
 
 
 @kernel
-def fill_screen(screen: Screen, rivals: Floats) -> None:
-    """`least` starts infinite. Rivals are rounded towards worse, and candidates towards better."""
-    least = screen.least
+def mark_rivals(screen: Screen, rivals: Floats) -> float:
+    """Put each in its own cell, rounded towards worse. Returns the largest size in the last column."""
+    least, largest = screen.least, 0.0
     for rival in range(len(rivals)):
-        cell = 0
+        cell, inside = 0, True
         for axis in range(len(screen.sizes)):
             place = (rivals[rival, screen.first + axis] - screen.origins[axis]) * screen.scales[axis]
-            cell = cell * screen.sizes[axis] + math.ceil(place)
-        least[cell] = min(least[cell], rivals[rival, -1])
+            inside &= place <= screen.sizes[axis] - 1
+            cell = cell * screen.sizes[axis] + math.ceil(min(max(place, 0.0), screen.sizes[axis] - 1.0))
+        if inside:
+            least[cell], largest = min(least[cell], rivals[rival, -1]), max(largest, abs(rivals[rival, -1]))
+    return largest
+
+
+@kernel
+def spread_rivals(screen: Screen) -> None:
+    """Let each cell know of the rivals in all better cells. Candidates are rounded towards better."""
+    least = screen.least
     stride = len(least)
     for size in screen.sizes:
         stride //= size
