@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import streamlit as st
 
-from pages.ui import importing, model_feedback, model_projects, model_settings, session, shell
+from pages.ui import importing, model_feedback, model_inputs, model_projects, model_settings, session, shell
 from pages.ui.text import plain
 from pages.ui.workspace_menu import show_dialog
 from tdmckp_core.cautions import cautions
@@ -60,3 +60,4 @@ with feedback:
 if result is not None and result.problem == session.problem():
     for note in result.notes:
         notes.caption(f":material/info: {plain(note)}")
+model_inputs.load_cell_editor()

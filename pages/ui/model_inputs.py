@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
@@ -102,6 +103,12 @@ def grid(
             args=(state, blank or (), on_edit),
             alt=f"Table of {name}",
         )
+
+
+def load_cell_editor() -> None:
+    """Streamlit fetches it at the first key typed into a table, and loses the keys typed meanwhile."""
+    for script in (Path(st.__file__).parent / "static/static/js").glob("data-grid-overlay-editor.*.js"):
+        st.html(f"<script>import('./static/js/{script.name}')</script>", unsafe_allow_javascript=True)
 
 
 def _take_edits(state: _Grid, blank: Row, on_edit: Callable[[list[Row], Origins], None]) -> None:

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import chart, go_to, visit, wait_idle
 
+FETCHED = "performance.getEntriesByType('resource').map(entry => entry.name)"
 ODD_NAME = "=1+1 <b>R&D</b> $5 *a* $6, 日本"
 
 
@@ -36,7 +37,10 @@ def type_into(page, grid, row, column, text):
     page.keyboard.press("Enter")
     field = page.locator(".gdg-input")
     expect(field).to_be_focused()
+    page.wait_for_timeout(200)  # It selects its text, and takes in a change, a moment after it looks ready.
     field.fill(text)
+    page.wait_for_timeout(100)
+    expect(field).to_have_value(text)
     field.press("Enter")
     expect(cell).to_have_text(text)
     wait_idle(page, quiet_ms=400)
@@ -64,6 +68,7 @@ def front(page):
 
 def test_the_front_follows_edits_and_mistakes_keep_what_was_typed(model):
     expect(front(model)).to_contain_text("23 efficient plans")
+    assert any("data-grid-overlay-editor" in url for url in model.evaluate(FETCHED))
     assert chart(model, "curves").evaluate("chart => chart.data.map(line => line.y[0])") == [1, 10, 40]
 
     type_into(model, "projects", 2, 3, "20 − 30t²")
