@@ -131,6 +131,13 @@ def two_projects(budget=100, **changes):
     } | changes
 
 
+def test_a_runner_up_owns_up_to_the_repeats_that_it_drops():
+    assert compose(*solved(example("paper"))).proposal.runners_up.text[:2] == (
+        "“Higher revenue, lower appreciation” adds x2; it drops 2 runs of x1.",
+        "“Quicker, lower appreciation” drops 1 run of x1.",
+    )
+
+
 def test_coming_first_half_the_time_is_only_fairly_firm():
     assert compose(*solved(example("paper"))).proposal.firmness.finding.startswith("The plan is fairly firm")
 

@@ -153,21 +153,22 @@ def _standing(advice: Advice, option: Option) -> str:
     return f"scores {points(abs(lead))} {'below' if lead > 0 else 'above'} “{advice.chosen.name}”"
 
 
-def swap_sentence(problem: Problem, base: Sequence[int], other: Sequence[int]) -> str:
-    """How `other` differs from `base` in its projects."""
-    names = problem.project_names
+def swaps(names: Sequence[str], base: Sequence[int], other: Sequence[int]) -> list[tuple[str, list[str]]]:
+    """What `other` "adds" to `base` and what it "drops": projects, or some of their runs."""
 
-    def surplus(plan: Sequence[int], rival: Sequence[int]) -> str:
-        extra = Counter(plan) - Counter(rival)
-        return listed(
-            [
-                f"{count_of(runs, 'run')} of {names[row]}" if runs > 1 or row in rival else names[row]
-                for row, runs in extra.items()
-            ]
-        )
+    def surplus(plan: Sequence[int], rival: Sequence[int]) -> list[str]:
+        return [
+            f"{count_of(runs, 'run')} of {names[row]}" if runs > 1 or row in rival else names[row]
+            for row, runs in (Counter(plan) - Counter(rival)).items()
+        ]
 
     changes = (("adds", surplus(other, base)), ("drops", surplus(base, other)))
-    parts = [f"{verb} {which}" for verb, which in changes if which]
+    return [(verb, which) for verb, which in changes if which]
+
+
+def swap_sentence(problem: Problem, base: Sequence[int], other: Sequence[int]) -> str:
+    """How `other` differs from `base` in its projects."""
+    parts = [f"{verb} {listed(which)}" for verb, which in swaps(problem.project_names, base, other)]
     if parts:
         return f"It {'; it '.join(parts)}."
     if tuple(base) == tuple(other):

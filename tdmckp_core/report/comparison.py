@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tdmckp_core.decision.advice import Advice, percent
+from tdmckp_core.decision.challenges import swaps
 from tdmckp_core.decision.contest import Option, benefits
 from tdmckp_core.decision.firmness import CLOSE, WEIGHTINGS, Margin
 from tdmckp_core.decision.ranking import differ
@@ -120,14 +121,8 @@ def _without_contest(advice: Advice) -> tuple[str, str]:
 def _change(advice: Advice, option: Option) -> str:
     """Which projects a runner-up swaps."""
     names, own = list(map(set_off, advice.problem.project_names)), advice.chosen.sequence
-    added = [names[project] for project in dict.fromkeys(option.sequence) if project not in own]
-    dropped = [names[project] for project in dict.fromkeys(own) if project not in option.sequence]
-    parts = [f"{verb} {some_of(which, 4)}" for verb, which in (("adds", added), ("drops", dropped)) if which]
-    if parts:
-        return "; it ".join(parts)
-    if sorted(own) == sorted(option.sequence):
-        return "runs the same projects in another order"
-    return "runs the same projects a different number of times"
+    parts = [f"{verb} {some_of(which, 4)}" for verb, which in swaps(names, own, option.sequence)]
+    return "; it ".join(parts) or "runs the same projects in another order"
 
 
 def _other_winners(advice: Advice) -> Iterator[str]:
