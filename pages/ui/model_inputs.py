@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -107,8 +108,14 @@ def grid(
 
 def load_cell_editor() -> None:
     """Streamlit fetches it at the first key typed into a table, and loses the keys typed meanwhile."""
-    for script in (Path(st.__file__).parent / "static/static/js").glob("data-grid-overlay-editor.*.js"):
-        st.html(f"<script>import('./static/js/{script.name}')</script>", unsafe_allow_javascript=True)
+    for script in _editor_scripts():
+        st.html(f"<script>import('./static/js/{script}')</script>", unsafe_allow_javascript=True)
+
+
+@cache
+def _editor_scripts() -> list[str]:
+    folder = Path(st.__file__).parent / "static/static/js"
+    return [script.name for script in folder.glob("data-grid-overlay-editor.*.js")]
 
 
 def _take_edits(state: _Grid, blank: Row, on_edit: Callable[[list[Row], Origins], None]) -> None:

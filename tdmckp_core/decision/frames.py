@@ -16,6 +16,7 @@ from tdmckp_core.decision.sweep import Sweep
 from tdmckp_core.decision.tornado import Tornado
 from tdmckp_core.decision.tradeoffs import points, trade_off
 from tdmckp_core.exploring.frames import frame_of, heading
+from tdmckp_core.exploring.measures import measures_of
 from tdmckp_core.problem import Problem
 from tdmckp_core.words import plan_text
 
@@ -115,7 +116,7 @@ def _criteria(problem: Problem) -> list[str]:
 
 
 def _spending(problem: Problem) -> list[str]:
-    return [f"{budget.column} spent" for budget in problem.budgets]
+    return [measure.name for measure in measures_of(problem) if measure.kind == "spent"]
 
 
 def _table(rows: Sequence[Sequence[object]], headings: Sequence[str]) -> pd.DataFrame:

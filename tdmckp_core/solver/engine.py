@@ -14,7 +14,7 @@ import numpy as np
 
 from tdmckp_core.problem import Problem
 from tdmckp_core.reach import latest_start, most_distinct
-from tdmckp_core.result import Result, Status, StopReason
+from tdmckp_core.result import Indices, Result, Status, StopReason
 from tdmckp_core.solver.alternatives import Links, find_alternatives
 from tdmckp_core.solver.assumption import Verdict, check_assumption
 from tdmckp_core.solver.bounds import Bounds
@@ -79,7 +79,7 @@ class Engine:
             self._improve_for_a_round()
         else:
             self._share_plans()
-            halves: list[Callable[[], bool]] = [partial(self._prove, ROUND_WORK), self._improve_for_a_round]
+            halves: list[Callable[[], None]] = [partial(self._prove, ROUND_WORK), self._improve_for_a_round]
             side_by_side(halves)
         if self._prover is None and self._salvaged is not None:
             finish(self._improver.adopt(self._salvaged))
@@ -164,22 +164,22 @@ class Engine:
             prover.bounds.learn(improver.points)
             self._learnt_version, self._next_lesson = improver.version, self.rounds + 1 + self.rounds // 2
 
-    def _prove(self, quota: int) -> bool:
+    def _prove(self, quota: int) -> None:
         try:
             self.is_proven = self.is_proven or spend(self._proving, quota)
             self.label_count = self._prover.trail.node_count if self._prover else self.label_count
         except MemoryError:
             if self._prover:
-                trail = self._prover.trail
-                self._salvaged = trail.sequences(
-                    trail.thinned(self._prover.best_plans(), self._most_runs / 4)
-                )
+                self._salvaged = self._to_adopt(self._prover.trail, self._prover.best_plans())
             self._prover = None
-        return self.is_proven
 
-    def _improve_for_a_round(self) -> bool:
+    def _to_adopt(self, trail: Trail, nodes: Indices) -> Sequences:
+        """As many of a search's plans as the improver has room for."""
+        return trail.sequences(trail.thinned(nodes, self._most_runs / 4))
+
+    def _improve_for_a_round(self) -> None:
         self._has_improved = True
-        return spend(self._improving, ROUND_WORK)
+        spend(self._improving, ROUND_WORK)
 
     def _improve(self) -> Steps[None]:
         improver, bounds = self._improver, None
@@ -196,8 +196,6 @@ class Engine:
                 yield from beam.steps()
             except MemoryError:
                 yield ROUND_WORK
-            yield from improver.adopt(
-                beam.trail.sequences(beam.trail.thinned(beam.plans, self._most_runs / 4))
-            )
+            yield from improver.adopt(self._to_adopt(beam.trail, beam.plans))
             yield from improver.kick(64 << min(turn, 5))
             yield from improver.start_greedily(8 << min(turn, 5), jitter=0.3)
