@@ -112,10 +112,9 @@ def test_all_orders_tie_where_their_sums_cancel(values):
 
 
 def test_rounded_costs_do_not_make_room_for_another_run():
-    fading = {"cost": 333.3333333333334, "value": "5 - t"}
+    fading = {"cost": "333.33333333333333334", "value": "5 - t"}
     result = solve(table(fading, {"cost": 900.1234567890123}, budget=1000, max_runs="unlimited"))
     assert result.plans.values.tolist() == [[0, 0], [1, 5], [2, 9]]
-    assert len(solve(table({"cost": 1e6}, {"cost": 1e-10}, budget=1e6))) == 2
 
 
 def test_the_bounds_do_not_hide_a_duration_that_fails_after_poor_projects():
@@ -157,10 +156,35 @@ def test_sums_that_cancel_tie_with_their_decimal_value():
     assert (plan["sequence"], [other["sequence"] for other in plan["alternatives"]]) == (["c"], [["b", "a"]])
 
 
-def test_costs_with_too_many_digits_are_rounded_and_the_result_says_so():
-    result = solve(table({"cost": 0.30000000000000004}, {"cost": 1234567.89}, budget=5e6))
-    assert len(result) == 3
-    assert "rounded to the nearest" in result.notes[0]
+@pytest.mark.parametrize(
+    ("costs", "budget"),
+    [
+        ([2e6 / 3] * 3, 2e6),
+        (["2000000/3"] * 3, 2e6),
+        ([5 / 3] * 3, 5),
+        (["2/3"] * 2, "4/3"),
+        ([0.1 * 3, 0.7], 1),
+        ([1_100_000 * 1.1, 3_290_000], 4.5e6),
+        (["1000000.00000000061", "999999.99999999939"], 2e6),
+    ],
+)
+def test_costs_that_fit_on_paper_fit_whatever_digits_other_costs_have(costs, budget):
+    projects = [{"cost": cost, "value": 10} for cost in costs]
+    result = solve(table(*projects, {"cost": 1 / 7}, budget=budget, minimize_time=False))
+    assert (result.status, result.plans.values.tolist()) == ("exact", [[10 * len(costs)]])
+
+
+def test_a_cent_over_a_budget_of_trillions_does_not_fit():
+    problem = table(
+        {"cost": 12345678901234.57}, {"cost": 0.01}, budget=12345678901234.57, minimize_time=False
+    )
+    assert solve(problem).plans.values.tolist() == [[1]]
+
+
+def test_a_front_that_hangs_on_digits_that_cannot_be_added_is_refused():
+    problem = table({"cost": 10**15}, {"cost": 0.01}, budget=10**15, minimize_time=False)
+    with pytest.raises(ProblemError, match=r'"cost".* over the budget by 0\.01\. Round .* multiples of 1 '):
+        solve(problem)
 
 
 @pytest.mark.parametrize(

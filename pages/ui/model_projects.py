@@ -36,6 +36,8 @@ _BUDGET_HELP = (
 def budgets() -> None:
     """The limits, in a row."""
     current = draft()
+    if not current.budgets:
+        st.caption("No budget: choose its column under **Columns and budgets**.", width="content")
     for index, budget in enumerate(current.budgets):
         label = plain(budget.column, 16)
         bound_input(

@@ -116,7 +116,7 @@ class Engine:
             candidates.states() if with_states else None,
             stopped_by,
             {} if is_exact else self._best_possible,
-            (*model.rounding_notes, *([] if self.verdict.holds else [self.verdict.sentence])),
+            () if self.verdict.holds else (self.verdict.sentence,),
         )
 
     @cached_property

@@ -25,6 +25,7 @@ def memory_for_sequences(model: Model) -> Memory:
     """Count a project's runs where `max_runs` can bind; note only its use where a rule asks for no more."""
     mandatory, distinct = set(model.rules.mandatory.tolist()), counts_distinct(model)
     all_once = bool((model.most_runs <= 1).all())
+    is_rounded = any(purse.is_rounded for purse in model.purses)
     ceilings = []
     for row, (room, named) in enumerate(
         zip(affordable_runs(model.problem), named_by_rules(model), strict=True)
@@ -32,7 +33,7 @@ def memory_for_sequences(model: Model) -> Memory:
         most = int(model.most_runs[row])
         is_limited = model.problem.projects[row].max_runs is not None
         # Rounded costs may leave room for a run that the true ones do not.
-        if model.rounding_notes or (is_limited and (all_once or most < room)):
+        if is_rounded or (is_limited and (all_once or most < room)):
             ceilings.append(most)
         else:
             ceilings.append(min(most, int(distinct or named or row in mandatory)))

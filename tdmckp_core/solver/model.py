@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -16,9 +14,9 @@ from tdmckp_core.reach import latest_finish, latest_start, longest_plan, possibl
 from tdmckp_core.result import Floats, Indices, Plans, take_sequences
 from tdmckp_core.solver.kernels.rules import Rules, Sequence, value_sequences
 from tdmckp_core.solver.kernels.runs import YIELDS, Runs
+from tdmckp_core.solver.money import in_whole_units, refuse_overspent
 from tdmckp_core.solver.programs import assemble
 
-_EXACT_WHOLE_NUMBERS = 2**52
 _STACK_DEPTH = 1024
 
 
@@ -78,12 +76,11 @@ class Model:
             for row, project in enumerate(projects)
             for needed in project.requires
         )
-        self.rounding_notes: list[str] = []
-        self.units, costs, limits = zip(*map(self._in_whole_units, range(self.time)), strict=True)
+        self.purses = [in_whole_units(problem, k, self.most_runs.tolist()) for k in range(self.time)]
         edges = np.cumsum([0, *(len(rows) for p in projects for rows in (p.requires, p.excludes))])
         self.rules = Rules(
-            np.array(costs, np.float64).T.copy(),
-            np.array(limits, np.float64),
+            np.array([purse.costs for purse in self.purses], np.float64).T.copy(),
+            np.array([purse.limit for purse in self.purses], np.float64),
             self.most_runs,
             np.column_stack([edges[0:-1:2], edges[1::2], edges[2::2]]).astype(np.int64),
             np.array([row for project in projects for row in project.requires + project.excludes], np.int64),
@@ -125,27 +122,13 @@ class Model:
         return rows, sizes
 
     def to_plans(self, sequences: Sequences, rows: Floats) -> Plans:
+        for k, purse in enumerate(self.purses):
+            if purse.is_rounded:
+                close = np.flatnonzero(rows[:, k] + np.diff(sequences.offsets) > purse.limit)
+                refuse_overspent(self.problem, k, purse, map(sequences.at, close.tolist()))
         signs = [criterion.sign for criterion in self.problem.criteria]
-        units = (unit.as_integer_ratio() if unit.denominator < 1e300 else (unit, 1) for unit in self.units)
-        above, below = np.array(list(units), np.float64).T
+        units = [purse.unit for purse in self.purses]
+        ratios = [unit.as_integer_ratio() if unit.denominator < 1e300 else (unit, 1) for unit in units]
+        above, below = np.array(ratios, np.float64).T
         spent = rows[:, : self.time] * above / below
         return Plans(rows[:, self.criteria] * signs + 0.0, spent, sequences.runs, sequences.offsets)
-
-    def _in_whole_units(self, index: int) -> tuple[Fraction, list[int], int]:
-        """A budget's unit, and its costs and limit in that unit: the largest that divides every cost."""
-        budget, counts = self.problem.budgets[index], self.most_runs.tolist()
-        costs = [
-            Fraction(p.costs[index] if n else 0) for p, n in zip(self.problem.projects, counts, strict=True)
-        ]
-        limit = min(Fraction(budget.limit), sum(c * n for c, n in zip(costs, counts, strict=True)))
-        denominator = math.lcm(*(cost.denominator for cost in costs))
-        unit = Fraction(math.gcd(*(int(cost * denominator) for cost in costs)) or 1, denominator)
-        if limit / unit >= _EXACT_WHOLE_NUMBERS:
-            unit = Fraction(10) ** math.ceil(math.log10(limit / _EXACT_WHOLE_NUMBERS))
-            self.rounding_notes.append(
-                f'The costs in "{budget.column}" have more digits than can be added exactly, '
-                f"so they were rounded to the nearest {float(unit):g}."
-            )
-            # A limit that only covers all the costs must still cover them after the rounding.
-            limit = min(Fraction(budget.limit), limit + unit * sum(counts))
-        return unit, [max(round(cost / unit), int(cost > 0)) for cost in costs], math.floor(limit / unit)

@@ -55,7 +55,7 @@ class Settings:
 
     def _read_budgets(self, budgets: Mapping[str, Any]) -> None:
         if not budgets:
-            remedy = 'Add one to "budgets": a column, such as cost, and its limit.'
+            remedy = "Add a column such as cost to the budgets, with its limit."
             self._mistakes.append(Mistake("There is no budget.", remedy))
         for column, limit in budgets.items():
             with noting(self._mistakes, f"Budget {shown(column)}"):
@@ -66,7 +66,8 @@ class Settings:
                 self.cost_columns.append(fold(name))
                 if is_blank(limit):
                     refuse("Its limit is blank.", "Enter the most that a plan may spend.")
-                self.budgets.append(Budget(name, values.amount_of(limit, values.number_of(limit))))
+                amount = values.amount_of(limit, values.number_of(limit), is_limit=True)
+                self.budgets.append(Budget(name, amount))
 
     def _read_parameters(self, parameters: Mapping[str, Any]) -> None:
         for key, value in parameters.items():
@@ -83,7 +84,7 @@ class Settings:
 
     def _read_criteria(self, criteria: list[Mapping[str, Any]] | tuple[()]) -> None:
         if not criteria:
-            remedy = 'Add one to "criteria": something to maximise or minimise, such as npv.'
+            remedy = "Add something to maximise or minimise, such as npv, to the criteria."
             self._mistakes.append(Mistake("There is no criterion.", remedy))
         taken: set[str] = set()
         for number, entry in enumerate(criteria, start=1):

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from decimal import ROUND_DOWN, Context, Decimal
+from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
 from typing import Any, NoReturn
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -119,21 +119,27 @@ def runs_of(value: Any) -> int | None:
     return None
 
 
-def amount_of(value: Any, number: float) -> Decimal:
+def amount_of(value: Any, number: float, *, is_limit: bool = False) -> Decimal:
     """The exact decimal of a cost or a limit that was given as `value` and works out at `number`."""
     not_negative(number)
     if not number:
         return Decimal(0)
-    if isinstance(value, int | Decimal) or (isinstance(value, str) and _PLAIN_NUMBER.fullmatch(value)):
-        return Decimal(value)
-    if not isinstance(value, str):
-        return Decimal(repr(number))
-    # A formula's result: 0.1*3 is 0.3. One that never ends is cut short, so that three times 2/3 fits 2.
+    if not isinstance(value, str) or _PLAIN_NUMBER.fullmatch(value):
+        written = Decimal(value if isinstance(value, int | Decimal | str) else repr(number))
+        if not _is_computed(written):
+            return written
+    # A calculation's result: 0.1*3 is 0.3. One that never ends gives way, so that twice 2/3 fits 4/3.
     digits = max(13, min(15, math.floor(math.log10(number)) + 4))
     nearest = Decimal(f"{number:.{digits}g}")
     if abs(float(nearest) - number) <= 4e-15 * number:
         return nearest
-    return Context(prec=digits, rounding=ROUND_DOWN).create_decimal(repr(number))
+    return Context(prec=digits, rounding=ROUND_UP if is_limit else ROUND_DOWN).create_decimal(repr(number))
+
+
+def _is_computed(written: Decimal) -> bool:
+    """Whether it is a float written out in full, such as 0.30000000000000004, rather than a sum of money."""
+    _, digits, exponent = written.as_tuple()
+    return len(digits) > 15 and int(exponent) < -4 and written == Decimal(repr(float(written)))
 
 
 def plain_json(value: Any, levels: int = 20) -> Any:
