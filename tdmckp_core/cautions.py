@@ -6,14 +6,13 @@ import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from tdmckp_core.cell_text import number_or_formula, states_rule
 from tdmckp_core.draft import Draft
+from tdmckp_core.files.budgets import out_of_scale
+from tdmckp_core.files.headers import names_ratio, ratio_warning
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.validation.shape import RULE_COLUMNS
-from tdmckp_core.words import listed, short_number
+from tdmckp_core.words import listed
 
-_OUT_OF_SCALE = 20
-_RATIO = re.compile(r"(?<![a-z])(?:m?irr|roi|roce|pay[ _-]?back)(?![a-z])")
 _PERIOD = re.compile(
     r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])"
     r"|(?<![a-z])(?:year|yr|y|fy|jahr|period|quarter|q)[ _-]?[0-9]{1,2}(?![0-9])"
@@ -21,33 +20,14 @@ _PERIOD = re.compile(
 
 
 def cautions(draft: Draft) -> list[str]:
-    checks = (_budgets_out_of_scale, _summed_ratios, _yearly_budgets, _time_rules_set_aside, _misspelt_rules)
+    checks = (misleading_numbers, _yearly_budgets, _time_rules_set_aside, _misspelt_rules)
     return [caution for check in checks for caution in check(draft)]
 
 
-def _budgets_out_of_scale(draft: Draft) -> Iterator[str]:
-    """Such as 4.5M on a column that is in millions: the plans would silently have no limit."""
-    if any(states_rule(runs) and runs.strip() != "1" for runs in (draft.max_runs, *draft.column("max_runs"))):
-        return
-    for budget in draft.budgets:
-        cells = [text for text in draft.column(budget.column) if text.strip()]
-        limit, *values = map(number_or_formula, (budget.limit, *cells))
-        costs = [value for value in values if not isinstance(value, str)]
-        if costs == values and not isinstance(limit, str) and 0 < _OUT_OF_SCALE * sum(costs) < limit:
-            yield (
-                f'The budget on "{budget.column}" is {short_number(limit)}, but all projects together need '
-                f"only {short_number(sum(costs))}. If the column is in thousands or millions, "
-                "give the budget in that unit too."
-            )
-
-
-def _summed_ratios(draft: Draft) -> Iterator[str]:
-    for criterion in draft.criteria:
-        if _RATIO.search(fold(criterion.name)):
-            yield (
-                f'"{criterion.name}" looks like a rate or a payback time. Criteria are added up over a plan, '
-                "and such a sum means nothing. Use NPV instead."
-            )
+def misleading_numbers(draft: Draft) -> Iterator[str]:
+    """The cautions that the command line gives too."""
+    yield from out_of_scale(draft)
+    yield from (ratio_warning(c.name) for c in draft.criteria if names_ratio(c.name, c.unit))
 
 
 def _yearly_budgets(draft: Draft) -> Iterator[str]:

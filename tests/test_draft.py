@@ -170,14 +170,31 @@ def test_a_yearly_budget_draws_a_warning_only_with_a_clock(column):
 def test_a_budget_in_another_unit_than_its_column_draws_a_warning():
     draft = replace(DRAFT, budgets=(DraftBudget("cost", "4.5M"),))
     assert "is 4.5 M, but all projects together need only 9." in " ".join(cautions(draft)[0].split())
-    assert (
-        cautions(replace(draft, max_runs="unlimited"))
-        == cautions(with_cell("cost", "2 * value", draft))
-        == []
-    )
+    assert cautions(draft)[0].endswith("If the column is in millions, make the budget 4.5.")
+    assert cautions(with_cell("cost", "2 * value", draft)) == []
 
 
-@pytest.mark.parametrize(("name", "warnings"), [("IRR", 1), ("payback_years", 1), ("irrigated area", 0)])
+@pytest.mark.parametrize(
+    ("limit", "runs", "warning"),
+    [
+        ("4.5M", "unlimited", "in millions, make the budget 4.5."),
+        ("7000", "unlimited", "in thousands, make the budget 7."),
+        ("600", "3", "in thousands or millions"),
+        ("600", "unlimited", None),
+        ("12", "", None),
+        ("0", "", None),
+        ("0.5", "", "the cheapest project"),
+    ],
+)
+def test_a_budget_out_of_scale_is_told_from_one_that_pays_for_repeats(limit, runs, warning):
+    found = cautions(replace(DRAFT, budgets=(DraftBudget("cost", limit),), max_runs=runs))
+    assert [warning in caution for caution in found] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("name", "warnings"),
+    [("IRR", 1), ("payback_years", 1), ("benefit/cost", 1), ("irrigated area", 0), ("NPV at 8%", 0)],
+)
 def test_a_ratio_as_a_criterion_draws_a_warning(name, warnings):
     assert len(cautions(replace(DRAFT, criteria=(DraftCriterion(name, formula="value"),)))) == warnings
 

@@ -75,6 +75,49 @@ def test_options_name_columns_and_correct_guesses(opened):
     ]
 
 
+@pytest.mark.parametrize(
+    ("title", "header", "power"),
+    [
+        ("", "Cost ($M)", 6),
+        ("", "Capex USD million", 6),
+        ("", "Kosten in Mio. €", 6),
+        ("", "cost_musd", 6),
+        ("", "Investition TEUR", 3),
+        ("", "Cost £000s", 3),
+        ("", "Inversión (miles de €)", 3),
+        ("", "Capex (k€) 2027", 3),
+        ("", "Cost (₹ lakh)", 5),
+        ("", "投資額（千円）", 3),
+        ("All figures in $ thousands", "Cost", 3),
+        ("Capital plan (EUR million)", "Cost (€)", 6),
+        (";€ thousand", "Cost", 3),
+        ("Budget: $4.5M", "Cost", 0),
+        ("Works in thousands of homes", "Cost", 0),
+    ],
+)
+@pytest.mark.parametrize("typed", ["4.5M", "4500000", None])
+def test_a_budget_is_taken_in_its_columns_unit_however_it_is_typed(opened, title, header, power, typed):
+    a, b, limit = (amount / 10**power for amount in (1_200_000, 3_900_000, 4_500_000))
+    text = f"{title}\nname;{header};npv;max runs\nA;{a};5;unlimited\nB;{b};6;"
+    result = opened(text, budgets=(typed or str(limit),))
+    assert result.problem.budgets[0].limit == limit
+    assert any("was taken as" in note for note in result.notes) == bool(typed and power)
+
+
+@pytest.mark.parametrize(
+    "text", ["name,Cost ($M),npv\nA,1200000,1", "Budget in $M: 4.5\nname,Cost,npv\nA,1.2M,1"]
+)
+def test_a_scale_that_the_costs_do_not_follow_changes_no_budget(opened, text):
+    problem = opened(text, budgets=("4.5M",)).problem
+    assert (problem.budgets[0].limit, problem.projects[0].costs) == (4_500_000, (1_200_000,))
+
+
+def test_a_budget_out_of_scale_and_a_summed_rate_are_each_pointed_out_once(opened):
+    notes = opened("name,cost,IRR\nA,1.2,0.1", budgets=("4.5M",), maximize=("IRR",)).notes
+    assert [sum(words in note for note in notes) for words in ("make the budget 4.5.", "Use NPV")] == [1, 1]
+    assert "make the budget" in opened(PROBLEM, budgets=("4500M",)).notes[0]
+
+
 def test_a_budget_on_durations_keeps_the_clock(opened):
     problem = opened("name,Cost,Duration,npv\nA,1,2,3", budgets=("5", "duration=9")).problem
     assert problem.has_clock

@@ -20,6 +20,9 @@ from tests.tables import cell_mistakes, imported
         ("1\u202f250\u00a0000,5", "1250000.5"),
         ("CHF 1'250'000.50", "1250000.5"),
         ("₹12,50,000", "1250000"),
+        ("Rs. 12,50,000/-", "1250000"),
+        ("₹12.5 lakh", "1250000"),
+        ("▲12", "-12"),
         ("($12,000.00)", "-12000"),
         ("$ (1200)", "-1200"),
         ("1200-", "-1200"),
@@ -141,7 +144,9 @@ def test_a_cell_that_could_be_misread_is_flagged_and_the_others_load(cells, caus
 
 
 def test_times_may_carry_their_unit_but_not_another():
-    result = imported("name,cost,duration,npv\nA,1,6 months,1\nB,1,1 mo,1\nC,1,2 years,1\nD,1,6m,1")
+    result = imported(
+        "name,cost,duration,npv\nA,1,6 months,1\nB,1,1 mo,1\nC,1,2 years,1\nD,1,6m,1\nE,1,3 mois,1"
+    )
     assert result.draft.column("duration")[:2] == ["6", "1"]
     assert result.draft.time_unit == "months"
     assert [message[:5] for message in cell_mistakes(result)] == ["Row 4", "Row 5"]

@@ -59,6 +59,18 @@ def test_a_row_of_units_changes_no_name(units):
     assert (",".join(draft.columns), draft.rows) == (HEADER, ROWS)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Project,Capital,Build,Net present,Risk\nname,cost,time,value,score",
+        "Project,Cost,Duration,Benefit,Risk\n,Amount,Months,Amount,Score",
+    ],
+)
+def test_a_vague_header_takes_its_meaning_from_the_one_above(header):
+    table = table_of("\n".join([header, A, B, C]))
+    assert guess_roles(table) == ("name", "cost", "duration", "maximize", "minimize")
+
+
 def test_what_was_left_out_is_said_and_can_be_taken_back():
     table = table_of("\n".join(["Plan", HEADER, A, B, "Total,300,5,410,3"]))
     assert table.notes == (
@@ -140,6 +152,11 @@ def test_roles_are_guessed_and_a_rate_is_never_a_criterion():
         "Capex (k€)": ("120", "cost"),
         "Build time": ("6 months", "duration"),
         "NPV": ("80", "maximize"),
+        "NPV @ 8%": ("80", "maximize"),
+        "NPV10": ("80", "maximize"),
+        "NPV/capex": ("0.7", "input"),
+        "Risk-adjusted value": ("70", "maximize"),
+        "Pre-requisite project": ("Roof", "requires"),
         "IRR": ("0.12", "input"),
         "ROI": ("1.5", "input"),
         "Payback (years)": ("3", "input"),

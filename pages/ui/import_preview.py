@@ -16,7 +16,7 @@ from pages.ui.text import plain
 from tdmckp_core.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files import cash_flows, reimport
-from tdmckp_core.files.budgets import column_total, in_column_unit, round_half
+from tdmckp_core.files.budgets import column_total, in_column_unit, out_of_scale, round_half
 from tdmckp_core.files.cash_flows import NpvWish
 from tdmckp_core.files.encoding import CODE_PAGES
 from tdmckp_core.files.headers import COST_ROLES, Role
@@ -248,7 +248,7 @@ def _zeros_offer(table: Table, imported: Imported, key: str) -> Imported:
 
 
 def _with_budgets(imported: Imported, upload: Upload) -> Imported:
-    budgets = []
+    budgets, notes = [], []
     for budget in imported.draft.budgets:
         total = column_total(imported.draft, budget.column)
         unit = imported.units.get(fold(budget.column), "")
@@ -260,8 +260,12 @@ def _with_budgets(imported: Imported, upload: Upload) -> Imported:
             help="With no earlier budget, about half of the total is filled in. Type your own, such as 4.5M.",
             width=310,
         )
-        budgets.append(replace(budget, limit=in_column_unit(limit, unit)))
-    return replace(imported, draft=replace(imported.draft, budgets=tuple(budgets)))
+        in_unit, converted = in_column_unit(imported.draft, replace(budget, limit=limit), unit)
+        budgets.append(in_unit)
+        notes += converted
+    draft = replace(imported.draft, budgets=tuple(budgets))
+    warnings = (*imported.warnings, *out_of_scale(draft))
+    return replace(imported, draft=draft, notes=(*notes, *imported.notes), warnings=warnings)
 
 
 def _mistakes(imported: Imported) -> tuple[Mistake, ...]:

@@ -12,10 +12,11 @@ from typing import NoReturn
 from tdmckp_core.cell_text import join_names, split_names
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.grid import Cell, Stored, shortened
-from tdmckp_core.files.headers import RULES, TIME_UNITS, Role, is_unit, unit_power
+from tdmckp_core.files.headers import RULES, Role
 from tdmckp_core.files.marks import MARK_NAMES, AmbiguousError, plain_formula, value_of, weigh
 from tdmckp_core.files.numbers import POINT_ONLY, DecimalMark, NumberForm, is_dash, number_form, number_text
 from tdmckp_core.files.table import Column
+from tdmckp_core.files.units import TIME_UNITS, is_unit, time_unit, unit_power
 from tdmckp_core.formulas.names import fold
 
 IN_DOUBT = "? "
@@ -35,7 +36,6 @@ _DATE = re.compile(
 _RANGE = re.compile(r"[\d.,]+ *[-–—] *[\d.,]+|[\d.,]+ *\([\d.,%]+\)")
 _WORDS = re.compile(r"(?i:n/a|n\.a\.?)|(?=.* )[^\W\d][^-−×÷·*^+/()\[\]=<>]*")
 _WITH_TIME_UNIT = re.compile(rf"([\d.,]+) *({TIME_UNITS})\.?", re.IGNORECASE)
-_SHORT_TIME_UNITS = {"wk": "week", "mo": "month", "mth": "month", "yr": "year", "hr": "hour"}
 _IN_TONNES = re.compile(r"\b[km]?t\b|tonne|tons|co2|co₂|emission|carbon", re.IGNORECASE)
 
 
@@ -98,8 +98,8 @@ class NumberReader:
         self._column, self._role, self._cells = column, role, cells
         self._texts = [cell.strip() for cell in cells if isinstance(cell, str) and cell.strip()]
         in_cells = (match[2] for text in self._texts if (match := _WITH_TIME_UNIT.fullmatch(text)))
-        in_header = _time_unit(column.header.unit) or _time_unit(column.header.name)
-        self._time_unit = (in_header or _commonest(map(_time_unit, in_cells))) if role in TIME_ROLES else ""
+        in_header = time_unit(column.header.unit) or time_unit(column.header.name)
+        self._time_unit = (in_header or _commonest(map(time_unit, in_cells))) if role in TIME_ROLES else ""
         self.evidence = weigh(map(self._without_time_unit, self._texts))
         dressed = (t for t in set(self._texts) if not (_PLAIN.fullmatch(t) or POINT_ONLY.fullmatch(t)))
         self._forms = {text: number_form(text) for text in dressed}
@@ -174,7 +174,11 @@ class NumberReader:
         value = value_of(form, text, mark)
         if self._has_percent and not form.percent and abs(value) > 1:
             _refuse(f'"{text}" has no % sign, but others in its column do.', "Write them all alike.")
-        return in_unit(value, form, self._column.header.unit)
+        return self._in_unit(value) if form.scale else value
+
+    def _in_unit(self, amount: Decimal) -> Decimal:
+        """Under the header Cost ($M), 350k is 0.35."""
+        return amount.scaleb(-unit_power(self._column.header.unit))
 
     def _refuse_lookalikes(self, text: str) -> None:
         """Text that the formula language would take, with a meaning that its writer did not have."""
@@ -196,12 +200,7 @@ class NumberReader:
 
     def _without_time_unit(self, text: str) -> str:
         match = _WITH_TIME_UNIT.fullmatch(text) if self._role in TIME_ROLES else None
-        return match[1] if match and _time_unit(match[2]) == self._time_unit else text
-
-
-def in_unit(value: Decimal, form: NumberForm, unit: str) -> Decimal:
-    """Under the header Cost ($M), 350k is 0.35."""
-    return value.scaleb(-unit_power(unit)) if form.scale and unit_power(unit) else value
+        return match[1] if match and time_unit(match[2]) == self._time_unit else text
 
 
 def _read_each(
@@ -247,11 +246,3 @@ def _commonest(texts: Iterable[str]) -> str:
 def _same_currency(one: str, other: str) -> bool:
     signs = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "円": "¥"}
     return signs.get(one, one).rstrip(".") == signs.get(other, other).rstrip(".")
-
-
-def _time_unit(text: str) -> str:
-    """The usual word for a unit such as Mo, mths or Month."""
-    if not re.fullmatch(TIME_UNITS, text.casefold()):
-        return ""
-    stem = text.casefold().removesuffix("s")
-    return _SHORT_TIME_UNITS.get(stem, stem) + "s"

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from statistics import median_high
 
 from tdmckp_core.files.grid import Cell, Row, Stored
-from tdmckp_core.files.headers import header_score, is_unit
+from tdmckp_core.files.headers import header_score, read_header
 from tdmckp_core.files.numbers import number_form
+from tdmckp_core.files.units import is_unit
 
 TOP_ROWS = 60
 _YEAR_OR_COUNT = re.compile(r"\d{1,2}|20\d\d")
@@ -37,10 +38,16 @@ def header_texts(rows: Sequence[Row], index: int) -> tuple[dict[int, str], range
     """Each column's header, and the rows that make it up: units or years often have a row of their own."""
     header = rows[index]
     if index + 1 < len(rows) and _continues(header, rows[index + 1]):
-        return _joined(header, rows[index + 1]), range(index, index + 2)
-    if index and _continues(rows[index - 1], header) and len(rows[index - 1].cells) > 1:
+        texts, span = _joined(header, rows[index + 1]), range(index, index + 2)
+    elif index and _continues(rows[index - 1], header) and len(rows[index - 1].cells) > 1:
         return _joined(rows[index - 1], header), range(index - 1, index + 1)
-    return {column: header.text(column) for column in header.cells}, range(index, index + 1)
+    else:
+        texts, span = {column: header.text(column) for column in header.cells}, range(index, index + 1)
+    above = rows[index - 1]
+    if above.number == header.number - 1 and _could_be_header(above) and header_score(above.texts) > 1:
+        vague = (column for column, text in texts.items() if read_header(text).is_vague)
+        texts |= {column: f"{above.text(column)} {texts[column]}".strip() for column in vague}
+    return texts, span
 
 
 def is_number(cell: Cell) -> bool:
@@ -74,6 +81,10 @@ def _continues(upper: Row, lower: Row) -> bool:
     )
 
 
+def _says_less(below: str, group: str) -> bool:
+    return read_header(below).is_vague and read_header(group).role not in (None, read_header(below).role)
+
+
 def _joined(upper: Row, lower: Row) -> dict[int, str]:
     texts, group = {}, ""
     said = {column: text for column in lower.cells if not _NO_UNIT.fullmatch(text := lower.text(column))}
@@ -84,7 +95,7 @@ def _joined(upper: Row, lower: Row) -> dict[int, str]:
         is_own_unit = all_units and below and column in upper.cells
         if is_own_unit or is_unit(below.strip("()[]")) or below.casefold() in ("unit", "units", "text"):
             texts[column] = f"{group} ({below.strip('()[]')})"
-        elif header_score([below]) or not below:
+        elif not below or (header_score([below]) and not _says_less(below, group)):
             texts[column] = below or group
         else:
             texts[column] = f"{group} {below}".strip()

@@ -12,7 +12,7 @@ from tdmckp_core.files import cells
 from tdmckp_core.files.cash_flows import NpvWish, flow_columns, with_npv
 from tdmckp_core.files.cells import IN_DOUBT, NumberReader, Reading
 from tdmckp_core.files.grid import Cell
-from tdmckp_core.files.headers import COST_ROLES, RULES, SENSES, SINGLE_ROLES, Role
+from tdmckp_core.files.headers import COST_ROLES, RULES, SENSES, SINGLE_ROLES, Role, ratio_warning
 from tdmckp_core.files.marks import MARK_NAMES, Evidence
 from tdmckp_core.files.numbers import DecimalMark, number_form
 from tdmckp_core.files.reimport import merged, rescaled
@@ -215,10 +215,7 @@ def _warnings(
 ) -> Iterator[str]:
     for column, role in roles.items():
         if role in SENSES and is_ratio(table, column):
-            yield (
-                f'"{column.name}" looks like a rate, a ratio or a payback time. Criteria are added up over a '
-                "plan, and such a sum means nothing. Use NPV instead."
-            )
+            yield ratio_warning(column.name)
         elif column.header.role in RULES and role in ("note", "input") and any(readings[column].texts):
             yield f'"{column.name}" is not used as a rule.'
     if "name" not in roles.values():

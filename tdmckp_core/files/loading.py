@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
+from tdmckp_core.cautions import misleading_numbers
 from tdmckp_core.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.importing import Choices, Imported, import_table
@@ -40,7 +41,9 @@ def load_problem(path: str | PathLike[str]) -> Problem:
 
 def open_file(path: str | PathLike[str], table: TableOptions) -> Opened:
     source = read_source(read_bytes(Path(path)), table.sheet, wanted=table.senses)
-    return _open(source, table, Path(path).stem)
+    opened = _open(source, table, Path(path).stem)
+    notes = (*opened.notes, *misleading_numbers(opened.workspace.draft))
+    return replace(opened, notes=tuple(dict.fromkeys(notes)))
 
 
 def _open(source: Source, options: TableOptions, name: str) -> Opened:
@@ -50,7 +53,7 @@ def _open(source: Source, options: TableOptions, name: str) -> Opened:
         cause = "--column and --sheet are for tables, and this file holds a whole model."
         raise ProblemError(Mistake(cause, "Leave them out."))
     if isinstance(source, Imported):
-        imported = replace(source, draft=overridden(source.draft, options, {}, is_table=False))
+        imported = replace(source, draft=overridden(source.draft, options, {}, is_table=False)[0])
         return Opened(Workspace(imported.draft), imported.to_problem(), imported.notes)
     if isinstance(source, Workspace):
         workspace, notes = source, tuple[str, ...]()
@@ -59,7 +62,7 @@ def _open(source: Source, options: TableOptions, name: str) -> Opened:
     else:
         problem = parse_problem(source.source)
         return Opened(Workspace(Draft.from_source(source.source)), problem, source.notes)
-    draft = overridden(workspace.draft, options, {}, is_table=False)
+    draft, _ = overridden(workspace.draft, options, {}, is_table=False)
     return Opened(replace(workspace, draft=draft), draft.to_problem(), notes)
 
 
@@ -71,7 +74,8 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
     if not options.budgets:
         missing.append(Mistake("A table does not say what the budget is.", "Add --budget LIMIT."))
         named = replace(named, budgets=tuple(f"{budget}0" for budget in named.budgets))
-    imported = replace(imported, draft=overridden(imported.draft, named, imported.units, is_table=True))
+    draft, converted = overridden(imported.draft, named, imported.units, is_table=True)
+    imported = replace(imported, draft=draft)
     if not imported.draft.criteria:
         remedy = "Add --maximize COLUMN or --minimize COLUMN."
         raise ProblemError(*missing, Mistake("No column looks like a criterion.", remedy))
@@ -85,5 +89,5 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
         raise ProblemError(*missing)
     if len(source.sheet_names) > 1 and options.sheet is None:
         source = replace(source, notes=(f"{source.notes[0]} To read another, add --sheet NAME.",))
-    notes = (*source.notes, *understanding(table, roles), *imported.notes, *imported.warnings)
+    notes = (*source.notes, *understanding(table, roles), *imported.notes, *converted, *imported.warnings)
     return Opened(Workspace(imported.draft), problem, notes)

@@ -16,7 +16,7 @@ _LONGEST = 400
 _PLAIN_SIGNS = str.maketrans(
     {
         **dict.fromkeys("\t\u00a0\u2007\u2009\u202f\u3000", " "),
-        **dict.fromkeys("−‐‑‒–—", "-"),
+        **dict.fromkeys("−‐‑‒–—▲△", "-"),
         **dict.fromkeys("’ʼ", "'"),
         **dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"),
         # Full-width forms only: Unicode's own folding would also turn 10² into 102.
@@ -32,6 +32,8 @@ CURRENCY = (
 POWERS = {
     **dict.fromkeys(("k", "thousand", "thousands", "tsd"), 3),
     **dict.fromkeys(("m", "mm", "mn", "mln", "mio", "million", "millions"), 6),
+    **dict.fromkeys(("lakh", "lakhs", "lac", "lacs"), 5),
+    **dict.fromkeys(("crore", "crores"), 7),
     **dict.fromkeys(("b", "bn", "mrd", "billion", "billions"), 9),
 }
 _FORM = re.compile(
@@ -107,7 +109,7 @@ def number_form(text: str) -> NumberForm | None:
         return None
     if POINT_ONLY.fullmatch(text):
         return NumberForm(Decimal(text), None)
-    text = _NO_CENTS.sub("00", text.translate(_PLAIN_SIGNS).strip())
+    text = _NO_CENTS.sub("00", text.translate(_PLAIN_SIGNS).strip()).removesuffix("/-")
     match = _FORM.fullmatch(text)
     if match is None:
         return None

@@ -9,7 +9,7 @@ from typing import get_args
 from tdmckp_core.draft import Draft, DraftBudget, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.files import headers
-from tdmckp_core.files.cells import in_unit
+from tdmckp_core.files.budgets import in_column_unit
 from tdmckp_core.files.grid import column_letters
 from tdmckp_core.files.headers import LOOSE, SENSES, SINGLE_ROLES, Role
 from tdmckp_core.files.marks import AmbiguousError, value_of
@@ -77,10 +77,13 @@ def roles_for(table: Table, options: TableOptions) -> tuple[tuple[Role, ...], Ta
     )
 
 
-def overridden(draft: Draft, options: TableOptions, units: Mapping[str, str], *, is_table: bool) -> Draft:
-    """Options add to a model's budgets and criteria, or change those of the same name."""
+def overridden(
+    draft: Draft, options: TableOptions, units: Mapping[str, str], *, is_table: bool
+) -> tuple[Draft, list[str]]:
+    """Options add to a model's budgets and criteria, or change those of the same name. With notes."""
     budgets = {fold(budget.column): budget for budget in draft.budgets}
     given: set[str] = set()
+    notes = []
     for column, text in options.limits:
         if not column and "cost" not in budgets and len(budgets) > 1:
             remedy = f"Write COLUMN=LIMIT; the budgets are {listed([b.column for b in budgets.values()])}."
@@ -89,9 +92,12 @@ def overridden(draft: Draft, options: TableOptions, units: Mapping[str, str], *,
         if key in given:
             raise ProblemError(Mistake(f'"{key}" is given two budgets.', "Keep one.", where="--budget"))
         given.add(key)
-        limit = _limit(text, options.decimal_mark, units.get(key, ""))
         is_known = key in budgets and not is_table
-        budgets[key] = DraftBudget(budgets[key].column if is_known else column or key, limit)
+        budget = DraftBudget(
+            budgets[key].column if is_known else column or key, _limit(text, options.decimal_mark)
+        )
+        budgets[key], converted = in_column_unit(draft, budget, units.get(key, ""))
+        notes += converted
     earlier = {fold(criterion.name): criterion for criterion in draft.criteria}
     criteria = {} if is_table and options.senses else dict(earlier)
     for name, sense in options.senses.items():
@@ -100,7 +106,7 @@ def overridden(draft: Draft, options: TableOptions, units: Mapping[str, str], *,
             continue
         criterion = earlier.get(fold(name), DraftCriterion(name, unit=units.get(fold(name), "")))
         criteria[fold(name)] = replace(criterion, name=name if is_table else criterion.name, sense=sense)
-    return replace(draft, budgets=tuple(budgets.values()), criteria=tuple(criteria.values()))
+    return replace(draft, budgets=tuple(budgets.values()), criteria=tuple(criteria.values())), notes
 
 
 def understanding(table: Table, roles: Sequence[Role]) -> Iterator[str]:
@@ -128,15 +134,17 @@ def _assign(table: Table, roles: list[Role], index: int, role: Role, typed: str)
     return "cost" if fold(column.name) == "cost" else column.name
 
 
-def _limit(text: str, mark: DecimalMark | None, unit: str) -> str:
+def _limit(text: str, mark: DecimalMark | None) -> str:
+    """As typed, unless it would then be read with another decimal mark."""
     if (form := number_form(text)) is None:
         remedy = "Write the limit like 4500000, 4.5M or person_months=40."
         raise ProblemError(Mistake(f'"{text}" is not a number.', remedy, where="--budget"))
     try:
-        return number_text(in_unit(value_of(form, text, mark), form, unit))
+        value = value_of(form, text, mark)
     except AmbiguousError as error:
         remedy = f"Leave out the thousands separator. Or: {DECIMAL_OPTION}"
         raise ProblemError(Mistake(error.mistakes[0].cause, remedy, where="--budget")) from None
+    return text if form.scale and not form.is_ambiguous else number_text(value)
 
 
 def _cost_column(table: Table, guessed: Sequence[Role], name: str) -> int:

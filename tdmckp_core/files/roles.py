@@ -9,10 +9,11 @@ from itertools import islice
 from tdmckp_core.cell_text import split_names
 from tdmckp_core.files.cells import NO, NO_RULE, YES
 from tdmckp_core.files.grid import Cell, Stored
-from tdmckp_core.files.headers import LOOSE, RULES, SENSES, SINGLE_ROLES, TIME_UNITS, Role
+from tdmckp_core.files.headers import LOOSE, RULES, SENSES, SINGLE_ROLES, Role
 from tdmckp_core.files.marks import looks_like_formula
 from tdmckp_core.files.numbers import is_dash, number_form
 from tdmckp_core.files.table import Column, Table
+from tdmckp_core.files.units import TIME_UNITS
 from tdmckp_core.formulas.names import fold
 
 _SAMPLE = 60

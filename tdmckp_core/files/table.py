@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files import limits
 from tdmckp_core.files.grid import Row, Sheet, column_letters, shortened
 from tdmckp_core.files.header_row import TOP_ROWS, find_header, header_texts, is_number
 from tdmckp_core.files.headers import Header, header_score, read_header
+from tdmckp_core.files.numbers import number_form
 from tdmckp_core.files.spare_rows import doubts, spare_rows
+from tdmckp_core.files.units import stated_unit, unit_power
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.words import count_of
 
@@ -68,6 +70,8 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
     if len(filled | texts.keys()) > limits.MAX_COLUMNS:
         raise limits.too_many_columns()
     columns = _columns({column: texts.get(column, "") for column in sorted(filled | texts.keys())})
+    around = [*sheet.rows[: span.stop], *(row for row in below if row.number in spare)]
+    columns = _with_stated_unit(columns, around, rows)
     left_out = {number: what for number, what in spare.items() if number not in keep}
     notes = _notes(sheet.rows[: span.start], left_out, rows)
     return Table(sheet, header.number, columns, rows, spare, _overlong(header, rows), notes)
@@ -108,6 +112,28 @@ def _columns(texts: Mapping[int, str]) -> tuple[Column, ...]:
         taken.add(fold(name))
         columns.append(Column(index, header, name))
     return tuple(columns)
+
+
+def _with_stated_unit(
+    columns: tuple[Column, ...], around: Sequence[Row], rows: Sequence[Row]
+) -> tuple[Column, ...]:
+    """A title, a note or a group's header may give the scale of all money that has none of its own."""
+    headers = "\n".join(column.header.text for column in columns)
+    texts = {" ".join(text.split()) for row in around for text in row.texts}
+    units = sorted({stated_unit(text) for text in texts if text not in headers} - {""})
+    if len(set(map(unit_power, units))) != 1:
+        return columns
+
+    def has_own_scale(column: Column) -> bool:
+        forms = (number_form(row.text(column.index)) for row in rows)
+        return bool(unit_power(column.header.unit)) or any(form and form.scale for form in forms)
+
+    return tuple(
+        replace(column, header=replace(column.header, unit=units[0]))
+        if column.header.is_money and not has_own_scale(column)
+        else column
+        for column in columns
+    )
 
 
 def _overlong(header: Row, rows: Sequence[Row]) -> frozenset[int]:

@@ -1,7 +1,7 @@
 """Costs as whole numbers, which floats add exactly.
 
-Where a budget has too many digits for that, its costs are rounded down. The search then covers every plan that
-fits, and perhaps some that do not. If all that it returns do fit, they are therefore the true front.
+Where a budget has too many digits for that, its costs are rounded down. The search then covers every plan
+that fits, and perhaps some that do not. If all that it returns do fit, they are therefore the true front.
 """
 
 from __future__ import annotations
