@@ -1,4 +1,4 @@
-"""What the user feels, measured in Chromium: starting, editing, and exploring a very large front.
+"""What the user feels, measured in Chromium: starting, opening, editing, cancelling and exploring.
 
 Each figure runs from the action until the new chart has been painted and the page shows the right count.
 """
@@ -51,12 +51,15 @@ def measure(folder: Path) -> None:
             _print(f"From the start command to {what}", target, seconds)
         server.start()
         try:
+            with _tab(browser) as page:
+                _print("Opening an example", 2, list(_openings(page, server)))
             for example in EXAMPLES:
                 with _tab(browser) as page:
                     _print(f"An edit in {example.title}", 1, list(_edits(page, server, example)))
-            source = json.loads((folder / "bench" / "repeat-100.json").read_text(encoding="utf-8"))
             with _tab(browser) as page:
-                count, filters, selections = _explore(page, server, source)
+                _print("Cancel", 1, list(_cancels(page, server, _source(folder, "once-60"))))
+            with _tab(browser) as page:
+                count, filters, selections = _explore(page, server, _source(folder, "repeat-100"))
             _print(f"A filter on {count:,} plans", 1.5, filters)
             _print(f"A selection among {count:,} plans", 1.5, selections)
         finally:
@@ -80,6 +83,33 @@ def _start(browser: Browser, server: driver.Server) -> list[float]:
         finally:
             server.kill()
     return [moment - moments[0] for moment in moments[1:]] + [drawn]
+
+
+def _openings(page: Page, server: driver.Server) -> Iterator[float]:
+    """From Explore's menu. Each example once, since a second time would find it solved."""
+    driver.visit(page, server.url)
+    for example in EXAMPLES[1:]:
+        expected = f"{len(solve(parse_problem(example.source()))):,} efficient plans"
+        page.get_by_role("button", name="Workspace", exact=True).click()
+        page.locator(f".st-key-example_{example.key} button:visible").hover()
+        yield _timed(page, _FRONT, expected, lambda: _click(page))
+        driver.wait_idle(page)
+
+
+def _cancels(page: Page, server: driver.Server, source: dict[str, Any]) -> Iterator[float]:
+    """Until the page offers to go on, each time later in a new search."""
+    for step in range(1, _REPEATS + 1):
+        source["budgets"]["cost"] += 1
+        page.goto(server.url_of(source))
+        cancel = page.get_by_role("button", name="Cancel")
+        cancel.wait_for()
+        page.wait_for_timeout(1000 * step)
+        cancel.hover()
+        started = time.perf_counter()
+        _click(page)
+        page.wait_for_function(_SHOWS, arg="Go on searching", polling=20)
+        yield time.perf_counter() - started
+        driver.wait_idle(page)
 
 
 def _edits(page: Page, server: driver.Server, example: Example) -> Iterator[float]:
@@ -126,6 +156,10 @@ def _explore(
         selections.append(_timed(page, _FRONT, "Selected plan", lambda: _click(page)))
         driver.wait_idle(page)
     return len(result), filters, selections
+
+
+def _source(folder: Path, name: str) -> dict[str, Any]:
+    return dict(json.loads((folder / "bench" / f"{name}.json").read_text(encoding="utf-8")))
 
 
 def _click(page: Page) -> None:
