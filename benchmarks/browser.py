@@ -57,11 +57,11 @@ def measure(folder: Path) -> None:
                 with _tab(browser) as page:
                     _print(f"An edit in {example.title}", 1, list(_edits(page, server, example)))
             with _tab(browser) as page:
-                _print("Cancel", 1, list(_cancels(page, server, _source(folder, "once-60"))))
-            with _tab(browser) as page:
                 count, filters, selections = _explore(page, server, _source(folder, "repeat-100"))
             _print(f"A filter on {count:,} plans", 1.5, filters)
             _print(f"A selection among {count:,} plans", 1.5, selections)
+            with _tab(browser) as page:
+                _print("Cancel", 1, list(_cancels(page, server, _source(folder, "once-60"))))
         finally:
             server.kill()
 
