@@ -34,8 +34,8 @@ def in_column_unit(draft: Draft, budget: DraftBudget, unit: str) -> tuple[DraftB
     if form is None or isinstance(value, str) or not unit_power(unit):
         return budget, []
     scaled = Decimal(str(value)).scaleb(-unit_power(unit))
-    buys_one = scaled >= min(_costs(draft, budget.column), default=0)
-    is_too_large = _is_too_large(draft, budget.column, value)
+    costs = _costs(draft, budget.column)
+    buys_one, is_too_large = scaled >= min(costs, default=0), _is_too_large(draft, costs, value)
     # Among costs of 1,200 and 800 thousand, 4.5k is more likely 4,500 of them than 4.5.
     if not ((buys_one or is_too_large) if form.scale else (buys_one and is_too_large)):
         return budget, []
@@ -51,7 +51,7 @@ def out_of_scale(draft: Draft) -> Iterator[str]:
         if isinstance(limit, str) or limit <= 0 or not costs:
             continue
         opening = f'The budget on "{budget.column}" is {short_number(limit)}, but'
-        if _is_too_large(draft, budget.column, limit):
+        if _is_too_large(draft, costs, limit):
             scale = next((name for name, size in _SCALES.items() if limit / size >= min(costs)), None)
             remedy = "If the column is in thousands or millions, give the budget in that unit too."
             if scale:
@@ -64,9 +64,8 @@ def out_of_scale(draft: Draft) -> Iterator[str]:
             )
 
 
-def _is_too_large(draft: Draft, column: str, limit: float) -> bool:
+def _is_too_large(draft: Draft, costs: list[float], limit: float) -> bool:
     """Far more than all runs need. However often projects repeat, a thousand usual runs is suspect too."""
-    costs = _costs(draft, column)
     return bool(costs) and limit > min(
         _OUT_OF_SCALE * sum(costs) * _most_runs(draft), max(sum(costs), 1000 * median_low(costs))
     )
