@@ -5,7 +5,6 @@ Each figure runs from the action until the new chart has been painted and the pa
 
 from __future__ import annotations
 
-import json
 import statistics
 import tempfile
 import time
@@ -16,6 +15,7 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from benchmarks.solver import read_bench
 from tdmckp_core import solve
 from tdmckp_core.examples import EXAMPLES, Example
 from tdmckp_core.filters import Filters, apply_filters
@@ -57,11 +57,11 @@ def measure(folder: Path) -> None:
                 with _tab(browser) as page:
                     _print(f"An edit in {example.title}", 1, list(_edits(page, server, example)))
             with _tab(browser) as page:
-                count, filters, selections = _explore(page, server, _source(folder, "repeat-100"))
+                count, filters, selections = _explore(page, server, read_bench(folder, "repeat-100"))
             _print(f"A filter on {count:,} plans", 1.5, filters)
             _print(f"A selection among {count:,} plans", 1.5, selections)
             with _tab(browser) as page:
-                _print("Cancel", 1, list(_cancels(page, server, _source(folder, "once-60"))))
+                _print("Cancel", 1, list(_cancels(page, server, read_bench(folder, "once-60"))))
         finally:
             server.kill()
 
@@ -156,10 +156,6 @@ def _explore(
         selections.append(_timed(page, _FRONT, "Selected plan", lambda: _click(page)))
         driver.wait_idle(page)
     return len(result), filters, selections
-
-
-def _source(folder: Path, name: str) -> dict[str, Any]:
-    return dict(json.loads((folder / "bench" / f"{name}.json").read_text(encoding="utf-8")))
 
 
 def _click(page: Page) -> None:

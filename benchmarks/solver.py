@@ -90,15 +90,15 @@ def _check(holds: bool, what: str) -> None:
         sys.exit(f"Wrong answer: {what}.")
 
 
-def _read(folder: Path, name: str) -> Source:
-    source: Source = json.loads((folder / "bench" / f"{name}.json").read_text())
+def read_bench(folder: Path, name: str) -> Source:
+    source: Source = json.loads((folder / "bench" / f"{name}.json").read_text(encoding="utf-8"))
     return source
 
 
 def _share_of_listed_volume(folder: Path, name: str, points: Floats) -> float:
     import moocore
 
-    listed = _read(folder, "expected")[name]
+    listed = read_bench(folder, "expected")[name]
     return float(moocore.hypervolume(points, ref=listed["corner"]) / listed["hypervolume"])
 
 
@@ -106,7 +106,7 @@ def exact(folder: Path) -> None:
     from benchmarks import baselines
 
     for name in ("repeat-50", "repeat-100", "repeat-30-four", "repeat-40-smooth", "once-20"):
-        source, size = _read(folder, name), _read(folder, "expected")[name]["points"]
+        source, size = read_bench(folder, name), read_bench(folder, "expected")[name]["points"]
         recursion = baselines.paper_recursion if name.startswith("repeat") else baselines.subset_recursion
         before, start = [_solve(source), _solve(source)], time.perf_counter()
         theirs = recursion(baselines.Table.of(source))
@@ -117,7 +117,7 @@ def exact(folder: Path) -> None:
             same_volume = abs(_share_of_listed_volume(folder, name, points) - 1) < 1e-9
             _check(ours.status == "exact" and same_volume and abs(len(points) / size - 1) <= 1e-3, name)
         print(f"{name}: {ours}; baseline {seconds:.1f} s; {seconds / ours.seconds:.1f}x")
-    source = _read(folder, "once-60")
+    source = read_bench(folder, "once-60")
     first = source["projects"][:26]
     source |= {"projects": first, "budgets": {"cost": 0.4 * sum(project["cost"] for project in first)}}
     print(f"first 26 projects of once-60: {_solve(source, 30)}")
@@ -126,7 +126,7 @@ def exact(folder: Path) -> None:
 def approximate(folder: Path) -> None:
     from benchmarks import baselines
 
-    source = _read(folder, "once-60")
+    source = read_bench(folder, "once-60")
     for seconds in (1, 10):
         ours = _solve(source, seconds)
         share = _share_of_listed_volume(folder, "once-60", ours.points)
@@ -149,7 +149,7 @@ def published(folder: Path) -> None:
 
 
 def growth(folder: Path) -> None:
-    source = _read(folder, "repeat-50")
+    source = read_bench(folder, "repeat-50")
     scaled = source | {"budgets": {"cost": source["budgets"]["cost"] * 10_000}}
     scaled["projects"] = [project | {"cost": project["cost"] * 10_000} for project in source["projects"]]
     plain, larger = _solve(source, repeats=3), _solve(scaled, repeats=3)
