@@ -143,6 +143,13 @@ def test_a_cell_that_could_be_misread_is_flagged_and_the_others_load(cells, caus
     assert cause in message
 
 
+@pytest.mark.parametrize(("cell", "notes"), [("▲12", 1), ("△ 12", 1), ("-12", 0)])
+def test_a_triangle_is_never_a_minus_sign_in_silence(cell, notes):
+    result = imported(f"name,cost,npv\nA,1,{cell}\nB,1,5")
+    assert result.draft.column("npv") == ["-12", "5"]
+    assert sum("was read as a minus sign" in note for note in result.notes) == notes
+
+
 def test_times_may_carry_their_unit_but_not_another():
     result = imported(
         "name,cost,duration,npv\nA,1,6 months,1\nB,1,1 mo,1\nC,1,2 years,1\nD,1,6m,1\nE,1,3 mois,1"

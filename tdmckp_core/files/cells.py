@@ -14,7 +14,15 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.files.grid import Cell, Stored, shortened
 from tdmckp_core.files.headers import RULES, Role
 from tdmckp_core.files.marks import MARK_NAMES, AmbiguousError, plain_formula, value_of, weigh
-from tdmckp_core.files.numbers import POINT_ONLY, DecimalMark, NumberForm, is_dash, number_form, number_text
+from tdmckp_core.files.numbers import (
+    POINT_ONLY,
+    TRIANGLES,
+    DecimalMark,
+    NumberForm,
+    is_dash,
+    number_form,
+    number_text,
+)
 from tdmckp_core.files.table import Column
 from tdmckp_core.files.units import TIME_UNITS, is_unit, time_unit, unit_power
 from tdmckp_core.formulas.names import fold
@@ -124,6 +132,11 @@ class NumberReader:
             reading.notes.append(
                 f"{name}: a dash was read as 0{f', in {dashes} cells' if dashes > 1 else ''}."
             )
+        reading.notes += (
+            f"{name}: {sign} was read as a minus sign, as in Japan. If it marks a rise, remove it."
+            for sign in TRIANGLES
+            if any(form and sign in text for text, form in self._forms.items())
+        )
         if self._scaled and (row := self._cells.index(self._scaled)) not in reading.mistakes:
             reading.notes.append(f'{name}: "{self._scaled}" was read as {reading.texts[row]}.')
         if {cell.text for cell in self._cells if isinstance(cell, Stored) and cell.formula} == {"0"}:

@@ -13,10 +13,12 @@ from tdmckp_core.errors import Mistake, ProblemError
 DecimalMark = Literal[".", ","]
 
 _LONGEST = 400
+TRIANGLES = "▲△"
+"""Minus signs in Japanese accounts, though elsewhere they mark a rise."""
 _PLAIN_SIGNS = str.maketrans(
     {
         **dict.fromkeys("\t\u00a0\u2007\u2009\u202f\u3000", " "),
-        **dict.fromkeys("−‐‑‒–—▲△", "-"),
+        **dict.fromkeys("−‐‑‒–—" + TRIANGLES, "-"),
         **dict.fromkeys("’ʼ", "'"),
         **dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"),
         # Full-width forms only: Unicode's own folding would also turn 10² into 102.
