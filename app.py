@@ -1,5 +1,5 @@
 """The dashboard's navigation. Start it with `tdmckp` or `streamlit run app.py`."""
 
-from pages.ui import shell
+from pages.ui.shell import navigation
 
-shell.run()
+navigation.run()

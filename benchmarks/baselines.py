@@ -15,7 +15,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
-from tdmckp_core.result import Floats, Indices
+from tdmckp_core.model.result import Floats, Indices
 
 
 @dataclass(frozen=True)

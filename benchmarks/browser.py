@@ -16,13 +16,13 @@ from typing import Any
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.solver import read_bench
-from tdmckp_core import solve
+from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.examples import EXAMPLES, Example
-from tdmckp_core.filters import Filters, apply_filters
-from tdmckp_core.plan_arrays import appearances
-from tdmckp_core.solving import warm_up
+from tdmckp_core.formatting import full_number
+from tdmckp_core.model.plan_arrays import appearances
+from tdmckp_core.solver.search import solve, warm_up
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.words import full_number
+from tdmckp_core.workspace.filters import Filters
 from tests.browser import driver
 
 _REPEATS = 5

@@ -13,14 +13,15 @@ from typing import get_args
 
 import numpy as np
 
-from tdmckp_core import load_problem, solve
-from tdmckp_core.decision.advice import advise
-from tdmckp_core.decision.firmness import acceptability, margins
-from tdmckp_core.decision.preferences import Method, Preferences
-from tdmckp_core.decision.ranking import AUGMENTATION, rank, signs
-from tdmckp_core.draft import Draft
-from tdmckp_core.result import Floats, Result
-from tdmckp_core.workspace import Workspace
+from tdmckp_core import load_problem
+from tdmckp_core.analysis.decision.acceptability import acceptability, margins
+from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.ranking import AUGMENTATION, rank, signs
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.model.result import Floats, SearchResult
+from tdmckp_core.solver.search import solve
+from tdmckp_core.workspace.preferences import Method, Preferences
+from tdmckp_core.workspace.workspace import Workspace
 
 PROBLEM = "repeat-100"
 TARGET_SECONDS = 0.3
@@ -41,7 +42,7 @@ def measure(folder: Path) -> None:
     print(f"\nThe slowest ranking took {slowest:.3f} s; the target is {TARGET_SECONDS} s.")
 
 
-def _time_method(result: Result, method: Method) -> float:
+def _time_method(result: SearchResult, method: Method) -> float:
     preferences = Preferences(method)
     ranking = partial(rank, result.problem.criteria, result.plans.values, preferences)
     if not np.allclose(
@@ -63,7 +64,7 @@ def _time_method(result: Result, method: Method) -> float:
     return seconds[0]
 
 
-def _by_the_book(result: Result, method: Method) -> Floats:
+def _by_the_book(result: SearchResult, method: Method) -> Floats:
     """Scores for equal weights and no targets."""
     gains = -signs(result.problem.criteria) * result.plans.values
     scaled = (gains - gains.min(axis=0)) / np.ptp(gains, axis=0)

@@ -15,11 +15,11 @@ from pathlib import Path
 
 import openpyxl
 
-from tdmckp_core.draft import Draft
+from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.files.loading import TableOptions, open_file
-from tdmckp_core.files.workspace_file import workspace_bytes
-from tdmckp_core.workspace import Workspace
+from tdmckp_core.io.loading import TableOptions, open_file
+from tdmckp_core.workspace.file import workspace_bytes
+from tdmckp_core.workspace.workspace import Workspace
 
 Project = tuple[str, float, int, str, int]
 

@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 
 from benchmarks.portfolios import repeating, with_rules
-from tdmckp_core.plans import value_plan
-from tdmckp_core.result import Floats, Result
-from tdmckp_core.solving import Search, warm_up
+from tdmckp_core.formatting import count_of
+from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.result import Floats, SearchResult
+from tdmckp_core.solver.search import Search, warm_up
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.words import count_of
 
 Source = dict[str, Any]
 
@@ -49,7 +49,7 @@ def _solve_here(source: Source, time_limit: float | None) -> _Outcome:
     search = Search(problem)
     warm_up()
 
-    def note_first_front(result: Result) -> None:
+    def note_first_front(result: SearchResult) -> None:
         if len(result):
             reports.append(time.perf_counter())
 

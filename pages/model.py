@@ -4,13 +4,16 @@ from importlib.resources import files
 
 import streamlit as st
 
-from pages.ui import importing, model_feedback, model_inputs, model_projects, model_settings, session, shell
-from pages.ui.text import plain
-from pages.ui.workspace_menu import show_dialog
-from tdmckp_core.cautions import cautions
+from pages.ui.importing import dialog
+from pages.ui.model import feedback, inputs, projects, settings
+from pages.ui.shell import navigation
+from pages.ui.state import session
+from pages.ui.widgets.dialogs import show_dialog
+from pages.ui.widgets.text import plain
+from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.examples import EXAMPLES
 
-shell.enter()
+navigation.enter()
 
 
 @st.dialog("Formulas", width="large", on_dismiss=lambda: show_dialog(None))
@@ -20,24 +23,24 @@ def show_reference() -> None:
 
 
 draft = session.workspace().draft
-editor, feedback = st.columns([3, 2], gap="medium")
+editor, aside = st.columns([3, 2], gap="medium")
 
 with editor:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        model_projects.budgets()
+        projects.budgets()
         with st.container(horizontal=True, horizontal_alignment="right", wrap=False, width="stretch"):
             st.button("Undo", icon=":material/undo:", on_click=session.undo, disabled=not session.can_undo())
-            importing.import_button()
-            importing.export_button()
+            dialog.import_button()
+            dialog.export_button()
             st.button(
                 "Formula help", icon=":material/function:", on_click=show_dialog, args=(show_reference,)
             )
     parts = {
-        "Projects": model_projects.table,
-        "Criteria": model_settings.criteria,
-        "Parameters": model_settings.parameters,
-        "Rules": model_settings.rules,
-        "Name and unit": model_settings.labels,
+        "Projects": projects.table,
+        "Criteria": settings.criteria,
+        "Parameters": settings.parameters,
+        "Rules": settings.rules,
+        "Name and unit": settings.labels,
     }
     for tab, draw in zip(
         st.tabs(list(parts), key="model_tab", on_change="rerun"), parts.values(), strict=True
@@ -45,19 +48,19 @@ with editor:
         if tab.open:
             with tab:
                 draw()
-    for caution in cautions(draft):
-        st.warning(plain(caution), icon=":material/warning:")
+    for warning in warnings_for(draft):
+        st.warning(plain(warning), icon=":material/warning:")
     notes = st.container()
     for example in EXAMPLES:
         if example.title == draft.name:
             st.caption(plain(example.blurb))
 
-with feedback:
+with aside:
     with st.container():
-        result = model_feedback.front()
-    model_feedback.project(result)
+        result = feedback.front()
+    feedback.project(result)
 
 if result is not None and result.problem == session.problem():
     for note in result.notes:
         notes.caption(f":material/info: {plain(note)}")
-model_inputs.load_cell_editor()
+inputs.load_cell_editor()

@@ -2,17 +2,19 @@
 
 from functools import partial
 
-from pages.ui import jobs, present_files, present_story, session, shell
-from pages.ui.controls import kept
-from tdmckp_core.report.composing import compose, with_words
-from tdmckp_core.workspace import Workspace
+from pages.ui.present import files, story
+from pages.ui.shell import jobs, navigation
+from pages.ui.state import session
+from pages.ui.widgets.controls import kept
+from tdmckp_core.report.content.composing import compose, with_words
+from tdmckp_core.workspace.workspace import Workspace
 
-shell.enter()
+navigation.enter()
 result = jobs.front()
 if result is None and not jobs.searching():
     result = jobs.current_result()  # That there is no plan is worth a report too.
 if result is None:
-    shell.stop()
+    navigation.stop()
 
 work = session.workspace()
 decided = Workspace(
@@ -21,5 +23,5 @@ decided = Workspace(
 key = (result.plans, result.status, result.stopped_by, decided)
 report = with_words(kept("report", key, partial(compose, result, decided)), work.title, work.notes)
 
-present_files.header(report)
-present_story.story(report)
+files.header(report)
+story.story(report)

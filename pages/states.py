@@ -2,20 +2,21 @@
 
 import streamlit as st
 
-from pages.ui import jobs, shell, states_labels, states_network
-from pages.ui.controls import kept
-from pages.ui.text import plain
-from tdmckp_core.exploring.states import StateNetwork, caveats
+from pages.ui.shell import jobs, navigation
+from pages.ui.states import labels, navigator
+from pages.ui.widgets.controls import kept
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.states.recursion import StateNetwork, caveats
 
-shell.enter()
+navigation.enter()
 
 front = jobs.front()
 if jobs.searching():
     st.caption("The states follow once the front is found.")
-    shell.stop()
+    navigation.stop()
 if front is None or not jobs.is_current(front):
-    shell.link("model", "Go to the Model page")
-    shell.stop()
+    navigation.link("model", "Go to the Model page")
+    navigation.stop()
 
 problem = front.problem
 st.caption(
@@ -26,27 +27,27 @@ st.caption(
 
 result = jobs.front_with_states(problem)
 if result is None:
-    shell.stop()
+    navigation.stop()
 if result.states is None or not len(result.states.amounts):
     st.info(
         "Keeping every state takes far more work than finding the front. The other pages do not need it. "
         "To see states, go on searching, or try a smaller budget or fewer projects.",
         title="The states are not known yet",
     )
-    shell.stop()
+    navigation.stop()
 
 states = result.states
 best = front if front.status == "exact" else result
 network = kept("network", (result, best), lambda: StateNetwork(problem, states, best))
-state = states_network.chosen_state(network)
-states_network.stepper(network, state)
-sifting = states_labels.sift(network, state)
+state = navigator.chosen_state(network)
+navigator.stepper(network, state)
+sifting = labels.sift(network, state)
 
 left, right = st.columns(2, gap="medium")
 with left, st.container(gap=None):
-    states_network.picture(network, state)
+    navigator.picture(network, state)
 with right, st.container(gap=None):
-    states_labels.plot(network, state, sifting)
-states_labels.tables(network, state, sifting)
+    labels.plot(network, state, sifting)
+labels.tables(network, state, sifting)
 for sentence in caveats(problem):
     st.caption(plain(sentence))

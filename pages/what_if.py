@@ -2,24 +2,26 @@
 
 import streamlit as st
 
-from pages.ui import decide_parts, jobs, shell, whatif_budget, whatif_inputs, whatif_scenarios, whatif_sweep
+from pages.ui.decide import parts
+from pages.ui.shell import jobs, navigation
+from pages.ui.what_if import budget, inputs, scenarios, sweep
 
-shell.enter()
+navigation.enter()
 result = jobs.front()
 if result is None:
-    whatif_budget.without_plans()
-    shell.stop()
+    budget.without_plans()
+    navigation.stop()
 if jobs.searching():
     st.info("What-ifs start when the search ends. Cancel it to go on with the plans found so far.")
-    shell.stop()
+    navigation.stop()
 
-decide_parts.sections(
+parts.sections(
     "what_if_section",
     result,
     {
-        "Budget": whatif_budget.budget,
-        "Uncertain inputs": whatif_inputs.inputs,
-        "Sweep a parameter": whatif_sweep.parameter_sweep,
-        "Scenarios": whatif_scenarios.scenarios,
+        "Budget": budget.budget,
+        "Uncertain inputs": inputs.inputs,
+        "Sweep a parameter": sweep.parameter_sweep,
+        "Scenarios": scenarios.scenarios,
     },
 )

@@ -4,10 +4,9 @@ The names in `__all__` are the public interface, and later releases keep them wo
 submodule is private and may change without notice.
 """
 
+from tdmckp_core.api import Result, solve
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.files.loading import load_problem
-from tdmckp_core.problem import Problem
-from tdmckp_core.result import Result
-from tdmckp_core.solving import solve
+from tdmckp_core.io.loading import load_problem
+from tdmckp_core.model.problem import Problem
 
 __all__ = ["Problem", "ProblemError", "Result", "load_problem", "solve"]

@@ -1,3 +1,3 @@
-from tdmckp_core.cli import main
+from tdmckp_core.cli.commands import main
 
 main()

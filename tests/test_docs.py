@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tdmckp_core.cli import main
+from tdmckp_core.cli.commands import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,1 +1,1 @@
-"""Private."""
+"""Plotly figures."""

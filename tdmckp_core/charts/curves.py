@@ -10,12 +10,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
+from tdmckp_core.draft.equations import Reading
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.tree import Node, Number
-from tdmckp_core.problem import Problem
-from tdmckp_core.reach import latest_start
-from tdmckp_core.readings import Reading
-from tdmckp_core.result import Result
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.reach import latest_start
+from tdmckp_core.model.result import SearchResult
 
 _STEPS = 240
 _PER_ROW = 3
@@ -32,7 +32,7 @@ class Curve:
     """None where the formula has no value."""
 
 
-def span_of_starts(problem: Problem | None, front: Result | None) -> float:
+def span_of_starts(problem: Problem | None, front: SearchResult | None) -> float:
     """How far to draw: as late as a run can start, but not far past the longest efficient plan."""
     span = math.inf if problem is None else latest_start(problem)
     if front is not None and len(front) and front.problem.minimize_time:

@@ -10,16 +10,17 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 
+from tdmckp_core.analysis.decision.advice import Advice, percent
+from tdmckp_core.analysis.decision.candidates import Option
+from tdmckp_core.analysis.decision.ranking import differ, signs
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.theme import axis_title, escape, new_figure
 from tdmckp_core.charts.timeline import Bar, timeline_bars
-from tdmckp_core.decision.advice import Advice, percent
-from tdmckp_core.decision.contest import Option
-from tdmckp_core.decision.ranking import differ, signs
-from tdmckp_core.plans import value_plan
-from tdmckp_core.problem import Criterion, Problem
-from tdmckp_core.result import Floats, Indices
-from tdmckp_core.words import plan_text, short_number
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.problem import Criterion, Problem
+from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.model.wording import plan_text
 
 _RIVAL_COLOURS = ("#2a7ab9", "#009e73", "#cc79a7", "#7b6fd0", "#56b4e9", "#999933")
 _RIVAL_SYMBOLS = ("square", "diamond", "triangle-up", "cross", "triangle-down", "x")
@@ -67,13 +68,13 @@ def timelines_figure(problem: Problem, options: Sequence[Option]) -> go.Figure:
     )
     axis = {
         "title": {"text": axis_title(Criterion("time", "min", problem.time_unit))},
-        "visible": problem.has_clock,
+        "visible": problem.timing.has_time,
     }
     return new_figure(
         [trace],
         barmode="overlay",
         dragmode=False,
-        height=(58 if problem.has_clock else 16) + 42 * len(options),
+        height=(58 if problem.timing.has_time else 16) + 42 * len(options),
         margin={"t": 4},
         xaxis={**axis, "range": [0, end * 1.01], "fixedrange": True},
         yaxis=named_rows([option.name for option in options]),
@@ -235,7 +236,7 @@ def _ends(criteria: Sequence[Criterion], values: Floats) -> tuple[Floats, Floats
 
 def _bars(problem: Problem, option: Option, options: Sequence[Option]) -> list[Bar]:
     bars = timeline_bars(problem, value_plan(problem, option.sequence))
-    if problem.has_clock:
+    if problem.timing.has_time:
         return bars
     plans_with = Counter(project for other in options for project in sorted(set(other.sequence)))
     column = {project: k for k, (project, _) in enumerate(plans_with.most_common())}

@@ -9,6 +9,10 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from tdmckp_core.analysis.exploring.regions import Lasso
+from tdmckp_core.analysis.exploring.view import FrontView
+from tdmckp_core.analysis.frames import heading, plan_texts
+from tdmckp_core.analysis.measures import Measure, measures_of
 from tdmckp_core.charts.theme import (
     ACCENT,
     HIGHLIGHT,
@@ -20,14 +24,10 @@ from tdmckp_core.charts.theme import (
     escape_in_scene,
     new_figure,
 )
-from tdmckp_core.exploring.frames import heading, plan_texts
-from tdmckp_core.exploring.measures import Measure, measures_of
-from tdmckp_core.exploring.regions import Lasso
-from tdmckp_core.exploring.view import FrontView
+from tdmckp_core.formatting import short_number
 from tdmckp_core.formulas.operations import same
-from tdmckp_core.problem import Problem
-from tdmckp_core.result import Floats, Indices, Plans
-from tdmckp_core.words import short_number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import Floats, Indices, Plans
 
 _MOST_WITHOUT_WEBGL = 1500
 _HOVER_WIDTH = 70

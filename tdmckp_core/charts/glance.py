@@ -8,9 +8,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
-from tdmckp_core.problem import Criterion
-from tdmckp_core.result import Floats, Result
-from tdmckp_core.words import short_number
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.problem import Criterion
+from tdmckp_core.model.result import Floats, SearchResult
 
 _MOST_POINTS = 600
 
@@ -27,7 +27,7 @@ class Glance:
     """Of the criteria to maximise, if any: the least time or risk is mostly that of doing nothing."""
 
 
-def glance_at(result: Result) -> Glance:
+def glance_at(result: SearchResult) -> Glance:
     """The first criterion against time, or else against the second, or else against spending."""
     problem, values = result.problem, result.plans.values
     criteria = problem.criteria

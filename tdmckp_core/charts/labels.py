@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from tdmckp_core.analysis.exploring.sampling import fair_sample
+from tdmckp_core.analysis.measures import Measure
+from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork
 from tdmckp_core.charts.front import hover_texts, lone_span, plane_title
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, MUTED, escape, new_figure
-from tdmckp_core.exploring.measures import Measure
-from tdmckp_core.exploring.sampling import fair_sample
-from tdmckp_core.exploring.states import Candidate, StateNetwork
-from tdmckp_core.plan_arrays import plans_of
-from tdmckp_core.result import Plans
-from tdmckp_core.words import plan_text
+from tdmckp_core.model.plan_arrays import plans_of
+from tdmckp_core.model.result import Plans
+from tdmckp_core.model.wording import plan_text
 
 MOST_POINTS = 1000
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from tdmckp_core.analysis.exploring.regions import Brushes
+from tdmckp_core.analysis.exploring.view import FrontView
+from tdmckp_core.analysis.measures import Measure
 from tdmckp_core.charts.front import layers_of, measure_title
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, new_figure
-from tdmckp_core.exploring.measures import Measure
-from tdmckp_core.exploring.regions import Brushes
-from tdmckp_core.exploring.view import FrontView
-from tdmckp_core.result import Floats
+from tdmckp_core.model.result import Floats
 
 # A line has one number for its colour. The marked plans have those from 0 to 1.
 _ASIDE, _NEW = -1.0, 2.0

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from tdmckp_core.charts.theme import axis_title, escape, new_figure, project_colour
-from tdmckp_core.plan_arrays import appearances
-from tdmckp_core.plans import Schedule
-from tdmckp_core.problem import Problem
-from tdmckp_core.result import Plans
-from tdmckp_core.words import short_number
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import appearances
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import Plans
 
 MOST_BARS = 300
 _BAR_HEIGHT = 24
@@ -29,7 +29,7 @@ def popularity_figure(problem: Problem, plans: Plans) -> go.Figure:
     return _bars(problem, bars).update_xaxes(range=[0, 1.3 * max(len(plans), 1)], visible=False)
 
 
-def contribution_figure(problem: Problem, schedule: Schedule) -> go.Figure:
+def contribution_figure(problem: Problem, schedule: Plan) -> go.Figure:
     """What each project adds to the plan's last criterion, over all its runs."""
     criterion = problem.criteria[-1]
     totals: dict[int, float] = defaultdict(float)

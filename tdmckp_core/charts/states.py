@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from tdmckp_core.analysis.states.recursion import StateNetwork, Transition
 from tdmckp_core.charts.theme import (
     ACCENT,
     FAINT,
@@ -21,9 +22,8 @@ from tdmckp_core.charts.theme import (
     new_figure,
     project_colour,
 )
-from tdmckp_core.exploring.states import StateNetwork, Transition
-from tdmckp_core.result import Floats, Indices
-from tdmckp_core.words import count_of, short_number
+from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.model.result import Floats, Indices
 
 _MOST_NODES = 9
 _MOST_ARCS = 36

@@ -8,7 +8,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from tdmckp_core.problem import Criterion
+from tdmckp_core.model.problem import Criterion
 
 INK = "#1f2933"
 """Text and strong marks. The dashboard swaps it for the theme's text colour."""

@@ -8,9 +8,9 @@ from typing import Any
 import plotly.graph_objects as go
 
 from tdmckp_core.charts.theme import FAINT, PAPER, escape, new_figure, project_colour
-from tdmckp_core.plans import Run, Schedule
-from tdmckp_core.problem import Problem
-from tdmckp_core.words import short_number
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.plan import Plan, Run
+from tdmckp_core.model.problem import Problem
 
 _ROW_HEIGHT = 26
 
@@ -25,19 +25,19 @@ class Bar:
     hover: str
 
 
-def timeline_bars(problem: Problem, schedule: Schedule) -> list[Bar]:
+def timeline_bars(problem: Problem, schedule: Plan) -> list[Bar]:
     """A bar for each run, along time or, with no clock, along the first budget."""
     rows = {project: row for row, project in enumerate(dict.fromkeys(schedule.sequence))}
     bars, spent = [], 0.0
     for run in schedule.runs:
         cost = float(run.costs[0])
-        start, length = (run.start, run.finish - run.start) if problem.has_clock else (spent, cost)
+        start, length = (run.start, run.finish - run.start) if problem.timing.has_time else (spent, cost)
         bars.append(Bar(run.project, rows[run.project], start, length, _hover(problem, run)))
         spent += cost
     return bars
 
 
-def budget_bars(problem: Problem, schedule: Schedule) -> list[Bar]:
+def budget_bars(problem: Problem, schedule: Plan) -> list[Bar]:
     """The budgets side by side, each one unit wide, with a bar for the share that each run takes of each."""
     bars = []
     for column, budget in enumerate(problem.budgets):
@@ -50,14 +50,14 @@ def budget_bars(problem: Problem, schedule: Schedule) -> list[Bar]:
     return bars
 
 
-def _height(schedule: Schedule) -> int:
+def _height(schedule: Plan) -> int:
     """Pixels that leave room for every project's name."""
     return 52 + _ROW_HEIGHT * max(1, len(set(schedule.sequence)))
 
 
-def timeline_figure(problem: Problem, schedule: Schedule, until: float | None = None) -> go.Figure:
+def timeline_figure(problem: Problem, schedule: Plan, until: float | None = None) -> go.Figure:
     """`until` fixes the end of the axis, so that several plans can share one scale."""
-    by_budget = not problem.has_clock and len(problem.budgets) > 1
+    by_budget = not problem.timing.has_time and len(problem.budgets) > 1
     bars = budget_bars(problem, schedule) if by_budget else timeline_bars(problem, schedule)
     names = [escape(problem.projects[project].name, 24) for project in dict.fromkeys(schedule.sequence)]
     trace = go.Bar(
@@ -105,14 +105,14 @@ def _budget_axis(problem: Problem) -> dict[str, Any]:
 
 
 def _axis_title(problem: Problem) -> str:
-    if not problem.has_clock:
+    if not problem.timing.has_time:
         return f"{escape(problem.budgets[0].column, 32)}, added up"
     return f"time ({escape(problem.time_unit, 16)})" if problem.time_unit else "time"
 
 
 def _hover(problem: Problem, run: Run) -> str:
     lines = []
-    if problem.has_clock:
+    if problem.timing.has_time:
         lines.append(f"from {short_number(run.start)} to {short_number(run.finish, problem.time_unit)}")
     for budget, cost in zip(problem.budgets, run.costs, strict=True):
         lines.append(f"{budget.column} spent: {short_number(float(cost))}")

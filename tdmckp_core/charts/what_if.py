@@ -6,16 +6,17 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
+from tdmckp_core.analysis.decision.tradeoffs import signed_change
+from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurves, Curve, staircase
+from tdmckp_core.analysis.sensitivity.regret import Comparison
+from tdmckp_core.analysis.sensitivity.sweep import Sweep
+from tdmckp_core.analysis.sensitivity.tornado import Tornado
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.decision import directed_title, distinct_points, named_rows, option_hover
 from tdmckp_core.charts.theme import axis_title, escape, new_figure
-from tdmckp_core.decision.budget_curve import BudgetCurves, Curve, staircase
-from tdmckp_core.decision.regret import Comparison
-from tdmckp_core.decision.sweep import Sweep
-from tdmckp_core.decision.tornado import Tornado
-from tdmckp_core.decision.tradeoffs import signed_change
-from tdmckp_core.problem import Criterion, Problem
-from tdmckp_core.words import plan_text, short_number
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.problem import Criterion, Problem
+from tdmckp_core.model.wording import plan_text
 
 TORNADO_BARS = 12
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "triangle-down")

@@ -1,1 +1,1 @@
-"""Private."""
+"""Formulas: grammar, binding, evaluation, typesetting, and interval bounds for proofs."""

@@ -12,16 +12,16 @@ from typing import TYPE_CHECKING
 from tdmckp_core.errors import Mistake, ProblemError
 
 if TYPE_CHECKING:
-    from tdmckp_core.report.content import Report
-    from tdmckp_core.result import Result
-    from tdmckp_core.workspace import Workspace
+    from tdmckp_core.model.result import SearchResult
+    from tdmckp_core.report.content.parts import Report
+    from tdmckp_core.workspace.workspace import Workspace
 
-_WRITERS = {".html": "web", ".htm": "web", ".pptx": "deck", ".xlsx": "workbook"}
+_WRITERS = {".html": "html.page", ".htm": "html.page", ".pptx": "pptx.deck", ".xlsx": "xlsx.workbook"}
 
 
-def write_report(result: Result, workspace: Workspace, path: str | os.PathLike[str]) -> None:
+def write_report(result: SearchResult, workspace: Workspace, path: str | os.PathLike[str]) -> None:
     """The suffix picks the format. With no plan, the report says why. A failure leaves an old file whole."""
-    from tdmckp_core.report.composing import compose
+    from tdmckp_core.report.content.composing import compose
 
     check_report_path(path)
     data = report_bytes(compose(result, workspace), Path(path).suffix)

@@ -1,1 +1,1 @@
-"""The label search and its helpers. docs/model.md explains why its answers are exact."""
+"""Engines that find a front, and the search that runs them. docs/model.md has the proofs."""

@@ -24,9 +24,11 @@ def kernel_folder() -> Path:
     Numba notices a change only in a kernel's own file, not in the files of the functions it calls.
     """
     sources = [
-        *sorted((_PACKAGE / "solver/kernels").glob("*.py")),
+        *sorted((_PACKAGE / "solver").glob("*/kernels/*.py")),
+        *sorted((_PACKAGE / "solver/pareto").glob("*.py")),
+        _PACKAGE / "solver/jit.py",
         _PACKAGE / "formulas/operations.py",
-        _PACKAGE / "problem.py",
+        _PACKAGE / "model/problem.py",
     ]
     stamp = [sys.version, version("numba"), *(f"{path} {path.stat().st_mtime_ns}" for path in sources)]
     name = hashlib.sha256("\n".join(stamp).encode()).hexdigest()[:16]

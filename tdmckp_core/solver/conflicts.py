@@ -9,13 +9,13 @@ from decimal import Decimal
 from typing import Any
 
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import count_of, full_number, listed, short_number
 from tdmckp_core.formulas.tree import Number
-from tdmckp_core.problem import Criterion, Problem
-from tdmckp_core.reach import possible_runs
-from tdmckp_core.solver.assumption import check_assumption
-from tdmckp_core.solver.engine import Engine
-from tdmckp_core.solver.model import Model
-from tdmckp_core.words import count_of, full_number, listed, short_number
+from tdmckp_core.model.problem import Criterion, Problem
+from tdmckp_core.model.reach import possible_runs
+from tdmckp_core.solver.labelling.assumption import check_assumption
+from tdmckp_core.solver.labelling.engine import Engine
+from tdmckp_core.solver.labelling.model import Model
 
 _PATIENCE_SECONDS = 3.0
 _ROUNDS_FOR_A_TEST = 8

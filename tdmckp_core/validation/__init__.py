@@ -8,8 +8,9 @@ from typing import Any
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.tree import Call, Node, Start
-from tdmckp_core.problem import Problem, Project
-from tdmckp_core.reach import refuse_endless
+from tdmckp_core.model.problem import Problem, Project
+from tdmckp_core.model.reach import refuse_endless
+from tdmckp_core.model.timing import OneAtATime, Together
 from tdmckp_core.validation import values
 from tdmckp_core.validation.projects import read_projects
 from tdmckp_core.validation.settings import Settings
@@ -29,7 +30,7 @@ def parse_problem(source: Mapping[str, Any]) -> Problem:
         budgets=tuple(settings.budgets),
         summed_criteria=tuple(summed.criterion for summed in settings.criteria),
         projects=tuple(projects),
-        has_clock=settings.has_clock,
+        timing=OneAtATime() if settings.has_clock else Together(),
         minimize_time=settings.minimize_time,
         horizon=settings.horizon,
         min_distinct=settings.min_distinct,

@@ -11,7 +11,7 @@ from tdmckp_core.errors import Mistake
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.slips import is_oversized
 from tdmckp_core.formulas.tree import Node, Number
-from tdmckp_core.problem import Project
+from tdmckp_core.model.problem import Project
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import Row, Scope
 from tdmckp_core.validation.links import Links, read_links

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from tdmckp_core.errors import Mistake, nearest_name
 from tdmckp_core.formulas.names import START, fold
 from tdmckp_core.formulas.tree import Node
-from tdmckp_core.problem import TIME, Budget, Criterion
+from tdmckp_core.model.problem import TIME, Budget, Criterion
 from tdmckp_core.validation import values
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 

@@ -12,9 +12,9 @@ from typing import Any, Self
 
 from playwright.sync_api import Browser, Locator, Page, Playwright, ViewportSize
 
-from tdmckp_core.draft import Draft
-from tdmckp_core.files.store import Store, new_token
-from tdmckp_core.workspace import Workspace
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.workspace.store import Store, new_token
+from tdmckp_core.workspace.workspace import Workspace
 
 Place = tuple[float, float]
 

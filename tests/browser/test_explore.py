@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tdmckp_core.filters import Filters
+from tdmckp_core.workspace.filters import Filters
 from tests.browser.driver import chart, choose, drag, edit_cell, go_to, place_of, visit, wait_idle
 from tests.support import case
 

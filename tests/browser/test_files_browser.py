@@ -5,7 +5,7 @@ import json
 from playwright.sync_api import expect
 
 from tests.browser.driver import VIEWPORT, go_to, visit, wait_idle
-from tests.tables import FILES
+from tests.io.support import FILES
 
 PASTED = "Project\tCost\tNPV\nRoof\t1,250\t90\nPumps\t800\ttbc\nFleet\t600\t70"
 

@@ -10,7 +10,7 @@ from pptx import Presentation
 
 from tdmckp_core.report import write_report
 from tests.browser.driver import PATIENCE_MS, drag, go_to, place_of, visit, wait_idle
-from tests.report_cases import AWKWARD, JAPANESE, MARKUP, SITUATIONS, TRAPS, named, solved
+from tests.report.situations import AWKWARD, JAPANESE, MARKUP, SITUATIONS, TRAPS, named, solved
 
 _CAMERA = "plot => plot._fullLayout.scene._scene.getCamera().eye.x"
 

@@ -1,0 +1,80 @@
+"""How firm the plan is, and which projects the good plans agree on."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from pages.ui.widgets import chart
+from pages.ui.widgets.controls import kept
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.acceptability import Margin
+from tdmckp_core.analysis.decision.advice import Advice, percent
+from tdmckp_core.analysis.decision.challenges import agreement
+from tdmckp_core.analysis.decision.tradeoffs import trade_off
+from tdmckp_core.charts.decision import shares_figure
+from tdmckp_core.formatting import count_of, short_number
+
+_SMAA = (
+    "We drew 10,000 sets of weights at random, the same ones each time, and ranked the candidates under each "
+    "(the method is called SMAA). “Nearly” is within 5 points in 100 of the winner."
+)
+_LISTED = 25
+
+
+def firmness(advice: Advice) -> None:
+    st.markdown(f"**{plain(advice.chosen.name, 60)}.** {plain(advice.firmness)}", help=_SMAA)
+    if len(advice.contest.order) == 1:
+        return
+    by_targets = advice.contest.preferences.method == "targets"
+    left, right = st.columns(2, gap="large")
+    with left:
+        names, shares = zip(*advice.frequent_winners(), strict=True)
+        figure = shares_figure(names, shares, "share of weightings in which it comes first", marked=0)
+        chart.show(figure, "acceptability", alt="How often each plan comes first", toolbar=False)
+    with right, st.container(gap="xsmall"):
+        what = "target" if by_targets else "weight"
+        st.markdown(f"**How far can one {what} move before the recommendation changes?**")
+        for margin in advice.margins:
+            _margin(advice, margin, what, margin.criterion.unit if by_targets else "")
+
+
+def agreed_projects(advice: Advice) -> None:
+    agreed, names = kept("agreement", advice, lambda: agreement(advice)), advice.problem.project_names
+    st.markdown(
+        f"**Which projects do the good plans agree on?** This looks at {count_of(agreed.count, 'plan')}.",
+        help="Good plans are the top tenth of the candidates, as far as they score within 5 points in 100 of "
+        "the recommendation. The best three always count, as do other sequences with the very same values.",
+    )
+    groups = (
+        ("In every good plan", "The safest to commit to.", agreed.always, False),
+        ("In some", "This is where the decision lies.", agreed.sometimes, True),
+        ("In none", "“Why not this project?” shows what each would cost you.", agreed.never, False),
+    )
+    for column, (title, meaning, rows, with_share) in zip(st.columns(3, border=True), groups, strict=True):
+        lines = [f"{plain(names[r])}" + with_share * f" :gray[{percent(agreed.shares[r])}]" for r in rows]
+        with column, st.container(gap="xsmall"):
+            st.markdown(f"**{title}** ({len(rows)})")
+            st.caption(meaning if rows else "No project.")
+            st.markdown("  \n".join(lines[:_LISTED]))
+            if len(lines) > _LISTED:
+                st.expander(f"{len(lines) - _LISTED} more").markdown("  \n".join(lines[_LISTED:]))
+
+
+def _margin(advice: Advice, margin: Margin, what: str, unit: str) -> None:
+    low, high = (
+        None if end is None else short_number(float(f"{end:.3g}"), unit) for end in (margin.low, margin.high)
+    )
+    if low and high:
+        span = f"from {low} to {high}"
+    else:
+        span = f"{low} or more" if low else f"{high} or less" if high else "any value"
+    criteria, base, values = advice.problem.criteria, advice.recommended.values, advice.contest.plans.values
+    beyond = [
+        f"{side} {end}, another plan wins: {trade_off(criteria, base, values[row].tolist())}"
+        for side, end, row in (("Below", low, margin.below), ("Above", high, margin.above))
+        if row is not None
+    ]
+    now = plain(short_number(margin.now, unit))
+    st.markdown(f"The {what} for **{plain(margin.criterion.name, 40)}**, now {now}, can be {plain(span)}")
+    if beyond:
+        st.caption("  \n".join(map(plain, beyond)))

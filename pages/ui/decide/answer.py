@@ -1,0 +1,97 @@
+"""The top of the Decide page: the plan, its figures, its place among the candidates, and marking it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.ui.decide.parts import figures, filters_note, mark, plan_line
+from pages.ui.state import session
+from pages.ui.widgets import chart
+from pages.ui.widgets.controls import bound
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.tradeoffs import trade_off
+from tdmckp_core.charts.decision import place_figure, timelines_figure
+from tdmckp_core.model.wording import plan_text
+
+_HEADING_LENGTH = 60
+_EFFICIENT = "A plan is efficient if no other is better on one criterion without being worse on another."
+
+
+def answer(advice: Advice) -> None:
+    problem, chosen = advice.problem, advice.chosen
+    with st.container(gap="xsmall", key="answer"):
+        title = "Your choice" if advice.is_marked else "Recommended"
+        if len(plan_text(problem, chosen.sequence)) <= _HEADING_LENGTH:
+            st.subheader(f"{title}: {plan_line(problem, chosen)}", anchor=False)
+        else:
+            st.subheader(
+                f"{title}: {len(set(chosen.sequence))} of {len(problem.projects)} projects", anchor=False
+            )
+            st.markdown(f"**{plan_line(problem, chosen, 30)}**")
+        st.markdown(plain(_why(advice)), help=_EFFICIENT)
+        filters_note(advice)
+    figures(problem, chosen)
+    if len(advice.contest.plans) == len(advice.shortlist) == 1:
+        chart.show(timelines_figure(problem, [chosen]), "place", alt="The plan's projects", toolbar=False)
+    else:
+        chart.show(place_figure(advice), "place", alt="The plan among all candidates", toolbar=False)
+    _size_note(advice)
+
+
+def choice_card(advice: Advice) -> None:
+    marked = advice.marked
+    if marked is None or advice.chosen is not advice.recommended or not advice.is_marked:
+        st.button(
+            "Mark as my choice" if marked is None else "Choose the recommended plan instead",
+            type="primary" if marked is None else "secondary",
+            icon=":material/check:",
+            width="stretch",
+            help="The What-if and Present pages then use this plan, whatever happens to the weights.",
+            on_click=mark,
+            args=(advice.problem, advice.recommended),
+        )
+    if marked is not None:
+        with st.container(gap="xsmall"):
+            st.text_area(
+                "Note on your choice",
+                height=80,
+                placeholder="Why this plan? It goes into the report.",
+                **bound(
+                    "choice_note",
+                    marked.text,
+                    lambda text: session.update(choice=replace(marked, text=text)),
+                    "value",
+                ),
+            )
+            st.button("Clear the choice", type="tertiary", on_click=lambda: session.update(choice=None))
+
+
+def _why(advice: Advice) -> str:
+    if not advice.is_marked:
+        return advice.basis
+    if advice.chosen is advice.recommended:
+        return f"This is also the recommendation. {advice.basis}"
+    change = trade_off(advice.problem.criteria, advice.chosen.values, advice.recommended.values)
+    return f"The recommendation is “{advice.recommended.name}”. Against your choice: {change}"
+
+
+def _size_note(advice: Advice) -> None:
+    preferences = session.workspace().preferences
+    if advice.size_note is None and not preferences.allow_near_empty:
+        return
+    note, switch = st.columns([7, 2], vertical_alignment="center")
+    note.caption(plain(advice.size_note or ""))
+    with switch:
+        if preferences.allow_near_empty or advice.contest.winner != advice.contest.ranking.order[0]:
+            st.toggle(
+                "Allow very small plans",
+                **bound(
+                    "allow_near_empty",
+                    preferences.allow_near_empty,
+                    lambda on: session.update(preferences=replace(preferences, allow_near_empty=on)),
+                    "value",
+                ),
+            )

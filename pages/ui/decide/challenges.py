@@ -1,0 +1,141 @@
+"""Two questions from the room: why not my plan, and why not this project?"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import streamlit as st
+
+from pages.ui.decide.compare import compare
+from pages.ui.decide.parts import approximate_notice, remembered, searched
+from pages.ui.shell import jobs
+from pages.ui.state import session
+from pages.ui.widgets import tables
+from pages.ui.widgets.controls import bound, kept
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.baseline import main_benefit, usual_plan
+from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence, search_with
+from tdmckp_core.analysis.decision.verdicts import judge
+from tdmckp_core.analysis.sensitivity.frames import gains_frame
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.wording import names_of
+
+_MINE = "My plan"
+_LISTED = 200
+_SEARCH = "Looking for the best plan with this project"
+
+
+def why_not_mine(advice: Advice) -> None:
+    problem, names = advice.problem, session.workspace().own_plan
+    benefit = main_benefit(problem)
+    is_usual = names is None
+    if names is None:
+        names = kept("usual_plan", problem, lambda: _usual_names(problem, benefit))
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            _sequence_box(problem, names)
+            _starting_points(advice)
+        if is_usual:
+            st.caption(
+                f"To start with, this is the usual way: projects ranked on "
+                f"{plain(problem.summed_criteria[benefit].name)} per unit of cost, and funded down the list. "
+                "Change it to the plan that you have today."
+            )
+    verdict = judge(advice.result, names)
+    mine, allowed = verdict.option(_MINE), verdict.standing != "not allowed"
+    if not allowed:
+        st.warning(
+            "\n".join(f"- {plain(fault)}" for fault in verdict.faults), title="This plan is not allowed"
+        )
+    if mine is None:
+        return
+    if allowed:
+        st.markdown(f"**{verdict.sentence}** {place_sentence(advice, mine)}")
+    better = better_plans(advice, verdict, _LISTED)
+    chosen = advice.chosen
+    rivals = [chosen if option.sequence == chosen.sequence else option for option in better[:3]]
+    if chosen not in rivals and (mine.sequence != chosen.sequence or not rivals):
+        rivals.append(chosen)
+    compare(advice, [mine, *rivals], "mine", choosable=[allowed, *[True] * len(rivals)])
+    if len(better) > 3:
+        which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
+        with st.expander(f"{which} plans that beat it"):
+            tables.show_table(gains_frame(problem, mine, better), "better_plans")
+
+
+def why_not_project(advice: Advice) -> None:
+    problem, chosen = advice.problem, advice.chosen
+    left_out = [name for row, name in enumerate(problem.project_names) if row not in chosen.sequence]
+    if not left_out:
+        st.markdown(plain(f"“{chosen.name}” already has every project."))
+        return
+    name = st.selectbox(
+        plain(f"A project that “{chosen.name}” leaves out"),
+        width=420,
+        **remembered("why_not_project", left_out),
+    )
+    if jobs.searching():
+        st.caption("The answer needs a search of its own, which starts when the one above has ended.")
+        return
+    project = problem.project_names.index(name)
+    forced = searched(_SEARCH, (problem, project), lambda effort: search_with(problem, project, effort))
+    if forced is None:
+        return
+    case = case_for(advice, project, forced)
+    if not case.is_exact:
+        approximate_notice(_SEARCH)
+    st.markdown(plain(" ".join(case.sentences)))
+    if case.best is not None:
+        compare(advice, [chosen, case.best], "project")
+
+
+def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
+    """A list keeps each entry once, so every run of a project is an entry of its own."""
+    entries: dict[str, str] = {}
+    counts: Counter[str] = Counter()
+
+    def next_entry(name: str) -> str:
+        counts[name] += 1
+        label = name if counts[name] == 1 else f"{name} (run {counts[name]})"
+        entries[label] = name
+        return label
+
+    picked = [next_entry(name) for name in names]
+    further = [next_entry(p.name) for p in problem.projects if not counts[p.name] or p.max_runs != 1]
+    st.multiselect(
+        "Your plan, in the order of its projects" if problem.timing.has_time else "The projects in your plan",
+        [*further, *picked],
+        placeholder="Do nothing",
+        select_all=False,
+        wrap=True,
+        **bound(
+            "own_plan", picked, lambda new: session.update(own_plan=tuple(entries[e] for e in new)), "default"
+        ),
+    )
+
+
+def _starting_points(advice: Advice) -> None:
+    problem = advice.problem
+    criteria = problem.summed_criteria
+    with st.popover("Start from"):
+        for k, criterion in enumerate(criteria):
+            if criterion.sense == "max" or k == main_benefit(problem):
+                st.button(
+                    f"The usual way: best {plain(criterion.name, 30)} for the money",
+                    key=f"usual_{k}",
+                    type="tertiary",
+                    on_click=lambda k=k: session.update(own_plan=_usual_names(problem, k)),
+                )
+        start = names_of(problem, advice.chosen.sequence)
+        st.button(
+            plain(advice.chosen.name, 50),
+            type="tertiary",
+            on_click=session.update,
+            kwargs={"own_plan": start},
+        )
+
+
+def _usual_names(problem: Problem, benefit: int) -> tuple[str, ...]:
+    return names_of(problem, usual_plan(problem, benefit))

@@ -1,0 +1,125 @@
+"""Two to five plans side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from pages.ui.decide.parts import choose_button, plan_line
+from pages.ui.state import session
+from pages.ui.widgets import chart, tables
+from pages.ui.widgets.controls import bound
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.candidates import Option
+from tdmckp_core.analysis.decision.challenges import shared_projects
+from tdmckp_core.analysis.decision.shortlist import unique_name
+from tdmckp_core.analysis.decision.tradeoffs import trade_off
+from tdmckp_core.analysis.decision.verdicts import beating, judge
+from tdmckp_core.analysis.sensitivity.frames import options_frame
+from tdmckp_core.charts.decision import timelines_figure
+from tdmckp_core.formatting import listed, short_number
+from tdmckp_core.formulas.operations import same
+from tdmckp_core.model.wording import names_of
+
+_MOST = 5
+_PICKED = "compared_names"
+
+
+def side_by_side(advice: Advice) -> None:
+    options = {option.name: option for option in _on_offer(advice)}
+    if len(options) == 1:
+        st.caption("There is no other candidate. To compare a plan of your own, open “Why not mine?”.")
+        return
+    offered, picked = st.session_state.get(_PICKED, ((), ()))
+    names = list(picked) if offered == tuple(options) else _first_picks(advice, list(options.values()))
+
+    def pick(new: list[str]) -> None:
+        # A sixth plan takes the place of the fifth.
+        added = [name for name in new if name not in names]
+        staying = [name for name in options if name in names and name in new]
+        st.session_state[_PICKED] = tuple(options), staying[: max(0, _MOST - len(added))] + added[:_MOST]
+
+    st.pills(
+        "Shortlist",
+        list(options),
+        selection_mode="multi",
+        format_func=lambda name: plain(name, 44),
+        help="Plans that really differ from one another, and those that you pinned on Explore.",
+        **bound("compared", names, pick, "default"),
+    )
+    shown = [option for name, option in options.items() if name in names]
+    if len(shown) < 2:
+        st.caption("Pick two to five plans to see them side by side.")
+    else:
+        compare(advice, shown, "compare")
+
+
+def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: Sequence[bool] = ()) -> None:
+    """Cards and timelines. Each plan is set against the first; in a pair, each against the other."""
+    problem = advice.problem
+    for number, (column, option) in enumerate(
+        zip(st.columns(len(options), border=True), options, strict=True)
+    ):
+        with column:
+            with st.container(gap="xsmall", height="stretch"):
+                _card(
+                    advice,
+                    option,
+                    options[1 if number == 0 else 0],
+                    is_first=number == 0,
+                    in_pair=len(options) == 2,
+                )
+            if not choosable or choosable[number]:
+                choose_button(advice, option, f"choose_{key}_{number}")
+    chart.show(
+        timelines_figure(problem, options), f"{key}_timelines", alt="Each plan's projects", toolbar=False
+    )
+    shared = names_of(problem, shared_projects(options))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
+        tables.download_csv(lambda: options_frame(problem, options), f"{key}_plans")
+
+
+def _first_picks(advice: Advice, options: Sequence[Option]) -> list[str]:
+    """The user's own pins go before the automatic shortlist."""
+    pinned = {noted.sequence for noted in session.workspace().shortlist}
+
+    def rank(option: Option) -> tuple[bool, bool]:
+        is_pinned = names_of(advice.problem, option.sequence) in pinned
+        return option not in (advice.chosen, advice.recommended), not is_pinned
+
+    return [option.name for option in sorted(options, key=rank)[:_MOST]]
+
+
+def _on_offer(advice: Advice) -> list[Option]:
+    options, work = list(advice.shortlist), session.workspace()
+    for name, sequence in (("Selected on Explore", work.selected), ("My plan", work.own_plan)):
+        verdict = None if sequence is None else judge(advice.result, sequence)
+        if verdict is not None and verdict.standing != "not allowed":
+            option = verdict.option(unique_name(name, [known.name for known in options]))
+            if option and all(known.sequence != option.sequence for known in options):
+                options.append(option)
+    return options
+
+
+def _card(advice: Advice, option: Option, other: Option, *, is_first: bool, in_pair: bool) -> None:
+    problem = advice.problem
+    beaten = len(beating(problem.criteria, advice.result.plans.values, option.values))
+    st.markdown(f"**{plain(option.name, 60)}**" + (" :orange-badge[not efficient]" if beaten else ""))
+    lines = []
+    for criterion, value, base in zip(problem.criteria, option.values, other.values, strict=True):
+        figure = f"**{plain(short_number(value, criterion.unit))}**"
+        if not is_first and not same(value, base):
+            figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
+        lines.append(f"{plain(criterion.name, 24)} {figure}")
+    spent = zip(problem.budgets, option.spent, strict=True)
+    amounts = [f"{budget.column} {short_number(amount)}" for budget, amount in spent]
+    lines.append(f":gray[spent: {plain(' · '.join(amounts))}]")
+    st.markdown("  \n".join(lines))
+    if in_pair or not is_first:
+        st.markdown(
+            plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.values, option.values)}")
+        )
+    st.caption(plan_line(problem, option, 8))

@@ -1,0 +1,159 @@
+"""What the Decide and What-if pages share: the advice, sections, and widgets tied to the workspace."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.ui.shell import jobs, navigation
+from pages.ui.state import session
+from pages.ui.widgets.controls import bound, bound_option, kept, setting
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice, advise
+from tdmckp_core.analysis.decision.baseline import main_benefit
+from tdmckp_core.analysis.decision.candidates import Option
+from tdmckp_core.analysis.filters import applicable, apply_filters, describe
+from tdmckp_core.analysis.what_if_search import TIME_LIMIT, Effort
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.wording import names_of, plan_text, spending_text
+from tdmckp_core.parsing.numbers import read_number
+from tdmckp_core.workspace.preferences import Preferences
+from tdmckp_core.workspace.workspace import NotedPlan
+
+T = TypeVar("T")
+
+_LONGER = 6
+
+
+def advice_for(result: SearchResult) -> Advice | None:
+    """Flags a marked choice that an edit has spoilt.
+
+    None, with a way out on the page, if the filters leave no plan or saved preferences are bad.
+    """
+    work = session.workspace()
+    key = (front_key(result), result.status, work.filters, work.preferences, work.shortlist, work.choice)
+    try:
+        advice = kept("advice", key, lambda: advise(result, work))
+    except ProblemError as error:
+        st.info(plain(str(error)), icon=":material/filter_alt_off:")
+        if len(apply_filters(result, work.filters).rows):
+            st.button("Reset the preferences", on_click=lambda: session.update(preferences=Preferences()))
+        else:
+            navigation.link("explore", "Go to Explore")
+        return None
+    for warning in advice.warnings:
+        st.warning(plain(warning), icon=":material/flag:")
+    return advice
+
+
+def filters_note(advice: Advice) -> None:
+    if filters := describe(applicable(advice.filters, advice.problem)):
+        st.caption(plain(f"Filters from Explore: {'; '.join(filters)}."))
+
+
+def front_key(result: SearchResult) -> object:
+    """Equal problems can differ in their tables, and a what-if works on the table."""
+    return result.plans, result.problem.source
+
+
+def remembered(key: str, options: Sequence[str], default: str | None = None) -> dict[str, Any]:
+    """Arguments for a drop-down of `options`, kept with the workspace."""
+    shown, _ = setting(key, dict.fromkeys(options), default or options[0])
+    return bound_option(key, options, shown, lambda new: session.remember(**{key: new}))
+
+
+def sections(key: str, subject: T, parts: Mapping[str, Callable[[T], None]]) -> None:
+    """Tabs of which only the open one is worked out."""
+    shown, _ = setting(key, parts, next(iter(parts)))
+    binding = bound(key, shown, lambda new: session.remember(**{key: new}))
+    for tab, draw in zip(st.tabs(list(parts), **binding), parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(subject)
+
+
+def searched(name: str, key: object, work: Callable[[Effort], T]) -> T | None:
+    """Run `work` in the background, with progress and Cancel."""
+    limit = time_limit(name)
+    return jobs.background(name, (key, limit), lambda cancel, progress: work(Effort(limit, cancel, progress)))
+
+
+def time_limit(name: str) -> float:
+    return float(st.session_state.get(f"limit_{name}", TIME_LIMIT))
+
+
+def approximate_notice(name: str) -> None:
+    limit = time_limit(name)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f":orange-badge[Approximate] A search was cut short (the limit is {limit:g} s for each). "
+            "Every plan here is valid, but better ones may exist.",
+            width="stretch",
+        )
+        st.button(
+            f"Search for {limit * _LONGER:g} s each",
+            key=f"longer_{name}",
+            on_click=lambda: st.session_state.update({f"limit_{name}": limit * _LONGER}),
+        )
+
+
+def typed_number(text: str) -> float:
+    """Raises ProblemError."""
+    number = read_number(text)
+    if number is None or not abs(number) < 1e100:
+        raise ProblemError(Mistake(f'"{text}" is not a number.', "Write it like 1200, 4.5M or 7%."))
+    return float(number)
+
+
+def for_typing(number: float) -> str:
+    return f"{number:.15g}"
+
+
+def mark(problem: Problem, option: Option) -> None:
+    """The note stays, so that a slip of the mouse does not lose it."""
+    earlier = session.workspace().choice
+    session.update(choice=NotedPlan(names_of(problem, option.sequence), earlier.text if earlier else ""))
+
+
+def choose_button(advice: Advice, option: Option, key: str) -> None:
+    if advice.is_marked and option.sequence == advice.chosen.sequence:
+        st.markdown(":green-badge[:material/check: Your choice]")
+    else:
+        st.button("Choose this plan", key=key, on_click=mark, args=(advice.problem, option))
+
+
+def plan_line(problem: Problem, option: Option, most: int = 14) -> str:
+    """Markdown for a sequence; a long one is cut after `most` runs, but not within one project's repeats."""
+    runs = option.sequence
+    end = next((k for k in range(most, len(runs)) if runs[k] != runs[k - 1]), len(runs))
+    text, rest = plain(plan_text(problem, runs[:end])), len(runs) - end
+    return f"{text}, and {count_of(rest, 'more run')}" if rest > 0 else text
+
+
+def figures(problem: Problem, option: Option) -> None:
+    with st.container(horizontal=True, gap="medium"):
+        for criterion, value in zip(problem.criteria, option.values, strict=True):
+            st.metric(plain(criterion.name, 28), plain(short_number(value, criterion.unit)), width="content")
+        if len(problem.budgets) == 1:
+            budget = problem.budgets[0]
+            spent = f"{short_number(option.spent[0])} of {short_number(float(budget.limit))}"
+            st.metric(f"{plain(budget.column, 22)} spent", spent, width="content")
+    if len(problem.budgets) > 1:
+        st.caption(plain(f"Spent: {spending_text(problem, option.spent)}"))
+
+
+def criterion_picker(problem: Problem, key: str, label: str, default: int | None = None) -> int:
+    """The column of the criterion that a chart shows: the main benefit, until the user picks another."""
+    names = [criterion.name for criterion in problem.criteria]
+    if len(names) == 1:
+        return 0
+    first = names[main_benefit(problem) + problem.minimize_time if default is None else default]
+    st.markdown(label, width="content")
+    return names.index(
+        st.selectbox(label, label_visibility="collapsed", width=180, **remembered(key, names, first))
+    )

@@ -1,0 +1,120 @@
+"""The card in which the user says what matters: weights, targets, or closeness to the ideal."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.decide.parts import for_typing, typed_number
+from pages.ui.state import session
+from pages.ui.widgets.controls import bound
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.tradeoffs import check_targets
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import short_number
+
+_METHODS = {"weights": "Weights", "targets": "Targets", "topsis": "Near the ideal"}
+_HELP = """
+Each criterion is put on a scale from 0, its worst value among the candidates, to 100, its best.
+So units do not matter.
+
+**Weights**: a plan's score is its weighted average on those scales.
+
+**Targets**: say what you wish for. The plan whose worst miss is smallest wins (Wierzbicki's achievement
+function). This also finds compromises that no weights would pick.
+
+**Near the ideal** (TOPSIS): the plan that is closest to the best of everything and furthest from the worst.
+It favours plans without a weak side.
+"""
+_REFUSED = "refused_target"
+
+
+def preferences_card(advice: Advice) -> None:
+    preferences = advice.contest.preferences
+    with st.container(border=True, gap="xsmall"):
+        st.markdown("**What matters to you?**", help=_HELP)
+        if len(advice.problem.criteria) == 1:
+            st.caption("With one criterion there is nothing to weigh. You can add another on the Model page.")
+            return
+        st.segmented_control(
+            "Method",
+            list(_METHODS),
+            format_func=_METHODS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            width="stretch",
+            **bound("method", preferences.method, lambda method: _change(method=method), "default"),
+        )
+        if preferences.method == "targets":
+            _targets(advice)
+            if preferences.targets:
+                st.button("Clear the targets", type="tertiary", on_click=lambda: _change(targets={}))
+        else:
+            _weights(advice)
+            if any(weight != 1 for weight in preferences.weights.values()):
+                st.button("Make the weights equal", type="tertiary", on_click=lambda: _change(weights={}))
+
+
+def _weights(advice: Advice) -> None:
+    contest = advice.contest
+    weights = [contest.preferences.weights.get(criterion.name, 1.0) for criterion in contest.criteria]
+    for column, (criterion, weight) in enumerate(zip(contest.criteria, weights, strict=True)):
+        counts = column in contest.yardstick.columns
+        remark = (
+            f"{'more' if criterion.sense == 'max' else 'less'} is better" if counts else "the same for all"
+        )
+        st.slider(
+            f"{plain(criterion.name, 30)} :gray[· {remark}]",
+            0.0,
+            max(5.0, *map(float, weights)),
+            step=0.1,
+            format="%.1f",
+            disabled=not counts,
+            **bound(f"weight_{column}", float(weight), partial(_set_weight, criterion.name), "value"),
+        )
+    if len(contest.yardstick.columns) and not any(weights[column] for column in contest.yardstick.columns):
+        st.caption("All weights are 0, so the criteria count equally.")
+
+
+def _targets(advice: Advice) -> None:
+    for column, check in enumerate(check_targets(advice.contest, advice.chosen.values)):
+        criterion = check.criterion
+        badge = f":{'orange' if check.miss else 'green'}-badge[{plain(check.text)}]"
+        st.text_input(
+            f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}",
+            placeholder="" if check.is_given else f"the best: {short_number(check.target, criterion.unit)}",
+            **bound(
+                f"target_{column}",
+                for_typing(check.target) if check.is_given else "",
+                partial(_set_target, criterion.name),
+                "value",
+            ),
+        )
+    if refused := st.session_state.pop(_REFUSED, None):
+        st.error(plain(refused))
+    if len(advice.contest.preferences.targets) < len(advice.contest.criteria):
+        st.caption(
+            "A blank asks for the best value, which pulls against the rest. Enter what you could accept."
+        )
+
+
+def _set_weight(name: str, weight: float) -> None:
+    _change(weights={**session.workspace().preferences.weights, name: weight})
+
+
+def _set_target(name: str, text: str) -> None:
+    targets = {
+        k: v for k, v in session.workspace().preferences.targets.items() if k.casefold() != name.casefold()
+    }
+    try:
+        _change(targets={**targets, name: typed_number(text)} if text.strip() else targets)
+    except ProblemError as error:
+        st.session_state[_REFUSED] = f"Target for {name}: {error}"
+
+
+def _change(**fields: Any) -> None:
+    session.update(preferences=replace(session.workspace().preferences, **fields))

@@ -1,0 +1,178 @@
+"""Explore's filters: the controls, the list of those that are on, and what to loosen when nothing is left."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any, Literal
+
+import streamlit as st
+
+from pages.ui.state import session
+from pages.ui.widgets.controls import bound, bound_option
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.exploring.view import FrontView
+from tdmckp_core.analysis.filters import applicable, conditions, ways_to_loosen
+from tdmckp_core.analysis.frames import heading
+from tdmckp_core.analysis.measures import Measure, measures_of, round_scale
+from tdmckp_core.formatting import count_of
+from tdmckp_core.model.result import MAX_ALTERNATIVES, SearchResult
+from tdmckp_core.workspace.filters import Filters, Order, Range
+
+_MODES = ("Any", "Exactly", "At least", "At most")
+_FRONT_HELP = (
+    "A **plan** is a sequence of projects. It is **efficient** if no other plan is as good in every "
+    "criterion and better in one. Together the efficient plans are the **front**: the only ones worth "
+    "choosing from."
+)
+
+
+def summary(view: FrontView) -> None:
+    """How many plans are left, and a button to take off each filter."""
+    active = conditions(applicable(view.filters, view.problem))
+    total, left = len(view.result), len(view.filtered.rows)
+    noun = "efficient plan" if view.result.status == "exact" else "plan"
+    count = f"{left:,} of {count_of(total, 'plan')}" if active else count_of(total, noun)
+    st.subheader(count, anchor=False, help=_FRONT_HELP, width="content")
+    for number, condition in enumerate(active):
+        st.button(
+            plain(condition.text, 60),
+            key=f"filter_off_{number}",
+            on_click=_set,
+            args=(condition.without,),
+            icon=":material/close:",
+            icon_position="right",
+        )
+    if active:
+        st.button("Reset filters", on_click=_set, args=(Filters(),), type="tertiary")
+    elif view.result.status == "exact" and len(view.problem.criteria) > 1:
+        st.caption("Each is a best compromise: to gain in one criterion, you must give way in another.")
+
+
+def cut_off_note(view: FrontView) -> None:
+    if view.filtered.unsure:
+        st.caption(
+            f"{count_of(view.filtered.unsure, 'plan')} filtered out had more than {MAX_ALTERNATIVES} "
+            "alternatives. The rest were cut off untested, and one of them might pass."
+        )
+
+
+def nothing_left(view: FrontView) -> None:
+    ways = ways_to_loosen(view.result, view.filters)
+    helpful = [(condition, count) for condition, count in ways if count]
+    advice = "Loosen one of these:" if helpful else "Taking off any one of them is not enough."
+    st.info(advice, title="No plan passes these filters", icon=":material/filter_alt_off:")
+    for number, (condition, count) in enumerate(helpful):
+        label = f"Without “{plain(condition.text, 60)}”: {count_of(count, 'plan')}"
+        st.button(label, key=f"loosen_{number}", on_click=_set, args=(condition.without,))
+    if not helpful:
+        st.button("Take off all filters", on_click=_set, args=(Filters(),))
+
+
+def controls(result: SearchResult) -> None:
+    filters = applicable(session.workspace().filters, result.problem)
+    names = result.problem.project_names
+    with st.container(width=470, gap="xsmall"):
+        left, right = st.columns(2)
+        with left:
+            meaning = "How many different projects a plan has."
+            _count("Distinct projects", "distinct", filters.distinct, meaning)
+            _projects("Must include", "include", filters.include, names)
+        with right:
+            _count("Runs", "runs", filters.runs, "A project that is carried out twice counts as two runs.")
+            _projects("Must exclude", "exclude", filters.exclude, names)
+        if result.problem.timing.has_time:
+            _order(filters, names)
+        amounts = [measure for measure in measures_of(result.problem) if measure.kind in ("value", "spent")]
+        with st.grid(2, min_column_width=180, gap=("xxsmall", "medium")):
+            for measure in amounts:
+                _amount(result, measure, filters)
+
+
+def _set(filters: Filters) -> None:
+    session.update(filters=filters)
+
+
+def _change(**fields: Any) -> None:
+    _set(replace(session.workspace().filters, **fields))
+
+
+def _count(label: str, field: Literal["distinct", "runs"], span: Range, meaning: str) -> None:
+    exactly = span.low == span.high
+    mode = "Any" if span.is_open else "Exactly" if exactly else "At most" if span.low is None else "At least"
+    number = int(next((end for end in (span.low, span.high) if end is not None), 3))
+
+    def change(_: object) -> None:
+        mode, number = st.session_state[f"filter_{field}"], st.session_state[f"filter_{field}_number"]
+        low, high = (number if mode in ("Exactly", end) else None for end in ("At least", "At most"))
+        _change(**{field: Range(low, high)})
+
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
+        st.selectbox(label, help=meaning, width=135, **bound_option(f"filter_{field}", _MODES, mode, change))
+        st.number_input(
+            f"Number of {label.lower()}",
+            min_value=0,
+            disabled=span.is_open,
+            label_visibility="collapsed",
+            **bound(f"filter_{field}_number", max(number, 0), change, "value"),
+        )
+
+
+def _projects(label: str, field: str, chosen: tuple[str, ...], names: tuple[str, ...]) -> None:
+    binding = bound(
+        f"filter_{field}", list(chosen), lambda picked: _change(**{field: tuple(picked)}), "default"
+    )
+    st.multiselect(label, names, placeholder="No project", select_all=False, wrap=True, **binding)
+
+
+def _order(filters: Filters, names: tuple[str, ...]) -> None:
+    def project(label: str, key: str, **more: Any) -> None:
+        half_typed = name if (name := st.session_state.get(key)) in names else None
+        st.selectbox(label, names, index=None, placeholder="Any", **bound(key, half_typed, add_order), **more)
+
+    def add_order(_: object) -> None:
+        first, then = st.session_state["filter_first"], st.session_state["filter_then"]
+        if first is not None and then is not None and first != then:
+            _change(orders=tuple(dict.fromkeys([*session.workspace().filters.orders, Order(first, then)])))
+            st.session_state["filter_first"] = st.session_state["filter_then"] = None
+
+    opener, first, then = st.columns([2.1, 1, 1])
+    with opener:
+        binding = bound_option(
+            "filter_opener",
+            ("", *names),
+            filters.starts_with or "",
+            lambda name: _change(starts_with=name or None),
+        )
+        st.selectbox("Starts with", format_func=lambda name: name or "Any", **binding)
+    with first:
+        meaning = "Choose two projects: a plan must have both, and start the first one earlier."
+        project("This project", "filter_first", help=meaning)
+    with then:
+        project("before this one", "filter_then")
+
+
+def _amount(result: SearchResult, measure: Measure, filters: Filters) -> None:
+    """A slider whose ends, where it is left at them, leave the range open."""
+    field = "values" if measure.kind == "value" else "spending"
+    name = measure.name if measure.kind == "value" else result.problem.budgets[measure.column].column
+    span: Range = getattr(filters, field).get(name, Range())
+    numbers = measure.of(result.plans)
+    ends = [float(numbers.min()), float(numbers.max()), *(e for e in (span.low, span.high) if e is not None)]
+    least, most, step = round_scale(min(ends), max(ends))
+
+    def change(picked: tuple[float, float]) -> None:
+        low, high = (float(f"{end:.12g}") for end in picked)
+        new = Range(low if low > least + step / 2 else None, high if high < most - step / 2 else None)
+        ranges = {**getattr(session.workspace().filters, field), name: new}
+        _change(**{field: {key: kept for key, kept in ranges.items() if not kept.is_open}})
+
+    shown = float(least if span.low is None else span.low), float(most if span.high is None else span.high)
+    st.slider(
+        plain(heading(measure.name, measure.unit), 32),
+        least,
+        most,
+        step=step,
+        format=f"%,.{max(0, -round(math.log10(step)))}f",
+        **bound(f"filter_{measure.key}_{least}_{most}", shown, change, "value"),
+    )

@@ -1,0 +1,96 @@
+"""Plans that the analyst has pinned and named. They are valued afresh after every edit."""
+
+from __future__ import annotations
+
+from functools import partial
+from itertools import count
+
+import streamlit as st
+
+from pages.ui.explore import views
+from pages.ui.shell import jobs
+from pages.ui.state import session
+from pages.ui.widgets.controls import bound
+from pages.ui.widgets.tables import download_csv
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.exploring.pins import Pin, pins_frame, review_pin
+from tdmckp_core.analysis.exploring.view import FrontView
+from tdmckp_core.formatting import short_number
+from tdmckp_core.workspace.workspace import NamedSequence, NotedPlan
+
+
+def reviewed(view: FrontView) -> list[Pin]:
+    return [review_pin(view.result, noted) for noted in session.workspace().shortlist]
+
+
+def pin_button(sequence: NamedSequence) -> None:
+    noted = next((noted for noted in session.workspace().shortlist if noted.sequence == sequence), None)
+    if noted is None:
+        st.button("Pin to shortlist", key="pin", on_click=_pin, args=(sequence,), icon=":material/keep:")
+    else:
+        _name_field(noted, "pin_name")
+        st.button("Unpin", key="unpin", on_click=_unpin, args=(sequence,), icon=":material/keep_off:")
+
+
+def draw(view: FrontView, pins: list[Pin]) -> None:
+    st.subheader("Shortlist", anchor=False, help="Plans that you want to come back to. Decide compares them.")
+    if not pins:
+        st.caption("Nothing is pinned yet. Select a plan above and press “Pin to shortlist”.")
+        return
+    for number, pin in enumerate(pins):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            _name_field(pin.noted, f"shortlist_name_{number}")
+            st.markdown(f"{plain(pin.text, 120)}  \n{_standing(view, pin)}", width="stretch")
+            st.button(
+                "Select",
+                key=f"shortlist_select_{number}",
+                on_click=_select,
+                args=(view, pin),
+                type="tertiary",
+                disabled=pin.row is None or not view.left[pin.row],
+            )
+            unpin = partial(_unpin, pin.noted.sequence)
+            st.button("Unpin", key=f"shortlist_unpin_{number}", on_click=unpin, type="tertiary")
+    download_csv(lambda: pins_frame(view.problem, pins), "shortlist")
+
+
+def _standing(view: FrontView, pin: Pin) -> str:
+    values = zip(view.problem.criteria, pin.values or (), strict=False)
+    figures = " · ".join(
+        f"{criterion.name} {short_number(value, criterion.unit)}" for criterion, value in values
+    )
+    warning = pin.warning if jobs.is_current(view.result) else ""
+    if pin.row is not None and not view.left[pin.row]:
+        warning = "Filtered out."
+    parts = [f":gray[{plain(figures)}]" * bool(figures), f":orange[{plain(warning)}]" * bool(warning)]
+    return " ".join(parts)
+
+
+def _name_field(noted: NotedPlan, key: str) -> None:
+    binding = bound(key, noted.text, partial(_rename, noted.sequence), "value")
+    st.text_input("Name on the shortlist", label_visibility="collapsed", width=170, max_chars=80, **binding)
+
+
+def _select(view: FrontView, pin: Pin) -> None:
+    if pin.row is not None:
+        views.select(view, pin.row)
+        session.update(selected=pin.noted.sequence)
+
+
+def _pin(sequence: NamedSequence) -> None:
+    shortlist = session.workspace().shortlist
+    if all(noted.sequence != sequence for noted in shortlist):
+        taken = {noted.text for noted in shortlist}
+        name = next(name for number in count(1) if (name := f"Plan {number}") not in taken)
+        session.update(shortlist=(*shortlist, NotedPlan(sequence, name)))
+
+
+def _unpin(sequence: NamedSequence) -> None:
+    session.update(shortlist=tuple(n for n in session.workspace().shortlist if n.sequence != sequence))
+
+
+def _rename(sequence: NamedSequence, name: str) -> None:
+    shortlist = session.workspace().shortlist
+    session.update(
+        shortlist=tuple(NotedPlan(sequence, name) if n.sequence == sequence else n for n in shortlist)
+    )

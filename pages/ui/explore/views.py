@@ -1,0 +1,162 @@
+"""The front in 3-D, in 2-D, on parallel axes and as a table, with one selection through them all."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import streamlit as st
+
+from pages.ui.state import session
+from pages.ui.widgets import chart
+from pages.ui.widgets.controls import bound, choose, choose_in, menu, row_binding, setting
+from pages.ui.widgets.tables import show_table
+from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, pairs
+from tdmckp_core.analysis.exploring.view import FrontView, Located, table_rows
+from tdmckp_core.analysis.frames import plans_frame
+from tdmckp_core.analysis.measures import Measure, measures_of, plane_of
+from tdmckp_core.charts.front import front_figure
+from tdmckp_core.charts.parallel import parallel_figure
+from tdmckp_core.charts.projects import contribution_figure
+from tdmckp_core.formatting import count_of
+from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.result import Indices
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+REGION = "region"
+_HEIGHT = 500
+_TABLE_ROWS = 2000
+_BEST, _SPACE, _PLANE, _PARALLEL, _TABLE = "Best plan", "3-D", "2-D", "Parallel", "Table"
+_HINTS = {
+    _BEST: "With one criterion, one plan is best. This is what each of its projects adds.",
+    _SPACE: "Each point is a plan. Click one to select it; drag to turn.",
+    _PLANE: "Each point is a plan. Click one to select it; draw round several to mark them.",
+    _PARALLEL: "Each line is a plan, and higher is better. Drag along an axis to mark the plans there.",
+    _TABLE: "Click a row to select its plan, or a heading to sort.",
+}
+
+
+def draw(view: FrontView, selected: Located | None, pinned: Mapping[int, str]) -> None:
+    row = None if selected is None else selected.row
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        kind = _kind(view)
+        axes, colour = _axes(view, kind)
+        _marked(view)
+    if kind == _TABLE:
+        _table(view, row, pinned, axes[0])
+    elif kind == _BEST:
+        sequence = view.plans.sequence(0) if selected is None else selected.sequence
+        figure = contribution_figure(view.problem, value_plan(view.problem, sequence))
+        chart.show(figure, "contributions", alt="What each project adds to the best plan", toolbar=False)
+    else:
+        if kind == _PARALLEL:
+            figure = parallel_figure(view, axes, colour, row)
+        else:
+            figure = front_figure(view, axes, colour, row, pinned)
+        alt = f"{count_of(len(view.filtered.rows), 'plan')} by {', '.join(axis.name for axis in axes)}"
+        chart.show(figure, f"front_{kind}", _HEIGHT, alt=alt, on_pick=partial(_picked, view, axes))
+    st.caption(_HINTS[kind] + (_sample_note(view) if kind in (_SPACE, _PLANE, _PARALLEL) else ""))
+
+
+def _kind(view: FrontView) -> str:
+    count = len(view.problem.criteria)
+    kinds = (_BEST, _TABLE) if count == 1 else (_SPACE, _PLANE, _PARALLEL, _TABLE)
+    kind, _ = setting("chart", dict.fromkeys(kinds), {1: _BEST, 2: _PLANE, 3: _SPACE}.get(count, _PARALLEL))
+    binding = bound("chart", kind, lambda chosen: session.remember(chart=chosen), "default")
+    st.segmented_control("View", kinds, required=True, label_visibility="collapsed", **binding)
+    return kind
+
+
+def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:
+    """The measures on the axes, and the one that gives the colour. A table's one axis is its order."""
+    measures = {measure.key: measure for measure in measures_of(view.problem)}
+    names, keys = {key: measure.name for key, measure in measures.items()}, list(measures)
+    count, timed = len(view.problem.criteria), view.problem.minimize_time
+    if kind in (_BEST, _TABLE):
+        order = keys[int(timed and count > 1)]
+        if view.marked.sum() > _TABLE_ROWS:
+            orders = {key: f"Best by {names[key]}" for key in keys[:count]}
+            order = choose("Order", "table_order", orders, order, label_visibility="collapsed", width=220)
+        return [measures[order]], None
+
+    flat = [measure.key for measure in plane_of(view.problem)]
+    defaults = {_SPACE: keys[:3], _PLANE: flat, _PARALLEL: []}[kind]
+    unseen = [key for key in keys[:count] if key not in defaults] or [
+        keys[count - 1] if kind == _SPACE else "none"
+    ]
+    spare = keys[int(timed)] if kind == _PARALLEL else unseen[0]
+    popover = menu("Axes and colour", "axes_menu", type="tertiary", icon=":material/palette:")
+    labels = ("Across", "Depth", "Up") if kind == _SPACE else ("Across", "Up")
+    chosen = [
+        choose_in(popover, label, f"{kind} {label.lower()}", names, default)
+        for label, default in zip(labels, defaults, strict=False)
+    ]
+    colour = choose_in(popover, "Colour", f"{kind} colour", {"none": "One colour", **names}, spare)
+    axes = chosen or keys[: count + min(len(view.problem.budgets), 2)]
+    return [measures[key] for key in axes], measures.get(colour)
+
+
+def _marked(view: FrontView) -> None:
+    if view.region is not None:
+        st.button(
+            f"{count_of(int(view.marked.sum()), 'plan')} marked",
+            key="clear_marks",
+            on_click=lambda: session.remember(**{REGION: None}),
+            icon=":material/close:",
+            icon_position="right",
+        )
+
+
+def _sample_note(view: FrontView) -> str:
+    if len(view.drawn) == len(view.result):
+        return ""
+    return (
+        f" Drawn here is a fair sample of {len(view.drawn):,} of the {len(view.result):,} plans, with the "
+        "extremes of every criterion. Filters, marks and counts take in all of them."
+    )
+
+
+def select(view: FrontView, row: int) -> None:
+    session.update(selected=view.names(row))
+    if not view.marked[row]:
+        session.remember(**{REGION: None})
+
+
+def _picked(view: FrontView, axes: Sequence[Measure], pick: chart.Pick) -> None:
+    if pick.lasso is not None:
+        lasso = Lasso(axes[0], axes[1], pairs(pick.lasso))
+        session.remember(**{REGION: lasso.to_text() if lasso.holds(view.filtered.plans).any() else None})
+    elif pick.brushes is not None:
+        spans = {axis: pairs(spans) for axis, spans in zip(axes, pick.brushes, strict=False) if spans}
+        session.remember(**{REGION: Brushes(spans).to_text() if spans else None})
+    elif 0 <= int(pick.point) < len(view.result):
+        select(view, int(pick.point))
+
+
+def _table(view: FrontView, selected: int | None, pinned: Mapping[int, str], order: Measure) -> None:
+    everything = table_rows(view, order)
+    rows = everything[:_TABLE_ROWS]
+    if selected is not None and view.marked[selected] and selected not in rows:
+        rows = np.append(rows, selected)
+
+    def frame(listed: Indices) -> pd.DataFrame:
+        notes = [("New", view.new[listed])] if view.new.any() else []
+        names = [("Shortlist", [pinned.get(row, "") for row in listed.tolist()])] if pinned else []
+        return plans_frame(view.problem, view.plans.take(listed), *notes, *names)
+
+    place = next((place for place, row in enumerate(rows.tolist()) if row == selected), None)
+    show_table(
+        frame(rows),
+        "plans",
+        download=lambda: frame(everything),
+        height=_HEIGHT - 40 if len(rows) > 12 else "content",
+        alt="The plans, with their values and spending",
+        column_config={"Plan": st.column_config.TextColumn(width=260)},
+        **row_binding("plans", place, lambda place: select(view, int(rows[place]))),
+    )
+    if len(everything) > _TABLE_ROWS:
+        st.caption(f"The best {_TABLE_ROWS:,} of {len(everything):,} plans are listed; the download has all.")

@@ -1,0 +1,1 @@
+"""What surrounds every page: navigation, the workspace menu, saving and background jobs."""

@@ -1,0 +1,87 @@
+"""What surrounds every page: the navigation, the workspace's name and menu, and the front's status."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import NoReturn
+
+import streamlit as st
+
+from pages.ui.shell import jobs, saving, status
+from pages.ui.state import session
+from pages.ui.widgets import chart
+from pages.ui.widgets.text import plain
+
+_ASSETS = Path(__file__).parent / "assets"
+_ENTERED = "shell_entered"
+_HOME = "explore"
+_PAGES = {
+    "model": ("Model", ":material/table_edit:"),
+    "explore": ("Explore", ":material/scatter_plot:"),
+    "states": ("States", ":material/account_tree:"),
+    "decide": ("Decide", ":material/balance:"),
+    "what_if": ("What-if", ":material/tune:"),
+    "present": ("Present", ":material/co_present:"),
+}
+
+
+class _PageEnded(BaseException):
+    """Not an `Exception`, or Streamlit would show it as an error."""
+
+
+def run() -> None:
+    if "pandas" in sys.modules:
+        # Waits if another run is halfway through this import; Plotly would use the unfinished module.
+        importlib.import_module("pandas")
+    st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide")
+    pages = [
+        st.Page(_script(name), title=title, icon=icon, default=name == _HOME)
+        for name, (title, icon) in _PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
+    st.logo(str(_ASSETS / "icon.svg"))
+    st.html(_ASSETS / "shell.css")
+    chart.load_plotly()
+    with st.container(key="save_warnings"):
+        saving.restore()
+    with st.container(key="workspace_bar", horizontal=True, wrap=False, vertical_alignment="center"):
+        name_slot = st.container(key="workspace_name", width="stretch")
+        badge_slot = st.container(key="front_status", width="content")
+        with st.container(width="content"):
+            saving.workspace_menu()
+
+    st.session_state[_ENTERED] = True
+    with suppress(_PageEnded):
+        page.run()
+
+    name_slot.markdown(
+        plain(session.workspace().draft.name or "Untitled"), wrap=False, text_alignment="right"
+    )
+    if (result := jobs.current_result()) is not None:
+        with badge_slot:
+            status.badge(result)
+    saving.autosave()
+
+
+def enter() -> None:
+    """Every page's first call. On a fresh server, a direct link runs the page without app.py."""
+    if not st.session_state.pop(_ENTERED, False):
+        run()
+        st.stop()
+
+
+def stop() -> NoReturn:
+    """End the page here. After `st.stop`, the shell could not finish its header."""
+    raise _PageEnded
+
+
+def link(page: str, label: str) -> None:
+    """A link to the page whose script has this name."""
+    st.page_link(_script(page), label=label, icon=_PAGES[page][1])
+
+
+def _script(name: str) -> Path:
+    return Path(__file__).parents[2] / f"{name}.py"

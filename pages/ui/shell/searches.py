@@ -1,0 +1,84 @@
+"""A search for a front as work for a job: it can be cancelled, and taken up again."""
+
+from __future__ import annotations
+
+import threading
+import time
+from dataclasses import replace
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+from pages.ui.shell.workers import Job
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.solver import search as solving
+
+_MOST_PAUSED = 3
+_paused: WeakKeyDictionary[FrontSearch, solving.Search] = WeakKeyDictionary()
+"""Searches that can go on, the oldest first. Each may hold gigabytes, so an old one has to start afresh."""
+_paused_lock = threading.Lock()
+
+
+class FrontSearch:
+    def __init__(self, problem: Problem, *, states: bool) -> None:
+        self.problem = problem
+        self.states = states
+        self.result: SearchResult | None = None
+        """The best so far."""
+        self.phase: Literal["compiling", "searching", "finishing"] = "searching"
+        self._began = time.monotonic()
+        self._relabelled: tuple[SearchResult, SearchResult] | None = None
+        self._busy = threading.Lock()  # Two tabs may hold the same search.
+
+    @property
+    def progress(self) -> float:
+        """The share of the time limit that the phase has taken. Compiling takes about as long."""
+        return min((time.monotonic() - self._began) / solving.DEFAULT_TIME_LIMIT, 1.0)
+
+    def answers(self, problem: Problem) -> bool:
+        """An edit to the name or to a note needs no new search."""
+        return replace(problem, name=self.problem.name) == self.problem
+
+    def result_for(self, problem: Problem) -> SearchResult | None:
+        """The best so far, under the name and notes that `problem` has."""
+        result = self.result
+        if result is None or result.problem is problem:
+            return result
+        known = self._relabelled
+        if known is None or known[0] is not result or known[1].problem is not problem:
+            known = result, replace(result, problem=problem, find_alternatives=lambda: result.alternatives)
+            self._relabelled = known
+        return known[1]
+
+    def work(self, job: Job[None]) -> None:
+        def report(result: SearchResult) -> None:
+            self.result = result
+            job.report(self.progress)
+
+        with self._busy:
+            self.phase, self._began = "searching" if solving.is_compiled() else "compiling", time.monotonic()
+            if self.phase == "compiling":
+                _wait_for(threading.Thread(target=solving.warm_up, daemon=True), job.cancel)
+                self.phase, self._began = "searching", time.monotonic()
+            if job.cancel.is_set():
+                return
+            with _paused_lock:
+                search = _paused.pop(self, None) or solving.Search(self.problem, states=self.states)
+            result = self.result = search.run(solving.DEFAULT_TIME_LIMIT, job.cancel, report)
+            if result.status == "approximate":
+                self._pause(search)
+            if not job.cancel.is_set() and not self.states:
+                self.phase = "finishing"
+                _ = result.alternatives
+
+    def _pause(self, search: solving.Search) -> None:
+        with _paused_lock:
+            _paused[self] = search
+            for oldest in list(_paused)[:-_MOST_PAUSED]:
+                del _paused[oldest]
+
+
+def _wait_for(thread: threading.Thread, cancel: threading.Event) -> None:
+    thread.start()
+    while thread.is_alive() and not cancel.is_set():
+        thread.join(0.05)

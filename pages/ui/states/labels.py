@@ -1,0 +1,124 @@
+"""The chosen state's labels and discarded candidates, as a plot and as tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from pages.ui.states.navigator import HEIGHT
+from pages.ui.widgets import chart
+from pages.ui.widgets.controls import choose, choose_in, kept, menu, row_binding, setting
+from pages.ui.widgets.tables import show_table
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.measures import measures_of, plane_of
+from tdmckp_core.analysis.states.frames import discarded_frame, labels_frame
+from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork
+from tdmckp_core.charts.labels import MOST_POINTS, labels_figure
+from tdmckp_core.formatting import count_of
+
+_MOST_ROWS = 300
+_TRACED = "traced_candidate"
+_ALL = ""
+
+
+@dataclass(frozen=True)
+class Sifting:
+    """What became of a state's candidates."""
+
+    discarded: list[Candidate]
+    judged: int
+    total: int
+    last_projects: dict[str, str]
+
+
+def sift(network: StateNetwork, state: int) -> Sifting:
+    names = network.problem.project_names
+    steps = network.into(state)
+    options = {
+        _ALL: "Made by adding any project",
+        **{names[s.project]: f"Made by adding {names[s.project]}" for s in steps},
+    }
+    only, _ = setting("last_project", options, _ALL)
+
+    def judge() -> Sifting:
+        candidates, total = network.candidates(
+            [s for s in steps if only in (_ALL, names[s.project])], _MOST_ROWS
+        )
+        st.session_state.pop(_TRACED, None)
+        return Sifting([c for c in candidates if c.fate != "kept"], len(candidates), total, options)
+
+    return kept("sifting", (network, state, only), judge)
+
+
+def plot(network: StateNetwork, state: int, sifting: Sifting) -> None:
+    measures = {measure.key: measure for measure in measures_of(network.problem)}
+    names = {key: measure.name for key, measure in measures.items()}
+    count, on_front = int(network.label_counts[state]), int(network.front_counts[state])
+    with st.container(horizontal=True, vertical_alignment="center", height=36, border=False, wrap=False):
+        st.markdown(
+            f"**{network.name(state)}: {count_of(count, 'label')}**, {on_front:,} on the front",
+            width="stretch",
+        )
+        popover = menu("Axes", "label_axes_menu", type="tertiary", icon=":material/palette:")
+    axes = [
+        measures[choose_in(popover, label, f"labels {label.lower()}", names, default.key)]
+        for label, default in zip(("Across", "Up"), plane_of(network.problem), strict=True)
+    ]
+    row = st.session_state.get(_TRACED)
+    traced = None if row is None else sifting.discarded[row]
+    figure = labels_figure(network, state, sifting.discarded, axes, traced)
+    chart.show(figure, "labels", HEIGHT, alt=f"The labels of {network.name(state)}", toolbar=False)
+    if count > MOST_POINTS:
+        st.caption(f"A fair sample of {MOST_POINTS:,} labels is drawn, with the extremes.")
+
+
+def tables(network: StateNetwork, state: int, sifting: Sifting) -> None:
+    labels, discarded = st.tabs(["Labels", "Discarded candidates"], key="state_tables")
+    with labels:
+        frame = kept("labels_frame", (network, state), lambda: labels_frame(network, state, _MOST_ROWS))
+        show_table(
+            frame,
+            "state_labels",
+            download=lambda: labels_frame(network, state),
+            row_height=28,
+            alt="The state's labels",
+        )
+        if (count := int(network.label_counts[state])) > _MOST_ROWS:
+            st.caption(
+                f"{_MOST_ROWS} of {count:,} labels are listed, any on the front first. The download has all."
+            )
+    with discarded:
+        _discarded(network, state, sifting)
+
+
+def _discarded(network: StateNetwork, state: int, sifting: Sifting) -> None:
+    if len(sifting.last_projects) == 1:
+        st.caption("No label of an earlier state leads here, so this state has no candidates.")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        choose(
+            "Last project",
+            "last_project",
+            sifting.last_projects,
+            _ALL,
+            label_visibility="collapsed",
+            width=280,
+        )
+        among = count_of(sifting.total, "candidate")
+        among = (
+            among if sifting.judged == sifting.total else f"an even sample of {sifting.judged:,} from {among}"
+        )
+        st.caption(f"Discarded: {len(sifting.discarded):,} of {among}.")
+    if sifting.discarded:
+        binding = row_binding(
+            "discarded", st.session_state.get(_TRACED), lambda row: st.session_state.update({_TRACED: row})
+        )
+        frame = discarded_frame(network, state, sifting.discarded)
+        row = st.session_state.get(_TRACED)
+        cells = None if row is None else frame.iloc[row].tolist()
+        hint = "Click a row to read it in full, and to see in the plot which label beats it."
+        st.markdown(hint if cells is None else f"**{plain(cells[0])}**: {plain(cells[-1])}")
+        show_table(
+            frame, "discarded", row_height=28, placeholder="", alt="The discarded candidates", **binding
+        )

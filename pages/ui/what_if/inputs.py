@@ -1,0 +1,80 @@
+"""The tornado: which inputs the chosen plan depends on most."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from pages.ui.decide.parts import advice_for, criterion_picker, plan_line, searched
+from pages.ui.widgets import chart, tables
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.sensitivity.frames import tornado_frame
+from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado, tornado
+from tdmckp_core.charts.what_if import TORNADO_BARS, tornado_figure
+from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult
+
+_HELP = (
+    "Each parameter, and each number of each project in the plan, is made smaller and larger, one at a time. "
+    "Formulas that use it follow. The plan stays as it is."
+)
+_LISTED = 6
+
+
+def inputs(result: SearchResult) -> None:
+    if (advice := advice_for(result)) is None:
+        return
+    problem, plan = advice.problem, advice.chosen
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader(f"What if a number is {PERCENT:g}% off?", help=_HELP, anchor=False)
+            column = criterion_picker(problem, "tornado_criterion", "Effect on")
+        st.caption(
+            f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(problem, plan)}"
+        )
+    if not plan.sequence:
+        st.info("This plan does nothing, so no input moves it. Choose another on the Decide page.")
+        return
+    found = searched(
+        "Trying each input", (problem.source, plan.sequence), lambda e: tornado(problem, plan.sequence, e)
+    )
+    if found is None:
+        return
+    left, right = st.columns([2, 1], gap="medium")
+    with left:
+        _movers(problem, found, column)
+    with right, st.container(border=True, gap="xsmall"):
+        _breaches(found)
+    with st.expander("Every input as a table"):
+        tables.show_table(tornado_frame(problem, found), "inputs")
+
+
+def _movers(problem: Problem, found: Tornado, column: int) -> None:
+    criterion, movers = problem.criteria[column], found.movers(column)
+    if not movers:
+        st.markdown(plain(f"No input moves this plan's {criterion.name} at ±{found.percent:g}%."))
+        return
+    reach, base = (
+        short_number(n, criterion.unit) for n in (found.reach(movers[0], column), found.base[column])
+    )
+    st.markdown(
+        f"**{plain(movers[0].label)}** matters most: "
+        + plain(f"it moves {criterion.name}, now {base}, by up to {reach}.")
+    )
+    chart.show(
+        tornado_figure(found, criterion, column), "tornado", alt="Inputs by their effect", toolbar=False
+    )
+    if len(movers) > TORNADO_BARS:
+        st.caption(f"{count_of(len(movers) - TORNADO_BARS, 'other input')} had less effect.")
+
+
+def _breaches(found: Tornado) -> None:
+    breaches = found.breaches()
+    if not breaches:
+        st.markdown(f":green[:material/check:] **No single input breaks a rule** at ±{found.percent:g}%.")
+        return
+    st.markdown(f"**⚠ {count_of(len(breaches), 'change')} would break a rule**")
+    lines = [f"{plain(change)}  \n:gray[{plain(rules)}]" for change, rules in breaches]
+    st.markdown("\n\n".join(lines[:_LISTED]))
+    if len(lines) > _LISTED:
+        st.expander(f"{len(lines) - _LISTED} more").markdown("\n\n".join(lines[_LISTED:]))

@@ -1,0 +1,104 @@
+"""Making scenarios: three at one click, and a dialog for any other."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from pages.ui.decide.parts import for_typing, typed_number
+from pages.ui.state import session
+from pages.ui.widgets.dialogs import show_dialog
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.shortlist import unique_name
+from tdmckp_core.analysis.sensitivity.regret import TODAY
+from tdmckp_core.analysis.sensitivity.variation import change_text, parameters_of, scalable_columns, varied
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.workspace.scenarios import Change, ChangeKind, Scenario
+
+_KINDS: dict[ChangeKind, str] = {
+    "budget": "Another budget",
+    "parameter": "Another value of a parameter",
+    "delay": "A project starts late",
+    "scale": "A cost, duration or benefit is off",
+    "drop": "A project cannot be done",
+}
+
+
+def add(scenario: Scenario) -> None:
+    saved = session.workspace().scenarios
+    name = unique_name(scenario.name, [TODAY, *(other.name for other in saved)])
+    session.update(scenarios=(*saved, replace(scenario, name=name)))
+
+
+def put(number: int, scenario: Scenario | None) -> None:
+    """Replace a saved scenario; None deletes it."""
+    saved = list(session.workspace().scenarios)
+    saved[number : number + 1] = [] if scenario is None else [scenario]
+    session.update(scenarios=tuple(saved))
+
+
+def open_form(problem: Problem, number: int | None) -> None:
+    """For a new scenario, or the saved one with this number."""
+    show_dialog(partial(_dialog, problem, number))
+
+
+@st.dialog("Scenario", on_dismiss=partial(show_dialog, None))
+def _dialog(problem: Problem, number: int | None) -> None:
+    saved = Scenario("") if number is None else session.workspace().scenarios[number]
+    name = st.text_input("Name", saved.name, max_chars=80, placeholder="Such as “Lean year”").strip()
+    changes = [
+        change
+        for k, change in enumerate(saved.changes)
+        if st.checkbox(plain(change_text(problem, change)), True, key=f"keep_{number}_{k}_{change}")
+    ]
+    absent = {"parameter": not parameters_of(problem), "delay": not problem.timing.has_time}
+    kind = st.selectbox(
+        "What is different?" if number is None else "Add a change, or give one a new value",
+        [kind for kind in _KINDS if not absent.get(kind)],
+        index=0 if number is None else None,
+        format_func=_KINDS.__getitem__,
+    )
+    change, text = (None, "") if kind is None else _ask(problem, kind)
+    if not st.button("Save", type="primary"):
+        return
+    try:
+        if change is not None:
+            others = [earlier for earlier in changes if replace(earlier, value=0.0) != change]
+            changes = [*others, replace(change, value=typed_number(text))]
+        if not changes:
+            raise ProblemError("A scenario needs at least one change.")
+        varied(problem, changes)
+    except ProblemError as error:
+        st.error(plain(str(error.mistakes[0])))
+        return
+    described = change_text(problem, changes[0])
+    scenario = Scenario(name or described.removeprefix("the "), tuple(changes))
+    add(scenario) if number is None else put(number, scenario)
+    show_dialog(None)
+    st.rerun()
+
+
+def _ask(problem: Problem, kind: ChangeKind) -> tuple[Change, str]:
+    """The change without its value, and the value as typed."""
+    if kind in ("budget", "parameter"):
+        today = (
+            parameters_of(problem)
+            if kind == "parameter"
+            else {b.column: float(b.limit) for b in problem.budgets}
+        )
+        name = st.selectbox(kind.capitalize(), list(today))
+        return Change(kind, name), st.text_input("New value", for_typing(today[name]))
+    if kind == "scale":
+        name = st.selectbox("Column or criterion", scalable_columns(problem))
+        which = st.selectbox("Project", problem.project_names, index=None, placeholder="Every project")
+        return Change(kind, name, which), str(
+            st.number_input("Change in percent", -100.0, value=20.0, step=5.0)
+        )
+    change = Change(kind, project=st.selectbox("Project", problem.project_names))
+    if kind == "drop":
+        return change, "0"
+    label = f"Cannot start before ({plain(problem.time_unit or 'time')})"
+    return change, str(st.number_input(label, 0.0, value=6.0, step=1.0))

@@ -1,0 +1,157 @@
+"""Named scenarios: their fronts on the same axes, and each shortlisted plan's regret."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from pages.ui.decide.parts import (
+    advice_for,
+    approximate_notice,
+    choose_button,
+    criterion_picker,
+    filters_note,
+    plan_line,
+    searched,
+    time_limit,
+)
+from pages.ui.state import session
+from pages.ui.what_if import scenario_form as form
+from pages.ui.widgets import chart, tables
+from pages.ui.widgets.controls import kept
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.baseline import main_benefit
+from tdmckp_core.analysis.sensitivity.frames import fates_frame, regrets_frame
+from tdmckp_core.analysis.sensitivity.regret import Comparison, compare, solve_scenarios, suggested_scenarios
+from tdmckp_core.analysis.sensitivity.variation import change_text
+from tdmckp_core.charts.what_if import scenario_bars_figure, scenarios_figure
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.workspace.scenarios import Change, Scenario
+
+_SEARCH = "Solving the scenarios"
+_REGRET = (
+    "Regret is how far a plan scores below the best plan for that scenario, by what matters to you. "
+    "All scenarios share today's scale, on which a criterion's range is 100 points. 0 is no regret."
+)
+
+
+def scenarios(result: SearchResult) -> None:
+    if (advice := advice_for(result)) is None:
+        return
+    saved = session.workspace().scenarios
+    main, side = st.columns([7, 3], gap="medium")
+    with side:
+        _saved_list(advice, saved)
+    with main:
+        if not saved:
+            st.subheader("What if things turn out otherwise?", anchor=False)
+            st.markdown(
+                "Add a scenario, such as a cut budget or a late project. You will see the best plans in each "
+                "future, and which plan on your shortlist you would regret least."
+            )
+            return
+        solved = _solved(advice.problem, saved)
+        if solved:
+            _comparison(advice, kept("comparison", (advice, solved), lambda: compare(advice, solved)))
+
+
+def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
+    problem = advice.problem
+    for number, scenario in enumerate(saved):
+        with st.container(border=True, gap="xxsmall"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(f"**{plain(scenario.name, 80)}**", width="stretch")
+                st.button(
+                    "Edit",
+                    key=f"edit_scenario_{number}",
+                    type="tertiary",
+                    on_click=form.open_form,
+                    args=(problem, number),
+                )
+                st.button(
+                    "Delete", key=f"delete_{number}", type="tertiary", on_click=form.put, args=(number, None)
+                )
+            st.caption(plain("; ".join(change_text(problem, change) for change in scenario.changes)))
+    with st.container(gap="xsmall"):
+        st.button(
+            "New scenario",
+            icon=":material/add:",
+            type="primary",
+            width="stretch",
+            on_click=form.open_form,
+            args=(problem, None),
+        )
+        for number, scenario in enumerate(suggested_scenarios(problem, advice.chosen.sequence)):
+            if all(scenario.name != other.name and scenario.changes != other.changes for other in saved):
+                label = plain(scenario.name, 44)
+                st.button(
+                    label,
+                    key=f"suggested_{number}",
+                    icon=":material/add:",
+                    width="stretch",
+                    on_click=form.add,
+                    args=(scenario,),
+                )
+
+
+def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, SearchResult]]:
+    """Only scenarios that are new or changed are searched. Empty while that goes on."""
+    model = (problem.source, time_limit(_SEARCH))
+    known: dict[tuple[Change, ...], SearchResult | ProblemError] = kept("scenario_fronts", model, dict)
+    wanted = list(dict.fromkeys(scenario.changes for scenario in saved))
+    for changes in known.keys() - wanted:
+        del known[changes]
+    if missing := [changes for changes in wanted if changes not in known]:
+        answers = searched(
+            _SEARCH, (model, missing), lambda effort: solve_scenarios(problem, missing, effort)
+        )
+        if answers is None:
+            return []
+        known.update(zip(missing, answers, strict=True))
+    solved = []
+    for scenario in saved:
+        if isinstance(answer := known[scenario.changes], ProblemError):
+            st.warning(plain(f"“{scenario.name}” is left out. {answer.mistakes[0]}"))
+        else:
+            solved.append((scenario.name, answer))
+    return solved
+
+
+def _comparison(advice: Advice, comparison: Comparison) -> None:
+    problem = comparison.worlds[0].problem
+    if not all(world.is_exact for world in comparison.worlds[1:]):
+        approximate_notice(_SEARCH)
+    st.markdown(f"**{plain(comparison.finding)}**", help=_REGRET)
+    filters_note(advice)
+    if comparison.safest:
+        safest = comparison.options[comparison.safest]
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption(plan_line(problem, safest), width="stretch")
+            choose_button(advice, safest, "choose_safest")
+    for world in comparison.worlds:
+        if world.note:
+            st.info(plain(f"{world.name}: {world.note}"))
+    if len(problem.criteria) == 1:
+        chart.show(scenario_bars_figure(comparison), "scenarios", 260, alt="The best value in each scenario")
+    else:
+        slot = st.container()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption("Lines join the outermost plans; large marks are the best ones.", width="stretch")
+            y = criterion_picker(problem, "scenario_y", "Show")
+            x = criterion_picker(problem, "scenario_x", "against", _second_criterion(problem))
+        with slot:
+            chart.show(scenarios_figure(comparison, x, y), "scenarios", 300, alt="The plans of each scenario")
+    st.markdown("**Regret of each plan in each scenario**", help=_REGRET)
+    tables.show_table(regrets_frame(comparison), "regret")
+    with st.expander("Each plan's figures in each scenario"):
+        tables.show_table(fates_frame(comparison), "scenario_figures")
+
+
+def _second_criterion(problem: Problem) -> int:
+    """Another benefit shows a trade-off better than time does."""
+    others = [k for k in range(len(problem.criteria)) if k != main_benefit(problem) + problem.minimize_time]
+    return min(others, key=lambda k: problem.criteria[k].sense == "min")

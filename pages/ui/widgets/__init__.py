@@ -1,0 +1,1 @@
+"""Controls, charts and tables that any page can use."""

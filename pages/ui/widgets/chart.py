@@ -1,0 +1,84 @@
+"""The one way to put a Plotly figure on a page: offline, in the current theme, with picks reported."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+from tdmckp_core.charts import theme
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+_THEME_COLOURS = {
+    theme.INK: "--st-text-color",
+    theme.PAPER: "--st-background-color",
+    theme.PALE: "--st-border-color",
+}
+
+
+@dataclass(frozen=True)
+class Pick:
+    """What the user did in a chart. One field is set."""
+
+    point: Any = None
+    """The `customdata` of the clicked point."""
+    lasso: list[list[float]] | None = None
+    """The corners of a lasso, each x and y."""
+    brushes: list[list[list[float]]] | None = None
+    """For each parallel axis, its brushed spans."""
+
+
+def show(
+    figure: go.Figure,
+    key: str,
+    height: int | None = None,
+    *,
+    alt: str = "Chart",
+    on_pick: Callable[[Pick], None] | None = None,
+    toolbar: bool = True,
+) -> None:
+    """Draw `figure`, at its own height unless one is given. `on_pick` runs before the page's next run."""
+
+    def picked() -> None:
+        if on_pick is not None and (pick := st.session_state[key].get("pick")):
+            on_pick(Pick(**pick))
+
+    height = height or figure.layout.height or 420
+    data = {
+        "name": key,
+        "figure": figure.to_json(),
+        "height": height,
+        "alt": alt,
+        "picks": on_pick is not None,
+        "colours": _THEME_COLOURS,
+        "config": theme.CONFIG | {"responsive": False, "displayModeBar": "hover" if toolbar else False},
+    }
+    component = st.components.v2.component("tdmckp_chart", js=_chart_script(), isolate_styles=False)
+    # In anything but bytes Streamlit looks for tables, and importing pandas would delay the first chart.
+    component(key=key, data=json.dumps(data).encode(), height=height, on_pick_change=picked)
+
+
+def load_plotly() -> None:
+    """Mount plotly.js apart from the charts: as it never changes, the browser gets its 5 MB only once."""
+    st.components.v2.component("tdmckp_plotly", js=_plotly_script(), isolate_styles=False)(
+        key="plotly_loader"
+    )
+
+
+@cache
+def _chart_script() -> str:
+    return (Path(__file__).parent / "chart.js").read_text(encoding="utf-8")
+
+
+@cache
+def _plotly_script() -> str:
+    library = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
+    return f"if (!window.Plotly) {{\n{library}\n}}\nexport default function () {{}}\n"

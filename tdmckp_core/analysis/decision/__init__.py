@@ -1,0 +1,1 @@
+"""Ranking plans, and the case for the one that is recommended."""

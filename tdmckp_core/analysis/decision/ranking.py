@@ -1,0 +1,164 @@
+"""Scores and an order for plans, from weights, targets or TOPSIS."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.formatting import listed
+from tdmckp_core.formulas.operations import NOISE
+from tdmckp_core.model.problem import Criterion
+from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.workspace.preferences import Method, Preferences
+
+AUGMENTATION = 1e-6
+"""The weight of the sum in Wierzbicki's function: it only settles ties on the worst miss."""
+TIE = 1e-11
+"""Scores this close are equal, so that the rounding of a change of unit cannot reorder plans."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    order: Indices
+    """Rows, best first."""
+    scores: Floats
+    """By row; higher is better."""
+
+
+@dataclass(frozen=True, eq=False)
+class Yardstick:
+    """Preferences fixed to one scale, so that plans from anywhere can be scored alike.
+
+    A criterion on which the scale has no length cannot tell plans apart. It is left out: all arrays
+    here have one entry for each of `columns`.
+    """
+
+    criteria: tuple[Criterion, ...]
+    method: Method
+    columns: Indices
+    worst: Floats
+    best: Floats
+    weights: Floats
+    """As the user gave them; all 1 where none of them is above 0."""
+    targets: Floats
+    """On the scale: 0 is the worst value and 1 the best."""
+
+    def scaled(self, values: Floats) -> Floats:
+        return (values[:, self.columns] - self.worst) / (self.best - self.worst)
+
+    def scores(self, values: Floats) -> Floats:
+        scaled = self.scaled(values)
+        if not len(self.columns):
+            return np.full(len(values), 0.0 if self.method == "targets" else 1.0)
+        if self.method == "targets":
+            surplus = scaled - self.targets
+            return np.asarray(surplus.min(axis=1) + AUGMENTATION * surplus.sum(axis=1))
+        shares = self.weights / self.weights.max()
+        return weighted_scores(self.method, scaled, (shares / shares.sum())[None, :]).ravel()
+
+    def rank(self, values: Floats) -> Ranking:
+        """Of plans that tie, the one whose weakest point is best comes first, then the one that does more."""
+        scores, scaled = _without_noise(self.scores(values)), self.scaled(values)
+        maximised = (self.best > self.worst).astype(float)
+        keys = [scaled @ maximised, scaled.sum(axis=1), scaled.min(axis=1, initial=np.inf)]
+        tie_breaks = [-_without_noise(key) for key in keys] if len(self.columns) else []
+        return Ranking(np.lexsort([*tie_breaks, -scores]), scores)
+
+
+def rank(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> Ranking:
+    """Rank the rows of `values`, each criterion scaled to its range among them. O(n log n)."""
+    return yardstick_for(criteria, values, preferences).rank(values)
+
+
+def yardstick_for(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> Yardstick:
+    """The scale on which the worst of `values` is 0 and the best is 1."""
+    weights, targets = _checked(criteria, preferences)
+    spanned = values if len(values) else np.zeros((1, len(criteria)))
+    low, high = spanned.min(axis=0), spanned.max(axis=0)
+    columns = np.flatnonzero(differ(low, high))
+    maximised = signs(criteria) < 0
+    worst, best = np.where(maximised, low, high)[columns], np.where(maximised, high, low)[columns]
+    weights, targets = weights[columns], targets[columns]
+    with np.errstate(over="ignore"):
+        on_scale = np.clip((targets - worst) / (best - worst), -1e9, 1e9)
+    return Yardstick(
+        tuple(criteria),
+        preferences.method,
+        columns,
+        worst,
+        best,
+        weights if weights.any() else np.ones(len(columns)),
+        np.where(np.isnan(targets), 1.0, on_scale),
+    )
+
+
+def weighted_scores(method: Method, scaled: Floats, weightings: Floats) -> Floats:
+    """A row of scores for each weighting. No score falls when a scaled value rises."""
+    if method != "topsis":
+        return weightings @ scaled.T
+    # A plan from off the scale must not gain by being worse than the worst, nor lose by beating the best.
+    from_worst = np.sqrt(weightings**2 @ (np.maximum(scaled, 0) ** 2).T)
+    from_best = np.sqrt(weightings**2 @ (np.maximum(1 - scaled, 0) ** 2).T)
+    return np.asarray(from_worst / (from_worst + from_best))
+
+
+def signs(criteria: Sequence[Criterion]) -> Floats:
+    return np.array([criterion.sign for criterion in criteria])
+
+
+def differ(a: Floats, b: Floats) -> NDArray[np.bool_]:
+    """Where two values differ by more than rounding noise."""
+    return np.asarray(np.abs(a - b) > NOISE * np.maximum(np.abs(a), np.abs(b)))
+
+
+def _without_noise(numbers: Floats) -> Floats:
+    """Each run of numbers that are within `TIE` of their neighbours takes the value of its first."""
+    order = np.argsort(numbers)
+    ascending = numbers[order]
+    starts = np.diff(ascending, prepend=-np.inf) > TIE
+    cleaned = np.empty_like(numbers)
+    cleaned[order] = ascending[starts][np.cumsum(starts) - 1]
+    return cleaned
+
+
+def _checked(criteria: Sequence[Criterion], preferences: Preferences) -> tuple[Floats, Floats]:
+    """A weight and a target (NaN for none) for each criterion."""
+    names = [criterion.name for criterion in criteria]
+    mistakes: list[Mistake] = []
+    if preferences.method not in get_args(Method):
+        cause = f'There is no ranking method "{preferences.method}".'
+        mistakes.append(Mistake(cause, "Use weights, targets or topsis."))
+    weights = _by_column("Weight", preferences.weights, names, 1.0, mistakes)
+    targets = _by_column("Target", preferences.targets, names, math.nan, mistakes)
+    for name, weight in zip(names, weights, strict=True):
+        if weight < 0:
+            remedy = "Use 0 or more; the criterion already says whether more or less is better."
+            mistakes.append(Mistake(f"{weight:g} is negative.", remedy, where=f'Weight of "{name}"'))
+    if mistakes:
+        raise ProblemError(*mistakes)
+    return weights, targets
+
+
+def _by_column(
+    kind: str, given: Mapping[str, float], names: list[str], default: float, mistakes: list[Mistake]
+) -> Floats:
+    numbers = np.full(len(names), default)
+    folded = [name.casefold() for name in names]
+    for name, number in given.items():
+        where = f'{kind} of "{name}"'
+        if name.casefold() not in folded:
+            nearest = nearest_name(name, names)
+            guess = f'Did you mean "{nearest}"? ' if nearest else ""
+            remedy = f"{guess}The criteria are {listed(names)}."
+            mistakes.append(Mistake("There is no such criterion.", remedy, where=where))
+        elif not math.isfinite(number):
+            mistakes.append(Mistake(f"{number} is not a finite number.", "Give a number.", where=where))
+        else:
+            numbers[names.index(name) if name in names else folded.index(name.casefold())] = number
+    return numbers

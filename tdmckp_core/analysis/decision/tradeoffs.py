@@ -1,0 +1,113 @@
+"""Differences between plans, and between a plan and its targets, as sentences."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tdmckp_core.analysis.decision.candidates import Contest
+from tdmckp_core.analysis.decision.ranking import signs
+from tdmckp_core.formatting import listed, short_number, unit_after
+from tdmckp_core.formulas.operations import add, same
+from tdmckp_core.model.problem import TIME, Criterion
+
+_PLURAL = re.compile(r"[a-z]{2}[^\Wisua]s( \w+ed)?$")
+
+
+@dataclass(frozen=True)
+class Difference:
+    """What one plan gains and gives up against another, as phrases such as "11 more revenue"."""
+
+    gains: tuple[str, ...]
+    losses: tuple[str, ...]
+    unchanged: tuple[str, ...]
+    """Names of criteria."""
+
+
+@dataclass(frozen=True)
+class TargetCheck:
+    criterion: Criterion
+    target: float
+    is_given: bool
+    """False where the best value stands in for a missing target."""
+    miss: float
+    """0 where the target is met."""
+
+    @property
+    def text(self) -> str:
+        if not self.miss:
+            return "met"
+        return f"missed by {short_number(self.miss, self.criterion.unit)}"
+
+
+def difference(criteria: Sequence[Criterion], base: Sequence[float], other: Sequence[float]) -> Difference:
+    gains: list[str] = []
+    losses: list[str] = []
+    unchanged = []
+    for criterion, before, after in zip(criteria, base, other, strict=True):
+        if same(before, after):
+            unchanged.append(criterion.name)
+        else:
+            change = add(after, -before)
+            (losses if criterion.sign * change > 0 else gains).append(change_phrase(criterion, change))
+    return Difference(tuple(gains), tuple(losses), tuple(unchanged))
+
+
+def trade_off(criteria: Sequence[Criterion], base: Sequence[float], other: Sequence[float]) -> str:
+    """From `base` to `other`: "3 more time units buy 11 more revenue; appreciation is the same."."""
+    change = difference(criteria, base, other)
+    gains, losses = listed(change.gains), listed(change.losses)
+    if gains and losses:
+        in_time = criteria[0].name == TIME and losses == change_phrase(criteria[0], other[0] - base[0])
+        plural = len(change.losses) > 1 or (in_time and not losses.startswith("1 "))
+        opening = f"{losses} {'buy' if plural else 'buys'} {gains}"
+    elif gains:
+        opening = f"{gains}, with nothing given up"
+    elif losses:
+        opening = f"{losses}, with nothing gained"
+    else:
+        return "The same on every criterion."
+    if not change.unchanged:
+        return f"{opening}."
+    return f"{opening}; {listed(change.unchanged)} {'is' if len(change.unchanged) == 1 else 'are'} the same."
+
+
+def change_phrase(criterion: Criterion, change: float) -> str:
+    is_time = criterion.name == TIME
+    amount, unit = short_number(abs(change)), criterion.unit or ("time units" if is_time else "")
+    if is_time:
+        return f"{amount} {'more' if change > 0 else 'fewer'} {unit_after(amount, unit)}"
+    less = "fewer" if _is_counted(criterion) else "less"
+    return f"{short_number(abs(change), unit)} {'more' if change > 0 else less} {criterion.name}"
+
+
+def _is_counted(criterion: Criterion) -> bool:
+    """Whether it names things with no unit, such as "new customers" or "homes protected"."""
+    return not criterion.unit and _PLURAL.search(criterion.name) is not None
+
+
+def signed_change(criterion: Criterion, before: float, after: float) -> str:
+    """For a table cell: "+11", "−$1.2 M", "same"."""
+    if same(before, after):
+        return "same"
+    return ("+" if after > before else "") + short_number(add(after, -before), criterion.unit)
+
+
+def check_targets(contest: Contest, values: Sequence[float]) -> list[TargetCheck]:
+    best = signs(contest.criteria) * (signs(contest.criteria) * contest.plans.values).min(axis=0)
+    checks = []
+    for criterion, value, fallback in zip(contest.criteria, values, best.tolist(), strict=True):
+        given = contest.preferences.targets.get(criterion.name)
+        target = fallback if given is None else given
+        miss = max(0.0, criterion.sign * add(value, -target))
+        checks.append(TargetCheck(criterion, target, given is not None, miss))
+    return checks
+
+
+def points(score: float) -> str:
+    """A difference in score, out of 100."""
+    text = f"{score * 100:.1f}".removesuffix(".0")
+    if text == "0" and score > 0:
+        return "under 0.1 points"
+    return f"{text} point{'' if text == '1' else 's'}"

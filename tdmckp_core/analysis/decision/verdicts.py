@@ -1,0 +1,75 @@
+"""Judge any sequence against a front: is it allowed, is it efficient, and what beats it?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from tdmckp_core.analysis.decision.candidates import Option
+from tdmckp_core.analysis.decision.ranking import differ, signs
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import count_of, listed
+from tdmckp_core.model.plan import Plan, indices_of, value_plan
+from tdmckp_core.model.problem import Criterion
+from tdmckp_core.model.result import Floats, Indices, SearchResult
+
+Standing = Literal["not allowed", "beaten", "efficient", "unbeaten"]
+"""A plan is only "unbeaten" where the front is approximate."""
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    standing: Standing
+    schedule: Plan | None
+    """None where the plan cannot be valued: a project is gone, or a formula has no value."""
+    faults: tuple[str, ...] = ()
+    beaten_by: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    """Rows of the front that are at least as good on every criterion, and better on one."""
+
+    @property
+    def sentence(self) -> str:
+        if self.standing == "not allowed":
+            return " ".join(["This plan is not allowed.", *self.faults])
+        if self.standing == "beaten":
+            plans = count_of(len(self.beaten_by), "plan")
+            verb = "is" if len(self.beaten_by) == 1 else "are"
+            return f"This plan is not efficient: {plans} {verb} better on some criteria and worse on none."
+        if self.standing == "efficient":
+            return (
+                "This plan is efficient: no plan is better on one criterion without being worse on another."
+            )
+        return "No plan found so far beats this one. The search is approximate, so one may exist."
+
+    def option(self, name: str) -> Option | None:
+        plan = self.schedule
+        return None if plan is None else Option(name, plan.sequence, plan.values, plan.spent)
+
+
+def judge(result: SearchResult, names: Sequence[str]) -> Verdict:
+    """Value the named sequence afresh under the result's problem."""
+    problem = result.problem
+    sequence = indices_of(problem, names)
+    if sequence is None:
+        gone = [name for name in dict.fromkeys(names) if name not in problem.project_names]
+        fault = f"{listed(gone)} {'is' if len(gone) == 1 else 'are'} no longer among the projects."
+        return Verdict("not allowed", None, (fault,))
+    try:
+        schedule = value_plan(problem, sequence)
+    except ProblemError as error:
+        return Verdict("not allowed", None, tuple(f"{m.place}: {m.cause}" for m in error.mistakes))
+    better = beating(problem.criteria, result.plans.values, schedule.values)
+    if schedule.broken:
+        return Verdict("not allowed", schedule, schedule.broken, better)
+    if len(better):
+        return Verdict("beaten", schedule, (), better)
+    return Verdict("efficient" if result.status == "exact" else "unbeaten", schedule)
+
+
+def beating(criteria: Sequence[Criterion], values: Floats, plan: Sequence[float]) -> Indices:
+    """The rows of `values` that dominate `plan`."""
+    point = np.array(plan)
+    worse_by = np.where(differ(values, point), signs(criteria) * (values - point), 0.0)
+    return np.flatnonzero((worse_by <= 0).all(axis=1) & (worse_by < 0).any(axis=1))

@@ -1,0 +1,1 @@
+"""A front as the Explore page shows it."""

@@ -1,0 +1,183 @@
+"""Which plans of a front the analyst wants to see. Every test runs on all plans at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from tdmckp_core.formatting import full_number
+from tdmckp_core.model.plan_arrays import distinct_counts, first_positions, joined, run_counts
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import Indices, Mask, Plans, SearchResult
+from tdmckp_core.workspace.filters import Filters, Order, Range
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    plans: Plans
+    """Each plan that passes, as its cheapest alternative that does."""
+    rows: Indices
+    """Their rows in the front. Ascending."""
+    unsure: int = 0
+    """How many plans were left out although some of their alternatives were cut off untested."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One active filter."""
+
+    text: str
+    without: Filters
+    """The filters with this one taken off."""
+    passes: Callable[[Problem, Plans], Mask]
+    on_values: bool = False
+    """Whether all alternatives of a plan fare alike."""
+
+
+def apply_filters(result: SearchResult, filters: Filters) -> Filtered:
+    problem, plans = result.problem, result.plans
+    active = conditions(applicable(filters, problem))
+    if not active:
+        return Filtered(plans, np.arange(len(plans)))
+    in_range = _passing([c for c in active if c.on_values], problem, plans)
+    on_sequences = [c for c in active if not c.on_values]
+    as_it_is = in_range & _passing(on_sequences, problem, plans)
+    rows, undecided = np.flatnonzero(as_it_is), in_range & ~as_it_is
+    if not undecided.any():
+        return Filtered(plans.take(rows), rows)
+
+    others = result.alternatives
+    helpful = np.flatnonzero(undecided[others.owner] & _passing(on_sequences, problem, others.plans))
+    rescued, cheapest = np.unique(others.owner[helpful], return_index=True)
+    undecided[rescued] = False
+    shown = joined(plans.take(rows), others.plans.take(helpful[cheapest]))
+    rows = np.concatenate([rows, rescued])
+    order = np.argsort(rows, kind="stable")
+    return Filtered(shown.take(order), rows[order], int((undecided & others.truncated).sum()))
+
+
+def passing(filters: Filters, problem: Problem, plans: Plans) -> Mask:
+    """Which of these very sequences pass, whatever their alternatives do."""
+    return _passing(conditions(applicable(filters, problem)), problem, plans)
+
+
+def describe(filters: Filters) -> list[str]:
+    """A phrase for each active filter. Pass `applicable(filters, problem)` to list only those in effect."""
+    return [condition.text for condition in conditions(filters)]
+
+
+def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[Condition, int]]:
+    """Each filter with the number of plans that taking it off would leave, the most helpful first."""
+    active = conditions(applicable(filters, result.problem))
+    counted = [(condition, len(apply_filters(result, condition.without).rows)) for condition in active]
+    return sorted(counted, key=lambda pair: -pair[1])
+
+
+def applicable(filters: Filters, problem: Problem) -> Filters:
+    """The filters that mean something for this problem: its names, and order only with a clock."""
+    projects = set(problem.project_names)
+    in_order = projects if problem.timing.has_time else set()
+    criteria = {criterion.name for criterion in problem.criteria}
+    budgets = {budget.column for budget in problem.budgets}
+    return replace(
+        filters,
+        include=tuple(name for name in filters.include if name in projects),
+        exclude=tuple(name for name in filters.exclude if name in projects),
+        starts_with=filters.starts_with if filters.starts_with in in_order else None,
+        orders=tuple(order for order in filters.orders if {order.first, order.then} <= in_order),
+        values={name: span for name, span in filters.values.items() if name in criteria},
+        spending={name: span for name, span in filters.spending.items() if name in budgets},
+    )
+
+
+def conditions(filters: Filters) -> list[Condition]:
+    return [*_on_counts(filters), *_on_projects(filters), *_on_amounts(filters)]
+
+
+def _on_counts(filters: Filters) -> Iterator[Condition]:
+    if not filters.distinct.is_open:
+        yield Condition(
+            _count_text(filters.distinct, "distinct project"),
+            replace(filters, distinct=Range()),
+            lambda _, plans: filters.distinct.holds(distinct_counts(plans)),
+        )
+    if not filters.runs.is_open:
+        yield Condition(
+            _count_text(filters.runs, "run"),
+            replace(filters, runs=Range()),
+            lambda _, plans: filters.runs.holds(run_counts(plans)),
+        )
+
+
+def _on_projects(filters: Filters) -> Iterator[Condition]:
+    for name in filters.include:
+        rest = tuple(other for other in filters.include if other != name)
+        yield Condition(f"includes {name}", replace(filters, include=rest), partial(_has, name, True))
+    for name in filters.exclude:
+        rest = tuple(other for other in filters.exclude if other != name)
+        yield Condition(f"excludes {name}", replace(filters, exclude=rest), partial(_has, name, False))
+    if (opener := filters.starts_with) is not None:
+        yield Condition(f"starts with {opener}", replace(filters, starts_with=None), partial(_opens, opener))
+    for order in filters.orders:
+        others = replace(filters, orders=tuple(other for other in filters.orders if other != order))
+        yield Condition(f"{order.first} before {order.then}", others, partial(_in_order, order))
+
+
+def _on_amounts(filters: Filters) -> Iterator[Condition]:
+    for name, span in filters.values.items():
+        if not span.is_open:
+            without = replace(filters, values={k: v for k, v in filters.values.items() if k != name})
+            yield Condition(f"{name} {_span_text(span)}", without, partial(_yields, name, span), True)
+    for name, span in filters.spending.items():
+        if not span.is_open:
+            without = replace(filters, spending={k: v for k, v in filters.spending.items() if k != name})
+            yield Condition(f"{name} spent {_span_text(span)}", without, partial(_spends, name, span))
+
+
+def _passing(active: list[Condition], problem: Problem, plans: Plans) -> Mask:
+    passed = np.ones(len(plans), dtype=np.bool_)
+    for condition in active:
+        passed &= condition.passes(problem, plans)
+    return passed
+
+
+def _position(name: str, problem: Problem, plans: Plans) -> Indices:
+    return first_positions(plans, problem.project_names.index(name))
+
+
+def _has(name: str, wanted: bool, problem: Problem, plans: Plans) -> Mask:
+    return np.equal(_position(name, problem, plans) >= 0, wanted)
+
+
+def _opens(name: str, problem: Problem, plans: Plans) -> Mask:
+    return np.equal(_position(name, problem, plans), 0)
+
+
+def _in_order(order: Order, problem: Problem, plans: Plans) -> Mask:
+    first = _position(order.first, problem, plans)
+    return (first >= 0) & (first < _position(order.then, problem, plans))
+
+
+def _yields(name: str, span: Range, problem: Problem, plans: Plans) -> Mask:
+    return span.holds(plans.values[:, [criterion.name for criterion in problem.criteria].index(name)])
+
+
+def _spends(name: str, span: Range, problem: Problem, plans: Plans) -> Mask:
+    return span.holds(plans.spent[:, [budget.column for budget in problem.budgets].index(name)])
+
+
+def _count_text(span: Range, noun: str) -> str:
+    last = span.low if span.high is None else span.high
+    return f"{_span_text(span)} {noun}{'' if last == 1 else 's'}"
+
+
+def _span_text(span: Range) -> str:
+    low, high = (None if end is None else full_number(end) for end in (span.low, span.high))
+    if low is None:
+        return f"at most {high}"
+    if high is None:
+        return f"at least {low}"
+    return f"exactly {low}" if low == high else f"from {low} to {high}"

@@ -1,0 +1,61 @@
+"""What can be put on an axis: a criterion, an amount spent, or a count."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from tdmckp_core.model.plan_arrays import distinct_counts, run_counts
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import Floats, Plans
+
+
+@dataclass(frozen=True)
+class Measure:
+    kind: Literal["value", "spent", "runs", "distinct"]
+    name: str
+    column: int = 0
+    unit: str = ""
+    sense: Literal["max", "min"] | None = None
+
+    @property
+    def key(self) -> str:
+        """Outlives an edit, and tells a criterion from a budget of the same name."""
+        return f"{self.kind}:{self.name}"
+
+    def of(self, plans: Plans) -> Floats:
+        if self.kind in ("value", "spent"):
+            return (plans.values if self.kind == "value" else plans.spent)[:, self.column]
+        return (run_counts(plans) if self.kind == "runs" else distinct_counts(plans)).astype(np.float64)
+
+
+def measures_of(problem: Problem) -> list[Measure]:
+    """The criteria, then the budgets, then the counts."""
+    units = {criterion.name: criterion.unit for criterion in problem.criteria}
+    return [
+        *(Measure("value", c.name, k, c.unit, c.sense) for k, c in enumerate(problem.criteria)),
+        *(
+            Measure("spent", f"{budget.column} spent", k, units.get(budget.column, ""))
+            for k, budget in enumerate(problem.budgets)
+        ),
+        Measure("runs", "runs"),
+        Measure("distinct", "distinct projects"),
+    ]
+
+
+def plane_of(problem: Problem) -> list[Measure]:
+    """The two axes of a flat chart. Where there are criteria enough, time gives way to the others."""
+    first = int(problem.minimize_time and len(problem.criteria) > 2)
+    return measures_of(problem)[first : first + 2]
+
+
+def round_scale(low: float, high: float) -> tuple[float, float, float]:
+    """Round ends that take in `low` and `high`, and a round step of about a hundredth of the way."""
+    span = high - low or abs(high) or 1.0
+    digits = -math.floor(math.log10(span / 30))
+    step = 10.0**-digits
+    first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    return round(first * step, digits), round(max(last, first + 1) * step, digits), step

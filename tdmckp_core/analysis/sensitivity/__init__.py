@@ -1,0 +1,1 @@
+"""What happens if the inputs are other than typed."""

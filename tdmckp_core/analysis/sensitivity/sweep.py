@@ -1,0 +1,150 @@
+"""The recommendation at each value of one parameter, and where it changes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from tdmckp_core.analysis.decision.candidates import Option, hold_contest
+from tdmckp_core.analysis.filters import apply_filters
+from tdmckp_core.analysis.sensitivity.variation import parameters_of, varied
+from tdmckp_core.analysis.what_if_search import Effort
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.wording import status_sentence
+from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.workspace.preferences import Preferences
+from tdmckp_core.workspace.scenarios import Change
+
+STEPS = 11
+
+
+@dataclass(frozen=True)
+class Point:
+    value: float
+    recommended: Option | None
+    """What the Decide page would recommend with this value in the model."""
+    followed: tuple[float, ...] | None = None
+    """The values of the plan being followed, where it is allowed."""
+    is_exact: bool = True
+    fault: str = ""
+    """Why there is no recommendation."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Neighbouring values that all have the same recommendation."""
+
+    points: tuple[Point, ...]
+
+    @property
+    def span(self) -> str:
+        low, high = short_number(self.points[0].value), short_number(self.points[-1].value)
+        return low if low == high else f"{low} to {high}"
+
+
+@dataclass(frozen=True)
+class Sweep:
+    parameter: str
+    today: float
+    stretches: tuple[Stretch, ...]
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for stretch in self.stretches for point in stretch.points]
+
+    @property
+    def is_exact(self) -> bool:
+        return all(point.is_exact for point in self.points)
+
+    def plan_names(self, todays: Option) -> list[str]:
+        """A name for each stretch's plan: "As today", or else "Plan 1", "Plan 2" from the left."""
+        names = {None: "No plan", todays.sequence: "As today"}
+        plans = [stretch.points[0].recommended for stretch in self.stretches]
+        return [names.setdefault(plan.sequence if plan else None, f"Plan {len(names) - 1}") for plan in plans]
+
+    @property
+    def finding(self) -> str:
+        stretches, points = self.stretches, self.points
+        if len(stretches) == 1:
+            what = "The recommendation is the same" if points[0].recommended else "There is no recommendation"
+            return f"{what} at all {len(points)} values of {self.parameter} tried, from {stretches[0].span}."
+        home = next(
+            (k for k, s in enumerate(stretches) if any(p.value == self.today for p in s.points)), None
+        )
+        if home is None:
+            return f"The recommendation changes {len(stretches) - 1}× over this range of {self.parameter}."
+        gaps = [
+            f"between {short_number(stretches[k].points[-1].value)} "
+            f"and {short_number(stretches[k + 1].points[0].value)}"
+            for k in (home - 1, home)
+            if 0 <= k < len(stretches) - 1
+        ]
+        holds = f"Today's recommendation holds for {self.parameter} {stretches[home].span}"
+        return f"{holds}. It changes {', and '.join(gaps)}."
+
+
+def usual_range(today: float) -> tuple[float, float]:
+    """From half of today's value to one and a half times it."""
+    low, high = sorted((_tidied(today * 0.5), _tidied(today * 1.5))) if today else (0.0, 1.0)
+    return low, high
+
+
+def sweep(
+    result: SearchResult,
+    parameter: str,
+    span: tuple[float, float],
+    filters: Filters,
+    preferences: Preferences,
+    follow: Sequence[int],
+    effort: Effort,
+) -> Sweep:
+    """Search at evenly spaced values, and at today's. `follow` is a plan to value at each of them."""
+    (low, high), today = span, parameters_of(result.problem)[parameter]
+    if not (low < high and math.isfinite(high - low)):
+        raise ProblemError(Mistake("The sweep must end above where it starts.", "Change From or To."))
+    spaced = [_tidied(value, high - low) for value in np.linspace(low, high, STEPS).tolist()]
+    values = [value for value in spaced if abs(value - today) > 1e-9 * (high - low)]
+    values = sorted({*values, today} if low <= today <= high else set(values))
+    points = []
+    for step, value in enumerate(values):
+        try:
+            problem = varied(result.problem, [Change("parameter", parameter, value=value)])
+            found = result if value == today else effort.search(problem, step, len(values))
+            points.append(_point(value, found, filters, preferences, follow))
+        except ProblemError as error:
+            points.append(Point(value, None, fault=str(error.mistakes[0])))
+    groups = groupby(points, lambda point: point.recommended.sequence if point.recommended else None)
+    return Sweep(parameter, today, tuple(Stretch(tuple(group)) for _, group in groups))
+
+
+def _point(
+    value: float, result: SearchResult, filters: Filters, preferences: Preferences, follow: Sequence[int]
+) -> Point:
+    plans, is_exact = apply_filters(result, filters).plans, result.status != "approximate"
+    followed = _values_if_allowed(result.problem, follow)
+    if not len(plans):
+        fault = "No efficient plan passes the filters." if len(result) else status_sentence(result)
+        return Point(value, None, followed, is_exact, fault)
+    contest = hold_contest(result.problem.criteria, plans, preferences)
+    return Point(value, contest.option(contest.winner, "Recommended"), followed, is_exact)
+
+
+def _values_if_allowed(problem: Problem, sequence: Sequence[int]) -> tuple[float, ...] | None:
+    try:
+        schedule = value_plan(problem, sequence)
+    except ProblemError:
+        return None
+    return None if schedule.broken else schedule.values
+
+
+def _tidied(value: float, size: float = 0.0) -> float:
+    """The decimal that a user would have typed."""
+    return 0.0 if abs(value) < 1e-12 * size else float(f"{value:.13g}")

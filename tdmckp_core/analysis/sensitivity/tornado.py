@@ -1,0 +1,107 @@
+"""Which inputs move one plan most, and which would make it break a rule."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from tdmckp_core.analysis.sensitivity.variation import input_columns, parameters_of, varied, with_cell_scaled
+from tdmckp_core.analysis.what_if_search import Effort
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formulas.operations import add
+from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.workspace.scenarios import Change
+
+PERCENT = 10.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: tuple[float, ...] | None
+    """None where the model has no value with this input."""
+    broken: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Swing:
+    """The plan with one input smaller, and with it larger. All else stays, the sequence too."""
+
+    name: str
+    project: str | None
+    """None for a parameter."""
+    smaller: Outcome
+    larger: Outcome
+
+    @property
+    def label(self) -> str:
+        return self.name if self.project is None else f"{self.project}: {self.name}"
+
+
+@dataclass(frozen=True)
+class Tornado:
+    percent: float
+    base: tuple[float, ...]
+    swings: tuple[Swing, ...]
+
+    def changes(self, swing: Swing, column: int) -> tuple[float, float]:
+        """How far one criterion moves with the input smaller, and with it larger."""
+        smaller, larger = (
+            0.0 if side.values is None else add(side.values[column], -self.base[column])
+            for side in (swing.smaller, swing.larger)
+        )
+        return smaller, larger
+
+    def reach(self, swing: Swing, column: int) -> float:
+        return max(map(abs, self.changes(swing, column)))
+
+    def movers(self, column: int) -> list[Swing]:
+        """The inputs that move this criterion at all, the strongest first."""
+        moving = [swing for swing in self.swings if self.reach(swing, column)]
+        return sorted(moving, key=lambda swing: -float(f"{self.reach(swing, column):.10g}"))
+
+    def breaches(self) -> list[tuple[str, str]]:
+        """Each change that the plan does not survive, and the rules that it would break."""
+        return [
+            (f"{swing.label} {sign}{self.percent:g}%", " ".join(map(_about_the_plan, side.broken)))
+            for swing in self.swings
+            for sign, side in (("−", swing.smaller), ("+", swing.larger))
+            if side.broken
+        ]
+
+
+def _about_the_plan(rule: str) -> str:
+    """Below a project's name, "Its cost" would read as that project's."""
+    return re.sub("^It ", "The plan ", re.sub("^Its ", "The plan's ", rule))
+
+
+def tornado(problem: Problem, sequence: Sequence[int], effort: Effort, percent: float = PERCENT) -> Tornado:
+    """Move each parameter, and each input of each project in the plan, by `percent` both ways."""
+    inputs: list[tuple[str, str | None, Callable[[float], Problem]]] = [
+        (name, None, partial(_with_parameter_scaled, problem, name)) for name in parameters_of(problem)
+    ]
+    for row in dict.fromkeys(sequence):
+        inputs += [
+            (column, problem.projects[row].name, partial(with_cell_scaled, problem, row, column))
+            for column in input_columns(problem, row)
+        ]
+    swings = []
+    for step, (name, project, vary) in enumerate(inputs):
+        effort.reach(step, len(inputs))
+        swings.append(Swing(name, project, *(_outcome(vary, by, sequence) for by in (-percent, percent))))
+    return Tornado(percent, value_plan(problem, sequence).values, tuple(swings))
+
+
+def _with_parameter_scaled(problem: Problem, name: str, percent: float) -> Problem:
+    value = float(f"{parameters_of(problem)[name] * (1 + percent / 100):.14g}")
+    return varied(problem, [Change("parameter", name, value=value)])
+
+
+def _outcome(vary: Callable[[float], Problem], percent: float, sequence: Sequence[int]) -> Outcome:
+    try:
+        schedule = value_plan(vary(percent), sequence)
+    except ProblemError as error:
+        return Outcome(None, tuple(f"The model has no value: {mistake}" for mistake in error.mistakes[:1]))
+    return Outcome(schedule.values, schedule.broken)

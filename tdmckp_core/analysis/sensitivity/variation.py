@@ -1,0 +1,162 @@
+"""A problem with some inputs changed. Changes go into the table, so formulas that use a cell follow it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formatting import full_number, short_number
+from tdmckp_core.formulas.names import fold, mentioned
+from tdmckp_core.formulas.tree import Call, Number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.validation import parse_problem
+from tdmckp_core.validation.values import is_blank
+from tdmckp_core.workspace.scenarios import Change
+
+Cells = dict[str, Any]
+
+
+def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
+    """Projects keep their indices. Raises ProblemError if a change no longer fits the model."""
+    source = dict(problem.source)
+    source["projects"] = [dict(cells) for cells in source["projects"]]
+    on_formulas = []
+    for change in changes:
+        rows = _rows(problem, change)
+        if change.kind in ("budget", "parameter"):
+            section = f"{change.kind}s"
+            numbers = source.get(section) or {}
+            source[section] = {**numbers, _known(numbers, change.name, change.kind): change.value}
+        elif change.kind == "scale" and fold(change.name) in _formulas(problem).keys() - _inputs(problem):
+            on_formulas.append(change)
+        else:
+            if change.kind == "scale":
+                _known(scalable_columns(problem), change.name, "column")
+            for row in rows:
+                _change_cells(problem, row, source["projects"][row], change)
+    changed = parse_problem(source)
+    for change in on_formulas:
+        changed = _with_yields_scaled(changed, change)
+    return changed
+
+
+def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) -> Problem:
+    """The same as `varied` for one cell, but reading only that project again: for valuing plans."""
+    table = problem.source["projects"]
+    cells = dict.fromkeys(key for other in table for key in other) | table[row]
+    cells |= {key: None for key in cells if fold(key) in ("requires", "excludes")}
+    cells[_key(cells, "max_runs")] = 1
+    _scale(cells, column, percent)
+    alone = parse_problem({**problem.source, "projects": [cells]}).projects[0]
+    was = problem.projects[row]
+    project = replace(alone, requires=was.requires, excludes=was.excludes, max_runs=was.max_runs)
+    return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
+
+
+def parameters_of(problem: Problem) -> dict[str, float]:
+    return {name: float(value) for name, value in (problem.source.get("parameters") or {}).items()}
+
+
+def input_columns(problem: Problem, row: int) -> list[str]:
+    """The project's cells that feed its costs, duration and criteria, directly or through formulas."""
+    formulas = _formulas(problem)
+    cells = {fold(key): (key, cell) for key, cell in problem.source["projects"][row].items()}
+    waiting = [fold(budget.column) for budget in problem.budgets] + ["duration"]
+    for name in (fold(criterion.name) for criterion in problem.summed_criteria):
+        waiting += sorted(mentioned(str(formulas[name]))) if name in formulas else [name]
+    found: dict[str, str] = {}
+    for name in waiting:  # Grows as formulas name further columns.
+        key, cell = cells.get(name, ("", None))
+        if name not in found and not is_blank(cell):
+            found[name] = key
+            waiting += sorted(mentioned(cell)) if isinstance(cell, str) else []
+    return list(found.values())
+
+
+def scalable_columns(problem: Problem) -> list[str]:
+    """What a "scale" change can name: any project's inputs, and the criteria."""
+    return list((_inputs(problem) | {fold(c.name): c.name for c in problem.summed_criteria}).values())
+
+
+def change_text(problem: Problem, change: Change) -> str:
+    if change.kind == "budget":
+        return f"the {change.name} budget is {full_number(change.value)}"
+    if change.kind == "parameter":
+        return f"{change.name} is {full_number(change.value)}"
+    if change.kind == "delay":
+        return f"{change.project} cannot start before {short_number(change.value, problem.time_unit)}"
+    if change.kind == "drop":
+        return f"{change.project} cannot be done"
+    by = f"{full_number(abs(change.value))}% {'smaller' if change.value < 0 else 'larger'}"
+    return f"{change.name} is {by} for {change.project or 'every project'}"
+
+
+def _inputs(problem: Problem) -> dict[str, str]:
+    """The input columns of all projects, by folded name."""
+    return {fold(name): name for row in range(len(problem.projects)) for name in input_columns(problem, row)}
+
+
+def _rows(problem: Problem, change: Change) -> Sequence[int]:
+    if change.project is None:
+        return range(len(problem.projects))
+    if change.project not in problem.project_names:
+        raise ProblemError(Mistake(f'There is no project "{change.project}" now.', "Remove this change."))
+    return [problem.project_names.index(change.project)]
+
+
+def _known(names: Iterable[str], name: str, kind: str) -> str:
+    for known in names:
+        if fold(known) == fold(name):
+            return known
+    raise ProblemError(Mistake(f'The model uses no {kind} "{name}" now.', "Remove this change."))
+
+
+def _formulas(problem: Problem) -> dict[str, Any]:
+    """The criteria that have one formula for all projects, by folded name."""
+    entries = problem.source["criteria"]
+    return {fold(str(e["name"])): e["formula"] for e in entries if not is_blank(e.get("formula"))}
+
+
+def _change_cells(problem: Problem, row: int, cells: Cells, change: Change) -> None:
+    if change.kind == "scale":
+        _scale(cells, change.name, change.value)
+    elif change.kind == "delay":
+        cells[_key(cells, "earliest_start")] = max(change.value, problem.projects[row].earliest_start)
+    else:
+        cells[_key(cells, "max_runs")] = 0
+        cells[_key(cells, "mandatory")] = False
+
+
+def _scale(cells: Cells, column: str, percent: float) -> None:
+    key = _key(cells, column)
+    cell, factor = cells.get(key), _factor(percent)
+    if is_blank(cell):
+        return
+    if not isinstance(cell, str):
+        cells[key] = Decimal(repr(cell)) * factor
+        return
+    # Wrapping the text would upset a formula with decimal commas, so it moves to a column of its own.
+    holder = next(name for n in range(len(cells) + 1) if (name := f"before_scaling_{n}") not in cells)
+    cells[holder], cells[key] = cell, f"{holder} * {factor:f}"
+
+
+def _with_yields_scaled(problem: Problem, change: Change) -> Problem:
+    column = [fold(criterion.name) for criterion in problem.summed_criteria].index(fold(change.name))
+    projects = list(problem.projects)
+    for row in _rows(problem, change):
+        yields = list(projects[row].yields)
+        yields[column] = Call("*", (yields[column], Number(float(_factor(change.value)))))
+        projects[row] = replace(projects[row], yields=tuple(yields))
+    return replace(problem, projects=tuple(projects))
+
+
+def _factor(percent: float) -> Decimal:
+    return 1 + Decimal(repr(percent)) / 100
+
+
+def _key(cells: Mapping[str, Any], column: str) -> str:
+    """The column as this row spells it."""
+    return next((key for key in cells if fold(key) == fold(column) and not is_blank(cells[key])), column)

@@ -1,0 +1,1 @@
+"""The states and labels of the paper's recursion."""

@@ -1,0 +1,69 @@
+"""A state's labels and discarded candidates as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tdmckp_core.analysis.frames import amount_columns, frame_of, heading, plan_texts
+from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork, state_name
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import Plans
+from tdmckp_core.model.wording import plan_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def labels_frame(network: StateNetwork, state: int, limit: int | None = None) -> pd.DataFrame:
+    """With a `limit`, the labels on the front are the last to be left out."""
+    problem, on_front = network.problem, network.on_front(state)
+    rows = np.sort(np.argsort(~on_front, kind="stable")[:limit])
+    labels = network.labels(state).take(rows)
+    spending = amount_columns(problem, labels, "spent")[1:]
+    return frame_of(
+        [
+            ("Label", plan_texts(problem, labels)),
+            *amount_columns(problem, labels, "value"),
+            *spending,
+            ("On the front", on_front[rows]),
+            ("Came from", [_origin_text(network, labels.sequence(row)) for row in range(len(labels))]),
+        ]
+    )
+
+
+def discarded_frame(network: StateNetwork, state: int, discarded: Sequence[Candidate]) -> pd.DataFrame:
+    problem, labels = network.problem, network.labels(state)
+    values = (
+        (heading(criterion.name, criterion.unit), [c.schedule and c.schedule.values[k] for c in discarded])
+        for k, criterion in enumerate(problem.criteria)
+    )
+    return frame_of(
+        [
+            ("Candidate", [plan_text(problem, candidate.sequence) for candidate in discarded]),
+            *values,
+            ("Why it is no label", [_fate_text(problem, labels, candidate) for candidate in discarded]),
+        ]
+    )
+
+
+def _origin_text(network: StateNetwork, sequence: tuple[int, ...]) -> str:
+    origin = network.origin(sequence)
+    if origin is None:
+        return "The start"
+    source = state_name(origin.spent) + ("" if origin.is_label else ", not from a label")
+    added = network.problem.projects[origin.project].name
+    return f"{source}: {added} added to {plan_text(network.problem, origin.sequence)}"
+
+
+def _fate_text(problem: Problem, labels: Plans, candidate: Candidate) -> str:
+    if candidate.label is None:
+        return f"Breaks a rule. {candidate.broken}" if candidate.broken else "The search stopped before it."
+    label = plan_text(problem, labels.sequence(candidate.label))
+    if candidate.fate != "beaten":
+        return f"Ties with {label}, which stands for both"
+    values = zip(problem.criteria, labels.values[candidate.label].tolist(), strict=True)
+    return f"Beaten by {label} ({', '.join(f'{c.name} {short_number(v, c.unit)}' for c, v in values)})"

@@ -1,0 +1,5 @@
+"""The `tdmckp` command."""
+
+from tdmckp_core.cli.commands import main
+
+__all__ = ["main"]

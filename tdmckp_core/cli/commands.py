@@ -1,0 +1,253 @@
+"""The `tdmckp` command. Heavy libraries are imported only once the input has been found good."""
+
+from __future__ import annotations
+
+import io
+import json
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from tdmckp_core.analysis.decision.ranking import rank
+from tdmckp_core.cli.printing import printable, result_text
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import count_of
+from tdmckp_core.io.loading import Opened, TableOptions, open_file
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.wording import gap_sentences, status_sentence
+from tdmckp_core.parsing.numbers import read_number
+from tdmckp_core.solver.search import DEFAULT_TIME_LIMIT, Search, is_compiled, warm_up
+from tdmckp_core.workspace.preferences import Method, Preferences
+from tdmckp_core.workspace.workspace import Workspace
+
+_BAD_INPUT, _INFEASIBLE, _NO_PLAN_FOUND = 2, 3, 4
+_MISTAKES_SHOWN = 20
+
+_OPTIONS = [
+    click.argument("file", type=click.Path(path_type=Path)),
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
+    click.option("--states", is_flag=True, help="Also find the best plans for each amount spent."),
+    click.option(
+        "--time-limit",
+        type=click.FloatRange(min=0),
+        default=DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help="Stop searching after this long; inf runs until exact.  [default: 30]",
+    ),
+    click.option(
+        "--budget", "budgets", multiple=True, metavar="[COLUMN=]LIMIT", help="A budget; of cost if unnamed."
+    ),
+    click.option("--maximize", multiple=True, metavar="COLUMN", help="A criterion of which more is better."),
+    click.option("--minimize", multiple=True, metavar="COLUMN", help="A criterion of which less is better."),
+    click.option(
+        "--rank", "method", type=click.Choice(["weights", "targets", "topsis"]), help="Best plan first."
+    ),
+    click.option(
+        "--weight", "weights", multiple=True, metavar="NAME=W", help="A criterion's weight; 1 if left out."
+    ),
+    click.option("--target", "targets", multiple=True, metavar="NAME=VALUE", help="A wished-for value."),
+    click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="A table's decimal mark, if in doubt."
+    ),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the table."),
+    click.option(
+        "--column", "columns", multiple=True, metavar="HEADER=ROLE", help="Say what a table's column is."
+    ),
+]
+
+
+@dataclass(frozen=True)
+class _Request:
+    """The options that `solve` and `report` share."""
+
+    file: Path
+    as_json: bool
+    states: bool
+    time_limit: float
+    budgets: tuple[str, ...]
+    maximize: tuple[str, ...]
+    minimize: tuple[str, ...]
+    method: Method | None
+    weights: tuple[str, ...]
+    targets: tuple[str, ...]
+    decimal: str | None
+    sheet: str | None
+    columns: tuple[str, ...]
+
+    @property
+    def is_ranked(self) -> bool:
+        return bool(self.method or self.weights or self.targets)
+
+
+def _with_solve_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--port", type=click.IntRange(1, 65535), metavar="N", help="The dashboard's port on 127.0.0.1.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.version_option(package_name="tdmckp")
+@click.pass_context
+def _tdmckp(context: click.Context, port: int | None, no_browser: bool) -> None:
+    """Capital budgeting with several goals. With no command, opens the dashboard."""
+    if context.invoked_subcommand is None:
+        from tdmckp_core.cli.launcher import launch
+
+        launch(port, open_browser=not no_browser)
+
+
+@_tdmckp.command("solve")
+@_with_solve_options
+def _solve(**options: Any) -> None:
+    """Print the efficient plans of FILE: a problem file, a workspace or a table."""
+    request = _Request(**options)
+    workspace, result = _solved(request)
+    _print(request, workspace, result)
+    _exit_unless_solved(result)
+
+
+@_tdmckp.command("report")
+@click.option(
+    "-o", "--output", required=True, type=click.Path(path_type=Path), help="A .html, .pptx or .xlsx file."
+)
+@_with_solve_options
+def _report(output: Path, **options: Any) -> None:
+    """Solve FILE and write a report for managers."""
+    from tdmckp_core.report import check_report_path, write_report
+
+    request = _Request(**options)
+    check_report_path(output, source=request.file)
+    workspace, result = _solved(request)
+    write_report(result, workspace, output)
+    _note(f"Wrote {output}.")
+    if request.as_json:
+        _print(request, workspace, result)
+    _exit_unless_solved(result)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # A legacy code page lacks many letters.
+    try:
+        _tdmckp(prog_name="tdmckp")
+    except ProblemError as error:
+        for mistake in error.mistakes[:_MISTAKES_SHOWN]:
+            _note(str(mistake))
+        if len(error.mistakes) > _MISTAKES_SHOWN:
+            _note(f"... and {count_of(len(error.mistakes) - _MISTAKES_SHOWN, 'more mistake')}.")
+        sys.exit(_BAD_INPUT)
+
+
+def _solved(request: _Request) -> tuple[Workspace, SearchResult]:
+    table = TableOptions(
+        budgets=request.budgets,
+        maximize=request.maximize,
+        minimize=request.minimize,
+        decimal_mark=None if request.decimal is None else "," if request.decimal == "comma" else ".",
+        sheet=request.sheet,
+        columns=request.columns,
+    )
+    opened = open_file(request.file, table)
+    workspace = replace(opened.workspace, preferences=_preferences(request, opened))
+    _note(*opened.notes)
+    if not is_compiled():
+        _note("Compiling the solver. This happens once after installing, and takes about 20 seconds.")
+    warm_up()
+
+    # Ctrl+C ends the search, and the best plans so far are still given.
+    cancel = threading.Event()
+    previous = signal.signal(signal.SIGINT, lambda *_: cancel.set())
+    try:
+        limit = None if request.time_limit == float("inf") else request.time_limit
+        progress = _show_progress if sys.stderr.isatty() else None
+        result = Search(opened.problem, states=request.states).run(limit, cancel, progress)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if result.status != "exact":
+        _note(status_sentence(result), *gap_sentences(result))
+    if result.stopped_by == "time limit":
+        _note("A longer --time-limit may find more.")
+    _note(*result.notes)
+    return workspace, result
+
+
+def _preferences(request: _Request, opened: Opened) -> Preferences:
+    """The workspace's, changed by the options."""
+    criteria = opened.problem.criteria
+    saved = opened.workspace.preferences.only_for(criterion.name for criterion in criteria)
+    if not request.is_ranked:
+        return saved
+    method = request.method or ("targets" if request.targets else "weights")
+    if request.weights and method == "targets":
+        raise ProblemError(
+            "--weight has no effect on a ranking by targets. Use --rank weights or --rank topsis."
+        )
+    if request.targets and method != "targets":
+        raise ProblemError(f"--target has no effect with --rank {method}. Use --rank targets.")
+    preferences = replace(
+        saved,
+        method=method,
+        weights=_named_numbers("--weight", request.weights) or saved.weights,
+        targets=_named_numbers("--target", request.targets) or saved.targets,
+    )
+    rank(criteria, np.zeros((0, len(criteria))), preferences)  # Refuses a bad name before the search.
+    return preferences
+
+
+def _named_numbers(option: str, pairs: tuple[str, ...]) -> dict[str, float]:
+    numbers: dict[str, float] = {}
+    for pair in pairs:
+        name, _, text = (part.strip() for part in pair.rpartition("="))
+        try:
+            number = read_number(text)
+        except ProblemError as error:
+            raise ProblemError(f"{option} {pair}: {error}") from None
+        if not name or number is None:
+            raise ProblemError(f'{option} "{pair}" is not a name and a number. Write it as {option} npv=2.')
+        if name.casefold() in map(str.casefold, numbers):
+            raise ProblemError(f'{option} is given twice for "{name}". Give it once.')
+        numbers[name] = float(number)
+    return numbers
+
+
+def _print(request: _Request, workspace: Workspace, result: SearchResult) -> None:
+    order, scores = np.arange(len(result)), None
+    if request.is_ranked and len(result):
+        from tdmckp_core.analysis.decision.advice import advise
+
+        ranking = rank(result.problem.criteria, result.plans.values, workspace.preferences)
+        order, scores = ranking.order, ranking.scores.tolist()
+        unfiltered = Workspace(workspace.draft, preferences=workspace.preferences)
+        if note := advise(result, unfiltered).size_note:
+            _note(f"This list is ranked by score alone. On the dashboard and in reports: {note}")
+    if not request.as_json:
+        click.echo(result_text(result, order, scores))
+        return
+    answer = result.to_dict()
+    if scores is not None:
+        answer["plans"] = [answer["plans"][row] | {"score": scores[row]} for row in order.tolist()]
+    click.echo(json.dumps(answer))
+
+
+def _exit_unless_solved(result: SearchResult) -> None:
+    if not len(result):
+        sys.exit(_INFEASIBLE if result.status == "infeasible" else _NO_PLAN_FOUND)
+
+
+def _show_progress(result: SearchResult) -> None:
+    _note(f"Searching: {count_of(len(result), 'plan')} so far. Ctrl+C stops and keeps them.")
+
+
+def _note(*sentences: str) -> None:
+    for sentence in sentences:
+        click.echo(printable(sentence), err=True)

@@ -1,0 +1,59 @@
+"""A result as readable text for the terminal."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from tdmckp_core.formatting import count_of, full_number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import Indices, Plans, SearchResult
+from tdmckp_core.model.wording import plan_text, status_sentence
+
+
+def result_text(result: SearchResult, order: Indices, scores: Sequence[float] | None = None) -> str:
+    """The plans in `order`, then the states where the result has them."""
+    if not len(result):
+        return status_sentence(result)
+    problem, others = result.problem, result.alternatives
+    extra: dict[str, list[str]] = {}
+    if scores is not None:
+        extra["score"] = [f"{scores[row]:.3f}" for row in order.tolist()]
+    if len(others.owner):
+        counts = np.bincount(others.owner, minlength=len(result))
+        extra["alternatives"] = [f"{counts[row]}{'+' * int(others.truncated[row])}" for row in order.tolist()]
+    parts = [f"{count_of(len(result), 'plan')}. {status_sentence(result)}"]
+    parts.append(_table(problem, result.plans.take(order), extra))
+    if states := result.states:
+        for state, amount in enumerate(states.amounts.tolist()):
+            labels = states.labels.take(np.arange(states.offsets[state], states.offsets[state + 1]))
+            heading = f"State {full_number(amount)} spent: {count_of(len(labels), 'label')}"
+            parts.append(f"{heading}\n{_table(problem, labels, {})}")
+    return "\n\n".join(parts)
+
+
+def printable(text: str) -> str:
+    """Control characters in a name must not steer the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in text)
+
+
+def _table(problem: Problem, plans: Plans, extra: dict[str, list[str]]) -> str:
+    headers = [f"{c.name} ({c.unit})" if c.unit else c.name for c in problem.criteria]
+    headers += [f"spent {budget.column}" for budget in problem.budgets]
+    numbers = np.hstack([plans.values, plans.spent]).T.tolist()
+    columns = [[header, *map(_figure, column)] for header, column in zip(headers, numbers, strict=True)]
+    columns += [[header, *cells] for header, cells in extra.items()]
+    widths = [max(map(len, column)) for column in columns]
+    # The plan comes last, so that long names cannot push the figures out of line.
+    names = ["plan", *(plan_text(problem, plans.sequence(row)) for row in range(len(plans)))]
+    lines = zip(*columns, names, strict=True)
+    return "\n".join(printable("  ".join([*map(str.rjust, line, widths), line[-1]])) for line in lines)
+
+
+def _figure(number: float) -> str:
+    """To the cent, or to six digits for a small number."""
+    return full_number(round(number, 2) if abs(number) >= 1000 else float(f"{number:.6g}")).replace("−", "-")

@@ -1,0 +1,1 @@
+"""The model as it was typed, and edits to it."""

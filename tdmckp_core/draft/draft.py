@@ -1,0 +1,287 @@
+"""The model as it was typed: all text, mistakes allowed. `editing` changes it; `to_problem` judges it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tdmckp_core.draft import cell_text
+from tdmckp_core.draft.cell_text import formula_text_for, number_or_formula, text_for, time_or_formula
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas.names import fold, mentioned, renamed
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.validation import parse_problem
+from tdmckp_core.validation.shape import FORMAT, RULE_COLUMNS, check_shape, columns_of
+
+TIME_COLUMNS = ("duration", "earliest_start", "deadline")
+LINK_COLUMNS = ("requires", "excludes")
+TEXT_COLUMNS = ("name", "mandatory", *LINK_COLUMNS)
+"""The reserved columns that never hold a formula."""
+_LIMIT_COLUMNS = frozenset(RULE_COLUMNS).difference(LINK_COLUMNS)
+
+
+@dataclass(frozen=True)
+class DraftBudget:
+    column: str = ""
+    limit: str = ""
+
+
+@dataclass(frozen=True)
+class DraftParameter:
+    name: str = ""
+    value: str = ""
+
+
+@dataclass(frozen=True)
+class DraftCriterion:
+    name: str = ""
+    sense: str = "max"
+    unit: str = ""
+    formula: str = ""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Saved field by field in a workspace. A blank setting means the problem file's default."""
+
+    name: str = ""
+    columns: tuple[str, ...] = ("name", "cost", "duration", "value")
+    rows: tuple[tuple[str, ...], ...] = ()
+    """A cell for each column. A wholly blank row is not a project."""
+    budgets: tuple[DraftBudget, ...] = (DraftBudget("cost"),)
+    parameters: tuple[DraftParameter, ...] = ()
+    criteria: tuple[DraftCriterion, ...] = (DraftCriterion("value"),)
+    minimize_time: bool = True
+    side_by_side: bool = False
+    """Drops the clock, but keeps the durations and time rules for when it is switched off again."""
+    horizon: str = ""
+    max_runs: str = ""
+    min_distinct: str = ""
+    max_distinct: str = ""
+    time_unit: str = ""
+
+    @classmethod
+    def from_source(cls, source: Mapping[str, Any]) -> Draft:
+        """From a problem file's JSON object. Raises ProblemError only for what a draft could not hold."""
+        if unknown_keys := check_shape(source):
+            raise ProblemError(*unknown_keys)
+        projects = source.get("projects") or ()
+        spellings = columns_of(projects)
+        columns = {"name": spellings.get("name", "name")} | spellings
+        table = [_by_folded_column(row, project) for row, project in enumerate(projects)]
+        draft = cls(
+            name=text_for(source.get("name")),
+            columns=tuple(columns.values()),
+            rows=tuple(tuple(_cell_for(column, cells.get(column)) for column in columns) for cells in table),
+            budgets=tuple(DraftBudget(*entry) for entry in _entries(source.get("budgets"))),
+            parameters=tuple(DraftParameter(*entry) for entry in _entries(source.get("parameters"))),
+            criteria=tuple(
+                DraftCriterion(*(text_for(entry.get(key)) for key in ("name", "sense", "unit", "formula")))
+                for entry in source.get("criteria") or ()
+            ),
+            minimize_time=source.get("minimize_time") is not False,
+            horizon=formula_text_for(source.get("horizon")),
+            max_runs=formula_text_for(source.get("max_runs")),
+            min_distinct=formula_text_for(source.get("min_distinct")),
+            max_distinct=formula_text_for(source.get("max_distinct")),
+            time_unit=text_for(source.get("time_unit")),
+        )
+        used = draft.formula_columns()
+        rows = tuple(
+            tuple(
+                formula_text_for(cells.get(column)) if column in used else text
+                for column, text in zip(columns, row, strict=True)
+            )
+            for cells, row in zip(table, draft.rows, strict=True)
+        )
+        return replace(draft, rows=rows)
+
+    def to_source(self) -> dict[str, Any]:
+        """The problem file's JSON object. A cell with a mistake goes in as the text that it is."""
+        source: dict[str, Any] = {"format": FORMAT}
+        if self.name.strip():
+            source["name"] = self.name
+        source["budgets"] = {b.column: number_or_formula(b.limit) for b in _filled_budgets(self)}
+        if parameters := _filled_parameters(self):
+            source["parameters"] = {p.name: number_or_formula(p.value) for p in parameters}
+        if not self.minimize_time:
+            source["minimize_time"] = False
+        for key, text, read in (
+            ("time_unit", self.time_unit, str),
+            ("horizon", "" if self.side_by_side else self.horizon, time_or_formula),
+            ("max_runs", self.max_runs, cell_text.count_or_unlimited),
+            ("min_distinct", self.min_distinct, time_or_formula),
+            ("max_distinct", self.max_distinct, time_or_formula),
+        ):
+            if cell_text.states_rule(text):
+                source[key] = read(text)
+        aside = self._set_aside()
+        source["criteria"] = [
+            {"name": c.name, "sense": c.sense}
+            | ({"unit": c.unit} if c.unit.strip() else {})
+            | ({"formula": _rewritten(formula, aside)} if formula.strip() else {})
+            for c in self.criteria
+            if (c.name + c.unit + c.formula).strip()
+            for formula in [c.formula.strip() or (f"[{c.name}]" if fold(c.name) in aside else "")]
+        ]
+        source["budgets"] = {aside.get(fold(column), column): x for column, x in source["budgets"].items()}
+        source["projects"] = self._projects(aside)
+        return source
+
+    def to_problem(self) -> Problem:
+        """Raises ProblemError with every mistake; a mistake's `row` is an index into `rows`."""
+        mistakes = list(self._doubled_names())
+        try:
+            problem = parse_problem(self.to_source())
+        except ProblemError as error:
+            rows, typed = self.project_rows(), {new: old for old, new in self._set_aside().items()}
+            mistakes += [self._placed(mistake, rows, typed) for mistake in error.mistakes]
+        if mistakes:
+            raise ProblemError(*mistakes)
+        return problem
+
+    @property
+    def has_clock(self) -> bool:
+        return not self.side_by_side and self.column_index("duration") is not None
+
+    def column_index(self, column: str) -> int | None:
+        return next((k for k, name in enumerate(self.columns) if fold(name) == fold(column)), None)
+
+    def cell(self, row: int, column: str) -> str:
+        """Blank where there is no such column."""
+        index = self.column_index(column)
+        return "" if index is None or index >= len(self.rows[row]) else self.rows[row][index]
+
+    def column(self, column: str) -> list[str]:
+        index = self.column_index(column)
+        return [row[index] if index is not None and index < len(row) else "" for row in self.rows]
+
+    def project_rows(self) -> list[int]:
+        """The row of each project of the problem."""
+        return [index for index, row in enumerate(self.rows) if "".join(row).strip()]
+
+    def formula_columns(self) -> set[str]:
+        """The folded names of the columns that the model reads as numbers or formulas."""
+        wanted = {*TIME_COLUMNS, "max_runs", *(fold(budget.column) for budget in self.budgets)}
+        for criterion in self.criteria:
+            wanted |= mentioned(criterion.formula) if criterion.formula.strip() else {fold(criterion.name)}
+        unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS)
+        used: set[str] = set()
+        while found := wanted & unused:
+            used, unused = used | found, unused - found
+            wanted = {
+                name for column in found for text in set(self.column(column)) for name in mentioned(text)
+            }
+        return used
+
+    def source_columns(self) -> list[str]:
+        """Each column's key in `to_source`."""
+        aside = self._set_aside()
+        return [aside.get(fold(column), _key(column)) for column in self.columns]
+
+    def _set_aside(self) -> dict[str, str]:
+        """For projects side by side, new names that turn the time columns into ordinary ones."""
+        if not self.side_by_side:
+            return {}
+        taken = [*self.columns, *(parameter.name for parameter in self.parameters)]
+        present = [column for column in TIME_COLUMNS if self.column_index(column) is not None]
+        return {column: unused_name(f"own_{column}", taken) for column in present}
+
+    def _projects(self, aside: Mapping[str, str]) -> list[dict[str, Any]]:
+        used, known = self.formula_columns(), {fold(name) for name in self.column("name")}
+        readers = [_reader(fold(column), used, known) for column in self.columns]
+        keys = self.source_columns()
+        rewrite = [bool(aside) and fold(column) in used for column in self.columns]
+        projects = [
+            {
+                key: read(_rewritten(text, aside) if has_names else text)
+                for key, read, has_names, text in zip(keys, readers, rewrite, self.rows[row], strict=False)
+                if text.strip() and (key not in _LIMIT_COLUMNS or cell_text.states_rule(text))
+            }
+            for row in self.project_rows()
+        ]
+        for key in keys:
+            # A blank column must not vanish: without its durations, a table would lose its clock in silence.
+            if projects and key not in RULE_COLUMNS and not any(key in project for project in projects):
+                projects[0][key] = None
+        return projects
+
+    def _doubled_names(self) -> Iterator[Mistake]:
+        """Those that a JSON object would merge in silence."""
+        for noun, names in (
+            ("Column", [_key(column) for column in self.columns]),
+            ("Budget", [budget.column for budget in _filled_budgets(self)]),
+            ("Parameter", [parameter.name for parameter in _filled_parameters(self)]),
+        ):
+            for name, count in Counter(names).items():
+                if count > 1:
+                    yield Mistake(f"It is there {count} times.", "Keep one.", where=f'{noun} "{name}"')
+
+    def _placed(self, mistake: Mistake, rows: list[int], typed: Mapping[str, str]) -> Mistake:
+        if mistake.row is None:
+            return mistake
+        row, column = rows[mistake.row], typed.get(mistake.column or "", mistake.column)
+        if column and fold(column) in TIME_COLUMNS and cell_text.looks_like_months(self.cell(row, column)):
+            cause = f'"{self.cell(row, column)}" could mean months or millions.'
+            mistake = replace(mistake, cause=cause, remedy="Write a time without its unit.")
+        return replace(mistake, row=row, column=column, where=None if mistake.project else f"Row {row + 1}")
+
+
+def unused_name(wish: str, taken: Iterable[str], joint: str = "_") -> str:
+    folded = {fold(name) for name in taken}
+    numbered = (f"{wish}{joint}{number}" for number in range(2, len(folded) + 3))
+    return wish if fold(wish) not in folded else next(name for name in numbered if fold(name) not in folded)
+
+
+def _filled_budgets(draft: Draft) -> list[DraftBudget]:
+    return [budget for budget in draft.budgets if (budget.column + budget.limit).strip()]
+
+
+def _filled_parameters(draft: Draft) -> list[DraftParameter]:
+    return [parameter for parameter in draft.parameters if (parameter.name + parameter.value).strip()]
+
+
+def _entries(given: Mapping[str, Any] | None) -> list[tuple[str, str]]:
+    return [(str(key), formula_text_for(value)) for key, value in (given or {}).items()]
+
+
+def _by_folded_column(row: int, project: Mapping[str, Any]) -> dict[str, Any]:
+    cells: dict[str, Any] = {}
+    for key, value in project.items():
+        if cells.get(fold(str(key))) is not None:
+            cause = "Two columns have this name; letter case does not count."
+            raise ProblemError(Mistake(cause, "Rename one.", None, key, f"Project {row + 1}", row))
+        cells[fold(str(key))] = value
+    return cells
+
+
+def _cell_for(column: str, value: Any) -> str:
+    if column in LINK_COLUMNS and value is not None:
+        return cell_text.join_names(map(text_for, value if isinstance(value, list | tuple) else [value]))
+    if column == "mandatory" and isinstance(value, bool):
+        return "yes" if value else ""
+    return text_for(value)
+
+
+def _key(column: str) -> str:
+    return fold(column) if fold(column) in ("name", "duration", *RULE_COLUMNS) else column
+
+
+def _reader(column: str, used: set[str], known_projects: set[str]) -> Callable[[str], Any]:
+    if column in LINK_COLUMNS:
+        return lambda text: cell_text.split_names(text, known_projects)
+    reserved: dict[str, Callable[[str], Any]] = {
+        "name": str.strip,
+        "mandatory": cell_text.yes_or_no,
+        "max_runs": cell_text.count_or_unlimited,
+        **dict.fromkeys(TIME_COLUMNS, time_or_formula),
+    }
+    return reserved.get(column, number_or_formula if column in used else cell_text.note_value)
+
+
+def _rewritten(formula: str, new_names: Mapping[str, str]) -> str:
+    for old, new in new_names.items():
+        formula = renamed(formula, old, new)
+    return formula

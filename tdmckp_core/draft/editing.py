@@ -1,0 +1,188 @@
+"""Edits of a draft's table. Each returns a new draft; one that cannot be made raises ProblemError."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from tdmckp_core.draft.cell_text import join_names, split_names
+from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftBudget, unused_name
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas.names import START, fold, renamed
+from tdmckp_core.validation.shape import MAX_COLUMNS, RULE_COLUMNS
+
+Cells = tuple[str, ...]
+
+
+def plain_columns(draft: Draft) -> list[str]:
+    """The columns that are not rules."""
+    return [column for column in draft.columns if fold(column) not in RULE_COLUMNS]
+
+
+def table_of(draft: Draft, columns: Sequence[str]) -> tuple[Cells, ...]:
+    return tuple(zip(*(draft.column(column) for column in columns), strict=True))
+
+
+def with_column(draft: Draft, column: str, cells: Sequence[str]) -> Draft:
+    """Set every cell of a column, which is added if it is new."""
+    index = draft.column_index(column)
+    if index is None:
+        index, draft = len(draft.columns), replace(draft, columns=(*draft.columns, column))
+    rows = zip(table_of(draft, draft.columns), cells, strict=True)
+    return replace(draft, rows=tuple((*row[:index], cell, *row[index + 1 :]) for row, cell in rows))
+
+
+def set_cells(draft: Draft, column: str, texts: Mapping[int, str]) -> Draft:
+    cells = [texts.get(row, cell) for row, cell in enumerate(draft.column(column))]
+    return draft if cells == draft.column(column) else with_column(draft, column, cells)
+
+
+def set_rows(
+    draft: Draft, columns: Sequence[str], rows: Sequence[Cells], origins: Sequence[int | None]
+) -> Draft:
+    """Replace the table by `rows` of `columns`. Each takes its other cells from its origin."""
+    shown = {draft.column_index(column): place for place, column in enumerate(columns)}
+    before, blank = table_of(draft, draft.columns), ("",) * len(draft.columns)
+    merged = []
+    for row, origin in zip(rows, origins, strict=True):
+        # A row that was cleared must not live on as a nameless project through rules that are out of sight.
+        kept = blank if origin is None or not "".join(row).strip() else before[origin]
+        merged.append(tuple(row[shown[k]] if k in shown else cell for k, cell in enumerate(kept)))
+    return replace(draft, rows=tuple(merged))
+
+
+def duplicate_row(draft: Draft, row: int) -> Draft:
+    name = unused_name(f"{draft.cell(row, 'name').strip()} copy".strip(), draft.column("name"), joint=" ")
+    doubled = replace(draft, rows=(*draft.rows[: row + 1], *draft.rows[row:]))
+    return set_cells(doubled, "name", {row + 1: name})
+
+
+def delete_row(draft: Draft, row: int) -> Draft:
+    shorter = replace(draft, rows=(*draft.rows[:row], *draft.rows[row + 1 :]))
+    return forget_projects(shorter, [draft.cell(row, "name")])
+
+
+def forget_projects(draft: Draft, names: Sequence[str]) -> Draft:
+    """Drop exclusions of projects that are gone. A lost prerequisite stays, to be reported as a mistake."""
+    gone = {fold(name) for name in names} - {fold(name) for name in draft.column("name")}
+    lists = links(draft, "excludes", names) if gone else []
+    texts = {
+        row: join_names(name for name in listed if fold(name) not in gone)
+        for row, listed in enumerate(lists)
+        if gone.intersection(map(fold, listed))
+    }
+    return set_cells(draft, "excludes", texts)
+
+
+def links(draft: Draft, column: str, former_names: Sequence[str] = ()) -> list[list[str]]:
+    """For each row, the projects that its cell in `requires` or `excludes` names."""
+    known = {fold(name) for name in (*draft.column("name"), *former_names)}
+    return [split_names(text, known) if text else [] for text in draft.column(column)]
+
+
+def rename_in_rules(draft: Draft, new_names: Mapping[str, str]) -> Draft:
+    """Follow projects whose name cells have already changed."""
+    by_folded = {fold(old): new for old, new in new_names.items()}
+    present = {name.strip() for name in draft.column("name")}
+    for column in LINK_COLUMNS:
+        texts = {}
+        for row, listed in enumerate(links(draft, column, list(new_names))):
+            now = [new_names.get(n) or (n if n in present else by_folded.get(fold(n), n)) for n in listed]
+            if now != listed:
+                texts[row] = join_names(now)
+        draft = set_cells(draft, column, texts)
+    return draft
+
+
+def add_column(draft: Draft, name: str) -> Draft:
+    _check_new_name(draft, name)
+    if len(draft.columns) >= MAX_COLUMNS:
+        raise ProblemError(Mistake(f"A table has at most {MAX_COLUMNS} columns.", "Remove one first."))
+    return with_column(draft, name.strip(), [""] * len(draft.rows))
+
+
+def rename_column(draft: Draft, old: str, new: str) -> Draft:
+    """Also in the formulas that use it, its budget, and the criterion whose values it holds."""
+    new = new.strip()
+    if fold(new) != fold(old):
+        if fold(old) in ("name", "duration"):
+            raise ProblemError(Mistake(f'The column "{old}" is known by its name, so it cannot be renamed.'))
+        if fold(new) in ("duration", *RULE_COLUMNS) and not "".join(draft.column(new)).strip():
+            draft = _without_column(draft, new)
+        _check_new_name(draft, new)
+    if any(fold(c.name) == fold(new) != fold(old) for c in draft.criteria) and _holds_criterion(draft, old):
+        raise ProblemError(Mistake(f'There is already a criterion called "{new}".', "Choose another name."))
+    draft = rename_in_formulas(draft, old, new)
+    return replace(
+        draft,
+        columns=tuple(new if fold(column) == fold(old) else column for column in draft.columns),
+        budgets=tuple(replace(b, column=new) if fold(b.column) == fold(old) else b for b in draft.budgets),
+        criteria=tuple(
+            replace(c, name=new) if fold(c.name) == fold(old) and not c.formula.strip() else c
+            for c in draft.criteria
+        ),
+    )
+
+
+def remove_column(draft: Draft, column: str) -> Draft:
+    """Also its budget, and the criterion whose values it holds."""
+    if fold(column) == "name":
+        raise ProblemError(Mistake("Every project needs a name, so this column cannot be removed."))
+    return replace(
+        _without_column(draft, column),
+        budgets=tuple(budget for budget in draft.budgets if fold(budget.column) != fold(column)),
+        criteria=tuple(c for c in draft.criteria if c.formula.strip() or fold(c.name) != fold(column)),
+    )
+
+
+def rename_in_formulas(draft: Draft, old: str, new: str) -> Draft:
+    """Columns that nothing uses hold prose, and are left alone."""
+    for column in draft.formula_columns():
+        draft = with_column(draft, column, [renamed(text, old, new) for text in draft.column(column)])
+    return replace(
+        draft, criteria=tuple(replace(c, formula=renamed(c.formula, old, new)) for c in draft.criteria)
+    )
+
+
+def set_budget_columns(draft: Draft, columns: Sequence[str]) -> Draft:
+    limits = {fold(budget.column): budget.limit for budget in draft.budgets}
+    return replace(
+        draft, budgets=tuple(DraftBudget(column, limits.get(fold(column), "")) for column in columns)
+    )
+
+
+def set_budget_limit(draft: Draft, index: int, limit: str) -> Draft:
+    budgets = (replace(b, limit=limit) if k == index else b for k, b in enumerate(draft.budgets))
+    return replace(draft, budgets=tuple(budgets))
+
+
+def set_side_by_side(draft: Draft, side_by_side: bool) -> Draft:
+    """Switching it off in a table with no durations adds that column, to be filled in."""
+    if not side_by_side and draft.column_index("duration") is None:
+        draft = with_column(draft, "duration", [""] * len(draft.rows))
+    elif side_by_side and not "".join(draft.column("duration")).strip():
+        draft = _without_column(draft, "duration")
+    return replace(draft, side_by_side=side_by_side)
+
+
+def is_free(draft: Draft, name: str) -> bool:
+    """Whether a new column or parameter can have this name."""
+    taken = {"", START, *map(fold, draft.columns), *(fold(parameter.name) for parameter in draft.parameters)}
+    return fold(name) not in taken
+
+
+def _check_new_name(draft: Draft, name: str) -> None:
+    if not name.strip():
+        raise ProblemError(Mistake("The column needs a name."))
+    if not is_free(draft, name):
+        owner = "the start time" if fold(name) == START else "a column or a parameter"
+        raise ProblemError(Mistake(f'"{name.strip()}" is already the name of {owner}.', "Choose another."))
+
+
+def _holds_criterion(draft: Draft, column: str) -> bool:
+    return any(fold(c.name) == fold(column) and not c.formula.strip() for c in draft.criteria)
+
+
+def _without_column(draft: Draft, column: str) -> Draft:
+    kept = tuple(name for name in draft.columns if fold(name) != fold(column))
+    return replace(draft, columns=kept, rows=table_of(draft, kept))

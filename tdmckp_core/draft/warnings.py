@@ -1,0 +1,58 @@
+"""Things in a draft that are allowed, but are probably not what the analyst means."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+from tdmckp_core.draft.budgets import out_of_scale
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formatting import listed
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.parsing.headers import names_ratio, ratio_warning
+from tdmckp_core.validation.shape import RULE_COLUMNS
+
+_PERIOD = re.compile(
+    r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])"
+    r"|(?<![a-z])(?:year|yr|y|fy|jahr|period|quarter|q)[ _-]?[0-9]{1,2}(?![0-9])"
+)
+
+
+def warnings_for(draft: Draft) -> list[str]:
+    checks = (misleading_numbers, _yearly_budgets, _time_rules_set_aside, _misspelt_rules)
+    return [warning for check in checks for warning in check(draft)]
+
+
+def misleading_numbers(draft: Draft) -> Iterator[str]:
+    """The warnings that the command line gives too."""
+    yield from out_of_scale(draft)
+    yield from (ratio_warning(c.name) for c in draft.criteria if names_ratio(c.name, c.unit))
+
+
+def _yearly_budgets(draft: Draft) -> Iterator[str]:
+    yearly = [f'"{budget.column}"' for budget in draft.budgets if _PERIOD.search(fold(budget.column))]
+    if yearly and draft.has_clock:
+        names = listed(yearly if len(yearly) <= 3 else [*yearly[:2], f"{len(yearly) - 2} more"])
+        yield (
+            f"Budgets by year ({names}) are fixed calendar amounts: a project that starts later still "
+            'spends in the same years. For a calendar plan, switch on "Projects run side by side".'
+        )
+
+
+def _time_rules_set_aside(draft: Draft) -> Iterator[str]:
+    rules = {
+        "the horizon": draft.horizon,
+        "earliest starts": "".join(draft.column("earliest_start")),
+        "deadlines": "".join(draft.column("deadline")),
+    }
+    if draft.side_by_side and (aside := [name for name, text in rules.items() if text.strip()]):
+        yield f"With no clock, these rules are kept but not applied: {listed(aside)}."
+
+
+def _misspelt_rules(draft: Draft) -> Iterator[str]:
+    reserved = [column for column in ("duration", *RULE_COLUMNS) if not "".join(draft.column(column)).strip()]
+    for column in draft.columns:
+        meant = get_close_matches(fold(column), reserved, n=1, cutoff=0.8)
+        if meant and meant[0] != fold(column) and fold(column) not in draft.formula_columns():
+            yield f'Nothing uses the column "{column}". To have it count, rename it to "{meant[0]}".'

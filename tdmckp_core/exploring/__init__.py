@@ -1,1 +1,0 @@
-"""The arithmetic behind the Explore and States pages."""

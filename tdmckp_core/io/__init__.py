@@ -1,0 +1,1 @@
+"""Files in and out: problem files, workspaces, the model workbook and tables."""

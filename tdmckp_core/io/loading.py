@@ -1,0 +1,93 @@
+"""Any file that the command line or the API is given, as a valid problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.warnings import misleading_numbers
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.io.options import DECIMAL_OPTION, TableOptions, overridden, roles_for, understanding
+from tdmckp_core.io.sources import ProblemFile, Source, Spreadsheet, read_source
+from tdmckp_core.io.tables.importing import Choices, Imported, import_table
+from tdmckp_core.io.tables.table import find_table
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.parsing.limits import read_bytes
+from tdmckp_core.validation import parse_problem
+from tdmckp_core.workspace.workspace import Workspace
+
+__all__ = ["Opened", "TableOptions", "load_problem", "open_file"]
+
+
+@dataclass(frozen=True)
+class Opened:
+    workspace: Workspace
+    problem: Problem
+    notes: tuple[str, ...] = ()
+
+
+def load_problem(path: str | PathLike[str]) -> Problem:
+    """Read a problem file, a saved workspace, or a model that was sent out to Excel.
+
+    Raises ProblemError with the place, cause and remedy of every mistake.
+    """
+    source = read_source(read_bytes(Path(path)))
+    if isinstance(source, ProblemFile):
+        return parse_problem(source.source)
+    return _open(source, TableOptions(), Path(path).stem).problem
+
+
+def open_file(path: str | PathLike[str], table: TableOptions) -> Opened:
+    source = read_source(read_bytes(Path(path)), table.sheet, wanted=table.senses)
+    opened = _open(source, table, Path(path).stem)
+    notes = (*opened.notes, *misleading_numbers(opened.workspace.draft))
+    return replace(opened, notes=tuple(dict.fromkeys(notes)))
+
+
+def _open(source: Source, options: TableOptions, name: str) -> Opened:
+    if isinstance(source, Spreadsheet):
+        return _open_table(source, options, name)
+    if options.columns or options.sheet is not None:
+        cause = "--column and --sheet are for tables, and this file holds a whole model."
+        raise ProblemError(Mistake(cause, "Leave them out."))
+    if isinstance(source, Imported):
+        imported = replace(source, draft=overridden(source.draft, options, {}, is_table=False)[0])
+        return Opened(Workspace(imported.draft), imported.to_problem(), imported.notes)
+    if isinstance(source, Workspace):
+        workspace, notes = source, tuple[str, ...]()
+    elif options.budgets or options.senses:
+        workspace, notes = Workspace(Draft.from_source(source.source)), source.notes
+    else:
+        problem = parse_problem(source.source)
+        return Opened(Workspace(Draft.from_source(source.source)), problem, source.notes)
+    draft, _ = overridden(workspace.draft, options, {}, is_table=False)
+    return Opened(replace(workspace, draft=draft), draft.to_problem(), notes)
+
+
+def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened:
+    table = find_table(source.sheet)
+    roles, named = roles_for(table, options)
+    imported = import_table(table, Choices(roles, options.decimal_mark), name)
+    missing = []
+    if not options.budgets:
+        missing.append(Mistake("A table does not say what the budget is.", "Add --budget LIMIT."))
+        named = replace(named, budgets=tuple(f"{budget}0" for budget in named.budgets))
+    draft, converted = overridden(imported.draft, named, imported.units, is_table=True)
+    imported = replace(imported, draft=draft)
+    if not imported.draft.criteria:
+        remedy = "Add --maximize COLUMN or --minimize COLUMN."
+        raise ProblemError(*missing, Mistake("No column looks like a criterion.", remedy))
+    try:
+        problem = imported.to_problem()
+    except ProblemError as error:
+        unsure = {mistake.cause for mistake in imported.ambiguous}
+        mistakes = (replace(m, remedy=DECIMAL_OPTION) if m.cause in unsure else m for m in error.mistakes)
+        raise ProblemError(*missing, *mistakes) from None
+    if missing:
+        raise ProblemError(*missing)
+    if len(source.sheet_names) > 1 and options.sheet is None:
+        source = replace(source, notes=(f"{source.notes[0]} To read another, add --sheet NAME.",))
+    notes = (*source.notes, *understanding(table, roles), *imported.notes, *converted, *imported.warnings)
+    return Opened(Workspace(imported.draft), problem, notes)

@@ -1,0 +1,191 @@
+"""A whole model as an Excel workbook that a colleague can edit, and that opens again as it was."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
+from typing import Any
+
+from tdmckp_core.draft.draft import TEXT_COLUMNS, Draft, DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.io.tables.cells import IN_DOUBT, refuse_broken
+from tdmckp_core.io.tables.grid import Cell, Row, Sheet, Stored, column_letters
+from tdmckp_core.io.tables.importing import Imported
+from tdmckp_core.io.tables.xlsx import Workbook
+from tdmckp_core.parsing import limits
+
+_FORMAT, _FORMAT_KEY = 1, "tdmckp format"
+_LISTS = {
+    "Criteria": ("name", "sense", "unit", "formula"),
+    "Budgets": ("column", "limit"),
+    "Parameters": ("name", "value"),
+}
+_SETTINGS = {
+    "name": "The model's name.",
+    "time_unit": "A label, such as months.",
+    "minimize_time": "yes or no: whether finishing early is a criterion.",
+    "side_by_side": "yes or no: whether projects run side by side, with no clock.",
+    "horizon": "Every plan finishes by this time.",
+    "max_runs": "How often a project may run: a whole number, or unlimited. Blank is 1.",
+    "min_distinct": "The fewest different projects in a plan.",
+    "max_distinct": "The most different projects in a plan.",
+}
+_SWITCHES = {"yes": True, "true": True, "no": False, "false": False}
+_NUMBER = re.compile(r"-?(?:[1-9][0-9]*|0(?=\.))(?:\.[0-9]*[1-9])?|0")
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_TEMPLATE = (
+    ("Name", "Cost", "Duration (months)", "NPV", "Risk", "Mandatory", "Requires", "Excludes", "Notes"),
+    ("Site survey", "80000", "2", "-80000", "0", "", "", "", "Replace these rows with your own projects."),
+    ("New line", "2950000", "9", "3900000 - 25000*t", "5", "", "Site survey", "", "t is the start time."),
+    ("Line retrofit", "1200000", "4", "1500000", "2", "", "", "New line", "Type formulas without =."),
+    ("Roof repair", "400000", "3", "150000", "1", "yes", "", "", "Add a column for any other criterion."),
+)
+
+
+def model_workbook(draft: Draft) -> bytes:
+    settings = [(key, _setting_text(getattr(draft, key)), meaning) for key, meaning in _SETTINGS.items()]
+    lists: tuple[Sequence[Any], ...] = (draft.criteria, draft.budgets, draft.parameters)
+    return _written(
+        {"Projects": [draft.columns, *draft.rows]}
+        | {name: [_LISTS[name], *map(astuple, entries)] for name, entries in zip(_LISTS, lists, strict=True)}
+        | {
+            "Settings": [
+                ("setting", "value", "meaning"),
+                *settings,
+                (_FORMAT_KEY, str(_FORMAT), "Keep this."),
+            ]
+        }
+    )
+
+
+def template_workbook() -> bytes:
+    return _written({"Projects": _TEMPLATE})
+
+
+def holds_model(workbook: Workbook) -> bool:
+    return "Settings" in workbook.names and any(
+        row.texts[0] == _FORMAT_KEY for row in workbook.sheet("Settings", top=50).rows
+    )
+
+
+def read_model(workbook: Workbook) -> Imported:
+    if missing := [name for name in ("Projects", *_LISTS) if name not in workbook.names]:
+        raise ProblemError(Mistake(f'The sheet "{missing[0]}" is gone.', "Put it back under that name."))
+    settings = dict(_settings(workbook.sheet("Settings")))
+    sheet = workbook.sheet("Projects")
+    header, *below = sheet.rows or [Row(1, {})]
+    rows = [row for row in below if not row.sums_a_column]
+    indices = sorted({index for row in (header, *rows) for index in row.cells})
+    if len(rows) > limits.MAX_PROJECTS:
+        raise limits.too_many_projects()
+    if len(indices) > limits.MAX_COLUMNS:
+        raise limits.too_many_columns()
+    columns = [str(header.cells.get(index, f"Column {column_letters(index)}")) for index in indices]
+    flagged = {
+        (position, fold(columns[indices.index(index)])): mistake
+        for position, row in enumerate(rows)
+        for index, cell in row.cells.items()
+        if (mistake := _fault(cell))
+    }
+    draft = Draft(
+        columns=tuple(columns),
+        rows=tuple(tuple(_text(row.cells.get(index, "")) for index in indices) for row in rows),
+        criteria=tuple(DraftCriterion(*entry) for entry in _entries(workbook, "Criteria")),
+        budgets=tuple(DraftBudget(*entry) for entry in _entries(workbook, "Budgets")),
+        parameters=tuple(DraftParameter(*entry) for entry in _entries(workbook, "Parameters")),
+        **settings,
+    )
+    notes = tuple(f"Left out row {row.number}, a totals row." for row in below if row.sums_a_column)
+    return Imported(draft, [sheet.place(row.number) for row in rows], flagged, notes=notes)
+
+
+def _fault(cell: Cell) -> Mistake | None:
+    if not isinstance(cell, Stored):
+        return None
+    if cell.kind == "date":
+        return Mistake(f'"{cell}" is a date, not a number.', "Enter the number.")
+    try:
+        refuse_broken(cell)
+    except ProblemError as error:
+        return error.mistakes[0]
+    return None
+
+
+def _text(cell: Cell) -> str:
+    return IN_DOUBT + str(cell) if _fault(cell) else str(cell)
+
+
+def _entries(workbook: Workbook, name: str) -> list[list[str]]:
+    sheet = workbook.sheet(name)
+    header, *rows = sheet.rows or [Row(1, {})]
+    indices = {fold(header.text(index)): index for index in header.cells}
+    if missing := [key for key in _LISTS[name] if key not in indices]:
+        where = sheet.place(header.number)
+        raise ProblemError(Mistake(f'The header "{missing[0]}" is gone.', "Put it back.", where=where))
+    return [[_text(row.cells.get(indices[key], "")) for key in _LISTS[name]] for row in rows]
+
+
+def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
+    seen = set()
+    for row in sheet.rows[1:]:
+        key, text, where = row.text(0), _text(row.cells.get(1, "")), sheet.place(row.number)
+        if key in seen:
+            raise ProblemError(Mistake(f'"{key}" is set twice.', "Keep one.", where=where))
+        seen.add(key)
+        if key == _FORMAT_KEY:
+            if text != str(_FORMAT):
+                cause = f"The workbook has format {text}, and this version of tdmckp reads format {_FORMAT}."
+                raise ProblemError(Mistake(cause, "Update tdmckp.", where=where))
+        elif key not in _SETTINGS:
+            near = nearest_name(key, _SETTINGS)
+            remedy = f'Did you mean "{near}"?' if near else "Remove the row."
+            raise ProblemError(Mistake(f'"{key}" is not a setting.', remedy, where=where))
+        elif not isinstance(getattr(Draft(), key), bool):
+            yield key, text
+        elif fold(text) in _SWITCHES:
+            yield key, _SWITCHES[fold(text)]
+        else:
+            raise ProblemError(Mistake(f'"{key}" is "{text}".', "Write yes or no.", where=where))
+
+
+def _setting_text(value: str | bool) -> str:
+    return value if isinstance(value, str) else "yes" if value else "no"
+
+
+def _written(sheets: dict[str, Sequence[Sequence[str]]]) -> bytes:
+    import openpyxl
+    from openpyxl.styles import Font, PatternFill
+
+    workbook = openpyxl.Workbook(write_only=True)
+    for title, (header, *rows) in sheets.items():
+        sheet = workbook.create_sheet(title)
+        sheet.freeze_panes = "B2"
+        for index, texts in enumerate(zip(header, *rows[:200], strict=False)):
+            sheet.column_dimensions[column_letters(index)].width = min(70, max(10, *map(len, texts)) + 3)
+        top = list(_cells(sheet, header, [True] * len(header)))
+        for cell in top:
+            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E4E9EF")
+        sheet.append(top)
+        as_text = [fold(column) in TEXT_COLUMNS for column in header]
+        for row in rows:
+            sheet.append(list(_cells(sheet, row, as_text)))
+    file = io.BytesIO()
+    workbook.save(file)
+    return file.getvalue()
+
+
+def _cells(sheet: Any, texts: Iterable[str], as_text: Iterable[bool]) -> Iterator[Any]:
+    from openpyxl.cell import WriteOnlyCell
+
+    for text, is_text in zip(texts, as_text, strict=False):
+        cell = WriteOnlyCell(sheet)
+        if not is_text and len(text) < 16 and _NUMBER.fullmatch(text):
+            cell.value = float(text)
+        elif text:
+            cell.value = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+            # Set after the value, or a text that starts with = would become an Excel formula.
+            cell.data_type, cell.quotePrefix = "s", text[0] in "=+-@"
+        yield cell

@@ -1,0 +1,1 @@
+"""What a problem, a rule, a plan and a result are."""

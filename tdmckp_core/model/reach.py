@@ -1,0 +1,137 @@
+"""Upper bounds on how far any plan can go: how many runs, and how late a start."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas.intervals import value_range
+from tdmckp_core.model.problem import MAX_PLAN_RUNS, Problem, Project
+
+_SLACK = 1 + 1e-9
+"""Keeps rounding from making an upper bound too small."""
+
+
+def latest_finish(problem: Problem, project: Project) -> float:
+    return min((end for end in (problem.horizon, project.deadline) if end is not None), default=math.inf)
+
+
+def shortest_duration(project: Project, latest: float) -> float:
+    if project.duration is None:
+        return 0.0
+    first = project.earliest_start
+    return max(0.0, value_range(project.duration, first, max(first, latest))[0])
+
+
+def affordable_runs(problem: Problem) -> list[float]:
+    """For each project, the most runs that the budgets and the clock leave room for; maybe infinite."""
+    counts = []
+    for project in problem.projects:
+        room = [
+            float(math.floor(min(budget.limit / cost, Decimal(10**18))))
+            for budget, cost in zip(problem.budgets, project.costs, strict=True)
+            if cost
+        ]
+        end = latest_finish(problem, project)
+        if end < math.inf and (shortest := shortest_duration(project, end)):
+            room.append(max(0.0, min((end * _SLACK - project.earliest_start) / shortest, 1e18) // 1))
+        counts.append(min(room, default=math.inf))
+    return counts
+
+
+def possible_runs(problem: Problem) -> list[float]:
+    """`affordable_runs`, cut down by each project's `max_runs`."""
+    return [
+        room if project.max_runs is None else min(room, project.max_runs)
+        for project, room in zip(problem.projects, affordable_runs(problem), strict=True)
+    ]
+
+
+def longest_plan(problem: Problem) -> float:
+    runs = possible_runs(problem)
+    longest = _most(problem, runs, [1.0] * len(runs))
+    if problem.max_distinct is not None:
+        longest = min(longest, sum(sorted(runs, reverse=True)[: problem.max_distinct]))
+    return longest if math.isinf(longest) else math.floor(longest * _SLACK)
+
+
+def most_distinct(problem: Problem) -> int:
+    once = [min(count, 1.0) for count in possible_runs(problem)]
+    return math.floor(_most(problem, once, once) * _SLACK)
+
+
+def refuse_endless(problem: Problem) -> None:
+    longest = longest_plan(problem)
+    if longest <= MAX_PLAN_RUNS:
+        return
+    runs = possible_runs(problem)
+    row = runs.index(max(runs))
+    cause = (
+        "Nothing limits how often this project runs, so a plan could be endless."
+        if math.isinf(longest)
+        else f"A plan could have {longest:,} runs, and the limit is {MAX_PLAN_RUNS:,}."
+    )
+    horizon = ""
+    if problem.timing.has_time:
+        horizon = ", or set a horizon" if problem.horizon is None else ", or set a shorter horizon"
+    remedy = f"Give it a smaller max_runs{horizon}."
+    raise ProblemError(Mistake(cause, remedy, problem.projects[row].name, "max_runs", row=row))
+
+
+@lru_cache(maxsize=4)
+def latest_start(problem: Problem) -> float:
+    """No run of any plan starts later than this."""
+    if not problem.timing.has_time:
+        return 0.0
+    runs = possible_runs(problem)
+    last_wait = max((project.earliest_start for project in problem.projects), default=0.0)
+    latest = math.inf if problem.horizon is None else problem.horizon
+
+    def longest_durations(until: float) -> list[float]:
+        return [
+            max(0.0, value_range(p.duration, p.earliest_start, until)[1]) if p.duration and count else 0.0
+            for p, count in zip(problem.projects, runs, strict=True)
+        ]
+
+    # If runs that start by `guess` cannot add up to more than `guess`, none starts later.
+    guess = last_wait
+    for _ in range(8):
+        end = last_wait + _most(problem, runs, longest_durations(guess))
+        if end <= guess:
+            latest = min(latest, end)
+        if end <= guess or end >= latest:
+            break
+        guess = end * 1.25
+    # Durations that grow fast defeat that argument; a short plan can be followed run by run.
+    longest = longest_plan(problem)
+    if longest * len(runs) <= 1000:
+        start = last_wait
+        for _ in range(int(longest) - 1):
+            start += max(longest_durations(start))
+        latest = min(latest, start)
+    return latest * _SLACK
+
+
+def _most(problem: Problem, runs: Sequence[float], worth: Sequence[float]) -> float:
+    """An upper bound on a plan's total `worth`: the best fractional filling of the tightest limit."""
+    limits = [
+        (float(budget.limit), [float(project.costs[index]) for project in problem.projects])
+        for index, budget in enumerate(problem.budgets)
+    ]
+    if problem.horizon is not None:
+        limits.append((problem.horizon, [shortest_duration(p, problem.horizon) for p in problem.projects]))
+    useful = [row for row, count in enumerate(runs) if count and worth[row]]
+    totals = []
+    for room, uses in limits:
+        total = 0.0
+        for row in sorted(
+            useful, key=[use / (w or 1) for use, w in zip(uses, worth, strict=True)].__getitem__
+        ):
+            taken = min(runs[row], max(room, 0.0) / uses[row]) if uses[row] else runs[row]
+            total += taken * worth[row] if taken else 0.0
+            room -= taken * uses[row] if uses[row] else 0.0
+        totals.append(total)
+    return min(totals)

@@ -1,0 +1,77 @@
+"""How a plan and a result's status read, the same on every page and in every export."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import DO_NOTHING, SearchResult
+
+_MOST_SPELT_OUT = 3
+
+
+def names_of(problem: Problem, sequence: Iterable[int]) -> tuple[str, ...]:
+    """A sequence as a workspace keeps it."""
+    return tuple(problem.projects[project].name for project in sequence)
+
+
+def spending_text(problem: Problem, spent: Sequence[float]) -> str:
+    return " · ".join(
+        f"{budget.column} {short_number(amount)} of {short_number(float(budget.limit))}"
+        for budget, amount in zip(problem.budgets, spent, strict=True)
+    )
+
+
+def plan_text(problem: Problem, sequence: Sequence[int]) -> str:
+    return names_text(names_of(problem, sequence), problem.timing.has_time)
+
+
+def names_text(names: Sequence[str], has_clock: bool) -> str:
+    """A plan in one line. Many runs of one project in a row read as "Roof ×12"."""
+    parts: list[str] = []
+    for name, runs in groupby(names):
+        count = len(list(runs))
+        parts += [name] * count if count <= _MOST_SPELT_OUT else [f"{name} ×{count:,}"]
+    return (" → " if has_clock else " + ").join(parts) or DO_NOTHING
+
+
+def status_sentence(result: SearchResult) -> str:
+    """Whether the front is exact, and why not."""
+    if result.status == "infeasible":
+        return "No plan meets the rules."
+    if result.status == "exact":
+        return "Exact: these are proven to be all the efficient plans."
+    why = {
+        "time limit": "The search reached its time limit",
+        "memory limit": "The search reached its memory limit",
+        "cancelled": "The search was cancelled",
+        None: "The search is still running",
+    }[result.stopped_by]
+    if not len(result):
+        return f"{why}, and no plan has been found."
+    return f"Approximate: every plan is valid, but better ones may exist. {why}."
+
+
+def gap_sentences(result: SearchResult) -> list[str]:
+    """For an approximate front, how far each criterion's best value can at most be from the true best."""
+    if result.status != "approximate" or not len(result):
+        return []
+    sentences = []
+    for column, criterion in enumerate(result.problem.criteria):
+        found = criterion.sign * float((criterion.sign * result.plans.values[:, column]).min())
+        opening = f"The best {criterion.name} found is {short_number(found, criterion.unit)}"
+        bound = result.best_possible.get(criterion.name)
+        if bound is None:
+            sentences.append(f"{opening}; no limit on the true best could be proven.")
+        elif math.isclose(found, bound, rel_tol=1e-12):
+            sentences.append(f"{opening}; no plan can do better.")
+        else:
+            # Rounded up, so that the sentence stays true.
+            step = 10.0 ** (math.floor(math.log10(abs(bound - found))) - 2)
+            gap = short_number(math.ceil(abs(bound - found) / step - 1e-9) * step, criterion.unit)
+            direction = "higher" if criterion.sense == "max" else "lower"
+            sentences.append(f"{opening}; the true best is at most {gap} {direction}.")
+    return sentences

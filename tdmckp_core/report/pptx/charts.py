@@ -1,0 +1,190 @@
+"""The deck's charts. They are native, and each carries a workbook of its data, so they can be edited."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_MARKER_STYLE
+from pptx.enum.dml import MSO_PATTERN_TYPE
+
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.exploring.sampling import fair_sample
+from tdmckp_core.analysis.frames import heading
+from tdmckp_core.analysis.measures import Measure, measures_of
+from tdmckp_core.charts import theme
+from tdmckp_core.charts.decision import distinct_points
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.report.content.bars import budget_rows, project_rows
+from tdmckp_core.report.content.basis import budget_use
+from tdmckp_core.report.content.parts import Share
+from tdmckp_core.report.pptx.chart_base import add_bars, add_scatter, paint, rgb, style_axis
+from tdmckp_core.report.pptx.master import Box
+from tdmckp_core.report.text import cut
+
+MOST_ROWS = 26
+_MOST_SERIES = 100
+_MOST_POINTS = 1200
+_MARK_RADIUS = 8
+"""Points."""
+_OTHERS, _GREY, _DOT = "Other efficient plans", "#b4bdc7", XL_MARKER_STYLE.CIRCLE
+_RIVALS = (
+    (theme.ACCENT, XL_MARKER_STYLE.SQUARE),
+    (theme.GOOD, XL_MARKER_STYLE.DIAMOND),
+    (theme.PALETTE[3], XL_MARKER_STYLE.TRIANGLE),
+)
+
+
+def timeline_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> None:
+    """Stacked bars, in which an unfilled series carries each run to its start."""
+    rows = [
+        (name, bars[0].project, [(b.start, b.length) for b in bars])
+        for name, bars in project_rows(problem, schedule)
+    ]
+    if len(rows) > MOST_ROWS:
+        rest = sorted(span for _, _, spans in rows[MOST_ROWS - 1 :] for span in spans)
+        rows[MOST_ROWS - 1 :] = [(f"{len(rows) - MOST_ROWS + 1:,} more projects", -1, rest)]
+    lengths = [_gaps_and_runs(spans) for _, _, spans in rows]
+    series = [
+        (
+            f"{'Run' if k % 2 else 'Before run'} {k // 2 + 1}",
+            [row[k] if k < len(row) else None for row in lengths],
+        )
+        for k in range(max(map(len, lengths)))
+    ]
+    chart = add_bars(slide, _for_rows(box, len(rows)), [name for name, _, _ in rows], series, "Timeline")
+    for k, drawn in enumerate(chart.series):
+        paint(drawn, theme.ACCENT if k % 2 else None)
+        for row, (_, project, _) in enumerate(rows):
+            if k % 2 and k < len(lengths[row]):
+                paint(drawn.points[row], theme.MUTED if project < 0 else theme.project_colour(project))
+    title = (
+        heading("time", problem.time_unit)
+        if problem.timing.has_time
+        else f"{problem.budgets[0].column}, added up"
+    )
+    style_axis(chart.value_axis, title, 0, max(map(sum, lengths)))
+
+
+def budgets_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> None:
+    """How the projects fill each budget."""
+    rows = budget_rows(problem, schedule)
+    projects = [bar.project for bar in rows[0][1]]
+    series = [
+        (problem.projects[p].name, [bars[k].length for _, bars in rows]) for k, p in enumerate(projects)
+    ]
+    colours, most = [theme.project_colour(project) for project in projects], len(theme.PALETTE)
+    if len(series) > most:
+        rest = np.sum([shares for _, shares in series[most - 1 :]], axis=0).tolist()
+        series[most - 1 :], colours[most - 1 :] = (
+            [(f"{len(series) - most + 1:,} more projects", rest)],
+            [theme.MUTED],
+        )
+    chart = add_bars(slide, box, [name for name, _ in rows], series, "Spending", legend=True)
+    for k, (drawn, colour) in enumerate(zip(chart.series, colours, strict=True)):
+        paint(drawn, colour)
+        if colour in colours[:k]:  # Only the legend tells these bars apart.
+            fill = drawn.format.fill
+            fill.patterned()
+            fill.pattern = MSO_PATTERN_TYPE.WIDE_UPWARD_DIAGONAL
+            fill.fore_color.rgb, fill.back_color.rgb = rgb("#ffffff"), rgb(colour)
+    style_axis(chart.value_axis, "share of the budget", 0, 1, "0%")
+
+
+def use_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> None:
+    names, use = [budget.column for budget in problem.budgets], budget_use(problem, schedule)
+    chart = add_bars(slide, _for_rows(box, len(names)), names, [("spent", use)], "Budget use")
+    paint(chart.series[0], theme.ACCENT)
+    style_axis(chart.value_axis, "share of the budget that is spent", 0, 1, "0%")
+
+
+def demand_chart(slide: Any, box: Box, table: pd.DataFrame) -> None:
+    """The first budget beside what the projects would cost, from the table of a report with no plan."""
+    amounts = [float(amount) for amount in table.iloc[0, 1:]]
+    chart = add_bars(
+        slide, box, list(table.columns[1:]), [(str(table.iloc[0, 0]), amounts)], "Budget and costs"
+    )
+    paint(chart.series[0], theme.ACCENT)
+    paint(chart.series[0].points[0], theme.HIGHLIGHT)
+    style_axis(chart.value_axis, str(table.iloc[0, 0]), 0, max(amounts))
+
+
+def shares_chart(slide: Any, box: Box, shares: Sequence[Share]) -> None:
+    series = [
+        ("comes first", [share.first for share in shares]),
+        ("first or close to it", [share.close for share in shares]),
+    ]
+    names, kind = [share.name for share in shares], XL_CHART_TYPE.BAR_CLUSTERED
+    chart = add_bars(slide, box, names, series, "Firmness", legend=True, kind=kind)
+    for drawn, colour in zip(chart.series, (theme.ACCENT, "#b5d2e8"), strict=True):
+        paint(drawn, colour)
+        labels = drawn.data_labels
+        labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
+        labels.number_format, labels.number_format_is_linked = '[=0]0%;[<0.005]"<1%";0%', False
+    style_axis(chart.value_axis, "share of the weightings tried", 0, 1, "0%")
+
+
+def planes_of(problem: Problem) -> list[tuple[Measure, Measure]]:
+    """Up to three charts, each with the main benefit upward and another criterion across."""
+    measures = measures_of(problem)
+    criteria = measures[: len(problem.criteria)]
+    main = next((measure for measure in criteria if measure.sense == "max"), criteria[-1])
+    others = [measure for measure in criteria if measure is not main] or [measures[len(criteria)]]
+    if len(others) > 3 and problem.minimize_time:
+        del others[0]
+    return [(other, main) for other in others[:3]]
+
+
+def options_chart(slide: Any, box: Box, advice: Advice, x: Measure, y: Measure) -> None:
+    options = [*advice.shortlist[1:], advice.chosen]  # Later series lie on top.
+    marks = np.array(
+        [[(o.values if m.kind == "value" else o.spent)[m.column] for m in (x, y)] for o in options]
+    )
+    points = np.column_stack([x.of(advice.contest.plans), y.of(advice.contest.plans)])
+    everything = np.vstack([points, marks])
+    points = points[fair_sample(points, np.sort(distinct_points(points, 70)), _MOST_POINTS)]
+    # LibreOffice stacks series the other way up, so points that a mark would cover are left out.
+    scale = 0.7 * np.array([box.width, box.height]) / (np.ptp(everything, axis=0) + 1e-100)
+    covered = (np.linalg.norm((points[:, None] - marks) * scale, axis=2) < _MARK_RADIUS).any(axis=1)
+    series = [(option.name, [mark]) for option, mark in zip(options, marks.tolist(), strict=True)]
+    looks = [(*rival, 12) for rival in _RIVALS[: len(options) - 1]] + [(theme.HIGHLIGHT, _DOT, 15)]
+    if not covered.all():
+        series.insert(0, (_OTHERS, points[~covered].tolist()))
+        looks.insert(0, (_GREY, _DOT, 7 if len(points) < 150 else 4))
+    chart = add_scatter(slide, box, series, f"{y.name} against {x.name}")
+    for drawn, (colour, symbol, size) in zip(chart.series, looks, strict=True):
+        drawn.format.line.fill.background()
+        drawn.marker.style, drawn.marker.size = symbol, size
+        paint(drawn.marker, colour)
+    axes = (chart.category_axis, chart.value_axis)
+    for axis, measure, numbers in zip(axes, (x, y), everything.T, strict=True):
+        better = {"max": ", more is better", "min": ", less is better", None: ""}[measure.sense]
+        title = cut(heading(measure.name, measure.unit), 14) + better
+        style_axis(axis, title, float(numbers.min()), float(numbers.max()), ticks=5 if box.width < 350 else 7)
+
+
+def options_key(advice: Advice) -> list[tuple[str, str, str]]:
+    """The sign, colour and name of each series of `options_chart`, for one legend over several charts."""
+    signs = zip("■◆▲", _RIVALS, advice.shortlist[1:], strict=False)
+    rivals = [(sign, colour, option.name) for sign, (colour, _), option in signs]
+    return [("●", theme.HIGHLIGHT, advice.chosen.name), *rivals, ("●", _GREY, _OTHERS)]
+
+
+def _for_rows(box: Box, rows: int) -> Box:
+    return box._replace(height=min(box.height, 80 + 56 * rows))
+
+
+def _gaps_and_runs(spans: Sequence[tuple[float, float]]) -> list[float]:
+    """Alternately the wait before a run and its length. Very many runs are joined across the least waits."""
+    starts = np.array([start for start, _ in spans])
+    ends = starts + [length for _, length in spans]
+    waits = starts[1:] - ends[:-1]
+    breaks = np.arange(len(waits))
+    if len(spans) > _MOST_SERIES // 2:
+        breaks = np.sort(np.argsort(-waits, kind="stable")[: _MOST_SERIES // 2 - 1])
+        breaks = breaks[waits[breaks] > 1e-9 * ends[-1]]
+    edges = np.column_stack([starts[[0, *(breaks + 1)]], ends[[*breaks, -1]]]).ravel()
+    return [max(0.0, float(f"{length:.12g}")) for length in np.diff(edges, prepend=0.0)]

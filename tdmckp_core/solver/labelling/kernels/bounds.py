@@ -1,0 +1,109 @@
+"""Loops for the bounds: the best that a label can still reach, and the room left beside known plans."""
+
+from __future__ import annotations
+
+from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.solver.jit import inlined, kernel, whole
+from tdmckp_core.solver.labelling.kernels.extend import Memory, runs_of
+
+OPEN_END = 1e160
+"""Stands for infinity in a corner, so that a zero weight can multiply it."""
+_MOST_COMPARISONS = 100_000_000
+"""In finding corners, which cannot be cancelled. With many criteria, a few points can take far more."""
+
+
+@kernel
+def add_best_filling(
+    memory: Memory,
+    most_runs: Indices,
+    words: Indices,
+    moments: Indices,
+    rooms: Floats,
+    order: Indices,
+    gains: Floats,
+    sizes: Floats,
+    left: Floats,
+    hopes: Floats,
+) -> None:
+    """Add to each label's `hopes`, in each direction, a fractional knapsack of the runs that it has left.
+
+    `order`, `gains` and `sizes` are by moment and direction, with the best gain for its size first.
+    """
+    for label in range(len(hopes)):
+        moment = moments[label]
+        for project in range(len(left)):
+            left[project] = most_runs[project] - runs_of(memory, words, label, project)
+        for direction in range(hopes.shape[1]):
+            room, total = rooms[label, direction], 0.0
+            for rank in range(len(left)):
+                gain, size = gains[moment, direction, rank], sizes[moment, direction, rank]
+                if gain <= 0:
+                    break
+                count = left[order[moment, direction, rank]]
+                if count * size > room:
+                    total += gain * room / size
+                    break
+                total, room = total + count * gain, room - count * size
+            hopes[label, direction] += total
+
+
+@inlined
+def _copy(source: Floats, row: int, target: Floats, to: int) -> None:
+    for k in range(source.shape[1]):
+        target[to, k] = source[row, k]
+
+
+@kernel
+def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -> int:
+    """Corners such that whatever no point beats in every column is at most one corner; -1 if too many.
+
+    These are the local upper bounds of Klamroth, Lacour and Vanderpooten. A point strictly below a corner
+    splits it, once for each column. Points come sorted by the first column, so the part that is cut
+    in that column is never hit again.
+    """
+    width, alive, done, comparisons = points.shape[1], whole(1), whole(0), whole(0)
+    for k in range(width):
+        active[0, k] = OPEN_END
+    for point in range(len(points)):
+        hits, index = whole(0), whole(0)
+        while index < alive:
+            below = 0
+            for k in range(1, width):
+                below += points[point, k] < active[index, k]
+            if below < width - 1:
+                index += 1
+                continue
+            _copy(active, index, hit, hits)
+            hits, alive = hits + 1, alive - 1
+            _copy(active, alive, active, index)
+        comparisons += alive * width + (hits * width) ** 2
+        if done + alive + hits * width > len(corners) or comparisons > _MOST_COMPARISONS:
+            return -1
+        for index in range(hits):
+            _copy(hit, index, corners, done)
+            corners[done, 0] = points[point, 0]
+            done += 1
+            for cut in range(1, width):
+                covered = False
+                for other in range(hits):
+                    lower, higher = 0, 0
+                    for k in range(1, width):
+                        lower += k != cut and hit[other, k] < hit[index, k]
+                        higher += k != cut and hit[other, k] > hit[index, k]
+                    covered |= lower == 0 and (higher > 0 or other < index)
+                if not covered:
+                    _copy(hit, index, active, alive)
+                    active[alive, cut] = points[point, cut]
+                    alive += 1
+    for index in range(alive):
+        _copy(active, index, corners, done + index)
+    return done + alive
+
+
+@kernel
+def weigh(points: Floats, weights: Floats, sums: Floats) -> None:
+    """Add `points @ weights` to `sums`. NumPy would start threads that take the second core for nothing."""
+    for row in range(len(points)):
+        for k in range(points.shape[1]):
+            for column in range(weights.shape[1]):
+                sums[row, column] += points[row, k] * weights[k, column]

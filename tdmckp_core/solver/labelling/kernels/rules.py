@@ -1,0 +1,107 @@
+"""The rules as arrays, and the check of whole sequences against them."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdmckp_core.formulas.operations import NOISE, tidy
+from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.solver.jit import inner, kernel, whole
+from tdmckp_core.solver.labelling.kernels.runs import YIELDS, Runs, run_from
+
+Sequence = NDArray[np.int32]
+
+# Columns of `Rules.edges`: a project's stretches of `Rules.related`.
+REQUIRES, EXCLUDES, END = range(3)
+
+
+class Rules(NamedTuple):
+    costs: Floats
+    """Whole numbers below 2^52, so that they add exactly."""
+    limits: Floats
+    most_runs: Indices
+    edges: Indices
+    related: Indices
+    mandatory: Indices
+    """The mandatory projects and all that they require."""
+    min_distinct: int
+    max_distinct: int
+
+
+@inner
+def obeys(rules: Rules, sequence: Sequence, length: int, counts: Indices, finished: bool) -> bool:
+    """Whether the rules other than budgets and times hold. `counts` is all zero before and after.
+
+    A sequence that is not `finished` may still lack mandatory and distinct projects.
+    """
+    valid, distinct = True, 0
+    for position in range(length):
+        project = sequence[position]
+        for edge in range(rules.edges[project, REQUIRES], rules.edges[project, END]):
+            valid &= (counts[rules.related[edge]] > 0) == (edge < rules.edges[project, EXCLUDES])
+        counts[project] += 1
+        distinct += counts[project] == 1
+        valid &= counts[project] <= rules.most_runs[project]
+    if finished:
+        valid &= distinct >= rules.min_distinct
+        for project in rules.mandatory:
+            valid &= counts[project] > 0
+    for position in range(length):
+        counts[sequence[position]] = 0
+    return valid and distinct <= rules.max_distinct
+
+
+@kernel
+def value_sequences(
+    runs: Runs,
+    rules: Rules,
+    projects: Sequence,
+    offsets: Indices,
+    counts: Indices,
+    rows: Floats,
+    sizes: Floats,
+) -> None:
+    """Fill the zeroed `rows` (spent, finish, yields), and `sizes` with the sums of the terms' magnitudes.
+
+    The finish of a sequence that breaks a rule is infinite.
+    """
+    time = len(rules.limits)
+    for plan in range(len(rows)):
+        sequence, clock = projects[offsets[plan] : offsets[plan + 1]], 0.0
+        valid = obeys(rules, sequence, len(sequence), counts, len(sequence) >= 0)
+        for project in sequence:
+            slot, clock = run_from(runs, whole(project), clock)
+            valid &= clock < math.inf
+            if not valid:
+                break
+            for k in range(time):
+                rows[plan, k] += rules.costs[project, k]
+                valid &= rows[plan, k] <= rules.limits[k]
+            for k in range(rows.shape[1] - time - 1):
+                rows[plan, time + 1 + k] += runs.cache[slot, YIELDS + k]
+                sizes[plan, time + 1 + k] += abs(runs.cache[slot, YIELDS + k])
+        rows[plan, time] = sizes[plan, time] = clock
+        for k in range(time, rows.shape[1]):
+            total = rows[plan, k]
+            rows[plan, k] = 0.0 if abs(total) <= NOISE * sizes[plan, k] else tidy(total, sizes[plan, k])
+        if not valid:
+            rows[plan, time] = math.inf
+
+
+@kernel
+def follow_back(
+    parent: Sequence, project: Sequence, labels: Indices, offsets: Indices, out: Sequence
+) -> None:
+    """Write each label's sequence into `out`; with an empty `out`, write the `offsets` that this needs."""
+    for index in range(len(labels)):
+        label, length = labels[index], 0
+        while label:
+            length += 1
+            if len(out):
+                out[offsets[index + 1] - length] = project[label]
+            label = parent[label]
+        offsets[index + 1] = offsets[index] + length

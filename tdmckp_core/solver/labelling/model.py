@@ -1,0 +1,140 @@
+"""A problem as the arrays that the searches work on. Inside the solver, less is always better."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tdmckp_core.formulas.tree import Number
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.reach import (
+    latest_finish,
+    latest_start,
+    longest_plan,
+    possible_runs,
+    shortest_duration,
+)
+from tdmckp_core.model.result import Floats, Indices, Plans, take_sequences
+from tdmckp_core.solver.labelling.kernels.rules import Rules, Sequence, value_sequences
+from tdmckp_core.solver.labelling.kernels.runs import YIELDS, Runs
+from tdmckp_core.solver.labelling.money import in_whole_units, refuse_overspent
+from tdmckp_core.solver.labelling.programs import assemble
+
+_STACK_DEPTH = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Sequences:
+    """Sequences end to end, as in `Plans`."""
+
+    runs: Sequence
+    offsets: Indices
+
+    @classmethod
+    def of(cls, sequences: Iterable[tuple[int, ...]]) -> Sequences:
+        listed = list(sequences)
+        runs = np.array([project for sequence in listed for project in sequence], np.int32)
+        return cls(runs, np.cumsum([0, *map(len, listed)], dtype=np.int64))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __add__(self, other: Sequences) -> Sequences:
+        offsets = np.concatenate([self.offsets, self.offsets[-1] + other.offsets[1:]])
+        return Sequences(np.concatenate([self.runs, other.runs]), offsets)
+
+    def take(self, rows: Indices) -> Sequences:
+        return Sequences(*take_sequences(self.runs, self.offsets, rows))
+
+    def at(self, row: int) -> tuple[int, ...]:
+        return tuple(self.runs[self.offsets[row] : self.offsets[row + 1]].tolist())
+
+
+class Model:
+    """A label's row holds what it spent of each budget, its finish, and then its yields."""
+
+    def __init__(self, problem: Problem) -> None:
+        projects = problem.projects
+        self.problem = problem
+        self.size = len(projects)
+        self.time = len(problem.budgets)
+        self.width = self.time + 1 + len(problem.summed_criteria)
+        self.criteria = np.arange(self.time + (not problem.minimize_time), self.width)
+        self.longest = int(longest_plan(problem))
+        self.most_runs = np.array([min(runs, self.longest) for runs in possible_runs(problem)], np.int64)
+        self.earliest = np.array([project.earliest_start for project in projects], np.float64)
+        self.deadline = np.array([latest_finish(problem, project) for project in projects], np.float64)
+        self.valid_order = self.with_prerequisites(np.argsort(self.deadline, kind="stable").tolist())
+        mandatory = self.with_prerequisites([row for row in self.valid_order if projects[row].mandatory])
+        for row in mandatory:
+            self.most_runs[list(projects[row].excludes)] = 0
+        self.timeless = not self.earliest.any() and all(
+            formula is None or isinstance(formula, Number) or not problem.timing.has_time
+            for project in projects
+            for formula in (project.duration, *project.yields)
+        )
+        # Earliest deadline first then meets the deadlines whenever any order does.
+        self.order_free = self.timeless and all(
+            self.deadline[needed] <= self.deadline[row]
+            for row, project in enumerate(projects)
+            for needed in project.requires
+        )
+        self.purses = [in_whole_units(problem, k, self.most_runs.tolist()) for k in range(self.time)]
+        edges = np.cumsum([0, *(len(rows) for p in projects for rows in (p.requires, p.excludes))])
+        self.rules = Rules(
+            np.array([purse.costs for purse in self.purses], np.float64).T.copy(),
+            np.array([purse.limit for purse in self.purses], np.float64),
+            self.most_runs,
+            np.column_stack([edges[0:-1:2], edges[1::2], edges[2::2]]).astype(np.int64),
+            np.array([row for project in projects for row in project.requires + project.excludes], np.int64),
+            np.array(mandatory, np.int64),
+            min(problem.min_distinct, self.size + 1),
+            self.size if problem.max_distinct is None else min(problem.max_distinct, self.size),
+        )
+        self._program, self._entry = assemble(problem)
+
+    @cached_property
+    def shortest(self) -> Floats:
+        latest = latest_start(self.problem)
+        return np.array([shortest_duration(project, latest) for project in self.problem.projects], np.float64)
+
+    def with_prerequisites(self, rows: Iterable[int]) -> list[int]:
+        """The projects in the given order, each preceded by whatever it requires that has not come yet."""
+        placed: dict[int, None] = {}
+        waiting = [(row, False) for row in rows][::-1]
+        while waiting:
+            row, ready = waiting.pop()
+            if ready:
+                placed[row] = None
+            elif row not in placed:
+                waiting += [(row, True), *((needed, False) for needed in self.problem.projects[row].requires)]
+        return list(placed)
+
+    def new_runs(self, cached: int = 1 << 16) -> Runs:
+        slots = 1 << max(0 if self.timeless else cached - 1, self.size).bit_length()
+        cache = np.full((slots, YIELDS + self.width - self.time - 1), -1.0)
+        stack = np.empty(_STACK_DEPTH)
+        return Runs(self._program, self._entry, self.earliest, self.deadline, self.timeless, cache, stack)
+
+    def value(self, sequences: Sequences, runs: Runs | None = None) -> tuple[Floats, Floats]:
+        """Each sequence's row, with an infinite finish if it is not valid, and the sizes of its sums."""
+        rows, sizes = np.zeros((len(sequences), self.width)), np.zeros((len(sequences), self.width))
+        runs = runs or self.new_runs(min(len(sequences.runs) + 1, 1 << 16))
+        counts = np.zeros(self.size, np.int64)
+        value_sequences(runs, self.rules, sequences.runs, sequences.offsets, counts, rows, sizes)
+        return rows, sizes
+
+    def to_plans(self, sequences: Sequences, rows: Floats) -> Plans:
+        for k, purse in enumerate(self.purses):
+            if purse.is_rounded:
+                close = np.flatnonzero(rows[:, k] + np.diff(sequences.offsets) > purse.limit)
+                refuse_overspent(self.problem, k, purse, map(sequences.at, close.tolist()))
+        signs = [criterion.sign for criterion in self.problem.criteria]
+        units = [purse.unit for purse in self.purses]
+        ratios = [unit.as_integer_ratio() if unit.denominator < 1e300 else (unit, 1) for unit in units]
+        above, below = np.array(ratios, np.float64).T
+        spent = rows[:, : self.time] * above / below
+        return Plans(rows[:, self.criteria] * signs + 0.0, spent, sequences.runs, sequences.offsets)

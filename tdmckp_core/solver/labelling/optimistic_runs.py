@@ -1,0 +1,67 @@
+"""The best that a run can take and yield from some moment on, which is what every bound rests on."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from tdmckp_core.formulas.intervals import enclose, value_range
+from tdmckp_core.formulas.tree import Node
+from tdmckp_core.model.problem import LARGEST
+from tdmckp_core.model.reach import latest_start
+from tdmckp_core.model.result import Floats
+from tdmckp_core.solver.labelling.kernels.runs import tabulate
+from tdmckp_core.solver.labelling.model import Model
+
+UNBOUNDED = LARGEST
+"""Stands for an infinite gain, so that a zero weight can multiply it."""
+
+
+def optimistic_runs(model: Model, moments: Floats) -> Floats:
+    """By moment and project: the least duration and yields of a run that starts then or later."""
+    problem, latest = model.problem, latest_start(model.problem)
+    signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
+    table = np.zeros((len(moments), model.size, len(signs)))
+    runs, values = model.new_runs(1), np.empty(len(moments))
+    for row in np.flatnonzero(model.most_runs).tolist():
+        project = problem.projects[row]
+        last = max(project.earliest_start, min(latest, float(model.deadline[row])))
+        starts = np.clip(moments, project.earliest_start, last)
+        for k, formula in enumerate((project.duration, *project.yields)):
+            if formula is not None:
+                tabulate(runs.program, runs.entry[row, k], starts, runs.stack, values)
+                is_rising = (
+                    _never_falls(formula, signs[k], project.earliest_start, last)
+                    and np.isfinite(values).all()
+                )
+                table[:, row, k] = (
+                    values if is_rising else _least_from(formula, signs[k], [*starts.tolist(), last])
+                )
+    if problem.timing.has_time:
+        # A duration that may not be above 0 is an error, which no bound may hide.
+        table[(table[:, :, 0] <= 0) & (model.most_runs > 0)] = [0, *[-UNBOUNDED] * (len(signs) - 1)]
+    return np.clip(table, -UNBOUNDED, UNBOUNDED)
+
+
+def winding_formulas(model: Model) -> int:
+    """How many formulas are not plainly at their best at the start. Each moment costs more for them."""
+    problem, latest = model.problem, latest_start(model.problem)
+    signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
+    return sum(
+        not _never_falls(formula, sign, project.earliest_start, max(project.earliest_start, latest))
+        for project in problem.projects
+        for sign, formula in zip(signs, (project.duration, *project.yields), strict=True)
+        if formula is not None
+    )
+
+
+def _never_falls(formula: Node, sign: float, first: float, last: float) -> bool:
+    whole = enclose(formula, first, last)
+    return whole is not None and min(sign * slope for slope in whole.slope) >= 0
+
+
+def _least_from(formula: Node, sign: float, edges: list[float]) -> Floats:
+    pieces = sign * np.array([value_range(formula, *ends) for ends in pairwise(edges)])
+    least: Floats = np.minimum.accumulate(pieces.min(axis=1)[::-1])[::-1]
+    return least

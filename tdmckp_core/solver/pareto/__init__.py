@@ -1,0 +1,1 @@
+"""Dominance among rows of numbers, for any engine."""

@@ -1,0 +1,113 @@
+"""Which rows are beaten by others."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from tdmckp_core.formulas.operations import NOISE
+from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.solver.labelling.kernels.extend import CLEAR_GAP
+from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, mark_rivals, spread_rivals
+from tdmckp_core.solver.pareto.sweep import group_equal_keys, sweep
+from tdmckp_core.solver.pareto.tree import FIRST_COLUMN, empty_tree
+from tdmckp_core.solver.steps import STEP_WORK, Steps, side_by_side
+
+_MAX_CELLS = 1 << 19
+_WORTH_TWO_CORES = 8_000
+
+
+def find_beaters(
+    rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None, roughly: bool = False
+) -> Steps[tuple[Indices, Indices]]:
+    """The rows sorted, and for each row an unbeaten one that is no worse in any of `columns`, or -1.
+
+    Only rows with equal `keys` are compared. Of equal rows the first beats the others. Rounding noise is
+    forgiven in the columns from `exact_below` on. A row that wins only by noise may be left unbeaten.
+    Many rows sifted `roughly` are cut in two along the first column, for two cores; that may leave more.
+    """
+    count = len(rows)
+    varying = [column for column in columns.tolist() if count and _varies(rows[:, column])]
+    points, noise = np.zeros((count, max(3, len(varying)))), np.zeros(max(3, len(varying)))
+    for place, column in enumerate(varying):
+        points[:, place], noise[place] = rows[:, column], NOISE * (column >= exact_below)
+    order, edges = np.arange(count), np.array([0, count])
+    if keys is not None and keys.shape[1]:
+        table, edges = np.full(2 << count.bit_length(), -1), np.zeros(count + 2, np.int64)
+        group_equal_keys(np.ascontiguousarray(keys), table, np.empty(count, np.int64), edges, order)
+        roughly = False
+    parts = [(order, edges)]
+    if roughly and count > _WORTH_TWO_CORES:
+        is_low = points[:, 0] <= np.median(points[:: 1 + count // 200, 0])
+        parts = [(half, np.array([0, len(half)])) for half in map(np.flatnonzero, (is_low, ~is_low))]
+    beater, sweeps = np.empty(count, np.int64), []
+    for order, edges in parts:
+        tree, size = empty_tree(points), len(order) + 1
+        tree.state[FIRST_COLUMN] = 1
+        scratch = (
+            np.empty((size, 3)),
+            np.empty((2, size), np.int64),
+            np.zeros(len(noise)),
+            np.zeros(4, np.int64),
+        )
+        sweeps.append(partial(sweep, tree, noise, order, edges, beater, *scratch, STEP_WORK))
+    yield count * 2 + 5_000
+    work = STEP_WORK
+    while work >= STEP_WORK:
+        work = max(side_by_side(sweeps))
+        yield work
+    return np.concatenate([order for order, _ in parts]), beater
+
+
+def nondominated(
+    rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None
+) -> Steps[Indices]:
+    order, beater = yield from find_beaters(rows, columns, exact_below, keys)
+    return order[beater[order] < 0]
+
+
+def near_ties(rows: Floats, beater: Indices, columns: Indices, sizes: Floats) -> Indices:
+    """The beaten rows that may, but for rounding, equal their beater in all of `columns`. Updates `sizes`."""
+    tied = np.flatnonzero(beater >= 0)
+    for column in columns.tolist():
+        values = np.ascontiguousarray(rows[:, column])
+        sizes[column] = max(values.max(initial=sizes[column]), -values.min(initial=0.0))
+        tied = tied[values[tied] - values[beater[tied]] <= CLEAR_GAP * sizes[column]]
+    return tied
+
+
+def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> Screen:
+    """A screen over the columns from `first` on, as fine as pays for this many candidates."""
+    axes = rivals.shape[1] - 1 - first
+    if not len(rivals) or candidates < 4**axes:
+        return NO_SCREEN
+    low, high = (np.array([end(column) for column in rivals.T[first:-1]]) for end in (np.min, np.max))
+    spans, cells, steps = np.maximum(high - low, 1e-200), min(candidates // 4, _MAX_CELLS), []
+    for axis, span in enumerate(spans.tolist()):
+        # Powers of two divide exactly, so whole numbers lose nothing to the rounding.
+        steps.append(2.0 ** math.ceil(math.log2(span / max(1.0, cells ** (1 / (axes - axis))))))
+        if steps[-1] < 1 and _is_whole(rivals[:, first + axis]):
+            steps[-1] = 1.0
+        cells = int(cells / (span / steps[-1] + 1)) + 1
+    scales = 1 / np.array(steps)
+    sizes = np.ceil((high - low) * scales).astype(np.int64) + 1
+    screen = Screen(first, low, scales, sizes, np.full(sizes.prod(), np.inf), CLEAR_GAP * float(last_size))
+    return with_rivals(screen, [rivals])
+
+
+def with_rivals(screen: Screen, groups: Iterable[Floats]) -> Screen:
+    """The screen, knowing these rows too. It shares its table with the one given."""
+    largest = max((mark_rivals(screen, rows) for rows in groups), default=0.0)
+    spread_rivals(screen)
+    return screen._replace(gap=max(screen.gap, CLEAR_GAP * largest))
+
+
+def _varies(values: Floats) -> bool:
+    return bool(values[0] != values[-1] or (values != values[0]).any())
+
+
+def _is_whole(values: Floats) -> bool:
+    return bool(values[-1] % 1 == 0 and (np.rint(values) == values).all())

@@ -1,0 +1,131 @@
+"""Solve a problem: to the end, or until a time limit or a cancel, with a way to go on."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult, StopReason
+from tdmckp_core.solver.cache import compiled_marker
+
+if TYPE_CHECKING:
+    from tdmckp_core.solver.labelling.engine import Engine
+
+DEFAULT_TIME_LIMIT = 30.0
+DEFAULT_MEMORY_LIMIT = 2e9
+_FIRST_REPORT_SECONDS = 0.5
+_ROUNDS_PAST_MEMORY_LIMIT = 200
+"""With no time limit, how long plans are still improved once the exact search has had to stop."""
+_ROUNDS_BEFORE_DOUBT = 5
+
+_warm_up_lock = threading.Lock()
+_is_warm = threading.Event()
+
+
+def solve(
+    problem: Problem,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    *,
+    states: bool = False,
+    memory_limit: float = DEFAULT_MEMORY_LIMIT,
+) -> SearchResult:
+    """Find every efficient plan, or the best that the limits allow; `status` says which.
+
+    `time_limit` is in seconds of searching, and None runs until the front is exact. `memory_limit` is in
+    bytes. With `states`, the result also has the labels of every state. Raises ProblemError if a formula
+    has no value at a start time that a plan can reach.
+    """
+    return Search(problem, states=states, memory_limit=memory_limit).run(time_limit)
+
+
+def is_compiled() -> bool:
+    return _is_warm.is_set() or compiled_marker().exists()
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache."""
+    with _warm_up_lock:
+        if not _is_warm.is_set():
+            from tdmckp_core.solver.labelling.warm_up import run_every_kernel  # Imports Numba.
+
+            run_every_kernel()
+            compiled_marker().touch()
+            _is_warm.set()
+
+
+class Search:
+    """A search that can be stopped and taken up again."""
+
+    def __init__(
+        self, problem: Problem, *, states: bool = False, memory_limit: float = DEFAULT_MEMORY_LIMIT
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise ProblemError("solve needs a problem. Read one with load_problem(path).")
+        if not memory_limit > 0:
+            raise ProblemError(f"The memory limit is {memory_limit}. Give a number of bytes above 0.")
+        self._problem, self._states, self._memory_limit = problem, states, memory_limit
+        self._engine: Engine | None = None
+        self._final: SearchResult | None = None
+        self.label_count = 0
+
+    def run(
+        self,
+        time_limit: float | None,
+        cancel: threading.Event | None = None,
+        report: Callable[[SearchResult], None] | None = None,
+    ) -> SearchResult:
+        """Search for up to `time_limit` more seconds. `report` gets the best plans so far, now and then."""
+        if time_limit is not None and not time_limit >= 0:
+            raise ProblemError(f"The time limit is {time_limit}. Give a number of seconds, 0 or more.")
+        if self._final is not None:
+            return self._final
+        warm_up()
+        from tdmckp_core.solver import conflicts
+        from tdmckp_core.solver.labelling import engine
+
+        started = time.monotonic()
+        self._engine = self._engine or engine.Engine(self._problem, self._states, self._memory_limit)
+        try:
+            stopped_by = self._advance(self._engine, started, time_limit, cancel, report)
+        except BaseException:
+            self._engine = None  # A search that was cut short by an error must not pass for one that ended.
+            raise
+        result, self.label_count = self._engine.result(stopped_by), self._engine.label_count
+        if result.status == "infeasible":
+            result = replace(result, notes=tuple(conflicts.explain(self._problem)))
+        if stopped_by is None:
+            self._engine, self._final = None, result
+        return result
+
+    def _advance(
+        self,
+        engine: Engine,
+        started: float,
+        time_limit: float | None,
+        cancel: threading.Event | None,
+        report: Callable[[SearchResult], None] | None,
+    ) -> StopReason | None:
+        from tdmckp_core.solver.conflicts import is_proven_infeasible
+
+        end = math.inf if time_limit is None else started + time_limit
+        next_report, last_round = started + _FIRST_REPORT_SECONDS, math.inf
+        while not engine.is_proven:
+            if cancel is not None and cancel.is_set():
+                return "cancelled"
+            if engine.is_out_of_memory and time_limit is None:
+                last_round = min(last_round, engine.rounds + _ROUNDS_PAST_MEMORY_LIMIT)
+            if time.monotonic() >= end or engine.rounds >= last_round:
+                return "memory limit" if engine.is_out_of_memory else "time limit"
+            if report is not None and (now := time.monotonic()) >= next_report:
+                report(engine.result(None, with_states=False))
+                next_report = time.monotonic() + max(1.0, 6 * (time.monotonic() - now))
+            engine.advance()
+            if engine.rounds == _ROUNDS_BEFORE_DOUBT and not engine.has_plan:
+                engine.is_proven = engine.is_proven or is_proven_infeasible(self._problem, rounds=20)
+        return None

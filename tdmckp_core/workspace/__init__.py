@@ -1,0 +1,1 @@
+"""All that is saved: its types, its file and its store."""

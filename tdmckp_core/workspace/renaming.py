@@ -1,0 +1,179 @@
+"""Edits that can change a name. The new name is carried through rules, formulas and the workspace."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from tdmckp_core.draft import editing
+from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
+from tdmckp_core.draft.editing import Cells
+from tdmckp_core.formulas.names import fold, mentioned
+from tdmckp_core.validation.shape import RULE_COLUMNS
+from tdmckp_core.workspace import filters
+from tdmckp_core.workspace.workspace import NamedSequence, NotedPlan, Workspace
+
+Origins = Sequence[int | None]
+"""For each row after an edit, the row that it was before; None for a new one."""
+
+_RESERVED = ("name", "duration", *RULE_COLUMNS)
+
+
+def set_projects(
+    workspace: Workspace,
+    columns: Sequence[str],
+    rows: Sequence[Cells],
+    origins: Origins,
+    known_as: Sequence[str],
+) -> tuple[Workspace, list[str]]:
+    """Take the edited table. Also returns the next `known_as`.
+
+    `known_as` is the name by which the rules know each row. It differs from the row's own only while that is
+    blank or a duplicate, so that rules survive a rename that passes through such a mistake.
+    """
+    draft = workspace.draft
+    at = [fold(column) for column in columns].index("name")
+    names = [row[at].strip() for row in rows]
+    origins = _true_origins(editing.table_of(draft, columns), rows, at, origins)
+    counts = Counter(names)
+    known = [
+        name if origin is None or (name and counts[name] == 1) else known_as[origin]
+        for name, origin in zip(names, origins, strict=True)
+    ]
+    earlier = Counter(known_as)
+    new_names = {
+        known_as[origin]: name
+        for name, origin in zip(known, origins, strict=True)
+        if origin is not None and known_as[origin] not in ("", name) and earlier[known_as[origin]] == 1
+    }
+    draft = editing.rename_in_rules(editing.set_rows(draft, columns, rows, origins), new_names)
+    deleted = [known_as[row] for row in set(range(len(known_as))).difference(origins)]
+    workspace = replace(workspace, draft=editing.forget_projects(draft, deleted))
+    return _projects_renamed(workspace, new_names), known
+
+
+def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:
+    draft = editing.rename_column(workspace.draft, old, new)
+    before, after = workspace.draft, draft
+    pairs = [(a.name, b.name) for a, b in zip(before.criteria, after.criteria, strict=True)]
+    pairs += [(a.column, b.column) for a, b in zip(before.budgets, after.budgets, strict=True)]
+    workspace = replace(workspace, draft=draft)
+    for was, now in pairs:
+        if was != now:
+            workspace = _criterion_renamed(workspace, was, now)
+    return _input_renamed(workspace, old, new.strip())
+
+
+def set_criteria(workspace: Workspace, criteria: Sequence[DraftCriterion], origins: Origins) -> Workspace:
+    """A criterion with no formula takes its column with it when renamed, and gets one when it has none."""
+    before, now = workspace.draft.criteria, list(criteria)
+    workspace = replace(workspace, draft=replace(workspace.draft, criteria=tuple(now)))
+    for index, (criterion, origin) in enumerate(zip(now, origins, strict=True)):
+        if origin is None or not _is_rename(before[origin].name, criterion.name, [c.name for c in now]):
+            continue
+        old, new, draft = before[origin].name, criterion.name.strip(), workspace.draft
+        owns_column = not (before[origin].formula + criterion.formula).strip() and fold(old) not in _RESERVED
+        is_free = fold(old) == fold(new) or (editing.is_free(draft, new) and fold(new) not in _RESERVED)
+        if owns_column and is_free and draft.column_index(old) is not None:
+            # Under its old name the criterion still marks the column as one that holds formulas.
+            workspace = rename_column(_with_criterion(workspace, index, before[origin]), old, new)
+            workspace = _with_criterion(workspace, index, criterion)
+        elif not (owns_column and draft.column_index(new) is not None):
+            workspace = _criterion_renamed(workspace, old, new)
+    return replace(workspace, draft=_with_criterion_columns(workspace.draft, before))
+
+
+def set_parameters(workspace: Workspace, parameters: Sequence[DraftParameter], origins: Origins) -> Workspace:
+    before, names = workspace.draft, [parameter.name for parameter in parameters]
+    for name, origin in zip(names, origins, strict=True):
+        old = "" if origin is None else before.parameters[origin].name
+        if (
+            _is_rename(old, name, names)
+            and editing.is_free(before, name)
+            and before.column_index(old) is None
+        ):
+            draft = editing.rename_in_formulas(workspace.draft, old, name.strip())
+            workspace = _input_renamed(replace(workspace, draft=draft), old, name.strip())
+    return replace(workspace, draft=replace(workspace.draft, parameters=tuple(parameters)))
+
+
+def _true_origins(before: Sequence[Cells], rows: Sequence[Cells], at: int, origins: Origins) -> Origins:
+    """See through a paste: a project that moved keeps its rules, and one pasted over another gets none."""
+    was, now = ([row[at].strip() for row in table] for table in (before, rows))
+    changed = [k for k, origin in enumerate(origins) if origin is None or was[origin] != now[k]]
+    if len(changed) < 2:
+        return origins
+    staying = {origins[k] for k in set(range(len(rows))).difference(changed)}
+    moved = {name: row for row, name in enumerate(was) if name and row not in staying}
+    true, present = list(origins), set(now)
+    for k in changed:
+        origin = origins[k]
+        if now[k] in moved:
+            true[k] = moved.pop(now[k])
+        elif origin is not None:
+            only_the_name = before[origin][:at] + before[origin][at + 1 :] == rows[k][:at] + rows[k][at + 1 :]
+            true[k] = origin if only_the_name and not (was[origin] and was[origin] in present) else None
+    return true
+
+
+def _with_criterion(workspace: Workspace, index: int, criterion: DraftCriterion) -> Workspace:
+    criteria = tuple(criterion if k == index else c for k, c in enumerate(workspace.draft.criteria))
+    return replace(workspace, draft=replace(workspace.draft, criteria=criteria))
+
+
+def _is_rename(old: str, new: str, names: Sequence[str]) -> bool:
+    others = [fold(name) for name in names]
+    if not old.strip() or not new.strip() or old == new or others.count(fold(new)) > 1:
+        return False
+    return fold(old) == fold(new) or fold(old) not in others
+
+
+def _with_criterion_columns(draft: Draft, before: Sequence[DraftCriterion]) -> Draft:
+    """Add the columns that criteria need, and take away blank ones that they no longer do."""
+    needed = {fold(c.name): c.name for c in draft.criteria if not c.formula.strip()}
+    in_use = {*needed, *_RESERVED, *(fold(budget.column) for budget in draft.budgets)}
+    in_use.update(*(mentioned(criterion.formula) for criterion in draft.criteria))
+    for criterion in before:
+        if fold(criterion.name) not in in_use and not "".join(draft.column(criterion.name)).strip():
+            draft = replace(editing.remove_column(draft, criterion.name), criteria=draft.criteria)
+    for name in needed.values():
+        if editing.is_free(draft, name) and fold(name) not in _RESERVED:
+            draft = editing.with_column(draft, name.strip(), [""] * len(draft.rows))
+    return draft
+
+
+def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Workspace:
+    def sequence(names: NamedSequence) -> NamedSequence:
+        return tuple(new_names.get(name, name) for name in names)
+
+    def plan(noted: NotedPlan) -> NotedPlan:
+        return replace(noted, sequence=sequence(noted.sequence))
+
+    kept, scenarios = workspace.filters, workspace.scenarios
+    # By way of names that no project can have, since one project may take the name that another gives up.
+    steps = [(old, f" {old}") for old in new_names] + [(f" {old}", new) for old, new in new_names.items()]
+    for old, new in steps:
+        kept = filters.rename_project(kept, old, new)
+        scenarios = tuple(scenario.with_project_renamed(old, new) for scenario in scenarios)
+    return replace(
+        workspace,
+        filters=kept,
+        scenarios=scenarios,
+        selected=workspace.selected and sequence(workspace.selected),
+        own_plan=workspace.own_plan and sequence(workspace.own_plan),
+        choice=workspace.choice and plan(workspace.choice),
+        shortlist=tuple(map(plan, workspace.shortlist)),
+    )
+
+
+def _criterion_renamed(workspace: Workspace, old: str, new: str) -> Workspace:
+    return replace(
+        _input_renamed(workspace, old, new),
+        filters=filters.rename_criterion(workspace.filters, old, new),
+        preferences=workspace.preferences.with_criterion_renamed(old, new),
+    )
+
+
+def _input_renamed(workspace: Workspace, old: str, new: str) -> Workspace:
+    return replace(workspace, scenarios=tuple(s.with_name_renamed(old, new) for s in workspace.scenarios))

@@ -1,0 +1,181 @@
+"""One person's autosaved workspaces: a folder with a file for each, named by a random token."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from pathlib import Path
+
+import platformdirs
+from filelock import FileLock
+
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.examples import EXAMPLES
+from tdmckp_core.workspace.file import LaterFormatError, workspace_bytes, workspace_from_bytes
+from tdmckp_core.workspace.workspace import Workspace
+
+_TOKEN = re.compile(r"[0-9a-f]{32}")
+_KEEP_BROWSED_SECONDS = 30 * 24 * 3600
+
+
+class ConflictError(Exception):
+    """The file is no longer the one that the caller last read or wrote."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    workspace: Workspace
+    stamp: str
+    """Identifies the file's content."""
+
+
+@dataclass(frozen=True)
+class Recent:
+    token: str
+    name: str
+    projects: int
+    saved_at: float
+
+
+def new_token() -> str:
+    return secrets.token_hex(16)
+
+
+def is_token(text: object) -> bool:
+    return isinstance(text, str) and _TOKEN.fullmatch(text) is not None
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("TDMCKP_DATA_DIR") or platformdirs.user_data_dir("tdmckp", appauthor=False))
+
+
+def substance(workspace: Workspace) -> Workspace:
+    """The workspace without what changes by looking around."""
+    return replace(workspace, view={}, selected=None)
+
+
+def is_untouched(workspace: Workspace) -> bool:
+    """Whether it is a new workspace or a shipped example, and was only looked at."""
+    return substance(workspace) in _examples()
+
+
+@dataclass(frozen=True)
+class Store:
+    """Methods raise OSError where the disk fails, and then leave the saved files as they were."""
+
+    folder: Path
+
+    @classmethod
+    def of(cls, visitor: str | None) -> Store:
+        """A visitor's own store, or for None that of the person who runs the app."""
+        if visitor is None:
+            return cls(data_folder() / "workspaces")
+        return cls(data_folder() / "visitors" / _stamp(visitor.encode()))
+
+    def load(self, token: str) -> Saved | None:
+        """None where there is no such workspace. A damaged one is set aside, and reported."""
+        path = self._path(token)
+        data = _read(path)
+        if data is None:
+            return None
+        try:
+            return Saved(workspace_from_bytes(data), _stamp(data))
+        except LaterFormatError:
+            raise
+        except ProblemError as error:
+            aside = path.with_name(f"{token}.damaged-{time.strftime('%Y%m%d-%H%M%S')}-{_stamp(data)[:6]}")
+            with self._lock():
+                if _read(path) == data:
+                    path.replace(aside)
+            cause = f"The saved workspace is damaged. {error.mistakes[0].cause}"
+            raise ProblemError(Mistake(cause, f"The file was set aside as {aside}.")) from None
+
+    def save(self, token: str, workspace: Workspace, stamp: str | None) -> str:
+        """Replace the content that has `stamp` (None for a new file), and return the new stamp."""
+        path, data = self._path(token), workspace_bytes(workspace)
+        with self._lock():
+            present = _read(path)
+            if present is not None and _stamp(present) != stamp:
+                raise ConflictError
+            _write_atomically(path, data)
+        return _stamp(data)
+
+    def delete(self, token: str) -> None:
+        with self._lock():
+            self._path(token).unlink(missing_ok=True)
+
+    def recent(self) -> Iterator[Recent]:
+        """Newest first. Examples that were only looked at are left out, and deleted after a month."""
+        files = []
+        for path in self.folder.glob("*.json"):
+            with suppress(OSError):
+                files.append((path.stat().st_mtime_ns, path))
+        for changed, path in sorted(files, reverse=True):
+            if not is_token(path.stem):
+                continue
+            if (entry := _listed(path, changed)) is not None:
+                yield entry
+            elif time.time() - changed / 1e9 > _KEEP_BROWSED_SECONDS:
+                with suppress(OSError), self._lock():
+                    if path.stat().st_mtime_ns == changed:
+                        path.unlink()
+
+    def _path(self, token: str) -> Path:
+        if not is_token(token):
+            raise ValueError("A token is 32 hexadecimal digits.")
+        return self.folder / f"{token}.json"
+
+    @contextmanager
+    def _lock(self) -> Iterator[None]:
+        self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        with FileLock(self.folder / "lock", timeout=5):
+            yield
+
+
+@lru_cache(maxsize=4096)
+def _listed(path: Path, changed: int) -> Recent | None:
+    try:
+        workspace = workspace_from_bytes(path.read_bytes())
+    except (OSError, ProblemError):
+        return Recent(path.stem, "Unreadable workspace", 0, changed / 1e9)
+    if is_untouched(workspace):
+        return None
+    draft = workspace.draft
+    return Recent(path.stem, draft.name or "Untitled", len(draft.project_rows()), changed / 1e9)
+
+
+@cache
+def _examples() -> list[Workspace]:
+    return [Workspace(Draft()), *(Workspace(Draft.from_source(example.source())) for example in EXAMPLES)]
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+
+
+def _stamp(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def _write_atomically(path: Path, data: bytes) -> None:
+    """A crash at any moment leaves the old file or the new one. The caller holds the lock."""
+    partial = path.with_name("saving.partial")
+    try:
+        with partial.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

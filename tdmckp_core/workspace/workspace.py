@@ -1,0 +1,37 @@
+"""Everything an analyst has typed or chosen. Plans are kept as project names, so they outlive an edit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.workspace.preferences import Preferences
+from tdmckp_core.workspace.scenarios import Scenario
+
+NamedSequence = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class NotedPlan:
+    sequence: NamedSequence
+    text: str = ""
+    """The name of a pinned plan, or the note on a choice."""
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """Saved field by field, so every field holds JSON-like values or frozen dataclasses of them."""
+
+    draft: Draft
+    filters: Filters = field(default_factory=Filters)
+    selected: NamedSequence | None = None
+    shortlist: tuple[NotedPlan, ...] = ()
+    preferences: Preferences = field(default_factory=Preferences)
+    own_plan: NamedSequence | None = None
+    choice: NotedPlan | None = None
+    scenarios: tuple[Scenario, ...] = ()
+    title: str = ""
+    notes: str = ""
+    view: dict[str, str] = field(default_factory=dict)
+    """How the pages were left: the chart, its axes, the chosen state."""

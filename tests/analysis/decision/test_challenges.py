@@ -1,0 +1,171 @@
+"""Why not my plan, why not this project, and what the good plans agree on."""
+
+import random
+
+import numpy as np
+import pytest
+
+from tdmckp_core.analysis.decision.baseline import usual_plan
+from tdmckp_core.analysis.decision.challenges import (
+    agreement,
+    better_plans,
+    case_for,
+    place_sentence,
+    search_with,
+    swap_sentence,
+)
+from tdmckp_core.analysis.decision.verdicts import judge
+from tdmckp_core.analysis.what_if_search import Effort
+from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.wording import names_of
+from tdmckp_core.validation import parse_problem
+from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.workspace.preferences import Preferences
+from tdmckp_core.workspace.workspace import NotedPlan
+from tests.analysis.support import advice_on, discounted, named, shop
+from tests.brute_force import draw_problem, efficient, every_plan
+from tests.support import case
+
+
+def usual(projects, budget=10, **settings):
+    criteria = [{"name": "npv", "sense": "max"}]
+    problem = parse_problem(
+        {"budgets": {"cost": budget}, "criteria": criteria, "projects": projects, **settings}
+    )
+    return [problem.projects[row].name for row in usual_plan(problem, 0)]
+
+
+def project(name, cost, npv, **rules):
+    return {"name": name, "cost": cost, "npv": npv, "duration": 1, **rules}
+
+
+def shop_with(**extra):
+    return shop(projects=[*shop()["projects"], {"name": "D", **extra}])
+
+
+def why_not(advice, name):
+    row = advice.problem.project_names.index(name)
+    return case_for(advice, row, search_with(advice.problem, row, Effort()))
+
+
+def test_the_usual_plan_funds_down_the_list_and_passes_over_what_does_not_fit_or_pay():
+    table = [project("loss", 1, -1), project("small", 2, 2), project("big", 6, 12), project("best", 5, 15)]
+    assert usual(table) == ["best", "small"]
+
+
+def test_the_usual_plan_keeps_the_rules():
+    table = [
+        project("survey", 1, -1),
+        project("mine", 2, 10, requires=["survey"]),
+        project("rival", 1, 4, excludes=["mine"]),
+        project("late", 1, 3, deadline=2),
+        project("duty", 3, -5, mandatory=True),
+        project("again", 1, 1, max_runs=2),
+    ]
+    assert usual(table) == ["duty", "survey", "mine", "again", "again"]
+
+
+def test_the_usual_plan_does_not_stand_idle():
+    assert usual([project("permit", 1, 9, earliest_start=5), project("ready", 1, 1)]) == ["ready", "permit"]
+
+
+def test_a_beaten_plan_is_shown_the_plans_that_beat_it():
+    advice = advice_on(case("paper")["problem"])
+    verdict = judge(advice.result, ["x1", "x3", "x4"])
+    # x1 runs from 0, x3 from 1 and x4 from 3 to 10.
+    assert (verdict.standing, verdict.schedule.values) == ("beaten", (10, 57, 62))
+    assert [option.values for option in better_plans(advice, verdict, 5)] == [(7, 59, 65)]
+    assert advice.contest.place(advice.recommended.values) == 1
+    assert advice.contest.place(verdict.schedule.values) == 18
+
+
+def test_the_best_plan_with_a_project_is_found_off_the_front():
+    advice = advice_on(shop_with(cost=3, npv=-1, risk=0))
+    assert 3 not in advice.result.plans.runs
+    found = why_not(advice, "D")
+    assert (named(advice, found.best), found.best.values, found.is_exact) == ("A C D", (12, 3), True)
+    # One npv is 1/13 of its range, and has half of the weight.
+    assert found.sentences[:2] == ("The best plan with D scores 3.8 points below “Balanced”.", "It adds D.")
+    assert "not efficient" in found.sentences[2]
+
+
+def test_with_one_criterion_a_worse_plan_scores_lower():
+    # The lone candidate is worth 46, and Soon 38.
+    advice = advice_on(discounted(), choice=NotedPlan(("Late",)))
+    assert "scores 17.4 points below" in why_not(advice, "Soon").sentences[0]
+    assert advice.contest.place((38,)) == 2
+    beaten = advice_on(discounted(), choice=NotedPlan(("Soon",)))
+    assert beaten.share_first(beaten.chosen) == 0
+
+
+def test_a_project_that_no_plan_can_have_says_why():
+    found = why_not(advice_on(shop_with(cost=11, npv=99, risk=0)), "D")
+    assert found.best is None
+    assert found.sentences[0] == "No plan with D meets the rules."
+    assert "11" in found.sentences[1]
+
+
+def test_a_project_that_the_filters_shut_out_says_so():
+    found = why_not(advice_on(shop(), filters=Filters(exclude=("A",))), "A")
+    assert "does not pass the filters" in found.sentences[-1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_answers_match_a_list_of_every_plan(seed):
+    source = draw_problem(random.Random(seed), most_projects=4)
+    plans = every_plan(source)
+    if not plans:
+        problem = parse_problem(source)
+        assert value_plan(problem, usual_plan(problem, 0)).broken
+        return
+    advice = advice_on(source, preferences=Preferences(allow_near_empty=True))
+    problem, front = advice.problem, efficient(values for values, _ in plans.values())
+    for sequence, (values, _) in list(plans.items())[:30]:
+        assert judge(advice.result, sequence).standing == ("efficient" if values in front else "beaten")
+
+    name, signs = problem.project_names[0], [criterion.sign for criterion in problem.criteria]
+    rivals = [
+        [float(value) * sign for value, sign in zip(values, signs, strict=True)]
+        for sequence, (values, _) in plans.items()
+        if name in sequence
+    ]
+    best = why_not(advice, name).best
+    assert (best is None) == (not rivals)
+    if rivals:
+        assert name in names_of(problem, best.sequence)
+        scores = advice.contest.scale_with(np.array(rivals)).scores(np.array([best.values, *rivals]))
+        assert scores[0] == pytest.approx(max(scores))
+    if not problem.min_distinct and not any(p.mandatory for p in problem.projects):
+        assert not value_plan(problem, usual_plan(problem, 0)).broken
+
+
+def test_projects_in_every_good_plan_in_some_and_in_none():
+    # Past the near-empty C there are three plans: A + C, B + C and A + B.
+    agreed = agreement(advice_on(shop_with(cost=9, npv=1, risk=9)))
+    assert (agreed.count, agreed.always, agreed.never) == (3, [], [3])
+    assert agreed.shares == pytest.approx([2 / 3, 2 / 3, 2 / 3, 0])
+    assert agreement(advice_on(shop(), filters=Filters(include=("C",)))).always == [2]
+
+
+def test_a_project_is_not_called_essential_when_its_twin_does_as_well():
+    twins = [{"name": name, "cost": 6, "npv": 5} for name in "AB"] + [{"name": "C", "cost": 1, "npv": 1}]
+    source = shop(projects=twins, criteria=[{"name": "npv", "sense": "max"}])
+    assert agreement(advice_on(source)).shares == (0.5, 0.5, 1)
+    assert agreement(advice_on(source, filters=Filters(exclude=("A",)))).shares == (0, 1, 1)
+
+
+def test_two_plans_are_told_apart_by_their_projects():
+    problem = parse_problem(shop())
+    assert swap_sentence(problem, (0, 1), (2, 1)) == "It adds C; it drops A."
+    assert swap_sentence(problem, (0, 1), (1, 0)) == "It has the same projects, in another order."
+    assert swap_sentence(problem, (0, 0, 0), (0, 1)) == "It adds B; it drops 2 runs of A."
+    assert swap_sentence(problem, (0,), (0, 0)) == "It adds 1 run of A."
+
+
+def test_a_plans_place_accounts_for_every_candidate():
+    advice = advice_on(case("paper")["problem"])
+    richest = next(option for option in advice.shortlist if option.name == "Highest revenue")
+    assert place_sentence(advice, richest) == (
+        "15 of the 20 candidates score higher on what matters to you (3 very small plans aside)."
+    )
+    assert place_sentence(advice, advice.recommended).startswith("No candidate scores higher")

@@ -1,0 +1,63 @@
+"""The shipped examples solve exactly, and hold the trade-offs that their blurbs promise."""
+
+from functools import cache
+
+import pytest
+
+from tdmckp_core.charts.glance import best_values, glance_at, glance_figure
+from tdmckp_core.examples import EXAMPLES
+from tdmckp_core.solver.search import solve
+from tdmckp_core.validation import parse_problem
+from tests.support import case, problem_of
+
+
+@cache
+def solved(key):
+    return solve(parse_problem(next(example for example in EXAMPLES if example.key == key).source()))
+
+
+def best(key, criterion):
+    frame = solved(key).to_frame()
+    return frame.loc[frame[criterion].idxmax()]
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.key)
+def test_each_has_an_exact_front_in_which_every_project_appears(example):
+    result = solved(example.key)
+    assert (result.status, result.problem.name) == ("exact", example.title)
+    assert set(result.plans.runs.tolist()) == set(range(len(result.problem.projects)))
+    assert ("fictional" in example.title) == (example.key != "paper")
+
+
+def test_the_first_is_the_papers():
+    assert solved(EXAMPLES[0].key).problem.projects == problem_of("paper").projects
+    assert len(solved("paper")) == 23
+
+
+def test_the_greenest_plant_gives_up_most_of_its_npv():
+    richest, greenest = best("plant", "NPV"), best("plant", "CO2 avoided")
+    assert "Packing robots" in richest["sequence"] and "Electric boiler" in greenest["sequence"]
+    assert greenest["NPV"] < richest["NPV"] / 2
+
+
+def test_the_most_profitable_launches_hold_the_gift_set_back():
+    assert best("launches", "profit")["sequence"].index("Gift set") >= 2
+    assert "later start" in solved("launches").notes[0]
+
+
+def test_protecting_homes_costs_npv():
+    assert not solved("five-year").problem.timing.has_time
+    assert best("five-year", "homes protected")["NPV"] < best("five-year", "NPV")["NPV"] / 2
+
+
+def test_a_glance_compares_a_front_with_the_one_before():
+    before = glance_at(solved("paper"))
+    now = glance_at(solve(parse_problem(case("paper")["problem"] | {"budgets": {"cost": 1}})))
+    assert best_values(now, before) == ["Best revenue 30 (was 100)", "Best appreciation 40 (was 117)"]
+    assert [len(trace.x) for trace in glance_figure(now, before).data] == [23, 4]
+    assert len(glance_figure(now, now).data) == 1
+
+
+def test_a_glance_at_one_criterion_sets_it_against_spending():
+    glance = glance_at(solve(parse_problem(case("real-money")["problem"] | {"minimize_time": False})))
+    assert ([axis.name for axis in glance.axes], glance.points[0, 0]) == (["cost spent", "value"], 4200000.75)

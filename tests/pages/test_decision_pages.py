@@ -1,0 +1,65 @@
+"""Decide, What-if and Present without a browser: what must outlive a further run of the page."""
+
+import pytest
+
+from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.workspace.preferences import Preferences
+from tdmckp_core.workspace.scenarios import Change, Scenario
+from tdmckp_core.workspace.workspace import NotedPlan
+from tests.analysis.support import discounted
+from tests.pages.support import PAPER, press, run, saved, visit, words
+
+pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
+
+
+def on_page(page, source=PAPER, **fields):
+    return run(visit(saved(source, **fields)).switch_page(f"pages/{page}.py"))
+
+
+def test_a_browser_that_misses_the_first_run_still_starts_each_control_at_its_value():
+    preferences = Preferences("topsis", weights={"revenue": 2.0})
+    view = {"decide_section": "Why not this project?", "why_not_project": "x4"}
+    app = run(on_page("decide", preferences=preferences, choice=NotedPlan(("x1",), "Small"), view=view))
+    assert [list(slider.proto.default) for slider in app.slider] == [[1], [2], [1]]
+    assert list(app.button_group("method").proto.default) == [2]
+    assert app.text_area("choice_note").proto.default == "Small"
+    project = app.selectbox("why_not_project").proto
+    assert project.options[project.default] == "x4"
+
+
+@pytest.mark.parametrize(
+    ("page", "opener", "closer"),
+    [("what_if", "New scenario", "Save"), ("present", "Title and notes", "Done")],
+)
+def test_a_dialog_stays_open_until_it_is_closed(page, opener, closer):
+    app = run(press(on_page(page, view={"what_if_section": "Scenarios"}), opener))
+    assert closer not in [button.label for button in press(app, closer).button]
+
+
+@pytest.mark.parametrize("tab", ["Uncertain inputs", "Sweep a parameter", "Scenarios"])
+def test_what_if_says_when_the_recommendation_stands_in_for_the_choice(tab):
+    app = on_page("what_if", discounted(), choice=NotedPlan(("Soon", "Late")), view={"what_if_section": tab})
+    assert "The marked choice, Soon → Late, is not allowed" in words(app)
+
+
+@pytest.mark.parametrize("tab", ["Sweep a parameter", "Scenarios"])
+def test_what_if_names_the_filters_that_it_applies(tab):
+    scenarios = (Scenario("Dear money", (Change("parameter", "rate", value=0.3),)),)
+    fields = {"filters": Filters(include=("Late",)), "scenarios": scenarios, "view": {"what_if_section": tab}}
+    assert "Filters from Explore: includes Late." in words(on_page("what_if", discounted(), **fields))
+
+
+def test_a_pinned_plan_is_compared_on_arrival_and_a_sixth_plan_replaces_the_fifth():
+    app = on_page("decide", shortlist=(NotedPlan(("x4", "x3", "x1"), "Mine"),))
+    pills = app.button_group("compared")
+    assert pills.value[:2] == ["Balanced", "Mine"]
+    assert "Quickest" not in pills.value
+    picked = run(pills.set_value([*pills.value, "Quickest"])).button_group("compared").value
+    assert (len(picked), picked[0], picked[-1]) == (5, "Balanced", "Quickest")
+
+
+def test_a_long_plan_is_not_cut_within_one_projects_repeats():
+    source = PAPER | {"budgets": {"cost": 12}, "projects": PAPER["projects"][:1]}
+    text = words(on_page("decide", source, own_plan=("x1",) * 11, view={"decide_section": "Why not mine?"}))
+    assert "x1 ×11" in text
+    assert "more run" not in text

@@ -1,0 +1,62 @@
+"""The Model page, its import dialog and the list of workspaces, without a browser."""
+
+import re
+
+import pytest
+
+from pages.ui.importing.preview import Upload
+from tdmckp_core.workspace.store import Store
+from tests.pages.support import PAPER, press, run, saved, visit, words
+
+pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
+
+
+def model_page(token):
+    return run(visit(token).switch_page("pages/model.py"))
+
+
+def preview(app, text):
+    app.session_state["import_upload"] = Upload("plan.csv", "plan", text.encode())
+    return press(app, "Import")
+
+
+def accept(app):
+    return run(app.button(key="import_accept").click())
+
+
+def blank_is_zero(app):
+    return run(next(box for box in app.checkbox if box.label == "A blank cash flow is 0").check())
+
+
+@pytest.mark.parametrize("function", ["floor", "ceil", "abs"])
+def test_a_formula_that_ends_in_a_fence_is_still_typeset(function):
+    criteria = [{"name": "net", "sense": "max", "formula": f"{function}(revenue)"}]
+    app = model_page(saved(PAPER | {"criteria": criteria}))
+    equation = next(text.value for text in app.markdown if r"\text{net}" in text.value)
+    assert re.match(r"\$[^$]*\S\$", equation)
+
+
+def test_a_front_is_not_compared_with_that_of_other_work_of_the_same_name():
+    other = saved(PAPER | {"budgets": {"cost": 2}})
+    app = model_page(saved(PAPER))
+    app.session_state["workspace_menu"] = True
+    assert "open now" in " ".join(button.label for button in run(app).button)
+    app.session_state["workspace_menu"] = True
+    run(app.button(key=f"recent_{other}").click())
+    assert app.text_input(key="budget_0").value == "2"
+    assert "(was" not in words(app)
+
+
+def test_a_typed_budget_outlives_the_answer_about_decimals():
+    token = saved(PAPER)
+    app = preview(model_page(token), "name;cost;npv\nA;1,250;9\nB;800;7")
+    run(next(box for box in app.text_input if box.label.startswith("Budget for")).input("900"))
+    accept(run(app.radio[0].set_value(".")))
+    assert Store.of(None).load(token).workspace.draft.budgets[0].limit == "900"
+
+
+def test_blank_cash_flows_can_be_zero_in_a_newer_table_too():
+    token, header = saved(PAPER), "name,cost,Year 1,Year 2\n"
+    app = accept(blank_is_zero(preview(model_page(token), header + "A,5,9,\nB,4,3,3")))
+    accept(blank_is_zero(preview(app, header + "A,5,8,\nB,4,,7")))
+    assert Store.of(None).load(token).workspace.draft.rows == (("A", "5", "8", "0"), ("B", "4", "0", "7"))

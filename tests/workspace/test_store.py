@@ -1,0 +1,237 @@
+"""Workspaces: their file, the Excel round trip, and the autosave."""
+
+import dataclasses
+import errno
+import io
+import json
+import os
+import typing
+from dataclasses import replace
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pages.ui.state.visitors import is_shared
+from tdmckp_core import ProblemError, load_problem
+from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.examples import EXAMPLES
+from tdmckp_core.io.model_workbook import model_workbook
+from tdmckp_core.io.sources import read_source
+from tdmckp_core.solver.search import solve
+from tdmckp_core.workspace.autosave import Autosave
+from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
+from tdmckp_core.workspace.store import Store, new_token
+from tdmckp_core.workspace.workspace import Workspace
+from tests.io.support import FILES, cell_mistakes
+
+EXAMPLE = Workspace(Draft.from_source(EXAMPLES[0].source()))
+AWKWARD = [
+    "=1+1 <b>R&D</b>",
+    "007",
+    "1.50",
+    "0.1",
+    "-3",
+    "1e3",
+    "#N/A",
+    " a\r\nb ",
+    "_x0041_",
+    "TRUE",
+    "1,250",
+]
+TEXTS = st.text(max_size=6) | st.sampled_from(AWKWARD) | st.floats(allow_nan=False).map(repr)
+FILLED = TEXTS.filter(bool)
+
+
+@st.composite
+def drafts(draw):
+    columns = draw(st.lists(FILLED, min_size=1, max_size=4))
+    return draw(
+        st.builds(
+            Draft,
+            columns=st.just(tuple(columns)),
+            rows=st.lists(st.tuples(*[TEXTS] * len(columns)).filter(any), max_size=4).map(tuple),
+            budgets=st.lists(st.builds(DraftBudget, FILLED, TEXTS), max_size=2).map(tuple),
+            parameters=st.lists(st.builds(DraftParameter, TEXTS, FILLED), max_size=2).map(tuple),
+            criteria=st.lists(st.builds(DraftCriterion, TEXTS, FILLED, TEXTS, TEXTS), max_size=2).map(tuple),
+            **{
+                f.name: anything(type(f.default))
+                for f in dataclasses.fields(Draft)
+                if f.type in ("str", "bool")
+            },
+        )
+    )
+
+
+def anything(hint):
+    """Values for every field, so that a field that is added later is tested too."""
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if hint is Draft:
+        return drafts()
+    if dataclasses.is_dataclass(hint):
+        return st.builds(hint, **{name: anything(h) for name, h in typing.get_type_hints(hint).items()})
+    if origin is tuple and arguments[-1] is Ellipsis:
+        return st.lists(anything(arguments[0]), max_size=2).map(tuple)
+    if origin is dict:
+        return st.dictionaries(TEXTS, anything(arguments[1]), max_size=2)
+    if type(None) in arguments:
+        return st.one_of(*map(anything, arguments))
+    return {str: TEXTS, float: st.floats(allow_nan=False)}.get(hint, st.from_type(hint))
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(anything(Workspace))
+def test_a_workspace_survives_its_file(workspace):
+    assert read_source(workspace_bytes(workspace)) == workspace
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(drafts())
+def test_a_model_survives_excel_with_its_mistakes(draft):
+    assert read_source(model_workbook(draft)).draft == draft
+
+
+def test_a_colleague_edits_the_workbook():
+    book = openpyxl.load_workbook(io.BytesIO(model_workbook(EXAMPLE.draft)))
+    assert book["Projects"]["B2"].value == 1
+    book["Projects"]["B2"], book["Projects"]["B3"], book["Budgets"]["B2"] = 1.5, "=B2*2", 4
+    book["Projects"].append(["Total", "=SUM(B2:B5)"])
+    book.save(file := io.BytesIO())
+    edited = read_source(file.getvalue())
+    assert edited.draft.column("cost") == ["1.5", "? =B2*2", "1", "1"]
+    assert edited.draft.budgets[0].limit == "4"
+    assert cell_mistakes(edited)[0].startswith(
+        'Sheet "Projects", row 3, project "x2", column "cost": The cell has'
+    )
+
+
+def contains(now, then):
+    """Later releases may add keys, and must keep every value."""
+    if isinstance(then, dict):
+        return all(contains(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return all(contains(*pair) for pair in zip(now, then, strict=True))
+    return now == then
+
+
+def test_files_of_format_1_open():
+    """Never change these three fixtures: users have files like them."""
+    saved = (FILES / "format-1-workspace.json").read_bytes()
+    assert contains(json.loads(workspace_bytes(workspace_from_bytes(saved))), json.loads(saved))
+    problem = load_problem(FILES / "format-1-problem.json")
+    assert (
+        load_problem(FILES / "format-1-workspace.json")
+        == load_problem(FILES / "format-1-model.xlsx")
+        == problem
+    )
+    sequences = [plan["sequence"] for plan in solve(problem).to_dict()["plans"]]
+    assert ["Survey", "New line"] in sequences
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2', "format 2.*Update"),
+        ('"notes": ""', '"nots": ""', 'nots" is unknown. Did you mean "notes"'),
+        ('"notes": ""', '"notes": 5', "workspace.notes.*a text"),
+        ('"method": "weights"', '"method": "dice"', "method.*one of"),
+        ('["x1", "1", ', '["x1", ', "Row 1: It has 4 cells for 5 columns"),
+    ],
+)
+def test_a_wrong_workspace_is_refused_with_its_place(old, new, message):
+    with pytest.raises(ProblemError, match=message):
+        workspace_from_bytes(workspace_bytes(EXAMPLE).replace(old.encode(), new.encode()))
+
+
+@pytest.fixture
+def store(tmp_path, monkeypatch):
+    monkeypatch.setenv("TDMCKP_DATA_DIR", str(tmp_path))
+    return Store.of(None)
+
+
+def two_tabs(store):
+    first = Autosave(store, None)
+    first.keep(EXAMPLE)
+    return first, Autosave(store, EXAMPLE, first.token, first.stamp)
+
+
+def test_an_example_is_listed_only_once_it_is_changed(store):
+    tab = Autosave(store, EXAMPLE)
+    tab.keep(EXAMPLE)
+    assert not store.folder.exists()
+    tab.keep(replace(EXAMPLE, selected=("x1",)))
+    assert store.load(tab.token).workspace.selected == ("x1",)
+    assert not list(store.recent())
+    tab.keep(replace(EXAMPLE, notes="mine"))
+    assert [entry.token for entry in store.recent()] == [tab.token]
+    store.delete(tab.token)
+    assert store.load(tab.token) is None
+
+
+def test_two_tabs_that_both_change_keep_both_versions(store):
+    first, second = two_tabs(store)
+    first.keep(replace(EXAMPLE, notes="first"))
+    copy = second.keep(replace(EXAMPLE, notes="second"))
+    assert second.forked_from == first.token
+    assert store.load(first.token).workspace.notes == "first"
+    assert store.load(second.token).workspace == copy
+    assert (copy.notes, copy.draft.name) == ("second", f"{EXAMPLE.draft.name} (copy)")
+
+
+def test_a_tab_that_only_looks_neither_overwrites_nor_forces_a_copy(store):
+    first, second = two_tabs(store)
+    second.keep(replace(EXAMPLE, view={"chart": "2-D"}))
+    first.keep(replace(EXAMPLE, notes="first"))
+    second.keep(replace(EXAMPLE, view={"chart": "3-D"}))
+    assert (first.forked_from, second.forked_from, second.is_behind) == (None, None, True)
+    assert store.load(first.token).workspace.notes == "first"
+
+
+def test_a_full_disk_is_reported_and_leaves_the_last_save_whole(store, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    tab, changed = two_tabs(store)[0], replace(EXAMPLE, notes="new")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        tab.keep(changed)
+    assert (tab.failure, store.load(tab.token).workspace) == ("No space left on device", EXAMPLE)
+    tab.keep(changed)
+    assert (tab.failure, store.load(tab.token).workspace) == ("", changed)
+
+
+def test_a_damaged_file_is_set_aside_and_a_later_format_is_left_alone(store):
+    tab = two_tabs(store)[0]
+    path, later = store.folder / f"{tab.token}.json", b'{"format": 2, "workspace": {}}'
+    path.write_bytes(b'{"format": 1, "worksp')
+    with pytest.raises(ProblemError, match="set aside"):
+        store.load(tab.token)
+    assert [file.read_bytes() for file in store.folder.glob("*.damaged-*")] == [b'{"format": 1, "worksp']
+    path.write_bytes(later)
+    tab.keep(replace(EXAMPLE, notes="new"))
+    assert path.read_bytes() == later
+    assert store.load(tab.token).workspace.notes == "new"
+
+
+def test_a_visitor_can_neither_open_nor_list_anothers_work(store):
+    token = new_token()
+    Store.of("user:ann").save(token, replace(EXAMPLE, notes="secret"), None)
+    for other in (Store.of("user:bob"), store):
+        assert (other.load(token), list(other.recent())) == (None, [])
+    with pytest.raises(ValueError, match="token"):
+        store.load(f"../{token}")
+
+
+@pytest.mark.parametrize(
+    ("address", "headers", "shared"),
+    [
+        ("127.0.0.1", {"Origin": "http://localhost:8501"}, False),
+        ("127.0.0.1", {"Origin": "https://budget.example.com"}, True),
+        ("127.0.0.1", {"X-Forwarded-For": "192.0.2.1"}, True),
+        ("0.0.0.0", {"Origin": "http://localhost:8501"}, True),
+        (None, {}, True),
+    ],
+)
+def test_any_sign_of_a_team_keeps_visitors_apart(address, headers, shared):
+    assert is_shared(address, headers) is shared
