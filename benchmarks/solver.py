@@ -70,7 +70,7 @@ def _solve_here(source: Source, time_limit: float | None) -> _Outcome:
         end - start,
         min([end, *reports]) - start,
         peak,
-        search.label_count,
+        0,
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 
@@ -24,6 +24,19 @@ def shortest_duration(project: Project, latest: float) -> float:
         return 0.0
     first = project.earliest_start
     return max(0.0, value_range(project.duration, first, max(first, latest))[0])
+
+
+def with_prerequisites(problem: Problem, rows: Iterable[int]) -> list[int]:
+    """The projects in the given order, each preceded by whatever it requires that has not come yet."""
+    placed: dict[int, None] = {}
+    waiting = [(row, False) for row in rows][::-1]
+    while waiting:
+        row, ready = waiting.pop()
+        if ready:
+            placed[row] = None
+        elif row not in placed:
+            waiting += [(row, True), *((needed, False) for needed in problem.projects[row].requires)]
+    return list(placed)
 
 
 def affordable_runs(problem: Problem) -> list[float]:

@@ -12,10 +12,9 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, full_number, listed, short_number
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.problem import Criterion, Problem
-from tdmckp_core.model.reach import possible_runs
-from tdmckp_core.solver.labelling.assumption import check_assumption
-from tdmckp_core.solver.labelling.engine import Engine
-from tdmckp_core.solver.labelling.model import Model
+from tdmckp_core.model.reach import possible_runs, with_prerequisites
+from tdmckp_core.solver.assumption import check_assumption
+from tdmckp_core.solver.engine import engine_for
 
 _PATIENCE_SECONDS = 3.0
 _ROUNDS_FOR_A_TEST = 8
@@ -42,7 +41,7 @@ def bare(problem: Problem) -> Problem:
     )
     if not check_assumption(problem).holds:
         return problem
-    needed = set(Model(problem).rules.mandatory.tolist())
+    needed = set(_mandatory(problem))
     once = [
         replace(project, max_runs=int(project.max_runs != 0 and (row in needed or problem.min_distinct > 0)))
         for row, project in enumerate(projects)
@@ -50,10 +49,16 @@ def bare(problem: Problem) -> Problem:
     return replace(problem, projects=tuple(once))
 
 
+def _mandatory(problem: Problem) -> list[int]:
+    return with_prerequisites(problem, (row for row, p in enumerate(problem.projects) if p.mandatory))
+
+
 def is_proven_infeasible(problem: Problem, rounds: int = _ROUNDS_FOR_A_TEST) -> bool:
-    engine = Engine(bare(problem), states=False, memory_limit=_MEMORY_LIMIT)
+    engine = engine_for(bare(problem), states=False, memory_limit=_MEMORY_LIMIT)
     try:
-        while not engine.is_proven and not engine.has_plan and engine.rounds < rounds:
+        for _ in range(rounds):
+            if engine.is_proven or engine.has_plan:
+                break
             engine.advance()
     except ProblemError:
         return False  # A duration fails in what would otherwise be a plan.
@@ -182,7 +187,7 @@ def _shortfall(problem: Problem, rules: list[_Rule]) -> tuple[str, float, float]
     budgets = [rule.row for rule in rules if rule.kind == "budget"]
     if len(budgets) != 1 or any(rule.kind not in ("budget", "mandatory", "requires") for rule in rules):
         return None
-    budget, rows = problem.budgets[budgets[0]], Model(_with_only(problem, rules)).rules.mandatory.tolist()
+    budget, rows = problem.budgets[budgets[0]], _mandatory(_with_only(problem, rules))
     needed = sum(problem.projects[row].costs[budgets[0]] for row in rows)
     return (budget.column, float(needed), float(budget.limit)) if needed > budget.limit else None
 
@@ -202,7 +207,7 @@ def _mend(problem: Problem, rules: list[_Rule]) -> str:
     if shortfall := _shortfall(problem, rules):
         column, _, _ = shortfall
         index = [budget.column for budget in problem.budgets].index(column)
-        needed = sum(problem.projects[row].costs[index] for row in Model(problem).rules.mandatory.tolist())
+        needed = sum(problem.projects[row].costs[index] for row in _mandatory(problem))
         remedies["budget"] = (
             f"raise the budget to {full_number(float(needed))}, which covers all that is mandatory"
         )

@@ -7,15 +7,13 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import SearchResult, StopReason
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.solver import conflicts
 from tdmckp_core.solver.cache import compiled_marker
-
-if TYPE_CHECKING:
-    from tdmckp_core.solver.labelling.engine import Engine
+from tdmckp_core.solver.engine import Engine, engine_for, run_every_kernel
 
 DEFAULT_TIME_LIMIT = 30.0
 DEFAULT_MEMORY_LIMIT = 2e9
@@ -52,8 +50,6 @@ def warm_up() -> None:
     """Compile the kernels, or load them from the cache."""
     with _warm_up_lock:
         if not _is_warm.is_set():
-            from tdmckp_core.solver.labelling.warm_up import run_every_kernel  # Imports Numba.
-
             run_every_kernel()
             compiled_marker().touch()
             _is_warm.set()
@@ -72,7 +68,7 @@ class Search:
         self._problem, self._states, self._memory_limit = problem, states, memory_limit
         self._engine: Engine | None = None
         self._final: SearchResult | None = None
-        self.label_count = 0
+        self._rounds = 0
 
     def run(
         self,
@@ -86,46 +82,43 @@ class Search:
         if self._final is not None:
             return self._final
         warm_up()
-        from tdmckp_core.solver import conflicts
-        from tdmckp_core.solver.labelling import engine
-
         started = time.monotonic()
-        self._engine = self._engine or engine.Engine(self._problem, self._states, self._memory_limit)
-        try:
-            stopped_by = self._advance(self._engine, started, time_limit, cancel, report)
-        except BaseException:
-            self._engine = None  # A search that was cut short by an error must not pass for one that ended.
-            raise
-        result, self.label_count = self._engine.result(stopped_by), self._engine.label_count
+        end = math.inf if time_limit is None else started + time_limit
+        engine = self._engine or engine_for(
+            self._problem, states=self._states, memory_limit=self._memory_limit
+        )
+        self._engine = None  # A search that is cut short by an error must not pass for one that ended.
+        result = self._advance(engine, started, end, cancel, report)
         if result.status == "infeasible":
             result = replace(result, notes=tuple(conflicts.explain(self._problem)))
-        if stopped_by is None:
-            self._engine, self._final = None, result
+        if engine.is_proven or result.status == "infeasible":
+            self._final = result
+        else:
+            self._engine = engine
         return result
 
     def _advance(
         self,
         engine: Engine,
         started: float,
-        time_limit: float | None,
+        end: float,
         cancel: threading.Event | None,
         report: Callable[[SearchResult], None] | None,
-    ) -> StopReason | None:
-        from tdmckp_core.solver.conflicts import is_proven_infeasible
-
-        end = math.inf if time_limit is None else started + time_limit
+    ) -> SearchResult:
         next_report, last_round = started + _FIRST_REPORT_SECONDS, math.inf
         while not engine.is_proven:
             if cancel is not None and cancel.is_set():
-                return "cancelled"
-            if engine.is_out_of_memory and time_limit is None:
-                last_round = min(last_round, engine.rounds + _ROUNDS_PAST_MEMORY_LIMIT)
-            if time.monotonic() >= end or engine.rounds >= last_round:
-                return "memory limit" if engine.is_out_of_memory else "time limit"
+                return engine.result("cancelled")
+            if engine.is_out_of_memory and end == math.inf:
+                last_round = min(last_round, self._rounds + _ROUNDS_PAST_MEMORY_LIMIT)
+            if time.monotonic() >= end or self._rounds >= last_round:
+                return engine.result("memory limit" if engine.is_out_of_memory else "time limit")
             if report is not None and (now := time.monotonic()) >= next_report:
                 report(engine.result(None, with_states=False))
                 next_report = time.monotonic() + max(1.0, 6 * (time.monotonic() - now))
             engine.advance()
-            if engine.rounds == _ROUNDS_BEFORE_DOUBT and not engine.has_plan:
-                engine.is_proven = engine.is_proven or is_proven_infeasible(self._problem, rounds=20)
-        return None
+            self._rounds += 1
+            is_doubtful = self._rounds == _ROUNDS_BEFORE_DOUBT and not (engine.has_plan or engine.is_proven)
+            if is_doubtful and conflicts.is_proven_infeasible(self._problem, rounds=20):
+                return replace(engine.result(None), status="infeasible", best_possible={})
+        return engine.result(None)

@@ -17,9 +17,10 @@ import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.labelling.kernels.bounds import add_best_filling, find_corners, weigh
-from tdmckp_core.solver.labelling.kernels.extend import CLEAR_GAP, Memory
+from tdmckp_core.solver.labelling.kernels.extend import Memory
 from tdmckp_core.solver.labelling.model import Model
 from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED, optimistic_runs
+from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 from tdmckp_core.solver.pareto.tree import WORK, Tree, empty_tree, fill_tree, find_each
 
 _MAX_DIRECTIONS = 36

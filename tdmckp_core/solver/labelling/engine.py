@@ -15,8 +15,8 @@ import numpy as np
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.reach import latest_start, most_distinct
 from tdmckp_core.model.result import Indices, SearchResult, Status, StopReason
+from tdmckp_core.solver.assumption import Verdict, check_assumption
 from tdmckp_core.solver.labelling.alternatives import Links, find_alternatives
-from tdmckp_core.solver.labelling.assumption import Verdict, check_assumption
 from tdmckp_core.solver.labelling.back_pointers import Trail
 from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.front import Candidates
@@ -42,14 +42,12 @@ _PROVER_SHARE = 0.6
 """Of the memory limit; the rest is for the improver, the result and Python itself."""
 
 
-class Engine:
+class LabellingEngine:
     def __init__(self, problem: Problem, states: bool, memory_limit: float) -> None:
         self.model, self._states, self._memory_limit = Model(problem), states, memory_limit
         self.verdict = Verdict(holds=True) if self.model.timeless else check_assumption(problem)
         self.is_proven = problem.min_distinct > most_distinct(problem) if problem.min_distinct else False
-        self.rounds = 0
-        self.label_count = 0
-        """How many labels the exact search has kept, which is what its time and memory follow."""
+        self._rounds = 0
         self._most_runs = max(memory_limit / _BYTES_FOR_A_RUN, 1e6)
         self._salvaged: Sequences | None = None
         self._prover: LabelSearch | None = self._label_search(memory_limit * _PROVER_SHARE, states)
@@ -70,12 +68,12 @@ class Engine:
 
     def advance(self) -> None:
         """Do one round, a few hundredths of a second."""
-        self.rounds += 1
-        if self.rounds == 1:
+        self._rounds += 1
+        if self._rounds == 1:
             self._prove(FIRST_ROUND_WORK)
-        elif self._prover and not self._is_bounded and self.rounds <= _SOLO_ROUNDS:
+        elif self._prover and not self._is_bounded and self._rounds <= _SOLO_ROUNDS:
             self._prove(ROUND_WORK)
-        elif self._prover is None or (self._is_bounded and self.rounds <= 1 + _HEAD_START):
+        elif self._prover is None or (self._is_bounded and self._rounds <= 1 + _HEAD_START):
             self._improve_for_a_round()
         else:
             self._share_plans()
@@ -97,7 +95,7 @@ class Engine:
             stopped_by = None if is_exact else "memory limit"
         nodes, sequences = fitting, trail.sequences(fitting)
         if not self.is_proven:
-            if self.rounds > 1 and not self._has_improved:
+            if self._rounds > 1 and not self._has_improved:
                 self._improve_for_a_round()  # A search left alone has only the beginnings of plans to show.
             extra = self._improver.sequences if self._has_improved else Sequences.of([])
             if not len(model.rules.mandatory) and not model.rules.min_distinct:
@@ -158,16 +156,15 @@ class Engine:
 
     def _share_plans(self) -> None:
         prover, improver = self._prover, self._improver
-        is_due = improver.version > self._learnt_version and self.rounds >= self._next_lesson
+        is_due = improver.version > self._learnt_version and self._rounds >= self._next_lesson
         if prover and self._is_bounded and is_due:
             prover.bounds = prover.bounds or self._bounds_over_time()
             prover.bounds.learn(improver.points)
-            self._learnt_version, self._next_lesson = improver.version, self.rounds + 1 + self.rounds // 2
+            self._learnt_version, self._next_lesson = improver.version, self._rounds + 1 + self._rounds // 2
 
     def _prove(self, quota: int) -> None:
         try:
             self.is_proven = self.is_proven or spend(self._proving, quota)
-            self.label_count = self._prover.trail.node_count if self._prover else self.label_count
         except MemoryError:
             if self._prover:
                 self._salvaged = self._to_adopt(self._prover.trail, self._prover.best_plans())

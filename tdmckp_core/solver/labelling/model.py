@@ -16,6 +16,7 @@ from tdmckp_core.model.reach import (
     longest_plan,
     possible_runs,
     shortest_duration,
+    with_prerequisites,
 )
 from tdmckp_core.model.result import Floats, Indices, Plans, take_sequences
 from tdmckp_core.solver.labelling.kernels.rules import Rules, Sequence, value_sequences
@@ -67,8 +68,8 @@ class Model:
         self.most_runs = np.array([min(runs, self.longest) for runs in possible_runs(problem)], np.int64)
         self.earliest = np.array([project.earliest_start for project in projects], np.float64)
         self.deadline = np.array([latest_finish(problem, project) for project in projects], np.float64)
-        self.valid_order = self.with_prerequisites(np.argsort(self.deadline, kind="stable").tolist())
-        mandatory = self.with_prerequisites([row for row in self.valid_order if projects[row].mandatory])
+        self.valid_order = with_prerequisites(problem, np.argsort(self.deadline, kind="stable").tolist())
+        mandatory = with_prerequisites(problem, [row for row in self.valid_order if projects[row].mandatory])
         for row in mandatory:
             self.most_runs[list(projects[row].excludes)] = 0
         self.timeless = not self.earliest.any() and all(
@@ -100,18 +101,6 @@ class Model:
     def shortest(self) -> Floats:
         latest = latest_start(self.problem)
         return np.array([shortest_duration(project, latest) for project in self.problem.projects], np.float64)
-
-    def with_prerequisites(self, rows: Iterable[int]) -> list[int]:
-        """The projects in the given order, each preceded by whatever it requires that has not come yet."""
-        placed: dict[int, None] = {}
-        waiting = [(row, False) for row in rows][::-1]
-        while waiting:
-            row, ready = waiting.pop()
-            if ready:
-                placed[row] = None
-            elif row not in placed:
-                waiting += [(row, True), *((needed, False) for needed in self.problem.projects[row].requires)]
-        return list(placed)
 
     def new_runs(self, cached: int = 1 << 16) -> Runs:
         slots = 1 << max(0 if self.timeless else cached - 1, self.size).bit_length()

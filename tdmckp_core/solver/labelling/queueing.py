@@ -15,9 +15,9 @@ import numpy as np
 
 from tdmckp_core.model.reach import latest_start
 from tdmckp_core.model.result import Floats
-from tdmckp_core.solver.labelling.kernels.extend import CLEAR_GAP
 from tdmckp_core.solver.labelling.model import Model
 from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED, optimistic_runs, winding_formulas
+from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 _MOST_PROJECTS = 500
 _PRICE_STEPS = 120

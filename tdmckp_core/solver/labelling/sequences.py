@@ -20,12 +20,12 @@ from tdmckp_core.solver.labelling.kernels.extend import (
     Pruning,
     extend,
 )
-from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen
+from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, screen_of, with_rivals
 from tdmckp_core.solver.labelling.label_store import Shelf
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.memory import memory_for_sequences, word_count
 from tdmckp_core.solver.labelling.model import Model
-from tdmckp_core.solver.pareto.dominance import find_beaters, screen_of, with_rivals
+from tdmckp_core.solver.pareto.dominance import find_beaters
 from tdmckp_core.solver.steps import Steps, side_by_side
 
 _PAIRS_AT_ONCE = 1 << 18

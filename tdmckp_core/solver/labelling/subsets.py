@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.formulas.operations import NOISE
+from tdmckp_core.model.reach import with_prerequisites
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.kernels.extend import CEILING, SHIFT, WORD
@@ -166,4 +167,4 @@ def _deciding_order(model: Model, bounds: Bounds) -> list[int]:
         if row not in placed:
             placed[row] = None
             waiting += neighbours[row]
-    return model.with_prerequisites(sorted(placed, key=model.deadline.tolist().__getitem__))
+    return with_prerequisites(model.problem, sorted(placed, key=model.deadline.tolist().__getitem__))

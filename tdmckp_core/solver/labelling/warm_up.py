@@ -10,11 +10,11 @@ from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.problem import Budget, Criterion, Problem, Project
 from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.front import Candidates
+from tdmckp_core.solver.labelling.kernels.screen import screen_of
 from tdmckp_core.solver.labelling.local_search import Improver
 from tdmckp_core.solver.labelling.model import Model
 from tdmckp_core.solver.labelling.sequences import SequenceSearch
 from tdmckp_core.solver.labelling.subsets import SubsetSearch
-from tdmckp_core.solver.pareto.dominance import screen_of
 from tdmckp_core.solver.steps import finish
 
 

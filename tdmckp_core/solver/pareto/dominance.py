@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
 
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.result import Floats, Indices
-from tdmckp_core.solver.labelling.kernels.extend import CLEAR_GAP
-from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, mark_rivals, spread_rivals
 from tdmckp_core.solver.pareto.sweep import group_equal_keys, sweep
 from tdmckp_core.solver.pareto.tree import FIRST_COLUMN, empty_tree
 from tdmckp_core.solver.steps import STEP_WORK, Steps, side_by_side
 
-_MAX_CELLS = 1 << 19
+CLEAR_GAP = 1e-9
+"""A difference of this share of the sizes involved is surely no rounding noise."""
 _WORTH_TWO_CORES = 8_000
 
 
@@ -79,35 +76,5 @@ def near_ties(rows: Floats, beater: Indices, columns: Indices, sizes: Floats) ->
     return tied
 
 
-def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> Screen:
-    """A screen over the columns from `first` on, as fine as pays for this many candidates."""
-    axes = rivals.shape[1] - 1 - first
-    if not len(rivals) or candidates < 4**axes:
-        return NO_SCREEN
-    low, high = (np.array([end(column) for column in rivals.T[first:-1]]) for end in (np.min, np.max))
-    spans, cells, steps = np.maximum(high - low, 1e-200), min(candidates // 4, _MAX_CELLS), []
-    for axis, span in enumerate(spans.tolist()):
-        # Powers of two divide exactly, so whole numbers lose nothing to the rounding.
-        steps.append(2.0 ** math.ceil(math.log2(span / max(1.0, cells ** (1 / (axes - axis))))))
-        if steps[-1] < 1 and _is_whole(rivals[:, first + axis]):
-            steps[-1] = 1.0
-        cells = int(cells / (span / steps[-1] + 1)) + 1
-    scales = 1 / np.array(steps)
-    sizes = np.ceil((high - low) * scales).astype(np.int64) + 1
-    screen = Screen(first, low, scales, sizes, np.full(sizes.prod(), np.inf), CLEAR_GAP * float(last_size))
-    return with_rivals(screen, [rivals])
-
-
-def with_rivals(screen: Screen, groups: Iterable[Floats]) -> Screen:
-    """The screen, knowing these rows too. It shares its table with the one given."""
-    largest = max((mark_rivals(screen, rows) for rows in groups), default=0.0)
-    spread_rivals(screen)
-    return screen._replace(gap=max(screen.gap, CLEAR_GAP * largest))
-
-
 def _varies(values: Floats) -> bool:
     return bool(values[0] != values[-1] or (values != values[0]).any())
-
-
-def _is_whole(values: Floats) -> bool:
-    return bool(values[-1] % 1 == 0 and (np.rint(values) == values).all())

@@ -10,9 +10,7 @@ from tdmckp_core.solver.jit import inlined, inner, kernel, whole
 from tdmckp_core.solver.labelling.kernels.rules import END, EXCLUDES, REQUIRES, Rules
 from tdmckp_core.solver.labelling.kernels.runs import FINISH, YIELDS, Runs, is_late, look_up
 from tdmckp_core.solver.labelling.kernels.screen import Screen, skip_beaten
-
-CLEAR_GAP = 1e-9
-"""A difference of this share of the sizes involved is surely no rounding noise."""
+from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 # Columns of `Memory.fields`: where a project's run count sits in a label's words, and where it stops.
 WORD, SHIFT, MASK, CEILING = range(4)

@@ -1,0 +1,42 @@
+"""What an engine is, and which one solves a problem. Engines load late, since Numba is slow to import."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult, StopReason
+
+
+class Engine(Protocol):
+    """An anytime search for one problem's front. Its caller watches the clock and Cancel between rounds."""
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the search has ended: the front is exact, or no plan exists."""
+
+    @property
+    def is_out_of_memory(self) -> bool:
+        """Whether the proof was given up. Further rounds may still find better plans."""
+
+    @property
+    def has_plan(self) -> bool: ...
+
+    def advance(self) -> None:
+        """Do one short round of work."""
+
+    def result(self, stopped_by: StopReason | None, with_states: bool = True) -> SearchResult:
+        """The front so far. A report of progress has no `stopped_by`, and does without the states."""
+
+
+def engine_for(problem: Problem, *, states: bool, memory_limit: float) -> Engine:
+    from tdmckp_core.solver.labelling.engine import LabellingEngine
+
+    return LabellingEngine(problem, states, memory_limit)
+
+
+def run_every_kernel() -> None:
+    """Compile the engines' kernels, or load them from the cache."""
+    from tdmckp_core.solver.labelling import warm_up
+
+    warm_up.run_every_kernel()
