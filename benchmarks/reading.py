@@ -17,7 +17,8 @@ import openpyxl
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.io.loading import TableOptions, open_file
+from tdmckp_core.io.loading import open_file
+from tdmckp_core.io.options import TableOptions
 from tdmckp_core.workspace.file import workspace_bytes
 from tdmckp_core.workspace.workspace import Workspace
 

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,8 @@ from tdmckp_core.analysis.decision.ranking import rank
 from tdmckp_core.cli.printing import printable, result_text
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
-from tdmckp_core.io.loading import Opened, TableOptions, open_file
+from tdmckp_core.io.loading import Opened, open_file
+from tdmckp_core.io.options import TableOptions
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.wording import gap_sentences, status_sentence
 from tdmckp_core.parsing.numbers import read_number
@@ -71,15 +72,15 @@ class _Request:
     as_json: bool
     states: bool
     time_limit: float
-    budgets: tuple[str, ...]
-    maximize: tuple[str, ...]
-    minimize: tuple[str, ...]
     method: Method | None
     weights: tuple[str, ...]
     targets: tuple[str, ...]
-    decimal: str | None
-    sheet: str | None
-    columns: tuple[str, ...]
+    table: TableOptions
+
+    @classmethod
+    def of(cls, options: dict[str, Any]) -> _Request:
+        table = TableOptions(**{field.name: options.pop(field.name) for field in fields(TableOptions)})
+        return cls(table=table, **options)
 
     @property
     def is_ranked(self) -> bool:
@@ -109,7 +110,7 @@ def _tdmckp(context: click.Context, port: int | None, no_browser: bool) -> None:
 @_with_solve_options
 def _solve(**options: Any) -> None:
     """Print the efficient plans of FILE: a problem file, a workspace or a table."""
-    request = _Request(**options)
+    request = _Request.of(options)
     workspace, result = _solved(request)
     _print(request, workspace, result)
     _exit_unless_solved(result)
@@ -124,7 +125,7 @@ def _report(output: Path, **options: Any) -> None:
     """Solve FILE and write a report for managers."""
     from tdmckp_core.report import check_report_path, write_report
 
-    request = _Request(**options)
+    request = _Request.of(options)
     check_report_path(output, source=request.file)
     workspace, result = _solved(request)
     write_report(result, workspace, output)
@@ -149,15 +150,7 @@ def main() -> None:
 
 
 def _solved(request: _Request) -> tuple[Workspace, SearchResult]:
-    table = TableOptions(
-        budgets=request.budgets,
-        maximize=request.maximize,
-        minimize=request.minimize,
-        decimal_mark=None if request.decimal is None else "," if request.decimal == "comma" else ".",
-        sheet=request.sheet,
-        columns=request.columns,
-    )
-    opened = open_file(request.file, table)
+    opened = open_file(request.file, request.table)
     workspace = replace(opened.workspace, preferences=_preferences(request, opened))
     _note(*opened.notes)
     if not is_compiled():

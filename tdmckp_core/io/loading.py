@@ -18,8 +18,6 @@ from tdmckp_core.parsing.limits import read_bytes
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.workspace import Workspace
 
-__all__ = ["Opened", "TableOptions", "load_problem", "open_file"]
-
 
 @dataclass(frozen=True)
 class Opened:
@@ -56,14 +54,11 @@ def _open(source: Source, options: TableOptions, name: str) -> Opened:
         imported = replace(source, draft=overridden(source.draft, options, {}, is_table=False)[0])
         return Opened(Workspace(imported.draft), imported.to_problem(), imported.notes)
     if isinstance(source, Workspace):
-        workspace, notes = source, tuple[str, ...]()
-    elif options.budgets or options.senses:
-        workspace, notes = Workspace(Draft.from_source(source.source)), source.notes
-    else:
-        problem = parse_problem(source.source)
-        return Opened(Workspace(Draft.from_source(source.source)), problem, source.notes)
-    draft, _ = overridden(workspace.draft, options, {}, is_table=False)
-    return Opened(replace(workspace, draft=draft), draft.to_problem(), notes)
+        draft, _ = overridden(source.draft, options, {}, is_table=False)
+        return Opened(replace(source, draft=draft), draft.to_problem())
+    problem = None if options.budgets or options.senses else parse_problem(source.source)
+    draft, _ = overridden(Draft.from_source(source.source), options, {}, is_table=False)
+    return Opened(Workspace(draft), problem or draft.to_problem(), source.notes)
 
 
 def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened:
@@ -79,12 +74,11 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
     if not imported.draft.criteria:
         remedy = "Add --maximize COLUMN or --minimize COLUMN."
         raise ProblemError(*missing, Mistake("No column looks like a criterion.", remedy))
+    unsure = {mistake.cause for mistake in imported.ambiguous}
     try:
         problem = imported.to_problem()
     except ProblemError as error:
-        unsure = {mistake.cause for mistake in imported.ambiguous}
-        mistakes = (replace(m, remedy=DECIMAL_OPTION) if m.cause in unsure else m for m in error.mistakes)
-        raise ProblemError(*missing, *mistakes) from None
+        missing += (replace(m, remedy=DECIMAL_OPTION) if m.cause in unsure else m for m in error.mistakes)
     if missing:
         raise ProblemError(*missing)
     if len(source.sheet_names) > 1 and options.sheet is None:

@@ -12,7 +12,7 @@ from tdmckp_core.draft.draft import TEXT_COLUMNS, Draft, DraftBudget, DraftCrite
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.cells import IN_DOUBT, refuse_broken
-from tdmckp_core.io.tables.grid import Cell, Row, Sheet, Stored, column_letters
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored, column_letters
 from tdmckp_core.io.tables.importing import Imported
 from tdmckp_core.io.tables.xlsx import Workbook
 from tdmckp_core.parsing import limits
@@ -76,7 +76,7 @@ def read_model(workbook: Workbook) -> Imported:
         raise ProblemError(Mistake(f'The sheet "{missing[0]}" is gone.', "Put it back under that name."))
     settings = dict(_settings(workbook.sheet("Settings")))
     sheet = workbook.sheet("Projects")
-    header, *below = sheet.rows or [Row(1, {})]
+    header, *below = sheet.rows or [SheetRow(1, {})]
     rows = [row for row in below if not row.sums_a_column]
     indices = sorted({index for row in (header, *rows) for index in row.cells})
     if len(rows) > limits.MAX_PROJECTS:
@@ -120,7 +120,7 @@ def _text(cell: Cell) -> str:
 
 def _entries(workbook: Workbook, name: str) -> list[list[str]]:
     sheet = workbook.sheet(name)
-    header, *rows = sheet.rows or [Row(1, {})]
+    header, *rows = sheet.rows or [SheetRow(1, {})]
     indices = {fold(header.text(index)): index for index in header.cells}
     if missing := [key for key in _LISTS[name] if key not in indices]:
         where = sheet.place(header.number)

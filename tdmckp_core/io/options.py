@@ -11,13 +11,12 @@ from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formatting import count_of, listed
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.grid import column_letters
-from tdmckp_core.io.tables.marks import AmbiguousError, value_of
+from tdmckp_core.io.tables.grid import column_letters, quoted
+from tdmckp_core.io.tables.marks import MARK_NAMES, AmbiguousError, value_of
 from tdmckp_core.io.tables.roles import guess_roles
 from tdmckp_core.io.tables.table import Table
 from tdmckp_core.model.problem import TIME
-from tdmckp_core.parsing import headers
-from tdmckp_core.parsing.headers import LOOSE, SENSES, SINGLE_ROLES, Role
+from tdmckp_core.parsing.headers import LOOSE, SENSES, SINGLE_ROLES, Role, bare_words
 from tdmckp_core.parsing.numbers import DecimalMark, number_form, number_text
 
 DECIMAL_OPTION = "Add --decimal point or --decimal comma."
@@ -31,10 +30,14 @@ class TableOptions:
     budgets: tuple[str, ...] = ()
     maximize: tuple[str, ...] = ()
     minimize: tuple[str, ...] = ()
-    decimal_mark: DecimalMark | None = None
+    decimal: str | None = None
     sheet: str | None = None
     columns: tuple[str, ...] = ()
     """Each HEADER=ROLE."""
+
+    @property
+    def decimal_mark(self) -> DecimalMark | None:
+        return next((mark for mark, name in MARK_NAMES.items() if name == self.decimal), None)
 
     @property
     def senses(self) -> dict[str, str]:
@@ -149,18 +152,18 @@ def _limit(text: str, mark: DecimalMark | None) -> str:
 
 def _cost_column(table: Table, guessed: Sequence[Role], name: str) -> int:
     costs = [index for index, role in enumerate(guessed) if role == "cost"]
-    is_own = any(headers.fold(column.header.name) == "cost" for column in table.columns)
+    is_own = any(bare_words(column.header.name) == "cost" for column in table.columns)
     if name and (fold(name) != "cost" or is_own or len(costs) != 1):
         return _find(table, name, "--budget")
     if len(costs) == 1:
         return costs[0]
-    found = listed([f'"{table.columns[index].name}"' for index in costs])
+    found = quoted(table.columns[index].name for index in costs)
     cause = f"Several columns could be the cost: {found}." if costs else "No cost column was found."
     raise ProblemError(Mistake(cause, f"Name it with --budget COLUMN=LIMIT. {_columns_sentence(table)}"))
 
 
 def _find(table: Table, name: str, option: str) -> int:
-    for same in (fold, headers.fold):
+    for same in (fold, bare_words):
         for spellings in ([c.name for c in table.columns], [c.header.text for c in table.columns]):
             if len(found := [i for i, text in enumerate(spellings) if same(text) == same(name)]) == 1:
                 return found[0]
@@ -183,5 +186,4 @@ def _refuse_twins(table: Table, roles: Sequence[Role]) -> None:
 def _columns_sentence(table: Table) -> str:
     if not table.header_row:
         return "No header was found: put a row of column names above the projects."
-    names = listed([f'"{column.name}"' for column in table.columns[:30]])
-    return f"The columns in row {table.header_row} are {names}."
+    return f"The columns in row {table.header_row} are {quoted(column.name for column in table.columns)}."

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import listed
+from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.model_workbook import holds_model, read_model
 from tdmckp_core.io.tables.delimited import read_delimited
-from tdmckp_core.io.tables.grid import Sheet
+from tdmckp_core.io.tables.grid import Sheet, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
 from tdmckp_core.io.tables.importing import Imported
 from tdmckp_core.io.tables.xlsx import Workbook, is_workbook
-from tdmckp_core.parsing.encoding import Decoded, decode
-from tdmckp_core.parsing.headers import fold, header_score, read_header
+from tdmckp_core.parsing.encoding import decode
+from tdmckp_core.parsing.headers import bare_words, header_score, read_header
 from tdmckp_core.parsing.json_text import looks_like_json, parse_json
 from tdmckp_core.parsing.limits import check_size
 from tdmckp_core.workspace.file import KEY, workspace_from_json
@@ -52,10 +52,7 @@ def read_source(
         return _from_workbook(workbook, sheet, wanted)
     if data.startswith(b"%PDF"):
         raise ProblemError(Mistake("This is a PDF.", "Use the spreadsheet that it was made from."))
-    return _from_text(decode(data, code_page))
-
-
-def _from_text(decoded: Decoded) -> Source:
+    decoded = decode(data, code_page)
     if looks_like_json(decoded.text):
         content = parse_json(decoded.text)
         return workspace_from_json(content) if KEY in content else ProblemFile(content, decoded.notes)
@@ -67,9 +64,9 @@ def _from_text(decoded: Decoded) -> Source:
 
 def _from_workbook(workbook: Workbook, asked: str | None, wanted: Collection[str]) -> Spreadsheet:
     if asked is not None:
-        matching = (name for name in workbook.names if name.strip().casefold() == asked.strip().casefold())
+        matching = (name for name in workbook.names if fold(name) == fold(asked))
         if (name := next(matching, None)) is None:
-            remedy = f"Its sheets are {_quoted(workbook.names)}."
+            remedy = f"Its sheets are {quoted(workbook.names)}."
             raise ProblemError(Mistake(f'The workbook has no sheet "{asked}".', remedy))
         return Spreadsheet(workbook.sheet(name), workbook.names)
     if len(workbook.names) < 2:
@@ -78,7 +75,7 @@ def _from_workbook(workbook: Workbook, asked: str | None, wanted: Collection[str
     name = max(fits, key=fits.__getitem__)
     note = f'Read the sheet "{name}".'
     if rivals := [other for other, fit in fits.items() if other != name and fit[0]]:
-        note += f" There is also a table with costs on {_quoted(rivals)}."
+        note += f" There is also a table with costs on {quoted(rivals)}."
     return Spreadsheet(workbook.sheet(name), workbook.names, notes=(note,))
 
 
@@ -89,11 +86,7 @@ def _fitness(workbook: Workbook, name: str, wanted: Collection[str]) -> tuple[in
     return (
         any(header.role == "cost" for header in headers),
         name not in workbook.hidden,
-        len({fold(header.name) for header in headers} & set(map(fold, wanted))),
+        len({bare_words(header.name) for header in headers} & set(map(bare_words, wanted))),
         header_score(header.text for header in headers),
         bool(rows),
     )
-
-
-def _quoted(names: Collection[str]) -> str:
-    return listed([f'"{name}"' for name in list(names)[:20]])

@@ -111,17 +111,17 @@ class Header:
     @property
     def is_money(self) -> bool:
         """Whether a unit that is given for the whole table is meant for this column."""
-        return self.role == "cost" or self.period is not None or bool(re.search(_NPV, fold(self.name)))
+        return self.role == "cost" or self.period is not None or bool(re.search(_NPV, bare_words(self.name)))
 
     @property
     def is_vague(self) -> bool:
         """Whether it takes its meaning from the header above it, as Score does from Risk."""
-        return bool(_VAGUE.fullmatch(fold(self.name)) or _WEAK_BENEFIT.fullmatch(fold(self.name)))
+        return bool(_VAGUE.fullmatch(bare_words(self.name)) or _WEAK_BENEFIT.fullmatch(bare_words(self.name)))
 
     @property
     def period(self) -> int | None:
         """The year, where this looks like one of a row of yearly cash flows."""
-        match = _PERIOD.fullmatch(fold(self.name)) or _PERIOD.fullmatch(fold(self.text))
+        match = _PERIOD.fullmatch(bare_words(self.name)) or _PERIOD.fullmatch(bare_words(self.text))
         return int(match[1]) if match else None
 
 
@@ -134,7 +134,7 @@ def read_header(text: str) -> Header:
     unit = next((part.strip() for part in match.groups()[1:] if part), "") if match else ""
     if not match and (inner := re.search(rf"[(\[]({MONEY_UNIT})[)\]]", narrow)):
         unit = inner[1]
-    folded = fold(name)
+    folded = bare_words(name)
     if folded in _RANKED:
         role, rank = _RANKED[folded]
         return Header(text, name, unit, role, rank + LOOSE + 1 if _VAGUE.fullmatch(folded) else rank)
@@ -144,8 +144,8 @@ def read_header(text: str) -> Header:
     return Header(text, name, unit, found or ("maximize" if _WEAK_BENEFIT.search(folded) else None))
 
 
-def fold(text: str) -> str:
-    """A header without case, accents and punctuation."""
+def bare_words(text: str) -> str:
+    """A text without case, accents and punctuation, for looking up in lists of words."""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
     return " ".join(re.sub(r"[\W_]", " ", unicodedata.normalize("NFC", bare)).split())
 
@@ -157,11 +157,11 @@ def header_score(texts: Iterable[str]) -> int:
 
 def names_ratio(name: str, unit: str = "") -> bool:
     """Whether adding up what has this name over a plan would mean nothing."""
-    if re.search(_NPV, fold(name)):
+    if re.search(_NPV, bare_words(name)):
         name, unit = (_DISCOUNT_RATE.sub("", text) for text in (name, unit))
     divides = re.search(r"/(?! ?(?:y|yr|year|a|month)\b)", name) is not None
-    is_share = _RATIO_OR_AMOUNT.search(fold(name)) is not None and not is_unit(unit)
-    return "%" in name + unit or divides or is_share or _RATIO.search(fold(name)) is not None
+    is_share = _RATIO_OR_AMOUNT.search(bare_words(name)) is not None and not is_unit(unit)
+    return "%" in name + unit or divides or is_share or _RATIO.search(bare_words(name)) is not None
 
 
 def ratio_warning(name: str) -> str:

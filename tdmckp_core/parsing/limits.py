@@ -10,22 +10,23 @@ MAX_BYTES = 20 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_PROJECTS = 10_000
 MAX_COLUMNS = 200
+MAX_CRITERIA = 12
+MAX_BUDGETS = 30
 MAX_FILLED_ROWS = MAX_PROJECTS + 200
 """Leaves room for titles, totals and notes."""
 
 
 def read_bytes(path: Path) -> bytes:
+    """Enough of the file for `check_size` to judge it."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         raise ProblemError(Mistake(f'There is no file "{path}".', "Check its name and folder.")) from None
     except (OSError, ValueError) as error:
         cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", None) or error
         remedy = "Name a file that you may read, and close it if another program holds it."
         raise ProblemError(Mistake(f'"{path}" cannot be read: {cause}.', remedy)) from None
-    check_size(data)
-    return data
 
 
 def check_size(data: bytes) -> None:

@@ -7,13 +7,10 @@ from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.parsing.limits import MAX_BUDGETS, MAX_COLUMNS, MAX_CRITERIA, MAX_PROJECTS
 from tdmckp_core.validation.values import shown
 
 FORMAT = 1
-MAX_PROJECTS = 10_000
-MAX_COLUMNS = 200
-MAX_CRITERIA = 12
-MAX_BUDGETS = 30
 
 SETTINGS = ("horizon", "max_runs", "min_distinct", "max_distinct")
 RULE_COLUMNS = ("mandatory", "requires", "excludes", "max_runs", "earliest_start", "deadline")

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import openpyxl
 
-from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.sources import read_source
 from tdmckp_core.io.tables.importing import Choices, Imported, import_table
 from tdmckp_core.io.tables.roles import guess_roles
@@ -25,11 +24,7 @@ def imported(content: str | bytes, **choices) -> Imported:
 
 
 def cell_mistakes(result: Imported) -> list[str]:
-    try:
-        result.to_problem()
-    except ProblemError as error:
-        return [str(mistake) for mistake in error.mistakes if mistake.row is not None]
-    return []
+    return [str(mistake) for mistake in result.mistakes() if mistake.row is not None]
 
 
 def workbook(change=None, **sheets) -> bytes:

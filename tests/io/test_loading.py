@@ -9,8 +9,9 @@ import zipfile
 import pytest
 
 from tdmckp_core import ProblemError, load_problem
-from tdmckp_core.io.loading import TableOptions, open_file
+from tdmckp_core.io.loading import open_file
 from tdmckp_core.io.model_workbook import template_workbook
+from tdmckp_core.io.options import TableOptions
 from tdmckp_core.solver.search import solve
 from tests.io.support import FILES, workbook
 
@@ -56,7 +57,7 @@ def test_an_ambiguous_number_names_the_option_that_settles_it(opened):
     text = "name;cost;npv;unused\nA;1,250;5;2,500"
     with pytest.raises(ProblemError, match=r'^Row 2, .*"cost".*--decimal comma\.$'):
         opened(text, budgets=("9",))
-    assert opened(text, budgets=("9",), decimal_mark=".").problem.projects[0].costs == (1250,)
+    assert opened(text, budgets=("9",), decimal="point").problem.projects[0].costs == (1250,)
 
 
 def test_options_name_columns_and_correct_guesses(opened):

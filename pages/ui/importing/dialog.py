@@ -11,7 +11,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from pages.ui.importing import preview
-from pages.ui.importing.preview import ROLES_SETTING, Outcome, Upload
+from pages.ui.importing.preview import ROLES_SETTING, Accepted, Upload
 from pages.ui.state import keeping, session
 from pages.ui.widgets import controls
 from pages.ui.widgets.dialogs import show_dialog
@@ -77,14 +77,14 @@ def _dialog_body(current: Workspace | None) -> None:
             _offer_workspace(source)
             return
         if isinstance(source, Spreadsheet):
-            outcome = preview.table_preview(upload, source, current, bar)
+            accepted = preview.table_preview(upload, source, current, bar)
         else:
-            outcome = preview.model_preview(upload, _as_imported(source), current)
+            accepted = preview.model_preview(upload, _as_imported(source), current)
     except ProblemError as error:
         preview.list_mistakes(error.mistakes, "Nothing was changed. The file cannot be used as it is:")
         return
-    if outcome is not None:
-        _take(outcome, current)
+    if accepted is not None:
+        _take(accepted, current)
 
 
 def _ask_for_file() -> None:
@@ -144,19 +144,19 @@ def _offer_workspace(workspace: Workspace) -> None:
         _open(workspace)
 
 
-def _take(outcome: Outcome, current: Workspace | None) -> None:
-    view = {ROLES_SETTING: json.dumps(outcome.corrections)} if outcome.corrections else {}
-    fresh = Workspace(outcome.draft, view=view)
+def _take(accepted: Accepted, current: Workspace | None) -> None:
+    view = {ROLES_SETTING: json.dumps(accepted.corrections)} if accepted.corrections else {}
+    fresh = Workspace(accepted.draft, view=view)
     if current is None:
         _open(fresh)
         return
-    if outcome.is_update:
-        session.edit(outcome.draft, outside_editor=True, view=current.view | view)
+    if accepted.is_update:
+        session.edit(accepted.draft, outside_editor=True, view=current.view | view)
     else:
         _keep_earlier(current)
         session.edit(outside_editor=True, **vars(fresh))
     _close()
-    st.toast(f"Imported {count_of(len(outcome.draft.project_rows()), 'project')}. Undo takes it back.")
+    st.toast(f"Imported {count_of(len(accepted.draft.project_rows()), 'project')}. Undo takes it back.")
     st.rerun()
 
 

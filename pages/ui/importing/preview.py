@@ -15,7 +15,7 @@ from pages.ui.widgets import controls
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.budgets import column_total, in_column_unit, out_of_scale, round_half
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.errors import Mistake
 from tdmckp_core.formatting import count_of, full_number
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.sources import Source, Spreadsheet, read_source
@@ -99,30 +99,30 @@ class Upload:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Accepted:
     draft: Draft
     is_update: bool
     corrections: dict[str, Role] = field(default_factory=dict)
 
 
-def model_preview(upload: Upload, imported: Imported, current: Workspace | None) -> Outcome | None:
+def model_preview(upload: Upload, imported: Imported, current: Workspace | None) -> Accepted | None:
     """For a file that holds a whole model. Returns it once the user accepts."""
     draft = imported.draft
     st.markdown(
         f"This is a whole model, **{plain(draft.name or 'Untitled', 80)}**, with its budgets and criteria."
     )
-    mistakes = upload.remembered("mistakes", draft, partial(_mistakes, imported))
+    mistakes = upload.remembered("mistakes", draft, imported.mistakes)
     _show_result(imported, mistakes)
     if not _accept_button(imported, st.container()):
         return None
-    return Outcome(
+    return Accepted(
         draft, current is not None and reimport.shares_projects(draft.column("name"), current.draft)
     )
 
 
 def table_preview(
     upload: Upload, source: Spreadsheet, current: Workspace | None, bar: DeltaGenerator
-) -> Outcome | None:
+) -> Accepted | None:
     """Returns the model once the user accepts it."""
     key = f"{upload.key}_{source.sheet.name}"
     with bar:
@@ -152,13 +152,13 @@ def table_preview(
     with footer:
         imported = _with_budgets(replace(imported, notes=source.notes + imported.notes), upload)
         st.space("stretch")
-    mistakes = upload.remembered("mistakes", imported.draft, partial(_mistakes, imported))
+    mistakes = upload.remembered("mistakes", imported.draft, imported.mistakes)
     with result_slot:
         _show_result(imported, mistakes)
     if not _accept_button(imported, footer):
         return None
     changed = zip(table.columns, guessed, roles, strict=True)
-    return Outcome(
+    return Accepted(
         imported.draft, earlier is not None, {c.name: now for c, was, now in changed if now != was}
     )
 
@@ -266,14 +266,6 @@ def _with_budgets(imported: Imported, upload: Upload) -> Imported:
     draft = replace(imported.draft, budgets=tuple(budgets))
     warnings = (*imported.warnings, *out_of_scale(draft))
     return replace(imported, draft=draft, notes=(*notes, *imported.notes), warnings=warnings)
-
-
-def _mistakes(imported: Imported) -> tuple[Mistake, ...]:
-    try:
-        imported.to_problem()
-    except ProblemError as error:
-        return error.mistakes
-    return ()
 
 
 def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:

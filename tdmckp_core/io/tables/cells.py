@@ -48,7 +48,7 @@ _IN_TONNES = re.compile(r"\b[km]?t\b|tonne|tons|co2|co₂|emission|carbon", re.I
 
 
 @dataclass
-class Reading:
+class ColumnValues:
     """A column as read. Rows are counted from 0 among the table's projects."""
 
     texts: list[str] = field(default_factory=list)
@@ -58,7 +58,7 @@ class Reading:
     unit: str = ""
 
 
-def read_words(cells: Sequence[Cell], role: Role) -> Reading:
+def read_words(cells: Sequence[Cell], role: Role) -> ColumnValues:
     """Names and notes."""
 
     def read(cell: Cell) -> str:
@@ -67,10 +67,13 @@ def read_words(cells: Sequence[Cell], role: Role) -> Reading:
             return " ".join(str(cell).replace("\u200b", "").split())
         return str(cell).strip()
 
-    return _read_each(cells, read, on_mistake=lambda _: "")
+    values = _read_each(cells, read)
+    for row in values.mistakes:
+        values.texts[row] = ""
+    return values
 
 
-def read_mandatory(cells: Sequence[Cell]) -> Reading:
+def read_mandatory(cells: Sequence[Cell]) -> ColumnValues:
     def read(cell: Cell) -> str:
         refuse_broken(cell)
         word = fold(str(cell))
@@ -81,7 +84,7 @@ def read_mandatory(cells: Sequence[Cell]) -> Reading:
     return _read_each(cells, read)
 
 
-def read_links(cells: Sequence[Cell], names: Sequence[str], ids: Mapping[str, str]) -> Reading:
+def read_links(cells: Sequence[Cell], names: Sequence[str], ids: Mapping[str, str]) -> ColumnValues:
     """Lists of projects, by name or by their entry in a column of IDs."""
     known = {fold(name) for name in names}
     known_or_id = known | ids.keys()
@@ -120,7 +123,7 @@ class NumberReader:
         self._is_flag = bool(words) and words <= YES | NO and role in ("maximize", "minimize", "input")
         self._is_ticked = self._is_flag and words <= TICKS
 
-    def read(self, mark: DecimalMark | None, *, is_given: bool) -> Reading:
+    def read(self, mark: DecimalMark | None, *, is_given: bool) -> ColumnValues:
         reading = _read_each(self._cells, lambda cell: self._read(cell, mark, is_given))
         unit = self._column.header.unit
         reading.unit = (
@@ -216,12 +219,8 @@ class NumberReader:
         return match[1] if match and time_unit(match[2]) == self._time_unit else text
 
 
-def _read_each(
-    cells: Iterable[Cell],
-    read: Callable[[Cell], str],
-    on_mistake: Callable[[Cell], str] = lambda cell: IN_DOUBT + str(cell).strip(),
-) -> Reading:
-    reading = Reading()
+def _read_each(cells: Iterable[Cell], read: Callable[[Cell], str]) -> ColumnValues:
+    reading = ColumnValues()
     known: dict[Cell, str] = {}
     for row, cell in enumerate(cells):
         try:
@@ -229,7 +228,7 @@ def _read_each(
                 known[cell] = read(cell)
             reading.texts.append(known[cell])
         except ProblemError as error:
-            reading.texts.append(on_mistake(cell))
+            reading.texts.append(IN_DOUBT + str(cell).strip())
             reading.mistakes[row] = error.mistakes[0]
             if isinstance(error, AmbiguousError):
                 reading.ambiguous.append(error.mistakes[0])

@@ -10,7 +10,7 @@ from contextlib import suppress
 from itertools import islice
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.io.tables.grid import Cell, Row, Sheet
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow
 from tdmckp_core.parsing.headers import header_score
 from tdmckp_core.parsing.limits import MAX_COLUMNS, MAX_FILLED_ROWS, too_many_columns, too_many_projects
 
@@ -56,7 +56,7 @@ def _lines(text: str, separator: str) -> Iterator[str]:
         yield line
 
 
-def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
+def _rows(text: str, separator: str, *, strict: bool) -> Iterator[SheetRow]:
     """Without `strict`, text may follow a closing quote, but then no quoted value may span lines."""
     reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True, strict=strict)
     number = filled = line = 0
@@ -73,7 +73,7 @@ def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
                 raise too_many_columns(f"Row {number}")
             if filled > MAX_FILLED_ROWS:
                 raise too_many_projects()
-            yield Row(number, _unwrapped(cells) if '="' in "".join(record) else cells, len(record))
+            yield SheetRow(number, _unwrapped(cells) if '="' in "".join(record) else cells, len(record))
     except csv.Error:
         if strict:
             raise

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
+
+from tdmckp_core.formatting import listed
 
 _DOWN_A_COLUMN = re.compile(r"(?:SUM\(|SUBTOTAL\(\d+,)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)|SUBTOTAL\(\d+,\w*\[.*")
 
@@ -29,7 +32,7 @@ Cell = str | Stored
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class SheetRow:
     number: int
     """As a spreadsheet shows it, from 1."""
     cells: dict[int, Cell]
@@ -58,7 +61,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
-    rows: tuple[Row, ...]
+    rows: tuple[SheetRow, ...]
     """Those that are not empty."""
     name: str | None = None
     """None for delimited text."""
@@ -71,6 +74,10 @@ class Sheet:
 def column_letters(column: int) -> str:
     rest, last = divmod(column, 26)
     return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+
+
+def quoted(names: Iterable[str]) -> str:
+    return listed([f'"{name}"' for name in names][:30])
 
 
 def shortened(text: str, length: int = 40) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from statistics import median_high
 
-from tdmckp_core.io.tables.grid import Cell, Row, Stored
+from tdmckp_core.io.tables.grid import Cell, SheetRow, Stored
 from tdmckp_core.parsing.headers import header_score, read_header
 from tdmckp_core.parsing.numbers import number_form
 from tdmckp_core.parsing.units import is_unit
@@ -16,7 +16,7 @@ _YEAR_OR_COUNT = re.compile(r"\d{1,2}|20\d\d")
 _NO_UNIT = re.compile(r"(?i)[(\[]?(?:[-–—]+|n/a|none)[)\]]?")
 
 
-def find_header(rows: Sequence[Row]) -> int | None:
+def find_header(rows: Sequence[SheetRow]) -> int | None:
     """The index of the header among the rows; None where the table has none."""
     top = rows[:TOP_ROWS]
     widths = [len(row.cells) for row in top if len(row.cells) > 1]
@@ -34,7 +34,7 @@ def find_header(rows: Sequence[Row]) -> int | None:
     return None if best is None else -best[2]
 
 
-def header_texts(rows: Sequence[Row], index: int) -> tuple[dict[int, str], range]:
+def header_texts(rows: Sequence[SheetRow], index: int) -> tuple[dict[int, str], range]:
     """Each column's header, and the rows that make it up: units or years often have a row of their own."""
     header = rows[index]
     if index + 1 < len(rows) and _continues(header, rows[index + 1]):
@@ -54,7 +54,7 @@ def is_number(cell: Cell) -> bool:
     return cell.kind == "number" if isinstance(cell, Stored) else number_form(cell) is not None
 
 
-def _could_be_header(row: Row) -> bool:
+def _could_be_header(row: SheetRow) -> bool:
     """The only numbers in a header count the years."""
     numbers = [row.text(column) for column, cell in row.cells.items() if is_number(cell)]
     numbers = [text for text in numbers if re.search("[1-9]", text) or not is_unit(text)]
@@ -65,14 +65,14 @@ def _could_be_header(row: Row) -> bool:
     return not years or (in_sequence and (years[0] > 2000 or header_score(row.texts) > 1))
 
 
-def _follows_data(rows: Sequence[Row], index: int) -> bool:
+def _follows_data(rows: Sequence[SheetRow], index: int) -> bool:
     """A row of words in the midst of a table is a project with mistakes."""
     above = rows[index - 1]
     is_next = index > 0 and above.number == rows[index].number - 1
     return is_next and len(above.cells) >= max(3, len(rows[index].cells))
 
 
-def _continues(upper: Row, lower: Row) -> bool:
+def _continues(upper: SheetRow, lower: SheetRow) -> bool:
     first = lower.text(next(iter(upper.cells))).casefold()
     return (
         lower.number == upper.number + 1
@@ -85,7 +85,7 @@ def _says_less(below: str, group: str) -> bool:
     return read_header(below).is_vague and read_header(group).role not in (None, read_header(below).role)
 
 
-def _joined(upper: Row, lower: Row) -> dict[int, str]:
+def _joined(upper: SheetRow, lower: SheetRow) -> dict[int, str]:
     texts, group = {}, ""
     said = {column: text for column in lower.cells if not _NO_UNIT.fullmatch(text := lower.text(column))}
     all_units = 2 * sum(is_unit(text.strip("()[]")) for text in said.values()) >= len(said)

@@ -11,7 +11,7 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.io.tables import cells
 from tdmckp_core.io.tables.cash_flows import NpvWish, flow_columns, with_npv
-from tdmckp_core.io.tables.cells import IN_DOUBT, NumberReader, Reading
+from tdmckp_core.io.tables.cells import IN_DOUBT, ColumnValues, NumberReader
 from tdmckp_core.io.tables.grid import Cell
 from tdmckp_core.io.tables.marks import MARK_NAMES, Evidence
 from tdmckp_core.io.tables.reimport import merged, rescaled
@@ -62,6 +62,13 @@ class Imported:
             names = self.draft.column("name")
             first_rows = {name: row for row, name in reversed(list(enumerate(names)))}
             raise ProblemError(*(self._placed(m, first_rows) for m in error.mistakes)) from None
+
+    def mistakes(self) -> tuple[Mistake, ...]:
+        try:
+            self.to_problem()
+        except ProblemError as error:
+            return error.mistakes
+        return ()
 
     def _placed(self, mistake: Mistake, first_rows: Mapping[str, int]) -> Mistake:
         row, column = mistake.row, fold(mistake.column or "")
@@ -116,25 +123,23 @@ def _with_inputs(table: Table, choices: Choices) -> dict[Column, Role]:
     texts = {text for c, role in roles.items() if role not in _WORD_ROLES for text in table.texts(c)}
     used = {name for text in texts if not text.replace(".", "").isdigit() for name in mentioned(text)}
     if choices.npv is not None:
-        flows = flow_columns(table)
-        roles |= {column: "input" for column in flows if roles[column] in ("note", "skip")}
+        roles |= {column: "input" for column in flow_columns(table) if roles[column] in ("note", "skip")}
     return {c: "input" if role == "note" and fold(c.name) in used else role for c, role in roles.items()}
 
 
 def _read_columns(
     table: Table, roles: Mapping[Column, Role], given: DecimalMark | None
-) -> tuple[dict[Column, Reading], list[str]]:
-    def cells_of(column: Column) -> list[Cell]:
-        return [row.cells.get(column.index, "") for row in table.rows]
-
-    readers = {c: NumberReader(c, role, cells_of(c)) for c, role in roles.items() if role not in _WORD_ROLES}
+) -> tuple[dict[Column, ColumnValues], list[str]]:
+    readers = {
+        c: NumberReader(c, role, table.cells(c)) for c, role in roles.items() if role not in _WORD_ROLES
+    }
     proofs = {mark: text for reader in readers.values() for mark, text in reader.evidence.proofs.items()}
     in_file = Evidence(proofs).mark
     readings, notes = {}, []
     for column, reader in readers.items():
         own = reader.evidence
         mark = given or (own.mark if own.proofs else in_file)
-        if not proofs and not given and table.sheet.separator == "," and not _has_comma(cells_of(column)):
+        if not proofs and not given and table.sheet.separator == "," and not _has_comma(table.cells(column)):
             mark = "."
         readings[column] = reader.read(mark, is_given=given is not None)
         notes += readings[column].notes
@@ -143,15 +148,15 @@ def _read_columns(
             how = f"with a decimal {MARK_NAMES[mark]}, {reason}"
             notes.append(f'Column "{column.name}": "{reader.undecided}" was read {how}.')
     named = next((column for column, role in roles.items() if role == "name"), None)
-    names = [] if named is None else cells.read_words(cells_of(named), "name").texts
+    names = [] if named is None else cells.read_words(table.cells(named), "name").texts
     for column, role in roles.items():
         if role in ("requires", "excludes"):
             ids = project_ids(table, list(roles.values()), names)
-            readings[column] = cells.read_links(cells_of(column), names, ids)
+            readings[column] = cells.read_links(table.cells(column), names, ids)
         elif role == "mandatory":
-            readings[column] = cells.read_mandatory(cells_of(column))
+            readings[column] = cells.read_mandatory(table.cells(column))
         elif role in ("name", "note"):
-            readings[column] = cells.read_words(cells_of(column), role)
+            readings[column] = cells.read_words(table.cells(column), role)
     return {column: readings[column] for column in roles if column in readings}, notes
 
 
@@ -173,7 +178,9 @@ def _model_names(table: Table, roles: Mapping[Column, Role]) -> dict[Column, str
     return names
 
 
-def _flag_overlong(table: Table, roles: Mapping[Column, Role], readings: Mapping[Column, Reading]) -> None:
+def _flag_overlong(
+    table: Table, roles: Mapping[Column, Role], readings: Mapping[Column, ColumnValues]
+) -> None:
     numeric = [column for column in readings if roles[column] not in _WORD_ROLES]
     costs = [column for column in numeric if roles[column] in COST_ROLES]
     for index, row in enumerate(table.rows):
@@ -185,7 +192,7 @@ def _flag_overlong(table: Table, roles: Mapping[Column, Role], readings: Mapping
 def _draft(
     table: Table,
     roles: Mapping[Column, Role],
-    readings: Mapping[Column, Reading],
+    readings: Mapping[Column, ColumnValues],
     names: Mapping[Column, str],
     title: str,
 ) -> Draft:
@@ -211,7 +218,7 @@ def _draft(
 
 
 def _warnings(
-    table: Table, roles: Mapping[Column, Role], readings: Mapping[Column, Reading]
+    table: Table, roles: Mapping[Column, Role], readings: Mapping[Column, ColumnValues]
 ) -> Iterator[str]:
     for column, role in roles.items():
         if role in SENSES and is_ratio(table, column):

@@ -20,7 +20,7 @@ _WITH_COMMAS = re.compile(rf"{BRACKETED}|{WORD}|(?P<number>\d+(?:[.,]\d+|[ \u00a
 _WITHOUT_COMMAS = re.compile(rf"{BRACKETED}|{WORD}|(?P<number>\d+(?:\.\d+)+)")
 _GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
 _HAS_OPERATOR = re.compile(r"[-+*/^()×−=]|\dt\b")
-MARK_NAMES = {".": "point", ",": "comma"}
+MARK_NAMES: dict[DecimalMark, str] = {".": "point", ",": "comma"}
 
 
 class AmbiguousError(ProblemError):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import islice
 
 from tdmckp_core.draft.cell_text import split_names
 from tdmckp_core.formulas.names import fold
@@ -86,8 +85,7 @@ def _plain_role(cells: Sequence[Cell], names: set[str]) -> Role:
 
 
 def _sample(table: Table, column: Column) -> list[Cell]:
-    cells = (row.cells[column.index] for row in table.rows if row.text(column.index))
-    return list(islice(cells, _SAMPLE))
+    return [cell for cell in table.cells(column) if str(cell).strip()][:_SAMPLE]
 
 
 def _most(cells: Sequence[Cell], test: Callable[[Cell], bool]) -> bool:

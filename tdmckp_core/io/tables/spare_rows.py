@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 
-from tdmckp_core.io.tables.grid import Cell, Row, Stored, shortened
+from tdmckp_core.io.tables.grid import Cell, SheetRow, Stored, shortened
 from tdmckp_core.io.tables.header_row import is_number
-from tdmckp_core.parsing.headers import fold
+from tdmckp_core.parsing.headers import bare_words
 from tdmckp_core.parsing.numbers import number_form
 
 _TOTAL = (
@@ -33,7 +33,7 @@ _SUMMED_COLUMNS = 20
 _SETTING = re.compile(r"(?i)(?:(?:available |remaining |total )?budget|(?:discount )?rate|wacc|date)\W*|.*:")
 
 
-def spare_rows(rows: Sequence[Row], header: Row, name_column: int | None) -> dict[int, str]:
+def spare_rows(rows: Sequence[SheetRow], header: SheetRow, name_column: int | None) -> dict[int, str]:
     """For the number of each row that is not a project, what it is. A row in doubt stays a project."""
     spare: dict[int, str] = {}
     sums = _Sums()
@@ -61,7 +61,7 @@ def spare_rows(rows: Sequence[Row], header: Row, name_column: int | None) -> dic
     return spare
 
 
-def doubts(rows: Sequence[Row]) -> Iterator[str]:
+def doubts(rows: Sequence[SheetRow]) -> Iterator[str]:
     """Notes on rows that stay projects, but have something of a total about them."""
     sums = _Sums()
     for row in rows[:-1]:
@@ -77,18 +77,18 @@ class _Sums:
     """Running totals by column, under each decimal mark since that is not settled yet."""
 
     def __init__(self) -> None:
-        self._rows: list[Row] = []
+        self._rows: list[SheetRow] = []
         self._whole: dict[tuple[int, int], float] = {}
         self._section: dict[tuple[int, int], float] = {}
 
-    def add(self, row: Row) -> None:
+    def add(self, row: SheetRow) -> None:
         self._rows.append(row)
 
     def start_section(self) -> None:
         self._catch_up()
         self._section = {}
 
-    def match(self, row: Row) -> int:
+    def match(self, row: SheetRow) -> int:
         """In how many columns the row is the sum of those above it."""
         self._catch_up()
         return sum(
@@ -108,11 +108,11 @@ class _Sums:
                         sums[column, mark] = sums.get((column, mark), 0.0) + value
 
 
-def _is_total(row: Row, name_column: int | None, sums: _Sums, *, is_full: bool, is_inside: bool) -> bool:
+def _is_total(row: SheetRow, name_column: int | None, sums: _Sums, *, is_full: bool, is_inside: bool) -> bool:
     if row.sums_a_column:
         return True
     name = "" if name_column is None else row.text(name_column)
-    label = fold((name or ("" if is_number(next(iter(row.cells.values()))) else row.texts[0]))[:100])
+    label = bare_words((name or ("" if is_number(next(iter(row.cells.values()))) else row.texts[0]))[:100])
     if _ONLY_TOTAL.fullmatch(label):
         # Totals are often out of date, so the word is enough, except on a whole row among the others.
         return not (is_full and is_inside) or "sub" in label or sums.match(row) > 0
@@ -122,18 +122,18 @@ def _is_total(row: Row, name_column: int | None, sums: _Sums, *, is_full: bool, 
     return False
 
 
-def _last(rows: Sequence[Row], test: Callable[[Row], bool]) -> int:
+def _last(rows: Sequence[SheetRow], test: Callable[[SheetRow], bool]) -> int:
     return next((index for index in reversed(range(len(rows))) if test(rows[index])), len(rows))
 
 
-def _has_figures(row: Row, name_column: int | None) -> bool:
+def _has_figures(row: SheetRow, name_column: int | None) -> bool:
     return len(row.cells) > 1 and (
         len(row.cells) > 3
         or any(is_number(cell) for column, cell in row.cells.items() if column != name_column)
     )
 
 
-def _reads_as_note(row: Row) -> bool:
+def _reads_as_note(row: SheetRow) -> bool:
     text = " ".join(row.texts)
     is_marked = _NOTE.match(row.texts[0]) or _SETTING.fullmatch(row.texts[0])
     return bool(is_marked) or len(text.split()) > 5 or text.endswith(".") or ": " in text

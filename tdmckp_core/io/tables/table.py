@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.grid import Row, Sheet, column_letters, shortened
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, column_letters, shortened
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts, is_number
 from tdmckp_core.io.tables.spare_rows import doubts, spare_rows
 from tdmckp_core.parsing import limits
@@ -34,12 +34,15 @@ class Table:
     header_row: int
     """0 where there is none."""
     columns: tuple[Column, ...]
-    rows: tuple[Row, ...]
+    rows: tuple[SheetRow, ...]
     spare: Mapping[int, str]
     """By number, a description of each row under the header that was taken for no project."""
     overlong: frozenset[int]
     """The numbers of rows with more values than columns, whose values may have slid to the right."""
     notes: tuple[str, ...]
+
+    def cells(self, column: Column) -> list[Cell]:
+        return [row.cells.get(column.index, "") for row in self.rows]
 
     def texts(self, column: Column) -> list[str]:
         return [row.text(column.index) for row in self.rows]
@@ -54,7 +57,7 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
     index = _header_index(sheet, header_row)
     texts, span = ({}, range(0)) if index is None else header_texts(sheet.rows, index)
     _refuse_turned(sheet, texts)
-    header = Row(0, {}) if index is None else sheet.rows[index]
+    header = SheetRow(0, {}) if index is None else sheet.rows[index]
     below = sheet.rows[span.stop :]
     named = [column for column, text in texts.items() if read_header(text).role == "name"]
     name_column = min(named, key=lambda column: read_header(texts[column]).rank, default=None)
@@ -95,7 +98,7 @@ def _refuse_turned(sheet: Sheet, headers: Mapping[int, str]) -> None:
         raise ProblemError(Mistake("The projects run across the columns.", remedy))
 
 
-def _first_of_words(rows: Sequence[Row]) -> int | None:
+def _first_of_words(rows: Sequence[SheetRow]) -> int | None:
     top = rows[:TOP_ROWS]
     words = Counter(column for row in top for column, cell in row.cells.items() if not is_number(cell))
     return min((column for column, count in words.items() if count > len(top) / 2), default=None)
@@ -115,7 +118,7 @@ def _columns(texts: Mapping[int, str]) -> tuple[Column, ...]:
 
 
 def _with_stated_unit(
-    columns: tuple[Column, ...], around: Sequence[Row], rows: Sequence[Row]
+    columns: tuple[Column, ...], around: Sequence[SheetRow], rows: Sequence[SheetRow]
 ) -> tuple[Column, ...]:
     """A title, a note or a group's header may give the scale of all money that has none of its own."""
     headers = "\n".join(column.header.text for column in columns)
@@ -136,7 +139,7 @@ def _with_stated_unit(
     )
 
 
-def _overlong(header: Row, rows: Sequence[Row]) -> frozenset[int]:
+def _overlong(header: SheetRow, rows: Sequence[SheetRow]) -> frozenset[int]:
     """An unquoted 1,250,000 makes three values of one."""
     if not header.fields:
         return frozenset()
@@ -145,7 +148,9 @@ def _overlong(header: Row, rows: Sequence[Row]) -> frozenset[int]:
     return frozenset(() if is_padded else (row.number for row in rows if row.fields > header.fields))
 
 
-def _notes(above: Sequence[Row], left_out: Mapping[int, str], rows: Sequence[Row]) -> tuple[str, ...]:
+def _notes(
+    above: Sequence[SheetRow], left_out: Mapping[int, str], rows: Sequence[SheetRow]
+) -> tuple[str, ...]:
     titles = {row.number: f'above the header ("{shortened(" ".join(row.texts), 60)}")' for row in above}
     notes = []
     for group in (titles, left_out):

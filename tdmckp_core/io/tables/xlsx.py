@@ -21,7 +21,7 @@ from itertools import islice
 from xml.parsers import expat
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.io.tables.grid import Cell, Row, Sheet, Stored
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored
 from tdmckp_core.parsing import limits
 from tdmckp_core.parsing.numbers import number_text
 
@@ -124,9 +124,9 @@ class Workbook:
 
         return self._stream(part, lambda tag, _: content.start(_local(tag)), end, content.add)
 
-    def _rows(self, part: str) -> Iterator[Row]:
-        content, ready = _Content(), list[Row]()
-        row, column, cell = Row(0, {}), -1, Attributes()
+    def _rows(self, part: str) -> Iterator[SheetRow]:
+        content, ready = _Content(), list[SheetRow]()
+        row, column, cell = SheetRow(0, {}), -1, Attributes()
 
         def start(tag: str, attributes: Attributes) -> None:
             nonlocal row, column, cell
@@ -136,7 +136,7 @@ class Workbook:
                 column = _column(cell["r"].rstrip("0123456789")) if "r" in cell else column + 1
             elif tag == "row":
                 number = int(attributes.get("r", row.number + 1))
-                row, column = Row(number, {}, hidden=_is_true(attributes.get("hidden"))), -1
+                row, column = SheetRow(number, {}, hidden=_is_true(attributes.get("hidden"))), -1
             else:
                 content.start(tag)
 
@@ -249,7 +249,7 @@ class _Content:
         return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value) if "_x" in value else value, formula
 
 
-def _without_placeholders(rows: tuple[Row, ...]) -> tuple[Row, ...]:
+def _without_placeholders(rows: tuple[SheetRow, ...]) -> tuple[SheetRow, ...]:
     """Some programs store 0 for every formula, and ask Excel to calculate on opening."""
     for row in rows:
         for column, cell in row.cells.items():
@@ -283,7 +283,7 @@ def _refuse_entities(*_: object) -> None:
 
 
 def _local(tag: str) -> str:
-    return tag.rpartition(":")[2] if ":" in tag else tag
+    return tag.rpartition(":")[2]
 
 
 @cache
