@@ -24,17 +24,16 @@ class _Separator:
     """The function whose brackets hold it directly."""
 
 
-def with_decimal_points(text: str, *, decimal_commas: bool = False) -> str:
+def with_decimal_points(text: str) -> str:
     """The same formula, of the same length, with decimal points and commas between arguments.
 
-    Commas are decimal where the caller knows it, where `;` separates arguments, or where one stands
-    outside every function.
+    Commas are decimal where `;` separates arguments, or where one stands outside every function.
     """
     if "," not in text and ";" not in text:
         return text
     separators = list(_separators(text))
     commas = [separator for separator in separators if separator.sign == ","]
-    if not decimal_commas and len(commas) == len(separators):
+    if len(commas) == len(separators):
         _refuse_thousands(text, commas)
         if all(comma.function for comma in commas):
             return text

@@ -12,7 +12,7 @@ from typing import Literal, NoReturn, cast
 from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formulas import names, slips
+from tdmckp_core.formulas import names, syntax_errors
 from tdmckp_core.formulas.commas import with_decimal_points
 from tdmckp_core.formulas.functions import check_call
 from tdmckp_core.formulas.tree import Call, Name, Node, Number, Start
@@ -71,11 +71,11 @@ def parse_formula(text: str) -> Node:
 @lru_cache(maxsize=32_768)
 def _parsed(text: str) -> Node | Mistake:
     try:
-        slips.check_outline(text)
+        syntax_errors.check_outline(text)
         return cast(_Part, _parser().parse(with_decimal_points(text))).node
     except UnexpectedInput as error:
         at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
-        return slips.explain(text, None if at_end else error.pos_in_stream)
+        return syntax_errors.explain(text, None if at_end else error.pos_in_stream)
     except ProblemError as error:
         return error.mistakes[0]
 
@@ -100,7 +100,7 @@ class _Part:
 def _call(function: str, *parts: _Part, form: _Form = "other") -> _Part:
     depth = 1 + max(part.depth for part in parts)
     if depth > MAX_DEPTH:
-        raise ProblemError(slips.TOO_DEEP)
+        raise ProblemError(syntax_errors.TOO_DEEP)
     return _Part(Call(function, tuple(part.node for part in parts)), form, depth)
 
 

@@ -11,7 +11,7 @@ from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.binding import Bound, bind, constant
 from tdmckp_core.formulas.functions import FUNCTIONS
 from tdmckp_core.formulas.names import START, fold, names_in, spell
-from tdmckp_core.formulas.slips import CELL_REFERENCE
+from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE
 from tdmckp_core.formulas.tree import Name, Node, Number
 from tdmckp_core.validation import values
 from tdmckp_core.validation.values import is_blank, refuse, shown

@@ -9,7 +9,7 @@ from typing import Any
 
 from tdmckp_core.errors import Mistake
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.formulas.slips import is_oversized
+from tdmckp_core.formulas.syntax_errors import is_oversized
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.problem import Project
 from tdmckp_core.validation import values

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.workspace.store import ConflictError, Store, new_token, substance
+from tdmckp_core.workspace.store import ConflictError, Store, new_token, without_view
 from tdmckp_core.workspace.workspace import Workspace
 
 
 @dataclass
 class Autosave:
     store: Store
-    kept: Workspace | None
+    saved: Workspace | None
     """What needs no saving: the workspace last read or written, or an example as it was opened."""
     token: str = field(default_factory=new_token)
     stamp: str | None = None
@@ -24,34 +24,34 @@ class Autosave:
     is_behind: bool = False
     """Another tab has changed the workspace, and this one has only looked around since."""
 
-    def keep(self, workspace: Workspace) -> Workspace:
+    def save(self, workspace: Workspace) -> Workspace:
         """Save what has changed. Returns the workspace, renamed if it had to become a copy."""
-        if workspace is not self.kept and workspace != self.kept:
+        if workspace is not self.saved and workspace != self.saved:
             try:
-                workspace = self._save(workspace)
+                workspace = self._write(workspace)
             except OSError as error:
                 self.failure = error.strerror or "the data folder is busy"
                 return workspace
-        self.kept, self.failure = workspace, ""
+        self.saved, self.failure = workspace, ""
         return workspace
 
-    def _save(self, workspace: Workspace) -> Workspace:
+    def _write(self, workspace: Workspace) -> Workspace:
         try:
             self.stamp = self.store.save(self.token, workspace, self.stamp)
         except ConflictError:
-            return self._settle(workspace)
+            return self._resolve_conflict(workspace)
         return workspace
 
-    def _settle(self, workspace: Workspace) -> Workspace:
+    def _resolve_conflict(self, workspace: Workspace) -> Workspace:
         try:
             theirs = self.store.load(self.token)
         except ProblemError:
             return self._fork(workspace)
-        before = None if self.kept is None else substance(self.kept)
-        if theirs is None or substance(theirs.workspace) in (before, substance(workspace)):
+        before = None if self.saved is None else without_view(self.saved)
+        if theirs is None or without_view(theirs.workspace) in (before, without_view(workspace)):
             self.stamp, self.is_behind = None if theirs is None else theirs.stamp, False
-            return self._save(workspace)
-        if substance(workspace) == before:
+            return self._write(workspace)
+        if without_view(workspace) == before:
             self.is_behind = True
             return workspace
         return self._fork(workspace)

@@ -31,14 +31,14 @@ class ConflictError(Exception):
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedWorkspace:
     workspace: Workspace
     stamp: str
     """Identifies the file's content."""
 
 
 @dataclass(frozen=True)
-class Recent:
+class RecentWorkspace:
     token: str
     name: str
     projects: int
@@ -57,14 +57,14 @@ def data_folder() -> Path:
     return Path(os.environ.get("TDMCKP_DATA_DIR") or platformdirs.user_data_dir("tdmckp", appauthor=False))
 
 
-def substance(workspace: Workspace) -> Workspace:
+def without_view(workspace: Workspace) -> Workspace:
     """The workspace without what changes by looking around."""
     return replace(workspace, view={}, selected=None)
 
 
 def is_untouched(workspace: Workspace) -> bool:
     """Whether it is a new workspace or a shipped example, and was only looked at."""
-    return substance(workspace) in _examples()
+    return without_view(workspace) in _examples()
 
 
 @dataclass(frozen=True)
@@ -80,14 +80,14 @@ class Store:
             return cls(data_folder() / "workspaces")
         return cls(data_folder() / "visitors" / _stamp(visitor.encode()))
 
-    def load(self, token: str) -> Saved | None:
+    def load(self, token: str) -> SavedWorkspace | None:
         """None where there is no such workspace. A damaged one is set aside, and reported."""
         path = self._path(token)
         data = _read(path)
         if data is None:
             return None
         try:
-            return Saved(workspace_from_bytes(data), _stamp(data))
+            return SavedWorkspace(workspace_from_bytes(data), _stamp(data))
         except LaterFormatError:
             raise
         except ProblemError as error:
@@ -112,7 +112,7 @@ class Store:
         with self._lock():
             self._path(token).unlink(missing_ok=True)
 
-    def recent(self) -> Iterator[Recent]:
+    def recent(self) -> Iterator[RecentWorkspace]:
         """Newest first. Examples that were only looked at are left out, and deleted after a month."""
         files = []
         for path in self.folder.glob("*.json"):
@@ -141,15 +141,15 @@ class Store:
 
 
 @lru_cache(maxsize=4096)
-def _listed(path: Path, changed: int) -> Recent | None:
+def _listed(path: Path, changed: int) -> RecentWorkspace | None:
     try:
         workspace = workspace_from_bytes(path.read_bytes())
     except (OSError, ProblemError):
-        return Recent(path.stem, "Unreadable workspace", 0, changed / 1e9)
+        return RecentWorkspace(path.stem, "Unreadable workspace", 0, changed / 1e9)
     if is_untouched(workspace):
         return None
     draft = workspace.draft
-    return Recent(path.stem, draft.name or "Untitled", len(draft.project_rows()), changed / 1e9)
+    return RecentWorkspace(path.stem, draft.name or "Untitled", len(draft.project_rows()), changed / 1e9)
 
 
 @cache

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.binding import bind, constant
-from tdmckp_core.formulas.commas import with_decimal_points
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.functions import FUNCTIONS
 from tdmckp_core.formulas.latex import typeset
@@ -185,10 +184,6 @@ def test_names_with_spaces_in_any_case_and_script():
 
 def test_what_does_not_depend_on_the_start_time_is_worked_out_once():
     assert bound("npv(0, 2, x) * interp(1, 0, 0, 2, 4)", x=3) == Number(10)
-
-
-def test_a_file_with_decimal_commas_has_them_in_its_formulas():
-    assert with_decimal_points("1,250*exp(-0,1*t)", decimal_commas=True) == "1.250*exp(-0.1*t)"
 
 
 def test_renaming_touches_only_that_name():

@@ -1,22 +1,22 @@
 import threading
 
-from pages.ui.shell.workers import Job, Turns
+from pages.ui.shell.workers import Job, WorkerSlots
 from tdmckp_core import ProblemError
 
 PATIENCE = 30
 
 
 class LongWork:
-    """Asks for its turn at once, and then runs until it is cancelled."""
+    """Asks for its slot at once, and then runs until it is cancelled."""
 
-    def __init__(self, visitor, turns):
-        self.has_turn = threading.Event()
-        self.job = Job("key", self._work, visitor, turns)
+    def __init__(self, visitor, slots):
+        self.has_slot = threading.Event()
+        self.job = Job("key", self._work, visitor, slots)
 
     def _work(self, job):
         job.report(0.5)
         if not job.cancel.is_set():
-            self.has_turn.set()
+            self.has_slot.set()
         job.cancel.wait(PATIENCE)
 
     def cancel(self):
@@ -24,38 +24,40 @@ class LongWork:
         assert self.job.done.wait(PATIENCE)
 
 
-def test_one_visitor_cannot_take_every_turn():
-    turns = Turns(in_all=2, each=1, head_start=0)
-    first = LongWork("greedy", turns)
-    assert first.has_turn.wait(PATIENCE)
-    second, other = LongWork("greedy", turns), LongWork("other", turns)
-    assert other.has_turn.wait(PATIENCE)
-    assert not second.has_turn.is_set()
+def test_one_visitor_cannot_take_every_slot():
+    slots = WorkerSlots(in_all=2, each=1, head_start=0)
+    first = LongWork("greedy", slots)
+    assert first.has_slot.wait(PATIENCE)
+    second, other = LongWork("greedy", slots), LongWork("other", slots)
+    assert other.has_slot.wait(PATIENCE)
+    assert not second.has_slot.is_set()
     first.cancel()
-    assert second.has_turn.wait(PATIENCE)
+    assert second.has_slot.wait(PATIENCE)
     second.cancel()
     other.cancel()
 
 
-def test_short_work_needs_no_turn_and_waiting_work_can_be_cancelled():
-    short = Job("key", lambda job: job.report(0.5) or 42, "visitor", Turns(in_all=0, head_start=PATIENCE))
+def test_short_work_needs_no_slot_and_waiting_work_can_be_cancelled():
+    short = Job(
+        "key", lambda job: job.report(0.5) or 42, "visitor", WorkerSlots(in_all=0, head_start=PATIENCE)
+    )
     assert short.done.wait(PATIENCE)
     assert (short.value, short.was_cancelled) == (42, False)
-    waiting = LongWork("visitor", Turns(in_all=0, head_start=0))
+    waiting = LongWork("visitor", WorkerSlots(in_all=0, head_start=0))
     waiting.cancel()
     assert waiting.job.was_cancelled
-    assert not waiting.has_turn.is_set()
+    assert not waiting.has_slot.is_set()
 
 
-def test_work_that_fails_keeps_its_error_and_gives_its_turn_back():
+def test_work_that_fails_keeps_its_error_and_gives_its_slot_back():
     def fail(job):
         job.report(0)
         raise ProblemError("No value.")
 
-    turns = Turns(in_all=1, head_start=0)
-    failed = Job("key", fail, "visitor", turns)
+    slots = WorkerSlots(in_all=1, head_start=0)
+    failed = Job("key", fail, "visitor", slots)
     assert failed.done.wait(PATIENCE)
     assert str(failed.error) == "No value."
-    after = LongWork("visitor", turns)
-    assert after.has_turn.wait(PATIENCE)
+    after = LongWork("visitor", slots)
+    assert after.has_slot.wait(PATIENCE)
     after.cancel()

@@ -152,18 +152,18 @@ def store(tmp_path, monkeypatch):
 
 def two_tabs(store):
     first = Autosave(store, None)
-    first.keep(EXAMPLE)
+    first.save(EXAMPLE)
     return first, Autosave(store, EXAMPLE, first.token, first.stamp)
 
 
 def test_an_example_is_listed_only_once_it_is_changed(store):
     tab = Autosave(store, EXAMPLE)
-    tab.keep(EXAMPLE)
+    tab.save(EXAMPLE)
     assert not store.folder.exists()
-    tab.keep(replace(EXAMPLE, selected=("x1",)))
+    tab.save(replace(EXAMPLE, selected=("x1",)))
     assert store.load(tab.token).workspace.selected == ("x1",)
     assert not list(store.recent())
-    tab.keep(replace(EXAMPLE, notes="mine"))
+    tab.save(replace(EXAMPLE, notes="mine"))
     assert [entry.token for entry in store.recent()] == [tab.token]
     store.delete(tab.token)
     assert store.load(tab.token) is None
@@ -171,8 +171,8 @@ def test_an_example_is_listed_only_once_it_is_changed(store):
 
 def test_two_tabs_that_both_change_keep_both_versions(store):
     first, second = two_tabs(store)
-    first.keep(replace(EXAMPLE, notes="first"))
-    copy = second.keep(replace(EXAMPLE, notes="second"))
+    first.save(replace(EXAMPLE, notes="first"))
+    copy = second.save(replace(EXAMPLE, notes="second"))
     assert second.forked_from == first.token
     assert store.load(first.token).workspace.notes == "first"
     assert store.load(second.token).workspace == copy
@@ -181,9 +181,9 @@ def test_two_tabs_that_both_change_keep_both_versions(store):
 
 def test_a_tab_that_only_looks_neither_overwrites_nor_forces_a_copy(store):
     first, second = two_tabs(store)
-    second.keep(replace(EXAMPLE, view={"chart": "2-D"}))
-    first.keep(replace(EXAMPLE, notes="first"))
-    second.keep(replace(EXAMPLE, view={"chart": "3-D"}))
+    second.save(replace(EXAMPLE, view={"chart": "2-D"}))
+    first.save(replace(EXAMPLE, notes="first"))
+    second.save(replace(EXAMPLE, view={"chart": "3-D"}))
     assert (first.forked_from, second.forked_from, second.is_behind) == (None, None, True)
     assert store.load(first.token).workspace.notes == "first"
 
@@ -195,9 +195,9 @@ def test_a_full_disk_is_reported_and_leaves_the_last_save_whole(store, monkeypat
     tab, changed = two_tabs(store)[0], replace(EXAMPLE, notes="new")
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
-        tab.keep(changed)
+        tab.save(changed)
     assert (tab.failure, store.load(tab.token).workspace) == ("No space left on device", EXAMPLE)
-    tab.keep(changed)
+    tab.save(changed)
     assert (tab.failure, store.load(tab.token).workspace) == ("", changed)
 
 
@@ -209,7 +209,7 @@ def test_a_damaged_file_is_set_aside_and_a_later_format_is_left_alone(store):
         store.load(tab.token)
     assert [file.read_bytes() for file in store.folder.glob("*.damaged-*")] == [b'{"format": 1, "worksp']
     path.write_bytes(later)
-    tab.keep(replace(EXAMPLE, notes="new"))
+    tab.save(replace(EXAMPLE, notes="new"))
     assert path.read_bytes() == later
     assert store.load(tab.token).workspace.notes == "new"
 

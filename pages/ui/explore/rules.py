@@ -79,11 +79,11 @@ def _apply(ruled: Draft, phrases: tuple[str, ...], result: SearchResult) -> None
     if active is None:
         active = Trial(session.workspace().draft, ())
         st.session_state[_EARLIER] = active.before, result
-    session.edit(ruled, outside_editor=True)
+    session.edit(ruled)
     rules = tuple(dict.fromkeys([*active.rules, *phrases]))
     session.remember(**{_TRIAL: trial_text(active.before, ruled, rules)})
 
 
 def _undo(active: Trial) -> None:
-    session.edit(active.before, outside_editor=True)
+    session.edit(active.before)
     session.remember(**{_TRIAL: None})

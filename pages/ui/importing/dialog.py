@@ -12,7 +12,7 @@ import streamlit as st
 
 from pages.ui.importing import preview
 from pages.ui.importing.preview import ROLES_SETTING, Accepted, Upload
-from pages.ui.state import keeping, session
+from pages.ui.state import session
 from pages.ui.widgets import controls
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import file_name, plain
@@ -151,10 +151,10 @@ def _take(accepted: Accepted, current: Workspace | None) -> None:
         _open(fresh)
         return
     if accepted.is_update:
-        session.edit(accepted.draft, outside_editor=True, view=current.view | view)
+        session.edit(accepted.draft, view=current.view | view)
     else:
         _keep_earlier(current)
-        session.edit(outside_editor=True, **vars(fresh))
+        session.edit(**vars(fresh))
     _close()
     st.toast(f"Imported {count_of(len(accepted.draft.project_rows()), 'project')}. Undo takes it back.")
     st.rerun()
@@ -165,10 +165,10 @@ def _keep_earlier(workspace: Workspace) -> None:
     if workspace.draft.project_rows() and not is_untouched(workspace):
         draft = replace(workspace.draft, name=f"{workspace.draft.name or 'Untitled'} (before import)")
         with suppress(OSError):  # The autosave that follows fails too, and says so.
-            keeping.store().save(new_token(), replace(workspace, draft=draft), None)
+            session.store().save(new_token(), replace(workspace, draft=draft), None)
 
 
 def _open(workspace: Workspace) -> None:
-    keeping.open_new(workspace)
+    session.open_new(workspace)
     _close()
     st.switch_page("pages/model.py" if isinstance(session.problem(), ProblemError) else "pages/explore.py")

@@ -39,7 +39,7 @@ def front() -> SearchResult | None:
     problem = session.problem()
     if isinstance(problem, ProblemError):
         _mistakes(problem.mistakes)
-        return session.latest_front(None)
+        return session.current().last_front
     result = jobs.front()
     if result is None:
         return None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
@@ -11,7 +11,6 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
-from pages.ui.shell import saving
 from pages.ui.state import session
 from pages.ui.widgets import controls
 from tdmckp_core.draft.draft import Draft
@@ -31,7 +30,7 @@ def draft() -> Draft:
 
 def work() -> tuple[str, str]:
     """Tells this work from other work: several can be untitled, and an import keeps the token."""
-    return saving.token(), draft().name
+    return session.token(), draft().name
 
 
 def shown_row() -> int:
@@ -46,7 +45,7 @@ def show_row(row: int) -> None:
 
 def commit(workspace: Workspace) -> None:
     """Take an edited workspace as one step that can be undone."""
-    session.edit(**{field.name: getattr(workspace, field.name) for field in fields(workspace)})
+    session.edit(**vars(workspace))
 
 
 def bound_input(
@@ -59,7 +58,7 @@ def bound_input(
 
 
 @dataclass
-class _Grid:
+class _EditorState:
     """The editor reports all edits since `snapshot`, which must not change while it is on the page."""
 
     key: str
@@ -80,14 +79,14 @@ def grid(
     blank: Row | None = None,
 ) -> None:
     """An editable table of `rows`. With a `blank` row to start from, rows can be added and deleted."""
-    state: _Grid | None = st.session_state.get(f"grid_{name}")
+    state: _EditorState | None = st.session_state.get(f"grid_{name}")
     if (
         state is None
         or state.key not in st.session_state
         or (state.columns, state.rows) != (columns, list(rows))
     ):
         # A random key: a browser that reconnects still holds its edits under the keys of the last session.
-        state = _Grid(f"{name}_{new_token()}", columns, rows, list(rows), range(len(rows)))
+        state = _EditorState(f"{name}_{new_token()}", columns, rows, list(rows), range(len(rows)))
         st.session_state[f"grid_{name}"] = state
     # Columns go by position, so that no name of the user's can clash with one of the editor's.
     positions = [str(position) for position in range(len(columns))]
@@ -120,7 +119,7 @@ def _editor_scripts() -> list[str]:
     return [script.name for script in folder.glob("data-grid-overlay-editor.*.js")]
 
 
-def _take_edits(state: _Grid, blank: Row, on_edit: Callable[[list[Row], Origins], None]) -> None:
+def _take_edits(state: _EditorState, blank: Row, on_edit: Callable[[list[Row], Origins], None]) -> None:
     edits = st.session_state[state.key]
     edited = {int(row): cells for row, cells in edits["edited_rows"].items()}
     kept = sorted(set(range(len(state.snapshot))).difference(edits["deleted_rows"]))

@@ -5,41 +5,38 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from pages.ui.shell import saving
-from pages.ui.shell.workers import Job, Turns
+from pages.ui.shell.workers import Job, WorkerSlots
+from pages.ui.state import session
 
 T = TypeVar("T")
+Jobs = dict[str, Job[Any]]
 
-_KEY = "desk"
-_KEPT_DESKS = 16
+_KEY = "jobs"
+_KEPT_TABS = 16
 _KEPT_SECONDS = 3600
 
-
-@dataclass
-class Desk:
-    jobs: dict[str, Job[Any]] = field(default_factory=dict)
-    used: float = 0.0
-
-
-@dataclass
-class _Office:
-    desks: dict[str, Desk] = field(default_factory=dict)
-    """By the token in the URL, the least recently used first."""
-    turns: Turns = field(default_factory=Turns)
-    lock: threading.Lock = field(default_factory=threading.Lock)
+_slots = WorkerSlots()
+_recent: dict[str, tuple[float, Jobs]] = {}
+"""By the token in a tab's URL, when its jobs were last used, and the jobs. The oldest come first."""
+_recent_lock = threading.Lock()
 
 
-def jobs() -> dict[str, Job[Any]]:
-    return _desk().jobs
-
-
-def job_named(name: str) -> Job[Any] | None:
-    return jobs().get(name)
+def jobs() -> Jobs:
+    """This tab's jobs, by name."""
+    token, now = session.token(), time.monotonic()
+    with _recent_lock:
+        _, before_refresh = _recent.pop(token, (now, {}))
+        # A copy, or two tabs on one workspace would replace each other's searches for ever.
+        own: Jobs = st.session_state.setdefault(_KEY, dict(before_refresh))
+        _recent[token] = now, own
+        for other, (used, _) in list(_recent.items()):
+            if len(_recent) > _KEPT_TABS or used < now - _KEPT_SECONDS:
+                del _recent[other]
+    return own
 
 
 def drop(*names: str) -> None:
@@ -52,24 +49,5 @@ def drop(*names: str) -> None:
 def start(name: str, key: object, work: Callable[[Job[T]], T]) -> Job[T]:
     """Start `work` in place of this tab's job of the same name."""
     drop(name)
-    job = jobs()[name] = Job(key, work, saving.visitor(), _office().turns)
+    job = jobs()[name] = Job(key, work, session.current().visitor, _slots)
     return job
-
-
-@st.cache_resource(show_spinner=False)
-def _office() -> _Office:
-    return _Office()
-
-
-def _desk() -> Desk:
-    office, token, desk = _office(), saving.token(), st.session_state.get(_KEY)
-    with office.lock:
-        before_refresh = office.desks.pop(token, None)
-        if not isinstance(desk, Desk):
-            # A copy, or two tabs on one workspace would replace each other's searches for ever.
-            desk = Desk(dict(before_refresh.jobs) if before_refresh else {})
-        desk.used = time.monotonic()
-        recent = [item for item in office.desks.items() if item[1].used > desk.used - _KEPT_SECONDS]
-        office.desks = dict([*recent[1 - _KEPT_DESKS :], (token, desk)])
-    st.session_state[_KEY] = desk
-    return desk

@@ -39,7 +39,9 @@ def front(*, list_mistakes: bool = True) -> SearchResult | None:
         found = None if isinstance(problem, ProblemError) else _follow_search(_FRONT, problem)
         if found is not None and not len(found) and searching():
             found = None
-        result = session.latest_front(found)
+        if found is not None:
+            session.current().last_front = found
+        result = session.current().last_front
         shown = result if result is not None and len(result) else None
         if isinstance(problem, ProblemError) and list_mistakes:
             status.mistakes(problem)
@@ -61,13 +63,13 @@ def is_current(result: SearchResult) -> bool:
 
 
 def searching(name: str = _FRONT) -> bool:
-    job = job_queue.job_named(name)
+    job = job_queue.jobs().get(name)
     return job is not None and not job.done.is_set()
 
 
 def current_result(name: str = _FRONT) -> SearchResult | None:
     """What the search has found for the model as it is now. Starts nothing and draws nothing."""
-    job, problem = job_queue.job_named(name), session.problem()
+    job, problem = job_queue.jobs().get(name), session.problem()
     if job is None or isinstance(problem, ProblemError) or not _search_of(job).answers(problem):
         return None
     return _search_of(job).result_for(problem)
@@ -85,7 +87,7 @@ def background(
     def begin() -> Job[T]:
         return job_queue.start(name, key, lambda job: work(job.cancel, job.report))
 
-    job = job_queue.job_named(name)
+    job = job_queue.jobs().get(name)
     if job is None or job.key != key:
         job = begin()
     with st.container(gap="xsmall"):
@@ -105,12 +107,13 @@ def _search_of(job: Job[Any]) -> FrontSearch:
 
 
 def _search_job(name: str, problem: Problem) -> Job[Any]:
-    job = job_queue.job_named(name)
+    job = job_queue.jobs().get(name)
     if job is not None and _search_of(job).answers(problem):
         return job
     if name == _FRONT:
         # The model has changed. The last exact front is kept, so that Undo needs no search.
-        jobs, before = job_queue.jobs(), job_queue.job_named(_FRONT_BEFORE)
+        jobs = job_queue.jobs()
+        before = jobs.get(_FRONT_BEFORE)
         found = None if job is None else _search_of(job).result
         if job is not None and job.done.is_set() and found is not None and found.status == "exact":
             jobs[_FRONT_BEFORE] = job

@@ -11,6 +11,7 @@ from typing import NoReturn
 import streamlit as st
 
 from pages.ui.shell import jobs, saving, status
+from pages.ui.shell.workspace_menu import workspace_menu
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.text import plain
@@ -51,7 +52,7 @@ def run() -> None:
         name_slot = st.container(key="workspace_name", width="stretch")
         badge_slot = st.container(key="front_status", width="content")
         with st.container(width="content"):
-            saving.workspace_menu()
+            workspace_menu()
 
     st.session_state[_ENTERED] = True
     with suppress(_PageEnded):
@@ -63,7 +64,7 @@ def run() -> None:
     if (result := jobs.current_result()) is not None:
         with badge_slot:
             status.badge(result)
-    saving.autosave()
+    saving.refresh_warnings()
 
 
 def enter() -> None:

@@ -15,17 +15,17 @@ T = TypeVar("T")
 _LOG = logging.getLogger(__name__)
 
 
-class Turns:
-    """Bounds long work. Every job starts at once, and needs a turn only if it outlasts `head_start`."""
+class WorkerSlots:
+    """Bounds long work. Every job starts at once, and needs a slot only if it outlasts `head_start`."""
 
     def __init__(self, in_all: int = 3, each: int = 2, head_start: float = 3.0) -> None:
         self.head_start = head_start
         self._in_all, self._each = in_all, each
-        self._holders: list[str] = []
+        self._holders: list[str | None] = []
         self._freed = threading.Condition()
 
-    def take(self, visitor: str, cancel: threading.Event) -> bool:
-        """Wait for a turn. False if the work was cancelled first."""
+    def acquire(self, visitor: str | None, cancel: threading.Event) -> bool:
+        """Wait for a slot. False if the work was cancelled first."""
         with self._freed:
             while len(self._holders) >= self._in_all or self._holders.count(visitor) >= self._each:
                 if cancel.is_set():
@@ -34,7 +34,7 @@ class Turns:
             self._holders.append(visitor)
             return True
 
-    def give_back(self, visitor: str) -> None:
+    def release(self, visitor: str | None) -> None:
         with self._freed:
             self._holders.remove(visitor)
             self._freed.notify_all()
@@ -43,7 +43,9 @@ class Turns:
 class Job(Generic[T]):
     """One piece of work on its own thread. Pages read its attributes while it runs."""
 
-    def __init__(self, key: object, work: Callable[[Job[T]], T], visitor: str, turns: Turns) -> None:
+    def __init__(
+        self, key: object, work: Callable[[Job[T]], T], visitor: str | None, slots: WorkerSlots
+    ) -> None:
         self.key = key
         self.value: T | None = None
         self.error: Exception | None = None
@@ -54,7 +56,7 @@ class Job(Generic[T]):
         self.cancel = threading.Event()
         self.done = threading.Event()
         self.started = time.monotonic()
-        self._visitor, self._turns, self._has_turn = visitor, turns, False
+        self._visitor, self._slots, self._has_slot = visitor, slots, False
         threading.Thread(target=self._run, args=(work,), name="tdmckp job", daemon=True).start()
 
     @property
@@ -62,11 +64,11 @@ class Job(Generic[T]):
         return time.monotonic() - self.started
 
     def report(self, progress: float) -> None:
-        """Called by the work as it goes. Long work waits here for its turn."""
+        """Called by the work as it goes. Long work waits here for a slot."""
         self.progress = min(max(progress, 0.0), 1.0)
-        if not self._has_turn and self.seconds >= self._turns.head_start:
+        if not self._has_slot and self.seconds >= self._slots.head_start:
             self.queued = True
-            self._has_turn = self._turns.take(self._visitor, self.cancel)
+            self._has_slot = self._slots.acquire(self._visitor, self.cancel)
             self.queued = False
 
     def _run(self, work: Callable[[Job[T]], T]) -> None:
@@ -78,6 +80,6 @@ class Job(Generic[T]):
                 _LOG.exception("A job failed")
         finally:
             self.was_cancelled = self.cancel.is_set()
-            if self._has_turn:
-                self._turns.give_back(self._visitor)
+            if self._has_slot:
+                self._slots.release(self._visitor)
             self.done.set()

@@ -11,7 +11,7 @@ from itertools import islice
 import streamlit as st
 
 from pages.ui.importing.dialog import open_dialog
-from pages.ui.state import keeping, session
+from pages.ui.state import session
 from pages.ui.widgets.dialogs import draw_dialog, show_dialog
 from pages.ui.widgets.text import file_name, plain
 from tdmckp_core.draft.draft import Draft
@@ -19,7 +19,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.formatting import count_of
 from tdmckp_core.workspace.file import workspace_bytes
-from tdmckp_core.workspace.store import ConflictError, Recent
+from tdmckp_core.workspace.store import ConflictError, RecentWorkspace
 from tdmckp_core.workspace.workspace import Workspace
 
 _OPEN = "workspace_menu"
@@ -60,7 +60,7 @@ def _menu() -> None:
         _item("New", _new, icon=":material/add:")
         _item("Open a file…", partial(show_dialog, open_dialog), icon=":material/upload:")
         download_workspace(session.workspace(), "Download workspace", "menu", quiet=True)
-        if recent := list(islice(keeping.store().recent(), _IN_MENU)):
+        if recent := list(islice(session.store().recent(), _IN_MENU)):
             _heading("Recent, saved automatically")
             for entry in recent:
                 label = f"{plain(entry.name, 30)} :gray[· {_age(entry)}]"
@@ -68,7 +68,7 @@ def _menu() -> None:
             _item("All, rename, delete…", partial(show_dialog, _recent_dialog), icon=":material/list:")
         _heading("Examples")
         for example in EXAMPLES:
-            _item(plain(example.title), partial(keeping.open_example, example), key=f"example_{example.key}")
+            _item(plain(example.title), partial(session.open_example, example), key=f"example_{example.key}")
 
 
 def _heading(text: str) -> None:
@@ -85,19 +85,19 @@ def _item(label: str, action: Callable[[], object], key: str | None = None, icon
 
 
 def _new() -> None:
-    keeping.open_new(Workspace(Draft()))
+    session.open_new(Workspace(Draft()))
     st.session_state[_TO_MODEL] = True
 
 
 def _reopen(token: str) -> None:
-    if token != keeping.tab().autosave.token:
-        keeping.reopen(token)
+    if token != session.token():
+        session.reopen(token)
 
 
 @st.dialog("Your workspaces", width="medium", on_dismiss=partial(show_dialog, None))
 def _recent_dialog() -> None:
     shown = st.session_state.setdefault("recent_shown", _PAGE)
-    recent = list(islice(keeping.store().recent(), shown + 1))
+    recent = list(islice(session.store().recent(), shown + 1))
     if failure := st.session_state.pop("recent_failure", None):
         st.error(plain(failure))
     st.caption("Type over a name to change it." if recent else "There are none. Work is saved as you type.")
@@ -129,22 +129,22 @@ def _attempt(action: Callable[[], None]) -> None:
 
 def _rename(token: str, key: str) -> None:
     name = st.session_state[key].strip()
-    if token == keeping.tab().autosave.token:
-        session.edit(replace(session.workspace().draft, name=name), outside_editor=True)
-    elif saved := keeping.store().load(token):
+    if token == session.token():
+        session.edit(replace(session.workspace().draft, name=name))
+    elif saved := session.store().load(token):
         renamed = replace(saved.workspace, draft=replace(saved.workspace.draft, name=name))
-        keeping.store().save(token, renamed, saved.stamp)
+        session.store().save(token, renamed, saved.stamp)
 
 
 def _delete(token: str) -> None:
-    keeping.store().delete(token)
-    if token == keeping.tab().autosave.token:
-        keeping.open_example(EXAMPLES[0])
-        keeping.write_url()
+    session.store().delete(token)
+    if token == session.token():
+        session.open_example(EXAMPLES[0])
+        session.write_url()
 
 
-def _age(entry: Recent) -> str:
-    if entry.token == keeping.tab().autosave.token:
+def _age(entry: RecentWorkspace) -> str:
+    if entry.token == session.token():
         return "open now"
     seconds = time.time() - entry.saved_at
     for unit, length in (("day", 86_400), ("hour", 3600), ("minute", 60)):

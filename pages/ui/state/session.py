@@ -1,103 +1,80 @@
-"""This browser tab's workspace, its undo history and the problem that it describes."""
+"""This browser tab's workspace: its undo history, the problem that it describes, and where it is saved."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
+from pages.ui.state import visitors
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.examples import EXAMPLES, Example
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
+from tdmckp_core.workspace.autosave import Autosave
+from tdmckp_core.workspace.store import Store, is_token
 from tdmckp_core.workspace.workspace import Workspace
 
 _KEY = "session"
-_LISTENER = "session_listener"
 _UNDO_STEPS = 50
 
 
 @dataclass
-class _Session:
+class Session:
+    """Opening other work starts a new one, which takes over only `visitor` and `unsaved`."""
+
     workspace: Workspace
-    revision: int = 0
+    autosave: Autosave
+    visitor: str | None
+    unsaved: list[Workspace] = field(default_factory=list)
+    """Work that this tab left while the disk was failing."""
+    example: str | None = None
+    """The example that it started from. Until that is changed, the URL holds it and no file does."""
+    notice: str = ""
+    """Why the workspace that was asked for is not the one that is open."""
     history: list[dict[str, Any]] = field(default_factory=list)
     """For each edit, the fields as they were before it."""
     parsed: tuple[Draft, Problem | ProblemError] | None = None
     last_front: SearchResult | None = None
 
 
-def has_workspace() -> bool:
+def has_started() -> bool:
     return _KEY in st.session_state
 
 
+def start() -> None:
+    """Open what the URL names, or else the first example."""
+    visitor = visitors.identify()
+    st.session_state[_KEY] = Session(Workspace(Draft()), Autosave(Store.of(visitor), None), visitor)
+    asked_for, key = st.query_params.get("w", ""), st.query_params.get("example")
+    open_example(next((example for example in EXAMPLES if example.key == key), EXAMPLES[0]))
+    if is_token(asked_for):
+        reopen(asked_for, must_exist=key is None)
+
+
+def current() -> Session:
+    session: Session = st.session_state[_KEY]
+    return session
+
+
 def workspace() -> Workspace:
-    return _session().workspace
+    return current().workspace
 
 
-def open_workspace(opened: Workspace) -> None:
-    """Start on other work. The undo history belongs to the work that is left."""
-    st.session_state[_KEY] = _Session(opened, revision() + 1 if has_workspace() else 0)
+def store() -> Store:
+    return current().autosave.store
 
 
-def update(**fields: Any) -> None:
-    """Change fields of the workspace, with no undo step."""
-    session = _session()
-    changed = replace(session.workspace, **fields)
-    if changed != session.workspace:
-        session.workspace = changed
-        if listener := st.session_state.get(_LISTENER):
-            listener(changed)
-
-
-def on_change(listener: Callable[[Workspace], None]) -> None:
-    """Have `listener` told of every change, also in callbacks and fragments. It must draw nothing."""
-    st.session_state[_LISTENER] = listener
-
-
-def remember(**settings: str | None) -> None:
-    """Keep how a page was left in `Workspace.view`. None forgets a setting."""
-    merged = {**workspace().view, **settings}
-    update(view={name: value for name, value in merged.items() if value is not None})
-
-
-def edit(draft: Draft, *, outside_editor: bool = False, **other_fields: Any) -> None:
-    """Change the model, and any fields that go with it, as one step that can be undone.
-
-    With `outside_editor` the revision grows, so that the table editor starts afresh from this draft.
-    """
-    session = _session()
-    fields = {"draft": draft, **other_fields}
-    before = {name: getattr(session.workspace, name) for name in fields}
-    changed = {name: value for name, value in before.items() if value != fields[name]}
-    if changed:
-        session.history = [*session.history[1 - _UNDO_STEPS :], changed]
-        update(**fields)
-    if outside_editor:
-        session.revision += 1
-
-
-def can_undo() -> bool:
-    return bool(_session().history)
-
-
-def undo() -> None:
-    session = _session()
-    if session.history:
-        update(**session.history.pop())
-        session.revision += 1
-
-
-def revision() -> int:
-    """Grows when the draft is replaced from outside the editor: by undo, import or opening other work."""
-    return _session().revision
+def token() -> str:
+    """Names the open workspace, in the store and in the URL."""
+    return current().autosave.token
 
 
 def problem() -> Problem | ProblemError:
     """The model as a valid problem, or its mistakes."""
-    session = _session()
+    session = current()
     draft = session.workspace.draft
     if session.parsed is None or session.parsed[0] != draft:
         try:
@@ -107,14 +84,86 @@ def problem() -> Problem | ProblemError:
     return session.parsed[1]
 
 
-def latest_front(found: SearchResult | None) -> SearchResult | None:
-    """`found`, or else the front that was on show before it, which is now out of date."""
-    session = _session()
-    if found is not None:
-        session.last_front = found
-    return session.last_front
+def update(**fields: Any) -> None:
+    """Change fields of the workspace, with no undo step."""
+    changed = replace(workspace(), **fields)
+    if changed != workspace():
+        current().workspace = changed
+        save()
 
 
-def _session() -> _Session:
-    session: _Session = st.session_state[_KEY]
-    return session
+def remember(**settings: str | None) -> None:
+    """Keep how a page was left in `Workspace.view`. None forgets a setting."""
+    merged = {**workspace().view, **settings}
+    update(view={name: value for name, value in merged.items() if value is not None})
+
+
+def edit(draft: Draft, **other_fields: Any) -> None:
+    """Change the model, and any fields that go with it, as one step that can be undone."""
+    session = current()
+    fields = {"draft": draft, **other_fields}
+    before = {name: getattr(session.workspace, name) for name in fields}
+    changed = {name: value for name, value in before.items() if value != fields[name]}
+    if changed:
+        session.history = [*session.history[1 - _UNDO_STEPS :], changed]
+        update(**fields)
+
+
+def can_undo() -> bool:
+    return bool(current().history)
+
+
+def undo() -> None:
+    if can_undo():
+        update(**current().history.pop())
+
+
+def save() -> None:
+    """Save the workspace if it has changed. Draws nothing, so it is safe in callbacks and fragments."""
+    session = current()
+    session.workspace = session.autosave.save(session.workspace)
+    write_url()
+
+
+def write_url() -> None:
+    """A page switch clears the URL's query, so every run puts it back."""
+    session = current()
+    if st.query_params.get("w") != token():
+        st.query_params["w"] = token()
+    if session.example is None or session.autosave.stamp is not None:
+        st.query_params.pop("example", None)
+    elif st.query_params.get("example") != session.example:
+        st.query_params["example"] = session.example
+
+
+def open_example(example: Example) -> None:
+    opened = Workspace(Draft.from_source(example.source()))
+    _open(opened, Autosave(store(), opened), example.key)
+
+
+def open_new(opened: Workspace) -> None:
+    """Open it beside the saved workspaces, in place of none of them."""
+    _open(opened, Autosave(store(), None))
+    save()
+
+
+def reopen(token: str, *, must_exist: bool = True) -> None:
+    """Open a saved workspace, or leave a notice that says why not."""
+    session = current()
+    try:
+        if saved := store().load(token):
+            _open(saved.workspace, Autosave(store(), saved.workspace, token, saved.stamp))
+        elif must_exist:
+            session.notice = (
+                "That workspace is not among yours. It was deleted, or the link is someone else's."
+            )
+    except ProblemError as error:
+        session.notice = str(error)
+    except OSError as error:
+        session.notice = f"The saved workspace could not be read: {error.strerror or error}."
+
+
+def _open(opened: Workspace, autosave: Autosave, example: str | None = None) -> None:
+    left = current()
+    unsaved = [*left.unsaved, left.workspace] if left.autosave.failure else left.unsaved
+    st.session_state[_KEY] = Session(opened, autosave, left.visitor, unsaved, example)

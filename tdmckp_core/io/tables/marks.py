@@ -11,7 +11,7 @@ from typing import NoReturn
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.functions import FUNCTIONS
 from tdmckp_core.formulas.names import BRACKETED, WORD, mentioned
-from tdmckp_core.formulas.slips import MAX_CHARACTERS
+from tdmckp_core.formulas.syntax_errors import MAX_CHARACTERS
 from tdmckp_core.parsing.numbers import POINT_ONLY, DecimalMark, NumberForm, number_form, number_text
 
 _SEVERAL = "|".join(name for name, (counts, _) in FUNCTIONS.items() if counts.stop > 2)
