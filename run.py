@@ -1,7 +1,8 @@
-"""Set everything up in .venv, and start the dashboard or the tests. Needs only Python 3.11 or later.
+"""Set everything up in .venv, and start the dashboard, tests or benchmarks. Needs only Python 3.11 or later.
 
 python run.py                 the dashboard
 python run.py test [ARGS]     the tests; ARGS go to pytest
+python run.py bench [ARGS]    the benchmarks; --help lists the sections
 python run.py solve FILE      any other arguments go to the tdmckp command
 """
 
@@ -51,6 +52,10 @@ def _main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         _set_up("dev")
         return _call(str(_PYTHON), "-m", "pytest", *(arguments[1:] or _ON_TWO_CORES), folder=_ROOT)
+    if arguments[:1] == ["bench"]:
+        _set_up("dev")
+        os.environ["PYTHONPATH"] = str(_ROOT)  # Not a change of folder, which would misplace a relative path.
+        return _call(str(_PYTHON), "-m", "benchmarks", *arguments[1:])
     _set_up("")
     command = [str(_PYTHON), "-m", "tdmckp_core", *arguments]
     if os.name != "nt":

@@ -1,7 +1,4 @@
-"""Run the benchmarks. Every answer is checked before its time is printed.
-
-FOLDER holds bench/ and public/; docs/performance.md says what is in them. With no SECTION, all are run.
-"""
+"""Run the benchmarks, or those SECTIONS of them. Every answer is checked before its time is printed."""
 
 from __future__ import annotations
 
@@ -12,11 +9,10 @@ import click
 
 from benchmarks import browser, ranking, reading, solver
 
-_SECTIONS: dict[str, Callable[[Path], None]] = {
+_SECTIONS: dict[str, Callable[[], None]] = {
     "exact": solver.exact,
     "approximate": solver.approximate,
-    "published": solver.published,
-    "growth": solver.growth,
+    "sizes": solver.sizes,
     "compiling": solver.compiling,
     "browser": browser.measure,
     "ranking": ranking.measure,
@@ -25,12 +21,23 @@ _SECTIONS: dict[str, Callable[[Path], None]] = {
 
 
 @click.command(help=__doc__)
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.argument("sections", nargs=-1, type=click.Choice(list(_SECTIONS)))
-def _main(folder: Path, sections: tuple[str, ...]) -> None:
-    for section in sections or _SECTIONS:
-        print(f"\n## {section}")
-        _SECTIONS[section](folder)
+@click.argument("sections", nargs=-1, type=click.Choice([*_SECTIONS, "published"]))
+@click.option(
+    "--published",
+    "folder",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of published problems, which adds that section. See docs/performance.md.",
+)
+def _main(sections: tuple[str, ...], folder: Path | None) -> None:
+    if "published" in sections and folder is None:
+        raise click.UsageError("Published problems are not in this repository. Add --published FOLDER.")
+    for name, measure in _SECTIONS.items():
+        if name in sections or not sections:
+            print(f"\n## {name}")
+            measure()
+    if folder is not None:
+        print("\n## published")
+        solver.published(folder)
 
 
 if __name__ == "__main__":

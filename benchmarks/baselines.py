@@ -1,4 +1,4 @@
-"""What a skilled analyst could write instead, for the problems in the bench folder.
+"""What a skilled analyst could write instead, for the problems of `portfolios.fading`.
 
 They read the table's columns and evaluate its formulas in NumPy. Vectors are (time, negated benefits).
 """
@@ -19,7 +19,7 @@ from tdmckp_core.model.result import Floats, Indices
 
 
 @dataclass(frozen=True)
-class Table:
+class Columns:
     budget: int
     costs: Indices
     months: Floats
@@ -29,7 +29,7 @@ class Table:
     decay: Floats
 
     @classmethod
-    def of(cls, source: dict[str, Any]) -> Table:
+    def of(cls, source: dict[str, Any]) -> Columns:
         projects, names = source["projects"], [criterion["name"] for criterion in source["criteria"]]
         return cls(
             source["budgets"]["cost"],
@@ -60,13 +60,19 @@ def nondominated(points: Floats) -> Floats:
     return kept
 
 
-def paper_recursion(table: Table) -> Floats:
+def volume_ratio(ours: Floats, theirs: Floats) -> float:
+    """Of the hypervolumes, against no benefit and a time just after the last finish of either."""
+    reference = np.vstack([ours, theirs]).max(axis=0) + np.eye(ours.shape[1])[0]
+    return float(moocore.hypervolume(ours, ref=reference) / moocore.hypervolume(theirs, ref=reference))
+
+
+def paper_recursion(columns: Columns) -> Floats:
     """One set of labels for each amount spent."""
-    states = {0: table.start()}
-    for amount in range(1, table.budget + 1):
+    states = {0: columns.start()}
+    for amount in range(1, columns.budget + 1):
         parts = [
-            table.extended(states[amount - cost], project)
-            for project, cost in enumerate(table.costs.tolist())
+            columns.extended(states[amount - cost], project)
+            for project, cost in enumerate(columns.costs.tolist())
             if amount - cost in states
         ]
         if parts:
@@ -74,16 +80,16 @@ def paper_recursion(table: Table) -> Floats:
     return nondominated(np.concatenate(list(states.values())))
 
 
-def subset_recursion(table: Table) -> Floats:
+def subset_recursion(columns: Columns) -> Floats:
     """One set of labels for each subset. A whole layer is extended at once, and filtered subset by subset."""
-    labels, subsets, spent = table.start(), np.zeros(1, np.int64), np.zeros(1, np.int64)
+    labels, subsets, spent = columns.start(), np.zeros(1, np.int64), np.zeros(1, np.int64)
     front = labels
     while True:
         parts = []
-        for project, cost in enumerate(table.costs.tolist()):
-            able = np.flatnonzero((subsets >> project & 1 == 0) & (spent + cost <= table.budget))
+        for project, cost in enumerate(columns.costs.tolist()):
+            able = np.flatnonzero((subsets >> project & 1 == 0) & (spent + cost <= columns.budget))
             parts.append(
-                (table.extended(labels[able], project), subsets[able] | 1 << project, spent[able] + cost)
+                (columns.extended(labels[able], project), subsets[able] | 1 << project, spent[able] + cost)
             )
         labels, subsets, spent = (np.concatenate(column) for column in zip(*parts, strict=True))
         if not len(labels):
@@ -99,24 +105,24 @@ def subset_recursion(table: Table) -> Floats:
 class _RandomKeys(Problem):  # type: ignore[misc]
     """A key for each project gives the order, and one more gene the share of the budget to use."""
 
-    def __init__(self, table: Table) -> None:
-        super().__init__(n_var=len(table.costs) + 1, n_obj=table.start().shape[1], xl=0.0, xu=1.0)
-        self.table, self.archive = table, [table.start()]
+    def __init__(self, columns: Columns) -> None:
+        super().__init__(n_var=len(columns.costs) + 1, n_obj=columns.start().shape[1], xl=0.0, xu=1.0)
+        self.columns, self.archive = columns, [columns.start()]
 
     def _evaluate(self, genes: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        table = self.table
-        labels, left = table.start().repeat(len(genes), axis=0), np.ceil(genes[:, -1] * table.budget)
+        columns = self.columns
+        labels, left = columns.start().repeat(len(genes), axis=0), np.ceil(genes[:, -1] * columns.budget)
         for projects in np.argsort(genes[:, :-1], axis=1).T:
-            fits = np.flatnonzero(table.costs[projects] <= left)
-            labels[fits] = table.extended(labels[fits], projects[fits])
-            left[fits] -= table.costs[projects[fits]]
+            fits = np.flatnonzero(columns.costs[projects] <= left)
+            labels[fits] = columns.extended(labels[fits], projects[fits])
+            left[fits] -= columns.costs[projects[fits]]
             self.archive.append(labels[fits])  # Every beginning of a plan is a plan.
         out["F"] = labels
 
 
-def nsga2(table: Table, seconds: float) -> Floats:
+def nsga2(columns: Columns, seconds: float) -> Floats:
     """The front of all that pymoo's NSGA-II evaluates in this time. Filtering the archive is not counted."""
-    problem, algorithm = _RandomKeys(table), NSGA2(pop_size=200, eliminate_duplicates=False)
+    problem, algorithm = _RandomKeys(columns), NSGA2(pop_size=200, eliminate_duplicates=False)
     algorithm.setup(problem, termination=NoTermination(), seed=1)
     end = time.perf_counter() + seconds
     while time.perf_counter() < end:

@@ -1,4 +1,4 @@
-"""What the user feels, measured in Chromium: starting, opening, editing, cancelling and exploring.
+"""What the user feels, measured in Chromium: starting, editing, cancelling and exploring.
 
 Each figure runs from the action until the new chart has been painted and the page shows the right count.
 """
@@ -11,11 +11,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks.solver import read_bench
+from benchmarks.portfolios import Source, fading, once
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.examples import EXAMPLES, Example
 from tdmckp_core.formatting import full_number
@@ -37,66 +36,46 @@ _DRAWN_POINT = """(plot, share) => {
     const { x, y, z } = plot._fullData.find((trace) => trace.name === "Efficient plans");
     return [x, y, z].map((values) => values[Math.floor(share * values.length)]);
 }"""
-_STAGES = {"a server that answers": None, "the count of plans": None, "a drawn front": 3}
 _NEXT_FRAME = "() => new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)))"
 
 
-def measure(folder: Path) -> None:
+def measure() -> None:
     warm_up()
     print("| What | Target | Median | Slowest |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser, server = driver.launch_chromium(playwright), driver.Server(Path(scratch) / "data")
-        stages = zip(*(_start(browser, server) for _ in range(_REPEATS)), strict=True)
-        for (what, target), seconds in zip(_STAGES.items(), stages, strict=True):
-            _print(f"From the start command to {what}", target, seconds)
+        starts = [_start(browser, server) for _ in range(_REPEATS)]
+        _print("From the start command to a drawn front", 3, starts)
         server.start()
         try:
-            with _tab(browser) as page:
-                _print("Opening an example", 2, list(_openings(page, server)))
             for example in EXAMPLES:
                 with _tab(browser) as page:
                     _print(f"An edit in {example.title}", 1, list(_edits(page, server, example)))
             with _tab(browser) as page:
-                count, filters, selections = _explore(page, server, read_bench(folder, "repeat-100"))
+                count, filters, selections = _explore(page, server, fading(100, 150))
             _print(f"A filter on {count:,} plans", 1.5, filters)
             _print(f"A selection among {count:,} plans", 1.5, selections)
             with _tab(browser) as page:
-                _print("Cancel", 1, list(_cancels(page, server, read_bench(folder, "once-60"))))
+                _print("Cancel", 1, list(_cancels(page, server, once(60))))
         finally:
             server.kill()
 
 
-def _start(browser: Browser, server: driver.Server) -> list[float]:
+def _start(browser: Browser, server: driver.Server) -> float:
     """The browser is already running, as a user's is, but has nothing of ours in its cache."""
     with _tab(browser) as page:
-        moments = [time.perf_counter()]
 
         def open_dashboard() -> None:
             server.start()
-            moments.append(time.perf_counter())
             page.goto(server.url)
-            page.wait_for_function(_SHOWS, arg="23 efficient plans", polling=20)
-            moments.append(time.perf_counter())
 
         try:
-            drawn = _timed(page, _FRONT, "23 efficient plans", open_dashboard)
+            return _timed(page, _FRONT, "23 efficient plans", open_dashboard)
         finally:
             server.kill()
-    return [moment - moments[0] for moment in moments[1:]] + [drawn]
 
 
-def _openings(page: Page, server: driver.Server) -> Iterator[float]:
-    """From Explore's menu. Each example once, since a second time would find it solved."""
-    driver.visit(page, server.url)
-    for example in EXAMPLES[1:]:
-        expected = f"{len(solve(parse_problem(example.source()))):,} efficient plans"
-        page.get_by_role("button", name="Workspace", exact=True).click()
-        page.locator(f".st-key-example_{example.key} button:visible").hover()
-        yield _timed(page, _FRONT, expected, lambda: _click(page))
-        driver.wait_idle(page)
-
-
-def _cancels(page: Page, server: driver.Server, source: dict[str, Any]) -> Iterator[float]:
+def _cancels(page: Page, server: driver.Server, source: Source) -> Iterator[float]:
     """Until the page offers to go on, each time later in a new search."""
     for step in range(1, _REPEATS + 1):
         source["budgets"]["cost"] += 1
@@ -126,9 +105,7 @@ def _edits(page: Page, server: driver.Server, example: Example) -> Iterator[floa
         driver.wait_idle(page)
 
 
-def _explore(
-    page: Page, server: driver.Server, source: dict[str, Any]
-) -> tuple[int, list[float], list[float]]:
+def _explore(page: Page, server: driver.Server, source: Source) -> tuple[int, list[float], list[float]]:
     result = solve(parse_problem(source), time_limit=None)
     names = result.problem.project_names
     popular = [names[project] for project in (-appearances(result.plans, len(names))).argsort()[:_REPEATS]]
@@ -179,6 +156,5 @@ def _tab(browser: Browser) -> Iterator[Page]:
         yield context.new_page()
 
 
-def _print(what: str, target: float | None, seconds: Sequence[float]) -> None:
-    aim = "" if target is None else f"{target:g} s"
-    print(f"| {what} | {aim} | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")
+def _print(what: str, target: float, seconds: Sequence[float]) -> None:
+    print(f"| {what} | {target:g} s | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")

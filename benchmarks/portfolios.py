@@ -5,28 +5,39 @@ from __future__ import annotations
 import random
 from typing import Any
 
+import numpy as np
 
-def repeating(projects: int, budget: int, benefits: int = 2, seed: int = 1) -> dict[str, Any]:
-    """Projects that may repeat, with benefits that fade."""
-    draw, names = random.Random(seed), [f"benefit{k + 1}" for k in range(benefits)]
+Source = dict[str, Any]
+
+
+def fading(projects: int, budget: int, benefits: int = 2, seed: int = 1, smooth: bool = False) -> Source:
+    """Projects that may repeat. Benefits fade, and some projects take longer the later they start."""
+    draw, names = np.random.default_rng(seed), [f"benefit{k + 1}" for k in range(benefits)]
+    costs, months = draw.integers(2, 11, (projects, 1)), draw.integers(1, 9, (projects, 1))
+    slips, shape = 0.0625 * (draw.random(projects) < 0.3), (projects, benefits)
+    worth = (costs * draw.uniform(3, 20, shape) + months * draw.uniform(0, 8, shape)).round()
+    decay = draw.uniform(0.005, 0.04, shape).round(3)
     rows = []
     for row in range(projects):
-        cost = draw.randint(2, 10)
-        project: dict[str, Any] = {"name": f"p{row + 1}", "cost": cost, "duration": draw.randint(1, 8)}
-        for name in names:
-            project[name] = f"{round(cost * draw.uniform(8, 22))} * exp(-{draw.uniform(0.005, 0.04):.3f}*t)"
+        project = {"name": f"p{row + 1}", "cost": costs.item(row), "months": months.item(row)}
+        project["duration"] = "months + slip*t" if smooth else "months + floor(slip*t)"
+        project["slip"] = slips.item(row)
+        for k, name in enumerate(names):
+            project[f"{name}_now"], project[f"{name}_decay"] = worth.item(row, k), decay.item(row, k)
+            project[name] = f"{name}_now * exp(-{name}_decay*t)"
         rows.append(project)
     criteria = [{"name": name, "sense": "max"} for name in names]
-    return {
-        "format": 1,
-        "budgets": {"cost": budget},
-        "max_runs": "unlimited",
-        "criteria": criteria,
-        "projects": rows,
-    }
+    return {"budgets": {"cost": budget}, "max_runs": "unlimited", "criteria": criteria, "projects": rows}
 
 
-def with_rules(projects: int, has_clock: bool = True, seed: int = 1) -> dict[str, Any]:
+def once(projects: int, seed: int = 1) -> Source:
+    """Such projects, each to run at most once, with a budget of 40% of their cost."""
+    source = fading(projects, 0, seed=seed)
+    budget = int(0.4 * sum(project["cost"] for project in source["projects"]))
+    return source | {"budgets": {"cost": budget}, "max_runs": 1}
+
+
+def with_rules(projects: int, has_clock: bool = True, seed: int = 1) -> Source:
     """Projects that run once, with costs in cents, two budgets and every kind of rule."""
     draw = random.Random(seed)
     rows: list[dict[str, Any]] = []
@@ -53,7 +64,6 @@ def with_rules(projects: int, has_clock: bool = True, seed: int = 1) -> dict[str
         rows.append(project)
     npv = "payoff / (1 + rate)^(t + duration) - cost" if has_clock else "payoff - cost"
     return {
-        "format": 1,
         "budgets": {column: round(0.35 * sum(row[column] for row in rows)) for column in ("cost", "staff")},
         "parameters": {"rate": 0.002},
         "criteria": [{"name": "npv", "sense": "max", "formula": npv}, {"name": "risk", "sense": "min"}],

@@ -1,4 +1,4 @@
-"""Time to read 1,000 projects against 10,000, and to refuse files past the limits."""
+"""Time to read 10,000 projects, and to refuse files past the limits."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import json
 import random
 import tempfile
 import time
-import tracemalloc
 import zipfile
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -15,22 +14,18 @@ from pathlib import Path
 
 import openpyxl
 
-from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.loading import open_file
 from tdmckp_core.io.options import TableOptions
-from tdmckp_core.workspace.file import workspace_bytes
-from tdmckp_core.workspace.workspace import Workspace
 
 Project = tuple[str, float, int, str, int]
 
 HEADER = ("name", "cost", "duration", "npv", "risk")
 OPTIONS = TableOptions(("4500000",), ("npv",), ("risk",))
-REPEATS = 3
 
 
 def draw_projects(count: int, seed: int) -> list[Project]:
-    """Every formula differs, in every repeat, so that no cache of parsed formulas helps."""
+    """Every formula differs, so that no cache of parsed formulas helps."""
     draw = random.Random(seed).randrange
     return [
         (f"Project {row}", draw(10**6, 10**8) / 100, draw(1, 12), f"{draw(10**6)} - {draw(999)}.5*t", draw(6))
@@ -40,13 +35,6 @@ def draw_projects(count: int, seed: int) -> list[Project]:
 
 def plain_csv(projects: list[Project]) -> bytes:
     return "\n".join(",".join(map(str, row)) for row in [HEADER, *projects]).encode()
-
-
-def german_csv(projects: list[Project]) -> bytes:
-    lines = (f"{name};{cost:,.2f} €;{months};{npv};{risk}" for name, cost, months, npv, risk in projects)
-    return (
-        "\r\n".join(["Plan", ";".join(HEADER), *lines]).translate(str.maketrans(",.", ".,")).encode("cp1252")
-    )
 
 
 def workbook(projects: list[Project]) -> bytes:
@@ -64,23 +52,15 @@ def problem_file(projects: list[Project]) -> bytes:
     return json.dumps({"budgets": {"cost": 4_500_000}, "criteria": criteria, "projects": table}).encode()
 
 
-def workspace_file(projects: list[Project]) -> bytes:
-    return workspace_bytes(Workspace(Draft.from_source(json.loads(problem_file(projects)))))
-
-
-def seconds_to_read(write: Callable[[list[Project]], bytes], count: int, path: Path) -> float:
-    times = []
-    for _ in range(REPEATS):
-        projects = draw_projects(count, time.time_ns())
-        path.write_bytes(write(projects))
-        start = time.perf_counter()
-        problem = open_file(
-            path, TableOptions() if write in (problem_file, workspace_file) else OPTIONS
-        ).problem
-        times.append(time.perf_counter() - start)
-        if [p.costs[0] for p in problem.projects] != [Decimal(str(project[1])) for project in projects]:
-            raise SystemExit(f"{write.__name__} was misread.")
-    return min(times)
+def seconds_to_read(write: Callable[[list[Project]], bytes], path: Path) -> float:
+    projects = draw_projects(10_000, time.time_ns())
+    path.write_bytes(write(projects))
+    start = time.perf_counter()
+    problem = open_file(path, TableOptions() if write is problem_file else OPTIONS).problem
+    seconds = time.perf_counter() - start
+    if [p.costs[0] for p in problem.projects] != [Decimal(str(project[1])) for project in projects]:
+        raise SystemExit(f"{write.__name__} was misread.")
+    return seconds
 
 
 def past_the_limits() -> Iterator[tuple[str, bytes]]:
@@ -110,19 +90,11 @@ def seconds_to_refuse(path: Path) -> float:
     raise SystemExit("A file past the limits was not refused for that.")
 
 
-def measure(_: Path) -> None:
+def measure() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "file"
-        print(f"{'Reading':26}{'1,000 rows':>12}{'10,000 rows':>13}{'Ratio':>8}")
-        for write in (plain_csv, german_csv, workbook, problem_file, workspace_file):
-            small, large = (seconds_to_read(write, count, path) for count in (1_000, 10_000))
-            print(f"{write.__name__.replace('_', ' '):26}{small:10.2f} s{large:11.2f} s{large / small:8.1f}")
-        print(f"\n{'Refusing':26}{'Time':>12}{'Memory':>13}")
+        for write in (plain_csv, workbook, problem_file):
+            print(f"Reading {write.__name__.replace('_', ' ')}: {seconds_to_read(write, path):.2f} s")
         for name, data in past_the_limits():
             path.write_bytes(data)
-            seconds = seconds_to_refuse(path)
-            tracemalloc.start()
-            seconds_to_refuse(path)
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
-            print(f"{name:26}{seconds:10.2f} s{peak / 2**20:10.0f} MB")
+            print(f"Refusing {name}: {seconds_to_refuse(path):.2f} s")

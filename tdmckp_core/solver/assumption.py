@@ -15,13 +15,8 @@ from tdmckp_core.model.problem import Problem, Project
 from tdmckp_core.model.reach import latest_finish, latest_start, longest_plan, possible_runs
 
 _MAX_PIECES = 160
+_MAX_DOUBTFUL = 200
 _MAX_EVALUATIONS = 30_000
-
-
-@dataclass(frozen=True)
-class Verdict:
-    holds: bool
-    sentence: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,34 +50,33 @@ class _Claim:
         return min(self.sign * slope for slope in enclosure.slope) >= 0
 
 
-def check_assumption(problem: Problem) -> Verdict:
-    """A proof also shows that every formula has a value wherever a plan can reach, pruned or not."""
+def assumption_fault(problem: Problem) -> str | None:
+    """A sentence that names a formula for which the assumption is not proven, if there is one.
+
+    A proof also shows that every formula has a value wherever a plan can reach, pruned or not.
+    """
     doubtful = []
     for claim in _claims(problem):
         proven = _prove_on_tree(claim)
+        if proven is False and claim.is_duration:
+            return _sentence(claim, "lets a later start finish sooner")
         if proven is False:
-            fault = (
-                "lets a later start finish sooner"
-                if claim.is_duration
-                else "can get better with a later start"
-            )
-            return _failure(claim, fault)
+            return _sentence(claim, "can get better with a later start")
         if proven is None:
             doubtful.append(claim)
-            if len(doubtful) > 200:
+            if len(doubtful) > _MAX_DOUBTFUL:
                 break
-    times = _reachable_times(problem) if 0 < len(doubtful) <= 200 else None
+    times = _reachable_times(problem) if 0 < len(doubtful) <= _MAX_DOUBTFUL else None
     for claim in doubtful:
         if times is None or not _holds_at(claim, times):
-            return _failure(claim, "may favour a later start, or have no value at some start times")
-    return Verdict(holds=True)
+            return _sentence(claim, "may favour a later start, or have no value at some start times")
+    return None
 
 
-def _failure(claim: _Claim, fault: str) -> Verdict:
-    return Verdict(
-        False,
+def _sentence(claim: _Claim, fault: str) -> str:
+    return (
         f'The {claim.column} formula of "{claim.project.name}" {fault}, '
-        "so the search has to keep more plans in play and is slower for it.",
+        "so the search has to keep more plans in play and is slower for it."
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -17,20 +18,25 @@ from platformdirs import user_cache_path
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 
+def kernel_sources() -> list[Path]:
+    """The files that define kernels, and those from which kernels take a function or a constant."""
+    solver = sorted((_PACKAGE / "solver").rglob("*.py"))
+    used = ("solver/jit.py", "solver/pareto/dominance.py", "formulas/operations.py", "model/problem.py")
+    defining = [path for path in solver if re.search(rb"^@(kernel|inner|inlined)", path.read_bytes(), re.M)]
+    return [*defining, *(_PACKAGE / name for name in used)]
+
+
 @cache
 def kernel_folder() -> Path:
     """A writable folder outside the package, named after all that the compiled code depends on.
 
     Numba notices a change only in a kernel's own file, not in the files of the functions it calls.
     """
-    sources = [
-        *sorted((_PACKAGE / "solver").glob("*/kernels/*.py")),
-        *sorted((_PACKAGE / "solver/pareto").glob("*.py")),
-        _PACKAGE / "solver/jit.py",
-        _PACKAGE / "formulas/operations.py",
-        _PACKAGE / "model/problem.py",
+    stamp = [
+        sys.version,
+        version("numba"),
+        *(f"{path} {path.stat().st_mtime_ns}" for path in kernel_sources()),
     ]
-    stamp = [sys.version, version("numba"), *(f"{path} {path.stat().st_mtime_ns}" for path in sources)]
     name = hashlib.sha256("\n".join(stamp).encode()).hexdigest()[:16]
     folder = Path(os.environ.get("TDMCKP_CACHE_DIR") or user_cache_path("tdmckp")) / name
     try:

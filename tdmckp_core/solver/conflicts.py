@@ -13,7 +13,7 @@ from tdmckp_core.formatting import count_of, full_number, listed, short_number
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.reach import possible_runs, with_prerequisites
-from tdmckp_core.solver.assumption import check_assumption
+from tdmckp_core.solver.assumption import assumption_fault
 from tdmckp_core.solver.engine import engine_for
 
 _PATIENCE_SECONDS = 3.0
@@ -39,7 +39,7 @@ def bare(problem: Problem) -> Problem:
     problem = replace(
         problem, summed_criteria=(Criterion("none", "min"),), projects=tuple(projects), minimize_time=False
     )
-    if not check_assumption(problem).holds:
+    if assumption_fault(problem):
         return problem
     needed = set(_mandatory(problem))
     once = [

@@ -37,6 +37,6 @@ def engine_for(problem: Problem, *, states: bool, memory_limit: float) -> Engine
 
 def run_every_kernel() -> None:
     """Compile the engines' kernels, or load them from the cache."""
-    from tdmckp_core.solver.labelling import warm_up
+    from tdmckp_core.solver.labelling import engine
 
-    warm_up.run_every_kernel()
+    engine.run_every_kernel()

@@ -8,19 +8,19 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
-_Outcome = TypeVar("_Outcome")
-Steps = Generator[int, None, _Outcome]
+_Returned = TypeVar("_Returned")
+Steps = Generator[int, None, _Returned]
 """Yields how much work it has done since the last time, in units of roughly 10 ns."""
 
 STEP_WORK = 1_000_000
 
 
-def finish(steps: Steps[_Outcome]) -> _Outcome:
+def finish(steps: Steps[_Returned]) -> _Returned:
     while True:
         try:
             next(steps)
         except StopIteration as end:
-            outcome: _Outcome = end.value
+            outcome: _Returned = end.value
             return outcome
 
 
@@ -33,7 +33,7 @@ def spend(steps: Steps[None], quota: int) -> bool:
     return True
 
 
-def side_by_side(tasks: Sequence[Callable[[], _Outcome]]) -> list[_Outcome]:
+def in_parallel(tasks: Sequence[Callable[[], _Returned]]) -> list[_Returned]:
     """The outcomes of tasks that write to nothing in common."""
     if len(tasks) == 1 or os.environ.get("TDMCKP_THREADS") == "1":
         return [task() for task in tasks]

@@ -62,8 +62,8 @@ def test_fronts_ties_and_states(batch):
 
 
 @pytest.mark.parametrize("batch", BATCHES)
-def test_bounds_and_the_improver_lose_nothing(batch, monkeypatch):
-    """Small problems end before the improver or a second core is called on, so the thresholds are lowered."""
+def test_bounds_and_the_local_search_lose_nothing(batch, monkeypatch):
+    """Small problems end before the local search or a second core joins in, so thresholds are lowered."""
     monkeypatch.setattr(engine, "FIRST_ROUND_WORK", 1)
     monkeypatch.setattr(engine, "ROUND_WORK", 400_000)
     monkeypatch.setattr(dominance, "_WORTH_TWO_CORES", 2)

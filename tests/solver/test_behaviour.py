@@ -8,13 +8,13 @@ import moocore
 import numpy as np
 import pytest
 
-from benchmarks.portfolios import repeating, with_rules
+from benchmarks.portfolios import fading, with_rules
 from tdmckp_core import ProblemError
 from tdmckp_core.model.plan import value_plan
 from tdmckp_core.model.wording import gap_sentences
 from tdmckp_core.solver.labelling import engine, sequences
-from tdmckp_core.solver.labelling.kernels.bounds import find_corners
-from tdmckp_core.solver.pareto.dominance import find_beaters
+from tdmckp_core.solver.labelling.kernels.bounds import find_local_upper_bounds
+from tdmckp_core.solver.pareto.dominance import find_dominators
 from tdmckp_core.solver.search import Search, solve
 from tdmckp_core.solver.steps import finish
 from tdmckp_core.validation import parse_problem
@@ -112,8 +112,8 @@ def test_all_orders_tie_where_their_sums_cancel(values):
 
 
 def test_rounded_costs_do_not_make_room_for_another_run():
-    fading = {"cost": "333.33333333333333334", "value": "5 - t"}
-    result = solve(table(fading, {"cost": 900.1234567890123}, budget=1000, max_runs="unlimited"))
+    fades = {"cost": "333.33333333333333334", "value": "5 - t"}
+    result = solve(table(fades, {"cost": 900.1234567890123}, budget=1000, max_runs="unlimited"))
     assert result.plans.values.tolist() == [[0, 0], [1, 5], [2, 9]]
 
 
@@ -249,33 +249,33 @@ def test_a_cancelled_search_keeps_valid_plans_and_can_go_on():
 
 
 def test_a_search_that_was_left_alone_still_ends_with_plans_that_use_the_budget():
-    result = Search(parse_problem(repeating(30, 400))).run(None, CancelAfter(3))
+    result = Search(parse_problem(fading(30, 400))).run(None, CancelAfter(3))
     assert result.status == "approximate"
     assert result.plans.spent.max() > 390
 
 
 @pytest.mark.parametrize("width", [2, 3, 4, 5])
 @pytest.mark.parametrize("levels", [3, 40, 10_000])
-def test_sifting_keeps_what_moocore_keeps_and_names_true_beaters(width, levels):
+def test_filtering_keeps_what_moocore_keeps_and_names_true_dominators(width, levels):
     rows = np.random.default_rng(width).integers(0, levels, (3000, width)).astype(float)
     rows[:, -1] -= rows[:, :-1].sum(axis=1)
-    _, beater = finish(find_beaters(rows, np.arange(width)))
-    assert np.array_equal(beater < 0, moocore.is_nondominated(rows))
-    beaten = np.flatnonzero(beater >= 0)
-    assert (rows[beater[beaten]] <= rows[beaten]).all()
-    assert (beater[beater[beaten]] < 0).all()
+    _, dominator = finish(find_dominators(rows, np.arange(width)))
+    assert np.array_equal(dominator < 0, moocore.is_nondominated(rows))
+    dominated = np.flatnonzero(dominator >= 0)
+    assert (rows[dominator[dominated]] <= rows[dominated]).all()
+    assert (dominator[dominator[dominated]] < 0).all()
 
 
-def test_finding_corners_gives_up_on_too_many_criteria_before_room_runs_out():
+def test_finding_local_upper_bounds_gives_up_on_too_many_criteria():
     points = np.random.default_rng(0).dirichlet(np.ones(12), 25)
     points, buffers = points[points[:, 0].argsort()], np.empty((3, 500_000, 12))
-    assert find_corners(points[:6], *buffers) > 0
-    assert find_corners(points, *buffers) == -1
+    assert find_local_upper_bounds(points[:6], *buffers) > 0
+    assert find_local_upper_bounds(points, *buffers) == -1
 
 
 def test_the_proven_gap_knows_that_only_one_run_can_be_first():
-    fading = [{"value": "100 * 0.9^t"}] * 26
-    result = solve(table(*fading, budget=20), time_limit=0)
+    fades = [{"value": "100 * 0.9^t"}] * 26
+    result = solve(table(*fades, budget=20), time_limit=0)
     true_best = 100 * (1 - 0.9**20) / 0.1
     assert true_best <= result.best_possible["value"] < 1.2 * true_best
 
@@ -298,7 +298,7 @@ def test_a_quick_search_finds_worth_behind_a_loss_making_prerequisite():
 
 def test_going_on_ends_in_the_same_answer_with_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(engine, "ROUND_WORK", 1_000_000)
-    problem = parse_problem(repeating(18, 48) | {"max_runs": 1})
+    problem = parse_problem(fading(18, 48) | {"max_runs": 1})
     search = Search(problem)
     assert search.run(None, CancelAfter(6)).status == "approximate"
     with_two = search.run(None).to_dict()
@@ -307,9 +307,7 @@ def test_going_on_ends_in_the_same_answer_with_any_number_of_threads(monkeypatch
     assert with_two["status"] == "exact"
 
 
-@pytest.mark.parametrize(
-    "source", [repeating(12, 40), repeating(14, 26, 4), repeating(14, 36) | {"max_runs": 1}]
-)
+@pytest.mark.parametrize("source", [fading(12, 40), fading(14, 26, 4), fading(14, 36) | {"max_runs": 1}])
 def test_pruning_across_states_gives_the_front_of_the_plain_recursion(source):
     """Too large for brute force, but large enough for the screen and the bounds, which states turn off."""
     problem = parse_problem(source)
@@ -321,7 +319,7 @@ def test_pruning_across_states_gives_the_front_of_the_plain_recursion(source):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("TDMCKP_TEST_BATCHES", "6"))))
 def test_candidates_that_screen_each_other_lose_no_plan_and_no_tie(seed, monkeypatch):
     monkeypatch.setattr(sequences, "_WORTH_TWO_CORES", 2)
-    source, draw = repeating(9, 22, 2 + seed % 2, seed), np.random.default_rng(seed).integers
+    source, draw = fading(9, 22, 2 + seed % 2, seed), np.random.default_rng(seed).integers
     for project in source["projects"]:
         for criterion in source["criteria"]:
             project[criterion["name"]] = f"{project['cost'] * draw(8, 14)} - {draw(2)}*t"
@@ -334,7 +332,7 @@ def test_candidates_that_screen_each_other_lose_no_plan_and_no_tie(seed, monkeyp
 
 
 def test_the_unit_of_money_changes_nothing():
-    source = repeating(10, 30)
+    source = fading(10, 30)
     scaled = json.loads(json.dumps(source)) | {"budgets": {"cost": 300_000.99}}
     for project in scaled["projects"]:
         project["cost"] *= 10_000

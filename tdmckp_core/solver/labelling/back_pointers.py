@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.model.result import Indices
-from tdmckp_core.solver.labelling.kernels.rules import Sequence, follow_back
-from tdmckp_core.solver.labelling.model import Sequences
+from tdmckp_core.solver.labelling.instance import Sequences
+from tdmckp_core.solver.labelling.kernels.rules import Int32s, follow_back
 
 
-class Trail:
+class BackPointers:
     """Node 0 is the empty sequence; every other node is its parent and one more run."""
 
     def __init__(self) -> None:
-        self.parent: Sequence = np.zeros(1024, np.int32)
-        self.project: Sequence = np.zeros(1024, np.int32)
-        self.links: Sequence = np.zeros((1024, 2), np.int32)
+        self.parent: Int32s = np.zeros(1024, np.int32)
+        self.project: Int32s = np.zeros(1024, np.int32)
+        self.links: Int32s = np.zeros((1024, 2), np.int32)
         self.node_count, self.link_count = 1, 0
 
     @property
@@ -52,7 +52,7 @@ class Trail:
         return offsets
 
 
-def _written(buffer: Sequence, start: int, entries: NDArray[Any]) -> Sequence:
+def _written(buffer: Int32s, start: int, entries: NDArray[Any]) -> Int32s:
     end = start + len(entries)
     if end > len(buffer):
         grown = np.empty((end + end // 2, *buffer.shape[1:]), np.int32)

@@ -11,7 +11,7 @@ from tdmckp_core.model.result import Indices
 from tdmckp_core.solver.labelling.kernels.extend import PROGRESS, Labels
 
 
-class Shelf:
+class LabelStore:
     def __init__(self, empty: Labels) -> None:
         # Progress has an array of its own as well, since a search in a strided one would copy it.
         self._arrays: list[NDArray[Any]] = [*empty, np.empty(0, np.int64)]

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from tdmckp_core.model.plan import value_plan
 from tdmckp_core.model.result import Floats, Indices
-from tdmckp_core.solver.labelling.back_pointers import Trail
+from tdmckp_core.solver.labelling.back_pointers import BackPointers
 from tdmckp_core.solver.labelling.bounds import Bounds, most_promising
+from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.kernels.runs import FAILED
-from tdmckp_core.solver.labelling.model import Model
-from tdmckp_core.solver.pareto.dominance import find_beaters, near_ties
+from tdmckp_core.solver.pareto.dominance import find_dominators, near_ties
 from tdmckp_core.solver.steps import Steps, finish
 
 _BOUNDED_AT_ONCE = 16_384
@@ -22,19 +22,21 @@ _MAX_NODES = 2**31 - 2**27
 
 
 class LabelSearch(ABC):
-    """`steps` runs the search; `plans` holds trail nodes that include every efficient plan once it has ended.
+    """`steps` runs the search; `plans` holds nodes that include every efficient plan once it has ended.
 
     With a `beam`, only that many labels of a batch go on. That is quick and proves nothing.
     """
 
-    def __init__(self, model: Model, by_amount: bool, memory_limit: float, beam: int | None) -> None:
-        self.model, self.by_amount, self.memory_limit, self.beam = model, by_amount, memory_limit, beam
+    uses_bounds = True
+
+    def __init__(self, instance: Instance, by_amount: bool, memory_limit: float, beam: int | None) -> None:
+        self.instance, self.by_amount, self.memory_limit, self.beam = instance, by_amount, memory_limit, beam
         self.bounds: Bounds | None = None
-        self.trail = Trail()
-        self.yields = np.arange(model.time + 1, model.width)
-        self._found = [(np.empty((0, model.width)), np.empty(0, np.int64))]
-        self._unsifted = 0
-        self.sizes = np.zeros(model.width)
+        self.pointers = BackPointers()
+        self.yields = np.arange(instance.time + 1, instance.width)
+        self._found = [(np.empty((0, instance.width)), np.empty(0, np.int64))]
+        self._unfiltered = 0
+        self.sizes = np.zeros(instance.width)
         """The largest magnitude so far in each column. A total that cancelled carries their noise."""
 
     @abstractmethod
@@ -46,77 +48,77 @@ class LabelSearch(ABC):
         return np.concatenate([nodes for _, nodes in (*self._found, self._uncollected())])
 
     def best_plans(self) -> Indices:
-        return finish(self._unbeaten([*self._found, self._uncollected()]))[1]
+        return finish(self._nondominated([*self._found, self._uncollected()]))[1]
 
     def _uncollected(self) -> tuple[Floats, Indices]:
         """The rows and nodes of valid plans that have yet to be collected."""
-        return np.empty((0, self.model.width)), np.empty(0, np.int64)
+        return np.empty((0, self.instance.width)), np.empty(0, np.int64)
 
     def _reserve(self, labels: int, words: int) -> None:
-        """Refuse this many labels at once if they, and the copies made in sifting, would not fit."""
-        per_label = 8 * (3 * self.model.width + 2 * words + 20)
-        found = 8 * (self.model.width + 12) * (len(self._found[0][1]) + self._unsifted)
-        needed = labels * per_label + 2 * self.trail.nbytes + found
-        if needed > self.memory_limit or self.trail.node_count > _MAX_NODES:
+        """Refuse this many labels at once if they, and the copies made in filtering, would not fit."""
+        per_label = 8 * (3 * self.instance.width + 2 * words + 20)
+        found = 8 * (self.instance.width + 12) * (len(self._found[0][1]) + self._unfiltered)
+        needed = labels * per_label + 2 * self.pointers.nbytes + found
+        if needed > self.memory_limit or self.pointers.node_count > _MAX_NODES:
             raise MemoryError
 
-    def _sift(
+    def _filter_dominated(
         self, rows: Floats, keys: Indices, columns: Indices, roughly: bool = False
     ) -> Steps[tuple[Indices, Indices, Indices]]:
-        """The dominance rule: the rows to keep, sorted; the discarded ones that may tie; and their beaters.
+        """The rows to keep, sorted; the discarded ones that may tie; and their dominators.
 
-        A label beats another with the same `keys`, and so the same options, if it is no worse in `columns`.
-        Whatever completes the loser then completes the beater at least as well. If their yields differ, it
-        does so strictly. If not, the two may end in one vector, so the caller links them in the trail.
+        A label dominates another with the same `keys`, and so the same options, if no worse in `columns`.
+        Whatever completes the loser then completes the dominator at least as well. If their yields differ, it
+        does so strictly. If not, the two may end in one vector, so the caller links them.
         """
         if self.by_amount:
             keys, columns = np.column_stack([keys, rows[:, 0].astype(np.int64)]), columns[columns > 0]
-        order, beater = yield from find_beaters(rows, columns, self.model.time, keys, roughly)
-        tied = near_ties(rows, beater, self.yields, self.sizes)
-        return order[beater[order] < 0], tied, beater[tied]
+        order, dominator = yield from find_dominators(rows, columns, self.instance.time, keys, roughly)
+        tied = near_ties(rows, dominator, self.yields, self.sizes)
+        return order[dominator[order] < 0], tied, dominator[tied]
 
     def _bound(
-        self, kept: Indices, hopes_of: Callable[[Bounds, Indices], Floats], effort: int
+        self, kept: Indices, bounds_of: Callable[[Bounds, Indices], Floats], effort: int
     ) -> Steps[Indices]:
-        """Those of `kept` that can still become efficient. `effort` is the work of finding one hope."""
+        """Those of `kept` that can still become efficient. `effort` is the work of finding one bound."""
         bounds = self.bounds
         crowded = self.beam is not None and len(kept) > self.beam
-        if bounds is None or not len(kept) or not (bounds.knows_plans or crowded):
+        if bounds is None or not len(kept) or not (bounds.has_incumbents or crowded):
             return kept
-        survivors, their_hopes = [], []
-        # Many criteria have many corners to look through, and Cancel waits for a chunk to end.
-        at_once = _BOUNDED_AT_ONCE // (1 if len(self.model.criteria) <= 4 else 8)
+        survivors, their_bounds = [], []
+        # Many criteria have many local upper bounds, and Cancel waits for a chunk to end.
+        at_once = _BOUNDED_AT_ONCE // (1 if len(self.instance.criteria) <= 4 else 8)
         for start in range(0, len(kept), at_once):
             chunk = kept[start : start + at_once]
-            hopes = hopes_of(bounds, chunk)
-            hopeful, work = bounds.hopeful(hopes)
-            survivors.append(chunk[hopeful])
+            optimistic = bounds_of(bounds, chunk)
+            promising, work = bounds.promising(optimistic)
+            survivors.append(chunk[promising])
             if crowded:
-                their_hopes.append(hopes[hopeful])
-            yield work + effort * hopes.size + 2_000 * hopes.shape[1]
+                their_bounds.append(optimistic[promising])
+            yield work + effort * optimistic.size + 2_000 * optimistic.shape[1]
         kept = np.concatenate(survivors)
         if self.beam is not None and len(kept) > self.beam:
-            kept = kept[most_promising(np.concatenate(their_hopes), self.beam)]
+            kept = kept[most_promising(np.concatenate(their_bounds), self.beam)]
         return kept
 
     def _refuse_failed(self, rows: Floats, nodes: Indices, is_plan: NDArray[np.bool_] | bool) -> None:
         """Raise the error of a valid plan in which a formula fails."""
         failed = nodes[(rows[:, -1] < FAILED / 2) & is_plan]
         if len(failed):
-            value_plan(self.model.problem, self.trail.sequences(failed[:1]).at(0))
+            value_plan(self.instance.problem, self.pointers.sequences(failed[:1]).at(0))
             raise RuntimeError("A formula failed in the search but not by itself. This is a fault in tdmckp.")
 
     def _collect(self, rows: Floats, nodes: Indices, last: bool = False) -> Steps[None]:
-        """Add valid plans, and now and then drop those that are clearly beaten."""
+        """Add valid plans, and now and then drop those that are clearly dominated."""
         if len(nodes):
             self._found.append((rows, nodes))
-        self._unsifted += len(nodes)
-        if not self.by_amount and (last or self._unsifted > 50_000 + 2 * len(self._found[0][1])):
-            self._found, self._unsifted = [(yield from self._unbeaten(self._found))], 0
+        self._unfiltered += len(nodes)
+        if not self.by_amount and (last or self._unfiltered > 50_000 + 2 * len(self._found[0][1])):
+            self._found, self._unfiltered = [(yield from self._nondominated(self._found))], 0
 
-    def _unbeaten(self, found: list[tuple[Floats, Indices]]) -> Steps[tuple[Floats, Indices]]:
+    def _nondominated(self, found: list[tuple[Floats, Indices]]) -> Steps[tuple[Floats, Indices]]:
         rows, nodes = (np.concatenate(parts) for parts in zip(*found, strict=True))
-        order, beater = yield from find_beaters(rows, self.model.criteria)
-        beater[near_ties(rows, beater, self.model.criteria[::-1], self.sizes)] = -1
-        kept = order[beater[order] < 0]
+        order, dominator = yield from find_dominators(rows, self.instance.criteria)
+        dominator[near_ties(rows, dominator, self.instance.criteria[::-1], self.sizes)] = -1
+        kept = order[dominator[order] < 0]
         return rows.take(kept, axis=0), nodes[kept]

@@ -6,8 +6,8 @@ import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.labelling.bounds import Bounds, spread_directions, weighted_sums
-from tdmckp_core.solver.labelling.kernels.neighbours import Archive, Bench, build, explore
-from tdmckp_core.solver.labelling.model import Model, Sequences
+from tdmckp_core.solver.labelling.instance import Instance, Sequences
+from tdmckp_core.solver.labelling.kernels.neighbours import Archive, Scratch, build, explore
 from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED
 from tdmckp_core.solver.pareto.dominance import nondominated
 from tdmckp_core.solver.pareto.tree import WORK, empty_tree, fill_tree
@@ -20,64 +20,57 @@ _MAX_BUNDLE = 64
 _FINEST_GRID = 4096
 
 
-class Improver:
-    """Holds valid plans that do not beat one another: `sequences`, with their criteria in `points`."""
+class LocalSearch:
+    """Holds valid plans that do not dominate one another: `sequences`, with their criteria in `points`."""
 
-    def __init__(self, model: Model, bounds: Bounds) -> None:
-        self.model, self.bounds = model, bounds
-        self.sequences, self.points = Sequences.of([]), np.empty((0, len(model.criteria)))
+    def __init__(self, instance: Instance, bounds: Bounds) -> None:
+        self.instance, self.bounds = instance, bounds
+        self.sequences, self.points = Sequences.of([]), np.empty((0, len(instance.criteria)))
         self.version = 0
         self._explored = np.zeros(0, np.bool_)
-        self._runs = model.new_runs(min(1024 * model.size, 1 << 19))
-        self._bench = _bench(model)
-        self._pause = float(np.median(model.shortest)) or 1.0
-        self._directions = spread_directions(len(model.criteria), 120) / bounds.scale
+        self._runs = instance.new_runs(min(1024 * instance.size, 1 << 19))
+        self._scratch = _scratch(instance)
+        self._pause = float(np.median(instance.shortest)) or 1.0
+        self._directions = spread_directions(len(instance.criteria), 120) / bounds.scale
         self._random = np.random.default_rng(0)
         self._grid = 4.0
-        self._width = max(1, _MAX_STORED_RUNS // (model.longest + 1))
+        self._width = max(1, _MAX_STORED_RUNS // (instance.longest + 1))
 
     def adopt(self, sequences: Sequences) -> Steps[None]:
-        rows, _ = self.model.value(sequences, self._runs)
-        valid = np.flatnonzero(np.isfinite(rows[:, self.model.time]))
-        points = np.concatenate([self.points, rows[valid][:, self.model.criteria]])
+        rows, _ = self.instance.value(sequences, self._runs)
+        valid = np.flatnonzero(np.isfinite(rows[:, self.instance.time]))
+        points = np.concatenate([self.points, rows[valid][:, self.instance.criteria]])
         yield from self._keep_best(self.sequences + sequences.take(valid), points)
 
     def start_greedily(self, count: int, jitter: float) -> Steps[None]:
         """Fund down a ranking by gain for size, under `count` weightings. Each stage is a plan."""
-        model, bench, bounds = self.model, self._bench, self.bounds
-        owner = np.repeat(np.arange(model.size), np.diff(bench.bundle_edges))
+        instance, scratch, bounds = self.instance, self._scratch, self.bounds
+        owner = np.repeat(np.arange(instance.size), np.diff(scratch.bundle_edges))
         archive = self._archive()
+        tables = self._runs, instance.rules, archive, scratch
         for _ in range(count):
             direction = self._random.integers(len(bounds.directions))
             # A project is ranked together with its prerequisites, so a loss-making one cannot hide it.
             gains, sizes = (
-                np.bincount(owner, each[bench.bundles], model.size)
+                np.bincount(owner, each[scratch.bundles], instance.size)
                 for each in (bounds.gains[0, direction].clip(max=UNBOUNDED**0.5), bounds.sizes[direction])
             )
-            worth = gains / np.maximum(sizes, 1e-12) * self._random.lognormal(0, jitter, model.size)
+            worth = gains / np.maximum(sizes, 1e-12) * self._random.lognormal(0, jitter, instance.size)
             ranking = np.argsort(-worth, kind="stable")
-            urgency = model.deadline[model.rules.mandatory] * self._random.lognormal(0, jitter)
-            needed = model.rules.mandatory[np.lexsort([self._random.random(len(urgency)), urgency])]
-            cheapest = np.argsort(sizes * self._random.lognormal(0, jitter, model.size), kind="stable")
-            fillers = [cheapest[: model.rules.min_distinct]] if self._random.random() < 0.5 else []
-            wishes = [-1 - np.concatenate([needed, *fillers]), ranking.repeat(model.most_runs[ranking])]
-            if model.rules.min_distinct:
+            urgency = instance.deadline[instance.rules.mandatory] * self._random.lognormal(0, jitter)
+            needed = instance.rules.mandatory[np.lexsort([self._random.random(len(urgency)), urgency])]
+            cheapest = np.argsort(sizes * self._random.lognormal(0, jitter, instance.size), kind="stable")
+            fillers = [cheapest[: instance.rules.min_distinct]] if self._random.random() < 0.5 else []
+            wishes = [-1 - np.concatenate([needed, *fillers]), ranking.repeat(instance.most_runs[ranking])]
+            if instance.rules.min_distinct:
                 wishes.insert(self._random.integers(1, 3), -1 - ranking)
             weights = self._weights(bounds.directions[[direction]])[0]
-            bench.plan[0] = -1
+            scratch.plan[0] = -1
             listed = np.concatenate(wishes)
-            stride = 1 + STEP_WORK // (10 * model.longest + 10)
+            stride = 1 + STEP_WORK // (10 * instance.longest + 10)
             for start in range(0, min(len(listed), 400 * stride), stride):
                 work = archive.tree.state[WORK]
-                build(
-                    self._runs,
-                    model.rules,
-                    archive,
-                    bench,
-                    listed[start : start + stride],
-                    weights,
-                    self._pause,
-                )
+                build(*tables, listed[start : start + stride], weights, self._pause)
                 yield int(archive.tree.state[WORK] - work) + 20_000
         yield from self._absorb(archive)
 
@@ -93,16 +86,12 @@ class Improver:
             return
         weightings = self._random.dirichlet(np.full(self.points.shape[1], 0.5), 32) / self.bounds.scale
         leaders = np.append(weighted_sums(self.points, weightings).argmin(axis=0), self.points.argmin(axis=0))
-        plans = self._random.choice(
-            np.append(leaders, self._random.integers(len(self.points), size=8)), count
-        )
+        random, size = self._random, self.instance.size
+        plans = random.choice(np.append(leaders, random.integers(len(self.points), size=8)), count)
         lengths = np.diff(self.sequences.offsets)[plans]
-        kicks = np.column_stack(
-            [self._random.integers(-1, lengths), self._random.integers(self.model.size, size=count)]
-        )
-        kicks[np.arange(count), self._random.integers(2, size=count)] |= -(
-            self._random.random(count) < 0.6
-        ).astype(int)
+        kicks = np.column_stack([random.integers(-1, lengths), random.integers(size, size=count)])
+        halved = np.flatnonzero(random.random(count) < 0.6)
+        kicks[halved, random.integers(2, size=len(halved))] = -1
         yield from self._explore(plans[lengths > 0], kicks[lengths > 0])
 
     def _explore(self, plans: Indices, kicks: Indices) -> Steps[None]:
@@ -111,7 +100,7 @@ class Improver:
         work, limit = archive.tree.state, 4 * STEP_WORK + 150 * len(self.points)
         while len(plans) and work[WORK] < limit and archive.size[0] < len(self.points) + _ROOM // 2:
             before = work[WORK]
-            tables = self._runs, self.model.rules, archive, self._bench
+            tables = self._runs, self.instance.rules, archive, self._scratch
             done = explore(*tables, plans, kicks, weights, self._pause, STEP_WORK)
             self._explored[plans[:done][kicks[:done].max(axis=1) < 0]] = True
             plans, kicks, weights = plans[done:], kicks[done:], weights[done:]
@@ -144,20 +133,20 @@ class Improver:
         return nearest
 
     def _weights(self, directions: Floats) -> Floats:
-        weights = np.zeros((len(directions), self.model.width))
-        weights[:, self.model.criteria] = directions + 1e-4 / self.bounds.scale
+        weights = np.zeros((len(directions), self.instance.width))
+        weights[:, self.instance.criteria] = directions + 1e-4 / self.bounds.scale
         return weights
 
     def _archive(self) -> Archive:
         count, stored = len(self.points), len(self.sequences.runs)
         points = np.empty((count + _ROOM, self.points.shape[1]))
-        projects = np.empty(stored + min(_ROOM * self.model.longest, _MAX_STORED_RUNS), np.int32)
+        projects = np.empty(stored + min(_ROOM * self.instance.longest, _MAX_STORED_RUNS), np.int32)
         offsets = np.empty(len(points) + 1, np.int64)
         points[:count], projects[:stored] = self.points, self.sequences.runs
         offsets[: count + 1] = self.sequences.offsets
         tree = empty_tree(points)
         fill_tree(tree, np.arange(count))
-        return Archive(tree, self.model.criteria, projects, offsets, np.array([count], np.int64))
+        return Archive(tree, self.instance.criteria, projects, offsets, np.array([count], np.int64))
 
     def _absorb(self, archive: Archive) -> Steps[None]:
         count = int(archive.size[0])
@@ -167,7 +156,7 @@ class Improver:
 
     def _keep_best(self, sequences: Sequences, points: Floats) -> Steps[None]:
         """The first of `points` are the plans already held."""
-        kept = yield from nondominated(points, np.arange(points.shape[1]))
+        kept = yield from nondominated(points)
         if len(kept) > min(_MAX_PLANS, self._width):
             extremes = kept[points[kept].argmin(axis=0)]
             kept = np.union1d(extremes, kept[self._random.random(len(kept)) < 0.8])
@@ -177,13 +166,13 @@ class Improver:
         yield 20 * len(points) + len(self.sequences.runs)
 
 
-def _bench(model: Model) -> Bench:
-    size, width, length = model.size, model.width, model.longest + 2 * _MAX_BUNDLE + 2
+def _scratch(instance: Instance) -> Scratch:
+    size, width, length = instance.size, instance.width, instance.longest + 2 * _MAX_BUNDLE + 2
     bundles: dict[int, list[int]] = {}
-    for row in model.valid_order:
-        needed = (other for direct in model.problem.projects[row].requires for other in bundles[direct])
+    for row in instance.valid_order:
+        needed = (other for direct in instance.problem.projects[row].requires for other in bundles[direct])
         bundles[row] = [*dict.fromkeys(needed), row][-_MAX_BUNDLE:]
-    return Bench(
+    return Scratch(
         plan=np.empty(length, np.int32),
         trial=np.empty(length, np.int32),
         counts=np.zeros(size, np.int64),
@@ -196,5 +185,5 @@ def _bench(model: Model) -> Bench:
         places=np.empty(size, np.int64),
         effects=np.zeros((size, width)),
         row=np.empty(width),
-        query=np.empty(len(model.criteria)),
+        query=np.empty(len(instance.criteria)),
     )

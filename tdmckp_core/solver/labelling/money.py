@@ -18,7 +18,7 @@ _EXACT_WHOLE_NUMBERS = 2**52
 
 
 @dataclass(frozen=True)
-class Purse:
+class WholeBudget:
     """One budget, counted in `unit`."""
 
     unit: Fraction
@@ -27,7 +27,7 @@ class Purse:
     is_rounded: bool
 
 
-def in_whole_units(problem: Problem, budget: int, most_runs: Sequence[int]) -> Purse:
+def in_whole_units(problem: Problem, budget: int, most_runs: Sequence[int]) -> WholeBudget:
     """The unit is the largest that divides every cost."""
     costs = [Fraction(p.costs[budget] if n else 0) for p, n in zip(problem.projects, most_runs, strict=True)]
     all_runs = sum(cost * runs for cost, runs in zip(costs, most_runs, strict=True))
@@ -36,10 +36,10 @@ def in_whole_units(problem: Problem, budget: int, most_runs: Sequence[int]) -> P
     unit = Fraction(math.gcd(*(int(cost * denominator) for cost in costs)) or 1, denominator)
     if is_rounded := limit / unit >= _EXACT_WHOLE_NUMBERS:
         unit = Fraction(10) ** math.ceil(math.log10(limit / _EXACT_WHOLE_NUMBERS))
-    return Purse(unit, [cost // unit for cost in costs], limit // unit, is_rounded)
+    return WholeBudget(unit, [cost // unit for cost in costs], limit // unit, is_rounded)
 
 
-def refuse_overspent(problem: Problem, budget: int, purse: Purse, plans: Iterable[Sequence[int]]) -> None:
+def refuse_overspent(problem: Problem, budget: int, unit: Fraction, plans: Iterable[Sequence[int]]) -> None:
     column, limit = problem.budgets[budget].column, Fraction(problem.budgets[budget].limit)
     costs = [Fraction(project.costs[budget]) for project in problem.projects]
     for plan in plans:
@@ -48,5 +48,5 @@ def refuse_overspent(problem: Problem, budget: int, purse: Purse, plans: Iterabl
                 "The costs have more digits than the search can add exactly, and here it matters: "
                 f"a plan that it finds is over the budget by {float(excess):g}."
             )
-            remedy = f"Round the costs to multiples of {float(purse.unit):g} or more."
+            remedy = f"Round the costs to multiples of {float(unit):g} or more."
             raise ProblemError(Mistake(cause, remedy, column=column))

@@ -11,43 +11,38 @@ from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.problem import LARGEST
 from tdmckp_core.model.reach import latest_start
 from tdmckp_core.model.result import Floats
+from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.kernels.runs import tabulate
-from tdmckp_core.solver.labelling.model import Model
 
 UNBOUNDED = LARGEST
 """Stands for an infinite gain, so that a zero weight can multiply it."""
 
 
-def optimistic_runs(model: Model, moments: Floats) -> Floats:
+def optimistic_runs(instance: Instance, moments: Floats) -> Floats:
     """By moment and project: the least duration and yields of a run that starts then or later."""
-    problem, latest = model.problem, latest_start(model.problem)
-    signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
-    table = np.zeros((len(moments), model.size, len(signs)))
-    runs, values = model.new_runs(1), np.empty(len(moments))
-    for row in np.flatnonzero(model.most_runs).tolist():
+    problem, signs, latest = instance.problem, instance.signs, latest_start(instance.problem)
+    table = np.zeros((len(moments), instance.size, len(signs)))
+    runs, values = instance.new_runs(1), np.empty(len(moments))
+    for row in np.flatnonzero(instance.most_runs).tolist():
         project = problem.projects[row]
-        last = max(project.earliest_start, min(latest, float(model.deadline[row])))
-        starts = np.clip(moments, project.earliest_start, last)
+        first = project.earliest_start
+        last = max(first, min(latest, float(instance.deadline[row])))
+        starts = np.clip(moments, first, last)
         for k, formula in enumerate((project.duration, *project.yields)):
             if formula is not None:
                 tabulate(runs.program, runs.entry[row, k], starts, runs.stack, values)
-                is_rising = (
-                    _never_falls(formula, signs[k], project.earliest_start, last)
-                    and np.isfinite(values).all()
-                )
-                table[:, row, k] = (
-                    values if is_rising else _least_from(formula, signs[k], [*starts.tolist(), last])
-                )
+                table[:, row, k] = values
+                if not (_never_falls(formula, signs[k], first, last) and np.isfinite(values).all()):
+                    table[:, row, k] = _least_from(formula, signs[k], [*starts.tolist(), last])
     if problem.timing.has_time:
         # A duration that may not be above 0 is an error, which no bound may hide.
-        table[(table[:, :, 0] <= 0) & (model.most_runs > 0)] = [0, *[-UNBOUNDED] * (len(signs) - 1)]
+        table[(table[:, :, 0] <= 0) & (instance.most_runs > 0)] = [0, *[-UNBOUNDED] * (len(signs) - 1)]
     return np.clip(table, -UNBOUNDED, UNBOUNDED)
 
 
-def winding_formulas(model: Model) -> int:
+def winding_formulas(instance: Instance) -> int:
     """How many formulas are not plainly at their best at the start. Each moment costs more for them."""
-    problem, latest = model.problem, latest_start(model.problem)
-    signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
+    problem, signs, latest = instance.problem, instance.signs, latest_start(instance.problem)
     return sum(
         not _never_falls(formula, sign, project.earliest_start, max(project.earliest_start, latest))
         for project in problem.projects

@@ -11,8 +11,8 @@ from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.labelling.kernels.runs import JUMP, JUMP_IF_ZERO, PUSH, PUSH_START, RETURN
 
 
-def assemble(problem: Problem) -> tuple[Floats, Indices]:
-    """`Runs.program` and `Runs.entry`. Maximised criteria are negated here, and back in `Model.to_plans`."""
+def assemble(problem: Problem, signs: list[float]) -> tuple[Floats, Indices]:
+    """`Runs.program` and `Runs.entry`. Maximised criteria are negated here."""
     lines: list[tuple[float, float]] = []
 
     def emit(node: Node) -> None:
@@ -41,6 +41,5 @@ def assemble(problem: Problem) -> tuple[Floats, Indices]:
         lines.extend([(NEGATE, 0.0), (RETURN, 0.0)] if sign < 0 else [(RETURN, 0.0)])
         return start
 
-    signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
     entry = [list(map(program, (project.duration, *project.yields), signs)) for project in problem.projects]
     return np.array(lines, np.float64).reshape(-1, 2), np.array(entry, np.int64).reshape(-1, len(signs))

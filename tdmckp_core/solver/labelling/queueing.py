@@ -15,7 +15,7 @@ import numpy as np
 
 from tdmckp_core.model.reach import latest_start
 from tdmckp_core.model.result import Floats
-from tdmckp_core.solver.labelling.model import Model
+from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED, optimistic_runs, winding_formulas
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
@@ -23,18 +23,18 @@ _MOST_PROJECTS = 500
 _PRICE_STEPS = 120
 
 
-def best_in_a_queue(model: Model) -> Floats:
-    """For each criterion, a value that no plan beats; minus infinity where none is known."""
-    best, rows = np.full(len(model.criteria), -np.inf), np.flatnonzero(model.most_runs)
-    if model.timeless or not model.problem.timing.has_time or not 0 < len(rows) <= _MOST_PROJECTS:
+def best_in_a_queue(instance: Instance) -> Floats:
+    """For each criterion, a value that no plan betters; minus infinity where none is known."""
+    best, rows = np.full(len(instance.criteria), -np.inf), np.flatnonzero(instance.most_runs)
+    if instance.timeless or not instance.problem.timing.has_time or not 0 < len(rows) <= _MOST_PROJECTS:
         return best
-    shortest, counts = model.shortest[rows], model.most_runs[rows].astype(float)
-    end = min(latest_start(model.problem), 3 * model.longest * shortest.max())
+    shortest, counts = instance.shortest[rows], instance.most_runs[rows].astype(float)
+    end = min(latest_start(instance.problem), 3 * instance.longest * shortest.max())
     if not 0 < shortest.min() < end:
         return best
-    count = int(np.clip(min(3_000 // (1 + winding_formulas(model)), 30_000 // len(rows)), 8, 200))
+    count = int(np.clip(min(3_000 // (1 + winding_formulas(instance)), 30_000 // len(rows)), 8, 200))
     edges = np.append(0.0, np.geomspace(shortest.min() / 2, end, count))
-    table = optimistic_runs(model, edges)[:, rows]
+    table = optimistic_runs(instance, edges)[:, rows]
     if table[:, :, 0].min() <= 0:
         return best
     # A run that starts between two edges is spread until its `reach` at the latest. An earlier start has
@@ -45,8 +45,8 @@ def best_in_a_queue(model: Model) -> Floats:
     runs = table[earliest, np.arange(len(rows))]
     paces = np.diff(edges)[:, None] / runs[:, :, 0] * (earliest < count)
     # Runs that start after `end` are not made to queue.
-    late = counts * (end < latest_start(model.problem))
-    uses = model.rules.costs[rows] / np.maximum(model.rules.limits, 1)
+    late = counts * (end < latest_start(instance.problem))
+    uses = instance.rules.costs[rows] / np.maximum(instance.rules.limits, 1)
     for column in range(1, table.shape[2]):
         gains = -np.vstack([runs[:, :, column], table[-1, :, column]])
         if 0 < gains.max() < UNBOUNDED**0.5 and (gains[0] != gains[-1]).any():

@@ -11,11 +11,11 @@ from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.reach import with_prerequisites
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.labelling.bounds import Bounds
+from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.kernels.extend import CEILING, SHIFT, WORD
 from tdmckp_core.solver.labelling.kernels.runs import value_first_runs
 from tdmckp_core.solver.labelling.labels import LabelSearch
-from tdmckp_core.solver.labelling.memory import counts_distinct, named_by_rules, pack, word_count
-from tdmckp_core.solver.labelling.model import Model
+from tdmckp_core.solver.labelling.memory import named_by_rules, pack
 from tdmckp_core.solver.steps import Steps
 
 
@@ -33,28 +33,26 @@ class SubsetSearch(LabelSearch):
     whatever they have used, unless a rule of a project still ahead asks.
     """
 
-    def __init__(
-        self, model: Model, bounds: Bounds, by_amount: bool, memory_limit: float, beam: int | None = None
-    ) -> None:
-        super().__init__(model, by_amount, memory_limit, beam)
+    def __init__(self, bounds: Bounds, by_amount: bool, memory_limit: float, beam: int | None) -> None:
+        instance = bounds.instance
+        super().__init__(instance, by_amount, memory_limit, beam)
         self.bounds = None if by_amount else bounds
-        self._order = np.array(_deciding_order(model, bounds), np.int64)
-        self._memory = pack(list(map(int, named_by_rules(model))), counts_distinct(model))
-        self._words = word_count(self._memory)
-        runs = np.empty((model.size, model.width - model.time))
-        value_first_runs(model.new_runs(), runs)
-        self._steps = np.column_stack([model.rules.costs, runs])
-        binding = np.flatnonzero(model.most_runs @ model.rules.costs > model.rules.limits).tolist()
-        timed = model.problem.minimize_time or np.isfinite(model.deadline).any()
+        self._order = np.array(_deciding_order(instance, bounds), np.int64)
+        self._memory = pack(list(map(int, named_by_rules(instance))), instance)
+        runs = np.empty((instance.size, instance.width - instance.time))
+        value_first_runs(instance.new_runs(), runs)
+        self._steps = np.column_stack([instance.rules.costs, runs])
+        binding = np.flatnonzero(instance.most_runs @ instance.rules.costs > instance.rules.limits).tolist()
+        timed = instance.problem.minimize_time or np.isfinite(instance.deadline).any()
         # The first budget always counts, so that the cheapest of several tying plans is the one kept.
-        self._columns = np.array(sorted({0, *binding, *range(model.time + (not timed), model.width)}))
+        self._columns = np.array(sorted({0, *binding, *range(instance.time + (not timed), instance.width)}))
 
     def steps(self) -> Steps[None]:
-        model, projects = self.model, self.model.problem.projects
+        instance, projects = self.instance, self.instance.problem.projects
         frontier = _Frontier(
-            np.zeros((1, model.width)), np.zeros((1, self._words), np.int64), np.zeros(1, np.int64)
+            np.zeros((1, instance.width)), np.zeros((1, self._memory.words), np.int64), np.zeros(1, np.int64)
         )
-        mandatory = set(model.rules.mandatory.tolist())
+        mandatory = set(instance.rules.mandatory.tolist())
         last_asked = {
             other: stage
             for stage, row in enumerate(self._order.tolist())
@@ -72,14 +70,15 @@ class SubsetSearch(LabelSearch):
             frontier = (yield from self._merge([frontier, taken], self._order[stage + 1 :]))[0]
         if self._memory.distinct_word >= 0:
             distinct = frontier.words[:, self._memory.distinct_word]
-            frontier = frontier.take(np.flatnonzero(distinct >= model.rules.min_distinct))
+            frontier = frontier.take(np.flatnonzero(distinct >= instance.rules.min_distinct))
         self._refuse_failed(frontier.rows, frontier.nodes, True)
         yield from self._collect(frontier.rows, frontier.nodes, last=True)
 
     def _first_runs(self, frontier: _Frontier, row: int) -> _Frontier:
         """Copies of the labels that the rules allow to take the project, remembering that they did."""
-        project, rules, word = self.model.problem.projects[row], self.model.rules, self._memory.distinct_word
-        allowed = np.full(len(frontier.nodes), self.model.most_runs[row] > 0)
+        project, rules = self.instance.problem.projects[row], self.instance.rules
+        word = self._memory.distinct_word
+        allowed = np.full(len(frontier.nodes), self.instance.most_runs[row] > 0)
         for other in project.requires + project.excludes:
             allowed &= self._has_used(frontier, other) == (other in project.requires)
         if word >= 0:
@@ -88,7 +87,7 @@ class SubsetSearch(LabelSearch):
         self._set_used(taking, row, True)
         if word >= 0:
             # With no upper bound, counts past the lower one are all alike.
-            ceiling = rules.min_distinct if rules.max_distinct == self.model.size else rules.max_distinct
+            ceiling = rules.min_distinct if rules.max_distinct == self.instance.size else rules.max_distinct
             taking.words[:, word] = np.minimum(taking.words[:, word] + 1, ceiling)
         return taking
 
@@ -99,9 +98,9 @@ class SubsetSearch(LabelSearch):
         """
         row = int(self._order[stage])
         taken = newest = self._with_run(labels, row)
-        left = self.model.most_runs[row] - 1
+        left = self.instance.most_runs[row] - 1
         while left and len(newest.nodes):
-            # A merge sifts all that is taken, so small batches of further runs are gathered first.
+            # A merge filters all that is taken, so small batches of further runs are gathered first.
             gathered = [self._with_run(newest, row)]
             while (
                 len(gathered) < left and 0 < len(gathered) * len(gathered[-1].nodes) < len(taken.nodes) // 4
@@ -113,28 +112,29 @@ class SubsetSearch(LabelSearch):
         return taken
 
     def _with_run(self, labels: _Frontier, row: int) -> _Frontier:
-        model = self.model
-        fits = np.full(len(labels.nodes), self._steps[row, model.time] < np.inf)
-        for k, room in enumerate(model.rules.limits - model.rules.costs[row]):
+        instance = self.instance
+        fits = np.full(len(labels.nodes), self._steps[row, instance.time] < np.inf)
+        for k, room in enumerate(instance.rules.limits - instance.rules.costs[row]):
             fits &= labels.rows[:, k] <= room
-        fits &= labels.rows[:, model.time] + self._steps[row, model.time] <= model.deadline[row] * (1 + NOISE)
+        finishes = labels.rows[:, instance.time] + self._steps[row, instance.time]
+        fits &= finishes <= instance.deadline[row] * (1 + NOISE)
         labels = labels.take(np.flatnonzero(fits))
         if len(labels.nodes):
             labels.rows[:] += self._steps[row]
-            labels.nodes[:] = self.trail.add(labels.nodes, row)
+            labels.nodes[:] = self.pointers.add(labels.nodes, row)
         return labels
 
     def _merge(self, parts: list[_Frontier], ahead: Indices) -> Steps[tuple[_Frontier, Indices]]:
         """The labels that survive, given the projects still `ahead`, and which are of the last part."""
-        self._reserve(sum(len(part.nodes) for part in parts), self._words)
+        self._reserve(sum(len(part.nodes) for part in parts), self._memory.words)
         labels = _Frontier._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        kept, tied, beaters = yield from self._sift(labels.rows, labels.words, self._columns)
+        kept, tied, dominators = yield from self._filter_dominated(labels.rows, labels.words, self._columns)
 
-        def hopes_of(bounds: Bounds, rows: Indices) -> Floats:
-            return bounds.hopes_from(labels.rows.take(rows, axis=0), ahead)
+        def bounds_of(bounds: Bounds, rows: Indices) -> Floats:
+            return bounds.for_remaining(labels.rows.take(rows, axis=0), ahead)
 
-        kept = yield from self._bound(kept, hopes_of, 1)
-        self.trail.link(labels.nodes[beaters], labels.nodes[tied])
+        kept = yield from self._bound(kept, bounds_of, 1)
+        self.pointers.link(labels.nodes[dominators], labels.nodes[tied])
         yield 3 * len(labels.nodes) + 10_000
         return labels.take(kept), np.flatnonzero(kept >= len(labels.nodes) - len(parts[-1].nodes))
 
@@ -150,21 +150,21 @@ class SubsetSearch(LabelSearch):
             column[:] = column | bit if used else column & ~bit
 
 
-def _deciding_order(model: Model, bounds: Bounds) -> list[int]:
+def _deciding_order(instance: Instance, bounds: Bounds) -> list[int]:
     """By deadline; then mandatory first; then best first, with projects that share a rule side by side."""
-    projects = model.problem.projects
+    projects = instance.problem.projects
     worth = bounds.gains[0] / np.maximum(bounds.sizes, 1e-150)
     ranks = np.argsort(np.argsort(-worth, axis=1, kind="stable"), axis=1, kind="stable")
-    best_first = np.argsort(ranks.max(axis=0) + ranks.mean(axis=0) / (model.size + 1), kind="stable").tolist()
+    best_first = np.lexsort([ranks.sum(axis=0), ranks.max(axis=0)]).tolist()
     neighbours = [list(project.requires + project.excludes) for project in projects]
     for row, project in enumerate(projects):
         for needed in project.requires:
             neighbours[needed].append(row)
-    placed = dict.fromkeys(model.rules.mandatory.tolist())
+    placed = dict.fromkeys(instance.rules.mandatory.tolist())
     waiting = best_first[::-1]
     while waiting:
         row = waiting.pop()
         if row not in placed:
             placed[row] = None
             waiting += neighbours[row]
-    return with_prerequisites(model.problem, sorted(placed, key=model.deadline.tolist().__getitem__))
+    return with_prerequisites(instance.problem, sorted(placed, key=instance.deadline.tolist().__getitem__))

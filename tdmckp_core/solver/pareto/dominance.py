@@ -1,4 +1,4 @@
-"""Which rows are beaten by others."""
+"""Which rows are dominated by others."""
 
 from __future__ import annotations
 
@@ -10,21 +10,21 @@ from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.pareto.sweep import group_equal_keys, sweep
 from tdmckp_core.solver.pareto.tree import FIRST_COLUMN, empty_tree
-from tdmckp_core.solver.steps import STEP_WORK, Steps, side_by_side
+from tdmckp_core.solver.steps import STEP_WORK, Steps, in_parallel
 
 CLEAR_GAP = 1e-9
 """A difference of this share of the sizes involved is surely no rounding noise."""
 _WORTH_TWO_CORES = 8_000
 
 
-def find_beaters(
+def find_dominators(
     rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None, roughly: bool = False
 ) -> Steps[tuple[Indices, Indices]]:
-    """The rows sorted, and for each row an unbeaten one that is no worse in any of `columns`, or -1.
+    """The rows sorted, and for each row a nondominated one that is no worse in any of `columns`, or -1.
 
-    Only rows with equal `keys` are compared. Of equal rows the first beats the others. Rounding noise is
-    forgiven in the columns from `exact_below` on. A row that wins only by noise may be left unbeaten.
-    Many rows sifted `roughly` are cut in two along the first column, for two cores; that may leave more.
+    Only rows with equal `keys` are compared. Of equal rows the first dominates the others. Rounding noise is
+    forgiven in the columns from `exact_below` on. A row that wins only by noise may be kept.
+    Many rows filtered `roughly` are cut in two along the first column, for two cores; that may leave more.
     """
     count = len(rows)
     varying = [column for column in columns.tolist() if count and _varies(rows[:, column])]
@@ -40,7 +40,7 @@ def find_beaters(
     if roughly and count > _WORTH_TWO_CORES:
         is_low = points[:, 0] <= np.median(points[:: 1 + count // 200, 0])
         parts = [(half, np.array([0, len(half)])) for half in map(np.flatnonzero, (is_low, ~is_low))]
-    beater, sweeps = np.empty(count, np.int64), []
+    dominator, sweeps = np.empty(count, np.int64), []
     for order, edges in parts:
         tree, size = empty_tree(points), len(order) + 1
         tree.state[FIRST_COLUMN] = 1
@@ -50,29 +50,28 @@ def find_beaters(
             np.zeros(len(noise)),
             np.zeros(4, np.int64),
         )
-        sweeps.append(partial(sweep, tree, noise, order, edges, beater, *scratch, STEP_WORK))
+        sweeps.append(partial(sweep, tree, noise, order, edges, dominator, *scratch, STEP_WORK))
     yield count * 2 + 5_000
     work = STEP_WORK
     while work >= STEP_WORK:
-        work = max(side_by_side(sweeps))
+        work = max(in_parallel(sweeps))
         yield work
-    return np.concatenate([order for order, _ in parts]), beater
+    return np.concatenate([order for order, _ in parts]), dominator
 
 
-def nondominated(
-    rows: Floats, columns: Indices, exact_below: int = 0, keys: Indices | None = None
-) -> Steps[Indices]:
-    order, beater = yield from find_beaters(rows, columns, exact_below, keys)
-    return order[beater[order] < 0]
+def nondominated(rows: Floats) -> Steps[Indices]:
+    """The rows that no other dominates, sorted. Of equal rows, the first."""
+    order, dominator = yield from find_dominators(rows, np.arange(rows.shape[1]))
+    return order[dominator[order] < 0]
 
 
-def near_ties(rows: Floats, beater: Indices, columns: Indices, sizes: Floats) -> Indices:
-    """The beaten rows that may, but for rounding, equal their beater in all of `columns`. Updates `sizes`."""
-    tied = np.flatnonzero(beater >= 0)
+def near_ties(rows: Floats, dominator: Indices, columns: Indices, sizes: Floats) -> Indices:
+    """The rows that may, but for rounding, equal their dominator in all of `columns`. Updates `sizes`."""
+    tied = np.flatnonzero(dominator >= 0)
     for column in columns.tolist():
         values = np.ascontiguousarray(rows[:, column])
         sizes[column] = max(values.max(initial=sizes[column]), -values.min(initial=0.0))
-        tied = tied[values[tied] - values[beater[tied]] <= CLEAR_GAP * sizes[column]]
+        tied = tied[values[tied] - values[dominator[tied]] <= CLEAR_GAP * sizes[column]]
     return tied
 
 

@@ -103,7 +103,7 @@ def _move_gap(stairs: Floats, left: int, right: int, x: float) -> tuple[int, int
 
 @inlined
 def _add_step(stairs: Floats, left: int, right: int, point: int, x: float, y: float) -> tuple[int, int]:
-    """Put a step in the gap, in place of those beside it that it beats."""
+    """Put a step in the gap, in place of those beside it that it dominates."""
     while left and stairs[np.uint64(left - 1), 0] >= x:
         left -= 1
     while right < len(stairs) and stairs[np.uint64(right), 1] >= y:
@@ -118,14 +118,14 @@ def sweep(
     noise: Floats,
     order: Indices,
     edges: Indices,
-    beater: Indices,
+    dominator: Indices,
     stairs: Floats,
     spare: Indices,
     query: Floats,
     progress: Indices,
     quota: int,
 ) -> int:
-    """Give each point a `beater`: an unbeaten point of its group that is no worse in any column, or -1.
+    """Give each point a `dominator`: a nondominated point of its group that is no worse in any column, or -1.
 
     In sorted order every earlier point is no worse in the first column, so only the others are compared:
     two on a staircase, more in the tree. Of four columns, the second is in order too for as long as the
@@ -150,9 +150,9 @@ def sweep(
         left, right = _move_gap(stairs, left, right, query[last - 1])
         tree.state[WORK] += 2 + abs(left - was) // 8
         if left and stairs[left - 1, 1] <= query[last]:
-            beater[point] = stairs[left - 1, 2]
+            dominator[point] = stairs[left - 1, 2]
         else:
-            beater[point] = found = find(tree, query) if wide else -1
+            dominator[point] = found = find(tree, query) if wide else -1
             if wide and found < 0:
                 insert(tree, point)
             if last <= 3:

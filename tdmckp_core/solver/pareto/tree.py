@@ -21,7 +21,7 @@ class Tree(NamedTuple):
     """Node 1 is the root, and node n has the children 2n and 2n + 1. Cells are fixed before points arrive."""
 
     points: Floats
-    corner: Floats
+    ideal: Floats
     """For each node, the least value in each column of the points below it."""
     split: Floats
     link: Indices
@@ -74,7 +74,7 @@ def plant(tree: Tree, members: Indices) -> None:
     for node in range(1, 2 * leaves):
         tree.link[node] = -1
         for k in range(width):
-            tree.corner[node, k] = math.inf
+            tree.ideal[node, k] = math.inf
     if leaves == 1:
         return
     for index in range(2 * leaves):
@@ -103,8 +103,8 @@ def insert(tree: Tree, point: int) -> None:
     while node and lowered:
         lowered = False
         for k in range(tree.state[FIRST_COLUMN], tree.points.shape[1]):
-            if tree.points[point, k] < tree.corner[node, k]:
-                tree.corner[node, k], lowered = tree.points[point, k], True
+            if tree.points[point, k] < tree.ideal[node, k]:
+                tree.ideal[node, k], lowered = tree.points[point, k], True
         node >>= 1
 
 
@@ -131,7 +131,7 @@ def find(tree: Tree, query: Floats) -> int:
     while top >= 0 and point < 0:
         node = tree.scratch[top]
         top, visits = top - 1, visits + 1
-        if not _at_most(tree.corner, node, query, first):
+        if not _at_most(tree.ideal, node, query, first):
             continue
         if node < leaves:
             tree.scratch[top + 1], tree.scratch[top + 2] = 2 * node, 2 * node + 1

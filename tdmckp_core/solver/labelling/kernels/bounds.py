@@ -7,9 +7,9 @@ from tdmckp_core.solver.jit import inlined, kernel, whole
 from tdmckp_core.solver.labelling.kernels.extend import Memory, runs_of
 
 OPEN_END = 1e160
-"""Stands for infinity in a corner, so that a zero weight can multiply it."""
+"""Stands for infinity in a local upper bound, so that a zero weight can multiply it."""
 _MOST_COMPARISONS = 100_000_000
-"""In finding corners, which cannot be cancelled. With many criteria, a few points can take far more."""
+"""For local upper bounds, since Cancel waits for them. With many criteria, a few points can take far more."""
 
 
 @kernel
@@ -23,17 +23,17 @@ def add_best_filling(
     gains: Floats,
     sizes: Floats,
     left: Floats,
-    hopes: Floats,
+    optimistic: Floats,
 ) -> None:
-    """Add to each label's `hopes`, in each direction, a fractional knapsack of the runs that it has left.
+    """Add to each label's `optimistic` gains, by direction, a fractional knapsack of the runs it has left.
 
     `order`, `gains` and `sizes` are by moment and direction, with the best gain for its size first.
     """
-    for label in range(len(hopes)):
+    for label in range(len(optimistic)):
         moment = moments[label]
         for project in range(len(left)):
             left[project] = most_runs[project] - runs_of(memory, words, label, project)
-        for direction in range(hopes.shape[1]):
+        for direction in range(optimistic.shape[1]):
             room, total = rooms[label, direction], 0.0
             for rank in range(len(left)):
                 gain, size = gains[moment, direction, rank], sizes[moment, direction, rank]
@@ -44,7 +44,7 @@ def add_best_filling(
                     total += gain * room / size
                     break
                 total, room = total + count * gain, room - count * size
-            hopes[label, direction] += total
+            optimistic[label, direction] += total
 
 
 @inlined
@@ -54,10 +54,10 @@ def _copy(source: Floats, row: int, target: Floats, to: int) -> None:
 
 
 @kernel
-def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -> int:
-    """Corners such that whatever no point beats in every column is at most one corner; -1 if too many.
+def find_local_upper_bounds(points: Floats, active: Floats, hit: Floats, found: Floats) -> int:
+    """Fill `found` so that whatever no point strictly dominates is at most one of them; -1 if too many.
 
-    These are the local upper bounds of Klamroth, Lacour and Vanderpooten. A point strictly below a corner
+    These are the local upper bounds of Klamroth, Lacour and Vanderpooten. A point strictly below one
     splits it, once for each column. Points come sorted by the first column, so the part that is cut
     in that column is never hit again.
     """
@@ -77,11 +77,11 @@ def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -
             hits, alive = hits + 1, alive - 1
             _copy(active, alive, active, index)
         comparisons += alive * width + (hits * width) ** 2
-        if done + alive + hits * width > len(corners) or comparisons > _MOST_COMPARISONS:
+        if done + alive + hits * width > len(found) or comparisons > _MOST_COMPARISONS:
             return -1
         for index in range(hits):
-            _copy(hit, index, corners, done)
-            corners[done, 0] = points[point, 0]
+            _copy(hit, index, found, done)
+            found[done, 0] = points[point, 0]
             done += 1
             for cut in range(1, width):
                 covered = False
@@ -96,7 +96,7 @@ def find_corners(points: Floats, active: Floats, hit: Floats, corners: Floats) -
                     active[alive, cut] = points[point, cut]
                     alive += 1
     for index in range(alive):
-        _copy(active, index, corners, done + index)
+        _copy(active, index, found, done + index)
     return done + alive
 
 

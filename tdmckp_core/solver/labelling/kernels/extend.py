@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.jit import inlined, inner, kernel, whole
-from tdmckp_core.solver.labelling.kernels.rules import END, EXCLUDES, REQUIRES, Rules
+from tdmckp_core.solver.labelling.kernels.rules import END, EXCLUDES, REQUIRES, RuleArrays
 from tdmckp_core.solver.labelling.kernels.runs import FINISH, YIELDS, Runs, is_late, look_up
-from tdmckp_core.solver.labelling.kernels.screen import Screen, skip_beaten
+from tdmckp_core.solver.labelling.kernels.screen import Screen, skip_dominated
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 # Columns of `Memory.fields`: where a project's run count sits in a label's words, and where it stops.
@@ -25,6 +25,7 @@ class Memory(NamedTuple):
     fields: Indices
     distinct_word: int
     """The word that counts distinct projects, or -1."""
+    words: int
 
 
 class Labels(NamedTuple):
@@ -32,7 +33,7 @@ class Labels(NamedTuple):
     """Spent of each budget, finish, then each yield with the sign that makes less better."""
     words: Indices
     origin: Indices
-    """The trail node (a candidate has its parent's), last project, whether it is a valid plan, progress."""
+    """The node (a candidate has its parent's), last project, whether it is a valid plan, progress."""
     before: Floats
     """When the last run could begin."""
 
@@ -86,7 +87,9 @@ def _swap_is_better(
 
 
 @inner
-def _mandatory_left(runs: Runs, rules: Rules, memory: Memory, pruning: Pruning, out: Labels, row: int) -> int:
+def _mandatory_left(
+    runs: Runs, rules: RuleArrays, memory: Memory, pruning: Pruning, out: Labels, row: int
+) -> int:
     """How many mandatory projects are still to run; -1 if they no longer fit the money or the time."""
     time, left, busy, last_deadline = len(rules.limits), 0, 0.0, 0.0
     for project in rules.mandatory:
@@ -107,7 +110,7 @@ def _mandatory_left(runs: Runs, rules: Rules, memory: Memory, pruning: Pruning, 
 @kernel
 def extend(
     runs: Runs,
-    rules: Rules,
+    rules: RuleArrays,
     memory: Memory,
     pruning: Pruning,
     screen: Screen,
@@ -128,7 +131,7 @@ def extend(
             change[k] = rules.costs[project, k]
         ahead, stop, valued_at = cursors[project], min(ends[project], cursors[project] + quota), math.inf
         while count < len(out.rows):
-            ahead = label = skip_beaten(screen, labels.rows, ahead, stop, change, valued_at, time)
+            ahead = label = skip_dominated(screen, labels.rows, ahead, stop, change, valued_at, time)
             if label == stop:
                 break
             ahead, ready = label + 1, labels.rows[label, time]

@@ -13,13 +13,13 @@ from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.jit import inner, kernel, whole
 from tdmckp_core.solver.labelling.kernels.runs import YIELDS, Runs, run_from
 
-Sequence = NDArray[np.int32]
+Int32s = NDArray[np.int32]
 
-# Columns of `Rules.edges`: a project's stretches of `Rules.related`.
+# Columns of `RuleArrays.edges`: a project's stretches of `RuleArrays.related`.
 REQUIRES, EXCLUDES, END = range(3)
 
 
-class Rules(NamedTuple):
+class RuleArrays(NamedTuple):
     costs: Floats
     """Whole numbers below 2^52, so that they add exactly."""
     limits: Floats
@@ -33,7 +33,7 @@ class Rules(NamedTuple):
 
 
 @inner
-def obeys(rules: Rules, sequence: Sequence, length: int, counts: Indices, finished: bool) -> bool:
+def obeys(rules: RuleArrays, sequence: Int32s, length: int, counts: Indices, finished: bool) -> bool:
     """Whether the rules other than budgets and times hold. `counts` is all zero before and after.
 
     A sequence that is not `finished` may still lack mandatory and distinct projects.
@@ -58,8 +58,8 @@ def obeys(rules: Rules, sequence: Sequence, length: int, counts: Indices, finish
 @kernel
 def value_sequences(
     runs: Runs,
-    rules: Rules,
-    projects: Sequence,
+    rules: RuleArrays,
+    projects: Int32s,
     offsets: Indices,
     counts: Indices,
     rows: Floats,
@@ -93,9 +93,7 @@ def value_sequences(
 
 
 @kernel
-def follow_back(
-    parent: Sequence, project: Sequence, labels: Indices, offsets: Indices, out: Sequence
-) -> None:
+def follow_back(parent: Int32s, project: Int32s, labels: Indices, offsets: Indices, out: Int32s) -> None:
     """Write each label's sequence into `out`; with an empty `out`, write the `offsets` that this needs."""
     for index in range(len(labels)):
         label, length = labels[index], 0

@@ -24,7 +24,7 @@ READY, FINISH, YIELDS = range(3)
 
 
 FAILED = -1e200
-"""The yields of a run whose formula fails. Its label beats all others, so a plan with it is found."""
+"""The yields of a run whose formula fails. Its label dominates all others, so a plan with it is found."""
 
 
 class Runs(NamedTuple):

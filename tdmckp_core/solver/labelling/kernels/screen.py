@@ -1,4 +1,4 @@
-"""A table that shows in one look-up that a candidate is clearly beaten. Most candidates end here."""
+"""A table that shows in one look-up that a candidate is clearly dominated. Most candidates end here."""
 
 from __future__ import annotations
 
@@ -90,10 +90,10 @@ def spread_rivals(screen: Screen) -> None:
 
 
 @inlined
-def skip_beaten(
+def skip_dominated(
     screen: Screen, rows: Floats, label: int, stop: int, run: Floats, ready: float, time: int
 ) -> int:
-    """The first label from `label` on that no rival clearly beats after a run no better than `run`.
+    """The first label from `label` on that no rival clearly dominates after a run no better than `run`.
 
     `run` is laid out as a row, and was valued at `ready`. There is a screen only where earlier is better, so
     it is an optimistic run for every label that is ready no sooner.

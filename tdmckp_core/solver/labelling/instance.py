@@ -9,17 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from tdmckp_core.formulas.tree import Number
+from tdmckp_core.model import reach
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.reach import (
-    latest_finish,
-    latest_start,
-    longest_plan,
-    possible_runs,
-    shortest_duration,
-    with_prerequisites,
-)
 from tdmckp_core.model.result import Floats, Indices, Plans, take_sequences
-from tdmckp_core.solver.labelling.kernels.rules import Rules, Sequence, value_sequences
+from tdmckp_core.solver.assumption import assumption_fault
+from tdmckp_core.solver.labelling.kernels.rules import Int32s, RuleArrays, value_sequences
 from tdmckp_core.solver.labelling.kernels.runs import YIELDS, Runs
 from tdmckp_core.solver.labelling.money import in_whole_units, refuse_overspent
 from tdmckp_core.solver.labelling.programs import assemble
@@ -31,7 +25,7 @@ _STACK_DEPTH = 1024
 class Sequences:
     """Sequences end to end, as in `Plans`."""
 
-    runs: Sequence
+    runs: Int32s
     offsets: Indices
 
     @classmethod
@@ -54,7 +48,7 @@ class Sequences:
         return tuple(self.runs[self.offsets[row] : self.offsets[row + 1]].tolist())
 
 
-class Model:
+class Instance:
     """A label's row holds what it spent of each budget, its finish, and then its yields."""
 
     def __init__(self, problem: Problem) -> None:
@@ -64,12 +58,20 @@ class Model:
         self.time = len(problem.budgets)
         self.width = self.time + 1 + len(problem.summed_criteria)
         self.criteria = np.arange(self.time + (not problem.minimize_time), self.width)
-        self.longest = int(longest_plan(problem))
-        self.most_runs = np.array([min(runs, self.longest) for runs in possible_runs(problem)], np.int64)
+        self.signs = [1.0, *(criterion.sign for criterion in problem.summed_criteria)]
+        """For a run's duration and each of its yields, the factor that makes less better."""
+        self.longest = int(reach.longest_plan(problem))
+        self.most_runs = np.array(
+            [min(runs, self.longest) for runs in reach.possible_runs(problem)], np.int64
+        )
         self.earliest = np.array([project.earliest_start for project in projects], np.float64)
-        self.deadline = np.array([latest_finish(problem, project) for project in projects], np.float64)
-        self.valid_order = with_prerequisites(problem, np.argsort(self.deadline, kind="stable").tolist())
-        mandatory = with_prerequisites(problem, [row for row in self.valid_order if projects[row].mandatory])
+        self.deadline = np.array([reach.latest_finish(problem, project) for project in projects], np.float64)
+        self.valid_order = reach.with_prerequisites(
+            problem, np.argsort(self.deadline, kind="stable").tolist()
+        )
+        mandatory = reach.with_prerequisites(
+            problem, [row for row in self.valid_order if projects[row].mandatory]
+        )
         for row in mandatory:
             self.most_runs[list(projects[row].excludes)] = 0
         self.timeless = not self.earliest.any() and all(
@@ -77,17 +79,18 @@ class Model:
             for project in projects
             for formula in (project.duration, *project.yields)
         )
+        self.assumption_fault = None if self.timeless else assumption_fault(problem)
         # Earliest deadline first then meets the deadlines whenever any order does.
         self.order_free = self.timeless and all(
             self.deadline[needed] <= self.deadline[row]
             for row, project in enumerate(projects)
             for needed in project.requires
         )
-        self.purses = [in_whole_units(problem, k, self.most_runs.tolist()) for k in range(self.time)]
+        self.budgets = [in_whole_units(problem, k, self.most_runs.tolist()) for k in range(self.time)]
         edges = np.cumsum([0, *(len(rows) for p in projects for rows in (p.requires, p.excludes))])
-        self.rules = Rules(
-            np.array([purse.costs for purse in self.purses], np.float64).T.copy(),
-            np.array([purse.limit for purse in self.purses], np.float64),
+        self.rules = RuleArrays(
+            np.array([budget.costs for budget in self.budgets], np.float64).T.copy(),
+            np.array([budget.limit for budget in self.budgets], np.float64),
             self.most_runs,
             np.column_stack([edges[0:-1:2], edges[1::2], edges[2::2]]).astype(np.int64),
             np.array([row for project in projects for row in project.requires + project.excludes], np.int64),
@@ -95,12 +98,14 @@ class Model:
             min(problem.min_distinct, self.size + 1),
             self.size if problem.max_distinct is None else min(problem.max_distinct, self.size),
         )
-        self._program, self._entry = assemble(problem)
+        self._program, self._entry = assemble(problem, self.signs)
 
     @cached_property
     def shortest(self) -> Floats:
-        latest = latest_start(self.problem)
-        return np.array([shortest_duration(project, latest) for project in self.problem.projects], np.float64)
+        latest = reach.latest_start(self.problem)
+        return np.array(
+            [reach.shortest_duration(project, latest) for project in self.problem.projects], np.float64
+        )
 
     def new_runs(self, cached: int = 1 << 16) -> Runs:
         slots = 1 << max(0 if self.timeless else cached - 1, self.size).bit_length()
@@ -117,12 +122,12 @@ class Model:
         return rows, sizes
 
     def to_plans(self, sequences: Sequences, rows: Floats) -> Plans:
-        for k, purse in enumerate(self.purses):
-            if purse.is_rounded:
-                close = np.flatnonzero(rows[:, k] + np.diff(sequences.offsets) > purse.limit)
-                refuse_overspent(self.problem, k, purse, map(sequences.at, close.tolist()))
+        for k, budget in enumerate(self.budgets):
+            if budget.is_rounded:
+                close = np.flatnonzero(rows[:, k] + np.diff(sequences.offsets) > budget.limit)
+                refuse_overspent(self.problem, k, budget.unit, map(sequences.at, close.tolist()))
         signs = [criterion.sign for criterion in self.problem.criteria]
-        units = [purse.unit for purse in self.purses]
+        units = [budget.unit for budget in self.budgets]
         ratios = [unit.as_integer_ratio() if unit.denominator < 1e300 else (unit, 1) for unit in units]
         above, below = np.array(ratios, np.float64).T
         spent = rows[:, : self.time] * above / below
