@@ -33,7 +33,7 @@ def measure() -> None:
         advice = partial(advise, result, workspace)
         print(
             f"{len(result):,} plans by {method}: ranking {_seconds(ranking)}; advice {_seconds(advice)}; "
-            f"rank acceptability {_seconds(partial(acceptability, advice().contest))}"
+            f"rank acceptability {_seconds(partial(acceptability, advice().ranked))}"
         )
 
 

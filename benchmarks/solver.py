@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.portfolios import Source, fading, once, with_rules
 from tdmckp_core.formatting import count_of
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.judge import judge
 from tdmckp_core.model.result import Floats
 from tdmckp_core.solver.search import solve, warm_up
 from tdmckp_core.validation import parse_problem
@@ -57,8 +57,8 @@ def _solve_here(source: Source, time_limit: float | None) -> TimedFront:
     result = solve(problem, time_limit)
     seconds = time.perf_counter() - start
     for row in range(0, len(result), 1 + len(result) // 50):
-        plan = value_plan(problem, result.plans.sequence(row))
-        check(not plan.broken and np.allclose(plan.values, result.plans.values[row]), "a plan's values")
+        plan = judge(problem, result.plans.sequence(row))
+        check(not plan.broken and np.allclose(plan.vector, result.plans.values[row]), "a plan's values")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     points = result.plans.values * [criterion.sign for criterion in problem.criteria]
     return TimedFront(result.stopped_by or result.status, points, seconds, peak)

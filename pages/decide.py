@@ -24,8 +24,8 @@ parts.sections(
     "decide_section",
     advice,
     {
-        "Compare": compare.side_by_side,
-        "How firm is it?": acceptability.firmness,
+        "Compare": compare.shortlisted,
+        "How firm is it?": acceptability.robustness,
         "Projects": acceptability.agreed_projects,
         "Why not mine?": challenges.why_not_mine,
         "Why not this project?": challenges.why_not_project,

@@ -41,13 +41,13 @@ best = front if front.status == "exact" else result
 network = kept("network", (result, best), lambda: StateNetwork(problem, states, best))
 state = navigator.chosen_state(network)
 navigator.stepper(network, state)
-sifting = labels.sift(network, state)
+discards = labels.discards_of(network, state)
 
 left, right = st.columns(2, gap="medium")
 with left, st.container(gap=None):
     navigator.picture(network, state)
 with right, st.container(gap=None):
-    labels.plot(network, state, sifting)
-labels.tables(network, state, sifting)
+    labels.plot(network, state, discards)
+labels.tables(network, state, discards)
 for sentence in caveats(problem):
     st.caption(plain(sentence))

@@ -1,33 +1,30 @@
-"""The public interface: thin, so that all behind it is free to change."""
+"""The public interface. It calls the same code as the pages, and loads the heavy parts only when asked to.
+
+The examples use the paper's four projects as `problem`.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
+from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.filters import describe, narrowed, refuse_unknown_names
+from tdmckp_core.analysis.measures import default_axes
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formatting import count_of
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult, Status
 from tdmckp_core.solver import search
+from tdmckp_core.workspace.filters import Filters, Order, Range, Span
+from tdmckp_core.workspace.preferences import Method, Preferences
+from tdmckp_core.workspace.workspace import Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-class Result:
-    def __init__(self, found: SearchResult) -> None:
-        self._found = found
-
-    @property
-    def status(self) -> Status:
-        return self._found.status
-
-    def __len__(self) -> int:
-        return len(self._found)
-
-    def to_frame(self) -> pd.DataFrame:
-        return self._found.to_frame()
-
-    def to_dict(self) -> dict[str, Any]:
-        return self._found.to_dict()
+    import plotly.graph_objects as go
 
 
 def solve(
@@ -37,4 +34,125 @@ def solve(
     states: bool = False,
     memory_limit: float = search.DEFAULT_MEMORY_LIMIT,
 ) -> Result:
-    return Result(search.solve(problem, time_limit, states=states, memory_limit=memory_limit))
+    """Find every efficient plan, or the best that the limits allow; `status` says which.
+
+    `time_limit` is in seconds of searching, and None runs until the front is exact. `memory_limit` is in
+    bytes. With `states`, the result also has the labels of every state. Raises ProblemError if a formula
+    has no value at a start time that a plan can reach.
+
+    >>> solve(problem)
+    <Result: 23 plans, exact>
+    """
+    return Result(search.solve(problem, time_limit, states=states, memory_limit=memory_limit), Filters())
+
+
+class Result:
+    """The Pareto front that `solve` found, or the part of it that `filter` left."""
+
+    def __init__(self, found: SearchResult, filters: Filters) -> None:
+        self._found, self._filters = found, filters
+        self._left = narrowed(found, filters)
+
+    @property
+    def status(self) -> Status:
+        """How the search ended: "exact", "approximate" or "infeasible"."""
+        return self._found.status
+
+    def __len__(self) -> int:
+        return len(self._left)
+
+    def __repr__(self) -> str:
+        if filters := describe(self._filters):
+            count = f"{len(self):,} of {count_of(len(self._found), 'plan')}"
+            return f"<Result: {count}, {self.status}; {'; '.join(filters)}>"
+        return f"<Result: {count_of(len(self), 'plan')}, {self.status}>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a plan: `sequence` (a list of names), each criterion, and `spent <column>`."""
+        return self._left.to_frame()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON that `tdmckp solve --json` prints."""
+        return self._left.to_dict()
+
+    def filter(
+        self,
+        *,
+        distinct: Span = None,
+        runs: Span = None,
+        include: str | Iterable[str] = (),
+        exclude: str | Iterable[str] = (),
+        starts_with: str | None = None,
+        before: Iterable[tuple[str, str]] = (),
+        values: Mapping[str, Span] | None = None,
+        spent: Mapping[str, Span] | None = None,
+    ) -> Result:
+        """The plans that pass these filters too, as on Explore. Raises ProblemError for an unknown name.
+
+        A span is one number or a pair (low, high), in which None leaves an end open. `before` has pairs of
+        projects, the earlier first. `values` go by criterion, and `spent` by budget.
+
+        >>> solve(problem).filter(distinct=3, values={"revenue": (40, None)})
+        <Result: 2 of 23 plans, exact; exactly 3 distinct projects; revenue at least 40>
+        """
+        more = Filters(
+            Range.of(distinct),
+            Range.of(runs),
+            (include,) if isinstance(include, str) else tuple(include),
+            (exclude,) if isinstance(exclude, str) else tuple(exclude),
+            starts_with,
+            tuple(map(Order.of, before)),
+            {name: Range.of(span) for name, span in (values or {}).items()},
+            {name: Range.of(span) for name, span in (spent or {}).items()},
+        )
+        refuse_unknown_names(more, self._found.problem)
+        return Result(self._found, self._filters & more)
+
+    def recommend(
+        self,
+        weights: Mapping[str, float] | None = None,
+        *,
+        targets: Mapping[str, float] | None = None,
+        method: Method | None = None,
+    ) -> Plan:
+        """The plan that Decide would recommend. Raises ProblemError if there is none to choose from.
+
+        A criterion with no weight has the weight 1. `method` is "weights", "targets" or "topsis".
+
+        >>> solve(problem).filter(distinct=3).recommend(weights={"revenue": 2})
+        <Plan: x3 → x1 → x4; time 7, revenue 59, appreciation 65; spends cost 3 of 3>
+        """
+        return advise(self._found, self._workspace(weights, targets, method)).recommended
+
+    def plot(self) -> go.Figure:
+        """The front as Explore draws it, with what the filters removed in grey: 3-D from three criteria up.
+
+        >>> solve(problem).plot().data[0].type
+        'scatter3d'
+        """
+        from tdmckp_core.analysis.exploring.view import view_front
+        from tdmckp_core.charts.front import front_figure
+
+        return front_figure(view_front(self._found, self._filters), *default_axes(self._found.problem))
+
+    def report(
+        self,
+        path: str | PathLike[str],
+        weights: Mapping[str, float] | None = None,
+        *,
+        targets: Mapping[str, float] | None = None,
+        method: Method | None = None,
+    ) -> None:
+        """Write the case for the plan that `recommend` gives, as .pptx, .html or .xlsx.
+
+        >>> solve(problem).report("board.pptx", weights={"revenue": 2})
+        """
+        from tdmckp_core.report import write_report
+
+        write_report(self._found, self._workspace(weights, targets, method), path)
+
+    def _workspace(
+        self, weights: Mapping[str, float] | None, targets: Mapping[str, float] | None, method: Method | None
+    ) -> Workspace:
+        asked = Preferences().asked(self._found.problem.criteria, method, weights or {}, targets or {})
+        return Workspace(Draft(), self._filters, preferences=asked)

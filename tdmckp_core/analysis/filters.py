@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from tdmckp_core.formatting import full_number
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formatting import full_number, some_of
 from tdmckp_core.model.plan_arrays import distinct_counts, first_positions, joined, run_counts
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import Indices, Mask, Plans, SearchResult
+from tdmckp_core.model.result import Alternatives, Indices, Mask, Plans, SearchResult
 from tdmckp_core.workspace.filters import Filters, Order, Range
 
 
@@ -57,6 +58,39 @@ def apply_filters(result: SearchResult, filters: Filters) -> Filtered:
     rows = np.concatenate([rows, rescued])
     order = np.argsort(rows, kind="stable")
     return Filtered(shown.take(order), rows[order], int((undecided & others.truncated).sum()))
+
+
+def narrowed(result: SearchResult, filters: Filters) -> SearchResult:
+    """The plans that pass as a result of their own, each with those of its alternatives that pass."""
+    if not (phrases := describe(filters)):
+        return result
+    filtered = apply_filters(result, filters)
+
+    def alternatives() -> Alternatives:
+        others = result.alternatives
+        kept = np.isin(others.owner, filtered.rows) & passing(filters, result.problem, others.plans)
+        stand_ins = np.flatnonzero(kept & ~passing(filters, result.problem, result.plans)[others.owner])
+        kept[stand_ins[np.unique(others.owner[stand_ins], return_index=True)[1]]] = False
+        owner = filtered.rows.searchsorted(others.owner[kept])
+        return Alternatives(others.plans.take(np.flatnonzero(kept)), owner, others.truncated[filtered.rows])
+
+    notes = (*result.notes, f"Filters: {'; '.join(phrases)}.")
+    return replace(result, plans=filtered.plans, find_alternatives=cache(alternatives), notes=notes)
+
+
+def refuse_unknown_names(filters: Filters, problem: Problem) -> None:
+    """A page drops a filter that no longer applies. A program is told."""
+    known = describe(applicable(filters, problem))
+    if unknown := [phrase for phrase in describe(filters) if phrase not in known]:
+        names = [
+            *problem.project_names,
+            *(c.name for c in problem.criteria),
+            *(b.column for b in problem.budgets),
+        ]
+        remedy = f"The names are {some_of(list(dict.fromkeys(names)), 30)}. Filters on order need durations."
+        raise ProblemError(
+            *(Mistake(f'The filter "{phrase}" does not fit this problem.', remedy) for phrase in unknown)
+        )
 
 
 def passing(filters: Filters, problem: Problem, plans: Plans) -> Mask:

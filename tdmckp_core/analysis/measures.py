@@ -34,11 +34,10 @@ class Measure:
 
 def measures_of(problem: Problem) -> list[Measure]:
     """The criteria, then the budgets, then the counts."""
-    units = {criterion.name: criterion.unit for criterion in problem.criteria}
     return [
         *(Measure("value", c.name, k, c.unit, c.sense) for k, c in enumerate(problem.criteria)),
         *(
-            Measure("spent", f"{budget.column} spent", k, units.get(budget.column, ""))
+            Measure("spent", f"{budget.column} spent", k, budget.unit)
             for k, budget in enumerate(problem.budgets)
         ),
         Measure("runs", "runs"),
@@ -50,6 +49,14 @@ def plane_of(problem: Problem) -> list[Measure]:
     """The two axes of a flat chart. Where there are criteria enough, time gives way to the others."""
     first = int(problem.minimize_time and len(problem.criteria) > 2)
     return measures_of(problem)[first : first + 2]
+
+
+def default_axes(problem: Problem, count: int | None = None) -> tuple[list[Measure], Measure | None]:
+    """The two or three axes of a chart of the front, and the first criterion left over for its colour."""
+    measures, criteria = measures_of(problem), len(problem.criteria)
+    axes = measures[:3] if (count or criteria) >= 3 else plane_of(problem)
+    unseen = [measure for measure in measures[:criteria] if measure not in axes]
+    return axes, unseen[0] if unseen else measures[criteria - 1] if len(axes) == 3 else None
 
 
 def round_scale(low: float, high: float) -> tuple[float, float, float]:

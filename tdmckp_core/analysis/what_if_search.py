@@ -19,7 +19,7 @@ class Cancelled(Exception):
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchControl:
     time_limit: float | None = TIME_LIMIT
     """For each search."""
     cancel: threading.Event = field(default_factory=threading.Event)

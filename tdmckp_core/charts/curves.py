@@ -10,7 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
-from tdmckp_core.draft.equations import Reading
+from tdmckp_core.draft.equations import Equation
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.problem import Problem
@@ -40,9 +40,9 @@ def span_of_starts(problem: Problem | None, front: SearchResult | None) -> float
     return float(f"{span:.3g}") if 0 < span < 1e9 else _USUAL_SPAN
 
 
-def curves(readings: Sequence[Reading], span: float) -> list[Curve]:
+def curves(equations: Sequence[Equation], span: float) -> list[Curve]:
     """The duration and the criteria. Flat lines are left out where they would need another row."""
-    drawn = [(r, r.bound) for r in readings if r.bound is not None and not r.is_input]
+    drawn = [(r, r.bound) for r in equations if r.bound is not None and not r.is_input]
     if len(drawn) > _PER_ROW:
         drawn = [(r, bound) for r, bound in drawn if not isinstance(bound, Number)] or drawn[:_PER_ROW]
     # Whole times are added because that is where a formula such as if(t = 6, …) tends to jump.

@@ -10,17 +10,15 @@ from dataclasses import replace
 import numpy as np
 import plotly.graph_objects as go
 
-from tdmckp_core.analysis.decision.advice import Advice, percent
-from tdmckp_core.analysis.decision.candidates import Option
+from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import differ, signs
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.theme import axis_title, escape, new_figure
+from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure
 from tdmckp_core.charts.timeline import Bar, timeline_bars
-from tdmckp_core.formatting import short_number
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.formatting import percent, short_number
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.result import Floats, Indices
-from tdmckp_core.model.wording import plan_text
 
 _RIVAL_COLOURS = ("#2a7ab9", "#009e73", "#cc79a7", "#7b6fd0", "#56b4e9", "#999933")
 _RIVAL_SYMBOLS = ("square", "diamond", "triangle-up", "cross", "triangle-down", "x")
@@ -28,7 +26,7 @@ _RIVAL_SYMBOLS = ("square", "diamond", "triangle-up", "cross", "triangle-down", 
 
 def place_figure(advice: Advice) -> go.Figure:
     """The shortlist among all candidates: a scatter for two criteria, else a line for each criterion."""
-    columns = advice.contest.yardstick.columns.tolist()
+    columns = advice.ranked.scale.columns.tolist()
     return _scatter(advice, columns) if len(columns) == 2 else _profile(advice)
 
 
@@ -46,7 +44,7 @@ def distinct_points(points: Floats, cells: int) -> Indices:
     return np.unique(grid @ (cells + 1) ** np.arange(points.shape[1]), return_index=True)[1]
 
 
-def timelines_figure(problem: Problem, options: Sequence[Option]) -> go.Figure:
+def timelines_figure(problem: Problem, options: Sequence[Plan]) -> go.Figure:
     """A row for each plan, along time. With no clock, each project has a column of its own instead."""
     rows = [(row, bar) for row, option in enumerate(options) for bar in _bars(problem, option, options)]
     end = max((bar.start + bar.length for _, bar in rows), default=0.0) or 1.0
@@ -107,30 +105,17 @@ def shares_figure(
     )
 
 
-def named_rows(names: Sequence[str], limit: int = 40) -> dict[str, object]:
-    """A vertical axis with a user's text on each of the rows 0, 1, 2 and so on, from the top."""
-    return {
-        "tickvals": list(range(len(names))),
-        "ticktext": [escape(name, limit) for name in names],
-        "ticklabelstandoff": 8,
-        "range": [len(names) - 0.5, -0.5],
-        "showgrid": False,
-        "zeroline": False,
-        "fixedrange": True,
-    }
-
-
-def option_hover(problem: Problem, option: Option) -> str:
-    pairs = zip(problem.criteria, option.values, strict=True)
-    lines = [plan_text(problem, option.sequence), *(f"{c.name}: {short_number(v, c.unit)}" for c, v in pairs)]
+def option_hover(problem: Problem, option: Plan) -> str:
+    pairs = zip(problem.criteria, option.vector, strict=True)
+    lines = [option.text, *(f"{c.name}: {short_number(v, c.unit)}" for c, v in pairs)]
     return "<br>".join([f"<b>{escape(option.name, 70)}</b>", *(escape(line, 70) for line in lines)])
 
 
 def _profile(advice: Advice) -> go.Figure:
     criteria, options = advice.problem.criteria, advice.shortlist
-    span = np.vstack([advice.contest.plans.values, [option.values for option in options]])
+    span = np.vstack([advice.ranked.plans.values, [option.vector for option in options]])
     rows = list(range(len(criteria)))
-    spots = positions(criteria, span, advice.contest.plans.values)
+    spots = positions(criteria, span, advice.ranked.plans.values)
     ticks = [(float(spots[k, row]), row) for row in rows for k in distinct_points(spots[:, [row]], 250)]
     traces = [
         go.Scatter(
@@ -149,7 +134,7 @@ def _profile(advice: Advice) -> go.Figure:
         )
     ]
     for number, option in reversed(list(enumerate(options))):
-        spot = positions(criteria, span, np.array([option.values]))[0].tolist()
+        spot = positions(criteria, span, np.array([option.vector]))[0].tolist()
         traces.append(_marked(advice, number, spot, rows))
     worst, best = _ends(criteria, span)
     labels = [
@@ -183,7 +168,7 @@ def _profile(advice: Advice) -> go.Figure:
 def _scatter(advice: Advice, columns: list[int]) -> go.Figure:
     criteria = advice.problem.criteria
     x, y = sorted(columns, key=lambda column: criteria[column].sense == "max")
-    points = advice.contest.plans.values[:, [x, y]]
+    points = advice.ranked.plans.values[:, [x, y]]
     points = points[distinct_points(points, 300)]
     others = go.Scatter(
         x=points[:, 0].tolist(),
@@ -194,7 +179,7 @@ def _scatter(advice: Advice, columns: list[int]) -> go.Figure:
         legendrank=1001,
         hoverinfo="x+y",
     )
-    marks = [_marked(advice, n, [o.values[x]], [o.values[y]]) for n, o in enumerate(advice.shortlist)]
+    marks = [_marked(advice, n, [o.vector[x]], [o.vector[y]]) for n, o in enumerate(advice.shortlist)]
     return new_figure(
         [others, *reversed(marks)],
         dragmode=False,
@@ -234,13 +219,13 @@ def _ends(criteria: Sequence[Criterion], values: Floats) -> tuple[Floats, Floats
     return sign * (sign * values).max(axis=0), sign * (sign * values).min(axis=0)
 
 
-def _bars(problem: Problem, option: Option, options: Sequence[Option]) -> list[Bar]:
-    bars = timeline_bars(problem, value_plan(problem, option.sequence))
+def _bars(problem: Problem, option: Plan, options: Sequence[Plan]) -> list[Bar]:
+    bars = timeline_bars(problem, option)
     if problem.timing.has_time:
         return bars
-    plans_with = Counter(project for other in options for project in sorted(set(other.sequence)))
+    plans_with = Counter(project for other in options for project in sorted(set(other.projects)))
     column = {project: k for k, (project, _) in enumerate(plans_with.most_common())}
-    runs, placed = Counter(option.sequence), Counter[int]()
+    runs, placed = Counter(option.projects), Counter[int]()
     cells = []
     for bar in bars:
         width = 1 / runs[bar.project]

@@ -11,7 +11,6 @@ import plotly.graph_objects as go
 
 from tdmckp_core.analysis.exploring.regions import Lasso
 from tdmckp_core.analysis.exploring.view import FrontView
-from tdmckp_core.analysis.frames import heading, plan_texts
 from tdmckp_core.analysis.measures import Measure, measures_of
 from tdmckp_core.charts.theme import (
     ACCENT,
@@ -24,8 +23,9 @@ from tdmckp_core.charts.theme import (
     escape_in_scene,
     new_figure,
 )
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.formulas.operations import same
+from tdmckp_core.model.plan_arrays import plan_texts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Indices, Plans
 

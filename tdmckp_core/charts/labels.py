@@ -13,9 +13,8 @@ from tdmckp_core.analysis.measures import Measure
 from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork
 from tdmckp_core.charts.front import hover_texts, lone_span, plane_title
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, MUTED, escape, new_figure
-from tdmckp_core.model.plan_arrays import plans_of
+from tdmckp_core.model.plan_arrays import plan_at, plans_of
 from tdmckp_core.model.result import Plans
-from tdmckp_core.model.wording import plan_text
 
 MOST_POINTS = 1000
 
@@ -34,7 +33,7 @@ def labels_figure(
     size = 10 if len(drawn) < 100 else 6
 
     def valued(chosen: Sequence[Candidate]) -> Plans:
-        return plans_of(problem, [candidate.schedule for candidate in chosen if candidate.schedule])
+        return plans_of(problem, [candidate.plan for candidate in chosen if candidate.plan])
 
     def points(name: str, plans: Plans, marker: dict[str, Any], notes: Sequence[str] = ()) -> dict[str, Any]:
         hovers = hover_texts(problem, plans)
@@ -43,7 +42,7 @@ def labels_figure(
         return trace | {"marker": {"size": size, **marker}, "hovertext": hovers, "hoverinfo": "text"}
 
     beaten = [candidate for candidate in candidates if candidate.fate == "beaten"]
-    winners = [plan_text(problem, labels.sequence(candidate.label or 0)) for candidate in beaten]
+    winners = [plan_at(problem, labels, candidate.label or 0).text for candidate in beaten]
     cross = {"symbol": "x-thin", "size": size - 2, "line": {"color": MUTED, "width": 1.5}}
     hollow = {"symbol": "circle-open", "color": ACCENT, "line": {"width": 1.5}}
     traces = [

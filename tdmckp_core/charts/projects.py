@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.theme import axis_title, escape, new_figure, project_colour
+from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure, project_colour
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import appearances
@@ -29,11 +29,11 @@ def popularity_figure(problem: Problem, plans: Plans) -> go.Figure:
     return _bars(problem, bars).update_xaxes(range=[0, 1.3 * max(len(plans), 1)], visible=False)
 
 
-def contribution_figure(problem: Problem, schedule: Plan) -> go.Figure:
+def contribution_figure(problem: Problem, plan: Plan) -> go.Figure:
     """What each project adds to the plan's last criterion, over all its runs."""
     criterion = problem.criteria[-1]
     totals: dict[int, float] = defaultdict(float)
-    for run in schedule.runs:
+    for run in plan.runs:
         totals[run.project] += run.yields[-1] if run.yields else run.finish - run.start
     ranked = sorted(totals.items(), key=lambda pair: criterion.sign * pair[1])[:MOST_BARS]
     bars = [(project, total, short_number(total, criterion.unit)) for project, total in ranked]
@@ -56,17 +56,10 @@ def _bars(problem: Problem, bars: Sequence[tuple[int, float, str]]) -> go.Figure
         "hovertext": [escape(f"{name}: {text}") for name, (_, _, text) in zip(names, bars, strict=True)],
         "hoverinfo": "text",
     }
-    rows = {"tickvals": list(range(len(bars))), "ticktext": [escape(name, 28) for name in names]}
     return new_figure(
         [trace],
         height=16 + _BAR_HEIGHT * max(len(bars), 1),
         margin={"t": 4},
         dragmode=False,
-        yaxis={
-            **rows,
-            "range": [len(bars) - 0.5, -0.5],
-            "ticklabelstandoff": 6,
-            "showgrid": False,
-            "zeroline": False,
-        },
+        yaxis=named_rows(names, 28),
     )

@@ -111,3 +111,16 @@ def cut(text: str, limit: int | None) -> str:
 def axis_title(criterion: Criterion, limit: int = 32) -> str:
     name = escape(criterion.name, limit)
     return f"{name} ({escape(criterion.unit, 16)})" if criterion.unit else name
+
+
+def named_rows(names: Sequence[str], limit: int = 40) -> dict[str, object]:
+    """A vertical axis with a user's text on each of the rows 0, 1, 2 and so on, from the top."""
+    return {
+        "tickvals": list(range(len(names))),
+        "ticktext": [escape(name, limit) for name in names],
+        "ticklabelstandoff": 8,
+        "range": [max(len(names), 1) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+    }

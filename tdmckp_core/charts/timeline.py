@@ -7,8 +7,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.theme import FAINT, PAPER, escape, new_figure, project_colour
-from tdmckp_core.formatting import short_number
+from tdmckp_core.charts.theme import FAINT, PAPER, escape, named_rows, new_figure, project_colour
+from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Problem
 
@@ -25,11 +25,16 @@ class Bar:
     hover: str
 
 
-def timeline_bars(problem: Problem, schedule: Plan) -> list[Bar]:
+def shows_budgets(problem: Problem) -> bool:
+    """With no clock and several budgets, the picture of a plan is how it fills each of them."""
+    return not problem.timing.has_time and len(problem.budgets) > 1
+
+
+def timeline_bars(problem: Problem, plan: Plan) -> list[Bar]:
     """A bar for each run, along time or, with no clock, along the first budget."""
-    rows = {project: row for row, project in enumerate(dict.fromkeys(schedule.sequence))}
+    rows = {project: row for row, project in enumerate(dict.fromkeys(plan.projects))}
     bars, spent = [], 0.0
-    for run in schedule.runs:
+    for run in plan.runs:
         cost = float(run.costs[0])
         start, length = (run.start, run.finish - run.start) if problem.timing.has_time else (spent, cost)
         bars.append(Bar(run.project, rows[run.project], start, length, _hover(problem, run)))
@@ -37,29 +42,28 @@ def timeline_bars(problem: Problem, schedule: Plan) -> list[Bar]:
     return bars
 
 
-def budget_bars(problem: Problem, schedule: Plan) -> list[Bar]:
+def budget_bars(problem: Problem, plan: Plan) -> list[Bar]:
     """The budgets side by side, each one unit wide, with a bar for the share that each run takes of each."""
     bars = []
     for column, budget in enumerate(problem.budgets):
         used = 0.0
-        for bar, run in zip(timeline_bars(problem, schedule), schedule.runs, strict=True):
+        for bar, run in zip(timeline_bars(problem, plan), plan.runs, strict=True):
             if run.costs[column]:
-                share = run.costs[column] / max(float(budget.limit), schedule.spent[column])
+                share = run.costs[column] / max(float(budget.limit), plan.amounts[column])
                 bars.append(replace(bar, start=column + used, length=share))
                 used += share
     return bars
 
 
-def _height(schedule: Plan) -> int:
+def _height(plan: Plan) -> int:
     """Pixels that leave room for every project's name."""
-    return 52 + _ROW_HEIGHT * max(1, len(set(schedule.sequence)))
+    return 52 + _ROW_HEIGHT * max(1, len(set(plan.projects)))
 
 
-def timeline_figure(problem: Problem, schedule: Plan, until: float | None = None) -> go.Figure:
-    """`until` fixes the end of the axis, so that several plans can share one scale."""
-    by_budget = not problem.timing.has_time and len(problem.budgets) > 1
-    bars = budget_bars(problem, schedule) if by_budget else timeline_bars(problem, schedule)
-    names = [escape(problem.projects[project].name, 24) for project in dict.fromkeys(schedule.sequence)]
+def timeline_figure(problem: Problem, plan: Plan) -> go.Figure:
+    by_budget = shows_budgets(problem)
+    bars = budget_bars(problem, plan) if by_budget else timeline_bars(problem, plan)
+    names = [problem.project_names[project] for project in plan.runs_of]
     trace = go.Bar(
         orientation="h",
         base=[bar.start for bar in bars],
@@ -70,25 +74,17 @@ def timeline_figure(problem: Problem, schedule: Plan, until: float | None = None
         hovertext=[bar.hover for bar in bars],
         hoverinfo="text",
     )
-    end = until or max((bar.start + bar.length for bar in bars), default=0) or 1
-    along = {"title": {"text": _axis_title(problem)}, "range": [0, end * 1.02]}
+    end = max((bar.start + bar.length for bar in bars), default=0) or 1
+    along = {"title": {"text": escape(axis_name(problem), 44)}, "range": [0, end * 1.02]}
     return new_figure(
         [trace],
         barmode="overlay",
         dragmode=False,
-        height=_height(schedule),
+        height=_height(plan),
         margin={"l": 8, "r": 12, "t": 4, "b": 44},
         minreducedheight=_ROW_HEIGHT,
         xaxis={**(_budget_axis(problem) if by_budget else along), "fixedrange": True},
-        yaxis={
-            "tickvals": list(range(len(names))),
-            "ticktext": names,
-            "ticklabelstandoff": 6,
-            "range": [max(len(names), 1) - 0.5, -0.5],
-            "showgrid": False,
-            "zeroline": False,
-            "fixedrange": True,
-        },
+        yaxis=named_rows(names, 24),
     )
 
 
@@ -104,10 +100,13 @@ def _budget_axis(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _axis_title(problem: Problem) -> str:
-    if not problem.timing.has_time:
-        return f"{escape(problem.budgets[0].column, 32)}, added up"
-    return f"time ({escape(problem.time_unit, 16)})" if problem.time_unit else "time"
+def axis_name(problem: Problem) -> str:
+    """What the bars of `timeline_bars` lie along."""
+    return (
+        heading("time", problem.time_unit)
+        if problem.timing.has_time
+        else f"{problem.budgets[0].column}, added up"
+    )
 
 
 def _hover(problem: Problem, run: Run) -> str:

@@ -7,27 +7,26 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from tdmckp_core.analysis.decision.tradeoffs import signed_change
-from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurves, Curve, staircase
+from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurve, BudgetCurves, staircase
 from tdmckp_core.analysis.sensitivity.regret import Comparison
 from tdmckp_core.analysis.sensitivity.sweep import Sweep
 from tdmckp_core.analysis.sensitivity.tornado import Tornado
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import directed_title, distinct_points, named_rows, option_hover
-from tdmckp_core.charts.theme import axis_title, escape, new_figure
+from tdmckp_core.charts.decision import directed_title, distinct_points, option_hover
+from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.problem import Criterion, Problem
-from tdmckp_core.model.wording import plan_text
 
 TORNADO_BARS = 12
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "triangle-down")
 
 
-def budget_figure(problem: Problem, curves: BudgetCurves, curve: Curve) -> go.Figure:
+def budget_figure(problem: Problem, curves: BudgetCurves, curve: BudgetCurve) -> go.Figure:
     amounts, values = curve.amounts.tolist(), curve.values.tolist()
     hovers = [
         f"<b>{escape(short_number(value, curve.criterion.unit))}</b> from a budget of {short_number(amount)}"
-        f"<br>{escape(plan_text(problem, sequence), 70)}"
-        for amount, value, sequence in zip(amounts, values, curve.sequences, strict=True)
+        f"<br>{escape(plan, 70)}"
+        for amount, value, plan in zip(amounts, values, curve.plans, strict=True)
     ]
     stairs = go.Scatter(
         x=[*amounts, curves.top],
@@ -119,7 +118,7 @@ def sweep_figure(
             traces.append(
                 go.Scatter(
                     x=[point.value for point in stretch.points],
-                    y=[option.values[column] for option in options],
+                    y=[option.vector[column] for option in options],
                     mode="lines+markers",
                     marker={"size": 10, "symbol": _SYMBOLS[look % len(_SYMBOLS)]},
                     line={"color": theme.PALETTE[look % len(theme.PALETTE)], "width": 3},
@@ -142,16 +141,16 @@ def sweep_figure(
 
 def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
     """Every scenario's efficient plans on the same axes, with their outer edge and its best plan."""
-    criteria, clouds, edges, bests = comparison.worlds[0].problem.criteria, [], [], []
-    for number, world in enumerate(comparison.worlds):
-        if world.best is None:
+    criteria, clouds, edges, bests = comparison.fronts[0].problem.criteria, [], [], []
+    for number, front in enumerate(comparison.fronts):
+        if front.best is None:
             continue
         colour = theme.PALETTE[(number - 1) % len(theme.PALETTE)] if number else theme.MUTED
         look = {"color": colour, "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
-        points = world.values[:, [x, y]]
+        points = front.values[:, [x, y]]
         edge = points[staircase(criteria[x].sign * points[:, 0], criteria[y].sign * points[:, 1])]
         points = points[distinct_points(points, 60 if len(points) > 1500 else 1000)]
-        name = escape(world.name, 30) + ("" if world.is_exact else " (approximate)")
+        name = escape(front.name, 30) + ("" if front.is_exact else " (approximate)")
         clouds.append(
             go.Scatter(
                 x=points[:, 0].tolist(),
@@ -183,13 +182,13 @@ def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
         )
         bests.append(
             go.Scatter(
-                x=[world.best.values[x]],
-                y=[world.best.values[y]],
+                x=[front.best.vector[x]],
+                y=[front.best.vector[y]],
                 mode="markers",
                 marker={**look, "size": 15 if number else 21, "line": {"color": theme.INK, "width": 1.5}},
                 legendgroup=str(number),
                 showlegend=False,
-                hovertext=option_hover(world.problem, world.best),
+                hovertext=option_hover(front.problem, front.best),
                 hoverinfo="text",
             )
         )
@@ -203,8 +202,8 @@ def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
 
 def scenario_bars_figure(comparison: Comparison) -> go.Figure:
     """With one criterion a front is one plan, so each scenario is a bar."""
-    criterion = comparison.worlds[0].problem.criteria[0]
-    values = [world.best.values[0] if world.best else None for world in comparison.worlds]
+    criterion = comparison.fronts[0].problem.criteria[0]
+    values = [front.best.vector[0] if front.best else None for front in comparison.fronts]
     trace = go.Bar(
         orientation="h",
         x=values,
@@ -218,7 +217,7 @@ def scenario_bars_figure(comparison: Comparison) -> go.Figure:
         [trace],
         dragmode=False,
         xaxis={"title": {"text": f"best {axis_title(criterion)}"}},
-        yaxis=named_rows([world.name for world in comparison.worlds]),
+        yaxis=named_rows([front.name for front in comparison.fronts]),
     )
 
 

@@ -15,6 +15,7 @@ from typing import Any
 import click
 import numpy as np
 
+from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.ranking import rank
 from tdmckp_core.cli.printing import printable, result_text
 from tdmckp_core.errors import ProblemError
@@ -22,7 +23,7 @@ from tdmckp_core.formatting import count_of
 from tdmckp_core.io.loading import Opened, open_file
 from tdmckp_core.io.options import TableOptions
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.wording import gap_sentences, status_sentence
+from tdmckp_core.model.status import gap_sentences, status_sentence
 from tdmckp_core.parsing.numbers import read_number
 from tdmckp_core.solver.search import DEFAULT_TIME_LIMIT, Search, is_compiled, warm_up
 from tdmckp_core.workspace.preferences import Method, Preferences
@@ -180,21 +181,11 @@ def _preferences(request: _Request, opened: Opened) -> Preferences:
     saved = opened.workspace.preferences.only_for(criterion.name for criterion in criteria)
     if not request.is_ranked:
         return saved
-    method = request.method or ("targets" if request.targets else "weights")
-    if request.weights and method == "targets":
-        raise ProblemError(
-            "--weight has no effect on a ranking by targets. Use --rank weights or --rank topsis."
-        )
-    if request.targets and method != "targets":
-        raise ProblemError(f"--target has no effect with --rank {method}. Use --rank targets.")
-    preferences = replace(
-        saved,
-        method=method,
-        weights=_named_numbers("--weight", request.weights) or saved.weights,
-        targets=_named_numbers("--target", request.targets) or saved.targets,
+    weights, targets = (
+        _named_numbers("--weight", request.weights),
+        _named_numbers("--target", request.targets),
     )
-    rank(criteria, np.zeros((0, len(criteria))), preferences)  # Refuses a bad name before the search.
-    return preferences
+    return saved.asked(criteria, request.method, weights, targets)
 
 
 def _named_numbers(option: str, pairs: tuple[str, ...]) -> dict[str, float]:
@@ -216,8 +207,6 @@ def _named_numbers(option: str, pairs: tuple[str, ...]) -> dict[str, float]:
 def _print(request: _Request, workspace: Workspace, result: SearchResult) -> None:
     order, scores = np.arange(len(result)), None
     if request.is_ranked and len(result):
-        from tdmckp_core.analysis.decision.advice import advise
-
         ranking = rank(result.problem.criteria, result.plans.values, workspace.preferences)
         order, scores = ranking.order, ranking.scores.tolist()
         unfiltered = Workspace(workspace.draft, preferences=workspace.preferences)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tdmckp_core.formatting import count_of, full_number
+from tdmckp_core.formatting import count_of, decimals_for, full_number, heading
+from tdmckp_core.model.plan_arrays import plan_texts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Plans, SearchResult
-from tdmckp_core.model.wording import plan_text, status_sentence
+from tdmckp_core.model.status import status_sentence
 
 
 def result_text(result: SearchResult, order: Indices, scores: Sequence[float] | None = None) -> str:
@@ -42,18 +43,18 @@ def printable(text: str) -> str:
 
 
 def _table(problem: Problem, plans: Plans, extra: dict[str, list[str]]) -> str:
-    headers = [f"{c.name} ({c.unit})" if c.unit else c.name for c in problem.criteria]
+    headers = [heading(c.name, c.unit) for c in problem.criteria]
     headers += [f"spent {budget.column}" for budget in problem.budgets]
     numbers = np.hstack([plans.values, plans.spent]).T.tolist()
-    columns = [[header, *map(_figure, column)] for header, column in zip(headers, numbers, strict=True)]
+    columns = [[header, *_figures(column)] for header, column in zip(headers, numbers, strict=True)]
     columns += [[header, *cells] for header, cells in extra.items()]
     widths = [max(map(len, column)) for column in columns]
     # The plan comes last, so that long names cannot push the figures out of line.
-    names = ["plan", *(plan_text(problem, plans.sequence(row)) for row in range(len(plans)))]
+    names = ["plan", *plan_texts(problem, plans)]
     lines = zip(*columns, names, strict=True)
     return "\n".join(printable("  ".join([*map(str.rjust, line, widths), line[-1]])) for line in lines)
 
 
-def _figure(number: float) -> str:
-    """To the cent, or to six digits for a small number."""
-    return full_number(round(number, 2) if abs(number) >= 1000 else float(f"{number:.6g}")).replace("−", "-")
+def _figures(numbers: list[float]) -> list[str]:
+    decimals = decimals_for(numbers)
+    return [f"{number:,.{decimals}f}" for number in numbers]

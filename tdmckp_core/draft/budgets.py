@@ -72,7 +72,7 @@ def _is_too_large(draft: Draft, costs: list[float], limit: float) -> bool:
 
 
 def _most_runs(draft: Draft) -> float:
-    texts = filter(states_rule, {draft.max_runs, *draft.column("max_runs")})
+    texts = filter(states_rule, {draft.rule("max_runs"), *draft.column("max_runs")})
     return max([1, *(math.inf if isinstance(runs, str) else runs for runs in map(count_or_unlimited, texts))])
 
 

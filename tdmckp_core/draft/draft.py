@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tdmckp_core.draft import cell_text
@@ -12,14 +12,21 @@ from tdmckp_core.draft.cell_text import formula_text_for, number_or_formula, tex
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.validation.shape import FORMAT, RULE_COLUMNS, check_shape, columns_of
+from tdmckp_core.validation.settings import TEXT_COLUMNS
+from tdmckp_core.validation.shape import FORMAT, check_shape, columns_of
 
-TIME_COLUMNS = ("duration", "earliest_start", "deadline")
-LINK_COLUMNS = ("requires", "excludes")
-TEXT_COLUMNS = ("name", "mandatory", *LINK_COLUMNS)
-"""The reserved columns that never hold a formula."""
+TIME_COLUMNS = ("duration", *(key for key, entry in RULE_COLUMNS.items() if entry.kind == "time"))
+LINK_COLUMNS = tuple(key for key, entry in RULE_COLUMNS.items() if entry.kind == "projects")
 _LIMIT_COLUMNS = frozenset(RULE_COLUMNS).difference(LINK_COLUMNS)
+_READERS: dict[str, Callable[[str], Any]] = {
+    "flag": cell_text.yes_or_no,
+    "runs": cell_text.count_or_unlimited,
+    "count": time_or_formula,
+    "time": time_or_formula,
+}
+"""For each kind of a rule's input."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +63,8 @@ class Draft:
     minimize_time: bool = True
     side_by_side: bool = False
     """Drops the clock, but keeps the durations and time rules for when it is switched off again."""
-    horizon: str = ""
-    max_runs: str = ""
-    min_distinct: str = ""
-    max_distinct: str = ""
+    rules: dict[str, str] = field(default_factory=dict)
+    """The rules for the whole plan that are not blank, by their key in a problem file."""
     time_unit: str = ""
 
     @classmethod
@@ -82,11 +87,8 @@ class Draft:
                 for entry in source.get("criteria") or ()
             ),
             minimize_time=source.get("minimize_time") is not False,
-            horizon=formula_text_for(source.get("horizon")),
-            max_runs=formula_text_for(source.get("max_runs")),
-            min_distinct=formula_text_for(source.get("min_distinct")),
-            max_distinct=formula_text_for(source.get("max_distinct")),
             time_unit=text_for(source.get("time_unit")),
+            rules={key: text for key in RULE_SETTINGS if (text := formula_text_for(source.get(key)))},
         )
         used = draft.formula_columns()
         rows = tuple(
@@ -108,15 +110,11 @@ class Draft:
             source["parameters"] = {p.name: number_or_formula(p.value) for p in parameters}
         if not self.minimize_time:
             source["minimize_time"] = False
-        for key, text, read in (
-            ("time_unit", self.time_unit, str),
-            ("horizon", "" if self.side_by_side else self.horizon, time_or_formula),
-            ("max_runs", self.max_runs, cell_text.count_or_unlimited),
-            ("min_distinct", self.min_distinct, time_or_formula),
-            ("max_distinct", self.max_distinct, time_or_formula),
-        ):
-            if cell_text.states_rule(text):
-                source[key] = read(text)
+        if cell_text.states_rule(self.time_unit):
+            source["time_unit"] = self.time_unit
+        for key, entry in RULE_SETTINGS.items():
+            if cell_text.states_rule(self.rule(key)) and not (self.side_by_side and entry.kind == "time"):
+                source[key] = _READERS[entry.kind](self.rule(key))
         aside = self._set_aside()
         source["criteria"] = [
             {"name": c.name, "sense": c.sense}
@@ -143,8 +141,14 @@ class Draft:
         return problem
 
     @property
-    def has_clock(self) -> bool:
+    def has_time(self) -> bool:
         return not self.side_by_side and self.column_index("duration") is not None
+
+    def rule(self, key: str) -> str:
+        return self.rules.get(key, "")
+
+    def with_rule(self, key: str, text: str) -> Draft:
+        return replace(self, rules={k: typed for k, typed in (self.rules | {key: text}).items() if typed})
 
     def column_index(self, column: str) -> int | None:
         return next((k for k, name in enumerate(self.columns) if fold(name) == fold(column)), None)
@@ -164,7 +168,7 @@ class Draft:
 
     def formula_columns(self) -> set[str]:
         """The folded names of the columns that the model reads as numbers or formulas."""
-        wanted = {*TIME_COLUMNS, "max_runs", *(fold(budget.column) for budget in self.budgets)}
+        wanted = {"duration", *RULE_COLUMNS, *(fold(budget.column) for budget in self.budgets)}
         for criterion in self.criteria:
             wanted |= mentioned(criterion.formula) if criterion.formula.strip() else {fold(criterion.name)}
         unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS)
@@ -260,7 +264,7 @@ def _by_folded_column(row: int, project: Mapping[str, Any]) -> dict[str, Any]:
 def _cell_for(column: str, value: Any) -> str:
     if column in LINK_COLUMNS and value is not None:
         return cell_text.join_names(map(text_for, value if isinstance(value, list | tuple) else [value]))
-    if column == "mandatory" and isinstance(value, bool):
+    if column in RULE_COLUMNS and RULE_COLUMNS[column].kind == "flag" and isinstance(value, bool):
         return "yes" if value else ""
     return text_for(value)
 
@@ -272,12 +276,9 @@ def _key(column: str) -> str:
 def _reader(column: str, used: set[str], known_projects: set[str]) -> Callable[[str], Any]:
     if column in LINK_COLUMNS:
         return lambda text: cell_text.split_names(text, known_projects)
-    reserved: dict[str, Callable[[str], Any]] = {
-        "name": str.strip,
-        "mandatory": cell_text.yes_or_no,
-        "max_runs": cell_text.count_or_unlimited,
-        **dict.fromkeys(TIME_COLUMNS, time_or_formula),
-    }
+    if column in RULE_COLUMNS:
+        return _READERS[RULE_COLUMNS[column].kind]
+    reserved: dict[str, Callable[[str], Any]] = {"name": str.strip, "duration": time_or_formula}
     return reserved.get(column, number_or_formula if column in used else cell_text.note_value)
 
 

@@ -9,8 +9,8 @@ from tdmckp_core.draft.cell_text import join_names, split_names
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftBudget, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import START, fold, renamed
+from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.parsing.limits import MAX_COLUMNS
-from tdmckp_core.validation.shape import RULE_COLUMNS
 
 Cells = tuple[str, ...]
 

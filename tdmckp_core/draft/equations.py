@@ -11,14 +11,14 @@ from tdmckp_core.formulas.binding import Bound
 from tdmckp_core.formulas.latex import typeset
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
-from tdmckp_core.validation.cells import Row, Scope
+from tdmckp_core.validation.cells import ProjectCells
 from tdmckp_core.validation.settings import Settings
 from tdmckp_core.validation.shape import columns_of
 from tdmckp_core.validation.values import formula_of
 
 
 @dataclass(frozen=True)
-class Reading:
+class Equation:
     name: str
     unit: str
     latex: str
@@ -31,7 +31,7 @@ class Reading:
     """Whether it is a column that only feeds the duration, a cost or a criterion."""
 
 
-def read_project(draft: Draft, row: int) -> list[Reading]:
+def read_project(draft: Draft, row: int) -> list[Equation]:
     """The duration, each criterion, then the other cells in use that hold a formula, if they can be read."""
     source = replace(draft, rows=(draft.rows[row],)).to_source()
     if not source["projects"]:
@@ -39,15 +39,14 @@ def read_project(draft: Draft, row: int) -> list[Reading]:
     cells = source["projects"][0]
     columns = columns_of([cells, dict.fromkeys(draft.source_columns())])
     settings = Settings(source, columns, [])
-    scope = Scope(columns, settings.parameters)
-    project = Row(row, cells, scope, [])
+    project = ProjectCells(row, cells, settings.scope, [])
 
     def bound(formula: Node) -> Bound:
-        scope.check(formula)
+        settings.scope.check(formula)
         return project.bind(formula)
 
     wanted: list[tuple[str, str, Node | None]] = []
-    if settings.has_clock:
+    if settings.timing.has_time:
         wanted.append(("duration", draft.time_unit, None))
     wanted += [(summed.criterion.name, summed.criterion.unit, summed.formula) for summed in settings.criteria]
     outputs = len(wanted)
@@ -56,7 +55,7 @@ def read_project(draft: Draft, row: int) -> list[Reading]:
         (spelling, "", None) for column, spelling in columns.items() if column in inputs - {"max_runs"}
     ]
 
-    readings = []
+    equations = []
     for place, (name, unit, shared) in enumerate(wanted):
         try:
             formula = shared or formula_of(project.cell(fold(name)))
@@ -66,5 +65,5 @@ def read_project(draft: Draft, row: int) -> list[Reading]:
         if place < outputs or not is_number:
             result = project.attempt(name, partial(bound, formula))
             node = None if result is None else result.node
-            readings.append(Reading(name, unit, typeset(formula, name), node, is_number, place >= outputs))
-    return readings
+            equations.append(Equation(name, unit, typeset(formula, name), node, is_number, place >= outputs))
+    return equations

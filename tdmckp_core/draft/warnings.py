@@ -10,8 +10,8 @@ from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import listed
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
 from tdmckp_core.parsing.headers import names_ratio, ratio_warning
-from tdmckp_core.validation.shape import RULE_COLUMNS
 
 _PERIOD = re.compile(
     r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])"
@@ -32,7 +32,7 @@ def misleading_numbers(draft: Draft) -> Iterator[str]:
 
 def _yearly_budgets(draft: Draft) -> Iterator[str]:
     yearly = [f'"{budget.column}"' for budget in draft.budgets if _PERIOD.search(fold(budget.column))]
-    if yearly and draft.has_clock:
+    if yearly and draft.has_time:
         names = listed(yearly if len(yearly) <= 3 else [*yearly[:2], f"{len(yearly) - 2} more"])
         yield (
             f"Budgets by year ({names}) are fixed calendar amounts: a project that starts later still "
@@ -41,12 +41,10 @@ def _yearly_budgets(draft: Draft) -> Iterator[str]:
 
 
 def _time_rules_set_aside(draft: Draft) -> Iterator[str]:
-    rules = {
-        "the horizon": draft.horizon,
-        "earliest starts": "".join(draft.column("earliest_start")),
-        "deadlines": "".join(draft.column("deadline")),
-    }
-    if draft.side_by_side and (aside := [name for name, text in rules.items() if text.strip()]):
+    typed = [(entry, draft.rule(key)) for key, entry in RULE_SETTINGS.items()]
+    typed += [(entry, "".join(draft.column(key))) for key, entry in RULE_COLUMNS.items()]
+    aside = [entry.label.lower() for entry, text in typed if entry.kind == "time" and text.strip()]
+    if draft.side_by_side and aside:
         yield f"With no clock, these rules are kept but not applied: {listed(aside)}."
 
 

@@ -35,7 +35,7 @@ def constant(value: float) -> Bound:
     return Bound(Number(value))
 
 
-def bind(formula: Node, look_up: Callable[[str], Bound], *, has_clock: bool = True) -> Bound:
+def bind(formula: Node, look_up: Callable[[str], Bound], *, has_time: bool = True) -> Bound:
     """Replace each name by `look_up(name)`, and work out whatever does not depend on the start time.
 
     A part with no value, such as 1/0, stays as it is: it is a mistake only if a plan reaches it.
@@ -47,7 +47,7 @@ def bind(formula: Node, look_up: Callable[[str], Bound], *, has_clock: bool = Tr
         if isinstance(node, Name):
             return look_up(node.text)
         if isinstance(node, Start):
-            return Bound(node if has_clock else Number(0.0), uses_start=True)
+            return Bound(node if has_time else Number(0.0), uses_start=True)
         first = bound(node.arguments[0])
         if node.function == "if" and isinstance(first.node, Number):
             # The other branch may use a cell that this project leaves blank.

@@ -30,6 +30,9 @@ def load_problem(path: str | PathLike[str]) -> Problem:
     """Read a problem file, a saved workspace, or a model that was sent out to Excel.
 
     Raises ProblemError with the place, cause and remedy of every mistake.
+
+    >>> load_problem("paper.json")
+    <Problem: 4 projects; min time, max revenue, max appreciation; a budget on cost>
     """
     source = read_source(read_bytes(Path(path)))
     if isinstance(source, ProblemFile):

@@ -8,14 +8,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from tdmckp_core.draft.draft import TEXT_COLUMNS, Draft, DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion, DraftParameter
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.cells import IN_DOUBT, refuse_broken
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored, column_letters
 from tdmckp_core.io.tables.importing import Imported
 from tdmckp_core.io.tables.xlsx import Workbook
+from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing import limits
+from tdmckp_core.validation.settings import TEXT_COLUMNS
 
 _FORMAT, _FORMAT_KEY = 1, "tdmckp format"
 _LISTS = {
@@ -28,10 +30,7 @@ _SETTINGS = {
     "time_unit": "A label, such as months.",
     "minimize_time": "yes or no: whether finishing early is a criterion.",
     "side_by_side": "yes or no: whether projects run side by side, with no clock.",
-    "horizon": "Every plan finishes by this time.",
-    "max_runs": "How often a project may run: a whole number, or unlimited. Blank is 1.",
-    "min_distinct": "The fewest different projects in a plan.",
-    "max_distinct": "The most different projects in a plan.",
+    **{key: f"{entry.label}. {entry.help}" for key, entry in RULE_SETTINGS.items()},
 }
 _SWITCHES = {"yes": True, "true": True, "no": False, "false": False}
 _NUMBER = re.compile(r"-?(?:[1-9][0-9]*|0(?=\.))(?:\.[0-9]*[1-9])?|0")
@@ -46,7 +45,8 @@ _TEMPLATE = (
 
 
 def model_workbook(draft: Draft) -> bytes:
-    settings = [(key, _setting_text(getattr(draft, key)), meaning) for key, meaning in _SETTINGS.items()]
+    typed = vars(draft) | {key: draft.rule(key) for key in RULE_SETTINGS}
+    settings = [(key, _setting_text(typed[key]), meaning) for key, meaning in _SETTINGS.items()]
     lists: tuple[Sequence[Any], ...] = (draft.criteria, draft.budgets, draft.parameters)
     return _written(
         {"Projects": [draft.columns, *draft.rows]}
@@ -75,6 +75,7 @@ def read_model(workbook: Workbook) -> Imported:
     if missing := [name for name in ("Projects", *_LISTS) if name not in workbook.names]:
         raise ProblemError(Mistake(f'The sheet "{missing[0]}" is gone.', "Put it back under that name."))
     settings = dict(_settings(workbook.sheet("Settings")))
+    rules = {key: text for key in RULE_SETTINGS if (text := settings.pop(key, ""))}
     sheet = workbook.sheet("Projects")
     header, *below = sheet.rows or [SheetRow(1, {})]
     rows = [row for row in below if not row.sums_a_column]
@@ -96,6 +97,7 @@ def read_model(workbook: Workbook) -> Imported:
         criteria=tuple(DraftCriterion(*entry) for entry in _entries(workbook, "Criteria")),
         budgets=tuple(DraftBudget(*entry) for entry in _entries(workbook, "Budgets")),
         parameters=tuple(DraftParameter(*entry) for entry in _entries(workbook, "Parameters")),
+        rules=rules,
         **settings,
     )
     notes = tuple(f"Left out row {row.number}, a totals row." for row in below if row.sums_a_column)
@@ -143,7 +145,7 @@ def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
             near = nearest_name(key, _SETTINGS)
             remedy = f'Did you mean "{near}"?' if near else "Remove the row."
             raise ProblemError(Mistake(f'"{key}" is not a setting.', remedy, where=where))
-        elif not isinstance(getattr(Draft(), key), bool):
+        elif not isinstance(getattr(Draft(), key, ""), bool):
             yield key, text
         elif fold(text) in _SWITCHES:
             yield key, _SWITCHES[fold(text)]

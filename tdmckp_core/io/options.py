@@ -104,7 +104,7 @@ def overridden(
     earlier = {fold(criterion.name): criterion for criterion in draft.criteria}
     criteria = {} if is_table and options.senses else dict(earlier)
     for name, sense in options.senses.items():
-        if fold(name) == TIME and sense == "min" and draft.has_clock:
+        if fold(name) == TIME and sense == "min" and draft.has_time:
             draft = replace(draft, minimize_time=True)
             continue
         criterion = earlier.get(fold(name), DraftCriterion(name, unit=units.get(fold(name), "")))

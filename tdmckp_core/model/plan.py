@@ -1,19 +1,28 @@
-"""Value one given sequence, run by run, and say which rules it breaks."""
+"""One plan: its projects and their starts, with all that follows from them. `judge` makes them."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING
 
-from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import count_of, full_number
-from tdmckp_core.formulas.evaluation import Undefined, evaluate
-from tdmckp_core.formulas.operations import add, same, tidy
-from tdmckp_core.formulas.tree import Node
-from tdmckp_core.model.problem import LARGEST, Problem
+from tdmckp_core.formatting import heading, short_number
+from tdmckp_core.model.frames import frame_of
+from tdmckp_core.model.problem import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DO_NOTHING = "Do nothing"
+_MOST_SPELT_OUT = 3
+
+Spending = dict[int, Fraction]
+"""Exactly what is used of one budget, by period. One total is the case of one period."""
+NamedPlan = tuple[str, ...]
+"""A plan as a workspace keeps it, so that it outlives an edit."""
 
 
 @dataclass(frozen=True)
@@ -21,119 +30,123 @@ class Run:
     project: int
     start: float
     finish: float
-    costs: tuple[float, ...]
+    spending: tuple[Spending, ...]
+    """One for each of `Problem.budgets`."""
     yields: tuple[float, ...]
     """One for each of `Problem.summed_criteria`."""
 
+    @property
+    def costs(self) -> tuple[float, ...]:
+        return _totals(self.spending)
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Plan:
-    sequence: tuple[int, ...]
-    runs: tuple[Run, ...]
-    values: tuple[float, ...]
-    """One for each of `Problem.criteria`."""
-    spent: tuple[float, ...]
-    finish: float
-    broken: tuple[str, ...]
+    """Which projects are funded and when each starts. `sequence`, `starts`, `values`, `spent` and
+    `to_frame()` are public; the rest is not. Plans are equal if they make the same decisions.
+
+    >>> plan = solve(problem).filter(distinct=3).recommend(weights={"revenue": 2})
+    >>> plan.sequence, plan.starts, plan.values["revenue"], plan.spent
+    (['x3', 'x1', 'x4'], [0.0, 1.0, 2.0], 59.0, {'cost': 3.0})
+    """
+
+    projects: tuple[int, ...]
+    problem: Problem = field(compare=False)
+    runs: tuple[Run, ...] = field(compare=False)
+    vector: tuple[float, ...] = field(compare=False)
+    """A value for each of `Problem.criteria`."""
+    spending: tuple[Spending, ...] = field(compare=False)
+    broken: tuple[str, ...] = field(default=(), compare=False)
     """A sentence for each rule that the plan breaks."""
+    name: str = field(default="", compare=False)
+    """What a reader can refer to it by."""
+
+    @property
+    def sequence(self) -> list[str]:
+        """The projects' names, in order of start."""
+        return [self.problem.project_names[project] for project in self.projects]
+
+    @property
+    def starts(self) -> list[float]:
+        """One for each name in `sequence`."""
+        return [run.start for run in self.runs]
+
+    @property
+    def values(self) -> dict[str, float]:
+        """By criterion."""
+        return {c.name: value for c, value in zip(self.problem.criteria, self.vector, strict=True)}
+
+    @property
+    def spent(self) -> dict[str, float]:
+        """By budget."""
+        return {b.column: amount for b, amount in zip(self.problem.budgets, self.amounts, strict=True)}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each run: when it takes place, what it costs, and what it yields at that start."""
+        problem, runs = self.problem, self.runs
+        times = [("Start", [run.start for run in runs]), ("Finish", [run.finish for run in runs])]
+        costs = [run.costs for run in runs]
+        return frame_of(
+            [
+                ("Project", [problem.project_names[run.project] for run in runs]),
+                *(times if problem.timing.has_time else []),
+                *((b.column, [cost[k] for cost in costs]) for k, b in enumerate(problem.budgets)),
+                *(
+                    (heading(c.name, c.unit), [run.yields[k] for run in runs])
+                    for k, c in enumerate(problem.summed_criteria)
+                ),
+            ]
+        )
+
+    def __repr__(self) -> str:
+        values = zip(self.problem.criteria, self.vector, strict=True)
+        figures = ", ".join(f"{c.name} {short_number(value, c.unit)}" for c, value in values)
+        return f"<Plan: {self.text}; {figures}; spends {self.spending_text}>"
+
+    @cached_property
+    def runs_of(self) -> dict[int, list[Run]]:
+        """By project, in the order of their first runs."""
+        runs: dict[int, list[Run]] = {}
+        for run in self.runs:
+            runs.setdefault(run.project, []).append(run)
+        return runs
+
+    @property
+    def amounts(self) -> tuple[float, ...]:
+        """What it spends of each of `Problem.budgets`."""
+        return _totals(self.spending)
+
+    @property
+    def finish(self) -> float:
+        return max((run.finish for run in self.runs), default=0.0)
+
+    @property
+    def named(self) -> NamedPlan:
+        return tuple(self.sequence)
+
+    @property
+    def text(self) -> str:
+        return plan_text(self.problem, self.named)
+
+    @property
+    def spending_text(self) -> str:
+        return " · ".join(
+            f"{budget.column} {short_number(amount)} of {short_number(float(budget.limit))}"
+            for budget, amount in zip(self.problem.budgets, self.amounts, strict=True)
+        )
+
+    def called(self, name: str) -> Plan:
+        return replace(self, name=name)
 
 
-def indices_of(problem: Problem, names: Sequence[str]) -> tuple[int, ...] | None:
-    """The sequence as project indices; None if one of its projects is no longer in the table."""
-    index = {name: row for row, name in enumerate(problem.project_names)}
-    return tuple(index[name] for name in names) if all(name in index for name in names) else None
+def plan_text(problem: Problem, named: Iterable[str]) -> str:
+    """A plan in one line. Many runs of one project in a row read as "Roof ×12"."""
+    parts: list[str] = []
+    for name, runs in groupby(named):
+        count = len(list(runs))
+        parts += [name] * count if count <= _MOST_SPELT_OUT else [f"{name} ×{count:,}"]
+    return problem.timing.joiner.join(parts) or DO_NOTHING
 
 
-def value_plan(problem: Problem, sequence: Sequence[int]) -> Plan:
-    """Raises ProblemError where a formula has no value at the start time that the sequence gives it."""
-    runs, clock = [], 0.0
-    for project in sequence:
-        runs.append(value_run(problem, project, clock))
-        clock = runs[-1].finish
-    totals = [_total([run.yields[k] for run in runs]) for k in range(len(problem.summed_criteria))]
-    spent = [
-        sum((problem.projects[project].costs[k] for project in sequence), Decimal(0))
-        for k in range(len(problem.budgets))
-    ]
-    return Plan(
-        tuple(sequence),
-        tuple(runs),
-        (clock, *totals) if problem.minimize_time else tuple(totals),
-        tuple(map(float, spent)),
-        clock,
-        tuple(dict.fromkeys([*_broken_totals(problem, runs, spent), *_broken_by_projects(problem, runs)])),
-    )
-
-
-def value_run(problem: Problem, row: int, ready: float) -> Run:
-    """A run of project `row` that could begin at `ready`."""
-    project = problem.projects[row]
-    start = max(ready, project.earliest_start)
-
-    def refuse(column: str, cause: str) -> ProblemError:
-        remedy = "Change the formula, guard it with if(...), or rule that start time out."
-        sentence = f"At t = {start:.12g}, a start time that a plan can reach, {cause}."
-        return ProblemError(Mistake(sentence, remedy, project.name, column, row=row))
-
-    def value(formula: Node, column: str) -> float:
-        try:
-            number = evaluate(formula, start)
-        except Undefined as undefined:
-            raise refuse(column, f"the formula fails: {undefined.cause}") from None
-        if abs(number) >= LARGEST:
-            raise refuse(column, f"the value is {number:.3g}, which is too large to add up")
-        return number
-
-    finish = start
-    if project.duration is not None:
-        duration = value(project.duration, "duration")
-        if duration <= 0:
-            raise refuse("duration", f"the duration is {duration:.12g}, and it must be above 0")
-        finish = tidy(start + duration, start + duration)
-    yields = tuple(value(f, c.name) for f, c in zip(project.yields, problem.summed_criteria, strict=True))
-    return Run(row, start, finish, tuple(map(float, project.costs)), yields)
-
-
-def _total(numbers: Sequence[float]) -> float:
-    gains, losses = math.fsum(n for n in numbers if n > 0), math.fsum(n for n in numbers if n < 0)
-    return tidy(add(gains, losses), gains - losses)
-
-
-def _is_late(finish: float, limit: float | None) -> bool:
-    return limit is not None and finish > limit and not same(finish, limit)
-
-
-def _broken_totals(problem: Problem, runs: Sequence[Run], spent: Sequence[Decimal]) -> Iterator[str]:
-    for budget, amount in zip(problem.budgets, spent, strict=True):
-        if amount > budget.limit:
-            total, limit = full_number(float(amount)), full_number(float(budget.limit))
-            yield f"Its {budget.column} comes to {total}; the budget is {limit}."
-    if runs and problem.horizon is not None and _is_late(runs[-1].finish, problem.horizon):
-        yield f"It finishes at {full_number(runs[-1].finish)}; the horizon is {full_number(problem.horizon)}."
-    distinct = len({run.project for run in runs})
-    if distinct < problem.min_distinct:
-        yield f"It has {count_of(distinct, 'distinct project')}; the least allowed is {problem.min_distinct}."
-    if problem.max_distinct is not None and distinct > problem.max_distinct:
-        yield f"It has {count_of(distinct, 'distinct project')}; the most allowed is {problem.max_distinct}."
-
-
-def _broken_by_projects(problem: Problem, runs: Sequence[Run]) -> Iterator[str]:
-    names, counts = problem.project_names, Counter(run.project for run in runs)
-    for row, project in enumerate(problem.projects):
-        if project.mandatory and row not in counts:
-            yield f"{project.name} is mandatory, and the plan does not have it."
-    done = set() if problem.timing.has_time else set(counts)
-    for run in runs:
-        project, count = problem.projects[run.project], counts[run.project]
-        if project.max_runs is not None and count > project.max_runs:
-            yield f"{project.name} runs {count_of(count, 'time')}; the most allowed is {project.max_runs}."
-        for needed in project.requires:
-            if needed not in done:
-                yield f"{project.name} requires {names[needed]}{' to run earlier' * problem.timing.has_time}."
-        for rival in project.excludes:
-            if rival in counts and rival > run.project:
-                yield f"{project.name} and {names[rival]} exclude each other."
-        if project.deadline is not None and _is_late(run.finish, project.deadline):
-            finish, deadline = full_number(run.finish), full_number(project.deadline)
-            yield f"{project.name} finishes at {finish}; its deadline is {deadline}."
-        done.add(run.project)
+def _totals(spending: tuple[Spending, ...]) -> tuple[float, ...]:
+    return tuple(float(sum(by_period.values())) for by_period in spending)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Plans
 
@@ -31,20 +33,29 @@ def first_positions(plans: Plans, project: int) -> Indices:
     return np.where(next_hit < plans.offsets[1:], next_hit - plans.offsets[:-1], -1)
 
 
-def row_of(plans: Plans, sequence: Sequence[int]) -> int | None:
-    """The first row that holds exactly this sequence."""
-    rows = np.flatnonzero(run_counts(plans) == len(sequence))
-    for position, project in enumerate(sequence):
+def plan_at(problem: Problem, plans: Plans, row: int) -> Plan:
+    """With the very figures that the row has, so that it compares equal to rows that tie with it."""
+    return replace(judge(problem, plans.sequence(row)), vector=tuple(plans.values[row].tolist()))
+
+
+def plan_texts(problem: Problem, plans: Plans) -> list[str]:
+    return [plan_text(problem, names) for names in plans.names(problem)]
+
+
+def row_of(plans: Plans, plan: Plan) -> int | None:
+    """The first row that holds exactly this plan."""
+    rows = np.flatnonzero(run_counts(plans) == len(plan.projects))
+    for position, project in enumerate(plan.projects):
         rows = rows[plans.runs[plans.offsets[rows] + position] == project]
     return int(rows[0]) if len(rows) else None
 
 
-def plans_of(problem: Problem, schedules: Sequence[Plan]) -> Plans:
+def plans_of(problem: Problem, plans: Sequence[Plan]) -> Plans:
     return Plans(
-        np.array([schedule.values for schedule in schedules]).reshape(-1, len(problem.criteria)),
-        np.array([schedule.spent for schedule in schedules]).reshape(-1, len(problem.budgets)),
-        np.array([project for schedule in schedules for project in schedule.sequence], dtype=np.int32),
-        np.cumsum([0, *(len(schedule.sequence) for schedule in schedules)]),
+        np.array([plan.vector for plan in plans]).reshape(-1, len(problem.criteria)),
+        np.array([plan.amounts for plan in plans]).reshape(-1, len(problem.budgets)),
+        np.array([project for plan in plans for project in plan.projects], dtype=np.int32),
+        np.cumsum([0, *(len(plan.projects) for plan in plans)]),
     )
 
 

@@ -5,10 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, Literal
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
+from tdmckp_core.formatting import count_of, full_number, listed
 from tdmckp_core.formulas.tree import Node
+from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.timing import OneAtATime, Timing
+
+if TYPE_CHECKING:
+    from tdmckp_core.model.rules.rule import Rule
 
 TIME = "time"
 MAX_PLAN_RUNS = 10_000
@@ -32,11 +38,12 @@ class Criterion:
 class Budget:
     column: str
     limit: Decimal
+    unit: str = ""
 
 
 @dataclass(frozen=True)
 class Project:
-    """Formulas are bound: they depend on the start time alone. Rules name projects by index."""
+    """Formulas are bound: they depend on the start time alone."""
 
     name: str
     costs: tuple[Decimal, ...]
@@ -45,19 +52,11 @@ class Project:
     """None where the problem has no clock."""
     yields: tuple[Node, ...]
     """One for each of `Problem.summed_criteria`."""
-    max_runs: int | None = 1
-    """None is unlimited. The problem's default is already applied."""
-    mandatory: bool = False
-    requires: tuple[int, ...] = ()
-    excludes: tuple[int, ...] = ()
-    """Symmetric: each of two projects lists the other."""
-    earliest_start: float = 0.0
-    deadline: float | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Problem:
-    """What `load_problem` returns and `solve` takes. Its attributes are private to tdmckp.
+    """What `load_problem` and `make_problem` return, and `solve` takes. Its attributes are private to tdmckp.
 
     Two problems are equal when they have the same name and the same meaning for the solver.
     """
@@ -68,13 +67,17 @@ class Problem:
     timing: Timing = field(default_factory=OneAtATime)
     minimize_time: bool = True
     """Always false without a clock."""
-    horizon: float | None = None
-    min_distinct: int = 0
-    max_distinct: int | None = None
+    rules: tuple[Rule, ...] = ()
+    """All that a plan must keep, the budgets' limits included. They name projects by index."""
     name: str = ""
     time_unit: str = ""
-    source: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    source: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The problem file's JSON object. To vary a problem, copy this, change it and parse it again."""
+
+    def __repr__(self) -> str:
+        criteria = ", ".join(f"{criterion.sense} {criterion.name}" for criterion in self.criteria)
+        budgets = listed([budget.column for budget in self.budgets])
+        return f"<Problem: {count_of(len(self.projects), 'project')}; {criteria}; a budget on {budgets}>"
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
@@ -82,6 +85,16 @@ class Problem:
         time = (Criterion(TIME, "min", self.time_unit),) if self.minimize_time else ()
         return time + self.summed_criteria
 
-    @property
+    @cached_property
     def project_names(self) -> tuple[str, ...]:
         return tuple(project.name for project in self.projects)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        constraints = Constraints(len(self.projects))
+        for rule in self.rules:
+            rule.impose(constraints)
+        return constraints
+
+    def time_text(self, time: float) -> str:
+        return full_number(time, self.time_unit)

@@ -9,21 +9,15 @@ from functools import lru_cache
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.intervals import value_range
-from tdmckp_core.model.problem import MAX_PLAN_RUNS, Problem, Project
+from tdmckp_core.model.problem import MAX_PLAN_RUNS, Problem
 
 _SLACK = 1 + 1e-9
 """Keeps rounding from making an upper bound too small."""
 
 
-def latest_finish(problem: Problem, project: Project) -> float:
-    return min((end for end in (problem.horizon, project.deadline) if end is not None), default=math.inf)
-
-
-def shortest_duration(project: Project, latest: float) -> float:
-    if project.duration is None:
-        return 0.0
-    first = project.earliest_start
-    return max(0.0, value_range(project.duration, first, max(first, latest))[0])
+def shortest_duration(problem: Problem, row: int, latest: float) -> float:
+    duration, first = problem.projects[row].duration, problem.constraints.earliest_start[row]
+    return 0.0 if duration is None else max(0.0, value_range(duration, first, max(first, latest))[0])
 
 
 def with_prerequisites(problem: Problem, rows: Iterable[int]) -> list[int]:
@@ -35,22 +29,22 @@ def with_prerequisites(problem: Problem, rows: Iterable[int]) -> list[int]:
         if ready:
             placed[row] = None
         elif row not in placed:
-            waiting += [(row, True), *((needed, False) for needed in problem.projects[row].requires)]
+            waiting += [(row, True), *((needed, False) for needed in problem.constraints.requires[row])]
     return list(placed)
 
 
 def affordable_runs(problem: Problem) -> list[float]:
     """For each project, the most runs that the budgets and the clock leave room for; maybe infinite."""
     counts = []
-    for project in problem.projects:
+    for row, project in enumerate(problem.projects):
         room = [
             float(math.floor(min(budget.limit / cost, Decimal(10**18))))
             for budget, cost in zip(problem.budgets, project.costs, strict=True)
             if cost
         ]
-        end = latest_finish(problem, project)
-        if end < math.inf and (shortest := shortest_duration(project, end)):
-            room.append(max(0.0, min((end * _SLACK - project.earliest_start) / shortest, 1e18) // 1))
+        first, end = problem.constraints.earliest_start[row], problem.constraints.latest_finish(row)
+        if end < math.inf and (shortest := shortest_duration(problem, row, end)):
+            room.append(max(0.0, min((end * _SLACK - first) / shortest, 1e18) // 1))
         counts.append(min(room, default=math.inf))
     return counts
 
@@ -58,16 +52,16 @@ def affordable_runs(problem: Problem) -> list[float]:
 def possible_runs(problem: Problem) -> list[float]:
     """`affordable_runs`, cut down by each project's `max_runs`."""
     return [
-        room if project.max_runs is None else min(room, project.max_runs)
-        for project, room in zip(problem.projects, affordable_runs(problem), strict=True)
+        room if most is None else min(room, most)
+        for most, room in zip(problem.constraints.max_runs, affordable_runs(problem), strict=True)
     ]
 
 
 def longest_plan(problem: Problem) -> float:
     runs = possible_runs(problem)
     longest = _most(problem, runs, [1.0] * len(runs))
-    if problem.max_distinct is not None:
-        longest = min(longest, sum(sorted(runs, reverse=True)[: problem.max_distinct]))
+    if problem.constraints.max_distinct is not None:
+        longest = min(longest, sum(sorted(runs, reverse=True)[: problem.constraints.max_distinct]))
     return longest if math.isinf(longest) else math.floor(longest * _SLACK)
 
 
@@ -89,7 +83,9 @@ def refuse_endless(problem: Problem) -> None:
     )
     horizon = ""
     if problem.timing.has_time:
-        horizon = ", or set a horizon" if problem.horizon is None else ", or set a shorter horizon"
+        horizon = (
+            ", or set a horizon" if math.isinf(problem.constraints.horizon) else ", or set a shorter horizon"
+        )
     remedy = f"Give it a smaller max_runs{horizon}."
     raise ProblemError(Mistake(cause, remedy, problem.projects[row].name, "max_runs", row=row))
 
@@ -100,13 +96,13 @@ def latest_start(problem: Problem) -> float:
     if not problem.timing.has_time:
         return 0.0
     runs = possible_runs(problem)
-    last_wait = max((project.earliest_start for project in problem.projects), default=0.0)
-    latest = math.inf if problem.horizon is None else problem.horizon
+    waits, latest = problem.constraints.earliest_start, problem.constraints.horizon
+    last_wait = max(waits, default=0.0)
 
     def longest_durations(until: float) -> list[float]:
         return [
-            max(0.0, value_range(p.duration, p.earliest_start, until)[1]) if p.duration and count else 0.0
-            for p, count in zip(problem.projects, runs, strict=True)
+            max(0.0, value_range(p.duration, wait, until)[1]) if p.duration and count else 0.0
+            for p, wait, count in zip(problem.projects, waits, runs, strict=True)
         ]
 
     # If runs that start by `guess` cannot add up to more than `guess`, none starts later.
@@ -134,8 +130,8 @@ def _most(problem: Problem, runs: Sequence[float], worth: Sequence[float]) -> fl
         (float(budget.limit), [float(project.costs[index]) for project in problem.projects])
         for index, budget in enumerate(problem.budgets)
     ]
-    if problem.horizon is not None:
-        limits.append((problem.horizon, [shortest_duration(p, problem.horizon) for p in problem.projects]))
+    if (horizon := problem.constraints.horizon) < math.inf:
+        limits.append((horizon, [shortest_duration(problem, row, horizon) for row in range(len(runs))]))
     useful = [row for row, count in enumerate(runs) if count and worth[row]]
     totals = []
     for room, uses in limits:

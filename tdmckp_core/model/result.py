@@ -22,7 +22,6 @@ Status = Literal["exact", "approximate", "infeasible"]
 StopReason = Literal["time limit", "memory limit", "cancelled"]
 
 MAX_ALTERNATIVES = 24
-DO_NOTHING = "Do nothing"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +41,10 @@ class Plans:
 
     def sequence(self, plan: int) -> tuple[int, ...]:
         return tuple(self.runs[self.offsets[plan] : self.offsets[plan + 1]].tolist())
+
+    def names(self, problem: Problem) -> list[list[str]]:
+        names = np.array(problem.project_names, dtype=object)[self.runs].tolist()
+        return [names[first:last] for first, last in pairwise(self.offsets.tolist())]
 
     def take(self, rows: Indices) -> Plans:
         return Plans(self.values[rows], self.spent[rows], *take_sequences(self.runs, self.offsets, rows))
@@ -74,7 +77,7 @@ class States:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SearchResult:
-    """What `solve` returns. `status`, `len()`, `to_frame()` and `to_dict()` are public; the rest is not."""
+    """The plans that a search has found, and how sure it is of them."""
 
     problem: Problem
     status: Status
@@ -92,9 +95,6 @@ class SearchResult:
     def __len__(self) -> int:
         return len(self.plans)
 
-    def __repr__(self) -> str:
-        return f"<Result: {len(self)} plans, {self.status}>"
-
     @property
     def alternatives(self) -> Alternatives:
         return self.find_alternatives()
@@ -106,7 +106,9 @@ class SearchResult:
         headers = [criterion.name for criterion in self.problem.criteria]
         headers += [f"spent {budget.column}" for budget in self.problem.budgets]
         frame = pd.DataFrame(np.hstack([self.plans.values, self.plans.spent]), columns=headers)
-        frame.insert(0, "sequence", pd.Series(self._named(self.plans), dtype=object), allow_duplicates=True)
+        frame.insert(
+            0, "sequence", pd.Series(self.plans.names(self.problem), dtype=object), allow_duplicates=True
+        )
         return frame
 
     def to_dict(self) -> dict[str, Any]:
@@ -137,17 +139,12 @@ class SearchResult:
             answer["notes"] = list(self.notes)
         return answer
 
-    def _named(self, plans: Plans) -> list[list[str]]:
-        names = np.array(self.problem.project_names, dtype=object)[plans.runs].tolist()
-        offsets = plans.offsets.tolist()
-        return [names[offsets[row] : offsets[row + 1]] for row in range(len(plans))]
-
     def _records(self, plans: Plans, *keys: Literal["values", "spent"]) -> list[dict[str, Any]]:
         headers = {
             "values": [criterion.name for criterion in self.problem.criteria],
             "spent": [budget.column for budget in self.problem.budgets],
         }
-        records: list[dict[str, Any]] = [{"sequence": names} for names in self._named(plans)]
+        records: list[dict[str, Any]] = [{"sequence": names} for names in plans.names(self.problem)]
         for key in keys:
             for record, numbers in zip(records, getattr(plans, key).tolist(), strict=True):
                 record[key] = dict(zip(headers[key], map(_plain, numbers), strict=True))

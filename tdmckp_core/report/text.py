@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from functools import lru_cache
-
-from tdmckp_core.formatting import listed
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _BROKEN = re.compile("[\ud800-\udfff\ufffe\uffff]")
@@ -46,18 +43,6 @@ def line_count(text: str, ems: float) -> int:
         whole_lines = max(0, int((used + width(word.rstrip()) - 1e-9) // ems))
         lines, used = lines + whole_lines, used + width(word) - whole_lines * ems
     return lines
-
-
-def set_off(name: str) -> str:
-    """A name for a list in a sentence: in quotes if it could be read as several."""
-    return f"“{name}”" if ", " in name or " and " in name else name
-
-
-def some_of(items: Sequence[str], most: int) -> str:
-    """A list in words, whose end is only counted if it is long."""
-    if len(items) <= most:
-        return listed(items)
-    return listed([*items[: most - 1], f"{len(items) - most + 1:,} more"])
 
 
 @lru_cache(maxsize=4096)

@@ -12,7 +12,7 @@ from tdmckp_core.formulas.intervals import enclose
 from tdmckp_core.formulas.operations import same, tidy
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.problem import Problem, Project
-from tdmckp_core.model.reach import latest_finish, latest_start, longest_plan, possible_runs
+from tdmckp_core.model.reach import latest_start, longest_plan, possible_runs
 
 _MAX_PIECES = 160
 _MAX_DOUBTFUL = 200
@@ -82,8 +82,11 @@ def _sentence(claim: _Claim, fault: str) -> str:
 
 def _claims(problem: Problem) -> Iterator[_Claim]:
     latest = latest_start(problem)
-    for project, runs in zip(problem.projects, possible_runs(problem), strict=True):
-        first, last = project.earliest_start, min(latest, latest_finish(problem, project))
+    for row, (project, runs) in enumerate(zip(problem.projects, possible_runs(problem), strict=True)):
+        first, last = (
+            problem.constraints.earliest_start[row],
+            min(latest, problem.constraints.latest_finish(row)),
+        )
         if project.duration is None or not runs or first > last:
             continue
         yield _Claim(project, "duration", project.duration, 1.0, True, first, last)
@@ -113,7 +116,8 @@ def _prove_on_tree(claim: _Claim) -> bool | None:
 def _reachable_times(problem: Problem) -> list[float] | None:
     """Every time at which some plan is ready for a run, and maybe more; None if they are too many."""
     latest, evaluations = latest_start(problem), 0
-    steps = {(p.duration, p.earliest_start) for p in problem.projects if p.duration is not None}
+    waits = zip(problem.projects, problem.constraints.earliest_start, strict=True)
+    steps = {(project.duration, wait) for project, wait in waits if project.duration is not None}
     reached, newest = {0.0}, {0.0}
     for _ in range(int(longest_plan(problem)) - 1):
         evaluations += len(newest) * len(steps)

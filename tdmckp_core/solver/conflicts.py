@@ -4,29 +4,24 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from decimal import Decimal
-from typing import Any
+from dataclasses import replace
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import count_of, full_number, listed, short_number
+from tdmckp_core.formatting import count_of, full_number, short_number
 from tdmckp_core.formulas.tree import Number
-from tdmckp_core.model.problem import Criterion, Problem
+from tdmckp_core.model.problem import MAX_PLAN_RUNS, Criterion, Problem
 from tdmckp_core.model.reach import possible_runs, with_prerequisites
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.mandatory import Mandatory
+from tdmckp_core.model.rules.max_runs import MaxRuns
+from tdmckp_core.model.rules.requires import Requires
+from tdmckp_core.model.rules.rule import MOST_LISTED, Rule, in_words
 from tdmckp_core.solver.assumption import assumption_fault
 from tdmckp_core.solver.engine import engine_for
 
 _PATIENCE_SECONDS = 3.0
 _ROUNDS_FOR_A_TEST = 8
 _MEMORY_LIMIT = 5e8
-
-
-@dataclass(frozen=True)
-class _Rule:
-    kind: str
-    """The rule's key in the problem file, or "budget"."""
-    row: int = 0
-    other: int = 0
 
 
 def bare(problem: Problem) -> Problem:
@@ -41,16 +36,22 @@ def bare(problem: Problem) -> Problem:
     )
     if assumption_fault(problem):
         return problem
-    needed = set(_mandatory(problem))
-    once = [
-        replace(project, max_runs=int(project.max_runs != 0 and (row in needed or problem.min_distinct > 0)))
-        for row, project in enumerate(projects)
-    ]
-    return replace(problem, projects=tuple(once))
+    rules, needed = problem.constraints, set(_mandatory(problem))
+    once = (
+        int(most != 0 and (row in needed or rules.min_distinct > 0))
+        for row, most in enumerate(rules.max_runs)
+    )
+    return replace(problem, rules=(*_liftable(problem), MaxRuns(tuple(once))))
 
 
 def _mandatory(problem: Problem) -> list[int]:
-    return with_prerequisites(problem, (row for row, p in enumerate(problem.projects) if p.mandatory))
+    return with_prerequisites(
+        problem, (row for row, must in enumerate(problem.constraints.mandatory) if must)
+    )
+
+
+def _liftable(problem: Problem) -> list[Rule]:
+    return [rule for rule in problem.rules if rule.remedy]
 
 
 def is_proven_infeasible(problem: Problem, rounds: int = _ROUNDS_FOR_A_TEST) -> bool:
@@ -69,14 +70,14 @@ def explain(problem: Problem) -> list[str]:
     """Sentences for a problem that is proven infeasible. Rules that were not shown to be idle stay named."""
     give_up = time.monotonic() + _PATIENCE_SECONDS
 
-    def conflict(rules: Sequence[_Rule]) -> bool:
+    def conflict(rules: Sequence[Rule]) -> bool:
         return time.monotonic() < give_up and is_proven_infeasible(_with_only(problem, rules))
 
-    rules = _needed([], _rules(problem), conflict)
+    rules = _needed([], _liftable(problem), conflict)
     return [_describe(problem, rules), _mend(problem, rules)]
 
 
-def _needed(kept: list[_Rule], doubtful: list[_Rule], conflict: Callable[[list[_Rule]], bool]) -> list[_Rule]:
+def _needed(kept: list[Rule], doubtful: list[Rule], conflict: Callable[[list[Rule]], bool]) -> list[Rule]:
     """Junker's QuickXplain: those of `doubtful` that `kept` needs in order to conflict."""
     if len(doubtful) <= 1:
         return doubtful
@@ -86,130 +87,61 @@ def _needed(kept: list[_Rule], doubtful: list[_Rule], conflict: Callable[[list[_
     return first + second
 
 
-def _rules(problem: Problem) -> list[_Rule]:
-    rows = list(enumerate(problem.projects))
-    return [
-        *(_Rule("mandatory", row) for row, project in rows if project.mandatory),
-        *([_Rule("min_distinct")] if problem.min_distinct else []),
-        *(_Rule("requires", row, other) for row, project in rows for other in project.requires),
-        *(
-            _Rule("excludes", row, other)
-            for row, project in rows
-            for other in project.excludes
-            if other > row
-        ),
-        *(_Rule("budget", index) for index in range(len(problem.budgets))),
-        *(_Rule("earliest_start", row) for row, project in rows if project.earliest_start),
-        *(_Rule("deadline", row) for row, project in rows if project.deadline is not None),
-        *([_Rule("horizon")] if problem.horizon is not None else []),
-        *([_Rule("max_distinct")] if problem.max_distinct is not None else []),
-    ]
+def _with_only(problem: Problem, rules: Sequence[Rule]) -> Problem:
+    # Lifting a budget must not make plans endless.
+    limits = zip(problem.constraints.max_runs, possible_runs(problem), strict=True)
+    finite = MaxRuns(
+        tuple(0 if most == 0 else max(1, int(min(runs, MAX_PLAN_RUNS))) for most, runs in limits)
+    )
+    eased = replace(problem, rules=(*rules, finite))
+    for rule in set(_liftable(problem)).difference(rules):
+        eased = rule.lifted_from(eased)
+    return eased
 
 
-def _with_only(problem: Problem, rules: Sequence[_Rule]) -> Problem:
-    kept = set(rules)
-
-    def setting(holder: object, kind: str, row: int, off: object) -> Any:
-        return getattr(holder, kind) if _Rule(kind, row) in kept else off
-
-    projects = tuple(
-        replace(
-            project,
-            costs=tuple(
-                cost if _Rule("budget", k) in kept else Decimal(0) for k, cost in enumerate(project.costs)
-            ),
-            # Lifting a budget must not make plans endless.
-            max_runs=0 if project.max_runs == 0 else max(1, int(min(runs, 10_000))),
-            mandatory=_Rule("mandatory", row) in kept,
-            requires=tuple(other for other in project.requires if _Rule("requires", row, other) in kept),
-            excludes=tuple(
-                o for o in project.excludes if _Rule("excludes", min(row, o), max(row, o)) in kept
-            ),
-            earliest_start=setting(project, "earliest_start", row, 0.0),
-            deadline=setting(project, "deadline", row, None),
+def _describe(problem: Problem, rules: list[Rule]) -> str:
+    clauses = in_words(problem, rules)
+    if (budget := _short_budget(problem, rules)) is not None:
+        needed, limit = (
+            _cost_of_mandatory(_with_only(problem, rules), budget),
+            float(problem.budgets[budget].limit),
         )
-        for row, (project, runs) in enumerate(zip(problem.projects, possible_runs(problem), strict=True))
-    )
-    return replace(
-        problem,
-        projects=projects,
-        horizon=setting(problem, "horizon", 0, None),
-        min_distinct=setting(problem, "min_distinct", 0, 0),
-        max_distinct=setting(problem, "max_distinct", 0, None),
-    )
-
-
-def _describe(problem: Problem, rules: list[_Rule]) -> str:
-    names = [problem.projects[rule.row].name for rule in rules if rule.kind == "mandatory"]
-    clauses = [_clause(problem, rule) for rule in rules if rule.kind != "mandatory"]
-    shortfall = _shortfall(problem, rules)
-    if names:
-        shown = listed(names if len(names) <= 12 else [*names[:10], f"{len(names) - 10} more"])
-        clauses.insert(0, f"{shown} {'is' if len(names) == 1 else 'are'} mandatory")
-    if shortfall:
-        column, needed, limit = shortfall
         # Rounded figures could hide a shortfall of cents.
         figure = short_number if short_number(needed) != short_number(limit) else full_number
-        alone = len(clauses) == 2
-        cost = ("costs" if len(names) == 1 else "cost") if alone else "; these cost"
-        together = "" if alone and len(names) == 1 else " together"
-        budget = "the budget" if len(problem.budgets) == 1 else f"the {column} budget"
-        opening = f"{clauses[0]} and " if alone else "; ".join(clauses[:-1])
-        return f"{opening}{cost} {figure(needed)}{together}; {budget} is {figure(limit)}."
+        which = "the budget" if len(problem.budgets) == 1 else f"the {problem.budgets[budget].column} budget"
+        if len(clauses) > 2:
+            cause = "; ".join(clauses[:-1])
+            return f"{cause}; these cost {figure(needed)} together; {which} is {figure(limit)}."
+        cost = f"costs {figure(needed)}" if len(rules) == 2 else f"cost {figure(needed)} together"
+        return f"{clauses[0]} and {cost}; {which} is {figure(limit)}."
     if len(clauses) == 1:
-        usable = sum(project.max_runs != 0 for project in problem.projects)
-        why = "it may not run" if names else f"only {count_of(usable, 'project')} can run"
-        return f"This rule cannot hold: {clauses[0]}, but {why}."
-    more = f"; and {len(clauses) - 12} more" if len(clauses) > 12 else ""
-    return f"These rules cannot all hold: {'; '.join(clauses[:12])}{more}."
-
-
-def _clause(problem: Problem, rule: _Rule) -> str:
-    if rule.kind == "budget":
-        budget = problem.budgets[rule.row]
-        return f"the {budget.column} budget is {full_number(float(budget.limit))}"
-    if rule.kind == "horizon":
-        return f"every plan must finish by {full_number(problem.horizon or 0, problem.time_unit)}"
-    if rule.kind == "min_distinct":
-        return f"a plan needs at least {count_of(problem.min_distinct, 'distinct project')}"
-    if rule.kind == "max_distinct":
-        return f"a plan may have at most {count_of(problem.max_distinct or 0, 'distinct project')}"
-    project = problem.projects[rule.row]
-    if rule.kind == "earliest_start":
-        return f"{project.name} cannot start before {full_number(project.earliest_start, problem.time_unit)}"
-    if rule.kind == "deadline":
-        return f"{project.name} must finish by {full_number(project.deadline or 0, problem.time_unit)}"
-    return f"{project.name} {rule.kind} {problem.projects[rule.other].name}"
-
-
-def _shortfall(problem: Problem, rules: list[_Rule]) -> tuple[str, float, float] | None:
-    """The column, need and limit, where the conflict is just that mandatory projects cost too much."""
-    budgets = [rule.row for rule in rules if rule.kind == "budget"]
-    if len(budgets) != 1 or any(rule.kind not in ("budget", "mandatory", "requires") for rule in rules):
-        return None
-    budget, rows = problem.budgets[budgets[0]], _mandatory(_with_only(problem, rules))
-    needed = sum(problem.projects[row].costs[budgets[0]] for row in rows)
-    return (budget.column, float(needed), float(budget.limit)) if needed > budget.limit else None
-
-
-def _mend(problem: Problem, rules: list[_Rule]) -> str:
-    remedies = {
-        "budget": "raise the budget",
-        "horizon": "set a later horizon",
-        "deadline": "set a later deadline",
-        "earliest_start": "allow an earlier start",
-        "min_distinct": "ask for fewer distinct projects",
-        "max_distinct": "allow more distinct projects",
-        "excludes": "lift the exclusion",
-        "requires": "drop the prerequisite",
-        "mandatory": "make a project optional",
-    }
-    if shortfall := _shortfall(problem, rules):
-        column, _, _ = shortfall
-        index = [budget.column for budget in problem.budgets].index(column)
-        needed = sum(problem.projects[row].costs[index] for row in _mandatory(problem))
-        remedies["budget"] = (
-            f"raise the budget to {full_number(float(needed))}, which covers all that is mandatory"
+        usable = sum(most != 0 for most in problem.constraints.max_runs)
+        why = (
+            "it may not run"
+            if isinstance(rules[0], Mandatory)
+            else f"only {count_of(usable, 'project')} can run"
         )
-    kinds = {rule.kind for rule in rules}
-    return f"To mend this conflict, {', or '.join(text for kind, text in remedies.items() if kind in kinds)}."
+        return f"This rule cannot hold. {clauses[0]}, but {why}."
+    more = [f"There are {len(clauses) - MOST_LISTED} more"] if len(clauses) > MOST_LISTED else []
+    return f"These rules cannot all hold. {'. '.join([*clauses[:MOST_LISTED], *more])}."
+
+
+def _short_budget(problem: Problem, rules: list[Rule]) -> int | None:
+    """The budget, where the conflict is just that mandatory projects cost too much."""
+    others = [rule for rule in rules if not isinstance(rule, Mandatory | Requires)]
+    if len(others) != 1 or not isinstance(limit := others[0], BudgetLimit):
+        return None
+    needed = _cost_of_mandatory(_with_only(problem, rules), limit.budget)
+    return limit.budget if needed > float(problem.budgets[limit.budget].limit) else None
+
+
+def _cost_of_mandatory(problem: Problem, budget: int) -> float:
+    return float(sum(problem.projects[row].costs[budget] for row in _mandatory(problem)))
+
+
+def _mend(problem: Problem, rules: list[Rule]) -> str:
+    remedies = list(dict.fromkeys(str(rule.remedy) for rule in reversed(rules)))
+    if (budget := _short_budget(problem, rules)) is not None:
+        needed = full_number(_cost_of_mandatory(problem, budget))
+        remedies[0] += f" to {needed}, which covers all that is mandatory"
+    return f"To mend this conflict, {', or '.join(remedies)}."

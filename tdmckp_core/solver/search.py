@@ -33,12 +33,7 @@ def solve(
     states: bool = False,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
 ) -> SearchResult:
-    """Find every efficient plan, or the best that the limits allow; `status` says which.
-
-    `time_limit` is in seconds of searching, and None runs until the front is exact. `memory_limit` is in
-    bytes. With `states`, the result also has the labels of every state. Raises ProblemError if a formula
-    has no value at a start time that a plan can reach.
-    """
+    """One search from start to end."""
     return Search(problem, states=states, memory_limit=memory_limit).run(time_limit)
 
 

@@ -3,43 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
-from tdmckp_core.formulas.tree import Call, Node, Start
-from tdmckp_core.model.problem import Problem, Project
+from tdmckp_core.formulas.tree import Call, Node, Number, Start
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.problem import LARGEST, Problem
 from tdmckp_core.model.reach import refuse_endless
-from tdmckp_core.model.timing import OneAtATime, Together
 from tdmckp_core.validation import values
-from tdmckp_core.validation.projects import read_projects
+from tdmckp_core.validation.projects import read_projects, read_rows
+from tdmckp_core.validation.rules import read_rules
 from tdmckp_core.validation.settings import Settings
 from tdmckp_core.validation.shape import FORMAT, check_shape, columns_of
+
+_MOST_DOUBTFUL = 50
+"""Each takes a pass over all rules. The search reports any others."""
 
 
 def parse_problem(source: Mapping[str, Any]) -> Problem:
     """Raises ProblemError. The solver checks that formulas have a value wherever a plan reaches."""
     mistakes = check_shape(source)
     table = source.get("projects") or ()
-    columns = columns_of(table)
-    settings = Settings(source, columns, mistakes)
-    projects = read_projects(table, columns, settings, mistakes)
+    settings = Settings(source, columns_of(table), mistakes)
+    rows = read_rows(table, settings.scope, mistakes)
+    rules = read_rules(source, rows, settings, mistakes)
+    projects = read_projects(rows, settings, mistakes)
     if mistakes:
         raise ProblemError(*sorted(dict.fromkeys(mistakes), key=lambda m: -1 if m.row is None else m.row))
     problem = Problem(
         budgets=tuple(settings.budgets),
         summed_criteria=tuple(summed.criterion for summed in settings.criteria),
         projects=tuple(projects),
-        timing=OneAtATime() if settings.has_clock else Together(),
+        timing=settings.timing,
         minimize_time=settings.minimize_time,
-        horizon=settings.horizon,
-        min_distinct=settings.min_distinct,
-        max_distinct=settings.max_distinct,
+        rules=rules,
         name=values.text_of(source.get("name") or ""),
         time_unit=values.text_of(source.get("time_unit") or ""),
         source=_plain_source(source, settings),
     )
-    if mistakes := list(_never_defined(problem)):
+    doubtful = islice(_never_defined(problem), _MOST_DOUBTFUL)
+    if mistakes := [mistake for mistake in doubtful if _is_a_plan_alone(problem, mistake.row or 0)]:
         raise ProblemError(*mistakes)
     refuse_endless(problem)
     return problem
@@ -50,23 +56,20 @@ def _plain_source(source: Mapping[str, Any], settings: Settings) -> dict[str, An
     plain = {"format": FORMAT, **source, "budgets": {b.column: b.limit for b in settings.budgets}}
     if settings.parameters:
         plain["parameters"] = dict(settings.parameters.values())
-    if isinstance(plain.get("horizon"), str):
-        plain["horizon"] = settings.horizon
     return dict(values.plain_json(plain))
 
 
 def _never_defined(problem: Problem) -> Iterator[Mistake]:
-    """Formulas such as 1/0, which have no value at any time, in projects that can certainly run."""
-    if problem.min_distinct > 1 or problem.max_distinct == 0 or any(p.mandatory for p in problem.projects):
-        return
+    """Formulas such as 1/0, which have no value at any time."""
+    columns = ["duration", *(criterion.name for criterion in problem.summed_criteria)]
     for row, project in enumerate(problem.projects):
-        columns = ["duration", *(criterion.name for criterion in problem.summed_criteria)]
         for column, node in zip(columns, [project.duration, *project.yields], strict=True):
-            if isinstance(node, Call) and not _uses_start(node) and _is_a_plan_alone(problem, project):
+            if isinstance(node, Call) and not _uses_start(node):
                 try:
                     evaluate(node, 0.0)
                 except Undefined as error:
-                    cause = f"The formula has no value at t = {project.earliest_start:g}: {error.cause}."
+                    start = problem.constraints.earliest_start[row]
+                    cause = f"The formula has no value at t = {start:g}: {error.cause}."
                     yield Mistake(cause, "Check its numbers.", project.name, column, row=row)
 
 
@@ -74,9 +77,13 @@ def _uses_start(node: Node) -> bool:
     return any(map(_uses_start, node.arguments)) if isinstance(node, Call) else isinstance(node, Start)
 
 
-def _is_a_plan_alone(problem: Problem, project: Project) -> bool:
-    affordable = all(
-        cost <= budget.limit for cost, budget in zip(project.costs, problem.budgets, strict=True)
+def _is_a_plan_alone(problem: Problem, row: int) -> bool:
+    """Whether it keeps the rules, whatever it yields and however long it takes."""
+    project = problem.projects[row]
+    endless = project.duration and Number(LARGEST / 2)
+    projects = (
+        *problem.projects[:row],
+        replace(project, duration=endless, yields=()),
+        *problem.projects[row + 1 :],
     )
-    unhurried = project.deadline is None and problem.horizon is None
-    return affordable and unhurried and project.max_runs != 0 and not project.requires
+    return not judge(replace(problem, projects=projects, summed_criteria=()), [row]).broken

@@ -11,7 +11,7 @@ from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.binding import Bound, bind, constant
 from tdmckp_core.formulas.functions import FUNCTIONS
 from tdmckp_core.formulas.names import START, fold, names_in, spell
-from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE
+from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE, is_oversized
 from tdmckp_core.formulas.tree import Name, Node, Number
 from tdmckp_core.validation import values
 from tdmckp_core.validation.values import is_blank, refuse, shown
@@ -39,8 +39,9 @@ class Scope:
     """The names that every project's formulas can use."""
 
     def __init__(
-        self, columns: Mapping[str, str], parameters: Mapping[str, tuple[str, float | None]]
+        self, columns: Mapping[str, str], parameters: Mapping[str, tuple[str, float | None]], has_time: bool
     ) -> None:
+        self.has_time = has_time
         self.columns = columns
         self.parameters = parameters
         self._suggestions: dict[str, str | None] = {}
@@ -70,7 +71,7 @@ class Scope:
         refuse(f"{shown(name)} is an unknown name.", remedy)
 
 
-class Row:
+class ProjectCells:
     """One project of the table. Columns are named in their folded form."""
 
     def __init__(self, index: int, cells: Mapping[str, Any], scope: Scope, mistakes: list[Mistake]) -> None:
@@ -91,6 +92,9 @@ class Row:
 
     def has(self, column: str) -> bool:
         return column in self._cells
+
+    def has_oversized_formula(self) -> bool:
+        return any(isinstance(cell, str) and is_oversized(cell) for cell in self._cells.values())
 
     def knows(self, name: str) -> bool:
         return fold(name) in self._scope.columns or fold(name) in self._scope.parameters
@@ -163,7 +167,7 @@ class Row:
         return self._bind_once(formula)
 
     def _bind_once(self, formula: Node) -> Bound:
-        return bind(formula, self._look_up, has_clock="duration" in self._scope.columns)
+        return bind(formula, self._look_up, has_time=self._scope.has_time)
 
     def _look_up(self, name: str) -> Bound:
         key = fold(name)

@@ -1,23 +1,26 @@
-"""Everything in a problem file but its table: budgets, parameters, criteria and the plan-wide rules."""
+"""Everything in a problem file but its table and its rules: timing, budgets, parameters and criteria."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from tdmckp_core.errors import Mistake, nearest_name
 from tdmckp_core.formulas.names import START, fold
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.problem import TIME, Budget, Criterion
+from tdmckp_core.model.rules import RULE_COLUMNS
+from tdmckp_core.model.timing import OneAtATime, Timing, Together
 from tdmckp_core.validation import values
+from tdmckp_core.validation.cells import Scope
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
 _SENSES: dict[str, Literal["max", "min"]] = {
     **dict.fromkeys(("max", "maximize", "maximise"), "max"),
     **dict.fromkeys(("min", "minimize", "minimise"), "min"),
 }
-_NOT_NUMBERS = ("name", "mandatory", "requires", "excludes")
+TEXT_COLUMNS = ("name", *(key for key, entry in RULE_COLUMNS.items() if entry.kind in ("flag", "projects")))
 
 
 @dataclass(frozen=True)
@@ -36,22 +39,21 @@ class Settings:
     ) -> None:
         self._columns = columns
         self._mistakes = mistakes
-        self.has_clock = "duration" in columns
-        self.minimize_time = self.has_clock and source.get("minimize_time") is not False
+        self.has_projects = bool(columns)
+        self.timing: Timing = OneAtATime() if "duration" in columns else Together()
+        self.minimize_time = self.timing.has_time and source.get("minimize_time") is not False
         self.parameters: dict[str, tuple[str, float | None]] = {}
         """By folded name: the spelling, and the value unless it has a mistake."""
         self.budgets: list[Budget] = []
         self.cost_columns: list[str] = []
         self.criteria: list[Summed] = []
-        self.horizon: float | None = None
-        self.max_runs: int | None = 1
-        self.min_distinct = 0
-        self.max_distinct: int | None = None
 
         self._read_budgets(source.get("budgets") or {})
         self._read_parameters(source.get("parameters") or {})
         self._read_criteria(source.get("criteria") or ())
-        self._read_rules(source)
+        self.scope = Scope(columns, self.parameters, self.timing.has_time)
+        units = {summed.criterion.name: summed.criterion.unit for summed in self.criteria}
+        self.budgets = [replace(budget, unit=units.get(budget.column, "")) for budget in self.budgets]
 
     def _read_budgets(self, budgets: Mapping[str, Any]) -> None:
         if not budgets:
@@ -112,30 +114,9 @@ class Settings:
         return Summed(criterion, None)
 
     def _need_column(self, name: str, remedy: str) -> None:
-        if fold(name) in _NOT_NUMBERS:
+        if fold(name) in TEXT_COLUMNS:
             refuse(f'The column "{name}" does not hold numbers.', "Choose another column.")
         if self._columns and fold(name) not in self._columns:
             nearest = nearest_name(name, self._columns.values())
             guess = f'Did you mean "{nearest}"? ' if nearest else ""
             refuse(f"The table has no column {shown(name)}.", guess + remedy)
-
-    def _read_rules(self, source: Mapping[str, Any]) -> None:
-        if not is_blank(horizon := source.get("horizon")):
-            with noting(self._mistakes, "The horizon"):
-                self.horizon = values.not_negative(values.number_of(horizon))
-                if self._columns:
-                    self.need_clock()
-        if not is_blank(runs := source.get("max_runs")):
-            with noting(self._mistakes, "Runs of each project (max_runs)"):
-                self.max_runs = values.runs_of(runs)
-        if not is_blank(fewest := source.get("min_distinct")):
-            with noting(self._mistakes, "Fewest different projects (min_distinct)"):
-                self.min_distinct = values.whole(values.number_of(fewest))
-        if not is_blank(most := source.get("max_distinct")):
-            with noting(self._mistakes, "Most different projects (max_distinct)"):
-                self.max_distinct = values.whole(values.number_of(most))
-
-    def need_clock(self) -> None:
-        if not self.has_clock:
-            cause = "This rule is about time, but the table has no duration column, so there is no clock."
-            refuse(cause, "Add durations, or remove the rule.")

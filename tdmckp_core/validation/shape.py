@@ -7,13 +7,11 @@ from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.limits import MAX_BUDGETS, MAX_COLUMNS, MAX_CRITERIA, MAX_PROJECTS
 from tdmckp_core.validation.values import shown
 
 FORMAT = 1
-
-SETTINGS = ("horizon", "max_runs", "min_distinct", "max_distinct")
-RULE_COLUMNS = ("mandatory", "requires", "excludes", "max_runs", "earliest_start", "deadline")
 
 _CRITERION_KEYS = ("name", "sense", "unit", "formula")
 _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
@@ -25,7 +23,7 @@ _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
     "minimize_time": (bool, "true or false"),
     "time_unit": (str, 'text, such as "months"'),
 }
-_KEYS = ("format", *_KINDS, *SETTINGS)
+_KEYS = ("format", *_KINDS, *RULE_SETTINGS)
 
 
 def check_shape(source: Any) -> list[Mistake]:

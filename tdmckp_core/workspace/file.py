@@ -9,6 +9,7 @@ from typing import Any
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.encoding import decode
 from tdmckp_core.parsing.json_text import parse_json
 from tdmckp_core.workspace.records import from_record, to_record
@@ -25,7 +26,9 @@ class LaterFormatError(ProblemError):
 
 
 def workspace_bytes(workspace: Workspace) -> bytes:
-    text = _laid_out({"format": FORMAT, KEY: to_record(workspace)}, "") + "\n"
+    record = to_record(workspace)
+    record["draft"] |= record["draft"].pop("rules")
+    text = _laid_out({"format": FORMAT, KEY: record}, "") + "\n"
     return text.encode(errors="replace")
 
 
@@ -42,8 +45,16 @@ def workspace_from_json(content: dict[str, Any]) -> Workspace:
         raise ProblemError(Mistake(f'A workspace file has "format": {FORMAT} and "{KEY}".', "Put them back."))
     if unknown := sorted(content.keys() - {"format", KEY}):
         raise ProblemError(Mistake(f'The key "{unknown[0]}" is unknown.', "Remove it."))
-    workspace = from_record(Workspace, content[KEY], KEY)
+    workspace = from_record(Workspace, _with_rules_gathered(content[KEY]), KEY)
     return replace(workspace, draft=_checked(workspace.draft))
+
+
+def _with_rules_gathered(record: Any) -> Any:
+    """In the file, the rules for the whole plan lie among the draft's other fields."""
+    if not isinstance(record, dict) or not isinstance(draft := record.get("draft"), dict):
+        return record
+    rules = {key: draft[key] for key in RULE_SETTINGS if draft.get(key, "") != ""}
+    return record | {"draft": {k: v for k, v in draft.items() if k not in RULE_SETTINGS} | {"rules": rules}}
 
 
 def _checked(draft: Draft) -> Draft:

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
+from numbers import Real
 
 import numpy as np
 
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.result import Floats, Indices, Mask
+
+Span = float | tuple[float | None, float | None] | None
+"""A range as a program gives it: one number, or a low and a high."""
 
 
 @dataclass(frozen=True)
@@ -16,6 +22,25 @@ class Range:
 
     low: float | None = None
     high: float | None = None
+
+    @classmethod
+    def of(cls, bounds: Span) -> Range:
+        ends = bounds if isinstance(bounds, tuple | list) else (bounds, bounds)
+        if len(ends) != 2 or not all(
+            end is None or (isinstance(end, Real) and not math.isnan(end)) for end in ends
+        ):
+            raise ProblemError(f"{bounds!r} is not a range. Give a number, or a pair such as (2, None).")
+        return cls(
+            *(
+                None if end in (None, no_end) else float(end or 0)
+                for end, no_end in zip(ends, (-math.inf, math.inf), strict=True)
+            )
+        )
+
+    def __and__(self, other: Range) -> Range:
+        lows = [span.low for span in (self, other) if span.low is not None]
+        highs = [span.high for span in (self, other) if span.high is not None]
+        return Range(max(lows, default=None), min(highs, default=None))
 
     @property
     def is_open(self) -> bool:
@@ -37,6 +62,12 @@ class Order:
     first: str
     then: str
 
+    @classmethod
+    def of(cls, pair: tuple[str, str]) -> Order:
+        if isinstance(pair, str) or len(pair) != 2:
+            raise ProblemError(f'{pair!r} is not a pair of projects. Write before=[("Survey", "Roof")].')
+        return cls(*pair)
+
 
 @dataclass(frozen=True)
 class Filters:
@@ -50,6 +81,25 @@ class Filters:
     orders: tuple[Order, ...] = ()
     values: dict[str, Range] = field(default_factory=dict)
     spending: dict[str, Range] = field(default_factory=dict)
+
+    def __and__(self, other: Filters) -> Filters:
+        def both(own: dict[str, Range], more: dict[str, Range]) -> dict[str, Range]:
+            return {name: own.get(name, Range()) & span for name, span in (own | more).items()}
+
+        if len({self.starts_with, other.starts_with} - {None}) > 1:
+            raise ProblemError(
+                f"No plan starts with both {self.starts_with} and {other.starts_with}. Keep one."
+            )
+        return Filters(
+            self.distinct & other.distinct,
+            self.runs & other.runs,
+            tuple(dict.fromkeys(self.include + other.include)),
+            tuple(dict.fromkeys(self.exclude + other.exclude)),
+            self.starts_with or other.starts_with,
+            tuple(dict.fromkeys(self.orders + other.orders)),
+            both(self.values, other.values),
+            both(self.spending, other.spending),
+        )
 
 
 def rename_project(filters: Filters, old: str, new: str) -> Filters:

@@ -10,9 +10,10 @@ from tdmckp_core.draft import editing
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.editing import Cells
 from tdmckp_core.formulas.names import fold, mentioned
-from tdmckp_core.validation.shape import RULE_COLUMNS
+from tdmckp_core.model.plan import NamedPlan
+from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.workspace import filters
-from tdmckp_core.workspace.workspace import NamedSequence, NotedPlan, Workspace
+from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
 Origins = Sequence[int | None]
 """For each row after an edit, the row that it was before; None for a new one."""
@@ -144,7 +145,7 @@ def _with_criterion_columns(draft: Draft, before: Sequence[DraftCriterion]) -> D
 
 
 def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Workspace:
-    def sequence(names: NamedSequence) -> NamedSequence:
+    def sequence(names: NamedPlan) -> NamedPlan:
         return tuple(new_names.get(name, name) for name in names)
 
     def plan(noted: NotedPlan) -> NotedPlan:

@@ -5,16 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Scenario
 
-NamedSequence = tuple[str, ...]
-
 
 @dataclass(frozen=True)
 class NotedPlan:
-    sequence: NamedSequence
+    sequence: NamedPlan
     text: str = ""
     """The name of a pinned plan, or the note on a choice."""
 
@@ -25,10 +24,10 @@ class Workspace:
 
     draft: Draft
     filters: Filters = field(default_factory=Filters)
-    selected: NamedSequence | None = None
+    selected: NamedPlan | None = None
     shortlist: tuple[NotedPlan, ...] = ()
     preferences: Preferences = field(default_factory=Preferences)
-    own_plan: NamedSequence | None = None
+    own_plan: NamedPlan | None = None
     choice: NotedPlan | None = None
     scenarios: tuple[Scenario, ...] = ()
     title: str = ""

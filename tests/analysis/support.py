@@ -3,11 +3,10 @@
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import advise
-from tdmckp_core.analysis.decision.candidates import hold_contest
+from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.model.problem import Criterion
+from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.result import Plans
-from tdmckp_core.model.wording import names_of
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.preferences import Preferences
@@ -62,17 +61,18 @@ def advice_on(source, **workspace):
     return advise(solved(source), Workspace(Draft.from_source(source), **workspace))
 
 
-def named(advice, option):
-    return " ".join(names_of(advice.problem, option.sequence))
+def named(option):
+    return " ".join(option.sequence)
 
 
-def contest_of(criteria, values, **preferences):
-    """A contest among bare values: plan k runs project k."""
+def ranked_values(criteria, values, **preferences):
+    """A ranking of bare values: plan k runs project k."""
     count = len(values)
     plans = Plans(
         np.array(values, float), np.ones((count, 1)), np.arange(count, dtype=np.int32), np.arange(count + 1)
     )
-    return hold_contest(criteria, plans, Preferences(**preferences))
+    problem = Problem((), tuple(criteria), (), minimize_time=False)
+    return rank_plans(problem, plans, Preferences(**preferences))
 
 
 def random_front(seed, count, width):

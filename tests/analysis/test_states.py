@@ -6,7 +6,6 @@ import pytest
 from tdmckp_core.analysis.states.frames import discarded_frame, labels_frame
 from tdmckp_core.analysis.states.recursion import StateNetwork, Transition, caveats
 from tdmckp_core.charts.states import counted_states, counts_figure, whole_network
-from tdmckp_core.model.plan import value_plan
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tests.support import CASES, problem_of
@@ -81,12 +80,12 @@ def test_every_verdict_on_a_candidate_is_true(name):
         for candidate in network.candidates(network.into(state), limit=40)[0]:
             assert candidate.fate != "missed"
             if candidate.fate == "breaks a rule":
-                assert candidate.schedule is None or candidate.schedule.broken
+                assert candidate.plan is None or candidate.plan.broken
                 continue
-            schedule = value_plan(problem, candidate.sequence)
-            leads = ((schedule.values - labels.values[candidate.label]) * signs).round(6)
-            assert schedule.spent[0] == network.amounts[state]
-            assert not schedule.broken
+            plan = candidate.plan
+            leads = ((plan.vector - labels.values[candidate.label]) * signs).round(6)
+            assert plan.amounts[0] == network.amounts[state]
+            assert not plan.broken
             assert leads.min() >= 0
             assert (leads.max() > 0) == (candidate.fate == "beaten")
 

@@ -6,9 +6,10 @@ import pytest
 from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves
 from tdmckp_core.analysis.sensitivity.regret import compare, solve_scenarios
 from tdmckp_core.analysis.sensitivity.tornado import tornado
-from tdmckp_core.analysis.what_if_search import Effort
+from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.charts.decision import distinct_points, place_figure, positions, timelines_figure
 from tdmckp_core.charts.what_if import budget_figure, scenarios_figure, tornado_figure
+from tdmckp_core.model.judge import judge
 from tdmckp_core.workspace.scenarios import Change
 from tests.analysis.support import PEAKS, RISK_AND_HEIGHT, advice_on, discounted, shop
 from tests.support import case
@@ -41,7 +42,7 @@ def test_with_no_clock_a_project_has_one_column_in_every_plan():
 
 def test_the_tornado_marks_bars_that_break_a_rule():
     problem = advice_on(discounted()).problem
-    figure = tornado_figure(tornado(problem, (1,), Effort()), problem.criteria[0], 0)
+    figure = tornado_figure(tornado(judge(problem, (1,)), SearchControl()), problem.criteria[0], 0)
     assert figure.layout.yaxis.ticktext[1] == "Late: cost"
     assert figure.data[1].text[:2] == ("+9.6", "−5 ⚠")
 
@@ -50,13 +51,13 @@ def test_users_text_is_never_markup_in_a_chart():
     source = shop()
     source["projects"][0]["name"] = "<i>R&D</i>"
     advice = advice_on(source)
-    problem, curves = advice.problem, budget_curves(advice.result, 0, Effort())
-    (cut,) = solve_scenarios(problem, [[Change("budget", "cost", value=7)]], Effort())
+    problem, curves = advice.problem, budget_curves(advice.result, 0, SearchControl())
+    (cut,) = solve_scenarios(problem, [[Change("budget", "cost", value=7)]], SearchControl())
     for figure in (
         place_figure(advice),
         timelines_figure(problem, advice.shortlist),
         budget_figure(problem, curves, curves.curves[0]),
-        tornado_figure(tornado(problem, (0,), Effort()), problem.criteria[0], 0),
+        tornado_figure(tornado(judge(problem, (0,)), SearchControl()), problem.criteria[0], 0),
         scenarios_figure(compare(advice, [("<i>cut</i>", cut)]), 1, 0),
     ):
         drawn = str(figure.to_dict())

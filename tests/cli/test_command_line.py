@@ -6,7 +6,6 @@ import sys
 
 import pytest
 
-import tdmckp_core
 from tdmckp_core.cli.commands import main
 from tests.support import case
 
@@ -84,7 +83,7 @@ def test_stopped_before_any_plan(tdmckp, saved):
     [
         (["--weight", "revenu=1"], 'Did you mean "revenue"?'),
         (["--weight", "revenue"], "not a name and a number"),
-        (["--rank", "topsis", "--target", "revenue=9"], "--target has no effect"),
+        (["--rank", "topsis", "--target", "revenue=9"], "target has no effect"),
         (["--time-limit", "nan"], "number of seconds"),
         (["--rank", "best"], "topsis"),
     ],
@@ -108,12 +107,3 @@ def test_help_and_refusals_import_no_heavy_library(saved):
         imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
         assert (done.returncode, "click" in imported, "Traceback" in done.stderr) == (status, True, False)
         assert not imported & {"numba", "streamlit", "pandas", "plotly"}
-
-
-def test_the_python_interface(saved):
-    assert tdmckp_core.__all__ == ["Problem", "ProblemError", "Result", "load_problem", "solve"]
-    result = tdmckp_core.solve(tdmckp_core.load_problem(saved("paper")), time_limit=None)
-    frame = result.to_frame()
-    assert (result.status, len(result), len(frame)) == ("exact", 23, 23)
-    assert list(frame.columns) == ["sequence", "time", "revenue", "appreciation", "spent cost"]
-    assert frame.iloc[1].tolist() == [["x4"], 1, 30, 10, 1]

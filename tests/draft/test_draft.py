@@ -1,6 +1,7 @@
 """The model as typed: cells are text, and a problem file survives the trip through them."""
 
 import json
+import math
 from dataclasses import replace
 from decimal import Decimal
 
@@ -137,14 +138,16 @@ def test_any_names_survive_a_cell(names):
 
 def test_side_by_side_drops_the_clock_and_keeps_everything():
     timed = replace(
-        with_cell("deadline", "1"), horizon="3", criteria=(DraftCriterion("net", formula="value - Duration"),)
+        with_cell("deadline", "1"),
+        rules={"horizon": "3"},
+        criteria=(DraftCriterion("net", formula="value - Duration"),),
     )
     draft = set_side_by_side(timed, True)
     problem = draft.to_problem()
-    assert (problem.timing.has_time, problem.horizon, problem.projects[0].deadline) == (False, None, None)
+    assert (problem.timing.has_time, problem.constraints.latest_finish(0)) == (False, math.inf)
     assert [p.yields for p in problem.projects] == [(Number(7),), (Number(6),)]
     assert warnings_for(draft) == [
-        "With no clock, these rules are kept but not applied: the horizon and deadlines."
+        "With no clock, these rules are kept but not applied: horizon and deadline."
     ]
     assert set_side_by_side(draft, False) == timed
 
@@ -187,7 +190,7 @@ def test_a_budget_in_another_unit_than_its_column_draws_a_warning():
     ],
 )
 def test_a_budget_out_of_scale_is_told_from_one_that_pays_for_repeats(limit, runs, warning):
-    found = warnings_for(replace(DRAFT, budgets=(DraftBudget("cost", limit),), max_runs=runs))
+    found = warnings_for(replace(DRAFT, budgets=(DraftBudget("cost", limit),), rules={"max_runs": runs}))
     assert [warning in warning for warning in found] == [True] * bool(warning)
 
 

@@ -159,7 +159,7 @@ def test_what_the_command_line_cannot_guess_is_refused_with_the_way_out(opened, 
 
 def test_the_template_is_a_valid_table(opened):
     problem = opened(template_workbook()).problem
-    assert (problem.time_unit, problem.projects[1].requires) == ("months", (0,))
+    assert (problem.time_unit, problem.constraints.requires[1]) == ("months", (0,))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])

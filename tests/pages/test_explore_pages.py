@@ -81,13 +81,15 @@ def test_a_pinned_plan_is_named_and_flagged_once_an_edit_rules_it_out():
     app = press(visit(saved(PAPER)), "Pin to shortlist")
     run(app.text_input("pin_name").set_value("Bold"))
     assert app.text_input("shortlist_name_0").value == "Bold"
-    assert "No longer allowed. It finishes at 7; the horizon is 5." in words(change_model(app, horizon="5"))
+    assert "No longer allowed. It finishes at 7; the horizon is 5." in words(
+        change_model(app, rules={"horizon": "5"})
+    )
 
 
 def test_a_front_from_before_a_mistake_says_that_it_is_out_of_date():
     app = visit(saved(PAPER))
     assert "Out of date" not in words(app)
-    change_model(app, horizon="soon")
+    change_model(app, rules={"horizon": "soon"})
     assert "Out of date" in words(app)
     assert "Exact" not in words(app)
     assert app.subheader[0].value == "23 efficient plans"
@@ -97,7 +99,8 @@ def test_only_a_change_of_meaning_or_a_visit_to_states_starts_a_search(monkeypat
     started, real = [], search.Search
     monkeypatch.setattr(search, "Search", lambda p, states: started.append(states) or real(p, states=states))
     app = change_model(visit(saved(PAPER)), name="Renamed")
-    change_model(change_model(app, horizon="5"), horizon="")
+    rules = {"max_runs": "unlimited"}
+    change_model(change_model(app, rules=rules | {"horizon": "5"}), rules=rules)
     assert started == [False, False]
     run(app.switch_page("pages/states.py"))
     assert started == [False, False, True]

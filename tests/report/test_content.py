@@ -70,7 +70,7 @@ def test_a_choice_that_is_no_longer_allowed_gives_way_and_takes_its_note_along()
     report = report_of("forbidden choice")
     (warning,) = report.warnings
     assert all(words in warning for words in ("x2", "not allowed", "comes to 4", "recommended plan instead"))
-    assert report.proposal.schedule.values == (3, 25, 117)
+    assert report.proposal.plan.vector == (3, 25, 117)
     assert "An old reason" not in " ".join(report.summary.text)
 
 
@@ -79,19 +79,19 @@ def test_a_beaten_choice_is_never_passed_off_as_efficient():
     assert "not efficient" in report.warnings[0]
     assert "filters" in report.warnings[1]
     assert "is beaten by" in report.proposal.place.finding
-    assert report.proposal.schedule.values == (3, 27, 58)
+    assert report.proposal.plan.vector == (3, 27, 58)
 
 
 def test_a_choice_outside_the_filters_is_not_counted_among_the_candidates():
     report = report_of("choice outside the filters")
     assert "filters" in report.warnings[0]
     assert report.proposal.place.finding.startswith("Against 1 efficient plan left by the filters")
-    assert report.proposal.firmness.finding == "The plan rests on the choice, not on a score"
+    assert report.proposal.robustness.finding == "The plan rests on the choice, not on a score"
 
 
 def test_rivals_that_were_set_aside_are_owned_up_to():
     report = compose(*solved(case("later-is-better")["problem"]))
-    assert report.proposal.firmness.finding.startswith("Very small plans aside")
+    assert report.proposal.robustness.finding.startswith("Very small plans aside")
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,9 @@ def test_a_runner_up_owns_up_to_the_repeats_that_it_drops():
 
 
 def test_coming_first_half_the_time_is_only_fairly_firm():
-    assert compose(*solved(example("paper"))).proposal.firmness.finding.startswith("The plan is fairly firm")
+    assert compose(*solved(example("paper"))).proposal.robustness.finding.startswith(
+        "The plan is fairly firm"
+    )
 
 
 def test_firmness_agrees_with_a_contest_worked_by_hand():
@@ -149,7 +151,7 @@ def test_firmness_agrees_with_a_contest_worked_by_hand():
     assert (own.first, own.close, rival.first) == pytest.approx((0.5, 0.525, 0.5), abs=0.015)
     assert (
         "If a counted 75% less, another plan would come first: 4 less a buys 5 more b."
-        in report.proposal.firmness.text
+        in report.proposal.robustness.text
     )
     assert "a 80% and b 20%" in " ".join(report.assumptions.text)
 
@@ -165,7 +167,7 @@ def test_firmness_agrees_with_a_contest_worked_by_hand():
 )
 def test_the_room_for_an_overrun_is_never_overstated(budget, sentence):
     report = compose(*solved(two_projects(budget), {"choice": NotedPlan(("A",))}))
-    assert sentence in report.proposal.firmness.text
+    assert sentence in report.proposal.robustness.text
 
 
 def test_what_is_left_of_a_large_budget_is_right_to_the_cent():
@@ -184,16 +186,15 @@ def test_every_kind_of_rule_is_spelt_out():
     x3 |= {"earliest_start": 2}
     x4 |= {"deadline": 6}
     assert compose(*solved(source)).rules.text == (
-        "Every plan finishes within 9 weeks, the horizon.",
-        "A plan has at least 1 distinct project.",
-        "A plan has at most 3 distinct projects.",
-        "x1 may run up to 2 times.",
-        "Any other project may run any number of times.",
-        "Every plan has x1.",
-        "x2 needs x1 first.",
-        "x2 rules out x4.",
-        "x3 cannot start in the first 2 weeks.",
-        "x4 must finish within 6 weeks.",
+        "x1 is mandatory.",
+        "x2 requires x1.",
+        "x2 excludes x4.",
+        "x1 may run up to 2 times. Any other project may run any number of times.",
+        "x3 cannot start before 2 weeks.",
+        "x4 must finish by 6 weeks.",
+        "A plan needs at least 1 distinct project.",
+        "A plan may have at most 3 distinct projects.",
+        "Every plan must finish by 9 weeks.",
     )
 
 
@@ -212,5 +213,5 @@ def test_an_unmarked_plan_is_one_of_the_solvers(name):
     proposal = compose(result, workspace).proposal
     assert (proposal is None) == (name in ("no plan", "filtered out"))
     if proposal is not None and name not in ("beaten choice", "traps"):  # These mark or pin a beaten plan.
-        for values in (proposal.schedule.values, *(option.values for option in proposal.advice.shortlist)):
+        for values in (proposal.plan.vector, *(option.vector for option in proposal.advice.shortlist)):
             assert any(row == pytest.approx(values, rel=1e-11) for row in result.plans.values.tolist())

@@ -10,8 +10,8 @@ import pytest
 
 from benchmarks.portfolios import fading, with_rules
 from tdmckp_core import ProblemError
-from tdmckp_core.model.plan import value_plan
-from tdmckp_core.model.wording import gap_sentences
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.status import gap_sentences
 from tdmckp_core.solver.labelling import engine, sequences
 from tdmckp_core.solver.labelling.kernels.bounds import find_local_upper_bounds
 from tdmckp_core.solver.pareto.dominance import find_dominators
@@ -207,22 +207,22 @@ def test_a_front_that_hangs_on_digits_that_cannot_be_added_is_refused():
         ),
         (
             table(MUST, MUST | {"excludes": ["a"]}, MUST, {"deadline": 3}),
-            "These rules cannot all hold: a and b are mandatory; a excludes b.",
+            "These rules cannot all hold. a and b are mandatory. a excludes b.",
             "lift the exclusion",
         ),
         (
             table(MUST | {"deadline": 1.5}, MUST | {"deadline": 1}, *[{"value": "9 - t"}] * 22, budget=20),
-            "These rules cannot all hold: a and b are mandatory; a must finish by 1.5; b must finish by 1.",
+            "These rules cannot all hold. a and b are mandatory. a must finish by 1.5. b must finish by 1.",
             "a later deadline",
         ),
         (
             table({}, {}, {}, budget=2, min_distinct=3),
-            "These rules cannot all hold: a plan needs at least 3 distinct projects; the cost budget is 2.",
+            "These rules cannot all hold. A plan needs at least 3 distinct projects. The cost budget is 2.",
             "fewer distinct projects",
         ),
         (
             table({}, min_distinct=2),
-            "This rule cannot hold: a plan needs at least 2 distinct projects, but only 1 project can run.",
+            "This rule cannot hold. A plan needs at least 2 distinct projects, but only 1 project can run.",
             "fewer distinct projects",
         ),
     ],
@@ -241,9 +241,9 @@ def test_a_cancelled_search_keeps_valid_plans_and_can_go_on():
     assert len(second) > len(first) > 10
     assert moocore.is_nondominated(second.plans.values * [1, -1, 1]).all()
     for row in range(0, len(second), 1 + len(second) // 40):
-        schedule = value_plan(problem, second.plans.sequence(row))
-        assert schedule.broken == ()
-        assert schedule.values == pytest.approx(second.plans.values[row].tolist(), rel=1e-11)
+        plan = judge(problem, second.plans.sequence(row))
+        assert plan.broken == ()
+        assert plan.vector == pytest.approx(second.plans.values[row].tolist(), rel=1e-11)
     assert second.best_possible["npv"] >= second.plans.values[:, 1].max()
     assert "the true best is at most" in gap_sentences(second)[1]
 
@@ -346,14 +346,14 @@ def test_valuing_a_plan_by_itself_agrees_with_the_solver(name):
     result = solve(problem_of(name))
     assert len(result) == len(CASES[name]["front"]) > 0
     for row in range(len(result)):
-        schedule = value_plan(result.problem, result.plans.sequence(row))
-        assert (schedule.broken, schedule.spent) == ((), tuple(result.plans.spent[row]))
-        assert schedule.values == pytest.approx(result.plans.values[row].tolist())
+        plan = judge(result.problem, result.plans.sequence(row))
+        assert (plan.broken, plan.amounts) == ((), tuple(result.plans.spent[row]))
+        assert plan.vector == pytest.approx(result.plans.values[row].tolist())
 
 
 def test_a_plan_by_itself_lists_the_rules_that_it_breaks():
     problem = table({"requires": ["b"], "deadline": 1}, {"excludes": ["c"]}, {}, MUST, budget=3, horizon=3)
-    assert value_plan(problem, [2, 0, 1, 1]).broken == (
+    assert set(judge(problem, [2, 0, 1, 1]).broken) == {
         "Its cost comes to 4; the budget is 3.",
         "It finishes at 4; the horizon is 3.",
         "d is mandatory, and the plan does not have it.",
@@ -361,4 +361,4 @@ def test_a_plan_by_itself_lists_the_rules_that_it_breaks():
         "a finishes at 2; its deadline is 1.",
         "b runs 2 times; the most allowed is 1.",
         "b and c exclude each other.",
-    )
+    }

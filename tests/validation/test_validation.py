@@ -58,15 +58,15 @@ def test_every_key_and_rule_is_read():
             time_unit="months",
         )
     )
-    roof, boiler = problem.projects
-    assert (roof.mandatory, roof.max_runs, roof.earliest_start, roof.deadline) == (True, 2, 3, 9)
-    assert (boiler.mandatory, boiler.max_runs, boiler.requires) == (False, None, (0,))
-    assert (problem.name, problem.time_unit, problem.horizon) == ("Plant", "months", 20)
-    assert (problem.min_distinct, problem.max_distinct, problem.minimize_time) == (1, 2, False)
+    rules = problem.constraints
+    assert (rules.mandatory, rules.max_runs, rules.requires) == ([True, False], [2, None], [(), (0,)])
+    assert (rules.earliest_start[0], rules.deadline[0], rules.horizon) == (3, 9, 20)
+    assert (rules.min_distinct, rules.max_distinct) == (1, 2)
+    assert (problem.name, problem.time_unit, problem.minimize_time) == ("Plant", "months", False)
 
 
 def test_an_exclusion_binds_both_projects():
-    assert [p.excludes for p in parse_problem(source({"excludes": ["Boiler"]})).projects] == [(1,), (0,)]
+    assert parse_problem(source({"excludes": ["Boiler"]})).constraints.excludes == [(1,), (0,)]
 
 
 def test_columns_match_in_any_case():
@@ -237,7 +237,7 @@ def test_all_mistakes_come_at_once_in_table_order():
 def test_rules_that_merely_conflict_are_not_mistakes():
     both = {"mandatory": True}
     problem = parse_problem(source(both | {"excludes": ["Boiler"]}, both, min_distinct=5, max_distinct=1))
-    assert (problem.min_distinct, problem.max_distinct) == (5, 1)
+    assert (problem.constraints.min_distinct, problem.constraints.max_distinct) == (5, 1)
 
 
 def test_chains_of_columns_neither_recurse_nor_explode():

@@ -54,7 +54,7 @@ def means_the_same(draft):
 def test_a_renamed_project_keeps_its_rules_filters_and_plans():
     new = "Study; phase 1"
     workspace = with_names([new, "Mine", "Shop"])
-    assert workspace.draft.to_problem().projects[1].requires == (0,)
+    assert workspace.draft.to_problem().constraints.requires[1] == (0,)
     assert workspace.filters.include == workspace.selected == workspace.choice.sequence == (new,)
     assert (workspace.shortlist, workspace.own_plan) == ((NotedPlan((new, "Mine"), "Bold"),), ("Shop", new))
     assert workspace.scenarios[0].changes[0].project == new
@@ -69,8 +69,8 @@ def test_rules_survive_a_rename_by_way_of_a_blank_or_a_duplicate(slip):
 
 def test_two_projects_can_swap_names_one_cell_at_a_time():
     workspace = with_names(["Shop", "Mine", "Shop"], ["Shop", "Mine", "Survey"])
-    mine = workspace.draft.to_problem().projects[1]
-    assert (mine.requires, mine.excludes, workspace.filters.include) == ((0,), (2,), ("Shop",))
+    rules = workspace.draft.to_problem().constraints
+    assert (rules.requires[1], rules.excludes[1], workspace.filters.include) == ((0,), (2,), ("Shop",))
 
 
 def test_a_pasted_column_of_new_names_is_a_rename():
@@ -92,7 +92,7 @@ def test_other_projects_pasted_over_the_table_inherit_nothing():
 def test_deleting_drops_exclusions_but_reports_a_lost_prerequisite():
     workspace, _ = renaming.set_projects(WORKSPACE, SHOWN, TABLE[:2], [0, 1], NAMES)
     assert workspace.draft == editing.delete_row(DRAFT, 2)
-    assert workspace.draft.to_problem().projects[1].excludes == ()
+    assert workspace.draft.to_problem().constraints.excludes[1] == ()
     with pytest.raises(ProblemError, match='no project called "survey"'):
         editing.delete_row(DRAFT, 0).to_problem()
 
@@ -158,5 +158,5 @@ def test_a_column_cannot_take_a_name_that_is_in_use(name):
 
 def test_asking_for_a_clock_adds_durations_and_changing_ones_mind_removes_them():
     timed = editing.set_side_by_side(DRAFT, False)
-    assert timed.has_clock and timed.column("duration") == ["", "", ""]
+    assert timed.has_time and timed.column("duration") == ["", "", ""]
     assert editing.set_side_by_side(timed, True).to_problem() == DRAFT.to_problem()

@@ -8,11 +8,11 @@ from pages.ui.widgets import chart
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.acceptability import Margin
-from tdmckp_core.analysis.decision.advice import Advice, percent
+from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.challenges import agreement
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.charts.decision import shares_figure
-from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.formatting import count_of, percent, short_number
 
 _SMAA = (
     "We drew 10,000 sets of weights at random, the same ones each time, and ranked the candidates under each "
@@ -21,11 +21,11 @@ _SMAA = (
 _LISTED = 25
 
 
-def firmness(advice: Advice) -> None:
-    st.markdown(f"**{plain(advice.chosen.name, 60)}.** {plain(advice.firmness)}", help=_SMAA)
-    if len(advice.contest.order) == 1:
+def robustness(advice: Advice) -> None:
+    st.markdown(f"**{plain(advice.chosen.name, 60)}.** {plain(advice.acceptability_sentence)}", help=_SMAA)
+    if len(advice.ranked.order) == 1:
         return
-    by_targets = advice.contest.preferences.method == "targets"
+    by_targets = advice.ranked.preferences.method == "targets"
     left, right = st.columns(2, gap="large")
     with left:
         names, shares = zip(*advice.frequent_winners(), strict=True)
@@ -68,7 +68,7 @@ def _margin(advice: Advice, margin: Margin, what: str, unit: str) -> None:
         span = f"from {low} to {high}"
     else:
         span = f"{low} or more" if low else f"{high} or less" if high else "any value"
-    criteria, base, values = advice.problem.criteria, advice.recommended.values, advice.contest.plans.values
+    criteria, base, values = advice.problem.criteria, advice.recommended.vector, advice.ranked.plans.values
     beyond = [
         f"{side} {end}, another plan wins: {trade_off(criteria, base, values[row].tolist())}"
         for side, end, row in (("Below", low, margin.below), ("Above", high, margin.above))

@@ -14,27 +14,26 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.charts.decision import place_figure, timelines_figure
-from tdmckp_core.model.wording import plan_text
+from tdmckp_core.report.content.parts import EFFICIENT
 
 _HEADING_LENGTH = 60
-_EFFICIENT = "A plan is efficient if no other is better on one criterion without being worse on another."
 
 
 def answer(advice: Advice) -> None:
     problem, chosen = advice.problem, advice.chosen
     with st.container(gap="xsmall", key="answer"):
         title = "Your choice" if advice.is_marked else "Recommended"
-        if len(plan_text(problem, chosen.sequence)) <= _HEADING_LENGTH:
+        if len(chosen.text) <= _HEADING_LENGTH:
             st.subheader(f"{title}: {plan_line(problem, chosen)}", anchor=False)
         else:
             st.subheader(
-                f"{title}: {len(set(chosen.sequence))} of {len(problem.projects)} projects", anchor=False
+                f"{title}: {len(set(chosen.projects))} of {len(problem.projects)} projects", anchor=False
             )
             st.markdown(f"**{plan_line(problem, chosen, 30)}**")
-        st.markdown(plain(_why(advice)), help=_EFFICIENT)
+        st.markdown(plain(_why(advice)), help=EFFICIENT)
         filters_note(advice)
     figures(problem, chosen)
-    if len(advice.contest.plans) == len(advice.shortlist) == 1:
+    if len(advice.ranked.plans) == len(advice.shortlist) == 1:
         chart.show(timelines_figure(problem, [chosen]), "place", alt="The plan's projects", toolbar=False)
     else:
         chart.show(place_figure(advice), "place", alt="The plan among all candidates", toolbar=False)
@@ -51,7 +50,7 @@ def choice_card(advice: Advice) -> None:
             width="stretch",
             help="The What-if and Present pages then use this plan, whatever happens to the weights.",
             on_click=mark,
-            args=(advice.problem, advice.recommended),
+            args=(advice.recommended,),
         )
     if marked is not None:
         with st.container(gap="xsmall"):
@@ -74,7 +73,7 @@ def _why(advice: Advice) -> str:
         return advice.basis
     if advice.chosen is advice.recommended:
         return f"This is also the recommendation. {advice.basis}"
-    change = trade_off(advice.problem.criteria, advice.chosen.values, advice.recommended.values)
+    change = trade_off(advice.problem.criteria, advice.chosen.vector, advice.recommended.vector)
     return f"The recommendation is “{advice.recommended.name}”. Against your choice: {change}"
 
 
@@ -85,7 +84,7 @@ def _size_note(advice: Advice) -> None:
     note, switch = st.columns([7, 2], vertical_alignment="center")
     note.caption(plain(advice.size_note or ""))
     with switch:
-        if preferences.allow_near_empty or advice.contest.winner != advice.contest.ranking.order[0]:
+        if preferences.allow_near_empty or advice.ranked.winner != advice.ranked.ranking.order[0]:
             st.toggle(
                 "Allow very small plans",
                 **bound(

@@ -15,12 +15,11 @@ from pages.ui.widgets import tables
 from pages.ui.widgets.controls import bound, kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.baseline import main_benefit, usual_plan
+from tdmckp_core.analysis.decision.baseline import greedy_baseline, main_benefit
 from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence, search_with
-from tdmckp_core.analysis.decision.verdicts import judge
-from tdmckp_core.analysis.sensitivity.frames import gains_frame
+from tdmckp_core.analysis.decision.frames import gains_frame
+from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.wording import names_of
 
 _MINE = "My plan"
 _LISTED = 200
@@ -32,7 +31,7 @@ def why_not_mine(advice: Advice) -> None:
     benefit = main_benefit(problem)
     is_usual = names is None
     if names is None:
-        names = kept("usual_plan", problem, lambda: _usual_names(problem, benefit))
+        names = kept("baseline", problem, lambda: greedy_baseline(problem, benefit))
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _sequence_box(problem, names)
@@ -43,8 +42,8 @@ def why_not_mine(advice: Advice) -> None:
                 f"{plain(problem.summed_criteria[benefit].name)} per unit of cost, and funded down the list. "
                 "Change it to the plan that you have today."
             )
-    verdict = judge(advice.result, names)
-    mine, allowed = verdict.option(_MINE), verdict.standing != "not allowed"
+    verdict = review(advice.result, names)
+    mine, allowed = verdict.plan and verdict.plan.called(_MINE), not verdict.faults
     if not allowed:
         st.warning(
             "\n".join(f"- {plain(fault)}" for fault in verdict.faults), title="This plan is not allowed"
@@ -55,19 +54,19 @@ def why_not_mine(advice: Advice) -> None:
         st.markdown(f"**{verdict.sentence}** {place_sentence(advice, mine)}")
     better = better_plans(advice, verdict, _LISTED)
     chosen = advice.chosen
-    rivals = [chosen if option.sequence == chosen.sequence else option for option in better[:3]]
-    if chosen not in rivals and (mine.sequence != chosen.sequence or not rivals):
+    rivals = [chosen if option == chosen else option for option in better[:3]]
+    if chosen not in rivals and (mine != chosen or not rivals):
         rivals.append(chosen)
     compare(advice, [mine, *rivals], "mine", choosable=[allowed, *[True] * len(rivals)])
     if len(better) > 3:
         which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
         with st.expander(f"{which} plans that beat it"):
-            tables.show_table(gains_frame(problem, mine, better), "better_plans")
+            tables.show_table(gains_frame(mine, better), "better_plans")
 
 
 def why_not_project(advice: Advice) -> None:
     problem, chosen = advice.problem, advice.chosen
-    left_out = [name for row, name in enumerate(problem.project_names) if row not in chosen.sequence]
+    left_out = [name for row, name in enumerate(problem.project_names) if row not in chosen.projects]
     if not left_out:
         st.markdown(plain(f"“{chosen.name}” already has every project."))
         return
@@ -80,7 +79,7 @@ def why_not_project(advice: Advice) -> None:
         st.caption("The answer needs a search of its own, which starts when the one above has ended.")
         return
     project = problem.project_names.index(name)
-    forced = searched(_SEARCH, (problem, project), lambda effort: search_with(problem, project, effort))
+    forced = searched(_SEARCH, (problem, project), lambda control: search_with(problem, project, control))
     if forced is None:
         return
     case = case_for(advice, project, forced)
@@ -103,7 +102,8 @@ def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
         return label
 
     picked = [next_entry(name) for name in names]
-    further = [next_entry(p.name) for p in problem.projects if not counts[p.name] or p.max_runs != 1]
+    limits = zip(problem.project_names, problem.constraints.max_runs, strict=True)
+    further = [next_entry(name) for name, most in limits if not counts[name] or most != 1]
     st.multiselect(
         "Your plan, in the order of its projects" if problem.timing.has_time else "The projects in your plan",
         [*further, *picked],
@@ -126,16 +126,12 @@ def _starting_points(advice: Advice) -> None:
                     f"The usual way: best {plain(criterion.name, 30)} for the money",
                     key=f"usual_{k}",
                     type="tertiary",
-                    on_click=lambda k=k: session.update(own_plan=_usual_names(problem, k)),
+                    on_click=lambda k=k: session.update(own_plan=greedy_baseline(problem, k)),
                 )
-        start = names_of(problem, advice.chosen.sequence)
+        start = advice.chosen.named
         st.button(
             plain(advice.chosen.name, 50),
             type="tertiary",
             on_click=session.update,
             kwargs={"own_plan": start},
         )
-
-
-def _usual_names(problem: Problem, benefit: int) -> tuple[str, ...]:
-    return names_of(problem, usual_plan(problem, benefit))

@@ -12,22 +12,20 @@ from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.candidates import Option
 from tdmckp_core.analysis.decision.challenges import shared_projects
-from tdmckp_core.analysis.decision.shortlist import unique_name
+from tdmckp_core.analysis.decision.frames import shortlist_frame
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
-from tdmckp_core.analysis.decision.verdicts import beating, judge
-from tdmckp_core.analysis.sensitivity.frames import options_frame
+from tdmckp_core.analysis.decision.verdicts import beating, review
 from tdmckp_core.charts.decision import timelines_figure
-from tdmckp_core.formatting import listed, short_number
+from tdmckp_core.formatting import listed, short_number, unique_name
 from tdmckp_core.formulas.operations import same
-from tdmckp_core.model.wording import names_of
+from tdmckp_core.model.plan import Plan
 
 _MOST = 5
 _PICKED = "compared_names"
 
 
-def side_by_side(advice: Advice) -> None:
+def shortlisted(advice: Advice) -> None:
     options = {option.name: option for option in _on_offer(advice)}
     if len(options) == 1:
         st.caption("There is no other candidate. To compare a plan of your own, open “Why not mine?”.")
@@ -56,7 +54,7 @@ def side_by_side(advice: Advice) -> None:
         compare(advice, shown, "compare")
 
 
-def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: Sequence[bool] = ()) -> None:
+def compare(advice: Advice, options: Sequence[Plan], key: str, *, choosable: Sequence[bool] = ()) -> None:
     """Cards and timelines. Each plan is set against the first; in a pair, each against the other."""
     problem = advice.problem
     for number, (column, option) in enumerate(
@@ -76,50 +74,48 @@ def compare(advice: Advice, options: Sequence[Option], key: str, *, choosable: S
     chart.show(
         timelines_figure(problem, options), f"{key}_timelines", alt="Each plan's projects", toolbar=False
     )
-    shared = names_of(problem, shared_projects(options))
+    shared = [problem.project_names[row] for row in shared_projects(options)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
-        tables.download_csv(lambda: options_frame(problem, options), f"{key}_plans")
+        tables.download_csv(lambda: shortlist_frame(problem, options), f"{key}_plans")
 
 
-def _first_picks(advice: Advice, options: Sequence[Option]) -> list[str]:
+def _first_picks(advice: Advice, options: Sequence[Plan]) -> list[str]:
     """The user's own pins go before the automatic shortlist."""
     pinned = {noted.sequence for noted in session.workspace().shortlist}
 
-    def rank(option: Option) -> tuple[bool, bool]:
-        is_pinned = names_of(advice.problem, option.sequence) in pinned
+    def rank(option: Plan) -> tuple[bool, bool]:
+        is_pinned = option.named in pinned
         return option not in (advice.chosen, advice.recommended), not is_pinned
 
     return [option.name for option in sorted(options, key=rank)[:_MOST]]
 
 
-def _on_offer(advice: Advice) -> list[Option]:
+def _on_offer(advice: Advice) -> list[Plan]:
     options, work = list(advice.shortlist), session.workspace()
     for name, sequence in (("Selected on Explore", work.selected), ("My plan", work.own_plan)):
-        verdict = None if sequence is None else judge(advice.result, sequence)
-        if verdict is not None and verdict.standing != "not allowed":
-            option = verdict.option(unique_name(name, [known.name for known in options]))
-            if option and all(known.sequence != option.sequence for known in options):
-                options.append(option)
+        plan = None if sequence is None else review(advice.result, sequence).allowed
+        if plan is not None and plan not in options:
+            options.append(plan.called(unique_name(name, [known.name for known in options])))
     return options
 
 
-def _card(advice: Advice, option: Option, other: Option, *, is_first: bool, in_pair: bool) -> None:
+def _card(advice: Advice, option: Plan, other: Plan, *, is_first: bool, in_pair: bool) -> None:
     problem = advice.problem
-    beaten = len(beating(problem.criteria, advice.result.plans.values, option.values))
+    beaten = len(beating(problem.criteria, advice.result.plans.values, option.vector))
     st.markdown(f"**{plain(option.name, 60)}**" + (" :orange-badge[not efficient]" if beaten else ""))
     lines = []
-    for criterion, value, base in zip(problem.criteria, option.values, other.values, strict=True):
+    for criterion, value, base in zip(problem.criteria, option.vector, other.vector, strict=True):
         figure = f"**{plain(short_number(value, criterion.unit))}**"
         if not is_first and not same(value, base):
             figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
         lines.append(f"{plain(criterion.name, 24)} {figure}")
-    spent = zip(problem.budgets, option.spent, strict=True)
+    spent = zip(problem.budgets, option.amounts, strict=True)
     amounts = [f"{budget.column} {short_number(amount)}" for budget, amount in spent]
     lines.append(f":gray[spent: {plain(' · '.join(amounts))}]")
     st.markdown("  \n".join(lines))
     if in_pair or not is_first:
         st.markdown(
-            plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.values, option.values)}")
+            plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.vector, option.vector)}")
         )
     st.caption(plan_line(problem, option, 8))

@@ -13,14 +13,13 @@ from pages.ui.widgets.controls import bound, bound_option, kept, setting
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.baseline import main_benefit
-from tdmckp_core.analysis.decision.candidates import Option
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe
-from tdmckp_core.analysis.what_if_search import TIME_LIMIT, Effort
+from tdmckp_core.analysis.what_if_search import TIME_LIMIT, SearchControl
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.wording import names_of, plan_text, spending_text
 from tdmckp_core.parsing.numbers import read_number
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan
@@ -77,10 +76,12 @@ def sections(key: str, subject: T, parts: Mapping[str, Callable[[T], None]]) -> 
                 draw(subject)
 
 
-def searched(name: str, key: object, work: Callable[[Effort], T]) -> T | None:
+def searched(name: str, key: object, work: Callable[[SearchControl], T]) -> T | None:
     """Run `work` in the background, with progress and Cancel."""
     limit = time_limit(name)
-    return jobs.background(name, (key, limit), lambda cancel, progress: work(Effort(limit, cancel, progress)))
+    return jobs.background(
+        name, (key, limit), lambda cancel, progress: work(SearchControl(limit, cancel, progress))
+    )
 
 
 def time_limit(name: str) -> float:
@@ -110,41 +111,37 @@ def typed_number(text: str) -> float:
     return float(number)
 
 
-def for_typing(number: float) -> str:
-    return f"{number:.15g}"
-
-
-def mark(problem: Problem, option: Option) -> None:
+def mark(option: Plan) -> None:
     """The note stays, so that a slip of the mouse does not lose it."""
     earlier = session.workspace().choice
-    session.update(choice=NotedPlan(names_of(problem, option.sequence), earlier.text if earlier else ""))
+    session.update(choice=NotedPlan(option.named, earlier.text if earlier else ""))
 
 
-def choose_button(advice: Advice, option: Option, key: str) -> None:
-    if advice.is_marked and option.sequence == advice.chosen.sequence:
+def choose_button(advice: Advice, option: Plan, key: str) -> None:
+    if advice.is_marked and option == advice.chosen:
         st.markdown(":green-badge[:material/check: Your choice]")
     else:
-        st.button("Choose this plan", key=key, on_click=mark, args=(advice.problem, option))
+        st.button("Choose this plan", key=key, on_click=mark, args=(option,))
 
 
-def plan_line(problem: Problem, option: Option, most: int = 14) -> str:
+def plan_line(problem: Problem, option: Plan, most: int = 14) -> str:
     """Markdown for a sequence; a long one is cut after `most` runs, but not within one project's repeats."""
-    runs = option.sequence
+    runs = option.named
     end = next((k for k in range(most, len(runs)) if runs[k] != runs[k - 1]), len(runs))
     text, rest = plain(plan_text(problem, runs[:end])), len(runs) - end
     return f"{text}, and {count_of(rest, 'more run')}" if rest > 0 else text
 
 
-def figures(problem: Problem, option: Option) -> None:
+def figures(problem: Problem, option: Plan) -> None:
     with st.container(horizontal=True, gap="medium"):
-        for criterion, value in zip(problem.criteria, option.values, strict=True):
+        for criterion, value in zip(problem.criteria, option.vector, strict=True):
             st.metric(plain(criterion.name, 28), plain(short_number(value, criterion.unit)), width="content")
         if len(problem.budgets) == 1:
             budget = problem.budgets[0]
-            spent = f"{short_number(option.spent[0])} of {short_number(float(budget.limit))}"
+            spent = f"{short_number(option.amounts[0])} of {short_number(float(budget.limit))}"
             st.metric(f"{plain(budget.column, 22)} spent", spent, width="content")
     if len(problem.budgets) > 1:
-        st.caption(plain(f"Spent: {spending_text(problem, option.spent)}"))
+        st.caption(plain(f"Spent: {option.spending_text}"))
 
 
 def criterion_picker(problem: Problem, key: str, label: str, default: int | None = None) -> int:

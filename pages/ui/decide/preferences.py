@@ -8,14 +8,14 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui.decide.parts import for_typing, typed_number
+from pages.ui.decide.parts import typed_number
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import for_typing, short_number
 
 _METHODS = {"weights": "Weights", "targets": "Targets", "topsis": "Near the ideal"}
 _HELP = """
@@ -34,7 +34,7 @@ _REFUSED = "refused_target"
 
 
 def preferences_card(advice: Advice) -> None:
-    preferences = advice.contest.preferences
+    preferences = advice.ranked.preferences
     with st.container(border=True, gap="xsmall"):
         st.markdown("**What matters to you?**", help=_HELP)
         if len(advice.problem.criteria) == 1:
@@ -60,10 +60,10 @@ def preferences_card(advice: Advice) -> None:
 
 
 def _weights(advice: Advice) -> None:
-    contest = advice.contest
-    weights = [contest.preferences.weights.get(criterion.name, 1.0) for criterion in contest.criteria]
-    for column, (criterion, weight) in enumerate(zip(contest.criteria, weights, strict=True)):
-        counts = column in contest.yardstick.columns
+    ranked = advice.ranked
+    weights = [ranked.preferences.weights.get(criterion.name, 1.0) for criterion in ranked.criteria]
+    for column, (criterion, weight) in enumerate(zip(ranked.criteria, weights, strict=True)):
+        counts = column in ranked.scale.columns
         remark = (
             f"{'more' if criterion.sense == 'max' else 'less'} is better" if counts else "the same for all"
         )
@@ -76,12 +76,12 @@ def _weights(advice: Advice) -> None:
             disabled=not counts,
             **bound(f"weight_{column}", float(weight), partial(_set_weight, criterion.name), "value"),
         )
-    if len(contest.yardstick.columns) and not any(weights[column] for column in contest.yardstick.columns):
+    if len(ranked.scale.columns) and not any(weights[column] for column in ranked.scale.columns):
         st.caption("All weights are 0, so the criteria count equally.")
 
 
 def _targets(advice: Advice) -> None:
-    for column, check in enumerate(check_targets(advice.contest, advice.chosen.values)):
+    for column, check in enumerate(check_targets(advice.ranked, advice.chosen.vector)):
         criterion = check.criterion
         badge = f":{'orange' if check.miss else 'green'}-badge[{plain(check.text)}]"
         st.text_input(
@@ -96,7 +96,7 @@ def _targets(advice: Advice) -> None:
         )
     if refused := st.session_state.pop(_REFUSED, None):
         st.error(plain(refused))
-    if len(advice.contest.preferences.targets) < len(advice.contest.criteria):
+    if len(advice.ranked.preferences.targets) < len(advice.ranked.criteria):
         st.caption(
             "A blank asks for the best value, which pulls against the rest. Enter what you could accept."
         )

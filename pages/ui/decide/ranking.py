@@ -6,14 +6,14 @@ import streamlit as st
 
 from pages.ui.widgets import tables
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.sensitivity.frames import FIRST, SCORE, ranking_frame
+from tdmckp_core.analysis.decision.frames import FIRST, SCORE, ranking_frame
 
 _SHOWN = 200
 
 
 def full_ranking(advice: Advice) -> None:
-    count = len(advice.contest.plans)
-    if advice.contest.preferences.method == "targets":
+    count = len(advice.ranked.plans)
+    if advice.ranked.preferences.method == "targets":
         meaning = "A score is the worst miss, in percent of that criterion's range. From 0, all are met."
     else:
         meaning = "A plan with the best value on every criterion would score 100."

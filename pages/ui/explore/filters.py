@@ -13,9 +13,8 @@ from pages.ui.widgets.controls import bound, bound_option
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.filters import applicable, conditions, ways_to_loosen
-from tdmckp_core.analysis.frames import heading
 from tdmckp_core.analysis.measures import Measure, measures_of, round_scale
-from tdmckp_core.formatting import count_of
+from tdmckp_core.formatting import count_of, heading
 from tdmckp_core.model.result import MAX_ALTERNATIVES, SearchResult
 from tdmckp_core.workspace.filters import Filters, Order, Range
 

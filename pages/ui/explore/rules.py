@@ -10,7 +10,7 @@ import streamlit as st
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.exploring.rules import Trial, as_rules, read_trial, rule_phrases, trial_text
+from tdmckp_core.analysis.exploring.rules import AddedRules, as_rules, read_trial, rule_phrases, trial_text
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
@@ -22,7 +22,7 @@ _TRIAL = "rules_from_filters"
 _EARLIER = "front_before_rules"
 
 
-def trial() -> Trial | None:
+def trial() -> AddedRules | None:
     workspace = session.workspace()
     return read_trial(workspace.view[_TRIAL], workspace.draft) if _TRIAL in workspace.view else None
 
@@ -45,7 +45,7 @@ def offer(view: FrontView) -> None:
     )
 
 
-def earlier_front(active: Trial) -> SearchResult | None:
+def earlier_front(active: AddedRules) -> SearchResult | None:
     """The front from before the rules. It is searched for again only if the server was restarted since."""
     draft, known = st.session_state.get(_EARLIER, (None, None))
 
@@ -57,7 +57,7 @@ def earlier_front(active: Trial) -> SearchResult | None:
     return jobs.background("Looking for what is new", active.before, work)
 
 
-def notice(active: Trial, new_plans: int | None) -> None:
+def notice(active: AddedRules, new_plans: int | None) -> None:
     found = "" if new_plans is None else f" **{count_of(new_plans, 'new plan')}**"
     if new_plans is not None:
         found = f"{found}, framed in the chart." if new_plans else " No new plan: the filter had hidden none."
@@ -77,13 +77,13 @@ def _apply(ruled: Draft, phrases: tuple[str, ...], result: SearchResult) -> None
         return
     active = trial()
     if active is None:
-        active = Trial(session.workspace().draft, ())
+        active = AddedRules(session.workspace().draft, ())
         st.session_state[_EARLIER] = active.before, result
     session.edit(ruled)
     rules = tuple(dict.fromkeys([*active.rules, *phrases]))
     session.remember(**{_TRIAL: trial_text(active.before, ruled, rules)})
 
 
-def _undo(active: Trial) -> None:
+def _undo(active: AddedRules) -> None:
     session.edit(active.before)
     session.remember(**{_TRIAL: None})

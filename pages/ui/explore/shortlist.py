@@ -16,14 +16,15 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.pins import Pin, pins_frame, review_pin
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.formatting import short_number
-from tdmckp_core.workspace.workspace import NamedSequence, NotedPlan
+from tdmckp_core.model.plan import NamedPlan
+from tdmckp_core.workspace.workspace import NotedPlan
 
 
 def reviewed(view: FrontView) -> list[Pin]:
     return [review_pin(view.result, noted) for noted in session.workspace().shortlist]
 
 
-def pin_button(sequence: NamedSequence) -> None:
+def pin_button(sequence: NamedPlan) -> None:
     noted = next((noted for noted in session.workspace().shortlist if noted.sequence == sequence), None)
     if noted is None:
         st.button("Pin to shortlist", key="pin", on_click=_pin, args=(sequence,), icon=":material/keep:")
@@ -77,7 +78,7 @@ def _select(view: FrontView, pin: Pin) -> None:
         session.update(selected=pin.noted.sequence)
 
 
-def _pin(sequence: NamedSequence) -> None:
+def _pin(sequence: NamedPlan) -> None:
     shortlist = session.workspace().shortlist
     if all(noted.sequence != sequence for noted in shortlist):
         taken = {noted.text for noted in shortlist}
@@ -85,11 +86,11 @@ def _pin(sequence: NamedSequence) -> None:
         session.update(shortlist=(*shortlist, NotedPlan(sequence, name)))
 
 
-def _unpin(sequence: NamedSequence) -> None:
+def _unpin(sequence: NamedPlan) -> None:
     session.update(shortlist=tuple(n for n in session.workspace().shortlist if n.sequence != sequence))
 
 
-def _rename(sequence: NamedSequence, name: str) -> None:
+def _rename(sequence: NamedPlan, name: str) -> None:
     shortlist = session.workspace().shortlist
     session.update(
         shortlist=tuple(NotedPlan(sequence, name) if n.sequence == sequence else n for n in shortlist)

@@ -16,12 +16,11 @@ from pages.ui.widgets.tables import show_table
 from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, pairs
 from tdmckp_core.analysis.exploring.view import FrontView, Located, table_rows
 from tdmckp_core.analysis.frames import plans_frame
-from tdmckp_core.analysis.measures import Measure, measures_of, plane_of
+from tdmckp_core.analysis.measures import Measure, default_axes, measures_of
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.parallel import parallel_figure
 from tdmckp_core.charts.projects import contribution_figure
 from tdmckp_core.formatting import count_of
-from tdmckp_core.model.plan import value_plan
 from tdmckp_core.model.result import Indices
 
 if TYPE_CHECKING:
@@ -49,8 +48,7 @@ def draw(view: FrontView, selected: Located | None, pinned: Mapping[int, str]) -
     if kind == _TABLE:
         _table(view, row, pinned, axes[0])
     elif kind == _BEST:
-        sequence = view.plans.sequence(0) if selected is None else selected.sequence
-        figure = contribution_figure(view.problem, value_plan(view.problem, sequence))
+        figure = contribution_figure(view.problem, selected.plan if selected else view.plan(0))
         chart.show(figure, "contributions", alt="What each project adds to the best plan", toolbar=False)
     else:
         if kind == _PARALLEL:
@@ -83,12 +81,9 @@ def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:
             order = choose("Order", "table_order", orders, order, label_visibility="collapsed", width=220)
         return [measures[order]], None
 
-    flat = [measure.key for measure in plane_of(view.problem)]
-    defaults = {_SPACE: keys[:3], _PLANE: flat, _PARALLEL: []}[kind]
-    unseen = [key for key in keys[:count] if key not in defaults] or [
-        keys[count - 1] if kind == _SPACE else "none"
-    ]
-    spare = keys[int(timed)] if kind == _PARALLEL else unseen[0]
+    usual, tint = default_axes(view.problem, 3 if kind == _SPACE else 2)
+    defaults = [] if kind == _PARALLEL else [measure.key for measure in usual]
+    spare = keys[int(timed)] if kind == _PARALLEL else tint.key if tint else "none"
     popover = menu("Axes and colour", "axes_menu", type="tertiary", icon=":material/palette:")
     labels = ("Across", "Depth", "Up") if kind == _SPACE else ("Across", "Up")
     chosen = [
@@ -121,7 +116,7 @@ def _sample_note(view: FrontView) -> str:
 
 
 def select(view: FrontView, row: int) -> None:
-    session.update(selected=view.names(row))
+    session.update(selected=view.plan(row).named)
     if not view.marked[row]:
         session.remember(**{REGION: None})
 

@@ -16,7 +16,7 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.charts.curves import curves, curves_figure, span_of_starts
 from tdmckp_core.charts.glance import Glance, best_values, glance_at, glance_figure
 from tdmckp_core.draft import editing
-from tdmckp_core.draft.equations import Reading, read_project
+from tdmckp_core.draft.equations import Equation, read_project
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.formulas.tree import Number
@@ -126,17 +126,17 @@ def project(result: SearchResult | None) -> None:
         st.selectbox("Project, with its formulas as they were read", **choice)
         st.button("Duplicate", on_click=partial(_duplicate, row))
         st.button("Delete", on_click=lambda: session.edit(editing.delete_row(draft(), row)))
-    readings = read_project(current, row)
-    if current.has_clock:
+    equations = read_project(current, row)
+    if current.has_time:
         problem = session.problem()
         if drawn := curves(
-            readings, span_of_starts(problem if isinstance(problem, Problem) else None, result)
+            equations, span_of_starts(problem if isinstance(problem, Problem) else None, result)
         ):
             figure = curves_figure(drawn, rows.index(row), current.time_unit)
             chart.show(figure, "curves", alt="The project's values against its start time", toolbar=False)
     with st.container(key="model_formulas", gap="xsmall"):
-        for reading in readings:
-            st.markdown(_equation(reading))
+        for equation in equations:
+            st.markdown(_equation(equation))
 
 
 def _duplicate(row: int) -> None:
@@ -144,10 +144,10 @@ def _duplicate(row: int) -> None:
     show_row(row + 1)
 
 
-def _equation(reading: Reading) -> str:
+def _equation(equation: Equation) -> str:
     """With its value, where that is fixed and does not already stand there."""
     value = ""
-    if isinstance(reading.bound, Number) and not reading.is_number:
-        value = f":gray[comes to {plain(short_number(reading.bound.value, reading.unit))}]"
+    if isinstance(equation.bound, Number) and not equation.is_number:
+        value = f":gray[comes to {plain(short_number(equation.bound.value, equation.unit))}]"
     # Markdown does not take a $ after a space for the end of a formula.
-    return rf"$\displaystyle {reading.latex.rstrip()}$&ensp; {value}"
+    return rf"$\displaystyle {equation.latex.rstrip()}$&ensp; {value}"

@@ -102,10 +102,10 @@ def _take_table(columns: Sequence[str], rows: list[Row], origins: renaming.Origi
 
 
 def _clock() -> None:
-    has_clock = draft().has_clock
+    has_time = draft().has_time
     st.caption(
         "Projects run one after another, from time t = 0."
-        if has_clock
+        if has_time
         else "There is no clock: t is 0, and order does not matter.",
         width="stretch",
     )
@@ -113,7 +113,7 @@ def _clock() -> None:
         st.toggle,
         "Projects run side by side",
         "side_by_side",
-        not has_clock,
+        not has_time,
         lambda on: editing.set_side_by_side(draft(), on),
         help="Drops the clock: every project starts at t = 0, and time is no longer a criterion. "
         "Durations are kept for when you switch back.",

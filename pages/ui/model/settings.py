@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -11,12 +13,13 @@ from pages.ui.model.inputs import Row, bound_input, commit, draft, grid
 from pages.ui.state import session
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.cell_text import join_names, yes_or_no
-from tdmckp_core.draft.draft import DraftCriterion, DraftParameter
+from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
+from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
+from tdmckp_core.model.rules.rule import RuleInput
 from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.renaming import Origins
 
 _GOALS = {"max": "Maximise", "min": "Minimise"}
-_RULES = ("mandatory", "requires", "excludes", "max_runs", "earliest_start", "deadline")
 
 
 def criteria() -> None:
@@ -36,7 +39,7 @@ def criteria() -> None:
     ]
     rows = [(c.name, _GOALS.get(c.sense[:3].lower(), ""), c.unit, c.formula) for c in draft().criteria]
     grid("criteria", columns, rows, _take_criteria, blank=("", _GOALS["max"], "", ""))
-    if draft().has_clock:
+    if draft().has_time:
         _setting(
             st.checkbox,
             "Finishing early is a criterion too",
@@ -68,60 +71,54 @@ def _take_parameters(rows: list[Row], origins: Origins) -> None:
 def rules() -> None:
     current = draft()
     with st.container(horizontal=True):
-        runs = 'How often a project may run in one plan: a whole number, or "unlimited".'
-        _setting(st.text_input, "Runs of each project", "max_runs", placeholder="1", help=runs)
-        for label, field in (("Fewest", "min_distinct"), ("Most", "max_distinct")):
-            counted = "A project that runs several times counts once."
-            _setting(st.text_input, f"{label} distinct projects", field, placeholder="No limit", help=counted)
-        if current.has_clock or current.horizon:
-            finish = "Every plan finishes by this time."
-            _setting(st.text_input, "Horizon", "horizon", placeholder="No limit", help=finish)
+        for key, entry in RULE_SETTINGS.items():
+            if _applies(entry) or current.rule(key):
+                typed = current.rule(key)
+                looks = {"placeholder": entry.placeholder, "help": entry.help}
+                bound_input(
+                    st.text_input, entry.label, f"model_{key}", typed, partial(_with_rule, key), **looks
+                )
 
-    rows = _rule_rows()
-    named = [name.strip() for name in current.column("name")] + [n for row in rows for n in row[2] + row[3]]
-    options = [name for name in dict.fromkeys(named) if name]
-    columns = [
-        st.column_config.TextColumn("Project", disabled=True, pinned=True, width=130),
-        st.column_config.CheckboxColumn("Mandatory", help="Every plan has it."),
-        st.column_config.MultiselectColumn(
-            "Requires", options=options, width=150, help="All of these must have run before it."
-        ),
-        st.column_config.MultiselectColumn(
-            "Excludes", options=options, width=130, help="None of these can be in a plan with it."
-        ),
-        st.column_config.TextColumn(
-            "Runs", help='How often it may run: a whole number, or "unlimited". Blank: as above.'
-        ),
-        st.column_config.TextColumn(
-            "Earliest start", help="A run that would start sooner waits until this time."
-        ),
-        st.column_config.TextColumn("Deadline", help="Each of its runs finishes by this time."),
-    ]
-    if not (current.has_clock or any(row[5] or row[6] for row in rows)):
-        columns, rows = columns[:5], [row[:5] for row in rows]
-    if rows:
-        grid("rules", columns, rows, _take_rules)
+    entries = [e for key, e in RULE_COLUMNS.items() if _applies(e) or any(current.column(key))]
+    links = [name for key in LINK_COLUMNS for names in editing.links(current, key) for name in names]
+    names = [name for name in dict.fromkeys([*map(str.strip, current.column("name")), *links]) if name]
+    columns = [st.column_config.TextColumn("Project", disabled=True, pinned=True, width=130)]
+    columns += [_rule_column(entry, names) for entry in entries]
+    if current.rows:
+        grid("rules", columns, _rule_rows(entries), partial(_take_rules, entries))
 
 
-def _rule_rows() -> list[Row]:
-    current = draft()
-    return list(
-        zip(
-            current.column("name"),
-            (yes_or_no(text) is True for text in current.column("mandatory")),
-            *(map(tuple, editing.links(current, column)) for column in _RULES[1:3]),
-            *map(current.column, _RULES[3:]),
-            strict=True,
-        )
-    )
+def _applies(entry: RuleInput) -> bool:
+    return entry.kind != "time" or draft().has_time
 
 
-def _take_rules(rows: list[Row], _origins: Origins) -> None:
+def _with_rule(key: str, text: str) -> Draft:
+    return draft().with_rule(key, text)
+
+
+def _rule_column(entry: RuleInput, names: list[str]) -> Any:
+    if entry.kind == "projects":
+        return st.column_config.MultiselectColumn(entry.label, options=names, width=140, help=entry.help)
+    column = st.column_config.CheckboxColumn if entry.kind == "flag" else st.column_config.TextColumn
+    return column(entry.label, help=entry.help)
+
+
+def _rule_rows(entries: list[RuleInput]) -> list[Row]:
+    def cells(entry: RuleInput) -> Iterable[object]:
+        if entry.kind == "projects":
+            return map(tuple, editing.links(draft(), entry.key))
+        texts = draft().column(entry.key)
+        return [yes_or_no(text) is True for text in texts] if entry.kind == "flag" else texts
+
+    return list(zip(draft().column("name"), *map(cells, entries), strict=True))
+
+
+def _take_rules(entries: list[RuleInput], rows: list[Row], _origins: Origins) -> None:
     """Only the cells that changed are written, so the others stay as they were typed."""
-    edited, before = draft(), _rule_rows()
-    for place, column in enumerate(_RULES[: len(rows[0]) - 1], start=1):
+    edited, before = draft(), _rule_rows(entries)
+    for place, entry in enumerate(entries, start=1):
         texts = {k: _rule_text(row[place]) for k, row in enumerate(rows) if row[place] != before[k][place]}
-        edited = editing.set_cells(edited, column, texts)
+        edited = editing.set_cells(edited, entry.key, texts)
     session.edit(edited)
 
 

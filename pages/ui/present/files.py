@@ -28,7 +28,7 @@ _FORMATS = (
         "Excel",
         "xlsx",
         f"{_OFFICE}.spreadsheetml.sheet",
-        "Every plan, the schedule and the inputs, as numbers.",
+        "Every plan, the plan and the inputs, as numbers.",
     ),
 )
 

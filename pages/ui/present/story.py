@@ -11,7 +11,7 @@ from pages.ui.widgets import chart
 from pages.ui.widgets.tables import download_csv
 from pages.ui.widgets.text import plain
 from tdmckp_core.report.content.parts import EFFICIENT, Proposal, Report, Section, numeric_columns, shown
-from tdmckp_core.report.html.figures import firmness_figure, options_figure, plan_figure, space_figure
+from tdmckp_core.report.html.figures import acceptability_figure, options_figure, plan_figure, space_figure
 
 _MOST_RULES = 12
 _MOST_RUNS = 200
@@ -30,7 +30,7 @@ def story(report: Report) -> None:
             with _card(proposal.runners_up):
                 _table(proposal.runners_up, "runners_up", bold=0)
                 _bullets(proposal.runners_up.text)
-        _firmness(proposal)
+        _robustness(proposal)
     _basis(report)
 
 
@@ -73,7 +73,7 @@ def _charts(proposal: Proposal) -> None:
                 )
             st.caption(plain(" ".join(timeline.text)))
             with st.expander("The figures, run by run", type="compact"):
-                _table(timeline, "schedule", bold=len(timeline.table) - 1)
+                _table(timeline, "plan", bold=len(timeline.table) - 1)
     if place is not None:
         with right[0], _card(place):
             chart.show(options_figure(proposal.advice, 600), "report_place", alt=place.finding, toolbar=False)
@@ -92,15 +92,15 @@ def _space(proposal: Proposal) -> None:
             st.caption(f"{caption} Drag to turn it.")
 
 
-def _firmness(proposal: Proposal) -> None:
-    with _card(proposal.firmness):
+def _robustness(proposal: Proposal) -> None:
+    with _card(proposal.robustness):
         *left, right = st.columns(2 if proposal.shares else 1, gap="large")
         if proposal.shares:
             with left[0]:
-                figure = firmness_figure(proposal.shares)
-                chart.show(figure, "report_firmness", alt=proposal.firmness.finding, toolbar=False)
+                figure = acceptability_figure(proposal.shares)
+                chart.show(figure, "report_firmness", alt=proposal.robustness.finding, toolbar=False)
         with right:
-            _bullets(proposal.firmness.text)
+            _bullets(proposal.robustness.text)
 
 
 def _basis(report: Report) -> None:

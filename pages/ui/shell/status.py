@@ -11,7 +11,7 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.wording import gap_sentences, status_sentence
+from tdmckp_core.model.status import gap_sentences, status_sentence
 
 _LISTED_MISTAKES = 3
 

@@ -23,7 +23,7 @@ _ALL = ""
 
 
 @dataclass(frozen=True)
-class Sifting:
+class Discards:
     """What became of a state's candidates."""
 
     discarded: list[Candidate]
@@ -32,7 +32,7 @@ class Sifting:
     last_projects: dict[str, str]
 
 
-def sift(network: StateNetwork, state: int) -> Sifting:
+def discards_of(network: StateNetwork, state: int) -> Discards:
     names = network.problem.project_names
     steps = network.into(state)
     options = {
@@ -41,17 +41,17 @@ def sift(network: StateNetwork, state: int) -> Sifting:
     }
     only, _ = setting("last_project", options, _ALL)
 
-    def judge() -> Sifting:
+    def judge() -> Discards:
         candidates, total = network.candidates(
             [s for s in steps if only in (_ALL, names[s.project])], _MOST_ROWS
         )
         st.session_state.pop(_TRACED, None)
-        return Sifting([c for c in candidates if c.fate != "kept"], len(candidates), total, options)
+        return Discards([c for c in candidates if c.fate != "kept"], len(candidates), total, options)
 
-    return kept("sifting", (network, state, only), judge)
+    return kept("discards", (network, state, only), judge)
 
 
-def plot(network: StateNetwork, state: int, sifting: Sifting) -> None:
+def plot(network: StateNetwork, state: int, discards: Discards) -> None:
     measures = {measure.key: measure for measure in measures_of(network.problem)}
     names = {key: measure.name for key, measure in measures.items()}
     count, on_front = int(network.label_counts[state]), int(network.front_counts[state])
@@ -66,14 +66,14 @@ def plot(network: StateNetwork, state: int, sifting: Sifting) -> None:
         for label, default in zip(("Across", "Up"), plane_of(network.problem), strict=True)
     ]
     row = st.session_state.get(_TRACED)
-    traced = None if row is None else sifting.discarded[row]
-    figure = labels_figure(network, state, sifting.discarded, axes, traced)
+    traced = None if row is None else discards.discarded[row]
+    figure = labels_figure(network, state, discards.discarded, axes, traced)
     chart.show(figure, "labels", HEIGHT, alt=f"The labels of {network.name(state)}", toolbar=False)
     if count > MOST_POINTS:
         st.caption(f"A fair sample of {MOST_POINTS:,} labels is drawn, with the extremes.")
 
 
-def tables(network: StateNetwork, state: int, sifting: Sifting) -> None:
+def tables(network: StateNetwork, state: int, discards: Discards) -> None:
     labels, discarded = st.tabs(["Labels", "Discarded candidates"], key="state_tables")
     with labels:
         frame = kept("labels_frame", (network, state), lambda: labels_frame(network, state, _MOST_ROWS))
@@ -89,32 +89,34 @@ def tables(network: StateNetwork, state: int, sifting: Sifting) -> None:
                 f"{_MOST_ROWS} of {count:,} labels are listed, any on the front first. The download has all."
             )
     with discarded:
-        _discarded(network, state, sifting)
+        _discarded(network, state, discards)
 
 
-def _discarded(network: StateNetwork, state: int, sifting: Sifting) -> None:
-    if len(sifting.last_projects) == 1:
+def _discarded(network: StateNetwork, state: int, discards: Discards) -> None:
+    if len(discards.last_projects) == 1:
         st.caption("No label of an earlier state leads here, so this state has no candidates.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         choose(
             "Last project",
             "last_project",
-            sifting.last_projects,
+            discards.last_projects,
             _ALL,
             label_visibility="collapsed",
             width=280,
         )
-        among = count_of(sifting.total, "candidate")
+        among = count_of(discards.total, "candidate")
         among = (
-            among if sifting.judged == sifting.total else f"an even sample of {sifting.judged:,} from {among}"
+            among
+            if discards.judged == discards.total
+            else f"an even sample of {discards.judged:,} from {among}"
         )
-        st.caption(f"Discarded: {len(sifting.discarded):,} of {among}.")
-    if sifting.discarded:
+        st.caption(f"Discarded: {len(discards.discarded):,} of {among}.")
+    if discards.discarded:
         binding = row_binding(
             "discarded", st.session_state.get(_TRACED), lambda row: st.session_state.update({_TRACED: row})
         )
-        frame = discarded_frame(network, state, sifting.discarded)
+        frame = discarded_frame(network, state, discards.discarded)
         row = st.session_state.get(_TRACED)
         cells = None if row is None else frame.iloc[row].tolist()
         hint = "Click a row to read it in full, and to see in the plot which label beats it."

@@ -41,7 +41,7 @@ def budget(result: SearchResult) -> None:
             )
     number = columns.index(column)
     curves = searched(
-        _SEARCH, (front_key(result), number), lambda effort: budget_curves(result, number, effort)
+        _SEARCH, (front_key(result), number), lambda control: budget_curves(result, number, control)
     )
     if curves is None:
         return
@@ -70,4 +70,4 @@ def budget(result: SearchResult) -> None:
             plain(f"More money does nothing for {listed(flat)}: the cheapest {plan} is already the best.")
         )
     with st.expander("The steps as a table"):
-        tables.show_table(budget_steps_frame(problem, curves), "budget_steps")
+        tables.show_table(budget_steps_frame(curves), "budget_steps")

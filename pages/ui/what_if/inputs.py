@@ -32,12 +32,10 @@ def inputs(result: SearchResult) -> None:
         st.caption(
             f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(problem, plan)}"
         )
-    if not plan.sequence:
+    if not plan.projects:
         st.info("This plan does nothing, so no input moves it. Choose another on the Decide page.")
         return
-    found = searched(
-        "Trying each input", (problem.source, plan.sequence), lambda e: tornado(problem, plan.sequence, e)
-    )
+    found = searched("Trying each input", (problem.source, plan), lambda e: tornado(plan, e))
     if found is None:
         return
     left, right = st.columns([2, 1], gap="medium")

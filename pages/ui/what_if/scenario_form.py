@@ -7,14 +7,14 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.decide.parts import for_typing, typed_number
+from pages.ui.decide.parts import typed_number
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.shortlist import unique_name
 from tdmckp_core.analysis.sensitivity.regret import TODAY
 from tdmckp_core.analysis.sensitivity.variation import change_text, parameters_of, scalable_columns, varied
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import for_typing, unique_name
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.workspace.scenarios import Change, ChangeKind, Scenario
 

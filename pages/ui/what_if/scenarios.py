@@ -85,7 +85,7 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
             on_click=form.open_form,
             args=(problem, None),
         )
-        for number, scenario in enumerate(suggested_scenarios(problem, advice.chosen.sequence)):
+        for number, scenario in enumerate(suggested_scenarios(advice.chosen)):
             if all(scenario.name != other.name and scenario.changes != other.changes for other in saved):
                 label = plain(scenario.name, 44)
                 st.button(
@@ -107,7 +107,7 @@ def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, Sear
         del known[changes]
     if missing := [changes for changes in wanted if changes not in known]:
         answers = searched(
-            _SEARCH, (model, missing), lambda effort: solve_scenarios(problem, missing, effort)
+            _SEARCH, (model, missing), lambda control: solve_scenarios(problem, missing, control)
         )
         if answers is None:
             return []
@@ -122,8 +122,8 @@ def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, Sear
 
 
 def _comparison(advice: Advice, comparison: Comparison) -> None:
-    problem = comparison.worlds[0].problem
-    if not all(world.is_exact for world in comparison.worlds[1:]):
+    problem = comparison.fronts[0].problem
+    if not all(front.is_exact for front in comparison.fronts[1:]):
         approximate_notice(_SEARCH)
     st.markdown(f"**{plain(comparison.finding)}**", help=_REGRET)
     filters_note(advice)
@@ -132,9 +132,9 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(plan_line(problem, safest), width="stretch")
             choose_button(advice, safest, "choose_safest")
-    for world in comparison.worlds:
-        if world.note:
-            st.info(plain(f"{world.name}: {world.note}"))
+    for front in comparison.fronts:
+        if front.note:
+            st.info(plain(f"{front.name}: {front.note}"))
     if len(problem.criteria) == 1:
         chart.show(scenario_bars_figure(comparison), "scenarios", 260, alt="The best value in each scenario")
     else:

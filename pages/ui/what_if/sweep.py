@@ -9,7 +9,6 @@ from pages.ui.decide.parts import (
     approximate_notice,
     criterion_picker,
     filters_note,
-    for_typing,
     front_key,
     remembered,
     searched,
@@ -25,6 +24,7 @@ from tdmckp_core.analysis.sensitivity.sweep import STEPS, sweep, usual_range
 from tdmckp_core.analysis.sensitivity.variation import parameters_of
 from tdmckp_core.charts.what_if import sweep_figure
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.result import SearchResult
 
 _SEARCH = "Sweeping the parameter"
@@ -64,9 +64,9 @@ def parameter_sweep(result: SearchResult) -> None:
     if span[0] >= span[1]:
         st.error("The sweep must end above where it starts.")
         return
-    wishes = (advice.filters, advice.contest.preferences, advice.chosen.sequence)
+    wishes = (advice.filters, advice.ranked.preferences, advice.chosen)
     key = (front_key(result), name, span, wishes)
-    found = searched(_SEARCH, key, lambda effort: sweep(result, name, span, *wishes, effort))
+    found = searched(_SEARCH, key, lambda control: sweep(result, name, span, *wishes, control))
     if found is None:
         return
     if not found.is_exact:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
+
+from tdmckp_core.formatting import decimals_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +28,8 @@ def show_table(
     `download` makes the table to save, where that is more than the one on show.
     """
     numbers = frame.select_dtypes("number").columns
-    formats = {name: st.column_config.NumberColumn(format=_number_format(frame[name])) for name in numbers}
+    decimals = {name: decimals_for(frame[name].dropna().tolist()) for name in numbers}
+    formats = {name: st.column_config.NumberColumn(format=f"%,.{n}f") for name, n in decimals.items()}
     options = {"hide_index": True, **options, "column_config": formats | options.get("column_config", {})}
     with st.container(gap="xxsmall", horizontal_alignment="right"):
         state = st.dataframe(frame, key=key, **options)
@@ -52,16 +54,6 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe."""
     safe = frame.map(_as_text).rename(columns=_as_text)
     return safe.to_csv(index=False, float_format="%.15g").encode("utf-8-sig")
-
-
-def _number_format(column: pd.Series[Any]) -> str:
-    """Decimals only where they tell rows apart at a glance; the download has every digit."""
-    sizes = column.dropna().astype(float).abs()
-    if not sizes.any() or (sizes % 1 == 0).all():
-        return "%,.0f"
-    decimals = max(0, 4 - math.floor(math.log10(min(sizes.max(), 1e15))))
-    needed = next((count for count in range(decimals) if (sizes.round(count) == sizes).all()), decimals)
-    return f"%,.{needed}f"
 
 
 def _as_text(cell: Any) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.candidates import Contest
+from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import TIE, weighted_scores
 from tdmckp_core.model.problem import TIME, Criterion
 from tdmckp_core.model.result import Floats, Indices
@@ -54,14 +54,14 @@ class Margin:
     above: int | None
 
 
-def acceptability(contest: Contest, draws: int = WEIGHTINGS) -> Acceptability:
+def acceptability(ranked: RankedPlans, draws: int = WEIGHTINGS) -> Acceptability:
     """Targets have no weights, so under them the weighted sum stands in."""
-    method: Method = "topsis" if contest.preferences.method == "topsis" else "weights"
-    rows = np.sort(contest.order)
-    scaled = contest.yardstick.scaled(contest.plans.values[rows])
-    shares = np.zeros(len(contest.plans))
+    method: Method = "topsis" if ranked.preferences.method == "topsis" else "weights"
+    rows = np.sort(ranked.order)
+    scaled = ranked.scale.scaled(ranked.plans.values[rows])
+    shares = np.zeros(len(ranked.plans))
     if not scaled.size:
-        shares[contest.winner] = 1.0
+        shares[ranked.winner] = 1.0
         return Acceptability(shares, method, np.ones((1, 0)), np.ones(1))
     weightings = np.random.default_rng(_SEED).dirichlet(np.ones(scaled.shape[1]), draws)
     winners, top_scores = _winners(method, scaled, weightings)
@@ -69,13 +69,13 @@ def acceptability(contest: Contest, draws: int = WEIGHTINGS) -> Acceptability:
     return Acceptability(shares, method, weightings, top_scores)
 
 
-def margins(contest: Contest) -> list[Margin]:
+def margins(ranked: RankedPlans) -> list[Margin]:
     """One for each criterion that tells the plans apart, from the crossing points, without sampling."""
-    scaled = contest.yardstick.scaled(contest.plans.values[contest.order])
+    scaled = ranked.scale.scaled(ranked.plans.values[ranked.order])
     if scaled.shape[1] < 2:
         return []
-    find = _target_margin if contest.preferences.method == "targets" else _weight_margin
-    return [find(contest, scaled, k) for k in range(scaled.shape[1])]
+    find = _target_margin if ranked.preferences.method == "targets" else _weight_margin
+    return [find(ranked, scaled, k) for k in range(scaled.shape[1])]
 
 
 def _winners(method: Method, scaled: Floats, weightings: Floats) -> tuple[Indices, Floats]:
@@ -103,15 +103,15 @@ def _blocks(scaled: Floats, rows: Indices) -> list[Indices]:
     return _blocks(scaled, rows[:half]) + _blocks(scaled, rows[half:])
 
 
-def _weight_margin(contest: Contest, scaled: Floats, k: int) -> Margin:
+def _weight_margin(ranked: RankedPlans, scaled: Floats, k: int) -> Margin:
     """Row 0 of `scaled` is the winner. Its lead over each rival is a·u² + b·u + c, with u = weight^power."""
-    yardstick = contest.yardstick
-    criterion, now = contest.criteria[yardstick.columns[k]], float(yardstick.weights[k])
-    unit = float(yardstick.weights.max())
-    others = np.where(np.arange(scaled.shape[1]) == k, 0.0, yardstick.weights / unit)
+    scale = ranked.scale
+    criterion, now = ranked.criteria[scale.columns[k]], float(scale.weights[k])
+    unit = float(scale.weights.max())
+    others = np.where(np.arange(scaled.shape[1]) == k, 0.0, scale.weights / unit)
     if not others.any():
         return Margin(criterion, now, None, None, None, None)
-    if yardstick.method == "weights":
+    if scale.method == "weights":
         lead = scaled[0] - scaled
         power, a, b, c = 1, np.zeros(len(scaled)), lead[:, k], lead @ others
     else:
@@ -122,8 +122,8 @@ def _weight_margin(contest: Contest, scaled: Floats, k: int) -> Margin:
         b = p[0] * rest_q + rest_p[0] * q - p * rest_q[0] - rest_p * q[0]
     rising, falling = _crossings(*(np.where(np.abs(term) > 1e-14, term, 0.0) for term in (a, b, c)))
     u, slack = (now / unit) ** power, 1e-9
-    low, below = _nearest(contest, np.where((rising > 0) & (rising <= u + slack), rising, np.nan), -1)
-    high, above = _nearest(contest, np.where(falling >= u - slack, falling, np.nan), 1)
+    low, below = _nearest(ranked, np.where((rising > 0) & (rising <= u + slack), rising, np.nan), -1)
+    high, above = _nearest(ranked, np.where(falling >= u - slack, falling, np.nan), 1)
     return Margin(
         criterion,
         now,
@@ -142,32 +142,32 @@ def _crossings(a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:
         return np.where(b < 0, half / a, c / half), np.where(b < 0, c / half, half / a)
 
 
-def _target_margin(contest: Contest, scaled: Floats, k: int) -> Margin:
+def _target_margin(ranked: RankedPlans, scaled: Floats, k: int) -> Margin:
     """A score is the lesser of this criterion's surplus and the worst surplus on the others."""
-    yardstick = contest.yardstick
-    own, rest = scaled[:, k], np.delete(scaled - yardstick.targets, k, axis=1).min(axis=1)
+    scale = ranked.scale
+    own, rest = scaled[:, k], np.delete(scaled - scale.targets, k, axis=1).min(axis=1)
     wins_ties = scaled.sum(axis=1) > scaled[0].sum() + TIE
 
     def ahead(numbers: Floats) -> Floats:
         leads = (numbers > numbers[0] + TIE) | ((numbers >= numbers[0] - TIE) & wins_ties)
         return np.where(leads, 0.0, np.nan)
 
-    harder = _nearest(contest, own[0] - rest + ahead(own), 1)
-    easier = _nearest(contest, own - rest[0] + ahead(rest), -1)
-    worst, span = float(yardstick.worst[k]), float(yardstick.best[k] - yardstick.worst[k])
+    harder = _nearest(ranked, own[0] - rest + ahead(own), 1)
+    easier = _nearest(ranked, own - rest[0] + ahead(rest), -1)
+    worst, span = float(scale.worst[k]), float(scale.best[k] - scale.worst[k])
     ends = [(None if end is None else worst + end * span, row) for end, row in (easier, harder)]
     (low, below), (high, above) = ends if span > 0 else ends[::-1]
-    now = worst + float(yardstick.targets[k]) * span
-    criterion = contest.criteria[yardstick.columns[k]]
+    now = worst + float(scale.targets[k]) * span
+    criterion = ranked.criteria[scale.columns[k]]
     if criterion.name == TIME and low is not None and low < 0 <= now:
         low, below = None, None
     return Margin(criterion, now, low, high, below, above)
 
 
-def _nearest(contest: Contest, crossings: Floats, direction: int) -> tuple[float | None, int | None]:
+def _nearest(ranked: RankedPlans, crossings: Floats, direction: int) -> tuple[float | None, int | None]:
     """The first crossing met when moving in `direction`, and the row of the rival that causes it."""
     distances = np.where(np.isfinite(crossings), direction * crossings, np.inf)
     rival = int(np.argmax(distances <= distances.min() + TIE))
     if distances[rival] == np.inf:
         return None, None
-    return float(crossings[rival]), int(contest.order[rival])
+    return float(crossings[rival]), int(ranked.order[rival])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,22 +15,19 @@ from tdmckp_core.analysis.decision.acceptability import (
     acceptability,
     margins,
 )
-from tdmckp_core.analysis.decision.candidates import Contest, Option, benefits, hold_contest
+from tdmckp_core.analysis.decision.candidates import RankedPlans, benefits, rank_plans
 from tdmckp_core.analysis.decision.ranking import differ
-from tdmckp_core.analysis.decision.shortlist import (
-    automatic_shortlist,
-    main_differences,
-    strong_points,
-    unique_name,
-)
+from tdmckp_core.analysis.decision.shortlist import automatic_shortlist, main_differences, strong_points
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference, signed_change, trade_off
-from tdmckp_core.analysis.decision.verdicts import Verdict, beating, judge
+from tdmckp_core.analysis.decision.verdicts import Verdict, beating, review
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import count_of, listed
+from tdmckp_core.formatting import count_of, listed, percent, unique_name
+from tdmckp_core.model.plan import Plan, plan_text
+from tdmckp_core.model.plan_arrays import row_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.wording import names_text, status_sentence
+from tdmckp_core.model.status import status_sentence
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
@@ -39,7 +36,7 @@ YOUR_CHOICE = "Your choice"
 
 @dataclass(frozen=True)
 class RunnerUp:
-    option: Option
+    option: Plan
     difference: Difference
     sentence: str
     """What it trades against the chosen plan."""
@@ -51,11 +48,11 @@ class Advice:
 
     result: SearchResult
     filters: Filters
-    contest: Contest
-    """`contest.plans` are the candidates: the efficient plans that pass the filters."""
-    shortlist: tuple[Option, ...]
+    ranked: RankedPlans
+    """`ranked.plans` are the candidates: the efficient plans that pass the filters."""
+    shortlist: tuple[Plan, ...]
     """Allowed plans with distinct names: the chosen one, the automatic shortlist, the pinned ones."""
-    recommended: Option
+    recommended: Plan
     marked: NotedPlan | None
     """The choice as the user marked it, even where it is no longer allowed."""
     verdict: Verdict | None
@@ -66,13 +63,13 @@ class Advice:
         return self.result.problem
 
     @property
-    def chosen(self) -> Option:
+    def chosen(self) -> Plan:
         """The marked choice while it is allowed; otherwise the recommendation."""
         return self.shortlist[0]
 
     @property
     def is_marked(self) -> bool:
-        return self.verdict is not None and self.verdict.standing != "not allowed"
+        return self.verdict is not None and self.verdict.allowed is not None
 
     @property
     def note(self) -> str:
@@ -80,9 +77,9 @@ class Advice:
 
     @property
     def runners_up(self) -> list[RunnerUp]:
-        criteria, base = self.problem.criteria, self.chosen.values
+        criteria, base = self.problem.criteria, self.chosen.vector
         return [
-            RunnerUp(o, difference(criteria, base, o.values), trade_off(criteria, base, o.values))
+            RunnerUp(o, difference(criteria, base, o.vector), trade_off(criteria, base, o.vector))
             for o in self.shortlist[1:]
         ]
 
@@ -92,28 +89,28 @@ class Advice:
         if self.marked is None or self.verdict is None:
             return []
         if self.verdict.standing in ("efficient", "unbeaten"):
-            outside = len(self.contest.plans) < len(self.result) and (
-                differ(self.contest.plans.values, np.array(self.chosen.values)).any(axis=1).all()
+            outside = len(self.ranked.plans) < len(self.result) and (
+                differ(self.ranked.plans.values, np.array(self.chosen.vector)).any(axis=1).all()
             )
             return ["The marked choice is not among the plans that pass the filters."] if outside else []
         if self.verdict.standing == "not allowed":
-            plan = names_text(self.marked.sequence, self.problem.timing.has_time)
+            plan = plan_text(self.problem, self.marked.sequence)
             opening = f"The marked choice, {plan}, is not allowed as the model stands."
             return [" ".join([opening, *self.verdict.faults])]
         better = self.result.plans.values[self.verdict.beaten_by]
-        best = better[self.contest.scale_with(better).rank(better).order[0]].tolist()
-        gain = trade_off(self.problem.criteria, self.chosen.values, best)
+        best = better[self.ranked.scale_with(better).rank(better).order[0]].tolist()
+        gain = trade_off(self.problem.criteria, self.chosen.vector, best)
         return [f"The marked choice is not efficient as the model stands. Another plan offers {gain}"]
 
     @property
     def basis(self) -> str:
         """Why the recommended plan is recommended."""
-        scores = self.contest.ranking.scores[self.contest.order]
+        scores = self.ranked.ranking.scores[self.ranked.order]
         ties = int((scores == scores[0]).sum()) - 1
         sentences = [self._reason()]
         if ties:
             sentences.append(f"It ties with {count_of(ties, 'other plan')}.")
-        if strengths := strong_points(self.contest):
+        if strengths := strong_points(self.ranked):
             said = ["is the quickest"] if "quickest" in strengths else []
             if others := [f"the {strength}" for strength in strengths if strength != "quickest"]:
                 said.append(f"has {listed(others)}")
@@ -121,19 +118,19 @@ class Advice:
         return " ".join(sentences)
 
     def _reason(self) -> str:
-        contest, found = self.contest, " found so far" if self.result.status == "approximate" else ""
-        passing = len(contest.plans) < len(self.result)
-        if len(contest.plans) == 1:
+        ranked, found = self.ranked, " found so far" if self.result.status == "approximate" else ""
+        passing = len(ranked.plans) < len(self.result)
+        if len(ranked.plans) == 1:
             return f"It is the only efficient plan{found}{' that passes the filters' * passing}."
-        among = f"Of the {len(contest.plans):,} efficient plans{found}{' that pass the filters' * passing}"
-        if contest.winner != contest.ranking.order[0]:
+        among = f"Of the {len(ranked.plans):,} efficient plans{found}{' that pass the filters' * passing}"
+        if ranked.winner != ranked.ranking.order[0]:
             among += ", very small ones aside"
-        if contest.preferences.method == "targets":
-            aim = "your targets" if contest.preferences.targets else "the best value on every criterion"
+        if ranked.preferences.method == "targets":
+            aim = "your targets" if ranked.preferences.targets else "the best value on every criterion"
             return f"{among}, it does best against {aim}."
-        weights = contest.yardstick.weights
-        names = [contest.criteria[column].name for column in contest.yardstick.columns]
-        wins = "is nearest to the ideal" if contest.preferences.method == "topsis" else "scores best"
+        weights = ranked.scale.weights
+        names = [ranked.criteria[column].name for column in ranked.scale.columns]
+        wins = "is nearest to the ideal" if ranked.preferences.method == "topsis" else "scores best"
         if not len(weights) or np.ptp(weights) == 0:
             return f"{among}, it {wins} when {listed(names)} count equally."
         shares = [f"{name} {w / weights.sum():.0%}" for name, w in zip(names, weights, strict=True)]
@@ -142,109 +139,114 @@ class Advice:
     @property
     def size_note(self) -> str | None:
         """Why a very small plan came first, or why the recommendation leaves most of the money unspent."""
-        contest, criteria = self.contest, self.contest.criteria
-        good = benefits(criteria, contest.plans.values)
+        ranked, criteria = self.ranked, self.ranked.criteria
+        good = benefits(criteria, ranked.plans.values)
         gains = listed([criteria[k].name for k in good])
-        burdens = listed([criteria[k].name for k in contest.yardstick.columns if k not in good])
-        first = int(contest.ranking.order[0])
-        if not self.recommended.sequence and not len(good):
+        burdens = listed([criteria[k].name for k in ranked.scale.columns if k not in good])
+        first = int(ranked.ranking.order[0])
+        if not self.recommended.projects and not len(good):
             return "No plan here is better than doing nothing on any criterion."
         if not burdens or not len(good):
             return None
         sentences = []
-        if first != contest.winner:
-            small = "A very small plan" if contest.plans.sequence(first) else "Doing nothing"
+        if first != ranked.winner:
+            small = "A very small plan" if ranked.plans.sequence(first) else "Doing nothing"
             sentences.append(
                 f"{small} would come first, only because doing little is best for {burdens}. "
                 f"So plans with under a third of the best {gains} are set aside."
             )
-        spent, limit = contest.plans.spent[contest.winner], float(self.problem.budgets[0].limit)
-        most = contest.plans.spent.max(axis=0)
-        if contest.near_empty[contest.winner] or (most[0] and (spent <= most / 2).all()):
+        spent, limit = ranked.plans.spent[ranked.winner], float(self.problem.budgets[0].limit)
+        most = ranked.plans.spent.max(axis=0)
+        if ranked.near_empty[ranked.winner] or (most[0] and (spent <= most / 2).all()):
             does = (
                 f"uses {spent[0] / (limit or 1):.0%} of the budget"
-                if self.recommended.sequence
+                if self.recommended.projects
                 else "does nothing"
             )
             why = "" if sentences else f", because doing less is better for {burdens}"
-            by_targets = contest.preferences.method == "targets"
+            by_targets = ranked.preferences.method == "targets"
             mend = f"set an easier target for {burdens}" if by_targets else f"give more weight to {gains}"
             sentences.append(f"The recommended plan {does}{why}. To fund more, {mend}.")
         return " ".join(sentences) or None
 
     @cached_property
     def acceptability(self) -> Acceptability:
-        return acceptability(self.contest)
+        return acceptability(self.ranked)
 
     @cached_property
     def margins(self) -> list[Margin]:
         """For the recommended plan."""
-        return margins(self.contest)
+        return margins(self.ranked)
 
-    def share_first(self, option: Option) -> float:
+    @cached_property
+    def names_by_row(self) -> dict[int | None, str]:
+        """The shortlist's names, by row of the candidates."""
+        return {row_of(self.ranked.plans, plan): plan.name for plan in self.shortlist}
+
+    def share_first(self, option: Plan) -> float:
         """The share of all weightings under which no candidate scores above this plan."""
         return self._share_within(option, 0.0)
 
-    def share_close(self, option: Option) -> float:
+    def share_close(self, option: Plan) -> float:
         """The share of all weightings under which it is within 5 points in 100 of the best candidate."""
         return self._share_within(option, CLOSE)
 
     def frequent_winners(self, most: int = 6) -> list[tuple[str, float]]:
         """The chosen plan, the others that come first most often, and the rest, each with its share."""
-        shares, plans = self.acceptability.shares, self.contest.plans
+        shares, plans = self.acceptability.shares, self.ranked.plans
         winners = [(self.chosen.name, self.share_first(self.chosen))]
         rows = [
             row
             for row in np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)].tolist()
-            if differ(plans.values[row], np.array(self.chosen.values)).any()
+            if differ(plans.values[row], np.array(self.chosen.vector)).any()
         ]
-        names = {option.sequence: option.name for option in self.shortlist}
+        names = self.names_by_row
         for row in rows[: most - 1]:
-            winners.append((names.get(plans.sequence(row)) or self._contrast(row), float(shares[row])))
+            winners.append((names.get(row) or self._contrast(row), float(shares[row])))
         if rest := rows[most - 1 :]:
             winners.append((count_of(len(rest), "other plan"), float(shares[rest].sum())))
         return winners
 
     @property
-    def firmness(self) -> str:
+    def acceptability_sentence(self) -> str:
         """How firm the chosen plan is, whatever the weights."""
         first, close = self.share_first(self.chosen), self.share_close(self.chosen)
-        if len(self.contest.order) == 1 and first == 1:
+        if len(self.ranked.order) == 1 and first == 1:
             return "It has no rival among the candidates, so the weights do not matter."
         share = percent(first) if first else "none"
         sentence = f"It comes first in {share} of {WEIGHTINGS:,} ways to weigh the criteria"
-        if self.contest.near_empty.sum() > 1 and len(self.contest.order) < len(self.contest.plans):
+        if self.ranked.near_empty.sum() > 1 and len(self.ranked.order) < len(self.ranked.plans):
             sentence += " (very small plans aside)"
         if 0 < self.acceptability.shares.max() <= first < 1:
             sentence += ", and no plan does so more often"
         if close > first:
             sentence += f". It is first or nearly so in {percent(close)}"
-        if self.contest.preferences.method == "targets" and first < self.acceptability.shares.max():
+        if self.ranked.preferences.method == "targets" and first < self.acceptability.shares.max():
             sentence += ". That is no fault: targets can pick a compromise that weights rarely would"
         return f"{sentence}."
 
     def _contrast(self, row: int) -> str:
         """A candidate that has no name, by its greatest gain and loss against the chosen plan."""
-        yardstick, values = self.contest.yardstick, self.contest.plans.values[row]
-        base, other = yardstick.scaled(np.array([self.chosen.values, values]))
+        scale, values = self.ranked.scale, self.ranked.plans.values[row]
+        base, other = scale.scaled(np.array([self.chosen.vector, values]))
         criteria = self.problem.criteria
         return ", ".join(
-            f"{criteria[k].name} {signed_change(criteria[k], self.chosen.values[k], float(values[k]))}"
-            for k in yardstick.columns[list(dict.fromkeys(main_differences(other - base)))]
+            f"{criteria[k].name} {signed_change(criteria[k], self.chosen.vector[k], float(values[k]))}"
+            for k in scale.columns[list(dict.fromkeys(main_differences(other - base)))]
         )
 
-    def _share_within(self, option: Option, gap: float) -> float:
+    def _share_within(self, option: Plan, gap: float) -> float:
         # The weights see only criteria on which the candidates differ, and a plan can be beaten on another.
         beaten = len(
-            beating(self.problem.criteria, self.contest.plans.values[self.contest.order], option.values)
+            beating(self.problem.criteria, self.ranked.plans.values[self.ranked.order], option.vector)
         )
-        if beaten and not (gap and len(self.contest.yardstick.columns)):
+        if beaten and not (gap and len(self.ranked.scale.columns)):
             return 0.0
-        return self.acceptability.share_within(self.contest.yardstick.scaled(np.array([option.values])), gap)
+        return self.acceptability.share_within(self.ranked.scale.scaled(np.array([option.vector])), gap)
 
 
 def advise(result: SearchResult, workspace: Workspace) -> Advice:
-    """Raises ProblemError where there is nothing to choose from. Firmness is worked out on first use."""
+    """Raises ProblemError where there is nothing to choose from. Acceptability is worked out on first use."""
     if not len(result):
         raise ProblemError(" ".join([status_sentence(result), *result.notes]))
     candidates = apply_filters(result, workspace.filters).plans
@@ -252,31 +254,23 @@ def advise(result: SearchResult, workspace: Workspace) -> Advice:
         raise ProblemError(
             Mistake("No efficient plan passes the filters.", "Loosen one on the Explore page.")
         )
-    contest = hold_contest(result.problem.criteria, candidates, workspace.preferences)
-    options = automatic_shortlist(contest)
+    ranked = rank_plans(result.problem, candidates, workspace.preferences)
+    options = automatic_shortlist(ranked)
     for number, pinned in enumerate(workspace.shortlist, 1):
-        _add(options, judge(result, pinned.sequence), pinned.text, f"Pinned plan {number}")
+        _add(options, review(result, pinned.sequence), pinned.text, f"Pinned plan {number}")
     recommended = options[0]
-    verdict = judge(result, workspace.choice.sequence) if workspace.choice else None
+    verdict = review(result, workspace.choice.sequence) if workspace.choice else None
     if verdict is not None and (place := _add(options, verdict, "", YOUR_CHOICE)) is not None:
         options.insert(0, options.pop(place))
-    return Advice(result, workspace.filters, contest, tuple(options), recommended, workspace.choice, verdict)
+    return Advice(result, workspace.filters, ranked, tuple(options), recommended, workspace.choice, verdict)
 
 
-def percent(share: float) -> str:
-    """Rounded, but never to "0%" or "100%" from something else."""
-    if 0 < share < 0.005:
-        return "less than 1%"
-    return "more than 99%" if 0.995 <= share < 1 else f"{share:.0%}"
-
-
-def _add(options: list[Option], verdict: Verdict, own_name: str, fallback: str) -> int | None:
+def _add(options: list[Plan], verdict: Verdict, own_name: str, fallback: str) -> int | None:
     """Put an allowed plan on the list once, under the user's name for it if any, and return its place."""
-    option = verdict.option(own_name or fallback)
-    if option is None or verdict.standing == "not allowed":
+    if (option := verdict.allowed) is None:
         return None
-    place = next((k for k, known in enumerate(options) if known.sequence == option.sequence), len(options))
+    place = options.index(option) if option in options else len(options)
     if own_name or place == len(options):
         taken = [known.name for k, known in enumerate(options) if k != place]
-        options[place : place + 1] = [replace(option, name=unique_name(option.name, taken))]
+        options[place : place + 1] = [option.called(unique_name(own_name or fallback, taken))]
     return place

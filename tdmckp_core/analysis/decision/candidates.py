@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tdmckp_core.analysis.decision.ranking import TIE, Ranking, Yardstick, differ, signs, yardstick_for
-from tdmckp_core.model.problem import Criterion
+from tdmckp_core.analysis.decision.ranking import TIE, Ranking, Scale, differ, scale_for, signs
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import plan_at
+from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.result import Floats, Indices, Plans
 from tdmckp_core.workspace.preferences import Preferences
 
@@ -17,21 +19,12 @@ NEAR_EMPTY = 1 / 3
 """A plan is near-empty if it reaches less than this share of the best value on every benefit."""
 
 
-@dataclass(frozen=True)
-class Option:
-    """A plan with a name that a reader can refer to."""
-
-    name: str
-    sequence: tuple[int, ...]
-    values: tuple[float, ...]
-    spent: tuple[float, ...]
-
-
 @dataclass(frozen=True, eq=False)
-class Contest:
+class RankedPlans:
+    problem: Problem
     plans: Plans
     preferences: Preferences
-    yardstick: Yardstick
+    scale: Scale
     ranking: Ranking
     near_empty: NDArray[np.bool_]
     order: Indices
@@ -39,18 +32,17 @@ class Contest:
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:
-        return self.yardstick.criteria
+        return self.scale.criteria
 
     @property
     def winner(self) -> int:
         return int(self.order[0])
 
-    def option(self, row: int, name: str) -> Option:
-        values, spent = self.plans.values[row].tolist(), self.plans.spent[row].tolist()
-        return Option(name, self.plans.sequence(row), tuple(values), tuple(spent))
+    def plan(self, row: int, name: str = "") -> Plan:
+        return plan_at(self.problem, self.plans, row).called(name)
 
-    def scale_with(self, others: Floats) -> Yardstick:
-        """This contest's scale, fit to score plans from outside it too.
+    def scale_with(self, others: Floats) -> Scale:
+        """The scale, fit to score other plans too.
 
         A criterion on which all candidates agree has no range, as a lone criterion never has. Where one of
         `others` departs from that value, the value's own size serves as the range.
@@ -60,7 +52,7 @@ class Contest:
             size = abs(low[column]) or np.abs(others[:, column]).max()
             sign = self.criteria[column].sign
             (low if sign < 0 else high)[column] += sign * size
-        return yardstick_for(self.criteria, np.array([low, high]), self.preferences)
+        return scale_for(self.criteria, np.array([low, high]), self.preferences)
 
     def lead(self, values: Sequence[float], rival: Sequence[float]) -> float:
         """How far one plan scores above another; 0 for a tie."""
@@ -74,19 +66,20 @@ class Contest:
         scale = self.scale_with(plan)
         return 1 + int((scale.scores(self.plans.values[self.order]) > scale.scores(plan) + TIE).sum())
 
-    def rerun(self, plans: Plans, yardstick: Yardstick | None = None) -> Contest:
-        """Other plans by this contest's measures: the same scale, and the same idea of near-empty."""
+    def rank_others(self, problem: Problem, plans: Plans, scale: Scale | None = None) -> RankedPlans:
+        """Other plans by the same measures: the same scale, and the same idea of near-empty."""
         small = near_empty(self.criteria, plans.values, self.plans.values)
         if small.all():
             small = near_empty(self.criteria, plans.values, plans.values)
-        return _contest(plans, self.preferences, yardstick or self.scale_with(plans.values), small)
+        return _ranked(problem, plans, self.preferences, scale or self.scale_with(plans.values), small)
 
 
-def hold_contest(criteria: Sequence[Criterion], plans: Plans, preferences: Preferences) -> Contest:
+def rank_plans(problem: Problem, plans: Plans, preferences: Preferences) -> RankedPlans:
     """Rank one or more plans on their own scale."""
+    criteria = problem.criteria
     preferences = preferences.only_for(criterion.name for criterion in criteria)
-    yardstick = yardstick_for(criteria, plans.values, preferences)
-    return _contest(plans, preferences, yardstick, near_empty(criteria, plans.values, plans.values))
+    scale = scale_for(criteria, plans.values, preferences)
+    return _ranked(problem, plans, preferences, scale, near_empty(criteria, plans.values, plans.values))
 
 
 def benefits(criteria: Sequence[Criterion], values: Floats) -> Indices:
@@ -103,14 +96,14 @@ def near_empty(criteria: Sequence[Criterion], values: Floats, rivals: Floats) ->
     return np.asarray((gains / best < NEAR_EMPTY - TIE).all(axis=1))
 
 
-def _contest(
-    plans: Plans, preferences: Preferences, yardstick: Yardstick, small: NDArray[np.bool_]
-) -> Contest:
-    ranking = yardstick.rank(plans.values)
+def _ranked(
+    problem: Problem, plans: Plans, preferences: Preferences, scale: Scale, small: NDArray[np.bool_]
+) -> RankedPlans:
+    ranking = scale.rank(plans.values)
     order = ranking.order
-    if _sets_aside(yardstick.criteria, plans.values, preferences):
+    if _sets_aside(scale.criteria, plans.values, preferences):
         order = order[~small[order]]
-    return Contest(plans, preferences, yardstick, ranking, small, order)
+    return RankedPlans(problem, plans, preferences, scale, ranking, small, order)
 
 
 def _sets_aside(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> bool:

@@ -10,18 +10,18 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.acceptability import CLOSE
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.candidates import Option
 from tdmckp_core.analysis.decision.ranking import TIE
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.decision.verdicts import Verdict, beating
-from tdmckp_core.analysis.filters import applicable, apply_filters, conditions
-from tdmckp_core.analysis.what_if_search import Effort
-from tdmckp_core.formatting import count_of, listed
+from tdmckp_core.analysis.filters import apply_filters, passing
+from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.formatting import count_of, set_off, some_of
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import appearances, first_positions, joined
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import Mask, Plans, SearchResult
-from tdmckp_core.model.wording import status_sentence
-from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.rules.mandatory import Mandatory
+from tdmckp_core.model.status import status_sentence
 
 FEWEST_GOOD = 3
 
@@ -51,7 +51,7 @@ class Agreement:
 
 @dataclass(frozen=True)
 class ProjectCase:
-    best: Option | None
+    best: Plan | None
     """The best plan that has the project."""
     sentences: tuple[str, ...]
     is_exact: bool
@@ -62,17 +62,17 @@ def agreement(advice: Advice) -> Agreement:
 
     A plan that can be carried out in several ways counts each way that passes the filters as a part of one.
     """
-    contest, result, size = advice.contest, advice.result, len(advice.problem.projects)
-    scores = contest.ranking.scores[contest.order]
+    ranked, result, size = advice.ranked, advice.result, len(advice.problem.projects)
+    scores = ranked.ranking.scores[ranked.order]
     close = int((scores >= scores[0] - CLOSE - TIE).sum())
-    rows = contest.order[: max(FEWEST_GOOD, min(close, len(scores) // 10))]
+    rows = ranked.order[: max(FEWEST_GOOD, min(close, len(scores) // 10))]
     front_rows = apply_filters(result, advice.filters).rows[rows]
     others = result.alternatives
     tied = np.flatnonzero(np.isin(others.owner, front_rows))
     ways = joined(result.plans.take(front_rows), others.plans.take(tied))
     owners = np.concatenate([front_rows, others.owner[tied]])
-    passing = np.flatnonzero(_passes(advice.problem, ways, advice.filters))
-    ways, parts = ways.take(passing), np.bincount(owners[passing])[owners[passing]]
+    passed = np.flatnonzero(passing(advice.filters, advice.problem, ways))
+    ways, parts = ways.take(passed), np.bincount(owners[passed])[owners[passed]]
     shares = np.zeros(size)
     for part in np.unique(parts):
         shares += appearances(ways.take(np.flatnonzero(parts == part)), size) / part / len(rows)
@@ -80,18 +80,11 @@ def agreement(advice: Advice) -> Agreement:
     return Agreement(len(rows), tuple(np.where(everywhere, 1.0, shares).tolist()))
 
 
-def _passes(problem: Problem, plans: Plans, filters: Filters) -> Mask:
-    passing = np.ones(len(plans), dtype=np.bool_)
-    for condition in conditions(applicable(filters, problem)):
-        passing &= condition.passes(problem, plans)
-    return passing
-
-
-def place_sentence(advice: Advice, option: Option) -> str:
+def place_sentence(advice: Advice, option: Plan) -> str:
     """How many candidates score above a plan."""
-    contest = advice.contest
-    ahead, count = contest.place(option.values) - 1, len(contest.order)
-    aside = len(contest.plans) - count
+    ranked = advice.ranked
+    ahead, count = ranked.place(option.vector) - 1, len(ranked.order)
+    aside = len(ranked.plans) - count
     if not ahead:
         others = "No candidate scores"
     elif ahead == count:
@@ -102,28 +95,26 @@ def place_sentence(advice: Advice, option: Option) -> str:
     return f"{others} higher on what matters to you{remark}."
 
 
-def better_plans(advice: Advice, verdict: Verdict, most: int) -> list[Option]:
+def better_plans(advice: Advice, verdict: Verdict, most: int) -> list[Plan]:
     """Of the efficient plans that beat the judged one, those that score best."""
     if not len(verdict.beaten_by):
         return []
-    contest = advice.contest.rerun(advice.result.plans.take(verdict.beaten_by))
-    best = contest.ranking.order[:most].tolist()
-    return [contest.option(row, f"Better plan {number}") for number, row in enumerate(best, 1)]
+    ranked = advice.ranked.rank_others(advice.problem, advice.result.plans.take(verdict.beaten_by))
+    best = ranked.ranking.order[:most].tolist()
+    return [ranked.plan(row, f"Better plan {number}") for number, row in enumerate(best, 1)]
 
 
-def search_with(problem: Problem, project: int, effort: Effort) -> SearchResult:
+def search_with(problem: Problem, project: int, control: SearchControl) -> SearchResult:
     """The front where `project` is mandatory. Its best plan need not be on today's front at all."""
-    projects = list(problem.projects)
-    projects[project] = replace(projects[project], mandatory=True)
-    return effort.search(replace(problem, projects=tuple(projects)))
+    return control.search(replace(problem, rules=tuple(dict.fromkeys([Mandatory(project), *problem.rules]))))
 
 
 def case_for(advice: Advice, project: int, forced: SearchResult) -> ProjectCase:
     """The best plan with `project` by today's preferences and scale, given `search_with`'s answer."""
-    problem, contest, name = advice.problem, advice.contest, advice.problem.projects[project].name
+    problem, ranked, name = advice.problem, advice.ranked, advice.problem.projects[project].name
     is_exact = forced.status != "approximate"
     # Today's candidates join in, so that a search cut short never does worse than the front.
-    known = contest.plans.take(np.flatnonzero(first_positions(contest.plans, project) >= 0))
+    known = ranked.plans.take(np.flatnonzero(first_positions(ranked.plans, project) >= 0))
     pool, remarks = joined(known, apply_filters(forced, advice.filters).plans), []
     if not len(pool) and not len(forced):
         if is_exact:
@@ -135,48 +126,41 @@ def case_for(advice: Advice, project: int, forced: SearchResult) -> ProjectCase:
             forced.plans,
             ["It does not pass the filters; no efficient plan with this project does."],
         )
-    among = contest.rerun(pool)
-    best = among.option(among.winner, f"Best with {name}")
+    among = ranked.rank_others(problem, pool)
+    best = among.plan(among.winner, f"Best with {name}")
     sentences = [
         f"The best plan with {name} {_standing(advice, best)}.",
-        swap_sentence(problem, advice.chosen.sequence, best.sequence),
+        f"It {change_of_projects(advice.chosen, best)}.",
     ]
-    if len(beating(problem.criteria, advice.result.plans.values, best.values)):
+    if len(beating(problem.criteria, advice.result.plans.values, best.vector)):
         sentences.append(
             f"It is not efficient: a plan without {name} is better on some criteria and worse on none."
         )
     return ProjectCase(best, (*sentences, *remarks), is_exact)
 
 
-def _standing(advice: Advice, option: Option) -> str:
-    lead = advice.contest.lead(advice.chosen.values, option.values)
+def _standing(advice: Advice, option: Plan) -> str:
+    lead = advice.ranked.lead(advice.chosen.vector, option.vector)
     if not lead:
         return f"scores the same as “{advice.chosen.name}”"
     return f"scores {points(abs(lead))} {'below' if lead > 0 else 'above'} “{advice.chosen.name}”"
 
 
-def swaps(names: Sequence[str], base: Sequence[int], other: Sequence[int]) -> list[tuple[str, list[str]]]:
-    """What `other` "adds" to `base` and what it "drops": projects, or some of their runs."""
+def change_of_projects(base: Plan, other: Plan, most: int = 100) -> str:
+    """What `other` does that `base` does not, to follow "It": "adds A; it drops 2 runs of B"."""
+    names = base.problem.project_names
 
-    def surplus(plan: Sequence[int], rival: Sequence[int]) -> list[str]:
+    def surplus(plan: Plan, rival: Plan) -> list[str]:
         return [
-            f"{count_of(runs, 'run')} of {names[row]}" if runs > 1 or row in rival else names[row]
-            for row, runs in (Counter(plan) - Counter(rival)).items()
+            f"{count_of(runs, 'run')} of " * (runs > 1 or row in rival.runs_of) + set_off(names[row])
+            for row, runs in (Counter(plan.projects) - Counter(rival.projects)).items()
         ]
 
     changes = (("adds", surplus(other, base)), ("drops", surplus(base, other)))
-    return [(verb, which) for verb, which in changes if which]
+    if parts := [f"{verb} {some_of(which, most)}" for verb, which in changes if which]:
+        return "; it ".join(parts)
+    return "is the same plan" if base == other else "runs the same projects in another order"
 
 
-def swap_sentence(problem: Problem, base: Sequence[int], other: Sequence[int]) -> str:
-    """How `other` differs from `base` in its projects."""
-    parts = [f"{verb} {listed(which)}" for verb, which in swaps(problem.project_names, base, other)]
-    if parts:
-        return f"It {'; it '.join(parts)}."
-    if tuple(base) == tuple(other):
-        return "It is the same plan."
-    return "It has the same projects, in another order."
-
-
-def shared_projects(options: Sequence[Option]) -> list[int]:
-    return [row for row in dict.fromkeys(options[0].sequence) if all(row in o.sequence for o in options)]
+def shared_projects(options: Sequence[Plan]) -> list[int]:
+    return [row for row in dict.fromkeys(options[0].projects) if all(row in o.projects for o in options)]

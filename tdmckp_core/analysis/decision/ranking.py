@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
-from tdmckp_core.formatting import listed
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.problem import Criterion
 from tdmckp_core.model.result import Floats, Indices
@@ -32,7 +29,7 @@ class Ranking:
 
 
 @dataclass(frozen=True, eq=False)
-class Yardstick:
+class Scale:
     """Preferences fixed to one scale, so that plans from anywhere can be scored alike.
 
     A criterion on which the scale has no length cannot tell plans apart. It is left out: all arrays
@@ -73,12 +70,14 @@ class Yardstick:
 
 def rank(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> Ranking:
     """Rank the rows of `values`, each criterion scaled to its range among them. O(n log n)."""
-    return yardstick_for(criteria, values, preferences).rank(values)
+    return scale_for(criteria, values, preferences).rank(values)
 
 
-def yardstick_for(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> Yardstick:
+def scale_for(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> Scale:
     """The scale on which the worst of `values` is 0 and the best is 1."""
-    weights, targets = _checked(criteria, preferences)
+    preferences = preferences.checked(criteria)
+    weights = np.array([preferences.weights.get(c.name, 1.0) for c in criteria], np.float64)
+    targets = np.array([preferences.targets.get(c.name, math.nan) for c in criteria], np.float64)
     spanned = values if len(values) else np.zeros((1, len(criteria)))
     low, high = spanned.min(axis=0), spanned.max(axis=0)
     columns = np.flatnonzero(differ(low, high))
@@ -87,7 +86,7 @@ def yardstick_for(criteria: Sequence[Criterion], values: Floats, preferences: Pr
     weights, targets = weights[columns], targets[columns]
     with np.errstate(over="ignore"):
         on_scale = np.clip((targets - worst) / (best - worst), -1e9, 1e9)
-    return Yardstick(
+    return Scale(
         tuple(criteria),
         preferences.method,
         columns,
@@ -125,40 +124,3 @@ def _without_noise(numbers: Floats) -> Floats:
     cleaned = np.empty_like(numbers)
     cleaned[order] = ascending[starts][np.cumsum(starts) - 1]
     return cleaned
-
-
-def _checked(criteria: Sequence[Criterion], preferences: Preferences) -> tuple[Floats, Floats]:
-    """A weight and a target (NaN for none) for each criterion."""
-    names = [criterion.name for criterion in criteria]
-    mistakes: list[Mistake] = []
-    if preferences.method not in get_args(Method):
-        cause = f'There is no ranking method "{preferences.method}".'
-        mistakes.append(Mistake(cause, "Use weights, targets or topsis."))
-    weights = _by_column("Weight", preferences.weights, names, 1.0, mistakes)
-    targets = _by_column("Target", preferences.targets, names, math.nan, mistakes)
-    for name, weight in zip(names, weights, strict=True):
-        if weight < 0:
-            remedy = "Use 0 or more; the criterion already says whether more or less is better."
-            mistakes.append(Mistake(f"{weight:g} is negative.", remedy, where=f'Weight of "{name}"'))
-    if mistakes:
-        raise ProblemError(*mistakes)
-    return weights, targets
-
-
-def _by_column(
-    kind: str, given: Mapping[str, float], names: list[str], default: float, mistakes: list[Mistake]
-) -> Floats:
-    numbers = np.full(len(names), default)
-    folded = [name.casefold() for name in names]
-    for name, number in given.items():
-        where = f'{kind} of "{name}"'
-        if name.casefold() not in folded:
-            nearest = nearest_name(name, names)
-            guess = f'Did you mean "{nearest}"? ' if nearest else ""
-            remedy = f"{guess}The criteria are {listed(names)}."
-            mistakes.append(Mistake("There is no such criterion.", remedy, where=where))
-        elif not math.isfinite(number):
-            mistakes.append(Mistake(f"{number} is not a finite number.", "Give a number.", where=where))
-        else:
-            numbers[names.index(name) if name in names else folded.index(name.casefold())] = number
-    return numbers

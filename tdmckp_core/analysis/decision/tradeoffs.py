@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tdmckp_core.analysis.decision.candidates import Contest
+from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import signs
-from tdmckp_core.formatting import listed, short_number, unit_after
+from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.problem import TIME, Criterion
 
@@ -74,12 +74,12 @@ def trade_off(criteria: Sequence[Criterion], base: Sequence[float], other: Seque
 
 
 def change_phrase(criterion: Criterion, change: float) -> str:
-    is_time = criterion.name == TIME
-    amount, unit = short_number(abs(change)), criterion.unit or ("time units" if is_time else "")
-    if is_time:
-        return f"{amount} {'more' if change > 0 else 'fewer'} {unit_after(amount, unit)}"
+    if criterion.name == TIME:
+        amount = short_number(abs(change))
+        unit = criterion.unit or ("time unit" if amount == "1" else "time units")
+        return f"{amount} {'more' if change > 0 else 'fewer'} {unit}"
     less = "fewer" if _is_counted(criterion) else "less"
-    return f"{short_number(abs(change), unit)} {'more' if change > 0 else less} {criterion.name}"
+    return f"{short_number(abs(change), criterion.unit)} {'more' if change > 0 else less} {criterion.name}"
 
 
 def _is_counted(criterion: Criterion) -> bool:
@@ -94,11 +94,11 @@ def signed_change(criterion: Criterion, before: float, after: float) -> str:
     return ("+" if after > before else "") + short_number(add(after, -before), criterion.unit)
 
 
-def check_targets(contest: Contest, values: Sequence[float]) -> list[TargetCheck]:
-    best = signs(contest.criteria) * (signs(contest.criteria) * contest.plans.values).min(axis=0)
+def check_targets(ranked: RankedPlans, values: Sequence[float]) -> list[TargetCheck]:
+    best = signs(ranked.criteria) * (signs(ranked.criteria) * ranked.plans.values).min(axis=0)
     checks = []
-    for criterion, value, fallback in zip(contest.criteria, values, best.tolist(), strict=True):
-        given = contest.preferences.targets.get(criterion.name)
+    for criterion, value, fallback in zip(ranked.criteria, values, best.tolist(), strict=True):
+        given = ranked.preferences.targets.get(criterion.name)
         target = fallback if given is None else given
         miss = max(0.0, criterion.sign * add(value, -target))
         checks.append(TargetCheck(criterion, target, given is not None, miss))

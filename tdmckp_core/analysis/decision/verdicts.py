@@ -1,18 +1,18 @@
-"""Judge any sequence against a front: is it allowed, is it efficient, and what beats it?"""
+"""Set any plan against a front: is it allowed, is it efficient, and what beats it?"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.candidates import Option
 from tdmckp_core.analysis.decision.ranking import differ, signs
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import count_of, listed
-from tdmckp_core.model.plan import Plan, indices_of, value_plan
+from tdmckp_core.formatting import count_of
+from tdmckp_core.model.judge import judge_named
+from tdmckp_core.model.plan import NamedPlan, Plan
 from tdmckp_core.model.problem import Criterion
 from tdmckp_core.model.result import Floats, Indices, SearchResult
 
@@ -23,11 +23,15 @@ Standing = Literal["not allowed", "beaten", "efficient", "unbeaten"]
 @dataclass(frozen=True, eq=False)
 class Verdict:
     standing: Standing
-    schedule: Plan | None
+    plan: Plan | None
     """None where the plan cannot be valued: a project is gone, or a formula has no value."""
     faults: tuple[str, ...] = ()
     beaten_by: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     """Rows of the front that are at least as good on every criterion, and better on one."""
+
+    @property
+    def allowed(self) -> Plan | None:
+        return None if self.standing == "not allowed" else self.plan
 
     @property
     def sentence(self) -> str:
@@ -43,29 +47,20 @@ class Verdict:
             )
         return "No plan found so far beats this one. The search is approximate, so one may exist."
 
-    def option(self, name: str) -> Option | None:
-        plan = self.schedule
-        return None if plan is None else Option(name, plan.sequence, plan.values, plan.spent)
 
-
-def judge(result: SearchResult, names: Sequence[str]) -> Verdict:
-    """Value the named sequence afresh under the result's problem."""
+def review(result: SearchResult, named: NamedPlan) -> Verdict:
+    """Value a saved plan afresh under the result's problem."""
     problem = result.problem
-    sequence = indices_of(problem, names)
-    if sequence is None:
-        gone = [name for name in dict.fromkeys(names) if name not in problem.project_names]
-        fault = f"{listed(gone)} {'is' if len(gone) == 1 else 'are'} no longer among the projects."
-        return Verdict("not allowed", None, (fault,))
     try:
-        schedule = value_plan(problem, sequence)
+        plan = judge_named(problem, named)
     except ProblemError as error:
-        return Verdict("not allowed", None, tuple(f"{m.place}: {m.cause}" for m in error.mistakes))
-    better = beating(problem.criteria, result.plans.values, schedule.values)
-    if schedule.broken:
-        return Verdict("not allowed", schedule, schedule.broken, better)
+        return Verdict("not allowed", None, tuple(str(replace(m, remedy="")) for m in error.mistakes))
+    better = beating(problem.criteria, result.plans.values, plan.vector)
+    if plan.broken:
+        return Verdict("not allowed", plan, plan.broken, better)
     if len(better):
-        return Verdict("beaten", schedule, (), better)
-    return Verdict("efficient" if result.status == "exact" else "unbeaten", schedule)
+        return Verdict("beaten", plan, (), better)
+    return Verdict("efficient" if result.status == "exact" else "unbeaten", plan)
 
 
 def beating(criteria: Sequence[Criterion], values: Floats, plan: Sequence[float]) -> Indices:

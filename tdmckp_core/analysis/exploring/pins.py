@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdmckp_core.analysis.frames import frame_of, heading
-from tdmckp_core.analysis.matching import noise_in
-from tdmckp_core.errors import ProblemError
-from tdmckp_core.model.plan import indices_of, value_plan
+from tdmckp_core.analysis.decision.verdicts import review
+from tdmckp_core.analysis.matching import matching_rows
+from tdmckp_core.formatting import heading
+from tdmckp_core.model.frames import frame_of
+from tdmckp_core.model.plan import plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.wording import plan_text
 from tdmckp_core.workspace.workspace import NotedPlan
 
 if TYPE_CHECKING:
@@ -32,27 +32,15 @@ class Pin:
 
 
 def review_pin(result: SearchResult, noted: NotedPlan) -> Pin:
-    problem = result.problem
-    sequence = indices_of(problem, noted.sequence)
-    if sequence is None:
-        return Pin(noted, ", ".join(noted.sequence), warning="One of its projects is no longer in the table.")
-    text = plan_text(problem, sequence)
-    try:
-        schedule = value_plan(problem, sequence)
-    except ProblemError as error:
-        return Pin(noted, text, warning=f"No longer allowed. {error.mistakes[0].place} has no value in it.")
-    if schedule.broken:
-        return Pin(noted, text, schedule.values, warning=f"No longer allowed. {schedule.broken[0]}")
-    front = result.plans.values
-    leads = (schedule.values - front) * [criterion.sign for criterion in problem.criteria]
-    noise = noise_in(front)
-    if len(same := np.flatnonzero((np.abs(leads) <= noise).all(axis=1))):
-        return Pin(noted, text, schedule.values, int(same[0]))
-    beaten = (leads >= -noise).all(axis=1).any()
-    warning = (
-        "No longer efficient: another plan beats it." if beaten else "The search has not found its equal."
-    )
-    return Pin(noted, text, schedule.values, warning=warning)
+    verdict, text = review(result, noted.sequence), plan_text(result.problem, noted.sequence)
+    values = verdict.plan.vector if verdict.plan else None
+    if values is None or verdict.faults:
+        return Pin(noted, text, values, warning=f"No longer allowed. {verdict.faults[0]}")
+    if (row := int(matching_rows(np.array([values]), result.plans.values)[0])) >= 0:
+        return Pin(noted, text, values, row)
+    if verdict.standing == "beaten":
+        return Pin(noted, text, values, warning="No longer efficient: another plan beats it.")
+    return Pin(noted, text, values, warning="The search has not found its equal.")
 
 
 def pins_frame(problem: Problem, pins: Sequence[Pin]) -> pd.DataFrame:

@@ -13,6 +13,8 @@ from dataclasses import asdict, dataclass, replace
 from tdmckp_core.analysis.filters import applicable, describe
 from tdmckp_core.draft.cell_text import join_names
 from tdmckp_core.draft.draft import Draft, DraftBudget
+from tdmckp_core.draft.editing import set_cells
+from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.problem import TIME, Problem
 from tdmckp_core.workspace.filters import Filters, Range
 
@@ -21,7 +23,7 @@ _Cells = dict[tuple[int, str], str]
 
 
 @dataclass(frozen=True)
-class Trial:
+class AddedRules:
     """A model with rules that came from filters."""
 
     before: Draft
@@ -42,15 +44,15 @@ def with_a_rule(filters: Filters, problem: Problem) -> Filters:
 
 def as_rules(draft: Draft, problem: Problem, filters: Filters) -> Draft:
     """The model with a rule for each filter that has one. A rule that is already stricter stays."""
-    filters = with_a_rule(filters, problem)
+    filters, rules = with_a_rule(filters, problem), problem.constraints
     fewest, most = filters.distinct.low, filters.distinct.high
-    if fewest is not None and fewest > problem.min_distinct:
-        draft = replace(draft, min_distinct=_text(fewest))
-    if most is not None and (problem.max_distinct is None or most < problem.max_distinct):
-        draft = replace(draft, max_distinct=_text(most))
+    if fewest is not None and fewest > rules.min_distinct:
+        draft = draft.with_rule("min_distinct", for_typing(fewest))
+    if most is not None and (rules.max_distinct is None or most < rules.max_distinct):
+        draft = draft.with_rule("max_distinct", for_typing(most))
     latest = filters.values.get(TIME, Range()).high
-    if latest is not None and (problem.horizon is None or latest < problem.horizon):
-        draft = replace(draft, horizon=_text(latest))
+    if latest is not None and latest < rules.horizon:
+        draft = draft.with_rule("horizon", for_typing(latest))
     return _with_cells(_with_budgets(draft, problem, filters), _project_rules(problem, filters))
 
 
@@ -61,7 +63,7 @@ def trial_text(before: Draft, after: Draft, rules: tuple[str, ...]) -> str:
     return json.dumps({"rules": rules, "before": changed, "after": _digest(after)}, ensure_ascii=False)
 
 
-def read_trial(text: str, draft: Draft) -> Trial | None:
+def read_trial(text: str, draft: Draft) -> AddedRules | None:
     """None once the model has been edited further: the rules are then part of it like any other."""
     try:
         saved = json.loads(text)
@@ -71,7 +73,7 @@ def read_trial(text: str, draft: Draft) -> Trial | None:
         fields |= {"columns": tuple(fields["columns"]), "rows": tuple(map(tuple, fields["rows"]))}
         if "budgets" in fields:
             fields["budgets"] = tuple(DraftBudget(**budget) for budget in fields["budgets"])
-        return Trial(replace(draft, **fields), tuple(map(str, saved["rules"])))
+        return AddedRules(replace(draft, **fields), tuple(map(str, saved["rules"])))
     except (ValueError, KeyError, TypeError):
         return None
 
@@ -86,12 +88,12 @@ def _with_budgets(draft: Draft, problem: Problem, filters: Filters) -> Draft:
     for row, budget in zip(typed, problem.budgets, strict=True):
         most = filters.spending.get(budget.column, Range()).high
         if most is not None and most < float(budget.limit):
-            budgets[row] = replace(budgets[row], limit=_text(most))
+            budgets[row] = replace(budgets[row], limit=for_typing(most))
     return replace(draft, budgets=tuple(budgets))
 
 
 def _project_rules(problem: Problem, filters: Filters) -> _Cells:
-    names, projects = problem.project_names, problem.projects
+    names, rules = problem.project_names, problem.constraints
     index = {name: row for row, name in enumerate(names)}
     orders = [(index[order.first], index[order.then]) for order in filters.orders]
     wanted = [*(index[name] for name in filters.include), *(then for _, then in orders)]
@@ -99,34 +101,25 @@ def _project_rules(problem: Problem, filters: Filters) -> _Cells:
         # It opens every plan if it must run, and all else must wait for it. Its rivals cannot run at all.
         opener = index[filters.starts_with]
         wanted.append(opener)
-        exempt = {opener, *projects[opener].excludes}
+        exempt = {opener, *rules.excludes[opener]}
         orders += [(opener, other) for other in range(len(names)) if other not in exempt]
 
-    cells: _Cells = {(row, "mandatory"): "yes" for row in wanted if not projects[row].mandatory}
-    cells |= {
-        (index[name], "max_runs"): "0" for name in filters.exclude if projects[index[name]].max_runs != 0
-    }
+    cells: _Cells = {(row, "mandatory"): "yes" for row in wanted if not rules.mandatory[row]}
+    cells |= {(index[name], "max_runs"): "0" for name in filters.exclude if rules.max_runs[index[name]] != 0}
     needs: dict[int, tuple[int, ...]] = {}
     for first, then in orders:
-        if first not in (needed := needs.get(then, projects[then].requires)):
+        if first not in (needed := needs.get(then, rules.requires[then])):
             needs[then] = (*needed, first)
     return cells | {(row, "requires"): join_names(names[k] for k in needed) for row, needed in needs.items()}
 
 
 def _with_cells(draft: Draft, cells: _Cells) -> Draft:
-    if not cells:
-        return draft
-    added = [column for column in dict.fromkeys(c for _, c in cells) if draft.column_index(column) is None]
-    widened = replace(draft, columns=(*draft.columns, *added))
-    table = [[*row, *[""] * (len(widened.columns) - len(row))] for row in draft.rows]
     rows = draft.project_rows()
-    for (project, column), text in cells.items():
-        table[rows[project]][widened.column_index(column) or 0] = text
-    return replace(widened, rows=tuple(map(tuple, table)))
-
-
-def _text(number: float) -> str:
-    return f"{number:.15g}"
+    for column in dict.fromkeys(column for _, column in cells):
+        draft = set_cells(
+            draft, column, {rows[row]: text for (row, key), text in cells.items() if key == column}
+        )
+    return draft
 
 
 def _digest(draft: Draft) -> str:

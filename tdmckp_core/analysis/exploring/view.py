@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,11 +11,12 @@ from tdmckp_core.analysis.exploring.sampling import fair_sample
 from tdmckp_core.analysis.filters import Filtered, apply_filters, passing
 from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.analysis.measures import Measure
-from tdmckp_core.model.plan import indices_of
-from tdmckp_core.model.plan_arrays import joined, row_of
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.judge import judge_named
+from tdmckp_core.model.plan import NamedPlan, Plan
+from tdmckp_core.model.plan_arrays import joined, plan_at, plans_of, row_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Mask, Plans, SearchResult
-from tdmckp_core.model.wording import names_of
 from tdmckp_core.workspace.filters import Filters
 
 MOST_DRAWN = 5000
@@ -46,15 +46,15 @@ class FrontView:
     def problem(self) -> Problem:
         return self.result.problem
 
-    def names(self, row: int) -> tuple[str, ...]:
-        return names_of(self.problem, self.plans.sequence(row))
+    def plan(self, row: int) -> Plan:
+        return plan_at(self.problem, self.plans, row)
 
 
 @dataclass(frozen=True)
 class Located:
     row: int
-    sequence: tuple[int, ...]
-    """The plan's own, or one of its alternatives."""
+    plan: Plan
+    """The front's own, or one of its alternatives."""
 
 
 def view_front(
@@ -76,15 +76,16 @@ def view_front(
     return FrontView(result, filters, filtered, plans, left, marked, region, new, drawn)
 
 
-def locate(result: SearchResult, names: Sequence[str]) -> Located | None:
-    """The plan of the front that this sequence is, or is an alternative of."""
-    sequence = indices_of(result.problem, names)
-    if sequence is None:
+def locate(result: SearchResult, named: NamedPlan) -> Located | None:
+    """The plan of the front that this one is, or is an alternative of."""
+    try:
+        plan = judge_named(result.problem, named)
+    except ProblemError:
         return None
-    if (row := row_of(result.plans, sequence)) is not None:
-        return Located(row, sequence)
-    if (row := row_of(result.alternatives.plans, sequence)) is not None:
-        return Located(int(result.alternatives.owner[row]), sequence)
+    if (row := row_of(result.plans, plan)) is not None:
+        return Located(row, plan)
+    if (row := row_of(result.alternatives.plans, plan)) is not None:
+        return Located(int(result.alternatives.owner[row]), plan)
     return None
 
 
@@ -92,17 +93,17 @@ def selected_plan(view: FrontView, wish: Located | None) -> Located | None:
     """The wished-for plan if it is on show, or else the best on show by the first criterion after time."""
     on_show = view.marked if view.marked.any() else view.left
     if wish is not None and on_show[wish.row]:
-        allowed = wish.sequence in (sequence for sequence, passes in _ways_to_run(view, wish.row) if passes)
-        return wish if allowed else Located(wish.row, view.plans.sequence(wish.row))
+        allowed = passing(view.filters, view.problem, plans_of(view.problem, [wish.plan]))[0]
+        return wish if allowed else Located(wish.row, view.plan(wish.row))
     if not on_show.any():
         return None
     column = _leading_column(view.problem)
     scores = np.where(on_show, view.problem.criteria[column].sign * view.plans.values[:, column], np.inf)
     row = int(scores.argmin())
-    return Located(row, view.plans.sequence(row))
+    return Located(row, view.plan(row))
 
 
-def selection_note(view: FrontView, names: Sequence[str] | None, wish: Located | None, shown: Located) -> str:
+def selection_note(view: FrontView, names: NamedPlan | None, wish: Located | None, shown: Located) -> str:
     """Why `shown` is the plan on show. `names` is what the user selected, and `wish` where that is now."""
     if wish is not None and wish.row == shown.row:
         return "Selected plan"
@@ -127,14 +128,6 @@ def tied_plans(result: SearchResult, row: int) -> Plans:
     others = result.alternatives
     rows = np.array(others.rows_of(row), dtype=np.int64)
     return joined(result.plans.take(np.array([row])), others.plans.take(rows))
-
-
-def _ways_to_run(view: FrontView, row: int) -> Iterator[tuple[tuple[int, ...], bool]]:
-    """The sequence on show, then all that tie with it, each with whether it passes the filters."""
-    yield view.plans.sequence(row), bool(view.left[row])
-    tied = tied_plans(view.result, row)
-    for way, passes in enumerate(passing(view.filters, view.problem, tied).tolist()):
-        yield tied.sequence(way), passes
 
 
 def _leading_column(problem: Problem) -> int:

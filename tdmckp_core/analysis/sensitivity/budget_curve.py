@@ -12,12 +12,13 @@ from decimal import Decimal
 import numpy as np
 
 from tdmckp_core.analysis.decision.ranking import differ, signs
-from tdmckp_core.analysis.what_if_search import Effort
+from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import short_number
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.formulas.tree import Number
-from tdmckp_core.model.problem import Budget, Criterion, Problem
+from tdmckp_core.model.plan_arrays import plan_texts
+from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.reach import refuse_endless
 from tdmckp_core.model.result import Floats, SearchResult
 
@@ -25,13 +26,14 @@ HEADROOM = Decimal("1.3")
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class BudgetCurve:
     """A staircase: from `amounts[k]` on, the best value is `values[k]`. Below the first, no plan is known."""
 
     criterion: Criterion
     amounts: Floats
     values: Floats
-    sequences: tuple[tuple[int, ...], ...]
+    plans: tuple[str, ...]
+    """In words."""
     is_exact: bool
 
     def step_at(self, budget: float) -> int:
@@ -44,7 +46,7 @@ class BudgetCurves:
     column: str
     today: float
     top: float
-    curves: tuple[Curve, ...]
+    curves: tuple[BudgetCurve, ...]
     note: str = ""
     """Why the curves end at today's budget, if they do."""
 
@@ -52,7 +54,7 @@ class BudgetCurves:
     def is_exact(self) -> bool:
         return all(curve.is_exact for curve in self.curves)
 
-    def finding(self, curve: Curve) -> str:
+    def finding(self, curve: BudgetCurve) -> str:
         """What today's budget reaches, and what the next step up costs and buys."""
         name, unit, now = curve.criterion.name, curve.criterion.unit, curve.step_at(self.today)
         found = "" if curve.is_exact else " found"
@@ -82,23 +84,25 @@ def tightest_budget(result: SearchResult) -> int:
     return int((result.plans.spent[leaders].sum(axis=0) / limits).argmax())
 
 
-def budget_curves(result: SearchResult, budget: int, effort: Effort) -> BudgetCurves:
+def budget_curves(result: SearchResult, budget: int, control: SearchControl) -> BudgetCurves:
     """From zero to somewhat above the limit of budget number `budget`; the other budgets stay."""
     problem = result.problem
     today, column = problem.budgets[budget].limit, problem.budgets[budget].column
     cheapest = min((p.costs[budget] for p in problem.projects if p.costs[budget]), default=Decimal(0))
     top, note = max(today * HEADROOM, today + cheapest), ""
     try:
-        curves = _curves(result, budget, top, effort)
+        curves = _curves(result, budget, top, control)
     except ProblemError as error:
         top, note = today, f"The curves end at today's budget, as the model fails above it. {error}"
-        curves = _curves(result, budget, top, effort)
+        curves = _curves(result, budget, top, control)
     return BudgetCurves(column, float(today), float(top), curves, note)
 
 
-def _curves(result: SearchResult, budget: int, top: Decimal, effort: Effort) -> tuple[Curve, ...]:
+def _curves(
+    result: SearchResult, budget: int, top: Decimal, control: SearchControl
+) -> tuple[BudgetCurve, ...]:
     budgets = list(result.problem.budgets)
-    budgets[budget] = Budget(budgets[budget].column, top)
+    budgets[budget] = replace(budgets[budget], limit=top)
     raised = replace(result.problem, budgets=tuple(budgets))
     refuse_endless(raised)
     curves = []
@@ -108,17 +112,16 @@ def _curves(result: SearchResult, budget: int, top: Decimal, effort: Effort) -> 
         is_exact = True
         takes_no_time = raised.minimize_time and column == 0 and (pools[0][1] == 0).any()
         if not takes_no_time:  # Otherwise doing nothing is allowed, free, and the quickest.
-            found = effort.search(_against_spending(raised, column, budget), column, len(raised.criteria))
+            found = control.search(_against_spending(raised, column, budget), column, len(raised.criteria))
             pools.append((found.plans, found.plans.values[:, 0]))
             is_exact = found.status != "approximate"
         amounts = np.concatenate([plans.spent[:, budget] for plans, _ in pools])
         values = np.concatenate([numbers for _, numbers in pools])
         steps = staircase(amounts, criterion.sign * values)
-        known = len(result.plans)
-        sequences = [
-            result.plans.sequence(k) if k < known else pools[1][0].sequence(k - known) for k in steps
-        ]
-        curves.append(Curve(criterion, amounts[steps], values[steps], tuple(sequences), is_exact))
+        texts = [text for plans, _ in pools for text in plan_texts(raised, plans)]
+        curves.append(
+            BudgetCurve(criterion, amounts[steps], values[steps], tuple(texts[k] for k in steps), is_exact)
+        )
     return tuple(curves)
 
 

@@ -1,4 +1,4 @@
-"""The tables of the Decide and What-if pages, and their CSV downloads."""
+"""The tables of the What-if page, and their CSV downloads."""
 
 from __future__ import annotations
 
@@ -8,61 +8,22 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.candidates import Option
-from tdmckp_core.analysis.decision.challenges import swap_sentence
-from tdmckp_core.analysis.decision.tradeoffs import points, trade_off
-from tdmckp_core.analysis.frames import frame_of, heading
-from tdmckp_core.analysis.measures import measures_of
+from tdmckp_core.analysis.decision.challenges import change_of_projects
+from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurves
 from tdmckp_core.analysis.sensitivity.regret import Comparison
 from tdmckp_core.analysis.sensitivity.sweep import Sweep
 from tdmckp_core.analysis.sensitivity.tornado import Tornado
+from tdmckp_core.formatting import heading
+from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.wording import plan_text
-
-SCORE, FIRST = "Score", "Comes first (%)"
 
 
-def options_frame(problem: Problem, options: Sequence[Option]) -> pd.DataFrame:
-    rows = [[o.name, plan_text(problem, o.sequence), *o.values, *o.spent] for o in options]
-    return _table(rows, ["Name", "Plan", *_criteria(problem), *_spending(problem)])
-
-
-def gains_frame(problem: Problem, mine: Option, better: Sequence[Option]) -> pd.DataFrame:
-    criteria = problem.criteria
+def budget_steps_frame(curves: BudgetCurves) -> pd.DataFrame:
     rows = [
-        [
-            o.name,
-            trade_off(criteria, mine.values, o.values),
-            plan_text(problem, o.sequence),
-            *o.values,
-            *o.spent,
-        ]
-        for o in better
-    ]
-    return _table(rows, ["Name", "Gain on my plan", "Plan", *_criteria(problem), *_spending(problem)])
-
-
-def ranking_frame(advice: Advice, most: int) -> pd.DataFrame:
-    problem, contest = advice.problem, advice.contest
-    names = {option.sequence: option.name for option in advice.shortlist}
-    eligible = set(contest.order.tolist())
-    rows = []
-    for place, row in enumerate(contest.ranking.order[:most].tolist(), 1):
-        plan = contest.option(row, "")
-        remark = names.get(plan.sequence, "" if row in eligible else "set aside: very small")
-        score, share = 100 * contest.ranking.scores[row], 100 * advice.acceptability.shares[row]
-        rows.append(
-            (place, remark, score, share, *plan.values, *plan.spent, plan_text(problem, plan.sequence))
-        )
-    return _table(rows, ["Place", "Name", SCORE, FIRST, *_criteria(problem), *_spending(problem), "Plan"])
-
-
-def budget_steps_frame(problem: Problem, curves: BudgetCurves) -> pd.DataFrame:
-    rows = [
-        (curve.criterion.name, amount, value, plan_text(problem, sequence))
+        (curve.criterion.name, amount, value, plan)
         for curve in curves.curves
-        for amount, value, sequence in zip(curve.amounts, curve.values, curve.sequences, strict=True)
+        for amount, value, plan in zip(curve.amounts, curve.values, curve.plans, strict=True)
     ]
     return _table(rows, ["Criterion", "From a budget of", "Best value", "Plan"])
 
@@ -70,7 +31,7 @@ def budget_steps_frame(problem: Problem, curves: BudgetCurves) -> pd.DataFrame:
 def tornado_frame(problem: Problem, found: Tornado) -> pd.DataFrame:
     unknown = [None] * len(problem.criteria)
     rows = [
-        (swing.label, sign * found.percent, *(side.values or unknown), " ".join(side.broken))
+        (swing.label, sign * found.percent, *(side.vector or unknown), " ".join(side.broken))
         for swing in found.swings
         for sign, side in ((-1, swing.smaller), (1, swing.larger))
     ]
@@ -78,14 +39,14 @@ def tornado_frame(problem: Problem, found: Tornado) -> pd.DataFrame:
 
 
 def sweep_frame(advice: Advice, found: Sweep, names: Sequence[str]) -> pd.DataFrame:
-    problem, rows = advice.problem, []
+    rows = []
     for name, stretch in zip(names, found.stretches, strict=True):
         first = stretch.points[0]
         if first.recommended is None:
             rows.append((stretch.span, name, first.fault, ""))
         else:
-            change = swap_sentence(problem, advice.recommended.sequence, first.recommended.sequence)
-            rows.append((stretch.span, name, change, plan_text(problem, first.recommended.sequence)))
+            change = f"It {change_of_projects(advice.recommended, first.recommended)}."
+            rows.append((stretch.span, name, change, first.recommended.text))
     return _table(rows, [f"Value of {found.parameter}", "Recommended", "Against today's", "Plan"])
 
 
@@ -97,26 +58,22 @@ def regrets_frame(comparison: Comparison) -> pd.DataFrame:
         (option.name, cell(comparison.worst_regret(k)), *(cell(fate.regret) for fate in comparison.fates[k]))
         for k, option in enumerate(comparison.options)
     ]
-    return _table(rows, ["Name", "Worst regret", *(world.name for world in comparison.worlds)])
+    return _table(rows, ["Name", "Worst regret", *(front.name for front in comparison.fronts)])
 
 
 def fates_frame(comparison: Comparison) -> pd.DataFrame:
-    problem = comparison.worlds[0].problem
+    problem = comparison.fronts[0].problem
     unknown = [None] * len(problem.criteria)
     rows = [
-        (o.name, world.name, *(fate.values or unknown), " ".join(fate.broken), plan_text(problem, o.sequence))
+        (o.name, front.name, *(fate.vector or unknown), " ".join(fate.broken), o.text)
         for o, fates in zip(comparison.options, comparison.fates, strict=True)
-        for world, fate in zip(comparison.worlds, fates, strict=True)
+        for front, fate in zip(comparison.fronts, fates, strict=True)
     ]
     return _table(rows, ["Name", "Scenario", *_criteria(problem), "Rules broken", "Plan"])
 
 
 def _criteria(problem: Problem) -> list[str]:
     return [heading(criterion.name, criterion.unit) for criterion in problem.criteria]
-
-
-def _spending(problem: Problem) -> list[str]:
-    return [measure.name for measure in measures_of(problem) if measure.kind == "spent"]
 
 
 def _table(rows: Sequence[Sequence[object]], headings: Sequence[str]) -> pd.DataFrame:

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.candidates import Option, hold_contest
+from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.sensitivity.variation import parameters_of, varied
-from tdmckp_core.analysis.what_if_search import Effort
+from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import short_number
-from tdmckp_core.model.plan import value_plan
-from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.judge import outcome_in
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.wording import status_sentence
+from tdmckp_core.model.status import status_sentence
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Change
@@ -29,7 +28,7 @@ STEPS = 11
 @dataclass(frozen=True)
 class Point:
     value: float
-    recommended: Option | None
+    recommended: Plan | None
     """What the Decide page would recommend with this value in the model."""
     followed: tuple[float, ...] | None = None
     """The values of the plan being followed, where it is allowed."""
@@ -64,11 +63,11 @@ class Sweep:
     def is_exact(self) -> bool:
         return all(point.is_exact for point in self.points)
 
-    def plan_names(self, todays: Option) -> list[str]:
+    def plan_names(self, todays: Plan) -> list[str]:
         """A name for each stretch's plan: "As today", or else "Plan 1", "Plan 2" from the left."""
-        names = {None: "No plan", todays.sequence: "As today"}
+        names = {None: "No plan", todays: "As today"}
         plans = [stretch.points[0].recommended for stretch in self.stretches]
-        return [names.setdefault(plan.sequence if plan else None, f"Plan {len(names) - 1}") for plan in plans]
+        return [names.setdefault(plan, f"Plan {len(names) - 1}") for plan in plans]
 
     @property
     def finding(self) -> str:
@@ -103,8 +102,8 @@ def sweep(
     span: tuple[float, float],
     filters: Filters,
     preferences: Preferences,
-    follow: Sequence[int],
-    effort: Effort,
+    follow: Plan,
+    control: SearchControl,
 ) -> Sweep:
     """Search at evenly spaced values, and at today's. `follow` is a plan to value at each of them."""
     (low, high), today = span, parameters_of(result.problem)[parameter]
@@ -117,32 +116,25 @@ def sweep(
     for step, value in enumerate(values):
         try:
             problem = varied(result.problem, [Change("parameter", parameter, value=value)])
-            found = result if value == today else effort.search(problem, step, len(values))
+            found = result if value == today else control.search(problem, step, len(values))
             points.append(_point(value, found, filters, preferences, follow))
         except ProblemError as error:
             points.append(Point(value, None, fault=str(error.mistakes[0])))
-    groups = groupby(points, lambda point: point.recommended.sequence if point.recommended else None)
+    groups = groupby(points, lambda point: point.recommended)
     return Sweep(parameter, today, tuple(Stretch(tuple(group)) for _, group in groups))
 
 
 def _point(
-    value: float, result: SearchResult, filters: Filters, preferences: Preferences, follow: Sequence[int]
+    value: float, result: SearchResult, filters: Filters, preferences: Preferences, follow: Plan
 ) -> Point:
     plans, is_exact = apply_filters(result, filters).plans, result.status != "approximate"
-    followed = _values_if_allowed(result.problem, follow)
+    outcome = outcome_in(result.problem, follow)
+    followed = None if outcome.broken else outcome.vector
     if not len(plans):
         fault = "No efficient plan passes the filters." if len(result) else status_sentence(result)
         return Point(value, None, followed, is_exact, fault)
-    contest = hold_contest(result.problem.criteria, plans, preferences)
-    return Point(value, contest.option(contest.winner, "Recommended"), followed, is_exact)
-
-
-def _values_if_allowed(problem: Problem, sequence: Sequence[int]) -> tuple[float, ...] | None:
-    try:
-        schedule = value_plan(problem, sequence)
-    except ProblemError:
-        return None
-    return None if schedule.broken else schedule.values
+    ranked = rank_plans(result.problem, plans, preferences)
+    return Point(value, ranked.plan(ranked.winner, "Recommended"), followed, is_exact)
 
 
 def _tidied(value: float, size: float = 0.0) -> float:

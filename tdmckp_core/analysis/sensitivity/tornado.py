@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from tdmckp_core.analysis.sensitivity.variation import input_columns, parameters_of, varied, with_cell_scaled
-from tdmckp_core.analysis.what_if_search import Effort
+from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import add
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.judge import Outcome, outcome_in
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.workspace.scenarios import Change
 
@@ -19,15 +20,8 @@ PERCENT = 10.0
 
 
 @dataclass(frozen=True)
-class Outcome:
-    values: tuple[float, ...] | None
-    """None where the model has no value with this input."""
-    broken: tuple[str, ...]
-
-
-@dataclass(frozen=True)
 class Swing:
-    """The plan with one input smaller, and with it larger. All else stays, the sequence too."""
+    """The plan with one input smaller, and with it larger. All else stays, the plan too."""
 
     name: str
     project: str | None
@@ -49,7 +43,7 @@ class Tornado:
     def changes(self, swing: Swing, column: int) -> tuple[float, float]:
         """How far one criterion moves with the input smaller, and with it larger."""
         smaller, larger = (
-            0.0 if side.values is None else add(side.values[column], -self.base[column])
+            0.0 if side.vector is None else add(side.vector[column], -self.base[column])
             for side in (swing.smaller, swing.larger)
         )
         return smaller, larger
@@ -77,21 +71,22 @@ def _about_the_plan(rule: str) -> str:
     return re.sub("^It ", "The plan ", re.sub("^Its ", "The plan's ", rule))
 
 
-def tornado(problem: Problem, sequence: Sequence[int], effort: Effort, percent: float = PERCENT) -> Tornado:
+def tornado(plan: Plan, control: SearchControl, percent: float = PERCENT) -> Tornado:
     """Move each parameter, and each input of each project in the plan, by `percent` both ways."""
+    problem = plan.problem
     inputs: list[tuple[str, str | None, Callable[[float], Problem]]] = [
         (name, None, partial(_with_parameter_scaled, problem, name)) for name in parameters_of(problem)
     ]
-    for row in dict.fromkeys(sequence):
+    for row in plan.runs_of:
         inputs += [
             (column, problem.projects[row].name, partial(with_cell_scaled, problem, row, column))
             for column in input_columns(problem, row)
         ]
     swings = []
     for step, (name, project, vary) in enumerate(inputs):
-        effort.reach(step, len(inputs))
-        swings.append(Swing(name, project, *(_outcome(vary, by, sequence) for by in (-percent, percent))))
-    return Tornado(percent, value_plan(problem, sequence).values, tuple(swings))
+        control.reach(step, len(inputs))
+        swings.append(Swing(name, project, *(_outcome(vary, by, plan) for by in (-percent, percent))))
+    return Tornado(percent, plan.vector, tuple(swings))
 
 
 def _with_parameter_scaled(problem: Problem, name: str, percent: float) -> Problem:
@@ -99,9 +94,8 @@ def _with_parameter_scaled(problem: Problem, name: str, percent: float) -> Probl
     return varied(problem, [Change("parameter", name, value=value)])
 
 
-def _outcome(vary: Callable[[float], Problem], percent: float, sequence: Sequence[int]) -> Outcome:
+def _outcome(vary: Callable[[float], Problem], percent: float, plan: Plan) -> Outcome:
     try:
-        schedule = value_plan(vary(percent), sequence)
+        return outcome_in(vary(percent), plan)
     except ProblemError as error:
         return Outcome(None, tuple(f"The model has no value: {mistake}" for mistake in error.mistakes[:1]))
-    return Outcome(schedule.values, schedule.broken)

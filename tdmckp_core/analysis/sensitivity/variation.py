@@ -7,6 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from tdmckp_core.draft.draft import LINK_COLUMNS, TIME_COLUMNS
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import full_number, short_number
 from tdmckp_core.formulas.names import fold, mentioned
@@ -47,12 +48,14 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     """The same as `varied` for one cell, but reading only that project again: for valuing plans."""
     table = problem.source["projects"]
     cells = dict.fromkeys(key for other in table for key in other) | table[row]
-    cells |= {key: None for key in cells if fold(key) in ("requires", "excludes")}
+    cells |= {key: None for key in cells if fold(key) in LINK_COLUMNS}
     cells[_key(cells, "max_runs")] = 1
     _scale(cells, column, percent)
-    alone = parse_problem({**problem.source, "projects": [cells]}).projects[0]
-    was = problem.projects[row]
-    project = replace(alone, requires=was.requires, excludes=was.excludes, max_runs=was.max_runs)
+    if any(isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items()):
+        return varied(
+            problem, [Change("scale", column, problem.project_names[row], percent)]
+        )  # A rule may follow.
+    project = parse_problem({**problem.source, "projects": [cells]}).projects[0]
     return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
 
 
@@ -124,7 +127,7 @@ def _change_cells(problem: Problem, row: int, cells: Cells, change: Change) -> N
     if change.kind == "scale":
         _scale(cells, change.name, change.value)
     elif change.kind == "delay":
-        cells[_key(cells, "earliest_start")] = max(change.value, problem.projects[row].earliest_start)
+        cells[_key(cells, "earliest_start")] = max(change.value, problem.constraints.earliest_start[row])
     else:
         cells[_key(cells, "max_runs")] = 0
         cells[_key(cells, "mandatory")] = False

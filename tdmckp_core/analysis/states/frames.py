@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdmckp_core.analysis.frames import amount_columns, frame_of, heading, plan_texts
+from tdmckp_core.analysis.frames import amount_columns
 from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork, state_name
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import heading, short_number
+from tdmckp_core.model.frames import frame_of
+from tdmckp_core.model.plan_arrays import plan_at, plan_texts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans
-from tdmckp_core.model.wording import plan_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,12 +39,12 @@ def labels_frame(network: StateNetwork, state: int, limit: int | None = None) ->
 def discarded_frame(network: StateNetwork, state: int, discarded: Sequence[Candidate]) -> pd.DataFrame:
     problem, labels = network.problem, network.labels(state)
     values = (
-        (heading(criterion.name, criterion.unit), [c.schedule and c.schedule.values[k] for c in discarded])
+        (heading(criterion.name, criterion.unit), [c.plan and c.plan.vector[k] for c in discarded])
         for k, criterion in enumerate(problem.criteria)
     )
     return frame_of(
         [
-            ("Candidate", [plan_text(problem, candidate.sequence) for candidate in discarded]),
+            ("Candidate", [candidate.text for candidate in discarded]),
             *values,
             ("Why it is no label", [_fate_text(problem, labels, candidate) for candidate in discarded]),
         ]
@@ -54,15 +55,15 @@ def _origin_text(network: StateNetwork, sequence: tuple[int, ...]) -> str:
     origin = network.origin(sequence)
     if origin is None:
         return "The start"
-    source = state_name(origin.spent) + ("" if origin.is_label else ", not from a label")
+    source = state_name(origin.rest.amounts[0]) + ("" if origin.is_label else ", not from a label")
     added = network.problem.projects[origin.project].name
-    return f"{source}: {added} added to {plan_text(network.problem, origin.sequence)}"
+    return f"{source}: {added} added to {origin.rest.text}"
 
 
 def _fate_text(problem: Problem, labels: Plans, candidate: Candidate) -> str:
     if candidate.label is None:
         return f"Breaks a rule. {candidate.broken}" if candidate.broken else "The search stopped before it."
-    label = plan_text(problem, labels.sequence(candidate.label))
+    label = plan_at(problem, labels, candidate.label).text
     if candidate.fate != "beaten":
         return f"Ties with {label}, which stands for both"
     values = zip(problem.criteria, labels.values[candidate.label].tolist(), strict=True)

@@ -16,9 +16,11 @@ from tdmckp_core.analysis.matching import matching_rows, noise_in
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import full_number
 from tdmckp_core.formulas.operations import NOISE
-from tdmckp_core.model.plan import Plan, value_plan
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Indices, Mask, Plans, SearchResult, States
+from tdmckp_core.model.rules.max_runs import MaxRuns
 
 
 @dataclass(frozen=True)
@@ -32,18 +34,17 @@ class Transition:
 class Origin:
     """A label without its last run."""
 
-    sequence: tuple[int, ...]
+    rest: Plan
     project: int
-    spent: float
     is_label: bool
 
 
 @dataclass(frozen=True)
 class Candidate:
-    sequence: tuple[int, ...]
+    text: str
     fate: Literal["kept", "tie", "beaten", "breaks a rule", "missed"]
     """Only a search that was stopped early can have missed one."""
-    schedule: Plan | None = None
+    plan: Plan | None = None
     label: int | None = None
     """The label of its state that it is, ties with or is beaten by."""
     broken: str = ""
@@ -55,16 +56,8 @@ def state_name(amount: float) -> str:
 
 def caveats(problem: Problem) -> list[str]:
     """Where this problem's states differ from those of the plain recursion."""
-    limited = any(
-        p.max_runs is not None
-        or p.mandatory
-        or p.requires
-        or p.excludes
-        or p.earliest_start
-        or p.deadline is not None
-        for p in problem.projects
-    )
-    ruled = limited or problem.min_distinct or problem.max_distinct is not None or problem.horizon is not None
+    counted = any(limit is not None for limit in problem.constraints.max_runs)
+    ruled = counted or sum(not isinstance(rule, MaxRuns) for rule in problem.rules) > 1
     sentences = {
         f"States go by the first budget, {problem.budgets[0].column}; the others act as rules.": (
             len(problem.budgets) > 1
@@ -73,9 +66,7 @@ def caveats(problem: Problem) -> list[str]:
             not problem.timing.has_time
         ),
         "Only plans that meet every rule are labels. The search also carries on from plans that are no "
-        "labels yet, or that leave more choices open; “Came from” says so.": bool(
-            ruled or len(problem.budgets) > 1
-        ),
+        "labels yet, or that leave more choices open; “Came from” says so.": ruled,
     }
     return [sentence for sentence, applies in sentences.items() if applies]
 
@@ -125,10 +116,10 @@ class StateNetwork:
         places = range(len(sequence) - 1, -1, -1)
         first = None
         for place in places[:1] if self.problem.timing.has_time else places:
-            rest = value_plan(self.problem, sequence[:place] + sequence[place + 1 :])
-            state = int(self._states_at(np.array(rest.spent[:1]), rest.spent[0])[0])
-            is_label = state >= 0 and not rest.broken and self._has_values(state, rest.values)
-            origin = Origin(rest.sequence, sequence[place], rest.spent[0], is_label)
+            rest = judge(self.problem, sequence[:place] + sequence[place + 1 :])
+            state = int(self._states_at(np.array(rest.amounts[:1]), rest.amounts[0])[0])
+            is_label = state >= 0 and not rest.broken and self._has_values(state, rest.vector)
+            origin = Origin(rest, sequence[place], is_label)
             if is_label:
                 return origin
             first = first or origin
@@ -143,34 +134,32 @@ class StateNetwork:
         rows, labels = np.concatenate(parents), self.labels(steps[0].target)
         picked = np.linspace(0, len(rows) - 1, min(limit, len(rows))).round().astype(np.int64)
         made = [(*self._states.labels.sequence(rows[k]), int(projects[k])) for k in picked]
-        distinct = {self._identity(sequence): sequence for sequence in made}
+        distinct = {self.problem.timing.in_order(sequence): sequence for sequence in made}
         judged = [self._judged(sequence, labels) for sequence in distinct.values()]
         return judged, len(judged) if len(rows) <= limit else len(rows)
 
     def _judged(self, sequence: tuple[int, ...], labels: Plans) -> Candidate:
+        text = plan_text(self.problem, (self.problem.project_names[row] for row in sequence))
         try:
-            schedule = value_plan(self.problem, sequence)
+            plan = judge(self.problem, sequence)
         except ProblemError as error:  # At a start time that no valid plan reaches.
-            return Candidate(
-                sequence, "breaks a rule", broken=f"{error.mistakes[0].place} has no value then."
-            )
-        if schedule.broken:
-            return Candidate(sequence, "breaks a rule", schedule, broken=" ".join(schedule.broken))
-        values = np.array([schedule.values])
+            return Candidate(text, "breaks a rule", broken=f"{error.mistakes[0].place} has no value then.")
+        if plan.broken:
+            return Candidate(text, "breaks a rule", plan, broken=" ".join(plan.broken))
+        values = np.array([plan.vector])
         leads = (values - labels.values) * [criterion.sign for criterion in self.problem.criteria]
         noise = noise_in(values, labels.values)
         as_good = np.flatnonzero((leads >= -noise).all(axis=1))
         if not len(as_good):
-            return Candidate(sequence, "missed", schedule)
+            return Candidate(text, "missed", plan)
         # Of the labels that beat it, the nearest is the easiest to compare it with.
         label = int(as_good[(leads[as_good] / np.where(noise > 0, noise, 1.0)).sum(axis=1).argmin()])
         if (leads[label] > noise).any():
-            return Candidate(sequence, "beaten", schedule, label)
-        itself = self._identity(labels.sequence(label)) == self._identity(sequence)
-        return Candidate(sequence, "kept" if itself else "tie", schedule, label)
-
-    def _identity(self, sequence: tuple[int, ...]) -> tuple[int, ...]:
-        return sequence if self.problem.timing.has_time else tuple(sorted(sequence))
+            return Candidate(text, "beaten", plan, label)
+        itself = self.problem.timing.in_order(labels.sequence(label)) == self.problem.timing.in_order(
+            sequence
+        )
+        return Candidate(text, "kept" if itself else "tie", plan, label)
 
     def _rows(self, state: int) -> Indices:
         return np.arange(self._states.offsets[state], self._states.offsets[state + 1])
@@ -187,7 +176,7 @@ class StateNetwork:
 
     def _extendable(self, step: Transition) -> Indices:
         """The labels of the step's source that have a run of its project left."""
-        rows, most = self._rows(step.source), self.problem.projects[step.project].max_runs
+        rows, most = self._rows(step.source), self.problem.constraints.max_runs[step.project]
         if most is None or not len(rows):
             return rows
         offsets = self._states.labels.offsets[rows[0] : rows[-1] + 2]

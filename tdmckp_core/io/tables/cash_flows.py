@@ -73,7 +73,7 @@ def with_npv(draft: Draft, flows: list[Column], wish: NpvWish, unit: str) -> Dra
     formula = f"{now}npv({rate}, {', '.join(later)})"
     if wish.less_cost and draft.budgets:
         formula += f" - {spell(draft.budgets[0].column)}"
-    if wish.time_unit and draft.has_clock and follows_start(flows):
+    if wish.time_unit and draft.has_time and follows_start(flows):
         periods = PERIODS_A_YEAR[wish.time_unit]
         formula = f"({formula}) / (1 + {rate})^{'t' if periods == 1 else f'(t/{periods})'}"
         draft = replace(draft, time_unit=wish.time_unit)

@@ -13,24 +13,19 @@ from tdmckp_core.model.problem import Problem
 Row = tuple[str, list[Bar]]
 
 
-def shows_budgets(problem: Problem) -> bool:
-    """With no clock and several budgets, the picture of a plan is how it fills each of them."""
-    return not problem.timing.has_time and len(problem.budgets) > 1
-
-
-def project_rows(problem: Problem, schedule: Plan) -> list[Row]:
+def project_rows(problem: Problem, plan: Plan) -> list[Row]:
     rows: dict[int, list[Bar]] = {}
-    for bar in timeline_bars(problem, schedule):
+    for bar in timeline_bars(problem, plan):
         rows.setdefault(bar.project, []).append(bar)
     return [(problem.projects[project].name, bars) for project, bars in rows.items()]
 
 
-def budget_rows(problem: Problem, schedule: Plan) -> list[Row]:
+def budget_rows(problem: Problem, plan: Plan) -> list[Row]:
     """Lengths are shares of the budget. Each row has a bar for each project, and hovers are plain text."""
     rows = []
     for row, budget in enumerate(problem.budgets):
         bars, used = [], 0.0
-        for index, count in Counter(schedule.sequence).items():
+        for index, count in Counter(plan.projects).items():
             project = problem.projects[index]
             cost = count * project.costs[row]
             share = float(cost / (budget.limit or 1))

@@ -7,25 +7,25 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tdmckp_core.analysis.decision.acceptability import CLOSE, WEIGHTINGS, Margin
-from tdmckp_core.analysis.decision.advice import Advice, percent
-from tdmckp_core.analysis.decision.candidates import Option, benefits
-from tdmckp_core.analysis.decision.challenges import swaps
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.candidates import benefits
+from tdmckp_core.analysis.decision.challenges import change_of_projects
 from tdmckp_core.analysis.decision.ranking import differ
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
-from tdmckp_core.analysis.frames import frame_of, heading
-from tdmckp_core.formatting import count_of, listed, short_number
-from tdmckp_core.model.wording import gap_sentences
+from tdmckp_core.formatting import count_of, heading, listed, percent, short_number
+from tdmckp_core.model.frames import frame_of
+from tdmckp_core.model.status import gap_sentences
 from tdmckp_core.report.content.parts import EFFICIENT, Section, Share
-from tdmckp_core.report.text import cut, set_off, some_of
+from tdmckp_core.report.text import cut
 
 _FIRM, _FAIRLY_FIRM = 2 / 3, 1 / 2
 
 
 def place(advice: Advice) -> Section | None:
-    candidates = advice.contest.plans.values
+    candidates = advice.ranked.plans.values
     if len(candidates) == len(advice.shortlist) == 1:
         return None
-    criteria, values = advice.problem.criteria, advice.chosen.values
+    criteria, values = advice.problem.criteria, advice.chosen.vector
     among = count_of(len(candidates), "efficient plan") + " found" * (advice.result.status != "exact")
     among += " left by the filters" * (len(candidates) < len(advice.result))
     reached = []
@@ -55,7 +55,7 @@ def runners_up(advice: Advice) -> Section | None:
         [
             ("Plan", [option.name for option in options]),
             *(
-                (heading(criterion.name, criterion.unit), [option.values[k] for option in options])
+                (heading(criterion.name, criterion.unit), [option.vector[k] for option in options])
                 for k, criterion in enumerate(problem.criteria)
             ),
             ("Gains", ["", *(listed(rival.difference.gains) or "nothing" for rival in rivals)]),
@@ -72,21 +72,23 @@ def runners_up(advice: Advice) -> Section | None:
     else:
         price = f"doing worse on {len(first.losses)} criteria"
         finding = f"Getting {first.gains[0]} from a runner-up would mean {price}"
-    changes = tuple(f"“{option.name}” {_change(advice, option)}." for option in options[1:])
+    changes = tuple(
+        f"“{option.name}” {change_of_projects(advice.chosen, option, 4)}." for option in options[1:]
+    )
     return Section("Runners-up", finding, changes, table)
 
 
 def shares(advice: Advice) -> tuple[Share, ...]:
-    contest = advice.contest
-    if not len(contest.yardstick.columns) or len(contest.order) == len(advice.shortlist) == 1:
+    ranked = advice.ranked
+    if not len(ranked.scale.columns) or len(ranked.order) == len(advice.shortlist) == 1:
         return ()
     return tuple(Share(o.name, advice.share_first(o), advice.share_close(o)) for o in advice.shortlist)
 
 
-def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) -> Section:
+def robustness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) -> Section:
     topic = "How firm it is"
     if not found:
-        finding, reason = _without_contest(advice)
+        finding, reason = _without_rivals(advice)
         return Section(topic, finding, (reason, *headroom, EFFICIENT))
     first, close = percent(found[0].first), percent(found[0].close)
     if round(found[0].first, 2) >= _FIRM:
@@ -99,48 +101,41 @@ def firmness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) ->
         f"A weighting says how much each criterion counts. Of {WEIGHTINGS:,} drawn at random, the plan comes "
         f"first in {first}, and first or close to it (within {CLOSE * 100:g} points in 100) in {close}."
     ]
-    if advice.contest.preferences.method == "targets":
+    if advice.ranked.preferences.method == "targets":
         text.append("Targets can pick a compromise that no weighting would, so a low share is no fault.")
     return Section(topic, finding, (*text, *_other_winners(advice), *_margins(advice), *headroom))
 
 
-def _without_contest(advice: Advice) -> tuple[str, str]:
+def _without_rivals(advice: Advice) -> tuple[str, str]:
     """The finding and its reason, where there is one candidate and so nothing to weigh."""
-    if advice.chosen.values != advice.recommended.values:
+    if advice.chosen.vector != advice.recommended.vector:
         return (
             "The plan rests on the choice, not on a score",
             "With one candidate, there is nothing to weigh.",
         )
     finding = "The plan has no rival, so priorities do not change it"
-    if len(advice.contest.plans) > 1:
+    if len(advice.ranked.plans) > 1:
         return f"Very small plans aside, {finding.lower()}", "Every other efficient plan does very little."
     found = " found so far" * (advice.result.status == "approximate")
     passing = " that passes the filters" * (len(advice.result) > 1)
     return finding, f"It is the only efficient plan{found}{passing}, so there is nothing to weigh."
 
 
-def _change(advice: Advice, option: Option) -> str:
-    """Which projects a runner-up swaps."""
-    names, own = list(map(set_off, advice.problem.project_names)), advice.chosen.sequence
-    parts = [f"{verb} {some_of(which, 4)}" for verb, which in swaps(names, own, option.sequence)]
-    return "; it ".join(parts) or "runs the same projects in another order"
-
-
 def _other_winners(advice: Advice) -> Iterator[str]:
-    values, won = advice.contest.plans.values, advice.acceptability.shares.copy()
+    values, won = advice.ranked.plans.values, advice.acceptability.shares.copy()
     for option in advice.shortlist:
-        won[~differ(values, np.array(option.values)).any(axis=1)] = 0
+        won[~differ(values, np.array(option.vector)).any(axis=1)] = 0
     if won.any():
         count, share = int(np.count_nonzero(won)), percent(min(1.0, float(won.sum())))
         others = f"one of {count:,} other plans" if count > 1 else "a plan not shown here"
         yield f"In {share} of the weightings, first place goes to {others}."
-    if len(advice.contest.order) < len(values):
+    if len(advice.ranked.order) < len(values):
         yield "Very small plans are left out of this comparison."
 
 
 def _margins(advice: Advice) -> Iterator[str]:
     """The one weight that is nearest to changing the recommendation."""
-    if advice.chosen.values != advice.recommended.values or advice.contest.preferences.method == "targets":
+    if advice.chosen.vector != advice.recommended.vector or advice.ranked.preferences.method == "targets":
         return
     steps = [step for margin in advice.margins for step in _steps(margin)]
     if not steps:
@@ -148,9 +143,7 @@ def _margins(advice: Advice) -> Iterator[str]:
             yield "No change to a single weight would put another plan first."
         return
     change, name, row = min(steps, key=lambda step: abs(step[0]))
-    trade = trade_off(
-        advice.problem.criteria, advice.chosen.values, advice.contest.plans.values[row].tolist()
-    )
+    trade = trade_off(advice.problem.criteria, advice.chosen.vector, advice.ranked.plans.values[row].tolist())
     amount = "even slightly" if abs(change) < 0.005 else f"{short_number(round(abs(change) * 100))}%"
     way = "more" if change > 0 else "less"
     yield f"If {name} counted {amount} {way}, another plan would come first: {trade}"

@@ -6,7 +6,6 @@ import datetime
 from dataclasses import replace
 
 from tdmckp_core.analysis.decision.advice import Advice, advise
-from tdmckp_core.analysis.decision.shortlist import unique_name
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.filters import (
     Filtered,
@@ -16,11 +15,10 @@ from tdmckp_core.analysis.filters import (
     passing,
     ways_to_loosen,
 )
-from tdmckp_core.formatting import count_of
-from tdmckp_core.model.plan import indices_of, value_plan
+from tdmckp_core.formatting import count_of, unique_name
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.wording import status_sentence
+from tdmckp_core.model.status import status_sentence
 from tdmckp_core.report.content import basis, comparison, plan_story
 from tdmckp_core.report.content.parts import Proposal, Report, Section
 from tdmckp_core.report.text import legal, one_line
@@ -35,7 +33,6 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
     filtered = apply_filters(result, workspace.filters)
     advice = advise(result, workspace) if len(filtered.rows) else None
     proposal = None if advice is None else _proposal(advice, workspace)
-    schedule = None if proposal is None else proposal.schedule
     report = Report(
         result=result,
         title=one_line(result.problem.name) or "Capital budget",
@@ -47,7 +44,7 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
         warnings=() if proposal is None else _warnings(proposal),
         summary=_obstacle(result, workspace) if proposal is None else _summary(proposal),
         proposal=proposal,
-        budgets=basis.budgets(result.problem, schedule),
+        budgets=basis.budgets(result.problem, None if proposal is None else proposal.plan),
         rules=basis.rules(result.problem),
         assumptions=basis.assumptions(result, advice),
     )
@@ -63,54 +60,53 @@ def with_words(report: Report, title: str, notes: str) -> Report:
 def _proposal(advice: Advice, workspace: Workspace) -> Proposal:
     advice = _for_readers(advice, workspace)
     problem = advice.problem
-    schedule = value_plan(problem, advice.chosen.sequence)
+    plan = advice.chosen
     shares = comparison.shares(advice)
     return Proposal(
         advice=advice,
-        schedule=schedule,
-        sentence=plan_story.sentence(problem, schedule, advice.chosen.name),
-        headlines=plan_story.headlines(advice, schedule),
-        timeline=plan_story.timeline(problem, schedule),
+        sentence=plan_story.sentence(problem, plan),
+        headlines=plan_story.headlines(advice),
+        timeline=plan_story.timeline(problem, plan),
         place=comparison.place(advice),
         runners_up=comparison.runners_up(advice),
-        firmness=comparison.firmness(advice, shares, basis.headroom(problem, schedule)),
+        robustness=comparison.robustness(advice, shares, basis.headroom(problem, plan)),
         shares=shares,
     )
 
 
 def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
     """The plan under a name that a reader understands, and only the rivals that matter most."""
-    pinned = {indices_of(advice.problem, plan.sequence) for plan in workspace.shortlist}
+    pinned = {plan.sequence for plan in workspace.shortlist}
     rivals = sorted(
-        (option for option in advice.shortlist[1:] if option.values != advice.chosen.values),
-        key=lambda option: (option.sequence != advice.recommended.sequence, option.sequence not in pinned),
+        (option for option in advice.shortlist[1:] if option.vector != advice.chosen.vector),
+        key=lambda option: (option != advice.recommended, option.named not in pinned),
     )
-    options = [replace(advice.chosen, name="Chosen plan" if advice.is_marked else "Recommended plan")]
+    options = [advice.chosen.called("Chosen plan" if advice.is_marked else "Recommended plan")]
     for rival in rivals[:_MOST_RUNNERS_UP]:
         name = unique_name(one_line(rival.name), [option.name for option in options])
-        options.append(replace(rival, name=name))
+        options.append(rival.called(name))
     return replace(advice, shortlist=tuple(options))
 
 
 def _summary(proposal: Proposal) -> Section:
     advice = proposal.advice
     reason = advice.basis.replace("your targets", "the targets")
-    if advice.chosen.values == advice.recommended.values:
+    if advice.chosen.vector == advice.recommended.vector:
         text = [reason, advice.size_note]
     else:
-        change = trade_off(advice.problem.criteria, advice.chosen.values, advice.recommended.values)
-        top = next(o.name for o in advice.shortlist if o.sequence == advice.recommended.sequence)
+        change = trade_off(advice.problem.criteria, advice.chosen.vector, advice.recommended.vector)
+        top = next(o.name for o in advice.shortlist if o == advice.recommended)
         text = [f"It was chosen over “{top}”, which scores best. Switching to that plan: {change}"]
     if note := one_line(advice.note):
         text.insert(0, f"Why it was chosen: {note}")
     topic = "The choice" if advice.is_marked else "Recommendation"
-    return Section(topic, plan_story.finding(advice.problem, proposal.schedule), tuple(filter(None, text)))
+    return Section(topic, plan_story.finding(advice.problem, proposal.plan), tuple(filter(None, text)))
 
 
 def _warnings(proposal: Proposal) -> tuple[str, ...]:
     advice, problem = proposal.advice, proposal.advice.problem
     warnings = list(advice.warnings)
-    passes = passing(advice.filters, problem, plans_of(problem, [proposal.schedule]))[0]
+    passes = passing(advice.filters, problem, plans_of(problem, [proposal.plan]))[0]
     if advice.marked is not None and not advice.is_marked:
         warnings[-1] += " This report shows the recommended plan instead."
     elif not passes and not any("filters" in warning for warning in warnings):

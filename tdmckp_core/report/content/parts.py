@@ -50,15 +50,18 @@ class Proposal:
 
     advice: Advice
     """Its shortlist is the plan and the runners-up, under the names that the report uses."""
-    schedule: Plan
     sentence: str
     headlines: tuple[Headline, ...]
     timeline: Section
     place: Section | None
     """None where the plan has no rival."""
     runners_up: Section | None
-    firmness: Section
+    robustness: Section
     shares: tuple[Share, ...]
+
+    @property
+    def plan(self) -> Plan:
+        return self.advice.chosen
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,44 +6,43 @@ from itertools import groupby
 
 import pandas as pd
 
-from tdmckp_core.analysis.decision.advice import Advice, percent
-from tdmckp_core.analysis.frames import runs_frame
-from tdmckp_core.formatting import count_of, listed, short_number
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.formatting import count_of, listed, percent, set_off, short_number, some_of
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion, Problem
-from tdmckp_core.report.content.basis import budget_unit, tightest_budget, time_text
+from tdmckp_core.report.content.basis import tightest_budget, time_text
 from tdmckp_core.report.content.parts import Headline, Section
-from tdmckp_core.report.text import cut, set_off, some_of
+from tdmckp_core.report.text import cut
 
 _MOST_NAMED = 8
 _NAME_IN_HEADING = 22
 """Ems."""
 
 
-def finding(problem: Problem, schedule: Plan) -> str:
-    if not schedule.runs:
+def finding(problem: Problem, plan: Plan) -> str:
+    if not plan.runs:
         return "The plan is to fund no project"
-    totals = list(zip(problem.summed_criteria, schedule.values[problem.minimize_time :], strict=True))
+    totals = list(zip(problem.summed_criteria, plan.vector[problem.minimize_time :], strict=True))
     benefits = [_amount(criterion, value) for criterion, value in totals if criterion.sense == "max"]
     burdens = [_amount(criterion, value) for criterion, value in totals]
     outcome = f"brings {listed(benefits[:2])}" if benefits else f"comes to {listed(burdens[:2])}"
-    funded = set(schedule.sequence)
-    what = _portion(problem, schedule) if len(funded) > 1 else _name(problem, schedule.sequence[0])
-    what += f", in {len(schedule.runs):,} runs," * (len(schedule.runs) > len(funded))
+    funded = set(plan.projects)
+    what = _portion(problem, plan) if len(funded) > 1 else _name(problem, plan.projects[0])
+    what += f", in {len(plan.runs):,} runs," * (len(plan.runs) > len(funded))
     if not totals:
-        return f"Funding {what} takes {time_text(problem, schedule.finish)}"
-    duration = f" in {time_text(problem, schedule.finish)}" * problem.timing.has_time
+        return f"Funding {what} takes {time_text(problem, plan.finish)}"
+    duration = f" in {time_text(problem, plan.finish)}" * problem.timing.has_time
     return f"Funding {what} {outcome}{duration}"
 
 
-def sentence(problem: Problem, schedule: Plan, name: str) -> str:
-    opening = f"The {name.lower()} is to"
-    if not schedule.runs:
+def sentence(problem: Problem, plan: Plan) -> str:
+    opening = f"The {plan.name.lower()} is to"
+    if not plan.runs:
         return f"{opening} do nothing, and spend none of the budget."
     steps = [
         set_off(problem.projects[project].name) + (f" ({count:,} runs)" if count > 1 else "")
-        for project, runs in groupby(schedule.sequence)
+        for project, runs in groupby(plan.projects)
         for count in [len(list(runs))]
     ]
     if not problem.timing.has_time:
@@ -51,31 +50,31 @@ def sentence(problem: Problem, schedule: Plan, name: str) -> str:
     elif len(steps) <= _MOST_NAMED:
         what = f"run {listed(steps)}" + ", in that order" * (len(steps) > 1)
     else:
-        what = f"run {_portion(problem, schedule)} in turn, starting with {listed(steps[:3])}"
+        what = f"run {_portion(problem, plan)} in turn, starting with {listed(steps[:3])}"
     if len(problem.budgets) > 1:
         return f"{opening} {what}, within {'both' if len(problem.budgets) == 2 else 'all'} budgets."
-    unit, limit = budget_unit(problem, 0), float(problem.budgets[0].limit)
-    share = short_number(schedule.spent[0], unit)
+    unit, limit = problem.budgets[0].unit, float(problem.budgets[0].limit)
+    share = short_number(plan.amounts[0], unit)
     if share == short_number(limit, unit):
-        share = "all" if schedule.spent[0] == limit else "nearly all"
+        share = "all" if plan.amounts[0] == limit else "nearly all"
     return f"{opening} {what}, spending {share} of the budget of {short_number(limit, unit)}."
 
 
-def headlines(advice: Advice, schedule: Plan) -> tuple[Headline, ...]:
+def headlines(advice: Advice) -> tuple[Headline, ...]:
     """Each criterion beside what the other plans offer, then the budget that binds most."""
-    problem, rivals = advice.problem, advice.contest.plans.values
+    problem, plan, rivals = advice.problem, advice.chosen, advice.ranked.plans.values
     figures = []
-    for column, (criterion, value) in enumerate(zip(problem.criteria, schedule.values, strict=True)):
+    for column, (criterion, value) in enumerate(zip(problem.criteria, plan.vector, strict=True)):
         low, high = min(value, rivals[:, column].min()), max(value, rivals[:, column].max())
         span = f"options: {short_number(low)} to {short_number(high)}"
         context = direction(criterion) if same(low, high) else span
         figures.append(Headline(criterion.name, short_number(value, criterion.unit), context))
     if problem.timing.has_time and not problem.minimize_time:
-        figures.append(Headline("finished after", short_number(schedule.finish, problem.time_unit), ""))
-    tightest = tightest_budget(problem, schedule)
-    budget, unit = problem.budgets[tightest], budget_unit(problem, tightest)
+        figures.append(Headline("finished after", short_number(plan.finish, problem.time_unit), ""))
+    tightest = tightest_budget(problem, plan)
+    budget, unit = problem.budgets[tightest], problem.budgets[tightest].unit
     context = f"of {short_number(float(budget.limit), unit)}" + ", the tightest" * (len(problem.budgets) > 1)
-    figures.append(Headline(f"{budget.column} spent", short_number(schedule.spent[tightest], unit), context))
+    figures.append(Headline(f"{budget.column} spent", short_number(plan.amounts[tightest], unit), context))
     return tuple(figures)
 
 
@@ -83,21 +82,19 @@ def direction(criterion: Criterion) -> str:
     return f"{'more' if criterion.sense == 'max' else 'less'} is better"
 
 
-def timeline(problem: Problem, schedule: Plan) -> Section:
+def timeline(problem: Problem, plan: Plan) -> Section:
     """Its table has a row for each run, and then the plan's totals."""
-    topic = "Timeline" if problem.timing.has_time else "Spending"
-    if not schedule.runs:
+    topic = problem.timing.picture
+    if not plan.runs:
         return Section(topic, "Nothing is scheduled, and nothing is spent")
-    table = runs_frame(problem, schedule)
-    times = [schedule.runs[0].start, schedule.finish] * problem.timing.has_time
-    total = ["Whole plan", *times, *schedule.spent, *schedule.values[problem.minimize_time :]]
+    table = plan.to_frame()
+    times = [plan.runs[0].start, plan.finish] * problem.timing.has_time
+    total = ["Whole plan", *times, *plan.amounts, *plan.vector[problem.minimize_time :]]
     table = pd.concat([table, pd.DataFrame([total], columns=table.columns)], ignore_index=True)
     if not problem.timing.has_time:
-        return Section(
-            topic, _spending_finding(problem, schedule), ("The projects run side by side.",), table
-        )
-    first, last = (_name(problem, schedule.sequence[end]) for end in (0, -1))
-    finish = time_text(problem, schedule.finish)
+        return Section(topic, _spending_finding(problem, plan), ("The projects run side by side.",), table)
+    first, last = (_name(problem, plan.projects[end]) for end in (0, -1))
+    finish = time_text(problem, plan.finish)
     if first == last:
         finding = f"The work starts with {first} and is done after {finish}"
     else:
@@ -106,16 +103,16 @@ def timeline(problem: Problem, schedule: Plan) -> Section:
     return Section(topic, finding, (f"{text}, counted from the beginning of the plan.",), table)
 
 
-def _spending_finding(problem: Problem, schedule: Plan) -> str:
+def _spending_finding(problem: Problem, plan: Plan) -> str:
     if len(problem.budgets) > 1:
-        tightest = tightest_budget(problem, schedule)
+        tightest = tightest_budget(problem, plan)
         budget = problem.budgets[tightest]
-        share = percent(schedule.spent[tightest] / (float(budget.limit) or 1))
+        share = percent(plan.amounts[tightest] / (float(budget.limit) or 1))
         return f"The budget for {cut(budget.column, _NAME_IN_HEADING)} is the tightest: {share} is spent"
-    if not schedule.spent[0]:
+    if not plan.amounts[0]:
         return "The plan costs nothing"
-    largest = max(schedule.runs, key=lambda run: run.costs[0] * schedule.sequence.count(run.project))
-    share = percent(min(1.0, largest.costs[0] * schedule.sequence.count(largest.project) / schedule.spent[0]))
+    largest = max(plan.runs, key=lambda run: run.costs[0] * plan.projects.count(run.project))
+    share = percent(min(1.0, largest.costs[0] * plan.projects.count(largest.project) / plan.amounts[0]))
     return f"The largest item is {_name(problem, largest.project)}, with {share} of the spending"
 
 
@@ -123,8 +120,8 @@ def _name(problem: Problem, project: int) -> str:
     return cut(problem.projects[project].name, _NAME_IN_HEADING)
 
 
-def _portion(problem: Problem, schedule: Plan) -> str:
-    funded, offered = len(set(schedule.sequence)), len(problem.projects)
+def _portion(problem: Problem, plan: Plan) -> str:
+    funded, offered = len(set(plan.projects)), len(problem.projects)
     if funded == offered:
         return "both projects" if offered == 2 else f"all {offered:,} projects"
     return f"{funded:,} of the {count_of(offered, 'project')}"

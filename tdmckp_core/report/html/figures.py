@@ -6,14 +6,16 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from tdmckp_core.analysis.decision.advice import Advice, percent
+from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import named_rows, option_hover, place_figure, shares_figure
+from tdmckp_core.charts.decision import option_hover, place_figure, shares_figure
 from tdmckp_core.charts.front import front_figure
-from tdmckp_core.charts.timeline import timeline_figure
-from tdmckp_core.report.content.bars import budget_rows, shows_budgets
+from tdmckp_core.charts.theme import named_rows
+from tdmckp_core.charts.timeline import shows_budgets, timeline_figure
+from tdmckp_core.formatting import percent
+from tdmckp_core.report.content.bars import budget_rows
 from tdmckp_core.report.content.parts import Proposal, Share
 from tdmckp_core.report.text import width
 
@@ -25,8 +27,8 @@ def plan_figure(proposal: Proposal) -> go.Figure:
     """The timeline or, where there is none to draw, how each budget is spent."""
     problem = proposal.advice.problem
     if not shows_budgets(problem):
-        return timeline_figure(problem, proposal.schedule)
-    rows = budget_rows(problem, proposal.schedule)
+        return timeline_figure(problem, proposal.plan)
+    rows = budget_rows(problem, proposal.plan)
     placed = [(row, bar) for row, (_, bars) in enumerate(rows) for bar in bars]
     colours = [theme.project_colour(bar.project) for _, bar in placed]
     trace = go.Bar(
@@ -54,7 +56,7 @@ def plan_figure(proposal: Proposal) -> go.Figure:
     )
 
 
-def firmness_figure(shares: Sequence[Share]) -> go.Figure:
+def acceptability_figure(shares: Sequence[Share]) -> go.Figure:
     names = [share.name for share in shares]
     figure = shares_figure(
         names, [share.first for share in shares], "share of the weightings tried", marked=0
@@ -96,7 +98,7 @@ def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
     # Drawn from their values, because a marked or pinned plan need not be on the front.
     for rank, (option, (colour, symbol, size)) in enumerate(zip(advice.shortlist, looks, strict=False)):
         figure.add_scatter3d(
-            **{letter: [option.values[axis.column]] for letter, axis in zip("xyz", axes, strict=True)},
+            **{letter: [option.vector[axis.column]] for letter, axis in zip("xyz", axes, strict=True)},
             name=theme.escape(option.name, 34),
             mode="markers",
             marker={

@@ -6,10 +6,10 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tdmckp_core.analysis.decision.advice import percent
 from tdmckp_core.charts import theme
-from tdmckp_core.formatting import short_number
-from tdmckp_core.report.content.bars import Row, budget_rows, project_rows, round_step, shows_budgets
+from tdmckp_core.charts.timeline import axis_name, shows_budgets
+from tdmckp_core.formatting import percent, short_number
+from tdmckp_core.report.content.bars import Row, budget_rows, project_rows, round_step
 from tdmckp_core.report.content.parts import Proposal, Report, numeric_columns, shown
 from tdmckp_core.report.html.figures import options_figure, space_figure
 from tdmckp_core.report.text import legal
@@ -59,18 +59,14 @@ def _figures(proposal: Proposal) -> dict[str, tuple[str, str]]:
 
 
 def _plan_bars(proposal: Proposal) -> dict[str, object]:
-    problem, schedule = proposal.advice.problem, proposal.schedule
+    problem, plan = proposal.advice.problem, proposal.plan
     rows: list[Row]
     if shows_budgets(problem):
-        rows, end, axis = budget_rows(problem, schedule), 1.0, "share of the budget"
+        rows, end, axis = budget_rows(problem, plan), 1.0, "share of the budget"
         ticks = [(quarter / 4, percent(quarter / 4)) for quarter in range(5)]
     else:
-        rows, end = project_rows(problem, schedule), schedule.finish or schedule.spent[0] or 1.0
-        axis = (
-            problem.time_unit or "time"
-            if problem.timing.has_time
-            else f"{problem.budgets[0].column}, added up"
-        )
+        rows, end = project_rows(problem, plan), plan.finish or plan.amounts[0] or 1.0
+        axis = axis_name(problem)
         step = round_step(end / 8)
         ticks = [(k * step, short_number(k * step)) for k in range(int(end / step + 1e-9) + 1)]
     return {"rows": rows, "end": end, "axis": axis, "ticks": ticks, "by_budget": shows_budgets(problem)}

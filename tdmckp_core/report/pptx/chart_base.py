@@ -20,6 +20,7 @@ from pptx.util import Pt
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from tdmckp_core.charts import theme
+from tdmckp_core.formatting import office_axis_format
 from tdmckp_core.report.content.bars import round_step
 from tdmckp_core.report.pptx.master import INK, QUIET, Box
 from tdmckp_core.report.pptx.shapes import describe
@@ -93,7 +94,7 @@ def style_axis(axis: Any, title: str, low: float, high: float, pattern: str = ""
     axis.major_gridlines.format.line.color.rgb = rgb("#e6eaef")
     axis.format.line.fill.background()
     labels = axis.tick_labels
-    labels.number_format = pattern or _short_format(max(abs(low), abs(high)), step)
+    labels.number_format = pattern or office_axis_format(max(abs(low), abs(high)), step)
     labels.number_format_is_linked, labels.font.color.theme_color = False, QUIET
     run = axis.axis_title.text_frame.paragraphs[0].add_run()
     run.text, run.font.size, run.font.bold = _label(title, 30), Pt(12), False
@@ -149,14 +150,3 @@ def _workbook_of(space: Any) -> bytes:
 
 def _label(text: str, ems: float) -> str:
     return cut(one_line(text), ems)[:_LONGEST_LABEL] or " "
-
-
-def _short_format(size: float, step: float) -> str:
-    """4.5 M and 20 k, as elsewhere."""
-    scales = ((1e9, ',,," bn"'), (1e6, ',," M"'), (1e3, '," k"'))
-    scale, ending = next((pair for pair in scales if size >= max(pair[0], 1e4)), (1.0, ""))
-    decimals = max(0, -math.floor(math.log10(step / scale) + 1e-9))
-    if decimals > 6 or size >= 1e15:
-        return "General"
-    number = "#,##0" + ("." + "0" * decimals if decimals else "") + ending
-    return f"{number};−{number};0"

@@ -12,10 +12,11 @@ from pptx.enum.dml import MSO_PATTERN_TYPE
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.sampling import fair_sample
-from tdmckp_core.analysis.frames import heading
 from tdmckp_core.analysis.measures import Measure, measures_of
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.decision import distinct_points
+from tdmckp_core.charts.timeline import axis_name
+from tdmckp_core.formatting import heading
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.report.content.bars import budget_rows, project_rows
@@ -38,11 +39,11 @@ _RIVALS = (
 )
 
 
-def timeline_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> None:
+def timeline_chart(slide: Any, box: Box, problem: Problem, plan: Plan) -> None:
     """Stacked bars, in which an unfilled series carries each run to its start."""
     rows = [
         (name, bars[0].project, [(b.start, b.length) for b in bars])
-        for name, bars in project_rows(problem, schedule)
+        for name, bars in project_rows(problem, plan)
     ]
     if len(rows) > MOST_ROWS:
         rest = sorted(span for _, _, spans in rows[MOST_ROWS - 1 :] for span in spans)
@@ -61,17 +62,12 @@ def timeline_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> No
         for row, (_, project, _) in enumerate(rows):
             if k % 2 and k < len(lengths[row]):
                 paint(drawn.points[row], theme.MUTED if project < 0 else theme.project_colour(project))
-    title = (
-        heading("time", problem.time_unit)
-        if problem.timing.has_time
-        else f"{problem.budgets[0].column}, added up"
-    )
-    style_axis(chart.value_axis, title, 0, max(map(sum, lengths)))
+    style_axis(chart.value_axis, axis_name(problem), 0, max(map(sum, lengths)))
 
 
-def budgets_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> None:
+def budgets_chart(slide: Any, box: Box, problem: Problem, plan: Plan) -> None:
     """How the projects fill each budget."""
-    rows = budget_rows(problem, schedule)
+    rows = budget_rows(problem, plan)
     projects = [bar.project for bar in rows[0][1]]
     series = [
         (problem.projects[p].name, [bars[k].length for _, bars in rows]) for k, p in enumerate(projects)
@@ -94,8 +90,8 @@ def budgets_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> Non
     style_axis(chart.value_axis, "share of the budget", 0, 1, "0%")
 
 
-def use_chart(slide: Any, box: Box, problem: Problem, schedule: Plan) -> None:
-    names, use = [budget.column for budget in problem.budgets], budget_use(problem, schedule)
+def use_chart(slide: Any, box: Box, problem: Problem, plan: Plan) -> None:
+    names, use = [budget.column for budget in problem.budgets], budget_use(problem, plan)
     chart = add_bars(slide, _for_rows(box, len(names)), names, [("spent", use)], "Budget use")
     paint(chart.series[0], theme.ACCENT)
     style_axis(chart.value_axis, "share of the budget that is spent", 0, 1, "0%")
@@ -141,9 +137,9 @@ def planes_of(problem: Problem) -> list[tuple[Measure, Measure]]:
 def options_chart(slide: Any, box: Box, advice: Advice, x: Measure, y: Measure) -> None:
     options = [*advice.shortlist[1:], advice.chosen]  # Later series lie on top.
     marks = np.array(
-        [[(o.values if m.kind == "value" else o.spent)[m.column] for m in (x, y)] for o in options]
+        [[(o.vector if m.kind == "value" else o.amounts)[m.column] for m in (x, y)] for o in options]
     )
-    points = np.column_stack([x.of(advice.contest.plans), y.of(advice.contest.plans)])
+    points = np.column_stack([x.of(advice.ranked.plans), y.of(advice.ranked.plans)])
     everything = np.vstack([points, marks])
     points = points[fair_sample(points, np.sort(distinct_points(points, 70)), _MOST_POINTS)]
     # LibreOffice stacks series the other way up, so points that a mark would cover are left out.

@@ -13,8 +13,7 @@ from pptx.enum.shapes import MSO_SHAPE, PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Pt
 
-from tdmckp_core.model.wording import plan_text
-from tdmckp_core.report.content.bars import shows_budgets
+from tdmckp_core.charts.timeline import shows_budgets
 from tdmckp_core.report.content.parts import Headline, Proposal, Report, Section, shown
 from tdmckp_core.report.pptx import charts, master
 from tdmckp_core.report.pptx.chart_base import rgb
@@ -49,7 +48,7 @@ def render(report: Report) -> bytes:
             _place(deck, report, proposal, proposal.place)
         if proposal.runners_up is not None:
             _runners_up(deck, report, proposal.runners_up)
-        _firmness(deck, report, proposal)
+        _robustness(deck, report, proposal)
         _basis(deck, report)
     about = deck.core_properties
     about.title, about.author, about.last_modified_by, about.comments = report.title[:250], "", "", ""
@@ -107,7 +106,7 @@ def _summary(deck: Any, report: Report) -> None:
     proposal, box = report.proposal, BODY
     status = f"{report.status}: {report.status_text} {report.filters_text}"
     lead = [] if proposal is None else [proposal.sentence]
-    plan = [] if proposal is None else [plan_text(report.result.problem, proposal.schedule.sequence)]
+    plan = [] if proposal is None else [proposal.plan.text]
     slide = _slide(deck, report, report.summary, *lead, *plan, *report.warnings, status)
     if proposal is not None:
         sentence = [Paragraph(proposal.sentence)]
@@ -116,7 +115,7 @@ def _summary(deck: Any, report: Report) -> None:
         box = _tiles(slide, box, proposal.headlines)
     warnings = [Paragraph(warning, bullet=True, bold=True, colour=HIGHLIGHT) for warning in report.warnings]
     lines = [*warnings, *bullets([*report.summary.text, status])]
-    for section in (proposal.place, proposal.firmness) if proposal else ():
+    for section in (proposal.place, proposal.robustness) if proposal else ():
         if section is not None:
             fuller = [*lines[:-1], *bullets([f"{section.finding}."]), lines[-1]]
             lines = fuller if text_height(fuller, box.width, 16) <= box.height else lines
@@ -161,7 +160,7 @@ def _timeline(deck: Any, report: Report, proposal: Proposal) -> None:
         return
     box, foot = BODY.cut(BODY.height - 24, 8)
     # The table goes under a chart of few rows, beside a taller one, or else only into the notes.
-    rows = len(problem.budgets) + 1 if shows_budgets(problem) else len(set(proposal.schedule.sequence))
+    rows = len(problem.budgets) + 1 if shows_budgets(problem) else len(set(proposal.plan.projects))
     chart_box, grid = box, None
     for for_chart, for_table, smallest in ((*box.cut(70 + 34 * rows), 13), (*box.split(0.48, 20), 10)):
         if (grid := measure(section.table, for_table, 14, smallest)) is not None:
@@ -169,7 +168,7 @@ def _timeline(deck: Any, report: Report, proposal: Proposal) -> None:
             add_table(slide, for_table, grid, "The plan, run by run", total=True)
             break
     draw = charts.budgets_chart if shows_budgets(problem) else charts.timeline_chart
-    draw(slide, chart_box, problem, proposal.schedule)
+    draw(slide, chart_box, problem, proposal.plan)
     more = " The figures for each run are in the notes." * (grid is None)
     _body(slide, foot, [Paragraph(" ".join(section.text) + more, colour=QUIET)], 12)
 
@@ -216,14 +215,14 @@ def _runners_up(deck: Any, report: Report, section: Section) -> None:
     _body(slide, BODY.cut(grid.height, 16)[1], bullets(section.text), 14)
 
 
-def _firmness(deck: Any, report: Report, proposal: Proposal) -> None:
-    slide = _slide(deck, report, proposal.firmness)
+def _robustness(deck: Any, report: Report, proposal: Proposal) -> None:
+    slide = _slide(deck, report, proposal.robustness)
     left, right = BODY.split(0.58)
     if proposal.shares:
         charts.shares_chart(slide, left, proposal.shares)
     else:
-        charts.use_chart(slide, left, report.result.problem, proposal.schedule)
-    _body(slide, right, bullets(proposal.firmness.text))
+        charts.use_chart(slide, left, report.result.problem, proposal.plan)
+    _body(slide, right, bullets(proposal.robustness.text))
 
 
 def _basis(deck: Any, report: Report) -> None:

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import xlsxwriter
 
 from tdmckp_core.report.text import legal
@@ -31,20 +29,6 @@ def put(sheet: Any, row: int, column: int, value: str | float | None, style: Any
         sheet.write_rich_string(row, column, "<", "r", _fitted(value)[2:], *([style] if style else []))
     elif value:
         sheet.write_string(row, column, _fitted(value), style)
-
-
-def number_format(numbers: Sequence[float]) -> str:
-    """Thousands separators, and as many decimals as the column needs to be read."""
-    sizes = np.abs(np.array(numbers, dtype=np.float64))
-    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    if not len(sizes):
-        return "0"
-    if sizes.max() >= 1e15 or sizes.max() < 1e-6:
-        return "0.000E+00"
-    most = min(9, max(2, 3 - math.floor(math.log10(np.median(sizes)))))
-    exact = (places for places in range(most) if np.allclose(sizes, sizes.round(places), rtol=1e-13, atol=0))
-    decimals = next(exact, most)
-    return "#,##0" + ("." + "0" * decimals if decimals else "")
 
 
 def _fitted(text: str) -> str:

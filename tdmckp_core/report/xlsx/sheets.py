@@ -9,19 +9,21 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.ranking import differ
 from tdmckp_core.analysis.exploring.view import view_front
-from tdmckp_core.analysis.frames import Column, amount_columns, heading, plan_texts
+from tdmckp_core.analysis.frames import amount_columns
 from tdmckp_core.analysis.sensitivity.variation import parameters_of
+from tdmckp_core.formatting import heading
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.model.plan_arrays import run_counts
+from tdmckp_core.model.frames import NamedCells
+from tdmckp_core.model.plan_arrays import plan_texts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
-from tdmckp_core.model.wording import plan_text
+from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.report.content.parts import Proposal, Report, Section
 
-Sheet = tuple[str, str, list[Column]]
+Sheet = tuple[str, str, list[NamedCells]]
 """A name, what it holds, and its columns."""
 
-_SETTINGS = ("time_unit", "minimize_time", "horizon", "max_runs", "min_distinct", "max_distinct")
+_SETTINGS = ("time_unit", "minimize_time", *RULE_SETTINGS)
 
 
 def sheets(report: Report) -> Iterator[Sheet]:
@@ -55,29 +57,29 @@ def sheets(report: Report) -> Iterator[Sheet]:
     yield "Model", "The other inputs: criteria, parameters and settings.", _model(result.problem)
 
 
-def _columns(section: Section) -> list[Column]:
+def _columns(section: Section) -> list[NamedCells]:
     assert section.table is not None
     return [(str(name), cells.tolist()) for name, cells in section.table.items()]
 
 
-def _valued(problem: Problem, plans: Plans, *kinds: str) -> list[Column]:
+def _valued(problem: Problem, plans: Plans, *kinds: str) -> list[NamedCells]:
     return [("Plan", plan_texts(problem, plans)), *amount_columns(problem, plans, *kinds)]
 
 
-def _plans(report: Report) -> list[Column]:
+def _plans(report: Report) -> list[NamedCells]:
     result, advice = report.result, None if report.proposal is None else report.proposal.advice
     if advice is None:
         return _valued(result.problem, result.plans, "value", "spent")
     view = view_front(result, advice.filters)
     scores = np.full(len(result), np.nan)
-    scores[view.filtered.rows] = advice.contest.ranking.scores
+    scores[view.filtered.rows] = advice.ranked.ranking.scores
     remarks = np.where(view.left, "", "filtered out").astype(object)
-    aside = np.setdiff1d(np.arange(len(view.filtered.rows)), advice.contest.order)
+    aside = np.setdiff1d(np.arange(len(view.filtered.rows)), advice.ranked.order)
     remarks[view.filtered.rows[aside]] = "very small, set aside"
     for option in reversed(advice.shortlist):
-        remarks[~differ(result.plans.values, np.array(option.values)).any(axis=1)] = option.name
-    ranking = advice.contest.ranking.order
-    ranked = np.concatenate([advice.contest.order, ranking[np.isin(ranking, aside)]])
+        remarks[~differ(result.plans.values, np.array(option.vector)).any(axis=1)] = option.name
+    ranking = advice.ranked.ranking.order
+    ranked = np.concatenate([advice.ranked.order, ranking[np.isin(ranking, aside)]])
     order = np.concatenate([view.filtered.rows[ranked], np.flatnonzero(~view.left)])
     plans = view.plans.take(order)
     return [
@@ -88,8 +90,8 @@ def _plans(report: Report) -> list[Column]:
     ]
 
 
-def _runners_up(proposal: Proposal, section: Section) -> list[Column]:
-    problem, options = proposal.advice.problem, proposal.advice.shortlist
+def _runners_up(proposal: Proposal, section: Section) -> list[NamedCells]:
+    options = proposal.advice.shortlist
     shares = [
         ("First (% of weightings)", [round(100 * share.first, 2) for share in proposal.shares]),
         ("First or close (%)", [round(100 * share.close, 2) for share in proposal.shares]),
@@ -97,18 +99,18 @@ def _runners_up(proposal: Proposal, section: Section) -> list[Column]:
     return [
         *_columns(section),
         *(shares if proposal.shares else []),
-        ("Projects", [plan_text(problem, option.sequence) for option in options]),
+        ("Projects", [option.text for option in options]),
     ]
 
 
-def _ties(result: SearchResult) -> list[Column]:
+def _ties(result: SearchResult) -> list[NamedCells]:
     others = result.alternatives
     (_, sequences), *amounts = _valued(result.problem, others.plans, "value", "spent")
     owners = plan_texts(result.problem, result.plans.take(others.owner))
     return [("Alternative", sequences), ("Same values as", owners), *amounts]
 
 
-def _projects(problem: Problem) -> list[Column]:
+def _projects(problem: Problem) -> list[NamedCells]:
     rows = [{fold(key): cell for key, cell in row.items()} for row in problem.source["projects"]]
     headers = {"name": "name"}
     for row in problem.source["projects"]:
@@ -117,7 +119,7 @@ def _projects(problem: Problem) -> list[Column]:
     return [(header, [_input(row.get(key)) for row in rows]) for key, header in headers.items()]
 
 
-def _model(problem: Problem) -> list[Column]:
+def _model(problem: Problem) -> list[NamedCells]:
     formulas = {entry["name"]: entry.get("formula") for entry in problem.source["criteria"]}
     senses = {"max": "Criterion, more is better", "min": "Criterion, less is better"}
     rows: Sequence[tuple[str, str, Any]] = [

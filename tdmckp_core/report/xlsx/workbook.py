@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from tdmckp_core.analysis.frames import Column, heading
 from tdmckp_core.charts import theme
+from tdmckp_core.formatting import heading, office_format
+from tdmckp_core.model.frames import NamedCells
 from tdmckp_core.report.content.parts import Proposal, Report
 from tdmckp_core.report.text import cut, line_count, one_line, width
-from tdmckp_core.report.xlsx.cells import MOST_ROWS, new_workbook, number_format, put
+from tdmckp_core.report.xlsx.cells import MOST_ROWS, new_workbook, put
 from tdmckp_core.report.xlsx.sheets import Sheet, sheets
 
 _DIGIT = 0.56
@@ -79,7 +80,7 @@ def _summary(book: Any, report: Report, tables: Sequence[Sheet]) -> None:
         if isinstance(value, str):
             lines = max(lines, across(row, 1, value))
         else:
-            put(sheet, row, 1, value, _style(book, num_format=number_format([value]), bold=True))
+            put(sheet, row, 1, value, _style(book, num_format=office_format([value]), bold=True))
             put(sheet, row, 2, remark, remark_style)
         sheet.set_row(row, min(_TALLEST_POINTS, 3 + _LINE_POINTS * lines))
 
@@ -99,7 +100,7 @@ def _lines(report: Report, tables: Sequence[Sheet]) -> Iterator[Line]:
         yield "", "", ""
     yield from block(report.status, report.status_text, report.filters_text)
     yield from block("Notes", *report.notes)
-    for section in (proposal.place, proposal.runners_up, proposal.firmness) if proposal else ():
+    for section in (proposal.place, proposal.runners_up, proposal.robustness) if proposal else ():
         if section is not None:
             yield from block(section.topic, f"{section.finding}.", *section.text)
     for section in (report.rules, report.assumptions):
@@ -112,13 +113,13 @@ def _lines(report: Report, tables: Sequence[Sheet]) -> Iterator[Line]:
 
 def _figures(proposal: Proposal) -> Iterator[Line]:
     problem, plan = proposal.advice.problem, proposal.advice.chosen
-    for criterion, value, headline in zip(problem.criteria, plan.values, proposal.headlines, strict=False):
+    for criterion, value, headline in zip(problem.criteria, plan.vector, proposal.headlines, strict=False):
         yield heading(criterion.name, criterion.unit), value, headline.context
-    for budget, spent in zip(problem.budgets, plan.spent, strict=True):
+    for budget, spent in zip(problem.budgets, plan.amounts, strict=True):
         yield f"{budget.column} spent", spent, f"of {budget.limit:,f}"
 
 
-def _table(book: Any, name: str, columns: Sequence[Column]) -> None:
+def _table(book: Any, name: str, columns: Sequence[NamedCells]) -> None:
     sheet = book.add_worksheet(name)
     count = min(len(columns[0][1]), MOST_ROWS - 1)
     has_total = name == "Plan"
@@ -129,7 +130,7 @@ def _table(book: Any, name: str, columns: Sequence[Column]) -> None:
         is_numeric = len(numbers) > 0 and not any(isinstance(cell, str) for cell in cells)
         # The indent keeps a header clear of the filter's button.
         side = {"align": "right", "indent": 2} if is_numeric else {"align": "left", "indent": 1}
-        pattern = number_format(numbers) if is_numeric else "General"
+        pattern = office_format(numbers) if is_numeric else "General"
         look = {**side, "num_format": pattern, "text_wrap": not is_numeric}
         if is_numeric:
             widest = len(f"{np.nanmax(np.abs([0, *numbers])):,.0f}"[:20]) + len(pattern) - 1
@@ -151,7 +152,7 @@ def _table(book: Any, name: str, columns: Sequence[Column]) -> None:
                 row,
                 column,
                 cell,
-                _style(book, **side, num_format=number_format([cell])) if own else style,
+                _style(book, **side, num_format=office_format([cell])) if own else style,
             )
         if has_total:
             put(sheet, count, column, cells[-1], _style(book, **look, bold=True, top=1))

@@ -95,7 +95,7 @@ class _Finder:
 
         Each project is first tried at the very start, so that filters on order find it in a list cut short.
         """
-        projects, deadlines = self._instance.problem.projects, self._instance.deadline
+        requires, deadlines = self._instance.problem.constraints.requires, self._instance.deadline
         first, waiting, sure = next(iter(found)), deque(found), bool(deadlines.min() == deadlines.max())
 
         def moves() -> Iterator[tuple[_Order, int, int]]:
@@ -108,7 +108,7 @@ class _Finder:
             if len(found) > MAX_ALTERNATIVES + 1:
                 return
             moved = (*plan[:target], plan[source], *plan[target:source], *plan[source + 1 :])
-            if moved not in found and ((sure and not projects[plan[source]].requires) or (yield moved)):
+            if moved not in found and ((sure and not requires[plan[source]]) or (yield moved)):
                 found[moved] = None
                 waiting.append(moved)
 

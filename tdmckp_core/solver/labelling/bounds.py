@@ -56,10 +56,10 @@ class Bounds:
         self.directions = spread_directions(count, min(_MAX_DIRECTIONS, 6 * count + 4)) / self.scale
 
         self._columns, uses, limits = list(range(instance.time)), instance.rules.costs, instance.rules.limits
-        if instance.problem.horizon is not None:
+        if np.isfinite(horizon := instance.problem.constraints.horizon):
             self._columns.append(instance.time)
             uses = np.column_stack([uses, instance.shortest])
-            limits = np.append(limits, instance.problem.horizon)
+            limits = np.append(limits, horizon)
         self._limits = np.where(limits > 0, limits, 1.0)
         uses = uses / self._limits
         self._prices = _prices(-self.directions @ runs[0].T, uses, instance.most_runs)

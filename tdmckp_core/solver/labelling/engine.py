@@ -46,7 +46,8 @@ _EXACT_SHARE = 0.6
 class LabellingEngine:
     def __init__(self, problem: Problem, states: bool, memory_limit: float) -> None:
         self.instance, self._states, self._memory_limit = Instance(problem), states, memory_limit
-        self.is_proven = problem.min_distinct > most_distinct(problem) if problem.min_distinct else False
+        fewest = problem.constraints.min_distinct
+        self.is_proven = fewest > 0 and fewest > most_distinct(problem)
         self.is_out_of_memory = False
         self._rounds = 0
         self._most_runs = max(memory_limit / _BYTES_FOR_A_RUN, 1e6)

@@ -52,7 +52,7 @@ class Instance:
     """A label's row holds what it spent of each budget, its finish, and then its yields."""
 
     def __init__(self, problem: Problem) -> None:
-        projects = problem.projects
+        projects, constraints = problem.projects, problem.constraints
         self.problem = problem
         self.size = len(projects)
         self.time = len(problem.budgets)
@@ -64,16 +64,16 @@ class Instance:
         self.most_runs = np.array(
             [min(runs, self.longest) for runs in reach.possible_runs(problem)], np.int64
         )
-        self.earliest = np.array([project.earliest_start for project in projects], np.float64)
-        self.deadline = np.array([reach.latest_finish(problem, project) for project in projects], np.float64)
+        self.earliest = np.array(constraints.earliest_start, np.float64)
+        self.deadline = np.minimum(np.array(constraints.deadline, np.float64), constraints.horizon)
         self.valid_order = reach.with_prerequisites(
             problem, np.argsort(self.deadline, kind="stable").tolist()
         )
         mandatory = reach.with_prerequisites(
-            problem, [row for row in self.valid_order if projects[row].mandatory]
+            problem, [row for row in self.valid_order if constraints.mandatory[row]]
         )
         for row in mandatory:
-            self.most_runs[list(projects[row].excludes)] = 0
+            self.most_runs[list(constraints.excludes[row])] = 0
         self.timeless = not self.earliest.any() and all(
             formula is None or isinstance(formula, Number) or not problem.timing.has_time
             for project in projects
@@ -83,20 +83,23 @@ class Instance:
         # Earliest deadline first then meets the deadlines whenever any order does.
         self.order_free = self.timeless and all(
             self.deadline[needed] <= self.deadline[row]
-            for row, project in enumerate(projects)
-            for needed in project.requires
+            for row, prerequisites in enumerate(constraints.requires)
+            for needed in prerequisites
         )
         self.budgets = [in_whole_units(problem, k, self.most_runs.tolist()) for k in range(self.time)]
-        edges = np.cumsum([0, *(len(rows) for p in projects for rows in (p.requires, p.excludes))])
+        links = [
+            rows for pair in zip(constraints.requires, constraints.excludes, strict=True) for rows in pair
+        ]
+        edges = np.cumsum([0, *map(len, links)])
         self.rules = RuleArrays(
             np.array([budget.costs for budget in self.budgets], np.float64).T.copy(),
             np.array([budget.limit for budget in self.budgets], np.float64),
             self.most_runs,
             np.column_stack([edges[0:-1:2], edges[1::2], edges[2::2]]).astype(np.int64),
-            np.array([row for project in projects for row in project.requires + project.excludes], np.int64),
+            np.array([row for rows in links for row in rows], np.int64),
             np.array(mandatory, np.int64),
-            min(problem.min_distinct, self.size + 1),
-            self.size if problem.max_distinct is None else min(problem.max_distinct, self.size),
+            min(constraints.min_distinct, self.size + 1),
+            self.size if constraints.max_distinct is None else min(constraints.max_distinct, self.size),
         )
         self._program, self._entry = assemble(problem, self.signs)
 
@@ -104,7 +107,7 @@ class Instance:
     def shortest(self) -> Floats:
         latest = reach.latest_start(self.problem)
         return np.array(
-            [reach.shortest_duration(project, latest) for project in self.problem.projects], np.float64
+            [reach.shortest_duration(self.problem, row, latest) for row in range(self.size)], np.float64
         )
 
     def new_runs(self, cached: int = 1 << 16) -> Runs:

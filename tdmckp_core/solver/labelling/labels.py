@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.judge import judge
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.labelling.back_pointers import BackPointers
 from tdmckp_core.solver.labelling.bounds import Bounds, most_promising
@@ -105,7 +105,7 @@ class LabelSearch(ABC):
         """Raise the error of a valid plan in which a formula fails."""
         failed = nodes[(rows[:, -1] < FAILED / 2) & is_plan]
         if len(failed):
-            value_plan(self.instance.problem, self.pointers.sequences(failed[:1]).at(0))
+            judge(self.instance.problem, self.pointers.sequences(failed[:1]).at(0))
             raise RuntimeError("A formula failed in the search but not by itself. This is a fault in tdmckp.")
 
     def _collect(self, rows: Floats, nodes: Indices, last: bool = False) -> Steps[None]:

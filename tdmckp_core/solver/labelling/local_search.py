@@ -170,7 +170,7 @@ def _scratch(instance: Instance) -> Scratch:
     size, width, length = instance.size, instance.width, instance.longest + 2 * _MAX_BUNDLE + 2
     bundles: dict[int, list[int]] = {}
     for row in instance.valid_order:
-        needed = (other for direct in instance.problem.projects[row].requires for other in bundles[direct])
+        needed = (other for direct in instance.problem.constraints.requires[row] for other in bundles[direct])
         bundles[row] = [*dict.fromkeys(needed), row][-_MAX_BUNDLE:]
     return Scratch(
         plan=np.empty(length, np.int32),

@@ -24,7 +24,7 @@ def runs_to_remember(instance: Instance) -> list[int]:
     is_rounded = any(budget.is_rounded for budget in instance.budgets)
     room, named, ceilings = affordable_runs(instance.problem), named_by_rules(instance), []
     for row, most in enumerate(instance.most_runs.tolist()):
-        is_limited = instance.problem.projects[row].max_runs is not None
+        is_limited = instance.problem.constraints.max_runs[row] is not None
         # Rounded costs may leave room for a run that the true ones do not.
         if is_rounded or (is_limited and (all_once or most < room[row])):
             ceilings.append(most)

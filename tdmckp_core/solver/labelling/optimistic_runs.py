@@ -25,7 +25,7 @@ def optimistic_runs(instance: Instance, moments: Floats) -> Floats:
     runs, values = instance.new_runs(1), np.empty(len(moments))
     for row in np.flatnonzero(instance.most_runs).tolist():
         project = problem.projects[row]
-        first = project.earliest_start
+        first = problem.constraints.earliest_start[row]
         last = max(first, min(latest, float(instance.deadline[row])))
         starts = np.clip(moments, first, last)
         for k, formula in enumerate((project.duration, *project.yields)):
@@ -44,8 +44,8 @@ def winding_formulas(instance: Instance) -> int:
     """How many formulas are not plainly at their best at the start. Each moment costs more for them."""
     problem, signs, latest = instance.problem, instance.signs, latest_start(instance.problem)
     return sum(
-        not _never_falls(formula, sign, project.earliest_start, max(project.earliest_start, latest))
-        for project in problem.projects
+        not _never_falls(formula, sign, first, max(first, latest))
+        for project, first in zip(problem.projects, problem.constraints.earliest_start, strict=True)
         for sign, formula in zip(signs, (project.duration, *project.yields), strict=True)
         if formula is not None
     )

@@ -48,7 +48,7 @@ class SubsetSearch(LabelSearch):
         self._columns = np.array(sorted({0, *binding, *range(instance.time + (not timed), instance.width)}))
 
     def steps(self) -> Steps[None]:
-        instance, projects = self.instance, self.instance.problem.projects
+        instance, constraints = self.instance, self.instance.problem.constraints
         frontier = _Frontier(
             np.zeros((1, instance.width)), np.zeros((1, self._memory.words), np.int64), np.zeros(1, np.int64)
         )
@@ -56,13 +56,13 @@ class SubsetSearch(LabelSearch):
         last_asked = {
             other: stage
             for stage, row in enumerate(self._order.tolist())
-            for other in (row, *projects[row].requires, *projects[row].excludes)
+            for other in (row, *constraints.requires[row], *constraints.excludes[row])
         }
         for stage, row in enumerate(self._order.tolist()):
             taking = self._first_runs(frontier, row)
             if row in mandatory:
                 frontier = frontier.take(np.arange(0))
-            for other in (row, *projects[row].requires, *projects[row].excludes):
+            for other in (row, *constraints.requires[row], *constraints.excludes[row]):
                 if last_asked[other] == stage:
                     self._set_used(frontier, other, False)
                     self._set_used(taking, other, False)
@@ -76,11 +76,11 @@ class SubsetSearch(LabelSearch):
 
     def _first_runs(self, frontier: _Frontier, row: int) -> _Frontier:
         """Copies of the labels that the rules allow to take the project, remembering that they did."""
-        project, rules = self.instance.problem.projects[row], self.instance.rules
+        constraints, rules = self.instance.problem.constraints, self.instance.rules
         word = self._memory.distinct_word
         allowed = np.full(len(frontier.nodes), self.instance.most_runs[row] > 0)
-        for other in project.requires + project.excludes:
-            allowed &= self._has_used(frontier, other) == (other in project.requires)
+        for other in constraints.requires[row] + constraints.excludes[row]:
+            allowed &= self._has_used(frontier, other) == (other in constraints.requires[row])
         if word >= 0:
             allowed &= frontier.words[:, word] < rules.max_distinct
         taking = frontier.take(np.flatnonzero(allowed))
@@ -152,13 +152,13 @@ class SubsetSearch(LabelSearch):
 
 def _deciding_order(instance: Instance, bounds: Bounds) -> list[int]:
     """By deadline; then mandatory first; then best first, with projects that share a rule side by side."""
-    projects = instance.problem.projects
+    requires, excludes = instance.problem.constraints.requires, instance.problem.constraints.excludes
     worth = bounds.gains[0] / np.maximum(bounds.sizes, 1e-150)
     ranks = np.argsort(np.argsort(-worth, axis=1, kind="stable"), axis=1, kind="stable")
     best_first = np.lexsort([ranks.sum(axis=0), ranks.max(axis=0)]).tolist()
-    neighbours = [list(project.requires + project.excludes) for project in projects]
-    for row, project in enumerate(projects):
-        for needed in project.requires:
+    neighbours = [list(requires[row] + excludes[row]) for row in range(instance.size)]
+    for row in range(instance.size):
+        for needed in requires[row]:
             neighbours[needed].append(row)
     placed = dict.fromkeys(instance.rules.mandatory.tolist())
     waiting = best_first[::-1]

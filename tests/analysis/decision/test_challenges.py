@@ -5,19 +5,18 @@ import random
 import numpy as np
 import pytest
 
-from tdmckp_core.analysis.decision.baseline import usual_plan
+from tdmckp_core.analysis.decision.baseline import greedy_baseline
 from tdmckp_core.analysis.decision.challenges import (
     agreement,
     better_plans,
     case_for,
+    change_of_projects,
     place_sentence,
     search_with,
-    swap_sentence,
 )
-from tdmckp_core.analysis.decision.verdicts import judge
-from tdmckp_core.analysis.what_if_search import Effort
-from tdmckp_core.model.plan import value_plan
-from tdmckp_core.model.wording import names_of
+from tdmckp_core.analysis.decision.verdicts import review
+from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
@@ -32,7 +31,7 @@ def usual(projects, budget=10, **settings):
     problem = parse_problem(
         {"budgets": {"cost": budget}, "criteria": criteria, "projects": projects, **settings}
     )
-    return [problem.projects[row].name for row in usual_plan(problem, 0)]
+    return list(greedy_baseline(problem, 0))
 
 
 def project(name, cost, npv, **rules):
@@ -45,7 +44,7 @@ def shop_with(**extra):
 
 def why_not(advice, name):
     row = advice.problem.project_names.index(name)
-    return case_for(advice, row, search_with(advice.problem, row, Effort()))
+    return case_for(advice, row, search_with(advice.problem, row, SearchControl()))
 
 
 def test_the_usual_plan_funds_down_the_list_and_passes_over_what_does_not_fit_or_pay():
@@ -71,19 +70,19 @@ def test_the_usual_plan_does_not_stand_idle():
 
 def test_a_beaten_plan_is_shown_the_plans_that_beat_it():
     advice = advice_on(case("paper")["problem"])
-    verdict = judge(advice.result, ["x1", "x3", "x4"])
+    verdict = review(advice.result, ["x1", "x3", "x4"])
     # x1 runs from 0, x3 from 1 and x4 from 3 to 10.
-    assert (verdict.standing, verdict.schedule.values) == ("beaten", (10, 57, 62))
-    assert [option.values for option in better_plans(advice, verdict, 5)] == [(7, 59, 65)]
-    assert advice.contest.place(advice.recommended.values) == 1
-    assert advice.contest.place(verdict.schedule.values) == 18
+    assert (verdict.standing, verdict.plan.vector) == ("beaten", (10, 57, 62))
+    assert [option.vector for option in better_plans(advice, verdict, 5)] == [(7, 59, 65)]
+    assert advice.ranked.place(advice.recommended.vector) == 1
+    assert advice.ranked.place(verdict.plan.vector) == 18
 
 
 def test_the_best_plan_with_a_project_is_found_off_the_front():
     advice = advice_on(shop_with(cost=3, npv=-1, risk=0))
     assert 3 not in advice.result.plans.runs
     found = why_not(advice, "D")
-    assert (named(advice, found.best), found.best.values, found.is_exact) == ("A C D", (12, 3), True)
+    assert (named(found.best), found.best.vector, found.is_exact) == ("A C D", (12, 3), True)
     # One npv is 1/13 of its range, and has half of the weight.
     assert found.sentences[:2] == ("The best plan with D scores 3.8 points below “Balanced”.", "It adds D.")
     assert "not efficient" in found.sentences[2]
@@ -93,7 +92,7 @@ def test_with_one_criterion_a_worse_plan_scores_lower():
     # The lone candidate is worth 46, and Soon 38.
     advice = advice_on(discounted(), choice=NotedPlan(("Late",)))
     assert "scores 17.4 points below" in why_not(advice, "Soon").sentences[0]
-    assert advice.contest.place((38,)) == 2
+    assert advice.ranked.place((38,)) == 2
     beaten = advice_on(discounted(), choice=NotedPlan(("Soon",)))
     assert beaten.share_first(beaten.chosen) == 0
 
@@ -116,12 +115,12 @@ def test_answers_match_a_list_of_every_plan(seed):
     plans = every_plan(source)
     if not plans:
         problem = parse_problem(source)
-        assert value_plan(problem, usual_plan(problem, 0)).broken
+        assert judge_named(problem, greedy_baseline(problem, 0)).broken
         return
     advice = advice_on(source, preferences=Preferences(allow_near_empty=True))
     problem, front = advice.problem, efficient(values for values, _ in plans.values())
     for sequence, (values, _) in list(plans.items())[:30]:
-        assert judge(advice.result, sequence).standing == ("efficient" if values in front else "beaten")
+        assert review(advice.result, sequence).standing == ("efficient" if values in front else "beaten")
 
     name, signs = problem.project_names[0], [criterion.sign for criterion in problem.criteria]
     rivals = [
@@ -132,11 +131,11 @@ def test_answers_match_a_list_of_every_plan(seed):
     best = why_not(advice, name).best
     assert (best is None) == (not rivals)
     if rivals:
-        assert name in names_of(problem, best.sequence)
-        scores = advice.contest.scale_with(np.array(rivals)).scores(np.array([best.values, *rivals]))
+        assert name in best.sequence
+        scores = advice.ranked.scale_with(np.array(rivals)).scores(np.array([best.vector, *rivals]))
         assert scores[0] == pytest.approx(max(scores))
-    if not problem.min_distinct and not any(p.mandatory for p in problem.projects):
-        assert not value_plan(problem, usual_plan(problem, 0)).broken
+    if not problem.constraints.min_distinct and not any(problem.constraints.mandatory):
+        assert not judge_named(problem, greedy_baseline(problem, 0)).broken
 
 
 def test_projects_in_every_good_plan_in_some_and_in_none():
@@ -156,10 +155,14 @@ def test_a_project_is_not_called_essential_when_its_twin_does_as_well():
 
 def test_two_plans_are_told_apart_by_their_projects():
     problem = parse_problem(shop())
-    assert swap_sentence(problem, (0, 1), (2, 1)) == "It adds C; it drops A."
-    assert swap_sentence(problem, (0, 1), (1, 0)) == "It has the same projects, in another order."
-    assert swap_sentence(problem, (0, 0, 0), (0, 1)) == "It adds B; it drops 2 runs of A."
-    assert swap_sentence(problem, (0,), (0, 0)) == "It adds 1 run of A."
+
+    def change(base, other):
+        return f"It {change_of_projects(judge(problem, base), judge(problem, other))}."
+
+    assert change((0, 1), (2, 1)) == "It adds C; it drops A."
+    assert change((0, 1), (1, 0)) == "It runs the same projects in another order."
+    assert change((0, 0, 0), (0, 1)) == "It adds B; it drops 2 runs of A."
+    assert change((0,), (0, 0)) == "It adds 1 run of A."
 
 
 def test_a_plans_place_accounts_for_every_candidate():

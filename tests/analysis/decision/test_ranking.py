@@ -6,7 +6,7 @@ from pymcdm.methods import TOPSIS, WSM
 from pymcdm.normalizations import minmax_normalization
 from pymoo.decomposition.aasf import AASF
 
-from tdmckp_core.analysis.decision.ranking import AUGMENTATION, rank, yardstick_for
+from tdmckp_core.analysis.decision.ranking import AUGMENTATION, rank, scale_for
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.model.problem import Criterion
 from tdmckp_core.workspace.preferences import Preferences
@@ -112,7 +112,7 @@ def test_a_tie_goes_to_the_even_plan_and_then_to_the_one_that_does_more():
 
 
 def test_topsis_does_not_reward_a_plan_for_falling_off_the_scale():
-    scores = yardstick_for(RISK_AND_HEIGHT, PEAKS, Preferences("topsis")).scores
+    scores = scale_for(RISK_AND_HEIGHT, PEAKS, Preferences("topsis")).scores
     assert (np.diff(scores(np.array([[2.0, height] for height in range(-3000, 12000, 500)]))) > 0).all()
 
 

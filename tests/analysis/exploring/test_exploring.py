@@ -5,17 +5,16 @@ from tdmckp_core.analysis.exploring.pins import review_pin
 from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, read_region
 from tdmckp_core.analysis.exploring.sampling import fair_sample
 from tdmckp_core.analysis.exploring.view import MOST_DRAWN, locate, selected_plan, selection_note, view_front
-from tdmckp_core.analysis.frames import plans_frame, runs_frame
+from tdmckp_core.analysis.frames import plans_frame
 from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.analysis.measures import measures_of, round_scale
 from tdmckp_core.charts.front import front_figure, hover_texts, layers_of, lone_span
 from tdmckp_core.charts.projects import popularity
 from tdmckp_core.charts.theme import project_colour
 from tdmckp_core.charts.timeline import budget_bars, timeline_bars
-from tdmckp_core.formatting import short_number
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.plan import plan_text
 from tdmckp_core.model.result import Plans, SearchResult
-from tdmckp_core.model.wording import names_text
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Range
@@ -79,7 +78,7 @@ def test_a_selected_plan_that_is_filtered_out_gives_way_and_says_so(paper):
     view, names = view_front(paper, Filters(distinct=Range(3, 3))), ("x2", "x4")
     wish = locate(paper, names)
     shown = selected_plan(view, wish)
-    assert view.names(shown.row) == ("x3", "x1", "x4")
+    assert view.plan(shown.row).named == ("x3", "x1", "x4")
     assert (
         selection_note(view, names, wish, shown) == "Highest revenue; the plan you selected is filtered out"
     )
@@ -92,8 +91,8 @@ def test_a_selected_alternative_stays_selected_while_it_passes():
     names = [result.problem.project_names[project] for project in other]
     wish = locate(result, names)
     assert wish.row == result.alternatives.owner[0]
-    assert selected_plan(view_front(result, Filters()), wish).sequence == other
-    assert selected_plan(view_front(result, Filters(exclude=tuple(names))), wish).sequence != other
+    assert selected_plan(view_front(result, Filters()), wish).plan.projects == other
+    assert selected_plan(view_front(result, Filters(exclude=tuple(names))), wish).plan.projects != other
 
 
 @pytest.mark.parametrize(
@@ -102,7 +101,7 @@ def test_a_selected_alternative_stays_selected_while_it_passes():
         (("x4", "x3", "x1"), ""),
         (("x3", "x3"), "No longer efficient: another plan beats it."),
         (("x2", "x2"), "No longer allowed. Its cost comes to 4; the budget is 3."),
-        (("x9",), "One of its projects is no longer in the table."),
+        (("x9",), "No longer allowed. x9 is no longer among the projects."),
     ],
 )
 def test_a_pinned_plan_is_judged_by_the_model_as_it_is_now(paper, sequence, warning):
@@ -111,13 +110,13 @@ def test_a_pinned_plan_is_judged_by_the_model_as_it_is_now(paper, sequence, warn
 
 
 def test_each_run_shows_what_it_yields_at_its_start_time(paper):
-    schedule = value_plan(paper.problem, (3, 2, 0))
-    assert runs_frame(paper.problem, schedule).to_numpy().tolist() == [
+    plan = judge(paper.problem, (3, 2, 0))
+    assert plan.to_frame().to_numpy().tolist() == [
         ["x4", 0, 1, 1, 30, 10],
         ["x3", 1, 3, 1, 17, 18],
         ["x1", 3, 4, 1, 1, 37],
     ]
-    assert [(bar.start, bar.length) for bar in timeline_bars(paper.problem, schedule)] == [
+    assert [(bar.start, bar.length) for bar in timeline_bars(paper.problem, plan)] == [
         (0, 1),
         (1, 2),
         (3, 1),
@@ -130,7 +129,7 @@ def test_with_no_clock_bars_show_each_projects_share_of_each_budget():
     problem = parse_problem(
         {"format": 1, "budgets": {"y1": 4, "y2": 10}, "criteria": criteria, "projects": projects}
     )
-    bars = budget_bars(problem, value_plan(problem, (0, 1)))
+    bars = budget_bars(problem, judge(problem, (0, 1)))
     assert [(bar.project, bar.start, bar.length) for bar in bars] == [
         (0, 0, 0.25),
         (1, 0.25, 0.5),
@@ -162,22 +161,13 @@ def test_a_slider_has_round_ends_that_take_in_every_plan(low, high, scale):
 
 
 def test_many_runs_in_a_row_are_counted():
-    assert names_text(["a"] * 12 + ["b"] * 3 + ["a"], has_clock=True) == "a ×12 → b → b → b → a"
+    assert plan_text(problem_of("paper"), ["a"] * 12 + ["b"] * 3 + ["a"]) == "a ×12 → b → b → b → a"
 
 
 def test_an_axis_with_one_value_spans_a_readable_range():
     assert lone_span(np.array([2e6, 2e6])) == [1.8e6, 2.2e6]
     assert lone_span(np.array([0.0])) == [-1, 1]
     assert lone_span(np.array([1.0, 2.0])) is None
-
-
-def test_one_of_a_unit_is_singular():
-    assert [short_number(1, unit) for unit in ("points", "days", "loss", "m/s")] == [
-        "1 point",
-        "1 day",
-        "1 loss",
-        "1 m/s",
-    ]
 
 
 def test_three_dozen_projects_have_a_colour_each():

@@ -10,7 +10,7 @@ from tdmckp_core.analysis.exploring.rules import as_rules, read_trial, rule_phra
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.filters import Filters, Order, Range
@@ -50,15 +50,15 @@ def test_the_rules_allow_exactly_the_valid_plans_that_pass_the_filters(seed):
     filters = Filters(**dict(rng.sample(sorted(options.items()), 2)))
     before, after = ruled(source, filters)
     problem = before.to_problem()
-    schedules = [value_plan(problem, s) for n in range(4) for s in itertools.product(range(4), repeat=n)]
-    passed = passing(filters, problem, plans_of(problem, schedules))
-    wanted = passed & [not schedule.broken for schedule in schedules]
+    plans = [judge(problem, s) for n in range(4) for s in itertools.product(range(4), repeat=n)]
+    passed = passing(filters, problem, plans_of(problem, plans))
+    wanted = passed & [not plan.broken for plan in plans]
     try:
         stricter = after.to_problem()
     except ProblemError:  # A circle of prerequisites: then no plan can have passed.
         assert not wanted.any()
     else:
-        assert np.array_equal([not value_plan(stricter, s.sequence).broken for s in schedules], wanted)
+        assert np.array_equal([not judge(stricter, s.projects).broken for s in plans], wanted)
 
 
 def test_a_stricter_rule_is_never_loosened():
@@ -80,5 +80,5 @@ def test_undoing_brings_back_the_model_as_typed_until_it_is_edited_further():
     before, after = ruled(case("paper")["problem"], filters)
     text = trial_text(before, after, ("includes x1",))
     assert read_trial(text, after).before == before != after
-    assert read_trial(text, replace(after, horizon="4")) is None
+    assert read_trial(text, after.with_rule("horizon", "4")) is None
     assert read_trial("{}", after) is None

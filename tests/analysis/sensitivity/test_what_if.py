@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from dataclasses import replace
 from decimal import Decimal
 
@@ -12,10 +13,10 @@ from tdmckp_core.analysis.sensitivity.regret import compare, solve_scenarios, su
 from tdmckp_core.analysis.sensitivity.sweep import sweep
 from tdmckp_core.analysis.sensitivity.tornado import tornado
 from tdmckp_core.analysis.sensitivity.variation import input_columns, varied, with_cell_scaled
-from tdmckp_core.analysis.what_if_search import Cancelled, Effort
+from tdmckp_core.analysis.what_if_search import Cancelled, SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
@@ -24,7 +25,7 @@ from tests.analysis.support import advice_on, discounted, named, shop, solved, t
 from tests.brute_force import draw_problem, every_plan
 
 
-class CutShort(Effort):
+class CutShort(SearchControl):
     """Every search ends approximate, with its first plan only."""
 
     def search(self, problem, step=0, steps=1):
@@ -37,8 +38,8 @@ def steps(curve):
     return list(zip(curve.amounts.tolist(), curve.values.tolist(), strict=True))
 
 
-def compared(advice, effort=None, **scenarios):
-    results = solve_scenarios(advice.problem, list(scenarios.values()), effort or Effort())
+def compared(advice, control=None, **scenarios):
+    results = solve_scenarios(advice.problem, list(scenarios.values()), control or SearchControl())
     return compare(advice, list(zip(scenarios, results, strict=True)))
 
 
@@ -49,14 +50,17 @@ def regrets(comparison):
     }
 
 
-def swept(source, span, effort=None):
-    return sweep(solved(source), "rate", span, Filters(), Preferences(), (1,), effort or Effort())
+def swept(source, span, control=None):
+    result = solved(source)
+    return sweep(
+        result, "rate", span, Filters(), Preferences(), judge(result.problem, [1]), control or SearchControl()
+    )
 
 
 def test_the_budget_curve_has_plans_that_the_front_drops():
     result = solved(shop())
     assert [6, 2] not in result.plans.values.tolist()
-    curves = budget_curves(result, 0, Effort())
+    curves = budget_curves(result, 0, SearchControl())
     npv, risk = curves.curves
     assert steps(npv) == [(0, 0), (2, 3), (4, 6), (5, 10), (7, 13), (9, 16), (11, 19)]
     assert (steps(risk), curves.top, curves.is_exact) == ([(0, 0)], 13, True)
@@ -69,7 +73,7 @@ def test_the_budget_curve_has_plans_that_the_front_drops():
 def test_the_budget_curve_matches_a_list_of_every_plan(seed):
     source = draw_problem(random.Random(seed), most_projects=3)
     result = solved(source)
-    curves = budget_curves(result, 0, Effort())
+    curves = budget_curves(result, 0, SearchControl())
     plans = every_plan({**source, "budgets": {**source["budgets"], "cost": curves.top}}).values()
     for column, curve in enumerate(curves.curves):
         expected = []
@@ -78,19 +82,21 @@ def test_the_budget_curve_matches_a_list_of_every_plan(seed):
                 expected.append((spent, loss))
         assert curve.amounts.tolist() == [float(spent) for spent, _ in expected]
         assert curve.criterion.sign * curve.values == pytest.approx([float(loss) for _, loss in expected])
-        revalued = [value_plan(result.problem, sequence).values[column] for sequence in curve.sequences]
+        runs = [re.findall(r"(p\d+)(?: ×(\d+))?", text) for text in curve.plans]
+        named = [[name for name, count in plan for _ in range(int(count or 1))] for plan in runs]
+        revalued = [judge_named(result.problem, names).vector[column] for names in named]
         assert revalued == pytest.approx(curve.values)
 
 
 def test_the_budget_curve_shows_what_an_impossible_model_would_need():
-    curves = budget_curves(solved(shop(min_distinct=3)), 0, Effort())
+    curves = budget_curves(solved(shop(min_distinct=3)), 0, SearchControl())
     assert curves.finding(curves.curves[0]) == "The cheapest plan that meets the rules needs 11."
 
 
 def test_the_budget_curve_ends_today_where_the_model_fails_above_it():
     projects = [{"name": "A", "cost": 1, "duration": 1, "npv": "1 / (2 - t)", "risk": 0}]
     curves = budget_curves(
-        solved(shop(projects=projects, budgets={"cost": 2}, max_runs="unlimited")), 0, Effort()
+        solved(shop(projects=projects, budgets={"cost": 2}, max_runs="unlimited")), 0, SearchControl()
     )
     assert (curves.top, steps(curves.curves[1])) == (2, [(0, 0), (1, 0.5), (2, 1.5)])
     assert "division by zero" in curves.note
@@ -112,17 +118,17 @@ def test_cancelled_work_stops_and_has_no_answer():
     def progress(share):
         shares.append(share)
         if share > 0.3:
-            effort.cancel.set()
+            control.cancel.set()
 
-    effort = Effort(progress=progress)
+    control = SearchControl(progress=progress)
     with pytest.raises(Cancelled):
-        swept(discounted(), (0, 1), effort)
+        swept(discounted(), (0, 1), control)
     assert shares == sorted(shares)
     assert shares[-1] < 0.5
 
 
 def test_the_tornado_by_hand():
-    found = tornado(parse_problem(discounted()), (1,), Effort())
+    found = tornado(judge(parse_problem(discounted()), [1]), SearchControl())
     assert found.base == (46,)
     assert [(swing.label, found.changes(swing, 0)) for swing in found.movers(0)] == [
         ("Late: payoff", pytest.approx((-9.6, 9.6))),
@@ -142,7 +148,9 @@ def test_a_cost_that_rises_exactly_to_the_budget_breaks_no_rule():
         {"name": "B", "cost": "0.1*7", "npv": 1, "risk": 0},
     ]
     assert (
-        tornado(parse_problem(shop(projects=projects, budgets={"cost": 1.47})), (0, 1), Effort()).breaches()
+        tornado(
+            judge(parse_problem(shop(projects=projects, budgets={"cost": 1.47})), (0, 1)), SearchControl()
+        ).breaches()
         == []
     )
 
@@ -152,7 +160,7 @@ def test_formulas_with_decimal_commas_and_columns_in_any_case_can_be_scaled():
     problem = varied(
         parse_problem(shop(projects=projects)), [Change("scale", "npv", value=v) for v in (100, -10)]
     )
-    assert value_plan(problem, (0,)).values == pytest.approx((2.7, 0))
+    assert judge(problem, (0,)).vector == pytest.approx((2.7, 0))
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.key)
@@ -163,7 +171,7 @@ def test_reading_one_project_again_gives_what_reading_all_does(example):
             assert with_cell_scaled(problem, row, column, 10) == varied(
                 problem, [Change("scale", column, name, 10)]
             )
-    for scenario in suggested_scenarios(problem, (0,)):
+    for scenario in suggested_scenarios(judge(problem, [0])):
         assert varied(problem, scenario.changes) != problem
 
 
@@ -171,21 +179,21 @@ def test_a_rule_or_criterion_that_is_a_formula_follows_the_scaled_cell():
     source = discounted(criteria=[{"name": "cost", "sense": "min", "formula": "2 * cost"}])
     source["projects"][1]["deadline"] = "duration + 0.1"
     problem = parse_problem(source)
-    assert not value_plan(with_cell_scaled(problem, 1, "duration", 10), (1,)).broken
-    dearer = value_plan(varied(problem, [Change("scale", "cost", value=10)]), (1,))
-    assert (dearer.values, dearer.spent) == ((110,), (55,))
+    assert not judge(with_cell_scaled(problem, 1, "duration", 10), (1,)).broken
+    dearer = judge(varied(problem, [Change("scale", "cost", value=10)]), (1,))
+    assert (dearer.vector, dearer.amounts) == ((110,), (55,))
 
 
 def test_each_kind_of_change_and_the_original_stays():
     problem = parse_problem(discounted())
 
     def late(*change):
-        return value_plan(varied(problem, [Change(*change)]), (1,))
+        return judge(varied(problem, [Change(*change)]), (1,))
 
-    assert late("parameter", "RATE", None, 0).values == (100,)
-    assert late("scale", "cost", None, -20).values == (56,)
-    assert late("scale", "npv", "Late", 50).values == (69,)
-    assert late("delay", "", "Late", 1).values == pytest.approx((26.8,))
+    assert late("parameter", "RATE", None, 0).vector == (100,)
+    assert late("scale", "cost", None, -20).vector == (56,)
+    assert late("scale", "npv", "Late", 50).vector == (69,)
+    assert late("delay", "", "Late", 1).vector == pytest.approx((26.8,))
     assert late("drop", "", "Late").broken
     assert varied(problem, [Change("budget", "cost", value=0.3)]).budgets[0].limit == Decimal("0.3")
     assert problem.source == parse_problem(discounted()).source
@@ -207,7 +215,7 @@ def test_a_change_to_something_that_is_gone_is_refused_not_ignored(change):
 
 def test_a_sweep_brackets_the_rate_at_which_the_recommendation_changes():
     found = swept(discounted(), (0, 0.5))
-    assert [(s.span, s.points[0].recommended.sequence) for s in found.stretches] == [
+    assert [(s.span, s.points[0].recommended.projects) for s in found.stretches] == [
         ("0 to 0.35", (1,)),
         ("0.4 to 0.5", (0,)),
     ]
@@ -220,7 +228,7 @@ def test_a_sweep_brackets_the_rate_at_which_the_recommendation_changes():
 def test_a_sweep_goes_on_past_a_value_at_which_the_model_fails():
     first, second = swept(discounted(), (-1, 0)).points[:2]
     assert "division by zero" in first.fault
-    assert second.recommended.values == pytest.approx((150 / 0.01 - 50,))
+    assert second.recommended.vector == pytest.approx((150 / 0.01 - 50,))
 
 
 def test_regret_by_hand_on_todays_scale():
@@ -252,7 +260,7 @@ def test_a_cut_that_spares_the_recommendation_gives_it_no_regret():
     # C scores above B, and is near-empty beside today's best npv of 16, though not beside the cut's 6.
     advice = advice_on(timed_shop())
     comparison = compared(advice, cut=[Change("budget", "cost", value=4)])
-    assert comparison.worlds[1].best.sequence == advice.recommended.sequence
+    assert comparison.fronts[1].best.projects == advice.recommended.projects
     assert comparison.worst_regret(0) == 0
 
 
@@ -260,11 +268,11 @@ def test_with_one_criterion_regret_is_a_share_of_todays_value():
     advice = advice_on(discounted())
     comparison = compared(advice, dear=[Change("parameter", "rate", value=1)])
     # At 100%, Soon is worth 5 and Late −12.5. Today they are worth 38 and 46.
-    assert named(advice, comparison.options[1]) == "Soon"
+    assert named(comparison.options[1]) == "Soon"
     assert list(regrets(comparison).values()) == [pytest.approx([0, 17.5 / 46]), pytest.approx([8 / 46, 0])]
 
 
 def test_a_scenario_with_no_plan_is_explained_and_counts_against_none():
     comparison = compared(advice_on(shop(min_distinct=2)), broke=[Change("budget", "cost", value=1)])
-    assert comparison.worlds[1].note.startswith("No plan meets the rules.")
+    assert comparison.fronts[1].note.startswith("No plan meets the rules.")
     assert comparison.worst_regret(0) == 0

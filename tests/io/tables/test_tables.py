@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import zipfile
 from dataclasses import replace
 
@@ -14,7 +15,7 @@ from tdmckp_core.io.tables.cash_flows import NpvWish, as_rate, flow_columns, hol
 from tdmckp_core.io.tables.importing import Choices, import_table
 from tdmckp_core.io.tables.roles import guess_roles
 from tdmckp_core.io.tables.table import find_table
-from tdmckp_core.model.plan import value_plan
+from tdmckp_core.model.judge import judge
 from tests.io.support import cell_mistakes, imported, table_of, workbook
 
 HEADER, A, B, C = "name,cost,duration,npv,risk", "A,100,2,150,1", "B,200,3,260,2", "C,400,1,470,4"
@@ -47,7 +48,7 @@ def test_untidy_layouts_give_the_clean_table(lines, ending):
     result = imported(ending.join(lines))
     assert result.draft.rows == ROWS
     assert [criterion.sense for criterion in result.draft.criteria] == ["max", "min"]
-    assert result.draft.has_clock
+    assert result.draft.has_time
     assert not cell_mistakes(result)
 
 
@@ -188,8 +189,13 @@ def test_rules_take_ticks_ids_and_dashes():
     ]
     draft = replace(imported("\n".join(lines)).draft, budgets=(DraftBudget("cost", "3"),))
     problem = draft.to_problem()
-    rules = [(p.name, p.mandatory, p.requires, p.deadline) for p in problem.projects]
-    assert rules == [("Fleet, phase 2", True, (), None), ("007", False, (0,), 12), ("NA", True, (0, 1), None)]
+    held = problem.constraints
+    rules = [*zip(problem.project_names, held.mandatory, held.requires, held.deadline, strict=True)]
+    assert rules == [
+        ("Fleet, phase 2", True, (), math.inf),
+        ("007", False, (0,), 12),
+        ("NA", True, (0, 1), math.inf),
+    ]
 
 
 def test_a_table_on_a_later_sheet_with_formats():
@@ -228,7 +234,7 @@ def test_a_stored_value_counts_unless_it_is_the_placeholder_of_an_uncalculated_w
 
 def npv_of(text, wish, sequence):
     draft = replace(imported(text, npv=wish).draft, budgets=(DraftBudget("cost", "999"),))
-    return value_plan(draft.to_problem(), sequence).values[-1]
+    return judge(draft.to_problem(), sequence).vector[-1]
 
 
 def test_npv_from_cash_flows():
@@ -261,7 +267,7 @@ def test_a_newer_table_keeps_what_its_columns_still_support():
             DraftCriterion("risk", "max", "pts"),
             DraftCriterion("noise", "min"),
         ),
-        max_runs="2",
+        rules={"max_runs": "2"},
     )
     table = table_of("Name,Risk,Cost,Payoff,NPV\nC,3,4,9,1\nA,1,1,7,1")
     assert reimport.is_newer_version(table, guess_roles(table), earlier)
@@ -269,8 +275,8 @@ def test_a_newer_table_keeps_what_its_columns_still_support():
     result = import_table(table, Choices(roles, earlier=earlier))
     assert result.draft.budgets == earlier.budgets[:1]
     assert result.draft.criteria == earlier.criteria[:2]
-    assert (result.draft.max_runs, result.draft.column("mandatory")) == ("2", ["", "yes"])
-    assert value_plan(result.to_problem(), [1]).values[0] == pytest.approx(7 / 1.05 - 1)
+    assert (result.draft.rule("max_runs"), result.draft.column("mandatory")) == ("2", ["", "yes"])
+    assert judge(result.to_problem(), [1]).vector[0] == pytest.approx(7 / 1.05 - 1)
     assert [word for word in ("noise", "staff") if any(word in note for note in result.notes)] == [
         "noise",
         "staff",

@@ -1,41 +1,11 @@
-"""How a plan and a result's status read, the same on every page and in every export."""
+"""How sure a result is, in the same words on every page and in every export."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from itertools import groupby
 
 from tdmckp_core.formatting import short_number
-from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import DO_NOTHING, SearchResult
-
-_MOST_SPELT_OUT = 3
-
-
-def names_of(problem: Problem, sequence: Iterable[int]) -> tuple[str, ...]:
-    """A sequence as a workspace keeps it."""
-    return tuple(problem.projects[project].name for project in sequence)
-
-
-def spending_text(problem: Problem, spent: Sequence[float]) -> str:
-    return " · ".join(
-        f"{budget.column} {short_number(amount)} of {short_number(float(budget.limit))}"
-        for budget, amount in zip(problem.budgets, spent, strict=True)
-    )
-
-
-def plan_text(problem: Problem, sequence: Sequence[int]) -> str:
-    return names_text(names_of(problem, sequence), problem.timing.has_time)
-
-
-def names_text(names: Sequence[str], has_clock: bool) -> str:
-    """A plan in one line. Many runs of one project in a row read as "Roof ×12"."""
-    parts: list[str] = []
-    for name, runs in groupby(names):
-        count = len(list(runs))
-        parts += [name] * count if count <= _MOST_SPELT_OUT else [f"{name} ×{count:,}"]
-    return (" → " if has_clock else " + ").join(parts) or DO_NOTHING
+from tdmckp_core.model.result import SearchResult
 
 
 def status_sentence(result: SearchResult) -> str:

@@ -1,0 +1,30 @@
+"""The one list of rules. It serves validation, the judge, conflict explanations, reports and the editor."""
+
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.deadline import Deadline
+from tdmckp_core.model.rules.distinct import MaxDistinct, MinDistinct
+from tdmckp_core.model.rules.earliest_start import EarliestStart
+from tdmckp_core.model.rules.excludes import Excludes
+from tdmckp_core.model.rules.horizon import Horizon
+from tdmckp_core.model.rules.mandatory import Mandatory
+from tdmckp_core.model.rules.max_runs import MaxRuns
+from tdmckp_core.model.rules.requires import Requires
+from tdmckp_core.model.rules.rule import Rule
+
+RULES: tuple[type[Rule], ...] = (
+    Mandatory,
+    Requires,
+    Excludes,
+    MaxRuns,
+    EarliestStart,
+    Deadline,
+    MinDistinct,
+    MaxDistinct,
+    Horizon,
+    BudgetLimit,
+)
+
+RULE_SETTINGS = {entry.key: entry for rule in RULES for entry in rule.settings}
+"""By their key in a problem file."""
+RULE_COLUMNS = {entry.key: entry for rule in RULES for entry in rule.columns}
+"""By their column in the table of projects."""

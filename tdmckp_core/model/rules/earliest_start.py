@@ -1,0 +1,38 @@
+"""A project does not start before a given time. In a sequence, it waits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from tdmckp_core.model.constraints import Constraints
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rules.rule import Rule, RuleInput, is_after
+
+
+@dataclass(frozen=True)
+class EarliestStart(Rule):
+    project: int
+    time: float
+
+    columns = (
+        RuleInput(
+            "earliest_start",
+            "time",
+            "Earliest start",
+            "It does not start before this time.",
+            zero_is_none=True,
+        ),
+    )
+    remedy = "allow an earlier start"
+
+    def impose(self, constraints: Constraints) -> None:
+        constraints.earliest_start[self.project] = self.time
+
+    def faults(self, plan: Plan) -> Iterator[str]:
+        if any(is_after(self.time, run.start) for run in plan.runs_of.get(self.project, ())):
+            yield f"{self.clause(plan.problem)}."
+
+    def clause(self, problem: Problem) -> str:
+        return f"{problem.project_names[self.project]} cannot start before {problem.time_text(self.time)}"
