@@ -5,7 +5,7 @@ from importlib.resources import files
 import streamlit as st
 
 from pages.ui.importing import dialog
-from pages.ui.model import feedback, inputs, projects, settings
+from pages.ui.model import feedback, projects, settings
 from pages.ui.shell import navigation
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import show_dialog
@@ -63,4 +63,3 @@ with aside:
 if result is not None and result.problem == session.problem():
     for note in result.notes:
         notes.caption(f":material/info: {plain(note)}")
-inputs.load_cell_editor()

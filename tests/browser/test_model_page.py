@@ -24,25 +24,20 @@ def select(page, grid, row, column):
     box = page.locator(f".st-key-grid_of_{grid} canvas").first.bounding_box()
     page.mouse.click(box["x"] + 50, box["y"] + 47)
     page.wait_for_timeout(150)
-    if page.locator(".gdg-input").count():
+    if page.locator(".gdg-input").count():  # A click on the selected cell opens it.
         page.keyboard.press("Escape")
     for key in ["ArrowDown"] * row + ["ArrowRight"] * column:
-        page.keyboard.press(key, delay=30)
+        page.keyboard.press(key)
+    expect(cells(page, grid, row).nth(column)).to_have_attribute("aria-selected", "true")
 
 
 def type_into(page, grid, row, column, text):
     select(page, grid, row, column)
-    cell = cells(page, grid, row).nth(column)
-    expect(cell).to_have_attribute("aria-selected", "true")
     page.keyboard.press("Enter")
-    field = page.locator(".gdg-input")
-    expect(field).to_be_focused()
-    page.wait_for_timeout(200)  # It selects its text, and takes in a change, a moment after it looks ready.
-    field.fill(text)
-    page.wait_for_timeout(100)
-    expect(field).to_have_value(text)
-    field.press("Enter")
-    expect(cell).to_have_text(text)
+    expect(page.locator(".gdg-input")).to_be_focused()
+    page.keyboard.press("Delete")
+    page.keyboard.type(f"{text}\n")
+    expect(cells(page, grid, row).nth(column)).to_have_text(text)
     wait_idle(page, quiet_ms=400)
 
 
@@ -90,6 +85,18 @@ def test_the_front_follows_edits_and_mistakes_keep_what_was_typed(model):
         press(model, "Undo")
     expect(front(model)).to_contain_text("23 efficient plans")
     expect(cells(model, "projects", 2).nth(3)).to_have_text("20 - 3*t^2")
+
+
+def test_a_busy_browser_loses_no_key(model):
+    model.context.new_cdp_session(model).send("Emulation.setCPUThrottlingRate", {"rate": 3})
+    box = model.locator(".st-key-grid_of_projects canvas").first.bounding_box()
+    model.mouse.click(box["x"] + 50, box["y"] + 47)
+    keys = [*"New roof", "Tab", *"1.5", "Enter", "ArrowLeft", "Enter", *"Lift9", "Backspace", "Enter"]
+    for key in [*keys, *"Pmp", "ArrowLeft", "ArrowLeft", "u", "Enter"]:
+        model.keyboard.press(key)
+    for row, start in enumerate(["New roof1.5", "Lift2", "Pump1", "x41"]):
+        expect(model.locator(".st-key-grid_of_projects tbody tr").nth(row)).to_contain_text(start)
+    expect(model.get_by_role("combobox", name="Project, with its formulas")).to_be_visible()
 
 
 def test_rules_outlive_a_rename_and_the_deletion_of_another_row(model):

@@ -91,7 +91,8 @@ def grid(
     # Columns go by position, so that no name of the user's can clash with one of the editor's.
     positions = [str(position) for position in range(len(columns))]
     cells = [[list(cell) if isinstance(cell, tuple) else cell for cell in row] for row in state.snapshot]
-    with st.container(key=f"grid_of_{name}"):
+    with st.container(key=f"grid_of_{name}", gap=None):
+        st.html(_editor_script(), unsafe_allow_javascript=True)
         st.data_editor(
             pd.DataFrame(cells, columns=positions, dtype=None if cells else "str"),
             key=state.key,
@@ -107,16 +108,14 @@ def grid(
         )
 
 
-def load_cell_editor() -> None:
-    """Streamlit fetches it at the first key typed into a table, and loses the keys typed meanwhile."""
-    for script in _editor_scripts():
-        st.html(f"<script>import('./static/js/{script}')</script>", unsafe_allow_javascript=True)
-
-
 @cache
-def _editor_scripts() -> list[str]:
+def _editor_script() -> str:
+    """Keeps keys from being lost. Streamlit itself would fetch the cell editor only at the first one."""
     folder = Path(st.__file__).parent / "static/static/js"
-    return [script.name for script in folder.glob("data-grid-overlay-editor.*.js")]
+    fetches = [f"import('./static/js/{file.name}');" for file in folder.glob("data-grid-overlay-editor.*.js")]
+    typeahead = (Path(__file__).parent / "typeahead.js").read_text(encoding="utf-8")
+    once = "window.hasTypeahead = true;\n" + "".join(fetches) + typeahead
+    return f"<script>if (!window.hasTypeahead) {{\n{once}}}</script>"
 
 
 def _take_edits(state: _EditorState, blank: Row, on_edit: Callable[[list[Row], Origins], None]) -> None:

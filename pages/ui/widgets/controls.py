@@ -32,7 +32,12 @@ def bound(
 
 def bound_option(key: str, options: Sequence[T], value: T, on_change: Callable[[T], None]) -> dict[str, Any]:
     """`bound` for a drop-down, with its options."""
-    arguments = bound(key, value, on_change, "value")
+
+    def chosen(option: T) -> None:
+        if option in options:  # A busy browser can report one that has just been renamed.
+            on_change(option)
+
+    arguments = bound(key, value, chosen, "value")
     if "value" in arguments:
         arguments["index"] = options.index(arguments.pop("value"))
     return {"options": options, **arguments}
