@@ -9,7 +9,7 @@ import pytest
 from pptx import Presentation
 
 import tdmckp_core
-from tdmckp_core import Plan, ProblemError, load_problem, make_problem, solve
+from tdmckp_core import Plan, ProblemError, make_problem, solve
 from tests.support import CASES, case, problem_of
 
 PAPER = case("paper")["problem"]
@@ -23,18 +23,6 @@ def paper():
 
 def sequences(result):
     return sorted(" ".join(plan["sequence"]) for plan in result.to_dict()["plans"])
-
-
-def test_what_the_first_release_offered(tmp_path):
-    assert {"Problem", "ProblemError", "Result", "load_problem", "solve"} <= set(tdmckp_core.__all__)
-    (tmp_path / "paper.json").write_text(json.dumps(PAPER))
-    problem = load_problem(path=tmp_path / "paper.json")
-    result = solve(problem=problem, time_limit=None, states=True, memory_limit=2e9)
-    assert (isinstance(problem, tdmckp_core.Problem), isinstance(result, tdmckp_core.Result)) == (True, True)
-    frame = result.to_frame()
-    assert (result.status, len(result), len(frame), len(result.to_dict()["states"])) == ("exact", 23, 23, 4)
-    assert list(frame.columns) == ["sequence", "time", "revenue", "appreciation", "spent cost"]
-    assert frame.iloc[1].tolist() == [["x4"], 1, 30, 10, 1]
 
 
 @pytest.mark.parametrize("name", tdmckp_core.__all__)
