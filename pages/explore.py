@@ -8,6 +8,7 @@ from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import kept, menu
 from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.exploring.pins import review_pin
 from tdmckp_core.analysis.exploring.regions import read_region
 from tdmckp_core.analysis.exploring.view import locate, selected_plan, selection_note, view_front
 from tdmckp_core.charts.projects import MOST_BARS, popularity_figure
@@ -42,7 +43,7 @@ with trial_slot:
 
 wish = None if workspace.selected is None else locate(result, workspace.selected)
 selected = selected_plan(view, wish)
-pins = shortlist.reviewed(view)
+pins = [review_pin(result, noted) for noted in workspace.shortlist]
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="filter_summary"):

@@ -8,9 +8,10 @@ from functools import cache, partial
 
 import numpy as np
 
+from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import full_number, some_of
-from tdmckp_core.model.plan_arrays import distinct_counts, first_positions, joined, run_counts
+from tdmckp_core.model.plan_arrays import first_positions, joined
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Alternatives, Indices, Mask, Plans, SearchResult
 from tdmckp_core.workspace.filters import Filters, Order, Range
@@ -40,8 +41,7 @@ class Condition:
 
 def apply_filters(result: SearchResult, filters: Filters) -> Filtered:
     problem, plans = result.problem, result.plans
-    active = conditions(applicable(filters, problem))
-    if not active:
+    if not (active := in_effect(filters, problem)):
         return Filtered(plans, np.arange(len(plans)))
     in_range = _passing([c for c in active if c.on_values], problem, plans)
     on_sequences = [c for c in active if not c.on_values]
@@ -82,11 +82,7 @@ def refuse_unknown_names(filters: Filters, problem: Problem) -> None:
     """A page drops a filter that no longer applies. A program is told."""
     known = describe(applicable(filters, problem))
     if unknown := [phrase for phrase in describe(filters) if phrase not in known]:
-        names = [
-            *problem.project_names,
-            *(c.name for c in problem.criteria),
-            *(b.column for b in problem.budgets),
-        ]
+        names = [*problem.project_names, *(m.subject for m in measures_of(problem) if m.subject)]
         remedy = f"The names are {some_of(list(dict.fromkeys(names)), 30)}. Filters on order need durations."
         raise ProblemError(
             *(Mistake(f'The filter "{phrase}" does not fit this problem.', remedy) for phrase in unknown)
@@ -95,17 +91,17 @@ def refuse_unknown_names(filters: Filters, problem: Problem) -> None:
 
 def passing(filters: Filters, problem: Problem, plans: Plans) -> Mask:
     """Which of these very sequences pass, whatever their alternatives do."""
-    return _passing(conditions(applicable(filters, problem)), problem, plans)
+    return _passing(in_effect(filters, problem), problem, plans)
 
 
 def describe(filters: Filters) -> list[str]:
     """A phrase for each active filter. Pass `applicable(filters, problem)` to list only those in effect."""
-    return [condition.text for condition in conditions(filters)]
+    return [condition.text for condition in _conditions(filters)]
 
 
 def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[Condition, int]]:
     """Each filter with the number of plans that taking it off would leave, the most helpful first."""
-    active = conditions(applicable(filters, result.problem))
+    active = in_effect(filters, result.problem)
     counted = [(condition, len(apply_filters(result, condition.without).rows)) for condition in active]
     return sorted(counted, key=lambda pair: -pair[1])
 
@@ -114,61 +110,40 @@ def applicable(filters: Filters, problem: Problem) -> Filters:
     """The filters that mean something for this problem: its names, and order only with a clock."""
     projects = set(problem.project_names)
     in_order = projects if problem.timing.has_time else set()
-    criteria = {criterion.name for criterion in problem.criteria}
-    budgets = {budget.column for budget in problem.budgets}
+    known = {measure.filter_key for measure in measures_of(problem)}
     return replace(
         filters,
         include=tuple(name for name in filters.include if name in projects),
         exclude=tuple(name for name in filters.exclude if name in projects),
         starts_with=filters.starts_with if filters.starts_with in in_order else None,
         orders=tuple(order for order in filters.orders if {order.first, order.then} <= in_order),
-        values={name: span for name, span in filters.values.items() if name in criteria},
-        spending={name: span for name, span in filters.spending.items() if name in budgets},
+        values={name: span for name, span in filters.values.items() if ("values", name) in known},
+        spending={name: span for name, span in filters.spending.items() if ("spending", name) in known},
     )
 
 
-def conditions(filters: Filters) -> list[Condition]:
-    return [*_on_counts(filters), *_on_projects(filters), *_on_amounts(filters)]
+def in_effect(filters: Filters, problem: Problem) -> list[Condition]:
+    return list(_conditions(applicable(filters, problem)))
 
 
-def _on_counts(filters: Filters) -> Iterator[Condition]:
-    if not filters.distinct.is_open:
-        yield Condition(
-            _count_text(filters.distinct, "distinct project"),
-            replace(filters, distinct=Range()),
-            lambda _, plans: filters.distinct.holds(distinct_counts(plans)),
-        )
-    if not filters.runs.is_open:
-        yield Condition(
-            _count_text(filters.runs, "run"),
-            replace(filters, runs=Range()),
-            lambda _, plans: filters.runs.holds(run_counts(plans)),
-        )
-
-
-def _on_projects(filters: Filters) -> Iterator[Condition]:
+def _conditions(filters: Filters) -> Iterator[Condition]:
+    for kind, noun in (("distinct", "distinct project"), ("runs", "run")):
+        if not (span := getattr(filters, kind)).is_open:
+            yield Condition(_count_text(span, noun), filters.without(kind), partial(_within, kind, "", span))
     for name in filters.include:
-        rest = tuple(other for other in filters.include if other != name)
-        yield Condition(f"includes {name}", replace(filters, include=rest), partial(_has, name, True))
+        yield Condition(f"includes {name}", filters.without("include", name), partial(_has, name, True))
     for name in filters.exclude:
-        rest = tuple(other for other in filters.exclude if other != name)
-        yield Condition(f"excludes {name}", replace(filters, exclude=rest), partial(_has, name, False))
+        yield Condition(f"excludes {name}", filters.without("exclude", name), partial(_has, name, False))
     if (opener := filters.starts_with) is not None:
-        yield Condition(f"starts with {opener}", replace(filters, starts_with=None), partial(_opens, opener))
+        yield Condition(f"starts with {opener}", filters.without("starts_with"), partial(_opens, opener))
     for order in filters.orders:
-        others = replace(filters, orders=tuple(other for other in filters.orders if other != order))
-        yield Condition(f"{order.first} before {order.then}", others, partial(_in_order, order))
-
-
-def _on_amounts(filters: Filters) -> Iterator[Condition]:
-    for name, span in filters.values.items():
-        if not span.is_open:
-            without = replace(filters, values={k: v for k, v in filters.values.items() if k != name})
-            yield Condition(f"{name} {_span_text(span)}", without, partial(_yields, name, span), True)
-    for name, span in filters.spending.items():
-        if not span.is_open:
-            without = replace(filters, spending={k: v for k, v in filters.spending.items() if k != name})
-            yield Condition(f"{name} spent {_span_text(span)}", without, partial(_spends, name, span))
+        text = f"{order.first} before {order.then}"
+        yield Condition(text, filters.without("orders", order), partial(_in_order, order))
+    for kind, verb in (("values", ""), ("spending", " spent")):
+        for name, span in getattr(filters, kind).items():
+            if not span.is_open:
+                text, passes = f"{name}{verb} {_span_text(span)}", partial(_within, kind, name, span)
+                yield Condition(text, filters.without(kind, name), passes, kind == "values")
 
 
 def _passing(active: list[Condition], problem: Problem, plans: Plans) -> Mask:
@@ -195,12 +170,8 @@ def _in_order(order: Order, problem: Problem, plans: Plans) -> Mask:
     return (first >= 0) & (first < _position(order.then, problem, plans))
 
 
-def _yields(name: str, span: Range, problem: Problem, plans: Plans) -> Mask:
-    return span.holds(plans.values[:, [criterion.name for criterion in problem.criteria].index(name)])
-
-
-def _spends(name: str, span: Range, problem: Problem, plans: Plans) -> Mask:
-    return span.holds(plans.spent[:, [budget.column for budget in problem.budgets].index(name)])
+def _within(kind: str, name: str, span: Range, problem: Problem, plans: Plans) -> Mask:
+    return span.holds(next(m for m in measures_of(problem) if m.filter_key == (kind, name)).of(plans))
 
 
 def _count_text(span: Range, noun: str) -> str:

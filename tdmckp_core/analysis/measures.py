@@ -20,11 +20,18 @@ class Measure:
     column: int = 0
     unit: str = ""
     sense: Literal["max", "min"] | None = None
+    subject: str = ""
+    """The name by which a filter knows the criterion or budget."""
 
     @property
     def key(self) -> str:
         """Outlives an edit, and tells a criterion from a budget of the same name."""
         return f"{self.kind}:{self.name}"
+
+    @property
+    def filter_key(self) -> tuple[str, str]:
+        """The field of `Filters` that has its range, and its name there."""
+        return {"value": "values", "spent": "spending"}.get(self.kind, self.kind), self.subject
 
     def of(self, plans: Plans) -> Floats:
         if self.kind in ("value", "spent"):
@@ -34,12 +41,10 @@ class Measure:
 
 def measures_of(problem: Problem) -> list[Measure]:
     """The criteria, then the budgets, then the counts."""
+    budgets = enumerate(problem.budgets)
     return [
-        *(Measure("value", c.name, k, c.unit, c.sense) for k, c in enumerate(problem.criteria)),
-        *(
-            Measure("spent", f"{budget.column} spent", k, budget.unit)
-            for k, budget in enumerate(problem.budgets)
-        ),
+        *(Measure("value", c.name, k, c.unit, c.sense, c.name) for k, c in enumerate(problem.criteria)),
+        *(Measure("spent", f"{b.column} spent", k, b.unit, None, b.column) for k, b in budgets),
         Measure("runs", "runs"),
         Measure("distinct", "distinct projects"),
     ]
@@ -66,3 +71,8 @@ def round_scale(low: float, high: float) -> tuple[float, float, float]:
     step = 10.0**-digits
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
     return round(first * step, digits), round(max(last, first + 1) * step, digits), step
+
+
+def leading_measure(problem: Problem) -> Measure:
+    """The first criterion after time."""
+    return measures_of(problem)[int(problem.minimize_time and bool(problem.summed_criteria))]

@@ -220,7 +220,7 @@ def _ends(criteria: Sequence[Criterion], values: Floats) -> tuple[Floats, Floats
 
 
 def _bars(problem: Problem, option: Plan, options: Sequence[Plan]) -> list[Bar]:
-    bars = timeline_bars(problem, option)
+    bars = timeline_bars(option)
     if problem.timing.has_time:
         return bars
     plans_with = Counter(project for other in options for project in sorted(set(other.projects)))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,17 +11,8 @@ import plotly.graph_objects as go
 from tdmckp_core.analysis.exploring.regions import Lasso
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.measures import Measure, measures_of
-from tdmckp_core.charts.theme import (
-    ACCENT,
-    HIGHLIGHT,
-    INK,
-    MUTED,
-    PAPER,
-    SCALE,
-    escape,
-    escape_in_scene,
-    new_figure,
-)
+from tdmckp_core.charts import theme
+from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape
 from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.plan_arrays import plan_texts
@@ -31,23 +21,7 @@ from tdmckp_core.model.result import Floats, Indices, Plans
 
 _MOST_WITHOUT_WEBGL = 1500
 _HOVER_WIDTH = 70
-
-
-@dataclass(frozen=True, eq=False)
-class Layers:
-    """The drawn rows of the front, from the back of the picture to its front."""
-
-    removed: Indices
-    unmarked: Indices
-    marked: Indices
-    new: Indices
-    """Those of `marked` that the rules brought to light."""
-
-
-def layers_of(view: FrontView) -> Layers:
-    rows = view.drawn
-    left, marked = view.left[rows], view.marked[rows]
-    return Layers(rows[~left], rows[left & ~marked], rows[marked], rows[marked & view.new[rows]])
+_COLOUR_BAR: dict[str, Any] = {"thickness": 9, "len": 0.55, "outlinewidth": 0, "exponentformat": "B"}
 
 
 def front_figure(
@@ -58,9 +32,9 @@ def front_figure(
     pinned: Mapping[int, str] | None = None,
 ) -> go.Figure:
     """A 3-D chart for three axes, a 2-D one for two. `pinned` has the names of plans by row."""
-    layers, pinned, deep = layers_of(view), pinned or {}, len(axes) == 3
+    marked, pinned, deep = view.drawn_of(view.marked), pinned or {}, len(axes) == 3
     numbers = [axis.of(view.plans) for axis in axes]
-    size = float(np.interp(np.log10(len(layers.marked) + 1), [1.5, 3.6], [7, 2.5] if deep else [11, 4]))
+    size = float(np.interp(np.log10(len(marked) + 1), [1.5, 3.6], [7, 2.5] if deep else [11, 4]))
     many = len(view.drawn) > _MOST_WITHOUT_WEBGL
 
     def points(name: str, rows: Indices, marker: dict[str, Any], **more: Any) -> dict[str, Any]:
@@ -77,39 +51,32 @@ def front_figure(
             trace |= {"customdata": rows.astype(np.int32), "hovertext": hovers, "hoverinfo": "text"}
         return trace | more
 
-    def ring(symbol: str, line_colour: str, extra: float) -> dict[str, Any]:
-        return {"symbol": symbol, "color": line_colour, "size": size + extra, "line": {"width": 2}}
+    def grey(share: float, opacity: float) -> dict[str, Any]:
+        return {"size": size * share, "color": MUTED, "opacity": opacity}
+
+    def ring(symbol: str, extra: float) -> dict[str, Any]:
+        return {"symbol": symbol, "color": INK, "size": size + extra, "line": {"width": 2}}
 
     pins = np.array([row for row in pinned if view.left[row]], dtype=np.int64)
     focus = np.array([] if selected is None else [selected], dtype=np.int64)
     outline = {"color": PAPER, "width": 0 if many or deep else 1}
-    main = {"size": size, "line": outline, **colouring(view, colour, layers.marked)}
-    names = {
-        "text": [(escape_in_scene if deep else escape)(pinned[row], 24) for row in pins.tolist()],
-        "textposition": "top center",
-    }
+    main = {"size": size, "line": outline, **_colouring(view, colour, marked)}
+    chosen = {"size": max(size, 6) + 5, "color": HIGHLIGHT, "line": {"color": INK, "width": 1.5}}
+    names = [(theme.escape_in_scene if deep else escape)(pinned[row], 24) for row in pins.tolist()]
+    tags = {"mode": "markers+text", "text": names, "textposition": "top center"}
     traces = [
-        points(
-            "Filtered out",
-            layers.removed,
-            {"size": size * 0.7, "color": MUTED, "opacity": 0.25},
-            hoverinfo="skip",
-        ),
-        points("Not marked", layers.unmarked, {"size": size * 0.8, "color": MUTED, "opacity": 0.55}),
-        points("Efficient plans", layers.marked, main, showlegend=False),
-        points("New", layers.new, ring("square-open", INK, 2 if deep else 5)),
-        points("Shortlist", pins, ring("diamond-open", INK, 3 if deep else 7), mode="markers+text", **names),
-        points(
-            "Selected",
-            focus,
-            {"size": max(size, 6) + 5, "color": HIGHLIGHT, "line": {"color": INK, "width": 1.5}},
-        ),
+        points("Filtered out", view.drawn_of(~view.left), grey(0.7, 0.25), hoverinfo="skip"),
+        points("Not marked", view.drawn_of(view.left & ~view.marked), grey(0.8, 0.55)),
+        points("Efficient plans", marked, main, showlegend=False),
+        points("New", view.drawn_of(view.marked & view.new), ring("square-open", 2 if deep else 5)),
+        points("Shortlist", pins, ring("diamond-open", 3 if deep else 7), **tags),
+        points("Selected", focus, chosen),
     ]
     legend = {"itemclick": False, "itemdoubleclick": False, "itemsizing": "constant"}
-    return new_figure(traces, legend=legend, **(_scene(view, axes) if deep else _plane(view, axes)))
+    return theme.new_figure(traces, legend=legend, **(_scene(view, axes) if deep else _plane(view, axes)))
 
 
-def colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[str, Any]:
+def _colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[str, Any]:
     """The scale spans the whole front, so that a plan keeps its colour while filters change."""
     if colour is None:
         return {"color": ACCENT}
@@ -117,12 +84,9 @@ def colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[st
     low, high = float(numbers.min()), float(numbers.max())
     if low == high or not len(rows):
         return {"color": ACCENT}
-    bar = {
-        "title": {"text": measure_title(colour), "side": "right", "font": {"size": 13}},
-        "thickness": 9,
-        "len": 0.55,
-    }
-    bar |= {"outlinewidth": 0, "exponentformat": "B", "dtick": 1 if _is_short_count(numbers) else None}
+    title = {"text": measure_title(colour), "side": "right", "font": {"size": 13}}
+    is_short_count = high - low <= 6 and (numbers % 1 == 0).all()
+    bar = _COLOUR_BAR | {"title": title, "dtick": 1 if is_short_count else None}
     return {"color": numbers[rows], "cmin": low, "cmax": high, "colorscale": SCALE, "colorbar": bar}
 
 
@@ -140,12 +104,12 @@ def measure_title(measure: Measure, limit: int = 28) -> str:
     return escape(heading(measure.name, measure.unit), limit)
 
 
-def plane_title(measure: Measure) -> dict[str, str]:
+def flat_axis(measure: Measure, numbers: Floats) -> dict[str, Any]:
     better = {"max": " · more is better", "min": " · less is better", None: ""}[measure.sense]
-    return {"text": measure_title(measure) + better}
+    return {"title": {"text": measure_title(measure) + better}, "range": single_value_range(numbers)}
 
 
-def lone_span(numbers: Floats) -> list[float] | None:
+def single_value_range(numbers: Floats) -> list[float] | None:
     """An axis range if all numbers are one value. Plotly's own is ±1, with ticks like 2.6639995M."""
     if not len(numbers) or not same(float(numbers.min()), float(numbers.max())):
         return None
@@ -154,28 +118,14 @@ def lone_span(numbers: Floats) -> list[float] | None:
     return [value - reach, value + reach]
 
 
-def _is_short_count(numbers: Floats) -> bool:
-    return bool(np.ptp(numbers) <= 6 and (numbers % 1 == 0).all())
-
-
 def _scene(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
     # A front spreads out the most when seen from the best corner or, if that lies below, from the worst.
     across, depth = (1 if (axis.sense == "max") == (axes[2].sense == "max") else -1 for axis in axes[:2])
     camera = {"eye": {"x": 1.2 * across, "y": 1.7 * depth, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.22}}
-    scene: dict[str, Any] = {
-        "aspectmode": "manual",
-        "aspectratio": {"x": 1.15, "y": 1.15, "z": 0.95},
-        "camera": camera,
-    }
+    scene: dict[str, Any] = {"camera": camera, "aspectratio": {"x": 1.15, "y": 1.15, "z": 0.95}}
     for letter, axis in zip("xyz", axes, strict=True):
-        title = {"text": escape_in_scene(heading(axis.name, axis.unit), 26)}
-        scene[f"{letter}axis"] = {
-            "title": title,
-            "tickfont": {"size": 11},
-            "nticks": 6,
-            "showspikes": False,
-            "range": lone_span(axis.of(view.plans)),
-        }
+        title = {"text": theme.escape_in_scene(heading(axis.name, axis.unit), 26)}
+        scene[f"{letter}axis"] = {"title": title, "range": single_value_range(axis.of(view.plans))}
     return {"scene": scene, "margin": {"l": 0, "r": 0, "t": 24, "b": 0}}
 
 
@@ -184,8 +134,8 @@ def _plane(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
     layout: dict[str, Any] = {
         "dragmode": "lasso",
         "uirevision": f"{x.key} {y.key}",
-        "xaxis": {"title": plane_title(x), "range": lone_span(x.of(view.plans))},
-        "yaxis": {"title": plane_title(y), "range": lone_span(y.of(view.plans))},
+        "xaxis": flat_axis(x, x.of(view.plans)),
+        "yaxis": flat_axis(y, y.of(view.plans)),
     }
     if isinstance(view.region, Lasso) and (view.region.x, view.region.y) == (x, y):
         path = "M" + "L".join(f"{across:f},{up:f}" for across, up in view.region.corners) + "Z"

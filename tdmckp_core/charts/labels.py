@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from tdmckp_core.analysis.exploring.sampling import fair_sample
 from tdmckp_core.analysis.measures import Measure
 from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork
-from tdmckp_core.charts.front import hover_texts, lone_span, plane_title
+from tdmckp_core.charts.front import flat_axis, hover_texts
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, MUTED, escape, new_figure
 from tdmckp_core.model.plan_arrays import plan_at, plans_of
 from tdmckp_core.model.result import Plans
@@ -57,12 +57,12 @@ def labels_figure(
         look = {"arrowcolor": HIGHLIGHT, "arrowhead": 2, "arrowwidth": 2, "standoff": 5, "text": ""}
         arrows.append(arrow | look | {"axref": "x", "ayref": "y"})
         traces.append(points("", head, {"color": HIGHLIGHT}) | {"showlegend": False})
-    across, up = (lone_span(np.concatenate([trace[letter] for trace in traces])) for letter in "xy")
+    across, up = (np.concatenate([trace[letter] for trace in traces]) for letter in "xy")
     return new_figure(
         traces,
         annotations=arrows,
         showlegend=True,
         legend={"traceorder": "reversed"},
-        xaxis={"title": plane_title(x), "range": across},
-        yaxis={"title": plane_title(y), "range": up},
+        xaxis=flat_axis(x, across),
+        yaxis=flat_axis(y, up),
     )

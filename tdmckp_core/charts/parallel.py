@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from tdmckp_core.analysis.exploring.regions import Brushes
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.measures import Measure
-from tdmckp_core.charts.front import layers_of, measure_title
+from tdmckp_core.charts.front import measure_title
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, new_figure
 from tdmckp_core.model.result import Floats
 
@@ -22,10 +22,10 @@ _ASIDE, _NEW = -1.0, 2.0
 def parallel_figure(
     view: FrontView, axes: Sequence[Measure], colour: Measure | None = None, selected: int | None = None
 ) -> go.Figure:
-    layers = layers_of(view)
-    rows = np.concatenate([layers.removed, layers.unmarked, layers.marked])
+    layers = ~view.left, view.left & ~view.marked, view.marked
+    rows = np.concatenate([view.drawn_of(layer) for layer in layers])
     shades = np.zeros(len(view.plans)) if colour is None else _shares(colour.of(view.plans))
-    shades[~view.marked], shades[layers.new] = _ASIDE, _NEW
+    shades[~view.marked], shades[view.marked & view.new] = _ASIDE, _NEW
     numbers = [axis.of(view.plans) for axis in axes]
     ends = [_ends(axis, column) for axis, column in zip(axes, numbers, strict=True)]
     brushed = view.region.spans if isinstance(view.region, Brushes) else {}
@@ -66,13 +66,7 @@ def _ends(axis: Measure, numbers: Floats) -> tuple[float, float]:
 def _scale(colour: Measure | None) -> list[tuple[float, str]]:
     colours = (ACCENT, ACCENT) if colour is None else SCALE
     ramp = [(step / (len(colours) - 1), shade) for step, shade in enumerate(colours)]
-    stops = [
-        (_ASIDE, PALE),
-        (-0.1, colours[0]),
-        *ramp,
-        (1.1, colours[-1]),
-        (_NEW, INK),
-    ]
+    stops = [(_ASIDE, PALE), (-0.1, colours[0]), *ramp, (1.1, colours[-1]), (_NEW, INK)]
     return [((stop - _ASIDE) / (_NEW - _ASIDE), shade) for stop, shade in stops]
 
 

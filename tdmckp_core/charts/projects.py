@@ -29,15 +29,15 @@ def popularity_figure(problem: Problem, plans: Plans) -> go.Figure:
     return _bars(problem, bars).update_xaxes(range=[0, 1.3 * max(len(plans), 1)], visible=False)
 
 
-def contribution_figure(problem: Problem, plan: Plan) -> go.Figure:
+def contribution_figure(plan: Plan) -> go.Figure:
     """What each project adds to the plan's last criterion, over all its runs."""
-    criterion = problem.criteria[-1]
+    criterion = plan.problem.criteria[-1]
     totals: dict[int, float] = defaultdict(float)
     for run in plan.runs:
         totals[run.project] += run.yields[-1] if run.yields else run.finish - run.start
     ranked = sorted(totals.items(), key=lambda pair: criterion.sign * pair[1])[:MOST_BARS]
     bars = [(project, total, short_number(total, criterion.unit)) for project, total in ranked]
-    figure = _bars(problem, bars).update_xaxes(title=axis_title(criterion))
+    figure = _bars(plan.problem, bars).update_xaxes(title=axis_title(criterion))
     return figure.update_layout(height=80 + (40 if len(bars) < 12 else _BAR_HEIGHT) * len(bars), margin_r=60)
 
 
@@ -56,10 +56,5 @@ def _bars(problem: Problem, bars: Sequence[tuple[int, float, str]]) -> go.Figure
         "hovertext": [escape(f"{name}: {text}") for name, (_, _, text) in zip(names, bars, strict=True)],
         "hoverinfo": "text",
     }
-    return new_figure(
-        [trace],
-        height=16 + _BAR_HEIGHT * max(len(bars), 1),
-        margin={"t": 4},
-        dragmode=False,
-        yaxis=named_rows(names, 28),
-    )
+    height = 16 + _BAR_HEIGHT * max(len(bars), 1)
+    return new_figure([trace], height=height, margin={"t": 4}, dragmode=False, yaxis=named_rows(names, 28))

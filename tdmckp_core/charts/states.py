@@ -10,18 +10,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.analysis.states.recursion import StateNetwork, Transition
-from tdmckp_core.charts.theme import (
-    ACCENT,
-    FAINT,
-    HIGHLIGHT,
-    INK,
-    MUTED,
-    PALE,
-    PAPER,
-    escape,
-    new_figure,
-    project_colour,
-)
+from tdmckp_core.charts import theme
+from tdmckp_core.charts.theme import ACCENT, FAINT, HIGHLIGHT, INK, MUTED, PALE, PAPER, escape, project_colour
 from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.model.result import Floats, Indices
 
@@ -29,6 +19,7 @@ _MOST_NODES = 9
 _MOST_ARCS = 36
 _MOST_BARS = 150
 MOST_NEIGHBOURS = 7
+_ARROWHEAD = {"symbol": "arrow", "angleref": "previous", "opacity": 1, "line": {"width": 0}}
 _HIDDEN_AXIS = {"visible": False, "fixedrange": True}
 
 
@@ -99,11 +90,8 @@ def counted_states(network: StateNetwork) -> tuple[Indices, Indices, Indices]:
     if len(network) > _MOST_BARS:
         edges = np.linspace(network.amounts[0], network.amounts[-1], _MOST_BARS, endpoint=False)
         firsts = np.unique(network.amounts.searchsorted(edges))
-    return (
-        firsts,
-        np.add.reduceat(network.label_counts, firsts),
-        np.add.reduceat(network.front_counts, firsts),
-    )
+    labels, efficient = np.add.reduceat([network.label_counts, network.front_counts], firsts, axis=1)
+    return firsts, labels, efficient
 
 
 def counts_figure(network: StateNetwork, chosen: int) -> go.Figure:
@@ -128,18 +116,13 @@ def counts_figure(network: StateNetwork, chosen: int) -> go.Figure:
         "hoverinfo": "text",
     }
     opacity = np.where(reached, 1.0, 0.35)
+    series = ("On the front", efficient, ACCENT), ("Other labels", labels - efficient, MUTED)
     traces = [
-        {**bars, "name": "On the front", "y": efficient, "marker": {"color": ACCENT, "opacity": opacity}},
-        {
-            **bars,
-            "name": "Other labels",
-            "y": labels - efficient,
-            "marker": {"color": MUTED, "opacity": opacity},
-        },
+        bars | {"name": name, "y": y, "marker": {"color": c, "opacity": opacity}} for name, y, c in series
     ]
     at = float(amounts[chosen])
     line = {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1}
-    return new_figure(
+    return theme.new_figure(
         traces,
         barmode="stack",
         dragmode=False,
@@ -165,13 +148,7 @@ def _arrow(x: Floats, y: Floats, colour: str, width: float, head: int) -> dict[s
         "x": x,
         "y": y,
         "line": {"color": colour, "width": width, "backoff": 0},
-        "marker": {
-            "symbol": "arrow",
-            "angleref": "previous",
-            "size": sizes,
-            "opacity": 1,
-            "line": {"width": 0},
-        },
+        "marker": _ARROWHEAD | {"size": sizes},
         "hoverinfo": "skip",
     }
 
@@ -188,28 +165,19 @@ def _nodes(
     network: StateNetwork, states: Sequence[int], x: Sequence[float], y: Sequence[float], chosen: int
 ) -> dict[str, Any]:
     counts = [count_of(int(network.label_counts[state]), "label") for state in states]
+    amounts = [short_number(float(network.amounts[state])) for state in states]
+    fills = [HIGHLIGHT if state == chosen else ACCENT if state < chosen else PALE for state in states]
+    inks = ["#ffffff" if state <= chosen else INK for state in states]
+    size, font = (62, 12) if len(states) < 7 else (52, 10)
     return {
         "type": "scatter",
         "mode": "markers+text",
         "x": x,
         "y": y,
         "customdata": states,
-        "text": [
-            f"<b>q({short_number(float(network.amounts[state]))})</b><br>{count}"
-            for state, count in zip(states, counts, strict=True)
-        ],
-        "textfont": {
-            "size": 12 if len(states) < 7 else 10,
-            "color": ["#ffffff" if state <= chosen else INK for state in states],
-        },
-        "marker": {
-            "size": 62 if len(states) < 7 else 52,
-            "opacity": 1,
-            "color": [
-                HIGHLIGHT if state == chosen else ACCENT if state < chosen else PALE for state in states
-            ],
-            "line": {"color": FAINT, "width": 1},
-        },
+        "text": [f"<b>q({amount})</b><br>{count}" for amount, count in zip(amounts, counts, strict=True)],
+        "textfont": {"size": font, "color": inks},
+        "marker": {"size": size, "opacity": 1, "color": fills, "line": {"color": FAINT, "width": 1}},
         "hovertext": [
             f"<b>{network.name(state)}</b><br>{count}, {network.front_counts[state]:,} on the front"
             for state, count in zip(states, counts, strict=True)
@@ -221,7 +189,7 @@ def _nodes(
 def _diagram(
     traces: list[dict[str, Any]], tags: list[dict[str, Any]], x: list[float], y: list[float]
 ) -> go.Figure:
-    return new_figure(
+    return theme.new_figure(
         traces,
         annotations=tags,
         showlegend=False,

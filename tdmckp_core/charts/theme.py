@@ -53,6 +53,9 @@ _SCENE_AXIS = {
     "linecolor": MUTED,
     "showline": True,
     "title": {"font": {"size": 14}},
+    "tickfont": {"size": 11},
+    "nticks": 6,
+    "showspikes": False,
 }
 TEMPLATE: dict[str, Any] = {
     "layout": {
@@ -68,7 +71,7 @@ TEMPLATE: dict[str, Any] = {
         "modebar": {"bgcolor": _CLEAR, "color": MUTED, "activecolor": ACCENT},
         "xaxis": _FLAT_AXIS,
         "yaxis": _FLAT_AXIS,
-        "scene": {"xaxis": _SCENE_AXIS, "yaxis": _SCENE_AXIS, "zaxis": _SCENE_AXIS},
+        "scene": {f"{letter}axis": _SCENE_AXIS for letter in "xyz"},
     }
 }
 

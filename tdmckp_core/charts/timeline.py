@@ -30,9 +30,9 @@ def shows_budgets(problem: Problem) -> bool:
     return not problem.timing.has_time and len(problem.budgets) > 1
 
 
-def timeline_bars(problem: Problem, plan: Plan) -> list[Bar]:
+def timeline_bars(plan: Plan) -> list[Bar]:
     """A bar for each run, along time or, with no clock, along the first budget."""
-    rows = {project: row for row, project in enumerate(dict.fromkeys(plan.projects))}
+    problem, rows = plan.problem, {project: row for row, project in enumerate(plan.runs_of)}
     bars, spent = [], 0.0
     for run in plan.runs:
         cost = float(run.costs[0])
@@ -42,12 +42,12 @@ def timeline_bars(problem: Problem, plan: Plan) -> list[Bar]:
     return bars
 
 
-def budget_bars(problem: Problem, plan: Plan) -> list[Bar]:
+def budget_bars(plan: Plan) -> list[Bar]:
     """The budgets side by side, each one unit wide, with a bar for the share that each run takes of each."""
     bars = []
-    for column, budget in enumerate(problem.budgets):
+    for column, budget in enumerate(plan.problem.budgets):
         used = 0.0
-        for bar, run in zip(timeline_bars(problem, plan), plan.runs, strict=True):
+        for bar, run in zip(timeline_bars(plan), plan.runs, strict=True):
             if run.costs[column]:
                 share = run.costs[column] / max(float(budget.limit), plan.amounts[column])
                 bars.append(replace(bar, start=column + used, length=share))
@@ -55,14 +55,9 @@ def budget_bars(problem: Problem, plan: Plan) -> list[Bar]:
     return bars
 
 
-def _height(plan: Plan) -> int:
-    """Pixels that leave room for every project's name."""
-    return 52 + _ROW_HEIGHT * max(1, len(set(plan.projects)))
-
-
-def timeline_figure(problem: Problem, plan: Plan) -> go.Figure:
-    by_budget = shows_budgets(problem)
-    bars = budget_bars(problem, plan) if by_budget else timeline_bars(problem, plan)
+def timeline_figure(plan: Plan) -> go.Figure:
+    problem, by_budget = plan.problem, shows_budgets(plan.problem)
+    bars = budget_bars(plan) if by_budget else timeline_bars(plan)
     names = [problem.project_names[project] for project in plan.runs_of]
     trace = go.Bar(
         orientation="h",
@@ -80,7 +75,7 @@ def timeline_figure(problem: Problem, plan: Plan) -> go.Figure:
         [trace],
         barmode="overlay",
         dragmode=False,
-        height=_height(plan),
+        height=52 + _ROW_HEIGHT * max(1, len(names)),
         margin={"l": 8, "r": 12, "t": 4, "b": 44},
         minreducedheight=_ROW_HEIGHT,
         xaxis={**(_budget_axis(problem) if by_budget else along), "fixedrange": True},
@@ -102,11 +97,8 @@ def _budget_axis(problem: Problem) -> dict[str, Any]:
 
 def axis_name(problem: Problem) -> str:
     """What the bars of `timeline_bars` lie along."""
-    return (
-        heading("time", problem.time_unit)
-        if problem.timing.has_time
-        else f"{problem.budgets[0].column}, added up"
-    )
+    spent = f"{problem.budgets[0].column}, added up"
+    return heading("time", problem.time_unit) if problem.timing.has_time else spent
 
 
 def _hover(problem: Problem, run: Run) -> str:

@@ -152,8 +152,8 @@ def set_budget_columns(draft: Draft, columns: Sequence[str]) -> Draft:
     )
 
 
-def set_budget_limit(draft: Draft, index: int, limit: str) -> Draft:
-    budgets = (replace(b, limit=limit) if k == index else b for k, b in enumerate(draft.budgets))
+def set_budget_limit(draft: Draft, column: str, limit: str) -> Draft:
+    budgets = (replace(b, limit=limit) if fold(b.column) == fold(column) else b for b in draft.budgets)
     return replace(draft, budgets=tuple(budgets))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -30,12 +31,8 @@ class Range:
             end is None or (isinstance(end, Real) and not math.isnan(end)) for end in ends
         ):
             raise ProblemError(f"{bounds!r} is not a range. Give a number, or a pair such as (2, None).")
-        return cls(
-            *(
-                None if end in (None, no_end) else float(end or 0)
-                for end, no_end in zip(ends, (-math.inf, math.inf), strict=True)
-            )
-        )
+        low, high = (None if end is None else float(end) for end in ends)
+        return cls(None if low == -math.inf else low, None if high == math.inf else high)
 
     def __and__(self, other: Range) -> Range:
         lows = [span.low for span in (self, other) if span.low is not None]
@@ -101,24 +98,32 @@ class Filters:
             both(self.spending, other.spending),
         )
 
+    def without(self, kind: str, entry: object = None) -> Filters:
+        """With one entry taken off the field `kind`, or with all of that field taken off."""
+        entries = getattr(self, kind)
+        rest: Any = getattr(Filters(), kind)
+        if isinstance(entries, dict):
+            rest = {name: span for name, span in entries.items() if name != entry}
+        elif isinstance(entries, tuple):
+            rest = tuple(other for other in entries if other != entry)
+        return replace(self, **{kind: rest})
 
-def rename_project(filters: Filters, old: str, new: str) -> Filters:
-    def renamed(name: str) -> str:
-        return new if name == old else name
+    def with_project_renamed(self, old: str, new: str) -> Filters:
+        def renamed(name: str) -> str:
+            return new if name == old else name
 
-    return replace(
-        filters,
-        include=tuple(map(renamed, filters.include)),
-        exclude=tuple(map(renamed, filters.exclude)),
-        starts_with=new if filters.starts_with == old else filters.starts_with,
-        orders=tuple(Order(renamed(order.first), renamed(order.then)) for order in filters.orders),
-    )
+        return replace(
+            self,
+            include=tuple(map(renamed, self.include)),
+            exclude=tuple(map(renamed, self.exclude)),
+            starts_with=new if self.starts_with == old else self.starts_with,
+            orders=tuple(Order(renamed(order.first), renamed(order.then)) for order in self.orders),
+        )
 
-
-def rename_criterion(filters: Filters, old: str, new: str) -> Filters:
-    """Follow a renamed criterion or budget column."""
-
-    def renamed(ranges: dict[str, Range]) -> dict[str, Range]:
-        return {new if name == old else name: span for name, span in ranges.items()}
-
-    return replace(filters, values=renamed(filters.values), spending=renamed(filters.spending))
+    def with_column_renamed(self, old: str, new: str) -> Filters:
+        """Follow a renamed criterion or budget column."""
+        values, spending = (
+            {new if name == old else name: span for name, span in ranges.items()}
+            for ranges in (self.values, self.spending)
+        )
+        return replace(self, values=values, spending=spending)

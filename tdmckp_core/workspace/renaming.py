@@ -12,7 +12,6 @@ from tdmckp_core.draft.editing import Cells
 from tdmckp_core.formulas.names import fold, mentioned
 from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.model.rules import RULE_COLUMNS
-from tdmckp_core.workspace import filters
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
 Origins = Sequence[int | None]
@@ -155,7 +154,7 @@ def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Wor
     # By way of names that no project can have, since one project may take the name that another gives up.
     steps = [(old, f" {old}") for old in new_names] + [(f" {old}", new) for old, new in new_names.items()]
     for old, new in steps:
-        kept = filters.rename_project(kept, old, new)
+        kept = kept.with_project_renamed(old, new)
         scenarios = tuple(scenario.with_project_renamed(old, new) for scenario in scenarios)
     return replace(
         workspace,
@@ -171,7 +170,7 @@ def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Wor
 def _criterion_renamed(workspace: Workspace, old: str, new: str) -> Workspace:
     return replace(
         _input_renamed(workspace, old, new),
-        filters=filters.rename_criterion(workspace.filters, old, new),
+        filters=workspace.filters.with_column_renamed(old, new),
         preferences=workspace.preferences.with_criterion_renamed(old, new),
     )
 

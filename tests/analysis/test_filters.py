@@ -6,7 +6,7 @@ import pytest
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe, ways_to_loosen
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.workspace.filters import Filters, Order, Range, rename_criterion, rename_project
+from tdmckp_core.workspace.filters import Filters, Order, Range
 from tests.support import CASES, problem_of
 
 
@@ -112,7 +112,7 @@ def test_filters_follow_a_renaming():
     filters = Filters(
         include=("a",), starts_with="a", orders=(Order("b", "a"),), values={"npv": Range(1500, 2e6)}
     )
-    renamed = rename_criterion(rename_project(filters, "a", "Roof"), "npv", "gain")
+    renamed = filters.with_project_renamed("a", "Roof").with_column_renamed("npv", "gain")
     assert describe(renamed) == [
         "includes Roof",
         "starts with Roof",

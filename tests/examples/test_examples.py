@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from tdmckp_core.charts.glance import best_values, glance_at, glance_figure
+from tdmckp_core.charts.preview import Preview, best_values, preview_figure
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
@@ -50,14 +50,16 @@ def test_protecting_homes_costs_npv():
     assert best("five-year", "homes protected")["NPV"] < best("five-year", "NPV")["NPV"] / 2
 
 
-def test_a_glance_compares_a_front_with_the_one_before():
-    before = glance_at(solved("paper"))
-    now = glance_at(solve(parse_problem(case("paper")["problem"] | {"budgets": {"cost": 1}})))
+def test_a_preview_compares_a_front_with_the_one_before():
+    before = Preview.of(solved("paper"))
+    now = Preview.of(solve(parse_problem(case("paper")["problem"] | {"budgets": {"cost": 1}})))
     assert best_values(now, before) == ["Best revenue 30 (was 100)", "Best appreciation 40 (was 117)"]
-    assert [len(trace.x) for trace in glance_figure(now, before).data] == [23, 4]
-    assert len(glance_figure(now, now).data) == 1
+    assert [len(trace.x) for trace in preview_figure(now, before).data] == [23, 4]
+    assert len(preview_figure(now, now).data) == 1
 
 
-def test_a_glance_at_one_criterion_sets_it_against_spending():
-    glance = glance_at(solve(parse_problem(case("real-money")["problem"] | {"minimize_time": False})))
-    assert ([axis.name for axis in glance.axes], glance.points[0, 0]) == (["cost spent", "value"], 4200000.75)
+def test_a_preview_of_one_criterion_sets_it_against_spending():
+    preview = Preview.of(solve(parse_problem(case("real-money")["problem"] | {"minimize_time": False})))
+    figure = preview_figure(preview, None)
+    assert (figure.layout.xaxis.title.text, figure.layout.yaxis.title.text) == ("cost spent", "value")
+    assert figure.data[0].x[0] == 4200000.75

@@ -62,13 +62,13 @@ def front_key(result: SearchResult) -> object:
 
 def remembered(key: str, options: Sequence[str], default: str | None = None) -> dict[str, Any]:
     """Arguments for a drop-down of `options`, kept with the workspace."""
-    shown, _ = setting(key, dict.fromkeys(options), default or options[0])
+    shown = setting(key, dict.fromkeys(options), default or options[0])
     return bound_option(key, options, shown, lambda new: session.remember(**{key: new}))
 
 
 def sections(key: str, subject: T, parts: Mapping[str, Callable[[T], None]]) -> None:
     """Tabs of which only the open one is worked out."""
-    shown, _ = setting(key, parts, next(iter(parts)))
+    shown = setting(key, parts, next(iter(parts)))
     binding = bound(key, shown, lambda new: session.remember(**{key: new}))
     for tab, draw in zip(st.tabs(list(parts), **binding), parts.values(), strict=True):
         if tab.open:

@@ -12,7 +12,7 @@ from pages.ui.state import session
 from pages.ui.widgets.controls import bound, bound_option
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.view import FrontView
-from tdmckp_core.analysis.filters import applicable, conditions, ways_to_loosen
+from tdmckp_core.analysis.filters import applicable, in_effect, ways_to_loosen
 from tdmckp_core.analysis.measures import Measure, measures_of, round_scale
 from tdmckp_core.formatting import count_of, heading
 from tdmckp_core.model.result import MAX_ALTERNATIVES, SearchResult
@@ -28,7 +28,7 @@ _FRONT_HELP = (
 
 def summary(view: FrontView) -> None:
     """How many plans are left, and a button to take off each filter."""
-    active = conditions(applicable(view.filters, view.problem))
+    active = in_effect(view.filters, view.problem)
     total, left = len(view.result), len(view.filtered.rows)
     noun = "efficient plan" if view.result.status == "exact" else "plan"
     count = f"{left:,} of {count_of(total, 'plan')}" if active else count_of(total, noun)
@@ -82,10 +82,10 @@ def controls(result: SearchResult) -> None:
             _projects("Must exclude", "exclude", filters.exclude, names)
         if result.problem.timing.has_time:
             _order(filters, names)
-        amounts = [measure for measure in measures_of(result.problem) if measure.kind in ("value", "spent")]
         with st.grid(2, min_column_width=180, gap=("xxsmall", "medium")):
-            for measure in amounts:
-                _amount(result, measure, filters)
+            for measure in measures_of(result.problem):
+                if measure.subject:
+                    _amount(result, measure, filters)
 
 
 def _set(filters: Filters) -> None:
@@ -138,10 +138,7 @@ def _order(filters: Filters, names: tuple[str, ...]) -> None:
     opener, first, then = st.columns([2.1, 1, 1])
     with opener:
         binding = bound_option(
-            "filter_opener",
-            ("", *names),
-            filters.starts_with or "",
-            lambda name: _change(starts_with=name or None),
+            "filter_opener", ("", *names), filters.starts_with or "", lambda n: _change(starts_with=n or None)
         )
         st.selectbox("Starts with", format_func=lambda name: name or "Any", **binding)
     with first:
@@ -153,8 +150,7 @@ def _order(filters: Filters, names: tuple[str, ...]) -> None:
 
 def _amount(result: SearchResult, measure: Measure, filters: Filters) -> None:
     """A slider whose ends, where it is left at them, leave the range open."""
-    field = "values" if measure.kind == "value" else "spending"
-    name = measure.name if measure.kind == "value" else result.problem.budgets[measure.column].column
+    field, name = measure.filter_key
     span: Range = getattr(filters, field).get(name, Range())
     numbers = measure.of(result.plans)
     ends = [float(numbers.min()), float(numbers.max()), *(e for e in (span.low, span.high) if e is not None)]

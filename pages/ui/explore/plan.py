@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import streamlit as st
 
 from pages.ui.explore import shortlist
@@ -17,9 +15,7 @@ from tdmckp_core.analysis.exploring.view import FrontView, Located, tied_plans
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.formatting import count_of, full_number, short_number
-from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_at
-from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import MAX_ALTERNATIVES
 
 _LONGEST_TITLE = 180
@@ -32,10 +28,13 @@ def card(view: FrontView, selected: Located, note: str) -> None:
             st.caption(note + (" :blue-badge[New]" if view.new[selected.row] else ""))
             shortlist.pin_button(plan.named)
         st.markdown(f"#### {plain(plan.text, _LONGEST_TITLE)}", anchors=False)
-        _figures(problem, plan)
+        with st.container(horizontal=True, gap="medium", key="plan_figures"):
+            for c, value in zip(problem.criteria, plan.vector, strict=True):
+                st.metric(plain(c.name, 24), plain(short_number(value, c.unit)), width="content")
+        st.caption(plain(f"Spent: {plan.spending_text}"))
         if plan.runs:
             alt = "When each run of the selected plan takes place"
-            chart.show(timeline_figure(problem, plan), "timeline", alt=alt, toolbar=False)
+            chart.show(timeline_figure(plan), "timeline", alt=alt, toolbar=False)
         else:
             st.caption(
                 "This plan starts no project. It is here because no other plan beats it in every criterion."
@@ -43,19 +42,11 @@ def card(view: FrontView, selected: Located, note: str) -> None:
         if not jobs.searching():
             _alternatives(view, selected)
         if plan.runs:
-            height: int | Literal["content"] = "content" if len(plan.runs) <= 12 else 380
+            height = "content" if len(plan.runs) <= 12 else 380
             alt = "What each run costs, and what it yields at its start time"
             long_names = any(len(problem.project_names[row]) > 24 for row in plan.runs_of)
             columns = {"Project": st.column_config.TextColumn(width=170 if long_names else None)}
-            frame = plan.to_frame()
-            show_table(frame, "runs", row_height=28, height=height, column_config=columns, alt=alt)
-
-
-def _figures(problem: Problem, plan: Plan) -> None:
-    with st.container(horizontal=True, gap="medium", key="plan_figures"):
-        for criterion, value in zip(problem.criteria, plan.vector, strict=True):
-            st.metric(plain(criterion.name, 24), plain(short_number(value, criterion.unit)), width="content")
-    st.caption(plain(f"Spent: {plan.spending_text}"))
+            show_table(plan.to_frame(), "runs", row_height=28, height=height, column_config=columns, alt=alt)
 
 
 def _alternatives(view: FrontView, selected: Located) -> None:
@@ -74,10 +65,7 @@ def _alternatives(view: FrontView, selected: Located) -> None:
         format_func=labels.__getitem__,
         help="Other plans that tie with this one in every criterion, cheapest first. Choose one to see it.",
         **bound_option(
-            "alternative",
-            list(labels),
-            selected.plan.named,
-            lambda way: session.update(selected=way),
+            "alternative", list(labels), selected.plan.named, lambda w: session.update(selected=w)
         ),
     )
     if hidden := passes.count(False):

@@ -10,8 +10,9 @@ import streamlit as st
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.exploring.rules import AddedRules, as_rules, read_trial, rule_phrases, trial_text
+from tdmckp_core.analysis.exploring.rules import AddedRules, as_rules, read_trial, trial_text, with_a_rule
 from tdmckp_core.analysis.exploring.view import FrontView
+from tdmckp_core.analysis.filters import describe
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, listed
@@ -32,7 +33,7 @@ def offer(view: FrontView) -> None:
     draft = session.workspace().draft
     if not jobs.is_current(view.result) or (ruled := as_rules(draft, view.problem, view.filters)) == draft:
         return
-    phrases = rule_phrases(view.filters, view.problem)
+    phrases = describe(with_a_rule(view.filters, view.problem))
     st.button(
         f":primary[Search again with {'this as a rule' if len(phrases) == 1 else 'these as rules'}]",
         key="search_as_rules",
@@ -67,7 +68,7 @@ def notice(active: AddedRules, new_plans: int | None) -> None:
         st.button("Undo", key="undo_rules", on_click=_undo, args=(active,), icon=":material/undo:")
 
 
-def _apply(ruled: Draft, phrases: tuple[str, ...], result: SearchResult) -> None:
+def _apply(ruled: Draft, phrases: list[str], result: SearchResult) -> None:
     try:
         ruled.to_problem()
     except ProblemError as error:

@@ -13,24 +13,22 @@ from pages.ui.state import session
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.tables import download_csv
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.exploring.pins import Pin, pins_frame, review_pin
+from tdmckp_core.analysis.exploring.pins import Pin, pins_frame
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.workspace.workspace import NotedPlan
 
 
-def reviewed(view: FrontView) -> list[Pin]:
-    return [review_pin(view.result, noted) for noted in session.workspace().shortlist]
-
-
 def pin_button(sequence: NamedPlan) -> None:
-    noted = next((noted for noted in session.workspace().shortlist if noted.sequence == sequence), None)
-    if noted is None:
-        st.button("Pin to shortlist", key="pin", on_click=_pin, args=(sequence,), icon=":material/keep:")
+    names = {noted.sequence: noted.text for noted in session.workspace().shortlist}
+    if sequence in names:
+        _name_field(NotedPlan(sequence, names[sequence]), "pin_name")
+        st.button("Unpin", key="unpin", on_click=_set_name, args=(sequence, None), icon=":material/keep_off:")
     else:
-        _name_field(noted, "pin_name")
-        st.button("Unpin", key="unpin", on_click=_unpin, args=(sequence,), icon=":material/keep_off:")
+        name = next(name for number in count(1) if (name := f"Plan {number}") not in names.values())
+        pin = partial(_set_name, sequence, name)
+        st.button("Pin to shortlist", key="pin", on_click=pin, icon=":material/keep:")
 
 
 def draw(view: FrontView, pins: list[Pin]) -> None:
@@ -50,16 +48,14 @@ def draw(view: FrontView, pins: list[Pin]) -> None:
                 type="tertiary",
                 disabled=pin.row is None or not view.left[pin.row],
             )
-            unpin = partial(_unpin, pin.noted.sequence)
+            unpin = partial(_set_name, pin.noted.sequence, None)
             st.button("Unpin", key=f"shortlist_unpin_{number}", on_click=unpin, type="tertiary")
     download_csv(lambda: pins_frame(view.problem, pins), "shortlist")
 
 
 def _standing(view: FrontView, pin: Pin) -> str:
-    values = zip(view.problem.criteria, pin.values or (), strict=False)
-    figures = " · ".join(
-        f"{criterion.name} {short_number(value, criterion.unit)}" for criterion, value in values
-    )
+    values = zip(view.problem.criteria, pin.plan.vector if pin.plan else (), strict=False)
+    figures = " · ".join(f"{c.name} {short_number(value, c.unit)}" for c, value in values)
     warning = pin.warning if jobs.is_current(view.result) else ""
     if pin.row is not None and not view.left[pin.row]:
         warning = "Filtered out."
@@ -68,7 +64,7 @@ def _standing(view: FrontView, pin: Pin) -> str:
 
 
 def _name_field(noted: NotedPlan, key: str) -> None:
-    binding = bound(key, noted.text, partial(_rename, noted.sequence), "value")
+    binding = bound(key, noted.text, partial(_set_name, noted.sequence), "value")
     st.text_input("Name on the shortlist", label_visibility="collapsed", width=170, max_chars=80, **binding)
 
 
@@ -78,20 +74,7 @@ def _select(view: FrontView, pin: Pin) -> None:
         session.update(selected=pin.noted.sequence)
 
 
-def _pin(sequence: NamedPlan) -> None:
-    shortlist = session.workspace().shortlist
-    if all(noted.sequence != sequence for noted in shortlist):
-        taken = {noted.text for noted in shortlist}
-        name = next(name for number in count(1) if (name := f"Plan {number}") not in taken)
-        session.update(shortlist=(*shortlist, NotedPlan(sequence, name)))
-
-
-def _unpin(sequence: NamedPlan) -> None:
-    session.update(shortlist=tuple(n for n in session.workspace().shortlist if n.sequence != sequence))
-
-
-def _rename(sequence: NamedPlan, name: str) -> None:
-    shortlist = session.workspace().shortlist
-    session.update(
-        shortlist=tuple(NotedPlan(sequence, name) if n.sequence == sequence else n for n in shortlist)
-    )
+def _set_name(sequence: NamedPlan, name: str | None) -> None:
+    """A plan that is given a name is on the shortlist, and None takes it off."""
+    names = {noted.sequence: noted.text for noted in session.workspace().shortlist} | {sequence: name}
+    session.update(shortlist=tuple(NotedPlan(plan, text) for plan, text in names.items() if text is not None))

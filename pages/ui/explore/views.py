@@ -11,12 +11,12 @@ import streamlit as st
 
 from pages.ui.state import session
 from pages.ui.widgets import chart
-from pages.ui.widgets.controls import bound, choose, choose_in, menu, row_binding, setting
+from pages.ui.widgets.controls import choose, choose_measures, menu, row_binding, setting, switch
 from pages.ui.widgets.tables import show_table
 from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, pairs
-from tdmckp_core.analysis.exploring.view import FrontView, Located, table_rows
+from tdmckp_core.analysis.exploring.view import FrontView, Located, best_first
 from tdmckp_core.analysis.frames import plans_frame
-from tdmckp_core.analysis.measures import Measure, default_axes, measures_of
+from tdmckp_core.analysis.measures import Measure, default_axes, leading_measure, measures_of
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.parallel import parallel_figure
 from tdmckp_core.charts.projects import contribution_figure
@@ -41,14 +41,16 @@ _HINTS = {
 
 def draw(view: FrontView, selected: Located | None, pinned: Mapping[int, str]) -> None:
     row = None if selected is None else selected.row
+    count = len(view.problem.criteria)
+    kinds = (_BEST, _TABLE) if count == 1 else (_SPACE, _PLANE, _PARALLEL, _TABLE)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        kind = _kind(view)
+        kind = switch("View", "chart", kinds, {1: _BEST, 2: _PLANE, 3: _SPACE}.get(count, _PARALLEL))
         axes, colour = _axes(view, kind)
         _marked(view)
     if kind == _TABLE:
         _table(view, row, pinned, axes[0])
     elif kind == _BEST:
-        figure = contribution_figure(view.problem, selected.plan if selected else view.plan(0))
+        figure = contribution_figure(selected.plan if selected else view.plan(0))
         chart.show(figure, "contributions", alt="What each project adds to the best plan", toolbar=False)
     else:
         if kind == _PARALLEL:
@@ -60,39 +62,29 @@ def draw(view: FrontView, selected: Located | None, pinned: Mapping[int, str]) -
     st.caption(_HINTS[kind] + (_sample_note(view) if kind in (_SPACE, _PLANE, _PARALLEL) else ""))
 
 
-def _kind(view: FrontView) -> str:
-    count = len(view.problem.criteria)
-    kinds = (_BEST, _TABLE) if count == 1 else (_SPACE, _PLANE, _PARALLEL, _TABLE)
-    kind, _ = setting("chart", dict.fromkeys(kinds), {1: _BEST, 2: _PLANE, 3: _SPACE}.get(count, _PARALLEL))
-    binding = bound("chart", kind, lambda chosen: session.remember(chart=chosen), "default")
-    st.segmented_control("View", kinds, required=True, label_visibility="collapsed", **binding)
-    return kind
-
-
 def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:
     """The measures on the axes, and the one that gives the colour. A table's one axis is its order."""
-    measures = {measure.key: measure for measure in measures_of(view.problem)}
-    names, keys = {key: measure.name for key, measure in measures.items()}, list(measures)
-    count, timed = len(view.problem.criteria), view.problem.minimize_time
+    measures, count = measures_of(view.problem), len(view.problem.criteria)
     if kind in (_BEST, _TABLE):
-        order = keys[int(timed and count > 1)]
+        order = leading_measure(view.problem).key
         if view.marked.sum() > _TABLE_ROWS:
-            orders = {key: f"Best by {names[key]}" for key in keys[:count]}
+            orders = {measure.key: f"Best by {measure.name}" for measure in measures[:count]}
             order = choose("Order", "table_order", orders, order, label_visibility="collapsed", width=220)
-        return [measures[order]], None
+        return [measure for measure in measures if measure.key == order], None
 
-    usual, tint = default_axes(view.problem, 3 if kind == _SPACE else 2)
-    defaults = [] if kind == _PARALLEL else [measure.key for measure in usual]
-    spare = keys[int(timed)] if kind == _PARALLEL else tint.key if tint else "none"
     popover = menu("Axes and colour", "axes_menu", type="tertiary", icon=":material/palette:")
-    labels = ("Across", "Depth", "Up") if kind == _SPACE else ("Across", "Up")
-    chosen = [
-        choose_in(popover, label, f"{kind} {label.lower()}", names, default)
-        for label, default in zip(labels, defaults, strict=False)
-    ]
-    colour = choose_in(popover, "Colour", f"{kind} colour", {"none": "One colour", **names}, spare)
-    axes = chosen or keys[: count + min(len(view.problem.budgets), 2)]
-    return [measures[key] for key in axes], measures.get(colour)
+    axes, tint = default_axes(view.problem, 3 if kind == _SPACE else 2)
+    if kind == _PARALLEL:
+        axes, tint = measures[: count + min(len(view.problem.budgets), 2)], leading_measure(view.problem)
+    else:
+        labels = ("Across", "Depth", "Up") if kind == _SPACE else ("Across", "Up")
+        axes = choose_measures(popover, kind, measures, dict(zip(labels, axes, strict=True)))
+    colours = {"none": "One colour"} | {measure.key: measure.name for measure in measures}
+    colour = setting(f"{kind} colour", colours, tint.key if tint else "none")
+    if popover is not None:
+        with popover:
+            choose("Colour", f"{kind} colour", colours, colour)
+    return axes, next((measure for measure in measures if measure.key == colour), None)
 
 
 def _marked(view: FrontView) -> None:
@@ -133,7 +125,7 @@ def _picked(view: FrontView, axes: Sequence[Measure], pick: chart.Pick) -> None:
 
 
 def _table(view: FrontView, selected: int | None, pinned: Mapping[int, str], order: Measure) -> None:
-    everything = table_rows(view, order)
+    everything = best_first(view, order, view.marked)
     rows = everything[:_TABLE_ROWS]
     if selected is not None and view.marked[selected] and selected not in rows:
         rows = np.append(rows, selected)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
@@ -14,7 +13,7 @@ from pages.ui.state import session
 from pages.ui.widgets import chart, controls
 from pages.ui.widgets.text import plain
 from tdmckp_core.charts.curves import curves, curves_figure, span_of_starts
-from tdmckp_core.charts.glance import Glance, best_values, glance_at, glance_figure
+from tdmckp_core.charts.preview import Preview, best_values, preview_figure
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.equations import Equation, read_project
 from tdmckp_core.errors import Mistake, ProblemError
@@ -27,14 +26,6 @@ _MENDED_IN_PLACE = 5
 _MOST_LISTED = 500
 
 
-@dataclass(frozen=True)
-class _Seen:
-    work: tuple[str, str]
-    problem: Problem
-    now: Glance
-    before: Glance | None
-
-
 def front() -> SearchResult | None:
     problem = session.problem()
     if isinstance(problem, ProblemError):
@@ -43,10 +34,10 @@ def front() -> SearchResult | None:
     result = jobs.front()
     if result is None:
         return None
-    seen = _remember(result)
+    now, before = _remember(result)
     # A search that is still running would make every edit look like a loss.
-    before = None if jobs.searching() else seen.before
-    was = f" :gray[(was {before.plans:,})]" if before and before.plans != len(result) else ""
+    before = None if jobs.searching() else before
+    was = f" :gray[(was {before.count:,})]" if before and before.count != len(result) else ""
     count = count_of(len(result), "efficient plan" if result.status == "exact" else "plan")
     with st.container(gap=None, key="model_front"):
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
@@ -57,19 +48,21 @@ def front() -> SearchResult | None:
                 width="content",
             )
             navigation.link("explore", "Explore them")
-        st.caption(" · ".join(plain(phrase) for phrase in best_values(seen.now, before)[:3]))
-        chart.show(glance_figure(seen.now, before), "glance", alt="The efficient plans", toolbar=False)
+        st.caption(" · ".join(plain(phrase) for phrase in best_values(now, before)[:3]))
+        chart.show(preview_figure(now, before), "glance", alt="The efficient plans", toolbar=False)
     return result
 
 
-def _remember(result: SearchResult) -> _Seen:
-    """Keep the front from before the last edit, but none from other work."""
-    seen: _Seen | None = st.session_state.get("model_seen")
-    before = None
-    if seen is not None and seen.work == work():
-        before = seen.before if seen.problem == result.problem else seen.now
-    st.session_state["model_seen"] = seen = _Seen(work(), result.problem, glance_at(result), before)
-    return seen
+def _remember(result: SearchResult) -> tuple[Preview, Preview | None]:
+    """This front and the one from before the last edit, but none from other work."""
+    seen_in, last, before = st.session_state.get("model_seen", (None, None, None))
+    if seen_in != work():
+        before = None
+    elif last.problem != result.problem:
+        before = last
+    now = Preview.of(result)
+    st.session_state["model_seen"] = work(), now, before
+    return now, before
 
 
 def _mistakes(mistakes: tuple[Mistake, ...]) -> None:
@@ -129,9 +122,8 @@ def project(result: SearchResult | None) -> None:
     equations = read_project(current, row)
     if current.has_time:
         problem = session.problem()
-        if drawn := curves(
-            equations, span_of_starts(problem if isinstance(problem, Problem) else None, result)
-        ):
+        span = span_of_starts(problem if isinstance(problem, Problem) else None, result)
+        if drawn := curves(equations, span):
             figure = curves_figure(drawn, rows.index(row), current.time_unit)
             chart.show(figure, "curves", alt="The project's values against its start time", toolbar=False)
     with st.container(key="model_formulas", gap="xsmall"):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,7 +18,6 @@ from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.workspace import renaming
-from tdmckp_core.workspace.workspace import Workspace
 
 _COLUMNS_IN_VIEW = 7
 _KNOWN_AS = "model_known_as"
@@ -46,15 +44,16 @@ def budgets() -> None:
             f"Budget: {label}",
             f"budget_{index}",
             readable_amount(budget.limit),
-            partial(_with_limit, index),
+            partial(edited, editing.set_budget_limit, budget.column),
             help=None if index else _BUDGET_HELP,
             placeholder="Limit",
             width=170 if len(current.budgets) < 3 else 122,
         )
 
 
-def _with_limit(index: int, limit: str) -> Draft:
-    return editing.set_budget_limit(draft(), index, limit)
+def edited(edit: Callable[..., Draft], *arguments: object) -> Draft:
+    """For a callback, which must edit the draft as it is by then."""
+    return edit(draft(), *arguments)
 
 
 def table() -> None:
@@ -137,36 +136,26 @@ def _columns(columns: Sequence[str]) -> None:
     )
     with st.form("add_column", border=False, clear_on_submit=True, width=440), _line():
         st.text_input("New column", key="new_column", placeholder="such as person_months")
-        st.form_submit_button("Add", on_click=_attempt, args=(_added,))
+        st.form_submit_button("Add", on_click=_change_column, args=("Add",))
     with st.form("change_column", border=False, clear_on_submit=True, width=440), _line():
         st.selectbox("Column", [c for c in columns if fold(c) != "name"], key="old_column")
         st.text_input("New name", key="column_name")
-        st.form_submit_button("Rename", on_click=_attempt, args=(_renamed,))
-        st.form_submit_button("Remove", on_click=_attempt, args=(_removed,))
+        st.form_submit_button("Rename", on_click=_change_column, args=("Rename",))
+        st.form_submit_button("Remove", on_click=_change_column, args=("Remove",))
 
 
 def _line() -> Any:
     return st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
 
 
-def _attempt(change: Callable[[Workspace], Workspace]) -> None:
+def _change_column(action: str) -> None:
+    entered, column = st.session_state, st.session_state["old_column"] or "name"
     try:
-        commit(change(session.workspace()))
+        if action == "Add":
+            session.edit(editing.add_column(draft(), entered["new_column"]))
+        elif action == "Rename":
+            commit(renaming.rename_column(session.workspace(), column, entered["column_name"]))
+        else:
+            session.edit(editing.remove_column(draft(), column))
     except ProblemError as error:
         st.session_state[_COLUMN_ERROR] = str(error)
-
-
-def _added(workspace: Workspace) -> Workspace:
-    return replace(workspace, draft=editing.add_column(workspace.draft, st.session_state["new_column"]))
-
-
-def _renamed(workspace: Workspace) -> Workspace:
-    return renaming.rename_column(workspace, _chosen_column(), st.session_state["column_name"])
-
-
-def _removed(workspace: Workspace) -> Workspace:
-    return replace(workspace, draft=editing.remove_column(workspace.draft, _chosen_column()))
-
-
-def _chosen_column() -> str:
-    return str(st.session_state["old_column"] or "name")

@@ -10,6 +10,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui.model.inputs import Row, bound_input, commit, draft, grid
+from pages.ui.model.projects import edited
 from pages.ui.state import session
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.cell_text import join_names, yes_or_no
@@ -73,11 +74,9 @@ def rules() -> None:
     with st.container(horizontal=True):
         for key, entry in RULE_SETTINGS.items():
             if _applies(entry) or current.rule(key):
-                typed = current.rule(key)
                 looks = {"placeholder": entry.placeholder, "help": entry.help}
-                bound_input(
-                    st.text_input, entry.label, f"model_{key}", typed, partial(_with_rule, key), **looks
-                )
+                edit = partial(edited, Draft.with_rule, key)
+                bound_input(st.text_input, entry.label, f"model_{key}", current.rule(key), edit, **looks)
 
     entries = [e for key, e in RULE_COLUMNS.items() if _applies(e) or any(current.column(key))]
     links = [name for key in LINK_COLUMNS for names in editing.links(current, key) for name in names]
@@ -90,10 +89,6 @@ def rules() -> None:
 
 def _applies(entry: RuleInput) -> bool:
     return entry.kind != "time" or draft().has_time
-
-
-def _with_rule(key: str, text: str) -> Draft:
-    return draft().with_rule(key, text)
 
 
 def _rule_column(entry: RuleInput, names: list[str]) -> Any:
@@ -115,11 +110,11 @@ def _rule_rows(entries: list[RuleInput]) -> list[Row]:
 
 def _take_rules(entries: list[RuleInput], rows: list[Row], _origins: Origins) -> None:
     """Only the cells that changed are written, so the others stay as they were typed."""
-    edited, before = draft(), _rule_rows(entries)
+    new, before = draft(), _rule_rows(entries)
     for place, entry in enumerate(entries, start=1):
         texts = {k: _rule_text(row[place]) for k, row in enumerate(rows) if row[place] != before[k][place]}
-        edited = editing.set_cells(edited, entry.key, texts)
-    session.edit(edited)
+        new = editing.set_cells(new, entry.key, texts)
+    session.edit(new)
 
 
 def _rule_text(cell: str | bool | tuple[str, ...]) -> str:

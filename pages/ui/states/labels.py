@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
 from pages.ui.states.navigator import HEIGHT
 from pages.ui.widgets import chart
-from pages.ui.widgets.controls import choose, choose_in, kept, menu, row_binding, setting
+from pages.ui.widgets.controls import choose, choose_measures, kept, menu, row_binding, setting
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.measures import measures_of, plane_of
@@ -39,7 +40,7 @@ def discards_of(network: StateNetwork, state: int) -> Discards:
         _ALL: "Made by adding any project",
         **{names[s.project]: f"Made by adding {names[s.project]}" for s in steps},
     }
-    only, _ = setting("last_project", options, _ALL)
+    only = setting("last_project", options, _ALL)
 
     def judge() -> Discards:
         candidates, total = network.candidates(
@@ -52,8 +53,6 @@ def discards_of(network: StateNetwork, state: int) -> Discards:
 
 
 def plot(network: StateNetwork, state: int, discards: Discards) -> None:
-    measures = {measure.key: measure for measure in measures_of(network.problem)}
-    names = {key: measure.name for key, measure in measures.items()}
     count, on_front = int(network.label_counts[state]), int(network.front_counts[state])
     with st.container(horizontal=True, vertical_alignment="center", height=36, border=False, wrap=False):
         st.markdown(
@@ -61,10 +60,8 @@ def plot(network: StateNetwork, state: int, discards: Discards) -> None:
             width="stretch",
         )
         popover = menu("Axes", "label_axes_menu", type="tertiary", icon=":material/palette:")
-    axes = [
-        measures[choose_in(popover, label, f"labels {label.lower()}", names, default.key)]
-        for label, default in zip(("Across", "Up"), plane_of(network.problem), strict=True)
-    ]
+    x, y = plane_of(network.problem)
+    axes = choose_measures(popover, "labels", measures_of(network.problem), {"Across": x, "Up": y})
     row = st.session_state.get(_TRACED)
     traced = None if row is None else discards.discarded[row]
     figure = labels_figure(network, state, discards.discarded, axes, traced)
@@ -77,13 +74,8 @@ def tables(network: StateNetwork, state: int, discards: Discards) -> None:
     labels, discarded = st.tabs(["Labels", "Discarded candidates"], key="state_tables")
     with labels:
         frame = kept("labels_frame", (network, state), lambda: labels_frame(network, state, _MOST_ROWS))
-        show_table(
-            frame,
-            "state_labels",
-            download=lambda: labels_frame(network, state),
-            row_height=28,
-            alt="The state's labels",
-        )
+        whole = partial(labels_frame, network, state)
+        show_table(frame, "state_labels", download=whole, row_height=28, alt="The state's labels")
         if (count := int(network.label_counts[state])) > _MOST_ROWS:
             st.caption(
                 f"{_MOST_ROWS} of {count:,} labels are listed, any on the front first. The download has all."
@@ -93,34 +85,20 @@ def tables(network: StateNetwork, state: int, discards: Discards) -> None:
 
 
 def _discarded(network: StateNetwork, state: int, discards: Discards) -> None:
-    if len(discards.last_projects) == 1:
+    if len(options := discards.last_projects) == 1:
         st.caption("No label of an earlier state leads here, so this state has no candidates.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        choose(
-            "Last project",
-            "last_project",
-            discards.last_projects,
-            _ALL,
-            label_visibility="collapsed",
-            width=280,
+        choose("Last project", "last_project", options, _ALL, label_visibility="collapsed", width=280)
+        sample = "" if discards.judged == discards.total else f"an even sample of {discards.judged:,} from "
+        st.caption(
+            f"Discarded: {len(discards.discarded):,} of {sample}{count_of(discards.total, 'candidate')}."
         )
-        among = count_of(discards.total, "candidate")
-        among = (
-            among
-            if discards.judged == discards.total
-            else f"an even sample of {discards.judged:,} from {among}"
-        )
-        st.caption(f"Discarded: {len(discards.discarded):,} of {among}.")
     if discards.discarded:
-        binding = row_binding(
-            "discarded", st.session_state.get(_TRACED), lambda row: st.session_state.update({_TRACED: row})
-        )
-        frame = discarded_frame(network, state, discards.discarded)
         row = st.session_state.get(_TRACED)
+        binding = row_binding("discarded", row, lambda new: st.session_state.update({_TRACED: new}))
+        frame = discarded_frame(network, state, discards.discarded)
         cells = None if row is None else frame.iloc[row].tolist()
         hint = "Click a row to read it in full, and to see in the plot which label beats it."
         st.markdown(hint if cells is None else f"**{plain(cells[0])}**: {plain(cells[-1])}")
-        show_table(
-            frame, "discarded", row_height=28, placeholder="", alt="The discarded candidates", **binding
-        )
+        show_table(frame, "discarded", row_height=28, placeholder="", alt="Discarded candidates", **binding)

@@ -9,19 +9,17 @@ import streamlit as st
 
 from pages.ui.state import session
 from pages.ui.widgets import chart
-from pages.ui.widgets.controls import bound, kept
+from pages.ui.widgets.controls import bound, kept, switch
 from tdmckp_core.analysis.states.recursion import StateNetwork
-from tdmckp_core.charts.states import (
-    MOST_NEIGHBOURS,
-    counts_figure,
-    neighbours_figure,
-    network_figure,
-    whole_network,
-)
+from tdmckp_core.charts import states as charts
 from tdmckp_core.formatting import count_of
 
 HEIGHT = 300
 _MOST_NAMED_STEPS = 300
+_ARROWS = (
+    "An arrow adds one run of a project, and so leads to the state that spends that much more. "
+    "Click a state to look at it."
+)
 
 
 def chosen_state(network: StateNetwork) -> int:
@@ -59,47 +57,22 @@ def stepper(network: StateNetwork, state: int) -> None:
 
 
 def picture(network: StateNetwork, state: int) -> None:
-    def picked(pick: chart.Pick) -> None:
-        _go_to(network, int(pick.point))
-
-    show = partial(chart.show, height=HEIGHT, on_pick=picked, toolbar=False)
-    steps = kept("whole_network", (network,), lambda: whole_network(network))
+    show = partial(
+        chart.show, height=HEIGHT, on_pick=lambda pick: _go_to(network, int(pick.point)), toolbar=False
+    )
+    steps = kept("whole_network", (network,), lambda: charts.whole_network(network))
     with st.container(horizontal=True, vertical_alignment="center", height=36, border=False):
-        meaning = "An arrow adds one run of a project, and so leads to the state that spends that much more."
-        st.markdown(
-            f"**{count_of(len(network), 'state')}**",
-            help=f"{meaning} Click a state to look at it.",
-            width="content",
-        )
-        views = ("Labels by amount", "Neighbours")
-        if steps is None:
-            binding = bound(
-                "states_view", _view(views), lambda view: session.remember(states_view=view), "default"
-            )
-            st.segmented_control("View", views, required=True, label_visibility="collapsed", **binding)
+        st.markdown(f"**{count_of(len(network), 'state')}**", help=_ARROWS, width="content")
+        view = switch("View", "states_view", ("Labels by amount", "Neighbours")) if steps is None else ""
     if steps is not None:
-        show(
-            network_figure(network, steps, state), "network", alt="The states, and the projects between them"
-        )
-    elif _view(views) == views[0]:
-        show(counts_figure(network, state), "counts", alt="The number of labels by amount spent")
+        show(charts.network_figure(network, steps, state), "network", alt="The states and their projects")
+    elif view == "Labels by amount":
+        show(charts.counts_figure(network, state), "counts", alt="The number of labels by amount spent")
     else:
-        into, out = network.into(state), network.out_of(state)
-        show(
-            neighbours_figure(network, into, out, state),
-            "neighbours",
-            alt="The states next to the chosen one",
-        )
-        some = f" Up to {MOST_NEIGHBOURS} on each side are drawn." * (
-            max(len(into), len(out)) > MOST_NEIGHBOURS
-        )
-        st.caption(
-            f"Projects that lead to {network.name(state)}: {len(into):,}. Away from it: {len(out):,}.{some}"
-        )
-
-
-def _view(views: tuple[str, ...]) -> str:
-    return view if (view := session.workspace().view.get("states_view", "")) in views else views[0]
+        into, out, most = network.into(state), network.out_of(state), charts.MOST_NEIGHBOURS
+        show(charts.neighbours_figure(network, into, out, state), "neighbours", alt="The adjacent states")
+        counts = f"Projects that lead to {network.name(state)}: {len(into):,}. Away from it: {len(out):,}."
+        st.caption(counts + f" Up to {most} on each side are drawn." * (max(len(into), len(out)) > most))
 
 
 def _go_to(network: StateNetwork, state: int) -> None:

@@ -76,8 +76,8 @@ def parameter_sweep(result: SearchResult) -> None:
     filters_note(advice)
     names = found.plan_names(advice.recommended)
     figure = sweep_figure(problem, found, names, advice.chosen.name, column)
-    chart.show(figure, "sweep", 340, alt=found.finding, toolbar=False)
-    tables.show_table(sweep_frame(advice, found, names), "sweep_table", file_name="sweep.csv")
+    chart.show(figure, "sweep_chart", 340, alt=found.finding, toolbar=False)
+    tables.show_table(sweep_frame(advice, found, names), "sweep")
 
 
 def _end(parameter: str, side: str, default: float) -> str:

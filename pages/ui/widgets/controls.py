@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.state import session
+from tdmckp_core.analysis.measures import Measure
 
 T = TypeVar("T")
 
@@ -43,16 +44,22 @@ def bound_option(key: str, options: Sequence[T], value: T, on_change: Callable[[
     return {"options": options, **arguments}
 
 
-def setting(name: str, options: Mapping[str, T], default: str) -> tuple[str, T]:
+def setting(name: str, options: Collection[str], default: str) -> str:
     """The option that `Workspace.view` has under `name`, or the default if that is not on offer."""
-    key = session.workspace().view.get(name, default)
-    key = key if key in options else default
-    return key, options[key]
+    return key if (key := session.workspace().view.get(name, default)) in options else default
+
+
+def switch(label: str, name: str, options: Sequence[str], default: str = "") -> str:
+    """A row of buttons for a setting of `Workspace.view`. The default is the first, unless one is given."""
+    key = setting(name, options, default or options[0])
+    binding = bound(name, key, lambda chosen: session.remember(**{name: chosen}), "default")
+    st.segmented_control(label, options, required=True, label_visibility="collapsed", **binding)
+    return key
 
 
 def choose(label: str, name: str, options: Mapping[str, str], default: str, **more: Any) -> str:
     """A drop-down for a setting of `Workspace.view`. `options` has the text of each key."""
-    key, _ = setting(name, options, default)
+    key = setting(name, options, default)
     binding = bound_option(name, list(options), key, lambda chosen: session.remember(**{name: chosen}))
     st.selectbox(label, format_func=options.__getitem__, **binding, **more)
     return key
@@ -67,14 +74,16 @@ def menu(label: str, key: str, **looks: Any) -> DeltaGenerator | None:
     return popover if popover.open else None
 
 
-def choose_in(
-    popover: DeltaGenerator | None, label: str, name: str, options: Mapping[str, str], default: str
-) -> str:
-    """`choose` in a menu. While that is closed, the setting is only read."""
-    if popover is None:
-        return setting(name, options, default)[0]
-    with popover:
-        return choose(label, name, options, default)
+def choose_measures(
+    popover: DeltaGenerator | None, chart: str, measures: Sequence[Measure], defaults: Mapping[str, Measure]
+) -> list[Measure]:
+    """A drop-down in a menu for each axis of a chart. While that is closed, the settings are only read."""
+    by_key, names = {m.key: m for m in measures}, {m.key: m.name for m in measures}
+    if popover is not None:
+        with popover:
+            for label, default in defaults.items():
+                choose(label, f"{chart} {label.lower()}", names, default.key)
+    return [by_key[setting(f"{chart} {label.lower()}", names, m.key)] for label, m in defaults.items()]
 
 
 def row_binding(key: str, row: int | None, on_select: Callable[[int], None]) -> dict[str, Any]:

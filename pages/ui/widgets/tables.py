@@ -16,32 +16,23 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def show_table(
-    frame: pd.DataFrame,
-    key: str,
-    *,
-    file_name: str | None = None,
-    download: Callable[[], pd.DataFrame] | None = None,
-    **options: Any,
-) -> Any:
-    """Show `frame` and return what `st.dataframe(frame, **options)` does.
-
-    `download` makes the table to save, where that is more than the one on show.
-    """
+    frame: pd.DataFrame, key: str, *, download: Callable[[], pd.DataFrame] | None = None, **options: Any
+) -> None:
+    """`options` go to `st.dataframe`. `download` makes the table to save, where that is more than `frame`."""
     numbers = frame.select_dtypes("number").columns
     decimals = {name: decimals_for(frame[name].dropna().tolist()) for name in numbers}
     formats = {name: st.column_config.NumberColumn(format=f"%,.{n}f") for name, n in decimals.items()}
     options = {"hide_index": True, **options, "column_config": formats | options.get("column_config", {})}
     with st.container(gap="xxsmall", horizontal_alignment="right"):
-        state = st.dataframe(frame, key=key, **options)
-        download_csv(download or (lambda: frame), key, file_name)
-    return state
+        st.dataframe(frame, key=key, **options)
+        download_csv(download or (lambda: frame), key)
 
 
-def download_csv(make_frame: Callable[[], pd.DataFrame], key: str, file_name: str | None = None) -> None:
+def download_csv(make_frame: Callable[[], pd.DataFrame], key: str) -> None:
     st.download_button(
         "Download CSV",
         lambda: csv_bytes(make_frame()),
-        file_name or f"{key}.csv",
+        f"{key}.csv",
         "text/csv",
         key=f"{key}_csv",
         on_click="ignore",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from tdmckp_core.charts.theme import cut
 from tdmckp_core.draft.draft import Draft
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -13,9 +14,7 @@ _LATE_MARKUP = re.compile(r"(?<=:)(?=[^\s])|(?<=@)|(?<=www)(?=\.)|(?<=[<>~-])(?=
 
 def plain(text: str, limit: int | None = None) -> str:
     """Text that a label, alert, caption, metric or pill shows as it is, cut to `limit` characters."""
-    text = " ".join(text.split())
-    if limit is not None and len(text) > limit:
-        text = text[: limit - 1].rstrip() + "…"
+    text = cut(" ".join(text.split()), limit)
     return _PUNCTUATION.sub(r"\\\g<0>", _LATE_MARKUP.sub("\u2060", text))
 
 

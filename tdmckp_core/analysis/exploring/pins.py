@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tdmckp_core.analysis.decision.verdicts import review
+from tdmckp_core.analysis.frames import value_columns
 from tdmckp_core.analysis.matching import matching_rows
-from tdmckp_core.formatting import heading
 from tdmckp_core.model.frames import frame_of
-from tdmckp_core.model.plan import plan_text
+from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.workspace.workspace import NotedPlan
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class Pin:
     noted: NotedPlan
     text: str
-    values: tuple[float, ...] | None = None
+    plan: Plan | None
     row: int | None = None
     """The plan of the front with its values."""
     warning: str = ""
@@ -33,20 +33,16 @@ class Pin:
 
 def review_pin(result: SearchResult, noted: NotedPlan) -> Pin:
     verdict, text = review(result, noted.sequence), plan_text(result.problem, noted.sequence)
-    values = verdict.plan.vector if verdict.plan else None
-    if values is None or verdict.faults:
-        return Pin(noted, text, values, warning=f"No longer allowed. {verdict.faults[0]}")
-    if (row := int(matching_rows(np.array([values]), result.plans.values)[0])) >= 0:
-        return Pin(noted, text, values, row)
+    if (plan := verdict.plan) is None or verdict.faults:
+        return Pin(noted, text, plan, warning=f"No longer allowed. {verdict.faults[0]}")
+    if (row := int(matching_rows(np.array([plan.vector]), result.plans.values)[0])) >= 0:
+        return Pin(noted, text, plan, row)
     if verdict.standing == "beaten":
-        return Pin(noted, text, values, warning="No longer efficient: another plan beats it.")
-    return Pin(noted, text, values, warning="The search has not found its equal.")
+        return Pin(noted, text, plan, warning="No longer efficient: another plan beats it.")
+    return Pin(noted, text, plan, warning="The search has not found its equal.")
 
 
 def pins_frame(problem: Problem, pins: Sequence[Pin]) -> pd.DataFrame:
-    values = (
-        (heading(criterion.name, criterion.unit), [pin.values and pin.values[k] for pin in pins])
-        for k, criterion in enumerate(problem.criteria)
-    )
+    values = value_columns(problem, [pin.plan for pin in pins])
     names, plans = [pin.noted.text for pin in pins], [pin.text for pin in pins]
     return frame_of([("Name", names), ("Plan", plans), *values, ("Note", [pin.warning for pin in pins])])

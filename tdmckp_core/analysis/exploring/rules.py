@@ -10,16 +10,13 @@ import hashlib
 import json
 from dataclasses import asdict, dataclass, replace
 
-from tdmckp_core.analysis.filters import applicable, describe
+from tdmckp_core.analysis.filters import applicable
 from tdmckp_core.draft.cell_text import join_names
 from tdmckp_core.draft.draft import Draft, DraftBudget
-from tdmckp_core.draft.editing import set_cells
+from tdmckp_core.draft.editing import set_budget_limit, set_cells
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.problem import TIME, Problem
 from tdmckp_core.workspace.filters import Filters, Range
-
-_Cells = dict[tuple[int, str], str]
-"""New text by project and rule column."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,10 @@ def as_rules(draft: Draft, problem: Problem, filters: Filters) -> Draft:
     latest = filters.values.get(TIME, Range()).high
     if latest is not None and latest < rules.horizon:
         draft = draft.with_rule("horizon", for_typing(latest))
-    return _with_cells(_with_budgets(draft, problem, filters), _project_rules(problem, filters))
+    rows = draft.project_rows()
+    for column, texts in _project_rules(problem, filters).items():
+        draft = set_cells(draft, column, {rows[project]: text for project, text in texts.items()})
+    return _with_budgets(draft, problem, filters)
 
 
 def trial_text(before: Draft, after: Draft, rules: tuple[str, ...]) -> str:
@@ -78,21 +78,16 @@ def read_trial(text: str, draft: Draft) -> AddedRules | None:
         return None
 
 
-def rule_phrases(filters: Filters, problem: Problem) -> tuple[str, ...]:
-    return tuple(describe(with_a_rule(filters, problem)))
-
-
 def _with_budgets(draft: Draft, problem: Problem, filters: Filters) -> Draft:
-    typed = [row for row, budget in enumerate(draft.budgets) if (budget.column + budget.limit).strip()]
-    budgets = list(draft.budgets)
-    for row, budget in zip(typed, problem.budgets, strict=True):
+    for budget in problem.budgets:
         most = filters.spending.get(budget.column, Range()).high
         if most is not None and most < float(budget.limit):
-            budgets[row] = replace(budgets[row], limit=for_typing(most))
-    return replace(draft, budgets=tuple(budgets))
+            draft = set_budget_limit(draft, budget.column, for_typing(most))
+    return draft
 
 
-def _project_rules(problem: Problem, filters: Filters) -> _Cells:
+def _project_rules(problem: Problem, filters: Filters) -> dict[str, dict[int, str]]:
+    """New text by rule column and project."""
     names, rules = problem.project_names, problem.constraints
     index = {name: row for row, name in enumerate(names)}
     orders = [(index[order.first], index[order.then]) for order in filters.orders]
@@ -104,22 +99,15 @@ def _project_rules(problem: Problem, filters: Filters) -> _Cells:
         exempt = {opener, *rules.excludes[opener]}
         orders += [(opener, other) for other in range(len(names)) if other not in exempt]
 
-    cells: _Cells = {(row, "mandatory"): "yes" for row in wanted if not rules.mandatory[row]}
-    cells |= {(index[name], "max_runs"): "0" for name in filters.exclude if rules.max_runs[index[name]] != 0}
     needs: dict[int, tuple[int, ...]] = {}
     for first, then in orders:
         if first not in (needed := needs.get(then, rules.requires[then])):
             needs[then] = (*needed, first)
-    return cells | {(row, "requires"): join_names(names[k] for k in needed) for row, needed in needs.items()}
-
-
-def _with_cells(draft: Draft, cells: _Cells) -> Draft:
-    rows = draft.project_rows()
-    for column in dict.fromkeys(column for _, column in cells):
-        draft = set_cells(
-            draft, column, {rows[row]: text for (row, key), text in cells.items() if key == column}
-        )
-    return draft
+    return {
+        "mandatory": {row: "yes" for row in wanted if not rules.mandatory[row]},
+        "max_runs": {index[name]: "0" for name in filters.exclude if rules.max_runs[index[name]] != 0},
+        "requires": {row: join_names(names[k] for k in needed) for row, needed in needs.items()},
+    }
 
 
 def _digest(draft: Draft) -> str:

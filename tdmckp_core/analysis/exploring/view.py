@@ -10,7 +10,7 @@ from tdmckp_core.analysis.exploring.regions import Region
 from tdmckp_core.analysis.exploring.sampling import fair_sample
 from tdmckp_core.analysis.filters import Filtered, apply_filters, passing
 from tdmckp_core.analysis.matching import matching_rows
-from tdmckp_core.analysis.measures import Measure
+from tdmckp_core.analysis.measures import Measure, leading_measure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.model.judge import judge_named
 from tdmckp_core.model.plan import NamedPlan, Plan
@@ -48,6 +48,9 @@ class FrontView:
 
     def plan(self, row: int) -> Plan:
         return plan_at(self.problem, self.plans, row)
+
+    def drawn_of(self, among: Mask) -> Indices:
+        return self.drawn[among[self.drawn]]
 
 
 @dataclass(frozen=True)
@@ -97,9 +100,7 @@ def selected_plan(view: FrontView, wish: Located | None) -> Located | None:
         return wish if allowed else Located(wish.row, view.plan(wish.row))
     if not on_show.any():
         return None
-    column = _leading_column(view.problem)
-    scores = np.where(on_show, view.problem.criteria[column].sign * view.plans.values[:, column], np.inf)
-    row = int(scores.argmin())
+    row = int(best_first(view, leading_measure(view.problem), on_show)[0])
     return Located(row, view.plan(row))
 
 
@@ -107,7 +108,7 @@ def selection_note(view: FrontView, names: NamedPlan | None, wish: Located | Non
     """Why `shown` is the plan on show. `names` is what the user selected, and `wish` where that is now."""
     if wish is not None and wish.row == shown.row:
         return "Selected plan"
-    criterion = view.problem.criteria[_leading_column(view.problem)]
+    criterion = leading_measure(view.problem)
     best = f"{'Highest' if criterion.sense == 'max' else 'Lowest'} {criterion.name}"
     if view.region is not None and view.marked.any():
         return f"{best} among the marked plans"
@@ -116,9 +117,8 @@ def selection_note(view: FrontView, names: NamedPlan | None, wish: Located | Non
     return f"{best}; the plan you selected is {'not on this front' if wish is None else 'filtered out'}"
 
 
-def table_rows(view: FrontView, order: Measure) -> Indices:
-    """The marked plans, best first."""
-    rows = np.flatnonzero(view.marked)
+def best_first(view: FrontView, order: Measure, among: Mask) -> Indices:
+    rows = np.flatnonzero(among)
     numbers = order.of(view.plans)[rows]
     return rows[np.argsort(-numbers if order.sense == "max" else numbers, kind="stable")]
 
@@ -128,10 +128,6 @@ def tied_plans(result: SearchResult, row: int) -> Plans:
     others = result.alternatives
     rows = np.array(others.rows_of(row), dtype=np.int64)
     return joined(result.plans.take(np.array([row])), others.plans.take(rows))
-
-
-def _leading_column(problem: Problem) -> int:
-    return int(problem.minimize_time and bool(problem.summed_criteria))
 
 
 def _drawn(plans: Plans, left: Mask, marked: Mask, limit: int) -> Indices:

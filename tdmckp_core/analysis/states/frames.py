@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdmckp_core.analysis.frames import amount_columns
-from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork, state_name
-from tdmckp_core.formatting import heading, short_number
+from tdmckp_core.analysis.frames import amount_columns, value_columns
+from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork
+from tdmckp_core.formatting import short_number
 from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.plan_arrays import plan_at, plan_texts
 from tdmckp_core.model.problem import Problem
@@ -31,33 +31,16 @@ def labels_frame(network: StateNetwork, state: int, limit: int | None = None) ->
             *amount_columns(problem, labels, "value"),
             *spending,
             ("On the front", on_front[rows]),
-            ("Came from", [_origin_text(network, labels.sequence(row)) for row in range(len(labels))]),
+            ("Came from", [network.origin(labels.sequence(row)) for row in range(len(labels))]),
         ]
     )
 
 
 def discarded_frame(network: StateNetwork, state: int, discarded: Sequence[Candidate]) -> pd.DataFrame:
     problem, labels = network.problem, network.labels(state)
-    values = (
-        (heading(criterion.name, criterion.unit), [c.plan and c.plan.vector[k] for c in discarded])
-        for k, criterion in enumerate(problem.criteria)
-    )
-    return frame_of(
-        [
-            ("Candidate", [candidate.text for candidate in discarded]),
-            *values,
-            ("Why it is no label", [_fate_text(problem, labels, candidate) for candidate in discarded]),
-        ]
-    )
-
-
-def _origin_text(network: StateNetwork, sequence: tuple[int, ...]) -> str:
-    origin = network.origin(sequence)
-    if origin is None:
-        return "The start"
-    source = state_name(origin.rest.amounts[0]) + ("" if origin.is_label else ", not from a label")
-    added = network.problem.projects[origin.project].name
-    return f"{source}: {added} added to {origin.rest.text}"
+    texts, fates = [c.text for c in discarded], [_fate_text(problem, labels, c) for c in discarded]
+    values = value_columns(problem, [candidate.plan for candidate in discarded])
+    return frame_of([("Candidate", texts), *values, ("Why it is no label", fates)])
 
 
 def _fate_text(problem: Problem, labels: Plans, candidate: Candidate) -> str:

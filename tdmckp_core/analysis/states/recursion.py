@@ -31,15 +31,6 @@ class Transition:
 
 
 @dataclass(frozen=True)
-class Origin:
-    """A label without its last run."""
-
-    rest: Plan
-    project: int
-    is_label: bool
-
-
-@dataclass(frozen=True)
 class Candidate:
     text: str
     fate: Literal["kept", "tie", "beaten", "breaks a rule", "missed"]
@@ -111,19 +102,18 @@ class StateNetwork:
         steps = [Transition(state, int(k), j) for j, k in enumerate(self._states_at(reached, reached))]
         return [step for step in steps if step.target >= 0 and len(self._extendable(step))]
 
-    def origin(self, sequence: tuple[int, ...]) -> Origin | None:
+    def origin(self, sequence: tuple[int, ...]) -> str:
         """Where a label came from. With no clock any run can be its last, so one that leaves a label is."""
         places = range(len(sequence) - 1, -1, -1)
-        first = None
+        first = ""
         for place in places[:1] if self.problem.timing.has_time else places:
             rest = judge(self.problem, sequence[:place] + sequence[place + 1 :])
             state = int(self._states_at(np.array(rest.amounts[:1]), rest.amounts[0])[0])
-            is_label = state >= 0 and not rest.broken and self._has_values(state, rest.vector)
-            origin = Origin(rest, sequence[place], is_label)
-            if is_label:
-                return origin
-            first = first or origin
-        return first
+            step = f"{self.problem.project_names[sequence[place]]} added to {rest.text}"
+            if state >= 0 and not rest.broken and self._has_values(state, rest.vector):
+                return f"{state_name(rest.amounts[0])}: {step}"
+            first = first or f"{state_name(rest.amounts[0])}, not from a label: {step}"
+        return first or "The start"
 
     def candidates(self, steps: list[Transition], limit: int) -> tuple[list[Candidate], int]:
         """The candidates of these steps into one state, evenly thinned to `limit`, and their number."""
@@ -156,9 +146,8 @@ class StateNetwork:
         label = int(as_good[(leads[as_good] / np.where(noise > 0, noise, 1.0)).sum(axis=1).argmin()])
         if (leads[label] > noise).any():
             return Candidate(text, "beaten", plan, label)
-        itself = self.problem.timing.in_order(labels.sequence(label)) == self.problem.timing.in_order(
-            sequence
-        )
+        in_order = self.problem.timing.in_order
+        itself = in_order(labels.sequence(label)) == in_order(sequence)
         return Candidate(text, "kept" if itself else "tie", plan, label)
 
     def _rows(self, state: int) -> Indices:

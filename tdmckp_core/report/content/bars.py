@@ -15,7 +15,7 @@ Row = tuple[str, list[Bar]]
 
 def project_rows(problem: Problem, plan: Plan) -> list[Row]:
     rows: dict[int, list[Bar]] = {}
-    for bar in timeline_bars(problem, plan):
+    for bar in timeline_bars(plan):
         rows.setdefault(bar.project, []).append(bar)
     return [(problem.projects[project].name, bars) for project, bars in rows.items()]
 

@@ -27,7 +27,7 @@ def plan_figure(proposal: Proposal) -> go.Figure:
     """The timeline or, where there is none to draw, how each budget is spent."""
     problem = proposal.advice.problem
     if not shows_budgets(problem):
-        return timeline_figure(problem, proposal.plan)
+        return timeline_figure(proposal.plan)
     rows = budget_rows(problem, proposal.plan)
     placed = [(row, bar) for row, (_, bars) in enumerate(rows) for bar in bars]
     colours = [theme.project_colour(bar.project) for _, bar in placed]

@@ -8,7 +8,7 @@ from tdmckp_core.analysis.exploring.view import MOST_DRAWN, locate, selected_pla
 from tdmckp_core.analysis.frames import plans_frame
 from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.analysis.measures import measures_of, round_scale
-from tdmckp_core.charts.front import front_figure, hover_texts, layers_of, lone_span
+from tdmckp_core.charts.front import front_figure, hover_texts, single_value_range
 from tdmckp_core.charts.projects import popularity
 from tdmckp_core.charts.theme import project_colour
 from tdmckp_core.charts.timeline import budget_bars, timeline_bars
@@ -68,10 +68,10 @@ def test_a_large_front_is_filtered_whole_but_drawn_as_a_sample(paper):
     plans = Plans(values, np.ones((count, 1)), np.zeros(count, np.int32), np.arange(count + 1))
     result = SearchResult(paper.problem, "exact", plans, paper.find_alternatives)
     view = view_front(result, Filters(values={"time": Range(100, 30_099)}))
-    layers = layers_of(view)
+    marked, removed = view.drawn_of(view.marked), view.drawn_of(~view.left)
     assert view.left.sum() == 30_000
     assert MOST_DRAWN <= len(view.drawn) <= MOST_DRAWN + 50
-    assert (layers.marked.min(), layers.marked.max(), layers.removed.max()) == (100, 30_099, count - 1)
+    assert (marked.min(), marked.max(), removed.max()) == (100, 30_099, count - 1)
 
 
 def test_a_selected_plan_that_is_filtered_out_gives_way_and_says_so(paper):
@@ -116,7 +116,7 @@ def test_each_run_shows_what_it_yields_at_its_start_time(paper):
         ["x3", 1, 3, 1, 17, 18],
         ["x1", 3, 4, 1, 1, 37],
     ]
-    assert [(bar.start, bar.length) for bar in timeline_bars(paper.problem, plan)] == [
+    assert [(bar.start, bar.length) for bar in timeline_bars(plan)] == [
         (0, 1),
         (1, 2),
         (3, 1),
@@ -129,7 +129,7 @@ def test_with_no_clock_bars_show_each_projects_share_of_each_budget():
     problem = parse_problem(
         {"format": 1, "budgets": {"y1": 4, "y2": 10}, "criteria": criteria, "projects": projects}
     )
-    bars = budget_bars(problem, judge(problem, (0, 1)))
+    bars = budget_bars(judge(problem, (0, 1)))
     assert [(bar.project, bar.start, bar.length) for bar in bars] == [
         (0, 0, 0.25),
         (1, 0.25, 0.5),
@@ -165,9 +165,9 @@ def test_many_runs_in_a_row_are_counted():
 
 
 def test_an_axis_with_one_value_spans_a_readable_range():
-    assert lone_span(np.array([2e6, 2e6])) == [1.8e6, 2.2e6]
-    assert lone_span(np.array([0.0])) == [-1, 1]
-    assert lone_span(np.array([1.0, 2.0])) is None
+    assert single_value_range(np.array([2e6, 2e6])) == [1.8e6, 2.2e6]
+    assert single_value_range(np.array([0.0])) == [-1, 1]
+    assert single_value_range(np.array([1.0, 2.0])) is None
 
 
 def test_three_dozen_projects_have_a_colour_each():
