@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tdmckp_core.workspace.workspace import Workspace
 
 _WRITERS = {".html": "html.page", ".htm": "html.page", ".pptx": "pptx.deck", ".xlsx": "xlsx.workbook"}
+_CLOSE_IT = "Close the file if it is open, or choose another place."
 
 
 def write_report(result: SearchResult, workspace: Workspace, path: str | os.PathLike[str]) -> None:
@@ -36,7 +37,7 @@ def write_report(result: SearchResult, workspace: Workspace, path: str | os.Path
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise _refusal(path, error) from None
 
 
 def report_bytes(report: Report, suffix: str) -> bytes:
@@ -46,33 +47,29 @@ def report_bytes(report: Report, suffix: str) -> bytes:
 
 def check_report_path(path: str | os.PathLike[str], source: str | os.PathLike[str] | None = None) -> None:
     """Raise ProblemError unless a report can go to `path`. `source` is an input that it must not replace."""
-
-    def refusal(cause: str, remedy: str) -> ProblemError:
-        return ProblemError(Mistake(f'The report cannot be written to "{path}": {cause}.', remedy))
-
     if Path(path).suffix.lower() not in _WRITERS:
-        raise refusal("its ending names no format", "End the name with .html, .pptx or .xlsx.")
+        raise _refusal(path, "its ending names no format", "End the name with .html, .pptx or .xlsx.")
     try:
         target = Path(path).resolve()
         if not target.parent.is_dir():
-            raise refusal("there is no such folder", "Create the folder, or choose another.")
+            raise _refusal(path, "there is no such folder", "Create the folder, or choose another.")
         if target.exists():
             if not target.is_file():
-                raise refusal("that is a folder or a device", "Give the name of a file.")
+                raise _refusal(path, "that is a folder or a device", "Give the name of a file.")
             if source is not None and Path(source).exists() and target.samefile(source):
-                raise refusal("that is the input file", "Choose another name.")
+                raise _refusal(path, "that is the input file", "Choose another name.")
             target.open("ab").close()  # Fails for a read-only file and, on Windows, for one open in Office.
         probe = _beside(target)
         probe.touch()
         probe.unlink()
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise _refusal(path, error) from None
 
 
 def _beside(target: Path) -> Path:
     return target.with_name(f".tdmckp-{secrets.token_hex(6)}.part")
 
 
-def _unwritable(path: str | os.PathLike[str], error: OSError) -> ProblemError:
-    cause = f'The report cannot be written to "{path}": {(error.strerror or str(error)).lower()}.'
-    return ProblemError(Mistake(cause, "Close the file if it is open, or choose another place."))
+def _refusal(path: str | os.PathLike[str], cause: str | OSError, remedy: str = _CLOSE_IT) -> ProblemError:
+    cause = cause if isinstance(cause, str) else (cause.strerror or str(cause)).lower()
+    return ProblemError(Mistake(f'The report cannot be written to "{path}": {cause}.', remedy))

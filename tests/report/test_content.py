@@ -147,8 +147,8 @@ def test_coming_first_half_the_time_is_only_fairly_firm():
 def test_firmness_agrees_with_a_contest_worked_by_hand():
     # A wins whenever a counts more than b: half of all weightings, and for weights of 4 and 1 up to 1 and 1.
     report = compose(*solved(two_projects(), {"preferences": Preferences(weights={"a": 4, "b": 1})}))
-    own, rival = report.proposal.shares
-    assert (own.first, own.close, rival.first) == pytest.approx((0.5, 0.525, 0.5), abs=0.015)
+    first, close = report.proposal.robustness.bars.series.values()
+    assert (first[0], close[0], first[1]) == pytest.approx((0.5, 0.525, 0.5), abs=0.015)
     assert (
         "If a counted 75% less, another plan would come first: 4 less a buys 5 more b."
         in report.proposal.robustness.text

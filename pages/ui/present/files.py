@@ -15,21 +15,10 @@ from pages.ui.widgets.text import file_name, plain
 from tdmckp_core.report import report_bytes
 from tdmckp_core.report.content.parts import Report
 
-_OFFICE = "application/vnd.openxmlformats-officedocument"
 _FORMATS = (
-    (
-        "PowerPoint",
-        "pptx",
-        f"{_OFFICE}.presentationml.presentation",
-        "Slides whose charts and tables you can edit.",
-    ),
-    ("HTML", "html", "text/html", "One file that works offline, with the front in 3-D. Print it for a PDF."),
-    (
-        "Excel",
-        "xlsx",
-        f"{_OFFICE}.spreadsheetml.sheet",
-        "Every plan, the plan and the inputs, as numbers.",
-    ),
+    ("PowerPoint", "pptx", "Slides whose charts and tables you can edit."),
+    ("HTML", "html", "One file that works offline, with the front in 3-D. Print it for a PDF."),
+    ("Excel", "xlsx", "Every plan, the plan and the inputs, as numbers."),
 )
 
 
@@ -72,12 +61,11 @@ def _downloads(report: Report) -> None:
     labelled = jobs.current_result("states")
     if not stale and labelled is not None and labelled.status == "exact":
         report = replace(report, result=replace(report.result, states=labelled.states))
-    for label, suffix, mime, purpose in _FORMATS:
+    for label, suffix, purpose in _FORMATS:
         st.download_button(
             label,
             partial(report_bytes, report, f".{suffix}"),
             file_name(replace(session.workspace().draft, name=report.title), suffix),
-            mime,
             key=f"download_{suffix}",
             help="These plans are from before your last edit, so they cannot be sent." if stale else purpose,
             on_click="ignore",

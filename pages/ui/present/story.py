@@ -10,8 +10,9 @@ from pages.ui.shell import navigation
 from pages.ui.widgets import chart
 from pages.ui.widgets.tables import download_csv
 from pages.ui.widgets.text import plain
+from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.report.content.parts import EFFICIENT, Proposal, Report, Section, numeric_columns, shown
-from tdmckp_core.report.html.figures import acceptability_figure, options_figure, plan_figure, space_figure
+from tdmckp_core.report.html.figures import bars_figure, options_figure, space_figure
 
 _MOST_RULES = 12
 _MOST_RUNS = 200
@@ -26,11 +27,8 @@ def story(report: Report) -> None:
     _summary(report)
     if proposal is not None:
         _charts(proposal)
-        if proposal.runners_up is not None:
-            with _card(proposal.runners_up):
-                _table(proposal.runners_up, "runners_up", bold=0)
-                _bullets(proposal.runners_up.text)
-        _robustness(proposal)
+        for section in filter(None, (proposal.runners_up, proposal.robustness)):
+            _section(section)
     _basis(report)
 
 
@@ -60,17 +58,11 @@ def _charts(proposal: Proposal) -> None:
     left, *right = st.columns(1 if place is None else 2)
     with left, _card(timeline):
         if timeline.table is not None:
-            figure = plan_figure(proposal)
-            with st.container(
-                height=_TALLEST_TIMELINE if figure.layout.height > 560 else "content", border=False
-            ):
-                chart.show(
-                    figure,
-                    "report_plan",
-                    max(figure.layout.height, min(300, 2 * figure.layout.height)),
-                    alt=timeline.finding,
-                    toolbar=False,
-                )
+            figure = timeline_figure(proposal.plan)
+            height = figure.layout.height
+            with st.container(height=_TALLEST_TIMELINE if height > 560 else "content", border=False):
+                height = max(height, min(300, 2 * height))
+                chart.show(figure, "report_plan", height, alt=timeline.finding, toolbar=False)
             st.caption(plain(" ".join(timeline.text)))
             with st.expander("The figures, run by run", type="compact"):
                 _table(timeline, "plan", bold=len(timeline.table) - 1)
@@ -92,15 +84,15 @@ def _space(proposal: Proposal) -> None:
             st.caption(f"{caption} Drag to turn it.")
 
 
-def _robustness(proposal: Proposal) -> None:
-    with _card(proposal.robustness):
-        *left, right = st.columns(2 if proposal.shares else 1, gap="large")
-        if proposal.shares:
-            with left[0]:
-                figure = acceptability_figure(proposal.shares)
-                chart.show(figure, "report_firmness", alt=proposal.robustness.finding, toolbar=False)
-        with right:
-            _bullets(proposal.robustness.text)
+def _section(section: Section) -> None:
+    with _card(section):
+        if section.table is not None:
+            _table(section, section.topic.lower(), bold=0)
+        if section.bars is not None:
+            chart.show(
+                bars_figure(section.bars), f"report_{section.topic}", alt=section.finding, toolbar=False
+            )
+        _bullets(section.text)
 
 
 def _basis(report: Report) -> None:

@@ -3,36 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 
-from tdmckp_core.charts.timeline import Bar, timeline_bars
-from tdmckp_core.formatting import short_number
+from tdmckp_core.charts.timeline import Bar, budget_bars, shows_budgets, timeline_bars
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.problem import Problem
-
-Row = tuple[str, list[Bar]]
 
 
-def project_rows(problem: Problem, plan: Plan) -> list[Row]:
-    rows: dict[int, list[Bar]] = {}
-    for bar in timeline_bars(plan):
-        rows.setdefault(bar.project, []).append(bar)
-    return [(problem.projects[project].name, bars) for project, bars in rows.items()]
-
-
-def budget_rows(problem: Problem, plan: Plan) -> list[Row]:
-    """Lengths are shares of the budget. Each row has a bar for each project, and hovers are plain text."""
-    rows = []
-    for row, budget in enumerate(problem.budgets):
-        bars, used = [], 0.0
-        for index, count in Counter(plan.projects).items():
-            project = problem.projects[index]
-            cost = count * project.costs[row]
-            share = float(cost / (budget.limit or 1))
-            bars.append(Bar(index, row, used, share, f"{project.name}: {short_number(float(cost))}"))
-            used += share
-        rows.append((budget.column, bars))
-    return rows
+def project_rows(plan: Plan) -> list[tuple[str, list[Bar]]]:
+    rows: dict[int, list[Bar]] = {project: [] for project in plan.runs_of}
+    for bar in (budget_bars if shows_budgets(plan.problem) else timeline_bars)(plan):
+        rows[bar.project].append(bar)
+    return [(plan.problem.project_names[project], bars) for project, bars in rows.items()]
 
 
 def round_step(least: float) -> float:

@@ -15,18 +15,20 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
 from tdmckp_core.model.rules.rule import in_words
-from tdmckp_core.report.content.parts import Section
+from tdmckp_core.report.content.parts import Bars, Section
 
 _MOST_LISTED = 12
 
 
-def budget_use(problem: Problem, plan: Plan) -> list[float]:
+def budget_use(plan: Plan) -> list[float]:
     """The share of each budget that the plan spends."""
-    return [spent / (float(b.limit) or 1) for b, spent in zip(problem.budgets, plan.amounts, strict=True)]
+    return [
+        spent / (float(b.limit) or 1) for b, spent in zip(plan.problem.budgets, plan.amounts, strict=True)
+    ]
 
 
-def tightest_budget(problem: Problem, plan: Plan) -> int:
-    use = budget_use(problem, plan)
+def tightest_budget(plan: Plan) -> int:
+    use = budget_use(plan)
     return use.index(max(use))
 
 
@@ -42,15 +44,15 @@ def budgets(problem: Problem, plan: Plan | None) -> Section:
     left = [add(limit, -spent) for limit, spent in zip(limits, plan.amounts, strict=True)]
     table = frame_of([("Budget", names), ("Limit", limits), ("Spent", plan.amounts), ("Left", left)])
     which = "the budget" if len(limits) == 1 else "its tightest budget"
-    finding = f"The plan uses {percent(max(budget_use(problem, plan)))} of {which} and keeps every rule"
+    finding = f"The plan uses {percent(max(budget_use(plan)))} of {which} and keeps every rule"
     return Section("Budget, rules and assumptions", finding, (), table)
 
 
-def headroom(problem: Problem, plan: Plan) -> list[str]:
+def headroom(plan: Plan) -> list[str]:
     """How much can go wrong before the plan breaks a limit."""
-    sentences = []
-    if use := max(budget_use(problem, plan)):
-        column = problem.budgets[tightest_budget(problem, plan)].column
+    problem, sentences = plan.problem, []
+    if use := max(budget_use(plan)):
+        column = problem.budgets[tightest_budget(plan)].column
         which = "the budget" if len(problem.budgets) == 1 else f"the budget for {column}"
         room = math.floor((1 / use - 1) * 100 + 1e-9)  # Rounded down, so that the sentence stays true.
         if use == 1:
@@ -99,12 +101,9 @@ def _budgets_with_no_plan(problem: Problem, names: list[str], limits: list[float
         return float(sum(p.costs[budget] for p, must in pairs if must or not only_mandatory))
 
     everything, needed = ([cost(k, only) for k in range(len(limits))] for only in (False, True))
-    columns = [
-        ("Budget", names),
-        ("Limit", limits),
-        ("Mandatory projects", needed),
-        ("All projects", everything),
-    ]
+    columns = {"Limit": limits, "Mandatory projects": needed, "All projects": everything}
+    bars = Bars(names[0], list(columns), {names[0]: [cells[0] for cells in columns.values()]}, False)
+    table = frame_of([("Budget", names), *columns.items()])
     short = [k for k, limit in enumerate(limits) if needed[k] > limit]
     k, what, costs = (
         (short[0], "The mandatory projects", needed) if short else (0, "All projects", everything)
@@ -114,7 +113,7 @@ def _budgets_with_no_plan(problem: Problem, names: list[str], limits: list[float
         amount, limit = (full_number(number, problem.budgets[k].unit) for number in (costs[k], limits[k]))
     which = "the budget" if len(limits) == 1 else f"the budget for {problem.budgets[k].column}"
     finding = f"{what} together cost {amount}, and {which} is {limit}"
-    return Section("Budget", finding, ("Each project is counted once.",), frame_of(columns))
+    return Section("Budget", finding, ("Each project is counted once.",), table, bars)
 
 
 def _priorities(advice: Advice) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.formatting import count_of, heading, listed, percent, short_number
 from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.status import gap_sentences
-from tdmckp_core.report.content.parts import EFFICIENT, Section, Share
+from tdmckp_core.report.content.basis import budget_use, headroom
+from tdmckp_core.report.content.parts import EFFICIENT, Bars, Section
 from tdmckp_core.report.text import cut
 
 _FIRM, _FAIRLY_FIRM = 2 / 3, 1 / 2
@@ -78,22 +79,19 @@ def runners_up(advice: Advice) -> Section | None:
     return Section("Runners-up", finding, changes, table)
 
 
-def shares(advice: Advice) -> tuple[Share, ...]:
-    ranked = advice.ranked
-    if not len(ranked.scale.columns) or len(ranked.order) == len(advice.shortlist) == 1:
-        return ()
-    return tuple(Share(o.name, advice.share_first(o), advice.share_close(o)) for o in advice.shortlist)
-
-
-def robustness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) -> Section:
-    topic = "How firm it is"
-    if not found:
+def robustness(advice: Advice) -> Section:
+    topic, ranked, options = "How firm it is", advice.ranked, advice.shortlist
+    if not len(ranked.scale.columns) or len(ranked.order) == len(options) == 1:
         finding, reason = _without_rivals(advice)
-        return Section(topic, finding, (reason, *headroom, EFFICIENT))
-    first, close = percent(found[0].first), percent(found[0].close)
-    if round(found[0].first, 2) >= _FIRM:
+        budgets = [budget.column for budget in advice.problem.budgets]
+        use = Bars("share of the budget that is spent", budgets, {"spent": budget_use(advice.chosen)})
+        return Section(topic, finding, (reason, *headroom(advice.chosen), EFFICIENT), bars=use)
+    firsts, closes = list(map(advice.share_first, options)), list(map(advice.share_close, options))
+    shares = {"comes first": firsts, "first or close to it": closes}
+    first, close = percent(firsts[0]), percent(closes[0])
+    if round(firsts[0], 2) >= _FIRM:
         finding = f"The plan is firm: it comes first in {first} of the weightings tried"
-    elif round(found[0].close, 2) >= _FAIRLY_FIRM:
+    elif round(closes[0], 2) >= _FAIRLY_FIRM:
         finding = f"The plan is fairly firm: first or close to it in {close} of the weightings tried"
     else:
         finding = f"The plan rests on priorities: first or close to it in {close} of the weightings tried"
@@ -103,16 +101,16 @@ def robustness(advice: Advice, found: Sequence[Share], headroom: Sequence[str]) 
     ]
     if advice.ranked.preferences.method == "targets":
         text.append("Targets can pick a compromise that no weighting would, so a low share is no fault.")
-    return Section(topic, finding, (*text, *_other_winners(advice), *_margins(advice), *headroom))
+    text += [*_other_winners(advice), *_margins(advice), *headroom(advice.chosen)]
+    bars = Bars("share of the weightings tried", [option.name for option in options], shares)
+    return Section(topic, finding, tuple(text), bars=bars)
 
 
 def _without_rivals(advice: Advice) -> tuple[str, str]:
     """The finding and its reason, where there is one candidate and so nothing to weigh."""
     if advice.chosen.vector != advice.recommended.vector:
-        return (
-            "The plan rests on the choice, not on a score",
-            "With one candidate, there is nothing to weigh.",
-        )
+        finding = "The plan rests on the choice, not on a score"
+        return finding, "With one candidate, there is nothing to weigh."
     finding = "The plan has no rival, so priorities do not change it"
     if len(advice.ranked.plans) > 1:
         return f"Very small plans aside, {finding.lower()}", "Every other efficient plan does very little."

@@ -32,7 +32,7 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
     """Never refuses: where there is no plan to put forward, the report says why."""
     filtered = apply_filters(result, workspace.filters)
     advice = advise(result, workspace) if len(filtered.rows) else None
-    proposal = None if advice is None else _proposal(advice, workspace)
+    proposal = None if advice is None else _proposal(_for_readers(advice, workspace))
     report = Report(
         result=result,
         title=one_line(result.problem.name) or "Capital budget",
@@ -41,8 +41,8 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
         status=_STATUS[result.status] if len(result) else _STATUS["infeasible"],
         status_text=_status_text(result),
         filters_text=_filters_text(result, workspace, filtered),
-        warnings=() if proposal is None else _warnings(proposal),
-        summary=_obstacle(result, workspace) if proposal is None else _summary(proposal),
+        warnings=() if proposal is None else _warnings(proposal.advice),
+        summary=_obstacle(result, workspace) if proposal is None else _summary(proposal.advice),
         proposal=proposal,
         budgets=basis.budgets(result.problem, None if proposal is None else proposal.plan),
         rules=basis.rules(result.problem),
@@ -57,20 +57,15 @@ def with_words(report: Report, title: str, notes: str) -> Report:
     return replace(report, title=one_line(title) or report.title, notes=paragraphs)
 
 
-def _proposal(advice: Advice, workspace: Workspace) -> Proposal:
-    advice = _for_readers(advice, workspace)
-    problem = advice.problem
-    plan = advice.chosen
-    shares = comparison.shares(advice)
+def _proposal(advice: Advice) -> Proposal:
     return Proposal(
         advice=advice,
-        sentence=plan_story.sentence(problem, plan),
+        sentence=plan_story.sentence(advice.chosen),
         headlines=plan_story.headlines(advice),
-        timeline=plan_story.timeline(problem, plan),
+        timeline=plan_story.timeline(advice.chosen),
         place=comparison.place(advice),
         runners_up=comparison.runners_up(advice),
-        robustness=comparison.robustness(advice, shares, basis.headroom(problem, plan)),
-        shares=shares,
+        robustness=comparison.robustness(advice),
     )
 
 
@@ -88,8 +83,7 @@ def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
     return replace(advice, shortlist=tuple(options))
 
 
-def _summary(proposal: Proposal) -> Section:
-    advice = proposal.advice
+def _summary(advice: Advice) -> Section:
     reason = advice.basis.replace("your targets", "the targets")
     if advice.chosen.vector == advice.recommended.vector:
         text = [reason, advice.size_note]
@@ -100,13 +94,12 @@ def _summary(proposal: Proposal) -> Section:
     if note := one_line(advice.note):
         text.insert(0, f"Why it was chosen: {note}")
     topic = "The choice" if advice.is_marked else "Recommendation"
-    return Section(topic, plan_story.finding(advice.problem, proposal.plan), tuple(filter(None, text)))
+    return Section(topic, plan_story.finding(advice.chosen), tuple(filter(None, text)))
 
 
-def _warnings(proposal: Proposal) -> tuple[str, ...]:
-    advice, problem = proposal.advice, proposal.advice.problem
+def _warnings(advice: Advice) -> tuple[str, ...]:
     warnings = list(advice.warnings)
-    passes = passing(advice.filters, problem, plans_of(problem, [proposal.plan]))[0]
+    passes = passing(advice.filters, advice.problem, plans_of(advice.problem, [advice.chosen]))[0]
     if advice.marked is not None and not advice.is_marked:
         warnings[-1] += " This report shows the recommended plan instead."
     elif not passes and not any("filters" in warning for warning in warnings):

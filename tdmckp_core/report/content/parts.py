@@ -6,16 +6,29 @@ All text is plain and can hold users' names: whatever draws it must escape it.
 from __future__ import annotations
 
 import datetime
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.charts.theme import ACCENT
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import SearchResult
 
 EFFICIENT = "A plan is efficient if no other is better on one criterion without being worse on another."
+BAR_COLOURS = (ACCENT, "#b5d2e8")
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A bar chart: a row for each name, and in it a bar for each series."""
+
+    axis: str
+    names: Sequence[str]
+    series: Mapping[str, Sequence[float]]
+    are_shares: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +39,7 @@ class Section:
     text: tuple[str, ...] = ()
     table: pd.DataFrame | None = None
     """Numbers stay numbers here; `shown` has them as they read."""
+    bars: Bars | None = None
 
 
 @dataclass(frozen=True)
@@ -33,15 +47,6 @@ class Headline:
     label: str
     value: str
     context: str
-
-
-@dataclass(frozen=True)
-class Share:
-    """Under which share of all weightings a plan comes first, and first or close to it."""
-
-    name: str
-    first: float
-    close: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,6 @@ class Proposal:
     """None where the plan has no rival."""
     runners_up: Section | None
     robustness: Section
-    shares: tuple[Share, ...]
 
     @property
     def plan(self) -> Plan:

@@ -11,7 +11,7 @@ from tdmckp_core.formatting import count_of, listed, percent, set_off, short_num
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion, Problem
-from tdmckp_core.report.content.basis import tightest_budget, time_text
+from tdmckp_core.report.content.basis import budget_use, tightest_budget, time_text
 from tdmckp_core.report.content.parts import Headline, Section
 from tdmckp_core.report.text import cut
 
@@ -20,15 +20,16 @@ _NAME_IN_HEADING = 22
 """Ems."""
 
 
-def finding(problem: Problem, plan: Plan) -> str:
+def finding(plan: Plan) -> str:
     if not plan.runs:
         return "The plan is to fund no project"
+    problem = plan.problem
     totals = list(zip(problem.summed_criteria, plan.vector[problem.minimize_time :], strict=True))
     benefits = [_amount(criterion, value) for criterion, value in totals if criterion.sense == "max"]
     burdens = [_amount(criterion, value) for criterion, value in totals]
     outcome = f"brings {listed(benefits[:2])}" if benefits else f"comes to {listed(burdens[:2])}"
     funded = set(plan.projects)
-    what = _portion(problem, plan) if len(funded) > 1 else _name(problem, plan.projects[0])
+    what = _portion(plan) if len(funded) > 1 else _name(problem, plan.projects[0])
     what += f", in {len(plan.runs):,} runs," * (len(plan.runs) > len(funded))
     if not totals:
         return f"Funding {what} takes {time_text(problem, plan.finish)}"
@@ -36,8 +37,8 @@ def finding(problem: Problem, plan: Plan) -> str:
     return f"Funding {what} {outcome}{duration}"
 
 
-def sentence(problem: Problem, plan: Plan) -> str:
-    opening = f"The {plan.name.lower()} is to"
+def sentence(plan: Plan) -> str:
+    problem, opening = plan.problem, f"The {plan.name.lower()} is to"
     if not plan.runs:
         return f"{opening} do nothing, and spend none of the budget."
     steps = [
@@ -50,7 +51,7 @@ def sentence(problem: Problem, plan: Plan) -> str:
     elif len(steps) <= _MOST_NAMED:
         what = f"run {listed(steps)}" + ", in that order" * (len(steps) > 1)
     else:
-        what = f"run {_portion(problem, plan)} in turn, starting with {listed(steps[:3])}"
+        what = f"run {_portion(plan)} in turn, starting with {listed(steps[:3])}"
     if len(problem.budgets) > 1:
         return f"{opening} {what}, within {'both' if len(problem.budgets) == 2 else 'all'} budgets."
     unit, limit = problem.budgets[0].unit, float(problem.budgets[0].limit)
@@ -67,24 +68,20 @@ def headlines(advice: Advice) -> tuple[Headline, ...]:
     for column, (criterion, value) in enumerate(zip(problem.criteria, plan.vector, strict=True)):
         low, high = min(value, rivals[:, column].min()), max(value, rivals[:, column].max())
         span = f"options: {short_number(low)} to {short_number(high)}"
-        context = direction(criterion) if same(low, high) else span
+        context = f"{'more' if criterion.sense == 'max' else 'less'} is better" if same(low, high) else span
         figures.append(Headline(criterion.name, short_number(value, criterion.unit), context))
     if problem.timing.has_time and not problem.minimize_time:
         figures.append(Headline("finished after", short_number(plan.finish, problem.time_unit), ""))
-    tightest = tightest_budget(problem, plan)
+    tightest = tightest_budget(plan)
     budget, unit = problem.budgets[tightest], problem.budgets[tightest].unit
     context = f"of {short_number(float(budget.limit), unit)}" + ", the tightest" * (len(problem.budgets) > 1)
     figures.append(Headline(f"{budget.column} spent", short_number(plan.amounts[tightest], unit), context))
     return tuple(figures)
 
 
-def direction(criterion: Criterion) -> str:
-    return f"{'more' if criterion.sense == 'max' else 'less'} is better"
-
-
-def timeline(problem: Problem, plan: Plan) -> Section:
+def timeline(plan: Plan) -> Section:
     """Its table has a row for each run, and then the plan's totals."""
-    topic = problem.timing.picture
+    problem, topic = plan.problem, plan.problem.timing.picture
     if not plan.runs:
         return Section(topic, "Nothing is scheduled, and nothing is spent")
     table = plan.to_frame()
@@ -92,7 +89,7 @@ def timeline(problem: Problem, plan: Plan) -> Section:
     total = ["Whole plan", *times, *plan.amounts, *plan.vector[problem.minimize_time :]]
     table = pd.concat([table, pd.DataFrame([total], columns=table.columns)], ignore_index=True)
     if not problem.timing.has_time:
-        return Section(topic, _spending_finding(problem, plan), ("The projects run side by side.",), table)
+        return Section(topic, _spending_finding(plan), ("The projects run side by side.",), table)
     first, last = (_name(problem, plan.projects[end]) for end in (0, -1))
     finish = time_text(problem, plan.finish)
     if first == last:
@@ -103,25 +100,24 @@ def timeline(problem: Problem, plan: Plan) -> Section:
     return Section(topic, finding, (f"{text}, counted from the beginning of the plan.",), table)
 
 
-def _spending_finding(problem: Problem, plan: Plan) -> str:
-    if len(problem.budgets) > 1:
-        tightest = tightest_budget(problem, plan)
-        budget = problem.budgets[tightest]
-        share = percent(plan.amounts[tightest] / (float(budget.limit) or 1))
-        return f"The budget for {cut(budget.column, _NAME_IN_HEADING)} is the tightest: {share} is spent"
+def _spending_finding(plan: Plan) -> str:
+    if len(plan.amounts) > 1:
+        name = cut(plan.problem.budgets[tightest_budget(plan)].column, _NAME_IN_HEADING)
+        return f"The budget for {name} is the tightest: {percent(max(budget_use(plan)))} is spent"
     if not plan.amounts[0]:
         return "The plan costs nothing"
-    largest = max(plan.runs, key=lambda run: run.costs[0] * plan.projects.count(run.project))
-    share = percent(min(1.0, largest.costs[0] * plan.projects.count(largest.project) / plan.amounts[0]))
-    return f"The largest item is {_name(problem, largest.project)}, with {share} of the spending"
+    costs = {project: runs[0].costs[0] * len(runs) for project, runs in plan.runs_of.items()}
+    largest = max(costs, key=costs.__getitem__)
+    share = percent(min(1.0, costs[largest] / plan.amounts[0]))
+    return f"The largest item is {_name(plan.problem, largest)}, with {share} of the spending"
 
 
 def _name(problem: Problem, project: int) -> str:
     return cut(problem.projects[project].name, _NAME_IN_HEADING)
 
 
-def _portion(problem: Problem, plan: Plan) -> str:
-    funded, offered = len(set(plan.projects)), len(problem.projects)
+def _portion(plan: Plan) -> str:
+    funded, offered = len(set(plan.projects)), len(plan.problem.projects)
     if funded == offered:
         return "both projects" if offered == 2 else f"all {offered:,} projects"
     return f"{funded:,} of the {count_of(offered, 'project')}"

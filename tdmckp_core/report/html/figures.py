@@ -2,75 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import plotly.graph_objects as go
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import option_hover, place_figure, shares_figure
+from tdmckp_core.charts.decision import option_hover, place_figure
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.theme import named_rows
-from tdmckp_core.charts.timeline import shows_budgets, timeline_figure
-from tdmckp_core.formatting import percent
-from tdmckp_core.report.content.bars import budget_rows
-from tdmckp_core.report.content.parts import Proposal, Share
+from tdmckp_core.report.content.parts import BAR_COLOURS, Bars
 from tdmckp_core.report.text import width
 
 _CLOUD = "#9db4c8"
 _RIVALS = ((theme.ACCENT, "square", 8), (theme.GOOD, "diamond", 8), (theme.PALETTE[3], "circle", 9))
 
 
-def plan_figure(proposal: Proposal) -> go.Figure:
-    """The timeline or, where there is none to draw, how each budget is spent."""
-    problem = proposal.advice.problem
-    if not shows_budgets(problem):
-        return timeline_figure(proposal.plan)
-    rows = budget_rows(problem, proposal.plan)
-    placed = [(row, bar) for row, (_, bars) in enumerate(rows) for bar in bars]
-    colours = [theme.project_colour(bar.project) for _, bar in placed]
-    trace = go.Bar(
-        orientation="h",
-        base=[bar.start for _, bar in placed],
-        x=[bar.length for _, bar in placed],
-        y=[row for row, _ in placed],
-        marker={"color": colours, "line": {"color": theme.PAPER, "width": 1}},
-        text=[theme.escape(problem.projects[bar.project].name, 24) for _, bar in placed],
-        textposition="inside",
-        insidetextanchor="middle",
-        textfont={"color": [theme.text_colour_on(colour) for colour in colours]},
-        hovertext=[theme.escape(bar.hover) for _, bar in placed],
-        hoverinfo="text",
-    )
+def bars_figure(bars: Bars) -> go.Figure:
+    traces = [
+        go.Bar(name=theme.escape(name), x=values, orientation="h", marker_color=colour, hoverinfo="skip")
+        for (name, values), colour in zip(bars.series.items(), BAR_COLOURS, strict=False)
+    ]
+    shown = ".0%" if bars.are_shares else ".3~s"
     return theme.new_figure(
-        [trace],
-        barmode="overlay",
+        traces,
         dragmode=False,
-        height=60 + 36 * len(rows),
-        margin={"t": 4},
-        uniformtext={"mode": "hide", "minsize": 11},
-        xaxis={"title": {"text": "share of the budget"}, "range": [0, 1], "tickformat": ".0%"},
-        yaxis=named_rows([name for name, _ in rows]),
-    )
-
-
-def acceptability_figure(shares: Sequence[Share]) -> go.Figure:
-    names = [share.name for share in shares]
-    figure = shares_figure(
-        names, [share.first for share in shares], "share of the weightings tried", marked=0
-    )
-    firsts = figure.data[0].update(name="comes first", text=None)
-    close = go.Bar(firsts).update(name="first or close to it", x=[share.close for share in shares])
-    close.update(opacity=0.35, text=None)
-    for row, share in enumerate(shares):
-        label = f" {percent(share.first)} / {percent(share.close)}".replace("less than ", "&lt;").replace(
-            "more than ", "&gt;"
-        )
-        figure.add_annotation(x=share.close, y=row, text=label, xanchor="left", showarrow=False)
-    figure.update_layout(margin_r=90)
-    return figure.add_trace(close).update_layout(barmode="overlay", margin_t=28, height=90 + 34 * len(shares))
+        height=90 + 24 * len(bars.names) * len(traces),
+        xaxis={"title": {"text": theme.escape(bars.axis)}, "tickformat": shown},
+        yaxis=named_rows(bars.names),
+    ).update_traces(texttemplate=f"%{{x:{shown}}}")
 
 
 def options_figure(advice: Advice, pixels: int) -> go.Figure:
@@ -97,16 +57,12 @@ def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
     looks = [(theme.HIGHLIGHT, "circle", 12), *_RIVALS]
     # Drawn from their values, because a marked or pinned plan need not be on the front.
     for rank, (option, (colour, symbol, size)) in enumerate(zip(advice.shortlist, looks, strict=False)):
+        marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": theme.INK, "width": 1}}
         figure.add_scatter3d(
             **{letter: [option.vector[axis.column]] for letter, axis in zip("xyz", axes, strict=True)},
             name=theme.escape(option.name, 34),
             mode="markers",
-            marker={
-                "color": colour,
-                "symbol": symbol,
-                "size": size,
-                "line": {"color": theme.INK, "width": 1},
-            },
+            marker=marker,
             hovertext=[option_hover(problem, option)],
             hoverinfo="text",
             legendrank=rank,

@@ -9,12 +9,7 @@ from typing import Any
 
 from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.dml.color import RGBColor
-from pptx.enum.chart import (
-    XL_CHART_TYPE,
-    XL_LEGEND_POSITION,
-    XL_TICK_LABEL_POSITION,
-    XL_TICK_MARK,
-)
+from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION, XL_TICK_MARK
 from pptx.oxml.ns import qn
 from pptx.util import Pt
 from xlsxwriter.utility import xl_cell_to_rowcol
@@ -46,11 +41,10 @@ def add_bars(
     names: Sequence[str],
     series: Sequence[tuple[str, Sequence[float | None]]],
     name: str,
-    *,
-    legend: bool = False,
-    kind: XL_CHART_TYPE = XL_CHART_TYPE.BAR_STACKED,
+    kind: XL_CHART_TYPE,
 ) -> Any:
     """Lying bars, the first name on top."""
+    box = box._replace(height=min(box.height, 80 + 56 * len(names)))
     size = 12 if box.height / len(names) > 20 else 10
     lines = max(1, int((box.height - 90) / len(names) / (1.25 * size)))
     data: Any = _BarData()  # type: ignore[no-untyped-call]
@@ -64,10 +58,12 @@ def add_bars(
     rows.format.line.color.rgb = rgb(theme.PALE)
     # Keeps the numbers at the bottom, now that the rows are reversed.
     chart._chartSpace.xpath(".//c:valAx/c:crosses")[0].set("val", "max")
-    if legend:
-        chart.has_legend = True
-        chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
     return chart
+
+
+def add_legend(chart: Any) -> None:
+    chart.has_legend = True
+    chart.legend.position, chart.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
 
 
 def add_scatter(
@@ -138,12 +134,8 @@ def _workbook_of(space: Any) -> bytes:
         row, column = xl_cell_to_rowcol(reference.find(qn("c:f")).text.split("!")[1].split(":")[0])
         for point in reference.iter(qn("c:pt")):
             text = point.find(qn("c:v")).text or ""
-            put(
-                sheet,
-                row + int(point.get("idx")),
-                column,
-                text if reference.tag == qn("c:strRef") else float(text),
-            )
+            value = text if reference.tag == qn("c:strRef") else float(text)
+            put(sheet, row + int(point.get("idx")), column, value)
     book.close()
     return file.getvalue()
 

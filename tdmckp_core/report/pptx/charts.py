@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_MARKER_STYLE
-from pptx.enum.dml import MSO_PATTERN_TYPE
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.sampling import fair_sample
 from tdmckp_core.analysis.measures import Measure, measures_of
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.decision import distinct_points
-from tdmckp_core.charts.timeline import axis_name
-from tdmckp_core.formatting import heading
+from tdmckp_core.charts.timeline import axis_name, shows_budgets
+from tdmckp_core.formatting import heading, listed
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.report.content.bars import budget_rows, project_rows
-from tdmckp_core.report.content.basis import budget_use
-from tdmckp_core.report.content.parts import Share
-from tdmckp_core.report.pptx.chart_base import add_bars, add_scatter, paint, rgb, style_axis
+from tdmckp_core.report.content.bars import project_rows
+from tdmckp_core.report.content.parts import BAR_COLOURS, Bars
+from tdmckp_core.report.pptx.chart_base import add_bars, add_legend, add_scatter, paint, style_axis
 from tdmckp_core.report.pptx.master import Box
 from tdmckp_core.report.text import cut
 
@@ -39,88 +37,45 @@ _RIVALS = (
 )
 
 
-def timeline_chart(slide: Any, box: Box, problem: Problem, plan: Plan) -> None:
+def timeline_chart(slide: Any, box: Box, plan: Plan) -> None:
     """Stacked bars, in which an unfilled series carries each run to its start."""
     rows = [
-        (name, bars[0].project, [(b.start, b.length) for b in bars])
-        for name, bars in project_rows(problem, plan)
+        (name, project, [(bar.start, bar.length) for bar in bars] or [(0, 0)])
+        for project, (name, bars) in zip(plan.runs_of, project_rows(plan), strict=True)
     ]
     if len(rows) > MOST_ROWS:
         rest = sorted(span for _, _, spans in rows[MOST_ROWS - 1 :] for span in spans)
         rows[MOST_ROWS - 1 :] = [(f"{len(rows) - MOST_ROWS + 1:,} more projects", -1, rest)]
     lengths = [_gaps_and_runs(spans) for _, _, spans in rows]
-    series = [
-        (
-            f"{'Run' if k % 2 else 'Before run'} {k // 2 + 1}",
-            [row[k] if k < len(row) else None for row in lengths],
-        )
-        for k in range(max(map(len, lengths)))
-    ]
-    chart = add_bars(slide, _for_rows(box, len(rows)), [name for name, _, _ in rows], series, "Timeline")
+    columns = enumerate(zip_longest(*lengths))
+    series = [(f"{'Run' if k % 2 else 'Before run'} {k // 2 + 1}", column) for k, column in columns]
+    chart = add_bars(slide, box, [name for name, _, _ in rows], series, "Timeline", XL_CHART_TYPE.BAR_STACKED)
     for k, drawn in enumerate(chart.series):
         paint(drawn, theme.ACCENT if k % 2 else None)
         for row, (_, project, _) in enumerate(rows):
             if k % 2 and k < len(lengths[row]):
                 paint(drawn.points[row], theme.MUTED if project < 0 else theme.project_colour(project))
-    style_axis(chart.value_axis, axis_name(problem), 0, max(map(sum, lengths)))
+    if shows_budgets(plan.problem):
+        budgets = listed([budget.column for budget in plan.problem.budgets])
+        style_axis(chart.value_axis, f"share of {budgets}", 0, len(plan.amounts), ";;;", len(plan.amounts))
+    else:
+        style_axis(chart.value_axis, axis_name(plan.problem), 0, max(map(sum, lengths)))
 
 
-def budgets_chart(slide: Any, box: Box, problem: Problem, plan: Plan) -> None:
-    """How the projects fill each budget."""
-    rows = budget_rows(problem, plan)
-    projects = [bar.project for bar in rows[0][1]]
-    series = [
-        (problem.projects[p].name, [bars[k].length for _, bars in rows]) for k, p in enumerate(projects)
-    ]
-    colours, most = [theme.project_colour(project) for project in projects], len(theme.PALETTE)
-    if len(series) > most:
-        rest = np.sum([shares for _, shares in series[most - 1 :]], axis=0).tolist()
-        series[most - 1 :], colours[most - 1 :] = (
-            [(f"{len(series) - most + 1:,} more projects", rest)],
-            [theme.MUTED],
-        )
-    chart = add_bars(slide, box, [name for name, _ in rows], series, "Spending", legend=True)
-    for k, (drawn, colour) in enumerate(zip(chart.series, colours, strict=True)):
-        paint(drawn, colour)
-        if colour in colours[:k]:  # Only the legend tells these bars apart.
-            fill = drawn.format.fill
-            fill.patterned()
-            fill.pattern = MSO_PATTERN_TYPE.WIDE_UPWARD_DIAGONAL
-            fill.fore_color.rgb, fill.back_color.rgb = rgb("#ffffff"), rgb(colour)
-    style_axis(chart.value_axis, "share of the budget", 0, 1, "0%")
-
-
-def use_chart(slide: Any, box: Box, problem: Problem, plan: Plan) -> None:
-    names, use = [budget.column for budget in problem.budgets], budget_use(problem, plan)
-    chart = add_bars(slide, _for_rows(box, len(names)), names, [("spent", use)], "Budget use")
-    paint(chart.series[0], theme.ACCENT)
-    style_axis(chart.value_axis, "share of the budget that is spent", 0, 1, "0%")
-
-
-def demand_chart(slide: Any, box: Box, table: pd.DataFrame) -> None:
-    """The first budget beside what the projects would cost, from the table of a report with no plan."""
-    amounts = [float(amount) for amount in table.iloc[0, 1:]]
+def bars_chart(slide: Any, box: Box, bars: Bars) -> None:
     chart = add_bars(
-        slide, box, list(table.columns[1:]), [(str(table.iloc[0, 0]), amounts)], "Budget and costs"
+        slide, box, bars.names, list(bars.series.items()), bars.axis, XL_CHART_TYPE.BAR_CLUSTERED
     )
-    paint(chart.series[0], theme.ACCENT)
-    paint(chart.series[0].points[0], theme.HIGHLIGHT)
-    style_axis(chart.value_axis, str(table.iloc[0, 0]), 0, max(amounts))
-
-
-def shares_chart(slide: Any, box: Box, shares: Sequence[Share]) -> None:
-    series = [
-        ("comes first", [share.first for share in shares]),
-        ("first or close to it", [share.close for share in shares]),
-    ]
-    names, kind = [share.name for share in shares], XL_CHART_TYPE.BAR_CLUSTERED
-    chart = add_bars(slide, box, names, series, "Firmness", legend=True, kind=kind)
-    for drawn, colour in zip(chart.series, (theme.ACCENT, "#b5d2e8"), strict=True):
+    if len(bars.series) > 1:
+        add_legend(chart)
+    for drawn, colour in zip(chart.series, BAR_COLOURS, strict=False):
         paint(drawn, colour)
-        labels = drawn.data_labels
-        labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
-        labels.number_format, labels.number_format_is_linked = '[=0]0%;[<0.005]"<1%";0%', False
-    style_axis(chart.value_axis, "share of the weightings tried", 0, 1, "0%")
+        if bars.are_shares:
+            labels = drawn.data_labels
+            labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
+            labels.number_format, labels.number_format_is_linked = '[=0]0%;[<0.005]"<1%";0%', False
+    end = 1 if bars.are_shares else max(map(max, bars.series.values()))
+    style_axis(chart.value_axis, bars.axis, 0, end, "0%" * bars.are_shares)
 
 
 def planes_of(problem: Problem) -> list[tuple[Measure, Measure]]:
@@ -151,6 +106,7 @@ def options_chart(slide: Any, box: Box, advice: Advice, x: Measure, y: Measure) 
         series.insert(0, (_OTHERS, points[~covered].tolist()))
         looks.insert(0, (_GREY, _DOT, 7 if len(points) < 150 else 4))
     chart = add_scatter(slide, box, series, f"{y.name} against {x.name}")
+    add_legend(chart)
     for drawn, (colour, symbol, size) in zip(chart.series, looks, strict=True):
         drawn.format.line.fill.background()
         drawn.marker.style, drawn.marker.size = symbol, size
@@ -160,17 +116,6 @@ def options_chart(slide: Any, box: Box, advice: Advice, x: Measure, y: Measure) 
         better = {"max": ", more is better", "min": ", less is better", None: ""}[measure.sense]
         title = cut(heading(measure.name, measure.unit), 14) + better
         style_axis(axis, title, float(numbers.min()), float(numbers.max()), ticks=5 if box.width < 350 else 7)
-
-
-def options_key(advice: Advice) -> list[tuple[str, str, str]]:
-    """The sign, colour and name of each series of `options_chart`, for one legend over several charts."""
-    signs = zip("■◆▲", _RIVALS, advice.shortlist[1:], strict=False)
-    rivals = [(sign, colour, option.name) for sign, (colour, _), option in signs]
-    return [("●", theme.HIGHLIGHT, advice.chosen.name), *rivals, ("●", _GREY, _OTHERS)]
-
-
-def _for_rows(box: Box, rows: int) -> Box:
-    return box._replace(height=min(box.height, 80 + 56 * rows))
 
 
 def _gaps_and_runs(spans: Sequence[tuple[float, float]]) -> list[float]:

@@ -13,10 +13,8 @@ from pptx.enum.shapes import MSO_SHAPE, PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Pt
 
-from tdmckp_core.charts.timeline import shows_budgets
 from tdmckp_core.report.content.parts import Headline, Proposal, Report, Section, shown
 from tdmckp_core.report.pptx import charts, master
-from tdmckp_core.report.pptx.chart_base import rgb
 from tdmckp_core.report.pptx.master import ACCENT, BODY, HIGHLIGHT, INK, PANEL, QUIET, Box, move, remove
 from tdmckp_core.report.pptx.shapes import (
     Paragraph,
@@ -48,7 +46,7 @@ def render(report: Report) -> bytes:
             _place(deck, report, proposal, proposal.place)
         if proposal.runners_up is not None:
             _runners_up(deck, report, proposal.runners_up)
-        _robustness(deck, report, proposal)
+        _plain(deck, report, proposal.robustness)
         _basis(deck, report)
     about = deck.core_properties
     about.title, about.author, about.last_modified_by, about.comments = report.title[:250], "", "", ""
@@ -71,9 +69,7 @@ def _slide(deck: Any, report: Report, section: Section, *more_notes: str) -> Any
     layout = deck.slide_layouts[master.CONTENT]
     slide = deck.slides.add_slide(layout)
     write(slide.shapes.title, master.TITLE, [Paragraph(section.finding, bold=True)], master.TITLE_SIZE, 16)
-    text_box(
-        slide, master.TOPIC, [Paragraph(section.topic.upper(), bold=True, colour=ACCENT)], 11
-    ).name = "Topic"
+    text_box(slide, master.TOPIC, [Paragraph(section.topic.upper(), bold=True, colour=ACCENT)], 11, "Topic")
     for shape in layout.placeholders:
         if shape.placeholder_format.type in (PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER):
             element = copy.deepcopy(shape.element)
@@ -111,7 +107,7 @@ def _summary(deck: Any, report: Report) -> None:
     if proposal is not None:
         sentence = [Paragraph(proposal.sentence)]
         top, box = box.cut(min(100, text_height(sentence, box.width, 20)), 24)
-        text_box(slide, top, sentence, 20).name = "The plan"
+        text_box(slide, top, sentence, 20, "The plan")
         box = _tiles(slide, box, proposal.headlines)
     warnings = [Paragraph(warning, bullet=True, bold=True, colour=HIGHLIGHT) for warning in report.warnings]
     lines = [*warnings, *bullets([*report.summary.text, status])]
@@ -153,22 +149,23 @@ def _tiles(slide: Any, box: Box, headlines: Sequence[Headline]) -> Box:
 
 
 def _timeline(deck: Any, report: Report, proposal: Proposal) -> None:
-    section, problem = proposal.timeline, report.result.problem
+    section = proposal.timeline
     slide = _slide(deck, report, section)
     if section.table is None:
         _body(slide, BODY, bullets(report.summary.text), 20)
         return
     box, foot = BODY.cut(BODY.height - 24, 8)
     # The table goes under a chart of few rows, beside a taller one, or else only into the notes.
-    rows = len(problem.budgets) + 1 if shows_budgets(problem) else len(set(proposal.plan.projects))
     chart_box, grid = box, None
-    for for_chart, for_table, smallest in ((*box.cut(70 + 34 * rows), 13), (*box.split(0.48, 20), 10)):
+    for for_chart, for_table, smallest in (
+        (*box.cut(70 + 34 * len(proposal.plan.runs_of)), 13),
+        (*box.split(0.48, 20), 10),
+    ):
         if (grid := measure(section.table, for_table, 14, smallest)) is not None:
             chart_box = for_chart
             add_table(slide, for_table, grid, "The plan, run by run", total=True)
             break
-    draw = charts.budgets_chart if shows_budgets(problem) else charts.timeline_chart
-    draw(slide, chart_box, problem, proposal.plan)
+    charts.timeline_chart(slide, chart_box, proposal.plan)
     more = " The figures for each run are in the notes." * (grid is None)
     _body(slide, foot, [Paragraph(" ".join(section.text) + more, colour=QUIET)], 12)
 
@@ -177,27 +174,14 @@ def _place(deck: Any, report: Report, proposal: Proposal, section: Section) -> N
     slide = _slide(deck, report, section)
     text = [Paragraph(section.text[0], colour=QUIET)]
     text += [Paragraph(" ".join(section.text[1:]), colour=QUIET)] * (len(section.text) > 1)
-    entries = charts.options_key(proposal.advice)
-    key, box = BODY.cut(18 if sum(width(name) + 2.2 for _, _, name in entries) * 12 < BODY.width else 32, 4)
-    box, foot = box.cut(box.height - min(80, text_height(text, box.width, 12)) - 6, 6)
-    _key(slide, key, entries)
+    box, foot = BODY.cut(BODY.height - min(80, text_height(text, BODY.width, 12)) - 6, 6)
     planes = charts.planes_of(report.result.problem)
+    step = box.width / len(planes)
     for number, (x, y) in enumerate(planes):
-        step = box.width / len(planes)
         charts.options_chart(
-            slide, Box(box.left + number * step, box.top, step, box.height), proposal.advice, x, y
+            slide, box._replace(left=box.left + number * step, width=step), proposal.advice, x, y
         )
     _body(slide, foot, text, 12)
-
-
-def _key(slide: Any, box: Box, entries: Sequence[tuple[str, str, str]]) -> None:
-    shape = text_box(slide, box, [Paragraph("")], 12)
-    shape.name = "Legend"
-    for sign, colour, name in entries:
-        mark, label = (shape.text_frame.paragraphs[0].add_run() for _ in range(2))
-        mark.text, label.text = sign, f" {cut(one_line(name), 24)}".replace(" ", "\u00a0") + "     "
-        mark.font.color.rgb = rgb(colour)
-        mark.font.size = label.font.size = Pt(12)
 
 
 def _runners_up(deck: Any, report: Report, section: Section) -> None:
@@ -215,16 +199,6 @@ def _runners_up(deck: Any, report: Report, section: Section) -> None:
     _body(slide, BODY.cut(grid.height, 16)[1], bullets(section.text), 14)
 
 
-def _robustness(deck: Any, report: Report, proposal: Proposal) -> None:
-    slide = _slide(deck, report, proposal.robustness)
-    left, right = BODY.split(0.58)
-    if proposal.shares:
-        charts.shares_chart(slide, left, proposal.shares)
-    else:
-        charts.use_chart(slide, left, report.result.problem, proposal.plan)
-    _body(slide, right, bullets(proposal.robustness.text))
-
-
 def _basis(deck: Any, report: Report) -> None:
     budgets, rules, assumptions = report.budgets, report.rules, report.assumptions
     assert budgets.table is not None
@@ -240,7 +214,7 @@ def _basis(deck: Any, report: Report) -> None:
     roomy = all(
         text_height(text, box.width, 16) <= box.height for text, box in ((lines, left), (beside, right))
     )
-    text_box(slide, left, lines, 16 if roomy else 14).name = rules.topic
+    text_box(slide, left, lines, 16 if roomy else 14, rules.topic)
     _body(slide, right, beside, 16 if roomy else 14)
 
 
@@ -252,7 +226,7 @@ def _plain(deck: Any, report: Report, section: Section) -> None:
         else:
             add_table(slide, box, grid, section.topic)
             box = box.cut(grid.height, 16)[1]
-        if box.height > 220:
-            for_chart, box = box.cut(box.height - 56)
-            charts.demand_chart(slide, for_chart, section.table)
-    _body(slide, box, lines, 18)
+    if section.bars is not None and box.height > 220:
+        for_chart, box = box.split(0.58)
+        charts.bars_chart(slide, for_chart, section.bars)
+    _body(slide, box, lines, 16 if section.bars else 18)

@@ -58,28 +58,18 @@ def write(shape: Any, box: Box, paragraphs: Sequence[Paragraph], size: int, smal
     for number, paragraph in enumerate(paragraphs):
         target = frame.add_paragraph() if number else frame.paragraphs[0]
         target.space_before = Pt(_GAP * size if number else 0)
-        if not paragraph.bullet:
-            properties = target._p.get_or_add_pPr()
-            properties.attrib.update({"marL": "0", "indent": "0"})
-            properties.append(parse_xml(f"<a:buNone {nsdecls('a')}/>"))
+        properties, indent = target._p.get_or_add_pPr(), Pt(_INDENT * paragraph.bullet)
+        properties.attrib.update({"marL": str(indent), "indent": str(-indent)})
+        mark = 'buChar char="•"' if paragraph.bullet else "buNone"
+        properties.append(parse_xml(f"<a:{mark} {nsdecls('a')}/>"))
         _add_run(target, paragraph, size)
 
 
-def text_box(
-    slide: Any, box: Box, paragraphs: Sequence[Paragraph], size: int, smallest: int = SMALLEST
-) -> Any:
+def text_box(slide: Any, box: Box, paragraphs: Sequence[Paragraph], size: int, name: str) -> None:
     shape = slide.shapes.add_textbox(*box.emu())
-    frame = shape.text_frame
+    shape.name, frame = name, shape.text_frame
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
-    write(shape, box, paragraphs, size, smallest)
-    for target, paragraph in zip(frame.paragraphs, paragraphs, strict=False):
-        properties = target._p.get_or_add_pPr()
-        if (
-            paragraph.bullet and "marL" not in properties.attrib
-        ):  # Only placeholders have bullets of their own.
-            properties.attrib.update({"marL": str(Pt(_INDENT)), "indent": str(Pt(-_INDENT))})
-            properties.append(parse_xml(f'<a:buChar {nsdecls("a")} char="•"/>'))
-    return shape
+    write(shape, box, paragraphs, size)
 
 
 def describe(shape: Any, name: str, text: str) -> None:

@@ -32,11 +32,7 @@ def sheets(report: Report) -> Iterator[Sheet]:
         order = "best score first" if proposal else "in the order of the criteria"
         yield "Plans", f"Every efficient plan found, {order}.", _plans(report)
     if proposal is not None and proposal.timeline.table is not None:
-        yield (
-            "Plan",
-            f"The {proposal.advice.chosen.name.lower()}, run by run.",
-            _columns(proposal.timeline),
-        )
+        yield "Plan", f"The {proposal.plan.name.lower()}, run by run.", _columns(proposal.timeline)
     if proposal is not None and proposal.runners_up is not None:
         yield "Runners-up", "What each would gain and give up.", _runners_up(proposal, proposal.runners_up)
     if len(result) and len(result.alternatives.plans):
@@ -49,11 +45,8 @@ def sheets(report: Report) -> Iterator[Sheet]:
         meaning += " The search was cut short, so these are not final." * (result.status != "exact")
         yield "States", meaning, [state, *_valued(result.problem, result.states.labels, "value")]
     yield "Budgets", "Each limit, and what is spent of it.", _columns(report.budgets)
-    yield (
-        "Projects",
-        "The input table. Formulas are shown as text; t is the start time.",
-        _projects(result.problem),
-    )
+    problem = result.problem
+    yield "Projects", "The input table. Formulas are shown as text; t is the start time.", _projects(problem)
     yield "Model", "The other inputs: criteria, parameters and settings.", _model(result.problem)
 
 
@@ -91,16 +84,10 @@ def _plans(report: Report) -> list[NamedCells]:
 
 
 def _runners_up(proposal: Proposal, section: Section) -> list[NamedCells]:
-    options = proposal.advice.shortlist
-    shares = [
-        ("First (% of weightings)", [round(100 * share.first, 2) for share in proposal.shares]),
-        ("First or close (%)", [round(100 * share.close, 2) for share in proposal.shares]),
-    ]
-    return [
-        *_columns(section),
-        *(shares if proposal.shares else []),
-        ("Projects", [option.text for option in options]),
-    ]
+    options, bars = proposal.advice.shortlist, proposal.robustness.bars
+    series = bars.series if bars and bars.names == [option.name for option in options] else {}
+    shares = [(f"{name} (%)", [round(100 * share, 2) for share in cells]) for name, cells in series.items()]
+    return [*_columns(section), *shares, ("Projects", [option.text for option in options])]
 
 
 def _ties(result: SearchResult) -> list[NamedCells]:

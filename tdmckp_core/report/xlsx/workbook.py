@@ -70,10 +70,8 @@ def _summary(book: Any, report: Report, tables: Sequence[Sheet]) -> None:
 
     sheet.set_row(0, min(_TALLEST_POINTS, 4 + 22 * across(0, 0, report.title, 16, bold=True)))
     across(1, 0, report.byline, font_color="#55626f")
-    label_style, remark_style = (
-        _style(book, bold=True, **_TOP_LEFT),
-        _style(book, font_color="#55626f", align="left", indent=1),
-    )
+    label_style = _style(book, bold=True, **_TOP_LEFT)
+    remark_style = _style(book, font_color="#55626f", align="left", indent=1)
     for row, (label, value, remark) in enumerate(_lines(report, tables), 3):
         put(sheet, row, 0, label, label_style)
         lines = line_count(label, _SUMMARY_WIDTHS[0] * _DIGIT * 0.85)
@@ -146,14 +144,9 @@ def _table(book: Any, name: str, columns: Sequence[NamedCells]) -> None:
         put(sheet, 0, column, one_line(header), _style(book, **_HEADER, **side))
         style = _style(book, **look)
         for row, cell in enumerate(cells, 1):
-            own = numbers and not is_numeric and isinstance(cell, int | float)
-            put(
-                sheet,
-                row,
-                column,
-                cell,
-                _style(book, **side, num_format=office_format([cell])) if own else style,
-            )
+            among_text = not is_numeric and isinstance(cell, int | float)
+            own = _style(book, **side, num_format=office_format([cell])) if among_text else style
+            put(sheet, row, column, cell, own)
         if has_total:
             put(sheet, count, column, cells[-1], _style(book, **look, bold=True, top=1))
     for row in (0, *np.flatnonzero(lines > 1).tolist()):
