@@ -36,7 +36,7 @@ def test_the_chosen_plan_is_drawn_last_at_its_place():
 
 def test_with_no_clock_a_project_has_one_column_in_every_plan():
     advice = advice_on(shop())
-    bars = timelines_figure(advice.problem, advice.shortlist).data[0]
+    bars = timelines_figure(advice.shortlist).data[0]
     assert set(zip(bars.text, bars.base, strict=True)) == {("A", 0), ("C", 1), ("B", 2)}
 
 
@@ -55,8 +55,8 @@ def test_users_text_is_never_markup_in_a_chart():
     (cut,) = solve_scenarios(problem, [[Change("budget", "cost", value=7)]], SearchControl())
     for figure in (
         place_figure(advice),
-        timelines_figure(problem, advice.shortlist),
-        budget_figure(problem, curves, curves.curves[0]),
+        timelines_figure(advice.shortlist),
+        budget_figure(curves, curves.curves[0]),
         tornado_figure(tornado(judge(problem, (0,)), SearchControl()), problem.criteria[0], 0),
         scenarios_figure(compare(advice, [("<i>cut</i>", cut)]), 1, 0),
     ):

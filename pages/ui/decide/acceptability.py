@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
+from pages.ui.decide.parts import folded_list
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
@@ -18,7 +19,11 @@ _SMAA = (
     "We drew 10,000 sets of weights at random, the same ones each time, and ranked the candidates under each "
     "(the method is called SMAA). “Nearly” is within 5 points in 100 of the winner."
 )
-_LISTED = 25
+_GROUPS = (
+    ("In every good plan", "The safest to commit to.", False),
+    ("In some", "This is where the decision lies.", True),
+    ("In none", "“Why not this project?” shows what each would cost you.", False),
+)
 
 
 def robustness(advice: Advice) -> None:
@@ -45,19 +50,13 @@ def agreed_projects(advice: Advice) -> None:
         help="Good plans are the top tenth of the candidates, as far as they score within 5 points in 100 of "
         "the recommendation. The best three always count, as do other sequences with the very same values.",
     )
-    groups = (
-        ("In every good plan", "The safest to commit to.", agreed.always, False),
-        ("In some", "This is where the decision lies.", agreed.sometimes, True),
-        ("In none", "“Why not this project?” shows what each would cost you.", agreed.never, False),
-    )
-    for column, (title, meaning, rows, with_share) in zip(st.columns(3, border=True), groups, strict=True):
+    cards = zip(st.columns(3, border=True), _GROUPS, agreed.groups, strict=True)
+    for column, (title, meaning, with_share), rows in cards:
         lines = [f"{plain(names[r])}" + with_share * f" :gray[{percent(agreed.shares[r])}]" for r in rows]
         with column, st.container(gap="xsmall"):
             st.markdown(f"**{title}** ({len(rows)})")
             st.caption(meaning if rows else "No project.")
-            st.markdown("  \n".join(lines[:_LISTED]))
-            if len(lines) > _LISTED:
-                st.expander(f"{len(lines) - _LISTED} more").markdown("  \n".join(lines[_LISTED:]))
+            folded_list(lines, 25, "  \n")
 
 
 def _margin(advice: Advice, margin: Margin, what: str, unit: str) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.ui.decide.parts import figures, filters_note, mark, plan_line
+from pages.ui.decide.preferences import preference
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound
@@ -24,17 +25,15 @@ def answer(advice: Advice) -> None:
     with st.container(gap="xsmall", key="answer"):
         title = "Your choice" if advice.is_marked else "Recommended"
         if len(chosen.text) <= _HEADING_LENGTH:
-            st.subheader(f"{title}: {plan_line(problem, chosen)}", anchor=False)
+            st.subheader(f"{title}: {plan_line(chosen)}", anchor=False)
         else:
-            st.subheader(
-                f"{title}: {len(set(chosen.projects))} of {len(problem.projects)} projects", anchor=False
-            )
-            st.markdown(f"**{plan_line(problem, chosen, 30)}**")
+            st.subheader(f"{title}: {len(chosen.runs_of)} of {len(problem.projects)} projects", anchor=False)
+            st.markdown(f"**{plan_line(chosen, 30)}**")
         st.markdown(plain(_why(advice)), help=EFFICIENT)
         filters_note(advice)
-    figures(problem, chosen)
+    figures(chosen)
     if len(advice.ranked.plans) == len(advice.shortlist) == 1:
-        chart.show(timelines_figure(problem, [chosen]), "place", alt="The plan's projects", toolbar=False)
+        chart.show(timelines_figure([chosen]), "place", alt="The plan's projects", toolbar=False)
     else:
         chart.show(place_figure(advice), "place", alt="The plan among all candidates", toolbar=False)
     _size_note(advice)
@@ -53,18 +52,12 @@ def choice_card(advice: Advice) -> None:
             args=(advice.recommended,),
         )
     if marked is not None:
+        note = bound(
+            "choice_note", marked.text, lambda t: session.update(choice=replace(marked, text=t)), "value"
+        )
         with st.container(gap="xsmall"):
-            st.text_area(
-                "Note on your choice",
-                height=80,
-                placeholder="Why this plan? It goes into the report.",
-                **bound(
-                    "choice_note",
-                    marked.text,
-                    lambda text: session.update(choice=replace(marked, text=text)),
-                    "value",
-                ),
-            )
+            hint = "Why this plan? It goes into the report."
+            st.text_area("Note on your choice", height=80, placeholder=hint, **note)
             st.button("Clear the choice", type="tertiary", on_click=lambda: session.update(choice=None))
 
 
@@ -83,14 +76,5 @@ def _size_note(advice: Advice) -> None:
         return
     note, switch = st.columns([7, 2], vertical_alignment="center")
     note.caption(plain(advice.size_note or ""))
-    with switch:
-        if preferences.allow_near_empty or advice.ranked.winner != advice.ranked.ranking.order[0]:
-            st.toggle(
-                "Allow very small plans",
-                **bound(
-                    "allow_near_empty",
-                    preferences.allow_near_empty,
-                    lambda on: session.update(preferences=replace(preferences, allow_near_empty=on)),
-                    "value",
-                ),
-            )
+    if preferences.allow_near_empty or advice.ranked.winner != advice.ranked.ranking.order[0]:
+        switch.toggle("Allow very small plans", **preference("allow_near_empty", "value"))

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
 from pages.ui.decide.compare import compare
-from pages.ui.decide.parts import approximate_notice, remembered, searched
+from pages.ui.decide.parts import approximate_notice, searched
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import tables
-from pages.ui.widgets.controls import bound, kept
+from pages.ui.widgets.controls import bound, choose, kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.baseline import greedy_baseline, main_benefit
 from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence, search_with
 from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import review
+from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.model.problem import Problem
 
 _MINE = "My plan"
@@ -45,19 +47,21 @@ def why_not_mine(advice: Advice) -> None:
     verdict = review(advice.result, names)
     mine, allowed = verdict.plan and verdict.plan.called(_MINE), not verdict.faults
     if not allowed:
-        st.warning(
-            "\n".join(f"- {plain(fault)}" for fault in verdict.faults), title="This plan is not allowed"
-        )
+        st.warning("\n".join(f"- {plain(f)}" for f in verdict.faults), title="This plan is not allowed")
     if mine is None:
         return
     if allowed:
         st.markdown(f"**{verdict.sentence}** {place_sentence(advice, mine)}")
     better = better_plans(advice, verdict, _LISTED)
     chosen = advice.chosen
-    rivals = [chosen if option == chosen else option for option in better[:3]]
+    rivals = [chosen if plan == chosen else plan for plan in better[:3]]
     if chosen not in rivals and (mine != chosen or not rivals):
         rivals.append(chosen)
-    compare(advice, [mine, *rivals], "mine", choosable=[allowed, *[True] * len(rivals)])
+    compare(
+        advice,
+        [mine, *rivals],
+        "mine",
+    )
     if len(better) > 3:
         which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
         with st.expander(f"{which} plans that beat it"):
@@ -70,11 +74,8 @@ def why_not_project(advice: Advice) -> None:
     if not left_out:
         st.markdown(plain(f"“{chosen.name}” already has every project."))
         return
-    name = st.selectbox(
-        plain(f"A project that “{chosen.name}” leaves out"),
-        width=420,
-        **remembered("why_not_project", left_out),
-    )
+    label, texts = plain(f"A project that “{chosen.name}” leaves out"), {name: name for name in left_out}
+    name = choose(label, "why_not_project", texts, left_out[0], width=420)
     if jobs.searching():
         st.caption("The answer needs a search of its own, which starts when the one above has ended.")
         return
@@ -83,7 +84,7 @@ def why_not_project(advice: Advice) -> None:
     if forced is None:
         return
     case = case_for(advice, project, forced)
-    if not case.is_exact:
+    if forced.status == "approximate":
         approximate_notice(_SEARCH)
     st.markdown(plain(" ".join(case.sentences)))
     if case.best is not None:
@@ -118,20 +119,12 @@ def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
 
 def _starting_points(advice: Advice) -> None:
     problem = advice.problem
-    criteria = problem.summed_criteria
+    starts: dict[str, Callable[[], NamedPlan]] = {
+        f"The usual way: best {plain(c.name, 30)} for the money": partial(greedy_baseline, problem, k)
+        for k, c in enumerate(problem.summed_criteria)
+        if c.sense == "max" or k == main_benefit(problem)
+    }
+    starts[plain(advice.chosen.name, 50)] = lambda: advice.chosen.named
     with st.popover("Start from"):
-        for k, criterion in enumerate(criteria):
-            if criterion.sense == "max" or k == main_benefit(problem):
-                st.button(
-                    f"The usual way: best {plain(criterion.name, 30)} for the money",
-                    key=f"usual_{k}",
-                    type="tertiary",
-                    on_click=lambda k=k: session.update(own_plan=greedy_baseline(problem, k)),
-                )
-        start = advice.chosen.named
-        st.button(
-            plain(advice.chosen.name, 50),
-            type="tertiary",
-            on_click=session.update,
-            kwargs={"own_plan": start},
-        )
+        for label, make in starts.items():
+            st.button(label, type="tertiary", on_click=lambda make=make: session.update(own_plan=make()))

@@ -12,7 +12,6 @@ from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.challenges import shared_projects
 from tdmckp_core.analysis.decision.frames import shortlist_frame
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.decision.verdicts import beating, review
@@ -26,96 +25,83 @@ _PICKED = "compared_names"
 
 
 def shortlisted(advice: Advice) -> None:
-    options = {option.name: option for option in _on_offer(advice)}
-    if len(options) == 1:
+    plans = {plan.name: plan for plan in _on_offer(advice)}
+    if len(plans) == 1:
         st.caption("There is no other candidate. To compare a plan of your own, open “Why not mine?”.")
         return
     offered, picked = st.session_state.get(_PICKED, ((), ()))
-    names = list(picked) if offered == tuple(options) else _first_picks(advice, list(options.values()))
+    names = list(picked) if offered == tuple(plans) else _first_picks(advice, list(plans.values()))
 
     def pick(new: list[str]) -> None:
         # A sixth plan takes the place of the fifth.
         added = [name for name in new if name not in names]
-        staying = [name for name in options if name in names and name in new]
-        st.session_state[_PICKED] = tuple(options), staying[: max(0, _MOST - len(added))] + added[:_MOST]
+        staying = [name for name in plans if name in names and name in new]
+        st.session_state[_PICKED] = tuple(plans), staying[: max(0, _MOST - len(added))] + added[:_MOST]
 
     st.pills(
         "Shortlist",
-        list(options),
+        list(plans),
         selection_mode="multi",
         format_func=lambda name: plain(name, 44),
         help="Plans that really differ from one another, and those that you pinned on Explore.",
         **bound("compared", names, pick, "default"),
     )
-    shown = [option for name, option in options.items() if name in names]
+    shown = [plan for name, plan in plans.items() if name in names]
     if len(shown) < 2:
         st.caption("Pick two to five plans to see them side by side.")
     else:
         compare(advice, shown, "compare")
 
 
-def compare(advice: Advice, options: Sequence[Plan], key: str, *, choosable: Sequence[bool] = ()) -> None:
+def compare(advice: Advice, plans: Sequence[Plan], key: str) -> None:
     """Cards and timelines. Each plan is set against the first; in a pair, each against the other."""
-    problem = advice.problem
-    for number, (column, option) in enumerate(
-        zip(st.columns(len(options), border=True), options, strict=True)
-    ):
+    for number, (column, plan) in enumerate(zip(st.columns(len(plans), border=True), plans, strict=True)):
         with column:
             with st.container(gap="xsmall", height="stretch"):
-                _card(
-                    advice,
-                    option,
-                    options[1 if number == 0 else 0],
-                    is_first=number == 0,
-                    in_pair=len(options) == 2,
-                )
-            if not choosable or choosable[number]:
-                choose_button(advice, option, f"choose_{key}_{number}")
-    chart.show(
-        timelines_figure(problem, options), f"{key}_timelines", alt="Each plan's projects", toolbar=False
-    )
-    shared = [problem.project_names[row] for row in shared_projects(options)]
+                _card(advice, plans, number)
+            if not plan.broken:
+                choose_button(advice, plan, f"choose_{key}_{number}")
+    chart.show(timelines_figure(plans), f"{key}_timelines", alt="Each plan's projects", toolbar=False)
+    shared = [name for name in dict.fromkeys(plans[0].sequence) if all(name in p.sequence for p in plans)]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
-        tables.download_csv(lambda: shortlist_frame(problem, options), f"{key}_plans")
+        tables.download_csv(lambda: shortlist_frame(plans), f"{key}_plans")
 
 
-def _first_picks(advice: Advice, options: Sequence[Plan]) -> list[str]:
+def _first_picks(advice: Advice, plans: Sequence[Plan]) -> list[str]:
     """The user's own pins go before the automatic shortlist."""
     pinned = {noted.sequence for noted in session.workspace().shortlist}
-
-    def rank(option: Plan) -> tuple[bool, bool]:
-        is_pinned = option.named in pinned
-        return option not in (advice.chosen, advice.recommended), not is_pinned
-
-    return [option.name for option in sorted(options, key=rank)[:_MOST]]
+    ordered = sorted(
+        plans, key=lambda p: (p not in (advice.chosen, advice.recommended), p.named not in pinned)
+    )
+    return [plan.name for plan in ordered[:_MOST]]
 
 
 def _on_offer(advice: Advice) -> list[Plan]:
-    options, work = list(advice.shortlist), session.workspace()
+    plans, work = list(advice.shortlist), session.workspace()
     for name, sequence in (("Selected on Explore", work.selected), ("My plan", work.own_plan)):
         plan = None if sequence is None else review(advice.result, sequence).allowed
-        if plan is not None and plan not in options:
-            options.append(plan.called(unique_name(name, [known.name for known in options])))
-    return options
+        if plan is not None and plan not in plans:
+            plans.append(plan.called(unique_name(name, [known.name for known in plans])))
+    return plans
 
 
-def _card(advice: Advice, option: Plan, other: Plan, *, is_first: bool, in_pair: bool) -> None:
-    problem = advice.problem
-    beaten = len(beating(problem.criteria, advice.result.plans.values, option.vector))
-    st.markdown(f"**{plain(option.name, 60)}**" + (" :orange-badge[not efficient]" if beaten else ""))
+def _card(advice: Advice, plans: Sequence[Plan], number: int) -> None:
+    problem, plan, other = advice.problem, plans[number], plans[0 if number else 1]
+    beaten = len(beating(problem.criteria, advice.result.plans.values, plan.vector))
+    st.markdown(f"**{plain(plan.name, 60)}**" + (" :orange-badge[not efficient]" if beaten else ""))
     lines = []
-    for criterion, value, base in zip(problem.criteria, option.vector, other.vector, strict=True):
+    for criterion, value, base in zip(problem.criteria, plan.vector, other.vector, strict=True):
         figure = f"**{plain(short_number(value, criterion.unit))}**"
-        if not is_first and not same(value, base):
+        if number and not same(value, base):
             figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
         lines.append(f"{plain(criterion.name, 24)} {figure}")
-    spent = zip(problem.budgets, option.amounts, strict=True)
+    spent = zip(problem.budgets, plan.amounts, strict=True)
     amounts = [f"{budget.column} {short_number(amount)}" for budget, amount in spent]
     lines.append(f":gray[spent: {plain(' · '.join(amounts))}]")
     st.markdown("  \n".join(lines))
-    if in_pair or not is_first:
+    if number or len(plans) == 2:
         st.markdown(
-            plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.vector, option.vector)}")
+            plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.vector, plan.vector)}")
         )
-    st.caption(plan_line(problem, option, 8))
+    st.caption(plan_line(plan, 8))

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import streamlit as st
 
 from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, bound_option, kept, setting
+from pages.ui.widgets.controls import bound, choose, kept, setting
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.baseline import main_benefit
@@ -60,10 +60,19 @@ def front_key(result: SearchResult) -> object:
     return result.plans, result.problem.source
 
 
-def remembered(key: str, options: Sequence[str], default: str | None = None) -> dict[str, Any]:
-    """Arguments for a drop-down of `options`, kept with the workspace."""
-    shown = setting(key, dict.fromkeys(options), default or options[0])
-    return bound_option(key, options, shown, lambda new: session.remember(**{key: new}))
+def drop_down(
+    label: str, key: str, options: Sequence[str], default: str | None = None, width: int = 200
+) -> str:
+    """With its label beside it, and kept with the workspace."""
+    st.markdown(label, width="content")
+    texts = {text: text for text in options}
+    return choose(label, key, texts, default or options[0], label_visibility="collapsed", width=width)
+
+
+def folded_list(lines: Sequence[str], shown: int, gap: str) -> None:
+    st.markdown(gap.join(lines[:shown]))
+    if len(lines) > shown:
+        st.expander(f"{len(lines) - shown} more").markdown(gap.join(lines[shown:]))
 
 
 def sections(key: str, subject: T, parts: Mapping[str, Callable[[T], None]]) -> None:
@@ -111,37 +120,38 @@ def typed_number(text: str) -> float:
     return float(number)
 
 
-def mark(option: Plan) -> None:
+def mark(plan: Plan) -> None:
     """The note stays, so that a slip of the mouse does not lose it."""
     earlier = session.workspace().choice
-    session.update(choice=NotedPlan(option.named, earlier.text if earlier else ""))
+    session.update(choice=NotedPlan(plan.named, earlier.text if earlier else ""))
 
 
-def choose_button(advice: Advice, option: Plan, key: str) -> None:
-    if advice.is_marked and option == advice.chosen:
+def choose_button(advice: Advice, plan: Plan, key: str) -> None:
+    if advice.is_marked and plan == advice.chosen:
         st.markdown(":green-badge[:material/check: Your choice]")
     else:
-        st.button("Choose this plan", key=key, on_click=mark, args=(option,))
+        st.button("Choose this plan", key=key, on_click=mark, args=(plan,))
 
 
-def plan_line(problem: Problem, option: Plan, most: int = 14) -> str:
+def plan_line(plan: Plan, most: int = 14) -> str:
     """Markdown for a sequence; a long one is cut after `most` runs, but not within one project's repeats."""
-    runs = option.named
+    runs = plan.named
     end = next((k for k in range(most, len(runs)) if runs[k] != runs[k - 1]), len(runs))
-    text, rest = plain(plan_text(problem, runs[:end])), len(runs) - end
+    text, rest = plain(plan_text(plan.problem, runs[:end])), len(runs) - end
     return f"{text}, and {count_of(rest, 'more run')}" if rest > 0 else text
 
 
-def figures(problem: Problem, option: Plan) -> None:
+def figures(plan: Plan) -> None:
+    problem = plan.problem
     with st.container(horizontal=True, gap="medium"):
-        for criterion, value in zip(problem.criteria, option.vector, strict=True):
+        for criterion, value in zip(problem.criteria, plan.vector, strict=True):
             st.metric(plain(criterion.name, 28), plain(short_number(value, criterion.unit)), width="content")
         if len(problem.budgets) == 1:
             budget = problem.budgets[0]
-            spent = f"{short_number(option.amounts[0])} of {short_number(float(budget.limit))}"
+            spent = f"{short_number(plan.amounts[0])} of {short_number(float(budget.limit))}"
             st.metric(f"{plain(budget.column, 22)} spent", spent, width="content")
     if len(problem.budgets) > 1:
-        st.caption(plain(f"Spent: {option.spending_text}"))
+        st.caption(plain(f"Spent: {plan.spending_text}"))
 
 
 def criterion_picker(problem: Problem, key: str, label: str, default: int | None = None) -> int:
@@ -150,7 +160,4 @@ def criterion_picker(problem: Problem, key: str, label: str, default: int | None
     if len(names) == 1:
         return 0
     first = names[main_benefit(problem) + problem.minimize_time if default is None else default]
-    st.markdown(label, width="content")
-    return names.index(
-        st.selectbox(label, label_visibility="collapsed", width=180, **remembered(key, names, first))
-    )
+    return names.index(drop_down(label, key, names, first, 180))

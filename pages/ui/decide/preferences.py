@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -47,7 +47,7 @@ def preferences_card(advice: Advice) -> None:
             required=True,
             label_visibility="collapsed",
             width="stretch",
-            **bound("method", preferences.method, lambda method: _change(method=method), "default"),
+            **preference("method", "default"),
         )
         if preferences.method == "targets":
             _targets(advice)
@@ -59,16 +59,20 @@ def preferences_card(advice: Advice) -> None:
                 st.button("Make the weights equal", type="tertiary", on_click=lambda: _change(weights={}))
 
 
+def preference(name: str, start: Literal["value", "default"]) -> dict[str, Any]:
+    """Arguments for a widget that shows one field of the preferences."""
+    value = getattr(session.workspace().preferences, name)
+    return bound(name, value, lambda new: _change(**{name: new}), start)
+
+
 def _weights(advice: Advice) -> None:
     ranked = advice.ranked
     weights = [ranked.preferences.weights.get(criterion.name, 1.0) for criterion in ranked.criteria]
     for column, (criterion, weight) in enumerate(zip(ranked.criteria, weights, strict=True)):
         counts = column in ranked.scale.columns
-        remark = (
-            f"{'more' if criterion.sense == 'max' else 'less'} is better" if counts else "the same for all"
-        )
+        remark = "more is better" if criterion.sense == "max" else "less is better"
         st.slider(
-            f"{plain(criterion.name, 30)} :gray[· {remark}]",
+            f"{plain(criterion.name, 30)} :gray[· {remark if counts else 'the same for all'}]",
             0.0,
             max(5.0, *map(float, weights)),
             step=0.1,
@@ -84,16 +88,11 @@ def _targets(advice: Advice) -> None:
     for column, check in enumerate(check_targets(advice.ranked, advice.chosen.vector)):
         criterion = check.criterion
         badge = f":{'orange' if check.miss else 'green'}-badge[{plain(check.text)}]"
-        st.text_input(
-            f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}",
-            placeholder="" if check.is_given else f"the best: {short_number(check.target, criterion.unit)}",
-            **bound(
-                f"target_{column}",
-                for_typing(check.target) if check.is_given else "",
-                partial(_set_target, criterion.name),
-                "value",
-            ),
-        )
+        label = f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}"
+        text = for_typing(check.target) if check.is_given else ""
+        hint = "" if text else f"the best: {short_number(check.target, criterion.unit)}"
+        binding = bound(f"target_{column}", text, partial(_set_target, criterion.name), "value")
+        st.text_input(label, placeholder=hint, **binding)
     if refused := st.session_state.pop(_REFUSED, None):
         st.error(plain(refused))
     if len(advice.ranked.preferences.targets) < len(advice.ranked.criteria):

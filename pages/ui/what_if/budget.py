@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from pages.ui.decide.parts import approximate_notice, front_key, remembered, searched
+from pages.ui.decide.parts import approximate_notice, drop_down, front_key, searched
 from pages.ui.shell import jobs
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.text import plain
@@ -35,10 +35,7 @@ def budget(result: SearchResult) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("What would more or less money buy?", help=_HELP, anchor=False)
         if len(columns) > 1:
-            st.markdown("Vary only", width="content")
-            column = st.selectbox(
-                "Budget", label_visibility="collapsed", width=220, **remembered("budget", columns, column)
-            )
+            column = drop_down("Vary only", "budget", columns, column, 220)
     number = columns.index(column)
     curves = searched(
         _SEARCH, (front_key(result), number), lambda control: budget_curves(result, number, control)
@@ -54,16 +51,13 @@ def budget(result: SearchResult) -> None:
         return
     shown = [curve for curve in curves.curves if len(curve.amounts) > 1] or list(curves.curves[-1:])
     across = 2 if len(shown) == 4 else min(len(shown), 3)
-    for first in range(0, len(shown), across):
-        for offset, (slot, curve) in enumerate(
-            zip(st.columns(across, gap="medium"), shown[first:], strict=False)
-        ):
-            with slot:
-                figure, height = budget_figure(problem, curves, curve), 380 if len(shown) <= 3 else 260
-                chart.show(
-                    figure, f"budget_{first + offset}", height, alt=curves.finding(curve), toolbar=False
-                )
-                st.markdown(plain(curves.finding(curve)))
+    for place, curve in enumerate(shown):
+        if place % across == 0:
+            slots = st.columns(across, gap="medium")
+        with slots[place % across]:
+            finding, height = curves.finding(curve), 380 if len(shown) <= 3 else 260
+            chart.show(budget_figure(curves, curve), f"budget_{place}", height, alt=finding, toolbar=False)
+            st.markdown(plain(finding))
     if flat := [curve.criterion.name for curve in curves.curves if curve not in shown]:
         plan = "plan" if curves.is_exact else "plan found"
         st.caption(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
-from pages.ui.decide.parts import advice_for, criterion_picker, plan_line, searched
+from pages.ui.decide.parts import advice_for, criterion_picker, folded_list, plan_line, searched
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.sensitivity.frames import tornado_frame
@@ -18,7 +20,6 @@ _HELP = (
     "Each parameter, and each number of each project in the plan, is made smaller and larger, one at a time. "
     "Formulas that use it follow. The plan stays as it is."
 )
-_LISTED = 6
 
 
 def inputs(result: SearchResult) -> None:
@@ -29,13 +30,11 @@ def inputs(result: SearchResult) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(f"What if a number is {PERCENT:g}% off?", help=_HELP, anchor=False)
             column = criterion_picker(problem, "tornado_criterion", "Effect on")
-        st.caption(
-            f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(problem, plan)}"
-        )
+        st.caption(f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(plan)}")
     if not plan.projects:
         st.info("This plan does nothing, so no input moves it. Choose another on the Decide page.")
         return
-    found = searched("Trying each input", (problem.source, plan), lambda e: tornado(plan, e))
+    found = searched("Trying each input", (problem.source, plan), partial(tornado, plan))
     if found is None:
         return
     left, right = st.columns([2, 1], gap="medium")
@@ -50,7 +49,7 @@ def inputs(result: SearchResult) -> None:
 def _movers(problem: Problem, found: Tornado, column: int) -> None:
     criterion, movers = problem.criteria[column], found.movers(column)
     if not movers:
-        st.markdown(plain(f"No input moves this plan's {criterion.name} at ±{found.percent:g}%."))
+        st.markdown(plain(f"No input moves this plan's {criterion.name} at ±{PERCENT:g}%."))
         return
     reach, base = (
         short_number(n, criterion.unit) for n in (found.reach(movers[0], column), found.base[column])
@@ -69,10 +68,8 @@ def _movers(problem: Problem, found: Tornado, column: int) -> None:
 def _breaches(found: Tornado) -> None:
     breaches = found.breaches()
     if not breaches:
-        st.markdown(f":green[:material/check:] **No single input breaks a rule** at ±{found.percent:g}%.")
+        st.markdown(f":green[:material/check:] **No single input breaks a rule** at ±{PERCENT:g}%.")
         return
     st.markdown(f"**⚠ {count_of(len(breaches), 'change')} would break a rule**")
     lines = [f"{plain(change)}  \n:gray[{plain(rules)}]" for change, rules in breaches]
-    st.markdown("\n\n".join(lines[:_LISTED]))
-    if len(lines) > _LISTED:
-        st.expander(f"{len(lines) - _LISTED} more").markdown("\n\n".join(lines[_LISTED:]))
+    folded_list(lines, 6, "\n\n")

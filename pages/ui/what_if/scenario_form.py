@@ -84,19 +84,15 @@ def _dialog(problem: Problem, number: int | None) -> None:
 def _ask(problem: Problem, kind: ChangeKind) -> tuple[Change, str]:
     """The change without its value, and the value as typed."""
     if kind in ("budget", "parameter"):
-        today = (
-            parameters_of(problem)
-            if kind == "parameter"
-            else {b.column: float(b.limit) for b in problem.budgets}
-        )
+        limits = {budget.column: float(budget.limit) for budget in problem.budgets}
+        today = parameters_of(problem) if kind == "parameter" else limits
         name = st.selectbox(kind.capitalize(), list(today))
         return Change(kind, name), st.text_input("New value", for_typing(today[name]))
     if kind == "scale":
         name = st.selectbox("Column or criterion", scalable_columns(problem))
         which = st.selectbox("Project", problem.project_names, index=None, placeholder="Every project")
-        return Change(kind, name, which), str(
-            st.number_input("Change in percent", -100.0, value=20.0, step=5.0)
-        )
+        percent = st.number_input("Change in percent", -100.0, value=20.0, step=5.0)
+        return Change(kind, name, which), str(percent)
     change = Change(kind, project=st.selectbox("Project", problem.project_names))
     if kind == "drop":
         return change, "0"

@@ -3,19 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
-from pages.ui.decide.parts import (
-    advice_for,
-    approximate_notice,
-    choose_button,
-    criterion_picker,
-    filters_note,
-    plan_line,
-    searched,
-    time_limit,
-)
+from pages.ui.decide import parts
 from pages.ui.state import session
 from pages.ui.what_if import scenario_form as form
 from pages.ui.widgets import chart, tables
@@ -23,7 +15,7 @@ from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.baseline import main_benefit
-from tdmckp_core.analysis.sensitivity.frames import fates_frame, regrets_frame
+from tdmckp_core.analysis.sensitivity.frames import outcomes_frame, regrets_frame
 from tdmckp_core.analysis.sensitivity.regret import Comparison, compare, solve_scenarios, suggested_scenarios
 from tdmckp_core.analysis.sensitivity.variation import change_text
 from tdmckp_core.charts.what_if import scenario_bars_figure, scenarios_figure
@@ -40,7 +32,7 @@ _REGRET = (
 
 
 def scenarios(result: SearchResult) -> None:
-    if (advice := advice_for(result)) is None:
+    if (advice := parts.advice_for(result)) is None:
         return
     saved = session.workspace().scenarios
     main, side = st.columns([7, 3], gap="medium")
@@ -65,50 +57,29 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
         with st.container(border=True, gap="xxsmall"):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(scenario.name, 80)}**", width="stretch")
-                st.button(
-                    "Edit",
-                    key=f"edit_scenario_{number}",
-                    type="tertiary",
-                    on_click=form.open_form,
-                    args=(problem, number),
-                )
-                st.button(
-                    "Delete", key=f"delete_{number}", type="tertiary", on_click=form.put, args=(number, None)
-                )
+                link = partial(st.button, type="tertiary")
+                link("Edit", key=f"edit_scenario_{number}", on_click=partial(form.open_form, problem, number))
+                link("Delete", key=f"delete_{number}", on_click=partial(form.put, number, None))
             st.caption(plain("; ".join(change_text(problem, change) for change in scenario.changes)))
     with st.container(gap="xsmall"):
-        st.button(
-            "New scenario",
-            icon=":material/add:",
-            type="primary",
-            width="stretch",
-            on_click=form.open_form,
-            args=(problem, None),
-        )
+        adder = partial(st.button, icon=":material/add:", width="stretch")
+        adder("New scenario", type="primary", on_click=partial(form.open_form, problem, None))
         for number, scenario in enumerate(suggested_scenarios(advice.chosen)):
             if all(scenario.name != other.name and scenario.changes != other.changes for other in saved):
-                label = plain(scenario.name, 44)
-                st.button(
-                    label,
-                    key=f"suggested_{number}",
-                    icon=":material/add:",
-                    width="stretch",
-                    on_click=form.add,
-                    args=(scenario,),
+                adder(
+                    plain(scenario.name, 44), key=f"suggested_{number}", on_click=partial(form.add, scenario)
                 )
 
 
 def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, SearchResult]]:
-    """Only scenarios that are new or changed are searched. Empty while that goes on."""
-    model = (problem.source, time_limit(_SEARCH))
+    """Only scenarios that are new or changed are parts.searched. Empty while that goes on."""
+    model = (problem.source, parts.time_limit(_SEARCH))
     known: dict[tuple[Change, ...], SearchResult | ProblemError] = kept("scenario_fronts", model, dict)
     wanted = list(dict.fromkeys(scenario.changes for scenario in saved))
     for changes in known.keys() - wanted:
         del known[changes]
     if missing := [changes for changes in wanted if changes not in known]:
-        answers = searched(
-            _SEARCH, (model, missing), lambda control: solve_scenarios(problem, missing, control)
-        )
+        answers = parts.searched(_SEARCH, (model, missing), partial(solve_scenarios, problem, missing))
         if answers is None:
             return []
         known.update(zip(missing, answers, strict=True))
@@ -124,14 +95,14 @@ def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, Sear
 def _comparison(advice: Advice, comparison: Comparison) -> None:
     problem = comparison.fronts[0].problem
     if not all(front.is_exact for front in comparison.fronts[1:]):
-        approximate_notice(_SEARCH)
+        parts.approximate_notice(_SEARCH)
     st.markdown(f"**{plain(comparison.finding)}**", help=_REGRET)
-    filters_note(advice)
+    parts.filters_note(advice)
     if comparison.safest:
-        safest = comparison.options[comparison.safest]
+        safest = comparison.plans[comparison.safest]
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption(plan_line(problem, safest), width="stretch")
-            choose_button(advice, safest, "choose_safest")
+            st.caption(parts.plan_line(safest), width="stretch")
+            parts.choose_button(advice, safest, "choose_safest")
     for front in comparison.fronts:
         if front.note:
             st.info(plain(f"{front.name}: {front.note}"))
@@ -141,14 +112,14 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
         slot = st.container()
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("Lines join the outermost plans; large marks are the best ones.", width="stretch")
-            y = criterion_picker(problem, "scenario_y", "Show")
-            x = criterion_picker(problem, "scenario_x", "against", _second_criterion(problem))
+            y = parts.criterion_picker(problem, "scenario_y", "Show")
+            x = parts.criterion_picker(problem, "scenario_x", "against", _second_criterion(problem))
         with slot:
             chart.show(scenarios_figure(comparison, x, y), "scenarios", 300, alt="The plans of each scenario")
     st.markdown("**Regret of each plan in each scenario**", help=_REGRET)
     tables.show_table(regrets_frame(comparison), "regret")
     with st.expander("Each plan's figures in each scenario"):
-        tables.show_table(fates_frame(comparison), "scenario_figures")
+        tables.show_table(outcomes_frame(comparison), "scenario_figures")
 
 
 def _second_criterion(problem: Problem) -> int:

@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
-from pages.ui.decide.parts import (
-    advice_for,
-    approximate_notice,
-    criterion_picker,
-    filters_note,
-    front_key,
-    remembered,
-    searched,
-    typed_number,
-)
+from pages.ui.decide import parts
 from pages.ui.shell import navigation
 from pages.ui.state import session
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.sensitivity.frames import sweep_frame
-from tdmckp_core.analysis.sensitivity.sweep import STEPS, sweep, usual_range
+from tdmckp_core.analysis.sensitivity.sweep import STEPS, sweep, sweep_values, usual_range
 from tdmckp_core.analysis.sensitivity.variation import parameters_of
 from tdmckp_core.charts.what_if import sweep_figure
 from tdmckp_core.errors import ProblemError
@@ -43,41 +36,31 @@ def parameter_sweep(result: SearchResult) -> None:
         )
         navigation.link("model", "Go to Model")
         return
-    if (advice := advice_for(result)) is None:
+    if (advice := parts.advice_for(result)) is None:
         return
     st.subheader("Would another value change the recommendation?", help=_HELP, anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
-        name = st.selectbox(
-            "Parameter", label_visibility="collapsed", width=200, **remembered("swept", list(parameters))
-        )
-        ends = [
-            _end(name, side, end)
-            for side, end in zip(("from", "to"), usual_range(parameters[name]), strict=True)
-        ]
+        name = parts.drop_down("Vary", "swept", list(parameters))
+        low, high = usual_range(parameters[name])
+        ends = _end(name, "from", low), _end(name, "to", high)
         st.space("stretch")
-        column = criterion_picker(problem, "sweep_criterion", "Show")
+        column = parts.criterion_picker(problem, "sweep_criterion", "Show")
     try:
-        span = typed_number(ends[0]), typed_number(ends[1])
+        values = sweep_values(parameters[name], *map(parts.typed_number, ends))
     except ProblemError as error:
         st.error(plain(str(error)))
         return
-    if span[0] >= span[1]:
-        st.error("The sweep must end above where it starts.")
-        return
-    wishes = (advice.filters, advice.ranked.preferences, advice.chosen)
-    key = (front_key(result), name, span, wishes)
-    found = searched(_SEARCH, key, lambda control: sweep(result, name, span, *wishes, control))
+    key = (parts.front_key(result), name, values, advice.filters, advice.ranked.preferences, advice.chosen)
+    found = parts.searched(_SEARCH, key, partial(sweep, advice, name, values))
     if found is None:
         return
     if not found.is_exact:
-        approximate_notice(_SEARCH)
+        parts.approximate_notice(_SEARCH)
         st.caption("So a small change of plan may come from the search, and not from the parameter.")
     st.markdown(f"**{plain(found.finding)}**")
-    filters_note(advice)
-    names = found.plan_names(advice.recommended)
-    figure = sweep_figure(problem, found, names, advice.chosen.name, column)
-    chart.show(figure, "sweep_chart", 340, alt=found.finding, toolbar=False)
-    tables.show_table(sweep_frame(advice, found, names), "sweep")
+    parts.filters_note(advice)
+    chart.show(sweep_figure(advice, found, column), "sweep_chart", 340, alt=found.finding, toolbar=False)
+    tables.show_table(sweep_frame(advice, found), "sweep")
 
 
 def _end(parameter: str, side: str, default: float) -> str:

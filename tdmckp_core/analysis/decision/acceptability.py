@@ -124,14 +124,9 @@ def _weight_margin(ranked: RankedPlans, scaled: Floats, k: int) -> Margin:
     u, slack = (now / unit) ** power, 1e-9
     low, below = _nearest(ranked, np.where((rising > 0) & (rising <= u + slack), rising, np.nan), -1)
     high, above = _nearest(ranked, np.where(falling >= u - slack, falling, np.nan), 1)
-    return Margin(
-        criterion,
-        now,
-        None if low is None else min(now, unit * math.pow(low, 1 / power)),
-        None if high is None else max(now, unit * math.pow(max(high, 0), 1 / power)),
-        below,
-        above,
-    )
+    low = None if low is None else min(now, unit * math.pow(low, 1 / power))
+    high = None if high is None else max(now, unit * math.pow(max(high, 0), 1 / power))
+    return Margin(criterion, now, low, high, below, above)
 
 
 def _crossings(a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats]:

@@ -21,7 +21,7 @@ from tdmckp_core.analysis.decision.shortlist import automatic_shortlist, main_di
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference, signed_change, trade_off
 from tdmckp_core.analysis.decision.verdicts import Verdict, beating, review
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, listed, percent, unique_name
 from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.plan_arrays import row_of
@@ -31,15 +31,11 @@ from tdmckp_core.model.status import status_sentence
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
-YOUR_CHOICE = "Your choice"
-
 
 @dataclass(frozen=True)
 class RunnerUp:
-    option: Plan
+    plan: Plan
     difference: Difference
-    sentence: str
-    """What it trades against the chosen plan."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +74,7 @@ class Advice:
     @property
     def runners_up(self) -> list[RunnerUp]:
         criteria, base = self.problem.criteria, self.chosen.vector
-        return [
-            RunnerUp(o, difference(criteria, base, o.vector), trade_off(criteria, base, o.vector))
-            for o in self.shortlist[1:]
-        ]
+        return [RunnerUp(plan, difference(criteria, base, plan.vector)) for plan in self.shortlist[1:]]
 
     @property
     def warnings(self) -> list[str]:
@@ -158,11 +151,8 @@ class Advice:
         spent, limit = ranked.plans.spent[ranked.winner], float(self.problem.budgets[0].limit)
         most = ranked.plans.spent.max(axis=0)
         if ranked.near_empty[ranked.winner] or (most[0] and (spent <= most / 2).all()):
-            does = (
-                f"uses {spent[0] / (limit or 1):.0%} of the budget"
-                if self.recommended.projects
-                else "does nothing"
-            )
+            share = spent[0] / (limit or 1)
+            does = f"uses {share:.0%} of the budget" if self.recommended.projects else "does nothing"
             why = "" if sentences else f", because doing less is better for {burdens}"
             by_targets = ranked.preferences.method == "targets"
             mend = f"set an easier target for {burdens}" if by_targets else f"give more weight to {gains}"
@@ -183,13 +173,13 @@ class Advice:
         """The shortlist's names, by row of the candidates."""
         return {row_of(self.ranked.plans, plan): plan.name for plan in self.shortlist}
 
-    def share_first(self, option: Plan) -> float:
+    def share_first(self, plan: Plan) -> float:
         """The share of all weightings under which no candidate scores above this plan."""
-        return self._share_within(option, 0.0)
+        return self._share_within(plan, 0.0)
 
-    def share_close(self, option: Plan) -> float:
+    def share_close(self, plan: Plan) -> float:
         """The share of all weightings under which it is within 5 points in 100 of the best candidate."""
-        return self._share_within(option, CLOSE)
+        return self._share_within(plan, CLOSE)
 
     def frequent_winners(self, most: int = 6) -> list[tuple[str, float]]:
         """The chosen plan, the others that come first most often, and the rest, each with its share."""
@@ -200,9 +190,8 @@ class Advice:
             for row in np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)].tolist()
             if differ(plans.values[row], np.array(self.chosen.vector)).any()
         ]
-        names = self.names_by_row
         for row in rows[: most - 1]:
-            winners.append((names.get(row) or self._contrast(row), float(shares[row])))
+            winners.append((self.names_by_row.get(row) or self._contrast(row), float(shares[row])))
         if rest := rows[most - 1 :]:
             winners.append((count_of(len(rest), "other plan"), float(shares[rest].sum())))
         return winners
@@ -235,14 +224,13 @@ class Advice:
             for k in scale.columns[list(dict.fromkeys(main_differences(other - base)))]
         )
 
-    def _share_within(self, option: Plan, gap: float) -> float:
+    def _share_within(self, plan: Plan, gap: float) -> float:
         # The weights see only criteria on which the candidates differ, and a plan can be beaten on another.
-        beaten = len(
-            beating(self.problem.criteria, self.ranked.plans.values[self.ranked.order], option.vector)
-        )
+        candidates = self.ranked.plans.values[self.ranked.order]
+        beaten = len(beating(self.problem.criteria, candidates, plan.vector))
         if beaten and not (gap and len(self.ranked.scale.columns)):
             return 0.0
-        return self.acceptability.share_within(self.ranked.scale.scaled(np.array([option.vector])), gap)
+        return self.acceptability.share_within(self.ranked.scale.scaled(np.array([plan.vector])), gap)
 
 
 def advise(result: SearchResult, workspace: Workspace) -> Advice:
@@ -251,26 +239,24 @@ def advise(result: SearchResult, workspace: Workspace) -> Advice:
         raise ProblemError(" ".join([status_sentence(result), *result.notes]))
     candidates = apply_filters(result, workspace.filters).plans
     if not len(candidates):
-        raise ProblemError(
-            Mistake("No efficient plan passes the filters.", "Loosen one on the Explore page.")
-        )
+        raise ProblemError("No efficient plan passes the filters. Loosen one on the Explore page.")
     ranked = rank_plans(result.problem, candidates, workspace.preferences)
-    options = automatic_shortlist(ranked)
+    plans = automatic_shortlist(ranked)
     for number, pinned in enumerate(workspace.shortlist, 1):
-        _add(options, review(result, pinned.sequence), pinned.text, f"Pinned plan {number}")
-    recommended = options[0]
+        _add(plans, review(result, pinned.sequence), pinned.text, f"Pinned plan {number}")
+    recommended = plans[0]
     verdict = review(result, workspace.choice.sequence) if workspace.choice else None
-    if verdict is not None and (place := _add(options, verdict, "", YOUR_CHOICE)) is not None:
-        options.insert(0, options.pop(place))
-    return Advice(result, workspace.filters, ranked, tuple(options), recommended, workspace.choice, verdict)
+    if verdict is not None and (place := _add(plans, verdict, "", "Your choice")) is not None:
+        plans.insert(0, plans.pop(place))
+    return Advice(result, workspace.filters, ranked, tuple(plans), recommended, workspace.choice, verdict)
 
 
-def _add(options: list[Plan], verdict: Verdict, own_name: str, fallback: str) -> int | None:
+def _add(plans: list[Plan], verdict: Verdict, own_name: str, fallback: str) -> int | None:
     """Put an allowed plan on the list once, under the user's name for it if any, and return its place."""
-    if (option := verdict.allowed) is None:
+    if (plan := verdict.allowed) is None:
         return None
-    place = options.index(option) if option in options else len(options)
-    if own_name or place == len(options):
-        taken = [known.name for k, known in enumerate(options) if k != place]
-        options[place : place + 1] = [option.called(unique_name(own_name or fallback, taken))]
+    place = plans.index(plan) if plan in plans else len(plans)
+    if own_name or place == len(plans):
+        taken = [known.name for k, known in enumerate(plans) if k != place]
+        plans[place : place + 1] = [plan.called(unique_name(own_name or fallback, taken))]
     return place

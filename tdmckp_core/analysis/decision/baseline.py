@@ -39,10 +39,8 @@ def greedy_baseline(problem: Problem, benefit: int) -> NamedPlan:
     for row in ranked:
         if len(funding.runs) < rules.min_distinct and row not in funding.runs:
             funding.add(row, must=True)
-    return tuple(
-        problem.project_names[row]
-        for row in problem.timing.in_order(_without_idling(problem, funding.sequence))
-    )
+    funded = problem.timing.in_order(_without_idling(problem, funding.sequence))
+    return tuple(problem.project_names[row] for row in funded)
 
 
 def _value_for_money(problem: Problem, row: int, benefit: int) -> float:
@@ -68,21 +66,14 @@ class _Funding:
 
     def add(self, row: int, *, must: bool = False) -> bool:
         """Fund a run with its missing prerequisites, if they fit and (unless it `must`) pay."""
-        problem, rules, bundle = (
-            self._problem,
-            self._problem.constraints,
-            [r for r in with_prerequisites(self._problem, [row]) if r == row or r not in self.runs],
-        )
+        problem, rules = self._problem, self._problem.constraints
+        bundle = [r for r in with_prerequisites(problem, [row]) if r == row or r not in self.runs]
         runs, left, clock, gain = dict(self.runs), self._left, self._clock, 0.0
         for member in bundle:
-            project = problem.projects[member]
             runs[member] = runs.get(member, 0) + 1
-            left = [amount - cost for amount, cost in zip(left, project.costs, strict=True)]
-            if (
-                min(left) < 0
-                or _over(runs[member], rules.max_runs[member])
-                or runs.keys() & rules.excludes[member]
-            ):
+            left = [amount - cost for amount, cost in zip(left, problem.projects[member].costs, strict=True)]
+            barred = _over(runs[member], rules.max_runs[member]) or runs.keys() & rules.excludes[member]
+            if barred or min(left) < 0:
                 return False
             try:
                 run = next_run(problem, member, clock)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,19 +33,11 @@ class Agreement:
     """For each project, the share of those plans that run it."""
 
     @property
-    def always(self) -> list[int]:
-        return [row for row, share in enumerate(self.shares) if share == 1]
-
-    @property
-    def sometimes(self) -> list[int]:
-        """The most frequent first."""
-        return sorted(
-            (r for r, share in enumerate(self.shares) if 0 < share < 1), key=lambda r: -self.shares[r]
-        )
-
-    @property
-    def never(self) -> list[int]:
-        return [row for row, share in enumerate(self.shares) if share == 0]
+    def groups(self) -> tuple[list[int], list[int], list[int]]:
+        """The projects in every good plan, in some (the most frequent first), and in none."""
+        rows = sorted(range(len(self.shares)), key=lambda row: -self.shares[row])
+        always, never = ([row for row in rows if self.shares[row] == share] for share in (1, 0))
+        return always, rows[len(always) : len(rows) - len(never)], never
 
 
 @dataclass(frozen=True)
@@ -54,7 +45,6 @@ class ProjectCase:
     best: Plan | None
     """The best plan that has the project."""
     sentences: tuple[str, ...]
-    is_exact: bool
 
 
 def agreement(advice: Advice) -> Agreement:
@@ -80,10 +70,10 @@ def agreement(advice: Advice) -> Agreement:
     return Agreement(len(rows), tuple(np.where(everywhere, 1.0, shares).tolist()))
 
 
-def place_sentence(advice: Advice, option: Plan) -> str:
+def place_sentence(advice: Advice, plan: Plan) -> str:
     """How many candidates score above a plan."""
     ranked = advice.ranked
-    ahead, count = ranked.place(option.vector) - 1, len(ranked.order)
+    ahead, count = ranked.place(plan.vector) - 1, len(ranked.order)
     aside = len(ranked.plans) - count
     if not ahead:
         others = "No candidate scores"
@@ -112,38 +102,30 @@ def search_with(problem: Problem, project: int, control: SearchControl) -> Searc
 def case_for(advice: Advice, project: int, forced: SearchResult) -> ProjectCase:
     """The best plan with `project` by today's preferences and scale, given `search_with`'s answer."""
     problem, ranked, name = advice.problem, advice.ranked, advice.problem.projects[project].name
-    is_exact = forced.status != "approximate"
     # Today's candidates join in, so that a search cut short never does worse than the front.
     known = ranked.plans.take(np.flatnonzero(first_positions(ranked.plans, project) >= 0))
     pool, remarks = joined(known, apply_filters(forced, advice.filters).plans), []
     if not len(pool) and not len(forced):
-        if is_exact:
+        if forced.status != "approximate":
             conflict = [f"Suppose that it had to be done: {' '.join(forced.notes)}"] if forced.notes else []
-            return ProjectCase(None, (f"No plan with {name} meets the rules.", *conflict), True)
-        return ProjectCase(None, (status_sentence(forced),), False)
+            return ProjectCase(None, (f"No plan with {name} meets the rules.", *conflict))
+        return ProjectCase(None, (status_sentence(forced),))
     if not len(pool):
-        pool, remarks = (
-            forced.plans,
-            ["It does not pass the filters; no efficient plan with this project does."],
-        )
+        pool = forced.plans
+        remarks.append("It does not pass the filters; no efficient plan with this project does.")
     among = ranked.rank_others(problem, pool)
     best = among.plan(among.winner, f"Best with {name}")
+    lead = ranked.lead(advice.chosen.vector, best.vector)
+    standing = f"{points(abs(lead))} {'below' if lead > 0 else 'above'}" if lead else "the same as"
     sentences = [
-        f"The best plan with {name} {_standing(advice, best)}.",
+        f"The best plan with {name} scores {standing} “{advice.chosen.name}”.",
         f"It {change_of_projects(advice.chosen, best)}.",
     ]
     if len(beating(problem.criteria, advice.result.plans.values, best.vector)):
         sentences.append(
             f"It is not efficient: a plan without {name} is better on some criteria and worse on none."
         )
-    return ProjectCase(best, (*sentences, *remarks), is_exact)
-
-
-def _standing(advice: Advice, option: Plan) -> str:
-    lead = advice.ranked.lead(advice.chosen.vector, option.vector)
-    if not lead:
-        return f"scores the same as “{advice.chosen.name}”"
-    return f"scores {points(abs(lead))} {'below' if lead > 0 else 'above'} “{advice.chosen.name}”"
+    return ProjectCase(best, (*sentences, *remarks))
 
 
 def change_of_projects(base: Plan, other: Plan, most: int = 100) -> str:
@@ -160,7 +142,3 @@ def change_of_projects(base: Plan, other: Plan, most: int = 100) -> str:
     if parts := [f"{verb} {some_of(which, most)}" for verb, which in changes if which]:
         return "; it ".join(parts)
     return "is the same plan" if base == other else "runs the same projects in another order"
-
-
-def shared_projects(options: Sequence[Plan]) -> list[int]:
-    return [row for row in dict.fromkeys(options[0].projects) if all(row in o.projects for o in options)]

@@ -12,19 +12,18 @@ from tdmckp_core.analysis.frames import amount_columns
 from tdmckp_core.model.frames import NamedCells, frame_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, plans_of
-from tdmckp_core.model.problem import Problem
 
 SCORE, FIRST = "Score", "Comes first (%)"
 
 
-def shortlist_frame(problem: Problem, plans: Sequence[Plan], *more: NamedCells) -> pd.DataFrame:
-    amounts = amount_columns(problem, plans_of(problem, plans), "value", "spent")
+def shortlist_frame(plans: Sequence[Plan], *more: NamedCells) -> pd.DataFrame:
+    amounts = amount_columns(plans[0].problem, plans_of(plans[0].problem, plans), "value", "spent")
     return frame_of([("Name", [p.name for p in plans]), *more, ("Plan", [p.text for p in plans]), *amounts])
 
 
 def gains_frame(mine: Plan, better: Sequence[Plan]) -> pd.DataFrame:
     gains = [trade_off(mine.problem.criteria, mine.vector, plan.vector) for plan in better]
-    return shortlist_frame(mine.problem, better, ("Gain on my plan", gains))
+    return shortlist_frame(better, ("Gain on my plan", gains))
 
 
 def ranking_frame(advice: Advice, most: int) -> pd.DataFrame:

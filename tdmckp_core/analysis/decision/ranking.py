@@ -78,23 +78,13 @@ def scale_for(criteria: Sequence[Criterion], values: Floats, preferences: Prefer
     preferences = preferences.checked(criteria)
     weights = np.array([preferences.weights.get(c.name, 1.0) for c in criteria], np.float64)
     targets = np.array([preferences.targets.get(c.name, math.nan) for c in criteria], np.float64)
-    spanned = values if len(values) else np.zeros((1, len(criteria)))
-    low, high = spanned.min(axis=0), spanned.max(axis=0)
-    columns = np.flatnonzero(differ(low, high))
-    maximised = signs(criteria) < 0
-    worst, best = np.where(maximised, low, high)[columns], np.where(maximised, high, low)[columns]
-    weights, targets = weights[columns], targets[columns]
+    worst, best = ends(criteria, values if len(values) else np.zeros((1, len(criteria))))
+    columns = np.flatnonzero(differ(worst, best))
+    worst, best, weights, targets = worst[columns], best[columns], weights[columns], targets[columns]
     with np.errstate(over="ignore"):
         on_scale = np.clip((targets - worst) / (best - worst), -1e9, 1e9)
-    return Scale(
-        tuple(criteria),
-        preferences.method,
-        columns,
-        worst,
-        best,
-        weights if weights.any() else np.ones(len(columns)),
-        np.where(np.isnan(targets), 1.0, on_scale),
-    )
+    weights, targets = weights if weights.any() else np.ones(len(columns)), np.nan_to_num(on_scale, nan=1.0)
+    return Scale(tuple(criteria), preferences.method, columns, worst, best, weights, targets)
 
 
 def weighted_scores(method: Method, scaled: Floats, weightings: Floats) -> Floats:
@@ -109,6 +99,12 @@ def weighted_scores(method: Method, scaled: Floats, weightings: Floats) -> Float
 
 def signs(criteria: Sequence[Criterion]) -> Floats:
     return np.array([criterion.sign for criterion in criteria])
+
+
+def ends(criteria: Sequence[Criterion], values: Floats) -> tuple[Floats, Floats]:
+    """Each criterion's worst value and its best."""
+    sign = signs(criteria)
+    return sign * (sign * values).max(axis=0), sign * (sign * values).min(axis=0)
 
 
 def differ(a: Floats, b: Floats) -> NDArray[np.bool_]:

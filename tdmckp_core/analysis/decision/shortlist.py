@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -20,18 +19,20 @@ DISTINCT = 0.1
 """Two plans really differ if, on some criterion, this share of its range lies between them."""
 
 
-def automatic_shortlist(ranked: RankedPlans, size: int = SIZE) -> list[Plan]:
+def automatic_shortlist(ranked: RankedPlans) -> list[Plan]:
     """The recommendation, the best on each criterion, then high scorers unlike any of those."""
     scaled = ranked.scale.scaled(ranked.plans.values[ranked.order])
     if not scaled.size:
         only = "Recommended" if ranked.plans.sequence(ranked.winner) else DO_NOTHING
         return [ranked.plan(ranked.winner, only)]
-    names = {0: _winner_name(ranked)}
+    preferences = ranked.preferences
+    even = not preferences.targets if preferences.method == "targets" else np.ptp(ranked.scale.weights) == 0
+    names = {0: "balanced" if even else "best fit"}
     gaps = np.abs(scaled - scaled[0]).max(axis=1)
     leaders = np.argmax(scaled >= scaled.max(axis=0) - TIE, axis=0)
     # Plans that cannot be told apart by name are passed over, but only so many times.
-    for _ in range(3 * size):
-        if len(names) == size or gaps.max() < DISTINCT - TIE:
+    for _ in range(3 * SIZE):
+        if len(names) == SIZE or gaps.max() < DISTINCT - TIE:
             break
         if gaps[leaders].max() >= DISTINCT - TIE:
             place = int(leaders[_first_highest(gaps[leaders])])
@@ -42,10 +43,10 @@ def automatic_shortlist(ranked: RankedPlans, size: int = SIZE) -> list[Plan]:
         if name := next((choice for choice in choices if choice not in names.values()), None):
             names[place] = name
         gaps = np.minimum(gaps, np.abs(scaled - scaled[place]).max(axis=1))
-    options = [
+    plans = [
         ranked.plan(int(ranked.order[k]), name[0].upper() + name[1:]) for k, name in sorted(names.items())
     ]
-    return [option if option.projects else replace(option, name=DO_NOTHING) for option in options]
+    return [plan if plan.projects else plan.called(DO_NOTHING) for plan in plans]
 
 
 def main_differences(change: Floats) -> tuple[int, int]:
@@ -57,12 +58,6 @@ def strong_points(ranked: RankedPlans) -> list[str]:
     """Where no candidate does better than the recommendation: "highest NPV"."""
     scaled = ranked.scale.scaled(ranked.plans.values[[ranked.winner]])[0]
     return [_superlative(ranked, int(k), True) for k in np.flatnonzero(scaled >= 1 - TIE)]
-
-
-def _winner_name(ranked: RankedPlans) -> str:
-    preferences, weights = ranked.preferences, ranked.scale.weights
-    even = not preferences.targets if preferences.method == "targets" else np.ptp(weights) == 0
-    return "balanced" if even else "best fit"
 
 
 def _leader_name(ranked: RankedPlans, scaled: Floats, place: int) -> str:

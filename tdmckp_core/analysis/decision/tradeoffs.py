@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tdmckp_core.analysis.decision.candidates import RankedPlans
-from tdmckp_core.analysis.decision.ranking import signs
+from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.problem import TIME, Criterion
@@ -36,9 +36,7 @@ class TargetCheck:
 
     @property
     def text(self) -> str:
-        if not self.miss:
-            return "met"
-        return f"missed by {short_number(self.miss, self.criterion.unit)}"
+        return f"missed by {short_number(self.miss, self.criterion.unit)}" if self.miss else "met"
 
 
 def difference(criteria: Sequence[Criterion], base: Sequence[float], other: Sequence[float]) -> Difference:
@@ -78,13 +76,9 @@ def change_phrase(criterion: Criterion, change: float) -> str:
         amount = short_number(abs(change))
         unit = criterion.unit or ("time unit" if amount == "1" else "time units")
         return f"{amount} {'more' if change > 0 else 'fewer'} {unit}"
-    less = "fewer" if _is_counted(criterion) else "less"
+    # A name such as "homes protected", with no unit, counts things.
+    less = "fewer" if not criterion.unit and _PLURAL.search(criterion.name) else "less"
     return f"{short_number(abs(change), criterion.unit)} {'more' if change > 0 else less} {criterion.name}"
-
-
-def _is_counted(criterion: Criterion) -> bool:
-    """Whether it names things with no unit, such as "new customers" or "homes protected"."""
-    return not criterion.unit and _PLURAL.search(criterion.name) is not None
 
 
 def signed_change(criterion: Criterion, before: float, after: float) -> str:
@@ -95,7 +89,7 @@ def signed_change(criterion: Criterion, before: float, after: float) -> str:
 
 
 def check_targets(ranked: RankedPlans, values: Sequence[float]) -> list[TargetCheck]:
-    best = signs(ranked.criteria) * (signs(ranked.criteria) * ranked.plans.values).min(axis=0)
+    _, best = ends(ranked.criteria, ranked.plans.values)
     checks = []
     for criterion, value, fallback in zip(ranked.criteria, values, best.tolist(), strict=True):
         given = ranked.preferences.targets.get(criterion.name)

@@ -32,7 +32,7 @@ class BudgetCurve:
     criterion: Criterion
     amounts: Floats
     values: Floats
-    plans: tuple[str, ...]
+    plans: list[str]
     """In words."""
     is_exact: bool
 
@@ -46,7 +46,7 @@ class BudgetCurves:
     column: str
     today: float
     top: float
-    curves: tuple[BudgetCurve, ...]
+    curves: list[BudgetCurve]
     note: str = ""
     """Why the curves end at today's budget, if they do."""
 
@@ -98,9 +98,7 @@ def budget_curves(result: SearchResult, budget: int, control: SearchControl) -> 
     return BudgetCurves(column, float(today), float(top), curves, note)
 
 
-def _curves(
-    result: SearchResult, budget: int, top: Decimal, control: SearchControl
-) -> tuple[BudgetCurve, ...]:
+def _curves(result: SearchResult, budget: int, top: Decimal, control: SearchControl) -> list[BudgetCurve]:
     budgets = list(result.problem.budgets)
     budgets[budget] = replace(budgets[budget], limit=top)
     raised = replace(result.problem, budgets=tuple(budgets))
@@ -120,9 +118,9 @@ def _curves(
         steps = staircase(amounts, criterion.sign * values)
         texts = [text for plans, _ in pools for text in plan_texts(raised, plans)]
         curves.append(
-            BudgetCurve(criterion, amounts[steps], values[steps], tuple(texts[k] for k in steps), is_exact)
+            BudgetCurve(criterion, amounts[steps], values[steps], [texts[k] for k in steps], is_exact)
         )
-    return tuple(curves)
+    return curves
 
 
 def _against_spending(problem: Problem, column: int, budget: int) -> Problem:

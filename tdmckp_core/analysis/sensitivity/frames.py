@@ -12,8 +12,8 @@ from tdmckp_core.analysis.decision.challenges import change_of_projects
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurves
 from tdmckp_core.analysis.sensitivity.regret import Comparison
-from tdmckp_core.analysis.sensitivity.sweep import Sweep
-from tdmckp_core.analysis.sensitivity.tornado import Tornado
+from tdmckp_core.analysis.sensitivity.sweep import Sweep, span_text
+from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado
 from tdmckp_core.formatting import heading
 from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.problem import Problem
@@ -31,22 +31,19 @@ def budget_steps_frame(curves: BudgetCurves) -> pd.DataFrame:
 def tornado_frame(problem: Problem, found: Tornado) -> pd.DataFrame:
     unknown = [None] * len(problem.criteria)
     rows = [
-        (swing.label, sign * found.percent, *(side.vector or unknown), " ".join(side.broken))
+        (swing.label, sign * PERCENT, *(side.vector or unknown), " ".join(side.broken))
         for swing in found.swings
         for sign, side in ((-1, swing.smaller), (1, swing.larger))
     ]
     return _table(rows, ["Input", "Change (%)", *_criteria(problem), "Rules broken"])
 
 
-def sweep_frame(advice: Advice, found: Sweep, names: Sequence[str]) -> pd.DataFrame:
+def sweep_frame(advice: Advice, found: Sweep) -> pd.DataFrame:
     rows = []
-    for name, stretch in zip(names, found.stretches, strict=True):
-        first = stretch.points[0]
-        if first.recommended is None:
-            rows.append((stretch.span, name, first.fault, ""))
-        else:
-            change = f"It {change_of_projects(advice.recommended, first.recommended)}."
-            rows.append((stretch.span, name, change, first.recommended.text))
+    for name, stretch in zip(found.plan_names(advice.recommended), found.stretches, strict=True):
+        plan = stretch[0].recommended
+        change = f"It {change_of_projects(advice.recommended, plan)}." if plan else stretch[0].fault
+        rows.append((span_text(stretch), name, change, plan.text if plan else ""))
     return _table(rows, [f"Value of {found.parameter}", "Recommended", "Against today's", "Plan"])
 
 
@@ -54,20 +51,18 @@ def regrets_frame(comparison: Comparison) -> pd.DataFrame:
     def cell(regret: float) -> str:
         return "breaks a rule" if math.isinf(regret) else points(regret) if regret else "none"
 
-    rows = [
-        (option.name, cell(comparison.worst_regret(k)), *(cell(fate.regret) for fate in comparison.fates[k]))
-        for k, option in enumerate(comparison.options)
-    ]
+    by_plan = zip(comparison.plans, comparison.worst_regrets, comparison.regrets, strict=True)
+    rows = [(plan.name, cell(worst), *map(cell, regrets)) for plan, worst, regrets in by_plan]
     return _table(rows, ["Name", "Worst regret", *(front.name for front in comparison.fronts)])
 
 
-def fates_frame(comparison: Comparison) -> pd.DataFrame:
+def outcomes_frame(comparison: Comparison) -> pd.DataFrame:
     problem = comparison.fronts[0].problem
     unknown = [None] * len(problem.criteria)
     rows = [
-        (o.name, front.name, *(fate.vector or unknown), " ".join(fate.broken), o.text)
-        for o, fates in zip(comparison.options, comparison.fates, strict=True)
-        for front, fate in zip(comparison.fronts, fates, strict=True)
+        (plan.name, front.name, *(outcome.vector or unknown), " ".join(outcome.broken), plan.text)
+        for plan, outcomes in zip(comparison.plans, comparison.outcomes, strict=True)
+        for front, outcome in zip(comparison.fronts, outcomes, strict=True)
     ]
     return _table(rows, ["Name", "Scenario", *_criteria(problem), "Rules broken", "Plan"])
 

@@ -40,56 +40,41 @@ class ScenarioFront:
     note: str = ""
 
 
-@dataclass(frozen=True)
-class Regret(Outcome):
-    """One plan in one front."""
-
-    regret: float
-    """Its score below the best plan's there, on the common scale. Infinite where it breaks a rule."""
-
-
 @dataclass(frozen=True, eq=False)
 class Comparison:
     fronts: tuple[ScenarioFront, ...]
-    options: tuple[Plan, ...]
-    fates: tuple[tuple[Regret, ...], ...]
-    """By option, then by front."""
+    plans: tuple[Plan, ...]
+    outcomes: list[list[Outcome]]
+    """By plan, then by scenario."""
+    regrets: Floats
+    """Likewise: a score below the best plan's there. Infinite where the plan breaks a rule."""
 
     @property
-    def is_exact(self) -> bool:
-        return all(front.is_exact for front in self.fronts)
-
-    def worst_regret(self, option: int) -> float:
-        """Over the fronts in which any plan is possible."""
-        return max(f.regret for f, front in zip(self.fates[option], self.fronts, strict=True) if front.best)
+    def worst_regrets(self) -> Floats:
+        """By plan, over the scenarios in which any plan is possible."""
+        return np.asarray(self.regrets[:, [front.best is not None for front in self.fronts]].max(axis=1))
 
     @property
     def safest(self) -> int | None:
-        """The option whose worst regret is least; None if each breaks a rule somewhere."""
-        regrets = [self.worst_regret(k) for k in range(len(self.options))]
-        if math.isinf(min(regrets)):
-            return None
-        return next(k for k, regret in enumerate(regrets) if regret <= min(regrets) + TIE)
+        """The plan whose worst regret is least; None if each breaks a rule somewhere."""
+        worst = self.worst_regrets
+        return None if math.isinf(worst.min()) else int(np.argmax(worst <= worst.min() + TIE))
 
     @property
     def finding(self) -> str:
-        regrets, safest = [self.worst_regret(k) for k in range(len(self.options))], self.safest
-        fails = [
-            f"“{w.name}”" for f, w in zip(self.fates[0], self.fronts, strict=True) if f.broken and w.best
-        ]
-        first = f"“{self.options[0].name}”"
+        regrets, safest, first = self.worst_regrets, self.safest, f"“{self.plans[0].name}”"
+        pairs = zip(self.outcomes[0], self.fronts, strict=True)
+        fails = [f"“{front.name}”" for outcome, front in pairs if outcome.broken and front.best]
         opening = f"{first} breaks a rule in {listed(fails)}." if fails else ""
         if safest is None:
             return f"{opening} None of these plans is allowed in every scenario."
+        least = f"its worst regret is {points(regrets[safest])}"
         if safest == 0 and not regrets[0]:
             return f"{first} holds up: you would not regret it in any of these scenarios."
         if safest == 0:
-            return f"{first} is the safest of these plans: its worst regret is {points(regrets[0])}."
+            return f"{first} is the safest of these plans: {least}."
         opening = opening or f"The worst regret of {first} is {points(regrets[0])}."
-        name = self.options[safest].name
-        return (
-            f"{opening} The safest of these plans is “{name}”: its worst regret is {points(regrets[safest])}."
-        )
+        return f"{opening} The safest of these plans is “{self.plans[safest].name}”: {least}."
 
 
 def suggested_scenarios(plan: Plan) -> list[Scenario]:
@@ -123,52 +108,37 @@ def solve_scenarios(
 
 
 def compare(advice: Advice, scenarios: Sequence[tuple[str, SearchResult]]) -> Comparison:
-    """The shortlist, and each scenario's own best plan, in today's world and in each named one."""
+    """The shortlist, and each scenario's own best plan, today and in each scenario."""
     results = [advice.result, *(result for _, result in scenarios)]
     # Today's scale, so that a point means the same everywhere and adding a scenario changes no other.
-    scale = advice.ranked.scale_with(np.concatenate(_all_values(advice, results)))
+    # It must take in the shortlist too: a plan of it can change where no front does.
+    moved = (outcome_in(result.problem, plan).vector for result in results for plan in advice.shortlist)
+    scale = advice.ranked.scale_with(np.vstack([*(r.plans.values for r in results), *filter(None, moved)]))
     fronts: list[ScenarioFront] = []
+    plans = list(advice.shortlist)
     for name, result in [(TODAY, advice.result), *scenarios]:
-        fronts.append(
-            _scenario_front(unique_name(name, [front.name for front in fronts]), result, advice, scale)
-        )
-    options = list(advice.shortlist)
-    for front in fronts:
-        if front.best and front.best not in options:
-            options.append(front.best.called(unique_name(front.best.name, [o.name for o in options])))
-    fates = tuple(tuple(_with_regret(option, front, scale) for front in fronts) for option in options)
-    return Comparison(tuple(fronts), tuple(options), fates)
-
-
-def _all_values(advice: Advice, results: Sequence[SearchResult]) -> list[Floats]:
-    """Of every plan that the comparison may score. A shortlisted plan can change where no front does."""
-    fates = [outcome_in(result.problem, option) for result in results for option in advice.shortlist]
-    return [*(result.plans.values for result in results), *(np.array([f.vector]) for f in fates if f.vector)]
+        fronts.append(_scenario_front(unique_name(name, [f.name for f in fronts]), result, advice, scale))
+        if (best := fronts[-1].best) and best not in plans:
+            plans.append(best.called(unique_name(best.name, [plan.name for plan in plans])))
+    outcomes = [[outcome_in(front.problem, plan) for front in fronts] for plan in plans]
+    regrets = [[_regret(*pair, scale) for pair in zip(row, fronts, strict=True)] for row in outcomes]
+    return Comparison(tuple(fronts), tuple(plans), outcomes, np.array(regrets))
 
 
 def _scenario_front(name: str, result: SearchResult, advice: Advice, scale: Scale) -> ScenarioFront:
-    plans, note = apply_filters(result, advice.filters).plans, ""
-    is_exact = result.status != "approximate"
-    if not len(result):
+    plans, best, note = apply_filters(result, advice.filters).plans, None, ""
+    if len(result):
+        if not len(plans):
+            plans, note = result.plans, "No efficient plan passes the filters here, so they are ignored."
+        ranked = advice.ranked.rank_others(result.problem, plans, scale)
+        best = ranked.plan(ranked.winner, f"Best for: {name}")
+    else:
         note = " ".join([status_sentence(result), *result.notes])
-        return ScenarioFront(name, result.problem, is_exact, plans.values, None, note)
-    if not len(plans):
-        plans, note = result.plans, "No efficient plan passes the filters here, so they are ignored."
-    ranked = advice.ranked.rank_others(result.problem, plans, scale)
-    return ScenarioFront(
-        name,
-        result.problem,
-        is_exact,
-        plans.values,
-        ranked.plan(ranked.winner, f"Best for: {name}"),
-        note,
-    )
+    return ScenarioFront(name, result.problem, result.status != "approximate", plans.values, best, note)
 
 
-def _with_regret(plan: Plan, front: ScenarioFront, scale: Scale) -> Regret:
-    outcome = outcome_in(front.problem, plan)
-    regret = math.inf if outcome.broken else 0.0
-    if not outcome.broken and front.best is not None:
-        best, own = scale.scores(np.array([front.best.vector, outcome.vector]))
-        regret = float(best - own) if best - own > TIE else 0.0
-    return Regret(outcome.vector, outcome.broken, regret)
+def _regret(outcome: Outcome, front: ScenarioFront, scale: Scale) -> float:
+    if outcome.broken or front.best is None:
+        return math.inf if outcome.broken else 0.0
+    best, own = scale.scores(np.array([front.best.vector, outcome.vector]))
+    return float(best - own) if best - own > TIE else 0.0

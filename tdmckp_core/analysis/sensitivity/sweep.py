@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
+from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.sensitivity.variation import parameters_of, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.judge import outcome_in
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.status import status_sentence
-from tdmckp_core.workspace.filters import Filters
-from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Change
 
 STEPS = 11
@@ -31,33 +31,22 @@ class Point:
     recommended: Plan | None
     """What the Decide page would recommend with this value in the model."""
     followed: tuple[float, ...] | None = None
-    """The values of the plan being followed, where it is allowed."""
+    """The values of the chosen plan, where it is allowed."""
     is_exact: bool = True
     fault: str = ""
     """Why there is no recommendation."""
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """Neighbouring values that all have the same recommendation."""
-
-    points: tuple[Point, ...]
-
-    @property
-    def span(self) -> str:
-        low, high = short_number(self.points[0].value), short_number(self.points[-1].value)
-        return low if low == high else f"{low} to {high}"
-
-
-@dataclass(frozen=True)
 class Sweep:
     parameter: str
     today: float
-    stretches: tuple[Stretch, ...]
+    points: tuple[Point, ...]
 
     @property
-    def points(self) -> list[Point]:
-        return [point for stretch in self.stretches for point in stretch.points]
+    def stretches(self) -> list[list[Point]]:
+        """Neighbouring values that all have the same recommendation."""
+        return [list(group) for _, group in groupby(self.points, lambda point: point.recommended)]
 
     @property
     def is_exact(self) -> bool:
@@ -66,7 +55,7 @@ class Sweep:
     def plan_names(self, todays: Plan) -> list[str]:
         """A name for each stretch's plan: "As today", or else "Plan 1", "Plan 2" from the left."""
         names = {None: "No plan", todays: "As today"}
-        plans = [stretch.points[0].recommended for stretch in self.stretches]
+        plans = [stretch[0].recommended for stretch in self.stretches]
         return [names.setdefault(plan, f"Plan {len(names) - 1}") for plan in plans]
 
     @property
@@ -74,20 +63,21 @@ class Sweep:
         stretches, points = self.stretches, self.points
         if len(stretches) == 1:
             what = "The recommendation is the same" if points[0].recommended else "There is no recommendation"
-            return f"{what} at all {len(points)} values of {self.parameter} tried, from {stretches[0].span}."
-        home = next(
-            (k for k, s in enumerate(stretches) if any(p.value == self.today for p in s.points)), None
-        )
+            return f"{what} at all {len(points)} values of {self.parameter} tried, from {span_text(points)}."
+        home = next((k for k, s in enumerate(stretches) if s[0].value <= self.today <= s[-1].value), None)
         if home is None:
             return f"The recommendation changes {len(stretches) - 1}× over this range of {self.parameter}."
         gaps = [
-            f"between {short_number(stretches[k].points[-1].value)} "
-            f"and {short_number(stretches[k + 1].points[0].value)}"
+            f"between {short_number(stretches[k][-1].value)} and {short_number(stretches[k + 1][0].value)}"
             for k in (home - 1, home)
             if 0 <= k < len(stretches) - 1
         ]
-        holds = f"Today's recommendation holds for {self.parameter} {stretches[home].span}"
+        holds = f"Today's recommendation holds for {self.parameter} {span_text(stretches[home])}"
         return f"{holds}. It changes {', and '.join(gaps)}."
+
+
+def span_text(points: Sequence[Point]) -> str:
+    return " to ".join(dict.fromkeys(short_number(point.value) for point in (points[0], points[-1])))
 
 
 def usual_range(today: float) -> tuple[float, float]:
@@ -96,44 +86,36 @@ def usual_range(today: float) -> tuple[float, float]:
     return low, high
 
 
-def sweep(
-    result: SearchResult,
-    parameter: str,
-    span: tuple[float, float],
-    filters: Filters,
-    preferences: Preferences,
-    follow: Plan,
-    control: SearchControl,
-) -> Sweep:
-    """Search at evenly spaced values, and at today's. `follow` is a plan to value at each of them."""
-    (low, high), today = span, parameters_of(result.problem)[parameter]
+def sweep_values(today: float, low: float, high: float) -> list[float]:
+    """Evenly spaced, with today's among them. Raises ProblemError."""
     if not (low < high and math.isfinite(high - low)):
-        raise ProblemError(Mistake("The sweep must end above where it starts.", "Change From or To."))
+        raise ProblemError("The sweep must end above where it starts.")
     spaced = [_tidied(value, high - low) for value in np.linspace(low, high, STEPS).tolist()]
-    values = [value for value in spaced if abs(value - today) > 1e-9 * (high - low)]
-    values = sorted({*values, today} if low <= today <= high else set(values))
-    points = []
+    values = {value for value in spaced if abs(value - today) > 1e-9 * (high - low)}
+    return sorted({*values, today} if low <= today <= high else values)
+
+
+def sweep(advice: Advice, parameter: str, values: Sequence[float], control: SearchControl) -> Sweep:
+    """Search at each value, and follow the chosen plan through them all."""
+    today, points = parameters_of(advice.problem)[parameter], []
     for step, value in enumerate(values):
         try:
-            problem = varied(result.problem, [Change("parameter", parameter, value=value)])
-            found = result if value == today else control.search(problem, step, len(values))
-            points.append(_point(value, found, filters, preferences, follow))
+            problem = varied(advice.problem, [Change("parameter", parameter, value=value)])
+            found = advice.result if value == today else control.search(problem, step, len(values))
+            points.append(_point(advice, value, found))
         except ProblemError as error:
             points.append(Point(value, None, fault=str(error.mistakes[0])))
-    groups = groupby(points, lambda point: point.recommended)
-    return Sweep(parameter, today, tuple(Stretch(tuple(group)) for _, group in groups))
+    return Sweep(parameter, today, tuple(points))
 
 
-def _point(
-    value: float, result: SearchResult, filters: Filters, preferences: Preferences, follow: Plan
-) -> Point:
-    plans, is_exact = apply_filters(result, filters).plans, result.status != "approximate"
-    outcome = outcome_in(result.problem, follow)
+def _point(advice: Advice, value: float, result: SearchResult) -> Point:
+    plans, is_exact = apply_filters(result, advice.filters).plans, result.status != "approximate"
+    outcome = outcome_in(result.problem, advice.chosen)
     followed = None if outcome.broken else outcome.vector
     if not len(plans):
         fault = "No efficient plan passes the filters." if len(result) else status_sentence(result)
         return Point(value, None, followed, is_exact, fault)
-    ranked = rank_plans(result.problem, plans, preferences)
+    ranked = rank_plans(result.problem, plans, advice.ranked.preferences)
     return Point(value, ranked.plan(ranked.winner, "Recommended"), followed, is_exact)
 
 

@@ -36,7 +36,6 @@ class Swing:
 
 @dataclass(frozen=True)
 class Tornado:
-    percent: float
     base: tuple[float, ...]
     swings: tuple[Swing, ...]
 
@@ -59,7 +58,7 @@ class Tornado:
     def breaches(self) -> list[tuple[str, str]]:
         """Each change that the plan does not survive, and the rules that it would break."""
         return [
-            (f"{swing.label} {sign}{self.percent:g}%", " ".join(map(_about_the_plan, side.broken)))
+            (f"{swing.label} {sign}{PERCENT:g}%", " ".join(map(_about_the_plan, side.broken)))
             for swing in self.swings
             for sign, side in (("−", swing.smaller), ("+", swing.larger))
             if side.broken
@@ -71,8 +70,8 @@ def _about_the_plan(rule: str) -> str:
     return re.sub("^It ", "The plan ", re.sub("^Its ", "The plan's ", rule))
 
 
-def tornado(plan: Plan, control: SearchControl, percent: float = PERCENT) -> Tornado:
-    """Move each parameter, and each input of each project in the plan, by `percent` both ways."""
+def tornado(plan: Plan, control: SearchControl) -> Tornado:
+    """Move each parameter, and each input of each project in the plan, by `PERCENT` both ways."""
     problem = plan.problem
     inputs: list[tuple[str, str | None, Callable[[float], Problem]]] = [
         (name, None, partial(_with_parameter_scaled, problem, name)) for name in parameters_of(problem)
@@ -85,8 +84,8 @@ def tornado(plan: Plan, control: SearchControl, percent: float = PERCENT) -> Tor
     swings = []
     for step, (name, project, vary) in enumerate(inputs):
         control.reach(step, len(inputs))
-        swings.append(Swing(name, project, *(_outcome(vary, by, plan) for by in (-percent, percent))))
-    return Tornado(percent, plan.vector, tuple(swings))
+        swings.append(Swing(name, project, *(_outcome(vary, by, plan) for by in (-PERCENT, PERCENT))))
+    return Tornado(plan.vector, tuple(swings))
 
 
 def _with_parameter_scaled(problem: Problem, name: str, percent: float) -> Problem:

@@ -31,13 +31,19 @@ def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
             section = f"{change.kind}s"
             numbers = source.get(section) or {}
             source[section] = {**numbers, _known(numbers, change.name, change.kind): change.value}
-        elif change.kind == "scale" and fold(change.name) in _formulas(problem).keys() - _inputs(problem):
+        elif change.kind == "delay":
+            for row in rows:
+                cells, earliest = source["projects"][row], problem.constraints.earliest_start[row]
+                cells[_key(cells, "earliest_start")] = max(change.value, earliest)
+        elif change.kind == "drop":
+            for cells in (source["projects"][row] for row in rows):
+                cells |= {_key(cells, "max_runs"): 0, _key(cells, "mandatory"): False}
+        elif fold(change.name) in _formulas(problem).keys() - _inputs(problem):
             on_formulas.append(change)
         else:
-            if change.kind == "scale":
-                _known(scalable_columns(problem), change.name, "column")
+            _known(scalable_columns(problem), change.name, "column")
             for row in rows:
-                _change_cells(problem, row, source["projects"][row], change)
+                _scale(source["projects"][row], change.name, change.value)
     changed = parse_problem(source)
     for change in on_formulas:
         changed = _with_yields_scaled(changed, change)
@@ -52,9 +58,8 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     cells[_key(cells, "max_runs")] = 1
     _scale(cells, column, percent)
     if any(isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items()):
-        return varied(
-            problem, [Change("scale", column, problem.project_names[row], percent)]
-        )  # A rule may follow.
+        # A rule may follow the cell.
+        return varied(problem, [Change("scale", column, problem.project_names[row], percent)])
     project = parse_problem({**problem.source, "projects": [cells]}).projects[0]
     return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
 
@@ -121,16 +126,6 @@ def _formulas(problem: Problem) -> dict[str, Any]:
     """The criteria that have one formula for all projects, by folded name."""
     entries = problem.source["criteria"]
     return {fold(str(e["name"])): e["formula"] for e in entries if not is_blank(e.get("formula"))}
-
-
-def _change_cells(problem: Problem, row: int, cells: Cells, change: Change) -> None:
-    if change.kind == "scale":
-        _scale(cells, change.name, change.value)
-    elif change.kind == "delay":
-        cells[_key(cells, "earliest_start")] = max(change.value, problem.constraints.earliest_start[row])
-    else:
-        cells[_key(cells, "max_runs")] = 0
-        cells[_key(cells, "mandatory")] = False
 
 
 def _scale(cells: Cells, column: str, percent: float) -> None:

@@ -8,7 +8,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import option_hover, place_figure
+from tdmckp_core.charts.decision import place_figure, plan_hover
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.theme import named_rows
 from tdmckp_core.report.content.parts import BAR_COLOURS, Bars
@@ -63,7 +63,7 @@ def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
             name=theme.escape(option.name, 34),
             mode="markers",
             marker=marker,
-            hovertext=[option_hover(problem, option)],
+            hovertext=[plan_hover(option)],
             hoverinfo="text",
             legendrank=rank,
         )

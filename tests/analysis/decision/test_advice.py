@@ -143,8 +143,8 @@ def test_a_marked_choice_leads_whatever_the_weights_and_pinned_plans_keep_their_
     pinned = (NotedPlan(("C",), "Cautious"), NotedPlan(("gone",), "Stale"))
     advice = advice_on(shop(), choice=NotedPlan(("A", "B"), "Board's wish"), shortlist=pinned)
     assert (named(advice.chosen), advice.note, advice.warnings) == ("A B", "Board's wish", [])
-    assert [runner.option.name for runner in advice.runners_up] == ["Balanced", "Low risk", "Cautious"]
-    assert advice.runners_up[0].sentence == "3 less npv buys 2 less risk."
+    assert [runner.plan.name for runner in advice.runners_up] == ["Balanced", "Low risk", "Cautious"]
+    assert advice.runners_up[0].difference.gains == ("2 less risk",)
 
 
 def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():

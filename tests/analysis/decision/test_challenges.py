@@ -82,7 +82,7 @@ def test_the_best_plan_with_a_project_is_found_off_the_front():
     advice = advice_on(shop_with(cost=3, npv=-1, risk=0))
     assert 3 not in advice.result.plans.runs
     found = why_not(advice, "D")
-    assert (named(found.best), found.best.vector, found.is_exact) == ("A C D", (12, 3), True)
+    assert (named(found.best), found.best.vector) == ("A C D", (12, 3))
     # One npv is 1/13 of its range, and has half of the weight.
     assert found.sentences[:2] == ("The best plan with D scores 3.8 points below “Balanced”.", "It adds D.")
     assert "not efficient" in found.sentences[2]
@@ -141,9 +141,9 @@ def test_answers_match_a_list_of_every_plan(seed):
 def test_projects_in_every_good_plan_in_some_and_in_none():
     # Past the near-empty C there are three plans: A + C, B + C and A + B.
     agreed = agreement(advice_on(shop_with(cost=9, npv=1, risk=9)))
-    assert (agreed.count, agreed.always, agreed.never) == (3, [], [3])
+    assert (agreed.count, agreed.groups) == (3, ([], [0, 1, 2], [3]))
     assert agreed.shares == pytest.approx([2 / 3, 2 / 3, 2 / 3, 0])
-    assert agreement(advice_on(shop(), filters=Filters(include=("C",)))).always == [2]
+    assert agreement(advice_on(shop(), filters=Filters(include=("C",)))).groups[0] == [2]
 
 
 def test_a_project_is_not_called_essential_when_its_twin_does_as_well():

@@ -10,7 +10,7 @@ import pytest
 
 from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves
 from tdmckp_core.analysis.sensitivity.regret import compare, solve_scenarios, suggested_scenarios
-from tdmckp_core.analysis.sensitivity.sweep import sweep
+from tdmckp_core.analysis.sensitivity.sweep import span_text, sweep, sweep_values
 from tdmckp_core.analysis.sensitivity.tornado import tornado
 from tdmckp_core.analysis.sensitivity.variation import input_columns, varied, with_cell_scaled
 from tdmckp_core.analysis.what_if_search import Cancelled, SearchControl
@@ -18,8 +18,6 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.workspace.filters import Filters
-from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Change
 from tests.analysis.support import advice_on, discounted, named, shop, solved, timed_shop
 from tests.brute_force import draw_problem, every_plan
@@ -44,17 +42,12 @@ def compared(advice, control=None, **scenarios):
 
 
 def regrets(comparison):
-    return {
-        o.name: [f.regret for f in fates]
-        for o, fates in zip(comparison.options, comparison.fates, strict=True)
-    }
+    return {plan.name: row for plan, row in zip(comparison.plans, comparison.regrets.tolist(), strict=True)}
 
 
 def swept(source, span, control=None):
-    result = solved(source)
-    return sweep(
-        result, "rate", span, Filters(), Preferences(), judge(result.problem, [1]), control or SearchControl()
-    )
+    values = sweep_values(source["parameters"]["rate"], *span)
+    return sweep(advice_on(source), "rate", values, control or SearchControl())
 
 
 def test_the_budget_curve_has_plans_that_the_front_drops():
@@ -109,7 +102,8 @@ def test_work_that_was_cut_short_says_so_and_never_shows_less_than_the_front():
     assert npv.values[npv.step_at(10)] == 16
     assert "the best found" in curves.finding(npv)
     assert not swept(discounted(), (0, 1), CutShort()).is_exact
-    assert not compared(advice_on(shop()), CutShort(), cut=[Change("budget", "cost", value=7)]).is_exact
+    cut = compared(advice_on(shop()), CutShort(), cut=[Change("budget", "cost", value=7)])
+    assert [front.is_exact for front in cut.fronts] == [True, False]
 
 
 def test_cancelled_work_stops_and_has_no_answer():
@@ -215,7 +209,7 @@ def test_a_change_to_something_that_is_gone_is_refused_not_ignored(change):
 
 def test_a_sweep_brackets_the_rate_at_which_the_recommendation_changes():
     found = swept(discounted(), (0, 0.5))
-    assert [(s.span, s.points[0].recommended.projects) for s in found.stretches] == [
+    assert [(span_text(s), s[0].recommended.projects) for s in found.stretches] == [
         ("0 to 0.35", (1,)),
         ("0.4 to 0.5", (0,)),
     ]
@@ -261,18 +255,18 @@ def test_a_cut_that_spares_the_recommendation_gives_it_no_regret():
     advice = advice_on(timed_shop())
     comparison = compared(advice, cut=[Change("budget", "cost", value=4)])
     assert comparison.fronts[1].best.projects == advice.recommended.projects
-    assert comparison.worst_regret(0) == 0
+    assert comparison.worst_regrets[0] == 0
 
 
 def test_with_one_criterion_regret_is_a_share_of_todays_value():
     advice = advice_on(discounted())
     comparison = compared(advice, dear=[Change("parameter", "rate", value=1)])
     # At 100%, Soon is worth 5 and Late −12.5. Today they are worth 38 and 46.
-    assert named(comparison.options[1]) == "Soon"
+    assert named(comparison.plans[1]) == "Soon"
     assert list(regrets(comparison).values()) == [pytest.approx([0, 17.5 / 46]), pytest.approx([8 / 46, 0])]
 
 
 def test_a_scenario_with_no_plan_is_explained_and_counts_against_none():
     comparison = compared(advice_on(shop(min_distinct=2)), broke=[Change("budget", "cost", value=1)])
     assert comparison.fronts[1].note.startswith("No plan meets the rules.")
-    assert comparison.worst_regret(0) == 0
+    assert comparison.worst_regrets[0] == 0
