@@ -5,15 +5,20 @@ from pathlib import Path
 
 from tdmckp_core.validation import parse_problem
 
-CASES = {
-    entry["name"]: entry
-    for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))
-    for entry in map(json.loads, path.read_text(encoding="utf-8").splitlines())
-}
+
+def _cases(*stems):
+    lines = (
+        (Path(__file__).parent / "cases" / f"{stem}.jsonl").read_text("utf-8").splitlines() for stem in stems
+    )
+    return {entry["name"]: entry for part in lines for entry in map(json.loads, part)}
+
+
+CASES = _cases("drawn", "named")
+FORMAT_2_CASES = _cases("calendar")
 
 
 def case(name):
-    return json.loads(json.dumps(CASES[name]))
+    return json.loads(json.dumps((CASES | FORMAT_2_CASES)[name]))
 
 
 def problem_of(name):

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from decimal import Decimal
 from statistics import median_low
 
+from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.cell_text import count_or_unlimited, number_or_formula, states_rule
-from tdmckp_core.draft.draft import Draft, DraftBudget
+from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import full_number, short_number
 from tdmckp_core.parsing.numbers import number_form, number_text
 from tdmckp_core.parsing.units import unit_power

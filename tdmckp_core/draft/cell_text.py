@@ -32,6 +32,8 @@ def text_for(value: Any) -> str:
 
 def formula_text_for(value: Any) -> str:
     """A number or formula as a cell shows it. The formula (1200) needs an =, or it would read as −1200."""
+    if isinstance(value, list | tuple):
+        return list_text(map(text_for, value))
     if not isinstance(value, str) or _SAME_AS_FORMULA.fullmatch(value.strip()):
         return text_for(value)
     return f"={value}" if number_form(value) or is_dash(value) else value
@@ -59,6 +61,33 @@ def number_or_formula(text: str) -> int | float | str:
         return int(number)
     # A float would drop the last digits of a very long amount.
     return float(number) if Decimal(repr(float(number))) == number else number_text(number)
+
+
+def list_text(texts: Iterable[str]) -> str:
+    """Amounts by period in one cell: "3000; 4500". A list of one keeps its semicolon."""
+    parts = [text.strip() or "0" for text in texts]
+    return "; ".join(parts) + ";" * (len(parts) == 1)
+
+
+def list_parts(text: str) -> list[str] | None:
+    """The texts of such a list. None for a number, or a formula with semicolons between its arguments."""
+    parts = [part.strip() for part in text.strip().removesuffix(";").split(";")]
+    return parts if ";" in text and all(part.count("(") == part.count(")") for part in parts) else None
+
+
+def amounts_or_formula(text: str) -> int | float | str | list[int | float | str]:
+    parts = list_parts(text)
+    return number_or_formula(text) if parts is None else list(map(number_or_formula, parts))
+
+
+def sum_of(text: str, repeats: int = 1) -> str:
+    """A list's sum, or `repeats` times one amount. Anything else stays as it is."""
+    if (parts := list_parts(text)) is None and repeats == 1:
+        return text
+    amounts = [number_or_formula(part or "0") for part in parts or [text] * repeats]
+    if not text.strip() or any(isinstance(amount, str) for amount in amounts):
+        return text
+    return number_text(sum((Decimal(str(amount)) for amount in amounts), Decimal(0)))
 
 
 def time_or_formula(text: str) -> int | float | str:

@@ -2,24 +2,36 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from tdmckp_core.draft import cell_text
-from tdmckp_core.draft.cell_text import formula_text_for, number_or_formula, text_for, time_or_formula
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.cell_text import (
+    amounts_or_formula,
+    formula_text_for,
+    number_or_formula,
+    sum_of,
+    text_for,
+    time_or_formula,
+)
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
+from tdmckp_core.model.rules.rule import RuleInput
 from tdmckp_core.validation import parse_problem
+from tdmckp_core.validation.calendars import read_calendar
 from tdmckp_core.validation.settings import TEXT_COLUMNS
 from tdmckp_core.validation.shape import FORMAT, check_shape, columns_of
 
-TIME_COLUMNS = ("duration", *(key for key, entry in RULE_COLUMNS.items() if entry.kind == "time"))
+_ALWAYS_RULES = {key: entry for key, entry in RULE_COLUMNS.items() if not entry.needs_calendar}
+TIME_COLUMNS = ("duration", *(key for key, entry in _ALWAYS_RULES.items() if entry.kind == "time"))
 LINK_COLUMNS = tuple(key for key, entry in RULE_COLUMNS.items() if entry.kind == "projects")
-_LIMIT_COLUMNS = frozenset(RULE_COLUMNS).difference(LINK_COLUMNS)
 _READERS: dict[str, Callable[[str], Any]] = {
     "flag": cell_text.yes_or_no,
     "runs": cell_text.count_or_unlimited,
@@ -27,12 +39,6 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "time": time_or_formula,
 }
 """For each kind of a rule's input."""
-
-
-@dataclass(frozen=True)
-class DraftBudget:
-    column: str = ""
-    limit: str = ""
 
 
 @dataclass(frozen=True)
@@ -61,18 +67,27 @@ class Draft:
     parameters: tuple[DraftParameter, ...] = ()
     criteria: tuple[DraftCriterion, ...] = (DraftCriterion("value"),)
     minimize_time: bool = True
+    """Whoever switches a calendar on should switch this off, as a problem file's default does."""
     side_by_side: bool = False
-    """Drops the clock, but keeps the durations and time rules for when it is switched off again."""
+    """Without a calendar: drops the clock, but keeps the durations and time rules for later."""
     rules: dict[str, str] = field(default_factory=dict)
     """The rules for the whole plan that are not blank, by their key in a problem file."""
     time_unit: str = ""
+    has_calendar: bool = False
+    """Switched off, all that belongs to the calendar is kept, and amounts by period count as their sums."""
+    periods: str = ""
+    """Their number, or their labels as a list: "FY27; FY28"."""
+    period_length: str = ""
+    start_step: str = ""
+    groups: tuple[DraftGroup, ...] = ()
 
     @classmethod
     def from_source(cls, source: Mapping[str, Any]) -> Draft:
         """From a problem file's JSON object. Raises ProblemError only for what a draft could not hold."""
         if unknown_keys := check_shape(source):
             raise ProblemError(*unknown_keys)
-        projects = source.get("projects") or ()
+        projects, calendar = source.get("projects") or (), source.get("calendar")
+        periods, wish = (calendar or {}).get("periods"), source.get("minimize_time")
         spellings = columns_of(projects)
         columns = {"name": spellings.get("name", "name")} | spellings
         table = [_by_folded_column(row, project) for row, project in enumerate(projects)]
@@ -80,13 +95,18 @@ class Draft:
             name=text_for(source.get("name")),
             columns=tuple(columns.values()),
             rows=tuple(tuple(_cell_for(column, cells.get(column)) for column in columns) for cells in table),
-            budgets=tuple(DraftBudget(*entry) for entry in _entries(source.get("budgets"))),
+            budgets=tuple(DraftBudget.from_entry(*entry) for entry in (source.get("budgets") or {}).items()),
             parameters=tuple(DraftParameter(*entry) for entry in _entries(source.get("parameters"))),
             criteria=tuple(
                 DraftCriterion(*(text_for(entry.get(key)) for key in ("name", "sense", "unit", "formula")))
                 for entry in source.get("criteria") or ()
             ),
-            minimize_time=source.get("minimize_time") is not False,
+            minimize_time=calendar is None if wish is None else wish,
+            has_calendar=calendar is not None,
+            periods=formula_text_for(periods),
+            period_length=formula_text_for((calendar or {}).get("length")),
+            start_step=formula_text_for((calendar or {}).get("step")),
+            groups=tuple(map(DraftGroup.from_entry, source.get("groups") or ())),
             time_unit=text_for(source.get("time_unit")),
             rules={key: text for key in RULE_SETTINGS if (text := formula_text_for(source.get(key)))},
         )
@@ -102,18 +122,30 @@ class Draft:
 
     def to_source(self) -> dict[str, Any]:
         """The problem file's JSON object. A cell with a mistake goes in as the text that it is."""
-        source: dict[str, Any] = {"format": FORMAT}
+        if self.periods.strip() and not self.has_calendar:
+            return self._without_periods().to_source()
+        source: dict[str, Any] = {"format": 1}
         if self.name.strip():
             source["name"] = self.name
-        source["budgets"] = {b.column: number_or_formula(b.limit) for b in _filled_budgets(self)}
+        if self.has_calendar:
+            times = {"length": self.period_length, "step": self.start_step}
+            source["calendar"] = {
+                "periods": cell_text.list_parts(self.periods) or time_or_formula(self.periods)
+            }
+            source["calendar"] |= {key: time_or_formula(text) for key, text in times.items() if text.strip()}
+        source["budgets"] = {b.column: b.to_entry() for b in _filled_budgets(self)}
+        if groups := list(filter(None, map(DraftGroup.to_entry, self.groups))):
+            source["groups"] = groups
+        if groups or self.has_calendar or any(isinstance(b, dict) for b in source["budgets"].values()):
+            source["format"] = FORMAT
         if parameters := _filled_parameters(self):
             source["parameters"] = {p.name: number_or_formula(p.value) for p in parameters}
-        if not self.minimize_time:
-            source["minimize_time"] = False
+        if self.minimize_time == self.has_calendar:
+            source["minimize_time"] = self.minimize_time
         if cell_text.states_rule(self.time_unit):
             source["time_unit"] = self.time_unit
         for key, entry in RULE_SETTINGS.items():
-            if cell_text.states_rule(self.rule(key)) and not (self.side_by_side and entry.kind == "time"):
+            if cell_text.states_rule(self.rule(key)) and not (self._drops_clock and entry.kind == "time"):
                 source[key] = _READERS[entry.kind](self.rule(key))
         aside = self._set_aside()
         source["criteria"] = [
@@ -142,7 +174,23 @@ class Draft:
 
     @property
     def has_time(self) -> bool:
-        return not self.side_by_side and self.column_index("duration") is not None
+        return self.has_calendar or (not self.side_by_side and self.column_index("duration") is not None)
+
+    @property
+    def rule_columns(self) -> Mapping[str, RuleInput]:
+        """The columns that state rules here. A calendar has more of them."""
+        return RULE_COLUMNS if self.has_calendar or self.periods.strip() else _ALWAYS_RULES
+
+    @property
+    def period_labels(self) -> tuple[str, ...]:
+        """Nothing while the periods have a mistake."""
+        return read_calendar({"periods": cell_text.list_parts(self.periods) or self.periods}, []).periods
+
+    @property
+    def digest(self) -> str:
+        """Tells whether the model has been edited since. Fields that are blank do not count."""
+        typed = {name: value for name, value in asdict(self).items() if value}
+        return hashlib.sha256(json.dumps(typed, sort_keys=True).encode()).hexdigest()[:16]
 
     def rule(self, key: str) -> str:
         return self.rules.get(key, "")
@@ -168,7 +216,7 @@ class Draft:
 
     def formula_columns(self) -> set[str]:
         """The folded names of the columns that the model reads as numbers or formulas."""
-        wanted = {"duration", *RULE_COLUMNS, *(fold(budget.column) for budget in self.budgets)}
+        wanted = {"duration", *self.rule_columns, *(fold(budget.column) for budget in self.budgets)}
         for criterion in self.criteria:
             wanted |= mentioned(criterion.formula) if criterion.formula.strip() else {fold(criterion.name)}
         unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS)
@@ -183,11 +231,33 @@ class Draft:
     def source_columns(self) -> list[str]:
         """Each column's key in `to_source`."""
         aside = self._set_aside()
-        return [aside.get(fold(column), _key(column)) for column in self.columns]
+        return [aside.get(fold(column), self._key(column)) for column in self.columns]
+
+    @property
+    def _drops_clock(self) -> bool:
+        return self.side_by_side and not self.has_calendar
+
+    def _key(self, column: str) -> str:
+        return fold(column) if fold(column) in ("name", "duration", *self.rule_columns) else column
+
+    def _without_periods(self) -> Draft:
+        """What a draft means while its calendar is switched off."""
+        used = self.formula_columns()
+        summed = [fold(column) in used for column in self.columns]
+        return replace(
+            self,
+            periods="",
+            rows=tuple(
+                tuple(sum_of(t) if is_sum else t for t, is_sum in zip(row, summed, strict=False))
+                for row in self.rows
+            ),
+            budgets=tuple(budget.without_periods(len(self.period_labels)) for budget in self.budgets),
+            rules={key: text for key, text in self.rules.items() if not RULE_SETTINGS[key].needs_calendar},
+        )
 
     def _set_aside(self) -> dict[str, str]:
         """For projects side by side, new names that turn the time columns into ordinary ones."""
-        if not self.side_by_side:
+        if not self._drops_clock:
             return {}
         taken = [*self.columns, *(parameter.name for parameter in self.parameters)]
         present = [column for column in TIME_COLUMNS if self.column_index(column) is not None]
@@ -195,27 +265,27 @@ class Draft:
 
     def _projects(self, aside: Mapping[str, str]) -> list[dict[str, Any]]:
         used, known = self.formula_columns(), {fold(name) for name in self.column("name")}
-        readers = [_reader(fold(column), used, known) for column in self.columns]
-        keys = self.source_columns()
+        readers = [_reader(fold(column), self.rule_columns, used, known) for column in self.columns]
+        keys, limits = self.source_columns(), self.rule_columns.keys() - LINK_COLUMNS
         rewrite = [bool(aside) and fold(column) in used for column in self.columns]
         projects = [
             {
                 key: read(_rewritten(text, aside) if has_names else text)
                 for key, read, has_names, text in zip(keys, readers, rewrite, self.rows[row], strict=False)
-                if text.strip() and (key not in _LIMIT_COLUMNS or cell_text.states_rule(text))
+                if text.strip() and (key not in limits or cell_text.states_rule(text))
             }
             for row in self.project_rows()
         ]
         for key in keys:
             # A blank column must not vanish: without its durations, a table would lose its clock in silence.
-            if projects and key not in RULE_COLUMNS and not any(key in project for project in projects):
+            if projects and key not in self.rule_columns and not any(key in project for project in projects):
                 projects[0][key] = None
         return projects
 
     def _doubled_names(self) -> Iterator[Mistake]:
         """Those that a JSON object would merge in silence."""
         for noun, names in (
-            ("Column", [_key(column) for column in self.columns]),
+            ("Column", [self._key(column) for column in self.columns]),
             ("Budget", [budget.column for budget in _filled_budgets(self)]),
             ("Parameter", [parameter.name for parameter in _filled_parameters(self)]),
         ):
@@ -240,7 +310,7 @@ def unused_name(wish: str, taken: Iterable[str], joint: str = "_") -> str:
 
 
 def _filled_budgets(draft: Draft) -> list[DraftBudget]:
-    return [budget for budget in draft.budgets if (budget.column + budget.limit).strip()]
+    return [budget for budget in draft.budgets if not budget.is_blank]
 
 
 def _filled_parameters(draft: Draft) -> list[DraftParameter]:
@@ -269,17 +339,15 @@ def _cell_for(column: str, value: Any) -> str:
     return text_for(value)
 
 
-def _key(column: str) -> str:
-    return fold(column) if fold(column) in ("name", "duration", *RULE_COLUMNS) else column
-
-
-def _reader(column: str, used: set[str], known_projects: set[str]) -> Callable[[str], Any]:
+def _reader(
+    column: str, rules: Mapping[str, RuleInput], used: set[str], known_projects: set[str]
+) -> Callable[[str], Any]:
     if column in LINK_COLUMNS:
         return lambda text: cell_text.split_names(text, known_projects)
-    if column in RULE_COLUMNS:
-        return _READERS[RULE_COLUMNS[column].kind]
+    if column in rules:
+        return _READERS[rules[column].kind]
     reserved: dict[str, Callable[[str], Any]] = {"name": str.strip, "duration": time_or_formula}
-    return reserved.get(column, number_or_formula if column in used else cell_text.note_value)
+    return reserved.get(column, amounts_or_formula if column in used else cell_text.note_value)
 
 
 def _rewritten(formula: str, new_names: Mapping[str, str]) -> str:

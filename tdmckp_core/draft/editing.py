@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.cell_text import join_names, split_names
-from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftBudget, unused_name
+from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import START, fold, renamed
 from tdmckp_core.model.rules import RULE_COLUMNS
@@ -17,7 +18,7 @@ Cells = tuple[str, ...]
 
 def plain_columns(draft: Draft) -> list[str]:
     """The columns that are not rules."""
-    return [column for column in draft.columns if fold(column) not in RULE_COLUMNS]
+    return [column for column in draft.columns if fold(column) not in draft.rule_columns]
 
 
 def table_of(draft: Draft, columns: Sequence[str]) -> tuple[Cells, ...]:

@@ -27,16 +27,19 @@ def warnings_for(draft: Draft) -> list[str]:
 def misleading_numbers(draft: Draft) -> Iterator[str]:
     """The warnings that the command line gives too."""
     yield from out_of_scale(draft)
+    for key in RULE_COLUMNS:
+        if key not in draft.rule_columns and key not in draft.formula_columns() and any(draft.column(key)):
+            yield f'The column "{key}" is a rule only with a calendar, so it was not used.'
     yield from (ratio_warning(c.name) for c in draft.criteria if names_ratio(c.name, c.unit))
 
 
 def _yearly_budgets(draft: Draft) -> Iterator[str]:
     yearly = [f'"{budget.column}"' for budget in draft.budgets if _PERIOD.search(fold(budget.column))]
-    if yearly and draft.has_time:
+    if yearly and draft.has_time and not draft.has_calendar:
         names = listed(yearly if len(yearly) <= 3 else [*yearly[:2], f"{len(yearly) - 2} more"])
         yield (
             f"Budgets by year ({names}) are fixed calendar amounts: a project that starts later still "
-            'spends in the same years. For a calendar plan, switch on "Projects run side by side".'
+            "spends in the same years. To let it shift, plan over several budget years."
         )
 
 
@@ -44,12 +47,14 @@ def _time_rules_set_aside(draft: Draft) -> Iterator[str]:
     typed = [(entry, draft.rule(key)) for key, entry in RULE_SETTINGS.items()]
     typed += [(entry, "".join(draft.column(key))) for key, entry in RULE_COLUMNS.items()]
     aside = [entry.label.lower() for entry, text in typed if entry.kind == "time" and text.strip()]
-    if draft.side_by_side and aside:
+    if draft.side_by_side and not draft.has_calendar and aside:
         yield f"With no clock, these rules are kept but not applied: {listed(aside)}."
 
 
 def _misspelt_rules(draft: Draft) -> Iterator[str]:
-    reserved = [column for column in ("duration", *RULE_COLUMNS) if not "".join(draft.column(column)).strip()]
+    reserved = [
+        column for column in ("duration", *draft.rule_columns) if not "".join(draft.column(column)).strip()
+    ]
     for column in draft.columns:
         meant = get_close_matches(fold(column), reserved, n=1, cutoff=0.8)
         if meant and meant[0] != fold(column) and fold(column) not in draft.formula_columns():

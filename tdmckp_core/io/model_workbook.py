@@ -5,10 +5,11 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, fields
 from typing import Any
 
-from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.cells import IN_DOUBT, refuse_broken
@@ -19,20 +20,26 @@ from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing import limits
 from tdmckp_core.validation.settings import TEXT_COLUMNS
 
-_FORMAT, _FORMAT_KEY = 1, "tdmckp format"
-_LISTS = {
-    "Criteria": ("name", "sense", "unit", "formula"),
-    "Budgets": ("column", "limit"),
-    "Parameters": ("name", "value"),
+_FORMAT, _FORMAT_KEY = 2, "tdmckp format"
+_LISTS: dict[str, tuple[Any, int]] = {
+    "Criteria": (DraftCriterion, 4),
+    "Budgets": (DraftBudget, 2),
+    "Parameters": (DraftParameter, 2),
+    "Groups": (DraftGroup, 0),
 }
+"""For each field of the draft that has a sheet: its entries' class, and how many headers format 1 had."""
 _SETTINGS = {
     "name": "The model's name.",
     "time_unit": "A label, such as months.",
     "minimize_time": "yes or no: whether finishing early is a criterion.",
     "side_by_side": "yes or no: whether projects run side by side, with no clock.",
+    "has_calendar": "yes or no: whether projects overlap, under a limit for each period.",
+    "periods": "The calendar's periods: their number, or their labels with semicolons between.",
+    "period_length": "Time units in a period. Blank is 1.",
+    "start_step": "Projects start at multiples of this. Blank is a whole period.",
     **{key: f"{entry.label}. {entry.help}" for key, entry in RULE_SETTINGS.items()},
 }
-_SWITCHES = {"yes": True, "true": True, "no": False, "false": False}
+_SWITCHES = {"yes": True, "true": True, "no": False, "": False, "false": False}
 _NUMBER = re.compile(r"-?(?:[1-9][0-9]*|0(?=\.))(?:\.[0-9]*[1-9])?|0")
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _TEMPLATE = (
@@ -47,10 +54,15 @@ _TEMPLATE = (
 def model_workbook(draft: Draft) -> bytes:
     typed = vars(draft) | {key: draft.rule(key) for key in RULE_SETTINGS}
     settings = [(key, _setting_text(typed[key]), meaning) for key, meaning in _SETTINGS.items()]
-    lists: tuple[Sequence[Any], ...] = (draft.criteria, draft.budgets, draft.parameters)
+    lists: dict[str, Sequence[Sequence[str]]] = {
+        name: [
+            [field.name for field in fields(kind)],
+            *(list(map(_setting_text, astuple(entry))) for entry in getattr(draft, name.lower())),
+        ]
+        for name, (kind, _) in _LISTS.items()
+    }
     return _written(
-        {"Projects": [draft.columns, *draft.rows]}
-        | {name: [_LISTS[name], *map(astuple, entries)] for name, entries in zip(_LISTS, lists, strict=True)}
+        {"Projects": [draft.columns, *draft.rows], **lists}
         | {
             "Settings": [
                 ("setting", "value", "meaning"),
@@ -72,9 +84,11 @@ def holds_model(workbook: Workbook) -> bool:
 
 
 def read_model(workbook: Workbook) -> Imported:
-    if missing := [name for name in ("Projects", *_LISTS) if name not in workbook.names]:
-        raise ProblemError(Mistake(f'The sheet "{missing[0]}" is gone.', "Put it back under that name."))
     settings = dict(_settings(workbook.sheet("Settings")))
+    is_first_format = settings.pop(_FORMAT_KEY) == "1"
+    needed = [name for name, (_, headers) in _LISTS.items() if headers or not is_first_format]
+    if missing := [name for name in ("Projects", *needed) if name not in workbook.names]:
+        raise ProblemError(Mistake(f'The sheet "{missing[0]}" is gone.', "Put it back under that name."))
     rules = {key: text for key in RULE_SETTINGS if (text := settings.pop(key, ""))}
     sheet = workbook.sheet("Projects")
     header, *below = sheet.rows or [SheetRow(1, {})]
@@ -91,12 +105,10 @@ def read_model(workbook: Workbook) -> Imported:
         for index, cell in row.cells.items()
         if (mistake := _fault(cell))
     }
+    settings |= {name.lower(): tuple(_entries(workbook, name, is_first_format)) for name in needed}
     draft = Draft(
         columns=tuple(columns),
         rows=tuple(tuple(_text(row.cells.get(index, "")) for index in indices) for row in rows),
-        criteria=tuple(DraftCriterion(*entry) for entry in _entries(workbook, "Criteria")),
-        budgets=tuple(DraftBudget(*entry) for entry in _entries(workbook, "Budgets")),
-        parameters=tuple(DraftParameter(*entry) for entry in _entries(workbook, "Parameters")),
         rules=rules,
         **settings,
     )
@@ -120,14 +132,26 @@ def _text(cell: Cell) -> str:
     return IN_DOUBT + str(cell) if _fault(cell) else str(cell)
 
 
-def _entries(workbook: Workbook, name: str) -> list[list[str]]:
+def _entries(workbook: Workbook, name: str, is_first_format: bool) -> Iterator[Any]:
+    kind, first_headers = _LISTS[name]
+    keys = [field.name for field in fields(kind)][: first_headers if is_first_format else None]
     sheet = workbook.sheet(name)
     header, *rows = sheet.rows or [SheetRow(1, {})]
     indices = {fold(header.text(index)): index for index in header.cells}
-    if missing := [key for key in _LISTS[name] if key not in indices]:
+    if missing := [key for key in keys if key not in indices]:
         where = sheet.place(header.number)
         raise ProblemError(Mistake(f'The header "{missing[0]}" is gone.', "Put it back.", where=where))
-    return [[_text(row.cells.get(indices[key], "")) for key in _LISTS[name]] for row in rows]
+    for row in rows:
+        texts = {key: _text(row.cells.get(indices[key], "")) for key in keys}
+        yield kind(**{key: _typed(kind, key, text, sheet.place(row.number)) for key, text in texts.items()})
+
+
+def _typed(kind: Any, key: str, text: str, where: str) -> str | bool:
+    if not isinstance(getattr(kind, key, ""), bool):
+        return text
+    if fold(text) not in _SWITCHES or (kind is Draft and not text):
+        raise ProblemError(Mistake(f'"{key}" is "{text}".', "Write yes or no.", where=where))
+    return _SWITCHES[fold(text)]
 
 
 def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
@@ -138,19 +162,16 @@ def _settings(sheet: Sheet) -> Iterator[tuple[str, Any]]:
             raise ProblemError(Mistake(f'"{key}" is set twice.', "Keep one.", where=where))
         seen.add(key)
         if key == _FORMAT_KEY:
-            if text != str(_FORMAT):
-                cause = f"The workbook has format {text}, and this version of tdmckp reads format {_FORMAT}."
+            if text not in map(str, range(1, _FORMAT + 1)):
+                cause = f"The workbook has format {text}, and this version of tdmckp reads up to {_FORMAT}."
                 raise ProblemError(Mistake(cause, "Update tdmckp.", where=where))
+            yield key, text
         elif key not in _SETTINGS:
             near = nearest_name(key, _SETTINGS)
             remedy = f'Did you mean "{near}"?' if near else "Remove the row."
             raise ProblemError(Mistake(f'"{key}" is not a setting.', remedy, where=where))
-        elif not isinstance(getattr(Draft(), key, ""), bool):
-            yield key, text
-        elif fold(text) in _SWITCHES:
-            yield key, _SWITCHES[fold(text)]
         else:
-            raise ProblemError(Mistake(f'"{key}" is "{text}".', "Write yes or no.", where=where))
+            yield key, _typed(Draft, key, text, where)
 
 
 def _setting_text(value: str | bool) -> str:

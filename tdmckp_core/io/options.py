@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import get_args
 
+from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import in_column_unit
-from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion
+from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formatting import count_of, listed
 from tdmckp_core.formulas.names import fold

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import listed
+from tdmckp_core.formatting import full_number, listed
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.operations import add, tidy
 from tdmckp_core.formulas.tree import Node
-from tdmckp_core.model.plan import NamedPlan, Plan, Run, Spending
+from tdmckp_core.model.exact import exact
+from tdmckp_core.model.plan import NamedPlan, NamedStart, Plan, Run, Spending, name_of
 from tdmckp_core.model.problem import LARGEST, Problem
 
 
@@ -25,33 +27,49 @@ class Outcome:
     broken: tuple[str, ...]
 
 
-def judge(problem: Problem, projects: Sequence[int]) -> Plan:
-    """Raises ProblemError where a formula has no value at the start that the plan gives it."""
-    runs, ready = [], 0.0
-    for project in projects:
-        runs.append(next_run(problem, project, ready))
-        ready = runs[-1].finish
-    totals = [_total([run.yields[k] for run in runs]) for k in range(len(problem.summed_criteria))]
-    vector = (ready, *totals) if problem.minimize_time else tuple(totals)
-    spending = tuple(_added([run.spending[k] for run in runs]) for k in range(len(problem.budgets)))
-    plan = Plan(tuple(projects), problem, tuple(runs), vector, spending)
-    return replace(plan, broken=tuple(dict.fromkeys(f for rule in problem.rules for f in rule.faults(plan))))
+def judge(
+    problem: Problem, projects: Sequence[int], starts: Sequence[float] = (), *, check: bool = True
+) -> Plan:
+    """With a calendar, each project needs a start. Without `check`, the rules are not asked.
+
+    Raises ProblemError where a formula has no value at the start that the plan gives it.
+    """
+    runs: list[Run] = []
+    if problem.periods:
+        runs += (run_of(problem, row, start) for start, row in sorted(zip(starts, projects, strict=True)))
+    else:
+        for project in projects:
+            runs.append(next_run(problem, project, runs[-1].finish if runs else 0.0))
+    vector = [max((run.finish for run in runs), default=0.0)] * problem.minimize_time
+    vector += [_total([run.yields[k] for run in runs]) for k in range(len(problem.summed_criteria))]
+    spending = tuple(
+        _peaks(problem, runs, k) if b.at_once else _added(runs, k) for k, b in enumerate(problem.budgets)
+    )
+    chosen = tuple(run.start for run in runs) if problem.periods else ()
+    plan = Plan(tuple(run.project for run in runs), problem, tuple(runs), tuple(vector), spending, chosen)
+    if not check:
+        return plan
+    faults = [*_off_the_calendar(plan), *(fault for rule in problem.rules for fault in rule.faults(plan))]
+    return replace(plan, broken=tuple(dict.fromkeys(faults)))
 
 
 def judge_named(problem: Problem, named: NamedPlan) -> Plan:
     """Raises ProblemError as `judge` does, and where a project is no longer in the table."""
     rows = {name: row for row, name in enumerate(problem.project_names)}
-    if gone := [name for name in dict.fromkeys(named) if name not in rows]:
+    names, starts = list(map(name_of, named)), [step.start for step in named if isinstance(step, NamedStart)]
+    if problem.periods and len(starts) < len(names):
+        raise ProblemError("It is from before the model had a calendar, so its projects have no starts.")
+    if gone := [name for name in dict.fromkeys(names) if name not in rows]:
         raise ProblemError(
             f"{listed(gone)} {'is' if len(gone) == 1 else 'are'} no longer among the projects."
         )
-    return judge(problem, [rows[name] for name in named])
+    return judge(problem, [rows[name] for name in names], starts)
 
 
 def outcome_in(problem: Problem, plan: Plan) -> Outcome:
     """The same decisions in a variant of the plan's problem."""
     try:
-        again = judge(problem, plan.projects)
+        again = judge(problem, plan.projects, plan.chosen_starts)
     except ProblemError as error:
         return Outcome(None, (str(error.mistakes[0]),))
     return Outcome(again.vector, again.broken)
@@ -63,30 +81,78 @@ def next_run(problem: Problem, row: int, ready: float) -> Run:
 
 
 def run_of(problem: Problem, row: int, start: float) -> Run:
-    project = problem.projects[row]
+    if known := problem.known_runs.get((row, start)):
+        return known
+    project, finish = problem.projects[row], finish_of(problem, row, start)
+    formulas = zip(project.yields, problem.summed_criteria, strict=True)
+    yields = tuple(_value(problem, row, start, formula, criterion.name) for formula, criterion in formulas)
+    if not problem.periods:
+        return Run(row, start, finish, tuple({0: Fraction(cost)} for cost in project.costs), yields)
+    spending = tuple(_spending(problem, row, k, start, finish) for k in range(len(problem.budgets)))
+    return problem.known_runs.setdefault((row, start), Run(row, start, finish, spending, yields))
 
-    def refuse(column: str, cause: str) -> ProblemError:
-        remedy = "Change the formula, guard it with if(...), or rule that start time out."
-        sentence = f"At t = {start:.12g}, a start time that a plan can reach, {cause}."
-        return ProblemError(Mistake(sentence, remedy, project.name, column, row=row))
 
-    def value(formula: Node, column: str) -> float:
-        try:
-            number = evaluate(formula, start)
-        except Undefined as undefined:
-            raise refuse(column, f"the formula fails: {undefined.cause}") from None
-        if abs(number) >= LARGEST:
-            raise refuse(column, f"the value is {number:.3g}, which is too large to add up")
-        return number
+def finish_of(problem: Problem, row: int, start: float) -> float:
+    if (formula := problem.projects[row].duration) is None:
+        return start
+    if (duration := _value(problem, row, start, formula, "duration")) <= 0:
+        cause = f"the duration is {duration:.12g}, and it must be above 0"
+        raise _refusal(problem, row, start, "duration", cause)
+    return tidy(start + duration, start + duration)
 
-    finish = start
-    if project.duration is not None:
-        duration = value(project.duration, "duration")
-        if duration <= 0:
-            raise refuse("duration", f"the duration is {duration:.12g}, and it must be above 0")
-        finish = tidy(start + duration, start + duration)
-    yields = tuple(value(f, c.name) for f, c in zip(project.yields, problem.summed_criteria, strict=True))
-    return Run(row, start, finish, tuple({0: Fraction(cost)} for cost in project.costs), yields)
+
+def _spending(problem: Problem, row: int, index: int, start: float, finish: float) -> Spending:
+    calendar, budget, outlay = problem.calendar, problem.budgets[index], problem.projects[row].outlays[index]
+    cost: Fraction | list[Fraction]
+    if isinstance(outlay, tuple):
+        cost = list(map(Fraction, outlay))
+    elif isinstance(outlay, Decimal):
+        cost = Fraction(outlay)
+    else:
+        cost = exact(_value(problem, row, start, outlay, budget.column))
+    if budget.at_once and isinstance(cost, Fraction):
+        if cost < 0:
+            raise _refusal(problem, row, start, budget.column, "it holds less than nothing")
+        return {calendar.period_of(start): cost}
+    spending: Spending = {}
+    for period, amount in calendar.spread(cost, start, finish).items():
+        inflated = amount * (1 + budget.inflation) ** period if budget.inflation else amount
+        key = min(period, len(calendar.periods))
+        spending[key] = spending[key] + inflated if key in spending else inflated
+    return spending
+
+
+def _value(problem: Problem, row: int, start: float, formula: Node, column: str) -> float:
+    try:
+        number = evaluate(formula, start)
+    except Undefined as undefined:
+        raise _refusal(problem, row, start, column, f"the formula fails: {undefined.cause}") from None
+    if abs(number) >= LARGEST:
+        raise _refusal(
+            problem, row, start, column, f"the value is {number:.3g}, which is too large to add up"
+        )
+    return number
+
+
+def _refusal(problem: Problem, row: int, start: float, column: str, cause: str) -> ProblemError:
+    remedy = "Change the formula, guard it with if(...), or rule that start time out."
+    sentence = f"At t = {start:.12g}, a start time that a plan can reach, {cause}."
+    return ProblemError(Mistake(sentence, remedy, problem.project_names[row], column, row=row))
+
+
+def _off_the_calendar(plan: Plan) -> Iterator[str]:
+    for project, start in zip(plan.sequence, plan.chosen_starts, strict=False):
+        if not plan.problem.calendar.is_start(start):
+            yield f"{project} starts at {full_number(start)}, which is not one of the calendar's starts."
+
+
+def _peaks(problem: Problem, runs: Sequence[Run], budget: int) -> Spending:
+    holders = [(run, held) for run in runs if (held := sum(run.spending[budget].values()))]
+    peaks: Spending = {}
+    for period, time in problem.calendar.moments(run.start for run, _ in holders):
+        load = Fraction(sum(held for run, held in holders if run.is_under_way(time)))
+        peaks[period] = max(peaks.get(period, load), load)
+    return peaks
 
 
 def _total(numbers: Sequence[float]) -> float:
@@ -94,9 +160,9 @@ def _total(numbers: Sequence[float]) -> float:
     return tidy(add(gains, losses), gains - losses)
 
 
-def _added(spendings: Sequence[Spending]) -> Spending:
+def _added(runs: Sequence[Run], budget: int) -> Spending:
     total: Spending = {}
-    for spending in spendings:
-        for period, amount in spending.items():
+    for run in runs:
+        for period, amount in run.spending[budget].items():
             total[period] = total.get(period, 0) + amount
     return total

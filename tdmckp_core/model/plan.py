@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from tdmckp_core.formatting import heading, short_number
+from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.problem import Problem
 
@@ -20,9 +21,21 @@ DO_NOTHING = "Do nothing"
 _MOST_SPELT_OUT = 3
 
 Spending = dict[int, Fraction]
-"""Exactly what is used of one budget, by period. One total is the case of one period."""
-NamedPlan = tuple[str, ...]
-"""A plan as a workspace keeps it, so that it outlives an edit."""
+"""Exactly what is used of one budget, by period. One total is the case of one period.
+
+All that is spent after a calendar's end is in the period after its last. Of what is held at once, a run
+has its amount in the period where it starts, and a plan has each period's peak.
+"""
+
+
+@dataclass(frozen=True)
+class NamedStart:
+    name: str
+    start: float
+
+
+NamedPlan = tuple[str | NamedStart, ...]
+"""A plan as a workspace keeps it, so that it outlives an edit. Starts are kept where they were chosen."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +50,14 @@ class Run:
 
     @property
     def costs(self) -> tuple[float, ...]:
-        return _totals(self.spending)
+        return tuple(float(sum(by_period.values())) for by_period in self.spending)
+
+    def is_under_way(self, time: float) -> bool:
+        return (
+            (self.start <= time or same(self.start, time))
+            and time < self.finish
+            and not same(time, self.finish)
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +76,8 @@ class Plan:
     vector: tuple[float, ...] = field(compare=False)
     """A value for each of `Problem.criteria`."""
     spending: tuple[Spending, ...] = field(compare=False)
+    chosen_starts: tuple[float, ...] = ()
+    """With a calendar, one for each project. Otherwise starts follow from the order."""
     broken: tuple[str, ...] = field(default=(), compare=False)
     """A sentence for each rule that the plan breaks."""
     name: str = field(default="", compare=False)
@@ -89,6 +111,7 @@ class Plan:
         return frame_of(
             [
                 ("Project", [problem.project_names[run.project] for run in runs]),
+                *([("Period", [problem.start_text(run.start) for run in runs])] if problem.periods else []),
                 *(times if problem.timing.has_time else []),
                 *((b.column, [cost[k] for cost in costs]) for k, b in enumerate(problem.budgets)),
                 *(
@@ -113,8 +136,15 @@ class Plan:
 
     @property
     def amounts(self) -> tuple[float, ...]:
-        """What it spends of each of `Problem.budgets`."""
-        return _totals(self.spending)
+        """What it spends of each of `Problem.budgets`; of what is held at once, the peak."""
+        return tuple(
+            float(max(uses.values(), default=0) if budget.at_once else sum(uses.values()))
+            for budget, uses in zip(self.problem.budgets, self.spending, strict=True)
+        )
+
+    def by_period(self, budget: int) -> list[float]:
+        """What it uses of a budget in each period of the calendar."""
+        return [float(self.spending[budget].get(period, 0)) for period in range(len(self.problem.periods))]
 
     @property
     def finish(self) -> float:
@@ -122,7 +152,9 @@ class Plan:
 
     @property
     def named(self) -> NamedPlan:
-        return tuple(self.sequence)
+        return tuple(
+            map(NamedStart, self.sequence, self.chosen_starts) if self.chosen_starts else self.sequence
+        )
 
     @property
     def text(self) -> str:
@@ -131,22 +163,28 @@ class Plan:
     @property
     def spending_text(self) -> str:
         return " · ".join(
-            f"{budget.column} {short_number(amount)} of {short_number(float(budget.limit))}"
-            for budget, amount in zip(self.problem.budgets, self.amounts, strict=True)
+            f"{b.column} {short_number(amount, b.unit)} of {short_number(float(b.limit), b.unit)}"
+            for b, amount in zip(self.problem.budgets, self.amounts, strict=True)
         )
 
     def called(self, name: str) -> Plan:
         return replace(self, name=name)
 
 
-def plan_text(problem: Problem, named: Iterable[str]) -> str:
-    """A plan in one line. Many runs of one project in a row read as "Roof ×12"."""
+def name_of(step: str | NamedStart) -> str:
+    return step if isinstance(step, str) else step.name
+
+
+def plan_text(problem: Problem, named: Iterable[str | NamedStart]) -> str:
+    """In one line, as in "FY27: Roof + Line · FY28: Lab". Many runs in a row read as "Roof ×12"."""
+    steps = list(named)
+    if problem.periods and (starts := [step for step in steps if isinstance(step, NamedStart)]):
+        return " · ".join(
+            f"{problem.start_text(start)}: {problem.timing.joiner.join(step.name for step in together)}"
+            for start, together in groupby(starts, lambda step: step.start)
+        )
     parts: list[str] = []
-    for name, runs in groupby(named):
+    for name, runs in groupby(map(name_of, steps)):
         count = len(list(runs))
         parts += [name] * count if count <= _MOST_SPELT_OUT else [f"{name} ×{count:,}"]
     return problem.timing.joiner.join(parts) or DO_NOTHING
-
-
-def _totals(spending: tuple[Spending, ...]) -> tuple[float, ...]:
-    return tuple(float(sum(by_period.values())) for by_period in spending)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from tdmckp_core.model.judge import judge
-from tdmckp_core.model.plan import Plan, plan_text
+from tdmckp_core.model.plan import NamedStart, Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Plans
 
@@ -35,11 +35,17 @@ def first_positions(plans: Plans, project: int) -> Indices:
 
 def plan_at(problem: Problem, plans: Plans, row: int) -> Plan:
     """With the very figures that the row has, so that it compares equal to rows that tie with it."""
-    return replace(judge(problem, plans.sequence(row)), vector=tuple(plans.values[row].tolist()))
+    starts = (
+        [] if plans.starts is None else plans.starts[plans.offsets[row] : plans.offsets[row + 1]].tolist()
+    )
+    return replace(judge(problem, plans.sequence(row), starts), vector=tuple(plans.values[row].tolist()))
 
 
 def plan_texts(problem: Problem, plans: Plans) -> list[str]:
-    return [plan_text(problem, names) for names in plans.names(problem)]
+    pairs = zip(plans.names(problem), plans.start_lists(), strict=True)
+    return [
+        plan_text(problem, map(NamedStart, names, starts) if starts else names) for names, starts in pairs
+    ]
 
 
 def row_of(plans: Plans, plan: Plan) -> int | None:
@@ -47,6 +53,8 @@ def row_of(plans: Plans, plan: Plan) -> int | None:
     rows = np.flatnonzero(run_counts(plans) == len(plan.projects))
     for position, project in enumerate(plan.projects):
         rows = rows[plans.runs[plans.offsets[rows] + position] == project]
+        if plans.starts is not None:
+            rows = rows[plans.starts[plans.offsets[rows] + position] == plan.runs[position].start]
     return int(rows[0]) if len(rows) else None
 
 
@@ -56,15 +64,18 @@ def plans_of(problem: Problem, plans: Sequence[Plan]) -> Plans:
         np.array([plan.amounts for plan in plans]).reshape(-1, len(problem.budgets)),
         np.array([project for plan in plans for project in plan.projects], dtype=np.int32),
         np.cumsum([0, *(len(plan.projects) for plan in plans)]),
+        np.array([start for plan in plans for start in plan.starts], np.float64) if problem.periods else None,
     )
 
 
 def joined(first: Plans, second: Plans) -> Plans:
+    starts = [plans.starts for plans in (first, second) if plans.starts is not None]
     return Plans(
         np.concatenate([first.values, second.values]),
         np.concatenate([first.spent, second.spent]),
         np.concatenate([first.runs, second.runs]),
         np.concatenate([first.offsets, second.offsets[1:] + first.offsets[-1]]),
+        np.concatenate(starts) if starts else None,
     )
 
 

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
-from tdmckp_core.formatting import count_of, full_number, listed
+from tdmckp_core.formatting import count_of, full_number, listed, short_number
+from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.constraints import Constraints
-from tdmckp_core.model.timing import OneAtATime, Timing
+from tdmckp_core.model.timing import Calendar, OneAtATime, Timing
 
 if TYPE_CHECKING:
+    from tdmckp_core.model.plan import Run
     from tdmckp_core.model.rules.rule import Rule
 
 TIME = "time"
@@ -37,8 +40,33 @@ class Criterion:
 @dataclass(frozen=True)
 class Budget:
     column: str
-    limit: Decimal
+    total: Decimal | None
+    """The limit on the whole plan. Only with a calendar can there be none."""
     unit: str = ""
+    per_period: tuple[Decimal, ...] = ()
+    """A limit for each period of the calendar, or nothing."""
+    carry_over: bool = False
+    inflation: Fraction = Fraction(0)
+    at_once: bool = False
+    """Whether it is held from start to finish, like a crew. `per_period` then limits the peak."""
+
+    @property
+    def limit(self) -> Decimal:
+        """The whole budget: its total or the sum of its periods, whichever is less."""
+        if not self.per_period:
+            return self.total or Decimal(0)
+        whole = max(self.per_period) if self.at_once else sum(self.per_period, Decimal(0))
+        return whole if self.total is None else min(whole, self.total)
+
+    def limit_in(self, period: int) -> tuple[range, Decimal]:
+        """The periods whose spending this period's limit covers, and the most that they may use together."""
+        periods = range(0 if self.carry_over else period, period + 1)
+        return periods, sum((self.per_period[p] for p in periods), Decimal(0))
+
+    def apart(self, first: float, second: float) -> tuple[str, str]:
+        """Two amounts in words: short, unless that would hide a difference of cents."""
+        figure = short_number if short_number(first) != short_number(second) else full_number
+        return figure(first, self.unit), figure(second, self.unit)
 
 
 @dataclass(frozen=True)
@@ -47,11 +75,13 @@ class Project:
 
     name: str
     costs: tuple[Decimal, ...]
-    """One for each of `Problem.budgets`."""
+    """One for each of `Problem.budgets`. With a calendar, only a guide: see `outlays`."""
     duration: Node | None
     """None where the problem has no clock."""
     yields: tuple[Node, ...]
     """One for each of `Problem.summed_criteria`."""
+    outlays: tuple[Decimal | Node | tuple[Decimal, ...], ...] = ()
+    """With a calendar, each cost as it was given: a number, a formula of the start, or a list."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,5 +126,50 @@ class Problem:
             rule.impose(constraints)
         return constraints
 
-    def time_text(self, time: float) -> str:
+    @property
+    def periods(self) -> tuple[str, ...]:
+        """The calendar's labels, or nothing."""
+        return self.timing.periods
+
+    @property
+    def calendar(self) -> Calendar:
+        """For code that runs only where there are `periods`."""
+        assert isinstance(self.timing, Calendar)
+        return self.timing
+
+    @cached_property
+    def known_runs(self) -> dict[tuple[int, float], Run]:
+        """The judge's memory, by project and start. A calendar has few pairs, and each is dear."""
+        return {}
+
+    def texts(self, column: str) -> list[str]:
+        """Each project's cell in a column such as department; blank where it has none."""
+        return column_texts(self.source["projects"], column)
+
+    def start_text(self, time: float) -> str:
+        return self.calendar.start_text(time) if self.periods else full_number(time, self.time_unit)
+
+    def finish_text(self, time: float) -> str:
+        if (
+            self.periods
+            and 0 < time <= self.calendar.end
+            and not self.calendar.moment(time) % self.calendar.length
+        ):
+            return f"the end of {self.periods[self.calendar.period_of(time) - 1]}"
         return full_number(time, self.time_unit)
+
+    def periods_text(self, periods: range) -> str:
+        first, last = self.periods[periods[0]], self.periods[periods[-1]]
+        return f"in {first}" if len(periods) == 1 else f"from {first} to {last}"
+
+
+def column_texts(table: Iterable[Mapping[str, Any]], column: str) -> list[str]:
+    """A number counts as the text that a cell would show."""
+    cells = (
+        [cell for key, cell in row.items() if fold(str(key)) == fold(column) and cell is not None]
+        for row in table
+    )
+    return [
+        str(int(c[0]) if isinstance(c[0], float) and c[0].is_integer() else c[0]).strip() if c else ""
+        for c in cells
+    ]

@@ -35,12 +35,12 @@ def with_prerequisites(problem: Problem, rows: Iterable[int]) -> list[int]:
 
 def affordable_runs(problem: Problem) -> list[float]:
     """For each project, the most runs that the budgets and the clock leave room for; maybe infinite."""
-    counts = []
+    counts, rooms = [], _rooms(problem)
     for row, project in enumerate(problem.projects):
         room = [
-            float(math.floor(min(budget.limit / cost, Decimal(10**18))))
-            for budget, cost in zip(problem.budgets, project.costs, strict=True)
-            if cost
+            float(math.floor(min(room / cost, Decimal(10**18))))
+            for room, cost in zip(rooms, project.costs, strict=True)
+            if cost > 0 and room.is_finite()
         ]
         first, end = problem.constraints.earliest_start[row], problem.constraints.latest_finish(row)
         if end < math.inf and (shortest := shortest_duration(problem, row, end)):
@@ -71,6 +71,8 @@ def most_distinct(problem: Problem) -> int:
 
 
 def refuse_endless(problem: Problem) -> None:
+    if problem.periods:
+        return
     longest = longest_plan(problem)
     if longest <= MAX_PLAN_RUNS:
         return
@@ -95,6 +97,8 @@ def latest_start(problem: Problem) -> float:
     """No run of any plan starts later than this."""
     if not problem.timing.has_time:
         return 0.0
+    if problem.periods:
+        return problem.calendar.end
     runs = possible_runs(problem)
     waits, latest = problem.constraints.earliest_start, problem.constraints.horizon
     last_wait = max(waits, default=0.0)
@@ -124,11 +128,40 @@ def latest_start(problem: Problem) -> float:
     return latest * _SLACK
 
 
+def mandatory_projects(problem: Problem) -> list[int]:
+    return with_prerequisites(
+        problem, (row for row, must in enumerate(problem.constraints.mandatory) if must)
+    )
+
+
+def may_give_back(problem: Problem, budget: int) -> bool:
+    """Whether some project's cost may be negative, so that one more project can mend an overspend."""
+    for project in problem.projects:
+        cost = project.outlays[budget] if project.outlays else project.costs[budget]
+        if isinstance(cost, tuple | Decimal):
+            least = float(min(cost, default=0) if isinstance(cost, tuple) else cost)
+        else:
+            least = value_range(cost, 0.0, problem.calendar.end)[0]
+        if least < 0:
+            return True
+    return False
+
+
+def _rooms(problem: Problem) -> list[Decimal]:
+    """For each budget, its limit and all that projects with a negative cost could add to it."""
+    runs = [Decimal("inf" if most is None else most) for most in problem.constraints.max_runs]
+    return [
+        budget.limit
+        - sum(p.costs[k] * most for p, most in zip(problem.projects, runs, strict=True) if p.costs[k] < 0)
+        for k, budget in enumerate(problem.budgets)
+    ]
+
+
 def _most(problem: Problem, runs: Sequence[float], worth: Sequence[float]) -> float:
     """An upper bound on a plan's total `worth`: the best fractional filling of the tightest limit."""
     limits = [
-        (float(budget.limit), [float(project.costs[index]) for project in problem.projects])
-        for index, budget in enumerate(problem.budgets)
+        (float(room), [max(0.0, float(project.costs[index])) for project in problem.projects])
+        for index, room in enumerate(_rooms(problem))
     ]
     if (horizon := problem.constraints.horizon) < math.inf:
         limits.append((horizon, [shortest_duration(problem, row, horizon) for row in range(len(runs))]))
@@ -141,6 +174,6 @@ def _most(problem: Problem, runs: Sequence[float], worth: Sequence[float]) -> fl
         ):
             taken = min(runs[row], max(room, 0.0) / uses[row]) if uses[row] else runs[row]
             total += taken * worth[row] if taken else 0.0
-            room -= taken * uses[row] if uses[row] else 0.0
+            room -= taken * uses[row] if uses[row] and room < math.inf else 0.0
         totals.append(total)
     return min(totals)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from tdmckp_core.model.periods import use_by_period
 from tdmckp_core.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -35,6 +36,8 @@ class Plans:
     runs: NDArray[np.int32]
     """All sequences end to end; plan `i` is `runs[offsets[i] : offsets[i + 1]]`."""
     offsets: Indices
+    starts: Floats | None = None
+    """With a calendar, one for each of `runs`. A plan's runs are in order of start, then of project."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -47,7 +50,18 @@ class Plans:
         return [names[first:last] for first, last in pairwise(self.offsets.tolist())]
 
     def take(self, rows: Indices) -> Plans:
-        return Plans(self.values[rows], self.spent[rows], *take_sequences(self.runs, self.offsets, rows))
+        runs, offsets = take_sequences(self.runs, self.offsets, rows)
+        starts = None if self.starts is None else take_sequences(self.starts, self.offsets, rows)[0]
+        return Plans(self.values[rows], self.spent[rows], runs, offsets, starts)
+
+    def start_lists(self) -> list[list[float]]:
+        starts = [] if self.starts is None else self.starts.tolist()
+        return [starts[first:last] for first, last in pairwise(self.offsets.tolist())]
+
+    def by_period(self, problem: Problem, budget: int) -> Floats:
+        """With a calendar: what each plan uses of a budget in each period."""
+        starts = np.zeros(0) if self.starts is None else self.starts
+        return use_by_period(problem, budget, self.runs, starts, self.offsets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +105,8 @@ class SearchResult:
     """For an approximate front: a proven bound on each criterion's best value, where there is one."""
     notes: tuple[str, ...] = ()
     """Plain sentences for the user: which formula slows the search, or which rules conflict."""
+    resolution: float | None = None
+    """Where the proof rests on a MILP solver: the share of each criterion's range to which it holds."""
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -109,6 +125,10 @@ class SearchResult:
         frame.insert(
             0, "sequence", pd.Series(self.plans.names(self.problem), dtype=object), allow_duplicates=True
         )
+        if self.problem.periods:
+            frame.insert(
+                1, "starts", pd.Series(self.plans.start_lists(), dtype=object), allow_duplicates=True
+            )
         return frame
 
     def to_dict(self) -> dict[str, Any]:
@@ -135,6 +155,8 @@ class SearchResult:
         if self.status == "approximate":
             answer["stopped_by"] = self.stopped_by
             answer["best_possible"] = {name: _plain(bound) for name, bound in self.best_possible.items()}
+        if self.resolution is not None:
+            answer["resolution"] = self.resolution
         if self.notes:
             answer["notes"] = list(self.notes)
         return answer
@@ -148,16 +170,21 @@ class SearchResult:
         for key in keys:
             for record, numbers in zip(records, getattr(plans, key).tolist(), strict=True):
                 record[key] = dict(zip(headers[key], map(_plain, numbers), strict=True))
+        if self.problem.periods:
+            uses = [plans.by_period(self.problem, k).tolist() for k in range(len(self.problem.budgets))]
+            for record, starts, *use in zip(records, plans.start_lists(), *uses, strict=True):
+                record["starts"] = list(map(_plain, starts))
+                record["spent_by_period"] = {
+                    column: list(map(_plain, row)) for column, row in zip(headers["spent"], use, strict=True)
+                }
         return records
 
 
-def take_sequences(
-    runs: NDArray[np.int32], offsets: Indices, rows: Indices
-) -> tuple[NDArray[np.int32], Indices]:
+def take_sequences(runs: NDArray[Any], offsets: Indices, rows: Indices) -> tuple[NDArray[Any], Indices]:
     """The `runs` and `offsets` of the chosen rows."""
     lengths = offsets[rows + 1] - offsets[rows]
     taken = np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
-    copied = np.empty(taken[-1], np.int32)
+    copied = np.empty(taken[-1], runs.dtype)
     for first, last in row_blocks(taken):
         shifts = (offsets[rows[first:last]] - taken[first:last]).repeat(lengths[first:last])
         copied[taken[first] : taken[last]] = runs[shifts + np.arange(taken[first], taken[last])]

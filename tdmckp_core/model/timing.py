@@ -2,8 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+from tdmckp_core.formulas.operations import same
+from tdmckp_core.model.exact import exact
+
+_PARTS: dict[Fraction | int, str] = {2: "H", 4: "Q", 12: "M"}
+"""What a step is called, by their number in a period."""
+_FARTHEST_PERIOD = 2000
+"""Takes whatever would be spent later still, so that an absurd duration cannot stall the judge."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +25,7 @@ class Together:
     joiner = " + "
     description = "Projects run side by side, so their order does not matter."
     picture = "Spending"
+    periods = ()
 
     def in_order(self, projects: Iterable[int]) -> tuple[int, ...]:
         """The one way to list a plan, of those that mean the same."""
@@ -28,9 +40,88 @@ class OneAtATime:
     joiner = " → "
     description = "Projects run one at a time, and what each yields can depend on when it starts."
     picture = "Timeline"
+    periods = ()
 
     def in_order(self, projects: Iterable[int]) -> tuple[int, ...]:
         return tuple(projects)
 
 
-Timing = Together | OneAtATime
+@dataclass(frozen=True)
+class Calendar:
+    """Projects overlap: a plan gives each a start, and budgets have a limit for each period."""
+
+    periods: tuple[str, ...]
+    length: Fraction = Fraction(1)
+    """Of a period, in time units."""
+    step: Fraction = Fraction(1)
+    """Projects start at its multiples. It divides `length`."""
+
+    has_time = True
+    joiner = " + "
+    description = "Projects overlap. Each has a start of its own, and what it yields can depend on that."
+    picture = "Schedule"
+
+    @property
+    def end(self) -> float:
+        return float(len(self.periods) * self.length)
+
+    def in_order(self, projects: Iterable[int]) -> tuple[int, ...]:
+        return tuple(projects)
+
+    def steps_between(self, first: float, last: float) -> range:
+        """The starts from `first` to `last` and before the calendar's end, each as its multiple of `step`."""
+        count = int(len(self.periods) * self.length / self.step)
+        low, high = (self.moment(min(time, self.end)) / self.step for time in (first, last))
+        return range(math.ceil(low), min(math.floor(high) + 1, count))
+
+    def moment(self, time: float) -> Fraction:
+        """A time as an exact number: a multiple of `step`, if it is one but for rounding noise."""
+        nearest = round(time / self.step) * self.step
+        return nearest if same(time, float(nearest)) else exact(time)
+
+    def is_start(self, time: float) -> bool:
+        return 0 <= time < self.end and not self.moment(time) % self.step
+
+    def period_of(self, time: float) -> int:
+        """Past the calendar's end, the count goes on."""
+        return int(self.moment(time) // self.length)
+
+    def moments(self, starts: Iterable[float]) -> list[tuple[int, float]]:
+        """When what is held at once can peak: at each start and each period's opening. With their periods."""
+        openings = (float(period * self.length) for period in range(len(self.periods)))
+        return [(self.period_of(time), time) for time in sorted({*starts, *openings})]
+
+    def spread(self, cost: Fraction | Sequence[Fraction], start: float, finish: float) -> dict[int, Fraction]:
+        """By period: one amount spent evenly from start to finish, or a list over stretches of `length`."""
+        first, last = self.moment(start), self.moment(finish)
+        if isinstance(cost, Fraction):
+            stretches = [(cost, first, last)]
+        else:
+            edges = pairwise(first + k * self.length for k in range(len(cost) + 1))
+            stretches = [
+                (part, a, last if a < last < b else b) for part, (a, b) in zip(cost, edges, strict=True)
+            ]
+        spending: dict[int, Fraction] = {}
+        for amount, begins, ends in stretches:
+            period = int(begins // self.length)
+            while (edge := (period + 1) * self.length) < ends and period < _FARTHEST_PERIOD:
+                part = amount * (edge - begins) / (ends - begins)
+                spending[period] = spending.get(period, 0) + part
+                amount, begins, period = amount - part, edge, period + 1
+            spending[period] = spending.get(period, 0) + amount
+        return spending
+
+    def start_text(self, time: float) -> str:
+        """FY28, or within a period FY28 Q3."""
+        period, within = divmod(self.moment(time), self.length)
+        if period >= len(self.periods):
+            return f"the time after {self.periods[-1]}"
+        parts = self.length / self.step
+        if parts == 1 and not within:
+            return self.periods[period]
+        if within % self.step or parts not in _PARTS:
+            return self.periods[period] + f" + {float(within):g}" * bool(within)
+        return f"{self.periods[period]} {_PARTS[parts]}{within // self.step + 1}"
+
+
+Timing = Together | OneAtATime | Calendar

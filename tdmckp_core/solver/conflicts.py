@@ -7,10 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import count_of, full_number, short_number
+from tdmckp_core.formatting import count_of, full_number
 from tdmckp_core.formulas.tree import Number
+from tdmckp_core.model.fit import shortfall
 from tdmckp_core.model.problem import MAX_PLAN_RUNS, Criterion, Problem
-from tdmckp_core.model.reach import possible_runs, with_prerequisites
+from tdmckp_core.model.reach import mandatory_projects, may_give_back, possible_runs
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.max_runs import MaxRuns
@@ -27,27 +28,24 @@ _MEMORY_LIMIT = 5e8
 def bare(problem: Problem) -> Problem:
     """A problem that has a plan just if this one has, and is quicker to search.
 
-    Without criteria, an optional project matters only as a prerequisite, to make up a count, or to put off a
-    run that does better later.
+    Without criteria, an optional project matters only as a prerequisite, to make up a count or a floor, to
+    give money back, or to put off a run that does better later.
     """
     projects = [replace(project, yields=(Number(0.0),)) for project in problem.projects]
     problem = replace(
         problem, summed_criteria=(Criterion("none", "min"),), projects=tuple(projects), minimize_time=False
     )
-    if assumption_fault(problem):
+    has_floor = any(group.is_floor for group in problem.constraints.groups)
+    if has_floor or any(may_give_back(problem, k) for k in range(len(problem.budgets))):
         return problem
-    rules, needed = problem.constraints, set(_mandatory(problem))
+    if not problem.periods and assumption_fault(problem):
+        return problem
+    rules, needed = problem.constraints, set(mandatory_projects(problem))
     once = (
         int(most != 0 and (row in needed or rules.min_distinct > 0))
         for row, most in enumerate(rules.max_runs)
     )
     return replace(problem, rules=(*_liftable(problem), MaxRuns(tuple(once))))
-
-
-def _mandatory(problem: Problem) -> list[int]:
-    return with_prerequisites(
-        problem, (row for row, must in enumerate(problem.constraints.mandatory) if must)
-    )
 
 
 def _liftable(problem: Problem) -> list[Rule]:
@@ -68,6 +66,8 @@ def is_proven_infeasible(problem: Problem, rounds: int = _ROUNDS_FOR_A_TEST) -> 
 
 def explain(problem: Problem) -> list[str]:
     """Sentences for a problem that is proven infeasible. Rules that were not shown to be idle stay named."""
+    if problem.periods and (notes := shortfall(problem)):
+        return notes
     give_up = time.monotonic() + _PATIENCE_SECONDS
 
     def conflict(rules: Sequence[Rule]) -> bool:
@@ -89,7 +89,11 @@ def _needed(kept: list[Rule], doubtful: list[Rule], conflict: Callable[[list[Rul
 
 def _with_only(problem: Problem, rules: Sequence[Rule]) -> Problem:
     # Lifting a budget must not make plans endless.
-    limits = zip(problem.constraints.max_runs, possible_runs(problem), strict=True)
+    limits = zip(
+        problem.constraints.max_runs,
+        [1.0] * len(problem.projects) if problem.periods else possible_runs(problem),
+        strict=True,
+    )
     finite = MaxRuns(
         tuple(0 if most == 0 else max(1, int(min(runs, MAX_PLAN_RUNS))) for most, runs in limits)
     )
@@ -106,14 +110,13 @@ def _describe(problem: Problem, rules: list[Rule]) -> str:
             _cost_of_mandatory(_with_only(problem, rules), budget),
             float(problem.budgets[budget].limit),
         )
-        # Rounded figures could hide a shortfall of cents.
-        figure = short_number if short_number(needed) != short_number(limit) else full_number
+        needs, allowed = problem.budgets[budget].apart(needed, limit)
         which = "the budget" if len(problem.budgets) == 1 else f"the {problem.budgets[budget].column} budget"
         if len(clauses) > 2:
             cause = "; ".join(clauses[:-1])
-            return f"{cause}; these cost {figure(needed)} together; {which} is {figure(limit)}."
-        cost = f"costs {figure(needed)}" if len(rules) == 2 else f"cost {figure(needed)} together"
-        return f"{clauses[0]} and {cost}; {which} is {figure(limit)}."
+            return f"{cause}; these cost {needs} together; {which} is {allowed}."
+        cost = f"costs {needs}" if len(rules) == 2 else f"cost {needs} together"
+        return f"{clauses[0]} and {cost}; {which} is {allowed}."
     if len(clauses) == 1:
         usable = sum(most != 0 for most in problem.constraints.max_runs)
         why = (
@@ -129,19 +132,19 @@ def _describe(problem: Problem, rules: list[Rule]) -> str:
 def _short_budget(problem: Problem, rules: list[Rule]) -> int | None:
     """The budget, where the conflict is just that mandatory projects cost too much."""
     others = [rule for rule in rules if not isinstance(rule, Mandatory | Requires)]
-    if len(others) != 1 or not isinstance(limit := others[0], BudgetLimit):
+    if problem.periods or len(others) != 1 or not isinstance(limit := others[0], BudgetLimit):
         return None
     needed = _cost_of_mandatory(_with_only(problem, rules), limit.budget)
     return limit.budget if needed > float(problem.budgets[limit.budget].limit) else None
 
 
 def _cost_of_mandatory(problem: Problem, budget: int) -> float:
-    return float(sum(problem.projects[row].costs[budget] for row in _mandatory(problem)))
+    return float(sum(problem.projects[row].costs[budget] for row in mandatory_projects(problem)))
 
 
 def _mend(problem: Problem, rules: list[Rule]) -> str:
     remedies = list(dict.fromkeys(str(rule.remedy) for rule in reversed(rules)))
     if (budget := _short_budget(problem, rules)) is not None:
-        needed = full_number(_cost_of_mandatory(problem, budget))
+        needed = full_number(_cost_of_mandatory(problem, budget), problem.budgets[budget].unit)
         remedies[0] += f" to {needed}, which covers all that is mandatory"
     return f"To mend this conflict, {', or '.join(remedies)}."

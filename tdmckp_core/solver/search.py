@@ -8,7 +8,8 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from tdmckp_core.errors import ProblemError
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.model.fit import misfits
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.solver import conflicts
@@ -60,6 +61,9 @@ class Search:
             raise ProblemError("solve needs a problem. Read one with load_problem(path).")
         if not memory_limit > 0:
             raise ProblemError(f"The memory limit is {memory_limit}. Give a number of bytes above 0.")
+        if states and problem.periods:
+            cause = "States belong to the paper's search for sequences, and this problem has a calendar."
+            raise ProblemError(Mistake(cause, "Leave --states out."))
         self._problem, self._states, self._memory_limit = problem, states, memory_limit
         self._engine: Engine | None = None
         self._final: SearchResult | None = None
@@ -86,6 +90,8 @@ class Search:
         result = self._advance(engine, started, end, cancel, report)
         if result.status == "infeasible":
             result = replace(result, notes=tuple(conflicts.explain(self._problem)))
+        if self._problem.periods:
+            result = replace(result, notes=(*result.notes, *misfits(self._problem)))
         if engine.is_proven or result.status == "infeasible":
             self._final = result
         else:

@@ -14,10 +14,12 @@ from tdmckp_core.model.judge import judge
 from tdmckp_core.model.problem import LARGEST, Problem
 from tdmckp_core.model.reach import refuse_endless
 from tdmckp_core.validation import values
+from tdmckp_core.validation.budgets import plain_budget
+from tdmckp_core.validation.calendars import refuse_too_many_starts
 from tdmckp_core.validation.projects import read_projects, read_rows
 from tdmckp_core.validation.rules import read_rules
 from tdmckp_core.validation.settings import Settings
-from tdmckp_core.validation.shape import FORMAT, check_shape, columns_of
+from tdmckp_core.validation.shape import check_shape, columns_of
 
 _MOST_DOUBTFUL = 50
 """Each takes a pass over all rules. The search reports any others."""
@@ -44,6 +46,9 @@ def parse_problem(source: Mapping[str, Any]) -> Problem:
         time_unit=values.text_of(source.get("time_unit") or ""),
         source=_plain_source(source, settings),
     )
+    if problem.periods:
+        refuse_too_many_starts(problem)
+        return problem
     doubtful = islice(_never_defined(problem), _MOST_DOUBTFUL)
     if mistakes := [mistake for mistake in doubtful if _is_a_plan_alone(problem, mistake.row or 0)]:
         raise ProblemError(*mistakes)
@@ -53,7 +58,7 @@ def parse_problem(source: Mapping[str, Any]) -> Problem:
 
 def _plain_source(source: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
     """A private copy in which limits and parameters are numbers, so that a what-if can scale them."""
-    plain = {"format": FORMAT, **source, "budgets": {b.column: b.limit for b in settings.budgets}}
+    plain = {"format": 1, **source, "budgets": {b.column: plain_budget(b) for b in settings.budgets}}
     if settings.parameters:
         plain["parameters"] = dict(settings.parameters.values())
     return dict(values.plain_json(plain))

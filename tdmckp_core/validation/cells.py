@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any, NoReturn, TypeVar
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
@@ -13,11 +14,13 @@ from tdmckp_core.formulas.functions import FUNCTIONS
 from tdmckp_core.formulas.names import START, fold, names_in, spell
 from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE, is_oversized
 from tdmckp_core.formulas.tree import Name, Node, Number
+from tdmckp_core.model.timing import Calendar, Timing
 from tdmckp_core.validation import values
 from tdmckp_core.validation.values import is_blank, refuse, shown
 
 T = TypeVar("T")
 
+_MOST_AMOUNTS = 1000
 _MAX_SUGGESTIONS = 100
 """Finding the nearest name is slow, and nobody reads further."""
 
@@ -39,9 +42,9 @@ class Scope:
     """The names that every project's formulas can use."""
 
     def __init__(
-        self, columns: Mapping[str, str], parameters: Mapping[str, tuple[str, float | None]], has_time: bool
+        self, columns: Mapping[str, str], parameters: Mapping[str, tuple[str, float | None]], timing: Timing
     ) -> None:
-        self.has_time = has_time
+        self.timing = timing
         self.columns = columns
         self.parameters = parameters
         self._suggestions: dict[str, str | None] = {}
@@ -129,6 +132,17 @@ class ProjectCells:
         """A cell that must not depend on the start time."""
         return values.fixed_value(self.bound(column))
 
+    def amounts(self, column: str) -> tuple[Decimal, ...]:
+        """A cell that holds a list. A blank among its amounts is 0."""
+        if not isinstance(self._scope.timing, Calendar):
+            refuse("This is a list, which needs a calendar.", 'Enter its sum, or add "calendar".')
+        if not 0 < len(cell := self.cell(column)) <= _MOST_AMOUNTS:
+            refuse(
+                f"The list has {len(cell):,} amounts.",
+                f"Give from 1 to {_MOST_AMOUNTS}, one for each period.",
+            )
+        return tuple(Decimal(0) if is_blank(x) else values.amount_of(x, values.number_of(x)) for x in cell)
+
     def bound(self, column: str) -> Bound:
         if column not in self._bound:
             self._bind_with_inputs(column)
@@ -160,6 +174,8 @@ class ProjectCells:
                     waiting.append(needs.column)
 
     def _bind_cell(self, column: str) -> Bound:
+        if isinstance(self.cell(column), list | tuple):
+            return constant(float(sum(self.amounts(column))))
         formula = values.formula_of(self.cell(column))
         if isinstance(formula, Number):
             return Bound(formula)
@@ -167,7 +183,7 @@ class ProjectCells:
         return self._bind_once(formula)
 
     def _bind_once(self, formula: Node) -> Bound:
-        return bind(formula, self._look_up, has_time=self._scope.has_time)
+        return bind(formula, self._look_up, has_time=self._scope.timing.has_time)
 
     def _look_up(self, name: str) -> Bound:
         key = fold(name)

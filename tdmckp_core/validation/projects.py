@@ -8,9 +8,11 @@ from functools import partial
 from typing import Any
 
 from tdmckp_core.errors import Mistake
+from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.problem import Project
+from tdmckp_core.model.timing import Calendar, OneAtATime
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import ProjectCells, Scope
 from tdmckp_core.validation.settings import Settings, Summed
@@ -59,15 +61,51 @@ def _name(row: ProjectCells) -> str:
 
 
 def _project(row: ProjectCells, settings: Settings, criteria: Sequence[Summed]) -> Project:
-    costs = [row.attempt(column, partial(_cost, row, column)) for column in settings.cost_columns]
-    duration = row.attempt("duration", partial(_duration, row)) if settings.timing.has_time else None
+    read = _outlay if settings.has_calendar else _cost
+    given = [row.attempt(column, partial(read, row, column, settings)) for column in settings.cost_columns]
+    outlays = tuple(outlay for outlay in given if outlay is not None)
+    is_given = row.has("duration") if settings.has_calendar else settings.timing.has_time
+    duration = row.attempt("duration", partial(_duration, row)) if is_given else None
+    if isinstance(settings.timing, Calendar) and not duration:
+        longest = max((len(outlay) for outlay in outlays if isinstance(outlay, tuple)), default=1)
+        duration = Number(float(longest * settings.timing.length))
     yields = [row.attempt(_column_of(summed), partial(_yield, row, summed)) for summed in criteria]
-    return Project(row.name, tuple(c for c in costs if c is not None), duration, tuple(filter(None, yields)))
+    costs = tuple(map(_face_value, outlays))
+    return Project(
+        row.name, costs, duration, tuple(filter(None, yields)), outlays if settings.has_calendar else ()
+    )
 
 
-def _cost(row: ProjectCells, column: str) -> Decimal:
+def _cost(row: ProjectCells, column: str, settings: Settings) -> Decimal:
     number = row.number(column)
+    if number < 0 and isinstance(settings.timing, OneAtATime):
+        cause = f"It is {number:.15g}, but in a sequence a cost cannot be negative."
+        refuse(cause, "Enter 0 or more, or plan with a calendar or with no clock.")
     return values.amount_of(row.cell(column), number)
+
+
+def _outlay(row: ProjectCells, column: str, settings: Settings) -> Decimal | Node | tuple[Decimal, ...]:
+    bound, is_list = row.bound(column), isinstance(row.cell(column), list | tuple)
+    is_held = any(budget.at_once and fold(budget.column) == column for budget in settings.budgets)
+    if is_held and is_list:
+        refuse("This is a list, but what is held at once is one number.", "Enter how much the project holds.")
+    if is_list:
+        return row.amounts(column)
+    if bound.uses_start:
+        return bound.node
+    number = values.not_negative(row.number(column)) if is_held else row.number(column)
+    amount = values.amount_of(row.cell(column), number)
+    # A calculated third stays a third, which no decimal is.
+    return amount if float(amount) == number else Number(number)
+
+
+def _face_value(outlay: Decimal | Node | tuple[Decimal, ...]) -> Decimal:
+    if isinstance(outlay, Decimal | tuple):
+        return outlay if isinstance(outlay, Decimal) else sum(outlay, Decimal(0))
+    try:
+        return Decimal(f"{evaluate(outlay, 0.0):.15g}")
+    except Undefined:
+        return Decimal(0)
 
 
 def _duration(row: ProjectCells) -> Node:

@@ -12,6 +12,7 @@ from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS, RULES
 from tdmckp_core.model.rules.rule import Rule, RuleInput, Stated
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import ProjectCells
+from tdmckp_core.validation.groups import read_groups
 from tdmckp_core.validation.settings import Settings
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
@@ -22,11 +23,14 @@ _COMPARISONS = 20_000
 def read_rules(
     source: Mapping[str, Any], rows: Sequence[ProjectCells], settings: Settings, mistakes: list[Mistake]
 ) -> tuple[Rule, ...]:
-    stated = Stated([row.name for row in rows], settings.budgets, {}, {key: {} for key in RULE_COLUMNS})
+    stated = Stated(
+        [row.name for row in rows], settings.timing, settings.budgets, {}, {key: {} for key in RULE_COLUMNS}
+    )
     for key, entry in RULE_SETTINGS.items():
         if not is_blank(source.get(key)):
             with noting(mistakes, f"{entry.label} ({key})"):
                 stated.settings[key] = _setting(entry, source[key], settings)
+    stated.settings["groups"] = read_groups(source, settings, mistakes)
     directory = _Directory(rows)
 
     def read_cell(row: ProjectCells, entry: RuleInput) -> None:
@@ -36,15 +40,20 @@ def read_rules(
 
     for key, entry in RULE_COLUMNS.items():
         for row in rows:
-            if row.has(key):
+            if row.has(key) and (settings.has_calendar or not entry.needs_calendar):
                 row.attempt(key, partial(read_cell, row, entry))
     rules = tuple(rule for kind in RULES for rule in kind.read(stated))
     for mistake in stated.mistakes:
-        rows[mistake.row or 0].note(mistake.column or "", mistake)
+        if mistake.row is None:
+            mistakes.append(mistake)
+        else:
+            rows[mistake.row].note(mistake.column or "", mistake)
     return rules
 
 
 def _setting(entry: RuleInput, value: Any, settings: Settings) -> float | None:
+    if entry.needs_calendar and not settings.has_calendar:
+        refuse("This rule needs a calendar, and there is none.", 'Add "calendar", or remove the rule.')
     return (
         values.runs_of(value) if entry.kind == "runs" else _number(entry, values.number_of(value), settings)
     )

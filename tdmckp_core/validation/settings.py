@@ -11,8 +11,10 @@ from tdmckp_core.formulas.names import START, fold
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.problem import TIME, Budget, Criterion
 from tdmckp_core.model.rules import RULE_COLUMNS
-from tdmckp_core.model.timing import OneAtATime, Timing, Together
+from tdmckp_core.model.timing import Calendar, OneAtATime, Timing, Together
 from tdmckp_core.validation import values
+from tdmckp_core.validation.budgets import read_budget
+from tdmckp_core.validation.calendars import read_calendar
 from tdmckp_core.validation.cells import Scope
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
@@ -41,7 +43,11 @@ class Settings:
         self._mistakes = mistakes
         self.has_projects = bool(columns)
         self.timing: Timing = OneAtATime() if "duration" in columns else Together()
-        self.minimize_time = self.timing.has_time and source.get("minimize_time") is not False
+        if source.get("calendar") is not None:
+            self.timing = read_calendar(source["calendar"], mistakes)
+        self.has_calendar = isinstance(self.timing, Calendar)
+        wish = source.get("minimize_time")
+        self.minimize_time = self.timing.has_time and (not self.has_calendar if wish is None else wish)
         self.parameters: dict[str, tuple[str, float | None]] = {}
         """By folded name: the spelling, and the value unless it has a mistake."""
         self.budgets: list[Budget] = []
@@ -51,9 +57,11 @@ class Settings:
         self._read_budgets(source.get("budgets") or {})
         self._read_parameters(source.get("parameters") or {})
         self._read_criteria(source.get("criteria") or ())
-        self.scope = Scope(columns, self.parameters, self.timing.has_time)
+        self.scope = Scope(columns, self.parameters, self.timing)
         units = {summed.criterion.name: summed.criterion.unit for summed in self.criteria}
-        self.budgets = [replace(budget, unit=units.get(budget.column, "")) for budget in self.budgets]
+        self.budgets = [
+            replace(budget, unit=budget.unit or units.get(budget.column, "")) for budget in self.budgets
+        ]
 
     def _read_budgets(self, budgets: Mapping[str, Any]) -> None:
         if not budgets:
@@ -62,14 +70,11 @@ class Settings:
         for column, limit in budgets.items():
             with noting(self._mistakes, f"Budget {shown(column)}"):
                 name = values.text_of(column)
-                self._need_column(name, "Name the column that holds the costs.")
+                self._need_numbers(name, "Name the column that holds the costs.")
                 if fold(name) in self.cost_columns:
                     refuse("This column has two budgets.", "Keep one of them.")
                 self.cost_columns.append(fold(name))
-                if is_blank(limit):
-                    refuse("Its limit is blank.", "Enter the most that a plan may spend.")
-                amount = values.amount_of(limit, values.number_of(limit), is_limit=True)
-                self.budgets.append(Budget(name, amount))
+                self.budgets.append(read_budget(name, limit, self.timing))
 
     def _read_parameters(self, parameters: Mapping[str, Any]) -> None:
         for key, value in parameters.items():
@@ -110,12 +115,15 @@ class Settings:
         criterion = Criterion(name, sense, values.text_of(entry.get("unit") or ""))
         if not is_blank(entry.get("formula")):
             return Summed(criterion, values.formula_of(entry["formula"]))
-        self._need_column(name, "Add that column, or give the criterion a formula.")
+        self._need_numbers(name, "Add that column, or give the criterion a formula.")
         return Summed(criterion, None)
 
-    def _need_column(self, name: str, remedy: str) -> None:
+    def _need_numbers(self, name: str, remedy: str) -> None:
         if fold(name) in TEXT_COLUMNS:
             refuse(f'The column "{name}" does not hold numbers.', "Choose another column.")
+        self.need_column(name, remedy)
+
+    def need_column(self, name: str, remedy: str) -> None:
         if self._columns and fold(name) not in self._columns:
             nearest = nearest_name(name, self._columns.values())
             guess = f'Did you mean "{nearest}"? ' if nearest else ""

@@ -11,15 +11,23 @@ from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.limits import MAX_BUDGETS, MAX_COLUMNS, MAX_CRITERIA, MAX_PROJECTS
 from tdmckp_core.validation.values import shown
 
-FORMAT = 1
+FORMAT = 2
 
-_CRITERION_KEYS = ("name", "sense", "unit", "formula")
+_ENTRIES = {
+    "criteria": ("Criterion", ("name", "sense", "unit", "formula")),
+    "groups": ("Group rule", ("by", "only", "sum", "min", "max")),
+}
+"""For each list of objects: what one is called, and its keys."""
+_BUDGET_KEYS = ("total", "per_period", "carry_over", "inflation", "at_once", "unit")
+_CALENDAR_KEYS = ("periods", "length", "step")
 _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
     "name": (str, "text"),
     "budgets": (Mapping, 'a limit for each column, such as {"cost": 4500000}'),
     "parameters": (Mapping, 'named numbers, such as {"rate": 0.007}'),
     "criteria": ((list, tuple), 'a list, such as [{"name": "npv", "sense": "max"}]'),
     "projects": ((list, tuple), 'a list, such as [{"name": "Roof", "cost": 80000, "npv": 95000}]'),
+    "calendar": (Mapping, 'its periods, such as {"periods": ["FY27", "FY28"]}'),
+    "groups": ((list, tuple), 'a list, such as [{"by": "department", "sum": "cost", "min": "15%"}]'),
     "minimize_time": (bool, "true or false"),
     "time_unit": (str, 'text, such as "months"'),
 }
@@ -38,8 +46,13 @@ def check_shape(source: Any) -> list[Mistake]:
     if (count := len(columns_of(source.get("projects") or ()))) > MAX_COLUMNS:
         cause = f"The table has {count:,} columns; the limit is {MAX_COLUMNS}."
         raise ProblemError(Mistake(cause, "Remove the columns that nothing uses."))
-    for number, criterion in enumerate(source.get("criteria") or (), start=1):
-        unknown += _unknown_keys(criterion, _CRITERION_KEYS, f"Criterion {number}")
+    for key, (noun, keys) in _ENTRIES.items():
+        for number, entry in enumerate(source.get(key) or (), start=1):
+            unknown += _unknown_keys(entry, keys, f"{noun} {number}")
+    for column, budget in (source.get("budgets") or {}).items():
+        if isinstance(budget, Mapping):
+            unknown += _unknown_keys(budget, _BUDGET_KEYS, f"Budget {shown(column)}")
+    unknown += _unknown_keys(source.get("calendar") or {}, _CALENDAR_KEYS, "The calendar")
     return unknown
 
 
@@ -52,8 +65,8 @@ def columns_of(projects: Iterable[Mapping[str, Any]]) -> dict[str, str]:
 
 
 def _check_format(number: Any) -> None:
-    if isinstance(number, bool) or number != FORMAT:
-        cause = f"The file has format {shown(number)}, and this version of tdmckp reads format {FORMAT}."
+    if isinstance(number, bool) or number not in range(1, FORMAT + 1):
+        cause = f"The file has format {shown(number)}, and this version of tdmckp reads up to {FORMAT}."
         later = isinstance(number, int) and number > FORMAT
         raise ProblemError(Mistake(cause, "Update tdmckp." if later else f'Write "format": {FORMAT}.'))
 
@@ -78,7 +91,7 @@ def _too_large(source: Mapping[str, Any]) -> Iterator[Mistake]:
 
 
 def _wrong_entries(source: Mapping[str, Any]) -> Iterator[Mistake]:
-    for key, noun in (("criteria", "Criterion"), ("projects", "Project")):
+    for key, noun in (*((key, noun) for key, (noun, _) in _ENTRIES.items()), ("projects", "Project")):
         for number, entry in enumerate(source.get(key) or (), start=1):
             if not isinstance(entry, Mapping):
                 remedy = f'"{key}" must be {_KINDS[key][1]}.'

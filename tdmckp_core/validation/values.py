@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from decimal import ROUND_DOWN, ROUND_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any, NoReturn
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -121,7 +121,6 @@ def runs_of(value: Any) -> int | None:
 
 def amount_of(value: Any, number: float, *, is_limit: bool = False) -> Decimal:
     """The exact decimal of a cost or a limit that was given as `value` and works out at `number`."""
-    not_negative(number)
     if not number:
         return Decimal(0)
     if not isinstance(value, str) or _PLAIN_NUMBER.fullmatch(value):
@@ -129,11 +128,13 @@ def amount_of(value: Any, number: float, *, is_limit: bool = False) -> Decimal:
         if not _is_computed(written):
             return written
     # A calculation's result: 0.1*3 is 0.3. One that never ends gives way, so that twice 2/3 fits 4/3.
-    digits = max(13, min(15, math.floor(math.log10(number)) + 4))
+    digits = max(13, min(15, math.floor(math.log10(abs(number))) + 4))
     nearest = Decimal(f"{number:.{digits}g}")
-    if abs(float(nearest) - number) <= 4e-15 * number:
+    if abs(float(nearest) - number) <= 4e-15 * abs(number):
         return nearest
-    return Context(prec=digits, rounding=ROUND_UP if is_limit else ROUND_DOWN).create_decimal(repr(number))
+    return Context(prec=digits, rounding=ROUND_CEILING if is_limit else ROUND_FLOOR).create_decimal(
+        repr(number)
+    )
 
 
 def _is_computed(written: Decimal) -> bool:

@@ -12,10 +12,11 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.encoding import decode
 from tdmckp_core.parsing.json_text import parse_json
+from tdmckp_core.workspace.migrations import from_format_1
 from tdmckp_core.workspace.records import from_record, to_record
 from tdmckp_core.workspace.workspace import Workspace
 
-FORMAT = 1
+FORMAT = 2
 KEY = "workspace"
 
 _one_line = partial(json.dumps, ensure_ascii=False)
@@ -26,9 +27,7 @@ class LaterFormatError(ProblemError):
 
 
 def workspace_bytes(workspace: Workspace) -> bytes:
-    record = to_record(workspace)
-    record["draft"] |= record["draft"].pop("rules")
-    text = _laid_out({"format": FORMAT, KEY: record}, "") + "\n"
+    text = _laid_out({"format": FORMAT, KEY: to_record(workspace)}, "") + "\n"
     return text.encode(errors="replace")
 
 
@@ -39,26 +38,20 @@ def workspace_from_bytes(data: bytes) -> Workspace:
 def workspace_from_json(content: dict[str, Any]) -> Workspace:
     number = content.get("format")
     if type(number) is int and number > FORMAT:
-        cause = f"The workspace has format {number}, and this version of tdmckp reads format {FORMAT}."
+        cause = f"The workspace has format {number}, and this version of tdmckp reads up to {FORMAT}."
         raise LaterFormatError(Mistake(cause, "Update tdmckp."))
-    if type(number) is not int or number != FORMAT or KEY not in content:
+    if type(number) is not int or number < 1 or KEY not in content:
         raise ProblemError(Mistake(f'A workspace file has "format": {FORMAT} and "{KEY}".', "Put them back."))
     if unknown := sorted(content.keys() - {"format", KEY}):
         raise ProblemError(Mistake(f'The key "{unknown[0]}" is unknown.', "Remove it."))
-    workspace = from_record(Workspace, _with_rules_gathered(content[KEY]), KEY)
+    workspace = from_record(Workspace, from_format_1(content[KEY]) if number == 1 else content[KEY], KEY)
     return replace(workspace, draft=_checked(workspace.draft))
-
-
-def _with_rules_gathered(record: Any) -> Any:
-    """In the file, the rules for the whole plan lie among the draft's other fields."""
-    if not isinstance(record, dict) or not isinstance(draft := record.get("draft"), dict):
-        return record
-    rules = {key: draft[key] for key in RULE_SETTINGS if draft.get(key, "") != ""}
-    return record | {"draft": {k: v for k, v in draft.items() if k not in RULE_SETTINGS} | {"rules": rules}}
 
 
 def _checked(draft: Draft) -> Draft:
     """A cell missing from the middle of a row would move all later ones into the wrong columns."""
+    if unknown := draft.rules.keys() - RULE_SETTINGS.keys():
+        raise ProblemError(Mistake(f'The rule "{min(unknown)}" is unknown.', "Remove it, or update tdmckp."))
     for number, row in enumerate(draft.rows, 1):
         if len(row) != len(draft.columns):
             cause = f"It has {len(row)} cells for {len(draft.columns)} columns."

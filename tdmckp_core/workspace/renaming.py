@@ -10,7 +10,7 @@ from tdmckp_core.draft import editing
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.editing import Cells
 from tdmckp_core.formulas.names import fold, mentioned
-from tdmckp_core.model.plan import NamedPlan
+from tdmckp_core.model.plan import NamedPlan, name_of
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
@@ -145,7 +145,8 @@ def _with_criterion_columns(draft: Draft, before: Sequence[DraftCriterion]) -> D
 
 def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Workspace:
     def sequence(names: NamedPlan) -> NamedPlan:
-        return tuple(new_names.get(name, name) for name in names)
+        renamed = [(step, new_names.get(name_of(step), name_of(step))) for step in names]
+        return tuple(name if isinstance(step, str) else replace(step, name=name) for step, name in renamed)
 
     def plan(noted: NotedPlan) -> NotedPlan:
         return replace(noted, sequence=sequence(noted.sequence))

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.cell_text import join_names, readable_amount, split_names
-from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.editing import set_cells, set_side_by_side
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.errors import ProblemError

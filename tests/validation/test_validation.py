@@ -147,7 +147,7 @@ def test_the_kept_source_is_plain_json_and_a_copy():
         ({"cost": "see the quote"}, "cost", "neither a number nor a formula"),
         ({"cost": -1}, "cost", "negative"),
         ({"cost": True}, "cost", "this is true"),
-        ({"cost": [1]}, "cost", "this is a list"),
+        ({"cost": [1]}, "cost", "needs a calendar"),
         ({"cost": "4 + t"}, "cost", "cannot depend on the start time"),
         ({"cost": "npv"}, "cost", "cannot depend on the start time"),
         ({"cost": "1/0"}, "cost", "division by zero"),
@@ -183,7 +183,7 @@ def test_a_bad_cell_gives_one_mistake_with_its_place(cells, column, words):
     ("problem", "words"),
     [
         ([], "JSON object"),
-        (source(format=2, novelty=1), "format 2"),
+        (source(format=3, novelty=1), "format 3"),
         (source(format=True), "format true"),
         (source(horizn=5), '"horizn" is unknown. Did you mean "horizon"?'),
         (source(budgets={}), "no budget"),

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from tdmckp_core.draft import editing
-from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.filters import Filters, Range

@@ -15,7 +15,9 @@ from hypothesis import strategies as st
 
 from pages.ui.state.visitors import is_shared
 from tdmckp_core import ProblemError, load_problem
-from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.analysis.exploring.rules import read_trial
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.io.model_workbook import model_workbook
 from tdmckp_core.io.sources import read_source
@@ -115,10 +117,21 @@ def contains(now, then):
     return now == then
 
 
+def test_filters_that_became_rules_in_format_1_can_still_be_undone():
+    before, ruled = (
+        workspace_from_bytes((FILES / f"format-1-{n}.json").read_bytes())
+        for n in ("workspace", "added-rules")
+    )
+    assert ruled.draft.rule("min_distinct") == "2"
+    assert read_trial(ruled.view["rules_from_filters"], ruled.draft).before == before.draft
+
+
 def test_files_of_format_1_open():
     """Never change these three fixtures: users have files like them."""
     saved = (FILES / "format-1-workspace.json").read_bytes()
-    assert contains(json.loads(workspace_bytes(workspace_from_bytes(saved))), json.loads(saved))
+    now = json.loads(workspace_bytes(workspace_from_bytes(saved)))["workspace"]
+    now["draft"] |= now["draft"]["rules"]
+    assert contains(now, json.loads(saved)["workspace"])
     problem = load_problem(FILES / "format-1-problem.json")
     assert (
         load_problem(FILES / "format-1-workspace.json")
@@ -132,7 +145,8 @@ def test_files_of_format_1_open():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "format 2.*Update"),
+        ('"format": 2', '"format": 3', "format 3.*Update"),
+        ('"max_runs": "unl', '"max_run": "unl', 'rule "max_run" is unknown'),
         ('"notes": ""', '"nots": ""', 'nots" is unknown. Did you mean "notes"'),
         ('"notes": ""', '"notes": 5', "workspace.notes.*a text"),
         ('"method": "weights"', '"method": "dice"', "method.*one of"),
@@ -203,7 +217,7 @@ def test_a_full_disk_is_reported_and_leaves_the_last_save_whole(store, monkeypat
 
 def test_a_damaged_file_is_set_aside_and_a_later_format_is_left_alone(store):
     tab = two_tabs(store)[0]
-    path, later = store.folder / f"{tab.token}.json", b'{"format": 2, "workspace": {}}'
+    path, later = store.folder / f"{tab.token}.json", b'{"format": 3, "workspace": {}}'
     path.write_bytes(b'{"format": 1, "worksp')
     with pytest.raises(ProblemError, match="set aside"):
         store.load(tab.token)

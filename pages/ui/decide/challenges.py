@@ -20,7 +20,7 @@ from tdmckp_core.analysis.decision.baseline import greedy_baseline, main_benefit
 from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence, search_with
 from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import review
-from tdmckp_core.model.plan import NamedPlan
+from tdmckp_core.model.plan import NamedPlan, name_of
 from tdmckp_core.model.problem import Problem
 
 _MINE = "My plan"
@@ -36,7 +36,7 @@ def why_not_mine(advice: Advice) -> None:
         names = kept("baseline", problem, lambda: greedy_baseline(problem, benefit))
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            _sequence_box(problem, names)
+            _sequence_box(problem, list(map(name_of, names)))
             _starting_points(advice)
         if is_usual:
             st.caption(

@@ -15,7 +15,7 @@ from pages.ui.state import session
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.cell_text import join_names, yes_or_no
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
-from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
+from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.model.rules.rule import RuleInput
 from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.renaming import Origins
@@ -78,7 +78,7 @@ def rules() -> None:
                 edit = partial(edited, Draft.with_rule, key)
                 bound_input(st.text_input, entry.label, f"model_{key}", current.rule(key), edit, **looks)
 
-    entries = [e for key, e in RULE_COLUMNS.items() if _applies(e) or any(current.column(key))]
+    entries = [e for key, e in current.rule_columns.items() if _applies(e) or any(current.column(key))]
     links = [name for key in LINK_COLUMNS for names in editing.links(current, key) for name in names]
     names = [name for name in dict.fromkeys([*map(str.strip, current.column("name")), *links]) if name]
     columns = [st.column_config.TextColumn("Project", disabled=True, pinned=True, width=130)]
@@ -88,7 +88,7 @@ def rules() -> None:
 
 
 def _applies(entry: RuleInput) -> bool:
-    return entry.kind != "time" or draft().has_time
+    return draft().has_calendar if entry.needs_calendar else entry.kind != "time" or draft().has_time
 
 
 def _rule_column(entry: RuleInput, names: list[str]) -> Any:

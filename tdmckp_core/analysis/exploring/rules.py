@@ -6,13 +6,13 @@ though a plan that the filter hides beats them.
 
 from __future__ import annotations
 
-import hashlib
 import json
 from dataclasses import asdict, dataclass, replace
 
 from tdmckp_core.analysis.filters import applicable
+from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.cell_text import join_names
-from tdmckp_core.draft.draft import Draft, DraftBudget
+from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.editing import set_budget_limit, set_cells
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.problem import TIME, Problem
@@ -60,14 +60,14 @@ def trial_text(before: Draft, after: Draft, rules: tuple[str, ...]) -> str:
     """What undoing needs, to keep in a workspace: the fields that changed, as they were."""
     old, new = asdict(before), asdict(after)
     changed = {name: value for name, value in old.items() if value != new[name]}
-    return json.dumps({"rules": rules, "before": changed, "after": _digest(after)}, ensure_ascii=False)
+    return json.dumps({"rules": rules, "before": changed, "after": after.digest}, ensure_ascii=False)
 
 
 def read_trial(text: str, draft: Draft) -> AddedRules | None:
     """None once the model has been edited further: the rules are then part of it like any other."""
     try:
         saved = json.loads(text)
-        if saved["after"] != _digest(draft):
+        if saved["after"] != draft.digest:
             return None
         fields = {"columns": draft.columns, "rows": draft.rows} | saved["before"]
         fields |= {"columns": tuple(fields["columns"]), "rows": tuple(map(tuple, fields["rows"]))}
@@ -108,7 +108,3 @@ def _project_rules(problem: Problem, filters: Filters) -> dict[str, dict[int, st
         "max_runs": {index[name]: "0" for name in filters.exclude if rules.max_runs[index[name]] != 0},
         "requires": {row: join_names(names[k] for k in needed) for row, needed in needs.items()},
     }
-
-
-def _digest(draft: Draft) -> str:
-    return hashlib.sha256(repr(draft).encode()).hexdigest()[:16]

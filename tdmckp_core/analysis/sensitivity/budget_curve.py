@@ -100,7 +100,7 @@ def budget_curves(result: SearchResult, budget: int, control: SearchControl) -> 
 
 def _curves(result: SearchResult, budget: int, top: Decimal, control: SearchControl) -> list[BudgetCurve]:
     budgets = list(result.problem.budgets)
-    budgets[budget] = replace(budgets[budget], limit=top)
+    budgets[budget] = replace(budgets[budget], total=top)
     raised = replace(result.problem, budgets=tuple(budgets))
     refuse_endless(raised)
     curves = []

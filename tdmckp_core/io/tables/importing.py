@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from tdmckp_core.draft.draft import Draft, DraftBudget, DraftCriterion, unused_name
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.draft import Draft, DraftCriterion, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.io.tables import cells

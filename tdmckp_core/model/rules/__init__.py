@@ -5,9 +5,13 @@ from tdmckp_core.model.rules.deadline import Deadline
 from tdmckp_core.model.rules.distinct import MaxDistinct, MinDistinct
 from tdmckp_core.model.rules.earliest_start import EarliestStart
 from tdmckp_core.model.rules.excludes import Excludes
+from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.horizon import Horizon
+from tdmckp_core.model.rules.latest_start import LatestStart
 from tdmckp_core.model.rules.mandatory import Mandatory
+from tdmckp_core.model.rules.max_parallel import MaxParallel
 from tdmckp_core.model.rules.max_runs import MaxRuns
+from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.model.rules.requires import Requires
 from tdmckp_core.model.rules.rule import Rule
 
@@ -17,10 +21,14 @@ RULES: tuple[type[Rule], ...] = (
     Excludes,
     MaxRuns,
     EarliestStart,
+    LatestStart,
     Deadline,
     MinDistinct,
     MaxDistinct,
+    MaxParallel,
+    GroupLimit,
     Horizon,
+    PeriodLimit,
     BudgetLimit,
 )
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tdmckp_core.formatting import full_number
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
@@ -27,8 +26,8 @@ class Deadline(Rule):
         name = plan.problem.project_names[self.project]
         for run in plan.runs_of.get(self.project, ()):
             if is_after(run.finish, self.time):
-                finish, deadline = full_number(run.finish), full_number(self.time)
+                finish, deadline = map(plan.problem.finish_text, (run.finish, self.time))
                 yield f"{name} finishes at {finish}; its deadline is {deadline}."
 
     def clause(self, problem: Problem) -> str:
-        return f"{problem.project_names[self.project]} must finish by {problem.time_text(self.time)}"
+        return f"{problem.project_names[self.project]} must finish by {problem.finish_text(self.time)}"

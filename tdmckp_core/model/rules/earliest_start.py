@@ -35,4 +35,4 @@ class EarliestStart(Rule):
             yield f"{self.clause(plan.problem)}."
 
     def clause(self, problem: Problem) -> str:
-        return f"{problem.project_names[self.project]} cannot start before {problem.time_text(self.time)}"
+        return f"{problem.project_names[self.project]} cannot start before {problem.start_text(self.time)}"

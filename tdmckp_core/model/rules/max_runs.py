@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
+from tdmckp_core.errors import Mistake
 from tdmckp_core.formatting import count_of, set_off, some_of
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.plan import Plan
@@ -29,6 +30,15 @@ class MaxRuns(Rule):
     @classmethod
     def read(cls, stated: Stated) -> Iterable[Self]:
         usual, own = stated.settings.get("max_runs", 1), stated.columns["max_runs"]
+        if stated.timing.periods:
+            cause, remedy = (
+                "With a calendar, each project runs at most once.",
+                "Remove max_runs, or add a row for each run.",
+            )
+            if usual not in (0, 1):
+                stated.mistakes.append(Mistake(cause, remedy, where="Runs of each project (max_runs)"))
+            for row in (row for row, most in own.items() if most not in (0, 1)):
+                stated.refuse(row, "max_runs", cause, remedy)
         return [cls(tuple(own.get(row, usual) for row in range(len(stated.names))))]
 
     def impose(self, constraints: Constraints) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from tdmckp_core.formatting import full_number
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
@@ -18,8 +19,19 @@ _MAX_CIRCLES = 20
 class Requires(Rule):
     project: int
     prerequisite: int
+    lag: float = 0.0
 
-    columns = (RuleInput("requires", "projects", "Requires", "All of these must have run before it."),)
+    columns = (
+        RuleInput("requires", "projects", "Requires", "All of these must have run before it."),
+        RuleInput(
+            "lag",
+            "time",
+            "Lag",
+            "How long it waits after all that it requires.",
+            zero_is_none=True,
+            needs_calendar=True,
+        ),
+    )
     remedy = "drop the prerequisite"
 
     @classmethod
@@ -29,18 +41,26 @@ class Requires(Rule):
             path = " → ".join(f'"{stated.names[project]}"' for project in [*circle, circle[0]])
             cause = f"The prerequisites form a circle, each requiring the next: {path}."
             stated.refuse(circle[0], "requires", cause, "Remove one of these links.")
-        return (cls(row, other) for row, others in enumerate(requires) for other in others)
+        return (
+            cls(row, other, stated.columns["lag"].get(row, 0.0))
+            for row, others in enumerate(requires)
+            for other in others
+        )
 
     def impose(self, constraints: Constraints) -> None:
         constraints.requires[self.project] += (self.prerequisite,)
+        constraints.lag[self.project] = self.lag
 
     def faults(self, plan: Plan) -> Iterator[str]:
         own, earlier = plan.runs_of.get(self.project), plan.runs_of.get(self.prerequisite)
-        if own and (not earlier or is_after(earlier[0].finish, own[0].start)):
-            yield f"{self.clause(plan.problem)}{' to run earlier' * plan.problem.timing.has_time}."
+        if own and (not earlier or is_after(earlier[0].finish + self.lag, own[0].start)):
+            earlier_too = " to run earlier" * (plan.problem.timing.has_time and not self.lag)
+            yield f"{self.clause(plan.problem)}{earlier_too}."
 
     def clause(self, problem: Problem) -> str:
-        return f"{problem.project_names[self.project]} requires {problem.project_names[self.prerequisite]}"
+        wait = f" to have finished {full_number(self.lag, problem.time_unit)} before" * bool(self.lag)
+        names = problem.project_names
+        return f"{names[self.project]} requires {names[self.prerequisite]}{wait}"
 
 
 def _circles(requires: Sequence[tuple[int, ...]]) -> list[list[int]]:

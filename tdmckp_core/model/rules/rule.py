@@ -12,6 +12,7 @@ from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget, Problem
+from tdmckp_core.model.timing import Timing
 
 MOST_LISTED = 12
 
@@ -27,6 +28,8 @@ class RuleInput:
     placeholder: str = "No limit"
     zero_is_none: bool = False
     """Whether 0 says nothing, as an earliest start of 0 does."""
+    needs_calendar: bool = False
+    """Without one, such a column is an ordinary column, as it was in format 1."""
 
     def says_something(self, value: object) -> bool:
         return value is not None and not (self.zero_is_none and value == 0)
@@ -37,6 +40,7 @@ class Stated:
     """The rules' inputs as a problem file gives them, each read by its kind. Blanks are left out."""
 
     names: Sequence[str]
+    timing: Timing
     budgets: Sequence[Budget]
     settings: dict[str, Any]
     columns: dict[str, dict[int, Any]]

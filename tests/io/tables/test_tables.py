@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import pytest
 
-from tdmckp_core.draft.draft import DraftBudget, DraftCriterion, DraftParameter
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.draft import DraftCriterion, DraftParameter
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.tables import reimport
 from tdmckp_core.io.tables.cash_flows import NpvWish, as_rate, flow_columns, holds_outlay

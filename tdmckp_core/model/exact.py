@@ -1,0 +1,19 @@
+"""The exact number that a float stands for, so that money and calendar times add up as on paper."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache
+
+
+@lru_cache(maxsize=1 << 16)
+def exact(number: float) -> Fraction:
+    """0.30000000000000004 is 3/10, and 0.3333333333333333 is 1/3."""
+    short = f"{number:.13g}"
+    if abs(float(short) - number) <= 4e-15 * abs(number):
+        return Fraction(short)
+    if abs(number) < 1e6:
+        simple = Fraction(number).limit_denominator(1000)
+        if abs(float(simple) - number) <= 4e-15 * abs(number):
+            return simple
+    return Fraction(f"{number:.15g}")

@@ -1,0 +1,54 @@
+"""From each released format of a workspace to the next, on its JSON."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from contextlib import suppress
+from dataclasses import make_dataclass
+from typing import Any
+
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.workspace.records import from_record
+
+_RULES_OF_FORMAT_1 = ("horizon", "max_runs", "min_distinct", "max_distinct")
+_ENTRIES_OF_FORMAT_1 = {
+    "budgets": "DraftBudget",
+    "parameters": "DraftParameter",
+    "criteria": "DraftCriterion",
+}
+_ADDED_RULES = "rules_from_filters"
+
+
+def from_format_1(workspace: Any) -> Any:
+    """The rules for the whole plan were fields of the draft, and are now one table in it."""
+    if not isinstance(workspace, dict) or not isinstance(old := workspace.get("draft"), dict):
+        return workspace
+    workspace = workspace | {"draft": _with_rules_gathered(old, old)}
+    # A note that is damaged or out of date offered no Undo before either.
+    with suppress(KeyError, TypeError, ValueError, AttributeError):
+        added = json.loads(workspace["view"][_ADDED_RULES])
+        if added["after"] == _digest_of_format_1(old):
+            added["before"] = _with_rules_gathered(added["before"], old | added["before"])
+            added["after"] = from_record(Draft, workspace["draft"]).digest
+            workspace["view"] = workspace["view"] | {_ADDED_RULES: json.dumps(added, ensure_ascii=False)}
+    return workspace
+
+
+def _with_rules_gathered(fields: dict[str, Any], whole: dict[str, Any]) -> dict[str, Any]:
+    rules = {key: whole[key] for key in _RULES_OF_FORMAT_1 if whole.get(key, "") != ""}
+    return {key: value for key, value in fields.items() if key not in _RULES_OF_FORMAT_1} | {"rules": rules}
+
+
+def _digest_of_format_1(draft: dict[str, Any]) -> str:
+    """It was a hash of the draft as Python printed it."""
+
+    def instance(name: str, fields: dict[str, Any]) -> Any:
+        return make_dataclass(name, list(fields))(**fields)
+
+    tuples = {"columns": tuple(draft["columns"]), "rows": tuple(map(tuple, draft["rows"]))}
+    tuples |= {
+        key: tuple(instance(name, entry) for entry in draft[key])
+        for key, name in _ENTRIES_OF_FORMAT_1.items()
+    }
+    return hashlib.sha256(repr(instance("Draft", draft | tuples)).encode()).hexdigest()[:16]
