@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.ui.decide import parts
 from pages.ui.explore import filters, plan, rules, shortlist, views
 from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
@@ -10,7 +11,8 @@ from pages.ui.widgets.controls import kept, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.pins import review_pin
 from tdmckp_core.analysis.exploring.regions import read_region
-from tdmckp_core.analysis.exploring.view import locate, selected_plan, selection_note, view_front
+from tdmckp_core.analysis.exploring.selection import select
+from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.charts.projects import MOST_BARS, popularity_figure
 from tdmckp_core.examples import EXAMPLES
 
@@ -41,8 +43,8 @@ with trial_slot:
     if trial is not None:
         rules.notice(trial, None if earlier is None else int(view.new.sum()))
 
-wish = None if workspace.selected is None else locate(result, workspace.selected)
-selected = selected_plan(view, wish)
+advice = parts.advice_for(result) if view.left.any() else None
+selected = select(view, plan.clicked(), advice)
 pins = [review_pin(result, noted) for noted in workspace.shortlist]
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -62,7 +64,7 @@ with aside:
     if selected is None:
         filters.nothing_left(view)
     else:
-        plan.card(view, selected, plain(selection_note(view, workspace.selected, wish, selected)))
+        plan.card(view, selected, advice)
 
 with main:
     shortlist.draw(view, pins)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -54,6 +56,11 @@ def plane_of(problem: Problem) -> list[Measure]:
     """The two axes of a flat chart. Where there are criteria enough, time gives way to the others."""
     first = int(problem.minimize_time and len(problem.criteria) > 2)
     return measures_of(problem)[first : first + 2]
+
+
+def other_planes(problem: Problem, shown: Sequence[Measure]) -> list[tuple[Measure, Measure]]:
+    """The pairs of the first three criteria, but for the one on show."""
+    return [pair for pair in combinations(measures_of(problem)[:3], 2) if set(pair) != set(shown)]
 
 
 def default_axes(problem: Problem, count: int | None = None) -> tuple[list[Measure], Measure | None]:

@@ -20,10 +20,12 @@ from tdmckp_core.workspace.filters import Filters, Order, Range
 
 _MODES = ("Any", "Exactly", "At least", "At most")
 _FRONT_HELP = (
-    "A **plan** is a sequence of projects. It is **efficient** if no other plan is as good in every "
-    "criterion and better in one. Together the efficient plans are the **front**: the only ones worth "
-    "choosing from."
+    "A **plan** says which projects are funded, and when. A **criterion** is something that you want more "
+    "or less of. A plan is **efficient** if no other is as good in every criterion and better in one; a plan "
+    "that is beaten so is **dominated**. Together the efficient plans are the **front**, or Pareto front."
 )
+_EFFICIENT = "Efficient: no plan does better on one criterion without doing worse on another."
+_UNBEATEN = "The best found so far: none of them is better on one criterion without being worse on another."
 
 
 def summary(view: FrontView) -> None:
@@ -44,8 +46,8 @@ def summary(view: FrontView) -> None:
         )
     if active:
         st.button("Reset filters", on_click=_set, args=(Filters(),), type="tertiary")
-    elif view.result.status == "exact" and len(view.problem.criteria) > 1:
-        st.caption("Each is a best compromise: to gain in one criterion, you must give way in another.")
+    elif len(view.problem.criteria) > 1:
+        st.caption(_EFFICIENT if view.result.status == "exact" else _UNBEATEN)
 
 
 def cut_off_note(view: FrontView) -> None:

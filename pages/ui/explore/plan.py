@@ -2,31 +2,56 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
+from pages.ui.decide import parts
 from pages.ui.explore import shortlist
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import chart
-from pages.ui.widgets.controls import bound_option
+from pages.ui.widgets.controls import bound_option, next_step
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.exploring.view import FrontView, Located, tied_plans
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.exploring.selection import Selection
+from tdmckp_core.analysis.exploring.view import FrontView, tied_plans
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.formatting import count_of, full_number, short_number
+from tdmckp_core.model.plan import NamedPlan, Plan
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.result import MAX_ALTERNATIVES
 
 _LONGEST_TITLE = 180
+_DECISION = "decision_when_last_explored"
 
 
-def card(view: FrontView, selected: Located, note: str) -> None:
+def clicked() -> NamedPlan | None:
+    """The user's selection. It lapses with a new choice or new priorities, so the pages open on one plan."""
+    workspace = session.workspace()
+    decision = workspace.choice and workspace.choice.sequence, workspace.preferences
+    token, before = st.session_state.get(_DECISION, (None, None))
+    if token == session.token() and before != decision:
+        session.update(selected=None)
+    st.session_state[_DECISION] = session.token(), decision
+    return session.workspace().selected
+
+
+def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
     problem, plan = view.problem, selected.plan
     with st.container(border=True, gap="xsmall", key="selected_plan"):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption(note + (" :blue-badge[New]" if view.new[selected.row] else ""))
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            is_new = selected.row is not None and view.new[selected.row]
+            st.caption(plain(selected.reason) + " :blue-badge[New]" * bool(is_new))
             shortlist.pin_button(plan.named)
+            is_other = advice is None or plan != advice.chosen
+            next_step(
+                "decide",
+                "Choose this plan" if is_other else "Next: decide",
+                on_click=partial(parts.mark, plan) if is_other else None,
+            )
         st.markdown(f"#### {plain(plan.text, _LONGEST_TITLE)}", anchors=False)
         with st.container(horizontal=True, gap="medium", key="plan_figures"):
             for c, value in zip(problem.criteria, plan.vector, strict=True):
@@ -39,8 +64,8 @@ def card(view: FrontView, selected: Located, note: str) -> None:
             st.caption(
                 "This plan starts no project. It is here because no other plan beats it in every criterion."
             )
-        if not jobs.searching():
-            _alternatives(view, selected)
+        if not jobs.searching() and selected.row is not None:
+            _alternatives(view, plan, selected.row)
         if plan.runs:
             height = "content" if len(plan.runs) <= 12 else 380
             alt = "What each run costs, and what it yields at its start time"
@@ -49,24 +74,20 @@ def card(view: FrontView, selected: Located, note: str) -> None:
             show_table(plan.to_frame(), "runs", row_height=28, height=height, column_config=columns, alt=alt)
 
 
-def _alternatives(view: FrontView, selected: Located) -> None:
-    problem, tied = view.problem, tied_plans(view.result, selected.row)
-    cut_off = bool(view.result.alternatives.truncated[selected.row])
+def _alternatives(view: FrontView, plan: Plan, row: int) -> None:
+    problem, tied = view.problem, tied_plans(view.result, row)
+    cut_off = bool(view.result.alternatives.truncated[row])
     if len(tied) == 1:
-        if view.result.status == "exact" and not cut_off:
-            st.caption("No alternatives: no other plan has the very same values.")
         return
     passes = passing(view.filters, problem, tied).tolist()
     ways = [plan_at(problem, tied, way) for way in range(len(tied)) if passes[way]]
     labels = {way.named: f"{way.text} · spends {full_number(way.amounts[0])}" for way in ways}
-    labels.setdefault(selected.plan.named, selected.plan.text)
+    labels.setdefault(plan.named, plan.text)
     st.selectbox(
         f"{count_of(len(tied) - 1, 'alternative')}{' or more' * cut_off} with the very same values",
         format_func=labels.__getitem__,
         help="Other plans that tie with this one in every criterion, cheapest first. Choose one to see it.",
-        **bound_option(
-            "alternative", list(labels), selected.plan.named, lambda w: session.update(selected=w)
-        ),
+        **bound_option("alternative", list(labels), plan.named, lambda w: session.update(selected=w)),
     )
     if hidden := passes.count(False):
         st.caption(f"The filters hide {hidden} of them.")

@@ -14,9 +14,10 @@ from pages.ui.widgets import chart
 from pages.ui.widgets.controls import choose, choose_measures, menu, row_binding, setting, switch
 from pages.ui.widgets.tables import show_table
 from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, pairs
-from tdmckp_core.analysis.exploring.view import FrontView, Located, best_first
+from tdmckp_core.analysis.exploring.selection import Selection
+from tdmckp_core.analysis.exploring.view import FrontView, best_first
 from tdmckp_core.analysis.frames import plans_frame
-from tdmckp_core.analysis.measures import Measure, default_axes, leading_measure, measures_of
+from tdmckp_core.analysis.measures import Measure, default_axes, leading_measure, measures_of, other_planes
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.parallel import parallel_figure
 from tdmckp_core.charts.projects import contribution_figure
@@ -25,11 +26,14 @@ from tdmckp_core.model.result import Indices
 
 if TYPE_CHECKING:
     import pandas as pd
+    import plotly.graph_objects as go
 
 REGION = "region"
 _HEIGHT = 500
 _TABLE_ROWS = 2000
 _BEST, _SPACE, _PLANE, _PARALLEL, _TABLE = "Best plan", "3-D", "2-D", "Parallel", "Table"
+_NEED_WEBGL = (_SPACE, _PARALLEL)
+_NO_WEBGL = "This browser has no WebGL, which the 3-D chart needs. These 2-D views show the same plans."
 _HINTS = {
     _BEST: "With one criterion, one plan is best. This is what each of its projects adds.",
     _SPACE: "Each point is a plan. Click one to select it; drag to turn.",
@@ -39,12 +43,16 @@ _HINTS = {
 }
 
 
-def draw(view: FrontView, selected: Located | None, pinned: Mapping[int, str]) -> None:
+def draw(view: FrontView, selected: Selection | None, pinned: Mapping[int, str]) -> None:
     row = None if selected is None else selected.row
     count = len(view.problem.criteria)
-    kinds = (_BEST, _TABLE) if count == 1 else (_SPACE, _PLANE, _PARALLEL, _TABLE)
+    usual = {1: _BEST, 2: _PLANE, 3: _SPACE}.get(count, _PARALLEL)
+    kinds = [_BEST, _TABLE] if count == 1 else [_SPACE, _PLANE, _PARALLEL, _TABLE]
+    is_flattened = not chart.has_webgl() and usual in _NEED_WEBGL
+    if not chart.has_webgl():
+        kinds = [kind for kind in kinds if kind not in _NEED_WEBGL]
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        kind = switch("View", "chart", kinds, {1: _BEST, 2: _PLANE, 3: _SPACE}.get(count, _PARALLEL))
+        kind = switch("View", "chart", kinds, _PLANE if is_flattened else usual)
         axes, colour = _axes(view, kind)
         _marked(view)
     if kind == _TABLE:
@@ -52,14 +60,25 @@ def draw(view: FrontView, selected: Located | None, pinned: Mapping[int, str]) -
     elif kind == _BEST:
         figure = contribution_figure(selected.plan if selected else view.plan(0))
         chart.show(figure, "contributions", alt="What each project adds to the best plan", toolbar=False)
+    elif is_flattened:
+        st.caption(f":material/info: {_NO_WEBGL}")
+        _chart(view, front_figure(view, axes, colour, row, pinned), kind, axes, _HEIGHT - 160)
+        for column, pair in zip(st.columns(2), other_planes(view.problem, axes), strict=False):
+            with column:
+                figure = front_figure(view, pair, None, row, pinned).update_layout(showlegend=False)
+                _chart(view, figure, f"pair_{pair[0].column}_{pair[1].column}", pair, _HEIGHT // 2)
     else:
         if kind == _PARALLEL:
             figure = parallel_figure(view, axes, colour, row)
         else:
             figure = front_figure(view, axes, colour, row, pinned)
-        alt = f"{count_of(len(view.filtered.rows), 'plan')} by {', '.join(axis.name for axis in axes)}"
-        chart.show(figure, f"front_{kind}", _HEIGHT, alt=alt, on_pick=partial(_picked, view, axes))
+        _chart(view, figure, kind, axes, _HEIGHT)
     st.caption(_HINTS[kind] + (_sample_note(view) if kind in (_SPACE, _PLANE, _PARALLEL) else ""))
+
+
+def _chart(view: FrontView, figure: go.Figure, kind: str, axes: Sequence[Measure], height: int) -> None:
+    alt = f"{count_of(len(view.filtered.rows), 'plan')} by {', '.join(axis.name for axis in axes)}"
+    chart.show(figure, f"front_{kind}", height, alt=alt, on_pick=partial(_picked, view, axes))
 
 
 def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:

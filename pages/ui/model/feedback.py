@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.ui.model import projects
 from pages.ui.model.inputs import draft, show_row, shown_row, work
-from pages.ui.shell import jobs, navigation
+from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import chart, controls
 from pages.ui.widgets.text import plain
@@ -47,7 +47,7 @@ def front() -> SearchResult | None:
                 "Together they are the front. The chart shows two of the criteria.",
                 width="content",
             )
-            navigation.link("explore", "Explore them")
+            controls.next_step("explore", "Next: explore them")
         st.caption(" · ".join(plain(phrase) for phrase in best_values(now, before)[:3]))
         chart.show(preview_figure(now, before), "glance", alt="The efficient plans", toolbar=False)
     return result

@@ -71,6 +71,10 @@ async function draw(plot, data) {
   while (plot.matches(":active")) await new Promise((resume) => setTimeout(resume, 50));
   if (plot.wanted !== data || !plot.isConnected) return;
   const figure = themed(data.figure, plot, data.colours);
+  if (!window.tdmckpHasWebGL) {
+    for (const trace of figure.data) if (trace.type === "scattergl") trace.type = "scatter";
+    if (figure.layout.scene) figure.data = []; // The page is about to replace this chart.
+  }
   keepCamera(plot);
   // Axes that are best seen from another side start with a camera of their own.
   plot.sceneName = data.name + JSON.stringify(figure.layout.scene?.camera);

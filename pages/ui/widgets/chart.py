@@ -17,6 +17,15 @@ from tdmckp_core.charts import theme
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+_NO_WEBGL = "browser_has_no_webgl"
+_WEBGL_PROBE = """
+const context = document.createElement("canvas").getContext("webgl");
+window.tdmckpHasWebGL = Boolean(context);
+context?.getExtension("WEBGL_lose_context")?.loseContext();
+export default function ({ setStateValue }) {
+  if (!window.tdmckpHasWebGL) setStateValue("no_webgl", true);
+}
+"""
 _THEME_COLOURS = {
     theme.INK: "--st-text-color",
     theme.PAPER: "--st-background-color",
@@ -68,9 +77,13 @@ def show(
 
 def load_plotly() -> None:
     """Mount plotly.js apart from the charts: as it never changes, the browser gets its 5 MB only once."""
-    st.components.v2.component("tdmckp_plotly", js=_plotly_script(), isolate_styles=False)(
-        key="plotly_loader"
-    )
+    loader = st.components.v2.component("tdmckp_plotly", js=_plotly_script(), isolate_styles=False)
+    loader(key="plotly_loader", on_no_webgl_change=lambda: st.session_state.update({_NO_WEBGL: True}))
+
+
+def has_webgl() -> bool:
+    """True until the browser has said otherwise."""
+    return _NO_WEBGL not in st.session_state
 
 
 @cache
@@ -81,4 +94,4 @@ def _chart_script() -> str:
 @cache
 def _plotly_script() -> str:
     library = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
-    return f"if (!window.Plotly) {{\n{library}\n}}\nexport default function () {{}}\n"
+    return f"if (!window.Plotly) {{\n{library}\n}}\n{_WEBGL_PROBE}"

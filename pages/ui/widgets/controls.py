@@ -86,6 +86,19 @@ def choose_measures(
     return [by_key[setting(f"{chart} {label.lower()}", names, m.key)] for label, m in defaults.items()]
 
 
+def next_step(page: str, label: str, on_click: Callable[[], None] | None = None) -> None:
+    """A page's one primary button. It leads to the page whose script has this name."""
+    if st.button(
+        label,
+        key="next_step",
+        type="primary",
+        on_click=on_click,
+        icon=":material/arrow_forward:",
+        icon_position="right",
+    ):
+        st.switch_page(f"pages/{page}.py")
+
+
 def row_binding(key: str, row: int | None, on_select: Callable[[int], None]) -> dict[str, Any]:
     """Arguments for a table with `row` selected, which hands a newly selected row to `on_select`."""
     rows = [] if row is None else [row]

@@ -6,11 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from tdmckp_core.analysis.decision.verdicts import review
+from tdmckp_core.analysis.exploring.selection import row_with_values
 from tdmckp_core.analysis.frames import value_columns
-from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
@@ -35,7 +33,7 @@ def review_pin(result: SearchResult, noted: NotedPlan) -> Pin:
     verdict, text = review(result, noted.sequence), plan_text(result.problem, noted.sequence)
     if (plan := verdict.plan) is None or verdict.faults:
         return Pin(noted, text, plan, warning=f"No longer allowed. {verdict.faults[0]}")
-    if (row := int(matching_rows(np.array([plan.vector]), result.plans.values)[0])) >= 0:
+    if (row := row_with_values(result, plan)) is not None:
         return Pin(noted, text, plan, row)
     if verdict.standing == "beaten":
         return Pin(noted, text, plan, warning="No longer efficient: another plan beats it.")

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.exploring.pins import review_pin
 from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, read_region
 from tdmckp_core.analysis.exploring.sampling import fair_sample
-from tdmckp_core.analysis.exploring.view import MOST_DRAWN, locate, selected_plan, selection_note, view_front
+from tdmckp_core.analysis.exploring.selection import select
+from tdmckp_core.analysis.exploring.view import MOST_DRAWN, view_front
 from tdmckp_core.analysis.frames import plans_frame
 from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.analysis.measures import measures_of, round_scale
@@ -12,13 +14,14 @@ from tdmckp_core.charts.front import front_figure, hover_texts, single_value_ran
 from tdmckp_core.charts.projects import popularity
 from tdmckp_core.charts.theme import project_colour
 from tdmckp_core.charts.timeline import budget_bars, timeline_bars
+from tdmckp_core.draft.draft import Draft
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import plan_text
 from tdmckp_core.model.result import Plans, SearchResult
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Range
-from tdmckp_core.workspace.workspace import NotedPlan
+from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 from tests.support import case, problem_of
 
 
@@ -75,24 +78,30 @@ def test_a_large_front_is_filtered_whole_but_drawn_as_a_sample(paper):
 
 
 def test_a_selected_plan_that_is_filtered_out_gives_way_and_says_so(paper):
-    view, names = view_front(paper, Filters(distinct=Range(3, 3))), ("x2", "x4")
-    wish = locate(paper, names)
-    shown = selected_plan(view, wish)
-    assert view.plan(shown.row).named == ("x3", "x1", "x4")
-    assert (
-        selection_note(view, names, wish, shown) == "Highest revenue; the plan you selected is filtered out"
-    )
-    assert selected_plan(view_front(paper, Filters()), wish) == wish
+    names = ("x2", "x4")
+    shown = select(view_front(paper, Filters(distinct=Range(3, 3))), names, None)
+    assert shown.plan.named == ("x3", "x1", "x4")
+    assert shown.reason == "Highest revenue; the plan you selected is filtered out"
+    assert select(view_front(paper, Filters()), names, None).plan.named == names
+
+
+def test_with_no_selection_the_plan_is_that_of_decide_even_off_the_front(paper):
+    view, advice = view_front(paper, Filters()), advise(paper, Workspace(Draft()))
+    shown = select(view, None, advice)
+    assert (shown.plan, view.plan(shown.row), shown.reason) == (*[advice.chosen] * 2, "Recommended plan")
+    shown = select(view, None, advise(paper, Workspace(Draft(), choice=NotedPlan(("x3", "x3")))))
+    assert (shown.plan.named, shown.row, shown.reason) == (("x3", "x3"), None, "Your choice")
 
 
 def test_a_selected_alternative_stays_selected_while_it_passes():
     result = solve(problem_of("slower-start-ties"))
     other = result.alternatives.plans.sequence(0)
     names = [result.problem.project_names[project] for project in other]
-    wish = locate(result, names)
-    assert wish.row == result.alternatives.owner[0]
-    assert selected_plan(view_front(result, Filters()), wish).plan.projects == other
-    assert selected_plan(view_front(result, Filters(exclude=tuple(names))), wish).plan.projects != other
+    shown = select(view_front(result, Filters()), tuple(names), None)
+    assert (shown.row, shown.plan.projects) == (result.alternatives.owner[0], other)
+    assert (
+        select(view_front(result, Filters(exclude=tuple(names))), tuple(names), None).plan.projects != other
+    )
 
 
 @pytest.mark.parametrize(
