@@ -78,7 +78,7 @@ def test_searching_again_under_a_filter_can_be_undone_even_after_a_refresh():
 
 
 def test_a_pinned_plan_is_named_and_flagged_once_an_edit_rules_it_out():
-    app = press(visit(saved(PAPER)), "Pin to shortlist")
+    app = press(visit(saved(PAPER, selected=("x2", "x4"))), "Pin to shortlist")
     run(app.text_input("pin_name").set_value("Bold"))
     assert app.text_input("shortlist_name_0").value == "Bold"
     assert "No longer allowed. It finishes at 7; the horizon is 5." in words(
