@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+import math
+import re
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
+from tdmckp_core.formatting import full_number, heading, short_number
+from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.problem import Criterion
+from tdmckp_core.parsing.numbers import CURRENCY
+from tdmckp_core.parsing.units import unit_power
 
 INK = "#1f2933"
 """Text and strong marks. The dashboard swaps it for the theme's text colour."""
@@ -114,6 +120,37 @@ def cut(text: str, limit: int | None) -> str:
 def axis_title(criterion: Criterion, limit: int = 32) -> str:
     name = escape(criterion.name, limit)
     return f"{name} ({escape(criterion.unit, 16)})" if criterion.unit else name
+
+
+def number_axis(name: str, unit: str, numbers: Iterable[float], ticks: int = 6) -> dict[str, Any]:
+    """An axis for these numbers, or for their two ends. Money has ticks such as $40M, whatever its scale.
+
+    The data stay in the column's own unit. A blank `name` leaves the axis without a title.
+    """
+    if not is_money(unit):
+        return {
+            "title": {"text": name and escape(heading(cut(name, 32), cut(unit, 16)))},
+            "nticks": ticks + 1,
+        }
+    values = round_ticks(numbers, ticks)
+    texts = [short_number(value, unit) for value in values]
+    if any(float(f"{value:.3g}") != value for value in values):
+        texts = [full_number(value, unit) for value in values]
+    return {"title": {"text": escape(name, 32)}, "tickvals": values, "ticktext": list(map(escape, texts))}
+
+
+def round_ticks(numbers: Iterable[float], most: int) -> list[float]:
+    """Round numbers that span these in at most about `most` steps, and go one step past each end."""
+    ends = list(numbers) or [0.0]
+    low, high = float(min(ends)), float(max(ends))
+    least = (0.0 if same(low, high) else high - low) / most or abs(high) / 20 or 1.0
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+    return [float(f"{n * step:.12g}") for n in range(math.floor(low / step) - 1, math.ceil(high / step) + 2)]
+
+
+def is_money(unit: str) -> bool:
+    return bool(unit_power(unit) or re.search(CURRENCY, unit))
 
 
 def named_rows(names: Sequence[str], limit: int = 40) -> dict[str, object]:

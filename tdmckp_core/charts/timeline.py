@@ -7,7 +7,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.theme import FAINT, PAPER, escape, named_rows, new_figure, project_colour
+from tdmckp_core.analysis.groups import usual_grouping
+from tdmckp_core.charts.schedule_figures import gantt_figure
+from tdmckp_core.charts.theme import FAINT, PAPER, escape, named_rows, new_figure, number_axis, project_colour
 from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Problem
@@ -56,6 +58,8 @@ def budget_bars(plan: Plan) -> list[Bar]:
 
 
 def timeline_figure(plan: Plan) -> go.Figure:
+    if plan.problem.periods:
+        return gantt_figure(plan, usual_grouping(plan.problem))
     problem, by_budget = plan.problem, shows_budgets(plan.problem)
     bars = budget_bars(plan) if by_budget else timeline_bars(plan)
     names = [problem.project_names[project] for project in plan.runs_of]
@@ -71,6 +75,8 @@ def timeline_figure(plan: Plan) -> go.Figure:
     )
     end = max((bar.start + bar.length for bar in bars), default=0) or 1
     along = {"title": {"text": escape(axis_name(problem), 44)}, "range": [0, end * 1.02]}
+    if not problem.timing.has_time:
+        along |= number_axis(axis_name(problem), problem.budgets[0].unit, (0, end), 4)
     return new_figure(
         [trace],
         barmode="overlay",
@@ -106,7 +112,7 @@ def _hover(problem: Problem, run: Run) -> str:
     if problem.timing.has_time:
         lines.append(f"from {short_number(run.start)} to {short_number(run.finish, problem.time_unit)}")
     for budget, cost in zip(problem.budgets, run.costs, strict=True):
-        lines.append(f"{budget.column} spent: {short_number(float(cost))}")
+        lines.append(f"{budget.column} spent: {short_number(cost, budget.unit)}")
     for criterion, value in zip(problem.summed_criteria, run.yields, strict=True):
         lines.append(f"{criterion.name}: {short_number(value, criterion.unit)}")
     return "<br>".join([f"<b>{escape(problem.projects[run.project].name)}</b>", *map(escape, lines)])

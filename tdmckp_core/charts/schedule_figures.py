@@ -1,0 +1,175 @@
+"""A plan as a Gantt chart, each budget's use by period, and spending by group.
+
+The first two have the same margins, so their periods line up when one stands above the other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from tdmckp_core.charts import theme
+from tdmckp_core.charts.schedule import (
+    GanttBar,
+    budget_uses,
+    gantt_bars,
+    group_spending,
+    money_budget,
+    period_labels,
+)
+from tdmckp_core.charts.theme import escape
+from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.model.plan import Plan
+
+_MARGIN = {"l": 160, "r": 8, "autoexpand": False}
+_NAME_LENGTH = 24
+_MOST_LABELLED_PERIODS = 8
+
+
+def gantt_figure(plan: Plan, by: str | None = None) -> go.Figure:
+    """A row for each project of a calendar's plan. With `by`, the bars have their groups' colours."""
+    bars, colours = gantt_bars(plan, by), group_colours(plan, by)
+    trace = go.Bar(
+        orientation="h",
+        base=[bar.left for bar in bars],
+        x=[bar.right - bar.left for bar in bars],
+        y=list(range(len(bars))),
+        width=0.72,
+        marker={"color": [colours.get(bar.group, theme.ACCENT) for bar in bars]},
+        hovertext=[_hover(plan, bar) for bar in bars],
+        hoverinfo="text",
+    )
+    rows = theme.named_rows([bar.name for bar in bars], _NAME_LENGTH)
+    return theme.new_figure(
+        [trace],
+        dragmode=False,
+        height=30 + (24 if len(bars) <= 12 else 18) * max(1, len(bars)),
+        margin=_MARGIN | {"t": 24, "b": 4},
+        xaxis=_period_axis(plan) | {"side": "top"},
+        yaxis=rows | {"automargin": False, "tickfont": {"size": 12}},
+    )
+
+
+def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
+    """Bars for what a calendar's plan uses in each period, stacked by group, under a line for the limit."""
+    use, labels, colours = budget_uses(plan)[budget], period_labels(plan), group_colours(plan, by)
+    unit, middles = use.budget.unit, [period + 0.5 for period in range(len(labels))]
+    totals = [
+        f"{label}: {short_number(used, unit)}" + ("" if limit is None else f" of {short_number(limit, unit)}")
+        for label, used, limit in zip(labels, use.used, use.limits, strict=True)
+    ]
+    series = {"": use.used}
+    if by and not use.budget.at_once:
+        series = {group.group: group.by_period for group in group_spending(plan, by, budget)}
+    traces: list[Any] = [
+        go.Bar(
+            x=middles,
+            y=amounts,
+            width=0.7,
+            marker={"color": colours.get(group, theme.MUTED if by else theme.ACCENT)},
+            hovertext=[
+                f"<b>{escape(total)}</b>"
+                + ("<br>" + escape(f"{group}: {short_number(amount, unit)}")) * bool(group)
+                for total, amount in zip(totals, amounts, strict=True)
+            ],
+            hoverinfo="text",
+        )
+        for group, amounts in series.items()
+    ]
+    periods = list(zip(*series.values(), strict=True))
+    tops = [sum(max(amount, 0) for amount in amounts) for amounts in periods]
+    tops = [max(top, limit or 0) for top, limit in zip(tops, use.limits, strict=True)]
+    bottom = min(sum(min(amount, 0) for amount in amounts) for amounts in periods)
+    if len(labels) <= _MOST_LABELLED_PERIODS:
+        texts = [escape(short_number(used, unit)) for used in use.used]
+        look = {"mode": "text", "textposition": "top center", "hoverinfo": "skip", "textfont": {"size": 12}}
+        traces.append(go.Scatter(x=middles, y=tops, text=texts, cliponaxis=False, **look))
+    limits = [(period, limit) for period, limit in enumerate(use.limits) if limit is not None]
+    title = f"<b>{escape(use.budget.column, 16)}</b><br>{'at once' if use.budget.at_once else 'spent'}"
+    title += "<br>— limit" * bool(limits)
+    corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "xshift": -160}
+    top = max(tops) or 1.0
+    return theme.new_figure(
+        traces,
+        barmode="relative",
+        dragmode=False,
+        showlegend=False,
+        height=150,
+        margin=_MARGIN | {"t": 20, "b": 24},
+        shapes=[_mark(period + 0.05, period + 0.95, limit, limit) for period, limit in limits],
+        annotations=[corner | {"text": title, "align": "left", "showarrow": False}],
+        xaxis=_period_axis(plan),
+        yaxis=theme.number_axis("", unit, (bottom, top), 3)
+        | {"range": [bottom, top * 1.05], "fixedrange": True},
+    )
+
+
+def group_figure(plan: Plan, by: str, budget: int | None = None) -> go.Figure:
+    """With any timing: a bar for what each group gets, with a mark at each floor and ceiling."""
+    budget = (money_budget(plan.problem) or 0) if budget is None else budget
+    groups, limit = group_spending(plan, by, budget), float(plan.problem.budgets[budget].limit)
+    unit, hovers, texts = plan.problem.budgets[budget].unit, [], []
+    for group in groups:
+        share = f" · {group.amount / limit:.0%}" if limit else ""
+        bounds = (("at least", group.floor), ("at most", group.ceiling))
+        lines = [f"{short_number(group.amount, unit)}{share}{' of the budget' * bool(limit)}"]
+        lines += [count_of(group.projects, "project")]
+        lines += [f"{word} {short_number(bound, unit)}" for word, bound in bounds if bound is not None]
+        hovers.append("<br>".join([f"<b>{escape(group.group)}</b>", *map(escape, lines)]))
+        texts.append(" " + escape(short_number(group.amount, unit) + share))
+    rows = list(range(len(groups)))
+    colours = list(group_colours(plan, by).values())
+    amounts = [group.amount for group in groups]
+    bars = go.Bar(orientation="h", x=amounts, y=rows, width=0.6, marker={"color": colours}, hovertext=hovers)
+    marks = [(row, b) for row, g in enumerate(groups) for b in (g.floor, g.ceiling) if b is not None]
+    ends = [max(0, group.amount, group.floor or 0, group.ceiling or 0) for group in groups]
+    figures = go.Scatter(x=ends, y=rows, mode="text", text=texts, textposition="middle right")
+    return theme.new_figure(
+        [bars.update(hoverinfo="text"), figures.update(hoverinfo="skip", cliponaxis=False)],
+        dragmode=False,
+        showlegend=False,
+        height=8 + 26 * len(groups),
+        margin=_MARGIN | {"t": 4, "b": 4, "r": 110},
+        shapes=[_mark(bound, bound, row - 0.42, row + 0.42) for row, bound in marks],
+        xaxis={"visible": False, "fixedrange": True, "range": [min(0, *amounts), max(ends) or 1]},
+        yaxis=theme.named_rows([group.group for group in groups], _NAME_LENGTH) | {"automargin": False},
+    )
+
+
+def group_colours(plan: Plan, by: str | None) -> dict[str, str]:
+    """The same for every plan of a problem."""
+    groups: Sequence[str] = [group.group for group in group_spending(plan, by, 0)] if by else ()
+    return {group: theme.project_colour(place) for place, group in enumerate(groups)}
+
+
+def _period_axis(plan: Plan) -> dict[str, Any]:
+    labels = period_labels(plan)
+    shown = range(0, len(labels), -(-len(labels) // _MOST_LABELLED_PERIODS))
+    return {
+        "range": [0, len(labels)],
+        "tickvals": [period + 0.5 for period in shown],
+        "ticktext": [escape(labels[period], max(7, 48 // len(shown))) for period in shown],
+        "tickangle": 0,
+        "tickfont": {"size": 12},
+        "showgrid": False,
+        "zeroline": False,
+        "fixedrange": True,
+        "minor": {"tickvals": list(range(len(labels) + 1)), "showgrid": True, "gridcolor": theme.FAINT},
+    }
+
+
+def _mark(x0: float, x1: float, y0: float, y1: float) -> dict[str, Any]:
+    return {"type": "line", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "line": {"color": theme.INK, "width": 2}}
+
+
+def _hover(plan: Plan, bar: GanttBar) -> str:
+    problem, run = plan.problem, bar.run
+    lines = [bar.group] * bool(bar.group)
+    lines.append(f"from {problem.start_text(run.start)} to {problem.finish_text(run.finish)}")
+    amounts = zip(problem.budgets, run.costs, strict=True)
+    lines += [f"{budget.column}: {short_number(cost, budget.unit)}" for budget, cost in amounts]
+    yields = zip(problem.summed_criteria, run.yields, strict=True)
+    lines += [f"{criterion.name}: {short_number(value, criterion.unit)}" for criterion, value in yields]
+    return "<br>".join([f"<b>{escape(bar.name)}</b>", *map(escape, lines)])
