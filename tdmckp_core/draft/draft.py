@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -24,6 +25,7 @@ from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
 from tdmckp_core.model.rules.rule import RuleInput
+from tdmckp_core.parsing.units import time_unit
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.validation.calendars import read_calendar
 from tdmckp_core.validation.settings import TEXT_COLUMNS
@@ -39,6 +41,8 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "time": time_or_formula,
 }
 """For each kind of a rule's input."""
+_A_YEAR: dict[str, object] = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365}
+_PART_OF_A_YEAR = re.compile(r"(?i)(?<![a-z])(?:[qhm][0-9]|jan|jul|month|week|quarter)")
 
 
 @dataclass(frozen=True)
@@ -185,6 +189,13 @@ class Draft:
     def period_labels(self) -> tuple[str, ...]:
         """Nothing while the periods have a mistake."""
         return read_calendar({"periods": cell_text.list_parts(self.periods) or self.periods}, []).periods
+
+    @property
+    def period_word(self) -> str:
+        """A period is a year, unless its labels or its length say otherwise."""
+        length, unit = time_or_formula(self.period_length or "1"), time_unit(self.time_unit)
+        is_year = _A_YEAR.get(unit, length) == length and not _PART_OF_A_YEAR.search(self.periods)
+        return "year" if is_year else "period"
 
     @property
     def digest(self) -> str:
