@@ -20,6 +20,7 @@ from tdmckp_core.draft.cell_text import (
     text_for,
     time_or_formula,
 )
+from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.model.problem import Problem
@@ -84,6 +85,7 @@ class Draft:
     period_length: str = ""
     start_step: str = ""
     groups: tuple[DraftGroup, ...] = ()
+    uncertainty: tuple[DraftUncertainty, ...] = ()
 
     @classmethod
     def from_source(cls, source: Mapping[str, Any]) -> Draft:
@@ -111,6 +113,7 @@ class Draft:
             period_length=formula_text_for((calendar or {}).get("length")),
             start_step=formula_text_for((calendar or {}).get("step")),
             groups=tuple(map(DraftGroup.from_entry, source.get("groups") or ())),
+            uncertainty=tuple(map(DraftUncertainty.from_entry, source.get("uncertainty") or ())),
             time_unit=text_for(source.get("time_unit")),
             rules={key: text for key in RULE_SETTINGS if (text := formula_text_for(source.get(key)))},
         )
@@ -152,6 +155,8 @@ class Draft:
             if cell_text.states_rule(self.rule(key)) and not (self._drops_clock and entry.kind == "time"):
                 source[key] = _READERS[entry.kind](self.rule(key))
         aside = self._set_aside()
+        if uncertainty := list(filter(None, (u.with_names(aside).to_entry() for u in self.uncertainty))):
+            source |= {"format": FORMAT, "uncertainty": uncertainty}
         source["criteria"] = [
             {"name": c.name, "sense": c.sense}
             | ({"unit": c.unit} if c.unit.strip() else {})
@@ -230,6 +235,8 @@ class Draft:
         wanted = {"duration", *self.rule_columns, *(fold(budget.column) for budget in self.budgets)}
         for criterion in self.criteria:
             wanted |= mentioned(criterion.formula) if criterion.formula.strip() else {fold(criterion.name)}
+        for entry in self.uncertainty:
+            wanted |= {fold(entry.column), *mentioned(entry.low), *mentioned(entry.high)}
         unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS)
         used: set[str] = set()
         while found := wanted & unused:

@@ -127,13 +127,14 @@ def rename_column(draft: Draft, old: str, new: str) -> Draft:
 
 
 def remove_column(draft: Draft, column: str) -> Draft:
-    """Also its budget, and the criterion whose values it holds."""
+    """Also its budget, its range, and the criterion whose values it holds."""
     if fold(column) == "name":
         raise ProblemError(Mistake("Every project needs a name, so this column cannot be removed."))
     return replace(
         _without_column(draft, column),
         budgets=tuple(budget for budget in draft.budgets if fold(budget.column) != fold(column)),
         criteria=tuple(c for c in draft.criteria if c.formula.strip() or fold(c.name) != fold(column)),
+        uncertainty=tuple(filter(None, (entry.without(column) for entry in draft.uncertainty))),
     )
 
 
@@ -142,7 +143,9 @@ def rename_in_formulas(draft: Draft, old: str, new: str) -> Draft:
     for column in draft.formula_columns():
         draft = with_column(draft, column, [renamed(text, old, new) for text in draft.column(column)])
     return replace(
-        draft, criteria=tuple(replace(c, formula=renamed(c.formula, old, new)) for c in draft.criteria)
+        draft,
+        criteria=tuple(replace(c, formula=renamed(c.formula, old, new)) for c in draft.criteria),
+        uncertainty=tuple(entry.with_names({old: new}) for entry in draft.uncertainty),
     )
 
 

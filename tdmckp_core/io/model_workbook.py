@@ -10,6 +10,7 @@ from typing import Any
 
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
+from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.cells import IN_DOUBT, refuse_broken
@@ -26,6 +27,7 @@ _LISTS: dict[str, tuple[Any, int]] = {
     "Budgets": (DraftBudget, 2),
     "Parameters": (DraftParameter, 2),
     "Groups": (DraftGroup, 0),
+    "Uncertainty": (DraftUncertainty, 0),
 }
 """For each field of the draft that has a sheet: its entries' class, and how many headers format 1 had."""
 _SETTINGS = {

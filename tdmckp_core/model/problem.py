@@ -14,6 +14,7 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.timing import Calendar, OneAtATime, Timing
+from tdmckp_core.model.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from tdmckp_core.model.plan import Run
@@ -101,6 +102,7 @@ class Problem:
     """All that a plan must keep, the budgets' limits included. They name projects by index."""
     name: str = ""
     time_unit: str = ""
+    uncertainty: Uncertainty | None = field(default=None, compare=False)
     source: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The problem file's JSON object. To vary a problem, copy this, change it and parse it again."""
 

@@ -20,6 +20,7 @@ from tdmckp_core.validation.projects import read_projects, read_rows
 from tdmckp_core.validation.rules import read_rules
 from tdmckp_core.validation.settings import Settings
 from tdmckp_core.validation.shape import check_shape, columns_of
+from tdmckp_core.validation.uncertainty import read_uncertainty
 
 _MOST_DOUBTFUL = 50
 """Each takes a pass over all rules. The search reports any others."""
@@ -33,6 +34,7 @@ def parse_problem(source: Mapping[str, Any]) -> Problem:
     rows = read_rows(table, settings.scope, mistakes)
     rules = read_rules(source, rows, settings, mistakes)
     projects = read_projects(rows, settings, mistakes)
+    uncertainty = read_uncertainty(source, rows, settings, mistakes)
     if mistakes:
         raise ProblemError(*sorted(dict.fromkeys(mistakes), key=lambda m: -1 if m.row is None else m.row))
     problem = Problem(
@@ -44,6 +46,7 @@ def parse_problem(source: Mapping[str, Any]) -> Problem:
         rules=rules,
         name=values.text_of(source.get("name") or ""),
         time_unit=values.text_of(source.get("time_unit") or ""),
+        uncertainty=uncertainty,
         source=_plain_source(source, settings),
     )
     if problem.periods:

@@ -16,6 +16,7 @@ FORMAT = 2
 _ENTRIES = {
     "criteria": ("Criterion", ("name", "sense", "unit", "formula")),
     "groups": ("Group rule", ("by", "only", "sum", "min", "max")),
+    "uncertainty": ("Uncertainty", ("column", "low", "high", "correlation")),
 }
 """For each list of objects: what one is called, and its keys."""
 _BUDGET_KEYS = ("total", "per_period", "carry_over", "inflation", "at_once", "unit")
@@ -28,6 +29,10 @@ _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
     "projects": ((list, tuple), 'a list, such as [{"name": "Roof", "cost": 80000, "npv": 95000}]'),
     "calendar": (Mapping, 'its periods, such as {"periods": ["FY27", "FY28"]}'),
     "groups": ((list, tuple), 'a list, such as [{"by": "department", "sum": "cost", "min": "15%"}]'),
+    "uncertainty": (
+        (list, tuple),
+        'a list, such as [{"column": "cost", "high": "1.3*cost"}]',
+    ),
     "minimize_time": (bool, "true or false"),
     "time_unit": (str, 'text, such as "months"'),
 }

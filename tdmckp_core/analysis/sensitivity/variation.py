@@ -22,7 +22,7 @@ Cells = dict[str, Any]
 
 def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
     """Projects keep their indices. Raises ProblemError if a change no longer fits the model."""
-    source = dict(problem.source)
+    source = _without_ranges(problem)
     source["projects"] = [dict(cells) for cells in source["projects"]]
     on_formulas = []
     for change in changes:
@@ -60,7 +60,7 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     if any(isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items()):
         # A rule may follow the cell.
         return varied(problem, [Change("scale", column, problem.project_names[row], percent)])
-    project = parse_problem({**problem.source, "projects": [cells]}).projects[0]
+    project = parse_problem({**_without_ranges(problem), "projects": [cells]}).projects[0]
     return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
 
 
@@ -100,6 +100,11 @@ def change_text(problem: Problem, change: Change) -> str:
         return f"{change.project} cannot be done"
     by = f"{full_number(abs(change.value))}% {'smaller' if change.value < 0 else 'larger'}"
     return f"{change.name} is {by} for {change.project or 'every project'}"
+
+
+def _without_ranges(problem: Problem) -> dict[str, Any]:
+    """A what-if may well move a cell past its low or its high."""
+    return {key: value for key, value in problem.source.items() if key != "uncertainty"}
 
 
 def _inputs(problem: Problem) -> dict[str, str]:
