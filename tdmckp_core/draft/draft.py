@@ -22,6 +22,7 @@ from tdmckp_core.draft.cell_text import (
 )
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas import texts
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
@@ -233,17 +234,21 @@ class Draft:
     def formula_columns(self) -> set[str]:
         """The folded names of the columns that the model reads as numbers or formulas."""
         wanted = {"duration", *self.rule_columns, *(fold(budget.column) for budget in self.budgets)}
-        for criterion in self.criteria:
-            wanted |= mentioned(criterion.formula) if criterion.formula.strip() else {fold(criterion.name)}
-        for entry in self.uncertainty:
-            wanted |= {fold(entry.column), *mentioned(entry.low), *mentioned(entry.high)}
+        wanted |= {fold(criterion.name) for criterion in self.criteria if not criterion.formula.strip()}
+        wanted |= {fold(entry.column) for entry in self.uncertainty}
+        formulas = {criterion.formula for criterion in self.criteria}
+        formulas |= {end for entry in self.uncertainty for end in (entry.low, entry.high)}
         unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS)
         used: set[str] = set()
-        while found := wanted & unused:
-            used, unused = used | found, unused - found
-            wanted = {
-                name for column in found for text in set(self.column(column)) for name in mentioned(text)
+        while wanted or formulas:
+            wanted.update(*map(texts.mentioned_as_numbers, formulas))
+            # A column that is only compared with texts stays text, unless formulas choose its texts.
+            named = {name for text in formulas if texts.has_text(text) for name in mentioned(text)} & unused
+            found = (wanted & unused) | {
+                name for name in named if any(map(texts.is_formula, self.column(name)))
             }
+            used, unused = used | found, unused - found
+            wanted, formulas = set(), {text for column in found for text in self.column(column)}
         return used
 
     def source_columns(self) -> list[str]:

@@ -7,8 +7,8 @@ from functools import partial
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formulas.binding import Bound
 from tdmckp_core.formulas.latex import typeset
+from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.validation.cells import ProjectCells

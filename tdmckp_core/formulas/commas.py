@@ -8,12 +8,14 @@ from dataclasses import dataclass
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.functions import FUNCTIONS
-from tdmckp_core.formulas.names import BRACKETED, NUMBER, WORD, fold
+from tdmckp_core.formulas.names import NUMBER, VERBATIM, WORD, fold
 
-_PIECE = re.compile(rf"{BRACKETED}|(?P<call>{WORD})\s*\(|{WORD}|{NUMBER}|(?P<sign>[(),;])")
+_PIECE = re.compile(rf"{VERBATIM}|(?P<call>{WORD})\s*\(|{WORD}|{NUMBER}|(?P<sign>[(),;])")
 _LEADING_GROUP = re.compile(r"(?<![\w.])[1-9][0-9]{0,2}$")
 _LATER_GROUP = re.compile(r"[0-9]{3}(?![0-9])")
 _POINT_GROUPED = re.compile(r"(?<![\w.,])[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?![0-9])")
+_OF_AMOUNTS = ("min", "max", "sum", "average", "npv", "pv", "fv", "pmt", "choose", "ifs", "switch")
+"""The functions of amounts that would take one more argument without complaint."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def with_decimal_points(text: str) -> str:
         if any(_takes_several(comma.function) for comma in commas):
             cause = "A comma stands outside a function, while others separate arguments."
             raise ProblemError(Mistake(cause, "Write decimals with a point, or put ; between arguments."))
-    if commas and (grouped := _POINT_GROUPED.search(re.sub(BRACKETED, "", text))):
+    if commas and (grouped := _POINT_GROUPED.search(re.sub(VERBATIM, "", text))):
         cause = f"Beside decimal commas, the point in {grouped[0]} could mark thousands or decimals."
         raise ProblemError(Mistake(cause, "Write numbers in a formula without thousands separators."))
     letters = list(text)
@@ -73,7 +75,7 @@ def _refuse_thousands(text: str, commas: list[_Separator]) -> None:
         before = after and _LEADING_GROUP.search(text, max(0, comma.position - 3), comma.position)
         if not (before and after):
             continue
-        if decimal or after[0].startswith("0") or (spaced and comma.function in ("min", "max", "npv")):
+        if decimal or after[0].startswith("0") or (spaced and comma.function in _OF_AMOUNTS):
             cause = f"The comma in {before[0]},{after[0]} is ambiguous."
             other = f"{before[0]}.{after[0]} for a decimal"
             if not decimal:
@@ -82,7 +84,8 @@ def _refuse_thousands(text: str, commas: list[_Separator]) -> None:
 
 
 def _takes_several(function: str | None) -> bool:
-    return function in FUNCTIONS and FUNCTIONS[function][0].stop > 2
+    # Problem files of format 1 can hold 0,5*floor(t/1,5), with decimal commas.
+    return function in FUNCTIONS and FUNCTIONS[function][0].stop > 2 and function != "floor"
 
 
 def _between_digits(text: str, position: int) -> bool:

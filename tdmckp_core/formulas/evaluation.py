@@ -7,6 +7,15 @@ import math
 from tdmckp_core.formulas.operations import CODES, apply
 from tdmckp_core.formulas.tree import Call, Node, Number, Start
 
+FAILURES = {
+    "ifs": "no true condition in ifs",
+    "switch": "no matching case in switch",
+    "choose": "an index in choose that is below 1 or past its last value",
+    "floor": "a negative step for a positive number in floor",
+    "ceiling": "a negative step for a positive number in ceiling",
+}
+"""Why a function gives up, where Excel's shows an error."""
+
 
 class Undefined(ArithmeticError):
     """A formula has no finite value. `cause` is a short lower-case phrase, such as "division by zero"."""
@@ -23,7 +32,12 @@ def evaluate(bound: Node, t: float) -> float:
     if isinstance(bound, Start):
         return float(t)
     if not isinstance(bound, Call):
-        raise TypeError(f"The name {bound.text} was never bound.")
+        raise TypeError(f"{bound} was never bound.")
+    if bound.function == "iferror":
+        try:
+            return evaluate(bound.arguments[0], t)
+        except Undefined:
+            return evaluate(bound.arguments[1], t)
     first = evaluate(bound.arguments[0], t)
     if bound.function == "if":
         return evaluate(bound.arguments[1 if first else 2], t)
@@ -43,6 +57,8 @@ def calculate(function: str, a: float, b: float = 0.0) -> float:
 
 
 def _cause(function: str, a: float, b: float) -> str:
+    if function == "fail":
+        return list(FAILURES.values())[int(a)]
     if (function in ("/", "mod") and b == 0) or (function == "^" and a == 0):
         return "division by zero"
     if function == "sqrt":

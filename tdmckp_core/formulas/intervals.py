@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from tdmckp_core.formulas import operations
@@ -41,20 +41,24 @@ def value_range(formula: Node, first: float, last: float) -> Range:
     return _ANY if enclosure is None else enclosure.value
 
 
-def _enclose(node: Node, times: Range) -> Enclosure:
+def _enclose(node: Node, times: Range, finite: bool = False) -> Enclosure:
+    """With `finite`, a step that may overflow counts as having no value."""
     if isinstance(node, Number):
         return _constant(node.value)
     if not isinstance(node, Call):
         return Enclosure(times, (1.0, 1.0))
     if node.function == "if":
-        return _branch(node, times)
-    parts = [_enclose(argument, times) for argument in node.arguments]
+        return _branch(node, times, finite)
+    if node.function == "iferror":
+        return _with_fallback(node, times, finite)
+    parts = [_enclose(argument, times, finite) for argument in node.arguments]
     if all(part.value[0] == part.value[1] for part in parts):
         value = operations.apply(operations.CODES[node.function], parts[0].value[0], parts[-1].value[0])
         _require(math.isfinite(value))
         return _constant(value)
     result = _RULES[node.function](*parts)
     _require(not any(map(math.isnan, result.value + result.slope)))
+    _require(not finite or all(map(math.isfinite, result.value)))
     return result
 
 
@@ -165,9 +169,9 @@ def _staircase(x: Enclosure, code: int, digits: float = 0.0) -> Enclosure:
     return _constant(low) if low == high else _chain(x, (low, high), _UPWARD_STEP)
 
 
-def _round(x: Enclosure, digits: Enclosure) -> Enclosure:
+def _round(code: int, x: Enclosure, digits: Enclosure) -> Enclosure:
     _require(digits.value[0] == digits.value[1])
-    return _staircase(x, operations.ROUND, digits.value[0])
+    return _staircase(x, code, digits.value[0])
 
 
 def _mod(a: Enclosure, b: Enclosure) -> Enclosure:
@@ -212,13 +216,23 @@ def _not(x: Enclosure) -> Enclosure:
     return _difference(_constant(1.0), _truth(x))
 
 
-def _branch(node: Call, times: Range) -> Enclosure:
-    condition = _truth(_enclose(node.arguments[0], times))
+def _branch(node: Call, times: Range, finite: bool) -> Enclosure:
+    condition = _truth(_enclose(node.arguments[0], times, finite))
     if condition.value[0] == condition.value[1]:
-        return _enclose(node.arguments[1 if condition.value[0] else 2], times)
-    then, otherwise = (_enclose(argument, times) for argument in node.arguments[1:])
+        return _enclose(node.arguments[1 if condition.value[0] else 2], times, finite)
+    then, otherwise = (_enclose(argument, times, finite) for argument in node.arguments[1:])
     jump = _times(_difference(then, otherwise).value, condition.slope)
     return Enclosure(_hull(then.value, otherwise.value), _plus(_hull(then.slope, otherwise.slope), jump))
+
+
+def _with_fallback(node: Call, times: Range, finite: bool) -> Enclosure:
+    try:
+        return _enclose(node.arguments[0], times, finite=True)
+    except (ArithmeticError, ValueError):
+        # Beside a time with no value, such as 0 in 10/t, the values can be of any size.
+        _require(not finite)
+        _enclose(node.arguments[1], times)
+        return Enclosure(_ANY, _ANY)
 
 
 _RULES: dict[str, Callable[..., Enclosure]] = {
@@ -230,7 +244,9 @@ _RULES: dict[str, Callable[..., Enclosure]] = {
     "min": _smaller,
     "max": _larger,
     "mod": _mod,
-    "round": _round,
+    "round": partial(_round, operations.ROUND),
+    "roundup": partial(_round, operations.ROUND_UP),
+    "rounddown": partial(_round, operations.ROUND_DOWN),
     "annuity": _annuity,
     "<": lambda a, b: _below(a, b, operations.LESS),
     "<=": lambda a, b: _below(a, b, operations.AT_MOST),

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 
-from tdmckp_core.formulas.tree import Call, Name, Node, Number, Start
+from tdmckp_core.formulas.tree import Call, Name, Node, Number, Start, Text
 
 _CONDITION, _COMPARISON, _SUM, _NEGATIVE, _PRODUCT, _POWER, _ATOM = range(7)
 _COMPARISONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "=": "=", "<>": r"\ne"}
+_CASES = ("if", "ifs")
 _FENCES = {
     "abs": (r"\left\lvert ", r"\right\rvert "),
     "floor": (r"\left\lfloor ", r"\right\rfloor "),
@@ -21,7 +22,7 @@ def typeset(formula: Node, name: str | None = None) -> str:
     """LaTeX for the formula, or for the equation `name = formula`."""
     if name is None:
         return _set(formula)[0]
-    is_cases = isinstance(formula, Call) and formula.function == "if"
+    is_cases = isinstance(formula, Call) and formula.function in _CASES
     return f"{_words(name)} = {_at_least(_CONDITION if is_cases else _SUM, formula)}"
 
 
@@ -48,7 +49,9 @@ def _set(node: Node) -> tuple[str, int]:
         return "t", _ATOM
     if isinstance(node, Name):
         return _words(node.text), _ATOM
-    return _operator(node) or (_function(node), _CONDITION if node.function == "if" else _ATOM)
+    if isinstance(node, Text):
+        return _words(f"“{node.value}”"), _ATOM
+    return _operator(node) or (_function(node), _CONDITION if node.function in _CASES else _ATOM)
 
 
 def _at_least(rank: int, node: Node) -> str:
@@ -79,20 +82,29 @@ def _operator(node: Call) -> tuple[str, int] | None:
     return None
 
 
+def _cases(node: Call) -> str:
+    """An `if` in the last place continues the list."""
+    parts = list(node.arguments)
+    while len(parts) % 2 and isinstance(parts[-1], Call) and parts[-1].function in _CASES:
+        parts[-1:] = parts[-1].arguments
+    lines = [
+        rf"{_set(value)[0]} & \text{{{'else ' if place else ''}if }} {_set(condition)[0]}"
+        for place, (condition, value) in enumerate(zip(parts[::2], parts[1::2], strict=False))
+    ]
+    if len(parts) % 2:
+        lines.append(rf"{_set(parts[-1])[0]} & \text{{otherwise}}")
+    return r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
+
+
 def _function(node: Call) -> str:
-    if node.function == "if":
-        lines: list[str] = []
-        rest = node
-        while True:
-            condition, value, otherwise = rest.arguments
-            lines.append(rf"{_set(value)[0]} & \text{{{'else ' if lines else ''}if }} {_set(condition)[0]}")
-            if not (isinstance(otherwise, Call) and otherwise.function == "if"):
-                break
-            rest = otherwise
-        lines.append(rf"{_set(otherwise)[0]} & \text{{otherwise}}")
-        return r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
-    arguments = r",\ ".join(_set(argument)[0] for argument in node.arguments)
-    if node.function in _FENCES:
+    if node.function in _CASES:
+        return _cases(node)
+    parts = [_set(argument)[0] for argument in node.arguments]
+    arguments = r",\ ".join(parts)
+    if node.function in _FENCES and len(parts) == 1:
         return arguments.join(_FENCES[node.function])
-    name = r"\log_{10}" if node.function == "log10" else rf"\operatorname{{{node.function}}}"
+    name = rf"\operatorname{{{node.function}}}"
+    if node.function in ("log", "log10"):
+        base = parts[1] if len(parts) > 1 else "10"
+        name, arguments = rf"\log_{{{base}}}", parts[0]
     return rf"{name}\left({arguments}\right)"

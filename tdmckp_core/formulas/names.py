@@ -13,8 +13,13 @@ SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?"
 WORD = rf"[^\W\d{SUPERSCRIPTS}][^\W{SUPERSCRIPTS}]*"
 BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])+\]"
+TEXT = r'"(?:[^"]|"")*"|[“„][^“”]*[”“]'
+VERBATIM = f"{BRACKETED}|{TEXT}"
+"""Where commas, brackets and words are no part of the formula's syntax."""
+TRUTH_VALUES = {"true": 1.0, "false": 0.0}
 
-_PIECE = re.compile(rf"{NUMBER}|(?P<bracketed>{BRACKETED})|(?P<word>{WORD})(?P<call>\s*\()?")
+_KEYWORDS = ("and", "or", *TRUTH_VALUES)
+_PIECE = re.compile(rf"{TEXT}|{NUMBER}|(?P<bracketed>{BRACKETED})|(?P<word>{WORD})(?P<call>\s*\()?")
 
 
 @lru_cache(maxsize=4096)
@@ -25,7 +30,7 @@ def fold(name: str) -> str:
 
 def spell(name: str) -> str:
     """A column or parameter as a formula must write it."""
-    return name if re.fullmatch(WORD, name) and fold(name) not in ("and", "or") else f"[{name}]"
+    return name if re.fullmatch(WORD, name) and fold(name) not in _KEYWORDS else f"[{name}]"
 
 
 def names_in(formula: Node) -> list[str]:
@@ -55,6 +60,6 @@ def renamed(text: str, old: str, new: str) -> str:
 def _name_of(piece: re.Match[str]) -> str | None:
     if piece["bracketed"]:
         return fold(piece["bracketed"][1:-1])
-    if not piece["word"] or piece["call"] or fold(piece["word"]) in (START, "and", "or"):
+    if not piece["word"] or piece["call"] or fold(piece["word"]) in (START, *_KEYWORDS):
         return None
     return fold(piece["word"])

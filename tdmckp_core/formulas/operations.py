@@ -12,18 +12,18 @@ NOISE = 1e-12
 """Values that differ by less than this share of the sizes involved are equal."""
 
 # fmt: off
-(ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MIN, MAX, MOD, ROUND, ANNUITY,
+(ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, MIN, MAX, MOD, ROUND, ROUND_UP, ROUND_DOWN, ANNUITY,
  LESS, AT_MOST, GREATER, AT_LEAST, EQUAL, UNEQUAL, AND, OR,
- NEGATE, NOT, ABS, FLOOR, CEIL, SQRT, EXP, LN, LOG10, SIN, COS) = range(29)
+ NEGATE, NOT, ABS, FLOOR, CEIL, SQRT, EXP, LN, LOG10, SIN, COS, FAIL) = range(32)
 
 CODES = {
-    # Two arguments. The second of `round` is the number of decimals.
+    # Two arguments. The second of the three roundings is the number of decimals.
     "+": ADD, "-": SUBTRACT, "*": MULTIPLY, "/": DIVIDE, "^": POWER, "min": MIN, "max": MAX,
-    "mod": MOD, "round": ROUND, "annuity": ANNUITY, "<": LESS, "<=": AT_MOST, ">": GREATER,
-    ">=": AT_LEAST, "=": EQUAL, "<>": UNEQUAL, "and": AND, "or": OR,
-    # One argument.
+    "mod": MOD, "round": ROUND, "roundup": ROUND_UP, "rounddown": ROUND_DOWN, "annuity": ANNUITY,
+    "<": LESS, "<=": AT_MOST, ">": GREATER, ">=": AT_LEAST, "=": EQUAL, "<>": UNEQUAL, "and": AND, "or": OR,
+    # One argument. `fail` never has a value; its argument picks the cause from `evaluation.FAILURES`.
     "neg": NEGATE, "not": NOT, "abs": ABS, "floor": FLOOR, "ceil": CEIL, "sqrt": SQRT, "exp": EXP,
-    "ln": LN, "log10": LOG10, "sin": SIN, "cos": COS,
+    "ln": LN, "log10": LOG10, "sin": SIN, "cos": COS, "fail": FAIL,
 }
 # fmt: on
 
@@ -74,10 +74,12 @@ def apply(code: int, a: float, b: float) -> float:
         return max(a, b)
     if code == MOD:
         return add(a, -b * floor(a / b))
-    if code == ROUND:
+    if ROUND <= code <= ROUND_DOWN:
         digits = -floor(-b) if b < 0 else floor(b)
         scale = math.pow(10.0, abs(digits))
-        whole = math.copysign(floor((abs(a) / scale if digits < 0 else abs(a) * scale) + 0.5), a)
+        size = abs(a) / scale if digits < 0 else abs(a) * scale
+        whole = -floor(-size) if code == ROUND_UP else floor(size + 0.5 if code == ROUND else size)
+        whole = math.copysign(whole, a)
         return whole * scale if digits < 0 else whole / scale
     if code == ANNUITY:
         return b if a == 0 else -math.expm1(-b * math.log1p(a)) / a if a > -1 else math.nan
@@ -115,5 +117,7 @@ def apply_to_one(code: int, a: float) -> float:
         return 0.0 if abs(a - 1) <= 4e-16 else math.log(a)
     if code == LOG10:
         return 0.0 if abs(a - 1) <= 4e-16 else math.log10(a)
+    if code == FAIL:
+        return math.nan
     wave = math.sin(a) if code == SIN else math.cos(a)
     return 0.0 if abs(wave) <= 1e-15 * min(abs(a), 1e3) else wave

@@ -14,8 +14,8 @@ from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_a
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas import names, syntax_errors
 from tdmckp_core.formulas.commas import with_decimal_points
-from tdmckp_core.formulas.functions import check_call
-from tdmckp_core.formulas.tree import Call, Name, Node, Number, Start
+from tdmckp_core.formulas.functions import FIRST_OMISSIBLE, check_call
+from tdmckp_core.formulas.tree import Call, Name, Node, Number, Start, Text
 
 MAX_DEPTH = 150
 """Of any tree, so that code which walks one can be recursive."""
@@ -36,7 +36,8 @@ _GRAMMAR = rf"""
 numeric: NUMBER
 ?other: WORD -> word
     | BRACKETED -> bracketed
-    | FUNCTION "(" (either ("," either)*)? ")" -> call
+    | TEXT -> text
+    | FUNCTION "(" [either] ("," [either])* ")" -> call
     | "(" either ")" -> group
 
 _OR.3: /or\b/i
@@ -45,6 +46,7 @@ _POWER.2: "^" | "**"
 FUNCTION.2: /(?![tT]\b){names.WORD}(?=\s*\()/
 WORD: /{names.WORD}/
 BRACKETED: /{names.BRACKETED}/
+TEXT: /{names.TEXT}/
 NUMBER: /{names.NUMBER}/
 COMPARE: /<=|>=|<>|==|!=|[<>=≤≥≠]/
 SIGN: /[-+−–]/
@@ -56,6 +58,7 @@ SUPERSCRIPT: /⁻?[{names.SUPERSCRIPTS}]+/
 
 _OPERATORS = {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "÷": "/"}
 _OPERATORS |= {"≤": "<=", "≥": ">=", "≠": "<>", "!=": "<>", "==": "="}
+_SYNONYMS = {"power": "^", "int": "floor", "trunc": "rounddown"}
 _PLAIN_DIGITS = str.maketrans(names.SUPERSCRIPTS + "⁻−", "0123456789--")
 _CHAIN_LINKS = 16
 
@@ -146,8 +149,19 @@ class _Builder(Transformer[Token, _Part]):
     def bracketed(self, text: Token) -> _Part:
         return _Part(Name(text[1:-1].strip()), "name")
 
-    def call(self, function: Token, *arguments: _Part) -> _Part:
-        return _call(check_call(str(function), len(arguments)), *arguments, form="closed")
+    def text(self, quoted: Token) -> _Part:
+        return _Part(Text(quoted[1:-1].replace('""', '"')), "name")
+
+    def call(self, typed: Token, *given: _Part | None) -> _Part:
+        function = check_call(str(typed), 0 if given == (None,) else len(given))
+        if function in names.TRUTH_VALUES:
+            return _Part(Number(names.TRUTH_VALUES[function]), "closed")
+        if None in given[: FIRST_OMISSIBLE.get(function)]:
+            _refuse(f"An argument of {function} is empty.", "Fill it in, or remove a comma.")
+        if function == "if" and len(given) == 2:
+            given = (*given, None)
+        arguments = [argument or _number("0") for argument in given]
+        return _call(_SYNONYMS.get(function, function), *arguments, form="closed")
 
     def group(self, inner: _Part) -> _Part:
         return _Part(inner.node, "closed", inner.depth)

@@ -6,12 +6,16 @@ import re
 from itertools import accumulate
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formulas.names import BRACKETED, WORD
+from tdmckp_core.formulas.functions import unknown_function
+from tdmckp_core.formulas.names import VERBATIM, WORD
 
 MAX_CHARACTERS = 2_000
 MAX_LEVELS = 50
 
-CELL_REFERENCE = Mistake("Cell references are not supported.", "Use column names, such as cost.")
+CELL_REFERENCE = Mistake(
+    "Cell references are not supported.",
+    "Use column names, as in payoff - cost, and a parameter for a number that all rows share.",
+)
 TOO_DEEP = Mistake(
     f"The formula is nested more than {MAX_LEVELS} levels deep.", "Use fewer brackets inside one another."
 )
@@ -23,7 +27,8 @@ _DATE = re.compile(
 _EXCEL_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
 _SIGN_REMEDIES = {
     **dict.fromkeys("$€£¥", "Leave currency signs out of a formula."),
-    **dict.fromkeys("\"'“”", "A formula holds numbers only; put a name with spaces in [square brackets]."),
+    **dict.fromkeys("\"'“”", 'Put a text between two " signs, and a name with spaces in [square brackets].'),
+    ":": "List the columns one by one, as in sum(year1, year2, year3).",
     **dict.fromkeys("&|", "Combine conditions with and(…) or or(…)."),
     **dict.fromkeys("{}", "Use round brackets."),
     **dict.fromkeys("[]", "Square brackets go in pairs around a name, as in [Net value]."),
@@ -34,7 +39,7 @@ def is_oversized(text: str) -> bool:
     """A quick look at whether a text is past the limits of a formula."""
     if len(text) > MAX_CHARACTERS or text.count("(") <= MAX_LEVELS:
         return len(text) > MAX_CHARACTERS
-    steps = (1 if sign == "(" else -1 for sign in re.findall(rf"{BRACKETED}|([()])", text) if sign)
+    steps = (1 if sign == "(" else -1 for sign in re.findall(rf"{VERBATIM}|([()])", text) if sign)
     return max(accumulate(steps), default=0) > MAX_LEVELS
 
 
@@ -51,7 +56,7 @@ def check_outline(text: str) -> None:
         )
         raise ProblemError(Mistake(f'"{text.strip()}" looks like a date.', remedy))
     opened: list[int] = []
-    for piece in re.finditer(rf"{BRACKETED}|[()]", text):
+    for piece in re.finditer(rf"{VERBATIM}|[()]", text):
         if piece[0] == "(":
             opened.append(piece.end())
             if len(opened) > MAX_LEVELS:
@@ -68,10 +73,13 @@ def check_outline(text: str) -> None:
 
 def explain(text: str, position: int | None) -> Mistake:
     """Why reading stopped at `position`, which is None at the end of the text."""
-    if error := _EXCEL_ERROR.search(text):
+    syntax = re.sub(VERBATIM, "x", text)
+    if error := _EXCEL_ERROR.search(syntax):
         return Mistake(f"The cell holds the Excel error {error[0]}.", "Enter a number or a formula.")
-    if _CELL_RANGE.search(text):
+    if _CELL_RANGE.search(syntax):
         return CELL_REFERENCE
+    if dotted := re.search(rf"(?<!\w){WORD}\.{WORD}(?=\()", syntax):
+        return unknown_function(dotted[0])
     if position is None:
         return Mistake(f'The formula stops short after "{text.rstrip()[-1]}".', "Add what should follow.")
     before, rest = text[:position].rstrip(), text[position:]

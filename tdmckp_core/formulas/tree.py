@@ -23,15 +23,22 @@ class Name:
 
 
 @dataclass(frozen=True, slots=True)
+class Text:
+    """What stood in quotation marks. A bound formula has none."""
+
+    value: str
+
+
+@dataclass(frozen=True, slots=True)
 class Call:
     """An operator or function.
 
-    A bound formula calls only the names in `operations.CODES` and `if` (three arguments), and a
-    subtree of it may be shared by several parents.
+    A bound formula calls only the names in `operations.CODES`, `if` (three arguments) and
+    `iferror` (two), and a subtree of it may be shared by several parents.
     """
 
     function: str
     arguments: tuple[Node, ...]
 
 
-Node = Number | Start | Name | Call
+Node = Number | Start | Name | Text | Call

@@ -9,9 +9,11 @@ from decimal import Decimal
 from typing import Any, NoReturn, TypeVar
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
-from tdmckp_core.formulas.binding import Bound, bind, constant
+from tdmckp_core.formulas import texts
+from tdmckp_core.formulas.binding import bind
 from tdmckp_core.formulas.functions import FUNCTIONS
-from tdmckp_core.formulas.names import START, fold, names_in, spell
+from tdmckp_core.formulas.lowering import Bound, constant
+from tdmckp_core.formulas.names import START, TRUTH_VALUES, fold, names_in, spell
 from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE, is_oversized
 from tdmckp_core.formulas.tree import Name, Node, Number
 from tdmckp_core.model.timing import Calendar, Timing
@@ -20,14 +22,17 @@ from tdmckp_core.validation.values import is_blank, refuse, shown
 
 T = TypeVar("T")
 
+IN_DOUBT = "? "
+"""What an import puts before a cell that it could not read as a number."""
+
 _MOST_AMOUNTS = 1000
 _MAX_SUGGESTIONS = 100
 """Finding the nearest name is slow, and nobody reads further."""
 
 _HINTS = {
     **dict.fromkeys(("k", "m", "bn"), "Inside a formula, write 350k as 350000."),
-    **dict.fromkeys(("true", "false", "yes", "no"), "Write 1 for yes and 0 for no."),
     **{name: f"It is a function: write it like {example}." for name, (_, example) in FUNCTIONS.items()},
+    **dict.fromkeys(("true", "false", "yes", "no"), "Write 1 for yes and 0 for no."),
     "e": "For a power of e, write exp(x).",
     "pi": "Write 3.14159265359.",
     "time": "The start time is t.",
@@ -55,8 +60,9 @@ class Scope:
             is_column, is_parameter = fold(name) in self.columns, fold(name) in self.parameters
             if is_column and is_parameter:
                 refuse(f"{shown(name)} is both a parameter and a column.", "Rename one of them.")
-            if not is_column and not is_parameter:
-                self._refuse_unknown(name, alone=isinstance(formula, Name))
+            alone = isinstance(formula, Name)  # A cost of TRUE is a slip.
+            if not is_column and not is_parameter and (alone or fold(name) not in TRUTH_VALUES):
+                self._refuse_unknown(name, alone=alone)
 
     def _refuse_unknown(self, name: str, *, alone: bool) -> NoReturn:
         if name not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:
@@ -158,6 +164,20 @@ class ProjectCells:
             except _Needs as needs:
                 self._bind_with_inputs(needs.column)
 
+    def text(self, name: str) -> Node:
+        if fold(name) not in self._scope.columns:
+            refuse(
+                f"{shown(name)} is a number, but is compared with a text.", "Take the quotation marks away."
+            )
+        cell = self.cell(fold(name))
+        formula = texts.read_as_text("" if cell is None else str(cell).removeprefix(IN_DOUBT))
+        self._scope.check(formula)
+        return formula
+
+    def holds_text(self, name: str) -> bool:
+        cell = self._cells.get(fold(name))
+        return isinstance(cell, str) and fold(cell) not in TRUTH_VALUES and texts.holds_text(cell, self.knows)
+
     def _bind_with_inputs(self, column: str) -> None:
         """Bind the columns that it uses first, from a stack: a long chain must not exhaust Python's."""
         waiting = [column]
@@ -183,7 +203,7 @@ class ProjectCells:
         return self._bind_once(formula)
 
     def _bind_once(self, formula: Node) -> Bound:
-        return bind(formula, self._look_up, has_time=self._scope.timing.has_time)
+        return bind(formula, self._look_up, has_time=self._scope.timing.has_time, cells=self)
 
     def _look_up(self, name: str) -> Bound:
         key = fold(name)
@@ -191,7 +211,10 @@ class ProjectCells:
             if (value := self._scope.parameters[key][1]) is None:
                 raise Noted
             return constant(value)
-        if key not in self._bound and isinstance(self._cells.get(key), str):
+        cell = self._cells.get(key) if key in self._scope.columns else key
+        if isinstance(cell, bool | str) and (word := fold(str(cell))) in TRUTH_VALUES:
+            return constant(TRUTH_VALUES[word])
+        if key not in self._bound and isinstance(cell, str):
             raise _Needs(key)
         return self.bound(key)
 

@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any
 
 from tdmckp_core.errors import Mistake
-from tdmckp_core.formulas.binding import Bound
 from tdmckp_core.formulas.evaluation import Undefined
+from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.names import fold, names_in, spell
 from tdmckp_core.formulas.tree import Call, Name, Node
 from tdmckp_core.model.rules import RULE_COLUMNS

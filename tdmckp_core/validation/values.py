@@ -12,8 +12,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any, NoReturn
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formulas.binding import Bound, bind
+from tdmckp_core.formulas.binding import bind
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
+from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.parser import parse_formula
 from tdmckp_core.formulas.tree import Node, Number
 

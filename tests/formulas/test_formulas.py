@@ -10,15 +10,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formulas.binding import bind, constant
+from tdmckp_core.formulas.binding import bind
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.functions import FUNCTIONS
 from tdmckp_core.formulas.latex import typeset
+from tdmckp_core.formulas.lowering import constant
 from tdmckp_core.formulas.names import mentioned, renamed
 from tdmckp_core.formulas.operations import CODES
 from tdmckp_core.formulas.parser import parse_formula
-from tdmckp_core.formulas.tree import Call, Name, Number
-from tdmckp_core.validation import parse_problem
+from tdmckp_core.formulas.tree import Call, Number, Start
+from tests.formulas.support import bound, value
 
 TABLE = Path(__file__).parents[1] / "cases" / "formulas.tsv"
 ROWS = [line.split("\t") for line in TABLE.read_text(encoding="utf-8").splitlines()[1:]]
@@ -35,16 +36,6 @@ REFUSAL_WORDS = {
     "t.real": "not part of the formula language",
     "B2*3": "Cell references are not supported. Use column names",
 }
-
-
-def bound(formula, **cells):
-    project = {"name": "a", "cost": 1, "duration": 1, "v": formula, **cells}
-    source = {"budgets": {"cost": 1}, "criteria": [{"name": "v", "sense": "max"}], "projects": [project]}
-    return parse_problem(source).projects[0].yields[0]
-
-
-def value(formula, t=0.0, /, **cells):
-    return evaluate(bound(formula, **cells), t)
 
 
 @pytest.mark.parametrize(("formula", "t", "expected"), ROWS)
@@ -121,7 +112,7 @@ def test_values(formula, t, expected):
         ("10 % t", "mod"),
         ("350k - t", "350000"),
         ("about ten", "neither a number nor a formula"),
-        ("if(t, 1)", "takes 3 arguments, but has 2"),
+        ("if(t)", "takes 2 or 3 arguments, but has 1"),
         ("abs(1,2)", "takes 1 argument, but has 2"),
         ("max()", "1 or more"),
         ("interp(t, 0, 1, 5)", "pairs"),
@@ -206,6 +197,10 @@ def test_renaming_touches_only_that_name():
         ("1250000.5*8%", r"1\,250\,000.5 \cdot 8\%"),
         ("1e20", r"1 \times 10^{20}"),
         ("[a_$]", r"\text{a{\char95}{\char36}}"),
+        ("FLOOR(t, 3) + INT(t)", r"\operatorname{floor}\left(t,\ 3\right) + \left\lfloor t\right\rfloor "),
+        ("LOG(t)*log(t, 2)", r"\log_{10}\left(t\right) \cdot \log_{2}\left(t\right)"),
+        ('x = "$"', r"\text{x} = \text{“{\char36}”}"),
+        ("ifs(t,4,2,1)", r"\begin{cases} 4 & \text{if } t \\ 1 & \text{else if } 2 \end{cases}"),
         ("if(t<=3,4,1)", r"\begin{cases} 4 & \text{if } t \le 3 \\ 1 & \text{otherwise} \end{cases}"),
     ],
 )
@@ -225,15 +220,23 @@ def test_the_reference_tells_the_truth():
         assert all(math.isfinite(value(formula, 4)) for formula in right if formula)
 
 
-PIECES = [*"t()+-*/^%,;<>=[]². 0179e×−x", "**", "1e308", " and ", *(f"{name}(" for name in FUNCTIONS)]
+PIECES = [
+    *"t()+-*/^%,;<>=[]². 0179e×−x",
+    "**",
+    '"',
+    '"a"',
+    "1e308",
+    " and ",
+    *(f"{name}(" for name in FUNCTIONS),
+]
 WELL_FORMED = st.recursive(
-    st.sampled_from(["t", "0", "1", "2.5", "1e308", "1e-320", "x"]),
+    st.sampled_from(["t", "0", "1", "2.5", "1e308", "1e-320", "x", '"a"', ""]),
     lambda inner: (
         st.builds("({}{}{})".format, inner, st.sampled_from("+-*/^<="), inner)
         | st.builds(
             "{}({})".format,
             st.sampled_from([*FUNCTIONS, "-"]),
-            st.lists(inner, min_size=1, max_size=3).map(", ".join),
+            st.lists(inner, min_size=1, max_size=5).map(", ".join),
         )
     ),
     max_leaves=8,
@@ -242,8 +245,8 @@ WELL_FORMED = st.recursive(
 
 def only_known_calls(node):
     if isinstance(node, Call):
-        return node.function in {*CODES, "if"} and all(map(only_known_calls, node.arguments))
-    return not isinstance(node, Name)
+        return node.function in {*CODES, "if", "iferror"} and all(map(only_known_calls, node.arguments))
+    return isinstance(node, Number | Start)
 
 
 @settings(max_examples=600, database=None)

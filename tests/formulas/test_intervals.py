@@ -14,8 +14,10 @@ from tdmckp_core.formulas.tree import Call, Number, Start
 def draw_tree(draw, depth):
     if depth == 0 or draw.random() < 0.15:
         return draw.choice([Start(), Start(), Number(float(draw.choice([0, 1, 2, 3, -1, -2, 0.5, 0.1])))])
-    function = draw.choice([*CODES, "if", "if", "+", "-", "*"])
-    count = 3 if function == "if" else 1 if CODES[function] >= NEGATE else 2
+    function = draw.choice([*CODES, "if", "if", "iferror", "iferror", "+", "-", "*"])
+    if function == "fail":
+        return Call(function, (Number(0.0),))
+    count = 3 if function == "if" else 1 if CODES.get(function, 0) >= NEGATE else 2
     return Call(function, tuple(draw_tree(draw, depth - 1) for _ in range(count)))
 
 

@@ -10,7 +10,8 @@ from typing import Any
 from tdmckp_core.draft.draft import LINK_COLUMNS, TIME_COLUMNS
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import full_number, short_number
-from tdmckp_core.formulas.names import fold, mentioned
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.formulas.texts import holds_text, mentioned_as_numbers
 from tdmckp_core.formulas.tree import Call, Number
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.validation import parse_problem
@@ -74,13 +75,15 @@ def input_columns(problem: Problem, row: int) -> list[str]:
     cells = {fold(key): (key, cell) for key, cell in problem.source["projects"][row].items()}
     waiting = [fold(budget.column) for budget in problem.budgets] + ["duration"]
     for name in (fold(criterion.name) for criterion in problem.summed_criteria):
-        waiting += sorted(mentioned(str(formulas[name]))) if name in formulas else [name]
+        waiting += sorted(mentioned_as_numbers(str(formulas[name]))) if name in formulas else [name]
+    known = {*cells, *map(fold, parameters_of(problem))}
     found: dict[str, str] = {}
     for name in waiting:  # Grows as formulas name further columns.
         key, cell = cells.get(name, ("", None))
-        if name not in found and not is_blank(cell):
+        is_text = isinstance(cell, bool | str) and holds_text(str(cell), known.__contains__)
+        if name not in found and not is_blank(cell) and not is_text:
             found[name] = key
-            waiting += sorted(mentioned(cell)) if isinstance(cell, str) else []
+            waiting += sorted(mentioned_as_numbers(cell)) if isinstance(cell, str) else []
     return list(found.values())
 
 

@@ -17,7 +17,8 @@ for _name in ("same", "tidy", "add", "floor", "apply", "holds", "apply_to_one"):
     register_jitable(forceinline=_name != "tidy", **OPTIONS)(getattr(operations, _name))
 
 # Instructions beside the codes of `operations`. A program is rows of (instruction, operand).
-PUSH, PUSH_START, JUMP, JUMP_IF_ZERO, RETURN = range(-5, 0)
+# The operand of an operation is the line to go on from if it has no value, or 0 to give up.
+PUSH, PUSH_START, JUMP, JUMP_IF_ZERO, KEEP, RETURN = range(-6, 0)
 
 # Columns of `Runs.cache`. The yields follow, each with the sign that makes less better.
 READY, FINISH, YIELDS = range(3)
@@ -44,7 +45,7 @@ class Runs(NamedTuple):
 
 @inner
 def execute(program: Floats, line: int, start: float, stack: Floats) -> float:
-    """NaN if any step has no finite value."""
+    """NaN if a step outside `iferror` has no finite value."""
     top = -1
     while True:
         code, operand = int(program[line, 0]), program[line, 1]
@@ -55,7 +56,9 @@ def execute(program: Floats, line: int, start: float, stack: Floats) -> float:
                 top -= 1
             stack[top] = apply(code, stack[top], right)
             if not abs(stack[top]) < math.inf:
-                return math.nan
+                if operand == 0:
+                    return math.nan
+                line = int(operand)
         elif code <= PUSH_START:
             top += 1
             stack[top] = operand if code == PUSH else start
@@ -63,6 +66,8 @@ def execute(program: Floats, line: int, start: float, stack: Floats) -> float:
             return float(stack[0])
         elif code == JUMP:
             line = int(operand)
+        elif code == KEEP:  # So many values stay on the stack.
+            top = int(operand) - 1
         else:
             top -= 1
             if stack[top + 1] == 0:
