@@ -17,7 +17,7 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.ranking import rank
-from tdmckp_core.cli.printing import printable, result_text
+from tdmckp_core.cli.printing import IN_PLAIN_SIGNS, printable, result_text
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.io.loading import Opened, open_file
@@ -139,7 +139,7 @@ def _report(output: Path, **options: Any) -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # A legacy code page lacks many letters.
+            stream.reconfigure(errors=IN_PLAIN_SIGNS)
     try:
         _tdmckp(prog_name="tdmckp")
     except ProblemError as error:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import errno
 import gc
+import importlib
 import os
 import runpy
 import socket
 import sys
 import threading
 import time
+import webbrowser
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,12 +26,23 @@ def launch(port: int | None, open_browser: bool) -> None:
     """Serve the dashboard until interrupted. With no `port`, take the first free one from 8501."""
     port = _free_port() if port is None else _checked(port)
     gc.set_threshold(50_000)  # At its usual pace, the collector takes a fifth of the time spent on imports.
-    threading.Thread(target=_preload, args=(port,), name="tdmckp preload", daemon=True).start()
-    options = {"server.address": _ADDRESS, "server.port": port, "server.headless": not open_browser}
+    threading.Thread(target=_once_served, args=(port, open_browser), daemon=True).start()
+    stop_address_lookups()
+    # Unless it is headless, Streamlit also rewrites files for coding agents in the user's home folder.
+    options = {"server.address": _ADDRESS, "server.port": port, "server.headless": True}
     flags = [f"--{name}={value}" for name, value in options.items()]
     # As `python -m streamlit` would, but in this process, so that the pages find the solver loaded.
     sys.argv = ["streamlit", "run", str(app_script()), *flags]
     runpy.run_module("streamlit", run_name="__main__")
+
+
+def stop_address_lookups() -> None:
+    """No setting keeps Streamlit from asking a web service for this machine's public address.
+
+    It does so when a page of another site tries to connect, to see whether that site is this machine.
+    """
+    lookups = vars(importlib.import_module("streamlit.net_util"))
+    lookups.update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
 
 
 def app_script() -> Path:
@@ -39,10 +52,14 @@ def app_script() -> Path:
     return in_wheel if in_wheel.exists() else package.parent / "app.py"
 
 
-def _preload(port: int) -> None:
-    """Load the solver while the browser loads the page. Any sooner, it would hold up the server's start."""
+def _once_served(port: int, open_browser: bool) -> None:
     while not _is_served(port):
         time.sleep(0.02)
+    url = f"http://{_ADDRESS}:{port}"
+    print(f"The dashboard is at {url} (Ctrl+C stops it)", flush=True)
+    if open_browser:  # Some browsers return only when they are closed.
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    # The solver loads while the browser loads the page. Any sooner, it would hold up the server's start.
     with suppress(Exception):  # The first search meets the same fault, and shows it on the page.
         warm_up()
 

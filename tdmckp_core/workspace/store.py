@@ -121,7 +121,11 @@ class Store:
         for changed, path in sorted(files, reverse=True):
             if not is_token(path.stem):
                 continue
-            if (entry := _listed(path, changed)) is not None:
+            try:
+                entry = _listed(path, changed)
+            except OSError:  # Not remembered: a virus scanner or a sync tool may hold the file for a moment.
+                entry = _unreadable(path, changed)
+            if entry is not None:
                 yield entry
             elif time.time() - changed / 1e9 > _KEEP_BROWSED_SECONDS:
                 with suppress(OSError), self._lock():
@@ -144,12 +148,16 @@ class Store:
 def _listed(path: Path, changed: int) -> RecentWorkspace | None:
     try:
         workspace = workspace_from_bytes(path.read_bytes())
-    except (OSError, ProblemError):
-        return RecentWorkspace(path.stem, "Unreadable workspace", 0, changed / 1e9)
+    except ProblemError:
+        return _unreadable(path, changed)
     if is_untouched(workspace):
         return None
     draft = workspace.draft
     return RecentWorkspace(path.stem, draft.name or "Untitled", len(draft.project_rows()), changed / 1e9)
+
+
+def _unreadable(path: Path, changed: int) -> RecentWorkspace:
+    return RecentWorkspace(path.stem, "Unreadable workspace", 0, changed / 1e9)
 
 
 @cache

@@ -1,6 +1,7 @@
 """Importing and keeping work, as a user does it."""
 
 import json
+import time
 
 from playwright.sync_api import expect
 
@@ -97,10 +98,14 @@ def test_a_visitor_keeps_their_work_to_themselves(browser, server):
         visit(hers, f"{server.url}/model")
         paste(hers, "Project\tCost\tNPV\nSecret\t5\t9")
         accept(hers)
+        (cookie,) = (found for found in ann.cookies() if found["name"] == "tdmckp_visitor")
+        ann.add_cookies([cookie | {"expires": time.time() + 600}])
         visit(hers, hers.url)
+        (renewed,) = (found for found in ann.cookies() if found["value"] == cookie["value"])
+        assert renewed["expires"] > time.time() + 30 * 24 * 3600
         expect(name_of(hers)).to_have_text("Pasted projects")
         visit(his, hers.url)
         expect(his.get_by_text("not among yours")).to_be_visible()
         his.get_by_role("button", name="Workspace", exact=True).click()
-        expect(his.get_by_test_id("stPopoverBody")).to_contain_text("Examples")
+        expect(his.get_by_test_id("stPopoverBody")).to_contain_text("Safari drops it after seven days")
         expect(his.get_by_text("Pasted projects")).to_have_count(0)

@@ -152,6 +152,19 @@ def test_pasted_rows_columns_criteria_and_the_clock(model):
     expect(model.locator(".st-key-grid_of_projects th").last).to_have_text("staff")
 
 
+def test_cells_can_be_copied_and_pasted_but_not_exported_unguarded(model):
+    select(model, "projects", 0, 3)
+    model.keyboard.press("ControlOrMeta+c")
+    wait_idle(model)
+    assert model.evaluate("navigator.clipboard.readText()") == "10 - t^2"
+    select(model, "projects", 2, 3)
+    model.keyboard.press("ControlOrMeta+v")
+    expect(cells(model, "projects", 2).nth(3)).to_have_text("10 - t^2")
+    export = model.get_by_role("button", name="Download as CSV", include_hidden=True)
+    expect(export).to_be_attached()
+    expect(export).to_be_hidden()
+
+
 def test_a_new_table_grows_and_its_workbook_has_the_last_edit(model):
     model.get_by_role("button", name="Workspace", exact=True).click()
     press(model, "New")

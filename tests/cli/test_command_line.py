@@ -1,5 +1,6 @@
 """The `tdmckp` command and the Python interface, as other programs rely on them."""
 
+import io
 import json
 import subprocess
 import sys
@@ -29,6 +30,20 @@ def tdmckp(monkeypatch, capsys):
         return end.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp437"])
+def test_plans_stay_readable_in_a_windows_code_page(saved, monkeypatch, code_page):
+    projects = [
+        {"name": name, "cost": 1, "duration": 1, "revenue": 1, "appreciation": 1} for name in ("Café", "CO₂")
+    ]
+    monkeypatch.setattr(sys, "argv", ["tdmckp", "solve", saved("paper", projects=projects, max_runs=1)])
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), code_page))
+    with pytest.raises(SystemExit):
+        main()
+    text = sys.stdout.buffer.getvalue().decode(code_page)
+    assert "Café -> CO2" in text or "CO2 -> Café" in text
+    assert "\\" not in text
 
 
 def test_the_paper_as_json(tdmckp, saved):

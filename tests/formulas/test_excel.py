@@ -40,7 +40,7 @@ def evaluated(formula, t):
 
 
 def compiled(formula, t):
-    program, entry = assemble(problem_with(formula), np.ones(1))
+    program, entry = assemble(problem_with(formula), [1.0, 1.0])
     values = np.empty(1)
     tabulate(program, entry[0, 1], np.array([t]), np.empty(1024), values)
     return values[0]

@@ -1,5 +1,7 @@
 """Explore and States without a browser. Clicks in charts and tables are in tests/browser."""
 
+import csv
+import io
 import threading
 from dataclasses import replace
 
@@ -145,3 +147,13 @@ def test_the_slider_steps_through_the_papers_states():
 def test_a_download_keeps_names_from_becoming_formulas_and_numbers_as_numbers():
     frame = pd.DataFrame({"=name": ["=1+1", "新工場"], "npv": [-0.5, 4200000.75]})
     assert csv_bytes(frame).decode().splitlines() == ["\ufeff'=name,npv", "'=1+1,-0.5", "新工場,4200000.75"]
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_download_holds_no_formula_however_a_spreadsheet_splits_it(separator):
+    names = ["a;=1+1", "a; +1", 'a;"=1', "a\t@x", "a\n=1", "a\r\n-1", "a,=1", "\t=1", "；;＝1", "plain; name"]
+    text = csv_bytes(pd.DataFrame({"n": 1, "plan;=1": names})).decode()
+    cells = [cell for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator) for cell in row]
+    assert len(cells) > len(names)
+    assert [cell for cell in cells if cell.lstrip(' \t"').startswith(tuple("=+-@＝"))] == []
+    assert "1,plain; name" in text

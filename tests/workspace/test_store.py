@@ -183,6 +183,17 @@ def test_an_example_is_listed_only_once_it_is_changed(store):
     assert store.load(tab.token) is None
 
 
+def test_a_passing_read_error_is_not_remembered(store, monkeypatch):
+    def refuse(path):
+        raise PermissionError
+
+    store.save(new_token(), replace(EXAMPLE, notes="mine"), None)
+    with monkeypatch.context() as locked:
+        locked.setattr(type(store.folder), "read_bytes", refuse)
+        assert [entry.name for entry in store.recent()] == ["Unreadable workspace"]
+    assert [entry.name for entry in store.recent()] == [EXAMPLE.draft.name]
+
+
 def test_two_tabs_that_both_change_keep_both_versions(store):
     first, second = two_tabs(store)
     first.save(replace(EXAMPLE, notes="first"))

@@ -15,6 +15,7 @@ from pages.ui.shell.workspace_menu import workspace_menu
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.text import plain
+from tdmckp_core.cli.launcher import stop_address_lookups
 
 _ASSETS = Path(__file__).parent / "assets"
 _ENTERED = "shell_entered"
@@ -37,6 +38,7 @@ def run() -> None:
     if "pandas" in sys.modules:
         # Waits if another run is halfway through this import; Plotly would use the unfinished module.
         importlib.import_module("pandas")
+    stop_address_lookups()  # `streamlit run app.py` does not pass through the launcher.
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide")
     pages = [
         st.Page(_script(name), title=title, icon=icon, default=name == _HOME)

@@ -11,7 +11,7 @@ from itertools import islice
 import streamlit as st
 
 from pages.ui.importing.dialog import open_dialog
-from pages.ui.state import session
+from pages.ui.state import session, visitors
 from pages.ui.widgets.dialogs import draw_dialog, show_dialog
 from pages.ui.widgets.text import file_name, plain
 from tdmckp_core.draft.draft import Draft
@@ -26,6 +26,10 @@ _OPEN = "workspace_menu"
 _TO_MODEL = "workspace_to_model"
 _IN_MENU = 3
 _PAGE = 20
+_COOKIE_LIMIT = (
+    "Only this browser's cookie leads to your work, and Safari drops it after seven days without a visit. "
+    "Download what you want to keep."
+)
 
 
 def workspace_menu() -> None:
@@ -66,6 +70,8 @@ def _menu() -> None:
                 label = f"{plain(entry.name, 30)} :gray[· {_age(entry)}]"
                 _item(label, partial(_reopen, entry.token), key=f"recent_{entry.token}")
             _item("All, rename, delete…", partial(show_dialog, _recent_dialog), icon=":material/list:")
+        if visitors.cookie_of(session.current().visitor):
+            _heading(_COOKIE_LIMIT)
         _heading("Examples")
         for example in EXAMPLES:
             _item(plain(example.title), partial(session.open_example, example), key=f"example_{example.key}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from datetime import date
 from urllib.parse import urlsplit
 
 import streamlit as st
@@ -39,10 +40,20 @@ def is_shared(address: str | None, headers: Mapping[str, str]) -> bool:
     return bool(_PROXY_HEADERS & lowered.keys()) or urlsplit(origin).hostname not in _THIS_MACHINE
 
 
-def remember(visitor: str | None) -> None:
-    """Have the browser keep a visitor's random id. Streamlit can read cookies, but cannot set them."""
+def cookie_of(visitor: str | None) -> str:
+    """Blank unless a cookie is all that leads to this visitor's work."""
     kind, _, token = (visitor or "").partition(":")
-    if kind == "browser":
+    return token if kind == "browser" else ""
+
+
+def remember(visitor: str | None) -> None:
+    """Have the browser keep a visitor's random id. Streamlit can read cookies, but cannot set them.
+
+    Safari keeps a script's cookie for only seven days. So it is set at each visit, and again each day in a
+    tab that stays open: the date makes it another script.
+    """
+    if token := cookie_of(visitor):
         cookie = f"{_COOKIE}={token}; max-age={_COOKIE_SECONDS}; path=/; samesite=lax"
         secure = "(location.protocol === 'https:' ? '; secure' : '')"
-        st.html(f"<script>document.cookie = '{cookie}' + {secure}</script>", unsafe_allow_javascript=True)
+        script = f"document.cookie = '{cookie}' + {secure} // {date.today()}"
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,8 @@ from tdmckp_core.formatting import decimals_for
 if TYPE_CHECKING:
     import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A spreadsheet may split at semicolons or tabs. It then overlooks our quotes, so a line break ends the row.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@－＝＋＠])""")
 
 
 def show_table(
@@ -42,11 +44,10 @@ def download_csv(make_frame: Callable[[], pd.DataFrame], key: str) -> None:
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run gets a leading apostrophe."""
+    """UTF-8 with the mark that Excel needs. Text that a spreadsheet would run follows an apostrophe."""
     safe = frame.map(_as_text).rename(columns=_as_text)
     return safe.to_csv(index=False, float_format="%.15g").encode("utf-8-sig")
 
 
 def _as_text(cell: Any) -> Any:
-    risky = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{cell}" if risky else cell
+    return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
