@@ -46,6 +46,14 @@ _OPTIONS = [
     click.option(
         "--budget", "budgets", multiple=True, metavar="[COLUMN=]LIMIT", help="A budget; of cost if unnamed."
     ),
+    click.option(
+        "--per-period",
+        multiple=True,
+        metavar="[COLUMN=]LIMIT[/LIMIT...]",
+        help="A budget for each year: 8M, or 8M/8M/6M.",
+    ),
+    click.option("--periods", metavar="N|FIRST-LAST", help="The budget years: 5, or 2027-2031."),
+    click.option("--carry-over", is_flag=True, help="What a year leaves unspent adds to the next."),
     click.option("--maximize", multiple=True, metavar="COLUMN", help="A criterion of which more is better."),
     click.option("--minimize", multiple=True, metavar="COLUMN", help="A criterion of which less is better."),
     click.option(
@@ -61,6 +69,20 @@ _OPTIONS = [
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the table."),
     click.option(
         "--column", "columns", multiple=True, metavar="HEADER=ROLE", help="Say what a table's column is."
+    ),
+    click.option(
+        "--discount-rate", metavar="RATE", help="Make the criterion npv from a table's yearly cash flows."
+    ),
+    click.option(
+        "--skip-bad-rows", is_flag=True, help="Leave out, and name, a table's rows that have a mistake."
+    ),
+    click.option(
+        "--keep-row",
+        "keep_rows",
+        multiple=True,
+        type=int,
+        metavar="N",
+        help="A row that is a project after all.",
     ),
 ]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -9,9 +10,10 @@ from pathlib import Path
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.warnings import misleading_numbers
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.io.options import DECIMAL_OPTION, TableOptions, overridden, roles_for, understanding
+from tdmckp_core.io.options import DECIMAL_OPTION, TableOptions, overridden
 from tdmckp_core.io.sources import ProblemFile, Source, Spreadsheet, read_source
-from tdmckp_core.io.tables.importing import Choices, Imported, import_table
+from tdmckp_core.io.table_options import import_with_options
+from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.table import find_table
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.parsing.limits import read_bytes
@@ -50,41 +52,53 @@ def open_file(path: str | PathLike[str], table: TableOptions) -> Opened:
 def _open(source: Source, options: TableOptions, name: str) -> Opened:
     if isinstance(source, Spreadsheet):
         return _open_table(source, options, name)
-    if options.columns or options.sheet is not None:
-        cause = "--column and --sheet are for tables, and this file holds a whole model."
-        raise ProblemError(Mistake(cause, "Leave them out."))
+    if options.for_tables:
+        cause = "It is for tables, and this file holds a whole model."
+        raise ProblemError(*(Mistake(cause, "Leave it out.", where=option) for option in options.for_tables))
     if isinstance(source, Imported):
         imported = replace(source, draft=overridden(source.draft, options, {}, is_table=False)[0])
         return Opened(Workspace(imported.draft), imported.to_problem(), imported.notes)
     if isinstance(source, Workspace):
         draft, _ = overridden(source.draft, options, {}, is_table=False)
         return Opened(replace(source, draft=draft), draft.to_problem())
-    problem = None if options.budgets or options.senses else parse_problem(source.source)
+    problem = None if options.changes_model else parse_problem(source.source)
     draft, _ = overridden(Draft.from_source(source.source), options, {}, is_table=False)
     return Opened(Workspace(draft), problem or draft.to_problem(), source.notes)
 
 
 def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened:
-    table = find_table(source.sheet)
-    roles, named = roles_for(table, options)
-    imported = import_table(table, Choices(roles, options.decimal_mark), name)
+    table = find_table(source.sheet, keep=options.keep_rows)
+    imported, named = import_with_options(table, options, name)
     missing = []
-    if not options.budgets:
-        missing.append(Mistake("A table does not say what the budget is.", "Add --budget LIMIT."))
-        named = replace(named, budgets=tuple(f"{budget}0" for budget in named.budgets))
+    if not options.budgets and not options.per_period:
+        remedy = "Add --budget LIMIT, or --per-period LIMIT for a budget in each year."
+        missing.append(Mistake("A table does not say what the budget is.", remedy))
     draft, converted = overridden(imported.draft, named, imported.units, is_table=True)
     imported = replace(imported, draft=draft)
     if not imported.draft.criteria:
-        remedy = "Add --maximize COLUMN or --minimize COLUMN."
+        remedy = (
+            "Add --maximize COLUMN or --minimize COLUMN; or, for yearly cash flows, --discount-rate RATE."
+        )
         raise ProblemError(*missing, Mistake("No column looks like a criterion.", remedy))
-    unsure = {mistake.cause for mistake in imported.ambiguous}
+    if options.skip_bad_rows:
+        imported = imported.without_bad_rows()
     try:
         problem = imported.to_problem()
     except ProblemError as error:
-        missing += (replace(m, remedy=DECIMAL_OPTION) if m.cause in unsure else m for m in error.mistakes)
+        missing += _with_options(error.mistakes, imported, options)
     if missing:
         raise ProblemError(*missing)
     if len(source.sheet_names) > 1 and options.sheet is None:
         source = replace(source, notes=(f"{source.notes[0]} To read another, add --sheet NAME.",))
-    notes = (*source.notes, *understanding(table, roles), *imported.notes, *converted, *imported.warnings)
-    return Opened(Workspace(imported.draft), problem, notes)
+    notes = (*source.notes, *imported.notes, *converted, *imported.left_out, *imported.warnings)
+    return Opened(imported.to_workspace(), problem, notes)
+
+
+def _with_options(mistakes: Sequence[Mistake], imported: Imported, options: TableOptions) -> list[Mistake]:
+    """Each with the option that would settle it."""
+    unsure = {mistake.cause for mistake in imported.ambiguous}
+    found = [replace(m, remedy=DECIMAL_OPTION) if m.cause in unsure else m for m in mistakes]
+    rows = {mistake.row for mistake in mistakes}
+    if None not in rows and len(rows) < len(imported.places) and not (unsure or options.skip_bad_rows):
+        found[0] = replace(found[0], remedy=f"{found[0].remedy} To leave out such rows, add --skip-bad-rows.")
+    return found

@@ -14,8 +14,9 @@ from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.cells import IN_DOUBT, refuse_broken
-from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored, column_letters
-from tdmckp_core.io.tables.importing import Imported
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored
+from tdmckp_core.io.tables.imported import Imported
+from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.xlsx import Workbook
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing import limits
@@ -86,13 +87,13 @@ def holds_model(workbook: Workbook) -> bool:
 
 
 def read_model(workbook: Workbook) -> Imported:
-    settings = dict(_settings(workbook.sheet("Settings")))
+    settings = dict(_settings(workbook.sheet("Settings", keeps_spaces=True)))
     is_first_format = settings.pop(_FORMAT_KEY) == "1"
     needed = [name for name, (_, headers) in _LISTS.items() if headers or not is_first_format]
     if missing := [name for name in ("Projects", *needed) if name not in workbook.names]:
         raise ProblemError(Mistake(f'The sheet "{missing[0]}" is gone.', "Put it back under that name."))
     rules = {key: text for key in RULE_SETTINGS if (text := settings.pop(key, ""))}
-    sheet = workbook.sheet("Projects")
+    sheet = workbook.sheet("Projects", keeps_spaces=True)
     header, *below = sheet.rows or [SheetRow(1, {})]
     rows = [row for row in below if not row.sums_a_column]
     indices = sorted({index for row in (header, *rows) for index in row.cells})
@@ -137,7 +138,7 @@ def _text(cell: Cell) -> str:
 def _entries(workbook: Workbook, name: str, is_first_format: bool) -> Iterator[Any]:
     kind, first_headers = _LISTS[name]
     keys = [field.name for field in fields(kind)][: first_headers if is_first_format else None]
-    sheet = workbook.sheet(name)
+    sheet = workbook.sheet(name, keeps_spaces=True)
     header, *rows = sheet.rows or [SheetRow(1, {})]
     indices = {fold(header.text(index)): index for index in header.cells}
     if missing := [key for key in keys if key not in indices]:

@@ -1,27 +1,25 @@
-"""The command line's options for a file: what they make of a table's columns, or change in a model."""
+"""The command line's options for a file, and what they change in a model."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import get_args
 
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import in_column_unit
+from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft, DraftCriterion
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
-from tdmckp_core.formatting import count_of, listed
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formatting import listed
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.grid import column_letters, quoted
+from tdmckp_core.io.tables.budget_years import BudgetYears, split_limits, year_length, years_of
 from tdmckp_core.io.tables.marks import MARK_NAMES, AmbiguousError, value_of
-from tdmckp_core.io.tables.roles import guess_roles
-from tdmckp_core.io.tables.table import Table
 from tdmckp_core.model.problem import TIME
-from tdmckp_core.parsing.headers import LOOSE, SENSES, SINGLE_ROLES, Role, bare_words
 from tdmckp_core.parsing.numbers import DecimalMark, number_form, number_text
 
 DECIMAL_OPTION = "Add --decimal point or --decimal comma."
-_OPTION_ROLES = tuple(role for role in get_args(Role) if role in (*SINGLE_ROLES, "input", "note", "skip"))
+ADD_PERIODS = "Add --periods, such as --periods 5 or --periods 2027-2031."
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,28 @@ class TableOptions:
     sheet: str | None = None
     columns: tuple[str, ...] = ()
     """Each HEADER=ROLE."""
+    per_period: tuple[str, ...] = ()
+    periods: str | None = None
+    carry_over: bool = False
+    discount_rate: str | None = None
+    skip_bad_rows: bool = False
+    keep_rows: tuple[int, ...] = ()
+
+    @property
+    def for_tables(self) -> list[str]:
+        """The options given that mean nothing for a whole model."""
+        given = {
+            "--column": self.columns,
+            "--sheet": self.sheet is not None,
+            "--discount-rate": self.discount_rate is not None,
+            "--skip-bad-rows": self.skip_bad_rows,
+            "--keep-row": self.keep_rows,
+        }
+        return [option for option, value in given.items() if value]
+
+    @property
+    def changes_model(self) -> bool:
+        return bool(self.budgets or self.senses or self.per_period or self.periods or self.carry_over)
 
     @property
     def decimal_mark(self) -> DecimalMark | None:
@@ -46,62 +66,80 @@ class TableOptions:
             raise ProblemError(Mistake(f'"{min(both)}" is both maximised and minimised.', "Choose one."))
         return dict.fromkeys(self.maximize, "max") | dict.fromkeys(self.minimize, "min")
 
-    @property
-    def limits(self) -> list[tuple[str, str]]:
-        """Each budget's column, blank where none was named, and its limit."""
-        return [(c.strip(), limit.strip()) for c, _, limit in (text.rpartition("=") for text in self.budgets)]
+
+def split_limit(text: str) -> tuple[str, str]:
+    """A budget's column, blank where none was named, and its limit."""
+    column, _, limit = text.rpartition("=")
+    return column.strip(), limit.strip()
 
 
-def roles_for(table: Table, options: TableOptions) -> tuple[tuple[Role, ...], TableOptions]:
-    """Each column's role, and the options with the table's own name for each column that they name."""
-    guessed = guess_roles(table)
-    unguessed = ("cost", *SENSES) if options.senses else ("cost",)
-    roles: list[Role] = ["input" if role in unguessed else role for role in guessed]
-    for text in options.columns:
-        header, _, wished = text.rpartition("=")
-        if (role := next((r for r in _OPTION_ROLES if r == wished.strip().lower()), None)) is None:
-            remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."
-            raise ProblemError(Mistake(f'"{text}" gives no role.', remedy, where="--column"))
-        roles = ["note" if other == role and role in SINGLE_ROLES else other for other in roles]
-        roles[_find(table, header, "--column")] = role
-    budgets = []
-    for column, limit in options.limits or [("", "")]:
-        index = _cost_column(table, guessed, column)
-        budgets.append(f"{_assign(table, roles, index, 'cost', column)}={limit}")
-    named: dict[str, list[str]] = {"max": [], "min": []}
-    for name, sense in options.senses.items():
-        if fold(name) == TIME and sense == "min" and "duration" in roles:
-            named[sense].append(name)
-            continue
-        index = _find(table, name, f"--{sense}imize")
-        named[sense].append(_assign(table, roles, index, "maximize" if sense == "max" else "minimize", name))
-    _refuse_twins(table, roles)
-    return tuple(roles), replace(
-        options, budgets=tuple(budgets), maximize=tuple(named["max"]), minimize=tuple(named["min"])
-    )
+@contextmanager
+def placed_at(option: str) -> Iterator[None]:
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(*(replace(mistake, where=option) for mistake in error.mistakes)) from None
 
 
 def overridden(
     draft: Draft, options: TableOptions, units: Mapping[str, str], *, is_table: bool
 ) -> tuple[Draft, list[str]]:
     """Options add to a model's budgets and criteria, or change those of the same name. With notes."""
+    draft, notes = _with_calendar(draft, options), []
+    for option, texts in (("--budget", options.budgets), ("--per-period", options.per_period)):
+        with placed_at(option):
+            draft, converted = _with_limits(draft, texts, options, option == "--per-period", is_table)
+        notes += converted
+    if options.carry_over:
+        budgets = tuple(
+            replace(b, carry_over=True) if b.per_period and not b.at_once else b for b in draft.budgets
+        )
+        if not any(budget.carry_over for budget in budgets):
+            raise ProblemError(
+                Mistake("No budget is by year.", "Add --per-period LIMIT.", where="--carry-over")
+            )
+        draft = replace(draft, budgets=budgets)
+    return _with_criteria(draft, options, units, is_table), notes
+
+
+def _with_calendar(draft: Draft, options: TableOptions) -> Draft:
+    if not options.periods and (draft.has_calendar or not options.per_period):
+        return draft
+    if not options.periods and not draft.periods:
+        raise ProblemError(Mistake("The model has no budget years.", ADD_PERIODS, where="--per-period"))
+    with placed_at("--periods"):
+        typed = options.periods or str(len(draft.period_labels))
+        return BudgetYears.of(typed, years_of(draft), year_length(draft.time_unit)).applied_to(draft)
+
+
+def _with_limits(
+    draft: Draft, texts: Sequence[str], options: TableOptions, is_yearly: bool, is_table: bool
+) -> tuple[Draft, list[str]]:
     budgets = {fold(budget.column): budget for budget in draft.budgets}
     given: set[str] = set()
     notes = []
-    for column, text in options.limits:
+    for column, text in map(split_limit, texts):
         if not column and "cost" not in budgets and len(budgets) > 1:
             remedy = f"Write COLUMN=LIMIT; the budgets are {listed([b.column for b in budgets.values()])}."
-            raise ProblemError(Mistake("There are several budgets.", remedy, where="--budget"))
+            raise ProblemError(Mistake("There are several budgets.", remedy))
         key = fold(column) or ("cost" if "cost" in budgets else next(iter(budgets), "cost"))
         if key in given:
-            raise ProblemError(Mistake(f'"{key}" is given two budgets.', "Keep one.", where="--budget"))
+            raise ProblemError(Mistake(f'"{key}" is given two budgets.', "Keep one."))
         given.add(key)
-        is_known = key in budgets and not is_table
-        budget = DraftBudget(
-            budgets[key].column if is_known else column or key, _limit(text, options.decimal_mark)
+        budget = budgets.get(key, DraftBudget(column or key))
+        limits = [
+            _limit(part, options.decimal_mark) for part in (split_limits(text) if is_yearly else [text])
+        ]
+        typed = list_text(limits) if limits[1:] else limits[0]
+        budget = replace(budget, per_period=typed) if is_yearly else replace(budget, limit=typed)
+        budgets[key], converted = in_column_unit(
+            draft, replace(budget, column=column) if is_table else budget
         )
-        budgets[key], converted = in_column_unit(draft, budget, units.get(key, ""))
         notes += converted
+    return replace(draft, budgets=tuple(budgets.values())) if texts else draft, notes
+
+
+def _with_criteria(draft: Draft, options: TableOptions, units: Mapping[str, str], is_table: bool) -> Draft:
     earlier = {fold(criterion.name): criterion for criterion in draft.criteria}
     criteria = {} if is_table and options.senses else dict(earlier)
     for name, sense in options.senses.items():
@@ -110,81 +148,17 @@ def overridden(
             continue
         criterion = earlier.get(fold(name), DraftCriterion(name, unit=units.get(fold(name), "")))
         criteria[fold(name)] = replace(criterion, name=name if is_table else criterion.name, sense=sense)
-    return replace(draft, budgets=tuple(budgets.values()), criteria=tuple(criteria.values())), notes
-
-
-def understanding(table: Table, roles: Sequence[Role]) -> Iterator[str]:
-    """What stands in for the preview: how the columns were taken."""
-    verbs = {"cost": "budget on", "maximize": "maximise", "minimize": "minimise"}
-    parts = [
-        f'{verbs.get(role, f"{role} from")} "{column.header.text or column.name}"'
-        for column, role in zip(table.columns, roles, strict=True)
-        if role not in ("input", "note", "skip")
-    ]
-    yield f"Read {count_of(len(table.rows), 'project')}: {', '.join(parts)}."
-    if "duration" not in roles:
-        yield "No column holds durations, so there is no clock. To name one, add --column HEADER=duration."
-
-
-def _assign(table: Table, roles: list[Role], index: int, role: Role, typed: str) -> str:
-    """Give a column a role, unless it has one that must stay. Returns its name, as typed where that fits."""
-    column = table.columns[index]
-    if roles[index] == "duration" and column.header.rank < LOOSE:
-        return "duration"
-    if roles[index] != "cost":
-        roles[index] = role
-    if fold(typed) == fold(column.name):
-        return typed.strip()
-    return "cost" if fold(column.name) == "cost" else column.name
+    return replace(draft, criteria=tuple(criteria.values()))
 
 
 def _limit(text: str, mark: DecimalMark | None) -> str:
     """As typed, unless it would then be read with another decimal mark."""
     if (form := number_form(text)) is None:
         remedy = "Write the limit like 4500000, 4.5M or person_months=40."
-        raise ProblemError(Mistake(f'"{text}" is not a number.', remedy, where="--budget"))
+        raise ProblemError(Mistake(f'"{text}" is not a number.', remedy))
     try:
         value = value_of(form, text, mark)
     except AmbiguousError as error:
         remedy = f"Leave out the thousands separator. Or: {DECIMAL_OPTION}"
-        raise ProblemError(Mistake(error.mistakes[0].cause, remedy, where="--budget")) from None
+        raise ProblemError(Mistake(error.mistakes[0].cause, remedy)) from None
     return text if form.scale and not form.is_ambiguous else number_text(value)
-
-
-def _cost_column(table: Table, guessed: Sequence[Role], name: str) -> int:
-    costs = [index for index, role in enumerate(guessed) if role == "cost"]
-    is_own = any(bare_words(column.header.name) == "cost" for column in table.columns)
-    if name and (fold(name) != "cost" or is_own or len(costs) != 1):
-        return _find(table, name, "--budget")
-    if len(costs) == 1:
-        return costs[0]
-    found = quoted(table.columns[index].name for index in costs)
-    cause = f"Several columns could be the cost: {found}." if costs else "No cost column was found."
-    raise ProblemError(Mistake(cause, f"Name it with --budget COLUMN=LIMIT. {_columns_sentence(table)}"))
-
-
-def _find(table: Table, name: str, option: str) -> int:
-    for same in (fold, bare_words):
-        for spellings in ([c.name for c in table.columns], [c.header.text for c in table.columns]):
-            if len(found := [i for i, text in enumerate(spellings) if same(text) == same(name)]) == 1:
-                return found[0]
-    near = nearest_name(name, [column.name for column in table.columns])
-    remedy = f'Did you mean "{near}"? ' if near else ""
-    cause = f'The table has no column "{name}".'
-    raise ProblemError(Mistake(cause, remedy + _columns_sentence(table), where=option))
-
-
-def _refuse_twins(table: Table, roles: Sequence[Role]) -> None:
-    """With no preview, taking the first of two columns with one header would be a silent guess."""
-    for column, role in zip(table.columns, roles, strict=True):
-        twins = [c for c in table.columns if fold(c.header.text) == fold(column.header.text)]
-        if role not in ("input", "note", "skip") and column.header.text and len(twins) > 1:
-            letters = listed([column_letters(twin.index) for twin in twins])
-            cause, where = f"Columns {letters} have the same header.", table.sheet.place(table.header_row)
-            raise ProblemError(Mistake(cause, "Rename or remove one.", None, column.header.text, where))
-
-
-def _columns_sentence(table: Table) -> str:
-    if not table.header_row:
-        return "No header was found: put a row of column names above the projects."
-    return f"The columns in row {table.header_row} are {quoted(column.name for column in table.columns)}."

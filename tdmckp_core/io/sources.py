@@ -12,8 +12,9 @@ from tdmckp_core.io.model_workbook import holds_model, read_model
 from tdmckp_core.io.tables.delimited import read_delimited
 from tdmckp_core.io.tables.grid import Sheet, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
-from tdmckp_core.io.tables.importing import Imported
-from tdmckp_core.io.tables.xlsx import Workbook, is_workbook
+from tdmckp_core.io.tables.imported import Imported
+from tdmckp_core.io.tables.xlsx import Workbook
+from tdmckp_core.io.tables.xlsx_parts import is_workbook
 from tdmckp_core.parsing.encoding import decode
 from tdmckp_core.parsing.headers import bare_words, header_score, read_header
 from tdmckp_core.parsing.json_text import looks_like_json, parse_json

@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from tdmckp_core.parsing.units import MONEY_UNIT, TIME_UNITS, is_unit
+from tdmckp_core.parsing.periods import Period, read_period
+from tdmckp_core.parsing.units import MONEY_UNIT, TIME_UNITS, is_unit, money_unit
 
 Role = Literal[
     "name",
     "cost",
+    "spending",
     "duration",
     "maximize",
     "minimize",
@@ -21,14 +23,18 @@ Role = Literal[
     "mandatory",
     "requires",
     "excludes",
+    "exclusive_group",
     "max_runs",
     "earliest_start",
+    "latest_start",
     "deadline",
+    "lag",
     "input",
     "note",
     "skip",
 ]
-RULES: tuple[Role, ...] = ("mandatory", "requires", "excludes", "max_runs", "earliest_start", "deadline")
+TIME_RULES: tuple[Role, ...] = ("earliest_start", "latest_start", "deadline", "lag")
+RULES: tuple[Role, ...] = ("mandatory", "requires", "excludes", "max_runs", *TIME_RULES)
 SINGLE_ROLES: tuple[Role, ...] = ("name", "duration", *RULES)
 """One column at most has each of these, and the model calls it by the role's name."""
 COST_ROLES: tuple[Role, ...] = ("cost", "cost_minimized")
@@ -45,14 +51,21 @@ _HEADERS: dict[Role, str] = {
     "duration": "duration|project duration|dauer|duree|duracion|durata|duracao|期間|build time|lead time|"
     "implementation time|implementation period|construction time|construction period|"
     "time to complete|time|months|weeks|days|years|quarters",
-    "mandatory": "mandatory|must do|must have|must|compulsory|obligatory|required|committed|pflicht",
+    "mandatory": "mandatory|must do|must have|must|compulsory|obligatory|required|committed|pflicht|"
+    "muss|verpflichtend|obligatorisch|obligatoire|obligatorio|obbligatorio|obrigatorio|verplicht|must fund|"
+    "statutory|legally required|必須",
     "requires": "requires|prerequisites|prerequisite|depends on|dependencies|dependency|predecessors|"
-    "predecessor|needs|voraussetzung",
+    "predecessor|needs|voraussetzung|voraussetzungen|abhangig von|vorganger|prerequis|depend de|"
+    "depende de|requiere|prerrequisito|contingent on|after",
     "excludes": "excludes|exclusions|mutually exclusive with|mutually exclusive|exclusive with|"
-    "conflicts with|incompatible with",
+    "conflicts with|incompatible with|alternative to|not with|schliesst aus|exclut|excluye",
+    "exclusive_group": "either or|one of|choose one|pick one|at most one|alternatives|alternativen|"
+    "alternativgruppe|variantengruppe|ausschlussgruppe|mutex",
     "max_runs": "max runs|maximum runs|max repeats",
-    "earliest_start": "earliest start|earliest|not before|available from",
-    "deadline": "deadline|latest finish|finish by",
+    "earliest_start": "earliest start|earliest|not before|available from|fruhester start",
+    "latest_start": "latest start|start by|must start by|spatester start",
+    "lag": "lag|time lag|lag time|minimum lag",
+    "deadline": "deadline|latest finish|finish by|must finish by|complete by",
     "note": "id|no|nr|ref|code|wbs|project id|project no|project number|project code|notes|note|comments|"
     "comment|description|owner|sponsor|status|category|department|cost center|cost centre|year|date",
 }
@@ -71,27 +84,42 @@ _DISCOUNT_RATE = re.compile(
     r"\d[\d.,]* ?%(?: (?:wacc|(?:discount )?rate))?|(?:wacc|discount rate) ?\d[\d.,]* ?%", re.IGNORECASE
 )
 _GAINS = r"reduction|reduced|avoided|avoidance|saved|savings?|abated|abatement|mitigation|mitigated"
+EXCLUSIVE = r"(?:exclu\w+|esclu\w+|exklusiv\w*|alternati\w+|variant\w*|mutex|either or)"
+GROUP = r"groups?|sets?|family|cluster|gruppe|groupe|grupo|gruppo|groep"
+COST_WORDS = (
+    r"costs?|capex|investments?|outlays?|capital|expenditures?|\w*kosten|investition\w*|ausgaben|couts?|"
+    "investissements?|depenses|costes?|costos?|inversion|custos?"
+)
+TOTAL_WORDS = (
+    "totals?|sub ?totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|insgesamt|totale|totaal|suma|somme|"
+    "sous total|razem|итого|合計|小計|合计|总计"
+)
 # Words within a header, in the order in which they are tried.
 _WORDS: dict[Role, str] = {
+    "exclusive_group": rf"(?:{EXCLUSIVE}|options?|choice|me) (?:\w+ )?(?:{GROUP})|"
+    rf"(?:{GROUP}) (?:\w+ )?{EXCLUSIVE}",
     "note": "id|code|date|notes?|comments?|owner|cent(?:er|re)|type|category|rank|ranking",
-    "mandatory": "^(?:is )?mandatory",
+    "mandatory": "^(?:is )?mandatory|^must (?:be )?(?:do|done|fund|funded)",
+    "earliest_start": "earliest (?:start|year)|no earlier than",
+    "latest_start": "latest start|start no later than",
+    "deadline": "deadline",
     "requires": "pre ?requisites?|predecessors?|depends on|dependent on",
     "input": "annual|yearly|monthly|per|cash ?flows?|cf|life|lifetime|operating|running|opex|sunk",
     "maximize": f"{_NPV}|{_GAINS}|benefits?|profit|revenues?|nutzen|"
     "risk (?:adjusted|weighted) (?:value|return|payoff)|strategic|appreciation|jobs",
     "minimize": "risks?|risiko|risque|riesgo|emissions?|co2e?|carbon|downtime|disruption",
-    "cost": "costs?|capex|investment|outlay|capital|expenditure",
+    "cost": COST_WORDS,
     "duration": "duration",
     "name": "name",
 }
 _WEAK_BENEFIT = re.compile(r"\b(?:value|score|payoff|return|impact|fit)\b")
+_BRACKETS = r"(?:\([^()]*\)|\[[^\[\]]*\])"
 _UNIT = re.compile(
-    rf"(?P<name>.+?) ?(?:\((?P<a>[^()]*)\)|\[(?P<b>[^\[\]]*)\]|"
+    rf"(?P<name>.+?) ?(?:(?P<a>(?:{_BRACKETS} ?){{1,4}})|"
     rf"(?:,? (?:in|en|em) |[ ,_] ?)(?P<c>{MONEY_UNIT}|(?<![\d] )%)|"
     rf",? (?:in|en|em) (?P<d>(?i:{TIME_UNITS})))[ :*]*"
 )
 _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
-_PERIOD = re.compile(r"(?:(?:net )?cash ?flows? ?|n?cf ?)?(?:(?:year|yr|y|fy|jahr) ?)?(\d{1,2}|20\d\d)")
 
 
 @dataclass(frozen=True)
@@ -103,6 +131,8 @@ class Header:
     role: Role | None
     rank: int = LOOSE
     """Among headers that suggest the same role, the lowest is the surest."""
+    period: Period | None = None
+    """The year, where it names one."""
 
     @property
     def is_ratio(self) -> bool:
@@ -111,18 +141,14 @@ class Header:
     @property
     def is_money(self) -> bool:
         """Whether a unit that is given for the whole table is meant for this column."""
-        return self.role == "cost" or self.period is not None or bool(re.search(_NPV, bare_words(self.name)))
+        is_sum = re.search(rf"{_NPV}|^(?:\d+ \w+ )?(?:{TOTAL_WORDS})$", bare_words(self.name)) is not None
+        return self.role == "cost" or is_sum or (self.period is not None and not self.period.subject)
 
     @property
     def is_vague(self) -> bool:
         """Whether it takes its meaning from the header above it, as Score does from Risk."""
-        return bool(_VAGUE.fullmatch(bare_words(self.name)) or _WEAK_BENEFIT.fullmatch(bare_words(self.name)))
-
-    @property
-    def period(self) -> int | None:
-        """The year, where this looks like one of a row of yearly cash flows."""
-        match = _PERIOD.fullmatch(bare_words(self.name)) or _PERIOD.fullmatch(bare_words(self.text))
-        return int(match[1]) if match else None
+        words = bare_words(self.name)
+        return bool(_VAGUE.fullmatch(words) or _WEAK_BENEFIT.fullmatch(words))
 
 
 @lru_cache(maxsize=4096)
@@ -131,17 +157,22 @@ def read_header(text: str) -> Header:
     narrow = text.translate(_WIDE_BRACKETS)
     match = _UNIT.fullmatch(narrow)
     name = (text[: match.end("name")] if match else text).rstrip(" :*") or text
-    unit = next((part.strip() for part in match.groups()[1:] if part), "") if match else ""
-    if not match and (inner := re.search(rf"[(\[]({MONEY_UNIT})[)\]]", narrow)):
-        unit = inner[1]
-    folded = bare_words(name)
-    if folded in _RANKED:
-        role, rank = _RANKED[folded]
-        return Header(text, name, unit, role, rank + LOOSE + 1 if _VAGUE.fullmatch(folded) else rank)
-    if names_ratio(name, unit):
-        return Header(text, name, unit, "input")
-    found = next((role for role, words in _WORDS.items() if re.search(rf"\b(?:{words})\b", folded)), None)
-    return Header(text, name, unit, found or ("maximize" if _WEAK_BENEFIT.search(folded) else None))
+    after = next(filter(None, match.groups()[1:]), "") if match else ""
+    given = [part[1:-1].strip() for part in re.findall(_BRACKETS, after)] or [after]
+    unit = money_unit(narrow) or next(filter(is_unit, given), given[0])
+    period = read_period(narrow.replace(unit, " ") if is_unit(unit) else narrow)
+    return Header(text, name, unit, *_role(name, unit), period)
+
+
+def _role(name: str, unit: str) -> tuple[Role | None, int]:
+    words = bare_words(name)
+    if words in _RANKED:
+        role, rank = _RANKED[words]
+        return role, rank + LOOSE + 1 if _VAGUE.fullmatch(words) else rank
+    if names_ratio(name.replace(unit, "").rstrip("/ ") if money_unit(unit) else name, unit):
+        return "input", LOOSE
+    found = next((role for role, known in _WORDS.items() if re.search(rf"\b(?:{known})\b", words)), None)
+    return found or ("maximize" if _WEAK_BENEFIT.search(words) else None), LOOSE
 
 
 def bare_words(text: str) -> str:
@@ -159,7 +190,7 @@ def names_ratio(name: str, unit: str = "") -> bool:
     """Whether adding up what has this name over a plan would mean nothing."""
     if re.search(_NPV, bare_words(name)):
         name, unit = (_DISCOUNT_RATE.sub("", text) for text in (name, unit))
-    divides = re.search(r"/(?! ?(?:y|yr|year|a|month)\b)", name) is not None
+    divides = re.search(r"(?<!\d)/(?! ?(?:y|yr|year|a|month|or)\b)", name) is not None
     is_share = _RATIO_OR_AMOUNT.search(bare_words(name)) is not None and not is_unit(unit)
     return "%" in name + unit or divides or is_share or _RATIO.search(bare_words(name)) is not None
 

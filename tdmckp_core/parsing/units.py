@@ -33,6 +33,15 @@ MONEY_UNIT = rf"{_SCALED_MONEY}|{_IN_T}|{_SCALE_ALONE}|{_MONEY}"
 _STATED = re.compile(
     rf"(?:^|[(\[:]|\b(?i:in|en|em|w) ) *({_SCALED_MONEY}|{_IN_T}|{_SCALE_ALONE})(?!\w| *\d| of )"
 )
+_IN_HEADER = re.compile(
+    rf"(?<![^\W_])(?:{_SCALED_MONEY}|{_IN_T}|{_SCALE_ALONE})(?![^\W_])|(?<=[(\[]){_MONEY}(?=[)\]])"
+)
+_SIGNS = {
+    **dict.fromkeys(("USD", "US$", "DOLLARS"), "$"),
+    **dict.fromkeys(("EUR", "EURO", "EUROS"), "€"),
+    **dict.fromkeys(("GBP", "POUNDS"), "£"),
+    **dict.fromkeys(("JPY", "円"), "¥"),
+}
 _OTHER_UNIT = re.compile(
     rf"{TIME_UNITS}|%|[km]?t ?(?:co[2₂]e?)?|tonnes|tons|kg|[kmg]wh?|fte|points|pts|h|km|m[23²³]",
     re.IGNORECASE,
@@ -52,6 +61,18 @@ def unit_power(unit: str) -> int:
     if re.search(r"(?<![\d,.])(?:1[,.]?)?000s?\b", bare) or re.fullmatch(_IN_T, unit):
         return 3
     return next((_SCALES[word] for word in re.findall(r"[^\W_]+", bare.casefold()) if word in _SCALES), 0)
+
+
+def currency_sign(unit: str) -> str:
+    """The same for USD, US$ and $M."""
+    match = re.search(_MONEY, unit)
+    currency = match[0].upper().rstrip(".") if match else ""
+    return _SIGNS.get(currency, currency)
+
+
+def money_unit(header: str) -> str:
+    """Wherever the header has it, as in "Cost in £m (2024 prices)". One with a scale goes first."""
+    return max(_IN_HEADER.findall(header), key=lambda unit: unit_power(unit) > 0, default="")
 
 
 def stated_unit(text: str) -> str:

@@ -163,6 +163,7 @@ def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Wor
         scenarios=scenarios,
         selected=workspace.selected and sequence(workspace.selected),
         own_plan=workspace.own_plan and sequence(workspace.own_plan),
+        sheet_plan=workspace.sheet_plan and sequence(workspace.sheet_plan),
         choice=workspace.choice and plan(workspace.choice),
         shortlist=tuple(map(plan, workspace.shortlist)),
     )

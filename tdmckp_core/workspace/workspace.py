@@ -28,9 +28,13 @@ class Workspace:
     shortlist: tuple[NotedPlan, ...] = ()
     preferences: Preferences = field(default_factory=Preferences)
     own_plan: NamedPlan | None = None
+    sheet_plan: NamedPlan | None = None
+    """Every project of the imported table, at the date that the table gave it."""
     choice: NotedPlan | None = None
     scenarios: tuple[Scenario, ...] = ()
     title: str = ""
     notes: str = ""
+    left_out: tuple[str, ...] = ()
+    """Sentences on the rows that the import left out, which reports repeat."""
     view: dict[str, str] = field(default_factory=dict)
     """How the pages were left: the chart, its axes, the chosen state."""

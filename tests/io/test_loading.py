@@ -146,7 +146,7 @@ def test_options_override_a_problem_file(opened):
             {"budgets": ("1",), "maximize": ("npv",)},
             "C and D have the same header",
         ),
-        ("name,capex 2027,capex 2028,npv\nA,1,2,1", {"budgets": ("1",)}, "--budget COLUMN=LIMIT"),
+        ("name,capex low,capex high,npv\nA,1,2,1", {"budgets": ("1",)}, "--budget COLUMN=LIMIT"),
         ("A,1,2\nB,3,4", {"budgets": ("1",)}, "No header"),
         ("name,A,B\ncost,1,2\nduration,1,1\nnpv,3,4", {"budgets": ("1",)}, "Transpose"),
         (workbook(Plan=[["name", "cost"]]), {"sheet": "Data"}, 'no sheet "Data".*"Plan"'),

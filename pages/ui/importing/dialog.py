@@ -11,7 +11,8 @@ from pathlib import PurePath
 import streamlit as st
 
 from pages.ui.importing import preview
-from pages.ui.importing.preview import ROLES_SETTING, Accepted, Upload
+from pages.ui.importing.preview import ROLES_SETTING, Accepted
+from pages.ui.importing.upload import Upload
 from pages.ui.state import session
 from pages.ui.widgets import controls
 from pages.ui.widgets.dialogs import show_dialog
@@ -21,7 +22,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.io.model_workbook import model_workbook, template_workbook
 from tdmckp_core.io.sources import ProblemFile, Spreadsheet
-from tdmckp_core.io.tables.importing import Imported
+from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.workspace.store import is_untouched, new_token
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -146,17 +147,19 @@ def _offer_workspace(workspace: Workspace) -> None:
 
 def _take(accepted: Accepted, current: Workspace | None) -> None:
     view = {ROLES_SETTING: json.dumps(accepted.corrections)} if accepted.corrections else {}
-    fresh = Workspace(accepted.draft, view=view)
+    fresh = replace(accepted.workspace, view=view)
     if current is None:
         _open(fresh)
         return
     if accepted.is_update:
-        session.edit(accepted.draft, view=current.view | view)
+        session.edit(
+            fresh.draft, sheet_plan=fresh.sheet_plan, left_out=fresh.left_out, view=current.view | view
+        )
     else:
         _keep_earlier(current)
         session.edit(**vars(fresh))
     _close()
-    st.toast(f"Imported {count_of(len(accepted.draft.project_rows()), 'project')}. Undo takes it back.")
+    st.toast(f"Imported {count_of(len(fresh.draft.project_rows()), 'project')}. Undo takes it back.")
     st.rerun()
 
 

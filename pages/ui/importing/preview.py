@@ -2,105 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, TypeVar, cast
 
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.widgets import controls
+from pages.ui.importing import limits, questions
+from pages.ui.importing.upload import Upload
 from pages.ui.widgets.text import plain
-from tdmckp_core.draft.budgets import column_total, in_column_unit, out_of_scale, round_half
-from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import Mistake
-from tdmckp_core.formatting import count_of, full_number
+from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.sources import Source, Spreadsheet, read_source
-from tdmckp_core.io.tables import cash_flows, reimport
-from tdmckp_core.io.tables.cash_flows import NpvWish
-from tdmckp_core.io.tables.importing import Choices, Imported, import_table
-from tdmckp_core.io.tables.roles import guess_roles
-from tdmckp_core.io.tables.table import Table, find_table
-from tdmckp_core.parsing.encoding import CODE_PAGES
-from tdmckp_core.parsing.headers import COST_ROLES, Role
-from tdmckp_core.parsing.numbers import DecimalMark
-from tdmckp_core.workspace.store import new_token
+from tdmckp_core.io.sources import Spreadsheet
+from tdmckp_core.io.tables import reimport
+from tdmckp_core.io.tables.imported import Imported
+from tdmckp_core.io.tables.importing import Choices, import_table
+from tdmckp_core.io.tables.roles import guess_pace, guess_roles
+from tdmckp_core.io.tables.table import Table
+from tdmckp_core.parsing.headers import Role
 from tdmckp_core.workspace.workspace import Workspace
 
-T = TypeVar("T")
-
 ROLES_SETTING = "import_roles"
-_ROLES: dict[Role, str] = {
-    "name": "Name",
-    "cost": "Cost",
-    "duration": "Duration",
-    "maximize": "Maximise",
-    "minimize": "Minimise",
-    "cost_minimized": "Cost, minimised too",
-    "input": "Input",
-    "note": "Note",
-    "mandatory": "Rule: mandatory",
-    "requires": "Rule: requires",
-    "excludes": "Rule: excludes",
-    "max_runs": "Rule: most runs",
-    "earliest_start": "Rule: earliest start",
-    "deadline": "Rule: deadline",
-    "skip": "Leave out",
-}
-_ROLES_HELP = (
-    "A **cost** gets a budget. A column to **maximise** or **minimise** is a criterion, added up over a "
-    "plan. An **input** is a number that formulas can use. A **note** is kept and not used."
-)
-_MARKS: dict[DecimalMark, str] = {".": "Decimal point: 1,250.75", ",": "Decimal comma: 1.250,75"}
-_BLANK_IS_ZERO = "A blank cash flow is 0"
-_SHOWN_ROWS, _SHOWN_MISTAKES = 200, 30
+_SHOWN_ROWS, _SHOWN_MISTAKES, _SHOWN_WARNINGS = 200, 30, 4
 _HEIGHT = 218
-
-
-@dataclass
-class Upload:
-    name: str
-    title: str
-    data: bytes
-    key: str = field(default_factory=new_token)
-    """Starts every widget's key, so that no choice carries over to another file."""
-    sheet: str | None = None
-    code_page: str | None = None
-    limits: dict[str, str] = field(default_factory=dict)
-    """The budgets that were typed, by column. Unlike a guess, they do not follow the column's total."""
-    results: dict[str, tuple[object, Any]] = field(default_factory=dict)
-
-    def source(self) -> Source:
-        read = partial(read_source, self.data, self.sheet, self.code_page)
-        return self.remembered("source", (self.sheet, self.code_page), read)
-
-    def pick(self, setting: str, label: str, options: Mapping[str, str], guess: str) -> None:
-        """A select box for `sheet` or `code_page`, which stay None while the guess stands."""
-        key = f"{self.key}_{setting}"
-        st.selectbox(
-            label,
-            options,
-            list(options).index(guess),
-            options.__getitem__,
-            key,
-            on_change=lambda: setattr(self, setting, st.session_state[key]),
-            label_visibility="collapsed",
-            width=300,
-        )
-
-    def remembered(self, step: str, inputs: object, work: Callable[[], T]) -> T:
-        """Each click reruns the dialog, and a large file takes seconds to read."""
-        if step not in self.results or self.results[step][0] != inputs:
-            self.results[step] = inputs, work()
-        return cast("T", self.results[step][1])
 
 
 @dataclass(frozen=True)
 class Accepted:
-    draft: Draft
+    workspace: Workspace
     is_update: bool
     corrections: dict[str, Role] = field(default_factory=dict)
 
@@ -115,9 +47,8 @@ def model_preview(upload: Upload, imported: Imported, current: Workspace | None)
     _show_result(imported, mistakes)
     if not _accept_button(imported, st.container()):
         return None
-    return Accepted(
-        draft, current is not None and reimport.shares_projects(draft.column("name"), current.draft)
-    )
+    is_update = current is not None and reimport.shares_projects(draft.column("name"), current.draft)
+    return Accepted(imported.to_workspace(), is_update)
 
 
 def table_preview(
@@ -126,41 +57,72 @@ def table_preview(
     """Returns the model once the user accepts it."""
     key = f"{upload.key}_{source.sheet.name}"
     with bar:
-        table, mark = _layout(upload, source, key)
+        table, mark = questions.layout(upload, source, key)
     key += f"_{table.header_row}"
-    guessed = upload.remembered("guess", table, partial(guess_roles, table))
-    roles, earlier = guessed, None
-    if current is not None:
-        roles = reimport.as_corrected(table, guessed, current.view.get(ROLES_SETTING, ""))
-        if reimport.is_newer_version(table, roles, current.draft) and st.checkbox(
-            "Keep the criteria, formulas and budgets of the current model", True, key=f"{key}_keep"
-        ):
-            roles, earlier = reimport.roles_as_before(table, roles, current.draft), current.draft
-    roles = _role_pickers(table, roles, f"{key}_{earlier is None}")
-    choices = Choices(roles, mark, _npv_offer(table, roles, earlier, key), earlier)
+    table, is_in_doubt = questions.doubtful_rows(upload, table, key)
+    choices, corrections = _choices(upload, table, current, key)
+    question_slot, result_slot = st.container(), st.container()
+    footer = st.container(horizontal=True, vertical_alignment="bottom")
+    choices = replace(choices, decimal_mark=mark)
     read = partial(import_table, table, name=upload.title)
     imported = upload.remembered("import", (table, choices), partial(read, choices))
-    if imported.ambiguous and mark is None:
-        question = f"{imported.ambiguous[0].cause} Which does this file use?"
-        answer = st.radio(plain(question), _MARKS, None, _MARKS.__getitem__, f"{key}_ask", horizontal=True)
-        if answer is not None:
+    with question_slot:
+        if imported.ambiguous and mark is None and (answer := questions.decimal_mark(imported, key)):
             choices = replace(choices, decimal_mark=answer)
             imported = upload.remembered("answered", (table, choices), partial(read, choices))
-    if earlier is not None and choices.npv is None:
-        imported = _zeros_offer(table, imported, key)
-    result_slot, footer = st.container(), st.container(horizontal=True, vertical_alignment="bottom")
     with footer:
-        imported = _with_budgets(replace(imported, notes=source.notes + imported.notes), upload)
+        imported = limits.with_budgets(replace(imported, notes=source.notes + imported.notes), upload)
         st.space("stretch")
-    mistakes = upload.remembered("mistakes", imported.draft, imported.mistakes)
+        imported, mistakes = _skipping_offer(upload, imported, key)
     with result_slot:
         _show_result(imported, mistakes)
-    if not _accept_button(imported, footer):
+    if not _accept_button(imported, footer, is_in_doubt):
         return None
-    changed = zip(table.columns, guessed, roles, strict=True)
-    return Accepted(
-        imported.draft, earlier is not None, {c.name: now for c, was, now in changed if now != was}
+    return Accepted(imported.to_workspace(), choices.earlier is not None, corrections)
+
+
+def _choices(
+    upload: Upload, table: Table, current: Workspace | None, key: str
+) -> tuple[Choices, dict[str, Role]]:
+    """What the user makes of the table, and the roles among that which were not guessed."""
+    saved = "" if current is None else current.view.get(ROLES_SETTING, "")
+    usual = reimport.as_corrected(
+        table, upload.remembered("usual", table, partial(guess_roles, table)), saved
     )
+    earlier = None
+    if current is not None and reimport.is_newer_version(table, usual, current.draft):
+        label = "Keep the criteria, formulas and budgets of the current model"
+        earlier = current.draft if st.checkbox(label, True, key=f"{key}_keep") else None
+    key += f"_{earlier is None}"
+    with (pace_row := st.container(horizontal=True, vertical_alignment="center")):
+        pace = questions.pace(guess_pace(usual) if earlier is None else reimport.pace_of(earlier), key)
+    roles_slot = st.container()
+    npv = questions.npv_wish(table, usual, earlier, key)
+    guess = partial(guess_roles, table, pace, discounts=npv is not None)
+    guessed = upload.remembered("guess", (table, pace, npv is None), guess)
+    roles = reimport.as_corrected(table, guessed, saved)
+    with roles_slot:
+        roles = questions.roles(
+            table, reimport.roles_as_before(table, roles, earlier) if earlier else roles, key
+        )
+    with pace_row:
+        periods = questions.periods(table, roles, earlier, key) if pace == "years" else ""
+    changed = zip(table.columns, guessed, roles, strict=True)
+    return Choices(roles, None, pace, periods, npv, earlier), {
+        c.name: now for c, was, now in changed if now != was
+    }
+
+
+def _skipping_offer(upload: Upload, imported: Imported, key: str) -> tuple[Imported, Sequence[Mistake]]:
+    """The model as the user wants it, and its mistakes."""
+    mistakes = upload.remembered("mistakes", imported.draft, imported.mistakes)
+    bad = {mistake.row for mistake in mistakes} - {None}
+    if not 0 < len(bad) < len(imported.places) or imported.ambiguous:
+        return imported, mistakes
+    if not st.checkbox(f"Skip {count_of(len(bad), 'row')} with mistakes", key=f"{key}_skip"):
+        return imported, mistakes
+    rest = upload.remembered("skipped", (imported.draft, imported.notes), imported.without_bad_rows)
+    return rest, upload.remembered("other mistakes", rest.draft, rest.mistakes)
 
 
 def list_mistakes(mistakes: Sequence[Mistake], heading: str) -> None:
@@ -170,108 +132,11 @@ def list_mistakes(mistakes: Sequence[Mistake], heading: str) -> None:
     st.error("\n".join([heading, *lines]))
 
 
-def _layout(upload: Upload, source: Spreadsheet, key: str) -> tuple[Table, DecimalMark | None]:
-    if len(source.sheet_names) > 1:
-        sheets = {name: f"Sheet: {name}" for name in source.sheet_names}
-        upload.pick("sheet", "Sheet", sheets, source.sheet.name or "")
-    if source.code_page is not None:
-        upload.pick("code_page", "Encoding", CODE_PAGES, source.code_page)
-    with st.popover("Rows and numbers", icon=":material/tune:"):
-        tip = "Its number in the file, or 0 if the table has none."
-        row = st.number_input("Header row", 0, value=None, key=f"{key}_row", placeholder="Detect", help=tip)
-        mark = st.selectbox("Numbers", _MARKS, None, _MARKS.__getitem__, f"{key}_mark", placeholder="Detect")
-        kept = st.session_state.get(f"{key}_{row}_kept", [])
-        slot = st.container()
-    find = partial(find_table, source.sheet, row, kept)
-    table = upload.remembered("table", (source, row, tuple(kept)), find)
-    if table.spare:
-        slot.multiselect(
-            "Rows that are projects after all",
-            table.spare,
-            format_func=lambda number: f"Row {number}, {table.spare[number]}",
-            key=f"{key}_{row}_kept",
-        )
-    return table, mark
-
-
-def _role_pickers(table: Table, roles: Sequence[Role], key: str) -> tuple[Role, ...]:
-    st.caption("How each column was understood. Change any that is wrong.", help=_ROLES_HELP)
-    options = list(_ROLES)
-    with st.container(horizontal=True, height=160 if len(roles) > 14 else "content", border=False):
-        return tuple(
-            st.selectbox(
-                f"**{plain(column.header.text or column.name, 20)}**",
-                options,
-                options.index(role),
-                _ROLES.__getitem__,
-                key=f"{key}_role_{column.index}",
-                width=167,
-            )
-            for column, role in zip(table.columns, roles, strict=True)
-        )
-
-
-def _npv_offer(table: Table, roles: Sequence[Role], earlier: Draft | None, key: str) -> NpvWish | None:
-    flows = cash_flows.flow_columns(table)
-    if not flows or (earlier is not None and fold(flows[0].name) in earlier.formula_columns()):
-        return None
-    label = f"Make an NPV criterion from the yearly cash flows, {flows[0].name} to {flows[-1].name}"
-    if not st.checkbox(plain(label), earlier is None and "maximize" not in roles, key=f"{key}_npv"):
-        return None
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        tip = "Year 0 is not discounted. Of calendar years, the first is discounted by one year, as in Excel."
-        rate = st.text_input("Discount rate a year", NpvWish.rate, key=f"{key}_rate", width=167, help=tip)
-        unit = None
-        if "duration" in roles and cash_flows.follows_start(flows):
-            units, known = list(cash_flows.PERIODS_A_YEAR), table.columns[roles.index("duration")].header
-            index = next((i for i, name in enumerate(units) if name[:-1] in known.text.lower()), None)
-            tip = "With this, a project that starts later is discounted further."
-            unit = st.selectbox("Durations are in", units, index, key=f"{key}_unit", width=167, help=tip)
-        less_cost = any(role in COST_ROLES for role in roles) and st.checkbox(
-            "Take the cost off",
-            not cash_flows.holds_outlay(table, flows),
-            key=f"{key}_less",
-            help="Leave this off where the cash flows already include the cost.",
-        )
-        blank_is_zero = st.checkbox(_BLANK_IS_ZERO, key=f"{key}_blank")
-    return NpvWish(cash_flows.as_rate(rate), less_cost, unit or "", blank_is_zero)
-
-
-def _zeros_offer(table: Table, imported: Imported, key: str) -> Imported:
-    """For a newer table whose cash flows the model already uses."""
-    used = imported.draft.formula_columns()
-    flows = [column for column in cash_flows.flow_columns(table) if fold(column.name) in used]
-    filled = cash_flows.with_zeros(imported.draft, flows)
-    if filled != imported.draft and st.checkbox(_BLANK_IS_ZERO, key=f"{key}_blank"):
-        return replace(imported, draft=filled)
-    return imported
-
-
-def _with_budgets(imported: Imported, upload: Upload) -> Imported:
-    budgets, notes = [], []
-    for budget in imported.draft.budgets:
-        total = column_total(imported.draft, budget.column)
-        unit = imported.units.get(fold(budget.column), "")
-        limit = upload.limits.get(budget.column, budget.limit or round_half(total))
-        typed = partial(upload.limits.__setitem__, budget.column)
-        st.text_input(
-            plain(f"Budget for {budget.column[:24]} (all projects: {full_number(total, unit)})"),
-            **controls.bound(f"{upload.key}_budget_{budget.column}", limit, typed, "value"),
-            help="With no earlier budget, about half of the total is filled in. Type your own, such as 4.5M.",
-            width=310,
-        )
-        in_unit, converted = in_column_unit(imported.draft, replace(budget, limit=limit), unit)
-        budgets.append(in_unit)
-        notes += converted
-    draft = replace(imported.draft, budgets=tuple(budgets))
-    warnings = (*imported.warnings, *out_of_scale(draft))
-    return replace(imported, draft=draft, notes=(*notes, *imported.notes), warnings=warnings)
-
-
 def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
     draft = imported.draft
-    for warning in imported.warnings:
-        st.warning(plain(warning))
+    if warnings := [*imported.warnings, *imported.left_out]:
+        with st.container(height=130 if len(warnings) > _SHOWN_WARNINGS else "content", border=False):
+            st.warning("  \n".join(map(plain, warnings[:_SHOWN_ROWS])))
     frame = pd.DataFrame({column: draft.column(column)[:_SHOWN_ROWS] for column in draft.columns})
     bad = {(mistake.row, fold(mistake.column or "")) for mistake in mistakes}
 
@@ -296,11 +161,12 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
             draw()
 
 
-def _accept_button(imported: Imported, place: DeltaGenerator) -> bool:
+def _accept_button(imported: Imported, place: DeltaGenerator, is_in_doubt: bool = False) -> bool:
+    must_answer = is_in_doubt or bool(imported.ambiguous)
     return place.button(
         f"Import {count_of(len(imported.draft.project_rows()), 'project')}",
         type="primary",
         key="import_accept",
-        disabled=bool(imported.ambiguous),
-        help="First say which sign marks decimals." if imported.ambiguous else None,
+        disabled=must_answer,
+        help="First answer the question above." if must_answer else None,
     )

@@ -2,86 +2,91 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter, unused_name
-from tdmckp_core.formulas.names import spell
-from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.parsing.numbers import number_form
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas.names import fold, spell
+from tdmckp_core.io.tables.cells import ColumnValues
+from tdmckp_core.io.tables.columns import ReadColumns
+from tdmckp_core.io.tables.table import Table
+from tdmckp_core.io.tables.years import YearColumns, opens_with_outlay
+from tdmckp_core.parsing.headers import COST_ROLES
+from tdmckp_core.parsing.numbers import number_form, number_text
 
+NPV = "npv"
 PERIODS_A_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365}
-_FIRST_CALENDAR_YEAR = 2000
 
 
 @dataclass(frozen=True)
 class NpvWish:
     rate: str = "8%"
-    """For a year."""
-    less_cost: bool = True
-    """Whether the cost is still to be taken off, because no flow holds it."""
+    """For a year, as it was typed."""
+    less_cost: bool | None = None
+    """Whether the cost is still to be taken off, because no flow holds it. None goes by their signs."""
     time_unit: str = ""
-    """Of durations. Where it is given, a later start discounts the whole NPV further."""
-    blank_is_zero: bool = False
-
-
-def flow_columns(table: Table) -> list[Column]:
-    """The longest run of columns for consecutive years, if it has two or more."""
-    runs: list[list[Column]] = []
-    for column in table.columns:
-        if (period := column.header.period) is None:
-            continue
-        if runs and runs[-1][-1].header.period == period - 1:
-            runs[-1].append(column)
-        else:
-            runs.append([column])
-    return max((run for run in runs if len(run) > 1), key=len, default=[])
-
-
-def follows_start(flows: list[Column]) -> bool:
-    """Year 1 moves with a project's start; 2027 does not."""
-    return (flows[0].header.period or 0) < _FIRST_CALENDAR_YEAR
-
-
-def holds_outlay(table: Table, flows: list[Column]) -> bool:
-    """Whether the first year's flows are mostly negative, and so most likely include the cost."""
-    forms = [form for text in table.texts(flows[0]) if (form := number_form(text))]
-    amounts = [amount for form in forms if (amount := form.by_point or form.by_comma)]
-    return sum(amount < 0 for amount in amounts) > len(amounts) / 2
+    """Of durations, if their column does not say. With one, a later start discounts the NPV further."""
 
 
 def as_rate(text: str) -> str:
     """Nobody who types 8 for a yearly discount rate means 800%."""
     form = number_form(text)
-    is_percentage = form is not None and not form.percent and (form.by_point or form.by_comma or 0) >= 1
-    return f"{text.strip()}%" if is_percentage else text
+    readings = (form.by_point, form.by_comma) if form and not (form.scale or form.currency) else ()
+    rate = min((reading for reading in readings if reading is not None), key=abs, default=None)
+    if form is None or rate is None or rate <= -1:
+        raise ProblemError(Mistake(f'"{text}" is not a discount rate.', "Write it like 8% or 0.08."))
+    return f"{number_text(rate if rate >= 1 and not form.percent else rate.scaleb(2))}%"
 
 
-def with_zeros(draft: Draft, flows: list[Column]) -> Draft:
-    """With 0 for each blank cash flow."""
-    flow_at = {draft.column_index(column.name) for column in flows}
-    rows = (tuple(text or "0" * (i in flow_at) for i, text in enumerate(row)) for row in draft.rows)
-    return replace(draft, rows=tuple(rows))
+def prepare_flows(columns: ReadColumns, flows: YearColumns) -> list[str]:
+    """Make blank years 0, and call the first year the cost where it is that. Returns notes."""
+    parts = [columns[column] for column in flows.columns if column in columns]
+    blanks = 0
+    for row in range(len(parts[0].texts) if parts else 0):
+        # With no flow at all, the row stays a mistake.
+        for part in parts if any(part.texts[row] for part in parts) else ():
+            blanks += not part.texts[row]
+            part.texts[row] = part.texts[row] or "0"
+    notes = [f"A blank in {flows.title} was read as 0."] if blanks else []
+    if parts and parts[0].role in COST_ROLES:
+        parts[0].name = unused_name("cost", [values.name for values in columns.values()])
+        notes.append(f'The cost is the outlay in "{parts[0].title}".')
+    return notes
 
 
-def with_npv(draft: Draft, flows: list[Column], wish: NpvWish, unit: str) -> Draft:
-    """Year 0 is not discounted. As in Excel, the first of calendar years is discounted by one year."""
-    taken = [*draft.columns, *(parameter.name for parameter in draft.parameters)]
-    rate = unused_name("discount_rate", taken)
-    names = [spell(column.name) for column in flows]
-    first = flows[0].header.period if follows_start(flows) else 1
-    now, later = (f"{names[0]} + ", names[1:]) if first == 0 else ("", ["0"] * ((first or 1) - 1) + names)
+def make_way_for_npv(model: Sequence[ColumnValues]) -> list[str]:
+    """The NPV that is made takes the name, and the place, of one that the file has. Returns notes."""
+    for values in model:
+        if fold(values.name) == NPV:
+            values.name = unused_name(f"{values.name} in file", [other.name for other in model], " ")
+            values.role = "input"
+            return [f'The file\'s own "{values.title}" is not used.']
+    return []
+
+
+def with_npv(draft: Draft, table: Table, columns: ReadColumns, flows: YearColumns, wish: NpvWish) -> Draft:
+    """Year 0 is not discounted. The first dated year is year 0 if it holds the outlays, else year 1."""
+    parts, has_outlay = [columns[column] for column in flows.columns], opens_with_outlay(table, flows)
+    rate = unused_name("discount_rate", [*draft.columns, *(parameter.name for parameter in draft.parameters)])
+    is_cost = parts[0].role in COST_ROLES
+    terms = ["-" * (is_cost and has_outlay) + spell(parts[0].name), *(spell(part.name) for part in parts[1:])]
+    first = int(not has_outlay) if flows.is_dated or flows.first is None else flows.first.number
+    now, later = (f"{terms[0]} + ", terms[1:]) if first == 0 else ("", ["0"] * (first - 1) + terms)
     formula = f"{now}npv({rate}, {', '.join(later)})"
-    if wish.less_cost and draft.budgets:
+    if draft.budgets and not is_cost and (not has_outlay if wish.less_cost is None else wish.less_cost):
         formula += f" - {spell(draft.budgets[0].column)}"
-    if wish.time_unit and draft.has_time and follows_start(flows):
-        periods = PERIODS_A_YEAR[wish.time_unit]
+    time_unit = wish.time_unit or draft.time_unit
+    if time_unit in PERIODS_A_YEAR and draft.has_time and not flows.is_dated:
+        periods = PERIODS_A_YEAR[time_unit]
         formula = f"({formula}) / (1 + {rate})^{'t' if periods == 1 else f'(t/{periods})'}"
-        draft = replace(draft, time_unit=wish.time_unit)
-    if wish.blank_is_zero:
-        draft = with_zeros(draft, flows)
-    name = unused_name("NPV", [*taken, *(criterion.name for criterion in draft.criteria)], " ")
+        draft = replace(draft, time_unit=time_unit)
+    unit = next(
+        (v.unit for v in (*parts, *columns.values()) if v.unit and (v in parts or v.role in COST_ROLES)), ""
+    )
+    name = unused_name(NPV, [criterion.name for criterion in draft.criteria], " ")
     return replace(
         draft,
-        parameters=(*draft.parameters, DraftParameter(rate, wish.rate)),
+        parameters=(*draft.parameters, DraftParameter(rate, as_rate(wish.rate))),
         criteria=(DraftCriterion(name, "max", unit, formula), *draft.criteria),
     )

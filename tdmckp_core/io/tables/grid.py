@@ -2,14 +2,28 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from tdmckp_core.formatting import listed
+from tdmckp_core.io.tables.references import summed_rows
+from tdmckp_core.parsing.numbers import number_form
 
-_DOWN_A_COLUMN = re.compile(r"(?:SUM\(|SUBTOTAL\(\d+,)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)|SUBTOTAL\(\d+,\w*\[.*")
+
+@dataclass(frozen=True, slots=True)
+class NumberFormat:
+    """What a workbook's format makes of a number."""
+
+    is_date: bool = False
+    is_percent: bool = False
+    digits: int = 0
+    """The width to which it pads a whole number with zeros, as in 007."""
+    currency: str = ""
+    power: int = 0
+    """How many digits it hides: 6 where 33,000,000 shows as 33."""
+    scale: str = ""
+    """The letters that it puts after the number, such as M."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,15 +34,21 @@ class Stored:
     text: str
     """A number has a decimal point and no grouping."""
     formula: str | None = None
-    digits: int = 0
-    """The width to which its format pads a whole number with zeros, as in 007."""
-    is_percent: bool = False
+    format: NumberFormat = NumberFormat()
 
     def __str__(self) -> str:
-        return self.text.zfill(self.digits)
+        return self.text.zfill(self.format.digits)
 
 
 Cell = str | Stored
+
+
+@dataclass(frozen=True, slots=True)
+class Merge:
+    """A merged cell. The file has its value in the first row and column only."""
+
+    rows: range
+    columns: range
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +60,10 @@ class SheetRow:
     fields: int = 0
     """In delimited text, how many values the line has, empty ones too."""
     hidden: bool = False
+    struck: set[int] = field(default_factory=set)
+    """The columns in which it is struck out."""
+    merges: dict[int, Merge] = field(default_factory=dict)
+    """By their first column, the merged cells that reach into it."""
 
     def text(self, column: int) -> str:
         return str(self.cells.get(column, "")).strip()
@@ -49,14 +73,14 @@ class SheetRow:
         return [self.text(column) for column in self.cells]
 
     @property
-    def sums_a_column(self) -> bool:
-        """Whether one of its cells has an Excel formula that adds up that cell's own column."""
-        return any(
-            isinstance(cell, Stored)
-            and (match := _DOWN_A_COLUMN.fullmatch(cell.formula or "")) is not None
-            and match[1] in (None, column_letters(column))
+    def sums_a_column(self) -> dict[int, range]:
+        """For each cell with an Excel formula that adds up other rows, those rows, as far as it tells."""
+        return {
+            column: rows
             for column, cell in self.cells.items()
-        )
+            if isinstance(cell, Stored) and cell.formula
+            if (rows := summed_rows(cell.formula, column, self.number)) is not None
+        }
 
 
 @dataclass(frozen=True)
@@ -66,14 +90,16 @@ class Sheet:
     name: str | None = None
     """None for delimited text."""
     separator: str | None = None
+    hidden_columns: frozenset[int] = frozenset()
 
     def place(self, row: int) -> str:
         return f"Row {row}" if self.name is None else f'Sheet "{self.name}", row {row}'
 
 
-def column_letters(column: int) -> str:
-    rest, last = divmod(column, 26)
-    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+def is_number(cell: Cell) -> bool:
+    if isinstance(cell, Stored):
+        return cell.kind == "number"
+    return (cell.isascii() and cell.isdigit()) or number_form(cell) is not None
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -1,32 +1,32 @@
-"""From a table, and what its columns are for, to a model."""
+"""From a table, and what its columns are for, to a model.
+
+The steps before this are the grid (`delimited`, `xlsx`), the header, region and rows (`table`) and `roles`.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.draft import Draft, DraftCriterion, unused_name
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
-from tdmckp_core.io.tables import cells
-from tdmckp_core.io.tables.cash_flows import NpvWish, flow_columns, with_npv
-from tdmckp_core.io.tables.cells import IN_DOUBT, ColumnValues, NumberReader
-from tdmckp_core.io.tables.grid import Cell
-from tdmckp_core.io.tables.marks import MARK_NAMES, Evidence
+from tdmckp_core.io.tables import cash_flows, spending, years
+from tdmckp_core.io.tables.budget_years import BudgetYears, year_length
+from tdmckp_core.io.tables.cash_flows import NpvWish
+from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
+from tdmckp_core.io.tables.columns import ReadColumns, read_columns
+from tdmckp_core.io.tables.imported import Imported
+from tdmckp_core.io.tables.number_cells import NumberReader
 from tdmckp_core.io.tables.reimport import merged, rescaled
-from tdmckp_core.io.tables.roles import is_ratio, project_ids
+from tdmckp_core.io.tables.roles import Pace
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.model.problem import Problem
-from tdmckp_core.parsing.headers import COST_ROLES, RULES, SENSES, SINGLE_ROLES, Role, ratio_warning
-from tdmckp_core.parsing.numbers import DecimalMark, number_form
-
-_WORD_ROLES: tuple[Role, ...] = ("name", "note", "skip", "mandatory", "requires", "excludes")
-_OVERLONG = Mistake(
-    "The row has more values than the header has columns, so they may have slid to the right.",
-    "Put quotes around any value that has the separator in it, such as 1,250,000.",
-)
+from tdmckp_core.io.tables.warnings import column_notes, role_warnings
+from tdmckp_core.parsing.headers import COST_ROLES, SENSES, SINGLE_ROLES, Role
+from tdmckp_core.parsing.numbers import DecimalMark
+from tdmckp_core.parsing.periods import Period
 
 
 @dataclass(frozen=True)
@@ -34,200 +34,128 @@ class Choices:
     roles: tuple[Role, ...]
     """One for each of the table's columns."""
     decimal_mark: DecimalMark | None = None
+    pace: Pace | None = None
+    """None is one at a time where there are durations, and else all together."""
+    periods: str = ""
+    """The budget years as typed, such as 5 or 2027-2031, where the columns are not to give them."""
     npv: NpvWish | None = None
     earlier: Draft | None = None
     """The model that the table is a newer version of."""
 
 
-@dataclass(frozen=True, eq=False)
-class Imported:
-    """A model with blank or earlier budgets, and all that is needed to explain its mistakes."""
-
-    draft: Draft
-    places: Sequence[str]
-    """Where each row of the draft is in the file."""
-    flagged: Mapping[tuple[int, str], Mistake] = field(default_factory=dict)
-    """By row and folded column, the cells that could not be read. They matter once something uses them."""
-    headers: Mapping[str, str] = field(default_factory=dict)
-    """The file's header for each folded column."""
-    units: Mapping[str, str] = field(default_factory=dict)
-    ambiguous: tuple[Mistake, ...] = ()
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-
-    def to_problem(self) -> Problem:
-        """Raises ProblemError, with each mistake placed in the file."""
-        try:
-            return self.draft.to_problem()
-        except ProblemError as error:
-            names = self.draft.column("name")
-            first_rows = {name: row for row, name in reversed(list(enumerate(names)))}
-            raise ProblemError(*(self._placed(m, first_rows) for m in error.mistakes)) from None
-
-    def mistakes(self) -> tuple[Mistake, ...]:
-        try:
-            self.to_problem()
-        except ProblemError as error:
-            return error.mistakes
-        return ()
-
-    def _placed(self, mistake: Mistake, first_rows: Mapping[str, int]) -> Mistake:
-        row, column = mistake.row, fold(mistake.column or "")
-        if row is None:
-            return mistake
-        if flagged := self.flagged.get((row, column)):
-            mistake = replace(mistake, cause=flagged.cause, remedy=flagged.remedy)
-        elif column == "name" and mistake.project and (first := first_rows.get(mistake.project, row)) < row:
-            earlier = self.places[first].rpartition(" ")[2]
-            mistake = replace(mistake, cause=f"This is a duplicate name: row {earlier} has it too.")
-        return replace(mistake, where=self.places[row], column=self.headers.get(column, mistake.column))
-
-
 def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
-    """Raises ProblemError only where two columns are given a role that one alone can have."""
-    for role, count in Counter(choices.roles).items():
-        if role in SINGLE_ROLES and count > 1:
-            cause = f"{count} columns are set to be the {role.replace('_', ' ')} column."
-            raise ProblemError(Mistake(cause, "Choose one."))
-    roles = _with_inputs(table, choices)
-    readings, notes = _read_columns(table, roles, choices.decimal_mark)
-    names = _model_names(table, roles)
-    _flag_overlong(table, roles, readings)
-    draft = _draft(table, roles, readings, names, name)
-    warnings = list(_warnings(table, roles, readings))
+    """With blank or earlier budgets. Raises ProblemError for what is wrong with more than single cells."""
+    flows = _flows_in_use(table, choices)
+    roles, in_formulas = _with_inputs(table, choices.roles, flows)
+    calendar = _budget_years(table, roles, choices) if choices.pace == "years" else None
+    columns = read_columns(table, roles, choices.decimal_mark, calendar)
+    notes = [*column_notes(columns), *(cash_flows.prepare_flows(columns, flows) if flows else ())]
+    warnings = [*role_warnings(table, columns), *spending.make_outlays_positive(columns, in_formulas)]
+    joined = spending.join_years(table, columns, calendar, in_formulas)
+    model = joined.model
+    notes += cash_flows.make_way_for_npv(model) if choices.npv else ()
+    _follow_renames(columns)
+    if choices.pace == "sequence" and "duration" not in roles.values():
+        model.append(ColumnValues(["1"] * len(table.rows), role="duration", name="duration"))
+        warnings.append("No column holds durations, so each project takes 1. Change that on the Model page.")
+    draft = _with_pace(_draft(table, model, name), choices.pace, calendar)
+    if calendar and calendar.length == 1 and draft.time_unit in ("hours", "days", "weeks"):
+        warnings.append(
+            f"A period is as long as 1 of the {draft.time_unit}. For years, give durations in months."
+        )
     if choices.earlier is not None:
         warnings += rescaled(draft, choices.earlier)
-        limits = {fold(budget.column): budget.limit for budget in choices.earlier.budgets}
-        budgets = tuple(replace(b, limit=limits.get(fold(b.column), "")) for b in draft.budgets)
-        draft, changes = merged(replace(draft, budgets=budgets), choices.earlier)
+        draft, changes = merged(draft, choices.earlier)
         notes = changes + notes
-    if choices.npv is not None:
-        flows = flow_columns(table)
-        money = [*flows, *(column for column in readings if roles[column] in COST_ROLES)]
-        unit = next(filter(None, (readings[column].unit for column in money)), "")
-        draft = with_npv(draft, flows, choices.npv, unit)
+    if flows and choices.npv:
+        draft = cash_flows.with_npv(draft, table, columns, flows, choices.npv)
+        notes.append(f"{draft.criteria[0].name} = {draft.criteria[0].formula}")
     return Imported(
         draft,
         [table.sheet.place(row.number) for row in table.rows],
-        {(row, fold(names[c])): m for c, reading in readings.items() for row, m in reading.mistakes.items()},
-        {fold(names[column]): column.header.text or column.name for column in readings},
-        {fold(names[column]): reading.unit for column, reading in readings.items()},
-        tuple(mistake for reading in readings.values() for mistake in reading.ambiguous),
-        tuple(warnings),
-        (*table.notes, *notes),
+        {(row, fold(values.name)): m for values in model for row, m in values.mistakes.items()},
+        {fold(values.name): values.title for values in model},
+        {fold(values.name): values.unit for values in model},
+        tuple(mistake for values in model for mistake in values.ambiguous),
+        table.left_out,
+        (*warnings, *joined.warnings),
+        (*table.notes, *joined.notes, *notes),
+        {column.index: values.name for column, values in columns.items()} | spending.cost_names(columns),
+        joined.starts,
     )
 
 
-def _with_inputs(table: Table, choices: Choices) -> dict[Column, Role]:
-    """A column that a formula uses holds numbers, whatever it was taken for."""
-    roles = dict(zip(table.columns, choices.roles, strict=True))
-    texts = {text for c, role in roles.items() if role not in _WORD_ROLES for text in table.texts(c)}
+def dated_years(table: Table, roles: Iterable[Role]) -> list[Period]:
+    """Those of the columns of spending, in order."""
+    periods = (c.header.period for c, role in zip(table.columns, roles, strict=True) if role == "spending")
+    dated = {period.number: period for period in periods if period and period.is_dated}
+    return [dated[year] for year in sorted(dated)]
+
+
+def _flows_in_use(table: Table, choices: Choices) -> years.YearColumns | None:
+    flows = years.cash_flows(table)
+    if flows is None and choices.npv:
+        remedy = "Give each year a column, headed like Year 0, Year 1 or 2027, 2028."
+        raise ProblemError(Mistake("No columns look like yearly cash flows.", remedy))
+    if flows is None or choices.npv:
+        return flows
+    roles = [choices.roles[table.columns.index(column)] for column in flows.columns]
+    is_used = choices.earlier and fold(flows.columns[-1].name) in choices.earlier.formula_columns()
+    return flows if is_used or (roles[0] in COST_ROLES and years.changes_sign(table, flows)) else None
+
+
+def _with_inputs(
+    table: Table, given: Sequence[Role], flows: years.YearColumns | None
+) -> tuple[dict[Column, Role], set[str]]:
+    """A column that a formula uses holds numbers, whatever it was taken for. Also the names in formulas."""
+    for role, count in Counter(given).items():
+        if role in SINGLE_ROLES and count > 1:
+            cause = f"{count} columns are set to be the {role.replace('_', ' ')} column."
+            raise ProblemError(Mistake(cause, "Choose one."))
+    roles = dict(zip(table.columns, given, strict=True))
+    texts = {text for c, role in roles.items() if role not in WORD_ROLES for text in table.texts(c)}
     used = {name for text in texts if not text.replace(".", "").isdigit() for name in mentioned(text)}
-    if choices.npv is not None:
-        roles |= {column: "input" for column in flow_columns(table) if roles[column] in ("note", "skip")}
-    return {c: "input" if role == "note" and fold(c.name) in used else role for c, role in roles.items()}
-
-
-def _read_columns(
-    table: Table, roles: Mapping[Column, Role], given: DecimalMark | None
-) -> tuple[dict[Column, ColumnValues], list[str]]:
-    readers = {
-        c: NumberReader(c, role, table.cells(c)) for c, role in roles.items() if role not in _WORD_ROLES
+    roles |= {
+        column: "input" for column, role in roles.items() if role == "note" and fold(column.name) in used
     }
-    proofs = {mark: text for reader in readers.values() for mark, text in reader.evidence.proofs.items()}
-    in_file = Evidence(proofs).mark
-    readings, notes = {}, []
-    for column, reader in readers.items():
-        own = reader.evidence
-        mark = given or (own.mark if own.proofs else in_file)
-        if not proofs and not given and table.sheet.separator == "," and not _has_comma(table.cells(column)):
-            mark = "."
-        readings[column] = reader.read(mark, is_given=given is not None)
-        notes += readings[column].notes
-        if mark and reader.undecided and not given and not own.proofs:
-            reason = f'as "{proofs[mark]}" has' if proofs else "as is usual between commas"
-            how = f"with a decimal {MARK_NAMES[mark]}, {reason}"
-            notes.append(f'Column "{column.name}": "{reader.undecided}" was read {how}.')
-    named = next((column for column, role in roles.items() if role == "name"), None)
-    names = [] if named is None else cells.read_words(table.cells(named), "name").texts
-    for column, role in roles.items():
-        if role in ("requires", "excludes"):
-            ids = project_ids(table, list(roles.values()), names)
-            readings[column] = cells.read_links(table.cells(column), names, ids)
-        elif role == "mandatory":
-            readings[column] = cells.read_mandatory(table.cells(column))
-        elif role in ("name", "note"):
-            readings[column] = cells.read_words(table.cells(column), role)
-    return {column: readings[column] for column in roles if column in readings}, notes
+    roles |= {
+        c: "input" for c in (flows.columns if flows else ()) if roles[c] in ("note", "skip", "spending")
+    }
+    return roles, used
 
 
-def _has_comma(column: Sequence[Cell]) -> bool:
-    return any(isinstance(cell, str) and "," in cell and number_form(cell) for cell in column)
+def _budget_years(table: Table, roles: Mapping[Column, Role], choices: Choices) -> BudgetYears:
+    durations = (NumberReader(c, role, table.cells(c), "") for c, role in roles.items() if role == "duration")
+    length = year_length(next((reader.time_unit for reader in durations), ""))
+    if choices.earlier and choices.earlier.period_length.isdecimal():
+        length = int(choices.earlier.period_length)
+    return BudgetYears.of(choices.periods, dated_years(table, roles.values()), length)
 
 
-def _model_names(table: Table, roles: Mapping[Column, Role]) -> dict[Column, str]:
-    """A reserved name goes to the column with that role, and to no other."""
-    taken = [*SINGLE_ROLES, *(column.name for column in table.columns)]
-    names = {}
-    for column, role in roles.items():
-        if role in SINGLE_ROLES:
-            names[column] = str(role)
-        elif fold(column.name) in SINGLE_ROLES:
-            names[column] = unused_name(f"{column.name} in file", taken, " ")
-        else:
-            names[column] = "cost" if fold(column.name) == "cost" else column.name
-    return names
+def _follow_renames(columns: ReadColumns) -> None:
+    """Formulas call a column by its header, and the model calls the durations `duration`."""
+    for column, moved in columns.items():
+        if moved.role in TIME_ROLES and fold(column.name) != moved.name:
+            for values in (values for values in columns.values() if values.role not in WORD_ROLES):
+                values.texts = [
+                    t if t.isdigit() else renamed(t, column.name, moved.name) for t in values.texts
+                ]
 
 
-def _flag_overlong(
-    table: Table, roles: Mapping[Column, Role], readings: Mapping[Column, ColumnValues]
-) -> None:
-    numeric = [column for column in readings if roles[column] not in _WORD_ROLES]
-    costs = [column for column in numeric if roles[column] in COST_ROLES]
-    for index, row in enumerate(table.rows):
-        for column in (costs[:1] or numeric) if row.number in table.overlong else ():
-            readings[column].texts[index] = IN_DOUBT + row.text(column.index)
-            readings[column].mistakes[index] = _OVERLONG
-
-
-def _draft(
-    table: Table,
-    roles: Mapping[Column, Role],
-    readings: Mapping[Column, ColumnValues],
-    names: Mapping[Column, str],
-    title: str,
-) -> Draft:
-    columns = {"name": [f"Row {row.number}" for row in table.rows]}
-    moved = {c.name: names[c] for c in readings if roles[c] in cells.TIME_ROLES and fold(c.name) != names[c]}
-    for column, reading in readings.items():
-        texts = reading.texts
-        for old, new in moved.items() if roles[column] not in _WORD_ROLES else ():
-            texts = [text if text.isdigit() else renamed(text, old, new) for text in texts]
-        columns[names[column]] = texts
+def _draft(table: Table, model: Sequence[ColumnValues], title: str) -> Draft:
+    columns = {"name": [f"Row {row.number}" for row in table.rows]} | {v.name: v.texts for v in model}
     return Draft(
         name=title,
         columns=tuple(columns),
         rows=tuple(zip(*columns.values(), strict=True)),
-        budgets=tuple(DraftBudget(names[column]) for column in readings if roles[column] in COST_ROLES),
-        criteria=tuple(
-            DraftCriterion(names[column], SENSES[roles[column]], reading.unit)
-            for column, reading in readings.items()
-            if roles[column] in SENSES
-        ),
-        time_unit=next((readings[column].unit for column in readings if roles[column] == "duration"), ""),
+        budgets=tuple(DraftBudget(v.name, unit=v.unit) for v in model if v.role in COST_ROLES),
+        groups=tuple(DraftGroup(v.name, max="1") for v in model if v.role == "exclusive_group"),
+        criteria=tuple(DraftCriterion(v.name, SENSES[v.role], v.unit) for v in model if v.role in SENSES),
+        time_unit=next((values.unit for values in model if values.role == "duration"), ""),
     )
 
 
-def _warnings(
-    table: Table, roles: Mapping[Column, Role], readings: Mapping[Column, ColumnValues]
-) -> Iterator[str]:
-    for column, role in roles.items():
-        if role in SENSES and is_ratio(table, column):
-            yield ratio_warning(column.name)
-        elif column.header.role in RULES and role in ("note", "input") and any(readings[column].texts):
-            yield f'"{column.name}" is not used as a rule.'
-    if "name" not in roles.values():
-        yield "No column holds names, so projects are named after their rows."
-    units = {readings[column].unit for column, role in roles.items() if role in cells.TIME_ROLES} - {""}
-    if len(units) > 1:
-        yield f"Times are in {' and '.join(sorted(units))}, and are not converted. Give them all in one unit."
+def _with_pace(draft: Draft, pace: Pace | None, calendar: BudgetYears | None) -> Draft:
+    if calendar:
+        return calendar.applied_to(draft)
+    return replace(draft, side_by_side=pace == "together" and any(map(draft.column_index, TIME_ROLES)))

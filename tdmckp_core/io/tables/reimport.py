@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import get_args
 
+from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import column_total
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.formulas.names import fold, mentioned
+from tdmckp_core.io.tables.roles import Pace
 from tdmckp_core.io.tables.table import Table
 from tdmckp_core.parsing.headers import RULES, SINGLE_ROLES, Role
 from tdmckp_core.parsing.numbers import number_form
@@ -23,6 +25,10 @@ def is_newer_version(table: Table, roles: Sequence[Role], earlier: Draft) -> boo
     columns = {fold(column.name) for column in table.columns} | set(roles)
     used = earlier.formula_columns()
     return bool(earlier.project_rows()) and bool(used) and used <= columns
+
+
+def pace_of(draft: Draft) -> Pace:
+    return "years" if draft.has_calendar else "sequence" if draft.has_time else "together"
 
 
 def shares_projects(names: Iterable[str], earlier: Draft) -> bool:
@@ -50,7 +56,9 @@ def roles_as_before(table: Table, guessed: Sequence[Role], earlier: Draft) -> tu
     roles: list[Role] = []
     for column, guess in zip(table.columns, guessed, strict=True):
         name = fold(column.name)
-        if name in budgets:
+        if "spending" in guessed and (guess == "spending" or column.header.role == "cost"):
+            roles.append("cost" if column.header.period and name in budgets else guess)
+        elif name in budgets:
             roles.append("cost_minimized" if senses.get(name) == "min" else "cost")
         elif name in senses and name not in SINGLE_ROLES:
             roles.append("minimize" if senses[name] == "min" else "maximize")
@@ -89,15 +97,41 @@ def merged(fresh: Draft, earlier: Draft) -> tuple[Draft, list[str]]:
         for budget in earlier.budgets
         if fold(budget.column) not in known
     ]
+    groups = [group for group in earlier.groups if fold(group.by) in known]
+    notes += [
+        f'The rule on "{g.by}" was dropped: its column is gone.' for g in earlier.groups if g not in groups
+    ]
+    groups += [group for group in fresh.groups if fold(group.by) not in {fold(kept.by) for kept in groups}]
     draft = replace(
-        earlier,
+        _paced_like(fresh, earlier),
         columns=fresh.columns,
         rows=fresh.rows,
-        budgets=fresh.budgets,
+        budgets=tuple(_with_earlier_limits(budget, fresh, earlier) for budget in fresh.budgets),
+        groups=tuple(groups),
         criteria=(*criteria, *new.values()),
         time_unit=fresh.time_unit or earlier.time_unit,
     )
     return draft, [_changes(fresh, earlier), *notes]
+
+
+def _paced_like(fresh: Draft, earlier: Draft) -> Draft:
+    """Periods that the file does not name keep the labels that they were given."""
+    is_same = fresh.periods == str(len(earlier.period_labels))
+    return replace(
+        earlier,
+        has_calendar=fresh.has_calendar,
+        side_by_side=fresh.side_by_side,
+        periods=earlier.periods if is_same else fresh.periods,
+        period_length=earlier.period_length or fresh.period_length,
+        minimize_time=(earlier if earlier.has_calendar == fresh.has_calendar else fresh).minimize_time,
+    )
+
+
+def _with_earlier_limits(budget: DraftBudget, fresh: Draft, earlier: Draft) -> DraftBudget:
+    kept = next((other for other in earlier.budgets if fold(other.column) == fold(budget.column)), budget)
+    if not fresh.has_calendar:
+        kept = kept.without_periods(len(earlier.period_labels))
+    return replace(kept, column=budget.column, unit=budget.unit or kept.unit)
 
 
 def rescaled(fresh: Draft, earlier: Draft) -> Iterator[str]:

@@ -3,37 +3,73 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from itertools import islice
+from typing import Literal
 
 from tdmckp_core.draft.cell_text import split_names
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.cells import NO, NO_RULE, YES
 from tdmckp_core.io.tables.grid import Cell, Stored
 from tdmckp_core.io.tables.marks import looks_like_formula
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.parsing.headers import LOOSE, RULES, SENSES, SINGLE_ROLES, Role
+from tdmckp_core.parsing.headers import (
+    COST_WORDS,
+    EXCLUSIVE,
+    LOOSE,
+    RULES,
+    SENSES,
+    SINGLE_ROLES,
+    TIME_RULES,
+    TOTAL_WORDS,
+    Role,
+    bare_words,
+)
 from tdmckp_core.parsing.numbers import is_dash, number_form
-from tdmckp_core.parsing.units import TIME_UNITS
+from tdmckp_core.parsing.periods import OUTSIDE_YEARS, read_period
+from tdmckp_core.parsing.units import TIME_UNITS, money_unit
+
+Pace = Literal["years", "sequence", "together"]
+"""Whether projects run over several budget years, one at a time, or all together."""
 
 _SAMPLE = 60
-_ID_WORDS = ("id", "no", "nr", "ref", "code", "number", "wbs", "#")
+_ID = re.compile(
+    r"(?:.* )?(?:id|no|nr|n|num|ref|reference|code|number|key|wbs|kennung|nummer|codigo|codice|numero)|"
+    r"pro[jyg]\w+(?:id|nr|no|nummer|code)|(?:id|code|codigo|ref) .*"
+)
+_CODE = re.compile(r"[a-z]{1,5}[-_ ./]?\d[-\d./]*")
+_PRICE_WORDS = rf"{COST_WORDS}|budget|price|spend|spending|estimate|request|requested|funding|amount"
 
 
-def guess_roles(table: Table) -> tuple[Role, ...]:
+def guess_pace(roles: Sequence[Role]) -> Pace:
+    return "years" if "spending" in roles else "sequence" if "duration" in roles else "together"
+
+
+def guess_roles(
+    table: Table, pace: Pace | None = None, *, discounts: bool = False, criteria: Collection[Column] = ()
+) -> tuple[Role, ...]:
+    """`discounts` says that the table has cash flows, and `criteria` are columns known to be such."""
     names = {fold(column.name) for column in table.columns}
-    roles = [_guess(table, column, names) for column in table.columns]
+    plain = {column: _plain_role(_sample(table, column), names) for column in table.columns}
+    roles = {column: _by_header(table, column, plain[column]) for column in table.columns}
     for role in (*SINGLE_ROLES, "cost"):
-        rivals = [index for index, guessed in enumerate(roles) if guessed == role]
-        best = min((table.columns[index].header.rank for index in rivals), default=0)
-        winners = [index for index in rivals if table.columns[index].header.rank == best]
-        # Equally sure costs, such as capital by year, each get a budget.
-        for index in set(rivals) - set(winners if role == "cost" else winners[:1]):
-            roles[index] = _plain_role(_sample(table, table.columns[index]), names)
-    if "name" not in roles:
-        free = [index for index, role in enumerate(roles) if role == "note"]
-        if distinct := [index for index in free if _is_distinct(table, table.columns[index])]:
-            roles[distinct[0]] = "name"
-    return tuple(roles)
+        rivals = [column for column, guessed in roles.items() if guessed == role]
+        best = min((column.header.rank for column in rivals), default=0)
+        winners = [column for column in rivals if column.header.rank == best]
+        # Equally sure costs each get a budget.
+        roles |= {c: plain[c] for c in rivals if c not in (winners if role == "cost" else winners[:1])}
+    if "name" not in roles.values():
+        free = (c for c, role in roles.items() if role == "note" and _is_distinct(table, c))
+        if (first := min(free, key=lambda c: (c.hidden, _holds_ids(table, c)), default=None)) is not None:
+            roles[first] = "name"
+    roles |= _spending(table, roles, pace, discounts)
+    if not {"cost", "spending"} & {*roles.values()}:
+        roles |= dict.fromkeys(_only_possible_cost(table, roles, criteria), "cost")
+    if pace != "years" and (pace or "spending" not in roles.values()):
+        roles |= {c: plain[c] for c, role in roles.items() if role in ("latest_start", "lag")}
+    return tuple(roles.values())
 
 
 def is_ratio(table: Table, column: Column) -> bool:
@@ -41,23 +77,31 @@ def is_ratio(table: Table, column: Column) -> bool:
     return column.header.is_ratio or _most(_sample(table, column), _is_percent)
 
 
-def project_ids(table: Table, roles: Sequence[Role], names: Sequence[str]) -> dict[str, str]:
-    """Project names by their folded entry in a column of IDs, to which rules often refer."""
+def id_column(table: Table, roles: Sequence[Role]) -> Column | None:
+    """One that tells all projects apart, to which rules often refer."""
     for column, role in zip(table.columns, roles, strict=True):
-        last_word = fold(column.name.replace("_", " ")).rstrip(".").rpartition(" ")[2]
-        ids = [fold(text) for text in table.texts(column)] if last_word in _ID_WORDS else []
-        if role != "name" and len(set(ids)) == len(names):
-            return dict(zip(ids, names, strict=True))
-    return {}
+        if role in ("note", "input", "skip") and _holds_ids(table, column):
+            ids = [fold(text) for text in table.texts(column) if text]
+            if len(set(ids)) == len(ids) > len(table.rows) / 2:
+                return column
+    return None
 
 
-def _guess(table: Table, column: Column, names: set[str]) -> Role:
+def _by_header(table: Table, column: Column, plain: Role) -> Role:
     header, cells = column.header, _sample(table, column)
-    role, plain = header.role, _plain_role(cells, names)
-    if role is not None and (role in ("name", "note") or header.rank == 0):
+    role = header.role
+    if column.hidden:
+        return "note" if role in ("name", "note") else plain
+    if role == "excludes" and cells and _holds_groups(table, column):
+        return "exclusive_group"
+    if role is not None and (role in ("name", "note") or header.rank == 0) and role != "exclusive_group":
         return role
     if not cells:
         return "note"
+    if role == "exclusive_group" or (role is None and re.search(EXCLUSIVE, bare_words(header.name))):
+        if _holds_groups(table, column):
+            return "exclusive_group"
+        return "excludes" if _names_projects(table, cells) else plain
     if role in RULES:
         return role if _fits_rule(table, role, cells, plain) else plain
     if role in ("cost", "duration") and header.rank < LOOSE:
@@ -69,15 +113,88 @@ def _guess(table: Table, column: Column, names: set[str]) -> Role:
     return role or plain
 
 
+def _spending(
+    table: Table, roles: dict[Column, Role], pace: Pace | None, discounts: bool
+) -> dict[Column, Role]:
+    """What columns by year change. Beside a single cost, they may as well be what a project earns."""
+    runs = [run for run in years.spending_candidates(table) if run.is_cost or not discounts]
+    yearly = {column for run in years.year_columns(table) for column in run.columns}
+    costs = [column for column, role in roles.items() if role == "cost" and column not in yearly]
+    whole = [c for c in costs if c.header.rank < LOOSE or not OUTSIDE_YEARS.search(c.header.name)]
+    changes: dict[Column, Role] = {c: "input" for c in yearly if roles[c] in ("cost", "note")}
+    is_plain = runs and (runs[0].is_cost or any(years.adds_up_to(table, runs[0], cost) for cost in whole))
+    if runs and (not whole or pace == "years" or (pace is None and is_plain)):
+        changes.update(dict.fromkeys(costs, "input"))
+        changes.update({column: "spending" for run in runs for column in run.columns})
+    elif not whole and (flows := years.cash_flows(table)) and years.opens_with_outlay(table, flows):
+        changes.update(dict.fromkeys(costs, "input"))
+        changes[flows.columns[0]] = "cost"
+    return changes
+
+
+def _only_possible_cost(
+    table: Table, roles: dict[Column, Role], criteria: Collection[Column]
+) -> list[Column]:
+    """Where no header plainly says cost: the column with the best claim, if only one has it."""
+    yearly = {column for run in years.year_columns(table) for column in run.columns}
+
+    def claim(column: Column) -> int:
+        words, is_input = bare_words(column.header.name), roles[column] == "input"
+        if column in criteria or column in yearly or is_ratio(table, column) or not is_input:
+            return 0
+        if column.hidden:
+            return 3 if column.header.role == "cost" else 0
+        if re.search(rf"\b(?:{_PRICE_WORDS})\b", words):
+            return 4
+        if re.search(rf"\b(?:{TOTAL_WORDS})\b", words) or money_unit(column.header.text):
+            return 2
+        is_flag = {*table.texts(column)} <= {"", "0", "1"}
+        return int(bool(column.header.text) and not is_flag and not _holds_ids(table, column) and not yearly)
+
+    claims = {column: claim(column) for column in table.columns}
+    best = [column for column, strength in claims.items() if strength == max(claims.values()) > 0]
+    return best if len(best) == 1 else []
+
+
 def _fits_rule(table: Table, role: Role, cells: Sequence[Cell], plain: Role) -> bool:
     """A column headed Committed may hold money, and one headed Dependencies, prose."""
     if role == "mandatory":
         return _most(cells, lambda cell: fold(str(cell)) in YES | NO | NO_RULE | {"0", "1"})
     if role in ("requires", "excludes"):
-        labels = [column for column in table.columns if column.header.role in ("name", "note", None)]
-        known = {fold(text) for column in labels[:4] for text in table.texts(column)}
-        return any(fold(name) in known for cell in cells for name in split_names(str(cell), known))
-    return plain == "input" or role == "max_runs"
+        return _names_projects(table, cells)
+    is_years = role in TIME_RULES and _most(cells, lambda c: isinstance(c, str) and bool(read_period(c)))
+    return plain == "input" or role == "max_runs" or is_years
+
+
+def _labels(table: Table) -> list[Column]:
+    return [column for column in table.columns if column.header.role in ("name", "note", None)][:4]
+
+
+def _names_projects(table: Table, cells: Sequence[Cell]) -> bool:
+    columns = (column for column in _labels(table) if not re.search(EXCLUSIVE, bare_words(column.name)))
+    known = {fold(text) for column in columns for text in table.texts(column)}
+    return any(fold(name) in known for cell in cells for name in split_names(str(cell), known))
+
+
+def _holds_groups(table: Table, column: Column) -> bool:
+    """Labels that projects share. Where they are also names or IDs, one project then carries its own."""
+    texts = [fold(text) for text in table.texts(column)]
+    counts = Counter(text for text in texts if text not in NO_RULE)
+    if column.header.role == "exclusive_group" and column.header.rank >= LOOSE:
+        return True
+    for other in _labels(table):
+        if other.header.role == "name" or _holds_ids(table, other):
+            names = [fold(text) for text in table.texts(other)]
+            if any(fold(name) in names for text in counts for name in split_names(text, names)):
+                return any(name == text for name, text in zip(names, texts, strict=True) if text)
+    return 2 * sum(count for count in counts.values() if count > 1) > counts.total()
+
+
+def _holds_ids(table: Table, column: Column) -> bool:
+    is_headed = column.name.strip().endswith("#") or _ID.fullmatch(bare_words(column.name))
+    return bool(is_headed) or _most(
+        _sample(table, column), lambda cell: bool(_CODE.fullmatch(fold(str(cell))))
+    )
 
 
 def _plain_role(cells: Sequence[Cell], names: set[str]) -> Role:
@@ -85,7 +202,8 @@ def _plain_role(cells: Sequence[Cell], names: set[str]) -> Role:
 
 
 def _sample(table: Table, column: Column) -> list[Cell]:
-    return [cell for cell in table.cells(column) if str(cell).strip()][:_SAMPLE]
+    cells = (row.cells[column.index] for row in table.rows if column.index in row.cells)
+    return list(islice(cells, _SAMPLE))
 
 
 def _most(cells: Sequence[Cell], test: Callable[[Cell], bool]) -> bool:
@@ -99,7 +217,9 @@ def _is_numeric(cell: Cell, names: set[str]) -> bool:
 
 
 def _is_percent(cell: Cell) -> bool:
-    return cell.is_percent if isinstance(cell, Stored) else bool((form := number_form(cell)) and form.percent)
+    if isinstance(cell, Stored):
+        return cell.format.is_percent
+    return bool((form := number_form(cell)) and form.percent)
 
 
 def _is_distinct(table: Table, column: Column) -> bool:

@@ -1,125 +1,172 @@
-"""The rows under a header that are not projects: totals, section headings and notes."""
+"""The rows under a header that are not projects: totals, headings, notes, and what is struck out."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 
-from tdmckp_core.io.tables.grid import Cell, SheetRow, Stored, shortened
-from tdmckp_core.io.tables.header_row import is_number
-from tdmckp_core.parsing.headers import bare_words
-from tdmckp_core.parsing.numbers import number_form
+from tdmckp_core.io.tables.grid import SheetRow, is_number, shortened
+from tdmckp_core.io.tables.region import rows_of_other_tables
+from tdmckp_core.io.tables.subtotals import find_subtotals, sum_of_chosen
+from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
+from tdmckp_core.parsing.headers import TOTAL_WORDS, bare_words
 
-_TOTAL = (
-    "totals?|sub ?totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|insgesamt|totale|totaal|suma|somme|"
-    "sous total|razem|итого|合計|小計|合计|总计"
-)
+STRUCK_OUT, SUBTOTAL, OTHER_TABLE = "which is struck out", "a sum of other rows", "another table"
+_TOTALS = "a totals row"
+
 _ONLY_TOTAL = re.compile(
-    rf"(?:(?:grand|overall|portfolio) )?(?:{_TOTAL})(?: (?:general|costs?|all|(?:all |\d+ )?projects))?|"
+    rf"(?:(?:grand|overall|portfolio) )?(?:{TOTAL_WORDS})(?: (?:general|costs?|all|(?:all |\d+ )?projects))?|"
     "all projects|average|mean"
 )
-_WITH_TOTAL = re.compile(rf"\b(?:{_TOTAL})\b")
+_WITH_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
 _NOTE = re.compile(
     r"[*†]|#(?!\d)|"
     r"\(\d\)|(?:notes?|nb|sources?|quelle|prepared|generated|exported|printed|updated|last updated|"
     r"version|as of|all (?:figures|amounts|values|costs)|confidential|end of|page \d)\b",
     re.IGNORECASE,
 )
-_SUMMED_COLUMNS = 20
-"""The first few tell a total as well as all of a wide table would."""
-_SETTING = re.compile(r"(?i)(?:(?:available |remaining |total )?budget|(?:discount )?rate|wacc|date)\W*|.*:")
+_SETTING = re.compile(
+    r"(?:(?:total|annual|capital) )?(?:(?:available|remaining|unspent) ?)?(?:budget|funds|funding|capital)?"
+    r"(?: ?(?:available|remaining|left|limit|cap|used|spent))?|(?:discount )?rate|wacc|date|slack|headroom"
+)
 
 
-def spare_rows(rows: Sequence[SheetRow], header: SheetRow, name_column: int | None) -> dict[int, str]:
-    """For the number of each row that is not a project, what it is. A row in doubt stays a project."""
+@dataclass
+class SortedRows:
+    spare: dict[int, str]
+    """For the number of each row that is not a project, what it is."""
+    doubtful: dict[int, str] = field(default_factory=dict)
+    """For those of them that may be projects after all, why they were taken for none."""
+    notes: list[str] = field(default_factory=list)
+    """On rows that stay projects, but have something of a total about them."""
+
+
+def sort_rows(
+    rows: Sequence[SheetRow], header: SheetRow, headers: Mapping[int, str], name_column: int | None
+) -> SortedRows:
+    others = {row.number: OTHER_TABLE for row in rows_of_other_tables(rows, header)}
+    own = [row for row in rows if row.number not in others]
+    figures = Figures(own, headers)
+    struck = {row.number for row in own if _is_struck(row, name_column)}
+    # A total may or may not count what was struck out.
+    versions = [own, [row for row in own if row.number not in struck]] if struck else [own]
+    found = max(
+        (_by_sums(rows, figures, _by_label(rows, header, name_column, figures)) for rows in versions),
+        key=lambda found: (len(found.spare.keys() - struck), -len(found.doubtful)),
+    )
+    found.spare = dict.fromkeys(struck, STRUCK_OUT) | found.spare | others
+    labelled = (r for r in own if r.number not in found.spare and _WITH_TOTAL.search(_label(r, name_column)))
+    found.notes += (f"{_named(row)} was read as a project, not as a total." for row in islice(labelled, 3))
+    return found
+
+
+def _by_label(
+    rows: Sequence[SheetRow], header: SheetRow, name_column: int | None, figures: Figures
+) -> dict[int, str]:
+    """What a row's own words, shape and formulas show it to be. A row in doubt stays a project."""
     spare: dict[int, str] = {}
-    sums = _Sums()
+    ledger, summing, previous = Ledger(figures), set(_with_summing_formulas(rows)), header
     has_sections = sum(len(row.cells) == 1 for row in rows[:-1]) > 1 and len(rows[0].cells) == 1
-    last_full = _last(rows, lambda row: len(row.cells) > 2 and _has_figures(row, name_column))
     last_with_figures = _last(rows, lambda row: _has_figures(row, name_column))
-    previous = header
+    last_full = _last(
+        rows,
+        lambda row: (
+            len(row.cells) > 2
+            and _has_figures(row, name_column)
+            and not (row.number in summing or _is_setting(row))
+        ),
+    )
     for index, row in enumerate(rows):
         is_apart = row.number > previous.number + 1 or previous.number in spare
-        is_full = len(row.cells) >= len(header.cells)
+        is_full, is_last = len(row.cells) >= len(header.cells), index > last_full
         if row.cells == header.cells:
             spare[row.number] = "a repeated header"
-        elif _is_total(row, name_column, sums, is_full=is_full, is_inside=0 < index < last_full):
-            spare[row.number] = "a totals row"
-            sums.start_section()
-        elif (index > last_with_figures and (is_apart or _reads_as_note(row))) or (
-            index > last_full and (previous.number in spare or _SETTING.fullmatch(row.texts[0]))
+        elif row.number in summing or _is_total(row, name_column, ledger, is_full, 0 < index < last_full):
+            spare[row.number] = _TOTALS
+            ledger.start_section()
+        elif _is_rest_of_merge(row, name_column):
+            spare[row.number] = "the rest of the row above"
+        elif (
+            (index > last_with_figures and (is_apart or _reads_as_note(row)))
+            or (is_last and (previous.number in spare or row.texts[0].endswith(":")))
+            or ((is_last or not is_full) and _is_setting(row))
         ):
             spare[row.number] = "a note"
-        elif len(row.cells) == 1 and (has_sections or is_apart or _reads_as_note(row)):
+        elif len(row.cells) == 1 and (has_sections or is_apart or _reads_as_note(row) or _is_banner(row)):
             spare[row.number] = "a heading"
+            ledger.start_section()
         else:
-            sums.add(row)
+            ledger.add(row)
         previous = row
     return spare
 
 
-def doubts(rows: Sequence[SheetRow]) -> Iterator[str]:
-    """Notes on rows that stay projects, but have something of a total about them."""
-    sums = _Sums()
-    for row in rows[:-1]:
-        sums.add(row)
-    if len(rows) > 3 and sums.match(rows[-1]) > 1:
-        yield f"Row {rows[-1].number} was read as a project, but equals the sum of those above it."
-    labelled = (row for row in rows if _WITH_TOTAL.search(row.text(next(iter(row.cells)))[:100].casefold()))
-    for row in islice(labelled, 3):
-        yield f'Row {row.number} ("{shortened(row.texts[0])}") was read as a project, not as a total.'
-
-
-class _Sums:
-    """Running totals by column, under each decimal mark since that is not settled yet."""
-
-    def __init__(self) -> None:
-        self._rows: list[SheetRow] = []
-        self._whole: dict[tuple[int, int], float] = {}
-        self._section: dict[tuple[int, int], float] = {}
-
-    def add(self, row: SheetRow) -> None:
-        self._rows.append(row)
-
-    def start_section(self) -> None:
-        self._catch_up()
-        self._section = {}
-
-    def match(self, row: SheetRow) -> int:
-        """In how many columns the row is the sum of those above it."""
-        self._catch_up()
-        return sum(
-            any(
-                value and math.isclose(value, sums.get((column, mark), 0.0), rel_tol=1e-4)
-                for mark, value in enumerate(_readings(cell))
-                for sums in (self._whole, self._section)
+def _by_sums(rows: Sequence[SheetRow], figures: Figures, spare: dict[int, str]) -> SortedRows:
+    """With the rows that only their numbers show to be sums."""
+    found, rows = SortedRows(spare), [row for row in rows if row.number not in spare]
+    if chosen := sum_of_chosen(rows, figures):
+        found.spare[chosen.number] = SUBTOTAL
+    # Once the subtotals are gone, a total over them may show.
+    for _ in range(2):
+        rows = [row for row in rows if row.number not in found.spare]
+        sums = find_subtotals(rows, figures)
+        found.spare |= {row.number: SUBTOTAL for row in (*sums.sure, *(match.row for match in sums.doubtful))}
+        found.doubtful |= {
+            match.row.number: f"{_named(match.row)} {_equals(match)}." for match in sums.doubtful
+        }
+        if not sums.sure:
+            found.notes += (
+                f"{_named(m.row)} was read as a project, but {_equals(m)}." for m in sums.unlikely[:3]
             )
-            for column, cell in row.cells.items()
-        )
-
-    def _catch_up(self) -> None:
-        while self._rows:
-            for column, cell in islice(self._rows.pop().cells.items(), _SUMMED_COLUMNS):
-                for mark, value in enumerate(_readings(cell)):
-                    for sums in (self._whole, self._section):
-                        sums[column, mark] = sums.get((column, mark), 0.0) + value
+            break
+    return found
 
 
-def _is_total(row: SheetRow, name_column: int | None, sums: _Sums, *, is_full: bool, is_inside: bool) -> bool:
-    if row.sums_a_column:
-        return True
-    name = "" if name_column is None else row.text(name_column)
-    label = bare_words((name or ("" if is_number(next(iter(row.cells.values()))) else row.texts[0]))[:100])
+def _with_summing_formulas(rows: Sequence[SheetRow]) -> Iterator[int]:
+    """Not a running total in every row, nor a project's cost that is added up from lines elsewhere."""
+    sums, numbers = {row.number: row.sums_a_column for row in rows}, {row.number for row in rows}
+    counts = Counter(column for found in sums.values() for column in found)
+    for number, found in sums.items():
+        for column, parts in found.items():
+            if counts[column] <= 0.6 * len(rows) and (not parts or any(n in numbers for n in parts[:300])):
+                yield number
+
+
+def _is_total(row: SheetRow, name_column: int | None, ledger: Ledger, is_full: bool, is_inside: bool) -> bool:
+    label, has_name = _label(row, name_column), name_column in row.cells
     if _ONLY_TOTAL.fullmatch(label):
         # Totals are often out of date, so the word is enough, except on a whole row among the others.
-        return not (is_full and is_inside) or "sub" in label or sums.match(row) > 0
-    if _WITH_TOTAL.search(label) or (not name and (name_column is not None or not is_full)):
+        return not (is_full and is_inside) or "sub" in label or ledger.total(row) is not None
+    if _WITH_TOTAL.search(label) or (not has_name and (name_column is not None or not is_full)):
         # "Total rewiring" is a project, and its risk may well equal the sum of those above it.
-        return sums.match(row) > sum(map(is_number, islice(row.cells.values(), _SUMMED_COLUMNS))) / 2
+        return ledger.total(row) is not None
     return False
+
+
+def _label(row: SheetRow, name_column: int | None) -> str:
+    name = "" if name_column is None else row.text(name_column)
+    return bare_words((name or ("" if is_number(next(iter(row.cells.values()))) else row.texts[0]))[:100])
+
+
+def _is_struck(row: SheetRow, name_column: int | None) -> bool:
+    return name_column in row.struck or 2 * len(row.struck) > len(row.cells)
+
+
+def _is_rest_of_merge(row: SheetRow, name_column: int | None) -> bool:
+    shared = {column for column, merge in row.merges.items() if merge.rows.start < row.number}
+    return name_column in shared and not any(is_number(row.cells[c]) for c in row.cells.keys() - shared)
+
+
+def _is_banner(row: SheetRow) -> bool:
+    return any(len(merge.columns) > 2 for merge in row.merges.values())
+
+
+def _is_setting(row: SheetRow) -> bool:
+    label = bare_words(row.text(next(iter(row.cells)))[:100])
+    return bool(label and _SETTING.fullmatch(label)) and sum(not is_number(c) for c in row.cells.values()) < 2
 
 
 def _last(rows: Sequence[SheetRow], test: Callable[[SheetRow], bool]) -> int:
@@ -135,13 +182,14 @@ def _has_figures(row: SheetRow, name_column: int | None) -> bool:
 
 def _reads_as_note(row: SheetRow) -> bool:
     text = " ".join(row.texts)
-    is_marked = _NOTE.match(row.texts[0]) or _SETTING.fullmatch(row.texts[0])
+    is_marked = _NOTE.match(text) or row.texts[0].endswith(":") or _is_setting(row)
     return bool(is_marked) or len(text.split()) > 5 or text.endswith(".") or ": " in text
 
 
-@lru_cache(maxsize=4096)
-def _readings(cell: Cell) -> tuple[float, ...]:
-    if isinstance(cell, Stored):
-        return (float(cell.text),) * 2 if cell.kind == "number" else ()
-    form = number_form(cell)
-    return () if form is None else (float(form.by_point or 0), float(form.by_comma or 0))
+def _named(row: SheetRow) -> str:
+    return f'Row {row.number} ("{shortened(row.texts[0])}")'
+
+
+def _equals(match: RowSum) -> str:
+    first, last = sorted((match.parts[0].number, match.parts[-1].number))
+    return f"equals the sum of rows {first} to {last}" + " in part" * (not match.is_whole)

@@ -1,20 +1,21 @@
-"""The project table within a sheet: its columns, its rows, and what lies around them."""
+"""The project table within a sheet: its header, its region, and which of its rows are projects."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, column_letters, shortened
-from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts, is_number
-from tdmckp_core.io.tables.spare_rows import doubts, spare_rows
+from tdmckp_core.io.tables import region
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, is_number, shortened
+from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts
+from tdmckp_core.io.tables.references import column_letters
+from tdmckp_core.io.tables.spare_rows import OTHER_TABLE, STRUCK_OUT, SUBTOTAL, sort_rows
 from tdmckp_core.parsing import limits
 from tdmckp_core.parsing.headers import Header, header_score, read_header
-from tdmckp_core.parsing.numbers import number_form
 from tdmckp_core.parsing.units import stated_unit, unit_power
 
 _LISTED = 8
@@ -26,6 +27,12 @@ class Column:
     header: Header
     name: str
     """Unique within the table."""
+    hidden: bool = False
+    """Or with its header struck out."""
+
+    @property
+    def title(self) -> str:
+        return self.header.text or self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +42,14 @@ class Table:
     """0 where there is none."""
     columns: tuple[Column, ...]
     rows: tuple[SheetRow, ...]
+    unit: str
+    """What a title or a note gives as the scale of all money."""
     spare: Mapping[int, str]
     """By number, a description of each row under the header that was taken for no project."""
-    overlong: frozenset[int]
-    """The numbers of rows with more values than columns, whose values may have slid to the right."""
+    doubtful: Mapping[int, str]
+    """By number, a sentence on each of those that only the user can tell from a project."""
+    left_out: tuple[str, ...]
+    """Sentences on the rows that look like projects and were left out."""
     notes: tuple[str, ...]
 
     def cells(self, column: Column) -> list[Cell]:
@@ -50,37 +61,54 @@ class Table:
 
 def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int] = ()) -> Table:
     """`header_row` (0 for none) replaces the guess, and the rows in `keep` are projects whatever they say."""
-    if not any(len(row.cells) > 1 for row in sheet.rows):
-        cause = "No table was found: no row has more than one value." if sheet.rows else "The file is empty."
-        remedy = "A table has a row for each project, and columns separated by commas, semicolons or tabs."
-        raise ProblemError(Mistake(cause, remedy))
     index = _header_index(sheet, header_row)
     texts, span = ({}, range(0)) if index is None else header_texts(sheet.rows, index)
     _refuse_turned(sheet, texts)
-    header = SheetRow(0, {}) if index is None else sheet.rows[index]
-    below = sheet.rows[span.stop :]
-    named = [column for column, text in texts.items() if read_header(text).role == "name"]
-    name_column = min(named, key=lambda column: read_header(texts[column]).rank, default=None)
-    kinds = spare_rows(below, header, _first_of_words(below) if name_column is None else name_column)
-    spare = {r.number: f'{kinds[r.number]} ("{shortened(r.texts[0])}")' for r in below if r.number in kinds}
-    rows = tuple(row for row in below if row.number not in spare or row.number in keep)
+    top, above = sheet.rows[span.start : span.stop], sheet.rows[: span.start]
+    beside = region.columns_beside(sheet.rows[span.stop :], texts)
+    texts = {column: text for column, text in texts.items() if column not in beside}
+    header = SheetRow(0, {}) if index is None else region.without(sheet.rows[index], beside)
+    below = region.body(sheet.rows[span.stop :], header, beside)
+
+    name_column = _name_column(texts, below)
+    found = sort_rows(below, header, texts, name_column)
+    rows = tuple(row for row in below if row.number not in found.spare or row.number in keep)
     if not rows:
         where = sheet.place(header.number)
         raise ProblemError(Mistake("There are no projects under the header.", "Add some.", where=where))
     if len(rows) > limits.MAX_PROJECTS:
         raise limits.too_many_projects()
-    filled = {column for row in rows for column in row.cells}
-    if len(filled | texts.keys()) > limits.MAX_COLUMNS:
-        raise limits.too_many_columns()
-    columns = _columns({column: texts.get(column, "") for column in sorted(filled | texts.keys())})
-    around = [*sheet.rows[: span.stop], *(row for row in below if row.number in spare)]
-    columns = _with_stated_unit(columns, around, rows)
-    left_out = {number: what for number, what in spare.items() if number not in keep}
-    notes = _notes(sheet.rows[: span.start], left_out, rows)
-    return Table(sheet, header.number, columns, rows, spare, _overlong(header, rows), notes)
+    hidden = sheet.hidden_columns.union(*(row.struck for row in top))
+    columns = _columns(texts, rows, hidden)
+
+    spare_rows = [row for row in below if row.number in found.spare]
+    spare = {r.number: f'{found.spare[r.number]} ("{_label(r, name_column)}")' for r in spare_rows}
+    gone = {number: what for number, what in spare.items() if number not in keep}
+    notes = [*_rows_above(above), *_rows_left_out(gone), *_rows_read(rows), *dict.fromkeys(found.notes)]
+    if beside:
+        notes.append(f"Left out another table, from column {column_letters(min(beside))}.")
+    return Table(
+        sheet,
+        header.number,
+        columns,
+        rows,
+        _stated_unit([*above, *top, *spare_rows], columns),
+        spare,
+        {number: why for number, why in found.doubtful.items() if number not in keep},
+        tuple(
+            f"Left out row {n}, {what}."
+            for n, what in gone.items()
+            if what.startswith((STRUCK_OUT, SUBTOTAL))
+        ),
+        tuple(notes),
+    )
 
 
 def _header_index(sheet: Sheet, header_row: int | None) -> int | None:
+    if not any(len(row.cells) > 1 for row in sheet.rows):
+        cause = "No table was found: no row has more than one value." if sheet.rows else "The file is empty."
+        remedy = "A table has a row for each project, and columns separated by commas, semicolons or tabs."
+        raise ProblemError(Mistake(cause, remedy))
     if not header_row:
         return find_header(sheet.rows) if header_row is None else None
     index = next((index for index, row in enumerate(sheet.rows) if row.number == header_row), None)
@@ -98,68 +126,66 @@ def _refuse_turned(sheet: Sheet, headers: Mapping[int, str]) -> None:
         raise ProblemError(Mistake("The projects run across the columns.", remedy))
 
 
-def _first_of_words(rows: Sequence[SheetRow]) -> int | None:
+def _name_column(headers: Mapping[int, str], rows: Sequence[SheetRow]) -> int | None:
+    """By its header, or else the first with words."""
+    if named := [column for column, text in headers.items() if read_header(text).role == "name"]:
+        return min(named, key=lambda column: read_header(headers[column]).rank)
     top = rows[:TOP_ROWS]
     words = Counter(column for row in top for column, cell in row.cells.items() if not is_number(cell))
     return min((column for column, count in words.items() if count > len(top) / 2), default=None)
 
 
-def _columns(texts: Mapping[int, str]) -> tuple[Column, ...]:
-    headers = {index: read_header(text) for index, text in texts.items()}
-    names = Counter(fold(header.name) for header in headers.values())
+def _label(row: SheetRow, name_column: int | None) -> str:
+    return shortened((name_column is not None and row.text(name_column)) or row.texts[0])
+
+
+def _columns(
+    texts: Mapping[int, str], rows: Sequence[SheetRow], hidden: Collection[int]
+) -> tuple[Column, ...]:
+    indices = sorted({*texts, *(column for row in rows for column in row.cells)})
+    if len(indices) > limits.MAX_COLUMNS:
+        raise limits.too_many_columns()
+    headers = {index: read_header(texts.get(index, "")) for index in indices}
+    names = Counter(fold(header.name) for index, header in headers.items() if index not in hidden)
     columns, taken = [], set()
-    for index, header in headers.items():
-        name = header.name if names[fold(header.name)] == 1 else header.text
+    # A column that shows has the first claim to its name.
+    for index, header in sorted(headers.items(), key=lambda entry: entry[0] in hidden):
+        name = header.name if names[fold(header.name)] <= (index not in hidden) else header.text
         while not name or fold(name) in taken:
             name = f"{name} (column {column_letters(index)})" if name else f"Column {column_letters(index)}"
         taken.add(fold(name))
-        columns.append(Column(index, header, name))
-    return tuple(columns)
+        columns.append(Column(index, header, name, index in hidden))
+    return tuple(sorted(columns, key=lambda column: column.index))
 
 
-def _with_stated_unit(
-    columns: tuple[Column, ...], around: Sequence[SheetRow], rows: Sequence[SheetRow]
-) -> tuple[Column, ...]:
-    """A title, a note or a group's header may give the scale of all money that has none of its own."""
+def _stated_unit(around: Sequence[SheetRow], columns: Sequence[Column]) -> str:
     headers = "\n".join(column.header.text for column in columns)
     texts = {" ".join(text.split()) for row in around for text in row.texts}
     units = sorted({stated_unit(text) for text in texts if text not in headers} - {""})
-    if len(set(map(unit_power, units))) != 1:
-        return columns
+    return units[0] if len(set(map(unit_power, units))) == 1 else ""
 
-    def has_own_scale(column: Column) -> bool:
-        forms = (number_form(row.text(column.index)) for row in rows)
-        return bool(unit_power(column.header.unit)) or any(form and form.scale for form in forms)
 
-    return tuple(
-        replace(column, header=replace(column.header, unit=units[0]))
-        if column.header.is_money and not has_own_scale(column)
-        else column
-        for column in columns
+def _rows_above(rows: Sequence[SheetRow]) -> Iterator[str]:
+    return _listed({row.number: f'above the header ("{shortened(" ".join(row.texts), 60)}")' for row in rows})
+
+
+def _rows_left_out(rows: Mapping[int, str]) -> Iterator[str]:
+    yield from _listed(
+        {n: w for n, w in rows.items() if not w.startswith((STRUCK_OUT, SUBTOTAL, OTHER_TABLE))}
     )
+    if other := [number for number, what in rows.items() if what.startswith(OTHER_TABLE)]:
+        yield f"Left out rows {other[0]} to {other[-1]}, {rows[other[0]]}."
 
 
-def _overlong(header: SheetRow, rows: Sequence[SheetRow]) -> frozenset[int]:
-    """An unquoted 1,250,000 makes three values of one."""
-    if not header.fields:
-        return frozenset()
-    # Some programs end every row but the header with a separator.
-    is_padded = all(row.fields == header.fields + 1 > max(row.cells) + 1 for row in rows)
-    return frozenset(() if is_padded else (row.number for row in rows if row.fields > header.fields))
+def _listed(rows: Mapping[int, str]) -> Iterator[str]:
+    yield from (f"Left out row {number}, {what}." for number, what in list(rows.items())[:_LISTED])
+    if len(rows) > _LISTED:
+        yield f"Left out {count_of(len(rows) - _LISTED, 'more row')} like these."
 
 
-def _notes(
-    above: Sequence[SheetRow], left_out: Mapping[int, str], rows: Sequence[SheetRow]
-) -> tuple[str, ...]:
-    titles = {row.number: f'above the header ("{shortened(" ".join(row.texts), 60)}")' for row in above}
-    notes = []
-    for group in (titles, left_out):
-        notes += [f"Left out row {number}, {what}." for number, what in list(group.items())[:_LISTED]]
-        if len(group) > _LISTED:
-            notes.append(f"Left out {count_of(len(group) - _LISTED, 'more row')} like these.")
+def _rows_read(rows: Sequence[SheetRow]) -> Iterator[str]:
     if hidden := [row.number for row in rows if row.hidden]:
-        notes.append(f"Hidden rows were read too: {len(hidden):,}, the first being row {hidden[0]}.")
+        yield f"Hidden rows were read too: {len(hidden):,}, the first being row {hidden[0]}."
     fields = Counter(row.fields for row in rows).most_common(1)[0][0]
     if short := next((row for row in rows if row.fields < fields), None):
-        notes.append(f"Row {short.number} has fewer values than most. Its last columns were taken as blank.")
-    return (*notes, *doubts(rows))
+        yield f"Row {short.number} has fewer values than most. Its last columns were taken as blank."

@@ -6,215 +6,162 @@ sheet before it gives anything. A stream can stop at a limit, and can look at ju
 
 from __future__ import annotations
 
-import io
-import posixpath
 import re
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
-from functools import cache
 from itertools import islice
-from xml.parsers import expat
 
-from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored
+from tdmckp_core.io.tables.grid import Cell, Merge, NumberFormat, Sheet, SheetRow, Stored
+from tdmckp_core.io.tables.references import areas, column_index
+from tdmckp_core.io.tables.xlsx_parts import Archive, Attributes, damage_reported, is_true, local
+from tdmckp_core.io.tables.xlsx_styles import CellStyle, read_styles
 from tdmckp_core.parsing import limits
 from tdmckp_core.parsing.numbers import number_text
 
-Attributes = dict[str, str]
-
-_SAVE_AS = "Open it in your spreadsheet program, choose Save As, and pick Excel Workbook (.xlsx) or CSV."
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
-_LITERALS = re.compile(r'"[^"]*"|\[(?![hms]+\])[^\]]*\]|[\\_*].')
 _ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
-_VALUE_END = re.compile(rb"</(?<!></)(?:\w+:)?[vt]>")
-_CHUNK = 2**16
+_PLAIN = CellStyle(NumberFormat(), is_struck=False)
+_SHEET_WIDTH = 16_384
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"PK\x05\x06", _OLD_OFFICE))
+@dataclass
+class _Layout:
+    """What a sheet says outside its rows."""
+
+    hidden_columns: set[int] = field(default_factory=set)
+    merges: list[Merge] = field(default_factory=list)
+
+    def read(self, tag: str, attributes: Attributes) -> None:
+        if tag == "mergeCell":
+            self.merges += (Merge(*area) for area in areas(attributes["ref"]))
+        elif is_true(attributes.get("hidden")) or float(attributes.get("width", 1)) == 0:
+            first, last = int(attributes["min"]), min(int(attributes["max"]), _SHEET_WIDTH)
+            self.hidden_columns.update(range(max(first - 1, 0), last)[: limits.MAX_COLUMNS])
 
 
 class Workbook:
     def __init__(self, data: bytes) -> None:
-        if data.startswith(_OLD_OFFICE):
-            cause = "This is an old Excel file (.xls), or a workbook with a password."
-            raise ProblemError(Mistake(cause, f"{_SAVE_AS} Leave the password off."))
-        with _damage_reported():
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
-            self._check_archive()
+        with damage_reported():
+            self._archive = Archive(data)
             self._read_contents()
 
-    def sheet(self, name: str, top: int | None = None) -> Sheet:
-        """A whole sheet, or only its `top` filled rows."""
-        where = f'Sheet "{name}"'
-        with _damage_reported():
-            if top is None and self._has_too_many_rows(self._parts[name]):
+    def sheet(self, name: str, top: int | None = None, *, keeps_spaces: bool = False) -> Sheet:
+        """A whole sheet, or only its `top` filled rows. A cell of spaces is blank, as it looks."""
+        where, layout = f'Sheet "{name}"', _Layout()
+        with damage_reported():
+            if top is None and self._archive.has_too_many_rows(self._parts[name]):
                 raise limits.too_many_projects(where)
-            rows = tuple(islice(self._rows(self._parts[name]), top or limits.MAX_FILLED_ROWS + 1))
+            stream = self._rows(self._parts[name], layout, keeps_spaces)
+            rows = tuple(islice(stream, top or limits.MAX_FILLED_ROWS + 1))
         if top is None and len(rows) > limits.MAX_FILLED_ROWS:
             raise limits.too_many_projects(where)
         if top is None and any(len(row.cells) > limits.MAX_COLUMNS for row in rows):
             raise limits.too_many_columns(where)
-        return Sheet(_without_placeholders(rows) if self._never_calculated else rows, name)
-
-    def _check_archive(self) -> None:
-        if sum(member.file_size for member in self._archive.infolist()) > limits.MAX_UNPACKED_BYTES:
-            cause = "The workbook unpacks to more than the limit of 200 MB."
-            raise ProblemError(Mistake(cause, "Copy the project table alone into a new workbook."))
-        names = self._archive.namelist()
-        if "content.xml" in names:
-            raise ProblemError(Mistake("This is an OpenDocument file (.ods), which is not read.", _SAVE_AS))
-        if "xl/workbook.xml" not in names:
-            raise ProblemError(Mistake("This file is not an .xlsx workbook.", _SAVE_AS))
+        if self._never_calculated:
+            _drop_placeholders(rows)
+        _mark_merges(rows, layout.merges)
+        return Sheet(rows, name, hidden_columns=frozenset(layout.hidden_columns))
 
     def _read_contents(self) -> None:
-        links = [link for tag, link in self._tags("xl/_rels/workbook.xml.rels") if tag == "Relationship"]
-        paths = {k["Id"]: posixpath.normpath(posixpath.join("/xl", k["Target"]))[1:] for k in links}
-        by_kind = {link["Type"].rpartition("/")[2]: paths[link["Id"]] for link in links}
+        links = list(self._archive.links(self._archive.main))
+        by_id, by_kind = {key: part for key, _, part in links}, {kind: part for _, kind, part in links}
         self._parts: dict[str, str] = {}
         self.hidden: set[str] = set()
         self._never_calculated = False
         self._epoch = datetime(1899, 12, 30)
-        for tag, attributes in self._tags("xl/workbook.xml"):
+        for tag, attributes in self._archive.tags(self._archive.main):
             if tag == "sheet":
                 link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
-                if link in paths:
-                    self._parts[attributes["name"]] = paths[link]
+                if link in by_id:
+                    self._parts[attributes["name"]] = by_id[link]
                 if attributes.get("state", "visible") != "visible":
                     self.hidden.add(attributes["name"])
-            self._never_calculated |= _is_true(attributes.get("fullCalcOnLoad"))
-            if _is_true(attributes.get("date1904")):
+            self._never_calculated |= is_true(attributes.get("fullCalcOnLoad"))
+            if is_true(attributes.get("date1904")):
                 self._epoch = datetime(1904, 1, 1)
         self.names = tuple(self._parts)
-        self._formats = self._number_formats(by_kind["styles"]) if "styles" in by_kind else {}
-        self._texts: list[str] = []
+        self._styles = read_styles(self._archive.tags(by_kind["styles"])) if "styles" in by_kind else {}
+        self._texts: list[tuple[str, bool]] = []
         self._more_texts = self._shared_texts(by_kind.get("sharedStrings", ""))
-
-    def _number_formats(self, part: str) -> dict[str, str]:
-        """By style: "date", "%", or the zeros of a format such as 000. Other formats do not matter."""
-        codes: dict[int, str] = dict.fromkeys(_DATE_FORMATS, "date") | {9: "%", 10: "%"}
-        styles: list[int] | None = None
-        for tag, attributes in self._tags(part):
-            if tag == "numFmt":
-                bare = _LITERALS.sub("", attributes["formatCode"])
-                kind = "date" if re.search("[dmyhs]", bare, re.IGNORECASE) else "%" * ("%" in bare)
-                codes[int(attributes["numFmtId"])] = bare if re.fullmatch("00+", bare) else kind
-            elif tag == "cellXfs":
-                styles = []
-            elif styles is not None and tag == "xf":
-                styles.append(int(attributes.get("numFmtId", 0)))
-            elif styles is not None and tag in ("cellStyles", "dxfs"):
-                break
-        return {str(style): codes.get(code, "") for style, code in enumerate(styles or ())}
 
     def _shared_texts(self, part: str) -> Iterator[None]:
         """Each step adds more to `_texts`."""
         content = _Content()
 
         def end(tag: str) -> None:
-            content.end(_local(tag))
-            if _local(tag) == "si":
-                self._texts.append(content.take()[0])
+            content.end(local(tag))
+            if local(tag) == "si":
+                self._texts.append(content.take()[:2])
 
-        return self._stream(part, lambda tag, _: content.start(_local(tag)), end, content.add)
+        return self._archive.stream(part, lambda tag, more: content.start(local(tag), more), end, content.add)
 
-    def _rows(self, part: str) -> Iterator[SheetRow]:
+    def _shared_text(self, index: int) -> tuple[str, bool]:
+        while index >= len(self._texts) and next(self._more_texts, "done") != "done":
+            pass
+        return self._texts[index]
+
+    def _rows(self, part: str, layout: _Layout, keeps_spaces: bool) -> Iterator[SheetRow]:
         content, ready = _Content(), list[SheetRow]()
         row, column, cell = SheetRow(0, {}), -1, Attributes()
 
         def start(tag: str, attributes: Attributes) -> None:
             nonlocal row, column, cell
-            tag = _local(tag)
+            tag = local(tag)
             if tag == "c":
                 cell = attributes
-                column = _column(cell["r"].rstrip("0123456789")) if "r" in cell else column + 1
+                column = column_index(cell["r"].rstrip("0123456789")) if "r" in cell else column + 1
             elif tag == "row":
                 number = int(attributes.get("r", row.number + 1))
-                row, column = SheetRow(number, {}, hidden=_is_true(attributes.get("hidden"))), -1
+                row, column = SheetRow(number, {}, hidden=is_true(attributes.get("hidden"))), -1
+            elif tag in ("col", "mergeCell") and attributes:
+                layout.read(tag, attributes)
             else:
-                content.start(tag)
+                content.start(tag, attributes)
 
         def end(tag: str) -> None:
-            tag = _local(tag)
+            tag = local(tag)
             if tag == "c":
-                value = self._cell(cell, *content.take())
-                if value != "" and len(row.cells) <= limits.MAX_COLUMNS:
+                value, is_struck = self._cell(cell, content)
+                is_filled = isinstance(value, Stored) or (value and (keeps_spaces or not value.isspace()))
+                if is_filled and len(row.cells) <= limits.MAX_COLUMNS:
                     row.cells[column] = value
+                    if is_struck:
+                        row.struck.add(column)
             elif tag == "row" and row.cells:
                 ready.append(row)
             else:
                 content.end(tag)
 
-        for _ in self._stream(part, start, end, content.add):
+        for _ in self._archive.stream(part, start, end, content.add):
             yield from ready
             ready.clear()
 
-    def _cell(self, attributes: Attributes, value: str, formula: str | None) -> Cell:
-        kind = attributes.get("t", "n")
-        if not value:
-            return "" if formula is None or kind == "str" else Stored("unsaved", f"={formula}", formula)
-        if kind == "n":
-            return self._number(float(value), self._formats.get(attributes.get("s", "0"), ""), formula)
-        if kind == "s":
-            while int(value) >= len(self._texts) and next(self._more_texts, "done") != "done":
-                pass
-            return self._texts[int(value)]
-        if kind == "b":
-            return "TRUE" if _is_true(value) else "FALSE"
-        if kind in ("e", "d"):
-            return Stored("error" if kind == "e" else "date", value, formula)
-        return value
+    def _cell(self, attributes: Attributes, content: _Content) -> tuple[Cell, bool]:
+        """Its value, and whether that is struck out."""
+        text, is_struck, formula = content.take()
+        kind, style = attributes.get("t", "n"), self._styles.get(attributes.get("s", "0"), _PLAIN)
+        value: Cell = text
+        if not text:
+            value = "" if formula is None or kind == "str" else Stored("unsaved", f"={formula}", formula)
+        elif kind == "n":
+            value = self._number(float(text), style.format, formula)
+        elif kind == "s":
+            value, is_struck = self._shared_text(int(text))
+        elif kind == "b":
+            value = "TRUE" if is_true(text) else "FALSE"
+        elif kind in ("e", "d"):
+            value = Stored("error" if kind == "e" else "date", text, formula)
+        return value, is_struck or style.is_struck
 
-    def _number(self, number: float, style: str, formula: str | None) -> Stored:
-        if style == "date" and 0 <= number < 2_900_000:
+    def _number(self, number: float, shape: NumberFormat, formula: str | None) -> Stored:
+        if shape.is_date and 0 <= number < 2_900_000:
             moment = self._epoch + timedelta(seconds=round(number * 86_400))
             return Stored("date", str(moment).removesuffix(" 00:00:00"), formula)
         # Excel shows 15 digits. Beyond them is binary noise, which would break a budget met to the cent.
         text = f"{number:.15g}"
-        text = number_text(Decimal(text)) if "e" in text else text
-        return Stored("number", text, formula, style.count("0"), style == "%")
-
-    def _has_too_many_rows(self, part: str) -> bool:
-        """A count on the raw bytes, which takes a hundredth of the time of parsing."""
-        filled, is_counted = 0, False
-        with self._archive.open(part) as stream:
-            while filled <= limits.MAX_FILLED_ROWS and (chunk := stream.read(16 * _CHUNK)):
-                for index, piece in enumerate(chunk.split(b"row>")):
-                    is_counted = is_counted and index == 0
-                    if not is_counted and _VALUE_END.search(piece):
-                        filled, is_counted = filled + 1, True
-        return filled > limits.MAX_FILLED_ROWS
-
-    def _tags(self, part: str) -> Iterator[tuple[str, Attributes]]:
-        ready: list[tuple[str, Attributes]] = []
-        for _ in self._stream(part, lambda tag, attributes: ready.append((_local(tag), attributes))):
-            yield from ready
-            ready.clear()
-
-    def _stream(
-        self,
-        part: str,
-        start: Callable[[str, Attributes], None],
-        end: Callable[[str], None] | None = None,
-        text: Callable[[str], None] | None = None,
-    ) -> Iterator[None]:
-        """Parse a part, with a pause after each chunk."""
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text
-        parser.StartDoctypeDeclHandler = _refuse_entities
-        with self._archive.open(part) as stream:
-            while chunk := stream.read(_CHUNK):
-                parser.Parse(chunk, False)
-                yield
-        parser.Parse(b"", True)
-        yield
+        return Stored("number", number_text(Decimal(text)) if "e" in text else text, formula, shape)
 
 
 @dataclass
@@ -222,17 +169,21 @@ class _Content:
     """Gathers the value and the formula of one cell or shared text, without its phonetic reading."""
 
     value: list[str] = field(default_factory=list)
+    struck: list[str] = field(default_factory=list)
     formula: list[str] | None = None
     target: list[str] | None = None
     is_phonetic: bool = False
+    is_struck: bool = False
 
-    def start(self, tag: str) -> None:
+    def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "v" or (tag == "t" and not self.is_phonetic):
-            self.target = self.value
+            self.target = self.struck if self.is_struck else self.value
         elif tag == "f":
             self.target = self.formula = []
         elif tag == "rPh":
             self.is_phonetic = True
+        elif tag == "strike":
+            self.is_struck = is_true(attributes.get("val", "1"))
 
     def add(self, text: str) -> None:
         if self.target is not None:
@@ -242,56 +193,30 @@ class _Content:
         self.target = None
         if tag == "rPh":
             self.is_phonetic = False
+        elif tag == "r":
+            self.is_struck = False
 
-    def take(self) -> tuple[str, str | None]:
-        value, formula = "".join(self.value), None if self.formula is None else "".join(self.formula)
-        self.value, self.formula = [], None
-        return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value) if "_x" in value else value, formula
+    def take(self) -> tuple[str, bool, str | None]:
+        """The value, whether all of it is struck out, and the formula. A part that is struck out is gone."""
+        is_struck = bool(self.struck) and not "".join(self.value).strip()
+        value = "".join(self.struck if is_struck else self.value)
+        formula = None if self.formula is None else "".join(self.formula)
+        self.value, self.struck, self.formula = [], [], None
+        if "_x" in value:
+            value = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
+        return value, is_struck, formula
 
 
-def _without_placeholders(rows: tuple[SheetRow, ...]) -> tuple[SheetRow, ...]:
+def _drop_placeholders(rows: Sequence[SheetRow]) -> None:
     """Some programs store 0 for every formula, and ask Excel to calculate on opening."""
     for row in rows:
         for column, cell in row.cells.items():
             if isinstance(cell, Stored) and cell.formula is not None and cell.text == "0":
                 row.cells[column] = Stored("unsaved", f"={cell.formula}", cell.formula)
-    return rows
 
 
-@contextmanager
-def _damage_reported() -> Iterator[None]:
-    try:
-        yield
-    except ProblemError:
-        raise
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        expat.ExpatError,
-        ArithmeticError,
-        EOFError,
-        LookupError,
-        OSError,
-        RuntimeError,
-        ValueError,
-    ):
-        raise ProblemError(Mistake("The workbook is damaged or cut short.", _SAVE_AS)) from None
-
-
-def _refuse_entities(*_: object) -> None:
-    raise ValueError("A workbook has no document type, whose entities could expand without limit.")
-
-
-def _local(tag: str) -> str:
-    return tag.rpartition(":")[2]
-
-
-@cache
-def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
-        raise ValueError(letters)
-    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
-
-
-def _is_true(text: str | None) -> bool:
-    return text in ("1", "true")
+def _mark_merges(rows: Sequence[SheetRow], merges: Sequence[Merge]) -> None:
+    numbers = [row.number for row in rows]
+    for merge in merges:
+        for row in rows[bisect_left(numbers, merge.rows.start) : bisect_left(numbers, merge.rows.stop)]:
+            row.merges[merge.columns.start] = merge

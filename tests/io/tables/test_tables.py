@@ -11,8 +11,8 @@ import pytest
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.draft import DraftCriterion, DraftParameter
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.io.tables import reimport
-from tdmckp_core.io.tables.cash_flows import NpvWish, as_rate, flow_columns, holds_outlay
+from tdmckp_core.io.tables import reimport, years
+from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.importing import Choices, import_table
 from tdmckp_core.io.tables.roles import guess_roles
 from tdmckp_core.io.tables.table import find_table
@@ -107,8 +107,8 @@ def test_one_stray_byte_does_not_spoil_the_other_letters():
     assert imported(data).draft.column("name") == ["Léfä-Baçfîné", "So\ufffd"]
 
 
-def test_a_total_under_an_unknown_label_is_pointed_out():
-    assert "equals the sum" in imported("\n".join([HEADER, A, B, C, "Portfolio,700,6,880,7"])).notes[0]
+def test_a_sum_that_may_be_chance_is_pointed_out():
+    assert "equals the sum" in imported("name,cost,npv\nA,1,10\nB,2,30\nC,3,40").notes[0]
 
 
 @pytest.mark.parametrize("row", ["B,1,250,3,260,2", "B,1,250,3,260,"])
@@ -240,12 +240,12 @@ def npv_of(text, wish, sequence):
 
 def test_npv_from_cash_flows():
     text = "name,cost,duration,Year 1,Year 2\nA,100,12,110,121\nB,100,1,220,0"
-    assert npv_of(text, NpvWish(as_rate("10")), [0]) == pytest.approx(100)
+    assert npv_of(text, NpvWish("10"), [0]) == pytest.approx(100)
     assert npv_of(text, NpvWish("10%", time_unit="months"), [0, 1]) == pytest.approx(100 + 100 / 1.1)
     two_row_header = "Project,Cost,Cash flow,,\n,,Year 0,Year 1,Year 2\nA,100,-100,,242"
-    wish = NpvWish("10%", less_cost=False, blank_is_zero=True)
+    wish = NpvWish("10%", less_cost=False)
     assert npv_of(two_row_header, wish, [0]) == pytest.approx(100)
-    assert "blank" in cell_mistakes(imported(two_row_header, npv=NpvWish()))[0]
+    assert "blank" in cell_mistakes(imported(f"{two_row_header}\nB,5,,,", npv=NpvWish()))[0]
 
 
 @pytest.mark.parametrize(
@@ -255,7 +255,7 @@ def test_npv_from_cash_flows():
 def test_the_cost_is_not_taken_off_flows_that_hold_it(first_year, expected):
     rows = (f"p{k};5;{flow};9" for k, flow in enumerate(first_year))
     table = table_of("\n".join(["name;cost;Year 0;Year 1", *rows]))
-    assert holds_outlay(table, flow_columns(table)) == expected
+    assert years.opens_with_outlay(table, years.cash_flows(table)) == expected
 
 
 def test_a_newer_table_keeps_what_its_columns_still_support():

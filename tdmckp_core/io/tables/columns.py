@@ -1,0 +1,181 @@
+"""Every column of a table read for its role, and the checks of a cell that need the rest of the sheet."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from tdmckp_core.draft.draft import unused_name
+from tdmckp_core.errors import Mistake
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.io.tables import cells
+from tdmckp_core.io.tables.budget_years import BudgetYears
+from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
+from tdmckp_core.io.tables.grid import Cell, Merge, is_number
+from tdmckp_core.io.tables.marks import MARK_NAMES, Evidence
+from tdmckp_core.io.tables.number_cells import NumberReader, commonest
+from tdmckp_core.io.tables.roles import id_column
+from tdmckp_core.io.tables.table import Column, Table
+from tdmckp_core.parsing.headers import COST_ROLES, RULES, SINGLE_ROLES, TIME_RULES, Role
+from tdmckp_core.parsing.numbers import DecimalMark, number_form
+from tdmckp_core.parsing.units import MONEY_UNIT, currency_sign, is_unit, unit_power
+
+ReadColumns = dict[Column, ColumnValues]
+
+_MONEY_ROLES: tuple[Role, ...] = (*COST_ROLES, "spending")
+_OVERLONG = Mistake(
+    "The row has more values than the header has columns, so they may have slid to the right.",
+    "Put quotes around any value that has the separator in it, such as 1,250,000.",
+)
+_STRUCK = Mistake("The cell is struck out, but not the project.", "Enter the value, or strike out the row.")
+
+
+def read_columns(
+    table: Table, roles: Mapping[Column, Role], mark: DecimalMark | None, years: BudgetYears | None
+) -> ReadColumns:
+    """All but those to skip."""
+    found = _numbers(table, roles, mark, years) | _words(table, roles)
+    columns = {column: found[column] for column in roles if column in found}
+    taken = [*SINGLE_ROLES, *(column.name for column in table.columns)]
+    for column, values in columns.items():
+        values.role, values.title = roles[column], column.title
+        values.name = _model_name(column, values.role, taken)
+    for check in (_overlong_rows, _struck_cells, _merged_numbers, _units_by_row, _years_as_times):
+        for values, row, mistake in check(table, columns):
+            values.flag(row, mistake)
+    return columns
+
+
+def _numbers(
+    table: Table, roles: Mapping[Column, Role], given: DecimalMark | None, years: BudgetYears | None
+) -> ReadColumns:
+    def cells_of(column: Column, role: Role) -> Sequence[Cell]:
+        return [years.as_time(cell, role) for cell in table.cells(column)] if years else table.cells(column)
+
+    readers = {
+        column: NumberReader(column, role, cells_of(column, role), table.unit)
+        for column, role in roles.items()
+        if role not in WORD_ROLES
+    }
+    proofs = {mark: text for reader in readers.values() for mark, text in reader.evidence.proofs.items()}
+    in_file, columns = Evidence(proofs).mark, {}
+    for column, reader in readers.items():
+        own = reader.evidence
+        mark = given or (own.mark if own.proofs else in_file)
+        if not proofs and not given and table.sheet.separator == "," and not _has_comma(table.cells(column)):
+            mark = "."
+        columns[column] = values = reader.read(mark, is_given=given is not None)
+        if mark and reader.undecided and not given and not own.proofs:
+            reason = f'as "{proofs[mark]}" has' if proofs else "as is usual between commas"
+            values.notes.append(f'"{reader.undecided}" was read with a decimal {MARK_NAMES[mark]}, {reason}.')
+    return columns
+
+
+def _has_comma(column: Sequence[Cell]) -> bool:
+    return any(isinstance(cell, str) and "," in cell and number_form(cell) for cell in column)
+
+
+def _words(table: Table, roles: Mapping[Column, Role]) -> ReadColumns:
+    named = next((column for column, role in roles.items() if role == "name"), None)
+    names = ColumnValues([f"Row {row.number}" for row in table.rows])
+    if named is not None:
+        names = cells.read_words(table.cells(named), "name")
+    by_id: dict[str, str] = {}
+    if (ids := id_column(table, list(roles.values()))) is not None:
+        _tell_apart(names, table.texts(ids), ids.title)
+        by_id = {fold(key): name for key, name in zip(table.texts(ids), names.texts, strict=True) if key}
+    columns = {} if named is None else {named: names}
+    for column, role in roles.items():
+        if role in ("requires", "excludes"):
+            columns[column] = cells.read_links(table.cells(column), names.texts, by_id)
+        elif role == "mandatory":
+            columns[column] = cells.read_mandatory(table.cells(column))
+        elif role == "exclusive_group":
+            columns[column] = cells.read_groups(table.cells(column))
+        elif role == "note":
+            columns[column] = cells.read_words(table.cells(column), role)
+    return columns
+
+
+def _tell_apart(names: ColumnValues, ids: Sequence[str], id_title: str) -> None:
+    counts = Counter(map(fold, names.texts))
+    shared = [row for row, name in enumerate(names.texts) if name and ids[row] and counts[fold(name)] > 1]
+    for row in shared:
+        names.texts[row] += f" ({ids[row]})"
+    if shared:
+        example = names.texts[shared[0]]
+        names.notes.append(f'projects that share a name are told apart by "{id_title}", as in "{example}".')
+
+
+def _model_name(column: Column, role: Role, taken: Sequence[str]) -> str:
+    """A reserved name goes to the column with that role, and to no other."""
+    if role in SINGLE_ROLES:
+        return role
+    if fold(column.name) in SINGLE_ROLES:
+        return unused_name(f"{column.name} in file", taken, " ")
+    return "cost" if fold(column.name) == "cost" else column.name
+
+
+_Flag = tuple[ColumnValues, int, Mistake]
+
+
+def _overlong_rows(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
+    """An unquoted 1,250,000 makes three values of one."""
+    fields = next((row.fields for row in table.sheet.rows if row.number == table.header_row), 0)
+    # Some programs end every row but the header with a separator.
+    if not fields or all(row.fields == fields + 1 > max(row.cells) + 1 for row in table.rows):
+        return
+    numeric = [values for values in columns.values() if values.role not in WORD_ROLES]
+    costs = [values for values in numeric if values.role in _MONEY_ROLES]
+    for index, row in enumerate(table.rows):
+        yield from ((values, index, _OVERLONG) for values in costs[:1] or numeric if row.fields > fields)
+
+
+def _struck_cells(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
+    for column, values in columns.items():
+        if values.role not in ("name", "note") and not column.hidden:
+            for index, row in enumerate(table.rows):
+                # A row that is struck out as a whole is here because the user said so.
+                if column.index in row.struck and row.number not in table.spare:
+                    yield values, index, _STRUCK
+
+
+def _merged_numbers(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
+    """An amount over several projects or columns may be for each of them, or for all together."""
+    amounts = {c.index: v for c, v in columns.items() if v.role not in (*WORD_ROLES, *TIME_ROLES, *RULES)}
+    spans: Counter[Merge] = Counter(merge for row in table.rows for merge in row.merges.values())
+    for index, row in enumerate(table.rows):
+        for column, merge in row.merges.items():
+            is_wide = sum(other in merge.columns for other in amounts) > 1
+            if column in amounts and is_number(row.cells.get(column, "")) and (is_wide or spans[merge] > 1):
+                what = "several columns" if is_wide else f"rows {merge.rows[0]} to {merge.rows[-1]}"
+                cause = f"One merged cell holds {row.text(column)} for {what}."
+                yield amounts[column], index, Mistake(cause, "Unmerge it, and give each its own amount.")
+
+
+def _units_by_row(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
+    """A column of currencies or scales that differ from row to row, for costs that name none."""
+
+    def meaning(unit: str) -> str:
+        return f"{currency_sign(unit)} {unit_power(unit)}" if unit else ""
+
+    costs = [v for c, v in columns.items() if v.role in _MONEY_ROLES and not is_unit(c.header.unit)]
+    for column in table.columns if costs else ():
+        units = table.texts(column)
+        if all(re.fullmatch(rf"{MONEY_UNIT}|[kKM]|", unit) for unit in set(units)):
+            usual = commonest(units)
+            for index, unit in enumerate(units):
+                if unit and meaning(unit) != meaning(usual):
+                    cause = f'"{column.title}" says {unit}, where most rows are in {usual}.'
+                    yield costs[0], index, Mistake(cause, "Convert it to one currency and scale.")
+
+
+def _years_as_times(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
+    """With no dated budget years, a deadline of 2028 would never bind."""
+    for values in columns.values():
+        years = {row: text for row, text in enumerate(values.texts) if text}
+        is_dated = all(re.fullmatch(r"20[2-9]\d", text) for text in years.values())
+        if values.role in TIME_RULES and values.unit not in ("days", "hours") and is_dated:
+            remedy = "Plan over dated budget years, or write the time counted from the start of the plan."
+            yield from ((values, row, Mistake(f"{text} is a year.", remedy)) for row, text in years.items())

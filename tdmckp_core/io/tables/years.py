@@ -1,0 +1,134 @@
+"""Columns that follow one another by year, and whether they hold spending or cash flows."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import dropwhile, pairwise
+
+from tdmckp_core.io.tables.sums import amount
+from tdmckp_core.io.tables.table import Column, Table
+from tdmckp_core.parsing.headers import COST_WORDS, TOTAL_WORDS, bare_words, read_header
+from tdmckp_core.parsing.periods import Period
+
+_SAYS_NOTHING = re.compile(
+    r"\b(?:budget(?:ed)?|plan(?:ned)?|forecast|request(?:ed)?|proposed|est(?:imated?)?|projected|approved|"
+    r"adopted|spend(?:ing)?|amount|funding)\b"
+)
+_FLOWS = re.compile(r"\b(?:cash ?flows?|n?cf|fcf|flux|flujos?|zahlung\w*|cash)\b")
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class YearColumns:
+    subject: str
+    """What their headers say besides the year, such as Capex."""
+    columns: tuple[Column, ...]
+    """The earliest first."""
+
+    @property
+    def first(self) -> Period | None:
+        return self.columns[0].header.period
+
+    @property
+    def is_dated(self) -> bool:
+        return self.first is not None and self.first.is_dated
+
+    @property
+    def is_cost(self) -> bool:
+        role = read_header(self.subject).role
+        return role in ("cost", "input") and bool(
+            re.search(rf"\b(?:{COST_WORDS})\b", bare_words(self.subject))
+        )
+
+    @property
+    def title(self) -> str:
+        return " to ".join(f'"{c.title}"' for c in dict.fromkeys((self.columns[0], self.columns[-1])))
+
+    def offsets(self) -> list[int]:
+        """How many years each column is after the first."""
+        numbers = [period.number for column in self.columns if (period := column.header.period)]
+        if len(set(numbers)) < len(self.columns) or numbers[-1] - numbers[0] > 200:
+            return list(range(len(self.columns)))
+        return [number - numbers[0] for number in numbers]
+
+
+def by_subject(columns: Iterable[Column]) -> list[YearColumns]:
+    groups: dict[tuple[str, bool], list[Column]] = {}
+    for column in columns:
+        period = column.header.period
+        words = _SAYS_NOTHING.sub("", bare_words(period.subject if period else "")).split()
+        groups.setdefault((" ".join(words), bool(period and period.is_dated)), []).append(column)
+    return [
+        YearColumns(
+            group[0].header.period.subject if words and group[0].header.period else "",
+            tuple(
+                sorted(group, key=lambda column: column.header.period.number if column.header.period else 0)
+            ),
+        )
+        for (words, _), group in groups.items()
+    ]
+
+
+def year_columns(table: Table) -> list[YearColumns]:
+    """Each run of two or more years without a gap. Hidden years at its ends are past, or not planned yet."""
+    runs = []
+    for run in by_subject(column for column in table.columns if column.header.period):
+        columns = list(run.columns)
+        for _ in range(2):
+            columns = list(dropwhile(lambda column: column.hidden, reversed(columns)))
+        numbers = [column.header.period.number for column in columns if column.header.period]
+        if len(numbers) > 1 and all(later == earlier + 1 for earlier, later in pairwise(numbers)):
+            runs.append(YearColumns(run.subject, tuple(columns)))
+    return runs
+
+
+def spending_candidates(table: Table) -> list[YearColumns]:
+    """The runs that most look like spending: those that say so, else those that say nothing, else any."""
+
+    def rank(run: YearColumns) -> int | None:
+        role, words = read_header(run.subject).role, bare_words(run.subject)
+        if _FLOWS.search(words) or (changes_sign(table, run) and not run.is_cost):
+            return None
+        if role == "cost" or not words or re.fullmatch(TOTAL_WORDS, words):
+            return 0 if run.is_cost else 1
+        return 2 if run.is_cost else 3 if role is None else None
+
+    ranked = [(place, run) for run in year_columns(table) if (place := rank(run)) is not None]
+    return [run for place, run in ranked if place == min(place for place, _ in ranked)]
+
+
+def cash_flows(table: Table) -> YearColumns | None:
+    """The run that most looks like cash flows."""
+
+    def fitness(run: YearColumns) -> tuple[bool, ...]:
+        return bool(_FLOWS.search(bare_words(run.subject))), changes_sign(table, run), not run.subject
+
+    runs = (run for run in year_columns(table) if not run.is_cost)
+    return max(
+        (run for run in runs if read_header(run.subject).role != "minimize"), key=fitness, default=None
+    )
+
+
+def changes_sign(table: Table, run: YearColumns) -> bool:
+    """Whether most projects have money going both out and in."""
+    rows = _amounts(table, run.columns)
+    return 2 * sum(min(row) < 0 < max(row) for row in rows) > len(rows)
+
+
+def opens_with_outlay(table: Table, run: YearColumns) -> bool:
+    """Whether the first year's flows are mostly negative, and so most likely include the cost."""
+    amounts = [row[0] for row in _amounts(table, run.columns[:1]) if row[0]]
+    return 2 * sum(value < 0 for value in amounts) > len(amounts)
+
+
+def adds_up_to(table: Table, run: YearColumns, total: Column) -> bool:
+    rows = _amounts(table, [total, *run.columns])
+    return 2 * sum(abs(abs(whole) - abs(sum(parts))) <= abs(whole) / 100 for whole, *parts in rows) > len(
+        rows
+    )
+
+
+def _amounts(table: Table, columns: Sequence[Column]) -> list[list[float]]:
+    return [[amount(row.cells.get(column.index, "")) for column in columns] for row in table.rows[:_SAMPLE]]

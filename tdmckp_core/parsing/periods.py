@@ -1,0 +1,96 @@
+"""Years as headers and options give them: FY27, 2027/28, Cost year 1, 2027-2031."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from tdmckp_core.errors import Mistake, ProblemError
+
+_FISCAL = r"(?<![^\W\d_])(?:s?fy|cy|gj|hj)[ .-]?['’]?"
+_DATED = re.compile(
+    rf"(?:{_FISCAL})?(?<![\d$€£])(?P<long>(?:19[89]|20\d)\d)"
+    rf"(?:-\d\d-\d\d| ?[-–/] ?(?P<next>\d\d|\d{{4}}))?(?!\d)|"
+    rf"(?:{_FISCAL}|(?<![\d/])(?=[2-9]\d/\d\d))(?P<short>[1-9]\d)(?: ?[-–/] ?(?P<then>\d\d))?(?![\d/])",
+    re.IGNORECASE,
+)
+_YEAR = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|год|period[eo]?|période"
+_NUMBERED = re.compile(
+    rf"(?<![^\W\d_])(?:{_YEAR}|y|t|an|fy|(?P<flow>n?cf|cash ?flows?))[ .#]{{0,2}}(?P<a>\d\d?)(?![\d%])|"
+    rf"(?<!\d)(?P<b>\d\d?)(?:(?:st|nd|rd|th|\.) ?(?:{_YEAR})\b|年目)|^(?P<c>\d\d?)$",
+    re.IGNORECASE,
+)
+OUTSIDE_YEARS = re.compile(
+    r"\b(?:beyond|after|thereafter|onwards?|later|future|out ?years?|before|prior|pre|post|previous|through|"
+    r"thru|until|up to|to date|ff|bis|ab|vor|nach|folgejahre|vorjahre|avant|apr[eè]s)\b|\d ?\+|[<>]",
+    re.IGNORECASE,
+)
+"""Marks what is spent before or after the years that have columns of their own."""
+_PART_OF_YEAR = re.compile(
+    r"(?<![a-z])(?:[qhs][1-4]|quarter|qtr|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|"
+    r"aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)(?![a-z])",
+    re.IGNORECASE,
+)
+_FILLER = re.compile(
+    rf"\b(?:{_YEAR}|years|fiscal|financial|calendar|in|for|by|of|en|im|[a-z]|年度?)\b|[\W_]", re.IGNORECASE
+)
+_FIRST_DATED = 1900
+
+
+@dataclass(frozen=True)
+class Period:
+    number: int
+    """2027 for FY27 and for 2027/28; 1 for Year 1."""
+    label: str
+    """The part of the text that names it."""
+    subject: str = ""
+    """The text's other words, such as Capex."""
+
+    @property
+    def is_dated(self) -> bool:
+        """Year 1 moves with a project's start; 2027 does not."""
+        return self.number >= _FIRST_DATED
+
+    def label_after(self, years: int) -> str:
+        """FY31 two years on is FY33, and 2027/28 is 2029/30."""
+
+        def moved(digits: re.Match[str]) -> str:
+            return str((int(digits[0]) + years) % 10 ** len(digits[0])).zfill(len(digits[0]))
+
+        return re.sub(r"\d+", moved, self.label)
+
+
+def read_period(text: str) -> Period | None:
+    """None for a text that names no year, several years, or a part of one."""
+    text = text.replace("_", " ").strip()
+    matches = list(_DATED.finditer(text)) or list(_NUMBERED.finditer(text))
+    if len(matches) != 1 or OUTSIDE_YEARS.search(text) or _PART_OF_YEAR.search(text):
+        return None
+    match, parts = matches[0], matches[0].groupdict()
+    rest = f"{text[: match.start()]} {parts.get('flow') or ''} {text[match.end() :]}"
+    subject = " ".join(_FILLER.sub(" ", rest).split())
+    if match.re is _NUMBERED:
+        is_span = re.match(r" ?(?:[-–]|to) ?\d", text[match.end() :])
+        return None if is_span else Period(int(parts["a"] or parts["b"] or parts["c"]), match[0], subject)
+    year = int(parts["long"] or f"20{parts['short']}")
+    if (second := parts["next"] or parts["then"]) and int(second) % 100 != (year + 1) % 100:
+        return None
+    return Period(year, re.sub(r"(?<=\d{4})-\d\d-\d\d", "", match[0]), subject)
+
+
+def read_span(text: str) -> tuple[Period | None, int]:
+    """The first period, if it is named, and their number, from a text such as 5 or FY27-FY31."""
+    text = text.strip()
+    if re.fullmatch(r"[0-9]{1,3}", text) and int(text):
+        return None, int(text)
+    for dash in re.finditer(r"[-–]|\.\.| to ", text[:60]):
+        first, last = read_period(text[: dash.start()]), read_period(text[dash.end() :])
+        if first and last and not first.subject and not last.subject:
+            # In 2027-31 the century is left out.
+            end = last.number + first.number // 100 * 100 * (first.is_dated and not last.is_dated)
+            if first.is_dated and first.number <= end:
+                return first, end - first.number + 1
+            if first.number == 1 and not last.is_dated and end:
+                return None, end
+    cause = f'"{text}" is neither a number of years nor a first and a last year.'
+    raise ProblemError(Mistake(cause, "Write it like 5, 2027-2031 or FY27-FY31."))
