@@ -19,7 +19,8 @@ from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.examples import EXAMPLES, Example
 from tdmckp_core.formatting import full_number
 from tdmckp_core.model.plan_arrays import appearances
-from tdmckp_core.solver.search import solve, warm_up
+from tdmckp_core.solver.compiling import warm_up
+from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tests.browser import driver

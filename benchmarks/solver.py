@@ -19,7 +19,8 @@ from benchmarks.portfolios import Source, fading, once, with_rules
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.result import Floats
-from tdmckp_core.solver.search import solve, warm_up
+from tdmckp_core.solver.compiling import warm_up
+from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 
 
@@ -114,9 +115,18 @@ def published(folder: Path) -> None:
 
 
 def compiling() -> None:
-    command = [sys.executable, "-c", "from tdmckp_core.solver.search import warm_up; warm_up()"]
+    paper = "from tdmckp_core import examples, load_problem, solve; "
+    paper += "assert len(solve(load_problem(examples.__path__[0] + '/paper.json'))) == 23"
+    warm = "from tdmckp_core.solver.compiling import warm_up; warm_up()"
     with tempfile.TemporaryDirectory() as cache:
-        for what in ("first compile", "load from the cache"):
+        for what, code in {
+            "importing Numba and pandas": "import numba, pandas",
+            "the paper's example, with nothing compiled": paper,
+            "waiting for the compiler that this started": warm,
+            "the paper's example, compiled": paper,
+        }.items():
             start = time.perf_counter()
-            subprocess.run(command, env=os.environ | {"TDMCKP_CACHE_DIR": cache}, check=True)
-            print(f"{what}, with Python's start: {time.perf_counter() - start:.1f} s")
+            subprocess.run(
+                [sys.executable, "-c", code], env=os.environ | {"TDMCKP_CACHE_DIR": cache}, check=True
+            )
+            print(f"{what}: {time.perf_counter() - start:.1f} s")

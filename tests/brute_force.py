@@ -39,7 +39,7 @@ class Cell(str):
         return cell
 
 
-def draw_problem(random, most_projects=6):
+def draw_problem(random, most_projects=6, format_2=False):
     """A small problem file with any mix of the rules, and so few distinct numbers that plans often tie."""
     pick, chance = random.choice, lambda share: random.random() < share
     kind = pick(["falling", "falling", "wavy", "constant", "no clock"])
@@ -80,10 +80,67 @@ def draw_problem(random, most_projects=6):
         project["excludes"] = [o for o in names[:row] if o not in project["requires"] and chance(ruled / 3)]
         problem["projects"].append(project)
     random.shuffle(problem["projects"])
+    if format_2 and chance(0.15):
+        # Room for nearly everything, in few enough runs to list.
+        budgets |= {"cost": pick([9, 12, 40])} | ({"staff": 20} if "staff" in budgets else {})
+        for project in problem["projects"]:
+            project["max_runs"] = pick([1, 2]) if len(names) < 4 else 1
     if kind != "no clock":
         problem |= {"minimize_time": chance(0.7)} | ({"horizon": pick([1.2, 3, 6])} if chance(0.2) else {})
     problem |= {"min_distinct": pick([1, 2, 3])} if chance(ruled) else {}
-    return problem | ({"max_distinct": pick([1, 2, 3])} if chance(ruled) else {})
+    problem |= {"max_distinct": pick([1, 2, 3])} if chance(ruled) else {}
+    if format_2 and kind == "no clock" and chance(0.6):
+        _add_sales(random, problem)
+    if format_2 and chance(0.4):
+        _add_groups(random, problem)
+    return problem
+
+
+def _add_sales(random, problem):
+    problem["format"] = 2
+    for project in problem["projects"]:
+        project["max_runs"] = random.choice([1, 1, 2])
+        for column in problem["budgets"]:
+            if random.random() < 0.3:
+                project[column] = random.choice([-0.5, -2, -3, -7])
+    if random.random() < 0.2:
+        problem["budgets"]["cost"] = 0
+
+
+def _add_groups(random, problem):
+    pick = random.choice
+    for project in problem["projects"]:
+        project |= {"area": pick(["North", "North", "South", ""]), "asset": pick(["Pump", "Roof", "Gate"])}
+    problem["projects"][0]["area"] = "North"
+    problem |= {"format": 2, "groups": []}
+    for _ in range(pick([1, 1, 2, 3])):
+        rule = {"by": pick(["area", "asset"])}
+        if random.random() < 0.5:
+            rule["only"] = problem["projects"][0][rule["by"]]
+        bounds = {"min": pick([0, 1, 1, 2]), "max": pick([0, 1, 1, 2, 3])}
+        if random.random() < 0.5:
+            rule["sum"] = pick(list(problem["budgets"]))
+            bounds = {"min": pick([-1, 1.5, 2, 3, "15%", "40%"]), "max": pick([-1, 2, 3.5, 4, "50%", "75%"])}
+        sides = pick([["min"], ["max"], ["max"], ["min", "max"]])
+        problem["groups"].append(rule | {side: bounds[side] for side in sides})
+
+
+def _meets_groups(problem, sequence):
+    rows = {project["name"]: project for project in problem["projects"]}
+
+    def amount(rule, side):
+        text = str(rule[side])
+        return F(text[:-1]) / 100 * F(str(problem["budgets"][rule["sum"]])) if "%" in text else F(text)
+
+    for rule in problem.get("groups", []):
+        for group in [rule["only"]] if "only" in rule else {row[rule["by"]] for row in rows.values()} - {""}:
+            runs = [rows[name] for name in sequence if rows[name][rule["by"]] == group]
+            total = sum(F(str(run[rule["sum"]])) for run in runs) if "sum" in rule else len(runs)
+            if ("min" in rule and total < amount(rule, "min")) or (
+                "max" in rule and total > amount(rule, "max")
+            ):
+                return False
+    return True
 
 
 def every_plan(problem):
@@ -91,24 +148,31 @@ def every_plan(problem):
     projects, budgets = problem["projects"], {k: F(str(v)) for k, v in problem["budgets"].items()}
     has_clock = "duration" in projects[0]
     clashes = {frozenset((p["name"], other)) for p in projects for other in p["excludes"]}
-    plans = {}
+    has_sales = any(project[column] < 0 for project in projects for column in budgets)
+    plans, seen = {}, set()
+
+    def fits(spent):
+        return all(spent[column] <= limit for column, limit in budgets.items())
 
     def visit(sequence, clock, totals, spent):
-        if problem.get("min_distinct", 0) <= len(set(sequence)) <= problem.get("max_distinct", 99) and all(
-            project["name"] in sequence for project in projects if project.get("mandatory")
+        if (key := sequence if has_clock else tuple(sorted(sequence))) in seen:
+            return
+        seen.add(key)
+        if (
+            problem.get("min_distinct", 0) <= len(set(sequence)) <= problem.get("max_distinct", 99)
+            and all(project["name"] in sequence for project in projects if project.get("mandatory"))
+            and fits(spent)
+            and _meets_groups(problem, sequence)
         ):
             timed = has_clock and problem.get("minimize_time", True)
-            plans[sequence if has_clock else tuple(sorted(sequence))] = (
-                (clock,) * timed + totals,
-                spent["cost"],
-            )
+            plans[key] = ((clock,) * timed + totals, spent["cost"])
         for project in projects:
             name, most = project["name"], project.get("max_runs", problem["max_runs"])
             start = max(clock, F(str(project.get("earliest_start", 0))))
             finish = start + project["duration"].at(start) if has_clock else clock
             more = {column: spent[column] + F(str(project[column])) for column in budgets}
             if (
-                all(more[column] <= limit for column, limit in budgets.items())
+                (has_sales or fits(more))
                 and (most == "unlimited" or sequence.count(name) < most)
                 and all(other in sequence for other in project["requires"])
                 and not any(frozenset((name, other)) in clashes for other in sequence)

@@ -25,7 +25,8 @@ from tdmckp_core.io.options import TableOptions
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.status import gap_sentences, status_sentence
 from tdmckp_core.parsing.numbers import read_number
-from tdmckp_core.solver.search import DEFAULT_TIME_LIMIT, Search, is_compiled, warm_up
+from tdmckp_core.solver.compiling import is_compiled, warm_up
+from tdmckp_core.solver.search import DEFAULT_TIME_LIMIT, Search
 from tdmckp_core.workspace.preferences import Method, Preferences
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -176,17 +177,19 @@ def _solved(request: _Request) -> tuple[Workspace, SearchResult]:
     opened = open_file(request.file, request.table)
     workspace = replace(opened.workspace, preferences=_preferences(request, opened))
     _note(*opened.notes)
-    if not is_compiled():
-        _note("Compiling the solver. This happens once after installing, and takes about 20 seconds.")
-    warm_up()
+    limit = None if request.time_limit == float("inf") else request.time_limit
+    search = Search(opened.problem, states=request.states)
+    if search.answer_at_once(limit) is None:
+        if not is_compiled():
+            _note("Compiling the solver. This happens once after installing, and takes about 20 seconds.")
+        warm_up()
 
     # Ctrl+C ends the search, and the best plans so far are still given.
     cancel = threading.Event()
     previous = signal.signal(signal.SIGINT, lambda *_: cancel.set())
     try:
-        limit = None if request.time_limit == float("inf") else request.time_limit
         progress = _show_progress if sys.stderr.isatty() else None
-        result = Search(opened.problem, states=request.states).run(limit, cancel, progress)
+        result = search.run(limit, cancel, progress)
     finally:
         signal.signal(signal.SIGINT, previous)
     if result.status != "exact":

@@ -16,7 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.solver.search import warm_up
+from tdmckp_core.solver.compiling import compile_in_background, warm_up
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
@@ -61,6 +61,7 @@ def _once_served(port: int, open_browser: bool) -> None:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     # The solver loads while the browser loads the page. Any sooner, it would hold up the server's start.
     with suppress(Exception):  # The first search meets the same fault, and shows it on the page.
+        compile_in_background()
         warm_up()
 
 

@@ -5,7 +5,10 @@ from __future__ import annotations
 from typing import Protocol
 
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.reach import longest_plan
 from tdmckp_core.model.result import SearchResult, StopReason
+
+_FEW_PROJECTS = 20
 
 
 class Engine(Protocol):
@@ -33,6 +36,11 @@ def engine_for(problem: Problem, *, states: bool, memory_limit: float) -> Engine
     from tdmckp_core.solver.labelling.engine import LabellingEngine
 
     return LabellingEngine(problem, states, memory_limit)
+
+
+def is_small(problem: Problem) -> bool:
+    """Whether one round may well end the search, and takes only seconds with uncompiled kernels."""
+    return len(problem.projects) <= _FEW_PROJECTS and longest_plan(problem) <= _FEW_PROJECTS
 
 
 def run_every_kernel() -> None:

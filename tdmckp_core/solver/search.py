@@ -13,8 +13,9 @@ from tdmckp_core.model.fit import misfits
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.solver import conflicts
-from tdmckp_core.solver.cache import compiled_marker
-from tdmckp_core.solver.engine import Engine, engine_for, run_every_kernel
+from tdmckp_core.solver.compiling import compile_in_background, is_compiled, warm_up
+from tdmckp_core.solver.engine import Engine, engine_for, is_small
+from tdmckp_core.solver.steps import IS_INTERPRETED
 
 DEFAULT_TIME_LIMIT = 30.0
 DEFAULT_MEMORY_LIMIT = 2e9
@@ -22,9 +23,6 @@ _FIRST_REPORT_SECONDS = 0.5
 _ROUNDS_PAST_MEMORY_LIMIT = 200
 """With no time limit, how long plans are still improved once the exact search has had to stop."""
 _ROUNDS_BEFORE_DOUBT = 5
-
-_warm_up_lock = threading.Lock()
-_is_warm = threading.Event()
 
 
 def solve(
@@ -36,19 +34,6 @@ def solve(
 ) -> SearchResult:
     """One search from start to end."""
     return Search(problem, states=states, memory_limit=memory_limit).run(time_limit)
-
-
-def is_compiled() -> bool:
-    return _is_warm.is_set() or compiled_marker().exists()
-
-
-def warm_up() -> None:
-    """Compile the kernels, or load them from the cache."""
-    with _warm_up_lock:
-        if not _is_warm.is_set():
-            run_every_kernel()
-            compiled_marker().touch()
-            _is_warm.set()
 
 
 class Search:
@@ -68,6 +53,25 @@ class Search:
         self._engine: Engine | None = None
         self._final: SearchResult | None = None
         self._rounds = 0
+        self._is_fresh = True
+
+    def answer_at_once(self, time_limit: float | None) -> SearchResult | None:
+        """The final answer, if it is known, or if it comes sooner without the compiler than with it."""
+        has_time = time_limit is None or time_limit >= 1
+        if self._is_fresh and has_time and not is_compiled() and is_small(self._problem):
+            compile_in_background()
+            mode = IS_INTERPRETED.set(True)
+            try:
+                engine = self._new_engine()
+                engine.advance()
+                if engine.is_proven:
+                    result = self._explained(engine.result(None))
+                    _ = result.alternatives  # Later, they would wait for the compiler.
+                    self._final = result
+            finally:
+                IS_INTERPRETED.reset(mode)
+        self._is_fresh = False
+        return self._final
 
     def run(
         self,
@@ -78,24 +82,28 @@ class Search:
         """Search for up to `time_limit` more seconds. `report` gets the best plans so far, now and then."""
         if time_limit is not None and not time_limit >= 0:
             raise ProblemError(f"The time limit is {time_limit}. Give a number of seconds, 0 or more.")
-        if self._final is not None:
-            return self._final
+        if (result := self.answer_at_once(time_limit)) is not None:
+            return result
         warm_up()
         started = time.monotonic()
         end = math.inf if time_limit is None else started + time_limit
-        engine = self._engine or engine_for(
-            self._problem, states=self._states, memory_limit=self._memory_limit
-        )
+        engine = self._engine or self._new_engine()
         self._engine = None  # A search that is cut short by an error must not pass for one that ended.
-        result = self._advance(engine, started, end, cancel, report)
-        if result.status == "infeasible":
-            result = replace(result, notes=tuple(conflicts.explain(self._problem)))
-        if self._problem.periods:
-            result = replace(result, notes=(*result.notes, *misfits(self._problem)))
+        result = self._explained(self._advance(engine, started, end, cancel, report))
         if engine.is_proven or result.status == "infeasible":
             self._final = result
         else:
             self._engine = engine
+        return result
+
+    def _new_engine(self) -> Engine:
+        return engine_for(self._problem, states=self._states, memory_limit=self._memory_limit)
+
+    def _explained(self, result: SearchResult) -> SearchResult:
+        if result.status == "infeasible":
+            result = replace(result, notes=tuple(conflicts.explain(self._problem)))
+        if self._problem.periods:
+            result = replace(result, notes=(*result.notes, *misfits(self._problem)))
         return result
 
     def _advance(

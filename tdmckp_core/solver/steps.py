@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
 
@@ -13,6 +14,9 @@ Steps = Generator[int, None, _Returned]
 """Yields how much work it has done since the last time, in units of roughly 10 ns."""
 
 STEP_WORK = 1_000_000
+
+IS_INTERPRETED = ContextVar("is_interpreted", default=False)
+"""Whether this thread runs kernels as plain Python, which is slow but need not wait for the compiler."""
 
 
 def finish(steps: Steps[_Returned]) -> _Returned:
@@ -35,7 +39,7 @@ def spend(steps: Steps[None], quota: int) -> bool:
 
 def in_parallel(tasks: Sequence[Callable[[], _Returned]]) -> list[_Returned]:
     """The outcomes of tasks that write to nothing in common."""
-    if len(tasks) == 1 or os.environ.get("TDMCKP_THREADS") == "1":
+    if len(tasks) == 1 or IS_INTERPRETED.get() or os.environ.get("TDMCKP_THREADS") == "1":
         return [task() for task in tasks]
     others = [_pool(os.getpid()).submit(task) for task in tasks[1:]]
     return [tasks[0](), *(other.result() for other in others)]

@@ -17,7 +17,7 @@ BATCHES = range(int(os.environ.get("TDMCKP_TEST_BATCHES", "10")))
 
 def drawn(batch, count):
     for seed in range(batch * 1000, batch * 1000 + count):
-        source = draw_problem(random.Random(seed))
+        source = draw_problem(random.Random(seed), format_2=True)
         print("seed", seed)
         yield parse_problem(source), every_plan(source)
 

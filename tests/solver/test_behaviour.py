@@ -183,7 +183,7 @@ def test_a_cent_over_a_budget_of_trillions_does_not_fit():
 
 def test_a_front_that_hangs_on_digits_that_cannot_be_added_is_refused():
     problem = table({"cost": 10**15}, {"cost": 0.01}, budget=10**15, minimize_time=False)
-    with pytest.raises(ProblemError, match=r'"cost".* over the budget by 0\.01\. Round .* multiples of 1 '):
+    with pytest.raises(ProblemError, match=r'"cost".* misses a limit by 0\.01\. Round .* multiples of 1 '):
         solve(problem)
 
 

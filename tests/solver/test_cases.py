@@ -8,7 +8,9 @@ import pytest
 
 from tdmckp_core import load_problem
 from tdmckp_core.solver.search import solve
-from tests.support import CASES, problem_of
+from tests.support import CASES, FORMAT_2_CASES, case, problem_of
+
+WITH_GROUPS = [name for name, entry in FORMAT_2_CASES.items() if "calendar" not in entry["problem"]]
 
 
 def assert_same_vectors(entries, expected):
@@ -20,13 +22,13 @@ def assert_same_vectors(entries, expected):
     np.testing.assert_allclose(in_order(found), in_order(expected), rtol=1e-11, atol=1e-11)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [*CASES, *WITH_GROUPS])
 def test_front(name):
-    answer = solve(problem_of(name)).to_dict()
-    assert answer["status"] == ("exact" if CASES[name]["front"] else "infeasible")
-    assert answer["criteria"] == CASES[name]["criteria"]
+    answer, expected = solve(problem_of(name)).to_dict(), case(name)
+    assert answer["status"] == ("exact" if expected["front"] else "infeasible")
+    assert answer["criteria"] == expected["criteria"]
     assert "states" not in answer
-    assert_same_vectors(answer["plans"], CASES[name]["front"])
+    assert_same_vectors(answer["plans"], expected["front"])
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if "states" in CASES[name]])

@@ -12,6 +12,7 @@ from pages.ui.shell.workers import Job
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.solver import search as solving
+from tdmckp_core.solver.compiling import is_compiled, warm_up
 
 _MOST_PAUSED = 3
 _paused: WeakKeyDictionary[FrontSearch, solving.Search] = WeakKeyDictionary()
@@ -56,14 +57,15 @@ class FrontSearch:
             job.report(self.progress)
 
         with self._busy:
-            self.phase, self._began = "searching" if solving.is_compiled() else "compiling", time.monotonic()
-            if self.phase == "compiling":
-                _wait_for(threading.Thread(target=solving.warm_up, daemon=True), job.cancel)
-                self.phase, self._began = "searching", time.monotonic()
-            if job.cancel.is_set():
-                return
             with _paused_lock:
                 search = _paused.pop(self, None) or solving.Search(self.problem, states=self.states)
+            if not is_compiled() and search.answer_at_once(solving.DEFAULT_TIME_LIMIT) is None:
+                self.phase, self._began = "compiling", time.monotonic()
+                _wait_for(threading.Thread(target=warm_up, daemon=True), job.cancel)
+            self.phase, self._began = "searching", time.monotonic()
+            if job.cancel.is_set():
+                self._pause(search)
+                return
             result = self.result = search.run(solving.DEFAULT_TIME_LIMIT, job.cancel, report)
             if result.status == "approximate":
                 self._pause(search)

@@ -114,6 +114,10 @@ class Bounds:
         optimistic, rooms = self._own_gains(rows), self._rooms(rows)
         counts = np.zeros(self.instance.size)
         counts[remaining] = self.instance.most_runs[remaining]
+        if (frees := self.sizes < 0).any():
+            # Runs that free room are all taken at first. To give one up is then an item like any other.
+            optimistic += (self.gains[0] * frees) @ counts
+            rooms -= (self.sizes * frees) @ counts * (1 + 1e-11)
         for direction, (order, gains, sizes) in enumerate(zip(*(t[0] for t in self._ranked), strict=True)):
             taken = counts[order] * (gains > 0)
             filled, gained = (np.append(0.0, np.cumsum(taken * each)) for each in (sizes, gains))
@@ -125,7 +129,9 @@ class Bounds:
         instance, best = self.instance, np.full(len(self.scale), -np.inf)
         optimistic = self.for_remaining(np.zeros((1, instance.width)), np.arange(instance.size))[0]
         # Runs that only lose are left out of a bound, but a plan cannot do without the mandatory ones.
-        optimistic += np.minimum(self.gains[0][:, instance.rules.mandatory], 0).sum(axis=1)
+        optimistic += np.minimum((self.gains[0] * (self.sizes >= 0))[:, instance.rules.mandatory], 0).sum(
+            axis=1
+        )
         for weights, gain in zip(self.directions, optimistic, strict=True):
             if np.count_nonzero(weights) == 1 and gain / weights.max() < UNBOUNDED**0.5:
                 best[weights.argmax()] = max(best[weights.argmax()], -gain / weights.max())
@@ -135,9 +141,10 @@ class Bounds:
 
     @cached_property
     def _ranked(self) -> tuple[Indices, Floats, Floats]:
-        sizes = np.broadcast_to(self.sizes, self.gains.shape)
-        order = _by_worth(self.gains, sizes)
-        gains, sizes = np.take_along_axis(self.gains, order, -1), np.take_along_axis(sizes, order, -1)
+        gains = np.where(self.sizes < 0, -self.gains, self.gains)
+        sizes = np.broadcast_to(np.abs(self.sizes), gains.shape)
+        order = _by_worth(gains, sizes)
+        gains, sizes = np.take_along_axis(gains, order, -1), np.take_along_axis(sizes, order, -1)
         return order.copy(), gains.copy(), sizes.copy()  # Contiguous, as the kernel is compiled for.
 
     def _own_gains(self, rows: Floats) -> Floats:

@@ -20,6 +20,7 @@ from tdmckp_core.solver.labelling.alternatives import TieLinks, find_alternative
 from tdmckp_core.solver.labelling.back_pointers import BackPointers
 from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.front import ValuedPlans
+from tdmckp_core.solver.labelling.ideal_point import IdealPoint
 from tdmckp_core.solver.labelling.instance import Instance, Sequences
 from tdmckp_core.solver.labelling.kernels.screen import screen_of
 from tdmckp_core.solver.labelling.labels import LabelSearch
@@ -55,6 +56,8 @@ class LabellingEngine:
         self._proving = self._exact.steps()
         self._improving = self._improve()
         self._has_improved = False
+        self._ideal_plans: Sequences | None = None
+        self._tested_version = 0
         self._shared_version, self._next_exchange = 0, 0
 
     @property
@@ -76,6 +79,8 @@ class LabellingEngine:
             self._exact = self._label_search(0, self._states)  # An empty one, to free the memory.
             finish(self._local.adopt(salvaged))
             self._has_improved = True
+        if self._has_improved and not self.is_proven and self._local.version > self._tested_version:
+            self._test_for_ideal_plan()
 
     def result(self, stopped_by: StopReason | None, with_states: bool = True) -> SearchResult:
         instance, pointers = self.instance, self._exact.pointers
@@ -86,11 +91,18 @@ class LabellingEngine:
         if self.is_proven:
             stopped_by = None if is_exact else "memory limit"
         nodes, sequences = fitting, pointers.sequences(fitting)
-        if not self.is_proven:
+        if self._ideal_plans is not None:
+            sequences, nodes, is_exact, stopped_by = (
+                self._ideal_plans,
+                np.full(len(self._ideal_plans), -1),
+                True,
+                None,
+            )
+        elif not self.is_proven:
             if self._rounds > 1 and not self._has_improved:
                 self._improve_for_a_round()  # A search left alone has only the beginnings of plans to show.
             extra = self._local.sequences if self._has_improved else Sequences.of([])
-            if not len(instance.rules.mandatory) and not instance.rules.min_distinct:
+            if instance.allows_empty_plan:
                 extra += Sequences.of([()])
             sequences, nodes = sequences + extra, np.append(nodes, np.full(len(extra), -1))
         candidates = ValuedPlans(instance, sequences)
@@ -116,6 +128,10 @@ class LabellingEngine:
     @cached_property
     def _local(self) -> LocalSearch:
         return LocalSearch(self.instance, self._first_bounds)
+
+    @cached_property
+    def _ideal_point(self) -> IdealPoint:
+        return IdealPoint(self.instance)
 
     @cached_property
     def _best_possible(self) -> dict[str, float]:
@@ -154,6 +170,12 @@ class LabellingEngine:
             self._shared_version = self._local.version
             self._next_exchange = self._rounds + 1 + self._rounds // 2
 
+    def _test_for_ideal_plan(self) -> None:
+        self._tested_version = self._local.version
+        if len(self._local.points) == 1 and not self._states:
+            self._ideal_plans = self._ideal_point.ties_of(self._local.sequences.at(0))
+            self.is_proven = self._ideal_plans is not None
+
     def _prove_for_a_round(self) -> None:
         try:
             self.is_proven |= spend(self._proving, ROUND_WORK if self._rounds > 1 else FIRST_ROUND_WORK)
@@ -185,6 +207,9 @@ class LabellingEngine:
                 yield ROUND_WORK
             yield from local.adopt(self._to_adopt(beam.pointers, beam.plans))
             yield from local.kick(64 << min(turn, 5))
+            if not self.instance.order_free:
+                # One weighting is much of a front with one criterion, and little of one with many.
+                yield from local.iterate((ROUND_WORK << min(turn, 6)) // len(self.instance.criteria) ** 2)
             yield from local.start_greedily(8 << min(turn, 5), jitter=0.3)
 
 
@@ -196,6 +221,7 @@ def run_every_kernel() -> None:
     local = LocalSearch(instance, bounds)
     finish(local.start_greedily(1, jitter=0.0))
     finish(local.search_locally())
+    finish(local.iterate(1))
     bounds.set_incumbents(local.points)
     for search in (SubsetSearch(bounds, False, 1e9, None), SequenceSearch(instance, False, 1e9, None)):
         search.bounds = bounds

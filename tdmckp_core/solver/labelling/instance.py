@@ -15,7 +15,7 @@ from tdmckp_core.model.result import Floats, Indices, Plans, take_sequences
 from tdmckp_core.solver.assumption import assumption_fault
 from tdmckp_core.solver.labelling.kernels.rules import Int32s, RuleArrays, value_sequences
 from tdmckp_core.solver.labelling.kernels.runs import YIELDS, Runs
-from tdmckp_core.solver.labelling.money import in_whole_units, refuse_overspent
+from tdmckp_core.solver.labelling.limits import budget_limits, group_limits
 from tdmckp_core.solver.labelling.programs import assemble
 
 _STACK_DEPTH = 1024
@@ -86,13 +86,19 @@ class Instance:
             for row, prerequisites in enumerate(constraints.requires)
             for needed in prerequisites
         )
-        self.budgets = [in_whole_units(problem, k, self.most_runs.tolist()) for k in range(self.time)]
+        self.budgets = budget_limits(problem, self.most_runs.tolist())
+        self.group_limits = group_limits(problem, self.most_runs.tolist())
+        self.group_amounts: list[dict[int, int]] = [{} for _ in projects]
+        """For each project, what a run adds to each group limit that it is in."""
+        for group, limit in enumerate(self.group_limits):
+            for row, amount in limit.amounts.items():
+                self.group_amounts[row][group] = amount
         links = [
             rows for pair in zip(constraints.requires, constraints.excludes, strict=True) for rows in pair
         ]
         edges = np.cumsum([0, *map(len, links)])
         self.rules = RuleArrays(
-            np.array([budget.costs for budget in self.budgets], np.float64).T.copy(),
+            np.array([budget.by_project() for budget in self.budgets], np.float64).T.copy(),
             np.array([budget.limit for budget in self.budgets], np.float64),
             self.most_runs,
             np.column_stack([edges[0:-1:2], edges[1::2], edges[2::2]]).astype(np.int64),
@@ -100,6 +106,9 @@ class Instance:
             np.array(mandatory, np.int64),
             min(constraints.min_distinct, self.size + 1),
             self.size if constraints.max_distinct is None else min(constraints.max_distinct, self.size),
+            np.array([limit.limit for limit in self.group_limits], np.int64),
+            np.cumsum([0, *map(len, self.group_amounts)], dtype=np.int64),
+            np.array([pair for row in self.group_amounts for pair in row.items()], np.int64).reshape(-1, 2),
         )
         self._program, self._entry = assemble(problem, self.signs)
 
@@ -109,6 +118,10 @@ class Instance:
         return np.array(
             [reach.shortest_duration(self.problem, row, latest) for row in range(self.size)], np.float64
         )
+
+    @property
+    def allows_empty_plan(self) -> bool:
+        return bool(np.isfinite(self.value(Sequences.of([()]))[0]).all())
 
     def new_runs(self, cached: int = 1 << 16) -> Runs:
         slots = 1 << max(0 if self.timeless else cached - 1, self.size).bit_length()
@@ -120,15 +133,13 @@ class Instance:
         """Each sequence's row, with an infinite finish if it is not valid, and the sizes of its sums."""
         rows, sizes = np.zeros((len(sequences), self.width)), np.zeros((len(sequences), self.width))
         runs = runs or self.new_runs(min(len(sequences.runs) + 1, 1 << 16))
-        counts = np.zeros(self.size, np.int64)
+        counts = np.zeros(self.size + len(self.group_limits), np.int64)
         value_sequences(runs, self.rules, sequences.runs, sequences.offsets, counts, rows, sizes)
         return rows, sizes
 
     def to_plans(self, sequences: Sequences, rows: Floats) -> Plans:
-        for k, budget in enumerate(self.budgets):
-            if budget.is_rounded:
-                close = np.flatnonzero(rows[:, k] + np.diff(sequences.offsets) > budget.limit)
-                refuse_overspent(self.problem, k, budget.unit, map(sequences.at, close.tolist()))
+        for limit in self.budgets + self.group_limits:
+            limit.refuse_exceeded(sequences.runs, sequences.offsets)
         signs = [criterion.sign for criterion in self.problem.criteria]
         units = [budget.unit for budget in self.budgets]
         ratios = [unit.as_integer_ratio() if unit.denominator < 1e300 else (unit, 1) for unit in units]

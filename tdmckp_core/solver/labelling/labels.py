@@ -63,19 +63,28 @@ class LabelSearch(ABC):
             raise MemoryError
 
     def _filter_dominated(
-        self, rows: Floats, keys: Indices, columns: Indices, roughly: bool = False
+        self, rows: Floats, keys: Indices, totals: Indices, columns: Indices, roughly: bool = False
     ) -> Steps[tuple[Indices, Indices, Indices]]:
         """The rows to keep, sorted; the discarded ones that may tie; and their dominators.
 
-        A label dominates another with the same `keys`, and so the same options, if no worse in `columns`.
-        Whatever completes the loser then completes the dominator at least as well. If their yields differ, it
-        does so strictly. If not, the two may end in one vector, so the caller links them.
+        A label dominates another with the same `keys`, and so the same options, if it is no worse in
+        `columns` and in its groups' `totals`. Whatever completes the loser then completes the dominator at
+        least as well. If their yields differ, it does so strictly. If not, the two may end in one vector, so
+        the caller links them.
         """
         if self.by_amount:
             keys, columns = np.column_stack([keys, rows[:, 0].astype(np.int64)]), columns[columns > 0]
-        order, dominator = yield from find_dominators(rows, columns, self.instance.time, keys, roughly)
+        order, dominator = yield from self._dominators(rows, keys, totals, columns, roughly)
         tied = near_ties(rows, dominator, self.yields, self.sizes)
         return order[dominator[order] < 0], tied, dominator[tied]
+
+    def _dominators(
+        self, rows: Floats, keys: Indices, totals: Indices, columns: Indices, roughly: bool = False
+    ) -> Steps[tuple[Indices, Indices]]:
+        """As `find_dominators`, with the `totals` of the group limits compared as budgets are."""
+        if extra := totals.shape[1]:
+            rows, columns = np.column_stack([totals, rows]), np.append(np.arange(extra), columns + extra)
+        return find_dominators(rows, columns, extra + self.instance.time, keys, roughly)
 
     def _bound(
         self, kept: Indices, bounds_of: Callable[[Bounds, Indices], Floats], effort: int

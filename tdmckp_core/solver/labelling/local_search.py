@@ -1,4 +1,4 @@
-"""Good plans quickly: greedy starts, then Pareto local search from coarse to fine. It proves nothing."""
+"""Good plans quickly: greedy starts, Pareto local search and iterated local search. It proves nothing."""
 
 from __future__ import annotations
 
@@ -7,7 +7,17 @@ import numpy as np
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.labelling.bounds import Bounds, spread_directions, weighted_sums
 from tdmckp_core.solver.labelling.instance import Instance, Sequences
-from tdmckp_core.solver.labelling.kernels.neighbours import Archive, Scratch, build, explore
+from tdmckp_core.solver.labelling.kernels.neighbours import (
+    EXCHANGE,
+    IF_BETTER,
+    IF_GROUP_SHORT,
+    IF_LACKING,
+    SWAP,
+    build,
+    descend,
+    explore,
+)
+from tdmckp_core.solver.labelling.kernels.trials import Archive, Scratch
 from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED
 from tdmckp_core.solver.pareto.dominance import nondominated
 from tdmckp_core.solver.pareto.tree import WORK, empty_tree, fill_tree
@@ -18,6 +28,10 @@ _MAX_STORED_RUNS = 20_000_000
 _ROOM = 40_000
 _MAX_BUNDLE = 64
 _FINEST_GRID = 4096
+_PROGRESS = 1e-12
+"""The least gain that keeps a descent going. Scores are shares of each criterion's scale."""
+_WANDERING = 0.05
+"""The chance of going on from a local optimum that is worse than the last."""
 
 
 class LocalSearch:
@@ -44,33 +58,17 @@ class LocalSearch:
 
     def start_greedily(self, count: int, jitter: float) -> Steps[None]:
         """Fund down a ranking by gain for size, under `count` weightings. Each stage is a plan."""
-        instance, scratch, bounds = self.instance, self._scratch, self.bounds
-        owner = np.repeat(np.arange(instance.size), np.diff(scratch.bundle_edges))
         archive = self._archive()
-        tables = self._runs, instance.rules, archive, scratch
+        tables = self._runs, self.instance.rules, archive, self._scratch
         for _ in range(count):
-            direction = self._random.integers(len(bounds.directions))
-            # A project is ranked together with its prerequisites, so a loss-making one cannot hide it.
-            gains, sizes = (
-                np.bincount(owner, each[scratch.bundles], instance.size)
-                for each in (bounds.gains[0, direction].clip(max=UNBOUNDED**0.5), bounds.sizes[direction])
-            )
-            worth = gains / np.maximum(sizes, 1e-12) * self._random.lognormal(0, jitter, instance.size)
-            ranking = np.argsort(-worth, kind="stable")
-            urgency = instance.deadline[instance.rules.mandatory] * self._random.lognormal(0, jitter)
-            needed = instance.rules.mandatory[np.lexsort([self._random.random(len(urgency)), urgency])]
-            cheapest = np.argsort(sizes * self._random.lognormal(0, jitter, instance.size), kind="stable")
-            fillers = [cheapest[: instance.rules.min_distinct]] if self._random.random() < 0.5 else []
-            wishes = [-1 - np.concatenate([needed, *fillers]), ranking.repeat(instance.most_runs[ranking])]
-            if instance.rules.min_distinct:
-                wishes.insert(self._random.integers(1, 3), -1 - ranking)
-            weights = self._weights(bounds.directions[[direction]])[0]
-            scratch.plan[0] = -1
-            listed = np.concatenate(wishes)
-            stride = 1 + STEP_WORK // (10 * instance.longest + 10)
-            for start in range(0, min(len(listed), 400 * stride), stride):
+            direction = int(self._random.integers(len(self.bounds.directions)))
+            wishes = self._wishes(direction, jitter)
+            weights = self._weights(self.bounds.directions[[direction]])[0]
+            self._scratch.plan[0] = -1
+            stride = 1 + STEP_WORK // (10 * self.instance.longest + 10)
+            for start in range(0, min(len(wishes), 400 * stride), stride):
                 work = archive.tree.state[WORK]
-                build(*tables, listed[start : start + stride], weights, self._pause)
+                build(*tables, wishes[start : start + stride], weights, self._pause)
                 yield int(archive.tree.state[WORK] - work) + 20_000
         yield from self._absorb(archive)
 
@@ -93,6 +91,61 @@ class LocalSearch:
         halved = np.flatnonzero(random.random(count) < 0.6)
         kicks[halved, random.integers(2, size=len(halved))] = -1
         yield from self._explore(plans[lengths > 0], kicks[lengths > 0])
+
+    def iterate(self, quota: int) -> Steps[None]:
+        """Iterated local search under one weighting: perturb, descend, and go on from there if no worse.
+
+        The archive forgets a plan that ties or is a little worse, and so cannot cross from valley to valley.
+        """
+        if not len(self.points):
+            return
+        instance, scratch, random, archive = self.instance, self._scratch, self._random, self._archive()
+        tables, work = (self._runs, instance.rules, archive, scratch), archive.tree.state
+        direction = self._directions[[random.integers(len(self._directions))]]
+        weights, best = self._weights(direction)[0], int(weighted_sums(self.points, direction).argmin())
+        plan, held_score = np.array([*self.sequences.at(best), -1]), np.inf
+        batch = min(len(plan) * instance.size + 32, 1 + STEP_WORK // len(plan))
+        last_kind = SWAP if len(instance.rules.mandatory) == instance.most_runs.sum() else EXCHANGE
+        while work[WORK] < quota:
+            scratch.plan[: len(plan)], forced, score, before = (
+                plan,
+                int(random.integers(2, 8)),
+                np.inf,
+                np.inf,
+            )
+            while (forced or score < before - _PROGRESS) and work[WORK] < quota:
+                changes, done = random.integers(2**31, size=(batch, 4)), work[WORK]
+                changes[:, 0] %= last_kind + 1
+                before, score, forced = score, descend(*tables, changes, weights, self._pause, forced), 0
+                work[WORK] += 3_000 + 3 * batch
+                yield int(work[WORK] - done)
+            if score <= held_score or random.random() < _WANDERING:
+                plan, held_score = scratch.plan[: np.argmax(scratch.plan < 0) + 1].copy(), score
+        yield from self._absorb(archive)
+
+    def _wishes(self, direction: int, jitter: float) -> Indices:
+        """What the rules ask for, and then every run by its gain for its size."""
+        instance, scratch, bounds, random = self.instance, self._scratch, self.bounds, self._random
+        rules, owner = instance.rules, np.repeat(np.arange(instance.size), np.diff(scratch.bundle_edges))
+        # A project is ranked together with its prerequisites, so a loss-making one cannot hide it.
+        gains, sizes = (
+            np.bincount(owner, each[scratch.bundles], instance.size)
+            for each in (bounds.gains[0, direction].clip(max=UNBOUNDED**0.5), bounds.sizes[direction])
+        )
+        worth = gains / np.maximum(sizes, 1e-12) * random.lognormal(0, jitter, instance.size)
+        ranking = np.argsort(-worth, kind="stable")
+        urgency = instance.deadline[rules.mandatory] * random.lognormal(0, jitter)
+        needed = rules.mandatory[np.lexsort([random.random(len(urgency)), urgency])]
+        cheapest = np.argsort(sizes * random.lognormal(0, jitter, instance.size), kind="stable")
+        is_thrifty = random.random() < 0.5
+        parts = [(needed, IF_LACKING), (cheapest[: rules.min_distinct * is_thrifty], IF_LACKING)]
+        if instance.group_limits:
+            fillers = cheapest if is_thrifty else ranking
+            parts.insert(1, (fillers.repeat(instance.most_runs[fillers]), IF_GROUP_SHORT))
+        parts.append((ranking.repeat(instance.most_runs[ranking]), IF_BETTER))
+        if rules.min_distinct:
+            parts.insert(len(parts) - 2 + random.integers(1, 3), (ranking, IF_LACKING))
+        return np.concatenate([np.column_stack([rows, np.full(len(rows), why)]) for rows, why in parts])
 
     def _explore(self, plans: Indices, kicks: Indices) -> Steps[None]:
         """As many of the plans as fit a quota that makes rebuilding the archive a small part of the work."""
@@ -176,7 +229,8 @@ def _scratch(instance: Instance) -> Scratch:
         plan=np.empty(length, np.int32),
         trial=np.empty(length, np.int32),
         counts=np.zeros(size, np.int64),
-        zeros=np.zeros(size, np.int64),
+        totals=np.zeros(len(instance.group_limits), np.int64),
+        zeros=np.zeros(size + len(instance.group_limits), np.int64),
         bundle_edges=np.cumsum([0, *(len(bundles[row]) for row in range(size))], dtype=np.int64),
         bundles=np.array([other for row in range(size) for other in bundles[row]], np.int64),
         prefix=np.empty((length, width)),

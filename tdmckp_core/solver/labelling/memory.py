@@ -19,7 +19,7 @@ def named_by_rules(instance: Instance) -> list[bool]:
 
 def runs_to_remember(instance: Instance) -> list[int]:
     """Count a project's runs where `max_runs` can bind; note only its use where a rule asks for no more."""
-    mandatory, distinct = set(instance.rules.mandatory.tolist()), _counts_distinct(instance)
+    mandatory, distinct = set(instance.rules.mandatory.tolist()), counts_distinct(instance)
     all_once = bool((instance.most_runs <= 1).all())
     is_rounded = any(budget.is_rounded for budget in instance.budgets)
     room, named, ceilings = affordable_runs(instance.problem), named_by_rules(instance), []
@@ -41,9 +41,9 @@ def pack(ceilings: list[int], instance: Instance) -> Memory:
             word, shift = word + 1, 0
         fields.append((word, shift, (1 << bits) - 1, ceiling))
         shift += bits
-    words, distinct = word + (shift > 0), _counts_distinct(instance)
+    words, distinct = word + (shift > 0), counts_distinct(instance)
     return Memory(np.array(fields, np.int64).reshape(-1, 4), words if distinct else -1, words + distinct)
 
 
-def _counts_distinct(instance: Instance) -> bool:
+def counts_distinct(instance: Instance) -> bool:
     return instance.rules.min_distinct > 0 or instance.rules.max_distinct < instance.size

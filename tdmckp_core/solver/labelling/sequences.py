@@ -23,7 +23,6 @@ from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, scree
 from tdmckp_core.solver.labelling.label_store import LabelStore
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.memory import pack, runs_to_remember
-from tdmckp_core.solver.pareto.dominance import find_dominators
 from tdmckp_core.solver.steps import Steps, in_parallel
 
 _PAIRS_AT_ONCE = 1 << 18
@@ -43,6 +42,7 @@ class SequenceSearch(LabelSearch):
         super().__init__(instance, by_amount, memory_limit, beam)
         ceilings = runs_to_remember(instance)
         self.memory = pack(ceilings, instance)
+        self._words = self.memory.words + len(instance.group_limits)
         self._usable = np.flatnonzero(instance.most_runs)
         costs, limit = instance.rules.costs[:, 0].astype(np.int64), int(instance.rules.limits[0])
         # If every count is remembered, labels that compare have the same projects, and so share a batch.
@@ -64,11 +64,10 @@ class SequenceSearch(LabelSearch):
 
     def steps(self) -> Steps[None]:
         instance, store = self.instance, self._store
-        empty_plan_is_valid = not len(instance.rules.mandatory) and not instance.rules.min_distinct
         root = Labels(
             np.zeros((1, instance.width)),
-            np.zeros((1, self.memory.words), np.int64),
-            np.array([[0, -1, empty_plan_is_valid, 0]], np.int64),
+            np.zeros((1, self._words), np.int64),
+            np.array([[0, -1, instance.allows_empty_plan, 0]], np.int64),
             np.zeros(1),
         )
         store.add(root)
@@ -111,7 +110,7 @@ class SequenceSearch(LabelSearch):
         that made most of the last batch's labels go first, and their candidates screen those of the rest.
         """
         parts, pairs, screen = [self._rivals], int((ends - cursors).sum()), NO_SCREEN
-        if self._pruning.earlier_is_better and not self.memory.words and not self.by_amount:
+        if self._pruning.earlier_is_better and not self._words and not self.by_amount:
             screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1])
         if screen is not NO_SCREEN and self._window == 1 and self._by_spent and pairs > _WORTH_TWO_CORES:
             yield from self._add_candidates(parts, cursors, np.where(self._leading, ends, cursors), screen)
@@ -138,7 +137,7 @@ class SequenceSearch(LabelSearch):
             )
 
         while pairs:
-            self._reserve(sum(len(part.rows) for part in parts) + store.capacity // 3, self.memory.words)
+            self._reserve(sum(len(part.rows) for part in parts) + store.capacity // 3, self._words)
             made = in_parallel([partial(advance, lane) for lane in range(lanes)])
             parts += made
             before, pairs = pairs, sum(int((last - first).sum()) for first, last in ranges)
@@ -154,11 +153,11 @@ class SequenceSearch(LabelSearch):
         if self._by_spent:
             # A rival has spent less than any candidate; how much less no longer matters.
             labels.rows[:old, 0] = labels.rows[old:, 0].min()
-        keys = self._keys(labels)
+        keys, totals = self._keys(labels), labels.words[:, self.memory.words :]
         if not self._pruning.earlier_is_better:
             columns = columns[columns != instance.time]
         kept, tied, dominators = yield from self._filter_dominated(
-            labels.rows, keys, columns, self._window == 1 and self._by_spent
+            labels.rows, keys, totals, columns, self._window == 1 and self._by_spent
         )
 
         def bounds_of(bounds: Bounds, rows: Indices) -> Floats:
@@ -189,8 +188,8 @@ class SequenceSearch(LabelSearch):
         if self._counts_all or (self.by_amount and self._by_spent) or old > 20 * len(progress) + 2_000:
             retired, rivals = [*retired, rivals], rivals[:0]
         elif self._by_spent and not one_amount:
-            _, dominator = yield from find_dominators(
-                labels.rows[rivals], columns[1:], instance.time, keys[rivals]
+            _, dominator = yield from self._dominators(
+                labels.rows[rivals], keys[rivals], totals[rivals], columns[1:]
             )
             retired, rivals = [*retired, rivals[dominator >= 0]], rivals[dominator < 0]
         self._rivals = _taken(labels, rivals)
@@ -198,14 +197,15 @@ class SequenceSearch(LabelSearch):
 
     def _keys(self, labels: Labels) -> Indices:
         """Labels compare if they remember the same and, unless earlier is proven better, finish together."""
+        words = labels.words[:, : self.memory.words]
         if self._pruning.earlier_is_better:
-            return labels.words
+            return words
         # Dropping the last 10 bits joins only finishes that differ by noise.
         finish = (np.ascontiguousarray(labels.rows[:, self.instance.time]).view(np.int64) + 512) >> 10
-        return np.column_stack([labels.words, finish])
+        return np.column_stack([words, finish])
 
     def _blank(self, count: int) -> Labels:
-        words, origin = np.empty((count, self.memory.words), np.int64), np.empty((count, 4), np.int64)
+        words, origin = np.empty((count, self._words), np.int64), np.empty((count, 4), np.int64)
         return Labels(np.empty((count, self.instance.width)), words, origin, np.empty(count))
 
 

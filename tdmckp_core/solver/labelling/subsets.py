@@ -5,27 +5,31 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.reach import with_prerequisites
-from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.kernels.extend import CEILING, SHIFT, WORD
 from tdmckp_core.solver.labelling.kernels.runs import value_first_runs
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.memory import named_by_rules, pack
+from tdmckp_core.solver.labelling.open_groups import OpenGroups
+from tdmckp_core.solver.labelling.outlook import Outlook
+from tdmckp_core.solver.pareto.dominance import near_ties
 from tdmckp_core.solver.steps import Steps
 
 
 class _Frontier(NamedTuple):
     rows: Floats
     words: Indices
+    totals: Indices
+    """Of the open group limits."""
     nodes: Indices
 
     def take(self, chosen: Indices) -> _Frontier:
-        return _Frontier(self.rows.take(chosen, axis=0), self.words.take(chosen, axis=0), self.nodes[chosen])
+        return _Frontier._make(array.take(chosen, axis=0) for array in self)
 
 
 class SubsetSearch(LabelSearch):
@@ -37,21 +41,23 @@ class SubsetSearch(LabelSearch):
         instance = bounds.instance
         super().__init__(instance, by_amount, memory_limit, beam)
         self.bounds = None if by_amount else bounds
-        self._order = np.array(_deciding_order(instance, bounds), np.int64)
         self._memory = pack(list(map(int, named_by_rules(instance))), instance)
         runs = np.empty((instance.size, instance.width - instance.time))
         value_first_runs(instance.new_runs(), runs)
         self._steps = np.column_stack([instance.rules.costs, runs])
-        binding = np.flatnonzero(instance.most_runs @ instance.rules.costs > instance.rules.limits).tolist()
+        self._groups = OpenGroups(instance)
+        self._outlook = Outlook(instance, self._steps, _deciding_order(instance, bounds), by_amount)
+        self._order = self._outlook.order
+        binding = [k for k, budget in enumerate(instance.budgets) if budget.can_bind]
         timed = instance.problem.minimize_time or np.isfinite(instance.deadline).any()
         # The first budget always counts, so that the cheapest of several tying plans is the one kept.
         self._columns = np.array(sorted({0, *binding, *range(instance.time + (not timed), instance.width)}))
 
     def steps(self) -> Steps[None]:
         instance, constraints = self.instance, self.instance.problem.constraints
-        frontier = _Frontier(
-            np.zeros((1, instance.width)), np.zeros((1, self._memory.words), np.int64), np.zeros(1, np.int64)
-        )
+        if not self._groups.can_be_met:
+            return
+        frontier = self._start()
         mandatory = set(instance.rules.mandatory.tolist())
         last_asked = {
             other: stage
@@ -59,6 +65,7 @@ class SubsetSearch(LabelSearch):
             for other in (row, *constraints.requires[row], *constraints.excludes[row])
         }
         for stage, row in enumerate(self._order.tolist()):
+            frontier = frontier._replace(totals=self._groups.enter(row, frontier.totals))
             taking = self._first_runs(frontier, row)
             if row in mandatory:
                 frontier = frontier.take(np.arange(0))
@@ -67,12 +74,21 @@ class SubsetSearch(LabelSearch):
                     self._set_used(frontier, other, False)
                     self._set_used(taking, other, False)
             taken = yield from self._with_runs(taking, stage)
-            frontier = (yield from self._merge([frontier, taken], self._order[stage + 1 :]))[0]
+            self._groups.leave(row)
+            frontier = (yield from self._merge([frontier, taken], stage + 1))[0]
         if self._memory.distinct_word >= 0:
             distinct = frontier.words[:, self._memory.distinct_word]
             frontier = frontier.take(np.flatnonzero(distinct >= instance.rules.min_distinct))
         self._refuse_failed(frontier.rows, frontier.nodes, True)
         yield from self._collect(frontier.rows, frontier.nodes, last=True)
+
+    def _start(self) -> _Frontier:
+        """One label, with the runs that every efficient plan has."""
+        runs, first = self._outlook.certain_runs, self.pointers.node_count
+        nodes = np.append(0, np.arange(first, first + len(runs)))
+        self.pointers.add(nodes[:-1], runs)
+        words, totals = np.zeros((1, self._memory.words), np.int64), np.zeros((1, 0), np.int64)
+        return _Frontier(self._steps[runs].sum(axis=0, keepdims=True), words, totals, nodes[-1:])
 
     def _first_runs(self, frontier: _Frontier, row: int) -> _Frontier:
         """Copies of the labels that the rules allow to take the project, remembering that they did."""
@@ -96,51 +112,77 @@ class SubsetSearch(LabelSearch):
 
         One that has just had a run may lose only to one that has had no more, and so has as many left.
         """
-        row = int(self._order[stage])
-        taken = newest = self._with_run(labels, row)
-        left = self.instance.most_runs[row] - 1
+        taken = newest = self._with_run(labels, stage)
+        left = self.instance.most_runs[self._order[stage]] - 1
         while left and len(newest.nodes):
             # A merge filters all that is taken, so small batches of further runs are gathered first.
-            gathered = [self._with_run(newest, row)]
+            gathered = [self._with_run(newest, stage)]
             while (
                 len(gathered) < left and 0 < len(gathered) * len(gathered[-1].nodes) < len(taken.nodes) // 4
             ):
-                gathered.append(self._with_run(gathered[-1], row))
+                gathered.append(self._with_run(gathered[-1], stage))
             left -= len(gathered)
-            taken, fresh = yield from self._merge([taken, *gathered], self._order[stage:])
+            taken, fresh = yield from self._merge([taken, *gathered], stage)
             newest = taken.take(fresh)
         return taken
 
-    def _with_run(self, labels: _Frontier, row: int) -> _Frontier:
-        instance = self.instance
+    def _with_run(self, labels: _Frontier, stage: int) -> _Frontier:
+        instance, row = self.instance, int(self._order[stage])
         fits = np.full(len(labels.nodes), self._steps[row, instance.time] < np.inf)
-        for k, room in enumerate(instance.rules.limits - instance.rules.costs[row]):
+        for k, room in enumerate(self._outlook.highest[stage] - instance.rules.costs[row]):
             fits &= labels.rows[:, k] <= room
         finishes = labels.rows[:, instance.time] + self._steps[row, instance.time]
         fits &= finishes <= instance.deadline[row] * (1 + NOISE)
         labels = labels.take(np.flatnonzero(fits))
         if len(labels.nodes):
             labels.rows[:] += self._steps[row]
+            labels.totals[:] += self._groups.step
             labels.nodes[:] = self.pointers.add(labels.nodes, row)
         return labels
 
-    def _merge(self, parts: list[_Frontier], ahead: Indices) -> Steps[tuple[_Frontier, Indices]]:
-        """The labels that survive, given the projects still `ahead`, and which are of the last part."""
-        self._reserve(sum(len(part.nodes) for part in parts), self._memory.words)
+    def _merge(self, parts: list[_Frontier], stage: int) -> Steps[tuple[_Frontier, Indices]]:
+        """The labels that survive with the projects from `stage` on ahead, and which are of the last part."""
+        count = sum(len(part.nodes) for part in parts)
+        self._reserve(count, self._memory.words + len(self._groups.step))
         labels = _Frontier._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        kept, tied, dominators = yield from self._filter_dominated(labels.rows, labels.words, self._columns)
+        viable = yield from self._viable(labels, stage)
+        first_new = viable.searchsorted(count - len(parts[-1].nodes))
+        labels = labels.take(viable) if len(viable) < count else labels
+        kept, tied, dominators = yield from self._filter_dominated(*labels[:3], self._columns)
+        self.pointers.link(labels.nodes[dominators], labels.nodes[tied])
 
         def bounds_of(bounds: Bounds, rows: Indices) -> Floats:
-            return bounds.for_remaining(labels.rows.take(rows, axis=0), ahead)
+            return bounds.for_remaining(labels.rows.take(rows, axis=0), self._order[stage:])
 
-        kept = yield from self._bound(kept, bounds_of, 1)
-        self.pointers.link(labels.nodes[dominators], labels.nodes[tied])
-        yield 3 * len(labels.nodes) + 10_000
-        return labels.take(kept), np.flatnonzero(kept >= len(labels.nodes) - len(parts[-1].nodes))
+        if len(kept) > 1:
+            kept = yield from self._bound(kept, bounds_of, 1)
+        yield 3 * count + 10_000
+        return labels.take(kept), np.flatnonzero(kept >= first_new)
 
-    def _has_used(self, labels: _Frontier, row: int) -> NDArray[np.bool_]:
+    def _viable(self, labels: _Frontier, stage: int) -> Steps[Indices]:
+        """The labels that can still meet the limits, and that have more to show than an idle saving.
+
+        Where every label has room for all that helps, spending less only breaks ties. Take any completion of
+        a label whose yields are clearly dominated, and leave out its idle projects. What is left fits after
+        the dominator, and makes a strictly better plan.
+        """
+        viable, rows = np.arange(len(labels.nodes)), labels.rows
+        if labels.totals.size or (self._outlook.has_negative_costs):
+            affordable = (rows[:, : self.instance.time] <= self._outlook.highest[stage]).all(axis=1)
+            viable = np.flatnonzero(affordable & self._groups.fits(labels.totals))
+            self._groups.level(labels.totals)
+        ample = self._outlook.ample[stage]
+        if self.by_amount or len(viable) < 2 or rows[:, 0].max() > ample[0]:
+            return viable
+        columns = [k for k in self._columns.tolist() if k >= len(ample) or rows[:, k].max() > ample[k]]
+        labels = labels.take(viable)
+        _, dominator = yield from self._dominators(*labels[:3], np.array(columns, np.int64))
+        dominator[near_ties(labels.rows, dominator, self.yields, self.sizes)] = -1
+        return viable[dominator < 0]
+
+    def _has_used(self, labels: _Frontier, row: int) -> Mask:
         field = self._memory.fields[row]
-        used: NDArray[np.bool_] = labels.words[:, field[WORD]] >> field[SHIFT] & 1 == 1
+        used: Mask = labels.words[:, field[WORD]] >> field[SHIFT] & 1 == 1
         return used
 
     def _set_used(self, labels: _Frontier, row: int, used: bool) -> None:
@@ -160,11 +202,19 @@ def _deciding_order(instance: Instance, bounds: Bounds) -> list[int]:
     for row in range(instance.size):
         for needed in requires[row]:
             neighbours[needed].append(row)
+    place = np.argsort(best_first).tolist()
+    unopened = {
+        k: sorted(limit.amounts, key=place.__getitem__) for k, limit in enumerate(instance.group_limits)
+    }
     placed = dict.fromkeys(instance.rules.mandatory.tolist())
     waiting = best_first[::-1]
     while waiting:
         row = waiting.pop()
         if row not in placed:
             placed[row] = None
+            # The last to wait comes first: the smallest group, and its best project.
+            opened = (unopened.pop(group, []) for group in instance.group_amounts[row])
+            for members in sorted(opened, key=len, reverse=True):
+                waiting += members[::-1]
             waiting += neighbours[row]
     return with_prerequisites(instance.problem, sorted(placed, key=instance.deadline.tolist().__getitem__))

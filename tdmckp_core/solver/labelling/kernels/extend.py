@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.jit import inlined, inner, kernel, whole
-from tdmckp_core.solver.labelling.kernels.rules import END, EXCLUDES, REQUIRES, RuleArrays
+from tdmckp_core.solver.labelling.kernels.rules import AMOUNT, END, EXCLUDES, GROUP, REQUIRES, RuleArrays
 from tdmckp_core.solver.labelling.kernels.runs import FINISH, YIELDS, Runs, is_late, look_up
 from tdmckp_core.solver.labelling.kernels.screen import Screen, skip_dominated
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
@@ -26,6 +26,7 @@ class Memory(NamedTuple):
     distinct_word: int
     """The word that counts distinct projects, or -1."""
     words: int
+    """A label has this many words, and then a total for each group limit."""
 
 
 class Labels(NamedTuple):
@@ -107,6 +108,20 @@ def _mandatory_left(
     return -1 if left and is_late(out.rows[row, time] + busy, last_deadline) else left
 
 
+@inlined
+def _add_to_groups(rules: RuleArrays, project: int, totals: Indices) -> bool:
+    """Whether the maximums still hold. Amounts in a sequence only add, so a minimum once met stays met."""
+    fits = True
+    for edge in range(rules.group_edges[project], rules.group_edges[project + 1]):
+        group, amount = rules.memberships[edge, GROUP], rules.memberships[edge, AMOUNT]
+        totals[group] += amount
+        if amount < 0:
+            totals[group] = max(totals[group], rules.group_limits[group])
+        else:
+            fits &= totals[group] <= rules.group_limits[group]
+    return fits
+
+
 @kernel
 def extend(
     runs: Runs,
@@ -154,6 +169,8 @@ def extend(
             if memory.distinct_word >= 0:
                 distinct = labels.words[label, memory.distinct_word] + (done == 0)
                 out.words[count, memory.distinct_word] = distinct
+            if len(rules.group_limits):
+                allowed &= _add_to_groups(rules, project, out.words[count, memory.words :])
             if not allowed or distinct > rules.max_distinct:
                 continue
 
@@ -178,7 +195,10 @@ def extend(
             if left < 0 or distinct + left > rules.max_distinct:
                 continue
             out.origin[count, NODE], out.origin[count, LAST] = labels.origin[label, NODE], project
-            out.origin[count, COMPLETE] = left == 0 and distinct >= rules.min_distinct
+            complete = left == 0 and distinct >= rules.min_distinct
+            for group, limit in enumerate(rules.group_limits):
+                complete &= out.words[count, memory.words + group] <= limit
+            out.origin[count, COMPLETE] = complete
             out.origin[count, PROGRESS] = labels.origin[label, PROGRESS] + steps[project]
             out.before[count] = ready
             count += 1

@@ -17,6 +17,8 @@ Int32s = NDArray[np.int32]
 
 # Columns of `RuleArrays.edges`: a project's stretches of `RuleArrays.related`.
 REQUIRES, EXCLUDES, END = range(3)
+# Columns of `RuleArrays.memberships`.
+GROUP, AMOUNT = range(2)
 
 
 class RuleArrays(NamedTuple):
@@ -30,15 +32,21 @@ class RuleArrays(NamedTuple):
     """The mandatory projects and all that they require."""
     min_distinct: int
     max_distinct: int
+    group_limits: Indices
+    """A minimum is a limit below 0, on amounts that are negated."""
+    group_edges: Indices
+    memberships: Indices
+    """From a project's edge to the next one's: a group limit that it is in, and what a run adds there."""
 
 
 @inner
 def obeys(rules: RuleArrays, sequence: Int32s, length: int, counts: Indices, finished: bool) -> bool:
-    """Whether the rules other than budgets and times hold. `counts` is all zero before and after.
+    """Whether the rules other than budgets and times hold.
 
-    A sequence that is not `finished` may still lack mandatory and distinct projects.
+    `counts` has an entry for each project and then each group limit, all zero before and after.
+    A sequence that is not `finished` may still lack mandatory and distinct projects, and groups' minimums.
     """
-    valid, distinct = True, 0
+    valid, distinct, size = True, 0, len(rules.most_runs)
     for position in range(length):
         project = sequence[position]
         for edge in range(rules.edges[project, REQUIRES], rules.edges[project, END]):
@@ -46,6 +54,11 @@ def obeys(rules: RuleArrays, sequence: Int32s, length: int, counts: Indices, fin
         counts[project] += 1
         distinct += counts[project] == 1
         valid &= counts[project] <= rules.most_runs[project]
+        for edge in range(rules.group_edges[project], rules.group_edges[project + 1]):
+            counts[size + rules.memberships[edge, GROUP]] += rules.memberships[edge, AMOUNT]
+    for group, limit in enumerate(rules.group_limits):
+        valid &= counts[size + group] <= (limit if finished else max(limit, 0))
+        counts[size + group] = 0
     if finished:
         valid &= distinct >= rules.min_distinct
         for project in rules.mandatory:
@@ -80,10 +93,11 @@ def value_sequences(
                 break
             for k in range(time):
                 rows[plan, k] += rules.costs[project, k]
-                valid &= rows[plan, k] <= rules.limits[k]
             for k in range(rows.shape[1] - time - 1):
                 rows[plan, time + 1 + k] += runs.cache[slot, YIELDS + k]
                 sizes[plan, time + 1 + k] += abs(runs.cache[slot, YIELDS + k])
+        for k in range(time):
+            valid &= rows[plan, k] <= rules.limits[k]
         rows[plan, time] = sizes[plan, time] = clock
         for k in range(time, rows.shape[1]):
             total = rows[plan, k]

@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from numba.extending import register_jitable
-
 from tdmckp_core.formulas import operations
 from tdmckp_core.formulas.operations import NEGATE, NOISE, apply, tidy
 from tdmckp_core.model.problem import LARGEST
 from tdmckp_core.model.result import Floats, Indices
-from tdmckp_core.solver.jit import OPTIONS, inlined, inner, kernel
+from tdmckp_core.solver.jit import borrow, inlined, inner, kernel
 
 for _name in ("same", "tidy", "add", "floor", "apply", "holds", "apply_to_one"):
-    register_jitable(forceinline=_name != "tidy", **OPTIONS)(getattr(operations, _name))
+    borrow(getattr(operations, _name), inline=_name != "tidy")
 
 # Instructions beside the codes of `operations`. A program is rows of (instruction, operand).
 # The operand of an operation is the line to go on from if it has no value, or 0 to give up.
