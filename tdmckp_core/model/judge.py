@@ -84,8 +84,7 @@ def run_of(problem: Problem, row: int, start: float) -> Run:
     if known := problem.known_runs.get((row, start)):
         return known
     project, finish = problem.projects[row], finish_of(problem, row, start)
-    formulas = zip(project.yields, problem.summed_criteria, strict=True)
-    yields = tuple(_value(problem, row, start, formula, criterion.name) for formula, criterion in formulas)
+    yields = yields_of(problem, row, start)
     if not problem.periods:
         return Run(row, start, finish, tuple({0: Fraction(cost)} for cost in project.costs), yields)
     spending = tuple(_spending(problem, row, k, start, finish) for k in range(len(problem.budgets)))
@@ -101,18 +100,28 @@ def finish_of(problem: Problem, row: int, start: float) -> float:
     return tidy(start + duration, start + duration)
 
 
-def _spending(problem: Problem, row: int, index: int, start: float, finish: float) -> Spending:
-    calendar, budget, outlay = problem.calendar, problem.budgets[index], problem.projects[row].outlays[index]
-    cost: Fraction | list[Fraction]
+def yields_of(problem: Problem, row: int, start: float) -> tuple[float, ...]:
+    formulas = zip(problem.projects[row].yields, problem.summed_criteria, strict=True)
+    return tuple(_value(problem, row, start, formula, criterion.name) for formula, criterion in formulas)
+
+
+def cost_of(problem: Problem, row: int, index: int, start: float) -> Fraction | list[Fraction]:
+    """With a calendar: one amount or a list of them, before inflation."""
+    budget, outlay = problem.budgets[index], problem.projects[row].outlays[index]
     if isinstance(outlay, tuple):
-        cost = list(map(Fraction, outlay))
-    elif isinstance(outlay, Decimal):
+        return list(map(Fraction, outlay))
+    if isinstance(outlay, Decimal):
         cost = Fraction(outlay)
     else:
         cost = exact(_value(problem, row, start, outlay, budget.column))
+    if budget.at_once and cost < 0:
+        raise _refusal(problem, row, start, budget.column, "it holds less than nothing")
+    return cost
+
+
+def _spending(problem: Problem, row: int, index: int, start: float, finish: float) -> Spending:
+    calendar, budget, cost = problem.calendar, problem.budgets[index], cost_of(problem, row, index, start)
     if budget.at_once and isinstance(cost, Fraction):
-        if cost < 0:
-            raise _refusal(problem, row, start, budget.column, "it holds less than nothing")
         return {calendar.period_of(start): cost}
     spending: Spending = {}
     for period, amount in calendar.spread(cost, start, finish).items():

@@ -23,7 +23,13 @@ _CHECKSUM = "checksum"
 def kernel_sources() -> list[Path]:
     """The files that define kernels, and those from which kernels take a function or a constant."""
     solver = sorted((_PACKAGE / "solver").rglob("*.py"))
-    used = ("solver/jit.py", "solver/pareto/dominance.py", "formulas/operations.py", "model/problem.py")
+    used = (
+        "solver/jit.py",
+        "solver/calendar/table.py",
+        "solver/pareto/dominance.py",
+        "formulas/operations.py",
+        "model/problem.py",
+    )
     defining = [path for path in solver if re.search(rb"^@(kernel|inner|inlined)", path.read_bytes(), re.M)]
     return [*defining, *(_PACKAGE / name for name in used)]
 

@@ -33,6 +33,10 @@ class Engine(Protocol):
 
 
 def engine_for(problem: Problem, *, states: bool, memory_limit: float) -> Engine:
+    if problem.periods:
+        from tdmckp_core.solver.calendar.engine import CalendarEngine
+
+        return CalendarEngine(problem, memory_limit)
     from tdmckp_core.solver.labelling.engine import LabellingEngine
 
     return LabellingEngine(problem, states, memory_limit)
@@ -40,11 +44,17 @@ def engine_for(problem: Problem, *, states: bool, memory_limit: float) -> Engine
 
 def is_small(problem: Problem) -> bool:
     """Whether one round may well end the search, and takes only seconds with uncompiled kernels."""
-    return len(problem.projects) <= _FEW_PROJECTS and longest_plan(problem) <= _FEW_PROJECTS
+    return (
+        not problem.periods
+        and len(problem.projects) <= _FEW_PROJECTS
+        and longest_plan(problem) <= _FEW_PROJECTS
+    )
 
 
 def run_every_kernel() -> None:
     """Compile the engines' kernels, or load them from the cache."""
+    from tdmckp_core.solver.calendar import warm_up
     from tdmckp_core.solver.labelling import engine
 
     engine.run_every_kernel()
+    warm_up.run_every_kernel()

@@ -63,6 +63,12 @@ def borrow(function: Callable[..., Any], inline: bool) -> None:
     _borrowed.add(function)
 
 
+def vectorised(function: _Function) -> _Function:
+    """Like `inlined`, but sums may be taken in any order. For estimates, and never for proofs."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, "fastmath": True}
+    return cast(_Function, numba.njit(**options, **OPTIONS)(function))
+
+
 @inlined
 def whole(number: int) -> int:
     """As a plain 64-bit integer. Numba compiles a function again for each literal or narrower argument."""

@@ -1,0 +1,188 @@
+"""Search a box with HiGHS. It runs in a thread of its own, which waits between its slices of time."""
+
+from __future__ import annotations
+
+import atexit
+import threading
+import weakref
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tdmckp_core.model.result import Floats
+from tdmckp_core.solver.calendar.front import Front
+from tdmckp_core.solver.calendar.program import (
+    Inequalities,
+    criterion_rows,
+    joined,
+    load_into_highs,
+    precedence_rows,
+    precedence_size,
+    resource_rows,
+)
+from tdmckp_core.solver.calendar.table import (
+    TIE_BREAK,
+    TIME,
+    Choices,
+    Table,
+    criterion_ranges,
+    entry_options,
+    largest_shares,
+    least_by_project,
+    options_until,
+)
+from tdmckp_core.solver.steps import STEP_WORK
+
+if TYPE_CHECKING:
+    from highspy import Highs
+
+RESOLUTION = 1e-6
+"""A plan that is better by less than this share of a criterion's range may be missed."""
+_SPAN = 1_000.0
+"""Each criterion's range as HiGHS sees it, so that its tolerances are far below the resolution."""
+_SLICE_SECONDS = STEP_WORK * 1e-8
+_BYTES_FOR_AN_ENTRY = 300
+_BYTES_FOR_A_NODE = 500
+
+
+def suits_highs(table: Table, memory_limit: float) -> bool:
+    entries = len(table.row) + table.values.size + precedence_size(table) / 2
+    return entries * _BYTES_FOR_AN_ENTRY <= memory_limit
+
+
+class _Run:
+    """One call of HiGHS. It holds nothing of its owner, so that an owner that is dropped can stop it."""
+
+    def __init__(self, highs: Highs) -> None:
+        self.improving: list[Floats] = []
+        self.status: object = None
+        self.last: Floats = np.empty(0)
+        self._may_go_on, self._must_stop = threading.Event(), False
+        self.thread = threading.Thread(target=self._solve, args=[highs], name="tdmckp HiGHS", daemon=True)
+        _runs.add(self)
+        self.thread.start()
+
+    def go_on(self) -> bool:
+        """For one slice. Whether HiGHS has returned."""
+        self._may_go_on.set()
+        self.thread.join(_SLICE_SECONDS)
+        self._may_go_on.clear()
+        return not self.thread.is_alive()
+
+    def stop(self) -> None:
+        self._must_stop = True
+        self._may_go_on.set()
+
+    def _solve(self, highs: Highs) -> None:
+        highs.cbMipInterrupt.subscribe(self._wait)
+        highs.cbMipImprovingSolution.subscribe(self._note)
+        highs.run()
+        self.status, self.last = highs.getModelStatus(), np.array(highs.getSolution().col_value)
+        highs.clear()
+
+    def _wait(self, event: Any) -> None:
+        self._may_go_on.wait()
+        event.interrupt(self._must_stop)
+
+    def _note(self, event: Any) -> None:
+        self.improving.append(np.array(event.data_out.mip_solution))
+
+
+_runs: weakref.WeakSet[_Run] = weakref.WeakSet()
+
+
+@atexit.register
+def _stop_all() -> None:
+    """Python would abort if it ended under a thread that is still in HiGHS."""
+    for run in list(_runs):
+        run.stop()
+        run.thread.join()
+
+
+class Milp:
+    def __init__(self, front: Front, objective: int, memory_limit: float) -> None:
+        self._front, self._table, self._objective = front, (table := front.table), objective
+        self._most_nodes = int(min(memory_limit / _BYTES_FOR_A_NODE, 2**31 - 1))
+        values = table.values[:, 1:TIE_BREAK]
+        least, self._ranges = least_by_project(table, values), criterion_ranges(table)[1:]
+        self._offsets, self._values = least.sum(axis=0), values - least[table.project]
+        self._sizes = np.where(self._ranges > 0, self._ranges / _SPAN, 1.0)
+        self._rows = joined(resource_rows(table, coarse=True), precedence_rows(table))
+        self._run: _Run | None = None
+        self.has_ended = self.has_failed = False
+
+    def start(self, corner: Floats) -> None:
+        self.stop()
+        self._corner, self._box_rows = corner.copy(), self._rows
+        self.has_ended = self.has_failed = False
+
+    def stop(self) -> None:
+        if self._run is not None:
+            self._stop_when_dropped()
+            self._run = None
+
+    def advance(self) -> tuple[list[Choices], int]:
+        """Plans that may be valid and in the box, and the work done."""
+        if self._run is None:
+            self._run = _Run(self._load())
+            self._stop_when_dropped = weakref.finalize(self, self._run.stop)
+        run = self._run
+        has_returned = run.go_on()
+        plans = [largest_shares(self._table, run.improving.pop()) for _ in range(len(run.improving))]
+        if has_returned:
+            self.stop()
+            plans += self._conclude(run)
+        return plans, STEP_WORK
+
+    def _load(self) -> Highs:
+        # Whole values leave half a unit between the box and the known plans. Others need the resolution.
+        half, step = self._table.grain[1:TIE_BREAK] / 2, self._ranges * RESOLUTION / 4
+        limits = self._corner[1:] - self._offsets + np.where(half > step, half, -step)
+        criteria = criterion_rows(self._values, self._sizes)._replace(
+            limit=np.maximum(limits, 0) / self._sizes
+        )
+        highs = load_into_highs(self._table, joined(self._box_rows, criteria), integral=True)
+        options = np.arange(len(self._values), dtype=np.int32)
+        costs = self._values[:, self._objective - 1] / self._sizes[self._objective - 1]
+        highs.changeColsCost(len(options), options, costs)
+        allowed = options_until(self._table, self._corner[TIME]).astype(float)
+        highs.changeColsBounds(len(options), options, np.zeros(len(options)), allowed)
+        highs.setOptionValue("mip_rel_gap", 0.0)
+        highs.setOptionValue("mip_abs_gap", _SPAN * RESOLUTION / 8)
+        highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
+        highs.setOptionValue("mip_max_nodes", self._most_nodes)
+        return highs
+
+    def _conclude(self, run: _Run) -> list[Choices]:
+        """An optimum ends the search only if it passes our own check. Otherwise it is cut off."""
+        from highspy import HighsModelStatus
+
+        if run.status != HighsModelStatus.kOptimal:
+            self.has_ended = run.status == HighsModelStatus.kInfeasible
+            self.has_failed = not self.has_ended
+            return []
+        plan = largest_shares(self._table, run.last)
+        valid, points, _ = self._front.check(plan[None])
+        if valid[0] and (points[0, :TIE_BREAK] <= self._corner).all():
+            self.has_ended = True
+        else:
+            self._box_rows = joined(self._box_rows, cut_off(self._table, plan))
+        return [plan]
+
+
+def cut_off(table: Table, plan: Choices) -> Inequalities:
+    """A row that this plan breaks. If it overfills a row, so do all plans that use as much of it."""
+    option = entry_options(table)
+    is_taken = plan[table.project[option]] == option
+    overfilled = np.flatnonzero(np.bincount(table.row, table.use * is_taken, len(table.room)) > table.room)
+    members, count = plan.astype(np.int64), len(plan)
+    if len(overfilled):
+        in_row = table.row == overfilled[0]
+        uses = np.bincount(option[in_row], table.use[in_row], len(table.project))
+        taken = uses[plan]
+        # An extended cover: any of its projects may be replaced by one that uses more than they all do.
+        members = np.flatnonzero(uses >= np.where(taken > 0, taken, taken.max())[table.project])
+        count = int(np.count_nonzero(taken))
+    return Inequalities(
+        np.zeros_like(members), members, np.ones(len(members)), np.array([count - 1.0]), np.ones(1)
+    )
