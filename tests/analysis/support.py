@@ -5,8 +5,11 @@ import numpy as np
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.model.judge import judge_named
+from tdmckp_core.model.plan import NamedStart
+from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Criterion, Problem
-from tdmckp_core.model.result import Plans
+from tdmckp_core.model.result import Plans, SearchResult
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.preferences import Preferences
@@ -58,6 +61,8 @@ def solved(source):
 
 
 def advice_on(source, **workspace):
+    """With equal weights unless there are preferences, so that scores are easy to work by hand."""
+    workspace.setdefault("preferences", Preferences(weights={c["name"]: 1 for c in source["criteria"]}))
     return advise(solved(source), Workspace(Draft.from_source(source), **workspace))
 
 
@@ -72,7 +77,7 @@ def ranked_values(criteria, values, **preferences):
         np.array(values, float), np.ones((count, 1)), np.arange(count, dtype=np.int32), np.arange(count + 1)
     )
     problem = Problem((), tuple(criteria), (), minimize_time=False)
-    return rank_plans(problem, plans, Preferences(**preferences))
+    return rank_plans(problem, plans, Preferences(**{"weights": {criteria[0].name: 1}, **preferences}))
 
 
 def random_front(seed, count, width):
@@ -83,3 +88,32 @@ def random_front(seed, count, width):
     points /= np.linalg.norm(points, ord=random.uniform(1.2, 3), axis=1, keepdims=True)
     signs = np.array([-criterion.sign for criterion in criteria])
     return criteria, (signs * points + random.uniform(-1, 1, width)) * 10.0 ** random.integers(-2, 7, width)
+
+
+def advice_among(plans, **workspace):
+    """As if a search had found just these plans."""
+    problem = plans[0].problem
+    result = SearchResult(problem, "approximate", plans_of(problem, plans), lambda: None)
+    return advise(result, Workspace(Draft(), **workspace))
+
+
+def two_years(**settings):
+    """10 a year. The best plan has Pipe and Van in FY1 and Roof in FY2, for an npv of 27."""
+    return {
+        "format": 2,
+        "calendar": {"periods": ["FY1", "FY2"]},
+        "budgets": {"cost": {"per_period": 10}},
+        "criteria": [{"name": "npv", "sense": "max"}],
+        "projects": [
+            {"name": "Pipe", "team": "Water", "cost": [7, 2], "npv": 14},
+            {"name": "Roof", "team": "Estates", "cost": [8], "npv": 9},
+            {"name": "Van", "team": "Water", "cost": [3], "npv": 4},
+            {"name": "Lab", "team": "Estates", "cost": [4], "npv": 3, "latest_start": 0},
+            {"name": "Dam", "team": "Water", "cost": [1, 1, 1], "npv": 50},
+        ],
+        **settings,
+    }
+
+
+def scheduled(problem, **starts):
+    return judge_named(problem, tuple(NamedStart(*pair) for pair in starts.items()))

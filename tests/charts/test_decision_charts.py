@@ -29,7 +29,7 @@ def test_thinning_keeps_a_lone_point_beside_a_crowd():
 
 def test_the_chosen_plan_is_drawn_last_at_its_place():
     profile = place_figure(advice_on(case("paper")["problem"])).data[-1]
-    assert (profile.name, profile.x) == ("Balanced", pytest.approx((10 / 13, 0.25, 1)))
+    assert (profile.name, profile.x) == ("Recommended", pytest.approx((10 / 13, 0.25, 1)))
     scatter = place_figure(advice_on(shop())).data[-1]
     assert (scatter.x, scatter.y) == ((3,), (13,))
 

@@ -49,13 +49,10 @@ def test_what_if_names_the_filters_that_it_applies(tab):
     assert "Filters from Explore: includes Late." in words(on_page("what_if", discounted(), **fields))
 
 
-def test_a_pinned_plan_is_compared_on_arrival_and_a_sixth_plan_replaces_the_fifth():
+def test_a_pinned_plan_is_compared_on_arrival():
     app = on_page("decide", shortlist=(NotedPlan(("x4", "x3", "x1"), "Mine"),))
     pills = app.button_group("compared")
-    assert pills.value[:2] == ["Balanced", "Mine"]
-    assert "Quickest" not in pills.value
-    picked = run(pills.set_value([*pills.value, "Quickest"])).button_group("compared").value
-    assert (len(picked), picked[0], picked[-1]) == (5, "Balanced", "Quickest")
+    assert pills.value[:2] == ["Recommended", "Mine"]
 
 
 def test_a_long_plan_is_not_cut_within_one_projects_repeats():

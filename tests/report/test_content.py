@@ -57,7 +57,7 @@ def test_a_marked_choice_comes_with_its_note_and_is_set_against_the_top_scorer_a
     assert own[:4] == ["Chosen plan", 7, 59, 65]
     assert top[1:4] == [3, 25, 117]
     assert pinned == ["Last year's order", 4, 48, 65, "3 fewer time units", "11 less revenue"]
-    assert "“Last year's order” runs the same projects in another order." in report.proposal.runners_up.text
+    assert "“Last year's order” moves x4." in report.proposal.runners_up.text
 
 
 def test_filters_are_named_and_narrow_the_options():
@@ -76,7 +76,7 @@ def test_a_choice_that_is_no_longer_allowed_gives_way_and_takes_its_note_along()
 
 def test_a_beaten_choice_is_never_passed_off_as_efficient():
     report = report_of("beaten choice")
-    assert "not efficient" in report.warnings[0]
+    assert "can be bettered" in report.warnings[0]
     assert "filters" in report.warnings[1]
     assert "is beaten by" in report.proposal.place.finding
     assert report.proposal.plan.vector == (3, 27, 58)
@@ -132,10 +132,8 @@ def two_projects(budget=100, **changes):
 
 
 def test_a_runner_up_owns_up_to_the_repeats_that_it_drops():
-    assert compose(*solved(example("paper"))).proposal.runners_up.text[:2] == (
-        "“Higher revenue, lower appreciation” adds x2; it drops 2 runs of x1.",
-        "“Quicker, lower appreciation” drops 1 run of x1.",
-    )
+    first = compose(*solved(example("paper"))).proposal.runners_up.text[0]
+    assert first == "“Higher revenue” adds x4 and x2; it drops 3 × x1."
 
 
 def test_coming_first_half_the_time_is_only_fairly_firm():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import streamlit as st
 
@@ -16,7 +15,7 @@ from pages.ui.widgets import tables
 from pages.ui.widgets.controls import bound, choose, kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.baseline import greedy_baseline, main_benefit
+from tdmckp_core.analysis.decision.baseline import gain_over_list, main_benefit
 from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence, search_with
 from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import review
@@ -33,7 +32,7 @@ def why_not_mine(advice: Advice) -> None:
     benefit = main_benefit(problem)
     is_usual = names is None
     if names is None:
-        names = kept("baseline", problem, lambda: greedy_baseline(problem, benefit))
+        names = kept("baseline", problem, lambda: gain_over_list(advice).plan.named)
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             _sequence_box(problem, list(map(name_of, names)))
@@ -118,11 +117,8 @@ def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
 
 
 def _starting_points(advice: Advice) -> None:
-    problem = advice.problem
     starts: dict[str, Callable[[], NamedPlan]] = {
-        f"The usual way: best {plain(c.name, 30)} for the money": partial(greedy_baseline, problem, k)
-        for k, c in enumerate(problem.summed_criteria)
-        if c.sense == "max" or k == main_benefit(problem)
+        "The ranked list": lambda: gain_over_list(advice).plan.named
     }
     starts[plain(advice.chosen.name, 50)] = lambda: advice.chosen.named
     with st.popover("Start from"):

@@ -93,7 +93,7 @@ class Advice:
         better = self.result.plans.values[self.verdict.beaten_by]
         best = better[self.ranked.scale_with(better).rank(better).order[0]].tolist()
         gain = trade_off(self.problem.criteria, self.chosen.vector, best)
-        return [f"The marked choice is not efficient as the model stands. Another plan offers {gain}"]
+        return [f"The marked choice can be bettered as the model stands. Another plan offers {gain}"]
 
     @property
     def basis(self) -> str:
@@ -114,8 +114,9 @@ class Advice:
         ranked, found = self.ranked, " found so far" if self.result.status == "approximate" else ""
         passing = len(ranked.plans) < len(self.result)
         if len(ranked.plans) == 1:
-            return f"It is the only efficient plan{found}{' that passes the filters' * passing}."
-        among = f"Of the {len(ranked.plans):,} efficient plans{found}{' that pass the filters' * passing}"
+            among = " among those that pass the filters" * passing
+            return f"It is the one best option{found}{among}."
+        among = f"Of the {len(ranked.plans):,} best options{found}{' that pass the filters' * passing}"
         if ranked.winner != ranked.ranking.order[0]:
             among += ", very small ones aside"
         if ranked.preferences.method == "targets":
@@ -127,7 +128,7 @@ class Advice:
         if not len(weights) or np.ptp(weights) == 0:
             return f"{among}, it {wins} when {listed(names)} count equally."
         shares = [f"{name} {w / weights.sum():.0%}" for name, w in zip(names, weights, strict=True)]
-        return f"{among}, it {wins} with the weights {listed(shares)}."
+        return f"{among}, it {wins} with the priorities {listed(shares)}."
 
     @property
     def size_note(self) -> str | None:
@@ -155,7 +156,7 @@ class Advice:
             does = f"uses {share:.0%} of the budget" if self.recommended.projects else "does nothing"
             why = "" if sentences else f", because doing less is better for {burdens}"
             by_targets = ranked.preferences.method == "targets"
-            mend = f"set an easier target for {burdens}" if by_targets else f"give more weight to {gains}"
+            mend = f"set an easier target for {burdens}" if by_targets else f"give more priority to {gains}"
             sentences.append(f"The recommended plan {does}{why}. To fund more, {mend}.")
         return " ".join(sentences) or None
 
@@ -239,7 +240,7 @@ def advise(result: SearchResult, workspace: Workspace) -> Advice:
         raise ProblemError(" ".join([status_sentence(result), *result.notes]))
     candidates = apply_filters(result, workspace.filters).plans
     if not len(candidates):
-        raise ProblemError("No efficient plan passes the filters. Loosen one on the Explore page.")
+        raise ProblemError("No option passes the filters. Loosen one on the Explore page.")
     ranked = rank_plans(result.problem, candidates, workspace.preferences)
     plans = automatic_shortlist(ranked)
     for number, pinned in enumerate(workspace.shortlist, 1):

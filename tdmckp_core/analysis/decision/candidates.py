@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,8 @@ from tdmckp_core.workspace.preferences import Preferences
 
 NEAR_EMPTY = 1 / 3
 """A plan is near-empty if it reaches less than this share of the best value on every benefit."""
+BURDEN_SHARE = 0.2
+"""Until weights are given, criteria that are best served by doing nothing share this much of the weight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,24 @@ class RankedPlans:
     @property
     def winner(self) -> int:
         return int(self.order[0])
+
+    @cached_property
+    def unit_worth(self) -> Floats:
+        """What a unit of each criterion adds to a weighted score, but for a common factor.
+
+        A criterion on which all candidates agree has its value's own size as its range.
+        """
+        low, high = self.plans.values.min(axis=0), self.plans.values.max(axis=0)
+        ranges = np.where(differ(low, high), high - low, np.where(low, np.abs(low), 1.0))
+        weights = np.array([self.preferences.weights.get(c.name, 1.0) for c in self.criteria])
+        if self.preferences.method == "targets" or not weights.any():
+            weights = np.ones(len(weights))
+        return np.asarray(-signs(self.criteria) * weights / ranges)
+
+    def main_criterion(self, among: Sequence[int]) -> int:
+        """The one in which to state what the others are worth: a benefit, and in money if there is one."""
+        criteria = self.criteria
+        return min(among, key=lambda k: (criteria[k].sense == "min", not criteria[k].unit))
 
     def plan(self, row: int, name: str = "") -> Plan:
         return plan_at(self.problem, self.plans, row).called(name)
@@ -78,8 +99,20 @@ def rank_plans(problem: Problem, plans: Plans, preferences: Preferences) -> Rank
     """Rank one or more plans on their own scale."""
     criteria = problem.criteria
     preferences = preferences.only_for(criterion.name for criterion in criteria)
+    if not preferences.weights and preferences.method != "targets":
+        preferences = replace(preferences, weights=starting_weights(criteria, plans.values))
     scale = scale_for(criteria, plans.values, preferences)
     return _ranked(problem, plans, preferences, scale, near_empty(criteria, plans.values, plans.values))
+
+
+def starting_weights(criteria: Sequence[Criterion], values: Floats) -> dict[str, float]:
+    """Each benefit has 1. With as much on time and risk, a plan that leaves the money unspent would win."""
+    good = benefits(criteria, values)
+    varies = differ(values.min(axis=0), values.max(axis=0))
+    gains = int(varies[good].sum())
+    burdens = int(varies.sum()) - gains
+    light = min(1.0, BURDEN_SHARE / (1 - BURDEN_SHARE) * gains / burdens) if gains and burdens else 1.0
+    return {c.name: 1.0 if k in good else light for k, c in enumerate(criteria)}
 
 
 def benefits(criteria: Sequence[Criterion], values: Floats) -> Indices:

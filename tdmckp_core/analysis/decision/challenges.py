@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tdmckp_core.analysis.decision.acceptability import CLOSE
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.changes import plan_changes
 from tdmckp_core.analysis.decision.ranking import TIE
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.decision.verdicts import Verdict, beating
 from tdmckp_core.analysis.filters import apply_filters, passing
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.formatting import count_of, set_off, some_of
+from tdmckp_core.formatting import count_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import appearances, first_positions, joined
 from tdmckp_core.model.problem import Problem
@@ -129,16 +129,5 @@ def case_for(advice: Advice, project: int, forced: SearchResult) -> ProjectCase:
 
 
 def change_of_projects(base: Plan, other: Plan, most: int = 100) -> str:
-    """What `other` does that `base` does not, to follow "It": "adds A; it drops 2 runs of B"."""
-    names = base.problem.project_names
-
-    def surplus(plan: Plan, rival: Plan) -> list[str]:
-        return [
-            f"{count_of(runs, 'run')} of " * (runs > 1 or row in rival.runs_of) + set_off(names[row])
-            for row, runs in (Counter(plan.projects) - Counter(rival.projects)).items()
-        ]
-
-    changes = (("adds", surplus(other, base)), ("drops", surplus(base, other)))
-    if parts := [f"{verb} {some_of(which, most)}" for verb, which in changes if which]:
-        return "; it ".join(parts)
-    return "is the same plan" if base == other else "runs the same projects in another order"
+    """What `other` does that `base` does not, to follow "It": "adds A; it drops B"."""
+    return plan_changes(base, other).phrase(most)

@@ -24,6 +24,12 @@ class Difference:
     unchanged: tuple[str, ...]
     """Names of criteria."""
 
+    @property
+    def text(self) -> str:
+        """As in "11 more revenue but 3 less reach"."""
+        sides = [listed(side) for side in (self.gains, self.losses) if side]
+        return ", but ".join(sides) or "no change in any criterion"
+
 
 @dataclass(frozen=True)
 class TargetCheck:

@@ -63,6 +63,14 @@ def review(result: SearchResult, named: NamedPlan) -> Verdict:
     return Verdict("efficient" if result.status == "exact" else "unbeaten", plan)
 
 
+def about_the_plan(fault: str) -> str:
+    """A sentence of the judge's, for a place where "it" would be taken for a project."""
+    for pronoun, noun in (("It ", "The plan "), ("Its ", "The plan's ")):
+        if fault.startswith(pronoun):
+            return noun + fault.removeprefix(pronoun)
+    return fault
+
+
 def beating(criteria: Sequence[Criterion], values: Floats, plan: Sequence[float]) -> Indices:
     """The rows of `values` that dominate `plan`."""
     point = np.array(plan)

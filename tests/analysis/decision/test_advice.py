@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets, trade_off
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.draft.draft import Draft
@@ -32,7 +33,7 @@ def test_the_papers_pair_as_a_sentence():
     assert (quick.vector, slow.vector) == ((4, 48, 65), (7, 59, 65))
     sentence = trade_off(advice.problem.criteria, quick.vector, slow.vector)
     assert sentence == "3 more time units buy 11 more revenue; appreciation is the same."
-    assert "2 efficient plans that pass the filters" in advice.basis
+    assert "2 best options that pass the filters" in advice.basis
     assert "It ties with 1 other plan." in advice.basis
 
 
@@ -53,9 +54,9 @@ def test_trade_offs_read_as_sentences(other, sentence):
 def test_the_papers_shortlist_is_named_for_what_each_plan_is():
     advice = advice_on(PAPER)
     plans = {option.name: option.vector for option in advice.shortlist}
-    assert len(plans) == 5
+    assert len(plans) == 4
     # 10/13 + 25/100 + 117/117 is the highest sum.
-    assert plans["Balanced"] == advice.recommended.vector == (3, 25, 117)
+    assert plans["Recommended"] == advice.recommended.vector == (3, 25, 117)
     assert plans["Highest revenue"] == (7, 100, 16)
     assert plans["Quickest"] == (1, 10, 40)
     assert advice.size_note is None
@@ -66,8 +67,8 @@ def test_the_papers_shortlist_is_named_for_what_each_plan_is():
 def test_a_plan_is_not_called_the_lowest_when_one_that_was_set_aside_is_lower():
     advice = advice_on(shop())
     assert {o.name: named(o) for o in advice.shortlist} == {
-        "Balanced": "A C",
-        "Low risk": "B C",
+        "Recommended": "A C",
+        "Much lower risk": "B C",
         "Highest npv": "A B",
     }
 
@@ -85,7 +86,7 @@ def test_doing_nothing_is_set_aside_and_the_advice_says_why():
 @pytest.mark.parametrize(
     "preferences",
     [
-        Preferences(allow_near_empty=True),
+        Preferences(weights={"npv": 1}, allow_near_empty=True),
         Preferences(weights={"npv": 0}),
         Preferences("targets", targets={"npv": 0}),
     ],
@@ -98,12 +99,12 @@ def test_doing_nothing_wins_when_asked_for_and_is_still_explained(preferences):
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.key)
 def test_each_examples_default_is_a_substantial_plan_that_loses_on_no_benefit(example):
-    advice = advice_on(example.source())
+    advice = advice_on(example.source(), preferences=Preferences())
     problem, plan = advice.problem, advice.recommended
     assert all(value > 0 for c, value in zip(problem.criteria, plan.vector, strict=True) if c.sense == "max")
-    assert plan.amounts[0] > 0.6 * float(problem.budgets[0].limit)
+    assert plan.amounts[0] > 0.7 * float(problem.budgets[0].limit)
     assert advice.size_note is None
-    assert len({option.name for option in advice.shortlist}) == 5
+    assert len({option.name for option in advice.shortlist}) == 4
 
 
 @pytest.mark.parametrize("method", ["weights", "targets", "topsis"])
@@ -131,19 +132,41 @@ def test_targets_say_which_are_met_and_by_how_much_the_others_are_missed():
 def test_a_lone_plan_needs_no_weights():
     advice = advice_on(discounted())
     assert named(advice.chosen) == "Late"
-    assert advice.basis == "It is the only efficient plan."
+    assert advice.basis == "It is the one best option."
     assert (advice.runners_up, advice.margins, advice.share_first(advice.chosen)) == ([], [], 1)
 
 
 def test_weights_of_criteria_that_are_gone_are_ignored():
-    assert advice_on(shop(), preferences=Preferences(weights={"old": 9})).basis == advice_on(shop()).basis
+    stale, fresh = (advice_on(shop(), preferences=Preferences(weights=w)) for w in ({"old": 9}, {}))
+    assert stale.basis == fresh.basis
+
+
+def test_until_weights_are_given_time_and_risk_share_a_fifth_and_the_money_is_used():
+    advice = advice_on(timed_shop(), preferences=Preferences())
+    assert "time 10%, npv 80% and risk 10%" in advice.basis
+    assert (named(advice.recommended), advice.size_note) == ("A B", None)
+    given = advice_on(timed_shop(), preferences=Preferences(weights={"npv": 2}))
+    assert "time 25%, npv 50% and risk 25%" in given.basis
+
+
+def test_an_exchange_rate_leaves_the_score_unchanged():
+    # Among the plans, npv runs from 3 to 16 and risk from 0 to 5: a point of risk is worth 13/5 of npv.
+    assert exchange_rates(advice_on(shop()).ranked) == ["You would give 2.6 of npv for 1 less risk."]
+    keen = advice_on(shop(), preferences=Preferences(weights={"npv": 2})).ranked
+    assert exchange_rates(keen) == ["You would give 1.3 of npv for 1 less risk."]
+    assert keen.lead((10, 3), (8.7, 2)) == 0
+    assert exchange_rates(advice_on(shop(), preferences=Preferences("topsis")).ranked) == []
 
 
 def test_a_marked_choice_leads_whatever_the_weights_and_pinned_plans_keep_their_names():
     pinned = (NotedPlan(("C",), "Cautious"), NotedPlan(("gone",), "Stale"))
     advice = advice_on(shop(), choice=NotedPlan(("A", "B"), "Board's wish"), shortlist=pinned)
     assert (named(advice.chosen), advice.note, advice.warnings) == ("A B", "Board's wish", [])
-    assert [runner.plan.name for runner in advice.runners_up] == ["Balanced", "Low risk", "Cautious"]
+    assert [runner.plan.name for runner in advice.runners_up] == [
+        "Recommended",
+        "Much lower risk",
+        "Cautious",
+    ]
     assert advice.runners_up[0].difference.gains == ("2 less risk",)
 
 
@@ -154,7 +177,7 @@ def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
     assert advice.is_marked
     assert advice.chosen.vector == (12, 5)
     assert advice.warnings == [
-        "The marked choice is not efficient as the model stands. "
+        "The marked choice can be bettered as the model stands. "
         "Another plan offers 1 more npv and 2 less risk, with nothing given up."
     ]
 
@@ -213,4 +236,4 @@ def test_things_that_are_counted_get_fewer(name, unit, phrase):
 
 def test_the_reason_tells_topsis_from_weights():
     assert "it scores best when" in advice_on(PAPER).basis
-    assert "it is nearest to the ideal when" in advice_on(PAPER, preferences=Preferences("topsis")).basis
+    assert "it is nearest to the ideal with" in advice_on(PAPER, preferences=Preferences("topsis")).basis

@@ -10,13 +10,11 @@ from tdmckp_core.analysis.decision.challenges import (
     agreement,
     better_plans,
     case_for,
-    change_of_projects,
     place_sentence,
     search_with,
 )
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
@@ -26,18 +24,6 @@ from tests.brute_force import draw_problem, efficient, every_plan
 from tests.support import case
 
 
-def usual(projects, budget=10, **settings):
-    criteria = [{"name": "npv", "sense": "max"}]
-    problem = parse_problem(
-        {"budgets": {"cost": budget}, "criteria": criteria, "projects": projects, **settings}
-    )
-    return list(greedy_baseline(problem, 0))
-
-
-def project(name, cost, npv, **rules):
-    return {"name": name, "cost": cost, "npv": npv, "duration": 1, **rules}
-
-
 def shop_with(**extra):
     return shop(projects=[*shop()["projects"], {"name": "D", **extra}])
 
@@ -45,27 +31,6 @@ def shop_with(**extra):
 def why_not(advice, name):
     row = advice.problem.project_names.index(name)
     return case_for(advice, row, search_with(advice.problem, row, SearchControl()))
-
-
-def test_the_usual_plan_funds_down_the_list_and_passes_over_what_does_not_fit_or_pay():
-    table = [project("loss", 1, -1), project("small", 2, 2), project("big", 6, 12), project("best", 5, 15)]
-    assert usual(table) == ["best", "small"]
-
-
-def test_the_usual_plan_keeps_the_rules():
-    table = [
-        project("survey", 1, -1),
-        project("mine", 2, 10, requires=["survey"]),
-        project("rival", 1, 4, excludes=["mine"]),
-        project("late", 1, 3, deadline=2),
-        project("duty", 3, -5, mandatory=True),
-        project("again", 1, 1, max_runs=2),
-    ]
-    assert usual(table) == ["duty", "survey", "mine", "again", "again"]
-
-
-def test_the_usual_plan_does_not_stand_idle():
-    assert usual([project("permit", 1, 9, earliest_start=5), project("ready", 1, 1)]) == ["ready", "permit"]
 
 
 def test_a_beaten_plan_is_shown_the_plans_that_beat_it():
@@ -84,7 +49,10 @@ def test_the_best_plan_with_a_project_is_found_off_the_front():
     found = why_not(advice, "D")
     assert (named(found.best), found.best.vector) == ("A C D", (12, 3))
     # One npv is 1/13 of its range, and has half of the weight.
-    assert found.sentences[:2] == ("The best plan with D scores 3.8 points below “Balanced”.", "It adds D.")
+    assert found.sentences[:2] == (
+        "The best plan with D scores 3.8 points below “Recommended”.",
+        "It adds D.",
+    )
     assert "not efficient" in found.sentences[2]
 
 
@@ -111,11 +79,11 @@ def test_a_project_that_the_filters_shut_out_says_so():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_answers_match_a_list_of_every_plan(seed):
-    source = draw_problem(random.Random(seed), most_projects=4)
+    source = draw_problem(random.Random(seed), most_projects=4, format_2=seed % 2)
     plans = every_plan(source)
     if not plans:
         problem = parse_problem(source)
-        assert judge_named(problem, greedy_baseline(problem, 0)).broken
+        assert greedy_baseline(problem, [1] * len(source["criteria"])).broken
         return
     advice = advice_on(source, preferences=Preferences(allow_near_empty=True))
     problem, front = advice.problem, efficient(values for values, _ in plans.values())
@@ -134,8 +102,9 @@ def test_answers_match_a_list_of_every_plan(seed):
         assert name in best.sequence
         scores = advice.ranked.scale_with(np.array(rivals)).scores(np.array([best.vector, *rivals]))
         assert scores[0] == pytest.approx(max(scores))
-    if not problem.constraints.min_distinct and not any(problem.constraints.mandatory):
-        assert not judge_named(problem, greedy_baseline(problem, 0)).broken
+    rules = problem.constraints
+    if not (rules.min_distinct or any(rules.mandatory) or any(group.is_floor for group in rules.groups)):
+        assert not greedy_baseline(problem, [1] * len(source["criteria"])).broken
 
 
 def test_projects_in_every_good_plan_in_some_and_in_none():
@@ -151,18 +120,6 @@ def test_a_project_is_not_called_essential_when_its_twin_does_as_well():
     source = shop(projects=twins, criteria=[{"name": "npv", "sense": "max"}])
     assert agreement(advice_on(source)).shares == (0.5, 0.5, 1)
     assert agreement(advice_on(source, filters=Filters(exclude=("A",)))).shares == (0, 1, 1)
-
-
-def test_two_plans_are_told_apart_by_their_projects():
-    problem = parse_problem(shop())
-
-    def change(base, other):
-        return f"It {change_of_projects(judge(problem, base), judge(problem, other))}."
-
-    assert change((0, 1), (2, 1)) == "It adds C; it drops A."
-    assert change((0, 1), (1, 0)) == "It runs the same projects in another order."
-    assert change((0, 0, 0), (0, 1)) == "It adds B; it drops 2 runs of A."
-    assert change((0,), (0, 0)) == "It adds 1 run of A."
 
 
 def test_a_plans_place_accounts_for_every_candidate():

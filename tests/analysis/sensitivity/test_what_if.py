@@ -233,13 +233,13 @@ def test_regret_by_hand_on_todays_scale():
     )
     gap = (4 / 13 - 1 / 5) / 2
     assert regrets(comparison) == {
-        "Balanced": pytest.approx([0, (1 / 13 + 1 / 5) / 2, math.inf]),
-        "Low risk": pytest.approx([gap, 0, 0]),
+        "Recommended": pytest.approx([0, (1 / 13 + 1 / 5) / 2, math.inf]),
+        "Much lower risk": pytest.approx([gap, 0, 0]),
         "Highest npv": pytest.approx([(2 / 5 - 3 / 13) / 2, (3 / 5 - 2 / 13) / 2, math.inf]),
     }
     assert comparison.finding == (
-        "“Balanced” breaks a rule in “cut”. "
-        "The safest of these plans is “Low risk”: its worst regret is 5.4 points."
+        "“Recommended” breaks a rule in “cut”. "
+        "The safest of these plans is “Much lower risk”: its worst regret is 5.4 points."
     )
 
 

@@ -1,0 +1,115 @@
+"""Every project, funded or not, by group and with subtotals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.reasons import Reason, reasons
+from tdmckp_core.analysis.groups import members_of, usual_grouping
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import unique_name
+from tdmckp_core.model.fit import possible_starts
+from tdmckp_core.model.judge import judge, next_run, run_of
+from tdmckp_core.model.plan import Plan, Run
+from tdmckp_core.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class FundingLine:
+    project: int
+    name: str
+    runs: tuple[Run, ...]
+    start: str
+    """Of its first run. Blank where it is left out, or where plans have no time."""
+    costs: tuple[float, ...]
+    """One for each budget. If it is left out, at its first start; NaN if it has no value there."""
+    yields: tuple[float, ...]
+    """Likewise, one for each of `Problem.summed_criteria`."""
+    reason: Reason | None
+
+    @property
+    def is_funded(self) -> bool:
+        return bool(self.runs)
+
+
+@dataclass(frozen=True)
+class Subtotal:
+    """Costs and yields are those of the funded projects. Of what is held at once, the cost is their peak."""
+
+    funded: int
+    count: int
+    costs: tuple[float, ...]
+    yields: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class FundingGroup:
+    name: str
+    """Blank where the table is not grouped."""
+    lines: tuple[FundingLine, ...]
+    """The funded projects in order of start, and then the others."""
+    total: Subtotal
+
+
+@dataclass(frozen=True)
+class FundingTable:
+    group_by: str
+    groups: tuple[FundingGroup, ...]
+    total: Subtotal
+
+
+def funding_table(
+    advice: Advice, group_by: str | None = None, known: dict[int, Reason] | None = None
+) -> FundingTable:
+    """For the chosen plan. None is the usual grouping, and "" is none. `known` is its `reasons`."""
+    problem, plan = advice.problem, advice.chosen
+    why = reasons(advice) if known is None else known
+    lines = {row: _line(plan, row, why.get(row)) for row in [*plan.runs_of, *why]}
+    column = (usual_grouping(problem) or "") if group_by is None else group_by
+    members = members_of(problem, column) if column else {}
+    if rest := set(lines).difference(*members.values()):
+        members[unique_name(f"No {column}", members) if column else ""] = sorted(rest)
+    places = {row: place for place, row in enumerate(lines)}
+    groups = []
+    for name, rows in members.items():
+        own = tuple(lines[row] for row in sorted(rows, key=places.__getitem__))
+        groups.append(FundingGroup(name, own, _subtotal(problem, own)))
+    total = Subtotal(len(plan.runs_of), len(lines), plan.amounts, plan.vector[problem.minimize_time :])
+    return FundingTable(column, tuple(groups), total)
+
+
+def _line(plan: Plan, row: int, reason: Reason | None) -> FundingLine:
+    problem, runs = plan.problem, tuple(plan.runs_of.get(row, ()))
+    start = problem.start_text(runs[0].start) if runs and problem.timing.has_time else ""
+    try:
+        costs, yields = _sums(problem, runs or [_at_first_start(problem, row)])
+    except ProblemError:
+        costs, yields = (math.nan,) * len(problem.budgets), (math.nan,) * len(problem.summed_criteria)
+    return FundingLine(row, problem.project_names[row], runs, start, costs, yields, reason)
+
+
+def _at_first_start(problem: Problem, row: int) -> Run:
+    if problem.periods:
+        return run_of(problem, row, next(possible_starts(problem, row), 0.0))
+    return next_run(problem, row, 0.0)
+
+
+def _subtotal(problem: Problem, lines: Sequence[FundingLine]) -> Subtotal:
+    runs = [run for line in lines for run in line.runs]
+    costs, yields = _sums(problem, runs)
+    if problem.periods:
+        costs = judge(
+            problem, [run.project for run in runs], [run.start for run in runs], check=False
+        ).amounts
+    return Subtotal(sum(line.is_funded for line in lines), len(lines), costs, yields)
+
+
+def _sums(problem: Problem, runs: Sequence[Run]) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    budgets, criteria = range(len(problem.budgets)), range(len(problem.summed_criteria))
+    return (
+        tuple(float(sum(part for run in runs for part in run.spending[k].values())) for k in budgets),
+        tuple(math.fsum(run.yields[k] for run in runs) for k in criteria),
+    )
