@@ -3,22 +3,71 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from statistics import median
 
-_CURRENCY_SIGNS = ("$", "€", "£", "¥")
-_SCALES = ((1e9, " bn"), (1e6, " M"), (1e3, " k"))
+from tdmckp_core.parsing.units import MONEY_UNIT, currency_sign, unit_power
+
+_LETTERS = {9: "bn", 6: "M", 3: "k", 0: ""}
+_MONEY = re.compile(rf"({MONEY_UNIT})((?: ?/| per | a ).+)?")
+
+
+@dataclass(frozen=True)
+class _Notation:
+    """How the numbers of one unit are written."""
+
+    before: str = ""
+    after: str = ""
+    power: int = 0
+    """Of ten, by which a number in this unit is multiplied: 3 for $000."""
+    is_money: bool = False
+    has_letters: bool = True
+
+    def letter(self, power: int) -> str:
+        return _LETTERS[power] if self.is_money or not power else f" {_LETTERS[power]}"
+
+    def power_for(self, size: float) -> int:
+        """1,250 reads better than 1.25k, and 39,600 kWh than 39.6 k kWh."""
+        least = 1e6 if self.after and not self.is_money else 1e4
+        return next((p for p in (9, 6, 3) if self.has_letters and size >= max(10**p, least)), 0)
+
+    def written(self, number: float, digits: str, power: int = 0) -> str:
+        if self.is_money and self.has_letters and not power and re.search(r"\.\d$", digits):
+            digits += "0"
+        return f"{'−' if number < 0 else ''}{self.before}{digits}{self.letter(power)}{self.after}"
+
+    def office(self, pattern: str, power: int) -> str:
+        """Each comma after the digits divides by a thousand."""
+        commas = "," * ((power - self.power) // 3)
+        after = self.letter(power) + (self.after if self.is_money else "")
+        return f"{_quoted(self.before)}{pattern}{commas}{_quoted(after)}"
+
+
+def is_money(unit: str) -> bool:
+    """If so, a written number carries its currency and scale, and its heading needs no unit."""
+    return _notation(unit).is_money
 
 
 def short_number(number: float, unit: str = "") -> str:
-    """A figure for reading at a glance: 4.5 M, 87.3 k, 1,250, 0.125."""
-    scale, letter = _scale_for(float(f"{abs(number):.4g}"))
-    return _with_unit(number, _trimmed(abs(number) / scale, 3 if letter else 4) + letter, unit)
+    """A figure for reading at a glance: $39.6M for 39,600 in $000; 87.3 k, 1,250, 0.125."""
+    notation = _notation(unit)
+    size = abs(number) * 10**notation.power
+    power = notation.power_for(float(f"{size:.4g}"))
+    if power:
+        power = notation.power_for(float(f"{size:.3g}"))
+    return notation.written(number, _trimmed(size / 10**power, 3 if power else 4), power)
 
 
 def full_number(number: float, unit: str = "") -> str:
-    """A figure with every digit that matters: 4,200,000.75."""
-    return _with_unit(number, _trimmed(abs(number), 13), unit)
+    """A figure with every digit that matters: $4,200,000.75, but $8M, which hides none."""
+    notation = _notation(unit)
+    size = abs(number) * 10**notation.power
+    if notation.is_money and math.isclose(size, float(f"{size:.3g}"), rel_tol=1e-13):
+        return short_number(number, unit)
+    return notation.written(number, _trimmed(size, 13))
 
 
 def for_typing(number: float) -> str:
@@ -33,19 +82,31 @@ def decimals_for(numbers: Iterable[float]) -> int:
     return next(exact, most)
 
 
-def office_format(numbers: Sequence[float]) -> str:
-    """The number format for such a column in a workbook."""
+def office_format(numbers: Sequence[float], unit: str = "") -> str:
+    """The number format for such a column in a workbook, where money keeps its raw number."""
     largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
-    return "0.000E+00" if largest and not 1e-6 <= largest < 1e15 else _grouped(decimals_for(numbers))
+    if largest and not 1e-6 <= largest < 1e15:
+        return "0.000E+00"
+    notation, pattern = _notation(unit), _grouped(decimals_for(numbers))
+    if not notation.is_money:
+        return pattern
+    small = notation.office(pattern, notation.power)
+    power = max(6, notation.power + 3)
+    start = 10 ** (power - notation.power)
+    if largest < start or power not in _LETTERS or not notation.has_letters:
+        return small
+    large = notation.office("#,##0.0#", power)
+    return f"[>={start}]{large};[<=-{start}]-{large};{small}"
 
 
-def office_axis_format(largest: float, step: float) -> str:
+def office_axis_format(largest: float, step: float, unit: str = "") -> str:
     """`short_number` as the number format of a slide's axis."""
-    scale, letter = _scale_for(largest)
-    decimals = max(0, -math.floor(math.log10(step / scale) + 1e-9))
+    notation = _notation(unit)
+    power = max(notation.power, notation.power_for(largest * 10**notation.power))
+    decimals = max(0, -math.floor(math.log10(step) + notation.power - power + 1e-9))
     if decimals > 6 or largest >= 1e15:
         return "General"
-    number = _grouped(decimals) + "," * round(math.log(scale, 1000)) + (f'"{letter}"' if letter else "")
+    number = notation.office(_grouped(decimals), power)
     return f"{number};−{number};0"
 
 
@@ -85,8 +146,23 @@ def unique_name(name: str, taken: Collection[str]) -> str:
     return next(candidate for candidate in numbered if candidate not in taken)
 
 
-def _scale_for(size: float) -> tuple[float, str]:
-    return next((pair for pair in _SCALES if size >= max(pair[0], 1e4)), (1.0, ""))
+@lru_cache(maxsize=256)
+def _notation(unit: str) -> _Notation:
+    """Any other unit is the user's word, and is never inflected."""
+    money = _MONEY.fullmatch(unit.strip())
+    if not money:
+        return _Notation(after=f" {unit}".rstrip())
+    power = unit_power(money[1])
+    if power not in _LETTERS:  # Those who count in crores say so, and not "bn".
+        return _Notation(after=f" {unit}", is_money=True, has_letters=False)
+    sign = currency_sign(money[1])
+    if sign.isalpha() and (typed := re.search(sign, unit, re.IGNORECASE)):
+        sign = f"{typed[0]} "
+    return _Notation(sign, money[2] or "", power, is_money=True)
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', "") + '"' if text else ""
 
 
 def _grouped(decimals: int) -> str:
@@ -99,9 +175,3 @@ def _trimmed(size: float, digits: int) -> str:
     decimals = max(0, digits - 1 - math.floor(math.log10(size))) if size else 0
     text = f"{size:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def _with_unit(number: float, digits: str, unit: str) -> str:
-    """A unit is the user's word, and is never inflected."""
-    sign = "−" if number < 0 else ""
-    return f"{sign}{unit}{digits}" if unit in _CURRENCY_SIGNS else f"{sign}{digits} {unit}".rstrip()

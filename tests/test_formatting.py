@@ -1,6 +1,6 @@
 import pytest
 
-from tdmckp_core.formatting import decimals_for, office_axis_format, office_format, short_number
+from tdmckp_core.formatting import decimals_for, full_number, office_axis_format, office_format, short_number
 
 
 @pytest.mark.parametrize("unit", ["mois", "points", "Jahres", "m/s"])
@@ -19,3 +19,39 @@ def test_a_column_has_the_decimals_that_it_needs(numbers, decimals):
 
 def test_an_axis_is_scaled_as_a_figure_is():
     assert (short_number(4.5e6), office_axis_format(4.5e6, 5e5).split(";")[0]) == ("4.5 M", '#,##0.0,," M"')
+
+
+@pytest.mark.parametrize(
+    ("number", "unit", "short", "full"),
+    [
+        (39600, "$000", "$39.6M", "$39.6M"),
+        (120, "$k", "$120k", "$120k"),
+        (0.12, "€M", "€120k", "€120k"),
+        (8012.5, "£'000", "£8.01M", "£8,012,500"),
+        (999.6, "$000", "$1M", "$999,600"),
+        (-1250, "$", "−$1,250", "−$1,250"),
+        (12.5, "$", "$12.50", "$12.50"),
+        (0, "$000", "$0", "$0"),
+        (4200000.75, "$", "$4.2M", "$4,200,000.75"),
+        (4500, "CHF 000", "CHF 4.5M", "CHF 4.5M"),
+        (1200, "$ millions", "$1.2bn", "$1.2bn"),
+        (120, "tys. zł", "zł 120k", "zł 120k"),
+        (120, "TEUR", "€120k", "€120k"),
+        (39600, "thousands", "39.6M", "39.6M"),
+        (1500, "$000/yr", "$1.5M/yr", "$1.5M/yr"),
+        (12000, "₹ crore", "12,000 ₹ crore", "12,000 ₹ crore"),
+        (39600, "kWh", "39,600 kWh", "39,600 kWh"),
+        (3, "m", "3 m", "3 m"),
+    ],
+)
+def test_money_is_written_as_people_say_it(number, unit, short, full):
+    assert (short_number(number, unit), full_number(number, unit)) == (short, full)
+
+
+def test_money_in_office_files_is_the_raw_number_under_a_format():
+    assert office_axis_format(8000, 2000, "$000").split(";")[0] == '"$"#,##0,"M"'
+    assert office_axis_format(0.5, 0.1, "€M").split(";")[0] == '"€"#,##0.0"M"'
+    assert office_format([120, 800], "$000") == '"$"#,##0"k"'
+    assert office_format([120, 39600], "$000") == (
+        '[>=1000]"$"#,##0.0#,"M";[<=-1000]-"$"#,##0.0#,"M";"$"#,##0"k"'
+    )

@@ -45,7 +45,7 @@ def is_small(name):
     return math.prod(map(len, choices(problem_of(name)))) <= 2000
 
 
-@pytest.mark.parametrize("name", filter(is_small, CALENDARS))
+@pytest.mark.parametrize("name", list(filter(is_small, CALENDARS)))
 def test_the_valid_plans_have_the_front_of_the_case(name):
     problem = problem_of(name)
     signs = [criterion.sign for criterion in problem.criteria]
