@@ -5,14 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal
 
-ChangeKind = Literal["budget", "parameter", "delay", "scale", "drop"]
+ChangeKind = Literal["budget", "period", "total", "parameter", "delay", "scale", "drop"]
 
 
 @dataclass(frozen=True)
 class Change:
     """One difference from today's model.
 
-    budget:    the limit on the column `name` becomes `value`
+    budget:    the whole budget on the column `name` becomes `value`; its periods keep their proportions
+    period:    its limit in `period`, or in each period, becomes `value`
+    total:     its limit on the whole plan becomes `value`, and its periods stay
     parameter: the parameter `name` becomes `value`
     delay:     `project` cannot start before the time `value`
     scale:     the column or criterion `name` moves by `value` percent, for `project` or for all
@@ -23,6 +25,7 @@ class Change:
     name: str = ""
     project: str | None = None
     value: float = 0.0
+    period: str | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.analysis.decision.ranking import TIE, Ranking, Scale, differ, scale_for, signs
+from tdmckp_core.formatting import is_money
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.problem import Criterion, Problem
@@ -57,7 +58,7 @@ class RankedPlans:
     def main_criterion(self, among: Sequence[int]) -> int:
         """The one in which to state what the others are worth: a benefit, and in money if there is one."""
         criteria = self.criteria
-        return min(among, key=lambda k: (criteria[k].sense == "min", not criteria[k].unit))
+        return min(among, key=lambda k: (criteria[k].sense == "min", not is_money(criteria[k].unit)))
 
     def plan(self, row: int, name: str = "") -> Plan:
         return plan_at(self.problem, self.plans, row).called(name)

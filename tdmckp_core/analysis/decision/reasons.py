@@ -24,9 +24,10 @@ from tdmckp_core.model.rules.rule import is_after
 
 Kind = Literal["barred", "filtered", "excluded", "prerequisite", "no room", "rule", "fits"]
 
-_MOST_PUSHED_OUT = 4
-_MOST_NAMED = 3
-_STARTS_TRIED = 4
+_MOST_PUSHED_OUT = 30
+_MOST_NAMED = 4
+_STARTS_TRIED = 1_500
+"""Shared among the projects that are left out, the starts that are nearest to fitting first."""
 _SWAPS_JUDGED = 3
 _POSITION_WORK = 60_000
 """In a sequence, every position is tried while that means judging no more runs than this in all."""
@@ -64,6 +65,7 @@ class _Explainer:
         self._plan, self._problem, self._worth = plan, plan.problem, worth
         self._rules, self._room = plan.problem.constraints, RoomMaker(plan, worth)
         left_out = len(plan.problem.projects) - len(plan.runs_of)
+        self._starts_tried = max(2, _STARTS_TRIED // max(left_out, 1))
         self._tries_all = left_out * len(plan.runs) ** 2 <= _POSITION_WORK
 
     def reason(self, row: int) -> Reason:
@@ -141,7 +143,7 @@ class _Explainer:
         """A valid plan with the project: with nothing pushed out if there is one, or else at little loss."""
         room, ways = self._room, []
         fitting = [added for added in placements if not self._overfill(added)]
-        for added in fitting or placements[:_STARTS_TRIED]:
+        for added in fitting or placements[: self._starts_tried]:
             ways += [(added, places) for places in room.ways(added, rivals, _MOST_PUSHED_OUT)]
         ways.sort(key=lambda way: room.loss(way[1]) - sum(map(room.value, way[0])))
         if fitting and not rivals:  # A rule that is no sum, such as a deadline, may still be in the way.
@@ -200,7 +202,7 @@ class _Explainer:
         effect = difference(self._problem.criteria, self._plan.vector, swap.vector).text
         subject = "It" if added == 1 else "Together they"
         if pushed_out := run_names(self._plan, swap):
-            return f"{subject} would push out {some_of(pushed_out, _MOST_PUSHED_OUT)}: {effect}."
+            return f"{subject} would push out {some_of(pushed_out, _MOST_NAMED)}: {effect}."
         return f"{subject} would mean {effect}."
 
     def _named(self, rows: Sequence[int]) -> str:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from tdmckp_core.model.plan_arrays import plan_texts
 from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.reach import refuse_endless
 from tdmckp_core.model.result import Floats, SearchResult
+from tdmckp_core.model.rules.groups import GroupLimit
 
 HEADROOM = Decimal("1.3")
 
@@ -44,6 +46,7 @@ class BudgetCurve:
 @dataclass(frozen=True, eq=False)
 class BudgetCurves:
     column: str
+    unit: str
     today: float
     top: float
     curves: list[BudgetCurve]
@@ -57,22 +60,30 @@ class BudgetCurves:
     def finding(self, curve: BudgetCurve) -> str:
         """What today's budget reaches, and what the next step up costs and buys."""
         name, unit, now = curve.criterion.name, curve.criterion.unit, curve.step_at(self.today)
-        found = "" if curve.is_exact else " found"
+        found, amount = "" if curve.is_exact else " found", partial(short_number, unit=self.unit)
         if now < 0:
             if not len(curve.amounts):
-                return f"No plan{found} meets the rules at any budget up to {short_number(self.top)}."
-            return f"The cheapest plan{found} that meets the rules needs {short_number(curve.amounts[0])}."
+                return f"No plan{found} meets the rules at any budget up to {amount(self.top)}."
+            return f"The cheapest plan{found} that meets the rules needs {amount(curve.amounts[0])}."
         text = f"For {name}, the best{found} today is {short_number(curve.values[now], unit)}"
         if curve.amounts[now] < self.today:
-            text += f", and {short_number(self.today - curve.amounts[now])} less would still reach it"
+            text += f", and {amount(self.today - curve.amounts[now])} less would still reach it"
         if now + 1 < len(curve.amounts):
-            extra = short_number(add(curve.amounts[now + 1], -self.today))
+            extra = amount(add(curve.amounts[now + 1], -self.today))
             gain = short_number(abs(add(curve.values[now + 1], -curve.values[now])), unit)
             verb = "raise" if curve.criterion.sense == "max" else "lower"
+            if not curve.is_exact:
+                return f"{text}. A plan found for another {extra} would {verb} it by {gain}."
             return f"{text}. Another {extra} would {verb} it by {gain}."
         if self.top > self.today:
-            return f"{text}. No plan{found} does better with up to {short_number(self.top)}."
+            return f"{text}. No plan{found} does better with up to {amount(self.top)}."
         return f"{text}."
+
+
+def has_curves(problem: Problem) -> bool:
+    """Whether a plan is valid under any budget that covers its total: not with periods, nor with shares."""
+    has_shares = any(isinstance(rule, GroupLimit) and rule.share is not None for rule in problem.rules)
+    return not problem.periods and not has_shares
 
 
 def tightest_budget(result: SearchResult) -> int:
@@ -85,17 +96,17 @@ def tightest_budget(result: SearchResult) -> int:
 
 
 def budget_curves(result: SearchResult, budget: int, control: SearchControl) -> BudgetCurves:
-    """From zero to somewhat above the limit of budget number `budget`; the other budgets stay."""
+    """From zero to somewhat above the limit of budget number `budget`; the others stay. See `has_curves`."""
     problem = result.problem
     today, column = problem.budgets[budget].limit, problem.budgets[budget].column
-    cheapest = min((p.costs[budget] for p in problem.projects if p.costs[budget]), default=Decimal(0))
+    cheapest = min((p.costs[budget] for p in problem.projects if p.costs[budget] > 0), default=Decimal(0))
     top, note = max(today * HEADROOM, today + cheapest), ""
     try:
         curves = _curves(result, budget, top, control)
     except ProblemError as error:
         top, note = today, f"The curves end at today's budget, as the model fails above it. {error}"
         curves = _curves(result, budget, top, control)
-    return BudgetCurves(column, float(today), float(top), curves, note)
+    return BudgetCurves(column, problem.budgets[budget].unit, float(today), float(top), curves, note)
 
 
 def _curves(result: SearchResult, budget: int, top: Decimal, control: SearchControl) -> list[BudgetCurve]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import TIE, Scale
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.sensitivity.variation import parameters_of, varied
+from tdmckp_core.analysis.sensitivity.variation import parameters_of, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, unique_name
@@ -80,12 +79,14 @@ class Comparison:
 def suggested_scenarios(plan: Plan) -> list[Scenario]:
     """The usual worries about a plan: a cut budget, a late first project, a higher parameter."""
     problem = plan.problem
-    cuts = (Change("budget", b.column, value=float(b.limit * Decimal("0.8"))) for b in problem.budgets)
-    suggestions = [Scenario("Budget cut by 20%", tuple(cuts))]
+    suggestions = [Scenario("Budget cut by 20%", scaled_budgets(problem, -20))]
     if problem.timing.has_time and plan.runs:
         first = plan.runs[0]
         name = problem.projects[first.project].name
-        delay = Change("delay", project=name, value=float(f"{first.finish:.3g}"))
+        later = (
+            first.start + float(problem.calendar.length) if problem.periods else float(f"{first.finish:.3g}")
+        )
+        delay = Change("delay", project=name, value=later)
         suggestions.append(Scenario(f"{name} starts late", (delay,)))
     for name, value in list(parameters_of(problem).items())[:1]:
         if value:

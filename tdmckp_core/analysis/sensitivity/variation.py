@@ -9,13 +9,14 @@ from typing import Any
 
 from tdmckp_core.draft.draft import LINK_COLUMNS, TIME_COLUMNS
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import full_number, short_number
+from tdmckp_core.formatting import full_number, is_money
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.texts import holds_text, mentioned_as_numbers
 from tdmckp_core.formulas.tree import Call, Number
-from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.problem import Budget, Problem
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.validation.values import is_blank
+from tdmckp_core.validation.budgets import plain_budget
+from tdmckp_core.validation.values import is_blank, number_of
 from tdmckp_core.workspace.scenarios import Change
 
 Cells = dict[str, Any]
@@ -25,13 +26,16 @@ def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
     """Projects keep their indices. Raises ProblemError if a change no longer fits the model."""
     source = _without_ranges(problem)
     source["projects"] = [dict(cells) for cells in source["projects"]]
-    on_formulas = []
+    on_formulas, budgets = [], {budget.column: budget for budget in problem.budgets}
     for change in changes:
         rows = _rows(problem, change)
-        if change.kind in ("budget", "parameter"):
-            section = f"{change.kind}s"
-            numbers = source.get(section) or {}
-            source[section] = {**numbers, _known(numbers, change.name, change.kind): change.value}
+        if change.kind in ("budget", "period", "total"):
+            column = _known(budgets, change.name, "budget")
+            budgets[column] = _with_limit(problem, budgets[column], change)
+            source["budgets"] = {name: plain_budget(budget) for name, budget in budgets.items()}
+        elif change.kind == "parameter":
+            numbers = source.get("parameters") or {}
+            source["parameters"] = {**numbers, _known(numbers, change.name, change.kind): change.value}
         elif change.kind == "delay":
             for row in rows:
                 cells, earliest = source["projects"][row], problem.constraints.earliest_start[row]
@@ -65,6 +69,18 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
 
 
+def money_budgets(problem: Problem) -> list[Budget]:
+    """Those with a currency, or else all that are spent and not held, or else all."""
+    spent = [budget for budget in problem.budgets if not budget.at_once]
+    return [budget for budget in spent if is_money(budget.unit)] or spent or list(problem.budgets)
+
+
+def scaled_budgets(problem: Problem, percent: float) -> tuple[Change, ...]:
+    return tuple(
+        Change("budget", b.column, value=float(b.limit * _factor(percent))) for b in money_budgets(problem)
+    )
+
+
 def parameters_of(problem: Problem) -> dict[str, float]:
     return {name: float(value) for name, value in (problem.source.get("parameters") or {}).items()}
 
@@ -93,12 +109,18 @@ def scalable_columns(problem: Problem) -> list[str]:
 
 
 def change_text(problem: Problem, change: Change) -> str:
-    if change.kind == "budget":
-        return f"the {change.name} budget is {full_number(change.value)}"
+    if change.kind in ("budget", "period", "total"):
+        unit = next((b.unit for b in problem.budgets if fold(b.column) == fold(change.name)), "")
+        when = (
+            f" in {change.period or 'each period'}"
+            if change.kind == "period"
+            else " in all" * bool(problem.periods)
+        )
+        return f"the {change.name} budget is {full_number(change.value, unit)}{when}"
     if change.kind == "parameter":
         return f"{change.name} is {full_number(change.value)}"
     if change.kind == "delay":
-        return f"{change.project} cannot start before {short_number(change.value, problem.time_unit)}"
+        return f"{change.project} cannot start before {problem.start_text(change.value)}"
     if change.kind == "drop":
         return f"{change.project} cannot be done"
     by = f"{full_number(abs(change.value))}% {'smaller' if change.value < 0 else 'larger'}"
@@ -108,6 +130,32 @@ def change_text(problem: Problem, change: Change) -> str:
 def _without_ranges(problem: Problem) -> dict[str, Any]:
     """A what-if may well move a cell past its low or its high."""
     return {key: value for key, value in problem.source.items() if key != "uncertainty"}
+
+
+def _with_limit(problem: Problem, budget: Budget, change: Change) -> Budget:
+    value = Decimal(f"{change.value:.15g}")
+    if change.kind == "period":
+        if not budget.per_period:
+            raise ProblemError(
+                Mistake(f'"{budget.column}" has no limits by period now.', "Remove this change.")
+            )
+        period = change.period and _known(problem.periods, change.period, "period")
+        pairs = zip(problem.periods, budget.per_period, strict=True)
+        return replace(
+            budget, per_period=tuple(value if period in (None, p) else limit for p, limit in pairs)
+        )
+    if change.kind == "total" or not budget.per_period:
+        return replace(budget, total=value)
+    if not budget.limit:
+        each = value if budget.at_once else value / len(budget.per_period)
+        total = None if budget.total is None else value
+        return replace(budget, total=total, per_period=(Decimal(f"{each:.15g}"),) * len(budget.per_period))
+
+    def scaled(limit: Decimal) -> Decimal:
+        return Decimal(f"{limit * value / budget.limit:.15g}")
+
+    total = None if budget.total is None else scaled(budget.total)
+    return replace(budget, total=total, per_period=tuple(map(scaled, budget.per_period)))
 
 
 def _inputs(problem: Problem) -> dict[str, str]:
@@ -141,8 +189,11 @@ def _scale(cells: Cells, column: str, percent: float) -> None:
     cell, factor = cells.get(key), _factor(percent)
     if is_blank(cell):
         return
+    if isinstance(cell, list | tuple):
+        cells[key] = [part if is_blank(part) else Decimal(repr(number_of(part))) * factor for part in cell]
+        return
     if not isinstance(cell, str):
-        cells[key] = Decimal(repr(cell)) * factor
+        cells[key] = Decimal(str(cell)) * factor
         return
     # Wrapping the text would upset a formula with decimal commas, so it moves to a column of its own.
     holder = next(name for n in range(len(cells) + 1) if (name := f"before_scaling_{n}") not in cells)

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import pytest
 
-from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves
+from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves, has_curves
 from tdmckp_core.analysis.sensitivity.regret import compare, solve_scenarios, suggested_scenarios
 from tdmckp_core.analysis.sensitivity.sweep import span_text, sweep, sweep_values
 from tdmckp_core.analysis.sensitivity.tornado import tornado
@@ -64,7 +64,9 @@ def test_the_budget_curve_has_plans_that_the_front_drops():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_budget_curve_matches_a_list_of_every_plan(seed):
-    source = draw_problem(random.Random(seed), most_projects=3)
+    source = draw_problem(random.Random(seed), most_projects=3, format_2=seed % 2 == 0)
+    if not has_curves(parse_problem(source)):
+        assert "%" in str(source.pop("groups"))
     result = solved(source)
     curves = budget_curves(result, 0, SearchControl())
     plans = every_plan({**source, "budgets": {**source["budgets"], "cost": curves.top}}).values()

@@ -1,0 +1,200 @@
+"""What more or less money would do to the recommended plan, and in which year money is worth most."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
+from tdmckp_core.analysis.filters import applicable, apply_filters, describe
+from tdmckp_core.analysis.sensitivity.shadow_prices import divisible_gains
+from tdmckp_core.analysis.sensitivity.variation import money_budgets, scaled_budgets, varied
+from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import full_number, short_number, some_of
+from tdmckp_core.formulas.tree import Call, Node, Number
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import joined, plan_at, plans_of
+from tdmckp_core.model.problem import Criterion, Problem
+from tdmckp_core.workspace.scenarios import Change
+
+ESTIMATE = "This is an estimate: a search was cut short, so some of the difference may come from that."
+_MOST_PERIODS_SEARCHED = 12
+_ABOUT_AS_MUCH = 0.95
+
+
+@dataclass(frozen=True)
+class MoneyCase:
+    label: str
+    """As in "10% more money" or "$800k more in FY28"."""
+    plan: Plan | None
+    """The best found, by today's priorities and scale."""
+    difference: Difference | None
+    """Against today's recommended plan."""
+    is_proven: bool
+    """Whether the difference is the money's doing, both plans being proven best; or no plan exists."""
+    fault: str = ""
+    """Why there is no plan."""
+
+    @property
+    def sentence(self) -> str:
+        if self.difference is None:
+            return f"With {self.label}, {self.fault}"
+        if not self.difference.gains and not self.difference.losses:
+            outcome = "the result is the same" if self.is_proven else "no better plan was found"
+            return f"With {self.label}, {outcome}."
+        return (
+            f"With {self.label}, the best plan{' found' * (not self.is_proven)} has {self.difference.text}."
+        )
+
+
+@dataclass(frozen=True)
+class YearValues:
+    """The same extra amount, given to one period at a time."""
+
+    extra: str
+    periods: tuple[str, ...]
+    criterion: Criterion
+    worths: tuple[float, ...]
+    """For each period, all that is gained, converted into `criterion` at the exchange rates."""
+    cases: tuple[MoneyCase, ...]
+    """One for each period where all are proven. Otherwise none, and `worths` treat projects as divisible."""
+
+    @property
+    def is_proven(self) -> bool:
+        return bool(self.cases)
+
+    @property
+    def finding(self) -> str:
+        top = max(self.worths)
+        if top <= 0:
+            does = "buys nothing" if self.is_proven else "looks to buy nothing"
+            return f"Another {self.extra} in any one period {does}."
+        near = 1 - 1e-9 if self.is_proven else _ABOUT_AS_MUCH
+        best = [k for k, worth in enumerate(self.worths) if worth >= near * top]
+        when = f"most in {some_of([self.periods[k] for k in best], 4)}"
+        if len(best) == len(self.periods):
+            when = "as much in one period as in another"
+        if self.cases:
+            return f"Money is worth {when}. {self.cases[best[0]].sentence}"
+        worth = f"{short_number(float(f'{top:.2g}'), self.criterion.unit)} of {self.criterion.name}"
+        return f"By an estimate, money is worth {when}: another {self.extra} there is worth about {worth}."
+
+
+def money_cases(
+    advice: Advice, control: SearchControl, percents: Sequence[float] = (-10, 10)
+) -> list[MoneyCase]:
+    """Every limit of money changed by each of `percents`. One search for each, and at most one more."""
+    problem, steps = advice.problem, len(percents) + 1
+    what = "money" if len(problem.budgets) == 1 else some_of([b.column for b in money_budgets(problem)], 3)
+    is_best = _is_best_today(advice, control, steps)
+    cases = []
+    for step, percent in enumerate(percents, 1):
+        label = f"{abs(percent):g}% {'less' if percent < 0 else 'more'} {what}"
+        case = _case(advice, label, scaled_budgets(problem, percent), control, step, steps)
+        cases.append(replace(case, is_proven=case.is_proven and (is_best or case.plan is None)))
+    return cases
+
+
+def year_values(advice: Advice, control: SearchControl, column: str | None = None) -> YearValues | None:
+    """For a tenth of a mean period's limit. None where no budget of money has limits by period."""
+    problem, worth = advice.problem, advice.ranked.unit_worth
+    budget = next((b for b in money_budgets(problem) if b.per_period and column in (None, b.column)), None)
+    summed = [k for k in range(problem.minimize_time, len(worth)) if worth[k]]
+    if budget is None or len(problem.periods) < 2 or not any(budget.per_period) or not summed:
+        return None
+    extra = float(f"{float(sum(budget.per_period)) / len(budget.per_period) / 10:.2g}")
+    amount = full_number(extra, budget.unit) + f" of {budget.column}" * (len(problem.budgets) > 1)
+    cases, steps = list[MoneyCase](), len(problem.periods) + 2
+    is_searched = _is_weighted_sum(advice) and len(problem.periods) <= _MOST_PERIODS_SEARCHED
+    if is_searched and _is_best_today(advice, control, steps):
+        for step, (period, limit) in enumerate(zip(problem.periods, budget.per_period, strict=True), 1):
+            changes = [Change("period", budget.column, value=float(limit) + extra, period=period)]
+            if budget.total is not None:
+                changes.append(Change("total", budget.column, value=float(budget.total) + extra))
+            case = _case(advice, f"{amount} more in {period}", changes, control, step, steps)
+            if not case.is_proven or case.plan is None:
+                break
+            cases.append(case)
+    if len(cases) == len(problem.periods):
+        vectors = [case.plan.vector for case in cases if case.plan]
+        gains = (np.subtract(vectors, advice.recommended.vector) @ worth).tolist()
+    else:
+        cases, gains = [], divisible_gains(problem, worth, problem.budgets.index(budget), extra, control)
+    if not gains:
+        return None
+    main = advice.ranked.main_criterion(summed)
+    worths = tuple(float(gain / abs(worth[main])) if abs(gain) > 1e-9 else 0.0 for gain in gains)
+    return YearValues(amount, problem.periods, problem.criteria[main], worths, tuple(cases))
+
+
+def _is_best_today(advice: Advice, control: SearchControl, steps: int) -> bool:
+    if advice.result.status == "exact" or not _is_weighted_sum(advice):
+        return advice.result.status == "exact"
+    today = _best(advice, "", advice.problem, control, 0, steps)
+    return today.is_proven and today.plan == advice.recommended
+
+
+def _is_weighted_sum(advice: Advice) -> bool:
+    """Whether the recommendation is simply the valid plan with the highest weighted sum."""
+    ranked = advice.ranked
+    is_filtered = bool(describe(applicable(advice.filters, advice.problem)))
+    is_weighted = ranked.scale.method == "weights" or len(ranked.criteria) == 1
+    return is_weighted and not is_filtered and ranked.winner == ranked.ranking.order[0]
+
+
+def _case(
+    advice: Advice, label: str, changes: Sequence[Change], control: SearchControl, step: int, steps: int
+) -> MoneyCase:
+    try:
+        problem = varied(advice.problem, changes)
+        problem.known_runs.update(advice.problem.known_runs)  # Only limits differ.
+        return _best(advice, label, problem, control, step, steps)
+    except ProblemError as error:
+        return MoneyCase(label, None, None, False, f"the model fails. {error.mistakes[0]}")
+
+
+def _best(
+    advice: Advice, label: str, problem: Problem, control: SearchControl, step: int, steps: int
+) -> MoneyCase:
+    """Today's plan joins in where it is still valid, so that a search cut short never does worse."""
+    today, worth, is_sum = advice.recommended, advice.ranked.unit_worth, _is_weighted_sum(advice)
+    found = control.search(_weighted(problem, worth.tolist()) if is_sum else problem, step, steps)
+    kept = replace(judge(problem, today.projects, today.chosen_starts), vector=today.vector)
+    plans, is_exact = [] if kept.broken else [kept], found.status != "approximate"
+    if is_sum and len(found):
+        row = int(np.argmax(found.plans.values @ [*worth[: problem.minimize_time], 1.0]))
+        plans.append(
+            judge(problem, found.plans.sequence(row), plan_at(found.problem, found.plans, row).starts)
+        )
+    elif not is_sum and len(passing := apply_filters(found, advice.filters).plans):
+        ranked = advice.ranked.rank_others(problem, joined(plans_of(problem, plans), passing))
+        plans = [ranked.plan(ranked.winner)]
+    if not plans:
+        fault = "no plan meets the rules." if is_exact else "no plan was found in the time given."
+        notes = found.notes[:1] if found.status == "infeasible" else ()
+        fault = "no option passes the filters." if len(found) else " ".join([fault, *notes])
+        return MoneyCase(label, None, None, is_exact, fault)
+    best = plans[-1] if np.subtract(plans[-1].vector, plans[0].vector) @ worth > 1e-9 else plans[0]
+    return MoneyCase(
+        label, best.called(label), difference(problem.criteria, today.vector, best.vector), is_exact
+    )
+
+
+def _weighted(problem: Problem, worth: Sequence[float]) -> Problem:
+    """With one summed criterion, the score: its best plan is proven far sooner than a whole front."""
+
+    def score(yields: Sequence[Node]) -> Node:
+        pairs = list(zip(yields, worth[problem.minimize_time :], strict=True))
+        total: Node = Number(sum(node.value * weight for node, weight in pairs if isinstance(node, Number)))
+        for node, weight in pairs:
+            if not isinstance(node, Number):
+                total = Call("+", (total, Call("*", (node, Number(weight)))))
+        return total
+
+    projects = tuple(replace(project, yields=(score(project.yields),)) for project in problem.projects)
+    return replace(problem, summed_criteria=(Criterion("score", "max"),), projects=projects)

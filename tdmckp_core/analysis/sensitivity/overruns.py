@@ -1,0 +1,114 @@
+"""What becomes of the chosen plan if every project costs more than stated. It needs no search."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.changes import run_names
+from tdmckp_core.analysis.decision.limits import Limits
+from tdmckp_core.analysis.decision.making_room import RoomMaker
+from tdmckp_core.analysis.decision.tradeoffs import difference
+from tdmckp_core.analysis.sensitivity.variation import money_budgets, varied
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import listed, short_number, some_of
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.workspace.scenarios import Change
+
+_MOST_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Overrun:
+    headroom: float
+    """The share by which all costs can rise before a limit is passed. Infinite if nothing is spent."""
+    excesses: tuple[str, ...]
+    """As in "$420k in FY28"."""
+    trimmed: Plan | None
+    """Where a limit is passed: a part of the plan that is valid at the higher costs, if one is found."""
+    sentences: tuple[str, ...]
+
+    @property
+    def sentence(self) -> str:
+        return " ".join(self.sentences)
+
+
+def overrun(advice: Advice, percent: float = 10) -> Overrun:
+    """Formulas that use a cost follow it."""
+    plan, problem = advice.chosen, advice.problem
+    columns, limits = [budget.column for budget in money_budgets(problem)], Limits(problem)
+    shares = [
+        limit.amount / used - 1
+        for limit, used in zip(limits.rows, limits.load(plan.runs).tolist(), strict=True)
+        if limit.budget is not None and limit.projects is None and used > 0
+        if problem.budgets[limit.budget].column in columns
+    ]
+    headroom = max(0.0, min(shares, default=math.inf))
+    opening = f"If every project costs {percent:g}% more"
+    try:
+        dearer = varied(problem, [Change("scale", column, value=percent) for column in columns if plan.runs])
+        same = judge(dearer, plan.projects, plan.chosen_starts)
+    except ProblemError as error:
+        return Overrun(headroom, (), None, (f"{opening}, the model fails. {error.mistakes[0]}",))
+    excesses, trimmed = overspending(same), None
+    if not same.broken:
+        effect = difference(problem.criteria, plan.vector, same.vector)
+        sentences = [
+            f"{opening}, the plan still fits" + f", with {effect.text}" * (same.vector != plan.vector) + "."
+        ]
+    elif not excesses:
+        sentences = [f"{opening}, the plan breaks a rule.", same.broken[0]]
+    else:
+        over = f"is over by {listed(excesses)}"
+        if len(excesses) > _MOST_LISTED:
+            over = f"passes {len(excesses)} limits, the first by {excesses[0]}"
+        sentences = [f"{opening}, the plan {over}."]
+        if trimmed := _trimmed(advice, same):
+            effect = difference(problem.criteria, plan.vector, trimmed.vector)
+            sentences.append(
+                f"One way to fit is to drop {some_of(run_names(same, trimmed), 4)}: {effect.text}."
+            )
+    return Overrun(headroom, tuple(excesses), trimmed, (*sentences, *_headroom_sentence(headroom)))
+
+
+def overspending(plan: Plan) -> list[str]:
+    """By how much the plan passes each limit of a budget, as in "$420k in FY28". Exact."""
+    problem, found = plan.problem, []
+    for budget, spending in zip(problem.budgets, plan.spending, strict=True):
+        uses = [
+            (problem.periods_text(ps), sum(spending.get(p, 0) for p in ps), most)
+            for ps, most in map(budget.limit_in, range(len(budget.per_period)))
+        ]
+        if budget.total is not None:
+            uses.append(("in all" * bool(problem.periods), sum(spending.values()), budget.total))
+        which = f" of {budget.column}" * (len(problem.budgets) > 1)
+        found += [
+            f"{short_number(float(used - Fraction(most)), budget.unit)}{which} {when}".strip()
+            for when, used, most in uses
+            if used > most
+        ]
+    return found
+
+
+def _trimmed(advice: Advice, plan: Plan) -> Plan | None:
+    room = RoomMaker(plan, advice.ranked.unit_worth)
+    for places in sorted(room.ways([], (), len(plan.runs)), key=room.loss):
+        kept = [run for place, run in enumerate(plan.runs) if place not in places]
+        try:
+            trimmed = judge(plan.problem, [run.project for run in kept], [run.start for run in kept])
+        except ProblemError:
+            continue
+        if not trimmed.broken:
+            return trimmed
+    return None
+
+
+def _headroom_sentence(headroom: float) -> list[str]:
+    if math.isinf(headroom):
+        return []
+    if not (tenths := math.floor(headroom * 1000 + 1e-6)):  # Rounded down, so that it stays true.
+        return ["It has next to no room for an overrun."]
+    return [f"Costs can rise by {tenths / 10:,g}% before a limit is passed."]
