@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
@@ -17,3 +18,12 @@ def exact(number: float) -> Fraction:
         if abs(float(simple) - number) <= 4e-15 * abs(number):
             return simple
     return Fraction(f"{number:.15g}")
+
+
+def exact_sum(parts: Iterable[Fraction]) -> Fraction:
+    """Far quicker than `sum` for many parts, since they have few denominators."""
+    numerators: dict[int, int] = {}
+    for part in parts:
+        numerator, denominator = part.as_integer_ratio()
+        numerators[denominator] = numerators.get(denominator, 0) + numerator
+    return sum((Fraction(top, bottom) for bottom, top in numerators.items()), Fraction(0))

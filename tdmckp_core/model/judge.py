@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -13,7 +14,7 @@ from tdmckp_core.formatting import full_number, listed
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.operations import add, tidy
 from tdmckp_core.formulas.tree import Node
-from tdmckp_core.model.exact import exact
+from tdmckp_core.model.exact import exact, exact_sum
 from tdmckp_core.model.plan import NamedPlan, NamedStart, Plan, Run, Spending, name_of
 from tdmckp_core.model.problem import LARGEST, Problem
 
@@ -170,8 +171,8 @@ def _total(numbers: Sequence[float]) -> float:
 
 
 def _added(runs: Sequence[Run], budget: int) -> Spending:
-    total: Spending = {}
+    parts: dict[int, list[Fraction]] = defaultdict(list)
     for run in runs:
         for period, amount in run.spending[budget].items():
-            total[period] = total.get(period, 0) + amount
-    return total
+            parts[period].append(amount)
+    return {period: exact_sum(amounts) for period, amounts in parts.items()}

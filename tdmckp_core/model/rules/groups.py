@@ -9,6 +9,7 @@ from typing import Self
 
 from tdmckp_core.formatting import count_of, full_number, set_off, some_of
 from tdmckp_core.model.constraints import Constraints, GroupBound
+from tdmckp_core.model.exact import exact_sum
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules.rule import MOST_LISTED, Rule, Stated
@@ -36,7 +37,7 @@ class GroupLimit(Rule):
         runs = [run for project in self.bound.projects for run in plan.runs_of.get(project, ())]
         if self.bound.budget is None:
             return Fraction(len(runs))
-        return sum((part for run in runs for part in run.spending[self.bound.budget].values()), Fraction(0))
+        return exact_sum(part for run in runs for part in run.spending[self.bound.budget].values())
 
     def faults(self, plan: Plan) -> Iterator[str]:
         amount, bound = self.amount_in(plan), self.bound
