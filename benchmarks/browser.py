@@ -69,6 +69,7 @@ def _start(browser: Browser, server: driver.Server) -> float:
         def open_dashboard() -> None:
             server.start()
             page.goto(server.url)
+            page.get_by_role("button", name=EXAMPLES[0].title).click()
 
         try:
             return _timed(page, _FRONT, "23 efficient plans", open_dashboard)

@@ -53,7 +53,7 @@ with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         rules.offer(view)
     filter_menu = menu("Filters", "filters", icon=":material/filter_alt:")
 
-main, aside = st.columns([3, 2], gap="medium")
+main, aside = st.columns([1, 1] if result.problem.periods else [3, 2], gap="medium")
 with main, st.container(gap="xsmall"):
     views.draw(view, selected, {pin.row: pin.noted.text for pin in pins if pin.row is not None})
     filters.cut_off_note(view)

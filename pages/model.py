@@ -5,7 +5,7 @@ from importlib.resources import files
 import streamlit as st
 
 from pages.ui.importing import dialog
-from pages.ui.model import feedback, projects, settings
+from pages.ui.model import feedback, group_rules, limits, projects, settings
 from pages.ui.shell import navigation
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import show_dialog
@@ -27,7 +27,7 @@ editor, aside = st.columns([3, 2], gap="medium")
 
 with editor:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        projects.budgets()
+        limits.timing_choice()
         with st.container(horizontal=True, horizontal_alignment="right", wrap=False, width="stretch"):
             st.button("Undo", icon=":material/undo:", on_click=session.undo, disabled=not session.can_undo())
             dialog.import_button()
@@ -35,12 +35,14 @@ with editor:
             st.button(
                 "Formula help", icon=":material/function:", on_click=show_dialog, args=(show_reference,)
             )
+    limits.budgets()
+    group_rules.sentences()
     parts = {
         "Projects": projects.table,
         "Criteria": settings.criteria,
         "Parameters": settings.parameters,
         "Rules": settings.rules,
-        "Name and unit": settings.labels,
+        "Name and units": settings.labels,
     }
     for tab, draw in zip(
         st.tabs(list(parts), key="model_tab", on_change="rerun"), parts.values(), strict=True

@@ -3,12 +3,18 @@
 import streamlit as st
 
 from pages.ui.shell import jobs, navigation
+from pages.ui.state import session
 from pages.ui.states import labels, navigator
-from pages.ui.widgets.controls import kept
+from pages.ui.widgets.controls import kept, next_step
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.states.recursion import StateNetwork, caveats
 
 navigation.enter()
+
+if session.workspace().draft.has_calendar:
+    st.info("This page shows the paper's search, which a plan over several budget years does not use.")
+    next_step("decide", "Next: decide")
+    navigation.stop()
 
 front = jobs.front()
 if jobs.searching():
@@ -22,7 +28,9 @@ problem = front.problem
 st.caption(
     f"How the search works. A **state** q(k) holds the plans whose {plain(problem.budgets[0].column)} comes "
     "to exactly k. Its **labels** are those that no other plan in the state beats. Adding a project to a "
-    "label makes a **candidate** for a later state. The labels that no state beats are the front."
+    "label makes a **candidate** for a later state. The labels that no state beats are the **efficient** "
+    "plans, together called the **front**. One plan beats, or **dominates**, another if it is better in some "
+    "criterion and worse in none."
 )
 
 result = jobs.front_with_states(problem)
@@ -51,3 +59,4 @@ with right, st.container(gap=None):
 labels.tables(network, state, discards)
 for sentence in caveats(problem):
     st.caption(plain(sentence))
+next_step("decide", "Next: decide")

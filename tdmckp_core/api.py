@@ -10,7 +10,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from tdmckp_core.analysis.decision.advice import advise
-from tdmckp_core.analysis.filters import describe, narrowed, refuse_unknown_names
+from tdmckp_core.analysis.filters import describe, narrowed, part_named, refuse_unknown_names
 from tdmckp_core.analysis.measures import default_axes
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import count_of
@@ -18,7 +18,7 @@ from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult, Status
 from tdmckp_core.solver import search
-from tdmckp_core.workspace.filters import Filters, Order, Range, Span
+from tdmckp_core.workspace.filters import Filters, Order, Range, Span, StartsBy
 from tdmckp_core.workspace.preferences import Method, Preferences
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -62,7 +62,7 @@ class Result:
         return len(self._left)
 
     def __repr__(self) -> str:
-        if filters := describe(self._filters):
+        if filters := describe(self._filters, self._found.problem):
             count = f"{len(self):,} of {count_of(len(self._found), 'plan')}"
             return f"<Result: {count}, {self.status}; {'; '.join(filters)}>"
         return f"<Result: {count_of(len(self), 'plan')}, {self.status}>"
@@ -86,15 +86,21 @@ class Result:
         before: Iterable[tuple[str, str]] = (),
         values: Mapping[str, Span] | None = None,
         spent: Mapping[str, Span] | None = None,
+        starts_by: Mapping[str, str] | None = None,
+        spent_in: Mapping[str | tuple[str, str], Span] | None = None,
+        spent_on: Mapping[tuple[str, str] | tuple[str, str, str], Span] | None = None,
     ) -> Result:
         """The plans that pass these filters too, as on Explore. Raises ProblemError for an unknown name.
 
         A span is one number or a pair (low, high), in which None leaves an end open. `before` has pairs of
-        projects, the earlier first. `values` go by criterion, and `spent` by budget.
+        projects, the earlier first. `values` go by criterion, and `spent` by budget. `starts_by` gives
+        projects their latest periods. `spent_in` goes by period, and `spent_on` by (column, group); both
+        mean the first budget of money, unless the key begins with another, as in ("crews", "FY28").
 
         >>> solve(problem).filter(distinct=3, values={"revenue": (40, None)})
         <Result: 2 of 23 plans, exact; exactly 3 distinct projects; revenue at least 40>
         """
+        problem = self._found.problem
         more = Filters(
             Range.of(distinct),
             Range.of(runs),
@@ -104,8 +110,13 @@ class Result:
             tuple(map(Order.of, before)),
             {name: Range.of(span) for name, span in (values or {}).items()},
             {name: Range.of(span) for name, span in (spent or {}).items()},
+            tuple(StartsBy(project, str(period)) for project, period in (starts_by or {}).items()),
+            (
+                *(part_named(problem, key, span, is_group=False) for key, span in (spent_in or {}).items()),
+                *(part_named(problem, key, span, is_group=True) for key, span in (spent_on or {}).items()),
+            ),
         )
-        refuse_unknown_names(more, self._found.problem)
+        refuse_unknown_names(more, problem)
         return Result(self._found, self._filters & more)
 
     def recommend(

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
 
+from tdmckp_core.analysis.groups import members_of
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import full_number, some_of
+from tdmckp_core.model.judge import run_of
 from tdmckp_core.model.plan_arrays import first_positions, joined
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import Alternatives, Indices, Mask, Plans, SearchResult
-from tdmckp_core.workspace.filters import Filters, Order, Range
+from tdmckp_core.model.result import Alternatives, Floats, Indices, Mask, Plans, SearchResult
+from tdmckp_core.workspace.filters import Filters, Order, PartSpending, Range, Span, StartsBy
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,7 @@ def apply_filters(result: SearchResult, filters: Filters) -> Filtered:
 
 def narrowed(result: SearchResult, filters: Filters) -> SearchResult:
     """The plans that pass as a result of their own, each with those of its alternatives that pass."""
-    if not (phrases := describe(filters)):
+    if not (phrases := describe(filters, result.problem)):
         return result
     filtered = apply_filters(result, filters)
 
@@ -83,7 +85,12 @@ def refuse_unknown_names(filters: Filters, problem: Problem) -> None:
     known = describe(applicable(filters, problem))
     if unknown := [phrase for phrase in describe(filters) if phrase not in known]:
         names = [*problem.project_names, *(m.subject for m in measures_of(problem) if m.subject)]
-        remedy = f"The names are {some_of(list(dict.fromkeys(names)), 30)}. Filters on order need durations."
+        groups = [name for part in filters.parts if part.by for name in members_of(problem, part.by)]
+        names = list(dict.fromkeys([*problem.periods, *groups, *names]))
+        remedy = (
+            f"The names are {some_of(names, 30)}. Filters on order need projects that run one at a time, "
+            "and those on periods a calendar."
+        )
         raise ProblemError(
             *(Mistake(f'The filter "{phrase}" does not fit this problem.', remedy) for phrase in unknown)
         )
@@ -94,9 +101,9 @@ def passing(filters: Filters, problem: Problem, plans: Plans) -> Mask:
     return _passing(in_effect(filters, problem), problem, plans)
 
 
-def describe(filters: Filters) -> list[str]:
-    """A phrase for each active filter. Pass `applicable(filters, problem)` to list only those in effect."""
-    return [condition.text for condition in _conditions(filters)]
+def describe(filters: Filters, problem: Problem | None = None) -> list[str]:
+    """A phrase for each active filter. With a problem, only for those in effect, and with its units."""
+    return [c.text for c in (_conditions(filters, {}) if problem is None else in_effect(filters, problem))]
 
 
 def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[Condition, int]]:
@@ -107,9 +114,9 @@ def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[Conditi
 
 
 def applicable(filters: Filters, problem: Problem) -> Filters:
-    """The filters that mean something for this problem: its names, and order only with a clock."""
+    """The filters that mean something for this problem: its names, and order only in a sequence."""
     projects = set(problem.project_names)
-    in_order = projects if problem.timing.has_time else set()
+    in_order = projects if is_sequence(problem) else set()
     known = {measure.filter_key for measure in measures_of(problem)}
     return replace(
         filters,
@@ -119,14 +126,58 @@ def applicable(filters: Filters, problem: Problem) -> Filters:
         orders=tuple(order for order in filters.orders if {order.first, order.then} <= in_order),
         values={name: span for name, span in filters.values.items() if ("values", name) in known},
         spending={name: span for name, span in filters.spending.items() if ("spending", name) in known},
+        starts_by=tuple(
+            s for s in filters.starts_by if s.project in projects and s.period in problem.periods
+        ),
+        parts=tuple(part for part in filters.parts if part.name in parts_of(problem, part.budget, part.by)),
     )
 
 
+def is_sequence(problem: Problem) -> bool:
+    return problem.timing.has_time and not problem.periods
+
+
+def parts_of(problem: Problem, column: str, by: str) -> list[str]:
+    """The periods, or with `by` the groups, among which the budget on `column` is shared."""
+    budget = next((budget for budget in problem.budgets if budget.column == column), None)
+    if budget is None or (by and budget.at_once):
+        return []
+    return list(members_of(problem, by) if by else problem.periods)
+
+
+def part_named(problem: Problem, key: str | tuple[str, ...], span: Span, *, is_group: bool) -> PartSpending:
+    """From a program's key: a period, or a column and a group. A budget may stand before either."""
+    names = [str(name) for name in (key if isinstance(key, tuple) else [key])]
+    if len(names) == 1 + is_group:
+        names.insert(0, min(problem.budgets, key=lambda budget: budget.at_once).column)
+    if len(names) != 2 + is_group:
+        example = '("department", "IT")' if is_group else '"FY28"'
+        raise ProblemError(f"{key!r} names no {'group' if is_group else 'period'}. Write it like {example}.")
+    return PartSpending(names[0], names[1] if is_group else "", names[-1], Range.of(span))
+
+
+def part_amounts(part: PartSpending, problem: Problem, plans: Plans) -> Floats:
+    """What each plan uses in that period, or spends on that group."""
+    budget = [budget.column for budget in problem.budgets].index(part.budget)
+    if not part.by:
+        return plans.by_period(problem, budget)[:, problem.periods.index(part.name)]
+    hits = np.flatnonzero(np.isin(plans.runs, members_of(problem, part.by)[part.name]))
+    if plans.starts is None:
+        costs = np.array([float(project.costs[budget]) for project in problem.projects])[plans.runs[hits]]
+    else:
+        pairs, places = np.unique([plans.runs[hits], plans.starts[hits]], axis=1, return_inverse=True)
+        costs = np.array([run_of(problem, int(k), t).costs[budget] for k, t in pairs.T.tolist()])[
+            places.ravel()
+        ]
+    return np.bincount(_owners(plans, hits), costs, len(plans)).astype(np.float64)
+
+
 def in_effect(filters: Filters, problem: Problem) -> list[Condition]:
-    return list(_conditions(applicable(filters, problem)))
+    units = {measure.filter_key: measure.unit for measure in measures_of(problem)}
+    return list(_conditions(applicable(filters, problem), units))
 
 
-def _conditions(filters: Filters) -> Iterator[Condition]:
+def _conditions(filters: Filters, units: Mapping[tuple[str, str], str]) -> Iterator[Condition]:
     for kind, noun in (("distinct", "distinct project"), ("runs", "run")):
         if not (span := getattr(filters, kind)).is_open:
             yield Condition(_count_text(span, noun), filters.without(kind), partial(_within, kind, "", span))
@@ -142,8 +193,16 @@ def _conditions(filters: Filters) -> Iterator[Condition]:
     for kind, verb in (("values", ""), ("spending", " spent")):
         for name, span in getattr(filters, kind).items():
             if not span.is_open:
-                text, passes = f"{name}{verb} {_span_text(span)}", partial(_within, kind, name, span)
+                text = f"{name}{verb} {_span_text(span, units.get((kind, name), ''))}"
+                passes = partial(_within, kind, name, span)
                 yield Condition(text, filters.without(kind, name), passes, kind == "values")
+    for start in filters.starts_by:
+        text = f"{start.project} starts by {start.period}"
+        yield Condition(text, filters.without("starts_by", start), partial(_starts_by, start))
+    for part in (part for part in filters.parts if not part.span.is_open):
+        amounts = _span_text(part.span, units.get(("spending", part.budget), ""))
+        text = f"{part.budget} {'for' if part.by else 'in'} {part.name} {amounts}"
+        yield Condition(text, filters.without("parts", part), partial(_part_within, part))
 
 
 def _passing(active: list[Condition], problem: Problem, plans: Plans) -> Mask:
@@ -170,6 +229,26 @@ def _in_order(order: Order, problem: Problem, plans: Plans) -> Mask:
     return (first >= 0) & (first < _position(order.then, problem, plans))
 
 
+def _starts_by(start: StartsBy, problem: Problem, plans: Plans) -> Mask:
+    assert plans.starts is not None
+    calendar = problem.calendar
+    # Half a step short of the next period, so that rounding cannot matter.
+    before = float((problem.periods.index(start.period) + 1) * calendar.length - calendar.step / 2)
+    hits = np.flatnonzero(
+        (plans.runs == problem.project_names.index(start.project)) & (plans.starts < before)
+    )
+    return np.isin(np.arange(len(plans)), _owners(plans, hits))
+
+
+def _owners(plans: Plans, places: Indices) -> Indices:
+    """The plan of each of these places in `plans.runs`."""
+    return plans.offsets.searchsorted(places, "right") - 1
+
+
+def _part_within(part: PartSpending, problem: Problem, plans: Plans) -> Mask:
+    return part.span.holds(part_amounts(part, problem, plans))
+
+
 def _within(kind: str, name: str, span: Range, problem: Problem, plans: Plans) -> Mask:
     return span.holds(next(m for m in measures_of(problem) if m.filter_key == (kind, name)).of(plans))
 
@@ -179,8 +258,8 @@ def _count_text(span: Range, noun: str) -> str:
     return f"{_span_text(span)} {noun}{'' if last == 1 else 's'}"
 
 
-def _span_text(span: Range) -> str:
-    low, high = (None if end is None else full_number(end) for end in (span.low, span.high))
+def _span_text(span: Range, unit: str = "") -> str:
+    low, high = (None if end is None else full_number(end, unit) for end in (span.low, span.high))
     if low is None:
         return f"at most {high}"
     if high is None:

@@ -11,11 +11,13 @@ import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
 from tdmckp_core.draft.equations import Equation
+from tdmckp_core.formatting import short_number
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.reach import latest_start
 from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.timing import Calendar
 
 _STEPS = 240
 _PER_ROW = 3
@@ -30,6 +32,8 @@ class Curve:
     starts: list[float]
     values: list[float | None]
     """None where the formula has no value."""
+    start_names: Sequence[str] = ()
+    """With a calendar, where only these starts exist."""
 
 
 def span_of_starts(problem: Problem | None, front: SearchResult | None) -> float:
@@ -40,7 +44,7 @@ def span_of_starts(problem: Problem | None, front: SearchResult | None) -> float
     return float(f"{span:.3g}") if 0 < span < 1e9 else _USUAL_SPAN
 
 
-def curves(equations: Sequence[Equation], span: float) -> list[Curve]:
+def curves(equations: Sequence[Equation], span: float, calendar: Calendar | None = None) -> list[Curve]:
     """The duration and the criteria. Flat lines are left out where they would need another row."""
     drawn = [(r, r.bound) for r in equations if r.bound is not None and not r.is_input]
     if len(drawn) > _PER_ROW:
@@ -48,7 +52,11 @@ def curves(equations: Sequence[Equation], span: float) -> list[Curve]:
     # Whole times are added because that is where a formula such as if(t = 6, …) tends to jump.
     whole = np.arange(math.floor(span) + 1 if span <= _STEPS else 0)
     starts = np.union1d(np.linspace(0, span, _STEPS + 1), whole).tolist()
-    return [Curve(r.name, r.unit, starts, [_value(bound, t) for t in starts]) for r, bound in drawn]
+    names = []
+    if calendar is not None and (steps := calendar.steps_between(0, calendar.end)):
+        starts = [float(step * calendar.step) for step in steps[:: steps.stop // _STEPS + 1]]
+        names = list(map(calendar.start_text, starts))
+    return [Curve(r.name, r.unit, starts, [_value(bound, t) for t in starts], names) for r, bound in drawn]
 
 
 def curves_figure(drawn: Sequence[Curve], project: int, time_unit: str = "") -> go.Figure:
@@ -60,18 +68,21 @@ def curves_figure(drawn: Sequence[Curve], project: int, time_unit: str = "") -> 
     traces, titles, axes = [], [], {}
     for place, curve in enumerate(drawn):
         suffix = str(place + 1) if place else ""
+        starts = curve.start_names or [f"t = {short_number(t)}" for t in curve.starts]
+        values = ["" if value is None else short_number(value, curve.unit) for value in curve.values]
         traces.append(
             go.Scatter(
                 x=curve.starts,
                 y=curve.values,
                 xaxis=f"x{suffix}",
                 yaxis=f"y{suffix}",
-                mode="lines",
+                mode="lines+markers" if 0 < len(curve.start_names) <= 24 else "lines",
                 line={"color": theme.project_colour(project), "width": 2},
-                hovertemplate="t = %{x:.4~g}<br>%{y:,.6~r}<extra></extra>",
+                hovertext=["<br>".join(map(theme.escape, pair)) for pair in zip(starts, values, strict=True)],
+                hoverinfo="text",
             )
         )
-        title = f"{curve.name} ({curve.unit})" if curve.unit else curve.name
+        title = theme.title_of(curve.name, curve.unit)
         titles.append(
             {"text": theme.escape(title, 66 // columns), "xref": f"x{suffix} domain", "x": 0.5}
             | {"yref": f"y{suffix} domain", "y": 1, "yanchor": "bottom", "showarrow": False}
@@ -81,7 +92,13 @@ def curves_figure(drawn: Sequence[Curve], project: int, time_unit: str = "") -> 
         axes[f"xaxis{suffix}"] = fixed | {
             "title": {"text": x_title if is_lowest else "", "font": {"size": 12}}
         }
-        axes[f"yaxis{suffix}"] = fixed | {"rangemode": "tozero"}
+        if curve.start_names:
+            every = -(-len(starts) * columns // 9)
+            labels = [theme.escape(name, 8) for name in starts[::every]]
+            axes[f"xaxis{suffix}"] = fixed | {"tickvals": curve.starts[::every], "ticktext": labels}
+            axes[f"xaxis{suffix}"]["title"] = {"text": "if it starts in" * is_lowest, "font": {"size": 12}}
+        ticks = theme.money_ticks(curve.unit, [0, *filter(None, curve.values)], 4)
+        axes[f"yaxis{suffix}"] = fixed | {"rangemode": "tozero"} | ticks
     grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.32, "ygap": 0.45}
     margin = {"l": 8, "r": 12, "t": 22, "b": 8}
     return theme.new_figure(

@@ -13,9 +13,9 @@ from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.measures import Measure, measures_of
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape
-from tdmckp_core.formatting import heading, short_number
+from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.formulas.operations import same
-from tdmckp_core.model.plan_arrays import plan_texts
+from tdmckp_core.model.plan_arrays import plan_texts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Indices, Plans
 
@@ -86,12 +86,20 @@ def _colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[s
         return {"color": ACCENT}
     title = {"text": measure_title(colour), "side": "right", "font": {"size": 13}}
     is_short_count = high - low <= 6 and (numbers % 1 == 0).all()
-    bar = _COLOUR_BAR | {"title": title, "dtick": 1 if is_short_count else None}
+    bar = (
+        _COLOUR_BAR
+        | {"title": title, "dtick": 1 if is_short_count else None}
+        | theme.money_ticks(colour.unit, (low, high))
+    )
     return {"color": numbers[rows], "cmin": low, "cmax": high, "colorscale": SCALE, "colorbar": bar}
 
 
 def hover_texts(problem: Problem, plans: Plans) -> list[str]:
-    lines = [[f"<b>{escape(text, _HOVER_WIDTH)}</b>" for text in plan_texts(problem, plans)]]
+    if problem.periods:  # The first few names of a schedule would say little.
+        titles = [count_of(count, "project") for count in run_counts(plans).tolist()]
+    else:
+        titles = plan_texts(problem, plans)
+    lines = [[f"<b>{escape(text, _HOVER_WIDTH)}</b>" for text in titles]]
     for measure in measures_of(problem)[: len(problem.criteria) + min(len(problem.budgets), 3)]:
         numbers, places = np.unique(measure.of(plans), return_inverse=True)
         name = escape(measure.name, 40)
@@ -101,12 +109,18 @@ def hover_texts(problem: Problem, plans: Plans) -> list[str]:
 
 
 def measure_title(measure: Measure, limit: int = 28) -> str:
-    return escape(heading(measure.name, measure.unit), limit)
+    return escape(theme.title_of(measure.name, measure.unit), limit)
 
 
 def flat_axis(measure: Measure, numbers: Floats) -> dict[str, Any]:
     better = {"max": " · more is better", "min": " · less is better", None: ""}[measure.sense]
-    return {"title": {"text": measure_title(measure) + better}, "range": single_value_range(numbers)}
+    return {"title": {"text": measure_title(measure) + better}, **_scale(measure, numbers)}
+
+
+def _scale(measure: Measure, numbers: Floats, ticks: int = 6) -> dict[str, Any]:
+    ends = single_value_range(numbers)
+    span = ends or ([float(numbers.min()), float(numbers.max())] if len(numbers) else [])
+    return {"range": ends, **theme.money_ticks(measure.unit, span, ticks)}
 
 
 def single_value_range(numbers: Floats) -> list[float] | None:
@@ -124,8 +138,8 @@ def _scene(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
     camera = {"eye": {"x": 1.2 * across, "y": 1.7 * depth, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.22}}
     scene: dict[str, Any] = {"camera": camera, "aspectratio": {"x": 1.15, "y": 1.15, "z": 0.95}}
     for letter, axis in zip("xyz", axes, strict=True):
-        title = {"text": theme.escape_in_scene(heading(axis.name, axis.unit), 26)}
-        scene[f"{letter}axis"] = {"title": title, "range": single_value_range(axis.of(view.plans))}
+        title = {"text": theme.escape_in_scene(theme.title_of(axis.name, axis.unit), 26)}
+        scene[f"{letter}axis"] = {"title": title, **_scale(axis, axis.of(view.plans), 5)}
     return {"scene": scene, "margin": {"l": 0, "r": 0, "t": 24, "b": 0}}
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from tdmckp_core.analysis.exploring.regions import Brushes
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.measures import Measure
 from tdmckp_core.charts.front import measure_title
-from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, new_figure
+from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, money_ticks, new_figure
 from tdmckp_core.model.result import Floats
 
 # A line has one number for its colour. The marked plans have those from 0 to 1.
@@ -35,6 +36,7 @@ def parallel_figure(
             "values": column[rows],
             "range": span,
             "tickformat": "~s" if np.abs(column).max() >= 1e4 else "~r",
+            **_ticks(axis, span),
             "constraintrange": [sorted(pair) for pair in brushed.get(axis, ())] or None,
         }
         for axis, column, span in zip(axes, numbers, ends, strict=True)
@@ -50,6 +52,13 @@ def parallel_figure(
     }
     shapes = [] if selected is None else [_line([column[selected] for column in numbers], ends)]
     return new_figure([trace], shapes=shapes, margin={"l": 70, "r": 70, "t": 56, "b": 16})
+
+
+def _ticks(axis: Measure, ends: tuple[float, float]) -> dict[str, Any]:
+    """A parallel axis would stretch to take in a tick past its ends."""
+    ticks = money_ticks(axis.unit, ends)
+    inside = [min(ends) <= value <= max(ends) for value in ticks.get("tickvals", ())]
+    return {key: list(compress(entries, inside)) for key, entries in ticks.items()}
 
 
 def _shares(numbers: Floats) -> Floats:

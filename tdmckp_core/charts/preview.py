@@ -10,7 +10,6 @@ import plotly.graph_objects as go
 from tdmckp_core.analysis.exploring.sampling import fair_sample
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.front import measure_title
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.result import Plans, SearchResult
@@ -41,7 +40,7 @@ class Preview:
 
 
 def best_values(now: Preview, before: Preview | None) -> list[str]:
-    """Such as "Best NPV $4.2 M (was $3.9 M)"."""
+    """Such as "Best NPV $4.2M (was $3.9M)"."""
     phrases = []
     for criterion, value in now.best.items():
         text = short_number(value, criterion.unit)
@@ -54,13 +53,18 @@ def preview_figure(now: Preview, before: Preview | None) -> go.Figure:
     """The first criterion against time, or else against the second, or else against spending."""
     measures = measures_of(now.problem)[:2]
     x, y = measures if now.problem.minimize_time and len(now.problem.criteria) > 1 else measures[::-1]
-    hover = (
-        f"{theme.escape(x.name, 40)}: %{{x:,.6~r}}<br>{theme.escape(y.name, 40)}: %{{y:,.6~r}}<extra></extra>"
-    )
 
     def dots(plans: Plans, name: str, **marker: object) -> go.Scatter:
         across, up = x.of(plans).tolist(), y.of(plans).tolist()
-        return go.Scatter(x=across, y=up, name=name, mode="markers", marker=marker, hovertemplate=hover)
+        hovers = [
+            "<br>".join(
+                theme.escape(f"{m.name}: {short_number(v, m.unit)}")
+                for m, v in zip((x, y), point, strict=True)
+            )
+            for point in zip(across, up, strict=True)
+        ]
+        looks = {"mode": "markers", "marker": marker, "hoverinfo": "text"}
+        return go.Scatter(x=across, y=up, name=name, hovertext=hovers, **looks)
 
     size = 7 if now.count <= 100 else 5
     traces = [dots(now.sample, "Now", color=theme.ACCENT, size=size, opacity=0.85)]
@@ -70,8 +74,10 @@ def preview_figure(now: Preview, before: Preview | None) -> go.Figure:
         traces = traces if (old.x, old.y) == (traces[0].x, traces[0].y) else [old, *traces]
     return theme.new_figure(
         traces,
-        xaxis={"title": {"text": measure_title(x, 48)}, "fixedrange": True},
-        yaxis={"title": {"text": measure_title(y)}, "fixedrange": True},
+        xaxis=theme.number_axis(x.name, x.unit, (v for dots in traces for v in dots.x))
+        | {"fixedrange": True},
+        yaxis=theme.number_axis(y.name, y.unit, (v for dots in traces for v in dots.y), 4)
+        | {"fixedrange": True},
         legend={"x": 1, "xanchor": "right", "font": {"size": 12}},
         margin={"l": 8, "r": 12, "t": 22, "b": 8},
         height=210,

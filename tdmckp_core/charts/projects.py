@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure, project_colour
+from tdmckp_core.analysis.groups import members_of, usual_grouping
+from tdmckp_core.charts.theme import MUTED, escape, named_rows, new_figure, number_axis, project_colour
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import appearances
@@ -37,19 +38,26 @@ def contribution_figure(plan: Plan) -> go.Figure:
         totals[run.project] += run.yields[-1] if run.yields else run.finish - run.start
     ranked = sorted(totals.items(), key=lambda pair: criterion.sign * pair[1])[:MOST_BARS]
     bars = [(project, total, short_number(total, criterion.unit)) for project, total in ranked]
-    figure = _bars(plan.problem, bars).update_xaxes(title=axis_title(criterion))
+    axis = number_axis(criterion.name, criterion.unit, [0, *totals.values()])
+    figure = _bars(plan.problem, bars).update_xaxes(axis)
     return figure.update_layout(height=80 + (40 if len(bars) < 12 else _BAR_HEIGHT) * len(bars), margin_r=60)
 
 
 def _bars(problem: Problem, bars: Sequence[tuple[int, float, str]]) -> go.Figure:
     names = [problem.projects[project].name for project, _, _ in bars]
+    colours = list(map(project_colour, range(len(problem.projects))))
+    if problem.periods and (by := usual_grouping(problem)):  # As in the Gantt chart beside it.
+        colours = [MUTED] * len(colours)
+        for place, members in enumerate(members_of(problem, by).values()):
+            for project in members:
+                colours[project] = project_colour(place)
     trace = {
         "type": "bar",
         "orientation": "h",
         "x": [length for _, length, _ in bars],
         "y": list(range(len(bars))),
         "width": 0.66,
-        "marker": {"color": [project_colour(project) for project, _, _ in bars]},
+        "marker": {"color": [colours[project] for project, _, _ in bars]},
         "text": [escape(text) for _, _, text in bars],
         "textposition": "outside",
         "cliponaxis": False,

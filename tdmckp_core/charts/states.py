@@ -120,7 +120,7 @@ def counts_figure(network: StateNetwork, chosen: int) -> go.Figure:
     traces = [
         bars | {"name": name, "y": y, "marker": {"color": c, "opacity": opacity}} for name, y, c in series
     ]
-    at = float(amounts[chosen])
+    at, budget = float(amounts[chosen]), network.problem.budgets[0]
     line = {"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1}
     return theme.new_figure(
         traces,
@@ -128,7 +128,7 @@ def counts_figure(network: StateNetwork, chosen: int) -> go.Figure:
         dragmode=False,
         legend={"traceorder": "normal"},
         shapes=[{**line, "line": {"color": HIGHLIGHT, "width": 2}}],
-        xaxis={"title": {"text": f"{escape(network.problem.budgets[0].column, 30)} spent"}},
+        xaxis=theme.number_axis(f"{budget.column} spent", budget.unit, network.amounts[[0, -1]].tolist()),
         yaxis={"title": {"text": "labels"}, "dtick": 1 if max(labels) <= 5 else None},
     )
 

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import html
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
-from tdmckp_core.formatting import full_number, heading, short_number
+from tdmckp_core.formatting import full_number, heading, is_money, short_number
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.problem import Criterion
-from tdmckp_core.parsing.numbers import CURRENCY
-from tdmckp_core.parsing.units import unit_power
 
 INK = "#1f2933"
 """Text and strong marks. The dashboard swaps it for the theme's text colour."""
@@ -127,16 +124,22 @@ def number_axis(name: str, unit: str, numbers: Iterable[float], ticks: int = 6) 
 
     The data stay in the column's own unit. A blank `name` leaves the axis without a title.
     """
+    title = name and escape(title_of(cut(name, 32), cut(unit, 16)))
+    return {"title": {"text": title}, "nticks": ticks + 1, **money_ticks(unit, numbers, ticks)}
+
+
+def title_of(name: str, unit: str) -> str:
+    """Above numbers that the formatter writes: money carries its unit itself."""
+    return name if is_money(unit) else heading(name, unit)
+
+
+def money_ticks(unit: str, numbers: Iterable[float], most: int = 6) -> dict[str, Any]:
+    """Nothing for any other unit, where Plotly's own ticks do."""
     if not is_money(unit):
-        return {
-            "title": {"text": name and escape(heading(cut(name, 32), cut(unit, 16)))},
-            "nticks": ticks + 1,
-        }
-    values = round_ticks(numbers, ticks)
-    texts = [short_number(value, unit) for value in values]
-    if any(float(f"{value:.3g}") != value for value in values):
-        texts = [full_number(value, unit) for value in values]
-    return {"title": {"text": escape(name, 32)}, "tickvals": values, "ticktext": list(map(escape, texts))}
+        return {}
+    values = round_ticks(numbers, most)
+    figure = short_number if all(float(f"{value:.3g}") == value for value in values) else full_number
+    return {"tickvals": values, "ticktext": [escape(figure(value, unit)) for value in values]}
 
 
 def round_ticks(numbers: Iterable[float], most: int) -> list[float]:
@@ -147,10 +150,6 @@ def round_ticks(numbers: Iterable[float], most: int) -> list[float]:
     power = 10.0 ** math.floor(math.log10(least))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
     return [float(f"{n * step:.12g}") for n in range(math.floor(low / step) - 1, math.ceil(high / step) + 2)]
-
-
-def is_money(unit: str) -> bool:
-    return bool(unit_power(unit) or re.search(CURRENCY, unit))
 
 
 def named_rows(names: Sequence[str], limit: int = 40) -> dict[str, object]:

@@ -93,13 +93,13 @@ def shown_amount(draft: Draft, budget: DraftBudget, text: str, *, is_part: bool 
     return text
 
 
-def in_column_unit(draft: Draft, budget: DraftBudget, unit: str = "") -> tuple[DraftBudget, list[str]]:
+def in_column_unit(draft: Draft, budget: DraftBudget) -> tuple[DraftBudget, list[str]]:
     """With every limit through `read_amount`, and a note for each that changes."""
-    known, notes = replace(budget, unit=unit or budget.unit), []
-    opening = f'"{known.column}" is in {known.unit}, so'
+    notes = []
+    opening = f'"{budget.column}" is in {budget.unit}, so'
 
     def read(text: str, periods: int = 1, *, is_part: bool = False) -> str:
-        if (limit := read_amount(draft, known, text, periods, is_part=is_part)) != text:
+        if (limit := read_amount(draft, budget, text, periods, is_part=is_part)) != text:
             typed = full_number(float(number_or_formula(text)))
             notes.append(f"{opening} its budget of {typed} was taken as {limit}.")
         return limit

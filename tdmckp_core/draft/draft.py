@@ -6,8 +6,9 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from tdmckp_core.draft import cell_text
@@ -20,6 +21,7 @@ from tdmckp_core.draft.cell_text import (
     text_for,
     time_or_formula,
 )
+from tdmckp_core.draft.locks import Lock
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas import texts
@@ -27,6 +29,7 @@ from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
 from tdmckp_core.model.rules.rule import RuleInput
+from tdmckp_core.model.timing import Calendar
 from tdmckp_core.parsing.units import time_unit
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.validation.calendars import read_calendar
@@ -43,7 +46,8 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "time": time_or_formula,
 }
 """For each kind of a rule's input."""
-_A_YEAR: dict[str, object] = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365}
+PERIOD_LENGTHS = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365}
+"""A year in each unit of time."""
 _PART_OF_A_YEAR = re.compile(r"(?i)(?<![a-z])(?:[qhm][0-9]|jan|jul|month|week|quarter)")
 
 
@@ -87,6 +91,7 @@ class Draft:
     start_step: str = ""
     groups: tuple[DraftGroup, ...] = ()
     uncertainty: tuple[DraftUncertainty, ...] = ()
+    locks: tuple[Lock, ...] = ()
 
     @classmethod
     def from_source(cls, source: Mapping[str, Any]) -> Draft:
@@ -130,6 +135,8 @@ class Draft:
 
     def to_source(self) -> dict[str, Any]:
         """The problem file's JSON object. A cell with a mistake goes in as the text that it is."""
+        if self.locks:
+            return self.with_locks_as_rules().to_source()
         if self.periods.strip() and not self.has_calendar:
             return self._without_periods().to_source()
         source: dict[str, Any] = {"format": 1}
@@ -197,10 +204,17 @@ class Draft:
         return read_calendar({"periods": cell_text.list_parts(self.periods) or self.periods}, []).periods
 
     @property
+    def calendar(self) -> Calendar | None:
+        """As far as it can be read."""
+        given = {"length": self.period_length, "step": self.start_step}
+        entry = {"periods": self.period_labels} | {key: time_or_formula(text) for key, text in given.items()}
+        return read_calendar(entry, []) if self.has_calendar else None
+
+    @property
     def period_word(self) -> str:
         """A period is a year, unless its labels or its length say otherwise."""
         length, unit = time_or_formula(self.period_length or "1"), time_unit(self.time_unit)
-        is_year = _A_YEAR.get(unit, length) == length and not _PART_OF_A_YEAR.search(self.periods)
+        is_year = PERIOD_LENGTHS.get(unit, length) == length and not _PART_OF_A_YEAR.search(self.periods)
         return "year" if is_year else "period"
 
     @property
@@ -214,6 +228,37 @@ class Draft:
 
     def with_rule(self, key: str, text: str) -> Draft:
         return replace(self, rules={k: typed for k, typed in (self.rules | {key: text}).items() if typed})
+
+    def with_lock(self, project: str, lock: Lock | None) -> Draft:
+        others = tuple(other for other in self.locks if other.project != project)
+        return replace(self, locks=others if lock is None else (*others, lock))
+
+    def locks_in_force(self) -> dict[int, Lock]:
+        """By row. A lock on a project that is gone has no effect, nor has one to a period that is gone."""
+        rows = {name.strip(): row for row, name in enumerate(self.column("name"))} if self.locks else {}
+        periods = self.period_labels if self.has_calendar else ()
+        return {
+            rows[lock.project]: lock if lock.period in periods else replace(lock, period="")
+            for lock in self.locks
+            if lock.project in rows
+        }
+
+    def with_locks_as_rules(self) -> Draft:
+        draft = replace(self, locks=())
+        for row, lock in self.locks_in_force().items():
+            for column, text in lock.cells(self.calendar, partial(self.cell, row)).items():
+                cells = draft.column(column)
+                draft = draft.with_column(column, [*cells[:row], text, *cells[row + 1 :]])
+        return draft
+
+    def with_column(self, column: str, cells: Sequence[str]) -> Draft:
+        """Set every cell of a column, which is added if it is new."""
+        index, columns = self.column_index(column), self.columns
+        if index is None:
+            index, columns = len(columns), (*columns, column)
+        full = (row + ("",) * (len(columns) - len(row)) for row in self.rows)
+        rows = ((*row[:index], cell, *row[index + 1 :]) for row, cell in zip(full, cells, strict=True))
+        return replace(self, columns=columns, rows=tuple(rows))
 
     def column_index(self, column: str) -> int | None:
         return next((k for k, name in enumerate(self.columns) if fold(name) == fold(column)), None)

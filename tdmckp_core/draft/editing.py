@@ -27,11 +27,7 @@ def table_of(draft: Draft, columns: Sequence[str]) -> tuple[Cells, ...]:
 
 def with_column(draft: Draft, column: str, cells: Sequence[str]) -> Draft:
     """Set every cell of a column, which is added if it is new."""
-    index = draft.column_index(column)
-    if index is None:
-        index, draft = len(draft.columns), replace(draft, columns=(*draft.columns, column))
-    rows = zip(table_of(draft, draft.columns), cells, strict=True)
-    return replace(draft, rows=tuple((*row[:index], cell, *row[index + 1 :]) for row, cell in rows))
+    return draft.with_column(column, cells)
 
 
 def set_cells(draft: Draft, column: str, texts: Mapping[int, str]) -> Draft:
@@ -93,7 +89,8 @@ def rename_in_rules(draft: Draft, new_names: Mapping[str, str]) -> Draft:
             if now != listed:
                 texts[row] = join_names(now)
         draft = set_cells(draft, column, texts)
-    return draft
+    locks = (replace(lock, project=new_names.get(lock.project, lock.project)) for lock in draft.locks)
+    return replace(draft, locks=tuple(locks))
 
 
 def add_column(draft: Draft, name: str) -> Draft:
@@ -115,10 +112,15 @@ def rename_column(draft: Draft, old: str, new: str) -> Draft:
     if any(fold(c.name) == fold(new) != fold(old) for c in draft.criteria) and _holds_criterion(draft, old):
         raise ProblemError(Mistake(f'There is already a criterion called "{new}".', "Choose another name."))
     draft = rename_in_formulas(draft, old, new)
+
+    def followed(name: str) -> str:
+        return new if fold(name) == fold(old) else name
+
     return replace(
         draft,
-        columns=tuple(new if fold(column) == fold(old) else column for column in draft.columns),
-        budgets=tuple(replace(b, column=new) if fold(b.column) == fold(old) else b for b in draft.budgets),
+        groups=tuple(replace(g, by=followed(g.by), sum=followed(g.sum)) for g in draft.groups),
+        columns=tuple(map(followed, draft.columns)),
+        budgets=tuple(replace(b, column=followed(b.column)) for b in draft.budgets),
         criteria=tuple(
             replace(c, name=new) if fold(c.name) == fold(old) and not c.formula.strip() else c
             for c in draft.criteria
@@ -127,11 +129,12 @@ def rename_column(draft: Draft, old: str, new: str) -> Draft:
 
 
 def remove_column(draft: Draft, column: str) -> Draft:
-    """Also its budget, its range, and the criterion whose values it holds."""
+    """Also its budget, its group rules, its range, and the criterion whose values it holds."""
     if fold(column) == "name":
         raise ProblemError(Mistake("Every project needs a name, so this column cannot be removed."))
     return replace(
         _without_column(draft, column),
+        groups=tuple(g for g in draft.groups if fold(column) not in (fold(g.by), fold(g.sum))),
         budgets=tuple(budget for budget in draft.budgets if fold(budget.column) != fold(column)),
         criteria=tuple(c for c in draft.criteria if c.formula.strip() or fold(c.name) != fold(column)),
         uncertainty=tuple(filter(None, (entry.without(column) for entry in draft.uncertainty))),
@@ -150,10 +153,14 @@ def rename_in_formulas(draft: Draft, old: str, new: str) -> Draft:
 
 
 def set_budget_columns(draft: Draft, columns: Sequence[str]) -> Draft:
-    limits = {fold(budget.column): budget.limit for budget in draft.budgets}
-    return replace(
-        draft, budgets=tuple(DraftBudget(column, limits.get(fold(column), "")) for column in columns)
-    )
+    known = {fold(budget.column): budget for budget in draft.budgets}
+    return replace(draft, budgets=tuple(known.get(fold(column), DraftBudget(column)) for column in columns))
+
+
+def set_budget(draft: Draft, budget: DraftBudget) -> Draft:
+    """In place of the one on the same column."""
+    budgets = (budget if fold(b.column) == fold(budget.column) else b for b in draft.budgets)
+    return replace(draft, budgets=tuple(budgets))
 
 
 def set_budget_limit(draft: Draft, column: str, limit: str) -> Draft:

@@ -33,7 +33,7 @@ class Equation:
 
 def read_project(draft: Draft, row: int) -> list[Equation]:
     """The duration, each criterion, then the other cells in use that hold a formula, if they can be read."""
-    source = replace(draft, rows=(draft.rows[row],)).to_source()
+    source = replace(draft, rows=(draft.rows[row],), locks=()).to_source()
     if not source["projects"]:
         return []
     cells = source["projects"][0]
@@ -58,7 +58,9 @@ def read_project(draft: Draft, row: int) -> list[Equation]:
     equations = []
     for place, (name, unit, shared) in enumerate(wanted):
         try:
-            formula = shared or formula_of(project.cell(fold(name)))
+            cell = project.cell(fold(name))
+            is_list = isinstance(cell, list) and not shared
+            formula = shared or formula_of(sum(project.amounts(fold(name))) if is_list else cell)
         except ProblemError:
             continue
         is_number = isinstance(formula, Number)

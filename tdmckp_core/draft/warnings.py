@@ -8,6 +8,7 @@ from difflib import get_close_matches
 
 from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.group_rules import missing_percent_signs
 from tdmckp_core.formatting import listed
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
@@ -20,13 +21,19 @@ _PERIOD = re.compile(
 
 
 def warnings_for(draft: Draft) -> list[str]:
-    checks = (misleading_numbers, _yearly_budgets, _time_rules_set_aside, _misspelt_rules)
+    """For the Model page. Every page shows `out_of_scale`, so it is not among them."""
+    checks = (_misleading_columns, _yearly_budgets, _time_rules_set_aside, _misspelt_rules)
     return [warning for check in checks for warning in check(draft)]
 
 
 def misleading_numbers(draft: Draft) -> Iterator[str]:
     """The warnings that the command line gives too."""
     yield from out_of_scale(draft)
+    yield from _misleading_columns(draft)
+
+
+def _misleading_columns(draft: Draft) -> Iterator[str]:
+    yield from missing_percent_signs(draft)
     for key in RULE_COLUMNS:
         if key not in draft.rule_columns and key not in draft.formula_columns() and any(draft.column(key)):
             yield f'The column "{key}" is a rule only with a calendar, so it was not used.'

@@ -13,6 +13,8 @@ class Example:
     key: str
     title: str
     """Also the problem's name."""
+    summary: str
+    """One line, by which to choose it."""
     blurb: str
     """Where it comes from, and what to look for. Plain text."""
 
@@ -21,10 +23,12 @@ class Example:
         return dict(json.loads((files(__name__) / f"{self.key}.json").read_text(encoding="utf-8")))
 
 
+FIRST_OFFERED = "five-year"
 EXAMPLES = (
     Example(
         "paper",
         "The paper's example",
+        "Klamroth and Wiecek's four projects, with every step of their search.",
         "From Klamroth and Wiecek: four projects that may repeat, and 23 efficient plans, of which two have "
         "three different projects. Our copy of the paper prints the revenue of x3 as 20 − 30t², but its "
         "results follow only from 20 − 3t², which is used here.",
@@ -32,6 +36,7 @@ EXAMPLES = (
     Example(
         "plant",
         "Plant upgrades (fictional)",
+        "One budget, with profit set against risk and emissions.",
         "A factory has 4.5 M for nine upgrades. The electric boiler avoids the most CO2 but needs a grid "
         "connection that earns nothing; the robots earn the most and carry the most risk. Look for how "
         "much NPV the greenest plans give up.",
@@ -39,6 +44,7 @@ EXAMPLES = (
     Example(
         "launches",
         "Product launches (fictional)",
+        "One team and one project at a time, where the order matters.",
         "One team launches kitchen products in turn, and each sells best in its own market window, so a "
         "later start can be better. Look for plans that hold the gift set back for the holidays, and for "
         "what new customers cost in profit.",
@@ -46,6 +52,7 @@ EXAMPLES = (
     Example(
         "five-year",
         "Five-year plan (fictional)",
+        "A budget for each year.",
         "A water company has a capital budget for each of five years; projects run side by side, with no "
         "clock. Look for the NPV that it gives up to protect more homes from outages, and for the year "
         "whose budget holds it back.",

@@ -55,6 +55,7 @@ _TEMPLATE = (
 
 
 def model_workbook(draft: Draft) -> bytes:
+    draft = draft.with_locks_as_rules()
     typed = vars(draft) | {key: draft.rule(key) for key in RULE_SETTINGS}
     settings = [(key, _setting_text(typed[key]), meaning) for key, meaning in _SETTINGS.items()]
     lists: dict[str, Sequence[Sequence[str]]] = {

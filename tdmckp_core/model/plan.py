@@ -113,7 +113,10 @@ class Plan:
                 ("Project", [problem.project_names[run.project] for run in runs]),
                 *([("Period", [problem.start_text(run.start) for run in runs])] if problem.periods else []),
                 *(times if problem.timing.has_time else []),
-                *((b.column, [cost[k] for cost in costs]) for k, b in enumerate(problem.budgets)),
+                *(
+                    (heading(b.column, b.unit), [cost[k] for cost in costs])
+                    for k, b in enumerate(problem.budgets)
+                ),
                 *(
                     (heading(c.name, c.unit), [run.yields[k] for run in runs])
                     for k, c in enumerate(problem.summed_criteria)

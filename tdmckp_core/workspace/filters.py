@@ -67,6 +67,26 @@ class Order:
 
 
 @dataclass(frozen=True)
+class StartsBy:
+    """A plan has the project, and starts it in this period or an earlier one."""
+
+    project: str
+    period: str
+
+
+@dataclass(frozen=True)
+class PartSpending:
+    """Bounds on what a plan uses of a budget in one period, or spends of it on one group."""
+
+    budget: str
+    by: str
+    """The column that forms the groups. Blank for a period."""
+    name: str
+    """Of the period or the group."""
+    span: Range = Range()
+
+
+@dataclass(frozen=True)
 class Filters:
     """Projects, criteria and budgets go by name. A filter on a name that is gone has no effect."""
 
@@ -78,6 +98,8 @@ class Filters:
     orders: tuple[Order, ...] = ()
     values: dict[str, Range] = field(default_factory=dict)
     spending: dict[str, Range] = field(default_factory=dict)
+    starts_by: tuple[StartsBy, ...] = ()
+    parts: tuple[PartSpending, ...] = ()
 
     def __and__(self, other: Filters) -> Filters:
         def both(own: dict[str, Range], more: dict[str, Range]) -> dict[str, Range]:
@@ -96,6 +118,8 @@ class Filters:
             tuple(dict.fromkeys(self.orders + other.orders)),
             both(self.values, other.values),
             both(self.spending, other.spending),
+            tuple(dict.fromkeys(self.starts_by + other.starts_by)),
+            tuple(dict.fromkeys(self.parts + other.parts)),
         )
 
     def without(self, kind: str, entry: object = None) -> Filters:
@@ -118,6 +142,7 @@ class Filters:
             exclude=tuple(map(renamed, self.exclude)),
             starts_with=new if self.starts_with == old else self.starts_with,
             orders=tuple(Order(renamed(order.first), renamed(order.then)) for order in self.orders),
+            starts_by=tuple(replace(start, project=renamed(start.project)) for start in self.starts_by),
         )
 
     def with_column_renamed(self, old: str, new: str) -> Filters:
@@ -126,4 +151,8 @@ class Filters:
             {new if name == old else name: span for name, span in ranges.items()}
             for ranges in (self.values, self.spending)
         )
-        return replace(self, values=values, spending=spending)
+        parts = tuple(replace(part, budget=new) if part.budget == old else part for part in self.parts)
+        return replace(self, values=values, spending=spending, parts=parts)
+
+    def with_grouping_renamed(self, old: str, new: str) -> Filters:
+        return replace(self, parts=tuple(replace(p, by=new) if p.by == old else p for p in self.parts))

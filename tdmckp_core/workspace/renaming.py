@@ -62,6 +62,7 @@ def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:
     for was, now in pairs:
         if was != now:
             workspace = _criterion_renamed(workspace, was, now)
+    workspace = replace(workspace, filters=workspace.filters.with_grouping_renamed(old, new.strip()))
     return _input_renamed(workspace, old, new.strip())
 
 

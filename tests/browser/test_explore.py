@@ -18,6 +18,8 @@ def selected(page):
 
 def test_an_edit_a_filter_and_a_click_in_3d_outlive_a_page_switch_and_a_refresh(server, page):
     visit(page, server.url)
+    page.get_by_role("button", name="The paper's example").last.click()
+    wait_idle(page)
     expect(count(page)).to_have_text("23 efficient plans")
     expect(page.get_by_text("20 − 3t², which is used here")).to_be_visible()
     front = chart(page, "front_3-D")

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import chart, go_to, visit, wait_idle
+from tests.browser.driver import chart, choose, go_to, visit, wait_idle
 
 FETCHED = "performance.getEntriesByType('resource').map(entry => entry.name)"
 ODD_NAME = "=1+1 <b>R&D</b> $5 *a* $6, 日本"
@@ -139,8 +139,7 @@ def test_pasted_rows_columns_criteria_and_the_clock(model):
     expect(front(model)).to_contain_text(re.compile("Best Net sales 2,000.*Best appreciation 4,000"))
 
     press(model, "Projects", "tab")
-    model.get_by_text("Projects run side by side").click()
-    expect(model.get_by_text("There is no clock")).to_be_visible()
+    choose(model, "Projects run", "all together")
     expect(front(model)).to_contain_text(re.compile("1 efficient plan.*Best appreciation 4,000", re.S))
 
     press(model, "Duplicate")

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.draft.cell_text import join_names, readable_amount, split_names
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.editing import set_cells, set_side_by_side
@@ -173,9 +174,10 @@ def test_a_yearly_budget_draws_a_warning_only_with_a_clock(column):
 
 def test_a_budget_in_another_unit_than_its_column_draws_a_warning():
     draft = replace(DRAFT, budgets=(DraftBudget("cost", "4.5M"),))
-    assert "is 4.5 M, but all projects together need only 9." in " ".join(warnings_for(draft)[0].split())
-    assert warnings_for(draft)[0].endswith("If the column is in millions, make the budget 4.5.")
-    assert warnings_for(with_cell("cost", "2 * value", draft)) == []
+    [warning] = out_of_scale(draft)
+    assert "is 4.5 M, but all projects together need only 9." in warning
+    assert warning.endswith("If the column is in millions, make the budget 4.5.")
+    assert list(out_of_scale(with_cell("cost", "2 * value", draft))) == []
 
 
 @pytest.mark.parametrize(
@@ -191,8 +193,8 @@ def test_a_budget_in_another_unit_than_its_column_draws_a_warning():
     ],
 )
 def test_a_budget_out_of_scale_is_told_from_one_that_pays_for_repeats(limit, runs, warning):
-    found = warnings_for(replace(DRAFT, budgets=(DraftBudget("cost", limit),), rules={"max_runs": runs}))
-    assert [warning in warning for warning in found] == [True] * bool(warning)
+    found = out_of_scale(replace(DRAFT, budgets=(DraftBudget("cost", limit),), rules={"max_runs": runs}))
+    assert [warning in sentence for sentence in found] == [True] * bool(warning)
 
 
 @pytest.mark.parametrize(

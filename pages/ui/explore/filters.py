@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -12,11 +13,19 @@ from pages.ui.state import session
 from pages.ui.widgets.controls import bound, bound_option
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.view import FrontView
-from tdmckp_core.analysis.filters import applicable, in_effect, ways_to_loosen
+from tdmckp_core.analysis.filters import (
+    applicable,
+    in_effect,
+    is_sequence,
+    part_amounts,
+    parts_of,
+    ways_to_loosen,
+)
+from tdmckp_core.analysis.groups import group_columns
 from tdmckp_core.analysis.measures import Measure, measures_of, round_scale
-from tdmckp_core.formatting import count_of, heading
-from tdmckp_core.model.result import MAX_ALTERNATIVES, SearchResult
-from tdmckp_core.workspace.filters import Filters, Order, Range
+from tdmckp_core.formatting import count_of, full_number, heading, is_money
+from tdmckp_core.model.result import MAX_ALTERNATIVES, Floats, SearchResult
+from tdmckp_core.workspace.filters import Filters, Order, PartSpending, Range, StartsBy
 
 _MODES = ("Any", "Exactly", "At least", "At most")
 _FRONT_HELP = (
@@ -76,18 +85,24 @@ def controls(result: SearchResult) -> None:
     with st.container(width=470, gap="xsmall"):
         left, right = st.columns(2)
         with left:
+            _projects("Must include", "include", filters.include, names)
             meaning = "How many different projects a plan has."
             _count("Distinct projects", "distinct", filters.distinct, meaning)
-            _projects("Must include", "include", filters.include, names)
         with right:
-            _count("Runs", "runs", filters.runs, "A project that is carried out twice counts as two runs.")
             _projects("Must exclude", "exclude", filters.exclude, names)
-        if result.problem.timing.has_time:
+            if any(most not in (0, 1) for most in result.problem.constraints.max_runs):
+                _count(
+                    "Runs", "runs", filters.runs, "A project that is carried out twice counts as two runs."
+                )
+        if is_sequence(result.problem):
             _order(filters, names)
+        if result.problem.periods:
+            _starts_by(names, result.problem.periods)
         with st.grid(2, min_column_width=180, gap=("xxsmall", "medium")):
             for measure in measures_of(result.problem):
                 if measure.subject:
                     _amount(result, measure, filters)
+        _part(result, filters)
 
 
 def _set(filters: Filters) -> None:
@@ -150,26 +165,85 @@ def _order(filters: Filters, names: tuple[str, ...]) -> None:
         project("before this one", "filter_then")
 
 
+def _starts_by(names: tuple[str, ...], periods: tuple[str, ...]) -> None:
+    def add(_: object) -> None:
+        project, period = st.session_state["filter_starter"], st.session_state["filter_start"]
+        if project is not None and period is not None:
+            others = [start for start in session.workspace().filters.starts_by if start.project != project]
+            _change(starts_by=(*others, StartsBy(project, period)))
+            st.session_state["filter_starter"] = st.session_state["filter_start"] = None
+
+    boxes = ("This project", "filter_starter", names), ("starts by", "filter_start", periods)
+    for column, (label, key, options) in zip(st.columns(2), boxes, strict=True):
+        half_typed = chosen if (chosen := st.session_state.get(key)) in options else None
+        column.selectbox(label, options, index=None, placeholder="Any", **bound(key, half_typed, add))
+
+
+def _part(result: SearchResult, filters: Filters) -> None:
+    """One slider for whichever period or group is picked beside it."""
+    problem = result.problem
+    units = {budget.column: budget.unit for budget in problem.budgets}
+    parts = [
+        PartSpending(budget, by, name)
+        for by in ("", *group_columns(problem))
+        for budget in units
+        for name in parts_of(problem, budget, by)
+    ]
+    if not parts:
+        return
+    left, right = st.columns(2, gap="medium")
+    part = left.selectbox(
+        "Spending in a year or a group" if problem.periods else "Spending in a group",
+        parts,
+        index=None,
+        format_func=lambda part: f"{part.budget} {'for' if part.by else 'in'} {part.name}",
+        key="filter_part",
+        placeholder="Choose one",
+    )
+    if part is None:
+        return
+
+    def change(span: Range) -> None:
+        others = [
+            other for other in session.workspace().filters.parts if replace(other, span=Range()) != part
+        ]
+        _change(parts=(*others, *[replace(part, span=span)] * (not span.is_open)))
+
+    span = next((other.span for other in filters.parts if replace(other, span=Range()) == part), Range())
+    with right:
+        numbers = part_amounts(part, problem, result.plans)
+        _slider(part.name, units[part.budget], f"part_{parts.index(part)}", numbers, span, change)
+
+
 def _amount(result: SearchResult, measure: Measure, filters: Filters) -> None:
-    """A slider whose ends, where it is left at them, leave the range open."""
     field, name = measure.filter_key
-    span: Range = getattr(filters, field).get(name, Range())
-    numbers = measure.of(result.plans)
+
+    def change(span: Range) -> None:
+        ranges = {**getattr(session.workspace().filters, field), name: span}
+        _change(**{field: {key: kept for key, kept in ranges.items() if not kept.is_open}})
+
+    span = getattr(filters, field).get(name, Range())
+    _slider(measure.name, measure.unit, measure.key, measure.of(result.plans), span, change)
+
+
+def _slider(
+    name: str, unit: str, key: str, numbers: Floats, span: Range, change: Callable[[Range], None]
+) -> None:
+    """Its ends, where it is left at them, leave the range open."""
     ends = [float(numbers.min()), float(numbers.max()), *(e for e in (span.low, span.high) if e is not None)]
     least, most, step = round_scale(min(ends), max(ends))
 
-    def change(picked: tuple[float, float]) -> None:
+    def moved(picked: tuple[float, float]) -> None:
         low, high = (float(f"{end:.12g}") for end in picked)
-        new = Range(low if low > least + step / 2 else None, high if high < most - step / 2 else None)
-        ranges = {**getattr(session.workspace().filters, field), name: new}
-        _change(**{field: {key: kept for key, kept in ranges.items() if not kept.is_open}})
+        change(Range(low if low > least + step / 2 else None, high if high < most - step / 2 else None))
 
     shown = float(least if span.low is None else span.low), float(most if span.high is None else span.high)
-    st.slider(
-        plain(heading(measure.name, measure.unit), 32),
-        least,
-        most,
-        step=step,
-        format=f"%,.{max(0, -round(math.log10(step)))}f",
-        **bound(f"filter_{measure.key}_{least}_{most}", shown, change, "value"),
-    )
+    binding = bound(f"filter_{key}_{least}_{most}", shown, moved, "value")
+    if is_money(unit):
+        stops = {float(f"{least + k * step:.12g}") for k in range(round((most - least) / step) + 1)}
+        texts = {stop: plain(full_number(stop, unit)) for stop in sorted(stops.union(shown))}
+        binding["value"] = shown  # Only a pair makes it a slider with two ends.
+        st.select_slider(plain(name, 32), texts, format_func=texts.__getitem__, **binding)
+    else:
+        digits = f"%,.{max(0, -round(math.log10(step)))}f"
+        st.slider(plain(heading(name, unit), 32), least, most, step=step, format=digits, **binding)

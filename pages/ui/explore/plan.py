@@ -12,12 +12,16 @@ from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound_option, next_step
+from pages.ui.widgets.locks import lock_menu
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.selection import Selection
 from tdmckp_core.analysis.exploring.view import FrontView, tied_plans
 from tdmckp_core.analysis.filters import passing
+from tdmckp_core.analysis.groups import usual_grouping
+from tdmckp_core.charts.schedule import money_budget
+from tdmckp_core.charts.schedule_figures import group_figure, use_figure
 from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.formatting import count_of, full_number, short_number
 from tdmckp_core.model.plan import NamedPlan, Plan
@@ -25,6 +29,7 @@ from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.result import MAX_ALTERNATIVES
 
 _LONGEST_TITLE = 180
+_MOST_ROWS_IN_VIEW = 30
 _DECISION = "decision_when_last_explored"
 
 
@@ -52,26 +57,52 @@ def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
                 "Choose this plan" if is_other else "Next: decide",
                 on_click=partial(parts.mark, plan) if is_other else None,
             )
-        st.markdown(f"#### {plain(plan.text, _LONGEST_TITLE)}", anchors=False)
+        title = plan.text
+        if plan.runs and (problem.periods or len(title) > _LONGEST_TITLE):
+            title = f"Funds {len(plan.runs_of):,} of {count_of(len(problem.projects), 'project')}"
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown(f"#### {plain(title)}", anchors=False, width="stretch")
+            lock_menu(plan)
         with st.container(horizontal=True, gap="medium", key="plan_figures"):
             for c, value in zip(problem.criteria, plan.vector, strict=True):
                 st.metric(plain(c.name, 24), plain(short_number(value, c.unit)), width="content")
         st.caption(plain(f"Spent: {plan.spending_text}"))
         if plan.runs:
-            alt = "When each run of the selected plan takes place"
-            chart.show(timeline_figure(plan), "timeline", alt=alt, toolbar=False)
+            _pictures(plan)
         else:
             st.caption(
                 "This plan starts no project. It is here because no other plan beats it in every criterion."
             )
         if not jobs.searching() and selected.row is not None:
             _alternatives(view, plan, selected.row)
-        if plan.runs:
-            height = "content" if len(plan.runs) <= 12 else 380
-            alt = "What each run costs, and what it yields at its start time"
-            long_names = any(len(problem.project_names[row]) > 24 for row in plan.runs_of)
-            columns = {"Project": st.column_config.TextColumn(width=170 if long_names else None)}
-            show_table(plan.to_frame(), "runs", row_height=28, height=height, column_config=columns, alt=alt)
+        if plan.runs and (table := st.expander("As a table", key="runs_table", on_change="rerun")).open:
+            with table:
+                _runs(plan)
+
+
+def _pictures(plan: Plan) -> None:
+    problem, by = plan.problem, usual_grouping(plan.problem)
+    show = partial(chart.show, toolbar=False)
+    with st.container(gap=None):
+        is_long = bool(problem.periods) and len(plan.runs) > _MOST_ROWS_IN_VIEW
+        with st.container(height=480 if is_long else "content", border=False):
+            show(timeline_figure(plan), "timeline", alt="When each project of the selected plan takes place")
+        for k, budget in enumerate(problem.budgets if problem.periods else ()):
+            show(
+                use_figure(plan, k, by), f"use_{k}", alt=f"Use of {budget.column} against its limit by period"
+            )
+    if by is not None and (money := money_budget(problem)) is not None:
+        has_marks = any(bound.budget == money for bound in problem.constraints.groups)
+        st.caption(plain(f"{problem.budgets[money].column} by {by}.{' Marks show the rules.' * has_marks}"))
+        show(group_figure(plan, by), "groups", alt=f"Spending by {by}")
+
+
+def _runs(plan: Plan) -> None:
+    height = "content" if len(plan.runs) <= 12 else 380
+    alt = "What each run costs, and what it yields at its start time"
+    long_names = any(len(plan.problem.project_names[row]) > 24 for row in plan.runs_of)
+    columns = {"Project": st.column_config.TextColumn(width=170 if long_names else None)}
+    show_table(plan.to_frame(), "runs", row_height=28, height=height, column_config=columns, alt=alt)
 
 
 def _alternatives(view: FrontView, plan: Plan, row: int) -> None:
@@ -81,7 +112,10 @@ def _alternatives(view: FrontView, plan: Plan, row: int) -> None:
         return
     passes = passing(view.filters, problem, tied).tolist()
     ways = [plan_at(problem, tied, way) for way in range(len(tied)) if passes[way]]
-    labels = {way.named: f"{way.text} · spends {full_number(way.amounts[0])}" for way in ways}
+    labels = {
+        way.named: f"{way.text} · spends {full_number(way.amounts[0], problem.budgets[0].unit)}"
+        for way in ways
+    }
     labels.setdefault(plan.named, plan.text)
     st.selectbox(
         f"{count_of(len(tied) - 1, 'alternative')}{' or more' * cut_off} with the very same values",

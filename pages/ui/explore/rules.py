@@ -33,7 +33,7 @@ def offer(view: FrontView) -> None:
     draft = session.workspace().draft
     if not jobs.is_current(view.result) or (ruled := as_rules(draft, view.problem, view.filters)) == draft:
         return
-    phrases = describe(with_a_rule(view.filters, view.problem))
+    phrases = describe(with_a_rule(view.filters, view.problem), view.problem)
     st.button(
         f":primary[Search again with {'this as a rule' if len(phrases) == 1 else 'these as rules'}]",
         key="search_as_rules",

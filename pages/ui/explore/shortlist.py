@@ -32,10 +32,9 @@ def pin_button(sequence: NamedPlan) -> None:
 
 
 def draw(view: FrontView, pins: list[Pin]) -> None:
-    st.subheader("Shortlist", anchor=False, help="Plans that you want to come back to. Decide compares them.")
     if not pins:
-        st.caption("Nothing is pinned yet. Select a plan above and press “Pin to shortlist”.")
         return
+    st.subheader("Shortlist", anchor=False, help="Plans that you want to come back to. Decide compares them.")
     for number, pin in enumerate(pins):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             _name_field(pin.noted, f"shortlist_name_{number}")

@@ -28,6 +28,7 @@ from tdmckp_core.workspace.workspace import Workspace
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _UPLOAD = "import_upload"
+_FILES_TAKEN = "import_files_taken"
 
 
 def import_button() -> None:
@@ -88,6 +89,18 @@ def _dialog_body(current: Workspace | None) -> None:
         _take(accepted, current)
 
 
+def file_box(label: str) -> None:
+    """A file that is dropped here opens in the dialog."""
+    key = f"file_box_{st.session_state.setdefault(_FILES_TAKEN, 0)}"
+
+    def take() -> None:
+        _keep_file(key)
+        st.session_state[_FILES_TAKEN] += 1  # A new box is empty, for when the dialog is dismissed.
+        show_dialog(open_dialog)
+
+    st.file_uploader(label, key=key, on_change=take, label_visibility="collapsed")
+
+
 def _ask_for_file() -> None:
     file_tab, paste_tab = st.tabs(["File", "Paste"])
     with file_tab:
@@ -114,8 +127,8 @@ def _ask_for_file() -> None:
         )
 
 
-def _keep_file() -> None:
-    if (file := st.session_state["import_file"]) is not None:
+def _keep_file(key: str = "import_file") -> None:
+    if (file := st.session_state[key]) is not None:
         st.session_state[_UPLOAD] = Upload(file.name, PurePath(file.name).stem, file.getvalue())
 
 

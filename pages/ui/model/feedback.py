@@ -123,7 +123,7 @@ def project(result: SearchResult | None) -> None:
     if current.has_time:
         problem = session.problem()
         span = span_of_starts(problem if isinstance(problem, Problem) else None, result)
-        if drawn := curves(equations, span):
+        if drawn := curves(equations, span, current.calendar):
             figure = curves_figure(drawn, rows.index(row), current.time_unit)
             chart.show(figure, "curves", alt="The project's values against its start time", toolbar=False)
     with st.container(key="model_formulas", gap="xsmall"):

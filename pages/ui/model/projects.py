@@ -12,10 +12,11 @@ from pages.ui.model.inputs import Row, bound_input, commit, draft, grid, show_ro
 from pages.ui.state import session
 from pages.ui.widgets.controls import menu
 from pages.ui.widgets.text import plain
-from tdmckp_core.draft import editing
-from tdmckp_core.draft.cell_text import readable_amount
+from tdmckp_core.draft import by_year, editing
+from tdmckp_core.draft.by_year import ShownColumn
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import heading
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.workspace import renaming
 
@@ -26,29 +27,7 @@ _COLUMN_HELP = {
     "name": "Each project has a name of its own. Renaming keeps its rules.",
     "duration": "The time that the project takes. A formula can use its start time t.",
 }
-_BUDGET_HELP = (
-    "The most that a plan may use of this column in total, such as money or person-months. "
-    "Forms such as 4.5M and 350k work."
-)
-
-
-def budgets() -> None:
-    """The limits, in a row."""
-    current = draft()
-    if not current.budgets:
-        st.caption("No budget: choose its column under **Columns and budgets**.", width="content")
-    for index, budget in enumerate(current.budgets):
-        label = plain(budget.column, 16)
-        bound_input(
-            st.text_input,
-            f"Budget: {label}",
-            f"budget_{index}",
-            readable_amount(budget.limit),
-            partial(edited, editing.set_budget_limit, budget.column),
-            help=None if index else _BUDGET_HELP,
-            placeholder="Limit",
-            width=170 if len(current.budgets) < 3 else 122,
-        )
+_BY_YEAR_HELP = "What it spends in this year of its own, counted from its start, wherever a plan puts that."
 
 
 def edited(edit: Callable[..., Draft], *arguments: object) -> Draft:
@@ -57,9 +36,8 @@ def edited(edit: Callable[..., Draft], *arguments: object) -> Draft:
 
 
 def table() -> None:
-    columns = editing.plain_columns(draft())
-    rows = editing.table_of(draft(), columns)
-    config = [_column_config(column, len(columns) > _COLUMNS_IN_VIEW) for column in columns]
+    columns, shown = editing.plain_columns(draft()), by_year.shown_columns(draft())
+    config = [_column_config(entry, shown) for entry in shown]
     with st.container(horizontal=True, vertical_alignment="center"):
         if popover := menu("Columns and budgets", "columns_menu", icon=":material/view_column:"):
             with popover:
@@ -67,9 +45,8 @@ def table() -> None:
         st.caption(
             "Type or paste into the table. Click below the last row to add a project.", width="content"
         )
-    grid("projects", config, rows, partial(_take_table, columns), blank=("",) * len(columns))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        _clock()
+    rows = by_year.spread_rows(draft(), shown)
+    grid("projects", config, rows, partial(_take_shown, shown), blank=("",) * len(shown))
 
 
 def set_cell(row: int, column: str, text: str) -> None:
@@ -82,9 +59,32 @@ def set_cell(row: int, column: str, text: str) -> None:
         session.edit(editing.set_cells(draft(), column, {row: text}))
 
 
-def _column_config(column: str, is_wide: bool) -> Mapping[str, Any]:
+def _column_config(entry: ShownColumn, shown: Sequence[ShownColumn]) -> Mapping[str, Any]:
+    column = entry.column
+    unit = next((budget.unit for budget in draft().budgets if fold(budget.column) == fold(column)), "")
+    if entry.year is not None:
+        label = f"{draft().period_word} {entry.year + 1}"
+        label = label if entry.year else f"{heading(column, unit)} {label}"
+        return st.column_config.TextColumn(label, help=f"{plain(column)}: {_BY_YEAR_HELP}", alignment="right")
+    if ShownColumn(column, 0) in shown:
+        return st.column_config.TextColumn(
+            heading(column, unit), help="One amount, spent evenly from start to finish."
+        )
     help_text = _COLUMN_HELP.get(fold(column), "A number, or a formula such as 100 - 2t.")
-    return st.column_config.TextColumn(column, help=help_text, pinned=is_wide and fold(column) == "name")
+    is_pinned = len(shown) > _COLUMNS_IN_VIEW and fold(column) == "name"
+    return st.column_config.TextColumn(heading(column, unit), help=help_text, pinned=is_pinned)
+
+
+def _take_shown(shown: Sequence[ShownColumn], rows: list[Row], origins: renaming.Origins) -> None:
+    columns = list(dict.fromkeys(entry.column for entry in shown))
+    spread, typed = by_year.spread_rows(draft(), shown), editing.table_of(draft(), columns)
+
+    def gathered(row: Row, origin: int | None) -> Row:
+        if origin is None:
+            return by_year.gathered_row(shown, row, None)
+        return typed[origin] if row == spread[origin] else by_year.gathered_row(shown, row, spread[origin])
+
+    _take_table(columns, list(map(gathered, rows, origins)), origins)
 
 
 def _take_table(columns: Sequence[str], rows: list[Row], origins: renaming.Origins) -> None:
@@ -98,25 +98,6 @@ def _take_table(columns: Sequence[str], rows: list[Row], origins: renaming.Origi
     )
     commit(workspace)
     st.session_state[_KNOWN_AS] = [name.strip() for name in draft().column("name")], known_as
-
-
-def _clock() -> None:
-    has_time = draft().has_time
-    st.caption(
-        "Projects run one after another, from time t = 0."
-        if has_time
-        else "There is no clock: t is 0, and order does not matter.",
-        width="stretch",
-    )
-    bound_input(
-        st.toggle,
-        "Projects run side by side",
-        "side_by_side",
-        not has_time,
-        lambda on: editing.set_side_by_side(draft(), on),
-        help="Drops the clock: every project starts at t = 0, and time is no longer a criterion. "
-        "Durations are kept for when you switch back.",
-    )
 
 
 def _columns(columns: Sequence[str]) -> None:

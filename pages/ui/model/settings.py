@@ -1,4 +1,4 @@
-"""The Model page's other tabs: criteria and parameters, rules, and the model's name."""
+"""The Model page's other tabs: criteria and parameters, rules, and the model's name and units."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui.model import limits
 from pages.ui.model.inputs import Row, bound_input, commit, draft, grid
 from pages.ui.model.projects import edited
 from pages.ui.state import session
-from tdmckp_core.draft import editing
+from tdmckp_core.draft import editing, timing
 from tdmckp_core.draft.cell_text import join_names, yes_or_no
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
 from tdmckp_core.model.rules import RULE_SETTINGS
@@ -87,13 +88,22 @@ def rules() -> None:
         grid("rules", columns, _rule_rows(entries), partial(_take_rules, entries))
 
 
+def _times(entry: RuleInput) -> dict[str, str]:
+    return timing.named_times(draft(), entry.key) if entry.kind == "time" and entry.key != "lag" else {}
+
+
 def _applies(entry: RuleInput) -> bool:
+    if entry.kind == "runs":
+        return not draft().has_calendar
     return draft().has_calendar if entry.needs_calendar else entry.kind != "time" or draft().has_time
 
 
 def _rule_column(entry: RuleInput, names: list[str]) -> Any:
     if entry.kind == "projects":
         return st.column_config.MultiselectColumn(entry.label, options=names, width=140, help=entry.help)
+    if words := _times(entry):
+        options = dict.fromkeys([*words.values(), *(words.get(t, t) for t in draft().column(entry.key) if t)])
+        return st.column_config.SelectboxColumn(entry.label, options=list(options), help=entry.help)
     column = st.column_config.CheckboxColumn if entry.kind == "flag" else st.column_config.TextColumn
     return column(entry.label, help=entry.help)
 
@@ -102,7 +112,8 @@ def _rule_rows(entries: list[RuleInput]) -> list[Row]:
     def cells(entry: RuleInput) -> Iterable[object]:
         if entry.kind == "projects":
             return map(tuple, editing.links(draft(), entry.key))
-        texts = draft().column(entry.key)
+        words = _times(entry)
+        texts = [words.get(text, text) for text in draft().column(entry.key)]
         return [yes_or_no(text) is True for text in texts] if entry.kind == "flag" else texts
 
     return list(zip(draft().column("name"), *map(cells, entries), strict=True))
@@ -113,7 +124,8 @@ def _take_rules(entries: list[RuleInput], rows: list[Row], _origins: Origins) ->
     new, before = draft(), _rule_rows(entries)
     for place, entry in enumerate(entries, start=1):
         texts = {k: _rule_text(row[place]) for k, row in enumerate(rows) if row[place] != before[k][place]}
-        new = editing.set_cells(new, entry.key, texts)
+        times = {words: text for text, words in _times(entry).items()}
+        new = editing.set_cells(new, entry.key, {k: times.get(text, text) for k, text in texts.items()})
     session.edit(new)
 
 
@@ -127,6 +139,15 @@ def labels() -> None:
     _setting(st.text_input, "Name of the model", "name", width=420)
     unit = "A label for durations, deadlines and t. It converts nothing."
     _setting(st.text_input, "Unit of time", "time_unit", placeholder="such as months", width=420, help=unit)
+    limits.units()
+    if draft().has_calendar:
+        word, looks = draft().period_word, {"width": 420}
+        length = "In the unit of time: 12 where durations are in months."
+        _setting(st.text_input, f"Length of a {word}", "period_length", placeholder="1", help=length, **looks)
+        step = f"In the unit of time: 3 lets projects start in any quarter of a {word} of 12 months."
+        _setting(
+            st.text_input, "Projects can start every", "start_step", placeholder=word, help=step, **looks
+        )
 
 
 def _setting(widget: Any, label: str, field: str, **options: Any) -> None:

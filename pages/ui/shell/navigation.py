@@ -11,11 +11,14 @@ from typing import NoReturn
 import streamlit as st
 
 from pages.ui.shell import jobs, saving, status
+from pages.ui.shell.welcome import welcome
 from pages.ui.shell.workspace_menu import workspace_menu
 from pages.ui.state import session
-from pages.ui.widgets import chart
+from pages.ui.widgets import chart, locks
+from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.cli.launcher import stop_address_lookups
+from tdmckp_core.draft.budgets import out_of_scale
 
 _ASSETS = Path(__file__).parent / "assets"
 _ENTERED = "shell_entered"
@@ -50,23 +53,38 @@ def run() -> None:
     chart.load_plotly()
     with st.container(key="save_warnings"):
         saving.restore()
+    session.current().is_unchosen &= not page.url_path  # A link to a page opens that page.
+    is_first_screen = session.current().is_unchosen
     with st.container(key="workspace_bar", horizontal=True, wrap=False, vertical_alignment="center"):
         name_slot = st.container(key="workspace_name", width="stretch")
         badge_slot = st.container(key="front_status", width="content")
         with st.container(width="content"):
             workspace_menu()
 
-    st.session_state[_ENTERED] = True
-    with suppress(_PageEnded):
-        page.run()
+    with st.container(key="job_notices", gap="xsmall"):
+        _notices()
 
-    name_slot.markdown(
-        plain(session.workspace().draft.name or "Untitled"), wrap=False, text_alignment="right"
-    )
+    st.session_state[_ENTERED] = True
+    if is_first_screen:
+        welcome()
+    else:
+        with suppress(_PageEnded):
+            page.run()
+
+    name = "tdmckp" if is_first_screen else session.workspace().draft.name or "Untitled"
+    name_slot.markdown(plain(name), wrap=False, text_alignment="right")
     if (result := jobs.current_result()) is not None:
         with badge_slot:
             status.badge(result)
     saving.refresh_warnings()
+
+
+def _notices() -> None:
+    """What shapes the answer on every page, and so must be seen on every page."""
+    draft = session.workspace().draft
+    for warning in kept("out_of_scale", draft, lambda: list(out_of_scale(draft))):
+        st.warning(plain(warning), icon=":material/warning:")
+    locks.locks_in_force()
 
 
 def enter() -> None:

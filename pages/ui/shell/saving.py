@@ -19,7 +19,6 @@ def restore() -> None:
     """Give this tab a workspace and a token in its URL, and draw any warnings."""
     if not session.has_started():
         session.start()
-        _point_to_earlier_work()
     _save_again()
     visitors.remember(session.current().visitor)
     _draw_warnings()
@@ -49,11 +48,6 @@ def _run_on_reconnect() -> None:
 
     Without that run, the new session knows none of the widgets on screen, and drops the first edit.
     """
-
-
-def _point_to_earlier_work() -> None:
-    if "w" not in st.query_params and (latest := next(session.store().recent(), None)):
-        st.toast(f"Your earlier work, **{plain(latest.name, 60)}**, is in the Workspace menu.")
 
 
 def _warnings() -> tuple[object, ...]:

@@ -32,6 +32,8 @@ class Session:
     """Work that this tab left while the disk was failing."""
     example: str | None = None
     """The example that it started from. Until that is changed, the URL holds it and no file does."""
+    is_unchosen: bool = False
+    """Whether the visitor has yet to say what to open. The first example stands in, and the URL is bare."""
     notice: str = ""
     """Why the workspace that was asked for is not the one that is open."""
     history: list[dict[str, Any]] = field(default_factory=list)
@@ -50,6 +52,7 @@ def start() -> None:
     st.session_state[_KEY] = Session(Workspace(Draft()), Autosave(Store.of(visitor), None), visitor)
     asked_for, key = st.query_params.get("w", ""), st.query_params.get("example")
     open_example(next((example for example in EXAMPLES if example.key == key), EXAMPLES[0]))
+    current().is_unchosen = not asked_for and key is None
     if is_token(asked_for):
         reopen(asked_for, must_exist=key is None)
 
@@ -128,6 +131,8 @@ def save() -> None:
 def write_url() -> None:
     """A page switch clears the URL's query, so every run puts it back."""
     session = current()
+    if session.is_unchosen:
+        return
     if st.query_params.get("w") != token():
         st.query_params["w"] = token()
     if session.example is None or session.autosave.stamp is not None:

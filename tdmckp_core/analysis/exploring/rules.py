@@ -7,16 +7,17 @@ though a plan that the filter hides beats them.
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from tdmckp_core.analysis.filters import applicable
-from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.cell_text import join_names
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.editing import set_budget_limit, set_cells
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.problem import TIME, Problem
 from tdmckp_core.workspace.filters import Filters, Range
+from tdmckp_core.workspace.records import from_record, to_record
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ def with_a_rule(filters: Filters, problem: Problem) -> Filters:
         runs=Range(),
         values={} if latest is None else {TIME: Range(high=latest)},
         spending={column: Range(high=span.high) for column, span in filters.spending.items()},
+        parts=tuple(part for part in filters.parts if part.by and not part.span.is_open),
     )
 
 
@@ -53,12 +55,19 @@ def as_rules(draft: Draft, problem: Problem, filters: Filters) -> Draft:
     rows = draft.project_rows()
     for column, texts in _project_rules(problem, filters).items():
         draft = set_cells(draft, column, {rows[project]: text for project, text in texts.items()})
+    ruled = {(group.by, group.only, group.sum, group.min, group.max) for group in draft.groups}
+    for part in filters.parts:
+        least, most_spent = (
+            "" if end is None else for_typing(end) for end in (part.span.low, part.span.high)
+        )
+        if (entry := (part.by, part.name, part.budget, least, most_spent)) not in ruled:
+            draft = replace(draft, groups=(*draft.groups, DraftGroup(*entry)))
     return _with_budgets(draft, problem, filters)
 
 
 def trial_text(before: Draft, after: Draft, rules: tuple[str, ...]) -> str:
     """What undoing needs, to keep in a workspace: the fields that changed, as they were."""
-    old, new = asdict(before), asdict(after)
+    old, new = to_record(before), to_record(after)
     changed = {name: value for name, value in old.items() if value != new[name]}
     return json.dumps({"rules": rules, "before": changed, "after": after.digest}, ensure_ascii=False)
 
@@ -69,11 +78,8 @@ def read_trial(text: str, draft: Draft) -> AddedRules | None:
         saved = json.loads(text)
         if saved["after"] != draft.digest:
             return None
-        fields = {"columns": draft.columns, "rows": draft.rows} | saved["before"]
-        fields |= {"columns": tuple(fields["columns"]), "rows": tuple(map(tuple, fields["rows"]))}
-        if "budgets" in fields:
-            fields["budgets"] = tuple(DraftBudget(**budget) for budget in fields["budgets"])
-        return AddedRules(replace(draft, **fields), tuple(map(str, saved["rules"])))
+        before = from_record(Draft, to_record(draft) | saved["before"])
+        return AddedRules(before, tuple(map(str, saved["rules"])))
     except (ValueError, KeyError, TypeError):
         return None
 
@@ -99,12 +105,21 @@ def _project_rules(problem: Problem, filters: Filters) -> dict[str, dict[int, st
         exempt = {opener, *rules.excludes[opener]}
         orders += [(opener, other) for other in range(len(names)) if other not in exempt]
 
+    latest: dict[int, float] = {}
+    for start in filters.starts_by:
+        row, calendar = index[start.project], problem.calendar
+        wanted.append(row)
+        last = float((problem.periods.index(start.period) + 1) * calendar.length - calendar.step)
+        if last < latest.get(row, rules.latest_start[row]):
+            latest[row] = last
+
     needs: dict[int, tuple[int, ...]] = {}
     for first, then in orders:
         if first not in (needed := needs.get(then, rules.requires[then])):
             needs[then] = (*needed, first)
     return {
         "mandatory": {row: "yes" for row in wanted if not rules.mandatory[row]},
+        "latest_start": {row: for_typing(time) for row, time in latest.items()},
         "max_runs": {index[name]: "0" for name in filters.exclude if rules.max_runs[index[name]] != 0},
         "requires": {row: join_names(names[k] for k in needed) for row, needed in needs.items()},
     }

@@ -1,0 +1,158 @@
+"""The top of the Model page: how projects run in time, and the budgets' limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.model.inputs import bound_input, draft
+from pages.ui.state import session
+from pages.ui.widgets.controls import bound_option, menu
+from pages.ui.widgets.text import plain
+from tdmckp_core.draft import by_year, editing, timing
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budgets import echo, in_column_unit, read_amount, shown_amount
+from tdmckp_core.draft.cell_text import list_parts
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formatting import heading
+
+_TIMINGS: dict[timing.TimingKind, str] = {
+    "years": "over several budget years",
+    "sequence": "one at a time",
+    "together": "all together",
+}
+_TIMING_HELP = (
+    "**Over several budget years**: projects overlap, each year has its limit, and a plan says when each "
+    "project starts.\n\n**One at a time**: each starts when the one before has finished.\n\n"
+    "**All together**: one budget, and time plays no part.\n\nWhat you typed is kept when you switch."
+)
+_BUDGET_HELP = "The most that a plan may use. Type 40M, \\$40m, or a number in the column's unit."
+_MOST_YEAR_BOXES = 20
+
+
+def timing_choice() -> None:
+    def chosen(kind: timing.TimingKind) -> None:
+        session.edit(timing.set_timing(draft(), kind))
+
+    binding = bound_option("timing", list(_TIMINGS), timing.timing_of(draft()), chosen)
+    st.selectbox("Projects run", format_func=_TIMINGS.__getitem__, help=_TIMING_HELP, width=215, **binding)
+    if draft().has_calendar:
+        bound_input(
+            st.text_input,
+            f"Budget {draft().period_word}s",
+            "periods",
+            timing.periods_text(draft()),
+            lambda text: timing.set_periods(draft(), text),
+            help="The first and the last, such as FY27-FY31, or their number, or labels such as A; B; C.",
+            width=110,
+        )
+
+
+def budgets() -> None:
+    current = draft()
+    if not current.budgets:
+        st.caption("No budget: choose its column under **Columns and budgets**.")
+    with st.container(horizontal=not current.has_calendar, gap="small"):
+        for index, budget in enumerate(current.budgets):
+            if current.has_calendar:
+                with st.container(gap="xxsmall"):
+                    _by_year(index, budget)
+            else:
+                with st.container(gap="xxsmall", width=230 if len(current.budgets) < 4 else 140):
+                    _total(index, budget, f"Budget: {_name(budget)}")
+                    st.caption(plain(echo(current, budget)))
+
+
+def _name(budget: DraftBudget) -> str:
+    return plain(heading(budget.column[:20], budget.unit[:10]))
+
+
+def _total(index: int, budget: DraftBudget, label: str) -> None:
+    shown = shown_amount(draft(), budget, budget.limit)
+    hint = "No limit" if draft().has_calendar else echo(draft(), budget).removeprefix("Read as ") or "Limit"
+    _field(st.text_input, label, index, "limit", shown, help=_BUDGET_HELP, placeholder=hint)
+
+
+def _by_year(index: int, budget: DraftBudget) -> None:
+    current = draft()
+    periods, word = current.period_labels, current.period_word
+    limits = by_year.limits_by_year(budget, len(periods))
+    has_boxes = 1 < len(limits) <= _MOST_YEAR_BOXES and bool(periods)
+    varies = has_boxes and list_parts(budget.per_period) is not None
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        _field(
+            st.text_input,
+            f"{_name(budget)} {'at once' if budget.at_once else f'a {word}'}",
+            index,
+            "per_period",
+            "" if varies else shown_amount(current, budget, budget.per_period),
+            help=f"{_BUDGET_HELP} It sets every {word}.",
+            placeholder="Varies" if varies else "No limit",
+            width=200,
+        )
+        for year, limit in enumerate(limits if has_boxes else ()):
+            bound_input(
+                st.text_input,
+                plain(periods[year], 10) if year < len(periods) else ":orange[Too many]",
+                f"limit_{index}_{year}",
+                shown_amount(current, budget, limit, is_part=True),
+                partial(_with_year_limit, index, year),
+                width=92,
+            )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(plain(echo(current, budget)), width="content")
+        if budget.per_period.strip() and not budget.at_once:
+            carried = f"What a {word} leaves unspent adds to the next one's limit."
+            _field(st.checkbox, "Carry over", index, "carry_over", budget.carry_over, help=carried)
+        if popover := menu(_more_label(budget), f"budget_menu_{index}", type="tertiary"):
+            with popover, st.container(width=320):
+                _rare_settings(index, budget)
+
+
+def _more_label(budget: DraftBudget) -> str:
+    """Names what is set, so that no limit is out of sight."""
+    total = f"At most {shown_amount(draft(), budget, budget.limit)} in all" * bool(budget.limit.strip())
+    inflation = f"Inflation {budget.inflation}" * bool(budget.inflation.strip())
+    return plain(" · ".join(filter(None, [total, inflation] * (not budget.at_once))) or "More", 60)
+
+
+def _rare_settings(index: int, budget: DraftBudget) -> None:
+    word = draft().period_word
+    held = "A project holds its amount from start to finish, and then gives it back."
+    _field(st.checkbox, "Held at once, like crews", index, "at_once", budget.at_once, help=held)
+    if not budget.at_once:
+        _total(index, budget, f"Limit on all {word}s together")
+        dearer = f"What is spent in a later {word} costs this much more for each {word}."
+        looks = {"placeholder": "such as 3%", "help": dearer}
+        _field(st.text_input, f"Inflation a {word}", index, "inflation", budget.inflation, **looks)
+
+
+def units() -> None:
+    for index, budget in enumerate(draft().budgets):
+        meaning = "What the column's numbers are in. Under \\$000, 8000 is written \\$8M. No cell changes."
+        looks = {"placeholder": "such as $, $000 or crews", "help": meaning, "width": 420}
+        _field(st.text_input, f"Unit of {plain(budget.column, 40)}", index, "unit", budget.unit, **looks)
+
+
+def _field(
+    widget: Callable[..., Any], label: str, index: int, field: str, shown: object, **looks: Any
+) -> None:
+    def edit(entered: Any) -> Draft:
+        budget = replace(draft().budgets[index], **{field: entered})
+        if field in ("limit", "per_period"):
+            budget = replace(budget, **{field: getattr(in_column_unit(draft(), budget)[0], field)})
+        return editing.set_budget(draft(), budget)
+
+    key = f"budget_{index}" if field == "limit" else f"budget_{index}_{field}"
+    bound_input(widget, label, key, shown, edit, **looks)
+
+
+def _with_year_limit(index: int, year: int, text: str) -> Draft:
+    current = draft()
+    budget, count = current.budgets[index], len(current.period_labels)
+    limit = read_amount(current, budget, text, is_part=True)
+    return editing.set_budget(current, by_year.with_year_limit(budget, count, year, limit))

@@ -1,0 +1,86 @@
+"""Locking a project in, out or to a year, and lifting the lock. The search follows by itself."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.ui.state import session
+from pages.ui.widgets.controls import kept, menu
+from pages.ui.widgets.text import plain
+from tdmckp_core.draft.locks import Lock, possible_locks
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.plan import Plan
+
+_MENU = "lock_menu"
+_HELP = "Fix a project in or out of every plan, or to a year. The rest is planned again around it."
+
+
+def lock_menu(plan: Plan) -> None:
+    """`plan` is the one on show: the list says what it does with each project."""
+    popover = menu("Lock a project", _MENU, icon=":material/lock:", help=_HELP)
+    if popover is None:
+        return
+    draft = replace(session.workspace().draft, locks=())
+    with popover, st.container(width=400):
+        try:
+            problem = kept("unlocked", draft, draft.to_problem)
+        except ProblemError:
+            st.caption("First mend the mistakes on the Model page.")
+            return
+        standings = {plan.problem.project_names[k]: _standing(plan, k) for k in plan.runs_of}
+        name = st.selectbox(
+            "Project",
+            problem.project_names,
+            index=None,
+            format_func=lambda name: f"{name} · {standings.get(name, 'left out')}",
+            key="lock_project",
+            placeholder="Choose one, or type its name",
+        )
+        if name is not None:
+            _choices(possible_locks(problem, problem.project_names.index(name)))
+
+
+def locks_in_force() -> None:
+    """A button that lifts each one. Draws nothing where there is none."""
+    locks = list(session.workspace().draft.locks_in_force().values())
+    if not locks:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="locks"):
+        st.markdown(":material/lock: **Locked**", width="content")
+        for number, lock in enumerate(locks):
+            st.button(
+                f"{plain(lock.project, 40)}: {plain(lock.text, 30)}",
+                key=f"lift_{number}",
+                on_click=_set,
+                args=(lock.project, None),
+                help="Lift this lock",
+                icon=":material/close:",
+                icon_position="right",
+            )
+        if len(locks) > 1:
+            st.button("Lift all", on_click=_lift_all, type="tertiary")
+
+
+def _standing(plan: Plan, project: int) -> str:
+    start = plan.runs_of[project][0].start
+    return f"starts {plan.problem.start_text(start)}" if plan.problem.periods else "in this plan"
+
+
+def _choices(locks: list[Lock]) -> None:
+    if not any(not lock.is_funded for lock in locks):
+        st.caption("The Rules tab of the Model page already says whether it is funded.")
+    with st.container(horizontal=True, gap="xsmall"):
+        for number, lock in enumerate(locks):
+            label = f"Start in {plain(lock.period, 20)}" if lock.period else f"Lock {lock.text}"
+            st.button(label, key=f"lock_{number}", on_click=_set, args=(lock.project, lock))
+
+
+def _set(project: str, lock: Lock | None) -> None:
+    st.session_state[_MENU] = False
+    session.edit(session.workspace().draft.with_lock(project, lock), selected=None)
+
+
+def _lift_all() -> None:
+    session.edit(replace(session.workspace().draft, locks=()))

@@ -1,0 +1,47 @@
+"""What a group rule can be about in a draft, and how its amounts are read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.budgets import column_total
+from tdmckp_core.draft.cell_text import number_or_formula
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.editing import plain_columns
+from tdmckp_core.formatting import full_number
+from tdmckp_core.formulas.names import fold
+
+
+def label_columns(draft: Draft) -> dict[str, list[str]]:
+    """The columns in which some text recurs, with their texts. The likeliest to form groups come first."""
+    taken, found, ranks = {"name", *draft.formula_columns()}, {}, {}
+    for column in plain_columns(draft):
+        cells = [] if fold(column) in taken else [text.strip() for text in draft.column(column)]
+        filled = list(filter(None, cells))
+        if len(kinds := list(dict.fromkeys(filled))) < len(filled):
+            is_number = not any(map(str.isalpha, "".join(kinds)))
+            found[column], ranks[column] = kinds, (is_number, len(kinds) < 2, 2 * len(filled) <= len(cells))
+    return {column: found[column] for column in sorted(found, key=ranks.__getitem__)}
+
+
+def budget_of(draft: Draft, group: DraftGroup) -> DraftBudget:
+    """For a rule that counts projects, a budget with no unit."""
+    return next((b for b in draft.budgets if fold(b.column) == fold(group.sum)), DraftBudget())
+
+
+def set_group(draft: Draft, index: int, group: DraftGroup | None) -> Draft:
+    """An index past the end adds the rule. None, or a rule with no bound, takes it away."""
+    kept = (group,) if group and (group.min + group.max).strip() else ()
+    return replace(draft, groups=(*draft.groups[:index], *kept, *draft.groups[index + 1 :]))
+
+
+def missing_percent_signs(draft: Draft) -> Iterator[str]:
+    for number, group in enumerate(draft.groups, start=1):
+        budget = budget_of(draft, group)
+        for text in (group.min, group.max):
+            value = "" if text.strip().endswith("%") or not budget.column else number_or_formula(text)
+            if not isinstance(value, str) and 0 < value <= min(100, column_total(draft, budget.column) / 500):
+                amount, share = full_number(value, budget.unit), 100 * value if value < 1 else value
+                yield f"Group rule {number} says {amount}. For a share, write {share:g}%."

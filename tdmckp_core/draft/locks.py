@@ -1,0 +1,59 @@
+"""A planner's locks. They lie over the table's own rules, so lifting one leaves the table as it was."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tdmckp_core.draft.cell_text import number_or_formula, states_rule
+from tdmckp_core.formatting import for_typing
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.timing import Calendar
+
+
+@dataclass(frozen=True)
+class Lock:
+    project: str
+    is_funded: bool = True
+    period: str = ""
+    """The label of the period in which it starts, or blank for any."""
+
+    @property
+    def text(self) -> str:
+        return f"starts in {self.period}" if self.period else "in" if self.is_funded else "out"
+
+    def cells(self, calendar: Calendar | None, own: Callable[[str], str]) -> dict[str, str]:
+        """The rules that say the same, by column. `own` gives the project's cells, which still hold."""
+        if not self.is_funded:
+            return {"max_runs": "0"}
+        if calendar is None or not self.period:
+            return {"mandatory": "yes"}
+        first = calendar.periods.index(self.period) * calendar.length
+        last = first + calendar.length - calendar.step
+        return {
+            "mandatory": "yes",
+            "earliest_start": _tighter(max, own("earliest_start"), float(first)),
+            "latest_start": _tighter(min, own("latest_start"), float(last)),
+        }
+
+
+def possible_locks(unlocked: Problem, project: int) -> list[Lock]:
+    """Those that would change something, and that the project's own rules allow."""
+    name, rules = unlocked.project_names[project], unlocked.constraints
+    if rules.max_runs[project] == 0:
+        return []
+    locks = [] if rules.mandatory[project] else [Lock(name), Lock(name, is_funded=False)]
+    if unlocked.periods:
+        calendar = unlocked.calendar
+        steps = calendar.steps_between(rules.earliest_start[project], rules.latest_start[project])
+        steps_a_period = int(calendar.length / calendar.step)
+        periods = dict.fromkeys(step // steps_a_period for step in steps)
+        locks += [Lock(name, period=calendar.periods[period]) for period in periods]
+    return locks
+
+
+def _tighter(pick: Callable[[float, float], float], own: str, time: float) -> str:
+    value = number_or_formula(own) if states_rule(own) else time
+    if isinstance(value, str):
+        return f"{pick.__name__}({value.strip().removeprefix('=')}, {for_typing(time)})"
+    return for_typing(pick(value, time))
