@@ -117,6 +117,15 @@ def percent(share: float) -> str:
     return "more than 99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
+def round_to_spread(number: float, spread: float, *, up: bool = False) -> float:
+    """A figure from draws whose middle 80% span `spread`. They cannot tell a hundredth of that."""
+    if not spread > 0:
+        return number
+    decimals = 2 - math.floor(math.log10(spread * 2))
+    rounded = round(number, decimals)
+    return round(rounded + 10.0**-decimals * (up and rounded < number), decimals) + 0.0
+
+
 def heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 

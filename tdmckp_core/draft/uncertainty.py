@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from tdmckp_core.draft.cell_text import formula_text_for, number_or_formula, text_for
+from tdmckp_core.formatting import for_typing
 from tdmckp_core.formulas.names import fold, renamed, spell
 
 
@@ -29,6 +32,29 @@ class DraftUncertainty:
             for key, text in vars(self).items()
             if text.strip()
         }
+
+    @classmethod
+    def by_percent(cls, column: str, lower: float, higher: float, correlation: str) -> DraftUncertainty:
+        """With abs, so that lower means less for a negative cell too."""
+        name = spell(column)
+        low, high = (
+            f"{name} {sign} {for_typing(percent)}%*abs({name})"
+            for sign, percent in (("-", lower), ("+", higher))
+        )
+        return cls(column, low, high, correlation)
+
+    @property
+    def percents(self) -> tuple[float, float] | None:
+        """How much lower and how much higher each cell may be, where the formulas say just that."""
+        name, number = re.escape(fold(spell(self.column)).replace(" ", "")), r"(\d+\.?\d*)"
+        found = []
+        for sign, formula in ((-1, self.low), (1, self.high)):
+            text = fold(formula or spell(self.column)).replace(" ", "")
+            if match := re.fullmatch(rf"{name}([-+]){number}%\*abs\({name}\)", text):
+                found.append(sign * float(match[1] + match[2]))
+            elif match := re.fullmatch(rf"(?:{number}\*)?{name}|{name}\*{number}", text):
+                found.append(float(sign * 100 * (Decimal(match[1] or match[2] or 1) - 1)))
+        return (abs(found[0]), abs(found[1])) if len(found) == 2 and min(found) >= 0 else None
 
     def with_names(self, new_names: Mapping[str, str]) -> DraftUncertainty:
         """After columns or parameters were renamed."""

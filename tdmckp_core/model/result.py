@@ -20,7 +20,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Status = Literal["exact", "approximate", "infeasible"]
-StopReason = Literal["time limit", "memory limit", "cancelled"]
+StopReason = Literal["time limit", "memory limit", "cancelled", "confidence"]
 
 MAX_ALTERNATIVES = 24
 

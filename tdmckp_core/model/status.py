@@ -18,6 +18,7 @@ def status_sentence(result: SearchResult) -> str:
         "time limit": "The search reached its time limit",
         "memory limit": "The search reached its memory limit",
         "cancelled": "The search was cancelled",
+        "confidence": "Chances are estimated, so the search at a confidence proves nothing",
         None: "The search is still running",
     }[result.stopped_by]
     if not len(result):

@@ -16,6 +16,8 @@ class NotedPlan:
     sequence: NamedPlan
     text: str = ""
     """The name of a pinned plan, or the note on a choice."""
+    confidence: float | None = None
+    """Of a choice that was searched for so as to keep its budgets with that chance."""
 
 
 @dataclass(frozen=True)

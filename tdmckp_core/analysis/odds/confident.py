@@ -1,0 +1,180 @@
+"""The best plan that keeps its budgets with a chosen confidence. It is found by search, and never proven."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, replace
+from numbers import Real
+from statistics import NormalDist
+
+import numpy as np
+
+from tdmckp_core.analysis.decision.candidates import RankedPlans
+from tdmckp_core.analysis.decision.ranking import Scale, differ, signs
+from tdmckp_core.analysis.filters import apply_filters
+from tdmckp_core.analysis.odds.draws import uncertainty_of
+from tdmckp_core.analysis.odds.odds import Odds, odds_of
+from tdmckp_core.analysis.odds.padding import padded, with_one_score
+from tdmckp_core.analysis.odds.repair import Repair
+from tdmckp_core.analysis.odds.trials import Trial, Trials, standing
+from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.model.judge import judge
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import plans_of
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import Alternatives, Floats, Plans, SearchResult
+from tdmckp_core.solver.search import Search
+from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.workspace.workspace import NotedPlan
+
+HIGHEST_CONFIDENCE = 0.999
+_MOST_SEARCHES, _SLOTS, _SHARE_FOR_SEARCHES = 16, 4, 0.7
+"""Searches that are cut short share their part of the time limit among `_SLOTS`."""
+_NORMAL, _VARIATION = NormalDist(), 0.3
+_TRIED_OF_A_FRONT = 12
+_LEAST_PATIENCE, _PATIENCE_A_PROJECT = 60, 8
+"""Steps of repair that find nothing better, before it stops."""
+
+
+@dataclass(frozen=True, eq=False)
+class Confident:
+    """Its odds are on the draws that all odds are reported on, which the search does not see."""
+
+    confidence: float
+    odds: Odds
+    """Of the best plan found at the confidence; where none was, of the safest."""
+    usual: Odds
+    """Of the plan that is best at the most likely values."""
+    plans: tuple[Plan, ...]
+    """Those found at the confidence, of which none beats another, the best first."""
+    scale: Scale
+
+    @property
+    def plan(self) -> Plan:
+        return self.odds.plan
+
+    @property
+    def is_reached(self) -> bool:
+        return self.odds.chance >= self.confidence
+
+    @property
+    def choice(self) -> NotedPlan:
+        """As a workspace keeps it."""
+        return NotedPlan(self.plan.named, confidence=self.confidence)
+
+    def as_result(self) -> SearchResult:
+        problem = self.plan.problem
+        plans, none = plans_of(problem, self.plans), plans_of(problem, [])
+        alternatives = Alternatives(none, np.zeros(0, np.int64), np.zeros(len(plans), bool))
+        return SearchResult(problem, "approximate", plans, lambda: alternatives, stopped_by="confidence")
+
+
+def check_confidence(problem: Problem, confidence: object) -> None:
+    """Raises ProblemError, so that bad input need not wait for a search."""
+    if isinstance(confidence, bool) or not isinstance(confidence, Real):
+        raise ProblemError(
+            Mistake(f"{confidence!r} is not a number.", "Give 0.8 for 80%.", where="Confidence")
+        )
+    if not 0 < float(confidence) <= HIGHEST_CONFIDENCE:
+        cause = f"It is {float(confidence) * 100:.12g}%, but must be above 0% and at most 99.9%."
+        raise ProblemError(Mistake(cause, "Give one such as 80%, which is 0.8.", where="Confidence"))
+    try:
+        uncertainty_of(problem)
+    except ProblemError as error:
+        raise ProblemError(replace(error.mistakes[0], where="Confidence")) from None
+
+
+def confident_plan(
+    ranked: RankedPlans, filters: Filters, confidence: float, control: SearchControl
+) -> Confident:
+    """Scored as the `ranked` plans are, under the same filters. The time limit is for all its work."""
+    check_confidence(ranked.problem, confidence)
+    clock, trials = _Clock(control), Trials(ranked, filters, confidence)
+    usual = ranked.plan(ranked.winner)
+    if not ((first := trials.add(usual)) and first.is_safe):
+        _try_best_of(trials, ranked.plans, trials.scores(ranked.plans.values), clock)
+        _search_padded(trials, clock)
+        _repair(trials, clock)
+    [usual_odds] = odds_of([usual])
+    if first and min(first.chance, usual_odds.chance) >= confidence:
+        trials.tried[usual] = replace(first, is_safe=True)  # The margin is for picking among many.
+    order = sorted(trials.tried.values(), key=standing, reverse=True)
+    while True:
+        [odds] = [usual_odds] if order[0].plan == usual else odds_of([order[0].plan])
+        if odds.chance >= confidence:
+            plans = _unbeaten([odds.plan, *(trial.plan for trial in order if trial.is_safe)])
+            return Confident(confidence, odds, usual_odds, tuple(plans), trials.scale)
+        # Seldom, a plan falls just short on the fresh draws. Then a safer one takes its place.
+        if not (order := [trial for trial in order if trial.chance > order[0].chance]):
+            return Confident(confidence, odds, usual_odds, (), trials.scale)
+
+
+class _Clock:
+    def __init__(self, control: SearchControl) -> None:
+        self.control, self._started = control, time.monotonic()
+        self._limit = math.inf if control.time_limit is None else control.time_limit
+
+    def left(self, share: float = 1.0) -> float:
+        """Seconds until that share of the time limit is used. After a cancel, none."""
+        used = time.monotonic() - self._started
+        self.control.progress(min(used / (self._limit or 1), 0.99))
+        return 0.0 if self.control.cancel.is_set() else self._limit * share - used
+
+
+def _search_padded(trials: Trials, clock: _Clock) -> None:
+    """Home in on the least contingency that makes the best plan safe. Then vary it between projects."""
+    weights, count = trials.weights_alone(), len(trials.problem.projects)
+    random, slot = np.random.default_rng(0), clock.left(_SHARE_FOR_SEARCHES) / _SLOTS
+    aim = level = _NORMAL.inv_cdf(trials.aim)
+    for number in range(_MOST_SEARCHES):
+        if (seconds := min(slot, clock.left(_SHARE_FOR_SEARCHES))) <= 0:
+            return
+        levels = level + random.normal(0, _VARIATION * (number >= _SLOTS), count)
+        problem = padded(trials.draws, list(map(_NORMAL.cdf, levels.tolist())))
+        search = Search(problem if weights is None else with_one_score(problem, weights))
+        result = search.run(None if seconds == math.inf else seconds, clock.control.cancel)
+        if weights is None:
+            # What a padded plan spends is not what a filter asks about. Each trial checks that.
+            plans = apply_filters(result, replace(trials.filters, spending={})).plans
+            scores = trials.scores(plans.values)
+        else:
+            plans = result.plans
+            scores = plans.values @ np.append(weights[: problem.minimize_time], 1.0)
+        best = _try_best_of(trials, plans, scores, clock)
+        chance = 1.0 if best is None else best.chance
+        level += max(-0.7, min(0.7, 0.7 * (aim - _NORMAL.inv_cdf(max(1e-4, min(1 - 1e-4, chance))))))
+
+
+def _try_best_of(trials: Trials, plans: Plans, scores: Floats, clock: _Clock) -> Trial | None:
+    """Tries the leading plans of a front, and returns the first that is valid."""
+    first = None
+    leaders = plans.take(np.argsort(-scores, kind="stable")[:_TRIED_OF_A_FRONT])
+    for row, starts in enumerate(leaders.start_lists()):
+        trial = trials.add(judge(trials.problem, leaders.sequence(row), starts))
+        first = first or trial
+        if first and (clock.left() <= 0 or (trial and trial.is_safe)):
+            break
+    return first
+
+
+def _repair(trials: Trials, clock: _Clock) -> None:
+    patience = _LEAST_PATIENCE + _PATIENCE_A_PROJECT * len(trials.problem.projects)
+    best, idle = trials.best, 0
+    for _ in Repair(trials).steps() if clock.left() > 0 else ():
+        best, idle = trials.best, idle + 1 if trials.best is best else 0
+        if idle >= patience or clock.left() <= 0:
+            return
+
+
+def _unbeaten(plans: list[Plan]) -> list[Plan]:
+    """Of plans that come best first: each that no earlier one beats or equals."""
+    kept: list[Plan] = []
+    sign = signs(plans[0].problem.criteria)
+    for plan in plans:
+        values, own = np.array([other.vector for other in kept]).reshape(-1, len(sign)), np.array(plan.vector)
+        gaps = np.where(differ(values, own), sign * (values - own), 0.0)
+        if not ((gaps <= 0).all(axis=1) | (gaps >= 0).all(axis=1)).any():
+            kept.append(plan)
+    return kept

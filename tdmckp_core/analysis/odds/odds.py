@@ -1,0 +1,177 @@
+"""A plan's odds: the chance that it keeps its budgets, and how far its costs and criteria may be off."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tdmckp_core.analysis.odds.draws import Draws
+from tdmckp_core.analysis.odds.limits import Limits, uncertain_budgets
+from tdmckp_core.formatting import round_to_spread
+from tdmckp_core.model.plan import Plan, Run
+from tdmckp_core.model.result import Floats
+
+PERCENTILES = (10, 50, 90)
+RESERVE_CONFIDENCE = 0.8
+_MOST_DRIVERS, _LEAST_SHARE = 5, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """One total of a plan, over all draws."""
+
+    name: str
+    unit: str
+    planned: float
+    """At the most likely values."""
+    curve: Floats
+    """The value at each percentile from 0 to 100."""
+    drivers: tuple[tuple[str, float], ...]
+    """The few projects with the largest shares of its variance."""
+
+    @property
+    def is_certain(self) -> bool:
+        return bool(self.curve[0] == self.curve[-1])
+
+    @property
+    def percentiles(self) -> list[float]:
+        return [self.rounded(float(self.curve[percentile])) for percentile in PERCENTILES]
+
+    def rounded(self, number: float, *, up: bool = False) -> float:
+        return round_to_spread(number, float(self.curve[90] - self.curve[10]), up=up)
+
+
+@dataclass(frozen=True, eq=False)
+class BudgetOdds:
+    spending: Spread
+    """In all; of what is held at once, the peak."""
+    limit: float
+    chance: float
+    """That all its limits are kept."""
+    overruns: dict[str, float]
+    """By period, the chance that its limit is broken."""
+    reserve: float
+    """The extra amount that covers every overrun with `RESERVE_CONFIDENCE`, drawn on when it is needed."""
+
+    @property
+    def period_most_at_risk(self) -> str | None:
+        return max(self.overruns, key=self.overruns.__getitem__) if any(self.overruns.values()) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Odds:
+    plan: Plan
+    draws: int
+    chance: float
+    """That every budget is kept in every period."""
+    budgets: tuple[BudgetOdds, ...]
+    """Those that an uncertain column feeds, the most at risk first."""
+    values: tuple[Spread, ...]
+    """One for each of `Problem.criteria`."""
+
+    @property
+    def spreads(self) -> list[Spread]:
+        """Spending and criteria. A criterion that is a budget's spending is there once."""
+        spending = [budget.spending for budget in self.budgets]
+        same = {(spread.name.casefold(), spread.planned) for spread in spending}
+        return spending + [s for s in self.values if (s.name.casefold(), s.planned) not in same]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON's `odds`."""
+        return {
+            "within_budgets": rounded_chance(self.chance),
+            "values": {spread.name: spread.percentiles for spread in self.values},
+            "budgets": {
+                budget.spending.name: {
+                    "within": rounded_chance(budget.chance),
+                    "spent": budget.spending.percentiles,
+                    "reserve": budget.reserve,
+                    "period_most_at_risk": budget.period_most_at_risk,
+                    "overrun_by_period": list(map(rounded_chance, budget.overruns.values())),
+                    "drivers": {name: round(share, 2) for name, share in budget.spending.drivers},
+                }
+                for budget in self.budgets
+            },
+            "draws": self.draws,
+        }
+
+
+def rounded_chance(chance: float) -> float:
+    """The third decimal is the first in doubt. What happened in some draws only is never 0 or 1."""
+    return min(max(round(chance, 3), 0.001), 0.999) if 0 < chance < 1 else chance
+
+
+def odds_of(plans: Sequence[Plan]) -> list[Odds]:
+    """Of valid plans of one problem, on the same draws. Raises ProblemError if it states no uncertainty."""
+    problem = plans[0].problem
+    draws, limits = Draws(problem), Limits(problem, uncertain_budgets(problem))
+    return [_odds(plan, draws, limits) for plan in plans]
+
+
+def _odds(plan: Plan, draws: Draws, limits: Limits) -> Odds:
+    problem, uses = plan.problem, limits.uses(plan, draws)
+    budgets = [_budget_odds(plan, draws, limits, uses, budget) for budget in limits.rows]
+    values = []
+    for column, (criterion, planned) in enumerate(zip(problem.criteria, plan.vector, strict=True)):
+        summed = column - problem.minimize_time
+        of_run = partial(draws.yields, summed_criterion=summed) if summed >= 0 else lambda _run: None
+        totals = np.full(draws.count, planned)
+        for run in plan.runs:
+            if (deviation := of_run(run)) is not None:
+                totals += deviation
+        values.append(_spread(criterion.name, criterion.unit, planned, totals, plan, of_run))
+    chance = float((~limits.exceeded(uses).any(axis=0)).mean())
+    return Odds(plan, draws.count, chance, tuple(sorted(budgets, key=lambda b: b.chance)), tuple(values))
+
+
+def _budget_odds(plan: Plan, draws: Draws, limits: Limits, uses: Floats, index: int) -> BudgetOdds:
+    problem, budget, rows = plan.problem, plan.problem.budgets[index], limits.rows[index]
+    exceeded = limits.exceeded(uses)[rows]
+    excess = np.where(exceeded, uses[rows] - limits.amounts[rows, None], 0.0)
+    needed = excess.max(axis=0)
+    if not budget.at_once and not budget.carry_over:
+        needed = np.maximum(needed, excess[:-1].sum(axis=0))  # No period's savings can pay for another.
+
+    def of_run(run: Run) -> Floats | None:
+        deviation = draws.cost(run, index)
+        return deviation if deviation is None or budget.at_once else deviation * limits.shares(run)[rows[-1]]
+
+    totals, planned = uses[rows].max(axis=0), plan.amounts[index]
+    if not budget.at_once:
+        counted = limits.all[rows[-1]].periods
+        totals, planned = uses[rows[-1]], float(sum(plan.spending[index].get(p, 0) for p in counted))
+    spending = _spread(budget.column, budget.unit, planned, totals, plan, of_run)
+    periods = np.array([limits.all[row].period for row in rows])
+    overruns = {
+        label: float(exceeded[periods == period].any(axis=0).mean())
+        for period, label in enumerate(problem.periods if budget.per_period else ())
+    }
+    reserve = spending.rounded(float(np.quantile(needed, RESERVE_CONFIDENCE, method="inverted_cdf")), up=True)
+    return BudgetOdds(spending, float(budget.limit), float((needed == 0).mean()), overruns, reserve)
+
+
+def _spread(
+    name: str, unit: str, planned: float, totals: Floats, plan: Plan, of_run: Callable[[Run], Floats | None]
+) -> Spread:
+    """A project's share of the variance is its covariance with the total, so that shares add up to 1."""
+    if not np.ptp(totals):
+        is_planned = math.isclose(totals[0], planned)
+        return Spread(name, unit, planned, np.full(101, planned if is_planned else totals[0]), ())
+    centred = totals - totals.mean()
+    covariances = {
+        plan.problem.project_names[project]: sum(
+            float(deviation @ centred) for deviation in map(of_run, runs) if deviation is not None
+        )
+        for project, runs in plan.runs_of.items()
+    }
+    whole = sum(covariances.values())
+    shares = sorted(
+        ((n, part / whole) for n, part in covariances.items() if whole), key=lambda pair: -pair[1]
+    )
+    drivers = tuple(pair for pair in shares[:_MOST_DRIVERS] if pair[1] >= min(_LEAST_SHARE, shares[0][1] / 4))
+    return Spread(name, unit, planned, np.percentile(totals, np.arange(101)), drivers)

@@ -1,0 +1,97 @@
+"""A problem in which each cost has a contingency added, so that the ordinary search finds safer plans."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import reduce
+
+import numpy as np
+
+from tdmckp_core.analysis.odds.draws import Draws
+from tdmckp_core.analysis.odds.limits import uncertain_budgets
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formulas.tree import Call, Node, Number
+from tdmckp_core.model.plan import Run
+from tdmckp_core.model.problem import Criterion, Problem, Project
+from tdmckp_core.model.result import Floats
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.period_limit import PeriodLimit
+
+Outlay = Decimal | Node | tuple[Decimal, ...]
+
+
+def padded(draws: Draws, levels: Sequence[float]) -> Problem:
+    """Each project's uncertain costs are raised to its quantile. Criteria keep their most likely values."""
+    problem = draws.problem
+    for index in uncertain_budgets(problem):
+        padded_index = index
+        if any(group.budget == index for group in problem.constraints.groups):
+            problem, padded_index = _with_copy(problem, index), len(problem.budgets)
+        projects = (
+            _padded_project(project, padded_index, _contingency(draws, row, index, levels[row]))
+            for row, project in enumerate(problem.projects)
+        )
+        problem = replace(problem, projects=tuple(projects))
+    return problem
+
+
+def with_one_score(problem: Problem, weights: Floats) -> Problem:
+    """The summed criteria as their weighted sum, so that no time goes into the rest of the front."""
+    summed = weights[problem.minimize_time :].tolist()
+
+    def score(project: Project) -> Node:
+        terms: list[Node] = [
+            Call("*", (Number(w), y)) for w, y in zip(summed, project.yields, strict=True) if w
+        ]
+        return reduce(lambda left, right: Call("+", (left, right)), terms)
+
+    projects = tuple(replace(project, yields=(score(project),)) for project in problem.projects)
+    return replace(problem, summed_criteria=(Criterion("score", "max"),), projects=projects)
+
+
+def _with_copy(problem: Problem, index: int) -> Problem:
+    """A group's floor must not be met by contingency, so the padding goes into a copy of the budget."""
+    copy = len(problem.budgets)
+    limits = [r for r in problem.rules if isinstance(r, BudgetLimit | PeriodLimit) and r.budget == index]
+    return replace(
+        problem,
+        budgets=(*problem.budgets, problem.budgets[index]),
+        rules=(*problem.rules, *(replace(rule, budget=copy) for rule in limits)),
+        projects=tuple(
+            replace(p, costs=(*p.costs, p.costs[index]), outlays=p.outlays + p.outlays[index : index + 1])
+            for p in problem.projects
+        ),
+    )
+
+
+def _contingency(draws: Draws, row: int, index: int, level: float) -> Decimal:
+    """Never below 0, since a plan must also fit at the most likely values. Rounded, for speed."""
+    start = draws.problem.constraints.earliest_start[row]
+    try:
+        deviation = draws.cost(Run(row, start, start, (), ()), index)
+    except ProblemError:
+        deviation = None  # Reported if a plan gives the project that start.
+    amount = 0.0 if deviation is None else float(np.quantile(deviation, level))
+    if amount <= 0:
+        return Decimal(0)
+    size = max(amount, float(draws.problem.budgets[index].limit) / 1000)
+    return round(Decimal(amount), 2 - math.floor(math.log10(size)))
+
+
+def _padded_project(project: Project, index: int, amount: Decimal) -> Project:
+    costs = tuple(cost + amount * (k == index) for k, cost in enumerate(project.costs))
+    outlays = tuple(_padded_outlay(o, amount) if k == index else o for k, o in enumerate(project.outlays))
+    return replace(project, costs=costs, outlays=outlays)
+
+
+def _padded_outlay(outlay: Outlay, amount: Decimal) -> Outlay:
+    if isinstance(outlay, Decimal):
+        return outlay + amount
+    if not isinstance(outlay, tuple):
+        return Call("+", (outlay, Number(float(amount))))
+    whole = sum(outlay)
+    shares = [part / whole if whole else Decimal(1) / len(outlay) for part in outlay]
+    return tuple(part + amount * round(share, 3) for part, share in zip(outlay, shares, strict=True))
