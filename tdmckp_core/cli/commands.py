@@ -104,7 +104,7 @@ class _Request:
     @classmethod
     def of(cls, options: dict[str, Any]) -> _Request:
         table = TableOptions(**{field.name: options.pop(field.name) for field in fields(TableOptions)})
-        return cls(table=table, **options)
+        return cls(table=table, as_json=table.as_json, **options)
 
     @property
     def is_ranked(self) -> bool:

@@ -39,6 +39,8 @@ class TableOptions:
     discount_rate: str | None = None
     skip_bad_rows: bool = False
     keep_rows: tuple[int, ...] = ()
+    as_json: bool = False
+    """Whether a program reads the names. It looks for `npv` as it typed it; a person, for the sheet's NPV."""
 
     @property
     def for_tables(self) -> list[str]:

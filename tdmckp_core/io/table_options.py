@@ -25,7 +25,7 @@ from tdmckp_core.parsing.periods import read_span
 
 _PLAIN_ROLES = ("input", "note", "skip")
 _OPTION_ROLES = tuple(
-    r for r in get_args(Role) if r in (*SINGLE_ROLES, "spending", "exclusive_group", *_PLAIN_ROLES)
+    r for r in get_args(Role) if r in (*SINGLE_ROLES, "spending", "range", "exclusive_group", *_PLAIN_ROLES)
 )
 _Roles = dict[Column, Role]
 
@@ -43,7 +43,7 @@ def import_with_options(table: Table, options: TableOptions, name: str) -> tuple
 
     def own_name(typed: str, column: Column | None) -> str:
         name = imported.names[column.index] if column else typed
-        return typed.strip() if fold(typed) == fold(name) else name
+        return typed.strip() if options.as_json and fold(typed) == fold(name) else name
 
     def renamed(texts: Sequence[str]) -> tuple[str, ...]:
         return tuple(
@@ -159,7 +159,7 @@ def _understanding(table: Table, roles: _Roles, options: TableOptions) -> Iterat
     parts = [
         f'{verbs.get(role, role.replace("_", " ") + " from")} "{column.title}"'
         for column, role in roles.items()
-        if role not in (*_PLAIN_ROLES, "spending")
+        if role not in (*_PLAIN_ROLES, "spending", "range")
     ]
     parts += (f"budget on {run.title}" for run in runs)
     yield f"Read {count_of(len(table.rows), 'project')}: {', '.join(parts)}."

@@ -20,6 +20,7 @@ Role = Literal[
     "maximize",
     "minimize",
     "cost_minimized",
+    "range",
     "mandatory",
     "requires",
     "excludes",
@@ -44,7 +45,8 @@ SENSES: dict[Role, Literal["max", "min"]] = {"maximize": "max", "minimize": "min
 _HEADERS: dict[Role, str] = {
     "name": "name|project name|name of project|name of the project|project title|project|projects|title|"
     "initiative|proposal|projektname|projekt|projet|nom|proyecto|nombre|progetto|projeto|bezeichnung|"
-    "massnahme|vorhaben|intitule|プロジェクト|案件名|candidate|option|item|scheme|measure|asset",
+    "massnahme|vorhaben|intitule|プロジェクト|案件名|事業名|项目名称|nazwa zadania|nazwa|intervento|hanke|"
+    "candidate|option|item|scheme|measure|asset",
     "cost": "cost|costs|total cost|project cost|capex|capital cost|investment|initial investment|outlay|"
     "capital|kosten|investition|cout|investissement|coste|costo|inversion|custo|investimento|investering|"
     "koszt|費用|コスト|投資額|budget|price|spend|amount",
@@ -53,14 +55,15 @@ _HEADERS: dict[Role, str] = {
     "time to complete|time|months|weeks|days|years|quarters",
     "mandatory": "mandatory|must do|must have|must|compulsory|obligatory|required|committed|pflicht|"
     "muss|verpflichtend|obligatorisch|obligatoire|obligatorio|obbligatorio|obrigatorio|verplicht|must fund|"
-    "statutory|legally required|必須",
+    "statutory|legally required|pflichtaufgabe|mandatory discretionary|mandatory or discretionary|"
+    "mandatory optional|mandatory or optional|必須",
     "requires": "requires|prerequisites|prerequisite|depends on|dependencies|dependency|predecessors|"
     "predecessor|needs|voraussetzung|voraussetzungen|abhangig von|vorganger|prerequis|depend de|"
     "depende de|requiere|prerrequisito|contingent on|after",
     "excludes": "excludes|exclusions|mutually exclusive with|mutually exclusive|exclusive with|"
     "conflicts with|incompatible with|alternative to|not with|schliesst aus|exclut|excluye",
-    "exclusive_group": "either or|one of|choose one|pick one|at most one|alternatives|alternativen|"
-    "alternativgruppe|variantengruppe|ausschlussgruppe|mutex",
+    "exclusive_group": "either or|one of|only one of|only one|xor|choose one|pick one|at most one|"
+    "alternatives|alternativen|alternativgruppe|variantengruppe|ausschlussgruppe|mutex",
     "max_runs": "max runs|maximum runs|max repeats",
     "earliest_start": "earliest start|earliest|not before|available from|fruhester start",
     "latest_start": "latest start|start by|must start by|spatester start",
@@ -79,7 +82,7 @@ _RATIO = re.compile(
     r"benefit cost|rendite|amortisation)(?![a-z])"
 )
 _RATIO_OR_AMOUNT = re.compile(r"\b(?:margin|yield)\b")
-_NPV = r"npv\d*|net present value|kapitalwert"
+_NPV = r"npv\d*|net present value|kapitalwert|barwert|^(?:van|vpl|vpn|ncw)$|val\w+ actu[ae]l\w* net\w+"
 _DISCOUNT_RATE = re.compile(
     r"\d[\d.,]* ?%(?: (?:wacc|(?:discount )?rate))?|(?:wacc|discount rate) ?\d[\d.,]* ?%", re.IGNORECASE
 )
@@ -92,7 +95,8 @@ COST_WORDS = (
 )
 TOTAL_WORDS = (
     "totals?|sub ?totals?|sum|summe|zwischensumme|gesamt|gesamtsumme|insgesamt|totale|totaal|suma|somme|"
-    "sous total|razem|итого|合計|小計|合计|总计"
+    "sous total|subtotaal|subtotale|razem|ogołem|celkem|osszesen|yhteensa|summa|totalt|i alt|toplam|"
+    "всего|합계|總計|итого|合計|小計|合计|总计"
 )
 # Words within a header, in the order in which they are tried.
 _WORDS: dict[Role, str] = {
@@ -104,14 +108,21 @@ _WORDS: dict[Role, str] = {
     "latest_start": "latest start|start no later than",
     "deadline": "deadline",
     "requires": "pre ?requisites?|predecessors?|depends on|dependent on",
-    "input": "annual|yearly|monthly|per|cash ?flows?|cf|life|lifetime|operating|running|opex|sunk",
-    "maximize": f"{_NPV}|{_GAINS}|benefits?|profit|revenues?|nutzen|"
+    "input": "annual|yearly|monthly|per|cash ?flows?|cf|life|lifetime|operating|running|opex|sunk|"
+    "(?:of|if) (?:not|no|doing nothing|inaction|deferral|deferred|delay|failure)|"
+    "(?:unit|maintenance|cumulative) costs?",
+    "maximize": f"{_NPV}|{_GAINS}|benefits?|profit|revenues?|nutzen|nutzwert|benefices?|beneficios?|"
+    "einsparung\\w*|economies|ahorros?|"
     "risk (?:adjusted|weighted) (?:value|return|payoff)|strategic|appreciation|jobs",
     "minimize": "risks?|risiko|risque|riesgo|emissions?|co2e?|carbon|downtime|disruption",
     "cost": COST_WORDS,
     "duration": "duration",
     "name": "name",
 }
+_DIRECTION = re.compile(
+    r"\b(?:(?P<more>high(?:er)?|more|larger|bigger|5|10|100)|low(?:er)?|less|smaller|fewer) (?:is |the )?"
+    r"(?:(?P<good>better|good|best)|worse|bad|worst)\b"
+)
 _WEAK_BENEFIT = re.compile(r"\b(?:value|score|payoff|return|impact|fit)\b")
 _BRACKETS = r"(?:\([^()]*\)|\[[^\[\]]*\])"
 _UNIT = re.compile(
@@ -160,8 +171,11 @@ def read_header(text: str) -> Header:
     after = next(filter(None, match.groups()[1:]), "") if match else ""
     given = [part[1:-1].strip() for part in re.findall(_BRACKETS, after)] or [after]
     unit = money_unit(narrow) or next(filter(is_unit, given), given[0])
+    role, rank = _role(name, unit)
+    if said := _DIRECTION.search(bare_words(text)):
+        role = "maximize" if bool(said["more"]) == bool(said["good"]) else "minimize"
     period = read_period(narrow.replace(unit, " ") if is_unit(unit) else narrow)
-    return Header(text, name, unit, *_role(name, unit), period)
+    return Header(text, name, unit, role, rank, period)
 
 
 def _role(name: str, unit: str) -> tuple[Role | None, int]:

@@ -11,7 +11,7 @@ _FISCAL = r"(?<![^\W\d_])(?:s?fy|cy|gj|hj)[ .-]?['’]?"
 _DATED = re.compile(
     rf"(?:{_FISCAL})?(?<![\d$€£])(?P<long>(?:19[89]|20\d)\d)"
     rf"(?:-\d\d-\d\d| ?[-–/] ?(?P<next>\d\d|\d{{4}}))?(?!\d)|"
-    rf"(?:{_FISCAL}|(?<![\d/])(?=[2-9]\d/\d\d))(?P<short>[1-9]\d)(?: ?[-–/] ?(?P<then>\d\d))?(?![\d/])",
+    rf"(?:{_FISCAL}|(?<![\d/–-])(?=[2-9]\d[-–/]\d\d))(?P<short>[1-9]\d)(?: ?[-–/] ?(?P<then>\d\d))?(?![\d/])",
     re.IGNORECASE,
 )
 _YEAR = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|год|period[eo]?|période"
@@ -33,6 +33,10 @@ _PART_OF_YEAR = re.compile(
 )
 _FILLER = re.compile(
     rf"\b(?:{_YEAR}|years|fiscal|financial|calendar|in|for|by|of|en|im|[a-z]|年度?)\b|[\W_]", re.IGNORECASE
+)
+_PRICE_LEVEL = re.compile(
+    r"(?:fy ?)?[\d/]{2,7} (?:prices|money|terms|dollars)\b|(?:preisstand|real|constant|valeur) \d{4}",
+    re.IGNORECASE,
 )
 _FIRST_DATED = 1900
 
@@ -62,7 +66,7 @@ class Period:
 
 def read_period(text: str) -> Period | None:
     """None for a text that names no year, several years, or a part of one."""
-    text = text.replace("_", " ").strip()
+    text = _PRICE_LEVEL.sub(" ", text.replace("_", " ")).strip()
     matches = list(_DATED.finditer(text)) or list(_NUMBERED.finditer(text))
     if len(matches) != 1 or OUTSIDE_YEARS.search(text) or _PART_OF_YEAR.search(text):
         return None
@@ -76,6 +80,13 @@ def read_period(text: str) -> Period | None:
     if (second := parts["next"] or parts["then"]) and int(second) % 100 != (year + 1) % 100:
         return None
     return Period(year, re.sub(r"(?<=\d{4})-\d\d-\d\d", "", match[0]), subject)
+
+
+def mentions_year(text: str) -> bool:
+    """Also several, as FY30-34 and Years 3-5 do, or a part of one."""
+    return bool(
+        _DATED.search(text) or _NUMBERED.search(re.sub(r"(?i)(?<=year)s|(?<=yr)s|(?<=jahr)e", "", text))
+    )
 
 
 def read_span(text: str) -> tuple[Period | None, int]:

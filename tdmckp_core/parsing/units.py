@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from tdmckp_core.parsing.numbers import CURRENCY, POWERS
 
@@ -77,7 +78,7 @@ def money_unit(header: str) -> str:
 
 def stated_unit(text: str) -> str:
     """The scale that a title or a note gives, as "All figures in $ thousands" does."""
-    match = _STATED.search(text[:300])
+    match = _STATED.search(unicodedata.normalize("NFKC", text[:300]))
     return match[1].rstrip(".") if match else ""
 
 

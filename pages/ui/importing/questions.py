@@ -32,6 +32,7 @@ _ROLES: dict[Role, str] = {
     "maximize": "Maximise",
     "minimize": "Minimise",
     "cost_minimized": "Cost, minimised too",
+    "range": "Low or high estimate",
     "input": "Input",
     "note": "Note",
     "mandatory": "Rule: mandatory",
@@ -116,10 +117,12 @@ def pace(guess: Pace, key: str) -> Pace:
 
 
 def periods(table: Table, roles: Sequence[Role], earlier: Draft | None, key: str) -> str:
-    """The years of the columns, or else of the earlier model, or else five."""
+    """The years of the columns, or else of the earlier model, or else five from the first start."""
     known = dated_years(table, roles) or (years_of(earlier) if earlier else [])
     count = len(earlier.period_labels) if earlier else 0
     guess = str(BudgetYears.of("", known, 1)) if known else str(count or max(5, roles.count("spending")))
+    if not (known or count) and (starts := sorted(years.start_years(table).values(), key=lambda p: p.number)):
+        guess = str(BudgetYears(starts[0], max(5, starts[-1].number - starts[0].number + 1)))
     st.markdown("**Years**", width="content", help="Their number, or the first and the last: 2027-2031.")
     return st.text_input("Years", guess, key=f"{key}_years_{guess}", width=170, label_visibility="collapsed")
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import NoReturn
 
 from tdmckp_core.draft.cell_text import join_names, split_names
@@ -28,11 +29,15 @@ WORD_ROLES: tuple[Role, ...] = (
 )
 TIME_ROLES: tuple[Role, ...] = ("duration", *TIME_RULES)
 TICKS = {"x", "✓", "✔", "☑"}
-YES = TICKS | {"true", "yes", "y", "ja", "oui", "sí", "si", "wahr", "vrai", "mandatory", "must", "sim"}
-NO = {"false", "no", "n", "nein", "non", "falsch", "faux", "não", "nee", "☐", "optional"}
+MUST = {"mandatory", "must", "must do", "must-do", "compulsory", "pflicht", "obligatoire", "obligatorio"}
+MAY = {"optional", "discretionary", "non-mandatory", "freiwillig", "facultatif", "opcional"}
+YES = TICKS | MUST | {"true", "yes", "y", "ja", "oui", "sí", "si", "wahr", "vrai", "sim", "tak", "да"}
+NO = MAY | {"false", "no", "n", "nein", "non", "falsch", "faux", "não", "nee", "nej", "nie", "нет", "☐"}
 NO_RULE = {"", "-", "–", "—", "none", "n/a", "na", "no"}
 
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]+)?")
+_REASON = re.compile(r"(?<=\w)(?: [-–—] |[:,] | ?\().*")
+_AND = re.compile(r" (?:and|und|et|y) |[&+]")
 _ERROR = re.compile(r"#(?:[A-ZÄÖÜ/0_¡¿]+[!?]|N/A|NV|#+)|Err:\d+")
 
 
@@ -77,10 +82,15 @@ def read_words(cells: Sequence[Cell], role: Role) -> ColumnValues:
 
 
 def read_mandatory(cells: Sequence[Cell]) -> ColumnValues:
+    """Yes or no, perhaps with a reason after it. Or kinds of project, of which one is Mandatory."""
+    words = {cell: _REASON.sub("", fold(str(cell))) for cell in set(cells)}
+    are_kinds = bool(MUST & {*words.values()}) and not (YES - MUST) & {*words.values()}
+
     def read(cell: Cell) -> str:
         refuse_broken(cell)
-        word = fold(str(cell))
-        if word not in YES | NO | NO_RULE | {"0", "1"}:
+        word = words[cell]
+        is_other_kind = are_kinds and not get_close_matches(word[:30], MUST, cutoff=0.7)
+        if not is_other_kind and word not in YES | NO | NO_RULE | {"0", "1"}:
             refuse(f'"{shortened(word)}" is neither yes nor no.', "Write yes or no, or leave it blank.")
         return "yes" if word in YES or word == "1" else ""
 
@@ -92,12 +102,19 @@ def read_links(cells: Sequence[Cell], names: Sequence[str], ids: Mapping[str, st
     known = {fold(name) for name in names}
     known_or_id = known | ids.keys()
 
+    def cut(name: str) -> list[str]:
+        """1 and 2 are two projects, and a scheduler's 3FS is project 3, unless a project is called so."""
+        parts = [re.sub(r"(?<=\d)FS$", "", part.strip()) for part in _AND.split(name)]
+        return parts if fold(name) not in known_or_id and known_or_id >= {*map(fold, parts)} else [name]
+
     def read(cell: Cell) -> str:
         refuse_broken(cell)
         text = str(cell).strip()
         if fold(text) in NO_RULE and fold(text) not in known:
             return ""
-        listed = split_names(re.sub(r"[\r\n]+", ";", text), known_or_id)
+        listed = [
+            part for name in split_names(re.sub(r"[\r\n]+", ";", text), known_or_id) for part in cut(name)
+        ]
         return join_names(name if fold(name) in known else ids.get(fold(name), name) for name in listed)
 
     return read_each(cells, read)

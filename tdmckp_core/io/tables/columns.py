@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 
 from tdmckp_core.draft.draft import unused_name
 from tdmckp_core.errors import Mistake
@@ -60,10 +61,12 @@ def _numbers(
     }
     proofs = {mark: text for reader in readers.values() for mark, text in reader.evidence.proofs.items()}
     in_file, columns = Evidence(proofs).mark, {}
+    has_point_currency = any(currency_sign(reader.unit) in ("$", "£") for reader in readers.values())
     for column, reader in readers.items():
         own = reader.evidence
         mark = given or (own.mark if own.proofs else in_file)
-        if not proofs and not given and table.sheet.separator == "," and not _has_comma(table.cells(column)):
+        is_open = not proofs and not given and table.sheet.separator == ","
+        if is_open and (has_point_currency or not _has_comma(table.cells(column))):
             mark = "."
         columns[column] = values = reader.read(mark, is_given=given is not None)
         if mark and reader.undecided and not given and not own.proofs:
@@ -95,7 +98,17 @@ def _words(table: Table, roles: Mapping[Column, Role]) -> ReadColumns:
             columns[column] = cells.read_groups(table.cells(column))
         elif role == "note":
             columns[column] = cells.read_words(table.cells(column), role)
+            if named is not None and column.index < named.index and column != ids:
+                _fill_down(columns[column])
     return columns
+
+
+def _fill_down(labels: ColumnValues) -> None:
+    """Left of the names, a department is often written once, beside the first of its projects."""
+    given = [text for text in labels.texts if text]
+    if labels.texts[0] and 1 < len(set(given)) == len(given) <= 0.6 * len(labels.texts):
+        labels.texts = list(accumulate(labels.texts, lambda above, text: text or above))
+        labels.notes.append("a blank was read as the text above it.")
 
 
 def _tell_apart(names: ColumnValues, ids: Sequence[str], id_title: str) -> None:

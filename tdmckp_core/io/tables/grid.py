@@ -24,6 +24,8 @@ class NumberFormat:
     """How many digits it hides: 6 where 33,000,000 shows as 33."""
     scale: str = ""
     """The letters that it puts after the number, such as M."""
+    year_word: str = ""
+    """What it puts before the number to make a year of it, such as FY."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +39,7 @@ class Stored:
     format: NumberFormat = NumberFormat()
 
     def __str__(self) -> str:
-        return self.text.zfill(self.format.digits)
+        return self.format.year_word + self.text.zfill(self.format.digits)
 
 
 Cell = str | Stored
@@ -98,7 +100,7 @@ class Sheet:
 
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, Stored):
-        return cell.kind == "number"
+        return cell.kind == "number" and not cell.format.year_word
     return (cell.isascii() and cell.isdigit()) or number_form(cell) is not None
 
 

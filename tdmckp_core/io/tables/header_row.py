@@ -68,7 +68,8 @@ def could_be_header(row: SheetRow, *, is_lower: bool = False) -> bool:
             if not _YEAR_OR_COUNT.fullmatch(text):
                 return False
             years.add(int(text))
-    if len(years) < 2 or max(years) - min(years) != len(years) - 1:
+    gaps = max(years) - min(years) + 1 - len(years) if years else 0
+    if len(years) < 2 or gaps > (min(years) > 2000 and header_score(row.texts) > 0):
         return not years
     return min(years) > 2000 or (min(years) < 2 and (is_lower or header_score(row.texts) > 1))
 

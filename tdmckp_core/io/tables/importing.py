@@ -13,7 +13,7 @@ from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
-from tdmckp_core.io.tables import cash_flows, spending, years
+from tdmckp_core.io.tables import cash_flows, estimates, spending, years
 from tdmckp_core.io.tables.budget_years import BudgetYears, year_length
 from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
@@ -54,6 +54,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     joined = spending.join_years(table, columns, calendar, in_formulas)
     model = joined.model
     notes += cash_flows.make_way_for_npv(model) if choices.npv else ()
+    ranges, range_warnings = estimates.find_ranges(model)
     _follow_renames(columns)
     if choices.pace == "sequence" and "duration" not in roles.values():
         model.append(ColumnValues(["1"] * len(table.rows), role="duration", name="duration"))
@@ -67,6 +68,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         warnings += rescaled(draft, choices.earlier)
         draft, changes = merged(draft, choices.earlier)
         notes = changes + notes
+    draft, range_notes = estimates.with_ranges(draft, ranges)
+    notes += range_notes
     if flows and choices.npv:
         draft = cash_flows.with_npv(draft, table, columns, flows, choices.npv)
         notes.append(f"{draft.criteria[0].name} = {draft.criteria[0].formula}")
@@ -78,10 +81,10 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         {fold(values.name): values.unit for values in model},
         tuple(mistake for values in model for mistake in values.ambiguous),
         table.left_out,
-        (*warnings, *joined.warnings),
+        (*warnings, *joined.warnings, *range_warnings),
         (*table.notes, *joined.notes, *notes),
         {column.index: values.name for column, values in columns.items()} | spending.cost_names(columns),
-        joined.starts,
+        joined.starts or _stated_starts(table, calendar),
     )
 
 
@@ -90,6 +93,12 @@ def dated_years(table: Table, roles: Iterable[Role]) -> list[Period]:
     periods = (c.header.period for c, role in zip(table.columns, roles, strict=True) if role == "spending")
     dated = {period.number: period for period in periods if period and period.is_dated}
     return [dated[year] for year in sorted(dated)]
+
+
+def _stated_starts(table: Table, calendar: BudgetYears | None) -> dict[int, int]:
+    if calendar is None or calendar.first is None:
+        return {}
+    return {row: calendar.start_of(period.number) for row, period in years.start_years(table).items()}
 
 
 def _flows_in_use(table: Table, choices: Choices) -> years.YearColumns | None:

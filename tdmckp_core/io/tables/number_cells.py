@@ -36,6 +36,7 @@ from tdmckp_core.parsing.numbers import (
 from tdmckp_core.parsing.units import TIME_UNITS, currency_sign, is_unit, time_unit, unit_power
 
 _PLAIN = re.compile(r"-?[1-9][0-9]{0,20}|0")
+_SMALL = re.compile(r"[1-9]\d{0,2}(?:\.\d\d?)?")
 _DATE = re.compile(
     r"(?:\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[-/]\d{4}|\d{4}[-/]\d{1,2})(?:[ T]\d[\d:.]+Z?)?|"
     r"\d{1,2}[-. ]+(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*(?:[- ]\d+)?"
@@ -74,23 +75,26 @@ class NumberReader:
         words = {str(cell).strip().casefold() for cell in cells} - {""}
         self._is_flag = bool(words) and words <= YES | NO and role in ("maximize", "minimize", "input")
         self._is_ticked = self._is_flag and words <= TICKS
-        self._unit = self._money_unit(stated_unit, has_text=bool(forms) or any(map(str.isdigit, self._texts)))
+        self.unit = self._money_unit(stated_unit, has_text=bool(forms) or any(map(str.isdigit, self._texts)))
 
     def read(self, mark: DecimalMark | None, *, is_given: bool) -> ColumnValues:
         values = read_each(self._cells, lambda cell: self._read(cell, mark, is_given))
-        values.unit = self.time_unit if self._role in TIME_ROLES else self._unit
+        values.unit = self.time_unit if self._role in TIME_ROLES else self.unit
         values.notes += self._notes(values)
         return values
 
     def _notes(self, values: ColumnValues) -> Iterator[str]:
         dashes = sum(is_dash(text) for text in self._texts if text in self._forms)
-        if dashes and self._role not in (*RULES, "spending"):
+        if dashes and self._role not in (*RULES, "spending", "range"):
             yield f"a dash was read as 0{f', in {dashes} cells' if dashes > 1 else ''}."
         for sign in TRIANGLES:
             if any(form and sign in text for text, form in self._forms.items()):
                 yield f"{sign} was read as a minus sign, as in Japan. If it marks a rise, remove it."
         if self._scaled and (row := self._cells.index(self._scaled)) not in values.mistakes:
             yield f'"{self._scaled}" was read as {values.texts[row]}.'
+            bare = next((text for text in self._texts if _SMALL.fullmatch(text)), None)
+            if bare and not unit_power(self.unit):
+                yield f'"{bare}" has no letter such as k or M, and was read as it stands.'
         for row, cell in enumerate(self._cells if any(shape.power for shape in self._formats) else ()):
             if isinstance(cell, Stored) and row not in values.mistakes and values.texts[row] != cell.text:
                 yield f"{cell.text} was read as {values.texts[row]}, as its number format shows it."
@@ -107,7 +111,7 @@ class NumberReader:
         text = cell.text if isinstance(cell, Stored) else self._without_time_unit(cell.strip())
         if self._is_flag and (text or self._is_ticked):
             return "1" if fold(text) in YES else "0"
-        if self._role in RULES and fold(text) in NO_RULE:
+        if self._role in (*RULES, "range") and fold(text) in NO_RULE:
             return ""
         if not text:
             return text
@@ -143,7 +147,7 @@ class NumberReader:
             self._check_currency(shape.currency, f"{shape.currency}{cell.text}")
         if shape.scale and (shape.power or len(self._scales()) > 1) and self._role not in TIME_ROLES:
             return number_text(self._in_unit(Decimal(cell.text).scaleb(_shown_power(shape) - shape.power)))
-        if shape.power and unit_power(self._unit):
+        if shape.power and unit_power(self.unit):
             return number_text(Decimal(cell.text).scaleb(-shape.power))
         return cell.text
 
@@ -174,7 +178,7 @@ class NumberReader:
 
     def _in_unit(self, amount: Decimal) -> Decimal:
         """Under the header Cost ($M), 350k is 0.35."""
-        return amount.scaleb(-unit_power(self._unit))
+        return amount.scaleb(-unit_power(self.unit))
 
     def _refuse_lookalikes(self, text: str) -> None:
         """Text that the formula language would take, with a meaning that its writer did not have."""

@@ -8,7 +8,10 @@ from functools import cache
 _CELL = r"\$?([A-Z]{1,3})\$?(\d{1,7})"
 _AREA = re.compile(rf"(?<![\w.]){_CELL}(?::{_CELL})?(?![\w(])")
 _ELSEWHERE = re.compile(r"\"[^\"]*\"|(?:'[^']*'|[\w.\]]+)![$\w:]+")
-_ADDS = re.compile(r"\b(?:SUM|SUMPRODUCT|SUMIFS?|SUBTOTAL|AGGREGATE|AVERAGE|MMULT)\(", re.IGNORECASE)
+_ADDS = re.compile(
+    r"\b(?:SUM|SUMPRODUCT|SUMIFS?|SUBTOTAL|AGGREGATE|AVERAGE|MMULT|(?:MAX|MIN|MEDIAN|COUNT\w*)(?=\([$\w]+:))\(",
+    re.IGNORECASE,
+)
 _PLUS_CHAIN = re.compile(r"\+?\(?#(?:\*#)?(?:\+#(?:\*#)?)+\)?")
 _OF_NAMES = re.compile(r"(?i)SUBTOTAL\(\d+,\w*\[[^@#]*|SUMPRODUCT\([^@#!]*")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise, takewhile
@@ -12,6 +13,7 @@ from tdmckp_core.io.tables.grid import SheetRow, is_number
 from tdmckp_core.io.tables.header_row import TOP_ROWS, could_be_header
 from tdmckp_core.io.tables.marks import looks_like_formula
 from tdmckp_core.parsing.headers import RULES, bare_words, header_score, read_header
+from tdmckp_core.parsing.limits import MAX_COLUMNS
 
 _PLACEHOLDER = re.compile(r"|tb[acd]|n a|na|none|nil|unknown|pending|to be .*|not .*|see .*|k a")
 _OTHER_HEADER = re.compile(
@@ -37,6 +39,20 @@ def _with_merged_cells(rows: Sequence[SheetRow]) -> list[SheetRow]:
         return replace(row, cells=dict(sorted((row.cells | shared).items()))) if shared else row
 
     return [filled(row) for row in rows]
+
+
+def with_sections(
+    rows: tuple[SheetRow, ...], headers: dict[int, str], headings: Mapping[int, str]
+) -> tuple[tuple[SheetRow, ...], dict[int, str]]:
+    """Headings among the projects become a column, so that group rules and reports can use them."""
+    numbers = sorted(headings)
+    own = [headings[numbers[k - 1]] if (k := bisect(numbers, row.number)) else "" for row in rows]
+    if len(set(own)) < 2 or not headers or len(headers) >= MAX_COLUMNS:
+        return rows, headers
+    column = max(*headers, *(max(row.cells) for row in rows)) + 1
+    pairs = zip(rows, own, strict=True)
+    rows = tuple(replace(row, cells=row.cells | {column: text}) if text else row for row, text in pairs)
+    return rows, headers | {column: "Section"}
 
 
 def columns_beside(rows: Sequence[SheetRow], headers: Mapping[int, str]) -> set[int]:

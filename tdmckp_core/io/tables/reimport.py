@@ -102,12 +102,21 @@ def merged(fresh: Draft, earlier: Draft) -> tuple[Draft, list[str]]:
         f'The rule on "{g.by}" was dropped: its column is gone.' for g in earlier.groups if g not in groups
     ]
     groups += [group for group in fresh.groups if fold(group.by) not in {fold(kept.by) for kept in groups}]
+    ranges = [
+        u for u in earlier.uncertainty if {fold(u.column), *mentioned(u.low), *mentioned(u.high)} <= known
+    ]
+    notes += [
+        f'The range of "{entry.column}" was dropped: a column that it uses is gone.'
+        for entry in earlier.uncertainty
+        if entry not in ranges
+    ]
     draft = replace(
         _paced_like(fresh, earlier),
         columns=fresh.columns,
         rows=fresh.rows,
         budgets=tuple(_with_earlier_limits(budget, fresh, earlier) for budget in fresh.budgets),
         groups=tuple(groups),
+        uncertainty=tuple(ranges),
         criteria=(*criteria, *new.values()),
         time_unit=fresh.time_unit or earlier.time_unit,
     )

@@ -10,8 +10,8 @@ from typing import Literal
 
 from tdmckp_core.draft.cell_text import split_names
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables import years
-from tdmckp_core.io.tables.cells import NO, NO_RULE, YES
+from tdmckp_core.io.tables import estimates, years
+from tdmckp_core.io.tables.cells import MAY, MUST, NO, NO_RULE, YES
 from tdmckp_core.io.tables.grid import Cell, Stored
 from tdmckp_core.io.tables.marks import looks_like_formula
 from tdmckp_core.io.tables.table import Column, Table
@@ -54,6 +54,7 @@ def guess_roles(
     names = {fold(column.name) for column in table.columns}
     plain = {column: _plain_role(_sample(table, column), names) for column in table.columns}
     roles = {column: _by_header(table, column, plain[column]) for column in table.columns}
+    roles |= dict.fromkeys(_ranges(table, plain, criteria), "range")
     for role in (*SINGLE_ROLES, "cost"):
         rivals = [column for column, guessed in roles.items() if guessed == role]
         best = min((column.header.rank for column in rivals), default=0)
@@ -67,6 +68,7 @@ def guess_roles(
     roles |= _spending(table, roles, pace, discounts)
     if not {"cost", "spending"} & {*roles.values()}:
         roles |= dict.fromkeys(_only_possible_cost(table, roles, criteria), "cost")
+    roles |= _whole_for_part(table, roles, criteria)
     if pace != "years" and (pace or "spending" not in roles.values()):
         roles |= {c: plain[c] for c, role in roles.items() if role in ("latest_start", "lag")}
     return tuple(roles.values())
@@ -75,6 +77,12 @@ def guess_roles(
 def is_ratio(table: Table, column: Column) -> bool:
     """Whether adding the column up over a plan would mean nothing."""
     return column.header.is_ratio or _most(_sample(table, column), _is_percent)
+
+
+def could_be_cost(column: Column) -> bool:
+    header = column.header
+    says_so = re.search(rf"\b(?:{_PRICE_WORDS}|{TOTAL_WORDS})\b", bare_words(header.name))
+    return header.role == "cost" or (header.role is None and says_so is not None)
 
 
 def id_column(table: Table, roles: Sequence[Role]) -> Column | None:
@@ -94,6 +102,8 @@ def _by_header(table: Table, column: Column, plain: Role) -> Role:
         return "note" if role in ("name", "note") else plain
     if role == "excludes" and cells and _holds_groups(table, column):
         return "exclusive_group"
+    if role in (None, "note") and _says_mandatory(table, column):
+        return "mandatory"
     if role is not None and (role in ("name", "note") or header.rank == 0) and role != "exclusive_group":
         return role
     if not cells:
@@ -111,6 +121,24 @@ def _by_header(table: Table, column: Column, plain: Role) -> Role:
     if plain == "note" or (role in SENSES and is_ratio(table, column)):
         return plain
     return role or plain
+
+
+def _ranges(table: Table, plain: dict[Column, Role], criteria: Collection[Column]) -> list[Column]:
+    """Lows and highs, where the table also has the most likely value."""
+    numeric = [c for c in table.columns if plain[c] == "input" and not c.hidden and not is_ratio(table, c)]
+    ends = [
+        column
+        for column in numeric
+        if estimates.is_end(column.title) and column not in criteria and not column.header.period
+    ]
+    likely = [column for column in numeric if column not in ends]
+    subjects = {"", *(estimates.subject(column.title) for column in likely)}
+    has_cost = any(column.header.role == "cost" or column.header.period for column in likely)
+    return [
+        column
+        for column in ends
+        if estimates.subject(column.title) in subjects or (has_cost and estimates.is_of_cost(column.title))
+    ]
 
 
 def _spending(
@@ -145,7 +173,7 @@ def _only_possible_cost(
         if column.hidden:
             return 3 if column.header.role == "cost" else 0
         if re.search(rf"\b(?:{_PRICE_WORDS})\b", words):
-            return 4
+            return 4 if column.header.role != "input" else 3
         if re.search(rf"\b(?:{TOTAL_WORDS})\b", words) or money_unit(column.header.text):
             return 2
         is_flag = {*table.texts(column)} <= {"", "0", "1"}
@@ -156,6 +184,18 @@ def _only_possible_cost(
     return best if len(best) == 1 else []
 
 
+def _whole_for_part(
+    table: Table, roles: dict[Column, Role], criteria: Collection[Column]
+) -> dict[Column, Role]:
+    """Beside Design and Construction cost, or Quantity and Price, the cost is their Total."""
+    parts = [column for column, role in roles.items() if role == "cost"]
+    for total, role in roles.items() if parts and all(p.header.rank >= LOOSE for p in parts) else ():
+        is_free = role == "input" and total not in criteria and not total.hidden and could_be_cost(total)
+        if is_free and all(years.is_part_of(table, part, total) for part in parts):
+            return {**dict.fromkeys(parts, "input"), total: "cost"}
+    return {}
+
+
 def _fits_rule(table: Table, role: Role, cells: Sequence[Cell], plain: Role) -> bool:
     """A column headed Committed may hold money, and one headed Dependencies, prose."""
     if role == "mandatory":
@@ -164,6 +204,12 @@ def _fits_rule(table: Table, role: Role, cells: Sequence[Cell], plain: Role) -> 
         return _names_projects(table, cells)
     is_years = role in TIME_RULES and _most(cells, lambda c: isinstance(c, str) and bool(read_period(c)))
     return plain == "input" or role == "max_runs" or is_years
+
+
+def _says_mandatory(table: Table, column: Column) -> bool:
+    """Under any header, such as Type: each cell is Mandatory or its opposite."""
+    said = {fold(str(cell)) for cell in _sample(table, column)}
+    return bool(said & MUST) and said <= MUST | MAY | NO_RULE
 
 
 def _labels(table: Table) -> list[Column]:
@@ -181,6 +227,14 @@ def _holds_groups(table: Table, column: Column) -> bool:
     texts = [fold(text) for text in table.texts(column)]
     counts = Counter(text for text in texts if text not in NO_RULE)
     if column.header.role == "exclusive_group" and column.header.rank >= LOOSE:
+        return True
+    # Under Mutually exclusive, a 1 in two rows is their group, though some project may be number 1.
+    is_shared = min(counts.values(), default=0) > 1 and all(map(str.isdigit, counts))
+    if (
+        is_shared
+        and re.fullmatch(rf"(?:mutually )?{EXCLUSIVE}", bare_words(column.name))
+        and column.header.rank
+    ):
         return True
     for other in _labels(table):
         if other.header.role == "name" or _holds_ids(table, other):

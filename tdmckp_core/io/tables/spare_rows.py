@@ -7,30 +7,44 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from string import ascii_lowercase
 
+from tdmckp_core.formatting import percent
 from tdmckp_core.io.tables.grid import SheetRow, is_number, shortened
 from tdmckp_core.io.tables.region import rows_of_other_tables
-from tdmckp_core.io.tables.subtotals import find_subtotals, sum_of_chosen
+from tdmckp_core.io.tables.subtotals import find_subtotals, outline_sums, sum_of_chosen
 from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
 from tdmckp_core.parsing.headers import TOTAL_WORDS, bare_words
 
 STRUCK_OUT, SUBTOTAL, OTHER_TABLE = "which is struck out", "a sum of other rows", "another table"
-_TOTALS = "a totals row"
+HEADING, _TOTALS = "a heading", "a totals row"
+_STALE = 0.2
+"""A total that is out of date is seldom short by more than this share."""
 
 _ONLY_TOTAL = re.compile(
     rf"(?:(?:grand|overall|portfolio) )?(?:{TOTAL_WORDS})(?: (?:general|costs?|all|(?:all |\d+ )?projects))?|"
-    "all projects|average|mean"
+    "all projects|average|mean|median|max|maximum|min|minimum|count|mittelwert|moyenne|promedio"
 )
+_GRAND_TOTAL = re.compile(rf"(?:grand )?(?!sub|zwischen|sous)(?:{TOTAL_WORDS})(?: general)?")
 _WITH_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
+_ALLOWANCE = re.compile(
+    r"^(?:(?:\w+ )?contingency|(?:funding|budget) envelope|inflation|escalation|overheads?|vat|reserves?|"
+    r"(?:available )?budget)(?: \d+)*$"
+)
 _NOTE = re.compile(
     r"[*†]|#(?!\d)|"
     r"\(\d\)|(?:notes?|nb|sources?|quelle|prepared|generated|exported|printed|updated|last updated|"
     r"version|as of|all (?:figures|amounts|values|costs)|confidential|end of|page \d)\b",
     re.IGNORECASE,
 )
+_PART = re.compile(r"(?:of which|o w|thereof|davon|darunter|dont|di cui|de los cuales|waarvan|w tym|varav) ")
+_GUIDE = re.compile(r"(?:criteri\w+ )?weight(?:ing)?s?|gewicht(?:ung)?|pondera[ct]ion|e g .*|example row")
 _SETTING = re.compile(
     r"(?:(?:total|annual|capital) )?(?:(?:available|remaining|unspent) ?)?(?:budget|funds|funding|capital)?"
-    r"(?: ?(?:available|remaining|left|limit|cap|used|spent))?|(?:discount )?rate|wacc|date|slack|headroom"
+    r"(?: ?(?:available|remaining|left|limit|cap|used|spent))?|(?:discount )?rate|wacc|date|slack|headroom|"
+    r"(?:funding|budget|capital) (?:envelope|ceiling|gap)|cumulative(?: total| spend| cost)?|"
+    r"(?:net |budget |funding )?(?:surplus|deficit|shortfall|variance)(?: surplus| deficit| shortfall)?|"
+    r"(?:over|under) (?:over |under )?(?:budget|spend)|(?:funding|cut off) line"
 )
 
 
@@ -42,6 +56,7 @@ class SortedRows:
     """For those of them that may be projects after all, why they were taken for none."""
     notes: list[str] = field(default_factory=list)
     """On rows that stay projects, but have something of a total about them."""
+    warnings: list[str] = field(default_factory=list)
 
 
 def sort_rows(
@@ -54,12 +69,16 @@ def sort_rows(
     # A total may or may not count what was struck out.
     versions = [own, [row for row in own if row.number not in struck]] if struck else [own]
     found = max(
-        (_by_sums(rows, figures, _by_label(rows, header, name_column, figures)) for rows in versions),
+        (
+            _by_sums(rows, name_column, figures, _by_label(rows, header, name_column, figures))
+            for rows in versions
+        ),
         key=lambda found: (len(found.spare.keys() - struck), -len(found.doubtful)),
     )
     found.spare = dict.fromkeys(struck, STRUCK_OUT) | found.spare | others
-    labelled = (r for r in own if r.number not in found.spare and _WITH_TOTAL.search(_label(r, name_column)))
-    found.notes += (f"{_named(row)} was read as a project, not as a total." for row in islice(labelled, 3))
+    for pattern, what in ((_WITH_TOTAL, "a total"), (_ALLOWANCE, "a part of the budget")):
+        labelled = (r for r in own if r.number not in found.spare and pattern.search(_label(r, name_column)))
+        found.notes += (f"{_named(row)} was read as a project, not as {what}." for row in islice(labelled, 3))
     return found
 
 
@@ -76,7 +95,9 @@ def _by_label(
         lambda row: (
             len(row.cells) > 2
             and _has_figures(row, name_column)
-            and not (row.number in summing or _is_setting(row))
+            and not (
+                row.number in summing or _is_setting(row) or _ONLY_TOTAL.fullmatch(_label(row, name_column))
+            )
         ),
     )
     for index, row in enumerate(rows):
@@ -84,6 +105,12 @@ def _by_label(
         is_full, is_last = len(row.cells) >= len(header.cells), index > last_full
         if row.cells == header.cells:
             spare[row.number] = "a repeated header"
+        elif index == 0 and _numbers_the_columns(row):
+            spare[row.number] = "the numbers of the columns"
+        elif _GUIDE.fullmatch(_label(row, name_column)):
+            spare[row.number] = "a guide to the columns"
+        elif _PART.match(_label(row, name_column)) and index > 0:
+            spare[row.number] = "a part of the row above"
         elif row.number in summing or _is_total(row, name_column, ledger, is_full, 0 < index < last_full):
             spare[row.number] = _TOTALS
             ledger.start_section()
@@ -96,7 +123,7 @@ def _by_label(
         ):
             spare[row.number] = "a note"
         elif len(row.cells) == 1 and (has_sections or is_apart or _reads_as_note(row) or _is_banner(row)):
-            spare[row.number] = "a heading"
+            spare[row.number] = HEADING
             ledger.start_section()
         else:
             ledger.add(row)
@@ -104,15 +131,19 @@ def _by_label(
     return spare
 
 
-def _by_sums(rows: Sequence[SheetRow], figures: Figures, spare: dict[int, str]) -> SortedRows:
+def _by_sums(
+    rows: Sequence[SheetRow], name_column: int | None, figures: Figures, spare: dict[int, str]
+) -> SortedRows:
     """With the rows that only their numbers show to be sums."""
+    total = _grand_total([row for row in rows if spare.get(row.number) == _TOTALS], name_column)
     found, rows = SortedRows(spare), [row for row in rows if row.number not in spare]
+    found.spare |= {row.number: SUBTOTAL for row in outline_sums(rows, figures)}
     if chosen := sum_of_chosen(rows, figures):
         found.spare[chosen.number] = SUBTOTAL
     # Once the subtotals are gone, a total over them may show.
     for _ in range(2):
         rows = [row for row in rows if row.number not in found.spare]
-        sums = find_subtotals(rows, figures)
+        sums = find_subtotals(rows, figures, total)
         found.spare |= {row.number: SUBTOTAL for row in (*sums.sure, *(match.row for match in sums.doubtful))}
         found.doubtful |= {
             match.row.number: f"{_named(match.row)} {_equals(match)}." for match in sums.doubtful
@@ -122,7 +153,19 @@ def _by_sums(rows: Sequence[SheetRow], figures: Figures, spare: dict[int, str]) 
                 f"{_named(m.row)} was read as a project, but {_equals(m)}." for m in sums.unlikely[:3]
             )
             break
+    projects = [row for row in rows if row.number not in found.spare]
+    if total and (excess := figures.excess(projects, total)) > _STALE:
+        found.warnings.append(
+            f"{_named(total)} is less than the sum of the projects, which come to {percent(excess)} more. "
+            "Check that no row is counted twice."
+        )
     return found
+
+
+def _grand_total(totals: Sequence[SheetRow], name_column: int | None) -> SheetRow | None:
+    labels = {row.number: _label(row, name_column) for row in totals}
+    whole = [row for row in totals if _GRAND_TOTAL.fullmatch(labels[row.number])]
+    return whole[-1] if len(whole) == 1 or (whole and labels[whole[-1].number] == "grand total") else None
 
 
 def _with_summing_formulas(rows: Sequence[SheetRow]) -> Iterator[int]:
@@ -160,6 +203,13 @@ def _is_rest_of_merge(row: SheetRow, name_column: int | None) -> bool:
     return name_column in shared and not any(is_number(row.cells[c]) for c in row.cells.keys() - shared)
 
 
+def _numbers_the_columns(row: SheetRow) -> bool:
+    """As in official forms: 1, 2, 3 or (a), (b), (c) under the headers."""
+    marks = [text.strip("()[]").casefold() for text in row.texts]
+    counts = [str(number) for number in range(1, len(marks) + 1)]
+    return len(marks) > 2 and marks in (counts, list(ascii_lowercase[: len(marks)]))
+
+
 def _is_banner(row: SheetRow) -> bool:
     return any(len(merge.columns) > 2 for merge in row.merges.values())
 
@@ -187,7 +237,8 @@ def _reads_as_note(row: SheetRow) -> bool:
 
 
 def _named(row: SheetRow) -> str:
-    return f'Row {row.number} ("{shortened(row.texts[0])}")'
+    label = next((text for text in row.texts if any(map(str.isalpha, text))), row.texts[0])
+    return f'Row {row.number} ("{shortened(label)}")'
 
 
 def _equals(match: RowSum) -> str:

@@ -20,7 +20,7 @@ from tdmckp_core.io.tables.table import Table
 from tdmckp_core.io.tables.years import YearColumns, by_subject
 from tdmckp_core.parsing.headers import COST_ROLES, SINGLE_ROLES, TOTAL_WORDS, bare_words
 from tdmckp_core.parsing.numbers import number_text
-from tdmckp_core.parsing.periods import OUTSIDE_YEARS
+from tdmckp_core.parsing.periods import OUTSIDE_YEARS, mentions_year
 from tdmckp_core.parsing.units import currency_sign, unit_power
 
 _TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS}|gesamt\w+|all years)\b")
@@ -192,7 +192,8 @@ def _totals(columns: ReadColumns) -> list[ColumnValues]:
     return [
         values
         for column, values in columns.items()
-        if values.role not in ("spending", "note", "name") and not (column.header.period or column.hidden)
+        if values.role not in ("spending", "range", "note", "name")
+        and not (column.header.period or column.hidden)
         if _TOTAL.search(bare_words(column.name)) or column.header.role == "cost"
         if column.header.role in (None, "cost") and not OUTSIDE_YEARS.search(column.name)
     ]
@@ -232,7 +233,13 @@ def _check_total(
 
 
 def _outside(columns: ReadColumns) -> Iterator[str]:
+    """Money before or after the years, or for several of them or a part of one, may be meant to count."""
+    others = (c for c, values in columns.items() if values.role != "spending" and c.header.period)
+    # Such as Opex by year, beside Capex by year.
+    own_runs = {c for run in by_subject(others) if run.subject and run.columns[1:] for c in run.columns}
     for column, values in columns.items():
-        is_money = column.header.role in (None, "cost") and values.role == "input"
-        if is_money and OUTSIDE_YEARS.search(column.name) and set(values.texts) - {"", "0"}:
+        is_money = column.header.role in (None, "cost") and values.role == "input" and not column.hidden
+        is_total = _TOTAL.search(bare_words(column.name)) is not None
+        is_timed = OUTSIDE_YEARS.search(column.name) or (mentions_year(column.title) and not is_total)
+        if is_money and is_timed and column not in own_runs and set(values.texts) - {"", "0"}:
             yield f'"{column.title}" is not one of the years, and does not count toward the budget.'

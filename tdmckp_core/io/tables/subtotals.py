@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
@@ -24,7 +24,7 @@ class Subtotals:
     unlikely: list[RowSum] = field(default_factory=list)
 
 
-def find_subtotals(rows: Sequence[SheetRow], figures: Figures) -> Subtotals:
+def find_subtotals(rows: Sequence[SheetRow], figures: Figures, total: SheetRow | None) -> Subtotals:
     """They stand below their rows or above them. One alone may be a project that bundles the others."""
     scans = [
         (order, _scan(order, figures, strict)) for order in (rows, rows[::-1]) for strict in (True, False)
@@ -35,6 +35,11 @@ def find_subtotals(rows: Sequence[SheetRow], figures: Figures) -> Subtotals:
     is_grand = share == 1 and len(sums) == 1 and len(rows) > 3 and sums[0].is_whole
     if (is_pattern or is_grand) and chance < _SURE:
         return _with_leftovers(order, sums, figures)
+    if total and figures.excess(rows, total) > 0.01:
+        found = _with_leftovers(order, sums, figures)
+        gone = {row.number for row in found.sure}
+        if all(_agreements(total, [row for row in rows if row.number not in gone], figures)):
+            return Subtotals(found.sure)
     if is_pattern and share > 0.8 and chance < 10 * _ODD:
         return Subtotals(doubtful=sums)
     whole = {found.row.number: found for _, scan in scans for found in scan if found.is_whole}.values()
@@ -56,6 +61,21 @@ def sum_of_chosen(rows: Sequence[SheetRow], figures: Figures) -> SheetRow | None
             if _TICKS[tick]:
                 ledger.add(row)
     return None
+
+
+def outline_sums(rows: Sequence[SheetRow], figures: Figures) -> Iterator[SheetRow]:
+    """In a numbered outline, item 2 where it is the sum of 2.1, 2.2 and so on, even of 2.1 alone."""
+    column = next(iter(rows[0].cells)) if rows else 0
+    codes = {row.text(column).rstrip("."): row for row in rows}
+    parts: dict[str, list[SheetRow]] = {}
+    for code, row in codes.items():
+        if "." in code:
+            parts.setdefault(code.rpartition(".")[0], []).append(row)
+    for code, own in parts.items():
+        parent = codes.get(code) or codes.get(f"{code}.0")
+        below = [row for row in own if row is not parent]
+        if parent and below and all(_agreements(parent, below, figures)):
+            yield parent
 
 
 def _scan(rows: Sequence[SheetRow], figures: Figures, is_strict: bool) -> list[RowSum]:
@@ -94,4 +114,4 @@ def _with_leftovers(rows: Sequence[SheetRow], sums: Sequence[RowSum], figures: F
 def _agreements(row: SheetRow, parts: Sequence[SheetRow], figures: Figures) -> list[bool]:
     """For each of the row's numbers, whether it is the sum of the parts."""
     sums = map(sum, zip(*(figures.of[part.number] for part in parts), strict=True))
-    return [math.isclose(a, b) for a, b in zip(figures.of[row.number], sums, strict=True) if a] or [False]
+    return [math.isclose(a, b) for a, b in zip(figures.of[row.number], sums, strict=False) if a] or [False]

@@ -48,6 +48,12 @@ class Figures:
         self.sizes = [sorted(map(abs, values))[len(values) // 2] for values in by_column]
         self.setbacks = [(sum(map(abs, values)) - abs(sum(values))) / 2 for values in by_column]
 
+    def excess(self, rows: Sequence[SheetRow], total: SheetRow) -> float:
+        """The share by which the rows add up to more than the total, in the column where they do so least."""
+        sums = map(sum, zip(*(self.of[row.number] for row in rows), strict=True))
+        pairs = zip(sums, self.of[total.number], strict=False)
+        return min((added / stated - 1 for added, stated in pairs if stated), default=0, key=abs)
+
 
 class Ledger:
     """Running totals of the rows that were taken for projects."""
@@ -100,7 +106,7 @@ class Ledger:
             if value and gap <= min(figures.steps[k] * count / 2, _ROUNDING * abs(value)) + 1e-9 * abs(value):
                 # Columns with the same value, such as a year and the total, count once.
                 chances[value] = min(1.0, (figures.steps[k] + 4 * gap) / max(figures.sizes[k], abs(value)))
-            elif value:
+            elif value and not self._is_mean(value, k, start):
                 missed += 1
         if len(chances) <= missed:
             return None
@@ -109,6 +115,12 @@ class Ledger:
         lacks_a_cell = any(all(c in part.cells for part in parts) for c in parts[0].cells.keys() - row.cells)
         chance = math.prod(chances.values()) * tries * 3**missed / (10 if lacks_a_cell else 1)
         return RowSum(row, parts, not missed, chance)
+
+    def _is_mean(self, value: float, column: int, start: int) -> bool:
+        """A subtotal often gives a score as the mean of its rows."""
+        count, added = len(self._rows) - start, self._totals[-1][column] - self._totals[start][column]
+        is_near = count > 1 and abs(added / count - value) <= min(0.05, _ROUNDING * abs(value))
+        return is_near and not self._figures.is_cost[column]
 
 
 @lru_cache(maxsize=4096)

@@ -13,7 +13,7 @@ from tdmckp_core.io.tables import region
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, is_number, shortened
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts
 from tdmckp_core.io.tables.references import column_letters
-from tdmckp_core.io.tables.spare_rows import OTHER_TABLE, STRUCK_OUT, SUBTOTAL, sort_rows
+from tdmckp_core.io.tables.spare_rows import HEADING, OTHER_TABLE, STRUCK_OUT, SUBTOTAL, sort_rows
 from tdmckp_core.parsing import limits
 from tdmckp_core.parsing.headers import Header, header_score, read_header
 from tdmckp_core.parsing.units import stated_unit, unit_power
@@ -51,6 +51,7 @@ class Table:
     left_out: tuple[str, ...]
     """Sentences on the rows that look like projects and were left out."""
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     def cells(self, column: Column) -> list[Cell]:
         return [row.cells.get(column.index, "") for row in self.rows]
@@ -78,6 +79,10 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
         raise ProblemError(Mistake("There are no projects under the header.", "Add some.", where=where))
     if len(rows) > limits.MAX_PROJECTS:
         raise limits.too_many_projects()
+    headings = {row.number: row.texts[0] for row in below if found.spare.get(row.number) == HEADING}
+    if above and len(above[-1].cells) == 1 and any(row.cells == header.cells for row in below):
+        headings[above[-1].number] = above[-1].texts[0]
+    rows, texts = region.with_sections(rows, texts, headings)
     hidden = sheet.hidden_columns.union(*(row.struck for row in top))
     columns = _columns(texts, rows, hidden)
 
@@ -92,7 +97,7 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
         header.number,
         columns,
         rows,
-        _stated_unit([*above, *top, *spare_rows], columns),
+        _stated_unit([*above, *top, *(r for r in spare_rows if not _heads_projects(r))], columns),
         spare,
         {number: why for number, why in found.doubtful.items() if number not in keep},
         tuple(
@@ -101,6 +106,7 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
             if what.startswith((STRUCK_OUT, SUBTOTAL))
         ),
         tuple(notes),
+        (*found.warnings, *_more_projects(spare_rows, gone)),
     )
 
 
@@ -177,6 +183,16 @@ def _rows_left_out(rows: Mapping[int, str]) -> Iterator[str]:
         yield f"Left out rows {other[0]} to {other[-1]}, {rows[other[0]]}."
 
 
+def _heads_projects(row: SheetRow) -> bool:
+    return {"name", "cost"} <= {read_header(text).role for text in row.texts}
+
+
+def _more_projects(spare_rows: Sequence[SheetRow], gone: Mapping[int, str]) -> Iterator[str]:
+    for row in spare_rows:
+        if gone.get(row.number, "").startswith(OTHER_TABLE) and _heads_projects(row):
+            yield f"Row {row.number} heads more projects, which were left out since their header differs."
+
+
 def _listed(rows: Mapping[int, str]) -> Iterator[str]:
     yield from (f"Left out row {number}, {what}." for number, what in list(rows.items())[:_LISTED])
     if len(rows) > _LISTED:
@@ -184,8 +200,6 @@ def _listed(rows: Mapping[int, str]) -> Iterator[str]:
 
 
 def _rows_read(rows: Sequence[SheetRow]) -> Iterator[str]:
-    if hidden := [row.number for row in rows if row.hidden]:
-        yield f"Hidden rows were read too: {len(hidden):,}, the first being row {hidden[0]}."
     fields = Counter(row.fields for row in rows).most_common(1)[0][0]
     if short := next((row for row in rows if row.fields < fields), None):
         yield f"Row {short.number} has fewer values than most. Its last columns were taken as blank."

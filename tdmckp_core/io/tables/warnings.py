@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from tdmckp_core.io.tables.cells import NO_RULE, TIME_ROLES
 from tdmckp_core.io.tables.columns import ReadColumns
+from tdmckp_core.io.tables.estimates import is_end
 from tdmckp_core.io.tables.grid import quoted
-from tdmckp_core.io.tables.roles import is_ratio
+from tdmckp_core.io.tables.roles import could_be_cost, is_ratio
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import COST_ROLES, EXCLUSIVE, GROUP, RULES, SENSES, bare_words, ratio_warning
 from tdmckp_core.parsing.units import unit_power
@@ -17,17 +18,24 @@ from tdmckp_core.parsing.units import unit_power
 _RULE_WORDS = re.compile(
     rf"\b(?:{EXCLUSIVE}|must|mandat\w+|compulsory|obliga\w+|requir\w+|depend\w+|prereq\w+|predecess\w+|"
     r"successors?|conflicts?|constraints?|rules?|restrictions?|conditions?|contingent|linked|bundled?|"
-    r"together|only if|only with|either|blocked|blocks|follows|deadline|due|earliest|latest|start|lag|"
+    r"competing|together|only if|only with|either|blocked|blocks|follows|deadline|due|"
+    r"earliest|latest|start|lag|"
     r"includ(?:e|ed)|select(?:ed)?|forced?|locked|committed|regulatory|statutory|do it|go no go|in scope|"
     r"\w*pflicht\w*|abhangig\w*|bedingung\w*|frist|contrainte)\b"
 )
+_MUST = re.compile(
+    r"(?:mandatory|must do|compulsory|statutory|committed|pflicht\w*|obligatoire|obligatorio)\b"
+)
+_OPTION = re.compile(r"(?i)\b(?:option|alternative|variante?|opci[oó]n) ?(?:\d+|[a-e])\b")
+_EITHER_OR = ("excludes", "exclusive_group")
 _DROPPED = re.compile(
-    r"cancell?ed|withdrawn|rejected|dropped|deleted|declined|completed?|finished|closed|on hold|deferred|"
-    r"gestrichen|abgelehnt|storniert|annule|abandonne|cancelado"
+    r"(?:cancell?ed|withdrawn|rejected|dropped|deleted|declined|completed?|finished|closed|on hold|deferred|"
+    r"gestrichen|abgelehnt|storniert|annule|abandonne|cancelado)\b"
 )
 
 
 def role_warnings(table: Table, columns: ReadColumns) -> Iterator[str]:
+    yield from table.warnings
     for column, values in columns.items():
         if values.role in SENSES and is_ratio(table, column):
             yield ratio_warning(column.name)
@@ -38,6 +46,10 @@ def role_warnings(table: Table, columns: ReadColumns) -> Iterator[str]:
             yield f'No two projects share a group in "{column.title}", so it rules nothing out.'
         elif values.role in ("note", "input") and any(values.texts):
             yield from _unused(column, values.texts)
+        elif values.role == "name" and not any(v.role in _EITHER_OR for v in columns.values()):
+            yield from _options(values.texts)
+    if hidden := [row.number for row in table.rows if row.hidden]:
+        yield f"Hidden rows were read too: {len(hidden):,}, the first being row {hidden[0]}."
     if not any(values.role == "name" for values in columns.values()):
         yield "No column holds names, so projects are named after their rows."
     units = {values.unit for values in columns.values() if values.role in TIME_ROLES} - {""}
@@ -58,16 +70,26 @@ def column_notes(columns: ReadColumns) -> Iterator[str]:
     for unit, names in by_unit.items():
         yield f"{quoted(names)} {'are' if names[1:] else 'is'} in {unit}, and so are the results."
     costs = [column for column, values in columns.items() if values.role in COST_ROLES]
-    rivals = [
-        c.title for c, v in columns.items() if v.role == "input" and c.header.role == "cost" and not c.hidden
-    ]
+    unused = (c for c, values in columns.items() if values.role == "input" and not c.hidden)
+    rivals = [c.title for c in unused if not c.header.period and could_be_cost(c)]
     if costs and rivals:
         yield f"The budget is on {quoted(column.title for column in costs)}, and not on {quoted(rivals[:5])}."
+
+
+def _options(names: list[str]) -> Iterator[str]:
+    """Depot option A and Depot option B are most likely not both to be built."""
+    kinds: dict[str, list[str]] = {}
+    for name in names:
+        if (match := _OPTION.search(name)) and (kind := bare_words(name[: match.start()])):
+            kinds.setdefault(kind, []).append(name)
+    if rivals := next((each for each in kinds.values() if each[1:]), None):
+        yield f"{quoted(rivals[:3])} look like alternatives, but no rule keeps a plan from having them all."
 
 
 def _unused(column: Column, texts: list[str]) -> Iterator[str]:
     role, words = column.header.role, bare_words(column.name)
     filled = [text for text in texts if text.casefold() not in NO_RULE]
+    short = sorted(text for text in set(texts) if len(text) < 30 and text[:1].isalpha())[:200]
     is_sparse_group = re.fullmatch(f"{GROUP}|options?", words) and (
         len(filled) < len(texts) or max(map(len, texts)) < 3
     )
@@ -76,5 +98,9 @@ def _unused(column: Column, texts: list[str]) -> Iterator[str]:
             yield f'"{column.title}" is hidden or struck out, so it is not used.'
     elif role in (*RULES, "exclusive_group") or _RULE_WORDS.search(words) or is_sparse_group:
         yield f'"{column.title}" looks like a rule, but is not used as one.'
-    elif dropped := [text for text in set(texts) if len(text) < 20 and _DROPPED.fullmatch(bare_words(text))]:
-        yield f'"{column.title}" marks some projects as {quoted(sorted(dropped))}. They are still candidates.'
+    elif is_end(column.title) and "%" in column.title + "".join(texts[:1]):
+        yield f'"{column.title}" looks like a range, but is not used as one. Give lows and highs as amounts.'
+    elif musts := [text for text in short if _MUST.match(bare_words(text))]:
+        yield f'"{column.title}" marks some projects as {quoted(musts[:3])}, but is not used as a rule.'
+    elif dropped := [text for text in short if _DROPPED.match(bare_words(text))]:
+        yield f'"{column.title}" marks some projects as {quoted(dropped)}. They are still candidates.'

@@ -55,7 +55,9 @@ def number_format(code: str) -> NumberFormat:
     currency = re.search(rf"(?<![A-Za-z])(?:{CURRENCY})(?![a-z]{{2}})", shown)
     after = re.sub(CURRENCY, " ", re.split(r"[0#?]", shown)[-1])
     scale = re.fullmatch(r"\W*([a-zA-Z]+)\W*", after)
+    year_word = re.match(r"(?i)(?:fy|year|yr|jahr) ?(?=[0#])", shown)
     return NumberFormat(
+        year_word=year_word[0] if year_word else "",
         is_percent="%" in bare,
         digits=len(bare) if re.fullmatch("00+", bare) else 0,
         currency=currency[0] if currency else "",

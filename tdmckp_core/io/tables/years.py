@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, pairwise
@@ -10,13 +12,18 @@ from itertools import dropwhile, pairwise
 from tdmckp_core.io.tables.sums import amount
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import COST_WORDS, TOTAL_WORDS, bare_words, read_header
-from tdmckp_core.parsing.periods import Period
+from tdmckp_core.parsing.periods import Period, read_period
 
 _SAYS_NOTHING = re.compile(
     r"\b(?:budget(?:ed)?|plan(?:ned)?|forecast|request(?:ed)?|proposed|est(?:imated?)?|projected|approved|"
-    r"adopted|spend(?:ing)?|amount|funding)\b"
+    r"adopted|spend(?:ing)?|amount|funding|revised|indicative|provisional|original|current|draft|"
+    r"ansatz|soll|planung|finanzplan|prognose|previsions?|presupuesto|previsione|begroting|raming|limit)\b"
 )
 _FLOWS = re.compile(r"\b(?:cash ?flows?|n?cf|fcf|flux|flujos?|zahlung\w*|cash)\b")
+_PAST = re.compile(r"\b(?:actuals?|outturn|spent|ytd|ist|ergebnis|realise|real|executed)\b")
+_START = re.compile(
+    r"(?:(?:planned|proposed|requested|fiscal) )?(?:start(?: year| fy)?|year|fy|startjahr|jahr)"
+)
 _SAMPLE = 200
 
 
@@ -55,11 +62,16 @@ class YearColumns:
 
 
 def by_subject(columns: Iterable[Column]) -> list[YearColumns]:
+    periods = {column: column.header.period or Period(0, "") for column in columns}
+    gist = {c: " ".join(_SAYS_NOTHING.sub("", bare_words(p.subject)).split()) for c, p in periods.items()}
+    counts = Counter((gist[column], period.number) for column, period in periods.items())
+    # Where a year has both a Budget and a Forecast, such words do tell the runs apart.
+    doubled = {words for (words, _), count in counts.items() if count > 1}
     groups: dict[tuple[str, bool], list[Column]] = {}
-    for column in columns:
-        period = column.header.period
-        words = _SAYS_NOTHING.sub("", bare_words(period.subject if period else "")).split()
-        groups.setdefault((" ".join(words), bool(period and period.is_dated)), []).append(column)
+    for column, period in periods.items():
+        words = bare_words(period.subject) if gist[column] in doubled else gist[column]
+        groups.setdefault((words, period.is_dated), []).append(column)
+    _join_stages(groups)
     return [
         YearColumns(
             group[0].header.period.subject if words and group[0].header.period else "",
@@ -71,15 +83,34 @@ def by_subject(columns: Iterable[Column]) -> list[YearColumns]:
     ]
 
 
+def _join_stages(groups: dict[tuple[str, bool], list[Column]]) -> None:
+    """In "2027 Bid, 2028 Outlook" the words say how firm a year is: one run goes on where another ends."""
+
+    def is_stage(words: str) -> bool:
+        return (
+            read_header(words).role in (None, "cost") and not _PAST.search(words) and not _FLOWS.search(words)
+        )
+
+    for first, second in reversed(list(pairwise(groups))):
+        last, after = groups[first][-1], groups[second][0]
+        ends, starts = last.header.period, after.header.period
+        is_next = ends and starts and (after.index, starts.number) == (last.index + 1, ends.number + 1)
+        is_alike = not (first[0] and second[0]) or read_header(first[0]).role == read_header(second[0]).role
+        if is_next and is_alike and is_stage(first[0]) and is_stage(second[0]):
+            groups[first] += groups.pop(second)
+
+
 def year_columns(table: Table) -> list[YearColumns]:
-    """Each run of two or more years without a gap. Hidden years at its ends are past, or not planned yet."""
+    """Each run of two or more years. Hidden years at its ends are past, or not planned yet."""
     runs = []
     for run in by_subject(column for column in table.columns if column.header.period):
         columns = list(run.columns)
         for _ in range(2):
             columns = list(dropwhile(lambda column: column.hidden, reversed(columns)))
         numbers = [column.header.period.number for column in columns if column.header.period]
-        if len(numbers) > 1 and all(later == earlier + 1 for earlier, later in pairwise(numbers)):
+        # Cost 2020 and Cost 2024 may be one cost at two prices, but bare years may skip one without spending.
+        steps = (1, 2) if run.is_dated and not run.subject else (1,)
+        if len(numbers) > 1 and all(later - earlier in steps for earlier, later in pairwise(numbers)):
             runs.append(YearColumns(run.subject, tuple(columns)))
     return runs
 
@@ -128,6 +159,29 @@ def adds_up_to(table: Table, run: YearColumns, total: Column) -> bool:
     return 2 * sum(abs(abs(whole) - abs(sum(parts))) <= abs(whole) / 100 for whole, *parts in rows) > len(
         rows
     )
+
+
+def is_part_of(table: Table, part: Column, total: Column) -> bool:
+    """Whether the total is the sum or the product of the columns before it, the part among them."""
+    before = [column for column in table.columns if column.index < total.index][::-1]
+    rows = _amounts(table, [total, *before])
+    counts = range(max(2, before.index(part) + 1), len(before) + 1) if part in before else ()
+    return any(
+        all(math.isclose(whole, combined(parts[:count]), rel_tol=0.01) for whole, *parts in rows)
+        for count in counts
+        for combined in (sum, math.prod)
+    )
+
+
+def start_years(table: Table) -> dict[int, Period]:
+    """By row, the year in a column such as Planned start, where that dates the projects."""
+    for column in table.columns:
+        if _START.fullmatch(bare_words(column.name)) and not column.hidden:
+            periods = {row: read_period(text) for row, text in enumerate(table.texts(column)) if text}
+            dated = {row: period for row, period in periods.items() if period and period.is_dated}
+            if dated and len(dated) == len(periods):
+                return dated
+    return {}
 
 
 def _amounts(table: Table, columns: Sequence[Column]) -> list[list[float]]:

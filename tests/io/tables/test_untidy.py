@@ -1,0 +1,453 @@
+"""Tables that are easy to misread, and others of each kind. Most are the same six projects."""
+
+import io
+import zipfile
+
+import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
+
+from tdmckp_core.errors import ProblemError
+from tests.io.support import UNTIDY, UNTIDY_CASES, solved, workbook
+
+SIX = [
+    ("Roof", 33, 41),
+    ("Boiler", 15, 57),
+    ("Fleet", 38, 55),
+    ("Portal", 34, 35),
+    ("Depot", 29, 94),
+    ("Meters", 37, 73),
+]
+HEADER = ("Project", "Cost", "NPV")
+ROOF, BOILER, FLEET, PORTAL, DEPOT, METERS = SIX
+USUAL = ("--budget", "111", "--maximize", "npv")
+BEST, WITHOUT_BOILER, WITH_ROOF_AND_FLEET = [[227]], [[222]], [[190]]
+STRUCK = Font(strike=True)
+
+
+def text(*rows):
+    return "\n".join(";".join("" if cell is None else str(cell) for cell in row) for row in rows)
+
+
+def with_column(title, *cells, rows=SIX):
+    return [(*HEADER, title), *((*row, cell) for row, cell in zip(rows, cells, strict=True))]
+
+
+def sheet(rows, merge=(), hide="", formats=None, strike=""):
+    def change(cells):
+        for area in merge:
+            cells.merge_cells(area)
+        for letter in hide:
+            cells.column_dimensions[letter].hidden = True
+        for area, code in (formats or {}).items():
+            for cell in (cell for row in cells[area] for cell in row):
+                cell.number_format = code
+        for cell in (cell for row in (cells[strike] if strike else ()) for cell in row):
+            cell.font = STRUCK
+
+    return workbook(change, Plan=rows)
+
+
+def scaled(factor, header=HEADER):
+    return [header, *((name, cost * factor, npv) for name, cost, npv in SIX)]
+
+
+@pytest.mark.parametrize("case", UNTIDY_CASES, ids=lambda case: case["file"])
+def test_the_untidy_files(case):
+    if case["front"] is None:
+        with pytest.raises(ProblemError, match="another currency"):
+            solved(UNTIDY / case["file"], *case["args"])
+        return
+    front, notes = solved(UNTIDY / case["file"], *case["args"])
+    assert front == [[round(value, 6) for value in vector] for vector in case["front"]]
+    assert case.get("mentions", "") in notes
+
+
+BY_YEAR = [(name, cost - 9, 5, 4, npv) for name, cost, npv in SIX]
+HEADERS = {
+    "no merge": text(("Project", "Cost", "", "", "NPV"), ("", 2027, 2028, 2029, ""), *BY_YEAR),
+    "names below": text(("", "Investition", "", "", ""), ("Projekt", 2027, 2028, 2029, "NPV"), *BY_YEAR),
+    "centred": text(("", "", "Capex", "", ""), ("Project", "FY27", "FY28", "FY29", "NPV"), *BY_YEAR),
+    "counted": text(("Project", "Cost", "", "", "NPV"), ("", 1, 2, 3, ""), *BY_YEAR),
+    "years alone": text(("Project", "Fiscal year", "", "", "NPV"), ("", "27/28", "28/29", "29/30"), *BY_YEAR),
+    "unknown word": text(("Hanke", "Menot", "", "", "NPV"), ("", 2027, 2028, 2029, ""), *BY_YEAR),
+    "three rows": sheet(
+        [
+            ("Project", "Capital cost", None, None, "NPV"),
+            (None, "Y1", "Y2", "Y3"),
+            (None, "$", "$", "$", "$"),
+            *BY_YEAR,
+        ],
+        ["A1:A3", "B1:D1", "E1:E2"],
+    ),
+    "title merged": sheet(
+        [("Capital plan",), ("Project", "Spend", None, None, "NPV"), (None, 2027, 2028, 2029), *BY_YEAR],
+        ["A1:E1", "A2:A3", "B2:D2", "E2:E3"],
+    ),
+    "two groups": sheet(
+        [
+            (None, "Savings", None, "Cost", None, None, None),
+            ("Project", 2027, 2028, 2027, 2028, 2029, "NPV"),
+            *((name, 50, 70, *rest) for name, *rest in BY_YEAR),
+        ],
+        ["B1:C1", "D1:F1"],
+    ),
+    "years on top": text(
+        ("Project", 2027, "", 2028, "", "NPV"),
+        ("", "Capex", "Opex", "Capex", "Opex", ""),
+        *((name, cost - 9, 7, 9, 7, npv) for name, cost, npv in SIX),
+    ),
+    "with a total": text(
+        ("Project", "Cost", "", "", "", "NPV"),
+        ("", 2027, 2028, 2029, "Total", ""),
+        *((name, a, b, c, a + b + c, npv) for name, a, b, c, npv in BY_YEAR),
+    ),
+    "groups of words": sheet([("About", "Financials", None), HEADER, *SIX], ["B1:C1"]),
+}
+
+
+@pytest.mark.parametrize("kind", HEADERS)
+def test_headers_of_several_rows(kind):
+    assert solved(HEADERS[kind], *USUAL)[0] == BEST
+
+
+def test_parts_of_a_cost_under_one_header_are_not_guessed_among():
+    rows = text(("Project", "Cost", "", "", "NPV"), ("", "Labour", "Plant", "Fees"), *BY_YEAR)
+    with pytest.raises(ProblemError, match="Several columns could be the cost"):
+        solved(rows, *USUAL)
+
+
+TICKED = with_column("Take", 1, 1, 1, 0, 0, 0)
+NOT_PROJECTS = {
+    "plus": sheet([HEADER, ROOF, BOILER, ("East", "=B2+B3", "=C2+C3"), *SIX[2:]]),
+    "above": sheet([HEADER, ("East", "=SUM(B3:B4)", "=SUM(C3:C4)"), *SIX]),
+    "conditional": sheet([*TICKED, ("Chosen", "=SUMIF($D$2:$D$7,1,B2:B7)", "=SUMIF($D$2:$D$7,1,C2:C7)")]),
+    "named ranges": sheet([*TICKED, ("Einsatz", "=SUMPRODUCT(Cost,Take)", "=SUMPRODUCT(Npv,Take)")]),
+    "and a limit": sheet([*TICKED, ("Drawn", "=ROUND(SUMPRODUCT(B2:B7,D2:D7),0)"), ("Available", 111, 999)]),
+    "solver as text": text(*TICKED, ("Verbraucht", 86, 153, "")),
+    "sums above": text(HEADER, ("Süd", 48, 98), ROOF, BOILER, ("Nord", 138, 257), *SIX[2:]),
+    "one alone": text(HEADER, *SIX[:3], ("A", 86, 153), PORTAL, ("B", 34, 35), DEPOT, METERS, ("C", 66, 167)),
+    "first alone": text(
+        HEADER, ROOF, ("A", 33, 41), *SIX[1:3], ("B", 53, 112), *SIX[3:], ("C", 100, 202), ("Stadt", 186, 355)
+    ),
+    "nested": text(
+        HEADER, *SIX[:2], ("A", 48, 98), *SIX[2:4], ("B", 72, 90), ("AB", 120, 188), *SIX[4:], ("C", 66, 167)
+    ),
+    "gaps": text(HEADER, *SIX[:3], ("Water", 86, 153), (), *SIX[3:], (), ("Roads", 100, 202)),
+    "rounded": text(HEADER, *SIX[:3], ("Water", 87, 153), *SIX[3:], ("Roads", 100, 201)),
+    "a mean beside": text(
+        *with_column(
+            "Risk", 1, 2, 6, 3, 4, 4, 7, 5, rows=[*SIX[:3], ("X", 86, 153), *SIX[3:], ("Y", 100, 202)]
+        )
+    ),
+    "one grand sum": text(HEADER, *SIX, ("Portfolio", 186, 355)),
+    "table below": text(
+        HEADER, *SIX, (), ("Ressource", "Verfügbar", "Benutzt"), ("Kapital", 5, 900), ("Team", 1, 80)
+    ),
+    "titled table": text(HEADER, *SIX, (), ("Fleet sizes",), ("Depot", "Vans"), ("Leeds", 4), ("York", 2)),
+    "wider table": text(
+        HEADER, *SIX, (), ("Fund", 2027, 2028, 2029), ("Bonds", 1, 500, 7), ("Grants", 2, 600, 7)
+    ),
+    "no gap": text(HEADER, *SIX, ("Resource", "Limit", "Used"), ("Capital", 1, 500)),
+    "table beside": text(
+        (*HEADER, "", "Parameter", "Value"), (*ROOF, "", "Budget", 111), (*BOILER, "", "Rate", 8), *SIX[2:]
+    ),
+    "other order": text(
+        HEADER, *SIX[:3], (), ("Project", "NPV", "Cost"), *((a, c, b) for a, b, c in SIX[3:])
+    ),
+    "tall row": sheet(
+        [*with_column("Notes", *"abcdef"), (None, None, None, "more")], ["A7:A8", "B7:B8", "C7:C8"]
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", NOT_PROJECTS)
+def test_sums_and_other_tables_are_no_projects(kind):
+    front, notes = solved(NOT_PROJECTS[kind], *USUAL)
+    assert front == BEST
+    assert "Read 6 projects" in notes
+    assert "Left out" in notes
+
+
+def test_a_subtotal_that_is_out_of_date_is_asked_about():
+    rows = text(HEADER, *SIX[:2], ("A", 48, 98), *SIX[2:4], ("B", 72, 80), *SIX[4:], ("C", 66, 167))
+    with pytest.raises(ProblemError, match=r'^Row 7 \("B"\) equals the sum of rows 5 to 6 in part'):
+        solved(rows, *USUAL)
+
+
+def test_a_lone_sum_is_asked_about():
+    rows = text(HEADER, ROOF, BOILER, ("Facilities", 48, 98), *SIX[2:])
+    with pytest.raises(
+        ProblemError, match=r'Row 4 \("Facilities"\) equals the sum of rows 2 to 3.*--keep-row 4'
+    ):
+        solved(rows, *USUAL)
+    assert solved(rows, *USUAL, "--skip-bad-rows")[0] == BEST
+    assert solved(rows, *USUAL, "--keep-row", "4")[0] == [[249]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(HEADER, ("A", 1, 10), ("B", 2, 20), ("C", 3, 30), ("D", 1, 5), ("E", 9, 9), ("F", 7, 7)),
+        text(HEADER, ROOF, BOILER, ("Hall", 48, 77), *SIX[3:]),
+        text(HEADER, *((name, 20, 35) for name, _, _ in SIX)),
+        text(HEADER, *SIX[:3], (), *SIX[3:]),
+        text(
+            (*HEADER, "Duration"),
+            *((*row, 1) for row in SIX[:3]),
+            (),
+            ("X", "9", "40 - t", "1"),
+            (*DEPOT, 1),
+            (*METERS, 1),
+        ),
+        sheet(with_column("So far", *(f"=SUM(D$1:D{row})+B{row + 1}" for row in range(1, 7)))),
+        sheet(with_column("Share", *(f"=B{row}/SUM(B$2:B$7)" for row in range(2, 8)))),
+        sheet(with_column("Lines", "=SUM(Detail!D2:D9)", "=D2*2", "=SUM(D40:D44)", 1, 1, 1)),
+    ],
+)
+def test_projects_that_resemble_sums_stay(content):
+    assert "Read 6 projects" in solved(content, *USUAL)[1]
+
+
+def test_a_project_in_words_after_a_gap_does_not_end_the_table():
+    with pytest.raises(ProblemError, match='project "Pumps"'):
+        solved(text(HEADER, *SIX[:3], (), ("Pumps", "Large", "Good"), *SIX[3:]), *USUAL)
+
+
+def test_merged_cells_hold_for_each_row_unless_they_hold_an_amount():
+    rows = [PORTAL, ROOF, FLEET, METERS, DEPOT, BOILER]
+    must = with_column("Obligatoire", "non", "oui", None, "non", None, None, rows=rows)
+    assert solved(sheet(must, ["D3:D4", "D5:D7"]), *USUAL)[0] == WITH_ROOF_AND_FLEET
+    either = with_column("Alternatives", None, None, None, None, "Heat", None, rows=rows)
+    assert solved(sheet(either, ["D6:D7"]), *USUAL)[0] == WITHOUT_BOILER
+    with pytest.raises(ProblemError, match="One merged cell holds 33 for rows 2 to 3"):
+        solved(sheet([HEADER, *SIX], ["B2:B3"]), *USUAL)
+    with pytest.raises(ProblemError, match="merged cell holds 24 for several columns"):
+        solved(sheet([("Project", 2027, 2028, 2029, "NPV"), *BY_YEAR], ["B2:C2"]), *USUAL)
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
+        ("Mutually exclusive group", ("", 1, "", "", 1, "")),
+        ("Mutually exclusive", ("B", "A", "-", "-", "a", "B")),
+        ("Mutually exclusive", ("no", "yes", "no", "no", "yes", "no")),
+        ("Alternative set", ("", "Site", "none", "none", "Site", "")),
+        ("Option group", (1, 2, 0, 0, 2, 3)),
+        ("Either/or", ("", "G1", "", "", "G1", "")),
+        ("Choose one", ("", "x", "", "", "x", "")),
+        ("Alternativgruppe", ("", "A", "", "", "A", "")),
+        ("Groupe d'exclusion", ("", "A", "", "", "A", "")),
+        ("Grupo excluyente", ("", "A", "", "", "A", "")),
+        ("Mutually exclusive", ("", "Depot", "", "", "Boiler", "")),
+        ("Alternative to", ("", "Depot", "", "", "", "")),
+    ],
+)
+def test_exclusive_groups(title, cells):
+    assert solved(text(*with_column(title, *cells)), *USUAL)[0] == WITHOUT_BOILER
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
+        ("Group", ("", "A", "", "", "A", "")),
+        ("Only together with", ("", "Depot", "", "", "", "")),
+        ("Dependencies", ("", "after the survey", "", "", "", "")),
+        ("Include?", ("yes", "no", "yes", "yes", "yes", "yes")),
+        ("Status", ("New", "Cancelled", "New", "New", "New", "New")),
+        ("Latest start", ("", 2, "", "", "", "")),
+    ],
+)
+def test_a_column_that_looks_like_a_rule_gets_a_note(title, cells):
+    front, notes = solved(text(*with_column(title, *cells)), *USUAL)
+    assert front == BEST
+    assert f'\n"{title}" ' in notes
+
+
+def test_a_column_can_be_named_as_exclusive_groups():
+    rows = text(*with_column("Lot", "", "A", "", "", "A", ""))
+    assert solved(rows, *USUAL, "--column", "lot=exclusive_group")[0] == WITHOUT_BOILER
+
+
+COSTS = "B2:B7"
+UNITS = [
+    *(
+        (text(("Project", title, "NPV"), *SIX), "111M")
+        for title in (
+            "Cost (2024 prices) (€m)",
+            "Cost in £m excl. VAT",
+            "Cost ($M, real)",
+            "£m cost",
+            "Cost / $M",
+        )
+    ),
+    (text(("Beträge in TEUR",), ("Projekt", "Summe", "NPV"), *SIX), "111000"),
+    (text(("Project", "Ask", "NPV"), *SIX, (), ("Note: amounts in $ millions",)), "ask=111M"),
+    (sheet([(None, "Financials ($M)"), HEADER, *SIX], ["B1:C1"]), "111M"),
+    (sheet(scaled(1000, ("Project", "Cost (£000)", "NPV")), formats={COSTS: "#,##0,"}), "111"),
+    (sheet(scaled(1000), formats={COSTS: "#,##0,;(#,##0,)"}), "111"),
+    (sheet(scaled(1000), formats={COSTS: '"$"#,##0,'}), "111k"),
+    (sheet(scaled(10**6), formats={COSTS: '$0.0,,"M"'}), "111M"),
+    (sheet(scaled(10**6, ("Project", "Cost ($M)", "NPV")), formats={COSTS: "0.0,,\\ \\M"}), "111"),
+    (sheet(scaled(1000, ("Project", "Cost ($M)", "NPV")), formats={COSTS: "0.0,"}), "111M"),
+    (sheet([("In € millions",), *scaled(10**6)], formats={"B3:B8": "#,##0.00,,"}), "111"),
+    (sheet(scaled(1), formats={COSTS: '[$€-407]0.0" Mio."'}), "111M"),
+    (sheet(scaled(10**5), formats={COSTS: '[>=1000000]0.0,,"M";[>=1000]0,"k";0'}), "11.1M"),
+    (sheet(scaled(1), formats={"B2:B4": '"$"#,##0', "B5:B7": '#,##0 "USD"'}), "111"),
+    (
+        sheet(scaled(1), formats={COSTS: '_-* #,##0.00\\ [$€-407]_-;\\-* #,##0.00\\ [$€-407]_-;_-* "-"??'}),
+        "111",
+    ),
+]
+
+
+@pytest.mark.parametrize("case", range(len(UNITS)))
+def test_units_in_headers_titles_and_number_formats(case):
+    content, budget = UNITS[case]
+    assert solved(content, "--budget", budget, "--maximize", "npv")[0] == BEST
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        sheet(scaled(1), formats={"B2:B6": "£#,##0", "B7:B7": '#,##0 "CHF"'}),
+        sheet(scaled(1), formats={"B2:B6": "[$USD] #,##0", "B7:B7": "[$¥-411]#,##0"}),
+        sheet([HEADER, *SIX[:5], ("Meters", "€37", 73)], formats={"B2:B6": "\\$0"}),
+        text(*with_column("Währung", *["EUR"] * 5, "USD")),
+    ],
+    ids=range(4),
+)
+def test_two_currencies_are_refused(content):
+    with pytest.raises(ProblemError, match=r"(?i)row 7.*one currency"):
+        solved(content, *USUAL)
+
+
+def test_what_is_struck_out():
+    strike = InlineFont(strike=True)
+    for content in (
+        sheet([HEADER, *SIX], strike="A3:A3"),
+        sheet([HEADER, ROOF, (CellRichText(TextBlock(strike, "Boiler")), 15, 57), *SIX[2:]]),
+        sheet([HEADER, *SIX[:3], ("X", 86, 153), *SIX[3:], ("Y", 100, 202)], strike="A3:C3"),
+        sheet([HEADER, *SIX[:3], ("X", 71, 96), *SIX[3:], ("Y", 100, 202)], strike="A3:C3"),
+    ):
+        front, notes = solved(content, *USUAL)
+        assert (front, 'struck out ("Boiler")' in notes, "Read 5" in notes) == (WITHOUT_BOILER, True, True)
+    assert solved(sheet([HEADER, *SIX], strike="A3:C3"), *USUAL, "--keep-row", "3")[0] == BEST
+    corrected = ("Boiler", CellRichText(TextBlock(strike, "9"), "15"), 57)
+    assert solved(sheet([HEADER, ROOF, corrected, *SIX[2:]]), *USUAL)[0] == BEST
+    with pytest.raises(ProblemError, match=r'"Boiler", column "Cost": The cell is struck out'):
+        solved(sheet([HEADER, *SIX], strike="B3:B3"), *USUAL)
+
+
+@pytest.mark.parametrize(
+    ("rows", "hidden"),
+    [
+        ([("Project", "Cost", "Revised cost", "NPV"), *((a, 1, b, c) for a, b, c in SIX)], "B"),
+        ([("Project", "NPV", "Cost", "NPV"), *((a, 1, b, c) for a, b, c in SIX)], "B"),
+        (with_column("Mandatory", *"xxxxxx"), "D"),
+        (with_column("Duration", *range(1, 7)), "D"),
+        (
+            [("Project", "FY26", "FY27", "FY28", "FY29", "NPV"), *((a, 50, *rest) for a, *rest in BY_YEAR)],
+            "B",
+        ),
+        ([HEADER, *SIX], "B"),
+    ],
+)
+def test_a_hidden_column_is_used_only_where_nothing_else_can_be_the_cost(rows, hidden):
+    assert solved(sheet(rows, hide=hidden), "--budget", "111")[0] == BEST
+
+
+@pytest.mark.parametrize("title", ["Ref.", "Project no", "Projektnummer", "#", "Código", "Tag"])
+def test_ids_tell_projects_of_one_name_apart(title):
+    rows = [(f"P{k}", "Resurfacing", *row[1:], "P2" * (k == 1)) for k, row in enumerate(SIX)]
+    assert solved(text((title, *HEADER, "Requires"), *rows), *USUAL)[0] == [[222]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        text(("Project", "Capex", "NPV"), *((a, f"({b})", c) for a, b, c in SIX)),
+        text(("Project", 2027, 2028, 2029, "NPV"), *((a, -b, -c, -d, e) for a, b, c, d, e in BY_YEAR)),
+        text(("Project", "Year 0", "Year 1", "NPV"), *((a, -b, 70, c) for a, b, c in SIX)),
+        text(("Hanke", "Hinta", "NPV"), *SIX),
+        text(("Project", "Total annual funding request", "NPV", "Staff"), *((*row, 2) for row in SIX)),
+    ],
+)
+def test_costs_under_other_signs_and_headers(content):
+    assert solved(content, *USUAL)[0] == BEST
+
+
+def test_a_sale_among_negative_outlays_brings_money_in():
+    assert solved(text(*scaled(-1), ("Sale", 25, -4)), *USUAL)[0] == [[275]]
+
+
+def test_two_columns_that_could_be_the_cost_are_not_guessed_between():
+    with pytest.raises(ProblemError, match="--budget COLUMN=LIMIT"):
+        solved(text(("Hanke", "Hinta", "NPV", "Paino"), *((*row, 2) for row in SIX)), *USUAL)
+
+
+@pytest.mark.parametrize(
+    ("rows", "rate", "npv"),
+    [
+        ([("Project", "Y0", "Y1", "Y2"), ("A", -100, 110, 121), ("B", "(50)", 110, "")], "10%", 100),
+        ([("Projekt", "Jahr 0", "Jahr 1", "Jahr 2", "NPV"), ("A", -100, 110, 121, 7)], "10", 100),
+        ([("Project", "CF0", "CF1", "CF2"), ("A", -100, 110, 121)], "0.1", 100),
+        ([("Project", 2027, 2028, 2029), ("A", -100, 110, 121)], "10 %", 100),
+        ([("Project", "Cost", "Year 1", "Year 2"), ("A", 100, 110, 121)], "10%", 100),
+        ([("Project", "Investment", "Year 1", "Year 2"), ("A", -100, 110, 121)], "10%", 100),
+        ([("Project", "Cost", "Year 0", "Year 1"), ("A", 100, -100, 220)], "10%", 100),
+        ([("Project", "Cost", "Year 1", "Year 2"), ("A", 100, 110, 121)], "0", 131),
+    ],
+)
+@pytest.mark.parametrize("named", [(), ("--maximize", "NPV")])
+def test_a_discount_rate_makes_the_npv(rows, rate, npv, named):
+    assert solved(text(*rows), "--budget", "100", "--discount-rate", rate, *named)[0] == [[npv]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "rate", "message"),
+    [
+        ([HEADER, *SIX], "8%", "No columns look like yearly cash flows"),
+        ([("Project", "Y0", "Y1"), ("A", -1, 2)], "high", "--discount-rate.*not a discount rate"),
+        ([("Project", "Y0", "Y1"), ("A", 1, 2)], "8%", "negative number"),
+    ],
+)
+def test_a_discount_rate_that_cannot_be_used_is_refused(rows, rate, message):
+    with pytest.raises(ProblemError, match=message):
+        solved(text(*rows), "--budget", "100", "--discount-rate", rate)
+
+
+def test_skipping_takes_what_requires_a_bad_row_and_frees_what_excludes_it():
+    rows = [
+        (*HEADER, "Requires", "Excludes", "Must do"),
+        ("Survey", "tbc", 1, "", "", "yes"),
+        (*BOILER, "Survey", "", ""),
+        (*DEPOT, "", "Survey", ""),
+        *((*row, "", "", "") for row in (ROOF, FLEET, PORTAL, METERS)),
+        ("Roof", 1, 99, "", "", ""),
+    ]
+    with pytest.raises(ProblemError, match="--skip-bad-rows"):
+        solved(text(*rows), *USUAL)
+    front, notes = solved(text(*rows), *USUAL, "--skip-bad-rows")
+    assert front == WITHOUT_BOILER
+    assert 'Skipped row 2, the mandatory project "Survey"' in notes
+    assert 'Skipped row 3, project "Boiler". It requires "Survey"' in notes
+    assert 'Skipped row 9, project "Roof"' in notes
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"), [([("A", "?", 1)], "Row 2"), ([ROOF, ("A", "1,250", 1)], "--decimal")]
+)
+def test_skipping_leaves_a_refusal_where_no_row_or_no_answer_is_good(rows, message):
+    with pytest.raises(ProblemError, match=message):
+        solved(text(HEADER, *rows), *USUAL, "--skip-bad-rows")
+
+
+@pytest.mark.parametrize("rename", [str.upper, str.title, lambda name: name.replace("/", "\\")])
+def test_the_names_of_a_workbooks_parts(rename):
+    plain, changed = zipfile.ZipFile(io.BytesIO(sheet([HEADER, *SIX]))), io.BytesIO()
+    with zipfile.ZipFile(changed, "w") as archive:
+        for name in plain.namelist():
+            archive.writestr(rename(name), plain.read(name))
+    assert solved(changed.getvalue(), *USUAL)[0] == BEST
