@@ -15,7 +15,7 @@ from tdmckp_core.io.options import TableOptions
 from tdmckp_core.solver.search import solve
 from tests.io.support import FILES, workbook
 
-OPTIONS = TableOptions(("4500000",), ("npv",), ("risk",))
+OPTIONS = TableOptions(("4500000",), ("npv",), ("risk",), as_json=True)
 PROBLEM = (FILES / "format-1-problem.json").read_text(encoding="utf-8")
 
 
@@ -60,6 +60,14 @@ def test_an_ambiguous_number_names_the_option_that_settles_it(opened):
     assert opened(text, budgets=("9",), decimal="point").problem.projects[0].costs == (1250,)
 
 
+def test_people_read_the_sheets_names_and_programs_those_that_they_typed(opened):
+    for as_json, name in ((False, "NPV"), (True, "npv")):
+        problem = opened(
+            "Project,Cost,NPV ($k)\nA,1,2", budgets=("9",), maximize=("npv",), as_json=as_json
+        ).problem
+        assert [(criterion.name, criterion.unit) for criterion in problem.criteria] == [(name, "$k")]
+
+
 def test_options_name_columns_and_correct_guesses(opened):
     text = "Project,Capex ($M),Staff,Laufzeit,NPV ($M),Risk\nA,1.5,2,3,4,5"
     problem = opened(
@@ -68,6 +76,7 @@ def test_options_name_columns_and_correct_guesses(opened):
         maximize=("NPV ($M)",),
         minimize=("capex", "time"),
         columns=("laufzeit=duration",),
+        as_json=True,
     ).problem
     assert [(budget.column, budget.limit) for budget in problem.budgets] == [("Capex", 4.5), ("staff", 40)]
     assert [(c.name, c.sense) for c in problem.criteria] == [

@@ -6,7 +6,6 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from tdmckp_core.draft.budget_entries import DraftGroup
-from tdmckp_core.report.content.composing import compose
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
 from tdmckp_core.workspace.workspace import Workspace
@@ -75,8 +74,7 @@ def test_a_skipped_row_is_named_in_a_report_made_later():
     app = preview((UNTIDY / "sentence-in-cost.csv").read_bytes())
     accepted = accept(run(labelled(app.checkbox, "Skip").check()))
     workspace = workspace_from_bytes(workspace_bytes(accepted))
-    report = compose(solve(workspace.draft.to_problem()), workspace)
-    assert any('Skipped row 2, project "Boiler"' in line for line in report.assumptions.text)
+    assert workspace.left_out[0].startswith('Skipped row 2, project "Boiler"')
 
 
 def test_a_newer_table_keeps_the_limits_and_group_rules_of_a_calendar():

@@ -11,45 +11,51 @@ from pages.ui.importing.upload import Upload
 from pages.ui.widgets import controls
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.budgets import column_total, in_column_unit, out_of_scale, round_half
+from tdmckp_core.draft.budgets import (
+    column_total,
+    echo,
+    in_column_unit,
+    out_of_scale,
+    round_half,
+    shown_amount,
+)
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.formatting import full_number
+from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.io.tables.budget_years import split_limits
 from tdmckp_core.io.tables.imported import Imported
 
 _TIP = "With no earlier budget, about half of what all projects need is filled in. Type your own, such as "
+_CARRY_TIP = "What a year leaves unspent adds to the next year's limit."
+_WIDTH = 420
 
 
 def with_budgets(imported: Imported, upload: Upload) -> Imported:
-    draft, budgets, notes = imported.draft, [], []
-    for budget in draft.budgets:
-        in_unit, converted = in_column_unit(draft, _asked(draft, budget, upload))
-        budgets.append(in_unit)
-        notes += converted
+    draft, budgets = imported.draft, []
+    for earlier in draft.budgets:
+        with st.container(width=_WIDTH, gap="xxsmall"):
+            budget, _ = in_column_unit(draft, _asked(draft, earlier, upload))
+            needed = short_number(column_total(draft, budget.column), budget.unit)
+            st.caption(plain(f"{echo(draft, budget) or 'Type an amount'}. All projects need {needed}."))
+        budgets.append(budget)
     if yearly := [budget for budget in budgets if budget.per_period and not budget.at_once]:
-        was, tip = (
-            any(b.carry_over for b in yearly),
-            "What a year leaves unspent adds to the next year's limit.",
-        )
-        if st.checkbox("Carry over", was, f"{upload.key}_carry_over", help=tip) != was:
+        was = any(budget.carry_over for budget in yearly)
+        if st.checkbox("Carry over", was, f"{upload.key}_carry_over", help=_CARRY_TIP) != was:
             budgets = [replace(b, carry_over=not was) if b in yearly else b for b in budgets]
     draft = replace(draft, budgets=tuple(budgets))
-    warnings = (*imported.warnings, *out_of_scale(draft))
-    return replace(imported, draft=draft, notes=(*notes, *imported.notes), warnings=warnings)
+    return replace(imported, draft=draft, warnings=(*imported.warnings, *out_of_scale(draft)))
 
 
 def _asked(draft: Draft, budget: DraftBudget, upload: Upload) -> DraftBudget:
     total, years = column_total(draft, budget.column), len(draft.period_labels) if draft.has_calendar else 0
-    needed = f"all projects: {full_number(total, budget.unit)}"
 
     def box(kind: str, label: str, guess: str, example: str) -> str:
         key = f"{kind}_{budget.column}"
-        text = upload.limits.get(key, guess)
+        text = upload.limits.get(key, shown_amount(draft, budget, guess))
         binding = controls.bound(
             f"{upload.key}_{key}", text, partial(upload.limits.__setitem__, key), "value"
         )
-        st.text_input(plain(f"{label} ({needed})"), **binding, help=_TIP + example, width=380)
+        st.text_input(plain(heading(label, budget.unit)), **binding, help=_TIP + example)
         return text
 
     # An earlier model may limit just the total of its years.

@@ -62,7 +62,7 @@ def table_preview(
     table, is_in_doubt = questions.doubtful_rows(upload, table, key)
     choices, corrections = _choices(upload, table, current, key)
     question_slot, result_slot = st.container(), st.container()
-    footer = st.container(horizontal=True, vertical_alignment="bottom")
+    footer = st.container(horizontal=True, vertical_alignment="center")
     choices = replace(choices, decimal_mark=mark)
     read = partial(import_table, table, name=upload.title)
     imported = upload.remembered("import", (table, choices), partial(read, choices))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate
 
 from tdmckp_core.draft.draft import unused_name
 from tdmckp_core.errors import Mistake
@@ -107,7 +106,8 @@ def _fill_down(labels: ColumnValues) -> None:
     """Left of the names, a department is often written once, beside the first of its projects."""
     given = [text for text in labels.texts if text]
     if labels.texts[0] and 1 < len(set(given)) == len(given) <= 0.6 * len(labels.texts):
-        labels.texts = list(accumulate(labels.texts, lambda above, text: text or above))
+        for row in range(1, len(labels.texts)):
+            labels.texts[row] = labels.texts[row] or labels.texts[row - 1]
         labels.notes.append("a blank was read as the text above it.")
 
 

@@ -99,8 +99,15 @@ def test_several_runs_of_years_share_a_start(opened):
     text = "Project,Capex 2027 ($M),Capex 2028 ($M),Opex 2027,Opex 2028,NPV\nA,,5,1,2,1\nB,,3,,,1"
     result = opened(text, "capex=8M/500k", "opex=4")
     assert [cells(result, key) for key in ("Capex", "Opex")] == [[[0, 5], [3]], [[1, 2], [0]]]
-    assert result.problem.source["budgets"]["capex"] == {"per_period": [8, 0.5], "unit": "$M"}
+    assert result.problem.source["budgets"]["Capex"] == {"per_period": [8, 0.5], "unit": "$M"}
     assert [budget.column for budget in opened(text, "8").problem.budgets] == ["Capex"]
+
+
+def test_a_column_of_start_years_is_the_sheets_own_plan(opened):
+    result = opened(
+        "Project,Cost,Planned start,NPV\nA,3,FY29,1\nB,2,,1\nC,1,2027,1", "9", periods="2027-2031"
+    )
+    assert [(step.name, step.start) for step in result.workspace.sheet_plan] == [("C", 0), ("A", 2)]
 
 
 def test_a_total_that_differs_is_named_and_the_years_are_used(opened):

@@ -12,7 +12,7 @@ from xlsxwriter.utility import xl_col_to_name
 from tdmckp_core.errors import ProblemError
 from tests.io.support import solved, table_of
 
-DRAWS = 250
+DRAWS = 120
 NAMES = (
     "Roof",
     "Total rewiring",

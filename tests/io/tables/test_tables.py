@@ -47,7 +47,7 @@ ROWS = (("A", "100", "2", "150", "1"), ("B", "200", "3", "260", "2"), ("C", "400
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_untidy_layouts_give_the_clean_table(lines, ending):
     result = imported(ending.join(lines))
-    assert result.draft.rows == ROWS
+    assert tuple(row[:5] for row in result.draft.rows) == ROWS
     assert [criterion.sense for criterion in result.draft.criteria] == ["max", "min"]
     assert result.draft.has_time
     assert not cell_mistakes(result)
@@ -208,7 +208,7 @@ def test_a_table_on_a_later_sheet_with_formats():
     plan = [["Plan"], [], [None, "Name", "Cost", "NPV", "Mandatory"], [None, 7, 0.1 + 0.2, "1.2M", True]]
     result = imported(workbook(formats, Cover=[["Name", "J. Doe"], ["Date", "March"]], Plan=plan))
     assert result.draft.rows == (("007", "0.3", "1200000", "yes"),)
-    assert "Hidden rows were read too" in result.notes[1]
+    assert "Hidden rows were read too" in result.warnings[0]
 
 
 def test_broken_workbook_cells_are_placed_and_never_zero():

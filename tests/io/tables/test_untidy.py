@@ -9,7 +9,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 from tdmckp_core.errors import ProblemError
-from tests.io.support import UNTIDY, UNTIDY_CASES, solved, workbook
+from tests.io.support import UNTIDY, UNTIDY_CASES, imported, solved, workbook
 
 SIX = [
     ("Roof", 33, 41),
@@ -103,6 +103,12 @@ HEADERS = {
         ("", 2027, 2028, 2029, "Total", ""),
         *((name, a, b, c, a + b + c, npv) for name, a, b, c, npv in BY_YEAR),
     ),
+    "stages": text(("Project", "2027 Bid", "2028 Outlook", "2029 Indicative", "NPV"), *BY_YEAR),
+    "a year missing": text(("Project", 2027, 2028, 2030, "NPV"), *BY_YEAR),
+    "price level": text(
+        ("Project", *(f"Cost {y} (2024 prices)" for y in (2027, 2028, 2029)), "NPV"), *BY_YEAR
+    ),
+    "years by format": sheet([("Project", 27, 28, 29, "NPV"), *BY_YEAR], formats={"B1:D1": '"FY"0'}),
     "groups of words": sheet([("About", "Financials", None), HEADER, *SIX], ["B1:C1"]),
 }
 
@@ -155,6 +161,22 @@ NOT_PROJECTS = {
     ),
     "other order": text(
         HEADER, *SIX[:3], (), ("Project", "NPV", "Cost"), *((a, c, b) for a, b, c in SIX[3:])
+    ),
+    "columns numbered": text(HEADER, ("(1)", "(2)", "(3)"), *SIX),
+    "weights": text(HEADER, ("Weight", 0.4, 0.6), ("e.g. New roof", 1, 99), *SIX),
+    "of which": text(HEADER, ROOF, ("davon: Planung", 3, 40), *SIX[1:]),
+    "statistics": text(HEADER, *SIX, ("Average", 31, 59), ("Max", 38, 94), ("Count", 6, 6)),
+    "statistics by formula": sheet([HEADER, *SIX, ("Anzahl", "=COUNT(B2:B7)", "=MAX(C2:C7)")]),
+    "means for sums": text(
+        HEADER, *SIX[:2], ("X", 48, 49), *SIX[2:4], ("Y", 72, 45), *SIX[4:], ("Z", 66, 83.5)
+    ),
+    "outline": text(
+        ("WBS", *HEADER),
+        *((code, *row) for code, row in [(1, ("A", 48, 98)), (1.1, ROOF), (1.2, BOILER), (2, ("B", 38, 55))]),
+        *((code, *row) for code, row in zip((2.1, 3, 4, 5), SIX[2:], strict=True)),
+    ),
+    "pivot table": text(
+        HEADER, *(row for k, p in enumerate(SIX) for row in ((f"D{k}", *p[1:]), p)), ("Grand Total", 186, 355)
     ),
     "tall row": sheet(
         [*with_column("Notes", *"abcdef"), (None, None, None, "more")], ["A7:A8", "B7:B8", "C7:C8"]
@@ -241,6 +263,7 @@ def test_merged_cells_hold_for_each_row_unless_they_hold_an_amount():
         ("Groupe d'exclusion", ("", "A", "", "", "A", "")),
         ("Grupo excluyente", ("", "A", "", "", "A", "")),
         ("Mutually exclusive", ("", "Depot", "", "", "Boiler", "")),
+        ("Only one of", ("", "A", "", "", "A", "")),
         ("Alternative to", ("", "Depot", "", "", "", "")),
     ],
 )
@@ -256,6 +279,8 @@ def test_exclusive_groups(title, cells):
         ("Dependencies", ("", "after the survey", "", "", "", "")),
         ("Include?", ("yes", "no", "yes", "yes", "yes", "yes")),
         ("Status", ("New", "Cancelled", "New", "New", "New", "New")),
+        ("Driver", ("Growth", "Statutory duty", "Growth", "Renewal", "Renewal", "Growth")),
+        ("High %", ("30%",) * 6),
         ("Latest start", ("", 2, "", "", "", "")),
     ],
 )
@@ -263,6 +288,49 @@ def test_a_column_that_looks_like_a_rule_gets_a_note(title, cells):
     front, notes = solved(text(*with_column(title, *cells)), *USUAL)
     assert front == BEST
     assert f'\n"{title}" ' in notes
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
+        ("Type", ("Mandatory", "Discretionary", "Mandatory", "Discretionary", "", "Optional")),
+        ("Mandatory?", ("Y - safety", "N", "Yes (by law)", "", "", "no")),
+        ("Must do", ("Mandatory", "Growth", "Mandatory", "Renewal", "Growth", "Growth")),
+    ],
+)
+def test_ways_to_say_mandatory(title, cells):
+    assert solved(text(*with_column(title, *cells)), *USUAL, "--column", f"{title}=mandatory")[0] == [[190]]
+
+
+def test_numbered_groups_are_not_taken_for_the_numbers_of_projects():
+    rows = with_column("Mutually exclusive", "", 1, "", "", 1, "")
+    assert solved(text(*((k or "No", *row) for k, row in enumerate(rows))), *USUAL)[0] == WITHOUT_BOILER
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [HEADER, ("Water",), *SIX[:2], ("Roads",), *SIX[2:]],
+        [("Water",), HEADER, *SIX[:2], (), ("Roads",), HEADER, *SIX[2:]],
+        [("Section", *HEADER), *((("Water", "", "Roads", "", "", "")[k], *row) for k, row in enumerate(SIX))],
+    ],
+)
+def test_a_department_that_is_written_once_holds_for_its_projects(rows):
+    assert imported(text(*rows)).draft.column("Section") == ["Water"] * 2 + ["Roads"] * 4
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ([HEADER, *SIX, ("Extra", 90, 150), ("Total", 186, 355)], "Check that no row is counted twice"),
+        ([HEADER, *SIX, (), ("Project", "Cost ($M)", "NPV"), ("A", 1, 2)], "Row 9 heads more projects"),
+        ([HEADER, ("Depot option A", 1, 2), ("Depot, Option B", 2, 3)], "look like alternatives"),
+        ([("Project", "FY27", "FY28", "FY29-33", "NPV"), *BY_YEAR], '"FY29-33" is not one of the years'),
+        ([("Project", "FY26 Actual", "FY27", "FY28", "NPV"), *BY_YEAR], '"FY26 Actual" is not one of'),
+    ],
+)
+def test_what_may_change_the_answer_gets_a_warning(rows, warning):
+    assert warning in " ".join(imported(text(*rows)).warnings)
 
 
 def test_a_column_can_be_named_as_exclusive_groups():
@@ -371,6 +439,11 @@ def test_ids_tell_projects_of_one_name_apart(title):
         text(("Project", 2027, 2028, 2029, "NPV"), *((a, -b, -c, -d, e) for a, b, c, d, e in BY_YEAR)),
         text(("Project", "Year 0", "Year 1", "NPV"), *((a, -b, 70, c) for a, b, c in SIX)),
         text(("Hanke", "Hinta", "NPV"), *SIX),
+        text(
+            ("Project", "Design", "Building cost", "Total", "NPV"), *((a, 9, b - 9, b, c) for a, b, c in SIX)
+        ),
+        text(("Item", "Quantity", "Price", "Line total", "NPV"), *((a, 2, b / 2, b, c) for a, b, c in SIX)),
+        text(("Project", "Price", "NPV", "Cost of failure"), *((*row, 2) for row in SIX)),
         text(("Project", "Total annual funding request", "NPV", "Staff"), *((*row, 2) for row in SIX)),
     ],
 )
