@@ -1,13 +1,16 @@
-"""Present: the case for one plan, for someone with two minutes, and the files that carry it."""
+"""Present: the case for one plan, as the deck makes it, and the files that carry it."""
 
+from dataclasses import replace
 from functools import partial
+
+import streamlit as st
 
 from pages.ui.present import files, story
 from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
 from pages.ui.widgets.controls import kept
-from tdmckp_core.report.content.composing import compose, with_words
-from tdmckp_core.workspace.workspace import Workspace
+from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.report.content.composing import completed, compose, other_budgets, with_words
 
 navigation.enter()
 result = jobs.front()
@@ -17,11 +20,19 @@ if result is None:
     navigation.stop()
 
 work = session.workspace()
-decided = Workspace(
-    work.draft, work.filters, shortlist=work.shortlist, preferences=work.preferences, choice=work.choice
-)
+decided = replace(work, title="", notes="", view={})
 key = (result.plans, result.status, result.stopped_by, decided)
-report = with_words(kept("report", key, partial(compose, result, decided)), work.title, work.notes)
+draft = kept("report", key, partial(compose, result, decided))
 
-files.header(report)
-story.story(report)
+top, found = st.container(), None
+with st.container():
+    if jobs.is_current(result) and not jobs.searching():
+        found = jobs.background(
+            "Trying more and less money",
+            draft,
+            lambda cancel, progress: other_budgets(draft, SearchControl(cancel=cancel, progress=progress)),
+        )
+report = with_words(draft, work.title, work.notes)
+with top:
+    files.header(report, found)
+story.story(completed(report, found or ()))

@@ -153,14 +153,17 @@ class Result:
         *,
         targets: Mapping[str, float] | None = None,
         method: Method | None = None,
+        template: str | PathLike[str] | None = None,
     ) -> None:
         """Write the case for the plan that `recommend` gives, as .pptx, .html or .xlsx.
+
+        `template` is a .pptx or .potx file whose master, fonts and colours the deck takes.
 
         >>> solve(problem).report("board.pptx", weights={"revenue": 2})
         """
         from tdmckp_core.report import write_report
 
-        write_report(self._found, self._workspace(weights, targets, method), path)
+        write_report(self._found, self._workspace(weights, targets, method), path, template)
 
     def _workspace(
         self, weights: Mapping[str, float] | None, targets: Mapping[str, float] | None, method: Method | None

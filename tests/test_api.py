@@ -172,7 +172,6 @@ def test_the_chart_has_a_point_for_each_plan(paper):
 def test_the_report_is_on_the_filtered_recommendation(paper, tmp_path):
     three = paper.filter(distinct=3)
     three.report(tmp_path / "board.pptx", weights={"revenue": 2})
-    notes = " ".join(
-        slide.notes_slide.notes_text_frame.text for slide in Presentation(tmp_path / "board.pptx").slides
-    )
-    assert " → ".join(three.recommend({"revenue": 2}).sequence) in notes
+    shapes = [shape for slide in Presentation(tmp_path / "board.pptx").slides for shape in slide.shapes]
+    timeline = next(shape.chart for shape in shapes if shape.has_chart)
+    assert list(timeline.plots[0].categories) == list(three.recommend({"revenue": 2}).sequence)

@@ -144,15 +144,19 @@ def _solve(**options: Any) -> None:
 @click.option(
     "-o", "--output", required=True, type=click.Path(path_type=Path), help="A .html, .pptx or .xlsx file."
 )
+@click.option(
+    "--template", type=click.Path(path_type=Path), help="A .pptx or .potx file for the deck's look."
+)
 @_with_solve_options
-def _report(output: Path, **options: Any) -> None:
+def _report(output: Path, template: Path | None, **options: Any) -> None:
     """Solve FILE and write a report for managers."""
-    from tdmckp_core.report import check_report_path, write_report
+    from tdmckp_core.report import check_report_path, read_template, write_report
 
     request = _Request.of(options)
     check_report_path(output, source=request.file)
+    read_template(template, output)  # To refuse it before the search.
     workspace, result = _solved(request)
-    write_report(result, workspace, output)
+    write_report(result, workspace, output, template)
     _note(f"Wrote {output}.")
     if request.as_json:
         _print(request, workspace, result)

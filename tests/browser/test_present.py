@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -11,6 +12,7 @@ from pptx import Presentation
 from tdmckp_core.report import write_report
 from tests.browser.driver import PATIENCE_MS, drag, go_to, place_of, visit, wait_idle
 from tests.report.situations import AWKWARD, JAPANESE, MARKUP, SITUATIONS, TRAPS, named, solved
+from tests.report.templates import dark
 
 _CAMERA = "plot => plot._fullLayout.scene._scene.getCamera().eye.x"
 
@@ -24,7 +26,7 @@ def downloaded(page, label):
 def test_from_arrival_to_files_with_a_title_notes_and_state_labels(server, page):
     visit(page, server.url_of(SITUATIONS["paper"][0]).replace("/?", "/states?"))
     go_to(page, "Present")
-    expect(page.get_by_role("heading", name="The recommended plan is to run x1 (3 runs)")).to_be_visible()
+    expect(page.get_by_role("heading", name="Approve spending of 3 for x1, done 3 times")).to_be_visible()
 
     page.get_by_role("button", name="Title and notes").click()
     page.get_by_role("textbox", name="Title").fill(MARKUP)
@@ -33,7 +35,18 @@ def test_from_arrival_to_files_with_a_title_notes_and_state_labels(server, page)
     expect(page.get_by_role("dialog")).to_have_count(0)
     wait_idle(page)
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
-    name, deck = downloaded(page, "PowerPoint")
+    page.get_by_role("button", name="Template").click()
+    for data, answer in (
+        (b"no deck", "The template cannot be used"),
+        (dark(), "The deck will use ours.potx"),
+    ):
+        file = {"name": "ours.potx", "mimeType": "application/octet-stream", "buffer": data}
+        page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(file)
+        expect(page.get_by_text(answer)).to_be_visible()
+    page.keyboard.press("Escape")
+    wait_idle(page)
+    name, deck = downloaded(page, "Download the deck")
+    assert b"Verdana" in zipfile.ZipFile(deck).read("ppt/theme/theme1.xml")
     cover = Presentation(deck).slides[0]
     assert name.endswith(".pptx")
     assert cover.shapes.title.text == MARKUP
@@ -42,7 +55,6 @@ def test_from_arrival_to_files_with_a_title_notes_and_state_labels(server, page)
     wait_idle(page)
     assert openpyxl.load_workbook(downloaded(page, "Excel")[1])["States"].max_row == 1 + 27
     assert JAPANESE in downloaded(page, "HTML")[1].read().decode()
-    assert "Recommended plan,3,25,117" in downloaded(page, "Download CSV")[1].read().decode()
 
 
 def test_the_html_report_works_offline_turns_in_3d_and_prints(page, tmp_path):
@@ -58,11 +70,11 @@ def test_the_html_report_works_offline_turns_in_3d_and_prints(page, tmp_path):
     page.goto(path.as_uri(), timeout=PATIENCE_MS)
     page.wait_for_selector("body[data-drawn]", timeout=PATIENCE_MS)
     for name in (*AWKWARD, TRAPS[0]):
-        expect(page.get_by_role("rowheader", name=name, exact=True)).to_be_visible()
+        expect(page.get_by_role("rowheader", name=f"{name} (mandatory)", exact=True)).to_be_visible()
 
-    front = page.locator("#space")
+    front = page.locator("#space .plot")
     front.scroll_into_view_if_needed()
-    mark = front.evaluate("plot => plot.data.find((trace) => trace.name === 'Recommended plan')")
+    mark = front.evaluate("plot => plot.data.find((trace) => trace.name === 'This plan')")
     x, y = place_of(front, [mark[letter][0] for letter in "xyz"])
     page.mouse.move(x - 2, y, steps=2)
     page.mouse.move(x, y, steps=2)
@@ -72,10 +84,10 @@ def test_the_html_report_works_offline_turns_in_3d_and_prints(page, tmp_path):
     assert front.evaluate(_CAMERA) != pytest.approx(before)
 
     for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in (3, 4)
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) in range(3, 8)
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 672, "height": 900})  # A4 within the margins.
-    expect(page.locator(".paper-copy:visible")).to_have_count(2)
+    expect(page.locator(".paper-copy:visible")).to_have_count(page.locator(".plot").count())
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
     assert not complaints

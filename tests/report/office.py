@@ -8,7 +8,7 @@ import zipfile
 from lxml import etree
 
 _ORDERS = {
-    "pPr": ["lnSpc", "spcBef", "spcAft", "buNone", "buChar", "defRPr"],
+    "pPr": ["lnSpc", "spcBef", "spcAft", "buNone", "buFont", "buChar", "defRPr"],
     "tcPr": ["lnL", "lnR", "lnT", "lnB", "noFill", "solidFill"],
     "presentation": [
         "sldMasterIdLst",

@@ -6,11 +6,15 @@ from functools import cache
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.examples import EXAMPLES
+from tdmckp_core.io.loading import open_file
+from tdmckp_core.io.options import TableOptions
+from tdmckp_core.report.content.composing import completed, compose, other_budgets
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Range
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
+from tests.io.support import UNTIDY
 
 MARKUP = "=1+1 <b>R&D</b> $5 *a* $6"
 LONG = "Replacement of the northern distribution centre's roof, gutters and loading bays"
@@ -81,13 +85,36 @@ def _all_mandatory(source):
     }
 
 
+def water(**options):
+    options = TableOptions(maximize=("npv", "risk reduction"), **options)
+    return dict(open_file(UNTIDY / "water-utility.xlsx", options).problem.source)
+
+
+FLOORS = {"groups": [{"by": "Department", "sum": "cost", "min": "15%"}]}
+CREWS = {
+    "format": 2,
+    "time_unit": "months",
+    "horizon": 36,
+    "calendar": {"periods": ["FY27", "FY28"], "length": 12, "step": 6},
+    "budgets": {"capex": {"per_period": [50, 30], "carry_over": True, "unit": "€k"}, "crews": {"at_once": 3}},
+    "criteria": [{"name": "NPV", "sense": "max", "unit": "€k"}],
+    "projects": [
+        {"name": "Main", "capex": [20, 25], "duration": 24, "crews": 2, "NPV": 90, "earliest_start": 12},
+        {"name": "Meters", "capex": 40, "duration": 6, "crews": 1, "NPV": 50},
+        {"name": "Dam", "capex": 500, "duration": 12, "crews": 1, "NPV": 900},
+    ],
+}
 _THREE = Filters(distinct=Range(3, 3))
 SITUATIONS = {
     **{entry.key: (entry.source(), {}) for entry in EXAMPLES},
+    "one budget": (water(budgets=("40M",)), {}),
+    "yearly": (water(per_period=("8M",)) | FLOORS, {}),
+    "crews": (CREWS, {}),
     "one criterion": (drawn(7, 1, clock=False), {}),
     "six criteria": (drawn(8, 5), {}),
     "no clock": (drawn(9, 3, clock=False), {}),
     "approximate": (drawn(8, 2), {}),
+    "counted": (example("paper"), {"filters": Filters(runs=Range(2, 3))}),
     "do nothing": (example("paper", budgets={"cost": 0}), {}),
     "no plan": (_all_mandatory(example("plant", budgets={"cost": 2_000_000})), {}),
     "filtered": (example("paper"), {"filters": _THREE}),
@@ -131,3 +158,9 @@ def situation(name):
     if name == "approximate":  # What a search finds before its time limit differs from run to run.
         result = replace(result, status="approximate", stopped_by="time limit")
     return result, workspace
+
+
+@cache
+def report_of(name):
+    report = compose(*situation(name))
+    return completed(report, other_budgets(report))

@@ -1,28 +1,35 @@
 """The three files: sound in every situation, true to the solver, and with users' text left as text."""
 
-import html
 import io
-import json
 import os
 import re
 import subprocess
 import sys
-from functools import cache
-from itertools import combinations
+from dataclasses import replace
 
 import openpyxl
 import pytest
-from pptx import Presentation
 
 from tdmckp_core import ProblemError
-from tdmckp_core.formatting import short_number
 from tdmckp_core.report import check_report_path, report_bytes, write_report
 from tdmckp_core.report.content.composing import compose
-from tdmckp_core.report.text import legal
+from tdmckp_core.report.text import one_line
 from tdmckp_core.report.xlsx import workbook
 from tests.report.office import check_package
+from tests.report.reading import (
+    all_text,
+    charts_in,
+    check_deck,
+    file_of,
+    sheets_in,
+    slides_in,
+    tables_in,
+    text_on,
+    words_in,
+)
 from tests.report.situations import (
     AWKWARD,
+    CREWS,
     LONG,
     MARKUP,
     SITUATIONS,
@@ -30,134 +37,123 @@ from tests.report.situations import (
     drawn,
     example,
     named,
+    report_of,
     situation,
     solved,
 )
-from tests.support import case
 
-
-@cache
-def file_of(name, suffix):
-    return report_bytes(compose(*situation(name)), suffix)
-
-
-def slides_in(data):
-    return list(Presentation(io.BytesIO(data)).slides)
-
-
-def tables_in(data):
-    return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(data))}
-
-
-def charts_on(slide):
-    return [shape.chart for shape in slide.shapes if getattr(shape, "has_chart", False)]
-
-
-def table_on(slide):
-    (table,) = (shape.table for shape in slide.shapes if getattr(shape, "has_table", False))
-    return [[cell.text.strip() for cell in row.cells] for row in table.rows]
-
-
-def text_on(slide):
-    return "\n".join(slide.element.xpath(".//a:t/text()"))
-
-
-def words_in(page):
-    return html.unescape(re.sub(r"<(script|style).*?</\1>|<[^>]*>", " ", page.decode(), flags=re.DOTALL))
-
-
-def check_deck(data):
-    check_package(data)
-    deck = Presentation(io.BytesIO(data))
-    assert 5 <= len(deck.slides) <= 7
-    assert len({slide.shapes.title.text for slide in deck.slides}) == len(deck.slides)
-    for slide in deck.slides:
-        assert all(shape.text.strip() for shape in slide.placeholders), (
-            "an empty placeholder shows its prompt"
-        )
-        assert not slide.element.xpath(".//p:pic")
-        boxes = [(s.left, s.top, s.left + s.width, s.top + s.height) for s in slide.shapes]
-        assert all(
-            min(box) >= 0 and box[2] <= deck.slide_width and box[3] <= deck.slide_height for box in boxes
-        )
-        for a, b in combinations(boxes, 2):
-            assert min(min(a[2], b[2]) - max(a[0], b[0]), min(a[3], b[3]) - max(a[1], b[1])) < 100, (
-                "an overlap"
-            )
+FORMATS = (".pptx", ".html", ".xlsx")
+JARGON = re.compile(
+    r"\b(fronts?|efficient|(non)?dominated|pareto|runs|regret|weightings?|clock)\b", re.IGNORECASE
+)
+SCALES = {"": 1, "k": 1e3, "M": 1e6, "bn": 1e9, "%": 0.01}
 
 
 @pytest.mark.parametrize("name", SITUATIONS)
-def test_the_deck_is_sound_and_every_slide_has_its_finding_and_the_status(name):
-    report = compose(*situation(name))
-    check_deck(file_of(name, ".pptx"))
-    _, summary, *rest = slides_in(file_of(name, ".pptx"))
-    assert summary.shapes.title.text == legal(report.summary.finding)
-    assert all(sentence in text_on(summary) for sentence in (*report.warnings, report.filters_text))
-    for slide in (summary, *rest):
-        assert len(slide.shapes.title.text.split()) >= 5
-        assert f"{report.status}: " in text_on(slide)
+def test_all_three_are_sound_and_say_the_same_in_plain_words(name):
+    report, (deck, page, book) = report_of(name), (file_of(name, suffix) for suffix in FORMATS)
+    check_deck(deck)
+    check_package(book)
+    sentences = [
+        s for section in report.sections for s in (section.finding, *section.warnings, *section.text)
+    ]
+    for text in all_text(deck, page, book):
+        assert not JARGON.findall(text)
+        assert [s for s in sentences if one_line(s) not in one_line(text)] == []
+    assert all(len(slide.shapes.title.text.split()) >= 5 for slide in slides_in(deck)[1:])
 
-
-@pytest.mark.parametrize("name", SITUATIONS)
-def test_the_workbook_is_sound_and_has_every_plan_of_the_solver_as_numbers(name):
-    result, _ = situation(name)
-    check_package(file_of(name, ".xlsx"))
-    book = openpyxl.load_workbook(io.BytesIO(file_of(name, ".xlsx")))
-    assert all(sheet.freeze_panes[1:] == "2" for sheet in book.worksheets[1:])
-    assert book["Projects"].max_row == 1 + len(result.problem.projects)
-    rows = list(book["Plans"].values)[1:] if len(result) else []
+    result = report.result
+    rows = sheets_in(book)["Plans"][1:] if len(result) else []
     found = sorted(row[1 : 1 + len(result.problem.criteria)] for row in rows)
     assert found == [pytest.approx(row, rel=1e-15) for row in sorted(result.plans.values.tolist())]
 
 
-@pytest.mark.parametrize("name", SITUATIONS)
-def test_the_html_has_its_text_without_any_script(name):
-    report = compose(*situation(name))
-    words = words_in(file_of(name, ".html"))
-    wanted = [report.title, report.summary.finding, report.status_text, report.filters_text, *report.warnings]
-    wanted += [*report.notes, report.budgets.finding]
-    assert all(legal(sentence) in words for sentence in wanted)
+def agrees(text, cell):
+    """Whether a figure on a slide is the workbook's number, rounded. Read without our own formatter."""
+    sign, digits, letter = re.match(r"([+−]?)[$€]?([\d,.]+) ?(k|M|bn|%|)", text).groups()
+    shown = float(digits.replace(",", "")) * SCALES[letter] * (-1 if sign == "−" else 1)
+    held = cell.value * (1000 if '"k"' in cell.number_format else 1)
+    return shown == pytest.approx(held, rel=0.005, abs=0.005 if letter == "%" else 0)
 
 
-def test_all_three_give_the_figures_of_the_solvers_json():
-    result, _ = situation("plant")
-    sheets = tables_in(file_of("plant", ".xlsx"))
-    sequence = [row[0] for row in sheets["Plan"][1:-1]]
-    (plan,) = (plan for plan in result.to_dict()["plans"] if plan["sequence"] == sequence)
-    numbers = [plan["spent"]["cost"], *(plan["values"][c.name] for c in result.problem.summed_criteria)]
-    assert sheets["Plan"][-1][3:] == pytest.approx(numbers, rel=1e-12)
-    assert [sum(column) for column in list(zip(*sheets["Plan"][1:-1], strict=True))[3:]] == pytest.approx(
-        numbers
+@pytest.mark.parametrize("name", ["one budget", "yearly", "crews", "paper", "plant", "awkward"])
+def test_each_figure_on_a_slide_agrees_with_the_workbook(name):
+    book, compared = openpyxl.load_workbook(io.BytesIO(file_of(name, ".xlsx"))), 0
+    pairs = []
+    for title, (_, *rows) in tables_in(file_of(name, ".pptx")).items():
+        for row, cells in zip(rows, list(book[title].rows)[1:], strict=True):
+            pairs += zip(row, cells, strict=True)
+    tiles = [
+        shape.text.split("\n")[1]
+        for shape in slides_in(file_of(name, ".pptx"))[1].shapes
+        if shape.name == "Figure"
+    ]
+    pairs += zip(
+        tiles,
+        [cell for cell in book["Summary"]["B"] if cell.data_type == "n" and cell.value is not None],
+        strict=True,
     )
-    assert (sheets["Plans"][1][0], sheets["Plans"][1][-1]) == (" → ".join(sequence), "Recommended plan")
-
-    slides = slides_in(file_of("plant", ".pptx"))
-    assert table_on(slides[2])[-1][3:] == list(map(short_number, numbers))
-    for criterion in result.problem.criteria:
-        figure = short_number(plan["values"][criterion.name], criterion.unit)
-        assert figure in text_on(slides[1])
-        assert figure in words_in(file_of("plant", ".html"))
-    drawn_front = re.search(rb'id="space-figure">(.*?)</script>', file_of("plant", ".html"))[1]
-    (mark,) = (trace for trace in json.loads(drawn_front)["data"] if trace["name"] == "Recommended plan")
-    assert [*mark["x"], *mark["y"], *mark["z"]] == list(plan["values"].values())[-3:]
+    for text, cell in pairs:
+        if isinstance(cell.value, int | float):
+            assert agrees(text, cell), (text, cell.value, cell.number_format)
+            compared += 1
+        else:
+            assert text == one_line(cell.value or "")
+    assert compared > 20
 
 
-def test_the_decks_charts_hold_the_plans_own_numbers():
-    slides = slides_in(file_of("chosen", ".pptx"))
-    (timeline,) = charts_on(slides[2])
-    assert list(timeline.plots[0].categories) == ["x3", "x1", "x4"]
+def test_the_spending_chart_and_the_sheet_for_finance_hold_the_solvers_numbers():
+    result, sheets = situation("yearly")[0], sheets_in(file_of("yearly", ".xlsx"))
+    header, *rows, total = sheets["Project by year"]
+    assert header == ("Project", "Department", "Start", "Budget", "Unit", *result.problem.periods, "Total")
+    (plan,) = (p for p in result.to_dict()["plans"] if set(p["sequence"]) == {row[0] for row in rows})
+    years = plan["spent_by_period"]["cost"]
+    assert list(total[4:]) == ["$000", *years, plan["spent"]["cost"]]
+    assert [sum(column) for column in list(zip(*rows, strict=True))[5:]] == list(total[5:])
+    assert {row[0]: row[2] for row in rows} == {
+        name: f"FY{27 + start}" for name, start in zip(plan["sequence"], plan["starts"], strict=True)
+    }
+    bars, limit = charts_in(file_of("yearly", ".pptx"))[0].plots
+    assert limit.series[0].values == (8000,) * 5
+    for series in bars.series:
+        own = [row[5:10] for row in rows if row[1] == series.name]
+        assert list(series.values) == [sum(column) for column in zip(*own, strict=True)]
+    assert len(bars.series) == 4
+
+
+def test_the_timeline_holds_the_plans_own_numbers_and_can_be_edited():
+    timeline = charts_in(file_of("chosen", ".pptx"))[0]
     assert [series.values for series in timeline.series] == [(0, 1, 2), (1, 1, 5)]
-    front = {tuple(row) for row in case("paper")["front"]}
-    for chart, across in zip(charts_on(slides[3]), (0, 2), strict=True):
-        rows = tables_in(chart.part.chart_workbook.xlsx_part.blob)["Sheet1"]
-        assert {row for row in rows if row[0] is not None} == {(row[across], row[1]) for row in front}
-        assert rows[-2:] == [(None, "Chosen plan"), ((7, 59, 65)[across], 59)]
+    rows = sheets_in(timeline.part.chart_workbook.xlsx_part.blob)["Sheet1"][1:]
+    assert rows == [("x3", 0, 1), ("x1", 1, 1), ("x4", 2, 5)]
+
+
+def test_long_tables_continue_and_drop_no_project():
+    source = drawn(120, 1, clock=False)
+    deck = report_bytes(compose(*solved(source)), ".pptx")
+    check_deck(deck)
+    tables = tables_in(deck)
+    names = [row[0] for name in ("Funded", "Left out") for row in tables[name][1:-1]]
+    assert sorted(names) == sorted(row["name"] for row in source["projects"])
+    assert re.search(r"are funded, .* \(2/\d\)", text_on(*slides_in(deck)))
+
+
+@pytest.mark.parametrize("limit", [50_000, 0.05])
+def test_a_budget_a_thousand_times_off_and_skipped_rows_are_owned_up_to_in_all_three(limit):
+    skipped = 'Skipped row 7, project "Boiler". "Cost": "ask Ann" is not a number.'
+    result, workspace = solved(CREWS | {"budgets": {"capex": {"per_period": limit, "unit": "€k"}}})
+    report = compose(result, replace(workspace, left_out=(skipped,)))
+    scale, _ = report.sections[0].warnings
+    assert 'The budget on "capex"' in scale
+    for text in all_text(*(report_bytes(report, suffix) for suffix in FORMATS)):
+        assert scale in text
+        assert skipped in text
 
 
 def test_state_labels_are_in_the_workbook_only_where_they_were_computed():
-    states = [row[0] for row in tables_in(file_of("paper", ".xlsx"))["States"][1:]]
+    states = [row[0] for row in sheets_in(file_of("paper", ".xlsx"))["States"][1:]]
     assert [states.count(amount) for amount in range(4)] == [1, 3, 8, 15]
-    assert "States" not in tables_in(file_of("chosen", ".xlsx"))
+    assert "States" not in sheets_in(file_of("chosen", ".xlsx"))
 
 
 def test_the_workbook_has_the_inputs_and_formats_that_show_the_cents():
@@ -165,25 +161,32 @@ def test_the_workbook_has_the_inputs_and_formats_that_show_the_cents():
     assert list(book["Projects"].values)[2] == (LONG, "yes", 200_000.25, 3, "900000 - 9000*t", 39)
     assert book["Projects"]["C2"].number_format == "#,##0.00"
     assert book["Projects"].column_dimensions["A"].width > 60
-    assert ("cost", "Budget", 1_250_000) in book["Model"].values
+    assert ("cost", "Budget", None, 1_250_000) in book["Model"].values
 
 
 def test_filtered_plans_stay_in_the_workbook_after_those_that_pass():
-    remarks = [row[-1] for row in tables_in(file_of("filtered", ".xlsx"))["Plans"][1:]]
-    assert remarks[0] == "Recommended plan"
+    remarks = [row[-1] for row in sheets_in(file_of("filtered", ".xlsx"))["Plans"][1:]]
+    assert remarks[0] == "This plan"
     assert remarks[2:] == ["filtered out"] * 21
 
 
 @pytest.mark.parametrize(("name", "names"), [("awkward", AWKWARD), ("traps", TRAPS[:4])])
 def test_names_come_through_whole_and_as_text(name, names):
-    assert set(names) <= {row[0] for row in tables_in(file_of(name, ".xlsx"))["Plan"]}
+    assert set(names) <= {row[0] for row in sheets_in(file_of(name, ".xlsx"))["Plan"]}
     assert all(text in words_in(file_of(name, ".html")) for text in names)
-    slide = slides_in(file_of(name, ".pptx"))[2]
-    assert set(names) <= {row[0] for row in table_on(slide)}
-    (chart,) = charts_on(slide)
-    cells = [row[0] for row in tables_in(chart.part.chart_workbook.xlsx_part.blob)["Sheet1"][1:]]
+    assert {f"{text} (mandatory)" for text in names} <= {
+        row[0] for row in tables_in(file_of(name, ".pptx"))["Funded"]
+    }
+    chart = charts_in(file_of(name, ".pptx"))[0]
+    cells = [row[0] for row in sheets_in(chart.part.chart_workbook.xlsx_part.blob)["Sheet1"][1:]]
     assert cells == list(chart.plots[0].categories)
     assert set(names) - {LONG} <= set(cells)
+
+
+def test_notes_that_do_not_fit_the_cover_follow_the_decision():
+    notes = [f"Remark number {number}." for number in range(80)]
+    slides = slides_in(report_bytes(compose(*solved(example("paper"), {"notes": "\n".join(notes)})), ".pptx"))
+    assert re.findall(r"Remark number \d+\.", text_on(*slides)) == notes
 
 
 def test_the_package_check_notices_a_name_that_became_a_formula():
@@ -198,7 +201,6 @@ def test_the_package_check_notices_a_name_that_became_a_formula():
     ("source", "fields"),
     [
         (drawn(5, 11, budgets=30), {}),
-        (drawn(90, 1, clock=False), {}),
         (drawn(30, 1, budgets=2, clock=False), {}),
         (named(["😀" * 17_000, "x" * 300], "n" * 200), {"title": "word " * 2000, "notes": "A line.\n" * 500}),
         (
@@ -210,7 +212,7 @@ def test_the_package_check_notices_a_name_that_became_a_formula():
             {},
         ),
     ],
-    ids=["most criteria and budgets", "many projects", "many in two budgets", "very long text", "many runs"],
+    ids=["most criteria and budgets", "many in two budgets", "very long text", "many runs"],
 )
 def test_files_stay_sound_at_the_limits(source, fields):
     report = compose(*solved(source, fields))
@@ -218,18 +220,9 @@ def test_files_stay_sound_at_the_limits(source, fields):
     check_package(report_bytes(report, ".xlsx"))
 
 
-def test_what_does_not_fit_a_slide_is_in_its_notes():
-    notes = [f"Remark number {number}." for number in range(80)]
-    cover = slides_in(report_bytes(compose(*solved(example("paper"), {"notes": "\n".join(notes)})), ".pptx"))[
-        0
-    ]
-    assert text_on(cover).endswith("Continued in the notes of this slide.")
-    assert cover.notes_slide.notes_text_frame.text.splitlines()[1:] == notes
-
-
 def test_rows_past_the_sheet_limit_are_left_out_and_the_summary_says_so(monkeypatch):
     monkeypatch.setattr(workbook, "MOST_ROWS", 11)
-    sheets = tables_in(report_bytes(compose(*situation("paper")), ".xlsx"))
+    sheets = sheets_in(report_bytes(compose(*situation("paper")), ".xlsx"))
     assert len(sheets["Plans"]) == 11
     assert any("Only the first 10 of 23 rows fit" in str(row) for row in sheets["Summary"])
 
@@ -240,8 +233,8 @@ def test_the_suffix_picks_the_format_and_nothing_else_is_left_behind(tmp_path):
         write_report(*situation("paper"), tmp_path / name)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.HTML", "a.pptx", "a.xlsx"]
     assert (tmp_path / "a.HTML").read_bytes().lstrip().startswith(b"<!doctype html>")
-    assert len(slides_in((tmp_path / "a.pptx").read_bytes())) == 7
-    assert "Plans" in tables_in((tmp_path / "a.xlsx").read_bytes())
+    assert slides_in((tmp_path / "a.pptx").read_bytes())[1].shapes.title.text.startswith("Approve")
+    assert "Plans" in sheets_in((tmp_path / "a.xlsx").read_bytes())
 
 
 @pytest.mark.parametrize(

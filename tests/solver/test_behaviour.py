@@ -359,6 +359,6 @@ def test_a_plan_by_itself_lists_the_rules_that_it_breaks():
         "d is mandatory, and the plan does not have it.",
         "a requires b to run earlier.",
         "a finishes at 2; its deadline is 1.",
-        "b runs 2 times; the most allowed is 1.",
+        "b is done 2 times; the most allowed is 1.",
         "b and c exclude each other.",
     }

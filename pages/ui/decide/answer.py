@@ -15,9 +15,9 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.charts.decision import place_figure, timelines_figure
-from tdmckp_core.report.content.parts import EFFICIENT
 
 _HEADING_LENGTH = 60
+_EFFICIENT = "A plan is efficient if no other is better on one criterion without being worse on another."
 
 
 def answer(advice: Advice) -> None:
@@ -29,7 +29,7 @@ def answer(advice: Advice) -> None:
         else:
             st.subheader(f"{title}: {len(chosen.runs_of)} of {len(problem.projects)} projects", anchor=False)
             st.markdown(f"**{plan_line(chosen, 30)}**")
-        st.markdown(plain(_why(advice)), help=EFFICIENT)
+        st.markdown(plain(_why(advice)), help=_EFFICIENT)
         filters_note(advice)
     figures(chosen)
     if len(advice.ranked.plans) == len(advice.shortlist) == 1:

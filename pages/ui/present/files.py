@@ -1,9 +1,11 @@
-"""The top of the Present page: the title, the analyst's notes, and the three downloads."""
+"""The top of the Present page: the title, the analyst's notes, the template and the three downloads."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import streamlit as st
 
@@ -12,17 +14,22 @@ from pages.ui.state import session
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import file_name, plain
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.report import report_bytes
-from tdmckp_core.report.content.parts import Report
+from tdmckp_core.report.content.composing import completed, other_budgets
+from tdmckp_core.report.content.parts import Report, Section
 
 _FORMATS = (
-    ("PowerPoint", "pptx", "Slides whose charts and tables you can edit."),
-    ("HTML", "html", "One file that works offline, with the front in 3-D. Print it for a PDF."),
-    ("Excel", "xlsx", "Every plan, the plan and the inputs, as numbers."),
+    ("HTML", "html", "The same as one file that works offline. Print it for a PDF."),
+    ("Excel", "xlsx", "The same as numbers, with every option and the inputs."),
+    ("Download the deck", "pptx", "PowerPoint slides whose charts and tables you can edit."),
 )
+_TEMPLATE = "deck_template"
+"""In the session state: a name and the file. It is not saved with the workspace, which stays small."""
 
 
-def header(report: Report) -> None:
+def header(report: Report, budgets_tried: Sequence[Section] | None) -> None:
+    """A download does not wait for `budgets_tried`: where they are None, it tries them itself."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(plain(report.title), anchor=False, width="stretch")
         st.button(
@@ -32,7 +39,39 @@ def header(report: Report) -> None:
             on_click=show_dialog,
             args=(_title_and_notes,),
         )
-        _downloads(report)
+        template = _template()
+        _downloads(report, budgets_tried, template)
+
+
+def _template() -> bytes | None:
+    name, data = st.session_state.get(_TEMPLATE, ("", None))
+    with st.popover("Template", icon=":material/check:" if name else ":material/palette:", type="tertiary"):
+        st.file_uploader(
+            "Your organisation's PowerPoint template",
+            type=["pptx", "potx"],
+            key="template_upload",
+            on_change=_take_template,
+            help="The deck takes its master, fonts and colours. Its own slides are left out.",
+        )
+        if fault := st.session_state.get("template_fault"):
+            st.error(plain(fault))
+        if name:
+            st.success(f"The deck will use {plain(name)}.")
+            st.button("Use the plain look", on_click=st.session_state.pop, args=(_TEMPLATE,))
+    return cast("bytes | None", data)
+
+
+def _take_template() -> None:
+    from tdmckp_core.report.pptx.template import open_template
+
+    st.session_state.pop(_TEMPLATE, None)
+    st.session_state.pop("template_fault", None)
+    if (upload := st.session_state["template_upload"]) is not None:
+        try:
+            open_template(upload.getvalue())
+            st.session_state[_TEMPLATE] = upload.name, upload.getvalue()
+        except ProblemError as error:
+            st.session_state["template_fault"] = str(error)
 
 
 # In a dialog, because a click straight from a text box on a download would get the file without that text.
@@ -56,15 +95,20 @@ def _title_and_notes() -> None:
         st.rerun()
 
 
-def _downloads(report: Report) -> None:
+def _downloads(report: Report, budgets_tried: Sequence[Section] | None, template: bytes | None) -> None:
     stale = not jobs.is_current(report.result)
     labelled = jobs.current_result("states")
     if not stale and labelled is not None and labelled.status == "exact":
         report = replace(report, result=replace(report.result, states=labelled.states))
+
+    def file(suffix: str) -> bytes:
+        whole = completed(report, other_budgets(report) if budgets_tried is None else budgets_tried)
+        return report_bytes(whole, f".{suffix}", template if suffix == "pptx" else None)
+
     for label, suffix, purpose in _FORMATS:
         st.download_button(
             label,
-            partial(report_bytes, report, f".{suffix}"),
+            partial(file, suffix),
             file_name(replace(session.workspace().draft, name=report.title), suffix),
             key=f"download_{suffix}",
             help="These plans are from before your last edit, so they cannot be sent." if stale else purpose,

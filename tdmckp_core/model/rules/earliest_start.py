@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Self
 
+from tdmckp_core.formatting import set_off, some_of
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.rules.rule import Rule, RuleInput, is_after
+from tdmckp_core.model.rules.rule import MOST_LISTED, Rule, RuleInput, is_after
 
 
 @dataclass(frozen=True)
@@ -36,3 +38,13 @@ class EarliestStart(Rule):
 
     def clause(self, problem: Problem) -> str:
         return f"{problem.project_names[self.project]} cannot start before {problem.start_text(self.time)}"
+
+    @classmethod
+    def clauses(cls, problem: Problem, rules: Sequence[Self]) -> list[str]:
+        by_time: dict[float, list[str]] = {}
+        for rule in rules:
+            by_time.setdefault(rule.time, []).append(set_off(problem.project_names[rule.project]))
+        return [
+            f"{some_of(names, MOST_LISTED)} cannot start before {problem.start_text(time)}"
+            for time, names in sorted(by_time.items())
+        ]

@@ -48,7 +48,7 @@ class MaxRuns(Rule):
         for project, runs in plan.runs_of.items():
             if (limit := self.limits[project]) is not None and len(runs) > limit:
                 name = plan.problem.project_names[project]
-                yield f"{name} runs {count_of(len(runs), 'time')}; the most allowed is {limit}."
+                yield f"{name} is done {count_of(len(runs), 'time')}; the most allowed is {limit}."
 
     def clause(self, problem: Problem) -> str:
         by_limit: dict[int | None, list[str]] = {}
@@ -60,5 +60,5 @@ class MaxRuns(Rule):
 
 
 def _how_often(limit: int | None) -> str:
-    known = {None: "may run any number of times", 0: "may not run", 1: "may run only once"}
-    return known.get(limit) or f"may run up to {limit:,} times"
+    known = {None: "may be done any number of times", 0: "is ruled out", 1: "may be done only once"}
+    return known.get(limit) or f"may be done up to {limit:,} times"

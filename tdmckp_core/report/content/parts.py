@@ -6,101 +6,164 @@ All text is plain and can hold users' names: whatever draws it must escape it.
 from __future__ import annotations
 
 import datetime
+import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-
-import pandas as pd
+from typing import Literal
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.charts.theme import ACCENT
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import percent, short_number
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
+from tdmckp_core.report.text import one_line
 
-EFFICIENT = "A plan is efficient if no other is better on one criterion without being worse on another."
-BAR_COLOURS = (ACCENT, "#b5d2e8")
+
+@dataclass(frozen=True)
+class Amount:
+    """A number that a workbook keeps as it is, and that everything else writes as people say it."""
+
+    value: float
+    unit: str = ""
+    kind: Literal["plain", "change", "share"] = "plain"
+
+    def __str__(self) -> str:
+        if math.isnan(self.value):
+            return "–"
+        if self.kind == "share":
+            return percent(self.value)
+        return "+" * (self.kind == "change" and self.value > 0) + short_number(self.value, self.unit)
+
+
+Cell = str | Amount
+
+
+@dataclass(frozen=True)
+class TableRow:
+    cells: Sequence[Cell]
+    style: Literal["plain", "group", "total", "marked"] = "plain"
+    """A group's row heads its members, and has their subtotals."""
+    shaded: Sequence[int] = ()
+    """Columns, such as the years in which a project is under way."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """Also that of its sheet in the workbook."""
+    header: Sequence[str]
+    rows: Sequence[TableRow]
+    note: str = ""
+    """How to read it."""
+
+    @property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds no text."""
+        columns = zip(*(row.cells for row in self.rows), strict=True)
+        return [all(isinstance(cell, Amount) or not cell for cell in column) for column in columns]
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    unit: str = ""
+    is_share: bool = False
+
+    def text(self, value: float) -> str:
+        return str(Amount(value, self.unit, "share" if self.is_share else "plain"))
 
 
 @dataclass(frozen=True)
 class Bars:
-    """A bar chart: a row for each name, and in it a bar for each series."""
+    """A stack of bars for each name. With limits they stand upright, each under a mark at its limit."""
 
-    axis: str
+    axis: Axis
     names: Sequence[str]
     series: Mapping[str, Sequence[float]]
-    are_shares: bool = True
+    limits: Sequence[float | None] = ()
+
+    @property
+    def span(self) -> tuple[float, float]:
+        stacks = list(zip(*self.series.values(), strict=True))
+        low = min(sum(min(value, 0) for value in stack) for stack in stacks)
+        high = max(sum(max(value, 0) for value in stack) for stack in stacks)
+        return low, max([high, *filter(None, self.limits)])
 
 
-@dataclass(frozen=True, eq=False)
-class Section:
-    topic: str
-    finding: str
-    """A sentence, with no full stop, that can stand alone as a heading."""
-    text: tuple[str, ...] = ()
-    table: pd.DataFrame | None = None
-    """Numbers stay numbers here; `shown` has them as they read."""
-    bars: Bars | None = None
+@dataclass(frozen=True)
+class Trace:
+    name: str
+    points: Sequence[Sequence[float]]
+    """Each an x and a y."""
+    look: Literal["cloud", "plan", "rival"]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Dots on two axes. Later traces lie on top."""
+
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+
+    def span(self, axis: int) -> tuple[float, float]:
+        numbers = [point[axis] for trace in self.traces for point in trace.points]
+        return min(numbers), max(numbers)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    plan: Plan
+
+
+Chart = Bars | Plot | Timeline
 
 
 @dataclass(frozen=True)
 class Headline:
     label: str
-    value: str
-    context: str
+    value: Cell
+    context: str = ""
 
 
-@dataclass(frozen=True, eq=False)
-class Proposal:
-    """The plan put forward, and the case for it."""
+@dataclass(frozen=True)
+class Section:
+    """One slide, or as many as it needs. Every part is optional, and they are drawn in this order."""
 
-    advice: Advice
-    """Its shortlist is the plan and the runners-up, under the names that the report uses."""
-    sentence: str
-    headlines: tuple[Headline, ...]
-    timeline: Section
-    place: Section | None
-    """None where the plan has no rival."""
-    runners_up: Section | None
-    robustness: Section
-
-    @property
-    def plan(self) -> Plan:
-        return self.advice.chosen
+    topic: str
+    finding: str
+    """A sentence, with no full stop, that can stand alone as a heading."""
+    headlines: Sequence[Headline] = ()
+    warnings: Sequence[str] = ()
+    text: Sequence[str] = ()
+    charts: Sequence[Chart] = ()
+    table: Table | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     result: SearchResult
+    advice: Advice | None
+    """Its shortlist is the plan and its alternatives, named for readers. None where there is no plan."""
     title: str
     date: datetime.date
     notes: tuple[str, ...]
     """The analyst's, a paragraph each."""
     status: str
-    """One or two words."""
-    status_text: str
-    filters_text: str
-    warnings: tuple[str, ...]
-    summary: Section
-    proposal: Proposal | None
-    """None where there is no plan to put forward; `summary` then says why."""
-    budgets: Section
-    rules: Section
-    assumptions: Section
+    """How sure the search is, in a few words."""
+    sections: tuple[Section, ...]
 
     @property
     def byline(self) -> str:
-        name = self.result.problem.name
+        name = title_of(self.result.problem)
         day = f"{self.date.day} {self.date:%B %Y}"
-        return day if name in self.title else f"{name} · {day}"
+        return day if name in self.title or not self.result.problem.name else f"{name} · {day}"
 
 
-def shown(table: pd.DataFrame) -> list[list[str]]:
-    """The rows of a table as they read: 4.5 M, not 4500000.0."""
-    return [
-        [cell if isinstance(cell, str) else "" if pd.isna(cell) else short_number(cell) for cell in row]
-        for row in table.itertuples(index=False, name=None)
-    ]
-
-
-def numeric_columns(table: pd.DataFrame) -> list[bool]:
-    return [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
+def title_of(problem: Problem) -> str:
+    """A model that is named after its file, such as water-utility, is given a title that can be sent."""
+    name = one_line(problem.name)
+    if re.fullmatch(r"[a-z][a-z0-9_-]*", name):
+        return f"Capital plan: {re.sub('[_-]+', ' ', name)}"
+    return name or "Capital plan"

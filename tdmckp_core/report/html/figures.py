@@ -1,6 +1,9 @@
-"""The report's Plotly charts, for the page and the HTML file."""
+"""The report's charts in Plotly, for the page and the HTML file."""
 
 from __future__ import annotations
+
+from itertools import cycle
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -8,68 +11,109 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import place_figure, plan_hover
+from tdmckp_core.charts.decision import plan_hover
 from tdmckp_core.charts.front import front_figure
-from tdmckp_core.charts.theme import named_rows
-from tdmckp_core.report.content.parts import BAR_COLOURS, Bars
-from tdmckp_core.report.text import width
+from tdmckp_core.charts.timeline import timeline_figure
+from tdmckp_core.report.content.parts import Axis, Bars, Chart, Plot
+from tdmckp_core.report.ticks import round_ticks
 
 _CLOUD = "#9db4c8"
-_RIVALS = ((theme.ACCENT, "square", 8), (theme.GOOD, "diamond", 8), (theme.PALETTE[3], "circle", 9))
+_COLOURS = [theme.PALETTE[k] for k in (0, 2, 1, 3, 7, 5, 4, 6, 8, 9, 10, 11)]
+_RIVAL_MARKS = ("square", "diamond", "cross")
 
 
-def bars_figure(bars: Bars) -> go.Figure:
-    traces = [
-        go.Bar(name=theme.escape(name), x=values, orientation="h", marker_color=colour, hoverinfo="skip")
-        for (name, values), colour in zip(bars.series.items(), BAR_COLOURS, strict=False)
-    ]
-    shown = ".0%" if bars.are_shares else ".3~s"
-    return theme.new_figure(
-        traces,
-        dragmode=False,
-        height=90 + 24 * len(bars.names) * len(traces),
-        xaxis={"title": {"text": theme.escape(bars.axis)}, "tickformat": shown},
-        yaxis=named_rows(bars.names),
-    ).update_traces(texttemplate=f"%{{x:{shown}}}")
-
-
-def options_figure(advice: Advice, pixels: int) -> go.Figure:
-    """Decide's chart of the shortlist, with room for its end labels at about this width."""
-    figure = place_figure(advice)
-    if labels := [width(note.text) for note in figure.layout.annotations]:
-        share = min(0.3, (13 * max(labels) + 18) / (pixels - 130))
-        margin = share / (1 - 2 * share)
-        figure.update_xaxes(range=[-margin, 1 + margin])
-    return figure
+def figure_of(chart: Chart) -> go.Figure:
+    if isinstance(chart, Bars):
+        return _bars(chart)
+    return _plot(chart) if isinstance(chart, Plot) else timeline_figure(chart.plan)
 
 
 def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
-    """The front in 3-D with the plan and its runners-up, and its caption. None below three criteria."""
+    """The options in 3-D with the plan and its alternatives, and the caption. None below three criteria."""
     problem = advice.problem
-    if len(problem.criteria) < 3:
+    if len(problem.criteria) < 3 or len(advice.result) < 2:
         return None
     # Where there are criteria enough, time gives way to the others.
     axes = measures_of(problem)[int(problem.minimize_time and len(problem.criteria) > 3) :][:3]
     view = view_front(advice.result, advice.filters)
     figure = front_figure(view, axes)
     figure.data = [trace for trace in figure.data if len(trace.x)]
-    figure.update_traces(showlegend=True, marker_color=_CLOUD, selector={"name": "Efficient plans"})
-    looks = [(theme.HIGHLIGHT, "circle", 12), *_RIVALS]
-    # Drawn from their values, because a marked or pinned plan need not be on the front.
-    for rank, (option, (colour, symbol, size)) in enumerate(zip(advice.shortlist, looks, strict=False)):
-        marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": theme.INK, "width": 1}}
+    cloud = {"name": "Options", "showlegend": True, "marker_color": _CLOUD}
+    figure.update_traces(**cloud, selector={"name": "Efficient plans"})
+    looks = [(theme.HIGHLIGHT, "circle"), *zip(_COLOURS, _RIVAL_MARKS, strict=False)]
+    # Drawn from their values, because a marked or pinned plan need not be among the options.
+    for rank, (option, (colour, symbol)) in enumerate(zip(advice.shortlist, looks, strict=False)):
         figure.add_scatter3d(
             **{letter: [option.vector[axis.column]] for letter, axis in zip("xyz", axes, strict=True)},
             name=theme.escape(option.name, 34),
             mode="markers",
-            marker=marker,
+            marker={"color": colour, "symbol": symbol, "size": 8 if rank else 12},
             hovertext=[plan_hover(option)],
             hoverinfo="text",
             legendrank=rank,
         )
-    caption = "Each dot is an efficient plan."
+    caption = "Each dot is an option."
     if len(view.drawn) < len(advice.result):
         caption += f" A fair sample of {len(view.drawn):,} is drawn, with the extremes."
     if len(problem.criteria) > 3:
         caption += f" Three of the {len(problem.criteria)} criteria are on the axes."
     return figure.update_layout(height=480), caption
+
+
+def _bars(bars: Bars) -> go.Figure:
+    upright, places = bool(bars.limits), list(range(len(bars.names)))
+    across, along = ("x", "y") if upright else ("y", "x")
+
+    def drawn(name: str, values: Any) -> dict[str, Any]:
+        hovers = [f"{own}, {name}: {bars.axis.text(v)}" for own, v in zip(bars.names, values, strict=False)]
+        hover = {"hovertext": list(map(theme.escape, hovers)), "hoverinfo": "text"}
+        return {across: places, along: list(values), "name": theme.escape(name, 30), **hover}
+
+    traces = [
+        go.Bar(**drawn(name, values), orientation="v" if upright else "h", marker_color=colour, width=0.7)
+        for (name, values), colour in zip(bars.series.items(), cycle(_COLOURS))
+    ]
+    names = theme.named_rows(bars.names)
+    if upright:
+        line = {"color": theme.INK, "width": 2, "shape": "hvh"}
+        if limits := [limit for limit in bars.limits if limit is not None]:
+            traces.append(go.Scatter(**drawn("Limit", limits), line=line, marker_size=5))
+        names["range"] = [-0.5, len(places) - 0.5]
+    return theme.new_figure(
+        traces,
+        barmode="relative",
+        dragmode=False,
+        legend={"traceorder": "normal"},
+        height=320 if upright else 80 + 30 * len(places),
+        **{f"{across}axis": names, f"{along}axis": _axis(bars.axis, bars.span[0], 1.02 * bars.span[1])},
+    )
+
+
+def _plot(plot: Plot) -> go.Figure:
+    colours, marks, traces = cycle(_COLOURS), cycle(_RIVAL_MARKS), []
+    for trace in plot.traces:
+        if trace.look == "rival":
+            marker = {"color": next(colours), "size": 11, "symbol": next(marks)}
+        else:
+            marker = {"color": theme.HIGHLIGHT, "size": 15} if trace.look == "plan" else {"color": _CLOUD}
+        xs, ys = zip(*trace.points, strict=True)
+        hovers = [
+            f"{plot.x.title}: {plot.x.text(x)}, {plot.y.title}: {plot.y.text(y)}" for x, y in trace.points
+        ]
+        hover = {"hovertext": list(map(theme.escape, hovers)), "hoverinfo": "text", "cliponaxis": False}
+        traces.append(
+            go.Scatter(x=xs, y=ys, name=theme.escape(trace.name, 40), mode="markers", marker=marker, **hover)
+        )
+    axes = {"xaxis": _axis(plot.x, *plot.span(0)), "yaxis": _axis(plot.y, *plot.span(1))}
+    return theme.new_figure(traces, dragmode=False, height=340, **axes)
+
+
+def _axis(axis: Axis, low: float, high: float) -> dict[str, Any]:
+    ticks = round_ticks(low, high)
+    return {
+        "title": {"text": theme.escape(axis.title, 44)},
+        "tickvals": ticks,
+        "ticktext": [theme.escape(axis.text(tick)) for tick in ticks],
+        "range": [ticks[0], ticks[-1]],
+        "fixedrange": True,
+    }

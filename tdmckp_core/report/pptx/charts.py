@@ -2,123 +2,136 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import cycle, zip_longest
 from typing import Any
 
 import numpy as np
-from pptx.enum.chart import XL_CHART_TYPE, XL_LABEL_POSITION, XL_MARKER_STYLE
+from pptx.enum.chart import XL_MARKER_STYLE
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
 
-from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.exploring.sampling import fair_sample
-from tdmckp_core.analysis.measures import Measure, measures_of
-from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import distinct_points
-from tdmckp_core.charts.timeline import axis_name, shows_budgets
-from tdmckp_core.formatting import heading, listed
+from tdmckp_core.formatting import heading
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.problem import Problem
-from tdmckp_core.report.content.bars import project_rows
-from tdmckp_core.report.content.parts import BAR_COLOURS, Bars
+from tdmckp_core.report.content.parts import Axis, Bars, Chart, Plot
+from tdmckp_core.report.pptx.canvas import GREY, Box, Canvas, remove, set_fill
 from tdmckp_core.report.pptx.chart_base import add_bars, add_legend, add_scatter, paint, style_axis
-from tdmckp_core.report.pptx.master import Box
-from tdmckp_core.report.text import cut
 
-MOST_ROWS = 26
 _MOST_SERIES = 100
-_MOST_POINTS = 1200
-_MARK_RADIUS = 8
-"""Points."""
-_OTHERS, _GREY, _DOT = "Other efficient plans", "#b4bdc7", XL_MARKER_STYLE.CIRCLE
-_RIVALS = (
-    (theme.ACCENT, XL_MARKER_STYLE.SQUARE),
-    (theme.GOOD, XL_MARKER_STYLE.DIAMOND),
-    (theme.PALETTE[3], XL_MARKER_STYLE.TRIANGLE),
-)
+_ACCENTS = ("accent1", "accent3", "accent5", "accent4", "accent6", "accent2")
+"""The second comes last, as it marks the plan itself."""
+_RIVAL_MARKS = (XL_MARKER_STYLE.SQUARE, XL_MARKER_STYLE.DIAMOND, XL_MARKER_STYLE.TRIANGLE)
+
+TimelineRow = tuple[str, list[float]]
+"""A project's name, then alternately a wait and the length of a piece of work."""
 
 
-def timeline_chart(slide: Any, box: Box, plan: Plan) -> None:
-    """Stacked bars, in which an unfilled series carries each run to its start."""
-    rows = [
-        (name, project, [(bar.start, bar.length) for bar in bars] or [(0, 0)])
-        for project, (name, bars) in zip(plan.runs_of, project_rows(plan), strict=True)
+def add_chart(canvas: Canvas, box: Box, chart: Chart) -> None:
+    if isinstance(chart, Bars):
+        _bars(canvas, box, chart)
+    elif isinstance(chart, Plot):
+        _plot(canvas, box, chart)
+
+
+def timeline_rows(plan: Plan) -> list[TimelineRow]:
+    return [
+        (
+            plan.problem.project_names[project],
+            _waits_and_lengths([(r.start, r.finish - r.start) for r in runs]),
+        )
+        for project, runs in plan.runs_of.items()
     ]
-    if len(rows) > MOST_ROWS:
-        rest = sorted(span for _, _, spans in rows[MOST_ROWS - 1 :] for span in spans)
-        rows[MOST_ROWS - 1 :] = [(f"{len(rows) - MOST_ROWS + 1:,} more projects", -1, rest)]
-    lengths = [_gaps_and_runs(spans) for _, _, spans in rows]
-    columns = enumerate(zip_longest(*lengths))
-    series = [(f"{'Run' if k % 2 else 'Before run'} {k // 2 + 1}", column) for k, column in columns]
-    chart = add_bars(slide, box, [name for name, _, _ in rows], series, "Timeline", XL_CHART_TYPE.BAR_STACKED)
+
+
+def rows_in(box: Box) -> int:
+    return int((box.height - 60) / 16)
+
+
+def add_timeline(canvas: Canvas, box: Box, plan: Plan, rows: Sequence[TimelineRow]) -> None:
+    """Stacked bars, in which an unfilled series carries each project to its start."""
+    columns = enumerate(zip_longest(*(lengths for _, lengths in rows)))
+    series = [(f"{'Work' if k % 2 else 'Wait'} {k // 2 + 1}", column) for k, column in columns]
+    chart = add_bars(canvas, _for_rows(box, len(rows)), [name for name, _ in rows], series, "Timeline")
     for k, drawn in enumerate(chart.series):
-        paint(drawn, theme.ACCENT if k % 2 else None)
-        for row, (_, project, _) in enumerate(rows):
-            if k % 2 and k < len(lengths[row]):
-                paint(drawn.points[row], theme.MUTED if project < 0 else theme.project_colour(project))
-    if shows_budgets(plan.problem):
-        budgets = listed([budget.column for budget in plan.problem.budgets])
-        style_axis(chart.value_axis, f"share of {budgets}", 0, len(plan.amounts), ";;;", len(plan.amounts))
-    else:
-        style_axis(chart.value_axis, axis_name(plan.problem), 0, max(map(sum, lengths)))
-
-
-def bars_chart(slide: Any, box: Box, bars: Bars) -> None:
-    chart = add_bars(
-        slide, box, bars.names, list(bars.series.items()), bars.axis, XL_CHART_TYPE.BAR_CLUSTERED
+        paint(drawn, "accent1" if k % 2 else None, 0.65 if k % 4 == 3 else 1.0)
+    style_axis(
+        canvas,
+        chart.value_axis,
+        Axis(heading("Time", plan.problem.time_unit)),
+        0,
+        plan.finish,
+        0.6 * box.width,
     )
-    if len(bars.series) > 1:
+
+
+def _bars(canvas: Canvas, box: Box, bars: Bars) -> None:
+    upright = bool(bars.limits)
+    limited = any(limit is not None for limit in bars.limits)
+    series = [*bars.series.items(), *[("Limit", bars.limits)] * limited]
+    box = box if upright else _for_rows(box, len(bars.names))
+    chart = add_bars(canvas, box, bars.names, series, bars.axis.title, upright=upright)
+    for k, drawn in enumerate(chart.series):
+        paint(drawn, _ACCENTS[k % len(_ACCENTS)], 1.0 if k < len(_ACCENTS) else 0.5)
+        drawn.invert_if_negative = False
+    style_axis(
+        canvas,
+        chart.value_axis,
+        bars.axis,
+        bars.span[0],
+        1.02 * bars.span[1],
+        box.height if upright else 0.7 * box.width,
+    )
+    if limited:
+        _last_series_as_line(canvas, chart)
+    if len(series) > 1:
         add_legend(chart)
-    for drawn, colour in zip(chart.series, BAR_COLOURS, strict=False):
-        paint(drawn, colour)
-        if bars.are_shares:
-            labels = drawn.data_labels
-            labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
-            labels.number_format, labels.number_format_is_linked = '[=0]0%;[<0.005]"<1%";0%', False
-    end = 1 if bars.are_shares else max(map(max, bars.series.values()))
-    style_axis(chart.value_axis, bars.axis, 0, end, "0%" * bars.are_shares)
 
 
-def planes_of(problem: Problem) -> list[tuple[Measure, Measure]]:
-    """Up to three charts, each with the main benefit upward and another criterion across."""
-    measures = measures_of(problem)
-    criteria = measures[: len(problem.criteria)]
-    main = next((measure for measure in criteria if measure.sense == "max"), criteria[-1])
-    others = [measure for measure in criteria if measure is not main] or [measures[len(criteria)]]
-    if len(others) > 3 and problem.minimize_time:
-        del others[0]
-    return [(other, main) for other in others[:3]]
-
-
-def options_chart(slide: Any, box: Box, advice: Advice, x: Measure, y: Measure) -> None:
-    options = [*advice.shortlist[1:], advice.chosen]  # Later series lie on top.
-    marks = np.array(
-        [[(o.vector if m.kind == "value" else o.amounts)[m.column] for m in (x, y)] for o in options]
+def _last_series_as_line(canvas: Canvas, chart: Any) -> None:
+    """python-pptx cannot make a chart of two kinds."""
+    (bars,) = chart._chartSpace.xpath(".//c:barChart")
+    series = bars.xpath("c:ser")[-1]
+    remove(series.xpath("c:invertIfNegative")[0])
+    line = parse_xml(
+        f'<c:lineChart {nsdecls("c")}><c:grouping val="standard"/><c:varyColors val="0"/></c:lineChart>'
     )
-    points = np.column_stack([x.of(advice.ranked.plans), y.of(advice.ranked.plans)])
-    everything = np.vstack([points, marks])
-    points = points[fair_sample(points, np.sort(distinct_points(points, 70)), _MOST_POINTS)]
-    # LibreOffice stacks series the other way up, so points that a mark would cover are left out.
-    scale = 0.7 * np.array([box.width, box.height]) / (np.ptp(everything, axis=0) + 1e-100)
-    covered = (np.linalg.norm((points[:, None] - marks) * scale, axis=2) < _MARK_RADIUS).any(axis=1)
-    series = [(option.name, [mark]) for option, mark in zip(options, marks.tolist(), strict=True)]
-    looks = [(*rival, 12) for rival in _RIVALS[: len(options) - 1]] + [(theme.HIGHLIGHT, _DOT, 15)]
-    if not covered.all():
-        series.insert(0, (_OTHERS, points[~covered].tolist()))
-        looks.insert(0, (_GREY, _DOT, 7 if len(points) < 150 else 4))
-    chart = add_scatter(slide, box, series, f"{y.name} against {x.name}")
-    add_legend(chart)
-    for drawn, (colour, symbol, size) in zip(chart.series, looks, strict=True):
+    line.extend(
+        [series, parse_xml(f'<c:marker {nsdecls("c")} val="1"/>'), *map(copy.copy, bars.xpath("c:axId"))]
+    )
+    bars.addnext(line)
+    drawn = chart.plots[1].series[0]
+    drawn.smooth, drawn.format.line.width = False, canvas.length(1.5)
+    set_fill(drawn.format.line.fill, canvas.ink)
+    is_level = len(drawn.values) > 1 and len(set(drawn.values)) == 1
+    drawn.marker.style, drawn.marker.size = XL_MARKER_STYLE.NONE if is_level else XL_MARKER_STYLE.DASH, 10
+    paint(drawn.marker, canvas.ink)
+
+
+def _plot(canvas: Canvas, box: Box, plot: Plot) -> None:
+    series = [(trace.name, trace.points) for trace in plot.traces]
+    chart = add_scatter(canvas, box, series, f"{plot.y.title} against {plot.x.title}")
+    colours, marks = cycle(_ACCENTS[:-1]), cycle(_RIVAL_MARKS)
+    for drawn, trace in zip(chart.series, plot.traces, strict=True):
+        marker = drawn.marker
         drawn.format.line.fill.background()
-        drawn.marker.style, drawn.marker.size = symbol, size
-        paint(drawn.marker, colour)
-    axes = (chart.category_axis, chart.value_axis)
-    for axis, measure, numbers in zip(axes, (x, y), everything.T, strict=True):
-        better = {"max": ", more is better", "min": ", less is better", None: ""}[measure.sense]
-        title = cut(heading(measure.name, measure.unit), 14) + better
-        style_axis(axis, title, float(numbers.min()), float(numbers.max()), ticks=5 if box.width < 350 else 7)
+        if trace.look == "cloud":
+            marker.style, marker.size = XL_MARKER_STYLE.CIRCLE, 6 if len(trace.points) < 150 else 4
+            paint(marker, GREY)
+        else:
+            is_plan = trace.look == "plan"
+            marker.style, marker.size = (XL_MARKER_STYLE.CIRCLE, 14) if is_plan else (next(marks), 11)
+            paint(marker, "accent2" if is_plan else next(colours))
+    style_axis(canvas, chart.category_axis, plot.x, *plot.span(0), box.width - 70)
+    style_axis(canvas, chart.value_axis, plot.y, *plot.span(1), box.height)
+    add_legend(chart)
 
 
-def _gaps_and_runs(spans: Sequence[tuple[float, float]]) -> list[float]:
+def _for_rows(box: Box, rows: int) -> Box:
+    return box._replace(height=min(box.height, 80 + 50 * rows))
+
+
+def _waits_and_lengths(spans: Sequence[tuple[float, float]]) -> list[float]:
     """Alternately the wait before a run and its length. Very many runs are joined across the least waits."""
     starts = np.array([start for start, _ in spans])
     ends = starts + [length for _, length in spans]

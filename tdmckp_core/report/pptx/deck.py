@@ -1,232 +1,227 @@
-"""The report as five to seven slides. Each slide's notes hold its text in full."""
+"""The report as slides: a cover, then each section on as many slides as it needs."""
 
 from __future__ import annotations
 
-import copy
 import datetime
 import io
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from pptx.enum.shapes import MSO_SHAPE, PP_PLACEHOLDER
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
-from pptx.util import Pt
+from pptx.enum.text import MSO_ANCHOR
 
-from tdmckp_core.report.content.parts import Headline, Proposal, Report, Section, shown
-from tdmckp_core.report.pptx import charts, master
-from tdmckp_core.report.pptx.master import ACCENT, BODY, HIGHLIGHT, INK, PANEL, QUIET, Box, move, remove
-from tdmckp_core.report.pptx.shapes import (
+from tdmckp_core.report.content.parts import Chart, Headline, Report, Section, Table, Timeline
+from tdmckp_core.report.pptx import charts, tables
+from tdmckp_core.report.pptx.canvas import Box, Canvas, remove, set_fill
+from tdmckp_core.report.pptx.master import COVER_SIZE, FOOTER_SIZE, TITLE_SIZE
+from tdmckp_core.report.pptx.paragraphs import (
     Paragraph,
-    add_table,
     bullets,
-    measure,
-    text_box,
+    fitting_count,
+    fitting_size,
+    shortened,
     text_height,
     write,
+    write_at,
 )
+from tdmckp_core.report.pptx.template import Template, box_of, keep_clear_of_logos, open_template
 from tdmckp_core.report.text import cut, one_line, width
 
-_TILES_IN_A_ROW = 7
-_IN_NOTES = Paragraph(
-    "The table is too large for a slide. It is in the notes, and in the workbook.", colour=QUIET
-)
+_TILE_WIDTH = 135
+_LEAST_CHART, _LEAST_TABLE = 170, 130
+"""Heights, below which a chart or the start of a table waits for the next slide."""
+_TEXT_KINDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.OBJECT, PP_PLACEHOLDER.BODY)
 
 
-def render(report: Report) -> bytes:
-    deck = master.new_deck()
-    _cover(deck, report)
-    _summary(deck, report)
-    if (proposal := report.proposal) is None:
-        for section in (report.budgets, report.rules, report.assumptions):
-            _plain(deck, report, section)
-    else:
-        _timeline(deck, report, proposal)
-        if proposal.place is not None:
-            _place(deck, report, proposal, proposal.place)
-        if proposal.runners_up is not None:
-            _runners_up(deck, report, proposal.runners_up)
-        _plain(deck, report, proposal.robustness)
-        _basis(deck, report)
-    about = deck.core_properties
+def render(report: Report, template_file: bytes | None = None) -> bytes:
+    template, sections = open_template(template_file), list(report.sections)
+    if not _cover(template, report):
+        sections.insert(1, Section("Notes", "Please read these notes with the plan", text=report.notes))
+    for section in sections:
+        _SectionSlides(template, section, report.status).draw()
+    about = template.deck.core_properties
     about.title, about.author, about.last_modified_by, about.comments = report.title[:250], "", "", ""
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
     file = io.BytesIO()
-    deck.save(file)
+    template.deck.save(file)
     return file.getvalue()
 
 
-def _cover(deck: Any, report: Report) -> None:
-    slide = deck.slides.add_slide(deck.slide_layouts[master.COVER])
-    write(slide.shapes.title, master.COVER_TITLE, [Paragraph(report.title, bold=True)], master.COVER_SIZE, 20)
-    lines = [Paragraph(report.summary.finding, scale=1.35), Paragraph(report.byline)]
-    lines += [Paragraph(" "), *map(Paragraph, report.notes)] if report.notes else []
-    write(slide.placeholders[1], master.COVER_TEXT, lines, 16)
-    _speaker_notes(slide, [report.title, *report.notes])
-
-
-def _slide(deck: Any, report: Report, section: Section, *more_notes: str) -> Any:
-    layout = deck.slide_layouts[master.CONTENT]
-    slide = deck.slides.add_slide(layout)
-    write(slide.shapes.title, master.TITLE, [Paragraph(section.finding, bold=True)], master.TITLE_SIZE, 16)
-    text_box(slide, master.TOPIC, [Paragraph(section.topic.upper(), bold=True, colour=ACCENT)], 11, "Topic")
-    for shape in layout.placeholders:
-        if shape.placeholder_format.type in (PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER):
-            element = copy.deepcopy(shape.element)
-            element.xpath(".//p:cNvPr")[0].set("id", str(1 + max(other.shape_id for other in slide.shapes)))
-            slide.shapes[-1].element.addnext(element)
-    footer = f"{report.status}: {report.status_text} {report.filters_text}"
-    slide.shapes[-2].text = cut(one_line(footer), master.FOOTER.width / master.FOOTER_SIZE)
-    move(slide.shapes[-2], master.FOOTER)  # Without a place of its own, LibreOffice drops the footer's style.
-    table = section.table
-    rows = [] if table is None else [" | ".join(row) for row in (map(str, table.columns), *shown(table))]
-    _speaker_notes(slide, [f"{section.finding}.", *section.text, *rows, *more_notes])
-    return slide
-
-
-def _speaker_notes(slide: Any, lines: Sequence[str]) -> None:
-    slide.notes_slide.notes_text_frame.text = "\n".join(map(one_line, lines))
-
-
-def _body(slide: Any, box: Box, paragraphs: Sequence[Paragraph], size: int = 16) -> None:
-    """Fill the slide's text placeholder, or take it away: an empty one shows its prompt."""
-    shape = slide.placeholders[1]
-    if not paragraphs:
-        remove(shape)
-        return
-    move(shape, box)
-    write(shape, box, paragraphs, size)
-
-
-def _summary(deck: Any, report: Report) -> None:
-    proposal, box = report.proposal, BODY
-    status = f"{report.status}: {report.status_text} {report.filters_text}"
-    lead = [] if proposal is None else [proposal.sentence]
-    plan = [] if proposal is None else [proposal.plan.text]
-    slide = _slide(deck, report, report.summary, *lead, *plan, *report.warnings, status)
-    if proposal is not None:
-        sentence = [Paragraph(proposal.sentence)]
-        top, box = box.cut(min(100, text_height(sentence, box.width, 20)), 24)
-        text_box(slide, top, sentence, 20, "The plan")
-        box = _tiles(slide, box, proposal.headlines)
-    warnings = [Paragraph(warning, bullet=True, bold=True, colour=HIGHLIGHT) for warning in report.warnings]
-    lines = [*warnings, *bullets([*report.summary.text, status])]
-    for section in (proposal.place, proposal.robustness) if proposal else ():
-        if section is not None:
-            fuller = [*lines[:-1], *bullets([f"{section.finding}."]), lines[-1]]
-            lines = fuller if text_height(fuller, box.width, 16) <= box.height else lines
-    _body(slide, box, lines, 16 if proposal else 20)
-
-
-def _tiles(slide: Any, box: Box, headlines: Sequence[Headline]) -> Box:
-    """Returns the room that is left."""
-    rows = math.ceil(len(headlines) / _TILES_IN_A_ROW)
-    across, height, gap = math.ceil(len(headlines) / rows), 104 if rows == 1 else 70, 10
-    step = (box.width + gap) / max(across, 3)
-    room = step - gap - 20
-    size = int(min(28, height / 3.5, *(room / 1.1 / width(headline.value) for headline in headlines)))
-    for number, headline in enumerate(headlines):
-        row, column = divmod(number, across)
-        place = Box(box.left + column * step, box.top + row * (height + gap), step - gap, height)
-        tile = slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *place.emu())
-        tile.name = "Figure"
-        tile.fill.solid()
-        tile.fill.fore_color.theme_color = PANEL
-        tile.line.fill.background()
-        small = 13 if across < 6 else 11
-        lines = [
-            Paragraph(cut(headline.label, room / small * (1.7 if rows == 1 else 1)), colour=QUIET),
-            Paragraph(headline.value, bold=True, colour=INK, scale=max(size, 11) / small),
-            Paragraph(headline.context or " ", colour=QUIET, scale=0.9),
-        ]
-        write(tile, place._replace(width=room, height=height - 4), lines, small, 9)
-        frame = tile.text_frame
-        frame.margin_left = frame.margin_right = Pt(10)
-        frame.margin_top, frame.margin_bottom, frame.vertical_anchor = 0, 0, MSO_ANCHOR.MIDDLE
-        for paragraph in frame.paragraphs:
-            paragraph.alignment = PP_ALIGN.LEFT
-    return box.cut(rows * (height + gap), 14)[1]
-
-
-def _timeline(deck: Any, report: Report, proposal: Proposal) -> None:
-    section = proposal.timeline
-    slide = _slide(deck, report, section)
-    if section.table is None:
-        _body(slide, BODY, bullets(report.summary.text), 20)
-        return
-    box, foot = BODY.cut(BODY.height - 24, 8)
-    # The table goes under a chart of few rows, beside a taller one, or else only into the notes.
-    chart_box, grid = box, None
-    for for_chart, for_table, smallest in (
-        (*box.cut(70 + 34 * len(proposal.plan.runs_of)), 13),
-        (*box.split(0.48, 20), 10),
-    ):
-        if (grid := measure(section.table, for_table, 14, smallest)) is not None:
-            chart_box = for_chart
-            add_table(slide, for_table, grid, "The plan, run by run", total=True)
-            break
-    charts.timeline_chart(slide, chart_box, proposal.plan)
-    more = " The figures for each run are in the notes." * (grid is None)
-    _body(slide, foot, [Paragraph(" ".join(section.text) + more, colour=QUIET)], 12)
-
-
-def _place(deck: Any, report: Report, proposal: Proposal, section: Section) -> None:
-    slide = _slide(deck, report, section)
-    text = [Paragraph(section.text[0], colour=QUIET)]
-    text += [Paragraph(" ".join(section.text[1:]), colour=QUIET)] * (len(section.text) > 1)
-    box, foot = BODY.cut(BODY.height - min(80, text_height(text, BODY.width, 12)) - 6, 6)
-    planes = charts.planes_of(report.result.problem)
-    step = box.width / len(planes)
-    for number, (x, y) in enumerate(planes):
-        charts.options_chart(
-            slide, box._replace(left=box.left + number * step, width=step), proposal.advice, x, y
+def _cover(template: Template, report: Report) -> bool:
+    """Returns whether the analyst's notes, if any, found room on it."""
+    canvas = template.add_slide(template.cover)
+    _title(canvas, report.title, COVER_SIZE)
+    notes = [Paragraph(note) for note in report.notes]
+    colour = None
+    if (shape := _text_placeholder(canvas)) is None:
+        title = box_of(canvas.slide.shapes.title, canvas.scale)
+        under = title._replace(
+            top=title.bottom + 12, height=max(20, template.body.bottom - title.bottom - 12)
         )
-    _body(slide, foot, text, 12)
+        shape, colour = canvas.slide.shapes.add_textbox(*canvas.place(under)), canvas.ink
+    box = _inner_box(canvas, shape)
+    finding, byline = Paragraph(report.sections[0].finding, scale=1.25), Paragraph(report.byline)
+    for lines in ([finding, byline, *notes], [finding, byline], [shortened(byline, box, 12)]):
+        size = fitting_size(lines, box, 16, 12)
+        if fitting_count(lines, box, size) == len(lines):
+            break
+    write(canvas, shape, [replace(line, colour=colour) for line in lines], size)
+    notes = notes[len(lines[2:]) :]
+    _drop_empty_placeholders(canvas)
+    return not notes
 
 
-def _runners_up(deck: Any, report: Report, section: Section) -> None:
-    slide, table = _slide(deck, report, section), section.table
-    assert table is not None
-    room = BODY._replace(height=BODY.height - 76)
-    # With many criteria the values give way, since the gains and losses say the same.
-    grid = measure(table, room, 16) or measure(table.iloc[1:, [0, -2, -1]], room)
-    if grid is None:
-        _body(slide, BODY, [*bullets(section.text), _IN_NOTES])
-        return
-    add_table(
-        slide, room, grid, "The plan and its runners-up", marked=1 if len(grid.rows) > len(table) else None
-    )
-    _body(slide, BODY.cut(grid.height, 16)[1], bullets(section.text), 14)
+class _SectionSlides:
+    """Lays a section's parts out from the top down, and starts another slide when one is full."""
+
+    def __init__(self, template: Template, section: Section, status: str) -> None:
+        self._template, self._section, self._status = template, section, status
+        self._canvases: list[Canvas] = []
+        self._next_slide()
+
+    def draw(self) -> None:
+        section = self._section
+        if section.headlines:
+            self._tiles(section.headlines)
+        note = [Paragraph(section.table.note, scale=0.75)] if section.table and section.table.note else []
+        self._text([*bullets(section.warnings, "accent2"), *bullets(section.text), *note])
+        table = self._charts(section.charts, section.table) if section.charts else section.table
+        if table is not None:
+            self._table(table)
+        for number, canvas in enumerate(self._canvases, 1):
+            part = f" ({number}/{len(self._canvases)})" * (len(self._canvases) > 1)
+            _title(canvas, section.finding + part, TITLE_SIZE)
+            self._footer(canvas)
+            _drop_empty_placeholders(canvas)
+
+    def _next_slide(self) -> None:
+        self._canvas, self._free = self._template.add_slide(self._template.content), self._template.body
+        self._canvases.append(self._canvas)
+
+    def _need(self, height: float) -> None:
+        if self._free.height < height:
+            self._next_slide()
+
+    def _take(self, height: float) -> Box:
+        taken, self._free = self._free.cut(height)
+        return taken
+
+    def _footer(self, canvas: Canvas) -> None:
+        """A template's own, such as "Confidential", stays."""
+        if (footer := self._template.add_corners(canvas)) is not None and not footer.text.strip():
+            ems = (box_of(footer, canvas.scale).width - 15) / FOOTER_SIZE
+            text = f"{self._section.topic} · {self._status}"
+            write(
+                canvas,
+                footer,
+                [Paragraph(cut(text if width(text) <= ems else self._status, ems))],
+                FOOTER_SIZE,
+            )
+
+    def _tiles(self, headlines: Sequence[Headline]) -> None:
+        canvas, gap = self._canvas, 10
+        rows = math.ceil(len(headlines) / int(self._free.width // _TILE_WIDTH))
+        across, height = math.ceil(len(headlines) / rows), 96 if rows == 1 else 72 if rows == 2 else 56
+        step = (self._free.width + gap) / max(across, 3)
+        room, small = step - gap - 16, 12 if rows == 1 else 10
+        large = int(min(28, height / 3.4, *(room / 1.1 / width(str(h.value)) for h in headlines)))
+        box = self._take(rows * (height + gap))
+        for number, headline in enumerate(headlines):
+            row, column = divmod(number, across)
+            place = Box(box.left + column * step, box.top + row * (height + gap), step - gap, height)
+            tile = canvas.slide.shapes.add_shape(MSO_SHAPE.RECTANGLE, *canvas.place(place))
+            tile.name = "Figure"
+            remove(tile.element.xpath("p:style")[0])  # The theme's shadow and outline.
+            set_fill(tile.fill, "accent1", 0.1)
+            lines = [
+                Paragraph(cut(headline.label, room / small), colour=canvas.ink),
+                Paragraph(str(headline.value), bold=True, colour=canvas.ink, scale=max(large, 10) / small),
+                Paragraph(
+                    cut(headline.context, room / small * 1.1) or "\u00a0", colour=canvas.ink, scale=0.9
+                ),
+            ]
+            write_at(canvas, tile, place, lines, small)
+            tile.text_frame.margin_left, tile.text_frame.vertical_anchor = (
+                canvas.length(10),
+                MSO_ANCHOR.MIDDLE,
+            )
+
+    def _text(self, paragraphs: list[Paragraph]) -> None:
+        """Smaller above a chart or a table, which needs the room."""
+        largest = 15 if self._section.charts or self._section.table else 17
+        size = fitting_size(paragraphs, self._free, largest, 12)
+        while paragraphs:
+            if count := fitting_count(paragraphs, self._free, size):
+                shown, paragraphs = paragraphs[:count], paragraphs[count:]
+                box = self._take(text_height(shown, self._free.width, size))
+                if (shape := _text_placeholder(self._canvas)) is None:
+                    shape = self._canvas.slide.shapes.add_textbox(*self._canvas.place(box))
+                    shown = [replace(line, colour=line.colour or self._canvas.ink) for line in shown]
+                write_at(self._canvas, shape, box, shown, size)
+            if paragraphs:
+                self._next_slide()
+
+    def _charts(self, drawn: Sequence[Chart], table: Table | None) -> Table | None:
+        """Side by side, with the table beside or under them if it fits. Returns the table if it does not."""
+        self._need(_LEAST_CHART)
+        if isinstance(timeline := drawn[0], Timeline):
+            rows = charts.timeline_rows(timeline.plan)
+            per_slide = math.ceil(len(rows) / math.ceil(len(rows) / charts.rows_in(self._free)))
+            for first in range(0, len(rows), per_slide):
+                self._need(_LEAST_CHART)
+                box = self._take(self._free.height)
+                charts.add_timeline(self._canvas, box, timeline.plan, rows[first : first + per_slide])
+            return table
+        box = self._take(self._free.height)
+        if table is not None:
+            left, right = box.split(0.42)
+            if len(drawn) == 1 and (grid := tables.whole(table, right)) is not None:
+                tables.add_table(self._canvas, right, grid.aired(right.height))
+                box, table = left, None
+            elif (grid := tables.whole(table, box.cut(_LEAST_CHART)[1], 12)) is not None:
+                box, under = box.cut(box.height - grid.height - 12)
+                tables.add_table(self._canvas, under, grid)
+                table = None
+        step = box.width / len(drawn)
+        for number, chart in enumerate(drawn):
+            charts.add_chart(self._canvas, box._replace(left=box.left + number * step, width=step), chart)
+        return table
+
+    def _table(self, table: Table) -> None:
+        if tables.whole(table, self._free) is None:
+            self._need(_LEAST_TABLE)
+        for number, grid in enumerate(tables.paged(table, self._free, self._template.body)):
+            if number:
+                self._next_slide()
+            tables.add_table(self._canvas, self._free, grid)
 
 
-def _basis(deck: Any, report: Report) -> None:
-    budgets, rules, assumptions = report.budgets, report.rules, report.assumptions
-    assert budgets.table is not None
-    slide = _slide(deck, report, budgets, rules.topic, *rules.text, assumptions.topic, *assumptions.text)
-    left, right = BODY.split(0.48, 40)
-    lines = [Paragraph(rules.topic, bold=True), *bullets(rules.text)]
-    if (grid := measure(budgets.table, left._replace(height=190))) is None:
-        lines.insert(0, Paragraph(f"The {len(budgets.table)} budgets are listed in the notes."))
-    else:
-        add_table(slide, left, grid, "Budgets")
-        left = left.cut(grid.height, 18)[1]
-    beside = [Paragraph(assumptions.topic, bold=True), *bullets(assumptions.text)]
-    roomy = all(
-        text_height(text, box.width, 16) <= box.height for text, box in ((lines, left), (beside, right))
-    )
-    text_box(slide, left, lines, 16 if roomy else 14, rules.topic)
-    _body(slide, right, beside, 16 if roomy else 14)
+def _title(canvas: Canvas, text: str, largest: int) -> None:
+    shape = canvas.slide.shapes.title
+    keep_clear_of_logos(canvas, shape)
+    box, title = _inner_box(canvas, shape), Paragraph(one_line(text), bold=True)
+    if canvas.slide.slide_layout.slide_master.element.xpath(".//p:titleStyle//a:defRPr[@cap='all']"):
+        box = box._replace(width=box.width / 1.3)
+    size = fitting_size([title], box, largest, 12)
+    write(canvas, shape, [shortened(title, box, size)], size)
 
 
-def _plain(deck: Any, report: Report, section: Section) -> None:
-    slide, box, lines = _slide(deck, report, section), BODY, bullets(section.text)
-    if section.table is not None:
-        if (grid := measure(section.table, box._replace(height=box.height - 40), 16)) is None:
-            lines.append(_IN_NOTES)
-        else:
-            add_table(slide, box, grid, section.topic)
-            box = box.cut(grid.height, 16)[1]
-    if section.bars is not None and box.height > 220:
-        for_chart, box = box.split(0.58)
-        charts.bars_chart(slide, for_chart, section.bars)
-    _body(slide, box, lines, 16 if section.bars else 18)
+def _inner_box(canvas: Canvas, shape: Any) -> Box:
+    """Without the usual margins, in case the master has them."""
+    box = box_of(shape, canvas.scale)
+    return box._replace(width=box.width - 15 / canvas.scale, height=max(15, box.height - 4))
+
+
+def _text_placeholder(canvas: Canvas) -> Any:
+    """The largest, if there is one."""
+    shapes = [shape for shape in canvas.slide.placeholders if shape.placeholder_format.type in _TEXT_KINDS]
+    return max(shapes, key=lambda shape: (shape.width or 0) * (shape.height or 0), default=None)
+
+
+def _drop_empty_placeholders(canvas: Canvas) -> None:
+    """They would show their prompts."""
+    for shape in list(canvas.slide.placeholders):
+        if not "".join(shape.element.xpath(".//a:t/text()")).strip():
+            remove(shape.element)

@@ -29,6 +29,8 @@ def put(sheet: Any, row: int, column: int, value: str | float | None, style: Any
         sheet.write_rich_string(row, column, "<", "r", _fitted(value)[2:], *([style] if style else []))
     elif value:
         sheet.write_string(row, column, _fitted(value), style)
+    else:
+        sheet.write_blank(row, column, None, style)
 
 
 def _fitted(text: str) -> str:

@@ -1,68 +1,119 @@
-"""The workbook's tables: every number behind a report, unrounded."""
+"""The workbook's sheets: the report's own tables, then every number behind them, unrounded."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from tdmckp_core.analysis.decision.ranking import differ
 from tdmckp_core.analysis.exploring.view import view_front
-from tdmckp_core.analysis.frames import amount_columns
+from tdmckp_core.analysis.groups import group_columns
 from tdmckp_core.analysis.sensitivity.variation import parameters_of
-from tdmckp_core.formatting import heading
+from tdmckp_core.charts.schedule import period_labels
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.model.frames import NamedCells
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
-from tdmckp_core.model.rules import RULE_SETTINGS
-from tdmckp_core.report.content.parts import Proposal, Report, Section
+from tdmckp_core.report.content.parts import Amount, Cell, Report, Table, TableRow
+from tdmckp_core.report.content.wording import budget_label, values_of
 
-Sheet = tuple[str, str, list[NamedCells]]
-"""A name, what it holds, and its columns."""
-
-_SETTINGS = ("time_unit", "minimize_time", *RULE_SETTINGS)
+Column = tuple[str, Sequence[Cell]]
 
 
-def sheets(report: Report) -> Iterator[Sheet]:
-    result, proposal = report.result, report.proposal
+def sheets(report: Report) -> Iterator[Table]:
+    """Each has a note, which says what it holds."""
+    result, problem = report.result, report.result.problem
+    if report.advice is not None and (plan := report.advice.chosen).runs:
+        yield _by_year(plan) if problem.periods else _plan(plan)
+    for section in report.sections:
+        if (table := section.table) is not None:
+            yield Table(table.name, table.header, table.rows, f"{section.finding}. {table.note}".strip())
     if len(result):
-        order = "best score first" if proposal else "in the order of the criteria"
-        yield "Plans", f"Every efficient plan found, {order}.", _plans(report)
-    if proposal is not None and proposal.timeline.table is not None:
-        yield "Plan", f"The {proposal.plan.name.lower()}, run by run.", _columns(proposal.timeline)
-    if proposal is not None and proposal.runners_up is not None:
-        yield "Runners-up", "What each would gain and give up.", _runners_up(proposal, proposal.runners_up)
+        order = "best score first" if report.advice else "in the order of the criteria"
+        yield _table("Plans", _plans(report), f"Every option found, {order}.")
     if len(result) and len(result.alternatives.plans):
-        capped = " Some plans have more than are listed." * bool(result.alternatives.truncated.any())
-        yield "Alternatives", f"Other sequences with the very same values as a plan.{capped}", _ties(result)
+        capped = " Some have more than are listed." * bool(result.alternatives.truncated.any())
+        yield _table("Ties", _ties(result), f"Other plans with the very same values as an option.{capped}")
     if result.states is not None and len(result.states.labels):
         meaning = "For each amount that can be spent (a state), the best plans that spend it (its labels)."
-        amounts = np.repeat(result.states.amounts, np.diff(result.states.offsets))
-        state = (f"State ({result.problem.budgets[0].column} spent)", amounts)
         meaning += " The search was cut short, so these are not final." * (result.status != "exact")
-        yield "States", meaning, [state, *_valued(result.problem, result.states.labels, "value")]
-    yield "Budgets", "Each limit, and what is spent of it.", _columns(report.budgets)
-    problem = result.problem
-    yield "Projects", "The input table. Formulas are shown as text; t is the start time.", _projects(problem)
-    yield "Model", "The other inputs: criteria, parameters and settings.", _model(result.problem)
+        amounts, budget = np.repeat(result.states.amounts, np.diff(result.states.offsets)), problem.budgets[0]
+        state = (f"State ({budget.column} spent)", _amounts(amounts.tolist(), budget.unit))
+        yield _table("States", [state, *_valued(problem, result.states.labels)], meaning)
+    yield _table("Projects", _projects(problem), "The input table. Formulas are text; t is the start time.")
+    yield _model(problem)
 
 
-def _columns(section: Section) -> list[NamedCells]:
-    assert section.table is not None
-    return [(str(name), cells.tolist()) for name, cells in section.table.items()]
+def _table(name: str, columns: Sequence[Column], note: str) -> Table:
+    header, cells = zip(*columns, strict=True)
+    return Table(name, header, list(map(TableRow, zip(*cells, strict=True))), note)
 
 
-def _valued(problem: Problem, plans: Plans, *kinds: str) -> list[NamedCells]:
-    return [("Plan", plan_texts(problem, plans)), *amount_columns(problem, plans, *kinds)]
+def _amounts(numbers: Iterable[float], unit: str = "") -> list[Cell]:
+    return [Amount(number, unit) for number in numbers]
 
 
-def _plans(report: Report) -> list[NamedCells]:
-    result, advice = report.result, None if report.proposal is None else report.proposal.advice
+def _by_year(plan: Plan) -> Table:
+    """Flat, with no subtotals and no scale in its formats, so that it can be pasted or pivoted."""
+    problem, labels = plan.problem, period_labels(plan)
+    groups = {column: problem.texts(column) for column in group_columns(problem)}
+    spent = [(k, budget) for k, budget in enumerate(problem.budgets) if not budget.at_once]
+    rows = []
+    for k, budget in spent:
+        for run in sorted(plan.runs, key=lambda run: run.project):
+            amounts = _amounts(
+                [*(float(run.spending[k].get(p, 0)) for p in range(len(labels))), run.costs[k]]
+            )
+            names = [problem.project_names[run.project], *(texts[run.project] for texts in groups.values())]
+            rows.append(
+                TableRow([*names, problem.start_text(run.start), budget.column, budget.unit, *amounts])
+            )
+    if len(spent) == 1:
+        ((k, budget),) = spent
+        sums = _amounts([*(float(plan.spending[k].get(p, 0)) for p in range(len(labels))), plan.amounts[k]])
+        rows.append(
+            TableRow(["Total", *[""] * (len(groups) + 1), budget.column, budget.unit, *sums], "total")
+        )
+    header = ["Project", *groups, "Start", "Budget", "Unit", *labels, "Total"]
+    return Table("Project by year", header, rows, "What each funded project spends in each period, to paste.")
+
+
+def _plan(plan: Plan) -> Table:
+    problem, timed = plan.problem, plan.problem.timing.has_time
+
+    def row(name: str, times: Sequence[float], costs: Sequence[float], yields: Sequence[float]) -> list[Cell]:
+        spent = map(Amount, costs, (budget.unit for budget in problem.budgets))
+        return [name, *_amounts(times) * timed, *spent, *values_of(problem.summed_criteria, yields)]
+
+    rows = [
+        TableRow(row(problem.project_names[r.project], (r.start, r.finish), r.costs, r.yields))
+        for r in plan.runs
+    ]
+    total = row(
+        "Total", (plan.runs[0].start, plan.finish), plan.amounts, plan.vector[problem.minimize_time :]
+    )
+    header = ["Project", *["Start", "Finish"] * timed, *map(budget_label, problem.budgets)]
+    header += [criterion.name for criterion in problem.summed_criteria]
+    return Table("Plan", header, [*rows, TableRow(total, "total")], "The plan line by line, to paste.")
+
+
+def _valued(problem: Problem, plans: Plans) -> list[Column]:
+    values = zip(problem.criteria, plans.values.T.tolist(), strict=True)
+    return [("Plan", plan_texts(problem, plans)), *((c.name, _amounts(v, c.unit)) for c, v in values)]
+
+
+def _spent(problem: Problem, plans: Plans) -> list[Column]:
+    spent = zip(problem.budgets, plans.spent.T.tolist(), strict=True)
+    return [(budget_label(budget), _amounts(amounts, budget.unit)) for budget, amounts in spent]
+
+
+def _plans(report: Report) -> list[Column]:
+    result, advice, problem = report.result, report.advice, report.result.problem
     if advice is None:
-        return _valued(result.problem, result.plans, "value", "spent")
+        return [*_valued(problem, result.plans), *_spent(problem, result.plans)]
     view = view_front(result, advice.filters)
     scores = np.full(len(result), np.nan)
     scores[view.filtered.rows] = advice.ranked.ranking.scores
@@ -76,28 +127,22 @@ def _plans(report: Report) -> list[NamedCells]:
     order = np.concatenate([view.filtered.rows[ranked], np.flatnonzero(~view.left)])
     plans = view.plans.take(order)
     return [
-        *_valued(result.problem, plans, "value", "spent"),
-        ("Runs", run_counts(plans)),
-        ("Score", scores[order]),
-        ("Remark", remarks[order]),
+        *_valued(problem, plans),
+        *_spent(problem, plans),
+        ("Projects, with repeats", _amounts(run_counts(plans).tolist())),
+        ("Score", _amounts(scores[order].tolist())),
+        ("Remark", remarks[order].tolist()),
     ]
 
 
-def _runners_up(proposal: Proposal, section: Section) -> list[NamedCells]:
-    options, bars = proposal.advice.shortlist, proposal.robustness.bars
-    series = bars.series if bars and bars.names == [option.name for option in options] else {}
-    shares = [(f"{name} (%)", [round(100 * share, 2) for share in cells]) for name, cells in series.items()]
-    return [*_columns(section), *shares, ("Projects", [option.text for option in options])]
+def _ties(result: SearchResult) -> list[Column]:
+    others, problem = result.alternatives, result.problem
+    plans, *values = _valued(problem, others.plans)
+    owners = plan_texts(problem, result.plans.take(others.owner))
+    return [plans, ("Same values as", owners), *values, *_spent(problem, others.plans)]
 
 
-def _ties(result: SearchResult) -> list[NamedCells]:
-    others = result.alternatives
-    (_, sequences), *amounts = _valued(result.problem, others.plans, "value", "spent")
-    owners = plan_texts(result.problem, result.plans.take(others.owner))
-    return [("Alternative", sequences), ("Same values as", owners), *amounts]
-
-
-def _projects(problem: Problem) -> list[NamedCells]:
+def _projects(problem: Problem) -> list[Column]:
     rows = [{fold(key): cell for key, cell in row.items()} for row in problem.source["projects"]]
     headers = {"name": "name"}
     for row in problem.source["projects"]:
@@ -106,24 +151,23 @@ def _projects(problem: Problem) -> list[NamedCells]:
     return [(header, [_input(row.get(key)) for row in rows]) for key, header in headers.items()]
 
 
-def _model(problem: Problem) -> list[NamedCells]:
+def _model(problem: Problem) -> Table:
     formulas = {entry["name"]: entry.get("formula") for entry in problem.source["criteria"]}
     senses = {"max": "Criterion, more is better", "min": "Criterion, less is better"}
-    rows: Sequence[tuple[str, str, Any]] = [
-        *((heading(c.name, c.unit), senses[c.sense], formulas.get(c.name)) for c in problem.criteria),
-        *((budget.column, "Budget", float(budget.limit)) for budget in problem.budgets),
-        *((name, "Parameter", value) for name, value in parameters_of(problem).items()),
-        *((key, "Setting", problem.source[key]) for key in _SETTINGS if key in problem.source),
+    rows: Sequence[Sequence[Cell]] = [
+        *((c.name, senses[c.sense], c.unit, _input(formulas.get(c.name))) for c in problem.criteria),
+        *((b.column, "Budget", b.unit, Amount(float(b.limit))) for b in problem.budgets),
+        *((name, "Parameter", "", Amount(value)) for name, value in parameters_of(problem).items()),
     ]
-    names, kinds, values = zip(*rows, strict=True)
-    return [("Name", names), ("Kind", kinds), ("Value or formula", [_input(value) for value in values])]
+    header = ["Name", "Kind", "Unit", "Value or formula"]
+    return Table("Model", header, list(map(TableRow, rows)), "The criteria, budgets and parameters.")
 
 
-def _input(cell: Any) -> str | float | None:
+def _input(cell: Any) -> Cell:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     if isinstance(cell, list):
         return "; ".join(map(str, cell))
-    if cell is None or isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
-        return cell
-    return str(cell)
+    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
+        return Amount(cell)
+    return "" if cell is None else str(cell)

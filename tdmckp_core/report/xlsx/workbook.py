@@ -3,34 +3,36 @@
 from __future__ import annotations
 
 import io
+import math
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from tdmckp_core.charts import theme
-from tdmckp_core.formatting import heading, office_format
-from tdmckp_core.model.frames import NamedCells
-from tdmckp_core.report.content.parts import Proposal, Report
+from tdmckp_core.formatting import full_number, heading, is_money, listed, office_format, unique_name
+from tdmckp_core.report.content.parts import Amount, Cell, Report, Table
 from tdmckp_core.report.text import cut, line_count, one_line, width
 from tdmckp_core.report.xlsx.cells import MOST_ROWS, new_workbook, put
-from tdmckp_core.report.xlsx.sheets import Sheet, sheets
+from tdmckp_core.report.xlsx.sheets import sheets
 
 _DIGIT = 0.56
 """Ems. Excel measures columns in digits."""
 _WIDEST = 70
 _LINE_POINTS, _TALLEST_POINTS = 13.5, 409
-_SUMMARY_WIDTHS = (26, 18, 74)
+_SUMMARY_WIDTHS = (26, 18, 84)
 _TOP_LEFT = {"valign": "top", "align": "left", "text_wrap": True}
-_HEADER = {
-    "bold": True,
-    "font_color": "#ffffff",
-    "bg_color": theme.INK,
-    "text_wrap": True,
-    "valign": "vcenter",
+_HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": theme.INK, "text_wrap": True}
+_ROW_LOOKS: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "group": {"bold": True, "bg_color": "#eaf2f8"},
+    "marked": {"bold": True, "bg_color": "#ddeaf4"},
+    "total": {"bold": True, "top": 1},
+    "shaded": {"bg_color": "#bbd4e9"},
 }
 
-Line = tuple[str, str | float, str]
+Line = tuple[str, Cell, str]
 """On the summary: a label, a text or number, and a remark on the number."""
 
 
@@ -40,10 +42,12 @@ def render(report: Report) -> bytes:
     book.set_properties({"title": cut(report.title, 120)})
     book.formats[0].set_font_name("Arial")
     book.formats[0].set_font_size(10)
-    tables = list(sheets(report))
+    tables: list[Table] = []
+    for table in sheets(report):
+        tables += [replace(table, name=_sheet_name(table.name, tables))] * bool(table.rows)
     _summary(book, report, tables)
-    for name, _, columns in tables:
-        _table(book, name, columns)
+    for table in tables:
+        _table(book, table)
     for sheet in book.worksheets():
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
@@ -52,11 +56,17 @@ def render(report: Report) -> bytes:
     return file.getvalue()
 
 
+def _sheet_name(wish: str, earlier: Sequence[Table]) -> str:
+    """A budget's name can be part of it. Excel allows few signs and 31 characters, and ignores case."""
+    name = re.sub(r"[^\w -]|[^\x00-\uffff]", "_", one_line(wish))[:26].strip()
+    return name + unique_name(name.lower(), [table.name.lower() for table in earlier])[len(name.lower()) :]
+
+
 def _style(book: Any, **properties: Any) -> Any:
     return book.add_format({"font_name": "Arial", "font_size": 10, "valign": "top", **properties})
 
 
-def _summary(book: Any, report: Report, tables: Sequence[Sheet]) -> None:
+def _summary(book: Any, report: Report, tables: Sequence[Table]) -> None:
     sheet = book.add_worksheet("Summary")
     sheet.hide_gridlines(2)
     for column, digits in enumerate(_SUMMARY_WIDTHS):
@@ -78,79 +88,88 @@ def _summary(book: Any, report: Report, tables: Sequence[Sheet]) -> None:
         if isinstance(value, str):
             lines = max(lines, across(row, 1, value))
         else:
-            put(sheet, row, 1, value, _style(book, num_format=office_format([value]), bold=True))
+            put(sheet, row, 1, value.value, _style(book, num_format=_number_format([value]), bold=True))
             put(sheet, row, 2, remark, remark_style)
         sheet.set_row(row, min(_TALLEST_POINTS, 3 + _LINE_POINTS * lines))
 
 
-def _lines(report: Report, tables: Sequence[Sheet]) -> Iterator[Line]:
+def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
     def block(label: str, *sentences: str) -> Iterator[Line]:
         yield from (("" if k else label, sentence, "") for k, sentence in enumerate(sentences))
         yield from [("", "", "")] * bool(sentences)
 
-    proposal, summary = report.proposal, report.summary
-    yield from block("Take note", *report.warnings)
-    yield from block(
-        summary.topic, f"{summary.finding}.", *([proposal.sentence] if proposal else []), *summary.text
-    )
-    if proposal is not None:
-        yield from _figures(proposal)
-        yield "", "", ""
-    yield from block(report.status, report.status_text, report.filters_text)
     yield from block("Notes", *report.notes)
-    for section in (proposal.place, proposal.runners_up, proposal.robustness) if proposal else ():
-        if section is not None:
-            yield from block(section.topic, f"{section.finding}.", *section.text)
-    for section in (report.rules, report.assumptions):
-        yield from block(section.topic, *section.text)
-    for name, meaning, columns in tables:
-        count = len(columns[0][1])
+    for section in report.sections:
+        yield from block("Take note", *section.warnings)
+        yield from block(section.topic, f"{section.finding}.", *section.text)
+        for figure in section.headlines:
+            yield _with_unit(figure.label, [figure.value]), figure.value, figure.context
+        yield from [("", "", "")] * bool(section.headlines)
+    problem = report.result.problem
+    units = [budget.unit for budget in problem.budgets] + [criterion.unit for criterion in problem.criteria]
+    if scaled := [
+        f"{unit}, so 1 is {full_number(1, unit)}" for unit in dict.fromkeys(units) if is_money(unit)
+    ]:
+        yield from block("Money", f"Cells hold unrounded numbers in the model's own unit: {listed(scaled)}.")
+    for table in tables:
+        count = len(table.rows)
         too_many = f" Only the first {MOST_ROWS - 1:,} of {count:,} rows fit a sheet." * (count >= MOST_ROWS)
-        yield f"Sheet “{name}”", meaning + too_many, ""
+        yield f"Sheet “{table.name}”", table.note + too_many, ""
 
 
-def _figures(proposal: Proposal) -> Iterator[Line]:
-    problem, plan = proposal.advice.problem, proposal.advice.chosen
-    for criterion, value, headline in zip(problem.criteria, plan.vector, proposal.headlines, strict=False):
-        yield heading(criterion.name, criterion.unit), value, headline.context
-    for budget, spent in zip(problem.budgets, plan.amounts, strict=True):
-        yield f"{budget.column} spent", spent, f"of {budget.limit:,f}"
-
-
-def _table(book: Any, name: str, columns: Sequence[NamedCells]) -> None:
-    sheet = book.add_worksheet(name)
-    count = min(len(columns[0][1]), MOST_ROWS - 1)
-    has_total = name == "Plan"
-    lines = np.ones(count + 1, dtype=np.int64)
-    for column, (header, all_cells) in enumerate(columns):
-        cells = all_cells[:count].tolist() if isinstance(all_cells, np.ndarray) else all_cells[:count]
-        numbers = [cell for cell in cells if isinstance(cell, int | float)]
-        is_numeric = len(numbers) > 0 and not any(isinstance(cell, str) for cell in cells)
+def _table(book: Any, table: Table) -> None:
+    sheet, rows = book.add_worksheet(table.name), table.rows[: MOST_ROWS - 1]
+    lines: dict[int, int] = defaultdict(lambda: 1)
+    for column, (name, is_numeric) in enumerate(zip(table.header, table.numeric, strict=True)):
+        cells = [row.cells[column] for row in rows]
+        header, patterns = one_line(_with_unit(name, cells)), _number_formats(cells)
         # The indent keeps a header clear of the filter's button.
         side = {"align": "right", "indent": 2} if is_numeric else {"align": "left", "indent": 1}
-        pattern = office_format(numbers) if is_numeric else "General"
-        look = {**side, "num_format": pattern, "text_wrap": not is_numeric}
-        if is_numeric:
-            widest = len(f"{np.nanmax(np.abs([0, *numbers])):,.0f}"[:20]) + len(pattern) - 1
-        else:
-            needed = np.array([0 if cell is None else width(str(cell)[:3000]) / _DIGIT for cell in cells])
-            widest = needed.max(initial=0) + 2 + 4 * bool(numbers)
-            # Not every viewer fits a row's height to wrapped text.
-            wrapped = np.where(needed > _WIDEST - 2, np.ceil(needed / (0.92 * _WIDEST)), 1)
-            lines[1:] = np.maximum(lines[1:], wrapped)
+        styles: dict[tuple[str, str], Any] = {}
+        widest, largest = 0.0, 0.0
+        for number, (row, cell) in enumerate(zip(rows, cells, strict=True), 1):
+            pattern = "General" if isinstance(cell, str) else patterns[cell.unit, cell.kind]
+            if (key := ("shaded" if column in row.shaded else row.style, pattern)) not in styles:
+                look = {**side, **_ROW_LOOKS[key[0]], "num_format": pattern, "text_wrap": not is_numeric}
+                styles[key] = _style(book, **look)
+            put(sheet, number, column, cell if isinstance(cell, str) else cell.value, styles[key])
+            if not isinstance(cell, str):
+                largest = max(largest, abs(cell.value))
+            elif (needed := 1.08 * width(cell[:3000]) / _DIGIT + 2) > _WIDEST:
+                # Not every viewer fits a row's height to wrapped text.
+                lines[number], widest = max(lines[number], math.ceil(needed / (0.95 * _WIDEST))), _WIDEST
+            else:
+                widest = max(widest, needed)
+        if patterns:
+            longest = max(len(re.sub('[#,"]', "", pattern.split(";")[-1])) for pattern in patterns.values())
+            widest = max(widest, len(f"{largest:,.0f}"[:20]) + longest + 4)
         digits = min(_WIDEST, max(widest, min(width(header) / _DIGIT * 1.1, 20) + 4, 8)) + 1
         lines[0] = max(lines[0], line_count(header, (digits - 4) * _DIGIT / 1.1))
         sheet.set_column(column, column, digits)
-        put(sheet, 0, column, one_line(header), _style(book, **_HEADER, **side))
-        style = _style(book, **look)
-        for row, cell in enumerate(cells, 1):
-            among_text = not is_numeric and isinstance(cell, int | float)
-            own = _style(book, **side, num_format=office_format([cell])) if among_text else style
-            put(sheet, row, column, cell, own)
-        if has_total:
-            put(sheet, count, column, cells[-1], _style(book, **look, bold=True, top=1))
-    for row in (0, *np.flatnonzero(lines > 1).tolist()):
-        sheet.set_row(row, min(_TALLEST_POINTS, 4 + _LINE_POINTS * int(lines[row])))
-    sheet.freeze_panes(1, int(name in ("Plan", "Projects")))
-    sheet.autofilter(0, 0, count - has_total, len(columns) - 1)
+        put(sheet, 0, column, header, _style(book, **_HEADER, **side, valign="vcenter"))
+    for number, count in lines.items():
+        sheet.set_row(number, min(_TALLEST_POINTS, 4 + _LINE_POINTS * count))
+    sheet.freeze_panes(1, int(table.header[0] in ("Project", "name")))
     sheet.repeat_rows(0)
+    # Sorting would scramble a table with subtotals.
+    if len(rows) > 3 and all(row.style == "plain" for row in rows[:-1]) and rows[1].cells[0]:
+        sheet.autofilter(0, 0, len(rows) - (rows[-1].style == "total"), len(table.header) - 1)
+
+
+def _with_unit(name: str, cells: Sequence[Cell]) -> str:
+    """Money says its unit in its format; any other unit goes into the heading."""
+    units = {cell.unit for cell in cells if isinstance(cell, Amount)}
+    return heading(name, unit) if len(units) == 1 and not is_money(unit := units.pop()) else name
+
+
+def _number_formats(cells: Sequence[Cell]) -> dict[tuple[str, str], str]:
+    """By unit and kind."""
+    alike: dict[tuple[str, str], list[Amount]] = defaultdict(list)
+    for cell in cells:
+        if isinstance(cell, Amount):
+            alike[cell.unit, cell.kind].append(cell)
+    return {key: _number_format(amounts) for key, amounts in alike.items()}
+
+
+def _number_format(amounts: Sequence[Amount]) -> str:
+    return "0%" if amounts[0].kind == "share" else office_format([a.value for a in amounts], amounts[0].unit)

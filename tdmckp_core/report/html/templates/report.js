@@ -5,11 +5,11 @@ async function copyForPaper(plot, copy) {
   const scene = plot._fullLayout.scene;
   const layout = scene ? { ...plot.layout, scene: { ...plot.layout.scene, camera: scene._scene.getCamera() } } : plot.layout;
   const format = scene ? { format: "png", scale: 2 } : { format: "svg" };
-  copy.src = await Plotly.toImage({ data: plot.data, layout }, { ...format, width: PAPER_WIDTH, height: layout.height });
+  copy.src = await Plotly.toImage({ data: plot.data, layout }, { ...format, width: PAPER_WIDTH / plot.parentElement.parentElement.querySelectorAll(".plot").length, height: layout.height });
 }
 
 async function draw(plot) {
-  const { data, layout } = JSON.parse(document.getElementById(`${plot.id}-figure`).textContent);
+  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
   if (layout.scene) {
     if (!document.createElement("canvas").getContext("webgl")) return; // The flat chart tells the story too.
     plot.closest("figure").hidden = false;

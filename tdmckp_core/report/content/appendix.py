@@ -1,0 +1,138 @@
+"""What a report rests on: the assumptions, the rules, and how sure the search is."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.rates import exchange_rates
+from tdmckp_core.analysis.decision.tradeoffs import check_targets
+from tdmckp_core.analysis.filters import applicable, apply_filters, describe
+from tdmckp_core.analysis.sensitivity.variation import parameters_of
+from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.rules import RULES
+from tdmckp_core.model.rules.rule import in_words
+from tdmckp_core.model.status import gap_sentences
+from tdmckp_core.report.content.parts import Section, Table, TableRow
+from tdmckp_core.report.content.wording import condition_text
+from tdmckp_core.workspace.workspace import Workspace
+
+TOPIC = "Appendix"
+_OPTION = "An option is a plan that no other beats on one criterion without doing worse on another."
+_MOST_PARAMETERS, _MOST_RULES = 36, 12
+_LONGEST = 560
+"""Characters in a cell, so that a slide never has to cut one short."""
+_STOPPED = {
+    "time limit": "reached its time limit",
+    "memory limit": "reached its memory limit",
+    "cancelled": "was stopped early",
+    None: "had not yet finished",
+}
+
+
+def status(result: SearchResult) -> str:
+    if result.status == "approximate":
+        return "Best found, not proven" if len(result) else "No plan found"
+    return "Search complete and proven" if len(result) else "No plan exists"
+
+
+def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | None) -> Section:
+    problem = result.problem
+    offered = count_of(len(problem.projects), "project")
+    directions = [
+        f"{word} is better for {listed(names)}."
+        for sense, word in (("max", "More"), ("min", "Less"))
+        if (names := [criterion.name for criterion in problem.criteria if criterion.sense == sense])
+    ]
+    topics = {
+        "The search": _search(result, workspace) if len(result) else [],
+        "Figures": [f"They are estimates for {offered}. Totals are added up first and rounded afterwards."],
+        "Not considered": list(workspace.left_out),
+        "Timing": [_timing(problem)],
+        "Criteria": [" ".join(directions), *_formulas(problem)],
+        "Priorities": [] if advice is None else list(_priorities(advice)),
+        "Limits and rules": list(_rules(problem)),
+    }
+    rows = [
+        TableRow(["" if number else topic, part])
+        for topic, sentences in topics.items()
+        for number, part in enumerate(p for sentence in sentences for p in textwrap.wrap(sentence, _LONGEST))
+    ]
+    if advice is None:
+        finding = f"The answer rests on the estimates for {offered} and on these rules"
+    elif result.status == "exact":
+        finding = "On these assumptions the search is complete: no option was missed"
+    else:
+        finding = "On these assumptions the plan keeps every rule, but a better one may exist"
+    return Section(TOPIC, finding, table=Table("Assumptions", ["Subject", "What holds"], rows))
+
+
+def _rules(problem: Problem) -> Iterator[str]:
+    """A paragraph for each kind, the budgets first."""
+    for kind in reversed(RULES):
+        clauses = in_words(problem, (rule for rule in problem.rules if type(rule) is kind))
+        if len(clauses) > _MOST_RULES:
+            clauses[_MOST_RULES - 1 :] = [
+                f"The workbook has {len(clauses) - _MOST_RULES + 1:,} more like these"
+            ]
+        yield " ".join(f"{clause}." for clause in clauses)
+
+
+def _search(result: SearchResult, workspace: Workspace) -> list[str]:
+    count = count_of(len(result), "option")
+    if result.status == "exact":
+        text = [f"It found {count}, and it is proven that there is no other. {_OPTION}"]
+    else:
+        text = [f"It {_STOPPED[result.stopped_by]}, with {count} found. {_OPTION}", *gap_sentences(result)]
+    if filters := describe(applicable(workspace.filters, result.problem)):
+        filtered = apply_filters(result, workspace.filters)
+        unsure = f" Another {filtered.unsure:,} might, with other projects or in another order."
+        conditions = "; ".join(map(condition_text, filters))
+        text.append(
+            f"Only options that meet these conditions were considered: {conditions}. "
+            f"{len(filtered.rows):,} of the {len(result):,} do.{unsure * bool(filtered.unsure)}"
+        )
+    return text
+
+
+def _timing(problem: Problem) -> str:
+    if problem.periods:
+        span = problem.periods_text(range(len(problem.periods)))
+        return f"Projects start {span} and may overlap. What one yields can depend on its start."
+    if problem.timing.has_time:
+        return "Projects are done one at a time. What one yields can depend on its start."
+    return "Projects go ahead side by side, so the plan has no schedule."
+
+
+def _formulas(problem: Problem) -> Iterator[str]:
+    for entry in problem.source["criteria"]:
+        if entry.get("formula"):
+            yield f"{entry['name']} of a project = {entry['formula']}"
+    if parameters := [f"{name} = {full_number(value)}" for name, value in parameters_of(problem).items()]:
+        yield f"The formulas take {some_of(parameters, _MOST_PARAMETERS)}."
+
+
+def _priorities(advice: Advice) -> Iterator[str]:
+    ranked, scale = advice.ranked, advice.ranked.scale
+    if ranked.preferences.method == "targets":
+        targets = [
+            f"{check.criterion.name} {short_number(check.target, check.criterion.unit)} ({check.text})"
+            for check in check_targets(ranked, advice.chosen.vector)
+            if check.is_given
+        ]
+        yield f"Options are ranked against targets: {listed(targets) or 'the best on every criterion'}."
+    elif len(scale.columns) > 1:
+        shares = [
+            f"{ranked.criteria[column].name} {percent(weight / scale.weights.sum())}"
+            for column, weight in zip(scale.columns.tolist(), scale.weights.tolist(), strict=True)
+        ]
+        how = "nearness to the ideal (TOPSIS)" if scale.method == "topsis" else "a score"
+        yield f"Options are ranked by {how}: {listed(shares)}, each over its range among the options."
+        yield " ".join(
+            rate.replace("You would", "These priorities would", 1) for rate in exchange_rates(ranked)
+        )
+    if len(ranked.order) < len(ranked.plans):
+        yield "Options that do very little are set aside."

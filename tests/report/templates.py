@@ -1,0 +1,81 @@
+"""Templates as organisations have them, made from the one that python-pptx ships."""
+
+import io
+import re
+import zipfile
+
+from PIL import Image
+from pptx import Presentation
+from pptx.util import Pt
+
+SECRET = "Last year's salaries"
+
+
+def saved(deck, changes=()):
+    """`changes` are triples: a part's name, a pattern in it, and what replaces that."""
+    plain, changed = io.BytesIO(), io.BytesIO()
+    deck.save(plain)
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(changed, "w") as target:
+        for name in source.namelist():
+            data = source.read(name)
+            for part, old, new in changes:
+                data = re.sub(old.encode(), new.encode(), data) if part in name else data
+            target.writestr(name, data)
+    return changed.getvalue()
+
+
+def resized(width, height):
+    deck = Presentation()
+    across, down = Pt(width) / deck.slide_width, Pt(height) / deck.slide_height
+    deck.slide_width, deck.slide_height = Pt(width), Pt(height)
+    for owner in (deck.slide_master, *deck.slide_layouts):
+        for shape in (shape for shape in owner.placeholders if shape.element.xpath(".//a:xfrm")):
+            sides = (shape.left * across, shape.top * down, shape.width * across, shape.height * down)
+            shape.left, shape.top, shape.width, shape.height = map(int, sides)
+    return deck
+
+
+def only(*names):
+    deck = Presentation()
+    for layout in [layout for layout in deck.slide_layouts if layout.name not in names]:
+        deck.slide_layouts.remove(layout)
+    return saved(deck)
+
+
+def dark():
+    """A .potx, with a font and an accent of its own."""
+    changes = [
+        (
+            "slideMaster1.xml",
+            'bg1="lt1" tx1="dk1" bg2="lt2" tx2="dk2"',
+            'bg1="dk1" tx1="lt1" bg2="dk2" tx2="lt2"',
+        ),
+        ("theme1.xml", 'latin typeface="Calibri"', 'latin typeface="Verdana"'),
+        ("theme1.xml", "4F81BD", "FFC000"),
+        ("[Content_Types]", r"presentation\.main", "template.main"),
+    ]
+    return saved(resized(960, 540), changes)
+
+
+def branded():
+    """A deck of the smaller 16:9 size, with a logo on its master, a footer, and a slide with notes."""
+    deck, logo = resized(720, 405), io.BytesIO()
+    Image.new("RGB", (60, 30), "crimson").save(logo, "PNG")
+    slide = deck.slides.add_slide(deck.slide_layouts[1])
+    slide.shapes.title.text = slide.notes_slide.notes_text_frame.text = SECRET
+    picture = slide.shapes.add_picture(logo, Pt(640), Pt(8), Pt(70), Pt(35)).element
+    image, _ = slide.part.get_or_add_image_part(logo)
+    link = deck.slide_master.part.relate_to(image, slide.part.rels[picture.blip_rId].reltype)
+    picture.blipFill[0].rEmbed = link
+    picture.xpath(".//p:cNvPr")[0].set("id", "99")
+    deck.slide_master.shapes._spTree.insert(2, picture)
+    deck.slide_layouts[1].placeholders[3].text = "Confidential"
+    return saved(deck)
+
+
+TEMPLATES = {
+    "4-3.pptx": lambda: saved(Presentation()),
+    "dark.potx": dark,
+    "branded.pptx": branded,
+    "no-cover.pptx": lambda: only("Blank", "Title Only"),
+}
