@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from pages.ui.decide import acceptability, answer, challenges, compare, parts
+from pages.ui.decide import acceptability, answer, challenges, compare, parts, projects
 from pages.ui.decide.preferences import preferences_card
-from pages.ui.decide.ranking import full_ranking
 from pages.ui.shell import jobs, navigation
+from pages.ui.widgets.controls import next_step
+from pages.ui.widgets.locks import lock_menu
 
 navigation.enter()
 result = jobs.front()
@@ -17,6 +18,9 @@ main, aside = st.columns([7, 3], gap="medium")
 with main:
     answer.answer(advice)
 with aside:
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        lock_menu(advice.chosen)
+        next_step("present", "Next: present")
     preferences_card(advice)
     answer.choice_card(advice)
 
@@ -24,11 +28,10 @@ parts.sections(
     "decide_section",
     advice,
     {
-        "Compare": compare.shortlisted,
-        "How firm is it?": acceptability.robustness,
-        "Projects": acceptability.agreed_projects,
-        "Why not mine?": challenges.why_not_mine,
+        "All projects": projects.all_projects,
+        "Alternatives": compare.alternatives,
+        "Why not my plan?": challenges.why_not_mine,
         "Why not this project?": challenges.why_not_project,
-        "Full ranking": full_ranking,
+        "How firm is it?": acceptability.firmness,
     },
 )

@@ -16,15 +16,23 @@ def fill(page, label, text, then="Enter"):
     wait_idle(page)
 
 
+def rank_by(page, method):
+    click(page, "button", "Rank by")
+    click(page, "radio", method)
+    page.keyboard.press("Escape")
+    wait_idle(page)
+
+
 def test_from_the_example_to_a_marked_choice_and_through_a_scenario(server, page):
     visit(page, f"{server.url}/decide")
     answer = page.locator(".st-key-answer")
     expect(answer).to_contain_text("Recommended: x1 → x1 → x1")
-    expect(chart(page, "place")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("row", name="x2 Left out")).to_contain_text("No room")
 
     page.get_by_role("slider", name="revenue").press("End")
     expect(answer).to_contain_text("Recommended: x4 → x2")
-    click(page, "radio", "Targets")
+    expect(page.get_by_text("Your last change altered the recommended plan")).to_be_visible()
+    rank_by(page, "Targets")
     fill(page, "revenue", "lots")
     expect(page.get_by_text('"lots" is not a number')).to_be_visible()
     for label, wish in (("time", "4"), ("revenue", "48"), ("appreciation", "65")):
@@ -34,7 +42,7 @@ def test_from_the_example_to_a_marked_choice_and_through_a_scenario(server, page
 
     click(page, "button", "Mark as my choice")
     fill(page, "Note on your choice", "Keeps three teams busy", then="Control+Enter")
-    click(page, "radio", "Weights")
+    rank_by(page, "Priorities")
     expect(answer).to_contain_text("Your choice: x4 → x3 → x1")
 
     go_to(page, "What-if")
@@ -60,12 +68,12 @@ def test_from_the_example_to_a_marked_choice_and_through_a_scenario(server, page
 
 def test_a_plan_of_ones_own_is_judged_as_it_is_put_together(server, page):
     visit(page, f"{server.url}/decide")
-    click(page, "tab", "Why not mine?")
-    expect(page.get_by_text("This plan is efficient")).to_be_visible()
+    click(page, "tab", "Why not my plan?")
+    expect(page.get_by_text("This plan is one of the best options")).to_be_visible()
     page.get_by_role("combobox", name="Your plan").click()
-    click(page, "option", "x4 (run 2)")
-    expect(page.get_by_text("comes to 4; the budget is 3")).to_be_visible()
+    click(page, "option", "x1 (repeat 3)")
+    expect(page.get_by_text("It is over budget by 1.")).to_be_visible()
 
     page.keyboard.press("Escape")
     click(page, "tab", "Why not this project?")
-    expect(page.get_by_text("68 less appreciation buys 53 more revenue; time is the same.")).to_be_visible()
+    expect(page.get_by_text("53 more revenue, but 68 less appreciation.")).to_be_visible()

@@ -21,7 +21,6 @@ def test_a_browser_that_misses_the_first_run_still_starts_each_control_at_its_va
     view = {"decide_section": "Why not this project?", "why_not_project": "x4"}
     app = run(on_page("decide", preferences=preferences, choice=NotedPlan(("x1",), "Small"), view=view))
     assert [list(slider.proto.default) for slider in app.slider] == [[1], [2], [1]]
-    assert list(app.button_group("method").proto.default) == [2]
     assert app.text_area("choice_note").proto.default == "Small"
     project = app.selectbox("why_not_project").proto
     assert project.options[project.default] == "x4"
@@ -50,13 +49,15 @@ def test_what_if_names_the_filters_that_it_applies(tab):
 
 
 def test_a_pinned_plan_is_compared_on_arrival():
-    app = on_page("decide", shortlist=(NotedPlan(("x4", "x3", "x1"), "Mine"),))
-    pills = app.button_group("compared")
-    assert pills.value[:2] == ["Recommended", "Mine"]
+    pins = NotedPlan(("x4", "x3", "x1"), "Mine"), NotedPlan(("x3", "x4"), "Yours")
+    app = on_page("decide", shortlist=pins, view={"decide_section": "Alternatives"})
+    assert app.button_group("compared").value[:3] == ["Recommended", "Mine", "Yours"]
 
 
 def test_a_long_plan_is_not_cut_within_one_projects_repeats():
     source = PAPER | {"budgets": {"cost": 12}, "projects": PAPER["projects"][:1]}
-    text = words(on_page("decide", source, own_plan=("x1",) * 11, view={"decide_section": "Why not mine?"}))
+    text = words(
+        on_page("decide", source, own_plan=("x1",) * 11, view={"decide_section": "Why not my plan?"})
+    )
     assert "x1 ×11" in text
     assert "more run" not in text

@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from pages.ui.decide.parts import folded_list
+from pages.ui.decide.ranking import full_ranking
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
@@ -16,7 +17,7 @@ from tdmckp_core.charts.decision import shares_figure
 from tdmckp_core.formatting import count_of, percent, short_number
 
 _SMAA = (
-    "We drew 10,000 sets of weights at random, the same ones each time, and ranked the candidates under each "
+    "We drew 10,000 sets of priorities at random, the same ones each time, and ranked the options under each "
     "(the method is called SMAA). “Nearly” is within 5 points in 100 of the winner."
 )
 _GROUPS = (
@@ -26,7 +27,17 @@ _GROUPS = (
 )
 
 
-def robustness(advice: Advice) -> None:
+def firmness(advice: Advice) -> None:
+    _robustness(advice)
+    if len(advice.ranked.plans) > 1:
+        _agreed_projects(advice)
+        ranking = st.expander("Every option's score", key="ranking_open", on_change="rerun")
+        if ranking.open:
+            with ranking:
+                full_ranking(advice)
+
+
+def _robustness(advice: Advice) -> None:
     st.markdown(f"**{plain(advice.chosen.name, 60)}.** {plain(advice.acceptability_sentence)}", help=_SMAA)
     if len(advice.ranked.order) == 1:
         return
@@ -34,20 +45,20 @@ def robustness(advice: Advice) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         names, shares = zip(*advice.frequent_winners(), strict=True)
-        figure = shares_figure(names, shares, "share of weightings in which it comes first", marked=0)
+        figure = shares_figure(names, shares, "share of all priorities under which it comes first", marked=0)
         chart.show(figure, "acceptability", alt="How often each plan comes first", toolbar=False)
     with right, st.container(gap="xsmall"):
-        what = "target" if by_targets else "weight"
+        what = "target" if by_targets else "priority"
         st.markdown(f"**How far can one {what} move before the recommendation changes?**")
         for margin in advice.margins:
             _margin(advice, margin, what, margin.criterion.unit if by_targets else "")
 
 
-def agreed_projects(advice: Advice) -> None:
+def _agreed_projects(advice: Advice) -> None:
     agreed, names = kept("agreement", advice, lambda: agreement(advice)), advice.problem.project_names
     st.markdown(
         f"**Which projects do the good plans agree on?** This looks at {count_of(agreed.count, 'plan')}.",
-        help="Good plans are the top tenth of the candidates, as far as they score within 5 points in 100 of "
+        help="Good plans are the top tenth of the options, as far as they score within 5 points in 100 of "
         "the recommendation. The best three always count, as do other sequences with the very same values.",
     )
     cards = zip(st.columns(3, border=True), _GROUPS, agreed.groups, strict=True)
@@ -56,7 +67,7 @@ def agreed_projects(advice: Advice) -> None:
         with column, st.container(gap="xsmall"):
             st.markdown(f"**{title}** ({len(rows)})")
             st.caption(meaning if rows else "No project.")
-            folded_list(lines, 25, "  \n")
+            folded_list(lines, 12, "  \n")
 
 
 def _margin(advice: Advice, margin: Margin, what: str, unit: str) -> None:

@@ -1,4 +1,4 @@
-"""The top of the Decide page: the plan, its figures, its place among the candidates, and marking it."""
+"""The top of the Decide page: the plan, what it yields and gains, its schedule, and marking it."""
 
 from __future__ import annotations
 
@@ -6,37 +6,52 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.ui.decide.parts import figures, filters_note, mark, plan_line
+from pages.ui.decide.last_change import last_change
+from pages.ui.decide.parts import figures, filters_note, grouping, list_comparison, mark, plan_line
 from pages.ui.decide.preferences import preference
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.tradeoffs import trade_off
-from tdmckp_core.charts.decision import place_figure, timelines_figure
+from tdmckp_core.analysis.decision.tradeoffs import difference
+from tdmckp_core.charts.schedule_figures import gantt_figure, group_figure, use_figure
+from tdmckp_core.charts.timeline import timeline_figure
+from tdmckp_core.model.plan import Plan
 
 _HEADING_LENGTH = 60
-_EFFICIENT = "A plan is efficient if no other is better on one criterion without being worse on another."
+_TALLEST_SCHEDULE = 420
+_MOST_BUDGETS_DRAWN = 3
+_OPTIONS = "The best options are the plans that no other plan beats on every criterion at once."
+_RANKED_LIST = (
+    "The usual way of budgeting: mandatory work first, then the other projects by value per cost, each as "
+    "soon as there is room. It keeps the same rules. Of the lists for each benefit and for your priorities, "
+    "this is the one that does best."
+)
 
 
 def answer(advice: Advice) -> None:
     problem, chosen = advice.problem, advice.chosen
     with st.container(gap="xsmall", key="answer"):
-        title = "Your choice" if advice.is_marked else "Recommended"
-        if len(chosen.text) <= _HEADING_LENGTH:
-            st.subheader(f"{title}: {plan_line(chosen)}", anchor=False)
-        else:
-            st.subheader(f"{title}: {len(chosen.runs_of)} of {len(problem.projects)} projects", anchor=False)
-            st.markdown(f"**{plan_line(chosen, 30)}**")
-        st.markdown(plain(_why(advice)), help=_EFFICIENT)
+        title, what = "Your choice" if advice.is_marked else "Recommended", plan_line(chosen)
+        if len(chosen.text) > _HEADING_LENGTH:
+            what = f"fund {len(chosen.runs_of):,} of {len(problem.projects):,} projects"
+        st.subheader(f"{title}: {what}", anchor=False)
+        st.markdown(plain(_why(advice)), help=_OPTIONS)
         filters_note(advice)
     figures(chosen)
-    if len(advice.ranked.plans) == len(advice.shortlist) == 1:
-        chart.show(timelines_figure([chosen]), "place", alt="The plan's projects", toolbar=False)
-    else:
-        chart.show(place_figure(advice), "place", alt="The plan among all candidates", toolbar=False)
+    if (usual := list_comparison(advice)) is not None:
+        st.markdown(plain(usual.sentence), help=_RANKED_LIST)
+    last_change()
     _size_note(advice)
+    if chosen.runs:
+        _schedule(chosen)
+
+
+def spending_by_period(plan: Plan, key: str) -> None:
+    for k, budget in enumerate(plan.problem.budgets[:_MOST_BUDGETS_DRAWN]):
+        alt = f"Use of {budget.column} in each period, against its limit"
+        chart.show(use_figure(plan, k, grouping(plan.problem)), f"{key}_{k}", alt=alt, toolbar=False)
 
 
 def choice_card(advice: Advice) -> None:
@@ -44,10 +59,9 @@ def choice_card(advice: Advice) -> None:
     if marked is None or advice.chosen is not advice.recommended or not advice.is_marked:
         st.button(
             "Mark as my choice" if marked is None else "Choose the recommended plan instead",
-            type="primary" if marked is None else "secondary",
             icon=":material/check:",
             width="stretch",
-            help="The What-if and Present pages then use this plan, whatever happens to the weights.",
+            help="The What-if and Present pages then use this plan, whatever happens to the priorities.",
             on_click=mark,
             args=(advice.recommended,),
         )
@@ -61,13 +75,26 @@ def choice_card(advice: Advice) -> None:
             st.button("Clear the choice", type="tertiary", on_click=lambda: session.update(choice=None))
 
 
+def _schedule(plan: Plan) -> None:
+    by = grouping(plan.problem)
+    figure = gantt_figure(plan, by) if plan.problem.periods else timeline_figure(plan)
+    with st.container(gap="xxsmall"):
+        is_tall = (figure.layout.height or 0) > _TALLEST_SCHEDULE
+        with st.container(height=_TALLEST_SCHEDULE if is_tall else "content", border=False):
+            chart.show(figure, "schedule", alt="The plan's projects", toolbar=False)
+        if plan.problem.periods:
+            spending_by_period(plan, "use")
+        if by:
+            chart.show(group_figure(plan, by), "groups", alt=f"Spending by {by}", toolbar=False)
+
+
 def _why(advice: Advice) -> str:
     if not advice.is_marked:
         return advice.basis
     if advice.chosen is advice.recommended:
         return f"This is also the recommendation. {advice.basis}"
-    change = trade_off(advice.problem.criteria, advice.chosen.vector, advice.recommended.vector)
-    return f"The recommendation is “{advice.recommended.name}”. Against your choice: {change}"
+    change = difference(advice.problem.criteria, advice.chosen.vector, advice.recommended.vector)
+    return f"Against your choice, the recommended plan has {change.text}."
 
 
 def _size_note(advice: Advice) -> None:

@@ -2,66 +2,60 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
+from pages.ui.decide.answer import spending_by_period
 from pages.ui.decide.compare import compare
-from pages.ui.decide.parts import approximate_notice, searched
+from pages.ui.decide.own_plan import sequence_box, starts_table
+from pages.ui.decide.parts import approximate_notice, folded_list, list_comparison, searched
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import tables
-from pages.ui.widgets.controls import bound, choose, kept
+from pages.ui.widgets.controls import choose
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.baseline import gain_over_list, main_benefit
 from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence, search_with
 from tdmckp_core.analysis.decision.frames import gains_frame
-from tdmckp_core.analysis.decision.verdicts import review
-from tdmckp_core.model.plan import NamedPlan, name_of
-from tdmckp_core.model.problem import Problem
+from tdmckp_core.analysis.decision.verdicts import Verdict, review
+from tdmckp_core.analysis.sensitivity.overruns import other_faults, overspending
+from tdmckp_core.formatting import some_of
+from tdmckp_core.model.plan import NamedPlan
 
 _MINE = "My plan"
-_LISTED = 200
+_LISTED = 50
 _SEARCH = "Looking for the best plan with this project"
 
 
 def why_not_mine(advice: Advice) -> None:
-    problem, names = advice.problem, session.workspace().own_plan
-    benefit = main_benefit(problem)
-    is_usual = names is None
-    if names is None:
-        names = kept("baseline", problem, lambda: gain_over_list(advice).plan.named)
-    with st.container(gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            _sequence_box(problem, list(map(name_of, names)))
-            _starting_points(advice)
-        if is_usual:
-            st.caption(
-                f"To start with, this is the usual way: projects ranked on "
-                f"{plain(problem.summed_criteria[benefit].name)} per unit of cost, and funded down the list. "
-                "Change it to the plan that you have today."
-            )
-    verdict = review(advice.result, names)
-    mine, allowed = verdict.plan and verdict.plan.called(_MINE), not verdict.faults
-    if not allowed:
-        st.warning("\n".join(f"- {plain(f)}" for f in verdict.faults), title="This plan is not allowed")
-    if mine is None:
+    problem, own, offers = advice.problem, session.workspace().own_plan, _starting_points(advice)
+    named = next(iter(offers.values())) if own is None else own
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown("Enter the plan that you have today, or start from", width="content")
+        for label, offer in offers.items():
+            icon = ":material/check:" if set(offer) == set(named) and len(offer) == len(named) else None
+            st.button(label, icon=icon, on_click=partial(session.update, own_plan=offer))
+    verdict = review(advice.result, named)
+    if problem.periods:
+        left, right = st.columns([3, 7], gap="medium")
+        with left:
+            starts_table(problem, named)
+        with right:
+            _verdict(advice, verdict)
+            if verdict.plan:
+                spending_by_period(verdict.plan, "my_use")
+    else:
+        sequence_box(problem, named)
+        _verdict(advice, verdict)
+    if verdict.plan is None:
         return
-    if allowed:
-        st.markdown(f"**{verdict.sentence}** {place_sentence(advice, mine)}")
-    better = better_plans(advice, verdict, _LISTED)
-    chosen = advice.chosen
-    rivals = [chosen if plan == chosen else plan for plan in better[:3]]
+    mine, better, chosen = verdict.plan.called(_MINE), better_plans(advice, verdict, _LISTED), advice.chosen
+    rivals = [chosen if plan == chosen else plan for plan in better[:2]]
     if chosen not in rivals and (mine != chosen or not rivals):
         rivals.append(chosen)
-    compare(
-        advice,
-        [mine, *rivals],
-        "mine",
-    )
-    if len(better) > 3:
+    compare(advice, [mine, *rivals], "mine")
+    if len(better) > 2:
         which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
         with st.expander(f"{which} plans that beat it"):
             tables.show_table(gains_frame(mine, better), "better_plans")
@@ -71,9 +65,9 @@ def why_not_project(advice: Advice) -> None:
     problem, chosen = advice.problem, advice.chosen
     left_out = [name for row, name in enumerate(problem.project_names) if row not in chosen.projects]
     if not left_out:
-        st.markdown(plain(f"“{chosen.name}” already has every project."))
+        st.markdown("This plan already has every project.")
         return
-    label, texts = plain(f"A project that “{chosen.name}” leaves out"), {name: name for name in left_out}
+    label, texts = "A project that is left out", {name: name for name in left_out}
     name = choose(label, "why_not_project", texts, left_out[0], width=420)
     if jobs.searching():
         st.caption("The answer needs a search of its own, which starts when the one above has ended.")
@@ -90,37 +84,22 @@ def why_not_project(advice: Advice) -> None:
         compare(advice, [chosen, case.best], "project")
 
 
-def _sequence_box(problem: Problem, names: Sequence[str]) -> None:
-    """A list keeps each entry once, so every run of a project is an entry of its own."""
-    entries: dict[str, str] = {}
-    counts: Counter[str] = Counter()
-
-    def next_entry(name: str) -> str:
-        counts[name] += 1
-        label = name if counts[name] == 1 else f"{name} (run {counts[name]})"
-        entries[label] = name
-        return label
-
-    picked = [next_entry(name) for name in names]
-    limits = zip(problem.project_names, problem.constraints.max_runs, strict=True)
-    further = [next_entry(name) for name, most in limits if not counts[name] or most != 1]
-    st.multiselect(
-        "Your plan, in the order of its projects" if problem.timing.has_time else "The projects in your plan",
-        [*further, *picked],
-        placeholder="Do nothing",
-        select_all=False,
-        wrap=True,
-        **bound(
-            "own_plan", picked, lambda new: session.update(own_plan=tuple(entries[e] for e in new)), "default"
-        ),
-    )
+def _verdict(advice: Advice, verdict: Verdict) -> None:
+    if verdict.allowed is not None:
+        st.markdown(f"**{verdict.sentence}** {place_sentence(advice, verdict.allowed)}")
+        return
+    faults = list(verdict.faults)
+    if verdict.plan and (excesses := overspending(verdict.plan)):
+        faults = [f"It is over budget by {some_of(excesses, 12)}.", *other_faults(verdict.plan)]
+    st.warning(plain(faults[0]), title="This plan is not allowed")
+    if faults[1:]:
+        folded_list([f"- {plain(fault)}" for fault in faults[1:]], 4, "\n")
 
 
-def _starting_points(advice: Advice) -> None:
-    starts: dict[str, Callable[[], NamedPlan]] = {
-        "The ranked list": lambda: gain_over_list(advice).plan.named
-    }
-    starts[plain(advice.chosen.name, 50)] = lambda: advice.chosen.named
-    with st.popover("Start from"):
-        for label, make in starts.items():
-            st.button(label, type="tertiary", on_click=lambda make=make: session.update(own_plan=make()))
+def _starting_points(advice: Advice) -> dict[str, NamedPlan]:
+    offers, dated = {}, session.workspace().sheet_plan
+    if dated and advice.problem.periods:
+        offers["The sheet's own dates"] = dated
+    if (usual := list_comparison(advice)) is not None:
+        offers["The ranked list"] = usual.plan.named
+    return offers | {"Your choice" if advice.is_marked else "The recommended plan": advice.chosen.named}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -12,25 +13,62 @@ from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.frames import shortlist_frame
-from tdmckp_core.analysis.decision.tradeoffs import trade_off
+from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.frames import differences_frame, shortlist_frame
 from tdmckp_core.analysis.decision.verdicts import beating, review
-from tdmckp_core.charts.decision import timelines_figure
-from tdmckp_core.formatting import listed, short_number, unique_name
+from tdmckp_core.charts.decision import place_figure, timelines_figure
+from tdmckp_core.formatting import count_of, short_number, unique_name
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.plan import Plan
 
 _MOST = 5
+_MOST_NAMED = 4
 _PICKED = "compared_names"
 
 
-def shortlisted(advice: Advice) -> None:
+def alternatives(advice: Advice) -> None:
     plans = {plan.name: plan for plan in _on_offer(advice)}
     if len(plans) == 1:
-        st.caption("There is no other candidate. To compare a plan of your own, open “Why not mine?”.")
+        st.caption("No other option really differs. To compare a plan of your own, open “Why not my plan?”.")
         return
+    names = list(plans)
+    if len(plans) > _MOST:
+        names = _picked(advice, plans)
+    if len(shown := [plan for name, plan in plans.items() if name in names]) < 2:
+        st.caption("Pick two to five plans to see them side by side.")
+    else:
+        compare(advice, shown, "compare")
+    if len(advice.ranked.plans) > 1:
+        st.markdown("**Where they lie among all options**")
+        chart.show(place_figure(advice), "place", alt="The plans among all options", toolbar=False)
+
+
+def compare(advice: Advice, plans: Sequence[Plan], key: str) -> None:
+    """Cards, each set against the first, and then where the plans differ."""
+    for number, (column, plan) in enumerate(zip(st.columns(len(plans), border=True), plans, strict=True)):
+        with column:
+            with st.container(gap="xsmall", height="stretch"):
+                _card(advice, plans, number)
+            if not plan.broken:
+                choose_button(advice, plan, f"choose_{key}_{number}")
+    if not advice.problem.periods:
+        chart.show(timelines_figure(plans), f"{key}_timelines", alt="Each plan's projects", toolbar=False)
+        with st.container(horizontal_alignment="right"):
+            tables.download_csv(lambda: shortlist_frame(plans), f"{key}_plans")
+    elif len(differences := differences_frame(plans)):
+        with st.expander(f"The {count_of(len(differences), 'project')} on which they differ"):
+            tables.show_table(differences, f"{key}_differences", row_height=28)
+
+
+def _picked(advice: Advice, plans: Mapping[str, Plan]) -> list[str]:
+    """At first, the user's own pins go before the automatic shortlist."""
     offered, picked = st.session_state.get(_PICKED, ((), ()))
-    names = list(picked) if offered == tuple(plans) else _first_picks(advice, list(plans.values()))
+    pinned, leading = (
+        {noted.sequence for noted in session.workspace().shortlist},
+        (advice.chosen, advice.recommended),
+    )
+    first = sorted(plans, key=lambda name: (plans[name] not in leading, plans[name].named not in pinned))
+    names = list(picked) if offered == tuple(plans) else first[:_MOST]
 
     def pick(new: list[str]) -> None:
         # A sixth plan takes the place of the fifth.
@@ -39,42 +77,13 @@ def shortlisted(advice: Advice) -> None:
         st.session_state[_PICKED] = tuple(plans), staying[: max(0, _MOST - len(added))] + added[:_MOST]
 
     st.pills(
-        "Shortlist",
+        "Plans to compare",
         list(plans),
         selection_mode="multi",
         format_func=lambda name: plain(name, 44),
-        help="Plans that really differ from one another, and those that you pinned on Explore.",
         **bound("compared", names, pick, "default"),
     )
-    shown = [plan for name, plan in plans.items() if name in names]
-    if len(shown) < 2:
-        st.caption("Pick two to five plans to see them side by side.")
-    else:
-        compare(advice, shown, "compare")
-
-
-def compare(advice: Advice, plans: Sequence[Plan], key: str) -> None:
-    """Cards and timelines. Each plan is set against the first; in a pair, each against the other."""
-    for number, (column, plan) in enumerate(zip(st.columns(len(plans), border=True), plans, strict=True)):
-        with column:
-            with st.container(gap="xsmall", height="stretch"):
-                _card(advice, plans, number)
-            if not plan.broken:
-                choose_button(advice, plan, f"choose_{key}_{number}")
-    chart.show(timelines_figure(plans), f"{key}_timelines", alt="Each plan's projects", toolbar=False)
-    shared = [name for name in dict.fromkeys(plans[0].sequence) if all(name in p.sequence for p in plans)]
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**Projects in common:** {plain(listed(shared)) or 'none'}", width="stretch")
-        tables.download_csv(lambda: shortlist_frame(plans), f"{key}_plans")
-
-
-def _first_picks(advice: Advice, plans: Sequence[Plan]) -> list[str]:
-    """The user's own pins go before the automatic shortlist."""
-    pinned = {noted.sequence for noted in session.workspace().shortlist}
-    ordered = sorted(
-        plans, key=lambda p: (p not in (advice.chosen, advice.recommended), p.named not in pinned)
-    )
-    return [plan.name for plan in ordered[:_MOST]]
+    return names
 
 
 def _on_offer(advice: Advice) -> list[Plan]:
@@ -87,9 +96,9 @@ def _on_offer(advice: Advice) -> list[Plan]:
 
 
 def _card(advice: Advice, plans: Sequence[Plan], number: int) -> None:
-    problem, plan, other = advice.problem, plans[number], plans[0 if number else 1]
+    problem, plan, other = advice.problem, plans[number], plans[0]
     beaten = len(beating(problem.criteria, advice.result.plans.values, plan.vector))
-    st.markdown(f"**{plain(plan.name, 60)}**" + (" :orange-badge[not efficient]" if beaten else ""))
+    st.markdown(f"**{plain(plan.name, 60)}**" + (" :orange-badge[can be bettered]" if beaten else ""))
     lines = []
     for criterion, value, base in zip(problem.criteria, plan.vector, other.vector, strict=True):
         figure = f"**{plain(short_number(value, criterion.unit))}**"
@@ -97,11 +106,13 @@ def _card(advice: Advice, plans: Sequence[Plan], number: int) -> None:
             figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
         lines.append(f"{plain(criterion.name, 24)} {figure}")
     spent = zip(problem.budgets, plan.amounts, strict=True)
-    amounts = [f"{budget.column} {short_number(amount)}" for budget, amount in spent]
-    lines.append(f":gray[spent: {plain(' · '.join(amounts))}]")
+    amounts = [f"{budget.column} {short_number(amount, budget.unit)}" for budget, amount in spent]
+    lines.append(f":gray[{count_of(len(plan.runs_of), 'project')} · {plain(' · '.join(amounts))}]")
     st.markdown("  \n".join(lines))
-    if number or len(plans) == 2:
-        st.markdown(
-            plain(f"Against “{other.name}”: {trade_off(problem.criteria, other.vector, plan.vector)}")
-        )
-    st.caption(plan_line(plan, 8))
+    if number:
+        changes = plan_changes(other, plan)
+        st.markdown(plain(f"Against “{other.name}”: {changes.difference.text}."))
+        moved = (count_of(len(changes.moved), "project"),) if len(changes.moved) > 1 else changes.moved
+        st.caption(plain(f"It {replace(changes, moved=moved).phrase(_MOST_NAMED)}."))
+    else:
+        st.caption(plan_line(plan, 8))

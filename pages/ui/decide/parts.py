@@ -7,16 +7,20 @@ from typing import TypeVar
 
 import streamlit as st
 
+from pages.ui.decide.last_change import note_recommendation
 from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, choose, kept, setting
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice, advise
-from tdmckp_core.analysis.decision.baseline import main_benefit
-from tdmckp_core.analysis.filters import applicable, apply_filters, describe
+from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list, main_benefit
+from tdmckp_core.analysis.filters import apply_filters, describe
+from tdmckp_core.analysis.groups import group_columns, usual_grouping
 from tdmckp_core.analysis.what_if_search import TIME_LIMIT, SearchControl
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budgets import read_amount, shown_amount
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.formatting import count_of, for_typing, short_number
 from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
@@ -26,6 +30,9 @@ from tdmckp_core.workspace.workspace import NotedPlan
 
 T = TypeVar("T")
 
+MANY_PROJECTS = 400
+"""With more, explaining a plan takes seconds, which must not be taken from a search."""
+GROUPING, NO_GROUPS = "decide_group_by", " "
 _LONGER = 6
 
 
@@ -45,14 +52,32 @@ def advice_for(result: SearchResult) -> Advice | None:
         else:
             navigation.link("explore", "Go to Explore")
         return None
+    note_recommendation(advice)
     for warning in advice.warnings:
         st.warning(plain(warning), icon=":material/flag:")
     return advice
 
 
 def filters_note(advice: Advice) -> None:
-    if filters := describe(applicable(advice.filters, advice.problem)):
+    if filters := describe(advice.filters, advice.problem):
         st.caption(plain(f"Filters from Explore: {'; '.join(filters)}."))
+
+
+def list_comparison(advice: Advice) -> ListComparison | None:
+    if jobs.searching() and len(advice.problem.projects) > MANY_PROJECTS:
+        return None
+    return kept("ranked_list", advice, lambda: gain_over_list(advice))
+
+
+def groupings(problem: Problem) -> list[str]:
+    return kept("groupings", problem.source, lambda: group_columns(problem))
+
+
+def grouping(problem: Problem) -> str | None:
+    """The column by which the user last grouped the projects, or else the usual one."""
+    usual = kept("usual_grouping", problem.source, lambda: usual_grouping(problem)) or NO_GROUPS
+    column = setting(GROUPING, [*groupings(problem), NO_GROUPS], usual)
+    return None if column == NO_GROUPS else column
 
 
 def front_key(result: SearchResult) -> object:
@@ -120,6 +145,20 @@ def typed_number(text: str) -> float:
     return float(number)
 
 
+def typed_amount(column: str, unit: str, text: str) -> float:
+    """In the column's unit: under $000, 8M and 8000 are both 8000. Raises ProblemError."""
+    return typed_number(
+        read_amount(session.workspace().draft, DraftBudget(column, unit=unit), text, is_part=True)
+    )
+
+
+def amount_text(column: str, unit: str, amount: float) -> str:
+    """For a box that `typed_amount` reads."""
+    return shown_amount(
+        session.workspace().draft, DraftBudget(column, unit=unit), for_typing(amount), is_part=True
+    )
+
+
 def mark(plan: Plan) -> None:
     """The note stays, so that a slip of the mouse does not lose it."""
     earlier = session.workspace().choice
@@ -136,9 +175,11 @@ def choose_button(advice: Advice, plan: Plan, key: str) -> None:
 def plan_line(plan: Plan, most: int = 14) -> str:
     """Markdown for a sequence; a long one is cut after `most` runs, but not within one project's repeats."""
     runs = plan.named
+    if plan.chosen_starts and len(runs) > most:
+        return count_of(len(runs), "project")
     end = next((k for k in range(most, len(runs)) if runs[k] != runs[k - 1]), len(runs))
     text, rest = plain(plan_text(plan.problem, runs[:end])), len(runs) - end
-    return f"{text}, and {count_of(rest, 'more run')}" if rest > 0 else text
+    return f"{text}, and {rest:,} more" if rest > 0 else text
 
 
 def figures(plan: Plan) -> None:
@@ -148,8 +189,8 @@ def figures(plan: Plan) -> None:
             st.metric(plain(criterion.name, 28), plain(short_number(value, criterion.unit)), width="content")
         if len(problem.budgets) == 1:
             budget = problem.budgets[0]
-            spent = f"{short_number(plan.amounts[0])} of {short_number(float(budget.limit))}"
-            st.metric(f"{plain(budget.column, 22)} spent", spent, width="content")
+            spent = " of ".join(short_number(n, budget.unit) for n in (plan.amounts[0], float(budget.limit)))
+            st.metric(f"{plain(budget.column, 22)} spent", plain(spent), width="content")
     if len(problem.budgets) > 1:
         st.caption(plain(f"Spent: {plan.spending_text}"))
 

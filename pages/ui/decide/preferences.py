@@ -2,30 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
 import streamlit as st
 
-from pages.ui.decide.parts import typed_number
+from pages.ui.decide.parts import amount_text, typed_amount
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound
+from pages.ui.widgets.controls import bound, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import for_typing, short_number
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.problem import Criterion
 
-_METHODS = {"weights": "Weights", "targets": "Targets", "topsis": "Near the ideal"}
+_METHODS = {"weights": "Priorities", "targets": "Targets", "topsis": "Near the ideal"}
 _HELP = """
-Each criterion is put on a scale from 0, its worst value among the candidates, to 100, its best.
-So units do not matter.
+Each criterion is put on a scale from 0, its worst value among the options, to 100, its best, so units do
+not matter. To start with, benefits share 80% of the priority, and burdens such as time and risk the rest.
+"""
+_METHODS_HELP = """
+**Priorities**: a plan's score is its weighted average over the criteria.
 
-**Weights**: a plan's score is its weighted average on those scales.
-
-**Targets**: say what you wish for. The plan whose worst miss is smallest wins (Wierzbicki's achievement
-function). This also finds compromises that no weights would pick.
+**Targets**: say what you wish for. The plan whose worst miss is smallest wins. This also finds
+compromises that no priorities would pick.
 
 **Near the ideal** (TOPSIS): the plan that is closest to the best of everything and furthest from the worst.
 It favours plans without a weak side.
@@ -40,23 +44,29 @@ def preferences_card(advice: Advice) -> None:
         if len(advice.problem.criteria) == 1:
             st.caption("With one criterion there is nothing to weigh. You can add another on the Model page.")
             return
-        st.segmented_control(
-            "Method",
-            list(_METHODS),
-            format_func=_METHODS.__getitem__,
-            required=True,
-            label_visibility="collapsed",
-            width="stretch",
-            **preference("method", "default"),
-        )
         if preferences.method == "targets":
             _targets(advice)
             if preferences.targets:
                 st.button("Clear the targets", type="tertiary", on_click=lambda: _change(targets={}))
         else:
             _weights(advice)
-            if any(weight != 1 for weight in preferences.weights.values()):
-                st.button("Make the weights equal", type="tertiary", on_click=lambda: _change(weights={}))
+            if rates := exchange_rates(advice.ranked):
+                st.caption("  \n".join(map(plain, rates)))
+            if session.workspace().preferences.weights:
+                st.button("Reset the priorities", type="tertiary", on_click=lambda: _change(weights={}))
+        if popover := menu(
+            f"Rank by: {_METHODS[preferences.method].lower()}", "ranking_menu", type="tertiary"
+        ):
+            with popover:
+                st.segmented_control(
+                    "Method",
+                    list(_METHODS),
+                    format_func=_METHODS.__getitem__,
+                    required=True,
+                    label_visibility="collapsed",
+                    **preference("method", "default"),
+                )
+                st.caption(_METHODS_HELP)
 
 
 def preference(name: str, start: Literal["value", "default"]) -> dict[str, Any]:
@@ -68,6 +78,7 @@ def preference(name: str, start: Literal["value", "default"]) -> dict[str, Any]:
 def _weights(advice: Advice) -> None:
     ranked = advice.ranked
     weights = [ranked.preferences.weights.get(criterion.name, 1.0) for criterion in ranked.criteria]
+    set_weight = partial(_set_weight, ranked.preferences.weights)
     for column, (criterion, weight) in enumerate(zip(ranked.criteria, weights, strict=True)):
         counts = column in ranked.scale.columns
         remark = "more is better" if criterion.sense == "max" else "less is better"
@@ -75,13 +86,13 @@ def _weights(advice: Advice) -> None:
             f"{plain(criterion.name, 30)} :gray[· {remark if counts else 'the same for all'}]",
             0.0,
             max(5.0, *map(float, weights)),
-            step=0.1,
-            format="%.1f",
+            step=0.05,
+            format="%.2f",
             disabled=not counts,
-            **bound(f"weight_{column}", float(weight), partial(_set_weight, criterion.name), "value"),
+            **bound(f"weight_{column}", float(weight), partial(set_weight, criterion.name), "value"),
         )
     if len(ranked.scale.columns) and not any(weights[column] for column in ranked.scale.columns):
-        st.caption("All weights are 0, so the criteria count equally.")
+        st.caption("All priorities are 0, so the criteria count equally.")
 
 
 def _targets(advice: Advice) -> None:
@@ -89,9 +100,9 @@ def _targets(advice: Advice) -> None:
         criterion = check.criterion
         badge = f":{'orange' if check.miss else 'green'}-badge[{plain(check.text)}]"
         label = f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}"
-        text = for_typing(check.target) if check.is_given else ""
+        text = amount_text(criterion.name, criterion.unit, check.target) if check.is_given else ""
         hint = "" if text else f"the best: {short_number(check.target, criterion.unit)}"
-        binding = bound(f"target_{column}", text, partial(_set_target, criterion.name), "value")
+        binding = bound(f"target_{column}", text, partial(_set_target, criterion), "value")
         st.text_input(label, placeholder=hint, **binding)
     if refused := st.session_state.pop(_REFUSED, None):
         st.error(plain(refused))
@@ -101,16 +112,20 @@ def _targets(advice: Advice) -> None:
         )
 
 
-def _set_weight(name: str, weight: float) -> None:
-    _change(weights={**session.workspace().preferences.weights, name: weight})
+def _set_weight(shown: Mapping[str, float], name: str, weight: float) -> None:
+    """The others stay as they are shown: once any weight is given, a missing one would be 1."""
+    _change(weights={**shown, **session.workspace().preferences.weights, name: weight})
 
 
-def _set_target(name: str, text: str) -> None:
+def _set_target(criterion: Criterion, text: str) -> None:
+    name = criterion.name
     targets = {
         k: v for k, v in session.workspace().preferences.targets.items() if k.casefold() != name.casefold()
     }
     try:
-        _change(targets={**targets, name: typed_number(text)} if text.strip() else targets)
+        _change(
+            targets={**targets, name: typed_amount(name, criterion.unit, text)} if text.strip() else targets
+        )
     except ProblemError as error:
         st.session_state[_REFUSED] = f"Target for {name}: {error}"
 

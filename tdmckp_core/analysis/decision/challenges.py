@@ -76,11 +76,11 @@ def place_sentence(advice: Advice, plan: Plan) -> str:
     ahead, count = ranked.place(plan.vector) - 1, len(ranked.order)
     aside = len(ranked.plans) - count
     if not ahead:
-        others = "No candidate scores"
+        others = "No option scores"
     elif ahead == count:
-        others = "Every candidate scores"
+        others = "Every option scores"
     else:
-        others = f"{ahead:,} of the {count:,} candidates {'scores' if ahead == 1 else 'score'}"
+        others = f"{ahead:,} of the {count:,} options {'scores' if ahead == 1 else 'score'}"
     remark = f" ({count_of(aside, 'very small plan')} aside)" if aside else ""
     return f"{others} higher on what matters to you{remark}."
 
@@ -112,19 +112,18 @@ def case_for(advice: Advice, project: int, forced: SearchResult) -> ProjectCase:
         return ProjectCase(None, (status_sentence(forced),))
     if not len(pool):
         pool = forced.plans
-        remarks.append("It does not pass the filters; no efficient plan with this project does.")
+        remarks.append("It does not pass the filters; none of the best plans with this project does.")
     among = ranked.rank_others(problem, pool)
     best = among.plan(among.winner, f"Best with {name}")
     lead = ranked.lead(advice.chosen.vector, best.vector)
     standing = f"{points(abs(lead))} {'below' if lead > 0 else 'above'}" if lead else "the same as"
+    found = " found" * (forced.status == "approximate")
     sentences = [
-        f"The best plan with {name} scores {standing} “{advice.chosen.name}”.",
-        f"It {change_of_projects(advice.chosen, best)}.",
+        f"The best plan{found} with {name} scores {standing} “{advice.chosen.name}”.",
+        plan_changes(advice.chosen, best).text,
     ]
     if len(beating(problem.criteria, advice.result.plans.values, best.vector)):
-        sentences.append(
-            f"It is not efficient: a plan without {name} is better on some criteria and worse on none."
-        )
+        sentences.append(f"A plan without {name} is better on some criteria and worse on none.")
     return ProjectCase(best, (*sentences, *remarks))
 
 

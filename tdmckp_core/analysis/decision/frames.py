@@ -7,11 +7,14 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.funding import FundingTable
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.frames import amount_columns
+from tdmckp_core.formatting import heading
 from tdmckp_core.model.frames import NamedCells, frame_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, plans_of
+from tdmckp_core.model.problem import Problem
 
 SCORE, FIRST = "Score", "Comes first (%)"
 
@@ -24,6 +27,34 @@ def shortlist_frame(plans: Sequence[Plan], *more: NamedCells) -> pd.DataFrame:
 def gains_frame(mine: Plan, better: Sequence[Plan]) -> pd.DataFrame:
     gains = [trade_off(mine.problem.criteria, mine.vector, plan.vector) for plan in better]
     return shortlist_frame(better, ("Gain on my plan", gains))
+
+
+def funding_frame(problem: Problem, table: FundingTable) -> pd.DataFrame:
+    groups, lines = zip(*((group.name, line) for group in table.groups for line in group.lines), strict=True)
+    budgets, criteria = enumerate(problem.budgets), enumerate(problem.summed_criteria)
+    return frame_of(
+        [
+            *([(table.group_by, groups)] if table.group_by else []),
+            ("Project", [line.name for line in lines]),
+            ("Funded", ["yes" if line.is_funded else "no" for line in lines]),
+            *([("Starts", [line.start for line in lines])] if problem.timing.has_time else []),
+            *((heading(b.column, b.unit), [line.costs[k] for line in lines]) for k, b in budgets),
+            *((heading(c.name, c.unit), [line.yields[k] for line in lines]) for k, c in criteria),
+            ("Why it is left out", [line.reason.text if line.reason else "" for line in lines]),
+        ]
+    )
+
+
+def differences_frame(plans: Sequence[Plan]) -> pd.DataFrame:
+    """Each project on which calendar plans differ, with its start in each. Those that some leave out lead."""
+    problem = plans[0].problem
+    starts = [{run.project: problem.start_text(run.start) for run in plan.runs} for plan in plans]
+    rows = [row for row in range(len(problem.projects)) if len({own.get(row) for own in starts}) > 1]
+    rows.sort(key=lambda row: all(row in own for own in starts))
+    columns = (
+        (p.name, [own.get(row, "left out") for row in rows]) for p, own in zip(plans, starts, strict=True)
+    )
+    return frame_of([("Project", [problem.project_names[row] for row in rows]), *columns])
 
 
 def ranking_frame(advice: Advice, most: int) -> pd.DataFrame:

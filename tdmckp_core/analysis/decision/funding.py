@@ -67,7 +67,8 @@ def funding_table(
     """For the chosen plan. None is the usual grouping, and "" is none. `known` is its `reasons`."""
     problem, plan = advice.problem, advice.chosen
     why = reasons(advice) if known is None else known
-    lines = {row: _line(plan, row, why.get(row)) for row in [*plan.runs_of, *why]}
+    rows = list(dict.fromkeys([*plan.runs_of, *range(len(problem.projects))]))
+    lines = {row: _line(plan, row, why.get(row)) for row in rows}
     column = (usual_grouping(problem) or "") if group_by is None else group_by
     members = members_of(problem, column) if column else {}
     if rest := set(lines).difference(*members.values()):

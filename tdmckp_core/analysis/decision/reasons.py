@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -48,11 +48,13 @@ class Reason:
         return f"{self.cause} {self.consequence}".strip()
 
 
-def reasons(advice: Advice) -> dict[int, Reason]:
-    """For each project that the chosen plan leaves out."""
+def reasons(advice: Advice, progress: Callable[[int, int], None] | None = None) -> dict[int, Reason]:
+    """For each project that the chosen plan leaves out. `progress` gets how many of how many are done."""
     explainer = _Explainer(advice.chosen, advice.ranked.unit_worth)
     found = {}
     for row, name in enumerate(advice.problem.project_names):
+        if progress is not None:
+            progress(row, len(advice.problem.projects))
         if row not in advice.chosen.runs_of:
             found[row] = explainer.reason(row)
             if name in advice.filters.exclude:

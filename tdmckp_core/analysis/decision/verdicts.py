@@ -40,11 +40,9 @@ class Verdict:
         if self.standing == "beaten":
             plans = count_of(len(self.beaten_by), "plan")
             verb = "is" if len(self.beaten_by) == 1 else "are"
-            return f"This plan is not efficient: {plans} {verb} better on some criteria and worse on none."
+            return f"This plan can be bettered: {plans} {verb} better on some criteria and worse on none."
         if self.standing == "efficient":
-            return (
-                "This plan is efficient: no plan is better on one criterion without being worse on another."
-            )
+            return "This plan is one of the best options: no plan gains on it without losing elsewhere."
         return "No plan found so far beats this one. The search is approximate, so one may exist."
 
 

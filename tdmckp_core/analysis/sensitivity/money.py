@@ -9,7 +9,7 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
-from tdmckp_core.analysis.filters import applicable, apply_filters, describe
+from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.sensitivity.shadow_prices import divisible_gains
 from tdmckp_core.analysis.sensitivity.variation import money_budgets, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -142,7 +142,7 @@ def _is_best_today(advice: Advice, control: SearchControl, steps: int) -> bool:
 def _is_weighted_sum(advice: Advice) -> bool:
     """Whether the recommendation is simply the valid plan with the highest weighted sum."""
     ranked = advice.ranked
-    is_filtered = bool(describe(applicable(advice.filters, advice.problem)))
+    is_filtered = bool(describe(advice.filters, advice.problem))
     is_weighted = ranked.scale.method == "weights" or len(ranked.criteria) == 1
     return is_weighted and not is_filtered and ranked.winner == ranked.ranking.order[0]
 

@@ -16,6 +16,8 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, short_number, some_of
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.workspace.scenarios import Change
 
 _MOST_LISTED = 5
@@ -91,6 +93,13 @@ def overspending(plan: Plan) -> list[str]:
             if used > most
         ]
     return found
+
+
+def other_faults(plan: Plan) -> list[str]:
+    """The rules that it breaks, but for those that `overspending` covers."""
+    limits = (rule for rule in plan.problem.rules if isinstance(rule, BudgetLimit | PeriodLimit))
+    covered = {fault for rule in limits for fault in rule.faults(plan)}
+    return [fault for fault in plan.broken if fault not in covered]
 
 
 def _trimmed(advice: Advice, plan: Plan) -> Plan | None:

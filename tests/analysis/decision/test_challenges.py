@@ -51,9 +51,9 @@ def test_the_best_plan_with_a_project_is_found_off_the_front():
     # One npv is 1/13 of its range, and has half of the weight.
     assert found.sentences[:2] == (
         "The best plan with D scores 3.8 points below “Recommended”.",
-        "It adds D.",
+        "It adds D: 1 less npv.",
     )
-    assert "not efficient" in found.sentences[2]
+    assert found.sentences[2].startswith("A plan without D is better")
 
 
 def test_with_one_criterion_a_worse_plan_scores_lower():
@@ -126,6 +126,6 @@ def test_a_plans_place_accounts_for_every_candidate():
     advice = advice_on(case("paper")["problem"])
     richest = next(option for option in advice.shortlist if option.name == "Highest revenue")
     assert place_sentence(advice, richest) == (
-        "15 of the 20 candidates score higher on what matters to you (3 very small plans aside)."
+        "15 of the 20 options score higher on what matters to you (3 very small plans aside)."
     )
-    assert place_sentence(advice, advice.recommended).startswith("No candidate scores higher")
+    assert place_sentence(advice, advice.recommended).startswith("No option scores higher")

@@ -1,0 +1,87 @@
+"""The table of all projects, funded or not. HTML, so that reasons wrap and subtotals stand out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from html import escape
+from pathlib import Path
+
+import streamlit as st
+
+from pages.ui.decide.parts import GROUPING, MANY_PROJECTS, NO_GROUPS, grouping, groupings, searched
+from pages.ui.shell import jobs
+from pages.ui.widgets import tables
+from pages.ui.widgets.controls import choose, kept
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.frames import funding_frame
+from tdmckp_core.analysis.decision.funding import FundingLine, FundingTable, Subtotal, funding_table
+from tdmckp_core.analysis.decision.reasons import Reason, reasons
+from tdmckp_core.formatting import short_number
+from tdmckp_core.model.problem import Problem
+
+_STYLE = Path(__file__).with_name("projects.css")
+
+
+def all_projects(advice: Advice) -> None:
+    problem = advice.problem
+    bar, why = st.container(horizontal=True, vertical_alignment="center"), _reasons(advice)
+    table = funding_table(advice, grouping(problem) or "", why)
+    with bar:
+        st.caption(
+            "Totals count what is funded. A reason takes the rest of this plan as it is; "
+            "“Why not this project?” plans everything again.",
+            width="stretch",
+        )
+        if columns := groupings(problem):
+            options = {column: f"By {column}" for column in columns} | {NO_GROUPS: "Not grouped"}
+            default = table.group_by or NO_GROUPS
+            choose("Group by", GROUPING, options, default, label_visibility="collapsed", width=200)
+        tables.download_csv(lambda: funding_frame(problem, table), "projects")
+    st.html(_STYLE)
+    st.html(f'<div class="funding"><table>{"".join(_rows(problem, table))}</table></div>')
+
+
+def _reasons(advice: Advice) -> dict[int, Reason]:
+    """For many projects they take seconds, so the table does not wait for them."""
+    key = advice.problem, advice.chosen, advice.ranked.unit_worth.tolist(), advice.filters
+    if len(advice.problem.projects) <= MANY_PROJECTS:
+        return kept("reasons", key, lambda: reasons(advice))
+    if jobs.searching():
+        st.caption("The reasons follow when the search has ended.")
+        return {}
+    return searched("Finding why each project is left out", key, lambda c: reasons(advice, c.reach)) or {}
+
+
+def _rows(problem: Problem, table: FundingTable) -> Iterator[str]:
+    names = [*(budget.column for budget in problem.budgets), *(c.name for c in problem.summed_criteria)]
+    status = "Starts" if problem.timing.has_time else "Funded"
+    yield f"<thead>{_row('th', '', 'Project', status, names, 'Why it is left out')}</thead><tbody>"
+    yield _total(problem, "All projects", table.total)
+    for group in table.groups:
+        if group.name:
+            yield _total(problem, group.name, group.total)
+        yield from (_line(problem, line) for line in group.lines)
+    yield "</tbody>"
+
+
+def _total(problem: Problem, name: str, total: Subtotal) -> str:
+    return _row("td", "total", name, f"{total.funded:,} of {total.count:,}", _amounts(problem, total), "")
+
+
+def _line(problem: Problem, line: FundingLine) -> str:
+    name = line.name + f" ×{len(line.runs):,}" * (len(line.runs) > 1)
+    look, status = ("", line.start or "Yes") if line.is_funded else ("out", "Left out")
+    return _row("td", look, name, status, _amounts(problem, line), line.reason.text if line.reason else "")
+
+
+def _amounts(problem: Problem, row: FundingLine | Subtotal) -> list[str]:
+    units = [*(budget.unit for budget in problem.budgets), *(c.unit for c in problem.summed_criteria)]
+    pairs = zip((*row.costs, *row.yields), units, strict=True)
+    return ["" if math.isnan(amount) else short_number(amount, unit) for amount, unit in pairs]
+
+
+def _row(tag: str, look: str, name: str, status: str, numbers: Sequence[str], reason: str) -> str:
+    cells = [("name", name), ("status", status), *(("number", text) for text in numbers), ("reason", reason)]
+    inner = "".join(f'<{tag} class="{kind}">{escape(text)}</{tag}>' for kind, text in cells)
+    return f'<tr class="{look}">{inner}</tr>'
