@@ -5,11 +5,13 @@ The examples use the paper's four projects as `problem`.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.guarantee import POLISH_SECONDS, advised_scale, polished
 from tdmckp_core.analysis.filters import describe, narrowed, part_named, refuse_unknown_names
 from tdmckp_core.analysis.measures import default_axes
 from tdmckp_core.draft.draft import Draft
@@ -43,15 +45,17 @@ def solve(
     >>> solve(problem)
     <Result: 23 plans, exact>
     """
-    return Result(search.solve(problem, time_limit, states=states, memory_limit=memory_limit), Filters())
+    found = search.solve(problem, time_limit, states=states, memory_limit=memory_limit)
+    return Result(found, Filters(), POLISH_SECONDS if time_limit is None else time_limit / 2)
 
 
 class Result:
     """The Pareto front that `solve` found, or the part of it that `filter` left."""
 
-    def __init__(self, found: SearchResult, filters: Filters) -> None:
-        self._found, self._filters = found, filters
+    def __init__(self, found: SearchResult, filters: Filters, polish_seconds: float = 0.0) -> None:
+        self._found, self._filters, self._polish_seconds = found, filters, polish_seconds
         self._left = narrowed(found, filters)
+        self._polished_for: list[Preferences] = []
 
     @property
     def status(self) -> Status:
@@ -117,7 +121,7 @@ class Result:
             ),
         )
         refuse_unknown_names(more, problem)
-        return Result(self._found, self._filters & more)
+        return Result(self._found, self._filters & more, self._polish_seconds)
 
     def recommend(
         self,
@@ -125,15 +129,19 @@ class Result:
         *,
         targets: Mapping[str, float] | None = None,
         method: Method | None = None,
+        time_limit: float | None = None,
     ) -> Plan:
         """The plan that Decide would recommend. Raises ProblemError if there is none to choose from.
 
         A criterion with no weight has the weight 1. `method` is "weights", "targets" or "topsis".
+        Under new weights, an approximate front is first searched for a better plan, which then joins it.
+        That takes up to `time_limit` seconds: by default, half the limit that `solve` had.
 
         >>> solve(problem).filter(distinct=3).recommend(weights={"revenue": 2})
         <Plan: x3 → x1 → x4; time 7, revenue 59, appreciation 65; spends cost 3 of 3>
         """
-        return advise(self._found, self._workspace(weights, targets, method)).recommended
+        workspace = self._workspace(weights, targets, method)
+        return advise(self._polished(workspace, time_limit), workspace).recommended
 
     def plot(self) -> go.Figure:
         """The front as Explore draws it, with what the filters removed in grey: 3-D from three criteria up.
@@ -154,6 +162,7 @@ class Result:
         targets: Mapping[str, float] | None = None,
         method: Method | None = None,
         template: str | PathLike[str] | None = None,
+        time_limit: float | None = None,
     ) -> None:
         """Write the case for the plan that `recommend` gives, as .pptx, .html or .xlsx.
 
@@ -161,9 +170,23 @@ class Result:
 
         >>> solve(problem).report("board.pptx", weights={"revenue": 2})
         """
-        from tdmckp_core.report import write_report
+        from tdmckp_core.report import check_report_path, read_template, write_report
 
-        write_report(self._found, self._workspace(weights, targets, method), path, template)
+        check_report_path(path)
+        read_template(template, path)  # To refuse either before the search.
+        workspace = self._workspace(weights, targets, method)
+        write_report(self._polished(workspace, time_limit), workspace, path, template)
+
+    def _polished(self, workspace: Workspace, time_limit: float | None) -> SearchResult:
+        """Once for each set of preferences, so that `recommend` and `report` agree."""
+        search.check_time_limit(time_limit)
+        seconds = self._polish_seconds if time_limit is None else time_limit
+        if seconds and workspace.preferences not in self._polished_for:
+            seconds = POLISH_SECONDS if math.isinf(seconds) else seconds
+            self._found = polished(self._found, advised_scale(workspace), seconds)
+            self._left = narrowed(self._found, self._filters)
+            self._polished_for.append(workspace.preferences)
+        return self._found
 
     def _workspace(
         self, weights: Mapping[str, float] | None, targets: Mapping[str, float] | None, method: Method | None

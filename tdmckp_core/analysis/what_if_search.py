@@ -39,6 +39,6 @@ class SearchControl:
             used = (time.monotonic() - started) / self.time_limit if self.time_limit else 0.0
             self.progress(min((step + min(used, 1.0)) / steps, 0.99))
 
-        result = Search(problem).run(self.time_limit, self.cancel, report)
+        result = Search(problem, tight_bounds=False).run(self.time_limit, self.cancel, report)
         self.reach(step + 1, steps)
         return result

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,14 @@ import click
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.guarantee import (
+    advised_scale,
+    gap_sentence,
+    proven_gap,
+    scale_and_bound,
+    search_and_polish,
+    whole_scale,
+)
 from tdmckp_core.analysis.decision.ranking import rank
 from tdmckp_core.cli.printing import IN_PLAIN_SIGNS, printable, result_text
 from tdmckp_core.errors import ProblemError
@@ -155,7 +164,7 @@ def _report(output: Path, template: Path | None, **options: Any) -> None:
     request = _Request.of(options)
     check_report_path(output, source=request.file)
     read_template(template, output)  # To refuse it before the search.
-    workspace, result = _solved(request)
+    workspace, result = _solved(request, for_report=True)
     write_report(result, workspace, output, template)
     _note(f"Wrote {output}.")
     if request.as_json:
@@ -177,7 +186,7 @@ def main() -> None:
         sys.exit(_BAD_INPUT)
 
 
-def _solved(request: _Request) -> tuple[Workspace, SearchResult]:
+def _solved(request: _Request, *, for_report: bool = False) -> tuple[Workspace, SearchResult]:
     opened = open_file(request.file, request.table)
     workspace = replace(opened.workspace, preferences=_preferences(request, opened))
     _note(*opened.notes)
@@ -193,7 +202,12 @@ def _solved(request: _Request) -> tuple[Workspace, SearchResult]:
     previous = signal.signal(signal.SIGINT, lambda *_: cancel.set())
     try:
         progress = _show_progress if sys.stderr.isatty() else None
-        result = search.run(limit, cancel, progress)
+        if (for_report or request.is_ranked) and workspace.preferences.method == "weights":
+            listed_scale = partial(whole_scale, preferences=workspace.preferences)
+            scale_of = advised_scale(workspace) if for_report else listed_scale
+            result = search_and_polish(search, scale_of, limit, cancel, progress)
+        else:
+            result = search.run(limit, cancel, progress)
     finally:
         signal.signal(signal.SIGINT, previous)
     if result.status != "exact":
@@ -241,12 +255,19 @@ def _print(request: _Request, workspace: Workspace, result: SearchResult) -> Non
         unfiltered = Workspace(workspace.draft, preferences=workspace.preferences)
         if note := advise(result, unfiltered).size_note:
             _note(f"This list is ranked by score alone. On the dashboard and in reports: {note}")
+        if result.status == "approximate":
+            gap = proven_gap(
+                result, whole_scale(result, workspace.preferences), result.plans.values[order[0]]
+            )
+            if sentence := gap_sentence(gap):
+                _note(f"Of the first plan: {sentence}")
     if not request.as_json:
         click.echo(result_text(result, order, scores))
         return
     answer = result.to_dict()
     if scores is not None:
         answer["plans"] = [answer["plans"][row] | {"score": scores[row]} for row in order.tolist()]
+        answer |= scale_and_bound(result, workspace.preferences)
     click.echo(json.dumps(answer))
 
 

@@ -89,6 +89,18 @@ class States:
     offsets: Indices
 
 
+@dataclass(frozen=True, eq=False)
+class WeightedBound:
+    """What a search under one weighting has proven and found. It holds whatever becomes of the front."""
+
+    weights: Floats
+    """For each of `Problem.criteria`, the factor that makes it a cost: not above 0 where more is better."""
+    least: float
+    """No valid plan costs less. Minus infinity where nothing is proven."""
+    found: Plans
+    """The best plan."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class SearchResult:
     """The plans that a search has found, and how sure it is of them."""
@@ -107,6 +119,7 @@ class SearchResult:
     """Plain sentences for the user: which formula slows the search, or which rules conflict."""
     resolution: float | None = None
     """Where the proof rests on a MILP solver: the share of each criterion's range to which it holds."""
+    weighted_bounds: tuple[WeightedBound, ...] = ()
 
     def __len__(self) -> int:
         return len(self.plans)

@@ -11,10 +11,11 @@ from dataclasses import replace
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.fit import misfits
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.result import SearchResult, WeightedBound
 from tdmckp_core.solver import conflicts
 from tdmckp_core.solver.compiling import compile_in_background, is_compiled, warm_up
 from tdmckp_core.solver.engine import Engine, engine_for, is_small
+from tdmckp_core.solver.polishing import bound_each_criterion, with_bounds
 from tdmckp_core.solver.steps import IS_INTERPRETED
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -23,6 +24,8 @@ _FIRST_REPORT_SECONDS = 0.5
 _ROUNDS_PAST_MEMORY_LIMIT = 200
 """With no time limit, how long plans are still improved once the exact search has had to stop."""
 _ROUNDS_BEFORE_DOUBT = 5
+_SECONDS_FOR_BOUNDS = (0.2, 3.0)
+"""The least that is of use, and the most; it is a fifth of the time limit."""
 
 
 def solve(
@@ -36,12 +39,23 @@ def solve(
     return Search(problem, states=states, memory_limit=memory_limit).run(time_limit)
 
 
+def check_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and not time_limit >= 0:
+        raise ProblemError(f"The time limit is {time_limit}. Give a number of seconds, 0 or more.")
+
+
 class Search:
     """A search that can be stopped and taken up again."""
 
     def __init__(
-        self, problem: Problem, *, states: bool = False, memory_limit: float = DEFAULT_MEMORY_LIMIT
+        self,
+        problem: Problem,
+        *,
+        states: bool = False,
+        memory_limit: float = DEFAULT_MEMORY_LIMIT,
+        tight_bounds: bool = True,
     ) -> None:
+        """Without `tight_bounds`, all the time goes to plans, and `best_possible` may be loose."""
         if not isinstance(problem, Problem):
             raise ProblemError("solve needs a problem. Read one with load_problem(path).")
         if not memory_limit > 0:
@@ -52,6 +66,8 @@ class Search:
         self._problem, self._states, self._memory_limit = problem, states, memory_limit
         self._engine: Engine | None = None
         self._final: SearchResult | None = None
+        self._bounds: list[WeightedBound] = []
+        self._wants_bounds = tight_bounds and not problem.periods
         self._rounds = 0
         self._is_fresh = True
 
@@ -80,8 +96,7 @@ class Search:
         report: Callable[[SearchResult], None] | None = None,
     ) -> SearchResult:
         """Search for up to `time_limit` more seconds. `report` gets the best plans so far, now and then."""
-        if time_limit is not None and not time_limit >= 0:
-            raise ProblemError(f"The time limit is {time_limit}. Give a number of seconds, 0 or more.")
+        check_time_limit(time_limit)
         if (result := self.answer_at_once(time_limit)) is not None:
             return result
         warm_up()
@@ -89,7 +104,7 @@ class Search:
         end = math.inf if time_limit is None else started + time_limit
         engine = self._engine or self._new_engine()
         self._engine = None  # A search that is cut short by an error must not pass for one that ended.
-        result = self._explained(self._advance(engine, started, end, cancel, report))
+        result = self._explained(self._advance_and_bound(engine, started, end, cancel, report))
         if engine.is_proven or result.status == "infeasible":
             self._final = result
         else:
@@ -105,6 +120,27 @@ class Search:
         if self._problem.periods:
             result = replace(result, notes=(*result.notes, *misfits(self._problem)))
         return result
+
+    def _advance_and_bound(
+        self,
+        engine: Engine,
+        started: float,
+        end: float,
+        cancel: threading.Event | None,
+        report: Callable[[SearchResult], None] | None,
+    ) -> SearchResult:
+        """The label search's bounds are loose. Shortly before it gives up, a relaxation tightens them."""
+        least, most = _SECONDS_FOR_BOUNDS
+        seconds, is_cancelled = min((end - started) / 5, most), cancel.is_set if cancel else bool
+        if self._wants_bounds and not self._bounds and seconds >= least:
+            result = self._advance(engine, started, end - seconds, cancel, report)
+            if result.status != "approximate" or is_cancelled():
+                return result
+            if len(result):
+                self._bounds = bound_each_criterion(result, seconds, is_cancelled)
+            if end == math.inf or (len(result) and end - time.monotonic() < seconds / 3):
+                return with_bounds(result, self._bounds)
+        return with_bounds(self._advance(engine, started, end, cancel, report), self._bounds)
 
     def _advance(
         self,

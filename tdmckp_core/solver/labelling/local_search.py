@@ -92,7 +92,7 @@ class LocalSearch:
         kicks[halved, random.integers(2, size=len(halved))] = -1
         yield from self._explore(plans[lengths > 0], kicks[lengths > 0])
 
-    def iterate(self, quota: int) -> Steps[None]:
+    def iterate(self, quota: int, weighting: Floats | None = None) -> Steps[None]:
         """Iterated local search under one weighting: perturb, descend, and go on from there if no worse.
 
         The archive forgets a plan that ties or is a little worse, and so cannot cross from valley to valley.
@@ -102,6 +102,8 @@ class LocalSearch:
         instance, scratch, random, archive = self.instance, self._scratch, self._random, self._archive()
         tables, work = (self._runs, instance.rules, archive, scratch), archive.tree.state
         direction = self._directions[[random.integers(len(self._directions))]]
+        if weighting is not None:
+            direction = weighting[None] / (weighting @ self.bounds.scale)
         weights, best = self._weights(direction)[0], int(weighted_sums(self.points, direction).argmin())
         plan, held_score = np.array([*self.sequences.at(best), -1]), np.inf
         batch = min(len(plan) * instance.size + 32, 1 + STEP_WORK // len(plan))

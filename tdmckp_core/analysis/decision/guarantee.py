@@ -1,0 +1,165 @@
+"""How much better than the recommendation any plan can be, found or not; and the search that narrows it."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.candidates import RankedPlans, rank_plans
+from tdmckp_core.analysis.decision.ranking import Scale, ends, scale_for, signs
+from tdmckp_core.analysis.filters import apply_filters
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import full_number
+from tdmckp_core.model.result import Floats, SearchResult
+from tdmckp_core.solver.polishing import CLOSED_GAP, least_cost, polish, with_bounds
+from tdmckp_core.solver.search import Search
+from tdmckp_core.workspace.preferences import Preferences
+from tdmckp_core.workspace.workspace import Workspace
+
+POLISH_SECONDS = 15.0
+_FIRST_SHARE, _LATER_SHARE = 0.55, 0.85
+"""Of the time that is left: for the first of several searches, and for each after it."""
+
+ScaleOf = Callable[[SearchResult], Scale | None]
+"""A front's scale, if any. It is asked again after a better plan has joined, which can move its ends."""
+
+
+def guarantee(advice: Advice) -> str | None:
+    """About the chosen plan, from what is already proven. None unless the ranking is by weights."""
+    result, ranked = advice.result, advice.ranked
+    if (scale := _scale_among(result, ranked)) is None:
+        return None
+    gap = proven_gap(result, scale, np.array(advice.chosen.vector))
+    if len(ranked.plans) < len(result):
+        return gap_sentence(gap, ", even without the filters")
+    if gap is None or ranked.winner == ranked.ranking.order[0]:
+        return gap_sentence(gap)
+    if result.status == "exact" and advice.chosen == advice.recommended and gap > CLOSED_GAP:
+        return "This is the best plan for your priorities, very small plans aside."
+    return gap_sentence(gap, ", very small plans included")
+
+
+def gap_sentence(gap: float | None, aside: str = "") -> str | None:
+    """The share is rounded up, so that the sentence stays true."""
+    if gap is None or math.isinf(gap):
+        return None
+    if gap <= CLOSED_GAP:
+        return "This is the best plan for your priorities."
+    digits = 1 if gap < 0.1 else 0
+    rounded_up = math.ceil(gap * 10 ** (digits + 2) - CLOSED_GAP) / 10**digits
+    return f"No plan can beat this one by more than {full_number(rounded_up)}% on your priorities{aside}."
+
+
+def proven_gap(result: SearchResult, scale: Scale, vector: Floats) -> float | None:
+    """The bound less a plan's score, as a share of the plan's own weighted values. Infinite if unknown."""
+    if (weights := _weights(scale)) is None:
+        return None
+    lead, size = float(weights @ vector) - least_cost(result, weights), float(abs(weights) @ abs(vector))
+    return 0.0 if lead <= 0 else lead / size if size else math.inf
+
+
+def scale_and_bound(result: SearchResult, preferences: Preferences) -> dict[str, object]:
+    """`scale` and `best_possible_score`, as the JSON of a ranked front has them."""
+    criteria, values, scale = result.problem.criteria, result.plans.values, whole_scale(result, preferences)
+    worst, best = ends(criteria, values)
+    worst[scale.columns] = scale.worst
+    keys: dict[str, object] = {
+        "scale": {c.name: [float(worst[k]) + 0.0, float(best[k]) + 0.0] for k, c in enumerate(criteria)}
+    }
+    if (weights := _weights(scale)) is not None:
+        lead = float((values @ weights).min()) - least_cost(result, weights)
+        score = float(scale.scores(values).max()) + lead
+        keys["best_possible_score"] = score if math.isfinite(score) else None
+    return keys
+
+
+def whole_scale(result: SearchResult, preferences: Preferences) -> Scale:
+    """Of all the plans. A lone plan has no range, so under weights each value's own size serves as one."""
+    criteria, values = result.problem.criteria, result.plans.values
+    if len(values) == 1 and preferences.method == "weights":
+        values = np.vstack([values, values + signs(criteria) * np.where(values, abs(values), 1.0)])
+    return scale_for(criteria, values, preferences)
+
+
+def advised_scale(workspace: Workspace) -> ScaleOf:
+    """The scale of Decide and the reports."""
+
+    def scale_of(result: SearchResult) -> Scale | None:
+        with suppress(ProblemError):  # Whoever asks for the advice is told.
+            if len(candidates := apply_filters(result, workspace.filters).plans):
+                return _scale_among(result, rank_plans(result.problem, candidates, workspace.preferences))
+        return None
+
+    return scale_of
+
+
+def needs_polish(advice: Advice) -> bool:
+    return _untried_weights(advice.result, _scale_among(advice.result, advice.ranked)) is not None
+
+
+def polished(
+    result: SearchResult, scale_of: ScaleOf, seconds: float, is_cancelled: Callable[[], bool] = bool
+) -> SearchResult:
+    """After up to `seconds` on the plan that comes first, and on its bound."""
+    end = time.monotonic() + seconds
+    for share in (_LATER_SHARE, _LATER_SHARE, 1.0):
+        if result.status != "approximate" or not len(result) or time.monotonic() >= end or is_cancelled():
+            break
+        if (weights := _untried_weights(result, scale_of(result))) is None:
+            break
+        result = polish(result, weights, share * (end - time.monotonic()), is_cancelled)
+    return result
+
+
+def search_and_polish(
+    search: Search,
+    scale_of: ScaleOf,
+    time_limit: float | None,
+    cancel: threading.Event,
+    report: Callable[[SearchResult], None] | None = None,
+) -> SearchResult:
+    """One time limit for the front and for its first plan. What the second leaves goes back to the first."""
+    if time_limit is None:
+        return polished(search.run(None, cancel, report), scale_of, POLISH_SECONDS, cancel.is_set)
+    end = time.monotonic() + time_limit
+    result = search.run(_FIRST_SHARE * time_limit, cancel, report)
+    while True:
+        result = polished(result, scale_of, end - time.monotonic(), cancel.is_set)
+        left = end - time.monotonic()
+        if result.status != "approximate" or cancel.is_set() or left <= 0:
+            return result
+        if len(result) and left < time_limit / 10:
+            return result
+        share = _LATER_SHARE if left > time_limit / 10 else 1.0
+        result = with_bounds(search.run(share * left, cancel, report), result.weighted_bounds)
+
+
+def _scale_among(result: SearchResult, ranked: RankedPlans) -> Scale | None:
+    """None where the filters leave too little to weigh."""
+    if len(result) == 1:
+        return whole_scale(result, ranked.preferences)
+    return ranked.scale if len(ranked.scale.columns) else None
+
+
+def _untried_weights(result: SearchResult, scale: Scale | None) -> Floats | None:
+    """The scale's weights, if a search under them could tell more than is known."""
+    if result.status != "approximate" or scale is None or (weights := _weights(scale)) is None:
+        return None
+    found = result.plans.values[(result.plans.values @ weights).argmin()]
+    is_tried = any(np.allclose(bound.weights, weights, 1e-9, 0) for bound in result.weighted_bounds)
+    return None if is_tried or (proven_gap(result, scale, found) or 0.0) <= CLOSED_GAP else weights
+
+
+def _weights(scale: Scale) -> Floats | None:
+    """Such that a plan's score falls by what its cost under them rises."""
+    if scale.method != "weights" or not len(scale.columns):
+        return None
+    weights, shares = np.zeros(len(scale.criteria)), scale.weights / scale.weights.max()
+    weights[scale.columns] = shares / shares.sum() / (scale.worst - scale.best)
+    return weights

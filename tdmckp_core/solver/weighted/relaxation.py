@@ -1,0 +1,95 @@
+"""The linear relaxation. HiGHS gets only the columns that have priced well, which are few (sifting)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.solver.steps import STEP_WORK, Steps
+from tdmckp_core.solver.weighted.program import LAST, Program
+
+_FIRST_COLUMNS = 3_000
+_PIVOTS_IN_A_STEP = 300
+_MOST_STEPS = 500
+_TOLERANCE = 1e-9
+_DUAL, _PRIMAL = 1, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    bound: float
+    """Proven: infinite where there is no solution, and minus infinity where HiGHS has failed."""
+    amounts: Floats | None = None
+    reduced_costs: Floats | None = None
+
+
+class Relaxation:
+    def __init__(self, program: Program, costs: Floats) -> None:
+        self._program, self._costs, self._unit = program, costs, float(abs(costs).max()) or 1.0
+        self._highs = program.highs_with_rows()
+        self._highs.setOptionValue("presolve", "off")  # Which would forget the basis between steps.
+        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_IN_A_STEP)
+        self._loaded: Indices = np.empty(0, np.int64)
+        self._is_loaded = np.zeros(len(costs), np.bool_)
+        first = np.random.default_rng(0).random(len(costs)) * len(costs) < _FIRST_COLUMNS
+        self._load(first | (program.priority != LAST) | (program.lower > 0))
+
+    def solve(self, lower: Floats, upper: Floats) -> Steps[Relaxed]:
+        """From the last basis, with the columns between these limits."""
+        from highspy import HighsModelStatus
+
+        if (lower > upper).any():
+            return Relaxed(math.inf)
+        highs, program = self._highs, self._program.between(lower, upper)
+        self._load((lower > 0) & ~self._is_loaded)
+        self._limit(program, _DUAL)
+        for _ in range(_MOST_STEPS):
+            highs.run()
+            yield STEP_WORK
+            status, unloaded = highs.getModelStatus(), ~self._is_loaded & (upper > 0)
+            if status == HighsModelStatus.kIterationLimit:
+                continue
+            if status == HighsModelStatus.kOptimal:
+                solution = highs.getSolution()
+                bound, reduced = program.priced(self._costs, np.array(solution.row_dual) * self._unit)
+                wanted = unloaded & (reduced < -_TOLERANCE * self._unit)
+                if not wanted.any():
+                    amounts = np.zeros(len(lower))
+                    amounts[self._loaded] = solution.col_value
+                    return Relaxed(bound, amounts, reduced)
+            elif status == HighsModelStatus.kInfeasible:
+                # Prices under which even a solution that costs nothing would cost more than 0 (Farkas).
+                ray = np.array(highs.getDualRay()[2])  # type: ignore[attr-defined]
+                bound, reduced = program.priced(np.zeros(len(lower)), ray)
+                if bound > 0:
+                    return Relaxed(math.inf)
+                wanted = unloaded & (reduced < 0)
+            if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible) or not wanted.any():
+                break
+            self._load(_best_of(wanted, reduced, max(200, len(program.floor))))
+            self._limit(program, _PRIMAL if status == HighsModelStatus.kOptimal else _DUAL)
+        return Relaxed(-math.inf)
+
+    def _load(self, columns: Mask) -> None:
+        if columns.any():
+            self._program.only(columns).add_columns_to(self._highs, self._costs[columns] / self._unit)
+            self._loaded = np.append(self._loaded, np.flatnonzero(columns))
+            self._is_loaded |= columns
+
+    def _limit(self, program: Program, simplex: int) -> None:
+        places = np.arange(len(self._loaded), dtype=np.int32)
+        self._highs.changeColsBounds(
+            len(places), places, program.lower[self._loaded], program.upper[self._loaded]
+        )
+        self._highs.setOptionValue("simplex_strategy", simplex)
+
+
+def _best_of(wanted: Mask, reduced_costs: Floats, count: int) -> Mask:
+    """The best of each of `count` runs of neighbours, since the best of all tend to be alike."""
+    best = np.zeros_like(wanted)
+    for columns in np.array_split(np.flatnonzero(wanted), min(count, int(wanted.sum()))):
+        best[columns[reduced_costs[columns].argmin()]] = True
+    return best
