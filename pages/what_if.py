@@ -10,6 +10,7 @@ navigation.enter()
 result = jobs.front()
 if result is None:
     budget.without_plans()
+    inputs.without_plans()
     navigation.stop()
 if jobs.searching():
     st.info("What-ifs start when the search ends. Cancel it to go on with the plans found so far.")

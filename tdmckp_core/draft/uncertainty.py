@@ -43,6 +43,12 @@ class DraftUncertainty:
         )
         return cls(column, low, high, correlation)
 
+    def for_column(self, column: str) -> DraftUncertainty:
+        """The same percentages, or the same formulas of the other column."""
+        if percents := self.percents:
+            return self.by_percent(column, *percents, self.correlation)
+        return self.with_names({self.column: column})
+
     @property
     def percents(self) -> tuple[float, float] | None:
         """How much lower and how much higher each cell may be, where the formulas say just that."""

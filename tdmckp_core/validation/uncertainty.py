@@ -90,6 +90,11 @@ def read_uncertainty(
     )
 
 
+def is_in_a_range(mistake: Mistake) -> bool:
+    """Whether it is in an entry of `uncertainty`, and not in a project's cell."""
+    return (mistake.where or "").startswith("Uncertainty ") and mistake.project is None
+
+
 def _place(column: Any, number: int = 0) -> str:
     return f"Uncertainty {number}" if is_blank(column) else f"Uncertainty of {shown(column)}"
 

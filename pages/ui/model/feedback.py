@@ -21,6 +21,7 @@ from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
+from tdmckp_core.validation.uncertainty import is_in_a_range
 
 _MENDED_IN_PLACE = 5
 _MOST_LISTED = 500
@@ -86,7 +87,8 @@ def _mistakes(mistakes: tuple[Mistake, ...]) -> None:
 
 def _sentence(mistake: Mistake) -> str:
     place = f"**{plain(mistake.place, 160)}**  \n" if mistake.place else ""
-    return f"{place}{plain(mistake.cause, 600)} {plain(mistake.remedy, 300)}"
+    where = " Ranges are on What-if, under Uncertain inputs." * is_in_a_range(mistake)
+    return f"{place}{plain(mistake.cause, 600)} {plain(mistake.remedy, 300)}{where}"
 
 
 def _mend_in_place(mistake: Mistake, row: int, index: int) -> None:

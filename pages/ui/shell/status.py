@@ -12,6 +12,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.status import gap_sentences, status_sentence
+from tdmckp_core.validation.uncertainty import is_in_a_range
 
 _LISTED_MISTAKES = 3
 
@@ -60,7 +61,8 @@ def mistakes(error: ProblemError) -> None:
     lines = [f"- {plain(str(mistake))}" for mistake in error.mistakes[:_LISTED_MISTAKES]]
     if len(error.mistakes) > _LISTED_MISTAKES:
         lines.append(f"- and {len(error.mistakes) - _LISTED_MISTAKES:,} more")
-    title = f"{count_of(len(error.mistakes), 'thing')} to mend on the Model page"
+    place = "What-if, under Uncertain inputs" if all(map(is_in_a_range, error.mistakes)) else "the Model page"
+    title = f"{count_of(len(error.mistakes), 'thing')} to mend on {place}"
     st.warning("\n".join(lines), title=title, icon=":material/edit:")
 
 

@@ -1,4 +1,4 @@
-"""The tornado: which inputs the chosen plan depends on most."""
+"""Uncertain inputs: their ranges, the odds that follow, and which inputs the plan depends on most."""
 
 from __future__ import annotations
 
@@ -7,11 +7,16 @@ from functools import partial
 import streamlit as st
 
 from pages.ui.decide.parts import advice_for, criterion_picker, folded_list, plan_line, searched
+from pages.ui.shell import jobs
+from pages.ui.state import session
+from pages.ui.what_if import odds, ranges
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.sensitivity.frames import tornado_frame
 from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado, tornado
 from tdmckp_core.charts.what_if import TORNADO_BARS, tornado_figure
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
@@ -23,12 +28,26 @@ _HELP = (
 
 
 def inputs(result: SearchResult) -> None:
+    ranges.sentences()
     if (advice := advice_for(result)) is None:
         return
+    if result.problem.uncertainty and jobs.is_current(result):
+        odds.odds(advice)
+    st.divider()
+    _one_at_a_time(advice)
+
+
+def without_plans() -> None:
+    """A range can be the very mistake that keeps the model from having plans."""
+    if session.workspace().draft.uncertainty and isinstance(session.problem(), ProblemError):
+        ranges.sentences()
+
+
+def _one_at_a_time(advice: Advice) -> None:
     problem, plan = advice.problem, advice.chosen
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.subheader(f"What if a number is {PERCENT:g}% off?", help=_HELP, anchor=False)
+            st.subheader(f"What if one number is {PERCENT:g}% off?", help=_HELP, anchor=False)
             column = criterion_picker(problem, "tornado_criterion", "Effect on")
         st.caption(f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(plan)}")
     if not plan.projects:

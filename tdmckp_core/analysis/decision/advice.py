@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,8 +22,9 @@ from tdmckp_core.analysis.decision.shortlist import automatic_shortlist, main_di
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference, signed_change, trade_off
 from tdmckp_core.analysis.decision.verdicts import Verdict, beating, review
 from tdmckp_core.analysis.filters import apply_filters
+from tdmckp_core.analysis.odds.odds import Odds, odds_of
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import count_of, listed, percent, unique_name
+from tdmckp_core.formatting import count_of, full_number, listed, percent, unique_name
 from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.plan_arrays import row_of
 from tdmckp_core.model.problem import Problem
@@ -71,6 +73,19 @@ class Advice:
     def note(self) -> str:
         return self.marked.text if self.marked and self.is_marked else ""
 
+    @cached_property
+    def odds(self) -> Odds | None:
+        """The chosen plan's, if the model states uncertainty. Raises ProblemError if a draw has no value."""
+        return odds_of([self.chosen])[0] if self.problem.uncertainty else None
+
+    @cached_property
+    def confidence(self) -> float | None:
+        """That for which the choice was searched, while it still has it. No riskier plan then beats it."""
+        asked = self.marked.confidence if self.marked and self.is_marked else None
+        with suppress(ProblemError):
+            return asked if asked and self.odds and self.odds.chance >= asked else None
+        return None
+
     @property
     def runners_up(self) -> list[RunnerUp]:
         criteria, base = self.problem.criteria, self.chosen.vector
@@ -79,8 +94,11 @@ class Advice:
     @property
     def warnings(self) -> list[str]:
         """What has become of the marked choice since it was marked."""
-        if self.marked is None or self.verdict is None:
+        if self.marked is None or self.verdict is None or self.confidence:
             return []
+        if self.marked.confidence and self.is_marked and self.problem.uncertainty:
+            asked = f"{full_number(self.marked.confidence * 100)}%"
+            return [f"The marked choice does not stay within budget with the {asked} confidence asked for."]
         if self.verdict.standing in ("efficient", "unbeaten"):
             outside = len(self.ranked.plans) < len(self.result) and (
                 differ(self.ranked.plans.values, np.array(self.chosen.vector)).any(axis=1).all()

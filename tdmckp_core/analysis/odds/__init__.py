@@ -1,1 +1,1 @@
-"""What uncertain columns mean for a plan: its odds, and the best plan at a chosen confidence."""
+"""What uncertain columns mean for a plan: its chance of keeping its budgets, and the spread of its totals."""

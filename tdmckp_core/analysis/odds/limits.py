@@ -89,6 +89,10 @@ class Limits:
         """By more than rounding noise, so that a plan exactly at a limit keeps it."""
         return np.asarray(uses > (self.amounts * (1 + NOISE))[:, None])
 
+    def chance(self, uses: Floats) -> float:
+        """That every limit is kept."""
+        return float((~self.exceeded(uses).any(axis=0)).mean())
+
     def _added(self, rows: list[int], spending: Iterable[tuple[int, Fraction]]) -> Floats:
         by_period = np.zeros(self._covers.shape[1])
         for period, amount in spending:

@@ -50,13 +50,14 @@ class Spread:
 class BudgetOdds:
     spending: Spread
     """In all; of what is held at once, the peak."""
-    limit: float
+    limit: float | None
+    """On `spending`. None for a peak whose limit differs between periods."""
     chance: float
     """That all its limits are kept."""
     overruns: dict[str, float]
     """By period, the chance that its limit is broken."""
     reserve: float
-    """The extra amount that covers every overrun with `RESERVE_CONFIDENCE`, drawn on when it is needed."""
+    """Drawn on in whichever period needs it. Together, the reserves give `RESERVE_CONFIDENCE`."""
 
     @property
     def period_most_at_risk(self) -> str | None:
@@ -115,7 +116,11 @@ def odds_of(plans: Sequence[Plan]) -> list[Odds]:
 
 def _odds(plan: Plan, draws: Draws, limits: Limits) -> Odds:
     problem, uses = plan.problem, limits.uses(plan, draws)
-    budgets = [_budget_odds(plan, draws, limits, uses, budget) for budget in limits.rows]
+    reserves = _reserves([_shortfalls(limits, uses, budget) for budget in limits.rows])
+    budgets = [
+        _budget_odds(plan, draws, limits, uses, budget, reserve)
+        for budget, reserve in zip(limits.rows, reserves, strict=True)
+    ]
     values = []
     for column, (criterion, planned) in enumerate(zip(problem.criteria, plan.vector, strict=True)):
         summed = column - problem.minimize_time
@@ -125,17 +130,37 @@ def _odds(plan: Plan, draws: Draws, limits: Limits) -> Odds:
             if (deviation := of_run(run)) is not None:
                 totals += deviation
         values.append(_spread(criterion.name, criterion.unit, planned, totals, plan, of_run))
-    chance = float((~limits.exceeded(uses).any(axis=0)).mean())
-    return Odds(plan, draws.count, chance, tuple(sorted(budgets, key=lambda b: b.chance)), tuple(values))
+    budgets.sort(key=lambda budget: budget.chance)
+    return Odds(plan, draws.count, limits.chance(uses), tuple(budgets), tuple(values))
 
 
-def _budget_odds(plan: Plan, draws: Draws, limits: Limits, uses: Floats, index: int) -> BudgetOdds:
+def _shortfalls(limits: Limits, uses: Floats, index: int) -> Floats:
+    """In each draw, the least extra amount with which the budget would hold."""
+    budget, rows = limits.problem.budgets[index], limits.rows[index]
+    excess = np.where(limits.exceeded(uses)[rows], uses[rows] - limits.amounts[rows, None], 0.0)
+    worst: Floats = excess.max(axis=0)
+    if budget.at_once or budget.carry_over:
+        return worst
+    # No period's savings can pay for another.
+    return np.asarray(np.maximum(worst, excess[:-1].sum(axis=0)))
+
+
+def _reserves(shortfalls: list[Floats]) -> list[float]:
+    """The same quantile of each budget's shortfall: the lowest at which all hold together often enough."""
+    if not shortfalls:
+        return []
+    ascending = np.sort(shortfalls)
+    places = np.max(
+        [own.searchsorted(drawn) for own, drawn in zip(ascending, shortfalls, strict=True)], axis=0
+    )
+    return list(ascending[:, int(np.quantile(places, RESERVE_CONFIDENCE, method="inverted_cdf"))].tolist())
+
+
+def _budget_odds(
+    plan: Plan, draws: Draws, limits: Limits, uses: Floats, index: int, reserve: float
+) -> BudgetOdds:
     problem, budget, rows = plan.problem, plan.problem.budgets[index], limits.rows[index]
     exceeded = limits.exceeded(uses)[rows]
-    excess = np.where(exceeded, uses[rows] - limits.amounts[rows, None], 0.0)
-    needed = excess.max(axis=0)
-    if not budget.at_once and not budget.carry_over:
-        needed = np.maximum(needed, excess[:-1].sum(axis=0))  # No period's savings can pay for another.
 
     def of_run(run: Run) -> Floats | None:
         deviation = draws.cost(run, index)
@@ -151,8 +176,11 @@ def _budget_odds(plan: Plan, draws: Draws, limits: Limits, uses: Floats, index: 
         label: float(exceeded[periods == period].any(axis=0).mean())
         for period, label in enumerate(problem.periods if budget.per_period else ())
     }
-    reserve = spending.rounded(float(np.quantile(needed, RESERVE_CONFIDENCE, method="inverted_cdf")), up=True)
-    return BudgetOdds(spending, float(budget.limit), float((needed == 0).mean()), overruns, reserve)
+    chance, limit = float((~exceeded.any(axis=0)).mean()), limits.all[rows[-1]].amount
+    is_steady = not budget.at_once or len(set(budget.per_period)) == 1
+    return BudgetOdds(
+        spending, limit if is_steady else None, chance, overruns, spending.rounded(reserve, up=True)
+    )
 
 
 def _spread(

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tdmckp_core.analysis.decision.changes import plan_changes
-from tdmckp_core.analysis.odds.confident import Confident
-from tdmckp_core.analysis.odds.odds import PERCENTILES, RESERVE_CONFIDENCE, BudgetOdds, Odds, Spread
+from tdmckp_core.analysis.odds.odds import PERCENTILES, RESERVE_CONFIDENCE, Odds, Spread
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.formatting import full_number, listed, percent, set_off, short_number
-from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 
 Table = list[list[str]]
 """The first row has the headers."""
+
+RANGES = "An uncertain total is given as its 50th percentile, with the 10th and the 90th in brackets."
 
 
 def chance_text(chance: float) -> str:
@@ -23,6 +22,10 @@ def chance_text(chance: float) -> str:
 
 def confidence_text(confidence: float) -> str:
     return f"{full_number(confidence * 100)}%"
+
+
+def plan_name(confidence: float) -> str:
+    return f"At {confidence_text(confidence)} confidence"
 
 
 def headline(odds: Odds) -> str:
@@ -35,8 +38,7 @@ def headline(odds: Odds) -> str:
 
 
 def findings(odds: Odds) -> list[str]:
-    """For the budget most at risk: when, how much to hold back, and whom to watch."""
-    spreads = [spread for spread in odds.spreads if spread.drivers]
+    """When an overrun is most likely, how much to hold back, and which projects to watch."""
     sentences = []
     if odds.budgets:
         budget = odds.budgets[0]
@@ -44,19 +46,45 @@ def findings(odds: Odds) -> list[str]:
         if len(budget.overruns) > 1 and (period := budget.period_most_at_risk):
             chance = chance_text(budget.overruns[period])
             sentences.append(f"{period} is most at risk: the chance of an overrun{of} is {chance}.")
-        sentences += [_reserve(each, len(odds.budgets) > 1) for each in odds.budgets if each.reserve]
-        if odds.chance >= RESERVE_CONFIDENCE:
-            sentences.append(f"For {percent(RESERVE_CONFIDENCE)} confidence, the budget needs no reserve.")
-    if spreads:
-        shares = listed([f"{set_off(name)} ({percent(share)})" for name, share in spreads[0].drivers[:3]])
-        sentences.append(f"The largest shares of the spread in {spreads[0].name} come from {shares}.")
+        elif len(odds.budgets) > 1 and budget.chance < 1:
+            chance = chance_text(1 - budget.chance)
+            sentences.append(f"{budget.spending.name} is most at risk: the chance of an overrun is {chance}.")
+        opening = f"For {percent(RESERVE_CONFIDENCE)} confidence, the plan needs"
+        when = ", to draw on in any period" * any(len(b.overruns) > 1 and b.reserve > 0 for b in odds.budgets)
+        reserve = reserve_text(odds)
+        sentences.append(
+            f"{opening} a reserve of {reserve} on top of the budget{when}."
+            if reserve
+            else f"{opening} no reserve."
+        )
+    if spread := next((spread for spread in odds.spreads if spread.drivers), None):
+        shares = listed([f"{set_off(name)} ({percent(share)})" for name, share in spread.drivers[:3]])
+        drivers, verb = ("driver", "is") if len(spread.drivers) == 1 else ("drivers", "are")
+        sentences.append(f"The main {drivers} of the spread in {spread.name} {verb} {shares}.")
     return sentences
 
 
-def _reserve(budget: BudgetOdds, is_one_of_several: bool) -> str:
-    amount, name = short_number(budget.reserve, budget.spending.unit), budget.spending.name
-    what = f"the {name} budget" if is_one_of_several else "the budget"
-    return f"A reserve of {amount} on top of {what} would raise its chance to {percent(RESERVE_CONFIDENCE)}."
+def reserve_text(odds: Odds) -> str:
+    """Blank where none is needed."""
+    is_named = len(odds.plan.problem.budgets) > 1
+    return listed(
+        [
+            short_number(budget.reserve, budget.spending.unit) + f" for {budget.spending.name}" * is_named
+            for budget in odds.budgets
+            if budget.reserve
+        ]
+    )
+
+
+def curve_note(odds: Odds) -> str:
+    """Why the curve of the total promises more than the headline does."""
+    if not odds.budgets:
+        return ""
+    budget = odds.budgets[0]
+    if budget.limit is None or (budget.spending.curve <= budget.limit).mean() < odds.chance + 0.02:
+        return ""
+    harder = "budget in every period" if len(budget.overruns) > 1 else "every budget"
+    return f"The curve is of total {budget.spending.name} alone. To stay within {harder} is harder."
 
 
 def assumptions(problem: Problem) -> list[str]:
@@ -96,44 +124,13 @@ def comparison_table(all_odds: Sequence[Odds]) -> Table:
             cells["Within budget"] = chance_text(odds.chance)
             if any(len(budget.overruns) > 1 for budget in odds.budgets):
                 cells["Most at risk"] = worst.period_most_at_risk or "none"
-            reserves = [
-                short_number(b.reserve, b.spending.unit) + f" {b.spending.name}" * (len(odds.budgets) > 1)
-                for b in odds.budgets
-                if b.reserve
-            ]
-            cells[f"Reserve for {percent(RESERVE_CONFIDENCE)}"] = listed(reserves) or "none"
-        for spread in odds.values:
+            cells[f"Reserve for {percent(RESERVE_CONFIDENCE)}"] = reserve_text(odds) or "none"
+        for spread in odds.spreads:
             low, middle, high = _figures(spread, spread.percentiles)
             span = f" ({low} to {high})" * (spread.name in uncertain)
             cells[spread.name + " " * (spread.name in cells)] = middle + span
         rows.append(cells)
     return [list(rows[0]), *(list(cells.values()) for cells in rows)]
-
-
-def price_of_safety(usual: Plan, safe: Plan) -> str:
-    changes = plan_changes(usual, safe)
-    return (
-        f"Against the best plan at the most likely costs, it {changes.phrase(6)}: {changes.difference.text}."
-    )
-
-
-def outcome(found: Confident) -> list[str]:
-    """What a search at a confidence came to."""
-    asked, chance = confidence_text(found.confidence), chance_text(found.odds.chance)
-    if not found.is_reached:
-        best = f"just under {asked}" if chance == asked else chance
-        return [
-            f"No plan was found that stays within budget with {asked} confidence. "
-            f"The best chance found is {best}.",
-            "Ask for less confidence, raise the budget, or loosen a rule such as a mandatory project.",
-        ]
-    if found.plan == found.usual.plan:
-        return [f"The best plan already stays within budget with {asked} confidence: its chance is {chance}."]
-    return [
-        f"The best plan found for {asked} confidence stays within budget with a chance of {chance}, "
-        f"up from {chance_text(found.usual.chance)}.",
-        price_of_safety(found.usual.plan, found.plan),
-    ]
 
 
 def _figures(spread: Spread, numbers: Sequence[float]) -> list[str]:

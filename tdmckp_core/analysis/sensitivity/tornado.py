@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from tdmckp_core.analysis.decision.verdicts import about_the_plan
 from tdmckp_core.analysis.sensitivity.variation import input_columns, parameters_of, varied, with_cell_scaled
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
@@ -58,16 +58,11 @@ class Tornado:
     def breaches(self) -> list[tuple[str, str]]:
         """Each change that the plan does not survive, and the rules that it would break."""
         return [
-            (f"{swing.label} {sign}{PERCENT:g}%", " ".join(map(_about_the_plan, side.broken)))
+            (f"{swing.label} {sign}{PERCENT:g}%", " ".join(map(about_the_plan, side.broken)))
             for swing in self.swings
             for sign, side in (("−", swing.smaller), ("+", swing.larger))
             if side.broken
         ]
-
-
-def _about_the_plan(rule: str) -> str:
-    """Below a project's name, "Its cost" would read as that project's."""
-    return re.sub("^It ", "The plan ", re.sub("^Its ", "The plan's ", rule))
 
 
 def tornado(plan: Plan, control: SearchControl) -> Tornado:

@@ -91,6 +91,17 @@ def test_each_year_has_its_own_risk_and_the_reserve_covers_them_all():
     assert odds_for(given, starts=[0]).chance == pytest.approx(below(106), abs=0.001)
 
 
+def test_the_reserves_of_several_budgets_give_the_confidence_together():
+    given = source([100], 120)
+    given["budgets"]["staff"], given["projects"][0]["staff"] = 116, 100
+    given["uncertainty"].append({"column": "staff", "low": 90, "high": 130})
+    odds = odds_for(given)
+    assert odds.chance == pytest.approx(below(120) * below(116), abs=0.01)
+    assert min(budget.chance for budget in odds.budgets) > 0.8 > odds.chance
+    staff, cost = (budget.reserve for budget in odds.budgets)
+    assert below(116 + staff) * below(120 + cost) == pytest.approx(0.8, abs=0.01)
+
+
 def test_a_crew_is_at_risk_only_where_projects_overlap():
     given = source([50, 50], {"at_once": 110}, 1, calendar={"periods": 2})
     assert odds_for(given, starts=[0, 0]).chance == pytest.approx(below(110), abs=0.001)

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tdmckp_core.analysis.confidence.trials import Trial, Trials, standing
 from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.limits import Limits
-from tdmckp_core.analysis.odds.trials import Trial, Trials, standing
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.model.fit import possible_starts
 from tdmckp_core.model.judge import judge, next_run, run_of

@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
+from tdmckp_core.analysis.confidence.search import confident_plan
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.odds.confident import confident_plan
 from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.limits import Limits
 from tdmckp_core.analysis.odds.odds import odds_of
@@ -18,6 +18,7 @@ from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
+from tests.analysis.odds.support import choice_of_two
 
 SEEDS = range(3 * int(os.environ.get("TDMCKP_TEST_BATCHES", 1)))
 
@@ -87,7 +88,7 @@ def test_no_plan_that_surely_reaches_the_confidence_is_better(timing, seed):
     draws, limits = Draws(problem, seed=99), Limits(problem, [0])
 
     def chance(plan):
-        return 1 - limits.exceeded(limits.uses(plan, draws)).any(axis=0).mean()
+        return limits.chance(limits.uses(plan, draws))
 
     plans = [plan for plan in every_plan(problem) if not plan.broken]
     assert found.plan in plans
@@ -101,35 +102,23 @@ def test_no_plan_that_surely_reaches_the_confidence_is_better(timing, seed):
     assert [plans[k] for k in better if chance(plans[k]) > confidence + 0.015] == []
 
 
-def choice_of_two(**more):
-    """Risky is best at the most likely values, and keeps the budget in half of all draws."""
-    return parse_problem(
-        {
-            "budgets": {"cost": 100},
-            "uncertainty": [{"column": "cost", "low": "cost - off", "high": "cost + off"}],
-            "criteria": [{"name": "npv", "sense": "max"}],
-            "projects": [
-                {"name": "Risky", "cost": 100, "off": 30, "npv": 50} | more,
-                {"name": "Fixed price", "cost": 100, "off": 0, "npv": 40},
-                {"name": "Small", "cost": 10, "off": 5, "npv": 4},
-            ],
-        }
-    )
+def two(**more):
+    return parse_problem(choice_of_two(**more))
 
 
 def test_the_safe_plan_need_not_be_on_the_front_nor_spend_less():
-    found = search(choice_of_two(), 0.8)
+    found = search(two(), 0.8)
     assert (found.usual.plan.sequence, found.usual.chance) == (["Risky"], pytest.approx(0.5, abs=0.001))
     assert (found.plan.sequence, found.odds.chance) == (["Fixed price"], 1)
-    assert search(choice_of_two(), 0.4).plan.sequence == ["Risky"]
+    assert search(two(), 0.4).plan.sequence == ["Risky"]
 
 
 def test_filters_hold():
-    assert search(choice_of_two(), 0.8, filters=Filters(exclude=("Fixed price",))).plan.sequence == ["Small"]
+    assert search(two(), 0.8, filters=Filters(exclude=("Fixed price",))).plan.sequence == ["Small"]
 
 
 def test_where_no_plan_reaches_it_the_best_chance_is_given():
-    found = search(choice_of_two(mandatory=True, cost=88), 0.9)
+    found = search(two(mandatory=True, cost=88), 0.9)
     assert (found.is_reached, found.plans, found.plan.sequence) == (False, (), ["Risky"])
     assert found.odds.chance == pytest.approx(1 - 18**2 / 1800, abs=0.001)
 
@@ -137,4 +126,4 @@ def test_where_no_plan_reaches_it_the_best_chance_is_given():
 @pytest.mark.parametrize("confidence", [0, 1, 80, float("nan"), "80%", True])
 def test_a_confidence_is_a_chance(confidence):
     with pytest.raises(ProblemError, match=r"^Confidence: .* 0\.8"):
-        search(choice_of_two(), confidence)
+        search(two(), confidence)

@@ -68,7 +68,7 @@ class Trials:
         if plan.broken or not passing(self.filters, self.problem, plans_of(self.problem, [plan]))[0]:
             return None
         uses = self.limits.uses(plan, self.draws)
-        chance = float((~self.limits.exceeded(uses).any(axis=0)).mean())
+        chance = self.limits.chance(uses)
         score, excess = self.scores(np.array([plan.vector]))[0], self.excess(self.limits, uses)
         trial = self.tried[plan] = Trial(plan, float(score), chance, chance >= self.aim, float(excess))
         self.best = max(self.best or trial, trial, key=standing)

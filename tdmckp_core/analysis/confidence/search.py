@@ -1,23 +1,24 @@
-"""The best plan that keeps its budgets with a chosen confidence. It is found by search, and never proven."""
+"""The search at a confidence: padded costs first, then repair on the draws. It proves nothing."""
 
 from __future__ import annotations
 
 import math
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from statistics import NormalDist
 
 import numpy as np
 
+from tdmckp_core.analysis.confidence.padding import padded, with_one_score
+from tdmckp_core.analysis.confidence.repair import Repair
+from tdmckp_core.analysis.confidence.trials import Trial, Trials, standing
 from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import Scale, differ, signs
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.odds.draws import uncertainty_of
 from tdmckp_core.analysis.odds.odds import Odds, odds_of
-from tdmckp_core.analysis.odds.padding import padded, with_one_score
-from tdmckp_core.analysis.odds.repair import Repair
-from tdmckp_core.analysis.odds.trials import Trial, Trials, standing
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.judge import judge
@@ -50,6 +51,8 @@ class Confident:
     plans: tuple[Plan, ...]
     """Those found at the confidence, of which none beats another, the best first."""
     scale: Scale
+    was_cut_short: bool
+    """By the time limit or a cancel."""
 
     @property
     def plan(self) -> Plan:
@@ -98,6 +101,7 @@ def confident_plan(
         _search_padded(trials, clock)
         _repair(trials, clock)
     [usual_odds] = odds_of([usual])
+    found = partial(Confident, confidence, scale=trials.scale, was_cut_short=clock.was_cut_short)
     if first and min(first.chance, usual_odds.chance) >= confidence:
         trials.tried[usual] = replace(first, is_safe=True)  # The margin is for picking among many.
     order = sorted(trials.tried.values(), key=standing, reverse=True)
@@ -105,22 +109,25 @@ def confident_plan(
         [odds] = [usual_odds] if order[0].plan == usual else odds_of([order[0].plan])
         if odds.chance >= confidence:
             plans = _unbeaten([odds.plan, *(trial.plan for trial in order if trial.is_safe)])
-            return Confident(confidence, odds, usual_odds, tuple(plans), trials.scale)
+            return found(odds, usual_odds, tuple(plans))
         # Seldom, a plan falls just short on the fresh draws. Then a safer one takes its place.
         if not (order := [trial for trial in order if trial.chance > order[0].chance]):
-            return Confident(confidence, odds, usual_odds, (), trials.scale)
+            return found(odds, usual_odds, ())
 
 
 class _Clock:
     def __init__(self, control: SearchControl) -> None:
         self.control, self._started = control, time.monotonic()
         self._limit = math.inf if control.time_limit is None else control.time_limit
+        self.was_cut_short = False
 
     def left(self, share: float = 1.0) -> float:
         """Seconds until that share of the time limit is used. After a cancel, none."""
         used = time.monotonic() - self._started
         self.control.progress(min(used / (self._limit or 1), 0.99))
-        return 0.0 if self.control.cancel.is_set() else self._limit * share - used
+        left = 0.0 if self.control.cancel.is_set() else self._limit * share - used
+        self.was_cut_short |= left <= 0
+        return left
 
 
 def _search_padded(trials: Trials, clock: _Clock) -> None:
@@ -135,6 +142,7 @@ def _search_padded(trials: Trials, clock: _Clock) -> None:
         problem = padded(trials.draws, list(map(_NORMAL.cdf, levels.tolist())))
         search = Search(problem if weights is None else with_one_score(problem, weights))
         result = search.run(None if seconds == math.inf else seconds, clock.control.cancel)
+        clock.was_cut_short |= result.status == "approximate"
         if weights is None:
             # What a padded plan spends is not what a filter asks about. Each trial checks that.
             plans = apply_filters(result, replace(trials.filters, spending={})).plans

@@ -1,0 +1,128 @@
+"""The odds of the chosen plan and the shortlist, and the search for a plan at a chosen confidence."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from pages.ui.decide.parts import drop_down, filters_note, front_key, plan_line
+from pages.ui.shell import jobs, status
+from pages.ui.state import session
+from pages.ui.widgets import chart
+from pages.ui.widgets.controls import choose, kept
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.confidence.search import Confident, confident_plan
+from tdmckp_core.analysis.confidence.sentences import outcome
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.odds import sentences
+from tdmckp_core.analysis.odds.odds import Odds, odds_of
+from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.charts.odds import cumulative_figure
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import unique_name
+
+_CONFIDENCES = {text: f"{text}%" for text in ("50", "60", "70", "75", "80", "85", "90", "95", "99")}
+_SEARCH, _ASKED = "Searching for the best plan at that confidence", "confidence_asked"
+_SECONDS, _LONGER = 15.0, 4
+_METHOD = (
+    "The plan is tried on {:,} random draws. In each, every uncertain number lies between its low and its "
+    "high, most likely near the table's value. A chance is good to about one point in 100."
+)
+
+
+def odds(advice: Advice) -> None:
+    key = (advice.problem.source, [(plan, plan.name) for plan in advice.shortlist])
+    try:
+        all_odds = kept("odds", key, lambda: odds_of(advice.shortlist))
+    except ProblemError as error:
+        status.mistakes(error)
+        return
+    own = all_odds[0]
+    with st.container(gap="xsmall"):
+        st.subheader(plain(sentences.headline(own)), help=_METHOD.format(own.draws), anchor=False)
+        st.caption(f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(own.plan)}")
+    left, right = st.columns([5, 4], gap="medium")
+    with right:
+        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences.findings(own)))
+        found = _safer_plan(advice) if own.budgets else None
+    if found and found.is_reached and found.plan not in advice.shortlist:
+        name = unique_name(sentences.plan_name(found.confidence), [plan.name for plan in advice.shortlist])
+        all_odds = [own, replace(found.odds, plan=found.plan.called(name)), *all_odds[1:]]
+    with left:
+        _curve(all_odds)
+    with st.container(gap="xsmall"):
+        st.markdown("**Plans on the same draws**")
+        _table(sentences.comparison_table(all_odds))
+        st.caption(sentences.RANGES)
+
+
+def _curve(all_odds: Sequence[Odds]) -> None:
+    names = list(dict.fromkeys(spread.name for spread in all_odds[0].spreads if not spread.is_certain))
+    if not names:
+        st.info("No uncertain number moves this plan's totals.")
+        return
+    with st.container(gap="xxsmall"):
+        name = names[0]
+        if len(names) > 1:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                name = drop_down("Curve of", "odds_curve", names, width=180)
+        alt = f"The chance that {name} comes to each amount or less"
+        chart.show(cumulative_figure(all_odds, name), "odds", 340, alt=alt, toolbar=False)
+        if name == all_odds[0].spreads[0].name and (note := sentences.curve_note(all_odds[0])):
+            st.caption(plain(note))
+
+
+def _safer_plan(advice: Advice) -> Confident | None:
+    """The search starts on request. Its answer stays until something that it rests on changes."""
+    with st.container(border=True, gap="xsmall", key="confident"):
+        line = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+        with line:
+            st.markdown("**Stay within budget with**", width="content")
+            percent = choose(
+                "Confidence", "confidence", _CONFIDENCES, "80", label_visibility="collapsed", width=84
+            )
+            st.markdown("**confidence**", width="content")
+        key = (front_key(advice.result), advice.filters, advice.ranked.preferences, percent)
+        asked_for, seconds = st.session_state.get(_ASKED, (None, _SECONDS))
+        if asked_for != key:
+            st.button(
+                "Find the best such plan", icon=":material/search:", on_click=_ask, args=(key, _SECONDS)
+            )
+            return None
+        found = jobs.background(
+            _SEARCH,
+            (key, seconds),
+            lambda cancel, progress: confident_plan(
+                advice.ranked, advice.filters, int(percent) / 100, SearchControl(seconds, cancel, progress)
+            ),
+        )
+        if found is None:
+            return None
+        st.markdown("\n\n".join(map(plain, outcome(found))))
+        filters_note(advice)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if advice.is_marked and found.plan == advice.chosen:
+                st.markdown(":green-badge[:material/check: Your choice]", width="content")
+            elif found.is_reached:
+                tip = "Decide, What-if and the reports then use it."
+                st.button("Choose this plan", type="primary", help=tip, on_click=_adopt, args=(found,))
+            if found.was_cut_short:
+                longer = seconds * _LONGER
+                st.button(f"Search for {longer:g} s", type="tertiary", on_click=_ask, args=(key, longer))
+        return found
+
+
+def _ask(key: object, seconds: float) -> None:
+    st.session_state[_ASKED] = key, seconds
+
+
+def _adopt(found: Confident) -> None:
+    earlier = session.workspace().choice
+    session.update(choice=replace(found.choice, text=earlier.text if earlier else ""))
+
+
+def _table(rows: sentences.Table) -> None:
+    header, *body = (f"| {' | '.join(map(plain, row))} |" for row in rows)
+    st.markdown("\n".join([header, "|---" * len(rows[0]) + "|", *body]))

@@ -1,0 +1,112 @@
+"""Uncertainty as sentences: each project's cost may be 10% lower or 30% higher."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.state import session
+from pages.ui.widgets.controls import bound, bound_option, kept
+from tdmckp_core.draft.ranges import CORRELATION, USUAL_PERCENTS, columns_for_ranges, next_range, set_range
+from tdmckp_core.draft.uncertainty import DraftUncertainty
+
+_UNSTATED, _AS_FORMULAS = "unstated_range", "range_as_formulas"
+_BY_PERCENT, _BETWEEN = "may be", "lies between"
+_CORRELATION = (
+    "Correlation says how far projects go wrong together, as when prices rise for all: at 0 their errors "
+    f"cancel out, which understates the risk; at 1 they move as one. If in doubt, take {CORRELATION}."
+)
+_ENDS = "A column, such as [Cost low], or a formula on the project's row, such as 0.9*cost."
+
+
+def sentences() -> None:
+    """With no range yet, a usual one stands ready. It is no part of the model until it is accepted."""
+    draft = session.workspace().draft
+    columns = kept("columns_for_ranges", draft, partial(columns_for_ranges, draft))
+    spare = next_range(draft, columns)
+    with st.container(gap="xsmall", key="ranges"):
+        for index, entry in enumerate(draft.uncertainty):
+            with _line(index):
+                _sentence(index, entry, columns, partial(_store, index))
+                st.button(**_icon("close", "Remove this range", index), on_click=_store, args=(index, None))
+                if spare and index == len(draft.uncertainty) - 1:
+                    add = _icon("add", "Add a range for another column", index)
+                    st.button(**add, on_click=_store, args=(index + 1, spare))
+        if not draft.uncertainty and spare:
+            st.subheader("How likely is an overrun?", anchor=False)
+            held = st.session_state.get(_UNSTATED, spare)
+            entry = held if held.column in columns else spare
+            with _line(0):
+                _sentence(0, entry, columns, lambda new: st.session_state.update({_UNSTATED: new}))
+                st.button("Show the odds", type="primary", on_click=_accept, args=(entry,))
+        if draft.uncertainty or spare:
+            st.caption(_CORRELATION)
+
+
+def _line(index: int) -> Any:
+    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"range_{index}")
+
+
+def _icon(icon: str, tip: str, index: int) -> dict[str, Any]:
+    return {"label": f":material/{icon}:", "key": f"range_{icon}_{index}", "help": tip, "type": "tertiary"}
+
+
+def _sentence(
+    index: int, entry: DraftUncertainty, columns: Sequence[str], store: Callable[[DraftUncertainty], None]
+) -> None:
+    def now() -> DraftUncertainty:
+        """Two boxes can change before the page is drawn again."""
+        stated = session.workspace().draft.uncertainty[index : index + 1]
+        held: DraftUncertainty = st.session_state.get(_UNSTATED, entry)
+        return stated[0] if stated else held if held.column in columns else entry
+
+    def set_percent(side: int, percent: float | None) -> None:
+        percents = list(now().percents or USUAL_PERCENTS)
+        percents[side] = percent or 0.0
+        store(DraftUncertainty.by_percent(now().column, percents[0], percents[1], now().correlation))
+
+    def set_form(form: str) -> None:
+        st.session_state[f"{_AS_FORMULAS}_{index}"] = form == _BETWEEN
+        if form == _BY_PERCENT and now().percents is None:
+            set_percent(0, USUAL_PERCENTS[0])
+
+    def set_text(field: str, text: str) -> None:
+        store(replace(now(), **{field: text.strip()}))
+
+    key, hidden = f"range_{index}", dict[str, Any](label_visibility="collapsed")
+    percents = None if st.session_state.get(f"{_AS_FORMULAS}_{index}") else entry.percents
+    options, form = list(dict.fromkeys([*columns, entry.column])), _BY_PERCENT if percents else _BETWEEN
+    st.markdown("Each project's", width="content")
+    column = bound_option(f"{key}_column", options, entry.column, lambda new: store(now().for_column(new)))
+    st.selectbox(f"Uncertain column {index + 1}", width=150, **hidden, **column)
+    forms = bound_option(f"{key}_form", [_BY_PERCENT, _BETWEEN], form, set_form)
+    st.selectbox(f"Form of range {index + 1}", width=130, **hidden, **forms)
+    if percents:
+        for side, (name, words) in enumerate((("lower", "% lower or"), ("higher", "% higher,"))):
+            number = bound(f"{key}_{name}", percents[side], partial(set_percent, side), "value")
+            st.number_input(
+                f"Percent {name} {index + 1}", 0.0, step=5.0, format="%g", width=64, **hidden, **number
+            )
+            st.markdown(words, width="content")
+    else:
+        for end, words in (("low", "and"), ("high", "")):
+            text = bound(f"{key}_{end}", getattr(entry, end), partial(set_text, end), "value")
+            st.text_input(f"{end.title()} {index + 1}", placeholder=f"its {end}", width=170, **hidden, **text)
+            st.markdown(words or "with", help=None if words else _ENDS, width="content")
+    st.markdown("with a correlation of" if percents else "a correlation of", width="content")
+    text = bound(f"{key}_correlation", entry.correlation, partial(set_text, "correlation"), "value")
+    st.text_input(f"Correlation {index + 1}", placeholder="0", width=56, **hidden, **text)
+
+
+def _accept(shown: DraftUncertainty) -> None:
+    """What was typed just before the click has not been drawn yet."""
+    held = st.session_state.pop(_UNSTATED, shown)
+    _store(0, held if held.column == shown.column else shown)
+
+
+def _store(index: int, entry: DraftUncertainty | None) -> None:
+    session.edit(set_range(session.workspace().draft, index, entry))

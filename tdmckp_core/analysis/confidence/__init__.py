@@ -1,0 +1,1 @@
+"""The best plan that keeps its budgets with a chosen confidence."""

@@ -1,0 +1,46 @@
+"""What-if's uncertain inputs without a browser."""
+
+import pytest
+
+from tdmckp_core.workspace.store import Store
+from tdmckp_core.workspace.workspace import NotedPlan
+from tests.analysis.odds.support import choice_of_two
+from tests.pages.support import press, run, saved, visit, words
+
+pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
+
+
+def on_tab(source, **fields):
+    token = saved(source, view={"what_if_section": "Uncertain inputs"}, **fields)
+    return run(visit(token).switch_page("pages/what_if.py")), lambda: Store.of(None).load(token).workspace
+
+
+def test_the_offered_range_counts_only_once_it_is_accepted():
+    app, stored = on_tab(choice_of_two() | {"uncertainty": []})
+    app = run(app.number_input("range_0_higher").set_value(10.0))
+    assert "The chance" not in words(app)
+    assert stored().draft.uncertainty == ()
+    app = press(app, "Show the odds")
+    assert "The chance of staying within budget is 50%" in words(app)
+    assert stored().draft.uncertainty[0].percents == (10, 10)
+    assert "The chance" not in words(run(app.button("range_close_0").click()))
+
+
+def test_the_confident_plan_becomes_the_choice_and_is_flagged_when_it_is_no_longer_safe():
+    app, stored = on_tab(choice_of_two())
+    app = press(app, "Find the best such plan")
+    assert "10 less npv. It adds Fixed price; it drops Risky." in words(app)
+    app = press(app, "Choose this plan")
+    assert stored().choice == NotedPlan(("Fixed price",), confidence=0.8)
+    assert "within budget is more than 99%" in words(app)
+    assert not app.warning
+    app = run(app.text_input("range_0_high").set_value("1.3*cost"))
+    assert "does not stay within budget with the 80% confidence asked for" in words(app)
+
+
+def test_a_bad_range_can_be_mended_where_it_is_the_reason_that_there_is_no_plan():
+    source = choice_of_two()
+    source["uncertainty"][0]["correlation"] = 30
+    app, _ = on_tab(source)
+    assert "Its correlation is 30, which is outside 0 to 1" in words(app)
+    assert "within budget is 50%" in words(run(app.text_input("range_0_correlation").set_value("30%")))
