@@ -63,7 +63,7 @@ def import_with_options(table: Table, options: TableOptions, name: str) -> tuple
 
 def _refuse_doubts(table: Table, options: TableOptions) -> None:
     if table.doubtful and not options.skip_bad_rows:
-        remedy = "If it is a subtotal, add --skip-bad-rows. If it is a project, add --keep-row {}."
+        remedy = "If it is no project, add --skip-bad-rows. If it is a project, add --keep-row {}."
         raise ProblemError(*(Mistake(why, remedy.format(number)) for number, why in table.doubtful.items()))
     if (options.periods or options.carry_over) and not options.per_period:
         cause = "--periods and --carry-over are for a budget by year."
@@ -120,7 +120,8 @@ def _cost_columns(table: Table, roles: _Roles, typed: str, options: TableOptions
     if not found:
         cause = "No cost column was found."
         cause += " An outlay among cash flows is a negative number." if options.discount_rate else ""
-    raise ProblemError(Mistake(cause, f"Name it with {option} COLUMN=LIMIT. {_columns_sentence(table)}"))
+    remedy = f"Name it with {option} COLUMN=LIMIT, or each of its parts with --column HEADER=spending."
+    raise ProblemError(Mistake(cause, f"{remedy} {_columns_sentence(table)}"))
 
 
 def _assigned(

@@ -55,15 +55,19 @@ _HEADERS: dict[Role, str] = {
     "time to complete|time|months|weeks|days|years|quarters",
     "mandatory": "mandatory|must do|must have|must|compulsory|obligatory|required|committed|pflicht|"
     "muss|verpflichtend|obligatorisch|obligatoire|obligatorio|obbligatorio|obrigatorio|verplicht|must fund|"
-    "statutory|legally required|pflichtaufgabe|mandatory discretionary|mandatory or discretionary|"
+    "statutory|legally required|required by law|mandated|non discretionary|pflichtprojekt|"
+    "pflichtaufgabe|mandatory discretionary|mandatory or discretionary|"
     "mandatory optional|mandatory or optional|必須",
     "requires": "requires|prerequisites|prerequisite|depends on|dependencies|dependency|predecessors|"
     "predecessor|needs|voraussetzung|voraussetzungen|abhangig von|vorganger|prerequis|depend de|"
     "depende de|requiere|prerrequisito|contingent on|after",
     "excludes": "excludes|exclusions|mutually exclusive with|mutually exclusive|exclusive with|"
-    "conflicts with|incompatible with|alternative to|not with|schliesst aus|exclut|excluye",
-    "exclusive_group": "either or|one of|only one of|only one|xor|choose one|pick one|at most one|"
-    "alternatives|alternativen|alternativgruppe|variantengruppe|ausschlussgruppe|mutex",
+    "conflicts with|incompatible with|alternative to|competes with|instead of|not with|"
+    "schliesst aus|exclut|excluye",
+    "exclusive_group": "either or|one of|only one of|only one|xor|choose one|choose one of|"
+    "pick one|pick one of|at most one|"
+    "alternatives|alternativen|alternativgruppe|variantengruppe|ausschlussgruppe|ausschluss|mutex|"
+    "uitsluitingsgroep|排他グループ|互斥组|max one per group|one per group",
     "max_runs": "max runs|maximum runs|max repeats",
     "earliest_start": "earliest start|earliest|not before|available from|fruhester start",
     "latest_start": "latest start|start by|must start by|spatester start",
@@ -101,7 +105,7 @@ TOTAL_WORDS = (
 # Words within a header, in the order in which they are tried.
 _WORDS: dict[Role, str] = {
     "exclusive_group": rf"(?:{EXCLUSIVE}|options?|choice|me) (?:\w+ )?(?:{GROUP})|"
-    rf"(?:{GROUP}) (?:\w+ )?{EXCLUSIVE}",
+    rf"(?:alt|excl|xor|conflicts?|incompatib\w+) (?:{GROUP})|(?:{GROUP}) (?:\w+ )?{EXCLUSIVE}",
     "note": "id|code|date|notes?|comments?|owner|cent(?:er|re)|type|category|rank|ranking",
     "mandatory": "^(?:is )?mandatory|^must (?:be )?(?:do|done|fund|funded)",
     "earliest_start": "earliest (?:start|year)|no earlier than",

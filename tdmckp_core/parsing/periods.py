@@ -7,16 +7,17 @@ from dataclasses import dataclass
 
 from tdmckp_core.errors import Mistake, ProblemError
 
-_FISCAL = r"(?<![^\W\d_])(?:s?fy|cy|gj|hj)[ .-]?['’]?"
+_FISCAL = r"(?<![^\W\d_])(?:s?fye?|cy|gj|hj)[ .-]?['’]?"
 _DATED = re.compile(
     rf"(?:{_FISCAL})?(?<![\d$€£])(?P<long>(?:19[89]|20\d)\d)"
     rf"(?:-\d\d-\d\d| ?[-–/] ?(?P<next>\d\d|\d{{4}}))?(?!\d)|"
-    rf"(?:{_FISCAL}|(?<![\d/–-])(?=[2-9]\d[-–/]\d\d))(?P<short>[1-9]\d)(?: ?[-–/] ?(?P<then>\d\d))?(?![\d/])",
+    rf"(?:{_FISCAL}|(?<![\d/–-])(?=[2-9]\d[-–]\d\d|[1-9]\d/\d\d)|(?<!\w)['’](?=[2-9]))"
+    r"(?P<short>[1-9]\d)(?: ?[-–/] ?(?P<then>\d\d))?(?![\d/])",
     re.IGNORECASE,
 )
 _YEAR = "year|yr|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|vuosi|год|period[eo]?|période"
 _NUMBERED = re.compile(
-    rf"(?<![^\W\d_])(?:{_YEAR}|y|t|an|fy|(?P<flow>n?cf|cash ?flows?))[ .#]{{0,2}}(?P<a>\d\d?)(?![\d%])|"
+    rf"(?<![^\W\d_])(?:{_YEAR}|y|t|an|fy|(?P<flow>n?cf|cash ?flows?))[ .#=]{{0,3}}(?P<a>\d\d?)(?![\d%])|"
     rf"(?<!\d)(?P<b>\d\d?)(?:(?:st|nd|rd|th|\.) ?(?:{_YEAR})\b|年目)|^(?P<c>\d\d?)$",
     re.IGNORECASE,
 )
@@ -38,6 +39,12 @@ _PRICE_LEVEL = re.compile(
     r"(?:fy ?)?[\d/]{2,7} (?:prices|money|terms|dollars)\b|(?:preisstand|real|constant|valeur) \d{4}",
     re.IGNORECASE,
 )
+_COUNTS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
+_IN_WORDS = {f"year {word}": number for number, word in enumerate(_COUNTS)} | {
+    f"{word} year": number for number, word in enumerate(_ORDINALS, 1)
+}
+_SPELT = re.compile(rf"\b(?:{'|'.join(_IN_WORDS)})\b|^(?:now|today|initial)$", re.IGNORECASE | re.ASCII)
 _FIRST_DATED = 1900
 
 
@@ -67,6 +74,7 @@ class Period:
 def read_period(text: str) -> Period | None:
     """None for a text that names no year, several years, or a part of one."""
     text = _PRICE_LEVEL.sub(" ", text.replace("_", " ")).strip()
+    text = _SPELT.sub(lambda words: f"Year {_IN_WORDS.get(words[0].lower(), 0)}", text)
     matches = list(_DATED.finditer(text)) or list(_NUMBERED.finditer(text))
     if len(matches) != 1 or OUTSIDE_YEARS.search(text) or _PART_OF_YEAR.search(text):
         return None

@@ -93,8 +93,8 @@ def doubtful_rows(upload: Upload, table: Table, key: str) -> tuple[Table, bool]:
     if not table.doubtful:
         return table, False
     question = " ".join(list(table.doubtful.values())[:4])
-    question += " Are such rows subtotals?" if len(table.doubtful) > 1 else " Is it a subtotal?"
-    answers = ("A subtotal: leave it out", "A project")
+    question += " Are such rows totals?" if len(table.doubtful) > 1 else " Is it a total?"
+    answers = ("A total: leave it out", "A project")
     answer = st.radio(plain(question), answers, None, key=f"{key}_doubt", horizontal=True)
     if answer != answers[1]:
         return table, answer is None

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter, unused_name
@@ -10,13 +11,19 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, spell
 from tdmckp_core.io.tables.cells import ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns
+from tdmckp_core.io.tables.grid import quoted
 from tdmckp_core.io.tables.table import Table
 from tdmckp_core.io.tables.years import YearColumns, opens_with_outlay
-from tdmckp_core.parsing.headers import COST_ROLES
+from tdmckp_core.parsing.headers import COST_ROLES, bare_words
 from tdmckp_core.parsing.numbers import number_form, number_text
+from tdmckp_core.parsing.periods import OUTSIDE_YEARS, mentions_year
 
 NPV = "npv"
 PERIODS_A_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365}
+_BEARS_ON_NPV = re.compile(
+    r"\b(?:salvage|residual|terminal|scrap|restwert|discount rate|hurdle|wacc|opex|"
+    r"(?:operating|running) costs?)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,22 @@ def make_way_for_npv(model: Sequence[ColumnValues]) -> list[str]:
             values.role = "input"
             return [f'The file\'s own "{values.title}" is not used.']
     return []
+
+
+def left_out_of_npv(columns: ReadColumns, flows: YearColumns) -> Iterator[str]:
+    """Warnings on the other columns that an analyst might have worked in."""
+    others = {c: v for c, v in columns.items() if c not in flows.columns and not c.hidden and any(v.texts)}
+    if unused := [
+        column.title
+        for column, values in others.items()
+        if values.role in ("input", "maximize", "minimize")
+        if _BEARS_ON_NPV.search(bare_words(column.name))
+        or mentions_year(column.name)
+        or OUTSIDE_YEARS.search(column.name)
+    ]:
+        yield f"The NPV leaves out {quoted(unused[:6])}. Its formula can be changed on the Model page."
+    if any(values.role == "spending" for values in others.values()):
+        yield "The spending by year is not discounted in the NPV."
 
 
 def with_npv(draft: Draft, table: Table, columns: ReadColumns, flows: YearColumns, wish: NpvWish) -> Draft:

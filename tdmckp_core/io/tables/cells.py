@@ -32,9 +32,14 @@ TICKS = {"x", "✓", "✔", "☑"}
 MUST = {"mandatory", "must", "must do", "must-do", "compulsory", "pflicht", "obligatoire", "obligatorio"}
 MAY = {"optional", "discretionary", "non-mandatory", "freiwillig", "facultatif", "opcional"}
 YES = TICKS | MUST | {"true", "yes", "y", "ja", "oui", "sí", "si", "wahr", "vrai", "sim", "tak", "да"}
+YES |= {"j", "s"}
 NO = MAY | {"false", "no", "n", "nein", "non", "falsch", "faux", "não", "nee", "nej", "nie", "нет", "☐"}
 NO_RULE = {"", "-", "–", "—", "none", "n/a", "na", "no"}
 
+_NO_GROUP = re.compile(
+    r"0|false|independent|stand.?alone|no group|not applicable|n\.a\.?|keine?|nein|unabhängig|aucune?|non|"
+    r"ningun[oa]|nessun[oa]|nenhuma?|geen|なし"
+)
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[-+][0-9]+)?")
 _REASON = re.compile(r"(?<=\w)(?: [-–—] |[:,] | ?\().*")
 _AND = re.compile(r" (?:and|und|et|y) |[&+]")
@@ -123,6 +128,7 @@ def read_links(cells: Sequence[Cell], names: Sequence[str], ids: Mapping[str, st
 def read_groups(cells: Sequence[Cell]) -> ColumnValues:
     """Labels that projects share, each spelt as it first is."""
     labels = {fold(str(cell)): " ".join(str(cell).split()) for cell in reversed(cells)}
+    none = NO_RULE | NO if labels.keys() <= YES | NO | NO_RULE else NO_RULE
 
     def read(cell: Cell) -> str:
         refuse_broken(cell)
@@ -130,7 +136,7 @@ def read_groups(cells: Sequence[Cell]) -> ColumnValues:
         parts = [part.strip() for part in re.split("[,;&+/]", label)]
         if len(parts) > 1 and all(parts) and any(part in labels for part in parts):
             refuse(f'"{shortened(str(cell))}" names several groups.', "Give each a column of its own.")
-        return "" if label in NO_RULE | {"0", "false", "independent"} else labels[label]
+        return "" if label in none or _NO_GROUP.fullmatch(label) else labels[label]
 
     return read_each(cells, read)
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
 from tdmckp_core.formatting import listed
-from tdmckp_core.io.tables.references import summed_rows
+from tdmckp_core.io.tables.references import own_areas, summed_rows
 from tdmckp_core.parsing.numbers import number_form
 
 
@@ -74,6 +74,15 @@ class SheetRow:
     def texts(self) -> list[str]:
         return [self.text(column) for column in self.cells]
 
+    def draws_on(self, rows: Collection[int]) -> bool:
+        """Whether an Excel formula works a cell out from one of these rows in its column, and not its own."""
+        for column, cell in self.cells.items():
+            found = own_areas(cell.formula) if isinstance(cell, Stored) and cell.formula else []
+            used = {span.start for span, columns in found if column in columns}
+            if not used.isdisjoint(rows) and not any(self.number in span for span, _ in found):
+                return True
+        return False
+
     @property
     def sums_a_column(self) -> dict[int, range]:
         """For each cell with an Excel formula that adds up other rows, those rows, as far as it tells."""
@@ -93,6 +102,8 @@ class Sheet:
     """None for delimited text."""
     separator: str | None = None
     hidden_columns: frozenset[int] = frozenset()
+    strikes_by_rule: bool = False
+    """Whether a conditional format may strike cells out."""
 
     def place(self, row: int) -> str:
         return f"Row {row}" if self.name is None else f'Sheet "{self.name}", row {row}'

@@ -8,13 +8,13 @@ from collections.abc import Mapping, Sequence
 from statistics import median_high
 
 from tdmckp_core.io.tables.grid import SheetRow, is_number
-from tdmckp_core.parsing.headers import header_score, read_header
+from tdmckp_core.parsing.headers import LOOSE, header_score, read_header
 from tdmckp_core.parsing.periods import read_period
 from tdmckp_core.parsing.units import is_unit
 
 TOP_ROWS = 60
 _MOST_HEADER_ROWS = 4
-_YEAR_OR_COUNT = re.compile(r"\d{1,2}|20\d\d")
+_YEAR_OR_COUNT = re.compile(r"(\d{1,2})|(20\d\d)(?:\.0|B| ?[$€£])?")
 _NO_UNIT = re.compile(r"(?i)[(\[]?(?:[-–—]+|n/a|none)[)\]]?")
 _UNIT_LABELS = ("unit", "units", "text")
 
@@ -65,13 +65,18 @@ def could_be_header(row: SheetRow, *, is_lower: bool = False) -> bool:
     years = set()
     for column, cell in row.cells.items():
         if is_number(cell) and (re.search("[1-9]", text := row.text(column)) or not is_unit(text)):
-            if not _YEAR_OR_COUNT.fullmatch(text):
+            if not (year := _YEAR_OR_COUNT.fullmatch(text)):
                 return False
-            years.add(int(text))
+            years.add(int(year[1] or year[2]))
     gaps = max(years) - min(years) + 1 - len(years) if years else 0
     if len(years) < 2 or gaps > (min(years) > 2000 and header_score(row.texts) > 0):
         return not years
-    return min(years) > 2000 or (min(years) < 2 and (is_lower or header_score(row.texts) > 1))
+    is_headed = is_lower or header_score(row.texts) > 1 or (min(years) == 0 and _heads_names(row.texts[0]))
+    return min(years) > 2000 or (min(years) < 2 and is_headed)
+
+
+def _heads_names(text: str) -> bool:
+    return read_header(text).role == "name" and read_header(text).rank < LOOSE
 
 
 def _texts(row: SheetRow) -> dict[int, str]:
@@ -91,11 +96,18 @@ def _is_continued(rows: Sequence[SheetRow], index: int, main: SheetRow | None = 
         return False
     upper, lower = main or rows[index], rows[index + 1]
     names = [column for column in upper.cells if read_header(upper.text(column)).role == "name"]
-    opening = {next(iter(upper.cells)), *names[:1]}
+    first = next(iter(upper.cells))
+    if index + 2 < len(rows) and header_score(upper.texts) > 1:
+        first = min(first, *rows[index + 2].cells)  # The names may have no header.
+
+    def is_nameless(column: int) -> bool:
+        below = lower.text(column)
+        return below.casefold() in ("", *_UNIT_LABELS) or all(map(_heads_names, (below, upper.text(column))))
+
     return (
         lower.number == rows[index].number + 1
         and len(upper.cells) > 1
-        and all(lower.text(column).casefold() in ("", *_UNIT_LABELS) for column in opening)
+        and all(map(is_nameless, {first, *names[:1]}))
         and (could_be_header(lower, is_lower=True) or all(map(is_unit, lower.texts)))
         and could_be_header(upper)
     )
@@ -121,16 +133,26 @@ def _says_less(below: str, group: str) -> bool:
     return read_header(below).is_vague and read_header(group).role not in (None, read_header(below).role)
 
 
+def _is_part(below: str, group: str) -> bool:
+    part = read_header(below)
+    return read_header(group).role == "cost" and not (
+        part.role or part.period or is_unit(below.strip("()[]"))
+    )
+
+
 def _joined(above: Mapping[int, str], upper: SheetRow, lower: SheetRow) -> dict[int, str]:
     said = {column: text for column, text in _texts(lower).items() if not _NO_UNIT.fullmatch(text)}
     all_units = 2 * sum(is_unit(text.strip("()[]")) for text in said.values()) >= len(said)
-    counts, texts = Counter(said.values()), {}
-    for column, group in _groups(above, upper, list(said)).items():
+    counts, groups, texts = Counter(said.values()), _groups(above, upper, list(said)), {}
+    # Under Cost, Capital beside Equipment is no more the cost than Equipment is.
+    in_parts = {groups[column] for column, text in said.items() if _is_part(text, groups[column])}
+    for column, group in groups.items():
         below = said.get(column, "")
+        is_plain = header_score([below]) and not _says_less(below, group) and counts[below] == 1
         is_own_unit = all_units and below and column in above
         if is_own_unit or is_unit(below.strip("()[]")) or below.casefold() in _UNIT_LABELS:
             texts[column] = f"{group} ({below.strip('()[]')})"
-        elif below and header_score([below]) and not _says_less(below, group) and counts[below] == 1:
+        elif below == group or (is_plain and (group not in in_parts or read_header(below).role != "cost")):
             texts[column] = _with_unit_of(group, below)
         else:
             texts[column] = _under(group, below)

@@ -41,12 +41,21 @@ class Imported:
 
     def to_problem(self) -> Problem:
         """Raises ProblemError, with each mistake placed in the file."""
+        names, grouped = self.draft.column("name"), {fold(group.by) for group in self.draft.groups}
+        # Any text can be a group's label, so the model itself finds no fault with these.
+        mistakes = [
+            replace(mistake, project=names[row], column=column, row=row)
+            for (row, column), mistake in self.flagged.items()
+            if column in grouped
+        ]
         try:
-            return self.draft.to_problem()
+            problem = self.draft.to_problem()
         except ProblemError as error:
-            names = self.draft.column("name")
+            mistakes += error.mistakes
+        if mistakes:
             first_rows = {name: row for row, name in reversed(list(enumerate(names)))}
-            raise ProblemError(*(self._placed(m, first_rows) for m in error.mistakes)) from None
+            raise ProblemError(*(self._placed(mistake, first_rows) for mistake in mistakes))
+        return problem
 
     def mistakes(self) -> tuple[Mistake, ...]:
         try:

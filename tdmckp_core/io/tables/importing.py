@@ -13,6 +13,7 @@ from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
+from tdmckp_core.formulas.texts import has_text, mentioned_as_numbers
 from tdmckp_core.io.tables import cash_flows, estimates, spending, years
 from tdmckp_core.io.tables.budget_years import BudgetYears, year_length
 from tdmckp_core.io.tables.cash_flows import NpvWish
@@ -73,6 +74,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     if flows and choices.npv:
         draft = cash_flows.with_npv(draft, table, columns, flows, choices.npv)
         notes.append(f"{draft.criteria[0].name} = {draft.criteria[0].formula}")
+        warnings += cash_flows.left_out_of_npv(columns, flows)
     return Imported(
         draft,
         [table.sheet.place(row.number) for row in table.rows],
@@ -116,17 +118,19 @@ def _flows_in_use(table: Table, choices: Choices) -> years.YearColumns | None:
 def _with_inputs(
     table: Table, given: Sequence[Role], flows: years.YearColumns | None
 ) -> tuple[dict[Column, Role], set[str]]:
-    """A column that a formula uses holds numbers, whatever it was taken for. Also the names in formulas."""
+    """A column that a formula uses holds numbers, unless it compares texts. Also the names of the former."""
     for role, count in Counter(given).items():
         if role in SINGLE_ROLES and count > 1:
             cause = f"{count} columns are set to be the {role.replace('_', ' ')} column."
             raise ProblemError(Mistake(cause, "Choose one."))
     roles = dict(zip(table.columns, given, strict=True))
     texts = {text for c, role in roles.items() if role not in WORD_ROLES for text in table.texts(c)}
-    used = {name for text in texts if not text.replace(".", "").isdigit() for name in mentioned(text)}
-    roles |= {
-        column: "input" for column, role in roles.items() if role == "note" and fold(column.name) in used
-    }
+    formulas = [text for text in texts if not text.replace(".", "").isdigit()]
+    used = {name for text in formulas for name in mentioned_as_numbers(text)}
+    compared = {name for text in formulas if has_text(text) for name in mentioned(text)} - used
+    for column, role in roles.items():
+        if role in ("note", "input") and fold(column.name) in used | compared:
+            roles[column] = "input" if fold(column.name) in used else "note"
     roles |= {
         c: "input" for c in (flows.columns if flows else ()) if roles[c] in ("note", "skip", "spending")
     }
@@ -144,7 +148,7 @@ def _budget_years(table: Table, roles: Mapping[Column, Role], choices: Choices) 
 def _follow_renames(columns: ReadColumns) -> None:
     """Formulas call a column by its header, and the model calls the durations `duration`."""
     for column, moved in columns.items():
-        if moved.role in TIME_ROLES and fold(column.name) != moved.name:
+        if moved.role in ("name", *TIME_ROLES) and fold(column.name) != moved.name:
             for values in (values for values in columns.values() if values.role not in WORD_ROLES):
                 values.texts = [
                     t if t.isdigit() else renamed(t, column.name, moved.name) for t in values.texts

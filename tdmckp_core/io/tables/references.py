@@ -36,6 +36,11 @@ def areas(text: str) -> list[tuple[range, range]]:
     ]
 
 
+def own_areas(formula: str) -> list[tuple[range, range]]:
+    """Those on the formula's own sheet."""
+    return areas(_ELSEWHERE.sub("!", formula[:2000]))
+
+
 def summed_rows(formula: str, column: int, row: int) -> range | None:
     """The rows that the formula of this cell adds up, if it does. Empty where it uses a name for them."""
     here = _ELSEWHERE.sub("!", formula[:2000]).replace(" ", "")

@@ -28,7 +28,7 @@ from tdmckp_core.parsing.headers import (
     bare_words,
 )
 from tdmckp_core.parsing.numbers import is_dash, number_form
-from tdmckp_core.parsing.periods import OUTSIDE_YEARS, read_period
+from tdmckp_core.parsing.periods import OUTSIDE_YEARS, mentions_year, read_period
 from tdmckp_core.parsing.units import TIME_UNITS, money_unit
 
 Pace = Literal["years", "sequence", "together"]
@@ -39,6 +39,7 @@ _ID = re.compile(
     r"(?:.* )?(?:id|no|nr|n|num|ref|reference|code|number|key|wbs|kennung|nummer|codigo|codice|numero)|"
     r"pro[jyg]\w+(?:id|nr|no|nummer|code)|(?:id|code|codigo|ref) .*"
 )
+_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
 _CODE = re.compile(r"[a-z]{1,5}[-_ ./]?\d[-\d./]*")
 _PRICE_WORDS = rf"{COST_WORDS}|budget|price|spend|spending|estimate|request|requested|funding|amount"
 
@@ -66,6 +67,8 @@ def guess_roles(
         if (first := min(free, key=lambda c: (c.hidden, _holds_ids(table, c)), default=None)) is not None:
             roles[first] = "name"
     roles |= _spending(table, roles, pace, discounts)
+    if discounts and (flows := years.cash_flows(table)):
+        roles |= {column: "input" for column in flows.columns if roles[column] in SENSES}
     if not {"cost", "spending"} & {*roles.values()}:
         roles |= dict.fromkeys(_only_possible_cost(table, roles, criteria), "cost")
     roles |= _whole_for_part(table, roles, criteria)
@@ -145,19 +148,30 @@ def _spending(
     table: Table, roles: dict[Column, Role], pace: Pace | None, discounts: bool
 ) -> dict[Column, Role]:
     """What columns by year change. Beside a single cost, they may as well be what a project earns."""
-    runs = [run for run in years.spending_candidates(table) if run.is_cost or not discounts]
-    yearly = {column for run in years.year_columns(table) for column in run.columns}
+    runs = [run for run in years.spending_candidates(table) if not (discounts and run.as_flows)]
+    every = [(discounts and run.as_flows) or run for run in years.year_columns(table)]
+    yearly = {column for run in every for column in run.columns}
     costs = [column for column, role in roles.items() if role == "cost" and column not in yearly]
-    whole = [c for c in costs if c.header.rank < LOOSE or not OUTSIDE_YEARS.search(c.header.name)]
+    whole = [c for c in costs if c.header.rank < LOOSE or not _is_for_other_years(table, c, runs)]
     changes: dict[Column, Role] = {c: "input" for c in yearly if roles[c] in ("cost", "note")}
     is_plain = runs and (runs[0].is_cost or any(years.adds_up_to(table, runs[0], cost) for cost in whole))
-    if runs and (not whole or pace == "years" or (pace is None and is_plain)):
+    # Beside a cost, FTE 2027 and FTE 2028 are not what a project spends.
+    is_money = runs and (is_plain or not runs[0].subject or any(map(could_be_cost, runs[0].columns)))
+    if runs and (not whole or (pace == "years" and is_money) or (pace is None and is_plain)):
         changes.update(dict.fromkeys(costs, "input"))
         changes.update({column: "spending" for run in runs for column in run.columns})
     elif not whole and (flows := years.cash_flows(table)) and years.opens_with_outlay(table, flows):
         changes.update(dict.fromkeys(costs, "input"))
         changes[flows.columns[0]] = "cost"
     return changes
+
+
+def _is_for_other_years(table: Table, cost: Column, runs: Sequence[years.YearColumns]) -> bool:
+    """As Capex beyond is, or Capex 2030-34 after Capex 2028 and Capex 2029."""
+    if OUTSIDE_YEARS.search(cost.header.name):
+        return True
+    is_alike = runs and runs[0].is_cost and mentions_year(cost.header.name)
+    return bool(is_alike) and not years.adds_up_to(table, runs[0], cost)
 
 
 def _only_possible_cost(
@@ -174,7 +188,7 @@ def _only_possible_cost(
             return 3 if column.header.role == "cost" else 0
         if re.search(rf"\b(?:{_PRICE_WORDS})\b", words):
             return 4 if column.header.role != "input" else 3
-        if re.search(rf"\b(?:{TOTAL_WORDS})\b", words) or money_unit(column.header.text):
+        if _TOTAL.search(words) or money_unit(column.header.text):
             return 2
         is_flag = {*table.texts(column)} <= {"", "0", "1"}
         return int(bool(column.header.text) and not is_flag and not _holds_ids(table, column) and not yearly)
@@ -190,8 +204,10 @@ def _whole_for_part(
     """Beside Design and Construction cost, or Quantity and Price, the cost is their Total."""
     parts = [column for column, role in roles.items() if role == "cost"]
     for total, role in roles.items() if parts and all(p.header.rank >= LOOSE for p in parts) else ():
-        is_free = role == "input" and total not in criteria and not total.hidden and could_be_cost(total)
-        if is_free and all(years.is_part_of(table, part, total) for part in parts):
+        is_total = role == "input" or (role == "cost" and _TOTAL.search(bare_words(total.name)))
+        is_free = is_total and total not in criteria and not total.hidden and could_be_cost(total)
+        others = [part for part in parts if part != total] if is_free else []
+        if others and all(years.is_part_of(table, part, total) for part in others):
             return {**dict.fromkeys(parts, "input"), total: "cost"}
     return {}
 

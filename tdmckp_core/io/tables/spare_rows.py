@@ -12,18 +12,25 @@ from string import ascii_lowercase
 from tdmckp_core.formatting import percent
 from tdmckp_core.io.tables.grid import SheetRow, is_number, shortened
 from tdmckp_core.io.tables.region import rows_of_other_tables
-from tdmckp_core.io.tables.subtotals import find_subtotals, outline_sums, sum_of_chosen
+from tdmckp_core.io.tables.subtotals import (
+    STALE,
+    find_subtotals,
+    group_sums,
+    is_nearly_sum,
+    outline_sums,
+    sum_of_chosen,
+)
 from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
 from tdmckp_core.parsing.headers import TOTAL_WORDS, bare_words
 
 STRUCK_OUT, SUBTOTAL, OTHER_TABLE = "which is struck out", "a sum of other rows", "another table"
 HEADING, _TOTALS = "a heading", "a totals row"
-_STALE = 0.2
-"""A total that is out of date is seldom short by more than this share."""
+_FEW = 3
 
 _ONLY_TOTAL = re.compile(
     rf"(?:(?:grand|overall|portfolio) )?(?:{TOTAL_WORDS})(?: (?:general|costs?|all|(?:all |\d+ )?projects))?|"
-    "all projects|average|mean|median|max|maximum|min|minimum|count|mittelwert|moyenne|promedio"
+    "all projects|average|mean|median|max|maximum|min|minimum|count|mittelwert|moyenne|promedio|"
+    "(?:carried|brought) forward|ubertrag"
 )
 _GRAND_TOTAL = re.compile(rf"(?:grand )?(?!sub|zwischen|sous)(?:{TOTAL_WORDS})(?: general)?")
 _WITH_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
@@ -44,7 +51,7 @@ _SETTING = re.compile(
     r"(?: ?(?:available|remaining|left|limit|cap|used|spent))?|(?:discount )?rate|wacc|date|slack|headroom|"
     r"(?:funding|budget|capital) (?:envelope|ceiling|gap)|cumulative(?: total| spend| cost)?|"
     r"(?:net |budget |funding )?(?:surplus|deficit|shortfall|variance)(?: surplus| deficit| shortfall)?|"
-    r"(?:over|under) (?:over |under )?(?:budget|spend)|(?:funding|cut off) line"
+    r"(?:over|under) (?:over |under )?(?:budget|spend)|(?:funding|cut off) line|targets?|goals?|limits?"
 )
 
 
@@ -75,6 +82,8 @@ def sort_rows(
         ),
         key=lambda found: (len(found.spare.keys() - struck), -len(found.doubtful)),
     )
+    for row, why in [*_stale_totals(own, found, name_column, figures), *_below_total(own, found, figures)]:
+        found.spare[row.number], found.doubtful[row.number] = SUBTOTAL, f"{_named(row)} {why}."
     found.spare = dict.fromkeys(struck, STRUCK_OUT) | found.spare | others
     for pattern, what in ((_WITH_TOTAL, "a total"), (_ALLOWANCE, "a part of the budget")):
         labelled = (r for r in own if r.number not in found.spare and pattern.search(_label(r, name_column)))
@@ -87,6 +96,7 @@ def _by_label(
 ) -> dict[int, str]:
     """What a row's own words, shape and formulas show it to be. A row in doubt stays a project."""
     spare: dict[int, str] = {}
+    totals: set[int] = set()
     ledger, summing, previous = Ledger(figures), set(_with_summing_formulas(rows)), header
     has_sections = sum(len(row.cells) == 1 for row in rows[:-1]) > 1 and len(rows[0].cells) == 1
     last_with_figures = _last(rows, lambda row: _has_figures(row, name_column))
@@ -111,8 +121,13 @@ def _by_label(
             spare[row.number] = "a guide to the columns"
         elif _PART.match(_label(row, name_column)) and index > 0:
             spare[row.number] = "a part of the row above"
-        elif row.number in summing or _is_total(row, name_column, ledger, is_full, 0 < index < last_full):
+        elif (
+            row.number in summing
+            or (previous.number in spare and row.draws_on(totals))
+            or _is_total(row, name_column, ledger, is_full, 0 < index < last_full)
+        ):
             spare[row.number] = _TOTALS
+            totals.add(row.number)
             ledger.start_section()
         elif _is_rest_of_merge(row, name_column):
             spare[row.number] = "the rest of the row above"
@@ -138,6 +153,7 @@ def _by_sums(
     total = _grand_total([row for row in rows if spare.get(row.number) == _TOTALS], name_column)
     found, rows = SortedRows(spare), [row for row in rows if row.number not in spare]
     found.spare |= {row.number: SUBTOTAL for row in outline_sums(rows, figures)}
+    found.spare |= {row.number: SUBTOTAL for row in group_sums(rows, figures, name_column)}
     if chosen := sum_of_chosen(rows, figures):
         found.spare[chosen.number] = SUBTOTAL
     # Once the subtotals are gone, a total over them may show.
@@ -154,12 +170,47 @@ def _by_sums(
             )
             break
     projects = [row for row in rows if row.number not in found.spare]
-    if total and (excess := figures.excess(projects, total)) > _STALE:
+    if total and (excess := figures.excess(projects, total)) > STALE:
         found.warnings.append(
             f"{_named(total)} is less than the sum of the projects, which come to {percent(excess)} more. "
             "Check that no row is counted twice."
         )
     return found
+
+
+def _stale_totals(
+    rows: Sequence[SheetRow], found: SortedRows, name_column: int | None, figures: Figures
+) -> Iterator[tuple[SheetRow, str]]:
+    """Water total, or Total Water among its like. Alone, "Total rewiring" is more likely a project."""
+    worded = {row.number: word for row in rows if (word := _WITH_TOTAL.search(_label(row, name_column)))}
+    has_like = sum(not _ONLY_TOTAL.fullmatch(word.string) for word in worded.values()) > 1
+    section: list[SheetRow] = []
+    for row in rows if worded.keys() - found.spare.keys() else ():
+        word = worded.get(row.number)
+        if row.number in found.spare:
+            section = []
+        elif word and (word.start() or has_like) and is_nearly_sum(row, section, figures):
+            yield row, f"is near the sum of rows {section[0].number} to {section[-1].number}"
+            section = []
+        else:
+            section.append(row)
+
+
+def _below_total(
+    rows: Sequence[SheetRow], found: SortedRows, figures: Figures
+) -> Iterator[tuple[SheetRow, str]]:
+    """A project may have been added there, but one that outdoes all others is rather last year's plan."""
+    totals = [number for number, what in found.spare.items() if what in (_TOTALS, SUBTOTAL)]
+    projects, end = [row for row in rows if row.number not in found.spare], max(totals, default=0)
+    above = [figures.of[row.number] for row in projects if row.number < end]
+    below = projects[len(above) :]
+    if len(below) <= _FEW < len(above):
+        largest = [max(map(abs, values)) for values in zip(*above, strict=True)]
+        for row in below:
+            if any(
+                abs(own) > 1.5 * most > 0 for own, most in zip(figures.of[row.number], largest, strict=True)
+            ):
+                yield row, f"stands below the total in row {end}, and is larger than any project"
 
 
 def _grand_total(totals: Sequence[SheetRow], name_column: int | None) -> SheetRow | None:
@@ -185,7 +236,10 @@ def _is_total(row: SheetRow, name_column: int | None, ledger: Ledger, is_full: b
         return not (is_full and is_inside) or "sub" in label or ledger.total(row) is not None
     if _WITH_TOTAL.search(label) or (not has_name and (name_column is not None or not is_full)):
         # "Total rewiring" is a project, and its risk may well equal the sum of those above it.
-        return ledger.total(row) is not None
+        found = ledger.total(row)
+        # Under a project's Bonds, an equal line for Grants is more of its cost.
+        is_line = label and not has_name and next(iter(row.cells)) > (name_column or 0)
+        return found is not None and not (is_line and len(found.parts) == 1 and not _WITH_TOTAL.search(label))
     return False
 
 

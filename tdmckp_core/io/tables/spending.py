@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import accumulate, pairwise
 
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import unused_name
@@ -91,6 +92,7 @@ def join_years(
     if not runs:
         return Joined(model)
     costs = [_yearly_cost(run, columns, _cost_name(run, runs)) for run in runs]
+    shared_out = list(_share_out(costs[0], _totals(columns))) if len(costs) == 1 else []
     starts = [_first_year(costs, row) for row in range(len(table.rows))]
     for cost in costs:
         for row, amounts in enumerate(cost.amounts):
@@ -107,7 +109,7 @@ def join_years(
     _not_before(model, [times.get(row, 0) for row in range(len(starts))])
     notes, warnings = _check_total(table, columns, costs)
     notes = [*(_what_was_read(run, years) for run in runs), *notes]
-    return Joined(model, times, notes, [*warnings, *_outside(columns)])
+    return Joined(model, times, notes, [*shared_out, *warnings, *_outside(columns)])
 
 
 def _runs(columns: ReadColumns) -> list[YearColumns]:
@@ -144,6 +146,28 @@ def _yearly_cost(run: YearColumns, columns: ReadColumns, name: str) -> _YearlyCo
                 cost.texts[row] = ", ".join(each.texts[row].removeprefix(IN_DOUBT) or "0" for each in parts)
                 cost.flag(row, replace(part.mistakes.get(row, plain), column=part.title))
     return _YearlyCost(run, cost, amounts)
+
+
+def _share_out(cost: _YearlyCost, totals: Sequence[ColumnValues]) -> Iterator[str]:
+    """Years that hold percentages or ticks say when the total is spent. Yields a warning."""
+    sums = {row: whole for row, amounts in enumerate(cost.amounts) if (whole := sum(amounts, _ZERO))}
+    are_ticks = all(amount in (0, 1) for amounts in cost.amounts for amount in amounts)
+    are_shares = any(all(abs(whole / full - 1) <= 0.02 for whole in sums.values()) for full in (1, 100))
+    if not totals or len(sums) < 2 or not (are_ticks or are_shares):
+        return
+    total = totals[0]
+    if 2 * sum(total.number(row) == whole for row, whole in sums.items()) > len(sums):
+        return
+    cost.values.unit = total.unit
+    for row, whole in sums.items():
+        if (stated := total.number(row)) is None:
+            unknown = Mistake("It is not a number.", "Enter the amount.")
+            cost.values.flag(row, replace(total.mistakes.get(row, unknown), column=total.title))
+        else:
+            # Rounded as running totals, so that the years add up exactly.
+            spent = [Decimal(f"{abs(stated) * part / whole:.9f}") for part in accumulate(cost.amounts[row])]
+            cost.amounts[row] = [later - earlier for earlier, later in pairwise([_ZERO, *spent])]
+    yield f'{cost.run.title} were read as shares of "{total.title}", and not as amounts.'
 
 
 def _first_year(costs: Sequence[_YearlyCost], row: int) -> int:

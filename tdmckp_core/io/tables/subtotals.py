@@ -7,11 +7,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
-from tdmckp_core.io.tables.grid import SheetRow
+from tdmckp_core.io.tables.grid import SheetRow, is_number
 from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
 
 _ODD, _SURE = 0.01, 0.001
 """Below the first chance of a coincidence the user is asked. Below the second, a pattern needs no asking."""
+STALE = 0.2
+"""A total that is out of date is seldom off by more than this share."""
+_SAMPLE = 50
 _TICKS = dict.fromkeys(("1", "x", "yes", "y", "true"), True) | dict.fromkeys(
     ("0", "", "no", "n", "false"), False
 )
@@ -49,7 +52,7 @@ def find_subtotals(rows: Sequence[SheetRow], figures: Figures, total: SheetRow |
 def sum_of_chosen(rows: Sequence[SheetRow], figures: Figures) -> SheetRow | None:
     """One of the last rows that adds up those ticked in some column, as under a model for Excel's Solver."""
     first = max(3, len(rows) - 5)
-    for column in {column for row in rows[:50] for column in row.cells}:
+    for column in {column for row in rows[:_SAMPLE] for column in row.cells}:
         ledger = Ledger(figures)
         for index, row in enumerate(rows):
             tick = row.text(column).casefold()
@@ -76,6 +79,29 @@ def outline_sums(rows: Sequence[SheetRow], figures: Figures) -> Iterator[SheetRo
         below = [row for row in own if row is not parent]
         if parent and below and all(_agreements(parent, below, figures)):
             yield parent
+
+
+def group_sums(rows: Sequence[SheetRow], figures: Figures, name_column: int | None) -> Iterator[SheetRow]:
+    """A summary by department: a row is named after a label of other rows anywhere, and sums them."""
+    names = {row.text(name_column).casefold(): row for row in rows} if name_column is not None else {}
+    top = rows[:_SAMPLE]
+    labelled = {column for row in top for column, cell in row.cells.items() if not is_number(cell)}
+    for column in labelled - {name_column}:
+        groups: dict[str, list[SheetRow]] = {}
+        for row in rows:
+            if (label := row.text(column).casefold()) and names.get(label, row) is not row:
+                groups.setdefault(label, []).append(row)
+        sums = [label for label, parts in groups.items() if all(_agreements(names[label], parts, figures))]
+        # Two projects that exclude each other name each other, and may be alike.
+        if any(groups[label][1:] for label in sums):
+            yield from (names[label] for label in sums)
+
+
+def is_nearly_sum(row: SheetRow, parts: Sequence[SheetRow], figures: Figures) -> bool:
+    """As a subtotal is that was typed before the last changes."""
+    columns = zip(figures.of[row.number], *(figures.of[part.number] for part in parts), strict=True)
+    near = [abs(own - sum(rest)) <= STALE * abs(sum(rest)) for own, *rest in columns if own]
+    return len(parts) > 1 and bool(near) and all(near)
 
 
 def _scan(rows: Sequence[SheetRow], figures: Figures, is_strict: bool) -> list[RowSum]:
@@ -106,7 +132,9 @@ def _with_leftovers(rows: Sequence[SheetRow], sums: Sequence[RowSum], figures: F
         while len(rest) > 1 and all(_agreements(rest[1], rest[:1], figures)):
             found.sure.append(rest[1])
             rest = rest[2:]
-        if len(rest) > 2 and any(_agreements(rest[-1], rest[:-1], figures)):
+        if len(rest) > 2 and (
+            any(_agreements(rest[-1], rest[:-1], figures)) or is_nearly_sum(rest[-1], rest[:-1], figures)
+        ):
             found.doubtful.append(RowSum(rest[-1], rest[:-1], is_whole=False, chance=1))
     return found
 

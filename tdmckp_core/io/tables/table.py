@@ -19,6 +19,7 @@ from tdmckp_core.parsing.headers import Header, header_score, read_header
 from tdmckp_core.parsing.units import stated_unit, unit_power
 
 _LISTED = 8
+_STRUCK_BY_RULE = "A conditional format may strike out some rows. They were read as projects all the same."
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
             if what.startswith((STRUCK_OUT, SUBTOTAL))
         ),
         tuple(notes),
-        (*found.warnings, *_more_projects(spare_rows, gone)),
+        (*found.warnings, *_more_projects(spare_rows, gone), *[_STRUCK_BY_RULE] * sheet.strikes_by_rule),
     )
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from tdmckp_core.io.tables.cells import NO_RULE, TIME_ROLES
 from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.estimates import is_end
-from tdmckp_core.io.tables.grid import quoted
+from tdmckp_core.io.tables.grid import quoted, shortened
 from tdmckp_core.io.tables.roles import could_be_cost, is_ratio
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import COST_ROLES, EXCLUSIVE, GROUP, RULES, SENSES, bare_words, ratio_warning
@@ -18,6 +18,7 @@ from tdmckp_core.parsing.units import unit_power
 _RULE_WORDS = re.compile(
     rf"\b(?:{EXCLUSIVE}|must|mandat\w+|compulsory|obliga\w+|requir\w+|depend\w+|prereq\w+|predecess\w+|"
     r"successors?|conflicts?|constraints?|rules?|restrictions?|conditions?|contingent|linked|bundled?|"
+    r"(?:pick|choose|only|at most) one|essential|non discretionary|already (?:approved|funded)|"
     r"competing|together|only if|only with|either|blocked|blocks|follows|deadline|due|"
     r"earliest|latest|start|lag|"
     r"includ(?:e|ed)|select(?:ed)?|forced?|locked|committed|regulatory|statutory|do it|go no go|in scope|"
@@ -25,6 +26,11 @@ _RULE_WORDS = re.compile(
 )
 _MUST = re.compile(
     r"(?:mandatory|must do|compulsory|statutory|committed|pflicht\w*|obligatoire|obligatorio)\b"
+)
+_RULE_IN_PROSE = re.compile(
+    r"(?i)mutually exclusive|alternative to|instead of|depend(?:s|ent) on|only (?:if|after|with)|"
+    r"prerequisite|must (?:follow|precede|be done)|requires .{1,60} first|"
+    r"(?:not|never) (?:with|both)|nur (?:mit|nach|wenn)"
 )
 _OPTION = re.compile(r"(?i)\b(?:option|alternative|variante?|opci[oó]n) ?(?:\d+|[a-e])\b")
 _EITHER_OR = ("excludes", "exclusive_group")
@@ -93,10 +99,12 @@ def _unused(column: Column, texts: list[str]) -> Iterator[str]:
     is_sparse_group = re.fullmatch(f"{GROUP}|options?", words) and (
         len(filled) < len(texts) or max(map(len, texts)) < 3
     )
+    says_rule = _RULE_WORDS.search(bare_words(column.title))
+    prose = (text for text in dict.fromkeys(filled) if " " in text and _RULE_IN_PROSE.search(text[:200]))
     if column.hidden:
         if role not in (None, "note", "input") or column.header.period:
             yield f'"{column.title}" is hidden or struck out, so it is not used.'
-    elif role in (*RULES, "exclusive_group") or _RULE_WORDS.search(words) or is_sparse_group:
+    elif role in (*RULES, "exclusive_group") or says_rule or is_sparse_group:
         yield f'"{column.title}" looks like a rule, but is not used as one.'
     elif is_end(column.title) and "%" in column.title + "".join(texts[:1]):
         yield f'"{column.title}" looks like a range, but is not used as one. Give lows and highs as amounts.'
@@ -104,3 +112,5 @@ def _unused(column: Column, texts: list[str]) -> Iterator[str]:
         yield f'"{column.title}" marks some projects as {quoted(musts[:3])}, but is not used as a rule.'
     elif dropped := [text for text in short if _DROPPED.match(bare_words(text))]:
         yield f'"{column.title}" marks some projects as {quoted(dropped)}. They are still candidates.'
+    elif remark := next(prose, None):
+        yield f'"{column.title}" says "{shortened(remark, 60)}", which is not used as a rule.'

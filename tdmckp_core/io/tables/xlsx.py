@@ -17,9 +17,9 @@ from itertools import islice
 from tdmckp_core.io.tables.grid import Cell, Merge, NumberFormat, Sheet, SheetRow, Stored
 from tdmckp_core.io.tables.references import areas, column_index
 from tdmckp_core.io.tables.xlsx_parts import Archive, Attributes, damage_reported, is_true, local
-from tdmckp_core.io.tables.xlsx_styles import CellStyle, read_styles
+from tdmckp_core.io.tables.xlsx_styles import CellStyle, read_styles, striking_rules
 from tdmckp_core.parsing import limits
-from tdmckp_core.parsing.numbers import number_text
+from tdmckp_core.parsing.numbers import number_form, number_text
 
 _ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
 _PLAIN = CellStyle(NumberFormat(), is_struck=False)
@@ -32,10 +32,13 @@ class _Layout:
 
     hidden_columns: set[int] = field(default_factory=set)
     merges: list[Merge] = field(default_factory=list)
+    conditional_formats: set[str] = field(default_factory=set)
 
     def read(self, tag: str, attributes: Attributes) -> None:
         if tag == "mergeCell":
             self.merges += (Merge(*area) for area in areas(attributes["ref"]))
+        elif tag == "cfRule":
+            self.conditional_formats.add(attributes.get("dxfId", ""))
         elif is_true(attributes.get("hidden")) or float(attributes.get("width", 1)) == 0:
             first, last = int(attributes["min"]), min(int(attributes["max"]), _SHEET_WIDTH)
             self.hidden_columns.update(range(max(first - 1, 0), last)[: limits.MAX_COLUMNS])
@@ -55,6 +58,8 @@ class Workbook:
                 raise limits.too_many_projects(where)
             stream = self._rows(self._parts[name], layout, keeps_spaces)
             rows = tuple(islice(stream, top or limits.MAX_FILLED_ROWS + 1))
+            rules = layout.conditional_formats if self._styles else set()
+            strikes = bool(rules and rules & striking_rules(self._archive.tags(self._styles_part)))
         if top is None and len(rows) > limits.MAX_FILLED_ROWS:
             raise limits.too_many_projects(where)
         if top is None and any(len(row.cells) > limits.MAX_COLUMNS for row in rows):
@@ -62,7 +67,7 @@ class Workbook:
         if self._never_calculated:
             _drop_placeholders(rows)
         _mark_merges(rows, layout.merges)
-        return Sheet(rows, name, hidden_columns=frozenset(layout.hidden_columns))
+        return Sheet(rows, name, hidden_columns=frozenset(layout.hidden_columns), strikes_by_rule=strikes)
 
     def _read_contents(self) -> None:
         links = list(self._archive.links(self._archive.main))
@@ -82,7 +87,8 @@ class Workbook:
             if is_true(attributes.get("date1904")):
                 self._epoch = datetime(1904, 1, 1)
         self.names = tuple(self._parts)
-        self._styles = read_styles(self._archive.tags(by_kind["styles"])) if "styles" in by_kind else {}
+        self._styles_part = by_kind.get("styles", "")
+        self._styles = read_styles(self._archive.tags(self._styles_part)) if self._styles_part else {}
         self._texts: list[tuple[str, bool]] = []
         self._more_texts = self._shared_texts(by_kind.get("sharedStrings", ""))
 
@@ -115,7 +121,7 @@ class Workbook:
             elif tag == "row":
                 number = int(attributes.get("r", row.number + 1))
                 row, column = SheetRow(number, {}, hidden=is_true(attributes.get("hidden"))), -1
-            elif tag in ("col", "mergeCell") and attributes:
+            elif tag in ("col", "mergeCell", "cfRule") and attributes:
                 layout.read(tag, attributes)
             else:
                 content.start(tag, attributes)
@@ -166,7 +172,7 @@ class Workbook:
 
 @dataclass
 class _Content:
-    """Gathers the value and the formula of one cell or shared text, without its phonetic reading."""
+    """Gathers the value and the formula of a cell or shared text, less phonetic reading and footnote mark."""
 
     value: list[str] = field(default_factory=list)
     struck: list[str] = field(default_factory=list)
@@ -174,9 +180,10 @@ class _Content:
     target: list[str] | None = None
     is_phonetic: bool = False
     is_struck: bool = False
+    is_footnote: bool = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "v" or (tag == "t" and not self.is_phonetic):
+        if tag == "v" or (tag == "t" and not (self.is_phonetic or self.is_footnote)):
             self.target = self.struck if self.is_struck else self.value
         elif tag == "f":
             self.target = self.formula = []
@@ -184,6 +191,9 @@ class _Content:
             self.is_phonetic = True
         elif tag == "strike":
             self.is_struck = is_true(attributes.get("val", "1"))
+        elif tag == "vertAlign" and attributes.get("val") == "superscript":
+            before = "".join(self.value).strip()
+            self.is_footnote = before != "10" and number_form(before) is not None
 
     def add(self, text: str) -> None:
         if self.target is not None:
@@ -194,7 +204,7 @@ class _Content:
         if tag == "rPh":
             self.is_phonetic = False
         elif tag == "r":
-            self.is_struck = False
+            self.is_struck = self.is_footnote = False
 
     def take(self) -> tuple[str, bool, str | None]:
         """The value, whether all of it is struck out, and the formula. A part that is struck out is gone."""

@@ -44,6 +44,16 @@ def read_styles(tags: Iterable[tuple[str, Attributes]]) -> dict[str, CellStyle]:
     return {str(number): style for number, style in enumerate(styles or ())}
 
 
+def striking_rules(tags: Iterable[tuple[str, Attributes]]) -> set[str]:
+    """The numbers of the conditional formats that strike a cell out."""
+    count, striking = 0, set()
+    for tag, attributes in tags:
+        count += tag == "dxf"
+        if count and tag == "strike" and is_true(attributes.get("val", "1")):
+            striking.add(str(count - 1))
+    return striking
+
+
 def number_format(code: str) -> NumberFormat:
     """Judged by its first section, which is for positive numbers, or for the largest."""
     section = next(_FIRST_SECTION.finditer(code[:300]))[0]
@@ -52,7 +62,8 @@ def number_format(code: str) -> NumberFormat:
     if digits is None or re.search("[dyhs]", re.sub(CURRENCY, "", bare), re.IGNORECASE):
         return NumberFormat(is_date=bool(re.search("[dmyhs]", bare, re.IGNORECASE)))
     shown = _LITERALS.sub(lambda match: "".join(filter(None, match.groups())), section)
-    currency = re.search(rf"(?<![A-Za-z])(?:{CURRENCY})(?![a-z]{{2}})", shown)
+    shown = re.sub(rf"\bT(?={CURRENCY})", "k", shown)
+    currency = re.search(rf"(?:(?<![A-Za-z])|(?<=\b[kKM]))(?:{CURRENCY})(?![a-z]{{2}})", shown)
     after = re.sub(CURRENCY, " ", re.split(r"[0#?]", shown)[-1])
     scale = re.fullmatch(r"\W*([a-zA-Z]+)\W*", after)
     year_word = re.match(r"(?i)(?:fy|year|yr|jahr) ?(?=[0#])", shown)

@@ -20,6 +20,7 @@ _SAYS_NOTHING = re.compile(
     r"ansatz|soll|planung|finanzplan|prognose|previsions?|presupuesto|previsione|begroting|raming|limit)\b"
 )
 _FLOWS = re.compile(r"\b(?:cash ?flows?|n?cf|fcf|flux|flujos?|zahlung\w*|cash)\b")
+_RUNNING = re.compile(r"\b(?:cum|cumul\w*|kumul\w+|acumul\w+)\b")
 _PAST = re.compile(r"\b(?:actuals?|outturn|spent|ytd|ist|ergebnis|realise|real|executed)\b")
 _START = re.compile(
     r"(?:(?:planned|proposed|requested|fiscal) )?(?:start(?: year| fy)?|year|fy|startjahr|jahr)"
@@ -48,6 +49,14 @@ class YearColumns:
         return role in ("cost", "input") and bool(
             re.search(rf"\b(?:{COST_WORDS})\b", bare_words(self.subject))
         )
+
+    @property
+    def as_flows(self) -> YearColumns | None:
+        """Not a cost, or without it: in "Outlay year 0, Year 1, Year 2" only the first says cost."""
+        if not self.is_cost:
+            return self
+        says_more = any(column.header.period and column.header.period.subject for column in self.columns[1:])
+        return None if says_more else YearColumns("", self.columns[1:])
 
     @property
     def title(self) -> str:
@@ -120,7 +129,7 @@ def spending_candidates(table: Table) -> list[YearColumns]:
 
     def rank(run: YearColumns) -> int | None:
         role, words = read_header(run.subject).role, bare_words(run.subject)
-        if _FLOWS.search(words) or (changes_sign(table, run) and not run.is_cost):
+        if _FLOWS.search(words) or _RUNNING.search(words) or (changes_sign(table, run) and not run.is_cost):
             return None
         if role == "cost" or not words or re.fullmatch(TOTAL_WORDS, words):
             return 0 if run.is_cost else 1
@@ -136,7 +145,7 @@ def cash_flows(table: Table) -> YearColumns | None:
     def fitness(run: YearColumns) -> tuple[bool, ...]:
         return bool(_FLOWS.search(bare_words(run.subject))), changes_sign(table, run), not run.subject
 
-    runs = (run for run in year_columns(table) if not run.is_cost)
+    runs = filter(None, (run.as_flows for run in year_columns(table)))
     return max(
         (run for run in runs if read_header(run.subject).role != "minimize"), key=fitness, default=None
     )

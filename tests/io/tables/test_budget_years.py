@@ -110,6 +110,18 @@ def test_a_column_of_start_years_is_the_sheets_own_plan(opened):
     assert [(step.name, step.start) for step in result.workspace.sheet_plan] == [("C", 0), ("A", 2)]
 
 
+@pytest.mark.parametrize(("a", "b"), [("50%,50%,", ",,100%"), ("50,50,0", "0,0,100"), ("1,1,", ",,1")])
+def test_years_of_shares_or_ticks_spread_the_cost(opened, a, b):
+    result = opened(f"Project,Cost,2027,2028,2029,NPV\nA,9,{a},1\nB,4,{b},1", "9")
+    assert cells(result, "cost") == [[4.5, 4.5], [4]]
+
+
+@pytest.mark.parametrize("years", ["FTE 2027,FTE 2028", "Cumulative cost 2027,Cumulative cost 2028"])
+def test_other_figures_by_year_are_not_the_spending(opened, years):
+    result = opened(f"Project,Cost,{years},NPV\nA,9,2,9,1\nB,4,3,4,1", "9", periods="2")
+    assert cells(result, "cost") == [9, 4]
+
+
 def test_a_total_that_differs_is_named_and_the_years_are_used(opened):
     result = opened("Project,Prior years,2027,2028,Total cost,NPV\nA,0,1,2,3,1\nB,5,1,2,8,1", "9")
     assert cells(result, "cost") == [[1, 2], [1, 2]]

@@ -6,6 +6,7 @@ import zipfile
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 
 from tdmckp_core.errors import ProblemError
@@ -109,6 +110,18 @@ HEADERS = {
         ("Project", *(f"Cost {y} (2024 prices)" for y in (2027, 2028, 2029)), "NPV"), *BY_YEAR
     ),
     "years by format": sheet([("Project", 27, 28, 29, "NPV"), *BY_YEAR], formats={"B1:D1": '"FY"0'}),
+    "years in words": text(("Project", "Year one", "Year two", "Third year", "NPV"), *BY_YEAR),
+    "year ends": text(("Project", "FYE27", "FYE28", "FYE29", "NPV"), *BY_YEAR),
+    "short years": text(("Project", "19/20", "20/21", "21/22", "NPV"), *BY_YEAR),
+    "exported years": text(("Project", "2027.0", "2028.0", "2029.0", "NPV"), *BY_YEAR),
+    "said twice": text(("Project", *["Cost"] * 3, "NPV"), ("Project", 2027, 2028, 2029, "NPV"), *BY_YEAR),
+    "name on two rows": text(("Project", "Cost", "", "", "NPV"), ("Name", 2027, 2028, 2029), *BY_YEAR),
+    "no name header": text(("", *["Cost"] * 3, "NPV"), ("", 2027, 2028, 2029), *BY_YEAR),
+    "parts and total": text(
+        ("Project", "Cost", "", "", "", "NPV"),
+        ("", "Capital", "Plant", "Fees", "Total"),
+        *((name, a, b, c, a + b + c, npv) for name, a, b, c, npv in BY_YEAR),
+    ),
     "groups of words": sheet([("About", "Financials", None), HEADER, *SIX], ["B1:C1"]),
 }
 
@@ -118,10 +131,13 @@ def test_headers_of_several_rows(kind):
     assert solved(HEADERS[kind], *USUAL)[0] == BEST
 
 
-def test_parts_of_a_cost_under_one_header_are_not_guessed_among():
-    rows = text(("Project", "Cost", "", "", "NPV"), ("", "Labour", "Plant", "Fees"), *BY_YEAR)
-    with pytest.raises(ProblemError, match="Several columns could be the cost"):
+@pytest.mark.parametrize("first", ["Labour", "Capital"])
+def test_parts_of_a_cost_under_one_header_are_not_guessed_among(first):
+    parts = (first, "Plant", "Fees")
+    rows = text(("Project", "Cost", "", "", "NPV"), ("", *parts), *BY_YEAR)
+    with pytest.raises(ProblemError, match=r"Several columns could be the cost.*HEADER=spending"):
         solved(rows, *USUAL)
+    assert solved(rows, *USUAL, *(f"--column=Cost {part}=spending" for part in parts))[0] == BEST
 
 
 TICKED = with_column("Take", 1, 1, 1, 0, 0, 0)
@@ -178,6 +194,14 @@ NOT_PROJECTS = {
     "pivot table": text(
         HEADER, *(row for k, p in enumerate(SIX) for row in ((f"D{k}", *p[1:]), p)), ("Grand Total", 186, 355)
     ),
+    "from the total": sheet(
+        [HEADER, *SIX, ("All", "=SUM(B2:B7)", "=SUM(C2:C7)"), ("A year", "=B8/5", "=C8/5")]
+    ),
+    "a target": text(HEADER, *SIX, (), ("Target", 111, 300)),
+    "carried forward": text(
+        HEADER, *SIX[:2], ("Carried forward", 48, 98), ("Brought forward", 48, 98), *SIX[2:]
+    ),
+    "summary by label": text(*with_column("Site", *"NSNSNS"), ("N", 100, 190, ""), ("S", 86, 165, "")),
     "tall row": sheet(
         [*with_column("Notes", *"abcdef"), (None, None, None, "more")], ["A7:A8", "B7:B8", "C7:C8"]
     ),
@@ -196,6 +220,66 @@ def test_a_subtotal_that_is_out_of_date_is_asked_about():
     rows = text(HEADER, *SIX[:2], ("A", 48, 98), *SIX[2:4], ("B", 72, 80), *SIX[4:], ("C", 66, 167))
     with pytest.raises(ProblemError, match=r'^Row 7 \("B"\) equals the sum of rows 5 to 6 in part'):
         solved(rows, *USUAL)
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([ROOF, BOILER, ("Water total", 45, 90), *SIX[2:]], "is near the sum of rows 2 to 3"),
+        ([*SIX, ("Total", 186, 355), ("Last year's plan", 90, 300)], "stands below the total in row 8"),
+        (
+            [*SIX[:2], ("A", 45, 90), *SIX[2:4], ("B", 72, 90), *SIX[4:], ("C", 66, 167)],
+            "equals the sum of rows 2 to 3 in part",
+        ),
+    ],
+)
+def test_other_rows_in_doubt_are_asked_about(rows, cause):
+    with pytest.raises(ProblemError, match=cause):
+        solved(text(HEADER, *rows), *USUAL)
+    assert solved(text(HEADER, *rows), *USUAL, "--skip-bad-rows")[0] == BEST
+
+
+def test_a_second_line_of_equal_funding_is_no_total():
+    rows = text(
+        ("Project", "Source", "Cost", "NPV"), ("Roof", "Bonds", 5, 9), ("", "Grant", 5, ""), ("B", "", 1, 2)
+    )
+    with pytest.raises(ProblemError, match=r"Row 3.*name is blank"):
+        solved(rows, *USUAL)
+
+
+def test_a_cell_with_several_groups_is_refused():
+    with pytest.raises(ProblemError, match=r'Row 3, project "Boiler".*names several groups'):
+        solved(text(*with_column("Exclusive group", "A", "A, B", "", "", "B", "")), *USUAL)
+
+
+def test_a_raised_footnote_mark_is_no_digit():
+    noted = CellRichText("15", TextBlock(InlineFont(vertAlign="superscript"), "2"))
+    assert solved(sheet([HEADER, ROOF, ("Boiler", noted, 57), *SIX[2:]]), *USUAL)[0] == BEST
+
+
+def test_a_conditional_format_that_strikes_out_gets_a_warning():
+    def warnings(font):
+        rule = FormulaRule(['$D2="Out"'], font=font)
+        book = workbook(lambda cells: cells.conditional_formatting.add("A2:C7", rule), Plan=[HEADER, *SIX])
+        return " ".join(imported(book).warnings)
+
+    assert "may strike out" in warnings(STRUCK)
+    assert not warnings(Font(bold=True))
+
+
+def test_a_format_in_thousands_of_euros():
+    book = sheet([HEADER, *SIX], formats={"B2:B7": '#,##0 "T€"'})
+    assert solved(book, "--budget", "111k", "--maximize", "npv")[0] == BEST
+
+
+@pytest.mark.parametrize(("yes", "no"), [("yes", "no"), ("North East", "1-2"), ("007", "7"), ("a, 1,5", "t")])
+def test_a_column_that_formulas_compare_with_texts_stays_text(yes, no):
+    formula = f'=IF(Kind="{yes}", FLOOR(Base + 0.4, 0.5), 0) * (Project <> "Dauer") * Dauer'
+    rows = [(n, no if n == "Boiler" else yes, 1, cost, base, formula) for n, cost, base in SIX]
+    book = "\n".join(
+        "\t".join(map(str, row)) for row in [("Project", "Kind", "Dauer", "Cost", "Base", "NPV"), *rows]
+    )
+    assert max(npv for _, npv in solved(book, *USUAL)[0]) == WITHOUT_BOILER[0][0]
 
 
 def test_a_lone_sum_is_asked_about():
@@ -264,6 +348,10 @@ def test_merged_cells_hold_for_each_row_unless_they_hold_an_amount():
         ("Grupo excluyente", ("", "A", "", "", "A", "")),
         ("Mutually exclusive", ("", "Depot", "", "", "Boiler", "")),
         ("Only one of", ("", "A", "", "", "A", "")),
+        ("Mutually exclusive", ("N", "Y", "N", "N", "Y", "N")),
+        ("Exclusive group", ("M", "N", "", "", "N", "")),
+        ("Alt. group", ("keine", "A", "keine", "keine", "A", "keine")),
+        ("Choose one of", ("Stand-alone", "A", "Stand-alone", "", "A", "Stand-alone")),
         ("Alternative to", ("", "Depot", "", "", "", "")),
     ],
 )
@@ -280,6 +368,8 @@ def test_exclusive_groups(title, cells):
         ("Include?", ("yes", "no", "yes", "yes", "yes", "yes")),
         ("Status", ("New", "Cancelled", "New", "New", "New", "New")),
         ("Driver", ("Growth", "Statutory duty", "Growth", "Renewal", "Renewal", "Growth")),
+        ("Notes", ("", "Instead of the depot", "", "", "", "")),
+        ("Site (pick one)", ("", "A", "", "", "A", "")),
         ("High %", ("30%",) * 6),
         ("Latest start", ("", 2, "", "", "", "")),
     ],
@@ -524,3 +614,20 @@ def test_the_names_of_a_workbooks_parts(rename):
         for name in plain.namelist():
             archive.writestr(rename(name), plain.read(name))
     assert solved(changed.getvalue(), *USUAL)[0] == BEST
+
+
+@pytest.mark.parametrize(
+    "years", [(0, 1, 2), ("t=0", "t=1", "t=2"), ("Now", "Y1", "Y2"), ("Outlay (Year 0)", "Year 1", "Year 2")]
+)
+def test_ways_to_head_cash_flows(years):
+    rows = text(("Project", *years), ("A", -100, 55, 121), ("B", -100, 110, 12.1))
+    assert solved(rows, "--budget", "150", "--discount-rate", "10%")[0] == [[50]]
+
+
+def test_what_a_made_npv_leaves_out_gets_a_warning():
+    rows = text(
+        ("Project", "Cost", "Savings Y1", "Savings Y2", "Opex Y1", "Opex Y2"), ("A", 100, 55, 121, 1, 1)
+    )
+    front, notes = solved(rows, "--budget", "150", "--discount-rate", "10%")
+    assert front == [[50]]
+    assert 'The NPV leaves out "Opex Y1" and "Opex Y2"' in notes
