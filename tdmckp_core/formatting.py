@@ -67,6 +67,9 @@ def full_number(number: float, unit: str = "") -> str:
     size = abs(number) * 10**notation.power
     if notation.is_money and math.isclose(size, float(f"{size:.3g}"), rel_tol=1e-13):
         return short_number(number, unit)
+    power = notation.power_for(size)
+    if notation.is_money and power >= 6 and math.isclose(size, float(f"{size:.4g}"), rel_tol=1e-13):
+        return notation.written(number, _trimmed(size / 10**power, 4), power)
     return notation.written(number, _trimmed(size, 13))
 
 

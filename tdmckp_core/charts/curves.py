@@ -45,10 +45,11 @@ def span_of_starts(problem: Problem | None, front: SearchResult | None) -> float
 
 
 def curves(equations: Sequence[Equation], span: float, calendar: Calendar | None = None) -> list[Curve]:
-    """The duration and the criteria. Flat lines are left out where they would need another row."""
+    """The duration and the criteria. Flat lines are left out if all are, or if they need another row."""
     drawn = [(r, r.bound) for r in equations if r.bound is not None and not r.is_input]
-    if len(drawn) > _PER_ROW:
-        drawn = [(r, bound) for r, bound in drawn if not isinstance(bound, Number)] or drawn[:_PER_ROW]
+    varying = [pair for pair in drawn if not isinstance(pair[1], Number)]
+    if len(drawn) > _PER_ROW or not varying:
+        drawn = varying
     # Whole times are added because that is where a formula such as if(t = 6, …) tends to jump.
     whole = np.arange(math.floor(span) + 1 if span <= _STEPS else 0)
     starts = np.union1d(np.linspace(0, span, _STEPS + 1), whole).tolist()

@@ -50,9 +50,9 @@ def best_values(now: Preview, before: Preview | None) -> list[str]:
 
 
 def preview_figure(now: Preview, before: Preview | None) -> go.Figure:
-    """The first criterion against time, or else against the second, or else against spending."""
+    """The first two criteria, the way round that Explore has them. A lone one goes against spending."""
     measures = measures_of(now.problem)[:2]
-    x, y = measures if now.problem.minimize_time and len(now.problem.criteria) > 1 else measures[::-1]
+    x, y = measures if len(now.problem.criteria) > 1 else measures[::-1]
 
     def dots(plans: Plans, name: str, **marker: object) -> go.Scatter:
         across, up = x.of(plans).tolist(), y.of(plans).tolist()

@@ -26,6 +26,8 @@ from tdmckp_core.model.plan import Plan
 _MARGIN = {"l": 160, "r": 8, "autoexpand": False}
 _NAME_LENGTH = 24
 _MOST_LABELLED_PERIODS = 8
+_MOST_KEYS = 5
+"""A legend of one line. Past that, hovering and the chart of groups tell the colours."""
 
 
 def gantt_figure(plan: Plan, by: str | None = None) -> go.Figure:
@@ -42,11 +44,20 @@ def gantt_figure(plan: Plan, by: str | None = None) -> go.Figure:
         hoverinfo="text",
     )
     rows = theme.named_rows([bar.name for bar in bars], _NAME_LENGTH)
+    named = [group for group in colours if any(bar.group == group for bar in bars)]
+    keys = [
+        go.Bar(x=[None], y=[None], name=escape(group, 14), marker={"color": colours[group]})
+        for group in (named if len(named) <= _MOST_KEYS else ())
+    ]
+    top = 50 if keys else 24
+    legend = {"xref": "container", "yref": "container", "x": 1, "xanchor": "right", "yanchor": "top"}
     return theme.new_figure(
-        [trace],
+        [trace.update(showlegend=False), *keys],
+        barmode="overlay",
         dragmode=False,
-        height=30 + (24 if len(bars) <= 12 else 18) * max(1, len(bars)),
-        margin=_MARGIN | {"t": 24, "b": 4},
+        height=top + 6 + (24 if len(bars) <= 12 else 18) * max(1, len(bars)),
+        legend=legend | {"itemclick": False, "itemdoubleclick": False, "font": {"size": 12}},
+        margin=_MARGIN | {"t": top, "b": 4},
         xaxis=_period_axis(plan) | {"side": "top"},
         yaxis=rows | {"automargin": False, "tickfont": {"size": 12}},
     )

@@ -37,7 +37,7 @@ EXAMPLES = (
         "plant",
         "Plant upgrades (fictional)",
         "One budget, with profit set against risk and emissions.",
-        "A factory has 4.5 M for nine upgrades. The electric boiler avoids the most CO2 but needs a grid "
+        "A factory has $4.5M for nine upgrades. The electric boiler avoids the most CO2 but needs a grid "
         "connection that earns nothing; the robots earn the most and carry the most risk. Look for how "
         "much NPV the greenest plans give up.",
     ),
@@ -52,9 +52,9 @@ EXAMPLES = (
     Example(
         "five-year",
         "Five-year plan (fictional)",
-        "A budget for each year.",
-        "A water company has a capital budget for each of five years; projects run side by side, with no "
-        "clock. Look for the NPV that it gives up to protect more homes from outages, and for the year "
-        "whose budget holds it back.",
+        "A budget for each year, a share for each department, and when each project starts.",
+        "A water company has $3M a year for five years, and each department gets at least 20% of it. A "
+        "project that starts later earns less. Look for the NPV that it gives up to protect more homes from "
+        "outages, and for the work that has to wait.",
     ),
 )

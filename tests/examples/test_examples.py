@@ -46,8 +46,8 @@ def test_the_most_profitable_launches_hold_the_gift_set_back():
 
 
 def test_protecting_homes_costs_npv():
-    assert not solved("five-year").problem.timing.has_time
-    assert best("five-year", "homes protected")["NPV"] < best("five-year", "NPV")["NPV"] / 2
+    assert len(solved("five-year")) == 16  # As the walk-through says.
+    assert best("five-year", "Homes protected")["NPV"] < best("five-year", "NPV")["NPV"] / 2
 
 
 def test_a_preview_compares_a_front_with_the_one_before():

@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.ui.decide import parts
 from pages.ui.explore import shortlist
-from pages.ui.shell import jobs
+from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound_option, next_step
@@ -66,7 +66,9 @@ def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
         with st.container(horizontal=True, gap="medium", key="plan_figures"):
             for c, value in zip(problem.criteria, plan.vector, strict=True):
                 st.metric(plain(c.name, 24), plain(short_number(value, c.unit)), width="content")
-        st.caption(plain(f"Spent: {plan.spending_text}"))
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.caption(plain(f"Spent: {plan.spending_text}"), width="stretch")
+            navigation.link("model", "Change budgets and rules")
         if plan.runs:
             _pictures(plan)
         else:
@@ -93,7 +95,8 @@ def _pictures(plan: Plan) -> None:
             )
     if by is not None and (money := money_budget(problem)) is not None:
         has_marks = any(bound.budget == money for bound in problem.constraints.groups)
-        st.caption(plain(f"{problem.budgets[money].column} by {by}.{' Marks show the rules.' * has_marks}"))
+        marks = " The upright marks are what the rules ask for." * has_marks
+        st.caption(plain(f"Spending by {by}, with its share of the budget.{marks}"))
         show(group_figure(plan, by), "groups", alt=f"Spending by {by}")
 
 

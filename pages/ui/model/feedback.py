@@ -17,7 +17,7 @@ from tdmckp_core.charts.preview import Preview, best_values, preview_figure
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.equations import Equation, read_project
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.formatting import count_of, is_money, short_number
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
@@ -141,7 +141,7 @@ def _duplicate(row: int) -> None:
 def _equation(equation: Equation) -> str:
     """With its value, where that is fixed and does not already stand there."""
     value = ""
-    if isinstance(equation.bound, Number) and not equation.is_number:
+    if isinstance(equation.bound, Number) and (is_money(equation.unit) or not equation.is_number):
         value = f":gray[comes to {plain(short_number(equation.bound.value, equation.unit))}]"
     # Markdown does not take a $ after a space for the end of a formula.
     return rf"$\displaystyle {equation.latex.rstrip()}$&ensp; {value}"

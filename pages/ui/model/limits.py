@@ -86,7 +86,7 @@ def _by_year(index: int, budget: DraftBudget) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         _field(
             st.text_input,
-            f"{_name(budget)} {'at once' if budget.at_once else f'a {word}'}",
+            f"{'Most at once' if budget.at_once else f'Budget a {word}'}: {_name(budget)}",
             index,
             "per_period",
             "" if varies else shown_amount(current, budget, budget.per_period),

@@ -167,7 +167,7 @@ def test_reading_one_project_again_gives_what_reading_all_does(example):
             assert with_cell_scaled(problem, row, column, 10) == varied(
                 problem, [Change("scale", column, name, 10)]
             )
-    for scenario in suggested_scenarios(judge(problem, [0])):
+    for scenario in suggested_scenarios(judge(problem, [0], [0])):
         assert varied(problem, scenario.changes) != problem
 
 
