@@ -10,11 +10,18 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from tdmckp_core.analysis.confidence.search import Confident, check_confidence, confident_plan
+from tdmckp_core.analysis.confidence.sentences import outcome
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.guarantee import POLISH_SECONDS, advised_scale, polished
+from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.filters import describe, narrowed, part_named, refuse_unknown_names
 from tdmckp_core.analysis.measures import default_axes
+from tdmckp_core.analysis.odds.draws import uncertainty_of
+from tdmckp_core.analysis.odds.odds import odds_of
+from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
@@ -56,6 +63,7 @@ class Result:
         self._found, self._filters, self._polish_seconds = found, filters, polish_seconds
         self._left = narrowed(found, filters)
         self._polished_for: list[Preferences] = []
+        self._confident: list[tuple[Preferences, Confident]] = []
 
     @property
     def status(self) -> Status:
@@ -129,6 +137,7 @@ class Result:
         *,
         targets: Mapping[str, float] | None = None,
         method: Method | None = None,
+        confidence: float | None = None,
         time_limit: float | None = None,
     ) -> Plan:
         """The plan that Decide would recommend. Raises ProblemError if there is none to choose from.
@@ -137,11 +146,30 @@ class Result:
         Under new weights, an approximate front is first searched for a better plan, which then joins it.
         That takes up to `time_limit` seconds: by default, half the limit that `solve` had.
 
+        With a `confidence` such as 0.8, it searches again, for 30 seconds by default, for the best plan that
+        keeps its budgets with that chance. If it finds none, ProblemError gives the best chance found.
+
         >>> solve(problem).filter(distinct=3).recommend(weights={"revenue": 2})
         <Plan: x3 → x1 → x4; time 7, revenue 59, appreciation 65; spends cost 3 of 3>
         """
         workspace = self._workspace(weights, targets, method)
+        if confidence is not None:
+            return self._at_confidence(workspace, confidence, time_limit).plan
         return advise(self._polished(workspace, time_limit), workspace).recommended
+
+    def odds(self, plan: Plan | None = None) -> dict[str, Any]:
+        """The JSON's `odds` for a plan, by default the recommended one. All plans get the same draws.
+
+        Raises ProblemError if the problem states no uncertainty, or if the plan breaks one of its rules.
+        """
+        problem = self._found.problem
+        uncertainty_of(problem)
+        if not isinstance(plan, Plan | None):
+            raise ProblemError("odds needs a plan. Get one from recommend().")
+        verdict = review(self._found, (plan or self.recommend()).named)
+        if verdict.allowed is None:
+            raise ProblemError(verdict.sentence)
+        return odds_of([verdict.allowed])[0].to_dict()
 
     def plot(self) -> go.Figure:
         """The front as Explore draws it, with what the filters removed in grey: 3-D from three criteria up.
@@ -161,6 +189,7 @@ class Result:
         *,
         targets: Mapping[str, float] | None = None,
         method: Method | None = None,
+        confidence: float | None = None,
         template: str | PathLike[str] | None = None,
         time_limit: float | None = None,
     ) -> None:
@@ -175,7 +204,26 @@ class Result:
         check_report_path(path)
         read_template(template, path)  # To refuse either before the search.
         workspace = self._workspace(weights, targets, method)
-        write_report(self._polished(workspace, time_limit), workspace, path, template)
+        if confidence is None:
+            self._polished(workspace, time_limit)
+        else:
+            workspace = self._at_confidence(workspace, confidence, time_limit).adopted(workspace)
+        write_report(self._found, workspace, path, template)
+
+    def _at_confidence(self, workspace: Workspace, confidence: float, time_limit: float | None) -> Confident:
+        """Once for each set of preferences, too."""
+        check_confidence(self._found.problem, confidence)
+        search.check_time_limit(time_limit)
+        for preferences, found in self._confident:
+            if (preferences, found.confidence) == (workspace.preferences, confidence):
+                return found
+        seconds = search.DEFAULT_TIME_LIMIT if time_limit is None else time_limit
+        ranked = advise(self._polished(workspace, seconds / 5), workspace).ranked
+        found = confident_plan(ranked, self._filters, float(confidence), SearchControl(0.8 * seconds))
+        if not found.is_reached:
+            raise ProblemError(" ".join(outcome(found)))
+        self._confident.append((workspace.preferences, found))
+        return found
 
     def _polished(self, workspace: Workspace, time_limit: float | None) -> SearchResult:
         """Once for each set of preferences, so that `recommend` and `report` agree."""

@@ -16,7 +16,7 @@ PAPER = case("paper")["problem"]
 FILES = Path(__file__).parent / "files"
 SOLVE_OPTIONS = (
     "--json --states --time-limit --budget --maximize --minimize --rank --weight --target "
-    "--decimal --sheet --column"
+    "--decimal --sheet --column --confidence"
 )
 
 

@@ -7,26 +7,29 @@ import json
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
+from tdmckp_core.analysis.confidence.search import Confident, check_confidence, confident_plan
+from tdmckp_core.analysis.confidence.sentences import outcome
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.guarantee import (
     advised_scale,
     gap_sentence,
     proven_gap,
-    scale_and_bound,
     search_and_polish,
     whole_scale,
 )
-from tdmckp_core.analysis.decision.ranking import rank
-from tdmckp_core.cli.printing import IN_PLAIN_SIGNS, printable, result_text
+from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.cli.answers import Answer
+from tdmckp_core.cli.printing import IN_PLAIN_SIGNS, printable
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.io.loading import Opened, open_file
@@ -41,6 +44,8 @@ from tdmckp_core.workspace.workspace import Workspace
 
 _BAD_INPUT, _INFEASIBLE, _NO_PLAN_FOUND = 2, 3, 4
 _MISTAKES_SHOWN = 20
+_SHARE_BEFORE_CONFIDENCE = 0.3
+"""Of the time limit, for the search at the most likely values."""
 
 _OPTIONS = [
     click.argument("file", type=click.Path(path_type=Path)),
@@ -73,6 +78,11 @@ _OPTIONS = [
         "--weight", "weights", multiple=True, metavar="NAME=W", help="A criterion's weight; 1 if left out."
     ),
     click.option("--target", "targets", multiple=True, metavar="NAME=VALUE", help="A wished-for value."),
+    click.option(
+        "--confidence",
+        metavar="CHANCE",
+        help="The best plan that keeps its budgets with this chance: 80%.",
+    ),
     click.option(
         "--decimal", type=click.Choice(["point", "comma"]), help="A table's decimal mark, if in doubt."
     ),
@@ -108,16 +118,20 @@ class _Request:
     method: Method | None
     weights: tuple[str, ...]
     targets: tuple[str, ...]
+    confidence: float | None
     table: TableOptions
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> _Request:
         table = TableOptions(**{field.name: options.pop(field.name) for field in fields(TableOptions)})
-        return cls(table=table, as_json=table.as_json, **options)
+        confidence = None if (text := options.pop("confidence")) is None else _chance(text)
+        if confidence is not None and options["states"]:
+            raise ProblemError("States are at the most likely values. Leave out --states or --confidence.")
+        return cls(table=table, as_json=table.as_json, confidence=confidence, **options)
 
     @property
     def is_ranked(self) -> bool:
-        return bool(self.method or self.weights or self.targets)
+        return bool(self.method or self.weights or self.targets) or self.confidence is not None
 
 
 def _with_solve_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -144,9 +158,9 @@ def _tdmckp(context: click.Context, port: int | None, no_browser: bool) -> None:
 def _solve(**options: Any) -> None:
     """Print the efficient plans of FILE: a problem file, a workspace or a table."""
     request = _Request.of(options)
-    workspace, result = _solved(request)
-    _print(request, workspace, result)
-    _exit_unless_solved(result)
+    workspace, result, confident = _solved(request)
+    _print(request, workspace, result, confident)
+    _exit_unless_solved(result, confident)
 
 
 @_tdmckp.command("report")
@@ -164,12 +178,14 @@ def _report(output: Path, template: Path | None, **options: Any) -> None:
     request = _Request.of(options)
     check_report_path(output, source=request.file)
     read_template(template, output)  # To refuse it before the search.
-    workspace, result = _solved(request, for_report=True)
-    write_report(result, workspace, output, template)
+    workspace, result, confident = _solved(request, for_report=True)
+    if confident is not None:
+        _note(*outcome(confident))
+    write_report(result, confident.adopted(workspace) if confident else workspace, output, template)
     _note(f"Wrote {output}.")
     if request.as_json:
-        _print(request, workspace, result)
-    _exit_unless_solved(result)
+        _print(request, workspace, result, confident)
+    _exit_unless_solved(result, confident)
 
 
 def main() -> None:
@@ -186,11 +202,16 @@ def main() -> None:
         sys.exit(_BAD_INPUT)
 
 
-def _solved(request: _Request, *, for_report: bool = False) -> tuple[Workspace, SearchResult]:
+def _solved(
+    request: _Request, *, for_report: bool = False
+) -> tuple[Workspace, SearchResult, Confident | None]:
     opened = open_file(request.file, request.table)
     workspace = replace(opened.workspace, preferences=_preferences(request, opened))
     _note(*opened.notes)
-    limit = None if request.time_limit == float("inf") else request.time_limit
+    limit = whole_limit = None if request.time_limit == float("inf") else request.time_limit
+    if request.confidence is not None:
+        check_confidence(opened.problem, request.confidence)
+        limit = whole_limit and whole_limit * _SHARE_BEFORE_CONFIDENCE
     search = Search(opened.problem, states=request.states)
     if search.answer_at_once(limit) is None:
         if not is_compiled():
@@ -198,7 +219,7 @@ def _solved(request: _Request, *, for_report: bool = False) -> tuple[Workspace, 
         warm_up()
 
     # Ctrl+C ends the search, and the best plans so far are still given.
-    cancel = threading.Event()
+    cancel, started, confident = threading.Event(), time.monotonic(), None
     previous = signal.signal(signal.SIGINT, lambda *_: cancel.set())
     try:
         progress = _show_progress if sys.stderr.isatty() else None
@@ -208,14 +229,34 @@ def _solved(request: _Request, *, for_report: bool = False) -> tuple[Workspace, 
             result = search_and_polish(search, scale_of, limit, cancel, progress)
         else:
             result = search.run(limit, cancel, progress)
+        if request.confidence is not None and len(result):
+            asked = workspace if for_report else _by_score_alone(workspace, result)
+            left = whole_limit and max(0.0, whole_limit - (time.monotonic() - started))
+            ranked, control = advise(result, asked).ranked, SearchControl(left, cancel)
+            confident = confident_plan(ranked, asked.filters, request.confidence, control)
     finally:
         signal.signal(signal.SIGINT, previous)
-    if result.status != "exact":
+    if result.status != "exact" and confident is None:
         _note(status_sentence(result), *gap_sentences(result))
-    if result.stopped_by == "time limit":
+    if result.stopped_by == "time limit" or (confident and confident.was_cut_short and not cancel.is_set()):
         _note("A longer --time-limit may find more.")
     _note(*result.notes)
-    return workspace, result
+    return workspace, result, confident
+
+
+def _by_score_alone(workspace: Workspace, result: SearchResult) -> Workspace:
+    """As `solve` ranks: with no filter, nothing set aside, and 1 for each weight that is not given."""
+    weights = {criterion.name: 1.0 for criterion in result.problem.criteria} | workspace.preferences.weights
+    preferences = replace(workspace.preferences, weights=weights, allow_near_empty=True)
+    return Workspace(workspace.draft, preferences=preferences)
+
+
+def _chance(text: str) -> float:
+    """80%, 0.8 or 80. Its range is checked with the problem."""
+    with suppress(ProblemError):
+        if (number := read_number(text)) is not None:
+            return float(number / 100 if 50 <= number < 100 and "%" not in text else number)
+    raise ProblemError(f'--confidence "{text}" is not a chance. Write it as --confidence 80%.')
 
 
 def _preferences(request: _Request, opened: Opened) -> Preferences:
@@ -247,32 +288,33 @@ def _named_numbers(option: str, pairs: tuple[str, ...]) -> dict[str, float]:
     return numbers
 
 
-def _print(request: _Request, workspace: Workspace, result: SearchResult) -> None:
-    order, scores = np.arange(len(result)), None
-    if request.is_ranked and len(result):
-        ranking = rank(result.problem.criteria, result.plans.values, workspace.preferences)
-        order, scores = ranking.order, ranking.scores.tolist()
-        unfiltered = Workspace(workspace.draft, preferences=workspace.preferences)
-        if note := advise(result, unfiltered).size_note:
-            _note(f"This list is ranked by score alone. On the dashboard and in reports: {note}")
-        if result.status == "approximate":
-            gap = proven_gap(
-                result, whole_scale(result, workspace.preferences), result.plans.values[order[0]]
-            )
-            if sentence := gap_sentence(gap):
-                _note(f"Of the first plan: {sentence}")
-    if not request.as_json:
-        click.echo(result_text(result, order, scores))
-        return
-    answer = result.to_dict()
-    if scores is not None:
-        answer["plans"] = [answer["plans"][row] | {"score": scores[row]} for row in order.tolist()]
-        answer |= scale_and_bound(result, workspace.preferences)
-    click.echo(json.dumps(answer))
+def _print(
+    request: _Request, workspace: Workspace, result: SearchResult, confident: Confident | None
+) -> None:
+    if confident is not None:
+        answer = Answer.at_confidence(result, confident)
+    elif request.is_ranked and len(result):
+        answer = Answer.ranked(result, workspace.preferences)
+        _note_on_ranking(workspace, result)
+    else:
+        answer = Answer(result)
+        if result.problem.uncertainty and len(result):
+            _note("These are the most likely values. --rank weights adds the odds of the best plan.")
+    click.echo(json.dumps(answer.to_dict()) if request.as_json else answer.to_text())
 
 
-def _exit_unless_solved(result: SearchResult) -> None:
-    if not len(result):
+def _note_on_ranking(workspace: Workspace, result: SearchResult) -> None:
+    unfiltered = Workspace(workspace.draft, preferences=workspace.preferences)
+    if note := advise(result, unfiltered).size_note:
+        _note(f"This list is ranked by score alone. On the dashboard and in reports: {note}")
+    if result.status == "approximate":
+        scale, values = whole_scale(result, workspace.preferences), result.plans.values
+        if sentence := gap_sentence(proven_gap(result, scale, values[scale.rank(values).order[0]])):
+            _note(f"Of the first plan: {sentence}")
+
+
+def _exit_unless_solved(result: SearchResult, confident: Confident | None) -> None:
+    if not len(result) or (confident and not confident.is_reached):
         sys.exit(_INFEASIBLE if result.status == "infeasible" else _NO_PLAN_FOUND)
 
 

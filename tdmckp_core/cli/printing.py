@@ -8,6 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tdmckp_core.analysis.odds import sentences
+from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.formatting import count_of, decimals_for, full_number, heading
 from tdmckp_core.model.plan_arrays import plan_texts
 from tdmckp_core.model.problem import Problem
@@ -42,6 +44,15 @@ def result_text(result: SearchResult, order: Indices, scores: Sequence[float] | 
     return "\n\n".join(parts)
 
 
+def odds_text(odds: Odds) -> str:
+    """Of the plan that is listed first."""
+    lines = [f"The odds of the first plan, from {odds.draws:,} draws:", f"{sentences.headline(odds)}."]
+    lines += sentences.findings(odds)
+    if len(table := sentences.percentile_table(odds)) > 1:
+        lines += ["", *_aligned([*zip(*(row[1:] for row in table), strict=True)], [row[0] for row in table])]
+    return "\n".join(map(printable, lines))
+
+
 def printable(text: str) -> str:
     """Control characters in a name must not steer the terminal."""
     if text.isprintable():
@@ -67,11 +78,14 @@ def _table(problem: Problem, plans: Plans, extra: dict[str, list[str]]) -> str:
     numbers = np.hstack([plans.values, plans.spent]).T.tolist()
     columns = [[header, *_figures(column)] for header, column in zip(headers, numbers, strict=True)]
     columns += [[header, *cells] for header, cells in extra.items()]
+    return "\n".join(map(printable, _aligned(columns, ["plan", *plan_texts(problem, plans)])))
+
+
+def _aligned(columns: Sequence[Sequence[str]], names: Sequence[str]) -> list[str]:
+    """Names come last, so that long ones cannot push the figures out of line."""
     widths = [max(map(len, column)) for column in columns]
-    # The plan comes last, so that long names cannot push the figures out of line.
-    names = ["plan", *plan_texts(problem, plans)]
     lines = zip(*columns, names, strict=True)
-    return "\n".join(printable("  ".join([*map(str.rjust, line, widths), line[-1]])) for line in lines)
+    return ["  ".join([*map(str.rjust, line, widths), line[-1]]) for line in lines]
 
 
 def _figures(numbers: list[float]) -> list[str]:

@@ -21,17 +21,6 @@ def saved(tmp_path):
     return save
 
 
-@pytest.fixture
-def tdmckp(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["tdmckp", *map(str, arguments)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return run
-
-
 @pytest.mark.parametrize("code_page", ["cp1252", "cp437"])
 def test_plans_stay_readable_in_a_windows_code_page(saved, monkeypatch, code_page):
     projects = [

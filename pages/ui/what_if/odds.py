@@ -22,6 +22,7 @@ from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.charts.odds import cumulative_figure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import unique_name
+from tdmckp_core.workspace.workspace import NotedPlan
 
 _CONFIDENCES = {text: f"{text}%" for text in ("50", "60", "70", "75", "80", "85", "90", "95", "99")}
 _SEARCH, _ASKED = "Searching for the best plan at that confidence", "confidence_asked"
@@ -119,8 +120,9 @@ def _ask(key: object, seconds: float) -> None:
 
 
 def _adopt(found: Confident) -> None:
+    """The note stays, as when a plan is chosen on Decide."""
     earlier = session.workspace().choice
-    session.update(choice=replace(found.choice, text=earlier.text if earlier else ""))
+    session.update(choice=NotedPlan(found.plan.named, earlier.text if earlier else "", found.confidence))
 
 
 def _table(rows: sentences.Table) -> None:

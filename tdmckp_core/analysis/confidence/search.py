@@ -26,9 +26,10 @@ from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Alternatives, Floats, Plans, SearchResult
+from tdmckp_core.solver.compiling import warm_up
 from tdmckp_core.solver.search import Search
 from tdmckp_core.workspace.filters import Filters
-from tdmckp_core.workspace.workspace import NotedPlan
+from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
 HIGHEST_CONFIDENCE = 0.999
 _MOST_SEARCHES, _SLOTS, _SHARE_FOR_SEARCHES = 16, 4, 0.7
@@ -62,10 +63,11 @@ class Confident:
     def is_reached(self) -> bool:
         return self.odds.chance >= self.confidence
 
-    @property
-    def choice(self) -> NotedPlan:
-        """As a workspace keeps it."""
-        return NotedPlan(self.plan.named, confidence=self.confidence)
+    def adopted(self, workspace: Workspace) -> Workspace:
+        """With this plan as its choice. A note that was written for another plan is not carried over."""
+        earlier = workspace.choice
+        note = earlier.text if earlier and earlier.sequence == self.plan.named else ""
+        return replace(workspace, choice=NotedPlan(self.plan.named, note, self.confidence))
 
     def as_result(self) -> SearchResult:
         problem = self.plan.problem
@@ -121,6 +123,12 @@ class _Clock:
         self._limit = math.inf if control.time_limit is None else control.time_limit
         self.was_cut_short = False
 
+    def wait_for_compiler(self) -> None:
+        """That does not count as searching."""
+        began = time.monotonic()
+        warm_up()
+        self._started += time.monotonic() - began
+
     def left(self, share: float = 1.0) -> float:
         """Seconds until that share of the time limit is used. After a cancel, none."""
         used = time.monotonic() - self._started
@@ -140,7 +148,9 @@ def _search_padded(trials: Trials, clock: _Clock) -> None:
             return
         levels = level + random.normal(0, _VARIATION * (number >= _SLOTS), count)
         problem = padded(trials.draws, list(map(_NORMAL.cdf, levels.tolist())))
-        search = Search(problem if weights is None else with_one_score(problem, weights))
+        search = Search(problem if weights is None else with_one_score(problem, weights), tight_bounds=False)
+        if search.answer_at_once(seconds) is None:
+            clock.wait_for_compiler()
         result = search.run(None if seconds == math.inf else seconds, clock.control.cancel)
         clock.was_cut_short |= result.status == "approximate"
         if weights is None:

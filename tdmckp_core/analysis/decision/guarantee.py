@@ -64,9 +64,9 @@ def proven_gap(result: SearchResult, scale: Scale, vector: Floats) -> float | No
     return 0.0 if lead <= 0 else lead / size if size else math.inf
 
 
-def scale_and_bound(result: SearchResult, preferences: Preferences) -> dict[str, object]:
+def scale_and_bound(result: SearchResult, scale: Scale) -> dict[str, object]:
     """`scale` and `best_possible_score`, as the JSON of a ranked front has them."""
-    criteria, values, scale = result.problem.criteria, result.plans.values, whole_scale(result, preferences)
+    criteria, values = result.problem.criteria, result.plans.values
     worst, best = ends(criteria, values)
     worst[scale.columns] = scale.worst
     keys: dict[str, object] = {

@@ -105,7 +105,7 @@ def assumptions(problem: Problem) -> list[str]:
 
 def percentile_table(odds: Odds) -> Table:
     """Of the totals that may be off."""
-    headers = ["", "Planned", *(f"{percentile}th percentile" for percentile in PERCENTILES)]
+    headers = ["Total", "Planned", *(f"{percentile}th percentile" for percentile in PERCENTILES)]
     return [headers] + [
         [spread.name, *_figures(spread, [spread.planned, *spread.percentiles])]
         for spread in odds.spreads

@@ -19,6 +19,7 @@ from tdmckp_core.analysis.decision.guarantee import (
     polished,
     proven_gap,
     scale_and_bound,
+    whole_scale,
 )
 from tdmckp_core.cli.commands import _tdmckp
 from tdmckp_core.draft.draft import Draft
@@ -74,7 +75,8 @@ def test_the_share_is_rounded_up(gap, share):
 def test_before_any_search_the_loose_bound_is_given_or_none():
     assert "more than 25% on your priorities." in guarantee(advise(unfinished(), EVEN))
     assert guarantee(advise(found("Plant", "Hall", "School"), EVEN)) is None
-    assert scale_and_bound(found("Plant", "School"), EVEN.preferences)["best_possible_score"] is None
+    two = found("Plant", "School")
+    assert scale_and_bound(two, whole_scale(two, EVEN.preferences))["best_possible_score"] is None
 
 
 def test_a_better_plan_joins_the_front_and_is_proven():
@@ -88,7 +90,7 @@ def test_a_better_plan_joins_the_front_and_is_proven():
 def test_a_lone_plan_is_not_called_the_best_for_want_of_a_scale():
     lone = replace(found("Hall"), best_possible={"npv": 100.0, "jobs": 100.0})
     assert "25%" in guarantee(advise(lone, EVEN))
-    keys = scale_and_bound(lone, EVEN.preferences)
+    keys = scale_and_bound(lone, whole_scale(lone, EVEN.preferences))
     assert keys == {"scale": {"npv": [0, 80], "jobs": [0, 80]}, "best_possible_score": pytest.approx(1.25)}
 
 
