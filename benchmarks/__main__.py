@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import browser, ranking, reading, solver
+from benchmarks import browser, odds, ranking, reading, solver
 
 _SECTIONS: dict[str, Callable[[], None]] = {
     "exact": solver.exact,
@@ -16,6 +16,7 @@ _SECTIONS: dict[str, Callable[[], None]] = {
     "compiling": solver.compiling,
     "browser": browser.measure,
     "ranking": ranking.measure,
+    "odds": odds.measure,
     "reading": reading.measure,
 }
 

@@ -37,7 +37,7 @@ class Draws:
         self._uncertainty = uncertainty_of(problem)
         self._columns = {fold(column.name): column for column in self._uncertainty.columns}
         self._common = {key: self._normal_scores(key) for key in self._columns}
-        self._ranks = lru_cache(2 * len(self._columns))(self._draw_ranks)
+        self._ranks = lru_cache(_REMEMBERED_NUMBERS // (2 * count))(self._draw_ranks)
         self._deviation = lru_cache(_REMEMBERED_NUMBERS // count)(self._draw_deviation)
         self._is_timed = cache(self._depends_on_start)
 
