@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,9 +23,10 @@ from tdmckp_core.analysis.decision.shortlist import automatic_shortlist, main_di
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference, signed_change, trade_off
 from tdmckp_core.analysis.decision.verdicts import Verdict, beating, review
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.odds.odds import Odds, odds_of
+from tdmckp_core.analysis.odds.odds import chances_in
+from tdmckp_core.analysis.odds.sentences import chance_text, confidence_text
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import count_of, full_number, listed, percent, unique_name
+from tdmckp_core.formatting import count_of, listed, percent, unique_name
 from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.plan_arrays import row_of
 from tdmckp_core.model.problem import Problem
@@ -73,23 +75,33 @@ class Advice:
     def note(self) -> str:
         return self.marked.text if self.marked and self.is_marked else ""
 
+    def chance(self, plan: Plan) -> float | None:
+        """That it keeps its budgets. None if no uncertainty is stated, or if a draw has no value."""
+        with suppress(ProblemError):
+            return self._chances(plan)
+        return None
+
     @cached_property
-    def odds(self) -> Odds | None:
-        """The chosen plan's, if the model states uncertainty. Raises ProblemError if a draw has no value."""
-        return odds_of([self.chosen])[0] if self.problem.uncertainty else None
+    def _chances(self) -> Callable[[Plan], float]:
+        return chances_in(self.problem)
 
     @cached_property
     def confidence(self) -> float | None:
         """That for which the choice was searched, while it still has it. No riskier plan then beats it."""
         asked = self.marked.confidence if self.marked and self.is_marked else None
-        with suppress(ProblemError):
-            return asked if asked and self.odds and self.odds.chance >= asked else None
-        return None
+        return asked if asked and (self.chance(self.chosen) or 0.0) >= asked else None
+
+    def difference_to(self, plan: Plan) -> Difference:
+        """What another plan gains and gives up. Against a plan chosen for its safety, that counts too."""
+        change = difference(self.problem.criteria, self.chosen.vector, plan.vector)
+        if self.confidence and (chance := self.chance(plan)) is not None and chance < self.confidence:
+            risk = f"a lower chance of staying within budget ({chance_text(chance)})"
+            return replace(change, losses=(*change.losses, risk))
+        return change
 
     @property
     def runners_up(self) -> list[RunnerUp]:
-        criteria, base = self.problem.criteria, self.chosen.vector
-        return [RunnerUp(plan, difference(criteria, base, plan.vector)) for plan in self.shortlist[1:]]
+        return [RunnerUp(plan, self.difference_to(plan)) for plan in self.shortlist[1:]]
 
     @property
     def warnings(self) -> list[str]:
@@ -97,7 +109,7 @@ class Advice:
         if self.marked is None or self.verdict is None or self.confidence:
             return []
         if self.marked.confidence and self.is_marked and self.problem.uncertainty:
-            asked = f"{full_number(self.marked.confidence * 100)}%"
+            asked = confidence_text(self.marked.confidence)
             return [f"The marked choice does not stay within budget with the {asked} confidence asked for."]
         if self.verdict.standing in ("efficient", "unbeaten"):
             outside = len(self.ranked.plans) < len(self.result) and (

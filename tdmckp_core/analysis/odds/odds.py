@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.limits import Limits, uncertain_budgets
 from tdmckp_core.formatting import round_to_spread
 from tdmckp_core.model.plan import Plan, Run
+from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
 
 PERCENTILES = (10, 50, 90)
@@ -112,6 +113,12 @@ def odds_of(plans: Sequence[Plan]) -> list[Odds]:
     problem = plans[0].problem
     draws, limits = Draws(problem), Limits(problem, uncertain_budgets(problem))
     return [_odds(plan, draws, limits) for plan in plans]
+
+
+def chances_in(problem: Problem) -> Callable[[Plan], float]:
+    """`Odds.chance` alone, which is much quicker, for plans that are not known beforehand."""
+    draws, limits = Draws(problem), Limits(problem, uncertain_budgets(problem))
+    return cache(lambda plan: limits.chance(limits.uses(plan, draws)))
 
 
 def _odds(plan: Plan, draws: Draws, limits: Limits) -> Odds:
