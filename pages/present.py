@@ -21,12 +21,12 @@ if result is None:
 
 work = session.workspace()
 decided = replace(work, title="", notes="", view={})
-key = (result.plans, result.status, result.stopped_by, decided)
+key = (result.plans, result.status, result.stopped_by, result.weighted_bounds, decided)
 draft = kept("report", key, partial(compose, result, decided))
 
 top, found = st.container(), None
 with st.container():
-    if jobs.is_current(result) and not jobs.searching():
+    if jobs.is_current(result) and not jobs.searching() and not jobs.polishing(result):
         found = jobs.background(
             "Trying more and less money",
             draft,

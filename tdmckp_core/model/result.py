@@ -99,6 +99,8 @@ class WeightedBound:
     """No valid plan costs less. Minus infinity where nothing is proven."""
     found: Plans
     """The best plan."""
+    is_settled: bool = False
+    """Whether the weighting has had a whole search of its own, so that another would add little."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -32,7 +32,7 @@ def polish(
 
     search = WeightedSearch(result)
     _run(search.best_under(weights), seconds, is_cancelled)
-    return with_bounds(result, search.bounds())
+    return with_bounds(result, [replace(each, is_settled=not is_cancelled()) for each in search.bounds()])
 
 
 def bound_each_criterion(

@@ -1,13 +1,19 @@
 """Decide, What-if and Present without a browser: what must outlive a further run of the page."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import pytest
 
+from pages.ui.shell import searches
+from tdmckp_core.solver.search import Search
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Change, Scenario
 from tdmckp_core.workspace.workspace import NotedPlan
+from tests.analysis.decision.test_guarantee import BEST, EVEN, SOURCE, unfinished
 from tests.analysis.support import discounted
-from tests.pages.support import PAPER, press, run, saved, visit, words
+from tests.pages.support import PAPER, PATIENCE, press, run, saved, visit, words
 
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
 
@@ -61,3 +67,17 @@ def test_a_long_plan_is_not_cut_within_one_projects_repeats():
     )
     assert "x1 ×11" in text
     assert "more run" not in text
+
+
+@pytest.mark.parametrize(("page", "sentence"), [("decide", BEST), ("present", "90 in npv and 90 in jobs")])
+def test_a_better_plan_than_the_search_found_is_recommended(page, sentence, monkeypatch):
+    front = unfinished()
+
+    class CutShort(Search):
+        def run(self, *_):
+            return replace(front, problem=self._problem, stopped_by="time limit")
+
+    monkeypatch.setattr(searches, "solving", SimpleNamespace(Search=CutShort, DEFAULT_TIME_LIMIT=30))
+    app = on_page(page, SOURCE, preferences=EVEN.preferences)
+    assert app.session_state["jobs"]["polish"].done.wait(PATIENCE)
+    assert sentence in words(run(app))

@@ -9,6 +9,7 @@ import streamlit as st
 from pages.ui.decide.last_change import last_change
 from pages.ui.decide.parts import figures, filters_note, grouping, list_comparison, mark, plan_line
 from pages.ui.decide.preferences import preference
+from pages.ui.decide.proof import proof
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound
@@ -42,6 +43,7 @@ def answer(advice: Advice) -> None:
     figures(chosen)
     if (usual := list_comparison(advice)) is not None:
         st.markdown(plain(usual.sentence), help=_RANKED_LIST)
+    proof(advice)
     last_change()
     _size_note(advice)
     if chosen.runs:

@@ -49,6 +49,6 @@ def last_change() -> None:
     kinds = (("In", changes.added), ("Out", changes.dropped), ("Moved", changes.moved))
     lines = [f"**{kind}:** {plain(some_of(names, _MOST_LISTED))}" for kind, names in kinds if names]
     lines.append(f"**Effect:** {plain(changes.difference.text)}")
-    if before.plan.problem != now.plan.problem and not (before.is_exact and now.is_exact):
+    if not (before.is_exact and now.is_exact):
         lines.append("A search was cut short, so some of this may come from the search.")
     st.info("  \n".join(lines), title="Your last change altered the recommended plan")

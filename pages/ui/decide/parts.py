@@ -42,7 +42,8 @@ def advice_for(result: SearchResult) -> Advice | None:
     None, with a way out on the page, if the filters leave no plan or saved preferences are bad.
     """
     work = session.workspace()
-    key = (front_key(result), result.status, work.filters, work.preferences, work.shortlist, work.choice)
+    known = front_key(result), result.status, result.weighted_bounds
+    key = (known, work.filters, work.preferences, work.shortlist, work.choice)
     try:
         advice = kept("advice", key, lambda: advise(result, work))
     except ProblemError as error:

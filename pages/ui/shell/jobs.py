@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import streamlit as st
@@ -15,6 +16,7 @@ from pages.ui.shell.workers import Job
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import has_dialog
 from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.guarantee import advised_scale, needs_polish
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.problem import Problem
@@ -25,7 +27,7 @@ T = TypeVar("T")
 _PATIENCE = 0.5
 """Work that ends sooner than this shows no progress."""
 _POLL_SECONDS = 0.25
-_FRONT, _FRONT_BEFORE, _STATES = "front", "front before", "states"
+_FRONT, _FRONT_BEFORE, _STATES, _POLISH = "front", "front before", "states", "polish"
 
 
 def front(*, list_mistakes: bool = True) -> SearchResult | None:
@@ -100,6 +102,39 @@ def background(
         else:
             return cast("T", job.value)
     return None
+
+
+def polishing(result: SearchResult) -> bool:
+    """Whether the search for the recommended plan and its bound is running. Its progress is drawn here.
+
+    It starts by itself once for each ranking, when the search for the front has ended without a Cancel.
+    """
+    jobs, work = job_queue.jobs(), session.workspace()
+    front_job, job = jobs.get(_FRONT), jobs.get(_POLISH)
+    if front_job is None or searching() or not is_current(result) or result.status != "approximate":
+        return False
+    search, scale_of = _search_of(front_job), advised_scale(work)
+    key = front_job, work.preferences, work.filters
+
+    def begin() -> None:
+        job_queue.start(_POLISH, key, partial(search.polish, scale_of))
+
+    if job is None or job.key != key:
+        job_queue.drop(_POLISH)
+        if not needs_polish(result, scale_of):
+            return False
+        if not front_job.was_cancelled:
+            begin()
+        job = jobs.get(_POLISH)
+    if job is not None and job.error is not None:
+        status.failure(job.error, begin, key=_POLISH)
+    elif job is None or job.was_cancelled:
+        st.button("Look for a better plan for your priorities", icon=":material/play_arrow:", on_click=begin)
+    elif not job.done.is_set() or result.weighted_bounds != search.bounds:  # It may have ended just now.
+        text = "Checking whether any plan can beat this one…"
+        _watch(_POLISH, job, lambda: (job.progress, text), lambda: False)
+        return True
+    return False
 
 
 def _search_of(job: Job[Any]) -> FrontSearch:

@@ -9,10 +9,12 @@ from typing import Literal
 from weakref import WeakKeyDictionary
 
 from pages.ui.shell.workers import Job
+from tdmckp_core.analysis.decision.guarantee import POLISH_SECONDS, ScaleOf, polished
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.result import SearchResult, WeightedBound
 from tdmckp_core.solver import search as solving
 from tdmckp_core.solver.compiling import is_compiled, warm_up
+from tdmckp_core.solver.polishing import with_bounds
 
 _MOST_PAUSED = 3
 _paused: WeakKeyDictionary[FrontSearch, solving.Search] = WeakKeyDictionary()
@@ -30,6 +32,7 @@ class FrontSearch:
         self._began = time.monotonic()
         self._relabelled: tuple[SearchResult, SearchResult] | None = None
         self._busy = threading.Lock()  # Two tabs may hold the same search.
+        self._changing = threading.Lock()
 
     @property
     def progress(self) -> float:
@@ -51,9 +54,26 @@ class FrontSearch:
             self._relabelled = known
         return known[1]
 
+    @property
+    def bounds(self) -> tuple[WeightedBound, ...]:
+        return () if self.result is None else self.result.weighted_bounds
+
+    def polish(self, scale_of: ScaleOf, job: Job[None]) -> None:
+        """Work on the plan that comes first. What it finds and proves is kept when the search goes on."""
+
+        def is_cancelled() -> bool:
+            job.report(job.seconds / POLISH_SECONDS)
+            return job.cancel.is_set()
+
+        if self.result is not None:
+            bounds = polished(self.result, scale_of, POLISH_SECONDS, is_cancelled).weighted_bounds
+            with self._changing:
+                if self.result is not None:
+                    self.result = with_bounds(self.result, bounds)
+
     def work(self, job: Job[None]) -> None:
         def report(result: SearchResult) -> None:
-            self.result = result
+            self._take(result)
             job.report(self.progress)
 
         with self._busy:
@@ -66,12 +86,17 @@ class FrontSearch:
             if job.cancel.is_set():
                 self._pause(search)
                 return
-            result = self.result = search.run(solving.DEFAULT_TIME_LIMIT, job.cancel, report)
+            result = self._take(search.run(solving.DEFAULT_TIME_LIMIT, job.cancel, report))
             if result.status == "approximate":
                 self._pause(search)
             if not job.cancel.is_set() and not self.states:
                 self.phase = "finishing"
                 _ = result.alternatives
+
+    def _take(self, result: SearchResult) -> SearchResult:
+        with self._changing:
+            self.result = with_bounds(result, self.bounds)
+            return self.result
 
     def _pause(self, search: solving.Search) -> None:
         with _paused_lock:

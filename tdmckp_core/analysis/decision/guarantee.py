@@ -99,8 +99,8 @@ def advised_scale(workspace: Workspace) -> ScaleOf:
     return scale_of
 
 
-def needs_polish(advice: Advice) -> bool:
-    return _untried_weights(advice.result, _scale_among(advice.result, advice.ranked)) is not None
+def needs_polish(result: SearchResult, scale_of: ScaleOf) -> bool:
+    return _untried_weights(result, scale_of) is not None
 
 
 def polished(
@@ -109,9 +109,11 @@ def polished(
     """After up to `seconds` on the plan that comes first, and on its bound."""
     end = time.monotonic() + seconds
     for share in (_LATER_SHARE, _LATER_SHARE, 1.0):
-        if result.status != "approximate" or not len(result) or time.monotonic() >= end or is_cancelled():
-            break
-        if (weights := _untried_weights(result, scale_of(result))) is None:
+        if (
+            time.monotonic() >= end
+            or is_cancelled()
+            or (weights := _untried_weights(result, scale_of)) is None
+        ):
             break
         result = polish(result, weights, share * (end - time.monotonic()), is_cancelled)
     return result
@@ -147,12 +149,13 @@ def _scale_among(result: SearchResult, ranked: RankedPlans) -> Scale | None:
     return ranked.scale if len(ranked.scale.columns) else None
 
 
-def _untried_weights(result: SearchResult, scale: Scale | None) -> Floats | None:
+def _untried_weights(result: SearchResult, scale_of: ScaleOf) -> Floats | None:
     """The scale's weights, if a search under them could tell more than is known."""
-    if result.status != "approximate" or scale is None or (weights := _weights(scale)) is None:
+    scale = scale_of(result) if result.status == "approximate" and len(result) else None
+    if scale is None or (weights := _weights(scale)) is None:
         return None
     found = result.plans.values[(result.plans.values @ weights).argmin()]
-    is_tried = any(np.allclose(bound.weights, weights, 1e-9, 0) for bound in result.weighted_bounds)
+    is_tried = any(b.is_settled and np.allclose(b.weights, weights, 1e-9, 0) for b in result.weighted_bounds)
     return None if is_tried or (proven_gap(result, scale, found) or 0.0) <= CLOSED_GAP else weights
 
 

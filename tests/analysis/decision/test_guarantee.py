@@ -80,11 +80,11 @@ def test_before_any_search_the_loose_bound_is_given_or_none():
 
 
 def test_a_better_plan_joins_the_front_and_is_proven():
-    assert needs_polish(advise(unfinished(), EVEN))
+    assert needs_polish(unfinished(), advised_scale(EVEN))
     result = polished(unfinished(), advised_scale(EVEN), 60)
     assert result.plans.values.tolist() == [[100, 50], [90, 90], [50, 100]]
     assert (result.status, len(result.alternatives.truncated)) == ("approximate", 3)
-    assert (guarantee(advise(result, EVEN)), needs_polish(advise(result, EVEN))) == (BEST, False)
+    assert (guarantee(advise(result, EVEN)), needs_polish(result, advised_scale(EVEN))) == (BEST, False)
 
 
 def test_a_lone_plan_is_not_called_the_best_for_want_of_a_scale():
@@ -95,10 +95,11 @@ def test_a_lone_plan_is_not_called_the_best_for_want_of_a_scale():
 
 
 def test_an_exact_front_needs_no_search_and_other_methods_prove_nothing():
-    assert (guarantee(advise(exact(), EVEN)), needs_polish(advise(exact(), EVEN))) == (BEST, False)
+    assert (guarantee(advise(exact(), EVEN)), needs_polish(exact(), advised_scale(EVEN))) == (BEST, False)
     for method in ("targets", "topsis"):
-        advice = advise(unfinished(), replace(EVEN, preferences=Preferences(method=method)))
-        assert (guarantee(advice), needs_polish(advice)) == (None, False)
+        work = replace(EVEN, preferences=Preferences(method=method))
+        assert guarantee(advise(unfinished(), work)) is None
+        assert not needs_polish(unfinished(), advised_scale(work))
 
 
 def test_plans_that_the_filters_hide_still_count():

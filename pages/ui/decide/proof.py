@@ -1,0 +1,23 @@
+"""The sentence on how good the plan is proven to be."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from pages.ui.shell import jobs
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.guarantee import guarantee
+
+_HELP = (
+    "This is proven, for every plan that keeps the rules, found or not. "
+    "A share is of this plan's own figures, each weighted as you weigh it."
+)
+
+
+def proof(advice: Advice) -> None:
+    with st.container(gap="xsmall", key="proof"):
+        above = st.empty()
+        is_busy = jobs.polishing(advice.result) or jobs.searching()
+        if not is_busy and (sentence := guarantee(advice)):
+            above.markdown(f":green[:material/verified:] {plain(sentence)}", help=_HELP)
