@@ -92,7 +92,7 @@ class Baselines:
         assert tabulation is not None
         self._table, self._values = (
             tabulation.table,
-            tabulation.table.values[:, 1:TIE_BREAK] / tabulation.units,
+            tabulation.table.values[:, 1:TIE_BREAK] / abs(tabulation.units),
         )
         self._rows = program.joined(program.resource_rows(self._table), program.precedence_rows(self._table))
         self._ideal = np.array([abs(self.bound(weights)) for weights in np.eye(self._values.shape[1])])

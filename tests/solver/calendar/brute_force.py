@@ -5,6 +5,8 @@ import re
 from fractions import Fraction
 from itertools import combinations, product
 
+VAST = 10**30
+
 
 def exact(number):
     return Fraction(str(number))
@@ -92,6 +94,31 @@ def draw_calendar(seed):
     return source
 
 
+def draw_awkward_calendar(seed):
+    """Values from 1e-18 to 1e18 that nearly tie, and limits that some plan fills or misses by a hair."""
+    source, draw = draw_calendar(seed), random.Random(-seed)
+    projects, budget = source["projects"], source["budgets"]["cost"]
+    for criterion in source["criteria"]:
+        size, hair = 10.0 ** draw.choice([-18, -9, 0, 9, 13, 18]), draw.choice([0, 1e-5, 1e-8, 1e-10])
+        spread = draw.choice([0, 0, 9])
+        for project in projects:
+            value = size * (draw.randint(-2, 3) + hair * draw.randint(-2, 2)) / 10 ** draw.randint(0, spread)
+            fading = f"({value:.14g} + {-size * hair:.1g}*t)/1"
+            project[criterion["name"]] = fading if draw.random() < 0.3 else float(f"{value:.14g}")
+    size, hair = draw.choice([(10**10, 0.01), (10**7, 0.01), (10**12, 1), (1e-6, 1e-12)])
+
+    def amount(low, high):
+        return float(f"{draw.randint(low, high) * size + draw.choice([-1, 0, 0, 1]) * hair:.14g}")
+
+    for project in projects:
+        project["cost"] = [amount(-1, 3), amount(0, 3)] if draw.random() < 0.3 else amount(-1, 4)
+    budget |= {key: amount(3, most) for key, most in (("per_period", 5), ("total", 9)) if key in budget}
+    for rule in source.get("groups", []):
+        if rule.get("max") == 7.5:
+            rule["max"] = amount(2, 5)
+    return source
+
+
 class Listing:
     def __init__(self, source):
         self.source, self.projects = source, {project["name"]: project for project in source["projects"]}
@@ -108,9 +135,9 @@ class Listing:
         finish = start + (
             at(project["duration"], start) if "duration" in project else length * len(amounts or [0])
         )
-        if not exact(project.get("earliest_start", 0)) <= start <= exact(project.get("latest_start", 999)):
+        if not exact(project.get("earliest_start", 0)) <= start <= exact(project.get("latest_start", VAST)):
             return None
-        if finish > min(exact(project.get("deadline", 999)), exact(self.source.get("horizon", self.end))):
+        if finish > min(exact(project.get("deadline", VAST)), exact(self.source.get("horizon", self.end))):
             return None
         stretches = [] if amounts else [(start, finish, at(project["cost"], start))]
         for k, amount in enumerate(amounts or []):
@@ -162,22 +189,22 @@ class Listing:
     def _keeps_money(self, plan):
         budget, left = self.source["budgets"]["cost"], 0
         spent = [sum(amounts) for amounts in zip(*(self.runs[key][1] for key in plan.items()), strict=True)]
-        for limit, amount in zip(self._limits(budget.get("per_period", 999)), spent, strict=False):
+        for limit, amount in zip(self._limits(budget.get("per_period", VAST)), spent, strict=False):
             left = left * budget.get("carry_over", False) + limit - amount
             if left < 0:
                 return False
-        return sum(spent) <= budget.get("total", 999)
+        return sum(spent) <= exact(budget.get("total", VAST))
 
     def _keeps_groups(self, plan):
         budget = self.source["budgets"]["cost"]
-        whole = min(sum(self._limits(budget.get("per_period", 999))), budget.get("total", 999))
+        whole = min(sum(self._limits(budget.get("per_period", VAST))), budget.get("total", VAST))
         for rule in self.source.get("groups", []):
             teams = [rule["only"]] if "only" in rule else {p["team"] for p in self.projects.values()} - {""}
-            least = whole * Fraction(15, 100) if rule.get("min") == "15%" else rule.get("min", -999)
+            least = whole * Fraction(15, 100) if rule.get("min") == "15%" else rule.get("min", -VAST)
             for team in teams:
                 runs = [self.runs[key] for key in plan.items() if self.projects[key[0]]["team"] == team]
                 amount = sum(sum(run[1]) for run in runs) if "sum" in rule else len(runs)
-                if not least <= amount <= rule.get("max", 999):
+                if not least <= amount <= exact(rule.get("max", VAST)):
                     return False
         return True
 

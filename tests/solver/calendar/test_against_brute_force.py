@@ -7,7 +7,7 @@ import pytest
 
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
-from tests.solver.calendar.brute_force import Listing, draw_calendar, exact
+from tests.solver.calendar.brute_force import Listing, draw_awkward_calendar, draw_calendar, exact
 
 
 @cache
@@ -36,6 +36,24 @@ def assert_right(seed):
 def test_each_method_finds_the_front(method, seeds):
     for seed in seeds:
         assert_right(seed)
+
+
+def test_awkward_numbers_lose_no_plan_and_break_no_limit(method):
+    for seed in range(20):
+        listing = Listing(draw_awkward_calendar(seed))
+        problem, front = parse_problem(listing.source), listing.front()
+        result = solve(problem)
+        assert result.status == ("exact" if front else "infeasible")
+        assert result.resolution is None or method == "highs"
+        entries = result.to_dict()["plans"]
+        plans = [dict(zip(e["sequence"], map(exact, e["starts"]), strict=True)) for e in entries]
+        assert all(map(listing.is_valid, plans))
+        signs = [criterion.sign for criterion in problem.criteria]
+        found = np.array([listing.vector(plan) for plan in plans], float).reshape(-1, len(signs)) * signs
+        alone = np.array([listing.vector(dict([run])) for run in listing.runs], float).reshape(-1, len(signs))
+        slack = 2 * len(listing.projects) * abs(alone).max(axis=0, initial=0) * (result.resolution or 1e-12)
+        for vector in front:
+            assert (found <= np.array(vector, float) * signs + slack).all(axis=1).any()
 
 
 def test_the_draws_are_varied():
