@@ -6,36 +6,45 @@ import os
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+import time
+from contextlib import nullcontext, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from tdmckp_core.model.problem import Problem
 from tdmckp_core.solver.cache import is_cache_kept, kernel_folder
-from tdmckp_core.solver.engine import run_every_kernel
 
-_warm_up_lock = threading.Lock()
-_is_warm = threading.Event()
+_ENGINES = {
+    "calendar": "tdmckp_core.solver.calendar.warm_up",
+    "labelling": "tdmckp_core.solver.labelling.engine",
+}
+"""Where each has its `run_every_kernel`. The quicker to compile is first."""
+_POLL_SECONDS = 0.05
+
+_warm_up_locks = {engine: threading.Lock() for engine in _ENGINES}
+_warm: set[str] = set()
 _compilers: list[subprocess.Popen[bytes]] = []
 
 
-def is_compiled() -> bool:
-    return _is_warm.is_set() or (kernel_folder() / "compiled").exists()
+def is_compiled(problem: Problem | None = None) -> bool:
+    """For this problem's engine, or else for all."""
+    return all(map(_is_compiled, _engines_for(problem)))
 
 
-def warm_up() -> None:
+def warm_up(problem: Problem | None = None) -> None:
     """Compile the kernels, or load them from the cache. Waits for another process that is compiling them."""
-    with _warm_up_lock:
-        if _is_warm.is_set():
-            return
-        for compiler in _compilers:
-            compiler.wait()
-        if not is_compiled():
-            with _compiler_lock():
-                _compile()
-        run_every_kernel()
-        _is_warm.set()
+    for engine in _engines_for(problem):
+        with _warm_up_locks[engine]:
+            if engine in _warm:
+                continue
+            while any(compiler.poll() is None for compiler in _compilers) and not _is_compiled(engine):
+                time.sleep(_POLL_SECONDS)
+            with nullcontext() if _is_compiled(engine) else _compiler_lock(engine):
+                _run_every_kernel(engine)
+            _warm.add(engine)
 
 
 @cache
@@ -60,15 +69,27 @@ def compile_in_background() -> None:
         _compilers.append(compiler)
 
 
-def _compiler_lock() -> FileLock:
-    return FileLock(kernel_folder() / "compiling")
+def _engines_for(problem: Problem | None) -> list[str]:
+    if problem is None:
+        return ["labelling", "calendar"]
+    return ["calendar" if problem.periods else "labelling"]
 
 
-def _compile() -> None:
-    run_every_kernel()
-    (kernel_folder() / "compiled").touch()
+def _is_compiled(engine: str) -> bool:
+    return engine in _warm or (kernel_folder() / f"{engine}.compiled").exists()
+
+
+def _compiler_lock(engine: str) -> FileLock:
+    return FileLock(kernel_folder() / f"{engine}.compiling")
+
+
+def _run_every_kernel(engine: str) -> None:
+    import_module(_ENGINES[engine]).run_every_kernel()
+    if not _is_compiled(engine):
+        (kernel_folder() / f"{engine}.compiled").touch()
 
 
 if __name__ == "__main__":
-    with suppress(Timeout), _compiler_lock().acquire(blocking=False):
-        _compile()
+    for name in _ENGINES:
+        with suppress(Timeout), _compiler_lock(name).acquire(blocking=False):
+            _run_every_kernel(name)

@@ -9,15 +9,17 @@ from dataclasses import replace
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, full_number
 from tdmckp_core.formulas.tree import Number
-from tdmckp_core.model.fit import shortfall
+from tdmckp_core.model.fit import misfits, shortfall
 from tdmckp_core.model.problem import MAX_PLAN_RUNS, Criterion, Problem
 from tdmckp_core.model.reach import mandatory_projects, may_give_back, possible_runs
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.max_runs import MaxRuns
 from tdmckp_core.model.rules.requires import Requires
 from tdmckp_core.model.rules.rule import MOST_LISTED, Rule, in_words
 from tdmckp_core.solver.assumption import assumption_fault
+from tdmckp_core.solver.easing import what_would_do
 from tdmckp_core.solver.engine import engine_for
 
 _PATIENCE_SECONDS = 3.0
@@ -52,29 +54,44 @@ def _liftable(problem: Problem) -> list[Rule]:
     return [rule for rule in problem.rules if rule.remedy]
 
 
-def is_proven_infeasible(problem: Problem, rounds: int = _ROUNDS_FOR_A_TEST) -> bool:
+def rounds_to_start(problem: Problem) -> int:
+    """A calendar has no plan until it is tabulated."""
+    return len(problem.projects) // 20 if problem.periods else 0
+
+
+def has_plan(problem: Problem, rounds: int, is_over: Callable[[], bool]) -> bool | None:
+    """None where so many rounds do not settle it."""
     engine = engine_for(bare(problem), states=False, memory_limit=_MEMORY_LIMIT)
     try:
         for _ in range(rounds):
-            if engine.is_proven or engine.has_plan:
+            if engine.is_proven or engine.has_plan or is_over():
                 break
             engine.advance()
     except ProblemError:
-        return False  # A duration fails in what would otherwise be a plan.
-    return engine.is_proven and not engine.has_plan
+        return None  # A duration fails in what would otherwise be a plan.
+    return engine.has_plan if engine.has_plan or engine.is_proven else None
 
 
-def explain(problem: Problem) -> list[str]:
+def explain(problem: Problem, is_cancelled: Callable[[], bool]) -> list[str]:
     """Sentences for a problem that is proven infeasible. Rules that were not shown to be idle stay named."""
     if problem.periods and (notes := shortfall(problem)):
         return notes
-    give_up = time.monotonic() + _PATIENCE_SECONDS
+    rounds, give_up = _ROUNDS_FOR_A_TEST + rounds_to_start(problem), time.monotonic() + _PATIENCE_SECONDS
+
+    def is_over() -> bool:
+        return time.monotonic() >= give_up or is_cancelled()
 
     def conflict(rules: Sequence[Rule]) -> bool:
-        return time.monotonic() < give_up and is_proven_infeasible(_with_only(problem, rules))
+        return not is_over() and has_plan(_with_only(problem, rules), rounds, is_over) is False
+
+    def is_mended(eased: Problem) -> bool:
+        return not is_over() and has_plan(eased, rounds, is_over) is True
 
     rules = _needed([], _liftable(problem), conflict)
-    return [_describe(problem, rules), _mend(problem, rules)]
+    give_up = time.monotonic() + _PATIENCE_SECONDS
+    figure = what_would_do(problem, rules, is_mended)
+    unfit = misfits(problem, mandatory_projects(problem)) if problem.periods else []
+    return [_describe(problem, rules), f"{_mend(problem, rules)} {figure}".rstrip(), *unfit]
 
 
 def _needed(kept: list[Rule], doubtful: list[Rule], conflict: Callable[[list[Rule]], bool]) -> list[Rule]:
@@ -118,15 +135,17 @@ def _describe(problem: Problem, rules: list[Rule]) -> str:
         cost = f"costs {needs}" if len(rules) == 2 else f"cost {needs} together"
         return f"{clauses[0]} and {cost}; {which} is {allowed}."
     if len(clauses) == 1:
-        usable = sum(most != 0 for most in problem.constraints.max_runs)
-        why = (
-            "it may not run"
-            if isinstance(rules[0], Mandatory)
-            else f"only {count_of(usable, 'project')} can run"
-        )
-        return f"This rule cannot hold. {clauses[0]}, but {why}."
+        return f"This rule cannot hold. {clauses[0]}, but {_why_not(problem, rules[0])}."
     more = [f"There are {len(clauses) - MOST_LISTED} more"] if len(clauses) > MOST_LISTED else []
     return f"These rules cannot all hold. {'. '.join([*clauses[:MOST_LISTED], *more])}."
+
+
+def _why_not(problem: Problem, rule: Rule) -> str:
+    if isinstance(rule, Mandatory):
+        return "it may not run"
+    if isinstance(rule, GroupLimit):
+        return "no choice of the group's projects comes to that"
+    return f"only {count_of(sum(most != 0 for most in problem.constraints.max_runs), 'project')} can run"
 
 
 def _short_budget(problem: Problem, rules: list[Rule]) -> int | None:

@@ -9,6 +9,8 @@ from tdmckp_core.model.reach import longest_plan
 from tdmckp_core.model.result import SearchResult, StopReason
 
 _FEW_PROJECTS = 20
+_FEW_STARTS = 80
+"""Pairs of a project and a start."""
 
 
 class Engine(Protocol):
@@ -44,17 +46,6 @@ def engine_for(problem: Problem, *, states: bool, memory_limit: float) -> Engine
 
 def is_small(problem: Problem) -> bool:
     """Whether one round may well end the search, and takes only seconds with uncompiled kernels."""
-    return (
-        not problem.periods
-        and len(problem.projects) <= _FEW_PROJECTS
-        and longest_plan(problem) <= _FEW_PROJECTS
-    )
-
-
-def run_every_kernel() -> None:
-    """Compile the engines' kernels, or load them from the cache."""
-    from tdmckp_core.solver.calendar import warm_up
-    from tdmckp_core.solver.labelling import engine
-
-    engine.run_every_kernel()
-    warm_up.run_every_kernel()
+    if problem.periods:
+        return len(problem.projects) * problem.calendar.end / problem.calendar.step <= _FEW_STARTS
+    return len(problem.projects) <= _FEW_PROJECTS and longest_plan(problem) <= _FEW_PROJECTS

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.model.fit import misfits
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult, WeightedBound
 from tdmckp_core.solver import conflicts
@@ -74,14 +73,14 @@ class Search:
     def answer_at_once(self, time_limit: float | None) -> SearchResult | None:
         """The final answer, if it is known, or if it comes sooner without the compiler than with it."""
         has_time = time_limit is None or time_limit >= 1
-        if self._is_fresh and has_time and not is_compiled() and is_small(self._problem):
+        if self._is_fresh and has_time and not is_compiled(self._problem) and is_small(self._problem):
             compile_in_background()
             mode = IS_INTERPRETED.set(True)
             try:
                 engine = self._new_engine()
                 engine.advance()
                 if engine.is_proven:
-                    result = self._explained(engine.result(None))
+                    result = self._explained(engine.result(None), None)
                     _ = result.alternatives  # Later, they would wait for the compiler.
                     self._final = result
             finally:
@@ -99,12 +98,12 @@ class Search:
         check_time_limit(time_limit)
         if (result := self.answer_at_once(time_limit)) is not None:
             return result
-        warm_up()
+        warm_up(self._problem)
         started = time.monotonic()
         end = math.inf if time_limit is None else started + time_limit
         engine = self._engine or self._new_engine()
         self._engine = None  # A search that is cut short by an error must not pass for one that ended.
-        result = self._explained(self._advance_and_bound(engine, started, end, cancel, report))
+        result = self._explained(self._advance_and_bound(engine, started, end, cancel, report), cancel)
         if engine.is_proven or result.status == "infeasible":
             self._final = result
         else:
@@ -114,11 +113,10 @@ class Search:
     def _new_engine(self) -> Engine:
         return engine_for(self._problem, states=self._states, memory_limit=self._memory_limit)
 
-    def _explained(self, result: SearchResult) -> SearchResult:
+    def _explained(self, result: SearchResult, cancel: threading.Event | None) -> SearchResult:
         if result.status == "infeasible":
-            result = replace(result, notes=tuple(conflicts.explain(self._problem)))
-        if self._problem.periods:
-            result = replace(result, notes=(*result.notes, *misfits(self._problem)))
+            notes = conflicts.explain(self._problem, cancel.is_set if cancel else bool)
+            return replace(result, notes=tuple(notes))
         return result
 
     def _advance_and_bound(
@@ -151,6 +149,11 @@ class Search:
         report: Callable[[SearchResult], None] | None,
     ) -> SearchResult:
         next_report, last_round = started + _FIRST_REPORT_SECONDS, math.inf
+        patience = _ROUNDS_BEFORE_DOUBT + conflicts.rounds_to_start(self._problem)
+
+        def is_over() -> bool:
+            return time.monotonic() >= end or (cancel is not None and cancel.is_set())
+
         while not engine.is_proven:
             if cancel is not None and cancel.is_set():
                 return engine.result("cancelled")
@@ -163,7 +166,7 @@ class Search:
                 next_report = time.monotonic() + max(1.0, 6 * (time.monotonic() - now))
             engine.advance()
             self._rounds += 1
-            is_doubtful = self._rounds == _ROUNDS_BEFORE_DOUBT and not (engine.has_plan or engine.is_proven)
-            if is_doubtful and conflicts.is_proven_infeasible(self._problem, rounds=20):
+            is_doubtful = self._rounds == patience and not (engine.has_plan or engine.is_proven)
+            if is_doubtful and conflicts.has_plan(self._problem, 15 + patience, is_over) is False:
                 return replace(engine.result(None), status="infeasible", best_possible={})
         return engine.result(None)

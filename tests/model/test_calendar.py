@@ -109,18 +109,21 @@ def test_a_plan_is_its_projects_and_their_starts():
 def test_a_project_that_fits_nowhere_is_named_with_its_cause():
     projects = {
         "Dam": {"cost": 25},
-        "Long": {"cost": 1, "duration": 4},
+        "Long": {"cost": [1, 1, 1, 1]},
         "Late": {"cost": 1, "earliest_start": 3},
-        "Path": {"cost": 10},
+        "Path": {"cost": [10, 10]},
+        "Steps": {"cost": [1, 1], "requires": ["Path"]},
+        "Gate": {"cost": 1, "requires": ["Path"]},
     }
-    dam, long, late = misfits(planned(projects, {"per_period": 10}))
+    dam, long, late, steps = misfits(planned(projects, {"per_period": 10}), range(6))
     assert (
         "Dam fits nowhere in the calendar. Started in FY27, it needs 25 of cost in FY27, and the limit is 10"
         in dam
     )
     assert "would not finish by the end of FY29" in long
-    assert "no start lies between" in late
-    assert misfits(planned({"Dam": {"cost": 25}, "Sale": {"cost": -15}}, {"per_period": 10})) == []
+    assert "earliest start is after the calendar's last" in late
+    assert "It requires Path, which cannot finish before the end of FY28" in steps
+    assert misfits(planned({"Dam": {"cost": 25}, "Sale": {"cost": -15}}, {"per_period": 10}), [0]) == []
 
 
 def test_a_shortfall_names_its_years():
@@ -128,7 +131,7 @@ def test_a_shortfall_names_its_years():
     cause, remedy = shortfall(
         planned({"a": {"cost": [1, 5], **under_way}, "b": {"cost": [1, 4.1], **under_way}}, {"per_period": 8})
     )
-    assert (cause, "by at least 1.1" in remedy) == (
+    assert (cause, "by 1.1 or more" in remedy) == (
         "Mandatory work needs 9.1 in FY28, and the limit is 8.",
         True,
     )
@@ -137,3 +140,5 @@ def test_a_shortfall_names_its_years():
         "needs 28 from FY27 to FY29, and the limit is 24" in shortfall(planned(movable, {"per_period": 8}))[0]
     )
     assert shortfall(planned(movable, {"per_period": 14})) == []
+    capped = planned(movable, {"per_period": 14, "total": 20})
+    assert "needs 28 in all, and the limit is 20" in shortfall(capped)[0]

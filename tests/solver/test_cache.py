@@ -16,6 +16,7 @@ from tdmckp_core.solver import search
 from tdmckp_core.solver.cache import kernel_folder, kernel_sources
 from tdmckp_core.validation import parse_problem
 from tests.brute_force import draw_problem
+from tests.solver.calendar.brute_force import draw_calendar
 from tests.support import CASES, problem_of
 
 ROOT = Path(tdmckp_core.__file__).resolve().parents[1]
@@ -82,11 +83,12 @@ def test_plain_python_gives_the_compiled_answer_and_starts_the_compiler(states, 
     problems = [
         *(problem_of(name) for name in CASES if name in ("paper", "mandatory-over-budget", "thirds-tie")),
         *(parse_problem(draw_problem(random.Random(seed), format_2=True)) for seed in range(40)),
+        *(parse_problem(draw_calendar(seed)) for seed in range(0 if states else 8)),
         *map(failing, ["1/(t - 1)", "sqrt(1 - t)", "ln(2 - t)", "exp(400*t)", "(1 - t)^0.5", "mod(5, t)"]),
     ]
     compiled, started = [outcome(problem, states) for problem in problems], []
-    monkeypatch.setattr(search, "is_compiled", lambda: False)
+    monkeypatch.setattr(search, "is_compiled", lambda _: False)
     monkeypatch.setattr(search, "compile_in_background", lambda: started.append(True))
-    monkeypatch.setattr(search, "warm_up", lambda: pytest.fail("It waited for the compiler."))
+    monkeypatch.setattr(search, "warm_up", lambda _: pytest.fail("It waited for the compiler."))
     assert [outcome(problem, states) for problem in problems] == compiled
     assert len(started) == len(problems)

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.model.fit import misfits
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Alternatives, SearchResult, Status, StopReason
@@ -12,8 +16,9 @@ from tdmckp_core.solver.calendar.milp import RESOLUTION
 from tdmckp_core.solver.calendar.tabulation import Tabulation, tabulate
 from tdmckp_core.solver.steps import Steps, spend
 
-_TOO_LARGE = (
-    "The calendar has too many starts and limits for the memory limit. Use a longer step or fewer periods."
+_TOO_LARGE = Mistake(
+    "The calendar has too many starts and limits for the memory limit.",
+    "Use a longer step, or fewer periods or projects.",
 )
 
 
@@ -59,16 +64,22 @@ class CalendarEngine:
             lambda: alternatives,
             stopped_by=stopped_by,
             best_possible=best_possible,
-            notes=(_TOO_LARGE,) if self.is_out_of_memory and self._started is None else (),
+            notes=self._misfits if self._started else (),
             resolution=resolution,
         )
+
+    @cached_property
+    def _misfits(self) -> tuple[str, ...]:
+        assert self._started is not None
+        table = self._started[0].table
+        never_run = np.flatnonzero(np.isinf(table.start[table.first_option[:-1]]))
+        return tuple(misfits(self._problem, never_run.tolist()))
 
     def _prepare(self) -> Steps[None]:
         try:
             tabulation = yield from tabulate(self._problem, self._memory_limit)
         except MemoryError:
-            self.is_out_of_memory = True
-            return
+            raise ProblemError(_TOO_LARGE) from None
         if tabulation is None:
             self.is_proven = True
         else:

@@ -20,6 +20,7 @@ from tdmckp_core.model.rules.rule import is_after
 from tdmckp_core.solver.steps import Steps
 
 _WORK_FOR_A_RUN = 4_000
+_WORK_FOR_AN_AMOUNT = 500
 _BYTES_FOR_AN_ENTRY = 150
 
 
@@ -31,12 +32,11 @@ class Uses:
     period: Indices
     which: Indices
     amounts: list[Fraction]
+    floats: Floats
+    """Each entry's amount, rounded."""
 
     def totals(self, options: int) -> Floats:
-        return np.bincount(self.option, self.floats(), options).astype(float)
-
-    def floats(self) -> Floats:
-        return np.array(self.amounts, float)[self.which]
+        return np.bincount(self.option, self.floats, options).astype(float)
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,9 @@ def list_runs(problem: Problem, memory_limit: float) -> Steps[Runs]:
         if sum(map(len, ledgers)) * _BYTES_FOR_AN_ENTRY > memory_limit:
             raise MemoryError
     columns = np.array(options).reshape(-1, 3 + len(nothing))
-    uses = [ledger.uses() for ledger in ledgers]
+    uses = []
+    for ledger in ledgers:
+        uses.append((yield from ledger.uses()))
     return Runs(columns[:, 0].astype(np.int64), columns[:, 1], columns[:, 2], columns[:, 3:], uses, failures)
 
 
@@ -107,15 +109,19 @@ class _Ledger:
         for delay, which in self._patterns[row, shape]:
             self._entries.extend((option, period + delay, which))
 
-    def uses(self) -> Uses:
+    def uses(self) -> Steps[Uses]:
         option, period, which = np.array(self._entries, np.int64).reshape(-1, 3).T
         if not self._budget.inflation:
-            return Uses(option, period, which, self._amounts)
+            return Uses(option, period, which, self._amounts, np.array(self._amounts, float)[which])
         width = int(period.max(initial=0)) + 1
         factors = [(1 + self._budget.inflation) ** power for power in range(width)]
         pairs, which = np.unique(which * width + period, return_inverse=True)
-        amounts = [self._amounts[pair // width] * factors[pair % width] for pair in pairs.tolist()]
-        return Uses(option, period, which, amounts)
+        amounts, floats = [], []
+        for pair in pairs.tolist():
+            amounts.append(self._amounts[pair // width] * factors[pair % width])
+            floats.append(float(amounts[-1]))
+            yield _WORK_FOR_AN_AMOUNT
+        return Uses(option, period, which, amounts, np.array(floats)[which])
 
     def _place_in_calendar(self, start: float, finish: float) -> tuple[int, int]:
         """The period of the start, and a number for the start and finish as seen from its opening."""

@@ -78,9 +78,10 @@ class Tabulation:
 def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
     """None if it is plain that no plan exists. Raises MemoryError if the table would outgrow the limit."""
     runs, rows = (yield from list_runs(problem, memory_limit)), Rows(memory_limit)
-    amounts = [Amounts.of(u.option, u.amounts, u.which, _most(runs, u)) for u in runs.uses]
-    for index in range(len(problem.budgets)):
-        yield STEP_WORK // 100 + 20 * len(amounts[index].option)
+    amounts = []
+    for index, uses in enumerate(runs.uses):
+        amounts.append(Amounts.of(uses.option, uses.amounts, uses.which, _most(runs, uses)))
+        yield STEP_WORK // 100 + 20 * len(uses.option) + 100 * len(uses.amounts)
         _limit_budget(rows, problem, runs, index, amounts[index])
     _limit_counts(rows, problem, runs)
     _exclude(rows, problem, runs)
@@ -193,7 +194,7 @@ def _one_a_run(runs: Runs) -> Amounts:
 
 def _most(runs: Runs, uses: Uses) -> float:
     """No plan's amounts add up to more than this in size."""
-    sizes = np.bincount(uses.option, abs(uses.floats()), len(runs.project))
+    sizes = np.bincount(uses.option, abs(uses.floats), len(runs.project))
     largest = np.zeros(runs.project.max(initial=0) + 1)
     np.maximum.at(largest, runs.project, sizes)
     return float(largest.sum())
