@@ -5,6 +5,7 @@ import streamlit as st
 from pages.ui.decide import parts
 from pages.ui.shell import jobs, navigation
 from pages.ui.what_if import budget, inputs, scenarios, sweep
+from pages.ui.widgets.controls import next_step
 
 navigation.enter()
 result = jobs.front()
@@ -16,6 +17,9 @@ if jobs.searching():
     st.info("What-ifs start when the search ends. Cancel it to go on with the plans found so far.")
     navigation.stop()
 
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.caption("Test the plan before you present it. Nothing here changes the model.", width="stretch")
+    next_step("present", "Next: present")
 parts.sections(
     "what_if_section",
     result,

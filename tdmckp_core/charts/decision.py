@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import differ, ends
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure
+from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure, number_axis
 from tdmckp_core.charts.timeline import Bar, timeline_bars
-from tdmckp_core.formatting import percent, short_number
+from tdmckp_core.formatting import count_of, percent, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion
 from tdmckp_core.model.result import Floats, Indices
@@ -64,8 +64,20 @@ def dots(points: ArrayLike, marker: dict[str, Any], **looks: Any) -> go.Scatter:
 
 
 def plane_figure(traces: Sequence[Any], x: Criterion, y: Criterion, **layout: Any) -> go.Figure:
-    across, up = (f"{axis_title(c, 22)}, {'more' if c.sense == 'max' else 'less'} is better" for c in (x, y))
-    return new_figure(traces, xaxis_title_text=across, yaxis_title_text=up, **layout)
+    for name, criterion in (("x", x), ("y", y)):
+        axis = number_axis(criterion.name, criterion.unit, (n for trace in traces for n in trace[name]))
+        axis["title"]["text"] += f", {'more' if criterion.sense == 'max' else 'less'} is better"
+        layout[f"{name}axis"] = axis
+    return new_figure(traces, **layout)
+
+
+def point_hovers(points: Floats, x: Criterion, y: Criterion) -> list[str]:
+    return [
+        "<br>".join(
+            escape(f"{c.name}: {short_number(v, c.unit)}", 70) for c, v in zip((x, y), point, strict=True)
+        )
+        for point in points.tolist()
+    ]
 
 
 def timelines_figure(plans: Sequence[Plan]) -> go.Figure:
@@ -112,7 +124,8 @@ def shares_figure(
 
 def plan_hover(plan: Plan) -> str:
     pairs = zip(plan.problem.criteria, plan.vector, strict=True)
-    lines = [plan.text, *(f"{c.name}: {short_number(v, c.unit)}" for c, v in pairs)]
+    what = count_of(len(plan.runs), "project") if plan.chosen_starts else plan.text
+    lines = [what, *(f"{c.name}: {short_number(v, c.unit)}" for c, v in pairs)]
     return "<br>".join([f"<b>{escape(plan.name, 70)}</b>", *(escape(line, 70) for line in lines)])
 
 
@@ -144,7 +157,8 @@ def _scatter(advice: Advice, columns: list[int]) -> go.Figure:
     criteria = advice.problem.criteria
     x, y = sorted(columns, key=lambda column: criteria[column].sense == "max")
     points, dot = advice.ranked.plans.values[:, [x, y]], {"color": theme.MUTED, "size": 6, "opacity": 0.6}
-    others = dots(points[distinct_points(points, 300)], dot, **_OTHERS, hoverinfo="x+y")
+    points = points[distinct_points(points, 300)]
+    others = dots(points, dot, **_OTHERS, hovertext=point_hovers(points, criteria[x], criteria[y]))
     marks = [_marked(p, n, np.array([[p.vector[x], p.vector[y]]])) for n, p in enumerate(advice.shortlist)]
     return plane_figure([others, *reversed(marks)], criteria[x], criteria[y], dragmode=False, height=340)
 

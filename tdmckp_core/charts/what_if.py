@@ -10,12 +10,21 @@ import plotly.graph_objects as go
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.tradeoffs import signed_change
 from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurve, BudgetCurves, staircase
+from tdmckp_core.analysis.sensitivity.money import YearValues
 from tdmckp_core.analysis.sensitivity.regret import Comparison
 from tdmckp_core.analysis.sensitivity.sweep import Sweep
 from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import distinct_points, dots, plan_hover, plane_figure, row_bars, rows_figure
-from tdmckp_core.charts.theme import axis_title, escape, new_figure
+from tdmckp_core.charts.decision import (
+    distinct_points,
+    dots,
+    plan_hover,
+    plane_figure,
+    point_hovers,
+    row_bars,
+    rows_figure,
+)
+from tdmckp_core.charts.theme import escape, new_figure, number_axis
 from tdmckp_core.formatting import short_number
 from tdmckp_core.model.problem import Criterion
 
@@ -26,8 +35,8 @@ _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "triangle-dow
 def budget_figure(curves: BudgetCurves, curve: BudgetCurve) -> go.Figure:
     steps = list(zip(curve.amounts.tolist(), curve.values.tolist(), strict=True))
     hovers = [
-        f"<b>{escape(short_number(value, curve.criterion.unit))}</b> from a budget of {short_number(amount)}"
-        f"<br>{escape(plan, 70)}"
+        f"<b>{escape(short_number(value, curve.criterion.unit))}</b> from a budget of "
+        f"{escape(short_number(max(amount, 0), curves.unit))}<br>{escape(plan, 70)}"
         for (amount, value), plan in zip(steps, curve.plans, strict=True)
     ]
     stairs = steps + [(curves.top, value) for _, value in steps[-1:]]
@@ -39,13 +48,39 @@ def budget_figure(curves: BudgetCurves, curve: BudgetCurve) -> go.Figure:
     if (now := curve.step_at(curves.today)) >= 0:
         marker = {"color": theme.HIGHLIGHT, "size": 12}
         traces.append(dots([(curves.today, curve.values[now])], marker, hoverinfo="skip"))
-    top, title = curves.top or 1.0, f"budget for {escape(curves.column, 32)}"
+    low, top, criterion = curve.amounts.min(initial=0), curves.top or 1.0, curve.criterion
+    across = number_axis(f"budget for {curves.column}", curves.unit, (low, top), 4)
     return new_figure(
         traces,
         showlegend=False,
-        xaxis={"title": {"text": title}, "range": [-0.02 * top, 1.02 * top]},
-        yaxis={"title": {"text": f"best {axis_title(curve.criterion, 24)}"}},
+        xaxis=across | {"range": [low - 0.02 * top, 1.02 * top]},
+        yaxis=number_axis(f"best {criterion.name}", criterion.unit, curve.values),
         **_today_line(curves.today),
+    )
+
+
+def year_values_figure(years: YearValues) -> go.Figure:
+    """A bar for each period. The hover has what is gained and lost, where that is known."""
+    criterion, top = years.criterion, max(years.worths)
+    worths = years.worths if years.is_proven else [float(f"{worth:.2g}") for worth in years.worths]
+    texts = [escape(short_number(worth, criterion.unit)) for worth in worths]
+    bars = go.Bar(
+        x=list(range(len(worths))),
+        y=list(years.worths),
+        marker={"color": [theme.HIGHLIGHT if 0 < worth == top else theme.ACCENT for worth in years.worths]},
+        text=texts,
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=[escape(case.sentence, 160) for case in years.cases] or texts,
+        hoverinfo="text",
+    )
+    return new_figure(
+        [bars],
+        dragmode=False,
+        bargap=0.45,
+        xaxis={"tickvals": bars.x, "ticktext": [escape(period, 16) for period in years.periods]},
+        xaxis_title_text=escape(f"another {years.extra}, given to one period", 70),
+        yaxis=number_axis(f"worth in {criterion.name}", criterion.unit, (0, *years.worths), 4),
     )
 
 
@@ -99,12 +134,14 @@ def sweep_figure(advice: Advice, sweep: Sweep, column: int) -> go.Figure:
                 hovertext=[plan_hover(plan) for plan in plans.values()],
             )
             traces.append(trace.update(legendgroup=name, showlegend=name not in names[:number]))
+    criterion = advice.problem.criteria[column]
+    drawn = [value for trace in traces for value in trace.y if not math.isnan(value)]
     in_range = points[0].value <= sweep.today <= points[-1].value
     return new_figure(
         traces,
         legend={"y": 1.07},
         xaxis={"title": {"text": escape(sweep.parameter, 32)}, "exponentformat": "none"},
-        yaxis={"title": {"text": axis_title(advice.problem.criteria[column], 24)}},
+        yaxis=number_axis(criterion.name, criterion.unit, drawn),
         **(_today_line(sweep.today) if in_range else {}),
     )
 
@@ -118,15 +155,18 @@ def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
         colour = theme.PALETTE[(number - 1) % len(theme.PALETTE)] if number else theme.MUTED
         look = {"color": colour, "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
         name = escape(front.name, 30) + ("" if front.is_exact else " (approximate)")
-        draw = partial(dots, name=name, legendgroup=str(number), showlegend=False, hoverinfo="x+y+name")
+        draw = partial(dots, name=name, legendgroup=str(number), showlegend=False, hoverinfo="text+name")
+        hovers = partial(point_hovers, x=criteria[x], y=criteria[y])
         points = front.values[:, [x, y]]
         cloud = points[distinct_points(points, 60 if len(points) > 1500 else 1000)]
-        clouds.append(draw(cloud, {**look, "size": 5, "opacity": 0.35}))
+        clouds.append(draw(cloud, {**look, "size": 5, "opacity": 0.35}, hovertext=hovers(cloud)))
         edge = points[staircase(criteria[x].sign * points[:, 0], criteria[y].sign * points[:, 1])]
         # Today's line is wide, so that it still shows where a scenario lies on it.
         line = {"color": colour if number else theme.FAINT, "width": 1.5 if number else 7, "shape": "hv"}
         mode = "lines+markers" if len(edge) < 60 else "lines"
-        edges.append(draw(edge, {**look, "size": 7}, mode=mode, line=line, showlegend=True))
+        edges.append(
+            draw(edge, {**look, "size": 7}, mode=mode, line=line, showlegend=True, hovertext=hovers(edge))
+        )
         large = {**look, "size": 15 if number else 21, "line": {"color": theme.INK, "width": 1.5}}
         best = [(front.best.vector[x], front.best.vector[y])]
         bests.append(draw(best, large, hovertext=plan_hover(front.best), hoverinfo="text"))
@@ -140,7 +180,8 @@ def scenario_bars_figure(comparison: Comparison) -> go.Figure:
     texts = ["" if value is None else escape(short_number(value, criterion.unit)) for value in values]
     colours = [theme.MUTED, *[theme.ACCENT] * (len(values) - 1)]
     bars = row_bars(values, width=0.6, marker={"color": colours}, text=texts)
-    return rows_figure([bars], names, xaxis_title_text=f"best {axis_title(criterion)}")
+    axis = number_axis(f"best {criterion.name}", criterion.unit, (value or 0 for value in (0, *values)))
+    return rows_figure([bars], names, xaxis=axis)
 
 
 def _today_line(x: float) -> dict[str, object]:

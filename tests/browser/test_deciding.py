@@ -52,7 +52,9 @@ def test_from_the_example_to_a_marked_choice_and_through_a_scenario(server, page
     click(page, "tab", "Scenarios")
     click(page, "button", "New scenario")
     fill(page, "Name", "Lean year")
-    fill(page, "New value", "2")
+    page.get_by_role("dialog").get_by_role("textbox", name="Try another limit").fill("-1")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Read as 2 in all. Today: 3 in all.")).to_be_visible()
     click(page, "button", "Save")
     expect(page.get_by_text("breaks a rule in “Lean year”")).to_be_visible()
     drawn = chart(page, "scenarios").evaluate("c => c.data.filter(t => t.name === 'Lean year')[0].y")
@@ -76,4 +78,4 @@ def test_a_plan_of_ones_own_is_judged_as_it_is_put_together(server, page):
 
     page.keyboard.press("Escape")
     click(page, "tab", "Why not this project?")
-    expect(page.get_by_text("53 more revenue, but 68 less appreciation.")).to_be_visible()
+    expect(page.get_by_text("“Recommended”: 53 more revenue, but 68 less appreciation.")).to_be_visible()

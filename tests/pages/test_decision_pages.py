@@ -6,13 +6,14 @@ from types import SimpleNamespace
 import pytest
 
 from pages.ui.shell import searches
+from tdmckp_core.model.plan import NamedStart
 from tdmckp_core.solver.search import Search
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Change, Scenario
 from tdmckp_core.workspace.workspace import NotedPlan
 from tests.analysis.decision.test_guarantee import BEST, EVEN, SOURCE, unfinished
-from tests.analysis.support import discounted
+from tests.analysis.support import discounted, two_years
 from tests.pages.support import PAPER, PATIENCE, press, run, saved, visit, words
 
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
@@ -38,6 +39,9 @@ def test_a_browser_that_misses_the_first_run_still_starts_each_control_at_its_va
 )
 def test_a_dialog_stays_open_until_it_is_closed(page, opener, closer):
     app = run(press(on_page(page, view={"what_if_section": "Scenarios"}), opener))
+    if page == "what_if":
+        assert "First type the new value." in words(press(app, closer))
+        run(app.text_input("scenario_amount").input("2"))
     assert closer not in [button.label for button in press(app, closer).button]
 
 
@@ -81,3 +85,22 @@ def test_a_better_plan_than_the_search_found_is_recommended(page, sentence, monk
     app = on_page(page, SOURCE, preferences=EVEN.preferences)
     assert app.session_state["jobs"]["polish"].done.wait(PATIENCE)
     assert sentence in words(run(app))
+
+
+IN_THOUSANDS = two_years(budgets={"cost": {"per_period": 10, "unit": "$000"}})
+
+
+def test_what_if_tries_one_years_limit_and_says_which_year_is_worth_most():
+    app = on_page("what_if", IN_THOUSANDS)
+    assert "Another $1,000 in any one period buys nothing." in words(app)
+    app.selectbox("limit_span").select("FY1")
+    text = words(run(app.text_input("limit_amount").input("+$4k")))
+    assert "Read as $14k in FY1, $24k in all. Today: $10k in FY1." in text
+    assert "With $14k in FY1, the best plan has 3 more npv." in text
+
+
+def test_the_sheets_own_dates_are_judged_by_year():
+    dates = tuple(NamedStart(name, 0.0) for name in ("Pipe", "Roof"))
+    app = on_page("decide", IN_THOUSANDS, sheet_plan=dates, view={"decide_section": "Why not my plan?"})
+    assert "It is over budget by $5,000 in FY1." in words(app)
+    assert "is one of the best options" in words(press(app, "The recommended plan"))

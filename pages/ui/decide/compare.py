@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import streamlit as st
 
@@ -48,14 +47,20 @@ def compare(advice: Advice, plans: Sequence[Plan], key: str) -> None:
     for number, (column, plan) in enumerate(zip(st.columns(len(plans), border=True), plans, strict=True)):
         with column:
             with st.container(gap="xsmall", height="stretch"):
-                _card(advice, plans, number)
+                plan_card(plan, plans[0] if number else None, _badge(advice, plan))
             if not plan.broken:
                 choose_button(advice, plan, f"choose_{key}_{number}")
     if not advice.problem.periods:
         chart.show(timelines_figure(plans), f"{key}_timelines", alt="Each plan's projects", toolbar=False)
         with st.container(horizontal_alignment="right"):
             tables.download_csv(lambda: shortlist_frame(plans), f"{key}_plans")
-    elif len(differences := differences_frame(plans)):
+    else:
+        differing_projects(plans, key)
+
+
+def differing_projects(plans: Sequence[Plan], key: str) -> None:
+    """With a calendar."""
+    if len(differences := differences_frame(plans)):
         with st.expander(f"The {count_of(len(differences), 'project')} on which they differ"):
             tables.show_table(differences, f"{key}_differences", row_height=28)
 
@@ -95,24 +100,29 @@ def _on_offer(advice: Advice) -> list[Plan]:
     return plans
 
 
-def _card(advice: Advice, plans: Sequence[Plan], number: int) -> None:
-    problem, plan, other = advice.problem, plans[number], plans[0]
-    beaten = len(beating(problem.criteria, advice.result.plans.values, plan.vector))
-    st.markdown(f"**{plain(plan.name, 60)}**" + (" :orange-badge[can be bettered]" if beaten else ""))
-    lines = []
-    for criterion, value, base in zip(problem.criteria, plan.vector, other.vector, strict=True):
+def plan_card(plan: Plan, other: Plan | None = None, badge: str = "") -> None:
+    """Its figures, and how it differs from `other`."""
+    problem, lines = plan.problem, []
+    st.markdown(f"**{plain(plan.name, 60)}** {badge}")
+    for criterion, value, base in zip(problem.criteria, plan.vector, (other or plan).vector, strict=True):
         figure = f"**{plain(short_number(value, criterion.unit))}**"
-        if number and not same(value, base):
+        if not same(value, base):
             figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
         lines.append(f"{plain(criterion.name, 24)} {figure}")
     spent = zip(problem.budgets, plan.amounts, strict=True)
     amounts = [f"{budget.column} {short_number(amount, budget.unit)}" for budget, amount in spent]
     lines.append(f":gray[{count_of(len(plan.runs_of), 'project')} · {plain(' · '.join(amounts))}]")
     st.markdown("  \n".join(lines))
-    if number:
+    if other is not None:
         changes = plan_changes(other, plan)
         st.markdown(plain(f"Against “{other.name}”: {changes.difference.text}."))
-        moved = (count_of(len(changes.moved), "project"),) if len(changes.moved) > 1 else changes.moved
-        st.caption(plain(f"It {replace(changes, moved=moved).phrase(_MOST_NAMED)}."))
-    else:
+        st.caption(plain(f"It {changes.brief(_MOST_NAMED)}."))
+    elif not problem.periods:
         st.caption(plan_line(plan, 8))
+
+
+def _badge(advice: Advice, plan: Plan) -> str:
+    if plan.broken:
+        return ":red-badge[not allowed]"
+    is_beaten = len(beating(advice.problem.criteria, advice.result.plans.values, plan.vector))
+    return ":orange-badge[can be bettered]" if is_beaten else ""

@@ -31,14 +31,19 @@ class _Editor:
         return f"{_EDITOR}_{self.number}"
 
 
+def calendar_starts(problem: Problem) -> list[float]:
+    calendar = problem.calendar
+    return [float(k * calendar.step) for k in calendar.steps_between(0, calendar.end)]
+
+
 def starts_table(problem: Problem, named: NamedPlan) -> None:
     model, editor = (problem.project_names, problem.timing), st.session_state.get(_EDITOR)
     if editor is None or (editor.model, editor.shows) != (model, named) or editor.key not in st.session_state:
         editor = st.session_state[_EDITOR] = _Editor(editor.number + 1 if editor else 0, model, named, named)
-    calendar = problem.calendar
     given = {step.name: step.start for step in editor.opened_with if isinstance(step, NamedStart)}
-    starts = {float(k * calendar.step) for k in calendar.steps_between(0, calendar.end)}
-    times = {problem.start_text(start): start for start in sorted({*starts, *given.values()})}
+    times = {
+        problem.start_text(start): start for start in sorted({*calendar_starts(problem), *given.values()})
+    }
     texts = [
         problem.start_text(given[name]) if name in given else _LEFT_OUT for name in problem.project_names
     ]

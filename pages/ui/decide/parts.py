@@ -17,14 +17,11 @@ from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_lis
 from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.groups import group_columns, usual_grouping
 from tdmckp_core.analysis.what_if_search import TIME_LIMIT, SearchControl
-from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.budgets import read_amount, shown_amount
-from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import count_of, for_typing, short_number
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.parsing.numbers import read_number
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan
 
@@ -34,6 +31,7 @@ MANY_PROJECTS = 400
 """With more, explaining a plan takes seconds, which must not be taken from a search."""
 GROUPING, NO_GROUPS = "decide_group_by", " "
 _LONGER = 6
+_CUT_SHORT = "A search was cut short. Every plan here is valid, but better ones may exist."
 
 
 def advice_for(result: SearchResult) -> Advice | None:
@@ -123,41 +121,15 @@ def time_limit(name: str) -> float:
     return float(st.session_state.get(f"limit_{name}", TIME_LIMIT))
 
 
-def approximate_notice(name: str) -> None:
+def approximate_notice(name: str, text: str = _CUT_SHORT) -> None:
     limit = time_limit(name)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f":orange-badge[Approximate] A search was cut short (the limit is {limit:g} s for each). "
-            "Every plan here is valid, but better ones may exist.",
-            width="stretch",
-        )
+        st.markdown(f":orange-badge[Approximate] {text}", width="stretch")
         st.button(
             f"Search for {limit * _LONGER:g} s each",
             key=f"longer_{name}",
             on_click=lambda: st.session_state.update({f"limit_{name}": limit * _LONGER}),
         )
-
-
-def typed_number(text: str) -> float:
-    """Raises ProblemError."""
-    number = read_number(text)
-    if number is None or not abs(number) < 1e100:
-        raise ProblemError(Mistake(f'"{text}" is not a number.', "Write it like 1200, 4.5M or 7%."))
-    return float(number)
-
-
-def typed_amount(column: str, unit: str, text: str) -> float:
-    """In the column's unit: under $000, 8M and 8000 are both 8000. Raises ProblemError."""
-    return typed_number(
-        read_amount(session.workspace().draft, DraftBudget(column, unit=unit), text, is_part=True)
-    )
-
-
-def amount_text(column: str, unit: str, amount: float) -> str:
-    """For a box that `typed_amount` reads."""
-    return shown_amount(
-        session.workspace().draft, DraftBudget(column, unit=unit), for_typing(amount), is_part=True
-    )
 
 
 def mark(plan: Plan) -> None:

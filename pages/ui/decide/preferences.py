@@ -9,15 +9,17 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from pages.ui.decide.parts import amount_text, typed_amount
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
+from tdmckp_core.analysis.sensitivity.new_limit import typed_amount
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budgets import shown_amount
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import for_typing, short_number
 from tdmckp_core.model.problem import Criterion
 
 _METHODS = {"weights": "Priorities", "targets": "Targets", "topsis": "Near the ideal"}
@@ -100,7 +102,10 @@ def _targets(advice: Advice) -> None:
         criterion = check.criterion
         badge = f":{'orange' if check.miss else 'green'}-badge[{plain(check.text)}]"
         label = f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}"
-        text = amount_text(criterion.name, criterion.unit, check.target) if check.is_given else ""
+        as_budget, draft = DraftBudget(criterion.name, unit=criterion.unit), session.workspace().draft
+        text = (
+            shown_amount(draft, as_budget, for_typing(check.target), is_part=True) if check.is_given else ""
+        )
         hint = "" if text else f"the best: {short_number(check.target, criterion.unit)}"
         binding = bound(f"target_{column}", text, partial(_set_target, criterion), "value")
         st.text_input(label, placeholder=hint, **binding)
@@ -123,9 +128,9 @@ def _set_target(criterion: Criterion, text: str) -> None:
         k: v for k, v in session.workspace().preferences.targets.items() if k.casefold() != name.casefold()
     }
     try:
-        _change(
-            targets={**targets, name: typed_amount(name, criterion.unit, text)} if text.strip() else targets
-        )
+        if text.strip():
+            targets[name] = typed_amount(session.workspace().draft, name, criterion.unit, text)
+        _change(targets=targets)
     except ProblemError as error:
         st.session_state[_REFUSED] = f"Target for {name}: {error}"
 

@@ -1,14 +1,15 @@
-"""What more or less money would buy."""
+"""The Budget tab: other limits, and then each year's worth or the curves of what a budget can buy."""
 
 from __future__ import annotations
 
 import streamlit as st
 
-from pages.ui.decide.parts import approximate_notice, drop_down, front_key, searched
+from pages.ui.decide.parts import advice_for, approximate_notice, drop_down, front_key, searched
 from pages.ui.shell import jobs
+from pages.ui.what_if import money
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves, tightest_budget
+from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves, has_curves, tightest_budget
 from tdmckp_core.analysis.sensitivity.frames import budget_steps_frame
 from tdmckp_core.charts.what_if import budget_figure
 from tdmckp_core.formatting import listed
@@ -24,16 +25,24 @@ _HELP = (
 def without_plans() -> None:
     """Where no plan meets the rules, the curve may still show the budget at which one would."""
     result = jobs.current_result()
-    if result is not None and result.status == "infeasible":
-        budget(result)
+    if result is not None and result.status == "infeasible" and has_curves(result.problem):
+        _curves(result)
 
 
 def budget(result: SearchResult) -> None:
+    if (advice := advice_for(result)) is not None:
+        money.other_limits(advice)
+        money.best_year(advice)
+    if has_curves(result.problem):
+        _curves(result)
+
+
+def _curves(result: SearchResult) -> None:
     problem = result.problem
     columns = [limit.column for limit in problem.budgets]
     column = columns[tightest_budget(result)]
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader("What would more or less money buy?", help=_HELP, anchor=False)
+        st.subheader("What is the most that each budget can buy?", help=_HELP, anchor=False)
         if len(columns) > 1:
             column = drop_down("Vary only", "budget", columns, column, 220)
     number = columns.index(column)

@@ -1,4 +1,4 @@
-"""Making scenarios: three at one click, and a dialog for any other."""
+"""Making scenarios: the usual ones at one click, and a dialog for any other."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.decide.parts import typed_number
+from pages.ui.decide.own_plan import calendar_starts
 from pages.ui.state import session
+from pages.ui.what_if.limit_box import limit_box
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.sensitivity.new_limit import typed_number
 from tdmckp_core.analysis.sensitivity.regret import TODAY
 from tdmckp_core.analysis.sensitivity.variation import change_text, parameters_of, scalable_columns, varied
 from tdmckp_core.errors import ProblemError
@@ -61,13 +63,14 @@ def _dialog(problem: Problem, number: int | None) -> None:
         index=0 if number is None else None,
         format_func=_KINDS.__getitem__,
     )
-    change, text = (None, "") if kind is None else _ask(problem, kind)
+    new = () if kind is None else _ask(problem, kind)
     if not st.button("Save", type="primary"):
         return
     try:
-        if change is not None:
-            others = [earlier for earlier in changes if replace(earlier, value=0.0) != change]
-            changes = [*others, replace(change, value=typed_number(text))]
+        if new is None:
+            raise ProblemError("First type the new value.")
+        targets = {replace(change, value=0.0) for change in new}
+        changes = [*(earlier for earlier in changes if replace(earlier, value=0.0) not in targets), *new]
         if not changes:
             raise ProblemError("A scenario needs at least one change.")
         varied(problem, changes)
@@ -75,26 +78,40 @@ def _dialog(problem: Problem, number: int | None) -> None:
         st.error(plain(str(error.mistakes[0])))
         return
     described = change_text(problem, changes[0])
-    scenario = Scenario(name or described.removeprefix("the "), tuple(changes))
+    scenario = Scenario(name or described.removeprefix("the ") + "…" * (len(changes) > 1), tuple(changes))
     add(scenario) if number is None else put(number, scenario)
     show_dialog(None)
     st.rerun()
 
 
-def _ask(problem: Problem, kind: ChangeKind) -> tuple[Change, str]:
-    """The change without its value, and the value as typed."""
-    if kind in ("budget", "parameter"):
-        limits = {budget.column: float(budget.limit) for budget in problem.budgets}
-        today = parameters_of(problem) if kind == "parameter" else limits
-        name = st.selectbox(kind.capitalize(), list(today))
-        return Change(kind, name), st.text_input("New value", for_typing(today[name]))
+def _ask(problem: Problem, kind: ChangeKind) -> tuple[Change, ...] | None:
+    """None while the value is missing or cannot be read."""
+    if kind == "budget":
+        limit = limit_box(problem, "scenario")
+        return None if limit is None else limit.changes
+    if kind == "parameter":
+        today = parameters_of(problem)
+        name = st.selectbox("Parameter", list(today))
+        try:
+            return (
+                Change(kind, name, value=typed_number(st.text_input("New value", for_typing(today[name])))),
+            )
+        except ProblemError as error:
+            st.error(plain(str(error)))
+            return None
     if kind == "scale":
         name = st.selectbox("Column or criterion", scalable_columns(problem))
         which = st.selectbox("Project", problem.project_names, index=None, placeholder="Every project")
-        percent = st.number_input("Change in percent", -100.0, value=20.0, step=5.0)
-        return Change(kind, name, which), str(percent)
-    change = Change(kind, project=st.selectbox("Project", problem.project_names))
-    if kind == "drop":
-        return change, "0"
-    label = f"Cannot start before ({plain(problem.time_unit or 'time')})"
-    return change, str(st.number_input(label, 0.0, value=6.0, step=1.0))
+        return (
+            Change(kind, name, which, st.number_input("Change in percent", -100.0, value=20.0, step=5.0)),
+        )
+    project = st.selectbox("Project", problem.project_names)
+    return (Change(kind, project=project, value=0.0 if kind == "drop" else _earliest_start(problem)),)
+
+
+def _earliest_start(problem: Problem) -> float:
+    if not problem.periods:
+        label = f"Cannot start before ({plain(problem.time_unit or 'time')})"
+        return st.number_input(label, 0.0, value=6.0, step=1.0)
+    starts = calendar_starts(problem)
+    return st.selectbox("Cannot start before", starts[1:] or starts, format_func=problem.start_text)

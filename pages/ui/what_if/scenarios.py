@@ -72,7 +72,7 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
 
 
 def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, SearchResult]]:
-    """Only scenarios that are new or changed are parts.searched. Empty while that goes on."""
+    """Only scenarios that are new or changed are searched. Empty while that goes on."""
     model = (problem.source, parts.time_limit(_SEARCH))
     known: dict[tuple[Change, ...], SearchResult | ProblemError] = kept("scenario_fronts", model, dict)
     wanted = list(dict.fromkeys(scenario.changes for scenario in saved))

@@ -13,6 +13,7 @@ from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import bound
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.sensitivity.frames import sweep_frame
+from tdmckp_core.analysis.sensitivity.new_limit import typed_number
 from tdmckp_core.analysis.sensitivity.sweep import STEPS, sweep, sweep_values, usual_range
 from tdmckp_core.analysis.sensitivity.variation import parameters_of
 from tdmckp_core.charts.what_if import sweep_figure
@@ -46,7 +47,7 @@ def parameter_sweep(result: SearchResult) -> None:
         st.space("stretch")
         column = parts.criterion_picker(problem, "sweep_criterion", "Show")
     try:
-        values = sweep_values(parameters[name], *map(parts.typed_number, ends))
+        values = sweep_values(parameters[name], *map(typed_number, ends))
     except ProblemError as error:
         st.error(plain(str(error)))
         return

@@ -125,8 +125,3 @@ def case_for(advice: Advice, project: int, forced: SearchResult) -> ProjectCase:
     if len(beating(problem.criteria, advice.result.plans.values, best.vector)):
         sentences.append(f"A plan without {name} is better on some criteria and worse on none.")
     return ProjectCase(best, (*sentences, *remarks))
-
-
-def change_of_projects(base: Plan, other: Plan, most: int = 100) -> str:
-    """What `other` does that `base` does not, to follow "It": "adds A; it drops B"."""
-    return plan_changes(base, other).phrase(most)

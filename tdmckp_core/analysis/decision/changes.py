@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
-from tdmckp_core.formatting import set_off, some_of
+from tdmckp_core.formatting import count_of, set_off, some_of
 from tdmckp_core.model.plan import Plan
 
 
@@ -30,9 +30,14 @@ class PlanChanges:
         parts = [f"{verb} {some_of(names, most)}" for verb, names in changes if names]
         return "; it ".join(parts) or "is the same plan"
 
+    def brief(self, most: int) -> str:
+        """As `phrase`, but several moves are only counted."""
+        moved = (count_of(len(self.moved), "project"),) if len(self.moved) > 1 else self.moved
+        return replace(self, moved=moved).phrase(most)
+
     @property
     def text(self) -> str:
-        return f"It {self.phrase(6)}: {self.difference.text}."
+        return f"It {self.brief(6)}: {self.difference.text}."
 
 
 def plan_changes(before: Plan, after: Plan) -> PlanChanges:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from tdmckp_core.analysis.decision.ranking import differ, signs
+from tdmckp_core.analysis.filters import passing
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
-from tdmckp_core.model.judge import judge_named
+from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.model.plan import NamedPlan, Plan
-from tdmckp_core.model.problem import Criterion
+from tdmckp_core.model.plan_arrays import plans_of
+from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.result import Floats, Indices, SearchResult
+from tdmckp_core.workspace.filters import Filters
 
 Standing = Literal["not allowed", "beaten", "efficient", "unbeaten"]
 """A plan is only "unbeaten" where the front is approximate."""
@@ -59,6 +63,17 @@ def review(result: SearchResult, named: NamedPlan) -> Verdict:
     if len(better):
         return Verdict("beaten", plan, (), better)
     return Verdict("efficient" if result.status == "exact" else "unbeaten", plan)
+
+
+def revalued(problem: Problem, plans: Iterable[Plan], filters: Filters) -> list[Plan]:
+    """The same decisions in a variant of their problem, if they keep its rules and pass the filters."""
+    valid = []
+    for plan in plans:
+        with suppress(ProblemError):
+            again = judge(problem, plan.projects, plan.chosen_starts)
+            if not again.broken and passing(filters, problem, plans_of(problem, [again]))[0]:
+                valid.append(again)
+    return valid
 
 
 def about_the_plan(fault: str) -> str:

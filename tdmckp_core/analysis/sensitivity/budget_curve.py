@@ -66,8 +66,8 @@ class BudgetCurves:
                 return f"No plan{found} meets the rules at any budget up to {amount(self.top)}."
             return f"The cheapest plan{found} that meets the rules needs {amount(curve.amounts[0])}."
         text = f"For {name}, the best{found} today is {short_number(curve.values[now], unit)}"
-        if curve.amounts[now] < self.today:
-            text += f", and {amount(self.today - curve.amounts[now])} less would still reach it"
+        if (spare := min(self.today, add(self.today, -curve.amounts[now]))) > 0:
+            text += f", and {amount(spare)} less would still reach it"
         if now + 1 < len(curve.amounts):
             extra = amount(add(curve.amounts[now + 1], -self.today))
             gain = short_number(abs(add(curve.values[now + 1], -curve.values[now])), unit)

@@ -8,24 +8,24 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.challenges import change_of_projects
+from tdmckp_core.analysis.decision.changes import plan_changes
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurves
 from tdmckp_core.analysis.sensitivity.regret import Comparison
 from tdmckp_core.analysis.sensitivity.sweep import Sweep, span_text
 from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado
-from tdmckp_core.formatting import heading
+from tdmckp_core.formatting import full_number, heading
 from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.problem import Problem
 
 
 def budget_steps_frame(curves: BudgetCurves) -> pd.DataFrame:
     rows = [
-        (curve.criterion.name, amount, value, plan)
+        (curve.criterion.name, amount, full_number(value, curve.criterion.unit), plan)
         for curve in curves.curves
         for amount, value, plan in zip(curve.amounts, curve.values, curve.plans, strict=True)
     ]
-    return _table(rows, ["Criterion", "From a budget of", "Best value", "Plan"])
+    return _table(rows, ["Criterion", heading("From a budget of", curves.unit), "Best value", "Plan"])
 
 
 def tornado_frame(problem: Problem, found: Tornado) -> pd.DataFrame:
@@ -42,7 +42,7 @@ def sweep_frame(advice: Advice, found: Sweep) -> pd.DataFrame:
     rows = []
     for name, stretch in zip(found.plan_names(advice.recommended), found.stretches, strict=True):
         plan = stretch[0].recommended
-        change = f"It {change_of_projects(advice.recommended, plan)}." if plan else stretch[0].fault
+        change = f"It {plan_changes(advice.recommended, plan).brief(100)}." if plan else stretch[0].fault
         rows.append((span_text(stretch), name, change, plan.text if plan else ""))
     return _table(rows, [f"Value of {found.parameter}", "Recommended", "Against today's", "Plan"])
 

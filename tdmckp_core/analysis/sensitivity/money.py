@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from tdmckp_core.analysis.sensitivity.shadow_prices import divisible_gains
 from tdmckp_core.analysis.sensitivity.variation import money_budgets, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import full_number, short_number, some_of
+from tdmckp_core.formatting import full_number, is_money, short_number, some_of
 from tdmckp_core.formulas.tree import Call, Node, Number
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
@@ -88,14 +88,26 @@ class YearValues:
 def money_cases(
     advice: Advice, control: SearchControl, percents: Sequence[float] = (-10, 10)
 ) -> list[MoneyCase]:
-    """Every limit of money changed by each of `percents`. One search for each, and at most one more."""
-    problem, steps = advice.problem, len(percents) + 1
-    what = "money" if len(problem.budgets) == 1 else some_of([b.column for b in money_budgets(problem)], 3)
+    return cases_of(advice, control, scaled_money(advice.problem, percents))
+
+
+def scaled_money(problem: Problem, percents: Sequence[float] = (-10, 10)) -> dict[str, tuple[Change, ...]]:
+    """Every limit of money changed by each of `percents`, by label."""
+    budgets = money_budgets(problem)
+    is_all = len(budgets) == len(problem.budgets) and (len(budgets) == 1 or is_money(budgets[0].unit))
+    what = "money" if is_all else some_of([budget.column for budget in budgets], 3)
+    return {f"{abs(p):g}% {'less' if p < 0 else 'more'} {what}": scaled_budgets(problem, p) for p in percents}
+
+
+def cases_of(
+    advice: Advice, control: SearchControl, limits: Mapping[str, Sequence[Change]]
+) -> list[MoneyCase]:
+    """`limits` has the changes of limits for each label. One search for each, and at most one more."""
+    steps = len(limits) + 1
     is_best = _is_best_today(advice, control, steps)
     cases = []
-    for step, percent in enumerate(percents, 1):
-        label = f"{abs(percent):g}% {'less' if percent < 0 else 'more'} {what}"
-        case = _case(advice, label, scaled_budgets(problem, percent), control, step, steps)
+    for step, (label, changes) in enumerate(limits.items(), 1):
+        case = _case(advice, label, changes, control, step, steps)
         cases.append(replace(case, is_proven=case.is_proven and (is_best or case.plan is None)))
     return cases
 

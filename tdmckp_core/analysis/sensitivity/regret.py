@@ -11,13 +11,15 @@ import numpy as np
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import TIE, Scale
 from tdmckp_core.analysis.decision.tradeoffs import points
+from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.sensitivity.variation import parameters_of, scaled_budgets, varied
+from tdmckp_core.analysis.sensitivity.variation import money_budgets, parameters_of, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, unique_name
 from tdmckp_core.model.judge import Outcome, outcome_in
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import joined, plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.model.status import status_sentence
@@ -68,6 +70,8 @@ class Comparison:
         if safest is None:
             return f"{opening} None of these plans is allowed in every scenario."
         least = f"its worst regret is {points(regrets[safest])}"
+        if safest == 0 and not regrets[0] and not all(front.is_exact for front in self.fronts):
+            return f"{first} holds up: no better plan was found in any of these scenarios."
         if safest == 0 and not regrets[0]:
             return f"{first} holds up: you would not regret it in any of these scenarios."
         if safest == 0:
@@ -77,9 +81,12 @@ class Comparison:
 
 
 def suggested_scenarios(plan: Plan) -> list[Scenario]:
-    """The usual worries about a plan: a cut budget, a late first project, a higher parameter."""
+    """The usual worries about a plan: a cut budget, overruns, a late first project, a higher parameter."""
     problem = plan.problem
     suggestions = [Scenario("Budget cut by 20%", scaled_budgets(problem, -20))]
+    if plan.runs and not any(budget.at_once for budget in money_budgets(problem)):
+        dearer = (Change("scale", budget.column, value=10) for budget in money_budgets(problem))
+        suggestions.append(Scenario("Costs up by 10%", tuple(dearer)))
     if problem.timing.has_time and plan.runs:
         first = plan.runs[0]
         name = problem.projects[first.project].name
@@ -128,9 +135,12 @@ def compare(advice: Advice, scenarios: Sequence[tuple[str, SearchResult]]) -> Co
 
 def _scenario_front(name: str, result: SearchResult, advice: Advice, scale: Scale) -> ScenarioFront:
     plans, best, note = apply_filters(result, advice.filters).plans, None, ""
-    if len(result):
+    if result.status == "approximate":  # A search cut short must not call a plan best that a known one beats.
+        known = revalued(result.problem, advice.shortlist, advice.filters)
+        plans = joined(plans_of(result.problem, known), plans)
+    if len(result) or len(plans):
         if not len(plans):
-            plans, note = result.plans, "No efficient plan passes the filters here, so they are ignored."
+            plans, note = result.plans, "No option passes the filters here, so they are ignored."
         ranked = advice.ranked.rank_others(result.problem, plans, scale)
         best = ranked.plan(ranked.winner, f"Best for: {name}")
     else:

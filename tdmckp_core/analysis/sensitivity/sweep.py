@@ -11,6 +11,8 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import rank_plans
+from tdmckp_core.analysis.decision.ranking import differ
+from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.sensitivity.variation import parameters_of, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -97,26 +99,34 @@ def sweep_values(today: float, low: float, high: float) -> list[float]:
 
 def sweep(advice: Advice, parameter: str, values: Sequence[float], control: SearchControl) -> Sweep:
     """Search at each value, and follow the chosen plan through them all."""
-    today, points = parameters_of(advice.problem)[parameter], []
+    today, points = parameters_of(advice.problem)[parameter], list[Point]()
     for step, value in enumerate(values):
         try:
             problem = varied(advice.problem, [Change("parameter", parameter, value=value)])
             found = advice.result if value == today else control.search(problem, step, len(values))
-            points.append(_point(advice, value, found))
+            known = [advice.recommended, *(point.recommended for point in points[-1:] if point.recommended)]
+            points.append(_point(advice, value, found, known))
         except ProblemError as error:
             points.append(Point(value, None, fault=str(error.mistakes[0])))
     return Sweep(parameter, today, tuple(points))
 
 
-def _point(advice: Advice, value: float, result: SearchResult) -> Point:
+def _point(advice: Advice, value: float, result: SearchResult, known: Sequence[Plan]) -> Point:
+    """A `known` plan stays unless the search has a better one: a tie or a short search is no change."""
     plans, is_exact = apply_filters(result, advice.filters).plans, result.status != "approximate"
     outcome = outcome_in(result.problem, advice.chosen)
     followed = None if outcome.broken else outcome.vector
     if not len(plans):
-        fault = "No efficient plan passes the filters." if len(result) else status_sentence(result)
+        fault = "No option passes the filters." if len(result) else status_sentence(result)
         return Point(value, None, followed, is_exact, fault)
     ranked = rank_plans(result.problem, plans, advice.ranked.preferences)
-    return Point(value, ranked.plan(ranked.winner, "Recommended"), followed, is_exact)
+    best = ranked.plan(ranked.winner)
+    still_valid = revalued(result.problem, known, advice.filters)
+    for plan in reversed(still_valid):
+        is_tie = not differ(np.array(plan.vector), np.array(best.vector)).any()
+        if is_tie or (not is_exact and ranked.lead(plan.vector, best.vector) > 0):
+            best = plan
+    return Point(value, best.called("Recommended"), followed, is_exact)
 
 
 def _tidied(value: float, size: float = 0.0) -> float:

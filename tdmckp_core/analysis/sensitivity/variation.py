@@ -31,7 +31,7 @@ def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
         rows = _rows(problem, change)
         if change.kind in ("budget", "period", "total"):
             column = _known(budgets, change.name, "budget")
-            budgets[column] = _with_limit(problem, budgets[column], change)
+            budgets[column] = with_limit(problem, budgets[column], change)
             source["budgets"] = {name: plain_budget(budget) for name, budget in budgets.items()}
         elif change.kind == "parameter":
             numbers = source.get("parameters") or {}
@@ -132,7 +132,7 @@ def _without_ranges(problem: Problem) -> dict[str, Any]:
     return {key: value for key, value in problem.source.items() if key != "uncertainty"}
 
 
-def _with_limit(problem: Problem, budget: Budget, change: Change) -> Budget:
+def with_limit(problem: Problem, budget: Budget, change: Change) -> Budget:
     value = Decimal(f"{change.value:.15g}")
     if change.kind == "period":
         if not budget.per_period:

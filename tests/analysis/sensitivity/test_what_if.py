@@ -17,9 +17,19 @@ from tdmckp_core.analysis.what_if_search import Cancelled, SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.model.judge import judge, judge_named
+from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.scenarios import Change
-from tests.analysis.support import advice_on, discounted, named, shop, solved, timed_shop
+from tests.analysis.support import (
+    advice_among,
+    advice_on,
+    discounted,
+    named,
+    shop,
+    solved,
+    timed_shop,
+    two_years,
+)
 from tests.brute_force import draw_problem, every_plan
 
 
@@ -272,3 +282,27 @@ def test_a_scenario_with_no_plan_is_explained_and_counts_against_none():
     comparison = compared(advice_on(shop(min_distinct=2)), broke=[Change("budget", "cost", value=1)])
     assert comparison.fronts[1].note.startswith("No plan meets the rules.")
     assert comparison.worst_regrets[0] == 0
+
+
+class LatestOfTies(SearchControl):
+    def search(self, problem, step=0, steps=1):
+        return replace(
+            super().search(problem, step, steps), plans=plans_of(problem, [judge(problem, [0], [1])])
+        )
+
+
+def test_another_schedule_with_the_same_values_is_no_change_of_recommendation():
+    source = two_years(parameters={"rate": 1}, projects=[{"name": "A", "cost": 1, "npv": "rate + 1"}])
+    today = advice_among([judge(parse_problem(source), [0], [0])])
+    assert len(sweep(today, "rate", [0, 1, 2], LatestOfTies()).stretches) == 1
+
+
+def test_a_scenario_cut_short_never_calls_a_plan_best_that_todays_beats():
+    class Poor(SearchControl):
+        def search(self, problem, step=0, steps=1):
+            return advice_among([judge(problem, [1])]).result
+
+    advice = advice_on(shop())
+    found = compared(advice, Poor(), more=[Change("budget", "cost", value=10.5)])
+    assert found.fronts[1].best == advice.recommended
+    assert found.finding.endswith("no better plan was found in any of these scenarios.")

@@ -1,0 +1,82 @@
+"""What more or less money would do to the recommended plan, and which year's money is worth most."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from pages.ui.decide.compare import differing_projects, plan_card
+from pages.ui.decide.parts import approximate_notice, drop_down, filters_note, searched
+from pages.ui.state import session
+from pages.ui.what_if.limit_box import limit_box
+from pages.ui.widgets import chart
+from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.rates import exchange_rates
+from tdmckp_core.analysis.sensitivity.money import ESTIMATE, cases_of, scaled_money, year_values
+from tdmckp_core.analysis.sensitivity.variation import money_budgets
+from tdmckp_core.charts.what_if import year_values_figure
+
+_CASES, _YEARS = "Planning with other limits", "Trying more money in each period"
+_DIVISIBLE = "The estimate treats projects as if they could be funded in part."
+
+
+def other_limits(advice: Advice) -> None:
+    """A tenth less and a tenth more, until the user types a limit."""
+    st.subheader("What would more or less money do?", anchor=False)
+    with st.container(gap="xsmall"):
+        limit = limit_box(advice.problem, "limit")
+    wanted = scaled_money(advice.problem) if limit is None else {limit.label: limit.changes}
+    cases = searched(_CASES, (_basis(advice), wanted), lambda control: cases_of(advice, control, wanted))
+    if cases is None:
+        return
+    if not all(case.is_proven for case in cases):
+        approximate_notice(_CASES, ESTIMATE)
+    if limit is not None:
+        st.markdown(f"**{plain(cases[0].sentence)}**")
+    today = advice.recommended.called("Recommended today")
+    slots = st.columns(len(cases) + 1, border=True)
+    with slots[0].container(gap="xsmall"):
+        plan_card(today)
+    for slot, case in zip(slots[1:], cases, strict=True):
+        with slot.container(gap="xsmall"):
+            if case.plan is None:
+                st.markdown(plain(case.sentence))
+            else:
+                plan_card(case.plan.called(f"With {case.label}"), today)
+    filters_note(advice)
+    if advice.problem.periods:
+        differing_projects([today, *(case.plan for case in cases if case.plan)], "limits")
+
+
+def best_year(advice: Advice) -> None:
+    columns = [budget.column for budget in money_budgets(advice.problem) if any(budget.per_period)]
+    if not columns or len(advice.problem.periods) < 2:
+        return
+    word = session.workspace().draft.period_word
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(f"Which {word}'s money is worth most?", anchor=False)
+        column = drop_down("More of", "best_year_budget", columns) if len(columns) > 1 else columns[0]
+    work = partial(year_values, advice, column=column)
+    # In a list, since None stands for work that has not ended.
+    found = searched(_YEARS, (_basis(advice), column), lambda control: [work(control)])
+    if found is None:
+        return
+    if (years := found[0]) is None:
+        st.caption("That could not be worked out here. Try a limit for one period in the box above.")
+        return
+    st.markdown(f"**{plain(years.finding)}**")
+    if any(years.worths):
+        chart.show(year_values_figure(years), "best_year", 280, alt=years.finding, toolbar=False)
+        notes = [_DIVISIBLE] * (not years.is_proven)
+        if len(advice.problem.criteria) > 1:
+            converted = f"The bars count all that is gained or lost, converted into {years.criterion.name}."
+            notes += [converted, *exchange_rates(advice.ranked)]
+        st.caption(plain(" ".join(notes)))
+
+
+def _basis(advice: Advice) -> object:
+    """All that these answers depend on."""
+    ranked = advice.ranked
+    return advice.problem.source, advice.recommended, ranked.plans, ranked.preferences, advice.filters

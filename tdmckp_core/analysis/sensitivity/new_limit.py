@@ -1,0 +1,120 @@
+"""Another limit on a budget, as a planner types it: 9M, +500k or −10%."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+
+from tdmckp_core.analysis.sensitivity.variation import with_limit
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budgets import out_of_scale, read_amount
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formatting import full_number
+from tdmckp_core.model.problem import Budget, Problem
+from tdmckp_core.parsing.numbers import read_number
+from tdmckp_core.workspace.scenarios import Change
+
+_SIGNS = {"+": 1, "-": -1, "−": -1, "–": -1}
+_LARGEST = 1e100
+
+
+@dataclass(frozen=True)
+class NewLimit:
+    changes: tuple[Change, ...]
+    label: str
+    """As in "$9M in FY28"."""
+    echo: str
+    warnings: tuple[str, ...]
+    """If it looks to be in another unit than the costs."""
+
+
+@dataclass(frozen=True)
+class LimitChoice:
+    """What a box can change: the limit of one period, of every period, or of the whole plan."""
+
+    draft: Draft
+    problem: Problem
+    budget: Budget
+    periods: tuple[str, ...] = ()
+    """Empty for the whole plan."""
+
+    @property
+    def name(self) -> str:
+        if len(self.periods) > 1:
+            return f"Every {self.draft.period_word}"
+        return self.periods[0] if self.periods else "In all"
+
+    @property
+    def today(self) -> str:
+        return self._text(self.budget)
+
+    def read(self, text: str) -> NewLimit:
+        """With a sign, the amount is added to today's limit. Raises ProblemError."""
+        changes = self._changes(text.strip())
+        if min(change.value for change in changes) < 0:
+            raise ProblemError(
+                Mistake(f'"{text}" would leave less than nothing.', f"Today it is {self.today}.")
+            )
+        problem, budget = self.problem, reduce(partial(with_limit, self.problem), changes, self.budget)
+        echo = f"Read as {self._text(budget)}"
+        if self.periods and len(problem.periods) > 1 and not budget.at_once:
+            echo += f", {full_number(float(budget.limit), budget.unit)} in all"
+        changed = replace(problem, budgets=tuple(budget if b is self.budget else b for b in problem.budgets))
+        known = set(out_of_scale(problem))
+        warnings = tuple(warning for warning in out_of_scale(changed) if warning not in known)
+        which = f" for {budget.column}" * (len(problem.budgets) > 1)
+        return NewLimit(changes, self._text(budget) + which, f"{echo}.", warnings)
+
+    def _changes(self, text: str) -> tuple[Change, ...]:
+        sign, column, limits = _SIGNS.get(text[:1], 0), self.budget.column, self._limits(self.budget)
+        size = text[1:].strip() if sign else text
+        if size.endswith("%"):
+            if not sign:
+                raise ProblemError(Mistake(f'"{text}" needs a sign.', f"Write +{size} or −{size}."))
+            factor = 1 + sign * typed_number(size)
+            if len(limits) > 1:  # Its total moves with its periods.
+                return (Change("budget", column, value=float(self.budget.limit) * factor),)
+            values = [limits[0] * factor]
+        else:
+            times = len(self.problem.periods) if self.periods and not self.budget.at_once else 1
+            amount = typed_amount(self.draft, column, self.budget.unit, size, times)
+            values = [limit + sign * amount if sign else amount for limit in limits]
+        if not self.periods:
+            return (Change("total" if self.budget.per_period else "budget", column, value=values[0]),)
+        if len(values) > 1 and len(set(values)) == 1:
+            return (Change("period", column, value=values[0]),)
+        return tuple(Change("period", column, None, *pair) for pair in zip(values, self.periods, strict=True))
+
+    def _limits(self, budget: Budget) -> list[float]:
+        if not self.periods:
+            return [float(budget.total or 0)]
+        pairs = zip(self.problem.periods, budget.per_period, strict=True)
+        return [float(limit) for period, limit in pairs if period in self.periods]
+
+    def _text(self, budget: Budget) -> str:
+        limits = self._limits(budget)
+        amount = " to ".join(full_number(end, budget.unit) for end in sorted({min(limits), max(limits)}))
+        if len(self.periods) > 1:
+            return f"{amount} {'at once' if budget.at_once else f'a {self.draft.period_word}'}"
+        return f"{amount} in {self.periods[0] if self.periods else 'all'}"
+
+
+def limit_choices(draft: Draft, problem: Problem, budget: Budget) -> list[LimitChoice]:
+    """The likeliest first."""
+    spans = dict.fromkeys([problem.periods, *((period,) for period in problem.periods)])
+    choices = [LimitChoice(draft, problem, budget, span) for span in spans if budget.per_period]
+    return choices + [LimitChoice(draft, problem, budget)] * (budget.total is not None)
+
+
+def typed_number(text: str) -> float:
+    """Raises ProblemError."""
+    number = read_number(text)
+    if number is None or not abs(number) < _LARGEST:
+        raise ProblemError(Mistake(f'"{text}" is not a number.', "Write it like 1200, 4.5M or 7%."))
+    return float(number)
+
+
+def typed_amount(draft: Draft, column: str, unit: str, text: str, periods: int = 1) -> float:
+    """In the column's unit: under $000, 8M and 8000 are both 8000. Raises ProblemError."""
+    return typed_number(read_amount(draft, DraftBudget(column, unit=unit), text, periods, is_part=True))
