@@ -94,10 +94,13 @@ class Advice:
     def difference_to(self, plan: Plan) -> Difference:
         """What another plan gains and gives up. Against a plan chosen for its safety, that counts too."""
         change = difference(self.problem.criteria, self.chosen.vector, plan.vector)
+        return replace(change, losses=(*change.losses, risk)) if (risk := self.added_risk(plan)) else change
+
+    def added_risk(self, plan: Plan) -> str:
+        """A phrase, if the choice was made at a confidence that this other plan lacks."""
         if self.confidence and (chance := self.chance(plan)) is not None and chance < self.confidence:
-            risk = f"a lower chance of staying within budget ({chance_text(chance)})"
-            return replace(change, losses=(*change.losses, risk))
-        return change
+            return f"a lower chance of staying within budget ({chance_text(chance)})"
+        return ""
 
     @property
     def runners_up(self) -> list[RunnerUp]:
@@ -230,6 +233,8 @@ class Advice:
     @property
     def acceptability_sentence(self) -> str:
         """How firm the chosen plan is, whatever the weights."""
+        if self.confidence and self.chosen != self.recommended:
+            return "It was chosen for its safety, which the weights do not count."
         first, close = self.share_first(self.chosen), self.share_close(self.chosen)
         if len(self.ranked.order) == 1 and first == 1:
             return "It has no rival among the candidates, so the weights do not matter."

@@ -62,7 +62,10 @@ def gain_over_list(advice: Advice) -> ListComparison:
     change = difference(problem.criteria, plan.vector, chosen.vector)
     has_gain = not plan.broken and bool(change.gains)
     has_gain = has_gain and (not change.losses or advice.ranked.lead(chosen.vector, plan.vector) > 0)
-    return ListComparison(plan, basis, change, has_gain, _sentence(plan, basis, change, has_gain))
+    sentence = _sentence(plan, basis, change, has_gain)
+    if not plan.broken and advice.added_risk(plan):
+        sentence = f"Funding down a list ranked by {basis} would mean {advice.difference_to(plan).text}."
+    return ListComparison(plan, basis, change, has_gain, sentence)
 
 
 def greedy_baseline(problem: Problem, worth: Sequence[float]) -> Plan:

@@ -56,10 +56,21 @@ def reasons(advice: Advice, progress: Callable[[int, int], None] | None = None) 
         if progress is not None:
             progress(row, len(advice.problem.projects))
         if row not in advice.chosen.runs_of:
-            found[row] = explainer.reason(row)
+            found[row] = _with_risk(advice, explainer.reason(row))
             if name in advice.filters.exclude:
                 found[row] = replace(found[row], kind="filtered", cause="A filter leaves it out.")
     return found
+
+
+def _with_risk(advice: Advice, reason: Reason) -> Reason:
+    """A plan at a confidence leaves money unspent on purpose."""
+    if not (advice.confidence and reason.projects):
+        return reason
+    if not (risk := advice.added_risk(judge(advice.problem, reason.projects, reason.starts))):
+        return reason
+    if reason.kind == "fits":
+        reason = replace(reason, kind="no room", cause="The room for it is held back for overruns.")
+    return replace(reason, consequence=f"{reason.consequence} It would also mean {risk}.".strip())
 
 
 class _Explainer:

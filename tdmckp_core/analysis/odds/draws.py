@@ -22,7 +22,6 @@ from tdmckp_core.model.uncertainty import Uncertainty
 
 DRAWS = 10_000
 _REMEMBERED_NUMBERS = 10_000_000
-_WIDEST_SCORE, _TABLE_STEPS = 8.0, 1 << 16
 
 
 class Draws:
@@ -36,7 +35,7 @@ class Draws:
         self.problem, self.count, self._seed = problem, count, seed
         self._uncertainty = uncertainty_of(problem)
         self._columns = {fold(column.name): column for column in self._uncertainty.columns}
-        self._common = {key: self._normal_scores(key) for key in self._columns}
+        self._common = {key: self._random(key).permutation(_slices(count)) for key in self._columns}
         self._ranks = lru_cache(_REMEMBERED_NUMBERS // (2 * count))(self._draw_ranks)
         self._deviation = lru_cache(_REMEMBERED_NUMBERS // count)(self._draw_deviation)
         self._is_timed = cache(self._depends_on_start)
@@ -93,17 +92,20 @@ class Draws:
         )
 
     def _draw_ranks(self, key: str, row: int) -> Floats:
-        """Each draw's place in the cell's distribution, from 0 to 1."""
-        correlation, own = self._columns[key].correlation, self.problem.project_names[row]
-        scores = math.sqrt(correlation) * self._common[key]
-        scores += math.sqrt(1 - correlation) * self._normal_scores(key, own)
-        places = (scores + _WIDEST_SCORE) * (_TABLE_STEPS / (2 * _WIDEST_SCORE))
-        return _normal_table()[places.astype(np.intp)]
+        """Each draw's place in the cell's distribution, from 0 to 1.
 
-    def _normal_scores(self, *names: str) -> Floats:
-        """One from each of `count` equally likely slices, as in a Latin hypercube."""
+        As in Iman and Conover's method, the normal scores only give the order of `count` even steps.
+        """
+        correlation = self._columns[key].correlation
+        own = self._random(key, self.problem.project_names[row]).standard_normal(self.count)
+        scores = math.sqrt(correlation) * self._common[key] + math.sqrt(1 - correlation) * own
+        ranks = np.empty(self.count)
+        ranks[scores.argsort()] = (np.arange(self.count) + 0.5) / self.count
+        return ranks
+
+    def _random(self, *names: str) -> np.random.Generator:
         seeds = [zlib.crc32(name.encode(errors="replace")) for name in names]
-        return np.random.default_rng([self._seed, len(seeds), *seeds]).permutation(_slices(self.count))
+        return np.random.default_rng([self._seed, len(seeds), *seeds])
 
 
 def uncertainty_of(problem: Problem) -> Uncertainty:
@@ -129,11 +131,5 @@ def _has_start(node: Node | None) -> bool:
 
 @cache
 def _slices(count: int) -> Floats:
+    """A normal score from each of `count` equally likely slices."""
     return np.array(list(map(NormalDist().inv_cdf, (np.arange(count) + 0.5) / count)))
-
-
-@cache
-def _normal_table() -> Floats:
-    """The normal distribution function, which NumPy lacks, in steps finer than the draws can tell."""
-    scores = ((np.arange(_TABLE_STEPS) + 0.5) / _TABLE_STEPS * 2 - 1) * _WIDEST_SCORE
-    return np.array(list(map(NormalDist().cdf, scores.tolist())))

@@ -43,9 +43,9 @@ def quantile(p):
     return 90 + math.sqrt(p * 400) if p < 0.25 else 130 - math.sqrt((1 - p) * 1200)
 
 
-@pytest.mark.parametrize("limit", [100, 110, 125])
-def test_one_triangular_cost(limit):
-    odds = odds_for(source([100], limit))
+@pytest.mark.parametrize(("limit", "correlation"), [(100, 0.3), (110, 0), (125, 0.7)])
+def test_one_triangular_cost(limit, correlation):
+    odds = odds_for(source([100], limit, correlation))
     assert odds.chance == pytest.approx(below(limit), abs=0.001)
     assert odds.budgets[0].spending.percentiles == [round(quantile(p), 1) for p in (0.1, 0.5, 0.9)]
     assert odds.values[0].percentiles == [round(500 - quantile(p), 1) for p in (0.9, 0.5, 0.1)]
