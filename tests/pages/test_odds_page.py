@@ -44,3 +44,16 @@ def test_a_bad_range_can_be_mended_where_it_is_the_reason_that_there_is_no_plan(
     app, _ = on_tab(source)
     assert "Its correlation is 30, which is outside 0 to 1" in words(app)
     assert "within budget is 50%" in words(run(app.text_input("range_0_correlation").set_value("30%")))
+
+
+def test_decide_explains_a_confident_choice_by_its_safety():
+    source = choice_of_two()
+    source["projects"][1]["cost"] = 90  # Small fits beside it, in half of all draws.
+    source["projects"][1]["npv"] = 30
+    app, _ = on_tab(source, choice=NotedPlan(("Fixed price",), confidence=0.8))
+    app = run(app.switch_page("pages/decide.py"))
+    riskier = "20 more npv, but a lower chance of staying within budget (50%)."
+    assert f"the recommended plan has {riskier}" in words(app)
+    assert f"ranked by npv per cost would mean {riskier}" in words(app)
+    assert "The chance of staying within budget is more than 99%." in words(app)
+    assert "bettered" not in words(app)

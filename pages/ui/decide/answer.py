@@ -12,10 +12,11 @@ from pages.ui.decide.preferences import preference
 from pages.ui.decide.proof import proof
 from pages.ui.state import session
 from pages.ui.widgets import chart
-from pages.ui.widgets.controls import bound
+from pages.ui.widgets.controls import bound, kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.tradeoffs import difference
+from tdmckp_core.analysis.odds.limits import uncertain_budgets
+from tdmckp_core.analysis.odds.sentences import chance_sentence
 from tdmckp_core.charts.schedule_figures import gantt_figure, group_figure, use_figure
 from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.model.plan import Plan
@@ -44,6 +45,7 @@ def answer(advice: Advice) -> None:
     if (usual := list_comparison(advice)) is not None:
         st.markdown(plain(usual.sentence), help=_RANKED_LIST)
     proof(advice)
+    _chance(advice)
     last_change()
     _size_note(advice)
     if chosen.runs:
@@ -95,8 +97,16 @@ def _why(advice: Advice) -> str:
         return advice.basis
     if advice.chosen is advice.recommended:
         return f"This is also the recommendation. {advice.basis}"
-    change = difference(advice.problem.criteria, advice.chosen.vector, advice.recommended.vector)
-    return f"Against your choice, the recommended plan has {change.text}."
+    return f"Against your choice, the recommended plan has {advice.difference_to(advice.recommended).text}."
+
+
+def _chance(advice: Advice) -> None:
+    problem, plan = advice.problem, advice.chosen
+    if not (problem.uncertainty and uncertain_budgets(problem)):
+        return
+    if (chance := kept("chance", (problem.source, plan), lambda: advice.chance(plan))) is not None:
+        tip = "What-if has the odds in full, under Uncertain inputs, and can search for a safer plan."
+        st.markdown(f"{plain(chance_sentence(problem, chance))}.", help=tip)
 
 
 def _size_note(advice: Advice) -> None:

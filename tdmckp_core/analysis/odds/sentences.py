@@ -31,10 +31,13 @@ def plan_name(confidence: float) -> str:
 def headline(odds: Odds) -> str:
     if not odds.budgets:
         return "No budget depends on an uncertain number"
-    problem = odds.plan.problem
+    return chance_sentence(odds.plan.problem, odds.chance)
+
+
+def chance_sentence(problem: Problem, chance: float) -> str:
     what = "every budget" if len(problem.budgets) > 1 else "budget"
-    when = " in every period" * any(len(budget.overruns) > 1 for budget in odds.budgets)
-    return f"The chance of staying within {what}{when} is {chance_text(odds.chance)}"
+    when = " in every period" * any(len(budget.per_period) > 1 for budget in problem.budgets)
+    return f"The chance of staying within {what}{when} is {chance_text(chance)}"
 
 
 def findings(odds: Odds) -> list[str]:
