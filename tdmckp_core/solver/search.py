@@ -53,8 +53,12 @@ class Search:
         states: bool = False,
         memory_limit: float = DEFAULT_MEMORY_LIMIT,
         tight_bounds: bool = True,
+        explains: bool = True,
     ) -> None:
-        """Without `tight_bounds`, all the time goes to plans, and `best_possible` may be loose."""
+        """Without `tight_bounds`, all the time goes to plans, and `best_possible` may be loose.
+
+        Without `explains`, no time goes into which rules conflict.
+        """
         if not isinstance(problem, Problem):
             raise ProblemError("solve needs a problem. Read one with load_problem(path).")
         if not memory_limit > 0:
@@ -67,6 +71,7 @@ class Search:
         self._final: SearchResult | None = None
         self._bounds: list[WeightedBound] = []
         self._wants_bounds = tight_bounds and not problem.periods
+        self._explains = explains
         self._rounds = 0
         self._is_fresh = True
 
@@ -114,7 +119,7 @@ class Search:
         return engine_for(self._problem, states=self._states, memory_limit=self._memory_limit)
 
     def _explained(self, result: SearchResult, cancel: threading.Event | None) -> SearchResult:
-        if result.status == "infeasible":
+        if result.status == "infeasible" and self._explains:
             notes = conflicts.explain(self._problem, cancel.is_set if cancel else bool)
             return replace(result, notes=tuple(notes))
         return result

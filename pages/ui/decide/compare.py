@@ -15,6 +15,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
 from tdmckp_core.analysis.decision.frames import differences_frame, shortlist_frame
 from tdmckp_core.analysis.decision.verdicts import beating, review
+from tdmckp_core.analysis.odds.sentences import confidence_text
 from tdmckp_core.charts.decision import place_figure, timelines_figure
 from tdmckp_core.formatting import count_of, short_number, unique_name
 from tdmckp_core.formulas.operations import same
@@ -124,5 +125,7 @@ def plan_card(plan: Plan, other: Plan | None = None, badge: str = "") -> None:
 def _badge(advice: Advice, plan: Plan) -> str:
     if plan.broken:
         return ":red-badge[not allowed]"
+    if advice.confidence and plan == advice.chosen:
+        return f":green-badge[{confidence_text(advice.confidence)} confidence]"
     is_beaten = len(beating(advice.problem.criteria, advice.result.plans.values, plan.vector))
     return ":orange-badge[can be bettered]" if is_beaten else ""

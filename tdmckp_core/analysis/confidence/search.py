@@ -123,10 +123,10 @@ class _Clock:
         self._limit = math.inf if control.time_limit is None else control.time_limit
         self.was_cut_short = False
 
-    def wait_for_compiler(self) -> None:
+    def wait_for_compiler(self, problem: Problem) -> None:
         """That does not count as searching."""
         began = time.monotonic()
-        warm_up()
+        warm_up(problem)
         self._started += time.monotonic() - began
 
     def left(self, share: float = 1.0) -> float:
@@ -148,9 +148,10 @@ def _search_padded(trials: Trials, clock: _Clock) -> None:
             return
         levels = level + random.normal(0, _VARIATION * (number >= _SLOTS), count)
         problem = padded(trials.draws, list(map(_NORMAL.cdf, levels.tolist())))
-        search = Search(problem if weights is None else with_one_score(problem, weights), tight_bounds=False)
+        problem = problem if weights is None else with_one_score(problem, weights)
+        search = Search(problem, tight_bounds=False, explains=False)
         if search.answer_at_once(seconds) is None:
-            clock.wait_for_compiler()
+            clock.wait_for_compiler(problem)
         result = search.run(None if seconds == math.inf else seconds, clock.control.cancel)
         clock.was_cut_short |= result.status == "approximate"
         if weights is None:
