@@ -26,7 +26,7 @@ def kernel_sources() -> list[Path]:
     used = (
         "solver/jit.py",
         "solver/calendar/table.py",
-        "solver/pareto/dominance.py",
+        "solver/pareto/lanes.py",
         "formulas/operations.py",
         "model/problem.py",
     )

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from tdmckp_core.model.result import Indices
 from tdmckp_core.solver.labelling.instance import Sequences
 from tdmckp_core.solver.labelling.kernels.rules import Int32s, follow_back
+
+_Nodes = Indices | Int32s
 
 
 class BackPointers:
@@ -25,16 +25,17 @@ class BackPointers:
     def nbytes(self) -> int:
         return self.parent.nbytes + self.project.nbytes + self.links.nbytes
 
-    def add(self, parents: Indices, projects: Indices | int) -> Indices:
+    def add(self, parents: _Nodes, projects: _Nodes | int) -> Indices:
         start, self.node_count = self.node_count, self.node_count + len(parents)
-        self.parent = _written(self.parent, start, parents)
-        self.project = _written(self.project, start, np.broadcast_to(projects, len(parents)))
+        self.parent = _written(self.parent, start, self.node_count, parents)
+        self.project = _written(self.project, start, self.node_count, projects)
         return np.arange(start, self.node_count)
 
-    def link(self, kept: Indices, discarded: Indices) -> None:
+    def link(self, kept: _Nodes, discarded: _Nodes) -> None:
         """Record that each `discarded` node lost to a `kept` one with the same yields."""
-        self.links = _written(self.links, self.link_count, np.column_stack([kept, discarded]))
-        self.link_count += len(kept)
+        if len(kept):
+            start, self.link_count = self.link_count, self.link_count + len(kept)
+            self.links = _written(self.links, start, self.link_count, np.column_stack([kept, discarded]))
 
     def sequences(self, nodes: Indices) -> Sequences:
         offsets = self._offsets(nodes)
@@ -52,8 +53,7 @@ class BackPointers:
         return offsets
 
 
-def _written(buffer: Int32s, start: int, entries: NDArray[Any]) -> Int32s:
-    end = start + len(entries)
+def _written(buffer: Int32s, start: int, end: int, entries: ArrayLike) -> Int32s:
     if end > len(buffer):
         grown = np.empty((end + end // 2, *buffer.shape[1:]), np.int32)
         grown[:start] = buffer[:start]

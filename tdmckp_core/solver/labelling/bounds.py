@@ -118,9 +118,10 @@ class Bounds:
             # Runs that free room are all taken at first. To give one up is then an item like any other.
             optimistic += (self.gains[0] * frees) @ counts
             rooms -= (self.sizes * frees) @ counts * (1 + 1e-11)
-        for direction, (order, gains, sizes) in enumerate(zip(*(t[0] for t in self._ranked), strict=True)):
-            taken = counts[order] * (gains > 0)
-            filled, gained = (np.append(0.0, np.cumsum(taken * each)) for each in (sizes, gains))
+        order, gains, sizes = (table[0] for table in self._ranked)
+        sums = np.zeros((2, len(order), self.instance.size + 1))
+        sums[:, :, 1:] = (counts[order] * (gains > 0) * [sizes, gains]).cumsum(axis=2)
+        for direction, (filled, gained) in enumerate(zip(*sums, strict=True)):
             optimistic[:, direction] += np.interp(rooms[:, direction], filled, gained)
         return optimistic
 

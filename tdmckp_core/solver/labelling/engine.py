@@ -22,7 +22,7 @@ from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.front import ValuedPlans
 from tdmckp_core.solver.labelling.ideal_point import IdealPoint
 from tdmckp_core.solver.labelling.instance import Instance, Sequences
-from tdmckp_core.solver.labelling.kernels.screen import screen_of
+from tdmckp_core.solver.labelling.kernels.screen import screen_of, sift
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.local_search import LocalSearch
 from tdmckp_core.solver.labelling.queueing import best_in_a_queue
@@ -67,9 +67,11 @@ class LabellingEngine:
     def advance(self) -> None:
         """Do one round, a few hundredths of a second."""
         self._rounds += 1
-        if self.is_out_of_memory or (self._is_bounded and 1 < self._rounds <= 1 + _HEAD_START):
+        # With more criteria, incumbents take longer to find and discard less, so they are put off longer.
+        solo = max(1, 4 * min(len(self.instance.criteria), 6) - 11) if self._is_bounded else _SOLO_ROUNDS
+        if self.is_out_of_memory or (self._is_bounded and solo < self._rounds <= solo + _HEAD_START):
             self._improve_for_a_round()
-        elif self._rounds == 1 or (not self._is_bounded and self._rounds <= _SOLO_ROUNDS):
+        elif self._rounds <= solo:
             self._prove_for_a_round()
         else:
             self._share_plans()
@@ -227,4 +229,4 @@ def run_every_kernel() -> None:
         search.bounds = bounds
         finish(search.steps())
         ValuedPlans(instance, search.pointers.sequences(search.plans)).front()
-    screen_of(np.zeros((1, 3)), 1, 100, 1.0)
+    sift(screen_of(np.zeros((1, 3)), 1, 100, 1.0, True), np.zeros((1, 3)), np.zeros(1, np.int64))

@@ -119,7 +119,7 @@ class Instance:
             [reach.shortest_duration(self.problem, row, latest) for row in range(self.size)], np.float64
         )
 
-    @property
+    @cached_property
     def allows_empty_plan(self) -> bool:
         return bool(np.isfinite(self.value(Sequences.of([()]))[0]).all())
 

@@ -8,42 +8,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.model.result import Indices
-from tdmckp_core.solver.labelling.kernels.extend import PROGRESS, Labels
+from tdmckp_core.solver.labelling.kernels.extend import Labels
 
 
 class LabelStore:
-    def __init__(self, empty: Labels) -> None:
-        # Progress has an array of its own as well, since a search in a strided one would copy it.
-        self._arrays: list[NDArray[Any]] = [*empty, np.empty(0, np.int64)]
-        self._start = self._end = 0
+    def __init__(self, first: Labels) -> None:
+        self.labels = first
+        self._table: list[NDArray[Any]] = list(first)
+        self._start, self._end = 0, len(first.rows)
 
     @property
     def capacity(self) -> int:
-        return len(self._arrays[0])
+        return len(self._table[0])
 
-    @property
-    def labels(self) -> Labels:
-        return Labels._make(array[self._start : self._end] for array in self._arrays[:-1])
-
-    @property
-    def progress(self) -> Indices:
-        return self._arrays[-1][self._start : self._end]
-
-    def add(self, labels: Labels) -> None:
-        if self._end + len(labels.rows) > self.capacity:
-            self._make_room(len(labels.rows))
-        for target, source in zip(self._arrays, (*labels, labels.origin[:, PROGRESS]), strict=True):
-            target[self._end : self._end + len(source)] = source
-        self._end += len(labels.rows)
+    def add(self, labels: Labels, chosen: Indices) -> None:
+        if self._end + len(chosen) > self.capacity:
+            self._make_room(len(chosen))
+        first, self._end = self._end, self._end + len(chosen)
+        for target, source in zip(self._table, map(np.asarray, labels), strict=True):
+            source.take(chosen, axis=0, out=target[first : self._end], mode="clip")
 
     def drop_first(self, count: int) -> None:
+        """Also brings `labels` up to date."""
         self._start += count
+        self.labels = Labels._make([array[self._start : self._end] for array in self._table])
 
     def _make_room(self, extra: int) -> None:
         """Move the labels to the front. Fresh memory is slow to touch, so arrays that will do are kept."""
-        count, old = self._end - self._start, self._arrays
-        if count + extra > self._start:
-            self._arrays = [np.empty((3 * (count + extra), *array.shape[1:]), array.dtype) for array in old]
-        for target, source in zip(self._arrays, old, strict=True):
-            target[:count] = source[self._start : self._end]
+        count, old = self._end - self._start, self._table
+        if 3 * (count + extra) > 2 * self.capacity:
+            self._table = [np.empty((3 * (count + extra), *array.shape[1:]), array.dtype) for array in old]
+        for target, source in zip(self._table, old, strict=True):
+            # Flat, since only then does NumPy move overlapping rows without a copy.
+            target[:count].ravel()[:] = source[self._start : self._end].ravel()
         self._start, self._end = 0, count

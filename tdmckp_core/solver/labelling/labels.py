@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.result import Floats, Indices
@@ -110,9 +109,9 @@ class LabelSearch(ABC):
             kept = kept[most_promising(np.concatenate(their_bounds), self.beam)]
         return kept
 
-    def _refuse_failed(self, rows: Floats, nodes: Indices, is_plan: NDArray[np.bool_] | bool) -> None:
+    def _refuse_failed(self, rows: Floats, nodes: Indices) -> None:
         """Raise the error of a valid plan in which a formula fails."""
-        failed = nodes[(rows[:, -1] < FAILED / 2) & is_plan]
+        failed = nodes[rows[:, -1] < FAILED / 2]
         if len(failed):
             judge(self.instance.problem, self.pointers.sequences(failed[:1]).at(0))
             raise RuntimeError("A formula failed in the search but not by itself. This is a fault in tdmckp.")

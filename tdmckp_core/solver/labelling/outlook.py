@@ -10,10 +10,13 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.model.problem import LARGEST
-from tdmckp_core.model.result import Floats, Mask
+from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.memory import counts_distinct, named_by_rules
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
+
+_MOST_TOTALS = 2048
+_MOST_STAGES_WITH_TOTALS = 24
 
 
 class Outlook:
@@ -21,7 +24,8 @@ class Outlook:
         """`steps` has, for each project, what a run adds to a label's row."""
         all_runs = steps.clip(max=LARGEST) * instance.most_runs[:, None]
         uses = all_runs[:, : instance.time + 1]
-        helpful = uses.clip(min=0) * ~_idle(instance, steps)[:, None]
+        helpful_runs = instance.most_runs * ~_idle(instance, steps)
+        helpful = uses.clip(min=0) * (helpful_runs > 0)[:, None]
         time_limit = -1 if instance.problem.minimize_time else instance.deadline.min()
         limits = np.append(instance.rules.limits, time_limit)
         has_room = not by_amount and bool((helpful.sum(axis=0) <= limits).all())
@@ -32,8 +36,35 @@ class Outlook:
         self.has_negative_costs = bool((uses < 0).any())
         self.highest = instance.rules.limits - _from_each_on(uses[self.order, :-1].clip(max=0))
         """By stage, the most that a label may have spent, given the negative costs still ahead."""
-        self.ample = limits - _from_each_on(helpful[self.order])
-        """By stage, the money and time that a label may have used and still have room for all that helps."""
+        self._limits, self._ample = limits, limits - _from_each_on(helpful[self.order])
+        self._totals = [
+            _totals_ahead(costs[self.order], helpful_runs[self.order]) for costs in instance.rules.costs.T
+        ]
+
+    def levelled(self, rows: Floats, stage: int) -> Floats:
+        """The rows, with the money and time that no helpful runs from `stage` on can use counted as used.
+
+        Take a label whose levelled row is dominated, clearly so in its yields, and any completion of it.
+        Without its idle projects, that fits after the dominator too, and makes a strictly better plan.
+        """
+        rows = rows.copy()
+        for k, ample in enumerate(self._ample[stage].tolist()):
+            if k < len(self._totals) and (totals := self._totals[k].get(stage)) is not None:
+                usable = totals[totals.searchsorted(self._limits[k] - rows[:, k], side="right") - 1]
+                rows[:, k] = self._limits[k] - usable
+            elif 0 < ample < np.inf:
+                np.maximum(rows[:, k], ample, out=rows[:, k])
+        return rows
+
+
+def _totals_ahead(costs: Floats, runs: Indices) -> dict[int, Floats]:
+    """For the last stages, where they are few, all that the runs from there on can cost together. Sorted."""
+    totals = {len(costs): np.zeros(1)}
+    for stage in range(len(costs))[::-1][:_MOST_STAGES_WITH_TOTALS]:
+        if len(totals[stage + 1]) * runs[stage] > _MOST_TOTALS:
+            break
+        totals[stage] = np.unique(totals[stage + 1] + costs[stage] * np.arange(runs[stage] + 1)[:, None])
+    return totals
 
 
 def _from_each_on(amounts: Floats) -> Floats:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,12 +13,12 @@ from tdmckp_core.solver.labelling.kernels.extend import (
     COMPLETE,
     LAST,
     NODE,
-    PROGRESS,
     Labels,
     Pruning,
     extend,
 )
-from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, screen_of, with_rivals
+from tdmckp_core.solver.labelling.kernels.runs import FAILED
+from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, screen_of, sift
 from tdmckp_core.solver.labelling.label_store import LabelStore
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.memory import pack, runs_to_remember
@@ -27,7 +26,7 @@ from tdmckp_core.solver.steps import Steps, in_parallel
 
 _PAIRS_AT_ONCE = 1 << 18
 _CANDIDATES_AT_ONCE = 1 << 15
-_WORTH_TWO_CORES = 50_000
+_WORTH_TWO_CORES = 100_000
 _PAIRS_IN_A_BATCH = 4_000_000
 
 
@@ -43,6 +42,8 @@ class SequenceSearch(LabelSearch):
         ceilings = runs_to_remember(instance)
         self.memory = pack(ceilings, instance)
         self._words = self.memory.words + len(instance.group_limits)
+        self._effort = 1 + (self._words + len(instance.rules.mandatory) * (1 + instance.time)) // 12
+        """How many times the least work it takes to extend a label."""
         self._usable = np.flatnonzero(instance.most_runs)
         costs, limit = instance.rules.costs[:, 0].astype(np.int64), int(instance.rules.limits[0])
         # If every count is remembered, labels that compare have the same projects, and so share a batch.
@@ -57,27 +58,20 @@ class SequenceSearch(LabelSearch):
             instance.new_runs(min(128 * instance.size * instance.longest, 1 << 16)) for _ in range(2)
         ]
         self._rivals = self._blank(0)
-        self._leading = np.zeros(instance.size, np.bool_)
-        self._store = LabelStore(self._blank(0))
+        self._most_fruitful = np.arange(instance.size)
+        self._store = LabelStore(self._root())
         # Where projects repeat freely, dominance is strong and the bounds are too loose to pay.
         self.uses_bounds = any(ceilings)
 
     def steps(self) -> Steps[None]:
-        instance, store = self.instance, self._store
-        root = Labels(
-            np.zeros((1, instance.width)),
-            np.zeros((1, self._words), np.int64),
-            np.array([[0, -1, instance.allows_empty_plan, 0]], np.int64),
-            np.zeros(1),
-        )
-        store.add(root)
+        instance, store, root = self.instance, self._store, self._root()
         if self.by_amount:
             yield from self._collect(*_valid_plans(root))
         else:
             self._rivals = root
         cursors = np.zeros(instance.size, np.int64)
         while (ends := self._next_batch(cursors)) is not None:
-            yield from self._settle((yield from self._extend(cursors, ends)))
+            yield from self._settle(*(yield from self._extend(cursors, ends)))
             finished = int(cursors[self._usable].min())
             store.drop_first(finished)
             cursors[self._usable] -= finished
@@ -89,7 +83,7 @@ class SequenceSearch(LabelSearch):
 
     def _next_batch(self, cursors: Indices) -> Indices | None:
         """For each project, where the labels end that it takes into the next batch."""
-        progress = self._store.progress
+        progress = self._store.labels.progress
         waiting = self._usable[cursors[self._usable] < len(progress)]
         if not len(waiting):
             return None
@@ -103,56 +97,66 @@ class SequenceSearch(LabelSearch):
                 return ends
             window = (window + 1) // 2
 
-    def _extend(self, cursors: Indices, ends: Indices) -> Steps[Labels]:
-        """The rivals followed by the batch's candidates.
+    def _extend(self, cursors: Indices, ends: Indices) -> Steps[tuple[Labels, int]]:
+        """The rivals followed by the batch's candidates, and how many are rivals.
 
-        Where all candidates spend the same, they can dominate each other as rivals do. So the few projects
-        that made most of the last batch's labels go first, and their candidates screen those of the rest.
+        Where all candidates spend the same, they screen each other, and the rivals too. So the projects that
+        made most of the last batch's labels go first.
         """
-        parts, pairs, screen = [self._rivals], int((ends - cursors).sum()), NO_SCREEN
+        pairs, screen = int((ends - cursors).sum()), NO_SCREEN
         if self._pruning.earlier_is_better and not self._words and not self.by_amount:
-            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1])
-        if screen is not NO_SCREEN and self._window == 1 and self._by_spent and pairs > _WORTH_TWO_CORES:
-            yield from self._add_candidates(parts, cursors, np.where(self._leading, ends, cursors), screen)
-            screen = with_rivals(screen, [part.rows for part in parts[1:]])
-        yield from self._add_candidates(parts, cursors, ends, screen)
-        return _joined(parts)
+            learns = self._window == 1 or not self._by_spent
+            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1], learns)
+        parts = yield from self._candidates(cursors, ends, pairs, screen)
+        rivals = self._rivals
+        if screen.learns:
+            passed = np.empty(len(rivals.rows), np.int64)
+            rivals = _taken(rivals, passed[: sift(screen, rivals.rows, passed)])
+        return Labels(*map(np.concatenate, zip(rivals, *parts, strict=True))), len(rivals.rows)
 
-    def _add_candidates(
-        self, parts: list[Labels], cursors: Indices, ends: Indices, screen: Screen
-    ) -> Steps[None]:
-        instance, store, pairs = self.instance, self._store, int((ends - cursors).sum())
-        # Each lane has its share of every project's labels, so that two cores can work at once.
-        lanes = 2 if pairs > _WORTH_TWO_CORES // 4 else 1
-        cuts = [cursors + (ends - cursors) * lane // lanes for lane in range(lanes + 1)]
-        ranges = [(first.copy(), last) for first, last in pairwise(cuts)]
-        cursors[:] = ends
+    def _candidates(self, cursors: Indices, ends: Indices, pairs: int, screen: Screen) -> Steps[list[Labels]]:
+        instance, store, parts = self.instance, self._store, list[Labels]()
+        lanes = [(screen, cursors, ends)]
+        if pairs > _WORTH_TWO_CORES:
+            # Each lane has half of every project's labels, and a screen of its own to mark.
+            middle = (cursors + ends) // 2
+            lanes = [
+                (screen, cursors, middle),
+                (screen._replace(least=screen.least.copy()), middle.copy(), ends),
+            ]
 
         def advance(lane: int) -> Labels:
             out, work = self._blank(min(pairs, _CANDIDATES_AT_ONCE)), np.empty((3, instance.width))
-            tables = self._runs[lane], instance.rules, self.memory, self._pruning, screen
-            made = extend(*tables, store.labels, self._steps, *ranges[lane], out, work, _PAIRS_AT_ONCE)
-            return Labels._make(
-                array[:made].copy() if 2 * made < len(array) else array[:made] for array in out
-            )
+            own_screen, first, last = lanes[lane]
+            tables = self._runs[lane], instance.rules, self.memory, self._pruning, own_screen, store.labels
+            swaps, quota = np.full((instance.size + 1, 3), -1.0), 1 + _PAIRS_AT_ONCE // self._effort
+            made = extend(*tables, self._steps, self._most_fruitful, first, last, out, work, swaps, quota)
+            # Copies, where many tables that are mostly empty would pile up.
+            return Labels._make([array[:made].copy() if pairs > 4 * quota else array[:made] for array in out])
 
         while pairs:
             self._reserve(sum(len(part.rows) for part in parts) + store.capacity // 3, self._words)
-            made = in_parallel([partial(advance, lane) for lane in range(lanes)])
+            made = in_parallel([partial(advance, lane) for lane in range(len(lanes))])
             parts += made
-            before, pairs = pairs, sum(int((last - first).sum()) for first, last in ranges)
-            yield ((before - pairs) // 2 + 8 * sum(len(part.rows) for part in made)) // lanes + 5_000
+            before, pairs = pairs, sum(int((last - first).sum()) for _, first, last in lanes)
+            work = (before - pairs) // 2 + 8 * sum(len(part.rows) for part in made)
+            yield work * self._effort // len(lanes) + 5_000
+        cursors[:] = ends
+        for other, _, _ in lanes[1:]:
+            np.minimum(screen.least, other.least, out=screen.least)
+        return parts
 
-    def _settle(self, labels: Labels) -> Steps[None]:
+    def _settle(self, labels: Labels, old: int) -> Steps[None]:
         """Filter the candidates against each other and the rivals: earlier labels that may dominate one."""
-        instance, old, pointers = self.instance, len(self._rivals.rows), self.pointers
-        progress = labels.origin[old:, PROGRESS]
+        instance, pointers = self.instance, self.pointers
+        progress = labels.progress[old:]
         if not len(progress):
             return
+        least, most = (progress[0],) * 2 if self._window == 1 else (progress.min(), progress.max())
         columns = np.arange(instance.time if self._counts_all else 0, instance.width)
         if self._by_spent:
             # A rival has spent less than any candidate; how much less no longer matters.
-            labels.rows[:old, 0] = labels.rows[old:, 0].min()
+            labels.rows[:old, 0] = least
         keys, totals = self._keys(labels), labels.words[:, self.memory.words :]
         if not self._pruning.earlier_is_better:
             columns = columns[columns != instance.time]
@@ -166,24 +170,22 @@ class SequenceSearch(LabelSearch):
         new = yield from self._bound(
             kept[kept >= old], bounds_of, 1 + min(instance.size, 2 * instance.longest) // 6
         )
-        one_amount = progress.min() == progress.max()
+        one_amount = least == most
         if not one_amount:
             new = new[np.argsort(progress[new - old], kind="stable")]
-        alive = np.arange(len(labels.rows)) < old
-        alive[new] = True
-        retired = [tied[tied < old]]
-        linked = (tied >= old) & alive[dominators]
-        tied, dominators = tied[linked], dominators[linked]
-        nodes = labels.origin[:, NODE]
-        nodes[new] = pointers.add(nodes[new], labels.origin[new, LAST])
-        pointers.link(nodes[dominators], pointers.add(nodes[tied], labels.origin[tied, LAST]))
-        settled = _taken(labels, new)
-        self._refuse_failed(settled.rows, settled.origin[:, NODE], settled.origin[:, COMPLETE] > 0)
-        self._store.add(settled)
-        self._leading = np.bincount(settled.origin[:, LAST], minlength=instance.size) > len(new) // 20
+        nodes, lasts = labels.origin[:, NODE], labels.origin[:, LAST]
+        nodes[new] = pointers.add(nodes[new], newest := lasts[new])
+        self._store.add(labels, new)
+        self._most_fruitful = (-np.bincount(newest, minlength=instance.size)).argsort(kind="stable")
+        if not self.sizes[-1] < -FAILED / 2:
+            self._refuse_failed(*_valid_plans(_taken(labels, new)))
+        alive = np.zeros(len(labels.rows), np.bool_)
+        alive[:old] = alive[new] = True
+        if len(linked := np.flatnonzero((tied >= old) & alive[dominators])):
+            pointers.link(nodes[dominators[linked]], pointers.add(nodes[tied[linked]], lasts[tied[linked]]))
 
         # A valid plan is collected once it is no rival any more, unless another has clearly dominated it.
-        rivals = kept[alive[kept]]
+        rivals, retired = kept[alive[kept]], [tied[tied < old]]
         # Dropping rivals only prunes less, so they go where they cannot win or cost more than they save.
         if self._counts_all or (self.by_amount and self._by_spent) or old > 20 * len(progress) + 2_000:
             retired, rivals = [*retired, rivals], rivals[:0]
@@ -193,7 +195,8 @@ class SequenceSearch(LabelSearch):
             )
             retired, rivals = [*retired, rivals[dominator >= 0]], rivals[dominator < 0]
         self._rivals = _taken(labels, rivals)
-        yield from self._collect(*_valid_plans(_taken(labels, np.concatenate(retired))))
+        if any(map(len, retired)):
+            yield from self._collect(*_valid_plans(_taken(labels, np.concatenate(retired))))
 
     def _keys(self, labels: Labels) -> Indices:
         """Labels compare if they remember the same and, unless earlier is proven better, finish together."""
@@ -204,19 +207,20 @@ class SequenceSearch(LabelSearch):
         finish = (np.ascontiguousarray(labels.rows[:, self.instance.time]).view(np.int64) + 512) >> 10
         return np.column_stack([words, finish])
 
+    def _root(self) -> Labels:
+        root = Labels(*map(np.zeros_like, self._blank(1)))
+        root.origin[0, LAST], root.origin[0, COMPLETE] = -1, self.instance.allows_empty_plan
+        return root
+
     def _blank(self, count: int) -> Labels:
-        words, origin = np.empty((count, self._words), np.int64), np.empty((count, 4), np.int64)
-        return Labels(np.empty((count, self.instance.width)), words, origin, np.empty(count))
+        rows, words = np.empty((count, self.instance.width)), np.empty((count, self._words), np.int64)
+        return Labels(rows, words, np.empty((count, 3), np.int32), np.empty(count, np.int64), np.empty(count))
 
 
 def _valid_plans(labels: Labels) -> tuple[Floats, Indices]:
     complete = np.flatnonzero(labels.origin[:, COMPLETE])
-    return labels.rows.take(complete, axis=0), labels.origin[complete, NODE]
+    return labels.rows.take(complete, axis=0), labels.origin[complete, NODE].astype(np.int64)
 
 
 def _taken(labels: Labels, rows: Indices) -> Labels:
-    return Labels._make(array.take(rows, axis=0) for array in labels)
-
-
-def _joined(parts: list[Labels]) -> Labels:
-    return Labels(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+    return Labels._make([array.take(rows, axis=0) for array in labels])

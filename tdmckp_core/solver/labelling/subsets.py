@@ -17,7 +17,6 @@ from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.memory import named_by_rules, pack
 from tdmckp_core.solver.labelling.open_groups import OpenGroups
 from tdmckp_core.solver.labelling.outlook import Outlook
-from tdmckp_core.solver.pareto.dominance import near_ties
 from tdmckp_core.solver.steps import Steps
 
 
@@ -79,7 +78,7 @@ class SubsetSearch(LabelSearch):
         if self._memory.distinct_word >= 0:
             distinct = frontier.words[:, self._memory.distinct_word]
             frontier = frontier.take(np.flatnonzero(distinct >= instance.rules.min_distinct))
-        self._refuse_failed(frontier.rows, frontier.nodes, True)
+        self._refuse_failed(frontier.rows, frontier.nodes)
         yield from self._collect(frontier.rows, frontier.nodes, last=True)
 
     def _start(self) -> _Frontier:
@@ -145,10 +144,10 @@ class SubsetSearch(LabelSearch):
         count = sum(len(part.nodes) for part in parts)
         self._reserve(count, self._memory.words + len(self._groups.step))
         labels = _Frontier._make(np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        viable = yield from self._viable(labels, stage)
+        viable = self._viable(labels, stage)
         first_new = viable.searchsorted(count - len(parts[-1].nodes))
         labels = labels.take(viable) if len(viable) < count else labels
-        kept, tied, dominators = yield from self._filter_dominated(*labels[:3], self._columns)
+        kept, tied, dominators = yield from self._filter(labels, stage)
         self.pointers.link(labels.nodes[dominators], labels.nodes[tied])
 
         def bounds_of(bounds: Bounds, rows: Indices) -> Floats:
@@ -159,26 +158,26 @@ class SubsetSearch(LabelSearch):
         yield 3 * count + 10_000
         return labels.take(kept), np.flatnonzero(kept >= first_new)
 
-    def _viable(self, labels: _Frontier, stage: int) -> Steps[Indices]:
-        """The labels that can still meet the limits, and that have more to show than an idle saving.
+    def _viable(self, labels: _Frontier, stage: int) -> Indices:
+        """The labels that can still meet the limits."""
+        if not (labels.totals.size or self._outlook.has_negative_costs):
+            return np.arange(len(labels.nodes))
+        affordable = (labels.rows[:, : self.instance.time] <= self._outlook.highest[stage]).all(axis=1)
+        viable = np.flatnonzero(affordable & self._groups.fits(labels.totals))
+        self._groups.level(labels.totals)
+        return viable
 
-        Where every label has room for all that helps, spending less only breaks ties. Take any completion of
-        a label whose yields are clearly dominated, and leave out its idle projects. What is left fits after
-        the dominator, and makes a strictly better plan.
-        """
-        viable, rows = np.arange(len(labels.nodes)), labels.rows
-        if labels.totals.size or (self._outlook.has_negative_costs):
-            affordable = (rows[:, : self.instance.time] <= self._outlook.highest[stage]).all(axis=1)
-            viable = np.flatnonzero(affordable & self._groups.fits(labels.totals))
-            self._groups.level(labels.totals)
-        ample = self._outlook.ample[stage]
-        if self.by_amount or len(viable) < 2 or rows[:, 0].max() > ample[0]:
-            return viable
-        columns = [k for k in self._columns.tolist() if k >= len(ample) or rows[:, k].max() > ample[k]]
-        labels = labels.take(viable)
-        _, dominator = yield from self._dominators(*labels[:3], np.array(columns, np.int64))
-        dominator[near_ties(labels.rows, dominator, self.yields, self.sizes)] = -1
-        return viable[dominator < 0]
+    def _filter(self, labels: _Frontier, stage: int) -> Steps[tuple[Indices, Indices, Indices]]:
+        """As `_filter_dominated`, but a saving that nothing ahead can use only breaks ties."""
+        rows, columns = labels.rows, self._columns
+        levelled = rows if self.by_amount else self._outlook.levelled(rows, stage)
+        kept, tied, dominators = yield from self._filter_dominated(levelled, *labels[1:3], columns)
+        uses = columns[columns <= self.instance.time]
+        if (rows[dominators][:, uses] > rows[tied][:, uses]).any():
+            left = np.append(kept, tied)
+            outcome = yield from self._filter_dominated(*labels.take(left)[:3], columns)
+            kept, tied, dominators = (left[places] for places in outcome)
+        return kept, tied, dominators
 
     def _has_used(self, labels: _Frontier, row: int) -> Mask:
         field = self._memory.fields[row]

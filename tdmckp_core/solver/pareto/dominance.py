@@ -8,6 +8,7 @@ import numpy as np
 
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.solver.jit import kernel
 from tdmckp_core.solver.pareto.sweep import group_equal_keys, sweep
 from tdmckp_core.solver.pareto.tree import FIRST_COLUMN, empty_tree
 from tdmckp_core.solver.steps import STEP_WORK, Steps, in_parallel
@@ -27,10 +28,11 @@ def find_dominators(
     Many rows filtered `roughly` are cut in two along the first column, for two cores; that may leave more.
     """
     count = len(rows)
-    varying = [column for column in columns.tolist() if count and _varies(rows[:, column])]
-    points, noise = np.zeros((count, max(3, len(varying)))), np.zeros(max(3, len(varying)))
-    for place, column in enumerate(varying):
-        points[:, place], noise[place] = rows[:, column], NOISE * (column >= exact_below)
+    rows, varying = np.ascontiguousarray(rows), np.array(columns, np.int64)
+    varying = varying[: _keep_varying(rows, varying)]
+    points, noise = np.empty((count, max(3, len(varying)))), np.zeros(max(3, len(varying)))
+    _gather(rows, varying, points)
+    noise[: len(varying)] = NOISE * (varying >= exact_below)
     order, edges = np.arange(count), np.array([0, count])
     if keys is not None and keys.shape[1]:
         table, edges = np.full(2 << count.bit_length(), -1), np.zeros(count + 2, np.int64)
@@ -42,7 +44,7 @@ def find_dominators(
         parts = [(half, np.array([0, len(half)])) for half in map(np.flatnonzero, (is_low, ~is_low))]
     dominator, sweeps = np.empty(count, np.int64), []
     for order, edges in parts:
-        tree, size = empty_tree(points), len(order) + 1
+        tree, size = empty_tree(points, len(order) if len(varying) > 3 else 0), len(order) + 1
         tree.state[FIRST_COLUMN] = 1
         scratch = (
             np.empty((size, 3)),
@@ -67,13 +69,43 @@ def nondominated(rows: Floats) -> Steps[Indices]:
 
 def near_ties(rows: Floats, dominator: Indices, columns: Indices, sizes: Floats) -> Indices:
     """The rows that may, but for rounding, equal their dominator in all of `columns`. Updates `sizes`."""
-    tied = np.flatnonzero(dominator >= 0)
-    for column in columns.tolist():
-        values = np.ascontiguousarray(rows[:, column])
-        sizes[column] = max(values.max(initial=sizes[column]), -values.min(initial=0.0))
-        tied = tied[values[tied] - values[dominator[tied]] <= CLEAR_GAP * sizes[column]]
-    return tied
+    tied = np.empty(len(rows), np.int64)
+    return tied[: _list_near_ties(rows, dominator, np.ascontiguousarray(columns), sizes, tied)]
 
 
-def _varies(values: Floats) -> bool:
-    return bool(values[0] != values[-1] or (values != values[0]).any())
+@kernel
+def _list_near_ties(rows: Floats, dominator: Indices, columns: Indices, sizes: Floats, tied: Indices) -> int:
+    for column in columns:
+        size = sizes[column]
+        for value in rows[:, column]:
+            size = max(size, abs(value))
+        sizes[column] = size
+    count = 0
+    for row in range(len(rows)):
+        is_tied, other = dominator[row] >= 0, max(dominator[row], 0)
+        for column in columns:
+            k = np.uint64(column)
+            is_tied &= rows[row, k] - rows[other, k] <= CLEAR_GAP * sizes[k]
+        tied[count] = row
+        count += is_tied
+    return count
+
+
+@kernel
+def _keep_varying(rows: Floats, columns: Indices) -> int:
+    """Move to the front those of `columns` that are not the same in all rows, and count them."""
+    count = 0
+    for column in columns:
+        for row in range(len(rows) - 1, 0, -1):
+            if rows[row, column] != rows[0, column]:
+                columns[count] = column
+                count += 1
+                break
+    return count
+
+
+@kernel
+def _gather(rows: Floats, columns: Indices, points: Floats) -> None:
+    for row in range(len(rows)):
+        for k in range(points.shape[1]):
+            points[row, k] = rows[row, np.uint64(columns[k])] if k < len(columns) else 0.0

@@ -7,16 +7,27 @@ from typing import NamedTuple
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.jit import inlined, inner, kernel, whole
-from tdmckp_core.solver.labelling.kernels.rules import AMOUNT, END, EXCLUDES, GROUP, REQUIRES, RuleArrays
+from tdmckp_core.solver.labelling.kernels.rules import (
+    AMOUNT,
+    END,
+    EXCLUDES,
+    GROUP,
+    REQUIRES,
+    Int32s,
+    RuleArrays,
+)
 from tdmckp_core.solver.labelling.kernels.runs import FINISH, YIELDS, Runs, is_late, look_up
-from tdmckp_core.solver.labelling.kernels.screen import Screen, skip_dominated
+from tdmckp_core.solver.labelling.kernels.screen import Screen, mark_candidate, skip_dominated
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 # Columns of `Memory.fields`: where a project's run count sits in a label's words, and where it stops.
 WORD, SHIFT, MASK, CEILING = range(4)
 
 # Columns of `Labels.origin`.
-NODE, LAST, COMPLETE, PROGRESS = range(4)
+NODE, LAST, COMPLETE = range(3)
+
+# Columns of `swaps`, which has a row for each project and one more for the empty label.
+BEFORE, NEXT, IS_BETTER = range(3)
 
 
 class Memory(NamedTuple):
@@ -33,8 +44,9 @@ class Labels(NamedTuple):
     rows: Floats
     """Spent of each budget, finish, then each yield with the sign that makes less better."""
     words: Indices
-    origin: Indices
-    """The node (a candidate has its parent's), last project, whether it is a valid plan, progress."""
+    origin: Int32s
+    """The node (a candidate has its parent's), last project, and whether it is a valid plan."""
+    progress: Indices
     before: Floats
     """When the last run could begin."""
 
@@ -131,16 +143,21 @@ def extend(
     screen: Screen,
     labels: Labels,
     steps: Indices,
+    projects: Indices,
     cursors: Indices,
     ends: Indices,
     out: Labels,
     work: Floats,
+    swaps: Floats,
     quota: int,
 ) -> int:
-    """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done."""
+    """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done.
+
+    `swaps` remembers the latest verdict of the swap rule for each last run, since neighbours mostly share it.
+    """
     time, count, change = len(rules.limits), whole(0), work[0]
     gains, sizes = work[1, time + 1 :], work[2, time + 1 :]
-    for project in range(len(cursors)):
+    for project in projects:
         first, last_edge = rules.edges[project, REQUIRES], rules.edges[project, END]
         for k in range(time):
             change[k] = rules.costs[project, k]
@@ -150,7 +167,11 @@ def extend(
             if label == stop:
                 break
             ahead, ready = label + 1, labels.rows[label, time]
-            done, last = runs_of(memory, labels.words, label, project), labels.origin[label, LAST]
+            last, before = whole(labels.origin[label, LAST]), labels.before[label]
+            is_judged = swaps[last, BEFORE] == before and swaps[last, NEXT] == project
+            if is_judged and swaps[last, IS_BETTER]:
+                continue
+            done = runs_of(memory, labels.words, label, project)
             allowed, swappable = done < rules.most_runs[project], last >= 0 and last != project
             for k in range(time):
                 out.rows[count, k] = labels.rows[label, k] + change[k]
@@ -188,9 +209,11 @@ def extend(
             for k in range(len(gains)):
                 gains[k] = change[time + 1 + k]
                 out.rows[count, time + 1 + k] = labels.rows[label, time + 1 + k] + gains[k]
-            before = labels.before[label]
-            if swappable and _swap_is_better(runs, pruning, last, project, before, finish, gains, sizes):
-                continue
+            if swappable and not is_judged:
+                is_better = _swap_is_better(runs, pruning, last, project, before, finish, gains, sizes)
+                swaps[last, BEFORE], swaps[last, NEXT], swaps[last, IS_BETTER] = before, project, is_better
+                if is_better:
+                    continue
             left = _mandatory_left(runs, rules, memory, pruning, out, count) if len(rules.mandatory) else 0
             if left < 0 or distinct + left > rules.max_distinct:
                 continue
@@ -199,8 +222,9 @@ def extend(
             for group, limit in enumerate(rules.group_limits):
                 complete &= out.words[count, memory.words + group] <= limit
             out.origin[count, COMPLETE] = complete
-            out.origin[count, PROGRESS] = labels.origin[label, PROGRESS] + steps[project]
-            out.before[count] = ready
+            out.progress[count], out.before[count] = labels.progress[label] + steps[project], ready
+            if screen.learns:
+                mark_candidate(screen, out.rows[count])
             count += 1
         quota -= ahead - cursors[project]
         cursors[project] = ahead

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from tdmckp_core.solver.jit import inlined, kernel
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 _MAX_CELLS = 1 << 19
+_PAIRS_TO_A_CELL = 4
 
 
 class Screen(NamedTuple):
@@ -27,66 +27,106 @@ class Screen(NamedTuple):
     """For each cell, the least last column among the rivals that are no worse than the cell's best corner."""
     gap: float
     """What the last column must lose by, so that the loser cannot end in a tie."""
+    learns: bool
+    """Whether candidates may dominate each other as rivals do, and so are marked too."""
 
 
-NO_SCREEN = Screen(-1, np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), 0.0)
+NO_SCREEN = Screen(-1, np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), 0.0, False)
 
 
-def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> Screen:
+def screen_of(rivals: Floats, first: int, candidates: int, last_size: float, learns: bool) -> Screen:
     """A screen over the columns from `first` on, as fine as pays for this many candidates."""
     axes = rivals.shape[1] - 1 - first
     if not len(rivals) or candidates < 4**axes:
         return NO_SCREEN
-    low, high = (np.array([end(column) for column in rivals.T[first:-1]]) for end in (np.min, np.max))
-    spans, cells, steps = np.maximum(high - low, 1e-200), min(candidates // 4, _MAX_CELLS), []
-    for axis, span in enumerate(spans.tolist()):
+    origins, scales, sizes = np.empty(axes), np.empty(axes), np.empty(axes, np.int64)
+    cells = lay_grid(rivals, first, min(candidates // _PAIRS_TO_A_CELL, _MAX_CELLS), origins, scales, sizes)
+    screen = Screen(first, origins, scales, sizes, np.empty(cells), CLEAR_GAP * float(last_size), learns)
+    mark_rivals(screen, rivals)
+    return screen
+
+
+@kernel
+def lay_grid(rivals: Floats, first: int, cells: int, origins: Floats, scales: Floats, sizes: Indices) -> int:
+    """Lay at most about so many `cells` over the rivals, and return how many it came to."""
+    total = 1
+    for axis in range(len(sizes)):
+        low, high, is_whole = math.inf, -math.inf, True
+        for value in rivals[:, first + axis]:
+            low, high, is_whole = min(low, value), max(high, value), is_whole and value == np.floor(value)
+        share = max(1.0, (cells / total) ** (1 / (len(sizes) - axis)))
         # Powers of two divide exactly, so whole numbers lose nothing to the rounding.
-        steps.append(2.0 ** math.ceil(math.log2(span / max(1.0, cells ** (1 / (axes - axis))))))
-        if steps[-1] < 1 and _is_whole(rivals[:, first + axis]):
-            steps[-1] = 1.0
-        cells = int(cells / (span / steps[-1] + 1)) + 1
-    scales = 1 / np.array(steps)
-    sizes = np.ceil((high - low) * scales).astype(np.int64) + 1
-    screen = Screen(first, low, scales, sizes, np.full(sizes.prod(), np.inf), CLEAR_GAP * float(last_size))
-    return with_rivals(screen, [rivals])
+        step = 2.0 ** np.ceil(math.log2(max((high - low) / share, 1.0 if is_whole else 1e-200)))
+        origins[axis], scales[axis], sizes[axis] = low, 1 / step, math.ceil((high - low) / step) + 1
+        total *= sizes[axis]
+    return total
 
 
-def with_rivals(screen: Screen, groups: Iterable[Floats]) -> Screen:
-    """The screen, knowing these rows too. It shares its table with the one given."""
-    largest = max((mark_rivals(screen, rows) for rows in groups), default=0.0)
-    spread_rivals(screen)
-    return screen._replace(gap=max(screen.gap, CLEAR_GAP * largest))
-
-
-def _is_whole(values: Floats) -> bool:
-    return bool(values[-1] % 1 == 0 and (np.rint(values) == values).all())
+@inlined
+def _own_cell(screen: Screen, row: Floats) -> int:
+    """The cell of a row that is rounded towards worse, or -1 if that is off the grid."""
+    cell = 0
+    for axis in range(len(screen.sizes)):
+        place = (row[screen.first + axis] - screen.origins[axis]) * screen.scales[axis]
+        if not place <= screen.sizes[axis] - 1:
+            return -1
+        cell = cell * screen.sizes[axis] + math.ceil(max(place, 0.0))
+    return cell
 
 
 @kernel
-def mark_rivals(screen: Screen, rivals: Floats) -> float:
-    """Put each in its own cell, rounded towards worse. Returns the largest size in the last column."""
-    least, largest = screen.least, 0.0
+def mark_rivals(screen: Screen, rivals: Floats) -> None:
+    """Put each in its own cell, and then let each cell know of all better cells."""
+    least, stride = screen.least, len(screen.least)
+    for cell in range(len(least)):
+        least[cell] = math.inf
     for rival in range(len(rivals)):
-        cell, inside = 0, True
-        for axis in range(len(screen.sizes)):
-            place = (rivals[rival, screen.first + axis] - screen.origins[axis]) * screen.scales[axis]
-            inside &= place <= screen.sizes[axis] - 1
-            cell = cell * screen.sizes[axis] + math.ceil(min(max(place, 0.0), screen.sizes[axis] - 1.0))
-        if inside:
-            least[cell], largest = min(least[cell], rivals[rival, -1]), max(largest, abs(rivals[rival, -1]))
-    return largest
-
-
-@kernel
-def spread_rivals(screen: Screen) -> None:
-    """Let each cell know of the rivals in all better cells. Candidates are rounded towards better."""
-    least = screen.least
-    stride = len(least)
-    for size in screen.sizes:
+        cell = _own_cell(screen, rivals[rival])
+        if cell >= 0:
+            least[cell] = min(least[cell], rivals[rival, -1])
+    for size in screen.sizes[:-1]:
         stride //= size
         for block in range(0, len(least), stride * size):
-            for cell in range(block + stride, block + stride * size):
-                least[np.uint64(cell)] = min(least[np.uint64(cell)], least[np.uint64(cell - stride)])
+            for start in range(block + stride, block + stride * size, stride):
+                better, cells = least[start - stride : start], least[start : start + stride]
+                for cell in range(len(cells)):
+                    cells[cell] = min(cells[cell], better[cell])
+    for start in range(0, len(least), stride):
+        lowest, cells = math.inf, least[start : start + stride]
+        for cell in range(len(cells)):
+            cells[cell] = lowest = min(lowest, cells[cell])
+
+
+@inlined
+def mark_candidate(screen: Screen, row: Floats) -> None:
+    """Put it in its own cell, and in those that are worse along the last two axes."""
+    cell = _own_cell(screen, row)
+    if cell < 0:
+        return
+    least, value, line = screen.least, row[-1] + CLEAR_GAP * abs(row[-1]), screen.sizes[-1]
+    plane = line * screen.sizes[-2] if len(screen.sizes) > 1 else line
+    reach, end = line - cell % line, cell - cell % plane + plane
+    while cell < end and least[cell] > value:
+        for ahead in range(cell, cell + reach):
+            if least[np.uint64(ahead)] <= value:
+                break
+            least[np.uint64(ahead)] = value
+        cell += line
+
+
+@kernel
+def sift(screen: Screen, rows: Floats, passed: Indices) -> int:
+    """List the rows that the screen does not show to be clearly dominated, and count them."""
+    count = 0
+    for row in range(len(rows)):
+        cell, is_inside = 0, True
+        for axis in range(len(screen.sizes)):
+            place = (rows[row, np.uint64(screen.first + axis)] - screen.origins[axis]) * screen.scales[axis]
+            is_inside &= place >= 0
+            cell = cell * screen.sizes[axis] + int(max(0.0, min(place, screen.sizes[axis] - 1.0)))
+        passed[np.uint64(count)] = row
+        count += not is_inside & (rows[row, -1] - screen.gap > screen.least[np.uint64(cell)])
+    return count
 
 
 @inlined
@@ -102,20 +142,26 @@ def skip_dominated(
     if first < 0:
         return label
     lead = run[last] - screen.gap
-    if (
-        first == time and len(sizes) == 2
-    ):  # Time and two yields, with all that is constant taken out of the loop.
-        level = (run[time] - screen.origins[0]) * screen.scales[0]
+    # Time and two or three yields, with all that is constant taken out of the loop.
+    if first == time and 2 <= len(sizes) <= 3:
+        level, inner = (run[time] - screen.origins[0]) * screen.scales[0], len(sizes) - 1
         if not level >= 0:
             return label
-        line = screen.least[int(min(level, sizes[0] - 1)) * sizes[1] :]
-        shift, scale, top = run[time + 1] - screen.origins[1], screen.scales[1], sizes[1] - 1.0
+        plane = screen.least[int(min(level, sizes[0] - 1)) * (len(screen.least) // sizes[0]) :]
+        shift, scale, top = run[last - 1] - screen.origins[inner], screen.scales[inner], sizes[inner] - 1.0
+        outer_shift, outer_scale = run[time + 1] - screen.origins[1], screen.scales[1]
         while label < stop:
             row = rows[np.uint64(label)]
-            place = (row[np.uint64(time + 1)] + shift) * scale
+            place = (row[np.uint64(last - 1)] + shift) * scale
             if not (row[np.uint64(time)] >= ready and place >= 0):
                 break
-            if not row[np.uint64(last)] + lead > line[np.uint64(min(place, top))]:
+            cell = int(min(place, top))
+            if inner == 2:
+                place = (row[np.uint64(time + 1)] + outer_shift) * outer_scale
+                if not place >= 0:
+                    break
+                cell += int(min(place, sizes[1] - 1.0)) * sizes[2]
+            if not row[np.uint64(last)] + lead > plane[np.uint64(cell)]:
                 break
             label += 1
         return label
