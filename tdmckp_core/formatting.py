@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from statistics import median
@@ -83,6 +83,28 @@ def decimals_for(numbers: Iterable[float]) -> int:
     most = min(9, max(2, 3 - math.floor(math.log10(median(sizes or [1])))))
     exact = (n for n in range(most) if all(math.isclose(x, round(x, n), rel_tol=1e-13) for x in sizes))
     return next(exact, most)
+
+
+def column_writer(numbers: Iterable[float], unit: str = "") -> Callable[[float], str]:
+    """For a table that is read down and added up: one scale and the same decimals, as $0.43M and $12.10M."""
+    notation = _notation(unit)
+    sizes = [abs(number) * 10**notation.power for number in numbers if number and math.isfinite(number)]
+    typical, largest = median(sizes or [1]), max(sizes or [1])
+    power = min(notation.power_for(largest), notation.power_for(5 * typical))
+    if not notation.is_money and typical < 1e6:
+        power = 0
+    scaled = [size / 10**power for size in sizes or [1]]
+    digits = 4 if power > 3 else 3
+    most = max(0, min(2 if power else 9, digits - 1 - math.floor(math.log10(median(scaled)))))
+    decimals = min(most, decimals_for(scaled))
+
+    def write(number: float) -> str:
+        size = abs(number) * 10 ** (notation.power - power)
+        if not round(size, decimals) or not 1e-6 <= typical <= largest < 1e15:
+            return short_number(number, unit)
+        return notation.written(number, f"{size:,.{decimals}f}", power)
+
+    return write
 
 
 def office_format(numbers: Sequence[float], unit: str = "") -> str:

@@ -1,6 +1,13 @@
 import pytest
 
-from tdmckp_core.formatting import decimals_for, full_number, office_axis_format, office_format, short_number
+from tdmckp_core.formatting import (
+    column_writer,
+    decimals_for,
+    full_number,
+    office_axis_format,
+    office_format,
+    short_number,
+)
 
 
 @pytest.mark.parametrize("unit", ["mois", "points", "Jahres", "m/s"])
@@ -56,3 +63,19 @@ def test_money_in_office_files_is_the_raw_number_under_a_format():
     assert office_format([120, 39600], "$000") == (
         '[>=1000]"$"#,##0.0#,"M";[<=-1000]-"$"#,##0.0#,"M";"$"#,##0"k"'
     )
+
+
+@pytest.mark.parametrize(
+    ("numbers", "unit", "texts"),
+    [
+        ([430, 12_100, -86, 1500], "$000", ["$0.43M", "$12.10M", "−$0.09M", "$1.50M"]),
+        ([8000, 0, 6000], "$000", ["$8M", "$0", "$6M"]),
+        ([3, 2500, 4100], "$000", ["$3,000", "$2.50M", "$4.10M"]),
+        ([45_230, 61_000, 2_400_000], "€", ["€45.2k", "€61.0k", "€2,400.0k"]),
+        ([13_040, 9.002, 588.9], "", ["13,040", "9", "589"]),
+        ([0.125, 0.5], "", ["0.125", "0.500"]),
+        ([], "$", []),
+    ],
+)
+def test_a_column_is_written_in_one_scale_but_nothing_becomes_zero(numbers, unit, texts):
+    assert list(map(column_writer(numbers, unit), numbers)) == texts

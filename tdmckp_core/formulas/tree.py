@@ -42,3 +42,7 @@ class Call:
 
 
 Node = Number | Start | Name | Text | Call
+
+
+def uses_start(node: Node) -> bool:
+    return any(map(uses_start, node.arguments)) if isinstance(node, Call) else isinstance(node, Start)

@@ -20,6 +20,7 @@ def one_line(text: str) -> str:
     return " ".join(legal(text).split())
 
 
+@lru_cache(maxsize=4096)
 def width(text: str) -> float:
     """In ems of Arial, and rather too wide than too narrow."""
     return sum(map(_letter_width, text))

@@ -9,7 +9,7 @@ from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
-from tdmckp_core.formulas.tree import Call, Node, Number, Start
+from tdmckp_core.formulas.tree import Call, Number, uses_start
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.problem import LARGEST, Problem
 from tdmckp_core.model.reach import refuse_endless
@@ -72,17 +72,13 @@ def _never_defined(problem: Problem) -> Iterator[Mistake]:
     columns = ["duration", *(criterion.name for criterion in problem.summed_criteria)]
     for row, project in enumerate(problem.projects):
         for column, node in zip(columns, [project.duration, *project.yields], strict=True):
-            if isinstance(node, Call) and not _uses_start(node):
+            if isinstance(node, Call) and not uses_start(node):
                 try:
                     evaluate(node, 0.0)
                 except Undefined as error:
                     start = problem.constraints.earliest_start[row]
                     cause = f"The formula has no value at t = {start:g}: {error.cause}."
                     yield Mistake(cause, "Check its numbers.", project.name, column, row=row)
-
-
-def _uses_start(node: Node) -> bool:
-    return any(map(_uses_start, node.arguments)) if isinstance(node, Call) else isinstance(node, Start)
 
 
 def _is_a_plan_alone(problem: Problem, row: int) -> bool:

@@ -38,5 +38,7 @@ class Workspace:
     notes: str = ""
     left_out: tuple[str, ...] = ()
     """Sentences on the rows that the import left out, which reports repeat."""
+    guesses: tuple[str, ...] = ()
+    """Sentences on how the import read the table, which reports list among the assumptions."""
     view: dict[str, str] = field(default_factory=dict)
     """How the pages were left: the chart, its axes, the chosen state."""

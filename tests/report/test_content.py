@@ -1,11 +1,16 @@
 """What a report says, checked against the paper's example and sums done by hand."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import pytest
 
 from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.guarantee import advised_scale, polished
+from tdmckp_core.io.loading import open_file
+from tdmckp_core.io.options import TableOptions
 from tdmckp_core.report.content.composing import completed, compose, other_budgets
+from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.filters import Filters, Range
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan
@@ -55,14 +60,17 @@ def test_the_parts_come_in_order():
 def test_a_case_worked_by_hand():
     report = compose(*solved(three_projects()))
     report = completed(report, other_budgets(report))
-    assert report.sections[0].finding == "Approve $100k for 2 of 3 projects, to bring $130k in NPV"
+    assert report.sections[0].finding == "Approve $100k for 2 of 3 projects, bringing $130k of NPV"
     assert rows(report, "Against the ranked list")[2] == ["Difference", "+1", "+$40k", "+$40k"]
     assert rows(report, "Funded") == [
         ["Line", "$50k", "$70k"],
         ["Lab", "$50k", "$60k"],
         ["Total", "$100k", "$130k"],
     ]
-    assert section(report, "Left out").finding == "1 project costing $60k is left out for lack of room"
+    assert (
+        section(report, "Left out").finding
+        == "1 project costing $60k is left out for lack of room within the limits"
+    )
     assert "$40k less NPV" in rows(report, "Left out")[0][3]
     assert [row[:4] for row in rows(report, "More or less money")[1:]] == [
         ["10% less money", "1", "$60k", "$90k"],
@@ -76,7 +84,7 @@ def test_a_case_worked_by_hand():
 
 
 def test_where_there_is_no_gain_over_the_ranked_list_it_says_so():
-    assert compose(*solved(three_projects(110))).sections[0].text[0].startswith("There is no gain over")
+    assert compose(*solved(three_projects(110))).sections[0].text[-1].startswith("There is no gain over")
 
 
 def test_a_calendar_shows_what_falls_in_each_year_and_after_the_last():
@@ -103,7 +111,8 @@ def test_a_marked_choice_comes_with_its_note_and_is_set_against_the_top_scorer_a
     assert own == ["This plan", "3", "3", "7", "59", "65"]
     assert top[3:] == ["3", "25", "117"]
     assert pinned[0] == "Last year's order"
-    assert rows(report, "Alternatives")[1][1:3] == ["3 fewer time units", "11 less revenue"]
+    assert section(report, "Alternatives").table.header[2] == "Last year's order"
+    assert [row[2] for row in rows(report, "Alternatives")[:2]] == ["3 fewer time units", "11 less revenue"]
 
 
 def test_filters_are_named_and_narrow_the_options():
@@ -159,16 +168,17 @@ def test_a_search_that_was_cut_short_is_called_so_with_its_gap():
     report = report_of("approximate")
     assert report.status == "Best found, not proven"
     assert report.sections[-1].finding.endswith("a better one may exist")
+    assert "a better plan may exist" in " ".join(report.sections[0].text)
     assert "The best NPV found is" in assumptions(report)
 
 
 def test_other_priorities_agree_with_a_contest_worked_by_hand():
     # A wins whenever a counts more than b, which is half the time.
     report = compose(*solved(two_projects(), {"preferences": Preferences(weights={"a": 3, "b": 2})}))
-    assert "the plan is best in 50%" in section(report, "Other priorities").text[0]
+    assert "This plan is best in 50%" in section(report, "Other priorities").text[0]
     assert rows(report, "Other priorities") == [
-        ["a", "–", "–", "Nothing: this plan is still the best."],
-        ["b", "5 more b", "4 less a", "Adds B. Drops A."],
+        ["a", "This plan still."],
+        ["b", "One with 5 more b, but 4 less a. Adds B. Drops A."],
     ]
     assert "a 60% and b 40%" in assumptions(report)
 
@@ -222,3 +232,77 @@ def test_a_plan_that_passes_only_in_another_order_is_shown_in_that_order():
 @pytest.mark.parametrize("name", [name for name in SITUATIONS if name not in ("no plan", "filtered out")])
 def test_the_plan_is_the_one_that_decide_shows(name):
     assert report_of(name).advice.chosen == advise(*situation(name)).chosen
+
+
+def test_a_column_has_one_scale_and_any_unit_but_money_stands_in_its_heading():
+    source = three_projects(2000)
+    source["criteria"].append({"name": "safety", "sense": "max", "unit": "points"})
+    for row, cost in zip(source["projects"], (1200, 430, 2), strict=True):
+        row |= {"cost": cost, "safety": 1}
+    table = section(compose(*solved(source)), "Funded").table
+    assert table.headings == ["Project", "Cost", "NPV", "safety (points)"]
+    assert [row[1::2] for row in table.texts] == [
+        ["$1.20M", "1"],
+        ["$0.43M", "1"],
+        ["$2,000", "1"],
+        ["$1.63M", "3"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("units", "asked"),
+    [
+        (["$", "$"], "Approve $20 of y0 and $20 of y1 for both projects"),
+        (["$", "$", "$"], "Approve $60 for both projects"),
+        (["hours", "$"], "Approve $20 for both projects"),
+        (["", "", ""], "Approve both projects"),
+    ],
+)
+def test_one_budget_of_several_is_never_passed_off_as_the_whole_cost(units, asked):
+    source = two_projects() | {"format": 2}
+    source["budgets"] = {f"y{k}": {"total": 30} | ({"unit": u} if u else {}) for k, u in enumerate(units)}
+    source["projects"] = [row | dict.fromkeys(source["budgets"], 10) for row in source["projects"]]
+    assert compose(*solved(source)).sections[0].finding.startswith(asked)
+
+
+def test_how_the_table_was_read_is_among_the_assumptions(tmp_path):
+    path = tmp_path / "sheet.csv"
+    path.write_text("name,cost,npv,Status\nRoof,5,-,open\nLine,4,7,cancelled\nLab,3,2,open\n")
+    opened = open_file(path, TableOptions(budgets=("8",), maximize=("npv",)))
+    text = assumptions(compose(solve(opened.problem), opened.workspace))
+    assert "a dash was read as 0" in text
+    assert '"cancelled". They are still candidates.' in text
+
+
+def test_it_says_which_benefits_ignore_a_delay():
+    assert "A delay is taken to cost nothing in NPV and Risk reduction." in assumptions(report_of("yearly"))
+    assert "start can change its revenue and appreciation." in assumptions(report_of("paper"))
+    assert "cost nothing" not in assumptions(report_of("paper"))
+
+
+def test_a_long_list_opens_with_its_sums_by_group():
+    source = three_projects(250)
+    source["projects"] = [
+        {"name": f"P{k}", "Department": "Parks" if k < 30 else "Roads", "cost": 10, "NPV": 100 - k}
+        for k in range(50)
+    ]
+    assert rows(compose(*solved(source)), "Funded by group") == [
+        ["Parks", "30", "25", "5", "$250k", "$50k", "$2.2M"],
+        ["Roads", "20", "0", "20", "$0", "$200k", "$0"],
+        ["Total", "50", "25", "25", "$250k", "$250k", "$2.2M"],
+    ]
+
+
+def test_a_proven_bound_stands_in_the_decision_and_the_appendix():
+    result, workspace = solved(three_projects())
+    result = polished(
+        replace(result, status="approximate", stopped_by="time limit"), advised_scale(workspace), 30
+    )
+    assert compose(result, workspace).status == "Proven best for these priorities"
+    (bound,) = result.weighted_bounds
+    looser = replace(bound, least=bound.least * 1.0079)
+    report = compose(replace(result, weighted_bounds=(looser,), best_possible={}), workspace)
+    sentence = "No plan can beat this one by more than 0.8% on your priorities."
+    assert sentence in " ".join(report.sections[0].text)
+    assert sentence in assumptions(report)
+    assert report.status == "Best found, not proven"

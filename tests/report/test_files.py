@@ -73,7 +73,8 @@ def agrees(text, cell):
     sign, digits, letter = re.match(r"([+−]?)[$€]?([\d,.]+) ?(k|M|bn|%|)", text).groups()
     shown = float(digits.replace(",", "")) * SCALES[letter] * (-1 if sign == "−" else 1)
     held = cell.value * (1000 if '"k"' in cell.number_format else 1)
-    return shown == pytest.approx(held, rel=0.005, abs=0.005 if letter == "%" else 0)
+    last_digit = SCALES[letter] / 10 ** len(digits.partition(".")[2])
+    return abs(shown - held) <= 0.5001 * last_digit and bool(shown) == bool(held)
 
 
 @pytest.mark.parametrize("name", ["one budget", "yearly", "crews", "paper", "plant", "awkward"])
@@ -100,6 +101,17 @@ def test_each_figure_on_a_slide_agrees_with_the_workbook(name):
         else:
             assert text == one_line(cell.value or "")
     assert compared > 20
+    drawn_bars = [
+        value
+        for slide in slides_in(file_of(name, ".pptx"))
+        for shape in slide.shapes
+        if shape.has_chart and shape.element.xpath(".//p:cNvPr/@descr") != ["Chart: Timeline"]
+        if shape.chart._chartSpace.xpath(".//c:barChart")
+        for series in shape.chart.series
+        for value in series.values
+        if value is not None
+    ]
+    assert drawn_bars == pytest.approx([cell.value for cell in book["Charts"]["E"][1:]])
 
 
 def test_the_spending_chart_and_the_sheet_for_finance_hold_the_solvers_numbers():
@@ -135,7 +147,7 @@ def test_long_tables_continue_and_drop_no_project():
     tables = tables_in(deck)
     names = [row[0] for name in ("Funded", "Left out") for row in tables[name][1:-1]]
     assert sorted(names) == sorted(row["name"] for row in source["projects"])
-    assert re.search(r"are funded, .* \(2/\d\)", text_on(*slides_in(deck)))
+    assert re.search(r"The plan funds .* \(2/\d\)", text_on(*slides_in(deck)))
 
 
 @pytest.mark.parametrize("limit", [50_000, 0.05])

@@ -166,7 +166,11 @@ def _take(accepted: Accepted, current: Workspace | None) -> None:
         return
     if accepted.is_update:
         session.edit(
-            fresh.draft, sheet_plan=fresh.sheet_plan, left_out=fresh.left_out, view=current.view | view
+            fresh.draft,
+            sheet_plan=fresh.sheet_plan,
+            left_out=fresh.left_out,
+            guesses=fresh.guesses,
+            view=current.view | view,
         )
     else:
         _keep_earlier(current)

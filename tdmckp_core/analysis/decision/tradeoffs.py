@@ -77,13 +77,17 @@ def trade_off(criteria: Sequence[Criterion], base: Sequence[float], other: Seque
     return f"{opening}; {listed(change.unchanged)} {'is' if len(change.unchanged) == 1 else 'are'} the same."
 
 
+def counts_things(criterion: Criterion) -> bool:
+    """As "homes protected" does, with no unit."""
+    return not criterion.unit and bool(_PLURAL.search(criterion.name))
+
+
 def change_phrase(criterion: Criterion, change: float) -> str:
     if criterion.name == TIME:
         amount = short_number(abs(change))
         unit = criterion.unit or ("time unit" if amount == "1" else "time units")
         return f"{amount} {'more' if change > 0 else 'fewer'} {unit}"
-    # A name such as "homes protected", with no unit, counts things.
-    less = "fewer" if not criterion.unit and _PLURAL.search(criterion.name) else "less"
+    less = "fewer" if counts_things(criterion) else "less"
     return f"{short_number(abs(change), criterion.unit)} {'more' if change > 0 else less} {criterion.name}"
 
 

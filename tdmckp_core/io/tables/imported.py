@@ -33,11 +33,14 @@ class Imported:
     """By a column's index in the sheet, the name of the model's column that it went into."""
     starts: Mapping[int, int] = field(default_factory=dict)
     """By row, the time at which the table's own dates start the project."""
+    guesses: tuple[str, ...] = ()
+    """Those of the notes that say how figures were read, and so bear on the answer."""
 
     def to_workspace(self) -> Workspace:
         names, rows = self.draft.column("name"), sorted(self.starts, key=self.starts.__getitem__)
         plan = tuple(NamedStart(names[row], self.starts[row]) for row in rows)
-        return Workspace(self.draft, sheet_plan=plan or None, left_out=self.left_out)
+        guesses = (*self.warnings, *self.guesses)
+        return Workspace(self.draft, sheet_plan=plan or None, left_out=self.left_out, guesses=guesses)
 
     def to_problem(self) -> Problem:
         """Raises ProblemError, with each mistake placed in the file."""

@@ -55,6 +55,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     joined = spending.join_years(table, columns, calendar, in_formulas)
     model = joined.model
     notes += cash_flows.make_way_for_npv(model) if choices.npv else ()
+    guesses = (*joined.notes, *notes)
     ranges, range_warnings = estimates.find_ranges(model)
     _follow_renames(columns)
     if choices.pace == "sequence" and "duration" not in roles.values():
@@ -87,6 +88,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         (*table.notes, *joined.notes, *notes),
         {column.index: values.name for column, values in columns.items()} | spending.cost_names(columns),
         joined.starts or _stated_starts(table, calendar),
+        guesses,
     )
 
 

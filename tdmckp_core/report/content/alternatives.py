@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
-from tdmckp_core.analysis.decision.ranking import differ
-from tdmckp_core.analysis.decision.tradeoffs import difference
-from tdmckp_core.charts.schedule import money_budget
 from tdmckp_core.formatting import listed, some_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content.parts import Amount, Axis, Plot, Section, Table, TableRow, Trace
-from tdmckp_core.report.content.wording import brief, budget_label, criterion_label, values_of
+from tdmckp_core.report.content.wording import brief, criterion_label, figures_of
 
 _MOST_DOTS = 600
-_MOST_NAMED = 4
+_HIDDEN = 0.025
+"""Of an axis. A dot this near to a named plan lies under its mark, and LibreOffice would draw it on top."""
+_MOST_NAMED, _MOST_IN_A_CELL = 4, 6
 
 
 def trade_offs(advice: Advice) -> Section:
@@ -26,10 +27,20 @@ def trade_offs(advice: Advice) -> Section:
         if len(advice.ranked.plans) < len(advice.result):
             text = f"{text[:-1]}, or fails the conditions in the appendix."
         return Section("Alternatives", f"There is no real alternative among the plans{found}", text=[text])
-    rows, changes = [], [difference(advice.problem.criteria, plan.vector, other.vector) for other in others]
-    for other, change in zip(others, changes, strict=True):
-        gains, losses = (listed(phrases) or "Nothing" for phrases in (change.gains, change.losses))
-        rows.append(TableRow([other.name, gains, losses, projects_changed(plan, other)]))
+    moves = [plan_changes(plan, other) for other in others]
+    changes = [move.difference for move in moves]
+    aspects = {
+        "Gains": [listed(change.gains) for change in changes],
+        "Gives up": [listed(change.losses) for change in changes],
+        "Adds": [some_of(move.added, _MOST_IN_A_CELL) for move in moves],
+        "Drops": [some_of(move.dropped, _MOST_IN_A_CELL) for move in moves],
+        "Moves": [_moved(move.moved) for move in moves],
+    }
+    rows = [
+        TableRow([name, *(cell or "Nothing" for cell in cells)], "marked" if number < 2 else "plain")
+        for number, (name, cells) in enumerate(aspects.items())
+        if number < 2 or any(cells)
+    ]
     first = changes[0]
     if not first.gains:
         finding = f"“{brief(others[0].name)}” would gain nothing over this plan"
@@ -37,8 +48,8 @@ def trade_offs(advice: Advice) -> Section:
         finding = f"Another plan would bring {first.gains[0]}, and give up nothing"
     else:
         price = listed(first.losses) if len(first.losses) <= 2 else f"a loss on {len(first.losses)} criteria"
-        finding = f"Getting {first.gains[0]} would mean {price}"
-    header = ["Alternative", "Gains", "Gives up", "What changes"]
+        finding = f"To get {first.gains[0]}, we would have to accept {price}"
+    header = ["Against this plan", *(other.name for other in others)]
     return Section("Alternatives", finding, table=Table("Alternatives", header, rows))
 
 
@@ -46,33 +57,22 @@ def projects_changed(plan: Plan, other: Plan) -> str:
     changes = plan_changes(plan, other)
     verbs = (("Adds", changes.added), ("Drops", changes.dropped))
     parts = [f"{verb} {some_of(names, _MOST_NAMED)}." for verb, names in verbs if names]
-    if len(changes.moved) > 2:
-        parts.append(f"Moves {len(changes.moved):,} projects in time.")
-    elif changes.moved:
-        parts.append(f"Moves {listed(changes.moved)}.")
+    if changes.moved:
+        parts.append(f"Moves {_moved(changes.moved)}.")
     return " ".join(parts) or "Nothing."
+
+
+def _moved(moves: Sequence[str]) -> str:
+    return f"{len(moves):,} start dates" if len(moves) > 2 else listed(moves)
 
 
 def figures_table(name: str, first_column: str, plans: list[Plan]) -> Table:
     """The first of the plans is the one put forward."""
-    problem = plans[0].problem
-    money = money_budget(problem) or 0
-    budget = problem.budgets[money]
     rows = [
-        TableRow(
-            [
-                plan.name,
-                Amount(len(plan.runs_of)),
-                Amount(plan.amounts[money], budget.unit),
-                *values_of(problem.criteria, plan.vector),
-            ],
-            "plain" if number else "marked",
-        )
+        TableRow([plan.name, *(amount for _, amount in figures_of(plan))], "plain" if number else "marked")
         for number, plan in enumerate(plans)
     ]
-    return Table(
-        name, [first_column, "Projects", budget_label(budget), *map(criterion_label, problem.criteria)], rows
-    )
+    return Table(name, [first_column, *(label for label, _ in figures_of(plans[0]))], rows)
 
 
 def place(advice: Advice) -> Section | None:
@@ -88,13 +88,14 @@ def place(advice: Advice) -> Section | None:
     ordered = sorted(columns.tolist(), key=lambda k: criteria[k].sense != "max")
     dots = values[np.unique(np.linspace(0, len(values) - 1, _MOST_DOTS).round().astype(int))]
     is_sample = len(dots) < len(values)
-    for named in advice.shortlist:
-        dots = dots[differ(dots, np.array(named.vector)).any(axis=1)]
+    named = np.array([option.vector for option in advice.shortlist])
+    near = _HIDDEN * np.ptp(np.vstack([dots, named]), axis=0)
     axes = [Axis(criterion_label(criterion), criterion.unit) for criterion in criteria]
 
     def plot(x: int, y: int) -> Plot:
-        cloud = Trace("Other options" + " (a sample)" * is_sample, dots[:, [x, y]].tolist(), "cloud")
-        traces = [cloud] * bool(len(dots))
+        is_hidden = (np.abs(dots[:, None] - named) <= near)[:, :, [x, y]].all(axis=2).any(axis=1)
+        points = dots[~is_hidden][:, [x, y]].tolist()
+        traces = [Trace("Other options" + " (a sample)" * is_sample, points, "cloud")] * bool(points)
         traces += [Trace(other.name, [(other.vector[x], other.vector[y])], "rival") for other in others]
         return Plot(axes[x], axes[y], [*traces, Trace(plan.name, [(plan.vector[x], plan.vector[y])], "plan")])
 
@@ -112,7 +113,7 @@ def _standing(advice: Advice, columns: list[int]) -> str:
         return "Other plans do better than the chosen one without giving anything up"
     for k in (k for k in columns[:2] if criteria[k].sense == "max"):
         if (best := float(values[:, k].max())) > 0 and 0 <= (share := advice.chosen.vector[k] / best) <= 1:
-            reached.append(f"{Amount(share, kind='share')} of the best {brief(criteria[k].name)}")
+            reached.append(f"{Amount(share, kind='share')} of the highest {brief(criteria[k].name)}")
     found = " found" * (advice.result.status != "exact")
     if reached:
         return f"The plan reaches {listed(reached)}{found}"

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator
 
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe
 from tdmckp_core.analysis.sensitivity.variation import parameters_of
 from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
+from tdmckp_core.formulas.tree import uses_start
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules import RULES
@@ -33,8 +36,10 @@ _STOPPED = {
 }
 
 
-def status(result: SearchResult) -> str:
+def status(result: SearchResult, advice: Advice | None) -> str:
     if result.status == "approximate":
+        if advice is not None and (guarantee(advice) or "").startswith("This is the best"):
+            return "Proven best for these priorities"
         return "Best found, not proven" if len(result) else "No plan found"
     return "Search complete and proven" if len(result) else "No plan exists"
 
@@ -47,11 +52,13 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         for sense, word in (("max", "More"), ("min", "Less"))
         if (names := [criterion.name for criterion in problem.criteria if criterion.sense == sense])
     ]
+    bound = None if advice is None else guarantee(advice)
     topics = {
-        "The search": _search(result, workspace) if len(result) else [],
-        "Figures": [f"They are estimates for {offered}. Totals are added up first and rounded afterwards."],
+        "The search": [*_search(result, workspace), bound or ""] if len(result) else [],
+        "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded."],
         "Not considered": list(workspace.left_out),
-        "Timing": [_timing(problem)],
+        "How the table was read": _guesses(workspace),
+        "Timing": [" ".join(_timing(problem))],
         "Criteria": [" ".join(directions), *_formulas(problem)],
         "Priorities": [] if advice is None else list(_priorities(advice)),
         "Limits and rules": list(_rules(problem)),
@@ -65,9 +72,16 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         finding = f"The answer rests on the estimates for {offered} and on these rules"
     elif result.status == "exact":
         finding = "On these assumptions the search is complete: no option was missed"
+    elif bound is not None:
+        finding = f"On these assumptions {bound[0].lower()}{bound[1:-1]}"
     else:
         finding = "On these assumptions the plan keeps every rule, but a better one may exist"
     return Section(TOPIC, finding, table=Table("Assumptions", ["Subject", "What holds"], rows))
+
+
+def _guesses(workspace: Workspace) -> list[str]:
+    """Without the remedies that name a page or an option, which are for the analyst."""
+    return [re.sub(r"(?<=\.) [^.]*(?: page\b| --\w)[^.]*\.$", "", guess) for guess in workspace.guesses]
 
 
 def _rules(problem: Problem) -> Iterator[str]:
@@ -85,6 +99,9 @@ def _search(result: SearchResult, workspace: Workspace) -> list[str]:
     count = count_of(len(result), "option")
     if result.status == "exact":
         text = [f"It found {count}, and it is proven that there is no other. {_OPTION}"]
+        if result.resolution:
+            parts = full_number(round(1 / result.resolution))
+            text[0] += f" The proof holds to one part in {parts} of each criterion's range."
     else:
         text = [f"It {_STOPPED[result.stopped_by]}, with {count} found. {_OPTION}", *gap_sentences(result)]
     if filters := describe(applicable(workspace.filters, result.problem)):
@@ -98,19 +115,25 @@ def _search(result: SearchResult, workspace: Workspace) -> list[str]:
     return text
 
 
-def _timing(problem: Problem) -> str:
-    if problem.periods:
-        span = problem.periods_text(range(len(problem.periods)))
-        return f"Projects start {span} and may overlap. What one yields can depend on its start."
-    if problem.timing.has_time:
-        return "Projects are done one at a time. What one yields can depend on its start."
-    return "Projects go ahead side by side, so the plan has no schedule."
+def _timing(problem: Problem) -> Iterator[str]:
+    if not problem.timing.has_time:
+        yield "Projects go ahead side by side, so the plan has no schedule."
+        return
+    span = problem.periods and problem.periods_text(range(len(problem.periods)))
+    yield f"Projects start {span} and may overlap." if span else "Projects are done one at a time."
+    names = [criterion.name for criterion in problem.summed_criteria]
+    timed = [name for k, name in enumerate(names) if any(uses_start(p.yields[k]) for p in problem.projects)]
+    if timed:
+        yield f"A project's start can change its {listed(timed)}."
+    if fixed := [name for name in names if name not in timed]:
+        yield f"A delay is taken to cost nothing in {listed(fixed)}."
 
 
 def _formulas(problem: Problem) -> Iterator[str]:
     for entry in problem.source["criteria"]:
-        if entry.get("formula"):
-            yield f"{entry['name']} of a project = {entry['formula']}"
+        if formula := entry.get("formula"):
+            start = ", where t is its start" * bool(re.search(r"\bt\b", str(formula)))
+            yield f"{entry['name']} of a project = {formula}{start}"
     if parameters := [f"{name} = {full_number(value)}" for name, value in parameters_of(problem).items()]:
         yield f"The formulas take {some_of(parameters, _MOST_PARAMETERS)}."
 
@@ -131,8 +154,7 @@ def _priorities(advice: Advice) -> Iterator[str]:
         ]
         how = "nearness to the ideal (TOPSIS)" if scale.method == "topsis" else "a score"
         yield f"Options are ranked by {how}: {listed(shares)}, each over its range among the options."
-        yield " ".join(
-            rate.replace("You would", "These priorities would", 1) for rate in exchange_rates(ranked)
-        )
+        if rates := [rate.removeprefix("You would ").removesuffix(".") for rate in exchange_rates(ranked)]:
+            yield f"With these priorities we would {'; and '.join(rates)}."
     if len(ranked.order) < len(ranked.plans):
         yield "Options that do very little are set aside."

@@ -14,7 +14,7 @@ from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.formatting import count_of, unique_name
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.report.content import alternatives, appendix, decision, doubts, spending
+from tdmckp_core.report.content import alternatives, appendix, decision, doubts, projects, spending
 from tdmckp_core.report.content.parts import Report, Section, title_of
 from tdmckp_core.report.content.wording import condition_text
 from tdmckp_core.report.text import one_line
@@ -39,7 +39,7 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
         sections = list(filter(None, _case(advice, workspace, [*warnings, *_on_the_choice(advice)])))
     title = title_of(result.problem)
     report = Report(
-        result, advice, title, datetime.date.today(), (), appendix.status(result), tuple(sections)
+        result, advice, title, datetime.date.today(), (), appendix.status(result, advice), tuple(sections)
     )
     return with_words(report, workspace.title, workspace.notes)
 
@@ -66,13 +66,13 @@ def completed(report: Report, found: Sequence[Section]) -> Report:
 
 def _case(advice: Advice, workspace: Workspace, warnings: Sequence[str]) -> Iterator[Section | None]:
     plan, funding = advice.chosen, funding_table(advice)
-    yield decision.request(advice, funding, warnings)
-    yield decision.funded(plan, funding)
-    yield decision.left_out(advice.problem, funding)
+    overruns = doubts.costs(advice)
+    yield decision.request(advice, funding, warnings, overruns.finding if overruns else "")
+    yield from projects.sections(plan, funding)
     yield from spending.sections(plan)
     yield alternatives.trade_offs(advice)
     yield alternatives.place(advice)
-    yield doubts.costs(advice)
+    yield overruns
     yield doubts.priorities(advice)
     yield appendix.assumptions(advice.result, workspace, advice)
 

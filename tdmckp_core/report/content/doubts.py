@@ -15,16 +15,18 @@ from tdmckp_core.analysis.sensitivity.money import ESTIMATE, MoneyCase, YearValu
 from tdmckp_core.analysis.sensitivity.overruns import overrun
 from tdmckp_core.analysis.sensitivity.variation import money_budgets
 from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.charts.schedule import budget_uses, period_labels
 from tdmckp_core.formatting import count_of, listed, percent, short_number, some_of
+from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content.alternatives import figures_table, projects_changed
 from tdmckp_core.report.content.parts import Amount, Axis, Bars, Section, Table, TableRow
-from tdmckp_core.report.content.wording import criterion_label
+from tdmckp_core.report.content.wording import budget_label, criterion_label
 from tdmckp_core.report.text import width
 
 TOPIC = "What if we are wrong"
 _OVERRUNS = (5, 10, 20)
-_MOST_BARS = 12
+_MOST_BARS, _MOST_CHARTS, _MOST_EXCESSES = 12, 3, 5
 _LONGEST_TITLE = 68
 """Ems: two lines of a slide."""
 _FIRM, _FAIRLY_FIRM = 2 / 3, 1 / 2
@@ -45,7 +47,9 @@ def costs(advice: Advice) -> Section | None:
         return None
     plan, cases, rows = advice.chosen, [overrun(advice, share) for share in _OVERRUNS], []
     for share, case in zip(_OVERRUNS, cases, strict=True):
-        over, outcome = some_of(case.excesses, 5) or "–", case.sentences[0].partition(", ")[2]
+        over, outcome = listed(case.excesses) or "–", case.sentences[0].partition(", ")[2]
+        if len(case.excesses) > _MOST_EXCESSES:
+            over = f"{case.excesses[0]}, and over {len(case.excesses) - 1:,} other limits"
         if case.trimmed is not None:
             loss = difference(plan.problem.criteria, plan.vector, case.trimmed.vector).text
             outcome = f"One way to fit is to drop {some_of(run_names(plan, case.trimmed), 4)}: {loss}."
@@ -61,7 +65,26 @@ def costs(advice: Advice) -> Section | None:
     else:
         finding = "The plan has no real room for an overrun"
     header = ["If all costs rise by", "Over the limit by", "What follows"]
-    return Section(TOPIC, finding, table=Table("Overruns", header, rows))
+    return Section(TOPIC, finding, charts=_dearer(plan), table=Table("Overruns", header, rows))
+
+
+def _dearer(plan: Plan) -> list[Bars]:
+    """The fullest budget, in its fullest period if it has limits by period, against that limit."""
+    money = money_budgets(plan.problem)
+    uses = [
+        (budget, "", spent, float(budget.limit))
+        for budget, spent in zip(plan.problem.budgets, plan.amounts, strict=True)
+    ]
+    for use in budget_uses(plan) if plan.problem.periods else ():
+        periods = zip(period_labels(plan), use.used, use.limits, strict=True)
+        uses += [(use.budget, f" in {label}", used, most) for label, used, most in periods if most]
+    if not (uses := [use for use in uses if use[0] in money and use[2] > 0 < use[3]]):
+        return []
+    budget, when, spent, limit = max(uses, key=lambda use: use[2] / use[3])
+    names = ["Planned", *(f"+{share}%" for share in _OVERRUNS)]
+    amounts = [spent * (1 + share / 100) for share in (0, *_OVERRUNS)]
+    axis = Axis(budget_label(budget) + when, budget.unit)
+    return [Bars(axis, names, {"Spending": amounts}, [limit] * len(names))]
 
 
 def priorities(advice: Advice) -> Section | None:
@@ -78,12 +101,18 @@ def priorities(advice: Advice) -> Section | None:
     else:
         finding = f"Priorities matter: the plan is best or nearly best under {percent(close)} of those tried"
     text = [
-        f"Of {WEIGHTINGS:,} random ways to share importance among the criteria, the plan is best in "
-        f"{percent(first)}, and within {CLOSE * 100:g} points in 100 of the best in {percent(close)}."
+        f"We tried {WEIGHTINGS:,} ways to share importance among the criteria. This plan is best in "
+        f"{percent(first)} of them, and scores within {CLOSE * 100:g} points in 100 of the best in "
+        f"{percent(close)}."
     ]
+    names, shares = [o.name for o in advice.shortlist], [advice.share_close(o) for o in advice.shortlist]
+    bars = Bars(
+        Axis("How often best or nearly best", is_share=True), names, {"Share": shares}, marked=names[:1]
+    )
+    charts = [bars] * (len(names) > 1)
     if ranked.preferences.method == "targets":
         text.append("It was picked by targets, which can favour a compromise; a low share is then no fault.")
-        return Section(TOPIC, finding, text=text)
+        return Section(TOPIC, finding, text=text, charts=charts)
     weights = {
         ranked.criteria[column].name: weight
         for column, weight in zip(ranked.scale.columns.tolist(), ranked.scale.weights.tolist(), strict=True)
@@ -93,16 +122,15 @@ def priorities(advice: Advice) -> Section | None:
         doubled = replace(ranked.preferences, weights=weights | {criterion.name: 2 * weights[criterion.name]})
         again = rank_plans(advice.problem, ranked.plans, doubled)
         rows.append(_consequence(criterion_label(criterion), plan, again.plan(again.winner)))
-    header = ["If this counted double", "The best plan gains", "Gives up", "What changes"]
-    return Section(TOPIC, finding, text=text, table=Table("Other priorities", header, rows))
+    header = ["If this counted double", "The best plan would be"]
+    return Section(TOPIC, finding, text=text, charts=charts, table=Table("Other priorities", header, rows))
 
 
 def _consequence(case: str, plan: Plan, other: Plan) -> TableRow:
     if other.vector == plan.vector:
-        return TableRow([case, "–", "–", "Nothing: this plan is still the best."])
+        return TableRow([case, "This plan still."])
     change = difference(plan.problem.criteria, plan.vector, other.vector)
-    gains, losses = (listed(phrases) or "Nothing" for phrases in (change.gains, change.losses))
-    return TableRow([case, gains, losses, projects_changed(plan, other)])
+    return TableRow([case, f"One with {change.text}. {projects_changed(plan, other)}"])
 
 
 def _part(control: SearchControl, half: int) -> SearchControl:
@@ -110,6 +138,9 @@ def _part(control: SearchControl, half: int) -> SearchControl:
 
 
 def _more_or_less(advice: Advice, cases: Sequence[MoneyCase]) -> Section:
+    if len(money_budgets(advice.problem)) > 2:  # Too many to name.
+        labels = ("10% less in each budget", "10% more in each budget")
+        cases = [replace(case, label=label) for case, label in zip(cases, labels, strict=True)]
     less, more = cases
     today = advice.recommended
     is_own = today.vector == advice.chosen.vector
@@ -126,27 +157,45 @@ def _more_or_less(advice: Advice, cases: Sequence[MoneyCase]) -> Section:
             finding = f"With 10% less money, no valid plan {'exists' if less.is_proven else 'was found'}"
         else:
             finding = f"With 10% less money, {count_of(len(less.difference.losses), 'result')} would be worse"
-    return Section(TOPIC, finding, text=text, table=table)
+    names, criteria = [plan.name for plan in plans], advice.problem.criteria
+    changing = [k for k in range(len(criteria)) if len({plan.vector[k] for plan in plans}) > 1]
+    charts = [
+        Bars(
+            Axis(criterion_label(criteria[k]), criteria[k].unit),
+            names,
+            {criteria[k].name: [plan.vector[k] for plan in plans]},
+            marked=names[:1],
+        )
+        for k in sorted(changing, key=lambda k: criteria[k].sense != "max")[:_MOST_CHARTS]
+    ]
+    return Section(TOPIC, finding, text=text, charts=charts, table=table)
 
 
 def _best_year(years: YearValues) -> Section:
-    finding = years.finding.removesuffix(".").partition(". With ")[0]
-    note = f"“Worth” counts every gain and loss in {years.criterion.name}, by the priorities in the appendix."
-    if max(years.worths) <= 0:
+    finding, criterion = years.finding.removesuffix(".").partition(". With ")[0], years.criterion
+    if (top := max(years.worths)) <= 0:
         return Section(
             TOPIC, finding, text=["No better plan was found with that amount added to one period."]
         )
-    header, pairs = ["Period", "Worth"], zip(years.periods, years.worths, strict=True)
-    rows = [TableRow([period, Amount(worth, years.criterion.unit)]) for period, worth in pairs]
+    if years.is_proven:
+        method = f"Each period in turn is given another {years.extra}, and the plan is made anew."
+    else:
+        method = (
+            f"Each period in turn is given another {years.extra}. The estimate lets a project be part-funded."
+        )
+    text = [method, f"“Worth” turns every gain and loss into {criterion.name}, by the appendix's priorities."]
+    header, pairs = ["Period", "Worth"], list(zip(years.periods, years.worths, strict=True))
+    rows = [TableRow([period, Amount(worth, criterion.unit)]) for period, worth in pairs]
     if years.cases:
         header.append("What it brings")
         effects = [case.difference.text if case.difference else "" for case in years.cases]
         rows = [TableRow([*row.cells, effect]) for row, effect in zip(rows, effects, strict=True)]
-    bars = Bars(Axis(years.criterion.name, years.criterion.unit), years.periods, {"Worth": years.worths})
-    charts = [bars] * (len(years.periods) <= _MOST_BARS)
-    text = [
-        f"Each period in turn is given another {years.extra}, and the plan is made anew."
-    ] * years.is_proven
-    return Section(
-        TOPIC, finding, text=text, charts=charts, table=Table("Worth by period", header, rows, note)
+    best = [period for period, worth in pairs if same(worth, top)]
+    bars = Bars(
+        Axis(f"Worth of another {years.extra}", criterion.unit),
+        years.periods,
+        {"Worth": years.worths},
+        marked=best,
     )
+    charts = [bars] * (len(years.periods) <= _MOST_BARS)
+    return Section(TOPIC, finding, text=text, charts=charts, table=Table("Worth by period", header, rows))

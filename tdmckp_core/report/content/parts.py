@@ -8,12 +8,14 @@ from __future__ import annotations
 import datetime
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.formatting import percent, short_number
+from tdmckp_core.formatting import column_writer, heading, is_money, percent, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
@@ -29,11 +31,14 @@ class Amount:
     kind: Literal["plain", "change", "share"] = "plain"
 
     def __str__(self) -> str:
+        return self.written(lambda value: short_number(value, self.unit))
+
+    def written(self, write: Callable[[float], str]) -> str:
         if math.isnan(self.value):
             return "–"
         if self.kind == "share":
             return percent(self.value)
-        return "+" * (self.kind == "change" and self.value > 0) + short_number(self.value, self.unit)
+        return "+" * (self.kind == "change" and self.value > 0) + write(self.value)
 
 
 Cell = str | Amount
@@ -56,12 +61,45 @@ class Table:
     rows: Sequence[TableRow]
     note: str = ""
     """How to read it."""
+    is_one_quantity: bool = False
+    """Whether its columns are to be added up across, as years are, and so share one scale."""
 
-    @property
+    @cached_property
+    def columns(self) -> list[tuple[Cell, ...]]:
+        return list(zip(*(row.cells for row in self.rows), strict=True))
+
+    @cached_property
     def numeric(self) -> list[bool]:
         """For each column, whether it holds no text."""
-        columns = zip(*(row.cells for row in self.rows), strict=True)
-        return [all(isinstance(cell, Amount) or not cell for cell in column) for column in columns]
+        return [all(isinstance(cell, Amount) or not cell for cell in column) for column in self.columns]
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return list(map(heading, self.header, self._units_above))
+
+    @cached_property
+    def texts(self) -> list[list[str]]:
+        """Row by row, with each column's figures in one scale and to the same decimals."""
+
+        def kind(column: int, cell: Amount) -> tuple[int, str, bool]:
+            unit = "" if self._units_above[column] else cell.unit
+            return 0 if self.is_one_quantity else column, unit, cell.kind == "share"
+
+        alike = defaultdict(list)
+        for column, cells in enumerate(self.columns):
+            for cell in (cell for cell in cells if isinstance(cell, Amount)):
+                alike[kind(column, cell)].append(cell.value)
+        writers = {key: column_writer(values, key[1]) for key, values in alike.items()}
+        return [
+            [c if isinstance(c, str) else c.written(writers[kind(k, c)]) for k, c in enumerate(row.cells)]
+            for row in self.rows
+        ]
+
+    @cached_property
+    def _units_above(self) -> list[str]:
+        """Money carries its sign. Any other unit that a whole column has stands once, in the heading."""
+        units = ({cell.unit for cell in cells if isinstance(cell, Amount)} for cells in self.columns)
+        return [min(own) if len(own) == 1 and not is_money(min(own)) else "" for own in units]
 
 
 @dataclass(frozen=True)
@@ -70,18 +108,26 @@ class Axis:
     unit: str = ""
     is_share: bool = False
 
+    def amount(self, value: float) -> Amount:
+        return Amount(value, self.unit, "share" if self.is_share else "plain")
+
     def text(self, value: float) -> str:
-        return str(Amount(value, self.unit, "share" if self.is_share else "plain"))
+        return str(self.amount(value))
 
 
 @dataclass(frozen=True)
 class Bars:
-    """A stack of bars for each name. With limits they stand upright, each under a mark at its limit."""
+    """A bar for each name, with its figure. With limits they are upright stacks, each under its limit."""
 
     axis: Axis
     names: Sequence[str]
     series: Mapping[str, Sequence[float]]
     limits: Sequence[float | None] = ()
+    marked: Sequence[str] = ()
+    """Names that the finding is about. The other bars are then paler."""
+
+    def is_pale(self, name: str) -> bool:
+        return bool(self.marked) and name not in self.marked
 
     @property
     def span(self) -> tuple[float, float]:

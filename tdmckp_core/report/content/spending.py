@@ -18,8 +18,9 @@ from tdmckp_core.charts.schedule import (
 from tdmckp_core.formatting import count_of, percent, short_number
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.problem import Budget
 from tdmckp_core.report.content.parts import Amount, Axis, Bars, Cell, Section, Table, TableRow, Timeline
-from tdmckp_core.report.content.wording import brief, budget_label, budget_name, time_text
+from tdmckp_core.report.content.wording import brief, budget_label, budget_name, costs_of, time_text
 
 _MOST_STACKED = 8
 """Groups. More could not be told apart by colour."""
@@ -84,7 +85,8 @@ def _schedule(plan: Plan, by: str | None) -> Section:
     amounts_are = (
         "" if money is None else f", with what it spends of {budget_name(problem, problem.budgets[money])}"
     )
-    table = Table("Schedule", header, rows, f"Shading shows when a project is under way{amounts_are}.")
+    note = f"Shading shows when a project is under way{amounts_are}."
+    table = Table("Schedule", header, rows, note, is_one_quantity=True)
     return Section("When", f"{finding}, and the work ends {ends}", table=table)
 
 
@@ -117,7 +119,7 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
     carried = "Each limit includes what the periods before it left unspent." * budget.carry_over
     stacked = {g.group: g.by_period for g in groups} if 0 < len(groups) <= _MOST_STACKED else {}
     bars = Bars(Axis(budget_label(budget), budget.unit), labels, stacked or {"Plan": use.used}, use.limits)
-    table = Table(f"{budget_label(budget)} by period", header, rows, carried)
+    table = Table(f"{budget_label(budget)} by period", header, rows, carried, is_one_quantity=True)
     return Section("Spending", _period_finding(plan, index, use), charts=[bars], table=table)
 
 
@@ -138,7 +140,8 @@ def _period_finding(plan: Plan, index: int, use: BudgetUse) -> str:
 
 
 def _by_group(plan: Plan, by: str) -> Section:
-    budget, groups = plan.problem.budgets[0], group_spending(plan, by, 0)
+    money = costs_of(plan.problem)[0].budgets[0]
+    budget, groups = plan.problem.budgets[money], group_spending(plan, by, money)
     groups.sort(key=lambda group: -group.amount)
     rules, limit = _rule_columns(groups), float(budget.limit)
 
@@ -147,11 +150,17 @@ def _by_group(plan: Plan, by: str) -> Section:
 
     rows = [
         TableRow(
-            [g.group, Amount(g.projects), *cells([g.amount]), _share(plan, 0, g), *cells(_bounds(g, rules))]
+            [
+                g.group,
+                Amount(g.projects),
+                *cells([g.amount]),
+                _share(plan, money, g),
+                *cells(_bounds(g, rules)),
+            ]
         )
         for g in groups
     ]
-    spent, blanks = plan.amounts[0], [""] * len(rules)
+    spent, blanks = plan.amounts[money], [""] * len(rules)
     total = [Amount(len(plan.runs_of)), *cells([spent]), Amount(spent / (limit or 1), kind="share")]
     rows.append(TableRow(["Spent", *total, *blanks], "total"))
     for name, amount in (("Limit", limit), ("Left", add(limit, -spent))):
@@ -163,7 +172,7 @@ def _by_group(plan: Plan, by: str) -> Section:
         f"{brief(top.group)} gets the most, {short_number(top.amount, budget.unit)}"
     )
     return Section(
-        "Spending", finding, charts=[_largest(plan, {g.group: g.amount for g in groups})], table=table
+        "Spending", finding, charts=[_largest(budget, {g.group: g.amount for g in groups})], table=table
     )
 
 
@@ -175,10 +184,12 @@ def _by_budget(plan: Plan) -> Section:
     if len(use) > 1:
         finding += ", which is the tightest"
         names = list(map(budget_label, problem.budgets))
-        bars = Bars(Axis("Share of the limit", is_share=True), names, {"Spent": use})
+        bars = Bars(
+            Axis("Share of the limit", is_share=True), names, {"Spent": use}, marked=[budget_label(tightest)]
+        )
     else:
         costs = {problem.project_names[p]: runs[0].costs[0] * len(runs) for p, runs in plan.runs_of.items()}
-        bars = _largest(plan, costs)
+        bars = _largest(tightest, costs)
         finding += f"; the largest item is {brief(bars.names[0])}" * (len(costs) > 1)
     return Section(
         "Spending", finding, charts=[bars] * (1 < len(bars.names) <= _MOST_BARS), table=budget_table(plan)
@@ -192,9 +203,8 @@ def _timeline(plan: Plan) -> Section:
     return Section("When", finding, text=["Projects are done one at a time."], charts=[Timeline(plan)])
 
 
-def _largest(plan: Plan, amounts: dict[str, float]) -> Bars:
-    """Of the first budget."""
-    budget, items = plan.problem.budgets[0], sorted(amounts.items(), key=lambda item: -item[1])
+def _largest(budget: Budget, amounts: dict[str, float]) -> Bars:
+    items = sorted(amounts.items(), key=lambda item: -item[1])
     if len(items) > _MOST_BARS:
         rest = items[_MOST_BARS - 1 :]
         items[_MOST_BARS - 1 :] = [(f"The other {len(rest):,}", sum(amount for _, amount in rest))]

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.analysis.decision.tradeoffs import counts_things
+from tdmckp_core.analysis.sensitivity.variation import money_budgets
+from tdmckp_core.formatting import count_of, is_money, listed, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import TIME, Budget, Criterion, Problem
 from tdmckp_core.report.content.parts import Amount
@@ -13,6 +17,7 @@ from tdmckp_core.report.text import cut
 
 _NAME_IN_TITLE = 20
 """Ems."""
+_MOST_COSTS = 2
 
 
 def brief(name: str) -> str:
@@ -29,15 +34,42 @@ def budget_name(problem: Problem, budget: Budget) -> str:
     return "the budget" if len(problem.budgets) == 1 else f"the budget for {brief(budget.column)}"
 
 
-def quantity(name: str, value: float, unit: str) -> str:
-    """Such as "$2.1M in NPV" or "12k tonnes of CO2 avoided"."""
-    return f"{short_number(value, unit)}{' of ' if unit.isalpha() and len(unit) > 3 else ' in '}{brief(name)}"
+def quantity(criterion: Criterion, value: float) -> str:
+    """Such as "$2.1M of NPV", "900 homes protected" or "safety of 12"."""
+    amount, name = short_number(value, criterion.unit), brief(criterion.name)
+    if is_money(criterion.unit):
+        return f"{amount} of {name}"
+    return f"{amount} {name}" if counts_things(criterion) else f"{name} of {amount}"
 
 
-def cost_text(problem: Problem, budget: int, amount: float) -> str:
-    """With several budgets, it says of which."""
-    column, unit = problem.budgets[budget].column, problem.budgets[budget].unit
-    return short_number(amount, unit) + f" of {brief(column)}" * (len(problem.budgets) > 1)
+@dataclass(frozen=True)
+class Cost:
+    """What is shown as the price of a project or a plan: a budget, or many in one currency together."""
+
+    label: str
+    unit: str
+    budgets: tuple[int, ...]
+
+    def of(self, amounts: Sequence[float]) -> Amount:
+        """`amounts` has one for each of the problem's budgets."""
+        return Amount(math.fsum(amounts[k] for k in self.budgets), self.unit)
+
+
+def costs_of(problem: Problem) -> list[Cost]:
+    budgets = money_budgets(problem)
+    places = tuple(map(problem.budgets.index, budgets))
+    if len(budgets) > _MOST_COSTS and all(b.unit == budgets[0].unit and is_money(b.unit) for b in budgets):
+        return [Cost("Cost, all budgets", budgets[0].unit, places)]
+    return [Cost(budget_label(b), b.unit, (k,)) for k, b in zip(places, budgets, strict=True)]
+
+
+def cost_text(problem: Problem, amounts: Sequence[float]) -> str:
+    """Such as "$40M" or "$40M of capex and $2M of opex". Blank where no short phrase would be the whole."""
+    costs = costs_of(problem)
+    if len(problem.budgets) == 1 or (len(costs) == 1 and is_money(costs[0].unit)):
+        return str(costs[0].of(amounts))
+    parts = [f"{cost.of(amounts)} of {brief(problem.budgets[cost.budgets[0]].column)}" for cost in costs]
+    return listed(parts) if len(costs) <= _MOST_COSTS else ""
 
 
 def time_text(problem: Problem, time: float) -> str:
@@ -57,6 +89,16 @@ def criterion_label(criterion: Criterion) -> str:
 
 def values_of(criteria: Sequence[Criterion], numbers: Sequence[float]) -> list[Amount]:
     return [Amount(number, criterion.unit) for criterion, number in zip(criteria, numbers, strict=True)]
+
+
+def figures_of(plan: Plan) -> list[tuple[str, Amount]]:
+    """A plan as one row of a table, each figure with its heading."""
+    problem = plan.problem
+    costs = [(cost.label, cost.of(plan.amounts)) for cost in costs_of(problem)[: _MOST_COSTS + 1]]
+    values = zip(
+        map(criterion_label, problem.criteria), values_of(problem.criteria, plan.vector), strict=True
+    )
+    return [("Projects", Amount(len(plan.runs_of))), *costs, *values]
 
 
 def condition_text(text: str) -> str:

@@ -73,8 +73,18 @@ def _bars(bars: Bars) -> go.Figure:
         go.Bar(**drawn(name, values), orientation="v" if upright else "h", marker_color=colour, width=0.7)
         for (name, values), colour in zip(bars.series.items(), cycle(_COLOURS))
     ]
-    names = theme.named_rows(bars.names)
-    if upright:
+    names, numbers = theme.named_rows(bars.names), _axis(bars.axis, bars.span[0], 1.02 * bars.span[1])
+    if not upright:
+        (values,), (low, high) = bars.series.values(), bars.span
+        traces[0].update(
+            text=[theme.escape(bars.axis.text(value)) for value in values],
+            textposition="outside",
+            cliponaxis=False,
+            marker_opacity=[0.4 if bars.is_pale(name) else 1 for name in bars.names],
+        )
+        room = 0.3 * (high - low)
+        numbers |= {"tickvals": [], "ticktext": [], "range": [low - room * (low < 0), high + room or 1]}
+    else:
         line = {"color": theme.INK, "width": 2, "shape": "hvh"}
         if limits := [limit for limit in bars.limits if limit is not None]:
             traces.append(go.Scatter(**drawn("Limit", limits), line=line, marker_size=5))
@@ -85,7 +95,7 @@ def _bars(bars: Bars) -> go.Figure:
         dragmode=False,
         legend={"traceorder": "normal"},
         height=320 if upright else 80 + 30 * len(places),
-        **{f"{across}axis": names, f"{along}axis": _axis(bars.axis, bars.span[0], 1.02 * bars.span[1])},
+        **{f"{across}axis": names, f"{along}axis": numbers},
     )
 
 

@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import io
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from pptx.chart.data import CategoryChartData, XyChartData
-from pptx.enum.chart import XL_CHART_TYPE, XL_LEGEND_POSITION, XL_TICK_LABEL_POSITION, XL_TICK_MARK
+from pptx.enum.chart import (
+    XL_CHART_TYPE,
+    XL_LABEL_POSITION,
+    XL_LEGEND_POSITION,
+    XL_TICK_LABEL_POSITION,
+    XL_TICK_MARK,
+)
 from pptx.oxml.ns import qn
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from tdmckp_core.formatting import office_axis_format
+from tdmckp_core.formatting import heading, is_money, office_axis_format
+from tdmckp_core.formulas.operations import same
 from tdmckp_core.report.content.parts import Axis
 from tdmckp_core.report.pptx.canvas import Box, Canvas, describe, set_fill
 from tdmckp_core.report.text import cut, one_line
@@ -38,23 +46,20 @@ def add_bars(
     names: Sequence[str],
     series: Sequence[tuple[str, Sequence[float | None]]],
     name: str,
-    *,
-    upright: bool = False,
+    kind: XL_CHART_TYPE,
 ) -> Any:
-    """Stacked. Lying bars have the first name on top."""
-    lines = max(1, int((box.height - 90) / len(names) / (1.25 * _SIZE)))
+    """Lying bars have the first name on top."""
+    lines = max(1, int((box.height - 60) / len(names) / (1.25 * _SIZE)))
     data: Any = _BarData()  # type: ignore[no-untyped-call]
-    data.categories = [_label(text, 0.35 * box.width / _SIZE * lines) for text in names]
+    data.categories = [_label(text, 0.4 * box.width / _SIZE * lines) for text in names]
     for title, numbers in series:
         data.add_series(_label(title, 24), numbers)
-    chart = _add(
-        canvas, box, XL_CHART_TYPE.COLUMN_STACKED if upright else XL_CHART_TYPE.BAR_STACKED, data, name
-    )
+    chart = _add(canvas, box, kind, data, name)
     chart.plots[0].gap_width = 45
     rows = chart.category_axis
     rows.major_tick_mark, rows.tick_label_position = XL_TICK_MARK.NONE, XL_TICK_LABEL_POSITION.LOW
     set_fill(rows.format.line.fill, canvas.ink, 0.3)
-    if not upright:
+    if kind != XL_CHART_TYPE.COLUMN_STACKED:
         rows.reverse_order = True
         # Keeps the numbers at the bottom, now that the rows are reversed.
         chart._chartSpace.xpath(".//c:valAx/c:crosses")[0].set("val", "max")
@@ -93,6 +98,25 @@ def style_axis(canvas: Canvas, drawn: Any, axis: Axis, low: float, high: float, 
     run = drawn.axis_title.text_frame.paragraphs[0].add_run()
     run.text = _label(axis.title, 24)
     canvas.set_font(run.font, _SIZE, canvas.ink)
+
+
+def label_bars(canvas: Canvas, chart: Any, axis: Axis, low: float, high: float) -> None:
+    """Each bar ends in its figure, so the axis gives way to a title."""
+    (drawn,), largest = chart.series, max(-low, high) or 1.0
+    numbers, labels = chart.value_axis, drawn.data_labels
+    room = 0.3 * ((high - low) or 1.0)
+    numbers.minimum_scale, numbers.maximum_scale = low - room * (low < 0), high + room
+    numbers.has_major_gridlines = numbers.visible = False
+    labels.show_value, labels.position = True, XL_LABEL_POSITION.OUTSIDE_END
+    # Three digits, or fewer where the others would all be zeros.
+    finest = 10.0 ** math.floor(math.log10(largest) - 2)
+    steps = (s for s in (100 * finest, 10 * finest) if all(same(v, round(v / s) * s) for v in drawn.values))
+    step = next(steps, finest)
+    labels.number_format = "0%" if axis.is_share else office_axis_format(largest, step, axis.unit)
+    canvas.set_font(labels.font, _SIZE + 1, canvas.ink)
+    run = chart.chart_title.text_frame.paragraphs[0].add_run()
+    run.text = _label(heading(axis.title, "" if is_money(axis.unit) else axis.unit), 40)
+    canvas.set_font(run.font, _SIZE + 1, canvas.ink, bold=True)
 
 
 def paint(part: Any, colour: str | None, opacity: float = 1.0) -> None:

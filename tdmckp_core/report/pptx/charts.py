@@ -8,7 +8,7 @@ from itertools import cycle, zip_longest
 from typing import Any
 
 import numpy as np
-from pptx.enum.chart import XL_MARKER_STYLE
+from pptx.enum.chart import XL_CHART_TYPE, XL_MARKER_STYLE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 
@@ -16,7 +16,14 @@ from tdmckp_core.formatting import heading
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content.parts import Axis, Bars, Chart, Plot
 from tdmckp_core.report.pptx.canvas import GREY, Box, Canvas, remove, set_fill
-from tdmckp_core.report.pptx.chart_base import add_bars, add_legend, add_scatter, paint, style_axis
+from tdmckp_core.report.pptx.chart_base import (
+    add_bars,
+    add_legend,
+    add_scatter,
+    label_bars,
+    paint,
+    style_axis,
+)
 
 _MOST_SERIES = 100
 _ACCENTS = ("accent1", "accent3", "accent5", "accent4", "accent6", "accent2")
@@ -29,7 +36,7 @@ TimelineRow = tuple[str, list[float]]
 
 def add_chart(canvas: Canvas, box: Box, chart: Chart) -> None:
     if isinstance(chart, Bars):
-        _bars(canvas, box, chart)
+        (_stacks if chart.limits else _bars)(canvas, box, chart)
     elif isinstance(chart, Plot):
         _plot(canvas, box, chart)
 
@@ -52,36 +59,36 @@ def add_timeline(canvas: Canvas, box: Box, plan: Plan, rows: Sequence[TimelineRo
     """Stacked bars, in which an unfilled series carries each project to its start."""
     columns = enumerate(zip_longest(*(lengths for _, lengths in rows)))
     series = [(f"{'Work' if k % 2 else 'Wait'} {k // 2 + 1}", column) for k, column in columns]
-    chart = add_bars(canvas, _for_rows(box, len(rows)), [name for name, _ in rows], series, "Timeline")
+    box, names = _for_rows(box, len(rows)), [name for name, _ in rows]
+    chart = add_bars(canvas, box, names, series, "Timeline", XL_CHART_TYPE.BAR_STACKED)
     for k, drawn in enumerate(chart.series):
         paint(drawn, "accent1" if k % 2 else None, 0.65 if k % 4 == 3 else 1.0)
-    style_axis(
-        canvas,
-        chart.value_axis,
-        Axis(heading("Time", plan.problem.time_unit)),
-        0,
-        plan.finish,
-        0.6 * box.width,
-    )
+    axis = Axis(heading("Time", plan.problem.time_unit))
+    style_axis(canvas, chart.value_axis, axis, 0, plan.finish, 0.6 * box.width)
 
 
 def _bars(canvas: Canvas, box: Box, bars: Bars) -> None:
-    upright = bool(bars.limits)
+    box, series = _for_rows(box, len(bars.names)), list(bars.series.items())
+    chart = add_bars(canvas, box, bars.names, series, bars.axis.title, XL_CHART_TYPE.BAR_CLUSTERED)
+    (drawn,) = chart.series
+    drawn.invert_if_negative = False
+    paint(drawn, "accent1")
+    for point, name in zip(drawn.points, bars.names, strict=True):
+        if bars.is_pale(name):
+            paint(point, "accent1", 0.4)
+    for point in drawn._element.xpath("c:dPt"):  # Or Office would draw a negative one white.
+        point.insert(1, parse_xml(f'<c:invertIfNegative {nsdecls("c")} val="0"/>'))
+    label_bars(canvas, chart, bars.axis, *bars.span)
+
+
+def _stacks(canvas: Canvas, box: Box, bars: Bars) -> None:
     limited = any(limit is not None for limit in bars.limits)
     series = [*bars.series.items(), *[("Limit", bars.limits)] * limited]
-    box = box if upright else _for_rows(box, len(bars.names))
-    chart = add_bars(canvas, box, bars.names, series, bars.axis.title, upright=upright)
+    chart = add_bars(canvas, box, bars.names, series, bars.axis.title, XL_CHART_TYPE.COLUMN_STACKED)
     for k, drawn in enumerate(chart.series):
         paint(drawn, _ACCENTS[k % len(_ACCENTS)], 1.0 if k < len(_ACCENTS) else 0.5)
         drawn.invert_if_negative = False
-    style_axis(
-        canvas,
-        chart.value_axis,
-        bars.axis,
-        bars.span[0],
-        1.02 * bars.span[1],
-        box.height if upright else 0.7 * box.width,
-    )
+    style_axis(canvas, chart.value_axis, bars.axis, bars.span[0], 1.02 * bars.span[1], box.height)
     if limited:
         _last_series_as_line(canvas, chart)
     if len(series) > 1:

@@ -32,6 +32,7 @@ from tdmckp_core.report.text import cut, one_line, width
 _TILE_WIDTH = 135
 _LEAST_CHART, _LEAST_TABLE = 170, 130
 """Heights, below which a chart or the start of a table waits for the next slide."""
+_GOOD_CHART = 230
 _TEXT_KINDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.OBJECT, PP_PLACEHOLDER.BODY)
 
 
@@ -39,8 +40,10 @@ def render(report: Report, template_file: bytes | None = None) -> bytes:
     template, sections = open_template(template_file), list(report.sections)
     if not _cover(template, report):
         sections.insert(1, Section("Notes", "Please read these notes with the plan", text=report.notes))
+    topics = ["Cover"]
     for section in sections:
-        _SectionSlides(template, section, report.status).draw()
+        topics += [section.topic] * _SectionSlides(template, section, report.status).draw()
+    template.name_parts(topics)
     about = template.deck.core_properties
     about.title, about.author, about.last_modified_by, about.comments = report.title[:250], "", "", ""
     about.created = about.modified = datetime.datetime.now(datetime.UTC)
@@ -81,11 +84,12 @@ class _SectionSlides:
         self._canvases: list[Canvas] = []
         self._next_slide()
 
-    def draw(self) -> None:
+    def draw(self) -> int:
+        """Returns the number of slides."""
         section = self._section
         if section.headlines:
             self._tiles(section.headlines)
-        note = [Paragraph(section.table.note, scale=0.75)] if section.table and section.table.note else []
+        note = [Paragraph(section.table.note, scale=0.85)] if section.table and section.table.note else []
         self._text([*bullets(section.warnings, "accent2"), *bullets(section.text), *note])
         table = self._charts(section.charts, section.table) if section.charts else section.table
         if table is not None:
@@ -95,6 +99,7 @@ class _SectionSlides:
             _title(canvas, section.finding + part, TITLE_SIZE)
             self._footer(canvas)
             _drop_empty_placeholders(canvas)
+        return len(self._canvases)
 
     def _next_slide(self) -> None:
         self._canvas, self._free = self._template.add_slide(self._template.content), self._template.body
@@ -123,10 +128,10 @@ class _SectionSlides:
     def _tiles(self, headlines: Sequence[Headline]) -> None:
         canvas, gap = self._canvas, 10
         rows = math.ceil(len(headlines) / int(self._free.width // _TILE_WIDTH))
-        across, height = math.ceil(len(headlines) / rows), 96 if rows == 1 else 72 if rows == 2 else 56
+        across, height = math.ceil(len(headlines) / rows), 80 if rows == 1 else 62 if rows == 2 else 52
         step = (self._free.width + gap) / max(across, 3)
         room, small = step - gap - 16, 12 if rows == 1 else 10
-        large = int(min(28, height / 3.4, *(room / 1.1 / width(str(h.value)) for h in headlines)))
+        large = int(min(28, height / 3, *(room / 1.1 / width(str(h.value)) for h in headlines)))
         box = self._take(rows * (height + gap))
         for number, headline in enumerate(headlines):
             row, column = divmod(number, across)
@@ -150,8 +155,10 @@ class _SectionSlides:
 
     def _text(self, paragraphs: list[Paragraph]) -> None:
         """Smaller above a chart or a table, which needs the room."""
-        largest = 15 if self._section.charts or self._section.table else 17
-        size = fitting_size(paragraphs, self._free, largest, 12)
+        table, room = self._section.table, self._free
+        if table is not None and (grid := tables.whole(table, room, 12)) is not None:
+            room = room.cut(grid.height)[1]
+        size = fitting_size(paragraphs, room, 14 if self._section.charts or table else 17, 12)
         while paragraphs:
             if count := fitting_count(paragraphs, self._free, size):
                 shown, paragraphs = paragraphs[:count], paragraphs[count:]
@@ -176,11 +183,12 @@ class _SectionSlides:
             return table
         box = self._take(self._free.height)
         if table is not None:
-            left, right = box.split(0.42)
+            left, right = box.split(0.38)
             if len(drawn) == 1 and (grid := tables.whole(table, right)) is not None:
                 tables.add_table(self._canvas, right, grid.aired(right.height))
                 box, table = left, None
             elif (grid := tables.whole(table, box.cut(_LEAST_CHART)[1], 12)) is not None:
+                grid = grid.aired(min(box.height - _GOOD_CHART, 1.4 * grid.height))
                 box, under = box.cut(box.height - grid.height - 12)
                 tables.add_table(self._canvas, under, grid)
                 table = None

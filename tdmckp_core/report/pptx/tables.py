@@ -14,7 +14,7 @@ from tdmckp_core.report.pptx.canvas import GREY, Box, Canvas, describe, fill_xml
 from tdmckp_core.report.pptx.paragraphs import BOLD_WIDTH, LEADING
 from tdmckp_core.report.text import cut, line_count, one_line, width
 
-_LARGEST, _SMALLEST = 15, 11
+_LARGEST, _SMALLEST = 14, 11
 _PAD_X, _PAD_Y = 5, 1.5
 _MOST_LINES, _MOST_IN_HEADER = 12, 4
 _PLAIN_TABLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
@@ -39,8 +39,8 @@ class Grid:
         return sum(self.heights)
 
     def aired(self, room: float) -> Grid:
-        air = max(0.0, min((room - self.height) / len(self.rows), self.size))
-        return replace(self, heights=[height + air for height in self.heights])
+        air = max(0.0, min((room - self.height) / len(self.rows), 1.5 * self.size))
+        return replace(self, heights=[self.heights[0] + min(air, 4), *(h + air for h in self.heights[1:])])
 
 
 def whole(table: Table, box: Box, largest: int = _LARGEST) -> Grid | None:
@@ -52,7 +52,7 @@ def whole(table: Table, box: Box, largest: int = _LARGEST) -> Grid | None:
         if (
             grid
             and grid.height <= box.height
-            and (max(grid.heights) < 4 * LEADING * size or size == _SMALLEST)
+            and (max(grid.heights) < 7 * LEADING * size or size == _SMALLEST)
         ):
             return grid
     return None
@@ -105,21 +105,31 @@ def _cell_xml(canvas: Canvas, grid: Grid, number: int, column: int) -> str:
     # Text keeps its distance from the numbers before it.
     left, right = (_PAD_X, _PAD_X) if numeric or not column else (2 * _PAD_X, 0)
     margins = zip("LRTB", map(canvas.length, (left, right, _PAD_Y, _PAD_Y)), strict=True)
-    above_total = number + 1 < len(grid.rows) and grid.rows[number + 1].style == "total"
-    strong = not number or (above_total and row.style != "total")
     tint = _SHADE if column in row.shaded else _TINTS.get(row.style)
     text, spacing = escape(str(row.cells[column])), " ".join(f'mar{side}="{size}"' for side, size in margins)
     return f"""<a:tc><a:txBody><a:bodyPr/><a:p><a:pPr algn="{"r" if numeric else "l"}"/>
         <a:r><a:rPr {font}>{fill_xml(canvas.ink)}</a:rPr><a:t>{text or "&#160;"}</a:t></a:r></a:p></a:txBody>
         <a:tcPr {spacing} anchor="{"ctr" if number else "b"}">
-        <a:lnB w="{12700 if strong else 3175}">{fill_xml(canvas.ink if strong else GREY)}</a:lnB>
+        {_line_xml(canvas, grid, number, column)}
         {fill_xml("accent1", tint) if tint else "<a:noFill/>"}</a:tcPr></a:tc>"""
+
+
+def _line_xml(canvas: Canvas, grid: Grid, number: int, column: int) -> str:
+    """Under a cell."""
+    row, below = grid.rows[number], grid.rows[min(number + 1, len(grid.rows) - 1)]
+    if not number or (below.style == "total" and row.style != "total"):
+        return f'<a:lnB w="12700">{fill_xml(canvas.ink)}</a:lnB>'
+    if below is not row and not below.cells[0]:  # The same subject goes on.
+        return '<a:lnB w="0"><a:noFill/></a:lnB>'
+    if column in row.shaded and column in below.shaded:  # A gap, so that each project is a bar.
+        return f'<a:lnB w="38100">{fill_xml("bg1")}</a:lnB>'
+    return f'<a:lnB w="3175">{fill_xml(GREY)}</a:lnB>'
 
 
 def _measured(table: Table, points: float, size: int) -> Grid | None:
     """With all its rows. None if it is too wide."""
     source, numeric, padding = [TableRow(table.header), *table.rows], table.numeric, 2 * _PAD_X / size
-    texts = [[one_line(str(cell)) for cell in row.cells] for row in source]
+    texts = [list(map(one_line, cells)) for cells in (table.headings, *table.texts)]
     if (widths := _widths(texts, numeric, points / size, padding)) is None:
         return None
     rows, heights = [], []
@@ -160,7 +170,7 @@ def _columns(table: Table, start: int, stop: int) -> Table:
         TableRow([row.cells[k] for k in kept], row.style, [n for n, k in enumerate(kept) if k in row.shaded])
         for row in table.rows
     ]
-    return Table(table.name, [table.header[k] for k in kept], rows)
+    return replace(table, header=[table.header[k] for k in kept], rows=rows)
 
 
 def _pages(grid: Grid, room: float, later: float) -> Iterator[Grid]:

@@ -5,16 +5,21 @@ from __future__ import annotations
 import copy
 import io
 import re
+import uuid
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
+from xml.sax.saxutils import quoteattr
 
 from pptx import Presentation
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.exc import PythonPptxError
 from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from pptx.oxml import parse_xml
-from pptx.oxml.ns import qn
+from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Pt
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -35,6 +40,8 @@ _RELICS = (
 """What shows or names the template's own slides."""
 _NO_WIDER_THAN_ARIAL = re.compile(r"arial(?! black)|helvetica|calibri|aptos|liberation|times|cambria|roboto")
 _LEAST_WIDTH, _LEAST_HEIGHT, _LEAST_TITLE = 520, 240, 22
+_SECTIONS = """<p:ext {} uri="{{521415D9-36F7-43E2-AB2F-B90AF26B5E84}}"><p14:sectionLst
+    xmlns:p14="http://schemas.microsoft.com/office/powerpoint/2010/main">{}</p14:sectionLst></p:ext>"""
 _SAVE_AGAIN = "Open it in PowerPoint and save it as .pptx or .potx, with no password and no macros."
 
 
@@ -64,6 +71,18 @@ class Template:
             footer = own if shape.placeholder_format.type == PP_PLACEHOLDER.FOOTER else footer
         return footer
 
+    def name_parts(self, topics: Sequence[str]) -> None:
+        """PowerPoint's sections, which fold a long deck. `topics` has one for each slide."""
+        root, parts = self.deck.element, []
+        for topic, slides in groupby(zip(topics, self.deck.slides, strict=True), itemgetter(0)):
+            ids = "".join(f'<p14:sldId id="{slide.slide_id}"/>' for _, slide in slides)
+            key = f"{{{str(uuid.uuid4()).upper()}}}"
+            members = f"<p14:sldIdLst>{ids}</p14:sldIdLst>"
+            parts.append(f'<p14:section name={quoteattr(topic)} id="{key}">{members}</p14:section>')
+        if not root.xpath("p:extLst"):
+            root.append(parse_xml(f"<p:extLst {nsdecls('p')}/>"))
+        root.xpath("p:extLst")[0].insert(0, parse_xml(_SECTIONS.format(nsdecls("p"), "".join(parts))))
+
 
 def open_template(data: bytes | None) -> Template:
     """Our own where there is no file. Raises ProblemError if the file cannot carry a report."""
@@ -83,13 +102,14 @@ def box_of(shape: Any, scale: float) -> Box:
 
 
 def keep_clear_of_logos(canvas: Canvas, title: Any) -> None:
-    """Our titles are sentences, and fill a box that a template may have run under its logo."""
+    """Our titles are sentences, and fill a box that a template may have run under its logo or motto."""
     layout, box = canvas.slide.slide_layout, box_of(title, canvas.scale)
     left, right = box.left, box.left + box.width
     for shape in (*layout.shapes, *layout.slide_master.shapes):
+        if shape.is_placeholder:
+            continue
         logo = box_of(shape, canvas.scale)
-        is_level = logo.top < box.bottom and logo.bottom > box.top
-        if shape.element.tag == qn("p:pic") and is_level and logo.width < box.width / 3:
+        if logo.top < box.bottom and logo.bottom > box.top and logo.width < box.width / 3:
             if logo.left > box.left + box.width / 2:
                 right = min(right, logo.left - 4)
             elif logo.left + logo.width < box.left + box.width / 2:

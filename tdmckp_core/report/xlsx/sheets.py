@@ -17,7 +17,7 @@ from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
-from tdmckp_core.report.content.parts import Amount, Cell, Report, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Bars, Cell, Report, Table, TableRow
 from tdmckp_core.report.content.wording import budget_label, values_of
 
 Column = tuple[str, Sequence[Cell]]
@@ -31,6 +31,7 @@ def sheets(report: Report) -> Iterator[Table]:
     for section in report.sections:
         if (table := section.table) is not None:
             yield Table(table.name, table.header, table.rows, f"{section.finding}. {table.note}".strip())
+    yield _charts(report)
     if len(result):
         order = "best score first" if report.advice else "in the order of the criteria"
         yield _table("Plans", _plans(report), f"Every option found, {order}.")
@@ -98,6 +99,19 @@ def _plan(plan: Plan) -> Table:
     header = ["Project", *["Start", "Finish"] * timed, *map(budget_label, problem.budgets)]
     header += [criterion.name for criterion in problem.summed_criteria]
     return Table("Plan", header, [*rows, TableRow(total, "total")], "The plan line by line, to paste.")
+
+
+def _charts(report: Report) -> Table:
+    rows = [
+        TableRow([section.finding, bars.axis.title, series, name, bars.axis.amount(value)])
+        for section in report.sections
+        for bars in section.charts
+        if isinstance(bars, Bars)
+        for series, values in [*bars.series.items(), ("Limit", bars.limits)]
+        for name, value in zip(bars.names, values, strict=False)
+        if value is not None
+    ]
+    return Table("Charts", ["Finding", "Chart", "Series", "Bar", "Value"], rows, "What the bar charts show.")
 
 
 def _valued(problem: Problem, plans: Plans) -> list[Column]:

@@ -103,7 +103,8 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
         yield from block("Take note", *section.warnings)
         yield from block(section.topic, f"{section.finding}.", *section.text)
         for figure in section.headlines:
-            yield _with_unit(figure.label, [figure.value]), figure.value, figure.context
+            unit = figure.value.unit if isinstance(figure.value, Amount) else ""
+            yield heading(figure.label, "" if is_money(unit) else unit), figure.value, figure.context
         yield from [("", "", "")] * bool(section.headlines)
     problem = report.result.problem
     units = [budget.unit for budget in problem.budgets] + [criterion.unit for criterion in problem.criteria]
@@ -120,9 +121,9 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
 def _table(book: Any, table: Table) -> None:
     sheet, rows = book.add_worksheet(table.name), table.rows[: MOST_ROWS - 1]
     lines: dict[int, int] = defaultdict(lambda: 1)
-    for column, (name, is_numeric) in enumerate(zip(table.header, table.numeric, strict=True)):
+    for column, (name, is_numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
         cells = [row.cells[column] for row in rows]
-        header, patterns = one_line(_with_unit(name, cells)), _number_formats(cells)
+        header, patterns = one_line(name), _number_formats(cells)
         # The indent keeps a header clear of the filter's button.
         side = {"align": "right", "indent": 2} if is_numeric else {"align": "left", "indent": 1}
         styles: dict[tuple[str, str], Any] = {}
@@ -154,12 +155,6 @@ def _table(book: Any, table: Table) -> None:
     # Sorting would scramble a table with subtotals.
     if len(rows) > 3 and all(row.style == "plain" for row in rows[:-1]) and rows[1].cells[0]:
         sheet.autofilter(0, 0, len(rows) - (rows[-1].style == "total"), len(table.header) - 1)
-
-
-def _with_unit(name: str, cells: Sequence[Cell]) -> str:
-    """Money says its unit in its format; any other unit goes into the heading."""
-    units = {cell.unit for cell in cells if isinstance(cell, Amount)}
-    return heading(name, unit) if len(units) == 1 and not is_money(unit := units.pop()) else name
 
 
 def _number_formats(cells: Sequence[Cell]) -> dict[tuple[str, str], str]:
