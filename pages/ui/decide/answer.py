@@ -46,7 +46,7 @@ def answer(advice: Advice) -> None:
         st.markdown(plain(usual.sentence), help=_RANKED_LIST)
     proof(advice)
     _chance(advice)
-    last_change()
+    last_change(advice)
     _size_note(advice)
     if chosen.runs:
         _schedule(chosen)

@@ -9,14 +9,14 @@ import streamlit as st
 from pages.ui.decide.answer import spending_by_period
 from pages.ui.decide.compare import compare
 from pages.ui.decide.own_plan import sequence_box, starts_table
-from pages.ui.decide.parts import approximate_notice, folded_list, list_comparison, searched
+from pages.ui.decide.parts import advice_key, approximate_notice, folded_list, list_comparison, searched
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import tables
 from pages.ui.widgets.controls import choose
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence, search_with
+from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence
 from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import Verdict, review
 from tdmckp_core.analysis.sensitivity.overruns import other_faults, overspending
@@ -73,11 +73,10 @@ def why_not_project(advice: Advice) -> None:
         st.caption("The answer needs a search of its own, which starts when the one above has ended.")
         return
     project = problem.project_names.index(name)
-    forced = searched(_SEARCH, (problem, project), lambda control: search_with(problem, project, control))
-    if forced is None:
+    case = searched(_SEARCH, (advice_key(advice), chosen.name, project), partial(case_for, advice, project))
+    if case is None:
         return
-    case = case_for(advice, project, forced)
-    if forced.status == "approximate":
+    if not case.is_proven:
         approximate_notice(_SEARCH)
     st.markdown(plain(" ".join(case.sentences)))
     if case.best is not None:

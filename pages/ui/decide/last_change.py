@@ -10,8 +10,10 @@ from pages.ui.state import session
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.formatting import some_of
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.workspace.workspace import NotedPlan
 
 _SEEN = "recommendations_seen"
 _MOST_LISTED = 10
@@ -35,7 +37,7 @@ def note_recommendation(advice: Advice) -> None:
     st.session_state[_SEEN] = [*earlier[-1:], now]
 
 
-def last_change() -> None:
+def last_change(advice: Advice) -> None:
     seen: list[_Seen] = st.session_state.get(_SEEN, [])
     if len(seen) < 2:
         return
@@ -52,3 +54,10 @@ def last_change() -> None:
     if not (before.is_exact and now.is_exact):
         lines.append("A search was cut short, so some of this may come from the search.")
     st.info("  \n".join(lines), title="Your last change altered the recommended plan")
+    earlier = None if advice.marked else review(advice.result, before.plan.named).allowed
+    if earlier is not None and advice.ranked.lead(earlier.vector, now.plan.vector) >= 0:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption("The earlier plan is still allowed, and scores no worse.", width="content")
+            st.button(
+                "Keep the earlier plan", on_click=lambda: session.update(choice=NotedPlan(earlier.named))
+            )

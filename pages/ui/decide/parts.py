@@ -84,6 +84,11 @@ def front_key(result: SearchResult) -> object:
     return result.plans, result.problem.source
 
 
+def advice_key(advice: Advice) -> object:
+    """All that a further search depends on. A note or a pin is no reason to search again."""
+    return front_key(advice.result), advice.chosen, advice.ranked.preferences, advice.filters
+
+
 def drop_down(
     label: str, key: str, options: Sequence[str], default: str | None = None, width: int = 200
 ) -> str:

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui.decide.compare import differing_projects, plan_card
-from pages.ui.decide.parts import approximate_notice, drop_down, filters_note, searched
+from pages.ui.decide.parts import advice_key, approximate_notice, drop_down, filters_note, searched
 from pages.ui.state import session
 from pages.ui.what_if.limit_box import limit_box
 from pages.ui.widgets import chart
@@ -28,7 +28,7 @@ def other_limits(advice: Advice) -> None:
     with st.container(gap="xsmall"):
         limit = limit_box(advice.problem, "limit")
     wanted = scaled_money(advice.problem) if limit is None else {limit.label: limit.changes}
-    cases = searched(_CASES, (_basis(advice), wanted), lambda control: cases_of(advice, control, wanted))
+    cases = searched(_CASES, (advice_key(advice), wanted), lambda control: cases_of(advice, control, wanted))
     if cases is None:
         return
     if not all(case.is_proven for case in cases):
@@ -60,7 +60,7 @@ def best_year(advice: Advice) -> None:
         column = drop_down("More of", "best_year_budget", columns) if len(columns) > 1 else columns[0]
     work = partial(year_values, advice, column=column)
     # In a list, since None stands for work that has not ended.
-    found = searched(_YEARS, (_basis(advice), column), lambda control: [work(control)])
+    found = searched(_YEARS, (advice_key(advice), column), lambda control: [work(control)])
     if found is None:
         return
     if (years := found[0]) is None:
@@ -74,9 +74,3 @@ def best_year(advice: Advice) -> None:
             converted = f"The bars count all that is gained or lost, converted into {years.criterion.name}."
             notes += [converted, *exchange_rates(advice.ranked)]
         st.caption(plain(" ".join(notes)))
-
-
-def _basis(advice: Advice) -> object:
-    """All that these answers depend on."""
-    ranked = advice.ranked
-    return advice.problem.source, advice.recommended, ranked.plans, ranked.preferences, advice.filters

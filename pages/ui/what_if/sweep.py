@@ -51,7 +51,7 @@ def parameter_sweep(result: SearchResult) -> None:
     except ProblemError as error:
         st.error(plain(str(error)))
         return
-    key = (parts.front_key(result), name, values, advice.filters, advice.ranked.preferences, advice.chosen)
+    key = parts.advice_key(advice), name, values
     found = parts.searched(_SEARCH, key, partial(sweep, advice, name, values))
     if found is None:
         return

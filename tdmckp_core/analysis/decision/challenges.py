@@ -10,17 +10,17 @@ from tdmckp_core.analysis.decision.acceptability import CLOSE
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
 from tdmckp_core.analysis.decision.ranking import TIE
+from tdmckp_core.analysis.decision.reasons import reasons
+from tdmckp_core.analysis.decision.replanning import replan
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.decision.verdicts import Verdict, beating
 from tdmckp_core.analysis.filters import apply_filters, passing
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.formatting import count_of
+from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import appearances, first_positions, joined
-from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules.mandatory import Mandatory
-from tdmckp_core.model.status import status_sentence
 
 FEWEST_GOOD = 3
 
@@ -44,6 +44,7 @@ class Agreement:
 class ProjectCase:
     best: Plan | None
     """The best plan that has the project."""
+    is_proven: bool
     sentences: tuple[str, ...]
 
 
@@ -94,34 +95,37 @@ def better_plans(advice: Advice, verdict: Verdict, most: int) -> list[Plan]:
     return [ranked.plan(row, f"Better plan {number}") for number, row in enumerate(best, 1)]
 
 
-def search_with(problem: Problem, project: int, control: SearchControl) -> SearchResult:
-    """The front where `project` is mandatory. Its best plan need not be on today's front at all."""
-    return control.search(replace(problem, rules=tuple(dict.fromkeys([Mandatory(project), *problem.rules]))))
-
-
-def case_for(advice: Advice, project: int, forced: SearchResult) -> ProjectCase:
-    """The best plan with `project` by today's preferences and scale, given `search_with`'s answer."""
-    problem, ranked, name = advice.problem, advice.ranked, advice.problem.projects[project].name
-    # Today's candidates join in, so that a search cut short never does worse than the front.
-    known = ranked.plans.take(np.flatnonzero(first_positions(ranked.plans, project) >= 0))
-    pool, remarks = joined(known, apply_filters(forced, advice.filters).plans), []
-    if not len(pool) and not len(forced):
-        if forced.status != "approximate":
-            conflict = [f"Suppose that it had to be done: {' '.join(forced.notes)}"] if forced.notes else []
-            return ProjectCase(None, (f"No plan with {name} meets the rules.", *conflict))
-        return ProjectCase(None, (status_sentence(forced),))
-    if not len(pool):
-        pool = forced.plans
-        remarks.append("It does not pass the filters; none of the best plans with this project does.")
-    among = ranked.rank_others(problem, pool)
-    best = among.plan(among.winner, f"Best with {name}")
+def case_for(advice: Advice, project: int, control: SearchControl) -> ProjectCase:
+    """The best plan with `project` by today's preferences and scale. It need not be on today's front."""
+    problem, ranked, name = advice.problem, advice.ranked, advice.problem.project_names[project]
+    forced = replace(problem, rules=tuple(dict.fromkeys([Mandatory(project), *problem.rules])))
+    forced.known_runs.update(problem.known_runs)
+    found = replan(advice, forced, _known_with(advice, project), control)
+    if found.plan is None:
+        if not found.is_proven:
+            return ProjectCase(None, False, (f"No plan with {name} was found in the time given.",))
+        conflict = [f"Suppose that it had to be done: {' '.join(found.notes)}"] if found.notes else []
+        return ProjectCase(None, True, (f"No plan with {name} meets the rules.", *conflict))
+    best = judge(problem, found.plan.projects, found.plan.chosen_starts).called(f"Best with {name}")
     lead = ranked.lead(advice.chosen.vector, best.vector)
     standing = f"{points(abs(lead))} {'below' if lead > 0 else 'above'}" if lead else "the same as"
-    found = " found" * (forced.status == "approximate")
+    so_far = "" if found.is_proven else " found"
     sentences = [
-        f"The best plan{found} with {name} scores {standing} “{advice.chosen.name}”.",
+        f"The best plan{so_far} with {name} scores {standing} “{advice.chosen.name}”.",
         plan_changes(advice.chosen, best).text,
     ]
-    if len(beating(problem.criteria, advice.result.plans.values, best.vector)):
+    better = advice.result.plans.take(beating(problem.criteria, advice.result.plans.values, best.vector))
+    if (first_positions(better, project) < 0).any():
         sentences.append(f"A plan without {name} is better on some criteria and worse on none.")
-    return ProjectCase(best, (*sentences, *remarks))
+    if found.is_filtered_out:
+        sentences.append("It does not pass the filters; none of the best plans with this project does.")
+    return ProjectCase(best, found.is_proven, tuple(sentences))
+
+
+def _known_with(advice: Advice, project: int) -> list[Plan]:
+    """The swap that the table of projects names, and today's best option that has the project."""
+    ranked, known = advice.ranked, []
+    if project not in advice.chosen.runs_of and (swap := reasons(advice, only=[project])[project]).projects:
+        known.append(judge(advice.problem, swap.projects, swap.starts))
+    having = first_positions(ranked.plans, project)[ranked.order] >= 0
+    return known + [ranked.plan(row) for row in ranked.order[having][:1].tolist()]

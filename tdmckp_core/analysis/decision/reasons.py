@@ -12,7 +12,8 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import run_names
 from tdmckp_core.analysis.decision.making_room import RoomMaker
 from tdmckp_core.analysis.decision.tradeoffs import difference
-from tdmckp_core.analysis.decision.verdicts import about_the_plan
+from tdmckp_core.analysis.decision.verdicts import about_the_plan, revalued
+from tdmckp_core.analysis.filters import describe
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import set_off, short_number, some_of
 from tdmckp_core.model.fit import possible_starts, timely_runs
@@ -48,18 +49,30 @@ class Reason:
         return f"{self.cause} {self.consequence}".strip()
 
 
-def reasons(advice: Advice, progress: Callable[[int, int], None] | None = None) -> dict[int, Reason]:
+def reasons(
+    advice: Advice, progress: Callable[[int, int], None] | None = None, only: Sequence[int] | None = None
+) -> dict[int, Reason]:
     """For each project that the chosen plan leaves out. `progress` gets how many of how many are done."""
     explainer = _Explainer(advice.chosen, advice.ranked.unit_worth)
-    found = {}
-    for row, name in enumerate(advice.problem.project_names):
+    found, count = {}, len(advice.problem.projects)
+    has_filters = bool(describe(advice.filters, advice.problem))
+    for row in range(count) if only is None else only:
         if progress is not None:
-            progress(row, len(advice.problem.projects))
+            progress(row, count)
         if row not in advice.chosen.runs_of:
-            found[row] = _with_risk(advice, explainer.reason(row))
-            if name in advice.filters.exclude:
-                found[row] = replace(found[row], kind="filtered", cause="A filter leaves it out.")
+            reason = _with_risk(advice, explainer.reason(row))
+            found[row] = _under_filters(advice, row, reason) if has_filters else reason
     return found
+
+
+def _under_filters(advice: Advice, row: int, reason: Reason) -> Reason:
+    problem = advice.problem
+    if problem.project_names[row] in advice.filters.exclude:
+        return replace(reason, kind="filtered", cause="A filter leaves it out.")
+    swaps = [judge(problem, reason.projects, reason.starts)] if reason.projects else []
+    if swaps and not revalued(problem, swaps, advice.filters):
+        return replace(reason, consequence=f"{reason.consequence} That plan does not pass the filters.")
+    return reason
 
 
 def _with_risk(advice: Advice, reason: Reason) -> Reason:

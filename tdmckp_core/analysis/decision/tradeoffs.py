@@ -13,6 +13,7 @@ from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.problem import TIME, Criterion
 
 _PLURAL = re.compile(r"[a-z]{2}[^\Wisua]s( \w+ed)?$")
+_COUNTED_UNITS = ("time units", "hours", "days", "weeks", "months", "quarters", "years", "points", "tonnes")
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,13 @@ def counts_things(criterion: Criterion) -> bool:
 
 
 def change_phrase(criterion: Criterion, change: float) -> str:
+    unit = criterion.unit or "time units" * (criterion.name == TIME)
+    if short_number(abs(change)) == "1" and unit in _COUNTED_UNITS:
+        unit = unit.removesuffix("s")
     if criterion.name == TIME:
-        amount = short_number(abs(change))
-        unit = criterion.unit or ("time unit" if amount == "1" else "time units")
-        return f"{amount} {'more' if change > 0 else 'fewer'} {unit}"
+        return f"{short_number(abs(change))} {'more' if change > 0 else 'fewer'} {unit}"
     less = "fewer" if counts_things(criterion) else "less"
-    return f"{short_number(abs(change), criterion.unit)} {'more' if change > 0 else less} {criterion.name}"
+    return f"{short_number(abs(change), unit)} {'more' if change > 0 else less} {criterion.name}"
 
 
 def signed_change(criterion: Criterion, before: float, after: float) -> str:

@@ -8,17 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.replanning import is_weighted_sum, replan
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
-from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.sensitivity.shadow_prices import divisible_gains
 from tdmckp_core.analysis.sensitivity.variation import money_budgets, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import full_number, is_money, short_number, some_of
-from tdmckp_core.formulas.tree import Call, Node, Number
-from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.plan_arrays import joined, plan_at, plans_of
 from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.workspace.scenarios import Change
 
@@ -122,7 +119,7 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
     extra = float(f"{float(sum(budget.per_period)) / len(budget.per_period) / 10:.2g}")
     amount = full_number(extra, budget.unit) + f" of {budget.column}" * (len(problem.budgets) > 1)
     cases, steps = list[MoneyCase](), len(problem.periods) + 2
-    is_searched = _is_weighted_sum(advice) and len(problem.periods) <= _MOST_PERIODS_SEARCHED
+    is_searched = is_weighted_sum(advice) and len(problem.periods) <= _MOST_PERIODS_SEARCHED
     if is_searched and _is_best_today(advice, control, steps):
         for step, (period, limit) in enumerate(zip(problem.periods, budget.per_period, strict=True), 1):
             changes = [Change("period", budget.column, value=float(limit) + extra, period=period)]
@@ -145,18 +142,10 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
 
 
 def _is_best_today(advice: Advice, control: SearchControl, steps: int) -> bool:
-    if advice.result.status == "exact" or not _is_weighted_sum(advice):
+    if advice.result.status == "exact" or not is_weighted_sum(advice):
         return advice.result.status == "exact"
-    today = _best(advice, "", advice.problem, control, 0, steps)
+    today = replan(advice, advice.problem, [advice.recommended], control, 0, steps)
     return today.is_proven and today.plan == advice.recommended
-
-
-def _is_weighted_sum(advice: Advice) -> bool:
-    """Whether the recommendation is simply the valid plan with the highest weighted sum."""
-    ranked = advice.ranked
-    is_filtered = bool(describe(advice.filters, advice.problem))
-    is_weighted = ranked.scale.method == "weights" or len(ranked.criteria) == 1
-    return is_weighted and not is_filtered and ranked.winner == ranked.ranking.order[0]
 
 
 def _case(
@@ -165,48 +154,14 @@ def _case(
     try:
         problem = varied(advice.problem, changes)
         problem.known_runs.update(advice.problem.known_runs)  # Only limits differ.
-        return _best(advice, label, problem, control, step, steps)
+        found = replan(advice, problem, [advice.recommended], control, step, steps)
     except ProblemError as error:
         return MoneyCase(label, None, None, False, f"the model fails. {error.mistakes[0]}")
-
-
-def _best(
-    advice: Advice, label: str, problem: Problem, control: SearchControl, step: int, steps: int
-) -> MoneyCase:
-    """Today's plan joins in where it is still valid, so that a search cut short never does worse."""
-    today, worth, is_sum = advice.recommended, advice.ranked.unit_worth, _is_weighted_sum(advice)
-    found = control.search(_weighted(problem, worth.tolist()) if is_sum else problem, step, steps)
-    kept = replace(judge(problem, today.projects, today.chosen_starts), vector=today.vector)
-    plans, is_exact = [] if kept.broken else [kept], found.status != "approximate"
-    if is_sum and len(found):
-        row = int(np.argmax(found.plans.values @ [*worth[: problem.minimize_time], 1.0]))
-        plans.append(
-            judge(problem, found.plans.sequence(row), plan_at(found.problem, found.plans, row).starts)
-        )
-    elif not is_sum and len(passing := apply_filters(found, advice.filters).plans):
-        ranked = advice.ranked.rank_others(problem, joined(plans_of(problem, plans), passing))
-        plans = [ranked.plan(ranked.winner)]
-    if not plans:
-        fault = "no plan meets the rules." if is_exact else "no plan was found in the time given."
-        notes = found.notes[:1] if found.status == "infeasible" else ()
-        fault = "no option passes the filters." if len(found) else " ".join([fault, *notes])
-        return MoneyCase(label, None, None, is_exact, fault)
-    best = plans[-1] if np.subtract(plans[-1].vector, plans[0].vector) @ worth > 1e-9 else plans[0]
-    return MoneyCase(
-        label, best.called(label), difference(problem.criteria, today.vector, best.vector), is_exact
-    )
-
-
-def _weighted(problem: Problem, worth: Sequence[float]) -> Problem:
-    """With one summed criterion, the score: its best plan is proven far sooner than a whole front."""
-
-    def score(yields: Sequence[Node]) -> Node:
-        pairs = list(zip(yields, worth[problem.minimize_time :], strict=True))
-        total: Node = Number(sum(node.value * weight for node, weight in pairs if isinstance(node, Number)))
-        for node, weight in pairs:
-            if not isinstance(node, Number):
-                total = Call("+", (total, Call("*", (node, Number(weight)))))
-        return total
-
-    projects = tuple(replace(project, yields=(score(project.yields),)) for project in problem.projects)
-    return replace(problem, summed_criteria=(Criterion("score", "max"),), projects=projects)
+    if found.is_filtered_out:
+        fault = f"no option{' found' * (not found.is_proven)} passes the filters."
+        return MoneyCase(label, None, None, found.is_proven, fault)
+    if found.plan is None:
+        fault = "no plan meets the rules." if found.is_proven else "no plan was found in the time given."
+        return MoneyCase(label, None, None, found.is_proven, " ".join([fault, *found.notes[:1]]))
+    change = difference(problem.criteria, advice.recommended.vector, found.plan.vector)
+    return MoneyCase(label, found.plan.called(label), change, found.is_proven)

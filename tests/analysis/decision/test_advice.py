@@ -40,7 +40,7 @@ def test_the_papers_pair_as_a_sentence():
 @pytest.mark.parametrize(
     ("other", "sentence"),
     [
-        ((7, 3.2e6, 3), "1 more months buys $1.2M more NPV; risk is the same."),
+        ((7, 3.2e6, 3), "1 more month buys $1.2M more NPV; risk is the same."),
         ((4, 1.5e6, 4), "$500k less NPV and 1 more risk buy 2 fewer months."),
         ((6, 2e6, 1), "2 less risk, with nothing given up; time and NPV are the same."),
         ((9, 2e6, 3), "3 more months, with nothing gained; NPV and risk are the same."),

@@ -1,6 +1,7 @@
 """Why not my plan, why not this project, and what the good plans agree on."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +12,6 @@ from tdmckp_core.analysis.decision.challenges import (
     better_plans,
     case_for,
     place_sentence,
-    search_with,
 )
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -19,7 +19,7 @@ from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan
-from tests.analysis.support import advice_on, discounted, named, shop
+from tests.analysis.support import advice_on, discounted, named, shop, two_years
 from tests.brute_force import draw_problem, efficient, every_plan
 from tests.support import case
 
@@ -30,7 +30,7 @@ def shop_with(**extra):
 
 def why_not(advice, name):
     row = advice.problem.project_names.index(name)
-    return case_for(advice, row, search_with(advice.problem, row, SearchControl()))
+    return case_for(advice, row, SearchControl())
 
 
 def test_a_beaten_plan_is_shown_the_plans_that_beat_it():
@@ -102,9 +102,7 @@ def test_answers_match_a_list_of_every_plan(seed):
         assert name in best.sequence
         scores = advice.ranked.scale_with(np.array(rivals)).scores(np.array([best.vector, *rivals]))
         assert scores[0] == pytest.approx(max(scores))
-    rules = problem.constraints
-    if not (rules.min_distinct or any(rules.mandatory) or any(group.is_floor for group in rules.groups)):
-        assert not greedy_baseline(problem, [1] * len(source["criteria"])).broken
+    assert not greedy_baseline(problem, [1] * len(source["criteria"])).broken
 
 
 def test_projects_in_every_good_plan_in_some_and_in_none():
@@ -129,3 +127,21 @@ def test_a_plans_place_accounts_for_every_candidate():
         "15 of the 20 options score higher on what matters to you (3 very small plans aside)."
     )
     assert place_sentence(advice, advice.recommended).startswith("No option scores higher")
+
+
+def test_a_search_cut_short_does_no_worse_than_the_swap_that_the_table_names():
+    class Fruitless(SearchControl):
+        def search(self, problem, step=0, steps=1):
+            found = super().search(problem, step, steps)
+            return replace(found, status="approximate", plans=found.plans.take(np.arange(0)))
+
+    found = case_for(advice_on(two_years()), 3, Fruitless())
+    assert (sorted(found.best.sequence), found.is_proven) == (["Lab", "Roof", "Van"], False)
+    assert found.sentences[0].startswith("The best plan found with Lab")
+
+
+def test_a_criterion_with_no_priority_still_settles_ties():
+    twins = [{"name": f"T{risk}", "cost": 5, "npv": 1, "risk": risk} for risk in (3, 1, 2)]
+    source = shop(projects=[*twins, {"name": "D", "cost": 5, "npv": -1, "risk": 0}])
+    advice = advice_on(source, preferences=Preferences(weights={"npv": 1, "risk": 0}))
+    assert named(why_not(advice, "D").best) == "T1 D"

@@ -11,7 +11,7 @@ from tdmckp_core.analysis.decision.funding import funding_table
 from tdmckp_core.analysis.decision.reasons import reasons
 from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.workspace.filters import Filters, Range
 from tests.analysis.support import advice_among, advice_on, scheduled, shop, two_years
 from tests.brute_force import draw_problem, every_plan
 from tests.solver.calendar.brute_force import Listing, draw_calendar, exact
@@ -164,3 +164,10 @@ def test_changes_are_matched_by_name_across_an_edit():
 def test_in_a_sequence_only_a_new_place_in_the_order_is_a_move(before, after, phrase):
     problem = parse_problem(shop(projects=[project | {"duration": 1} for project in shop()["projects"]]))
     assert plan_changes(*(judge_named(problem, tuple(names)) for names in (before, after))).phrase() == phrase
+
+
+def test_a_project_that_fits_says_when_a_filter_is_what_keeps_it_out():
+    advice = advice_on(shop(), filters=Filters(distinct=Range(1, 1)))
+    assert reasons(advice)[1].text.endswith(
+        "6 more npv, but 2 more risk. That plan does not pass the filters."
+    )
