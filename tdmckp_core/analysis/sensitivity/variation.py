@@ -65,7 +65,8 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     if any(isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items()):
         # A rule may follow the cell.
         return varied(problem, [Change("scale", column, problem.project_names[row], percent)])
-    project = parse_problem({**_without_ranges(problem), "projects": [cells]}).projects[0]
+    # A rule for groups would miss the other projects.
+    project = parse_problem({**_without_ranges(problem), "groups": [], "projects": [cells]}).projects[0]
     return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
 
 

@@ -133,6 +133,13 @@ def test_cancelled_work_stops_and_has_no_answer():
     assert shares[-1] < 0.5
 
 
+def test_the_tornado_values_a_project_that_is_outside_a_rules_group():
+    source = discounted() | {"groups": [{"by": "area", "only": "North", "max": 1}]}
+    source["projects"][0]["area"] = "North"
+    found = tornado(judge(parse_problem(source), [1]), SearchControl())
+    assert found.changes(found.movers(0)[0], 0) == pytest.approx((-9.6, 9.6))
+
+
 def test_the_tornado_by_hand():
     found = tornado(judge(parse_problem(discounted()), [1]), SearchControl())
     assert found.base == (46,)
