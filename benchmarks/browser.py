@@ -1,11 +1,15 @@
 """What the user feels, measured in Chromium: starting, editing, cancelling and exploring.
 
 Each figure runs from the action until the new chart has been painted and the page shows the right count.
+`python -m benchmarks.browser CHECKOUT` times only the start, in turn with that of another checkout.
 """
 
 from __future__ import annotations
 
+import os
+import re
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +20,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.portfolios import Source, fading, once
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.examples import EXAMPLES, Example
+from tdmckp_core.examples import EXAMPLES, FIRST_OFFERED, Example
 from tdmckp_core.formatting import full_number
 from tdmckp_core.model.plan_arrays import appearances
 from tdmckp_core.solver.compiling import warm_up
@@ -26,6 +30,7 @@ from tdmckp_core.workspace.filters import Filters
 from tests.browser import driver
 
 _REPEATS = 5
+_PAPER, _FIRST = (next(e for e in EXAMPLES if e.key == key) for key in ("paper", FIRST_OFFERED))
 _FRONT = "front_3-D"
 _PAINTED = """([chart, draws, text]) => {
     const plot = document.querySelector(`.chart[data-chart="${chart}"]`);
@@ -37,42 +42,69 @@ _DRAWN_POINT = """(plot, share) => {
     const { x, y, z } = plot._fullData.find((trace) => trace.name === "Efficient plans");
     return [x, y, z].map((values) => values[Math.floor(share * values.length)]);
 }"""
+_CHOOSE = """(key) => {
+    const button = document.querySelector(`.st-key-start_${key} button`);
+    button?.click();
+    return Boolean(button ?? document.querySelector(".chart"));  // An older release has no first screen.
+}"""
 _NEXT_FRAME = "() => new Promise((painted) => requestAnimationFrame(() => setTimeout(painted)))"
 
 
 def measure() -> None:
     warm_up()
-    print("| What | Target | Median | Slowest |\n|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-        browser, server = driver.launch_chromium(playwright), driver.Server(Path(scratch) / "data")
-        starts = [_start(browser, server) for _ in range(_REPEATS)]
-        _print("From the start command to a drawn front", 3, starts)
-        server.start()
+    with _dashboard() as (browser, data):
+        for example in (_FIRST, _PAPER):
+            seconds = [_start(browser, driver.Server(data), example) for _ in range(_REPEATS + 1)]
+            _print(f"From the start command to the front of {example.title}", 3, seconds[1:])
+        server = driver.Server(data).start()
         try:
             for example in EXAMPLES:
                 with _tab(browser) as page:
                     _print(f"An edit in {example.title}", 1, list(_edits(page, server, example)))
             with _tab(browser) as page:
                 count, filters, selections = _explore(page, server, fading(100, 150))
-            _print(f"A filter on {count:,} plans", 1.5, filters)
-            _print(f"A selection among {count:,} plans", 1.5, selections)
+            _print(f"A filter on {count:,} plans", 1, filters)
+            _print(f"A selection among {count:,} plans", 1, selections)
             with _tab(browser) as page:
                 _print("Cancel", 1, list(_cancels(page, server, once(60))))
         finally:
             server.kill()
 
 
-def _start(browser: Browser, server: driver.Server) -> float:
+def compare_starts(other: Path) -> None:
+    """The first round is not counted: it may have to compile."""
+    warm_up()
+    ways = [(other, _PAPER), (driver.ROOT, _PAPER), (driver.ROOT, _FIRST)]
+    with _dashboard() as (browser, data):
+        rounds = [
+            [_start(browser, driver.Server(data, root), example) for root, example in ways]
+            for _ in range(_REPEATS + 1)
+        ]
+    for (root, example), seconds in zip(ways, zip(*rounds[1:], strict=True), strict=True):
+        _print(f"{root.name}: to the front of {example.title}", 3, seconds)
+
+
+@contextmanager
+def _dashboard() -> Iterator[tuple[Browser, Path]]:
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # A user's Python keeps its bytecode.
+    print("| What | Target | Median | Slowest |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        yield driver.launch_chromium(playwright), Path(scratch) / "data"
+
+
+def _start(browser: Browser, server: driver.Server, example: Example) -> float:
     """The browser is already running, as a user's is, but has nothing of ours in its cache."""
+    result = solve(parse_problem(example.source()))
+    chart = _FRONT if len(result.problem.criteria) == 3 else "front_2-D"
     with _tab(browser) as page:
 
         def open_dashboard() -> None:
             server.start()
             page.goto(server.url)
-            page.get_by_role("button", name=EXAMPLES[0].title).click()
+            page.wait_for_function(_CHOOSE, arg=example.key, polling=20)
 
         try:
-            return _timed(page, _FRONT, "23 efficient plans", open_dashboard)
+            return _timed(page, chart, f"{len(result)} efficient plans", open_dashboard)
         finally:
             server.kill()
 
@@ -96,11 +128,14 @@ def _cancels(page: Page, server: driver.Server, source: Source) -> Iterator[floa
 def _edits(page: Page, server: driver.Server, example: Example) -> Iterator[float]:
     """Lower the first budget, to a new amount each time."""
     source = example.source()
-    column, limit = next(iter(source["budgets"].items()))
+    column, budget = next(iter(source["budgets"].items()))
+    budget = source["budgets"][column] = budget if isinstance(budget, dict) else {"total": budget}
+    kind = "per_period" if "per_period" in budget else "total"
+    limit = budget[kind]
     driver.visit(page, f"{server.url}/model?example={example.key}")
-    field = page.get_by_role("textbox").first
+    field = page.get_by_role("textbox", name=re.compile("^Budget(:| a year)"))
     for step in range(1, _REPEATS + 1):
-        source["budgets"][column] = amount = limit + step if limit < 10 else round(limit * (1 - 0.07 * step))
+        budget[kind] = amount = limit + step if limit < 10 else round(limit * (1 - 0.03 * step))
         expected = f"{len(solve(parse_problem(source))):,} efficient plan"
         field.fill(full_number(amount).replace(",", ""))
         yield _timed(page, "glance", expected, lambda: field.press("Enter"))
@@ -155,8 +190,15 @@ def _timed(page: Page, chart: str, text: str, act: Callable[[], object]) -> floa
 @contextmanager
 def _tab(browser: Browser) -> Iterator[Page]:
     with browser.new_context(viewport=driver.VIEWPORT) as context:
+        context.set_default_timeout(3 * driver.PATIENCE_MS)
         yield context.new_page()
 
 
 def _print(what: str, target: float, seconds: Sequence[float]) -> None:
-    print(f"| {what} | {target:g} s | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")
+    print(
+        f"| {what} | {target:g} s | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |", flush=True
+    )
+
+
+if __name__ == "__main__":
+    compare_starts(Path(sys.argv[1]).resolve())

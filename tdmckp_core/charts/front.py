@@ -20,6 +20,7 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Indices, Plans
 
 _MOST_WITHOUT_WEBGL = 1500
+_MOST_DISCS = 800
 _HOVER_WIDTH = 70
 _COLOUR_BAR: dict[str, Any] = {"thickness": 9, "len": 0.55, "outlinewidth": 0, "exponentformat": "B"}
 
@@ -36,13 +37,15 @@ def front_figure(
     numbers = [axis.of(view.plans) for axis in axes]
     size = float(np.interp(np.log10(len(marked) + 1), [1.5, 3.6], [7, 2.5] if deep else [11, 4]))
     many = len(view.drawn) > _MOST_WITHOUT_WEBGL
+    # In 3-D a disc is dozens of triangles and a square two. At a few pixels they look alike.
+    dot = "square" if deep and len(view.drawn) > _MOST_DISCS else "circle"
 
     def points(name: str, rows: Indices, marker: dict[str, Any], **more: Any) -> dict[str, Any]:
         trace = {
             "type": "scatter3d" if deep else "scattergl" if many else "scatter",
             "name": name,
             "mode": "markers",
-            "marker": marker,
+            "marker": {"symbol": dot, **marker},
             "showlegend": len(rows) > 0,
             **{letter: column[rows] for letter, column in zip("xyz", numbers, strict=False)},
         }
@@ -62,6 +65,7 @@ def front_figure(
     outline = {"color": PAPER, "width": 0 if many or deep else 1}
     main = {"size": size, "line": outline, **_colouring(view, colour, marked)}
     chosen = {"size": max(size, 6) + 5, "color": HIGHLIGHT, "line": {"color": INK, "width": 1.5}}
+    chosen["symbol"] = "circle"
     names = [(theme.escape_in_scene if deep else escape)(pinned[row], 24) for row in pins.tolist()]
     tags = {"mode": "markers+text", "text": names, "textposition": "top center"}
     traces = [

@@ -26,6 +26,8 @@ def launch(port: int | None, open_browser: bool) -> None:
     """Serve the dashboard until interrupted. With no `port`, take the first free one from 8501."""
     port = _free_port() if port is None else _checked(port)
     gc.set_threshold(50_000)  # At its usual pace, the collector takes a fifth of the time spent on imports.
+    # Each reply takes Python's lock many times, and would wait 5 ms each time for the solver to hand it over.
+    sys.setswitchinterval(0.0005)
     threading.Thread(target=_once_served, args=(port, open_browser), daemon=True).start()
     stop_address_lookups()
     # Unless it is headless, Streamlit also rewrites files for coding agents in the user's home folder.

@@ -52,8 +52,8 @@ _PLACE = """(plot, point) => {
 class Server:
     """The dashboard in a process of its own, keeping its work in `data_dir`."""
 
-    def __init__(self, data_dir: Path) -> None:
-        self.data_dir = data_dir
+    def __init__(self, data_dir: Path, checkout: Path = ROOT) -> None:
+        self.data_dir, self.checkout = data_dir, checkout
         self.log = data_dir.with_suffix(".log")
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
@@ -65,7 +65,7 @@ class Server:
         environment = os.environ | {"TDMCKP_DATA_DIR": str(self.data_dir)}
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [*command, str(self.port)], cwd=ROOT, env=environment, stdout=log, stderr=log
+                [*command, str(self.port)], cwd=self.checkout, env=environment, stdout=log, stderr=log
             )
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while self.process.poll() is None and time.monotonic() < deadline:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -137,6 +136,8 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
     if warnings := [*imported.warnings, *imported.left_out]:
         with st.container(height=130 if len(warnings) > _SHOWN_WARNINGS else "content", border=False):
             st.warning("  \n".join(map(plain, warnings[:_SHOWN_ROWS])))
+    import pandas as pd  # Late: the first screen has this module, and would wait for it.
+
     frame = pd.DataFrame({column: draft.column(column)[:_SHOWN_ROWS] for column in draft.columns})
     bad = {(mistake.row, fold(mistake.column or "")) for mistake in mistakes}
 

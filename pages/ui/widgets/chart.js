@@ -8,6 +8,14 @@ async function plotlyLoaded() {
   while (!window.Plotly?.react) await new Promise((resume) => setTimeout(resume, 15));
 }
 
+// A hidden tab paints nothing, and must not wait for it.
+function painted() {
+  return new Promise((resume) => {
+    requestAnimationFrame(() => setTimeout(resume));
+    setTimeout(resume, 100);
+  });
+}
+
 function themed(json, plot, colours) {
   const style = getComputedStyle(plot);
   for (const [placeholder, variable] of Object.entries(colours)) {
@@ -109,10 +117,12 @@ export default function ({ data: bytes, parentElement, setTriggerValue }) {
   if (plot.wanted?.figure !== data.figure || plot.wanted.height !== data.height || plot.look !== look) {
     Object.assign(plot, { wanted: data, look });
     plot.setAttribute("aria-busy", "true");
-    plot.queue = (plot.queue ?? Promise.resolve())
+    // One chart at a time, so that the first shows at once and a click between two is heard.
+    window.tdmckpDrawing = (window.tdmckpDrawing ?? painted())
       .then(() => draw(plot, data))
       .catch(console.error)
-      .then(() => plot.wanted === data && plot.setAttribute("aria-busy", "false"));
+      .then(() => plot.wanted === data && plot.setAttribute("aria-busy", "false"))
+      .then(painted);
   }
 
   return () => {

@@ -94,4 +94,5 @@ def _chart_script() -> str:
 @cache
 def _plotly_script() -> str:
     library = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
-    return f"if (!window.Plotly) {{\n{library}\n}}\n{_WEBGL_PROBE}"
+    # The first line has Chrome compile it on another thread, which halves the time that the page is frozen.
+    return f"//# allFunctionsCalledOnLoad\nif (!window.Plotly) {{\n{library}\n}}\n{_WEBGL_PROBE}"

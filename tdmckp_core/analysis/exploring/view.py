@@ -17,8 +17,8 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Mask, Plans, SearchResult
 from tdmckp_core.workspace.filters import Filters
 
-MOST_DRAWN = 5000
-_DRAWN_WHILE_SEARCHING = 1500
+MOST_DRAWN = 2500
+_DRAWN_WHILE_SEARCHING = 1000
 """A browser that is busy redrawing cannot take a click on Cancel."""
 
 
