@@ -94,7 +94,8 @@ def test_a_lasso_a_brush_and_a_table_row_share_one_selection(server, page):
 def test_the_table_does_not_replace_a_selection_that_a_filter_hides(server, page):
     fields = {"selected": ("x1", "x2"), "filters": Filters(include=("x3",)), "view": {"chart": "Table"}}
     visit(page, server.url_of(case("paper")["problem"], **fields))
-    expect(selected(page)).to_have_text("x3 → x2")
+    expect(selected(page)).to_contain_text("x3")
+    expect(page.get_by_text("the plan you selected is filtered out")).to_be_visible()
     page.get_by_role("button", name="Reset filters").click()
     expect(selected(page)).to_have_text("x1 → x2")
 
@@ -111,7 +112,8 @@ def test_names_are_shown_as_typed(server, page):
     name, source = "=1+1 <b>R&D</b> $5 *a* $6", case("paper")["problem"]
     source["name"] = "![](logo.png) :smile: `x`"
     source["projects"][1]["name"], source["projects"][3]["name"] = name, "新しい工場"
-    visit(page, server.url_of(source, filters=Filters(include=(name,)), view={"chart": "2-D"}))
+    fields = {"filters": Filters(include=(name,)), "selected": (name, "新しい工場"), "view": {"chart": "2-D"}}
+    visit(page, server.url_of(source, **fields))
     expect(page.locator(".st-key-workspace_name")).to_have_text(source["name"].replace(":s", ":\u2060s"))
     expect(selected(page)).to_have_text(f"{name} → 新しい工場")
     expect(page.get_by_role("button", name=f"includes {name}")).to_be_visible()
