@@ -7,12 +7,13 @@ from pathlib import Path
 
 import click
 
-from benchmarks import browser, odds, ranking, reading, solver
+from benchmarks import browser, calendars, odds, ranking, reading, solver
 
 _SECTIONS: dict[str, Callable[[], None]] = {
     "exact": solver.exact,
     "approximate": solver.approximate,
     "sizes": solver.sizes,
+    "calendars": calendars.measure,
     "compiling": solver.compiling,
     "browser": browser.measure,
     "ranking": ranking.measure,
@@ -29,10 +30,16 @@ _SECTIONS: dict[str, Callable[[], None]] = {
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A folder of published problems, which adds that section. See docs/performance.md.",
 )
-def _main(sections: tuple[str, ...], folder: Path | None) -> None:
+@click.option(
+    "--calendars",
+    "problems",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder with calendar-25.json, calendar-60.json and calendar-200.json, in place of drawn ones.",
+)
+def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None) -> None:
     if "published" in sections and folder is None:
         raise click.UsageError("Published problems are not in this repository. Add --published FOLDER.")
-    for name, measure in _SECTIONS.items():
+    for name, measure in (_SECTIONS | {"calendars": lambda: calendars.measure(problems)}).items():
         if name in sections or not sections:
             print(f"\n## {name}")
             measure()

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.portfolios import Source
-from benchmarks.solver import check, timed_front
+from benchmarks.solver import WATER_UTILITY, check, timed_front
 from tdmckp_core.model.result import Floats
 from tdmckp_core.solver.calendar import program
 from tdmckp_core.solver.calendar.table import TIE_BREAK
@@ -24,7 +24,6 @@ from tdmckp_core.solver.search import DEFAULT_MEMORY_LIMIT
 from tdmckp_core.solver.steps import finish
 from tdmckp_core.validation import parse_problem
 
-_WATER_UTILITY = Path(__file__).parents[1] / "tests/files/untidy/water-utility.json"
 _BASELINE_SECONDS = 60
 _CRITERIA = [
     {
@@ -142,17 +141,27 @@ class Baselines:
         return highs
 
 
-def measure() -> None:
-    water = json.loads(_WATER_UTILITY.read_text(encoding="utf-8"))
-    floors = {"groups": [{"by": "department", "sum": "cost", "min": "15%"}]}
-    _exact("calendar-25", programme(25, 5, criteria=2))
-    _exact("water utility, 15% for each department", water | floors)
-    print(f"water utility: {timed_front(water, repeats=3)}")
+def measure(folder: Path | None = None) -> None:
+    """`folder` has problem files to take the place of the three drawn ones that are named like them."""
+    named = {
+        "calendar-25": programme(25, 5, criteria=2),
+        "calendar-60": by_quarter_with_crews(60),
+        "calendar-200": ten_years_with_floors(200),
+    }
+    if folder is not None:
+        named = {name: _read(folder / f"{name}.json") for name in named}
+    _exact("calendar-25", named.pop("calendar-25"))
+    _exact("water utility", _read(WATER_UTILITY))
     print(f"40 projects, 5 years: {timed_front(programme(40, 5, criteria=2), 30)}")
-    _approximate("calendar-60", by_quarter_with_crews(60), with_baseline=True)
-    _approximate("calendar-200", ten_years_with_floors(200), with_baseline=True)
+    for name, source in named.items():
+        _approximate(name, source, with_baseline=True)
     for projects in (1_000, 2_000):
         _approximate(f"{projects:,} projects, 10 years", ten_years_with_floors(projects), with_baseline=False)
+
+
+def _read(path: Path) -> Source:
+    source: Source = json.loads(path.read_text(encoding="utf-8"))
+    return source
 
 
 def _exact(name: str, source: Source) -> None:
@@ -169,7 +178,7 @@ def _exact(name: str, source: Source) -> None:
 def _approximate(name: str, source: Source, with_baseline: bool) -> None:
     import moocore  # Late, so that it does not count toward the solver's memory.
 
-    first, ours, baselines = timed_front(source, 1), timed_front(source, 10), Baselines(source)
+    first, ours, baselines = timed_front(source, 2), timed_front(source, 10), Baselines(source)
     weightings = baselines.weightings(20, seed=2)
     bounds = np.array([baselines.bound(weights) for weights in weightings])
 

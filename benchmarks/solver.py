@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -17,11 +17,14 @@ import numpy as np
 
 from benchmarks.portfolios import Source, fading, once, with_rules
 from tdmckp_core.formatting import count_of
-from tdmckp_core.model.judge import judge
+from tdmckp_core.model.judge import outcome_in
+from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.result import Floats
 from tdmckp_core.solver.compiling import warm_up
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
+
+WATER_UTILITY = Path(__file__).parents[1] / "tests/files/untidy/water-utility.json"
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,13 @@ def _solve_here(source: Source, time_limit: float | None) -> TimedFront:
     import resource  # Not on Windows.
 
     problem = parse_problem(source)
-    warm_up()
+    warm_up(problem)
     start = time.perf_counter()
     result = solve(problem, time_limit)
     seconds = time.perf_counter() - start
     for row in range(0, len(result), 1 + len(result) // 50):
-        plan = judge(problem, result.plans.sequence(row))
-        check(not plan.broken and np.allclose(plan.vector, result.plans.values[row]), "a plan's values")
+        vector, broken = astuple(outcome_in(problem, plan_at(problem, result.plans, row)))
+        check(not broken and np.allclose(vector, result.plans.values[row]), "a plan's values")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     points = result.plans.values * [criterion.sign for criterion in problem.criteria]
     return TimedFront(result.stopped_by or result.status, points, seconds, peak)
@@ -105,7 +108,7 @@ def sizes() -> None:
 
 
 def published(folder: Path) -> None:
-    for name in ("capital-budgets", "knapsack-fronts"):
+    for name in ("capital-budgets", "knapsack-fronts", "calendars"):
         for case in map(json.loads, (folder / f"{name}.jsonl").read_text(encoding="utf-8").splitlines()):
             ours = timed_front(case["problem"], 30)
             signs = [criterion.sign for criterion in parse_problem(case["problem"]).criteria]
@@ -115,16 +118,29 @@ def published(folder: Path) -> None:
 
 
 def compiling() -> None:
-    paper = "from tdmckp_core import examples, load_problem, solve; "
-    paper += "assert len(solve(load_problem(examples.__path__[0] + '/paper.json'))) == 23"
+    examples = Path(__file__).parents[1] / "tdmckp_core/examples"
     warm = "from tdmckp_core.solver.compiling import warm_up; warm_up()"
-    with tempfile.TemporaryDirectory() as cache:
-        for what, code in {
+
+    def solving(path: Path, plans: int) -> str:
+        return f"from tdmckp_core import *; assert len(solve(load_problem({str(path)!r}))) == {plans}"
+
+    paper = solving(examples / "paper.json", 23)
+    _in_an_empty_cache(
+        {
             "importing Numba and pandas": "import numba, pandas",
             "the paper's example, with nothing compiled": paper,
             "waiting for the compiler that this started": warm,
             "the paper's example, compiled": paper,
-        }.items():
+        }
+    )
+    five_years = solving(examples / "five-year.json", 16)
+    _in_an_empty_cache({"the five-year example, with nothing compiled": five_years, "the compiler": warm})
+    _in_an_empty_cache({"the water utility, with nothing compiled": solving(WATER_UTILITY, 14)})
+
+
+def _in_an_empty_cache(programs: dict[str, str]) -> None:
+    with tempfile.TemporaryDirectory() as cache:
+        for what, code in programs.items():
             start = time.perf_counter()
             subprocess.run(
                 [sys.executable, "-c", code], env=os.environ | {"TDMCKP_CACHE_DIR": cache}, check=True

@@ -214,9 +214,9 @@ def _solved(
         limit = whole_limit and whole_limit * _SHARE_BEFORE_CONFIDENCE
     search = Search(opened.problem, states=request.states)
     if search.answer_at_once(limit) is None:
-        if not is_compiled():
+        if not is_compiled(opened.problem):
             _note("Compiling the solver. This happens once after installing, and takes about 20 seconds.")
-        warm_up()
+        warm_up(opened.problem)
 
     # Ctrl+C ends the search, and the best plans so far are still given.
     cancel, started, confident = threading.Event(), time.monotonic(), None

@@ -79,9 +79,9 @@ class FrontSearch:
         with self._busy:
             with _paused_lock:
                 search = _paused.pop(self, None) or solving.Search(self.problem, states=self.states)
-            if not is_compiled() and search.answer_at_once(solving.DEFAULT_TIME_LIMIT) is None:
+            if not is_compiled(self.problem) and search.answer_at_once(solving.DEFAULT_TIME_LIMIT) is None:
                 self.phase, self._began = "compiling", time.monotonic()
-                _wait_for(threading.Thread(target=warm_up, daemon=True), job.cancel)
+                _wait_for(threading.Thread(target=warm_up, args=[self.problem], daemon=True), job.cancel)
             self.phase, self._began = "searching", time.monotonic()
             if job.cancel.is_set():
                 self._pause(search)

@@ -20,6 +20,8 @@ from tdmckp_core.solver.calendar.kernels.archive import (
 from tdmckp_core.solver.calendar.table import TIE_BREAK, Choices, Table, project_count
 
 _ROOM_FOR_FINDS = 512
+_MOST_OPTIONS_POLISHED = 500_000
+"""Added up over the plans that arrive together, so that a round stays short in a large table."""
 
 
 class Front:
@@ -50,7 +52,8 @@ class Front:
     def add(self, plans: Choices) -> None:
         if not len(plans):
             return
-        polish(self.table, plans, empty_loads(self.table))
+        polished = 1 + _MOST_OPTIONS_POLISHED // len(self.table.project)
+        polish(self.table, plans[:polished], empty_loads(self.table))
         valid, points, margins = self.check(plans)
         known = len(self)
         points, margins = np.vstack([self.points, points[valid]]), np.vstack([self.margins, margins[valid]])

@@ -6,6 +6,7 @@ import pytest
 
 from benchmarks.calendars import by_quarter_with_crews, programme
 from tdmckp_core import ProblemError
+from tdmckp_core.model.judge import outcome_in
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.solver import search
 from tdmckp_core.solver.calendar.boxes import whole_box
@@ -40,7 +41,7 @@ def test_a_cancelled_search_has_valid_plans_and_true_bounds_and_goes_on(monkeypa
     assert (first.status, first.stopped_by, reports[0].stopped_by) == ("approximate", "cancelled", None)
     assert len(second) > len(first) > 0
     for row in range(0, len(second), 1 + len(second) // 20):
-        plan = plan_at(problem, second.plans, row)
+        plan = outcome_in(problem, plan_at(problem, second.plans, row))
         assert plan.broken == ()
         assert plan.vector == pytest.approx(second.plans.values[row].tolist(), rel=1e-11)
     assert (list(first.best_possible.values()) >= second.plans.values.max(axis=0)).all()
