@@ -14,6 +14,7 @@ from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Range
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
+from tests.analysis.odds.support import choice_of_two
 from tests.io.support import UNTIDY
 
 MARKUP = "=1+1 <b>R&D</b> $5 *a* $6"
@@ -104,12 +105,15 @@ CREWS = {
         {"name": "Dam", "capex": 500, "duration": 12, "crews": 1, "NPV": 900},
     ],
 }
+RANGES = {"uncertainty": [{"column": "capex", "low": "0.9*capex", "high": "1.3*capex", "correlation": 1}]}
 _THREE = Filters(distinct=Range(3, 3))
 SITUATIONS = {
     **{entry.key: (entry.source(), {}) for entry in EXAMPLES},
     "one budget": (water(budgets=("40M",)), {}),
     "yearly": (water(per_period=("8M",)) | FLOORS, {}),
     "crews": (CREWS, {}),
+    "odds": (CREWS | RANGES, {}),
+    "confident": (choice_of_two(), {"choice": NotedPlan(("Fixed price",), confidence=0.8)}),
     "one criterion": (drawn(7, 1, clock=False), {}),
     "six criteria": (drawn(8, 5), {}),
     "no clock": (drawn(9, 3, clock=False), {}),

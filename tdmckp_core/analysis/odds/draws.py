@@ -14,7 +14,7 @@ from tdmckp_core.analysis.odds.formulas import Drawn, evaluate_draws
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.formulas.tree import Call, Node, Start
+from tdmckp_core.formulas.tree import Node, uses_start
 from tdmckp_core.model.plan import Run
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
@@ -56,7 +56,7 @@ class Draws:
     def _depends_on_start(self, row: int, index: int) -> bool:
         estimates = filter(None, (column.estimates[row] for column in self._columns.values()))
         ends = (node for estimate in estimates for node in (estimate.low, estimate.likely, estimate.high))
-        return any(map(_has_start, [self._formula(row, index), *ends]))
+        return any(map(uses_start, filter(None, [self._formula(row, index), *ends])))
 
     def _draw_deviation(self, row: int, index: int, start: float) -> Floats | None:
         if (formula := self._formula(row, index)) is None:
@@ -123,10 +123,6 @@ def _triangular(ranks: Floats, below: float, above: float) -> Floats:
     width = below + above
     rising, falling = np.sqrt(ranks * (width * below)) - below, above - np.sqrt((1 - ranks) * (width * above))
     return np.where(ranks < below / width, rising, falling)
-
-
-def _has_start(node: Node | None) -> bool:
-    return any(map(_has_start, node.arguments)) if isinstance(node, Call) else isinstance(node, Start)
 
 
 @cache

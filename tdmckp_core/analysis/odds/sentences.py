@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from tdmckp_core.analysis.odds.draws import DRAWS
 from tdmckp_core.analysis.odds.odds import PERCENTILES, RESERVE_CONFIDENCE, Odds, Spread
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.formatting import full_number, listed, percent, set_off, short_number
+from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.problem import Problem
 
 Table = list[list[str]]
@@ -80,18 +82,21 @@ def reserve_text(odds: Odds) -> str:
 
 
 def curve_note(odds: Odds) -> str:
-    """Why the curve of the total promises more than the headline does."""
+    """Where the curve of the first budget's total would mislead beside the headline or the plan's cost."""
     if not odds.budgets:
         return ""
-    budget = odds.budgets[0]
-    if budget.limit is None or (budget.spending.curve <= budget.limit).mean() < odds.chance + 0.02:
-        return ""
-    harder = "budget in every period" if len(budget.overruns) > 1 else "every budget"
-    return f"The curve is of total {budget.spending.name} alone. To stay within {harder} is harder."
+    budget, notes = odds.budgets[0], []
+    spending = budget.spending
+    if budget.limit is not None and (spending.curve <= budget.limit).mean() >= odds.chance + 0.02:
+        harder = "budget in every period" if len(budget.overruns) > 1 else "every budget"
+        notes.append(f"The curve is of total {spending.name} alone. To stay within {harder} is harder.")
+    if not same(spending.planned, odds.plan.spent[spending.name]):
+        notes.append(f"What is spent after {odds.plan.problem.periods[-1]} is left out.")
+    return " ".join(notes)
 
 
 def assumptions(problem: Problem) -> list[str]:
-    """A sentence for each uncertain column."""
+    """A sentence for each uncertain column, and the method. Nothing where no uncertainty is stated."""
     sentences = []
     columns = problem.uncertainty.columns if problem.uncertainty else ()
     for column, given in zip(columns, problem.source.get("uncertainty") or (), strict=True):
@@ -103,7 +108,11 @@ def assumptions(problem: Problem) -> list[str]:
         if not column.correlation:
             together = "independently of the others, which understates the risk if overruns share a cause"
         sentences.append(f"Each project's {column.name} may {span}, {together}.")
-    return sentences
+    method = (
+        f"The odds come from {DRAWS:,} random draws within these ranges, most often near the estimate. "
+        "A chance is good to about one point in 100. All other figures take the estimates as they are."
+    )
+    return sentences and [*sentences, method]
 
 
 def percentile_table(odds: Odds) -> Table:

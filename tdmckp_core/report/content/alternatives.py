@@ -28,7 +28,7 @@ def trade_offs(advice: Advice) -> Section:
             text = f"{text[:-1]}, or fails the conditions in the appendix."
         return Section("Alternatives", f"There is no real alternative among the plans{found}", text=[text])
     moves = [plan_changes(plan, other) for other in others]
-    changes = [move.difference for move in moves]
+    changes = [advice.difference_to(other) for other in others]
     aspects = {
         "Gains": [listed(change.gains) for change in changes],
         "Gives up": [listed(change.losses) for change in changes],
@@ -109,7 +109,7 @@ def place(advice: Advice) -> Section | None:
 
 def _standing(advice: Advice, columns: list[int]) -> str:
     criteria, values, reached = advice.problem.criteria, advice.ranked.plans.values, []
-    if advice.verdict is not None and advice.verdict.standing == "beaten":
+    if advice.verdict is not None and advice.verdict.standing == "beaten" and not advice.confidence:
         return "Other plans do better than the chosen one without giving anything up"
     for k in (k for k in columns[:2] if criteria[k].sense == "max"):
         if (best := float(values[:, k].max())) > 0 and 0 <= (share := advice.chosen.vector[k] / best) <= 1:
@@ -117,4 +117,6 @@ def _standing(advice: Advice, columns: list[int]) -> str:
     found = " found" * (advice.result.status != "exact")
     if reached:
         return f"The plan reaches {listed(reached)}{found}"
+    if advice.confidence:
+        return "The plan trades some of its results for safety"
     return f"No option{found} does better on one criterion without doing worse on another"

@@ -11,6 +11,7 @@ from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe
+from tdmckp_core.analysis.odds.sentences import assumptions as odds_assumptions
 from tdmckp_core.analysis.sensitivity.variation import parameters_of
 from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
 from tdmckp_core.formulas.tree import uses_start
@@ -19,6 +20,7 @@ from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules import RULES
 from tdmckp_core.model.rules.rule import in_words
 from tdmckp_core.model.status import gap_sentences
+from tdmckp_core.report.content.odds import why_chosen
 from tdmckp_core.report.content.parts import Section, Table, TableRow
 from tdmckp_core.report.content.wording import condition_text
 from tdmckp_core.workspace.workspace import Workspace
@@ -37,6 +39,8 @@ _STOPPED = {
 
 
 def status(result: SearchResult, advice: Advice | None) -> str:
+    if advice is not None and advice.confidence:
+        return "Best found, not proven"
     if result.status == "approximate":
         if advice is not None and (guarantee(advice) or "").startswith("This is the best"):
             return "Proven best for these priorities"
@@ -52,10 +56,12 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         for sense, word in (("max", "More"), ("min", "Less"))
         if (names := [criterion.name for criterion in problem.criteria if criterion.sense == sense])
     ]
-    bound = None if advice is None else guarantee(advice)
+    confidence = None if advice is None else advice.confidence
+    bound = None if advice is None else why_chosen(confidence) if confidence else guarantee(advice)
     topics = {
         "The search": [*_search(result, workspace), bound or ""] if len(result) else [],
         "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded."],
+        "Uncertainty": odds_assumptions(problem),
         "Not considered": list(workspace.left_out),
         "How the table was read": _guesses(workspace),
         "Timing": [" ".join(_timing(problem))],
@@ -70,6 +76,8 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
     ]
     if advice is None:
         finding = f"The answer rests on the estimates for {offered} and on these rules"
+    elif confidence:
+        finding = "On these assumptions the plan is as safe as asked, but a better one may exist"
     elif result.status == "exact":
         finding = "On these assumptions the search is complete: no option was missed"
     elif bound is not None:

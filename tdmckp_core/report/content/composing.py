@@ -9,12 +9,13 @@ from dataclasses import replace
 from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.funding import funding_table
 from tdmckp_core.analysis.filters import apply_filters, passing, ways_to_loosen
+from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.formatting import count_of, unique_name
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.report.content import alternatives, appendix, decision, doubts, projects, spending
+from tdmckp_core.report.content import alternatives, appendix, decision, doubts, odds, projects, spending
 from tdmckp_core.report.content.parts import Report, Section, title_of
 from tdmckp_core.report.content.wording import condition_text
 from tdmckp_core.report.text import one_line
@@ -33,14 +34,14 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
         warnings.append(
             "Some rows of the table could not be read, and were not considered. See the appendix."
         )
+    all_odds = [] if advice is None else odds.of_shortlist(advice, warnings)
     if advice is None:
         sections = [_obstacle(result, workspace, warnings), appendix.assumptions(result, workspace, None)]
     else:
-        sections = list(filter(None, _case(advice, workspace, [*warnings, *_on_the_choice(advice)])))
-    title = title_of(result.problem)
-    report = Report(
-        result, advice, title, datetime.date.today(), (), appendix.status(result, advice), tuple(sections)
-    )
+        warnings += _on_the_choice(advice)
+        sections = list(filter(None, _case(advice, workspace, warnings, all_odds)))
+    title, status = title_of(result.problem), appendix.status(result, advice)
+    report = Report(result, advice, title, datetime.date.today(), (), status, tuple(sections), all_odds)
     return with_words(report, workspace.title, workspace.notes)
 
 
@@ -64,15 +65,22 @@ def completed(report: Report, found: Sequence[Section]) -> Report:
     return replace(report, sections=(*report.sections[:place], *found, *report.sections[place:]))
 
 
-def _case(advice: Advice, workspace: Workspace, warnings: Sequence[str]) -> Iterator[Section | None]:
+def _case(
+    advice: Advice, workspace: Workspace, warnings: Sequence[str], all_odds: Sequence[Odds]
+) -> Iterator[Section | None]:
     plan, funding = advice.chosen, funding_table(advice)
-    overruns = doubts.costs(advice)
-    yield decision.request(advice, funding, warnings, overruns.finding if overruns else "")
+    spread = odds.own(all_odds[0]) if all_odds else None
+    # Stated odds say more than overruns of a round share.
+    overruns = None if spread and all_odds[0].budgets else doubts.costs(advice)
+    risk = overruns or spread
+    yield decision.request(advice, funding, warnings, risk.finding if risk else "")
     yield from projects.sections(plan, funding)
     yield from spending.sections(plan)
     yield alternatives.trade_offs(advice)
     yield alternatives.place(advice)
     yield overruns
+    yield spread
+    yield odds.compared(advice, all_odds)
     yield doubts.priorities(advice)
     yield appendix.assumptions(advice.result, workspace, advice)
 
@@ -81,7 +89,7 @@ def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
     """The plan under a name that a reader understands, and only the alternatives that matter most."""
     pinned = {plan.sequence for plan in workspace.shortlist}
     others = sorted(
-        (option for option in advice.shortlist[1:] if option.vector != advice.chosen.vector),
+        (p for p in advice.shortlist[1:] if p.vector != advice.chosen.vector or advice.added_risk(p)),
         key=lambda option: (option != advice.recommended, option.named not in pinned),
     )
     options = [advice.chosen.called("This plan")]

@@ -15,6 +15,7 @@ from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content import projects
+from tdmckp_core.report.content.odds import why_chosen
 from tdmckp_core.report.content.parts import Amount, Headline, Section, Table, TableRow
 from tdmckp_core.report.content.wording import (
     brief,
@@ -36,7 +37,9 @@ def request(advice: Advice, funding: FundingTable, warnings: Sequence[str], risk
     plan, against = advice.chosen, gain_over_list(advice)
     size_note = (advice.size_note or "").partition(" To fund more")[0]  # That advice is for the analyst.
     why = _why(advice)
-    if advice.result.status != "exact":  # Otherwise nothing is hidden that could beat it.
+    if advice.confidence:
+        why = f"{why_chosen(advice.confidence)} {why}" if advice.note else why_chosen(advice.confidence)
+    elif advice.result.status != "exact":  # Otherwise nothing is hidden that could beat it.
         why = f"{why} {guarantee(advice) or 'The search was not complete: a better plan may exist.'}"
     text = [*projects.in_brief(plan, funding), why, size_note, risk and f"{risk}.", against.sentence]
     return Section(

@@ -89,7 +89,9 @@ def _dearer(plan: Plan) -> list[Bars]:
 
 def priorities(advice: Advice) -> Section | None:
     ranked, plan = advice.ranked, advice.chosen
-    if len(ranked.scale.columns) < 2 or len(ranked.order) == 1:
+    # The options are not held to a confidence, so they cannot test a plan that is.
+    is_off_the_options = advice.confidence and plan != advice.recommended
+    if len(ranked.scale.columns) < 2 or len(ranked.order) == 1 or is_off_the_options:
         return None
     first, close = advice.share_first(plan), advice.share_close(plan)
     if round(first, 2) >= _FIRM:

@@ -15,6 +15,7 @@ from functools import cached_property
 from typing import Literal
 
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.formatting import column_writer, heading, is_money, percent, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
@@ -142,12 +143,13 @@ class Trace:
     name: str
     points: Sequence[Sequence[float]]
     """Each an x and a y."""
-    look: Literal["cloud", "plan", "rival"]
+    look: Literal["cloud", "plan", "rival", "curve", "limit"]
+    """The last two are lines."""
 
 
 @dataclass(frozen=True)
 class Plot:
-    """Dots on two axes. Later traces lie on top."""
+    """Dots or lines on two axes. Later traces lie on top."""
 
     x: Axis
     y: Axis
@@ -199,6 +201,8 @@ class Report:
     status: str
     """How sure the search is, in a few words."""
     sections: tuple[Section, ...]
+    odds: Sequence[Odds] = ()
+    """Of the shortlist, if the model states uncertainty."""
 
     @property
     def byline(self) -> str:

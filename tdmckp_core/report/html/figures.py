@@ -20,6 +20,12 @@ from tdmckp_core.report.ticks import round_ticks
 _CLOUD = "#9db4c8"
 _COLOURS = [theme.PALETTE[k] for k in (0, 2, 1, 3, 7, 5, 4, 6, 8, 9, 10, 11)]
 _RIVAL_MARKS = ("square", "diamond", "cross")
+_LOOKS: dict[str, dict[str, Any]] = {
+    "cloud": {"mode": "markers", "marker": {"color": _CLOUD}},
+    "plan": {"mode": "markers", "marker": {"color": theme.HIGHLIGHT, "size": 15}},
+    "curve": {"mode": "lines", "line": {"color": theme.HIGHLIGHT, "width": 3}},
+    "limit": {"mode": "lines", "line": {"color": theme.INK, "width": 2}},
+}
 
 
 def figure_of(chart: Chart) -> go.Figure:
@@ -103,17 +109,15 @@ def _plot(plot: Plot) -> go.Figure:
     colours, marks, traces = cycle(_COLOURS), cycle(_RIVAL_MARKS), []
     for trace in plot.traces:
         if trace.look == "rival":
-            marker = {"color": next(colours), "size": 11, "symbol": next(marks)}
+            look = {"mode": "markers", "marker": {"color": next(colours), "size": 11, "symbol": next(marks)}}
         else:
-            marker = {"color": theme.HIGHLIGHT, "size": 15} if trace.look == "plan" else {"color": _CLOUD}
+            look = _LOOKS[trace.look]
         xs, ys = zip(*trace.points, strict=True)
         hovers = [
             f"{plot.x.title}: {plot.x.text(x)}, {plot.y.title}: {plot.y.text(y)}" for x, y in trace.points
         ]
         hover = {"hovertext": list(map(theme.escape, hovers)), "hoverinfo": "text", "cliponaxis": False}
-        traces.append(
-            go.Scatter(x=xs, y=ys, name=theme.escape(trace.name, 40), mode="markers", marker=marker, **hover)
-        )
+        traces.append(go.Scatter(x=xs, y=ys, name=theme.escape(trace.name, 40), **look, **hover))
     axes = {"xaxis": _axis(plot.x, *plot.span(0)), "yaxis": _axis(plot.y, *plot.span(1))}
     return theme.new_figure(traces, dragmode=False, height=340, **axes)
 

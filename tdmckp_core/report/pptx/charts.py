@@ -122,7 +122,11 @@ def _plot(canvas: Canvas, box: Box, plot: Plot) -> None:
     for drawn, trace in zip(chart.series, plot.traces, strict=True):
         marker = drawn.marker
         drawn.format.line.fill.background()
-        if trace.look == "cloud":
+        if trace.look in ("curve", "limit"):
+            marker.style, line, is_curve = XL_MARKER_STYLE.NONE, drawn.format.line, trace.look == "curve"
+            set_fill(line.fill, "accent2" if is_curve else canvas.ink)
+            line.width = canvas.length(2.5 if is_curve else 1.5)
+        elif trace.look == "cloud":
             marker.style, marker.size = XL_MARKER_STYLE.CIRCLE, 6 if len(trace.points) < 150 else 4
             paint(marker, GREY)
         else:

@@ -17,6 +17,7 @@ from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
+from tdmckp_core.report.content import odds
 from tdmckp_core.report.content.parts import Amount, Bars, Cell, Report, Table, TableRow
 from tdmckp_core.report.content.wording import budget_label, values_of
 
@@ -31,6 +32,7 @@ def sheets(report: Report) -> Iterator[Table]:
     for section in report.sections:
         if (table := section.table) is not None:
             yield Table(table.name, table.header, table.rows, f"{section.finding}. {table.note}".strip())
+    yield odds.in_full(report.odds)
     yield _charts(report)
     if len(result):
         order = "best score first" if report.advice else "in the order of the criteria"
