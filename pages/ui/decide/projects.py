@@ -17,7 +17,8 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.frames import funding_frame
 from tdmckp_core.analysis.decision.funding import FundingLine, FundingTable, Subtotal, funding_table
 from tdmckp_core.analysis.decision.reasons import Reason, reasons
-from tdmckp_core.formatting import short_number
+from tdmckp_core.charts.theme import title_of
+from tdmckp_core.formatting import column_writer, is_money
 from tdmckp_core.model.problem import Problem
 
 _STYLE = Path(__file__).with_name("projects.css")
@@ -54,31 +55,34 @@ def _reasons(advice: Advice) -> dict[int, Reason]:
 
 
 def _rows(problem: Problem, table: FundingTable) -> Iterator[str]:
-    names = [*(budget.column for budget in problem.budgets), *(c.name for c in problem.summed_criteria)]
-    status = "Starts" if problem.timing.has_time else "Funded"
-    yield f"<thead>{_row('th', '', 'Project', status, names, 'Why it is left out')}</thead><tbody>"
-    yield _total(problem, "All projects", table.total)
+    columns = [(b.column, b.unit) for b in problem.budgets] + [
+        (c.name, c.unit) for c in problem.summed_criteria
+    ]
+    numbers = [(*line.costs, *line.yields) for group in table.groups for line in group.lines]
+    units = [unit if is_money(unit) else "" for _, unit in columns]  # Any other is in the heading.
+    writers = [column_writer((row[k] for row in numbers), unit) for k, unit in enumerate(units)]
+
+    def amounts(row: FundingLine | Subtotal) -> list[str]:
+        pairs = zip((*row.costs, *row.yields), writers, strict=True)
+        return ["" if math.isnan(amount) else write(amount) for amount, write in pairs]
+
+    def total(name: str, subtotal: Subtotal) -> str:
+        return _row("td", "total", name, f"{subtotal.funded:,} of {subtotal.count:,}", amounts(subtotal), "")
+
+    status, titles = "Starts" if problem.timing.has_time else "Funded", [title_of(*pair) for pair in columns]
+    yield f"<thead>{_row('th', '', 'Project', status, titles, 'Why it is left out')}</thead><tbody>"
+    yield total("All projects", table.total)
     for group in table.groups:
         if group.name:
-            yield _total(problem, group.name, group.total)
-        yield from (_line(problem, line) for line in group.lines)
+            yield total(group.name, group.total)
+        yield from (_line(line, amounts(line)) for line in group.lines)
     yield "</tbody>"
 
 
-def _total(problem: Problem, name: str, total: Subtotal) -> str:
-    return _row("td", "total", name, f"{total.funded:,} of {total.count:,}", _amounts(problem, total), "")
-
-
-def _line(problem: Problem, line: FundingLine) -> str:
+def _line(line: FundingLine, amounts: Sequence[str]) -> str:
     name = line.name + f" ×{len(line.runs):,}" * (len(line.runs) > 1)
     look, status = ("", line.start or "Yes") if line.is_funded else ("out", "Left out")
-    return _row("td", look, name, status, _amounts(problem, line), line.reason.text if line.reason else "")
-
-
-def _amounts(problem: Problem, row: FundingLine | Subtotal) -> list[str]:
-    units = [*(budget.unit for budget in problem.budgets), *(c.unit for c in problem.summed_criteria)]
-    pairs = zip((*row.costs, *row.yields), units, strict=True)
-    return ["" if math.isnan(amount) else short_number(amount, unit) for amount, unit in pairs]
+    return _row("td", look, name, status, amounts, line.reason.text if line.reason else "")
 
 
 def _row(tag: str, look: str, name: str, status: str, numbers: Sequence[str], reason: str) -> str:
