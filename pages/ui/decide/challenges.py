@@ -19,8 +19,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence
 from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import Verdict, review
-from tdmckp_core.analysis.sensitivity.overruns import other_faults, overspending
-from tdmckp_core.formatting import some_of
+from tdmckp_core.analysis.sensitivity.overruns import brief_faults
 from tdmckp_core.model.plan import NamedPlan
 
 _MINE = "My plan"
@@ -87,9 +86,7 @@ def _verdict(advice: Advice, verdict: Verdict) -> None:
     if verdict.allowed is not None:
         st.markdown(f"**{verdict.sentence}** {place_sentence(advice, verdict.allowed)}")
         return
-    faults = list(verdict.faults)
-    if verdict.plan and (excesses := overspending(verdict.plan)):
-        faults = [f"It is over budget by {some_of(excesses, 12)}.", *other_faults(verdict.plan)]
+    faults = brief_faults(verdict.plan) if verdict.plan else list(verdict.faults)
     st.warning(plain(faults[0]), title="This plan is not allowed")
     if faults[1:]:
         folded_list([f"- {plain(fault)}" for fault in faults[1:]], 4, "\n")

@@ -14,7 +14,13 @@ from pages.ui.widgets import chart
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.rates import exchange_rates
-from tdmckp_core.analysis.sensitivity.money import ESTIMATE, cases_of, scaled_money, year_values
+from tdmckp_core.analysis.sensitivity.money import (
+    ESTIMATE,
+    RISING_SHARES,
+    cases_of,
+    scaled_money,
+    year_values,
+)
 from tdmckp_core.analysis.sensitivity.variation import money_budgets
 from tdmckp_core.charts.what_if import year_values_figure
 
@@ -69,7 +75,7 @@ def best_year(advice: Advice) -> None:
     st.markdown(f"**{plain(years.finding)}**")
     if any(years.worths):
         chart.show(year_values_figure(years), "best_year", 280, alt=years.finding, toolbar=False)
-        notes = [_DIVISIBLE] * (not years.is_proven)
+        notes = [_DIVISIBLE] * (not years.is_proven) + [RISING_SHARES] * years.has_rising_shares
         if len(advice.problem.criteria) > 1:
             converted = f"The bars count all that is gained or lost, converted into {years.criterion.name}."
             notes += [converted, *exchange_rates(advice.ranked)]

@@ -16,7 +16,13 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.baseline import main_benefit
 from tdmckp_core.analysis.sensitivity.frames import outcomes_frame, regrets_frame
-from tdmckp_core.analysis.sensitivity.regret import Comparison, compare, solve_scenarios, suggested_scenarios
+from tdmckp_core.analysis.sensitivity.regret import (
+    Comparison,
+    compare,
+    consequences,
+    solve_scenarios,
+    suggested_scenarios,
+)
 from tdmckp_core.analysis.sensitivity.variation import change_text
 from tdmckp_core.charts.what_if import scenario_bars_figure, scenarios_figure
 from tdmckp_core.errors import ProblemError
@@ -63,7 +69,7 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
             st.caption(plain("; ".join(change_text(problem, change) for change in scenario.changes)))
     with st.container(gap="xsmall"):
         adder = partial(st.button, icon=":material/add:", width="stretch")
-        adder("New scenario", type="primary", on_click=partial(form.open_form, problem, None))
+        adder("New scenario", on_click=partial(form.open_form, problem, None))
         for number, scenario in enumerate(suggested_scenarios(advice.chosen)):
             if all(scenario.name != other.name and scenario.changes != other.changes for other in saved):
                 adder(
@@ -103,9 +109,8 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(parts.plan_line(safest), width="stretch")
             parts.choose_button(advice, safest, "choose_safest")
-    for front in comparison.fronts:
-        if front.note:
-            st.info(plain(f"{front.name}: {front.note}"))
+    for front in comparison.fronts[1:]:
+        st.markdown(f"**{plain(front.name, 80)}.** {plain(' '.join(consequences(advice.chosen, front)))}")
     if len(problem.criteria) == 1:
         chart.show(scenario_bars_figure(comparison), "scenarios", 260, alt="The best value in each scenario")
     else:
@@ -116,9 +121,9 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
             x = parts.criterion_picker(problem, "scenario_x", "against", _second_criterion(problem))
         with slot:
             chart.show(scenarios_figure(comparison, x, y), "scenarios", 300, alt="The plans of each scenario")
-    st.markdown("**Regret of each plan in each scenario**", help=_REGRET)
-    tables.show_table(regrets_frame(comparison), "regret")
-    with st.expander("Each plan's figures in each scenario"):
+    with st.expander("How each plan fares in each scenario"):
+        st.caption(_REGRET)
+        tables.show_table(regrets_frame(comparison), "regret")
         tables.show_table(outcomes_frame(comparison), "scenario_figures")
 
 

@@ -17,9 +17,11 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import full_number, is_money, short_number, some_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion, Problem
+from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.workspace.scenarios import Change
 
 ESTIMATE = "This is an estimate: a search was cut short, so some of the difference may come from that."
+RISING_SHARES = "More money can do harm here, since a group's least share rises with the budget."
 _MOST_PERIODS_SEARCHED = 12
 _ABOUT_AS_MUCH = 0.95
 
@@ -64,6 +66,13 @@ class YearValues:
     @property
     def is_proven(self) -> bool:
         return bool(self.cases)
+
+    @property
+    def has_rising_shares(self) -> bool:
+        """Whether a floor that is a share of the budget accounts for a worth below 0."""
+        plan = self.cases[0].plan if self.cases and min(self.worths) < 0 else None
+        rules = plan.problem.rules if plan else ()
+        return any(isinstance(r, GroupLimit) and r.share is not None and r.bound.is_floor for r in rules)
 
     @property
     def finding(self) -> str:

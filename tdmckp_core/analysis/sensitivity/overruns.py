@@ -21,6 +21,7 @@ from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.workspace.scenarios import Change
 
 _MOST_LISTED = 5
+_MOST_EXCESSES = 12
 
 
 @dataclass(frozen=True)
@@ -95,11 +96,12 @@ def overspending(plan: Plan) -> list[str]:
     return found
 
 
-def other_faults(plan: Plan) -> list[str]:
-    """The rules that it breaks, but for those that `overspending` covers."""
+def brief_faults(plan: Plan) -> list[str]:
+    """The rules that it breaks, with all its overspending in the first sentence."""
     limits = (rule for rule in plan.problem.rules if isinstance(rule, BudgetLimit | PeriodLimit))
     covered = {fault for rule in limits for fault in rule.faults(plan)}
-    return [fault for fault in plan.broken if fault not in covered]
+    over = [f"It is over budget by {some_of(overspending(plan), _MOST_EXCESSES)}."] if covered else []
+    return over + [fault for fault in plan.broken if fault not in covered]
 
 
 def _trimmed(advice: Advice, plan: Plan) -> Plan | None:

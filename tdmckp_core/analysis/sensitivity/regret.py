@@ -9,15 +9,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.ranking import TIE, Scale
-from tdmckp_core.analysis.decision.tradeoffs import points
+from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.ranking import TIE, Scale, differ
+from tdmckp_core.analysis.decision.tradeoffs import difference, points
 from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.analysis.filters import apply_filters
+from tdmckp_core.analysis.sensitivity.overruns import brief_faults
 from tdmckp_core.analysis.sensitivity.variation import money_budgets, parameters_of, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, unique_name
-from tdmckp_core.model.judge import Outcome, outcome_in
+from tdmckp_core.model.judge import Outcome, judge, outcome_in
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import joined, plans_of
 from tdmckp_core.model.problem import Problem
@@ -26,6 +28,7 @@ from tdmckp_core.model.status import status_sentence
 from tdmckp_core.workspace.scenarios import Change, Scenario
 
 TODAY = "Today"
+_MOST_FAULTS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +81,32 @@ class Comparison:
             return f"{first} is the safest of these plans: {least}."
         opening = opening or f"The worst regret of {first} is {points(regrets[0])}."
         return f"{opening} The safest of these plans is “{self.plans[safest].name}”: {least}."
+
+
+def consequences(plan: Plan, front: ScenarioFront) -> list[str]:
+    """What becomes of the plan in a scenario, and what the best plan there does otherwise."""
+    try:
+        same = judge(front.problem, plan.projects, plan.chosen_starts)
+    except ProblemError as error:
+        sentences = [f"“{plan.name}” cannot be valued. {error.mistakes[0]}"]
+    else:
+        if same.broken:
+            sentences = [f"“{plan.name}” is not allowed.", *brief_faults(same)[:_MOST_FAULTS]]
+        else:
+            effect = difference(plan.problem.criteria, plan.vector, same.vector)
+            with_effect = f", with {effect.text}" if effect.gains or effect.losses else ""
+            sentences = [f"“{plan.name}” is still allowed{with_effect}."]
+    if front.best is None:
+        return [front.note]
+    best = f"best plan{' found' * (not front.is_exact)}"
+    if front.best == plan:
+        sentences.append(f"It is the {best} there.")
+    else:
+        changes = plan_changes(plan, front.best)
+        sentences.append(
+            f"The {best} there {changes.brief(4)}. Against today, that is {changes.difference.text}."
+        )
+    return [*sentences, front.note] if front.note else sentences
 
 
 def suggested_scenarios(plan: Plan) -> list[Scenario]:
@@ -142,7 +171,11 @@ def _scenario_front(name: str, result: SearchResult, advice: Advice, scale: Scal
         if not len(plans):
             plans, note = result.plans, "No option passes the filters here, so they are ignored."
         ranked = advice.ranked.rank_others(result.problem, plans, scale)
-        best = ranked.plan(ranked.winner, f"Best for: {name}")
+        best = ranked.plan(ranked.winner)
+        for same in revalued(result.problem, [advice.chosen], advice.filters):
+            if not differ(np.array(same.vector), np.array(best.vector)).any():  # A tie is no change.
+                best = same
+        best = best.called(f"Best for: {name}")
     else:
         note = " ".join([status_sentence(result), *result.notes])
     return ScenarioFront(name, result.problem, result.status != "approximate", plans.values, best, note)

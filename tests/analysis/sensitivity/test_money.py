@@ -142,3 +142,11 @@ def test_with_carry_over_only_the_running_sum_can_be_overspent():
         "4 from FY1 to FY2",
         "3 in all",
     ]
+
+
+def test_more_money_does_harm_where_it_raises_a_floor():
+    table = [("Star", "A", 10, 9), ("Small", "B", 4, 1), ("Waste", "B", 1, -2)]
+    projects = [dict(zip(("name", "team", "cost", "npv"), row, strict=True)) for row in table]
+    floors = [{"by": "team", "sum": "cost", "min": "20%"}]
+    found = year_values(advice_on(two_years(projects=projects, groups=floors)), SearchControl())
+    assert (found.worths, found.has_rising_shares) == (pytest.approx((-2, -2)), True)

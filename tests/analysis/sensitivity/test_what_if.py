@@ -9,7 +9,12 @@ from decimal import Decimal
 import pytest
 
 from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves, has_curves
-from tdmckp_core.analysis.sensitivity.regret import compare, solve_scenarios, suggested_scenarios
+from tdmckp_core.analysis.sensitivity.regret import (
+    compare,
+    consequences,
+    solve_scenarios,
+    suggested_scenarios,
+)
 from tdmckp_core.analysis.sensitivity.sweep import span_text, sweep, sweep_values
 from tdmckp_core.analysis.sensitivity.tornado import tornado
 from tdmckp_core.analysis.sensitivity.variation import input_columns, varied, with_cell_scaled
@@ -313,3 +318,14 @@ def test_a_scenario_cut_short_never_calls_a_plan_best_that_todays_beats():
     found = compared(advice, Poor(), more=[Change("budget", "cost", value=10.5)])
     assert found.fronts[1].best == advice.recommended
     assert found.finding.endswith("no better plan was found in any of these scenarios.")
+
+
+def test_each_scenario_says_what_becomes_of_the_plan_and_what_to_do_instead():
+    advice = advice_on(two_years())
+    lean, poor = [Change("period", "cost", value=7, period="FY1")], [Change("scale", "npv", "Van", -50)]
+    _, *fronts = compared(advice, lean=lean, poor=poor).fronts
+    assert [" ".join(consequences(advice.chosen, front)) for front in fronts] == [
+        "“Recommended” is not allowed. It is over budget by 3 in FY1. "
+        "The best plan there drops Van. Against today, that is 4 less npv.",
+        "“Recommended” is still allowed, with 2 less npv. It is the best plan there.",
+    ]
