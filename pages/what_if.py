@@ -18,7 +18,7 @@ if jobs.searching():
     navigation.stop()
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.caption("Test the plan before you present it. Nothing here changes the model.", width="stretch")
+    st.caption("Test the plan before you present it.", width="stretch")
     next_step("present", "Next: present")
 parts.sections(
     "what_if_section",

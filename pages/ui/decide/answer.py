@@ -22,7 +22,7 @@ from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.model.plan import Plan
 
 _HEADING_LENGTH = 60
-_TALLEST_SCHEDULE = 420
+_TALLEST_SCHEDULE, _SCROLLING_HEIGHT = 640, 420
 _MOST_BUDGETS_DRAWN = 3
 _OPTIONS = "The best options are the plans that no other plan beats on every criterion at once."
 _RANKED_LIST = (
@@ -81,11 +81,14 @@ def choice_card(advice: Advice) -> None:
 
 def _schedule(plan: Plan) -> None:
     by = grouping(plan.problem)
-    figure = gantt_figure(plan, by) if plan.problem.periods else timeline_figure(plan)
     with st.container(gap="xxsmall"):
-        is_tall = (figure.layout.height or 0) > _TALLEST_SCHEDULE
-        with st.container(height=_TALLEST_SCHEDULE if is_tall else "content", border=False):
-            chart.show(figure, "schedule", alt="The plan's projects", toolbar=False)
+        if plan.problem.timing.has_time:
+            figure = gantt_figure(plan, by) if plan.problem.periods else timeline_figure(plan)
+            is_tall = (figure.layout.height or 0) > _TALLEST_SCHEDULE
+            with st.container(height=_SCROLLING_HEIGHT if is_tall else "content", border=False):
+                chart.show(figure, "schedule", alt="When each project takes place", toolbar=False)
+            if is_tall:
+                st.caption(f"Scroll the chart to see all {len(plan.runs_of):,} projects.")
         if plan.problem.periods:
             spending_by_period(plan, "use")
         if by:

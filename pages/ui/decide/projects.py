@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from tdmckp_core.formatting import column_writer, is_money
 from tdmckp_core.model.problem import Problem
 
 _STYLE = Path(__file__).with_name("projects.css")
+_Amounts = FundingLine | Subtotal
 
 
 def all_projects(advice: Advice) -> None:
@@ -55,19 +56,14 @@ def _reasons(advice: Advice) -> dict[int, Reason]:
 
 
 def _rows(problem: Problem, table: FundingTable) -> Iterator[str]:
-    columns = [(b.column, b.unit) for b in problem.budgets] + [
-        (c.name, c.unit) for c in problem.summed_criteria
-    ]
-    numbers = [(*line.costs, *line.yields) for group in table.groups for line in group.lines]
+    columns = [(b.column, b.unit) for b in problem.budgets]
+    columns += [(c.name, c.unit) for c in problem.summed_criteria]
     units = [unit if is_money(unit) else "" for _, unit in columns]  # Any other is in the heading.
-    writers = [column_writer((row[k] for row in numbers), unit) for k, unit in enumerate(units)]
+    line_amounts = _writer([line for group in table.groups for line in group.lines], units)
+    total_amounts = _writer([table.total, *(group.total for group in table.groups)], units)
 
-    def amounts(row: FundingLine | Subtotal) -> list[str]:
-        pairs = zip((*row.costs, *row.yields), writers, strict=True)
-        return ["" if math.isnan(amount) else write(amount) for amount, write in pairs]
-
-    def total(name: str, subtotal: Subtotal) -> str:
-        return _row("td", "total", name, f"{subtotal.funded:,} of {subtotal.count:,}", amounts(subtotal), "")
+    def total(name: str, sums: Subtotal) -> str:
+        return _row("td", "total", name, f"{sums.funded:,} of {sums.count:,}", total_amounts(sums), "")
 
     status, titles = "Starts" if problem.timing.has_time else "Funded", [title_of(*pair) for pair in columns]
     yield f"<thead>{_row('th', '', 'Project', status, titles, 'Why it is left out')}</thead><tbody>"
@@ -75,8 +71,20 @@ def _rows(problem: Problem, table: FundingTable) -> Iterator[str]:
     for group in table.groups:
         if group.name:
             yield total(group.name, group.total)
-        yield from (_line(line, amounts(line)) for line in group.lines)
+        yield from (_line(line, line_amounts(line)) for line in group.lines)
     yield "</tbody>"
+
+
+def _writer(rows: Sequence[_Amounts], units: Sequence[str]) -> Callable[[_Amounts], list[str]]:
+    """Each column of these rows in one scale."""
+    columns = zip(*((*row.costs, *row.yields) for row in rows), strict=True)
+    writers = list(map(column_writer, columns, units))
+
+    def texts(row: _Amounts) -> list[str]:
+        pairs = zip((*row.costs, *row.yields), writers, strict=True)
+        return ["" if math.isnan(amount) else write(amount) for amount, write in pairs]
+
+    return texts
 
 
 def _line(line: FundingLine, amounts: Sequence[str]) -> str:

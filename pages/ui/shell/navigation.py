@@ -82,9 +82,10 @@ def run() -> None:
 def _notices() -> None:
     """What shapes the answer on every page, and so must be seen on every page."""
     draft = session.workspace().draft
-    for warning in kept("out_of_scale", draft, lambda: list(out_of_scale(draft))):
-        st.warning(plain(warning), icon=":material/warning:")
-    locks.locks_in_force()
+    with st.container():  # Always there, or a new notice would shift the page and reopen its menus.
+        for warning in kept("out_of_scale", draft, lambda: list(out_of_scale(draft))):
+            st.warning(plain(warning), icon=":material/warning:")
+        locks.locks_in_force()
 
 
 def enter() -> None:

@@ -128,7 +128,10 @@ class _Explainer:
             kind, cause = "rule", self._broken_rule(placements[0])
         if swap is None:
             return Reason(kind, cause)
-        return Reason(kind, cause, self._consequence(swap, len(bundle)), swap.projects, swap.chosen_starts)
+        subject = "It"
+        if len(bundle) > 1:
+            subject = "Together they" if kind == "prerequisite" else "With what it needs, it"
+        return Reason(kind, cause, self._consequence(swap, subject), swap.projects, swap.chosen_starts)
 
     def _bar(self, row: int) -> str:
         problem = self._problem
@@ -224,9 +227,8 @@ class _Explainer:
         opening = "It breaks a rule anywhere in the order" if self._tries_all else "Adding it breaks a rule"
         return f"{opening}. Done last: {fault}" if plan.projects[-1] == added[0].project else f"{opening}."
 
-    def _consequence(self, swap: Plan, added: int) -> str:
+    def _consequence(self, swap: Plan, subject: str) -> str:
         effect = difference(self._problem.criteria, self._plan.vector, swap.vector).text
-        subject = "It" if added == 1 else "Together they"
         if pushed_out := run_names(self._plan, swap):
             return f"{subject} would push out {some_of(pushed_out, _MOST_NAMED)}: {effect}."
         return f"{subject} would mean {effect}."
