@@ -11,14 +11,7 @@ from tdmckp_core.examples import EXAMPLES
 from tests.browser import driver
 
 _FOLDER = Path(__file__).parent / "screenshots"
-_EXAMPLE_FOR = {
-    "Explore": "paper",
-    "Model": "paper",
-    "States": "paper",
-    "Decide": "plant",
-    "What-if": "plant",
-    "Present": "plant",
-}
+_PAGES = ("Model", "Explore", "States", "Decide", "What-if", "Present")
 
 
 def main() -> None:
@@ -27,7 +20,8 @@ def main() -> None:
         server = driver.Server(Path(scratch) / "data").start()
         try:
             page = driver.launch_chromium(playwright).new_page(viewport=driver.VIEWPORT)
-            for title, example in _EXAMPLE_FOR.items():
+            for title in _PAGES:
+                example = "paper" if title == "States" else "five-year"
                 driver.visit(page, server.url_of(sources[example]))
                 driver.go_to(page, title)
                 page.mouse.move(0, 0)

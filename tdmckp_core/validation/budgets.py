@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.exact import exact
 from tdmckp_core.model.problem import Budget
@@ -77,6 +78,10 @@ def _by_period(given: Any, timing: Timing) -> tuple[Decimal, ...]:
     for label, limit in zip(timing.periods, given, strict=False):
         if is_blank(limit):
             refuse(f"Its limit for {label} is blank.", "Enter a number; write 0 if you mean zero.")
+        try:
+            _limit(limit)
+        except ProblemError as error:
+            refuse(f"For {label}: {error.mistakes[0].cause}", error.mistakes[0].remedy)
     return tuple(map(_limit, given))
 
 

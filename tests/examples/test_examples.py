@@ -4,10 +4,14 @@ from functools import cache
 
 import pytest
 
+from tdmckp_core import Result
 from tdmckp_core.charts.preview import Preview, best_values, preview_figure
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.locks import Lock
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
+from tdmckp_core.workspace.filters import Filters
 from tests.support import case, problem_of
 
 
@@ -46,8 +50,17 @@ def test_the_most_profitable_launches_hold_the_gift_set_back():
 
 
 def test_protecting_homes_costs_npv():
-    assert len(solved("five-year")) == 16  # As the walk-through says.
     assert best("five-year", "Homes protected")["NPV"] < best("five-year", "NPV")["NPV"] / 2
+
+
+def test_the_walk_through_has_the_five_year_plans_figures():
+    result = Result(solved("five-year"), Filters())
+    assert (len(result), len(result.filter(starts_by={"Flood wall": "FY28"}))) == (16, 4)
+    assert result.recommend().vector == pytest.approx((8360, 66_000), abs=0.5)
+    draft = Draft.from_source(result.problem.source)
+    assert (
+        len(solve(draft.with_lock("New reservoir", Lock("New reservoir", period="FY29")).to_problem())) == 13
+    )
 
 
 def test_a_preview_compares_a_front_with_the_one_before():

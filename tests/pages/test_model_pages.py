@@ -24,10 +24,6 @@ def accept(app):
     return run(app.button(key="import_accept").click())
 
 
-def blank_is_zero(app):
-    return run(next(box for box in app.checkbox if box.label == "A blank cash flow is 0").check())
-
-
 @pytest.mark.parametrize("function", ["floor", "ceil", "abs"])
 def test_a_formula_that_ends_in_a_fence_is_still_typeset(function):
     criteria = [{"name": "net", "sense": "max", "formula": f"{function}(revenue)"}]
@@ -51,12 +47,12 @@ def test_a_typed_budget_outlives_the_answer_about_decimals():
     token = saved(PAPER)
     app = preview(model_page(token), "name;cost;npv\nA;1,250;9\nB;800;7")
     run(next(box for box in app.text_input if box.label.startswith("Budget for")).input("900"))
-    accept(run(app.radio[0].set_value(".")))
+    accept(run(next(radio for radio in app.radio if radio.key.endswith("_ask")).set_value(".")))
     assert Store.of(None).load(token).workspace.draft.budgets[0].limit == "900"
 
 
-def test_blank_cash_flows_can_be_zero_in_a_newer_table_too():
+def test_blank_cash_flows_are_zero_in_a_newer_table_too():
     token, header = saved(PAPER), "name,cost,Year 1,Year 2\n"
-    app = accept(blank_is_zero(preview(model_page(token), header + "A,5,9,\nB,4,3,3")))
-    accept(blank_is_zero(preview(app, header + "A,5,8,\nB,4,,7")))
+    app = accept(preview(model_page(token), header + "A,5,9,\nB,4,3,3"))
+    accept(preview(app, header + "A,5,8,\nB,4,,7"))
     assert Store.of(None).load(token).workspace.draft.rows == (("A", "5", "8", "0"), ("B", "4", "0", "7"))

@@ -53,6 +53,7 @@ def test_a_problem_survives_a_draft_a_workbook_and_its_own_source(name):
             r'Budget "cost": It has 3 limits.*2 periods \(FY27 to FY28\). Give one',
         ),
         (budget(per_period=[1, None]), "limit for FY28 is blank"),
+        (budget(per_period=[1, "lots"]), 'For FY28: "lots" is not a number'),
         (budget(per_period=-1), "cannot be negative"),
         (budget(per_periode=1), 'Did you mean "per_period"'),
         (budget(unit="$"), "limit is blank"),
