@@ -6,13 +6,13 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from tests.browser.driver import VIEWPORT, Server, launch_chromium
+from tests.browser.driver import PATIENCE_MS, VIEWPORT, Server, launch_chromium
 from tests.conftest import NO_BROWSER
 
 
 @pytest.fixture(scope="package")
 def browser():
-    expect.set_options(timeout=20_000)
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         try:
             chromium = launch_chromium(playwright)
@@ -44,6 +44,7 @@ def own_server(browser, tmp_path):
 def page(browser):
     """A new visitor's blank tab. A request to another host, or an error in a script, fails the test."""
     context = browser.new_context(viewport=VIEWPORT)
+    context.set_default_timeout(PATIENCE_MS)
     requested, errors = [], []
     context.on("request", lambda request: requested.append(urlsplit(request.url)))
     context.on("weberror", lambda error: errors.append(error.error.message))

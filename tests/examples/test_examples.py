@@ -50,17 +50,15 @@ def test_the_most_profitable_launches_hold_the_gift_set_back():
 
 
 def test_protecting_homes_costs_npv():
-    assert best("five-year", "Homes protected")["NPV"] < best("five-year", "NPV")["NPV"] / 2
+    assert best("five-year", "Protected from outages")["NPV"] < best("five-year", "NPV")["NPV"] / 2
 
 
 def test_the_walk_through_has_the_five_year_plans_figures():
     result = Result(solved("five-year"), Filters())
     assert (len(result), len(result.filter(starts_by={"Flood wall": "FY28"}))) == (16, 4)
     assert result.recommend().vector == pytest.approx((8360, 66_000), abs=0.5)
-    draft = Draft.from_source(result.problem.source)
-    assert (
-        len(solve(draft.with_lock("New reservoir", Lock("New reservoir", period="FY29")).to_problem())) == 13
-    )
+    draft, lock = Draft.from_source(solved("five-year").problem.source), Lock("New reservoir", period="FY29")
+    assert len(solve(draft.with_lock(lock.project, lock).to_problem())) == 13
 
 
 def test_a_preview_compares_a_front_with_the_one_before():

@@ -105,7 +105,12 @@ def _runs(plan: Plan) -> None:
     alt = "What each run costs, and what it yields at its start time"
     long_names = any(len(plan.problem.project_names[row]) > 24 for row in plan.runs_of)
     columns = {"Project": st.column_config.TextColumn(width=170 if long_names else None)}
-    show_table(plan.to_frame(), "runs", row_height=28, height=height, column_config=columns, alt=alt)
+    frame, problem = plan.to_frame(), plan.problem
+    if problem.periods:
+        starts = [problem.start_text(run.start) for run in plan.runs]
+        finishes = [problem.finish_text(run.finish) for run in plan.runs]
+        frame = frame.drop(columns="Period").assign(Start=starts, Finish=finishes)
+    show_table(frame, "runs", row_height=28, height=height, column_config=columns, alt=alt)
 
 
 def _alternatives(view: FrontView, plan: Plan, row: int) -> None:

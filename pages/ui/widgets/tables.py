@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from tdmckp_core.formatting import decimals_for, is_money, short_number
+from tdmckp_core.formatting import column_writer, decimals_for, is_money
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,16 +28,12 @@ def show_table(
     money = {name: match for name in numbers if (match := _UNIT.fullmatch(name)) and is_money(match[2])}
     formats |= {name: st.column_config.NumberColumn(match[1]) for name, match in money.items()}
     # As a style, so that the column still sorts by its numbers.
-    writers: dict[str, Any] = {name: partial(_money_text, unit=match[2]) for name, match in money.items()}
+    writers: dict[str, Any] = {name: column_writer(frame[name], match[2]) for name, match in money.items()}
     shown = frame.style.format(writers, subset=list(money), na_rep="") if money else frame
     options = {"hide_index": True, **options, "column_config": formats | options.get("column_config", {})}
     with st.container(gap="xxsmall", horizontal_alignment="right"):
         st.dataframe(shown, key=key, **options)
         download_csv(download or (lambda: frame), key)
-
-
-def _money_text(amount: Any, unit: str) -> str:
-    return short_number(float(amount), unit)
 
 
 def download_csv(make_frame: Callable[[], pd.DataFrame], key: str) -> None:
