@@ -73,7 +73,20 @@ def branded():
     return saved(deck)
 
 
+def odd():
+    """As LibreOffice saves it, with artwork over its usual layout, and no body on its master."""
+    deck = resized(960, 540)
+    shapes = deck.slides.add_slide(deck.slide_layouts[6]).shapes
+    deck.slide_layouts[1].shapes._spTree.insert(2, shapes.add_shape(1, 0, 0, Pt(500), Pt(540)).element)
+    deck.slide_layouts[5].placeholders[2].text = "Add a footer"
+    for shape in (deck.slide_layouts[1].placeholders[1], deck.slide_master.placeholders[1]):
+        shape.left, shape.top, shape.width, shape.height = map(Pt, (48, 126, 864, 356))
+    shape.element.getparent().remove(shape.element)
+    return saved(deck, [("_rels/.rels", "package(/2006/relationships/metadata)", r"officedocument\1")])
+
+
 TEMPLATES = {
+    "odd.pptx": odd,
     "4-3.pptx": lambda: saved(Presentation()),
     "dark.potx": dark,
     "branded.pptx": branded,

@@ -11,7 +11,7 @@ from tdmckp_core.report import read_template, report_bytes
 from tdmckp_core.validation import parse_problem
 from tests.report.reading import check_deck, file_of, slides_in, tables_in, text_on
 from tests.report.situations import CREWS, report_of
-from tests.report.templates import SECRET, TEMPLATES, branded, dark, only, saved
+from tests.report.templates import SECRET, TEMPLATES, branded, dark, odd, only, saved
 
 
 def parts_of(data):
@@ -22,9 +22,9 @@ def parts_of(data):
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_the_deck_says_the_same_on_the_templates_own_master(name):
     template = TEMPLATES[name]()
-    deck = report_bytes(report_of("yearly"), ".pptx", template)
+    deck = report_bytes(report_of("crews"), ".pptx", template)
     check_deck(deck)
-    assert tables_in(deck) == tables_in(file_of("yearly", ".pptx"))
+    assert tables_in(deck) == tables_in(file_of("crews", ".pptx"))
     assert parts_of(deck)["ppt/theme/theme1.xml"] == parts_of(template)["ppt/theme/theme1.xml"]
     assert not any(slide.element.xpath(".//a:latin") for slide in slides_in(deck)), "a font of our own"
 
@@ -34,6 +34,14 @@ def test_a_templates_logo_and_footer_stay_and_its_slides_do_not():
     assert not any(SECRET.encode() in part for part in parts_of(deck).values())
     assert Presentation(io.BytesIO(deck)).slide_master.element.xpath(".//p:pic")
     assert "Confidential" in text_on(slides_in(deck)[1])
+
+
+def test_a_layout_whose_artwork_would_lie_behind_the_tables_is_passed_over():
+    deck = report_bytes(report_of("crews"), ".pptx", odd())
+    assert {slide.slide_layout.name for slide in slides_in(deck)[1:]} == {"Title Only"}
+    assert "footer" not in text_on(*slides_in(deck))
+    names = zipfile.ZipFile(io.BytesIO(deck)).namelist()
+    assert len(names) == len(set(names))
 
 
 def test_a_program_can_give_a_template(tmp_path):

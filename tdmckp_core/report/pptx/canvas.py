@@ -27,6 +27,11 @@ class Box(NamedTuple):
     def bottom(self) -> float:
         return self.top + self.height
 
+    def overlap(self, other: Box) -> float:
+        """An area."""
+        across = min(self.left + self.width, other.left + other.width) - max(self.left, other.left)
+        return max(0.0, across) * max(0.0, min(self.bottom, other.bottom) - max(self.top, other.top))
+
     def split(self, share: float, gap: float = 24) -> tuple[Box, Box]:
         """A left and a right part."""
         first = (self.width - gap) * share

@@ -32,7 +32,7 @@ from tdmckp_core.report.text import cut, one_line, width
 _TILE_WIDTH = 135
 _LEAST_CHART, _LEAST_TABLE = 170, 130
 """Heights, below which a chart or the start of a table waits for the next slide."""
-_GOOD_CHART = 230
+_GOOD_CHART, _CHART_GAP = 230, 16
 _TEXT_KINDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.OBJECT, PP_PLACEHOLDER.BODY)
 
 
@@ -114,8 +114,10 @@ class _SectionSlides:
         return taken
 
     def _footer(self, canvas: Canvas) -> None:
-        """A template's own, such as "Confidential", stays."""
-        if (footer := self._template.add_corners(canvas)) is not None and not footer.text.strip():
+        """A template's own, such as "Confidential", stays; a prompt, such as "Add a footer", does not."""
+        footer = self._template.add_corners(canvas)
+        if footer is not None and (not footer.text.strip() or "footer" in footer.text.lower()):
+            footer.text_frame.clear()
             ems = (box_of(footer, canvas.scale).width - 15) / FOOTER_SIZE
             text = f"{self._section.topic} · {self._status}"
             write(
@@ -192,9 +194,10 @@ class _SectionSlides:
                 box, under = box.cut(box.height - grid.height - 12)
                 tables.add_table(self._canvas, under, grid)
                 table = None
-        step = box.width / len(drawn)
+        step = (box.width + _CHART_GAP) / len(drawn)
         for number, chart in enumerate(drawn):
-            charts.add_chart(self._canvas, box._replace(left=box.left + number * step, width=step), chart)
+            place = box._replace(left=box.left + number * step, width=step - _CHART_GAP)
+            charts.add_chart(self._canvas, place, chart)
         return table
 
     def _table(self, table: Table) -> None:

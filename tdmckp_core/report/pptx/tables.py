@@ -148,7 +148,7 @@ def _widths(rows: list[list[str]], numeric: list[bool], room: float, padding: fl
     least, wanted = [], []
     for (header, *cells), is_number in zip(zip(*rows, strict=True), numeric, strict=True):
         longest = max(map(width, ["", *cells]))
-        word = min(8, max(map(width, ["", *header.split()])))
+        word = min(8, 1.08 * max(map(width, ["", *header.split()])))  # A broken word looks worst.
         least.append(BOLD_WIDTH * max(word, longest if is_number else min(longest, 9)) + padding)
         wanted.append(max(least[-1], BOLD_WIDTH * min(max(longest, min(width(header), 8)), 45) + padding))
     if sum(least) > room and len(least) > 2:

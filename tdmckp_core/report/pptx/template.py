@@ -40,6 +40,7 @@ _RELICS = (
 """What shows or names the template's own slides."""
 _NO_WIDER_THAN_ARIAL = re.compile(r"arial(?! black)|helvetica|calibri|aptos|liberation|times|cambria|roboto")
 _LEAST_WIDTH, _LEAST_HEIGHT, _LEAST_TITLE = 520, 240, 22
+_USUAL_BOTTOM = 490
 _SECTIONS = """<p:ext {} uri="{{521415D9-36F7-43E2-AB2F-B90AF26B5E84}}"><p14:sectionLst
     xmlns:p14="http://schemas.microsoft.com/office/powerpoint/2010/main">{}</p14:sectionLst></p:ext>"""
 _SAVE_AGAIN = "Open it in PowerPoint and save it as .pptx or .potx, with no password and no macros."
@@ -105,10 +106,7 @@ def keep_clear_of_logos(canvas: Canvas, title: Any) -> None:
     """Our titles are sentences, and fill a box that a template may have run under its logo or motto."""
     layout, box = canvas.slide.slide_layout, box_of(title, canvas.scale)
     left, right = box.left, box.left + box.width
-    for shape in (*layout.shapes, *layout.slide_master.shapes):
-        if shape.is_placeholder:
-            continue
-        logo = box_of(shape, canvas.scale)
+    for logo in _artwork(layout, canvas.scale):
         if logo.top < box.bottom and logo.bottom > box.top and logo.width < box.width / 3:
             if logo.left > box.left + box.width / 2:
                 right = min(right, logo.left - 4)
@@ -152,7 +150,8 @@ def _empty(deck: Any) -> None:
         remove(element)
     for owner in (deck.part.package, deck.part):
         for key, link in list(owner._rels.items()):
-            if link.reltype in _RELICS:
+            # LibreOffice misspells the type of the file's properties, and ours would make a second copy.
+            if link.reltype in _RELICS or link.reltype.endswith("/core-properties"):
                 owner._rels.pop(key)
 
 
@@ -168,8 +167,10 @@ def _with_layouts(deck: Any) -> Template:
     if not roomy:
         remedy = "In PowerPoint's Slide Master view, add a layout such as Title and Content."
         raise _unusable("no layout has a title with room for a table under it", remedy)
-    # The first layout for a title and one content is the one that the organisation uses most.
-    content, body = min(roomy, key=lambda pair: not _placeholders(pair[0], _BODIES[:1]))
+    # The first clear layout for a title and one content is the one that the organisation uses most.
+    content, body = min(
+        roomy, key=lambda pair: (_is_decorated(*pair, scale), not _placeholders(pair[0], _BODIES[:1]))
+    )
     covers = [layout for layout in titled if _placeholders(layout, (PP_PLACEHOLDER.SUBTITLE,))]
     return Template(deck, scale, (covers or titled)[0], content, body)
 
@@ -179,12 +180,25 @@ def _free_box(layout: Any, scale: float) -> Box | None:
     title = box_of(_placeholders(layout, _TITLES)[0], scale)
     others = [s for s in layout.placeholders if s.placeholder_format.type not in (*_TITLES, *_CORNERS)]
     bodies = _placeholders(layout if others else layout.slide_master, _BODIES)
-    if not bodies or layout.element.xpath(".//a:bodyPr[@vert and @vert!='horz']"):
+    if (others and not bodies) or layout.element.xpath(".//a:bodyPr[@vert and @vert!='horz']"):
         return None
-    box = max((box_of(body, scale) for body in bodies), key=lambda box: box.width * box.height)
+    under_title = title._replace(top=title.bottom + 8, height=_USUAL_BOTTOM - title.bottom - 8)
+    boxes = [box_of(body, scale) for body in bodies] or [under_title]
+    box = max(boxes, key=lambda box: box.width * box.height)
     if box.top < title.bottom and box.left < title.left + title.width - 1:
         box = box.cut(title.bottom - box.top, 4)[1]
     return box if box.width >= _LEAST_WIDTH and box.height >= _LEAST_HEIGHT else None
+
+
+def _artwork(layout: Any, scale: float) -> list[Box]:
+    owners = [layout, *[layout.slide_master] * (layout.element.get("showMasterSp") not in ("0", "false"))]
+    return [box_of(shape, scale) for owner in owners for shape in owner.shapes if not shape.is_placeholder]
+
+
+def _is_decorated(layout: Any, body: Box, scale: float) -> bool:
+    """Whether artwork lies behind much of the body. A panel behind all of it is a plain ground."""
+    shares = (body.overlap(shape) / (body.width * body.height) for shape in _artwork(layout, scale))
+    return sum(share for share in shares if share < 0.99) > 0.15
 
 
 def _placeholders(owner: Any, kinds: tuple[PP_PLACEHOLDER, ...]) -> list[Any]:
