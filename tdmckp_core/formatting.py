@@ -12,6 +12,8 @@ from statistics import median
 from tdmckp_core.parsing.units import MONEY_UNIT, currency_sign, unit_power
 
 _LETTERS = {9: "bn", 6: "M", 3: "k", 0: ""}
+_HALF_UP = 1 + 1e-15
+"""So that 30.415 rounds to 30.42, as in a spreadsheet."""
 _MONEY = re.compile(rf"({MONEY_UNIT})((?: ?/| per | a ).+)?")
 
 
@@ -88,19 +90,11 @@ def decimals_for(numbers: Iterable[float]) -> int:
 def column_writer(numbers: Iterable[float], unit: str = "") -> Callable[[float], str]:
     """For a table that is read down and added up: one scale and the same decimals, as $0.43M and $12.10M."""
     notation = _notation(unit)
-    sizes = [abs(number) * 10**notation.power for number in numbers if number and math.isfinite(number)]
-    typical, largest = median(sizes or [1]), max(sizes or [1])
-    power = min(notation.power_for(largest), notation.power_for(5 * typical))
-    if not notation.is_money and typical < 1e6:
-        power = 0
-    scaled = [size / 10**power for size in sizes or [1]]
-    digits = 4 if power > 3 else 3
-    most = max(0, min(2 if power else 9, digits - 1 - math.floor(math.log10(median(scaled)))))
-    decimals = min(most, decimals_for(scaled))
+    power, decimals = _column_scale(numbers, notation)
 
     def write(number: float) -> str:
-        size = abs(number) * 10 ** (notation.power - power)
-        if not round(size, decimals) or not 1e-6 <= typical <= largest < 1e15:
+        size = abs(number) * 10 ** (notation.power - power) * _HALF_UP
+        if not round(size, decimals) or decimals > 6 or size >= 1e15:
             return short_number(number, unit)
         return notation.written(number, f"{size:,.{decimals}f}", power)
 
@@ -108,20 +102,19 @@ def column_writer(numbers: Iterable[float], unit: str = "") -> Callable[[float],
 
 
 def office_format(numbers: Sequence[float], unit: str = "") -> str:
-    """The number format for such a column in a workbook, where money keeps its raw number."""
+    """The number format for such a column in a workbook, where money keeps its raw number.
+
+    It has no conditions on size, under which LibreOffice drops a minus sign.
+    """
     largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
     if largest and not 1e-6 <= largest < 1e15:
         return "0.000E+00"
-    notation, pattern = _notation(unit), _grouped(decimals_for(numbers))
-    if not notation.is_money:
-        return pattern
-    small = notation.office(pattern, notation.power)
-    power = max(6, notation.power + 3)
-    start = 10 ** (power - notation.power)
-    if largest < start or power not in _LETTERS or not notation.has_letters:
-        return small
-    large = notation.office("#,##0.0#", power)
-    return f"[>={start}]{large};[<=-{start}]-{large};{small}"
+    notation = _notation(unit)
+    power, decimals = _column_scale(numbers, notation)
+    if notation.is_money and power > notation.power:
+        return notation.office(_grouped(decimals), power)
+    pattern = _grouped(decimals_for(numbers))
+    return notation.office(pattern, notation.power) if notation.is_money else pattern
 
 
 def office_axis_format(largest: float, step: float, unit: str = "") -> str:
@@ -195,6 +188,20 @@ def _notation(unit: str) -> _Notation:
     return _Notation(sign, money[2] or "", power, is_money=True)
 
 
+def _column_scale(numbers: Iterable[float], notation: _Notation) -> tuple[int, int]:
+    """The power of ten and the decimals that suit a typical one of the numbers."""
+    sizes = [abs(number) * 10**notation.power for number in numbers if number and math.isfinite(number)] or [
+        1
+    ]
+    typical = median(sizes)
+    power = min(notation.power_for(max(sizes)), notation.power_for(5 * typical))
+    if not notation.is_money and typical < 1e6:
+        power = 0
+    digits = 4 if power > 3 else 3
+    most = max(0, min(2 if power else 9, digits - 1 - math.floor(math.log10(typical) - power)))
+    return power, min(most, decimals_for(size / 10**power for size in sizes))
+
+
 def _quoted(text: str) -> str:
     return '"' + text.replace('"', "") + '"' if text else ""
 
@@ -207,5 +214,5 @@ def _trimmed(size: float, digits: int) -> str:
     if size and not 1e-6 <= size < 1e15:
         return f"{size:.{digits}g}"
     decimals = max(0, digits - 1 - math.floor(math.log10(size))) if size else 0
-    text = f"{size:,.{decimals}f}"
+    text = f"{size * _HALF_UP:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text

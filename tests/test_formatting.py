@@ -60,9 +60,8 @@ def test_money_in_office_files_is_the_raw_number_under_a_format():
     assert office_axis_format(8000, 2000, "$000").split(";")[0] == '"$"#,##0,"M"'
     assert office_axis_format(0.5, 0.1, "€M").split(";")[0] == '"€"#,##0.0"M"'
     assert office_format([120, 800], "$000") == '"$"#,##0"k"'
-    assert office_format([120, 39600], "$000") == (
-        '[>=1000]"$"#,##0.0#,"M";[<=-1000]-"$"#,##0.0#,"M";"$"#,##0"k"'
-    )
+    assert office_format([-86, 1510, 39600], "$000") == '"$"#,##0.00,"M"'
+    assert office_format([39600], "$000") == '"$"#,##0.0,"M"'
 
 
 @pytest.mark.parametrize(
@@ -74,6 +73,7 @@ def test_money_in_office_files_is_the_raw_number_under_a_format():
         ([45_230, 61_000, 2_400_000], "€", ["€45.2k", "€61.0k", "€2,400.0k"]),
         ([13_040, 9.002, 588.9], "", ["13,040", "9", "589"]),
         ([0.125, 0.5], "", ["0.125", "0.500"]),
+        ([30_415, 5335], "$000", ["$30.42M", "$5.34M"]),
         ([], "$", []),
     ],
 )

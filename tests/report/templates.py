@@ -36,7 +36,7 @@ def resized(width, height):
 
 
 def only(*names):
-    deck = Presentation()
+    deck = resized(960, 540)
     for layout in [layout for layout in deck.slide_layouts if layout.name not in names]:
         deck.slide_layouts.remove(layout)
     return saved(deck)
@@ -77,7 +77,9 @@ def odd():
     """As LibreOffice saves it, with artwork over its usual layout, and no body on its master."""
     deck = resized(960, 540)
     shapes = deck.slides.add_slide(deck.slide_layouts[6]).shapes
-    deck.slide_layouts[1].shapes._spTree.insert(2, shapes.add_shape(1, 0, 0, Pt(500), Pt(540)).element)
+    artwork = shapes.add_shape(1, 0, 0, Pt(500), Pt(540)).element
+    artwork.xpath(".//p:cNvPr")[0].set("id", "99")
+    deck.slide_layouts[1].shapes._spTree.insert(2, artwork)
     deck.slide_layouts[5].placeholders[2].text = "Add a footer"
     for shape in (deck.slide_layouts[1].placeholders[1], deck.slide_master.placeholders[1]):
         shape.left, shape.top, shape.width, shape.height = map(Pt, (48, 126, 864, 356))
@@ -90,5 +92,6 @@ TEMPLATES = {
     "4-3.pptx": lambda: saved(Presentation()),
     "dark.potx": dark,
     "branded.pptx": branded,
+    "title-at-the-side.pptx": lambda: only("Title Slide", "Content with Caption"),
     "no-cover.pptx": lambda: only("Blank", "Title Only"),
 }

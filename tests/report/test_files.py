@@ -72,7 +72,8 @@ def agrees(text, cell):
     """Whether a figure on a slide is the workbook's number, rounded. Read without our own formatter."""
     sign, digits, letter = re.match(r"([+−]?)[$€]?([\d,.]+) ?(k|M|bn|%|)", text).groups()
     shown = float(digits.replace(",", "")) * SCALES[letter] * (-1 if sign == "−" else 1)
-    held = cell.value * (1000 if '"k"' in cell.number_format else 1)
+    scale = re.search(r'0(,*)"(k|M|bn)"', cell.number_format)
+    held = cell.value * (SCALES[scale[2]] / 1000 ** len(scale[1]) if scale else 1)
     last_digit = SCALES[letter] / 10 ** len(digits.partition(".")[2])
     return abs(shown - held) <= 0.5001 * last_digit and bool(shown) == bool(held)
 
@@ -174,6 +175,14 @@ def test_the_workbook_has_the_inputs_and_formats_that_show_the_cents():
     assert book["Projects"]["C2"].number_format == "#,##0.00"
     assert book["Projects"].column_dimensions["A"].width > 60
     assert ("cost", "Budget", None, 1_250_000) in book["Model"].values
+
+
+def test_a_small_amount_among_large_ones_never_shows_as_zero():
+    projects = [{"name": "Dam", "cost": 5000, "NPV": 9}, {"name": "Sign", "cost": 2, "NPV": 1}]
+    source = {"format": 2, "budgets": {"cost": {"total": 6000, "unit": "$000"}}, "projects": projects}
+    report = compose(*solved(source | {"criteria": [{"name": "NPV", "sense": "max"}]}))
+    sheet = openpyxl.load_workbook(io.BytesIO(report_bytes(report, ".xlsx")))["Funded"]
+    assert [cell.number_format for cell in sheet["B"][1:3]] == ['"$"#,##0.00,"M"', '"$"#,##0"k"']
 
 
 def test_filtered_plans_stay_in_the_workbook_after_those_that_pass():

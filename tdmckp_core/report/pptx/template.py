@@ -167,10 +167,17 @@ def _with_layouts(deck: Any) -> Template:
     if not roomy:
         remedy = "In PowerPoint's Slide Master view, add a layout such as Title and Content."
         raise _unusable("no layout has a title with room for a table under it", remedy)
-    # The first clear layout for a title and one content is the one that the organisation uses most.
-    content, body = min(
-        roomy, key=lambda pair: (_is_decorated(*pair, scale), not _placeholders(pair[0], _BODIES[:1]))
-    )
+    # The first clear and wide layout for a title and one content is the one that the organisation uses most.
+    widest = max(box.width for _, box in roomy)
+
+    def faults(layout: Any, box: Box) -> tuple[bool, ...]:
+        return (
+            _is_decorated(layout, box, scale),
+            box.width < 0.8 * widest,
+            not _placeholders(layout, _BODIES[:1]),
+        )
+
+    content, body = min(roomy, key=lambda pair: faults(*pair))
     covers = [layout for layout in titled if _placeholders(layout, (PP_PLACEHOLDER.SUBTITLE,))]
     return Template(deck, scale, (covers or titled)[0], content, body)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,7 @@ def sheets(report: Report) -> Iterator[Table]:
         yield _by_year(plan) if problem.periods else _plan(plan)
     for section in report.sections:
         if (table := section.table) is not None:
-            yield Table(table.name, table.header, table.rows, f"{section.finding}. {table.note}".strip())
+            yield replace(table, note=table.note or f"{section.finding}.")
     yield odds.in_full(report.odds)
     yield _charts(report)
     if len(result):

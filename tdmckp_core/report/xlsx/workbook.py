@@ -8,6 +8,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from tdmckp_core.charts import theme
@@ -21,7 +23,7 @@ _DIGIT = 0.56
 """Ems. Excel measures columns in digits."""
 _WIDEST = 70
 _LINE_POINTS, _TALLEST_POINTS = 13.5, 409
-_SUMMARY_WIDTHS = (26, 18, 84)
+_SUMMARY_WIDTHS = (32, 18, 84)
 _TOP_LEFT = {"valign": "top", "align": "left", "text_wrap": True}
 _HEADER = {"bold": True, "font_color": "#ffffff", "bg_color": theme.INK, "text_wrap": True}
 _ROW_LOOKS: dict[str, dict[str, Any]] = {
@@ -99,13 +101,14 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
         yield from [("", "", "")] * bool(sentences)
 
     yield from block("Notes", *report.notes)
-    for section in report.sections:
-        yield from block("Take note", *section.warnings)
-        yield from block(section.topic, f"{section.finding}.", *section.text)
-        for figure in section.headlines:
+    for topic, group in groupby(report.sections, attrgetter("topic")):
+        sections = list(group)
+        yield from block("Take note", *(warning for section in sections for warning in section.warnings))
+        yield from block(topic, *(text for s in sections for text in (f"{s.finding}.", *s.text)))
+        for figure in (figures := [figure for section in sections for figure in section.headlines]):
             unit = figure.value.unit if isinstance(figure.value, Amount) else ""
             yield heading(figure.label, "" if is_money(unit) else unit), figure.value, figure.context
-        yield from [("", "", "")] * bool(section.headlines)
+        yield from [("", "", "")] * bool(figures)
     problem = report.result.problem
     units = [budget.unit for budget in problem.budgets] + [criterion.unit for criterion in problem.criteria]
     if scaled := [
@@ -121,15 +124,18 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
 def _table(book: Any, table: Table) -> None:
     sheet, rows = book.add_worksheet(table.name), table.rows[: MOST_ROWS - 1]
     lines: dict[int, int] = defaultdict(lambda: 1)
+    everything = [cell for row in rows for cell in row.cells] if table.is_one_quantity else []
     for column, (name, is_numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
         cells = [row.cells[column] for row in rows]
-        header, patterns = one_line(name), _number_formats(cells)
+        header, patterns = one_line(name), _number_formats(everything if table.is_one_quantity else cells)
         # The indent keeps a header clear of the filter's button.
         side = {"align": "right", "indent": 2} if is_numeric else {"align": "left", "indent": 1}
         styles: dict[tuple[str, str], Any] = {}
         widest, largest = 0.0, 0.0
         for number, (row, cell) in enumerate(zip(rows, cells, strict=True), 1):
             pattern = "General" if isinstance(cell, str) else patterns[cell.unit, cell.kind]
+            if isinstance(cell, Amount) and 0 < abs(cell.value) < _least_shown(pattern):
+                pattern = _number_format([cell])
             if (key := ("shaded" if column in row.shaded else row.style, pattern)) not in styles:
                 look = {**side, **_ROW_LOOKS[key[0]], "num_format": pattern, "text_wrap": not is_numeric}
                 styles[key] = _style(book, **look)
@@ -142,7 +148,7 @@ def _table(book: Any, table: Table) -> None:
             else:
                 widest = max(widest, needed)
         if patterns:
-            longest = max(len(re.sub('[#,"]', "", pattern.split(";")[-1])) for pattern in patterns.values())
+            longest = max(len(re.sub('[#,"]', "", pattern)) for pattern in patterns.values())
             widest = max(widest, len(f"{largest:,.0f}"[:20]) + longest + 4)
         digits = min(_WIDEST, max(widest, min(width(header) / _DIGIT * 1.1, 20) + 4, 8)) + 1
         lines[0] = max(lines[0], line_count(header, (digits - 4) * _DIGIT / 1.1))
@@ -155,6 +161,12 @@ def _table(book: Any, table: Table) -> None:
     # Sorting would scramble a table with subtotals.
     if len(rows) > 3 and all(row.style == "plain" for row in rows[:-1]) and rows[1].cells[0]:
         sheet.autofilter(0, 0, len(rows) - (rows[-1].style == "total"), len(table.header) - 1)
+
+
+def _least_shown(pattern: str) -> float:
+    """Under a format that scales, a smaller number would read as zero."""
+    scaled = re.search(r'0(?:\.(0+))?(,+)"', pattern)
+    return 0.5 * 10.0 ** (3 * len(scaled[2]) - len(scaled[1] or "")) if scaled else 0.0
 
 
 def _number_formats(cells: Sequence[Cell]) -> dict[tuple[str, str], str]:
