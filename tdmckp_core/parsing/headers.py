@@ -193,6 +193,7 @@ def _role(name: str, unit: str) -> tuple[Role | None, int]:
     return found or ("maximize" if _WEAK_BENEFIT.search(words) else None), LOOSE
 
 
+@lru_cache(maxsize=16_384)
 def bare_words(text: str) -> str:
     """A text without case, accents and punctuation, for looking up in lists of words."""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))

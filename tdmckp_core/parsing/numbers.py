@@ -6,6 +6,7 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -107,10 +108,16 @@ def read_number(text: str, decimal_mark: DecimalMark | None = None) -> Decimal |
 
 
 def number_form(text: str) -> NumberForm | None:
-    if len(text) > _LONGEST:
-        return None
+    return None if len(text) > _LONGEST or "*" in text else _number_form(text)
+
+
+@lru_cache(maxsize=32_768)
+def _number_form(text: str) -> NumberForm | None:
+    """Kept, since each step of reading a table asks about the same cells."""
     if POINT_ONLY.fullmatch(text):
         return NumberForm(Decimal(text), None)
+    if text.isascii() and text.isdigit() and len(text) < 20:
+        return NumberForm(Decimal(text), Decimal(text))
     text = _NO_CENTS.sub("00", text.translate(_PLAIN_SIGNS).strip()).removesuffix("/-")
     match = _FORM.fullmatch(text)
     if match is None:

@@ -12,11 +12,13 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.ui.importing import limits, questions
 from pages.ui.importing.upload import Upload
 from pages.ui.widgets.text import plain
+from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import Mistake
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import reimport
+from tdmckp_core.io.tables.budget_years import years_of
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import Choices, import_table
 from tdmckp_core.io.tables.roles import guess_pace, guess_roles
@@ -61,7 +63,7 @@ def table_preview(
     table, is_in_doubt = questions.doubtful_rows(upload, table, key)
     choices, corrections = _choices(upload, table, current, key)
     question_slot, result_slot = st.container(), st.container()
-    footer = st.container(horizontal=True, vertical_alignment="center")
+    footer = st.container(horizontal=True, vertical_alignment="center", key="import_footer")
     choices = replace(choices, decimal_mark=mark)
     read = partial(import_table, table, name=upload.title)
     imported = upload.remembered("import", (table, choices), partial(read, choices))
@@ -131,6 +133,16 @@ def list_mistakes(mistakes: Sequence[Mistake], heading: str) -> None:
     st.error("\n".join([heading, *lines]))
 
 
+def _shown_cells(draft: Draft, column: str) -> list[str]:
+    """A start is shown as its year, and the spending of one year without the mark of a list."""
+    cells = draft.column(column)[:_SHOWN_ROWS]
+    if column not in ("earliest_start", "latest_start"):
+        return [cell.removesuffix(";") for cell in cells]
+    is_yearly = draft.has_calendar and draft.period_length in ("", "1") and years_of(draft)
+    years = {str(start): label for start, label in enumerate(draft.period_labels)} if is_yearly else {}
+    return [years.get(cell, cell) for cell in cells]
+
+
 def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
     draft = imported.draft
     if warnings := [*imported.warnings, *imported.left_out]:
@@ -138,7 +150,7 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
             st.warning("  \n".join(map(plain, warnings[:_SHOWN_ROWS])))
     import pandas as pd  # Late: the first screen has this module, and would wait for it.
 
-    frame = pd.DataFrame({column: draft.column(column)[:_SHOWN_ROWS] for column in draft.columns})
+    frame = pd.DataFrame({column: _shown_cells(draft, column) for column in draft.columns})
     bad = {(mistake.row, fold(mistake.column or "")) for mistake in mistakes}
 
     def tints(cells: pd.Series[str]) -> list[str]:
@@ -148,6 +160,8 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
     remarks: dict[str, Callable[[], object]] = {}
     if mistakes:
         heading = "You can import anyway, and mend these on the Model page."
+        if not draft.criteria:
+            heading = "Set a column above to Maximise or Minimise, or import anyway and add a criterion then."
         if imported.ambiguous:
             heading = "First say above which sign marks decimals."
         remarks[f"{count_of(len(mistakes), 'thing')} to mend"] = partial(list_mistakes, mistakes, heading)

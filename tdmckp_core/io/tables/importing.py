@@ -20,6 +20,7 @@ from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns, read_columns
 from tdmckp_core.io.tables.imported import Imported
+from tdmckp_core.io.tables.marks import outline
 from tdmckp_core.io.tables.number_cells import NumberReader
 from tdmckp_core.io.tables.reimport import merged, rescaled
 from tdmckp_core.io.tables.roles import Pace
@@ -127,7 +128,7 @@ def _with_inputs(
             raise ProblemError(Mistake(cause, "Choose one."))
     roles = dict(zip(table.columns, given, strict=True))
     texts = {text for c, role in roles.items() if role not in WORD_ROLES for text in table.texts(c)}
-    formulas = [text for text in texts if not text.replace(".", "").isdigit()]
+    formulas = [outline(t) if has_text(t) else t for t in texts if not t.replace(".", "").isdigit()]
     used = {name for text in formulas for name in mentioned_as_numbers(text)}
     compared = {name for text in formulas if has_text(text) for name in mentioned(text)} - used
     for column, role in roles.items():

@@ -10,14 +10,16 @@ from typing import NoReturn
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.functions import FUNCTIONS
-from tdmckp_core.formulas.names import BRACKETED, WORD, mentioned
+from tdmckp_core.formulas.names import VERBATIM, WORD, mentioned
 from tdmckp_core.formulas.syntax_errors import MAX_CHARACTERS
 from tdmckp_core.parsing.numbers import POINT_ONLY, DecimalMark, NumberForm, number_form, number_text
 
 _SEVERAL = "|".join(name for name, (counts, _) in FUNCTIONS.items() if counts.stop > 2)
 _TAKES_SEVERAL = re.compile(rf"(?<![a-z_])(?:{_SEVERAL})\s*\(", re.IGNORECASE)
-_WITH_COMMAS = re.compile(rf"{BRACKETED}|{WORD}|(?P<number>\d+(?:[.,]\d+|[ \u00a0\u202f'’]\d{{3}}(?!\d))+)|;")
-_WITHOUT_COMMAS = re.compile(rf"{BRACKETED}|{WORD}|(?P<number>\d+(?:\.\d+)+)")
+_WITH_COMMAS = re.compile(rf"{VERBATIM}|{WORD}|(?P<number>\d+(?:[.,]\d+|[ \u00a0\u202f'’]\d{{3}}(?!\d))+)|;")
+_WITHOUT_COMMAS = re.compile(rf"{VERBATIM}|{WORD}|(?P<number>\d+(?:\.\d+)+)")
+_TO_REWRITE = re.compile(r"[,;'’]|\d\s\d|\.\d+\.")
+_VERBATIM = re.compile(VERBATIM)
 _GROUPED = re.compile(r"\d[.,]\d{3}[.,]\d")
 _HAS_OPERATOR = re.compile(r"[-+*/^()×−=]|\dt\b")
 MARK_NAMES: dict[DecimalMark, str] = {".": "point", ",": "comma"}
@@ -74,14 +76,16 @@ def plain_formula(text: str, mark: DecimalMark | None) -> str:
     """The formula with decimal points, no grouping, and commas between arguments."""
     if len(text) > MAX_CHARACTERS:
         return text
-    pieces = _pieces(text)
+    if mark == "." and not _TO_REWRITE.search(text):
+        return text
+    pieces, syntax = _pieces(text), _syntax(text)
     forms = list(_forms_in(text))
     if mark == "," and pieces is _WITHOUT_COMMAS:
         has_point = any(form.proves == "." for form in forms)
-        if not has_point and (re.search(r"\d,\d", text) or any(form.is_ambiguous for form in forms)):
+        if not has_point and (re.search(r"\d,\d", syntax) or any(form.is_ambiguous for form in forms)):
             _refuse_mixed()
         return text
-    if mark == "." and ";" in text and re.search(r"\d,\d{3}(?!\d)", text):
+    if mark == "." and ";" in syntax and re.search(r"\d,\d{3}(?!\d)", syntax):
         _refuse_mixed()
 
     def rewritten(piece: re.Match[str]) -> str:
@@ -90,9 +94,14 @@ def plain_formula(text: str, mark: DecimalMark | None) -> str:
         return number_text(value_of(form, piece[0], "." if pieces is _WITHOUT_COMMAS else mark))
 
     unreadable = sum(bool(piece["number"]) for piece in pieces.finditer(text)) > len(forms)
-    stray_comma = ";" in text and re.search(r"(?<!\d),|,(?!\d)", re.sub(BRACKETED, "", text))
+    stray_comma = ";" in syntax and re.search(r"(?<!\d),|,(?!\d)", syntax)
     # Left as typed, the parser refuses it. Rewritten, its stray comma could pass for a separator.
     return text if unreadable or stray_comma else pieces.sub(rewritten, text)
+
+
+def outline(text: str) -> str:
+    """The formula with 1 for each number that has separators, so that it parses whatever the decimal mark."""
+    return _pieces(text).sub(lambda piece: "1" if piece["number"] else piece[0], text[: MAX_CHARACTERS + 1])
 
 
 def looks_like_formula(text: str, columns: set[str]) -> bool:
@@ -108,7 +117,13 @@ def looks_like_formula(text: str, columns: set[str]) -> bool:
 
 
 def _pieces(text: str) -> re.Pattern[str]:
-    return _WITHOUT_COMMAS if ";" not in text and _TAKES_SEVERAL.search(text) else _WITH_COMMAS
+    syntax = _syntax(text)
+    return _WITHOUT_COMMAS if ";" not in syntax and _TAKES_SEVERAL.search(syntax) else _WITH_COMMAS
+
+
+def _syntax(text: str) -> str:
+    """Without what stands in quotes or square brackets."""
+    return _VERBATIM.sub("_", text)
 
 
 def _forms_in(text: str) -> Iterable[NumberForm]:

@@ -117,10 +117,10 @@ class NumberReader:
             return text
         if not self._has_percent and (_PLAIN.fullmatch(text) or (mark == "." and POINT_ONLY.fullmatch(text))):
             return text
+        if form := number_form(text):
+            return number_text(self._number(form, text, mark, is_given))
         if is_dash(text):
             return "0"
-        if form := self._forms.get(text) or number_form(text):
-            return number_text(self._number(form, text, mark, is_given))
         self._refuse_lookalikes(text)
         return plain_formula(text, mark)
 

@@ -23,8 +23,11 @@ from tdmckp_core.io.tables.subtotals import (
 from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
 from tdmckp_core.parsing.headers import TOTAL_WORDS, bare_words
 
-STRUCK_OUT, SUBTOTAL, OTHER_TABLE = "which is struck out", "a sum of other rows", "another table"
+_STRUCK_OUT, _SUBTOTAL, OTHER_TABLE = "which is struck out", "a sum of other rows", "another table"
 HEADING, _TOTALS = "a heading", "a totals row"
+_LIKELY_TOTAL = "taken for a total"
+REPORTED = (_STRUCK_OUT, _SUBTOTAL, _LIKELY_TOTAL)
+"""Such rows look like projects, so reports say that they were left out."""
 _FEW = 3
 
 _ONLY_TOTAL = re.compile(
@@ -83,8 +86,9 @@ def sort_rows(
         key=lambda found: (len(found.spare.keys() - struck), -len(found.doubtful)),
     )
     for row, why in [*_stale_totals(own, found, name_column, figures), *_below_total(own, found, figures)]:
-        found.spare[row.number], found.doubtful[row.number] = SUBTOTAL, f"{_named(row)} {why}."
-    found.spare = dict.fromkeys(struck, STRUCK_OUT) | found.spare | others
+        found.spare[row.number], found.doubtful[row.number] = _LIKELY_TOTAL, f"{_named(row)} {why}."
+    found.spare = dict.fromkeys(struck, _STRUCK_OUT) | found.spare | others
+    found.warnings += _counted_twice(own, found.spare, name_column, figures)
     for pattern, what in ((_WITH_TOTAL, "a total"), (_ALLOWANCE, "a part of the budget")):
         labelled = (r for r in own if r.number not in found.spare and pattern.search(_label(r, name_column)))
         found.notes += (f"{_named(row)} was read as a project, not as {what}." for row in islice(labelled, 3))
@@ -150,17 +154,19 @@ def _by_sums(
     rows: Sequence[SheetRow], name_column: int | None, figures: Figures, spare: dict[int, str]
 ) -> SortedRows:
     """With the rows that only their numbers show to be sums."""
-    total = _grand_total([row for row in rows if spare.get(row.number) == _TOTALS], name_column)
+    total = _grand_total(rows, spare, name_column)
     found, rows = SortedRows(spare), [row for row in rows if row.number not in spare]
-    found.spare |= {row.number: SUBTOTAL for row in outline_sums(rows, figures)}
-    found.spare |= {row.number: SUBTOTAL for row in group_sums(rows, figures, name_column)}
+    found.spare |= {row.number: _SUBTOTAL for row in outline_sums(rows, figures)}
+    found.spare |= {row.number: _SUBTOTAL for row in group_sums(rows, figures, name_column)}
     if chosen := sum_of_chosen(rows, figures):
-        found.spare[chosen.number] = SUBTOTAL
+        found.spare[chosen.number] = _SUBTOTAL
     # Once the subtotals are gone, a total over them may show.
     for _ in range(2):
         rows = [row for row in rows if row.number not in found.spare]
         sums = find_subtotals(rows, figures, total)
-        found.spare |= {row.number: SUBTOTAL for row in (*sums.sure, *(match.row for match in sums.doubtful))}
+        found.spare |= {
+            row.number: _SUBTOTAL for row in (*sums.sure, *(match.row for match in sums.doubtful))
+        }
         found.doubtful |= {
             match.row.number: f"{_named(match.row)} {_equals(match)}." for match in sums.doubtful
         }
@@ -169,13 +175,18 @@ def _by_sums(
                 f"{_named(m.row)} was read as a project, but {_equals(m)}." for m in sums.unlikely[:3]
             )
             break
-    projects = [row for row in rows if row.number not in found.spare]
+    return found
+
+
+def _counted_twice(
+    rows: Sequence[SheetRow], spare: Mapping[int, str], name_column: int | None, figures: Figures
+) -> Iterator[str]:
+    total, projects = _grand_total(rows, spare, name_column), [row for row in rows if row.number not in spare]
     if total and (excess := figures.excess(projects, total)) > STALE:
-        found.warnings.append(
+        yield (
             f"{_named(total)} is less than the sum of the projects, which come to {percent(excess)} more. "
             "Check that no row is counted twice."
         )
-    return found
 
 
 def _stale_totals(
@@ -200,7 +211,7 @@ def _below_total(
     rows: Sequence[SheetRow], found: SortedRows, figures: Figures
 ) -> Iterator[tuple[SheetRow, str]]:
     """A project may have been added there, but one that outdoes all others is rather last year's plan."""
-    totals = [number for number, what in found.spare.items() if what in (_TOTALS, SUBTOTAL)]
+    totals = [number for number, what in found.spare.items() if what in (_TOTALS, _SUBTOTAL)]
     projects, end = [row for row in rows if row.number not in found.spare], max(totals, default=0)
     above = [figures.of[row.number] for row in projects if row.number < end]
     below = projects[len(above) :]
@@ -213,7 +224,10 @@ def _below_total(
                 yield row, f"stands below the total in row {end}, and is larger than any project"
 
 
-def _grand_total(totals: Sequence[SheetRow], name_column: int | None) -> SheetRow | None:
+def _grand_total(
+    rows: Sequence[SheetRow], spare: Mapping[int, str], name_column: int | None
+) -> SheetRow | None:
+    totals = [row for row in rows if spare.get(row.number) == _TOTALS]
     labels = {row.number: _label(row, name_column) for row in totals}
     whole = [row for row in totals if _GRAND_TOTAL.fullmatch(labels[row.number])]
     return whole[-1] if len(whole) == 1 or (whole and labels[whole[-1].number] == "grand total") else None

@@ -13,7 +13,7 @@ from tdmckp_core.io.tables import region
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, is_number, shortened
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts
 from tdmckp_core.io.tables.references import column_letters
-from tdmckp_core.io.tables.spare_rows import HEADING, OTHER_TABLE, STRUCK_OUT, SUBTOTAL, sort_rows
+from tdmckp_core.io.tables.spare_rows import HEADING, OTHER_TABLE, REPORTED, sort_rows
 from tdmckp_core.parsing import limits
 from tdmckp_core.parsing.headers import Header, header_score, read_header
 from tdmckp_core.parsing.units import stated_unit, unit_power
@@ -101,11 +101,7 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
         _stated_unit([*above, *top, *(r for r in spare_rows if not _heads_projects(r))], columns),
         spare,
         {number: why for number, why in found.doubtful.items() if number not in keep},
-        tuple(
-            f"Left out row {n}, {what}."
-            for n, what in gone.items()
-            if what.startswith((STRUCK_OUT, SUBTOTAL))
-        ),
+        tuple(f"Left out row {n}, {what}." for n, what in gone.items() if what.startswith(REPORTED)),
         tuple(notes),
         (*found.warnings, *_more_projects(spare_rows, gone), *[_STRUCK_BY_RULE] * sheet.strikes_by_rule),
     )
@@ -177,9 +173,7 @@ def _rows_above(rows: Sequence[SheetRow]) -> Iterator[str]:
 
 
 def _rows_left_out(rows: Mapping[int, str]) -> Iterator[str]:
-    yield from _listed(
-        {n: w for n, w in rows.items() if not w.startswith((STRUCK_OUT, SUBTOTAL, OTHER_TABLE))}
-    )
+    yield from _listed({n: w for n, w in rows.items() if not w.startswith((*REPORTED, OTHER_TABLE))})
     if other := [number for number, what in rows.items() if what.startswith(OTHER_TABLE)]:
         yield f"Left out rows {other[0]} to {other[-1]}, {rows[other[0]]}."
 

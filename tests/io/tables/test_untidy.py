@@ -631,3 +631,12 @@ def test_what_a_made_npv_leaves_out_gets_a_warning():
     front, notes = solved(rows, "--budget", "150", "--discount-rate", "10%")
     assert front == [[50]]
     assert 'The NPV leaves out "Opex Y1" and "Opex Y2"' in notes
+
+
+@pytest.mark.parametrize("kind", ["1,5; east", "1.250", "a, b", "max(1)"])
+@pytest.mark.parametrize(
+    "formula", ['=IF(Kind="{}";1.250,5;2)', '=IF(Kind="{}",1250.5,2)', '=(Kind="{}")*1,250.50']
+)
+def test_a_formulas_quoted_texts_are_not_taken_for_numbers(kind, formula):
+    rows = f"Project\tKind\tCost\tNPV\nA\t{kind}\t1\t{formula.format(kind)}\nB\tother\t200\t1"
+    assert solved(rows, *USUAL)[0] == [[1250.5]]
