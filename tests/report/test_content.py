@@ -306,3 +306,18 @@ def test_a_proven_bound_stands_in_the_decision_and_the_appendix():
     assert sentence in " ".join(report.sections[0].text)
     assert sentence in assumptions(report)
     assert report.status == "Best found, not proven"
+
+
+def test_with_one_criterion_the_alternatives_are_the_cheapest_ways_to_fund_what_is_left_out():
+    report = compose(*solved(three_projects()))
+    assert (
+        section(report, "Alternatives").finding
+        == "The nearest alternative, “With Roof”, would mean $40k less NPV"
+    )
+    assert rows(report, "Alternatives") == [
+        ["Gives up", "$40k less NPV"],
+        ["Adds", "Roof"],
+        ["Drops", "Line and Lab"],
+    ]
+    kept_out = compose(*solved(three_projects(), {"filters": Filters(exclude=("Roof",))}))
+    assert any(section.finding.startswith("There is no real alternative") for section in kept_out.sections)

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.funding import FundingTable
+from tdmckp_core.analysis.filters import passing
 from tdmckp_core.formatting import listed, some_of
+from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.report.content.parts import Amount, Axis, Plot, Section, Table, TableRow, Trace
 from tdmckp_core.report.content.wording import brief, criterion_label, figures_of
 
+MOST = 3
 _MOST_DOTS = 600
 _HIDDEN = 0.025
 """Of an axis. A dot this near to a named plan lies under its mark, and LibreOffice would draw it on top."""
 _MOST_NAMED, _MOST_IN_A_CELL = 4, 6
 
 
-def trade_offs(advice: Advice) -> Section:
+def trade_offs(advice: Advice, funding: FundingTable) -> Section:
     plan, *others = advice.shortlist
-    if not others:
+    if not (others := others or _near_misses(advice, funding)):
         found = " found" * (advice.result.status != "exact")
         text = f"Every other plan{found} is worse, or differs too little from this one to be worth a debate."
         if len(advice.ranked.plans) < len(advice.result):
@@ -39,18 +45,35 @@ def trade_offs(advice: Advice) -> Section:
     rows = [
         TableRow([name, *(cell or "Nothing" for cell in cells)], "marked" if number < 2 else "plain")
         for number, (name, cells) in enumerate(aspects.items())
-        if number < 2 or any(cells)
+        if any(cells)
     ]
     first = changes[0]
     if not first.gains:
-        finding = f"“{brief(others[0].name)}” would gain nothing over this plan"
+        price = listed(first.losses[:2]) or "the same results"
+        finding = f"The nearest alternative, “{brief(others[0].name)}”, would mean {price}"
     elif not first.losses:
         finding = f"Another plan would bring {first.gains[0]}, and give up nothing"
     else:
         price = listed(first.losses) if len(first.losses) <= 2 else f"a loss on {len(first.losses)} criteria"
-        finding = f"To get {first.gains[0]}, we would have to accept {price}"
+        finding = f"To get {listed(first.gains[:2])}, we would have to accept {price}"
     header = ["Against this plan", *(other.name for other in others)]
     return Section("Alternatives", finding, table=Table("Alternatives", header, rows))
+
+
+def _near_misses(advice: Advice, funding: FundingTable) -> list[Plan]:
+    """Where nothing is to be traded, as with one criterion: the cheapest ways to fund a project left out."""
+    problem = advice.problem
+    ways = [
+        judge(problem, line.reason.projects, line.reason.starts).called(f"With {line.name}")
+        for group in funding.groups
+        for line in group.lines
+        if line.reason and line.reason.projects and not advice.confidence
+    ]
+    if not ways:
+        return []
+    ways = list(compress(ways, passing(advice.filters, problem, plans_of(problem, ways))))
+    distinct = {frozenset(way.projects): way for way in reversed(ways)}.values()
+    return sorted(distinct, key=lambda way: -float(advice.ranked.unit_worth @ way.vector))[:MOST]
 
 
 def projects_changed(plan: Plan, other: Plan) -> str:

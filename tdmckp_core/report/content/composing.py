@@ -21,7 +21,6 @@ from tdmckp_core.report.content.wording import condition_text
 from tdmckp_core.report.text import one_line
 from tdmckp_core.workspace.workspace import Workspace
 
-_MOST_ALTERNATIVES = 3
 _SECONDS_A_CASE = 1.5
 
 
@@ -76,7 +75,7 @@ def _case(
     yield decision.request(advice, funding, warnings, risk.finding if risk else "")
     yield from projects.sections(plan, funding)
     yield from spending.sections(plan)
-    yield alternatives.trade_offs(advice)
+    yield alternatives.trade_offs(advice, funding)
     yield alternatives.place(advice)
     yield overruns
     yield spread
@@ -93,7 +92,7 @@ def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
         key=lambda option: (option != advice.recommended, option.named not in pinned),
     )
     options = [advice.chosen.called("This plan")]
-    for other in others[:_MOST_ALTERNATIVES]:
+    for other in others[: alternatives.MOST]:
         name = "Best score" if other.name == "Recommended" else one_line(other.name)
         options.append(other.called(unique_name(name, [option.name for option in options])))
     return replace(advice, shortlist=tuple(options))

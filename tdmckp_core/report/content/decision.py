@@ -85,9 +85,9 @@ def _headlines(advice: Advice) -> list[Headline]:
         if criterion.sense == "min":
             context = "less is better"  # The least is that of doing next to nothing.
         elif value > best or same(value, best):
-            context = "the most of any option"
+            context = "no option has more"
         else:
-            context = f"at most {short_number(best, criterion.unit)} in any option"
+            context = f"of {short_number(best, criterion.unit)} at best"
         tiles.append(Headline(criterion_label(criterion), Amount(value, criterion.unit), context))
     return tiles
 

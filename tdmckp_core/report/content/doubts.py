@@ -49,7 +49,7 @@ def costs(advice: Advice) -> Section | None:
     for share, case in zip(_OVERRUNS, cases, strict=True):
         over, outcome = listed(case.excesses) or "–", case.sentences[0].partition(", ")[2]
         if len(case.excesses) > _MOST_EXCESSES:
-            over = f"{case.excesses[0]}, and over {len(case.excesses) - 1:,} other limits"
+            over = f"{case.excesses[0]}; {len(case.excesses) - 1:,} other limits are passed too"
         if case.trimmed is not None:
             loss = difference(plan.problem.criteria, plan.vector, case.trimmed.vector).text
             outcome = f"One way to fit is to drop {some_of(run_names(plan, case.trimmed), 4)}: {loss}."
@@ -200,4 +200,5 @@ def _best_year(years: YearValues) -> Section:
         marked=best,
     )
     charts = [bars] * (len(years.periods) <= _MOST_BARS)
-    return Section(TOPIC, finding, text=text, charts=charts, table=Table("Worth by period", header, rows))
+    table = Table("Worth by period", header, rows) if years.cases or not charts else None
+    return Section(TOPIC, finding, text=text, charts=charts, table=table)

@@ -215,5 +215,6 @@ def title_of(problem: Problem) -> str:
     """A model that is named after its file, such as water-utility, is given a title that can be sent."""
     name = one_line(problem.name)
     if re.fullmatch(r"[a-z][a-z0-9_-]*", name):
-        return f"Capital plan: {re.sub('[_-]+', ' ', name)}"
+        words = re.sub("[_-]+", " ", name)
+        return words.capitalize() if "plan" in words.split() else f"Capital plan: {words}"
     return name or "Capital plan"

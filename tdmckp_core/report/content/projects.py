@@ -14,8 +14,11 @@ from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.report.content.parts import Amount, Cell, Section, Table, TableRow
 from tdmckp_core.report.content.wording import brief, budget_label, cost_text, costs_of, values_of
+from tdmckp_core.report.text import cut
 
 _MOST_NAMED = 3
+_LONGEST_NAME = 36
+"""Ems, in a sentence."""
 _MOST_BESIDE_A_REASON = 3
 """Columns of costs, and again of criteria."""
 _MOST_WITHOUT_OVERVIEW = 40
@@ -47,7 +50,9 @@ def in_brief(plan: Plan, funding: FundingTable) -> Iterator[str]:
     def largest(lines: Sequence[FundingLine]) -> str:
         ordered = sorted(lines, key=lambda line: -cost.of(line.costs).value)
         shown = ordered if len(lines) <= _MOST_NAMED + 1 else ordered[:_MOST_NAMED]
-        return "the largest are " * (shown != ordered) + listed([set_off(brief(line.name)) for line in shown])
+        return "the largest are " * (shown != ordered) + listed(
+            [set_off(cut(line.name, _LONGEST_NAME)) for line in shown]
+        )
 
     if len(funded := _lines(funding, funded=True)) > 1:
         yield f"{len(funded):,} projects are funded: {largest(funded)}."
@@ -60,21 +65,27 @@ def in_brief(plan: Plan, funding: FundingTable) -> Iterator[str]:
 def _overview(problem: Problem, funding: FundingTable) -> Section:
     cost = costs_of(problem)[0]
 
+    def unmet(lines: Sequence[FundingLine]) -> Amount:
+        return cost.of(_sums(problem, [line for line in lines if not line.is_funded])[0])
+
     def cells(total: Subtotal, lines: Sequence[FundingLine]) -> list[Cell]:
-        rest = [line for line in lines if not line.is_funded]
-        counts = [Amount(total.count), Amount(total.funded), Amount(len(rest))]
-        costs = [cost.of(total.costs), cost.of(_sums(problem, rest)[0])]
-        return [*counts, *costs, *values_of(problem.summed_criteria, total.yields)]
+        counts = map(Amount, (total.count, total.funded, total.count - total.funded))
+        return [
+            *counts,
+            cost.of(total.costs),
+            unmet(lines),
+            *values_of(problem.summed_criteria, total.yields),
+        ]
 
     rows = [TableRow([group.name, *cells(group.total, group.lines)]) for group in funding.groups]
     rows.append(TableRow(["Total", *cells(funding.total, _lines(funding, funded=False))], "total"))
     header = [funding.group_by, "Proposed", "Funded", "Left out", f"{cost.label} funded"]
     header += [f"{cost.label} left out", *(criterion.name for criterion in problem.summed_criteria)]
-    ordered = sorted(funding.groups, key=lambda group: -group.total.funded / group.total.count)
-    best, worst = (
-        f"{brief(g.name)} gets {g.total.funded:,} of {g.total.count:,}" for g in (ordered[0], ordered[-1])
-    )
-    finding = f"Of the projects that each proposed, {best} and {worst}"
+    worst = max(funding.groups, key=lambda g: (g.total.funded < g.total.count, unmet(g.lines).value))
+    finding = "Every proposal of every group is funded"
+    if count := worst.total.count - worst.total.funded:
+        finding = f"{brief(worst.name)} has the most left out: {count:,} of its {worst.total.count:,} "
+        finding += f"proposals, costing {unmet(worst.lines)}"
     return Section("Funded", finding, table=Table("Funded by group", header, rows))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
@@ -22,7 +23,7 @@ from tdmckp_core.model.problem import Budget
 from tdmckp_core.report.content.parts import Amount, Axis, Bars, Cell, Section, Table, TableRow, Timeline
 from tdmckp_core.report.content.wording import brief, budget_label, budget_name, costs_of, time_text
 
-_MOST_STACKED = 8
+_MOST_STACKED = 6
 """Groups. More could not be told apart by colour."""
 _MOST_BARS = 12
 
@@ -117,10 +118,20 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
     header = [by if by and groups else "", *labels, "Peak" if budget.at_once else "Total"]
     header += [*["Of budget"] * bool(groups), *rules]
     carried = "Each limit includes what the periods before it left unspent." * budget.carry_over
-    stacked = {g.group: g.by_period for g in groups} if 0 < len(groups) <= _MOST_STACKED else {}
-    bars = Bars(Axis(budget_label(budget), budget.unit), labels, stacked or {"Plan": use.used}, use.limits)
+    bars = Bars(
+        Axis(budget_label(budget), budget.unit), labels, _stacked(groups) or {"Plan": use.used}, use.limits
+    )
     table = Table(f"{budget_label(budget)} by period", header, rows, carried, is_one_quantity=True)
     return Section("Spending", _period_finding(plan, index, use), charts=[bars], table=table)
+
+
+def _stacked(groups: Sequence[GroupSpending]) -> dict[str, Sequence[float]]:
+    if len(groups) <= _MOST_STACKED:
+        return {group.group: group.by_period for group in groups}
+    ordered = sorted(groups, key=lambda group: -group.amount)
+    rest = [group.by_period for group in ordered[_MOST_STACKED - 1 :]]
+    others = {f"The other {len(rest):,}": list(map(math.fsum, zip(*rest, strict=True)))}
+    return _stacked(ordered[: _MOST_STACKED - 1]) | others
 
 
 def _period_finding(plan: Plan, index: int, use: BudgetUse) -> str:
