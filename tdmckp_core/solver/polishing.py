@@ -30,9 +30,10 @@ def polish(
     """`result` has a plan. `weights` are as in `WeightedBound`."""
     from tdmckp_core.solver.weighted.search import WeightedSearch
 
-    search = WeightedSearch(result)
+    search = WeightedSearch(result, stops_at_a_leap=True)
     _run(search.best_under(weights), seconds, is_cancelled)
-    return with_bounds(result, [replace(each, is_settled=not is_cancelled()) for each in search.bounds()])
+    is_settled = not (search.has_leapt or is_cancelled())
+    return with_bounds(result, [replace(each, is_settled=is_settled) for each in search.bounds()])
 
 
 def bound_each_criterion(

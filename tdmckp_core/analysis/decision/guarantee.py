@@ -108,14 +108,10 @@ def polished(
 ) -> SearchResult:
     """After up to `seconds` on the plan that comes first, and on its bound."""
     end = time.monotonic() + seconds
-    for share in (_LATER_SHARE, _LATER_SHARE, 1.0):
-        if (
-            time.monotonic() >= end
-            or is_cancelled()
-            or (weights := _untried_weights(result, scale_of)) is None
-        ):
+    while not is_cancelled() and (weights := _untried_weights(result, scale_of)) is not None:
+        if (left := end - time.monotonic()) <= 0:
             break
-        result = polish(result, weights, share * (end - time.monotonic()), is_cancelled)
+        result = polish(result, weights, _share_of(left, seconds), is_cancelled)
     return result
 
 
@@ -132,14 +128,20 @@ def search_and_polish(
     end = time.monotonic() + time_limit
     result = search.run(_FIRST_SHARE * time_limit, cancel, report)
     while True:
-        result = polished(result, scale_of, end - time.monotonic(), cancel.is_set)
-        left = end - time.monotonic()
-        if result.status != "approximate" or cancel.is_set() or left <= 0:
+        began = time.monotonic()
+        result = polished(result, scale_of, end - began, cancel.is_set)
+        now = time.monotonic()
+        # More plans can move the scale, and the proof must then be made again.
+        spare = min(end - now - (now - began), _share_of(end - now, time_limit))
+        is_worthwhile = spare > (time_limit / 10 if len(result) else 0)
+        if result.status != "approximate" or cancel.is_set() or not is_worthwhile:
             return result
-        if len(result) and left < time_limit / 10:
-            return result
-        share = _LATER_SHARE if left > time_limit / 10 else 1.0
-        result = with_bounds(search.run(share * left, cancel, report), result.weighted_bounds)
+        result = with_bounds(search.run(spare, cancel, report), result.weighted_bounds)
+
+
+def _share_of(left: float, whole: float) -> float:
+    """A search can move the scale, so it leaves time for another, unless that would be too little."""
+    return _LATER_SHARE * left if left > whole / 10 else left
 
 
 def _scale_among(result: SearchResult, ranked: RankedPlans) -> Scale | None:

@@ -45,6 +45,8 @@ class Branching:
 
     @property
     def bound(self) -> float:
+        if self._root is None:
+            return min(self._relaxation.bound_so_far, self._incumbent.cost)
         return min(self._open[0][0] if self._open else math.inf, self._closed, self._incumbent.cost)
 
     def steps(self) -> Steps[None]:

@@ -16,6 +16,7 @@ from tdmckp_core.solver.weighted.relaxation import Relaxed
 from tdmckp_core.solver.weighted.small_milp import solve_small
 
 _MOST_PRECEDENCE_ENTRIES = 300_000
+_WHOLE = 1e-4
 _FREED = 21
 _OPTIONS_EACH = 5
 _NOISE = 1
@@ -34,27 +35,43 @@ class CalendarFormulation:
 
     def offer(self, incumbent: Incumbent, amounts: Floats) -> None:
         table, shares = self._table, amounts[: len(self._table.project)]
-        if (abs(shares - shares.round()) < 1e-4).all():
+        if (abs(shares - shares.round()) < _WHOLE).all():
             options = largest_shares(table, shares).astype(np.int64)
             if incumbent.is_beaten_by(float(self._amounts(options) @ self.program.values @ incumbent.sizes)):
                 runs = options[np.isfinite(table.start[options])]
                 incumbent.offer(table.project[runs].tolist(), table.start[runs].tolist())
 
     def improve(self, incumbent: Incumbent, guide: Relaxed | None) -> Steps[None]:
-        """Large neighbourhood search. It goes on from a plan that ties, to get across level ground."""
-        table, program, random = self._table, self.program, np.random.default_rng(0)
-        costs, options = program.values @ incumbent.sizes, len(table.project)
+        """Round the relaxation, which gains most in a large table. Then large neighbourhood search."""
+        table, random = self._table, np.random.default_rng(0)
+        costs, options = self.program.values @ incumbent.sizes, len(table.project)
         dearness = (costs if guide is None or guide.reduced_costs is None else guide.reduced_costs)[:options]
         dearness = dearness - least_by_project(table, dearness)[table.project]
+        if guide is not None and guide.amounts is not None:
+            self._choose_among(self._near(guide.amounts[:options], dearness), incumbent, None)
+            yield STEP_WORK
         while True:
             held = self._options_of(incumbent.plan)
             is_free = self._neighbourhood(held, dearness, random)
             is_free[held] = True
-            kept = np.append(is_free, np.ones(len(self._finishes), np.bool_))
-            amounts = np.zeros(len(kept))
-            amounts[kept] = solve_small(program.only(kept), costs[kept], self._amounts(held)[kept])
-            self.offer(incumbent, amounts)
+            self._choose_among(is_free, incumbent, self._amounts(held))
             yield STEP_WORK
+
+    def _choose_among(self, is_free: Mask, incumbent: Incumbent, known: Floats | None) -> None:
+        kept = np.append(is_free, np.ones(len(self._finishes), np.bool_))
+        part = self.program.only(kept)
+        chosen = solve_small(part, part.values @ incumbent.sizes, None if known is None else known[kept])
+        if chosen is not None:
+            amounts = np.zeros(len(kept))
+            amounts[kept] = chosen
+            self.offer(incumbent, amounts)
+
+    def _near(self, shares: Floats, dearness: Floats) -> Mask:
+        """The options of a relaxed solution, the next cheapest, and leaving out a project that it splits."""
+        table, is_free = self._table, shares > _WHOLE
+        is_split = least_by_project(table, -shares) > _WHOLE - 1
+        is_free[np.where(is_free, np.inf, dearness).argsort()[: _FREED * _OPTIONS_EACH // 2]] = True
+        return np.asarray(is_free | (is_split[table.project] & np.isinf(table.start)))
 
     def _neighbourhood(self, held: Indices, dearness: Floats, random: np.random.Generator) -> Mask:
         """The options that price best, of projects that have a cheap change in or out of a window of time."""
@@ -71,7 +88,7 @@ class CalendarFormulation:
         freed = np.isin(table.project, ease.argsort()[:_FREED])
         ranking = np.where(freed, loss * random.lognormal(0, 0.5, len(loss)), np.inf).argsort()
         is_free = np.zeros(len(loss), np.bool_)
-        is_free[ranking[: int(_FREED * _OPTIONS_EACH)]] = True
+        is_free[ranking[: _FREED * _OPTIONS_EACH]] = True
         return freed & (is_free | ~is_run)
 
     def _options_of(self, plan: Plan) -> Indices:

@@ -21,7 +21,7 @@ _DUAL, _PRIMAL = 1, 4
 @dataclass(frozen=True, eq=False)
 class Relaxed:
     bound: float
-    """Proven: infinite where there is no solution, and minus infinity where HiGHS has failed."""
+    """Proven: infinite where there is no solution, and weak where HiGHS has failed."""
     amounts: Floats | None = None
     reduced_costs: Floats | None = None
 
@@ -32,6 +32,8 @@ class Relaxation:
         self._highs = program.highs_with_rows()
         self._highs.setOptionValue("presolve", "off")  # Which would forget the basis between steps.
         self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_IN_A_STEP)
+        self.bound_so_far = -math.inf
+        """Under the limits of the last `solve`, which need not have ended."""
         self._loaded: Indices = np.empty(0, np.int64)
         self._is_loaded = np.zeros(len(costs), np.bool_)
         first = np.random.default_rng(0).random(len(costs)) * len(costs) < _FIRST_COLUMNS
@@ -44,17 +46,19 @@ class Relaxation:
         if (lower > upper).any():
             return Relaxed(math.inf)
         highs, program = self._highs, self._program.between(lower, upper)
+        self.bound_so_far = -math.inf
         self._load((lower > 0) & ~self._is_loaded)
         self._limit(program, _DUAL)
         for _ in range(_MOST_STEPS):
             highs.run()
             yield STEP_WORK
             status, unloaded = highs.getModelStatus(), ~self._is_loaded & (upper > 0)
-            if status == HighsModelStatus.kIterationLimit:
-                continue
-            if status == HighsModelStatus.kOptimal:
+            if status in (HighsModelStatus.kOptimal, HighsModelStatus.kIterationLimit):
                 solution = highs.getSolution()
                 bound, reduced = program.priced(self._costs, np.array(solution.row_dual) * self._unit)
+                self.bound_so_far = max(self.bound_so_far, bound)
+                if status == HighsModelStatus.kIterationLimit:
+                    continue
                 wanted = unloaded & (reduced < -_TOLERANCE * self._unit)
                 if not wanted.any():
                     amounts = np.zeros(len(lower))
@@ -67,11 +71,13 @@ class Relaxation:
                 if bound > 0:
                     return Relaxed(math.inf)
                 wanted = unloaded & (reduced < 0)
-            if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible) or not wanted.any():
+                if not wanted.any():
+                    break
+            else:
                 break
             self._load(_best_of(wanted, reduced, max(200, len(program.floor))))
             self._limit(program, _PRIMAL if status == HighsModelStatus.kOptimal else _DUAL)
-        return Relaxed(-math.inf)
+        return Relaxed(self.bound_so_far)
 
     def _load(self, columns: Mask) -> None:
         if columns.any():

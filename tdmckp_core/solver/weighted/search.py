@@ -24,6 +24,8 @@ _CLOSED = 1e-10
 _SMALL_GAP = 1e-3
 _SECONDS_FOR_A_SMALL_GAP = 2.0
 """Closing a small gap is worth a moment, since the plan can then be called the best."""
+_LEAP = 0.01
+"""Of a plan's weighted values. One that gains more may move the front's scale, and so the user's weights."""
 
 
 class Formulation(Protocol):
@@ -45,9 +47,11 @@ class Formulation(Protocol):
 class WeightedSearch:
     """Its steps can be left at any point. Weights are as in `WeightedBound`."""
 
-    def __init__(self, result: SearchResult) -> None:
+    def __init__(self, result: SearchResult, *, stops_at_a_leap: bool = False) -> None:
         """`result` has a plan."""
-        self._result = result
+        self._result, self._stops_at_a_leap = result, stops_at_a_leap
+        self.has_leapt = False
+        """Whether it stopped because the rounded relaxation was far better than any plan of `result`."""
         self._begun: list[tuple[Incumbent, Branching | None]] = []
 
     def bounds(self) -> list[WeightedBound]:
@@ -72,6 +76,11 @@ class WeightedSearch:
         if formulation is None:
             return
         improving = formulation.improve(incumbent, branching.guide if branching else None)
+        yield next(improving)
+        gain = float((self._result.plans.values @ weights).min()) - incumbent.cost
+        if self._stops_at_a_leap and gain > _LEAP * incumbent.size:
+            self.has_leapt = True
+            return
         owed, for_a_small_gap, can_rise = 0.0, 0.0, True
         while for_a_small_gap < _SECONDS_FOR_A_SMALL_GAP:
             gap = math.inf if branching is None else incumbent.cost - branching.bound

@@ -24,14 +24,15 @@ _OPTIONS = {
 }
 
 
-def solve_small(program: Program, costs: Floats, known: Floats) -> Floats:
-    """A whole solution that costs no more than the `known` one."""
+def solve_small(program: Program, costs: Floats, known: Floats | None) -> Floats | None:
+    """A whole solution, if one is found. It costs no more than the `known` one."""
     highs, columns = program.highs_with_rows(), np.arange(len(costs), dtype=np.int32)
     program.add_columns_to(highs, costs / (float(abs(costs).max()) or 1.0))
     highs.changeColsIntegrality(len(costs), columns, np.ones(len(costs), np.uint8))
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
-    highs.setSolution(len(costs), columns, known)
+    if known is not None:
+        highs.setSolution(len(costs), columns, known)
     highs.run()
     solution = highs.getSolution()
-    return np.array(solution.col_value) if solution.value_valid else known
+    return np.array(solution.col_value) if solution.value_valid else None
