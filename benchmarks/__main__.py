@@ -7,13 +7,14 @@ from pathlib import Path
 
 import click
 
-from benchmarks import browser, calendars, odds, ranking, reading, solver
+from benchmarks import browser, calendars, odds, proof, ranking, reading, solver
 
 _SECTIONS: dict[str, Callable[[], None]] = {
     "exact": solver.exact,
     "approximate": solver.approximate,
     "sizes": solver.sizes,
     "calendars": calendars.measure,
+    "proof": proof.measure,
     "compiling": solver.compiling,
     "browser": browser.measure,
     "ranking": ranking.measure,
@@ -34,12 +35,14 @@ _SECTIONS: dict[str, Callable[[], None]] = {
     "--calendars",
     "problems",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder with calendar-25.json, calendar-60.json and calendar-200.json, in place of drawn ones.",
+    help="A folder with calendar-25.json, calendar-60.json, calendar-200.json and once-60.json, to use in "
+    "place of drawn ones.",
 )
 def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None) -> None:
     if "published" in sections and folder is None:
         raise click.UsageError("Published problems are not in this repository. Add --published FOLDER.")
-    for name, measure in (_SECTIONS | {"calendars": lambda: calendars.measure(problems)}).items():
+    on_files = {"calendars": lambda: calendars.measure(problems), "proof": lambda: proof.measure(problems)}
+    for name, measure in (_SECTIONS | on_files).items():
         if name in sections or not sections:
             print(f"\n## {name}")
             measure()

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import math
 import threading
 import time
 from functools import partial
+from pathlib import Path
 
 from benchmarks.calendars import by_quarter_with_crews, ten_years_with_floors
 from benchmarks.portfolios import Source, once, with_rules
@@ -19,7 +21,8 @@ from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.preferences import Preferences
 
 
-def measure() -> None:
+def measure(folder: Path | None = None) -> None:
+    """`folder` has problem files to take the place of the drawn ones that are named like them."""
     warm_up()
     for name, source in {
         "once-60": once(60),
@@ -27,8 +30,10 @@ def measure() -> None:
         "calendar-200": ten_years_with_floors(200),
         "once-300": once(300),
         "300 with rules and a clock": with_rules(300),
-        "2,000 projects, 10 years": ten_years_with_floors(2_000),
+        "1,000 projects, 10 years": ten_years_with_floors(1_000),
     }.items():
+        if folder is not None and (path := folder / f"{name}.json").exists():
+            source = json.loads(path.read_text(encoding="utf-8"))
         for weight in (1.0, 3.0):
             print(f"{name}, weight {weight:g}: {_proven(source, weight)}", flush=True)
 
@@ -54,6 +59,5 @@ def _proven(source: Source, weight: float) -> str:
 def _widest_gap(result: SearchResult) -> float:
     """Between `best_possible` and the best found, of the criteria of which more is better."""
     best = zip(result.problem.criteria, result.plans.values.max(axis=0).tolist(), strict=True)
-    return max(
-        result.best_possible.get(c.name, math.inf) / found - 1 for c, found in best if c.sense == "max"
-    )
+    shares = [result.best_possible.get(c.name, math.inf) / found for c, found in best if c.sense == "max"]
+    return float(max(shares) - 1)

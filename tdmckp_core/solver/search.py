@@ -25,6 +25,7 @@ _ROUNDS_PAST_MEMORY_LIMIT = 200
 _ROUNDS_BEFORE_DOUBT = 5
 _SECONDS_FOR_BOUNDS = (0.2, 3.0)
 """The least that is of use, and the most; it is a fifth of the time limit."""
+_PROJECTS_BOUNDED_IN_A_SECOND = 500
 
 
 def solve(
@@ -134,6 +135,7 @@ class Search:
     ) -> SearchResult:
         """The label search's bounds are loose. Shortly before it gives up, a relaxation tightens them."""
         least, most = _SECONDS_FOR_BOUNDS
+        least = max(least, len(self._problem.projects) / _PROJECTS_BOUNDED_IN_A_SECOND)
         seconds, is_cancelled = min((end - started) / 5, most), cancel.is_set if cancel else bool
         if self._wants_bounds and not self._bounds and seconds >= least:
             result = self._advance(engine, started, end - seconds, cancel, report)

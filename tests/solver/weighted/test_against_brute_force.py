@@ -3,7 +3,7 @@
 import math
 import os
 import random
-from itertools import islice
+from itertools import accumulate
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from tdmckp_core.model.plan_arrays import plan_at, plans_of
 from tdmckp_core.model.reach import with_prerequisites
 from tdmckp_core.model.result import Alternatives, SearchResult
 from tdmckp_core.solver.polishing import least_cost, with_bounds
+from tdmckp_core.solver.steps import STEP_WORK
 from tdmckp_core.solver.weighted import time_indexed
 from tdmckp_core.solver.weighted.incumbent import Incumbent
 from tdmckp_core.solver.weighted.search import WeightedSearch
@@ -65,8 +66,10 @@ def check_bounds(result, vectors, seed):
     sizes[draw.randrange(len(sizes))] = draw.choice([1, 1e-7])
     search, best = WeightedSearch(result), (vectors @ sizes).min()
     noise = 1e-11 * (abs(vectors) @ sizes).max()
-    for _ in islice(search.best_under(sizes * signs(problem)), 60):
+    for work in accumulate(search.best_under(sizes * signs(problem))):
         assert all(bound.least <= best + noise for bound in search.bounds()), seed
+        if work > 60 * STEP_WORK:
+            break
     (bound,) = search.bounds()
     assert bound.least <= best + noise, seed
     assert not judge(problem, bound.found.sequence(0), plan_at(problem, bound.found, 0).starts).broken
