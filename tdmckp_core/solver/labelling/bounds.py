@@ -140,6 +140,12 @@ class Bounds:
             best[0] = (instance.earliest + instance.shortest)[instance.rules.mandatory].max(initial=best[0])
         return best
 
+    def prices_of_room(self) -> Floats:
+        """By direction, the gain for its size of the best run that does not fit; 0 if all that gain do."""
+        order, gains, sizes = (table[0] for table in self._ranked)
+        is_left_out = (sizes * self.instance.most_runs[order]).cumsum(axis=1) > 1
+        return np.asarray((is_left_out * gains / np.maximum(sizes, 1e-150)).max(axis=1, initial=0.0))
+
     @cached_property
     def _ranked(self) -> tuple[Indices, Floats, Floats]:
         gains = np.where(self.sizes < 0, -self.gains, self.gains)

@@ -26,7 +26,7 @@ from tdmckp_core.solver.steps import Steps, in_parallel
 
 _PAIRS_AT_ONCE = 1 << 18
 _CANDIDATES_AT_ONCE = 1 << 15
-_WORTH_TWO_CORES = 100_000
+_WORTH_TWO_CORES = 40_000
 _PAIRS_IN_A_BATCH = 4_000_000
 
 

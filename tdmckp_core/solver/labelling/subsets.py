@@ -191,27 +191,38 @@ class SubsetSearch(LabelSearch):
             column[:] = column | bit if used else column & ~bit
 
 
-def _deciding_order(instance: Instance, bounds: Bounds) -> list[int]:
-    """By deadline; then mandatory first; then best first, with projects that share a rule side by side."""
-    requires, excludes = instance.problem.constraints.requires, instance.problem.constraints.excludes
+def _ranking(bounds: Bounds) -> Indices:
+    """Labels multiply at projects that some efficient plans have and others lack, so clear cases come first.
+
+    Where some weighting leaves money unspent, plans of every size are efficient and no case is clear.
+    """
+    prices = bounds.prices_of_room()[:, None]
+    if prices.all():
+        return np.argsort(-np.abs((bounds.gains[0] - prices * bounds.sizes).sum(axis=0)), kind="stable")
     worth = bounds.gains[0] / np.maximum(bounds.sizes, 1e-150)
     ranks = np.argsort(np.argsort(-worth, axis=1, kind="stable"), axis=1, kind="stable")
-    best_first = np.lexsort([ranks.sum(axis=0), ranks.max(axis=0)]).tolist()
+    return np.lexsort([ranks.sum(axis=0), ranks.max(axis=0)])
+
+
+def _deciding_order(instance: Instance, bounds: Bounds) -> list[int]:
+    """By deadline; then mandatory first; then as ranked, with projects that share a rule side by side."""
+    requires, excludes = instance.problem.constraints.requires, instance.problem.constraints.excludes
+    ranking = _ranking(bounds).tolist()
     neighbours = [list(requires[row] + excludes[row]) for row in range(instance.size)]
     for row in range(instance.size):
         for needed in requires[row]:
             neighbours[needed].append(row)
-    place = np.argsort(best_first).tolist()
+    place = np.argsort(ranking).tolist()
     unopened = {
         k: sorted(limit.amounts, key=place.__getitem__) for k, limit in enumerate(instance.group_limits)
     }
     placed = dict.fromkeys(instance.rules.mandatory.tolist())
-    waiting = best_first[::-1]
+    waiting = ranking[::-1]
     while waiting:
         row = waiting.pop()
         if row not in placed:
             placed[row] = None
-            # The last to wait comes first: the smallest group, and its best project.
+            # The last to wait comes first: the smallest group, and its first in the ranking.
             opened = (unopened.pop(group, []) for group in instance.group_amounts[row])
             for members in sorted(opened, key=len, reverse=True):
                 waiting += members[::-1]

@@ -39,7 +39,7 @@ def find_dominators(
         group_equal_keys(np.ascontiguousarray(keys), table, np.empty(count, np.int64), edges, order)
         roughly = False
     parts = [(order, edges)]
-    if roughly and count > _WORTH_TWO_CORES:
+    if roughly and count * (3 if len(varying) > 3 else 1) > _WORTH_TWO_CORES:
         is_low = points[:, 0] <= np.median(points[:: 1 + count // 200, 0])
         parts = [(half, np.array([0, len(half)])) for half in map(np.flatnonzero, (is_low, ~is_low))]
     dominator, sweeps = np.empty(count, np.int64), []
