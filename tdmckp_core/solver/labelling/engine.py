@@ -39,6 +39,8 @@ _SOLO_ROUNDS = 80
 """A search that has no use for incumbents is left alone this long, as it may well end by then."""
 _BYTES_FOR_A_RUN = 24
 """Of a plan in the result, with the copies made on the way."""
+_QUICKLY_FILTERED = 2_000_000
+"""Plans times the square of the criteria. Cancel, and a report that it waits for, make do with so many."""
 _MAX_BEAM = 1 << 16
 _EXACT_SHARE = 0.6
 """Of the memory limit; the rest is for the local search, the result and Python itself."""
@@ -87,7 +89,9 @@ class LabellingEngine:
     def result(self, stopped_by: StopReason | None, with_states: bool = True) -> SearchResult:
         instance, pointers = self.instance, self._exact.pointers
         with_states &= self._states
-        nodes = self._exact.plans if self.is_proven or with_states else self._exact.best_plans()
+        is_awaited = stopped_by in (None, "cancelled")
+        most = _QUICKLY_FILTERED / len(instance.criteria) ** 2 if is_awaited else np.inf
+        nodes = self._exact.plans if self.is_proven or with_states else self._exact.best_plans(most)
         fitting = pointers.thinned(nodes, self._most_runs)
         is_exact = self.is_proven and len(fitting) == len(nodes)
         if self.is_proven:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -46,8 +47,11 @@ class LabelSearch(ABC):
     def plans(self) -> Indices:
         return np.concatenate([nodes for _, nodes in (*self._found, self._uncollected())])
 
-    def best_plans(self) -> Indices:
-        return finish(self._nondominated([*self._found, self._uncollected()]))[1]
+    def best_plans(self, most: float = math.inf) -> Indices:
+        """Of the plans so far, or of an even sample if they are more than `most`."""
+        found = [*self._found, self._uncollected()]
+        stride = 1 + int(sum(len(nodes) for _, nodes in found) / most)
+        return finish(self._nondominated([(rows[::stride], nodes[::stride]) for rows, nodes in found]))[1]
 
     def _uncollected(self) -> tuple[Floats, Indices]:
         """The rows and nodes of valid plans that have yet to be collected."""

@@ -129,8 +129,8 @@ class SequenceSearch(LabelSearch):
             out, work = self._blank(min(pairs, _CANDIDATES_AT_ONCE)), np.empty((3, instance.width))
             own_screen, first, last = lanes[lane]
             tables = self._runs[lane], instance.rules, self.memory, self._pruning, own_screen, store.labels
-            swaps, quota = np.full((instance.size + 1, 3), -1.0), 1 + _PAIRS_AT_ONCE // self._effort
-            made = extend(*tables, self._steps, self._most_fruitful, first, last, out, work, swaps, quota)
+            quota = 1 + _PAIRS_AT_ONCE // self._effort
+            made = extend(*tables, self._steps, self._most_fruitful, first, last, out, work, quota)
             # Copies, where many tables that are mostly empty would pile up.
             return Labels._make([array[:made].copy() if pairs > 4 * quota else array[:made] for array in out])
 

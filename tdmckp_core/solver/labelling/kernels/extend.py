@@ -26,9 +26,6 @@ WORD, SHIFT, MASK, CEILING = range(4)
 # Columns of `Labels.origin`.
 NODE, LAST, COMPLETE = range(3)
 
-# Columns of `swaps`, which has a row for each project and one more for the empty label.
-BEFORE, NEXT, IS_BETTER = range(3)
-
 
 class Memory(NamedTuple):
     """What a label must remember of its projects for the rules' sake. An empty mask remembers nothing."""
@@ -148,13 +145,9 @@ def extend(
     ends: Indices,
     out: Labels,
     work: Floats,
-    swaps: Floats,
     quota: int,
 ) -> int:
-    """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done.
-
-    `swaps` remembers the latest verdict of the swap rule for each last run, since neighbours mostly share it.
-    """
+    """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done."""
     time, count, change = len(rules.limits), whole(0), work[0]
     gains, sizes = work[1, time + 1 :], work[2, time + 1 :]
     for project in projects:
@@ -167,11 +160,7 @@ def extend(
             if label == stop:
                 break
             ahead, ready = label + 1, labels.rows[label, time]
-            last, before = whole(labels.origin[label, LAST]), labels.before[label]
-            is_judged = swaps[last, BEFORE] == before and swaps[last, NEXT] == project
-            if is_judged and swaps[last, IS_BETTER]:
-                continue
-            done = runs_of(memory, labels.words, label, project)
+            done, last = runs_of(memory, labels.words, label, project), whole(labels.origin[label, LAST])
             allowed, swappable = done < rules.most_runs[project], last >= 0 and last != project
             for k in range(time):
                 out.rows[count, k] = labels.rows[label, k] + change[k]
@@ -209,11 +198,9 @@ def extend(
             for k in range(len(gains)):
                 gains[k] = change[time + 1 + k]
                 out.rows[count, time + 1 + k] = labels.rows[label, time + 1 + k] + gains[k]
-            if swappable and not is_judged:
-                is_better = _swap_is_better(runs, pruning, last, project, before, finish, gains, sizes)
-                swaps[last, BEFORE], swaps[last, NEXT], swaps[last, IS_BETTER] = before, project, is_better
-                if is_better:
-                    continue
+            before = labels.before[label]
+            if swappable and _swap_is_better(runs, pruning, last, project, before, finish, gains, sizes):
+                continue
             left = _mandatory_left(runs, rules, memory, pruning, out, count) if len(rules.mandatory) else 0
             if left < 0 or distinct + left > rules.max_distinct:
                 continue
