@@ -11,6 +11,7 @@ from benchmarks import browser, calendars, odds, proof, ranking, reading, solver
 
 _SECTIONS: dict[str, Callable[[], None]] = {
     "exact": solver.exact,
+    "once": solver.run_once,
     "approximate": solver.approximate,
     "sizes": solver.sizes,
     "calendars": calendars.measure,
@@ -38,7 +39,12 @@ _SECTIONS: dict[str, Callable[[], None]] = {
     help="A folder with calendar-25.json, calendar-60.json, calendar-200.json and once-60.json, to use in "
     "place of drawn ones.",
 )
-def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None) -> None:
+@click.option(
+    "--peer",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="ParallelDD4MODO's program for four objectives, which adds the section on knapsacks.",
+)
+def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None, peer: Path | None) -> None:
     if "published" in sections and folder is None:
         raise click.UsageError("Published problems are not in this repository. Add --published FOLDER.")
     on_files = {"calendars": lambda: calendars.measure(problems), "proof": lambda: proof.measure(problems)}
@@ -46,6 +52,9 @@ def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None)
         if name in sections or not sections:
             print(f"\n## {name}")
             measure()
+    if peer is not None:
+        print("\n## knapsacks")
+        solver.knapsacks(peer, folder)
     if folder is not None:
         print("\n## published")
         solver.published(folder)

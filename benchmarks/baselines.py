@@ -1,12 +1,16 @@
-"""What a skilled analyst could write instead, for the problems of `portfolios.fading`.
+"""What a skilled analyst could write or run instead, for the problems of `portfolios`.
 
-They read the table's columns and evaluate its formulas in NumPy. Vectors are (time, negated benefits).
+The recursions read the table's columns and evaluate its formulas in NumPy. Vectors are (time, negated
+benefits).
 """
 
 from __future__ import annotations
 
+import subprocess
+import tempfile
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import moocore
@@ -60,6 +64,11 @@ def nondominated(points: Floats) -> Floats:
     return kept
 
 
+def covers(ours: Floats, theirs: Floats) -> bool:
+    """Whether, but for rounding noise, each of theirs has one of ours that is no worse."""
+    return not moocore.is_nondominated(np.vstack([ours - 1e-6, theirs]))[len(ours) :].any()
+
+
 def volume_ratio(ours: Floats, theirs: Floats) -> float:
     """Of the hypervolumes, against no benefit and a time just after the last finish of either."""
     reference = np.vstack([ours, theirs]).max(axis=0) + np.eye(ours.shape[1])[0]
@@ -100,6 +109,17 @@ def subset_recursion(columns: Columns) -> Floats:
         kept = np.concatenate([moocore.is_nondominated(group) for group in groups])
         labels, subsets, spent = labels[kept], subsets[kept], spent[kept]
         front = nondominated(np.concatenate([front, labels]))
+
+
+def decision_diagram(program: Path, source: dict[str, Any]) -> int:
+    """How many plans ParallelDD4MODO finds for a knapsack: coupled, with state dominance, on two threads."""
+    projects, benefits = source["projects"], [criterion["name"] for criterion in source["criteria"]]
+    cells = [project[column] for column in (*benefits, "cost") for project in projects]
+    numbers = [len(projects), 1, len(benefits), *cells, source["budgets"]["cost"]]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "knapsack.dat").write_text(" ".join(map(str, numbers)), encoding="ascii")
+        command = [str(program.absolute()), "knapsack.dat", "1", "3", "1", "--cpu-threads", "2"]
+        return int(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout.split()[0])
 
 
 class _RandomKeys(Problem):  # type: ignore[misc]

@@ -37,6 +37,20 @@ def once(projects: int, seed: int = 1) -> Source:
     return source | {"budgets": {"cost": budget}, "max_runs": 1}
 
 
+def knapsack(projects: int, benefits: int, seed: int = 1) -> Source:
+    """No clock, whole costs and benefits from 1 to 300, and a budget of half the cost."""
+    columns = ["cost", *(f"benefit{k + 1}" for k in range(benefits))]
+    table = np.random.default_rng(seed).integers(1, 301, (projects, len(columns)))
+    return {
+        "budgets": {"cost": int(table[:, 0].sum()) // 2},
+        "criteria": [{"name": name, "sense": "max"} for name in columns[1:]],
+        "projects": [
+            {"name": f"p{row + 1}", **dict(zip(columns, cells, strict=True))}
+            for row, cells in enumerate(table.tolist())
+        ],
+    }
+
+
 def with_rules(projects: int, has_clock: bool = True, seed: int = 1) -> Source:
     """Projects that run once, with costs in cents, two budgets and every kind of rule."""
     draw = random.Random(seed)

@@ -7,24 +7,28 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import astuple, dataclass
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.portfolios import Source, fading, once, with_rules
+from benchmarks.portfolios import Source, fading, knapsack, once, with_rules
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.judge import outcome_in
 from tdmckp_core.model.plan_arrays import plan_at
-from tdmckp_core.model.result import Floats
+from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.solver.compiling import warm_up
-from tdmckp_core.solver.search import solve
+from tdmckp_core.solver.search import Search, solve
 from tdmckp_core.validation import parse_problem
 
 WATER_UTILITY = Path(__file__).parents[1] / "tests/files/untidy/water-utility.json"
+_SEEDS = range(1, 6)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class TimedFront:
     points: Floats
     """The values, each with the sign that makes less better."""
     seconds: float
+    processor_seconds: float
+    """Of both cores together."""
     megabytes: float
 
     def __str__(self) -> str:
@@ -57,34 +63,81 @@ def _solve_here(source: Source, time_limit: float | None) -> TimedFront:
 
     problem = parse_problem(source)
     warm_up(problem)
-    start = time.perf_counter()
+    start = _clocks()
     result = solve(problem, time_limit)
-    seconds = time.perf_counter() - start
+    seconds, processor_seconds = _clocks() - start
     for row in range(0, len(result), 1 + len(result) // 50):
         vector, broken = astuple(outcome_in(problem, plan_at(problem, result.plans, row)))
         check(not broken and np.allclose(vector, result.plans.values[row]), "a plan's values")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     points = result.plans.values * [criterion.sign for criterion in problem.criteria]
-    return TimedFront(result.stopped_by or result.status, points, seconds, peak)
+    return TimedFront(result.stopped_by or result.status, points, seconds, processor_seconds, peak)
+
+
+def _clocks() -> Floats:
+    """The time of day, and the processor time of this process and its children."""
+    return np.array([time.perf_counter(), time.process_time() + sum(os.times()[2:4])])
+
+
+def _ratios(name: str, ours: TimedFront, theirs: Floats) -> Floats:
+    """By both clocks, how many times as long the baseline took."""
+    ratios: Floats = theirs / [ours.seconds, ours.processor_seconds]
+    print(
+        f"{name}: {ours}; baseline {theirs[0]:.2f} s; {ratios[0]:.1f}x ({ratios[1]:.1f}x in processor time)"
+    )
+    return ratios
+
+
+def _summarise(name: str, ratios: list[Floats]) -> None:
+    median, worst = np.median(ratios, axis=0), np.min(ratios, axis=0)
+    by_processor = f"{median[1]:.1f}x and {worst[1]:.1f}x in processor time"
+    print(f"{name}: median {median[0]:.1f}x, worst {worst[0]:.1f}x ({by_processor})\n", flush=True)
+
+
+def _beside_recursion(name: str, draw: Callable[..., Source]) -> None:
+    from benchmarks import baselines  # Late, so that its libraries do not count toward the solver's memory.
+
+    ratios = []
+    for seed in _SEEDS:
+        source = draw(seed=seed)
+        recursion = baselines.subset_recursion if source["max_runs"] == 1 else baselines.paper_recursion
+        ours, start = timed_front(source, repeats=3), _clocks()
+        theirs = recursion(baselines.Columns.of(source))
+        times = _clocks() - start
+        is_same = baselines.covers(ours.points, theirs) and baselines.covers(theirs, ours.points)
+        # The baselines forgive no rounding noise, so they keep a few near ties.
+        check(ours.status == "exact" and is_same and 0.99 < len(ours.points) / len(theirs) <= 1, name)
+        ratios.append(_ratios(f"{name}, seed {seed}", ours, times))
+    _summarise(name, ratios)
 
 
 def exact() -> None:
-    from benchmarks import baselines  # Late, so that its libraries do not count toward the solver's memory.
+    _beside_recursion("repeat-50", partial(fading, 50, 100))
+    _beside_recursion("repeat-30-four", partial(fading, 30, 60, benefits=3))
+    _beside_recursion("repeat-40-smooth", partial(fading, 40, 70, smooth=True))
 
-    for name, source, recursion in (
-        ("repeat-50", fading(50, 100), baselines.paper_recursion),
-        ("repeat-30-four", fading(30, 60, benefits=3), baselines.paper_recursion),
-        ("repeat-40-smooth", fading(40, 70, smooth=True), baselines.paper_recursion),
-        ("once-20", once(20), baselines.subset_recursion),
-    ):
-        ours, start = timed_front(source, repeats=3), time.perf_counter()
-        theirs = recursion(baselines.Columns.of(source))
-        seconds = time.perf_counter() - start
-        # The baselines forgive no rounding noise, so they keep a few near ties.
-        same_size = abs(len(ours.points) / len(theirs) - 1) <= 1e-3
-        same_volume = abs(baselines.volume_ratio(ours.points, theirs) - 1) < 1e-9
-        check(ours.status == "exact" and same_size and same_volume, name)
-        print(f"{name}: {ours}; baseline {seconds:.1f} s; {seconds / ours.seconds:.1f}x")
+
+def run_once() -> None:
+    _beside_recursion("once-20", partial(once, 20))
+
+
+def knapsacks(peer: Path, folder: Path | None) -> None:
+    from benchmarks import baselines
+
+    def beside_peer(name: str, source: Source) -> Floats:
+        ours, times = timed_front(source, repeats=3), []
+        for _ in range(3):
+            start = _clocks()
+            count = baselines.decision_diagram(peer, source)
+            times.append(_clocks() - start)
+            check(ours.status == "exact" and len(ours.points) == count, name)
+        return _ratios(name, ours, np.median(times, axis=0))
+
+    name = "knapsack-40-four"
+    _summarise(name, [beside_peer(f"{name}, seed {seed}", knapsack(40, 4, seed)) for seed in _SEEDS])
+    for case in _cases(folder, "knapsack-fronts") if folder else ():
+        if len(case["problem"]["criteria"]) == 4:
+            beside_peer(case["name"], case["problem"])
 
 
 def approximate() -> None:
@@ -99,6 +152,7 @@ def approximate() -> None:
 def sizes() -> None:
     for name, source in {
         "repeat-100": fading(100, 150),
+        "once-25": once(25),
         "300 that repeat, budget 40": fading(300, 40),
         "30 that repeat, budget 24, 8 criteria": fading(30, 24, benefits=7),
         **{f"{count} with rules and a clock": with_rules(count) for count in (20, 30, 40)},
@@ -109,12 +163,34 @@ def sizes() -> None:
 
 def published(folder: Path) -> None:
     for name in ("capital-budgets", "knapsack-fronts", "calendars"):
-        for case in map(json.loads, (folder / f"{name}.jsonl").read_text(encoding="utf-8").splitlines()):
+        for case in _cases(folder, name):
             ours = timed_front(case["problem"], 30)
             signs = [criterion.sign for criterion in parse_problem(case["problem"]).criteria]
             found, known = sorted((ours.points * signs).tolist()), sorted(case["front"])
             check(len(found) == len(known) and np.allclose(found, known, 1e-9), case["name"])
             print(f"{case['name']}: {ours}")
+    for case in _cases(folder, "tardiness"):
+        print(f"{case['name']}: {_time_to_reach(case['problem'], case['front'])}")
+
+
+def _time_to_reach(source: Source, front: list[list[float]]) -> str:
+    """Seen in the reports of progress, so to the next half second or second."""
+    problem, is_reached = parse_problem(source), threading.Event()
+    warm_up(problem)
+
+    def watch(result: SearchResult) -> None:
+        if result.plans.values.tolist() == front:
+            is_reached.set()
+
+    start = time.perf_counter()
+    result = Search(problem).run(10, is_reached, watch)
+    watch(result)
+    outcome = "the optimum" if is_reached.is_set() else f"{result.plans.values.tolist()} and not {front}"
+    return f"{outcome} after {time.perf_counter() - start:.1f} s, {result.status}"
+
+
+def _cases(folder: Path, name: str) -> list[Source]:
+    return list(map(json.loads, (folder / f"{name}.jsonl").read_text(encoding="utf-8").splitlines()))
 
 
 def compiling() -> None:
