@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from tdmckp_core.analysis.states.recursion import StateNetwork, Transition
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.theme import ACCENT, FAINT, HIGHLIGHT, INK, MUTED, PALE, PAPER, escape, project_colour
-from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.formatting import count_of, is_money, short_number
 from tdmckp_core.model.result import Floats, Indices
 
 _MOST_NODES = 9
@@ -165,7 +165,8 @@ def _nodes(
     network: StateNetwork, states: Sequence[int], x: Sequence[float], y: Sequence[float], chosen: int
 ) -> dict[str, Any]:
     counts = [count_of(int(network.label_counts[state]), "label") for state in states]
-    amounts = [short_number(float(network.amounts[state])) for state in states]
+    unit = network.problem.budgets[0].unit
+    amounts = [short_number(float(network.amounts[state]), unit * is_money(unit)) for state in states]
     fills = [HIGHLIGHT if state == chosen else ACCENT if state < chosen else PALE for state in states]
     inks = ["#ffffff" if state <= chosen else INK for state in states]
     size, font = (62, 12) if len(states) < 7 else (52, 10)

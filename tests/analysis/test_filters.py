@@ -3,7 +3,9 @@ import random
 import numpy as np
 import pytest
 
+import tdmckp_core
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe, ways_to_loosen
+from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Order, Range
@@ -119,3 +121,16 @@ def test_filters_follow_a_renaming():
         "b before Roof",
         "gain from 1,500 to 2,000,000",
     ]
+
+
+@pytest.mark.parametrize("most", [2700, 2900, 4400])
+def test_spending_in_a_year_or_on_a_group_is_that_of_the_plans_own_figures(most):
+    source = next(example for example in EXAMPLES if example.key == "five-year").source()
+    result = tdmckp_core.solve(parse_problem(source))
+    supply = {p["name"]: sum(p["Capex"]) for p in source["projects"] if p["Department"] == "Supply"}
+    plans = result.to_dict()["plans"]
+    in_year = [plan for plan in plans if plan["spent_by_period"]["Capex"][4] <= most]
+    on_group = [plan for plan in plans if sum(supply.get(name, 0) for name in plan["sequence"]) <= most]
+    assert {len(in_year), len(on_group)} - {0, len(plans)}
+    assert result.filter(spent_in={"FY31": (None, most)}).to_dict()["plans"] == in_year
+    assert result.filter(spent_on={("Department", "Supply"): (None, most)}).to_dict()["plans"] == on_group

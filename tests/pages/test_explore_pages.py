@@ -158,3 +158,10 @@ def test_a_download_holds_no_formula_however_a_spreadsheet_splits_it(separator):
     assert len(cells) > len(names)
     assert [cell for cell in cells if cell.lstrip(' \t"').startswith(tuple("=+-@＝"))] == []
     assert "1,plain; name" in text
+
+
+def test_without_webgl_the_front_is_in_2d_with_a_note():
+    app = visit(saved(PAPER))
+    app.session_state["browser_has_no_webgl"] = True
+    assert "no WebGL" in words(run(app))
+    assert app.button_group("chart").options == ["2-D", "Table"]

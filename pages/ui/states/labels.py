@@ -56,7 +56,7 @@ def plot(network: StateNetwork, state: int, discards: Discards) -> None:
     count, on_front = int(network.label_counts[state]), int(network.front_counts[state])
     with st.container(horizontal=True, vertical_alignment="center", height=36, border=False, wrap=False):
         st.markdown(
-            f"**{network.name(state)}: {count_of(count, 'label')}**, {on_front:,} on the front",
+            f"**{plain(network.name(state))}: {count_of(count, 'label')}**, {on_front:,} on the front",
             width="stretch",
         )
         popover = menu("Axes", "label_axes_menu", type="tertiary", icon=":material/palette:")

@@ -10,6 +10,7 @@ import streamlit as st
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound, kept, switch
+from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.states.recursion import StateNetwork
 from tdmckp_core.charts import states as charts
 from tdmckp_core.formatting import count_of
@@ -71,7 +72,8 @@ def picture(network: StateNetwork, state: int) -> None:
     else:
         into, out, most = network.into(state), network.out_of(state), charts.MOST_NEIGHBOURS
         show(charts.neighbours_figure(network, into, out, state), "neighbours", alt="The adjacent states")
-        counts = f"Projects that lead to {network.name(state)}: {len(into):,}. Away from it: {len(out):,}."
+        name = plain(network.name(state))
+        counts = f"Projects that lead to {name}: {len(into):,}. Away from it: {len(out):,}."
         st.caption(counts + f" Up to {most} on each side are drawn." * (max(len(into), len(out)) > most))
 
 

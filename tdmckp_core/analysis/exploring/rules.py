@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 
 from tdmckp_core.analysis.filters import applicable
 from tdmckp_core.draft.budget_entries import DraftGroup
+from tdmckp_core.draft.by_year import with_year_limit
 from tdmckp_core.draft.cell_text import join_names
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.draft.editing import set_budget_limit, set_cells
+from tdmckp_core.draft.editing import set_budget, set_budget_limit, set_cells
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.problem import TIME, Problem
 from tdmckp_core.workspace.filters import Filters, Range
@@ -32,12 +33,19 @@ def with_a_rule(filters: Filters, problem: Problem) -> Filters:
     """Those of the filters that a rule can say."""
     filters = applicable(filters, problem)
     latest = filters.values.get(TIME, Range()).high if problem.minimize_time else None
+    # With carry-over, a year's limit is no cap on what that year spends.
+    yearly = {budget.column for budget in problem.budgets if budget.per_period and not budget.carry_over}
+    parts = [
+        part if part.by else replace(part, span=Range(high=part.span.high))
+        for part in filters.parts
+        if part.by or part.budget in yearly
+    ]
     return replace(
         filters,
         runs=Range(),
         values={} if latest is None else {TIME: Range(high=latest)},
         spending={column: Range(high=span.high) for column, span in filters.spending.items()},
-        parts=tuple(part for part in filters.parts if part.by and not part.span.is_open),
+        parts=tuple(part for part in parts if not part.span.is_open),
     )
 
 
@@ -56,7 +64,7 @@ def as_rules(draft: Draft, problem: Problem, filters: Filters) -> Draft:
     for column, texts in _project_rules(problem, filters).items():
         draft = set_cells(draft, column, {rows[project]: text for project, text in texts.items()})
     ruled = {(group.by, group.only, group.sum, group.min, group.max) for group in draft.groups}
-    for part in filters.parts:
+    for part in (part for part in filters.parts if part.by):
         least, most_spent = (
             "" if end is None else for_typing(end) for end in (part.span.low, part.span.high)
         )
@@ -85,7 +93,12 @@ def read_trial(text: str, draft: Draft) -> AddedRules | None:
 
 
 def _with_budgets(draft: Draft, problem: Problem, filters: Filters) -> Draft:
-    for budget in problem.budgets:
+    for index, budget in enumerate(problem.budgets):
+        caps = {p.name: p.span.high for p in filters.parts if not p.by and p.budget == budget.column}
+        for year, (period, limit) in enumerate(zip(problem.periods, budget.per_period, strict=False)):
+            if (cap := caps.get(period)) is not None and cap < float(limit):
+                lowered = with_year_limit(draft.budgets[index], len(problem.periods), year, for_typing(cap))
+                draft = set_budget(draft, lowered)
         most = filters.spending.get(budget.column, Range()).high
         if most is not None and most < float(budget.limit):
             draft = set_budget_limit(draft, budget.column, for_typing(most))

@@ -14,7 +14,7 @@ import numpy as np
 
 from tdmckp_core.analysis.matching import matching_rows, noise_in
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import full_number
+from tdmckp_core.formatting import full_number, is_money
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan, plan_text
@@ -41,8 +41,9 @@ class Candidate:
     broken: str = ""
 
 
-def state_name(amount: float) -> str:
-    return f"q({full_number(amount)})"
+def state_name(problem: Problem, amount: float) -> str:
+    unit = problem.budgets[0].unit
+    return f"q({full_number(amount, unit * is_money(unit))})"
 
 
 def caveats(problem: Problem) -> list[str]:
@@ -76,7 +77,7 @@ class StateNetwork:
         return len(self.amounts)
 
     def name(self, state: int) -> str:
-        return state_name(float(self.amounts[state]))
+        return state_name(self.problem, float(self.amounts[state]))
 
     def labels(self, state: int) -> Plans:
         return self._states.labels.take(self._rows(state))
@@ -111,8 +112,8 @@ class StateNetwork:
             state = int(self._states_at(np.array(rest.amounts[:1]), rest.amounts[0])[0])
             step = f"{self.problem.project_names[sequence[place]]} added to {rest.text}"
             if state >= 0 and not rest.broken and self._has_values(state, rest.vector):
-                return f"{state_name(rest.amounts[0])}: {step}"
-            first = first or f"{state_name(rest.amounts[0])}, not from a label: {step}"
+                return f"{state_name(self.problem, rest.amounts[0])}: {step}"
+            first = first or f"{state_name(self.problem, rest.amounts[0])}, not from a label: {step}"
         return first or "The start"
 
     def candidates(self, steps: list[Transition], limit: int) -> tuple[list[Candidate], int]:
