@@ -31,6 +31,7 @@ def test_the_slide_and_the_workbook_have_the_same_percentiles():
         for row in sheets_in(file_of("odds", ".xlsx"))["Odds"]
         if row[:2] == ("This plan", "capex")
     }
+    assert sheet["Chance of an overrun in FY27"] == 0.02
     assert [sheet[f"{p}th percentile"] for p in (10, 50, 90)] == [57.8, 63.3, 71.4]
 
 

@@ -11,6 +11,7 @@ import streamlit as st
 
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, bound_option, kept
+from pages.ui.widgets.text import plain
 from tdmckp_core.draft.ranges import CORRELATION, USUAL_PERCENTS, columns_for_ranges, next_range, set_range
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 
@@ -20,7 +21,7 @@ _CORRELATION = (
     "Correlation says how far projects go wrong together, as when prices rise for all: at 0 their errors "
     f"cancel out, which understates the risk; at 1 they move as one. If in doubt, take {CORRELATION}."
 )
-_ENDS = "A column, such as [Cost low], or a formula on the project's row, such as 0.9*cost."
+_ENDS = plain("“Lies between” takes columns, such as [Cost low], or formulas, such as 0.9*cost.")
 
 
 def sentences() -> None:
@@ -44,7 +45,7 @@ def sentences() -> None:
                 _sentence(0, entry, columns, lambda new: st.session_state.update({_UNSTATED: new}))
                 st.button("Show the odds", type="primary", on_click=_accept, args=(entry,))
         if draft.uncertainty or spare:
-            st.caption(_CORRELATION)
+            st.caption(_CORRELATION, help=_ENDS)
 
 
 def _line(index: int) -> Any:
@@ -93,11 +94,12 @@ def _sentence(
             )
             st.markdown(words, width="content")
     else:
-        for end, words in (("low", "and"), ("high", "")):
+        for end in ("low", "high"):
             text = bound(f"{key}_{end}", getattr(entry, end), partial(set_text, end), "value")
             st.text_input(f"{end.title()} {index + 1}", placeholder=f"its {end}", width=170, **hidden, **text)
-            st.markdown(words or "with", help=None if words else _ENDS, width="content")
-    st.markdown("with a correlation of" if percents else "a correlation of", width="content")
+            if end == "low":
+                st.markdown("and", width="content")
+    st.markdown("with a correlation of", width="content")
     text = bound(f"{key}_correlation", entry.correlation, partial(set_text, "correlation"), "value")
     st.text_input(f"Correlation {index + 1}", placeholder="0", width=56, **hidden, **text)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tdmckp_core.analysis.odds.draws import DRAWS
+from tdmckp_core.analysis.odds.draws import DRAWS, uncertainty_of
 from tdmckp_core.analysis.odds.odds import PERCENTILES, RESERVE_CONFIDENCE, Odds, Spread
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.formatting import full_number, listed, percent, set_off, short_number
@@ -66,6 +66,11 @@ def findings(odds: Odds) -> list[str]:
         shares = listed([f"{set_off(name)} ({percent(share)})" for name, share in spread.drivers[:3]])
         drivers, verb = ("driver", "is") if len(spread.drivers) == 1 else ("drivers", "are")
         sentences.append(f"The main {drivers} of the spread in {spread.name} {verb} {shares}.")
+        columns = uncertainty_of(odds.plan.problem).columns
+        if len(odds.plan.runs_of) > 1 and not any(column.correlation for column in columns):
+            sentences.append(
+                "No correlation is stated, which understates the risk if overruns share a cause."
+            )
     return sentences
 
 

@@ -13,14 +13,13 @@ from tdmckp_core.analysis.odds.odds import (
     Odds,
     Spread,
     odds_of,
-    rounded_chance,
 )
 from tdmckp_core.analysis.odds.sentences import chance_text, confidence_text
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, percent, short_number
 from tdmckp_core.report.content.alternatives import projects_changed
 from tdmckp_core.report.content.doubts import TOPIC
-from tdmckp_core.report.content.parts import Amount, Axis, Plot, Section, Table, TableRow, Trace
+from tdmckp_core.report.content.parts import Amount, Axis, Cell, Plot, Section, Table, TableRow, Trace
 from tdmckp_core.report.content.wording import brief
 
 _CURVE = (1, 2, *range(5, 100, 5), 98, 99)
@@ -93,9 +92,11 @@ def in_full(all_odds: Sequence[Odds]) -> Table:
     return Table("Odds", ["Plan", "Of", "Figure", "Value"], rows, note)
 
 
-def _figures(odds: Odds) -> Iterator[tuple[str, str, Amount]]:
-    def share(chance: float) -> Amount:
-        return Amount(rounded_chance(chance), kind="share")
+def _figures(odds: Odds) -> Iterator[tuple[str, str, Cell]]:
+    def share(chance: float) -> Cell:
+        """In the slides' whole percents, and never a certainty."""
+        points = round(100 * chance)
+        return Amount(points / 100, kind="share") if 0 < points < 100 else chance_text(chance)
 
     if odds.budgets:
         yield "Every budget", "Chance of staying within it", share(odds.chance)
@@ -108,7 +109,11 @@ def _figures(odds: Odds) -> Iterator[tuple[str, str, Amount]]:
         for head, number in zip(_PERCENTILE_HEADS, spread.percentiles, strict=True):
             yield spread.name, head, Amount(number, spread.unit)
         for project, part in spread.drivers:
-            yield spread.name, f"Share of the spread from {project}", Amount(round(part, 2), kind="share")
+            yield (
+                spread.name,
+                f"Share of the spread from {project}",
+                Amount(round(100 * part) / 100, kind="share"),
+            )
 
 
 def _curve(odds: Odds, spread: Spread) -> Plot:

@@ -127,6 +127,7 @@ def _axis(axis: Axis, low: float, high: float) -> dict[str, Any]:
     return {
         "title": {"text": theme.escape(axis.title, 44)},
         "tickvals": ticks,
+        "ticklabelstandoff": 5,
         "ticktext": [theme.escape(axis.text(tick)) for tick in ticks],
         "range": [ticks[0], ticks[-1]],
         "fixedrange": True,

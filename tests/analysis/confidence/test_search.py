@@ -84,13 +84,14 @@ def search(problem, confidence, method="weights", filters=None):
 @pytest.mark.parametrize("timing", ["together", "sequence", "calendar"])
 def test_no_plan_that_surely_reaches_the_confidence_is_better(timing, seed):
     problem, confidence, method = drawn(timing, seed)
+    if not (plans := [plan for plan in every_plan(problem) if not plan.broken]):
+        pytest.skip("No plan meets the rules even at the most likely values.")
     found = search(problem, confidence, method)
     draws, limits = Draws(problem, seed=99), Limits(problem, [0])
 
     def chance(plan):
         return limits.chance(limits.uses(plan, draws))
 
-    plans = [plan for plan in every_plan(problem) if not plan.broken]
     assert found.plan in plans
     assert found.odds.to_dict() == odds_of([found.plan])[0].to_dict()
     if not found.is_reached:

@@ -9,6 +9,7 @@ from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.formulas import evaluate_draws
 from tdmckp_core.analysis.odds.limits import Limits
 from tdmckp_core.analysis.odds.odds import odds_of
+from tdmckp_core.analysis.odds.sentences import findings
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, calculate
 from tdmckp_core.formulas.operations import CODES
@@ -152,6 +153,11 @@ def test_every_operation_means_on_draws_what_it_means_on_numbers(function):
 
     drawn = evaluate_draws(Call(function, tuple(map(Name, names))), 0, numbers.get)
     np.testing.assert_allclose(drawn, list(map(one, *map(numbers.get, names))))
+
+
+def test_the_findings_warn_where_projects_are_taken_to_be_independent():
+    assert "understates the risk" in findings(odds_for(source([100, 100], 220)))[-1]
+    assert "understates" not in " ".join(findings(odds_for(source([100, 100], 220, 0.3))))
 
 
 def test_drivers_are_shares_of_the_variance():
