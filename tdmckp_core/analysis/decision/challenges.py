@@ -108,7 +108,8 @@ def case_for(advice: Advice, project: int, control: SearchControl) -> ProjectCas
         return ProjectCase(None, True, (f"No plan with {name} meets the rules.", *conflict))
     best = judge(problem, found.plan.projects, found.plan.chosen_starts).called(f"Best with {name}")
     lead = ranked.lead(advice.chosen.vector, best.vector)
-    standing = f"{points(abs(lead))} {'below' if lead > 0 else 'above'}" if lead else "the same as"
+    gap = points(abs(lead)) if abs(lead) < 1 else "far"  # A plan that is no option can lie off the scale.
+    standing = f"{gap} {'below' if lead > 0 else 'above'}" if lead else "the same as"
     so_far = "" if found.is_proven else " found"
     sentences = [
         f"The best plan{so_far} with {name} scores {standing} “{advice.chosen.name}”.",

@@ -101,7 +101,7 @@ def scaled_money(problem: Problem, percents: Sequence[float] = (-10, 10)) -> dic
     """Every limit of money changed by each of `percents`, by label."""
     budgets = money_budgets(problem)
     is_all = len(budgets) == len(problem.budgets) and (len(budgets) == 1 or is_money(budgets[0].unit))
-    what = "money" if is_all else some_of([budget.column for budget in budgets], 3)
+    what = "money" if is_all else f"budget for {some_of([budget.column for budget in budgets], 3)}"
     return {f"{abs(p):g}% {'less' if p < 0 else 'more'} {what}": scaled_budgets(problem, p) for p in percents}
 
 
@@ -126,7 +126,7 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
     if budget is None or len(problem.periods) < 2 or not any(budget.per_period) or not summed:
         return None
     extra = float(f"{float(sum(budget.per_period)) / len(budget.per_period) / 10:.2g}")
-    amount = full_number(extra, budget.unit) + f" of {budget.column}" * (len(problem.budgets) > 1)
+    amount, which = full_number(extra, budget.unit), f" for {budget.column}" * (len(problem.budgets) > 1)
     cases, steps = list[MoneyCase](), len(problem.periods) + 2
     is_searched = is_weighted_sum(advice) and len(problem.periods) <= _MOST_PERIODS_SEARCHED
     if is_searched and _is_best_today(advice, control, steps):
@@ -134,7 +134,7 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
             changes = [Change("period", budget.column, value=float(limit) + extra, period=period)]
             if budget.total is not None:
                 changes.append(Change("total", budget.column, value=float(budget.total) + extra))
-            case = _case(advice, f"{amount} more in {period}", changes, control, step, steps)
+            case = _case(advice, f"{amount} more{which} in {period}", changes, control, step, steps)
             if not case.is_proven or case.plan is None:
                 break
             cases.append(case)
@@ -147,7 +147,7 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
         return None
     main = advice.ranked.main_criterion(summed)
     worths = tuple(float(gain / abs(worth[main])) if abs(gain) > 1e-9 else 0.0 for gain in gains)
-    return YearValues(amount, problem.periods, problem.criteria[main], worths, tuple(cases))
+    return YearValues(amount + which, problem.periods, problem.criteria[main], worths, tuple(cases))
 
 
 def _is_best_today(advice: Advice, control: SearchControl, steps: int) -> bool:

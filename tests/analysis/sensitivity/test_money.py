@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from tdmckp_core.analysis.sensitivity.money import money_cases, year_values
+from tdmckp_core.analysis.sensitivity.money import money_cases, scaled_money, year_values
 from tdmckp_core.analysis.sensitivity.overruns import overrun, overspending
 from tdmckp_core.analysis.sensitivity.variation import change_text, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -150,3 +150,9 @@ def test_more_money_does_harm_where_it_raises_a_floor():
     floors = [{"by": "team", "sum": "cost", "min": "20%"}]
     found = year_values(advice_on(two_years(projects=projects, groups=floors)), SearchControl())
     assert (found.worths, found.has_rising_shares) == (pytest.approx((-2, -2)), True)
+
+
+def test_less_budget_for_a_column_does_not_read_as_lower_costs():
+    source = two_years(budgets={"cost": {"per_period": 10}, "crews": {"at_once": 9}})
+    source["projects"] = [project | {"crews": 1} for project in source["projects"]]
+    assert list(scaled_money(parse_problem(source), [-10])) == ["10% less budget for cost"]
