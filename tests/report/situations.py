@@ -1,6 +1,7 @@
 """The situations that every report must handle, each a problem and what the analyst has done with it."""
 
 import random
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -17,6 +18,7 @@ from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 from tests.analysis.odds.support import choice_of_two
 from tests.io.support import UNTIDY
 
+JARGON = re.compile(r"(?i)\b(fronts?|efficient|(non)?dominated|pareto|runs|regret|weightings?|clock)\b")
 MARKUP = "=1+1 <b>R&D</b> $5 *a* $6"
 LONG = "Replacement of the northern distribution centre's roof, gutters and loading bays"
 JAPANESE = "東京工場の生産ライン更新"

@@ -14,7 +14,7 @@ from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.filters import Filters, Range
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan
-from tests.report.situations import SITUATIONS, drawn, example, report_of, situation, solved
+from tests.report.situations import JARGON, SITUATIONS, drawn, example, report_of, situation, solved
 
 
 def section(report, name):
@@ -230,7 +230,18 @@ def test_a_plan_that_passes_only_in_another_order_is_shown_in_that_order():
 
 
 @pytest.mark.parametrize("name", [name for name in SITUATIONS if name not in ("no plan", "filtered out")])
-def test_the_plan_is_the_one_that_decide_shows(name):
+def test_the_plan_is_the_one_that_decide_shows_and_is_told_without_jargon(name):
+    parts = [
+        (
+            s.finding,
+            s.warnings,
+            s.text,
+            s.headlines,
+            s.table and (s.table.header, s.table.texts, s.table.note),
+        )
+        for s in report_of(name).sections
+    ]
+    assert not JARGON.findall(str(parts))
     assert report_of(name).advice.chosen == advise(*situation(name)).chosen
 
 
@@ -308,12 +319,9 @@ def test_a_proven_bound_stands_in_the_decision_and_the_appendix():
     assert report.status == "Best found, not proven"
 
 
-def test_with_one_criterion_the_alternatives_are_the_cheapest_ways_to_fund_what_is_left_out():
+def test_with_one_criterion_the_alternatives_are_the_swaps_that_fund_what_is_left_out():
     report = compose(*solved(three_projects()))
-    assert (
-        section(report, "Alternatives").finding
-        == "The nearest alternative, “With Roof”, would mean $40k less NPV"
-    )
+    assert section(report, "Alternatives").finding == "The alternative “With Roof” would mean $40k less NPV"
     assert rows(report, "Alternatives") == [
         ["Gives up", "$40k less NPV"],
         ["Adds", "Roof"],
@@ -321,3 +329,9 @@ def test_with_one_criterion_the_alternatives_are_the_cheapest_ways_to_fund_what_
     ]
     kept_out = compose(*solved(three_projects(), {"filters": Filters(exclude=("Roof",))}))
     assert any(section.finding.startswith("There is no real alternative") for section in kept_out.sections)
+
+
+def test_a_users_own_names_may_hold_any_word():
+    source = three_projects()
+    source["projects"][1]["name"] = "Efficient front clock"
+    assert rows(compose(*solved(source)), "Funded")[0][0] == "Efficient front clock"

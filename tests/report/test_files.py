@@ -30,6 +30,7 @@ from tests.report.reading import (
 from tests.report.situations import (
     AWKWARD,
     CREWS,
+    JARGON,
     LONG,
     MARKUP,
     SITUATIONS,
@@ -43,13 +44,21 @@ from tests.report.situations import (
 )
 
 FORMATS = (".pptx", ".html", ".xlsx")
-JARGON = re.compile(
-    r"\b(fronts?|efficient|(non)?dominated|pareto|runs|regret|weightings?|clock)\b", re.IGNORECASE
+ONLY_WORDS_DIFFER = (
+    "launches",
+    "no clock",
+    "counted",
+    "beaten choice",
+    "choice outside the filters",
+    "forbidden choice",
+    "targets",
+    "approximate",
 )
 SCALES = {"": 1, "k": 1e3, "M": 1e6, "bn": 1e9, "%": 0.01}
 
 
-@pytest.mark.parametrize("name", SITUATIONS)
+# The others differ only in their sentences, which test_content.py checks for jargon too.
+@pytest.mark.parametrize("name", [name for name in SITUATIONS if name not in ONLY_WORDS_DIFFER])
 def test_all_three_are_sound_and_say_the_same_in_plain_words(name):
     report, (deck, page, book) = report_of(name), (file_of(name, suffix) for suffix in FORMATS)
     check_deck(deck)

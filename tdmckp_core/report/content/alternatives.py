@@ -50,7 +50,7 @@ def trade_offs(advice: Advice, funding: FundingTable) -> Section:
     first = changes[0]
     if not first.gains:
         price = listed(first.losses[:2]) or "the same results"
-        finding = f"The nearest alternative, “{brief(others[0].name)}”, would mean {price}"
+        finding = f"The alternative “{brief(others[0].name)}” would mean {price}"
     elif not first.losses:
         finding = f"Another plan would bring {first.gains[0]}, and give up nothing"
     else:
@@ -61,7 +61,7 @@ def trade_offs(advice: Advice, funding: FundingTable) -> Section:
 
 
 def _near_misses(advice: Advice, funding: FundingTable) -> list[Plan]:
-    """Where nothing is to be traded, as with one criterion: the cheapest ways to fund a project left out."""
+    """Where nothing is to be traded, as with one criterion: the least costly swaps for a project left out."""
     problem = advice.problem
     ways = [
         judge(problem, line.reason.projects, line.reason.starts).called(f"With {line.name}")

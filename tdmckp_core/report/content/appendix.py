@@ -98,7 +98,7 @@ def _rules(problem: Problem) -> Iterator[str]:
         clauses = in_words(problem, (rule for rule in problem.rules if type(rule) is kind))
         if len(clauses) > _MOST_RULES:
             clauses[_MOST_RULES - 1 :] = [
-                f"The workbook has {len(clauses) - _MOST_RULES + 1:,} more like these"
+                f"The workbook's Projects sheet has {len(clauses) - _MOST_RULES + 1:,} more like these"
             ]
         yield " ".join(f"{clause}." for clause in clauses)
 

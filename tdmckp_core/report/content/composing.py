@@ -30,9 +30,7 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
     advice = _for_readers(advise(result, workspace), workspace) if has_plan else None
     warnings = list(out_of_scale(result.problem))
     if workspace.left_out:
-        warnings.append(
-            "Some rows of the table could not be read, and were not considered. See the appendix."
-        )
+        warnings.append("Some rows of the table were not considered. The appendix says which, and why.")
     all_odds = [] if advice is None else odds.of_shortlist(advice, warnings)
     if advice is None:
         sections = [_obstacle(result, workspace, warnings), appendix.assumptions(result, workspace, None)]

@@ -80,14 +80,16 @@ def _headlines(advice: Advice) -> list[Headline]:
     limits = [float(budget.limit) for budget in problem.budgets]
     for cost in costs_of(problem)[: max(1, _MOST_TILES - len(problem.criteria))]:
         tiles.append(Headline(cost.label, cost.of(plan.amounts), f"of {cost.of(limits)} available"))
-    _, bests = ends(problem.criteria, advice.ranked.plans.values)
+    _, bests = ends(problem.criteria, advice.result.plans.values)
+    is_exact = advice.result.status == "exact"
     for criterion, value, best in zip(problem.criteria, plan.vector, bests.tolist(), strict=True):
         if criterion.sense == "min":
             context = "less is better"  # The least is that of doing next to nothing.
         elif value > best or same(value, best):
-            context = "no option has more"
+            context = "no plan has more" if is_exact else "the most found"
         else:
-            context = f"of {short_number(best, criterion.unit)} at best"
+            most = short_number(best, criterion.unit)
+            context = f"of {most} at best" if is_exact else f"best found: {most}"
         tiles.append(Headline(criterion_label(criterion), Amount(value, criterion.unit), context))
     return tiles
 
@@ -96,6 +98,10 @@ def _why(advice: Advice) -> str:
     if note := one_line(advice.note):
         return f"Why it was chosen: {note}"
     if advice.chosen.vector == advice.recommended.vector:
+        if len(advice.result) == 1:
+            names = listed([criterion_label(criterion) for criterion in advice.problem.criteria])
+            found = "" if advice.result.status == "exact" else " found"
+            return f"No plan{found} within the budget and the rules does better on {names}."
         return advice.basis.replace("your targets", "the targets").replace(", it ", ", this plan ", 1)
     change = trade_off(advice.problem.criteria, advice.chosen.vector, advice.recommended.vector)
     return f"This plan was chosen over the option that scores best. Switching to that one: {change}"
