@@ -50,7 +50,7 @@ def test_the_most_profitable_launches_hold_the_gift_set_back():
 
 
 def test_protecting_homes_costs_npv():
-    assert best("five-year", "Protected from outages")["NPV"] < best("five-year", "NPV")["NPV"] / 2
+    assert best("five-year", "Outage protection")["NPV"] < best("five-year", "NPV")["NPV"] / 2
 
 
 def test_the_walk_through_has_the_five_year_plans_figures():

@@ -109,6 +109,11 @@ class Axis:
     unit: str = ""
     is_share: bool = False
 
+    @property
+    def heading(self) -> str:
+        """For a slide, whose number formats have a currency but no other unit."""
+        return heading(self.title, "" if is_money(self.unit) else self.unit)
+
     def amount(self, value: float) -> Amount:
         return Amount(value, self.unit, "share" if self.is_share else "plain")
 

@@ -18,7 +18,7 @@ from pptx.enum.chart import (
 from pptx.oxml.ns import qn
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from tdmckp_core.formatting import heading, is_money, office_axis_format
+from tdmckp_core.formatting import office_axis_format
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.report.content.parts import Axis
 from tdmckp_core.report.pptx.canvas import Box, Canvas, describe, set_fill
@@ -96,7 +96,7 @@ def style_axis(canvas: Canvas, drawn: Any, axis: Axis, low: float, high: float, 
     drawn.tick_labels.number_format = "0%" if axis.is_share else office_axis_format(largest, step, axis.unit)
     drawn.tick_labels.number_format_is_linked = False
     run = drawn.axis_title.text_frame.paragraphs[0].add_run()
-    run.text = _label(axis.title, 24)
+    run.text = _label(axis.heading, 30)
     canvas.set_font(run.font, _SIZE, canvas.ink)
 
 
@@ -115,7 +115,7 @@ def label_bars(canvas: Canvas, chart: Any, axis: Axis, low: float, high: float) 
     labels.number_format = "0%" if axis.is_share else office_axis_format(largest, step, axis.unit)
     canvas.set_font(labels.font, _SIZE + 1, canvas.ink)
     run = chart.chart_title.text_frame.paragraphs[0].add_run()
-    run.text = _label(heading(axis.title, "" if is_money(axis.unit) else axis.unit), 40)
+    run.text = _label(axis.heading, 40)
     canvas.set_font(run.font, _SIZE + 1, canvas.ink, bold=True)
 
 
