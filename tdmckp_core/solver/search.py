@@ -23,8 +23,10 @@ _FIRST_REPORT_SECONDS = 0.5
 _ROUNDS_PAST_MEMORY_LIMIT = 200
 """With no time limit, how long plans are still improved once the exact search has had to stop."""
 _ROUNDS_BEFORE_DOUBT = 5
-_SECONDS_FOR_BOUNDS = (0.2, 3.0)
-"""The least that is of use, and the most; it is a fifth of the time limit."""
+_SECONDS_FOR_BOUNDS = (0.2, 8.0)
+"""The least that is of use, and the most. What the bounds do not need goes back to the search."""
+_SECONDS_FOR_FIRST_PLANS = 10.0
+"""Bounds may take a fifth of a time limit, or all of it that is past this."""
 _PROJECTS_BOUNDED_IN_A_SECOND = 500
 
 
@@ -136,14 +138,15 @@ class Search:
         """The label search's bounds are loose. Shortly before it gives up, a relaxation tightens them."""
         least, most = _SECONDS_FOR_BOUNDS
         least = max(least, len(self._problem.projects) / _PROJECTS_BOUNDED_IN_A_SECOND)
-        seconds, is_cancelled = min((end - started) / 5, most), cancel.is_set if cancel else bool
+        limit, is_cancelled = end - started, cancel.is_set if cancel else bool
+        seconds = min(max(limit / 5, limit - _SECONDS_FOR_FIRST_PLANS), most)
         if self._wants_bounds and not self._bounds and seconds >= least:
             result = self._advance(engine, started, end - seconds, cancel, report)
             if result.status != "approximate" or is_cancelled():
                 return result
             if len(result):
                 self._bounds = bound_each_criterion(result, seconds, is_cancelled)
-            if end == math.inf or (len(result) and end - time.monotonic() < seconds / 3):
+            if end == math.inf or (len(result) and end - time.monotonic() < least):
                 return with_bounds(result, self._bounds)
         return with_bounds(self._advance(engine, started, end, cancel, report), self._bounds)
 
