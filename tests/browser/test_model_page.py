@@ -158,6 +158,8 @@ def test_cells_can_be_copied_and_pasted_but_not_exported_unguarded(model):
     assert model.evaluate("navigator.clipboard.readText()") == "10 - t^2"
     select(model, "projects", 2, 3)
     model.keyboard.press("ControlOrMeta+v")
+    wait_idle(model, quiet_ms=600)
+    model.keyboard.press("ArrowUp")  # What a screen reader is told may wait for the selection to move.
     expect(cells(model, "projects", 2).nth(3)).to_have_text("10 - t^2")
     export = model.get_by_role("button", name="Download as CSV", include_hidden=True)
     expect(export).to_be_attached()
