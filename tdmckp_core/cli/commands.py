@@ -44,6 +44,8 @@ from tdmckp_core.workspace.workspace import Workspace
 
 _BAD_INPUT, _INFEASIBLE, _NO_PLAN_FOUND = 2, 3, 4
 _MISTAKES_SHOWN = 20
+_SHARE_FOR_CASES = 0.2
+"""Of a report's time limit: for its searches with more or less money."""
 _SHARE_BEFORE_CONFIDENCE = 0.3
 """Of the time limit, for the search at the most likely values."""
 
@@ -173,15 +175,18 @@ def _solve(**options: Any) -> None:
 @_with_solve_options
 def _report(output: Path, template: Path | None, **options: Any) -> None:
     """Solve FILE and write a report for managers."""
-    from tdmckp_core.report import check_report_path, read_template, write_report
+    from tdmckp_core.report import SECONDS_FOR_CASES, check_report_path, read_template, write_report
 
     request = _Request.of(options)
     check_report_path(output, source=request.file)
     read_template(template, output)  # To refuse it before the search.
-    workspace, result, confident = _solved(request, for_report=True)
+    for_cases = min(SECONDS_FOR_CASES, request.time_limit * _SHARE_FOR_CASES)
+    before_cases = replace(request, time_limit=request.time_limit - for_cases)
+    workspace, result, confident = _solved(before_cases, for_report=True)
     if confident is not None:
         _note(*outcome(confident))
-    write_report(result, confident.adopted(workspace) if confident else workspace, output, template)
+    seconds = request.time_limit if result.status == "exact" else for_cases
+    write_report(result, confident.adopted(workspace) if confident else workspace, output, template, seconds)
     _note(f"Wrote {output}.")
     if request.as_json:
         _print(request, workspace, result, confident)

@@ -19,19 +19,26 @@ if TYPE_CHECKING:
 
 FilePath = str | os.PathLike[str]
 
+SECONDS_FOR_CASES = 6.0
+"""The most that a report spends on searches with more or less money."""
+
 _WRITERS = {".html": "html.page", ".htm": "html.page", ".pptx": "pptx.deck", ".xlsx": "xlsx.workbook"}
 _CLOSE_IT = "Close the file if it is open, or choose another place."
 
 
 def write_report(
-    result: SearchResult, workspace: Workspace, path: FilePath, template: FilePath | None = None
+    result: SearchResult,
+    workspace: Workspace,
+    path: FilePath,
+    template: FilePath | None = None,
+    seconds: float = SECONDS_FOR_CASES,
 ) -> None:
     """The suffix picks the format. With no plan, the report says why. A failure leaves an old file whole."""
     from tdmckp_core.report.content.composing import completed, compose, other_budgets
 
     check_report_path(path)
     master, report = read_template(template, path), compose(result, workspace)
-    data = report_bytes(completed(report, other_budgets(report)), Path(path).suffix, master)
+    data = report_bytes(completed(report, other_budgets(report, seconds=seconds)), Path(path).suffix, master)
     target = Path(path).resolve()
     partial = _beside(target)
     try:

@@ -15,13 +15,15 @@ from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.formatting import count_of, unique_name
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import SearchResult
+from tdmckp_core.report import SECONDS_FOR_CASES
 from tdmckp_core.report.content import alternatives, appendix, decision, doubts, odds, projects, spending
 from tdmckp_core.report.content.parts import Report, Section, title_of
 from tdmckp_core.report.content.wording import condition_text
 from tdmckp_core.report.text import one_line
 from tdmckp_core.workspace.workspace import Workspace
 
-_SECONDS_A_CASE = 1.5
+_SEARCHES = 4
+"""For the cases of an approximate front. Any further one follows a search that ended early."""
 
 
 def compose(result: SearchResult, workspace: Workspace) -> Report:
@@ -48,9 +50,11 @@ def with_words(report: Report, title: str, notes: str) -> Report:
     return replace(report, title=one_line(title) or report.title, notes=paragraphs)
 
 
-def other_budgets(report: Report, control: SearchControl | None = None) -> list[Section]:
-    """What more or less money would do. Each case takes a search of its own."""
-    control = replace(control or SearchControl(), time_limit=_SECONDS_A_CASE)
+def other_budgets(
+    report: Report, control: SearchControl | None = None, seconds: float = SECONDS_FOR_CASES
+) -> list[Section]:
+    """What more or less money would do. Each case takes a search of its own, and they share `seconds`."""
+    control = replace(control or SearchControl(), time_limit=min(seconds, SECONDS_FOR_CASES) / _SEARCHES)
     return [] if report.advice is None else doubts.money(report.advice, control)
 
 
