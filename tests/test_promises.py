@@ -1,5 +1,6 @@
 """What released programs, links and files rely on. Add to these lists; never take away."""
 
+import inspect
 import json
 from pathlib import Path
 
@@ -25,7 +26,7 @@ SOLVE_OPTIONS = (
     [
         ([], "--port --no-browser solve report"),
         (["solve"], SOLVE_OPTIONS),
-        (["report"], f"-o, {SOLVE_OPTIONS}"),
+        (["report"], f"-o, --template {SOLVE_OPTIONS}"),
     ],
 )
 def test_commands_and_options(command, options):
@@ -42,6 +43,20 @@ def test_what_the_first_release_offered(tmp_path):
     assert (result.status, len(result), len(frame), len(result.to_dict()["states"])) == ("exact", 23, 23, 4)
     assert list(frame.columns) == ["sequence", "time", "revenue", "appreciation", "spent cost"]
     assert frame.iloc[1].tolist() == [["x4"], 1, 30, 10, 1]
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments"),
+    [
+        ("filter", "distinct runs include exclude starts_with before values spent"),
+        ("filter", "starts_by spent_in spent_on"),
+        ("recommend", "weights targets method confidence time_limit"),
+        ("report", "path weights targets method confidence time_limit template"),
+        ("odds", "plan"),
+    ],
+)
+def test_arguments_of_a_result(method, arguments):
+    assert set(arguments.split()) <= set(inspect.signature(getattr(tdmckp_core.Result, method)).parameters)
 
 
 @pytest.mark.usefixtures("own_data_and_no_hurry")
@@ -61,3 +76,10 @@ def test_files_of_format_1_give_the_front_that_they_did(name):
         ["Survey", "Retrofit", "Retrofit"],
         ["Survey", "New line"],
     ]
+
+
+@pytest.mark.parametrize("name", ["problem.json", "workspace.json", "model.xlsx"])
+def test_files_of_format_2_give_the_front_that_they_did(name):
+    plans = solve(load_problem(FILES / f"format-2-{name}")).to_dict()["plans"]
+    npv_by_risk = {plan["values"]["risk"]: round(plan["values"]["npv"], 2) for plan in plans}
+    assert npv_by_risk == {7: 6050.89, 6: 5778.88, 5: 4927.83, 4: 2300.45, 3: 2125.53, 2: 1274.48}

@@ -142,6 +142,19 @@ def test_files_of_format_1_open():
     assert ["Survey", "New line"] in sequences
 
 
+def test_files_of_format_2_open():
+    """Never change these three fixtures either."""
+    saved = (FILES / "format-2-workspace.json").read_bytes()
+    workspace = workspace_from_bytes(saved)
+    assert contains(json.loads(workspace_bytes(workspace))["workspace"], json.loads(saved)["workspace"])
+    assert len(read_trial(workspace.view["rules_from_filters"], workspace.draft).before.groups) == 1
+    assert (
+        replace(workspace.draft, locks=()).to_problem()
+        == load_problem(FILES / "format-2-model.xlsx")
+        == load_problem(FILES / "format-2-problem.json")
+    )
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
