@@ -38,7 +38,7 @@ def front_figure(
     size = float(np.interp(np.log10(len(marked) + 1), [1.5, 3.6], [7, 2.5] if deep else [11, 4]))
     many = len(view.drawn) > _MOST_WITHOUT_WEBGL
     # In 3-D a disc is dozens of triangles and a square two. At a few pixels they look alike.
-    dot = "square" if deep and len(view.drawn) > _MOST_DISCS else "circle"
+    dot, size = ("square", 0.75 * size) if deep and len(view.drawn) > _MOST_DISCS else ("circle", size)
 
     def points(name: str, rows: Indices, marker: dict[str, Any], **more: Any) -> dict[str, Any]:
         trace = {
