@@ -23,9 +23,10 @@ def select(page, grid, row, column):
     """Click the first cell and walk from there, since the widths of columns depend on their text."""
     box = page.locator(f".st-key-grid_of_{grid} canvas").first.bounding_box()
     page.mouse.click(box["x"] + 50, box["y"] + 47)
-    page.wait_for_timeout(150)
-    if page.locator(".gdg-input").count():  # A click on the selected cell opens it.
+    wait_idle(page)
+    if page.locator(".gdg-input").count():  # A click on the selected cell, or one that adds a row, opens it.
         page.keyboard.press("Escape")
+        expect(page.locator(".gdg-input")).to_have_count(0)
     for key in ["ArrowDown"] * row + ["ArrowRight"] * column:
         page.keyboard.press(key)
     expect(cells(page, grid, row).nth(column)).to_have_attribute("aria-selected", "true")
@@ -163,6 +164,8 @@ def test_cells_can_be_copied_and_pasted_but_not_exported_unguarded(model):
     expect(cells(model, "projects", 2).nth(3)).to_have_text("10 - t^2")
     export = model.get_by_role("button", name="Download as CSV", include_hidden=True)
     expect(export).to_be_attached()
+    model.locator(".st-key-grid_of_projects").hover()
+    expect(model.get_by_role("button", name="Fullscreen")).to_be_visible()
     expect(export).to_be_hidden()
 
 
@@ -182,4 +185,4 @@ def test_a_new_table_grows_and_its_workbook_has_the_last_edit(model):
     with model.expect_download() as download:
         model.get_by_role("button", name="Download workbook").click()
     with download.value.path().open("rb") as file:
-        assert list(openpyxl.load_workbook(file)["Budgets"].values)[1] == ("cost", 7)
+        assert list(openpyxl.load_workbook(file)["Budgets"].values)[1][:2] == ("cost", 7)

@@ -34,7 +34,13 @@ def _own_work() -> None:
     st.subheader("Start from your spreadsheet", anchor=False)
     st.caption("A row for each project, with its cost and what it yields. It needs no tidying first.")
     file_box("An Excel or CSV file")
-    st.button("Paste cells, or get a template", on_click=show_dialog, args=(open_dialog,), type="tertiary")
+    st.button(
+        "Paste cells, or get a template",
+        on_click=show_dialog,
+        args=(open_dialog,),
+        type="tertiary",
+        icon=":material/content_paste:",
+    )
     if recent := list(islice(session.store().recent(), _RECENT)):
         with st.container(gap="xxsmall"):
             st.caption("Or go on with earlier work")
