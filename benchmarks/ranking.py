@@ -15,7 +15,7 @@ from benchmarks.solver import check
 from tdmckp_core.analysis.decision.acceptability import acceptability
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.ranking import AUGMENTATION, rank, signs
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
@@ -26,7 +26,7 @@ from tdmckp_core.workspace.workspace import Workspace
 def measure() -> None:
     result = solve(parse_problem(fading(100, 150)), time_limit=None)
     for method in get_args(Method):
-        workspace = Workspace(Draft.from_source(result.problem.source), preferences=Preferences(method))
+        workspace = Workspace(draft_from_source(result.problem.source), preferences=Preferences(method))
         ranking = partial(rank, result.problem.criteria, result.plans.values, workspace.preferences)
         book = np.sort(_by_the_book(result, method))[::-1]
         check(np.allclose(ranking().scores[ranking().order], book, 0, 1e-9), f"the ranking by {method}")

@@ -15,10 +15,8 @@ from tdmckp_core.draft import cell_text
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.cell_text import (
     amounts_or_formula,
-    formula_text_for,
     number_or_formula,
     sum_of,
-    text_for,
     time_or_formula,
 )
 from tdmckp_core.draft.locks import Lock
@@ -34,7 +32,7 @@ from tdmckp_core.parsing.units import time_unit
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.validation.calendars import read_calendar
 from tdmckp_core.validation.settings import TEXT_COLUMNS
-from tdmckp_core.validation.shape import FORMAT, check_shape, columns_of
+from tdmckp_core.validation.shape import FORMAT
 
 _ALWAYS_RULES = {key: entry for key, entry in RULE_COLUMNS.items() if not entry.needs_calendar}
 TIME_COLUMNS = ("duration", *(key for key, entry in _ALWAYS_RULES.items() if entry.kind == "time"))
@@ -92,46 +90,6 @@ class Draft:
     groups: tuple[DraftGroup, ...] = ()
     uncertainty: tuple[DraftUncertainty, ...] = ()
     locks: tuple[Lock, ...] = ()
-
-    @classmethod
-    def from_source(cls, source: Mapping[str, Any]) -> Draft:
-        """From a problem file's JSON object. Raises ProblemError only for what a draft could not hold."""
-        if unknown_keys := check_shape(source):
-            raise ProblemError(*unknown_keys)
-        projects, calendar = source.get("projects") or (), source.get("calendar")
-        periods, wish = (calendar or {}).get("periods"), source.get("minimize_time")
-        spellings = columns_of(projects)
-        columns = {"name": spellings.get("name", "name")} | spellings
-        table = [_by_folded_column(row, project) for row, project in enumerate(projects)]
-        draft = cls(
-            name=text_for(source.get("name")),
-            columns=tuple(columns.values()),
-            rows=tuple(tuple(_cell_for(column, cells.get(column)) for column in columns) for cells in table),
-            budgets=tuple(DraftBudget.from_entry(*entry) for entry in (source.get("budgets") or {}).items()),
-            parameters=tuple(DraftParameter(*entry) for entry in _entries(source.get("parameters"))),
-            criteria=tuple(
-                DraftCriterion(*(text_for(entry.get(key)) for key in ("name", "sense", "unit", "formula")))
-                for entry in source.get("criteria") or ()
-            ),
-            minimize_time=calendar is None if wish is None else wish,
-            has_calendar=calendar is not None,
-            periods=formula_text_for(periods),
-            period_length=formula_text_for((calendar or {}).get("length")),
-            start_step=formula_text_for((calendar or {}).get("step")),
-            groups=tuple(map(DraftGroup.from_entry, source.get("groups") or ())),
-            uncertainty=tuple(map(DraftUncertainty.from_entry, source.get("uncertainty") or ())),
-            time_unit=text_for(source.get("time_unit")),
-            rules={key: text for key in RULE_SETTINGS if (text := formula_text_for(source.get(key)))},
-        )
-        used = draft.formula_columns()
-        rows = tuple(
-            tuple(
-                formula_text_for(cells.get(column)) if column in used else text
-                for column, text in zip(columns, row, strict=True)
-            )
-            for cells, row in zip(table, draft.rows, strict=True)
-        )
-        return replace(draft, rows=rows)
 
     def to_source(self) -> dict[str, Any]:
         """The problem file's JSON object. A cell with a mistake goes in as the text that it is."""
@@ -383,28 +341,6 @@ def _filled_budgets(draft: Draft) -> list[DraftBudget]:
 
 def _filled_parameters(draft: Draft) -> list[DraftParameter]:
     return [parameter for parameter in draft.parameters if (parameter.name + parameter.value).strip()]
-
-
-def _entries(given: Mapping[str, Any] | None) -> list[tuple[str, str]]:
-    return [(str(key), formula_text_for(value)) for key, value in (given or {}).items()]
-
-
-def _by_folded_column(row: int, project: Mapping[str, Any]) -> dict[str, Any]:
-    cells: dict[str, Any] = {}
-    for key, value in project.items():
-        if cells.get(fold(str(key))) is not None:
-            cause = "Two columns have this name; letter case does not count."
-            raise ProblemError(Mistake(cause, "Rename one.", None, key, f"Project {row + 1}", row))
-        cells[fold(str(key))] = value
-    return cells
-
-
-def _cell_for(column: str, value: Any) -> str:
-    if column in LINK_COLUMNS and value is not None:
-        return cell_text.join_names(map(text_for, value if isinstance(value, list | tuple) else [value]))
-    if column in RULE_COLUMNS and RULE_COLUMNS[column].kind == "flag" and isinstance(value, bool):
-        return "yes" if value else ""
-    return text_for(value)
 
 
 def _reader(

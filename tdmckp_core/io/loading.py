@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.warnings import misleading_numbers
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.io.options import DECIMAL_OPTION, TableOptions, overridden
@@ -62,7 +62,7 @@ def _open(source: Source, options: TableOptions, name: str) -> Opened:
         draft, _ = overridden(source.draft, options, {}, is_table=False)
         return Opened(replace(source, draft=draft), draft.to_problem())
     problem = None if options.changes_model else parse_problem(source.source)
-    draft, _ = overridden(Draft.from_source(source.source), options, {}, is_table=False)
+    draft, _ = overridden(draft_from_source(source.source), options, {}, is_table=False)
     return Opened(Workspace(draft), problem or draft.to_problem(), source.notes)
 
 

@@ -17,6 +17,7 @@ import platformdirs
 from filelock import FileLock
 
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.workspace.file import LaterFormatError, workspace_bytes, workspace_from_bytes
@@ -162,7 +163,7 @@ def _unreadable(path: Path, changed: int) -> RecentWorkspace:
 
 @cache
 def _examples() -> list[Workspace]:
-    return [Workspace(Draft()), *(Workspace(Draft.from_source(example.source())) for example in EXAMPLES)]
+    return [Workspace(Draft()), *(Workspace(draft_from_source(example.source())) for example in EXAMPLES)]
 
 
 def _read(path: Path) -> bytes | None:

@@ -5,6 +5,7 @@ import numpy as np
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.model.judge import judge_named
 from tdmckp_core.model.plan import NamedStart
 from tdmckp_core.model.plan_arrays import plans_of
@@ -63,7 +64,7 @@ def solved(source):
 def advice_on(source, **workspace):
     """With equal weights unless there are preferences, so that scores are easy to work by hand."""
     workspace.setdefault("preferences", Preferences(weights={c["name"]: 1 for c in source["criteria"]}))
-    return advise(solved(source), Workspace(Draft.from_source(source), **workspace))
+    return advise(solved(source), Workspace(draft_from_source(source), **workspace))
 
 
 def named(option):

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 from playwright.sync_api import Browser, Locator, Page, Playwright, ViewportSize
 
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.workspace.store import Store, new_token
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -79,7 +79,7 @@ class Server:
     def url_of(self, source: Mapping[str, Any], **fields: Any) -> str:
         """The address of a new saved workspace with this problem file's JSON object."""
         token = new_token()
-        Store(self.data_dir / "workspaces").save(token, Workspace(Draft.from_source(source), **fields), None)
+        Store(self.data_dir / "workspaces").save(token, Workspace(draft_from_source(source), **fields), None)
         return f"{self.url}/?w={token}"
 
     def kill(self) -> None:

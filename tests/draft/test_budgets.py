@@ -12,9 +12,9 @@ from tdmckp_core.draft.budgets import (
     read_amount,
     shown_amount,
 )
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 
-DRAFT = Draft.from_source(
+DRAFT = draft_from_source(
     {
         "format": 2,
         "calendar": {"periods": ["FY27", "FY28"]},

@@ -6,8 +6,8 @@ import pytest
 
 from tdmckp_core.draft import by_year, editing, timing
 from tdmckp_core.draft.budget_entries import DraftGroup
-from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.equations import read_project
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.group_rules import label_columns, set_group
 from tdmckp_core.draft.locks import Lock, possible_locks
 from tdmckp_core.draft.warnings import warnings_for
@@ -27,7 +27,7 @@ SOURCE = {
         {"name": "Pump", "team": "Net", "capex": [10_000], "duration": 6, "npv": 8, "mandatory": True},
     ],
 }
-DRAFT = Draft.from_source(SOURCE)
+DRAFT = draft_from_source(SOURCE)
 
 
 @pytest.mark.parametrize("kind", ["sequence", "together"])
@@ -41,7 +41,7 @@ def test_the_way_back_from_another_timing_loses_nothing(kind):
 def test_a_first_calendar_spreads_the_budget_over_five_years():
     projects = [{"name": "A", "capex": 1, "duration": 18, "npv": 1}]
     source = {"time_unit": "months", "budgets": {"capex": 11}, "criteria": SOURCE["criteria"]}
-    problem = timing.set_timing(Draft.from_source(source | {"projects": projects}), "years").to_problem()
+    problem = timing.set_timing(draft_from_source(source | {"projects": projects}), "years").to_problem()
     assert (problem.periods[-1], problem.calendar.length, problem.minimize_time) == ("Year 5", 12, False)
     assert [float(limit) for limit in problem.budgets[0].per_period] == [2.2] * 5
 

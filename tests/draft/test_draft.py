@@ -14,6 +14,7 @@ from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.draft.cell_text import join_names, readable_amount, split_names
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.editing import set_cells, set_side_by_side
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
@@ -40,23 +41,23 @@ def mistakes(draft):
 
 def test_every_case_and_example_keeps_its_meaning():
     for source in [entry["problem"] for entry in CASES.values()] + [example.source() for example in EXAMPLES]:
-        draft = Draft.from_source(source)
+        draft = draft_from_source(source)
         assert draft.to_problem() == parse_problem(source)
-        assert Draft.from_source(json.loads(json.dumps(draft.to_source()))).to_problem() == draft.to_problem()
+        assert draft_from_source(json.loads(json.dumps(draft.to_source()))).to_problem() == draft.to_problem()
 
 
 def test_unused_columns_come_back_as_they_were():
     source = DRAFT.to_source()
     source["projects"][0] |= {"code": "007", "guess": "350k", "year": 2027, "tags": ["a"], "done": True}
     source["projects"][1] |= {"code": "1,250", "guess": "=1/0", "year": "NaN", "tags": "[", "done": 0.5}
-    assert Draft.from_source(source).to_source() == source
+    assert draft_from_source(source).to_source() == source
 
 
 @pytest.mark.parametrize(("formula", "value"), [("(1200)", 1200), ("3k", 6), ("(5%)", 0.05), ("1e-7", 1e-7)])
 def test_a_formula_that_looks_like_a_number_form_stays_a_formula(formula, value):
     source = DRAFT.to_source() | {"parameters": {"k": 2}}
     source["projects"][0] |= {"value": "input", "input": formula}
-    assert Draft.from_source(source).to_problem().projects[0].yields == (Number(value),)
+    assert draft_from_source(source).to_problem().projects[0].yields == (Number(value),)
 
 
 @pytest.mark.parametrize(
@@ -119,7 +120,7 @@ def test_a_parameter_typed_twice_is_not_merged():
 
 def test_a_file_with_an_unknown_key_does_not_become_a_draft_without_it():
     with pytest.raises(ProblemError, match="horizn"):
-        Draft.from_source(DRAFT.to_source() | {"horizn": 3})
+        draft_from_source(DRAFT.to_source() | {"horizn": 3})
 
 
 def test_commas_separate_projects_only_where_they_are_not_part_of_a_name():
@@ -208,4 +209,4 @@ def test_a_ratio_as_a_criterion_draws_a_warning(name, warnings):
 def test_a_misspelt_rule_column_draws_a_warning():
     assert 'rename it to "earliest_start"' in warnings_for(with_cell("Earliest start", "3"))[0]
     assert warnings_for(with_cell("owner", "Facilities")) == []
-    assert not any(warnings_for(Draft.from_source(example.source())) for example in EXAMPLES)
+    assert not any(warnings_for(draft_from_source(example.source())) for example in EXAMPLES)

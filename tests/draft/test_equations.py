@@ -3,6 +3,7 @@
 from tdmckp_core.charts.curves import curves, curves_figure, span_of_starts
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.draft.equations import read_project
+from tdmckp_core.draft.from_source import draft_from_source
 from tests.support import case, problem_of
 
 DRAFT = Draft(
@@ -13,7 +14,7 @@ DRAFT = Draft(
 
 
 def test_the_papers_project_is_typeset_and_drawn():
-    readings = read_project(Draft.from_source(case("paper")["problem"]), 2)
+    readings = read_project(draft_from_source(case("paper")["problem"]), 2)
     assert readings[1].latex == r"\text{revenue} = 20 - 3t^{2}"
     drawn = curves(readings, 2)
     assert [(curve.values[0], curve.values[-1]) for curve in drawn] == [(1, 3), (20, 8), (20, 16)]

@@ -1,6 +1,6 @@
 import pytest
 
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.ranges import columns_for_ranges, next_range, set_range
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 
@@ -26,7 +26,7 @@ def test_formulas_read_as_percentages_only_where_they_say_just_that(low, high, p
 
 
 def test_the_next_range_is_for_a_column_that_counts_and_lower_means_less_for_a_loss_too():
-    draft = Draft.from_source(SOURCE)
+    draft = draft_from_source(SOURCE)
     columns = columns_for_ranges(draft)
     assert columns == ["cost", "net gain"]
     draft = set_range(draft, 1, next_range(draft, columns))

@@ -6,7 +6,7 @@ import pytest
 
 from tdmckp_core import Result
 from tdmckp_core.charts.preview import Preview, best_values, preview_figure
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.locks import Lock
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.solver.search import solve
@@ -57,7 +57,7 @@ def test_the_walk_through_has_the_five_year_plans_figures():
     result = Result(solved("five-year"), Filters())
     assert (len(result), len(result.filter(starts_by={"Flood wall": "FY28"}))) == (16, 4)
     assert result.recommend().vector == pytest.approx((8360, 66_000), abs=0.5)
-    draft, lock = Draft.from_source(solved("five-year").problem.source), Lock("New reservoir", period="FY29")
+    draft, lock = draft_from_source(solved("five-year").problem.source), Lock("New reservoir", period="FY29")
     assert len(solve(draft.with_lock(lock.project, lock).to_problem())) == 13
 
 

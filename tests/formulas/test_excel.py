@@ -14,7 +14,7 @@ import pytest
 from tdmckp_core import ProblemError, solve
 from tdmckp_core.analysis.sensitivity.variation import scalable_columns
 from tdmckp_core.draft import editing
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.intervals import enclose
 from tdmckp_core.formulas.names import mentioned, renamed
@@ -94,7 +94,7 @@ def test_bounds_hold_the_value_and_never_hide_that_there_is_none():
 )
 def test_texts_and_truth_values(formula, cells, expected):
     assert value(formula, **cells) == expected
-    through_the_editor = Draft.from_source(problem_with(formula, **cells).source).to_problem()
+    through_the_editor = draft_from_source(problem_with(formula, **cells).source).to_problem()
     assert evaluate(through_the_editor.projects[0].yields[0], 0) == expected
 
 
@@ -145,7 +145,7 @@ def test_words_in_a_text_are_not_names():
 
 def test_a_compared_column_stays_text_through_renaming_and_what_if():
     cells = {"dept": "gain", "gain": "2k", "size": 'if(gain > 5, "big", "small")'}
-    draft = Draft.from_source(
+    draft = draft_from_source(
         problem_with('if(dept = "gain" and size = "big", 3, 0)', **cells | {"gain": 9}).source
     )
     draft = editing.rename_column(editing.set_cells(draft, "gain", {0: "2k"}), "gain", "saving")

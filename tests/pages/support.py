@@ -4,7 +4,7 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.workspace.store import Store, new_token
 from tdmckp_core.workspace.workspace import Workspace
@@ -41,7 +41,7 @@ def visit(token):
 
 def saved(source, **fields):
     token = new_token()
-    Store.of(None).save(token, Workspace(Draft.from_source(source), **fields), None)
+    Store.of(None).save(token, Workspace(draft_from_source(source), **fields), None)
     return token
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from pages.ui.shell import jobs
 from pages.ui.widgets.tables import csv_bytes
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.solver import search
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.filters import Filters, Range
@@ -30,7 +30,7 @@ def change_model(app, **fields):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_view_and_the_states_work_with(shape):
     source, fitting_view = SHAPES[shape]
-    problem = Draft.from_source(source).to_problem()
+    problem = draft_from_source(source).to_problem()
     app, result = visit(saved(source)), solve(problem, states=not problem.periods)
     assert app.subheader[0].value.startswith(f"{len(result):,} efficient plan")
     assert fitting_view in (None, app.button_group("chart").value)

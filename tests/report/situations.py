@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from functools import cache
 
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.io.loading import open_file
 from tdmckp_core.io.options import TableOptions
@@ -155,7 +155,7 @@ SITUATIONS = {
 
 
 def solved(source, fields=None, **options):
-    return solve(parse_problem(source), **options), Workspace(Draft.from_source(source), **fields or {})
+    return solve(parse_problem(source), **options), Workspace(draft_from_source(source), **fields or {})
 
 
 @cache

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tdmckp_core import ProblemError
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.io.model_workbook import model_workbook
 from tdmckp_core.io.sources import read_source
@@ -39,7 +39,7 @@ def group(**keys):
 
 @pytest.mark.parametrize("name", FORMAT_2_CASES)
 def test_a_problem_survives_a_draft_a_workbook_and_its_own_source(name):
-    problem, draft = problem_of(name), Draft.from_source(case(name)["problem"])
+    problem, draft = problem_of(name), draft_from_source(case(name)["problem"])
     assert draft.to_problem() == parse_problem(problem.source) == problem
     assert draft.to_source()["format"] == 2
     assert read_source(model_workbook(draft)).draft == draft
@@ -104,7 +104,7 @@ def test_a_share_is_of_the_lesser_of_the_periods_and_the_total():
 
 
 def test_a_calendar_that_is_switched_off_counts_as_its_sums_and_loses_nothing():
-    draft = Draft.from_source(source({"latest_start": 0}, max_parallel=1))
+    draft = draft_from_source(source({"latest_start": 0}, max_parallel=1))
     off = replace(draft, has_calendar=False)
     problem = off.to_problem()
     assert (problem.periods, problem.budgets[0].limit, problem.projects[0].costs) == ((), 20, (9,))
@@ -114,7 +114,7 @@ def test_a_calendar_that_is_switched_off_counts_as_its_sums_and_loses_nothing():
 def test_without_a_calendar_its_rule_columns_are_ordinary_ones_as_in_format_1():
     paper = case("paper")["problem"]
     paper["projects"][0]["lag"] = "ask Works"
-    draft = Draft.from_source(paper)
+    draft = draft_from_source(paper)
     assert draft.to_problem() == problem_of("paper")
     assert (draft.to_source()["format"], draft.to_source()["projects"][0]["lag"]) == (1, "ask Works")
     assert 'The column "lag" is a rule only with a calendar, so it was not used.' in warnings_for(draft)

@@ -4,7 +4,7 @@ import pytest
 
 from tdmckp_core.analysis.sensitivity.variation import varied
 from tdmckp_core.draft import editing
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.model_workbook import model_workbook, read_model
 from tdmckp_core.io.tables.xlsx import Workbook
@@ -74,7 +74,7 @@ def test_bad_input_has_a_place_a_cause_and_a_remedy(given, words):
 
 
 def test_it_survives_every_kind_of_file():
-    draft = Draft.from_source(source())
+    draft = draft_from_source(source())
     assert draft.to_source()["uncertainty"] == source()["uncertainty"]
     assert draft.to_source()["format"] == 2
     assert workspace_from_bytes(workspace_bytes(Workspace(draft))).draft == draft
@@ -82,13 +82,13 @@ def test_it_survives_every_kind_of_file():
 
 
 def test_it_follows_columns_that_are_renamed_removed_or_set_aside():
-    draft = editing.rename_column(Draft.from_source(source()), "cost", "Capital cost")
+    draft = editing.rename_column(draft_from_source(source()), "cost", "Capital cost")
     draft = editing.rename_column(draft, "worst", "At worst")
     [entry] = draft.to_problem().source["uncertainty"]
     assert list(entry.values()) == ["Capital cost", "0.9*[Capital cost]", "[At worst]", 0.3]
     assert editing.remove_column(draft, "At worst").uncertainty[0].high == ""
     assert editing.remove_column(draft, "Capital cost").uncertainty == ()
-    side_by_side = replace(Draft.from_source(source(high="cost + duration")), side_by_side=True)
+    side_by_side = replace(draft_from_source(source(high="cost + duration")), side_by_side=True)
     assert side_by_side.to_problem().uncertainty.columns[0].estimates[0].at(0) == (90, 100, 102)
 
 

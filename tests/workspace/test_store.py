@@ -18,6 +18,7 @@ from tdmckp_core import ProblemError, load_problem
 from tdmckp_core.analysis.exploring.rules import read_trial
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.io.model_workbook import model_workbook
 from tdmckp_core.io.sources import read_source
@@ -28,7 +29,7 @@ from tdmckp_core.workspace.store import Store, new_token
 from tdmckp_core.workspace.workspace import Workspace
 from tests.io.support import FILES, cell_mistakes
 
-EXAMPLE = Workspace(Draft.from_source(EXAMPLES[0].source()))
+EXAMPLE = Workspace(draft_from_source(EXAMPLES[0].source()))
 AWKWARD = [
     "=1+1 <b>R&D</b>",
     "007",

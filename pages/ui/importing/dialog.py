@@ -17,7 +17,7 @@ from pages.ui.state import session
 from pages.ui.widgets import controls
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import file_name, plain
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.io.model_workbook import model_workbook, template_workbook
@@ -144,7 +144,7 @@ def _forget_upload() -> None:
 def _as_imported(source: ProblemFile | Imported) -> Imported:
     if isinstance(source, Imported):
         return source
-    draft = Draft.from_source(source.source)
+    draft = draft_from_source(source.source)
     return Imported(draft, [f"Project {row + 1}" for row in range(len(draft.rows))], notes=source.notes)
 
 

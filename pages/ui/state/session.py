@@ -9,6 +9,7 @@ import streamlit as st
 
 from pages.ui.state import visitors
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES, Example
 from tdmckp_core.model.problem import Problem
@@ -142,7 +143,7 @@ def write_url() -> None:
 
 
 def open_example(example: Example) -> None:
-    opened = Workspace(Draft.from_source(example.source()))
+    opened = Workspace(draft_from_source(example.source()))
     _open(opened, Autosave(store(), opened), example.key)
 
 

@@ -8,7 +8,7 @@ from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets, trade_off
 from tdmckp_core.analysis.decision.verdicts import review
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.formatting import percent
@@ -200,7 +200,7 @@ def test_a_choice_outside_the_filters_is_flagged():
 def test_nothing_is_called_efficient_on_an_approximate_front():
     result = replace(solved(shop()), status="approximate", stopped_by="time limit")
     assert review(result, ("A", "B")).standing == "unbeaten"
-    assert "found so far" in advise(result, Workspace(Draft.from_source(shop()))).basis
+    assert "found so far" in advise(result, Workspace(draft_from_source(shop()))).basis
 
 
 def test_no_candidate_is_refused_with_the_way_out():

@@ -9,7 +9,7 @@ from tdmckp_core import ProblemError
 from tdmckp_core.analysis.exploring.rules import as_rules, read_trial, trial_text, with_a_rule
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.filters import describe, passing
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.solver.search import solve
@@ -20,7 +20,7 @@ THREE = Filters(distinct=Range(3, 3))
 
 
 def ruled(source, filters):
-    draft = Draft.from_source(source)
+    draft = draft_from_source(source)
     return draft, as_rules(draft, draft.to_problem(), filters)
 
 
@@ -69,7 +69,7 @@ def test_a_stricter_rule_is_never_loosened():
 
 
 def test_filters_with_no_matching_rule_are_not_offered():
-    problem = Draft.from_source(case("paper")["problem"]).to_problem()
+    problem = draft_from_source(case("paper")["problem"]).to_problem()
     filters = Filters(runs=Range(2, 2), values={"revenue": Range(low=9)}, spending={"cost": Range(low=2)})
     assert describe(with_a_rule(filters, problem)) == []
     assert with_a_rule(replace(filters, include=("x1",)), problem).include == ("x1",)

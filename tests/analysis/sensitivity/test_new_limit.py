@@ -4,7 +4,7 @@ import pytest
 
 from tdmckp_core.analysis.sensitivity.new_limit import limit_choices
 from tdmckp_core.analysis.sensitivity.variation import varied
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tests.analysis.support import two_years
 
@@ -12,7 +12,7 @@ PROJECTS = [{"name": f"p{k}", "cost": 9000, "npv": 1} for k in range(8)]
 
 
 def choices(**budget):
-    draft = Draft.from_source(two_years(projects=PROJECTS, budgets={"cost": {"unit": "$000", **budget}}))
+    draft = draft_from_source(two_years(projects=PROJECTS, budgets={"cost": {"unit": "$000", **budget}}))
     problem = draft.to_problem()
     return {choice.name: choice for choice in limit_choices(draft, problem, problem.budgets[0])}
 
