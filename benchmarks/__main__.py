@@ -22,15 +22,16 @@ _SECTIONS: dict[str, Callable[[], None]] = {
     "odds": odds.measure,
     "reading": reading.measure,
 }
+_ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
 
 
 @click.command(help=__doc__)
-@click.argument("sections", nargs=-1, type=click.Choice([*_SECTIONS, "published"]))
+@click.argument("sections", nargs=-1, type=click.Choice([*_SECTIONS, *_ON_PUBLISHED]))
 @click.option(
     "--published",
     "folder",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of published problems, which adds that section. See docs/performance.md.",
+    help="A folder of published problems, for published and tardiness. See docs/performance.md.",
 )
 @click.option(
     "--calendars",
@@ -45,7 +46,7 @@ _SECTIONS: dict[str, Callable[[], None]] = {
     help="ParallelDD4MODO's program for four objectives, which adds the section on knapsacks.",
 )
 def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None, peer: Path | None) -> None:
-    if "published" in sections and folder is None:
+    if _ON_PUBLISHED.keys() & sections and folder is None:
         raise click.UsageError("Published problems are not in this repository. Add --published FOLDER.")
     on_files = {"calendars": lambda: calendars.measure(problems), "proof": lambda: proof.measure(problems)}
     for name, measure in (_SECTIONS | on_files).items():
@@ -55,9 +56,10 @@ def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None,
     if peer is not None:
         print("\n## knapsacks")
         solver.knapsacks(peer, folder)
-    if folder is not None:
-        print("\n## published")
-        solver.published(folder)
+    for name, measure_on in _ON_PUBLISHED.items():
+        if folder is not None and (name in sections or not sections):
+            print(f"\n## {name}")
+            measure_on(folder)
 
 
 if __name__ == "__main__":

@@ -169,6 +169,9 @@ def published(folder: Path) -> None:
             found, known = sorted((ours.points * signs).tolist()), sorted(case["front"])
             check(len(found) == len(known) and np.allclose(found, known, 1e-9), case["name"])
             print(f"{case['name']}: {ours}")
+
+
+def tardiness(folder: Path) -> None:
     for case in _cases(folder, "tardiness"):
         print(f"{case['name']}: {_time_to_reach(case['problem'], case['front'])}")
 
