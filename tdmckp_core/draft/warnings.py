@@ -35,7 +35,7 @@ def misleading_numbers(draft: Draft) -> Iterator[str]:
 def _misleading_columns(draft: Draft) -> Iterator[str]:
     yield from missing_percent_signs(draft)
     for key in RULE_COLUMNS:
-        if key not in draft.rule_columns and key not in draft.formula_columns() and any(draft.column(key)):
+        if key not in draft.rule_columns and any(draft.column(key)) and key not in draft.formula_columns():
             yield f'The column "{key}" is a rule only with a calendar, so it was not used.'
     yield from (ratio_warning(c.name) for c in draft.criteria if names_ratio(c.name, c.unit))
 
