@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from tdmckp_core.formatting import listed
 from tdmckp_core.io.tables.references import own_areas, summed_rows
 from tdmckp_core.parsing.numbers import number_form
+
+_STROKE = re.compile("[\u0335\u0336]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,6 +110,16 @@ class Sheet:
 
     def place(self, row: int) -> str:
         return f"Row {row}" if self.name is None else f'Sheet "{self.name}", row {row}'
+
+
+def without_strokes(row: SheetRow) -> SheetRow:
+    """Plain text is struck out with combining strokes. A cell that has any counts as struck out."""
+    plain = {
+        column: _STROKE.sub("", cell)
+        for column, cell in row.cells.items()
+        if isinstance(cell, str) and not cell.isascii() and _STROKE.search(cell)
+    }
+    return replace(row, cells=row.cells | plain, struck=row.struck | plain.keys()) if plain else row
 
 
 def is_number(cell: Cell) -> bool:

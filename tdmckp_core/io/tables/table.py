@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables import region
-from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, is_number, shortened
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, is_number, shortened, without_strokes
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts
 from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.spare_rows import HEADING, OTHER_TABLE, REPORTED, sort_rows
@@ -63,6 +63,7 @@ class Table:
 
 def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int] = ()) -> Table:
     """`header_row` (0 for none) replaces the guess, and the rows in `keep` are projects whatever they say."""
+    sheet = replace(sheet, rows=tuple(map(without_strokes, sheet.rows)))
     index = _header_index(sheet, header_row)
     texts, span = ({}, range(0)) if index is None else header_texts(sheet.rows, index)
     _refuse_turned(sheet, texts)

@@ -481,6 +481,18 @@ def test_two_currencies_are_refused(content):
         solved(content, *USUAL)
 
 
+@pytest.mark.parametrize("stroke", ["\u0335", "\u0336"])
+def test_what_is_struck_out_with_combining_strokes(stroke):
+    name, cost, npv = ("".join(letter + stroke for letter in str(cell)) for cell in BOILER)
+    for row in ((name, cost, npv), (stroke.join("Boiler"), 15, 57)):
+        for content in (text(HEADER, ROOF, row, *SIX[2:]), sheet([HEADER, ROOF, row, *SIX[2:]])):
+            front, notes = solved(content, *USUAL)
+            assert (front, 'struck out ("Boiler")' in notes) == (WITHOUT_BOILER, True)
+            assert solved(content, *USUAL, "--keep-row", "3")[0] == BEST
+    with pytest.raises(ProblemError, match="struck out, but not the project"):
+        solved(text(HEADER, ROOF, ("Boiler", cost, 57), *SIX[2:]), *USUAL)
+
+
 def test_what_is_struck_out():
     strike = InlineFont(strike=True)
     for content in (
