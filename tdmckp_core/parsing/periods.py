@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -27,11 +28,15 @@ OUTSIDE_YEARS = re.compile(
     re.IGNORECASE,
 )
 """Marks what is spent before or after the years that have columns of their own."""
-_PART_OF_YEAR = re.compile(
-    r"(?<![a-z])(?:[qhs][1-4]|quarter|qtr|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|"
-    r"aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)(?![a-z])",
-    re.IGNORECASE,
+_MONTH = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|"
+    "aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
 )
+_PART_OF_YEAR = re.compile(rf"(?<![a-z])(?:[qhs][1-4]|quarter|qtr|{_MONTH})(?![a-z])", re.IGNORECASE)
+_YEAR_END = re.compile(
+    rf"\b(?:\d\d[- ])?(?P<month>{_MONTH})[- '’]{{0,2}}(?:20)?(?P<year>[2-9]\d)\b", re.IGNORECASE
+)
+_FROM_N = re.compile(r"(?<![\w/])N(?: ?\+ ?(?P<years>\d\d?)\b|(?![\w°/.]| ?[-–−+]))", re.IGNORECASE)
 _FILLER = re.compile(
     rf"\b(?:{_YEAR}|years|fiscal|financial|calendar|in|for|by|of|en|im|[a-z]|年度?)\b|[\W_]", re.IGNORECASE
 )
@@ -88,6 +93,19 @@ def read_period(text: str) -> Period | None:
     if (second := parts["next"] or parts["then"]) and int(second) % 100 != (year + 1) % 100:
         return None
     return Period(year, re.sub(r"(?<=\d{4})-\d\d-\d\d", "", match[0]), subject)
+
+
+def with_plain_years(headers: Mapping[int, str]) -> dict[int, str]:
+    """The headers that name a year only beside others: N, N+1 as Year 0, Year 1, and Mar-27 as FY27."""
+    plain: dict[int, str] = {}
+    counted = {key: match for key, text in headers.items() if (match := _FROM_N.search(text))}
+    if any(match["years"] for match in counted.values()):
+        plain |= {key: _FROM_N.sub(f"Year {m['years'] or 0}", m.string) for key, m in counted.items()}
+    ends = {key: match for key, text in headers.items() if (match := _YEAR_END.search(text))}
+    months, years = {m["month"][:3].lower() for m in ends.values()}, {int(m["year"]) for m in ends.values()}
+    if len(months) == 1 and 1 < len(years) == max(years) - min(years) + 1:
+        plain |= {key: _YEAR_END.sub(r"FY\g<year>", match.string) for key, match in ends.items()}
+    return plain
 
 
 def mentions_year(text: str) -> bool:

@@ -16,6 +16,7 @@ from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.spare_rows import HEADING, OTHER_TABLE, REPORTED, sort_rows
 from tdmckp_core.parsing import limits
 from tdmckp_core.parsing.headers import Header, header_score, read_header
+from tdmckp_core.parsing.periods import with_plain_years
 from tdmckp_core.parsing.units import stated_unit, unit_power
 
 _LISTED = 8
@@ -150,6 +151,8 @@ def _columns(
     if len(indices) > limits.MAX_COLUMNS:
         raise limits.too_many_columns()
     headers = {index: read_header(texts.get(index, "")) for index in indices}
+    for index, text in with_plain_years({index: header.text for index, header in headers.items()}).items():
+        headers[index] = replace(headers[index], period=read_header(text).period)
     names = Counter(fold(header.name) for index, header in headers.items() if index not in hidden)
     columns, taken = [], set()
     # A column that shows has the first claim to its name.

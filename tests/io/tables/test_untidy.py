@@ -10,7 +10,7 @@ from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 
 from tdmckp_core.errors import ProblemError
-from tests.io.support import UNTIDY, UNTIDY_CASES, imported, solved, workbook
+from tests.io.support import UNTIDY, UNTIDY_CASES, imported, solved, table_of, workbook
 
 SIX = [
     ("Roof", 33, 41),
@@ -652,3 +652,26 @@ def test_what_a_made_npv_leaves_out_gets_a_warning():
 def test_a_formulas_quoted_texts_are_not_taken_for_numbers(kind, formula):
     rows = f"Project\tKind\tCost\tNPV\nA\t{kind}\t1\t{formula.format(kind)}\nB\tother\t200\t1"
     assert solved(rows, *USUAL)[0] == [[1250.5]]
+
+
+@pytest.mark.parametrize(
+    ("years", "plain"),
+    [
+        (("N", "N+1", "N+2"), ("Year 0", "Year 1", "Year 2")),
+        (("Coût N (k€)", "Coût N + 1 (k€)", "Coût N + 2 (k€)"), ("Year 0", "Year 1", "Year 2")),
+        (("Mar-27", "Mar-28", "Mar-29"), ("FY27", "FY28", "FY29")),
+        (("Capex 30 June 2027", "Capex 30 June 2028", "Capex 30 June 2029"), ("FY27", "FY28", "FY29")),
+    ],
+)
+def test_headers_that_are_years_only_together(years, plain):
+    rows = [(1, "Roof", 30, 20, None, 41), (2, "Boiler", None, 15, 5, 57), (3, "Fleet", 10, 20, 30, 55)]
+    read, meant = (text(("N°", "Project", *headers, "NPV"), *rows) for headers in (years, plain))
+    assert solved(read, "--budget", "80")[0] == [[112]]
+    yearly = ("--per-period", "35", "--periods", "3")
+    assert solved(read, *yearly)[0] == solved(meant, *yearly)[0]
+
+
+@pytest.mark.parametrize("headers", [("Mar-27", "Apr-28"), ("Mar-27", "Mar-29"), ("N", "N-1")])
+def test_headers_that_are_no_run_of_years(headers):
+    table = table_of(text(("Project", *headers, "NPV"), ("Roof", 3, 4, 41), ("Boiler", 5, 9, 57)))
+    assert [column.header.period for column in table.columns] == [None] * 4
