@@ -1,6 +1,7 @@
 """Each rule that discards labels early, against a listing of all that it stands for."""
 
 import itertools
+import os
 
 import moocore
 import numpy as np
@@ -8,9 +9,9 @@ import pytest
 
 from benchmarks.portfolios import fading
 from tdmckp_core.solver.jit import _interpreted
-from tdmckp_core.solver.labelling import engine
+from tdmckp_core.solver.labelling import engine, sequences
 from tdmckp_core.solver.labelling.instance import Instance
-from tdmckp_core.solver.labelling.kernels.screen import mark_candidate, screen_of, sift
+from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, mark_candidate, screen_of, sift
 from tdmckp_core.solver.labelling.outlook import Outlook
 from tdmckp_core.solver.pareto.tree import empty_tree, fill_tree, find_each
 from tdmckp_core.solver.search import Search, solve
@@ -92,3 +93,20 @@ def test_cancel_makes_do_with_a_sample_of_very_many_plans(monkeypatch):
     monkeypatch.setattr(engine, "_QUICKLY_FILTERED", 9 * 500)
     sample = Search(problem).run(None, CancelAfter(1))
     assert 250 < len(sample) <= 502 < len(whole)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("TDMCKP_TEST_BATCHES", "8"))))
+def test_the_screen_loses_nothing_with_other_budgets_and_costs_in_cents(seed, monkeypatch):
+    monkeypatch.setattr(sequences, "_WORTH_TWO_CORES", 200)
+    source, draw = fading(10, 26, 1 + seed % 3, seed, smooth=seed % 5 == 0), np.random.default_rng(seed)
+    for project in source["projects"]:
+        project["staff"] = int(draw.integers(4))
+        project["cost"] += round(draw.random(), 2) * (seed % 4 > 0)
+    if seed % 2 == 0:
+        source["budgets"]["staff"] = 9
+    if seed % 4 == 3:
+        source["projects"][0] |= {"cost": 0.01, "staff": 5}
+        source["budgets"]["staff"] = 14
+    screened = solve(parse_problem(source), None).to_dict()
+    monkeypatch.setattr(sequences, "screen_of", lambda *_: NO_SCREEN)
+    assert solve(parse_problem(source), None).to_dict() == screened
