@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NoReturn, TypeVar
@@ -47,9 +47,14 @@ class Scope:
     """The names that every project's formulas can use."""
 
     def __init__(
-        self, columns: Mapping[str, str], parameters: Mapping[str, tuple[str, float | None]], timing: Timing
+        self,
+        columns: Mapping[str, str],
+        parameters: Mapping[str, tuple[str, float | None]],
+        timing: Timing,
+        cost_columns: Sequence[str],
     ) -> None:
         self.timing = timing
+        self.cost_columns = cost_columns
         self.columns = columns
         self.parameters = parameters
         self._suggestions: dict[str, str | None] = {}
@@ -60,6 +65,8 @@ class Scope:
             is_column, is_parameter = fold(name) in self.columns, fold(name) in self.parameters
             if is_column and is_parameter:
                 refuse(f"{shown(name)} is both a parameter and a column.", "Rename one of them.")
+            if fold(name) == "duration" and isinstance(self.timing, Calendar):
+                continue
             alone = isinstance(formula, Name)  # A cost of TRUE is a slip.
             if not is_column and not is_parameter and (alone or fold(name) not in TRUTH_VALUES):
                 self._refuse_unknown(name, alone=alone)
@@ -149,6 +156,13 @@ class ProjectCells:
             )
         return tuple(Decimal(0) if is_blank(x) else values.amount_of(x, values.number_of(x)) for x in cell)
 
+    def default_duration(self) -> float | None:
+        """With a calendar and no duration given: a period for each amount of its longest list, or one."""
+        if self.has("duration") or not isinstance(calendar := self._scope.timing, Calendar):
+            return None
+        costs = map(self._cells.get, self._scope.cost_columns)
+        return float(calendar.length * max([1, *(len(c) for c in costs if isinstance(c, list | tuple))]))
+
     def bound(self, column: str) -> Bound:
         if column not in self._bound:
             self._bind_with_inputs(column)
@@ -211,6 +225,8 @@ class ProjectCells:
             if (value := self._scope.parameters[key][1]) is None:
                 raise Noted
             return constant(value)
+        if key == "duration" and (duration := self.default_duration()) is not None:
+            return constant(duration)
         cell = self._cells.get(key) if key in self._scope.columns else key
         if isinstance(cell, bool | str) and (word := fold(str(cell))) in TRUTH_VALUES:
             return constant(TRUTH_VALUES[word])

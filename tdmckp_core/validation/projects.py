@@ -12,7 +12,7 @@ from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.problem import Project
-from tdmckp_core.model.timing import Calendar, OneAtATime
+from tdmckp_core.model.timing import OneAtATime
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import ProjectCells, Scope
 from tdmckp_core.validation.settings import Settings, Summed
@@ -64,11 +64,7 @@ def _project(row: ProjectCells, settings: Settings, criteria: Sequence[Summed]) 
     read = _outlay if settings.has_calendar else _cost
     given = [row.attempt(column, partial(read, row, column, settings)) for column in settings.cost_columns]
     outlays = tuple(outlay for outlay in given if outlay is not None)
-    is_given = row.has("duration") if settings.has_calendar else settings.timing.has_time
-    duration = row.attempt("duration", partial(_duration, row)) if is_given else None
-    if isinstance(settings.timing, Calendar) and not duration:
-        longest = max((len(outlay) for outlay in outlays if isinstance(outlay, tuple)), default=1)
-        duration = Number(float(longest * settings.timing.length))
+    duration = row.attempt("duration", partial(_duration, row)) if settings.timing.has_time else None
     yields = [row.attempt(_column_of(summed), partial(_yield, row, summed)) for summed in criteria]
     costs = tuple(map(_face_value, outlays))
     return Project(
@@ -109,6 +105,8 @@ def _face_value(outlay: Decimal | Node | tuple[Decimal, ...]) -> Decimal:
 
 
 def _duration(row: ProjectCells) -> Node:
+    if (default := row.default_duration()) is not None:
+        return Number(default)
     node = row.bound("duration").node
     if isinstance(node, Number) and node.value <= 0:
         refuse(f"The duration is {node.value:g}, but must be above 0.", "Enter the time that it takes.")

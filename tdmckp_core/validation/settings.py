@@ -57,7 +57,7 @@ class Settings:
         self._read_budgets(source.get("budgets") or {})
         self._read_parameters(source.get("parameters") or {})
         self._read_criteria(source.get("criteria") or ())
-        self.scope = Scope(columns, self.parameters, self.timing)
+        self.scope = Scope(columns, self.parameters, self.timing, self.cost_columns)
         units = {summed.criterion.name: summed.criterion.unit for summed in self.criteria}
         self.budgets = [
             replace(budget, unit=budget.unit or units.get(budget.column, "")) for budget in self.budgets

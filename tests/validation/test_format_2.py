@@ -123,3 +123,19 @@ def test_without_a_calendar_its_rule_columns_are_ordinary_ones_as_in_format_1():
 def test_states_are_refused():
     with pytest.raises(ProblemError, match="has a calendar"):
         solve(parse_problem(source()), states=True)
+
+
+@pytest.mark.parametrize(("given", "finish"), [({}, 12), ({"duration": 3}, 3)])
+def test_formulas_see_the_duration_that_a_calendar_assumes(given, finish):
+    source = {
+        "format": 2,
+        "calendar": {"periods": 2, "length": 12},
+        "budgets": {"cost": {"per_period": 9}},
+        "criteria": [{"name": "wait", "sense": "min", "formula": "t + duration"}],
+        "projects": [
+            {"name": "Main", "cost": [2, 3], "mandatory": True},
+            {"name": "Pump", "cost": "duration / 3", "mandatory": True, **given},
+        ],
+    }
+    (plan,) = solve(parse_problem(source)).to_dict()["plans"]
+    assert (plan["values"], plan["spent"]) == ({"wait": 24 + finish}, {"cost": 5 + finish / 3})
