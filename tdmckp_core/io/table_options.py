@@ -98,7 +98,8 @@ def _corrected(table: Table, guessed: Sequence[Role], options: TableOptions) -> 
             remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."
             raise ProblemError(Mistake(f'"{text}" gives no role.', remedy, where="--column"))
         rival = "cost" if role == "spending" else role if role in SINGLE_ROLES else None
-        roles |= {column: "note" for column, other in roles.items() if other == rival}
+        demoted: Role = "input" if rival == "cost" else "note"
+        roles |= {column: demoted for column, other in roles.items() if other == rival}
         roles[_find(table, header, "--column")] = role
     return roles
 

@@ -36,7 +36,7 @@ YES |= {"j", "s"}
 NO = MAY | {"false", "no", "n", "nein", "non", "falsch", "faux", "não", "nee", "nej", "nie", "нет", "☐"}
 NO_RULE = {"", "-", "–", "—", "none", "n/a", "na", "no"}
 
-_NO_GROUP = re.compile(
+NO_GROUP = re.compile(
     r"0|false|independent|stand.?alone|no group|not applicable|n\.a\.?|keine?|nein|unabhängig|aucune?|non|"
     r"ningun[oa]|nessun[oa]|nenhuma?|geen|なし"
 )
@@ -136,7 +136,7 @@ def read_groups(cells: Sequence[Cell]) -> ColumnValues:
         parts = [part.strip() for part in re.split("[,;&+/]", label)]
         if len(parts) > 1 and all(parts) and any(part in labels for part in parts):
             refuse(f'"{shortened(str(cell))}" names several groups.', "Give each a column of its own.")
-        return "" if label in none or _NO_GROUP.fullmatch(label) else labels[label]
+        return "" if label in none or NO_GROUP.fullmatch(label) else labels[label]
 
     return read_each(cells, read)
 

@@ -25,7 +25,7 @@ from tdmckp_core.io.tables.number_cells import NumberReader
 from tdmckp_core.io.tables.reimport import merged, rescaled
 from tdmckp_core.io.tables.roles import Pace
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.io.tables.warnings import column_notes, role_warnings
+from tdmckp_core.io.tables.warnings import column_notes, role_warnings, unused_numbers
 from tdmckp_core.parsing.headers import COST_ROLES, SENSES, SINGLE_ROLES, Role
 from tdmckp_core.parsing.numbers import DecimalMark
 from tdmckp_core.parsing.periods import Period
@@ -77,6 +77,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         draft = cash_flows.with_npv(draft, table, columns, flows, choices.npv)
         notes.append(f"{draft.criteria[0].name} = {draft.criteria[0].formula}")
         warnings += cash_flows.left_out_of_npv(columns, flows)
+    warnings += (*joined.warnings, *range_warnings)
+    other_numbers, other_costs = unused_numbers(table, columns, draft, " ".join((*warnings, *joined.notes)))
     return Imported(
         draft,
         [table.sheet.place(row.number) for row in table.rows],
@@ -85,8 +87,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         {fold(values.name): values.unit for values in model},
         tuple(mistake for values in model for mistake in values.ambiguous),
         table.left_out,
-        (*warnings, *joined.warnings, *range_warnings),
-        (*table.notes, *joined.notes, *notes),
+        (*warnings, *other_costs),
+        (*table.notes, *joined.notes, *notes, *other_numbers),
         {column.index: values.name for column, values in columns.items()} | spending.cost_names(columns),
         joined.starts or _stated_starts(table, calendar),
         guesses,

@@ -6,13 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from tdmckp_core.io.tables.cells import NO_RULE, TIME_ROLES
+from tdmckp_core.draft.cell_text import split_names
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.io.tables.cells import NO, NO_GROUP, NO_RULE, TIME_ROLES, YES
 from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.estimates import is_end
 from tdmckp_core.io.tables.grid import quoted, shortened
-from tdmckp_core.io.tables.roles import could_be_cost, is_ratio
+from tdmckp_core.io.tables.roles import id_column, is_ratio
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.parsing.headers import COST_ROLES, EXCLUSIVE, GROUP, RULES, SENSES, bare_words, ratio_warning
+from tdmckp_core.parsing.headers import EXCLUSIVE, GROUP, RULES, SENSES, Role, bare_words, ratio_warning
 from tdmckp_core.parsing.units import unit_power
 
 _RULE_WORDS = re.compile(
@@ -33,6 +36,7 @@ _RULE_IN_PROSE = re.compile(
     r"(?:not|never) (?:with|both)|nur (?:mit|nach|wenn)"
 )
 _OPTION = re.compile(r"(?i)\b(?:option|alternative|variante?|opci[oó]n) ?(?:\d+|[a-e])\b")
+_LARGEST_GROUP = 4
 _EITHER_OR = ("excludes", "exclusive_group")
 _DROPPED = re.compile(
     r"(?:cancell?ed|withdrawn|rejected|dropped|deleted|declined|completed?|finished|closed|on hold|deferred|"
@@ -42,6 +46,8 @@ _DROPPED = re.compile(
 
 def role_warnings(table: Table, columns: ReadColumns) -> Iterator[str]:
     yield from table.warnings
+    ids = _ids(table, columns)
+    keys = [values.texts for column, values in columns.items() if values.role == "name" or column == ids]
     for column, values in columns.items():
         if values.role in SENSES and is_ratio(table, column):
             yield ratio_warning(column.name)
@@ -51,7 +57,9 @@ def role_warnings(table: Table, columns: ReadColumns) -> Iterator[str]:
         ):
             yield f'No two projects share a group in "{column.title}", so it rules nothing out.'
         elif values.role in ("note", "input") and any(values.texts):
-            yield from _unused(column, values.texts)
+            is_free = column != ids and not column.header.period and column.header.role in (None, "note")
+            rules = _rules_in(values.texts, values.role, keys) if is_free else ()
+            yield from _unused(column, values.texts, rules)
         elif values.role == "name" and not any(v.role in _EITHER_OR for v in columns.values()):
             yield from _options(values.texts)
     if hidden := [row.number for row in table.rows if row.hidden]:
@@ -75,11 +83,34 @@ def column_notes(columns: ReadColumns) -> Iterator[str]:
             by_unit.setdefault(values.unit, []).append(column.name)
     for unit, names in by_unit.items():
         yield f"{quoted(names)} {'are' if names[1:] else 'is'} in {unit}, and so are the results."
-    costs = [column for column, values in columns.items() if values.role in COST_ROLES]
-    unused = (c for c, values in columns.items() if values.role == "input" and not c.hidden)
-    rivals = [c.title for c in unused if not c.header.period and could_be_cost(c)]
-    if costs and rivals:
-        yield f"The budget is on {quoted(column.title for column in costs)}, and not on {quoted(rivals[:5])}."
+
+
+def unused_numbers(
+    table: Table, columns: ReadColumns, draft: Draft, said: str
+) -> tuple[list[str], list[str]]:
+    """A note, and a warning for those that may be a part of the cost. Not for columns named in `said`."""
+    ids = _ids(table, columns)
+    unused = [
+        column
+        for column, values in columns.items()
+        if values.role == "input" and any(values.texts)
+        if column != ids and not column.hidden and f'"{column.title}"' not in said
+    ]
+    used = draft.formula_columns() if unused else set()
+    unused = [column for column in unused if fold(columns[column].name) not in used]
+    amounts = (column for column in unused if not column.header.period and not is_ratio(table, column))
+    parts = [column for column in amounts if column.header.role in (None, "cost")]
+    others = quoted(column.title for column in unused if column not in parts)
+    warning = (
+        f"The numbers in {quoted(column.title for column in parts)} are not used, and do not count toward "
+        "the budget. To add up parts of a cost, give each the role of spending in the preview, or with "
+        "--column HEADER=spending."
+    )
+    return [f"The numbers in {others} are not used."] * bool(others), [warning] * bool(parts)
+
+
+def _ids(table: Table, columns: ReadColumns) -> Column | None:
+    return id_column(table, [columns[c].role if c in columns else "skip" for c in table.columns])
 
 
 def _options(names: list[str]) -> Iterator[str]:
@@ -92,7 +123,37 @@ def _options(names: list[str]) -> Iterator[str]:
         yield f"{quoted(rivals[:3])} look like alternatives, but no rule keeps a plan from having them all."
 
 
-def _unused(column: Column, texts: list[str]) -> Iterator[str]:
+def _rules_in(texts: list[str], role: Role, keys: list[list[str]]) -> tuple[Role, ...]:
+    """The rules that the cells look like, whatever their header. `keys` are the projects' names and IDs."""
+    labels = set(map(fold, texts))
+    blank = NO_RULE | set(filter(NO_GROUP.fullmatch, labels))
+    blank |= NO if labels - blank <= YES | NO else set()
+    filled = {row: text for row, text in enumerate(map(fold, texts)) if text not in blank}
+    counts, is_sparse = Counter(filled.values()), len(filled) < len(texts)
+    shared = sum(count for count in counts.values() if count > 1)
+    if role == "note" and filled:
+        rows = {fold(key): row for column in keys for row, key in enumerate(column) if not key.isdigit()}
+        sample = list(filled.items())[:60]
+        links = sum(any(rows.get(fold(n), row) != row for n in split_names(t, rows)) for row, t in sample)
+        if 2 * links > len(sample):
+            return "requires", "excludes"
+    elif not all(text.isdecimal() and len(text) < 5 and int(text) <= len(counts) for text in counts):
+        return ()  # Groups are numbered from 1, and amounts are not.
+    if counts.keys() <= YES | {"1"} and 0 < len(filled) <= len(texts) / 2:
+        return "mandatory", "exclusive_group"
+    # Unlike departments, groups are small, and projects without a rival are blank or on their own.
+    is_fine = is_sparse or (role == "note" and len(texts) <= 2.5 * len(counts))
+    is_grouped = 4 * shared >= len(filled) > 0 and max(counts.values()) <= _LARGEST_GROUP
+    return ("exclusive_group",) if is_fine and is_grouped else ()
+
+
+def _how_to_use(column: Column, rules: tuple[Role, ...]) -> str:
+    name = column.name.replace(".", " ")  # Reports drop this sentence, which they take to end at a point.
+    options = " or ".join(f'--column "{name}={rule}"' for rule in rules)
+    return f"To use it, choose its rule in the preview, or add {options}."
+
+
+def _unused(column: Column, texts: list[str], rules: tuple[Role, ...]) -> Iterator[str]:
     role, words = column.header.role, bare_words(column.name)
     filled = [text for text in texts if text.casefold() not in NO_RULE]
     short = sorted(text for text in set(texts) if len(text) < 30 and text[:1].isalpha())[:200]
@@ -101,11 +162,13 @@ def _unused(column: Column, texts: list[str]) -> Iterator[str]:
     )
     says_rule = _RULE_WORDS.search(bare_words(column.title))
     prose = (text for text in dict.fromkeys(filled) if " " in text and _RULE_IN_PROSE.search(text[:200]))
+    likely = (role,) if role in RULES else rules or ("exclusive_group", "mandatory", "requires")
+    as_rule = f'"{column.title}" looks like a rule, but is not used as one. {_how_to_use(column, likely)}'
     if column.hidden:
         if role not in (None, "note", "input") or column.header.period:
             yield f'"{column.title}" is hidden or struck out, so it is not used.'
     elif role in (*RULES, "exclusive_group") or says_rule or is_sparse_group:
-        yield f'"{column.title}" looks like a rule, but is not used as one.'
+        yield as_rule
     elif is_end(column.title) and "%" in column.title + "".join(texts[:1]):
         yield f'"{column.title}" looks like a range, but is not used as one. Give lows and highs as amounts.'
     elif musts := [text for text in short if _MUST.match(bare_words(text))]:
@@ -114,3 +177,5 @@ def _unused(column: Column, texts: list[str]) -> Iterator[str]:
         yield f'"{column.title}" marks some projects as {quoted(dropped)}. They are still candidates.'
     elif remark := next(prose, None):
         yield f'"{column.title}" says "{shortened(remark, 60)}", which is not used as a rule.'
+    elif rules and (role is None or "requires" in rules):
+        yield as_rule

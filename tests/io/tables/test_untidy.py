@@ -1,6 +1,7 @@
 """Tables that are easy to misread, and others of each kind. Most are the same six projects."""
 
 import io
+import re
 import zipfile
 
 import pytest
@@ -675,3 +676,51 @@ def test_headers_that_are_years_only_together(years, plain):
 def test_headers_that_are_no_run_of_years(headers):
     table = table_of(text(("Project", *headers, "NPV"), ("Roof", 3, 4, 41), ("Boiler", 5, 9, 57)))
     assert [column.header.period for column in table.columns] == [None] * 4
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "role"),
+    [
+        ("Same site", (None, "North", None, None, "North", None), "exclusive_group"),
+        ("Options for", ("a", "Heat", "b", "c", "Heat", "d"), "exclusive_group"),
+        ("Lot no. (tender)", (1, 2, 1, "-", 2, "-"), "exclusive_group"),
+        ("Clash", (None, "Depot", None, None, None, None), "excludes"),
+        ("Board", ("N", "N", "Y", "N", "N", "N"), "mandatory"),
+        ("Site", "ABACBC", "exclusive_group"),
+    ],
+)
+def test_cells_that_look_like_a_rule_say_how_to_use_them(title, cells, role):
+    content = text(*with_column(title, *cells))
+    unused, notes = solved(content, *USUAL)
+    assert (unused, f'"{title}" looks like a rule' in notes) == (BEST, True)
+    option = re.search(rf'--column "([^"]*={role})"', notes)[1]
+    used, notes = solved(content, *USUAL, "--column", option)
+    assert (used, "looks like a rule" in notes) == (WITHOUT_BOILER, False)
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
+        ("Region", "EEEWWW"),
+        ("Owner", ("Ann", "Ann", None, "Bo", "Bo", None)),
+        ("Remark", ("Leaks", None, "Old", None, None, None)),
+        ("Fees", (5, 5, None, None, None, None)),
+    ],
+)
+def test_cells_that_look_like_no_rule(title, cells):
+    assert "rule" not in solved(text(*with_column(title, *cells)), *USUAL)[1]
+
+
+def test_numbers_that_are_not_used_are_named():
+    header = ("No", "Project", "Capital cost", "Land", "Fees", "NPV", "IRR", "Units")
+    rows = ((k, name, cost, 10, 3, f"{npv}*Units", "9%", 1) for k, (name, cost, npv) in enumerate(SIX, 1))
+    content, warning = text(header, *rows), 'The numbers in "Land" and "Fees" are not used, and do not count'
+    assert [each.startswith(warning) for each in imported(content).warnings] == [True]
+    for options in (USUAL, USUAL[:2]):
+        front, notes = solved(content, *options)
+        assert (front, warning in notes, 'The numbers in "IRR" are not used.' in notes) == (BEST, True, True)
+    parts = [f"--column={part}=spending" for part in ("Land", "Fees", "Capital cost")]
+    assert '"Capital cost"' in solved(content, *USUAL, *parts[:2])[1]
+    front, notes = solved(content, *USUAL, *parts)
+    assert (front, "do not count" in notes) == ([[167]], False)
+    assert 'maximise "Land value"' in solved(content.replace("Land", "Land value"), *USUAL[:2])[1]
