@@ -71,7 +71,7 @@ def compile_in_background() -> None:
 
 def _engines_for(problem: Problem | None) -> list[str]:
     if problem is None:
-        return ["labelling", "calendar"]
+        return list(_ENGINES)
     return ["calendar" if problem.periods else "labelling"]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable
 from functools import cache, wraps
 from types import FunctionType
@@ -21,16 +22,19 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 _borrowed: set[Callable[..., Any]] = set()
+_cache_setting_lock = threading.Lock()
+"""Two engines may load at once, and Numba has one setting for where a kernel is kept."""
 
 
 def kernel(function: _Function) -> _Function:
     """Called only from Python; cached on disk, in a folder of its own."""
-    folder, others = kernel_folder() / f"{function.__module__}.{function.__name__}", numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        compiled = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = others
+    folder = kernel_folder() / f"{function.__module__}.{function.__name__}"
+    with _cache_setting_lock:
+        others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+        finally:
+            numba.config.CACHE_DIR = others
 
     @wraps(function)
     def call(*arguments: Any) -> Any:

@@ -7,12 +7,15 @@ import random
 import shutil
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numba
 import pytest
 
 import tdmckp_core
-from tdmckp_core.solver import search
+from tdmckp_core.solver import jit, search
 from tdmckp_core.solver.cache import kernel_folder, kernel_sources
 from tdmckp_core.validation import parse_problem
 from tests.brute_force import draw_problem
@@ -92,3 +95,19 @@ def test_plain_python_gives_the_compiled_answer_and_starts_the_compiler(states, 
     monkeypatch.setattr(search, "warm_up", lambda _: pytest.fail("It waited for the compiler."))
     assert [outcome(problem, states) for problem in problems] == compiled
     assert len(started) == len(problems)
+
+
+def test_kernels_that_load_at_once_keep_their_own_folders(monkeypatch):
+    folders = {}
+
+    def note_folder(function):
+        time.sleep(0.05)  # Long enough for the other thread to reach the setting.
+        folders[function.__name__] = Path(numba.config.CACHE_DIR).name
+
+    monkeypatch.setattr(numba, "njit", lambda **_: note_folder)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(jit.kernel, [draw_problem, draw_calendar]))
+    assert folders == {
+        "draw_problem": "tests.brute_force.draw_problem",
+        "draw_calendar": "tests.solver.calendar.brute_force.draw_calendar",
+    }
