@@ -29,7 +29,10 @@ def sequences(result):
 def test_the_examples_in_docstrings_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "paper.json").write_text(json.dumps(PAPER))
-    known = vars(tdmckp_core) | {"problem": problem_of("paper"), "pd": pd}
+    known = {name: getattr(tdmckp_core, name) for name in tdmckp_core.__all__} | {
+        "problem": problem_of("paper"),
+        "pd": pd,
+    }
     tests = doctest.DocTestFinder().find(getattr(tdmckp_core, name), globs=known)
     outcomes = [doctest.DocTestRunner().run(test) for test in tests]
     assert not any(outcome.failed for outcome in outcomes)

@@ -13,7 +13,8 @@ from tdmckp_core.analysis.decision.changes import plan_changes
 from tdmckp_core.analysis.decision.guarantee import scale_and_bound, whole_scale
 from tdmckp_core.analysis.decision.ranking import Ranking, rank
 from tdmckp_core.analysis.odds.odds import Odds, odds_of, rounded_chance
-from tdmckp_core.cli.printing import odds_text, printable, result_text
+from tdmckp_core.cli.printing import odds_text, result_text
+from tdmckp_core.cli.terminal import printable
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.result import SearchResult

@@ -16,10 +16,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.solver.compiling import compile_in_background, warm_up
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
+_SECONDS_FOR_FIRST_PAGE = 10
+
+first_page_drawn = threading.Event()
 
 
 def launch(port: int | None, open_browser: bool) -> None:
@@ -61,10 +63,19 @@ def _once_served(port: int, open_browser: bool) -> None:
     print(f"The dashboard is at {url} (Ctrl+C stops it)", flush=True)
     if open_browser:  # Some browsers return only when they are closed.
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    # The solver loads while the browser loads the page. Any sooner, it would hold up the server's start.
     with suppress(Exception):  # The first search meets the same fault, and shows it on the page.
-        compile_in_background()
-        warm_up()
+        _load_solver()
+
+
+def _load_solver() -> None:
+    """In the pauses of a start: the modules while the browser loads, the kernels while the user reads."""
+    from tdmckp_core.solver.compiling import compile_in_background, warm_up
+
+    compile_in_background()
+    for module in ("tdmckp_core.api", "numba"):
+        importlib.import_module(module)
+    first_page_drawn.wait(_SECONDS_FOR_FIRST_PAGE)
+    warm_up()
 
 
 def _is_served(port: int) -> bool:

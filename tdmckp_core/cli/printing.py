@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-import codecs
-import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 
 from tdmckp_core.analysis.odds import sentences
 from tdmckp_core.analysis.odds.odds import Odds
+from tdmckp_core.cli.terminal import printable
 from tdmckp_core.formatting import count_of, decimals_for, full_number, heading
 from tdmckp_core.model.plan_arrays import plan_texts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Plans, SearchResult
 from tdmckp_core.model.status import status_sentence
-
-IN_PLAIN_SIGNS = "tdmckp.plain_signs"
-"""A stream's `errors` for a legacy code page, which Windows uses where output goes to a file or a pipe."""
-
-_PLAIN_SIGNS = {"→": "->", "≤": "<=", "≥": ">=", "≠": "<>", "×": "x", "·": "-", "∞": "inf"}
-_PLAIN_SIGNS |= dict.fromkeys("−–—", "-") | dict.fromkeys("“”", '"') | dict.fromkeys("‘’", "'")
 
 
 def result_text(result: SearchResult, order: Indices, scores: Sequence[float] | None = None) -> str:
@@ -51,25 +44,6 @@ def odds_text(odds: Odds) -> str:
     if len(table := sentences.percentile_table(odds)) > 1:
         lines += ["", *_aligned([*zip(*(row[1:] for row in table), strict=True)], [row[0] for row in table])]
     return "\n".join(map(printable, lines))
-
-
-def printable(text: str) -> str:
-    """Control characters in a name must not steer the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in text)
-
-
-def _in_plain_signs(error: UnicodeError) -> tuple[str, int]:
-    """A letter with no plain form keeps its number, as in \\u65e5, so that names stay apart."""
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-    sign = error.object[error.start]
-    plain = _PLAIN_SIGNS.get(sign) or unicodedata.normalize("NFKC", sign)  # Such as … and the 2 in CO₂.
-    return plain.encode("ascii", "backslashreplace").decode(), error.start + 1
-
-
-codecs.register_error(IN_PLAIN_SIGNS, _in_plain_signs)
 
 
 def _table(problem: Problem, plans: Plans, extra: dict[str, list[str]]) -> str:

@@ -1,4 +1,6 @@
 import socket
+import subprocess
+import sys
 import tomllib
 from unittest.mock import Mock
 
@@ -54,7 +56,7 @@ def test_another_site_does_not_make_streamlit_look_up_this_machines_address(monk
 
 @pytest.mark.parametrize("open_browser", [True, False])
 def test_the_address_is_printed_and_opened_once_it_is_served(monkeypatch, capsys, open_browser):
-    monkeypatch.setattr(launcher, "warm_up", Mock())
+    monkeypatch.setattr(launcher, "_load_solver", Mock())
     monkeypatch.setattr(launcher, "threading", Mock())
     with socket.create_server(("127.0.0.1", 0)) as served:
         url = f"http://127.0.0.1:{served.getsockname()[1]}"
@@ -63,3 +65,8 @@ def test_the_address_is_printed_and_opened_once_it_is_served(monkeypatch, capsys
     assert [call.kwargs["args"] for call in launcher.threading.Thread.call_args_list] == [
         (url,)
     ] * open_browser
+
+
+def test_the_server_starts_without_waiting_for_the_solver_or_numpy():
+    code = "import sys, tdmckp_core.cli.launcher; print({'numpy', 'tdmckp_core.api'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

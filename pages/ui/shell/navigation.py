@@ -17,7 +17,7 @@ from pages.ui.state import session
 from pages.ui.widgets import chart, locks
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
-from tdmckp_core.cli.launcher import stop_address_lookups
+from tdmckp_core.cli.launcher import first_page_drawn, stop_address_lookups
 from tdmckp_core.draft.budgets import out_of_scale
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -77,6 +77,7 @@ def run() -> None:
         with badge_slot:
             status.badge(result)
     saving.refresh_warnings()
+    first_page_drawn.set()
 
 
 def _notices() -> None:
