@@ -115,7 +115,7 @@ def _solved(
     search = Search(opened.problem, states=request.states)
     if search.answer_at_once(limit) is None:
         if not is_compiled(opened.problem):
-            note("Compiling the solver. This happens once after installing, and takes about 20 seconds.")
+            note("Compiling the solver. This happens once after installing, and takes about half a minute.")
         warm_up(opened.problem)
 
     # Ctrl+C ends the search, and the best plans so far are still given.
