@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import reduce
 
 import numpy as np
 
@@ -15,8 +14,7 @@ from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.tree import Call, Node, Number
 from tdmckp_core.model.plan import Run
-from tdmckp_core.model.problem import Criterion, Problem, Project
-from tdmckp_core.model.result import Floats
+from tdmckp_core.model.problem import Problem, Project
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
 from tdmckp_core.model.rules.period_limit import PeriodLimit
 
@@ -36,20 +34,6 @@ def padded(draws: Draws, levels: Sequence[float]) -> Problem:
         )
         problem = replace(problem, projects=tuple(projects))
     return problem
-
-
-def with_one_score(problem: Problem, weights: Floats) -> Problem:
-    """The summed criteria as their weighted sum, so that no time goes into the rest of the front."""
-    summed = weights[problem.minimize_time :].tolist()
-
-    def score(project: Project) -> Node:
-        terms: list[Node] = [
-            Call("*", (Number(w), y)) for w, y in zip(summed, project.yields, strict=True) if w
-        ]
-        return reduce(lambda left, right: Call("+", (left, right)), terms)
-
-    projects = tuple(replace(project, yields=(score(project),)) for project in problem.projects)
-    return replace(problem, summed_criteria=(Criterion("score", "max"),), projects=projects)
 
 
 def _with_copy(problem: Problem, index: int) -> Problem:

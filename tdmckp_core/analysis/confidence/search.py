@@ -11,11 +11,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from tdmckp_core.analysis.confidence.padding import padded, with_one_score
+from tdmckp_core.analysis.confidence.padding import padded
 from tdmckp_core.analysis.confidence.repair import Repair
 from tdmckp_core.analysis.confidence.trials import Trial, Trials, standing
 from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import Scale, differ, signs
+from tdmckp_core.analysis.decision.replanning import with_one_score
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.odds.draws import uncertainty_of
 from tdmckp_core.analysis.odds.odds import Odds, odds_of
@@ -148,7 +149,7 @@ def _search_padded(trials: Trials, clock: _Clock) -> None:
             return
         levels = level + random.normal(0, _VARIATION * (number >= _SLOTS), count)
         problem = padded(trials.draws, list(map(_NORMAL.cdf, levels.tolist())))
-        problem = problem if weights is None else with_one_score(problem, weights)
+        problem = problem if weights is None else with_one_score(problem, weights.tolist())
         search = Search(problem, tight_bounds=False, explains=False)
         if search.answer_at_once(seconds) is None:
             clock.wait_for_compiler(problem)

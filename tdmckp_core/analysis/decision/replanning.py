@@ -46,7 +46,7 @@ def replan(
     """
     ranked, is_sum = advice.ranked, is_weighted_sum(advice)
     worth = _tie_settling_worth(advice)
-    found = control.search(_weighted(problem, worth) if is_sum else problem, step, steps)
+    found = control.search(with_one_score(problem, worth) if is_sum else problem, step, steps)
     kept, is_proven = revalued(problem, known, advice.filters), found.status != "approximate"
     if not len(found) and not kept:
         return Replanned(None, is_proven, notes=found.notes * (found.status == "infeasible"))
@@ -70,6 +70,21 @@ def is_weighted_sum(advice: Advice) -> bool:
     return is_weighted and not is_filtered and ranked.winner == ranked.ranking.order[0]
 
 
+def with_one_score(problem: Problem, worth: Sequence[float]) -> Problem:
+    """With one summed criterion, the score: its best plan is proven far sooner than a whole front."""
+
+    def score(yields: Sequence[Node]) -> Node:
+        pairs = list(zip(yields, worth[problem.minimize_time :], strict=True))
+        total: Node = Number(sum(node.value * weight for node, weight in pairs if isinstance(node, Number)))
+        for node, weight in pairs:
+            if weight and not isinstance(node, Number):
+                total = Call("+", (total, Call("*", (node, Number(weight)))))
+        return total
+
+    projects = tuple(replace(project, yields=(score(project.yields),)) for project in problem.projects)
+    return replace(problem, summed_criteria=(Criterion("score", "max"),), projects=projects)
+
+
 def _tie_settling_worth(advice: Advice) -> list[float]:
     ranked = advice.ranked
     given = ranked.preferences.weights
@@ -77,18 +92,3 @@ def _tie_settling_worth(advice: Advice) -> list[float]:
     least = _LEAST_WEIGHT * max(weights.values())
     preferences = replace(ranked.preferences, weights={name: max(w, least) for name, w in weights.items()})
     return [float(worth) for worth in replace(ranked, preferences=preferences).unit_worth]
-
-
-def _weighted(problem: Problem, worth: Sequence[float]) -> Problem:
-    """With one summed criterion, the score: its best plan is proven far sooner than a whole front."""
-
-    def score(yields: Sequence[Node]) -> Node:
-        pairs = list(zip(yields, worth[problem.minimize_time :], strict=True))
-        total: Node = Number(sum(node.value * weight for node, weight in pairs if isinstance(node, Number)))
-        for node, weight in pairs:
-            if not isinstance(node, Number):
-                total = Call("+", (total, Call("*", (node, Number(weight)))))
-        return total
-
-    projects = tuple(replace(project, yields=(score(project.yields),)) for project in problem.projects)
-    return replace(problem, summed_criteria=(Criterion("score", "max"),), projects=projects)
