@@ -23,7 +23,6 @@ class Together:
 
     has_time = False
     joiner = " + "
-    description = "Projects run side by side, so their order does not matter."
     picture = "Spending"
     periods = ()
 
@@ -38,7 +37,6 @@ class OneAtATime:
 
     has_time = True
     joiner = " → "
-    description = "Projects run one at a time, and what each yields can depend on when it starts."
     picture = "Timeline"
     periods = ()
 
@@ -58,7 +56,6 @@ class Calendar:
 
     has_time = True
     joiner = " + "
-    description = "Projects overlap. Each has a start of its own, and what it yields can depend on that."
     picture = "Schedule"
 
     @property

@@ -36,12 +36,6 @@ from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
 
-@dataclass(frozen=True)
-class RunnerUp:
-    plan: Plan
-    difference: Difference
-
-
 @dataclass(frozen=True, eq=False)
 class Advice:
     """Sentences are plain text that can hold users' names: escape them before drawing."""
@@ -101,10 +95,6 @@ class Advice:
         if self.confidence and (chance := self.chance(plan)) is not None and chance < self.confidence:
             return f"a lower chance of staying within budget ({chance_text(chance)})"
         return ""
-
-    @property
-    def runners_up(self) -> list[RunnerUp]:
-        return [RunnerUp(plan, self.difference_to(plan)) for plan in self.shortlist[1:]]
 
     @property
     def warnings(self) -> list[str]:

@@ -133,7 +133,7 @@ def test_a_lone_plan_needs_no_weights():
     advice = advice_on(discounted())
     assert named(advice.chosen) == "Late"
     assert advice.basis == "It is the one best option."
-    assert (advice.runners_up, advice.margins, advice.share_first(advice.chosen)) == ([], [], 1)
+    assert (list(advice.shortlist[1:]), advice.margins, advice.share_first(advice.chosen)) == ([], [], 1)
 
 
 def test_weights_of_criteria_that_are_gone_are_ignored():
@@ -162,12 +162,12 @@ def test_a_marked_choice_leads_whatever_the_weights_and_pinned_plans_keep_their_
     pinned = (NotedPlan(("C",), "Cautious"), NotedPlan(("gone",), "Stale"))
     advice = advice_on(shop(), choice=NotedPlan(("A", "B"), "Board's wish"), shortlist=pinned)
     assert (named(advice.chosen), advice.note, advice.warnings) == ("A B", "Board's wish", [])
-    assert [runner.plan.name for runner in advice.runners_up] == [
+    assert [plan.name for plan in advice.shortlist[1:]] == [
         "Recommended",
         "Much lower risk",
         "Cautious",
     ]
-    assert advice.runners_up[0].difference.gains == ("2 less risk",)
+    assert advice.difference_to(advice.shortlist[1]).gains == ("2 less risk",)
 
 
 def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
