@@ -1,1 +1,1 @@
-"""The best plan under one weighting, and a proof of how much better any plan can be. See docs/model.md."""
+"""The best plan under one weighting, and a proof of how much better any plan can be. See docs/deciding.md."""
