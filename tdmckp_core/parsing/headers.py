@@ -102,6 +102,7 @@ TOTAL_WORDS = (
     "sous total|subtotaal|subtotale|razem|ogołem|celkem|osszesen|yhteensa|summa|totalt|i alt|toplam|"
     "всего|합계|總計|итого|合計|小計|合计|总计"
 )
+SAYS_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
 # Words within a header, in the order in which they are tried.
 _WORDS: dict[Role, str] = {
     "exclusive_group": rf"(?:{EXCLUSIVE}|options?|choice|me) (?:\w+ )?(?:{GROUP})|"

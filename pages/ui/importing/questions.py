@@ -9,12 +9,12 @@ import streamlit as st
 
 from pages.ui.importing.upload import Upload
 from pages.ui.widgets.text import plain
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.budget_years import BudgetYears, years_of
-from tdmckp_core.io.tables.cash_flows import PERIODS_A_YEAR, NpvWish
+from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import dated_years
 from tdmckp_core.io.tables.roles import Pace
@@ -169,7 +169,7 @@ def npv_wish(table: Table, guessed: Sequence[Role], earlier: Draft | None, key: 
     timed = next((column.header for column, role in role_of.items() if role == "duration"), None)
     if timed and not flows.is_dated and not (time_unit(timed.unit) or time_unit(timed.name)):
         tip = "With this, a project that starts later is discounted further."
-        unit = row.selectbox("Durations are in", PERIODS_A_YEAR, None, key=f"{key}_unit", width=167, help=tip)
+        unit = row.selectbox("Durations are in", PERIOD_LENGTHS, None, key=f"{key}_unit", width=167, help=tip)
     if any(role in COST_ROLES for column, role in role_of.items() if column not in flows.columns):
         tip = "Leave this off where the cash flows already include the cost."
         is_apart = not years.opens_with_outlay(table, flows)

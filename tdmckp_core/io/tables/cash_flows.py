@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter, unused_name
+from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft, DraftCriterion, DraftParameter, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, spell
 from tdmckp_core.io.tables.cells import ColumnValues
@@ -19,7 +19,6 @@ from tdmckp_core.parsing.numbers import number_form, number_text
 from tdmckp_core.parsing.periods import OUTSIDE_YEARS, mentions_year
 
 NPV = "npv"
-PERIODS_A_YEAR = {"years": 1, "quarters": 4, "months": 12, "weeks": 52, "days": 365}
 _BEARS_ON_NPV = re.compile(
     r"\b(?:salvage|residual|terminal|scrap|restwert|discount rate|hurdle|wacc|opex|"
     r"(?:operating|running) costs?)\b"
@@ -100,8 +99,8 @@ def with_npv(draft: Draft, table: Table, columns: ReadColumns, flows: YearColumn
     if draft.budgets and not is_cost and (not has_outlay if wish.less_cost is None else wish.less_cost):
         formula += f" - {spell(draft.budgets[0].column)}"
     time_unit = wish.time_unit or draft.time_unit
-    if time_unit in PERIODS_A_YEAR and draft.has_time and not flows.is_dated:
-        periods = PERIODS_A_YEAR[time_unit]
+    if time_unit in PERIOD_LENGTHS and draft.has_time and not flows.is_dated:
+        periods = PERIOD_LENGTHS[time_unit]
         formula = f"({formula}) / (1 + {rate})^{'t' if periods == 1 else f'(t/{periods})'}"
         draft = replace(draft, time_unit=time_unit)
     unit = next(

@@ -20,6 +20,7 @@ from tdmckp_core.parsing.headers import (
     EXCLUSIVE,
     LOOSE,
     RULES,
+    SAYS_TOTAL,
     SENSES,
     SINGLE_ROLES,
     TIME_RULES,
@@ -39,7 +40,6 @@ _ID = re.compile(
     r"(?:.* )?(?:id|no|nr|n|num|ref|reference|code|number|key|wbs|kennung|nummer|codigo|codice|numero)|"
     r"pro[jyg]\w+(?:id|nr|no|nummer|code)|(?:id|code|codigo|ref) .*"
 )
-_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
 _CODE = re.compile(r"[a-z]{1,5}[-_ ./]?\d[-\d./]*")
 _PRICE_WORDS = rf"{COST_WORDS}|budget|price|spend|spending|estimate|request|requested|funding|amount"
 
@@ -188,7 +188,7 @@ def _only_possible_cost(
             return 3 if column.header.role == "cost" else 0
         if re.search(rf"\b(?:{_PRICE_WORDS})\b", words):
             return 4 if column.header.role != "input" else 3
-        if _TOTAL.search(words) or money_unit(column.header.text):
+        if SAYS_TOTAL.search(words) or money_unit(column.header.text):
             return 2
         is_flag = {*table.texts(column)} <= {"", "0", "1"}
         return int(bool(column.header.text) and not is_flag and not _holds_ids(table, column) and not yearly)
@@ -204,7 +204,7 @@ def _whole_for_part(
     """Beside Design and Construction cost, or Quantity and Price, the cost is their Total."""
     parts = [column for column, role in roles.items() if role == "cost"]
     for total, role in roles.items() if parts and all(p.header.rank >= LOOSE for p in parts) else ():
-        is_total = role == "input" or (role == "cost" and _TOTAL.search(bare_words(total.name)))
+        is_total = role == "input" or (role == "cost" and SAYS_TOTAL.search(bare_words(total.name)))
         is_free = is_total and total not in criteria and not total.hidden and could_be_cost(total)
         others = [part for part in parts if part != total] if is_free else []
         if others and all(years.is_part_of(table, part, total) for part in others):

@@ -21,7 +21,7 @@ from tdmckp_core.io.tables.subtotals import (
     sum_of_chosen,
 )
 from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
-from tdmckp_core.parsing.headers import TOTAL_WORDS, bare_words
+from tdmckp_core.parsing.headers import SAYS_TOTAL, TOTAL_WORDS, bare_words
 
 _STRUCK_OUT, _SUBTOTAL, OTHER_TABLE = "which is struck out", "a sum of other rows", "another table"
 HEADING, _TOTALS = "a heading", "a totals row"
@@ -36,7 +36,6 @@ _ONLY_TOTAL = re.compile(
     "(?:carried|brought) forward|ubertrag"
 )
 _GRAND_TOTAL = re.compile(rf"(?:grand )?(?!sub|zwischen|sous)(?:{TOTAL_WORDS})(?: general)?")
-_WITH_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
 _ALLOWANCE = re.compile(
     r"^(?:(?:\w+ )?contingency|(?:funding|budget) envelope|inflation|escalation|overheads?|vat|reserves?|"
     r"(?:available )?budget)(?: \d+)*$"
@@ -89,7 +88,7 @@ def sort_rows(
         found.spare[row.number], found.doubtful[row.number] = _LIKELY_TOTAL, f"{_named(row)} {why}."
     found.spare = dict.fromkeys(struck, _STRUCK_OUT) | found.spare | others
     found.warnings += _counted_twice(own, found.spare, name_column, figures)
-    for pattern, what in ((_WITH_TOTAL, "a total"), (_ALLOWANCE, "a part of the budget")):
+    for pattern, what in ((SAYS_TOTAL, "a total"), (_ALLOWANCE, "a part of the budget")):
         labelled = (r for r in own if r.number not in found.spare and pattern.search(_label(r, name_column)))
         found.notes += (f"{_named(row)} was read as a project, not as {what}." for row in islice(labelled, 3))
     return found
@@ -193,7 +192,7 @@ def _stale_totals(
     rows: Sequence[SheetRow], found: SortedRows, name_column: int | None, figures: Figures
 ) -> Iterator[tuple[SheetRow, str]]:
     """Water total, or Total Water among its like. Alone, "Total rewiring" is more likely a project."""
-    worded = {row.number: word for row in rows if (word := _WITH_TOTAL.search(_label(row, name_column)))}
+    worded = {row.number: word for row in rows if (word := SAYS_TOTAL.search(_label(row, name_column)))}
     has_like = sum(not _ONLY_TOTAL.fullmatch(word.string) for word in worded.values()) > 1
     section: list[SheetRow] = []
     for row in rows if worded.keys() - found.spare.keys() else ():
@@ -248,12 +247,12 @@ def _is_total(row: SheetRow, name_column: int | None, ledger: Ledger, is_full: b
     if _ONLY_TOTAL.fullmatch(label):
         # Totals are often out of date, so the word is enough, except on a whole row among the others.
         return not (is_full and is_inside) or "sub" in label or ledger.total(row) is not None
-    if _WITH_TOTAL.search(label) or (not has_name and (name_column is not None or not is_full)):
+    if SAYS_TOTAL.search(label) or (not has_name and (name_column is not None or not is_full)):
         # "Total rewiring" is a project, and its risk may well equal the sum of those above it.
         found = ledger.total(row)
         # Under a project's Bonds, an equal line for Grants is more of its cost.
         is_line = label and not has_name and next(iter(row.cells)) > (name_column or 0)
-        return found is not None and not (is_line and len(found.parts) == 1 and not _WITH_TOTAL.search(label))
+        return found is not None and not (is_line and len(found.parts) == 1 and not SAYS_TOTAL.search(label))
     return False
 
 

@@ -16,7 +16,7 @@ from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.report.content.parts import Amount, Axis, Plot, Section, Table, TableRow, Trace
-from tdmckp_core.report.content.wording import brief, criterion_label, figures_of
+from tdmckp_core.report.content.wording import brief, criterion_label, figures_of, price_text
 
 MOST = 3
 _MOST_DOTS = 600
@@ -54,7 +54,7 @@ def trade_offs(advice: Advice, funding: FundingTable) -> Section:
     elif not first.losses:
         finding = f"Another plan would bring {first.gains[0]}, and give up nothing"
     else:
-        price = listed(first.losses) if len(first.losses) <= 2 else f"a loss on {len(first.losses)} criteria"
+        price = price_text(first.losses)
         finding = f"To get {listed(first.gains[:2])}, we would have to accept {price}"
     header = ["Against this plan", *(other.name for other in others)]
     return Section("Alternatives", finding, table=Table("Alternatives", header, rows))

@@ -16,11 +16,11 @@ from tdmckp_core.analysis.odds.odds import (
 )
 from tdmckp_core.analysis.odds.sentences import chance_text, confidence_text
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import listed, percent, short_number
+from tdmckp_core.formatting import percent, short_number
 from tdmckp_core.report.content.alternatives import projects_changed
 from tdmckp_core.report.content.doubts import TOPIC
 from tdmckp_core.report.content.parts import Amount, Axis, Cell, Plot, Section, Table, TableRow, Trace
-from tdmckp_core.report.content.wording import brief
+from tdmckp_core.report.content.wording import brief, price_text
 
 _CURVE = (1, 2, *range(5, 100, 5), 98, 99)
 _MOST_COLUMNS, _MOST_SIDE_BY_SIDE = 7, 4
@@ -65,9 +65,8 @@ def compared(advice: Advice, all_odds: Sequence[Odds]) -> Section | None:
     usual = next((odds for odds in others if odds.plan == advice.recommended), None)
     if advice.confidence and usual is not None and usual.chance < advice.confidence:
         losses = difference(advice.problem.criteria, usual.plan.vector, mine.plan.vector).losses
-        price = listed(losses) if len(losses) <= 2 else f"a loss on {len(losses)} criteria"
         finding = f"Raising the chance from {chance_text(usual.chance)} to {chance_text(mine.chance)} means "
-        finding += price or "no loss"
+        finding += price_text(losses) or "no loss"
         changes = projects_changed(usual.plan, mine.plan)
         text = [f"What this plan does differently from “{brief(usual.plan.name)}”: {changes}"]
     elif safest.chance >= mine.chance + _CLEARLY_SAFER:

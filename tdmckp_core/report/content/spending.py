@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import groupby
 
 from tdmckp_core.analysis.groups import usual_grouping
@@ -97,8 +98,7 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
     rules = _rule_columns(groups)
     blanks = [""] * (len(rules) + bool(groups))
 
-    def cells(amounts: Sequence[float | None]) -> list[Cell]:
-        return ["" if amount is None else Amount(amount, budget.unit) for amount in amounts]
+    cells = partial(_cells, budget)
 
     rows = [
         TableRow(
@@ -123,6 +123,10 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
     )
     table = Table(f"{budget_label(budget)} by period", header, rows, carried, is_one_quantity=True)
     return Section("Spending", _period_finding(plan, index, use), charts=[bars], table=table)
+
+
+def _cells(budget: Budget, amounts: Sequence[float | None]) -> list[Cell]:
+    return ["" if amount is None else Amount(amount, budget.unit) for amount in amounts]
 
 
 def _stacked(groups: Sequence[GroupSpending]) -> dict[str, Sequence[float]]:
@@ -156,8 +160,7 @@ def _by_group(plan: Plan, by: str) -> Section:
     groups.sort(key=lambda group: -group.amount)
     rules, limit = _rule_columns(groups), float(budget.limit)
 
-    def cells(amounts: Sequence[float | None]) -> list[Cell]:
-        return ["" if amount is None else Amount(amount, budget.unit) for amount in amounts]
+    cells = partial(_cells, budget)
 
     rows = [
         TableRow(

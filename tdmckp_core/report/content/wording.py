@@ -72,6 +72,11 @@ def cost_text(problem: Problem, amounts: Sequence[float]) -> str:
     return listed(parts) if len(costs) <= _MOST_COSTS else ""
 
 
+def price_text(losses: Sequence[str]) -> str:
+    """For a title, which has room for two."""
+    return listed(losses) if len(losses) <= 2 else f"a loss on {len(losses)} criteria"
+
+
 def time_text(problem: Problem, time: float) -> str:
     return short_number(time, problem.time_unit or ("time unit" if time == 1 else "time units"))
 
