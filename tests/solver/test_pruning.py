@@ -11,7 +11,7 @@ from benchmarks.portfolios import fading
 from tdmckp_core.solver.jit import _interpreted
 from tdmckp_core.solver.labelling import engine, sequences
 from tdmckp_core.solver.labelling.instance import Instance
-from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, mark_candidate, screen_of, sift
+from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, screen_of, skip_dominated
 from tdmckp_core.solver.labelling.outlook import Outlook
 from tdmckp_core.solver.pareto.tree import empty_tree, fill_tree, find_each
 from tdmckp_core.solver.search import Search, solve
@@ -41,23 +41,17 @@ def test_the_tree_finds_a_point_just_when_there_is_one(count, width):
 
 @pytest.mark.parametrize("width", [2, 3, 4, 5])
 @pytest.mark.parametrize("unit", [1, 0.37])
-def test_the_screen_stops_only_what_a_rival_or_a_candidate_clearly_dominates(width, unit):
+def test_the_screen_stops_only_what_a_rival_clearly_dominates(width, unit):
     rows = np.random.default_rng(width).integers(0, 12, (600, width)) * float(unit)
     rows[:, -1] -= rows[:, :-1].sum(axis=1)
     rows[100:] += np.random.default_rng(0).integers(-2, 3, (500, 1))
 
-    def stopped(known):
-        passed = np.empty(len(rows), np.int64)
-        stops = np.setdiff1d(np.arange(len(rows)), passed[: sift(screen, rows, passed)])
-        leads = rows[stops, None] - rows[:known]
-        assert ((leads >= 0).all(axis=2) & (leads[:, :, -1] > 1e-9)).any(axis=1).all()
-        return len(stops)
-
-    screen = screen_of(rows[:100], 0, 20_000, 50.0, True)
-    by_rivals = stopped(100)
-    for row in rows[100:300]:
-        _interpreted(mark_candidate.py_func)(screen, row)
-    assert 0 < by_rivals < stopped(300)
+    screen, skip = screen_of(rows[:100], 0, 20_000, 50.0), _interpreted(skip_dominated.py_func)
+    # With a label of zeros, the run is the candidate.
+    stopped = np.array([run for run in rows if skip(screen, np.zeros((1, width)), 0, 1, run, 0.0, 0)])
+    leads = stopped[:, None] - rows[:100]
+    assert len(stopped) > 10
+    assert ((leads >= 0).all(axis=2) & (leads[:, :, -1] > 1e-9)).any(axis=1).all()
 
 
 def test_money_that_nothing_ahead_can_use_counts_as_spent():
@@ -98,6 +92,7 @@ def test_cancel_makes_do_with_a_sample_of_very_many_plans(monkeypatch):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("TDMCKP_TEST_BATCHES", "8"))))
 def test_the_screen_loses_nothing_with_other_budgets_and_costs_in_cents(seed, monkeypatch):
     monkeypatch.setattr(sequences, "_WORTH_TWO_CORES", 200)
+    monkeypatch.setattr(engine, "repeats_freely", lambda _: False)
     source, draw = fading(10, 26, 1 + seed % 3, seed, smooth=seed % 5 == 0), np.random.default_rng(seed)
     for project in source["projects"]:
         project["staff"] = int(draw.integers(4))

@@ -22,10 +22,11 @@ from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.front import ValuedPlans
 from tdmckp_core.solver.labelling.ideal_point import IdealPoint
 from tdmckp_core.solver.labelling.instance import Instance, Sequences
-from tdmckp_core.solver.labelling.kernels.screen import screen_of, sift
+from tdmckp_core.solver.labelling.kernels.screen import screen_of
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.local_search import LocalSearch
 from tdmckp_core.solver.labelling.queueing import best_in_a_queue
+from tdmckp_core.solver.labelling.repeats import RepeatSearch, repeats_freely
 from tdmckp_core.solver.labelling.sequences import SequenceSearch
 from tdmckp_core.solver.labelling.subsets import SubsetSearch
 from tdmckp_core.solver.steps import Steps, finish, in_parallel, spend
@@ -155,6 +156,8 @@ class LabellingEngine:
     def _label_search(self, memory_limit: float, by_amount: bool, beam: int | None = None) -> LabelSearch:
         if self.instance.order_free:
             return SubsetSearch(self._first_bounds.fresh(), by_amount, memory_limit, beam)
+        if beam is None and repeats_freely(self.instance):
+            return RepeatSearch(self.instance, by_amount, memory_limit)
         return SequenceSearch(self.instance, by_amount, memory_limit, beam)
 
     def _bounds_over_time(self) -> Bounds:
@@ -233,4 +236,5 @@ def run_every_kernel() -> None:
         search.bounds = bounds
         finish(search.steps())
         ValuedPlans(instance, search.pointers.sequences(search.plans)).front()
-    sift(screen_of(np.zeros((1, 3)), 1, 100, 1.0, True), np.zeros((1, 3)), np.zeros(1, np.int64))
+    finish(RepeatSearch(instance, False, 1e9).steps())
+    screen_of(np.zeros((1, 3)), 1, 100, 1.0)

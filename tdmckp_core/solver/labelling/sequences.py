@@ -18,7 +18,7 @@ from tdmckp_core.solver.labelling.kernels.extend import (
     extend,
 )
 from tdmckp_core.solver.labelling.kernels.runs import FAILED
-from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, screen_of, sift
+from tdmckp_core.solver.labelling.kernels.screen import NO_SCREEN, Screen, screen_of
 from tdmckp_core.solver.labelling.label_store import LabelStore
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.memory import pack, runs_to_remember
@@ -58,7 +58,6 @@ class SequenceSearch(LabelSearch):
             instance.new_runs(min(128 * instance.size * instance.longest, 1 << 16)) for _ in range(2)
         ]
         self._rivals = self._blank(0)
-        self._most_fruitful = np.arange(instance.size)
         self._store = LabelStore(self._root())
         # Where projects repeat freely, dominance is strong and the bounds are too loose to pay.
         self.uses_bounds = any(ceilings)
@@ -83,7 +82,7 @@ class SequenceSearch(LabelSearch):
 
     def _next_batch(self, cursors: Indices) -> Indices | None:
         """For each project, where the labels end that it takes into the next batch."""
-        progress = self._store.labels.progress
+        progress = Labels._make(self._store.tables).progress
         waiting = self._usable[cursors[self._usable] < len(progress)]
         if not len(waiting):
             return None
@@ -98,39 +97,27 @@ class SequenceSearch(LabelSearch):
             window = (window + 1) // 2
 
     def _extend(self, cursors: Indices, ends: Indices) -> Steps[tuple[Labels, int]]:
-        """The rivals followed by the batch's candidates, and how many are rivals.
-
-        Where all candidates spend the same, they screen each other, and the rivals too. So the projects that
-        made most of the last batch's labels go first.
-        """
+        """The rivals followed by the batch's candidates, and how many are rivals."""
         pairs, screen = int((ends - cursors).sum()), NO_SCREEN
         if self._pruning.earlier_is_better and not self._words and not self.by_amount:
-            learns = self._window == 1 or not self._by_spent
-            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1], learns)
+            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1])
         parts = yield from self._candidates(cursors, ends, pairs, screen)
         rivals = self._rivals
-        if screen.learns:
-            passed = np.empty(len(rivals.rows), np.int64)
-            rivals = _taken(rivals, passed[: sift(screen, rivals.rows, passed)])
         return Labels(*map(np.concatenate, zip(rivals, *parts, strict=True))), len(rivals.rows)
 
     def _candidates(self, cursors: Indices, ends: Indices, pairs: int, screen: Screen) -> Steps[list[Labels]]:
         instance, store, parts = self.instance, self._store, list[Labels]()
-        lanes = [(screen, cursors, ends)]
+        stored = Labels._make(store.tables)
+        lanes = [(cursors, ends)]
         if pairs > _WORTH_TWO_CORES:
-            # Each lane has half of every project's labels, and a screen of its own to mark.
             middle = (cursors + ends) // 2
-            lanes = [
-                (screen, cursors, middle),
-                (screen._replace(least=screen.least.copy()), middle.copy(), ends),
-            ]
+            lanes = [(cursors, middle), (middle.copy(), ends)]
 
         def advance(lane: int) -> Labels:
             out, work = self._blank(min(pairs, _CANDIDATES_AT_ONCE)), np.empty((3, instance.width))
-            own_screen, first, last = lanes[lane]
-            tables = self._runs[lane], instance.rules, self.memory, self._pruning, own_screen, store.labels
+            tables = self._runs[lane], instance.rules, self.memory, self._pruning, screen, stored
             quota = 1 + _PAIRS_AT_ONCE // self._effort
-            made = extend(*tables, self._steps, self._most_fruitful, first, last, out, work, quota)
+            made = extend(*tables, self._steps, *lanes[lane], out, work, quota)
             # Copies, where many tables that are mostly empty would pile up.
             return Labels._make([array[:made].copy() if pairs > 4 * quota else array[:made] for array in out])
 
@@ -138,12 +125,10 @@ class SequenceSearch(LabelSearch):
             self._reserve(sum(len(part.rows) for part in parts) + store.capacity // 3, self._words)
             made = in_parallel([partial(advance, lane) for lane in range(len(lanes))])
             parts += made
-            before, pairs = pairs, sum(int((last - first).sum()) for _, first, last in lanes)
+            before, pairs = pairs, sum(int((last - first).sum()) for first, last in lanes)
             work = (before - pairs) // 2 + 8 * sum(len(part.rows) for part in made)
             yield work * self._effort // len(lanes) + 5_000
         cursors[:] = ends
-        for other, _, _ in lanes[1:]:
-            np.minimum(screen.least, other.least, out=screen.least)
         return parts
 
     def _settle(self, labels: Labels, old: int) -> Steps[None]:
@@ -174,9 +159,8 @@ class SequenceSearch(LabelSearch):
         if not one_amount:
             new = new[np.argsort(progress[new - old], kind="stable")]
         nodes, lasts = labels.origin[:, NODE], labels.origin[:, LAST]
-        nodes[new] = pointers.add(nodes[new], newest := lasts[new])
+        nodes[new] = pointers.add(nodes[new], lasts[new])
         self._store.add(labels, new)
-        self._most_fruitful = (-np.bincount(newest, minlength=instance.size)).argsort(kind="stable")
         if not self.sizes[-1] < -FAILED / 2:
             self._refuse_failed(*_valid_plans(_taken(labels, new)))
         alive = np.zeros(len(labels.rows), np.bool_)

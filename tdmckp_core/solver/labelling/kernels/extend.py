@@ -17,7 +17,7 @@ from tdmckp_core.solver.labelling.kernels.rules import (
     RuleArrays,
 )
 from tdmckp_core.solver.labelling.kernels.runs import FINISH, YIELDS, Runs, is_late, look_up
-from tdmckp_core.solver.labelling.kernels.screen import Screen, mark_candidate, skip_dominated
+from tdmckp_core.solver.labelling.kernels.screen import Screen, skip_dominated
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 # Columns of `Memory.fields`: where a project's run count sits in a label's words, and where it stops.
@@ -140,7 +140,6 @@ def extend(
     screen: Screen,
     labels: Labels,
     steps: Indices,
-    projects: Indices,
     cursors: Indices,
     ends: Indices,
     out: Labels,
@@ -150,7 +149,7 @@ def extend(
     """Extend each project's labels, from its cursor to its end, until `out` is full or `quota` are done."""
     time, count, change = len(rules.limits), whole(0), work[0]
     gains, sizes = work[1, time + 1 :], work[2, time + 1 :]
-    for project in projects:
+    for project in range(len(steps)):
         first, last_edge = rules.edges[project, REQUIRES], rules.edges[project, END]
         for k in range(time):
             change[k] = rules.costs[project, k]
@@ -210,8 +209,6 @@ def extend(
                 complete &= out.words[count, memory.words + group] <= limit
             out.origin[count, COMPLETE] = complete
             out.progress[count], out.before[count] = labels.progress[label] + steps[project], ready
-            if screen.learns:
-                mark_candidate(screen, out.rows[count])
             count += 1
         quota -= ahead - cursors[project]
         cursors[project] = ahead

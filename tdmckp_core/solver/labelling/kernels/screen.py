@@ -27,21 +27,19 @@ class Screen(NamedTuple):
     """For each cell, the least last column among the rivals that are no worse than the cell's best corner."""
     gap: float
     """What the last column must lose by, so that the loser cannot end in a tie."""
-    learns: bool
-    """Whether candidates may dominate each other as rivals do, and so are marked too."""
 
 
-NO_SCREEN = Screen(-1, np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), 0.0, False)
+NO_SCREEN = Screen(-1, np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), 0.0)
 
 
-def screen_of(rivals: Floats, first: int, candidates: int, last_size: float, learns: bool) -> Screen:
+def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> Screen:
     """A screen over the columns from `first` on, as fine as pays for this many candidates."""
     axes = rivals.shape[1] - 1 - first
     if not len(rivals) or candidates < 4**axes:
         return NO_SCREEN
     origins, scales, sizes = np.empty(axes), np.empty(axes), np.empty(axes, np.int64)
     cells = lay_grid(rivals, first, min(candidates // _PAIRS_TO_A_CELL, _MAX_CELLS), origins, scales, sizes)
-    screen = Screen(first, origins, scales, sizes, np.empty(cells), CLEAR_GAP * float(last_size), learns)
+    screen = Screen(first, origins, scales, sizes, np.empty(cells), CLEAR_GAP * float(last_size))
     mark_rivals(screen, rivals)
     return screen
 
@@ -95,38 +93,6 @@ def mark_rivals(screen: Screen, rivals: Floats) -> None:
         lowest, cells = math.inf, least[start : start + stride]
         for cell in range(len(cells)):
             cells[cell] = lowest = min(lowest, cells[cell])
-
-
-@inlined
-def mark_candidate(screen: Screen, row: Floats) -> None:
-    """Put it in its own cell, and in those that are worse along the last two axes."""
-    cell = _own_cell(screen, row)
-    if cell < 0:
-        return
-    least, value, line = screen.least, row[-1] + CLEAR_GAP * abs(row[-1]), screen.sizes[-1]
-    plane = line * screen.sizes[-2] if len(screen.sizes) > 1 else line
-    reach, end = line - cell % line, cell - cell % plane + plane
-    while cell < end and least[cell] > value:
-        for ahead in range(cell, cell + reach):
-            if least[np.uint64(ahead)] <= value:
-                break
-            least[np.uint64(ahead)] = value
-        cell += line
-
-
-@kernel
-def sift(screen: Screen, rows: Floats, passed: Indices) -> int:
-    """List the rows that the screen does not show to be clearly dominated, and count them."""
-    count = 0
-    for row in range(len(rows)):
-        cell, is_inside = 0, True
-        for axis in range(len(screen.sizes)):
-            place = (rows[row, np.uint64(screen.first + axis)] - screen.origins[axis]) * screen.scales[axis]
-            is_inside &= place >= 0
-            cell = cell * screen.sizes[axis] + int(max(0.0, min(place, screen.sizes[axis] - 1.0)))
-        passed[np.uint64(count)] = row
-        count += not is_inside & (rows[row, -1] - screen.gap > screen.least[np.uint64(cell)])
-    return count
 
 
 @inlined
