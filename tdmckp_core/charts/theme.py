@@ -158,6 +158,7 @@ def named_rows(names: Sequence[str], limit: int = 40) -> dict[str, object]:
         "tickvals": list(range(len(names))),
         "ticktext": [escape(name, limit) for name in names],
         "ticklabelstandoff": 8,
+        "ticklabeloverflow": "allow",  # The margin fits them. Checking each doubles the time to draw.
         "range": [max(len(names), 1) - 0.5, -0.5],
         "showgrid": False,
         "zeroline": False,

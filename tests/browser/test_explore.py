@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.portfolios import fading
 from tdmckp_core.workspace.filters import Filters
 from tests.browser.driver import chart, choose, drag, edit_cell, go_to, place_of, visit, wait_idle
 from tests.support import case
@@ -89,6 +90,22 @@ def test_a_lasso_a_brush_and_a_table_row_share_one_selection(server, page):
     drag(page, (middle, time["y"] + 0.8 * time["height"]), (middle, time["y"] + time["height"] - 2))
     expect(page.get_by_role("button", name="3 plans marked")).to_be_visible()
     expect(selected(page)).to_have_text("x1 → x4 → x4")
+
+
+def test_thousands_of_plans_are_drawn_with_webgl_and_can_be_clicked(server, page):
+    visit(page, server.url_of(fading(30, 60), view={"chart": "2-D"}))
+    plane = chart(page, "front_2-D")
+    trace = "plot._fullData.find((trace) => trace.name === 'Efficient plans')"
+    assert plane.evaluate(f"plot => {trace}.type") == "scattergl"
+    before = selected(page).inner_text()
+    highest = (
+        f"plot => {{ const {{x, y}} = {trace}, top = y.indexOf(Math.max(...y)); return [x[top], y[top]] }}"
+    )
+    page.mouse.move(*place_of(plane, plane.evaluate(highest)))
+    expect(page.locator(".hovertext")).to_be_visible()
+    page.mouse.down()
+    page.mouse.up()
+    expect(selected(page)).not_to_have_text(before)
 
 
 def test_the_table_does_not_replace_a_selection_that_a_filter_hides(server, page):

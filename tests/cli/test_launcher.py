@@ -56,7 +56,7 @@ def test_another_site_does_not_make_streamlit_look_up_this_machines_address(monk
 
 @pytest.mark.parametrize("open_browser", [True, False])
 def test_the_address_is_printed_and_opened_once_it_is_served(monkeypatch, capsys, open_browser):
-    monkeypatch.setattr(launcher, "_load_solver", Mock())
+    monkeypatch.setattr(launcher, "_load_ahead", Mock())
     monkeypatch.setattr(launcher, "threading", Mock())
     with socket.create_server(("127.0.0.1", 0)) as served:
         url = f"http://127.0.0.1:{served.getsockname()[1]}"

@@ -37,6 +37,11 @@ class _PageEnded(BaseException):
     """Not an `Exception`, or Streamlit would show it as an error."""
 
 
+def prepare() -> None:
+    """What the launcher can do for the first screen before a browser asks for it."""
+    chart.loader_script()
+
+
 def run() -> None:
     if "pandas" in sys.modules:
         # Waits if another run is halfway through this import; Plotly would use the unfinished module.

@@ -18,4 +18,5 @@ def fair_sample(numbers: Floats, rows: Indices, limit: int) -> Indices:
     among = numbers[rows]
     extremes = np.unique([among.argmin(axis=0), among.argmax(axis=0)])
     lots[extremes] = -1.0
-    return np.sort(rows[np.argsort(lots)[: max(limit, len(extremes))]])
+    count = max(limit, len(extremes))
+    return np.sort(rows[np.argpartition(lots, count - 1)[:count]])
