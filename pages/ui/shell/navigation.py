@@ -17,8 +17,10 @@ from pages.ui.state import session
 from pages.ui.widgets import chart, locks
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
+from tdmckp_core.charts.theme import new_figure
 from tdmckp_core.cli.launcher import first_page_drawn, stop_address_lookups
 from tdmckp_core.draft.budgets import out_of_scale
+from tdmckp_core.formulas.parser import parse_formula
 
 _ASSETS = Path(__file__).parent / "assets"
 _ENTERED = "shell_entered"
@@ -38,8 +40,10 @@ class _PageEnded(BaseException):
 
 
 def prepare() -> None:
-    """What the launcher can do for the first screen before a browser asks for it."""
+    """What the launcher can do before a browser asks for a page. Each is slow only the first time."""
     chart.loader_script()
+    parse_formula("t")
+    new_figure().to_json()
 
 
 def run() -> None:
