@@ -46,12 +46,19 @@ def test_the_screen_stops_only_what_a_rival_clearly_dominates(width, unit):
     rows[:, -1] -= rows[:, :-1].sum(axis=1)
     rows[100:] += np.random.default_rng(0).integers(-2, 3, (500, 1))
 
-    screen, skip = screen_of(rows[:100], 0, 20_000, 50.0), _interpreted(skip_dominated.py_func)
+    screen, skip = screen_of(rows[:100], 0, 0, 20_000, 50.0), _interpreted(skip_dominated.py_func)
     # With a label of zeros, the run is the candidate.
-    stopped = np.array([run for run in rows if skip(screen, np.zeros((1, width)), 0, 1, run, 0.0, 0)])
+    stopped = np.array([run for run in rows if skip(screen, np.zeros((1, width)), 0, 1, run, 0.0)])
     leads = stopped[:, None] - rows[:100]
     assert len(stopped) > 10
     assert ((leads >= 0).all(axis=2) & (leads[:, :, -1] > 1e-9)).any(axis=1).all()
+
+
+def test_the_screen_does_not_round_a_tiny_lead_away():
+    screen = screen_of(np.array([[0, 0, -9], [0, -(2**20), 5.0]]), 0, 0, 20_000, 9.0)
+    skip, label = _interpreted(skip_dominated.py_func), np.zeros((1, 3))
+    assert skip(screen, label, 0, 1, np.array([0, 2**20, -1.0]), 0.0)
+    assert not skip(screen, label, 0, 1, np.array([0, -1e-12, -1]), 0.0)
 
 
 def test_money_that_nothing_ahead_can_use_counts_as_spent():

@@ -107,6 +107,19 @@ def test_a_value_past_the_limit_is_an_error():
         solve(suited(source))
 
 
+@pytest.mark.parametrize("is_general", [False, True])
+@pytest.mark.parametrize(("tiny", "huge"), [(1e-300, -1e40), (-1e-300, 1e40), (1e-12, 1e6), (1e-12, -1e6)])
+def test_a_tiny_value_is_not_lost_beside_a_huge_one(tiny, huge, is_general, monkeypatch):
+    if is_general:
+        monkeypatch.setattr(engine, "repeats_freely", lambda _: False)
+    yields = [(0, "9 - t/8"), (tiny, 1 if tiny > 0 else 9.5), (huge, 10 if huge < 0 else -50)] + [(0, 0)] * 20
+    rows = [{"name": f"p{k}", "cost": 1, "duration": 1, "a": a, "b": b} for k, (a, b) in enumerate(yields)]
+    criteria = [{"name": name, "sense": "max"} for name in "ab"]
+    source = {"budgets": {"cost": 3}, "max_runs": "unlimited", "criteria": criteria, "projects": rows}
+    values = solve(suited(source | {"minimize_time": False})).plans.values
+    assert sorted(a / tiny for a, _ in values if abs(a) < 1) == pytest.approx([0, 1, 2, 3])
+
+
 @pytest.mark.parametrize("unit", [1, 0.37, 1e-9])
 @pytest.mark.parametrize("reach", [(0, 11), (4, 7), (5, 5)])
 def test_the_plane_stops_only_what_a_marked_point_clearly_dominates(unit, reach):

@@ -237,4 +237,4 @@ def run_every_kernel() -> None:
         finish(search.steps())
         ValuedPlans(instance, search.pointers.sequences(search.plans)).front()
     finish(RepeatSearch(instance, False, 1e9).steps())
-    screen_of(np.zeros((1, 3)), 1, 100, 1.0)
+    screen_of(np.zeros((1, 3)), 1, 1, 100, 1.0)

@@ -100,7 +100,9 @@ class SequenceSearch(LabelSearch):
         """The rivals followed by the batch's candidates, and how many are rivals."""
         pairs, screen = int((ends - cursors).sum()), NO_SCREEN
         if self._pruning.earlier_is_better and not self._words and not self.by_amount:
-            screen = screen_of(self._rivals.rows, int(self._by_spent), pairs, self.sizes[-1])
+            screen = screen_of(
+                self._rivals.rows, int(self._by_spent), self.instance.time, pairs, self.sizes[-1]
+            )
         parts = yield from self._candidates(cursors, ends, pairs, screen)
         rivals = self._rivals
         return Labels(*map(np.concatenate, zip(rivals, *parts, strict=True))), len(rivals.rows)

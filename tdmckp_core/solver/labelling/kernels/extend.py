@@ -155,7 +155,7 @@ def extend(
             change[k] = rules.costs[project, k]
         ahead, stop, valued_at = cursors[project], min(ends[project], cursors[project] + quota), math.inf
         while count < len(out.rows):
-            ahead = label = skip_dominated(screen, labels.rows, ahead, stop, change, valued_at, time)
+            ahead = label = skip_dominated(screen, labels.rows, ahead, stop, change, valued_at)
             if label == stop:
                 break
             ahead, ready = label + 1, labels.rows[label, time]

@@ -47,16 +47,25 @@ def empty_plane(x: Axis, y: Axis) -> Plane:
 
 
 @inlined
+def _in_cells(axis: Axis, value: float) -> float:
+    """A value so small that the product is 0 must still lie on its own side of 0."""
+    place = value * axis.scale
+    return place if place else value
+
+
+@inlined
 def _cell(axis: Axis, value: float) -> int:
-    if axis.scale == 0:  # As below, but the compiler takes this test out of the loop.
+    if axis.scale == 0:
         return 1
-    return int(np.floor(min(max(value * axis.scale, axis.first), axis.last)) - axis.first)
+    return int(np.floor(min(max(_in_cells(axis, value), axis.first), axis.last)) - axis.first)
 
 
 @inlined
 def _cell_after(axis: Axis, value: float) -> int:
     """The first cell whose best corner is no better than the value. It may be off the grid."""
-    return int(np.ceil(min(max(value * axis.scale, axis.first + 1), axis.last + 2)) - axis.first)
+    if axis.scale == 0:
+        return 1
+    return int(np.ceil(min(max(_in_cells(axis, value), axis.first + 1), axis.last + 2)) - axis.first)
 
 
 @inlined

@@ -13,12 +13,15 @@ from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 _MAX_CELLS = 1 << 19
 _PAIRS_TO_A_CELL = 4
+_SLACK = 1e-6
+"""Of a cell. Measured from a far origin, a yield may round to one that is a little better."""
 
 
 class Screen(NamedTuple):
     """A grid over the columns of a row from `first` on, but for the last. It is off if `first` is -1."""
 
     first: int
+    time: int
     origins: Floats
     scales: Floats
     """Cells to the unit."""
@@ -29,17 +32,17 @@ class Screen(NamedTuple):
     """What the last column must lose by, so that the loser cannot end in a tie."""
 
 
-NO_SCREEN = Screen(-1, np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), 0.0)
+NO_SCREEN = Screen(-1, 0, np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0), 0.0)
 
 
-def screen_of(rivals: Floats, first: int, candidates: int, last_size: float) -> Screen:
+def screen_of(rivals: Floats, first: int, time: int, candidates: int, last_size: float) -> Screen:
     """A screen over the columns from `first` on, as fine as pays for this many candidates."""
     axes = rivals.shape[1] - 1 - first
     if not len(rivals) or candidates < 4**axes:
         return NO_SCREEN
     origins, scales, sizes = np.empty(axes), np.empty(axes), np.empty(axes, np.int64)
     cells = lay_grid(rivals, first, min(candidates // _PAIRS_TO_A_CELL, _MAX_CELLS), origins, scales, sizes)
-    screen = Screen(first, origins, scales, sizes, np.empty(cells), CLEAR_GAP * float(last_size))
+    screen = Screen(first, time, origins, scales, sizes, np.empty(cells), CLEAR_GAP * float(last_size))
     mark_rivals(screen, rivals)
     return screen
 
@@ -53,9 +56,9 @@ def lay_grid(rivals: Floats, first: int, cells: int, origins: Floats, scales: Fl
         for value in rivals[:, first + axis]:
             low, high, is_whole = min(low, value), max(high, value), is_whole and value == np.floor(value)
         share = max(1.0, (cells / total) ** (1 / (len(sizes) - axis)))
-        # Powers of two divide exactly, so whole numbers lose nothing to the rounding.
+        # Powers of two divide exactly, so whole times and amounts lose nothing to the rounding.
         step = 2.0 ** np.ceil(math.log2(max((high - low) / share, 1.0 if is_whole else 1e-200)))
-        origins[axis], scales[axis], sizes[axis] = low, 1 / step, math.ceil((high - low) / step) + 1
+        origins[axis], scales[axis], sizes[axis] = low, 1 / step, math.ceil((high - low) / step + _SLACK) + 1
         total *= sizes[axis]
     return total
 
@@ -66,6 +69,7 @@ def _own_cell(screen: Screen, row: Floats) -> int:
     cell = 0
     for axis in range(len(screen.sizes)):
         place = (row[screen.first + axis] - screen.origins[axis]) * screen.scales[axis]
+        place += _SLACK * (screen.first + axis > screen.time)
         if not place <= screen.sizes[axis] - 1:
             return -1
         cell = cell * screen.sizes[axis] + math.ceil(max(place, 0.0))
@@ -96,15 +100,13 @@ def mark_rivals(screen: Screen, rivals: Floats) -> None:
 
 
 @inlined
-def skip_dominated(
-    screen: Screen, rows: Floats, label: int, stop: int, run: Floats, ready: float, time: int
-) -> int:
+def skip_dominated(screen: Screen, rows: Floats, label: int, stop: int, run: Floats, ready: float) -> int:
     """The first label from `label` on that no rival clearly dominates after a run no better than `run`.
 
     `run` is laid out as a row, and was valued at `ready`. There is a screen only where earlier is better, so
     it is an optimistic run for every label that is ready no sooner.
     """
-    first, last, sizes = screen.first, rows.shape[1] - 1, screen.sizes
+    first, time, last, sizes = screen.first, screen.time, rows.shape[1] - 1, screen.sizes
     if first < 0:
         return label
     lead = run[last] - screen.gap
