@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import cache
@@ -28,7 +28,7 @@ def finish(steps: Steps[_Returned]) -> _Returned:
             return outcome
 
 
-def spend(steps: Steps[None], quota: int) -> bool:
+def spend(steps: Iterator[int], quota: int) -> bool:
     """Advance by about `quota`; whether the steps have ended."""
     for work in steps:
         quota -= work

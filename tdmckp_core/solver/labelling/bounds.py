@@ -46,14 +46,18 @@ def weighted_sums(points: Floats, weightings: Floats) -> Floats:
 class Bounds:
     """Bounds are on gains: unlike a label's row, more is better."""
 
-    def __init__(self, instance: Instance, moments: Floats) -> None:
+    most_incumbents = 8_000
+
+    def __init__(self, instance: Instance, moments: Floats, directions: int | None = None) -> None:
         """`moments` are ascending times from 0; a label is bounded as at the last one before its finish."""
         self.instance, self.moments = instance, moments
-        runs = optimistic_runs(instance, moments)[:, :, instance.criteria - instance.time]
+        self._runs = optimistic_runs(instance, moments)
+        runs = self._runs[:, :, instance.criteria - instance.time]
         sizes = np.abs(np.where(np.abs(runs[0]) < UNBOUNDED, runs[0], 0)).sum(axis=0)
         self.scale: Floats = np.where(sizes > 0, sizes, 1.0)
         count = len(self.scale)
-        self.directions = spread_directions(count, min(_MAX_DIRECTIONS, 6 * count + 4)) / self.scale
+        directions = directions or min(_MAX_DIRECTIONS, 6 * count + 4)
+        self.directions = spread_directions(count, directions) / self.scale
 
         self._columns, uses, limits = list(range(instance.time)), instance.rules.costs, instance.rules.limits
         if np.isfinite(horizon := instance.problem.constraints.horizon):
@@ -70,7 +74,10 @@ class Bounds:
         self.gains: Floats = -(runs @ self.directions.T).transpose(0, 2, 1) * (instance.most_runs > 0)
         self.sizes: Floats = self._prices @ uses.T
         self._margins = CLEAR_GAP * (1 + np.abs(self.gains[0]) @ instance.most_runs)
+        self.effort = 1 + min(instance.size, 2 * instance.longest) // 6
+        """The work of `for_any_order`, for each label and direction."""
         self._local_bounds: Tree | None = None
+        self._thresholds = np.full(len(self.directions), -np.inf)
 
     @property
     def has_incumbents(self) -> bool:
@@ -84,20 +91,26 @@ class Bounds:
         """Take the criteria of valid plans as the incumbents. Any of them may be left out."""
         count = points.shape[1]
         points = points[np.lexsort(points.T[::-1])]
-        stride = 1 + len(points) // (8_000 if count <= 3 else 3_000 if count == 4 else 4_000 // count)
-        buffers = [np.empty((_MAX_LOCAL_BOUNDS, count)) for _ in range(3)]
+        most = self.most_incumbents if count <= 3 else 3_000 if count == 4 else 4_000 // count
+        stride, buffers = 1 + len(points) // most, [np.empty((_MAX_LOCAL_BOUNDS, count)) for _ in range(3)]
         while (found := find_local_upper_bounds(points[::stride].copy(), *buffers)) < 0:
             stride *= 3
-        self._local_bounds = empty_tree(weighted_sums(buffers[-1][:found], -self.directions))
-        fill_tree(self._local_bounds, np.arange(found))
+        needed = weighted_sums(self._tightened(buffers[-1][:found]), -self.directions)
+        self._local_bounds = empty_tree(needed)
+        fill_tree(self._local_bounds, np.arange(len(needed)))
+        # Each local upper bound is put under the direction in which it is hardest to reach.
+        hardest = (needed - needed.max(axis=0)).argmax(axis=1)
+        self._thresholds = np.full(len(self.directions), np.inf)
+        np.minimum.at(self._thresholds, hardest, needed[np.arange(len(needed)), hardest])
 
     def promising(self, optimistic: Floats) -> tuple[Indices, int]:
         """The labels that can still become efficient, and the work that it took to tell."""
         if self._local_bounds is None:
             return np.arange(len(optimistic)), 0
-        found, work = np.empty(len(optimistic), np.int64), self._local_bounds.state[WORK]
-        find_each(self._local_bounds, np.ascontiguousarray(optimistic + self._margins), found)
-        return np.flatnonzero(found >= 0), int(self._local_bounds.state[WORK] - work) + optimistic.size
+        labels, work = self._past_a_threshold(optimistic), self._local_bounds.state[WORK]
+        found = np.empty(len(labels), np.int64)
+        find_each(self._local_bounds, optimistic.take(labels, axis=0) + self._margins, found)
+        return labels[found >= 0], int(self._local_bounds.state[WORK] - work) + optimistic.size
 
     def for_any_order(self, rows: Floats, words: Indices, memory: Memory) -> Floats:
         """For labels that may go on with any run that they have left."""
@@ -153,6 +166,13 @@ class Bounds:
         order = _by_worth(gains, sizes)
         gains, sizes = np.take_along_axis(gains, order, -1), np.take_along_axis(sizes, order, -1)
         return order.copy(), gains.copy(), sizes.copy()  # Contiguous, as the kernel is compiled for.
+
+    def _tightened(self, local_bounds: Floats) -> Floats:
+        return local_bounds
+
+    def _past_a_threshold(self, optimistic: Floats) -> Indices:
+        """The other labels reach no local upper bound."""
+        return np.flatnonzero((optimistic >= self._thresholds - self._margins).any(axis=1))
 
     def _own_gains(self, rows: Floats) -> Floats:
         return weighted_sums(rows[:, self.instance.criteria], -self.directions)

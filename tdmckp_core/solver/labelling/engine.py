@@ -6,9 +6,10 @@ of a search that ends depends neither on the machine's speed nor on the number o
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache, cached_property, partial
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from tdmckp_core.solver.labelling.ideal_point import IdealPoint
 from tdmckp_core.solver.labelling.instance import Instance, Sequences
 from tdmckp_core.solver.labelling.kernels.screen import screen_of
 from tdmckp_core.solver.labelling.labels import LabelSearch
+from tdmckp_core.solver.labelling.lagrangian import LagrangianBounds, can_be_priced
 from tdmckp_core.solver.labelling.local_search import LocalSearch
 from tdmckp_core.solver.labelling.queueing import best_in_a_queue
 from tdmckp_core.solver.labelling.repeats import RepeatSearch, repeats_freely
@@ -38,6 +40,8 @@ _HEAD_START = 3
 """Rounds that the local search has alone, since the bounds are only as sharp as the plans that they know."""
 _SOLO_ROUNDS = 80
 """A search that has no use for incumbents is left alone this long, as it may well end by then."""
+_ROUNDS_BEFORE_PRICES = 20
+"""By then, the search has taken longer than it takes to find the prices for sharper bounds."""
 _BYTES_FOR_A_RUN = 24
 """Of a plan in the result, with the copies made on the way."""
 _QUICKLY_FILTERED = 2_000_000
@@ -56,7 +60,8 @@ class LabellingEngine:
         self._rounds = 0
         self._most_runs = max(memory_limit / _BYTES_FOR_A_RUN, 1e6)
         self._exact = self._label_search(memory_limit * _EXACT_SHARE, states)
-        self._proving = self._exact.steps()
+        self._proving: Iterator[int] = self._exact.steps()
+        self._awaits_prices = self._is_bounded and can_be_priced(self.instance)
         self._improving = self._improve()
         self._has_improved = False
         self._ideal_plans: Sequences | None = None
@@ -160,18 +165,26 @@ class LabellingEngine:
             return RepeatSearch(self.instance, by_amount, memory_limit)
         return SequenceSearch(self.instance, by_amount, memory_limit, beam)
 
+    def _last_finish(self) -> float:
+        """Of a sample of the known plans."""
+        known = self._local.sequences
+        sample = known.take(np.arange(0, len(known), 1 + len(known) // 500))
+        return float(self.instance.value(sample)[0][:, self.instance.time].max(initial=0.0))
+
     def _bounds_over_time(self) -> Bounds:
         """Bounds with moments spread over the time that the known plans take."""
-        instance, known = self.instance, self._local.sequences
-        sample = known.take(np.arange(0, len(known), 1 + len(known) // 500))
-        finishes = instance.value(sample)[0][:, instance.time]
-        end = min(finishes.max(initial=0.0), latest_start(instance.problem))
+        instance, end = self.instance, min(self._last_finish(), latest_start(self.instance.problem))
         moments = 1 if instance.timeless else int(np.clip(12_000 // (instance.size * instance.width), 1, 64))
         # Whole steps where they are fine enough, since labels often finish at whole times.
         step = np.ceil(end / moments) if 2 * end >= moments else end / moments
         return Bounds(instance, np.unique(np.arange(moments) * step))
 
     def _share_plans(self) -> None:
+        if self._awaits_prices and self._rounds >= _ROUNDS_BEFORE_PRICES and len(self._local.points):
+            self._awaits_prices = False
+            self._exact.bounds = bounds = LagrangianBounds(self.instance, 1.25 * self._last_finish())
+            self._proving = chain(bounds.find_prices(), self._proving)
+            self._shared_version = self._next_exchange = 0
         is_due = self._local.version > self._shared_version and self._rounds >= self._next_exchange
         if self._is_bounded and is_due:
             self._exact.bounds = self._exact.bounds or self._bounds_over_time()
@@ -226,7 +239,7 @@ def run_every_kernel() -> None:
     """Solve a tiny problem with all parts of the engine."""
     projects = tuple(Project(name, (Decimal(1),), Number(1.0), (Number(1.0),)) for name in "ab")
     instance = Instance(Problem((Budget("cost", Decimal(2)),), (Criterion("value", "max"),), projects))
-    bounds = Bounds(instance, np.zeros(1))
+    bounds = LagrangianBounds(instance, 0.0)
     local = LocalSearch(instance, bounds)
     finish(local.start_greedily(1, jitter=0.0))
     finish(local.search_locally())

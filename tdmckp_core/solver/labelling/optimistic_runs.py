@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ from tdmckp_core.solver.labelling.kernels.runs import tabulate
 
 UNBOUNDED = LARGEST
 """Stands for an infinite gain, so that a zero weight can multiply it."""
+_MOST_EVALUATIONS = 3_000_000
 
 
 def optimistic_runs(instance: Instance, moments: Floats) -> Floats:
@@ -49,6 +51,22 @@ def winding_formulas(instance: Instance) -> int:
         for sign, formula in zip(signs, (project.duration, *project.yields), strict=True)
         if formula is not None
     )
+
+
+def ticks_in_a_unit(instance: Instance, end: float) -> int:
+    """1 if every start up to `end` is a whole number, 2 if a whole number of halves, and so on; or 0."""
+    runs = instance.new_runs(1)
+    for ticks in (1, 2, 4, 10, 12):
+        if end * ticks * instance.size > _MOST_EVALUATIONS:
+            break
+        times = np.arange(math.ceil(end * ticks) + 2) / ticks
+        durations = np.empty((instance.size, len(times)))
+        for row in range(instance.size):
+            tabulate(runs.program, runs.entry[row, 0], times, runs.stack, durations[row])
+        counted = np.append(durations, instance.earliest) * ticks
+        if np.isfinite(counted).all() and (abs(counted - counted.round()) <= 1e-15 * abs(counted)).all():
+            return ticks
+    return 0
 
 
 def _never_falls(formula: Node, sign: float, first: float, last: float) -> bool:

@@ -154,9 +154,7 @@ class SequenceSearch(LabelSearch):
         def bounds_of(bounds: Bounds, rows: Indices) -> Floats:
             return bounds.for_any_order(labels.rows[rows], labels.words[rows], self.memory)
 
-        new = yield from self._bound(
-            kept[kept >= old], bounds_of, 1 + min(instance.size, 2 * instance.longest) // 6
-        )
+        new = yield from self._bound(kept[kept >= old], bounds_of, self.bounds.effort if self.bounds else 0)
         one_amount = least == most
         if not one_amount:
             new = new[np.argsort(progress[new - old], kind="stable")]

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.solver.program import DEADLINES, NEVER, Program
 from tdmckp_core.solver.steps import Steps
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.program import DEADLINES, NEVER, Program
 from tdmckp_core.solver.weighted.relaxation import Relaxation, Relaxed
 
 _WHOLE = 1e-6

@@ -9,9 +9,9 @@ from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.calendar.program import joined, precedence_rows, precedence_size, resource_rows
 from tdmckp_core.solver.calendar.table import TIME, largest_shares, least_by_project, project_count
 from tdmckp_core.solver.calendar.tabulation import Tabulation
+from tdmckp_core.solver.program import DEADLINES, FIRST, LAST, Builder, Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.program import DEADLINES, FIRST, LAST, Builder, Program
 from tdmckp_core.solver.weighted.relaxation import Relaxed
 from tdmckp_core.solver.weighted.small_milp import solve_small
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.solver.program import LAST, Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
-from tdmckp_core.solver.weighted.program import LAST, Program
 
 _FIRST_COLUMNS = 3_000
 _PIVOTS_IN_A_STEP = 300

@@ -11,11 +11,11 @@ from typing import Protocol
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import Floats, SearchResult, WeightedBound
 from tdmckp_core.solver.calendar.tabulation import tabulate
+from tdmckp_core.solver.program import Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 from tdmckp_core.solver.weighted.branching import Branching
 from tdmckp_core.solver.weighted.calendars import CalendarFormulation
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.program import Program
 from tdmckp_core.solver.weighted.relaxation import Relaxed
 from tdmckp_core.solver.weighted.sequences import SequenceFormulation
 

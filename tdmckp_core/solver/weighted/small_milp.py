@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.model.result import Floats
-from tdmckp_core.solver.weighted.program import Program
+from tdmckp_core.solver.program import Program
 
 _OPTIONS = {
     "time_limit": 1.0,

@@ -11,15 +11,18 @@ from tdmckp_core.model.reach import latest_start
 from tdmckp_core.model.result import Floats, Indices, Plans
 from tdmckp_core.solver.calendar.table import spans
 from tdmckp_core.solver.labelling.instance import Instance, Sequences
-from tdmckp_core.solver.labelling.kernels.runs import tabulate
-from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED, optimistic_runs, winding_formulas
-from tdmckp_core.solver.weighted.program import FIRST, LAST, NEVER, Builder, Program
+from tdmckp_core.solver.labelling.optimistic_runs import (
+    UNBOUNDED,
+    optimistic_runs,
+    ticks_in_a_unit,
+    winding_formulas,
+)
+from tdmckp_core.solver.program import FIRST, LAST, NEVER, Builder, Program
 
 _MOST_COLUMNS = 120_000
 _MOST_STRETCHES = 500
 _MOST_ENCLOSURES = 20_000
 """Of formulas that have to be bounded stretch by stretch, which is slow."""
-_MOST_EVALUATIONS = 3_000_000
 _MOST_STRETCHES_IN_A_RUN = 64
 _MOST_ORDER_ENTRIES = 100_000
 _SLACK = 1 + 1e-9
@@ -133,7 +136,7 @@ def _stretches(instance: Instance, known: Plans) -> tuple[Floats, Floats]:
     sample = Sequences(known.runs, known.offsets).take(np.arange(0, len(known), 1 + len(known) // 2_000))
     end = min(1.5 * instance.value(sample)[0][:, instance.time].max(initial=0.0), latest_start(problem))
     most = min(_MOST_COLUMNS // instance.size, _MOST_ENCLOSURES // (winding_formulas(instance) + 1))
-    ticks = _ticks_in_a_unit(instance, end)
+    ticks = ticks_in_a_unit(instance, end)
     least, growth = max(float(instance.shortest.mean()) / 20, end / 1e4), 0.002
     while True:
         edges = [0.0]
@@ -144,22 +147,6 @@ def _stretches(instance: Instance, known: Plans) -> tuple[Floats, Floats]:
         if len(edges) <= max(2, min(most, _MOST_STRETCHES)):
             return np.divide(edges, ticks or 1), (np.append(edges[1:], np.inf) - bool(ticks)) / (ticks or 1)
         least, growth = least * 1.1, growth * 1.2
-
-
-def _ticks_in_a_unit(instance: Instance, end: float) -> int:
-    """1 if every start up to `end` is a whole number, 2 if a whole number of halves, and so on; or 0."""
-    runs = instance.new_runs(1)
-    for ticks in (1, 2, 4, 10, 12):
-        if end * ticks * instance.size > _MOST_EVALUATIONS:
-            break
-        times = np.arange(math.ceil(end * ticks) + 2) / ticks
-        durations = np.empty((instance.size, len(times)))
-        for row in range(instance.size):
-            tabulate(runs.program, runs.entry[row, 0], times, runs.stack, durations[row])
-        counted = np.append(durations, instance.earliest) * ticks
-        if np.isfinite(counted).all() and (abs(counted - counted.round()) <= 1e-15 * abs(counted)).all():
-            return ticks
-    return 0
 
 
 def _limit_totals(builder: Builder, problem: Problem, counts: Indices) -> None:

@@ -47,6 +47,21 @@ def add_best_filling(
             optimistic[label, direction] += total
 
 
+@kernel
+def take_off_runs(
+    memory: Memory, words: Indices, moments: Indices, per_run: Floats, optimistic: Floats
+) -> None:
+    """`per_run` is by moment, project and direction."""
+    for label in range(len(optimistic)):
+        gains = optimistic[label]
+        for project in range(per_run.shape[1]):
+            runs = runs_of(memory, words, label, project)
+            if runs:
+                prices = per_run[moments[label], project]
+                for direction in range(len(gains)):
+                    gains[direction] -= runs * prices[direction]
+
+
 @inlined
 def _copy(source: Floats, row: int, target: Floats, to: int) -> None:
     for k in range(source.shape[1]):
