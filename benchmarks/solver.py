@@ -152,13 +152,13 @@ def approximate() -> None:
 def sizes() -> None:
     for name, source in {
         "repeat-100": fading(100, 150),
-        "once-25": once(25),
+        **{f"once-{count}": once(count) for count in (25, 30, 35)},
         "300 that repeat, budget 40": fading(300, 40),
         "30 that repeat, budget 24, 8 criteria": fading(30, 24, benefits=7),
-        **{f"{count} with rules and a clock": with_rules(count) for count in (20, 30, 40)},
+        **{f"{count} with rules and a clock": with_rules(count) for count in (20, 30, 40, 50)},
         **{f"{count} with rules and no clock": with_rules(count, False) for count in (100, 200, 300)},
     }.items():
-        print(f"{name}: {timed_front(source, 30)}")
+        print(f"{name}: {timed_front(source, 60)}")
 
 
 def published(folder: Path) -> None:

@@ -46,8 +46,6 @@ def weighted_sums(points: Floats, weightings: Floats) -> Floats:
 class Bounds:
     """Bounds are on gains: unlike a label's row, more is better."""
 
-    most_incumbents = 8_000
-
     def __init__(self, instance: Instance, moments: Floats, directions: int | None = None) -> None:
         """`moments` are ascending times from 0; a label is bounded as at the last one before its finish."""
         self.instance, self.moments = instance, moments
@@ -91,8 +89,8 @@ class Bounds:
         """Take the criteria of valid plans as the incumbents. Any of them may be left out."""
         count = points.shape[1]
         points = points[np.lexsort(points.T[::-1])]
-        most = self.most_incumbents if count <= 3 else 3_000 if count == 4 else 4_000 // count
-        stride, buffers = 1 + len(points) // most, [np.empty((_MAX_LOCAL_BOUNDS, count)) for _ in range(3)]
+        stride = 1 + len(points) // (8_000 if count <= 3 else 3_000 if count == 4 else 4_000 // count)
+        buffers = [np.empty((_MAX_LOCAL_BOUNDS, count)) for _ in range(3)]
         while (found := find_local_upper_bounds(points[::stride].copy(), *buffers)) < 0:
             stride *= 3
         needed = weighted_sums(self._tightened(buffers[-1][:found]), -self.directions)

@@ -41,8 +41,6 @@ def can_be_priced(instance: Instance) -> bool:
 class LagrangianBounds(Bounds):
     """As loose as `Bounds` until `find_prices` has ended."""
 
-    most_incumbents = 30_000
-
     def __init__(self, instance: Instance, end: float) -> None:
         """The moments go up to about `end`."""
         self._ticks = ticks_in_a_unit(instance, end)
