@@ -1,6 +1,7 @@
 """The Lagrangian bound at its sharpest: in force from the first label, with the whole front as incumbents."""
 
 import itertools
+import math
 import os
 import random
 
@@ -86,6 +87,26 @@ def test_just_the_vectors_that_no_incumbent_dominates_are_promising():
     bounds.set_incumbents(np.array([[0, 0], [1, -5], [2, -6], [5, -9.0]]))
     vectors = np.array([[1, -5], [2, -6], [4, -6.1], [5, -9], [9, -9.1], [2, -5], [1, -4.9], [5, -8.9]])
     assert bounds.promising(-vectors @ bounds.directions.T)[0].tolist() == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("priced", [False, True])
+@pytest.mark.parametrize(
+    ("runs", "front"),
+    [
+        ([(3, "12345678.9*t", True), (10, "37037036.7*t", True)], [[13, 111111110.1]]),
+        (
+            [(10, "5*exp(-t)", True), (1, "3*exp(-t)", False), (20, "8*exp(-t)", True)],
+            [[30, 5 + 8 * math.exp(-10)], [31, 3 + 5 * math.exp(-1) + 8 * math.exp(-11)]],
+        ),
+    ],
+)
+def test_rounding_loses_no_plan_whose_losses_dwarf_those_of_its_best_runs(runs, front, priced):
+    rows = [dict(zip(("duration", "risk", "mandatory"), run, strict=True)) for run in runs]
+    projects = [row | {"name": f"p{place}", "cost": 1} for place, row in enumerate(rows)]
+    criteria = [{"name": "risk", "sense": "min"}]
+    problem = parse_problem({"budgets": {"cost": 3}, "criteria": criteria, "projects": projects})
+    incumbents = searched(problem)[0].plans.values
+    assert searched(problem, incumbents, 40.0, priced)[0].plans.values == pytest.approx(np.array(front))
 
 
 def middling(seed):

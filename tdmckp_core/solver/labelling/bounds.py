@@ -71,7 +71,7 @@ class Bounds:
             self.directions = np.tile(self.directions, (len(limits) + 1, 1))
         self.gains: Floats = -(runs @ self.directions.T).transpose(0, 2, 1) * (instance.most_runs > 0)
         self.sizes: Floats = self._prices @ uses.T
-        self._margins = CLEAR_GAP * (1 + np.abs(self.gains[0]) @ instance.most_runs)
+        self._margins = np.zeros(len(self.directions))
         self.effort = 1 + min(instance.size, 2 * instance.longest) // 6
         """The work of `for_any_order`, for each label and direction."""
         self._local_bounds: Tree | None = None
@@ -87,6 +87,9 @@ class Bounds:
 
     def set_incumbents(self, points: Floats) -> None:
         """Take the criteria of valid plans as the incumbents. Any of them may be left out."""
+        # Rounding grows with the losses too, and the optimistic runs may show none of them.
+        largest = self.directions @ np.abs(points).max(axis=0, initial=0.0)
+        self._margins = CLEAR_GAP * (1 + np.abs(self.gains[0]) @ self.instance.most_runs + largest)
         count = points.shape[1]
         points = points[np.lexsort(points.T[::-1])]
         stride = 1 + len(points) // (8_000 if count <= 3 else 3_000 if count == 4 else 4_000 // count)

@@ -27,6 +27,7 @@ from tdmckp_core.solver.labelling.kernels.screen import screen_of
 from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.lagrangian import LagrangianBounds, can_be_priced
 from tdmckp_core.solver.labelling.local_search import LocalSearch
+from tdmckp_core.solver.labelling.optimistic_runs import quick_moments
 from tdmckp_core.solver.labelling.queueing import best_in_a_queue
 from tdmckp_core.solver.labelling.repeats import RepeatSearch, repeats_freely
 from tdmckp_core.solver.labelling.sequences import SequenceSearch
@@ -175,6 +176,7 @@ class LabellingEngine:
         """Bounds with moments spread over the time that the known plans take."""
         instance, end = self.instance, min(self._last_finish(), latest_start(self.instance.problem))
         moments = 1 if instance.timeless else int(np.clip(12_000 // (instance.size * instance.width), 1, 64))
+        moments = min(moments, quick_moments(instance))
         # Whole steps where they are fine enough, since labels often finish at whole times.
         step = np.ceil(end / moments) if 2 * end >= moments else end / moments
         return Bounds(instance, np.unique(np.arange(moments) * step))

@@ -18,7 +18,7 @@ from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.kernels.bounds import take_off_runs
 from tdmckp_core.solver.labelling.kernels.extend import Memory
 from tdmckp_core.solver.labelling.memory import runs_to_remember
-from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED, ticks_in_a_unit, winding_formulas
+from tdmckp_core.solver.labelling.optimistic_runs import UNBOUNDED, quick_moments, ticks_in_a_unit
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 from tdmckp_core.solver.program import NEVER, Builder, Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
@@ -26,7 +26,6 @@ from tdmckp_core.solver.steps import STEP_WORK, Steps
 _MOST_PROJECTS = 100
 _MOST_RULES = 400
 _MOST_MOMENTS = 200
-_MOST_ENCLOSURES = 6_000
 _DIRECTIONS = 36
 _PIVOTS_IN_A_STEP = 200
 _MOST_STEPS = 50
@@ -43,14 +42,14 @@ class LagrangianBounds(Bounds):
 
     def __init__(self, instance: Instance, end: float) -> None:
         """The moments go up to about `end`."""
-        self._ticks = ticks_in_a_unit(instance, end)
-        most = min(_MOST_MOMENTS, _MOST_ENCLOSURES // (1 + winding_formulas(instance)) + 1)
+        self._ticks_until = min(end, _MOST_MOMENTS)
+        self._ticks = ticks_in_a_unit(instance, self._ticks_until)
+        most = min(_MOST_MOMENTS, quick_moments(instance))
         moments = np.unique(np.linspace(0, end, most))
         if self._ticks:
             last = end * self._ticks
             moments = np.arange(0, last + 1, max(1, math.ceil(last / most))) / self._ticks
         super().__init__(instance, moments, min(_DIRECTIONS, 12 * len(instance.criteria)))
-        self._end = end
         self._unused: Floats = np.full((len(moments), len(self.directions)), np.inf)
         """By moment and direction, the most that a label with no runs could gain."""
         self._per_run = np.zeros((len(moments), instance.size, len(self.directions)))
@@ -98,7 +97,7 @@ class LagrangianBounds(Bounds):
         An efficient vector, made a shade better in a yield, is strictly below one of them in every criterion.
         """
         if self._ticks and self.instance.problem.minimize_time and local_bounds.shape[1] > 1:
-            local_bounds[local_bounds[:, 0] <= self._end, 0] -= 1 / self._ticks
+            local_bounds[local_bounds[:, 0] <= self._ticks_until, 0] -= 1 / self._ticks
         return local_bounds
 
 

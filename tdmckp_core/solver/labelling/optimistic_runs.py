@@ -18,6 +18,7 @@ from tdmckp_core.solver.labelling.kernels.runs import tabulate
 UNBOUNDED = LARGEST
 """Stands for an infinite gain, so that a zero weight can multiply it."""
 _MOST_EVALUATIONS = 3_000_000
+_QUICK_ENCLOSURES = 3_000
 
 
 def optimistic_runs(instance: Instance, moments: Floats) -> Floats:
@@ -51,6 +52,11 @@ def winding_formulas(instance: Instance) -> int:
         for sign, formula in zip(signs, (project.duration, *project.yields), strict=True)
         if formula is not None
     )
+
+
+def quick_moments(instance: Instance) -> int:
+    """How many moments `optimistic_runs` can take in a step that Cancel has to wait for."""
+    return 1 + _QUICK_ENCLOSURES // (1 + winding_formulas(instance))
 
 
 def ticks_in_a_unit(instance: Instance, end: float) -> int:
