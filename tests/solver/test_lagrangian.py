@@ -30,6 +30,7 @@ def searched(problem, incumbents=None, end=0.0, priced=True):
         bounds.set_incumbents(np.array(incumbents, float))
     while not search.is_proven:
         search._prove_for_a_round()
+        assert not search.is_out_of_memory
     return search.result(None), search._exact.pointers.node_count
 
 
