@@ -55,8 +55,8 @@ def _skip_needless_searches() -> None:
     """At each start Streamlit looks for plug-ins in every package, and for a prompt in every module."""
     with suppress(ImportError):
         scanner = vars(importlib.import_module("streamlit.components.v2.manifest_scanner"))
-        scanner.update(scan_component_manifests=list)
-        vars(importlib.import_module("streamlit.env_util")).update(is_repl=bool)
+        scanner.update(scan_component_manifests=lambda *_, **__: [])
+        vars(importlib.import_module("streamlit.env_util")).update(is_repl=lambda *_, **__: False)
 
 
 def app_script() -> Path:

@@ -79,6 +79,13 @@ class Program:
         highs.addRows(count, self.floor, self.ceiling, 0, np.zeros(count, np.int32), none, np.empty(0))
         return highs
 
+    def highs_in_steps(self, pivots: int) -> Highs:
+        """The same, but each run pauses after so many pivots."""
+        highs = self.highs_with_rows()
+        highs.setOptionValue("presolve", "off")  # Which would forget the basis between steps.
+        highs.setOptionValue("simplex_iteration_limit", pivots)
+        return highs
+
 
 class Builder:
     def __init__(self, criteria: int) -> None:

@@ -54,7 +54,7 @@ class Bounds:
         sizes = np.abs(np.where(np.abs(runs[0]) < UNBOUNDED, runs[0], 0)).sum(axis=0)
         self.scale: Floats = np.where(sizes > 0, sizes, 1.0)
         count = len(self.scale)
-        directions = directions or min(_MAX_DIRECTIONS, 6 * count + 4)
+        directions = min(_MAX_DIRECTIONS, directions or 6 * count + 4)
         self.directions = spread_directions(count, directions) / self.scale
 
         self._columns, uses, limits = list(range(instance.time)), instance.rules.costs, instance.rules.limits
@@ -116,8 +116,7 @@ class Bounds:
     def for_any_order(self, rows: Floats, words: Indices, memory: Memory) -> Floats:
         """For labels that may go on with any run that they have left."""
         optimistic, instance = self._own_gains(rows), self.instance
-        moments = self.moments.searchsorted(rows[:, instance.time], side="right") - 1
-        left = np.empty(instance.size)
+        moments, left = self._moments_of(rows), np.empty(instance.size)
         add_best_filling(
             memory, instance.most_runs, words, moments, self._rooms(rows), *self._ranked, left, optimistic
         )
@@ -174,6 +173,9 @@ class Bounds:
     def _past_a_threshold(self, optimistic: Floats) -> Indices:
         """The other labels reach no local upper bound."""
         return np.flatnonzero((optimistic >= self._thresholds - self._margins).any(axis=1))
+
+    def _moments_of(self, rows: Floats) -> Indices:
+        return self.moments.searchsorted(rows[:, self.instance.time], side="right") - 1
 
     def _own_gains(self, rows: Floats) -> Floats:
         return weighted_sums(rows[:, self.instance.criteria], -self.directions)

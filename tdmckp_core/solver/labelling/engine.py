@@ -62,7 +62,7 @@ class LabellingEngine:
         self._most_runs = max(memory_limit / _BYTES_FOR_A_RUN, 1e6)
         self._exact = self._label_search(memory_limit * _EXACT_SHARE, states)
         self._proving: Iterator[int] = self._exact.steps()
-        self._awaits_prices = self._is_bounded and can_be_priced(self.instance)
+        self._awaits_prices = self._is_bounded
         self._improving = self._improve()
         self._has_improved = False
         self._ideal_plans: Sequences | None = None
@@ -167,26 +167,29 @@ class LabellingEngine:
         return SequenceSearch(self.instance, by_amount, memory_limit, beam)
 
     def _last_finish(self) -> float:
-        """Of a sample of the known plans."""
-        known = self._local.sequences
-        sample = known.take(np.arange(0, len(known), 1 + len(known) // 500))
-        return float(self.instance.value(sample)[0][:, self.instance.time].max(initial=0.0))
+        return self.instance.last_finish(self._local.sequences, 500)
 
     def _bounds_over_time(self) -> Bounds:
         """Bounds with moments spread over the time that the known plans take."""
         instance, end = self.instance, min(self._last_finish(), latest_start(self.instance.problem))
         moments = 1 if instance.timeless else int(np.clip(12_000 // (instance.size * instance.width), 1, 64))
-        moments = min(moments, quick_moments(instance))
+        if moments > 1:
+            moments = min(moments, quick_moments(instance))
         # Whole steps where they are fine enough, since labels often finish at whole times.
         step = np.ceil(end / moments) if 2 * end >= moments else end / moments
         return Bounds(instance, np.unique(np.arange(moments) * step))
 
-    def _share_plans(self) -> None:
-        if self._awaits_prices and self._rounds >= _ROUNDS_BEFORE_PRICES and len(self._local.points):
-            self._awaits_prices = False
+    def _sharpen_bounds(self) -> None:
+        """The exact search waits while the prices are found, and gets its incumbents anew."""
+        if can_be_priced(self.instance):
             self._exact.bounds = bounds = LagrangianBounds(self.instance, 1.25 * self._last_finish())
             self._proving = chain(bounds.find_prices(), self._proving)
             self._shared_version = self._next_exchange = 0
+
+    def _share_plans(self) -> None:
+        if self._awaits_prices and self._rounds >= _ROUNDS_BEFORE_PRICES and len(self._local.points):
+            self._awaits_prices = False
+            self._sharpen_bounds()
         is_due = self._local.version > self._shared_version and self._rounds >= self._next_exchange
         if self._is_bounded and is_due:
             self._exact.bounds = self._exact.bounds or self._bounds_over_time()

@@ -137,6 +137,11 @@ class Instance:
         value_sequences(runs, self.rules, sequences.runs, sequences.offsets, counts, rows, sizes)
         return rows, sizes
 
+    def last_finish(self, sequences: Sequences, most: int) -> float:
+        """Among an even sample of about `most` of them."""
+        sample = sequences.take(np.arange(0, len(sequences), 1 + len(sequences) // most))
+        return float(self.value(sample)[0][:, self.time].max(initial=0.0))
+
     def to_plans(self, sequences: Sequences, rows: Floats) -> Plans:
         for limit in self.budgets + self.group_limits:
             limit.refuse_exceeded(sequences.runs, sequences.offsets)

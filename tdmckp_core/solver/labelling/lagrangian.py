@@ -26,7 +26,6 @@ from tdmckp_core.solver.steps import STEP_WORK, Steps
 _MOST_PROJECTS = 100
 _MOST_RULES = 400
 _MOST_MOMENTS = 200
-_DIRECTIONS = 36
 _PIVOTS_IN_A_STEP = 200
 _MOST_STEPS = 50
 
@@ -49,7 +48,7 @@ class LagrangianBounds(Bounds):
         if self._ticks:
             last = end * self._ticks
             moments = np.arange(0, last + 1, max(1, math.ceil(last / most))) / self._ticks
-        super().__init__(instance, moments, min(_DIRECTIONS, 12 * len(instance.criteria)))
+        super().__init__(instance, moments, 12 * len(instance.criteria))
         self._unused: Floats = np.full((len(moments), len(self.directions)), np.inf)
         """By moment and direction, the most that a label with no runs could gain."""
         self._per_run = np.zeros((len(moments), instance.size, len(self.directions)))
@@ -83,7 +82,7 @@ class LagrangianBounds(Bounds):
 
     def for_any_order(self, rows: Floats, words: Indices, memory: Memory) -> Floats:
         """The knapsack is slower and mostly looser, so it is filled only for labels still in doubt."""
-        moments = self.moments.searchsorted(rows[:, self.instance.time], side="right") - 1
+        moments = self._moments_of(rows)
         optimistic = self._own_gains(rows) + self._unused.take(moments, axis=0)
         take_off_runs(memory, words, moments, self._per_run, optimistic)
         doubtful = self._past_a_threshold(optimistic)
@@ -136,9 +135,7 @@ def _prices(flow: Program, directions: Floats) -> Steps[Floats]:
     """By row and direction. Each direction starts from the basis of the one before."""
     from highspy import HighsModelStatus
 
-    highs, prices = flow.highs_with_rows(), np.zeros((len(flow.floor), len(directions)))
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("simplex_iteration_limit", _PIVOTS_IN_A_STEP)
+    highs, prices = flow.highs_in_steps(_PIVOTS_IN_A_STEP), np.zeros((len(flow.floor), len(directions)))
     columns = np.arange(len(flow.values), dtype=np.int32)
     flow.add_columns_to(highs, np.zeros(len(columns)))
     for direction, weights in enumerate(directions):

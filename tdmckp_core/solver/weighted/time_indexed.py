@@ -133,8 +133,7 @@ def _stretches(instance: Instance, known: Plans) -> tuple[Floats, Floats]:
     problem = instance.problem
     if instance.timeless and (instance.deadline >= problem.constraints.horizon).all():
         return np.zeros(1), np.full(1, np.inf)
-    sample = Sequences(known.runs, known.offsets).take(np.arange(0, len(known), 1 + len(known) // 2_000))
-    end = min(1.5 * instance.value(sample)[0][:, instance.time].max(initial=0.0), latest_start(problem))
+    end = min(1.5 * instance.last_finish(Sequences(known.runs, known.offsets), 2_000), latest_start(problem))
     most = min(_MOST_COLUMNS // instance.size, _MOST_ENCLOSURES // (winding_formulas(instance) + 1))
     ticks = ticks_in_a_unit(instance, end)
     least, growth = max(float(instance.shortest.mean()) / 20, end / 1e4), 0.002
