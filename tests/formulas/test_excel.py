@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from tdmckp_core import ProblemError, solve
-from tdmckp_core.analysis.sensitivity.variation import scalable_columns
+from tdmckp_core.analysis.variation import scalable_columns
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.formulas.evaluation import Undefined, evaluate

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from tdmckp_core.analysis.sensitivity.variation import varied
+from tdmckp_core.analysis.variation import varied
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError

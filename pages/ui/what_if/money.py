@@ -21,7 +21,7 @@ from tdmckp_core.analysis.sensitivity.money import (
     scaled_money,
     year_values,
 )
-from tdmckp_core.analysis.sensitivity.variation import money_budgets
+from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.charts.what_if import year_values_figure
 
 _CASES, _YEARS = "Planning with other limits", "Trying more money in each period"

@@ -14,7 +14,7 @@ from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.sensitivity.new_limit import typed_number
 from tdmckp_core.analysis.sensitivity.regret import TODAY
-from tdmckp_core.analysis.sensitivity.variation import change_text, parameters_of, scalable_columns, varied
+from tdmckp_core.analysis.variation import change_text, parameters_of, scalable_columns, varied
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import for_typing, unique_name
 from tdmckp_core.model.problem import Problem

@@ -23,7 +23,7 @@ from tdmckp_core.analysis.sensitivity.regret import (
     solve_scenarios,
     suggested_scenarios,
 )
-from tdmckp_core.analysis.sensitivity.variation import change_text
+from tdmckp_core.analysis.variation import change_text
 from tdmckp_core.charts.what_if import scenario_bars_figure, scenarios_figure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.model.problem import Problem

@@ -15,7 +15,7 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.sensitivity.frames import sweep_frame
 from tdmckp_core.analysis.sensitivity.new_limit import typed_number
 from tdmckp_core.analysis.sensitivity.sweep import STEPS, sweep, sweep_values, usual_range
-from tdmckp_core.analysis.sensitivity.variation import parameters_of
+from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.charts.what_if import sweep_figure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import for_typing

@@ -11,7 +11,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.replanning import is_weighted_sum, replan
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
 from tdmckp_core.analysis.sensitivity.shadow_prices import divisible_gains
-from tdmckp_core.analysis.sensitivity.variation import money_budgets, scaled_budgets, varied
+from tdmckp_core.analysis.variation import money_budgets, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import full_number, is_money, short_number, some_of

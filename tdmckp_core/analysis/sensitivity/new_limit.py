@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 
-from tdmckp_core.analysis.sensitivity.variation import with_limit
+from tdmckp_core.analysis.variation import with_limit
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import out_of_scale, read_amount
 from tdmckp_core.draft.draft import Draft

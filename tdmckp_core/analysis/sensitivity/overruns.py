@@ -11,7 +11,7 @@ from tdmckp_core.analysis.decision.changes import run_names
 from tdmckp_core.analysis.decision.limits import Limits
 from tdmckp_core.analysis.decision.making_room import RoomMaker
 from tdmckp_core.analysis.decision.tradeoffs import difference
-from tdmckp_core.analysis.sensitivity.variation import money_budgets, varied
+from tdmckp_core.analysis.variation import money_budgets, varied
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, short_number, some_of
 from tdmckp_core.model.judge import judge

@@ -15,7 +15,7 @@ from tdmckp_core.analysis.decision.tradeoffs import difference, points
 from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.sensitivity.overruns import brief_faults
-from tdmckp_core.analysis.sensitivity.variation import money_budgets, parameters_of, scaled_budgets, varied
+from tdmckp_core.analysis.variation import money_budgets, parameters_of, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, unique_name

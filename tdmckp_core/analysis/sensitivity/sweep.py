@@ -14,7 +14,7 @@ from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.decision.ranking import differ
 from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.sensitivity.variation import parameters_of, varied
+from tdmckp_core.analysis.variation import parameters_of, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import short_number

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from tdmckp_core.analysis.decision.verdicts import about_the_plan
-from tdmckp_core.analysis.sensitivity.variation import input_columns, parameters_of, varied, with_cell_scaled
+from tdmckp_core.analysis.variation import input_columns, parameters_of, varied, with_cell_scaled
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import add

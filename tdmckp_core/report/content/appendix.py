@@ -12,7 +12,7 @@ from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe
 from tdmckp_core.analysis.odds.sentences import assumptions as odds_assumptions
-from tdmckp_core.analysis.sensitivity.variation import parameters_of
+from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
 from tdmckp_core.formulas.tree import uses_start
 from tdmckp_core.model.problem import Problem

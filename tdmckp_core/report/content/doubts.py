@@ -13,7 +13,7 @@ from tdmckp_core.analysis.decision.changes import run_names
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.sensitivity.money import ESTIMATE, MoneyCase, YearValues, money_cases, year_values
 from tdmckp_core.analysis.sensitivity.overruns import overrun
-from tdmckp_core.analysis.sensitivity.variation import money_budgets
+from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.charts.schedule import budget_uses, period_labels
 from tdmckp_core.formatting import count_of, listed, percent, short_number, some_of

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tdmckp_core.analysis.decision.tradeoffs import counts_things
-from tdmckp_core.analysis.sensitivity.variation import money_budgets
+from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.formatting import count_of, is_money, listed, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import TIME, Budget, Criterion, Problem

@@ -8,7 +8,7 @@ import pytest
 
 from tdmckp_core.analysis.sensitivity.money import money_cases, scaled_money, year_values
 from tdmckp_core.analysis.sensitivity.overruns import overrun, overspending
-from tdmckp_core.analysis.sensitivity.variation import change_text, varied
+from tdmckp_core.analysis.variation import change_text, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.validation import parse_problem

@@ -3,7 +3,7 @@
 import pytest
 
 from tdmckp_core.analysis.sensitivity.new_limit import limit_choices
-from tdmckp_core.analysis.sensitivity.variation import varied
+from tdmckp_core.analysis.variation import varied
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tests.analysis.support import two_years

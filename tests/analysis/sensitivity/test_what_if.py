@@ -17,7 +17,7 @@ from tdmckp_core.analysis.sensitivity.regret import (
 )
 from tdmckp_core.analysis.sensitivity.sweep import span_text, sweep, sweep_values
 from tdmckp_core.analysis.sensitivity.tornado import tornado
-from tdmckp_core.analysis.sensitivity.variation import input_columns, varied, with_cell_scaled
+from tdmckp_core.analysis.variation import input_columns, varied, with_cell_scaled
 from tdmckp_core.analysis.what_if_search import Cancelled, SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
