@@ -79,6 +79,11 @@ def for_typing(number: float) -> str:
     return f"{number:.15g}"
 
 
+def words_after(unit: str) -> str:
+    """What follows a written number in this unit: "homes", "a year" for $k a year, nothing for $k."""
+    return _notation(unit).after.strip()
+
+
 def decimals_for(numbers: Iterable[float]) -> int:
     """For a column of numbers: as many decimals as it needs to be read, to the cent at least."""
     sizes = [abs(number) for number in numbers if number and math.isfinite(number)]

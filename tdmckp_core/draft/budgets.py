@@ -19,9 +19,9 @@ from tdmckp_core.draft.cell_text import (
     sum_of,
 )
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.formatting import full_number, short_number
+from tdmckp_core.formatting import full_number, short_number, words_after
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.parsing.numbers import number_form, number_text
+from tdmckp_core.parsing.numbers import bare_number, number_form, number_text
 from tdmckp_core.parsing.units import unit_power
 
 _OUT_OF_SCALE = 20
@@ -61,12 +61,14 @@ def round_half(total: float) -> str:
 
 
 def read_amount(
-    draft: Draft, budget: DraftBudget, text: str, periods: int = 1, *, is_part: bool = False
+    draft: Draft, budget: DraftBudget, text: str, periods: int = 1, *, is_part: bool = False, ending: str = ""
 ) -> str:
     """Typed money in the column's unit: under $000, each of 40M, $40m, 40000 and 40000000 is 40000.
 
     `periods` is how often the amount is given. A part, such as one year's limit, may be of any size.
+    `ending` is what the pages print after this box's amount, such as "a year".
     """
+    text = bare_number(text, words_after(budget.unit), ending)
     form, value, power = number_form(text), number_or_formula(text), unit_power(budget.unit)
     if form is None or form.percent or isinstance(value, str) or not power:
         return text
@@ -98,17 +100,25 @@ def in_column_unit(draft: Draft, budget: DraftBudget) -> tuple[DraftBudget, list
     notes = []
     opening = f'"{budget.column}" is in {budget.unit}, so'
 
-    def read(text: str, periods: int = 1, *, is_part: bool = False) -> str:
+    def read(text: str, ending: str, periods: int = 1, *, is_part: bool = False) -> str:
+        text = bare_number(text, words_after(budget.unit), ending)
         if (limit := read_amount(draft, budget, text, periods, is_part=is_part)) != text:
             typed = full_number(float(number_or_formula(text)))
             notes.append(f"{opening} its budget of {typed} was taken as {limit}.")
         return limit
 
+    each = each_period(draft, at_once=budget.at_once)
     if (parts := list_parts(budget.per_period)) is None:
-        per_period = read(budget.per_period, 1 if budget.at_once else len(draft.period_labels) or 1)
+        per_period = read(budget.per_period, each, 1 if budget.at_once else len(draft.period_labels) or 1)
     else:
-        per_period = list_text(part and read(part, is_part=True) for part in parts)
-    return replace(budget, limit=read(budget.limit), per_period=per_period), list(dict.fromkeys(notes))
+        per_period = list_text(part and read(part, each, is_part=True) for part in parts)
+    limit = read(budget.limit, "in all")
+    return replace(budget, limit=limit, per_period=per_period), list(dict.fromkeys(notes))
+
+
+def each_period(draft: Draft, *, at_once: bool) -> str:
+    """The words after a limit that holds in every period."""
+    return "at once" if at_once else f"a {draft.period_word}"
 
 
 def echo(draft: Draft, budget: DraftBudget) -> str:
@@ -117,7 +127,7 @@ def echo(draft: Draft, budget: DraftBudget) -> str:
     parts = []
     if yearly:
         low, high = (full_number(end, budget.unit) for end in (min(yearly), max(yearly)))
-        each = "at once" if budget.at_once else f"a {draft.period_word}"
+        each = each_period(draft, at_once=budget.at_once)
         parts.append(f"{low} {each}" if low == high else f"{low} to {high} {each}")
     if (whole := _whole(total, yearly, at_once=False)) is not None and not (yearly and budget.at_once):
         parts.append(full_number(whole, budget.unit) + " in all" * draft.has_calendar)

@@ -12,7 +12,8 @@ from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft
 from tdmckp_core.draft.editing import set_side_by_side
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import for_typing
-from tdmckp_core.parsing.numbers import number_text
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.parsing.numbers import bare_number, number_text
 from tdmckp_core.parsing.periods import read_period, read_span
 from tdmckp_core.parsing.units import time_unit
 
@@ -20,6 +21,8 @@ TimingKind = Literal["years", "sequence", "together"]
 
 _USUAL_YEARS = 5
 _MOST_NAMED_TIMES = 60
+_MOST_STEPS = 2400
+"""Twelve named parts in each of the most periods."""
 
 
 def timing_of(draft: Draft) -> TimingKind:
@@ -74,6 +77,22 @@ def named_times(draft: Draft, column: str) -> dict[str, str]:
     steps = calendar.steps_between(0, calendar.end)
     times = [float(step * calendar.step) for step in steps] if steps.stop <= _MOST_NAMED_TIMES else []
     return {for_typing(time): calendar.start_text(time) for time in times}
+
+
+def read_time(draft: Draft, text: str) -> str:
+    """A time typed as the pages print it, "33 months" or "the end of FY29", as its bare number."""
+    if (calendar := draft.calendar) is None or not calendar.periods:
+        return bare_number(text, draft.time_unit)
+    ends = [(step + 1) * calendar.step for step in calendar.steps_between(0, calendar.end)[:_MOST_STEPS]]
+    openings = {f"into {label}": k * calendar.length for k, label in enumerate(calendar.periods)}
+    openings[f"after {calendar.periods[-1]}"] = len(calendar.periods) * calendar.length
+    for words, opening in openings.items():
+        part = number_or_formula(bare_number(text, draft.time_unit, words))
+        if fold(text).endswith(fold(words)) and not isinstance(part, str):
+            return for_typing(float(opening) + part)
+    named = {fold(calendar.finish_text(float(end)).removeprefix("the ")): end for end in ends}
+    end = named.get(fold(text).removeprefix("the "))
+    return bare_number(text, draft.time_unit) if end is None else for_typing(float(end))
 
 
 def _spread_evenly(budget: DraftBudget) -> DraftBudget:

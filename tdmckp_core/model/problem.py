@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -152,12 +153,8 @@ class Problem:
         return self.calendar.start_text(time) if self.periods else full_number(time, self.time_unit)
 
     def finish_text(self, time: float) -> str:
-        if (
-            self.periods
-            and 0 < time <= self.calendar.end
-            and not self.calendar.moment(time) % self.calendar.length
-        ):
-            return f"the end of {self.periods[self.calendar.period_of(time) - 1]}"
+        if self.periods and math.isfinite(time):
+            return self.calendar.finish_text(time, self.time_unit)
         return full_number(time, self.time_unit)
 
     def periods_text(self, periods: range) -> str:

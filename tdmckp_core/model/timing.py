@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
+from tdmckp_core.formatting import full_number
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.exact import exact
+from tdmckp_core.parsing.units import time_unit
 
 _PARTS: dict[Fraction | int, str] = {2: "H", 4: "Q", 12: "M"}
 """What a step is called, by their number in a period."""
@@ -119,6 +121,24 @@ class Calendar:
         if within % self.step or parts not in _PARTS:
             return self.periods[period] + f" + {float(within):g}" * bool(within)
         return f"{self.periods[period]} {_PARTS[parts]}{within // self.step + 1}"
+
+    def finish_text(self, time: float, unit: str = "") -> str:
+        """The end of FY28, the end of FY28 Q3, 2 months into FY29, or 6 months after the last period."""
+        moment = self.moment(time)
+        if moment <= 0:
+            return f"the start of {self.periods[0]}"
+        if (beyond := moment - len(self.periods) * self.length) > 0:
+            return f"{self._stretch_text(beyond, unit)} after {self.periods[-1]}"
+        period, within = divmod(moment, self.length)
+        if not within:
+            return f"the end of {self.periods[period - 1]}"
+        if not within % self.step and self.length / self.step in _PARTS:
+            return f"the end of {self.start_text(float(moment - self.step))}"
+        return f"{self._stretch_text(within, unit)} into {self.periods[period]}"
+
+    def _stretch_text(self, time: Fraction, unit: str) -> str:
+        amount, unit = (time, unit) if unit else (time / self.length, "periods")
+        return full_number(float(amount), unit.removesuffix("s") if amount == 1 and time_unit(unit) else unit)
 
 
 Timing = Together | OneAtATime | Calendar

@@ -107,6 +107,24 @@ def read_number(text: str, decimal_mark: DecimalMark | None = None) -> Decimal |
     return form.by_point
 
 
+def bare_number(text: str, *words: str) -> str:
+    """A number typed in a box as the pages print it, in a form that `read_number` takes.
+
+    "70,000 homes a year" gives "70000", if `words` has "homes" and "a year". Only these may follow it, so
+    that "$8M a year" is never taken for a total. A comma before three digits groups thousands, as it does
+    on every page. Any other text is returned as it is.
+    """
+    bare = " ".join(text.split())
+    for word in filter(None, map(str.strip, reversed(words))):
+        # Letter case tells 8 m, in metres, from 8 M.
+        flags = re.IGNORECASE if len(word) > 2 else re.NOFLAG
+        space = " " if word[0].isalnum() else " ?"
+        bare = re.sub(rf"{space}{re.escape(word.removesuffix('s'))}s?$", "", bare, flags=flags)
+    if (form := number_form(bare)) is None:
+        return text
+    return bare.replace(",", "") if form.is_ambiguous else bare
+
+
 def number_form(text: str) -> NumberForm | None:
     return None if len(text) > _LONGEST or "*" in text else _number_form(text)
 

@@ -13,6 +13,8 @@ from tdmckp_core.draft.budgets import (
     shown_amount,
 )
 from tdmckp_core.draft.from_source import draft_from_source
+from tdmckp_core.draft.timing import read_time
+from tdmckp_core.formatting import full_number
 
 DRAFT = draft_from_source(
     {
@@ -75,3 +77,36 @@ def test_a_draft_and_its_problem_get_the_same_warning(per_period, warning):
     found = list(out_of_scale(draft))
     assert found == list(out_of_scale(draft.to_problem()))
     assert [warning in sentence for sentence in found] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("amount", [3, 1250, 70_000, 70_000.5, 1_250_000, 8_000_000])
+@pytest.mark.parametrize("unit", ["", "$", "homes", "m", "%", "€ a year", "$/yr", "₹ crore", "SEK"])
+def test_a_box_takes_what_the_pages_print(amount, unit):
+    printed = full_number(amount, unit)
+    typed = replace(BUDGET, unit=unit, limit=f"{printed} in all", per_period=f"{printed} a year")
+    costs = [{"name": f"P{k}", "capex": amount, "npv": 1} for k in range(3)]
+    draft = draft_from_source(DRAFT.to_source() | {"projects": costs})
+    [budget] = replace(draft, budgets=(in_column_unit(draft, typed)[0],)).to_problem().budgets
+    assert (budget.total, budget.per_period) == (amount, (amount, amount))
+
+
+def test_a_yearly_amount_is_read_in_the_columns_unit_and_never_taken_for_a_total():
+    budget, _ = in_column_unit(DRAFT, replace(BUDGET, limit="$8M a year", per_period="$8M a year"))
+    assert (budget.limit, budget.per_period) == ("$8M a year", "8000")
+    assert in_column_unit(DRAFT, replace(BUDGET, per_period="$8M a month"))[0].per_period == "$8M a month"
+
+
+@pytest.mark.parametrize(
+    ("time", "words"),
+    [
+        (12, "the end of FY27"),
+        (21, "the end of FY28 Q3"),
+        (13, "1 month into FY28"),
+        (14, "2 months into FY28"),
+        (33, "9 months after FY28"),
+    ],
+)
+def test_a_finish_is_in_the_calendars_words_and_a_time_box_takes_them(time, words):
+    draft = replace(DRAFT, period_length="12", start_step="3", time_unit="months")
+    assert draft.to_problem().finish_text(time) == words
+    assert read_time(draft, words) == read_time(draft, f"{time} months") == str(time)

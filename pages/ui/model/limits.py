@@ -15,7 +15,7 @@ from pages.ui.widgets.controls import bound_option, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft import by_year, editing, timing
 from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.budgets import echo, in_column_unit, read_amount, shown_amount
+from tdmckp_core.draft.budgets import each_period, echo, in_column_unit, read_amount, shown_amount
 from tdmckp_core.draft.cell_text import list_parts
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import heading
@@ -154,5 +154,6 @@ def _field(
 def _with_year_limit(index: int, year: int, text: str) -> Draft:
     current = draft()
     budget, count = current.budgets[index], len(current.period_labels)
-    limit = read_amount(current, budget, text, is_part=True)
+    each = each_period(current, at_once=budget.at_once)
+    limit = read_amount(current, budget, text, is_part=True, ending=each)
     return editing.set_budget(current, by_year.with_year_limit(budget, count, year, limit))

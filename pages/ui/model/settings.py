@@ -11,13 +11,13 @@ import streamlit as st
 
 from pages.ui.model import limits
 from pages.ui.model.inputs import Row, bound_input, commit, draft, grid
-from pages.ui.model.projects import edited
 from pages.ui.state import session
 from tdmckp_core.draft import editing, timing
 from tdmckp_core.draft.cell_text import join_names, yes_or_no
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.model.rules.rule import RuleInput
+from tdmckp_core.parsing.numbers import bare_number
 from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.renaming import Origins
 
@@ -76,7 +76,7 @@ def rules() -> None:
         for key, entry in RULE_SETTINGS.items():
             if _applies(entry) or current.rule(key):
                 looks = {"placeholder": entry.placeholder, "help": entry.help}
-                edit = partial(edited, Draft.with_rule, key)
+                edit = partial(_with_rule, entry)
                 bound_input(st.text_input, entry.label, f"model_{key}", current.rule(key), edit, **looks)
 
     entries = [e for key, e in current.rule_columns.items() if _applies(e) or any(current.column(key))]
@@ -86,6 +86,11 @@ def rules() -> None:
     columns += [_rule_column(entry, names) for entry in entries]
     if current.rows:
         grid("rules", columns, _rule_rows(entries), partial(_take_rules, entries))
+
+
+def _with_rule(entry: RuleInput, text: str) -> Draft:
+    number = timing.read_time(draft(), text) if entry.kind == "time" else bare_number(text)
+    return draft().with_rule(entry.key, number)
 
 
 def _times(entry: RuleInput) -> dict[str, str]:
@@ -151,7 +156,9 @@ def labels() -> None:
 
 
 def _setting(widget: Any, label: str, field: str, **options: Any) -> None:
-    value = getattr(draft(), field)
-    bound_input(
-        widget, label, f"model_{field}", value, lambda new: replace(draft(), **{field: new}), **options
-    )
+    def edit(new: Any) -> Draft:
+        if field in ("period_length", "start_step"):
+            new = bare_number(new, draft().time_unit)
+        return replace(draft(), **{field: new})
+
+    bound_input(widget, label, f"model_{field}", getattr(draft(), field), edit, **options)

@@ -7,12 +7,12 @@ from functools import partial, reduce
 
 from tdmckp_core.analysis.variation import with_limit
 from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.budgets import out_of_scale, read_amount
+from tdmckp_core.draft.budgets import each_period, out_of_scale, read_amount
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import full_number
+from tdmckp_core.formatting import full_number, words_after
 from tdmckp_core.model.problem import Budget, Problem
-from tdmckp_core.parsing.numbers import read_number
+from tdmckp_core.parsing.numbers import bare_number, read_number
 from tdmckp_core.workspace.scenarios import Change
 
 _SIGNS = {"+": 1, "-": -1, "−": -1, "–": -1}
@@ -78,6 +78,7 @@ class LimitChoice:
             values = [limits[0] * factor]
         else:
             times = len(self.problem.periods) if self.periods and not self.budget.at_once else 1
+            size = bare_number(size, words_after(self.budget.unit), self._ending)
             amount = typed_amount(self.draft, column, self.budget.unit, size, times)
             values = [limit + sign * amount if sign else amount for limit in limits]
         if not self.periods:
@@ -95,9 +96,13 @@ class LimitChoice:
     def _text(self, budget: Budget) -> str:
         limits = self._limits(budget)
         amount = " to ".join(full_number(end, budget.unit) for end in sorted({min(limits), max(limits)}))
+        return f"{amount} {self._ending}"
+
+    @property
+    def _ending(self) -> str:
         if len(self.periods) > 1:
-            return f"{amount} {'at once' if budget.at_once else f'a {self.draft.period_word}'}"
-        return f"{amount} in {self.periods[0] if self.periods else 'all'}"
+            return each_period(self.draft, at_once=self.budget.at_once)
+        return f"in {self.periods[0] if self.periods else 'all'}"
 
 
 def limit_choices(draft: Draft, problem: Problem, budget: Budget) -> list[LimitChoice]:
@@ -109,7 +114,7 @@ def limit_choices(draft: Draft, problem: Problem, budget: Budget) -> list[LimitC
 
 def typed_number(text: str) -> float:
     """Raises ProblemError."""
-    number = read_number(text)
+    number = read_number(bare_number(text))
     if number is None or not abs(number) < _LARGEST:
         raise ProblemError(Mistake(f'"{text}" is not a number.', "Write it like 1200, 4.5M or 7%."))
     return float(number)

@@ -62,6 +62,8 @@ def _asked(plan: Plan) -> str:
         outcome = f"bringing {listed(benefits[:2])}"
     elif totals:
         outcome = f"with {listed([text for _, text in totals[:2]])}"
+    elif problem.periods:
+        outcome = f"to be done by {problem.finish_text(plan.finish)}"
     else:
         outcome = f"to be done in {time_text(problem, plan.finish)}"
     what = portion(plan) if len(plan.runs_of) > 1 else brief(plan.sequence[0])

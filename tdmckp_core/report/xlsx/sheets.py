@@ -90,7 +90,10 @@ def _plan(plan: Plan) -> Table:
 
     def row(name: str, times: Sequence[float], costs: Sequence[float], yields: Sequence[float]) -> list[Cell]:
         spent = map(Amount, costs, (budget.unit for budget in problem.budgets))
-        return [name, *_amounts(times) * timed, *spent, *values_of(problem.summed_criteria, yields)]
+        when: Sequence[Cell] = _amounts(times) if timed else []
+        if problem.periods:
+            when = [problem.start_text(times[0]), problem.finish_text(times[1])]
+        return [name, *when, *spent, *values_of(problem.summed_criteria, yields)]
 
     rows = [
         TableRow(row(problem.project_names[r.project], (r.start, r.finish), r.costs, r.yields))

@@ -17,7 +17,9 @@ def choices(**budget):
     return {choice.name: choice for choice in limit_choices(draft, problem, problem.budgets[0])}
 
 
-@pytest.mark.parametrize("text", ["40M", "$40m", "40000", " 40,000,000 ", "+10M", "+ 10000"])
+@pytest.mark.parametrize(
+    "text", ["40M", "$40m", "40000", " 40,000,000 ", "+10M", "+ 10000", "40,000", "$40M in all"]
+)
 def test_each_way_to_write_an_amount_means_the_same(text):
     [only] = choices(total=30000).values()
     limit = only.read(text)
@@ -29,6 +31,7 @@ def test_each_way_to_write_an_amount_means_the_same(text):
     ("name", "text", "per_period", "total", "echo"),
     [
         ("Every year", "9M", (9000, 9000), 15000, "$9M a year, $15M in all"),
+        ("Every year", "$9M a year", (9000, 9000), 15000, "$9M a year, $15M in all"),
         ("Every year", "−1M", (7000, 9000), 15000, "$7M to $9M a year, $15M in all"),
         ("Every year", "-10%", (7200, 9000), 13500, "$7.2M to $9M a year, $13.5M in all"),
         ("FY2", "+10%", (8000, 11000), 15000, "$11M in FY2, $15M in all"),
