@@ -18,12 +18,9 @@ from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE, is_oversized
 from tdmckp_core.formulas.tree import Name, Node, Number
 from tdmckp_core.model.timing import Calendar, Timing
 from tdmckp_core.validation import values
-from tdmckp_core.validation.values import is_blank, refuse, shown
+from tdmckp_core.validation.values import IN_DOUBT, is_blank, refuse, shown
 
 T = TypeVar("T")
-
-IN_DOUBT = "? "
-"""What an import puts before a cell that it could not read as a number."""
 
 _MOST_AMOUNTS = 1000
 _MAX_SUGGESTIONS = 100
@@ -210,6 +207,8 @@ class ProjectCells:
     def _bind_cell(self, column: str) -> Bound:
         if isinstance(self.cell(column), list | tuple):
             return constant(float(sum(self.amounts(column))))
+        if fold(str(self.cell(column))) == "n/a" and not self.knows("n"):
+            refuse(f"{shown(self.cell(column))} is not a number.", "Enter a number or a formula.")
         formula = values.formula_of(self.cell(column))
         if isinstance(formula, Number):
             return Bound(formula)

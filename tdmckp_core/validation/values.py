@@ -19,6 +19,8 @@ from tdmckp_core.formulas.parser import parse_formula
 from tdmckp_core.formulas.tree import Node, Number
 
 UNLIMITED = "unlimited"
+IN_DOUBT = "? "
+"""What an import puts before a cell that it could not read as a number."""
 
 _PLAIN_NUMBER = re.compile(r"\s*-?[0-9]{1,30}(?:\.[0-9]{1,30})?\s*")
 
@@ -66,6 +68,10 @@ def formula_of(value: Any) -> Node:
     """A number or a formula, with its names still in it."""
     if is_blank(value):
         refuse("It is blank, but a value is needed.", "Enter a number; write 0 if you mean zero.")
+    if isinstance(value, str) and value.startswith(IN_DOUBT):
+        text = value.removeprefix(IN_DOUBT)
+        fault = "is not a number" if any(map(str.isalpha, text)) else "could not be taken from the file"
+        refuse(f"{shown(text)} {fault}.", "Type the number in its place.")
     if isinstance(value, str):
         return Number(float(value)) if _PLAIN_NUMBER.fullmatch(value) else parse_formula(value)
     if isinstance(value, bool):

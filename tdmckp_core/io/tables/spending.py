@@ -36,6 +36,8 @@ class _YearlyCost:
     """As one column of the model."""
     amounts: list[list[Decimal]]
     """For each project, from the run's first year on."""
+    unread: list[dict[int, str]]
+    """For each project, the years that hold something else than a number, such as TBC."""
 
 
 @dataclass(frozen=True)
@@ -96,9 +98,13 @@ def join_years(
     starts = [_first_year(costs, row) for row in range(len(table.rows))]
     for cost in costs:
         for row, amounts in enumerate(cost.amounts):
-            if row not in cost.values.mistakes:
-                by_year = list_text(map(number_text, _from_start(cost.run, amounts, starts[row])))
-                cost.values.texts[row] = by_year if years else number_text(sum(amounts, _ZERO))
+            if years and (cost.unread[row] or row not in cost.values.mistakes):
+                cost.values.texts[row] = list_text(_from_start(cost, row, starts[row]))
+            elif cost.unread[row]:
+                terms = [number_text(sum(amounts, _ZERO)), *cost.unread[row].values()]
+                cost.values.texts[row] = IN_DOUBT + " + ".join(terms)
+            elif row not in cost.values.mistakes:
+                cost.values.texts[row] = number_text(sum(amounts, _ZERO))
         _insert(model, cost.values)
     for row in range(len(table.rows)):
         is_blank = not any(columns[column].texts[row] for run in runs for column in run.columns)
@@ -134,6 +140,7 @@ def _yearly_cost(run: YearColumns, columns: ReadColumns, name: str) -> _YearlyCo
     count, title = len(parts[0].texts), run.title.replace('"', "")
     cost = ColumnValues([""] * count, unit="".join(units.values()), role="cost", name=name, title=title)
     amounts = [[_ZERO] * (offsets[-1] + 1) for _ in range(count)]
+    unread: list[dict[int, str]] = [{} for _ in range(count)]
     for part, offset in zip(parts, offsets, strict=True):
         cost.ambiguous += part.ambiguous
         for row, text in enumerate(part.texts):
@@ -143,9 +150,9 @@ def _yearly_cost(run: YearColumns, columns: ReadColumns, name: str) -> _YearlyCo
                 plain = Mistake(
                     f'"{shortened(text)}" is not a number.', "Enter the amount, or leave it blank."
                 )
-                cost.texts[row] = ", ".join(each.texts[row].removeprefix(IN_DOUBT) or "0" for each in parts)
+                unread[row][offset] = re.sub("[;()]", " ", text.removeprefix(IN_DOUBT)).strip()
                 cost.flag(row, replace(part.mistakes.get(row, plain), column=part.title))
-    return _YearlyCost(run, cost, amounts)
+    return _YearlyCost(run, cost, amounts, unread)
 
 
 def _share_out(cost: _YearlyCost, totals: Sequence[ColumnValues]) -> Iterator[str]:
@@ -172,15 +179,24 @@ def _share_out(cost: _YearlyCost, totals: Sequence[ColumnValues]) -> Iterator[st
 
 def _first_year(costs: Sequence[_YearlyCost], row: int) -> int:
     """The first dated year in which the project spends on anything, or 0."""
-    dated = ((c.run.first.number, c.amounts[row]) for c in costs if c.run.first and c.run.is_dated)
-    return min((first + k for first, amounts in dated for k, x in enumerate(amounts) if x), default=0)
+    dated = ((c.run.first.number, _year_texts(c, row)) for c in costs if c.run.first and c.run.is_dated)
+    return min(
+        (first + k for first, texts in dated for k, text in enumerate(texts) if text != "0"), default=0
+    )
 
 
-def _from_start(run: YearColumns, amounts: list[Decimal], start: int) -> list[Decimal]:
+def _year_texts(cost: _YearlyCost, row: int) -> list[str]:
+    """A year that was not read keeps its place, so that typing its amount mends the project."""
+    unread = cost.unread[row]
+    return [IN_DOUBT + unread[k] if k in unread else number_text(x) for k, x in enumerate(cost.amounts[row])]
+
+
+def _from_start(cost: _YearlyCost, row: int, start: int) -> list[str]:
     """From the year in which the project starts to the last in which it spends."""
+    run = cost.run
     early = start - run.first.number if run.first and run.is_dated and start else 0
-    by_year = [_ZERO] * -early + amounts[max(0, early) :]
-    return by_year[: max((k + 1 for k, amount in enumerate(by_year) if amount), default=0)] or [_ZERO]
+    by_year = ["0"] * -early + _year_texts(cost, row)[max(0, early) :]
+    return by_year[: max((k + 1 for k, text in enumerate(by_year) if text != "0"), default=0)] or ["0"]
 
 
 def _insert(model: list[ColumnValues], cost: ColumnValues) -> None:
