@@ -12,11 +12,11 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.encoding import decode
 from tdmckp_core.parsing.json_text import parse_json
-from tdmckp_core.workspace.migrations import from_format_1
+from tdmckp_core.workspace.migrations import STEPS
 from tdmckp_core.workspace.records import from_record, to_record
 from tdmckp_core.workspace.workspace import Workspace
 
-FORMAT = 2
+FORMAT = 3
 KEY = "workspace"
 
 _one_line = partial(json.dumps, ensure_ascii=False)
@@ -44,7 +44,10 @@ def workspace_from_json(content: dict[str, Any]) -> Workspace:
         raise ProblemError(Mistake(f'A workspace file has "format": {FORMAT} and "{KEY}".', "Put them back."))
     if unknown := sorted(content.keys() - {"format", KEY}):
         raise ProblemError(Mistake(f'The key "{unknown[0]}" is unknown.', "Remove it."))
-    workspace = from_record(Workspace, from_format_1(content[KEY]) if number == 1 else content[KEY], KEY)
+    record = content[KEY]
+    for step in STEPS[number - 1 :] if isinstance(record, dict) else ():
+        record = step(record)
+    workspace = from_record(Workspace, record, KEY)
     return replace(workspace, draft=_checked(workspace.draft))
 
 

@@ -20,9 +20,9 @@ _ENTRIES_OF_FORMAT_1 = {
 _ADDED_RULES = "rules_from_filters"
 
 
-def from_format_1(workspace: Any) -> Any:
+def from_format_1(workspace: dict[str, Any]) -> dict[str, Any]:
     """The rules for the whole plan were fields of the draft, and are now one table in it."""
-    if not isinstance(workspace, dict) or not isinstance(old := workspace.get("draft"), dict):
+    if not isinstance(old := workspace.get("draft"), dict):
         return workspace
     workspace = workspace | {"draft": _with_rules_gathered(old, old)}
     # A note that is damaged or out of date offered no Undo before either.
@@ -32,6 +32,26 @@ def from_format_1(workspace: Any) -> Any:
             added["before"] = _with_rules_gathered(added["before"], old | added["before"])
             added["after"] = from_record(Draft, workspace["draft"]).digest
             workspace["view"] = workspace["view"] | {_ADDED_RULES: json.dumps(added, ensure_ascii=False)}
+    return workspace
+
+
+def from_format_2(workspace: dict[str, Any]) -> dict[str, Any]:
+    """Each change leaves what is damaged as it is, for `from_record` to report with its place."""
+    for change in (_roles_as_answers,):
+        workspace = change(workspace)
+    return workspace
+
+
+STEPS = (from_format_1, from_format_2)
+
+
+def _roles_as_answers(workspace: dict[str, Any]) -> dict[str, Any]:
+    """The roles that the user gave to a table's columns were JSON text in the view."""
+    with suppress(KeyError, TypeError, ValueError, AttributeError):
+        view = dict(workspace["view"])
+        roles = json.loads(view.pop("import_roles"))
+        answers = {f"role:{column}": str(role) for column, role in roles.items()}
+        return workspace | {"view": view, "answers": answers}
     return workspace
 
 

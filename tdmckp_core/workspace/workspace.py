@@ -40,5 +40,7 @@ class Workspace:
     """Sentences on the rows that the import left out, which reports repeat."""
     guesses: tuple[str, ...] = ()
     """Sentences on how the import read the table, which reports list among the assumptions."""
+    answers: dict[str, str] = field(default_factory=dict)
+    """What the user told the last import, by question, so that a newer sheet is not asked again."""
     view: dict[str, str] = field(default_factory=dict)
     """How the pages were left: the chart, its axes, the chosen state."""

@@ -132,6 +132,8 @@ def test_files_of_format_1_open():
     saved = (FILES / "format-1-workspace.json").read_bytes()
     now = json.loads(workspace_bytes(workspace_from_bytes(saved)))["workspace"]
     now["draft"] |= now["draft"]["rules"]
+    roles = {key.removeprefix("role:"): role for key, role in now["answers"].items()}
+    now["view"]["import_roles"] = json.dumps(roles)
     assert contains(now, json.loads(saved)["workspace"])
     problem = load_problem(FILES / "format-1-problem.json")
     assert (
@@ -159,7 +161,7 @@ def test_files_of_format_2_open():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 2', '"format": 3', "format 3.*Update"),
+        ('"format": 3', '"format": 4', "format 4.*Update"),
         ('"max_runs": "unl', '"max_run": "unl', 'rule "max_run" is unknown'),
         ('"notes": ""', '"nots": ""', 'nots" is unknown. Did you mean "notes"'),
         ('"notes": ""', '"notes": 5', "workspace.notes.*a text"),
@@ -242,7 +244,7 @@ def test_a_full_disk_is_reported_and_leaves_the_last_save_whole(store, monkeypat
 
 def test_a_damaged_file_is_set_aside_and_a_later_format_is_left_alone(store):
     tab = two_tabs(store)[0]
-    path, later = store.folder / f"{tab.token}.json", b'{"format": 3, "workspace": {}}'
+    path, later = store.folder / f"{tab.token}.json", b'{"format": 4, "workspace": {}}'
     path.write_bytes(b'{"format": 1, "worksp')
     with pytest.raises(ProblemError, match="set aside"):
         store.load(tab.token)

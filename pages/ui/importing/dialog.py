@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,7 +10,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from pages.ui.importing import preview
-from pages.ui.importing.preview import ROLES_SETTING, Accepted
+from pages.ui.importing.preview import Accepted
 from pages.ui.importing.upload import Upload
 from pages.ui.state import session
 from pages.ui.widgets import controls
@@ -159,8 +158,7 @@ def _offer_workspace(workspace: Workspace) -> None:
 
 
 def _take(accepted: Accepted, current: Workspace | None) -> None:
-    view = {ROLES_SETTING: json.dumps(accepted.corrections)} if accepted.corrections else {}
-    fresh = replace(accepted.workspace, view=view)
+    fresh = accepted.workspace
     if current is None:
         _open(fresh)
         return
@@ -170,7 +168,7 @@ def _take(accepted: Accepted, current: Workspace | None) -> None:
             sheet_plan=fresh.sheet_plan,
             left_out=fresh.left_out,
             guesses=fresh.guesses,
-            view=current.view | view,
+            answers=fresh.answers,
         )
     else:
         _keep_earlier(current)

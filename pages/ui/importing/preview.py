@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import streamlit as st
@@ -23,10 +23,8 @@ from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import Choices, import_table
 from tdmckp_core.io.tables.roles import guess_pace, guess_roles
 from tdmckp_core.io.tables.table import Table
-from tdmckp_core.parsing.headers import Role
 from tdmckp_core.workspace.workspace import Workspace
 
-ROLES_SETTING = "import_roles"
 _SHOWN_ROWS, _SHOWN_MISTAKES, _SHOWN_WARNINGS = 200, 30, 4
 _HEIGHT = 218
 
@@ -35,7 +33,6 @@ _HEIGHT = 218
 class Accepted:
     workspace: Workspace
     is_update: bool
-    corrections: dict[str, Role] = field(default_factory=dict)
 
 
 def model_preview(upload: Upload, imported: Imported, current: Workspace | None) -> Accepted | None:
@@ -79,14 +76,14 @@ def table_preview(
         _show_result(imported, mistakes)
     if not _accept_button(imported, footer, is_in_doubt):
         return None
-    return Accepted(imported.to_workspace(), choices.earlier is not None, corrections)
+    return Accepted(replace(imported.to_workspace(), answers=corrections), choices.earlier is not None)
 
 
 def _choices(
     upload: Upload, table: Table, current: Workspace | None, key: str
-) -> tuple[Choices, dict[str, Role]]:
+) -> tuple[Choices, dict[str, str]]:
     """What the user makes of the table, and the roles among that which were not guessed."""
-    saved = "" if current is None else current.view.get(ROLES_SETTING, "")
+    saved = {} if current is None else current.answers
     usual = reimport.as_corrected(
         table, upload.remembered("usual", table, partial(guess_roles, table)), saved
     )
@@ -110,7 +107,7 @@ def _choices(
         periods = questions.periods(table, roles, earlier, key) if pace == "years" else ""
     changed = zip(table.columns, guessed, roles, strict=True)
     return Choices(roles, None, pace, periods, npv, earlier), {
-        c.name: now for c, was, now in changed if now != was
+        f"role:{c.name}": now for c, was, now in changed if now != was
     }
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
@@ -35,12 +34,14 @@ def shares_projects(names: Iterable[str], earlier: Draft) -> bool:
     return bool(set(map(fold, names)) & set(map(fold, earlier.column("name"))) - {""})
 
 
-def as_corrected(table: Table, guessed: Sequence[Role], corrections: str) -> tuple[Role, ...]:
-    """The guesses, with the corrections made at the last import: a JSON object of roles by column name."""
-    try:
-        saved = {name: role for name, role in json.loads(corrections).items() if role in get_args(Role)}
-    except (ValueError, AttributeError):
-        return tuple(guessed)
+def as_corrected(table: Table, guessed: Sequence[Role], answers: Mapping[str, str]) -> tuple[Role, ...]:
+    """The guesses, with the corrections made at the last import: answers such as "role:Laufzeit"."""
+    saved: dict[str, Role] = {
+        column.name: role
+        for column in table.columns
+        for role in get_args(Role)
+        if answers.get(f"role:{column.name}") == role
+    }
     taken = {saved[column.name] for column in table.columns if column.name in saved} & set(SINGLE_ROLES)
     pairs = zip(table.columns, guessed, strict=True)
     return tuple(saved.get(column.name, "note" if guess in taken else guess) for column, guess in pairs)

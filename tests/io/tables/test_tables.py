@@ -292,5 +292,5 @@ def test_a_newer_table_in_another_unit_warns_about_the_kept_budget():
 
 def test_corrections_to_the_guesses_are_remembered():
     table = table_of("name,cost,Months,Laufzeit,npv\nA,1,2,3,4")
-    corrected = reimport.as_corrected(table, guess_roles(table), '{"Laufzeit": "duration"}')
+    corrected = reimport.as_corrected(table, guess_roles(table), {"role:Laufzeit": "duration"})
     assert corrected == ("name", "cost", "note", "duration", "maximize")
