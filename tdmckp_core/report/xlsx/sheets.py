@@ -11,7 +11,7 @@ import numpy as np
 from tdmckp_core.analysis.decision.ranking import differ
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.groups import group_columns
-from tdmckp_core.analysis.variation import parameters_of
+from tdmckp_core.analysis.sensitivity.variation import parameters_of
 from tdmckp_core.charts.schedule import period_labels
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import Plan
@@ -90,10 +90,7 @@ def _plan(plan: Plan) -> Table:
 
     def row(name: str, times: Sequence[float], costs: Sequence[float], yields: Sequence[float]) -> list[Cell]:
         spent = map(Amount, costs, (budget.unit for budget in problem.budgets))
-        when: Sequence[Cell] = _amounts(times) if timed else []
-        if problem.periods:
-            when = [problem.start_text(times[0]), problem.finish_text(times[1])]
-        return [name, *when, *spent, *values_of(problem.summed_criteria, yields)]
+        return [name, *_amounts(times) * timed, *spent, *values_of(problem.summed_criteria, yields)]
 
     rows = [
         TableRow(row(problem.project_names[r.project], (r.start, r.finish), r.costs, r.yields))
