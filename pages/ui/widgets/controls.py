@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
@@ -12,6 +13,14 @@ from pages.ui.state import session
 from tdmckp_core.analysis.measures import Measure
 
 T = TypeVar("T")
+
+
+def key_for(action: str, thing: object) -> str:
+    """A key for the widget that acts on one thing of a list.
+
+    Keyed by its place, a widget would act on whatever stands there by the time a click or a text arrives.
+    """
+    return f"{action}_{hashlib.sha256(repr(thing).encode()).hexdigest()[:12]}"
 
 
 def bound(
