@@ -10,6 +10,7 @@ from pages.ui.shell import navigation
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import plain
+from tdmckp_core.draft.points import points_grid
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.examples import EXAMPLES
 
@@ -40,6 +41,7 @@ with editor:
     parts = {
         "Projects": projects.table,
         "Criteria": settings.criteria,
+        **({"Points": settings.points} if points_grid(draft) else {}),
         "Parameters": settings.parameters,
         "Rules": settings.rules,
         "Name and units": settings.labels,

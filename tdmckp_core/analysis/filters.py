@@ -8,10 +8,11 @@ from functools import cache, partial
 
 import numpy as np
 
-from tdmckp_core.analysis.groups import members_of
+from tdmckp_core.analysis.groups import group_named, members_of
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import full_number, some_of
+from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.judge import run_of
 from tdmckp_core.model.plan_arrays import first_positions, joined
 from tdmckp_core.model.problem import Problem
@@ -129,8 +130,13 @@ def applicable(filters: Filters, problem: Problem) -> Filters:
         starts_by=tuple(
             s for s in filters.starts_by if s.project in projects and s.period in problem.periods
         ),
-        parts=tuple(part for part in filters.parts if part.name in parts_of(problem, part.budget, part.by)),
+        parts=tuple(part for part in filters.parts if _is_known(part, problem)),
     )
+
+
+def _is_known(part: PartSpending, problem: Problem) -> bool:
+    names = parts_of(problem, part.budget, part.by)
+    return fold(part.name) in map(fold, names) if part.by else part.name in names
 
 
 def is_sequence(problem: Problem) -> bool:
@@ -161,7 +167,7 @@ def part_amounts(part: PartSpending, problem: Problem, plans: Plans) -> Floats:
     budget = [budget.column for budget in problem.budgets].index(part.budget)
     if not part.by:
         return plans.by_period(problem, budget)[:, problem.periods.index(part.name)]
-    hits = np.flatnonzero(np.isin(plans.runs, members_of(problem, part.by)[part.name]))
+    hits = np.flatnonzero(np.isin(plans.runs, group_named(problem, part.by, part.name)))
     if plans.starts is None:
         costs = np.array([float(project.costs[budget]) for project in problem.projects])[plans.runs[hits]]
     else:

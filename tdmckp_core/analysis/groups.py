@@ -21,6 +21,13 @@ def members_of(problem: Problem, column: str) -> dict[str, list[int]]:
     return groups
 
 
+def group_named(problem: Problem, column: str, name: str) -> list[int]:
+    """The projects of one group, however its name is spelt."""
+    return [
+        project for project, text in enumerate(problem.texts(column)) if text and fold(text) == fold(name)
+    ]
+
+
 def group_columns(problem: Problem) -> list[str]:
     """Those that a group rule names, and those with a few texts that recur."""
     source = problem.source
@@ -39,7 +46,7 @@ def group_columns(problem: Problem) -> list[str]:
 
     counts = {}
     for column, filled in cells.items():
-        kinds = set(map(str, filled))
+        kinds = {fold(str(cell)) for cell in filled}
         recurs = 2 <= len(kinds) <= min(_MOST_GROUPS, 2 * len(filled) / 3)
         is_filled = 2 * len(filled) > len(problem.projects)
         if fold(column) in ruled or (

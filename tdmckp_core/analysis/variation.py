@@ -43,7 +43,7 @@ def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
         elif change.kind == "drop":
             for cells in (source["projects"][row] for row in rows):
                 cells |= {_key(cells, "max_runs"): 0, _key(cells, "mandatory"): False}
-        elif fold(change.name) in _formulas(problem).keys() - _inputs(problem):
+        elif fold(change.name) in {fold(c.name) for c in problem.summed_criteria} - _inputs(problem).keys():
             on_formulas.append(change)
         else:
             _known(scalable_columns(problem), change.name, "column")
@@ -94,11 +94,12 @@ def input_columns(problem: Problem, row: int) -> list[str]:
     for name in (fold(criterion.name) for criterion in problem.summed_criteria):
         waiting += sorted(mentioned_as_numbers(str(formulas[name]))) if name in formulas else [name]
     known = {*cells, *map(fold, parameters_of(problem))}
+    scaled = set(map(fold, problem.source.get("scales") or ()))
     found: dict[str, str] = {}
     for name in waiting:  # Grows as formulas name further columns.
         key, cell = cells.get(name, ("", None))
         is_text = isinstance(cell, bool | str) and holds_text(str(cell), known.__contains__)
-        if name not in found and not is_blank(cell) and not is_text:
+        if name not in found and not is_blank(cell) and not is_text and name not in scaled:
             found[name] = key
             waiting += sorted(mentioned_as_numbers(cell)) if isinstance(cell, str) else []
     return list(found.values())

@@ -20,6 +20,7 @@ from tdmckp_core.draft.cell_text import (
     time_or_formula,
 )
 from tdmckp_core.draft.locks import Lock
+from tdmckp_core.draft.scales import DraftPoints, to_scales
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas import texts
@@ -32,7 +33,6 @@ from tdmckp_core.parsing.units import time_unit
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.validation.calendars import read_calendar
 from tdmckp_core.validation.settings import TEXT_COLUMNS
-from tdmckp_core.validation.shape import FORMAT
 
 _ALWAYS_RULES = {key: entry for key, entry in RULE_COLUMNS.items() if not entry.needs_calendar}
 TIME_COLUMNS = ("duration", *(key for key, entry in _ALWAYS_RULES.items() if entry.kind == "time"))
@@ -89,6 +89,7 @@ class Draft:
     start_step: str = ""
     groups: tuple[DraftGroup, ...] = ()
     uncertainty: tuple[DraftUncertainty, ...] = ()
+    scales: tuple[DraftPoints, ...] = ()
     locks: tuple[Lock, ...] = ()
 
     def to_source(self) -> dict[str, Any]:
@@ -110,7 +111,7 @@ class Draft:
         if groups := list(filter(None, map(DraftGroup.to_entry, self.groups))):
             source["groups"] = groups
         if groups or self.has_calendar or any(isinstance(b, dict) for b in source["budgets"].values()):
-            source["format"] = FORMAT
+            source["format"] = 2
         if parameters := _filled_parameters(self):
             source["parameters"] = {p.name: number_or_formula(p.value) for p in parameters}
         if self.minimize_time == self.has_calendar:
@@ -122,7 +123,9 @@ class Draft:
                 source[key] = _READERS[entry.kind](self.rule(key))
         aside = self._set_aside()
         if uncertainty := list(filter(None, (u.with_names(aside).to_entry() for u in self.uncertainty))):
-            source |= {"format": FORMAT, "uncertainty": uncertainty}
+            source |= {"format": 2, "uncertainty": uncertainty}
+        if scales := {aside.get(fold(column), column): x for column, x in to_scales(self.scales).items()}:
+            source |= {"format": 3, "scales": scales}
         source["criteria"] = [
             {"name": c.name, "sense": c.sense}
             | ({"unit": c.unit} if c.unit.strip() else {})
@@ -234,6 +237,10 @@ class Draft:
         """The row of each project of the problem."""
         return [index for index, row in enumerate(self.rows) if "".join(row).strip()]
 
+    def scaled_columns(self) -> set[str]:
+        """The folded names of the columns whose words have points. Their cells are never formulas."""
+        return {fold(entry.column) for entry in self.scales}
+
     def formula_columns(self) -> set[str]:
         """The folded names of the columns that the model reads as numbers or formulas."""
         wanted = {"duration", *self.rule_columns, *(fold(budget.column) for budget in self.budgets)}
@@ -241,7 +248,7 @@ class Draft:
         wanted |= {fold(entry.column) for entry in self.uncertainty}
         formulas = {criterion.formula for criterion in self.criteria}
         formulas |= {end for entry in self.uncertainty for end in (entry.low, entry.high)}
-        unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS)
+        unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS, self.scaled_columns())
         used: set[str] = set()
         while wanted or formulas:
             wanted.update(*map(texts.mentioned_as_numbers, formulas))
@@ -291,7 +298,11 @@ class Draft:
 
     def _projects(self, aside: Mapping[str, str]) -> list[dict[str, Any]]:
         used, known = self.formula_columns(), {fold(name) for name in self.column("name")}
-        readers = [_reader(fold(column), self.rule_columns, used, known) for column in self.columns]
+        scaled = self.scaled_columns()
+        readers = [
+            cell_text.note_value if column in scaled else _reader(column, self.rule_columns, used, known)
+            for column in map(fold, self.columns)
+        ]
         keys, limits = self.source_columns(), self.rule_columns.keys() - LINK_COLUMNS
         rewrite = [bool(aside) and fold(column) in used for column in self.columns]
         projects = [
@@ -314,6 +325,7 @@ class Draft:
             ("Column", [self._key(column) for column in self.columns]),
             ("Budget", [budget.column for budget in _filled_budgets(self)]),
             ("Parameter", [parameter.name for parameter in _filled_parameters(self)]),
+            ("Scale", [f"{fold(entry.column)}: {entry.word.strip()}" for entry in self.scales if entry.word]),
         ):
             for name, count in Counter(names).items():
                 if count > 1:

@@ -119,6 +119,7 @@ def rename_column(draft: Draft, old: str, new: str) -> Draft:
     return replace(
         draft,
         groups=tuple(replace(g, by=followed(g.by), sum=followed(g.sum)) for g in draft.groups),
+        scales=tuple(replace(entry, column=followed(entry.column)) for entry in draft.scales),
         columns=tuple(map(followed, draft.columns)),
         budgets=tuple(replace(b, column=followed(b.column)) for b in draft.budgets),
         criteria=tuple(
@@ -129,7 +130,7 @@ def rename_column(draft: Draft, old: str, new: str) -> Draft:
 
 
 def remove_column(draft: Draft, column: str) -> Draft:
-    """Also its budget, its group rules, its range, and the criterion whose values it holds."""
+    """Also its budget, its group rules, its range, its scale, and the criterion whose values it holds."""
     if fold(column) == "name":
         raise ProblemError(Mistake("Every project needs a name, so this column cannot be removed."))
     return replace(
@@ -137,6 +138,7 @@ def remove_column(draft: Draft, column: str) -> Draft:
         groups=tuple(g for g in draft.groups if fold(column) not in (fold(g.by), fold(g.sum))),
         budgets=tuple(budget for budget in draft.budgets if fold(budget.column) != fold(column)),
         criteria=tuple(c for c in draft.criteria if c.formula.strip() or fold(c.name) != fold(column)),
+        scales=tuple(entry for entry in draft.scales if fold(entry.column) != fold(column)),
         uncertainty=tuple(filter(None, (entry.without(column) for entry in draft.uncertainty))),
     )
 

@@ -11,7 +11,7 @@ from tdmckp_core.formulas.latex import typeset
 from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
-from tdmckp_core.validation.cells import ProjectCells
+from tdmckp_core.validation.cells import Noted, ProjectCells
 from tdmckp_core.validation.settings import Settings
 from tdmckp_core.validation.shape import columns_of
 from tdmckp_core.validation.values import formula_of
@@ -61,7 +61,7 @@ def read_project(draft: Draft, row: int) -> list[Equation]:
             cell = project.cell(fold(name))
             is_list = isinstance(cell, list) and not shared
             formula = shared or formula_of(sum(project.amounts(fold(name))) if is_list else cell)
-        except ProblemError:
+        except (ProblemError, Noted):
             continue
         is_number = isinstance(formula, Number)
         if place < outputs or not is_number:

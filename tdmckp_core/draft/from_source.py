@@ -10,6 +10,7 @@ from tdmckp_core.draft import cell_text
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.cell_text import formula_text_for, text_for
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
+from tdmckp_core.draft.scales import from_scales
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
@@ -43,6 +44,7 @@ def draft_from_source(source: Mapping[str, Any]) -> Draft:
         start_step=formula_text_for((calendar or {}).get("step")),
         groups=tuple(map(DraftGroup.from_entry, source.get("groups") or ())),
         uncertainty=tuple(map(DraftUncertainty.from_entry, source.get("uncertainty") or ())),
+        scales=from_scales(source.get("scales") or {}),
         time_unit=text_for(source.get("time_unit")),
         rules={key: text for key in RULE_SETTINGS if (text := formula_text_for(source.get(key)))},
     )

@@ -11,14 +11,14 @@ from tdmckp_core.draft.cell_text import number_or_formula
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.editing import plain_columns
 from tdmckp_core.formatting import full_number
-from tdmckp_core.formulas.names import fold
+from tdmckp_core.formulas.names import fold, spelt_alike
 
 
 def label_columns(draft: Draft) -> dict[str, list[str]]:
     """The columns in which some text recurs, with their texts. The likeliest to form groups come first."""
     taken, found, ranks = {"name", *draft.formula_columns()}, {}, {}
     for column in plain_columns(draft):
-        cells = [] if fold(column) in taken else [text.strip() for text in draft.column(column)]
+        cells = [] if fold(column) in taken else spelt_alike(draft.column(column))
         filled = list(filter(None, cells))
         if len(kinds := list(dict.fromkeys(filled))) < len(filled):
             is_number = not any(map(str.isalpha, "".join(kinds)))

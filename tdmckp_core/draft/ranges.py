@@ -8,10 +8,10 @@ from dataclasses import replace
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.formulas.names import fold, mentioned
+from tdmckp_core.model.uncertainty import CORRELATION
 
 USUAL_PERCENTS = (10.0, 30.0)
 """Lower and higher, for a cost. They only start the sentence off."""
-CORRELATION = "0.3"
 _OTHER_PERCENTS = (20.0, 20.0)
 
 
@@ -34,7 +34,7 @@ def next_range(draft: Draft, columns: Sequence[str]) -> DraftUncertainty | None:
     if (column := next((column for column in columns if fold(column) not in stated), None)) is None:
         return None
     percents = USUAL_PERCENTS if fold(column) in budgets else _OTHER_PERCENTS
-    return DraftUncertainty.by_percent(column, *percents, CORRELATION)
+    return DraftUncertainty.by_percent(column, *percents, str(CORRELATION))
 
 
 def set_range(draft: Draft, index: int, entry: DraftUncertainty | None) -> Draft:

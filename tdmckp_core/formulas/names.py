@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from tdmckp_core.formulas.tree import Call, Name, Node
@@ -26,6 +27,12 @@ _PIECE = re.compile(rf"{TEXT}|{NUMBER}|(?P<bracketed>{BRACKETED})|(?P<word>{WORD
 def fold(name: str) -> str:
     """The form in which names are compared: letter case and stray spaces do not count."""
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def spelt_alike(texts: Iterable[str]) -> list[str]:
+    """Texts that differ only in letter case or stray spaces all get the spelling that comes first."""
+    spellings: dict[str, str] = {}
+    return [spellings.setdefault(fold(text), text.strip()) for text in texts]
 
 
 def spell(name: str) -> str:

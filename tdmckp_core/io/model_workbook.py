@@ -10,6 +10,7 @@ from typing import Any
 
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
+from tdmckp_core.draft.scales import DraftPoints
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
@@ -22,15 +23,18 @@ from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing import limits
 from tdmckp_core.validation.settings import TEXT_COLUMNS
 
-_FORMAT, _FORMAT_KEY = 2, "tdmckp format"
+_FORMAT, _FORMAT_KEY = 3, "tdmckp format"
 _LISTS: dict[str, tuple[Any, int]] = {
-    "Criteria": (DraftCriterion, 4),
-    "Budgets": (DraftBudget, 2),
-    "Parameters": (DraftParameter, 2),
-    "Groups": (DraftGroup, 0),
-    "Uncertainty": (DraftUncertainty, 0),
+    "Criteria": (DraftCriterion, 1),
+    "Budgets": (DraftBudget, 1),
+    "Parameters": (DraftParameter, 1),
+    "Groups": (DraftGroup, 2),
+    "Uncertainty": (DraftUncertainty, 2),
+    "Scales": (DraftPoints, 3),
 }
-"""For each field of the draft that has a sheet: its entries' class, and how many headers format 1 had."""
+"""For each field of the draft that has a sheet: its entries' class, and the format that brought it."""
+_LATER_HEADERS = {"Budgets": dict.fromkeys(("unit", "per_period", "carry_over", "inflation", "at_once"), 2)}
+"""The format that brought a header, where that came after its sheet."""
 _SETTINGS = {
     "name": "The model's name.",
     "time_unit": "A label, such as months.",
@@ -89,8 +93,8 @@ def holds_model(workbook: Workbook) -> bool:
 
 def read_model(workbook: Workbook) -> Imported:
     settings = dict(_settings(workbook.sheet("Settings", keeps_spaces=True)))
-    is_first_format = settings.pop(_FORMAT_KEY) == "1"
-    needed = [name for name, (_, headers) in _LISTS.items() if headers or not is_first_format]
+    version = int(settings.pop(_FORMAT_KEY))
+    needed = [name for name, (_, since) in _LISTS.items() if since <= version]
     if missing := [name for name in ("Projects", *needed) if name not in workbook.names]:
         raise ProblemError(Mistake(f'The sheet "{missing[0]}" is gone.', "Put it back under that name."))
     rules = {key: text for key in RULE_SETTINGS if (text := settings.pop(key, ""))}
@@ -109,7 +113,7 @@ def read_model(workbook: Workbook) -> Imported:
         for index, cell in row.cells.items()
         if (mistake := _fault(cell))
     }
-    settings |= {name.lower(): tuple(_entries(workbook, name, is_first_format)) for name in needed}
+    settings |= {name.lower(): tuple(_entries(workbook, name, version)) for name in needed}
     draft = Draft(
         columns=tuple(columns),
         rows=tuple(tuple(_text(row.cells.get(index, "")) for index in indices) for row in rows),
@@ -136,9 +140,9 @@ def _text(cell: Cell) -> str:
     return IN_DOUBT + str(cell) if _fault(cell) else str(cell)
 
 
-def _entries(workbook: Workbook, name: str, is_first_format: bool) -> Iterator[Any]:
-    kind, first_headers = _LISTS[name]
-    keys = [field.name for field in fields(kind)][: first_headers if is_first_format else None]
+def _entries(workbook: Workbook, name: str, version: int) -> Iterator[Any]:
+    kind, later = _LISTS[name][0], _LATER_HEADERS.get(name, {})
+    keys = [field.name for field in fields(kind) if later.get(field.name, 1) <= version]
     sheet = workbook.sheet(name, keeps_spaces=True)
     header, *rows = sheet.rows or [SheetRow(1, {})]
     indices = {fold(header.text(index)): index for index in header.cells}

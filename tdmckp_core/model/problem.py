@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from tdmckp_core.formatting import count_of, full_number, listed, short_number
-from tdmckp_core.formulas.names import fold
+from tdmckp_core.formulas.names import fold, spelt_alike
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.timing import Calendar, OneAtATime, Timing
@@ -163,12 +163,14 @@ class Problem:
 
 
 def column_texts(table: Iterable[Mapping[str, Any]], column: str) -> list[str]:
-    """A number counts as the text that a cell would show."""
+    """Each row's cell as the name of its group, so that "IT" and "it " are one."""
     cells = (
-        [cell for key, cell in row.items() if fold(str(key)) == fold(column) and cell is not None]
+        next((cell for key, cell in row.items() if fold(str(key)) == fold(column) and cell is not None), "")
         for row in table
     )
-    return [
-        str(int(c[0]) if isinstance(c[0], float) and c[0].is_integer() else c[0]).strip() if c else ""
-        for c in cells
-    ]
+    return spelt_alike(map(cell_as_text, cells))
+
+
+def cell_as_text(cell: Any) -> str:
+    """A number counts as the text that a cell would show."""
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()

@@ -10,6 +10,9 @@ from tdmckp_core.formulas.evaluation import evaluate
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.formulas.tree import Node
 
+CORRELATION = 0.3
+"""Where none is stated. At 0 the errors of projects cancel out, which understates the risk."""
+
 
 @dataclass(frozen=True)
 class Estimate:

@@ -18,6 +18,7 @@ from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE, is_oversized
 from tdmckp_core.formulas.tree import Name, Node, Number
 from tdmckp_core.model.timing import Calendar, Timing
 from tdmckp_core.validation import values
+from tdmckp_core.validation.scales import Scale
 from tdmckp_core.validation.values import IN_DOUBT, is_blank, refuse, shown
 
 T = TypeVar("T")
@@ -49,7 +50,9 @@ class Scope:
         parameters: Mapping[str, tuple[str, float | None]],
         timing: Timing,
         cost_columns: Sequence[str],
+        scales: Mapping[str, Scale],
     ) -> None:
+        self.scales = scales
         self.timing = timing
         self.cost_columns = cost_columns
         self.columns = columns
@@ -113,6 +116,15 @@ class ProjectCells:
         return fold(name) in self._scope.columns or fold(name) in self._scope.parameters
 
     def cell(self, column: str) -> Any:
+        """In a column with a scale, the points of its word."""
+        cell = self._as_given(column)
+        if cell is None or column not in self._scope.scales:
+            return cell
+        if (points := self._scope.scales[column].points_of(cell)) is None:
+            raise Noted
+        return points
+
+    def _as_given(self, column: str) -> Any:
         if column in self._doubled:
             refuse("Two columns have this name; letter case does not count.", "Rename or remove one.")
         return self._cells.get(column)
@@ -180,7 +192,7 @@ class ProjectCells:
             refuse(
                 f"{shown(name)} is a number, but is compared with a text.", "Take the quotation marks away."
             )
-        cell = self.cell(fold(name))
+        cell = self._as_given(fold(name))
         formula = texts.read_as_text("" if cell is None else str(cell).removeprefix(IN_DOUBT))
         self._scope.check(formula)
         return formula
@@ -226,6 +238,8 @@ class ProjectCells:
             return constant(value)
         if key == "duration" and (duration := self.default_duration()) is not None:
             return constant(duration)
+        if key in self._scope.scales:
+            return self.bound(key)
         cell = self._cells.get(key) if key in self._scope.columns else key
         if isinstance(cell, bool | str) and (word := fold(str(cell))) in TRUTH_VALUES:
             return constant(TRUTH_VALUES[word])

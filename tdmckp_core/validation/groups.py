@@ -58,8 +58,8 @@ def _members(
     if is_blank(entry.get("only")):
         return groups
     [only] = column_texts([entry], "only")
-    matches = [only] if only in groups else [group for group in groups if fold(group) == fold(only)]
-    if len(matches) != 1:
+    matches = [group for group in groups if fold(group) == fold(only)]
+    if not matches:
         nearest = nearest_name(only, groups)
         remedy = f'Did you mean "{nearest}"?' if nearest else f"The groups are {some_of(list(groups), 12)}."
         refuse(f"No project has {shown(only)} in the column {shown(column)}.", remedy)

@@ -16,6 +16,7 @@ from tdmckp_core.validation import values
 from tdmckp_core.validation.budgets import read_budget
 from tdmckp_core.validation.calendars import read_calendar
 from tdmckp_core.validation.cells import Scope
+from tdmckp_core.validation.scales import Scale, read_scale
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
 _SENSES: dict[str, Literal["max", "min"]] = {
@@ -53,11 +54,13 @@ class Settings:
         self.budgets: list[Budget] = []
         self.cost_columns: list[str] = []
         self.criteria: list[Summed] = []
+        self.scales: dict[str, Scale] = {}
 
         self._read_budgets(source.get("budgets") or {})
         self._read_parameters(source.get("parameters") or {})
         self._read_criteria(source.get("criteria") or ())
-        self.scope = Scope(columns, self.parameters, self.timing, self.cost_columns)
+        self._read_scales(source.get("scales") or {})
+        self.scope = Scope(columns, self.parameters, self.timing, self.cost_columns, self.scales)
         units = {summed.criterion.name: summed.criterion.unit for summed in self.criteria}
         self.budgets = [
             replace(budget, unit=budget.unit or units.get(budget.column, "")) for budget in self.budgets
@@ -88,6 +91,16 @@ class Settings:
                     refuse("Two parameters have this name; letter case does not count.", "Rename one.")
                 self.parameters[fold(name)] = (name, None)  # Known, even if its value is refused.
                 self.parameters[fold(name)] = (name, values.number_of(value))
+
+    def _read_scales(self, scales: Mapping[str, Any]) -> None:
+        for column, words in scales.items():
+            where = f"Scale {shown(column)}"
+            with noting(self._mistakes, where):
+                name = values.text_of(column)
+                self._need_numbers(name, "Name the column that holds the words.")
+                if fold(name) in self.scales:
+                    refuse("This column has two scales.", "Keep one of them.")
+                self.scales[fold(name)] = read_scale(words, where, self._mistakes)
 
     def _read_criteria(self, criteria: list[Mapping[str, Any]] | tuple[()]) -> None:
         if not criteria:

@@ -11,7 +11,7 @@ from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.limits import MAX_BUDGETS, MAX_COLUMNS, MAX_CRITERIA, MAX_PROJECTS
 from tdmckp_core.validation.values import shown
 
-FORMAT = 2
+FORMAT = 3
 
 _ENTRIES = {
     "criteria": ("Criterion", ("name", "sense", "unit", "formula")),
@@ -33,6 +33,7 @@ _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
         (list, tuple),
         'a list, such as [{"column": "cost", "high": "1.3*cost"}]',
     ),
+    "scales": (Mapping, 'points for the words of a column, such as {"priority": {"High": 9, "Low": 1}}'),
     "minimize_time": (bool, "true or false"),
     "time_unit": (str, 'text, such as "months"'),
 }
@@ -102,3 +103,7 @@ def _wrong_entries(source: Mapping[str, Any]) -> Iterator[Mistake]:
                 remedy = f'"{key}" must be {_KINDS[key][1]}.'
                 yield Mistake(f"It is {shown(entry)}, not an object.", remedy, where=f"{noun} {number}")
                 break
+    for column, words in (source.get("scales") or {}).items():
+        if not isinstance(words, Mapping):
+            remedy = 'It must be points for each word, such as {"High": 9, "Low": 1}.'
+            yield Mistake(f"It is {shown(words)}.", remedy, where=f"Scale {shown(column)}")

@@ -14,7 +14,7 @@ from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.names import fold, names_in, spell
 from tdmckp_core.formulas.tree import Call, Name, Node
 from tdmckp_core.model.rules import RULE_COLUMNS
-from tdmckp_core.model.uncertainty import Estimate, UncertainColumn, Uncertainty
+from tdmckp_core.model.uncertainty import CORRELATION, Estimate, UncertainColumn, Uncertainty
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import ProjectCells, Scope
 from tdmckp_core.validation.settings import TEXT_COLUMNS, Settings
@@ -117,7 +117,8 @@ def _entry(given: Mapping[str, Any], settings: Settings) -> _Entry:
     )
     if settings.has_projects:
         settings.scope.check(Call("+", (low, high)))
-    correlation = 0.0 if is_blank(given.get("correlation")) else values.number_of(given["correlation"])
+    stated = given.get("correlation")
+    correlation = CORRELATION if is_blank(stated) else values.number_of(stated)
     if not 0 <= correlation <= 1:
         remedy = "Give one from 0 (projects are unrelated) to 1 (they all move together), such as 0.3."
         refuse(f"Its correlation is {correlation:.15g}, which is outside 0 to 1.", remedy)

@@ -53,6 +53,10 @@ def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
 
+def is_plain_number(text: str) -> bool:
+    return bool(_PLAIN_NUMBER.fullmatch(text))
+
+
 def text_of(value: Any) -> str:
     """A name or a label. A whole number passes, since projects are often numbered."""
     if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 1e60:

@@ -56,3 +56,15 @@ def test_blank_cash_flows_are_zero_in_a_newer_table_too():
     app = accept(preview(model_page(token), header + "A,5,9,\nB,4,3,3"))
     accept(preview(app, header + "A,5,8,\nB,4,,7"))
     assert Store.of(None).load(token).workspace.draft.rows == (("A", "5", "8", "0"), ("B", "4", "0", "7"))
+
+
+def test_the_tab_of_points_shows_only_for_words():
+    assert "Points" not in [tab.label for tab in model_page(saved(PAPER)).tabs]
+    rated = {
+        "projects": [project | {"need": "High"} for project in PAPER["projects"]],
+        "criteria": [{"name": "need", "sense": "max"}],
+        "scales": {"need": {"High": 9}},
+    }
+    app = model_page(saved(PAPER | rated))
+    app.session_state["model_tab"] = "Points"
+    assert run(app).dataframe[0].value.to_numpy().tolist() == [["need", "High", "9"]]

@@ -183,7 +183,7 @@ def test_a_bad_cell_gives_one_mistake_with_its_place(cells, column, words):
     ("problem", "words"),
     [
         ([], "JSON object"),
-        (source(format=3, novelty=1), "format 3"),
+        (source(format=4, novelty=1), "format 4"),
         (source(format=True), "format true"),
         (source(horizn=5), '"horizn" is unknown. Did you mean "horizon"?'),
         (source(budgets={}), "no budget"),

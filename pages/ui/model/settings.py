@@ -15,6 +15,8 @@ from pages.ui.state import session
 from tdmckp_core.draft import editing, timing
 from tdmckp_core.draft.cell_text import join_names, yes_or_no
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
+from tdmckp_core.draft.points import points_grid, with_points
+from tdmckp_core.draft.scales import DraftPoints
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.model.rules.rule import RuleInput
 from tdmckp_core.parsing.numbers import bare_number
@@ -53,6 +55,22 @@ def criteria() -> None:
 def _take_criteria(rows: list[Row], origins: Origins) -> None:
     entries = [DraftCriterion(name, goal[:3].lower(), unit, formula) for name, goal, unit, formula in rows]
     commit(renaming.set_criteria(session.workspace(), entries, origins))
+
+
+def points() -> None:
+    st.caption("In criteria and formulas, each of these words counts as its points.")
+    columns = [
+        st.column_config.TextColumn("Column", disabled=True),
+        st.column_config.TextColumn("Word", disabled=True),
+        st.column_config.TextColumn("Points", help="Clear all of a column's points to take its scale away."),
+    ]
+    rows = [(entry.column, entry.word, entry.points) for entry in points_grid(draft())]
+    with st.container(width=420):
+        grid("points", columns, rows, _take_points)
+
+
+def _take_points(rows: list[Row], _origins: Origins) -> None:
+    session.edit(with_points(draft(), [DraftPoints(*row) for row in rows]))
 
 
 def parameters() -> None:

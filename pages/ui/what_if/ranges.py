@@ -12,8 +12,9 @@ import streamlit as st
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, bound_option, kept
 from pages.ui.widgets.text import plain
-from tdmckp_core.draft.ranges import CORRELATION, USUAL_PERCENTS, columns_for_ranges, next_range, set_range
+from tdmckp_core.draft.ranges import USUAL_PERCENTS, columns_for_ranges, next_range, set_range
 from tdmckp_core.draft.uncertainty import DraftUncertainty
+from tdmckp_core.model.uncertainty import CORRELATION
 
 _UNSTATED, _AS_FORMULAS = "unstated_range", "range_as_formulas"
 _BY_PERCENT, _BETWEEN = "may be", "lies between"
@@ -101,7 +102,7 @@ def _sentence(
                 st.markdown("and", width="content")
     st.markdown("with a correlation of", width="content")
     text = bound(f"{key}_correlation", entry.correlation, partial(set_text, "correlation"), "value")
-    st.text_input(f"Correlation {index + 1}", placeholder="0", width=56, **hidden, **text)
+    st.text_input(f"Correlation {index + 1}", placeholder=str(CORRELATION), width=56, **hidden, **text)
 
 
 def _accept(shown: DraftUncertainty) -> None:

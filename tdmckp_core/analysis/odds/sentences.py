@@ -68,9 +68,7 @@ def findings(odds: Odds) -> list[str]:
         sentences.append(f"The main {drivers} of the spread in {spread.name} {verb} {shares}.")
         columns = uncertainty_of(odds.plan.problem).columns
         if len(odds.plan.runs_of) > 1 and not any(column.correlation for column in columns):
-            sentences.append(
-                "No correlation is stated, which understates the risk if overruns share a cause."
-            )
+            sentences.append("The correlation is 0, which understates the risk if overruns share a cause.")
     return sentences
 
 

@@ -16,6 +16,7 @@ from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.formulas.names import fold, spell
 from tdmckp_core.io.tables.cells import ColumnValues
 from tdmckp_core.io.tables.grid import quoted
+from tdmckp_core.model.uncertainty import CORRELATION
 from tdmckp_core.parsing.headers import COST_ROLES, COST_WORDS, SENSES, TOTAL_WORDS, bare_words, read_header
 from tdmckp_core.parsing.numbers import number_text
 from tdmckp_core.parsing.units import is_unit, unit_power
@@ -150,4 +151,4 @@ def _notes(target: ColumnValues, ends: Sequence[_End], entry: DraftUncertainty) 
     if percentiles := [e.values.title for e in ends if re.search(r"\bp ?\d", bare_words(e.values.title))]:
         yield f"No draw goes beyond {quoted(percentiles)}, which understates the spread."
     if not entry.correlation:
-        yield "The correlation between projects is 0, which understates the risk. It can be set on What-if."
+        yield f"The correlation between projects is taken as {CORRELATION}. It can be set on What-if."
