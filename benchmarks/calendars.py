@@ -20,6 +20,7 @@ from tdmckp_core.model.result import Floats
 from tdmckp_core.solver.calendar import program
 from tdmckp_core.solver.calendar.table import TIE_BREAK
 from tdmckp_core.solver.calendar.tabulation import tabulate
+from tdmckp_core.solver.highs import run_highs
 from tdmckp_core.solver.search import DEFAULT_MEMORY_LIMIT
 from tdmckp_core.solver.steps import finish
 from tdmckp_core.validation import parse_problem
@@ -99,7 +100,7 @@ class Baselines:
     def bound(self, weights: Floats) -> float:
         """Of the linear relaxation."""
         highs = self._highs(self._values @ weights, integral=False)
-        highs.run()
+        run_highs(highs)
         return float(highs.getObjectiveValue())
 
     def weightings(self, count: int, seed: int) -> Floats:
@@ -115,8 +116,7 @@ class Baselines:
         highs.addRow(-np.inf, np.inf, len(second), np.arange(len(second)), second)
         while True:
             highs.setOptionValue("time_limit", max(0.0, end - time.perf_counter()))
-            highs.run()
-            if (status := highs.getModelStatus().name) != "kOptimal":
+            if (status := run_highs(highs).name) != "kOptimal":
                 return np.array(points).reshape(-1, 2), status == "kInfeasible"
             points.append(np.rint(highs.getSolution().col_value) @ self._values)
             highs.changeRowBounds(highs.getNumRow() - 1, -np.inf, points[-1][1] - 0.5)
@@ -131,7 +131,7 @@ class Baselines:
             highs.setOptionValue("mip_rel_gap", 0.01)
             highs.setOptionValue("time_limit", min(3.0, left))
             highs.setOptionValue("mip_improving_solution_save", True)
-            highs.run()
+            run_highs(highs)
             points += [np.rint(found.col_value) @ self._values for found in highs.getSavedMipSolutions()]
         return np.array(points)
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.solver.highs import check, new_highs, set_options
 
 if TYPE_CHECKING:
     from highspy import Highs
@@ -66,24 +67,22 @@ class Program:
     def add_columns_to(self, highs: Highs, costs: Floats) -> None:
         firsts = self.column.searchsorted(np.arange(len(costs))).astype(np.int32)
         rows = self.row.astype(np.int32)
-        highs.addCols(len(costs), costs, self.lower, self.upper, len(rows), firsts, rows, self.coefficient)
+        entries = len(rows), firsts, rows, self.coefficient
+        check(highs.addCols(len(costs), costs, self.lower, self.upper, *entries), "the columns")
 
     def highs_with_rows(self) -> Highs:
         """A silent solver with no columns yet."""
-        import highspy
-
-        highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
+        highs = new_highs()
         count, none = len(self.floor), np.empty(0, np.int32)
-        highs.addRows(count, self.floor, self.ceiling, 0, np.zeros(count, np.int32), none, np.empty(0))
+        entries = 0, np.zeros(count, np.int32), none, np.empty(0)
+        check(highs.addRows(count, self.floor, self.ceiling, *entries), "the rows")
         return highs
 
     def highs_in_steps(self, pivots: int) -> Highs:
         """The same, but each run pauses after so many pivots."""
         highs = self.highs_with_rows()
-        highs.setOptionValue("presolve", "off")  # Which would forget the basis between steps.
-        highs.setOptionValue("simplex_iteration_limit", pivots)
+        # Presolve would forget the basis between steps.
+        set_options(highs, presolve="off", simplex_iteration_limit=pivots)
         return highs
 
 

@@ -17,6 +17,7 @@ from tdmckp_core.model.plan import Run
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
 from tdmckp_core.model.rules.rule import is_after
+from tdmckp_core.solver.highs import new_highs, run_highs
 
 _Row = tuple[list[int], list[float], float]
 """Columns, their coefficients, and the most that they may add up to."""
@@ -35,10 +36,7 @@ def divisible_gains(
     limits = Limits(problem)
     values = np.array([run.yields for run in runs]) @ worth[problem.minimize_time :]
     size = float(np.abs(values).max()) or 1.0
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("time_limit", _SECONDS_FOR_A_PROGRAM)
+    highs = new_highs(time_limit=_SECONDS_FOR_A_PROGRAM)
     highs.addVars(len(runs), np.zeros(len(runs)), np.ones(len(runs)))
     highs.changeColsCost(len(runs), np.arange(len(runs), dtype=np.int32), -values / size)
     uses = np.array([limits.use(run) for run in runs]) / limits.size
@@ -55,8 +53,7 @@ def divisible_gains(
             if limit.budget == budget and limit.projects is None:
                 is_raised = period is not None and (limit.periods is None or period in limit.periods)
                 highs.changeRowBounds(k, -np.inf, (limits.room[k] + extra * is_raised) / limits.size[k])
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if run_highs(highs) != highspy.HighsModelStatus.kOptimal:
             return []
         scores.append(-highs.getObjectiveValue() * size)
     return [score - scores[0] for score in scores[1:]]

@@ -31,6 +31,7 @@ from tdmckp_core.solver.calendar.table import (
     least_by_project,
     options_until,
 )
+from tdmckp_core.solver.highs import run_highs, set_options
 from tdmckp_core.solver.steps import STEP_WORK
 
 if TYPE_CHECKING:
@@ -76,8 +77,7 @@ class _Run:
     def _solve(self, highs: Highs) -> None:
         highs.cbMipInterrupt.subscribe(self._wait)
         highs.cbMipImprovingSolution.subscribe(self._note)
-        highs.run()
-        self.status, self.last = highs.getModelStatus(), np.array(highs.getSolution().col_value)
+        self.status, self.last = run_highs(highs), np.array(highs.getSolution().col_value)
         highs.clear()
 
     def _wait(self, event: Any) -> None:
@@ -147,10 +147,8 @@ class Milp:
         highs.changeColsCost(len(options), options, costs)
         allowed = options_until(self._table, self._corner[TIME]).astype(float)
         highs.changeColsBounds(len(options), options, np.zeros(len(options)), allowed)
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        highs.setOptionValue("mip_abs_gap", _SPAN * RESOLUTION / 8)
-        highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
-        highs.setOptionValue("mip_max_nodes", self._most_nodes)
+        set_options(highs, mip_rel_gap=0.0, mip_abs_gap=_SPAN * RESOLUTION / 8)
+        set_options(highs, mip_feasibility_tolerance=1e-7, mip_max_nodes=self._most_nodes)
         return highs
 
     def _conclude(self, run: _Run) -> list[Choices]:

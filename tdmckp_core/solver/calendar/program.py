@@ -8,6 +8,7 @@ import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.calendar.table import Table, entry_options, largest_uses, project_count
+from tdmckp_core.solver.highs import check, new_highs
 
 if TYPE_CHECKING:
     from highspy import Highs
@@ -85,9 +86,7 @@ def load_into_highs(table: Table, inequalities: Inequalities, integral: bool) ->
     one_each = Inequalities(table.project, np.arange(options), np.ones(options), *np.ones((2, projects)))
     row, option, coefficient, upper, _ = joined(inequalities, one_each)
     order = option.argsort(kind="stable")
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
+    highs = new_highs()
     status = highs.passModel(
         options,
         len(upper),
@@ -105,6 +104,5 @@ def load_into_highs(table: Table, inequalities: Inequalities, integral: bool) ->
         coefficient[order],
         np.full(options, integral, np.int32),
     )
-    if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused the calendar's linear program.")
+    check(status, "the calendar's linear program")
     return highs

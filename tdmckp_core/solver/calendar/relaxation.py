@@ -16,6 +16,7 @@ from tdmckp_core.solver.calendar.program import (
     resource_rows,
 )
 from tdmckp_core.solver.calendar.table import Table, least_by_project
+from tdmckp_core.solver.highs import run_highs, set_options
 from tdmckp_core.solver.steps import Steps
 
 _MOST_PRECEDENCE_ENTRIES = 100_000
@@ -44,9 +45,9 @@ class Relaxation:
         stride = 1 + precedence_size(table) // _MOST_PRECEDENCE_ENTRIES
         self._rows = joined(resource_rows(table), precedence_rows(table, stride))
         self._highs = load_into_highs(table, self._rows, integral=False)
-        self._highs.setOptionValue("presolve", "off")  # Which would forget the basis between slices.
+        set_options(self._highs, presolve="off")  # Which would forget the basis between slices.
         self._pivot_work = 1_000 + len(self._rows.row) // 5
-        self._highs.setOptionValue("simplex_iteration_limit", max(20, _WORK_FOR_A_SLICE // self._pivot_work))
+        set_options(self._highs, simplex_iteration_limit=max(20, _WORK_FOR_A_SLICE // self._pivot_work))
 
     def solve(self, costs: Floats, allowed: Mask) -> Steps[Relaxed | None]:
         """None if HiGHS finds no solution."""
@@ -57,7 +58,7 @@ class Relaxation:
         highs.changeColsCost(len(costs), options, costs / scale)
         highs.changeColsBounds(len(costs), options, np.zeros(len(costs)), allowed.astype(float))
         for _ in range(_MOST_SLICES):
-            highs.run()
+            run_highs(highs)
             yield (20 + max(0, highs.getInfo().simplex_iteration_count)) * self._pivot_work
             if highs.getModelStatus() != HighsModelStatus.kIterationLimit:
                 break

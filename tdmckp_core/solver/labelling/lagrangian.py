@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.solver.highs import run_highs
 from tdmckp_core.solver.labelling.bounds import Bounds
 from tdmckp_core.solver.labelling.instance import Instance
 from tdmckp_core.solver.labelling.kernels.bounds import take_off_runs
@@ -143,7 +144,7 @@ def _prices(flow: Program, directions: Floats) -> Steps[Floats]:
         unit = abs(costs).max(initial=0.0) or 1.0
         highs.changeColsCost(len(columns), columns, costs / unit)
         for _ in range(_MOST_STEPS):
-            highs.run()
+            run_highs(highs)
             yield STEP_WORK
             if highs.getModelStatus() != HighsModelStatus.kIterationLimit:
                 break

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.solver.highs import run_highs, set_options
 from tdmckp_core.solver.program import LAST, Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 
@@ -48,9 +49,9 @@ class Relaxation:
         self._load((lower > 0) & ~self._is_loaded)
         self._limit(program, _DUAL)
         for _ in range(_MOST_STEPS):
-            highs.run()
+            status = run_highs(highs)
             yield STEP_WORK
-            status, unloaded = highs.getModelStatus(), ~self._is_loaded & (upper > 0)
+            unloaded = ~self._is_loaded & (upper > 0)
             if status in (HighsModelStatus.kOptimal, HighsModelStatus.kIterationLimit):
                 solution = highs.getSolution()
                 bound, reduced = program.priced(self._costs, np.array(solution.row_dual) * self._unit)
@@ -88,7 +89,7 @@ class Relaxation:
         self._highs.changeColsBounds(
             len(places), places, program.lower[self._loaded], program.upper[self._loaded]
         )
-        self._highs.setOptionValue("simplex_strategy", simplex)
+        set_options(self._highs, simplex_strategy=simplex)
 
 
 def _best_of(wanted: Mask, reduced_costs: Floats, count: int) -> Mask:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.model.result import Floats
+from tdmckp_core.solver.highs import Option, run_highs, set_options
 from tdmckp_core.solver.program import Program
 
-_OPTIONS = {
+_OPTIONS: dict[str, Option] = {
     "time_limit": 1.0,
     "mip_max_nodes": 200,
     "mip_rel_gap": 0.0,
@@ -29,10 +30,9 @@ def solve_small(program: Program, costs: Floats, known: Floats | None) -> Floats
     highs, columns = program.highs_with_rows(), np.arange(len(costs), dtype=np.int32)
     program.add_columns_to(highs, costs / (float(abs(costs).max()) or 1.0))
     highs.changeColsIntegrality(len(costs), columns, np.ones(len(costs), np.uint8))
-    for name, value in _OPTIONS.items():
-        highs.setOptionValue(name, value)
+    set_options(highs, **_OPTIONS)
     if known is not None:
         highs.setSolution(len(costs), columns, known)
-    highs.run()
+    run_highs(highs)
     solution = highs.getSolution()
     return np.array(solution.col_value) if solution.value_valid else None
