@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
+from functools import reduce
 from typing import Any
 
 from tdmckp_core.draft.draft import LINK_COLUMNS, TIME_COLUMNS
@@ -21,21 +23,27 @@ from tdmckp_core.workspace.scenarios import Change
 
 Cells = dict[str, Any]
 
+LIMIT_KINDS = ("budget", "period", "total")
 
-def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
-    """Projects keep their indices. Raises ProblemError if a change no longer fits the model."""
+
+def varied(problem: Problem, changes: Sequence[Change], *, with_ranges: bool = False) -> Problem:
+    """Projects keep their indices. Raises ProblemError if a change no longer fits the model.
+
+    `with_ranges` keeps the uncertainty, unless a change moves a cell past its low or its high.
+    """
     source = _without_ranges(problem)
     source["projects"] = [dict(cells) for cells in source["projects"]]
     on_formulas, budgets = [], {budget.column: budget for budget in problem.budgets}
     for change in changes:
         rows = _rows(problem, change)
-        if change.kind in ("budget", "period", "total"):
+        if change.kind in LIMIT_KINDS:
             column = _known(budgets, change.name, "budget")
             budgets[column] = with_limit(problem, budgets[column], change)
             source["budgets"] = {name: plain_budget(budget) for name, budget in budgets.items()}
         elif change.kind == "parameter":
             numbers = source.get("parameters") or {}
-            source["parameters"] = {**numbers, _known(numbers, change.name, change.kind): change.value}
+            name = _known(numbers, change.name, change.kind)
+            source["parameters"] = {**numbers, name: float(change.applied_to(Decimal(str(numbers[name]))))}
         elif change.kind == "delay":
             for row in rows:
                 cells, earliest = source["projects"][row], problem.constraints.earliest_start[row]
@@ -49,9 +57,13 @@ def varied(problem: Problem, changes: Sequence[Change]) -> Problem:
             _known(scalable_columns(problem), change.name, "column")
             for row in rows:
                 _scale(source["projects"][row], change.name, change.value)
-    changed = parse_problem(source)
-    for change in on_formulas:
-        changed = _with_yields_scaled(changed, change)
+    changed = None
+    if with_ranges and problem.uncertainty:
+        with suppress(ProblemError):
+            changed = parse_problem({**problem.source, **source})
+    changed = reduce(_with_yields_scaled, on_formulas, changed or parse_problem(source))
+    if all(change.kind in LIMIT_KINDS for change in changes):
+        changed.known_runs.update(problem.known_runs)
     return changed
 
 
@@ -77,9 +89,7 @@ def money_budgets(problem: Problem) -> list[Budget]:
 
 
 def scaled_budgets(problem: Problem, percent: float) -> tuple[Change, ...]:
-    return tuple(
-        Change("budget", b.column, value=float(b.limit * _factor(percent))) for b in money_budgets(problem)
-    )
+    return tuple(Change("budget", b.column, value=percent, how="percent") for b in money_budgets(problem))
 
 
 def parameters_of(problem: Problem) -> dict[str, float]:
@@ -111,16 +121,14 @@ def scalable_columns(problem: Problem) -> list[str]:
 
 
 def change_text(problem: Problem, change: Change) -> str:
-    if change.kind in ("budget", "period", "total"):
+    if change.kind in LIMIT_KINDS:
         unit = next((b.unit for b in problem.budgets if fold(b.column) == fold(change.name)), "")
-        when = (
-            f" in {change.period or 'each period'}"
-            if change.kind == "period"
-            else " in all" * bool(problem.periods)
-        )
-        return f"the {change.name} budget is {full_number(change.value, unit)}{when}"
+        text = f"the {change.name} budget is {_new_value(change, unit)}"
+        if change.kind == "period":
+            return f"{text} in {change.period or 'each period'}"
+        return f"{text} in all" if problem.periods else text
     if change.kind == "parameter":
-        return f"{change.name} is {full_number(change.value)}"
+        return f"{change.name} is {_new_value(change, '')}"
     if change.kind == "delay":
         return f"{change.project} cannot start before {problem.start_text(change.value)}"
     if change.kind == "drop":
@@ -129,13 +137,25 @@ def change_text(problem: Problem, change: Change) -> str:
     return f"{change.name} is {by} for {change.project or 'every project'}"
 
 
+def _new_value(change: Change, unit: str) -> str:
+    if change.how == "to":
+        return full_number(change.value, unit)
+    size = full_number(abs(change.value), unit) if change.how == "by" else f"{abs(change.value):g}%"
+    return f"{size} {'lower' if change.value < 0 else 'higher'}"
+
+
 def _without_ranges(problem: Problem) -> dict[str, Any]:
     """A what-if may well move a cell past its low or its high."""
     return {key: value for key, value in problem.source.items() if key != "uncertainty"}
 
 
 def with_limit(problem: Problem, budget: Budget, change: Change) -> Budget:
-    value = Decimal(f"{change.value:.15g}")
+    def new(today: Decimal) -> Decimal:
+        if (limit := change.applied_to(today)) < 0:
+            cause = f"There would be less than nothing if {change_text(problem, change)}."
+            raise ProblemError(Mistake(cause, f"Today it is {full_number(float(today), budget.unit)}."))
+        return limit
+
     if change.kind == "period":
         if not budget.per_period:
             raise ProblemError(
@@ -143,11 +163,10 @@ def with_limit(problem: Problem, budget: Budget, change: Change) -> Budget:
             )
         period = change.period and _known(problem.periods, change.period, "period")
         pairs = zip(problem.periods, budget.per_period, strict=True)
-        return replace(
-            budget, per_period=tuple(value if period in (None, p) else limit for p, limit in pairs)
-        )
+        return replace(budget, per_period=tuple(new(old) if period in (None, p) else old for p, old in pairs))
     if change.kind == "total" or not budget.per_period:
-        return replace(budget, total=value)
+        return replace(budget, total=new(budget.limit if budget.total is None else budget.total))
+    value = new(budget.limit)
     if not budget.limit:
         each = value if budget.at_once else value / len(budget.per_period)
         total = None if budget.total is None else value

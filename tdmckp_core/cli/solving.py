@@ -32,6 +32,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.io.loading import Opened, open_file
 from tdmckp_core.io.options import TableOptions
+from tdmckp_core.model.plan_arrays import plans_named
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.status import gap_sentences, status_sentence
 from tdmckp_core.parsing.numbers import read_number
@@ -112,7 +113,8 @@ def _solved(
     if request.confidence is not None:
         check_confidence(opened.problem, request.confidence)
         limit = whole_limit and whole_limit * _SHARE_BEFORE_CONFIDENCE
-    search = Search(opened.problem, states=request.states)
+    known = [plans_named(opened.problem, workspace.kept_plans)]
+    search = Search(opened.problem, known=known, states=request.states)
     if search.answer_at_once(limit) is None:
         if not is_compiled(opened.problem):
             note("Compiling the solver. This happens once after installing, and takes about half a minute.")

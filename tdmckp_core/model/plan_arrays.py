@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from tdmckp_core.model.judge import judge
-from tdmckp_core.model.plan import NamedStart, Plan, plan_text
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.judge import judge, judge_named
+from tdmckp_core.model.plan import NamedPlan, NamedStart, Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Plans
 
@@ -68,6 +70,15 @@ def plans_of(problem: Problem, plans: Sequence[Plan]) -> Plans:
     )
 
 
+def plans_named(problem: Problem, saved: Iterable[NamedPlan]) -> Plans:
+    """Those of these plans that can be valued in the problem, valid or not."""
+    plans = []
+    for named in saved:
+        with suppress(ProblemError):
+            plans.append(judge_named(problem, named))
+    return plans_of(problem, plans)
+
+
 def joined(first: Plans, second: Plans) -> Plans:
     starts = [plans.starts for plans in (first, second) if plans.starts is not None]
     return Plans(
@@ -77,6 +88,21 @@ def joined(first: Plans, second: Plans) -> Plans:
         np.concatenate([first.offsets, second.offsets[1:] + first.offsets[-1]]),
         np.concatenate(starts) if starts else None,
     )
+
+
+def carried_over(plans: Plans, names: Sequence[str], problem: Problem) -> Plans:
+    """Plans of a problem with these project names, for a search of `problem` to start from.
+
+    Projects that are gone are left out. The values are still those of the earlier problem.
+    """
+    if (plans.starts is None) == bool(problem.periods):
+        return plans_of(problem, [])
+    rows = {name: row for row, name in enumerate(problem.project_names)}
+    runs = np.array([rows.get(name, -1) for name in names], np.int32)[plans.runs]
+    stays = runs >= 0
+    offsets = np.append(0, stays.cumsum())[plans.offsets]
+    starts = None if plans.starts is None else plans.starts[stays]
+    return replace(plans, runs=runs[stays], offsets=offsets, starts=starts)
 
 
 def _memberships(plans: Plans) -> tuple[Indices, Indices]:

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.reach import longest_plan
-from tdmckp_core.model.result import SearchResult, StopReason
+from tdmckp_core.model.result import Plans, SearchResult, StopReason
 
 _FEW_PROJECTS = 20
 _FEW_STARTS = 80
@@ -26,6 +26,9 @@ class Engine(Protocol):
 
     @property
     def has_plan(self) -> bool: ...
+
+    def adopt(self, plans: Plans) -> None:
+        """Before the first round: start from those of these plans that are valid, valued afresh."""
 
     def advance(self) -> None:
         """Do one short round of work."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import SearchResult, WeightedBound
+from tdmckp_core.model.result import Plans, SearchResult, WeightedBound
 from tdmckp_core.solver import conflicts
 from tdmckp_core.solver.compiling import compile_in_background, is_compiled, warm_up
 from tdmckp_core.solver.engine import Engine, engine_for, is_small
@@ -53,13 +53,15 @@ class Search:
         self,
         problem: Problem,
         *,
+        known: Sequence[Plans] = (),
         states: bool = False,
         memory_limit: float = DEFAULT_MEMORY_LIMIT,
         tight_bounds: bool = True,
         explains: bool = True,
     ) -> None:
-        """Without `tight_bounds`, all the time goes to plans, and `best_possible` may be loose.
+        """It starts from those of the `known` plans that are valid, and values them afresh.
 
+        Without `tight_bounds`, all the time goes to plans, and `best_possible` may be loose.
         Without `explains`, no time goes into which rules conflict.
         """
         if not isinstance(problem, Problem):
@@ -70,6 +72,7 @@ class Search:
             cause = "States belong to the paper's search for sequences, and this problem has a calendar."
             raise ProblemError(Mistake(cause, "Leave --states out."))
         self._problem, self._states, self._memory_limit = problem, states, memory_limit
+        self._known = known
         self._engine: Engine | None = None
         self._final: SearchResult | None = None
         self._bounds: list[WeightedBound] = []
@@ -119,7 +122,10 @@ class Search:
         return result
 
     def _new_engine(self) -> Engine:
-        return engine_for(self._problem, states=self._states, memory_limit=self._memory_limit)
+        engine = engine_for(self._problem, states=self._states, memory_limit=self._memory_limit)
+        for plans in self._known:
+            engine.adopt(plans)
+        return engine
 
     def _explained(self, result: SearchResult, cancel: threading.Event | None) -> SearchResult:
         if result.status == "infeasible" and self._explains:

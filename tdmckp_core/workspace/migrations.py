@@ -37,7 +37,7 @@ def from_format_1(workspace: dict[str, Any]) -> dict[str, Any]:
 
 def from_format_2(workspace: dict[str, Any]) -> dict[str, Any]:
     """Each change leaves what is damaged as it is, for `from_record` to report with its place."""
-    for change in (_roles_as_answers,):
+    for change in (_roles_as_answers, _confidence_as_terms):
         workspace = change(workspace)
     return workspace
 
@@ -52,6 +52,20 @@ def _roles_as_answers(workspace: dict[str, Any]) -> dict[str, Any]:
         roles = json.loads(view.pop("import_roles"))
         answers = {f"role:{column}": str(role) for column, role in roles.items()}
         return workspace | {"view": view, "answers": answers}
+    return workspace
+
+
+def _confidence_as_terms(workspace: dict[str, Any]) -> dict[str, Any]:
+    """A confidence was the only term on which a plan could be chosen."""
+
+    def noted(plan: dict[str, Any]) -> dict[str, Any]:
+        fields = dict(plan)
+        terms = {"confidence": fields.pop("confidence", None)}
+        return fields | {"terms": terms}
+
+    with suppress(TypeError, ValueError):
+        choice, pins = workspace.get("choice"), workspace.get("shortlist", [])
+        return workspace | {"choice": choice and noted(choice), "shortlist": list(map(noted, pins))}
     return workspace
 
 

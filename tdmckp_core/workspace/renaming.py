@@ -150,7 +150,8 @@ def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Wor
         return tuple(name if isinstance(step, str) else replace(step, name=name) for step, name in renamed)
 
     def plan(noted: NotedPlan) -> NotedPlan:
-        return replace(noted, sequence=sequence(noted.sequence))
+        terms = replace(noted.terms, projects=tuple(new_names.get(n, n) for n in noted.terms.projects))
+        return replace(noted, sequence=sequence(noted.sequence), terms=terms)
 
     kept, scenarios = workspace.filters, workspace.scenarios
     # By way of names that no project can have, since one project may take the name that another gives up.
@@ -166,6 +167,7 @@ def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Wor
         own_plan=workspace.own_plan and sequence(workspace.own_plan),
         sheet_plan=workspace.sheet_plan and sequence(workspace.sheet_plan),
         choice=workspace.choice and plan(workspace.choice),
+        earlier_choices=tuple(map(plan, workspace.earlier_choices)),
         shortlist=tuple(map(plan, workspace.shortlist)),
     )
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Literal
 
 ChangeKind = Literal["budget", "period", "total", "parameter", "delay", "scale", "drop"]
+How = Literal["to", "by", "percent"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class Change:
     delay:     `project` cannot start before the time `value`
     scale:     the column or criterion `name` moves by `value` percent, for `project` or for all
     drop:      `project` cannot be done
+
+    A limit or a parameter can also move from whatever the model has: by `value`, or by `value` percent.
     """
 
     kind: ChangeKind
@@ -26,6 +30,18 @@ class Change:
     project: str | None = None
     value: float = 0.0
     period: str | None = None
+    how: How = "to"
+
+    @property
+    def target(self) -> tuple[str, str, str | None, str | None]:
+        """What it changes. A scenario has one change for each."""
+        return self.kind, self.name, self.project, self.period
+
+    def applied_to(self, today: Decimal) -> Decimal:
+        value = Decimal(f"{self.value:.15g}")
+        if self.how == "to":
+            return value
+        return today + (value if self.how == "by" else today * value / 100)
 
 
 @dataclass(frozen=True)

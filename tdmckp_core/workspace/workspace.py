@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.model.plan import NamedPlan
@@ -12,12 +12,25 @@ from tdmckp_core.workspace.scenarios import Scenario
 
 
 @dataclass(frozen=True)
+class SavedTerms:
+    """What was asked of a plan when it was chosen, beside the priorities."""
+
+    confidence: float | None = None
+    """The least chance of keeping its budgets."""
+    scenarios: tuple[str, ...] = ()
+    """The names of those in which it must still be possible."""
+    projects: tuple[str, ...] = ()
+    """Those that it must have."""
+    searched_in: str = ""
+    """If a search found no better plan on these terms: a digest of its model, priorities and filters."""
+
+
+@dataclass(frozen=True)
 class NotedPlan:
     sequence: NamedPlan
     text: str = ""
     """The name of a pinned plan, or the note on a choice."""
-    confidence: float | None = None
-    """Of a choice that was searched for so as to keep its budgets with that chance."""
+    terms: SavedTerms = field(default_factory=SavedTerms)
 
 
 @dataclass(frozen=True)
@@ -33,6 +46,8 @@ class Workspace:
     sheet_plan: NamedPlan | None = None
     """Every project of the imported table, at the date that the table gave it."""
     choice: NotedPlan | None = None
+    earlier_choices: tuple[NotedPlan, ...] = ()
+    """Those that had a note or terms, which return if the plan is chosen again. The latest is first."""
     scenarios: tuple[Scenario, ...] = ()
     title: str = ""
     notes: str = ""
@@ -44,3 +59,17 @@ class Workspace:
     """What the user told the last import, by question, so that a newer sheet is not asked again."""
     view: dict[str, str] = field(default_factory=dict)
     """How the pages were left: the chart, its axes, the chosen state."""
+
+    @property
+    def kept_plans(self) -> list[NamedPlan]:
+        """The choice and the pins."""
+        return [noted.sequence for noted in (self.choice, *self.shortlist) if noted is not None]
+
+    def choosing(self, plan: NamedPlan | None, terms: SavedTerms | None = None) -> Workspace:
+        """With this plan as its choice, or with none. A note stays with the plan that it was written for."""
+        known = [noted for noted in (self.choice, *self.earlier_choices) if noted is not None]
+        earlier = tuple(n for n in known if n.sequence != plan and n != NotedPlan(n.sequence))
+        if plan is None:
+            return replace(self, choice=None, earlier_choices=earlier)
+        choice = next((noted for noted in known if noted.sequence == plan), NotedPlan(plan))
+        return replace(self, choice=replace(choice, terms=terms or choice.terms), earlier_choices=earlier)

@@ -3,7 +3,7 @@
 import pytest
 
 from tdmckp_core.workspace.store import Store
-from tdmckp_core.workspace.workspace import NotedPlan
+from tdmckp_core.workspace.workspace import NotedPlan, SavedTerms
 from tests.analysis.odds.support import choice_of_two
 from tests.pages.support import press, run, saved, visit, words
 
@@ -31,7 +31,7 @@ def test_the_confident_plan_becomes_the_choice_and_is_flagged_when_it_is_no_long
     app = press(app, "Find the best such plan")
     assert "10 less npv. It adds Fixed price; it drops Risky." in words(app)
     app = press(app, "Choose this plan")
-    assert stored().choice == NotedPlan(("Fixed price",), confidence=0.8)
+    assert stored().choice == NotedPlan(("Fixed price",), terms=SavedTerms(0.8))
     assert "within budget is more than 99%" in words(app)
     assert not app.warning
     app = run(app.text_input("range_0_high").set_value("1.3*cost"))
@@ -50,7 +50,7 @@ def test_decide_explains_a_confident_choice_by_its_safety():
     source = choice_of_two()
     source["projects"][1]["cost"] = 90  # Small fits beside it, in half of all draws.
     source["projects"][1]["npv"] = 30
-    app, _ = on_tab(source, choice=NotedPlan(("Fixed price",), confidence=0.8))
+    app, _ = on_tab(source, choice=NotedPlan(("Fixed price",), terms=SavedTerms(0.8)))
     app = run(app.switch_page("pages/decide.py"))
     riskier = "20 more npv, but a lower chance of staying within budget (50%)."
     assert f"the recommended plan has {riskier}" in words(app)

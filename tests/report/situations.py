@@ -14,7 +14,7 @@ from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Range
 from tdmckp_core.workspace.preferences import Preferences
-from tdmckp_core.workspace.workspace import NotedPlan, Workspace
+from tdmckp_core.workspace.workspace import NotedPlan, SavedTerms, Workspace
 from tests.analysis.odds.support import choice_of_two
 from tests.io.support import UNTIDY
 
@@ -115,7 +115,7 @@ SITUATIONS = {
     "yearly": (water(per_period=("8M",)) | FLOORS, {}),
     "crews": (CREWS, {}),
     "odds": (CREWS | RANGES, {}),
-    "confident": (choice_of_two(), {"choice": NotedPlan(("Fixed price",), confidence=0.8)}),
+    "confident": (choice_of_two(), {"choice": NotedPlan(("Fixed price",), terms=SavedTerms(0.8))}),
     "one criterion": (drawn(7, 1, clock=False), {}),
     "six criteria": (drawn(8, 5), {}),
     "no clock": (drawn(9, 3, clock=False), {}),

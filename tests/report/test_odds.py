@@ -1,7 +1,7 @@
 """What reports say of the odds, against closed forms."""
 
 from tdmckp_core.report.content.composing import compose
-from tdmckp_core.workspace.workspace import NotedPlan
+from tdmckp_core.workspace.workspace import NotedPlan, SavedTerms
 from tests.analysis.odds.support import choice_of_two
 from tests.report.reading import all_text, file_of, sheets_in, tables_in
 from tests.report.situations import report_of, solved
@@ -44,7 +44,7 @@ def test_a_confident_plan_has_its_price_and_is_called_neither_proven_nor_beaten(
 
 
 def test_a_plan_that_misses_its_confidence_opens_with_a_warning():
-    report = compose(*solved(choice_of_two(), {"choice": NotedPlan(("Risky",), confidence=0.8)}))
+    report = compose(*solved(choice_of_two(), {"choice": NotedPlan(("Risky",), terms=SavedTerms(0.8))}))
     assert "does not stay within budget with the 80% confidence" in report.sections[0].warnings[0]
 
 

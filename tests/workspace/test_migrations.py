@@ -6,6 +6,7 @@ import pytest
 
 from tdmckp_core import ProblemError
 from tdmckp_core.workspace.file import workspace_from_json
+from tdmckp_core.workspace.workspace import SavedTerms
 from tests.io.support import FILES
 
 
@@ -17,6 +18,11 @@ def format_2(**changes):
 def test_corrected_roles_become_answers():
     workspace = format_2(view={"import_roles": '{"Laufzeit": "duration"}', "chart": "2-D"})
     assert (workspace.answers, workspace.view) == ({"role:Laufzeit": "duration"}, {"chart": "2-D"})
+
+
+def test_a_confidence_becomes_a_term_of_the_choice():
+    workspace = format_2()
+    assert (workspace.choice.terms, workspace.shortlist[0].terms) == (SavedTerms(0.8), SavedTerms())
 
 
 @pytest.mark.parametrize("field", ["draft", "view", "scenarios", "choice", "shortlist", "filters"])

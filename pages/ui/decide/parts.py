@@ -23,7 +23,7 @@ from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.workspace.preferences import Preferences
-from tdmckp_core.workspace.workspace import NotedPlan
+from tdmckp_core.workspace.workspace import SavedTerms
 
 T = TypeVar("T")
 
@@ -137,10 +137,10 @@ def approximate_notice(name: str, text: str = _CUT_SHORT) -> None:
         )
 
 
-def mark(plan: Plan) -> None:
-    """The note stays, so that a slip of the mouse does not lose it."""
-    earlier = session.workspace().choice
-    session.update(choice=NotedPlan(plan.named, earlier.text if earlier else ""))
+def mark(plan: Plan | None, terms: SavedTerms | None = None) -> None:
+    """Make it the choice. None clears the choice."""
+    work = session.workspace().choosing(None if plan is None else plan.named, terms)
+    session.update(choice=work.choice, earlier_choices=work.earlier_choices)
 
 
 def choose_button(advice: Advice, plan: Plan, key: str) -> None:

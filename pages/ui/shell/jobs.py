@@ -146,17 +146,20 @@ def _search_job(name: str, problem: Problem) -> Job[Any]:
     if job is not None and _search_of(job).answers(problem):
         return job
     if name == _FRONT:
-        # The model has changed. The last exact front is kept, so that Undo needs no search.
+        # The model has changed. The last finished search is kept, so that Undo needs no new one.
         jobs = job_queue.jobs()
         before = jobs.get(_FRONT_BEFORE)
         found = None if job is None else _search_of(job).result
-        if job is not None and job.done.is_set() and found is not None and found.status == "exact":
+        if job is not None and job.done.is_set() and found is not None:
             jobs[_FRONT_BEFORE] = job
         job_queue.drop(_STATES, *(other for other in jobs if searching(other)))
         if before is not None and _search_of(before).answers(problem):
             jobs[_FRONT] = before
             return before
-    search = FrontSearch(problem, states=name == _STATES)
+    earlier = [] if job is None else _search_of(job).fronts
+    search = FrontSearch(
+        problem, states=name == _STATES, saved=session.workspace().kept_plans, earlier=earlier
+    )
     return job_queue.start(name, search, search.work)
 
 

@@ -4,27 +4,39 @@ from __future__ import annotations
 
 import threading
 import time
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 from pages.ui.shell.workers import Job
 from tdmckp_core.analysis.decision.guarantee import POLISH_SECONDS, ScaleOf, polished
+from tdmckp_core.model.plan import NamedPlan
+from tdmckp_core.model.plan_arrays import carried_over, plans_named
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import SearchResult, WeightedBound
+from tdmckp_core.model.result import Plans, SearchResult, WeightedBound
 from tdmckp_core.solver import search as solving
 from tdmckp_core.solver.compiling import is_compiled, warm_up
 from tdmckp_core.solver.polishing import with_bounds
 
 _MOST_PAUSED = 3
+_MOST_EARLIER = 4
 _paused: WeakKeyDictionary[FrontSearch, solving.Search] = WeakKeyDictionary()
 """Searches that can go on, the oldest first. Each may hold gigabytes, so an old one has to start afresh."""
 _paused_lock = threading.Lock()
 
 
+class EarlierFront(NamedTuple):
+    project_names: tuple[str, ...]
+    plans: Plans
+
+
 class FrontSearch:
-    def __init__(self, problem: Problem, *, states: bool) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, *, states: bool, saved: Sequence[NamedPlan], earlier: Sequence[EarlierFront]
+    ) -> None:
+        """It starts from the plans that the user has `saved`, and from the fronts before the last edits."""
+        self.problem, self._saved, self._earlier = problem, saved, earlier
         self.states = states
         self.result: SearchResult | None = None
         """The best so far."""
@@ -38,6 +50,12 @@ class FrontSearch:
     def progress(self) -> float:
         """The share of the time limit that the phase has taken. Compiling takes about as long."""
         return min((time.monotonic() - self._began) / solving.DEFAULT_TIME_LIMIT, 1.0)
+
+    @property
+    def fronts(self) -> list[EarlierFront]:
+        """For the next search to start from, the newest first."""
+        own = [] if self.result is None else [EarlierFront(self.problem.project_names, self.result.plans)]
+        return [*own, *self._earlier][:_MOST_EARLIER]
 
     def answers(self, problem: Problem) -> bool:
         """An edit to the name or to a note needs no new search."""
@@ -78,7 +96,7 @@ class FrontSearch:
 
         with self._busy:
             with _paused_lock:
-                search = _paused.pop(self, None) or solving.Search(self.problem, states=self.states)
+                search = _paused.pop(self, None) or self._new_search()
             if not is_compiled(self.problem) and search.answer_at_once(solving.DEFAULT_TIME_LIMIT) is None:
                 self.phase, self._began = "compiling", time.monotonic()
                 _wait_for(threading.Thread(target=warm_up, args=[self.problem], daemon=True), job.cancel)
@@ -92,6 +110,11 @@ class FrontSearch:
             if not job.cancel.is_set() and not self.states:
                 self.phase = "finishing"
                 _ = result.alternatives
+
+    def _new_search(self) -> solving.Search:
+        saved = plans_named(self.problem, self._saved)
+        known = [carried_over(front.plans, front.project_names, self.problem) for front in self._earlier]
+        return solving.Search(self.problem, known=[saved, *known], states=self.states)
 
     def _take(self, result: SearchResult) -> SearchResult:
         with self._changing:

@@ -7,9 +7,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.ui.decide.parts import drop_down, filters_note, front_key, plan_line
+from pages.ui.decide.parts import drop_down, filters_note, front_key, mark, plan_line
 from pages.ui.shell import jobs, status
-from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import choose, kept
 from pages.ui.widgets.text import plain
@@ -22,7 +21,7 @@ from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.charts.odds import cumulative_figure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import unique_name
-from tdmckp_core.workspace.workspace import NotedPlan
+from tdmckp_core.workspace.workspace import SavedTerms
 
 _CONFIDENCES = {text: f"{text}%" for text in ("50", "60", "70", "75", "80", "85", "90", "95", "99")}
 _SEARCH, _ASKED = "Searching for the best plan at that confidence", "confidence_asked"
@@ -120,9 +119,7 @@ def _ask(key: object, seconds: float) -> None:
 
 
 def _adopt(found: Confident) -> None:
-    """The note stays, as when a plan is chosen on Decide."""
-    earlier = session.workspace().choice
-    session.update(choice=NotedPlan(found.plan.named, earlier.text if earlier else "", found.confidence))
+    mark(found.plan, SavedTerms(found.confidence))
 
 
 def _table(rows: sentences.Table) -> None:

@@ -69,8 +69,8 @@ def _dialog(problem: Problem, number: int | None) -> None:
     try:
         if new is None:
             raise ProblemError("First type the new value.")
-        targets = {replace(change, value=0.0) for change in new}
-        changes = [*(earlier for earlier in changes if replace(earlier, value=0.0) not in targets), *new]
+        targets = {change.target for change in new}
+        changes = [*(earlier for earlier in changes if earlier.target not in targets), *new]
         if not changes:
             raise ProblemError("A scenario needs at least one change.")
         varied(problem, changes)

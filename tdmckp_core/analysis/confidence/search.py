@@ -30,7 +30,7 @@ from tdmckp_core.model.result import Alternatives, Floats, Plans, SearchResult
 from tdmckp_core.solver.compiling import warm_up
 from tdmckp_core.solver.search import Search
 from tdmckp_core.workspace.filters import Filters
-from tdmckp_core.workspace.workspace import NotedPlan, Workspace
+from tdmckp_core.workspace.workspace import SavedTerms, Workspace
 
 HIGHEST_CONFIDENCE = 0.999
 _MOST_SEARCHES, _SLOTS, _SHARE_FOR_SEARCHES = 16, 4, 0.7
@@ -65,10 +65,7 @@ class Confident:
         return self.odds.chance >= self.confidence
 
     def adopted(self, workspace: Workspace) -> Workspace:
-        """With this plan as its choice. A note that was written for another plan is not carried over."""
-        earlier = workspace.choice
-        note = earlier.text if earlier and earlier.sequence == self.plan.named else ""
-        return replace(workspace, choice=NotedPlan(self.plan.named, note, self.confidence))
+        return workspace.choosing(self.plan.named, SavedTerms(self.confidence))
 
     def as_result(self) -> SearchResult:
         problem = self.plan.problem

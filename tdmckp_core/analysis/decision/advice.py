@@ -82,7 +82,7 @@ class Advice:
     @cached_property
     def confidence(self) -> float | None:
         """That for which the choice was searched, while it still has it. No riskier plan then beats it."""
-        asked = self.marked.confidence if self.marked and self.is_marked else None
+        asked = self.marked.terms.confidence if self.marked and self.is_marked else None
         return asked if asked and (self.chance(self.chosen) or 0.0) >= asked else None
 
     def difference_to(self, plan: Plan) -> Difference:
@@ -101,8 +101,8 @@ class Advice:
         """What has become of the marked choice since it was marked."""
         if self.marked is None or self.verdict is None or self.confidence:
             return []
-        if self.marked.confidence and self.is_marked and self.problem.uncertainty:
-            asked = confidence_text(self.marked.confidence)
+        if self.marked.terms.confidence and self.is_marked and self.problem.uncertainty:
+            asked = confidence_text(self.marked.terms.confidence)
             return [f"The marked choice does not stay within budget with the {asked} confidence asked for."]
         if self.verdict.standing in ("efficient", "unbeaten"):
             outside = len(self.ranked.plans) < len(self.result) and (

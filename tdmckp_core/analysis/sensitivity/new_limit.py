@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import partial, reduce
 
 from tdmckp_core.analysis.variation import with_limit
 from tdmckp_core.draft.budget_entries import DraftBudget
@@ -51,12 +50,8 @@ class LimitChoice:
 
     def read(self, text: str) -> NewLimit:
         """With a sign, the amount is added to today's limit. Raises ProblemError."""
-        changes = self._changes(text.strip())
-        if min(change.value for change in changes) < 0:
-            raise ProblemError(
-                Mistake(f'"{text}" would leave less than nothing.', f"Today it is {self.today}.")
-            )
-        problem, budget = self.problem, reduce(partial(with_limit, self.problem), changes, self.budget)
+        change, problem = self._change(text.strip()), self.problem
+        budget = with_limit(problem, self.budget, change)
         echo = f"Read as {self._text(budget)}"
         if self.periods and len(problem.periods) > 1 and not budget.at_once:
             echo += f", {full_number(float(budget.limit), budget.unit)} in all"
@@ -64,28 +59,23 @@ class LimitChoice:
         known = set(out_of_scale(problem))
         warnings = tuple(warning for warning in out_of_scale(changed) if warning not in known)
         which = f" for {budget.column}" * (len(problem.budgets) > 1)
-        return NewLimit(changes, self._text(budget) + which, f"{echo}.", warnings)
+        return NewLimit((change,), self._text(budget) + which, f"{echo}.", warnings)
 
-    def _changes(self, text: str) -> tuple[Change, ...]:
-        sign, column, limits = _SIGNS.get(text[:1], 0), self.budget.column, self._limits(self.budget)
+    def _change(self, text: str) -> Change:
+        sign, column = _SIGNS.get(text[:1], 0), self.budget.column
         size = text[1:].strip() if sign else text
+        period = self.periods[0] if len(self.periods) == 1 else None
+        change = Change("period" if self.periods else "total", column, period=period)
         if size.endswith("%"):
             if not sign:
                 raise ProblemError(Mistake(f'"{text}" needs a sign.', f"Write +{size} or −{size}."))
-            factor = 1 + sign * typed_number(size)
-            if len(limits) > 1:  # Its total moves with its periods.
-                return (Change("budget", column, value=float(self.budget.limit) * factor),)
-            values = [limits[0] * factor]
-        else:
-            times = len(self.problem.periods) if self.periods and not self.budget.at_once else 1
-            size = bare_number(size, words_after(self.budget.unit), self._ending)
-            amount = typed_amount(self.draft, column, self.budget.unit, size, times)
-            values = [limit + sign * amount if sign else amount for limit in limits]
-        if not self.periods:
-            return (Change("total" if self.budget.per_period else "budget", column, value=values[0]),)
-        if len(values) > 1 and len(set(values)) == 1:
-            return (Change("period", column, value=values[0]),)
-        return tuple(Change("period", column, None, *pair) for pair in zip(values, self.periods, strict=True))
+            if len(self.periods) > 1:  # Its total moves with its periods.
+                change = Change("budget", column)
+            return replace(change, value=sign * typed_number(size.removesuffix("%")), how="percent")
+        times = len(self.problem.periods) if self.periods and not self.budget.at_once else 1
+        size = bare_number(size, words_after(self.budget.unit), self._ending)
+        amount = typed_amount(self.draft, column, self.budget.unit, size, times)
+        return replace(change, value=sign * amount, how="by") if sign else replace(change, value=amount)
 
     def _limits(self, budget: Budget) -> list[float]:
         if not self.periods:

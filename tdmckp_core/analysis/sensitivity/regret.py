@@ -126,7 +126,7 @@ def suggested_scenarios(plan: Plan) -> list[Scenario]:
         suggestions.append(Scenario(f"{name} starts late", (delay,)))
     for name, value in list(parameters_of(problem).items())[:1]:
         if value:
-            change = Change("parameter", name, value=float(f"{value * 1.5:.13g}"))
+            change = Change("parameter", name, value=50, how="percent")
             suggestions.append(Scenario(f"{name} × 1.5", (change,)))
     return suggestions
 

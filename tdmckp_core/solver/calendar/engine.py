@@ -10,8 +10,9 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.fit import misfits
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import Alternatives, SearchResult, Status, StopReason
+from tdmckp_core.model.result import Alternatives, Plans, SearchResult, Status, StopReason
 from tdmckp_core.solver.calendar.front_search import ROUND_WORK, FrontSearch
+from tdmckp_core.solver.calendar.known_plans import choices_of
 from tdmckp_core.solver.calendar.milp import RESOLUTION
 from tdmckp_core.solver.calendar.tabulation import Tabulation, tabulate
 from tdmckp_core.solver.steps import Steps, spend
@@ -27,7 +28,11 @@ class CalendarEngine:
         self._problem, self._memory_limit = problem, memory_limit
         self._preparing = self._prepare()
         self._started: tuple[Tabulation, FrontSearch] | None = None
+        self._known: list[Plans] = []
         self.is_proven = self.is_out_of_memory = self.has_plan = False
+
+    def adopt(self, plans: Plans) -> None:
+        self._known.append(plans)
 
     def advance(self) -> None:
         if self._started is None:
@@ -82,5 +87,8 @@ class CalendarEngine:
             raise ProblemError(_TOO_LARGE) from None
         if tabulation is None:
             self.is_proven = True
-        else:
-            self._started = tabulation, FrontSearch(tabulation.table, tabulation.is_valid, self._memory_limit)
+            return
+        search = FrontSearch(tabulation.table, tabulation.is_valid, self._memory_limit)
+        while self._known:
+            search.front.add(choices_of(tabulation.table, self._known.pop(0)))
+        self._started = tabulation, search

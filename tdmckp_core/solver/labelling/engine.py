@@ -16,7 +16,7 @@ import numpy as np
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.problem import Budget, Criterion, Problem, Project
 from tdmckp_core.model.reach import latest_start, most_distinct
-from tdmckp_core.model.result import Indices, SearchResult, Status, StopReason
+from tdmckp_core.model.result import Indices, Plans, SearchResult, Status, StopReason
 from tdmckp_core.solver.labelling.alternatives import TieLinks, find_alternatives
 from tdmckp_core.solver.labelling.back_pointers import BackPointers
 from tdmckp_core.solver.labelling.bounds import Bounds
@@ -65,6 +65,7 @@ class LabellingEngine:
         self._awaits_prices = self._is_bounded
         self._improving = self._improve()
         self._has_improved = False
+        self._known = Sequences.of([])
         self._ideal_plans: Sequences | None = None
         self._tested_version = 0
         self._shared_version, self._next_exchange = 0, 0
@@ -72,6 +73,11 @@ class LabellingEngine:
     @property
     def has_plan(self) -> bool:
         return len(self._exact.plans) > 0 or (self._has_improved and len(self._local.points) > 0)
+
+    def adopt(self, plans: Plans) -> None:
+        offered = Sequences(plans.runs, plans.offsets)
+        finishes = self.instance.value(offered)[0][:, self.instance.time]
+        self._known += offered.take(np.flatnonzero(np.isfinite(finishes)))
 
     def advance(self) -> None:
         """Do one round, a few hundredths of a second."""
@@ -114,7 +120,7 @@ class LabellingEngine:
         elif not self.is_proven:
             if self._rounds > 1 and not self._has_improved:
                 self._improve_for_a_round()  # A search left alone has only the beginnings of plans to show.
-            extra = self._local.sequences if self._has_improved else Sequences.of([])
+            extra = self._local.sequences + self._known if self._has_improved else self._known
             if instance.allows_empty_plan:
                 extra += Sequences.of([()])
             sequences, nodes = sequences + extra, np.append(nodes, np.full(len(extra), -1))
@@ -219,7 +225,7 @@ class LabellingEngine:
 
     def _improve(self) -> Steps[None]:
         local, bounds = self._local, None
-        yield from local.adopt(Sequences.of([()]))
+        yield from local.adopt(Sequences.of([()]) + self._known)
         yield from local.start_greedily(2, jitter=0.0)
         yield from local.start_greedily(2 * len(self._first_bounds.directions), jitter=0.02)
         for turn in count():

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.solver.calendar.known_plans import choices_of
 from tdmckp_core.solver.calendar.program import joined, precedence_rows, precedence_size, resource_rows
 from tdmckp_core.solver.calendar.table import TIME, largest_shares, least_by_project, project_count
 from tdmckp_core.solver.calendar.tabulation import Tabulation
@@ -92,10 +94,7 @@ class CalendarFormulation:
         return freed & (is_free | ~is_run)
 
     def _options_of(self, plan: Plan) -> Indices:
-        table = self._table
-        starts = np.full(project_count(table), np.inf)
-        starts[list(plan.projects)] = plan.starts
-        return np.flatnonzero(table.start == starts[table.project])
+        return choices_of(self._table, plans_of(plan.problem, [plan]))[0].astype(np.int64)
 
     def _amounts(self, options: Indices) -> Floats:
         taken = np.bincount(options, minlength=len(self._table.project))

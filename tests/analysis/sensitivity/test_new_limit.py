@@ -3,9 +3,11 @@
 import pytest
 
 from tdmckp_core.analysis.sensitivity.new_limit import limit_choices
-from tdmckp_core.analysis.variation import varied
+from tdmckp_core.analysis.sensitivity.regret import suggested_scenarios
+from tdmckp_core.analysis.variation import change_text, varied
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.judge import judge
 from tests.analysis.support import two_years
 
 PROJECTS = [{"name": f"p{k}", "cost": 9000, "npv": 1} for k in range(8)]
@@ -58,3 +60,23 @@ def test_what_cannot_be_read_says_why(text, message):
 def test_a_limit_a_thousand_times_off_is_caught():
     [warning] = choices(per_period=8000)["Every year"].read("8").warnings
     assert "same unit" in warning
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "per_period"),
+    [
+        ("Every year", "−20%", (4000, 4000)),
+        ("Every year", "-1M", (4000, 4000)),
+        ("FY2", "+10%", (5000, 5500)),
+    ],
+)
+def test_a_change_with_a_sign_follows_the_budget(name, text, per_period):
+    changes = choices(per_period=8000)[name].read(text).changes
+    assert varied(choices(per_period=5000)[name].problem, changes).budgets[0].per_period == per_period
+
+
+def test_the_suggested_cut_is_off_whatever_the_budget_has_become():
+    before, after = (choices(per_period=limit)["FY1"].problem for limit in (8000, 5000))
+    cut = suggested_scenarios(judge(before, []))[0]
+    assert varied(after, cut.changes).budgets[0].per_period == (4000, 4000)
+    assert change_text(after, cut.changes[0]) == "the cost budget is 20% lower in all"
