@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-from tdmckp_core.analysis.sensitivity.variation import varied
 
 from tdmckp_core import ProblemError, load_problem, make_problem, solve
 from tdmckp_core.analysis.groups import group_columns, members_of
+from tdmckp_core.analysis.variation import varied
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.group_rules import label_columns
