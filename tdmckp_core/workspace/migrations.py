@@ -58,15 +58,15 @@ def _roles_as_answers(workspace: dict[str, Any]) -> dict[str, Any]:
 def _confidence_as_terms(workspace: dict[str, Any]) -> dict[str, Any]:
     """A confidence was the only term on which a plan could be chosen."""
 
-    def noted(plan: dict[str, Any]) -> dict[str, Any]:
-        fields = dict(plan)
-        terms = {"confidence": fields.pop("confidence", None)}
-        return fields | {"terms": terms}
+    def noted(plan: Any) -> Any:
+        if not isinstance(plan, dict):
+            return plan
+        others = {key: value for key, value in plan.items() if key != "confidence"}
+        return others | {"terms": {"confidence": plan.get("confidence")}}
 
-    with suppress(TypeError, ValueError):
-        choice, pins = workspace.get("choice"), workspace.get("shortlist", [])
-        return workspace | {"choice": choice and noted(choice), "shortlist": list(map(noted, pins))}
-    return workspace
+    pins = workspace.get("shortlist", [])
+    pins = list(map(noted, pins)) if isinstance(pins, list) else pins
+    return workspace | {"choice": noted(workspace.get("choice")), "shortlist": pins}
 
 
 def _with_rules_gathered(fields: dict[str, Any], whole: dict[str, Any]) -> dict[str, Any]:

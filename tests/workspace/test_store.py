@@ -149,7 +149,10 @@ def test_files_of_format_2_open():
     """Never change these three fixtures either."""
     saved = (FILES / "format-2-workspace.json").read_bytes()
     workspace = workspace_from_bytes(saved)
-    assert contains(json.loads(workspace_bytes(workspace))["workspace"], json.loads(saved)["workspace"])
+    now = json.loads(workspace_bytes(workspace))["workspace"]
+    for noted in (now["choice"], *now["shortlist"]):
+        noted["confidence"] = noted["terms"]["confidence"]
+    assert contains(now, json.loads(saved)["workspace"])
     assert len(read_trial(workspace.view["rules_from_filters"], workspace.draft).before.groups) == 1
     assert (
         replace(workspace.draft, locks=()).to_problem()
