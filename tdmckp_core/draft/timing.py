@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
 
 from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.cell_text import list_text, number_or_formula
+from tdmckp_core.draft.cell_text import list_parts, list_text, number_or_formula
 from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft
 from tdmckp_core.draft.editing import set_side_by_side
-from tdmckp_core.errors import ProblemError
+from tdmckp_core.draft.periods import with_periods
+from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.parsing.numbers import bare_number, number_text
 from tdmckp_core.parsing.periods import read_period, read_span
 from tdmckp_core.parsing.units import time_unit
+from tdmckp_core.validation.calendars import read_calendar
 
 TimingKind = Literal["years", "sequence", "together"]
 
@@ -46,24 +50,35 @@ def set_timing(draft: Draft, kind: TimingKind) -> Draft:
 
 
 def set_periods(draft: Draft, text: str) -> Draft:
-    """Takes 5, FY27-FY31 or a list of labels. Anything else stays as typed, for validation to judge."""
-    try:
+    """Takes 5, FY27-FY31 or a list of labels, and raises ProblemError for anything else."""
+    return with_periods(draft, _labels_for(draft, text))
+
+
+def _labels_for(draft: Draft, text: str) -> Sequence[str]:
+    labels = list_parts(text)
+    if labels is None:
         first, count = read_span(text)
-    except ProblemError:
-        return replace(draft, periods=text)
-    if first is None and draft.period_labels:
-        # A new number of years keeps the name of the first.
-        known = read_period(draft.period_labels[0])
-        first = known if known and known.is_dated else None
-    labels = [first.label_after(k) if first else f"Year {k + 1}" for k in range(count)]
-    return replace(draft, periods=list_text(labels))
+        if first is None and draft.period_labels:
+            # A new number of years keeps the name of the first.
+            known = read_period(draft.period_labels[0])
+            first = known if known and known.is_dated else None
+        labels = [first.label_after(k) if first else f"Year {k + 1}" for k in range(count)]
+    mistakes: list[Mistake] = []
+    read_calendar({"periods": labels}, mistakes)
+    if mistakes:
+        raise ProblemError(*mistakes)
+    return labels
 
 
 def periods_text(draft: Draft) -> str:
     """The shortest text that `set_periods` takes back to these periods."""
     labels = draft.period_labels
     forms = [f"{labels[0]}-{labels[-1]}", str(len(labels))] if labels else []
-    return next((text for text in forms if set_periods(draft, text).periods == draft.periods), draft.periods)
+    for text in forms:
+        with suppress(ProblemError):
+            if list_text(_labels_for(draft, text)) == draft.periods:
+                return text
+    return draft.periods
 
 
 def named_times(draft: Draft, column: str) -> dict[str, str]:

@@ -127,6 +127,9 @@ def read_span(text: str) -> tuple[Period | None, int]:
             end = last.number + first.number // 100 * 100 * (first.is_dated and not last.is_dated)
             if first.is_dated and first.number <= end:
                 return first, end - first.number + 1
+            if first.is_dated:
+                remedy = f"Write the first year first: {last.label}-{first.label}."
+                raise ProblemError(Mistake(f'"{text}" runs backwards.', remedy))
             if first.number == 1 and not last.is_dated and end:
                 return None, end
     cause = f'"{text}" is neither a number of years nor a first and a last year.'

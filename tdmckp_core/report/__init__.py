@@ -38,6 +38,8 @@ def write_report(
 
     check_report_path(path)
     master, report = read_template(template, path), compose(result, workspace)
+    if master is None and workspace.template and Path(path).suffix.lower() == ".pptx":
+        master = workspace.template.data
     data = report_bytes(completed(report, other_budgets(report, seconds=seconds)), Path(path).suffix, master)
     target = Path(path).resolve()
     partial = _beside(target)

@@ -50,7 +50,7 @@ def set_projects(
     draft = editing.rename_in_rules(editing.set_rows(draft, columns, rows, origins), new_names)
     deleted = [known_as[row] for row in set(range(len(known_as))).difference(origins)]
     workspace = replace(workspace, draft=editing.forget_projects(draft, deleted))
-    return _projects_renamed(workspace, new_names), known
+    return projects_renamed(workspace, new_names), known
 
 
 def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:
@@ -63,6 +63,10 @@ def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:
         if was != now:
             workspace = _criterion_renamed(workspace, was, now)
     workspace = replace(workspace, filters=workspace.filters.with_grouping_renamed(old, new.strip()))
+    if workspace.last_import:
+        workspace = replace(
+            workspace, last_import=workspace.last_import.with_column_renamed(old, new.strip())
+        )
     return _input_renamed(workspace, old, new.strip())
 
 
@@ -144,14 +148,18 @@ def _with_criterion_columns(draft: Draft, before: Sequence[DraftCriterion]) -> D
     return draft
 
 
-def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Workspace:
+def projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Workspace:
+    """Follow new names in all but the draft."""
+    if not new_names:
+        return workspace
+
     def sequence(names: NamedPlan) -> NamedPlan:
         renamed = [(step, new_names.get(name_of(step), name_of(step))) for step in names]
         return tuple(name if isinstance(step, str) else replace(step, name=name) for step, name in renamed)
 
     def plan(noted: NotedPlan) -> NotedPlan:
         terms = replace(noted.terms, projects=tuple(new_names.get(n, n) for n in noted.terms.projects))
-        return replace(noted, sequence=sequence(noted.sequence), terms=terms)
+        return replace(noted, terms=terms)
 
     kept, scenarios = workspace.filters, workspace.scenarios
     # By way of names that no project can have, since one project may take the name that another gives up.
@@ -159,13 +167,12 @@ def _projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Wor
     for old, new in steps:
         kept = kept.with_project_renamed(old, new)
         scenarios = tuple(scenario.with_project_renamed(old, new) for scenario in scenarios)
+    workspace = workspace.with_plans(sequence)
     return replace(
         workspace,
         filters=kept,
         scenarios=scenarios,
-        selected=workspace.selected and sequence(workspace.selected),
-        own_plan=workspace.own_plan and sequence(workspace.own_plan),
-        sheet_plan=workspace.sheet_plan and sequence(workspace.sheet_plan),
+        last_import=workspace.last_import and workspace.last_import.with_projects_renamed(new_names),
         choice=workspace.choice and plan(workspace.choice),
         earlier_choices=tuple(map(plan, workspace.earlier_choices)),
         shortlist=tuple(map(plan, workspace.shortlist)),

@@ -25,6 +25,9 @@ from tdmckp_core.workspace.workspace import Workspace
 
 _TOKEN = re.compile(r"[0-9a-f]{32}")
 _KEEP_BROWSED_SECONDS = 30 * 24 * 3600
+_KEPT_COPIES = 10
+LOOKING = {"view", "selected"}
+"""The fields of a workspace that change by looking around."""
 
 
 class ConflictError(Exception):
@@ -88,7 +91,7 @@ class Store:
         if data is None:
             return None
         try:
-            return SavedWorkspace(workspace_from_bytes(data), _stamp(data))
+            return SavedWorkspace(self._unpacked(token, data), _stamp(data))
         except LaterFormatError:
             raise
         except ProblemError as error:
@@ -101,17 +104,38 @@ class Store:
 
     def save(self, token: str, workspace: Workspace, stamp: str | None) -> str:
         """Replace the content that has `stamp` (None for a new file), and return the new stamp."""
-        path, data = self._path(token), workspace_bytes(workspace)
+        path = self._path(token)
         with self._lock():
             present = _read(path)
             if present is not None and _stamp(present) != stamp:
                 raise ConflictError
-            _write_atomically(path, data)
+            _write_atomically(path, data := self._packed(token, workspace))
         return _stamp(data)
 
     def delete(self, token: str) -> None:
         with self._lock():
             self._path(token).unlink(missing_ok=True)
+            for path in (*self.folder.glob(f"{token}.copy-*"), *self.folder.glob(f"{token}.template-*")):
+                path.unlink()
+
+    def keep_copy(self, token: str, workspace: Workspace) -> None:
+        """Of a workspace that an import is about to change. The latest few are kept, and not listed."""
+        with self._lock():
+            data, copies = self._packed(token, without_view(workspace)), self.copies(token)
+            if not copies or _read(self._beside(token, f"copy-{copies[0]}")) != data:
+                # Milliseconds, and later than the last even if the clock says otherwise.
+                now = max([time.time_ns() // 10**6, *(made + 1 for made in copies)])
+                _write_atomically(self._beside(token, f"copy-{now}"), data)
+                for made in copies[_KEPT_COPIES - 1 :]:
+                    self._beside(token, f"copy-{made}").unlink()
+
+    def copies(self, token: str) -> list[int]:
+        """When each copy of a workspace was made, in milliseconds. The newest is first."""
+        ends = (path.suffix.removeprefix(".copy-") for path in self.folder.glob(f"{token}.copy-*"))
+        return sorted((int(end) for end in ends if end.isdecimal()), reverse=True)
+
+    def load_copy(self, token: str, made: int) -> Workspace:
+        return self._unpacked(token, self._beside(token, f"copy-{made}").read_bytes())
 
     def recent(self) -> Iterator[RecentWorkspace]:
         """Newest first. Examples that were only looked at are left out, and deleted after a month."""
@@ -137,6 +161,25 @@ class Store:
         if not is_token(token):
             raise ValueError("A token is 32 hexadecimal digits.")
         return self.folder / f"{token}.json"
+
+    def _beside(self, token: str, kind: str) -> Path:
+        return self._path(token).with_suffix(f".{kind}")
+
+    def _packed(self, token: str, workspace: Workspace) -> bytes:
+        """A slide template may have megabytes, so it is written once, to a file of its own."""
+        if template := workspace.template:
+            stamp = _text_stamp(template.content)
+            if not (path := self._beside(token, f"template-{stamp}")).exists():
+                _write_atomically(path, template.content.encode(errors="replace"))
+            workspace = replace(workspace, template=replace(template, content=stamp))
+        return workspace_bytes(workspace)
+
+    def _unpacked(self, token: str, data: bytes) -> Workspace:
+        workspace = workspace_from_bytes(data)
+        if (template := workspace.template) and is_token(template.content):
+            content = _read(self._beside(token, f"template-{template.content}")) or b""
+            return replace(workspace, template=replace(template, content=content.decode(errors="replace")))
+        return workspace
 
     @contextmanager
     def _lock(self) -> Iterator[None]:
@@ -175,6 +218,11 @@ def _read(path: Path) -> bytes | None:
 
 def _stamp(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
+
+
+@lru_cache(maxsize=4)
+def _text_stamp(text: str) -> str:
+    return _stamp(text.encode(errors="replace"))
 
 
 def _write_atomically(path: Path, data: bytes) -> None:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import base64
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
@@ -34,6 +37,52 @@ class NotedPlan:
 
 
 @dataclass(frozen=True)
+class LastImport:
+    """The table as it was last read. Against it, a newer sheet's changes are told from the user's."""
+
+    draft: Draft
+    id_column: str = ""
+    units: dict[str, str] = field(default_factory=dict)
+    """By folded column."""
+    projects: dict[str, str] = field(default_factory=dict)
+    """The model's name for each of the sheet's projects, where the two differ. Blank if it has none."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The same for the sheet's columns."""
+
+    def with_projects_renamed(self, new_names: Mapping[str, str]) -> LastImport:
+        return replace(self, projects=_followed(self.draft.column("name"), self.projects, new_names))
+
+    def with_column_renamed(self, old: str, new: str) -> LastImport:
+        return replace(self, columns=_followed(self.draft.columns, self.columns, {old: new}))
+
+
+def _followed(names: Iterable[str], known: Mapping[str, str], new_names: Mapping[str, str]) -> dict[str, str]:
+    """A name that passes to another project or column no longer leads to the deleted one that had it."""
+    renames = {fold(new): "" for new in new_names.values()} | {fold(old): n for old, n in new_names.items()}
+    now = {name: renames.get(fold(known.get(name, name)), known.get(name, name)) for name in names}
+    return {name: own for name, own in now.items() if own != name}
+
+
+@dataclass(frozen=True)
+class SlideTemplate:
+    name: str
+    content: str = field(repr=False)
+    """The PowerPoint file, in Base64."""
+
+    @classmethod
+    def of(cls, name: str, data: bytes) -> SlideTemplate:
+        return cls(name, base64.b64encode(data).decode())
+
+    @property
+    def data(self) -> bytes:
+        """Nothing if it is damaged, which is then refused like any file that is no template."""
+        try:
+            return base64.b64decode(self.content, validate=True)
+        except ValueError:
+            return b""
+
+
+@dataclass(frozen=True)
 class Workspace:
     """Saved field by field, so every field holds JSON-like values or frozen dataclasses of them."""
 
@@ -55,6 +104,8 @@ class Workspace:
     """Sentences on the rows that the import left out, which reports repeat."""
     guesses: tuple[str, ...] = ()
     """Sentences on how the import read the table, which reports list among the assumptions."""
+    template: SlideTemplate | None = None
+    last_import: LastImport | None = None
     answers: dict[str, str] = field(default_factory=dict)
     """What the user told the last import, by question, so that a newer sheet is not asked again."""
     view: dict[str, str] = field(default_factory=dict)
@@ -64,6 +115,22 @@ class Workspace:
     def kept_plans(self) -> list[NamedPlan]:
         """The choice and the pins."""
         return [noted.sequence for noted in (self.choice, *self.shortlist) if noted is not None]
+
+    def with_plans(self, changed: Callable[[NamedPlan], NamedPlan]) -> Workspace:
+        """With the same change made to every plan that it keeps."""
+
+        def noted(plan: NotedPlan) -> NotedPlan:
+            return replace(plan, sequence=changed(plan.sequence))
+
+        return replace(
+            self,
+            selected=self.selected and changed(self.selected),
+            own_plan=self.own_plan and changed(self.own_plan),
+            sheet_plan=self.sheet_plan and changed(self.sheet_plan),
+            choice=self.choice and noted(self.choice),
+            earlier_choices=tuple(map(noted, self.earlier_choices)),
+            shortlist=tuple(map(noted, self.shortlist)),
+        )
 
     def choosing(self, plan: NamedPlan | None, terms: SavedTerms | None = None) -> Workspace:
         """With this plan as its choice, or with none. A note stays with the plan that it was written for."""

@@ -26,7 +26,7 @@ from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.autosave import Autosave
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
 from tdmckp_core.workspace.store import Store, new_token
-from tdmckp_core.workspace.workspace import Workspace
+from tdmckp_core.workspace.workspace import SlideTemplate, Workspace
 from tests.io.support import FILES, cell_mistakes
 
 EXAMPLE = Workspace(draft_from_source(EXAMPLES[0].source()))
@@ -279,3 +279,23 @@ def test_a_visitor_can_neither_open_nor_list_anothers_work(store):
 )
 def test_any_sign_of_a_team_keeps_visitors_apart(address, headers, shared):
     assert is_shared(address, headers) is shared
+
+
+def test_a_template_is_saved_once_and_goes_with_its_workspace(store):
+    token, template = new_token(), SlideTemplate.of("ours.potx", os.urandom(100_000))
+    work = replace(EXAMPLE, template=template)
+    store.save(token, work, None)
+    store.keep_copy(token, work)
+    assert store.load(token).workspace == store.load_copy(token, store.copies(token)[0]) == work
+    assert sum(path.stat().st_size > 50_000 for path in store.folder.iterdir()) == 1
+    assert workspace_from_bytes(workspace_bytes(work)).template.data == template.data
+    store.delete(token)
+    assert not list(store.folder.glob(f"{token}*"))
+
+
+def test_copies_from_before_imports_are_few_and_not_listed(store):
+    token = new_token()
+    for number in [*range(12), 11]:
+        store.keep_copy(token, replace(EXAMPLE, notes=str(number)))
+    assert [int(store.load_copy(token, made).notes) for made in store.copies(token)] == [*range(11, 1, -1)]
+    assert not list(store.recent())

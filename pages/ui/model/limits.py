@@ -9,16 +9,18 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui.model.inputs import bound_input, draft
+from pages.ui.model.inputs import bound_input, commit, draft
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound_option, menu
+from pages.ui.widgets.controls import bound, bound_option, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft import by_year, editing, timing
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import each_period, echo, in_column_unit, read_amount, shown_amount
 from tdmckp_core.draft.cell_text import list_parts
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import heading
+from tdmckp_core.workspace.periods import with_years_of
 
 _TIMINGS: dict[timing.TimingKind, str] = {
     "years": "over several budget years",
@@ -32,6 +34,7 @@ _TIMING_HELP = (
 )
 _BUDGET_HELP = "The most that a plan may use. Type 40M, \\$40m, or a number in the column's unit."
 _MOST_YEAR_BOXES = 20
+_PERIODS_FAULT = "model_periods_fault"
 
 
 def timing_choice() -> None:
@@ -41,19 +44,27 @@ def timing_choice() -> None:
     binding = bound_option("timing", list(_TIMINGS), timing.timing_of(draft()), chosen)
     st.selectbox("Projects run", format_func=_TIMINGS.__getitem__, help=_TIMING_HELP, width=215, **binding)
     if draft().has_calendar:
-        bound_input(
-            st.text_input,
+        st.text_input(
             f"Budget {draft().period_word}s",
-            "periods",
-            timing.periods_text(draft()),
-            lambda text: timing.set_periods(draft(), text),
-            help="The first and the last, such as FY27-FY31, or their number, or labels such as A; B; C.",
+            **bound("periods", timing.periods_text(draft()), _set_periods, "value"),
+            help="The first and the last, such as FY27-FY31, or their number, or labels such as A; B; C. "
+            "Limits and dates stay with their years.",
             width=110,
         )
 
 
+def _set_periods(text: str) -> None:
+    """Years with a mistake are not taken: the limits and dates would have no years to stay with."""
+    try:
+        commit(with_years_of(session.workspace(), timing.set_periods(draft(), text)))
+    except ProblemError as error:
+        st.session_state[_PERIODS_FAULT] = f"{error.mistakes[0].cause} {error.mistakes[0].remedy}"
+
+
 def budgets() -> None:
     current = draft()
+    if fault := st.session_state.pop(_PERIODS_FAULT, None):
+        st.error(f"The {current.period_word}s were not changed. {plain(fault)}")
     if not current.budgets:
         st.caption("No budget: choose its column under **Columns and budgets**.")
     with st.container(horizontal=not current.has_calendar, gap="small"):

@@ -5,27 +5,26 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import cast
 
 import streamlit as st
 
 from pages.ui.shell import jobs
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound
+from pages.ui.widgets.controls import bound, kept
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import file_name, plain
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.report import report_bytes
 from tdmckp_core.report.content.composing import completed, other_budgets
 from tdmckp_core.report.content.parts import Report, Section
+from tdmckp_core.workspace.workspace import SlideTemplate
 
 _FORMATS = (
     ("HTML", "html", "The same as one file that works offline. Print it for a PDF."),
     ("Excel", "xlsx", "The same as numbers, with every option and the inputs."),
     ("Download the deck", "pptx", "PowerPoint slides whose charts and tables you can edit."),
 )
-_TEMPLATE = "deck_template"
-"""In the session state: a name and the file. It is not saved with the workspace, which stays small."""
+_FAULT = "template_fault"
 
 
 def header(report: Report, budgets_tried: Sequence[Section] | None) -> None:
@@ -44,8 +43,10 @@ def header(report: Report, budgets_tried: Sequence[Section] | None) -> None:
 
 
 def _template() -> bytes | None:
-    name, data = st.session_state.get(_TEMPLATE, ("", None))
-    with st.popover("Template", icon=":material/check:" if name else ":material/palette:", type="tertiary"):
+    saved = session.workspace().template
+    fault = kept("template_fault", saved, lambda: _fault(saved.data)) if saved else ""
+    icon = ":material/warning:" if fault else ":material/check:" if saved else ":material/palette:"
+    with st.popover("Template", icon=icon, type="tertiary"):
         st.file_uploader(
             "Your organisation's PowerPoint template",
             type=["pptx", "potx"],
@@ -53,25 +54,31 @@ def _template() -> bytes | None:
             on_change=_take_template,
             help="The deck takes its master, fonts and colours. Its own slides are left out.",
         )
-        if fault := st.session_state.get("template_fault"):
-            st.error(plain(fault))
-        if name:
-            st.success(f"The deck will use {plain(name)}.")
-            st.button("Use the plain look", on_click=st.session_state.pop, args=(_TEMPLATE,))
-    return cast("bytes | None", data)
+        if message := st.session_state.get(_FAULT) or fault:
+            st.error(plain(message))
+        if saved and not fault:
+            st.success(f"The deck will use {plain(saved.name)}. It is kept with this workspace.")
+        if saved:
+            st.button("Use the plain look", on_click=partial(session.update, template=None))
+    return saved.data if saved and not fault else None
 
 
 def _take_template() -> None:
+    """A file that cannot be used leaves the earlier template in place."""
+    upload = st.session_state["template_upload"]
+    st.session_state[_FAULT] = "" if upload is None else _fault(upload.getvalue())
+    if upload is not None and not st.session_state[_FAULT]:
+        session.update(template=SlideTemplate.of(upload.name, upload.getvalue()))
+
+
+def _fault(data: bytes) -> str:
     from tdmckp_core.report.pptx.template import open_template
 
-    st.session_state.pop(_TEMPLATE, None)
-    st.session_state.pop("template_fault", None)
-    if (upload := st.session_state["template_upload"]) is not None:
-        try:
-            open_template(upload.getvalue())
-            st.session_state[_TEMPLATE] = upload.name, upload.getvalue()
-        except ProblemError as error:
-            st.session_state["template_fault"] = str(error)
+    try:
+        open_template(data)
+    except ProblemError as error:
+        return str(error)
+    return ""
 
 
 # In a dialog, because a click straight from a text box on a download would get the file without that text.

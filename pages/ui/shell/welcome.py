@@ -7,10 +7,12 @@ from itertools import islice
 import streamlit as st
 
 from pages.ui.importing.dialog import file_box, open_dialog
+from pages.ui.shell.workspace_menu import new_workspace, when
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import plain
 from tdmckp_core.examples import EXAMPLES, FIRST_OFFERED
+from tdmckp_core.formatting import count_of
 
 _RECENT = 3
 
@@ -21,7 +23,7 @@ def welcome() -> None:
         st.title("Which projects should we fund, and when?", anchor=False)
         st.markdown(
             "Give tdmckp your list of projects and your budget: it finds the best plans, recommends one, "
-            "and makes the slides that explain it."
+            "and makes the slides that explain it. A project's benefits may depend on when it starts."
         )
         own, examples = st.columns(2, gap="medium", border=True)
         with own:
@@ -41,12 +43,20 @@ def _own_work() -> None:
         type="tertiary",
         icon=":material/content_paste:",
     )
+    st.button(
+        "Or type into an empty table",
+        key="start_empty",
+        on_click=new_workspace,
+        type="tertiary",
+        icon=":material/table_edit:",
+    )
     if recent := list(islice(session.store().recent(), _RECENT)):
         with st.container(gap="xxsmall"):
             st.caption("Or go on with earlier work")
             for entry in recent:
+                about = f"{count_of(entry.projects, 'project')} · {when(entry.saved_at)}"
                 st.button(
-                    plain(entry.name, 50),
+                    f"{plain(entry.name, 30)} :gray[· {about}]",
                     key=f"resume_{entry.token}",
                     on_click=session.reopen,
                     args=(entry.token,),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime, timedelta, timezone
 from functools import partial
 from itertools import islice
 
@@ -46,7 +47,7 @@ def download_workspace(workspace: Workspace, label: str, key: str, *, quiet: boo
         file_name(workspace.draft, "tdmckp.json"),
         "application/json",
         key=f"download_workspace_{key}",
-        help="One file with the model, filters, shortlist, preferences and notes.",
+        help="One file with the model, filters, shortlist, preferences, notes and slide template.",
         on_click="ignore",
         type="tertiary" if quiet else "secondary",
         icon=":material/download:",
@@ -61,9 +62,13 @@ def _menu() -> None:
     if not menu.open:
         return
     with menu, st.container(gap="xxsmall", width=300):
-        _item("New", _new, icon=":material/add:")
+        _item("New", new_workspace, icon=":material/add:")
         _item("Open a file…", partial(show_dialog, open_dialog), icon=":material/upload:")
         download_workspace(session.workspace(), "Download workspace", "menu", quiet=True)
+        if session.store().copies(session.token()):
+            _item(
+                "As it was before an import…", partial(show_dialog, _copies_dialog), icon=":material/history:"
+            )
         if recent := list(islice(session.store().recent(), _IN_MENU)):
             _heading("Recent, saved automatically")
             for entry in recent:
@@ -90,7 +95,7 @@ def _item(label: str, action: Callable[[], object], key: str | None = None, icon
     st.button(label, key=key, on_click=choose, type="tertiary", icon=icon)
 
 
-def _new() -> None:
+def new_workspace() -> None:
     session.open_new(Workspace(Draft()))
     st.session_state[_TO_MODEL] = True
 
@@ -122,6 +127,31 @@ def _recent_dialog() -> None:
                 st.button("Delete for good", key=f"delete_{entry.token}", on_click=delete, type="primary")
     if len(recent) > shown:
         st.button("Show older", on_click=st.session_state.update, kwargs={"recent_shown": shown + _PAGE})
+
+
+@st.dialog("Before an import", width="small", on_dismiss=partial(show_dialog, None))
+def _copies_dialog() -> None:
+    st.caption("Each import first saves a copy. It opens as a workspace of its own, and this one stays.")
+    if failure := st.session_state.pop("recent_failure", None):
+        st.error(plain(failure))
+    for made in session.store().copies(session.token()):
+        if st.button(f"Before the import of {when(made / 1000)}", key=f"copy_{made}"):
+            _attempt(partial(_open_copy, made))
+            st.rerun()
+
+
+def _open_copy(made: int) -> None:
+    copy = session.store().load_copy(session.token(), made)
+    name = f"{copy.draft.name or 'Untitled'} (before import)"
+    session.open_new(replace(copy, draft=replace(copy.draft, name=name)))
+    show_dialog(None)
+
+
+def when(seconds: float) -> str:
+    """By the browser's clock, since a team's server may be in another time zone."""
+    behind = st.context.timezone_offset
+    moment = datetime.fromtimestamp(seconds, None if behind is None else timezone(-timedelta(minutes=behind)))
+    return f"{moment.day} {moment:%b %Y, %H:%M}"
 
 
 def _attempt(action: Callable[[], None]) -> None:

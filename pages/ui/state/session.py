@@ -15,7 +15,7 @@ from tdmckp_core.examples import EXAMPLES, Example
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.workspace.autosave import Autosave
-from tdmckp_core.workspace.store import Store, is_token
+from tdmckp_core.workspace.store import LOOKING, Store, is_token
 from tdmckp_core.workspace.workspace import Workspace
 
 _KEY = "session"
@@ -39,6 +39,8 @@ class Session:
     """Why the workspace that was asked for is not the one that is open."""
     history: list[dict[str, Any]] = field(default_factory=list)
     """For each edit, the fields as they were before it."""
+    came_from: str | None = None
+    """The token of the work beside which an import opened this, and to which Undo goes back."""
     parsed: tuple[Draft, Problem | ProblemError] | None = None
     last_front: SearchResult | None = None
 
@@ -89,10 +91,13 @@ def problem() -> Problem | ProblemError:
 
 
 def update(**fields: Any) -> None:
-    """Change fields of the workspace, with no undo step."""
-    changed = replace(workspace(), **fields)
-    if changed != workspace():
-        current().workspace = changed
+    """Change fields of the workspace: one step that can be undone, unless it is only looking around."""
+    session = current()
+    before = {name: getattr(session.workspace, name) for name in fields}
+    if changed := {name: value for name, value in before.items() if value != fields[name]}:
+        if changed.keys() - LOOKING:
+            session.history = [*session.history[1 - _UNDO_STEPS :], changed]
+        session.workspace = replace(session.workspace, **fields)
         save()
 
 
@@ -104,22 +109,20 @@ def remember(**settings: str | None) -> None:
 
 def edit(draft: Draft, **other_fields: Any) -> None:
     """Change the model, and any fields that go with it, as one step that can be undone."""
-    session = current()
-    fields = {"draft": draft, **other_fields}
-    before = {name: getattr(session.workspace, name) for name in fields}
-    changed = {name: value for name, value in before.items() if value != fields[name]}
-    if changed:
-        session.history = [*session.history[1 - _UNDO_STEPS :], changed]
-        update(**fields)
+    update(draft=draft, **other_fields)
 
 
 def can_undo() -> bool:
-    return bool(current().history)
+    return bool(current().history or current().came_from)
 
 
 def undo() -> None:
-    if can_undo():
-        update(**current().history.pop())
+    session = current()
+    if session.history:
+        session.workspace = replace(session.workspace, **session.history.pop())
+        save()
+    elif session.came_from:
+        reopen(session.came_from)
 
 
 def save() -> None:

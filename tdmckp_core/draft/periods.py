@@ -1,0 +1,78 @@
+"""Other budget years for a draft. A limit or a date stays with its year, wherever that now stands."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.cell_text import list_parts, list_text, states_rule, time_or_formula
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formatting import for_typing
+from tdmckp_core.formulas.names import fold
+from tdmckp_core.parsing.periods import read_period
+
+DATE_COLUMNS = ("earliest_start", "latest_start", "deadline")
+
+
+@dataclass(frozen=True)
+class Shift:
+    """From one list of periods to another. With no period in common, they only take new labels."""
+
+    periods: int
+    """How many later the new list starts."""
+    time: float
+    labels: dict[str, str]
+    """The new label of each period that is still there."""
+
+    @classmethod
+    def of(cls, draft: Draft, labels: Sequence[str]) -> Shift:
+        old, places = draft.period_labels, {_meaning(label): k for k, label in enumerate(labels)}
+        moves = (k - places[meaning] for k, meaning in enumerate(map(_meaning, old)) if meaning in places)
+        periods = next(moves, 0)
+        calendar = replace(draft, has_calendar=True).calendar
+        kept = {label: labels[k - periods] for k, label in enumerate(old) if 0 <= k - periods < len(labels)}
+        return cls(periods, float(periods * calendar.length) if calendar else 0.0, kept)
+
+
+def with_periods(draft: Draft, labels: Sequence[str]) -> Draft:
+    shift = Shift.of(draft, labels)
+    if shift.time:
+        for column in DATE_COLUMNS:
+            if draft.column_index(column) is not None:
+                draft = draft.with_column(column, [_moved(text, shift.time) for text in draft.column(column)])
+        draft = draft.with_rule("horizon", _moved(draft.rule("horizon"), shift.time))
+    return replace(
+        draft,
+        periods=list_text(labels),
+        budgets=tuple(_with_limits_moved(budget, shift.periods, len(labels)) for budget in draft.budgets),
+        locks=tuple(replace(lock, period=shift.labels.get(lock.period, lock.period)) for lock in draft.locks),
+    )
+
+
+def _meaning(label: str) -> int | str:
+    """FY29 and 2029 are one year."""
+    period = read_period(label)
+    return period.number if period and period.is_dated and not period.subject else fold(label)
+
+
+def _moved(text: str, time: float) -> str:
+    """A date that is now past becomes the start of the plan."""
+    if not states_rule(text):
+        return text
+    if isinstance(value := time_or_formula(text), str):
+        return f"max(0, ({value.strip().removeprefix('=')}) - {for_typing(time)})"
+    return for_typing(max(0, value - time))
+
+
+def _with_limits_moved(budget: DraftBudget, periods: int, count: int) -> DraftBudget:
+    """A new year takes the commonest limit, or the last. Limits past the end stay until they are cleared."""
+    if (limits := list_parts(budget.per_period)) is None:
+        return budget
+    usual = Counter(reversed(limits)).most_common(1)[0][0]
+    moved = [usual] * -periods + limits[max(0, periods) :]
+    moved += [usual] * (count - len(moved))
+    while len(moved) > count and moved[-1] == usual and periods < 0:
+        moved.pop()
+    return replace(budget, per_period="; ".join(moved) + (";" if len(moved) == 1 else ""))
