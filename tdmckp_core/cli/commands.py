@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from tdmckp_core.cli.terminal import IN_PLAIN_SIGNS, note
+from tdmckp_core.cli.terminal import note
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 
@@ -122,7 +122,8 @@ def _report(output: Path, template: Path | None, **options: Any) -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors=IN_PLAIN_SIGNS)
+            # Windows would write a file or a pipe in a code page that lacks → and −.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         _tdmckp(prog_name="tdmckp")
     except ProblemError as error:

@@ -22,7 +22,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("code_page", ["cp1252", "cp437"])
-def test_plans_stay_readable_in_a_windows_code_page(saved, monkeypatch, code_page):
+def test_output_is_utf_8_whatever_windows_would_choose(saved, monkeypatch, code_page):
     projects = [
         {"name": name, "cost": 1, "duration": 1, "revenue": 1, "appreciation": 1} for name in ("Café", "CO₂")
     ]
@@ -30,9 +30,8 @@ def test_plans_stay_readable_in_a_windows_code_page(saved, monkeypatch, code_pag
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), code_page))
     with pytest.raises(SystemExit):
         main()
-    text = sys.stdout.buffer.getvalue().decode(code_page)
-    assert "Café -> CO2" in text or "CO2 -> Café" in text
-    assert "\\" not in text
+    text = sys.stdout.buffer.getvalue().decode()
+    assert "Café → CO₂" in text or "CO₂ → Café" in text
 
 
 def test_the_paper_as_json(tdmckp, saved):

@@ -30,11 +30,7 @@ def read_delimited(text: str) -> Sheet:
     else:
         sample = text.lstrip()[:_SAMPLE_CHARACTERS]
         separator = max(_SEPARATORS, key=lambda candidate: _fitness(sample, candidate))
-    try:
-        rows = tuple(_rows(text, separator, strict=True))
-    except csv.Error:
-        rows = tuple(_rows(text, separator, strict=False))
-    return Sheet(rows, separator=separator)
+    return Sheet(tuple(_rows(text, separator)), separator=separator)
 
 
 def _fitness(sample: str, separator: str) -> tuple[int, int]:
@@ -48,23 +44,25 @@ def _fitness(sample: str, separator: str) -> tuple[int, int]:
     return header if header > 1 else 0, max(lengths.values(), default=0)
 
 
-def _lines(text: str, separator: str) -> Iterator[str]:
+def _lines(text: str, separator: str, taken: list[str]) -> Iterator[str]:
+    """Each line is also added to `taken`."""
     for match in _LINE.finditer(text):
         line = match[0]
         if len(line) > _SHEET_WIDTH and line.count(separator) > _SHEET_WIDTH:
             raise too_many_columns()
+        taken.append(line)
         yield line
 
 
-def _rows(text: str, separator: str, *, strict: bool) -> Iterator[SheetRow]:
-    """Without `strict`, text may follow a closing quote, but then no quoted value may span lines."""
-    reader = csv.reader(_lines(text, separator), delimiter=separator, skipinitialspace=True, strict=strict)
-    number = filled = line = 0
+def _rows(text: str, separator: str) -> Iterator[SheetRow]:
+    lines: list[str] = []
+    reader = csv.reader(_lines(text, separator, lines), delimiter=separator, skipinitialspace=True)
+    number = filled = 0
     try:
         for number, record in enumerate(reader, 1):
-            spans_lines, line = reader.line_num > line + 1, reader.line_num
-            if spans_lines and (not strict or _swallows_rows(record, separator)):
+            if len(lines) > 1 and ("".join(lines).count('"') % 2 or _swallows_rows(record, separator)):
                 raise _open_quote(number)
+            lines.clear()
             cells: dict[int, Cell] = {i: cell for i, raw in enumerate(record) if (cell := raw.strip())}
             if not cells or all(_RULED_LINE.fullmatch(str(cell)) for cell in cells.values()):
                 continue
@@ -75,8 +73,6 @@ def _rows(text: str, separator: str, *, strict: bool) -> Iterator[SheetRow]:
                 raise too_many_projects()
             yield SheetRow(number, _unwrapped(cells) if '="' in "".join(record) else cells, len(record))
     except csv.Error:
-        if strict:
-            raise
         raise _open_quote(number + 1) from None
 
 

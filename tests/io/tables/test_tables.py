@@ -11,6 +11,7 @@ import pytest
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.draft import DraftCriterion, DraftParameter
 from tdmckp_core.errors import ProblemError
+from tdmckp_core.io.sources import read_source
 from tdmckp_core.io.tables import reimport, years
 from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.importing import Choices, import_table
@@ -102,9 +103,11 @@ def test_a_project_called_total_among_the_others_stays():
     assert "not as a total" in result.notes[0]
 
 
-def test_one_stray_byte_does_not_spoil_the_other_letters():
+def test_a_guessed_code_page_is_stated_and_can_be_corrected():
     data = f"{HEADER}\nLéfä-Baçfîné,1,1,1,1\n".encode() + b"So\xeb,1,1,1,1"
-    assert imported(data).draft.column("name") == ["Léfä-Baçfîné", "So\ufffd"]
+    assert "If letters look wrong" in read_source(data).notes[0]
+    rows = read_source(data, code_page="utf-8").sheet.rows
+    assert [row.text(0) for row in rows[1:]] == ["Léfä-Baçfîné", "So\ufffd"]
 
 
 def test_a_sum_that_may_be_chance_is_pointed_out():
@@ -125,6 +128,24 @@ def test_a_stray_quote_does_not_swallow_rows(ends):
         imported("\n".join([f"{HEADER},notes", *rows]))
 
 
+@pytest.mark.parametrize("names", [('"A', "B"), ('"A', '"B"')])
+def test_a_stray_quote_before_a_name_does_not_swallow_rows(names):
+    with pytest.raises(ProblemError, match=r"Row 2.*quote"):
+        imported("name,cost,npv\n" + "".join(f"{name},1,2\n" for name in names))
+
+
+def test_text_after_a_closing_quote_and_a_name_on_two_lines_are_read():
+    names = imported('name,cost,npv\n"Big" pump,1,2\n"New\nroof",1,2').draft.column("name")
+    assert [name.split() for name in names] == [["Big", "pump"], ["New", "roof"]]
+
+
+def test_an_accent_far_into_a_file_is_read():
+    rows = "".join(f"{'P' * 90}{row},1,1\n" for row in range(3000))
+    for encoding in ("utf-8", "cp1252"):
+        text = f"name,cost,npv\n{rows}Café Müller,1,1"
+        assert imported(text.encode(encoding)).draft.column("name")[-1] == "Café Müller"
+
+
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [
@@ -138,7 +159,7 @@ def test_a_stray_quote_does_not_swallow_rows(ends):
         ("cp1251", "Ремонт крыши и насосов"),
         ("cp932", "屋根の修理とポンプ"),
         ("cp949", "지붕 수리"),
-        ("gbk", "屋顶维修"),
+        ("gbk", "屋顶维修和水泵更换工程"),
         ("mac_roman", "Café Müller"),
     ],
 )
