@@ -11,7 +11,7 @@ import numpy as np
 from tdmckp_core.analysis.decision.ranking import differ
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.groups import group_columns
-from tdmckp_core.analysis.sensitivity.variation import parameters_of
+from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.charts.schedule import period_labels
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import Plan
