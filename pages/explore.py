@@ -9,6 +9,7 @@ from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import kept, menu
 from pages.ui.widgets.text import plain
+from tdmckp_core.analysis.exploring.own_plans import own_plans
 from tdmckp_core.analysis.exploring.pins import review_pin
 from tdmckp_core.analysis.exploring.regions import read_region
 from tdmckp_core.analysis.exploring.selection import select
@@ -25,27 +26,24 @@ with st.container(key="job_blurb"):
             st.caption(plain(example.blurb))
 
 result = jobs.front()
-trial = rules.trial()
-trial_slot = st.container(key="job_rules")
 if result is None:
-    if trial is not None:
-        with trial_slot:
-            rules.notice(trial, None)
     if not jobs.searching():
         navigation.link("model", "Go to the Model page")
     navigation.stop()
 
-with trial_slot:
-    earlier = rules.earlier_front(trial) if trial is not None and jobs.is_current(result) else None
+with st.container(key="job_rules"):
+    earlier = rules.earlier_front() if jobs.is_current(result) else None
     region = read_region(workspace.view.get(views.REGION, ""), result.problem)
     inputs = (result, workspace.filters, region, earlier)
     view = kept("front_view", inputs, lambda: view_front(*inputs))
-    if trial is not None:
-        rules.notice(trial, None if earlier is None else int(view.new.sum()))
+    if earlier is not None:
+        rules.what_is_new(view)
 
 advice = parts.advice_for(result) if view.left.any() else None
-selected = select(view, plan.clicked(), advice)
-pins = [review_pin(result, noted) for noted in workspace.shortlist]
+selected = select(view, plan.clicked(), advice, [pin.sequence for pin in workspace.shortlist])
+pins = kept(
+    "pins", (view, workspace.shortlist), lambda: [review_pin(view, pin) for pin in workspace.shortlist]
+)
 
 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="filter_summary"):
@@ -55,15 +53,15 @@ with st.container(horizontal=True, vertical_alignment="center", wrap=False):
 
 main, aside = st.columns([1, 1] if result.problem.periods else [3, 2], gap="medium")
 with main, st.container(gap="xsmall"):
-    views.draw(view, selected, {pin.row: pin.noted.text for pin in pins if pin.row is not None})
+    views.draw(own_plans(view, selected, pins))
     filters.cut_off_note(view)
 if filter_menu is not None:
     with filter_menu:
         filters.controls(result)
 with aside:
-    if selected is None:
+    if not view.left.any():
         filters.nothing_left(view)
-    else:
+    if selected is not None:
         plan.card(view, selected, advice)
 
 with main:

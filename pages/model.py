@@ -29,8 +29,8 @@ editor, aside = st.columns([3, 2], gap="medium")
 with editor:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limits.timing_choice()
-        with st.container(horizontal=True, horizontal_alignment="right", wrap=False, width="stretch"):
-            st.button("Undo", icon=":material/undo:", on_click=session.undo, disabled=not session.can_undo())
+        st.space("stretch")
+        with st.container(horizontal=True, horizontal_alignment="right", width="content"):
             dialog.import_button()
             dialog.export_button()
             st.button(

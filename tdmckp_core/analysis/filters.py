@@ -35,11 +35,15 @@ class Condition:
     """One active filter."""
 
     text: str
-    without: Filters
-    """The filters with this one taken off."""
+    kind: str
+    entry: object
+    """With `kind`, what `Filters.without` needs to take it off."""
     passes: Callable[[Problem, Plans], Mask]
-    on_values: bool = False
-    """Whether all alternatives of a plan fare alike."""
+
+    @property
+    def on_values(self) -> bool:
+        """Whether all alternatives of a plan fare alike."""
+        return self.kind == "values"
 
 
 def apply_filters(result: SearchResult, filters: Filters) -> Filtered:
@@ -110,7 +114,7 @@ def describe(filters: Filters, problem: Problem | None = None) -> list[str]:
 def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[Condition, int]]:
     """Each filter with the number of plans that taking it off would leave, the most helpful first."""
     active = in_effect(filters, result.problem)
-    counted = [(condition, len(apply_filters(result, condition.without).rows)) for condition in active]
+    counted = [(c, len(apply_filters(result, filters.without(c.kind, c.entry)).rows)) for c in active]
     return sorted(counted, key=lambda pair: -pair[1])
 
 
@@ -186,29 +190,29 @@ def in_effect(filters: Filters, problem: Problem) -> list[Condition]:
 def _conditions(filters: Filters, units: Mapping[tuple[str, str], str]) -> Iterator[Condition]:
     for kind, noun in (("distinct", "distinct project"), ("runs", "run")):
         if not (span := getattr(filters, kind)).is_open:
-            yield Condition(_count_text(span, noun), filters.without(kind), partial(_within, kind, "", span))
+            yield Condition(_count_text(span, noun), kind, None, partial(_within, kind, "", span))
     for name in filters.include:
-        yield Condition(f"includes {name}", filters.without("include", name), partial(_has, name, True))
+        yield Condition(f"includes {name}", "include", name, partial(_has, name, True))
     for name in filters.exclude:
-        yield Condition(f"excludes {name}", filters.without("exclude", name), partial(_has, name, False))
+        yield Condition(f"excludes {name}", "exclude", name, partial(_has, name, False))
     if (opener := filters.starts_with) is not None:
-        yield Condition(f"starts with {opener}", filters.without("starts_with"), partial(_opens, opener))
+        yield Condition(f"starts with {opener}", "starts_with", None, partial(_opens, opener))
     for order in filters.orders:
         text = f"{order.first} before {order.then}"
-        yield Condition(text, filters.without("orders", order), partial(_in_order, order))
+        yield Condition(text, "orders", order, partial(_in_order, order))
     for kind, verb in (("values", ""), ("spending", " spent")):
         for name, span in getattr(filters, kind).items():
             if not span.is_open:
                 text = f"{name}{verb} {_span_text(span, units.get((kind, name), ''))}"
                 passes = partial(_within, kind, name, span)
-                yield Condition(text, filters.without(kind, name), passes, kind == "values")
+                yield Condition(text, kind, name, passes)
     for start in filters.starts_by:
         text = f"{start.project} starts by {start.period}"
-        yield Condition(text, filters.without("starts_by", start), partial(_starts_by, start))
+        yield Condition(text, "starts_by", start, partial(_starts_by, start))
     for part in (part for part in filters.parts if not part.span.is_open):
         amounts = _span_text(part.span, units.get(("spending", part.budget), ""))
         text = f"{part.budget} {'for' if part.by else 'in'} {part.name} {amounts}"
-        yield Condition(text, filters.without("parts", part), partial(_part_within, part))
+        yield Condition(text, "parts", part, partial(_part_within, part))
 
 
 def _passing(active: list[Condition], problem: Problem, plans: Plans) -> Mask:

@@ -60,7 +60,7 @@ def front_figure(
     def ring(symbol: str, extra: float) -> dict[str, Any]:
         return {"symbol": symbol, "color": INK, "size": size + extra, "line": {"width": 2}}
 
-    pins = np.array([row for row in pinned if view.left[row]], dtype=np.int64)
+    pins = np.array(list(pinned), dtype=np.int64)
     focus = np.array([] if selected is None else [selected], dtype=np.int64)
     outline = {"color": PAPER, "width": 0 if many or deep else 1}
     main = {"size": size, "line": outline, **_colouring(view, colour, marked)}

@@ -132,6 +132,15 @@ class Filters:
             rest = tuple(other for other in entries if other != entry)
         return replace(self, **{kind: rest})
 
+    def only(self, kind: str, entry: object = None) -> Filters:
+        """What `without` takes off."""
+        entries: Any = getattr(self, kind)
+        if isinstance(entries, dict):
+            entries = {entry: entries[entry]}
+        elif isinstance(entries, tuple):
+            entries = (entry,)
+        return Filters(**{kind: entries})
+
     def with_project_renamed(self, old: str, new: str) -> Filters:
         def renamed(name: str) -> str:
             return new if name == old else name

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import hashlib
 import json
 from contextlib import suppress
-from dataclasses import make_dataclass
 from typing import Any
 
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.workspace.records import from_record
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.workspace.added_rules import AddedRules
+from tdmckp_core.workspace.filters import Filters
+from tdmckp_core.workspace.records import from_record, to_record
 
 _RULES_OF_FORMAT_1 = ("horizon", "max_runs", "min_distinct", "max_distinct")
-_ENTRIES_OF_FORMAT_1 = {
-    "budgets": "DraftBudget",
-    "parameters": "DraftParameter",
-    "criteria": "DraftCriterion",
-}
 _ADDED_RULES = "rules_from_filters"
 
 
@@ -25,19 +21,16 @@ def from_format_1(workspace: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(old := workspace.get("draft"), dict):
         return workspace
     workspace = workspace | {"draft": _with_rules_gathered(old, old)}
-    # A note that is damaged or out of date offered no Undo before either.
     with suppress(KeyError, TypeError, ValueError, AttributeError):
-        added = json.loads(workspace["view"][_ADDED_RULES])
-        if added["after"] == _digest_of_format_1(old):
-            added["before"] = _with_rules_gathered(added["before"], old | added["before"])
-            added["after"] = from_record(Draft, workspace["draft"]).digest
-            workspace["view"] = workspace["view"] | {_ADDED_RULES: json.dumps(added, ensure_ascii=False)}
+        before = json.loads(workspace["view"][_ADDED_RULES])["before"]
+        note = json.dumps({"before": _with_rules_gathered(before, old | before)})
+        workspace["view"] = workspace["view"] | {_ADDED_RULES: note}
     return workspace
 
 
 def from_format_2(workspace: dict[str, Any]) -> dict[str, Any]:
     """Each change leaves what is damaged as it is, for `from_record` to report with its place."""
-    for change in (_roles_as_answers, _confidence_as_terms):
+    for change in (_roles_as_answers, _confidence_as_terms, _added_rules_by_cell):
         workspace = change(workspace)
     return workspace
 
@@ -69,20 +62,17 @@ def _confidence_as_terms(workspace: dict[str, Any]) -> dict[str, Any]:
     return workspace | {"choice": noted(workspace.get("choice")), "shortlist": pins}
 
 
+def _added_rules_by_cell(workspace: dict[str, Any]) -> dict[str, Any]:
+    """To undo rules made from filters, the view had the draft's fields as they were before."""
+    with suppress(KeyError, TypeError, ValueError, AttributeError, ProblemError):
+        view, draft = dict(workspace["view"]), workspace["draft"]
+        before = from_record(Draft, draft | json.loads(view.pop(_ADDED_RULES))["before"])
+        filters = from_record(Filters, workspace.get("filters", {}))
+        added = AddedRules().extended(filters, before, from_record(Draft, draft))
+        return workspace | {"view": view, "added_rules": to_record(added)}
+    return workspace
+
+
 def _with_rules_gathered(fields: dict[str, Any], whole: dict[str, Any]) -> dict[str, Any]:
     rules = {key: whole[key] for key in _RULES_OF_FORMAT_1 if whole.get(key, "") != ""}
     return {key: value for key, value in fields.items() if key not in _RULES_OF_FORMAT_1} | {"rules": rules}
-
-
-def _digest_of_format_1(draft: dict[str, Any]) -> str:
-    """It was a hash of the draft as Python printed it."""
-
-    def instance(name: str, fields: dict[str, Any]) -> Any:
-        return make_dataclass(name, list(fields))(**fields)
-
-    tuples = {"columns": tuple(draft["columns"]), "rows": tuple(map(tuple, draft["rows"]))}
-    tuples |= {
-        key: tuple(instance(name, entry) for entry in draft[key])
-        for key, name in _ENTRIES_OF_FORMAT_1.items()
-    }
-    return hashlib.sha256(repr(instance("Draft", draft | tuples)).encode()).hexdigest()[:16]

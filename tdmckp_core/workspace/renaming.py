@@ -58,7 +58,8 @@ def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:
     before, after = workspace.draft, draft
     pairs = [(a.name, b.name) for a, b in zip(before.criteria, after.criteria, strict=True)]
     pairs += [(a.column, b.column) for a, b in zip(before.budgets, after.budgets, strict=True)]
-    workspace = replace(workspace, draft=draft)
+    added_rules = workspace.added_rules.with_column_renamed(old, new.strip())
+    workspace = replace(workspace, draft=draft, added_rules=added_rules)
     for was, now in pairs:
         if was != now:
             workspace = _criterion_renamed(workspace, was, now)
@@ -161,16 +162,17 @@ def projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Work
         terms = replace(noted.terms, projects=tuple(new_names.get(n, n) for n in noted.terms.projects))
         return replace(noted, terms=terms)
 
-    kept, scenarios = workspace.filters, workspace.scenarios
+    kept, ruled, scenarios = workspace.filters, workspace.added_rules.filters, workspace.scenarios
     # By way of names that no project can have, since one project may take the name that another gives up.
     steps = [(old, f" {old}") for old in new_names] + [(f" {old}", new) for old, new in new_names.items()]
     for old, new in steps:
-        kept = kept.with_project_renamed(old, new)
+        kept, ruled = kept.with_project_renamed(old, new), ruled.with_project_renamed(old, new)
         scenarios = tuple(scenario.with_project_renamed(old, new) for scenario in scenarios)
     workspace = workspace.with_plans(sequence)
     return replace(
         workspace,
         filters=kept,
+        added_rules=workspace.added_rules.with_projects_renamed(new_names, ruled),
         scenarios=scenarios,
         last_import=workspace.last_import and workspace.last_import.with_projects_renamed(new_names),
         choice=workspace.choice and plan(workspace.choice),

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import NamedPlan
+from tdmckp_core.workspace.added_rules import AddedRules
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Scenario
@@ -88,6 +89,7 @@ class Workspace:
 
     draft: Draft
     filters: Filters = field(default_factory=Filters)
+    added_rules: AddedRules = field(default_factory=AddedRules)
     selected: NamedPlan | None = None
     shortlist: tuple[NotedPlan, ...] = ()
     preferences: Preferences = field(default_factory=Preferences)

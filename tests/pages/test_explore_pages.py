@@ -10,11 +10,15 @@ import pandas as pd
 import pytest
 
 from pages.ui.shell import jobs
+from pages.ui.widgets.controls import key_for
 from pages.ui.widgets.tables import csv_bytes
 from tdmckp_core.draft.from_source import draft_from_source
+from tdmckp_core.draft.locks import Lock
+from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.solver import search
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.filters import Filters, Range
+from tdmckp_core.workspace.workspace import NotedPlan
 from tests.pages.support import PAPER, PATIENCE, SHAPES, press, run, saved, visit, words
 from tests.support import case, problem_of
 
@@ -25,6 +29,12 @@ def change_model(app, **fields):
     session = app.session_state["session"]
     session.workspace = replace(session.workspace, draft=replace(session.workspace.draft, **fields))
     return run(app)
+
+
+def card(app):
+    """Why the selected plan is on show, and its title."""
+    texts = [element.value.replace("\\", "") for element in [*app.caption, *app.markdown]]
+    return [text for text in texts if text.startswith(("Selected plan", "####"))]
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -77,13 +87,59 @@ def test_searching_again_under_a_filter_can_be_undone_even_after_a_refresh():
     app = visit(token)
     assert "3 of 3 plans" in words(app)
     assert "2 new plans" in words(app)
-    assert press(app, "Undo").subheader[0].value == "1 of 22 plans"
+    assert press(app, "Undo this rule").subheader[0].value == "1 of 22 plans"
+
+
+def test_a_rule_from_a_filter_stays_in_view_on_every_page_while_locks_come_and_go():
+    rule = "Now a rule of the model: exactly 3 distinct projects."
+    app = press(visit(saved(PAPER, filters=Filters(distinct=Range(3, 3)))), "Search again")
+    press(app, "Reset filters")
+    change_model(app, locks=(Lock("x1"), Lock("x2", is_funded=False)))
+    assert rule in words(app)
+    assert rule in words(press(app, "x2\\: out").switch_page("pages/decide.py").run())
+    assert rule not in words(press(app, "Undo this rule"))
+    assert app.session_state["session"].workspace.draft == replace(
+        draft_from_source(PAPER), locks=(Lock("x1"),)
+    )
+
+
+def test_a_pin_opens_though_it_is_beaten_or_filtered_out():
+    pins = NotedPlan(("x3",), "Small"), NotedPlan(("x1", "x2"), "Hidden"), NotedPlan(("x2", "x2"), "Dear")
+    app = visit(saved(PAPER, shortlist=pins, filters=Filters(exclude=("x2",)), view={"chart": "Table"}))
+    small, hidden, dear = (key_for("shortlist_select", pin.sequence) for pin in pins)
+    assert app.button(dear).disabled
+    assert card(run(app.button(hidden).click())) == ["Selected plan; it is filtered out", "#### x1 → x2"]
+    assert card(run(app.button(small).click())) == ["Selected plan; it is not on this front", "#### x3"]
+    first = app.dataframe[0].value.iloc[0]
+    assert (first["Plan"], first["Shortlist"], first["On the front"]) == ("x3", "Small", False)
+
+
+def test_the_table_shows_the_tied_alternative_that_was_pinned():
+    source = case("slower-start-ties")["problem"]
+    result = solve(draft_from_source(source).to_problem())
+    other = plan_at(result.problem, result.alternatives.plans, 0)
+    app = visit(saved(source, shortlist=(NotedPlan(other.named, "Mine"),), view={"chart": "Table"}))
+    table = app.dataframe[0].value
+    assert table[table["Shortlist"] == "Mine"]["Plan"].tolist() == [other.text]
+
+
+def test_marks_that_an_edit_has_emptied_hide_nothing():
+    marks = '{"brushes": {"value:time": [[6.5, 99]]}}'
+    app = visit(saved(PAPER, view={"chart": "Table", "region": marks}))
+    assert 0 < len(app.dataframe[0].value) < 23
+    change_model(app, rules={"horizon": "5"})
+    assert app.subheader[0].value == f"{len(app.dataframe[0].value)} efficient plans"
+
+
+def test_a_choice_that_hides_discarded_points_is_shown_beside_the_plot():
+    app = run(visit(saved(PAPER, view={"last_project": "x1"})).switch_page("pages/states.py"))
+    assert press(app, "made by adding x1").selectbox("last_project").value == ""
 
 
 def test_a_pinned_plan_is_named_and_flagged_once_an_edit_rules_it_out():
     app = press(visit(saved(PAPER, selected=("x2", "x4"))), "Pin to shortlist")
-    run(app.text_input("pin_name").set_value("Bold"))
-    assert app.text_input("shortlist_name_0").value == "Bold"
+    run(app.text_input(key_for("pin_name", ("x2", "x4"))).set_value("Bold"))
+    assert app.text_input(key_for("shortlist_name", ("x2", "x4"))).value == "Bold"
     assert "No longer allowed. It finishes at 7; the horizon is 5." in words(
         change_model(app, rules={"horizon": "5"})
     )
@@ -100,7 +156,7 @@ def test_a_front_from_before_a_mistake_says_that_it_is_out_of_date():
 
 def test_only_a_change_of_meaning_or_a_visit_to_states_starts_a_search(monkeypatch):
     started, real = [], search.Search
-    monkeypatch.setattr(search, "Search", lambda p, states: started.append(states) or real(p, states=states))
+    monkeypatch.setattr(search, "Search", lambda p, **how: started.append(how["states"]) or real(p, **how))
     app = change_model(visit(saved(PAPER)), name="Renamed")
     rules = {"max_runs": "unlimited"}
     change_model(change_model(app, rules=rules | {"horizon": "5"}), rules=rules)
@@ -115,7 +171,7 @@ def test_a_cancelled_search_keeps_its_plans_gives_its_gaps_and_goes_on(monkeypat
     partial = replace(partial, best_possible={"revenue": 100})
 
     class SlowSearch:
-        def __init__(self, problem, states):
+        def __init__(self, problem, **how):
             self.was_cancelled = False
 
         def run(self, time_limit, cancel, report):

@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 
 from pages.ui.state.visitors import is_shared
 from tdmckp_core import ProblemError, load_problem
-from tdmckp_core.analysis.exploring.rules import read_trial
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.from_source import draft_from_source
@@ -25,6 +24,7 @@ from tdmckp_core.io.sources import read_source
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.autosave import Autosave
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
+from tdmckp_core.workspace.records import to_record
 from tdmckp_core.workspace.store import Store, new_token
 from tdmckp_core.workspace.workspace import SlideTemplate, Workspace
 from tests.io.support import FILES, cell_mistakes
@@ -124,7 +124,7 @@ def test_filters_that_became_rules_in_format_1_can_still_be_undone():
         for n in ("workspace", "added-rules")
     )
     assert ruled.draft.rule("min_distinct") == "2"
-    assert read_trial(ruled.view["rules_from_filters"], ruled.draft).before == before.draft
+    assert ruled.added_rules.undone(ruled.draft) == before.draft
 
 
 def test_files_of_format_1_open():
@@ -149,11 +149,12 @@ def test_files_of_format_2_open():
     """Never change these three fixtures either."""
     saved = (FILES / "format-2-workspace.json").read_bytes()
     workspace = workspace_from_bytes(saved)
-    now = json.loads(workspace_bytes(workspace))["workspace"]
+    now, then = json.loads(workspace_bytes(workspace))["workspace"], json.loads(saved)["workspace"]
     for noted in (now["choice"], *now["shortlist"]):
         noted["confidence"] = noted["terms"]["confidence"]
-    assert contains(now, json.loads(saved)["workspace"])
-    assert len(read_trial(workspace.view["rules_from_filters"], workspace.draft).before.groups) == 1
+    before = json.loads(then["view"].pop("rules_from_filters"))["before"]
+    assert contains(now, then)
+    assert contains(to_record(workspace.added_rules.undone(workspace.draft)), then["draft"] | before)
     assert (
         replace(workspace.draft, locks=()).to_problem()
         == load_problem(FILES / "format-2-model.xlsx")

@@ -10,10 +10,11 @@ from typing import Any, Literal
 import streamlit as st
 
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, bound_option
+from pages.ui.widgets.controls import bound, bound_option, key_for
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.filters import (
+    Condition,
     applicable,
     in_effect,
     is_sequence,
@@ -44,12 +45,12 @@ def summary(view: FrontView) -> None:
     noun = "efficient plan" if view.result.status == "exact" else "plan"
     count = f"{left:,} of {count_of(total, 'plan')}" if active else count_of(total, noun)
     st.subheader(count, anchor=False, help=_FRONT_HELP, width="content")
-    for number, condition in enumerate(active):
+    for condition in active:
         st.button(
             plain(condition.text, 60),
-            key=f"filter_off_{number}",
-            on_click=_set,
-            args=(condition.without,),
+            key=key_for("filter_off", (condition.kind, condition.entry)),
+            on_click=_take_off,
+            args=(condition,),
             icon=":material/close:",
             icon_position="right",
         )
@@ -72,9 +73,10 @@ def nothing_left(view: FrontView) -> None:
     helpful = [(condition, count) for condition, count in ways if count]
     advice = "Loosen one of these:" if helpful else "Taking off any one of them is not enough."
     st.info(advice, title="No plan passes these filters", icon=":material/filter_alt_off:")
-    for number, (condition, count) in enumerate(helpful):
+    for condition, count in helpful:
         label = f"Without “{plain(condition.text, 60)}”: {count_of(count, 'plan')}"
-        st.button(label, key=f"loosen_{number}", on_click=_set, args=(condition.without,))
+        key = key_for("loosen", (condition.kind, condition.entry))
+        st.button(label, key=key, on_click=_take_off, args=(condition,))
     if not helpful:
         st.button("Take off all filters", on_click=_set, args=(Filters(),))
 
@@ -106,7 +108,11 @@ def controls(result: SearchResult) -> None:
 
 
 def _set(filters: Filters) -> None:
-    session.update(filters=filters)
+    session.edit(session.workspace().draft, filters=filters)
+
+
+def _take_off(condition: Condition) -> None:
+    _set(session.workspace().filters.without(condition.kind, condition.entry))
 
 
 def _change(**fields: Any) -> None:
@@ -207,12 +213,12 @@ def _part(result: SearchResult, filters: Filters) -> None:
         others = [
             other for other in session.workspace().filters.parts if replace(other, span=Range()) != part
         ]
-        _change(parts=(*others, *[replace(part, span=span)] * (not span.is_open)))
+        _change(parts=tuple(others) if span.is_open else (*others, replace(part, span=span)))
 
     span = next((other.span for other in filters.parts if replace(other, span=Range()) == part), Range())
     with right:
         numbers = part_amounts(part, problem, result.plans)
-        _slider(part.name, units[part.budget], f"part_{parts.index(part)}", numbers, span, change)
+        _slider(part.name, units[part.budget], key_for("part", part), numbers, span, change)
 
 
 def _amount(result: SearchResult, measure: Measure, filters: Filters) -> None:

@@ -11,7 +11,7 @@ from pages.ui.explore import shortlist
 from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
 from pages.ui.widgets import chart
-from pages.ui.widgets.controls import bound_option, next_step
+from pages.ui.widgets.controls import bound_option, key_for, next_step
 from pages.ui.widgets.locks import lock_menu
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
@@ -49,7 +49,7 @@ def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
     with st.container(border=True, gap="xsmall", key="selected_plan"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             is_new = selected.row is not None and view.new[selected.row]
-            st.caption(plain(selected.reason) + " :blue-badge[New]" * bool(is_new))
+            st.caption(plain(selected.reason) + (" :blue-badge[New]" if is_new else ""))
             shortlist.pin_button(plan.named)
             is_other = advice is None or plan != advice.chosen
             next_step(
@@ -95,7 +95,7 @@ def _pictures(plan: Plan) -> None:
             )
     if by is not None and (money := money_budget(problem)) is not None:
         has_marks = any(bound.budget == money for bound in problem.constraints.groups)
-        marks = " The upright marks are what the rules ask for." * has_marks
+        marks = " The upright marks are what the rules ask for." if has_marks else ""
         st.caption(plain(f"Spending by {by}, with its share of the budget.{marks}"))
         show(group_figure(plan, by), "groups", alt=f"Spending by {by}")
 
@@ -125,11 +125,12 @@ def _alternatives(view: FrontView, plan: Plan, row: int) -> None:
         for way in ways
     }
     labels.setdefault(plan.named, plan.text)
+    key = key_for("alternative", view.result.plans.values[row].tolist())
     st.selectbox(
-        f"{count_of(len(tied) - 1, 'alternative')}{' or more' * cut_off} with the very same values",
+        f"{count_of(len(tied) - 1, 'alternative')}{' or more' if cut_off else ''} with the very same values",
         format_func=labels.__getitem__,
         help="Other plans that tie with this one in every criterion, cheapest first. Choose one to see it.",
-        **bound_option("alternative", list(labels), plan.named, lambda w: session.update(selected=w)),
+        **bound_option(key, list(labels), plan.named, lambda way: session.update(selected=way)),
     )
     if hidden := passes.count(False):
         st.caption(f"The filters hide {hidden} of them.")

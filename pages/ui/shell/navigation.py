@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import sys
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
@@ -15,6 +16,7 @@ from pages.ui.shell.welcome import welcome
 from pages.ui.shell.workspace_menu import workspace_menu
 from pages.ui.state import session
 from pages.ui.widgets import chart, locks
+from pages.ui.widgets.added_rules import added_rules
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.charts.theme import new_figure
@@ -59,6 +61,8 @@ def run() -> None:
     page = st.navigation(pages, position="top")
     st.logo(str(_ASSETS / "icon.svg"))
     st.html(_ASSETS / "shell.css")
+    with st.container(key="shell_script"):
+        st.html(_shell_script(), unsafe_allow_javascript=True)
     chart.load_plotly()
     with st.container(key="save_warnings"):
         saving.restore()
@@ -67,6 +71,7 @@ def run() -> None:
     with st.container(key="workspace_bar", horizontal=True, wrap=False, vertical_alignment="center"):
         name_slot = st.container(key="workspace_name", width="stretch")
         badge_slot = st.container(key="front_status", width="content")
+        undo_slot = st.container(width="content")
         with st.container(width="content"):
             workspace_menu()
 
@@ -82,6 +87,15 @@ def run() -> None:
 
     name = "tdmckp" if is_first_screen else session.workspace().draft.name or "Untitled"
     name_slot.markdown(plain(name), wrap=False, text_alignment="right")
+    if not is_first_screen:
+        undo_slot.button(
+            "Undo",
+            key="repeat_undo",
+            on_click=session.undo,
+            disabled=not session.can_undo(),
+            icon=":material/undo:",
+            type="tertiary",
+        )
     if (result := jobs.current_result()) is not None:
         with badge_slot:
             status.badge(result)
@@ -96,6 +110,7 @@ def _notices() -> None:
         for warning in kept("out_of_scale", draft, lambda: list(out_of_scale(draft))):
             st.warning(plain(warning), icon=":material/warning:")
         locks.locks_in_force()
+        added_rules()
 
 
 def enter() -> None:
@@ -113,6 +128,12 @@ def stop() -> NoReturn:
 def link(page: str, label: str) -> None:
     """A link to the page whose script has this name."""
     st.page_link(_script(page), label=label, icon=_PAGES[page][1])
+
+
+@cache
+def _shell_script() -> str:
+    script = (_ASSETS / "shell.js").read_text(encoding="utf-8")
+    return f"<script>if (!window.hasShell) {{\nwindow.hasShell = true;\n{script}}}</script>"
 
 
 def _script(name: str) -> Path:

@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from pages.ui.state import session
 from pages.ui.states.navigator import HEIGHT
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import choose, choose_measures, kept, menu, row_binding, setting
@@ -31,6 +32,8 @@ class Discards:
     judged: int
     total: int
     last_projects: dict[str, str]
+    only: str
+    """The last project, where the user asked for just the candidates that it makes."""
 
 
 def discards_of(network: StateNetwork, state: int) -> Discards:
@@ -47,7 +50,7 @@ def discards_of(network: StateNetwork, state: int) -> Discards:
             [s for s in steps if only in (_ALL, names[s.project])], _MOST_ROWS
         )
         st.session_state.pop(_TRACED, None)
-        return Discards([c for c in candidates if c.fate != "kept"], len(candidates), total, options)
+        return Discards([c for c in candidates if c.fate != "kept"], len(candidates), total, options, only)
 
     return kept("discards", (network, state, only), judge)
 
@@ -66,6 +69,13 @@ def plot(network: StateNetwork, state: int, discards: Discards) -> None:
     traced = None if row is None else discards.discarded[row]
     figure = labels_figure(network, state, discards.discarded, axes, traced)
     chart.show(figure, "labels", HEIGHT, alt=f"The labels of {network.name(state)}", toolbar=False)
+    if discards.only != _ALL:
+        st.button(
+            plain(f"Only the discarded candidates made by adding {discards.only}", 90),
+            on_click=lambda: session.remember(last_project=None),
+            icon=":material/close:",
+            icon_position="right",
+        )
     if count > MOST_POINTS:
         st.caption(f"A fair sample of {MOST_POINTS:,} labels is drawn, with the extremes.")
 

@@ -37,7 +37,12 @@ def stepper(network: StateNetwork, state: int) -> None:
     label = "Step through the states, from the least spent to the most"
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False):
         st.button(
-            "Back", on_click=go_to, args=(state - 1,), disabled=not state, icon=":material/chevron_left:"
+            "Back",
+            key="repeat_back",
+            on_click=go_to,
+            args=(state - 1,),
+            disabled=not state,
+            icon=":material/chevron_left:",
         )
         if len(network) <= _MOST_NAMED_STEPS:
             binding = bound(f"state_of_{last}", state, go_to, "value")
@@ -49,6 +54,7 @@ def stepper(network: StateNetwork, state: int) -> None:
             st.slider(label, 1, len(network), format="State %d", label_visibility="collapsed", **binding)
         st.button(
             "Next",
+            key="repeat_next",
             on_click=go_to,
             args=(state + 1,),
             disabled=state == last,
@@ -74,7 +80,9 @@ def picture(network: StateNetwork, state: int) -> None:
         show(charts.neighbours_figure(network, into, out, state), "neighbours", alt="The adjacent states")
         name = plain(network.name(state))
         counts = f"Projects that lead to {name}: {len(into):,}. Away from it: {len(out):,}."
-        st.caption(counts + f" Up to {most} on each side are drawn." * (max(len(into), len(out)) > most))
+        if max(len(into), len(out)) > most:
+            counts += f" Up to {most} on each side are drawn."
+        st.caption(counts)
 
 
 def _go_to(network: StateNetwork, state: int) -> None:

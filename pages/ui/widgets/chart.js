@@ -57,7 +57,10 @@ function listen(plot) {
   plot.on("plotly_hover", ({ points }) => (hovered = idOf(points[0])));
   plot.on("plotly_unhover", () => (hovered = null));
   // plotly_click misses fast clicks in 3-D, and fires on rotation.
-  plot.addEventListener("pointerdown", (event) => (pressed = { event, point: hovered }), true);
+  plot.addEventListener("pointerdown", (event) => {
+    pressed = { event, point: hovered };
+    document.activeElement?.blur(); // Plotly would leave the focus in a box, whose text is then never sent.
+  }, true);
   plot.addEventListener("pointerup", (event) => {
     if (!pressed || !plot._fullLayout.scene || event.target.closest(".modebar")) return;
     const { event: down, point } = pressed;

@@ -7,7 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.ui.state import session
-from pages.ui.widgets.controls import kept, menu
+from pages.ui.widgets.controls import kept, key_for, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.locks import Lock, possible_locks
 from tdmckp_core.errors import ProblemError
@@ -49,10 +49,10 @@ def locks_in_force() -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="locks"):
         st.markdown(":material/lock: **Locked**", width="content")
-        for number, lock in enumerate(locks):
+        for lock in locks:
             st.button(
                 f"{plain(lock.project, 40)}: {plain(lock.text, 30)}",
-                key=f"lift_{number}",
+                key=key_for("lift", lock.project),
                 on_click=_set,
                 args=(lock.project, None),
                 help="Lift this lock",
@@ -72,9 +72,9 @@ def _choices(locks: list[Lock]) -> None:
     if not any(not lock.is_funded for lock in locks):
         st.caption("The Rules tab of the Model page already says whether it is funded.")
     with st.container(horizontal=True, gap="xsmall"):
-        for number, lock in enumerate(locks):
+        for lock in locks:
             label = f"Start in {plain(lock.period, 20)}" if lock.period else f"Lock {lock.text}"
-            st.button(label, key=f"lock_{number}", on_click=_set, args=(lock.project, lock))
+            st.button(label, key=key_for("lock", lock), on_click=_set, args=(lock.project, lock))
 
 
 def _set(project: str, lock: Lock | None) -> None:

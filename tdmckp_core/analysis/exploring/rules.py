@@ -1,4 +1,4 @@
-"""Filters turned into rules of the model, and the way back.
+"""Filters turned into rules of the model.
 
 A filter only hides plans of the front. A rule also finds the plans that are the best of their kind,
 though a plan that the filter hides beats them.
@@ -6,10 +6,9 @@ though a plan that the filter hides beats them.
 
 from __future__ import annotations
 
-import json
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from tdmckp_core.analysis.filters import applicable
+from tdmckp_core.analysis.filters import applicable, in_effect
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.by_year import with_year_limit
 from tdmckp_core.draft.cell_text import join_names
@@ -18,15 +17,6 @@ from tdmckp_core.draft.editing import set_budget, set_budget_limit, set_cells
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.problem import TIME, Problem
 from tdmckp_core.workspace.filters import Filters, Range
-from tdmckp_core.workspace.records import from_record, to_record
-
-
-@dataclass(frozen=True)
-class AddedRules:
-    """A model with rules that came from filters."""
-
-    before: Draft
-    rules: tuple[str, ...]
 
 
 def with_a_rule(filters: Filters, problem: Problem) -> Filters:
@@ -73,23 +63,10 @@ def as_rules(draft: Draft, problem: Problem, filters: Filters) -> Draft:
     return _with_budgets(draft, problem, filters)
 
 
-def trial_text(before: Draft, after: Draft, rules: tuple[str, ...]) -> str:
-    """What undoing needs, to keep in a workspace: the fields that changed, as they were."""
-    old, new = to_record(before), to_record(after)
-    changed = {name: value for name, value in old.items() if value != new[name]}
-    return json.dumps({"rules": rules, "before": changed, "after": after.digest}, ensure_ascii=False)
-
-
-def read_trial(text: str, draft: Draft) -> AddedRules | None:
-    """None once the model has been edited further: the rules are then part of it like any other."""
-    try:
-        saved = json.loads(text)
-        if saved["after"] != draft.digest:
-            return None
-        before = from_record(Draft, to_record(draft) | saved["before"])
-        return AddedRules(before, tuple(map(str, saved["rules"])))
-    except (ValueError, KeyError, TypeError):
-        return None
+def still_ruled(draft: Draft, problem: Problem, filters: Filters) -> list[str]:
+    """A phrase for each of the filters that the model's rules already enforce."""
+    active = in_effect(with_a_rule(filters, problem), problem)
+    return [c.text for c in active if as_rules(draft, problem, filters.only(c.kind, c.entry)) == draft]
 
 
 def _with_budgets(draft: Draft, problem: Problem, filters: Filters) -> Draft:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,9 @@ import numpy as np
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.exploring.view import FrontView, best_first
-from tdmckp_core.analysis.filters import passing
 from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.analysis.measures import leading_measure
 from tdmckp_core.model.plan import NamedPlan, Plan
-from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import SearchResult
 
 
@@ -30,19 +29,29 @@ def row_with_values(result: SearchResult, plan: Plan) -> int | None:
     return None if row < 0 else row
 
 
-def select(view: FrontView, clicked: NamedPlan | None, advice: Advice | None) -> Selection | None:
-    """The plan that the user clicked while it is on show, or else the one that Decide and Present show."""
-    on_show = view.marked if view.marked.any() else view.left
-    if not on_show.any():
-        return None
+def select(
+    view: FrontView, clicked: NamedPlan | None, advice: Advice | None, pinned: Collection[NamedPlan] = ()
+) -> Selection | None:
+    """The plan that the user clicked while it is on show, or else the one that Decide and Present show.
+
+    A pinned plan opens whenever it keeps the rules, on show or not.
+    """
+    on_show = view.marked
     plan = None if clicked is None else review(view.result, clicked).allowed
     row = None if plan is None else row_with_values(view.result, plan)
-    if plan is not None and row is not None and on_show[row]:
-        passes = passing(view.filters, view.problem, plans_of(view.problem, [plan]))[0]
+    if plan is not None:
         reason = _standing(advice) if advice is not None and plan == advice.chosen else "Selected plan"
-        return Selection(plan if passes else view.plan(row), row, reason)
+        passes = view.passes(plan)
+        if clicked in pinned and not passes:
+            return Selection(plan, row, f"{reason}; it is filtered out")
+        if clicked in pinned:
+            return Selection(plan, row, f"{reason}; it is not on this front" if row is None else reason)
+        if row is not None and on_show[row]:
+            return Selection(plan if passes else view.plan(row), row, reason)
+    if not on_show.any():
+        return None
 
-    is_marking = view.region is not None and view.marked.any()
+    is_marking = view.region is not None
     lost = f"; the plan you selected is {'not on this front' if row is None else 'filtered out'}"
     lost = "" if clicked is None or is_marking else lost
     if advice is not None:

@@ -8,11 +8,11 @@ import numpy as np
 
 from tdmckp_core.analysis.exploring.regions import Region
 from tdmckp_core.analysis.exploring.sampling import fair_sample
-from tdmckp_core.analysis.filters import Filtered, apply_filters
+from tdmckp_core.analysis.filters import Filtered, apply_filters, passing
 from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.analysis.measures import Measure
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.plan_arrays import joined, plan_at
+from tdmckp_core.model.plan_arrays import joined, plan_at, plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Mask, Plans, SearchResult
 from tdmckp_core.workspace.filters import Filters
@@ -47,6 +47,9 @@ class FrontView:
     def plan(self, row: int) -> Plan:
         return plan_at(self.problem, self.plans, row)
 
+    def passes(self, plan: Plan) -> bool:
+        return bool(passing(self.filters, self.problem, plans_of(self.problem, [plan]))[0])
+
     def drawn_of(self, among: Mask) -> Indices:
         return self.drawn[among[self.drawn]]
 
@@ -64,6 +67,8 @@ def view_front(
         rows[filtered.rows] = len(result) + np.arange(len(filtered.rows))
         plans = joined(result.plans, filtered.plans).take(rows)
     marked = left if region is None else left & region.holds(plans)
+    if not marked.any():  # An edit or a filter has emptied the region, which then hides nothing.
+        marked, region = left, None
     new = np.zeros_like(left) if earlier is None else matching_rows(plans.values, earlier.plans.values) < 0
     still_searching = result.status == "approximate" and result.stopped_by is None
     drawn = _drawn(plans, left, marked, _DRAWN_WHILE_SEARCHING if still_searching else MOST_DRAWN)

@@ -114,7 +114,7 @@ def test_a_selected_alternative_stays_selected_while_it_passes():
     ],
 )
 def test_a_pinned_plan_is_judged_by_the_model_as_it_is_now(paper, sequence, warning):
-    pin = review_pin(paper, NotedPlan(sequence, "Mine"))
+    pin = review_pin(view_front(paper, Filters()), NotedPlan(sequence, "Mine"))
     assert (pin.warning, pin.row is None) == (warning, bool(warning))
 
 

@@ -6,14 +6,21 @@ import numpy as np
 import pytest
 
 from tdmckp_core import ProblemError
-from tdmckp_core.analysis.exploring.rules import as_rules, read_trial, trial_text, with_a_rule
+from tdmckp_core.analysis.exploring.rules import as_rules, still_ruled, with_a_rule
 from tdmckp_core.analysis.exploring.view import view_front
-from tdmckp_core.analysis.filters import describe, passing
+from tdmckp_core.analysis.filters import describe, parts_of, passing
+from tdmckp_core.analysis.groups import usual_grouping
+from tdmckp_core.draft.editing import set_budget_limit
 from tdmckp_core.draft.from_source import draft_from_source
+from tdmckp_core.draft.locks import Lock
+from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.solver.search import solve
-from tdmckp_core.workspace.filters import Filters, Order, Range
+from tdmckp_core.workspace.added_rules import AddedRules
+from tdmckp_core.workspace.filters import Filters, Order, PartSpending, Range
+from tdmckp_core.workspace.renaming import set_projects
+from tdmckp_core.workspace.workspace import Workspace
 from tests.support import case
 
 THREE = Filters(distinct=Range(3, 3))
@@ -75,10 +82,45 @@ def test_filters_with_no_matching_rule_are_not_offered():
     assert with_a_rule(replace(filters, include=("x1",)), problem).include == ("x1",)
 
 
-def test_undoing_brings_back_the_model_as_typed_until_it_is_edited_further():
+def with_added_rules(source, filters):
+    before, after = ruled(source, filters)
+    return before, Workspace(after, added_rules=AddedRules().extended(filters, before, after))
+
+
+def test_undoing_takes_back_the_rules_and_keeps_every_later_edit():
     filters = Filters(distinct=Range(low=2), include=("x1",), spending={"cost": Range(high=2)})
-    before, after = ruled(case("paper")["problem"], filters)
-    text = trial_text(before, after, ("includes x1",))
-    assert read_trial(text, after).before == before != after
-    assert read_trial(text, after.with_rule("horizon", "4")) is None
-    assert read_trial("{}", after) is None
+    before, work = with_added_rules(case("paper")["problem"], filters)
+    assert work.added_rules.undone(work.draft) == before != work.draft
+
+    def edited(draft):
+        return set_budget_limit(draft.with_lock("x3", Lock("x3")).with_rule("horizon", "9"), "cost", "4")
+
+    later = edited(work.draft)
+    assert work.added_rules.undone(later) == edited(before)
+    assert still_ruled(later, later.to_problem(), filters) == ["at least 2 distinct projects", "includes x1"]
+
+
+def test_a_years_limit_and_a_group_rule_are_undone_too():
+    source = next(example for example in EXAMPLES if example.key == "five-year").source()
+    problem = draft_from_source(source).to_problem()
+    budget, by = problem.budgets[0].column, usual_grouping(problem)
+    parts = [("", problem.periods[1]), (by, parts_of(problem, budget, by)[0])]
+    filters = Filters(parts=tuple(PartSpending(budget, *part, Range(high=1000)) for part in parts))
+    before, work = with_added_rules(source, filters)
+    assert len(still_ruled(work.draft, work.draft.to_problem(), filters)) == 2
+    assert work.added_rules.undone(work.draft) == before
+
+
+def test_added_rules_follow_a_renamed_project():
+    before, work = with_added_rules(case("paper")["problem"], Filters(orders=(Order("x1", "x2"),)))
+
+    def renamed(work):
+        columns, names = work.draft.columns, work.draft.column("name")
+        rows = [({"x1": "x2", "x2": "Roof"}.get(row[0], row[0]), *row[1:]) for row in work.draft.rows]
+        for step in ([work.draft.rows[0], *rows[1:]], rows):
+            work, names = set_projects(work, columns, step, range(len(rows)), names)
+        return work
+
+    work = renamed(work)
+    assert still_ruled(work.draft, work.draft.to_problem(), work.added_rules.filters) == ["x2 before Roof"]
+    assert work.added_rules.undone(work.draft) == renamed(Workspace(before)).draft
