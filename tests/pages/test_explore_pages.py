@@ -96,7 +96,7 @@ def test_a_rule_from_a_filter_stays_in_view_on_every_page_while_locks_come_and_g
     press(app, "Reset filters")
     change_model(app, locks=(Lock("x1"), Lock("x2", is_funded=False)))
     assert rule in words(app)
-    assert rule in words(press(app, "x2\\: out").switch_page("pages/decide.py").run())
+    assert rule in words(press(app, "x2: out").switch_page("pages/decide.py").run())
     assert rule not in words(press(app, "Undo this rule"))
     assert app.session_state["session"].workspace.draft == replace(
         draft_from_source(PAPER), locks=(Lock("x1"),)
@@ -104,14 +104,18 @@ def test_a_rule_from_a_filter_stays_in_view_on_every_page_while_locks_come_and_g
 
 
 def test_a_pin_opens_though_it_is_beaten_or_filtered_out():
-    pins = NotedPlan(("x3",), "Small"), NotedPlan(("x1", "x2"), "Hidden"), NotedPlan(("x2", "x2"), "Dear")
+    pins = (
+        NotedPlan(("x3", "x3"), "Small"),
+        NotedPlan(("x1", "x2"), "Hidden"),
+        NotedPlan(("x2", "x2"), "Dear"),
+    )
     app = visit(saved(PAPER, shortlist=pins, filters=Filters(exclude=("x2",)), view={"chart": "Table"}))
     small, hidden, dear = (key_for("shortlist_select", pin.sequence) for pin in pins)
     assert app.button(dear).disabled
     assert card(run(app.button(hidden).click())) == ["Selected plan; it is filtered out", "#### x1 → x2"]
-    assert card(run(app.button(small).click())) == ["Selected plan; it is not on this front", "#### x3"]
+    assert card(run(app.button(small).click())) == ["Selected plan; it is not on this front", "#### x3 → x3"]
     first = app.dataframe[0].value.iloc[0]
-    assert (first["Plan"], first["Shortlist"], first["On the front"]) == ("x3", "Small", False)
+    assert (first["Plan"], first["Shortlist"], first["On the front"]) == ("x3 → x3", "Small", False)
 
 
 def test_the_table_shows_the_tied_alternative_that_was_pinned():
