@@ -2,6 +2,9 @@
 // nor a brush on parallel axes, and it resets the camera whenever the figure changes.
 
 const CLICK_SLACK = 4; // Pixels that a pointer may move between down and up.
+const NARROW = 480;
+const COLOUR_BAR = 90; // Its width, with its labels.
+const SCENE_SHAPE = 1.3; // The width that a scene and its titles need, for a height of 1.
 const cameras = (window.tdmckpCameras ??= new Map()); // Outlives a page switch.
 
 async function plotlyLoaded() {
@@ -38,6 +41,25 @@ function themed(json, plot, colours) {
 function keepCamera(plot) {
   const camera = plot._fullLayout?.scene?._scene?.getCamera();
   if (camera) cameras.set(plot.sceneName, camera);
+}
+
+// Plotly sizes a 3-D scene by its height alone, so in a narrow chart the box must shrink to keep its titles.
+function fitScene(figure, width, height) {
+  const isNarrow = width < NARROW;
+  const bar = figure.data.map(({ marker }) => marker?.colorbar).find(Boolean);
+  if (bar && isNarrow) {
+    Object.assign(bar, { orientation: "h", len: 0.9, y: 0, yanchor: "bottom" });
+    bar.title.side = "top";
+  }
+  const room = width - (bar && !isNarrow ? COLOUR_BAR : 0);
+  const scale = Math.min(1, room / (SCENE_SHAPE * height));
+  const { aspectratio: box, camera } = figure.layout.scene;
+  for (const axis of "xyz") box[axis] *= scale;
+  if (isNarrow) {
+    for (const axis of "xyz") figure.layout.scene[`${axis}axis`].title.font = { size: 11 };
+    for (const { marker } of figure.data) marker.size *= 0.7;
+  }
+  camera.center.z *= scale;
 }
 
 function brushes(plot) {
@@ -100,21 +122,31 @@ async function draw(plot, data) {
   keepCamera(plot);
   // Axes that are best seen from another side start with a camera of their own.
   plot.sceneName = data.name + JSON.stringify(figure.layout.scene?.camera);
+  if (figure.layout.scene) fitScene(figure, plot.clientWidth, data.height);
   if (cameras.has(plot.sceneName)) figure.layout.scene.camera = cameras.get(plot.sceneName);
-  figure.layout.height = data.height;
+  Object.assign(figure.layout, { height: data.height, width: plot.clientWidth || undefined });
   await Plotly.react(plot, figure.data, figure.layout, data.config);
   if (!plot.resizer) {
     listen(plot);
     plot.resizer = new ResizeObserver(() => {
       const width = plot.clientWidth;
       if (!width || Math.abs(width - plot._fullLayout.width) < 2) return;
-      keepCamera(plot);
-      const camera = plot._fullLayout.scene && { "scene.camera": cameras.get(plot.sceneName) };
-      Plotly.relayout(plot, { width, ...camera });
+      if (plot._fullLayout.scene) drawInTurn(plot, plot.wanted);
+      else Plotly.relayout(plot, { width });
     });
     plot.resizer.observe(plot);
   }
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
+}
+
+// One chart at a time, so that the first shows at once and a click between two is heard.
+function drawInTurn(plot, data) {
+  plot.setAttribute("aria-busy", "true");
+  window.tdmckpDrawing = (window.tdmckpDrawing ?? painted())
+    .then(() => draw(plot, data))
+    .catch(console.error)
+    .then(() => plot.wanted === data && plot.setAttribute("aria-busy", "false"))
+    .then(painted);
 }
 
 export default function ({ data: bytes, parentElement, setTriggerValue }) {
@@ -130,13 +162,7 @@ export default function ({ data: bytes, parentElement, setTriggerValue }) {
   const look = getComputedStyle(plot).getPropertyValue("--st-text-color");
   if (plot.wanted?.figure !== data.figure || plot.wanted.height !== data.height || plot.look !== look) {
     Object.assign(plot, { wanted: data, look });
-    plot.setAttribute("aria-busy", "true");
-    // One chart at a time, so that the first shows at once and a click between two is heard.
-    window.tdmckpDrawing = (window.tdmckpDrawing ?? painted())
-      .then(() => draw(plot, data))
-      .catch(console.error)
-      .then(() => plot.wanted === data && plot.setAttribute("aria-busy", "false"))
-      .then(painted);
+    drawInTurn(plot, data);
   }
 
   return () => {
