@@ -161,6 +161,15 @@ def listed(items: Sequence[str]) -> str:
     return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def as_sentence(clause: str) -> str:
+    """Blank stays blank."""
+    return f"{capitalised(clause)}." if clause else ""
+
+
 def set_off(name: str) -> str:
     """A name for a list in a sentence: in quotes if it could be read as several."""
     return f"“{name}”" if ", " in name or " and " in name else name

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import SearchResult
+from tdmckp_core.model.result import Plans, SearchResult
 from tdmckp_core.solver.search import Search
 
 TIME_LIMIT = 5.0
@@ -30,15 +31,17 @@ class SearchControl:
         if self.cancel.is_set():
             raise Cancelled
 
-    def search(self, problem: Problem, step: int = 0, steps: int = 1) -> SearchResult:
-        """Solve `problem` as step number `step`, from 0, of `steps`."""
-        self.reach(step, steps)
+    def part(self, step: int, steps: int) -> SearchControl:
+        """For step number `step`, from 0, of `steps`."""
+        return replace(self, progress=lambda share: self.progress((step + share) / steps))
+
+    def search(self, problem: Problem, known: Sequence[Plans] = ()) -> SearchResult:
+        self.reach(0, 1)
         started = time.monotonic()
 
         def report(_so_far: SearchResult) -> None:
-            used = (time.monotonic() - started) / self.time_limit if self.time_limit else 0.0
-            self.progress(min((step + min(used, 1.0)) / steps, 0.99))
+            self.progress(min((time.monotonic() - started) / (self.time_limit or math.inf), 0.99))
 
-        result = Search(problem, tight_bounds=False).run(self.time_limit, self.cancel, report)
-        self.reach(step + 1, steps)
+        result = Search(problem, known=known, tight_bounds=False).run(self.time_limit, self.cancel, report)
+        self.reach(1, 1)
         return result

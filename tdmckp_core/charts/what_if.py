@@ -118,12 +118,12 @@ def tornado_figure(tornado: Tornado, criterion: Criterion, column: int) -> go.Fi
 
 def sweep_figure(advice: Advice, sweep: Sweep, column: int) -> go.Figure:
     """Stretches with the same plan share a name and a colour."""
-    points, names = sweep.points, sweep.plan_names(advice.recommended)
+    points, names = sweep.points, sweep.plan_names(advice.chosen)
     kept = [(point.value, point.followed[column] if point.followed else math.nan) for point in points]
     line, title = {"color": theme.MUTED, "dash": "dot", "width": 1.5}, escape(advice.chosen.name, 24)
     traces = [dots(kept, {}, mode="lines", line=line, name=f"keeping “{title}”", legendrank=1001)]
     for number, (name, stretch) in enumerate(zip(names, sweep.stretches, strict=True)):
-        if plans := {point.value: point.recommended for point in stretch if point.recommended}:
+        if plans := {point.value: point.best for point in stretch if point.best}:
             look = list(dict.fromkeys(names)).index(name)
             trace = dots(
                 [(value, plan.vector[column]) for value, plan in plans.items()],

@@ -20,11 +20,11 @@ from tdmckp_core.analysis.confidence.sentences import outcome
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.guarantee import (
     advised_scale,
-    gap_sentence,
-    proven_gap,
+    guarantee_for,
     search_and_polish,
     whole_scale,
 )
+from tdmckp_core.analysis.decision.sentences import size_note
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.cli.answers import Answer
 from tdmckp_core.cli.terminal import note
@@ -207,12 +207,12 @@ def _print(
 
 def _note_on_ranking(workspace: Workspace, result: SearchResult) -> None:
     unfiltered = Workspace(workspace.draft, preferences=workspace.preferences)
-    if size_note := advise(result, unfiltered).size_note:
-        note(f"This list is ranked by score alone. On the dashboard and in reports: {size_note}")
+    if remark := size_note(advise(result, unfiltered)):
+        note(f"This list is ranked by score alone. On the dashboard and in reports: {remark}")
     if result.status == "approximate":
         scale, values = whole_scale(result, workspace.preferences), result.plans.values
-        if sentence := gap_sentence(proven_gap(result, scale, values[scale.rank(values).order[0]])):
-            note(f"Of the first plan: {sentence}")
+        if proven := guarantee_for(result, scale, values[scale.rank(values).order[0]]):
+            note(f"Of the first plan: {proven.sentence}")
 
 
 def _exit_unless_solved(result: SearchResult, confident: Confident | None) -> None:

@@ -9,6 +9,9 @@ from typing import Literal
 ChangeKind = Literal["budget", "period", "total", "parameter", "delay", "scale", "drop"]
 How = Literal["to", "by", "percent"]
 
+TODAY = "Today"
+"""The model as it stands, beside the scenarios."""
+
 
 @dataclass(frozen=True)
 class Change:

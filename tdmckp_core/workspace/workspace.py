@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formatting import unique_name
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.workspace.added_rules import AddedRules
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences
-from tdmckp_core.workspace.scenarios import Scenario
+from tdmckp_core.workspace.scenarios import TODAY, Scenario
 
 
 @dataclass(frozen=True)
@@ -142,3 +143,26 @@ class Workspace:
             return replace(self, choice=None, earlier_choices=earlier)
         choice = next((noted for noted in known if noted.sequence == plan), NotedPlan(plan))
         return replace(self, choice=replace(choice, terms=terms or choice.terms), earlier_choices=earlier)
+
+    def noting(self, plan: NamedPlan, text: str) -> Workspace:
+        """With a note on a plan that is the choice, or has been."""
+        chosen = self.choosing(plan)
+        assert chosen.choice is not None
+        noted = replace(chosen, choice=replace(chosen.choice, text=text))
+        return noted.choosing(None if self.choice is None else self.choice.sequence)
+
+    def with_scenario(self, old: Scenario | None, new: Scenario | None) -> Workspace:
+        """Add, replace or delete one. Names stay distinct, and the terms of a choice follow a new name."""
+        others = [scenario for scenario in self.scenarios if scenario != old]
+        if new is not None:
+            new = replace(new, name=unique_name(new.name, [TODAY, *(other.name for other in others)]))
+            others.insert(self.scenarios.index(old) if old in self.scenarios else len(others), new)
+
+        def renamed(noted: NotedPlan) -> NotedPlan:
+            if old is None or old.name not in noted.terms.scenarios:
+                return noted
+            names = [name for name in noted.terms.scenarios if name != old.name] + ([new.name] if new else [])
+            return replace(noted, terms=replace(noted.terms, scenarios=tuple(names)))
+
+        choice, earlier = self.choice and renamed(self.choice), tuple(map(renamed, self.earlier_choices))
+        return replace(self, scenarios=tuple(others), choice=choice, earlier_choices=earlier)

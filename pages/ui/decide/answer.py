@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -12,14 +12,16 @@ from pages.ui.decide.preferences import preference
 from pages.ui.decide.proof import proof
 from pages.ui.state import session
 from pages.ui.widgets import chart
-from pages.ui.widgets.controls import bound, kept
+from pages.ui.widgets.controls import bound, kept, key_for
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.analysis.odds.sentences import chance_sentence
 from tdmckp_core.charts.schedule_figures import gantt_figure, group_figure, use_figure
 from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.workspace.workspace import NotedPlan
 
 _HEADING_LENGTH = 60
 _TALLEST_SCHEDULE, _SCROLLING_HEIGHT = 640, 420
@@ -40,13 +42,15 @@ def answer(advice: Advice) -> None:
             what = f"fund {len(chosen.runs_of):,} of {len(problem.projects):,} projects"
         st.subheader(f"{title}: {what}", anchor=False)
         st.markdown(plain(_why(advice)), help=_OPTIONS)
+        _search_again(advice)
         filters_note(advice)
     figures(chosen)
     if (usual := list_comparison(advice)) is not None:
         st.markdown(plain(usual.sentence), help=_RANKED_LIST)
     proof(advice)
     _chance(advice)
-    last_change(advice)
+    if not advice.is_marked:
+        last_change(advice, mark)
     _size_note(advice)
     if chosen.runs:
         _schedule(chosen)
@@ -70,13 +74,17 @@ def choice_card(advice: Advice) -> None:
             args=(advice.recommended,),
         )
     if marked is not None:
-        note = bound(
-            "choice_note", marked.text, lambda t: session.update(choice=replace(marked, text=t)), "value"
-        )
+        note = bound(key_for("choice_note", marked.sequence), marked.text, partial(_note, marked), "value")
         with st.container(gap="xsmall"):
             hint = "Why this plan? It goes into the report."
             st.text_area("Note on your choice", height=80, placeholder=hint, **note)
-            st.button("Clear the choice", type="tertiary", on_click=lambda: session.update(choice=None))
+            st.button("Clear the choice", type="tertiary", on_click=mark, args=(None,))
+
+
+def _note(noted: NotedPlan, text: str) -> None:
+    """It goes to the plan that it was typed for, even if another has been chosen meanwhile."""
+    work = session.workspace().noting(noted.sequence, text)
+    session.update(choice=work.choice, earlier_choices=work.earlier_choices)
 
 
 def _schedule(plan: Plan) -> None:
@@ -97,26 +105,38 @@ def _schedule(plan: Plan) -> None:
 
 def _why(advice: Advice) -> str:
     if not advice.is_marked:
-        return advice.basis
-    if advice.chosen is advice.recommended:
-        return f"This is also the recommendation. {advice.basis}"
-    return f"Against your choice, the recommended plan has {advice.difference_to(advice.recommended).text}."
+        return why_recommended(advice)
+    if advice.chosen == advice.recommended:
+        return f"{why_on_terms(advice) or 'This is also the recommendation.'} {why_recommended(advice)}"
+    against = (
+        f"Against your choice, the recommended plan has {advice.difference_to(advice.recommended).text}."
+    )
+    return f"{why_on_terms(advice)} {against}".strip()
+
+
+def _search_again(advice: Advice) -> None:
+    if advice.marked and advice.marked.terms.searched_in and advice.terms and not advice.follows_priorities:
+        changed = "The model, the priorities or the filters have changed since this plan was found"
+        how = "Search again on What-if, under Uncertain inputs."
+        if not advice.terms.confidence:
+            how = "Clear the choice, and ask “Why not this project?” again."
+        st.caption(f"{changed}, so a better one may now meet its terms. {how}")
 
 
 def _chance(advice: Advice) -> None:
     problem, plan = advice.problem, advice.chosen
     if not (problem.uncertainty and uncertain_budgets(problem)):
         return
-    if (chance := kept("chance", (problem.source, plan), lambda: advice.chance(plan))) is not None:
+    if (chance := kept("chance", (problem.source, plan), lambda: advice.terms.chance(plan))) is not None:
         tip = "What-if has the odds in full, under Uncertain inputs, and can search for a safer plan."
         st.markdown(f"{plain(chance_sentence(problem, chance))}.", help=tip)
 
 
 def _size_note(advice: Advice) -> None:
-    preferences = session.workspace().preferences
-    if advice.size_note is None and not preferences.allow_near_empty:
+    preferences, remark = session.workspace().preferences, size_note(advice)
+    if not remark and not preferences.allow_near_empty:
         return
     note, switch = st.columns([7, 2], vertical_alignment="center")
-    note.caption(plain(advice.size_note or ""))
+    note.caption(plain(remark))
     if preferences.allow_near_empty or advice.ranked.winner != advice.ranked.ranking.order[0]:
         switch.toggle("Allow very small plans", **preference("allow_near_empty", "value"))

@@ -9,17 +9,25 @@ import streamlit as st
 from pages.ui.decide.answer import spending_by_period
 from pages.ui.decide.compare import compare
 from pages.ui.decide.own_plan import sequence_box, starts_table
-from pages.ui.decide.parts import advice_key, approximate_notice, folded_list, list_comparison, searched
+from pages.ui.decide.parts import (
+    advice_key,
+    approximate_notice,
+    folded_list,
+    list_comparison,
+    searched,
+    standing,
+)
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import tables
-from pages.ui.widgets.controls import choose
+from pages.ui.widgets.controls import choose, kept
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.challenges import better_plans, case_for, place_sentence
+from tdmckp_core.analysis.decision.advice import Advice, Rivals
+from tdmckp_core.analysis.decision.challenges import verdict_on_terms
 from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import Verdict, review
 from tdmckp_core.analysis.sensitivity.overruns import brief_faults
+from tdmckp_core.analysis.sensitivity.wanted_project import case_for
 from tdmckp_core.model.plan import NamedPlan
 
 _MINE = "My plan"
@@ -36,26 +44,28 @@ def why_not_mine(advice: Advice) -> None:
             icon = ":material/check:" if set(offer) == set(named) and len(offer) == len(named) else None
             st.button(label, icon=icon, on_click=partial(session.update, own_plan=offer))
     verdict = review(advice.result, named)
+    found = kept("rivals", (advice, named), lambda: advice.rivals(verdict, _LISTED))
     if problem.periods:
         left, right = st.columns([3, 7], gap="medium")
         with left:
             starts_table(problem, named)
         with right:
-            _verdict(advice, verdict)
+            _verdict(advice, verdict, found)
             if verdict.plan:
                 spending_by_period(verdict.plan, "my_use")
     else:
         sequence_box(problem, named)
-        _verdict(advice, verdict)
+        _verdict(advice, verdict, found)
     if verdict.plan is None:
         return
-    mine, better, chosen = verdict.plan.called(_MINE), better_plans(advice, verdict, _LISTED), advice.chosen
+    mine, chosen = verdict.plan.called(_MINE), advice.chosen
+    better = [plan.called(f"Better plan {number}") for number, plan in enumerate(found.better, 1)]
     rivals = [chosen if plan == chosen else plan for plan in better[:2]]
     if chosen not in rivals and (mine != chosen or not rivals):
         rivals.append(chosen)
-    compare(advice, [mine, *rivals], "mine")
+    compare(advice, [mine, *rivals], "mine", advice.terms.saved if advice.terms else None)
     if len(better) > 2:
-        which = f"The best {_LISTED}" if len(verdict.beaten_by) > _LISTED else f"All {len(better)}"
+        which = f"The best {_LISTED}" if found.how_many > _LISTED else f"All {len(better)}"
         with st.expander(f"{which} plans that beat it"):
             tables.show_table(gains_frame(mine, better), "better_plans")
 
@@ -79,12 +89,13 @@ def why_not_project(advice: Advice) -> None:
         approximate_notice(_SEARCH)
     st.markdown(plain(" ".join(case.sentences)))
     if case.best is not None:
-        compare(advice, [chosen, case.best], "project")
+        compare(advice, [chosen, case.best], "project", case.terms)
 
 
-def _verdict(advice: Advice, verdict: Verdict) -> None:
+def _verdict(advice: Advice, verdict: Verdict, rivals: Rivals) -> None:
     if verdict.allowed is not None:
-        st.markdown(f"**{verdict.sentence}** {place_sentence(advice, verdict.allowed)}")
+        finding, detail = verdict_on_terms(advice, verdict, rivals)
+        st.markdown(f"**{plain(finding)}** {plain(detail)}")
         return
     faults = brief_faults(verdict.plan) if verdict.plan else list(verdict.faults)
     st.warning(plain(faults[0]), title="This plan is not allowed")
@@ -98,4 +109,4 @@ def _starting_points(advice: Advice) -> dict[str, NamedPlan]:
         offers["The sheet's own dates"] = dated
     if (usual := list_comparison(advice)) is not None:
         offers["The ranked list"] = usual.plan.named
-    return offers | {"Your choice" if advice.is_marked else "The recommended plan": advice.chosen.named}
+    return offers | {standing(advice): advice.chosen.named}

@@ -17,9 +17,10 @@ from tdmckp_core.analysis.decision.frames import differences_frame, shortlist_fr
 from tdmckp_core.analysis.decision.verdicts import beating, review
 from tdmckp_core.analysis.odds.sentences import confidence_text
 from tdmckp_core.charts.decision import place_figure, timelines_figure
-from tdmckp_core.formatting import count_of, short_number, unique_name
+from tdmckp_core.formatting import count_of, listed, short_number, unique_name
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.workspace.workspace import SavedTerms
 
 _MOST = 5
 _MOST_NAMED = 4
@@ -43,14 +44,17 @@ def alternatives(advice: Advice) -> None:
         chart.show(place_figure(advice), "place", alt="The plans among all options", toolbar=False)
 
 
-def compare(advice: Advice, plans: Sequence[Plan], key: str) -> None:
-    """Cards, each set against the first, and then where the plans differ."""
+def compare(advice: Advice, plans: Sequence[Plan], key: str, terms: SavedTerms | None = None) -> None:
+    """Cards, each set against the first, and then where they differ. A choice here is made on `terms`."""
     for number, (column, plan) in enumerate(zip(st.columns(len(plans), border=True), plans, strict=True)):
         with column:
             with st.container(gap="xsmall", height="stretch"):
                 plan_card(plan, plans[0] if number else None, _badge(advice, plan))
+                if not plan.broken and (missed := advice.shortfalls(plan)):
+                    st.markdown(f":orange[{plain(f'It would mean {listed(missed)}.')}]")
             if not plan.broken:
-                choose_button(advice, plan, f"choose_{key}_{number}")
+                holding = None if advice.terms.missed_by(plan) else terms
+                choose_button(advice, plan, f"choose_{key}_{number}", holding)
     if not advice.problem.periods:
         chart.show(timelines_figure(plans), f"{key}_timelines", alt="Each plan's projects", toolbar=False)
         with st.container(horizontal_alignment="right"):
@@ -94,7 +98,8 @@ def _picked(advice: Advice, plans: Mapping[str, Plan]) -> list[str]:
 
 def _on_offer(advice: Advice) -> list[Plan]:
     plans, work = list(advice.shortlist), session.workspace()
-    for name, sequence in (("Selected on Explore", work.selected), ("My plan", work.own_plan)):
+    earlier = [("Earlier choice", noted.sequence) for noted in work.earlier_choices]
+    for name, sequence in (("Selected on Explore", work.selected), ("My plan", work.own_plan), *earlier):
         plan = None if sequence is None else review(advice.result, sequence).allowed
         if plan is not None and plan not in plans:
             plans.append(plan.called(unique_name(name, [known.name for known in plans])))
@@ -125,7 +130,9 @@ def plan_card(plan: Plan, other: Plan | None = None, badge: str = "") -> None:
 def _badge(advice: Advice, plan: Plan) -> str:
     if plan.broken:
         return ":red-badge[not allowed]"
-    if advice.confidence and plan == advice.chosen:
-        return f":green-badge[{confidence_text(advice.confidence)} confidence]"
+    if advice.terms.confidence and not advice.terms.missed_by(plan).confidence:
+        return f":green-badge[{confidence_text(advice.terms.confidence)} confidence]"
+    if advice.terms:
+        return ""
     is_beaten = len(beating(advice.problem.criteria, advice.result.plans.values, plan.vector))
     return ":orange-badge[can be bettered]" if is_beaten else ""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import streamlit as st
@@ -13,7 +14,6 @@ from tdmckp_core.analysis.decision.changes import plan_changes
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.formatting import some_of
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.workspace.workspace import NotedPlan
 
 _SEEN = "recommendations_seen"
 _MOST_LISTED = 10
@@ -37,7 +37,7 @@ def note_recommendation(advice: Advice) -> None:
     st.session_state[_SEEN] = [*earlier[-1:], now]
 
 
-def last_change(advice: Advice) -> None:
+def last_change(advice: Advice, mark: Callable[[Plan], None]) -> None:
     seen: list[_Seen] = st.session_state.get(_SEEN, [])
     if len(seen) < 2:
         return
@@ -58,6 +58,4 @@ def last_change(advice: Advice) -> None:
     if earlier is not None and advice.ranked.lead(earlier.vector, now.plan.vector) >= 0:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("The earlier plan is still allowed, and scores no worse.", width="content")
-            st.button(
-                "Keep the earlier plan", on_click=lambda: session.update(choice=NotedPlan(earlier.named))
-            )
+            st.button("Keep the earlier plan", on_click=mark, args=(earlier,))

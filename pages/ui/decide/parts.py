@@ -10,10 +10,11 @@ import streamlit as st
 from pages.ui.decide.last_change import note_recommendation
 from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, choose, kept, setting
+from pages.ui.widgets.controls import bound, choose, kept, key_for, setting
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list, main_benefit
+from tdmckp_core.analysis.decision.sentences import basis_of_replanning, warnings_on_choice
 from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.groups import group_columns, usual_grouping
 from tdmckp_core.analysis.what_if_search import TIME_LIMIT, SearchControl
@@ -41,7 +42,7 @@ def advice_for(result: SearchResult) -> Advice | None:
     """
     work = session.workspace()
     known = front_key(result), result.status, result.weighted_bounds
-    key = (known, work.filters, work.preferences, work.shortlist, work.choice)
+    key = (known, work.filters, work.preferences, work.shortlist, work.choice, work.scenarios)
     try:
         advice = kept("advice", key, lambda: advise(result, work))
     except ProblemError as error:
@@ -52,7 +53,7 @@ def advice_for(result: SearchResult) -> Advice | None:
             navigation.link("explore", "Go to Explore")
         return None
     note_recommendation(advice)
-    for warning in advice.warnings:
+    for warning in warnings_on_choice(advice):
         st.warning(plain(warning), icon=":material/flag:")
     return advice
 
@@ -60,6 +61,16 @@ def advice_for(result: SearchResult) -> Advice | None:
 def filters_note(advice: Advice) -> None:
     if filters := describe(advice.filters, advice.problem):
         st.caption(plain(f"Filters from Explore: {'; '.join(filters)}."))
+
+
+def replanning_note(advice: Advice) -> None:
+    if basis := basis_of_replanning(advice):
+        st.caption(plain(basis))
+    filters_note(advice)
+
+
+def standing(advice: Advice) -> str:
+    return "Your choice" if advice.is_marked else "The recommended plan"
 
 
 def list_comparison(advice: Advice) -> ListComparison | None:
@@ -86,7 +97,8 @@ def front_key(result: SearchResult) -> object:
 
 def advice_key(advice: Advice) -> object:
     """All that a further search depends on. A note or a pin is no reason to search again."""
-    return front_key(advice.result), advice.chosen, advice.ranked.preferences, advice.filters
+    terms = advice.terms.saved, advice.terms.scenarios, advice.follows_priorities
+    return front_key(advice.result), advice.chosen, advice.ranked.preferences, advice.filters, terms
 
 
 def drop_down(
@@ -143,11 +155,11 @@ def mark(plan: Plan | None, terms: SavedTerms | None = None) -> None:
     session.update(choice=work.choice, earlier_choices=work.earlier_choices)
 
 
-def choose_button(advice: Advice, plan: Plan, key: str) -> None:
+def choose_button(advice: Advice, plan: Plan, key: str, terms: SavedTerms | None = None) -> None:
     if advice.is_marked and plan == advice.chosen:
         st.markdown(":green-badge[:material/check: Your choice]")
     else:
-        st.button("Choose this plan", key=key, on_click=mark, args=(plan,))
+        st.button("Choose this plan", key=key_for(key, plan.named), on_click=mark, args=(plan, terms))
 
 
 def plan_line(plan: Plan, most: int = 14) -> str:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import streamlit as st
 
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, menu
+from pages.ui.widgets.controls import bound, key_for, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.rates import exchange_rates
@@ -91,14 +91,16 @@ def _weights(advice: Advice) -> None:
             step=0.05,
             format="%.2f",
             disabled=not counts,
-            **bound(f"weight_{column}", float(weight), partial(set_weight, criterion.name), "value"),
+            **bound(
+                key_for("weight", criterion.name), float(weight), partial(set_weight, criterion.name), "value"
+            ),
         )
     if len(ranked.scale.columns) and not any(weights[column] for column in ranked.scale.columns):
         st.caption("All priorities are 0, so the criteria count equally.")
 
 
 def _targets(advice: Advice) -> None:
-    for column, check in enumerate(check_targets(advice.ranked, advice.chosen.vector)):
+    for check in check_targets(advice.ranked, advice.chosen.vector):
         criterion = check.criterion
         badge = f":{'orange' if check.miss else 'green'}-badge[{plain(check.text)}]"
         label = f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}"
@@ -107,7 +109,7 @@ def _targets(advice: Advice) -> None:
             shown_amount(draft, as_budget, for_typing(check.target), is_part=True) if check.is_given else ""
         )
         hint = "" if text else f"the best: {short_number(check.target, criterion.unit)}"
-        binding = bound(f"target_{column}", text, partial(_set_target, criterion), "value")
+        binding = bound(key_for("target", criterion.name), text, partial(_set_target, criterion), "value")
         st.text_input(label, placeholder=hint, **binding)
     if refused := st.session_state.pop(_REFUSED, None):
         st.error(plain(refused))

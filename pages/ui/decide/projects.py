@@ -9,7 +9,15 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.ui.decide.parts import GROUPING, MANY_PROJECTS, NO_GROUPS, grouping, groupings, searched
+from pages.ui.decide.parts import (
+    GROUPING,
+    MANY_PROJECTS,
+    NO_GROUPS,
+    advice_key,
+    grouping,
+    groupings,
+    searched,
+)
 from pages.ui.shell import jobs
 from pages.ui.widgets import tables
 from pages.ui.widgets.controls import choose, kept
@@ -46,7 +54,7 @@ def all_projects(advice: Advice) -> None:
 
 def _reasons(advice: Advice) -> dict[int, Reason]:
     """For many projects they take seconds, so the table does not wait for them."""
-    key = advice.problem, advice.chosen, advice.ranked.unit_worth.tolist(), advice.filters
+    key = advice_key(advice)
     if len(advice.problem.projects) <= MANY_PROJECTS:
         return kept("reasons", key, lambda: reasons(advice))
     if jobs.searching():

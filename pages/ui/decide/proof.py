@@ -19,5 +19,5 @@ def proof(advice: Advice) -> None:
     with st.container(gap="xsmall", key="proof"):
         above = st.empty()
         is_busy = jobs.polishing(advice.result) or jobs.searching()
-        if not is_busy and (sentence := guarantee(advice)):
-            above.markdown(f":green[:material/verified:] {plain(sentence)}", help=_HELP)
+        if not is_busy and (proven := guarantee(advice)):
+            above.markdown(f":green[:material/verified:] {plain(proven.sentence)}", help=_HELP)

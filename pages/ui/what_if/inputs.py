@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.decide.parts import advice_for, criterion_picker, folded_list, plan_line, searched
+from pages.ui.decide.parts import advice_for, criterion_picker, folded_list, plan_line, searched, standing
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.what_if import odds, ranges
@@ -49,7 +49,7 @@ def _one_at_a_time(advice: Advice) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(f"What if one number is {PERCENT:g}% off?", help=_HELP, anchor=False)
             column = criterion_picker(problem, "tornado_criterion", "Effect on")
-        st.caption(f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(plan)}")
+        st.caption(f"{standing(advice)}: {plan_line(plan)}")
     if not plan.projects:
         st.info("This plan does nothing, so no input moves it. Choose another on the Decide page.")
         return

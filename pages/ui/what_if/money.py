@@ -1,4 +1,4 @@
-"""What more or less money would do to the recommended plan, and which year's money is worth most."""
+"""What more or less money would do to the decision, and which year's money is worth most."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui.decide.compare import differing_projects, plan_card
-from pages.ui.decide.parts import advice_key, approximate_notice, drop_down, filters_note, searched
+from pages.ui.decide.parts import advice_key, approximate_notice, drop_down, replanning_note, searched
 from pages.ui.state import session
 from pages.ui.what_if.limit_box import limit_box
 from pages.ui.widgets import chart
@@ -18,6 +18,7 @@ from tdmckp_core.analysis.sensitivity.money import (
     ESTIMATE,
     RISING_SHARES,
     cases_of,
+    estimate_note,
     scaled_money,
     year_values,
 )
@@ -25,7 +26,6 @@ from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.charts.what_if import year_values_figure
 
 _CASES, _YEARS = "Planning with other limits", "Trying more money in each period"
-_DIVISIBLE = "The estimate treats projects as if they could be funded in part."
 
 
 def other_limits(advice: Advice) -> None:
@@ -39,19 +39,19 @@ def other_limits(advice: Advice) -> None:
         return
     if not all(case.is_proven for case in cases):
         approximate_notice(_CASES, ESTIMATE)
-    if limit is not None:
+    if limit is not None and cases[0].plan is not None and not cases[0].still_fits:
         st.markdown(f"**{plain(cases[0].sentence)}**")
-    today = advice.recommended.called("Recommended today")
+    today = advice.chosen.called("Your choice today" if advice.is_marked else "Recommended today")
     slots = st.columns(len(cases) + 1, border=True)
     with slots[0].container(gap="xsmall"):
         plan_card(today)
     for slot, case in zip(slots[1:], cases, strict=True):
         with slot.container(gap="xsmall"):
-            if case.plan is None:
+            if case.plan is None or case.still_fits:
                 st.markdown(plain(case.sentence))
             else:
                 plan_card(case.plan.called(f"With {case.label}"), today)
-    filters_note(advice)
+    replanning_note(advice)
     if advice.problem.periods:
         differing_projects([today, *(case.plan for case in cases if case.plan)], "limits")
 
@@ -72,10 +72,12 @@ def best_year(advice: Advice) -> None:
     if (years := found[0]) is None:
         st.caption("That could not be worked out here. Try a limit for one period in the box above.")
         return
-    st.markdown(f"**{plain(years.finding)}**")
+    st.markdown(f"**{plain(years.sentence)}**")
     if any(years.worths):
         chart.show(year_values_figure(years), "best_year", 280, alt=years.finding, toolbar=False)
-        notes = [_DIVISIBLE] * (not years.is_proven) + [RISING_SHARES] * years.has_rising_shares
+        notes = [estimate_note(advice)] if not years.is_proven else []
+        if years.has_rising_shares:
+            notes.append(RISING_SHARES)
         if len(advice.problem.criteria) > 1:
             converted = f"The bars count all that is gained or lost, converted into {years.criterion.name}."
             notes += [converted, *exchange_rates(advice.ranked)]

@@ -7,21 +7,22 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.ui.decide.parts import drop_down, filters_note, front_key, mark, plan_line
+from pages.ui.decide.parts import drop_down, filters_note, front_key, mark, plan_line, standing
 from pages.ui.shell import jobs, status
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import choose, kept
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.confidence.search import Confident, confident_plan
+from tdmckp_core.analysis.confidence.search import Confident
 from tdmckp_core.analysis.confidence.sentences import outcome
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.terms import Terms
 from tdmckp_core.analysis.odds import sentences
 from tdmckp_core.analysis.odds.odds import Odds, odds_of
+from tdmckp_core.analysis.sensitivity.replanning import at_confidence
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.charts.odds import cumulative_figure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import unique_name
-from tdmckp_core.workspace.workspace import SavedTerms
 
 _CONFIDENCES = {text: f"{text}%" for text in ("50", "60", "70", "75", "80", "85", "90", "95", "99")}
 _SEARCH, _ASKED = "Searching for the best plan at that confidence", "confidence_asked"
@@ -42,7 +43,7 @@ def odds(advice: Advice) -> None:
     own = all_odds[0]
     with st.container(gap="xsmall"):
         st.subheader(plain(sentences.headline(own)), help=_METHOD.format(own.draws), anchor=False)
-        st.caption(f"{'Your choice' if advice.is_marked else 'The recommended plan'}: {plan_line(own.plan)}")
+        st.caption(f"{standing(advice)}: {plan_line(own.plan)}")
     left, right = st.columns([5, 4], gap="medium")
     with right:
         st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences.findings(own)))
@@ -84,7 +85,8 @@ def _safer_plan(advice: Advice) -> Confident | None:
                 "Confidence", "confidence", _CONFIDENCES, "80", label_visibility="collapsed", width=84
             )
             st.markdown("**confidence**", width="content")
-        key = (front_key(advice.result), advice.filters, advice.ranked.preferences, percent)
+        wanted = Terms(advice.problem, projects=advice.terms.projects)
+        key = (front_key(advice.result), advice.filters, advice.ranked.preferences, percent, wanted.projects)
         asked_for, seconds = st.session_state.get(_ASKED, (None, _SECONDS))
         if asked_for != key:
             st.button(
@@ -94,20 +96,25 @@ def _safer_plan(advice: Advice) -> Confident | None:
         found = jobs.background(
             _SEARCH,
             (key, seconds),
-            lambda cancel, progress: confident_plan(
-                advice.ranked, advice.filters, int(percent) / 100, SearchControl(seconds, cancel, progress)
+            lambda cancel, progress: at_confidence(
+                advice, int(percent) / 100, SearchControl(seconds, cancel, progress)
             ),
         )
         if found is None:
             return None
         st.markdown("\n\n".join(map(plain, outcome(found))))
+        if wanted:
+            st.caption(plain(f"Like your choice, it is made to {wanted.text}."))
         filters_note(advice)
         with st.container(horizontal=True, vertical_alignment="center"):
-            if advice.is_marked and found.plan == advice.chosen:
+            terms = advice.found_on(Terms(advice.problem, found.confidence, projects=wanted.projects))
+            if advice.marked and advice.marked.terms == terms and found.plan == advice.chosen:
                 st.markdown(":green-badge[:material/check: Your choice]", width="content")
             elif found.is_reached:
                 tip = "Decide, What-if and the reports then use it."
-                st.button("Choose this plan", type="primary", help=tip, on_click=_adopt, args=(found,))
+                st.button(
+                    "Choose this plan", type="primary", help=tip, on_click=mark, args=(found.plan, terms)
+                )
             if found.was_cut_short:
                 longer = seconds * _LONGER
                 st.button(f"Search for {longer:g} s", type="tertiary", on_click=_ask, args=(key, longer))
@@ -116,10 +123,6 @@ def _safer_plan(advice: Advice) -> Confident | None:
 
 def _ask(key: object, seconds: float) -> None:
     st.session_state[_ASKED] = key, seconds
-
-
-def _adopt(found: Confident) -> None:
-    mark(found.plan, SavedTerms(found.confidence))
 
 
 def _table(rows: sentences.Table) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -10,13 +9,13 @@ import streamlit as st
 from pages.ui.decide.own_plan import calendar_starts
 from pages.ui.state import session
 from pages.ui.what_if.limit_box import limit_box
+from pages.ui.widgets.controls import key_for
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.sensitivity.new_limit import typed_number
-from tdmckp_core.analysis.sensitivity.regret import TODAY
 from tdmckp_core.analysis.variation import change_text, parameters_of, scalable_columns, varied
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import for_typing, unique_name
+from tdmckp_core.formatting import capitalised, for_typing
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.workspace.scenarios import Change, ChangeKind, Scenario
 
@@ -30,37 +29,34 @@ _KINDS: dict[ChangeKind, str] = {
 
 
 def add(scenario: Scenario) -> None:
-    saved = session.workspace().scenarios
-    name = unique_name(scenario.name, [TODAY, *(other.name for other in saved)])
-    session.update(scenarios=(*saved, replace(scenario, name=name)))
+    put(None, scenario)
 
 
-def put(number: int, scenario: Scenario | None) -> None:
-    """Replace a saved scenario; None deletes it."""
-    saved = list(session.workspace().scenarios)
-    saved[number : number + 1] = [] if scenario is None else [scenario]
-    session.update(scenarios=tuple(saved))
+def put(old: Scenario | None, new: Scenario | None) -> None:
+    """Add, replace or delete a saved scenario."""
+    work = session.workspace().with_scenario(old, new)
+    session.update(scenarios=work.scenarios, choice=work.choice, earlier_choices=work.earlier_choices)
 
 
-def open_form(problem: Problem, number: int | None) -> None:
-    """For a new scenario, or the saved one with this number."""
-    show_dialog(partial(_dialog, problem, number))
+def open_form(problem: Problem, old: Scenario | None) -> None:
+    """For a new scenario, or a saved one."""
+    show_dialog(partial(_dialog, problem, old))
 
 
 @st.dialog("Scenario", on_dismiss=partial(show_dialog, None))
-def _dialog(problem: Problem, number: int | None) -> None:
-    saved = Scenario("") if number is None else session.workspace().scenarios[number]
+def _dialog(problem: Problem, old: Scenario | None) -> None:
+    saved = old or Scenario("")
     name = st.text_input("Name", saved.name, max_chars=80, placeholder="Such as “Lean year”").strip()
     changes = [
         change
-        for k, change in enumerate(saved.changes)
-        if st.checkbox(plain(change_text(problem, change)), True, key=f"keep_{number}_{k}_{change}")
+        for change in saved.changes
+        if st.checkbox(plain(change_text(problem, change)), True, key=key_for("keep", (saved, change)))
     ]
     absent = {"parameter": not parameters_of(problem), "delay": not problem.timing.has_time}
     kind = st.selectbox(
-        "What is different?" if number is None else "Add a change, or give one a new value",
+        "What is different?" if old is None else "Add a change, or give one a new value",
         [kind for kind in _KINDS if not absent.get(kind)],
-        index=0 if number is None else None,
+        index=0 if old is None else None,
         format_func=_KINDS.__getitem__,
     )
     new = () if kind is None else _ask(problem, kind)
@@ -77,9 +73,9 @@ def _dialog(problem: Problem, number: int | None) -> None:
     except ProblemError as error:
         st.error(plain(str(error.mistakes[0])))
         return
-    described = change_text(problem, changes[0])
-    scenario = Scenario(name or described.removeprefix("the ") + "…" * (len(changes) > 1), tuple(changes))
-    add(scenario) if number is None else put(number, scenario)
+    described = capitalised(change_text(problem, changes[0])) + ("…" if changes[1:] else "")
+    scenario = Scenario(name or described, tuple(changes))
+    put(old, scenario)
     show_dialog(None)
     st.rerun()
 

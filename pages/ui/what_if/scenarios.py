@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -11,7 +12,7 @@ from pages.ui.decide import parts
 from pages.ui.state import session
 from pages.ui.what_if import scenario_form as form
 from pages.ui.widgets import chart, tables
-from pages.ui.widgets.controls import kept
+from pages.ui.widgets.controls import kept, key_for
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.baseline import main_benefit
@@ -30,7 +31,7 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.workspace.scenarios import Change, Scenario
 
-_SEARCH = "Solving the scenarios"
+_SEARCH, _COMPARE = "Solving the scenarios", "Comparing the plans in each scenario"
 _REGRET = (
     "Regret is how far a plan scores below the best plan for that scenario, by what matters to you. "
     "All scenarios share today's scale, on which a criterion's range is 100 points. 0 is no regret."
@@ -52,40 +53,45 @@ def scenarios(result: SearchResult) -> None:
                 "future, and which plan on your shortlist you would regret least."
             )
             return
-        solved = _solved(advice.problem, saved)
-        if solved:
-            _comparison(advice, kept("comparison", (advice, solved), lambda: compare(advice, solved)))
+        if solved := _solved(advice, saved):
+            key = parts.advice_key(advice), [(plan, plan.name) for plan in advice.shortlist], solved
+            if comparison := parts.searched(_COMPARE, key, partial(compare, advice, solved)):
+                _comparison(advice, comparison)
 
 
 def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
     problem = advice.problem
-    for number, scenario in enumerate(saved):
+    for scenario in saved:
         with st.container(border=True, gap="xxsmall"):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(scenario.name, 80)}**", width="stretch")
                 link = partial(st.button, type="tertiary")
-                link("Edit", key=f"edit_scenario_{number}", on_click=partial(form.open_form, problem, number))
-                link("Delete", key=f"delete_{number}", on_click=partial(form.put, number, None))
+                link(
+                    "Edit", key=key_for("edit", scenario), on_click=partial(form.open_form, problem, scenario)
+                )
+                link("Delete", key=key_for("delete", scenario), on_click=partial(form.put, scenario, None))
             st.caption(plain("; ".join(change_text(problem, change) for change in scenario.changes)))
     with st.container(gap="xsmall"):
         adder = partial(st.button, icon=":material/add:", width="stretch")
         adder("New scenario", on_click=partial(form.open_form, problem, None))
-        for number, scenario in enumerate(suggested_scenarios(advice.chosen)):
+        for scenario in suggested_scenarios(advice.chosen):
             if all(scenario.name != other.name and scenario.changes != other.changes for other in saved):
                 adder(
-                    plain(scenario.name, 44), key=f"suggested_{number}", on_click=partial(form.add, scenario)
+                    plain(scenario.name, 44),
+                    key=key_for("add", scenario),
+                    on_click=partial(form.add, scenario),
                 )
 
 
-def _solved(problem: Problem, saved: Sequence[Scenario]) -> list[tuple[str, SearchResult]]:
+def _solved(advice: Advice, saved: Sequence[Scenario]) -> list[tuple[str, SearchResult]]:
     """Only scenarios that are new or changed are searched. Empty while that goes on."""
-    model = (problem.source, parts.time_limit(_SEARCH))
+    model = advice.problem.source, advice.terms.confidence, advice.terms.projects, parts.time_limit(_SEARCH)
     known: dict[tuple[Change, ...], SearchResult | ProblemError] = kept("scenario_fronts", model, dict)
     wanted = list(dict.fromkeys(scenario.changes for scenario in saved))
     for changes in known.keys() - wanted:
         del known[changes]
     if missing := [changes for changes in wanted if changes not in known]:
-        answers = parts.searched(_SEARCH, (model, missing), partial(solve_scenarios, problem, missing))
+        answers = parts.searched(_SEARCH, (model, missing), partial(solve_scenarios, advice, missing))
         if answers is None:
             return []
         known.update(zip(missing, answers, strict=True))
@@ -108,7 +114,8 @@ def _comparison(advice: Advice, comparison: Comparison) -> None:
         safest = comparison.plans[comparison.safest]
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(parts.plan_line(safest), width="stretch")
-            parts.choose_button(advice, safest, "choose_safest")
+            terms = replace(advice.terms.saved, scenarios=tuple(comparison.survivable))
+            parts.choose_button(advice, safest, "choose_safest", terms)
     for front in comparison.fronts[1:]:
         st.markdown(f"**{plain(front.name, 80)}.** {plain(' '.join(consequences(advice.chosen, front)))}")
     if len(problem.criteria) == 1:

@@ -1,4 +1,4 @@
-"""Where the recommendation changes as one parameter moves."""
+"""Where the best plan changes as one parameter moves."""
 
 from __future__ import annotations
 
@@ -23,8 +23,8 @@ from tdmckp_core.model.result import SearchResult
 
 _SEARCH = "Sweeping the parameter"
 _HELP = (
-    f"The model is solved at {STEPS} values and at today's. Each gets the plan that Decide would recommend, "
-    "with your preferences and filters. Narrow the range to find a change more closely."
+    f"The model is solved at {STEPS} values and at today's. Each gets the best plan for your priorities and "
+    "filters, on the terms of your choice. Narrow the range to find a change more closely."
 )
 
 
@@ -39,7 +39,7 @@ def parameter_sweep(result: SearchResult) -> None:
         return
     if (advice := parts.advice_for(result)) is None:
         return
-    st.subheader("Would another value change the recommendation?", help=_HELP, anchor=False)
+    st.subheader("Would another value change the plan?", help=_HELP, anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         name = parts.drop_down("Vary", "swept", list(parameters))
         low, high = usual_range(parameters[name])
@@ -59,7 +59,7 @@ def parameter_sweep(result: SearchResult) -> None:
         parts.approximate_notice(_SEARCH)
         st.caption("So a small change of plan may come from the search, and not from the parameter.")
     st.markdown(f"**{plain(found.finding)}**")
-    parts.filters_note(advice)
+    parts.replanning_note(advice)
     chart.show(sweep_figure(advice, found, column), "sweep_chart", 340, alt=found.finding, toolbar=False)
     tables.show_table(sweep_frame(advice, found), "sweep")
 

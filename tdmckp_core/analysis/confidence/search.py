@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
@@ -14,9 +15,10 @@ import numpy as np
 from tdmckp_core.analysis.confidence.padding import padded
 from tdmckp_core.analysis.confidence.repair import Repair
 from tdmckp_core.analysis.confidence.trials import Trial, Trials, standing
+from tdmckp_core.analysis.decision.advice import search_digest
 from tdmckp_core.analysis.decision.candidates import RankedPlans
+from tdmckp_core.analysis.decision.one_score import with_one_score
 from tdmckp_core.analysis.decision.ranking import Scale, differ, signs
-from tdmckp_core.analysis.decision.replanning import with_one_score
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.odds.draws import uncertainty_of
 from tdmckp_core.analysis.odds.odds import Odds, odds_of
@@ -55,6 +57,7 @@ class Confident:
     scale: Scale
     was_cut_short: bool
     """By the time limit or a cancel."""
+    searched_in: str
 
     @property
     def plan(self) -> Plan:
@@ -65,7 +68,7 @@ class Confident:
         return self.odds.chance >= self.confidence
 
     def adopted(self, workspace: Workspace) -> Workspace:
-        return workspace.choosing(self.plan.named, SavedTerms(self.confidence))
+        return workspace.choosing(self.plan.named, SavedTerms(self.confidence, searched_in=self.searched_in))
 
     def as_result(self) -> SearchResult:
         problem = self.plan.problem
@@ -90,18 +93,33 @@ def check_confidence(problem: Problem, confidence: object) -> None:
 
 
 def confident_plan(
-    ranked: RankedPlans, filters: Filters, confidence: float, control: SearchControl
+    ranked: RankedPlans,
+    filters: Filters,
+    confidence: float,
+    control: SearchControl,
+    starts: Sequence[Plan] = (),
 ) -> Confident:
-    """Scored as the `ranked` plans are, under the same filters. The time limit is for all its work."""
-    check_confidence(ranked.problem, confidence)
-    clock, trials = _Clock(control), Trials(ranked, filters, confidence)
-    usual = ranked.plan(ranked.winner)
+    """Scored as the `ranked` plans are, under the same filters. The time limit is for all its work.
+
+    `starts` are valid plans of the problem to search, which may be a variant. The first is its best plan.
+    """
+    usual = starts[0] if starts else ranked.plan(ranked.winner)
+    check_confidence(usual.problem, confidence)
+    clock, trials = _Clock(control), Trials(usual.problem, ranked, filters, confidence)
     if not ((first := trials.add(usual)) and first.is_safe):
+        for plan in starts[1:]:
+            trials.add(plan)
         _try_best_of(trials, ranked.plans, trials.scores(ranked.plans.values), clock)
         _search_padded(trials, clock)
         _repair(trials, clock)
     [usual_odds] = odds_of([usual])
-    found = partial(Confident, confidence, scale=trials.scale, was_cut_short=clock.was_cut_short)
+    found = partial(
+        Confident,
+        confidence,
+        scale=trials.scale,
+        was_cut_short=clock.was_cut_short,
+        searched_in=search_digest(ranked, filters),
+    )
     if first and min(first.chance, usual_odds.chance) >= confidence:
         trials.tried[usual] = replace(first, is_safe=True)  # The margin is for picking among many.
     order = sorted(trials.tried.values(), key=standing, reverse=True)
@@ -169,7 +187,10 @@ def _try_best_of(trials: Trials, plans: Plans, scores: Floats, clock: _Clock) ->
     first = None
     leaders = plans.take(np.argsort(-scores, kind="stable")[:_TRIED_OF_A_FRONT])
     for row, starts in enumerate(leaders.start_lists()):
-        trial = trials.add(judge(trials.problem, leaders.sequence(row), starts))
+        try:
+            trial = trials.add(judge(trials.problem, leaders.sequence(row), starts))
+        except ProblemError:  # A plan of another variant may start where a formula has no value.
+            continue
         first = first or trial
         if first and (clock.left() <= 0 or (trial and trial.is_safe)):
             break

@@ -14,6 +14,7 @@ from tdmckp_core.analysis.odds.draws import DRAWS, Draws
 from tdmckp_core.analysis.odds.limits import Limits, uncertain_budgets
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
+from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
 from tdmckp_core.workspace.filters import Filters
 
@@ -31,8 +32,8 @@ class Trial:
 class Trials:
     """Its draws are not those that odds are reported on."""
 
-    def __init__(self, ranked: RankedPlans, filters: Filters, confidence: float) -> None:
-        self.problem, self.ranked, self.filters = ranked.problem, ranked, filters
+    def __init__(self, problem: Problem, ranked: RankedPlans, filters: Filters, confidence: float) -> None:
+        self.problem, self.ranked, self.filters = problem, ranked, filters
         self.draws = Draws(self.problem, 2 * DRAWS, seed=1)
         self.limits = Limits(self.problem, uncertain_budgets(self.problem))
         self.aim = confidence + math.sqrt(confidence * (1 - confidence) / DRAWS)

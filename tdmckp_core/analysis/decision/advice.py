@@ -1,11 +1,12 @@
-"""One plan to put forward, with its runners-up and how firm it is: what pages and reports show."""
+"""The one plan that every page and report is about, the terms on which it was chosen, and its runners-up."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
+import hashlib
+import json
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,28 +18,38 @@ from tdmckp_core.analysis.decision.acceptability import (
     acceptability,
     margins,
 )
-from tdmckp_core.analysis.decision.candidates import RankedPlans, benefits, rank_plans
+from tdmckp_core.analysis.decision.candidates import RankedPlans, rank_plans
 from tdmckp_core.analysis.decision.ranking import differ
-from tdmckp_core.analysis.decision.shortlist import automatic_shortlist, main_differences, strong_points
-from tdmckp_core.analysis.decision.tradeoffs import Difference, difference, signed_change, trade_off
-from tdmckp_core.analysis.decision.verdicts import Verdict, beating, review
+from tdmckp_core.analysis.decision.shortlist import automatic_shortlist, main_differences
+from tdmckp_core.analysis.decision.terms import Terms
+from tdmckp_core.analysis.decision.tradeoffs import Difference, difference, signed_change
+from tdmckp_core.analysis.decision.verdicts import Verdict, beating, has_same_values, review
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.odds.odds import chances_in
-from tdmckp_core.analysis.odds.sentences import chance_text, confidence_text
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import count_of, listed, percent, unique_name
-from tdmckp_core.model.plan import Plan, plan_text
-from tdmckp_core.model.plan_arrays import row_of
+from tdmckp_core.formatting import count_of, percent, unique_name
+from tdmckp_core.model.judge import outcome_in
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import plan_at, row_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.status import status_sentence
 from tdmckp_core.workspace.filters import Filters
-from tdmckp_core.workspace.workspace import NotedPlan, Workspace
+from tdmckp_core.workspace.workspace import NotedPlan, SavedTerms, Workspace
+
+_RIVALS_TRIED, _RUNS_TRIED = 8, 2_000
+
+
+class Rivals(NamedTuple):
+    better: list[Plan]
+    """The first few."""
+    how_many: int
+    short_of_terms: int
+    """How many others were tried that beat the plan on the criteria, but miss a term."""
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """Sentences are plain text that can hold users' names: escape them before drawing."""
+    """The marked choice while it is allowed, and otherwise the recommendation."""
 
     result: SearchResult
     filters: Filters
@@ -47,10 +58,17 @@ class Advice:
     shortlist: tuple[Plan, ...]
     """Allowed plans with distinct names: the chosen one, the automatic shortlist, the pinned ones."""
     recommended: Plan
+    """The candidate that scores best, whatever the terms."""
     marked: NotedPlan | None
     """The choice as the user marked it, even where it is no longer allowed."""
     verdict: Verdict | None
     """On the marked choice."""
+    terms: Terms
+    """Those on which it was chosen, as far as it still meets them."""
+    lapsed: Terms
+    """The rest of them."""
+    follows_priorities: bool
+    """Whether it is the plan that the priorities put first, of those found that meet the terms."""
 
     @property
     def problem(self) -> Problem:
@@ -58,7 +76,6 @@ class Advice:
 
     @property
     def chosen(self) -> Plan:
-        """The marked choice while it is allowed; otherwise the recommendation."""
         return self.shortlist[0]
 
     @property
@@ -66,122 +83,62 @@ class Advice:
         return self.verdict is not None and self.verdict.allowed is not None
 
     @property
+    def is_recommended(self) -> bool:
+        """Whether the plan has the recommendation's values."""
+        return has_same_values(self.chosen, self.recommended)
+
+    @property
+    def is_among_proven(self) -> bool:
+        """Whether every plan that could rival it on its terms is known."""
+        return self.result.status == "exact" and (self.is_recommended or not self.terms)
+
+    @property
     def note(self) -> str:
         return self.marked.text if self.marked and self.is_marked else ""
 
-    def chance(self, plan: Plan) -> float | None:
-        """That it keeps its budgets. None if no uncertainty is stated, or if a draw has no value."""
-        with suppress(ProblemError):
-            return self._chances(plan)
-        return None
-
-    @cached_property
-    def _chances(self) -> Callable[[Plan], float]:
-        return chances_in(self.problem)
-
-    @cached_property
-    def confidence(self) -> float | None:
-        """That for which the choice was searched, while it still has it. No riskier plan then beats it."""
-        asked = self.marked.terms.confidence if self.marked and self.is_marked else None
-        return asked if asked and (self.chance(self.chosen) or 0.0) >= asked else None
+    def found_on(self, terms: Terms) -> SavedTerms:
+        """To choose the best plan that a search has just found on these terms."""
+        return replace(terms.saved, searched_in=search_digest(self.ranked, self.filters))
 
     def difference_to(self, plan: Plan) -> Difference:
-        """What another plan gains and gives up. Against a plan chosen for its safety, that counts too."""
+        """What another plan gains and gives up, the terms included."""
         change = difference(self.problem.criteria, self.chosen.vector, plan.vector)
-        return replace(change, losses=(*change.losses, risk)) if (risk := self.added_risk(plan)) else change
+        return replace(change, losses=(*change.losses, *self.shortfalls(plan)))
 
-    def added_risk(self, plan: Plan) -> str:
-        """A phrase, if the choice was made at a confidence that this other plan lacks."""
-        if self.confidence and (chance := self.chance(plan)) is not None and chance < self.confidence:
-            return f"a lower chance of staying within budget ({chance_text(chance)})"
-        return ""
+    def shortfalls(self, plan: Plan) -> list[str]:
+        """Phrases for the terms that another plan misses, and for the scenarios in which it does worse."""
+        phrases = self.terms.shortfalls(plan)
+        for name, future in self.terms.futures.items():
+            own, other = outcome_in(future, self.chosen), outcome_in(future, plan)
+            if other.broken or own.vector is None or other.vector is None:
+                continue
+            if self.ranked.lead(own.vector, other.vector) > 0:
+                phrases.append(f"a lower score in “{name}”")
+        return phrases
 
-    @property
-    def warnings(self) -> list[str]:
-        """What has become of the marked choice since it was marked."""
-        if self.marked is None or self.verdict is None or self.confidence:
-            return []
-        if self.marked.terms.confidence and self.is_marked and self.problem.uncertainty:
-            asked = confidence_text(self.marked.terms.confidence)
-            return [f"The marked choice does not stay within budget with the {asked} confidence asked for."]
-        if self.verdict.standing in ("efficient", "unbeaten"):
-            outside = len(self.ranked.plans) < len(self.result) and (
-                differ(self.ranked.plans.values, np.array(self.chosen.vector)).any(axis=1).all()
-            )
-            return ["The marked choice is not among the plans that pass the filters."] if outside else []
-        if self.verdict.standing == "not allowed":
-            plan = plan_text(self.problem, self.marked.sequence)
-            opening = f"The marked choice, {plan}, is not allowed as the model stands."
-            return [" ".join([opening, *self.verdict.faults])]
-        better = self.result.plans.values[self.verdict.beaten_by]
-        best = better[self.ranked.scale_with(better).rank(better).order[0]].tolist()
-        gain = trade_off(self.problem.criteria, self.chosen.vector, best)
-        return [f"The marked choice can be bettered as the model stands. Another plan offers {gain}"]
+    def rivals(self, verdict: Verdict, most: int) -> Rivals:
+        """The plans that beat the judged one on the criteria, and meet the terms."""
+        if verdict.plan is None:
+            return Rivals([], 0, 0)
+        rows, plans = verdict.beaten_by, self.result.plans
+        if len(rows):
+            rows = rows[self.ranked.rank_others(self.problem, plans.take(rows)).ranking.order]
+        if not self.terms:
+            return Rivals([plan_at(self.problem, plans, row) for row in rows[:most].tolist()], len(rows), 0)
+        # Trying the terms is slow. The cheapest plans are the likeliest to meet them.
+        few = max(1, min(most, _RUNS_TRIED // (len(verdict.plan.runs) + 1)))
+        tried = dict.fromkeys([*rows[:few].tolist(), *rows[plans.spent[rows, 0].argsort()[:few]].tolist()])
+        named = np.array([plan.vector for plan in self.shortlist])
+        beaters = [self.shortlist[k] for k in beating(self.problem.criteria, named, verdict.plan.vector)]
+        beaters = list(dict.fromkeys([*beaters, *(plan_at(self.problem, plans, row) for row in tried)]))
+        better = [plan for plan in beaters if not self.shortfalls(plan)]
+        return Rivals(better[:most], len(better), len(beaters) - len(better))
 
-    @property
-    def basis(self) -> str:
-        """Why the recommended plan is recommended."""
-        scores = self.ranked.ranking.scores[self.ranked.order]
-        ties = int((scores == scores[0]).sum()) - 1
-        sentences = [self._reason()]
-        if ties:
-            sentences.append(f"It ties with {count_of(ties, 'other plan')}.")
-        if strengths := strong_points(self.ranked):
-            said = ["is the quickest"] if "quickest" in strengths else []
-            if others := [f"the {strength}" for strength in strengths if strength != "quickest"]:
-                said.append(f"has {listed(others)}")
-            sentences.append(f"It {listed(said)}.")
-        return " ".join(sentences)
-
-    def _reason(self) -> str:
-        ranked, found = self.ranked, " found so far" if self.result.status == "approximate" else ""
-        passing = len(ranked.plans) < len(self.result)
-        if len(ranked.plans) == 1:
-            among = " among those that pass the filters" * passing
-            return f"It is the one best option{found}{among}."
-        among = f"Of the {len(ranked.plans):,} best options{found}{' that pass the filters' * passing}"
-        if ranked.winner != ranked.ranking.order[0]:
-            among += ", very small ones aside"
-        if ranked.preferences.method == "targets":
-            aim = "your targets" if ranked.preferences.targets else "the best value on every criterion"
-            return f"{among}, it does best against {aim}."
-        weights = ranked.scale.weights
-        names = [ranked.criteria[column].name for column in ranked.scale.columns]
-        wins = "is nearest to the ideal" if ranked.preferences.method == "topsis" else "scores best"
-        if not len(weights) or np.ptp(weights) == 0:
-            return f"{among}, it {wins} when {listed(names)} count equally."
-        shares = [f"{name} {w / weights.sum():.0%}" for name, w in zip(names, weights, strict=True)]
-        return f"{among}, it {wins} with the priorities {listed(shares)}."
-
-    @property
-    def size_note(self) -> str | None:
-        """Why a very small plan came first, or why the recommendation leaves most of the money unspent."""
-        ranked, criteria = self.ranked, self.ranked.criteria
-        good = benefits(criteria, ranked.plans.values)
-        gains = listed([criteria[k].name for k in good])
-        burdens = listed([criteria[k].name for k in ranked.scale.columns if k not in good])
-        first = int(ranked.ranking.order[0])
-        if not self.recommended.projects and not len(good):
-            return "No plan here is better than doing nothing on any criterion."
-        if not burdens or not len(good):
-            return None
-        sentences = []
-        if first != ranked.winner:
-            small = "A very small plan" if ranked.plans.sequence(first) else "Doing nothing"
-            sentences.append(
-                f"{small} would come first, only because doing little is best for {burdens}. "
-                f"So plans with under a third of the best {gains} are set aside."
-            )
-        spent, limit = ranked.plans.spent[ranked.winner], float(self.problem.budgets[0].limit)
-        most = ranked.plans.spent.max(axis=0)
-        if ranked.near_empty[ranked.winner] or (most[0] and (spent <= most / 2).all()):
-            share = spent[0] / (limit or 1)
-            does = f"uses {share:.0%} of the budget" if self.recommended.projects else "does nothing"
-            why = "" if sentences else f", because doing less is better for {burdens}"
-            by_targets = ranked.preferences.method == "targets"
-            mend = f"set an easier target for {burdens}" if by_targets else f"give more priority to {gains}"
-            sentences.append(f"The recommended plan {does}{why}. To fund more, {mend}.")
-        return " ".join(sentences) or None
+    @cached_property
+    def better_plan(self) -> Plan | None:
+        """The best that is known to beat the marked choice on its own terms."""
+        better = self.rivals(self.verdict, _RIVALS_TRIED).better if self.verdict and self.is_marked else []
+        return better[0] if better else None
 
     @cached_property
     def acceptability(self) -> Acceptability:
@@ -223,8 +180,8 @@ class Advice:
     @property
     def acceptability_sentence(self) -> str:
         """How firm the chosen plan is, whatever the weights."""
-        if self.confidence and self.chosen != self.recommended:
-            return "It was chosen for its safety, which the weights do not count."
+        if self.terms and not self.is_recommended:
+            return f"It was chosen to {self.terms.text}, which the weights do not count."
         first, close = self.share_first(self.chosen), self.share_close(self.chosen)
         if len(self.ranked.order) == 1 and first == 1:
             return "It has no rival among the candidates, so the weights do not matter."
@@ -271,10 +228,26 @@ def advise(result: SearchResult, workspace: Workspace) -> Advice:
     for number, pinned in enumerate(workspace.shortlist, 1):
         _add(plans, review(result, pinned.sequence), pinned.text, f"Pinned plan {number}")
     recommended = plans[0]
-    verdict = review(result, workspace.choice.sequence) if workspace.choice else None
-    if verdict is not None and (place := _add(plans, verdict, "", "Your choice")) is not None:
+    marked, saved = workspace.choice, SavedTerms()
+    verdict = review(result, marked.sequence) if marked else None
+    if marked and verdict and (place := _add(plans, verdict, "", "Your choice")) is not None:
         plans.insert(0, plans.pop(place))
-    return Advice(result, workspace.filters, ranked, tuple(plans), recommended, workspace.choice, verdict)
+        saved = marked.terms
+    asked = Terms.of(result.problem, saved, workspace.scenarios)
+    lapsed = asked.missed_by(plans[0])
+    terms = asked.without(lapsed)
+    is_as_searched = saved.searched_in and saved.searched_in == search_digest(ranked, workspace.filters)
+    follows = has_same_values(plans[0], recommended) or bool(terms and not lapsed and is_as_searched)
+    return Advice(
+        result, workspace.filters, ranked, tuple(plans), recommended, marked, verdict, terms, lapsed, follows
+    )
+
+
+def search_digest(ranked: RankedPlans, filters: Filters) -> str:
+    """Changes with anything that bears on which plan a search puts first."""
+    model = {key: value for key, value in ranked.problem.source.items() if key != "name"}
+    text = json.dumps([model, repr(ranked.preferences), repr(filters)], default=str, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def _add(plans: list[Plan], verdict: Verdict, own_name: str, fallback: str) -> int | None:

@@ -33,7 +33,6 @@ class ListComparison:
     """What the list is ranked on, as in "npv per cost"."""
     difference: Difference
     """What the chosen plan gains and gives up against it."""
-    has_gain: bool
     sentence: str
 
 
@@ -60,12 +59,10 @@ def gain_over_list(advice: Advice) -> ListComparison:
         if not other.broken and (plan.broken or advice.ranked.lead(other.vector, plan.vector) > 0):
             basis, plan = other_basis, other
     change = difference(problem.criteria, plan.vector, chosen.vector)
-    has_gain = not plan.broken and bool(change.gains)
-    has_gain = has_gain and (not change.losses or advice.ranked.lead(chosen.vector, plan.vector) > 0)
-    sentence = _sentence(plan, basis, change, has_gain)
-    if not plan.broken and advice.added_risk(plan):
+    sentence = _sentence(plan, basis, change)
+    if not plan.broken and advice.shortfalls(plan):
         sentence = f"Funding down a list ranked by {basis} would mean {advice.difference_to(plan).text}."
-    return ListComparison(plan, basis, change, has_gain, sentence)
+    return ListComparison(plan, basis, change, sentence)
 
 
 def greedy_baseline(problem: Problem, worth: Sequence[float]) -> Plan:
@@ -78,16 +75,14 @@ def greedy_baseline(problem: Problem, worth: Sequence[float]) -> Plan:
     return _Lister(problem).plan(worth)
 
 
-def _sentence(plan: Plan, basis: str, change: Difference, has_gain: bool) -> str:
+def _sentence(plan: Plan, basis: str, change: Difference) -> str:
     usual = f"down a list ranked by {basis}"
     if plan.broken:
         return f"Funding {usual} gave no plan that keeps the rules. {about_the_plan(plan.broken[0])}"
-    if has_gain:
+    if change.gains:
         return f"Against funding {usual}, this plan has {change.text}."
-    if not change.gains and not change.losses:
-        return f"There is no gain over funding {usual}: the results are the same."
-    but = f", though {listed(change.gains)}" if change.gains else ""
-    return f"There is no gain over funding {usual}: this plan has {listed(change.losses)}{but}."
+    outcome = f"this plan has {listed(change.losses)}" if change.losses else "the results are the same"
+    return f"There is no gain over funding {usual}: {outcome}."
 
 
 class _Lister:

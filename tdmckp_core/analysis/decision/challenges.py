@@ -1,26 +1,19 @@
-"""Answers to "why not my plan?" and "why not this project?", and which projects good plans agree on."""
+"""The answer to "why not my plan?", and which projects good plans agree on."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from tdmckp_core.analysis.decision.acceptability import CLOSE
-from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.advice import Advice, Rivals
 from tdmckp_core.analysis.decision.ranking import TIE
-from tdmckp_core.analysis.decision.reasons import reasons
-from tdmckp_core.analysis.decision.replanning import replan
-from tdmckp_core.analysis.decision.tradeoffs import points
-from tdmckp_core.analysis.decision.verdicts import Verdict, beating
+from tdmckp_core.analysis.decision.verdicts import Verdict
 from tdmckp_core.analysis.filters import apply_filters, passing
-from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.formatting import count_of
-from tdmckp_core.model.judge import judge
+from tdmckp_core.formatting import count_of, listed
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.plan_arrays import appearances, first_positions, joined
-from tdmckp_core.model.rules.mandatory import Mandatory
+from tdmckp_core.model.plan_arrays import appearances, joined
 
 FEWEST_GOOD = 3
 
@@ -38,14 +31,6 @@ class Agreement:
         rows = sorted(range(len(self.shares)), key=lambda row: -self.shares[row])
         always, never = ([row for row in rows if self.shares[row] == share] for share in (1, 0))
         return always, rows[len(always) : len(rows) - len(never)], never
-
-
-@dataclass(frozen=True)
-class ProjectCase:
-    best: Plan | None
-    """The best plan that has the project."""
-    is_proven: bool
-    sentences: tuple[str, ...]
 
 
 def agreement(advice: Advice) -> Agreement:
@@ -86,47 +71,18 @@ def place_sentence(advice: Advice, plan: Plan) -> str:
     return f"{others} higher on what matters to you{remark}."
 
 
-def better_plans(advice: Advice, verdict: Verdict, most: int) -> list[Plan]:
-    """Of the efficient plans that beat the judged one, those that score best."""
-    if not len(verdict.beaten_by):
-        return []
-    ranked = advice.ranked.rank_others(advice.problem, advice.result.plans.take(verdict.beaten_by))
-    best = ranked.ranking.order[:most].tolist()
-    return [ranked.plan(row, f"Better plan {number}") for number, row in enumerate(best, 1)]
-
-
-def case_for(advice: Advice, project: int, control: SearchControl) -> ProjectCase:
-    """The best plan with `project` by today's preferences and scale. It need not be on today's front."""
-    problem, ranked, name = advice.problem, advice.ranked, advice.problem.project_names[project]
-    forced = replace(problem, rules=tuple(dict.fromkeys([Mandatory(project), *problem.rules])))
-    forced.known_runs.update(problem.known_runs)
-    found = replan(advice, forced, _known_with(advice, project), control)
-    if found.plan is None:
-        if not found.is_proven:
-            return ProjectCase(None, False, (f"No plan with {name} was found in the time given.",))
-        conflict = [f"Suppose that it had to be done: {' '.join(found.notes)}"] if found.notes else []
-        return ProjectCase(None, True, (f"No plan with {name} meets the rules.", *conflict))
-    best = judge(problem, found.plan.projects, found.plan.chosen_starts).called(f"Best with {name}")
-    lead = ranked.lead(advice.chosen.vector, best.vector)
-    gap = points(abs(lead)) if abs(lead) < 1 else "far"  # A plan that is no option can lie off the scale.
-    standing = f"{gap} {'below' if lead > 0 else 'above'}" if lead else "the same as"
-    so_far = "" if found.is_proven else " found"
-    sentences = [
-        f"The best plan{so_far} with {name} scores {standing} “{advice.chosen.name}”.",
-        plan_changes(advice.chosen, best).text,
-    ]
-    better = advice.result.plans.take(beating(problem.criteria, advice.result.plans.values, best.vector))
-    if (first_positions(better, project) < 0).any():
-        sentences.append(f"A plan without {name} is better on some criteria and worse on none.")
-    if found.is_filtered_out:
-        sentences.append("It does not pass the filters; none of the best plans with this project does.")
-    return ProjectCase(best, found.is_proven, tuple(sentences))
-
-
-def _known_with(advice: Advice, project: int) -> list[Plan]:
-    """The swap that the table of projects names, and today's best option that has the project."""
-    ranked, known = advice.ranked, []
-    if project not in advice.chosen.runs_of and (swap := reasons(advice, only=[project])[project]).projects:
-        known.append(judge(advice.problem, swap.projects, swap.starts))
-    having = first_positions(ranked.plans, project)[ranked.order] >= 0
-    return known + [ranked.plan(row) for row in ranked.order[having][:1].tolist()]
+def verdict_on_terms(advice: Advice, verdict: Verdict, rivals: Rivals) -> tuple[str, str]:
+    """On an allowed plan of the user's own: the finding, and the details."""
+    assert verdict.allowed is not None
+    terms = advice.terms
+    if not terms:
+        return verdict.sentence, place_sentence(advice, verdict.allowed)
+    finding = "No plan that was found to meet your terms beats this one."
+    if rivals.better:
+        finding = f"This plan can be bettered on your terms, by {count_of(rivals.how_many, 'plan')} found."
+    details = [f"The terms are to {terms.text}."]
+    if missed := terms.shortfalls(verdict.allowed):
+        finding, details = f"This plan would mean {listed(missed)}.", [*details, finding]
+    if rivals.short_of_terms:
+        details.append("Plans that beat it on the criteria but miss the terms do not count.")
+    return finding, " ".join(details)

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from tdmckp_core.analysis.decision.candidates import RankedPlans, rank_plans
 from tdmckp_core.analysis.decision.ranking import Scale, ends, scale_for, signs
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import full_number
+from tdmckp_core.formatting import as_sentence, full_number
 from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.solver.polishing import CLOSED_GAP, least_cost, polish, with_bounds
 from tdmckp_core.solver.search import Search
@@ -30,30 +31,53 @@ ScaleOf = Callable[[SearchResult], Scale | None]
 """A front's scale, if any. It is asked again after a better plan has joined, which can move its ends."""
 
 
-def guarantee(advice: Advice) -> str | None:
-    """About the chosen plan, from what is already proven. None unless the ranking is by weights."""
+@dataclass(frozen=True)
+class Guarantee:
+    gap: float
+    """As `proven_gap` gives it, and finite."""
+    aside: str = ""
+    """Which plans that takes in, or leaves out."""
+
+    @property
+    def is_best(self) -> bool:
+        return self.gap <= CLOSED_GAP
+
+    def clause(self, whose: str = "your") -> str:
+        """The share is rounded up, so that the claim stays true."""
+        if self.is_best:
+            return f"this is the best plan for {whose} priorities{self.aside}"
+        digits = 1 if self.gap < 0.1 else 0
+        share = full_number(math.ceil(self.gap * 10 ** (digits + 2) - CLOSED_GAP) / 10**digits)
+        return f"no plan can beat this one by more than {share}% on {whose} priorities{self.aside}"
+
+    @property
+    def sentence(self) -> str:
+        return as_sentence(self.clause())
+
+
+def guarantee(advice: Advice) -> Guarantee | None:
+    """About the chosen plan, from what is already proven.
+
+    None unless the ranking is by weights, and where the plan was chosen on terms that the bound ignores.
+    """
     result, ranked = advice.result, advice.ranked
-    if (scale := _scale_among(result, ranked)) is None:
+    if (scale := _scale_among(result, ranked)) is None or (advice.terms and not advice.is_recommended):
         return None
-    gap = proven_gap(result, scale, np.array(advice.chosen.vector))
+    found = guarantee_for(result, scale, np.array(advice.chosen.vector))
+    if found is None or found.is_best:
+        return found
     if len(ranked.plans) < len(result):
-        return gap_sentence(gap, ", even without the filters")
-    if gap is None or ranked.winner == ranked.ranking.order[0]:
-        return gap_sentence(gap)
-    if result.status == "exact" and advice.chosen == advice.recommended and gap > CLOSED_GAP:
-        return "This is the best plan for your priorities, very small plans aside."
-    return gap_sentence(gap, ", very small plans included")
+        return replace(found, aside=", even without the filters")
+    if ranked.winner == ranked.ranking.order[0]:
+        return found
+    if result.status == "exact" and advice.is_recommended:
+        return Guarantee(0.0, ", very small plans aside")
+    return replace(found, aside=", very small plans included")
 
 
-def gap_sentence(gap: float | None, aside: str = "") -> str | None:
-    """The share is rounded up, so that the sentence stays true."""
-    if gap is None or math.isinf(gap):
-        return None
-    if gap <= CLOSED_GAP:
-        return "This is the best plan for your priorities."
-    digits = 1 if gap < 0.1 else 0
-    rounded_up = math.ceil(gap * 10 ** (digits + 2) - CLOSED_GAP) / 10**digits
-    return f"No plan can beat this one by more than {full_number(rounded_up)}% on your priorities{aside}."
+def guarantee_for(result: SearchResult, scale: Scale, vector: Floats) -> Guarantee | None:
+    gap = proven_gap(result, scale, vector)
+    return None if gap is None or math.isinf(gap) else Guarantee(gap)
 
 
 def proven_gap(result: SearchResult, scale: Scale, vector: Floats) -> float | None:

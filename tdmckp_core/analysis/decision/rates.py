@@ -10,6 +10,10 @@ from tdmckp_core.formatting import short_number
 
 
 def exchange_rates(ranked: RankedPlans) -> list[str]:
+    return [f"You would {swap}." for swap in even_swaps(ranked)]
+
+
+def even_swaps(ranked: RankedPlans) -> list[str]:
     """How much of the main criterion leaves a score unchanged against a round amount of each other one.
 
     Only a weighted sum has such rates: under targets and TOPSIS they differ from plan to plan.
@@ -19,7 +23,7 @@ def exchange_rates(ranked: RankedPlans) -> list[str]:
     if scale.method != "weights" or len(counting) < 2:
         return []
     main = ranked.main_criterion(counting)
-    price, sentences = ranked.criteria[main], []
+    price, swaps = ranked.criteria[main], []
     for column, span in zip(scale.columns.tolist(), abs(scale.best - scale.worst).tolist(), strict=True):
         if column in counting and column != main:
             criterion = ranked.criteria[column]
@@ -28,5 +32,5 @@ def exchange_rates(ranked: RankedPlans) -> list[str]:
             gives = f"give {short_number(amount, price.unit)} of {price.name}"
             if price.sense == "min":
                 gives = f"accept {change_phrase(price, amount)}"
-            sentences.append(f"You would {gives} for {change_phrase(criterion, -criterion.sign * step)}.")
-    return sentences
+            swaps.append(f"{gives} for {change_phrase(criterion, -criterion.sign * step)}")
+    return swaps

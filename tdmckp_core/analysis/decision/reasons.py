@@ -15,7 +15,7 @@ from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.decision.verdicts import about_the_plan, revalued
 from tdmckp_core.analysis.filters import describe
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import set_off, short_number, some_of
+from tdmckp_core.formatting import listed, set_off, short_number, some_of
 from tdmckp_core.model.fit import possible_starts, timely_runs
 from tdmckp_core.model.judge import judge, next_run
 from tdmckp_core.model.plan import Plan, Run
@@ -76,14 +76,17 @@ def _under_filters(advice: Advice, row: int, reason: Reason) -> Reason:
 
 
 def _with_risk(advice: Advice, reason: Reason) -> Reason:
-    """A plan at a confidence leaves money unspent on purpose."""
-    if not (advice.confidence and reason.projects):
+    """A plan at a confidence, or for a lean scenario, leaves money unspent on purpose."""
+    if not (advice.terms and reason.projects):
         return reason
-    if not (risk := advice.added_risk(judge(advice.problem, reason.projects, reason.starts))):
+    swap = judge(advice.problem, reason.projects, reason.starts)
+    if not (missed := advice.terms.missed_by(swap)):
         return reason
-    if reason.kind == "fits":
-        reason = replace(reason, kind="no room", cause="The room for it is held back for overruns.")
-    return replace(reason, consequence=f"{reason.consequence} It would also mean {risk}.".strip())
+    if reason.kind == "fits" and missed.holds_money_back:
+        purpose = "overruns" if missed.confidence else missed.scenarios_text
+        reason = replace(reason, kind="no room", cause=f"The room for it is held back for {purpose}.")
+    also = f"It would also mean {listed(advice.terms.shortfalls(swap))}."
+    return replace(reason, consequence=f"{reason.consequence} {also}".strip())
 
 
 class _Explainer:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import TIE
-from tdmckp_core.formatting import listed
+from tdmckp_core.formatting import capitalised, listed
 from tdmckp_core.model.plan import DO_NOTHING, Plan
 from tdmckp_core.model.plan_arrays import run_counts
 from tdmckp_core.model.problem import TIME, Criterion
@@ -46,9 +46,7 @@ def automatic_shortlist(ranked: RankedPlans) -> list[Plan]:
         if free := [choice for choice in choices if choice not in names.values()]:
             names[place] = free[0]
         gaps = np.minimum(gaps, np.abs(scaled - scaled[place]).max(axis=1))
-    plans = [
-        ranked.plan(int(ranked.order[k]), name[0].upper() + name[1:]) for k, name in sorted(names.items())
-    ]
+    plans = [ranked.plan(int(ranked.order[k]), capitalised(name)) for k, name in sorted(names.items())]
     return [plan if plan.projects else plan.called(DO_NOTHING) for plan in plans]
 
 

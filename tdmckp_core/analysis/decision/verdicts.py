@@ -84,6 +84,10 @@ def about_the_plan(fault: str) -> str:
     return fault
 
 
+def has_same_values(plan: Plan, other: Plan) -> bool:
+    return not differ(np.array(plan.vector), np.array(other.vector)).any()
+
+
 def beating(criteria: Sequence[Criterion], values: Floats, plan: Sequence[float]) -> Indices:
     """The rows of `values` that dominate `plan`."""
     point = np.array(plan)

@@ -121,7 +121,8 @@ def _curves(result: SearchResult, budget: int, top: Decimal, control: SearchCont
         is_exact = True
         takes_no_time = raised.minimize_time and column == 0 and (pools[0][1] == 0).any()
         if not takes_no_time:  # Otherwise doing nothing is allowed, free, and the quickest.
-            found = control.search(_against_spending(raised, column, budget), column, len(raised.criteria))
+            part = control.part(column, len(raised.criteria))
+            found = part.search(_against_spending(raised, column, budget))
             pools.append((found.plans, found.plans.values[:, 0]))
             is_exact = found.status != "approximate"
         amounts = np.concatenate([plans.spent[:, budget] for plans, _ in pools])

@@ -40,11 +40,11 @@ def tornado_frame(problem: Problem, found: Tornado) -> pd.DataFrame:
 
 def sweep_frame(advice: Advice, found: Sweep) -> pd.DataFrame:
     rows = []
-    for name, stretch in zip(found.plan_names(advice.recommended), found.stretches, strict=True):
-        plan = stretch[0].recommended
-        change = f"It {plan_changes(advice.recommended, plan).brief(100)}." if plan else stretch[0].fault
+    for name, stretch in zip(found.plan_names(advice.chosen), found.stretches, strict=True):
+        plan = stretch[0].best
+        change = f"It {plan_changes(advice.chosen, plan).brief(100)}." if plan else stretch[0].fault
         rows.append((span_text(stretch), name, change, plan.text if plan else ""))
-    return _table(rows, [f"Value of {found.parameter}", "Recommended", "Against today's", "Plan"])
+    return _table(rows, [f"Value of {found.parameter}", "Best plan", "Against today's", "Plan"])
 
 
 def regrets_frame(comparison: Comparison) -> pd.DataFrame:

@@ -1,26 +1,29 @@
-"""What more or less money would do to the recommended plan, and in which year money is worth most."""
+"""What more or less money would do to the decision, and in which year money is worth most."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.replanning import is_weighted_sum, replan
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
+from tdmckp_core.analysis.sensitivity.overruns import overrun
+from tdmckp_core.analysis.sensitivity.replanning import Replanned, changed, is_weighted_sum, replan
 from tdmckp_core.analysis.sensitivity.shadow_prices import divisible_gains
 from tdmckp_core.analysis.variation import money_budgets, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import full_number, is_money, short_number, some_of
+from tdmckp_core.formatting import full_number, is_money, listed, short_number, some_of
+from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.workspace.scenarios import Change
 
-ESTIMATE = "This is an estimate: a search was cut short, so some of the difference may come from that."
+ESTIMATE = "This is an estimate: the plans are the best found, so part of a difference may be the search's."
 RISING_SHARES = "More money can do harm here, since a group's least share rises with the budget."
 _MOST_PERIODS_SEARCHED = 12
 _ABOUT_AS_MUCH = 0.95
@@ -31,24 +34,34 @@ class MoneyCase:
     label: str
     """As in "10% more money" or "$800k more in FY28"."""
     plan: Plan | None
-    """The best found, by today's priorities and scale."""
+    """The best found on the decision's terms, on today's scale."""
     difference: Difference | None
-    """Against today's recommended plan."""
+    """Against the chosen plan."""
     is_proven: bool
     """Whether the difference is the money's doing, both plans being proven best; or no plan exists."""
     fault: str = ""
-    """Why there is no plan."""
+    """Why there is no plan, as a clause."""
+    still_fits: bool = False
+    """Whether the limits are lower and `plan` is the chosen one."""
+    remark: str = ""
+    """A sentence on what collides, or on the terms that the plan which still fits would miss."""
+
+    @property
+    def finding(self) -> str:
+        """A sentence without its full stop."""
+        if self.difference is None:
+            outcome = self.fault
+        elif self.still_fits:
+            outcome = "this plan still fits, and nothing need go"
+        elif not self.difference.gains and not self.difference.losses:
+            outcome = "no plan does better" if self.is_proven else "no better plan was found"
+        else:
+            outcome = f"the best plan{'' if self.is_proven else ' found'} has {self.difference.text}"
+        return f"With {self.label}, {outcome}"
 
     @property
     def sentence(self) -> str:
-        if self.difference is None:
-            return f"With {self.label}, {self.fault}"
-        if not self.difference.gains and not self.difference.losses:
-            outcome = "the result is the same" if self.is_proven else "no better plan was found"
-            return f"With {self.label}, {outcome}."
-        return (
-            f"With {self.label}, the best plan{' found' * (not self.is_proven)} has {self.difference.text}."
-        )
+        return f"{self.finding}. {self.remark}".strip()
 
 
 @dataclass(frozen=True)
@@ -75,20 +88,30 @@ class YearValues:
         return any(isinstance(r, GroupLimit) and r.share is not None and r.bound.is_floor for r in rules)
 
     @property
-    def finding(self) -> str:
-        top = max(self.worths)
-        if top <= 0:
-            does = "buys nothing" if self.is_proven else "looks to buy nothing"
-            return f"Another {self.extra} in any one period {does}."
+    def best_periods(self) -> list[int]:
         near = 1 - 1e-9 if self.is_proven else _ABOUT_AS_MUCH
-        best = [k for k, worth in enumerate(self.worths) if worth >= near * top]
+        return [k for k, worth in enumerate(self.worths) if worth > 0 and worth >= near * max(self.worths)]
+
+    @property
+    def finding(self) -> str:
+        """A sentence without its full stop."""
+        if not (best := self.best_periods):
+            does = "buys nothing" if self.is_proven else "looks to buy nothing"
+            return f"Another {self.extra} in any one period {does}"
         when = f"most in {some_of([self.periods[k] for k in best], 4)}"
         if len(best) == len(self.periods):
             when = "as much in one period as in another"
         if self.cases:
-            return f"Money is worth {when}. {self.cases[best[0]].sentence}"
-        worth = f"{short_number(float(f'{top:.2g}'), self.criterion.unit)} of {self.criterion.name}"
-        return f"By an estimate, money is worth {when}: another {self.extra} there is worth about {worth}."
+            return f"Money is worth {when}"
+        top = short_number(float(f"{max(self.worths):.2g}"), self.criterion.unit)
+        worth = f"another {self.extra} there is worth about {top} of {self.criterion.name}"
+        return f"By an estimate, money is worth {when}: {worth}"
+
+    @property
+    def sentence(self) -> str:
+        if self.cases and (best := self.best_periods):
+            return f"{self.finding}. {self.cases[best[0]].sentence}"
+        return f"{self.finding}."
 
 
 def money_cases(
@@ -110,11 +133,12 @@ def cases_of(
 ) -> list[MoneyCase]:
     """`limits` has the changes of limits for each label. One search for each, and at most one more."""
     steps = len(limits) + 1
-    is_best = _is_best_today(advice, control, steps)
+    is_best = _is_best_today(advice, control.part(0, steps))
     cases = []
     for step, (label, changes) in enumerate(limits.items(), 1):
-        case = _case(advice, label, changes, control, step, steps)
-        cases.append(replace(case, is_proven=case.is_proven and (is_best or case.plan is None)))
+        case = _case(advice, label, changes, control.part(step, steps))
+        is_proven = case.is_proven and (is_best or case.plan is None or case.still_fits)
+        cases.append(replace(case, is_proven=is_proven))
     return cases
 
 
@@ -128,21 +152,22 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
     extra = float(f"{float(sum(budget.per_period)) / len(budget.per_period) / 10:.2g}")
     amount, which = full_number(extra, budget.unit), f" for {budget.column}" * (len(problem.budgets) > 1)
     cases, steps = list[MoneyCase](), len(problem.periods) + 2
-    is_searched = is_weighted_sum(advice) and len(problem.periods) <= _MOST_PERIODS_SEARCHED
-    if is_searched and _is_best_today(advice, control, steps):
-        for step, (period, limit) in enumerate(zip(problem.periods, budget.per_period, strict=True), 1):
-            changes = [Change("period", budget.column, value=float(limit) + extra, period=period)]
+    is_own_pick = not advice.follows_priorities and advice.result.status == "exact"
+    is_searched = (is_weighted_sum(advice) or is_own_pick) and len(problem.periods) <= _MOST_PERIODS_SEARCHED
+    if is_searched and _is_best_today(advice, control.part(0, steps)):
+        for step, period in enumerate(problem.periods, 1):
+            changes = [Change("period", budget.column, value=extra, period=period, how="by")]
             if budget.total is not None:
-                changes.append(Change("total", budget.column, value=float(budget.total) + extra))
-            case = _case(advice, f"{amount} more{which} in {period}", changes, control, step, steps)
+                changes.append(Change("total", budget.column, value=extra, how="by"))
+            case = _case(advice, f"{amount} more{which} in {period}", changes, control.part(step, steps))
             if not case.is_proven or case.plan is None:
                 break
             cases.append(case)
     if len(cases) == len(problem.periods):
         vectors = [case.plan.vector for case in cases if case.plan]
-        gains = (np.subtract(vectors, advice.recommended.vector) @ worth).tolist()
+        gains = (np.subtract(vectors, advice.chosen.vector) @ worth).tolist()
     else:
-        cases, gains = [], divisible_gains(problem, worth, problem.budgets.index(budget), extra, control)
+        cases, gains = [], _estimated_gains(advice, problem.budgets.index(budget), extra, control)
     if not gains:
         return None
     main = advice.ranked.main_criterion(summed)
@@ -150,27 +175,51 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
     return YearValues(amount + which, problem.periods, problem.criteria[main], worths, tuple(cases))
 
 
-def _is_best_today(advice: Advice, control: SearchControl, steps: int) -> bool:
-    if advice.result.status == "exact" or not is_weighted_sum(advice):
-        return advice.result.status == "exact"
-    today = replan(advice, advice.problem, [advice.recommended], control, 0, steps)
-    return today.is_proven and today.plan == advice.recommended
+def estimate_note(advice: Advice) -> str:
+    """How a period's worth is estimated where it is not proven."""
+    note = "The estimate treats projects as if they could be funded in part"
+    if advice.terms.holds_money_back:
+        return f"{note}, and holds back as much of the money as this plan does to {advice.terms.text}."
+    return f"{note}."
 
 
-def _case(
-    advice: Advice, label: str, changes: Sequence[Change], control: SearchControl, step: int, steps: int
-) -> MoneyCase:
+def _estimated_gains(advice: Advice, budget: int, extra: float, control: SearchControl) -> list[float]:
+    """Where the plan holds money back to meet its terms, the same share of all money is held back."""
+    problem, usable = advice.problem, 1.0
+    if advice.terms.holds_money_back and math.isfinite(room := overrun(advice).headroom):
+        usable = 1 / (1 + room)
+        problem = varied(problem, scaled_budgets(problem, 100 * (usable - 1)))
+    required = advice.terms.required_in(problem)
+    return divisible_gains(required, advice.ranked.unit_worth, budget, usable * extra, control)
+
+
+def _is_best_today(advice: Advice, control: SearchControl) -> bool:
+    """Whether it is proven that no plan does better on the decision's terms."""
+    if advice.is_among_proven:
+        return advice.better_plan is None
+    if advice.terms.holds_money_back or not (is_weighted_sum(advice) or advice.result.status == "exact"):
+        return False
+    today = replan(advice, advice.problem, control)
+    return today.is_proven and today.plan == advice.chosen
+
+
+def _case(advice: Advice, label: str, changes: Sequence[Change], control: SearchControl) -> MoneyCase:
     try:
-        problem = varied(advice.problem, changes)
-        problem.known_runs.update(advice.problem.known_runs)  # Only limits differ.
-        found = replan(advice, problem, [advice.recommended], control, step, steps)
+        problem = changed(advice, changes)
+        same = judge(problem, advice.chosen.projects, advice.chosen.chosen_starts)
+        still_fits = not same.broken and _is_cut(advice.problem, problem)
+        found = Replanned(same, True) if still_fits else replan(advice, problem, control)
     except ProblemError as error:
-        return MoneyCase(label, None, None, False, f"the model fails. {error.mistakes[0]}")
-    if found.is_filtered_out:
-        fault = f"no option{' found' * (not found.is_proven)} passes the filters."
-        return MoneyCase(label, None, None, found.is_proven, fault)
-    if found.plan is None:
-        fault = "no plan meets the rules." if found.is_proven else "no plan was found in the time given."
-        return MoneyCase(label, None, None, found.is_proven, " ".join([fault, *found.notes[:1]]))
-    change = difference(problem.criteria, advice.recommended.vector, found.plan.vector)
-    return MoneyCase(label, found.plan.called(label), change, found.is_proven)
+        return MoneyCase(label, None, None, False, "the model fails", remark=str(error.mistakes[0]))
+    if found.plan is None or found.is_filtered_out:
+        return MoneyCase(label, None, None, found.is_proven, found.fault, remark=" ".join(found.conflict[:1]))
+    change = difference(problem.criteria, advice.chosen.vector, found.plan.vector)
+    missed = advice.terms.under(problem).shortfalls(same) if still_fits else []
+    remark = f"It would then have {listed(missed)}." if missed else ""
+    return MoneyCase(label, found.plan.called(label), change, found.is_proven, "", still_fits, remark)
+
+
+def _is_cut(today: Problem, problem: Problem) -> bool:
+    """Whether no limit is higher."""
+    old, new = ([x for b in p.budgets for x in (b.total or 0, *b.per_period)] for p in (today, problem))
+    return all(after <= before for before, after in zip(old, new, strict=True))

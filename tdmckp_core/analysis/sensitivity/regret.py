@@ -4,30 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
-from tdmckp_core.analysis.decision.ranking import TIE, Scale, differ
+from tdmckp_core.analysis.decision.ranking import TIE, Scale
 from tdmckp_core.analysis.decision.tradeoffs import difference, points
-from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.sensitivity.overruns import brief_faults
-from tdmckp_core.analysis.variation import money_budgets, parameters_of, scaled_budgets, varied
+from tdmckp_core.analysis.sensitivity.replanning import Replanned, changed, replan
+from tdmckp_core.analysis.variation import money_budgets, parameters_of, scaled_budgets
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import listed, unique_name
+from tdmckp_core.formatting import as_sentence, listed, unique_name
 from tdmckp_core.model.judge import Outcome, judge, outcome_in
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.plan_arrays import joined, plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, SearchResult
-from tdmckp_core.model.status import status_sentence
-from tdmckp_core.workspace.scenarios import Change, Scenario
+from tdmckp_core.workspace.scenarios import TODAY, Change, Scenario
 
-TODAY = "Today"
 _MOST_FAULTS = 2
 
 
@@ -65,22 +62,38 @@ class Comparison:
         return None if math.isinf(worst.min()) else int(np.argmax(worst <= worst.min() + TIE))
 
     @property
+    def survivable(self) -> list[str]:
+        """The names of the scenarios in which any plan is possible."""
+        return [front.name for front in self.fronts[1:] if front.best is not None]
+
+    @property
     def finding(self) -> str:
         regrets, safest, first = self.worst_regrets, self.safest, f"“{self.plans[0].name}”"
-        pairs = zip(self.outcomes[0], self.fronts, strict=True)
-        fails = [f"“{front.name}”" for outcome, front in pairs if outcome.broken and front.best]
-        opening = f"{first} breaks a rule in {listed(fails)}." if fails else ""
+        failing = [f for outcome, f in zip(self.outcomes[0], self.fronts, strict=True) if outcome.broken]
+        sentences = []
+        if hopeless := [front for front in failing if front.best is None]:
+            nor = "nor can any other plan" if all(f.is_exact for f in hopeless) else "no other plan was found"
+            sentences.append(f"{first} cannot be carried out in {_names(hopeless)}, and {nor}.")
+            if not self.survivable:
+                return sentences[0]
+        if fails := [front for front in failing if front.best is not None]:
+            sentences.append(f"{first} breaks a rule in {_names(fails)}.")
+        where = "the other scenarios" if hopeless else "these scenarios"
         if safest is None:
-            return f"{opening} None of these plans is allowed in every scenario."
-        least = f"its worst regret is {points(regrets[safest])}"
-        if safest == 0 and not regrets[0] and not all(front.is_exact for front in self.fronts):
-            return f"{first} holds up: no better plan was found in any of these scenarios."
-        if safest == 0 and not regrets[0]:
-            return f"{first} holds up: you would not regret it in any of these scenarios."
-        if safest == 0:
-            return f"{first} is the safest of these plans: {least}."
-        opening = opening or f"The worst regret of {first} is {points(regrets[0])}."
-        return f"{opening} The safest of these plans is “{self.plans[safest].name}”: {least}."
+            sentences.append(f"None of these plans is allowed in all of {where}.")
+        elif safest == 0 and regrets[0]:
+            least = f"its worst regret is {points(regrets[0])}"
+            sentences.append(f"In {where}, {first} is the safest of these plans: {least}.")
+        elif safest == 0:
+            is_exact = all(front.is_exact for front in self.fronts)
+            why = "you would not regret it" if is_exact else "no better plan was found"
+            sentences.append(f"{first} holds up in {where}: {why}.")
+        else:
+            if not fails:
+                sentences.append(f"The worst regret of {first} is {points(regrets[0])}.")
+            least = f"its worst regret is {points(regrets[safest])}"
+            sentences.append(f"The safest of these plans is “{self.plans[safest].name}”: {least}.")
+        return " ".join(sentences)
 
 
 def consequences(plan: Plan, front: ScenarioFront) -> list[str]:
@@ -97,7 +110,7 @@ def consequences(plan: Plan, front: ScenarioFront) -> list[str]:
             with_effect = f", with {effect.text}" if effect.gains or effect.losses else ""
             sentences = [f"“{plan.name}” is still allowed{with_effect}."]
     if front.best is None:
-        return [front.note]
+        return [*sentences, front.note]
     best = f"best plan{' found' * (not front.is_exact)}"
     if front.best == plan:
         sentences.append(f"It is the {best} there.")
@@ -132,53 +145,58 @@ def suggested_scenarios(plan: Plan) -> list[Scenario]:
 
 
 def solve_scenarios(
-    problem: Problem, scenarios: Sequence[Sequence[Change]], control: SearchControl
+    advice: Advice, scenarios: Sequence[Sequence[Change]], control: SearchControl
 ) -> list[SearchResult | ProblemError]:
-    """The slow part. It does not depend on preferences, filters or the shortlist."""
+    """Their fronts, which depend on the terms but not on the priorities, the filters or the shortlist."""
     answers: list[SearchResult | ProblemError] = []
     for step, changes in enumerate(scenarios):
         try:
-            answers.append(control.search(varied(problem, changes), step, len(scenarios)))
+            problem = advice.terms.required_in(changed(advice, changes))
+            answers.append(control.part(step, len(scenarios)).search(problem, [advice.result.plans]))
         except ProblemError as error:
             answers.append(error)
     return answers
 
 
-def compare(advice: Advice, scenarios: Sequence[tuple[str, SearchResult]]) -> Comparison:
-    """The shortlist, and each scenario's own best plan, today and in each scenario."""
-    results = [advice.result, *(result for _, result in scenarios)]
+def compare(
+    advice: Advice, scenarios: Sequence[tuple[str, SearchResult]], control: SearchControl
+) -> Comparison:
+    """The shortlist, and each scenario's own best plan, today and in each scenario.
+
+    Regret is by the priorities, among plans that have the decision's confidence and wanted projects.
+    """
+    advice = replace(advice, terms=replace(advice.terms, scenarios=()), follows_priorities=True)
+    plans = [plan for plan in advice.shortlist if not advice.terms.missed_by(plan)]
     # Today's scale, so that a point means the same everywhere and adding a scenario changes no other.
     # It must take in the shortlist too: a plan of it can change where no front does.
-    moved = (outcome_in(result.problem, plan).vector for result in results for plan in advice.shortlist)
+    results = [advice.result, *(result for _, result in scenarios)]
+    moved = (outcome_in(result.problem, plan).vector for result in results for plan in plans)
     scale = advice.ranked.scale_with(np.vstack([*(r.plans.values for r in results), *filter(None, moved)]))
     fronts: list[ScenarioFront] = []
-    plans = list(advice.shortlist)
-    for name, result in [(TODAY, advice.result), *scenarios]:
-        fronts.append(_scenario_front(unique_name(name, [f.name for f in fronts]), result, advice, scale))
-        if (best := fronts[-1].best) and best not in plans:
+    for step, (name, result) in enumerate([(TODAY, advice.result), *scenarios]):
+        name, part = unique_name(name, [front.name for front in fronts]), control.part(step, len(results))
+        has_front = step > 0 or not advice.terms.projects
+        found = replan(advice, result.problem, part, plans, front=result if has_front else None)
+        fronts.append(_scenario_front(name, result, advice, found))
+        if (best := fronts[-1].best) and best not in plans and not advice.terms.missed_by(best):
             plans.append(best.called(unique_name(best.name, [plan.name for plan in plans])))
     outcomes = [[outcome_in(front.problem, plan) for front in fronts] for plan in plans]
     regrets = [[_regret(*pair, scale) for pair in zip(row, fronts, strict=True)] for row in outcomes]
     return Comparison(tuple(fronts), tuple(plans), outcomes, np.array(regrets))
 
 
-def _scenario_front(name: str, result: SearchResult, advice: Advice, scale: Scale) -> ScenarioFront:
-    plans, best, note = apply_filters(result, advice.filters).plans, None, ""
-    if result.status == "approximate":  # A search cut short must not call a plan best that a known one beats.
-        known = revalued(result.problem, advice.shortlist, advice.filters)
-        plans = joined(plans_of(result.problem, known), plans)
-    if len(result) or len(plans):
-        if not len(plans):
-            plans, note = result.plans, "No option passes the filters here, so they are ignored."
-        ranked = advice.ranked.rank_others(result.problem, plans, scale)
-        best = ranked.plan(ranked.winner)
-        for same in revalued(result.problem, [advice.chosen], advice.filters):
-            if not differ(np.array(same.vector), np.array(best.vector)).any():  # A tie is no change.
-                best = same
-        best = best.called(f"Best for: {name}")
-    else:
-        note = " ".join([status_sentence(result), *result.notes])
-    return ScenarioFront(name, result.problem, result.status != "approximate", plans.values, best, note)
+def _scenario_front(name: str, result: SearchResult, advice: Advice, found: Replanned) -> ScenarioFront:
+    plans = result.plans if found.is_filtered_out else apply_filters(result, advice.filters).plans
+    note = " ".join([as_sentence(found.fault), *found.conflict])
+    if found.is_filtered_out:
+        note = "No option passes the filters here, so they are ignored."
+    best = found.plan and found.plan.called(f"Best for: {name}")
+    values = np.vstack([plans.values, best.vector]) if best and not len(plans) else plans.values
+    return ScenarioFront(name, result.problem, found.is_proven, values, best, note)
+
+
+def _names(fronts: Sequence[ScenarioFront]) -> str:
+    return listed([f"“{front.name}”" for front in fronts])
 
 
 def _regret(outcome: Outcome, front: ScenarioFront, scale: Scale) -> float:

@@ -1,4 +1,4 @@
-"""The recommendation at each value of one parameter, and where it changes."""
+"""The decision at each value of one parameter, and where it changes."""
 
 from __future__ import annotations
 
@@ -10,18 +10,13 @@ from itertools import groupby
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.candidates import rank_plans
-from tdmckp_core.analysis.decision.ranking import differ
-from tdmckp_core.analysis.decision.verdicts import revalued
-from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.variation import parameters_of, varied
+from tdmckp_core.analysis.sensitivity.replanning import changed, replan
+from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import as_sentence, short_number
 from tdmckp_core.model.judge import outcome_in
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.status import status_sentence
 from tdmckp_core.workspace.scenarios import Change
 
 STEPS = 11
@@ -30,13 +25,13 @@ STEPS = 11
 @dataclass(frozen=True)
 class Point:
     value: float
-    recommended: Plan | None
-    """What the Decide page would recommend with this value in the model."""
+    best: Plan | None
+    """On the decision's terms, with this value in the model."""
     followed: tuple[float, ...] | None = None
     """The values of the chosen plan, where it is allowed."""
     is_exact: bool = True
     fault: str = ""
-    """Why there is no recommendation."""
+    """Why there is no plan."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +42,8 @@ class Sweep:
 
     @property
     def stretches(self) -> list[list[Point]]:
-        """Neighbouring values that all have the same recommendation."""
-        return [list(group) for _, group in groupby(self.points, lambda point: point.recommended)]
+        """Neighbouring values that all have the same best plan."""
+        return [list(group) for _, group in groupby(self.points, lambda point: point.best)]
 
     @property
     def is_exact(self) -> bool:
@@ -57,24 +52,24 @@ class Sweep:
     def plan_names(self, todays: Plan) -> list[str]:
         """A name for each stretch's plan: "As today", or else "Plan 1", "Plan 2" from the left."""
         names = {None: "No plan", todays: "As today"}
-        plans = [stretch[0].recommended for stretch in self.stretches]
+        plans = [stretch[0].best for stretch in self.stretches]
         return [names.setdefault(plan, f"Plan {len(names) - 1}") for plan in plans]
 
     @property
     def finding(self) -> str:
         stretches, points = self.stretches, self.points
         if len(stretches) == 1:
-            what = "The recommendation is the same" if points[0].recommended else "There is no recommendation"
+            what = "The best plan is the same" if points[0].best else "There is no plan"
             return f"{what} at all {len(points)} values of {self.parameter} tried, from {span_text(points)}."
         home = next((k for k, s in enumerate(stretches) if s[0].value <= self.today <= s[-1].value), None)
         if home is None:
-            return f"The recommendation changes {len(stretches) - 1}× over this range of {self.parameter}."
+            return f"The best plan changes {len(stretches) - 1}× over this range of {self.parameter}."
         gaps = [
             f"between {short_number(stretches[k][-1].value)} and {short_number(stretches[k + 1][0].value)}"
             for k in (home - 1, home)
             if 0 <= k < len(stretches) - 1
         ]
-        holds = f"Today's recommendation holds for {self.parameter} {span_text(stretches[home])}"
+        holds = f"Today's plan holds for {self.parameter} {span_text(stretches[home])}"
         return f"{holds}. It changes {', and '.join(gaps)}."
 
 
@@ -101,32 +96,20 @@ def sweep(advice: Advice, parameter: str, values: Sequence[float], control: Sear
     """Search at each value, and follow the chosen plan through them all."""
     today, points = parameters_of(advice.problem)[parameter], list[Point]()
     for step, value in enumerate(values):
+        if value == today:
+            points.append(Point(value, advice.chosen, advice.chosen.vector, advice.result.status == "exact"))
+            continue
         try:
-            problem = varied(advice.problem, [Change("parameter", parameter, value=value)])
-            found = advice.result if value == today else control.search(problem, step, len(values))
-            known = [advice.recommended, *(point.recommended for point in points[-1:] if point.recommended)]
-            points.append(_point(advice, value, found, known))
+            problem = changed(advice, [Change("parameter", parameter, value=value)])
+            known = [point.best for point in points[-1:] if point.best]
+            found = replan(advice, problem, control.part(step, len(values)), known, rescales=True)
         except ProblemError as error:
             points.append(Point(value, None, fault=str(error.mistakes[0])))
+            continue
+        outcome = outcome_in(problem, advice.chosen)
+        followed, best = None if outcome.broken else outcome.vector, None if found.fault else found.plan
+        points.append(Point(value, best, followed, found.is_proven, as_sentence(found.fault)))
     return Sweep(parameter, today, tuple(points))
-
-
-def _point(advice: Advice, value: float, result: SearchResult, known: Sequence[Plan]) -> Point:
-    """A `known` plan stays unless the search has a better one: a tie or a short search is no change."""
-    plans, is_exact = apply_filters(result, advice.filters).plans, result.status != "approximate"
-    outcome = outcome_in(result.problem, advice.chosen)
-    followed = None if outcome.broken else outcome.vector
-    if not len(plans):
-        fault = "No option passes the filters." if len(result) else status_sentence(result)
-        return Point(value, None, followed, is_exact, fault)
-    ranked = rank_plans(result.problem, plans, advice.ranked.preferences)
-    best = ranked.plan(ranked.winner)
-    still_valid = revalued(result.problem, known, advice.filters)
-    for plan in reversed(still_valid):
-        is_tie = not differ(np.array(plan.vector), np.array(best.vector)).any()
-        if is_tie or (not is_exact and ranked.lead(plan.vector, best.vector) > 0):
-            best = plan
-    return Point(value, best.called("Recommended"), followed, is_exact)
 
 
 def _tidied(value: float, size: float = 0.0) -> float:

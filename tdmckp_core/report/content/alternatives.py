@@ -67,7 +67,7 @@ def _near_misses(advice: Advice, funding: FundingTable) -> list[Plan]:
         judge(problem, line.reason.projects, line.reason.starts).called(f"With {line.name}")
         for group in funding.groups
         for line in group.lines
-        if line.reason and line.reason.projects and not advice.confidence
+        if line.reason and line.reason.projects and not advice.terms.holds_money_back
     ]
     if not ways:
         return []
@@ -132,7 +132,7 @@ def place(advice: Advice) -> Section | None:
 
 def _standing(advice: Advice, columns: list[int]) -> str:
     criteria, values, reached = advice.problem.criteria, advice.ranked.plans.values, []
-    if advice.verdict is not None and advice.verdict.standing == "beaten" and not advice.confidence:
+    if advice.better_plan is not None:
         return "Other plans do better than the chosen one without giving anything up"
     for k in (k for k in columns[:2] if criteria[k].sense == "max"):
         if (best := float(values[:, k].max())) > 0 and 0 <= (share := advice.chosen.vector[k] / best) <= 1:
@@ -140,6 +140,6 @@ def _standing(advice: Advice, columns: list[int]) -> str:
     found = " found" * (advice.result.status != "exact")
     if reached:
         return f"The plan reaches {listed(reached)}{found}"
-    if advice.confidence:
-        return "The plan trades some of its results for safety"
+    if advice.terms and not advice.is_recommended:
+        return f"The plan gives up some of its results to {advice.terms.text}"
     return f"No option{found} does better on one criterion without doing worse on another"

@@ -8,19 +8,18 @@ from collections.abc import Iterator
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.guarantee import guarantee
-from tdmckp_core.analysis.decision.rates import exchange_rates
+from tdmckp_core.analysis.decision.rates import even_swaps
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe
 from tdmckp_core.analysis.odds.sentences import assumptions as odds_assumptions
 from tdmckp_core.analysis.variation import parameters_of
-from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
+from tdmckp_core.formatting import as_sentence, count_of, full_number, listed, percent, short_number, some_of
 from tdmckp_core.formulas.tree import uses_start
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules import RULES
 from tdmckp_core.model.rules.rule import in_words
 from tdmckp_core.model.status import gap_sentences
-from tdmckp_core.report.content.odds import why_chosen
 from tdmckp_core.report.content.parts import Section, Table, TableRow
 from tdmckp_core.report.content.wording import condition_text
 from tdmckp_core.workspace.workspace import Workspace
@@ -39,11 +38,10 @@ _STOPPED = {
 
 
 def status(result: SearchResult, advice: Advice | None) -> str:
-    if advice is not None and advice.confidence:
-        return "Best found, not proven"
+    if advice is not None and not advice.is_among_proven:
+        proven = guarantee(advice)
+        return "Proven best for these priorities" if proven and proven.is_best else "Best found, not proven"
     if result.status == "approximate":
-        if advice is not None and (guarantee(advice) or "").startswith("This is the best"):
-            return "Proven best for these priorities"
         return "Best found, not proven" if len(result) else "No plan found"
     return "Search complete and proven" if len(result) else "No plan exists"
 
@@ -56,10 +54,10 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         for sense, word in (("max", "More"), ("min", "Less"))
         if (names := [criterion.name for criterion in problem.criteria if criterion.sense == sense])
     ]
-    confidence = None if advice is None else advice.confidence
-    bound = None if advice is None else why_chosen(confidence) if confidence else guarantee(advice)
+    proven = None if advice is None else guarantee(advice)
+    bound = as_sentence(proven.clause("these")) if proven else ""
     topics = {
-        "The search": [*_search(result, workspace), bound or ""] if len(result) else [],
+        "The search": [*_search(result, workspace), bound] if len(result) else [],
         "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded."],
         "Uncertainty": odds_assumptions(problem),
         "Not considered": list(workspace.left_out),
@@ -76,12 +74,12 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
     ]
     if advice is None:
         finding = f"The answer rests on the estimates for {offered} and on these rules"
-    elif confidence:
-        finding = "On these assumptions the plan is as safe as asked, but a better one may exist"
+    elif advice.terms and not advice.is_recommended:
+        finding = "On these assumptions the plan does all that was asked, but a better one may exist"
     elif result.status == "exact":
         finding = "On these assumptions the search is complete: no option was missed"
-    elif bound is not None:
-        finding = f"On these assumptions {bound[0].lower()}{bound[1:-1]}"
+    elif proven is not None:
+        finding = f"On these assumptions {proven.clause('these')}"
     else:
         finding = "On these assumptions the plan keeps every rule, but a better one may exist"
     return Section(TOPIC, finding, table=Table("Assumptions", ["Subject", "What holds"], rows))
@@ -162,7 +160,9 @@ def _priorities(advice: Advice) -> Iterator[str]:
         ]
         how = "nearness to the ideal (TOPSIS)" if scale.method == "topsis" else "a score"
         yield f"Options are ranked by {how}: {listed(shares)}, each over its range among the options."
-        if rates := [rate.removeprefix("You would ").removesuffix(".") for rate in exchange_rates(ranked)]:
-            yield f"With these priorities we would {'; and '.join(rates)}."
+        if swaps := even_swaps(ranked):
+            yield f"With these priorities we would {'; and '.join(swaps)}."
     if len(ranked.order) < len(ranked.plans):
         yield "Options that do very little are set aside."
+    if advice.terms:
+        yield f"The plan also had to {advice.terms.text}. The options were not held to that."

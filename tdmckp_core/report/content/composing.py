@@ -8,15 +8,24 @@ from dataclasses import replace
 
 from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.funding import funding_table
-from tdmckp_core.analysis.filters import apply_filters, passing, ways_to_loosen
+from tdmckp_core.analysis.decision.sentences import warnings_on_choice
+from tdmckp_core.analysis.filters import apply_filters, ways_to_loosen
 from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.formatting import count_of, unique_name
-from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.report import SECONDS_FOR_CASES
-from tdmckp_core.report.content import alternatives, appendix, decision, doubts, odds, projects, spending
+from tdmckp_core.report.content import (
+    alternatives,
+    appendix,
+    decision,
+    doubts,
+    odds,
+    projects,
+    spending,
+    terms,
+)
 from tdmckp_core.report.content.parts import Report, Section, title_of
 from tdmckp_core.report.content.wording import condition_text
 from tdmckp_core.report.text import one_line
@@ -37,7 +46,7 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
     if advice is None:
         sections = [_obstacle(result, workspace, warnings), appendix.assumptions(result, workspace, None)]
     else:
-        warnings += _on_the_choice(advice)
+        warnings += warnings_on_choice(advice)
         sections = list(filter(None, _case(advice, workspace, warnings, all_odds)))
     title, status = title_of(result.problem), appendix.status(result, advice)
     report = Report(result, advice, title, datetime.date.today(), (), status, tuple(sections), all_odds)
@@ -75,6 +84,7 @@ def _case(
     overruns = None if spread and all_odds[0].budgets else doubts.costs(advice)
     risk = overruns or spread
     yield decision.request(advice, funding, warnings, risk.finding if risk else "")
+    yield terms.in_scenarios(advice)
     yield from projects.sections(plan, funding)
     yield from spending.sections(plan)
     yield alternatives.trade_offs(advice, funding)
@@ -90,7 +100,7 @@ def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
     """The plan under a name that a reader understands, and only the alternatives that matter most."""
     pinned = {plan.sequence for plan in workspace.shortlist}
     others = sorted(
-        (p for p in advice.shortlist[1:] if p.vector != advice.chosen.vector or advice.added_risk(p)),
+        (p for p in advice.shortlist[1:] if p.vector != advice.chosen.vector or advice.shortfalls(p)),
         key=lambda option: (option != advice.recommended, option.named not in pinned),
     )
     options = [advice.chosen.called("This plan")]
@@ -98,16 +108,6 @@ def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
         name = "Best score" if other.name == "Recommended" else one_line(other.name)
         options.append(other.called(unique_name(name, [option.name for option in options])))
     return replace(advice, shortlist=tuple(options))
-
-
-def _on_the_choice(advice: Advice) -> list[str]:
-    warnings = list(advice.warnings)
-    passes = passing(advice.filters, advice.problem, plans_of(advice.problem, [advice.chosen]))[0]
-    if advice.marked is not None and not advice.is_marked:
-        warnings[-1] += " This report shows the recommended plan instead."
-    elif not passes and not any("filters" in warning for warning in warnings):
-        warnings.append("The marked choice does not pass the filters, which apply to the other plans.")
-    return warnings
 
 
 def _obstacle(result: SearchResult, workspace: Workspace, warnings: Sequence[str]) -> Section:

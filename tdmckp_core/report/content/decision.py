@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list
 from tdmckp_core.analysis.decision.funding import FundingTable
 from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.ranking import ends
+from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.charts.schedule import period_labels
-from tdmckp_core.formatting import listed, short_number
+from tdmckp_core.formatting import as_sentence, listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content import projects
-from tdmckp_core.report.content.odds import why_chosen
 from tdmckp_core.report.content.parts import Amount, Headline, Section, Table, TableRow
 from tdmckp_core.report.content.wording import (
     brief,
@@ -35,13 +35,9 @@ _MOST_TILES = 9
 def request(advice: Advice, funding: FundingTable, warnings: Sequence[str], risk: str) -> Section:
     """`risk` is the finding on overruns, which a reader of this part alone should know."""
     plan, against = advice.chosen, gain_over_list(advice)
-    size_note = (advice.size_note or "").partition(" To fund more")[0]  # That advice is for the analyst.
-    why = _why(advice)
-    if advice.confidence:
-        why = f"{why_chosen(advice.confidence)} {why}" if advice.note else why_chosen(advice.confidence)
-    elif advice.result.status != "exact":  # Otherwise nothing is hidden that could beat it.
-        why = f"{why} {guarantee(advice) or 'The search was not complete: a better plan may exist.'}"
-    text = [*projects.in_brief(plan, funding), why, size_note, risk and f"{risk}.", against.sentence]
+    note, size = one_line(advice.note), size_note(advice, with_remedy=False)
+    why = " ".join(filter(None, [note and f"Why it was chosen: {note}", *_why(advice)]))
+    text = [*projects.in_brief(plan, funding), why, size, risk and f"{risk}.", against.sentence]
     return Section(
         "The decision",
         _asked(plan),
@@ -96,17 +92,22 @@ def _headlines(advice: Advice) -> list[Headline]:
     return tiles
 
 
-def _why(advice: Advice) -> str:
-    if note := one_line(advice.note):
-        return f"Why it was chosen: {note}"
-    if advice.chosen.vector == advice.recommended.vector:
-        if len(advice.result) == 1:
-            names = listed([criterion_label(criterion) for criterion in advice.problem.criteria])
-            found = "" if advice.result.status == "exact" else " found"
-            return f"No plan{found} within the budget and the rules does better on {names}."
-        return advice.basis.replace("your targets", "the targets").replace(", it ", ", this plan ", 1)
-    change = trade_off(advice.problem.criteria, advice.chosen.vector, advice.recommended.vector)
-    return f"This plan was chosen over the option that scores best. Switching to that one: {change}"
+def _why(advice: Advice) -> Iterator[str]:
+    result, criteria = advice.result, advice.problem.criteria
+    if advice.terms or advice.note:
+        yield why_on_terms(advice)
+    elif not advice.is_recommended:
+        change = trade_off(criteria, advice.chosen.vector, advice.recommended.vector)
+        yield f"This plan was chosen over the option that scores best. Switching to that one: {change}"
+    elif len(result) == 1:
+        found = "" if result.status == "exact" else " found"
+        names = listed([criterion_label(criterion) for criterion in criteria])
+        yield f"No plan{found} within the budget and the rules does better on {names}."
+    else:
+        yield why_recommended(advice, "this plan", "the")
+    if not advice.is_among_proven:
+        proven = guarantee(advice)
+        yield as_sentence(proven.clause("these")) if proven else "A better plan may exist."
 
 
 def _beside_the_list(plan: Plan, against: ListComparison) -> Table | None:

@@ -10,8 +10,16 @@ from tdmckp_core.analysis.decision.acceptability import CLOSE, WEIGHTINGS
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.decision.changes import run_names
+from tdmckp_core.analysis.decision.sentences import basis_of_replanning
 from tdmckp_core.analysis.decision.tradeoffs import difference
-from tdmckp_core.analysis.sensitivity.money import ESTIMATE, MoneyCase, YearValues, money_cases, year_values
+from tdmckp_core.analysis.sensitivity.money import (
+    ESTIMATE,
+    MoneyCase,
+    YearValues,
+    estimate_note,
+    money_cases,
+    year_values,
+)
 from tdmckp_core.analysis.sensitivity.overruns import overrun
 from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -35,9 +43,9 @@ _FIRM, _FAIRLY_FIRM = 2 / 3, 1 / 2
 def money(advice: Advice, control: SearchControl) -> list[Section]:
     if not money_budgets(advice.problem):
         return []
-    sections = [_more_or_less(advice, money_cases(advice, _part(control, 0)))]
-    if (years := year_values(advice, _part(control, 1))) is not None:
-        sections.append(_best_year(years))
+    sections = [_more_or_less(advice, money_cases(advice, control.part(0, 2)))]
+    if (years := year_values(advice, control.part(1, 2))) is not None:
+        sections.append(_best_year(advice, years))
     return sections
 
 
@@ -89,8 +97,8 @@ def _dearer(plan: Plan) -> list[Bars]:
 
 def priorities(advice: Advice) -> Section | None:
     ranked, plan = advice.ranked, advice.chosen
-    # The options are not held to a confidence, so they cannot test a plan that is.
-    is_off_the_options = advice.confidence and plan != advice.recommended
+    # The options are not held to the terms, so they cannot test a plan that is.
+    is_off_the_options = advice.terms and not advice.is_recommended
     if len(ranked.scale.columns) < 2 or len(ranked.order) == 1 or is_off_the_options:
         return None
     first, close = advice.share_first(plan), advice.share_close(plan)
@@ -135,26 +143,23 @@ def _consequence(case: str, plan: Plan, other: Plan) -> TableRow:
     return TableRow([case, f"One with {change.text}. {projects_changed(plan, other)}"])
 
 
-def _part(control: SearchControl, half: int) -> SearchControl:
-    return replace(control, progress=lambda share: control.progress((half + share) / 2))
-
-
 def _more_or_less(advice: Advice, cases: Sequence[MoneyCase]) -> Section:
     if len(money_budgets(advice.problem)) > 2:  # Too many to name.
         labels = ("10% less in each budget", "10% more in each budget")
         cases = [replace(case, label=label) for case, label in zip(cases, labels, strict=True)]
     less, more = cases
-    today = advice.recommended
-    is_own = today.vector == advice.chosen.vector
-    plans = [today.called("This plan" if is_own else "Best score today")]
+    today = advice.chosen
+    plans = [today]
     plans += [case.plan.called(case.label) for case in cases if case.plan is not None]
     figures = figures_table("More or less money", "Case", plans)
     changes = ["", *(projects_changed(today, plan) for plan in plans[1:])]
     rows = [replace(row, cells=[*row.cells, text]) for row, text in zip(figures.rows, changes, strict=True)]
     table = replace(figures, header=[*figures.header, "What changes"], rows=rows)
-    text = [more.sentence, *[ESTIMATE] * (not less.is_proven or not more.is_proven)]
-    if width(finding := less.sentence.removesuffix(".")) > _LONGEST_TITLE or ". " in finding:
-        text.insert(0, less.sentence)
+    finding, text = less.finding, [less.remark, more.sentence, basis_of_replanning(advice)]
+    if not (less.is_proven and more.is_proven):
+        text.append(ESTIMATE)
+    if width(finding) > _LONGEST_TITLE:
+        text[0] = less.sentence
         if less.difference is None:
             finding = f"With 10% less money, no valid plan {'exists' if less.is_proven else 'was found'}"
         else:
@@ -170,11 +175,11 @@ def _more_or_less(advice: Advice, cases: Sequence[MoneyCase]) -> Section:
         )
         for k in sorted(changing, key=lambda k: criteria[k].sense != "max")[:_MOST_CHARTS]
     ]
-    return Section(TOPIC, finding, text=text, charts=charts, table=table)
+    return Section(TOPIC, finding, text=list(filter(None, text)), charts=charts, table=table)
 
 
-def _best_year(years: YearValues) -> Section:
-    finding, criterion = years.finding.removesuffix(".").partition(". With ")[0], years.criterion
+def _best_year(advice: Advice, years: YearValues) -> Section:
+    finding, criterion = years.finding, years.criterion
     if (top := max(years.worths)) <= 0:
         return Section(
             TOPIC, finding, text=["No better plan was found with that amount added to one period."]
@@ -182,9 +187,7 @@ def _best_year(years: YearValues) -> Section:
     if years.is_proven:
         method = f"Each period in turn is given another {years.extra}, and the plan is made anew."
     else:
-        method = (
-            f"Each period in turn is given another {years.extra}. The estimate lets a project be part-funded."
-        )
+        method = f"Each period in turn is given another {years.extra}. {estimate_note(advice)}"
     text = [method, f"“Worth” turns every gain and loss into {criterion.name}, by the appendix's priorities."]
     header, pairs = ["Period", "Worth"], list(zip(years.periods, years.worths, strict=True))
     rows = [TableRow([period, Amount(worth, criterion.unit)]) for period, worth in pairs]

@@ -14,7 +14,7 @@ from tdmckp_core.analysis.odds.odds import (
     Spread,
     odds_of,
 )
-from tdmckp_core.analysis.odds.sentences import chance_text, confidence_text
+from tdmckp_core.analysis.odds.sentences import chance_text
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import percent, short_number
 from tdmckp_core.report.content.alternatives import projects_changed
@@ -25,7 +25,6 @@ from tdmckp_core.report.content.wording import brief, price_text
 _CURVE = (1, 2, *range(5, 100, 5), 98, 99)
 _MOST_COLUMNS, _MOST_SIDE_BY_SIDE = 7, 4
 _CLEARLY_SAFER = 0.1
-_NOT_PROVEN = "A better one may exist."
 _PERCENTILE_HEADS = [f"{percentile}th percentile" for percentile in PERCENTILES]
 
 
@@ -63,7 +62,7 @@ def compared(advice: Advice, all_odds: Sequence[Odds]) -> Section | None:
     mine, *others = all_odds
     safest, text = max(others, key=lambda odds: odds.chance), []
     usual = next((odds for odds in others if odds.plan == advice.recommended), None)
-    if advice.confidence and usual is not None and usual.chance < advice.confidence:
+    if usual is not None and usual.chance < (advice.terms.confidence or 0):
         losses = difference(advice.problem.criteria, usual.plan.vector, mine.plan.vector).losses
         finding = f"Raising the chance from {chance_text(usual.chance)} to {chance_text(mine.chance)} means "
         finding += price_text(losses) or "no loss"
@@ -77,11 +76,6 @@ def compared(advice: Advice, all_odds: Sequence[Odds]) -> Section | None:
     lines = [TableRow(row, "plain" if number else "marked") for number, row in enumerate(rows)]
     note = f"All plans are tried on the same {mine.draws:,} random draws. {sentences.RANGES}"
     return Section(TOPIC, finding, text=text, table=Table("Odds compared", header, lines, note))
-
-
-def why_chosen(confidence: float) -> str:
-    asked = confidence_text(confidence)
-    return f"This is the best plan found that stays within budget with {asked} confidence. {_NOT_PROVEN}"
 
 
 def in_full(all_odds: Sequence[Odds]) -> Table:

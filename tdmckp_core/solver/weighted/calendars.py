@@ -94,7 +94,7 @@ class CalendarFormulation:
         return freed & (is_free | ~is_run)
 
     def _options_of(self, plan: Plan) -> Indices:
-        return choices_of(self._table, plans_of(plan.problem, [plan]))[0].astype(np.int64)
+        return choices_of(self._table, plans_of(plan.problem, [plan])).ravel().astype(np.int64)
 
     def _amounts(self, options: Indices) -> Floats:
         taken = np.bincount(options, minlength=len(self._table.project))

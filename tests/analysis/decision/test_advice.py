@@ -6,6 +6,7 @@ import pytest
 
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.rates import exchange_rates
+from tdmckp_core.analysis.decision.sentences import size_note, warnings_on_choice, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import check_targets, trade_off
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.draft.from_source import draft_from_source
@@ -33,8 +34,8 @@ def test_the_papers_pair_as_a_sentence():
     assert (quick.vector, slow.vector) == ((4, 48, 65), (7, 59, 65))
     sentence = trade_off(advice.problem.criteria, quick.vector, slow.vector)
     assert sentence == "3 more time units buy 11 more revenue; appreciation is the same."
-    assert "2 best options that pass the filters" in advice.basis
-    assert "It ties with 1 other plan." in advice.basis
+    assert "2 best options that pass the filters" in why_recommended(advice)
+    assert "It ties with 1 other plan." in why_recommended(advice)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_the_papers_shortlist_is_named_for_what_each_plan_is():
     assert plans["Recommended"] == advice.recommended.vector == (3, 25, 117)
     assert plans["Highest revenue"] == (7, 100, 16)
     assert plans["Quickest"] == (1, 10, 40)
-    assert advice.size_note is None
+    assert size_note(advice) is None
     assert advice.acceptability_sentence.startswith("It comes first in 50% of 10,000 ways")
     assert sum(share for _, share in advice.frequent_winners()) == pytest.approx(1)
 
@@ -77,10 +78,10 @@ def test_doing_nothing_is_set_aside_and_the_advice_says_why():
     advice = advice_on(timed_shop())
     assert advice.ranked.plans.sequence(advice.ranked.ranking.order[0]) == ()
     assert named(advice.recommended) == "B"
-    assert advice.size_note.startswith(
+    assert size_note(advice).startswith(
         "Doing nothing would come first, only because doing little is best for time"
     )
-    assert "uses 40% of the budget" in advice.size_note
+    assert "uses 40% of the budget" in size_note(advice)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +95,7 @@ def test_doing_nothing_is_set_aside_and_the_advice_says_why():
 def test_doing_nothing_wins_when_asked_for_and_is_still_explained(preferences):
     advice = advice_on(timed_shop(), preferences=preferences)
     assert advice.recommended.name == "Do nothing"
-    assert "does nothing, because doing less is better for time and risk" in advice.size_note
+    assert "does nothing, because doing less is better for time and risk" in size_note(advice)
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.key)
@@ -103,7 +104,7 @@ def test_each_examples_default_is_a_substantial_plan_that_loses_on_no_benefit(ex
     problem, plan = advice.problem, advice.recommended
     assert all(value > 0 for c, value in zip(problem.criteria, plan.vector, strict=True) if c.sense == "max")
     assert plan.amounts[0] > 0.7 * float(problem.budgets[0].limit)
-    assert advice.size_note is None
+    assert size_note(advice) is None
     assert len({option.name for option in advice.shortlist}) == 4
 
 
@@ -132,7 +133,7 @@ def test_targets_say_which_are_met_and_by_how_much_the_others_are_missed():
 def test_a_lone_plan_needs_no_weights():
     advice = advice_on(discounted())
     assert named(advice.chosen) == "Late"
-    assert advice.basis == "It is the one best option."
+    assert why_recommended(advice) == "It is the one best option."
     assert (list(advice.shortlist[1:]), advice.margins, advice.share_first(advice.chosen)) == ([], [], 1)
 
 
@@ -143,8 +144,8 @@ def test_weights_of_criteria_that_are_gone_are_ignored():
 
 def test_until_weights_are_given_time_and_risk_share_a_fifth_and_the_money_is_used():
     advice = advice_on(timed_shop(), preferences=Preferences())
-    assert "time 10%, npv 80% and risk 10%" in advice.basis
-    assert (named(advice.recommended), advice.size_note) == ("A B", None)
+    assert "time 10%, npv 80% and risk 10%" in why_recommended(advice)
+    assert (named(advice.recommended), size_note(advice)) == ("A B", None)
     given = advice_on(timed_shop(), preferences=Preferences(weights={"npv": 2}))
     assert "time 25%, npv 50% and risk 25%" in given.basis
 
@@ -161,7 +162,7 @@ def test_an_exchange_rate_leaves_the_score_unchanged():
 def test_a_marked_choice_leads_whatever_the_weights_and_pinned_plans_keep_their_names():
     pinned = (NotedPlan(("C",), "Cautious"), NotedPlan(("gone",), "Stale"))
     advice = advice_on(shop(), choice=NotedPlan(("A", "B"), "Board's wish"), shortlist=pinned)
-    assert (named(advice.chosen), advice.note, advice.warnings) == ("A B", "Board's wish", [])
+    assert (named(advice.chosen), advice.note, warnings_on_choice(advice)) == ("A B", "Board's wish", [])
     assert [plan.name for plan in advice.shortlist[1:]] == [
         "Recommended",
         "Much lower risk",
@@ -176,7 +177,7 @@ def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
     advice = advice_on(source, choice=NotedPlan(("A", "B")))
     assert advice.is_marked
     assert advice.chosen.vector == (12, 5)
-    assert advice.warnings == [
+    assert warnings_on_choice(advice) == [
         "The marked choice can be bettered as the model stands. "
         "Another plan offers 1 more npv and 2 less risk, with nothing given up."
     ]
@@ -189,12 +190,12 @@ def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
 def test_a_choice_that_is_no_longer_allowed_gives_way_to_the_recommendation(sequence, fault):
     advice = advice_on(shop(budgets={"cost": 8}), choice=NotedPlan(sequence, "why"))
     assert (advice.chosen, advice.is_marked, advice.note) == (advice.recommended, False, "")
-    assert fault in advice.warnings[0]
+    assert fault in warnings_on_choice(advice)[0]
 
 
 def test_a_choice_outside_the_filters_is_flagged():
     advice = advice_on(shop(), choice=NotedPlan(("A", "B")), filters=Filters(exclude=("A",)))
-    assert advice.warnings == ["The marked choice is not among the plans that pass the filters."]
+    assert warnings_on_choice(advice) == ["The marked choice is not among the plans that pass the filters."]
 
 
 def test_nothing_is_called_efficient_on_an_approximate_front():
@@ -235,5 +236,7 @@ def test_things_that_are_counted_get_fewer(name, unit, phrase):
 
 
 def test_the_reason_tells_topsis_from_weights():
-    assert "it scores best when" in advice_on(PAPER).basis
-    assert "it is nearest to the ideal with" in advice_on(PAPER, preferences=Preferences("topsis")).basis
+    assert "it scores best when" in why_recommended(advice_on(PAPER))
+    assert "it is nearest to the ideal with" in why_recommended(
+        advice_on(PAPER, preferences=Preferences("topsis"))
+    )
