@@ -10,7 +10,7 @@ from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.charts.decision import distinct_points, place_figure, positions, timelines_figure
 from tdmckp_core.charts.what_if import budget_figure, scenarios_figure, tornado_figure
 from tdmckp_core.model.judge import judge
-from tdmckp_core.workspace.scenarios import Change
+from tdmckp_core.workspace.scenarios import Change, Scenario
 from tests.analysis.support import PEAKS, RISK_AND_HEIGHT, advice_on, discounted, shop
 from tests.support import case
 
@@ -52,13 +52,13 @@ def test_users_text_is_never_markup_in_a_chart():
     source["projects"][0]["name"] = "<i>R&D</i>"
     advice = advice_on(source)
     problem, curves = advice.problem, budget_curves(advice.result, 0, SearchControl())
-    (cut,) = solve_scenarios(problem, [[Change("budget", "cost", value=7)]], SearchControl())
+    (cut,) = solve_scenarios(advice, [[Change("budget", "cost", value=7)]], SearchControl())
     for figure in (
         place_figure(advice),
         timelines_figure(advice.shortlist),
         budget_figure(curves, curves.curves[0]),
         tornado_figure(tornado(judge(problem, (0,)), SearchControl()), problem.criteria[0], 0),
-        scenarios_figure(compare(advice, [("<i>cut</i>", cut)]), 1, 0),
+        scenarios_figure(compare(advice, [(Scenario("<i>cut</i>"), cut)], SearchControl()), 1, 0),
     ):
         drawn = str(figure.to_dict())
         assert "&lt;i&gt;R&amp;D" in drawn

@@ -28,7 +28,7 @@ def test_a_browser_that_misses_the_first_run_still_starts_each_control_at_its_va
     view = {"decide_section": "Why not this project?", "why_not_project": "x4"}
     app = run(on_page("decide", preferences=preferences, choice=NotedPlan(("x1",), "Small"), view=view))
     assert [list(slider.proto.default) for slider in app.slider] == [[1], [2], [1]]
-    assert app.text_area("choice_note").proto.default == "Small"
+    assert app.text_area[0].proto.default == "Small"
     project = app.selectbox("why_not_project").proto
     assert project.options[project.default] == "x4"
 

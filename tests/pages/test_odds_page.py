@@ -31,11 +31,11 @@ def test_the_confident_plan_becomes_the_choice_and_is_flagged_when_it_is_no_long
     app = press(app, "Find the best such plan")
     assert "10 less npv. It adds Fixed price; it drops Risky." in words(app)
     app = press(app, "Choose this plan")
-    assert stored().choice == NotedPlan(("Fixed price",), terms=SavedTerms(0.8))
+    assert (stored().choice.sequence, stored().choice.terms.confidence) == (("Fixed price",), 0.8)
     assert "within budget is more than 99%" in words(app)
     assert not app.warning
     app = run(app.text_input("range_0_high").set_value("1.3*cost"))
-    assert "does not stay within budget with the 80% confidence asked for" in words(app)
+    assert "with 80% confidence, and no longer does" in words(app)
 
 
 def test_a_bad_range_can_be_mended_where_it_is_the_reason_that_there_is_no_plan():

@@ -127,7 +127,9 @@ def test_filters_are_named_and_narrow_the_options():
 def test_a_choice_that_is_no_longer_allowed_gives_way_and_takes_its_note_along():
     report = report_of("forbidden choice")
     (warning,) = report.sections[0].warnings
-    assert all(words in warning for words in ("x2", "not allowed", "comes to 4", "recommended plan instead"))
+    assert all(
+        words in warning for words in ("x2", "not allowed", "comes to 4", "recommended plan stands in")
+    )
     assert report.advice.chosen.vector == (3, 25, 117)
     assert "An old reason" not in " ".join(report.sections[0].text)
 
@@ -168,7 +170,7 @@ def test_a_search_that_was_cut_short_is_called_so_with_its_gap():
     report = report_of("approximate")
     assert report.status == "Best found, not proven"
     assert report.sections[-1].finding.endswith("a better one may exist")
-    assert "a better plan may exist" in " ".join(report.sections[0].text)
+    assert "A better plan may exist" in " ".join(report.sections[0].text)
     assert "The best NPV found is" in assumptions(report)
 
 

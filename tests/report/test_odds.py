@@ -45,7 +45,7 @@ def test_a_confident_plan_has_its_price_and_is_called_neither_proven_nor_beaten(
 
 def test_a_plan_that_misses_its_confidence_opens_with_a_warning():
     report = compose(*solved(choice_of_two(), {"choice": NotedPlan(("Risky",), terms=SavedTerms(0.8))}))
-    assert "does not stay within budget with the 80% confidence" in report.sections[0].warnings[0]
+    assert "with 80% confidence, and no longer does" in report.sections[0].warnings[0]
 
 
 def test_a_formula_that_fails_in_some_draws_costs_only_the_odds():

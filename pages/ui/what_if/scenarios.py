@@ -83,7 +83,7 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
                 )
 
 
-def _solved(advice: Advice, saved: Sequence[Scenario]) -> list[tuple[str, SearchResult]]:
+def _solved(advice: Advice, saved: Sequence[Scenario]) -> list[tuple[Scenario, SearchResult]]:
     """Only scenarios that are new or changed are searched. Empty while that goes on."""
     model = advice.problem.source, advice.terms.confidence, advice.terms.projects, parts.time_limit(_SEARCH)
     known: dict[tuple[Change, ...], SearchResult | ProblemError] = kept("scenario_fronts", model, dict)
@@ -100,7 +100,7 @@ def _solved(advice: Advice, saved: Sequence[Scenario]) -> list[tuple[str, Search
         if isinstance(answer := known[scenario.changes], ProblemError):
             st.warning(plain(f"“{scenario.name}” is left out. {answer.mistakes[0]}"))
         else:
-            solved.append((scenario.name, answer))
+            solved.append((scenario, answer))
     return solved
 
 

@@ -42,17 +42,18 @@ class Guarantee:
     def is_best(self) -> bool:
         return self.gap <= CLOSED_GAP
 
-    def clause(self, whose: str = "your") -> str:
+    @property
+    def clause(self) -> str:
         """The share is rounded up, so that the claim stays true."""
         if self.is_best:
-            return f"this is the best plan for {whose} priorities{self.aside}"
+            return f"this is the best plan for your priorities{self.aside}"
         digits = 1 if self.gap < 0.1 else 0
         share = full_number(math.ceil(self.gap * 10 ** (digits + 2) - CLOSED_GAP) / 10**digits)
-        return f"no plan can beat this one by more than {share}% on {whose} priorities{self.aside}"
+        return f"no plan can beat this one by more than {share}% on your priorities{self.aside}"
 
     @property
     def sentence(self) -> str:
-        return as_sentence(self.clause())
+        return as_sentence(self.clause)
 
 
 def guarantee(advice: Advice) -> Guarantee | None:

@@ -159,7 +159,7 @@ def solve_scenarios(
 
 
 def compare(
-    advice: Advice, scenarios: Sequence[tuple[str, SearchResult]], control: SearchControl
+    advice: Advice, scenarios: Sequence[tuple[Scenario, SearchResult]], control: SearchControl
 ) -> Comparison:
     """The shortlist, and each scenario's own best plan, today and in each scenario.
 
@@ -173,13 +173,20 @@ def compare(
     moved = (outcome_in(result.problem, plan).vector for result in results for plan in plans)
     scale = advice.ranked.scale_with(np.vstack([*(r.plans.values for r in results), *filter(None, moved)]))
     fronts: list[ScenarioFront] = []
-    for step, (name, result) in enumerate([(TODAY, advice.result), *scenarios]):
-        name, part = unique_name(name, [front.name for front in fronts]), control.part(step, len(results))
-        has_front = step > 0 or not advice.terms.projects
-        found = replan(advice, result.problem, part, plans, front=result if has_front else None)
-        fronts.append(_scenario_front(name, result, advice, found))
+    today = None if advice.terms.projects else advice.result  # Today's front need not have those projects.
+    for step, (scenario, result) in enumerate([(Scenario(TODAY), advice.result), *scenarios]):
+        part = control.part(step, len(results) + 1)
+        found = replan(advice, result.problem, part, plans, front=result if step else today)
+        fronts.append(_scenario_front(scenario.name, result, advice, found))
         if (best := fronts[-1].best) and best not in plans and not advice.terms.missed_by(best):
             plans.append(best.called(unique_name(best.name, [plan.name for plan in plans])))
+    possible = tuple(s for (s, _), front in zip(scenarios, fronts[1:], strict=True) if front.best)
+    lasting = replace(advice, terms=replace(advice.terms, scenarios=possible))
+    if lasting.terms.missed_by(advice.chosen):
+        last = control.part(len(results), len(results) + 1)
+        found = replan(lasting, advice.problem, last, plans, front=today)
+        if found.plan and found.plan not in plans and not found.is_filtered_out:
+            plans.append(found.plan.called(unique_name("Allowed in every scenario", [p.name for p in plans])))
     outcomes = [[outcome_in(front.problem, plan) for front in fronts] for plan in plans]
     regrets = [[_regret(*pair, scale) for pair in zip(row, fronts, strict=True)] for row in outcomes]
     return Comparison(tuple(fronts), tuple(plans), outcomes, np.array(regrets))

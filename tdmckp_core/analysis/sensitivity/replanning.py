@@ -146,7 +146,7 @@ def _highest(problem: Problem, front: SearchResult, kept: Sequence[Plan], worth:
 def _safer_plans(
     advice: Advice, terms: Terms, measure: RankedPlans, starts: Sequence[Plan], control: SearchControl
 ) -> list[Plan]:
-    """The best plan of each scenario and of all at once, or else those found at the confidence."""
+    """The best plans under today's rules and a scenario's, and all scenarios'; or those at the confidence."""
     if not terms.scenarios:
         assert terms.confidence is not None
         return list(confident_plan(measure, advice.filters, terms.confidence, control, starts).plans)
@@ -157,7 +157,8 @@ def _safer_plans(
     for step, changes in enumerate(sets):
         with suppress(ProblemError):
             future = varied(terms.problem, changes, with_ranges=bool(terms.confidence))
-            plans.append(replan(within, future, each.part(step, len(sets))).plan)
+            both = replace(future, rules=tuple(dict.fromkeys([*future.rules, *terms.problem.rules])))
+            plans.append(replan(within, both, each.part(step, len(sets))).plan)
     return [plan for plan in plans if plan is not None]
 
 

@@ -13,7 +13,7 @@ from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.analysis.filters import applicable, apply_filters, describe
 from tdmckp_core.analysis.odds.sentences import assumptions as odds_assumptions
 from tdmckp_core.analysis.variation import parameters_of
-from tdmckp_core.formatting import as_sentence, count_of, full_number, listed, percent, short_number, some_of
+from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
 from tdmckp_core.formulas.tree import uses_start
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
@@ -55,7 +55,7 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         if (names := [criterion.name for criterion in problem.criteria if criterion.sense == sense])
     ]
     proven = None if advice is None else guarantee(advice)
-    bound = as_sentence(proven.clause("these")) if proven else ""
+    bound = proven.sentence if proven else ""
     topics = {
         "The search": [*_search(result, workspace), bound] if len(result) else [],
         "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded."],
@@ -79,7 +79,7 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
     elif result.status == "exact":
         finding = "On these assumptions the search is complete: no option was missed"
     elif proven is not None:
-        finding = f"On these assumptions {proven.clause('these')}"
+        finding = f"On these assumptions {proven.clause}"
     else:
         finding = "On these assumptions the plan keeps every rule, but a better one may exist"
     return Section(TOPIC, finding, table=Table("Assumptions", ["Subject", "What holds"], rows))

@@ -12,7 +12,7 @@ from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.charts.schedule import period_labels
-from tdmckp_core.formatting import as_sentence, listed, short_number
+from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content import projects
@@ -107,7 +107,7 @@ def _why(advice: Advice) -> Iterator[str]:
         yield why_recommended(advice, "this plan", "the")
     if not advice.is_among_proven:
         proven = guarantee(advice)
-        yield as_sentence(proven.clause("these")) if proven else "A better plan may exist."
+        yield proven.sentence if proven else "A better plan may exist."
 
 
 def _beside_the_list(plan: Plan, against: ListComparison) -> Table | None:

@@ -60,7 +60,7 @@ def test_the_papers_shortlist_is_named_for_what_each_plan_is():
     assert plans["Recommended"] == advice.recommended.vector == (3, 25, 117)
     assert plans["Highest revenue"] == (7, 100, 16)
     assert plans["Quickest"] == (1, 10, 40)
-    assert size_note(advice) is None
+    assert not size_note(advice)
     assert advice.acceptability_sentence.startswith("It comes first in 50% of 10,000 ways")
     assert sum(share for _, share in advice.frequent_winners()) == pytest.approx(1)
 
@@ -104,7 +104,7 @@ def test_each_examples_default_is_a_substantial_plan_that_loses_on_no_benefit(ex
     problem, plan = advice.problem, advice.recommended
     assert all(value > 0 for c, value in zip(problem.criteria, plan.vector, strict=True) if c.sense == "max")
     assert plan.amounts[0] > 0.7 * float(problem.budgets[0].limit)
-    assert size_note(advice) is None
+    assert not size_note(advice)
     assert len({option.name for option in advice.shortlist}) == 4
 
 
@@ -139,15 +139,15 @@ def test_a_lone_plan_needs_no_weights():
 
 def test_weights_of_criteria_that_are_gone_are_ignored():
     stale, fresh = (advice_on(shop(), preferences=Preferences(weights=w)) for w in ({"old": 9}, {}))
-    assert stale.basis == fresh.basis
+    assert why_recommended(stale) == why_recommended(fresh)
 
 
 def test_until_weights_are_given_time_and_risk_share_a_fifth_and_the_money_is_used():
     advice = advice_on(timed_shop(), preferences=Preferences())
     assert "time 10%, npv 80% and risk 10%" in why_recommended(advice)
-    assert (named(advice.recommended), size_note(advice)) == ("A B", None)
+    assert (named(advice.recommended), size_note(advice)) == ("A B", "")
     given = advice_on(timed_shop(), preferences=Preferences(weights={"npv": 2}))
-    assert "time 25%, npv 50% and risk 25%" in given.basis
+    assert "time 25%, npv 50% and risk 25%" in why_recommended(given)
 
 
 def test_an_exchange_rate_leaves_the_score_unchanged():
@@ -195,13 +195,15 @@ def test_a_choice_that_is_no_longer_allowed_gives_way_to_the_recommendation(sequ
 
 def test_a_choice_outside_the_filters_is_flagged():
     advice = advice_on(shop(), choice=NotedPlan(("A", "B")), filters=Filters(exclude=("A",)))
-    assert warnings_on_choice(advice) == ["The marked choice is not among the plans that pass the filters."]
+    assert warnings_on_choice(advice) == [
+        "The marked choice does not pass the filters, which apply to the other plans."
+    ]
 
 
 def test_nothing_is_called_efficient_on_an_approximate_front():
     result = replace(solved(shop()), status="approximate", stopped_by="time limit")
     assert review(result, ("A", "B")).standing == "unbeaten"
-    assert "found so far" in advise(result, Workspace(draft_from_source(shop()))).basis
+    assert "found so far" in why_recommended(advise(result, Workspace(draft_from_source(shop()))))
 
 
 def test_no_candidate_is_refused_with_the_way_out():

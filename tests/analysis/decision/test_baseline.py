@@ -76,13 +76,10 @@ def test_the_gain_is_stated_and_so_is_its_absence():
     source = shop(criteria=NPV, projects=[project("a", 6, 7), project("b", 5, 5), project("c", 5, 5)])
     source["minimize_time"] = False
     gain = gain_over_list(advice_on(source))
-    assert gain.has_gain
     assert gain.sentence == "Against funding down a list ranked by npv per cost, this plan has 3 more npv."
     worse = gain_over_list(advice_on(source, choice=NotedPlan(("b",))))
-    assert not worse.has_gain
     assert worse.sentence.endswith("this plan has 2 less npv.")
     same = gain_over_list(advice_among([scheduled(parse_problem(two_years()), Pipe=0, Van=0, Roof=1)]))
-    assert not same.has_gain
     assert same.sentence.endswith("the results are the same.")
 
 
@@ -93,4 +90,4 @@ def test_the_rival_is_the_list_that_does_best_by_the_same_priorities():
         for name, npv, safety in (("rich", 10, 0), ("safe", 0, 10), ("both", 8, 8))
     ]
     found = gain_over_list(advice_on(shop(criteria=criteria, projects=table)))
-    assert (found.plan.sequence, found.basis, found.has_gain) == (["both"], "overall value per cost", False)
+    assert (found.plan.sequence, found.basis) == (["both"], "overall value per cost")

@@ -7,13 +7,9 @@ import numpy as np
 import pytest
 
 from tdmckp_core.analysis.decision.baseline import greedy_baseline
-from tdmckp_core.analysis.decision.challenges import (
-    agreement,
-    better_plans,
-    case_for,
-    place_sentence,
-)
+from tdmckp_core.analysis.decision.challenges import agreement, place_sentence
 from tdmckp_core.analysis.decision.verdicts import review
+from tdmckp_core.analysis.sensitivity.wanted_project import case_for
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
@@ -38,7 +34,7 @@ def test_a_beaten_plan_is_shown_the_plans_that_beat_it():
     verdict = review(advice.result, ["x1", "x3", "x4"])
     # x1 runs from 0, x3 from 1 and x4 from 3 to 10.
     assert (verdict.standing, verdict.plan.vector) == ("beaten", (10, 57, 62))
-    assert [option.vector for option in better_plans(advice, verdict, 5)] == [(7, 59, 65)]
+    assert [option.vector for option in advice.rivals(verdict, 5).better] == [(7, 59, 65)]
     assert advice.ranked.place(advice.recommended.vector) == 1
     assert advice.ranked.place(verdict.plan.vector) == 18
 
@@ -68,7 +64,7 @@ def test_with_one_criterion_a_worse_plan_scores_lower():
 def test_a_project_that_no_plan_can_have_says_why():
     found = why_not(advice_on(shop_with(cost=11, npv=99, risk=0)), "D")
     assert found.best is None
-    assert found.sentences[0] == "No plan with D meets the rules."
+    assert found.sentences[0] == "No plan can include D."
     assert "11" in found.sentences[1]
 
 

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from tdmckp_core import ProblemError, Result
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.guarantee import (
+    Guarantee,
     advised_scale,
-    gap_sentence,
     guarantee,
     needs_polish,
     polished,
@@ -69,11 +69,11 @@ def unfinished():
     ("gap", "share"), [(0.0071, "0.8%"), (1e-6, "0.1%"), (0.0999, "10%"), (0.1201, "13%"), (12, "1,200%")]
 )
 def test_the_share_is_rounded_up(gap, share):
-    assert gap_sentence(gap) == f"No plan can beat this one by more than {share} on your priorities."
+    assert Guarantee(gap).sentence == f"No plan can beat this one by more than {share} on your priorities."
 
 
 def test_before_any_search_the_loose_bound_is_given_or_none():
-    assert "more than 25% on your priorities." in guarantee(advise(unfinished(), EVEN))
+    assert "more than 25% on your priorities." in guarantee(advise(unfinished(), EVEN)).sentence
     assert guarantee(advise(found("Plant", "Hall", "School"), EVEN)) is None
     two = found("Plant", "School")
     assert scale_and_bound(two, whole_scale(two, EVEN.preferences))["best_possible_score"] is None
@@ -84,18 +84,24 @@ def test_a_better_plan_joins_the_front_and_is_proven():
     result = polished(unfinished(), advised_scale(EVEN), 60)
     assert result.plans.values.tolist() == [[100, 50], [90, 90], [50, 100]]
     assert (result.status, len(result.alternatives.truncated)) == ("approximate", 3)
-    assert (guarantee(advise(result, EVEN)), needs_polish(result, advised_scale(EVEN))) == (BEST, False)
+    assert (guarantee(advise(result, EVEN)).sentence, needs_polish(result, advised_scale(EVEN))) == (
+        BEST,
+        False,
+    )
 
 
 def test_a_lone_plan_is_not_called_the_best_for_want_of_a_scale():
     lone = replace(found("Hall"), best_possible={"npv": 100.0, "jobs": 100.0})
-    assert "25%" in guarantee(advise(lone, EVEN))
+    assert "25%" in guarantee(advise(lone, EVEN)).sentence
     keys = scale_and_bound(lone, whole_scale(lone, EVEN.preferences))
     assert keys == {"scale": {"npv": [0, 80], "jobs": [0, 80]}, "best_possible_score": pytest.approx(1.25)}
 
 
 def test_an_exact_front_needs_no_search_and_other_methods_prove_nothing():
-    assert (guarantee(advise(exact(), EVEN)), needs_polish(exact(), advised_scale(EVEN))) == (BEST, False)
+    assert (guarantee(advise(exact(), EVEN)).sentence, needs_polish(exact(), advised_scale(EVEN))) == (
+        BEST,
+        False,
+    )
     for method in ("targets", "topsis"):
         work = replace(EVEN, preferences=Preferences(method=method))
         assert guarantee(advise(unfinished(), work)) is None
@@ -104,7 +110,7 @@ def test_an_exact_front_needs_no_search_and_other_methods_prove_nothing():
 
 def test_plans_that_the_filters_hide_still_count():
     advice = advise(exact(), replace(EVEN, filters=Filters(distinct=Range.of(1))))
-    assert guarantee(advice).endswith("more than 20% on your priorities, even without the filters.")
+    assert guarantee(advice).sentence.endswith("more than 20% on your priorities, even without the filters.")
 
 
 @pytest.mark.parametrize("draw", [drawn_sequences, drawn_calendar])

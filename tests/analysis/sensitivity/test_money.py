@@ -56,7 +56,7 @@ def test_more_and_less_money_by_hand():
     cases = money_cases(advice_on(two_years()), SearchControl(), (-10, 5, 40))
     assert [(case.sentence, case.is_proven) for case in cases] == [
         ("With 10% less money, the best plan has 9 less npv.", True),
-        ("With 5% more money, the result is the same.", True),
+        ("With 5% more money, no plan does better.", True),
         ("With 40% more money, the best plan has 3 more npv.", True),
     ]
     [none] = money_cases(advice_on(shop(min_distinct=2)), SearchControl(), (-90,))
@@ -103,7 +103,7 @@ def test_the_year_in_which_money_is_worth_most():
     source["projects"][3]["npv"] = 1
     found = year_values(advice_on(source), SearchControl())
     assert found.worths == pytest.approx((0, 0.5))
-    assert found.finding == "Money is worth most in FY2. With 1 more in FY2, the best plan has 0.5 more npv."
+    assert found.sentence == "Money is worth most in FY2. With 1 more in FY2, the best plan has 0.5 more npv."
     assert year_values(advice_on(shop()), SearchControl()) is None
 
 

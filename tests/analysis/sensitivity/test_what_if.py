@@ -24,7 +24,7 @@ from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.workspace.scenarios import Change
+from tdmckp_core.workspace.scenarios import Change, Scenario
 from tests.analysis.support import (
     advice_among,
     advice_on,
@@ -52,8 +52,9 @@ def steps(curve):
 
 
 def compared(advice, control=None, **scenarios):
-    results = solve_scenarios(advice.problem, list(scenarios.values()), control or SearchControl())
-    return compare(advice, list(zip(scenarios, results, strict=True)))
+    named = [Scenario(name, tuple(changes)) for name, changes in scenarios.items()]
+    results = solve_scenarios(advice, list(scenarios.values()), control or SearchControl())
+    return compare(advice, list(zip(named, results, strict=True)), control or SearchControl())
 
 
 def regrets(comparison):
@@ -233,20 +234,18 @@ def test_a_change_to_something_that_is_gone_is_refused_not_ignored(change):
 
 def test_a_sweep_brackets_the_rate_at_which_the_recommendation_changes():
     found = swept(discounted(), (0, 0.5))
-    assert [(span_text(s), s[0].recommended.projects) for s in found.stretches] == [
+    assert [(span_text(s), s[0].best.projects) for s in found.stretches] == [
         ("0 to 0.35", (1,)),
         ("0.4 to 0.5", (0,)),
     ]
-    assert (
-        found.finding == "Today's recommendation holds for rate 0 to 0.35. It changes between 0.35 and 0.4."
-    )
+    assert found.finding == "Today's plan holds for rate 0 to 0.35. It changes between 0.35 and 0.4."
     assert found.points[-1].followed == pytest.approx((150 / 2.25 - 50,))
 
 
 def test_a_sweep_goes_on_past_a_value_at_which_the_model_fails():
     first, second = swept(discounted(), (-1, 0)).points[:2]
     assert "division by zero" in first.fault
-    assert second.recommended.vector == pytest.approx((150 / 0.01 - 50,))
+    assert second.best.vector == pytest.approx((150 / 0.01 - 50,))
 
 
 def test_regret_by_hand_on_todays_scale():
@@ -315,7 +314,7 @@ def test_a_scenario_cut_short_never_calls_a_plan_best_that_todays_beats():
     advice = advice_on(shop())
     found = compared(advice, Poor(), more=[Change("budget", "cost", value=10.5)])
     assert found.fronts[1].best == advice.recommended
-    assert found.finding.endswith("no better plan was found in any of these scenarios.")
+    assert found.finding.endswith("in these scenarios: no better plan was found.")
 
 
 def test_each_scenario_says_what_becomes_of_the_plan_and_what_to_do_instead():
