@@ -32,7 +32,7 @@ MANY_PROJECTS = 400
 """With more, explaining a plan takes seconds, which must not be taken from a search."""
 GROUPING, NO_GROUPS = "decide_group_by", " "
 _LONGER = 6
-_CUT_SHORT = "A search was cut short. Every plan here is valid, but better ones may exist."
+_CUT_SHORT = "These are the best plans found. Each is valid, but better ones may exist."
 
 
 def advice_for(result: SearchResult) -> Advice | None:
