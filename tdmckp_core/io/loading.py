@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -28,6 +30,19 @@ class Opened:
     notes: tuple[str, ...] = ()
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and frees few. Searching them for cycles takes a quarter of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def load_problem(path: str | PathLike[str]) -> Problem:
     """Read a problem file, a saved workspace, or a model that was sent out to Excel.
 
@@ -42,6 +57,7 @@ def load_problem(path: str | PathLike[str]) -> Problem:
     return _open(source, TableOptions(), Path(path).stem).problem
 
 
+@_collector_paused()
 def open_file(path: str | PathLike[str], table: TableOptions) -> Opened:
     source = read_source(read_bytes(Path(path)), table.sheet, wanted=table.senses)
     opened = _open(source, table, Path(path).stem)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
@@ -18,7 +18,8 @@ from tdmckp_core.io.tables.cells import IN_DOUBT, refuse_broken
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.references import column_letters
-from tdmckp_core.io.tables.xlsx import Workbook
+from tdmckp_core.io.tables.workbook import Workbook
+from tdmckp_core.io.xlsx_cells import new_workbook, put
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing import limits
 from tdmckp_core.validation.settings import TEXT_COLUMNS
@@ -48,7 +49,6 @@ _SETTINGS = {
 }
 _SWITCHES = {"yes": True, "true": True, "no": False, "": False, "false": False}
 _NUMBER = re.compile(r"-?(?:[1-9][0-9]*|0(?=\.))(?:\.[0-9]*[1-9])?|0")
-_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _TEMPLATE = (
     ("Name", "Cost", "Duration (months)", "NPV", "Risk", "Mandatory", "Requires", "Excludes", "Notes"),
     ("Site survey", "80000", "2", "-80000", "0", "", "", "", "Replace these rows with your own projects."),
@@ -187,36 +187,23 @@ def _setting_text(value: str | bool) -> str:
 
 
 def _written(sheets: dict[str, Sequence[Sequence[str]]]) -> bytes:
-    import openpyxl
-    from openpyxl.styles import Font, PatternFill
-
-    workbook = openpyxl.Workbook(write_only=True)
-    for title, (header, *rows) in sheets.items():
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "B2"
-        for index, texts in enumerate(zip(header, *rows[:200], strict=False)):
-            sheet.column_dimensions[column_letters(index)].width = min(70, max(10, *map(len, texts)) + 3)
-        top = list(_cells(sheet, header, [True] * len(header)))
-        for cell in top:
-            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E4E9EF")
-        sheet.append(top)
-        as_text = [fold(column) in TEXT_COLUMNS for column in header]
-        for row in rows:
-            sheet.append(list(_cells(sheet, row, as_text)))
     file = io.BytesIO()
-    workbook.save(file)
+    with new_workbook(file) as workbook:
+        heading = workbook.add_format({"bold": True, "bg_color": "#E4E9EF"})
+        # So that it stays text when the user edits the cell in Excel.
+        quoted = workbook.add_format({"quote_prefix": True})
+        for title, (header, *rows) in sheets.items():
+            sheet = workbook.add_worksheet(title)
+            sheet.freeze_panes(1, 1)
+            for column, texts in enumerate(zip(header, *rows[:200], strict=False)):
+                sheet.set_column(column, column, min(70, max(10, *map(len, texts)) + 3))
+            for column, name in enumerate(header):
+                put(sheet, 0, column, name, heading)
+            as_text = [fold(name) in TEXT_COLUMNS for name in header]
+            for number, row in enumerate(rows, start=1):
+                for column, (text, is_text) in enumerate(zip(row, as_text, strict=False)):
+                    if not is_text and len(text) < 16 and _NUMBER.fullmatch(text):
+                        put(sheet, number, column, float(text))
+                    elif text:
+                        put(sheet, number, column, text, quoted if text[0] in "=+-@" else None)
     return file.getvalue()
-
-
-def _cells(sheet: Any, texts: Iterable[str], as_text: Iterable[bool]) -> Iterator[Any]:
-    from openpyxl.cell import WriteOnlyCell
-
-    for text, is_text in zip(texts, as_text, strict=False):
-        cell = WriteOnlyCell(sheet)
-        if not is_text and len(text) < 16 and _NUMBER.fullmatch(text):
-            cell.value = float(text)
-        elif text:
-            cell.value = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
-            # Set after the value, or a text that starts with = would become an Excel formula.
-            cell.data_type, cell.quotePrefix = "s", text[0] in "=+-@"
-        yield cell

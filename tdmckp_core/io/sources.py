@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -13,14 +13,17 @@ from tdmckp_core.io.tables.delimited import read_delimited
 from tdmckp_core.io.tables.grid import Sheet, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
 from tdmckp_core.io.tables.imported import Imported
-from tdmckp_core.io.tables.xlsx import Workbook
-from tdmckp_core.io.tables.xlsx_parts import is_workbook
+from tdmckp_core.io.tables.workbook import Workbook, is_workbook
 from tdmckp_core.parsing.encoding import decode
 from tdmckp_core.parsing.headers import bare_words, header_score, read_header
 from tdmckp_core.parsing.json_text import looks_like_json, parse_json
 from tdmckp_core.parsing.limits import check_size
 from tdmckp_core.workspace.file import KEY, workspace_from_json
 from tdmckp_core.workspace.workspace import Workspace
+
+_VALUES_ONLY = (
+    "Only the values of this file were read. If some rows are struck out or hidden, save it as .xlsx first."
+)
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,10 @@ def read_source(
         workbook = Workbook(data)
         if sheet is None and holds_model(workbook):
             return read_model(workbook)
-        return _from_workbook(workbook, sheet, wanted)
+        source = _from_workbook(workbook, sheet, wanted)
+        return (
+            replace(source, notes=(*source.notes, _VALUES_ONLY)) if source.sheet.shows_values_only else source
+        )
     if data.startswith(b"%PDF"):
         raise ProblemError(Mistake("This is a PDF.", "Use the spreadsheet that it was made from."))
     decoded = decode(data, code_page)

@@ -207,8 +207,8 @@ def zipped(name, chunk=b"", times=1):
 _REFUSED = {
     "empty": lambda: b"",
     "no row has more than one value": lambda: b"just words\nand more",
-    r"\.xls.*Save As": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
-    r"\.ods.*Save As": lambda: zipped("content.xml"),
+    "no workbook.*Save As": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
+    "is no workbook": lambda: zipped("content.xml"),
     "damaged": lambda: workbook(Plan=[["name"]])[:-200],
     "neither text nor a workbook": lambda: bytes(range(256)),
     "recursion": lambda: b'{"a":' + b"[" * 100_000,

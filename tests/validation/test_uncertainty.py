@@ -7,7 +7,7 @@ from tdmckp_core.draft import editing
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.model_workbook import model_workbook, read_model
-from tdmckp_core.io.tables.xlsx import Workbook
+from tdmckp_core.io.tables.workbook import Workbook
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
 from tdmckp_core.workspace.scenarios import Change

@@ -18,10 +18,15 @@ _STROKE = re.compile("[\u0335\u0336]")
 class NumberFormat:
     """What a workbook's format makes of a number."""
 
-    is_date: bool = False
+    is_amount: bool = False
+    """Whether it places digits, as General and the formats of dates do not."""
     is_percent: bool = False
     digits: int = 0
     """The width to which it pads a whole number with zeros, as in 007."""
+    decimals: int = 0
+    """How many it always shows: 2 where 1.1 shows as 1.10."""
+    is_credit: bool = False
+    """Whether it writes Cr beside a positive number."""
     currency: str = ""
     power: int = 0
     """How many digits it hides: 6 where 33,000,000 shows as 33."""
@@ -105,8 +110,10 @@ class Sheet:
     """None for delimited text."""
     separator: str | None = None
     hidden_columns: frozenset[int] = frozenset()
-    strikes_by_rule: bool = False
-    """Whether a conditional format may strike cells out."""
+    unread_strikes: str = ""
+    """A sentence, where cells may be struck out that are not among the rows' `struck`."""
+    shows_values_only: bool = False
+    """Whether it is from an .xls or .ods file, whose formulas and formats are not read."""
 
     def place(self, row: int) -> str:
         return f"Row {row}" if self.name is None else f'Sheet "{self.name}", row {row}'

@@ -43,6 +43,8 @@ def own_areas(formula: str) -> list[tuple[range, range]]:
 
 def summed_rows(formula: str, column: int, row: int) -> range | None:
     """The rows that the formula of this cell adds up, if it does. Empty where it uses a name for them."""
+    if "(" not in formula and "+" not in formula:
+        return None
     here = _ELSEWHERE.sub("!", formula[:2000]).replace(" ", "")
     if not (found := areas(here)):
         return range(0) if _OF_NAMES.fullmatch(here) else None

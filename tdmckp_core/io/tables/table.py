@@ -20,7 +20,6 @@ from tdmckp_core.parsing.periods import with_plain_years
 from tdmckp_core.parsing.units import stated_unit, unit_power
 
 _LISTED = 8
-_STRUCK_BY_RULE = "A conditional format may strike out some rows. They were read as projects all the same."
 
 
 @dataclass(frozen=True)
@@ -105,7 +104,7 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
         {number: why for number, why in found.doubtful.items() if number not in keep},
         tuple(f"Left out row {n}, {what}." for n, what in gone.items() if what.startswith(REPORTED)),
         tuple(notes),
-        (*found.warnings, *_more_projects(spare_rows, gone), *[_STRUCK_BY_RULE] * sheet.strikes_by_rule),
+        (*found.warnings, *_more_projects(spare_rows, gone), *filter(None, [sheet.unread_strikes])),
     )
 
 

@@ -1,232 +1,127 @@
-"""The cells of an .xlsx workbook, streamed from its XML.
-
-openpyxl gives a cell's formula or its value but not both, and loads every shared text and measures every
-sheet before it gives anything. A stream can stop at a limit, and can look at just the top of each sheet.
-"""
+"""What an .xlsx workbook says beyond its values: formulas, number formats, what is hidden or struck out."""
 
 from __future__ import annotations
 
+import io
 import re
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
-from decimal import Decimal
-from itertools import islice
+import warnings
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+from xml.etree.ElementTree import iterparse
 
-from tdmckp_core.io.tables.grid import Cell, Merge, NumberFormat, Sheet, SheetRow, Stored
-from tdmckp_core.io.tables.references import areas, column_index
-from tdmckp_core.io.tables.xlsx_parts import Archive, Attributes, damage_reported, is_true, local
-from tdmckp_core.io.tables.xlsx_styles import CellStyle, read_styles, striking_rules
-from tdmckp_core.parsing import limits
-from tdmckp_core.parsing.numbers import number_form, number_text
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.stylesheet import apply_stylesheet
+from openpyxl.utils.datetime import MAC_EPOCH, to_excel
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-_ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
-_PLAIN = CellStyle(NumberFormat(), is_struck=False)
-_SHEET_WIDTH = 16_384
+from tdmckp_core.io.tables.excel_formulas import drop_placeholders, strike_by_rules
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored
+from tdmckp_core.io.tables.number_formats import number_format, stored_number
+from tdmckp_core.parsing.limits import MAX_COLUMNS, MAX_FILLED_ROWS
+from tdmckp_core.parsing.numbers import number_form
 
-
-@dataclass
-class _Layout:
-    """What a sheet says outside its rows."""
-
-    hidden_columns: set[int] = field(default_factory=set)
-    merges: list[Merge] = field(default_factory=list)
-    conditional_formats: set[str] = field(default_factory=set)
-
-    def read(self, tag: str, attributes: Attributes) -> None:
-        if tag == "mergeCell":
-            self.merges += (Merge(*area) for area in areas(attributes["ref"]))
-        elif tag == "cfRule":
-            self.conditional_formats.add(attributes.get("dxfId", ""))
-        elif is_true(attributes.get("hidden")) or float(attributes.get("width", 1)) == 0:
-            first, last = int(attributes["min"]), min(int(attributes["max"]), _SHEET_WIDTH)
-            self.hidden_columns.update(range(max(first - 1, 0), last)[: limits.MAX_COLUMNS])
+Place = tuple[int, int]
+"""A row from 1 and a column from 0."""
 
 
-class Workbook:
+class Looks:
+    """Takes the steps of openpyxl's `load_workbook` one by one, so as to load only the sheet that is read."""
+
     def __init__(self, data: bytes) -> None:
-        with damage_reported():
-            self._archive = Archive(data)
-            self._read_contents()
+        self._reader: Any = ExcelReader(io.BytesIO(data), keep_links=False, rich_text=True)
+        with warnings.catch_warnings(action="ignore"):  # Of what openpyxl would lose in saving the file.
+            self._reader.read_manifest()
+            self._reader.read_workbook()
+            apply_stylesheet(self._reader.archive, self._reader.wb)
+        self._reader.wb.epoch = MAC_EPOCH  # It has no false leap day, so a date gives its number back.
+        self._reader.shared_strings = list(self._mixed_texts())
+        self._listed = self._reader.parser.sheets
+        # openpyxl takes this for true where a file does not say.
+        contents = self._reader.archive.read(self._reader.parser.workbook_part_name)
+        self._asks_to_calculate = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', contents))
 
-    def sheet(self, name: str, top: int | None = None, *, keeps_spaces: bool = False) -> Sheet:
-        """A whole sheet, or only its `top` filled rows. A cell of spaces is blank, as it looks."""
-        where, layout = f'Sheet "{name}"', _Layout()
-        with damage_reported():
-            if top is None and self._archive.has_too_many_rows(self._parts[name]):
-                raise limits.too_many_projects(where)
-            stream = self._rows(self._parts[name], layout, keeps_spaces)
-            rows = tuple(islice(stream, top or limits.MAX_FILLED_ROWS + 1))
-            rules = layout.conditional_formats if self._styles else set()
-            strikes = bool(rules and rules & striking_rules(self._archive.tags(self._styles_part)))
-        if top is None and len(rows) > limits.MAX_FILLED_ROWS:
-            raise limits.too_many_projects(where)
-        if top is None and any(len(row.cells) > limits.MAX_COLUMNS for row in rows):
-            raise limits.too_many_columns(where)
-        if self._never_calculated:
-            _drop_placeholders(rows)
-        _mark_merges(rows, layout.merges)
-        return Sheet(rows, name, hidden_columns=frozenset(layout.hidden_columns), strikes_by_rule=strikes)
+    def added_to(self, sheet: Sheet, empty_texts: Collection[Place]) -> Sheet:
+        """A formula among `empty_texts` has the value "". Any other without a value was never calculated."""
+        self._reader.parser.sheets = [listed for listed in self._listed if listed.name == sheet.name]
+        with warnings.catch_warnings(action="ignore"):
+            self._reader.read_worksheets()
+        self._reader.wb.remove(source := self._reader.wb[sheet.name])
+        rows = tuple(_rows(sheet, source, empty_texts))
+        if self._asks_to_calculate:
+            drop_placeholders(rows)
+        hidden = frozenset(
+            column
+            for span in source.column_dimensions.values()
+            if span.hidden or span.width == 0
+            for column in range(span.min - 1, span.max)[:MAX_COLUMNS]
+        )
+        doubt = strike_by_rules(rows, source.conditional_formatting)
+        return replace(sheet, rows=rows, hidden_columns=hidden, unread_strikes=doubt)
 
-    def _read_contents(self) -> None:
-        links = list(self._archive.links(self._archive.main))
-        by_id, by_kind = {key: part for key, _, part in links}, {kind: part for _, kind, part in links}
-        self._parts: dict[str, str] = {}
-        self.hidden: set[str] = set()
-        self._never_calculated = False
-        self._epoch = datetime(1899, 12, 30)
-        for tag, attributes in self._archive.tags(self._archive.main):
-            if tag == "sheet":
-                link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
-                if link in by_id:
-                    self._parts[attributes["name"]] = by_id[link]
-                if attributes.get("state", "visible") != "visible":
-                    self.hidden.add(attributes["name"])
-            self._never_calculated |= is_true(attributes.get("fullCalcOnLoad"))
-            if is_true(attributes.get("date1904")):
-                self._epoch = datetime(1904, 1, 1)
-        self.names = tuple(self._parts)
-        self._styles_part = by_kind.get("styles", "")
-        self._styles = read_styles(self._archive.tags(self._styles_part)) if self._styles_part else {}
-        self._texts: list[tuple[str, bool]] = []
-        self._more_texts = self._shared_texts(by_kind.get("sharedStrings", ""))
-
-    def _shared_texts(self, part: str) -> Iterator[None]:
-        """Each step adds more to `_texts`."""
-        content = _Content()
-
-        def end(tag: str) -> None:
-            content.end(local(tag))
-            if local(tag) == "si":
-                self._texts.append(content.take()[:2])
-
-        return self._archive.stream(part, lambda tag, more: content.start(local(tag), more), end, content.add)
-
-    def _shared_text(self, index: int) -> tuple[str, bool]:
-        while index >= len(self._texts) and next(self._more_texts, "done") != "done":
-            pass
-        return self._texts[index]
-
-    def _rows(self, part: str, layout: _Layout, keeps_spaces: bool) -> Iterator[SheetRow]:
-        content, ready = _Content(), list[SheetRow]()
-        row, column, cell = SheetRow(0, {}), -1, Attributes()
-
-        def start(tag: str, attributes: Attributes) -> None:
-            nonlocal row, column, cell
-            tag = local(tag)
-            if tag == "c":
-                cell = attributes
-                column = column_index(cell["r"].rstrip("0123456789")) if "r" in cell else column + 1
-            elif tag == "row":
-                number = int(attributes.get("r", row.number + 1))
-                row, column = SheetRow(number, {}, hidden=is_true(attributes.get("hidden"))), -1
-            elif tag in ("col", "mergeCell", "cfRule") and attributes:
-                layout.read(tag, attributes)
-            else:
-                content.start(tag, attributes)
-
-        def end(tag: str) -> None:
-            tag = local(tag)
-            if tag == "c":
-                value, is_struck = self._cell(cell, content)
-                is_filled = isinstance(value, Stored) or (value and (keeps_spaces or not value.isspace()))
-                if is_filled and len(row.cells) <= limits.MAX_COLUMNS:
-                    row.cells[column] = value
-                    if is_struck:
-                        row.struck.add(column)
-            elif tag == "row" and row.cells:
-                ready.append(row)
-            else:
-                content.end(tag)
-
-        for _ in self._archive.stream(part, start, end, content.add):
-            yield from ready
-            ready.clear()
-
-    def _cell(self, attributes: Attributes, content: _Content) -> tuple[Cell, bool]:
-        """Its value, and whether that is struck out."""
-        text, is_struck, formula = content.take()
-        kind, style = attributes.get("t", "n"), self._styles.get(attributes.get("s", "0"), _PLAIN)
-        value: Cell = text
-        if not text:
-            value = "" if formula is None or kind == "str" else Stored("unsaved", f"={formula}", formula)
-        elif kind == "n":
-            value = self._number(float(text), style.format, formula)
-        elif kind == "s":
-            value, is_struck = self._shared_text(int(text))
-        elif kind == "b":
-            value = "TRUE" if is_true(text) else "FALSE"
-        elif kind in ("e", "d"):
-            value = Stored("error" if kind == "e" else "date", text, formula)
-        return value, is_struck or style.is_struck
-
-    def _number(self, number: float, shape: NumberFormat, formula: str | None) -> Stored:
-        if shape.is_date and 0 <= number < 2_900_000:
-            moment = self._epoch + timedelta(seconds=round(number * 86_400))
-            return Stored("date", str(moment).removesuffix(" 00:00:00"), formula)
-        # Excel shows 15 digits. Beyond them is binary noise, which would break a budget met to the cent.
-        text = f"{number:.15g}"
-        return Stored("number", number_text(Decimal(text)) if "e" in text else text, formula, shape)
+    def _mixed_texts(self) -> Iterator[CellRichText | None]:
+        """The shared texts in several fonts. The plain ones are known, and would take ten times as long."""
+        if (part := self._reader.package.find(SHARED_STRINGS)) is not None:
+            for _, node in iterparse(self._reader.archive.open(part.PartName[1:])):
+                if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                    yield None if node.find("{*}r") is None else CellRichText.from_tree(node)
+                    node.clear()
 
 
-@dataclass
-class _Content:
-    """Gathers the value and the formula of a cell or shared text, less phonetic reading and footnote mark."""
-
-    value: list[str] = field(default_factory=list)
-    struck: list[str] = field(default_factory=list)
-    formula: list[str] | None = None
-    target: list[str] | None = None
-    is_phonetic: bool = False
-    is_struck: bool = False
-    is_footnote: bool = False
-
-    def start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "v" or (tag == "t" and not (self.is_phonetic or self.is_footnote)):
-            self.target = self.struck if self.is_struck else self.value
-        elif tag == "f":
-            self.target = self.formula = []
-        elif tag == "rPh":
-            self.is_phonetic = True
-        elif tag == "strike":
-            self.is_struck = is_true(attributes.get("val", "1"))
-        elif tag == "vertAlign" and attributes.get("val") == "superscript":
-            before = "".join(self.value).strip()
-            self.is_footnote = before != "10" and number_form(before) is not None
-
-    def add(self, text: str) -> None:
-        if self.target is not None:
-            self.target.append(text)
-
-    def end(self, tag: str) -> None:
-        self.target = None
-        if tag == "rPh":
-            self.is_phonetic = False
-        elif tag == "r":
-            self.is_struck = self.is_footnote = False
-
-    def take(self) -> tuple[str, bool, str | None]:
-        """The value, whether all of it is struck out, and the formula. A part that is struck out is gone."""
-        is_struck = bool(self.struck) and not "".join(self.value).strip()
-        value = "".join(self.struck if is_struck else self.value)
-        formula = None if self.formula is None else "".join(self.formula)
-        self.value, self.struck, self.formula = [], [], None
-        if "_x" in value:
-            value = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
-        return value, is_struck, formula
+def _rows(sheet: Sheet, source: Any, empty_texts: Collection[Place]) -> Iterator[SheetRow]:
+    """A formula with no stored value may stand where there is no other value."""
+    values = {row.number: row.cells for row in sheet.rows}
+    numbers = {*values, *range(1, min(source.max_row, MAX_FILLED_ROWS) + 1)}
+    columns = sorted(set(range(min(source.max_column, MAX_COLUMNS))).union(*values.values()))
+    hidden = {number for number, row in source.row_dimensions.items() if row.hidden}
+    for number in sorted(numbers):
+        row, known = SheetRow(number, {}, hidden=number in hidden), values.get(number, {})
+        for column in columns:
+            cell = source.cell(number, column + 1)
+            if column in known:
+                row.cells[column], is_struck = _with_looks(known[column], cell)
+                if is_struck:
+                    row.struck.add(column)
+            elif (formula := _formula(cell)) is not None and (number, column) not in empty_texts:
+                row.cells[column] = Stored("unsaved", f"={formula}", formula)
+        if row.cells:
+            yield row
 
 
-def _drop_placeholders(rows: Sequence[SheetRow]) -> None:
-    """Some programs store 0 for every formula, and ask Excel to calculate on opening."""
-    for row in rows:
-        for column, cell in row.cells.items():
-            if isinstance(cell, Stored) and cell.formula is not None and cell.text == "0":
-                row.cells[column] = Stored("unsaved", f"={cell.formula}", cell.formula)
+def _formula(cell: Any) -> str | None:
+    if cell.data_type != "f":
+        return None
+    return str(cell.value if isinstance(cell.value, str) else getattr(cell.value, "text", "="))[1:]
 
 
-def _mark_merges(rows: Sequence[SheetRow], merges: Sequence[Merge]) -> None:
-    numbers = [row.number for row in rows]
-    for merge in merges:
-        for row in rows[bisect_left(numbers, merge.rows.start) : bisect_left(numbers, merge.rows.stop)]:
-            row.merges[merge.columns.start] = merge
+def _with_looks(value: Cell, cell: Any) -> tuple[Cell, bool]:
+    """The value, and whether it is struck out."""
+    is_struck = cell.has_style and bool(cell.font.strike)
+    if isinstance(value, str):
+        return _visible(cell.value, is_struck) if isinstance(cell.value, CellRichText) else (value, is_struck)
+    formula = _formula(cell)
+    if formula is None and not cell.has_style:
+        return value, False
+    shape = number_format(cell.number_format)
+    if value.kind == "date" and shape.is_amount and formula is None and cell.data_type == "d":
+        # Both libraries take the D of an unquoted USD for a day.
+        value = stored_number(round(to_excel(cell.value, MAC_EPOCH), 7))
+    return Stored(
+        value.kind, value.text, formula, shape if value.kind == "number" else value.format
+    ), is_struck
+
+
+def _visible(parts: CellRichText, is_cell_struck: bool) -> tuple[str, bool]:
+    """A text in several fonts, less its footnote mark and what is struck out; and whether all of it is."""
+    kept = struck = ""
+    for part in parts:
+        font = part.font if isinstance(part, TextBlock) else None
+        if font and font.vertAlign == "superscript" and kept.strip() != "10" and number_form(kept.strip()):
+            continue
+        if font.strike if font else is_cell_struck:
+            struck += str(part)
+        else:
+            kept += str(part)
+    return (unescape(struck), True) if struck and not kept.strip() else (unescape(kept), False)

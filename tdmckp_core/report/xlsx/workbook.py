@@ -14,9 +14,9 @@ from typing import Any
 
 from tdmckp_core.charts import theme
 from tdmckp_core.formatting import full_number, heading, is_money, listed, office_format, unique_name
+from tdmckp_core.io.xlsx_cells import MOST_ROWS, new_workbook, put
 from tdmckp_core.report.content.parts import Amount, Cell, Report, Table
 from tdmckp_core.report.text import cut, line_count, one_line, width
-from tdmckp_core.report.xlsx.cells import MOST_ROWS, new_workbook, put
 from tdmckp_core.report.xlsx.sheets import sheets
 
 _DIGIT = 0.56

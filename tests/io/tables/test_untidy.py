@@ -3,11 +3,9 @@
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
-from openpyxl.formatting.rule import FormulaRule
-from openpyxl.styles import Font
 
 from tdmckp_core.errors import ProblemError
-from tests.io.support import UNTIDY, UNTIDY_CASES, imported, solved, workbook
+from tests.io.support import UNTIDY, UNTIDY_CASES, solved
 from tests.io.tables.six_projects import (
     BEST,
     BOILER,
@@ -18,7 +16,6 @@ from tests.io.tables.six_projects import (
     PORTAL,
     ROOF,
     SIX,
-    STRUCK,
     USUAL,
     WITHOUT_BOILER,
     sheet,
@@ -227,16 +224,6 @@ def test_a_cell_with_several_groups_is_refused():
 def test_a_raised_footnote_mark_is_no_digit():
     noted = CellRichText("15", TextBlock(InlineFont(vertAlign="superscript"), "2"))
     assert solved(sheet([HEADER, ROOF, ("Boiler", noted, 57), *SIX[2:]]), *USUAL)[0] == BEST
-
-
-def test_a_conditional_format_that_strikes_out_gets_a_warning():
-    def warnings(font):
-        rule = FormulaRule(['$D2="Out"'], font=font)
-        book = workbook(lambda cells: cells.conditional_formatting.add("A2:C7", rule), Plan=[HEADER, *SIX])
-        return " ".join(imported(book).warnings)
-
-    assert "may strike out" in warnings(STRUCK)
-    assert not warnings(Font(bold=True))
 
 
 def test_a_format_in_thousands_of_euros():

@@ -6,15 +6,13 @@ import io
 import math
 from typing import Any
 
-import xlsxwriter
-
-from tdmckp_core.report.text import legal
-
 MOST_ROWS = 1_048_576
 _MOST_CHARACTERS = 32_767
 
 
 def new_workbook(file: io.BytesIO) -> Any:
+    import xlsxwriter
+
     # In memory, because temporary files would leave a confidential budget on the disk.
     return xlsxwriter.Workbook(file, {"in_memory": True})
 
@@ -34,7 +32,7 @@ def put(sheet: Any, row: int, column: int, value: str | float | None, style: Any
 
 
 def _fitted(text: str) -> str:
-    text = legal(text)
+    text = text.encode(errors="replace").decode()  # Half a character cannot be written.
     if len(text) <= _MOST_CHARACTERS // 2:
         return text
     units = text.encode("utf-16-le")  # Excel counts an emoji as two characters.
