@@ -105,7 +105,8 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
     if missing:
         raise ProblemError(*missing)
     if len(source.sheet_names) > 1 and options.sheet is None:
-        source = replace(source, notes=(f"{source.notes[0]} To read another, add --sheet NAME.",))
+        first, *others = source.notes
+        source = replace(source, notes=(f"{first} To read another, add --sheet NAME.", *others))
     notes = (*source.notes, *imported.notes, *converted, *imported.left_out, *imported.warnings)
     return Opened(imported.to_workspace(), problem, notes)
 

@@ -31,7 +31,8 @@ class Looks:
     """Takes the steps of openpyxl's `load_workbook` one by one, so as to load only the sheet that is read."""
 
     def __init__(self, data: bytes) -> None:
-        self._reader: Any = ExcelReader(io.BytesIO(data), keep_links=False, rich_text=True)
+        reader: Any = ExcelReader(io.BytesIO(data), keep_links=False, rich_text=True)
+        self._reader = reader
         with warnings.catch_warnings(action="ignore"):  # Of what openpyxl would lose in saving the file.
             self._reader.read_manifest()
             self._reader.read_workbook()
@@ -64,6 +65,7 @@ class Looks:
     def _mixed_texts(self) -> Iterator[CellRichText | None]:
         """The shared texts in several fonts. The plain ones are known, and would take ten times as long."""
         if (part := self._reader.package.find(SHARED_STRINGS)) is not None:
+            node: Any
             for _, node in iterparse(self._reader.archive.open(part.PartName[1:])):
                 if node.tag == f"{{{SHEET_MAIN_NS}}}si":
                     yield None if node.find("{*}r") is None else CellRichText.from_tree(node)
@@ -107,7 +109,7 @@ def _with_looks(value: Cell, cell: Any) -> tuple[Cell, bool]:
     shape = number_format(cell.number_format)
     if value.kind == "date" and shape.is_amount and formula is None and cell.data_type == "d":
         # Both libraries take the D of an unquoted USD for a day.
-        value = stored_number(round(to_excel(cell.value, MAC_EPOCH), 7))
+        value = stored_number(round(to_excel(cell.value, MAC_EPOCH), 7))  # type: ignore[no-untyped-call]
     return Stored(
         value.kind, value.text, formula, shape if value.kind == "number" else value.format
     ), is_struck

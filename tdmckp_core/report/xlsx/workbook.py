@@ -16,7 +16,7 @@ from tdmckp_core.charts import theme
 from tdmckp_core.formatting import full_number, heading, is_money, listed, office_format, unique_name
 from tdmckp_core.io.xlsx_cells import MOST_ROWS, new_workbook, put
 from tdmckp_core.report.content.parts import Amount, Cell, Report, Table
-from tdmckp_core.report.text import cut, line_count, one_line, width
+from tdmckp_core.report.text import cut, legal, line_count, one_line, width
 from tdmckp_core.report.xlsx.sheets import sheets
 
 _DIGIT = 0.56
@@ -77,7 +77,7 @@ def _summary(book: Any, report: Report, tables: Sequence[Table]) -> None:
     def across(row: int, first: int, text: str, size: int = 10, **properties: Any) -> int:
         style = _style(book, font_size=size, **_TOP_LEFT, **properties)
         sheet.merge_range(row, first, row, 2, "", style)
-        put(sheet, row, first, text, style)
+        put(sheet, row, first, legal(text), style)
         return line_count(text, sum(_SUMMARY_WIDTHS[first:]) * _DIGIT * 9 / size)
 
     sheet.set_row(0, min(_TALLEST_POINTS, 4 + 22 * across(0, 0, report.title, 16, bold=True)))
@@ -85,13 +85,13 @@ def _summary(book: Any, report: Report, tables: Sequence[Table]) -> None:
     label_style = _style(book, bold=True, **_TOP_LEFT)
     remark_style = _style(book, font_color="#55626f", align="left", indent=1)
     for row, (label, value, remark) in enumerate(_lines(report, tables), 3):
-        put(sheet, row, 0, label, label_style)
+        put(sheet, row, 0, legal(label), label_style)
         lines = line_count(label, _SUMMARY_WIDTHS[0] * _DIGIT * 0.85)
         if isinstance(value, str):
             lines = max(lines, across(row, 1, value))
         else:
             put(sheet, row, 1, value.value, _style(book, num_format=_number_format([value]), bold=True))
-            put(sheet, row, 2, remark, remark_style)
+            put(sheet, row, 2, legal(remark), remark_style)
         sheet.set_row(row, min(_TALLEST_POINTS, 3 + _LINE_POINTS * lines))
 
 
@@ -139,7 +139,7 @@ def _table(book: Any, table: Table) -> None:
             if (key := ("shaded" if column in row.shaded else row.style, pattern)) not in styles:
                 look = {**side, **_ROW_LOOKS[key[0]], "num_format": pattern, "text_wrap": not is_numeric}
                 styles[key] = _style(book, **look)
-            put(sheet, number, column, cell if isinstance(cell, str) else cell.value, styles[key])
+            put(sheet, number, column, legal(cell) if isinstance(cell, str) else cell.value, styles[key])
             if not isinstance(cell, str):
                 largest = max(largest, abs(cell.value))
             elif (needed := 1.08 * width(cell[:3000]) / _DIGIT + 2) > _WIDEST:
@@ -153,7 +153,7 @@ def _table(book: Any, table: Table) -> None:
         digits = min(_WIDEST, max(widest, min(width(header) / _DIGIT * 1.1, 20) + 4, 8)) + 1
         lines[0] = max(lines[0], line_count(header, (digits - 4) * _DIGIT / 1.1))
         sheet.set_column(column, column, digits)
-        put(sheet, 0, column, header, _style(book, **_HEADER, **side, valign="vcenter"))
+        put(sheet, 0, column, legal(header), _style(book, **_HEADER, **side, valign="vcenter"))
     for number, count in lines.items():
         sheet.set_row(number, min(_TALLEST_POINTS, 4 + _LINE_POINTS * count))
     sheet.freeze_panes(1, int(table.header[0] in ("Project", "name")))
