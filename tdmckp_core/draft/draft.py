@@ -71,6 +71,8 @@ class Draft:
     columns: tuple[str, ...] = ("name", "cost", "duration", "value")
     rows: tuple[tuple[str, ...], ...] = ()
     """A cell for each column. A wholly blank row is not a project."""
+    hidden_columns: tuple[str, ...] = ()
+    """Those that were hidden in the user's sheet. Reports carry them only where the model uses them."""
     budgets: tuple[DraftBudget, ...] = (DraftBudget("cost"),)
     parameters: tuple[DraftParameter, ...] = ()
     criteria: tuple[DraftCriterion, ...] = (DraftCriterion("value"),)
@@ -142,7 +144,8 @@ class Draft:
         """Raises ProblemError with every mistake; a mistake's `row` is an index into `rows`."""
         mistakes = list(self._doubled_names())
         try:
-            problem = parse_problem(self.to_source())
+            hidden = [self._set_aside().get(fold(column), column) for column in self.hidden_columns]
+            problem = parse_problem(self.to_source(), hidden)
         except ProblemError as error:
             rows, typed = self.project_rows(), {new: old for old, new in self._set_aside().items()}
             mistakes += [self._placed(mistake, rows, typed) for mistake in error.mistakes]

@@ -121,6 +121,7 @@ def rename_column(draft: Draft, old: str, new: str) -> Draft:
         groups=tuple(replace(g, by=followed(g.by), sum=followed(g.sum)) for g in draft.groups),
         scales=tuple(replace(entry, column=followed(entry.column)) for entry in draft.scales),
         columns=tuple(map(followed, draft.columns)),
+        hidden_columns=tuple(map(followed, draft.hidden_columns)),
         budgets=tuple(replace(b, column=followed(b.column)) for b in draft.budgets),
         criteria=tuple(
             replace(c, name=new) if fold(c.name) == fold(old) and not c.formula.strip() else c
@@ -199,4 +200,5 @@ def _holds_criterion(draft: Draft, column: str) -> bool:
 
 def _without_column(draft: Draft, column: str) -> Draft:
     kept = tuple(name for name in draft.columns if fold(name) != fold(column))
-    return replace(draft, columns=kept, rows=table_of(draft, kept))
+    hidden = tuple(name for name in draft.hidden_columns if fold(name) != fold(column))
+    return replace(draft, columns=kept, rows=table_of(draft, kept), hidden_columns=hidden)

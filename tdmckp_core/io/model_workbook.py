@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
@@ -77,7 +77,8 @@ def model_workbook(draft: Draft) -> bytes:
                 *settings,
                 (_FORMAT_KEY, str(_FORMAT), "Keep this."),
             ]
-        }
+        },
+        draft.hidden_columns,
     )
 
 
@@ -116,6 +117,7 @@ def read_model(workbook: Workbook) -> Imported:
     settings |= {name.lower(): tuple(_entries(workbook, name, version)) for name in needed}
     draft = Draft(
         columns=tuple(columns),
+        hidden_columns=tuple(c for k, c in zip(indices, columns, strict=True) if k in sheet.hidden_columns),
         rows=tuple(tuple(_text(row.cells.get(index, "")) for index in indices) for row in rows),
         rules=rules,
         **settings,
@@ -186,7 +188,7 @@ def _setting_text(value: str | bool) -> str:
     return value if isinstance(value, str) else "yes" if value else "no"
 
 
-def _written(sheets: dict[str, Sequence[Sequence[str]]]) -> bytes:
+def _written(sheets: dict[str, Sequence[Sequence[str]]], hidden: Collection[str] = ()) -> bytes:
     file = io.BytesIO()
     with new_workbook(file) as workbook:
         heading = workbook.add_format({"bold": True, "bg_color": "#E4E9EF"})
@@ -196,7 +198,8 @@ def _written(sheets: dict[str, Sequence[Sequence[str]]]) -> bytes:
             sheet = workbook.add_worksheet(title)
             sheet.freeze_panes(1, 1)
             for column, texts in enumerate(zip(header, *rows[:200], strict=False)):
-                sheet.set_column(column, column, min(70, max(10, *map(len, texts)) + 3))
+                looks = {"hidden": title == "Projects" and fold(texts[0]) in map(fold, hidden)}
+                sheet.set_column(column, column, min(70, max(10, *map(len, texts)) + 3), None, looks)
             for column, name in enumerate(header):
                 put(sheet, 0, column, name, heading)
             as_text = [fold(name) in TEXT_COLUMNS for name in header]

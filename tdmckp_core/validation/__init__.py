@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
+from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Call, Number, uses_start
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.problem import LARGEST, Problem
 from tdmckp_core.model.reach import refuse_endless
+from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.validation import values
 from tdmckp_core.validation.budgets import plain_budget
 from tdmckp_core.validation.calendars import refuse_too_many_starts
@@ -26,8 +28,11 @@ _MOST_DOUBTFUL = 50
 """Each takes a pass over all rules. The search reports any others."""
 
 
-def parse_problem(source: Mapping[str, Any]) -> Problem:
-    """Raises ProblemError. The solver checks that formulas have a value wherever a plan reaches."""
+def parse_problem(source: Mapping[str, Any], hidden: Collection[str] = ()) -> Problem:
+    """Raises ProblemError. The solver checks that formulas have a value wherever a plan reaches.
+
+    The `hidden` columns are left out of the problem unless it uses them, so that no report can show them.
+    """
     mistakes = check_shape(source)
     table = source.get("projects") or ()
     settings = Settings(source, columns_of(table), mistakes)
@@ -47,7 +52,7 @@ def parse_problem(source: Mapping[str, Any]) -> Problem:
         name=values.text_of(source.get("name") or ""),
         time_unit=values.text_of(source.get("time_unit") or ""),
         uncertainty=uncertainty,
-        source=_plain_source(source, settings),
+        source=_plain_source(source, settings, hidden),
     )
     if problem.periods:
         refuse_too_many_starts(problem)
@@ -59,11 +64,15 @@ def parse_problem(source: Mapping[str, Any]) -> Problem:
     return problem
 
 
-def _plain_source(source: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+def _plain_source(source: Mapping[str, Any], settings: Settings, hidden: Collection[str]) -> dict[str, Any]:
     """A private copy in which limits and parameters are numbers, so that a what-if can scale them."""
     plain = {"format": 1, **source, "budgets": {b.column: plain_budget(b) for b in settings.budgets}}
     if settings.parameters:
         plain["parameters"] = dict(settings.parameters.values())
+    if unused := set(map(fold, hidden)).difference(settings.used_columns, ("name", "duration"), RULE_COLUMNS):
+        plain["projects"] = [
+            {k: x for k, x in row.items() if fold(k) not in unused} for row in plain["projects"]
+        ]
     return dict(values.plain_json(plain))
 
 

@@ -57,11 +57,14 @@ class Scope:
         self.cost_columns = cost_columns
         self.columns = columns
         self.parameters = parameters
+        self.mentioned: set[str] = set()
+        """The folded names in all formulas that were checked."""
         self._suggestions: dict[str, str | None] = {}
 
     def check(self, formula: Node) -> None:
         """Refuse a name that means nothing, or two things, even in a branch that is never taken."""
         for name in names_in(formula):
+            self.mentioned.add(fold(name))
             is_column, is_parameter = fold(name) in self.columns, fold(name) in self.parameters
             if is_column and is_parameter:
                 refuse(f"{shown(name)} is both a parameter and a column.", "Rename one of them.")
@@ -217,11 +220,11 @@ class ProjectCells:
                     waiting.append(needs.column)
 
     def _bind_cell(self, column: str) -> Bound:
-        if isinstance(self.cell(column), list | tuple):
+        if isinstance(cell := self.cell(column), list | tuple):
             return constant(float(sum(self.amounts(column))))
-        if fold(str(self.cell(column))) == "n/a" and not self.knows("n"):
+        if isinstance(cell, str) and fold(cell) == "n/a" and not self.knows("n"):
             refuse(f"{shown(self.cell(column))} is not a number.", "Enter a number or a formula.")
-        formula = values.formula_of(self.cell(column))
+        formula = values.formula_of(cell)
         if isinstance(formula, Number):
             return Bound(formula)
         self._scope.check(formula)

@@ -42,6 +42,7 @@ class Settings:
     ) -> None:
         self._columns = columns
         self._mistakes = mistakes
+        self._named: set[str] = set()
         self.has_projects = bool(columns)
         self.timing: Timing = OneAtATime() if "duration" in columns else Together()
         if source.get("calendar") is not None:
@@ -136,7 +137,13 @@ class Settings:
             refuse(f'The column "{name}" does not hold numbers.', "Choose another column.")
         self.need_column(name, remedy)
 
+    @property
+    def used_columns(self) -> set[str]:
+        """The folded names that a setting or a formula has asked for so far."""
+        return self._named | self.scope.mentioned
+
     def need_column(self, name: str, remedy: str) -> None:
+        self._named.add(fold(name))
         if self._columns and fold(name) not in self._columns:
             nearest = nearest_name(name, self._columns.values())
             guess = f'Did you mean "{nearest}"? ' if nearest else ""

@@ -63,6 +63,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         model.append(ColumnValues(["1"] * len(table.rows), role="duration", name="duration"))
         warnings.append("No column holds durations, so each project takes 1. Change that on the Model page.")
     draft = _with_pace(_draft(table, model, name), choices.pace, calendar)
+    draft = replace(draft, hidden_columns=tuple(v.name for c, v in columns.items() if c.hidden))
     if calendar and calendar.length == 1 and draft.time_unit in ("hours", "days", "weeks"):
         warnings.append(
             f"A period is as long as 1 of the {draft.time_unit}. For years, give durations in months."

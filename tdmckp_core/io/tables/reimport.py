@@ -114,6 +114,7 @@ def merged(fresh: Draft, earlier: Draft) -> tuple[Draft, list[str]]:
     draft = replace(
         _paced_like(fresh, earlier),
         columns=fresh.columns,
+        hidden_columns=fresh.hidden_columns,
         rows=fresh.rows,
         budgets=tuple(_with_earlier_limits(budget, fresh, earlier) for budget in fresh.budgets),
         groups=tuple(groups),
