@@ -19,10 +19,7 @@ from tdmckp_core.errors import ProblemError
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)
-_SECONDS_FOR_FIRST_PAGE = 10
-_SECONDS_FOR_FIRST_FRONT = 2
-
-first_page_drawn = threading.Event()
+_SECONDS_FOR_FIRST_PAGE = 4
 
 
 def launch(port: int | None, open_browser: bool) -> None:
@@ -33,7 +30,6 @@ def launch(port: int | None, open_browser: bool) -> None:
     sys.setswitchinterval(0.0005)
     threading.Thread(target=_once_served, args=(port, open_browser), daemon=True).start()
     stop_address_lookups()
-    _skip_needless_searches()
     # Unless it is headless, Streamlit also rewrites files for coding agents in the user's home folder.
     options = {"server.address": _ADDRESS, "server.port": port, "server.headless": True}
     flags = [f"--{name}={value}" for name, value in options.items()]
@@ -49,14 +45,6 @@ def stop_address_lookups() -> None:
     """
     lookups = vars(importlib.import_module("streamlit.net_util"))
     lookups.update(get_external_ip=lambda: None, get_internal_ip=lambda: None)
-
-
-def _skip_needless_searches() -> None:
-    """At each start Streamlit looks for plug-ins in every package, and for a prompt in every module."""
-    with suppress(ImportError):
-        scanner = vars(importlib.import_module("streamlit.components.v2.manifest_scanner"))
-        scanner.update(scan_component_manifests=lambda *_, **__: [])
-        vars(importlib.import_module("streamlit.env_util")).update(is_repl=lambda *_, **__: False)
 
 
 def app_script() -> Path:
@@ -78,14 +66,16 @@ def _once_served(port: int, open_browser: bool) -> None:
 
 
 def _load_ahead() -> None:
-    """In the pauses of a start: the pages while the browser loads, the kernels while the user reads."""
+    """In the pauses of a start: the core while the browser loads, the kernels while the user reads."""
+    from tdmckp_core.charts.theme import new_figure
+    from tdmckp_core.formulas.parser import parse_formula
     from tdmckp_core.solver.compiling import compile_in_background, warm_up
 
     compile_in_background()
-    importlib.import_module("pages.ui.shell.navigation").prepare()
-    first_page_drawn.wait(_SECONDS_FOR_FIRST_PAGE)
-    importlib.import_module("numba")
-    time.sleep(_SECONDS_FOR_FIRST_FRONT)  # A search that starts sooner loads only its own engine.
+    importlib.import_module("tdmckp_core.api")
+    parse_formula("t")
+    new_figure().to_json()
+    time.sleep(_SECONDS_FOR_FIRST_PAGE)  # A search that starts sooner loads only its own engine.
     warm_up()
 
 

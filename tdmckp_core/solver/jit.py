@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, wraps
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.runtime import rtsys
 from numba.extending import is_jitted, register_jitable
 
 from tdmckp_core.solver.cache import discard_if_damaged, kernel_folder, seal
@@ -37,7 +35,6 @@ def kernel(function: _Function) -> _Function:
             compiled = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
         finally:
             numba.config.CACHE_DIR = others
-    _load_without_the_compiler(compiled)
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
@@ -52,24 +49,6 @@ def kernel(function: _Function) -> _Function:
         return returned
 
     return cast(_Function, call)
-
-
-def _load_without_the_compiler(compiled: Any) -> None:
-    """Numba imports all of its compiler before it reads a kernel from disk, which takes most of a second.
-
-    Machine code needs only the runtime. If this Numba keeps its cache another way, it loads as usual.
-    """
-    stored = getattr(compiled, "_cache", None)
-    if stored is None or not hasattr(stored, "_load_overload"):
-        return
-
-    def load(signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with suppress(OSError):  # Then it is compiled.
-            return stored._load_overload(signature, context)
-        return None
-
-    stored.load_overload = load
 
 
 def inner(function: _Function) -> _Function:

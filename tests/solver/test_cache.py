@@ -17,7 +17,6 @@ import pytest
 import tdmckp_core
 from tdmckp_core.solver import jit, search
 from tdmckp_core.solver.cache import kernel_folder, kernel_sources
-from tdmckp_core.solver.compiling import warm_up
 from tdmckp_core.validation import parse_problem
 from tests.brute_force import draw_problem
 from tests.solver.calendar.brute_force import draw_calendar
@@ -67,18 +66,6 @@ def test_damaged_files_are_rebuilt(tmp_path):
     assert len(json.loads(answer.stdout)["plans"]) == 23
     assert all(path.read_bytes() != data for path, data in damaged.items())
     assert sound and sound == {path: path.stat().st_mtime_ns for path in sound}
-
-
-def test_compiled_kernels_load_without_the_compiler():
-    code = (
-        "import sys; from tdmckp_core.solver.compiling import warm_up; warm_up(); "
-        "print('numba' in sys.modules, 'numba.np.arraymath' in sys.modules)"
-    )
-    warm_up()
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split() == [
-        "True",
-        "False",
-    ]
 
 
 def outcome(problem, states):

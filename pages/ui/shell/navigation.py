@@ -19,10 +19,8 @@ from pages.ui.widgets import chart, locks
 from pages.ui.widgets.added_rules import added_rules
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
-from tdmckp_core.charts.theme import new_figure
-from tdmckp_core.cli.launcher import first_page_drawn, stop_address_lookups
+from tdmckp_core.cli.launcher import stop_address_lookups
 from tdmckp_core.draft.budgets import out_of_scale
-from tdmckp_core.formulas.parser import parse_formula
 
 _ASSETS = Path(__file__).parent / "assets"
 _ENTERED = "shell_entered"
@@ -39,13 +37,6 @@ _PAGES = {
 
 class _PageEnded(BaseException):
     """Not an `Exception`, or Streamlit would show it as an error."""
-
-
-def prepare() -> None:
-    """What the launcher can do before a browser asks for a page. Each is slow only the first time."""
-    chart.loader_script()
-    parse_formula("t")
-    new_figure().to_json()
 
 
 def run() -> None:
@@ -100,7 +91,6 @@ def run() -> None:
         with badge_slot:
             status.badge(result)
     saving.refresh_warnings()
-    first_page_drawn.set()
 
 
 def _notices() -> None:

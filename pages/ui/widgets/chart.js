@@ -11,16 +11,6 @@ async function plotlyLoaded() {
   while (!window.Plotly?.react) await new Promise((resume) => setTimeout(resume, 15));
 }
 
-// See plotly_bundle.py. In their own order, so that each module finds what it would have found.
-function registerTraces(traces) {
-  const known = (window.tdmckpTraceTypes ??= new Set(["scatter"]));
-  while (Plotly.unregistered?.length && traces.some(({ type }) => type && !known.has(type))) {
-    const module = Plotly.unregistered.shift()();
-    Plotly.register(module);
-    known.add(module.name);
-  }
-}
-
 // A hidden tab paints nothing, and must not wait for it.
 function painted() {
   return new Promise((resume) => {
@@ -118,7 +108,6 @@ async function draw(plot, data) {
     for (const trace of figure.data) if (trace.type === "scattergl") trace.type = "scatter";
     if (figure.layout.scene) figure.data = []; // The page is about to replace this chart.
   }
-  registerTraces(figure.data);
   keepCamera(plot);
   // Axes that are best seen from another side start with a camera of their own.
   plot.sceneName = data.name + JSON.stringify(figure.layout.scene?.camera);

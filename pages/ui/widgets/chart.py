@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
+from plotly.offline import get_plotlyjs
 
-from pages.ui.widgets.plotly_bundle import plotly_script
 from tdmckp_core.charts import theme
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def show(
 
 def load_plotly() -> None:
     """Mount plotly.js apart from the charts: as it never changes, the browser gets its 3 MB only once."""
-    loader = st.components.v2.component("tdmckp_plotly", js=loader_script(), isolate_styles=False)
+    loader = st.components.v2.component("tdmckp_plotly", js=_loader_script(), isolate_styles=False)
     loader(key="plotly_loader", on_no_webgl_change=lambda: st.session_state.update({_NO_WEBGL: True}))
 
 
@@ -92,7 +92,7 @@ def _chart_script() -> str:
 
 
 @cache
-def loader_script() -> str:
-    library = plotly_script()
+def _loader_script() -> str:
+    library = get_plotlyjs()
     # The first line has Chrome compile it on another thread, which halves the time that the page is frozen.
     return f"//# allFunctionsCalledOnLoad\nif (!window.Plotly) {{\n{library}\n}}\n{_WEBGL_PROBE}"
