@@ -1,7 +1,9 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
-NO_BROWSER = "Browser tests were left out: no Chromium found. `playwright install chromium` gets one."
+_LEFT_OUT = "Tests were left out: "
 
 # Seeded, and never failing for a slow machine.
 settings.register_profile(
@@ -17,6 +19,14 @@ def own_data_and_no_hurry(tmp_path, monkeypatch):
     monkeypatch.setattr("pages.ui.shell.jobs._PATIENCE", 120)
 
 
+def leave_out(reason, details=""):
+    """Skips a test whose program is missing. In CI, which installs them all, it fails."""
+    if os.environ.get("CI", "").lower() in ("true", "1"):
+        pytest.fail(f"{reason} {details}", pytrace=False)
+    pytest.skip(_LEFT_OUT + reason)
+
+
 def pytest_terminal_summary(terminalreporter):
-    if any(NO_BROWSER in str(report.longrepr) for report in terminalreporter.stats.get("skipped", [])):
-        terminalreporter.write_line(NO_BROWSER)
+    reasons = {report.longrepr[-1] for report in terminalreporter.stats.get("skipped", [])}
+    for reason in sorted(reason for reason in reasons if _LEFT_OUT in reason):
+        terminalreporter.write_line(reason.removeprefix("Skipped: "))

@@ -1,13 +1,12 @@
 """Fixtures for tests in a real browser. Their helpers are in driver.py."""
 
-import os
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.driver import PATIENCE_MS, VIEWPORT, Server, launch_chromium
-from tests.conftest import NO_BROWSER
+from tests.conftest import leave_out
 
 
 @pytest.fixture(scope="package")
@@ -17,9 +16,7 @@ def browser():
         try:
             chromium = launch_chromium(playwright)
         except Error as error:
-            if os.environ.get("CI", "").lower() in ("true", "1"):
-                pytest.fail(f"CI needs a browser: {error}", pytrace=False)
-            pytest.skip(NO_BROWSER)
+            leave_out("no Chromium found. `playwright install chromium` gets one.", str(error))
         yield chromium
         chromium.close()
 

@@ -29,11 +29,11 @@ _IDLE = """() => document.querySelector('[data-test-script-state="notRunning"]')
     && !document.querySelector('[data-testid="stSkeleton"]')
     && ![...document.querySelectorAll('.stBidiComponent')].some(
         (part) => !part.closest('.st-key-plotly_loader') && !part.querySelector('.chart'))"""
-_STAYS_IDLE = f"""(quiet) => {{
+STAYS_IDLE = f"""(quiet) => {{
     if (!({_IDLE})()) window.idleSince = undefined;
     else return performance.now() - (window.idleSince ??= performance.now()) >= quiet;
 }}"""
-_PLACE = """(plot, point) => {
+PLACE = """(plot, point) => {
     const { scene, xaxis, yaxis } = plot._fullLayout;
     if (!scene) {
         const box = plot.getBoundingClientRect();
@@ -49,32 +49,43 @@ _PLACE = """(plot, point) => {
 }"""
 
 
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port: int = probe.getsockname()[1]
+    return port
+
+
+def start_listening(command: Sequence[str], port: int, log: Path, **options: Any) -> subprocess.Popen[bytes]:
+    """Start a program, and wait until it listens on this port."""
+    with log.open("a") as output:
+        process = subprocess.Popen(command, stdout=output, stderr=output, **options)
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return process
+        time.sleep(0.02)
+    process.kill()
+    raise RuntimeError(f"{command[0]} did not start:\n{log.read_text()}")
+
+
 class Server:
     """The dashboard in a process of its own, keeping its work in `data_dir`."""
 
     def __init__(self, data_dir: Path, checkout: Path = ROOT) -> None:
         self.data_dir, self.checkout = data_dir, checkout
         self.log = data_dir.with_suffix(".log")
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
 
-    def start(self) -> Self:
+    def start(self, **variables: str) -> Self:
         command = [sys.executable, "-c", "from tdmckp_core.cli import main; main()", "--no-browser", "--port"]
-        environment = os.environ | {"TDMCKP_DATA_DIR": str(self.data_dir)}
-        with self.log.open("a") as log:
-            self.process = subprocess.Popen(
-                [*command, str(self.port)], cwd=self.checkout, env=environment, stdout=log, stderr=log
-            )
-        deadline = time.monotonic() + PATIENCE_MS / 1000
-        while self.process.poll() is None and time.monotonic() < deadline:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", self.port)) == 0:
-                    return self
-            time.sleep(0.02)
-        self.kill()
-        raise RuntimeError(f"The dashboard did not start:\n{self.log.read_text()}")
+        environment = os.environ | {"TDMCKP_DATA_DIR": str(self.data_dir)} | variables
+        self.process = start_listening(
+            [*command, str(self.port)], self.port, self.log, cwd=self.checkout, env=environment
+        )
+        return self
 
     def url_of(self, source: Mapping[str, Any], **fields: Any) -> str:
         """The address of a new saved workspace with this problem file's JSON object."""
@@ -100,7 +111,7 @@ def launch_chromium(playwright: Playwright) -> Browser:
 def wait_idle(page: Page, quiet_ms: int = 300) -> None:
     """Wait until no script or job has run, and no chart has been drawing, for a moment."""
     page.evaluate("window.idleSince = undefined")
-    page.wait_for_function(_STAYS_IDLE, arg=quiet_ms, polling=25, timeout=PATIENCE_MS)
+    page.wait_for_function(STAYS_IDLE, arg=quiet_ms, polling=25, timeout=PATIENCE_MS)
 
 
 def visit(page: Page, url: str) -> None:
@@ -141,7 +152,7 @@ def choose(page: Page, label: str, option: str) -> None:
 
 def place_of(plot: Locator, point: Sequence[float]) -> Place:
     """Where on the screen the point with these two or three coordinates is drawn."""
-    x, y = plot.evaluate(_PLACE, point)
+    x, y = plot.evaluate(PLACE, point)
     return x, y
 
 
