@@ -111,6 +111,11 @@ def rename_column(draft: Draft, old: str, new: str) -> Draft:
         _check_new_name(draft, new)
     if any(fold(c.name) == fold(new) != fold(old) for c in draft.criteria) and _holds_criterion(draft, old):
         raise ProblemError(Mistake(f'There is already a criterion called "{new}".', "Choose another name."))
+    return follow_column(draft, old, new)
+
+
+def follow_column(draft: Draft, old: str, new: str) -> Draft:
+    """`rename_column`, with no check of the new name."""
     draft = rename_in_formulas(draft, old, new)
 
     def followed(name: str) -> str:

@@ -11,7 +11,7 @@ from tdmckp_core.draft.cell_text import list_parts, list_text, states_rule, time
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.parsing.periods import read_period
+from tdmckp_core.parsing.periods import Period, read_period
 
 DATE_COLUMNS = ("earliest_start", "latest_start", "deadline")
 
@@ -49,6 +49,12 @@ def with_periods(draft: Draft, labels: Sequence[str]) -> Draft:
         budgets=tuple(_with_limits_moved(budget, shift.periods, len(labels)) for budget in draft.budgets),
         locks=tuple(replace(lock, period=shift.labels.get(lock.period, lock.period)) for lock in draft.locks),
     )
+
+
+def years_of(draft: Draft) -> list[Period]:
+    """A model's periods, if they are dated years."""
+    periods = [period for label in draft.period_labels if (period := read_period(label)) and period.is_dated]
+    return periods if len(periods) == len(draft.period_labels) else []
 
 
 def _meaning(label: str) -> int | str:

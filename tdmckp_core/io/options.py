@@ -10,10 +10,11 @@ from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import in_column_unit
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft, DraftCriterion
+from tdmckp_core.draft.periods import years_of
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import listed
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.budget_years import BudgetYears, split_limits, year_length, years_of
+from tdmckp_core.io.tables.budget_years import BudgetYears, split_limits, year_length
 from tdmckp_core.io.tables.marks import MARK_NAMES, AmbiguousError, value_of
 from tdmckp_core.model.problem import TIME
 from tdmckp_core.parsing.numbers import DecimalMark, number_form, number_text

@@ -119,6 +119,15 @@ class Workspace:
         """The choice and the pins."""
         return [noted.sequence for noted in (self.choice, *self.shortlist) if noted is not None]
 
+    @property
+    def column_units(self) -> dict[str, str]:
+        """By folded column: the unit of its budget or its criterion, or else the one in the sheet."""
+        last, draft = self.last_import or LastImport(self.draft), self.draft
+        units = [(last.columns.get(c, c), last.units.get(fold(c), "")) for c in last.draft.columns]
+        units += [(c.name, c.unit) for c in draft.criteria if not c.formula.strip()]
+        units += [(budget.column, budget.unit) for budget in draft.budgets]
+        return {fold(column): unit for column, unit in units if unit.strip()}
+
     def with_plans(self, changed: Callable[[NamedPlan], NamedPlan]) -> Workspace:
         """With the same change made to every plan that it keeps."""
 

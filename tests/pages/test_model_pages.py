@@ -7,6 +7,7 @@ import pytest
 from pages.ui.importing.preview import Upload
 from tdmckp_core.workspace.store import Store
 from tests.pages.support import PAPER, press, run, saved, visit, words
+from tests.workspace.support import typed
 
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
 
@@ -18,6 +19,11 @@ def model_page(token):
 def preview(app, text):
     app.session_state["import_upload"] = Upload("plan.csv", "plan", text.encode())
     return press(app, "Import")
+
+
+def stored(app):
+    """What a reload would open."""
+    return Store.of(None).load(app.session_state["session"].autosave.token).workspace
 
 
 def accept(app):
@@ -44,18 +50,17 @@ def test_a_front_is_not_compared_with_that_of_other_work_of_the_same_name():
 
 
 def test_a_typed_budget_outlives_the_answer_about_decimals():
-    token = saved(PAPER)
-    app = preview(model_page(token), "name;cost;npv\nA;1,250;9\nB;800;7")
+    app = preview(model_page(saved(PAPER)), "name;cost;npv\nA;1,250;9\nB;800;7")
     run(next(box for box in app.text_input if box.label.startswith("Budget for")).input("900"))
     accept(run(next(radio for radio in app.radio if radio.key.endswith("_ask")).set_value(".")))
-    assert Store.of(None).load(token).workspace.draft.budgets[0].limit == "900"
+    assert stored(app).draft.budgets[0].limit == "900"
 
 
 def test_blank_cash_flows_are_zero_in_a_newer_table_too():
     token, header = saved(PAPER), "name,cost,Year 1,Year 2\n"
     app = accept(preview(model_page(token), header + "A,5,9,\nB,4,3,3"))
     accept(preview(app, header + "A,5,8,\nB,4,,7"))
-    assert Store.of(None).load(token).workspace.draft.rows == (("A", "5", "8", "0"), ("B", "4", "0", "7"))
+    assert stored(app).draft.rows == (("A", "5", "8", "0"), ("B", "4", "0", "7"))
 
 
 def test_the_tab_of_points_shows_only_for_words():
@@ -68,3 +73,51 @@ def test_the_tab_of_points_shows_only_for_words():
     app = model_page(saved(PAPER | rated))
     app.session_state["model_tab"] = "Points"
     assert run(app).dataframe[0].value.to_numpy().tolist() == [["need", "High", "9"]]
+
+
+SHEET = "Ref,Project,Cost,NPV\nP1,Dam,5,9\nP2,Pipe,4,7\nP3,Pump,3,3"
+
+
+def menu_item(app, label):
+    app.session_state["workspace_menu"] = True
+    run(app)
+    app.session_state["workspace_menu"] = True
+    return press(app, label)
+
+
+def test_a_newer_sheet_lists_its_changes_and_leaves_a_copy_that_outlives_a_reload():
+    app = accept(preview(model_page(saved(PAPER)), SHEET))
+    run(app.text_input(key="budget_0").input("7"))
+    before = stored(app)
+    assert "Nothing will change" in words(preview(app, SHEET))
+    app = preview(accept(app), SHEET.replace("Dam,5", "Weir,6"))
+    assert app.dataframe[-2].value.to_numpy().tolist() == [
+        ["Weir", "Name", "Dam", "Weir"],
+        ["Weir", "cost", "5", "6"],
+    ]
+    after = stored(accept(app))
+    assert (after.draft.rows[0][:3], after.draft.budgets[0].limit) == (("Weir", "P1", "6"), "7")
+    app = menu_item(model_page(app.session_state["session"].autosave.token), "before an import")
+    copy = stored(press(app, "Before the import of"))
+    assert (copy.draft.rows, copy.draft.name) == (before.draft.rows, "plan (before import)")
+
+
+def test_the_sheet_is_taken_where_the_user_says_so():
+    app = accept(preview(model_page(saved(PAPER)), SHEET))
+    tab = app.session_state["session"]
+    tab.workspace = typed(tab.workspace, "Dam", "NPV", "10")
+    app = preview(run(app), SHEET.replace("5,9", "5,11"))
+    assert "disagree in 1 place" in words(app)
+    run(next(pills for pills in app.pills if pills.label == "For all").set_value("Take all from the sheet"))
+    assert stored(accept(app)).draft.column("NPV") == ["11", "7", "3"]
+
+
+def test_other_projects_under_the_same_headers_leave_the_earlier_work_at_its_address():
+    app = accept(preview(model_page(saved(PAPER)), SHEET))
+    run(app.text_input(key="budget_0").input("7"))
+    token, earlier = app.session_state["session"].autosave.token, stored(app)
+    assert "other projects" in words(preview(app, "Ref,Project,Cost,NPV\nP1,Road,2,2\nP2,Bridge,8,1"))
+    other = stored(accept(app))
+    assert (other.draft.column("name"), other.draft.budgets[0].limit) == (["Road", "Bridge"], "7")
+    assert Store.of(None).load(token).workspace == earlier
+    assert stored(press(app, "Undo")) == earlier

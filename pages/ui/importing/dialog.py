@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
@@ -22,7 +20,7 @@ from tdmckp_core.formatting import count_of
 from tdmckp_core.io.model_workbook import model_workbook, template_workbook
 from tdmckp_core.io.sources import ProblemFile, Spreadsheet
 from tdmckp_core.io.tables.imported import Imported
-from tdmckp_core.workspace.store import is_untouched, new_token
+from tdmckp_core.workspace.store import is_untouched
 from tdmckp_core.workspace.workspace import Workspace
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -162,28 +160,15 @@ def _take(accepted: Accepted, current: Workspace | None) -> None:
     if current is None:
         _open(fresh)
         return
-    if accepted.is_update:
-        session.edit(
-            fresh.draft,
-            sheet_plan=fresh.sheet_plan,
-            left_out=fresh.left_out,
-            guesses=fresh.guesses,
-            answers=fresh.answers,
-        )
+    message = f"Imported {count_of(len(fresh.draft.project_rows()), 'project')}. Undo takes it back."
+    if accepted.is_update or is_untouched(current) or not current.draft.project_rows():
+        session.take_import(fresh)
     else:
-        _keep_earlier(current)
-        session.edit(**vars(fresh))
+        session.open_beside(fresh)
+        message += " Your earlier work is in the Workspace menu."
     _close()
-    st.toast(f"Imported {count_of(len(fresh.draft.project_rows()), 'project')}. Undo takes it back.")
+    st.toast(message)
     st.rerun()
-
-
-def _keep_earlier(workspace: Workspace) -> None:
-    """Undo does not outlive a refresh, so work that an import replaces is saved on its own."""
-    if workspace.draft.project_rows() and not is_untouched(workspace):
-        draft = replace(workspace.draft, name=f"{workspace.draft.name or 'Untitled'} (before import)")
-        with suppress(OSError):  # The autosave that follows fails too, and says so.
-            session.store().save(new_token(), replace(workspace, draft=draft), None)
 
 
 def _open(workspace: Workspace) -> None:

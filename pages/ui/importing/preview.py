@@ -9,20 +9,21 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.importing import limits, questions
+from pages.ui.importing import changes, limits, questions
 from pages.ui.importing.upload import Upload
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.periods import years_of
 from tdmckp_core.errors import Mistake
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import reimport
-from tdmckp_core.io.tables.budget_years import years_of
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import Choices, import_table
 from tdmckp_core.io.tables.roles import guess_pace, guess_roles
 from tdmckp_core.io.tables.table import Table
+from tdmckp_core.workspace.merging.merge import as_in_sheet
 from tdmckp_core.workspace.workspace import Workspace
 
 _SHOWN_ROWS, _SHOWN_MISTAKES, _SHOWN_WARNINGS = 200, 30, 4
@@ -41,12 +42,12 @@ def model_preview(upload: Upload, imported: Imported, current: Workspace | None)
     st.markdown(
         f"This is a whole model, **{plain(draft.name or 'Untitled', 80)}**, with its budgets and criteria."
     )
+    updated = changes.of_model(upload, draft, current)
     mistakes = upload.remembered("mistakes", draft, imported.mistakes)
     _show_result(imported, mistakes)
     if not _accept_button(imported, st.container()):
         return None
-    is_update = current is not None and reimport.shares_projects(draft.column("name"), current.draft)
-    return Accepted(imported.to_workspace(), is_update)
+    return Accepted(updated or imported.to_workspace(), updated is not None)
 
 
 def table_preview(
@@ -68,6 +69,9 @@ def table_preview(
         if imported.ambiguous and mark is None and (answer := questions.decimal_mark(imported, key)):
             choices = replace(choices, decimal_mark=answer)
             imported = upload.remembered("answered", (table, choices), partial(read, choices))
+    with question_slot:
+        update = changes.of_table(upload, imported, current if choices.earlier else None)
+    imported = update.imported
     with footer:
         imported = limits.with_budgets(replace(imported, notes=source.notes + imported.notes), upload)
         st.space("stretch")
@@ -76,7 +80,7 @@ def table_preview(
         _show_result(imported, mistakes)
     if not _accept_button(imported, footer, is_in_doubt):
         return None
-    return Accepted(replace(imported.to_workspace(), answers=corrections), choices.earlier is not None)
+    return Accepted(replace(update.workspace_for(imported), answers=corrections), update.is_update)
 
 
 def _choices(
@@ -88,9 +92,9 @@ def _choices(
         table, upload.remembered("usual", table, partial(guess_roles, table)), saved
     )
     earlier = None
-    if current is not None and reimport.is_newer_version(table, usual, current.draft):
+    if current is not None and reimport.is_newer_version(table, usual, model := as_in_sheet(current)):
         label = "Keep the criteria, formulas and budgets of the current model"
-        earlier = current.draft if st.checkbox(label, True, key=f"{key}_keep") else None
+        earlier = model if st.checkbox(label, True, key=f"{key}_keep") else None
     key += f"_{earlier is None}"
     with (pace_row := st.container(horizontal=True, vertical_alignment="center")):
         pace = questions.pace(guess_pace(usual) if earlier is None else reimport.pace_of(earlier), key)

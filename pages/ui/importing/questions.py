@@ -10,10 +10,11 @@ import streamlit as st
 from pages.ui.importing.upload import Upload
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft
+from tdmckp_core.draft.periods import years_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import years
-from tdmckp_core.io.tables.budget_years import BudgetYears, years_of
+from tdmckp_core.io.tables.budget_years import BudgetYears
 from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import dated_years

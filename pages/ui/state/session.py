@@ -15,7 +15,7 @@ from tdmckp_core.examples import EXAMPLES, Example
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.workspace.autosave import Autosave
-from tdmckp_core.workspace.store import LOOKING, Store, is_token
+from tdmckp_core.workspace.store import LOOKING, Store, is_token, is_untouched
 from tdmckp_core.workspace.workspace import Workspace
 
 _KEY = "session"
@@ -154,6 +154,24 @@ def open_new(opened: Workspace) -> None:
     """Open it beside the saved workspaces, in place of none of them."""
     _open(opened, Autosave(store(), None))
     save()
+
+
+def take_import(imported: Workspace) -> None:
+    """Undo does not outlive a reload, so a copy of the work is saved first."""
+    session = current()
+    if not is_untouched(session.workspace):
+        try:
+            store().keep_copy(token(), session.workspace)
+        except OSError:
+            session.unsaved.append(session.workspace)
+    update(**vars(imported))
+
+
+def open_beside(opened: Workspace) -> None:
+    """As `open_new`, but Undo leads back to the work that was open."""
+    earlier = token()
+    open_new(opened)
+    current().came_from = earlier
 
 
 def reopen(token: str, *, must_exist: bool = True) -> None:

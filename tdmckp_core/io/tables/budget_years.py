@@ -73,12 +73,6 @@ def year_length(unit: str) -> int:
     return {"months": 12, "quarters": 4}.get(time_unit(unit), 1)
 
 
-def years_of(draft: Draft) -> list[Period]:
-    """A model's periods, if they are dated years."""
-    periods = [period for label in draft.period_labels if (period := read_period(label)) and period.is_dated]
-    return periods if len(periods) == len(draft.period_labels) else []
-
-
 def split_limits(text: str) -> list[str]:
     """8M/8M/6M, or with semicolons as in a model."""
     return [part.strip() for part in re.split(r"/(?!-)|;", text.strip().removesuffix(";"))]

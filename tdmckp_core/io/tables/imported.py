@@ -35,6 +35,7 @@ class Imported:
     """By row, the time at which the table's own dates start the project."""
     guesses: tuple[str, ...] = ()
     """Those of the notes that say how figures were read, and so bear on the answer."""
+    id_column: str = ""
 
     def to_workspace(self) -> Workspace:
         names, rows = self.draft.column("name"), sorted(self.starts, key=self.starts.__getitem__)

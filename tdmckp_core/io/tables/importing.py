@@ -22,8 +22,7 @@ from tdmckp_core.io.tables.columns import ReadColumns, read_columns
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.marks import outline
 from tdmckp_core.io.tables.number_cells import NumberReader
-from tdmckp_core.io.tables.reimport import merged, rescaled
-from tdmckp_core.io.tables.roles import Pace
+from tdmckp_core.io.tables.roles import Pace, id_column
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.warnings import column_notes, role_warnings, unused_numbers
 from tdmckp_core.parsing.headers import COST_ROLES, SENSES, SINGLE_ROLES, Role
@@ -42,11 +41,11 @@ class Choices:
     """The budget years as typed, such as 5 or 2027-2031, where the columns are not to give them."""
     npv: NpvWish | None = None
     earlier: Draft | None = None
-    """The model that the table is a newer version of."""
+    """The model that the table is a newer version of, to guess by. The merge comes later."""
 
 
 def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
-    """With blank or earlier budgets. Raises ProblemError for what is wrong with more than single cells."""
+    """With blank budgets. Raises ProblemError for what is wrong with more than single cells."""
     flows = _flows_in_use(table, choices)
     roles, in_formulas = _with_inputs(table, choices.roles, flows)
     calendar = _budget_years(table, roles, choices) if choices.pace == "years" else None
@@ -68,10 +67,6 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         warnings.append(
             f"A period is as long as 1 of the {draft.time_unit}. For years, give durations in months."
         )
-    if choices.earlier is not None:
-        warnings += rescaled(draft, choices.earlier)
-        draft, changes = merged(draft, choices.earlier)
-        notes = changes + notes
     draft, range_notes = estimates.with_ranges(draft, ranges)
     notes += range_notes
     if flows and choices.npv:
@@ -93,6 +88,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         {column.index: values.name for column, values in columns.items()} | spending.cost_names(columns),
         joined.starts or _stated_starts(table, calendar),
         guesses,
+        columns[ids].name if (ids := id_column(table, list(roles.values()))) in columns and ids else "",
     )
 
 

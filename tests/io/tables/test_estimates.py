@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pytest
 
-from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tests.io.support import cell_mistakes, imported
 
 
@@ -50,10 +49,3 @@ def test_a_column_that_fits_no_cost_or_criterion_gets_a_warning(title, cell):
 def test_a_low_above_its_cost_is_placed_in_the_file():
     (mistake,) = cell_mistakes(imported("Project,Cost low,Cost,NPV\nA,8,10,1\nB,6,5,2\nC,1,2,9"))
     assert mistake.startswith('Row 3, project "B", column "Cost": Its low, 6')
-
-
-def test_a_newer_table_keeps_the_correlation_and_drops_a_range_whose_column_is_gone():
-    text = "Project,Cost,Cost high,NPV\nA,100,150,7"
-    earlier = replace(imported(text).draft, uncertainty=(DraftUncertainty("cost", "", "[Cost high]", "0.3"),))
-    assert imported(text, earlier=earlier).draft.uncertainty == earlier.uncertainty
-    assert imported("Project,Cost,NPV\nA,100,7", earlier=earlier).draft.uncertainty == ()

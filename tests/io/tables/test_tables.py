@@ -9,7 +9,6 @@ from dataclasses import replace
 import pytest
 
 from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.draft import DraftCriterion, DraftParameter
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.sources import read_source
 from tdmckp_core.io.tables import reimport, years
@@ -277,38 +276,6 @@ def test_the_cost_is_not_taken_off_flows_that_hold_it(first_year, expected):
     rows = (f"p{k};5;{flow};9" for k, flow in enumerate(first_year))
     table = table_of("\n".join(["name;cost;Year 0;Year 1", *rows]))
     assert years.opens_with_outlay(table, years.cash_flows(table)) == expected
-
-
-def test_a_newer_table_keeps_what_its_columns_still_support():
-    earlier = replace(
-        imported("name,cost,staff,payoff,risk,noise,mandatory\nA,1,1,5,1,1,yes\nB,2,1,6,2,1,").draft,
-        budgets=(DraftBudget("cost", "30"), DraftBudget("staff", "4")),
-        parameters=(DraftParameter("rate", "5%"),),
-        criteria=(
-            DraftCriterion("gain", formula="payoff/(1 + rate) - cost"),
-            DraftCriterion("risk", "max", "pts"),
-            DraftCriterion("noise", "min"),
-        ),
-        rules={"max_runs": "2"},
-    )
-    table = table_of("Name,Risk,Cost,Payoff,NPV\nC,3,4,9,1\nA,1,1,7,1")
-    assert reimport.is_newer_version(table, guess_roles(table), earlier)
-    roles = reimport.roles_as_before(table, guess_roles(table), earlier)
-    result = import_table(table, Choices(roles, earlier=earlier))
-    assert result.draft.budgets == earlier.budgets[:1]
-    assert result.draft.criteria == earlier.criteria[:2]
-    assert (result.draft.rule("max_runs"), result.draft.column("mandatory")) == ("2", ["", "yes"])
-    assert judge(result.to_problem(), [1]).vector[0] == pytest.approx(7 / 1.05 - 1)
-    assert [word for word in ("noise", "staff") if any(word in note for note in result.notes)] == [
-        "noise",
-        "staff",
-    ]
-
-
-def test_a_newer_table_in_another_unit_warns_about_the_kept_budget():
-    earlier = imported("name,cost,npv\nA,1200000,5").draft
-    assert "change its budget" in imported("name,cost ($M),npv\nA,1.2,5", earlier=earlier).warnings[0]
-    assert not imported("name,cost,npv\nA,1300000,5", earlier=earlier).warnings
 
 
 def test_corrections_to_the_guesses_are_remembered():
