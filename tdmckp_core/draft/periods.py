@@ -35,14 +35,22 @@ class Shift:
         kept = {label: labels[k - periods] for k, label in enumerate(old) if 0 <= k - periods < len(labels)}
         return cls(periods, float(periods * calendar.length) if calendar else 0.0, kept)
 
+    def moved(self, date: str) -> str:
+        """A cell's text. A date that is now past becomes the start of the plan."""
+        if not self.time or not states_rule(date):
+            return date
+        if isinstance(value := time_or_formula(date), str):
+            return f"max(0, ({value.strip().removeprefix('=')}) - {for_typing(self.time)})"
+        return for_typing(max(0, value - self.time))
+
 
 def with_periods(draft: Draft, labels: Sequence[str]) -> Draft:
     shift = Shift.of(draft, labels)
     if shift.time:
         for column in DATE_COLUMNS:
             if draft.column_index(column) is not None:
-                draft = draft.with_column(column, [_moved(text, shift.time) for text in draft.column(column)])
-        draft = draft.with_rule("horizon", _moved(draft.rule("horizon"), shift.time))
+                draft = draft.with_column(column, [shift.moved(text) for text in draft.column(column)])
+        draft = draft.with_rule("horizon", shift.moved(draft.rule("horizon")))
     return replace(
         draft,
         periods=list_text(labels),
@@ -61,15 +69,6 @@ def _meaning(label: str) -> int | str:
     """FY29 and 2029 are one year."""
     period = read_period(label)
     return period.number if period and period.is_dated and not period.subject else fold(label)
-
-
-def _moved(text: str, time: float) -> str:
-    """A date that is now past becomes the start of the plan."""
-    if not states_rule(text):
-        return text
-    if isinstance(value := time_or_formula(text), str):
-        return f"max(0, ({value.strip().removeprefix('=')}) - {for_typing(time)})"
-    return for_typing(max(0, value - time))
 
 
 def _with_limits_moved(budget: DraftBudget, periods: int, count: int) -> DraftBudget:

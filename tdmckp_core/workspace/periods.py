@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.draft.periods import Shift
+from tdmckp_core.draft.periods import DATE_COLUMNS, Shift
 from tdmckp_core.model.plan import NamedPlan
+from tdmckp_core.workspace.added_rules import Rewritten
+from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.scenarios import Change
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -25,12 +27,21 @@ def with_years_of(workspace: Workspace, draft: Draft) -> Workspace:
         value = max(0.0, saved.value - shift.time) if saved.kind == "delay" else saved.value
         return replace(saved, value=value, period=saved.period and label(saved.period))
 
-    filters = replace(
-        workspace.filters,
-        starts_by=tuple(replace(start, period=label(start.period)) for start in workspace.filters.starts_by),
-        parts=tuple(
-            part if part.by else replace(part, name=label(part.name)) for part in workspace.filters.parts
-        ),
+    def filters(saved: Filters) -> Filters:
+        starts = tuple(replace(start, period=label(start.period)) for start in saved.starts_by)
+        parts = tuple(part if part.by else replace(part, name=label(part.name)) for part in saved.parts)
+        return replace(saved, starts_by=starts, parts=parts)
+
+    def rewritten(text: Rewritten) -> Rewritten:
+        if text.part in DATE_COLUMNS or (text.kind, text.name) == ("setting", "horizon"):
+            return replace(text, before=shift.moved(text.before), after=shift.moved(text.after))
+        return replace(text, part=label(text.part)) if text.kind == "period" else text
+
+    added = workspace.added_rules
+    return replace(
+        workspace.with_plans(plan),
+        draft=draft,
+        filters=filters(workspace.filters),
+        added_rules=replace(added, filters=filters(added.filters), texts=tuple(map(rewritten, added.texts))),
+        scenarios=tuple(replace(s, changes=tuple(map(change, s.changes))) for s in workspace.scenarios),
     )
-    scenarios = tuple(replace(s, changes=tuple(map(change, s.changes))) for s in workspace.scenarios)
-    return replace(workspace.with_plans(plan), draft=draft, filters=filters, scenarios=scenarios)

@@ -5,6 +5,7 @@ import errno
 import io
 import json
 import os
+import types
 import typing
 from dataclasses import replace
 
@@ -78,7 +79,7 @@ def anything(hint):
         return st.lists(anything(arguments[0]), max_size=2).map(tuple)
     if origin is dict:
         return st.dictionaries(TEXTS, anything(arguments[1]), max_size=2)
-    if type(None) in arguments:
+    if origin is types.UnionType:
         return st.one_of(*map(anything, arguments))
     return {str: TEXTS, float: st.floats(allow_nan=False)}.get(hint, st.from_type(hint))
 
