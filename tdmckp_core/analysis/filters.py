@@ -39,6 +39,8 @@ class Condition:
     entry: object
     """With `kind`, what `Filters.without` needs to take it off."""
     passes: Callable[[Problem, Plans], Mask]
+    lay_text: str = ""
+    """For a report, where `text` has a term of the trade."""
 
     @property
     def on_values(self) -> bool:
@@ -188,9 +190,12 @@ def in_effect(filters: Filters, problem: Problem) -> list[Condition]:
 
 
 def _conditions(filters: Filters, units: Mapping[tuple[str, str], str]) -> Iterator[Condition]:
-    for kind, noun in (("distinct", "distinct project"), ("runs", "run")):
-        if not (span := getattr(filters, kind)).is_open:
-            yield Condition(_count_text(span, noun), kind, None, partial(_within, kind, "", span))
+    if not (span := filters.distinct).is_open:
+        text = _count_text(span, "distinct project")
+        yield Condition(text, "distinct", None, partial(_within, "distinct", "", span))
+    if not (span := filters.runs).is_open:
+        lay_text = f"{_count_text(span, 'project')}, counting repeats"
+        yield Condition(_count_text(span, "run"), "runs", None, partial(_within, "runs", "", span), lay_text)
     for name in filters.include:
         yield Condition(f"includes {name}", "include", name, partial(_has, name, True))
     for name in filters.exclude:

@@ -64,6 +64,8 @@ def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:
         if was != now:
             workspace = _criterion_renamed(workspace, was, now)
     workspace = replace(workspace, filters=workspace.filters.with_grouping_renamed(old, new.strip()))
+    if fold(workspace.report.group_by or "") == fold(old):
+        workspace = replace(workspace, report=replace(workspace.report, group_by=new.strip()))
     if workspace.last_import:
         workspace = replace(
             workspace, last_import=workspace.last_import.with_column_renamed(old, new.strip())

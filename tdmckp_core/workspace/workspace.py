@@ -85,6 +85,16 @@ class SlideTemplate:
 
 
 @dataclass(frozen=True)
+class ReportOptions:
+    group_by: str | None = None
+    """A column. None is the usual grouping, and blank is none."""
+    hidden: tuple[str, ...] = ()
+    """The parts that are unticked."""
+    all_projects: bool = False
+    """Whether an appendix lists every project, however many there are."""
+
+
+@dataclass(frozen=True)
 class Workspace:
     """Saved field by field, so every field holds JSON-like values or frozen dataclasses of them."""
 
@@ -103,6 +113,7 @@ class Workspace:
     scenarios: tuple[Scenario, ...] = ()
     title: str = ""
     notes: str = ""
+    report: ReportOptions = field(default_factory=ReportOptions)
     left_out: tuple[str, ...] = ()
     """Sentences on the rows that the import left out, which reports repeat."""
     guesses: tuple[str, ...] = ()

@@ -78,4 +78,6 @@ def test_a_plan_of_ones_own_is_judged_as_it_is_put_together(server, page):
 
     page.keyboard.press("Escape")
     click(page, "tab", "Why not this project?")
-    expect(page.get_by_text("“Recommended”: 53 more revenue, but 68 less appreciation.")).to_be_visible()
+    expect(
+        page.get_by_text("“Recommended”: a rise of 53 in revenue, but a drop of 68 in appreciation.")
+    ).to_be_visible()

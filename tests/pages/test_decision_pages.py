@@ -96,7 +96,7 @@ def test_what_if_tries_one_years_limit_and_says_which_year_is_worth_most():
     app.selectbox("limit_span").select("FY1")
     text = words(run(app.text_input("limit_amount").input("+$4k")))
     assert "Read as $14k in FY1, $24k in all. Today: $10k in FY1." in text
-    assert "With $14k in FY1, the best plan has 3 more npv." in text
+    assert "With $14k in FY1, the best plan has a rise of 3 in npv." in text
 
 
 def test_the_sheets_own_dates_are_judged_by_year():

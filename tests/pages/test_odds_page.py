@@ -29,7 +29,7 @@ def test_the_offered_range_counts_only_once_it_is_accepted():
 def test_the_confident_plan_becomes_the_choice_and_is_flagged_when_it_is_no_longer_safe():
     app, stored = on_tab(choice_of_two())
     app = press(app, "Find the best such plan")
-    assert "10 less npv. It adds Fixed price; it drops Risky." in words(app)
+    assert "a drop of 10 in npv. It adds Fixed price; it drops Risky." in words(app)
     app = press(app, "Choose this plan")
     assert (stored().choice.sequence, stored().choice.terms.confidence) == (("Fixed price",), 0.8)
     assert "within budget is more than 99%" in words(app)
@@ -52,7 +52,7 @@ def test_decide_explains_a_confident_choice_by_its_safety():
     source["projects"][1]["npv"] = 30
     app, _ = on_tab(source, choice=NotedPlan(("Fixed price",), terms=SavedTerms(0.8)))
     app = run(app.switch_page("pages/decide.py"))
-    riskier = "20 more npv, but a lower chance of staying within budget (50%)."
+    riskier = "a rise of 20 in npv, but a lower chance of staying within budget (50%)."
     assert f"the recommended plan has {riskier}" in words(app)
     assert f"ranked by npv per cost would mean {riskier}" in words(app)
     assert "The chance of staying within budget is more than 99%." in words(app)

@@ -112,7 +112,10 @@ def test_a_marked_choice_comes_with_its_note_and_is_set_against_the_top_scorer_a
     assert top[3:] == ["3", "25", "117"]
     assert pinned[0] == "Last year's order"
     assert section(report, "Alternatives").table.header[2] == "Last year's order"
-    assert [row[2] for row in rows(report, "Alternatives")[:2]] == ["3 fewer time units", "11 less revenue"]
+    assert [row[2] for row in rows(report, "Alternatives")[:2]] == [
+        "3 fewer time units",
+        "a drop of 11 in revenue",
+    ]
 
 
 def test_filters_are_named_and_narrow_the_options():
@@ -180,7 +183,7 @@ def test_other_priorities_agree_with_a_contest_worked_by_hand():
     assert "This plan is best in 50%" in section(report, "Other priorities").text[0]
     assert rows(report, "Other priorities") == [
         ["a", "This plan still."],
-        ["b", "One with 5 more b, but 4 less a. Adds B. Drops A."],
+        ["b", "One with a rise of 5 in b, but a drop of 4 in a. Adds B. Drops A."],
     ]
     assert "a 60% and b 40%" in assumptions(report)
 
@@ -315,7 +318,7 @@ def test_a_proven_bound_stands_in_the_decision_and_the_appendix():
     (bound,) = result.weighted_bounds
     looser = replace(bound, least=bound.least * 1.0079)
     report = compose(replace(result, weighted_bounds=(looser,), best_possible={}), workspace)
-    sentence = "No plan can beat this one by more than 0.8% on your priorities."
+    sentence = "No plan has over $1,100 more NPV."
     assert sentence in " ".join(report.sections[0].text)
     assert sentence in assumptions(report)
     assert report.status == "Best found, not proven"

@@ -38,7 +38,7 @@ def test_the_slide_and_the_workbook_have_the_same_percentiles():
 def test_a_confident_plan_has_its_price_and_is_called_neither_proven_nor_beaten():
     report = report_of("confident")
     findings = [section.finding for section in report.sections]
-    assert "Raising the chance from 50% to more than 99% means 10 less npv" in findings
+    assert "Raising the chance from 50% to more than 99% means a drop of 10 in npv" in findings
     assert (report.status, report.sections[0].warnings) == ("Best found, not proven", [])
     assert not any("nothing" in finding or "anything" in finding for finding in findings)
 

@@ -9,10 +9,7 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.guarantee import guarantee
 
-_HELP = (
-    "This is proven, for every plan that keeps the rules, found or not. "
-    "A share is of this plan's own figures, each weighted as you weigh it."
-)
+_HELP = "This is proven, for every plan that keeps the rules, found or not, and whatever the filters."
 
 
 def proof(advice: Advice) -> None:

@@ -10,7 +10,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.funding import FundingTable
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.frames import amount_columns
-from tdmckp_core.formatting import heading
+from tdmckp_core.formatting import capitalised, heading
 from tdmckp_core.model.frames import NamedCells, frame_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, plans_of
@@ -25,7 +25,7 @@ def shortlist_frame(plans: Sequence[Plan], *more: NamedCells) -> pd.DataFrame:
 
 
 def gains_frame(mine: Plan, better: Sequence[Plan]) -> pd.DataFrame:
-    gains = [trade_off(mine.problem.criteria, mine.vector, plan.vector) for plan in better]
+    gains = [capitalised(trade_off(mine.problem.criteria, mine.vector, plan.vector)) for plan in better]
     return shortlist_frame(better, ("Gain on my plan", gains))
 
 

@@ -13,10 +13,12 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import RankedPlans, rank_plans
-from tdmckp_core.analysis.decision.ranking import Scale, ends, scale_for, signs
+from tdmckp_core.analysis.decision.ranking import Scale, differ, ends, scale_for, signs
+from tdmckp_core.analysis.decision.tradeoffs import change_phrase
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import as_sentence, full_number
+from tdmckp_core.formatting import as_sentence, is_money
+from tdmckp_core.model.problem import Criterion
 from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.solver.polishing import CLOSED_GAP, least_cost, polish, with_bounds
 from tdmckp_core.solver.search import Search
@@ -24,6 +26,7 @@ from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import Workspace
 
 POLISH_SECONDS = 15.0
+_MOST_STATED = 3
 _FIRST_SHARE, _LATER_SHARE = 0.55, 0.85
 """Of the time that is left: for the first of several searches, and for each after it."""
 
@@ -33,23 +36,30 @@ ScaleOf = Callable[[SearchResult], Scale | None]
 
 @dataclass(frozen=True)
 class Guarantee:
-    gap: float
-    """As `proven_gap` gives it, and finite."""
+    criteria: tuple[Criterion, ...]
+    gains: tuple[float, ...]
+    """For each criterion, the most that any plan gains on it without losing on another. Maybe infinite."""
+    is_best: bool = False
+    """Whether no plan scores more."""
     aside: str = ""
-    """Which plans that takes in, or leaves out."""
-
-    @property
-    def is_best(self) -> bool:
-        return self.gap <= CLOSED_GAP
+    """Which plans `is_best` leaves out."""
 
     @property
     def clause(self) -> str:
-        """The share is rounded up, so that the claim stays true."""
         if self.is_best:
             return f"this is the best plan for your priorities{self.aside}"
-        digits = 1 if self.gap < 0.1 else 0
-        share = full_number(math.ceil(self.gap * 10 ** (digits + 2) - CLOSED_GAP) / 10**digits)
-        return f"no plan can beat this one by more than {share}% on your priorities{self.aside}"
+        if not any(self.gains):
+            return "no plan does better on one criterion without doing worse on another"
+        pairs = zip(self.criteria, self.gains, strict=True)
+        bounded = [(criterion, gain) for criterion, gain in pairs if 0 < gain < math.inf]
+        bounded.sort(key=lambda pair: (pair[0].sense == "min", not is_money(pair[0].unit)))
+        phrases = [
+            change_phrase(c, -c.sign * _rounded_up(gain), "over ") for c, gain in bounded[:_MOST_STATED]
+        ]
+        if len(self.criteria) == 1:
+            return f"no plan has {phrases[0]}"
+        gains = phrases[0] if len(phrases) == 1 else f"{', or '.join(phrases)},"
+        return f"no plan has {gains} without giving up something else"
 
     @property
     def sentence(self) -> str:
@@ -65,20 +75,43 @@ def guarantee(advice: Advice) -> Guarantee | None:
     if (scale := _scale_among(result, ranked)) is None or (advice.terms and not advice.is_recommended):
         return None
     found = guarantee_for(result, scale, np.array(advice.chosen.vector))
-    if found is None or found.is_best:
-        return found
-    if len(ranked.plans) < len(result):
-        return replace(found, aside=", even without the filters")
-    if ranked.winner == ranked.ranking.order[0]:
-        return found
-    if result.status == "exact" and advice.is_recommended:
-        return Guarantee(0.0, ", very small plans aside")
-    return replace(found, aside=", very small plans included")
+    is_first_of_all = result.status == "exact" and advice.is_recommended and len(ranked.plans) == len(result)
+    if found and not found.is_best and is_first_of_all:
+        return replace(found, is_best=True, aside=", very small plans aside")
+    return found
 
 
 def guarantee_for(result: SearchResult, scale: Scale, vector: Floats) -> Guarantee | None:
-    gap = proven_gap(result, scale, vector)
-    return None if gap is None or math.isinf(gap) else Guarantee(gap)
+    """None where nothing is proven."""
+    if (weights := _weights(scale)) is None:
+        return None
+    gains = _most_gained(result, weights, vector)
+    is_best = (proven_gap(result, scale, vector) or 0.0) <= CLOSED_GAP
+    if not is_best and gains.any() and not np.isfinite(gains[gains > 0]).any():
+        return None
+    return Guarantee(result.problem.criteria, tuple(gains.tolist()), is_best)
+
+
+def _most_gained(result: SearchResult, weights: Floats, vector: Floats) -> Floats:
+    """A plan that loses on no criterion and gains g on one costs at least g times that weight less.
+
+    No plan costs less than the bound, so g is at most the lead over the bound, divided by the weight.
+    """
+    criteria, sign = result.problem.criteria, signs(result.problem.criteria)
+    if result.status == "exact":
+        values = result.plans.values
+        gains = np.where(differ(values, vector), sign * (vector - values), 0.0)
+        return np.asarray(gains[(gains >= 0).all(axis=1)].max(axis=0, initial=0.0))
+    ideal = np.array([result.best_possible.get(c.name, -c.sign * math.inf) for c in criteria])
+    lead = float(weights @ vector) - least_cost(result, weights)
+    by_lead = np.divide(lead, abs(weights), out=np.full(len(criteria), math.inf), where=weights != 0)
+    return np.asarray(np.minimum(by_lead, sign * (vector - ideal)).clip(min=0.0))
+
+
+def _rounded_up(gain: float) -> float:
+    """To two digits, and up, so that the claim stays true."""
+    step = 10.0 ** (math.floor(math.log10(gain)) - 1)
+    return float(math.ceil(gain / step - 1e-9) * step)
 
 
 def proven_gap(result: SearchResult, scale: Scale, vector: Floats) -> float | None:

@@ -6,7 +6,6 @@ import math
 
 from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.tradeoffs import change_phrase
-from tdmckp_core.formatting import short_number
 
 
 def exchange_rates(ranked: RankedPlans) -> list[str]:
@@ -29,8 +28,6 @@ def even_swaps(ranked: RankedPlans) -> list[str]:
             criterion = ranked.criteria[column]
             step = 1.0 if 1 <= span < 1000 else 10.0 ** math.floor(math.log10(span / 5))
             amount = float(f"{abs(step * worth[column] / worth[main]):.3g}")
-            gives = f"give {short_number(amount, price.unit)} of {price.name}"
-            if price.sense == "min":
-                gives = f"accept {change_phrase(price, amount)}"
-            swaps.append(f"{gives} for {change_phrase(criterion, -criterion.sign * step)}")
+            loss, gain = change_phrase(price, price.sign * amount), -criterion.sign * step
+            swaps.append(f"accept {loss} for {change_phrase(criterion, gain)}")
     return swaps

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import ends
-from tdmckp_core.formatting import listed, short_number
+from tdmckp_core.formatting import is_money, listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.problem import TIME, Criterion
 
@@ -18,7 +18,7 @@ _COUNTED_UNITS = ("time units", "hours", "days", "weeks", "months", "quarters", 
 
 @dataclass(frozen=True)
 class Difference:
-    """What one plan gains and gives up against another, as phrases such as "11 more revenue"."""
+    """What one plan gains and gives up against another, as phrases such as "$11k more NPV"."""
 
     gains: tuple[str, ...]
     losses: tuple[str, ...]
@@ -27,7 +27,7 @@ class Difference:
 
     @property
     def text(self) -> str:
-        """As in "11 more revenue but 3 less reach"."""
+        """As in "$11k more NPV, but a drop of 3 in reach"."""
         sides = [listed(side) for side in (self.gains, self.losses) if side]
         return ", but ".join(sides) or "no change in any criterion"
 
@@ -60,7 +60,7 @@ def difference(criteria: Sequence[Criterion], base: Sequence[float], other: Sequ
 
 
 def trade_off(criteria: Sequence[Criterion], base: Sequence[float], other: Sequence[float]) -> str:
-    """From `base` to `other`: "3 more time units buy 11 more revenue; appreciation is the same."."""
+    """From `base` to `other`: "3 more time units buy $11k more NPV; appreciation is the same."."""
     change = difference(criteria, base, other)
     gains, losses = listed(change.gains), listed(change.losses)
     if gains and losses:
@@ -83,14 +83,21 @@ def counts_things(criterion: Criterion) -> bool:
     return not criterion.unit and bool(_PLURAL.search(criterion.name))
 
 
-def change_phrase(criterion: Criterion, change: float) -> str:
-    unit = criterion.unit or "time units" * (criterion.name == TIME)
+def change_phrase(criterion: Criterion, change: float, qualifier: str = "") -> str:
+    """As in "$2M less NPV", "9 more jobs" or "a drop of 7 in Risk reduction", which suits any name.
+
+    A `qualifier`, such as "over ", stands before the amount.
+    """
+    unit = criterion.unit or ("time units" if criterion.name == TIME else "")
     if short_number(abs(change)) == "1" and unit in _COUNTED_UNITS:
         unit = unit.removesuffix("s")
     if criterion.name == TIME:
-        return f"{short_number(abs(change))} {'more' if change > 0 else 'fewer'} {unit}"
-    less = "fewer" if counts_things(criterion) else "less"
-    return f"{short_number(abs(change), unit)} {'more' if change > 0 else less} {criterion.name}"
+        return f"{qualifier}{short_number(abs(change))} {'more' if change > 0 else 'fewer'} {unit}"
+    amount = qualifier + short_number(abs(change), unit)
+    if is_money(unit) or counts_things(criterion):
+        less = "less" if is_money(unit) else "fewer"
+        return f"{amount} {'more' if change > 0 else less} {criterion.name}"
+    return f"a {'rise' if change > 0 else 'drop'} of {amount} in {criterion.name}"
 
 
 def signed_change(criterion: Criterion, before: float, after: float) -> str:

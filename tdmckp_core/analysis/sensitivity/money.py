@@ -47,17 +47,20 @@ class MoneyCase:
     """A sentence on what collides, or on the terms that the plan which still fits would miss."""
 
     @property
+    def outcome(self) -> str:
+        """A clause."""
+        if self.difference is None:
+            return self.fault
+        if self.still_fits:
+            return "this plan still fits, and nothing need go"
+        if not self.difference.gains and not self.difference.losses:
+            return "no plan does better" if self.is_proven else "no better plan was found"
+        return f"the best plan{'' if self.is_proven else ' found'} has {self.difference.text}"
+
+    @property
     def finding(self) -> str:
         """A sentence without its full stop."""
-        if self.difference is None:
-            outcome = self.fault
-        elif self.still_fits:
-            outcome = "this plan still fits, and nothing need go"
-        elif not self.difference.gains and not self.difference.losses:
-            outcome = "no plan does better" if self.is_proven else "no better plan was found"
-        else:
-            outcome = f"the best plan{'' if self.is_proven else ' found'} has {self.difference.text}"
-        return f"With {self.label}, {outcome}"
+        return f"With {self.label}, {self.outcome}"
 
     @property
     def sentence(self) -> str:

@@ -33,6 +33,8 @@ class Overrun:
     trimmed: Plan | None
     """Where a limit is passed: a part of the plan that is valid at the higher costs, if one is found."""
     sentences: tuple[str, ...]
+    dearer: Plan | None = None
+    """The whole plan at the higher costs. None if a formula then has no value."""
 
     @property
     def sentence(self) -> str:
@@ -74,7 +76,7 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
             sentences.append(
                 f"One way to fit is to drop {some_of(run_names(same, trimmed), 4)}: {effect.text}."
             )
-    return Overrun(headroom, tuple(excesses), trimmed, (*sentences, *_headroom_sentence(headroom)))
+    return Overrun(headroom, tuple(excesses), trimmed, (*sentences, *_headroom_sentence(headroom)), same)
 
 
 def overspending(plan: Plan) -> list[str]:

@@ -33,7 +33,7 @@ def test_the_papers_pair_as_a_sentence():
     slow, quick = advice.shortlist
     assert (quick.vector, slow.vector) == ((4, 48, 65), (7, 59, 65))
     sentence = trade_off(advice.problem.criteria, quick.vector, slow.vector)
-    assert sentence == "3 more time units buy 11 more revenue; appreciation is the same."
+    assert sentence == "3 more time units buy a rise of 11 in revenue; appreciation is the same."
     assert "2 best options that pass the filters" in why_recommended(advice)
     assert "It ties with 1 other plan." in why_recommended(advice)
 
@@ -42,8 +42,8 @@ def test_the_papers_pair_as_a_sentence():
     ("other", "sentence"),
     [
         ((7, 3.2e6, 3), "1 more month buys $1.2M more NPV; risk is the same."),
-        ((4, 1.5e6, 4), "$500k less NPV and 1 more risk buy 2 fewer months."),
-        ((6, 2e6, 1), "2 less risk, with nothing given up; time and NPV are the same."),
+        ((4, 1.5e6, 4), "$500k less NPV and a rise of 1 in risk buy 2 fewer months."),
+        ((6, 2e6, 1), "a drop of 2 in risk, with nothing given up; time and NPV are the same."),
         ((9, 2e6, 3), "3 more months, with nothing gained; NPV and risk are the same."),
         ((6, 2e6 + 1e-9, 3), "The same on every criterion."),
     ],
@@ -152,9 +152,11 @@ def test_until_weights_are_given_time_and_risk_share_a_fifth_and_the_money_is_us
 
 def test_an_exchange_rate_leaves_the_score_unchanged():
     # Among the plans, npv runs from 3 to 16 and risk from 0 to 5: a point of risk is worth 13/5 of npv.
-    assert exchange_rates(advice_on(shop()).ranked) == ["You would give 2.6 of npv for 1 less risk."]
+    assert exchange_rates(advice_on(shop()).ranked) == [
+        "You would accept a drop of 2.6 in npv for a drop of 1 in risk."
+    ]
     keen = advice_on(shop(), preferences=Preferences(weights={"npv": 2})).ranked
-    assert exchange_rates(keen) == ["You would give 1.3 of npv for 1 less risk."]
+    assert exchange_rates(keen) == ["You would accept a drop of 1.3 in npv for a drop of 1 in risk."]
     assert keen.lead((10, 3), (8.7, 2)) == 0
     assert exchange_rates(advice_on(shop(), preferences=Preferences("topsis")).ranked) == []
 
@@ -168,7 +170,7 @@ def test_a_marked_choice_leads_whatever_the_weights_and_pinned_plans_keep_their_
         "Much lower risk",
         "Cautious",
     ]
-    assert advice.difference_to(advice.shortlist[1]).gains == ("2 less risk",)
+    assert advice.difference_to(advice.shortlist[1]).gains == ("a drop of 2 in risk",)
 
 
 def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
@@ -179,7 +181,7 @@ def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
     assert advice.chosen.vector == (12, 5)
     assert warnings_on_choice(advice) == [
         "The marked choice can be bettered as the model stands. "
-        "Another plan offers 1 more npv and 2 less risk, with nothing given up."
+        "Another plan offers a rise of 1 in npv and a drop of 2 in risk, with nothing given up."
     ]
 
 
@@ -229,8 +231,8 @@ def test_a_share_is_never_rounded_to_none_or_all():
         ("new customers", "", "2 fewer new customers"),
         ("homes protected", "", "2 fewer homes protected"),
         ("savings", "$", "$2 less savings"),
-        ("progress", "", "2 less progress"),
-        ("bonus", "", "2 less bonus"),
+        ("progress", "", "a drop of 2 in progress"),
+        ("bonus", "", "a drop of 2 in bonus"),
     ],
 )
 def test_things_that_are_counted_get_fewer(name, unit, phrase):

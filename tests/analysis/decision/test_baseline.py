@@ -76,9 +76,12 @@ def test_the_gain_is_stated_and_so_is_its_absence():
     source = shop(criteria=NPV, projects=[project("a", 6, 7), project("b", 5, 5), project("c", 5, 5)])
     source["minimize_time"] = False
     gain = gain_over_list(advice_on(source))
-    assert gain.sentence == "Against funding down a list ranked by npv per cost, this plan has 3 more npv."
+    assert (
+        gain.sentence
+        == "Against funding down a list ranked by npv per cost, this plan has a rise of 3 in npv."
+    )
     worse = gain_over_list(advice_on(source, choice=NotedPlan(("b",))))
-    assert worse.sentence.endswith("this plan has 2 less npv.")
+    assert worse.sentence.endswith("this plan has a drop of 2 in npv.")
     same = gain_over_list(advice_among([scheduled(parse_problem(two_years()), Pipe=0, Van=0, Roof=1)]))
     assert same.sentence.endswith("the results are the same.")
 

@@ -47,7 +47,7 @@ def test_the_best_plan_with_a_project_is_found_off_the_front():
     # One npv is 1/13 of its range, and has half of the weight.
     assert found.sentences[:2] == (
         "The best plan with D scores 3.8 points below “Recommended”.",
-        "It adds D: 1 less npv.",
+        "It adds D: a drop of 1 in npv.",
     )
     assert found.sentences[2].startswith("A plan without D is better")
 

@@ -44,12 +44,12 @@ def test_a_reason_names_the_year_and_what_would_be_pushed_out():
     follower = {"name": "Bench", "cost": 0, "npv": 1, "requires": ["Lab"]}
     rival = {"name": "Truck", "cost": 3, "npv": 2, "excludes": ["Van"]}
     assert texts(best_of_two_years(late, follower, rival, {"name": "Junk", "cost": 0, "npv": -1})) == {
-        "Lab": "No room: begun in FY1, it is 4 short in FY1. It would push out Pipe: 11 less npv.",
+        "Lab": "No room: begun in FY1, it is 4 short in FY1. It would push out Pipe: a drop of 11 in npv.",
         "Dam": "It cannot finish by the end of FY2.",
         "Meter": "It needs Roof, which is finished too late for it.",
-        "Bench": "It needs Lab, which is not funded. Together they would push out Pipe: 10 less npv.",
-        "Truck": "It cannot go with Van, which is funded. It would push out Van: 2 less npv.",
-        "Junk": "There is room for it from FY1. It would mean 1 less npv.",
+        "Bench": "It needs Lab, which is not funded. Together they would push out Pipe: a drop of 10 in npv.",
+        "Truck": "It cannot go with Van, which is funded. It would push out Van: a drop of 2 in npv.",
+        "Junk": "There is room for it from FY1. It would mean a drop of 1 in npv.",
     }
 
 
@@ -148,7 +148,7 @@ def test_changes_are_matched_by_name_across_an_edit():
     changes = plan_changes(
         scheduled(before, Pipe=0, Van=0, Roof=1), scheduled(parse_problem(edited), Lab=0, Van=1, Roof=1)
     )
-    assert changes.text == "It adds Lab; it drops Pipe; it moves Van from FY1 to FY2: 16 more npv."
+    assert changes.text == "It adds Lab; it drops Pipe; it moves Van from FY1 to FY2: a rise of 16 in npv."
 
 
 @pytest.mark.parametrize(
@@ -169,5 +169,5 @@ def test_in_a_sequence_only_a_new_place_in_the_order_is_a_move(before, after, ph
 def test_a_project_that_fits_says_when_a_filter_is_what_keeps_it_out():
     advice = advice_on(shop(), filters=Filters(distinct=Range(1, 1)))
     assert reasons(advice)[1].text.endswith(
-        "6 more npv, but 2 more risk. That plan does not pass the filters."
+        "a rise of 6 in npv, but a rise of 2 in risk. That plan does not pass the filters."
     )

@@ -15,6 +15,7 @@ from tdmckp_core.analysis.decision.guarantee import (
     Guarantee,
     advised_scale,
     guarantee,
+    guarantee_for,
     needs_polish,
     polished,
     proven_gap,
@@ -25,6 +26,7 @@ from tdmckp_core.cli.commands import _tdmckp
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan_arrays import plan_at
+from tdmckp_core.model.problem import Criterion
 from tdmckp_core.solver.compiling import warm_up
 from tdmckp_core.solver.search import Search, solve
 from tdmckp_core.validation import parse_problem
@@ -66,14 +68,27 @@ def unfinished():
 
 
 @pytest.mark.parametrize(
-    ("gap", "share"), [(0.0071, "0.8%"), (1e-6, "0.1%"), (0.0999, "10%"), (0.1201, "13%"), (12, "1,200%")]
+    ("gain", "text"), [(120, "$120k"), (120.01, "$130k"), (0.0071, "$7.10"), (991, "$1M"), (12_345, "$13M")]
 )
-def test_the_share_is_rounded_up(gap, share):
-    assert Guarantee(gap).sentence == f"No plan can beat this one by more than {share} on your priorities."
+def test_the_amount_is_in_the_criterions_unit_and_rounded_up(gain, text):
+    npv, risk = Criterion("NPV", "max", "$000"), Criterion("Flood risk", "min", "homes")
+    assert Guarantee((npv,), (gain,)).sentence == f"No plan has over {text} more NPV."
+    assert Guarantee((risk, npv), (7, gain)).sentence == (
+        f"No plan has over {text} more NPV, or a drop of over 7 homes in Flood risk, "
+        "without giving up something else."
+    )
+
+
+def test_mandatory_work_does_not_shrink_the_stated_gain():
+    legal = {"name": "Legal", "cost": 0, "npv": 1e6, "jobs": 1e6, "mandatory": True}
+    problem = parse_problem(SOURCE | {"projects": [*SOURCE["projects"], legal]})
+    result = front_of(problem, [judge(problem, [row, 5]) for row in range(3)])
+    swollen = replace(result, best_possible={"npv": 1e6 + 100, "jobs": 1e6 + 100})
+    assert guarantee(advise(swollen, EVEN)) == guarantee(advise(unfinished(), EVEN))
 
 
 def test_before_any_search_the_loose_bound_is_given_or_none():
-    assert "more than 25% on your priorities." in guarantee(advise(unfinished(), EVEN)).sentence
+    assert "a rise of over 20 in npv, or over 20 more jobs," in guarantee(advise(unfinished(), EVEN)).sentence
     assert guarantee(advise(found("Plant", "Hall", "School"), EVEN)) is None
     two = found("Plant", "School")
     assert scale_and_bound(two, whole_scale(two, EVEN.preferences))["best_possible_score"] is None
@@ -92,7 +107,7 @@ def test_a_better_plan_joins_the_front_and_is_proven():
 
 def test_a_lone_plan_is_not_called_the_best_for_want_of_a_scale():
     lone = replace(found("Hall"), best_possible={"npv": 100.0, "jobs": 100.0})
-    assert "25%" in guarantee(advise(lone, EVEN)).sentence
+    assert "over 20 more jobs" in guarantee(advise(lone, EVEN)).sentence
     keys = scale_and_bound(lone, whole_scale(lone, EVEN.preferences))
     assert keys == {"scale": {"npv": [0, 80], "jobs": [0, 80]}, "best_possible_score": pytest.approx(1.25)}
 
@@ -110,7 +125,7 @@ def test_an_exact_front_needs_no_search_and_other_methods_prove_nothing():
 
 def test_plans_that_the_filters_hide_still_count():
     advice = advise(exact(), replace(EVEN, filters=Filters(distinct=Range.of(1))))
-    assert guarantee(advice).sentence.endswith("more than 20% on your priorities, even without the filters.")
+    assert guarantee(advice).clause == "no plan does better on one criterion without doing worse on another"
 
 
 @pytest.mark.parametrize("draw", [drawn_sequences, drawn_calendar])
@@ -132,6 +147,9 @@ def test_no_plan_beats_the_stated_gap_under_any_filter_and_weights(draw):
             lead = ((plan * signs - drawn[1])[:, scale.columns] @ costs).max()
             gap, size = proven_gap(result, scale, plan), abs(plan[scale.columns]) @ costs
             assert np.isinf(gap) or lead <= gap * size + 1e-9, seed
+            if proven := guarantee_for(result, scale, plan):
+                gains = plan * signs - drawn[1]
+                assert (gains[(gains >= -1e-9).all(axis=1)] <= np.array(proven.gains) + 1e-6).all(), seed
             checked += 1
     assert checked >= 10
 

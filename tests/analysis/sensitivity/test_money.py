@@ -55,9 +55,9 @@ def test_a_list_of_costs_scales_as_a_whole_and_again():
 def test_more_and_less_money_by_hand():
     cases = money_cases(advice_on(two_years()), SearchControl(), (-10, 5, 40))
     assert [(case.sentence, case.is_proven) for case in cases] == [
-        ("With 10% less money, the best plan has 9 less npv.", True),
+        ("With 10% less money, the best plan has a drop of 9 in npv.", True),
         ("With 5% more money, no plan does better.", True),
-        ("With 40% more money, the best plan has 3 more npv.", True),
+        ("With 40% more money, the best plan has a rise of 3 in npv.", True),
     ]
     [none] = money_cases(advice_on(shop(min_distinct=2)), SearchControl(), (-90,))
     assert none.sentence.startswith("With 90% less money, no plan meets the rules.")
@@ -93,7 +93,7 @@ def test_a_difference_is_not_proven_unless_todays_plan_is_proven_best_too():
     [case] = money_cases(advice_on(two_years()), Unproven(), (40,))
     assert (case.is_proven, case.sentence) == (
         False,
-        "With 40% more money, the best plan found has 3 more npv.",
+        "With 40% more money, the best plan found has a rise of 3 in npv.",
     )
 
 
@@ -103,7 +103,10 @@ def test_the_year_in_which_money_is_worth_most():
     source["projects"][3]["npv"] = 1
     found = year_values(advice_on(source), SearchControl())
     assert found.worths == pytest.approx((0, 0.5))
-    assert found.sentence == "Money is worth most in FY2. With 1 more in FY2, the best plan has 0.5 more npv."
+    assert (
+        found.sentence
+        == "Money is worth most in FY2. With 1 more in FY2, the best plan has a rise of 0.5 in npv."
+    )
     assert year_values(advice_on(shop()), SearchControl()) is None
 
 
@@ -121,7 +124,7 @@ def test_an_overrun_names_the_years_and_a_way_to_fit():
     found = overrun(advice_on(two_years()))
     assert found.sentences == (
         "If every project costs 10% more, the plan is over by 1 in FY1 and 1 in FY2.",
-        "One way to fit is to drop Van and Roof: 13 less npv.",
+        "One way to fit is to drop Van and Roof: a drop of 13 in npv.",
         "It has next to no room for an overrun.",
     )
     assert (found.trimmed.sequence, found.trimmed.broken) == (["Pipe"], ())
@@ -129,7 +132,7 @@ def test_an_overrun_names_the_years_and_a_way_to_fit():
 
 def test_an_overrun_that_fits_still_moves_formulas_that_use_the_cost():
     assert overrun(advice_on(discounted()), 2).sentences == (
-        "If every project costs 2% more, the plan still fits, with 1 less npv.",
+        "If every project costs 2% more, the plan still fits, with a drop of 1 in npv.",
         "Costs can rise by 4% before a limit is passed.",
     )
 

@@ -323,6 +323,6 @@ def test_each_scenario_says_what_becomes_of_the_plan_and_what_to_do_instead():
     _, *fronts = compared(advice, lean=lean, poor=poor).fronts
     assert [" ".join(consequences(advice.chosen, front)) for front in fronts] == [
         "“Recommended” is not allowed. It is over budget by 3 in FY1. "
-        "The best plan there drops Van. Against today, that is 4 less npv.",
-        "“Recommended” is still allowed, with 2 less npv. It is the best plan there.",
+        "The best plan there drops Van. Against today, that is a drop of 4 in npv.",
+        "“Recommended” is still allowed, with a drop of 2 in npv. It is the best plan there.",
     ]
