@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.portfolios import Source
 from benchmarks.solver import WATER_UTILITY, check, timed_front
 from tdmckp_core.model.result import Floats
-from tdmckp_core.solver.calendar import program
+from tdmckp_core.solver.calendar.program import table_builder
 from tdmckp_core.solver.calendar.table import TIE_BREAK
 from tdmckp_core.solver.calendar.tabulation import tabulate
 from tdmckp_core.solver.highs import run_highs
@@ -94,7 +94,7 @@ class Baselines:
             tabulation.table,
             tabulation.table.values[:, 1:TIE_BREAK] / abs(tabulation.units),
         )
-        self._rows = program.joined(program.resource_rows(self._table), program.precedence_rows(self._table))
+        self._program = table_builder(self._table).program()
         self._ideal = np.array([abs(self.bound(weights)) for weights in np.eye(self._values.shape[1])])
 
     def bound(self, weights: Floats) -> float:
@@ -136,9 +136,7 @@ class Baselines:
         return np.array(points)
 
     def _highs(self, costs: Floats, integral: bool = True) -> Any:
-        highs = program.load_into_highs(self._table, self._rows, integral)
-        highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        return highs
+        return self._program.highs(costs, is_whole=integral)
 
 
 def measure(folder: Path | None = None) -> None:

@@ -75,6 +75,18 @@ def full_number(number: float, unit: str = "") -> str:
     return notation.written(number, _trimmed(size, 13))
 
 
+def brief_number(number: float, unit: str = "") -> str:
+    """`short_number` where that hides no digit, and else `full_number`."""
+    return (short_number if float(f"{number:.3g}") == number else full_number)(number, unit)
+
+
+def rounded_apart(first: float, second: float) -> tuple[float, float]:
+    """Two amounts to compare in a sentence: short, unless that would hide a difference of cents."""
+    digits = 3 if abs(second) >= 1e4 else 4
+    short = float(f"{first:.{digits}g}"), float(f"{second:.{digits}g}")
+    return short if short[0] != short[1] else (first, second)
+
+
 def for_typing(number: float) -> str:
     return f"{number:.15g}"
 
@@ -157,8 +169,8 @@ def count_of(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def listed(items: Sequence[str]) -> str:
-    return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} and {items[-1]}"
+def listed(items: Sequence[str], joint: str = "and") -> str:
+    return "".join(items) if len(items) < 2 else f"{', '.join(items[:-1])} {joint} {items[-1]}"
 
 
 def capitalised(text: str) -> str:
@@ -175,11 +187,11 @@ def set_off(name: str) -> str:
     return f"“{name}”" if ", " in name or " and " in name else name
 
 
-def some_of(items: Sequence[str], most: int) -> str:
+def some_of(items: Sequence[str], most: int, joint: str = "and") -> str:
     """A list in words, whose end is only counted if it is long."""
     if len(items) <= most:
-        return listed(items)
-    return listed([*items[: most - 1], f"{len(items) - most + 1:,} more"])
+        return listed(items, joint)
+    return listed([*items[: most - 1], f"{len(items) - most + 1:,} more"], joint)
 
 
 def unique_name(name: str, taken: Collection[str]) -> str:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from tdmckp_core.analysis.groups import members_of
+from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Budget, Problem
+from tdmckp_core.model.rows import Row
 
 LATER = "Later"
 """Stands for all the time after the calendar's end."""
@@ -96,24 +98,26 @@ def budget_uses(plan: Plan) -> list[BudgetUse]:
     ]
 
 
+def group_bounds(problem: Problem, budget: int) -> list[Row]:
+    """The floors and caps on what some projects get of a budget in all."""
+    return [row for row in problem.rows if row.measure == Spent(budget) and row.weights and row.slots is None]
+
+
 def group_spending(plan: Plan, by: str, budget: int) -> list[GroupSpending]:
     """With any timing: what every group of the column `by` gets of a budget, be it nothing."""
     periods, found = range(len(period_labels(plan))), []
     for group, projects in _groups(plan.problem, by).items():
         runs = _runs_among(plan, projects)
-        bounds = [
-            bound
-            for bound in plan.problem.constraints.groups
-            if bound.budget == budget and bound.projects == tuple(projects)
-        ]
+        members = dict.fromkeys(projects, 1)
+        bounds = [row for row in group_bounds(plan.problem, budget) if row.weights == members]
         found.append(
             GroupSpending(
                 group,
                 len({run.project for run in runs}),
                 float(sum(sum(run.spending[budget].values()) for run in runs)),
                 [float(sum(run.spending[budget].get(period, 0) for run in runs)) for period in periods],
-                max((float(bound.amount) for bound in bounds if bound.is_floor), default=None),
-                min((float(bound.amount) for bound in bounds if not bound.is_floor), default=None),
+                max((float(bound.sides(plan)[1]) for bound in bounds if bound.is_floor), default=None),
+                min((float(bound.sides(plan)[1]) for bound in bounds if not bound.is_floor), default=None),
             )
         )
     return found

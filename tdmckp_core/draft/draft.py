@@ -145,13 +145,21 @@ class Draft:
         mistakes = list(self._doubled_names())
         try:
             hidden = [self._set_aside().get(fold(column), column) for column in self.hidden_columns]
-            problem = parse_problem(self.to_source(), hidden)
+            problem = parse_problem(replace(self, locks=()).to_source(), hidden)
         except ProblemError as error:
             rows, typed = self.project_rows(), {new: old for old, new in self._set_aside().items()}
             mistakes += [self._placed(mistake, rows, typed) for mistake in error.mistakes]
         if mistakes:
             raise ProblemError(*mistakes)
-        return problem
+        if not (locks := self.locks_in_force()):
+            return problem
+        rules = (*problem.rules, *(lock.rule(problem) for lock in locks.values()))
+        # What varies a problem parses its source again, so that has the locks as ordinary rules.
+        table = [
+            own | {key: cell for key, cell in locked.items() if key in self.rule_columns}
+            for own, locked in zip(problem.source["projects"], self.to_source()["projects"], strict=True)
+        ]
+        return replace(problem, rules=rules, source={**problem.source, "projects": table})
 
     @property
     def has_time(self) -> bool:

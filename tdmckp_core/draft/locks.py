@@ -11,6 +11,8 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.model.fit import timely_runs
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rules.locks import Locked, LockedOut
+from tdmckp_core.model.rules.rule import Rule
 from tdmckp_core.model.timing import Calendar
 
 
@@ -25,19 +27,28 @@ class Lock:
     def text(self) -> str:
         return f"starts in {self.period}" if self.period else "in" if self.is_funded else "out"
 
+    def rule(self, problem: Problem) -> Rule:
+        project = problem.project_names.index(self.project)
+        if not self.is_funded:
+            return LockedOut(project)
+        return Locked(project, self._starts(problem.calendar) if self.period else None)
+
     def cells(self, calendar: Calendar | None, own: Callable[[str], str]) -> dict[str, str]:
-        """The rules that say the same, by column. `own` gives the project's cells, which still hold."""
+        """The same rules for a problem file, by column. `own` gives the project's cells, which still hold."""
         if not self.is_funded:
             return {"max_runs": "0"}
         if calendar is None or not self.period:
             return {"mandatory": "yes"}
-        first = calendar.periods.index(self.period) * calendar.length
-        last = first + calendar.length - calendar.step
+        first, last = self._starts(calendar)
         return {
             "mandatory": "yes",
-            "earliest_start": _tighter(max, own("earliest_start"), float(first)),
-            "latest_start": _tighter(min, own("latest_start"), float(last)),
+            "earliest_start": _tighter(max, own("earliest_start"), first),
+            "latest_start": _tighter(min, own("latest_start"), last),
         }
+
+    def _starts(self, calendar: Calendar) -> tuple[float, float]:
+        first = calendar.periods.index(self.period) * calendar.length
+        return float(first), float(first + calendar.length - calendar.step)
 
 
 def possible_locks(unlocked: Problem, project: int) -> list[Lock]:

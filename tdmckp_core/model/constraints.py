@@ -1,18 +1,11 @@
-"""A problem's rules in the form that engines and bounds look them up in. Each rule writes itself in."""
+"""What rules say that rows cannot: when a project may run, how often, and after which others.
+
+The paper's search also has its own form of the rules on which projects are in a plan.
+"""
 
 from __future__ import annotations
 
 import math
-from fractions import Fraction
-from typing import NamedTuple
-
-
-class GroupBound(NamedTuple):
-    projects: tuple[int, ...]
-    budget: int | None
-    """Whose spending is bounded, over all periods and beyond them. With None, the number of runs is."""
-    amount: Fraction
-    is_floor: bool
 
 
 class Constraints:
@@ -30,17 +23,15 @@ class Constraints:
         self.horizon = math.inf
         self.min_distinct = 0
         self.max_distinct: int | None = None
-        self.groups: list[GroupBound] = []
 
-        # With a calendar only. A limit of a budget that is not listed here has been lifted.
-        self.limited_totals: list[int] = []
-        """The budgets whose `total` holds."""
-        self.limited_periods: list[tuple[int, int]] = []
-        """Pairs of a budget and a period, for `Budget.limit_in`."""
+        # With a calendar only.
         self.lag = [0.0] * projects
         """How long after each of its prerequisites has finished a project may start."""
         self.latest_start = [math.inf] * projects
-        self.max_parallel: int | None = None
+
+    def start_within(self, project: int, first: float = 0.0, last: float = math.inf) -> None:
+        self.earliest_start[project] = max(self.earliest_start[project], first)
+        self.latest_start[project] = min(self.latest_start[project], last)
 
     def latest_finish(self, project: int) -> float:
         return min(self.horizon, self.deadline[project])

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from fractions import Fraction
 from functools import lru_cache
+
+Amount = Fraction | int
 
 
 @lru_cache(maxsize=1 << 16)
@@ -20,10 +22,12 @@ def exact(number: float) -> Fraction:
     return Fraction(f"{number:.15g}")
 
 
-def exact_sum(parts: Iterable[Fraction]) -> Fraction:
+def exact_sum(parts: Collection[Amount]) -> Amount:
     """Far quicker than `sum` for many parts, since they have few denominators."""
+    if len(parts) == 1:
+        return next(iter(parts))
     numerators: dict[int, int] = {}
     for part in parts:
         numerator, denominator = part.as_integer_ratio()
         numerators[denominator] = numerators.get(denominator, 0) + numerator
-    return sum((Fraction(top, bottom) for bottom, top in numerators.items()), Fraction(0))
+    return sum(Fraction(top, bottom) for bottom, top in numerators.items())

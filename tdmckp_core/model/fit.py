@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
-from functools import cache, partial
+from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import full_number, listed, some_of
-from tdmckp_core.model.judge import finish_of, judge, run_of
+from tdmckp_core.formatting import listed, some_of
+from tdmckp_core.model.judge import finish_of, run_of
+from tdmckp_core.model.matrix import Matrix
+from tdmckp_core.model.measures import Spent
+from tdmckp_core.model.options import every_start
 from tdmckp_core.model.plan import Run
-from tdmckp_core.model.problem import Budget, Problem
-from tdmckp_core.model.reach import mandatory_projects, may_give_back, with_prerequisites
+from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.reach import mandatory_projects, with_prerequisites
+from tdmckp_core.model.result import Mask
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.locks import Locked
+from tdmckp_core.model.rules.mandatory import Mandatory
+from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.model.rules.rule import MOST_LISTED, is_after
 
 _MOST_NOTES = 5
@@ -23,11 +32,8 @@ _PERIODS_FOR_ALL_STRETCHES = 20
 
 
 def possible_starts(problem: Problem, row: int) -> Iterator[float]:
-    """The calendar's starts within the project's own bounds, whenever it would finish."""
-    rules = problem.constraints
-    if rules.max_runs[row] != 0:
-        steps = problem.calendar.steps_between(rules.earliest_start[row], rules.latest_start[row])
-        yield from (float(step * problem.calendar.step) for step in steps)
+    """The project's starts within its own bounds, whenever it would finish."""
+    return (start for _, start in every_start(problem, [row]) if start < math.inf)
 
 
 def timely_runs(problem: Problem, row: int) -> Iterator[Run]:
@@ -39,42 +45,56 @@ def timely_runs(problem: Problem, row: int) -> Iterator[Run]:
 
 def misfits(problem: Problem, suspects: Iterable[int]) -> list[str]:
     """A note on each of these projects that no plan can have, even with only its prerequisites beside it."""
-    gives_back = cache(partial(may_give_back, problem))
-    rows = (row for row in suspects if problem.constraints.max_runs[row] != 0)
-    unfit = ((row, cause) for row in rows if (cause := _misfit(problem, row, gives_back)))
+    rows = [row for row in suspects if problem.constraints.max_runs[row] != 0]
+    if not rows:
+        return []
+    matrix, is_firm = Matrix(problem, every_start(problem, rows)), _firm_rows(problem)
+    unfit = ((row, cause) for row in rows if (cause := _misfit(matrix, row, is_firm)))
     names = problem.project_names
     notes = [f"{names[row]} fits nowhere in the calendar{cause}" for row, cause in islice(unfit, _MOST_NOTES)]
     if others := [names[row] for row, _ in islice(unfit, MOST_LISTED + 1)]:
-        others[MOST_LISTED:] = ["others"] * (len(others) > MOST_LISTED)
+        if len(others) > MOST_LISTED:
+            others[-1] = "others"
         notes.append(f"Also fitting nowhere: {listed(others)}.")
     return notes
 
 
 def shortfall(problem: Problem) -> list[str]:
     """The cause and the remedy, where mandatory work alone overspends a limit. Else nothing."""
-    rows, count = mandatory_projects(problem), len(problem.periods)
-    options = [list(timely_runs(problem, row)) for row in rows]
-    for index, budget in enumerate(problem.budgets):
-        if budget.at_once or may_give_back(problem, index) or not all(options):
-            continue
-        tables = [
-            np.array([[float(run.spending[index].get(p, 0)) for p in range(count + 1)] for run in runs])
-            for runs in options
-        ]
-        for periods, when, limit in _limits(problem, budget):
-            least = np.array([table[:, periods].sum(axis=1).min() for table in tables])
-            if is_after(need := float(least.sum()), limit):
-                needs, allowed = budget.apart(need, limit)
-                which = f" of {budget.column}" * (len(problem.budgets) > 1)
-                names = [problem.project_names[rows[k]] for k in (-least).argsort(kind="stable") if least[k]]
-                gap = full_number(rounded_up(need - limit, 3), budget.unit)
-                more_time = "or give a project more time, or make one" * (len(periods) < count)
-                return [
-                    f"Mandatory work needs {needs}{which} {when}, and the limit is {allowed}.",
-                    f"That is for {some_of(names, MOST_LISTED)}. To mend this conflict, raise the limit by "
-                    f"{gap} or more, {more_time or 'or make a project'} optional.",
-                ]
+    projects, count = mandatory_projects(problem), len(problem.periods)
+    matrix = Matrix(problem, (pair for pair in every_start(problem, projects) if pair[1] < math.inf))
+    if not projects or matrix.options.failures or not all(matrix.runs_of[project] for project in projects):
+        return []
+    for rows in _limits(problem):
+        uses = np.bincount(
+            matrix.option, matrix.amount * np.isin(matrix.row, rows), len(matrix.options.start)
+        )
+        least = np.minimum.reduceat(uses, [matrix.runs_of[project][0] for project in projects])
+        if is_after(need := float(least.sum()), limit := float(matrix.room[rows].sum())):
+            first, last = problem.rows[rows[0]], problem.rows[rows[-1]]
+            row = replace(first, slots=first.slots and last.slots and range(first.slots[0], last.slots.stop))
+            needs, allowed = row.against(problem, need, limit)
+            causes = [projects[k] for k in (-least).argsort(kind="stable") if least[k]]
+            work, remedy = _work_in_words(problem, causes)
+            gap = row.measure.figure(problem, rounded_up(need - limit, 3))
+            more_time = "or give a project more time, " if row.slots and len(row.slots) < count else ""
+            return [
+                f"{work} {needs}, and {allowed}.",
+                f"That is for {some_of([problem.project_names[k] for k in causes], MOST_LISTED)}. "
+                f"To mend this conflict, raise the limit by {gap} or more, {more_time}or {remedy}.",
+            ]
     return []
+
+
+def _work_in_words(problem: Problem, projects: Sequence[int]) -> tuple[str, str]:
+    """What to call projects that every plan has, and how to free one."""
+    kinds = {type(r) for r in problem.rules if isinstance(r, Mandatory) and r.project in projects}
+    kinds = kinds or {type(r) for r in problem.rules if isinstance(r, Mandatory)}
+    if Locked not in kinds:
+        return "Mandatory work", Mandatory.remedy
+    if Mandatory not in kinds:
+        return "Locked work", Locked.remedy
+    return "Mandatory and locked work", f"{Locked.remedy}, or {Mandatory.remedy}"
 
 
 def rounded_up(amount: float, digits: int) -> float:
@@ -82,27 +102,29 @@ def rounded_up(amount: float, digits: int) -> float:
     return float(Context(digits, ROUND_CEILING).create_decimal(f"{amount:.9g}"))
 
 
-def _limits(problem: Problem, budget: Budget) -> Iterator[tuple[range, str, float]]:
-    """Periods, the same in words, and what they may use together."""
-    if budget.per_period:
-        for periods in _stretches(len(problem.periods), budget.carry_over):
-            yield periods, problem.periods_text(periods), float(sum(budget.per_period[p] for p in periods))
-    if budget.total is not None:
-        yield range(len(problem.periods) + 1), "in all", float(budget.total)
+def _firm_rows(problem: Problem) -> Mask:
+    """Those that stay broken whatever is added to a plan."""
+    may_be_negative = cache(lambda measure: measure.may_be_negative(problem))
+    return np.array([row.only_rises and not may_be_negative(row.measure) for row in problem.rows], np.bool_)
 
 
-def _stretches(count: int, carry_over: bool) -> list[range]:
-    """Of consecutive periods, the shortest first. With carry-over, only those from the start are limited."""
-    from_the_start = [range(last + 1) for last in range(count)]
-    if carry_over:
-        return from_the_start
-    lengths = range(1, count + 1 if count <= _PERIODS_FOR_ALL_STRETCHES else 2)
-    return [range(first, first + n) for n in lengths for first in range(count - n + 1)] + from_the_start
+def _limits(problem: Problem) -> Iterator[list[int]]:
+    """The rows of each limit on money, and of consecutive periods together, the shortest first."""
+    count, firm = len(problem.periods), np.flatnonzero(_firm_rows(problem)).tolist()
+    for index, budget in enumerate(problem.budgets):
+        own = [k for k in firm if problem.rows[k].measure == Spent(index)]
+        by_period = [k for k in own if isinstance(problem.rows[k].rule, PeriodLimit)]
+        yield from ([k] for k in by_period)
+        if len(by_period) == count and not budget.carry_over:
+            for length in range(2, count + 1):
+                firsts = range(count - length + 1) if count <= _PERIODS_FOR_ALL_STRETCHES else [0]
+                yield from (by_period[first : first + length] for first in firsts)
+        yield from ([k] for k in own if isinstance(problem.rows[k].rule, BudgetLimit))
 
 
-def _misfit(problem: Problem, row: int, gives_back: Callable[[int], bool]) -> str:
+def _misfit(matrix: Matrix, row: int, is_firm: Mask) -> str:
     """The rest of the sentence, with the cause and the remedy. Nothing if the project fits."""
-    rules = problem.constraints
+    problem, rules = matrix.problem, matrix.problem.constraints
     if (first := next(possible_starts(problem, row), None)) is None:
         if rules.latest_start[row] >= problem.calendar.end:
             return ": its earliest start is after the calendar's last. Let it start sooner, or add periods."
@@ -112,30 +134,19 @@ def _misfit(problem: Problem, row: int, gives_back: Callable[[int], bool]) -> st
             start, end = problem.start_text(first), problem.finish_text(rules.latest_finish(row))
             remedy = "Shorten it, or set a later horizon or deadline."
             return f". Started in {start}, it would not finish by {end}. {remedy}"
-        if all(any(_overspent(problem, other, gives_back)) for other in timely_runs(problem, row)):
-            cause = next(_overspent(problem, run, gives_back))
-            return f". Started in {problem.start_text(run.start)}, {cause}."
-        return _too_late(problem, row)
+        if matrix.fitting(row, matrix.load([]), is_firm):
+            return _too_late(problem, row)
     except ProblemError:
         return ""  # The search reports it, if a plan can reach that start.
-
-
-def _overspent(problem: Problem, run: Run, gives_back: Callable[[int], bool]) -> Iterator[str]:
-    spending = judge(problem, [run.project], [run.start], check=False).spending
-    for index, budget in enumerate(problem.budgets):
-        limits = [budget.limit_in(period) for period in spending[index] if period < len(budget.per_period)]
-        uses = [
-            (problem.periods_text(ps), sum(use for p, use in spending[index].items() if p in ps), most)
-            for ps, most in limits
-        ]
-        if budget.total is not None:
-            uses.insert(0, ("in all", sum(spending[index].values()), budget.total))
-        for when, use, limit in uses:
-            if use > limit and not gives_back(index):
-                needs, allowed = budget.apart(float(use), float(limit))
-                is_yearly = when != "in all" and not (budget.at_once or budget.carry_over)
-                remedy = "Raise the limit" + ", carry money over, or spread the cost" * is_yearly
-                yield f"it needs {needs} of {budget.column} {when}, and the limit is {allowed}. {remedy}"
+    use = matrix.use(matrix.runs_of[row][0])
+    overfilled = np.flatnonzero(matrix.excess(use) * is_firm).tolist()
+    k = min(overfilled, key=lambda k: matrix.rows[k].slots is not None)
+    needs, allowed = (limit := matrix.rows[k]).against(problem, use[k], matrix.room[k])
+    is_yearly = isinstance(limit.rule, PeriodLimit) and limit.measure.when == "spent"
+    remedy = "Raise the limit"
+    if is_yearly and not problem.budgets[limit.budget or 0].carry_over:
+        remedy += ", carry money over, or spread the cost"
+    return f". Started in {problem.start_text(run.start)}, it {needs}, and {allowed}. {remedy}."
 
 
 def _too_late(problem: Problem, row: int) -> str:

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
+from typing import TYPE_CHECKING
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import full_number, listed
@@ -17,6 +19,9 @@ from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.exact import exact, exact_sum
 from tdmckp_core.model.plan import NamedPlan, NamedStart, Plan, Run, Spending, name_of
 from tdmckp_core.model.problem import LARGEST, Problem
+
+if TYPE_CHECKING:
+    from tdmckp_core.model.rows import Row
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,18 @@ def judge(
     plan = Plan(tuple(run.project for run in runs), problem, tuple(runs), tuple(vector), spending, chosen)
     if not check:
         return plan
-    faults = [*_off_the_calendar(plan), *(fault for rule in problem.rules for fault in rule.faults(plan))]
+    faults = [
+        *_off_the_calendar(plan),
+        *(row.rule.fault(plan, row) for row in broken_rows(plan)),
+        *(fault for rule in problem.rules for fault in rule.faults(plan)),
+    ]
     return replace(plan, broken=tuple(dict.fromkeys(faults)))
+
+
+def broken_rows(plan: Plan) -> list[Row]:
+    """Of each rule that the plan breaks, the worst: a rule's rows say the same of different moments."""
+    broken = groupby((row for row in plan.problem.rows if row.excess(plan) > 0), lambda row: row.rule)
+    return [max(rows, key=lambda row: row.excess(plan)) for _, rows in broken]
 
 
 def judge_named(problem: Problem, named: NamedPlan) -> Plan:
@@ -84,12 +99,17 @@ def next_run(problem: Problem, row: int, ready: float) -> Run:
 def run_of(problem: Problem, row: int, start: float) -> Run:
     if known := problem.known_runs.get((row, start)):
         return known
-    project, finish = problem.projects[row], finish_of(problem, row, start)
+    finish = finish_of(problem, row, start)
     yields = yields_of(problem, row, start)
     if not problem.periods:
-        return Run(row, start, finish, tuple({0: Fraction(cost)} for cost in project.costs), yields)
+        return Run(row, start, finish, bare_run(problem, row).spending, yields)
     spending = tuple(_spending(problem, row, k, start, finish) for k in range(len(problem.budgets)))
     return problem.known_runs.setdefault((row, start), Run(row, start, finish, spending, yields))
+
+
+def bare_run(problem: Problem, row: int) -> Run:
+    """Without a calendar: what every run of the project spends, with no time and no yields."""
+    return Run(row, 0.0, 0.0, tuple({0: Fraction(cost)} for cost in problem.projects[row].costs), ())
 
 
 def finish_of(problem: Problem, row: int, start: float) -> float:
@@ -124,7 +144,14 @@ def _spending(problem: Problem, row: int, index: int, start: float, finish: floa
     calendar, budget, cost = problem.calendar, problem.budgets[index], cost_of(problem, row, index, start)
     if budget.at_once and isinstance(cost, Fraction):
         return {calendar.period_of(start): cost}
-    spending: Spending = {}
+    return spread(problem, index, cost, start, finish)
+
+
+def spread(
+    problem: Problem, index: int, cost: Fraction | Sequence[Fraction], start: float, finish: float
+) -> Spending:
+    """A cost of a budget by period, with inflation."""
+    calendar, budget, spending = problem.calendar, problem.budgets[index], Spending()
     for period, amount in calendar.spread(cost, start, finish).items():
         inflated = amount * (1 + budget.inflation) ** period if budget.inflation else amount
         key = min(period, len(calendar.periods))
@@ -175,4 +202,4 @@ def _added(runs: Sequence[Run], budget: int) -> Spending:
     for run in runs:
         for period, amount in run.spending[budget].items():
             parts[period].append(amount)
-    return {period: exact_sum(amounts) for period, amounts in parts.items()}
+    return {period: Fraction(exact_sum(amounts)) for period, amounts in parts.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.formulas.operations import same
+from tdmckp_core.model.exact import Amount
 from tdmckp_core.model.frames import frame_of
 from tdmckp_core.model.problem import Problem
 
@@ -136,6 +137,11 @@ class Plan:
         for run in self.runs:
             runs.setdefault(run.project, []).append(run)
         return runs
+
+    @cached_property
+    def known_totals(self) -> dict[object, tuple[object, Mapping[int, Amount]]]:
+        """The memory of `Measure.totals`."""
+        return {}
 
     @property
     def amounts(self) -> tuple[float, ...]:

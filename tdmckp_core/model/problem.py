@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
-from tdmckp_core.formatting import count_of, full_number, listed, short_number
+from tdmckp_core.formatting import count_of, full_number, listed
 from tdmckp_core.formulas.names import fold, spelt_alike
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.constraints import Constraints
@@ -19,6 +19,7 @@ from tdmckp_core.model.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from tdmckp_core.model.plan import Run
+    from tdmckp_core.model.rows import Row
     from tdmckp_core.model.rules.rule import Rule
 
 TIME = "time"
@@ -64,11 +65,6 @@ class Budget:
         """The periods whose spending this period's limit covers, and the most that they may use together."""
         periods = range(0 if self.carry_over else period, period + 1)
         return periods, sum((self.per_period[p] for p in periods), Decimal(0))
-
-    def apart(self, first: float, second: float) -> tuple[str, str]:
-        """Two amounts in words: short, unless that would hide a difference of cents."""
-        figure = short_number if short_number(first) != short_number(second) else full_number
-        return figure(first, self.unit), figure(second, self.unit)
 
 
 @dataclass(frozen=True)
@@ -128,6 +124,11 @@ class Problem:
         for rule in self.rules:
             rule.impose(constraints)
         return constraints
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """All that the rules ask of sums over a plan's runs."""
+        return [row for rule in self.rules for row in rule.rows(self)]
 
     @property
     def periods(self) -> tuple[str, ...]:

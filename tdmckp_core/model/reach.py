@@ -134,19 +134,6 @@ def mandatory_projects(problem: Problem) -> list[int]:
     )
 
 
-def may_give_back(problem: Problem, budget: int) -> bool:
-    """Whether some project's cost may be negative, so that one more project can mend an overspend."""
-    for project in problem.projects:
-        cost = project.outlays[budget] if project.outlays else project.costs[budget]
-        if isinstance(cost, tuple | Decimal):
-            least = float(min(cost, default=0) if isinstance(cost, tuple) else cost)
-        else:
-            least = value_range(cost, 0.0, problem.calendar.end)[0]
-        if least < 0:
-            return True
-    return False
-
-
 def _rooms(problem: Problem) -> list[Decimal]:
     """For each budget, its limit and all that projects with a negative cost could add to it."""
     runs = [Decimal("inf" if most is None else most) for most in problem.constraints.max_runs]

@@ -195,6 +195,11 @@ class SearchResult:
         return records
 
 
+def spans(firsts: Indices, lengths: Indices) -> Indices:
+    """The ranges from each of `firsts`, end to end."""
+    return np.asarray(np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum()))
+
+
 def take_sequences(runs: NDArray[Any], offsets: Indices, rows: Indices) -> tuple[NDArray[Any], Indices]:
     """The `runs` and `offsets` of the chosen rows."""
     lengths = offsets[rows + 1] - offsets[rows]

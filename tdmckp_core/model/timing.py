@@ -32,6 +32,9 @@ class Together:
         """The one way to list a plan, of those that mean the same."""
         return tuple(sorted(projects))
 
+    def starts_between(self, first: float, last: float) -> list[float]:
+        return [first]
+
 
 @dataclass(frozen=True)
 class OneAtATime:
@@ -44,6 +47,9 @@ class OneAtATime:
 
     def in_order(self, projects: Iterable[int]) -> tuple[int, ...]:
         return tuple(projects)
+
+    def starts_between(self, first: float, last: float) -> list[float]:
+        return [first]
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,9 @@ class Calendar:
 
     def in_order(self, projects: Iterable[int]) -> tuple[int, ...]:
         return tuple(projects)
+
+    def starts_between(self, first: float, last: float) -> list[float]:
+        return [float(step * self.step) for step in self.steps_between(first, last)]
 
     def steps_between(self, first: float, last: float) -> range:
         """The starts from `first` to `last` and before the calendar's end, each as its multiple of `step`."""

@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import count_of, full_number
+from tdmckp_core.formatting import count_of, full_number, rounded_apart
 from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.fit import misfits, shortfall
+from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.problem import MAX_PLAN_RUNS, Criterion, Problem
-from tdmckp_core.model.reach import mandatory_projects, may_give_back, possible_runs
+from tdmckp_core.model.reach import mandatory_projects, possible_runs
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.distinct import MinDistinct
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.max_runs import MaxRuns
@@ -37,8 +39,9 @@ def bare(problem: Problem) -> Problem:
     problem = replace(
         problem, summed_criteria=(Criterion("none", "min"),), projects=tuple(projects), minimize_time=False
     )
-    has_floor = any(group.is_floor for group in problem.constraints.groups)
-    if has_floor or any(may_give_back(problem, k) for k in range(len(problem.budgets))):
+    rows = [row for row in problem.rows if not isinstance(row.rule, Mandatory | Requires | MinDistinct)]
+    measures = {row.measure for row in rows}
+    if not all(row.only_rises for row in rows) or any(m.may_be_negative(problem) for m in measures):
         return problem
     if not problem.periods and assumption_fault(problem):
         return problem
@@ -47,7 +50,7 @@ def bare(problem: Problem) -> Problem:
         int(most != 0 and (row in needed or rules.min_distinct > 0))
         for row, most in enumerate(rules.max_runs)
     )
-    return replace(problem, rules=(*_liftable(problem), MaxRuns(tuple(once))))
+    return replace(problem, rules=(MaxRuns(tuple(once)), *_liftable(problem)))
 
 
 def _liftable(problem: Problem) -> list[Rule]:
@@ -107,14 +110,14 @@ def _needed(kept: list[Rule], doubtful: list[Rule], conflict: Callable[[list[Rul
 def _with_only(problem: Problem, rules: Sequence[Rule]) -> Problem:
     # Lifting a budget must not make plans endless.
     limits = zip(
-        problem.constraints.max_runs,
+        next(rule.limits for rule in problem.rules if isinstance(rule, MaxRuns)),
         [1.0] * len(problem.projects) if problem.periods else possible_runs(problem),
         strict=True,
     )
     finite = MaxRuns(
         tuple(0 if most == 0 else max(1, int(min(runs, MAX_PLAN_RUNS))) for most, runs in limits)
     )
-    eased = replace(problem, rules=(*rules, finite))
+    eased = replace(problem, rules=(finite, *rules))
     for rule in set(_liftable(problem)).difference(rules):
         eased = rule.lifted_from(eased)
     return eased
@@ -127,7 +130,7 @@ def _describe(problem: Problem, rules: list[Rule]) -> str:
             _cost_of_mandatory(_with_only(problem, rules), budget),
             float(problem.budgets[budget].limit),
         )
-        needs, allowed = problem.budgets[budget].apart(needed, limit)
+        needs, allowed = (Spent(budget).figure(problem, amount) for amount in rounded_apart(needed, limit))
         which = "the budget" if len(problem.budgets) == 1 else f"the {problem.budgets[budget].column} budget"
         if len(clauses) > 2:
             cause = "; ".join(clauses[:-1])
@@ -165,5 +168,5 @@ def _mend(problem: Problem, rules: list[Rule]) -> str:
     remedies = list(dict.fromkeys(str(rule.remedy) for rule in reversed(rules)))
     if (budget := _short_budget(problem, rules)) is not None:
         needed = full_number(_cost_of_mandatory(problem, budget), problem.budgets[budget].unit)
-        remedies[0] += f" to {needed}, which covers all that is mandatory"
+        remedies[0] += f" to {needed}, which covers all that must be funded"
     return f"To mend this conflict, {', or '.join(remedies)}."

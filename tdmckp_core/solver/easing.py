@@ -33,13 +33,13 @@ def _other_share(problem: Problem, conflict: Sequence[Rule], has_plan: _Test) ->
     first = next((rule for rule in conflict if isinstance(rule, GroupLimit) and rule.share), None)
     if first is None or first.share is None:
         return ""
-    stated, is_floor = first.share * 100, first.bound.is_floor
+    stated, is_floor = first.share * 100, first.is_floor
     percents = range(math.ceil(stated) - 1, 0, -1) if is_floor else range(math.floor(stated) + 1, 100)
 
     def eased(percent: int) -> Problem:
         rules = (
             replace(rule, share=Fraction(percent, 100))
-            if isinstance(rule, GroupLimit) and (rule.share, rule.bound.is_floor) == (first.share, is_floor)
+            if isinstance(rule, GroupLimit) and (rule.share, rule.is_floor) == (first.share, is_floor)
             else rule
             for rule in problem.rules
         )
@@ -70,15 +70,12 @@ def _higher_limits(problem: Problem, conflict: Sequence[Rule], has_plan: _Test) 
     if place == len(raises):
         return ""
     more = full_number(float(raises[place]), budget.unit)
-    when = "each of " * (len(periods) > 1) + some_of([problem.periods[period] for period in periods], 6)
+    when = some_of([problem.periods[period] for period in periods], 6)
+    if len(periods) > 1:
+        when = f"each of {when}"
     return f"With the limit on {budget.column} {more} higher in {when}, there is a plan."
 
 
 def _with_shares_worked_out(problem: Problem) -> Problem:
-    def worked_out(rule: Rule) -> Rule:
-        if not isinstance(rule, GroupLimit) or rule.share is None or rule.bound.budget is None:
-            return rule
-        amount = rule.share * Fraction(problem.budgets[rule.bound.budget].limit)
-        return replace(rule, bound=rule.bound._replace(amount=amount))
-
-    return replace(problem, rules=tuple(map(worked_out, problem.rules)))
+    rules = (rule.under(problem.budgets) if isinstance(rule, GroupLimit) else rule for rule in problem.rules)
+    return replace(problem, rules=tuple(rules))

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tdmckp_core.model.options import Order
 from tdmckp_core.model.result import Floats, Indices, Mask
-from tdmckp_core.solver.highs import check, new_highs, set_options
+from tdmckp_core.solver.highs import Option, check, new_highs
 
 if TYPE_CHECKING:
     from highspy import Highs
@@ -36,6 +37,8 @@ class Program:
     coefficient: Floats
     floor: Floats
     ceiling: Floats
+    size: Floats
+    """What each row was divided by."""
 
     def priced(self, costs: Floats, prices: Floats) -> tuple[float, Floats]:
         """A cost that no solution is below, whatever the `prices` are; and the reduced costs.
@@ -60,9 +63,8 @@ class Program:
         entries = kept[self.column]
         column = (np.cumsum(kept) - 1)[self.column[entries]]
         columns = self.values[kept], self.lower[kept], self.upper[kept], self.priority[kept]
-        return Program(
-            *columns, self.row[entries], column, self.coefficient[entries], self.floor, self.ceiling
-        )
+        rows = self.floor, self.ceiling, self.size
+        return Program(*columns, self.row[entries], column, self.coefficient[entries], *rows)
 
     def add_columns_to(self, highs: Highs, costs: Floats) -> None:
         firsts = self.column.searchsorted(np.arange(len(costs))).astype(np.int32)
@@ -70,20 +72,21 @@ class Program:
         entries = len(rows), firsts, rows, self.coefficient
         check(highs.addCols(len(costs), costs, self.lower, self.upper, *entries), "the columns")
 
-    def highs_with_rows(self) -> Highs:
-        """A silent solver with no columns yet."""
-        highs = new_highs()
-        count, none = len(self.floor), np.empty(0, np.int32)
+    def highs(self, costs: Floats | None, *, is_whole: bool = False, **options: Option) -> Highs:
+        """A silent solver with the rows; and with the columns too, if they have `costs`."""
+        highs, count, none = new_highs(**options), len(self.floor), np.empty(0, np.int32)
         entries = 0, np.zeros(count, np.int32), none, np.empty(0)
         check(highs.addRows(count, self.floor, self.ceiling, *entries), "the rows")
+        if costs is not None:
+            self.add_columns_to(highs, costs)
+            if is_whole:
+                columns = np.arange(len(costs), dtype=np.int32)
+                highs.changeColsIntegrality(len(costs), columns, np.ones(len(costs), np.uint8))
         return highs
 
-    def highs_in_steps(self, pivots: int) -> Highs:
-        """The same, but each run pauses after so many pivots."""
-        highs = self.highs_with_rows()
-        # Presolve would forget the basis between steps.
-        set_options(highs, presolve="off", simplex_iteration_limit=pivots)
-        return highs
+    def highs_in_steps(self, costs: Floats | None, pivots: int) -> Highs:
+        """Each run pauses after so many pivots. Presolve would forget the basis between steps."""
+        return self.highs(costs, presolve="off", simplex_iteration_limit=pivots)
 
 
 class Builder:
@@ -104,13 +107,31 @@ class Builder:
         return np.arange(first, first + count)
 
     def rows(self, count: int, floor: ArrayLike = -np.inf, ceiling: ArrayLike = np.inf) -> Indices:
-        self._limits.append([np.broadcast_to(np.array(limit, float), count) for limit in (floor, ceiling)])
+        self._limits.append([np.full(count, limit, float) for limit in (floor, ceiling)])
         self._row_count += count
         return np.arange(self._row_count - count, self._row_count)
 
     def enter(self, rows: ArrayLike, columns: ArrayLike, coefficients: ArrayLike = 1.0) -> None:
         """The arguments are broadcast against one another. Entries in the same place add up."""
         self._entries.append([part.ravel() for part in np.broadcast_arrays(rows, columns, coefficients)])
+
+    def one_each(self, project: Indices) -> None:
+        """The first columns are options of these projects, and each project takes one of its own."""
+        self.enter(self.rows(project.max(initial=-1) + 1, 1.0, 1.0)[project], np.arange(len(project)))
+
+    def in_order(self, order: Order, stride: int = 1) -> None:
+        """Started by t means that the prerequisite has finished by t less the lag, at every `stride`-th t."""
+        first = order.first_option
+        for later, earlier in order.prerequisites.tolist():
+            ready_by = order.ready_by[first[later] : first[later + 1]]
+            moments = ready_by[np.isfinite(ready_by)][::-stride, None]
+            finished = order.finish[first[earlier] : first[earlier + 1]] <= moments
+            # Of rows with the same finished options, the latest implies the others.
+            is_needed = ~finished.all(axis=1) & (np.diff(finished.sum(axis=1), prepend=-1) != 0)
+            rows = self.rows(int(is_needed.sum()), ceiling=0.0)
+            for project, members, sign in ((later, ready_by <= moments, 1.0), (earlier, finished, -1.0)):
+                row, option = np.nonzero(members[is_needed])
+                self.enter(rows[row], option + first[project], sign)
 
     def program(self) -> Program:
         """Rows are scaled to about 1 by powers of two, which is exact."""
@@ -129,6 +150,5 @@ class Builder:
         largest = np.zeros(len(floor))
         np.maximum.at(largest, row, abs(coefficient))
         size = np.ldexp(0.5, np.frexp(largest)[1])
-        return Program(
-            values, lower, upper, priority, row, column, coefficient / size[row], floor / size, ceiling / size
-        )
+        entries = row, column, coefficient / size[row]
+        return Program(values, lower, upper, priority, *entries, floor / size, ceiling / size, size)

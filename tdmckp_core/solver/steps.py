@@ -3,29 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
 
-_Returned = TypeVar("_Returned")
-Steps = Generator[int, None, _Returned]
-"""Yields how much work it has done since the last time, in units of roughly 10 ns."""
+from tdmckp_core.model.steps import Steps as Steps
+from tdmckp_core.model.steps import finish as finish
 
+_Returned = TypeVar("_Returned")
 STEP_WORK = 1_000_000
 
 IS_INTERPRETED = ContextVar("is_interpreted", default=False)
 """Whether this thread runs kernels as plain Python, which is slow but need not wait for the compiler."""
-
-
-def finish(steps: Steps[_Returned]) -> _Returned:
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            outcome: _Returned = end.value
-            return outcome
 
 
 def spend(steps: Iterator[int], quota: int) -> bool:

@@ -9,8 +9,8 @@ from typing import Any
 from tdmckp_core.errors import Mistake, nearest_name
 from tdmckp_core.formatting import listed, some_of
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.model.constraints import GroupBound
 from tdmckp_core.model.exact import exact
+from tdmckp_core.model.measures import Measure, Spent
 from tdmckp_core.model.problem import Budget, column_texts
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.validation import values
@@ -36,10 +36,11 @@ def _rules(
     index = None if is_blank(entry.get("sum")) else _budget(values.text_of(entry["sum"]), settings)
     if index == -1:
         return  # That budget's own mistake is on the list.
+    measure = Measure() if index is None else Spent(index)
     for side in sides:
         amount, share = _bound(entry[side], None if index is None else settings.budgets[index])
         for group, projects in groups.items():
-            yield GroupLimit(group, GroupBound(tuple(projects), index, amount, side == "min"), share)
+            yield GroupLimit(group, dict.fromkeys(projects, 1), measure, amount, side == "min", share)
 
 
 def _members(

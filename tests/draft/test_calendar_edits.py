@@ -99,7 +99,7 @@ def test_a_list_is_previewed_as_its_sum():
 def test_group_rules_follow_their_columns():
     assert label_columns(DRAFT) == {"team": ["Net", "IT"]}
     renamed = editing.rename_column(editing.rename_column(DRAFT, "team", "unit"), "capex", "cost")
-    assert renamed.to_problem().constraints.groups == DRAFT.to_problem().constraints.groups
+    assert renamed.to_problem().rules == DRAFT.to_problem().rules
     assert editing.remove_column(DRAFT, "team").groups == set_group(DRAFT, 0, DraftGroup("team")).groups == ()
 
 

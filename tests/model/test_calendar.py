@@ -132,13 +132,14 @@ def test_a_shortfall_names_its_years():
         planned({"a": {"cost": [1, 5], **under_way}, "b": {"cost": [1, 4.1], **under_way}}, {"per_period": 8})
     )
     assert (cause, "by 1.1 or more" in remedy) == (
-        "Mandatory work needs 9.1 in FY28, and the limit is 8.",
+        "Mandatory work needs 9.1 of cost in FY28, and the limit is 8.",
         True,
     )
     movable = {name: {"cost": 7, "mandatory": True} for name in "abcd"}
     assert (
-        "needs 28 from FY27 to FY29, and the limit is 24" in shortfall(planned(movable, {"per_period": 8}))[0]
+        "needs 28 of cost from FY27 to FY29, and the limit is 24"
+        in shortfall(planned(movable, {"per_period": 8}))[0]
     )
     assert shortfall(planned(movable, {"per_period": 14})) == []
     capped = planned(movable, {"per_period": 14, "total": 20})
-    assert "needs 28 in all, and the limit is 20" in shortfall(capped)[0]
+    assert "needs 28 of cost in all, and the limit is 20" in shortfall(capped)[0]

@@ -144,7 +144,7 @@ def test_a_pinned_plan_is_named_and_flagged_once_an_edit_rules_it_out():
     app = press(visit(saved(PAPER, selected=("x2", "x4"))), "Pin to shortlist")
     run(app.text_input(key_for("pin_name", ("x2", "x4"))).set_value("Bold"))
     assert app.text_input(key_for("shortlist_name", ("x2", "x4"))).value == "Bold"
-    assert "No longer allowed. It finishes at 7; the horizon is 5." in words(
+    assert " finishes at 7; every project must finish by 5." in words(
         change_model(app, rules={"horizon": "5"})
     )
 

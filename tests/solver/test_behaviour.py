@@ -354,8 +354,8 @@ def test_valuing_a_plan_by_itself_agrees_with_the_solver(name):
 def test_a_plan_by_itself_lists_the_rules_that_it_breaks():
     problem = table({"requires": ["b"], "deadline": 1}, {"excludes": ["c"]}, {}, MUST, budget=3, horizon=3)
     assert set(judge(problem, [2, 0, 1, 1]).broken) == {
-        "Its cost comes to 4; the budget is 3.",
-        "It finishes at 4; the horizon is 3.",
+        "It needs 4 of cost; the limit is 3.",
+        "b finishes at 4; every project must finish by 3.",
         "d is mandatory, and the plan does not have it.",
         "a requires b to run earlier.",
         "a finishes at 2; its deadline is 1.",

@@ -100,7 +100,7 @@ def test_a_share_is_of_the_lesser_of_the_periods_and_the_total():
     shares = [
         group(sum="cost", min="15%") | {"budgets": {"cost": {"per_period": 10, "total": t}}} for t in (10, 40)
     ]
-    assert [parse_problem(share).constraints.groups[0].amount for share in shares] == [1.5, 3]
+    assert [parse_problem(share).rows[0].limit for share in shares] == [1.5, 3]
 
 
 def test_a_calendar_that_is_switched_off_counts_as_its_sums_and_loses_nothing():

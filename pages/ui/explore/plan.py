@@ -20,7 +20,7 @@ from tdmckp_core.analysis.exploring.selection import Selection
 from tdmckp_core.analysis.exploring.view import FrontView, tied_plans
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.analysis.groups import usual_grouping
-from tdmckp_core.charts.schedule import money_budget
+from tdmckp_core.charts.schedule import group_bounds, money_budget
 from tdmckp_core.charts.schedule_figures import group_figure, use_figure
 from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.formatting import count_of, full_number, short_number
@@ -94,7 +94,7 @@ def _pictures(plan: Plan) -> None:
                 use_figure(plan, k, by), f"use_{k}", alt=f"Use of {budget.column} against its limit by period"
             )
     if by is not None and (money := money_budget(problem)) is not None:
-        has_marks = any(bound.budget == money for bound in problem.constraints.groups)
+        has_marks = bool(group_bounds(problem, money))
         marks = " The upright marks are what the rules ask for." if has_marks else ""
         st.caption(plain(f"Spending by {by}, with its share of the budget.{marks}"))
         show(group_figure(plan, by), "groups", alt=f"Spending by {by}")

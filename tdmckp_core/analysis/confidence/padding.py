@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -13,10 +13,11 @@ from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.tree import Call, Node, Number
+from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.plan import Run
 from tdmckp_core.model.problem import Problem, Project
-from tdmckp_core.model.rules.budget_limit import BudgetLimit
-from tdmckp_core.model.rules.period_limit import PeriodLimit
+from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.rule import Rule
 
 Outlay = Decimal | Node | tuple[Decimal, ...]
 
@@ -26,7 +27,7 @@ def padded(draws: Draws, levels: Sequence[float]) -> Problem:
     problem = draws.problem
     for index in uncertain_budgets(problem):
         padded_index = index
-        if any(group.budget == index for group in problem.constraints.groups):
+        if any(_is_spent(row, index) and row.budget is None for row in problem.rows):
             problem, padded_index = _with_copy(problem, index), len(problem.budgets)
         projects = (
             _padded_project(project, padded_index, _contingency(draws, row, index, levels[row]))
@@ -36,14 +37,33 @@ def padded(draws: Draws, levels: Sequence[float]) -> Problem:
     return problem
 
 
+def _is_spent(row: Row, budget: int) -> bool:
+    return isinstance(row.measure, Spent) and row.measure.budget == budget
+
+
+@dataclass(frozen=True)
+class _Caps(Rule):
+    """Rows of other rules, on padded costs."""
+
+    caps: tuple[Row, ...]
+
+    remedy = "lower the confidence"
+
+    def rows(self, problem: Problem) -> Iterable[Row]:
+        return self.caps
+
+    def clause(self, problem: Problem) -> str:
+        return "Every cap holds with contingencies"
+
+
 def _with_copy(problem: Problem, index: int) -> Problem:
     """A group's floor must not be met by contingency, so the padding goes into a copy of the budget."""
     copy = len(problem.budgets)
-    limits = [r for r in problem.rules if isinstance(r, BudgetLimit | PeriodLimit) and r.budget == index]
+    caps = (replace(r, measure=Spent(copy, when=r.measure.when)) for r in problem.rows if r.budget == index)
     return replace(
         problem,
         budgets=(*problem.budgets, problem.budgets[index]),
-        rules=(*problem.rules, *(replace(rule, budget=copy) for rule in limits)),
+        rules=(*problem.rules, _Caps(tuple(caps))),
         projects=tuple(
             replace(p, costs=(*p.costs, p.costs[index]), outlays=p.outlays + p.outlays[index : index + 1])
             for p in problem.projects

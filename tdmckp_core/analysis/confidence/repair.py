@@ -6,7 +6,6 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,10 +13,9 @@ import numpy as np
 
 from tdmckp_core.analysis.confidence.trials import Trial, Trials, standing
 from tdmckp_core.analysis.odds.draws import Draws
-from tdmckp_core.analysis.odds.limits import Limits
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.model.fit import possible_starts
-from tdmckp_core.model.judge import judge, next_run, run_of
+from tdmckp_core.model.judge import bare_run, judge, next_run, run_of
+from tdmckp_core.model.matrix import matrix_of
 from tdmckp_core.model.plan import Run
 from tdmckp_core.model.result import Floats
 from tdmckp_core.model.rules.rule import is_after
@@ -50,13 +48,16 @@ class Repair:
         self._trials, self._problem = trials, trials.problem
         problem = trials.problem
         self._is_ordered = isinstance(problem.timing, OneAtATime)
-        self._starts = [
-            list(possible_starts(problem, row)) if problem.periods else [0.0]
-            for row in range(len(problem.projects))
+        self._matrix, self._limits = (matrix := matrix_of(problem)), trials.limits
+        starts = matrix.options.start
+        self._options = [
+            {float(starts[k]) if problem.periods else 0.0: k for k in own} for own in matrix.runs_of
         ]
-        self._limits = Limits(problem, range(len(problem.budgets)))
+        self._starts = [list(own) for own in self._options]
+        # The rows count every run, so they say too much where a project that counts once may repeat.
+        self._is_screened = ~matrix.counts_once | (set(problem.constraints.max_runs) <= {0, 1})
         self._draws = Draws(problem, _ROUGH_DRAWS, seed=2)
-        size = len(self._limits.all) * _ROUGH_DRAWS
+        size = max(len(self._limits.rows), 1) * _ROUGH_DRAWS
         self._most_moves = max(10, min(_MOST_MOVES, _NUMBERS_A_STEP // size))
         self._use = lru_cache(max(100, 4 * _NUMBERS_A_STEP // size))(self._rough_use)
         self._run = lru_cache(1 << 16)(self._timely_run)
@@ -154,8 +155,6 @@ class Repair:
             for other in rules.requires[row]:
                 if other not in finished or (self._problem.periods and is_after(finished[other], start)):
                     return None
-            if rules.excludes[row] and not finished.keys().isdisjoint(rules.excludes[row]):
-                return None
         return [finish] * self._problem.minimize_time + list(map(sum, zip(*yields, strict=True)))
 
     def _timely_run(self, row: int, time: float) -> Run | None:
@@ -166,30 +165,27 @@ class Repair:
 
     def _rough_excess(self, here: Trial, choices: tuple[_Choice, ...], moves: list[_Move]) -> Floats:
         """For each move, from its effect on a few draws. Infinite if the most likely values do not fit."""
+        matrix, load = self._matrix, sum(map(self._load, choices), self._load(None))
+        loads = (load + self._load(move.into) - self._load(move.out) for move in moves)
+        fitting = [k for k, moved in enumerate(loads) if not matrix.excess(moved)[self._is_screened].any()]
         now = sum(map(self._use, choices), self._use(None))
-        planned = np.array([self._use(m.into)[:, 0] - self._use(m.out)[:, 0] for m in moves]) + now[:, 0]
-        fitting = np.flatnonzero((planned <= self._limits.amounts + 1e-9 * abs(planned)).all(axis=1))
         drawn = np.array([now, *(now + self._use(moves[k].into) - self._use(moves[k].out) for k in fitting)])
-        # A certain limit that is just met must not hide the room in the others.
-        drawn[:, [limit.budget not in self._trials.limits.rows for limit in self._limits.all]] = -np.inf
-        rough = self._trials.excess(self._limits, drawn[:, :, 1:])
-        excess = np.full(len(moves), np.inf)
+        rough, excess = self._trials.excess(drawn), np.full(len(moves), np.inf)
         excess[fitting] = here.excess + rough[1:] - rough[0]
         return excess
 
+    def _load(self, choice: _Choice | None) -> Floats:
+        return self._matrix.load([self._options[choice.project][choice.start]] if choice else [])
+
     def _rough_use(self, choice: _Choice | None) -> Floats:
-        """For each limit: the most likely use, then that in each draw."""
-        use = np.zeros((len(self._limits.all), 1 + _ROUGH_DRAWS))
-        if choice is None:
-            return use
-        problem, (start, row) = self._problem, choice
-        if problem.periods:
-            run = run_of(problem, row, start)
-        else:
-            run = Run(row, start, start, tuple({0: Fraction(c)} for c in problem.projects[row].costs), ())
-        use += self._limits.planned(run)[:, None]
-        for budget, rows in self._limits.rows.items():
+        """For each cap and draw."""
+        use, problem = np.zeros((len(self._limits.rows), _ROUGH_DRAWS)), self._problem
+        if choice is not None:
+            start, row = choice
+            run = run_of(problem, row, start) if problem.periods else bare_run(problem, row)
+            use += np.array([float(cap.coefficient(problem, run)) for cap in self._limits.rows]).reshape(
+                -1, 1
+            )
             with suppress(ProblemError):  # Reported if a plan with this run is tried.
-                if (deviation := self._draws.cost(run, budget)) is not None:
-                    use[rows, 1:] += np.outer(self._limits.shares(run)[rows], deviation)
+                self._limits.add_deviations(use, [run], self._draws)
         return use

@@ -11,7 +11,7 @@ from tdmckp_core.analysis.decision.candidates import RankedPlans, near_empty
 from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.analysis.odds.draws import DRAWS, Draws
-from tdmckp_core.analysis.odds.limits import Limits, uncertain_budgets
+from tdmckp_core.analysis.odds.limits import Caps
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
@@ -35,7 +35,7 @@ class Trials:
     def __init__(self, problem: Problem, ranked: RankedPlans, filters: Filters, confidence: float) -> None:
         self.problem, self.ranked, self.filters = problem, ranked, filters
         self.draws = Draws(self.problem, 2 * DRAWS, seed=1)
-        self.limits = Limits(self.problem, uncertain_budgets(self.problem))
+        self.limits = Caps(self.problem)
         self.aim = confidence + math.sqrt(confidence * (1 - confidence) / DRAWS)
         """One standard error above the confidence, so that fresh draws seldom disagree."""
         self._greatest = ends(ranked.criteria, ranked.plans.values)[1][None, :]
@@ -70,15 +70,15 @@ class Trials:
             return None
         uses = self.limits.uses(plan, self.draws)
         chance = self.limits.chance(uses)
-        score, excess = self.scores(np.array([plan.vector]))[0], self.excess(self.limits, uses)
+        score, excess = self.scores(np.array([plan.vector]))[0], self.excess(uses)
         trial = self.tried[plan] = Trial(plan, float(score), chance, chance >= self.aim, float(excess))
         self.best = max(self.best or trial, trial, key=standing)
         return trial
 
-    def excess(self, limits: Limits, uses: Floats) -> Floats:
+    def excess(self, uses: Floats) -> Floats:
         """`uses` ends in an axis of limits and one of draws."""
-        sizes = [float(self.problem.budgets[limit.budget].limit) or 1.0 for limit in limits.all]
-        shares = (uses - limits.amounts[:, None]) / np.array(sizes)[:, None]
+        sizes = [float(self.problem.budgets[row.budget or 0].limit) or 1.0 for row in self.limits.rows]
+        shares = (uses - self.limits.amounts[:, None]) / np.array(sizes)[:, None]
         worst = shares.max(axis=-2, initial=-1.0)
         place = min(math.ceil(self.aim * worst.shape[-1]), worst.shape[-1]) - 1
         return np.asarray(np.partition(worst, place)[..., place])

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.changes import run_names
-from tdmckp_core.analysis.decision.making_room import RoomMaker
+from tdmckp_core.analysis.decision.swaps import Swaps
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.decision.verdicts import about_the_plan, revalued
 from tdmckp_core.analysis.filters import describe
@@ -18,20 +15,18 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, set_off, short_number, some_of
 from tdmckp_core.model.fit import possible_starts, timely_runs
 from tdmckp_core.model.judge import judge, next_run
-from tdmckp_core.model.plan import Plan, Run
-from tdmckp_core.model.reach import with_prerequisites
+from tdmckp_core.model.measures import Chosen
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import Floats
-from tdmckp_core.model.rules.rule import is_after
+from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.locks import LockedOut
+from tdmckp_core.model.rules.period_limit import PeriodLimit
+from tdmckp_core.model.timing import OneAtATime
 
 Kind = Literal["barred", "filtered", "excluded", "prerequisite", "no room", "rule", "fits"]
 
-_MOST_PUSHED_OUT = 30
 _MOST_NAMED = 4
-_STARTS_TRIED = 1_500
-"""Shared among the projects that are left out, the starts that are nearest to fitting first."""
-_SWAPS_JUDGED = 3
-_POSITION_WORK = 60_000
-"""In a sequence, every position is tried while that means judging no more runs than this in all."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ class Reason:
     """What it would push out and to what effect, where a way to fund it was found."""
     projects: tuple[int, ...] = ()
     starts: tuple[float, ...] = ()
-    """With `projects`, that way: a plan that the judge has passed."""
+    """With `projects`, that way: a valid plan."""
 
     @property
     def text(self) -> str:
@@ -91,11 +86,9 @@ def _with_risk(advice: Advice, reason: Reason) -> Reason:
 
 class _Explainer:
     def __init__(self, plan: Plan, worth: Floats) -> None:
-        self._plan, self._problem, self._worth = plan, plan.problem, worth
-        self._rules, self._room = plan.problem.constraints, RoomMaker(plan, worth)
-        left_out = len(plan.problem.projects) - len(plan.runs_of)
-        self._starts_tried = max(2, _STARTS_TRIED // max(left_out, 1))
-        self._tries_all = left_out * len(plan.runs) ** 2 <= _POSITION_WORK
+        self._plan, self._problem, self._rules = plan, plan.problem, plan.problem.constraints
+        self._swaps = Swaps(plan, worth)
+        self._matrix = self._swaps.matrix
 
     def reason(self, row: int) -> Reason:
         try:
@@ -104,141 +97,95 @@ class _Explainer:
             return Reason("rule", f"It cannot be valued in this plan. {error.mistakes[0].cause}")
 
     def _reason(self, row: int) -> Reason:
-        problem, rules, funded = self._problem, self._rules, self._plan.runs_of
+        rules, funded, swaps = self._rules, self._plan.runs_of, self._swaps
         if bar := self._bar(row):
             return Reason("barred", bar)
-        bundle = [other for other in with_prerequisites(problem, [row]) if other not in funded]
-        rivals = {other for member in bundle for other in rules.excludes[member] if other in funded}
-        placements = sorted(self._placements(bundle), key=self._overfill)
-        swap = self._best_swap(placements, rivals)
+        placements, swap = swaps.ways_in(row)
         kind: Kind
         if own := [other for other in rules.excludes[row] if other in funded]:
             kind, cause = "excluded", f"It cannot go with {self._named(own)} funded."
         elif missing := [other for other in rules.requires[row] if other not in funded]:
             kind, cause = "prerequisite", f"It needs {self._named(missing)} not funded."
+        elif need := self._matrix.unmet_need([row], funded):
+            kind, cause = "prerequisite", self._need(row, need)
         elif not placements:
             last = max(rules.requires[row], key=lambda other: funded[other][0].finish)
             kind, cause = "prerequisite", f"It needs {self._named([last])} finished too late for it."
-        elif swap and len(swap.runs) > len(self._plan.runs):
-            kind, cause = "fits", f"There is room for it{self._from(swap.runs_of[row][0])}."
-        elif self._overfill(placements[0]):
-            run = swap.runs_of[row][0] if swap and problem.periods else placements[0][0]
-            kind, cause = (
-                "no room",
-                self._no_room(run if self._overfill([run]) else placements[0][0], len(placements)),
-            )
+        elif swap and not swap.pushed_out:
+            kind, cause = "fits", f"There is room for it{self._from(swap.added[0])}."
+        elif swaps.overfill(placements[0]):
+            shown = swap.added if swap and swaps.overfill(swap.added) else placements[0]
+            kind, cause = self._no_room(shown[0], len(placements))
         else:
             kind, cause = "rule", self._broken_rule(placements[0])
         if swap is None:
             return Reason(kind, cause)
         subject = "It"
-        if len(bundle) > 1:
+        if len(swap.added) > 1:
             subject = "Together they" if kind == "prerequisite" else "With what it needs, it"
-        return Reason(kind, cause, self._consequence(swap, subject), swap.projects, swap.chosen_starts)
+        effect = difference(self._problem.criteria, self._plan.vector, swap.vector).text
+        does = f"push out {some_of(swap.pushed_out, _MOST_NAMED)}:" if swap.pushed_out else "mean"
+        return Reason(kind, cause, f"{subject} would {does} {effect}.", swap.projects, swap.starts)
 
     def _bar(self, row: int) -> str:
+        """Raises ProblemError where the project has no value at any start."""
         problem = self._problem
         if self._rules.max_runs[row] == 0:
-            return "It is ruled out."
-        if not problem.periods or any(timely_runs(problem, row)):
+            return "It is locked out." if LockedOut(row) in problem.rules else "It is ruled out."
+        if not problem.periods:
+            next_run(problem, row, 0.0)
+        if self._matrix.runs_of[row] or any(timely_runs(problem, row)):
             return ""
         if next(possible_starts(problem, row), None) is None:
             return "The calendar has no start within its own dates."
         return f"It cannot finish by {problem.finish_text(self._rules.latest_finish(row))}."
 
-    def _placements(self, bundle: Sequence[int]) -> Iterator[list[Run]]:
-        """With a calendar, each start of the first project, with the others as soon after as they can be."""
-        problem, rules = self._problem, self._rules
-        if not problem.periods:
-            yield [next_run(problem, row, 0.0) for row in bundle]
-            return
-        options = [list(timely_runs(problem, row)) for row in bundle]
-        for first in options[0]:
-            placed: dict[int, Run] = {}
-            for row, runs in zip(bundle, options, strict=True):
-                earlier = [placed.get(other) or self._plan.runs_of[other][0] for other in rules.requires[row]]
-                ready = max([first.start, *(run.finish + rules.lag[row] for run in earlier)])
-                run = next((run for run in runs if not is_after(ready, run.start)), None)
-                if run is None or (not placed and run is not first):
-                    break
-                placed[row] = run
-            else:
-                yield list(placed.values())
+    def _need(self, row: int, need: Row) -> str:
+        weights, names = need.weights or {}, self._problem.project_names
+        beside = [set_off(names[other]) for other in weights if weights[other] > 0 and other != row]
+        needs = f"Beside {some_of(beside, _MOST_NAMED)}, it needs" if beside else "It needs"
+        if len(wanted := [other for other in weights if weights[other] < 0]) == 1:
+            return f"{needs} {self._named(wanted)} not funded."
+        either = some_of([set_off(names[other]) for other in wanted], _MOST_NAMED, "or")
+        return f"{needs} {either}, and {'neither' if len(wanted) == 2 else 'none of them'} is funded."
 
-    def _excess(self, added: Sequence[Run]) -> Floats:
-        return self._room.limits.excess(self._room.load + self._room.limits.load(added))
+    def _no_room(self, option: int, starts: int) -> tuple[Kind, str]:
+        """A budget's own limits by how much is lacking; any other by its rule."""
+        problem, excess = self._problem, self._swaps.excess([option])
+        row = self._matrix.rows[worst := int((excess / self._matrix.size).argmax())]
+        opening = "No room at any start" if starts > 1 else "No room"
+        if row.is_floor or (isinstance(row.measure, Chosen) and row.weights):
+            return "rule", f"Adding it{self._from(option)} breaks a rule. {row.rule.clause(problem)}."
+        if row.budget is None or not isinstance(row.rule, BudgetLimit | PeriodLimit):
+            is_full = f" (it is full {row.when(problem)})" if row.measure.when == "under way" else ""
+            return "no room", f"{opening}. {row.rule.clause(problem)}{is_full}."
+        budget = problem.budgets[row.budget]
+        lack = short_number(excess[worst], budget.unit)
+        which = f" of {budget.column}" if len(problem.budgets) > 1 else ""
+        if row.slots is None:
+            return "no room", f"No room: it needs {lack} more{which} than is left."
+        when = f"by {problem.periods[row.slots[-1]]}" if len(row.slots) > 1 else row.when(problem)
+        return "no room", f"{opening}: begun in {self._start(option)}, it is {lack} short{which} {when}."
 
-    def _overfill(self, added: Sequence[Run]) -> float:
-        return float((self._excess(added) / self._room.limits.size).sum())
-
-    def _best_swap(self, placements: list[list[Run]], rivals: set[int]) -> Plan | None:
-        """A valid plan with the project: with nothing pushed out if there is one, or else at little loss."""
-        room, ways = self._room, []
-        fitting = [added for added in placements if not self._overfill(added)]
-        for added in fitting or placements[: self._starts_tried]:
-            ways += [(added, places) for places in room.ways(added, rivals, _MOST_PUSHED_OUT)]
-        ways.sort(key=lambda way: room.loss(way[1]) - sum(map(room.value, way[0])))
-        if fitting and not rivals:  # A rule that is no sum, such as a deadline, may still be in the way.
-            ways = ways[:_SWAPS_JUDGED] + [(fitting[0], [place]) for place in room.cheapest(_SWAPS_JUDGED)]
-        for added, places in ways[: 2 * _SWAPS_JUDGED]:
-            if valid := [plan for plan in self._plans(added, places) if not plan.broken]:
-                return max(valid, key=lambda plan: float(np.dot(plan.vector, self._worth)))
-        return None
-
-    def _plans(self, added: Sequence[Run], dropped: Sequence[int]) -> Iterator[Plan]:
-        """In a sequence, one for each position that is tried, the last first."""
-        problem, kept = self._problem, [run for k, run in enumerate(self._plan.runs) if k not in dropped]
-        old, new = [run.project for run in kept], [run.project for run in added]
-        if problem.periods:
-            yield judge(problem, old + new, [run.start for run in (*kept, *added)])
-        elif not problem.timing.has_time:
-            yield judge(problem, sorted(old + new))
-        else:
-            positions = range(len(old)) if self._tries_all else (0, *dropped[:1])
-            for k in dict.fromkeys([len(old), *positions]):
-                try:
-                    yield judge(problem, [*old[:k], *new, *old[k:]])
-                except ProblemError:
-                    continue
-
-    def _no_room(self, run: Run, starts: int) -> str:
-        """Limits of money by how much is lacking; any other by its rule."""
-        problem, limits, excess = self._problem, self._room.limits, self._excess([run])
-        worst_first = np.argsort(-excess / limits.size, kind="stable")[: np.count_nonzero(excess)]
-        limit, opening = limits.rows[worst_first[0]], "No room at any start" if starts > 1 else "No room"
-        if limit.budget is None or limit.projects is not None:
-            when = "" if limit.moment is None else f" ({problem.start_text(limit.moment)} is full)"
-            return f"{opening}. {limit.rule.clause(problem)}{when}."
-        budget = problem.budgets[limit.budget]
-        lack = short_number(excess[worst_first[0]], budget.unit)
-        which = f" of {budget.column}" * (len(problem.budgets) > 1)
-        if limit.moment is not None:
-            where = f"in {problem.start_text(limit.moment)}"
-        elif limit.periods is not None:
-            where = f"{'by' if len(limit.periods) > 1 else 'in'} {problem.periods[limit.periods[-1]]}"
-        else:
-            return f"No room: it needs {lack} more{which} than is left."
-        return f"{opening}: begun in {problem.start_text(run.start)}, it is {lack} short{which} {where}."
-
-    def _broken_rule(self, added: Sequence[Run]) -> str:
-        plan = next(self._plans(added, ()), None)
+    def _broken_rule(self, added: list[int]) -> str:
+        plan = next(self._swaps.judged(added, []), None)
         if plan is None:
             return "A formula has no value where it would start."
         fault = about_the_plan(plan.broken[0])
-        if self._problem.periods or not self._problem.timing.has_time:
+        if not isinstance(self._problem.timing, OneAtATime):
             return f"Adding it{self._from(added[0])} breaks a rule. {fault}"
-        opening = "It breaks a rule anywhere in the order" if self._tries_all else "Adding it breaks a rule"
-        return f"{opening}. Done last: {fault}" if plan.projects[-1] == added[0].project else f"{opening}."
-
-    def _consequence(self, swap: Plan, subject: str) -> str:
-        effect = difference(self._problem.criteria, self._plan.vector, swap.vector).text
-        if pushed_out := run_names(self._plan, swap):
-            return f"{subject} would push out {some_of(pushed_out, _MOST_NAMED)}: {effect}."
-        return f"{subject} would mean {effect}."
+        opening = (
+            "It breaks a rule anywhere in the order" if self._swaps.tries_all else "Adding it breaks a rule"
+        )
+        is_last = plan.projects[-1] == self._matrix.options.project[added[0]]
+        return f"{opening}. Done last: {fault}" if is_last else f"{opening}."
 
     def _named(self, rows: Sequence[int]) -> str:
         names = [set_off(self._problem.project_names[row]) for row in rows]
         return f"{some_of(names, _MOST_NAMED)}, which {'is' if len(names) == 1 else 'are'}"
 
-    def _from(self, run: Run) -> str:
-        return f" from {self._problem.start_text(run.start)}" if self._problem.periods else ""
+    def _start(self, option: int) -> str:
+        return self._problem.start_text(float(self._matrix.options.start[option]))
+
+    def _from(self, option: int) -> str:
+        return f" from {self._start(option)}" if self._problem.periods else ""

@@ -1,34 +1,24 @@
-"""Every limit of some budgets as one list, and what a plan uses of each in every draw."""
+"""Every cap on a budget that is uncertain, and what a plan uses of each in every draw."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import groupby
 
 import numpy as np
 
 from tdmckp_core.analysis.odds.draws import Draws, uncertainty_of
 from tdmckp_core.formulas.operations import NOISE
-from tdmckp_core.model.plan import Plan, Run
+from tdmckp_core.model.judge import spread
+from tdmckp_core.model.measures import Spent
+from tdmckp_core.model.plan import Plan, Run, Spending
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Mask
+from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
 
 _RUNS_AT_ONCE = 200
-
-
-@dataclass(frozen=True)
-class Limit:
-    budget: int
-    amount: float
-    period: int | None
-    """None for the whole budget."""
-    periods: range
-    """Those whose spending counts. The one after the calendar's last has all that is spent later."""
-    moment: float | None = None
-    """Instead, for what is held at once: the time at which it is counted."""
 
 
 def uncertain_budgets(problem: Problem) -> list[int]:
@@ -36,99 +26,69 @@ def uncertain_budgets(problem: Problem) -> list[int]:
     return [k for k in range(len(problem.budgets)) if any(own[k] for own in costs)]
 
 
-class Limits:
-    """Arrays have a row for each limit."""
+class Caps:
+    """Arrays have a line for each of `rows`."""
 
-    def __init__(self, problem: Problem, budgets: Iterable[int]) -> None:
-        self.problem = problem
-        self.all = [limit for budget in budgets for limit in _limits_of(problem, budget)]
-        self.amounts = np.array([limit.amount for limit in self.all])
-        self.rows = {
-            budget: [row for row, _ in rows]
-            for budget, rows in groupby(enumerate(self.all), lambda pair: pair[1].budget)
-        }
-        periods = range(len(problem.periods) + 1)
-        self._covers = np.array([[p in limit.periods for p in periods] for limit in self.all], float)
-        self._known = lru_cache(1 << 14)(self._shares)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, budgets = problem, uncertain_budgets(problem)
+        self.rows = [row for budget in budgets for row in _caps_on(problem, budget)]
+        self.amounts = np.array([float(row.limit) for row in self.rows])
+        self.lines = {b: [k for k, row in enumerate(self.rows) if row.budget == b] for b in budgets}
+        """By budget. Of money, the last is for the whole budget."""
+        self.shares = lru_cache(1 << 14)(self._shares)
 
-    def planned(self, run: Run) -> Floats:
-        """What the run uses at the most likely values."""
-        uses = np.zeros(len(self.all))
-        for budget, rows in self.rows.items():
-            if self.problem.budgets[budget].at_once:
-                uses[rows] = run.costs[budget] * self.shares(run)[rows]
-            else:
-                uses[rows] = self._added(rows, run.spending[budget].items())
-        return uses
-
-    def shares(self, run: Run) -> Floats:
-        """What it uses for each unit that it costs more."""
-        return self._known(run.project, run.start, run.finish)
+    def planned(self, plan: Plan) -> Floats:
+        """What it uses at the most likely values."""
+        return np.array([float(row.sides(plan)[0]) for row in self.rows])
 
     def uses(self, plan: Plan, draws: Draws) -> Floats:
         """A column for each draw."""
-        uses = np.zeros((len(self.all), draws.count))
-        for budget, rows in self.rows.items():
-            own = uses[rows[0] : rows[-1] + 1]
-            if self.problem.budgets[budget].at_once:
-                own += sum((self.planned(run)[rows, None] for run in plan.runs), np.zeros((len(rows), 1)))
-            else:
-                own += self._added(rows, plan.spending[budget].items())[:, None]
-            for first in range(0, len(plan.runs), _RUNS_AT_ONCE):
-                drawn = [
-                    (self.shares(run)[rows], deviation)
-                    for run in plan.runs[first : first + _RUNS_AT_ONCE]
-                    if (deviation := draws.cost(run, budget)) is not None
-                ]
-                if drawn:
-                    shares, deviations = map(np.array, zip(*drawn, strict=True))
-                    own += np.einsum("rl,rd->ld", shares, deviations)  # Threads would only slow it.
+        uses = self.planned(plan)[:, None].repeat(draws.count, axis=1)
+        for first in range(0, len(plan.runs), _RUNS_AT_ONCE):
+            self.add_deviations(uses, plan.runs[first : first + _RUNS_AT_ONCE], draws)
         return uses
+
+    def add_deviations(self, uses: Floats, runs: Sequence[Run], draws: Draws) -> None:
+        for budget, lines in self.lines.items():
+            drawn = [
+                (self.shares(run.project, run.start, run.finish)[lines], deviation)
+                for run in runs
+                if (deviation := draws.cost(run, budget)) is not None
+            ]
+            if drawn:
+                shares, deviations = map(np.array, zip(*drawn, strict=True))
+                used = np.flatnonzero(shares.any(axis=0))
+                # Threads would only slow it.
+                uses[lines[0] + used] += np.einsum("rl,rd->ld", shares[:, used], deviations)
 
     def exceeded(self, uses: Floats) -> Mask:
         """By more than rounding noise, so that a plan exactly at a limit keeps it."""
-        return np.asarray(uses > (self.amounts * (1 + NOISE))[:, None])
+        return np.asarray(uses > (self.amounts + NOISE * abs(self.amounts))[:, None])
 
     def chance(self, uses: Floats) -> float:
         """That every limit is kept."""
         return float((~self.exceeded(uses).any(axis=0)).mean())
 
-    def _added(self, rows: list[int], spending: Iterable[tuple[int, Fraction]]) -> Floats:
-        by_period = np.zeros(self._covers.shape[1])
-        for period, amount in spending:
-            by_period[min(period, len(by_period) - 1)] += float(amount)
-        added = self._covers[rows] @ by_period
-        return np.where(abs(added) <= NOISE * abs(by_period).max(), 0.0, added)
-
     def _shares(self, project: int, start: float, finish: float) -> Floats:
-        problem, shares = self.problem, np.ones(len(self.all))
-        for index, rows in self.rows.items() if problem.periods else ():
-            budget, outlay = problem.budgets[index], problem.projects[project].outlays[index]
-            if budget.at_once:
-                held = Run(project, start, finish, (), ())
-                shares[rows] = [held.is_under_way(self.all[row].moment or 0.0) for row in rows]
-                continue
-            # A list scales as a whole. One that adds up to 0 has no shape to keep.
-            amounts = list(map(Fraction, outlay)) if isinstance(outlay, tuple) else []
-            shape = [amount / whole for amount in amounts] if (whole := sum(amounts)) else Fraction(1)
-            spread = problem.calendar.spread(shape, start, finish).items()
-            shares[rows] = self._added(rows, ((p, part * (1 + budget.inflation) ** p) for p, part in spread))
-        return shares
+        """What the run uses for each unit that it costs more."""
+        problem, spending = self.problem, list[Spending]()
+        for index, budget in enumerate(problem.budgets):
+            spending.append({0: Fraction(1)})
+            if problem.periods and not budget.at_once and index in self.lines:
+                # A list scales as a whole. One that adds up to 0 has no shape to keep.
+                outlay = problem.projects[project].outlays[index]
+                amounts = list(map(Fraction, outlay)) if isinstance(outlay, tuple) else []
+                shape = [amount / whole for amount in amounts] if (whole := sum(amounts)) else Fraction(1)
+                spending[index] = spread(problem, index, shape, start, finish)
+        unit = Run(project, start, finish, tuple(spending), ())
+        return np.array([float(row.coefficient(problem, unit)) for row in self.rows])
 
 
-def _limits_of(problem: Problem, index: int) -> Iterator[Limit]:
-    """Of money, the whole budget comes last."""
-    budget, count = problem.budgets[index], len(problem.periods)
-    if budget.at_once:
-        calendar = problem.calendar
-        for step in calendar.steps_between(0, calendar.end):
-            period = calendar.period_of(moment := float(step * calendar.step))
-            yield Limit(index, float(budget.per_period[period]), period, range(0), moment)
-        return
-    for period in range(len(budget.per_period)):
-        periods, amount = budget.limit_in(period)
-        yield Limit(index, float(amount), period, periods)
-    if budget.total is None:
-        yield Limit(index, float(budget.limit), None, range(count))
-    else:
-        yield Limit(index, float(budget.total), None, range(count + 1))
+def _caps_on(problem: Problem, index: int) -> list[Row]:
+    """Limits by period imply one on the whole calendar, which is what the odds of the total are shown for."""
+    caps, budget = [row for row in problem.rows if row.budget == index], problem.budgets[index]
+    if budget.total is None and not budget.at_once:
+        caps.append(
+            Row(BudgetLimit(index), Spent(index), Fraction(budget.limit), slots=range(len(problem.periods)))
+        )
+    return sorted(caps, key=lambda row: isinstance(row.rule, BudgetLimit))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -11,11 +12,13 @@ from typing import Any
 import numpy as np
 
 from tdmckp_core.analysis.odds.draws import Draws
-from tdmckp_core.analysis.odds.limits import Limits, uncertain_budgets
+from tdmckp_core.analysis.odds.limits import Caps
 from tdmckp_core.formatting import round_to_spread
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
+from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
 
 PERCENTILES = (10, 50, 90)
 RESERVE_CONFIDENCE = 0.8
@@ -54,11 +57,13 @@ class BudgetOdds:
     limit: float | None
     """On `spending`. None for a peak whose limit differs between periods."""
     chance: float
-    """That all its limits are kept."""
+    """That all its limits are kept, and every cap on a part of it."""
     overruns: dict[str, float]
     """By period, the chance that its limit is broken."""
     reserve: float
     """Drawn on in whichever period needs it. Together, the reserves give `RESERVE_CONFIDENCE`."""
+    group_at_risk: tuple[Row, float] | None
+    """Where the limit that is most likely to be passed is a group's cap: that, and the chance."""
 
     @property
     def period_most_at_risk(self) -> str | None:
@@ -111,22 +116,22 @@ def rounded_chance(chance: float) -> float:
 def odds_of(plans: Sequence[Plan]) -> list[Odds]:
     """Of valid plans of one problem, on the same draws. Raises ProblemError if it states no uncertainty."""
     problem = plans[0].problem
-    draws, limits = Draws(problem), Limits(problem, uncertain_budgets(problem))
+    draws, limits = Draws(problem), Caps(problem)
     return [_odds(plan, draws, limits) for plan in plans]
 
 
 def chances_in(problem: Problem) -> Callable[[Plan], float]:
     """`Odds.chance` alone, which is much quicker, for plans that are not known beforehand."""
-    draws, limits = Draws(problem), Limits(problem, uncertain_budgets(problem))
+    draws, limits = Draws(problem), Caps(problem)
     return cache(lambda plan: limits.chance(limits.uses(plan, draws)))
 
 
-def _odds(plan: Plan, draws: Draws, limits: Limits) -> Odds:
+def _odds(plan: Plan, draws: Draws, limits: Caps) -> Odds:
     problem, uses = plan.problem, limits.uses(plan, draws)
-    reserves = _reserves([_shortfalls(limits, uses, budget) for budget in limits.rows])
+    reserves = _reserves([_shortfalls(limits, uses, budget) for budget in limits.lines])
     budgets = [
         _budget_odds(plan, draws, limits, uses, budget, reserve)
-        for budget, reserve in zip(limits.rows, reserves, strict=True)
+        for budget, reserve in zip(limits.lines, reserves, strict=True)
     ]
     values = []
     for column, (criterion, planned) in enumerate(zip(problem.criteria, plan.vector, strict=True)):
@@ -141,15 +146,26 @@ def _odds(plan: Plan, draws: Draws, limits: Limits) -> Odds:
     return Odds(plan, draws.count, limits.chance(uses), tuple(budgets), tuple(values))
 
 
-def _shortfalls(limits: Limits, uses: Floats, index: int) -> Floats:
+def _shortfalls(limits: Caps, uses: Floats, index: int) -> Floats:
     """In each draw, the least extra amount with which the budget would hold."""
-    budget, rows = limits.problem.budgets[index], limits.rows[index]
-    excess = np.where(limits.exceeded(uses)[rows], uses[rows] - limits.amounts[rows, None], 0.0)
-    worst: Floats = excess.max(axis=0)
-    if budget.at_once or budget.carry_over:
-        return worst
-    # No period's savings can pay for another.
-    return np.asarray(np.maximum(worst, excess[:-1].sum(axis=0)))
+    excess = np.where(limits.exceeded(uses), uses - limits.amounts[:, None], 0.0)
+    worst, by_period = defaultdict[str, Any](float), defaultdict[str, Any](float)
+    for line in limits.lines[index]:
+        row = limits.rows[line]
+        worst[row.scope] = np.maximum(worst[row.scope], excess[line])
+        if _period_of(limits.problem, row) and len(row.slots or ()) == 1 and row.measure.when != "under way":
+            by_period[row.scope] += excess[line]  # No period's savings can pay for another.
+    needs = {scope: np.maximum(worst[scope], by_period[scope]) for scope in worst}
+    # Nor can a group's. What the groups need also counts toward the whole budget.
+    return np.asarray(np.maximum(needs.pop("", 0.0), sum(needs.values())))
+
+
+def _period_of(problem: Problem, row: Row) -> str:
+    """The period in which a cap is passed. Blank for one on the whole plan."""
+    if row.slots is None or isinstance(row.rule, BudgetLimit):
+        return ""
+    steps = int(problem.calendar.length / problem.calendar.step) if row.measure.when == "under way" else 1
+    return problem.periods[row.slots[-1] // steps]
 
 
 def _reserves(shortfalls: list[Floats]) -> list[float]:
@@ -164,30 +180,32 @@ def _reserves(shortfalls: list[Floats]) -> list[float]:
 
 
 def _budget_odds(
-    plan: Plan, draws: Draws, limits: Limits, uses: Floats, index: int, reserve: float
+    plan: Plan, draws: Draws, limits: Caps, uses: Floats, index: int, reserve: float
 ) -> BudgetOdds:
-    problem, budget, rows = plan.problem, plan.problem.budgets[index], limits.rows[index]
+    problem, budget, rows = plan.problem, plan.problem.budgets[index], limits.lines[index]
     exceeded = limits.exceeded(uses)[rows]
 
     def of_run(run: Run) -> Floats | None:
         deviation = draws.cost(run, index)
-        return deviation if deviation is None or budget.at_once else deviation * limits.shares(run)[rows[-1]]
+        if deviation is None or budget.at_once:
+            return deviation
+        return np.asarray(deviation * limits.shares(run.project, run.start, run.finish)[rows[-1]])
 
-    totals, planned = uses[rows].max(axis=0), plan.amounts[index]
-    if not budget.at_once:
-        counted = limits.all[rows[-1]].periods
-        totals, planned = uses[rows[-1]], float(sum(plan.spending[index].get(p, 0) for p in counted))
+    totals, planned = uses[rows[-1]], float(limits.rows[rows[-1]].sides(plan)[0])
+    if budget.at_once:
+        totals, planned = uses[rows].max(axis=0), plan.amounts[index]
     spending = _spread(budget.column, budget.unit, planned, totals, plan, of_run)
-    periods = np.array([limits.all[row].period for row in rows])
+    periods = np.array([_period_of(problem, limits.rows[row]) for row in rows])
     overruns = {
-        label: float(exceeded[periods == period].any(axis=0).mean())
-        for period, label in enumerate(problem.periods if budget.per_period else ())
+        label: float(exceeded[periods == label].any(axis=0).mean())
+        for label in (problem.periods if any(periods) else ())
     }
-    chance, limit = float((~exceeded.any(axis=0)).mean()), limits.all[rows[-1]].amount
+    chance, limit = float((~exceeded.any(axis=0)).mean()), float(limits.amounts[rows[-1]])
     is_steady = not budget.at_once or len(set(budget.per_period)) == 1
-    return BudgetOdds(
-        spending, limit if is_steady else None, chance, overruns, spending.rounded(reserve, up=True)
-    )
+    riskiest = limits.rows[rows[int((risks := exceeded.mean(axis=1)).argmax())]]
+    group = (riskiest, float(risks.max())) if risks.any() and riskiest.scope else None
+    reserve = spending.rounded(reserve, up=True)
+    return BudgetOdds(spending, limit if is_steady else None, chance, overruns, reserve, group)
 
 
 def _spread(

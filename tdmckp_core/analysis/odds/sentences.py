@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from tdmckp_core.analysis.odds.draws import DRAWS, uncertainty_of
+from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.analysis.odds.odds import PERCENTILES, RESERVE_CONFIDENCE, Odds, Spread
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.formatting import full_number, listed, percent, set_off, short_number
@@ -38,8 +39,16 @@ def headline(odds: Odds) -> str:
 
 def chance_sentence(problem: Problem, chance: float) -> str:
     what = "every budget" if len(problem.budgets) > 1 else "budget"
-    when = " in every period" * any(len(budget.per_period) > 1 for budget in problem.budgets)
-    return f"The chance of staying within {what}{when} is {chance_text(chance)}"
+    if any(len(budget.per_period) > 1 for budget in problem.budgets):
+        what += " in every period"
+    if _has_group_caps(problem):
+        what += " and within every group's cap"
+    return f"The chance of staying within {what} is {chance_text(chance)}"
+
+
+def _has_group_caps(problem: Problem) -> bool:
+    budgets = uncertain_budgets(problem)
+    return any(row.scope and row.budget in budgets for row in problem.rows)
 
 
 def findings(odds: Odds) -> list[str]:
@@ -47,15 +56,22 @@ def findings(odds: Odds) -> list[str]:
     sentences = []
     if odds.budgets:
         budget = odds.budgets[0]
-        of = f" of {budget.spending.name}" * (len(odds.plan.problem.budgets) > 1)
-        if len(budget.overruns) > 1 and (period := budget.period_most_at_risk):
+        of = f" of {budget.spending.name}" if len(odds.plan.problem.budgets) > 1 else ""
+        if budget.group_at_risk:
+            row, risk = budget.group_at_risk
+            cap = f"{row.scope} {row.when(odds.plan.problem) if row.slots else ''}".strip()
+            sentences.append(
+                f"The cap {cap} is most at risk: the chance of an overrun{of} is {chance_text(risk)}."
+            )
+        elif len(budget.overruns) > 1 and (period := budget.period_most_at_risk):
             chance = chance_text(budget.overruns[period])
             sentences.append(f"{period} is most at risk: the chance of an overrun{of} is {chance}.")
         elif len(odds.budgets) > 1 and budget.chance < 1:
             chance = chance_text(1 - budget.chance)
             sentences.append(f"{budget.spending.name} is most at risk: the chance of an overrun is {chance}.")
         opening = f"For {percent(RESERVE_CONFIDENCE)} confidence, the plan needs"
-        when = ", to draw on in any period" * any(len(b.overruns) > 1 and b.reserve > 0 for b in odds.budgets)
+        is_by_period = any(len(b.overruns) > 1 and b.reserve > 0 for b in odds.budgets)
+        when = ", to draw on in any period" if is_by_period else ""
         reserve = reserve_text(odds)
         sentences.append(
             f"{opening} a reserve of {reserve} on top of the budget{when}."
@@ -77,7 +93,8 @@ def reserve_text(odds: Odds) -> str:
     is_named = len(odds.plan.problem.budgets) > 1
     return listed(
         [
-            short_number(budget.reserve, budget.spending.unit) + f" for {budget.spending.name}" * is_named
+            short_number(budget.reserve, budget.spending.unit)
+            + (f" for {budget.spending.name}" if is_named else "")
             for budget in odds.budgets
             if budget.reserve
         ]
@@ -92,6 +109,7 @@ def curve_note(odds: Odds) -> str:
     spending = budget.spending
     if budget.limit is not None and (spending.curve <= budget.limit).mean() >= odds.chance + 0.02:
         harder = "budget in every period" if len(budget.overruns) > 1 else "every budget"
+        harder = "every cap" if _has_group_caps(odds.plan.problem) else harder
         notes.append(f"The curve is of total {spending.name} alone. To stay within {harder} is harder.")
     if not same(spending.planned, odds.plan.spent[spending.name]):
         notes.append(f"What is spent after {odds.plan.problem.periods[-1]} is left out.")
@@ -142,8 +160,8 @@ def comparison_table(all_odds: Sequence[Odds]) -> Table:
             cells[f"Reserve for {percent(RESERVE_CONFIDENCE)}"] = reserve_text(odds) or "none"
         for spread in odds.spreads:
             low, middle, high = _figures(spread, spread.percentiles)
-            span = f" ({low} to {high})" * (spread.name in uncertain)
-            cells[spread.name + " " * (spread.name in cells)] = middle + span
+            span = f" ({low} to {high})" if spread.name in uncertain else ""
+            cells[f"{spread.name} " if spread.name in cells else spread.name] = middle + span
         rows.append(cells)
     return [list(rows[0]), *(list(cells.values()) for cells in rows)]
 

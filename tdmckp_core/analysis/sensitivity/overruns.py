@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import run_names
-from tdmckp_core.analysis.decision.limits import Limits
 from tdmckp_core.analysis.decision.making_room import RoomMaker
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.variation import money_budgets, varied
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, short_number, some_of
-from tdmckp_core.model.judge import judge
+from tdmckp_core.model.judge import broken_rows, judge
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.rules.budget_limit import BudgetLimit
-from tdmckp_core.model.rules.period_limit import PeriodLimit
+from tdmckp_core.model.rows import Row
 from tdmckp_core.workspace.scenarios import Change
 
 _MOST_LISTED = 5
@@ -44,13 +41,10 @@ class Overrun:
 def overrun(advice: Advice, percent: float = 10) -> Overrun:
     """Formulas that use a cost follow it."""
     plan, problem = advice.chosen, advice.problem
-    columns, limits = [budget.column for budget in money_budgets(problem)], Limits(problem)
-    shares = [
-        limit.amount / used - 1
-        for limit, used in zip(limits.rows, limits.load(plan.runs).tolist(), strict=True)
-        if limit.budget is not None and limit.projects is None and used > 0
-        if problem.budgets[limit.budget].column in columns
-    ]
+    columns = [budget.column for budget in money_budgets(problem)]
+    caps = [row for row in problem.rows if row.budget is not None]
+    sides = (row.sides(plan) for row in caps if problem.budgets[row.budget or 0].column in columns)
+    shares = [float(limit / used) - 1 for used, limit in sides if used > 0]
     headroom = max(0.0, min(shares, default=math.inf))
     opening = f"If every project costs {percent:g}% more"
     try:
@@ -61,9 +55,8 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
     excesses, trimmed = overspending(same), None
     if not same.broken:
         effect = difference(problem.criteria, plan.vector, same.vector)
-        sentences = [
-            f"{opening}, the plan still fits" + f", with {effect.text}" * (same.vector != plan.vector) + "."
-        ]
+        but = f", with {effect.text}" if same.vector != plan.vector else ""
+        sentences = [f"{opening}, the plan still fits{but}."]
     elif not excesses:
         sentences = [f"{opening}, the plan breaks a rule.", same.broken[0]]
     else:
@@ -80,35 +73,30 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
 
 
 def overspending(plan: Plan) -> list[str]:
-    """By how much the plan passes each limit of a budget, as in "$420k in FY28". Exact."""
+    """By how much the plan passes each cap on a budget, as in "$420k in FY28". Exact."""
     problem, found = plan.problem, []
-    for budget, spending in zip(problem.budgets, plan.spending, strict=True):
-        uses = [
-            (problem.periods_text(ps), sum(spending.get(p, 0) for p in ps), most)
-            for ps, most in map(budget.limit_in, range(len(budget.per_period)))
-        ]
-        if budget.total is not None:
-            uses.append(("in all" * bool(problem.periods), sum(spending.values()), budget.total))
-        which = f" of {budget.column}" * (len(problem.budgets) > 1)
-        found += [
-            f"{short_number(float(used - Fraction(most)), budget.unit)}{which} {when}".strip()
-            for when, used, most in uses
-            if used > most
-        ]
+    for row in sorted(_broken_caps(plan), key=lambda row: (row.budget, bool(row.scope))):
+        budget = problem.budgets[row.budget or 0]
+        which = f"of {budget.column}" if len(problem.budgets) > 1 else ""
+        words = [short_number(float(row.excess(plan)), budget.unit), which, row.scope, row.when(problem)]
+        found.append(" ".join(filter(None, words)))
     return found
 
 
 def brief_faults(plan: Plan) -> list[str]:
     """The rules that it breaks, with all its overspending in the first sentence."""
-    limits = (rule for rule in plan.problem.rules if isinstance(rule, BudgetLimit | PeriodLimit))
-    covered = {fault for rule in limits for fault in rule.faults(plan)}
+    covered = {row.rule.fault(plan, row) for row in _broken_caps(plan)}
     over = [f"It is over budget by {some_of(overspending(plan), _MOST_EXCESSES)}."] if covered else []
     return over + [fault for fault in plan.broken if fault not in covered]
 
 
+def _broken_caps(plan: Plan) -> list[Row]:
+    return [row for row in broken_rows(plan) if row.budget is not None]
+
+
 def _trimmed(advice: Advice, plan: Plan) -> Plan | None:
     room = RoomMaker(plan, advice.ranked.unit_worth)
-    for places in sorted(room.ways([], (), len(plan.runs)), key=room.loss):
+    for places in sorted(room.ways(0.0, (), len(plan.runs)), key=room.loss):
         kept = [run for place, run in enumerate(plan.runs) if place not in places]
         try:
             trimmed = judge(plan.problem, [run.project for run in kept], [run.start for run in kept])

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from fractions import Fraction
 from typing import Self
 
 from tdmckp_core.formatting import full_number
-from tdmckp_core.model.constraints import Constraints
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.rule import Rule, Stated
 
 
@@ -24,17 +25,8 @@ class BudgetLimit(Rule):
     def read(cls, stated: Stated) -> Iterable[Self]:
         return (cls(index) for index, budget in enumerate(stated.budgets) if budget.total is not None)
 
-    def impose(self, constraints: Constraints) -> None:
-        constraints.limited_totals.append(self.budget)
-
-    def faults(self, plan: Plan) -> Iterator[str]:
-        budget, spent = plan.problem.budgets[self.budget], sum(plan.spending[self.budget].values())
-        if spent > (budget.total or 0):
-            total, limit = (
-                full_number(float(spent), budget.unit),
-                full_number(float(budget.total or 0), budget.unit),
-            )
-            yield f"Its {budget.column} comes to {total}; the budget is {limit}."
+    def rows(self, problem: Problem) -> Iterator[Row]:
+        yield Row(self, Spent(self.budget), Fraction(problem.budgets[self.budget].total or 0))
 
     def clause(self, problem: Problem) -> str:
         budget = problem.budgets[self.budget]
@@ -45,7 +37,7 @@ class BudgetLimit(Rule):
         k, budgets = self.budget, list(problem.budgets)
         if problem.periods:
             return problem
-        if any(group.budget == k for group in problem.constraints.groups):
+        if any(row.measure == Spent(k) for row in problem.rows):
             runs = zip(problem.projects, problem.constraints.max_runs, strict=True)
             budgets[k] = replace(
                 budgets[k], total=sum((abs(p.costs[k]) * (n or 0) for p, n in runs), Decimal(0))

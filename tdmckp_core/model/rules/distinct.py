@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.constraints import Constraints
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.measures import Chosen
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.rule import Rule, RuleInput
 
 _HELP = "A project that runs several times counts once."
@@ -24,9 +25,8 @@ class MinDistinct(Rule):
     def impose(self, constraints: Constraints) -> None:
         constraints.min_distinct = self.count
 
-    def faults(self, plan: Plan) -> Iterator[str]:
-        if (count := len(plan.runs_of)) < self.count:
-            yield f"It has {count_of(count, 'distinct project')}; the least allowed is {self.count}."
+    def rows(self, problem: Problem) -> Iterator[Row]:
+        yield Row(self, Chosen(), self.count, is_floor=True)
 
     def clause(self, problem: Problem) -> str:
         return f"A plan needs at least {count_of(self.count, 'distinct project')}"
@@ -42,9 +42,8 @@ class MaxDistinct(Rule):
     def impose(self, constraints: Constraints) -> None:
         constraints.max_distinct = self.count
 
-    def faults(self, plan: Plan) -> Iterator[str]:
-        if (count := len(plan.runs_of)) > self.count:
-            yield f"It has {count_of(count, 'distinct project')}; the most allowed is {self.count}."
+    def rows(self, problem: Problem) -> Iterator[Row]:
+        yield Row(self, Chosen(), self.count)
 
     def clause(self, problem: Problem) -> str:
         return f"A plan may have at most {count_of(self.count, 'distinct project')}"

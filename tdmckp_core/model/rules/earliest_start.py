@@ -30,7 +30,7 @@ class EarliestStart(Rule):
     remedy = "allow an earlier start"
 
     def impose(self, constraints: Constraints) -> None:
-        constraints.earliest_start[self.project] = self.time
+        constraints.start_within(self.project, first=self.time)
 
     def faults(self, plan: Plan) -> Iterator[str]:
         if any(is_after(self.time, run.start) for run in plan.runs_of.get(self.project, ())):

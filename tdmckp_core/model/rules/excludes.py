@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import Self
 
 from tdmckp_core.model.constraints import Constraints
+from tdmckp_core.model.measures import Chosen
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.rule import Rule, RuleInput, Stated
 
 
@@ -41,10 +43,12 @@ class Excludes(Rule):
         constraints.excludes[self.first] += (self.second,)
         constraints.excludes[self.second] += (self.first,)
 
-    def faults(self, plan: Plan) -> Iterator[str]:
-        if self.first in plan.runs_of and self.second in plan.runs_of:
-            names = plan.problem.project_names
-            yield f"{names[self.first]} and {names[self.second]} exclude each other."
+    def rows(self, problem: Problem) -> Iterator[Row]:
+        yield Row(self, Chosen(), 1, weights={self.first: 1, self.second: 1})
+
+    def fault(self, plan: Plan, row: Row) -> str:
+        names = plan.problem.project_names
+        return f"{names[self.first]} and {names[self.second]} exclude each other."
 
     def clause(self, problem: Problem) -> str:
         return f"{problem.project_names[self.first]} excludes {problem.project_names[self.second]}"

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Self
 
-from tdmckp_core.formatting import count_of, full_number, set_off, some_of
-from tdmckp_core.model.constraints import Constraints, GroupBound
-from tdmckp_core.model.exact import exact_sum
-from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.problem import Problem
+from tdmckp_core.formatting import full_number, set_off, some_of
+from tdmckp_core.model.measures import Measure, Spent
+from tdmckp_core.model.problem import Budget, Problem
+from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.rule import MOST_LISTED, Rule, Stated
 
 
@@ -19,9 +18,13 @@ from tdmckp_core.model.rules.rule import MOST_LISTED, Rule, Stated
 class GroupLimit(Rule):
     group: str
     """The text that its projects share."""
-    bound: GroupBound
+    members: Mapping[int, int] = field(hash=False)
+    """A weight of 1 for each of its projects."""
+    measure: Measure
+    amount: Fraction
+    is_floor: bool
     share: Fraction | None = None
-    """Of the whole budget, where the bound was given so."""
+    """Of the whole budget, where the amount was given so."""
 
     remedy = "loosen the rule on the group"
 
@@ -30,19 +33,15 @@ class GroupLimit(Rule):
         rules: list[Self] = stated.settings.get("groups", [])
         return rules
 
-    def impose(self, constraints: Constraints) -> None:
-        constraints.groups.append(self.bound)
+    def rows(self, problem: Problem) -> Iterator[Row]:
+        scope = f"for {set_off(self.group)}"
+        yield Row(self, self.measure, self.amount, is_floor=self.is_floor, weights=self.members, scope=scope)
 
-    def amount_in(self, plan: Plan) -> Fraction:
-        runs = [run for project in self.bound.projects for run in plan.runs_of.get(project, ())]
-        if self.bound.budget is None:
-            return Fraction(len(runs))
-        return exact_sum(part for run in runs for part in run.spending[self.bound.budget].values())
-
-    def faults(self, plan: Plan) -> Iterator[str]:
-        amount, bound = self.amount_in(plan), self.bound
-        if amount < bound.amount if bound.is_floor else amount > bound.amount:
-            yield f"{self.clause(plan.problem)}, and it gets {self._text(plan.problem, amount)}."
+    def under(self, budgets: Sequence[Budget]) -> Self:
+        """With its share worked out for these budgets."""
+        if self.share is None or not isinstance(self.measure, Spent):
+            return self
+        return replace(self, amount=self.share * Fraction(budgets[self.measure.budget].limit))
 
     def clause(self, problem: Problem) -> str:
         return self.clauses(problem, [self])[0]
@@ -53,21 +52,12 @@ class GroupLimit(Rule):
         for rule in rules:
             by_demand.setdefault(rule._demand(problem), []).append(set_off(rule.group))
         return [
-            f"{some_of(groups, MOST_LISTED)} must {'each ' * (len(groups) > 1)}get {demand}"
+            f"{some_of(groups, MOST_LISTED)} must {'each get' if len(groups) > 1 else 'get'} {demand}"
             for demand, groups in by_demand.items()
         ]
 
     def _demand(self, problem: Problem) -> str:
-        demand = f"at {'least' if self.bound.is_floor else 'most'} {self._text(problem, self.bound.amount)}"
-        if self.bound.budget is not None and len(problem.budgets) > 1:
-            demand += f" of {problem.budgets[self.bound.budget].column}"
-        return (
-            demand
-            if self.share is None
-            else f"{demand} ({full_number(float(self.share * 100))}% of the budget)"
-        )
-
-    def _text(self, problem: Problem, amount: Fraction) -> str:
-        if self.bound.budget is None:
-            return count_of(int(amount), "project")
-        return full_number(float(amount), problem.budgets[self.bound.budget].unit)
+        is_plain = isinstance(self.measure, Spent) and len(problem.budgets) == 1
+        amount = (self.measure.figure if is_plain else self.measure.text)(problem, float(self.amount))
+        share = "" if self.share is None else f" ({full_number(float(self.share * 100))}% of the budget)"
+        return f"at {'least' if self.is_floor else 'most'} {amount}{share}"

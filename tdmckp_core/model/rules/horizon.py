@@ -31,8 +31,9 @@ class Horizon(Rule):
 
     def faults(self, plan: Plan) -> Iterator[str]:
         if is_after(plan.finish, self.time):
+            last = plan.problem.project_names[max(plan.runs, key=lambda run: run.finish).project]
             finish, horizon = map(plan.problem.finish_text, (plan.finish, self.time))
-            yield f"It finishes at {finish}; the horizon is {horizon}."
+            yield f"{last} finishes at {finish}; every project must finish by {horizon}."
 
     def clause(self, problem: Problem) -> str:
         return f"Every plan must finish by {problem.finish_text(self.time)}"

@@ -22,7 +22,7 @@ class LatestStart(Rule):
     remedy = "allow a later start"
 
     def impose(self, constraints: Constraints) -> None:
-        constraints.latest_start[self.project] = self.time
+        constraints.start_within(self.project, last=self.time)
 
     def faults(self, plan: Plan) -> Iterator[str]:
         if any(is_after(run.start, self.time) for run in plan.runs_of.get(self.project, ())):

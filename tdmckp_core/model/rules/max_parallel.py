@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from tdmckp_core.formatting import count_of
-from tdmckp_core.model.constraints import Constraints
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.measures import Measure
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.period_limit import rows_by_step
 from tdmckp_core.model.rules.rule import Rule, RuleInput
 
 
@@ -27,15 +28,8 @@ class MaxParallel(Rule):
     )
     remedy = "allow more projects at once"
 
-    def impose(self, constraints: Constraints) -> None:
-        constraints.max_parallel = self.count
-
-    def faults(self, plan: Plan) -> Iterator[str]:
-        for start in dict.fromkeys(plan.starts):
-            if (count := sum(run.is_under_way(start) for run in plan.runs)) > self.count:
-                busy, when = count_of(count, "project"), plan.problem.start_text(start)
-                yield f"It has {busy} under way in {when}; the most allowed is {self.count}."
-                return
+    def rows(self, problem: Problem) -> Iterator[Row]:
+        return rows_by_step(self, Measure(when="under way"), self.count, problem, range(len(problem.periods)))
 
     def clause(self, problem: Problem) -> str:
         return f"At most {count_of(self.count, 'project')} may be under way at once"

@@ -8,8 +8,10 @@ from typing import Self
 
 from tdmckp_core.formatting import full_number
 from tdmckp_core.model.constraints import Constraints
+from tdmckp_core.model.measures import Chosen
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.rule import Rule, RuleInput, Stated, is_after
 
 _MAX_CIRCLES = 20
@@ -51,14 +53,21 @@ class Requires(Rule):
         constraints.requires[self.project] += (self.prerequisite,)
         constraints.lag[self.project] = self.lag
 
+    def rows(self, problem: Problem) -> Iterator[Row]:
+        """That the prerequisite is funded too. Rows for their order would grow with the starts squared."""
+        yield Row(self, Chosen(), 0, weights={self.project: 1, self.prerequisite: -1})
+
+    def fault(self, plan: Plan, row: Row | None = None) -> str:
+        clause = self.clause(plan.problem)
+        return f"{clause} to run earlier." if plan.problem.timing.has_time and not self.lag else f"{clause}."
+
     def faults(self, plan: Plan) -> Iterator[str]:
         own, earlier = plan.runs_of.get(self.project), plan.runs_of.get(self.prerequisite)
-        if own and (not earlier or is_after(earlier[0].finish + self.lag, own[0].start)):
-            earlier_too = " to run earlier" * (plan.problem.timing.has_time and not self.lag)
-            yield f"{self.clause(plan.problem)}{earlier_too}."
+        if own and earlier and is_after(earlier[0].finish + self.lag, own[0].start):
+            yield self.fault(plan)
 
     def clause(self, problem: Problem) -> str:
-        wait = f" to have finished {full_number(self.lag, problem.time_unit)} before" * bool(self.lag)
+        wait = f" to have finished {full_number(self.lag, problem.time_unit)} before" if self.lag else ""
         names = problem.project_names
         return f"{names[self.project]} requires {names[self.prerequisite]}{wait}"
 

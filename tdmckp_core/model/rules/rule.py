@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, Self
 
@@ -12,6 +12,7 @@ from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget, Problem
+from tdmckp_core.model.rows import Row
 from tdmckp_core.model.timing import Timing
 
 MOST_LISTED = 12
@@ -71,13 +72,21 @@ class Rule(ABC):
                 make(*cell) for cell in stated.columns[entry.key].items() if entry.says_something(cell[1])
             )
 
-    @abstractmethod
-    def impose(self, constraints: Constraints) -> None:
-        """Write the rule into the form that the engines read."""
+    def rows(self, problem: Problem) -> Iterable[Row]:
+        """The rule as linear limits. A rule that they state in full needs neither `impose` nor `faults`."""
+        return ()
 
-    @abstractmethod
-    def faults(self, plan: Plan) -> Iterator[str]:
-        """A sentence for each way in which the plan breaks the rule."""
+    def fault(self, plan: Plan, row: Row) -> str:
+        """The sentence for one of its rows that the plan breaks."""
+        return "It {}; {}.".format(*row.against(plan.problem, *map(float, row.sides(plan))))
+
+    def impose(self, constraints: Constraints) -> None:
+        """Write in what rows cannot say."""
+        return
+
+    def faults(self, plan: Plan) -> Iterable[str]:
+        """A sentence for each way in which the plan breaks that."""
+        return ()
 
     @abstractmethod
     def clause(self, problem: Problem) -> str:

@@ -6,13 +6,7 @@ import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.calendar.kernels.branch import ENDED, FOUND, TOO_DEEP, Tree, branch
-from tdmckp_core.solver.calendar.program import (
-    criterion_rows,
-    joined,
-    precedence_rows,
-    precedence_size,
-    resource_rows,
-)
+from tdmckp_core.solver.calendar.program import precedence_size, table_builder
 from tdmckp_core.solver.calendar.table import (
     TIME,
     Choices,
@@ -40,12 +34,14 @@ class Branching:
     def __init__(self, table: Table, objective: int, memory_limit: float) -> None:
         self._table = table
         self._criteria = [*(k for k in range(1, criterion_count(table)) if k != objective), objective]
-        values, precedence = table.values[:, self._criteria], precedence_rows(table)
+        values, program = table.values[:, self._criteria], table_builder(table).program()
         self._sizes = 2.0 ** np.frexp(abs(values).max(axis=0))[1]
-        rows = joined(joined(precedence, resource_rows(table)), criterion_rows(values, self._sizes))
-        options, projects, count = len(table.project), project_count(table), len(rows.limit)
-        uses = np.zeros((count, options))
-        uses[rows.row, rows.option] = rows.coefficient
+        options, projects = len(table.project), project_count(table)
+        uses = np.zeros((len(program.floor), options))
+        uses[program.row, program.column] = program.coefficient
+        rows = np.roll(np.arange(len(uses) - projects), -len(table.room))  # Prerequisites first.
+        uses = np.vstack([uses[rows], (values / self._sizes).T])
+        limits, count = np.append(program.ceiling[rows], np.full(len(self._sizes), np.inf)), len(uses)
         rounding = (projects + count + 4) * float(np.finfo(float).eps)
         self._root, self._keys, self._others = _first_tableau(table, uses)
         self._key_loads = uses[:-1, self._keys].sum(axis=1)
@@ -55,9 +51,9 @@ class Branching:
             table.project,
             _urgency(table),
             uses - rounding * abs(uses),
-            rows.limit + rounding * abs(rows.limit),
+            limits + rounding * abs(limits),
             rounding,
-            len(precedence.limit),
+            len(rows) - len(table.room),
             np.empty((depth, *self._root.shape)),
             np.zeros((depth, self._root.shape[0]), np.int64),
             np.zeros((depth, self._root.shape[1]), np.int64),

@@ -11,15 +11,7 @@ import numpy as np
 
 from tdmckp_core.model.result import Floats
 from tdmckp_core.solver.calendar.front import Front
-from tdmckp_core.solver.calendar.program import (
-    Inequalities,
-    criterion_rows,
-    joined,
-    load_into_highs,
-    precedence_rows,
-    precedence_size,
-    resource_rows,
-)
+from tdmckp_core.solver.calendar.program import precedence_size, table_builder
 from tdmckp_core.solver.calendar.table import (
     TIE_BREAK,
     TIME,
@@ -31,7 +23,7 @@ from tdmckp_core.solver.calendar.table import (
     least_by_project,
     options_until,
 )
-from tdmckp_core.solver.highs import run_highs, set_options
+from tdmckp_core.solver.highs import check, run_highs, set_options
 from tdmckp_core.solver.steps import STEP_WORK
 
 if TYPE_CHECKING:
@@ -107,13 +99,13 @@ class Milp:
         least, self._ranges = least_by_project(table, values), criterion_ranges(table)[1:]
         self._offsets, self._values = least.sum(axis=0), values - least[table.project]
         self._sizes = np.where(self._ranges > 0, self._ranges / _SPAN, 1.0)
-        self._rows = joined(resource_rows(table, coarse=True), precedence_rows(table))
+        self._program = table_builder(table, coarse=True).program()
         self._run: _Run | None = None
         self.has_ended = self.has_failed = False
 
     def start(self, corner: Floats) -> None:
         self.stop()
-        self._corner, self._box_rows = corner.copy(), self._rows
+        self._corner, self._cuts = corner.copy(), list[tuple[Floats, float]]()
         self.has_ended = self.has_failed = False
 
     def stop(self) -> None:
@@ -138,13 +130,11 @@ class Milp:
         # Whole values leave half a unit between the box and the known plans. Others need the resolution.
         half, step = self._table.grain[1:TIE_BREAK] / 2, self._ranges * RESOLUTION / 4
         limits = self._corner[1:] - self._offsets + np.where(half > step, half, -step)
-        criteria = criterion_rows(self._values, self._sizes)._replace(
-            limit=np.maximum(limits, 0) / self._sizes
-        )
-        highs = load_into_highs(self._table, joined(self._box_rows, criteria), integral=True)
-        options = np.arange(len(self._values), dtype=np.int32)
-        costs = self._values[:, self._objective - 1] / self._sizes[self._objective - 1]
-        highs.changeColsCost(len(options), options, costs)
+        values, options = (self._values / self._sizes).T, np.arange(len(self._values), dtype=np.int32)
+        highs = self._program.highs(values[self._objective - 1].copy(), is_whole=True)
+        for uses, limit in [*self._cuts, *zip(values, np.maximum(limits, 0) / self._sizes, strict=True)]:
+            users = options[uses != 0]
+            check(highs.addRow(-np.inf, limit, len(users), users, uses[users]), "a row of the box")
         allowed = options_until(self._table, self._corner[TIME]).astype(float)
         highs.changeColsBounds(len(options), options, np.zeros(len(options)), allowed)
         set_options(highs, mip_rel_gap=0.0, mip_abs_gap=_SPAN * RESOLUTION / 8)
@@ -164,12 +154,12 @@ class Milp:
         if valid[0] and (points[0, :TIE_BREAK] <= self._corner).all():
             self.has_ended = True
         else:
-            self._box_rows = joined(self._box_rows, cut_off(self._table, plan))
+            self._cuts.append(cut_off(self._table, plan))
         return [plan]
 
 
-def cut_off(table: Table, plan: Choices) -> Inequalities:
-    """A row that this plan breaks. If it overfills a row, so do all plans that use as much of it."""
+def cut_off(table: Table, plan: Choices) -> tuple[Floats, float]:
+    """A row that this plan breaks, and its limit. What it overfills, so do all plans that use as much."""
     option = entry_options(table)
     is_taken = plan[table.project[option]] == option
     overfilled = np.flatnonzero(np.bincount(table.row, table.use * is_taken, len(table.room)) > table.room)
@@ -181,6 +171,4 @@ def cut_off(table: Table, plan: Choices) -> Inequalities:
         # An extended cover: any of its projects may be replaced by one that uses more than they all do.
         members = np.flatnonzero(uses >= np.where(taken > 0, taken, taken.max())[table.project])
         count = int(np.count_nonzero(taken))
-    return Inequalities(
-        np.zeros_like(members), members, np.ones(len(members)), np.array([count - 1.0]), np.ones(1)
-    )
+    return np.bincount(members, minlength=len(table.project)).astype(float), count - 1.0

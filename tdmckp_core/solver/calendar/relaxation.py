@@ -7,16 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdmckp_core.model.result import Floats, Mask
-from tdmckp_core.solver.calendar.program import (
-    Inequalities,
-    joined,
-    load_into_highs,
-    precedence_rows,
-    precedence_size,
-    resource_rows,
-)
-from tdmckp_core.solver.calendar.table import Table, least_by_project
-from tdmckp_core.solver.highs import run_highs, set_options
+from tdmckp_core.solver.calendar.program import precedence_size, table_builder
+from tdmckp_core.solver.calendar.table import Table, entry_options, least_by_project
+from tdmckp_core.solver.highs import run_highs
 from tdmckp_core.solver.steps import Steps
 
 _MOST_PRECEDENCE_ENTRIES = 100_000
@@ -43,11 +36,10 @@ class Relaxation:
     def __init__(self, table: Table) -> None:
         self._table = table
         stride = 1 + precedence_size(table) // _MOST_PRECEDENCE_ENTRIES
-        self._rows = joined(resource_rows(table), precedence_rows(table, stride))
-        self._highs = load_into_highs(table, self._rows, integral=False)
-        set_options(self._highs, presolve="off")  # Which would forget the basis between slices.
-        self._pivot_work = 1_000 + len(self._rows.row) // 5
-        set_options(self._highs, simplex_iteration_limit=max(20, _WORK_FOR_A_SLICE // self._pivot_work))
+        self._program = program = table_builder(table, stride=stride).program()
+        self._pivot_work = 1_000 + (len(program.row) - len(table.project)) // 5
+        pivots = max(20, _WORK_FOR_A_SLICE // self._pivot_work)
+        self._highs = program.highs_in_steps(np.zeros(len(table.project)), pivots)
 
     def solve(self, costs: Floats, allowed: Mask) -> Steps[Relaxed | None]:
         """None if HiGHS finds no solution."""
@@ -58,47 +50,44 @@ class Relaxation:
         highs.changeColsCost(len(costs), options, costs / scale)
         highs.changeColsBounds(len(costs), options, np.zeros(len(costs)), allowed.astype(float))
         for _ in range(_MOST_SLICES):
-            run_highs(highs)
+            status = run_highs(highs)
             yield (20 + max(0, highs.getInfo().simplex_iteration_count)) * self._pivot_work
-            if highs.getModelStatus() != HighsModelStatus.kIterationLimit:
+            if status != HighsModelStatus.kIterationLimit:
                 break
-        if highs.getModelStatus() == HighsModelStatus.kIterationLimit:
+        else:
             return (yield from estimate(self._table, costs, allowed))
-        if highs.getModelStatus() != HighsModelStatus.kOptimal:
+        if status != HighsModelStatus.kOptimal:
             return None
-        solution = highs.getSolution()
-        duals = np.maximum(-np.array(solution.row_dual)[: len(self._rows.limit)], 0.0) * scale
-        relaxed = _priced(self._table, self._rows, np.where(allowed, costs, np.inf), duals)
+        table, program, solution = self._table, self._program, highs.getSolution()
+        duals = np.maximum(-np.array(solution.row_dual), 0.0) * scale * np.isinf(program.floor)
+        paid = np.bincount(program.column, duals[program.row] * program.coefficient, len(costs))
+        prices = (duals / program.size)[: len(table.room)]
+        relaxed = _priced(table, np.where(allowed, costs, np.inf) + paid, prices)
         return replace(relaxed, shares=np.array(solution.col_value))
 
 
 def estimate(table: Table, costs: Floats, allowed: Mask) -> Steps[Relaxed]:
     """A quick stand-in without prerequisites: raise the prices of overfilled rows, and lower the others."""
-    rows = resource_rows(table)
-    room, gain = (
-        np.maximum(rows.limit, 0.5),
-        -least_by_project(table, -costs) - least_by_project(table, costs),
-    )
-    duals, costs = gain.sum() / (4 * len(room) * room), np.where(allowed, costs, np.inf)
-    best = relaxed = _priced(table, rows, costs, duals)
-    for step in np.geomspace(0.7, 0.02, _ESTIMATE_ROUNDS):
-        loads = np.bincount(rows.row, rows.coefficient * relaxed.shares[rows.option], len(room))
-        duals = duals * np.exp(step * np.clip((loads - rows.limit) / room, -1, 1))
-        relaxed = _priced(table, rows, costs, duals)
-        best = relaxed if relaxed.bound > best.bound else best
-        yield 5_000 + 2 * len(rows.row) + 2 * len(costs)
-    return best
+    option, row, room = entry_options(table), table.row.astype(np.int64), np.maximum(table.room, 1)
+    gain = -least_by_project(table, -costs) - least_by_project(table, costs)
+    prices, costs, best = gain.sum() / (4 * len(room) * room), np.where(allowed, costs, np.inf), None
+    for step in [*np.geomspace(0.7, 0.02, _ESTIMATE_ROUNDS), 0.0]:
+        relaxed = _priced(table, costs + np.bincount(option, prices[row] * table.use, len(costs)), prices)
+        best = relaxed if best is None or relaxed.bound > best.bound else best
+        loads = np.bincount(row, table.use * relaxed.shares[option], len(room))
+        prices = prices * np.exp(step * np.clip((loads - table.room) / room, -1, 1))
+        yield 5_000 + 2 * len(row) + 2 * len(costs)
+    return best or relaxed
 
 
-def _priced(table: Table, rows: Inequalities, costs: Floats, duals: Floats) -> Relaxed:
-    """The Lagrangian relaxation: each project takes its best option, and pays for what that uses."""
-    priced = costs + np.bincount(rows.option, duals[rows.row] * rows.coefficient, len(costs))
-    least = least_by_project(table, priced)
+def _priced(table: Table, priced: Floats, prices: Floats) -> Relaxed:
+    """The Lagrangian relaxation: each project takes the option that is best with what it pays for its uses.
+
+    The rows of prerequisites have a limit of 0, so only the table's own room is paid back.
+    """
+    least, refund = least_by_project(table, priced), prices @ table.room
     reduced_costs = priced - least[table.project]
     is_best = (reduced_costs == 0).astype(float)
-    return Relaxed(
-        is_best / np.add.reduceat(is_best, table.first_option[:-1])[table.project],
-        reduced_costs,
-        duals[: len(table.room)] / rows.size[: len(table.room)],
-        float(least.sum() - duals @ rows.limit - _ROUNDING * (abs(least).sum() + duals @ abs(rows.limit))),
-    )
+    shares = is_best / np.add.reduceat(is_best, table.first_option[:-1])[table.project]
+    bound = least.sum() - refund - _ROUNDING * (abs(least).sum() + refund)
+    return Relaxed(shares, reduced_costs, prices, float(bound))

@@ -1,100 +1,61 @@
-"""Turn limits on exact amounts into the table's rows of whole numbers, and pack the table."""
+"""Turn the model's exact rows into rows of whole numbers, and pack the table."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
+from tdmckp_core.model.options import BYTES_FOR_AN_ENTRY, Ledger, Options, Order
+from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.model.rows import Row
 from tdmckp_core.solver.calendar.table import Table
 from tdmckp_core.solver.steps import Steps
 
 LARGEST_SUM = 2.0**50
 """Whole numbers below this add exactly as floats, with bits to spare for the rounding of one product."""
-_BYTES_FOR_AN_ENTRY = 150
-"""With the copies made here, and those of HiGHS."""
 _WORK_FOR_A_PROJECT = 10_000
-
-
-@dataclass(frozen=True)
-class Amounts:
-    """What options take of something, in whole units of `1 / scale`: from `low` to `low + doubt`."""
-
-    option: Indices
-    low: Floats
-    doubt: Floats
-    scale: Fraction = Fraction(1)
-
-    @classmethod
-    def of(cls, option: Indices, amounts: Sequence[Fraction], which: Indices, most: float) -> Amounts:
-        """Entry k is `amounts[which[k]]`. No plan's entries add up to more than `most` in size."""
-        finest, denominator = Fraction(2) ** (49 - math.frexp(most)[1]), 1
-        for other in {amount.denominator for amount in amounts}:
-            if (denominator := math.lcm(denominator, other)) > finest:
-                break
-        scale = min(Fraction(denominator), finest)
-        up, down = scale.as_integer_ratio()
-        parts = [divmod(amount.numerator * up, amount.denominator * down) for amount in amounts]
-        low, doubt = np.array([(whole, rest > 0) for whole, rest in parts], float).reshape(-1, 2).T
-        return cls(option, low[which], doubt[which], scale)
-
-    @classmethod
-    def ones(cls, option: Indices) -> Amounts:
-        return cls(option, np.ones(len(option)), np.zeros(len(option)))
-
-    def take(self, entries: Indices | Mask) -> Amounts:
-        return Amounts(self.option[entries], self.low[entries], self.doubt[entries], self.scale)
-
-
-@dataclass(frozen=True)
-class Options:
-    """By project, and then by start. Leaving a project out has an infinite start and finish."""
-
-    project: Indices
-    start: Floats
-    finish: Floats
-    ready_by: Floats
-    values: Floats
-    grain: Floats
+_WORK_FOR_A_ROW = 3_000
 
 
 class Rows:
     """Collects rows. Raises MemoryError before they outgrow the limit."""
 
-    def __init__(self, memory_limit: float) -> None:
-        self._free_entries = memory_limit / _BYTES_FOR_AN_ENTRY
-        self._parts = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))]
+    def __init__(self, options: Options, memory_limit: float) -> None:
+        self._options, self._free_entries = options, memory_limit / BYTES_FOR_AN_ENTRY
+        self._parts: list[tuple[Any, ...]] = [(*np.empty((2, 0), np.int64), *np.empty((2, 0)))]
         self._room: list[float] = []
+        self._wholes = cache(partial(_in_whole_numbers, options))
 
-    def check_room_for(self, entries: int) -> None:
-        if entries > self._free_entries:
+    def add(self, row: Row) -> int:
+        """The result is the work done."""
+        ledger, far = self._options.ledgers[row.measure], 4 * int(LARGEST_SUM)
+        entries, weights, divisor = ledger.entries(row)
+        self._make_room_for(len(entries))
+        heaviest = 2.0 ** math.ceil(math.log2(abs(weights).max(initial=1.0)))
+        low, is_inexact, scale = self._wholes(ledger, heaviest)
+        low, is_inexact = low[ledger.which[entries]], is_inexact[ledger.which[entries]]
+        uses, place = weights * (low + is_inexact * (weights < 0)), np.full(len(entries), len(self._room))
+        self._parts.append((ledger.option[entries], place, uses, heaviest * is_inexact))
+        self._room.append(float(max(-far, min(far, math.floor(row.sign * row.limit * divisor * scale)))))
+        return _WORK_FOR_A_ROW + 10 * len(entries)
+
+    def _make_room_for(self, entries: int) -> None:
+        self._free_entries -= entries
+        if self._free_entries < 0:
             raise MemoryError
 
-    def at_most(self, amounts: Amounts, row: Indices | int, limits: Sequence[Fraction | int]) -> None:
-        """New rows, one for each limit. `row` says which of them each amount counts toward."""
-        self.check_room_for(len(amounts.option))
-        self._free_entries -= len(amounts.option)
-        rows = np.broadcast_to(row, amounts.option.shape) + len(self._room)
-        self._parts.append((amounts.option, rows, amounts.low, amounts.doubt))
-        far = 4 * int(LARGEST_SUM)
-        self._room += [float(max(-far, min(far, math.floor(limit * amounts.scale)))) for limit in limits]
-
-    def at_least(self, amounts: Amounts, row: Indices | int, limits: Sequence[Fraction | int]) -> None:
-        negated = Amounts(amounts.option, -amounts.low - amounts.doubt, amounts.doubt, amounts.scale)
-        self.at_most(negated, row, [-limit for limit in limits])
-
-    def pack(
-        self, options: Options, prerequisites: Indices, projects: int
-    ) -> Steps[tuple[Table, Mask] | None]:
+    def pack(self, problem: Problem, values: Floats, grain: Floats) -> Steps[tuple[Table, Mask] | None]:
         """The table and which options are in it; None if it is plain that no plan exists.
 
         Options that fit in no plan are left out, and so are rows that no plan fills.
         """
-        first = options.project.searchsorted(np.arange(projects + 1))
+        options, projects = self._options, len(problem.projects)
+        first, finish, ready_by, prerequisites = options.order(problem)
         if not np.diff(first).all():
             return None
         entries = [np.concatenate(field) for field in zip(*self._parts, strict=True)]
@@ -111,7 +72,7 @@ class Rows:
         option, row, use, doubt = (np.concatenate(field) for field in zip(*parts, strict=True))
         fits = np.ones(len(options.project), bool)
         fits[option[use > room[row]]] = False
-        while _drop_out_of_order(options, first, prerequisites, fits):
+        while _drop_out_of_order(options.project, Order(first, finish, ready_by, prerequisites), fits):
             yield len(fits) + len(prerequisites)
         first = options.project[fits].searchsorted(np.arange(projects + 1))
         if (room < 0).any() or not np.diff(first).all():
@@ -129,10 +90,10 @@ class Rows:
             first,
             options.project[fits],
             start,
-            options.finish[fits],
-            options.ready_by[fits],
-            np.ascontiguousarray(options.values[fits]),
-            options.grain,
+            finish[fits],
+            ready_by[fits],
+            np.ascontiguousarray(values[fits]),
+            grain,
             option.searchsorted(np.arange(len(start) + 1)),
             row.astype(np.int32),
             use / divisor[row],
@@ -166,11 +127,10 @@ class Rows:
         np.minimum.at(least, place, low)
         room[rows] -= least
         if len(saved := rows[(least < 0) & (takers < count)]):
-            self.check_room_for(count * len(saved))
+            self._make_room_for(count * len(saved) - int(takers[np.isin(rows, saved)].sum()))
             missing = np.setdiff1d(
                 (np.arange(count)[:, None] * width + saved).ravel(), keys, assume_unique=True
             )
-            self._free_entries -= len(missing)
             keys = np.append(keys, missing)
             order = keys.argsort()
             low, doubt = (np.append(field, np.zeros(len(missing)))[order] for field in (low, doubt))
@@ -183,15 +143,30 @@ class Rows:
         return keys[kept] // width + own[0], keys[kept] % width, use[kept], doubt[kept]
 
 
-def _drop_out_of_order(options: Options, first: Indices, prerequisites: Indices, fits: Mask) -> bool:
+def _in_whole_numbers(options: Options, ledger: Ledger, weight: float) -> tuple[Floats, Mask, Fraction]:
+    """The ledger's amounts times a scale, rounded down; which of them that changes; and the scale."""
+    sizes, largest = np.bincount(ledger.option, abs(ledger.floats)), np.zeros(len(options.project) + 1)
+    np.maximum.at(largest, options.project[: len(sizes)], sizes)
+    finest, denominator = Fraction(2) ** (49 - math.frexp(weight * largest.sum())[1]), 1
+    for other in {amount.denominator for amount in ledger.amounts}:
+        if (denominator := math.lcm(denominator, other)) > finest:
+            break
+    up, down = (scale := min(Fraction(denominator), finest)).as_integer_ratio()
+    parts = [divmod(amount.numerator * up, amount.denominator * down) for amount in ledger.amounts]
+    low, rest = np.array([(whole, rest > 0) for whole, rest in parts], float).reshape(-1, 2).T
+    return low, rest > 0, scale
+
+
+def _drop_out_of_order(project: Indices, order: Order, fits: Mask) -> bool:
     """Drop the options that no option of a linked project goes with. Whether there were any."""
+    first, finish, ready_by, prerequisites = order
     later, earlier = prerequisites.T
-    earliest = np.minimum.reduceat(np.where(fits, options.finish, np.inf), first[:-1])
-    latest = np.maximum.reduceat(np.where(fits, options.ready_by, -np.inf), first[:-1])
+    earliest = np.minimum.reduceat(np.where(fits, finish, np.inf), first[:-1])
+    latest = np.maximum.reduceat(np.where(fits, ready_by, -np.inf), first[:-1])
     ready, due = np.full(len(earliest), -np.inf), np.full(len(earliest), np.inf)
     np.maximum.at(ready, later, earliest[earlier])
     np.minimum.at(due, earlier, latest[later])
-    misfits = fits & ((options.ready_by < ready[options.project]) | (options.finish > due[options.project]))
+    misfits = fits & ((ready_by < ready[project]) | (finish > due[project]))
     fits &= ~misfits
     return bool(misfits.any())
 

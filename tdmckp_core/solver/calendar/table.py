@@ -102,8 +102,3 @@ def options_until(table: Table, last_finish: float) -> Mask:
 def largest_shares(table: Table, shares: Floats) -> Choices:
     """For each project, its option with the largest share."""
     return np.lexsort((-shares, table.project))[table.first_option[:-1]].astype(np.int32)
-
-
-def spans(firsts: Indices, lengths: Indices) -> Indices:
-    """The ranges from each of `firsts`, end to end."""
-    return np.asarray(np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum()))

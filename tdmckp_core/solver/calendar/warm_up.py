@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
 from importlib import import_module
 
 import numpy as np
 
+from tdmckp_core.formulas.tree import Number
+from tdmckp_core.model.problem import Budget, Criterion, Problem, Project
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.timing import Calendar
 from tdmckp_core.solver.calendar.annealing import Annealer
 from tdmckp_core.solver.calendar.boxes import whole_box
 from tdmckp_core.solver.calendar.branching import Branching
@@ -13,21 +18,19 @@ from tdmckp_core.solver.calendar.front import Front, empty_loads
 from tdmckp_core.solver.calendar.kernels.schedule import schedule
 from tdmckp_core.solver.calendar.listing import list_all
 from tdmckp_core.solver.calendar.relaxation import estimate
-from tdmckp_core.solver.calendar.rows import Amounts, Options, Rows
 from tdmckp_core.solver.calendar.table import Choices
+from tdmckp_core.solver.calendar.tabulation import tabulate
 from tdmckp_core.solver.steps import finish
 
 
 def run_every_kernel() -> None:
     import_module("highspy")
-    start, costs, rows = np.array([0, np.inf] * 2), np.array([-1.0, 0.0] * 2), Rows(np.inf)
-    rows.at_most(Amounts.ones(np.array([0, 2])), 0, [1])
-    options = Options(
-        np.array([0, 0, 1, 1]), start, start + 1, start, np.outer(costs, [0, 1, 0]), np.zeros(3)
-    )
-    packed = finish(rows.pack(options, np.empty((0, 2), np.int64), 2))
-    assert packed is not None
-    table, _ = packed
+    projects = [Project(name, (Decimal(1),), Number(1.0), (Number(1.0),), (Decimal(1),)) for name in "ab"]
+    budgets, criteria = (Budget("cost", Decimal(1)),), (Criterion("value", "max"),)
+    problem = Problem(budgets, criteria, tuple(projects), Calendar(("1",)), False, (BudgetLimit(0),))
+    tabulation = finish(tabulate(problem, np.inf))
+    assert tabulation is not None
+    table, costs = tabulation.table, np.array([-1.0, 0.0] * 2)
     front = Front(table, lambda _: False)
     found: list[Choices] = []
     finish(list_all(front, found))

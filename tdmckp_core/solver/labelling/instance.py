@@ -93,6 +93,11 @@ class Instance:
         for group, limit in enumerate(self.group_limits):
             for row, amount in limit.amounts.items():
                 self.group_amounts[row][group] = amount
+        memberships = [
+            (group, amount, self.group_limits[group].counts_once)
+            for amounts in self.group_amounts
+            for group, amount in amounts.items()
+        ]
         links = [
             rows for pair in zip(constraints.requires, constraints.excludes, strict=True) for rows in pair
         ]
@@ -108,7 +113,7 @@ class Instance:
             self.size if constraints.max_distinct is None else min(constraints.max_distinct, self.size),
             np.array([limit.limit for limit in self.group_limits], np.int64),
             np.cumsum([0, *map(len, self.group_amounts)], dtype=np.int64),
-            np.array([pair for row in self.group_amounts for pair in row.items()], np.int64).reshape(-1, 2),
+            np.array(memberships, np.int64).reshape(-1, 3),
         )
         self._program, self._entry = assemble(problem, self.signs)
 

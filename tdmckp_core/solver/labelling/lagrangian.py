@@ -12,6 +12,7 @@ import math
 
 import numpy as np
 
+from tdmckp_core.model.matrix import matrix_of
 from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.highs import run_highs
 from tdmckp_core.solver.labelling.bounds import Bounds
@@ -103,16 +104,13 @@ class LagrangianBounds(Bounds):
 
 def _linear_rules(instance: Instance, can_run: Mask) -> tuple[Floats, Floats]:
     """Every valid plan has `uses @ runs <= limits`. The first rows are the projects' own."""
-    rules, constraints, most = instance.rules, instance.problem.constraints, instance.most_runs
-    one = np.eye(instance.size)
-    rows = [*zip(one, most, strict=True), *zip(rules.costs.T, rules.limits, strict=True)]
-    rows += [(group.by_project(), group.limit) for group in instance.group_limits]
-    rows += [(-one[row], -1) for row in rules.mandatory]
-    for row in np.flatnonzero(most):
-        rows += [(one[row] - most[row] * one[needed], 0) for needed in constraints.requires[row]]
-        rivals = [other for other in constraints.excludes[row] if other > row and most[other]]
-        rows += [(one[row] / most[row] + one[other] / most[other], 1) for other in rivals]
-    uses, limits = (np.array(part, np.float64) for part in zip(*rows[:_MOST_RULES], strict=True))
+    matrix, most = matrix_of(instance.problem), instance.most_runs
+    uses = np.zeros((len(matrix.room), instance.size))
+    uses[matrix.row, matrix.options.project[matrix.option]] = matrix.amount
+    # A project that counts once counts no more than its runs, and no less than their share of the most.
+    uses /= np.where(matrix.counts_once[:, None] & (uses > 0), np.maximum(most, 1), 1)
+    kept = np.argsort(matrix.counts_once, kind="stable")[: _MOST_RULES - instance.size]
+    uses, limits = np.vstack([np.eye(instance.size), uses[kept]]), np.append(most, matrix.room[kept])
     uses *= can_run
     # `Builder` would scale any other rows, and their prices with them.
     largest = np.where(uses.any(axis=1), abs(uses).max(axis=1), 1)
@@ -136,9 +134,11 @@ def _prices(flow: Program, directions: Floats) -> Steps[Floats]:
     """By row and direction. Each direction starts from the basis of the one before."""
     from highspy import HighsModelStatus
 
-    highs, prices = flow.highs_in_steps(_PIVOTS_IN_A_STEP), np.zeros((len(flow.floor), len(directions)))
-    columns = np.arange(len(flow.values), dtype=np.int32)
-    flow.add_columns_to(highs, np.zeros(len(columns)))
+    prices, columns = (
+        np.zeros((len(flow.floor), len(directions))),
+        np.arange(len(flow.values), dtype=np.int32),
+    )
+    highs = flow.highs_in_steps(np.zeros(len(columns)), _PIVOTS_IN_A_STEP)
     for direction, weights in enumerate(directions):
         costs = flow.values @ weights
         unit = abs(costs).max(initial=0.0) or 1.0

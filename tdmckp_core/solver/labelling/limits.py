@@ -14,8 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.model.exact import Amount
+from tdmckp_core.model.judge import bare_run
+from tdmckp_core.model.measures import Chosen, Spent
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices
+from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.distinct import MaxDistinct, MinDistinct
+from tdmckp_core.model.rules.excludes import Excludes
+from tdmckp_core.model.rules.mandatory import Mandatory
+from tdmckp_core.model.rules.requires import Requires
 
 _EXACT_WHOLE_NUMBERS = 2**52
 
@@ -23,8 +31,11 @@ _EXACT_WHOLE_NUMBERS = 2**52
 class WholeLimit:
     """The `amounts` of a plan's runs add up to at most `limit`. Both count in `unit`, and may be negative."""
 
+    counts_once = False
+    """Whether only a project's first run adds its amount."""
+
     def __init__(
-        self, column: str, amounts: Mapping[int, Fraction], limit: Fraction, most_runs: Sequence[int]
+        self, column: str, amounts: Mapping[int, Amount], limit: Amount, most_runs: Sequence[int]
     ) -> None:
         amounts = {row: amount for row, amount in amounts.items() if amount and most_runs[row]}
         self._column, self._true_amounts, self._true_limit, self._size = (
@@ -88,12 +99,20 @@ def budget_limits(problem: Problem, most_runs: Sequence[int]) -> list[WholeLimit
 
 
 def group_limits(problem: Problem, most_runs: Sequence[int]) -> list[WholeLimit]:
-    """Those that can bind. A group's minimum is a limit on its amounts negated."""
-    limits = []
-    for rows, budget, amount, is_floor in problem.constraints.groups:
-        sign, column = -1 if is_floor else 1, "" if budget is None else problem.budgets[budget].column
-        amounts = {
-            row: sign * Fraction(1 if budget is None else problem.projects[row].costs[budget]) for row in rows
-        }
-        limits.append(WholeLimit(column, amounts, sign * amount, most_runs))
-    return [limit for limit in limits if limit.can_bind]
+    """The rows that can bind, but for those of the rules of which the search has its own form."""
+    limits, once = [], [min(most, 1) for most in most_runs]
+    for row in problem.rows:
+        if isinstance(row.rule, BudgetLimit | Mandatory | Requires | Excludes | MinDistinct | MaxDistinct):
+            continue
+        projects = range(len(most_runs)) if row.weights is None or row.share else row.weights
+        amounts = {project: row.coefficient(problem, bare_run(problem, project)) for project in projects}
+        counts_once = isinstance(row.measure, Chosen) and any(most_runs[project] > 1 for project in amounts)
+        has_both_signs = min(amounts.values(), default=0) < 0 < max(amounts.values(), default=0)
+        if problem.timing.has_time and (counts_once or has_both_signs):
+            cause = f"{row.rule.clause(problem)}, and the search for sequences cannot keep such a rule."
+            raise ProblemError(Mistake(cause, "Plan with a calendar or with no clock."))
+        column = problem.budgets[row.measure.budget].column if isinstance(row.measure, Spent) else ""
+        limit = WholeLimit(column, amounts, row.sign * row.limit, once if counts_once else most_runs)
+        limit.counts_once = counts_once
+        limits += [limit] if limit.can_bind else []
+    return limits

@@ -19,8 +19,8 @@ class OpenGroups:
         self._rise, self._fall = [0] * len(self._limits), [0] * len(self._limits)
         for row in range(instance.size):
             self._count_ahead(row, 1)
-        self.step = np.zeros(0, np.int64)
-        """What a run of the project in hand adds to a label's totals."""
+        self.step = self.further_step = np.zeros(0, np.int64)
+        """What the first run of the project in hand adds to a label's totals, and each further one."""
 
     @property
     def can_be_met(self) -> bool:
@@ -32,6 +32,7 @@ class OpenGroups:
         staying = [k for k, group in enumerate(self._open) if self._rise[group] or self._fall[group]]
         self._open = list(dict.fromkeys([*(self._open[k] for k in staying), *amounts]))
         self.step = np.array([amounts.get(group, 0) for group in self._open], np.int64)
+        self.further_step = np.where([self._limits[k].counts_once for k in self._open], 0, self.step)
         widened = np.zeros((len(totals), len(self._open)), np.int64)
         widened[:, : len(staying)] = totals[:, staying]
         return widened
@@ -51,6 +52,6 @@ class OpenGroups:
 
     def _count_ahead(self, row: int, sign: int) -> None:
         for group, amount in self._instance.group_amounts[row].items():
-            (self._rise if amount > 0 else self._fall)[group] += (
-                sign * amount * int(self._instance.most_runs[row])
-            )
+            runs = int(self._instance.most_runs[row])
+            ahead = self._rise if amount > 0 else self._fall
+            ahead[group] += sign * amount * (min(runs, 1) if self._limits[group].counts_once else runs)

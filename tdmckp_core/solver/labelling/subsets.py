@@ -111,7 +111,7 @@ class SubsetSearch(LabelSearch):
 
         One that has just had a run may lose only to one that has had no more, and so has as many left.
         """
-        taken = newest = self._with_run(labels, stage)
+        taken = newest = self._with_run(labels, stage, is_first=True)
         left = self.instance.most_runs[self._order[stage]] - 1
         while left and len(newest.nodes):
             # A merge filters all that is taken, so small batches of further runs are gathered first.
@@ -125,7 +125,7 @@ class SubsetSearch(LabelSearch):
             newest = taken.take(fresh)
         return taken
 
-    def _with_run(self, labels: _Frontier, stage: int) -> _Frontier:
+    def _with_run(self, labels: _Frontier, stage: int, *, is_first: bool = False) -> _Frontier:
         instance, row = self.instance, int(self._order[stage])
         fits = np.full(len(labels.nodes), self._steps[row, instance.time] < np.inf)
         for k, room in enumerate(self._outlook.highest[stage] - instance.rules.costs[row]):
@@ -135,7 +135,7 @@ class SubsetSearch(LabelSearch):
         labels = labels.take(np.flatnonzero(fits))
         if len(labels.nodes):
             labels.rows[:] += self._steps[row]
-            labels.totals[:] += self._groups.step
+            labels.totals[:] += self._groups.step if is_first else self._groups.further_step
             labels.nodes[:] = self.pointers.add(labels.nodes, row)
         return labels
 

@@ -8,10 +8,10 @@ from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.calendar.known_plans import choices_of
-from tdmckp_core.solver.calendar.program import joined, precedence_rows, precedence_size, resource_rows
-from tdmckp_core.solver.calendar.table import TIME, largest_shares, least_by_project, project_count
+from tdmckp_core.solver.calendar.program import precedence_size, table_builder
+from tdmckp_core.solver.calendar.table import TIME, largest_shares, least_by_project
 from tdmckp_core.solver.calendar.tabulation import Tabulation
-from tdmckp_core.solver.program import DEADLINES, FIRST, LAST, Builder, Program
+from tdmckp_core.solver.program import DEADLINES, Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 from tdmckp_core.solver.weighted.incumbent import Incumbent
 from tdmckp_core.solver.weighted.relaxation import Relaxed
@@ -102,20 +102,9 @@ class CalendarFormulation:
 
     def _program(self) -> Program:
         table, problem, units = self._table, self._tabulation.problem, self._tabulation.units
-        builder, timed = Builder(len(problem.criteria)), int(problem.minimize_time)
         values = np.zeros((len(table.project), len(problem.criteria)))
-        values[:, timed:] = table.values[:, 1 : 1 + len(units)] / abs(units)
-        options = builder.columns(
-            np.ones(len(values)), np.where(np.isfinite(table.start), LAST, FIRST), values
-        )
-        builder.enter(builder.rows(project_count(table), 1.0, 1.0)[table.project], options)
-        stride = 1 + precedence_size(table) // _MOST_PRECEDENCE_ENTRIES
-        limits = joined(resource_rows(table), precedence_rows(table, stride))
-        builder.enter(
-            builder.rows(len(limits.limit), ceiling=limits.limit)[limits.row],
-            limits.option,
-            limits.coefficient,
-        )
+        values[:, int(problem.minimize_time) :] = table.values[:, 1 : 1 + len(units)] / abs(units)
+        builder = table_builder(table, values, stride=1 + precedence_size(table) // _MOST_PRECEDENCE_ENTRIES)
         if count := len(self._finishes):
             delays = np.outer(np.diff(self._finishes, prepend=0.0), np.eye(len(problem.criteria))[0])
             lasts = builder.columns(np.ones(count), DEADLINES, delays)
@@ -124,7 +113,7 @@ class CalendarFormulation:
                 np.column_stack([lasts[1:], lasts[:-1]]),
                 [1, -1],
             )
-            runs = options[table.values[:, TIME] > 0]
+            runs = np.flatnonzero(table.values[:, TIME] > 0)
             rows, finish = (
                 builder.rows(count, ceiling=0.0),
                 self._finishes.searchsorted(table.values[runs, TIME]),

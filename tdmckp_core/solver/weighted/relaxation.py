@@ -30,7 +30,7 @@ class Relaxed:
 class Relaxation:
     def __init__(self, program: Program, costs: Floats) -> None:
         self._program, self._costs, self._unit = program, costs, float(abs(costs).max()) or 1.0
-        self._highs = program.highs_in_steps(_PIVOTS_IN_A_STEP)
+        self._highs = program.highs_in_steps(None, _PIVOTS_IN_A_STEP)
         self.bound_so_far = -math.inf
         """Under the limits of the last `solve`, which need not have ended."""
         self._loaded: Indices = np.empty(0, np.int64)

@@ -87,7 +87,10 @@ class WeightedSearch:
             if gap <= _CLOSED * incumbent.size:
                 return
             began, is_for_plans = time.monotonic(), owed >= 0 or not can_rise
-            can_rise &= next(improving if is_for_plans else proving, None) is not None
+            if is_for_plans:
+                next(improving)
+            else:
+                can_rise = next(proving, None) is not None
             yield STEP_WORK
             seconds = time.monotonic() - began
             owed += seconds * (formulation.share_for_plans - is_for_plans)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.model.result import Floats
-from tdmckp_core.solver.highs import Option, run_highs, set_options
+from tdmckp_core.solver.highs import Option, run_highs
 from tdmckp_core.solver.program import Program
 
 _OPTIONS: dict[str, Option] = {
@@ -27,12 +27,9 @@ _OPTIONS: dict[str, Option] = {
 
 def solve_small(program: Program, costs: Floats, known: Floats | None) -> Floats | None:
     """A whole solution, if one is found. It costs no more than the `known` one."""
-    highs, columns = program.highs_with_rows(), np.arange(len(costs), dtype=np.int32)
-    program.add_columns_to(highs, costs / (float(abs(costs).max()) or 1.0))
-    highs.changeColsIntegrality(len(costs), columns, np.ones(len(costs), np.uint8))
-    set_options(highs, **_OPTIONS)
+    highs = program.highs(costs / (float(abs(costs).max()) or 1.0), is_whole=True, **_OPTIONS)
     if known is not None:
-        highs.setSolution(len(costs), columns, known)
+        highs.setSolution(len(costs), np.arange(len(costs), dtype=np.int32), known)
     run_highs(highs)
     solution = highs.getSolution()
     return np.array(solution.col_value) if solution.value_valid else None

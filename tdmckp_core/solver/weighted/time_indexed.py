@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
+from tdmckp_core.model.matrix import matrix_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.reach import latest_start
-from tdmckp_core.model.result import Floats, Indices, Plans
-from tdmckp_core.solver.calendar.table import spans
+from tdmckp_core.model.result import Floats, Indices, Plans, spans
 from tdmckp_core.solver.labelling.instance import Instance, Sequences
 from tdmckp_core.solver.labelling.optimistic_runs import (
     UNBOUNDED,
@@ -56,8 +54,13 @@ class TimeIndexed:
         totals = builder.rows(instance.size, 0.0, 0.0)
         builder.enter(totals[project], starts)
         builder.enter(totals, counts, -1.0)
-        _limit_totals(builder, problem, counts)
-        chosen = _limit_choice(builder, instance, counts)
+        chosen, matrix = _chosen(builder, instance.most_runs, counts), matrix_of(problem)
+        owner, rows = (
+            matrix.options.project[matrix.option],
+            builder.rows(len(matrix.room), ceiling=matrix.room),
+        )
+        columns = np.where(matrix.counts_once[matrix.row], chosen[owner], counts[owner])
+        builder.enter(rows[matrix.row], columns, matrix.amount)
         if problem.timing.has_time:
             self._one_at_a_time(builder, starts)
             self._in_order(builder, starts)
@@ -148,30 +151,12 @@ def _stretches(instance: Instance, known: Plans) -> tuple[Floats, Floats]:
         least, growth = least * 1.1, growth * 1.2
 
 
-def _limit_totals(builder: Builder, problem: Problem, counts: Indices) -> None:
-    """Budgets, and the floors and ceilings of groups."""
-    costs = np.array([project.costs for project in problem.projects], float)
-    limits = [float(budget.limit) for budget in problem.budgets]
-    builder.enter(builder.rows(len(limits), ceiling=limits), counts[:, None], costs)
-    for group in problem.constraints.groups:
-        members, amount = list(group.projects), float(group.amount)
-        row = builder.rows(1, floor=amount) if group.is_floor else builder.rows(1, ceiling=amount)
-        builder.enter(row, counts[members], 1.0 if group.budget is None else costs[members, group.budget])
-
-
-def _limit_choice(builder: Builder, instance: Instance, counts: Indices) -> Indices:
-    """The rules that ask only whether a project runs at all. Returns the columns that say so."""
-    rules, chosen, repeats = instance.problem.constraints, counts.copy(), instance.most_runs > 1
+def _chosen(builder: Builder, most_runs: Indices, counts: Indices) -> Indices:
+    """For each project, a column that says whether it runs at all."""
+    chosen, repeats = counts.copy(), most_runs > 1
     chosen[repeats] = builder.columns(np.ones(repeats.sum()), FIRST)
-    for sign, factor in ((-1.0, 1.0), (1.0, -instance.most_runs[repeats])):
+    for sign, factor in ((-1.0, 1.0), (1.0, -most_runs[repeats])):
         rows = builder.rows(int(repeats.sum()), ceiling=0.0)
         builder.enter(rows, counts[repeats], sign)
         builder.enter(rows, chosen[repeats], factor)
-    builder.enter(builder.rows(sum(rules.mandatory), floor=1.0), chosen[rules.mandatory])
-    for links, signs, limit in ((rules.requires, [1.0, -1.0], 0.0), (rules.excludes, [1.0, 1.0], 1.0)):
-        pairs = [(row, other) for row, others in enumerate(links) for other in others]
-        rows = builder.rows(len(pairs), ceiling=limit)
-        builder.enter(rows[:, None], chosen[np.array(pairs, np.int64).reshape(-1, 2)], signs)
-    most = math.inf if rules.max_distinct is None else rules.max_distinct
-    builder.enter(builder.rows(1, rules.min_distinct, most), chosen)
     return chosen

@@ -9,7 +9,7 @@ from tdmckp_core.analysis.confidence.search import confident_plan
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.analysis.odds.draws import Draws
-from tdmckp_core.analysis.odds.limits import Limits
+from tdmckp_core.analysis.odds.limits import Caps
 from tdmckp_core.analysis.odds.odds import odds_of
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
@@ -87,7 +87,7 @@ def test_no_plan_that_surely_reaches_the_confidence_is_better(timing, seed):
     if not (plans := [plan for plan in every_plan(problem) if not plan.broken]):
         pytest.skip("No plan meets the rules even at the most likely values.")
     found = search(problem, confidence, method)
-    draws, limits = Draws(problem, seed=99), Limits(problem, [0])
+    draws, limits = Draws(problem, seed=99), Caps(problem)
 
     def chance(plan):
         return limits.chance(limits.uses(plan, draws))

@@ -187,7 +187,7 @@ def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
 
 @pytest.mark.parametrize(
     ("sequence", "fault"),
-    [(("A", "B"), "the budget is 8"), (("A", "Z"), "Z is no longer among the projects")],
+    [(("A", "B"), "the limit is 8"), (("A", "Z"), "Z is no longer among the projects")],
 )
 def test_a_choice_that_is_no_longer_allowed_gives_way_to_the_recommendation(sequence, fault):
     advice = advice_on(shop(budgets={"cost": 8}), choice=NotedPlan(sequence, "why"))

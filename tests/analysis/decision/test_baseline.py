@@ -1,6 +1,7 @@
 """The ranked list, and the gain over it."""
 
-from tdmckp_core.analysis.decision.baseline import gain_over_list, greedy_baseline
+from tdmckp_core.analysis.decision.baseline import gain_over_list
+from tdmckp_core.analysis.decision.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.workspace import NotedPlan
 from tests.analysis.support import advice_among, advice_on, scheduled, shop, two_years
@@ -11,7 +12,7 @@ NPV = [{"name": "npv", "sense": "max"}]
 
 def usual(projects, **settings):
     source = {"budgets": {"cost": 10}, "criteria": NPV, "projects": projects, **settings}
-    return greedy_baseline(parse_problem(source), [1])
+    return ranked_list(parse_problem(source), [1])
 
 
 def project(name, cost, npv, **rules):
@@ -63,7 +64,7 @@ def test_on_drawn_calendars_the_list_is_valid_unless_it_says_otherwise_and_seldo
     for seed in range(40):
         source = draw_calendar(seed)
         listing, problem = Listing(source), parse_problem(source)
-        plan = greedy_baseline(problem, [1] + [0] * (len(source["criteria"]) - 1))
+        plan = ranked_list(problem, [1] + [0] * (len(source["criteria"]) - 1))
         assert listing.is_valid(dict(zip(plan.sequence, map(exact, plan.starts), strict=True))) != bool(
             plan.broken
         )

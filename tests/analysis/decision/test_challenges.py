@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tdmckp_core.analysis.decision.baseline import greedy_baseline
 from tdmckp_core.analysis.decision.challenges import agreement, place_sentence
+from tdmckp_core.analysis.decision.ranked_list import ranked_list
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.sensitivity.wanted_project import case_for
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -79,7 +79,7 @@ def test_answers_match_a_list_of_every_plan(seed):
     plans = every_plan(source)
     if not plans:
         problem = parse_problem(source)
-        assert greedy_baseline(problem, [1] * len(source["criteria"])).broken
+        assert ranked_list(problem, [1] * len(source["criteria"])).broken
         return
     advice = advice_on(source, preferences=Preferences(allow_near_empty=True))
     problem, front = advice.problem, efficient(values for values, _ in plans.values())
@@ -98,7 +98,7 @@ def test_answers_match_a_list_of_every_plan(seed):
         assert name in best.sequence
         scores = advice.ranked.scale_with(np.array(rivals)).scores(np.array([best.vector, *rivals]))
         assert scores[0] == pytest.approx(max(scores))
-    assert not greedy_baseline(problem, [1] * len(source["criteria"])).broken
+    assert not ranked_list(problem, [1] * len(source["criteria"])).broken
 
 
 def test_projects_in_every_good_plan_in_some_and_in_none():

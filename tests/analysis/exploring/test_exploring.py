@@ -109,7 +109,7 @@ def test_a_selected_alternative_stays_selected_while_it_passes():
     [
         (("x4", "x3", "x1"), ""),
         (("x3", "x3"), "No longer efficient: another plan beats it."),
-        (("x2", "x2"), "No longer allowed. Its cost comes to 4; the budget is 3."),
+        (("x2", "x2"), "No longer allowed. It needs 4 of cost; the limit is 3."),
         (("x9",), "No longer allowed. x9 is no longer among the projects."),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 
 from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.formulas import evaluate_draws
-from tdmckp_core.analysis.odds.limits import Limits
+from tdmckp_core.analysis.odds.limits import Caps
 from tdmckp_core.analysis.odds.odds import odds_of
 from tdmckp_core.analysis.odds.sentences import findings
 from tdmckp_core.errors import ProblemError
@@ -126,7 +126,7 @@ def test_each_draw_is_what_the_judge_makes_of_a_table_with_those_numbers():
         ],
     }
     plan = judge(parse_problem(given), [0, 1, 2], [6, 18, 24])
-    draws, limits = Draws(plan.problem, 8), Limits(plan.problem, [0, 1])
+    draws, limits = Draws(plan.problem, 8), Caps(plan.problem)
     uses = limits.uses(plan, draws)
     for draw in range(8):
         drawn = copy.deepcopy(given) | {"uncertainty": []}

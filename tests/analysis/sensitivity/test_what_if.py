@@ -156,7 +156,7 @@ def test_the_tornado_by_hand():
         ("rate", pytest.approx((150 / 1.225**2 - 96, 150 / 1.275**2 - 96))),
     ]
     assert found.breaches() == [
-        ("Late: cost +10%", "The plan's cost comes to 55; the budget is 52."),
+        ("Late: cost +10%", "The plan needs 55 of cost; the limit is 52."),
         ("Late: duration +10%", "Late finishes at 2.2; its deadline is 2.1."),
     ]
 

@@ -18,7 +18,7 @@ Int32s = NDArray[np.int32]
 # Columns of `RuleArrays.edges`: a project's stretches of `RuleArrays.related`.
 REQUIRES, EXCLUDES, END = range(3)
 # Columns of `RuleArrays.memberships`.
-GROUP, AMOUNT = range(2)
+GROUP, AMOUNT, ONCE = range(3)
 
 
 class RuleArrays(NamedTuple):
@@ -36,7 +36,7 @@ class RuleArrays(NamedTuple):
     """A minimum is a limit below 0, on amounts that are negated."""
     group_edges: Indices
     memberships: Indices
-    """From a project's edge to the next one's: a group limit that it is in, and what a run adds there."""
+    """From a project's edge to the next one's: a group limit, what a run adds, and if only the first does."""
 
 
 @inner
@@ -49,13 +49,16 @@ def obeys(rules: RuleArrays, sequence: Int32s, length: int, counts: Indices, fin
     valid, distinct, size = True, 0, len(rules.most_runs)
     for position in range(length):
         project = sequence[position]
-        for edge in range(rules.edges[project, REQUIRES], rules.edges[project, END]):
-            valid &= (counts[rules.related[edge]] > 0) == (edge < rules.edges[project, EXCLUDES])
+        for edge in range(rules.edges[project, REQUIRES], rules.edges[project, EXCLUDES]):
+            valid &= counts[rules.related[edge]] > 0
+        for edge in range(rules.edges[project, EXCLUDES], rules.edges[project, END]):
+            valid &= counts[rules.related[edge]] == 0
         counts[project] += 1
         distinct += counts[project] == 1
         valid &= counts[project] <= rules.most_runs[project]
         for edge in range(rules.group_edges[project], rules.group_edges[project + 1]):
-            counts[size + rules.memberships[edge, GROUP]] += rules.memberships[edge, AMOUNT]
+            if counts[project] == 1 or not rules.memberships[edge, ONCE]:
+                counts[size + rules.memberships[edge, GROUP]] += rules.memberships[edge, AMOUNT]
     for group, limit in enumerate(rules.group_limits):
         valid &= counts[size + group] <= (limit if finished else max(limit, 0))
         counts[size + group] = 0

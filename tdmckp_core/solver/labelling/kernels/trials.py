@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.jit import inlined, inner, whole
-from tdmckp_core.solver.labelling.kernels.rules import AMOUNT, GROUP, Int32s, RuleArrays, obeys
+from tdmckp_core.solver.labelling.kernels.rules import AMOUNT, GROUP, ONCE, Int32s, RuleArrays, obeys
 from tdmckp_core.solver.labelling.kernels.runs import YIELDS, Runs, run_from
 from tdmckp_core.solver.pareto.tree import Tree, find, insert
 
@@ -83,7 +83,8 @@ def survey(runs: Runs, rules: RuleArrays, scratch: Scratch, length: int, pause: 
             add_run(runs, rules, project, row)
             scratch.counts[project] += 1
             for edge in range(rules.group_edges[project], rules.group_edges[project + 1]):
-                scratch.totals[rules.memberships[edge, GROUP]] += rules.memberships[edge, AMOUNT]
+                if scratch.counts[project] == 1 or not rules.memberships[edge, ONCE]:
+                    scratch.totals[rules.memberships[edge, GROUP]] += rules.memberships[edge, AMOUNT]
     scratch.slack[length] = math.inf
     for position in range(length - 1, -1, -1):
         project = whole(scratch.plan[position])

@@ -1,0 +1,215 @@
+"""Rank projects on value per cost, and fund down the list."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.model.judge import judge, next_run
+from tdmckp_core.model.matrix import Matrix, is_need, matrix_of
+from tdmckp_core.model.measures import Spent
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.problem import MAX_PLAN_RUNS, Problem
+from tdmckp_core.model.result import Floats
+from tdmckp_core.model.rules.rule import is_after
+
+RANKED_LIST = "Ranked list"
+_ATTEMPTS = 8
+_MOST_BUNDLES = 4
+
+
+def ranked_list(problem: Problem, worth: Sequence[float]) -> Plan:
+    """Mandatory projects, then the others by value per cost. `worth` weighs the summed criteria.
+
+    A project brings what it needs with it, takes the first start that has room, repeats while that pays,
+    and is passed over if it does not fit. Several budgets count by the share of each that a project takes.
+    Where a mandatory project or a floor is missed, the list starts again with that served first.
+    """
+    matrix, rules = matrix_of(problem), problem.constraints
+    ratios = _value_for_money(matrix, worth)
+    ranked = sorted(range(len(ratios)), key=lambda row: -ratios[row])
+
+    def urgency(row: int) -> float:
+        own = matrix.runs_of[row]
+        return float(matrix.options.start[own[-1]]) if problem.periods and own else rules.deadline[row]
+
+    mandatory, floors = sorted((row for row in ranked if rules.mandatory[row]), key=urgency), list[int]()
+    for _ in range(_ATTEMPTS):
+        funding = _Funding(matrix, worth, ratios, ranked)
+        missed = [row for row in mandatory if row not in funding.runs and not funding.add(row, must=True)]
+        for k in floors:
+            funding.fill(k)
+        funding.go_down_the_list()
+        for k in funding.unmet():
+            funding.fill(k)
+        funding.restore_shares()
+        again = list(dict.fromkeys(missed + mandatory)), list(dict.fromkeys(funding.unmet() + floors))
+        if again == (mandatory, floors):
+            break
+        mandatory, floors = again
+    projects = [run.project for run in funding.sequence]
+    if not problem.periods:
+        projects = list(problem.timing.in_order(_without_idling(problem, projects)))
+    starts = [float(matrix.options.start[run.option]) for run in funding.sequence]
+    return judge(problem, projects, starts).called(RANKED_LIST)
+
+
+def _value_for_money(matrix: Matrix, worth: Sequence[float]) -> list[float]:
+    """Of each project, at its first start."""
+    options, budgets, ratios = matrix.options, matrix.problem.budgets, []
+    values, shares = options.yields @ worth, np.zeros(len(options.project))
+    for index, budget in enumerate(budgets):
+        shares += options.costs(index) / (float(budget.limit) or math.inf)
+    for own in matrix.runs_of:
+        value, share = (values[own[0]], shares[own[0]]) if own else (0.0, 0.0)
+        if share > 0:
+            ratios.append(
+                float(f"{value / share:.11g}")
+            )  # So that equal ratios keep their order in any unit.
+        else:
+            ratios.append(math.copysign(math.inf, value) if value else 0.0)
+    return ratios
+
+
+class _Funded(NamedTuple):
+    project: int
+    option: int
+    finish: float
+    value: float
+    is_repeat: bool
+
+
+class _Funding:
+    """A plan that grows, and never breaks a ceiling of a fixed amount."""
+
+    def __init__(
+        self, matrix: Matrix, worth: Sequence[float], ratios: list[float], ranked: list[int]
+    ) -> None:
+        self._matrix, self._problem, self._worth = matrix, matrix.problem, np.array(worth, float)
+        self._ratios, self._ranked, self._load = ratios, ranked, matrix.load([])
+        self._is_firm = np.array([not (r.is_floor or r.share or is_need(r)) for r in matrix.rows], np.bool_)
+        self._given_up: set[int] = set()
+        self.sequence: list[_Funded] = []
+        self.runs: dict[int, list[_Funded]] = {}
+
+    def add(self, row: int, *, must: bool = False, toward: set[int] | None = None) -> bool:
+        """Fund a run with all that it lacks, if they fit and (unless it `must`) pay; at one of `toward`."""
+        most = self._problem.constraints.max_runs[row]
+        if len(self.runs.get(row, ())) == most or len(self.sequence) >= MAX_PLAN_RUNS:
+            return False
+        for bundle in islice(self._matrix.bundles(row, self.runs, self._ratios), _MOST_BUNDLES):
+            load, new = self._load, dict[int, _Funded]()
+            for member in bundle:
+                if (run := self._next_run(member, load, new, toward if member == row else None)) is None:
+                    break
+                new[member], load = run, load + self._use(run)
+            if len(new) == len(bundle) and (must or sum(run.value for run in new.values()) > 0):
+                for member, run in new.items():
+                    self.sequence.append(run)
+                    self.runs.setdefault(member, []).append(run)
+                self._load = load
+                return True
+        return False
+
+    def go_down_the_list(self) -> None:
+        """Again from the top while that adds a project, where one can make room for another as in a mean."""
+        matrix, before = self._matrix, -1
+        relieved = np.unique(matrix.row[(matrix.amount < 0) & self._is_firm[matrix.row]]).tolist()
+        makes_room = any(not isinstance(matrix.rows[k].measure, Spent) for k in relieved)
+        while before < 0 or (makes_room and before < len(self.sequence)):
+            before = len(self.sequence)
+            for row in self._ranked:
+                while self._ratios[row] > 0 and self.add(row):
+                    pass
+
+    def unmet(self) -> list[int]:
+        return [int(k) for k in np.flatnonzero(self._matrix.excess(self._load))]
+
+    def fill(self, k: int) -> None:
+        """Go down the part of the list that counts toward a row, until the row is met."""
+        matrix = self._matrix
+        toward = matrix.option[(matrix.row == k) & (matrix.amount < 0)]
+        helpers, options = set(matrix.options.project[toward].tolist()), set(toward.tolist())
+        for row in filter(helpers.__contains__, self._ranked):
+            while not (matrix.counts_once[k] and row in self.runs):
+                if not matrix.excess(self._load)[k]:
+                    return
+                if not self.add(row, must=True, toward=options):
+                    break
+
+    def restore_shares(self) -> None:
+        """While a share of the plan is missed, give up the last run that works against it, and fill again."""
+        matrix = self._matrix
+        while (k := next((k for k in self.unmet() if matrix.rows[k].share), None)) is not None:
+            against = set(matrix.option[(matrix.row == k) & (matrix.amount > 0)].tolist())
+            runs = (run for run in reversed(self.sequence) if run.option in against)
+            if (run := next(filter(self._can_go, runs), None)) is None:
+                return
+            self.sequence.remove(run)
+            self.runs[run.project].remove(run)
+            if not self.runs[run.project]:
+                del self.runs[run.project]
+            self._given_up.add(run.option)
+            self._load = self._load - self._use(run)
+            self.fill(k)
+
+    def _can_go(self, run: _Funded) -> bool:
+        worse = self._matrix.excess(self._load - self._use(run)) > self._matrix.excess(self._load)
+        return all(self._matrix.rows[k].share for k in np.flatnonzero(worse))
+
+    def _use(self, run: _Funded) -> Floats:
+        use = self._matrix.use(run.option)
+        return np.where(self._matrix.counts_once, 0.0, use) if run.is_repeat else use
+
+    def _next_run(
+        self, row: int, load: Floats, new: dict[int, _Funded], among: set[int] | None
+    ) -> _Funded | None:
+        """The earliest that has room."""
+        problem, matrix, rules, is_repeat = (
+            self._problem,
+            self._matrix,
+            self._problem.constraints,
+            row in self.runs,
+        )
+        fitting = matrix.fitting(
+            row, load, self._is_firm & ~matrix.counts_once if is_repeat else self._is_firm
+        )
+        fitting = [k for k in fitting if k not in self._given_up and (among is None or k in among)]
+        if problem.periods:
+            earlier = [new.get(other) or self.runs[other][0] for other in rules.requires[row]]
+            ready = max((run.finish + rules.lag[row] for run in earlier), default=0.0)
+            for k in (k for k in fitting if not is_after(ready, matrix.options.start[k])):
+                return _Funded(
+                    row, k, matrix.options.finish[k], matrix.options.yields[k] @ self._worth, False
+                )
+        elif fitting:
+            with suppress(ProblemError):
+                run = next_run(
+                    problem, row, max((r.finish for r in [*self.sequence[-1:], *new.values()]), default=0)
+                )
+                if not is_after(run.finish, rules.latest_finish(row)):
+                    return _Funded(row, fitting[0], run.finish, float(self._worth @ run.yields), is_repeat)
+        return None
+
+
+def _without_idling(problem: Problem, sequence: Sequence[int]) -> tuple[int, ...]:
+    """Nobody stands idle for a permit while a funded project is ready, so the comparison should not."""
+    rules = problem.constraints
+    if not any(rules.earliest_start[row] for row in sequence):
+        return tuple(sequence)
+    waiting, ordered, clock = list(sequence), list[int](), 0.0
+    try:
+        while waiting:
+            ready = [row for row in dict.fromkeys(waiting) if set(rules.requires[row]) <= set(ordered)]
+            ordered.append(min(ready, key=lambda row: max(rules.earliest_start[row], clock)))
+            waiting.remove(ordered[-1])
+            clock = next_run(problem, ordered[-1], clock).finish
+        return tuple(sequence if judge(problem, ordered).broken else ordered)
+    except ProblemError:
+        return tuple(sequence)
