@@ -142,7 +142,7 @@ def test_with_one_budget_a_cost_column_goes_before_the_years(opened):
         (f"{DATED}\nC,,,,1", "9", {}, "Row 4.*no amount in any year"),
         (DATED, "9/9", {}, "2 .*3 periods"),
         (DATED, "9/lots", {}, "--per-period.*not a number"),
-        (DATED, "9", {"periods": "2031-2027"}, "--periods.*FY27-FY31"),
+        (DATED, "9", {"periods": "2031-2027"}, "--periods.*backwards.*2027-2031"),
         (DATED, None, {"budgets": ("9",), "carry_over": True}, "Add --per-period"),
         ("Project,2027 ($k),2028 ($M),NPV\nA,1,2,3", "9", {}, "one unit"),
         ("Project,Cost,Months,NPV,Deadline\nA,1,2,3,2028", None, {"budgets": ("9",)}, "2028.* is a year"),
