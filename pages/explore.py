@@ -14,7 +14,7 @@ from tdmckp_core.analysis.exploring.pins import review_pin
 from tdmckp_core.analysis.exploring.regions import read_region
 from tdmckp_core.analysis.exploring.selection import select
 from tdmckp_core.analysis.exploring.view import view_front
-from tdmckp_core.charts.projects import MOST_BARS, popularity_figure
+from tdmckp_core.charts.projects import contested, popularity_figure
 from tdmckp_core.examples import EXAMPLES
 
 navigation.enter()
@@ -71,7 +71,9 @@ with main:
             "The number of plans that run the project at least once, among those that the filters leave."
         )
         st.subheader("How often each project appears", anchor=False, help=meaning)
-        figure = kept("popularity", (view,), lambda: popularity_figure(view.problem, view.filtered.plans))
-        chart.show(figure, "popularity", alt="The number of plans that have each project", toolbar=False)
-        if len(view.problem.projects) > MOST_BARS:
-            st.caption(f"The {MOST_BARS} most frequent projects are shown.")
+        counts, rest = kept("popularity", (view,), lambda: contested(view.problem, view.filtered.plans))
+        if counts:
+            figure = popularity_figure(view.problem, counts, len(view.filtered.rows))
+            chart.show(figure, "popularity", alt="The number of plans that have each project", toolbar=False)
+        if rest:
+            st.caption(rest)

@@ -14,6 +14,7 @@ from tdmckp_core.parsing.units import MONEY_UNIT, currency_sign, unit_power
 _LETTERS = {9: "bn", 6: "M", 3: "k", 0: ""}
 _HALF_UP = 1 + 1e-15
 """So that 30.415 rounds to 30.42, as in a spreadsheet."""
+_SHORTEST_CUT = 9
 _MONEY = re.compile(rf"({MONEY_UNIT})((?: ?/| per | a ).+)?")
 
 
@@ -192,6 +193,35 @@ def some_of(items: Sequence[str], most: int, joint: str = "and") -> str:
     if len(items) <= most:
         return listed(items, joint)
     return listed([*items[: most - 1], f"{len(items) - most + 1:,} more"], joint)
+
+
+def cut(text: str, limit: int | None) -> str:
+    return text if limit is None or len(text) <= limit else text[: limit - 1].rstrip() + "…"
+
+
+def cut_apart(names: Sequence[str], limit: int) -> list[str]:
+    """Each cut to `limit`. Those that would then read alike lose their shared beginning instead of their end.
+
+    As in "Wastewater treatme…North". Any that are still alike are numbered.
+    """
+    alike: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        alike.setdefault(cut(name, limit), []).append(name)
+    short: dict[str, str] = {}
+    for same_cut, group in alike.items():
+        if len(group) == 1:
+            short[group[0]] = same_cut
+        elif limit < _SHORTEST_CUT:
+            short |= {name: f"{same_cut}{number}" for number, name in enumerate(group, start=1)}
+        else:
+            first, last = min(group), max(group)
+            shared = first[: next((k for k, letter in enumerate(first) if letter != last[k]), len(first))]
+            word_start = max(shared.rfind(" ") + 1, len(shared) - limit // 4)
+            longest = max(map(len, group)) - word_start
+            head = cut(shared + "…", min(max(limit // 3, limit - longest), word_start + 1))
+            ends = cut_apart([name[word_start:] for name in group], limit - len(head))
+            short |= {name: head + end for name, end in zip(group, ends, strict=True)}
+    return [short[name] for name in names]
 
 
 def unique_name(name: str, taken: Collection[str]) -> str:

@@ -1,7 +1,10 @@
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tdmckp_core.formatting import (
     column_writer,
+    cut_apart,
     decimals_for,
     full_number,
     office_axis_format,
@@ -79,3 +82,23 @@ def test_money_in_office_files_is_the_raw_number_under_a_format():
 )
 def test_a_column_is_written_in_one_scale_but_nothing_becomes_zero(numbers, unit, texts):
     assert list(map(column_writer(numbers, unit), numbers)) == texts
+
+
+@given(st.lists(st.text("ab ", max_size=6), max_size=12), st.integers(9, 30), st.integers(0, 40))
+def test_names_that_differ_still_differ_when_cut(endings, limit, shared):
+    names = [f"{'Wastewater treatment plant of the old town'[:shared]}{end * 5}." for end in endings]
+    short = cut_apart(names, limit)
+    assert len(set(short)) == len(set(names))
+    assert all(len(text) <= limit + 2 for text in short)
+    assert all(text == name for text, name in zip(short, names, strict=True) if len(name) <= limit)
+
+
+def test_a_cut_name_keeps_the_words_that_tell_it_apart():
+    names = [
+        "Wastewater treatment plant North",
+        "Wastewater treatment plant South",
+        "Water main on High Street",
+    ]
+    assert cut_apart(names, 24) == [f"Wastewater treatme…{end}" for end in ("North", "South")] + [
+        "Water main on High Stre…"
+    ]

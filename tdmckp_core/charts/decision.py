@@ -24,6 +24,7 @@ from tdmckp_core.model.result import Floats, Indices
 
 _RIVAL_COLOURS = ("#2a7ab9", "#009e73", "#cc79a7", "#7b6fd0", "#56b4e9", "#999933")
 _RIVAL_SYMBOLS = ("square", "diamond", "triangle-up", "cross", "triangle-down", "x")
+_MOST_COLUMNS = 16
 _OTHERS = {"name": "Other plans", "legendrank": 1001}
 
 
@@ -81,9 +82,15 @@ def point_hovers(points: Floats, x: Criterion, y: Criterion) -> list[str]:
 
 
 def timelines_figure(plans: Sequence[Plan]) -> go.Figure:
-    """A row for each plan, along time. With no clock, each project has a column of its own instead."""
+    """A row for each plan, along time. With no clock, each project has a column of its own instead.
+
+    Of many such columns, those that all the plans have are only counted.
+    """
     problem, has_time = plans[0].problem, plans[0].problem.timing.has_time
-    rows = [(row, bar) for row, plan in enumerate(plans) for bar in _bars(plan, plans)]
+    shared = set.intersection(*(set(plan.projects) for plan in plans))
+    if has_time or len({project for plan in plans for project in plan.projects}) <= _MOST_COLUMNS:
+        shared = set()
+    rows = [(row, bar) for row, plan in enumerate(plans) for bar in _bars(plan, plans, shared)]
     end = max((bar.start + bar.length for _, bar in rows), default=0.0) or 1.0
     colours = [theme.project_colour(bar.project) for _, bar in rows]
     trace = row_bars(
@@ -101,7 +108,10 @@ def timelines_figure(plans: Sequence[Plan]) -> go.Figure:
     )
     title = axis_title(Criterion("time", "min", problem.time_unit))
     axis = {"title": {"text": title}, "visible": has_time, "range": [0, end * 1.01], "fixedrange": True}
-    names, height = [plan.name for plan in plans], (58 if has_time else 16) + 42 * len(plans)
+    if shared:
+        title = f"and {count_of(len(shared), 'project')} in every one of these plans"
+        axis |= {"title": {"text": title}, "visible": True, "showticklabels": False, "showgrid": False}
+    names, height = [plan.name for plan in plans], (58 if axis["visible"] else 16) + 42 * len(plans)
     return rows_figure([trace], names, barmode="overlay", height=height, margin={"t": 4}, xaxis=axis)
 
 
@@ -179,11 +189,11 @@ def _marked(plan: Plan, number: int, points: Floats) -> go.Scatter:
     )
 
 
-def _bars(plan: Plan, plans: Sequence[Plan]) -> list[Bar]:
-    bars = timeline_bars(plan)
+def _bars(plan: Plan, plans: Sequence[Plan], left_off: set[int]) -> list[Bar]:
+    bars = [bar for bar in timeline_bars(plan) if bar.project not in left_off]
     if plan.problem.timing.has_time:
         return bars
-    plans_with = Counter(project for other in plans for project in sorted(set(other.projects)))
+    plans_with = Counter(project for other in plans for project in sorted(set(other.projects) - left_off))
     column = {project: k for k, (project, _) in enumerate(plans_with.most_common())}
     runs, placed = Counter(plan.projects), Counter[int]()
     cells = []

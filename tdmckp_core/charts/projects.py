@@ -9,13 +9,13 @@ import plotly.graph_objects as go
 
 from tdmckp_core.analysis.groups import members_of, usual_grouping
 from tdmckp_core.charts.theme import MUTED, escape, named_rows, new_figure, number_axis, project_colour
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import count_of, listed, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import appearances
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans
 
-MOST_BARS = 300
+_MOST_BARS = 30
 _BAR_HEIGHT = 24
 
 
@@ -24,10 +24,25 @@ def popularity(problem: Problem, plans: Plans) -> list[tuple[int, int]]:
     return sorted(enumerate(appearances(plans, len(problem.projects)).tolist()), key=lambda pair: -pair[1])
 
 
-def popularity_figure(problem: Problem, plans: Plans) -> go.Figure:
-    counts = popularity(problem, plans)[:MOST_BARS]
-    bars = [(project, count, f"{count:,} of {len(plans):,}") for project, count in counts]
-    return _bars(problem, bars).update_xaxes(range=[0, 1.3 * max(len(plans), 1)], visible=False)
+def contested(problem: Problem, plans: Plans) -> tuple[list[tuple[int, int]], str]:
+    """`popularity`, but of many projects only those on which plans differ most. The text counts the rest."""
+    counts, total = popularity(problem, plans), len(plans)
+    if len(counts) <= _MOST_BARS:
+        return counts, ""
+    varying = [pair for pair in counts if 0 < pair[1] < total]
+    shown = set(sorted(varying, key=lambda pair: abs(2 * pair[1] - total))[:_MOST_BARS])
+    rest = {
+        "in every plan": sum(count == total for _, count in counts),
+        "in none": sum(count == 0 for _, count in counts),
+        "on which the plans differ less": len(varying) - len(shown),
+    }
+    parts = [f"{count_of(count, 'project')} {where}" for where, count in rest.items() if count]
+    return [pair for pair in varying if pair in shown], f"Not shown: {listed(parts)}."
+
+
+def popularity_figure(problem: Problem, counts: Sequence[tuple[int, int]], plans: int) -> go.Figure:
+    bars = [(project, count, f"{count:,} of {plans:,}") for project, count in counts]
+    return _bars(problem, bars).update_xaxes(range=[0, 1.3 * max(plans, 1)], visible=False)
 
 
 def contribution_figure(plan: Plan) -> go.Figure:
@@ -36,9 +51,13 @@ def contribution_figure(plan: Plan) -> go.Figure:
     totals: dict[int, float] = defaultdict(float)
     for run in plan.runs:
         totals[run.project] += run.yields[-1] if run.yields else run.finish - run.start
-    ranked = sorted(totals.items(), key=lambda pair: criterion.sign * pair[1])[:MOST_BARS]
+    ranked = sorted(totals.items(), key=lambda pair: criterion.sign * pair[1])
+    ranked, rest = ranked[:_MOST_BARS], [total for _, total in ranked[_MOST_BARS:]]
     bars = [(project, total, short_number(total, criterion.unit)) for project, total in ranked]
     axis = number_axis(criterion.name, criterion.unit, [0, *totals.values()])
+    if rest:
+        others = f"{count_of(len(rest), 'more project')}: {short_number(sum(rest), criterion.unit)} together"
+        axis["title"]["text"] += f"<br>{escape(others)}"
     figure = _bars(plan.problem, bars).update_xaxes(axis)
     return figure.update_layout(height=80 + (40 if len(bars) < 12 else _BAR_HEIGHT) * len(bars), margin_r=60)
 

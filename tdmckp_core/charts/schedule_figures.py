@@ -1,6 +1,6 @@
-"""A plan as a Gantt chart, each budget's use by period, and spending by group.
+"""Each budget's use by period, and spending by group.
 
-The first two have the same margins, so their periods line up when one stands above the other.
+They have the Gantt chart's margins, so the periods line up when one stands above the other.
 """
 
 from __future__ import annotations
@@ -12,9 +12,7 @@ import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.schedule import (
-    GanttBar,
     budget_uses,
-    gantt_bars,
     group_spending,
     money_budget,
     period_labels,
@@ -23,44 +21,9 @@ from tdmckp_core.charts.theme import escape
 from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.model.plan import Plan
 
-_MARGIN = {"l": 160, "r": 8, "autoexpand": False}
-_NAME_LENGTH = 24
+MARGIN = {"l": 160, "r": 8, "autoexpand": False}
+NAME_LENGTH = 24
 _MOST_LABELLED_PERIODS = 8
-_MOST_KEYS = 5
-"""A legend of one line. Past that, hovering and the chart of groups tell the colours."""
-
-
-def gantt_figure(plan: Plan, by: str | None = None) -> go.Figure:
-    """A row for each project of a calendar's plan. With `by`, the bars have their groups' colours."""
-    bars, colours = gantt_bars(plan, by), group_colours(plan, by)
-    trace = go.Bar(
-        orientation="h",
-        base=[bar.left for bar in bars],
-        x=[bar.right - bar.left for bar in bars],
-        y=list(range(len(bars))),
-        width=0.72,
-        marker={"color": [colours.get(bar.group, theme.ACCENT) for bar in bars]},
-        hovertext=[_hover(plan, bar) for bar in bars],
-        hoverinfo="text",
-    )
-    rows = theme.named_rows([bar.name for bar in bars], _NAME_LENGTH)
-    named = [group for group in colours if any(bar.group == group for bar in bars)]
-    keys = [
-        go.Bar(x=[None], y=[None], name=escape(group, 14), marker={"color": colours[group]})
-        for group in (named if len(named) <= _MOST_KEYS else ())
-    ]
-    top = 50 if keys else 24
-    legend = {"xref": "container", "yref": "container", "x": 1, "xanchor": "right", "yanchor": "top"}
-    return theme.new_figure(
-        [trace.update(showlegend=False), *keys],
-        barmode="overlay",
-        dragmode=False,
-        height=top + 6 + (24 if len(bars) <= 12 else 18) * max(1, len(bars)),
-        legend=legend | {"itemclick": False, "itemdoubleclick": False, "font": {"size": 12}},
-        margin=_MARGIN | {"t": top, "b": 4},
-        xaxis=_period_axis(plan) | {"side": "top"},
-        yaxis=rows | {"automargin": False, "tickfont": {"size": 12}},
-    )
 
 
 def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
@@ -108,10 +71,10 @@ def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
         dragmode=False,
         showlegend=False,
         height=150,
-        margin=_MARGIN | {"t": 20, "b": 24},
+        margin=MARGIN | {"t": 20, "b": 24},
         shapes=[_mark(period + 0.05, period + 0.95, limit, limit) for period, limit in limits],
         annotations=[corner | {"text": title, "align": "left", "showarrow": False}],
-        xaxis=_period_axis(plan),
+        xaxis=period_axis(plan),
         yaxis=theme.number_axis("", unit, (bottom, top), 3)
         | {"range": [bottom, top * 1.05], "fixedrange": True},
     )
@@ -142,10 +105,10 @@ def group_figure(plan: Plan, by: str, budget: int | None = None) -> go.Figure:
         dragmode=False,
         showlegend=False,
         height=8 + 26 * len(groups),
-        margin=_MARGIN | {"t": 4, "b": 4, "r": 110},
+        margin=MARGIN | {"t": 4, "b": 4, "r": 110},
         shapes=[_mark(bound, bound, row - 0.42, row + 0.42) for row, bound in marks],
         xaxis={"visible": False, "fixedrange": True, "range": [min(0, *amounts), max(ends) or 1]},
-        yaxis=theme.named_rows([group.group for group in groups], _NAME_LENGTH) | {"automargin": False},
+        yaxis=theme.named_rows([group.group for group in groups], NAME_LENGTH) | {"automargin": False},
     )
 
 
@@ -155,7 +118,7 @@ def group_colours(plan: Plan, by: str | None) -> dict[str, str]:
     return {group: theme.project_colour(place) for place, group in enumerate(groups)}
 
 
-def _period_axis(plan: Plan) -> dict[str, Any]:
+def period_axis(plan: Plan) -> dict[str, Any]:
     labels = period_labels(plan)
     shown = range(0, len(labels), -(-len(labels) // _MOST_LABELLED_PERIODS))
     return {
@@ -173,14 +136,3 @@ def _period_axis(plan: Plan) -> dict[str, Any]:
 
 def _mark(x0: float, x1: float, y0: float, y1: float) -> dict[str, Any]:
     return {"type": "line", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "line": {"color": theme.INK, "width": 2}}
-
-
-def _hover(plan: Plan, bar: GanttBar) -> str:
-    problem, run = plan.problem, bar.run
-    lines = [bar.group] * bool(bar.group)
-    lines.append(f"from {problem.start_text(run.start)} to {problem.finish_text(run.finish)}")
-    amounts = zip(problem.budgets, run.costs, strict=True)
-    lines += [f"{budget.column}: {short_number(cost, budget.unit)}" for budget, cost in amounts]
-    yields = zip(problem.summed_criteria, run.yields, strict=True)
-    lines += [f"{criterion.name}: {short_number(value, criterion.unit)}" for criterion, value in yields]
-    return "<br>".join([f"<b>{escape(bar.name)}</b>", *map(escape, lines)])

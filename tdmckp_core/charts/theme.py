@@ -9,7 +9,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from tdmckp_core.formatting import full_number, heading, is_money, short_number
+from tdmckp_core.formatting import cut, cut_apart, full_number, heading, is_money, short_number
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.problem import Criterion
 
@@ -110,10 +110,6 @@ def escape_in_scene(text: str, limit: int | None = None) -> str:
     return cut(text, limit).replace("<", "‹").replace(">", "›").replace("%{", "% {")
 
 
-def cut(text: str, limit: int | None) -> str:
-    return text if limit is None or len(text) <= limit else text[: limit - 1].rstrip() + "…"
-
-
 def axis_title(criterion: Criterion, limit: int = 32) -> str:
     name = escape(criterion.name, limit)
     return f"{name} ({escape(criterion.unit, 16)})" if criterion.unit else name
@@ -156,7 +152,7 @@ def named_rows(names: Sequence[str], limit: int = 40) -> dict[str, object]:
     """A vertical axis with a user's text on each of the rows 0, 1, 2 and so on, from the top."""
     return {
         "tickvals": list(range(len(names))),
-        "ticktext": [escape(name, limit) for name in names],
+        "ticktext": list(map(escape, cut_apart(names, limit))),
         "ticklabelstandoff": 8,
         "ticklabeloverflow": "allow",  # The margin fits them. Checking each doubles the time to draw.
         "range": [max(len(names), 1) - 0.5, -0.5],

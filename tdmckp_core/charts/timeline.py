@@ -8,7 +8,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from tdmckp_core.analysis.groups import usual_grouping
-from tdmckp_core.charts.schedule_figures import gantt_figure
+from tdmckp_core.charts.gantt import gantt_figure
 from tdmckp_core.charts.theme import FAINT, PAPER, escape, named_rows, new_figure, number_axis, project_colour
 from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.model.plan import Plan, Run

@@ -25,7 +25,7 @@ from tdmckp_core.charts.decision import (
     rows_figure,
 )
 from tdmckp_core.charts.theme import escape, new_figure, number_axis
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import cut, short_number
 from tdmckp_core.model.problem import Criterion
 
 TORNADO_BARS = 12
@@ -105,10 +105,10 @@ def tornado_figure(tornado: Tornado, criterion: Criterion, column: int) -> go.Fi
     # Where both sides move the criterion the same way, one bar would hide the other.
     overlap = any(a * b > 0 for a, b in (tornado.changes(swing, column) for swing in swings))
     reach = 1.3 * max((tornado.reach(swing, column) for swing in swings), default=1.0)
-    title = f"change in {theme.cut(criterion.name, 22)}"
+    title = f"change in {cut(criterion.name, 22)}"
     return rows_figure(
         traces,
-        [f"{theme.cut(s.project, 26)}: {s.name}" if s.project else s.name for s in swings],
+        [f"{s.project}: {s.name}" if s.project else s.name for s in swings],
         barmode="group" if overlap else "overlay",
         bargap=0.3,
         height=90 + 32 * len(swings),

@@ -54,7 +54,7 @@ def test_from_a_sheet_to_the_deck_of_a_plan_with_a_floor_for_each_department(ser
     enter(page, "Rule 1 gets at least", "15%")
     click(page, "Next: explore")
     expect(plan).to_contain_text("$11.9M")
-    expect(chart(page, "timeline")).to_contain_text("Boathouse")
+    expect(chart(page, "schedule")).to_contain_text("Boathouse")
     expect(chart(page, "use_0")).to_contain_text("FY31")
     expect(chart(page, "groups")).to_contain_text("$1.7M · 17%")
 

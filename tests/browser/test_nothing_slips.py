@@ -109,3 +109,19 @@ def test_narrow_windows_keep_buttons_points_and_reasons_in_reach(server, page):
     visit(page, page.url.replace("/?", "/decide?"))
     reason = page.locator(".funding .out .reason").first.bounding_box()
     assert 0 < reason["x"] < reason["x"] + reason["width"] < 390
+
+
+def test_a_long_schedule_opens_a_group_and_scrolls_to_a_project_under_its_years(server, page):
+    projects = [{"name": f"P{k}", "team": "AB"[k % 2], "cost": [1], "npv": 1} for k in range(120)]
+    limits = {"budgets": {"cost": 1000}, "criteria": [{"name": "npv", "sense": "max"}]}
+    visit(
+        page, server.url_of({"format": 2, "calendar": {"periods": ["FY1"]}, **limits, "projects": projects})
+    )
+    rows = chart(page, "schedule")
+    page.mouse.click(*place_of(rows, (0.5, 0)))
+    expect(rows).to_contain_text("P118")
+    wait_idle(page)
+    page.get_by_role("combobox", name="Find a project").fill("P99")
+    page.get_by_role("option", name="P99", exact=True).click()
+    expect(rows.get_by_text("P99", exact=True)).to_be_in_viewport()
+    expect(chart(page, "schedule_head").get_by_text("FY1")).to_be_in_viewport()

@@ -4,9 +4,13 @@ import pytest
 
 from tdmckp_core.analysis.groups import group_columns, usual_grouping
 from tdmckp_core.charts import theme
+from tdmckp_core.charts.decision import timelines_figure
+from tdmckp_core.charts.gantt import gantt_figure, head_and_body, outline
+from tdmckp_core.charts.projects import contested
 from tdmckp_core.charts.schedule import budget_uses, gantt_bars, group_spending, period_labels
-from tdmckp_core.charts.schedule_figures import gantt_figure, group_figure, use_figure
+from tdmckp_core.charts.schedule_figures import group_figure, use_figure
 from tdmckp_core.model.judge import judge
+from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.validation import parse_problem
 
 SOURCE = {
@@ -84,3 +88,48 @@ def test_a_money_axis_has_round_ticks_that_all_differ():
     texts = theme.number_axis("NPV", "$", (39_600_100, 39_600_900))["ticktext"]
     assert len(set(texts)) == len(texts)
     assert theme.number_axis("risk", "points", (0, 9))["title"]["text"] == "risk (points)"
+
+
+def many(count=90):
+    projects = [{"name": f"P{k}", "team": "ABC"[k % 3], "cost": [1, 1], "npv": 1} for k in range(count)]
+    return parse_problem(
+        {
+            "format": 2,
+            "calendar": {"periods": ["FY1", "FY2", "FY3"]},
+            "budgets": {"cost": 1000},
+            "criteria": [{"name": "npv", "sense": "max"}],
+            "projects": projects,
+        }
+    )
+
+
+def test_a_long_schedule_opens_by_group_and_a_search_opens_the_projects_group():
+    plan = judge(many(), range(90), [k % 2 for k in range(90)])
+    closed = gantt_figure(plan, "team", outline(plan, "team"))
+    assert closed.layout.yaxis.ticktext == ("▸ A (30)", "▸ B (30)", "▸ C (30)")
+    assert closed.data[-1].text == ("15", "30", "15") * 3
+    assert [row.name for row in outline(plan, None)] == ["Start in FY1", "Start in FY2"]
+    assert len(outline(plan, "team", opened="B")) == 33
+
+    found = gantt_figure(plan, "team", outline(plan, "team", found="P5"), "P5")
+    [band] = found.layout.shapes
+    assert found.layout.yaxis.ticktext[round(band.y0 + 0.5)] == "P5"
+    head, body = head_and_body(found)
+    assert (head.layout.xaxis.ticktext, [key.name for key in head.data]) == (("FY1", "FY2", "FY3"), ["C"])
+    assert body.layout.yaxis.ticktext == found.layout.yaxis.ticktext
+
+
+def test_of_many_projects_only_those_that_differ_get_a_mark():
+    problem = many()
+    plans = [judge(problem, [*range(50), k], [0] * 51) for k in (50, 51)]
+    counts, rest = contested(problem, plans_of(problem, plans))
+    assert (counts, rest) == (
+        [(50, 1), (51, 1)],
+        "Not shown: 50 projects in every plan and 38 projects in none.",
+    )
+
+    source = {key: value for key, value in problem.source.items() if key != "calendar"}
+    no_clock = parse_problem(source | {"projects": [row | {"cost": 1} for row in source["projects"]]})
+    figure = timelines_figure([judge(no_clock, plan.projects) for plan in plans])
+    assert figure.data[0].text == ("P50", "P51")
+    assert "50 projects in every one" in figure.layout.xaxis.title.text

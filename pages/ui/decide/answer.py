@@ -13,18 +13,17 @@ from pages.ui.decide.proof import proof
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound, kept, key_for
+from pages.ui.widgets.schedule import schedule
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.analysis.odds.sentences import chance_sentence
-from tdmckp_core.charts.schedule_figures import gantt_figure, group_figure, use_figure
-from tdmckp_core.charts.timeline import timeline_figure
+from tdmckp_core.charts.schedule_figures import group_figure, use_figure
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.workspace.workspace import NotedPlan
 
 _HEADING_LENGTH = 60
-_TALLEST_SCHEDULE, _SCROLLING_HEIGHT = 640, 420
 _MOST_BUDGETS_DRAWN = 3
 _OPTIONS = "The best options are the plans that no other plan beats on every criterion at once."
 _RANKED_LIST = (
@@ -91,12 +90,7 @@ def _schedule(plan: Plan) -> None:
     by = grouping(plan.problem)
     with st.container(gap="xxsmall"):
         if plan.problem.timing.has_time:
-            figure = gantt_figure(plan, by) if plan.problem.periods else timeline_figure(plan)
-            is_tall = (figure.layout.height or 0) > _TALLEST_SCHEDULE
-            with st.container(height=_SCROLLING_HEIGHT if is_tall else "content", border=False):
-                chart.show(figure, "schedule", alt="When each project takes place", toolbar=False)
-            if is_tall:
-                st.caption(f"Scroll the chart to see all {len(plan.runs_of):,} projects.")
+            schedule(plan, by)
         if plan.problem.periods:
             spending_by_period(plan, "use")
         if by:

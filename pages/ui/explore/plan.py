@@ -13,6 +13,7 @@ from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound_option, key_for, next_step
 from pages.ui.widgets.locks import lock_menu
+from pages.ui.widgets.schedule import schedule
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
@@ -22,14 +23,12 @@ from tdmckp_core.analysis.filters import passing
 from tdmckp_core.analysis.groups import usual_grouping
 from tdmckp_core.charts.schedule import group_bounds, money_budget
 from tdmckp_core.charts.schedule_figures import group_figure, use_figure
-from tdmckp_core.charts.timeline import timeline_figure
 from tdmckp_core.formatting import count_of, full_number, short_number
 from tdmckp_core.model.plan import NamedPlan, Plan
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.result import MAX_ALTERNATIVES
 
 _LONGEST_TITLE = 180
-_MOST_ROWS_IN_VIEW = 30
 _DECISION = "decision_when_last_explored"
 
 
@@ -86,9 +85,7 @@ def _pictures(plan: Plan) -> None:
     problem, by = plan.problem, usual_grouping(plan.problem)
     show = partial(chart.show, toolbar=False)
     with st.container(gap=None):
-        is_long = bool(problem.periods) and len(plan.runs) > _MOST_ROWS_IN_VIEW
-        with st.container(height=480 if is_long else "content", border=False):
-            show(timeline_figure(plan), "timeline", alt="When each project of the selected plan takes place")
+        schedule(plan, by)
         for k, budget in enumerate(problem.budgets if problem.periods else ()):
             show(
                 use_figure(plan, k, by), f"use_{k}", alt=f"Use of {budget.column} against its limit by period"

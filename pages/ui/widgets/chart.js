@@ -52,6 +52,12 @@ function fitScene(figure, width, height) {
   camera.center.z *= scale;
 }
 
+// Scrolls the box round a tall chart, so that this height of the chart is near its middle.
+function reveal(plot, height) {
+  const box = plot.closest(".st-key-scrolling_chart");
+  if (height !== undefined) box?.scrollTo({ top: height - box.clientHeight / 3 });
+}
+
 function brushes(plot) {
   return plot.data[0].dimensions.map(({ constraintrange: spans }) => {
     if (!spans?.length) return [];
@@ -125,6 +131,7 @@ async function draw(plot, data) {
     });
     plot.resizer.observe(plot);
   }
+  reveal(plot, figure.layout.meta?.reveal);
   plot.dataset.draws = Number(plot.dataset.draws ?? 0) + 1;
 }
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from tdmckp_core.charts.theme import cut
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.formatting import cut
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, icons, emoji and arrows after escapes are resolved; an invisible joiner stops it.

@@ -1,0 +1,65 @@
+"""When each project of a plan takes place, at any size."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from pages.ui.widgets import chart
+from pages.ui.widgets.controls import bound, kept
+from tdmckp_core.charts.gantt import MOST_PROJECT_ROWS, gantt_figure, head_and_body, outline
+from tdmckp_core.charts.timeline import timeline_figure
+from tdmckp_core.model.plan import Plan
+
+_MOST_WITHOUT_SEARCH = 30
+_TALLEST, _SCROLLING_HEIGHT = 600, 480
+_OPENED, _FOUND = "schedule_open_group", "schedule_found_project"
+_ALT = "When each project takes place"
+
+
+def schedule(plan: Plan, by: str | None) -> None:
+    """`by` is the column that gives a calendar's bars their colours, and their groups where they are many."""
+    show = partial(chart.show, key="schedule", alt=_ALT, toolbar=False)
+    if not plan.problem.periods:
+        figure = timeline_figure(plan)
+        with st.container(
+            height=_SCROLLING_HEIGHT if figure.layout.height > _TALLEST else "content", border=False
+        ):
+            show(figure)
+        return
+    found = _search(plan) if len(plan.runs) > _MOST_WITHOUT_SEARCH else ""
+    opened = st.session_state.get(_OPENED, "")
+    inputs = plan, plan.problem.source, by, opened, found
+    figure = kept("schedule", inputs, lambda: gantt_figure(plan, by, outline(plan, by, opened, found), found))
+    if figure.layout.height <= _TALLEST:
+        show(figure, on_pick=_open)
+    else:
+        head, body = head_and_body(figure)
+        with st.container(height=_SCROLLING_HEIGHT, border=False, gap=None, key="scrolling_chart"):
+            show(head, key="schedule_head", alt="The schedule's periods and legend")
+            show(body, on_pick=_open)
+    if len(plan.runs) > MOST_PROJECT_ROWS:
+        st.caption("Each number counts the projects under way. Click one to open or close its group.")
+
+
+def _search(plan: Plan) -> str:
+    names = plan.problem.project_names
+    funded = {names[project] for project in plan.runs_of}
+    found = name if (name := st.session_state.get(_FOUND)) in names else None
+    st.selectbox(
+        "Find a project",
+        names,
+        index=None,
+        placeholder="Find a project",
+        label_visibility="collapsed",
+        **bound(_FOUND, found, lambda _: st.session_state.pop(_OPENED, None)),
+    )
+    if found is not None and found not in funded:
+        st.caption("This plan leaves it out.")
+    return found or ""
+
+
+def _open(pick: chart.Pick) -> None:
+    group = "" if pick.point == st.session_state.get(_OPENED) else pick.point
+    st.session_state.update({_OPENED: group, _FOUND: None})
