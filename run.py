@@ -21,7 +21,7 @@ _VENV = _ROOT / ".venv"
 _PYTHON = _VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 _ON_TWO_CORES = ["--quiet", "--numprocesses=2", "--dist=loadgroup"]
 # Building these takes compilers and a long time, and ends in an error that few can read.
-_NEVER_BUILT = "--only-binary=numba,llvmlite,numpy,pandas,pyarrow,highspy,lxml,pillow"
+_NEVER_BUILT = "--only-binary=numba,llvmlite,numpy,pandas,pyarrow,highspy,lxml,pillow,python-calamine"
 _OLDEST, _NEWEST, _NEWEST_ON_INTEL_MAC = 11, 15, 13
 """The minor versions of Python 3 for which all libraries are known to have wheels."""
 
@@ -45,10 +45,18 @@ def _too_new(newest: int, where: str) -> str:
     return f"{cause} Install Python 3.{newest} beside it, and start run.py with that."
 
 
+def _pins() -> list[str]:
+    lines = (_ROOT / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    return [line for line in lines if "==" in line and not line.startswith("#")]
+
+
 def _set_up(extra: str) -> None:
     """Install once, and again when the dependencies change or the folder has moved."""
     stamp = _VENV / f"installed{extra}"
-    wanted = hashlib.sha256((_ROOT / "pyproject.toml").read_bytes() + bytes(_ROOT)).hexdigest()
+    pins = _pins()
+    wanted = hashlib.sha256(
+        (_ROOT / "pyproject.toml").read_bytes() + repr((pins, _ROOT)).encode()
+    ).hexdigest()
     if _PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
         return
     _check_python()
@@ -60,7 +68,7 @@ def _set_up(extra: str) -> None:
         sys.exit("Python could not make .venv. On Debian or Ubuntu, install python3-venv and try again.")
     target = f"{_ROOT}[{extra}]" if extra else str(_ROOT)
     options = ["--quiet", "--disable-pip-version-check", "--prefer-binary", _NEVER_BUILT]
-    if _call(str(_PYTHON), "-m", "pip", "install", *options, "-e", target):
+    if _call(str(_PYTHON), "-m", "pip", "install", *options, *pins, "-e", target):
         if sys.version_info[1] > _NEWEST:
             sys.exit(_too_new(_NEWEST, "so far"))
         sys.exit("Installing failed, for the reason above. Check the connection and try again.")
