@@ -8,7 +8,9 @@ import warnings
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
+from urllib.parse import unquote
 from xml.etree.ElementTree import iterparse
+from zipfile import ZipFile, ZipInfo
 
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.reader.excel import ExcelReader
@@ -27,11 +29,30 @@ Place = tuple[int, int]
 """A row from 1 and a column from 0."""
 
 
+class _Archive(ZipFile):
+    """Letter case does not count in a part's name, and some programs write it as a Windows path or a URL."""
+
+    def __init__(self, data: bytes) -> None:
+        super().__init__(io.BytesIO(data))
+        self._parts = {_part_name(part.filename): part for part in self.infolist()}
+
+    def __contains__(self, name: str) -> bool:
+        return _part_name(name) in self._parts
+
+    def getinfo(self, name: str) -> ZipInfo:
+        return self._parts[_part_name(name)]
+
+
+def _part_name(path: str) -> str:
+    return unquote(path).replace("\\", "/").lstrip("/").lower()
+
+
 class Looks:
     """Takes the steps of openpyxl's `load_workbook` one by one, so as to load only the sheet that is read."""
 
     def __init__(self, data: bytes) -> None:
         reader: Any = ExcelReader(io.BytesIO(data), keep_links=False, rich_text=True)
+        reader.archive = reader.valid_files = _Archive(data)
         self._reader = reader
         with warnings.catch_warnings(action="ignore"):  # Of what openpyxl would lose in saving the file.
             self._reader.read_manifest()

@@ -12,7 +12,7 @@ from openpyxl.styles.differential import DifferentialStyle
 
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.tables.workbook import Workbook
-from tests.io.support import FILES, solved, workbook
+from tests.io.support import FILES, UNTIDY, solved, workbook
 
 SAVED = FILES / "workbooks"
 STRUCK = Font(strike=True)
@@ -166,6 +166,10 @@ def test_a_rule_that_cannot_be_worked_out_leaves_a_doubt_if_it_strikes(formula):
 def test_formats_that_cannot_be_read_leave_the_values_and_a_doubt():
     sheet = grid(edited(workbook(Plan=PLAN), "xl/styles.xml", b'<family val="2"', b'<family val="99"'))
     assert (sheet.rows[1].text(0), bool(sheet.unread_strikes)) == ("Roof", True)
+
+
+def test_no_untidy_workbook_has_formats_that_cannot_be_read():
+    assert [path.name for path in UNTIDY.glob("*.xlsx") if grid(path.read_bytes()).shows_values_only] == []
 
 
 def test_a_stray_cell_in_the_far_corner_is_refused():
