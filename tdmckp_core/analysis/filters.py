@@ -10,24 +10,33 @@ import numpy as np
 
 from tdmckp_core.analysis.groups import group_named, members_of
 from tdmckp_core.analysis.measures import measures_of
+from tdmckp_core.analysis.retiming import Retimed, retimed, start_limit
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import full_number, some_of
+from tdmckp_core.formatting import count_of, full_number, some_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.judge import run_of
 from tdmckp_core.model.plan_arrays import first_positions, joined
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import Alternatives, Floats, Indices, Mask, Plans, SearchResult
+from tdmckp_core.model.result import (
+    MAX_ALTERNATIVES,
+    Alternatives,
+    Floats,
+    Indices,
+    Mask,
+    Plans,
+    SearchResult,
+)
 from tdmckp_core.workspace.filters import Filters, Order, PartSpending, Range, Span, StartsBy
 
 
 @dataclass(frozen=True, eq=False)
 class Filtered:
     plans: Plans
-    """Each plan that passes, as its cheapest alternative that does."""
+    """Each plan that passes, as its cheapest alternative that does, or else at starts that do."""
     rows: Indices
     """Their rows in the front. Ascending."""
     unsure: int = 0
-    """How many plans were left out although some of their alternatives were cut off untested."""
+    """How many plans were left out although some of their alternatives went untested."""
 
 
 @dataclass(frozen=True)
@@ -61,12 +70,32 @@ def apply_filters(result: SearchResult, filters: Filters) -> Filtered:
 
     others = result.alternatives
     helpful = np.flatnonzero(undecided[others.owner] & _passing(on_sequences, problem, others.plans))
-    rescued, cheapest = np.unique(others.owner[helpful], return_index=True)
+    owner, stand_ins, untested = others.owner[helpful], others.plans.take(helpful), others.truncated.copy()
+    if (moved := _at_other_starts(result, filters)) is not None:
+        helpful = np.flatnonzero(undecided[moved.owner] & _passing(on_sequences, problem, moved.plans))
+        owner, stand_ins = (
+            np.append(owner, moved.owner[helpful]),
+            joined(stand_ins, moved.plans.take(helpful)),
+        )
+        untested[moved.unsure] = True
+    rescued, first = np.unique(owner, return_index=True)
     undecided[rescued] = False
-    shown = joined(plans.take(rows), others.plans.take(helpful[cheapest]))
-    rows = np.concatenate([rows, rescued])
+    shown, rows = joined(plans.take(rows), stand_ins.take(first)), np.concatenate([rows, rescued])
     order = np.argsort(rows, kind="stable")
-    return Filtered(shown.take(order), rows[order], int((undecided & others.truncated).sum()))
+    return Filtered(shown.take(order), rows[order], int((undecided & untested).sum()))
+
+
+def unsure_sentence(filtered: Filtered, problem: Problem) -> str:
+    """Blank where every plan that the filters left out was tested to the end."""
+    if not filtered.unsure:
+        return ""
+    plans = count_of(filtered.unsure, "plan")
+    if problem.periods:
+        return f"{plans} filtered out might pass at other starts with the same values: time ran out to check."
+    return (
+        f"{plans} filtered out had more than {MAX_ALTERNATIVES} alternatives. "
+        "The rest were cut off untested, and one of them might pass."
+    )
 
 
 def narrowed(result: SearchResult, filters: Filters) -> SearchResult:
@@ -84,6 +113,8 @@ def narrowed(result: SearchResult, filters: Filters) -> SearchResult:
         return Alternatives(others.plans.take(np.flatnonzero(kept)), owner, others.truncated[filtered.rows])
 
     notes = (*result.notes, f"Filters: {'; '.join(phrases)}.")
+    if unsure := unsure_sentence(filtered, result.problem):
+        notes += (unsure,)
     return replace(result, plans=filtered.plans, find_alternatives=cache(alternatives), notes=notes)
 
 
@@ -220,6 +251,17 @@ def _conditions(filters: Filters, units: Mapping[tuple[str, str], str]) -> Itera
         yield Condition(text, "parts", part, partial(_part_within, part))
 
 
+def _at_other_starts(result: SearchResult, filters: Filters) -> Retimed | None:
+    """None unless some filter asks when projects start, or when money is spent."""
+    problem = result.problem
+    filters, spent = applicable(filters, problem), {b.column for b in problem.budgets if not b.at_once}
+    periods = tuple(p for p in filters.parts if not p.by and p.budget in spent and not p.span.is_open)
+    if not (filters.starts_by or periods):
+        return None
+    failing = ~passing(Filters(starts_by=filters.starts_by, parts=periods), problem, result.plans)
+    return retimed(problem, result.plans, tuple(np.flatnonzero(failing).tolist()), filters.starts_by, periods)
+
+
 def _passing(active: list[Condition], problem: Problem, plans: Plans) -> Mask:
     passed = np.ones(len(plans), dtype=np.bool_)
     for condition in active:
@@ -246,9 +288,7 @@ def _in_order(order: Order, problem: Problem, plans: Plans) -> Mask:
 
 def _starts_by(start: StartsBy, problem: Problem, plans: Plans) -> Mask:
     assert plans.starts is not None
-    calendar = problem.calendar
-    # Half a step short of the next period, so that rounding cannot matter.
-    before = float((problem.periods.index(start.period) + 1) * calendar.length - calendar.step / 2)
+    before = start_limit(problem, start)
     hits = np.flatnonzero(
         (plans.runs == problem.project_names.index(start.project)) & (plans.starts < before)
     )

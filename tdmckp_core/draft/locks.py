@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 
 from tdmckp_core.draft.cell_text import number_or_formula, states_rule
-from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import for_typing
-from tdmckp_core.model.fit import timely_runs
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules.locks import Locked, LockedOut
 from tdmckp_core.model.rules.rule import Rule
@@ -49,22 +46,6 @@ class Lock:
     def _starts(self, calendar: Calendar) -> tuple[float, float]:
         first = calendar.periods.index(self.period) * calendar.length
         return float(first), float(first + calendar.length - calendar.step)
-
-
-def possible_locks(unlocked: Problem, project: int) -> list[Lock]:
-    """Those that would change something, and that the project's own rules and length allow."""
-    name, rules = unlocked.project_names[project], unlocked.constraints
-    if rules.max_runs[project] == 0:
-        return []
-    locks = [] if rules.mandatory[project] else [Lock(name), Lock(name, is_funded=False)]
-    if unlocked.periods:
-        calendar = unlocked.calendar
-        steps_a_period = int(calendar.length / calendar.step)
-        with suppress(ProblemError):  # A formula has no value at some start, which the search reports.
-            steps = [round(run.start / calendar.step) for run in timely_runs(unlocked, project)]
-            periods = dict.fromkeys(step // steps_a_period for step in steps)
-            locks += [Lock(name, period=calendar.periods[period]) for period in periods]
-    return locks
 
 
 def _tighter(pick: Callable[[float, float], float], own: str, time: float) -> str:

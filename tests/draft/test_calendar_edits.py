@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from tdmckp_core.analysis.exploring.locking import possible_locks
 from tdmckp_core.draft import by_year, editing, timing
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.equations import read_project
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.group_rules import label_columns, set_group
-from tdmckp_core.draft.locks import Lock, possible_locks
+from tdmckp_core.draft.locks import Lock
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.tree import Number

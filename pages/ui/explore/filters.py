@@ -20,12 +20,13 @@ from tdmckp_core.analysis.filters import (
     is_sequence,
     part_amounts,
     parts_of,
+    unsure_sentence,
     ways_to_loosen,
 )
 from tdmckp_core.analysis.groups import group_columns
 from tdmckp_core.analysis.measures import Measure, measures_of, round_scale
 from tdmckp_core.formatting import count_of, full_number, heading, is_money
-from tdmckp_core.model.result import MAX_ALTERNATIVES, Floats, SearchResult
+from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.workspace.filters import Filters, Order, PartSpending, Range, StartsBy
 
 _MODES = ("Any", "Exactly", "At least", "At most")
@@ -61,11 +62,8 @@ def summary(view: FrontView) -> None:
 
 
 def cut_off_note(view: FrontView) -> None:
-    if view.filtered.unsure:
-        st.caption(
-            f"{count_of(view.filtered.unsure, 'plan')} filtered out had more than {MAX_ALTERNATIVES} "
-            "alternatives. The rest were cut off untested, and one of them might pass."
-        )
+    if sentence := unsure_sentence(view.filtered, view.problem):
+        st.caption(sentence)
 
 
 def nothing_left(view: FrontView) -> None:

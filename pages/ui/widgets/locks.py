@@ -9,9 +9,11 @@ import streamlit as st
 from pages.ui.state import session
 from pages.ui.widgets.controls import kept, key_for, menu
 from pages.ui.widgets.text import plain
-from tdmckp_core.draft.locks import Lock, possible_locks
+from tdmckp_core.analysis.exploring.locking import possible_locks
+from tdmckp_core.draft.locks import Lock
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.problem import Problem
 
 _MENU = "lock_menu"
 _HELP = "Fix a project in or out of every plan, or to a year. The rest is planned again around it."
@@ -22,11 +24,8 @@ def lock_menu(plan: Plan) -> None:
     popover = menu("Lock a project", _MENU, icon=":material/lock:", help=_HELP)
     if popover is None:
         return
-    draft = replace(session.workspace().draft, locks=())
     with popover, st.container(width=400):
-        try:
-            problem = kept("unlocked", draft, draft.to_problem)
-        except ProblemError:
+        if isinstance(problem := session.problem(), ProblemError):
             st.caption("First mend the mistakes on the Model page.")
             return
         standings = {plan.problem.project_names[k]: _standing(plan, k) for k in plan.runs_of}
@@ -39,7 +38,7 @@ def lock_menu(plan: Plan) -> None:
             placeholder="Choose one, or type its name",
         )
         if name is not None:
-            _choices(possible_locks(problem, problem.project_names.index(name)))
+            _choices(name, problem)
 
 
 def locks_in_force() -> None:
@@ -68,9 +67,23 @@ def _standing(plan: Plan, project: int) -> str:
     return f"starts {plan.problem.start_text(start)}" if plan.problem.periods else "in this plan"
 
 
-def _choices(locks: list[Lock]) -> None:
-    if not any(not lock.is_funded for lock in locks):
+def _choices(name: str, problem: Problem) -> None:
+    draft, project = session.workspace().draft, problem.project_names.index(name)
+
+    def offered() -> tuple[list[Lock], bool]:
+        freed = draft.with_lock(name, None).to_problem()
+        rules = freed.constraints
+        return possible_locks(freed, project), rules.mandatory[project] or rules.max_runs[project] == 0
+
+    try:
+        locks, is_settled = kept("possible_locks", (draft, name), offered)
+    except ProblemError as error:
+        st.caption(plain(f"Without its lock, the model has a mistake. {error.mistakes[0]}"))
+        return
+    if is_settled:
         st.caption("The Rules tab of the Model page already says whether it is funded.")
+    if problem.periods and len(locks) < len(problem.periods) + (0 if is_settled else 2):
+        st.caption("What the budgets, the rules or the other locks do not allow is not offered.")
     with st.container(horizontal=True, gap="xsmall"):
         for lock in locks:
             label = f"Start in {plain(lock.period, 20)}" if lock.period else f"Lock {lock.text}"
