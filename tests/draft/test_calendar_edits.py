@@ -128,6 +128,6 @@ def test_a_lock_follows_a_rename_and_lapses_with_its_project():
 
 def test_only_locks_that_the_rules_allow_are_offered():
     offered = [[lock.text for lock in possible_locks(DRAFT.to_problem(), row)] for row in (1, 2, 0)]
-    assert offered[0] == ["in", "out", "starts in FY28", "starts in FY29"]
+    assert offered[0] == ["in", "starts in FY28", "starts in FY29"]  # IT must get its share.
     assert offered[1] == ["starts in FY27", "starts in FY28", "starts in FY29"]
     assert offered[2] == ["in", "out", "starts in FY27", "starts in FY28"]  # It takes two years.

@@ -25,7 +25,8 @@ def test_limits_and_group_rules_are_read_as_money_and_a_mistake_stays_in_its_box
     app = run(visit(saved(FIVE_YEARS)).switch_page("pages/model.py"))
     run(app.text_input("limit_0_1").input("$2.5m"))
     assert "Read as $2.5M to $3M a year, $14.5M in all" in words(app)
-    for key, typed, said in (("limit_0_2", "lots", "For FY29"), ("group_0_min", "120%", "120%")):
+    least_share = next(box.key for box in app.text_input if box.label == "Rule 1 gets at least")
+    for key, typed, said in (("limit_0_2", "lots", "For FY29"), (least_share, "120%", "120%")):
         run(app.text_input(key).input(typed))
         assert said in words(app)
         assert app.text_input(key).value == typed

@@ -9,7 +9,7 @@ import streamlit as st
 from pages.ui.decide.parts import choose_button, plan_line
 from pages.ui.state import session
 from pages.ui.widgets import chart, tables
-from pages.ui.widgets.controls import bound
+from pages.ui.widgets.controls import bound, key_for
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
@@ -54,7 +54,7 @@ def compare(advice: Advice, plans: Sequence[Plan], key: str, terms: SavedTerms |
                     st.markdown(f":orange[{plain(f'It would mean {listed(missed)}.')}]")
             if not plan.broken:
                 holding = None if advice.terms.missed_by(plan) else terms
-                choose_button(advice, plan, f"choose_{key}_{number}", holding)
+                choose_button(advice, plan, key_for(f"choose_{key}", (plan.name, plan.named)), holding)
     if not advice.problem.periods:
         chart.show(timelines_figure(plans), f"{key}_timelines", alt="Each plan's projects", toolbar=False)
         with st.container(horizontal_alignment="right"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,7 +11,7 @@ import streamlit as st
 
 from pages.ui.model.inputs import draft, work
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, bound_option, kept
+from pages.ui.widgets.controls import bound, bound_option, kept, key_for
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.budgets import read_amount, shown_amount
 from tdmckp_core.draft.group_rules import budget_of, label_columns, set_group
@@ -32,28 +32,31 @@ def sentences() -> None:
     if begun_in != work() or unfinished.by not in columns:
         unfinished = None if current.groups else blank
     with st.container(gap="xxsmall", key="group_rules"):
-        for index, group in enumerate([*current.groups, *filter(None, [unfinished])]):
-            line = st.container(
-                horizontal=True, vertical_alignment="center", gap="xsmall", key=f"rule_{index}"
-            )
-            with line:
-                _sentence(index, group, columns)
+        for index, (key, group) in enumerate(_keyed([*current.groups, *filter(None, [unfinished])]).items()):
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key):
+                _sentence(index, key, group, columns)
                 if current.groups:
-                    st.button(
-                        **_icon("close", "Remove this rule", index), on_click=_store, args=(index, None)
-                    )
+                    st.button(**_icon("close", "Remove this rule", key), on_click=_store, args=(key, None))
                 if columns and unfinished is None and index == len(current.groups) - 1:
-                    st.button(**_icon("add", "Add a rule", index), on_click=_store, args=(index + 1, blank))
+                    st.button(**_icon("add", "Add a rule", key), on_click=_store, args=("", blank))
 
 
-def _icon(icon: str, tip: str, index: int) -> dict[str, Any]:
-    return {"label": f":material/{icon}:", "key": f"group_{icon}_{index}", "help": tip, "type": "tertiary"}
+def _keyed(groups: Sequence[DraftGroup]) -> dict[str, DraftGroup]:
+    """By what each rule is about, so that its boxes stay with it when another is removed."""
+    subjects = [(group.by, group.only, group.sum) for group in groups]
+    return {
+        key_for("group", (*subject, subjects[:place].count(subject))): groups[place]
+        for place, subject in enumerate(subjects)
+    }
 
 
-def _sentence(index: int, group: DraftGroup, columns: Mapping[str, list[str]]) -> None:
+def _icon(icon: str, tip: str, key: str) -> dict[str, Any]:
+    return {"label": f":material/{icon}:", "key": f"{key}_{icon}", "help": tip, "type": "tertiary"}
+
+
+def _sentence(index: int, key: str, group: DraftGroup, columns: Mapping[str, list[str]]) -> None:
     def change(**fields: str) -> None:
-        stored = draft().groups[index : index + 1]
-        _store(index, replace(stored[0] if stored else group, **fields))
+        _store(key, replace(_keyed(draft().groups).get(key, group), **fields))
 
     subjects = [(column, "") for column in columns]
     subjects += [(column, text) for column, texts in columns.items() for text in texts[:_MOST_NAMED_GROUPS]]
@@ -63,7 +66,7 @@ def _sentence(index: int, group: DraftGroup, columns: Mapping[str, list[str]]) -
         label_visibility="collapsed",
         width=175,
         **bound_option(
-            f"group_{index}_by",
+            f"{key}_by",
             list(dict.fromkeys([*subjects, (group.by, group.only)])),
             (group.by, group.only),
             lambda subject: change(by=subject[0], only=subject[1]),
@@ -82,7 +85,7 @@ def _sentence(index: int, group: DraftGroup, columns: Mapping[str, list[str]]) -
             label_visibility="collapsed",
             placeholder="e.g. 15%" if group.sum and side == "min" and not group.max else "any",
             width=80,
-            **bound(f"group_{index}_{side}", shown, partial(typed, side), "value"),
+            **bound(f"{key}_{side}", shown, partial(typed, side), "value"),
         )
     sums = [*(budget.column for budget in draft().budgets if not budget.at_once), group.sum, ""]
     st.selectbox(
@@ -90,12 +93,13 @@ def _sentence(index: int, group: DraftGroup, columns: Mapping[str, list[str]]) -
         format_func=lambda column: f"of {column}" if column else "projects",
         label_visibility="collapsed",
         width=130,
-        **bound_option(f"group_{index}_sum", [*dict.fromkeys(sums)], group.sum, lambda new: change(sum=new)),
+        **bound_option(f"{key}_sum", [*dict.fromkeys(sums)], group.sum, lambda new: change(sum=new)),
     )
 
 
-def _store(index: int, group: DraftGroup | None) -> None:
+def _store(key: str, group: DraftGroup | None) -> None:
     """A sentence with no amount yet waits on the page, outside the model."""
     is_unfinished = group is not None and not (group.min + group.max).strip()
     st.session_state[_UNFINISHED] = (work(), group) if is_unfinished else (None, None)
-    session.edit(set_group(draft(), index, group))
+    keys = list(_keyed(draft().groups))
+    session.edit(set_group(draft(), keys.index(key) if key in keys else len(keys), group))
