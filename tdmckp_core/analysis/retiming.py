@@ -69,7 +69,8 @@ def retimed(
         if not is_whole or not (allowed & ~as_it_is).any():
             continue
         seconds = min(deadline - time.monotonic(), _SECONDS_FOR_A_PLAN)
-        answer = feasibility.plan_among(allowed, seconds, 1.0 - as_it_is) if seconds > 0 else "unknown"
+        moves = (~as_it_is).astype(np.float64)
+        answer = feasibility.plan_among(allowed, seconds, moves) if seconds > 0 else "unknown"
         if isinstance(answer, Plan):
             if all(map(same, answer.vector, front.values[row].tolist())):
                 found[row] = answer

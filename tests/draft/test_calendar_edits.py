@@ -130,4 +130,4 @@ def test_only_locks_that_the_rules_allow_are_offered():
     offered = [[lock.text for lock in possible_locks(DRAFT.to_problem(), row)] for row in (1, 2, 0)]
     assert offered[0] == ["in", "starts in FY28", "starts in FY29"]  # IT must get its share.
     assert offered[1] == ["starts in FY27", "starts in FY28", "starts in FY29"]
-    assert offered[2] == ["in", "out", "starts in FY27", "starts in FY28"]  # It takes two years.
+    assert offered[2] == ["in", "starts in FY27"]  # A year later, it would leave App no room in FY29.
