@@ -171,6 +171,13 @@ class Draft:
         return RULE_COLUMNS if self.has_calendar or self.periods.strip() else _ALWAYS_RULES
 
     @property
+    def column_units(self) -> dict[str, str]:
+        """By folded column: the unit of its budget, or else of its criterion."""
+        units = [(c.name, c.unit) for c in self.criteria if not c.formula.strip()]
+        units += [(budget.column, budget.unit) for budget in self.budgets]
+        return {fold(column): unit for column, unit in units if unit.strip()}
+
+    @property
     def period_labels(self) -> tuple[str, ...]:
         """Nothing while the periods have a mistake."""
         return read_calendar({"periods": cell_text.list_parts(self.periods) or self.periods}, []).periods

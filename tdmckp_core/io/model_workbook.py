@@ -10,6 +10,7 @@ from typing import Any
 
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
+from tdmckp_core.draft.entering import with_amounts_in_units
 from tdmckp_core.draft.scales import DraftPoints
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
@@ -123,7 +124,9 @@ def read_model(workbook: Workbook) -> Imported:
         **settings,
     )
     notes = tuple(f"Left out row {row.number}, a totals row." for row in below if row.sums_a_column)
-    return Imported(draft, [sheet.place(row.number) for row in rows], flagged, notes=notes)
+    return Imported(
+        with_amounts_in_units(draft), [sheet.place(row.number) for row in rows], flagged, notes=notes
+    )
 
 
 def _fault(cell: Cell) -> Mistake | None:

@@ -132,12 +132,10 @@ class Workspace:
 
     @property
     def column_units(self) -> dict[str, str]:
-        """By folded column: the unit of its budget or its criterion, or else the one in the sheet."""
-        last, draft = self.last_import or LastImport(self.draft), self.draft
-        units = [(last.columns.get(c, c), last.units.get(fold(c), "")) for c in last.draft.columns]
-        units += [(c.name, c.unit) for c in draft.criteria if not c.formula.strip()]
-        units += [(budget.column, budget.unit) for budget in draft.budgets]
-        return {fold(column): unit for column, unit in units if unit.strip()}
+        """By folded column: the model's, or else the one in the sheet."""
+        last = self.last_import or LastImport(self.draft)
+        units = {fold(last.columns.get(c, c)): last.units.get(fold(c), "") for c in last.draft.columns}
+        return {column: unit for column, unit in units.items() if unit} | self.draft.column_units
 
     def with_plans(self, changed: Callable[[NamedPlan], NamedPlan]) -> Workspace:
         """With the same change made to every plan that it keeps."""

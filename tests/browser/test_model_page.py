@@ -186,3 +186,21 @@ def test_a_new_table_grows_and_its_workbook_has_the_last_edit(model):
         model.get_by_role("button", name="Download workbook").click()
     with download.value.path().open("rb") as file:
         assert list(openpyxl.load_workbook(file)["Budgets"].values)[1][:2] == ("cost", 7)
+
+
+def test_rows_pasted_into_an_empty_table_and_past_its_last_column(page, server):
+    def paste(row, text):
+        box = page.locator(".st-key-grid_of_projects canvas").first.bounding_box()
+        page.mouse.click(box["x"] + 60, box["y"] + 47 + 31 * row)
+        wait_idle(page, quiet_ms=600)
+        page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        page.keyboard.press("ControlOrMeta+v")
+
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    visit(page, server.url)
+    press(page, "Or type into an empty table")
+    paste(0, "Dam\t5\t2\t9\t1\nPipe\t4\t1\t7\t2\n")
+    expect(cells(page, "projects", 1)).to_have_text(["Pipe", "4", "1", "7", "2"])
+    wait_idle(page)
+    paste(1, "Weir\t3\t1\t6\t2\t8")
+    expect(cells(page, "projects", 1)).to_have_text(["Weir", "3", "1", "6", "2", "8"])

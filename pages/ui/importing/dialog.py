@@ -129,8 +129,13 @@ def _keep_file(key: str = "import_file") -> None:
         st.session_state[_UPLOAD] = Upload(file.name, PurePath(file.name).stem, file.getvalue())
 
 
-def _keep_text() -> None:
-    data = st.session_state["import_text"].encode(errors="replace")
+def preview_text(text: str) -> None:
+    _keep_text(text)
+    show_dialog(_import_dialog)
+
+
+def _keep_text(text: str | None = None) -> None:
+    data = (text or st.session_state["import_text"]).encode(errors="replace")
     st.session_state[_UPLOAD] = Upload("Pasted cells", "Pasted projects", data)
 
 

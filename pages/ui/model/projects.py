@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui.importing import dialog
 from pages.ui.model.inputs import Row, bound_input, commit, draft, grid, show_row
 from pages.ui.state import session
 from pages.ui.widgets.controls import menu
@@ -15,10 +16,12 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.draft import by_year, editing
 from tdmckp_core.draft.by_year import ShownColumn
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.entering import has_header
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import heading
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.workspace import renaming
+from tdmckp_core.workspace import renaming, table_edits
+from tdmckp_core.workspace.workspace import Workspace
 
 _COLUMNS_IN_VIEW = 7
 _KNOWN_AS = "model_known_as"
@@ -46,17 +49,12 @@ def table() -> None:
             "Type or paste into the table. Click below the last row to add a project.", width="content"
         )
     rows = by_year.spread_rows(draft(), shown)
-    grid("projects", config, rows, partial(_take_shown, shown), blank=("",) * len(shown))
+    grid("projects", config, rows, partial(_take_shown, rows), blank=("",) * len(shown))
 
 
 def set_cell(row: int, column: str, text: str) -> None:
     """Edit one cell from outside the table."""
-    if fold(column) == "name":
-        columns = editing.plain_columns(draft())
-        rows = list(editing.table_of(editing.set_cells(draft(), "name", {row: text}), columns))
-        _take_table(columns, rows, range(len(rows)))
-    else:
-        session.edit(editing.set_cells(draft(), column, {row: text}))
+    _take(partial(table_edits.set_cell, session.workspace(), row, column, text))
 
 
 def _column_config(entry: ShownColumn, shown: Sequence[ShownColumn]) -> Mapping[str, Any]:
@@ -75,27 +73,25 @@ def _column_config(entry: ShownColumn, shown: Sequence[ShownColumn]) -> Mapping[
     return st.column_config.TextColumn(heading(column, unit), help=help_text, pinned=is_pinned)
 
 
-def _take_shown(shown: Sequence[ShownColumn], rows: list[Row], origins: renaming.Origins) -> None:
-    columns = list(dict.fromkeys(entry.column for entry in shown))
-    spread, typed = by_year.spread_rows(draft(), shown), editing.table_of(draft(), columns)
-
-    def gathered(row: Row, origin: int | None) -> Row:
-        if origin is None:
-            return by_year.gathered_row(shown, row, None)
-        return typed[origin] if row == spread[origin] else by_year.gathered_row(shown, row, spread[origin])
-
-    _take_table(columns, list(map(gathered, rows, origins)), origins)
-
-
-def _take_table(columns: Sequence[str], rows: list[Row], origins: renaming.Origins) -> None:
-    names = [name.strip() for name in draft().column("name")]
-    before = editing.table_of(draft(), columns)
+def _take_shown(before: Sequence[Row], rows: list[Row], origins: renaming.Origins) -> None:
+    pasted = table_edits.find_paste(before, rows, origins)
+    if pasted and not any(map(any, before)) and has_header(pasted[2]):
+        # With its headers, it is a whole table, which the import knows how to read.
+        dialog.preview_text(rows[pasted[0]][pasted[1]])
+        return
     if edited := [k for k, origin in enumerate(origins) if origin is None or before[origin] != rows[k]]:
         show_row(edited[0])
+    try:
+        _take(partial(table_edits.set_shown_rows, session.workspace(), rows, origins))
+    except ProblemError as error:
+        st.toast(f"Nothing was pasted. {plain(str(error))}")
+
+
+def _take(edit: Callable[[Sequence[str]], tuple[Workspace, list[str]]]) -> None:
+    """`edit` takes and returns the name by which the rules know each row."""
+    names = [name.strip() for name in draft().column("name")]
     remembered_for, known_as = st.session_state.get(_KNOWN_AS, (None, None))
-    workspace, known_as = renaming.set_projects(
-        session.workspace(), columns, rows, origins, known_as if remembered_for == names else names
-    )
+    workspace, known_as = edit(known_as if remembered_for == names else names)
     commit(workspace)
     st.session_state[_KNOWN_AS] = [name.strip() for name in draft().column("name")], known_as
 

@@ -85,7 +85,8 @@ def parameters() -> None:
 
 
 def _take_parameters(rows: list[Row], origins: Origins) -> None:
-    commit(renaming.set_parameters(session.workspace(), [DraftParameter(*row) for row in rows], origins))
+    entries = [DraftParameter(name, bare_number(value)) for name, value in rows]
+    commit(renaming.set_parameters(session.workspace(), entries, origins))
 
 
 def rules() -> None:

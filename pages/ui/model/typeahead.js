@@ -11,6 +11,7 @@ const CARET = { ArrowLeft: ["backward", "character"], ArrowRight: ["forward", "c
 
 const held = []
 let waiting = false
+let lastGrid = null // A cell's editor stands outside its table.
 
 const hasFocus = (selector) => Boolean(document.activeElement?.closest(selector))
 const isText = (key) => [...key].length === 1
@@ -84,5 +85,35 @@ function onMouse(event) {
   }
 }
 
+// The table would cut off pasted cells that pass its last column. They go into the selected cell whole, and
+// the server spreads them out and adds the columns.
+async function onPaste(event) {
+  const text = event.clipboardData?.getData("text/plain") ?? ""
+  const cell = lastGrid?.querySelector('td[aria-selected="true"]')
+  const enter = { key: "Enter", code: "Enter", keyCode: 13 }
+  if (!lastGrid?.matches(".st-key-grid_of_projects")) return
+  if (hasFocus(TEXT_EDITOR)) {
+    // A click on the line that adds a row opens its first cell, which would take the cells as one name.
+    if (!text.includes("\t") && (document.activeElement.value || !text.trim().includes("\n"))) return
+    swallow(event)
+  } else {
+    if (!hasFocus(TABLE) || !cell) return
+    const room = lastGrid.querySelector("table").ariaColCount - cell.ariaColIndex + 1
+    if (!text.split("\n").some((line) => line.split("\t").length > room)) return
+    swallow(event)
+    type(enter)
+    if (!(await becomes(() => hasFocus(TEXT_EDITOR)))) return
+  }
+  const editor = document.activeElement
+  Object.getOwnPropertyDescriptor(HTMLTextAreaElement.prototype, "value").set.call(editor, text)
+  editor.dispatchEvent(new Event("input", { bubbles: true }))
+  await new Promise(requestAnimationFrame)
+  type(enter)
+}
+
+for (const name of ["pointerdown", "focusin"]) {
+  addEventListener(name, (event) => (lastGrid = event.target.closest?.(FRAME) ?? lastGrid), true)
+}
+addEventListener("paste", onPaste, true)
 addEventListener("keydown", onKey, true)
 for (const name of ["pointerdown", "mousedown", "click"]) addEventListener(name, onMouse, true)

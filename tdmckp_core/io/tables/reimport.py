@@ -19,7 +19,7 @@ def is_newer_version(table: Table, roles: Sequence[Role], earlier: Draft) -> boo
         return True
     columns = {fold(column.name) for column in table.columns} | set(roles)
     used = earlier.formula_columns() - earlier.rule_columns.keys()
-    if "spending" in roles:
+    if "spending" in roles and earlier.has_calendar:
         used -= {fold(budget.column) for budget in earlier.budgets}
     return bool(earlier.project_rows()) and bool(used) and used <= columns
 
