@@ -8,6 +8,7 @@ from pages.ui.importing import dialog
 from pages.ui.model import feedback, group_rules, limits, projects, settings
 from pages.ui.shell import navigation
 from pages.ui.state import session
+from pages.ui.widgets.controls import kept
 from pages.ui.widgets.dialogs import show_dialog
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.points import points_grid
@@ -52,7 +53,8 @@ with editor:
         if tab.open:
             with tab:
                 draw()
-    for warning in warnings_for(draft):
+    limits.clock_offer()
+    for warning in kept("model_warnings", draft, lambda: warnings_for(draft)):
         st.warning(plain(warning), icon=":material/warning:")
     notes = st.container()
     for example in EXAMPLES:

@@ -52,6 +52,10 @@ def mentioned(text: str) -> set[str]:
     return {name for piece in _PIECE.finditer(text) if (name := _name_of(piece))}
 
 
+def mentions_start(text: str) -> bool:
+    return any(fold(piece["word"] or "") == START for piece in _PIECE.finditer(text))
+
+
 def renamed(text: str, old: str, new: str) -> str:
     """The formula with `new` wherever it used the name `old`, and otherwise as it was typed."""
 

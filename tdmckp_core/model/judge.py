@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import full_number, listed
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
+from tdmckp_core.formulas.names import mentions_start
 from tdmckp_core.formulas.operations import add, tidy
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.exact import exact, exact_sum
@@ -174,7 +175,17 @@ def _value(problem: Problem, row: int, start: float, formula: Node, column: str)
 def _refusal(problem: Problem, row: int, start: float, column: str, cause: str) -> ProblemError:
     remedy = "Change the formula, guard it with if(...), or rule that start time out."
     sentence = f"At t = {start:.12g}, a start time that a plan can reach, {cause}."
-    return ProblemError(Mistake(sentence, remedy, problem.project_names[row], column, row=row))
+    return ProblemError(placed(problem, row, column, sentence, remedy))
+
+
+def placed(problem: Problem, row: int, column: str, cause: str, remedy: str) -> Mistake:
+    """A formula's mistake. A criterion's one formula of the start time is no fault of a project's cell."""
+    criteria = problem.source.get("criteria", ())
+    shared = next((str(c.get("formula")) for c in criteria if str(c.get("name")).strip() == column), "")
+    if mentions_start(shared):
+        cause += f' It is {shared[:100]}, here for "{problem.project_names[row]}".'
+        return Mistake(cause, remedy, where=f'Criterion "{column}"')
+    return Mistake(cause, remedy, problem.project_names[row], column, row=row)
 
 
 def _off_the_calendar(plan: Plan) -> Iterator[str]:

@@ -11,7 +11,7 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Call, Number, uses_start
-from tdmckp_core.model.judge import judge
+from tdmckp_core.model.judge import judge, placed
 from tdmckp_core.model.problem import LARGEST, Problem
 from tdmckp_core.model.reach import refuse_endless
 from tdmckp_core.model.rules import RULE_COLUMNS
@@ -58,8 +58,9 @@ def parse_problem(source: Mapping[str, Any], hidden: Collection[str] = ()) -> Pr
         refuse_too_many_starts(problem)
         return problem
     doubtful = islice(_never_defined(problem), _MOST_DOUBTFUL)
-    if mistakes := [mistake for mistake in doubtful if _is_a_plan_alone(problem, mistake.row or 0)]:
-        raise ProblemError(*mistakes)
+    if mistakes := [mistake for row, mistake in doubtful if _is_a_plan_alone(problem, row)]:
+        # A criterion's own mistake is told once.
+        raise ProblemError(*{mistake.place: mistake for mistake in mistakes}.values())
     refuse_endless(problem)
     return problem
 
@@ -76,7 +77,7 @@ def _plain_source(source: Mapping[str, Any], settings: Settings, hidden: Collect
     return dict(values.plain_json(plain))
 
 
-def _never_defined(problem: Problem) -> Iterator[Mistake]:
+def _never_defined(problem: Problem) -> Iterator[tuple[int, Mistake]]:
     """Formulas such as 1/0, which have no value at any time."""
     columns = ["duration", *(criterion.name for criterion in problem.summed_criteria)]
     for row, project in enumerate(problem.projects):
@@ -87,7 +88,7 @@ def _never_defined(problem: Problem) -> Iterator[Mistake]:
                 except Undefined as error:
                     start = problem.constraints.earliest_start[row]
                     cause = f"The formula has no value at t = {start:g}: {error.cause}."
-                    yield Mistake(cause, "Check its numbers.", project.name, column, row=row)
+                    yield row, placed(problem, row, column, cause, "Check its numbers.")
 
 
 def _is_a_plan_alone(problem: Problem, row: int) -> bool:

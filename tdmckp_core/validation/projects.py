@@ -107,6 +107,8 @@ def _face_value(outlay: Decimal | Node | tuple[Decimal, ...]) -> Decimal:
 def _duration(row: ProjectCells) -> Node:
     if (default := row.default_duration()) is not None:
         return Number(default)
+    if not row.has("duration"):
+        refuse("It is blank, but a value is needed.", "Enter the time that it takes, which is above 0.")
     node = row.bound("duration").node
     if isinstance(node, Number) and node.value <= 0:
         refuse(f"The duration is {node.value:g}, but must be above 0.", "Enter the time that it takes.")

@@ -11,13 +11,14 @@ import streamlit as st
 
 from pages.ui.model.inputs import bound_input, commit, draft
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, bound_option, menu
+from pages.ui.widgets.controls import bound, bound_option, kept, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft import by_year, editing, timing
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import each_period, echo, in_column_unit, read_amount, shown_amount
 from tdmckp_core.draft.cell_text import list_parts
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.warnings import start_without_clock
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import heading
 from tdmckp_core.workspace.periods import with_years_of
@@ -38,10 +39,7 @@ _PERIODS_FAULT = "model_periods_fault"
 
 
 def timing_choice() -> None:
-    def chosen(kind: timing.TimingKind) -> None:
-        session.edit(timing.set_timing(draft(), kind))
-
-    binding = bound_option("timing", list(_TIMINGS), timing.timing_of(draft()), chosen)
+    binding = bound_option("timing", list(_TIMINGS), timing.timing_of(draft()), _set_timing)
     st.selectbox("Projects run", format_func=_TIMINGS.__getitem__, help=_TIMING_HELP, width=215, **binding)
     if draft().has_calendar:
         st.text_input(
@@ -51,6 +49,18 @@ def timing_choice() -> None:
             "Limits and dates stay with their years.",
             width=110,
         )
+
+
+def clock_offer() -> None:
+    if warning := kept("start_without_clock", draft(), partial(start_without_clock, draft())):
+        st.warning(plain(warning), icon=":material/schedule:")
+        with st.container(horizontal=True):
+            st.button("Plan over several budget years", on_click=_set_timing, args=("years",))
+            st.button("Run them one at a time", on_click=_set_timing, args=("sequence",))
+
+
+def _set_timing(kind: timing.TimingKind) -> None:
+    session.edit(timing.set_timing(draft(), kind))
 
 
 def _set_periods(text: str) -> None:

@@ -88,10 +88,13 @@ def _sentence(
     forms = bound_option(f"{key}_form", [_BY_PERCENT, _BETWEEN], form, set_form)
     st.selectbox(f"Form of range {index + 1}", width=130, **hidden, **forms)
     if percents:
+        is_cost = entry.column in (budget.column for budget in session.workspace().draft.budgets)
         for side, (name, words) in enumerate((("lower", "% lower or"), ("higher", "% higher,"))):
             number = bound(f"{key}_{name}", percents[side], partial(set_percent, side), "value")
+            # A benefit can turn into a loss, but no estimate turns a cost into income.
+            most = max(100.0, percents[0]) if name == "lower" and is_cost else None
             st.number_input(
-                f"Percent {name} {index + 1}", 0.0, step=5.0, format="%g", width=64, **hidden, **number
+                f"Percent {name} {index + 1}", 0.0, most, step=5.0, format="%g", width=64, **hidden, **number
             )
             st.markdown(words, width="content")
     else:
