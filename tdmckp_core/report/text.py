@@ -16,6 +16,11 @@ def legal(text: str) -> str:
     return _BROKEN.sub("\ufffd", _CONTROLS.sub(" ", text))
 
 
+def signs_joined(text: str) -> str:
+    """A line may break between a sign and a currency, as in −$40k, unless a word joiner stands there."""
+    return re.sub(r"[−+](?=[^\w\s]\d)", "\\g<0>\u2060", text)
+
+
 def one_line(text: str) -> str:
     return " ".join(legal(text).split())
 

@@ -13,6 +13,8 @@ from tdmckp_core.report import report_bytes
 from tests.report.office import check_package
 from tests.report.situations import report_of
 
+JOINER = "\u2060"
+
 
 @cache
 def file_of(name, suffix):
@@ -35,13 +37,17 @@ def tables_in(data):
     """By name, with the parts on further slides joined and their repeated headings dropped."""
     tables = {}
     for shape in (shape for slide in slides_in(data) for shape in slide.shapes if shape.has_table):
-        header, *rows = ([cell.text.strip() for cell in row.cells] for row in shape.table.rows)
+        header, *rows = (
+            [cell.text.strip().replace(JOINER, "") for cell in row.cells] for row in shape.table.rows
+        )
         tables.setdefault(shape.name, [header]).extend(r for r in rows if not r[0].endswith(", continued"))
     return tables
 
 
 def text_on(*slides):
-    return "\n".join(text for slide in slides for text in slide.element.xpath(".//a:t/text()"))
+    return "\n".join(text for slide in slides for text in slide.element.xpath(".//a:t/text()")).replace(
+        JOINER, ""
+    )
 
 
 def words_in(page):

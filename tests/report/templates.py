@@ -6,7 +6,11 @@ import zipfile
 
 from PIL import Image
 from pptx import Presentation
+from pptx.dml.color import RGBColor
+from pptx.opc.constants import RELATIONSHIP_TYPE
 from pptx.util import Pt
+
+from tests.report.office import TEMPLATES_LINK
 
 SECRET = "Last year's salaries"
 
@@ -87,7 +91,54 @@ def odd():
     return saved(deck, [("_rels/.rels", "package(/2006/relationships/metadata)", r"officedocument\1")])
 
 
+def with_footer(change):
+    deck = Presentation()
+    change(deck.slide_layouts[1].placeholders[3].text_frame.paragraphs[0])
+    return saved(deck)
+
+
+def add_link(paragraph):
+    run = paragraph.add_run()
+    run.text, run.hyperlink.address = "Our site", TEMPLATES_LINK
+
+
+def with_home_button():
+    """Its master links to one of its slides."""
+    deck = Presentation()
+    slide = deck.slides.add_slide(deck.slide_layouts[1])
+    slide.shapes.title.text = SECRET
+    button = slide.shapes.add_shape(1, 0, 0, Pt(15), Pt(15))
+    button.click_action.target_slide = slide
+    link = deck.slide_master.part.relate_to(slide.part, RELATIONSHIP_TYPE.SLIDE)
+    button.element.xpath(".//a:hlinkClick")[0].rId = link
+    deck.slide_master.shapes._spTree.append(button.element)
+    return saved(deck)
+
+
+def from_libreoffice():
+    """White on blue, stated on the master's sample text alone, with a body that runs under the footer."""
+    deck = resized(960, 540)
+    master = deck.slide_master
+    master.element.remove(master.element.xpath("p:txStyles")[0])
+    master.background.fill.solid()
+    master.background.fill.fore_color.rgb = RGBColor(0, 40, 120)
+    title, body = list(master.placeholders)[:2]
+    body.height = Pt(535) - body.top
+    for shape in (title, body):
+        shape.text_frame.paragraphs[0].runs[0].font.color.rgb = RGBColor(255, 255, 255)
+    stale = deck.slide_layouts[1].placeholders[0]
+    stale.left, stale.top, stale.width, stale.height = map(Pt, (200, 250, 400, 100))
+    return saved(
+        deck,
+        [("slideLayout1.xml", '"subTitle" idx="1"', '"subTitle"'), ("slideLayout1.xml", "ctrTitle", "title")],
+    )
+
+
 TEMPLATES = {
+    "empty-footer.pptx": lambda: with_footer(lambda paragraph: paragraph.font),
+    "footer-with-a-link.pptx": lambda: with_footer(add_link),
+    "home-button.pptx": with_home_button,
+    "libreoffice.pptx": from_libreoffice,
     "odd.pptx": odd,
     "4-3.pptx": lambda: saved(Presentation()),
     "dark.potx": dark,

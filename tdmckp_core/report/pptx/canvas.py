@@ -56,6 +56,11 @@ class Canvas:
     ink: str
     """The colour of the master's body text: a name in the theme, or RRGGBB."""
 
+    @property
+    def tint(self) -> str:
+        """What shades a cell. Under white text the ground may be the accent itself."""
+        return self.ink if self.ink.lower() == "ffffff" else "accent1"
+
     def length(self, points: float) -> Length:
         return Pt(points * self.scale)
 
@@ -70,6 +75,11 @@ class Canvas:
         font.size, font.bold = self.font_size(size), bold
         if colour is not None:
             font._rPr.insert(0, parse_xml(fill_xml(colour)))
+
+
+def box_of(shape: Any, scale: float) -> Box:
+    sides = (shape.left, shape.top, shape.width, shape.height)
+    return Box(*((side or 0) / Pt(1) / scale for side in sides))
 
 
 def fill_xml(colour: str, opacity: float = 1.0) -> str:

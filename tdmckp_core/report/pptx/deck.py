@@ -14,7 +14,7 @@ from pptx.enum.text import MSO_ANCHOR
 
 from tdmckp_core.report.content.parts import Chart, Headline, Report, Section, Table, Timeline
 from tdmckp_core.report.pptx import charts, tables
-from tdmckp_core.report.pptx.canvas import Box, Canvas, remove, set_fill
+from tdmckp_core.report.pptx.canvas import Box, Canvas, box_of, remove, set_fill
 from tdmckp_core.report.pptx.master import COVER_SIZE, FOOTER_SIZE, TITLE_SIZE
 from tdmckp_core.report.pptx.paragraphs import (
     Paragraph,
@@ -26,7 +26,7 @@ from tdmckp_core.report.pptx.paragraphs import (
     write,
     write_at,
 )
-from tdmckp_core.report.pptx.template import Template, box_of, keep_clear_of_logos, open_template
+from tdmckp_core.report.pptx.template import Template, keep_clear_of_logos, open_template
 from tdmckp_core.report.text import cut, one_line, width
 
 _TILE_WIDTH = 135

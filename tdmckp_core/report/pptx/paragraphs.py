@@ -12,7 +12,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 
 from tdmckp_core.report.pptx.canvas import Box, Canvas
-from tdmckp_core.report.text import cut, line_count, one_line, width
+from tdmckp_core.report.text import cut, line_count, one_line, signs_joined, width
 
 LEADING, BOLD_WIDTH = 1.2, 1.08
 _GAP, _INDENT = 0.45, 14
@@ -71,14 +71,15 @@ def write(canvas: Canvas, shape: Any, paragraphs: Sequence[Paragraph], size: flo
     frame.word_wrap, frame.auto_size = True, MSO_AUTO_SIZE.NONE
     for number, paragraph in enumerate(paragraphs):
         target = frame.add_paragraph() if number else frame.paragraphs[0]
+        properties, indent = target._p.get_or_add_pPr(), canvas.length(_INDENT * paragraph.bullet)
+        del properties[:]  # A copied footer has some, and the schema allows each once and in order.
         target.line_spacing, target.space_after = 1.0, canvas.length(0)
         target.space_before = canvas.length(_GAP * size if number else 0)
-        properties, indent = target._p.get_or_add_pPr(), canvas.length(_INDENT * paragraph.bullet)
         properties.attrib.update({"marL": str(indent), "indent": str(-indent)})
         for mark in ('buFont typeface="Arial"', 'buChar char="•"') if paragraph.bullet else ("buNone",):
             properties.append(parse_xml(f"<a:{mark} {nsdecls('a')}/>"))
         run = target.add_run()
-        run.text = one_line(paragraph.text)
+        run.text = signs_joined(one_line(paragraph.text))
         canvas.set_font(run.font, size * paragraph.scale, paragraph.colour, bold=paragraph.bold)
 
 

@@ -12,7 +12,7 @@ from pptx.oxml.ns import nsdecls
 from tdmckp_core.report.content.parts import Table, TableRow
 from tdmckp_core.report.pptx.canvas import GREY, Box, Canvas, describe, fill_xml
 from tdmckp_core.report.pptx.paragraphs import BOLD_WIDTH, LEADING
-from tdmckp_core.report.text import cut, line_count, one_line, width
+from tdmckp_core.report.text import cut, line_count, one_line, signs_joined, width
 
 _LARGEST, _SMALLEST = 14, 11
 _PAD_X, _PAD_Y = 5, 1.5
@@ -106,12 +106,15 @@ def _cell_xml(canvas: Canvas, grid: Grid, number: int, column: int) -> str:
     left, right = (_PAD_X, _PAD_X) if numeric or not column else (2 * _PAD_X, 0)
     margins = zip("LRTB", map(canvas.length, (left, right, _PAD_Y, _PAD_Y)), strict=True)
     tint = _SHADE if column in row.shaded else _TINTS.get(row.style)
-    text, spacing = escape(str(row.cells[column])), " ".join(f'mar{side}="{size}"' for side, size in margins)
+    text, spacing = (
+        escape(signs_joined(str(row.cells[column]))),
+        " ".join(f'mar{side}="{size}"' for side, size in margins),
+    )
     return f"""<a:tc><a:txBody><a:bodyPr/><a:p><a:pPr algn="{"r" if numeric else "l"}"/>
         <a:r><a:rPr {font}>{fill_xml(canvas.ink)}</a:rPr><a:t>{text or "&#160;"}</a:t></a:r></a:p></a:txBody>
         <a:tcPr {spacing} anchor="{"ctr" if number else "b"}">
         {_line_xml(canvas, grid, number, column)}
-        {fill_xml("accent1", tint) if tint else "<a:noFill/>"}</a:tcPr></a:tc>"""
+        {fill_xml(canvas.tint, tint) if tint else "<a:noFill/>"}</a:tcPr></a:tc>"""
 
 
 def _line_xml(canvas: Canvas, grid: Grid, number: int, column: int) -> str:

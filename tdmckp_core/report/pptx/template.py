@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import io
 import re
 import uuid
 import zipfile
@@ -14,36 +13,26 @@ from operator import itemgetter
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
-from pptx import Presentation
 from pptx.enum.shapes import PP_PLACEHOLDER
 from pptx.exc import PythonPptxError
-from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from pptx.opc.constants import RELATIONSHIP_TYPE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Pt
 
-from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.parsing.limits import MAX_BYTES, MAX_UNPACKED_BYTES
-from tdmckp_core.report.pptx.canvas import Box, Canvas, remove
+from tdmckp_core.errors import ProblemError
+from tdmckp_core.report.pptx.canvas import Box, Canvas, box_of
 from tdmckp_core.report.pptx.master import new_deck
+from tdmckp_core.report.pptx.preparing import SAVE_AGAIN, open_deck, remove_slides, unusable
 
 _TITLES = (PP_PLACEHOLDER.TITLE, PP_PLACEHOLDER.CENTER_TITLE)
 _BODIES = (PP_PLACEHOLDER.OBJECT, PP_PLACEHOLDER.BODY)
 _CORNERS = (PP_PLACEHOLDER.FOOTER, PP_PLACEHOLDER.SLIDE_NUMBER, PP_PLACEHOLDER.DATE)
-_RELICS = (
-    RELATIONSHIP_TYPE.SLIDE,
-    RELATIONSHIP_TYPE.THUMBNAIL,
-    RELATIONSHIP_TYPE.PRINTER_SETTINGS,
-    RELATIONSHIP_TYPE.VIEW_PROPS,
-    RELATIONSHIP_TYPE.EXTENDED_PROPERTIES,
-)
-"""What shows or names the template's own slides."""
 _NO_WIDER_THAN_ARIAL = re.compile(r"arial(?! black)|helvetica|calibri|aptos|liberation|times|cambria|roboto")
 _LEAST_WIDTH, _LEAST_HEIGHT, _LEAST_TITLE = 520, 240, 22
 _USUAL_BOTTOM = 490
 _SECTIONS = """<p:ext {} uri="{{521415D9-36F7-43E2-AB2F-B90AF26B5E84}}"><p14:sectionLst
     xmlns:p14="http://schemas.microsoft.com/office/powerpoint/2010/main">{}</p14:sectionLst></p:ext>"""
-_SAVE_AGAIN = "Open it in PowerPoint and save it as .pptx or .potx, with no password and no macros."
 
 
 @dataclass(frozen=True)
@@ -65,6 +54,7 @@ class Template:
         for shape in _placeholders(self.content, _CORNERS[:2]):
             element = copy.deepcopy(shape.element)
             element.xpath(".//p:cNvPr")[0].set("id", str(1 + max(other.shape_id for other in shapes)))
+            _carry_links(element, self.content.part, canvas.slide.part)
             shapes[-1].element.addnext(element)
             own = shapes[-1]
             # Without a place of its own, LibreOffice drops the footer's style.
@@ -88,18 +78,13 @@ class Template:
 def open_template(data: bytes | None) -> Template:
     """Our own where there is no file. Raises ProblemError if the file cannot carry a report."""
     try:
-        deck = new_deck() if data is None else Presentation(_as_presentation(data))
-        _empty(deck)
+        deck = new_deck() if data is None else open_deck(data)
+        remove_slides(deck)
         return _with_layouts(deck)
     except ProblemError:  # It is a ValueError too.
         raise
     except (zipfile.BadZipFile, SyntaxError, PythonPptxError, KeyError, ValueError, TypeError, RuntimeError):
-        raise _unusable("it is not a PowerPoint file that can be read", _SAVE_AGAIN) from None
-
-
-def box_of(shape: Any, scale: float) -> Box:
-    sides = (shape.left, shape.top, shape.width, shape.height)
-    return Box(*((side or 0) / Pt(1) / scale for side in sides))
+        raise unusable("it is not a PowerPoint file that can be read", SAVE_AGAIN) from None
 
 
 def keep_clear_of_logos(canvas: Canvas, title: Any) -> None:
@@ -112,47 +97,18 @@ def keep_clear_of_logos(canvas: Canvas, title: Any) -> None:
                 right = min(right, logo.left - 4)
             elif logo.left + logo.width < box.left + box.width / 2:
                 left = max(left, logo.left + logo.width + 4)
-    if right - left < box.width - 1:
+    if box.width / 2 < right - left < box.width - 1:  # With less left, it is a pattern and no logo.
         title.left, title.top, title.width, title.height = canvas.place(
             box._replace(left=left, width=right - left)
         )
 
 
-def _unusable(cause: str, remedy: str) -> ProblemError:
-    return ProblemError(Mistake(f"The template cannot be used: {cause}.", remedy))
-
-
-def _as_presentation(data: bytes) -> io.BytesIO:
-    """A .potx differs from a .pptx by one content type, for which python-pptx refuses it."""
-    too_large = _unusable(
-        "it is larger than 20 MB, or 200 MB unpacked", "Delete its slides and save it again."
-    )
-    if len(data) > MAX_BYTES:
-        raise too_large
-    source, file = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
-    if sum(entry.file_size for entry in source.infolist()) > MAX_UNPACKED_BYTES:
-        raise too_large
-    if b"macroEnabled.main" in (types := source.read("[Content_Types].xml")):
-        raise _unusable("it can hold macros", _SAVE_AGAIN)
-    types = types.replace(
-        CONTENT_TYPE.PML_TEMPLATE_MAIN.encode(), CONTENT_TYPE.PML_PRESENTATION_MAIN.encode()
-    )
-    with zipfile.ZipFile(file, "w") as target:
-        for name in dict.fromkeys(source.namelist()):
-            target.writestr(name, types if name == "[Content_Types].xml" else source.read(name))
-    return file
-
-
-def _empty(deck: Any) -> None:
-    for element in deck.element.xpath(
-        "p:sldIdLst/* | p:custShowLst | p:extLst/*[*[local-name()='sectionLst']]"
-    ):
-        remove(element)
-    for owner in (deck.part.package, deck.part):
-        for key, link in list(owner._rels.items()):
-            # LibreOffice misspells the type of the file's properties, and ours would make a second copy.
-            if link.reltype in _RELICS or link.reltype.endswith("/core-properties"):
-                owner._rels.pop(key)
+def _carry_links(element: Any, source: Any, target: Any) -> None:
+    """A copied link or picture names a relationship of the part that it came from."""
+    for key in element.xpath(".//@r:*[. != '']"):
+        link = source.rels[key]
+        end = link.target_ref if link.is_external else link.target_part
+        key.getparent().set(key.attrname, target.relate_to(end, link.reltype, link.is_external))
 
 
 def _with_layouts(deck: Any) -> Template:
@@ -166,7 +122,7 @@ def _with_layouts(deck: Any) -> Template:
     roomy = [(layout, box) for layout in titled if (box := _free_box(layout, scale)) is not None]
     if not roomy:
         remedy = "In PowerPoint's Slide Master view, add a layout such as Title and Content."
-        raise _unusable("no layout has a title with room for a table under it", remedy)
+        raise unusable("no layout has a title with room for a table under it", remedy)
     # The first clear and wide layout for a title and one content is the one that the organisation uses most.
     widest = max(box.width for _, box in roomy)
 
@@ -194,6 +150,11 @@ def _free_box(layout: Any, scale: float) -> Box | None:
     box = max(boxes, key=lambda box: box.width * box.height)
     if box.top < title.bottom and box.left < title.left + title.width - 1:
         box = box.cut(title.bottom - box.top, 4)[1]
+    slide_bottom = layout.part.package.presentation_part.presentation.slide_height / Pt(1) / scale
+    box = box._replace(height=min(box.bottom, slide_bottom) - box.top)
+    for corner in (box_of(shape, scale) for shape in _placeholders(layout, _CORNERS[:2])):
+        if box.overlap(corner) and corner.top > box.top + box.height / 2:
+            box = box._replace(height=corner.top - box.top - 4)
     return box if box.width >= _LEAST_WIDTH and box.height >= _LEAST_HEIGHT else None
 
 
