@@ -3,6 +3,8 @@
 import math
 from fractions import Fraction as F
 
+from tests.drawn_limits import add_limits, is_new, keeps_limits
+
 # Each shape is a formula and the same function on fractions, for coefficients a and b.
 CONSTANT = ("{a}", lambda t, a, b: a)
 FALLING = [
@@ -96,6 +98,19 @@ def draw_problem(random, most_projects=6, format_2=False):
     return problem
 
 
+def draw_set(random):
+    """With no clock, and with limits on any sum, conditions, and prerequisites that may form circles."""
+    while "duration" in (problem := draw_problem(random, format_2=True))["projects"][0]:
+        pass
+    projects = problem["projects"]
+    for project in projects:
+        other = random.choice(projects)
+        if random.random() < 0.15 and project["name"] not in other["excludes"] and not project["excludes"]:
+            project["requires"] = [other["name"]]
+            other["requires"] = list({*other["requires"], project["name"]})
+    return add_limits(random, problem)
+
+
 def _add_sales(random, problem):
     problem["format"] = 2
     for project in problem["projects"]:
@@ -132,7 +147,9 @@ def _meets_groups(problem, sequence):
         text = str(rule[side])
         return F(text[:-1]) / 100 * F(str(problem["budgets"][rule["sum"]])) if "%" in text else F(text)
 
-    for rule in problem.get("groups", []):
+    if not keeps_limits(problem, [(rows[name], 0, 0, [F(str(rows[name]["cost"]))]) for name in sequence]):
+        return False
+    for rule in (rule for rule in problem.get("groups", []) if not is_new(rule)):
         for group in [rule["only"]] if "only" in rule else {row[rule["by"]] for row in rows.values()} - {""}:
             runs = [rows[name] for name in sequence if rows[name][rule["by"]] == group]
             total = sum(F(str(run[rule["sum"]])) for run in runs) if "sum" in rule else len(runs)
@@ -161,6 +178,7 @@ def every_plan(problem):
         if (
             problem.get("min_distinct", 0) <= len(set(sequence)) <= problem.get("max_distinct", 99)
             and all(project["name"] in sequence for project in projects if project.get("mandatory"))
+            and all(set(p["requires"]) <= set(sequence) for p in projects if p["name"] in sequence)
             and fits(spent)
             and _meets_groups(problem, sequence)
         ):
@@ -174,7 +192,7 @@ def every_plan(problem):
             if (
                 (has_sales or fits(more))
                 and (most == "unlimited" or sequence.count(name) < most)
-                and all(other in sequence for other in project["requires"])
+                and (not has_clock or all(other in sequence for other in project["requires"]))
                 and not any(frozenset((name, other)) in clashes for other in sequence)
                 and finish <= F(str(min(project.get("deadline", 1e9), problem.get("horizon", 1e9))))
             ):

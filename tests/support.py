@@ -15,10 +15,11 @@ def _cases(*stems):
 
 CASES = _cases("drawn", "named")
 FORMAT_2_CASES = _cases("calendar")
+FORMAT_3_CASES = _cases("programme")
 
 
 def case(name):
-    return json.loads(json.dumps((CASES | FORMAT_2_CASES)[name]))
+    return json.loads(json.dumps((CASES | FORMAT_2_CASES | FORMAT_3_CASES)[name]))
 
 
 def problem_of(name):

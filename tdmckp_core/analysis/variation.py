@@ -15,7 +15,9 @@ from tdmckp_core.formatting import full_number, is_money
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.texts import holds_text, mentioned_as_numbers
 from tdmckp_core.formulas.tree import Call, Number
+from tdmckp_core.model.measures import Valued
 from tdmckp_core.model.problem import Budget, Problem
+from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.validation.budgets import plain_budget
 from tdmckp_core.validation.values import is_blank, number_of
@@ -74,11 +76,18 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     cells |= {key: None for key in cells if fold(key) in LINK_COLUMNS}
     cells[_key(cells, "max_runs")] = 1
     _scale(cells, column, percent)
-    if any(isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items()):
+    has_formulas = any(
+        isinstance(r, GroupLimit) and (r.where or isinstance(r.measure, Valued)) for r in problem.rules
+    )
+    if has_formulas or any(
+        isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items()
+    ):
         # A rule may follow the cell.
         return varied(problem, [Change("scale", column, problem.project_names[row], percent)])
     # A rule for groups would miss the other projects.
-    project = parse_problem({**_without_ranges(problem), "groups": [], "projects": [cells]}).projects[0]
+    project = parse_problem(
+        {**_without_ranges(problem), "groups": [], "conditions": [], "projects": [cells]}
+    ).projects[0]
     return replace(problem, projects=(*problem.projects[:row], project, *problem.projects[row + 1 :]))
 
 

@@ -1,18 +1,25 @@
-"""Budgets and group rules as they were typed, to and from their entries in a problem file."""
+"""Budgets, group rules and conditions as they were typed, to and from their entries in a problem file."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tdmckp_core.draft.cell_text import (
     amounts_or_formula,
     formula_text_for,
+    list_parts,
+    list_text,
+    names_text,
     number_or_formula,
+    split_names,
+    states_rule,
     sum_of,
     text_for,
 )
+from tdmckp_core.formulas.names import fold, renamed, spell
+from tdmckp_core.validation.values import NO_LIMIT
 
 
 @dataclass(frozen=True)
@@ -69,16 +76,63 @@ class DraftGroup:
     only: str = ""
     sum: str = ""
     min: str = ""
-    """A number, or a share such as 15%."""
+    """A number, or a share such as 15%. With `when`, also a list such as "any; 25; 60"."""
     max: str = ""
+    where: str = ""
+    when: str = ""
+    """Blank, "each_period" or "finished"."""
+    of: str = ""
+    """Blank, or "plan"."""
 
     @classmethod
     def from_entry(cls, entry: Mapping[str, Any]) -> DraftGroup:
-        return cls(**{key: text_for(value) for key, value in entry.items()})
+        def text(value: Any) -> str:
+            if not isinstance(value, list | tuple):
+                return text_for(value)
+            return list_text(text_for(part).strip() or NO_LIMIT for part in value)
+
+        return cls(**{key: text(value) for key, value in entry.items()})
 
     def to_entry(self) -> dict[str, Any]:
         entry: dict[str, Any] = {key: text.strip() for key, text in vars(self).items() if text.strip()}
         for side in entry.keys() & {"min", "max"}:
-            number = number_or_formula(entry[side].removesuffix("%"))
-            entry[side] = f"{number}%" if entry[side].endswith("%") else number
+            parts = list_parts(entry[side])
+            limits = [
+                _limit(part) if states_rule(part) and fold(part) != NO_LIMIT else None for part in parts or ()
+            ]
+            entry[side] = _limit(entry[side]) if parts is None else limits
         return entry
+
+    def formulas(self, names: Collection[str]) -> list[str]:
+        """`names` are the folded ones of the columns and criteria, which `sum` gives without brackets."""
+        return [self.where, spell(self.sum.strip()) if fold(self.sum) in names else self.sum]
+
+    def with_name(self, old: str, new: str, names: Collection[str]) -> DraftGroup:
+        """Follow a column, a criterion or a parameter. `names` are as above, from before the change."""
+        total = self.sum if fold(self.sum) in names else renamed(self.sum, old, new)
+        by, total = (
+            new if fold(own) == fold(old) else kept for own, kept in ((self.by, self.by), (self.sum, total))
+        )
+        return replace(self, by=by, sum=total, where=renamed(self.where, old, new))
+
+
+def _limit(text: str) -> int | float | str:
+    number = number_or_formula(text.removesuffix("%"))
+    return f"{number}%" if text.endswith("%") else number
+
+
+@dataclass(frozen=True)
+class DraftCondition:
+    """Where every project of `if_all` is in the plan, one of `then_any` is. Each is a list of names."""
+
+    if_all: str = ""
+    then_any: str = ""
+
+    @classmethod
+    def from_entry(cls, entry: Mapping[str, Any]) -> DraftCondition:
+        return cls(names_text(entry.get("if")), names_text(entry.get("then")))
+
+    def to_entry(self, known: Collection[str]) -> dict[str, list[str]]:
+        """`known` are the projects' folded names."""
+        texts = {"if": self.if_all, "then": self.then_any}
+        return {key: names for key, text in texts.items() if (names := split_names(text, known))}

@@ -130,6 +130,15 @@ def join_names(names: Iterable[str]) -> str:
     return "; ".join('"' + n.replace('"', '""') + '"' if ";" in n or n[:1] == '"' else n for n in names)
 
 
+def names_text(value: Any) -> str:
+    """The same for a problem file's list of projects, or for one."""
+    return (
+        ""
+        if value is None
+        else join_names(map(text_for, value if isinstance(value, list | tuple) else [value]))
+    )
+
+
 def split_names(text: str, known: Collection[str]) -> list[str]:
     """The projects in a cell. Semicolons separate them, and so do commas between `known` (folded) names."""
     if is_dash(text) and fold(text) not in known:

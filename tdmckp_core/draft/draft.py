@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from tdmckp_core.draft import cell_text
-from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftGroup
 from tdmckp_core.draft.cell_text import (
     amounts_or_formula,
     number_or_formula,
@@ -24,7 +24,7 @@ from tdmckp_core.draft.scales import DraftPoints, to_scales
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas import texts
-from tdmckp_core.formulas.names import fold, mentioned, renamed
+from tdmckp_core.formulas.names import alternatives, fold, mentioned, renamed
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
 from tdmckp_core.model.rules.rule import RuleInput
@@ -90,6 +90,7 @@ class Draft:
     period_length: str = ""
     start_step: str = ""
     groups: tuple[DraftGroup, ...] = ()
+    conditions: tuple[DraftCondition, ...] = ()
     uncertainty: tuple[DraftUncertainty, ...] = ()
     scales: tuple[DraftPoints, ...] = ()
     locks: tuple[Lock, ...] = ()
@@ -110,7 +111,8 @@ class Draft:
             }
             source["calendar"] |= {key: time_or_formula(text) for key, text in times.items() if text.strip()}
         source["budgets"] = {b.column: b.to_entry() for b in _filled_budgets(self)}
-        if groups := list(filter(None, map(DraftGroup.to_entry, self.groups))):
+        aside, projects = self._set_aside(), {fold(name) for name in self.column("name")}
+        if groups := list(filter(None, map(DraftGroup.to_entry, self.groups_with_names(aside)))):
             source["groups"] = groups
         if groups or self.has_calendar or any(isinstance(b, dict) for b in source["budgets"].values()):
             source["format"] = 2
@@ -123,7 +125,6 @@ class Draft:
         for key, entry in RULE_SETTINGS.items():
             if cell_text.states_rule(self.rule(key)) and not (self._drops_clock and entry.kind == "time"):
                 source[key] = _READERS[entry.kind](self.rule(key))
-        aside = self._set_aside()
         if uncertainty := list(filter(None, (u.with_names(aside).to_entry() for u in self.uncertainty))):
             source |= {"format": 2, "uncertainty": uncertainty}
         if scales := {aside.get(fold(column), column): x for column, x in to_scales(self.scales).items()}:
@@ -137,7 +138,13 @@ class Draft:
             for formula in [c.formula.strip() or (f"[{c.name}]" if fold(c.name) in aside else "")]
         ]
         source["budgets"] = {aside.get(fold(column), column): x for column, x in source["budgets"].items()}
+        if conditions := list(filter(None, (condition.to_entry(projects) for condition in self.conditions))):
+            source["conditions"] = conditions
         source["projects"] = self._projects(aside)
+        required = (name for project in source["projects"] for name in project.get("requires", ()))
+        has_choice = any(len(alternatives(name, projects)) > 1 for name in required)
+        if conditions or has_choice or not all(_is_of_format_2(group, source["budgets"]) for group in groups):
+            source["format"] = 3
         return source
 
     def to_problem(self) -> Problem:
@@ -266,6 +273,7 @@ class Draft:
         wanted |= {fold(entry.column) for entry in self.uncertainty}
         formulas = {criterion.formula for criterion in self.criteria}
         formulas |= {end for entry in self.uncertainty for end in (entry.low, entry.high)}
+        formulas |= {text for group in self.groups for text in group.formulas(self._sum_names)}
         unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS, self.scaled_columns())
         used: set[str] = set()
         while wanted or formulas:
@@ -283,6 +291,17 @@ class Draft:
         """Each column's key in `to_source`."""
         aside = self._set_aside()
         return [aside.get(fold(column), self._key(column)) for column in self.columns]
+
+    def groups_with_names(self, new_names: Mapping[str, str]) -> tuple[DraftGroup, ...]:
+        """The group rules, following columns or parameters that are about to be renamed."""
+        groups, names = self.groups, self._sum_names
+        for old, new in new_names.items():
+            groups = tuple(group.with_name(old, new, names) for group in groups)
+        return groups
+
+    @property
+    def _sum_names(self) -> set[str]:
+        return {fold(name) for name in (*self.columns, *(criterion.name for criterion in self.criteria))}
 
     @property
     def _drops_clock(self) -> bool:
@@ -304,6 +323,7 @@ class Draft:
             ),
             budgets=tuple(budget.without_periods(len(self.period_labels)) for budget in self.budgets),
             rules={key: text for key, text in self.rules.items() if not RULE_SETTINGS[key].needs_calendar},
+            groups=tuple(group for group in self.groups if not group.when.strip()),
         )
 
     def _set_aside(self) -> dict[str, str]:
@@ -363,6 +383,11 @@ def unused_name(wish: str, taken: Iterable[str], joint: str = "_") -> str:
     folded = {fold(name) for name in taken}
     numbered = (f"{wish}{joint}{number}" for number in range(2, len(folded) + 3))
     return wish if fold(wish) not in folded else next(name for name in numbered if fold(name) not in folded)
+
+
+def _is_of_format_2(group: Mapping[str, Any], budgets: Iterable[str]) -> bool:
+    is_on_a_budget = "sum" not in group or fold(group["sum"]) in map(fold, budgets)
+    return "by" in group and is_on_a_budget and not group.keys() & {"where", "when", "of"}
 
 
 def _filled_budgets(draft: Draft) -> list[DraftBudget]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition
 from tdmckp_core.draft.cell_text import join_names, split_names
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formulas.names import START, fold, renamed
+from tdmckp_core.formulas.names import START, alternatives, fold, renamed
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.parsing.limits import MAX_COLUMNS
 
@@ -82,15 +82,23 @@ def rename_in_rules(draft: Draft, new_names: Mapping[str, str]) -> Draft:
     """Follow projects whose name cells have already changed."""
     by_folded = {fold(old): new for old, new in new_names.items()}
     present = {name.strip() for name in draft.column("name")}
+    known = {fold(name) for name in (*present, *new_names)}
+
+    def followed(text: str) -> str:
+        listed = [alternatives(name, known) for name in split_names(text, known)]
+        now = [
+            [new_names.get(n) or (n if n in present else by_folded.get(fold(n), n)) for n in own]
+            for own in listed
+        ]
+        return text if now == listed else join_names(map(" or ".join, now))
+
     for column in LINK_COLUMNS:
-        texts = {}
-        for row, listed in enumerate(links(draft, column, list(new_names))):
-            now = [new_names.get(n) or (n if n in present else by_folded.get(fold(n), n)) for n in listed]
-            if now != listed:
-                texts[row] = join_names(now)
-        draft = set_cells(draft, column, texts)
+        draft = set_cells(
+            draft, column, {row: followed(t) for row, t in enumerate(draft.column(column)) if t}
+        )
+    conditions = (DraftCondition(followed(c.if_all), followed(c.then_any)) for c in draft.conditions)
     locks = (replace(lock, project=new_names.get(lock.project, lock.project)) for lock in draft.locks)
-    return replace(draft, locks=tuple(locks))
+    return replace(draft, locks=tuple(locks), conditions=tuple(conditions))
 
 
 def add_column(draft: Draft, name: str) -> Draft:
@@ -123,7 +131,6 @@ def follow_column(draft: Draft, old: str, new: str) -> Draft:
 
     return replace(
         draft,
-        groups=tuple(replace(g, by=followed(g.by), sum=followed(g.sum)) for g in draft.groups),
         scales=tuple(replace(entry, column=followed(entry.column)) for entry in draft.scales),
         columns=tuple(map(followed, draft.columns)),
         hidden_columns=tuple(map(followed, draft.hidden_columns)),
@@ -156,6 +163,7 @@ def rename_in_formulas(draft: Draft, old: str, new: str) -> Draft:
     return replace(
         draft,
         criteria=tuple(replace(c, formula=renamed(c.formula, old, new)) for c in draft.criteria),
+        groups=draft.groups_with_names({old: new}),
         uncertainty=tuple(entry.with_names({old: new}) for entry in draft.uncertainty),
     )
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from tdmckp_core.draft import cell_text
-from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftGroup
 from tdmckp_core.draft.cell_text import formula_text_for, text_for
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.scales import from_scales
@@ -43,6 +43,7 @@ def draft_from_source(source: Mapping[str, Any]) -> Draft:
         period_length=formula_text_for((calendar or {}).get("length")),
         start_step=formula_text_for((calendar or {}).get("step")),
         groups=tuple(map(DraftGroup.from_entry, source.get("groups") or ())),
+        conditions=tuple(map(DraftCondition.from_entry, source.get("conditions") or ())),
         uncertainty=tuple(map(DraftUncertainty.from_entry, source.get("uncertainty") or ())),
         scales=from_scales(source.get("scales") or {}),
         time_unit=text_for(source.get("time_unit")),
@@ -74,8 +75,8 @@ def _by_folded_column(row: int, project: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _cell_for(column: str, value: Any) -> str:
-    if column in LINK_COLUMNS and value is not None:
-        return cell_text.join_names(map(text_for, value if isinstance(value, list | tuple) else [value]))
+    if column in LINK_COLUMNS:
+        return cell_text.names_text(value)
     if column in RULE_COLUMNS and RULE_COLUMNS[column].kind == "flag" and isinstance(value, bool):
         return "yes" if value else ""
     return text_for(value)

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.cell_text import list_parts, list_text, states_rule, time_or_formula
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import for_typing
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.parsing.periods import Period, read_period
+from tdmckp_core.validation.values import NO_LIMIT
 
 DATE_COLUMNS = ("earliest_start", "latest_start", "deadline")
 
@@ -55,6 +56,7 @@ def with_periods(draft: Draft, labels: Sequence[str]) -> Draft:
         draft,
         periods=list_text(labels),
         budgets=tuple(_with_limits_moved(budget, shift.periods, len(labels)) for budget in draft.budgets),
+        groups=tuple(_with_bounds_moved(group, shift.periods, len(labels)) for group in draft.groups),
         locks=tuple(replace(lock, period=shift.labels.get(lock.period, lock.period)) for lock in draft.locks),
     )
 
@@ -69,6 +71,20 @@ def _meaning(label: str) -> int | str:
     """FY29 and 2029 are one year."""
     period = read_period(label)
     return period.number if period and period.is_dated and not period.subject else fold(label)
+
+
+def _with_bounds_moved(group: DraftGroup, periods: int, count: int) -> DraftGroup:
+    """A new year has no limit. Limits past the end stay until they are cleared."""
+
+    def moved(text: str) -> str:
+        if (limits := list_parts(text)) is None:
+            return text
+        limits = [NO_LIMIT] * -periods + [limit or NO_LIMIT for limit in limits[max(0, periods) :]]
+        while limits[-1:] == [NO_LIMIT]:
+            limits.pop()
+        return list_text(limits + [NO_LIMIT] * (count - len(limits)))
+
+    return replace(group, min=moved(group.min), max=moved(group.max))
 
 
 def _with_limits_moved(budget: DraftBudget, periods: int, count: int) -> DraftBudget:

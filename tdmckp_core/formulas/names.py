@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import lru_cache
 
 from tdmckp_core.formulas.tree import Call, Name, Node
@@ -33,6 +33,20 @@ def spelt_alike(texts: Iterable[str]) -> list[str]:
     """Texts that differ only in letter case or stray spaces all get the spelling that comes first."""
     spellings: dict[str, str] = {}
     return [spellings.setdefault(fold(text), text.strip()) for text in texts]
+
+
+def alternatives(text: str, known: Container[str]) -> list[str]:
+    """The names in "A or B". Just the text if it has no "or", or is among the `known` (folded) names."""
+    if fold(text) in known:
+        return [text]
+    pieces, names = re.split(r"(?i)(\s+or\s+)", text), []
+    while pieces:
+        # The longest known name first: "Repair or replace" may be one project.
+        lengths = range(min(len(pieces), 9), 0, -2)
+        length = next((n for n in lengths if fold("".join(pieces[:n])) in known), 1)
+        names.append("".join(pieces[:length]).strip())
+        del pieces[: length + 1]
+    return names
 
 
 def spell(name: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
-from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.entering import with_amounts_in_units
 from tdmckp_core.draft.scales import DraftPoints
@@ -32,10 +32,14 @@ _LISTS: dict[str, tuple[Any, int]] = {
     "Parameters": (DraftParameter, 1),
     "Groups": (DraftGroup, 2),
     "Uncertainty": (DraftUncertainty, 2),
+    "Conditions": (DraftCondition, 3),
     "Scales": (DraftPoints, 3),
 }
 """For each field of the draft that has a sheet: its entries' class, and the format that brought it."""
-_LATER_HEADERS = {"Budgets": dict.fromkeys(("unit", "per_period", "carry_over", "inflation", "at_once"), 2)}
+_LATER_HEADERS = {
+    "Budgets": dict.fromkeys(("unit", "per_period", "carry_over", "inflation", "at_once"), 2),
+    "Groups": dict.fromkeys(("where", "when", "of"), 3),
+}
 """The format that brought a header, where that came after its sheet."""
 _SETTINGS = {
     "name": "The model's name.",

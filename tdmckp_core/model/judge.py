@@ -116,7 +116,7 @@ def bare_run(problem: Problem, row: int) -> Run:
 def finish_of(problem: Problem, row: int, start: float) -> float:
     if (formula := problem.projects[row].duration) is None:
         return start
-    if (duration := _value(problem, row, start, formula, "duration")) <= 0:
+    if (duration := value_of(problem, row, start, formula, "duration")) <= 0:
         cause = f"the duration is {duration:.12g}, and it must be above 0"
         raise _refusal(problem, row, start, "duration", cause)
     return tidy(start + duration, start + duration)
@@ -124,7 +124,7 @@ def finish_of(problem: Problem, row: int, start: float) -> float:
 
 def yields_of(problem: Problem, row: int, start: float) -> tuple[float, ...]:
     formulas = zip(problem.projects[row].yields, problem.summed_criteria, strict=True)
-    return tuple(_value(problem, row, start, formula, criterion.name) for formula, criterion in formulas)
+    return tuple(value_of(problem, row, start, formula, criterion.name) for formula, criterion in formulas)
 
 
 def cost_of(problem: Problem, row: int, index: int, start: float) -> Fraction | list[Fraction]:
@@ -135,7 +135,7 @@ def cost_of(problem: Problem, row: int, index: int, start: float) -> Fraction | 
     if isinstance(outlay, Decimal):
         cost = Fraction(outlay)
     else:
-        cost = exact(_value(problem, row, start, outlay, budget.column))
+        cost = exact(value_of(problem, row, start, outlay, budget.column))
     if budget.at_once and cost < 0:
         raise _refusal(problem, row, start, budget.column, "it holds less than nothing")
     return cost
@@ -160,7 +160,7 @@ def spread(
     return spending
 
 
-def _value(problem: Problem, row: int, start: float, formula: Node, column: str) -> float:
+def value_of(problem: Problem, row: int, start: float, formula: Node, column: str) -> float:
     try:
         number = evaluate(formula, start)
     except Undefined as undefined:

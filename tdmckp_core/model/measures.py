@@ -14,8 +14,9 @@ import numpy as np
 from tdmckp_core.formatting import brief_number, count_of, full_number, is_money
 from tdmckp_core.formulas.intervals import value_range
 from tdmckp_core.formulas.operations import NOISE
-from tdmckp_core.model.exact import Amount, exact_sum
-from tdmckp_core.model.judge import cost_of
+from tdmckp_core.formulas.tree import Node, Number
+from tdmckp_core.model.exact import Amount, exact, exact_sum
+from tdmckp_core.model.judge import cost_of, value_of
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Problem
 
@@ -44,11 +45,17 @@ class Measure:
     def may_be_negative(self, problem: Problem) -> bool:
         return False
 
+    def noun(self, problem: Problem) -> str:
+        return "starts" if self.when == "start" else "projects"
+
     def text(self, problem: Problem, amount: float) -> str:
         """An amount, with what it is of."""
-        if self.when in ("finish", "under way"):
-            return f"{count_of(round(amount), 'project')} {self.when.replace('finish', 'finished')}"
-        return count_of(round(amount), "start" if self.when == "start" else "project")
+        text = count_of(round(amount), "start" if self.when == "start" else "project")
+        return f"{text} under way" if self.when == "under way" else text
+
+    def when_text(self, periods: str) -> str:
+        """What says that an amount is that of these periods."""
+        return f"finished by the end of {periods}" if self.when == "finish" else f"in {periods}"
 
     def figure(self, problem: Problem, amount: float) -> str:
         return full_number(amount)
@@ -95,7 +102,43 @@ class Chosen(Measure):
 
 
 @dataclass(frozen=True)
-class Spent(Measure):
+class _OfAnAmount(Measure):
+    def when_text(self, periods: str) -> str:
+        openings = {"finish": "from projects ", "start": "from projects started "}
+        return openings.get(self.when, "") + super().when_text(periods)
+
+
+@dataclass(frozen=True)
+class Valued(_OfAnAmount):
+    """A formula's value at each run's start."""
+
+    name: str
+    formulas: tuple[Node, ...] = field(hash=False)
+    """One for each project, bound."""
+    unit: str = ""
+
+    def parts(self, problem: Problem, project: int, start: float, finish: float) -> Amounts:
+        return {0: exact(value_of(problem, project, start, self.formulas[project], self.name))}
+
+    def is_steady(self, problem: Problem, project: int) -> bool:
+        return isinstance(self.formulas[project], Number)
+
+    def may_be_negative(self, problem: Problem) -> bool:
+        end = problem.calendar.end if problem.periods else 0.0
+        return any(value_range(formula, 0.0, end)[0] < 0 for formula in self.formulas)
+
+    def noun(self, problem: Problem) -> str:
+        return self.name
+
+    def text(self, problem: Problem, amount: float) -> str:
+        return f"{self.figure(problem, amount)} of {self.name}"
+
+    def figure(self, problem: Problem, amount: float) -> str:
+        return brief_number(amount, self.unit)
+
+
+@dataclass(frozen=True)
+class Spent(_OfAnAmount):
     """What runs spend of a budget, or hold of it."""
 
     budget: int
@@ -125,6 +168,9 @@ class Spent(Measure):
             if least < 0:
                 return True
         return False
+
+    def noun(self, problem: Problem) -> str:
+        return problem.budgets[self.budget].column
 
     def text(self, problem: Problem, amount: float) -> str:
         budget, text = problem.budgets[self.budget], self.figure(problem, amount)

@@ -23,6 +23,7 @@ from tdmckp_core.model.rows import Row, whole_weights
 from tdmckp_core.model.rules.rule import is_after
 from tdmckp_core.model.steps import Steps
 
+_ANY_SLOT = 2**62
 _WORK_FOR_A_RUN = 4_000
 _WORK_FOR_AN_AMOUNT = 500
 BYTES_FOR_AN_ENTRY = 150
@@ -48,7 +49,7 @@ class Ledger:
         """Those that count in a row, each one's whole weight, and what to divide the weights by."""
         weights, others, divisor = whole_weights(row)
         projects, factors = np.array(list(weights), np.int64), np.array(list(weights.values()), float)
-        first, end = (row.slots.start, row.slots.stop) if row.slots else (0, np.iinfo(np.int64).max)
+        first, end = (row.slots.start, row.slots.stop) if row.slots else (-_ANY_SLOT, _ANY_SLOT)
         if others:
             order, slots = self._by_slot
             entries = order[slots.searchsorted(first) : slots.searchsorted(end)]

@@ -75,9 +75,9 @@ class Row:
             return "in all" if problem.periods else ""
         if self.measure.when == "under way":
             return f"in {problem.start_text(float(self.slots[0] * problem.calendar.step))}"
-        if self.measure.when == "finish":
-            return f"by the end of {problem.periods[self.slots[-1]]}"
-        return problem.periods_text(self.slots)
+        if self.measure.when == "spent":
+            return problem.periods_text(self.slots)
+        return self.measure.when_text(problem.periods[self.slots[-1]])
 
     def against(self, problem: Problem, total: float, limit: float) -> tuple[str, str]:
         """As in "needs $9M of cost for IT in FY28" and "the limit is $8M"."""

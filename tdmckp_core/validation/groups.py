@@ -1,95 +1,269 @@
-"""A problem file's groups: each entry gives a floor, a ceiling or both for every group that it covers."""
+"""A problem file's groups: each entry gives a floor, a ceiling or both, by group and by period."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from tdmckp_core.errors import Mistake, nearest_name
-from tdmckp_core.formatting import listed, some_of
-from tdmckp_core.formulas.names import fold
+from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.formatting import count_of, some_of
+from tdmckp_core.formulas.names import START, fold
+from tdmckp_core.formulas.tree import Call, Name, Node, Number
 from tdmckp_core.model.exact import exact
-from tdmckp_core.model.measures import Measure, Spent
-from tdmckp_core.model.problem import Budget, column_texts
+from tdmckp_core.model.measures import Measure, Spent, Valued
+from tdmckp_core.model.problem import TIME, column_texts
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.validation import values
-from tdmckp_core.validation.settings import Settings
+from tdmckp_core.validation.cells import ProjectCells
+from tdmckp_core.validation.settings import TEXT_COLUMNS, Settings
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
+_WORDS = re.compile(r"[^\W\d][\w ]*")
+MAX_LIMITS = 100_000
+"""Of all entries together: one for each group, period and side."""
 
-def read_groups(source: Mapping[str, Any], settings: Settings, mistakes: list[Mistake]) -> list[GroupLimit]:
+
+def read_groups(
+    source: Mapping[str, Any], rows: Sequence[ProjectCells], settings: Settings, mistakes: list[Mistake]
+) -> list[GroupLimit]:
     rules: list[GroupLimit] = []
-    for number, entry in enumerate(source.get("groups") or (), start=1):
-        with noting(mistakes, f"Group rule {number}"):
-            rules += _rules(entry, source.get("projects") or (), settings)
+    for number, given in enumerate(source.get("groups") or (), start=1):
+        with noting(mistakes, place := f"Group rule {number}"):
+            entry = {key: value for key, value in given.items() if not is_blank(value)}
+            reader = _Reader(entry, source.get("projects") or (), rows, settings, place)
+            rules += reader.rules(MAX_LIMITS - len(rules))
     return list(dict.fromkeys(rules))
 
 
-def _rules(
-    entry: Mapping[str, Any], table: Sequence[Mapping[str, Any]], settings: Settings
-) -> Iterator[GroupLimit]:
-    groups = _members(entry, table, settings)
-    sides = [side for side in ("min", "max") if not is_blank(entry.get(side))]
-    if not sides:
-        refuse("It has neither a least nor a most.", 'Give it "min", "max" or both.')
-    index = None if is_blank(entry.get("sum")) else _budget(values.text_of(entry["sum"]), settings)
-    if index == -1:
-        return  # That budget's own mistake is on the list.
-    measure = Measure() if index is None else Spent(index)
-    for side in sides:
-        amount, share = _bound(entry[side], None if index is None else settings.budgets[index])
-        for group, projects in groups.items():
-            yield GroupLimit(group, dict.fromkeys(projects, 1), measure, amount, side == "min", share)
-
-
-def _members(
-    entry: Mapping[str, Any], table: Sequence[Mapping[str, Any]], settings: Settings
-) -> dict[str, list[int]]:
-    if is_blank(entry.get("by")):
-        refuse("It names no column.", 'Say which column forms the groups, as in "by": "department".')
-    column = values.text_of(entry["by"])
-    settings.need_column(column, "Name the column that forms the groups.")
-    groups: dict[str, list[int]] = {}
-    for row, text in enumerate(column_texts(table, column)):
-        if text:
-            groups.setdefault(text, []).append(row)
-    if not groups:
-        refuse(f"The column {shown(column)} is blank for every project.", "Fill it in, or remove the rule.")
-    if is_blank(entry.get("only")):
-        return groups
-    [only] = column_texts([entry], "only")
-    matches = [group for group in groups if fold(group) == fold(only)]
-    if not matches:
-        nearest = nearest_name(only, groups)
-        remedy = f'Did you mean "{nearest}"?' if nearest else f"The groups are {some_of(list(groups), 12)}."
-        refuse(f"No project has {shown(only)} in the column {shown(column)}.", remedy)
-    return {matches[0]: groups[matches[0]]}
-
-
-def _budget(name: str, settings: Settings) -> int:
-    if fold(name) not in settings.cost_columns:
-        refuse(
-            f"There is no budget on {shown(name)}.",
-            f"Use one of the budgets: {listed(settings.cost_columns)}.",
+class _Reader:
+    def __init__(
+        self,
+        entry: Mapping[str, Any],
+        table: Sequence[Mapping[str, Any]],
+        rows: Sequence[ProjectCells],
+        settings: Settings,
+        place: str,
+    ) -> None:
+        """`entry` has no blanks."""
+        self._entry, self._table, self._rows, self._settings, self._place = (
+            entry,
+            table,
+            rows,
+            settings,
+            place,
         )
-    index = next((k for k, budget in enumerate(settings.budgets) if fold(budget.column) == fold(name)), -1)
-    if index >= 0 and settings.budgets[index].at_once:
-        refuse(f"{shown(name)} is held at once, not spent, so it has no sum.", "Use a budget of money.")
-    return index
+        self._mean: tuple[str, float] | None = None
 
-
-def _bound(given: Any, budget: Budget | None) -> tuple[Fraction, Fraction | None]:
-    """The amount, and the share that it is where it was given as one."""
-    number = values.number_of(given)
-    if isinstance(given, str) and given.strip().endswith("%"):
-        if budget is None:
+    def rules(self, most: int) -> Iterator[GroupLimit]:
+        entry, groups = self._entry, self._groups()
+        if "min" not in entry and "max" not in entry:
+            refuse("It has neither a least nor a most.", 'Give it "min", "max" or both.')
+        counted = [None] if self._is_of_plan() else groups.values()
+        if (
+            measure := self._measure(None if None in counted else set[int]().union(*filter(None, counted)))
+        ) is None:
+            return
+        limits = [limit for side in ("min", "max") if side in entry for limit in self._limits(side, measure)]
+        if "of" in entry and not any(limit.of_plan for limit in limits):
             refuse(
-                f"{shown(given)} is a share, but of no budget.", 'Name the budget in "sum", or give a count.'
+                'It has "of", but no limit is a share.',
+                'Write the limit as one, such as "40%", or remove "of".',
             )
+        if len(limits) * len(groups) > most:
+            refuse(f"The group rules come to over {MAX_LIMITS:,} limits.", "Use fewer groups or periods.")
+        where = values.text_of(entry["where"]).removeprefix("=").strip() if "where" in entry else ""
+        for limit in limits:
+            yield from (
+                replace(limit, members=members, group=g, where=where) for g, members in groups.items()
+            )
+
+    def _groups(self) -> dict[str, dict[int, int] | None]:
+        """The projects that count in each. A group in which `where` leaves none is still a group."""
+        entry, picked = self._entry, self._picked()
+        if "by" not in entry:
+            if "only" in entry:
+                refuse(
+                    'It has "only", but names no column.',
+                    'Say which forms the groups, as in "by": "department".',
+                )
+            return {"": None if picked is None else dict.fromkeys(sorted(picked), 1)}
+        column = values.text_of(entry["by"])
+        self._settings.need_column(column, "Name the column that forms the groups.")
+        groups: dict[str, dict[int, int]] = {}
+        for row, text in enumerate(column_texts(self._table, column)):
+            if text:
+                groups.setdefault(text, {}).update({row: 1} if picked is None or row in picked else {})
+        if not groups:
+            refuse(
+                f"The column {shown(column)} is blank for every project.", "Fill it in, or remove the rule."
+            )
+        if "only" in entry:
+            [only] = column_texts([entry], "only")
+            if not (matches := [group for group in groups if fold(group) == fold(only)]):
+                nearest = nearest_name(only, groups)
+                remedy = (
+                    f'Did you mean "{nearest}"?'
+                    if nearest
+                    else f"The groups are {some_of(list(groups), 12)}."
+                )
+                refuse(f"No project has {shown(only)} in the column {shown(column)}.", remedy)
+            groups = {matches[0]: groups[matches[0]]}
+        if not any(groups.values()):
+            refuse(
+                f"{shown(entry['where'])} holds for no project of its groups.",
+                "Change it, or remove the rule.",
+            )
+        return dict(groups)
+
+    def _picked(self) -> set[int] | None:
+        if "where" not in self._entry or not self._rows:
+            return None
+        formula = self._formula(values.text_of(self._entry["where"]))
+
+        def holds(row: ProjectCells) -> bool:
+            if (bound := row.bind(formula)).uses_start:
+                raise _UsesStart
+            return bool(values.fixed_value(bound))
+
+        try:
+            verdicts = [row.attempt(f"{self._place}: where", partial(holds, row)) for row in self._rows]
+        except _UsesStart:
+            refuse(
+                'Its "where" depends on the start time t.',
+                'Write it without t. For limits by period, use "when".',
+            )
+        if set(verdicts) == {False}:
+            remedy = "Check its texts and numbers against the table, or remove the rule."
+            refuse(f"{shown(self._entry['where'])} holds for no project.", remedy)
+        return {row for row, verdict in enumerate(verdicts) if verdict is not False}
+
+    def _is_of_plan(self) -> bool:
+        if "of" in self._entry:
+            self._settings.refuse_in_a_sequence("A share of the plan")
+            if fold(values.text_of(self._entry["of"])) != "plan":
+                refuse(
+                    f'"of" is {shown(self._entry["of"])}.',
+                    'Write "plan", or leave it out for a share of the budget.',
+                )
+        return "of" in self._entry
+
+    def _measure(self, counted: set[int] | None) -> Measure | None:
+        """None where it is a budget whose own mistake is on the list."""
+        settings, name = self._settings, values.text_of(self._entry.get("sum", ""))
+        measure: Measure = Measure()
+        if fold(name) in settings.cost_columns:
+            index = next((k for k, b in enumerate(settings.budgets) if fold(b.column) == fold(name)), None)
+            if index is None:
+                return None
+            if settings.budgets[index].at_once:
+                refuse(
+                    f"{shown(name)} is held at once, not spent, so it has no sum.", "Use a budget of money."
+                )
+            measure = Spent(index)
+        elif name:
+            measure = self._valued(name, counted)
+        if "when" not in self._entry:
+            return measure
+        if not settings.has_calendar:
+            refuse('"when" needs a calendar, and there is none.', 'Add "calendar", or remove "when".')
+        when = fold(values.text_of(self._entry["when"]))
+        if when not in ("each_period", "finished"):
+            refuse(f'"when" is {shown(self._entry["when"])}.', 'Write "each_period" or "finished".')
+        if when == "finished":
+            return replace(measure, when="finish")
+        return measure if isinstance(measure, Spent) else replace(measure, when="start")
+
+    def _valued(self, name: str, counted: set[int] | None) -> Valued:
+        """Of a criterion, a column or a formula. Only the projects that count need a value."""
+        settings, unit, formula = self._settings, "", None
+        if summed := next((s for s in settings.criteria if fold(s.criterion.name) == fold(name)), None):
+            name, unit, formula = summed.criterion.name, summed.criterion.unit, summed.formula
+        elif fold(name) == TIME and settings.minimize_time:
+            refuse("The time is the plan's last finish, and no sum.", 'To limit it, set "horizon".')
+        elif fold(name) in TEXT_COLUMNS:
+            refuse(f"The column {shown(name)} does not hold numbers.", "Choose another column.")
+        elif fold(name) not in settings.scope.columns:
+            if _WORDS.fullmatch(name) and fold(name) not in (START, "duration", *settings.parameters):
+                known = [*settings.scope.columns.values(), *(s.criterion.name for s in settings.criteria)]
+                nearest = nearest_name(name, known)
+                remedy = f'Did you mean "{nearest}"?' if nearest else "Name one, or write a formula."
+                refuse(f"There is no budget, criterion or column called {shown(name)}.", remedy)
+            formula = self._formula(name)
+        settings.refuse_in_a_sequence("A limit on a sum that is no budget")
+        settings.scope.check(formula or Name(name))
+        if isinstance(formula, Call) and formula.function == "-" and not summed:
+            match formula.arguments:
+                case (Name(column), Number(limit)):
+                    self._mean = column, limit
+        column = fold(name) if formula is None else f"{self._place}: sum"
+
+        def value(row: ProjectCells) -> Node:
+            bound = row.bound(column) if formula is None else row.bind(formula)
+            return bound.node if bound.uses_start else Number(values.fixed_value(bound))
+
+        nodes = (
+            row.attempt(column, partial(value, row)) if counted is None or row.index in counted else None
+            for row in self._rows
+        )
+        return Valued(name.removeprefix("=").strip(), tuple(node or Number(0.0) for node in nodes), unit)
+
+    def _formula(self, text: str) -> Node:
+        formula = Name(text) if self._rows and self._rows[0].knows(text) else values.formula_of(text)
+        if self._rows:
+            self._settings.scope.check(formula)
+        return formula
+
+    def _limits(self, side: str, measure: Measure) -> Iterator[GroupLimit]:
+        """One for each period that has one, with no group yet."""
+        given, periods = self._entry[side], self._settings.timing.periods
+        is_list = isinstance(given, list | tuple)
+        if "when" not in self._entry:
+            if is_list:
+                remedy = 'Add "when": "each_period" or "finished", or give one number.'
+                refuse(f'"{side}" is a list, but the rule is not by period.', remedy)
+            yield self._limit(given, side, measure, None)
+            return
+        if is_list and periods and len(given) != len(periods):
+            limits, count = count_of(len(given), "limit"), count_of(len(periods), "period")
+            cause = f'"{side}" has {limits}, and the calendar has {count}.'
+            refuse(cause, 'Give one for each period, with null or "any" for none; or a single one for all.')
+        for period, label in enumerate(periods):
+            own = given[period] if is_list else given
+            try:
+                if not is_blank(own) and own != values.NO_LIMIT:
+                    yield self._limit(own, side, measure, period)
+            except ProblemError as error:
+                refuse(
+                    f"For {label}: {error.mistakes[0].cause}" if is_list else error.mistakes[0].cause,
+                    error.mistakes[0].remedy,
+                )
+
+    def _limit(self, given: Any, side: str, measure: Measure, period: int | None) -> GroupLimit:
+        number, limit = (
+            values.number_of(given),
+            GroupLimit(measure, Fraction(0), side == "min", period=period),
+        )
+        if not (isinstance(given, str) and given.strip().endswith("%")):
+            if not isinstance(measure, Spent | Valued):
+                return replace(limit, amount=Fraction(values.whole(number)))
+            amount = Fraction(given) if isinstance(given, int) else exact(number)
+            return replace(limit, amount=amount, mean=None if amount else self._mean)
         if not 0 <= number <= 1:
             refuse(f"{shown(given)} is not a share that a group can have.", "Use one from 0% to 100%.")
-        return exact(number) * Fraction(budget.limit), exact(number)
-    if budget is None:
-        return Fraction(values.whole(number)), None
-    return (Fraction(given) if isinstance(given, int) else exact(number)), None
+        if "of" in self._entry:
+            return replace(limit, share=exact(number), of_plan=True)
+        if not isinstance(measure, Spent):
+            remedy = 'Name a budget in "sum", add "of": "plan", or give a number.'
+            refuse(f"{shown(given)} is a share, but of no budget.", remedy)
+        if period is not None and not self._settings.budgets[measure.budget].per_period:
+            remedy = 'Give the budget "per_period", add "of": "plan", or give an amount.'
+            refuse(f"{shown(given)} is a share of a period's limit, and the budget has none.", remedy)
+        return replace(limit, share=exact(number)).under(self._settings.budgets)
+
+
+class _UsesStart(Exception):
+    """A fault of the rule, to be said once and not for each project."""

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from tdmckp_core.errors import Mistake, nearest_name
-from tdmckp_core.formulas.names import fold
+from tdmckp_core.formulas.names import alternatives, fold
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS, RULES
 from tdmckp_core.model.rules.rule import Rule, RuleInput, Stated
 from tdmckp_core.validation import values
@@ -30,12 +30,34 @@ def read_rules(
         if not is_blank(source.get(key)):
             with noting(mistakes, f"{entry.label} ({key})"):
                 stated.settings[key] = _setting(entry, source[key], settings)
-    stated.settings["groups"] = read_groups(source, settings, mistakes)
+    stated.settings["groups"] = read_groups(source, rows, settings, mistakes)
     directory = _Directory(rows)
+    for number, condition in enumerate(source.get("conditions") or (), start=1):
+        with noting(mistakes, f"Condition {number}"):
+            stated.conditions.append(_condition(condition, directory, settings))
+
+    def linked(row: ProjectCells, column: str) -> tuple[int, ...]:
+        found = set[int]()
+        for text in _names(row.cell(column)):
+            either = alternatives(text, directory.folded) if column == "requires" else [text]
+            projects = row.attempt(column, partial(directory.find, either)) or ()
+            if len(projects) < 2:
+                found.update(projects)
+            elif settings.timing.has_time:
+                cause = f"{shown(text)} leaves a choice, which a prerequisite can only with no clock."
+                way = (
+                    'state it under "conditions", which say nothing of order'
+                    if settings.has_calendar
+                    else "plan with no clock"
+                )
+                row.note(column, Mistake(cause, f"Name one of them, or {way}."))
+            else:
+                stated.conditions.append(((row.index,), projects))
+        return tuple(sorted(found))
 
     def read_cell(row: ProjectCells, entry: RuleInput) -> None:
         is_list = entry.kind == "projects"
-        value = directory.linked(row, entry.key) if is_list else _cell(row, entry, settings)
+        value = linked(row, entry.key) if is_list else _cell(row, entry, settings)
         stated.columns[entry.key][row.index] = value
 
     for key, entry in RULE_COLUMNS.items():
@@ -49,6 +71,24 @@ def read_rules(
         else:
             rows[mistake.row].note(mistake.column or "", mistake)
     return rules
+
+
+def _condition(
+    entry: Mapping[str, Any], directory: _Directory, settings: Settings
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    settings.refuse_in_a_sequence("A condition")
+    if_all, then_any = (directory.find(_names(entry.get(key))) for key in ("if", "then"))
+    if not (if_all or then_any):
+        refuse("It names no project.", 'List some under "if", under "then" or both.')
+    return if_all, then_any
+
+
+def _names(given: Any) -> list[str]:
+    return (
+        []
+        if is_blank(given)
+        else list(map(values.text_of, given if isinstance(given, list | tuple) else [given]))
+    )
 
 
 def _setting(entry: RuleInput, value: Any, settings: Settings) -> float | None:
@@ -85,22 +125,18 @@ class _Directory:
 
     def __init__(self, rows: Sequence[ProjectCells]) -> None:
         self._exact = {row.name: row.index for row in reversed(rows) if row.name}
-        self._folded: dict[str, list[int]] = {}
+        self.folded: dict[str, list[int]] = {}
         for name, index in self._exact.items():
-            self._folded.setdefault(fold(name), []).append(index)
+            self.folded.setdefault(fold(name), []).append(index)
         self._nearest: dict[str, str | None] = {}
 
-    def linked(self, row: ProjectCells, column: str) -> tuple[int, ...]:
-        cell = row.cell(column)
+    def find(self, names: Sequence[str]) -> tuple[int, ...]:
         found = set()
-        for name in map(values.text_of, cell if isinstance(cell, list | tuple) else [cell]):
-            matches = [self._exact[name]] if name in self._exact else self._folded.get(fold(name), [])
-            if len(matches) == 1:
-                found.add(matches[0])
-            else:
-                row.note(
-                    column, Mistake(f"There is no project called {values.shown(name)}.", self._guess(name))
-                )
+        for name in names:
+            matches = [self._exact[name]] if name in self._exact else self.folded.get(fold(name), [])
+            if len(matches) != 1:
+                refuse(f"There is no project called {shown(name)}.", self._guess(name))
+            found.add(matches[0])
         return tuple(sorted(found))
 
     def _guess(self, name: str) -> str:

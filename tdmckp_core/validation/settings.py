@@ -142,6 +142,11 @@ class Settings:
         """The folded names that a setting or a formula has asked for so far."""
         return self._named | self.scope.mentioned
 
+    def refuse_in_a_sequence(self, what: str) -> None:
+        if isinstance(self.timing, OneAtATime):
+            cause = f"{what} needs a calendar or no clock, and here projects run one at a time."
+            refuse(cause, "Plan with a calendar or with no clock, or remove it.")
+
     def need_column(self, name: str, remedy: str) -> None:
         self._named.add(fold(name))
         if self._columns and fold(name) not in self._columns:

@@ -15,7 +15,8 @@ FORMAT = 3
 
 _ENTRIES = {
     "criteria": ("Criterion", ("name", "sense", "unit", "formula")),
-    "groups": ("Group rule", ("by", "only", "sum", "min", "max")),
+    "groups": ("Group rule", ("by", "only", "where", "sum", "when", "min", "max", "of")),
+    "conditions": ("Condition", ("if", "then")),
     "uncertainty": ("Uncertainty", ("column", "low", "high", "correlation")),
 }
 """For each list of objects: what one is called, and its keys."""
@@ -29,6 +30,7 @@ _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
     "projects": ((list, tuple), 'a list, such as [{"name": "Roof", "cost": 80000, "npv": 95000}]'),
     "calendar": (Mapping, 'its periods, such as {"periods": ["FY27", "FY28"]}'),
     "groups": ((list, tuple), 'a list, such as [{"by": "department", "sum": "cost", "min": "15%"}]'),
+    "conditions": ((list, tuple), 'a list, such as [{"if": ["Cafe"], "then": ["Pool", "Hall"]}]'),
     "uncertainty": (
         (list, tuple),
         'a list, such as [{"column": "cost", "high": "1.3*cost"}]',

@@ -19,6 +19,8 @@ from tdmckp_core.formulas.parser import parse_formula
 from tdmckp_core.formulas.tree import Node, Number
 
 UNLIMITED = "unlimited"
+NO_LIMIT = "any"
+"""In a list of a group's limits, as null."""
 IN_DOUBT = "? "
 """What an import puts before a cell that it could not read as a number."""
 

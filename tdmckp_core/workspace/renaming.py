@@ -184,8 +184,13 @@ def projects_renamed(workspace: Workspace, new_names: Mapping[str, str]) -> Work
 
 
 def _criterion_renamed(workspace: Workspace, old: str, new: str) -> Workspace:
+    draft = workspace.draft
+    if fold(old) not in (fold(budget.column) for budget in draft.budgets):
+        groups = (replace(g, sum=new) if fold(g.sum) == fold(old) else g for g in draft.groups)
+        draft = replace(draft, groups=tuple(groups))
     return replace(
         _input_renamed(workspace, old, new),
+        draft=draft,
         filters=workspace.filters.with_column_renamed(old, new),
         preferences=workspace.preferences.with_criterion_renamed(old, new),
     )

@@ -10,14 +10,19 @@ from tdmckp_core.solver.labelling import engine, sequences
 from tdmckp_core.solver.pareto import dominance
 from tdmckp_core.solver.search import Search, solve
 from tdmckp_core.validation import parse_problem
-from tests.brute_force import draw_problem, efficient, every_plan
+from tests.brute_force import draw_problem, draw_set, efficient, every_plan
 
 BATCHES = range(int(os.environ.get("TDMCKP_TEST_BATCHES", "10")))
 
 
 def drawn(batch, count):
-    for seed in range(batch * 1000, batch * 1000 + count):
-        source = draw_problem(random.Random(seed), format_2=True)
+    """So many of any kind, and then half as many sets with limits on any sum and conditions."""
+    for number, seed in enumerate(range(batch * 1000, batch * 1000 + count * 3 // 2)):
+        source = (
+            draw_problem(random.Random(seed), format_2=True)
+            if number < count
+            else draw_set(random.Random(seed))
+        )
         print("seed", seed)
         yield parse_problem(source), every_plan(source)
 

@@ -8,7 +8,7 @@ import pytest
 
 from tdmckp_core import load_problem
 from tdmckp_core.solver.search import solve
-from tests.support import CASES, FORMAT_2_CASES, case, problem_of
+from tests.support import CASES, FORMAT_2_CASES, FORMAT_3_CASES, case, problem_of
 
 WITH_GROUPS = [name for name, entry in FORMAT_2_CASES.items() if "calendar" not in entry["problem"]]
 
@@ -22,7 +22,7 @@ def assert_same_vectors(entries, expected):
     np.testing.assert_allclose(in_order(found), in_order(expected), rtol=1e-11, atol=1e-11)
 
 
-@pytest.mark.parametrize("name", [*CASES, *WITH_GROUPS])
+@pytest.mark.parametrize("name", [*CASES, *WITH_GROUPS, *FORMAT_3_CASES])
 def test_front(name):
     answer, expected = solve(problem_of(name)).to_dict(), case(name)
     assert answer["status"] == ("exact" if expected["front"] else "infeasible")

@@ -81,7 +81,7 @@ def test_a_problem_survives_a_draft_a_workbook_and_its_own_source(name):
         (group(), "neither"),
         (group(only="Nort", max=1), 'Did you mean "North"'),
         (group(by="aera", max=1), 'Did you mean "area"'),
-        (group(sum="npv", max=1), 'no budget on "npv"'),
+        (group(sum="gain", max=1), 'no budget, criterion or column called "gain"'),
         (case("paper")["problem"] | {"max_parallel": 2}, "needs a calendar"),
     ],
 )

@@ -253,7 +253,7 @@ def test_chains_of_columns_neither_recurse_nor_explode():
 def test_a_chain_of_thousands_of_prerequisites_is_followed():
     projects = [{"name": f"p{k}", "cost": 1, "npv": 1, "requires": [f"p{k + 1}"]} for k in range(3000)]
     projects[-1]["requires"] = ["p2997"]
-    (mistake,) = mistakes(source(projects=projects))
+    (mistake,) = mistakes(source(projects=[project | {"duration": 1} for project in projects]))
     assert re.findall(r"p\d+", mistake.cause) == ["p2997", "p2998", "p2999", "p2997"]
 
 

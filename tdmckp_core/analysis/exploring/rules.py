@@ -53,13 +53,12 @@ def as_rules(draft: Draft, problem: Problem, filters: Filters) -> Draft:
     rows = draft.project_rows()
     for column, texts in _project_rules(problem, filters).items():
         draft = set_cells(draft, column, {rows[project]: text for project, text in texts.items()})
-    ruled = {(group.by, group.only, group.sum, group.min, group.max) for group in draft.groups}
     for part in (part for part in filters.parts if part.by):
         least, most_spent = (
             "" if end is None else for_typing(end) for end in (part.span.low, part.span.high)
         )
-        if (entry := (part.by, part.name, part.budget, least, most_spent)) not in ruled:
-            draft = replace(draft, groups=(*draft.groups, DraftGroup(*entry)))
+        if (group := DraftGroup(part.by, part.name, part.budget, least, most_spent)) not in draft.groups:
+            draft = replace(draft, groups=(*draft.groups, group))
     return _with_budgets(draft, problem, filters)
 
 

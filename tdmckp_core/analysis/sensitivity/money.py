@@ -88,7 +88,7 @@ class YearValues:
         """Whether a floor that is a share of the budget accounts for a worth below 0."""
         plan = self.cases[0].plan if self.cases and min(self.worths) < 0 else None
         rules = plan.problem.rules if plan else ()
-        return any(isinstance(r, GroupLimit) and r.share is not None and r.is_floor for r in rules)
+        return any(isinstance(r, GroupLimit) and r.share and r.is_floor and not r.of_plan for r in rules)
 
     @property
     def best_periods(self) -> list[int]:

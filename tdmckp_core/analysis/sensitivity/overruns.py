@@ -13,6 +13,7 @@ from tdmckp_core.analysis.variation import money_budgets, varied
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, short_number, some_of
 from tdmckp_core.model.judge import broken_rows, judge
+from tdmckp_core.model.measures import Valued
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.rows import Row
 from tdmckp_core.workspace.scenarios import Change
@@ -52,6 +53,7 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
         same = judge(dearer, plan.projects, plan.chosen_starts)
     except ProblemError as error:
         return Overrun(headroom, (), None, (f"{opening}, the model fails. {error.mistakes[0]}",))
+    headroom = min(headroom, percent / 100 * _room_in_formulas(plan, same))
     excesses, trimmed = overspending(same), None
     if not same.broken:
         effect = difference(problem.criteria, plan.vector, same.vector)
@@ -69,7 +71,16 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
             sentences.append(
                 f"One way to fit is to drop {some_of(run_names(same, trimmed), 4)}: {effect.text}."
             )
-    return Overrun(headroom, tuple(excesses), trimmed, (*sentences, *_headroom_sentence(headroom)), same)
+    if not same.broken or headroom < percent / 100:  # Or else a rule counts other projects at those costs.
+        sentences += _headroom_sentence(headroom)
+    return Overrun(headroom, tuple(excesses), trimmed, tuple(sentences), same)
+
+
+def _room_in_formulas(plan: Plan, dearer: Plan) -> float:
+    """How many times the step from one to the other the limits on formulas bear, taken as straight lines."""
+    pairs = zip(plan.problem.rows, dearer.problem.rows, strict=False)
+    excesses = [(a.excess(plan), b.excess(dearer)) for a, b in pairs if isinstance(a.measure, Valued)]
+    return min((max(0.0, float(was / (was - now))) for was, now in excesses if now > was), default=math.inf)
 
 
 def overspending(plan: Plan) -> list[str]:

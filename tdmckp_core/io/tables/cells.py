@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from tdmckp_core.draft.cell_text import join_names, split_names
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formulas.names import fold
+from tdmckp_core.formulas.names import alternatives, fold
 from tdmckp_core.io.tables.grid import Cell, Stored, shortened
 from tdmckp_core.io.tables.marks import AmbiguousError
 from tdmckp_core.parsing.headers import TIME_RULES, Role
@@ -112,6 +112,9 @@ def read_links(cells: Sequence[Cell], names: Sequence[str], ids: Mapping[str, st
         parts = [re.sub(r"(?<=\d)FS$", "", part.strip()) for part in _AND.split(name)]
         return parts if fold(name) not in known_or_id and known_or_id >= {*map(fold, parts)} else [name]
 
+    def named(name: str) -> str:
+        return name if fold(name) in known else ids.get(fold(name), name)
+
     def read(cell: Cell) -> str:
         refuse_broken(cell)
         text = str(cell).strip()
@@ -120,7 +123,7 @@ def read_links(cells: Sequence[Cell], names: Sequence[str], ids: Mapping[str, st
         listed = [
             part for name in split_names(re.sub(r"[\r\n]+", ";", text), known_or_id) for part in cut(name)
         ]
-        return join_names(name if fold(name) in known else ids.get(fold(name), name) for name in listed)
+        return join_names(" or ".join(map(named, alternatives(name, known_or_id))) for name in listed)
 
     return read_each(cells, read)
 

@@ -1,6 +1,7 @@
 """The one list of rules. It serves validation, the judge, conflict explanations, reports and the editor."""
 
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.condition import Condition
 from tdmckp_core.model.rules.deadline import Deadline
 from tdmckp_core.model.rules.distinct import MaxDistinct, MinDistinct
 from tdmckp_core.model.rules.earliest_start import EarliestStart
@@ -22,6 +23,7 @@ RULES: tuple[type[Rule], ...] = (
     LockedOut,
     Requires,
     Excludes,
+    Condition,
     MaxRuns,
     EarliestStart,
     LatestStart,

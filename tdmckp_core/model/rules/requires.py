@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Reversible, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import Self
 
 from tdmckp_core.formatting import full_number
@@ -24,7 +25,12 @@ class Requires(Rule):
     lag: float = 0.0
 
     columns = (
-        RuleInput("requires", "projects", "Requires", "All of these must have run before it."),
+        RuleInput(
+            "requires",
+            "projects",
+            "Requires",
+            "All of these must have run before it. With no clock, one may be “A or B”.",
+        ),
         RuleInput(
             "lag",
             "time",
@@ -39,15 +45,19 @@ class Requires(Rule):
     @classmethod
     def read(cls, stated: Stated) -> Iterable[Self]:
         requires = [stated.columns["requires"].get(row, ()) for row in range(len(stated.names))]
-        for circle in _circles(requires):
-            path = " → ".join(f'"{stated.names[project]}"' for project in [*circle, circle[0]])
-            cause = f"The prerequisites form a circle, each requiring the next: {path}."
-            stated.refuse(circle[0], "requires", cause, "Remove one of these links.")
-        return (
-            cls(row, other, stated.columns["lag"].get(row, 0.0))
-            for row, others in enumerate(requires)
-            for other in others
-        )
+        closing = set()
+        for number, (path, first) in enumerate(_circles(requires)):
+            closing.add(link := (next(reversed(path)), first))
+            if not stated.timing.has_time:
+                # Order means nothing here. The other links make a chain, and this one closes it.
+                stated.conditions.append((link[:1], link[1:]))
+            elif number < _MAX_CIRCLES:
+                circle = [*dropwhile(first.__ne__, path), first]
+                arrows = " → ".join(f'"{stated.names[project]}"' for project in circle)
+                cause = f"The prerequisites form a circle, each requiring the next: {arrows}."
+                stated.refuse(first, "requires", cause, "Remove one of these links.")
+        links = ((row, other) for row, others in enumerate(requires) for other in others)
+        return [cls(*link, stated.columns["lag"].get(link[0], 0.0)) for link in links if link not in closing]
 
     def impose(self, constraints: Constraints) -> None:
         constraints.requires[self.project] += (self.prerequisite,)
@@ -72,9 +82,11 @@ class Requires(Rule):
         return f"{names[self.project]} requires {names[self.prerequisite]}{wait}"
 
 
-def _circles(requires: Sequence[tuple[int, ...]]) -> list[list[int]]:
-    """Depth-first search without recursion, since a chain of prerequisites can be thousands long."""
-    circles: list[list[int]] = []
+def _circles(requires: Sequence[tuple[int, ...]]) -> Iterator[tuple[Reversible[int], int]]:
+    """Each path whose last project requires an earlier one of it, with that one.
+
+    Depth-first search without recursion, since a chain of prerequisites can be thousands long.
+    """
     done: set[int] = set()
     for root in range(len(requires)):
         path = {} if root in done else {root: iter(requires[root])}
@@ -85,7 +97,5 @@ def _circles(requires: Sequence[tuple[int, ...]]) -> list[list[int]]:
                 done.add(path.popitem()[0])
             elif following not in path and following not in done:
                 path[following] = iter(requires[following])
-            elif following in path and len(circles) < _MAX_CIRCLES:
-                walked = list(path)
-                circles.append(walked[walked.index(following) :])
-    return circles
+            elif following in path:
+                yield path, following

@@ -46,6 +46,8 @@ class Stated:
     settings: dict[str, Any]
     columns: dict[str, dict[int, Any]]
     """By column, then by project."""
+    conditions: list[tuple[tuple[int, ...], tuple[int, ...]]] = field(default_factory=list)
+    """The projects under "if" and under "then". A rule that is read before `Condition` may add to them."""
     mistakes: list[Mistake] = field(default_factory=list)
 
     def refuse(self, row: int, column: str, cause: str, remedy: str) -> None:

@@ -41,6 +41,9 @@ def kept_lines(lines: Sequence[Line], tables: Versions, conflicts: Conflicts) ->
     """A project that one side deleted goes, unless the other side has since changed it."""
     base, own, sheet = tables.base, tables.own, tables.sheet
     relied_on = {fold(lock.project) for lock in own.locks}
+    known = set(map(fold, own.column("name")))
+    for condition in own.conditions:
+        relied_on.update(fold(name) for names in condition.to_entry(known).values() for name in names)
     for column in LINK_COLUMNS:
         had, has = editing.links(base, column), editing.links(own, column)
         for line in (line for line in lines if line.own is not None):
@@ -71,7 +74,7 @@ def merged_table(lines: Sequence[Line], tables: Versions, conflicts: Conflicts) 
     """The user's draft with the merged table, and notes."""
     base, own, sheet = tables.base, tables.own, tables.sheet
     used, needed, notes = own.formula_columns() | own.scaled_columns(), sheet.formula_columns(), []
-    used |= {fold(group.by) for group in own.groups} | {fold(group.sum) for group in own.groups}
+    used.update(*({fold(g.by), fold(g.sum), *mentioned(g.where)} for g in own.groups))
     used.update(*(mentioned(text) for c in used for text in set(own.column(c))))
     used.update(*(mentioned(criterion.formula) for criterion in own.criteria))
     known = {fold(name) for draft in (base, own, sheet) for name in draft.column("name")}

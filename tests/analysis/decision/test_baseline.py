@@ -5,7 +5,7 @@ from tdmckp_core.analysis.decision.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.workspace import NotedPlan
 from tests.analysis.support import advice_among, advice_on, scheduled, shop, two_years
-from tests.solver.calendar.brute_force import Listing, draw_calendar, exact
+from tests.solver.calendar.brute_force import Listing, draw_calendar, draw_limited_calendar, exact
 
 NPV = [{"name": "npv", "sense": "max"}]
 
@@ -61,8 +61,8 @@ def test_a_floor_that_the_plain_list_misses_is_served_first():
 
 def test_on_drawn_calendars_the_list_is_valid_unless_it_says_otherwise_and_seldom_fails():
     failures = solvable = 0
-    for seed in range(40):
-        source = draw_calendar(seed)
+    for seed in range(100):
+        source = draw_calendar(seed) if seed < 40 else draw_limited_calendar(seed)
         listing, problem = Listing(source), parse_problem(source)
         plan = ranked_list(problem, [1] + [0] * (len(source["criteria"]) - 1))
         assert listing.is_valid(dict(zip(plan.sequence, map(exact, plan.starts), strict=True))) != bool(

@@ -13,8 +13,8 @@ from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Range
 from tests.analysis.support import advice_among, advice_on, scheduled, shop, two_years
-from tests.brute_force import draw_problem, every_plan
-from tests.solver.calendar.brute_force import Listing, draw_calendar, exact
+from tests.brute_force import draw_problem, draw_set, every_plan
+from tests.solver.calendar.brute_force import Listing, draw_calendar, draw_limited_calendar, exact
 
 
 def texts(advice):
@@ -83,15 +83,16 @@ def check(reason, project, funded, can_be_added, is_in_some_plan, table):
             other in project.get("excludes", ()) or project["name"] in table[other].get("excludes", ())
             for other in funded
         )
-    if "not funded" in reason.cause:
+    if "not funded" in reason.cause and "zone" not in project:  # Or else a condition may be the cause.
         assert set(project["requires"]) - set(funded)
     assert bool(reason.consequence) == bool(reason.projects)
 
 
 def test_reasons_are_true_of_sets_and_sequences():
     kinds = Counter()
-    for seed in range(120):
-        source = draw_problem(random.Random(seed), most_projects=5, format_2=seed % 2)
+    for seed in range(180):
+        draw = random.Random(seed)
+        source = draw_problem(draw, most_projects=5, format_2=seed % 2) if seed < 120 else draw_set(draw)
         plans, problem = every_plan(source), parse_problem(source)
         table = {project["name"]: project for project in source["projects"]}
         order = tuple if problem.timing.has_time else lambda names: tuple(sorted(names))
@@ -116,8 +117,8 @@ def test_reasons_are_true_of_sets_and_sequences():
 
 def test_reasons_are_true_of_calendars():
     kinds = Counter()
-    for seed in range(60):
-        source = draw_calendar(seed)
+    for seed in range(120):
+        source = draw_calendar(seed) if seed < 60 else draw_limited_calendar(seed)
         listing, problem = Listing(source), parse_problem(source)
         starts = {
             name: [start for other, start in listing.runs if other == name] for name in listing.projects

@@ -5,6 +5,8 @@ import re
 from fractions import Fraction
 from itertools import combinations, product
 
+from tests.drawn_limits import add_limits, is_new, keeps_limits
+
 VAST = 10**30
 
 
@@ -92,6 +94,12 @@ def draw_calendar(seed):
     if chance(0.4) and any(project["team"] for project in projects):
         source["groups"] = [{"by": "team"} | rule | only]
     return source
+
+
+def draw_limited_calendar(seed):
+    """With limits on any sum, and conditions."""
+    source = draw_calendar(seed)
+    return add_limits(random.Random(-seed), source, source["calendar"]["periods"])
 
 
 def draw_awkward_calendar(seed):
@@ -198,7 +206,10 @@ class Listing:
     def _keeps_groups(self, plan):
         budget = self.source["budgets"]["cost"]
         whole = min(sum(self._limits(budget.get("per_period", VAST))), budget.get("total", VAST))
-        for rule in self.source.get("groups", []):
+        runs = [(self.projects[name], start, *self.runs[name, start][:2]) for name, start in plan.items()]
+        if not keeps_limits(self.source, runs, self.length):
+            return False
+        for rule in (rule for rule in self.source.get("groups", []) if not is_new(rule)):
             teams = [rule["only"]] if "only" in rule else {p["team"] for p in self.projects.values()} - {""}
             least = whole * Fraction(15, 100) if rule.get("min") == "15%" else rule.get("min", -VAST)
             for team in teams:

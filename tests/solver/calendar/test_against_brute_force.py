@@ -7,12 +7,21 @@ import pytest
 
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
-from tests.solver.calendar.brute_force import Listing, draw_awkward_calendar, draw_calendar, exact
+from tests.solver.calendar.brute_force import (
+    Listing,
+    draw_awkward_calendar,
+    draw_calendar,
+    draw_limited_calendar,
+    exact,
+)
+
+LIMITED = 10_000
+"""From this seed on, calendars have limits on any sum and conditions."""
 
 
 @cache
 def drawn(seed):
-    listing = Listing(draw_calendar(seed))
+    listing = Listing(draw_calendar(seed) if seed < LIMITED else draw_limited_calendar(seed))
     return listing, listing.front()
 
 
@@ -32,7 +41,9 @@ def assert_right(seed):
     assert vectors == front
 
 
-@pytest.mark.parametrize("seeds", [range(first, first + 20) for first in (0, 20, 40)], ids=str)
+@pytest.mark.parametrize(
+    "seeds", [range(first, first + 20) for first in (0, 20, 40, LIMITED, LIMITED + 20)], ids=str
+)
 def test_each_method_finds_the_front(method, seeds):
     for seed in seeds:
         assert_right(seed)

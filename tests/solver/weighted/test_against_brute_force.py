@@ -3,7 +3,8 @@
 import math
 import os
 import random
-from itertools import accumulate
+from itertools import accumulate, count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,12 +15,13 @@ from tdmckp_core.model.reach import with_prerequisites
 from tdmckp_core.model.result import Alternatives, SearchResult
 from tdmckp_core.solver.polishing import least_cost, with_bounds
 from tdmckp_core.solver.steps import STEP_WORK
+from tdmckp_core.solver.weighted import search as search_module
 from tdmckp_core.solver.weighted import time_indexed
 from tdmckp_core.solver.weighted.incumbent import Incumbent
 from tdmckp_core.solver.weighted.search import WeightedSearch
 from tdmckp_core.validation import parse_problem
-from tests.brute_force import draw_problem, every_plan
-from tests.solver.calendar.test_against_brute_force import drawn
+from tests.brute_force import draw_problem, draw_set, every_plan
+from tests.solver.calendar.test_against_brute_force import LIMITED, drawn
 
 BATCHES = range(int(os.environ.get("TDMCKP_TEST_BATCHES", "1")))
 
@@ -37,7 +39,7 @@ def signs(problem):
 def drawn_sequences(seed):
     """A poor front, and the values to minimise of every valid plan; or None if there is none."""
     draw = random.Random(seed)
-    source = draw_problem(draw, format_2=True)
+    source = draw_problem(draw, format_2=True) if seed % 5 else draw_set(draw)
     if not (plans := every_plan(source)):
         return None
     problem = parse_problem(source)
@@ -48,7 +50,7 @@ def drawn_sequences(seed):
 
 
 def drawn_calendar(seed):
-    listing, front = drawn(seed)
+    listing, front = drawn(seed if seed % 3 else LIMITED + seed)
     if not front:
         return None
     problem, draw = parse_problem(listing.source), random.Random(seed)
@@ -89,6 +91,8 @@ def check_bounds(result, vectors, seed):
 @pytest.fixture(params=["with plans", "bound alone"])
 def plans_are_found(request, monkeypatch):
     """The best plan in hand caps the bound, and would hide one that is too high."""
+    # The search shares its steps out by the clock, which a busy machine would skew.
+    monkeypatch.setattr(search_module, "time", SimpleNamespace(monotonic=count(step=0.001).__next__))
     if request.param == "bound alone":
         monkeypatch.setattr(Incumbent, "offer", lambda *_: None)
 
