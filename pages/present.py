@@ -10,7 +10,8 @@ from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
 from pages.ui.widgets.controls import kept
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.report.content.composing import completed, compose, other_budgets, with_words
+from tdmckp_core.report.content.composing import arranged, completed, compose, other_budgets
+from tdmckp_core.workspace.workspace import ReportOptions
 
 navigation.enter()
 result = jobs.front()
@@ -20,7 +21,7 @@ if result is None:
     navigation.stop()
 
 work = session.workspace()
-decided = replace(work, title="", notes="", view={})
+decided = replace(work, title="", notes="", report=ReportOptions(work.report.group_by), view={})
 key = (result.plans, result.status, result.stopped_by, result.weighted_bounds, decided)
 draft = kept("report", key, partial(compose, result, decided))
 
@@ -32,7 +33,7 @@ with st.container():
             draft,
             lambda cancel, progress: other_budgets(draft, SearchControl(cancel=cancel, progress=progress)),
         )
-report = with_words(draft, work.title, work.notes)
+report = arranged(draft, work)
 with top:
     files.header(report, found)
-story.story(completed(report, found or ()))
+story.draw(completed(report, found or ()))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.guarantee import POLISH_SECONDS, advised_scale, polished
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.filters import describe, narrowed, part_named, refuse_unknown_names
+from tdmckp_core.analysis.groups import column_named
 from tdmckp_core.analysis.measures import default_axes
 from tdmckp_core.analysis.odds.draws import uncertainty_of
 from tdmckp_core.analysis.odds.odds import odds_of
@@ -29,7 +31,7 @@ from tdmckp_core.model.result import SearchResult, Status
 from tdmckp_core.solver import search
 from tdmckp_core.workspace.filters import Filters, Order, Range, Span, StartsBy
 from tdmckp_core.workspace.preferences import Method, Preferences
-from tdmckp_core.workspace.workspace import Workspace
+from tdmckp_core.workspace.workspace import ReportOptions, Workspace
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -192,10 +194,13 @@ class Result:
         confidence: float | None = None,
         template: str | PathLike[str] | None = None,
         time_limit: float | None = None,
+        group_by: str | None = None,
+        all_projects: bool = False,
     ) -> None:
         """Write the case for the plan that `recommend` gives, as .pptx, .html or .xlsx.
 
-        `template` is a .pptx or .potx file whose master, fonts and colours the deck takes.
+        `template` is a .pptx or .potx file whose master, fonts and colours the deck takes. `group_by` is a
+        column, or "" for no groups. `all_projects` adds an appendix that lists every project.
 
         >>> solve(problem).report("board.pptx", weights={"revenue": 2})
         """
@@ -203,7 +208,8 @@ class Result:
 
         check_report_path(path)
         read_template(template, path)  # To refuse either before the search.
-        workspace = self._workspace(weights, targets, method)
+        options = ReportOptions(group_by and column_named(self._found.problem, group_by), (), all_projects)
+        workspace = replace(self._workspace(weights, targets, method), report=options)
         if confidence is None:
             self._polished(workspace, time_limit)
         else:

@@ -26,7 +26,7 @@ SOLVE_OPTIONS = (
     [
         ([], "--port --no-browser solve report"),
         (["solve"], SOLVE_OPTIONS),
-        (["report"], f"-o, --template {SOLVE_OPTIONS}"),
+        (["report"], f"-o, --template --group-by --all-projects {SOLVE_OPTIONS}"),
     ],
 )
 def test_commands_and_options(command, options):
@@ -51,7 +51,7 @@ def test_what_the_first_release_offered(tmp_path):
         ("filter", "distinct runs include exclude starts_with before values spent"),
         ("filter", "starts_by spent_in spent_on"),
         ("recommend", "weights targets method confidence time_limit"),
-        ("report", "path weights targets method confidence time_limit template"),
+        ("report", "path weights targets method confidence time_limit template group_by all_projects"),
         ("odds", "plan"),
     ],
 )

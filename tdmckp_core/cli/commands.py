@@ -111,6 +111,8 @@ def _solve(**options: Any) -> None:
 @click.option(
     "--template", type=click.Path(path_type=Path), help="A .pptx or .potx file for the deck's look."
 )
+@click.option("--group-by", metavar="COLUMN", help="The column by which the projects are grouped.")
+@click.option("--all-projects", is_flag=True, help="Add an appendix that lists every project.")
 @_with_solve_options
 def _report(output: Path, template: Path | None, **options: Any) -> None:
     """Solve FILE and write a report for managers."""

@@ -25,6 +25,7 @@ from tdmckp_core.analysis.decision.guarantee import (
     whole_scale,
 )
 from tdmckp_core.analysis.decision.sentences import size_note
+from tdmckp_core.analysis.groups import column_named
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.cli.answers import Answer
 from tdmckp_core.cli.terminal import note
@@ -61,6 +62,8 @@ class _Request:
     targets: tuple[str, ...]
     confidence: float | None
     table: TableOptions
+    group_by: str | None = None
+    all_projects: bool = False
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> _Request:
@@ -108,6 +111,11 @@ def _solved(
 ) -> tuple[Workspace, SearchResult, Confident | None]:
     opened = open_file(request.file, request.table)
     workspace = replace(opened.workspace, preferences=_preferences(request, opened))
+    if request.group_by is not None:
+        by = request.group_by and column_named(opened.problem, request.group_by)
+        workspace = replace(workspace, report=replace(workspace.report, group_by=by))
+    if request.all_projects:
+        workspace = replace(workspace, report=replace(workspace.report, all_projects=True))
     note(*opened.notes)
     limit = whole_limit = None if request.time_limit == float("inf") else request.time_limit
     if request.confidence is not None:

@@ -73,6 +73,9 @@ def all_text(deck, page, book):
 def check_deck(data):
     check_package(data)
     deck = Presentation(io.BytesIO(data))
+    assert len(deck.slides) <= 15
+    charts = [any(shape.has_chart for shape in slide.shapes) for slide in deck.slides]
+    assert any(charts[:4]) or not any(charts)
     assert len({slide.shapes.title.text for slide in deck.slides}) == len(deck.slides)
     for slide in deck.slides:
         assert all(shape.text.strip() for shape in slide.placeholders), (

@@ -1,14 +1,16 @@
 """What a report says, checked against the paper's example and sums done by hand."""
 
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, permutations
 
 import pytest
 
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.guarantee import advised_scale, polished
+from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.io.loading import open_file
 from tdmckp_core.io.options import TableOptions
+from tdmckp_core.model.judge import judge
 from tdmckp_core.report.content.composing import completed, compose, other_budgets
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.filters import Filters, Range
@@ -52,7 +54,7 @@ def two_projects(budget=100):
 def test_the_parts_come_in_order():
     topics = [topic for topic, _ in groupby(section.topic for section in report_of("yearly").sections)]
     assert topics == [
-        *("The decision", "Funded", "Left out", "When", "Spending"),
+        *("The decision", "Spending", "Funded", "Left out", "When"),
         *("Alternatives", "What if we are wrong", "Appendix"),
     ]
 
@@ -72,15 +74,23 @@ def test_a_case_worked_by_hand():
         == "1 project costing $60k is left out for lack of room within the limits"
     )
     assert "$40k less NPV" in rows(report, "Left out")[0][3]
-    assert [row[:4] for row in rows(report, "More or less money")[1:]] == [
-        ["10% less money", "1", "$60k", "$90k"],
-        ["10% more money", "2", "$110k", "$160k"],
+    assert rows(report, "What if") == [
+        ["10% less money", "The best plan has $40k less NPV. Adds Roof. Drops Line and Lab."],
+        ["10% more money", "The best plan has $30k more NPV. Adds Roof. Drops Lab."],
+        ["All costs 10% higher", "The plan is over by $10k. One way to fit is to drop Lab: $60k less NPV."],
     ]
-    assert [row[:2] for row in rows(report, "Overruns")] == [
-        ["5%", "$5,000"],
-        ["10%", "$10k"],
-        ["20%", "$20k"],
+    assert section(report, "What if").finding == "With 10% less money, the best plan has $40k less NPV"
+
+
+def test_a_search_that_did_not_finish_is_left_out():
+    result, workspace = solved(drawn(60, 1, budgets=3, clock=False))
+    report = compose(result, workspace)
+    assert [case for case, _ in other_budgets(report)[0].cases] == [
+        "10% less budget for cost, budget 2 and budget 3",
+        "10% more budget for cost, budget 2 and budget 3",
     ]
+    assert other_budgets(report, seconds=0) == []
+    assert other_budgets(compose(*situation("approximate"))) == []
 
 
 def test_where_there_is_no_gain_over_the_ranked_list_it_says_so():
@@ -180,10 +190,11 @@ def test_a_search_that_was_cut_short_is_called_so_with_its_gap():
 def test_other_priorities_agree_with_a_contest_worked_by_hand():
     # A wins whenever a counts more than b, which is half the time.
     report = compose(*solved(two_projects(), {"preferences": Preferences(weights={"a": 3, "b": 2})}))
-    assert "This plan is best in 50%" in section(report, "Other priorities").text[0]
-    assert rows(report, "Other priorities") == [
-        ["a", "This plan still."],
-        ["b", "One with a rise of 5 in b, but a drop of 4 in a. Adds B. Drops A."],
+    shares, doubled = rows(report, "What if")[1:]
+    assert "this plan is the best in 50%" in shares[1]
+    assert doubled == [
+        "Double weight on b",
+        "The best plan has a rise of 5 in b, but a drop of 4 in a. Adds B. Drops A.",
     ]
     assert "a 60% and b 40%" in assumptions(report)
 
@@ -193,7 +204,7 @@ def test_other_priorities_agree_with_a_contest_worked_by_hand():
 )
 def test_the_room_for_an_overrun_is_never_overstated(budget, words):
     report = compose(*solved(two_projects(budget), {"choice": NotedPlan(("A",))}))
-    assert words in section(report, "Overruns").finding
+    assert words in section(report, "What if").finding
 
 
 def test_what_is_left_of_a_large_budget_is_right_to_the_cent():
@@ -211,7 +222,7 @@ def test_every_kind_of_rule_is_spelt_out():
     x2 |= {"requires": ["x1"], "excludes": ["x4"], "earliest_start": 2}
     x3 |= {"earliest_start": 2}
     x4 |= {"deadline": 6}
-    assert [text for _, text in rows(compose(*solved(source)), "Assumptions")[-10:]] == [
+    assert [row.cells[1] for row in compose(*solved(source)).sections[-1].whole().rows[-10:]] == [
         "The cost budget is 3.",
         "Every plan must finish by 9 weeks.",
         "A plan may have at most 3 distinct projects.",
@@ -340,3 +351,49 @@ def test_a_users_own_names_may_hold_any_word():
     source = three_projects()
     source["projects"][1]["name"] = "Efficient front clock"
     assert rows(compose(*solved(source)), "Funded")[0][0] == "Efficient front clock"
+
+
+def test_the_papers_order_is_set_against_the_best_of_all_others():
+    order = section(report_of("filtered"), "Cost of a delay")
+    problem = report_of("filtered").result.problem
+    own = report_of("filtered").advice.chosen
+    others = [judge(problem, order) for order in permutations(own.projects) if order != own.projects]
+    best = max(others, key=lambda plan: report_of("filtered").advice.ranked.lead(plan.vector, own.vector))
+    assert order.text[0] == f"That order is {', then '.join(best.sequence)}."
+    assert difference(problem.criteria, own.vector, best.vector).text in f"{order.finding} {order.text}"
+
+
+def test_a_delay_costs_each_project_what_its_formula_says():
+    source = two_projects(200)
+    source["projects"] = [
+        {"name": "A", "cost": 1, "duration": 2, "a": "100 - 10*t", "b": 4},
+        {"name": "B", "cost": 1, "duration": 3, "a": "100 - t*t", "b": 9},
+    ]
+    report = compose(*solved(source | {"time_unit": "months"}, {"choice": NotedPlan(("A", "B"))}))
+    order = section(report, "Cost of a delay")
+    assert rows(report, "Cost of a delay") == [["A", "0 months", "−10"], ["B", "2 months", "−5"]]
+    assert order.finding == "The next best order would mean a drop of 26 in a"
+    assert "a delay of 1 month does" in order.table.note
+    worse = compose(*solved(source, {"choice": NotedPlan(("B", "A"))}))
+    assert section(worse, "Cost of a delay").finding.startswith(
+        "An order that scores more would mean a rise of 26"
+    )
+
+
+def test_a_filter_is_named_beside_the_decision_and_at_best_has_one_meaning():
+    first = report_of("filtered").sections[0]
+    assert first.text[0].endswith("exactly 3 distinct projects.")
+    assert "2 to 3 projects, counting repeats" in report_of("counted").sections[0].text[0]
+    source = two_projects()
+    source["projects"].append({"name": "C", "cost": 90, "a": 50, "b": 0})
+    report = compose(*solved(source, {"filters": Filters(exclude=("C",)), "choice": NotedPlan(("B",))}))
+    assert report.sections[0].headlines[2].context == "of 10 at best"
+    assert section(report, "Plans side by side").finding == "At best, another option offers a rise of 4 in a"
+
+
+def test_a_column_is_called_unused_only_while_no_formula_uses_it():
+    source = three_projects()
+    source["projects"] = [row | {"Upkeep": 3} for row in source["projects"]]
+    assert 'The numbers in "Upkeep" are not used.' in assumptions(compose(*solved(source)))
+    source["criteria"] = [{"name": "Net", "sense": "max", "formula": "NPV - Upkeep"}]
+    assert "not used" not in assumptions(compose(*solved(source)))

@@ -8,6 +8,7 @@ from functools import partial
 
 import streamlit as st
 
+from pages.ui.present.contents import contents_menu
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, kept
@@ -16,7 +17,7 @@ from pages.ui.widgets.text import file_name, plain
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.report import report_bytes
 from tdmckp_core.report.content.composing import completed, other_budgets
-from tdmckp_core.report.content.parts import Report, Section
+from tdmckp_core.report.content.parts import Doubt, Report
 from tdmckp_core.workspace.workspace import SlideTemplate
 
 _FORMATS = (
@@ -27,7 +28,7 @@ _FORMATS = (
 _FAULT = "template_fault"
 
 
-def header(report: Report, budgets_tried: Sequence[Section] | None) -> None:
+def header(report: Report, budgets_tried: Sequence[Doubt] | None) -> None:
     """A download does not wait for `budgets_tried`: where they are None, it tries them itself."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(plain(report.title), anchor=False, width="stretch")
@@ -38,6 +39,7 @@ def header(report: Report, budgets_tried: Sequence[Section] | None) -> None:
             on_click=show_dialog,
             args=(_title_and_notes,),
         )
+        contents_menu(report)
         template = _template()
         _downloads(report, budgets_tried, template)
 
@@ -102,7 +104,7 @@ def _title_and_notes() -> None:
         st.rerun()
 
 
-def _downloads(report: Report, budgets_tried: Sequence[Section] | None, template: bytes | None) -> None:
+def _downloads(report: Report, budgets_tried: Sequence[Doubt] | None, template: bytes | None) -> None:
     stale = not jobs.is_current(report.result)
     labelled = jobs.current_result("states")
     if not stale and labelled is not None and labelled.status == "exact":

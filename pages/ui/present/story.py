@@ -8,20 +8,37 @@ from pages.ui.shell import navigation
 from pages.ui.widgets import chart
 from pages.ui.widgets.text import plain
 from tdmckp_core.report.content.parts import Report, Section
+from tdmckp_core.report.content.projects import directory
+from tdmckp_core.report.content.story import story
 from tdmckp_core.report.html.figures import figure_of
 from tdmckp_core.report.html.page import table_html
 
-_MOST_ROWS, _SCROLLING_HEIGHT = 45, 640
+_MOST_ROWS = 20
 
 
-def story(report: Report) -> None:
+def draw(report: Report) -> None:
     if report.notes:
         st.info("\n\n".join(map(plain, report.notes)), icon=":material/notes:")
-    for number, section in enumerate(report.sections):
+    for number, section in enumerate(story(report)):
         with st.container(border=True, gap="xsmall"):
             _section(section, f"report_{number}")
             if not number and report.advice is None and len(report.result):
                 navigation.link("explore", "Loosen a filter on Explore")
+    if report.advice is not None:
+        _all_projects(report)
+
+
+@st.fragment
+def _all_projects(report: Report) -> None:
+    with st.container(border=True, gap="xsmall"):
+        hint = "Find a project, a group, or “left out”"
+        search = st.text_input(
+            "All projects", key="report_search", placeholder=hint, icon=":material/search:"
+        )
+        if (table := directory(report, search, _MOST_ROWS)) and table.rows:
+            st.html(table_html(table))
+        else:
+            st.caption("No project has all of those words.")
 
 
 def _section(section: Section, key: str) -> None:
@@ -45,6 +62,4 @@ def _section(section: Section, key: str) -> None:
             drawn = figure_of(section.charts[number])
             chart.show(drawn, f"{key}_{number}", drawn.layout.height, alt=section.finding, toolbar=False)
     if section.table is not None:
-        is_long = len(section.table.rows) > _MOST_ROWS
-        with st.container(height=_SCROLLING_HEIGHT if is_long else "content", border=False):
-            st.html(table_html(section.table))
+        st.html(table_html(section.table))

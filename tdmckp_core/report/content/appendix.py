@@ -4,31 +4,37 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.rates import even_swaps
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
-from tdmckp_core.analysis.filters import applicable, apply_filters, describe
+from tdmckp_core.analysis.filters import apply_filters, unsure_sentence
+from tdmckp_core.analysis.groups import text_columns
 from tdmckp_core.analysis.odds.sentences import assumptions as odds_assumptions
 from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
+from tdmckp_core.formulas.names import fold, mentioned
 from tdmckp_core.formulas.tree import uses_start
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.rules import RULES
+from tdmckp_core.model.rules import RULE_COLUMNS, RULES
 from tdmckp_core.model.rules.rule import in_words
 from tdmckp_core.model.status import gap_sentences
-from tdmckp_core.report.content.parts import Section, Table, TableRow
-from tdmckp_core.report.content.wording import condition_text
+from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
+from tdmckp_core.report.content.story import slides_for
+from tdmckp_core.report.content.wording import conditions
 from tdmckp_core.workspace.workspace import Workspace
 
 TOPIC = "Appendix"
 _OPTION = "An option is a plan that no other beats on one criterion without doing worse on another."
+_AT_BEST = "“At best” is the best on one criterion alone, among the options that were considered."
 _MOST_PARAMETERS, _MOST_RULES = 36, 12
-_LONGEST = 560
-"""Characters in a cell, so that a slide never has to cut one short."""
+_LONGEST = 650
+"""Characters on one subject, outside the workbook."""
 _STOPPED = {
     "time limit": "reached its time limit",
     "memory limit": "reached its memory limit",
@@ -58,31 +64,53 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
     bound = proven.sentence if proven else ""
     topics = {
         "The search": [*_search(result, workspace), bound] if len(result) else [],
-        "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded."],
+        "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded.", _AT_BEST],
         "Uncertainty": odds_assumptions(problem),
         "Not considered": list(workspace.left_out),
-        "How the table was read": _guesses(workspace),
+        "How the table was read": [*_guesses(workspace), *_unused(workspace, problem)],
         "Timing": [" ".join(_timing(problem))],
         "Criteria": [" ".join(directions), *_formulas(problem)],
         "Priorities": [] if advice is None else list(_priorities(advice)),
         "Limits and rules": list(_rules(problem)),
     }
-    rows = [
-        TableRow(["" if number else topic, part])
-        for topic, sentences in topics.items()
-        for number, part in enumerate(p for sentence in sentences for p in textwrap.wrap(sentence, _LONGEST))
-    ]
+    topics = {topic: texts for topic, own in topics.items() if (texts := list(filter(None, own)))}
+    rows = [TableRow([topic, _in_short(sentences)]) for topic, sentences in topics.items()]
+    whole = [TableRow(["" if k else t, text]) for t, texts in topics.items() for k, text in enumerate(texts)]
     if advice is None:
         finding = f"The answer rests on the estimates for {offered} and on these rules"
     elif advice.terms and not advice.is_recommended:
         finding = "On these assumptions the plan does all that was asked, but a better one may exist"
     elif result.status == "exact":
         finding = "On these assumptions the search is complete: no option was missed"
-    elif proven is not None:
+    elif proven is not None and proven.is_best:
         finding = f"On these assumptions {proven.clause}"
     else:
         finding = "On these assumptions the plan keeps every rule, but a better one may exist"
-    return Section(TOPIC, finding, table=Table("Assumptions", ["Subject", "What holds"], rows))
+    table = Table("Assumptions", ["Subject", "What holds"], rows)
+    return Section(
+        TOPIC,
+        finding,
+        table=table,
+        whole=lambda: replace(table, rows=whole),
+        priority=Priority.ESSENTIAL,
+        slides=min(2, slides_for([text for _, text in table.texts], 135)),
+    )
+
+
+def _in_short(sentences: Sequence[str]) -> str:
+    """Whole sentences, as many as a subject has room for."""
+    count = max(1, sum(length <= _LONGEST for length in accumulate(map(len, sentences))))
+    text = textwrap.shorten(" ".join(sentences[:count]), _LONGEST + count, placeholder="…")
+    return text if count == len(sentences) else f"{text} The workbook has {len(sentences) - count:,} more."
+
+
+def _unused(workspace: Workspace, problem: Problem) -> Iterator[str]:
+    """From the model as it stands, since a formula may have come to use a column after the import."""
+    draft, known = workspace.draft, {fold(column) for row in problem.source["projects"] for column in row}
+    known -= {"name", *draft.formula_columns(), *map(fold, text_columns(problem)), *RULE_COLUMNS}
+    known -= {*draft.scaled_columns(), fold(workspace.last_import.id_column) if workspace.last_import else ""}
+    if unused := [f'"{c}"' for c in draft.columns if fold(c) in known and any(draft.column(c))]:
+        yield f"The numbers in {some_of(unused, _MOST_RULES)} are not used."
 
 
 def _guesses(workspace: Workspace) -> list[str]:
@@ -110,14 +138,11 @@ def _search(result: SearchResult, workspace: Workspace) -> list[str]:
             text[0] += f" The proof holds to one part in {parts} of each criterion's range."
     else:
         text = [f"It {_STOPPED[result.stopped_by]}, with {count} found. {_OPTION}", *gap_sentences(result)]
-    if filters := describe(applicable(workspace.filters, result.problem)):
+    if filters := conditions(workspace.filters, result.problem):
         filtered = apply_filters(result, workspace.filters)
-        unsure = f" Another {filtered.unsure:,} might, with other projects or in another order."
-        conditions = "; ".join(map(condition_text, filters))
-        text.append(
-            f"Only options that meet these conditions were considered: {conditions}. "
-            f"{len(filtered.rows):,} of the {len(result):,} do.{unsure * bool(filtered.unsure)}"
-        )
+        text.append(f"Only options that meet these conditions were considered: {'; '.join(filters)}.")
+        text.append(f"{len(filtered.rows):,} of the {len(result):,} do.")
+        text.append(unsure_sentence(filtered, result.problem))
     return text
 
 
@@ -138,8 +163,8 @@ def _timing(problem: Problem) -> Iterator[str]:
 def _formulas(problem: Problem) -> Iterator[str]:
     for entry in problem.source["criteria"]:
         if formula := entry.get("formula"):
-            start = ", where t is its start" * bool(re.search(r"\bt\b", str(formula)))
-            yield f"{entry['name']} of a project = {formula}{start}"
+            start = ", where t is its start" if "t" in mentioned(str(formula)) else ""
+            yield f"{entry['name']} of a project = {formula}{start}."
     if parameters := [f"{name} = {full_number(value)}" for name, value in parameters_of(problem).items()]:
         yield f"The formulas take {some_of(parameters, _MOST_PARAMETERS)}."
 

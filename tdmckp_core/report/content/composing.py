@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.funding import funding_table
 from tdmckp_core.analysis.decision.sentences import warnings_on_choice
 from tdmckp_core.analysis.filters import apply_filters, ways_to_loosen
-from tdmckp_core.analysis.odds.odds import Odds
+from tdmckp_core.analysis.groups import column_named
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.draft.budgets import out_of_scale
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, unique_name
+from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.report import SECONDS_FOR_CASES
 from tdmckp_core.report.content import (
@@ -22,12 +25,13 @@ from tdmckp_core.report.content import (
     decision,
     doubts,
     odds,
+    order,
     projects,
+    schedule,
     spending,
     terms,
 )
-from tdmckp_core.report.content.parts import Report, Section, title_of
-from tdmckp_core.report.content.wording import condition_text
+from tdmckp_core.report.content.parts import Doubt, Priority, Report, Section, title_of
 from tdmckp_core.report.text import one_line
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -42,58 +46,74 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
     warnings = list(out_of_scale(result.problem))
     if workspace.left_out:
         warnings.append("Some rows of the table were not considered. The appendix says which, and why.")
-    all_odds = [] if advice is None else odds.of_shortlist(advice, warnings)
-    if advice is None:
-        sections = [_obstacle(result, workspace, warnings), appendix.assumptions(result, workspace, None)]
-    else:
-        warnings += warnings_on_choice(advice)
-        sections = list(filter(None, _case(advice, workspace, warnings, all_odds)))
     title, status = title_of(result.problem), appendix.status(result, advice)
-    report = Report(result, advice, title, datetime.date.today(), (), status, tuple(sections), all_odds)
-    return with_words(report, workspace.title, workspace.notes)
+    report = Report(result, advice, title, datetime.date.today(), (), status, (), workspace.report)
+    if advice is None:
+        report = replace(report, sections=(_obstacle(result, workspace, warnings),))
+    else:
+        report = _case(report, advice, warnings)
+    report = replace(report, sections=(*report.sections, appendix.assumptions(result, workspace, advice)))
+    return arranged(completed(report, ()), workspace)
 
 
-def with_words(report: Report, title: str, notes: str) -> Report:
-    """With the analyst's own title and notes. Nothing else in a report depends on them."""
-    paragraphs = tuple(filter(None, map(one_line, notes.splitlines())))
-    return replace(report, title=one_line(title) or report.title, notes=paragraphs)
+def arranged(report: Report, workspace: Workspace) -> Report:
+    """With the analyst's title, notes and ticks, on which no section depends."""
+    notes = tuple(filter(None, map(one_line, workspace.notes.splitlines())))
+    return replace(
+        report, title=one_line(workspace.title) or report.title, notes=notes, options=workspace.report
+    )
 
 
 def other_budgets(
     report: Report, control: SearchControl | None = None, seconds: float = SECONDS_FOR_CASES
-) -> list[Section]:
+) -> list[Doubt]:
     """What more or less money would do. Each case takes a search of its own, and they share `seconds`."""
     control = replace(control or SearchControl(), time_limit=min(seconds, SECONDS_FOR_CASES) / _SEARCHES)
-    return [] if report.advice is None else doubts.money(report.advice, control)
+    return list(doubts.money(report.advice, control)) if report.advice else []
 
 
-def completed(report: Report, found: Sequence[Section]) -> Report:
-    """With the sections from `other_budgets` in their place."""
-    place = next(
-        k for k, section in enumerate(report.sections) if section.topic in (doubts.TOPIC, appendix.TOPIC)
-    )
-    return replace(report, sections=(*report.sections[:place], *found, *report.sections[place:]))
+def completed(report: Report, found: Sequence[Doubt]) -> Report:
+    """With what `other_budgets` found among the doubts, which stand before the appendix."""
+    if not found and not report.doubts:
+        return report
+    *body, last = (s for s in report.sections if s.table is None or s.table.name != doubts.TABLE)
+    return replace(report, sections=(*body, doubts.section([*found, *report.doubts]), last))
 
 
-def _case(
-    advice: Advice, workspace: Workspace, warnings: Sequence[str], all_odds: Sequence[Odds]
-) -> Iterator[Section | None]:
-    plan, funding = advice.chosen, funding_table(advice)
+def _case(report: Report, advice: Advice, warnings: list[str]) -> Report:
+    all_odds = odds.of_shortlist(advice, warnings)
+    warnings += warnings_on_choice(advice)
+    funding = funding_table(advice, _grouping(advice.problem, report.options.group_by), known={})
+    why, by = projects.reasons_shown(advice, funding), funding.group_by or None
     spread = odds.own(all_odds[0]) if all_odds else None
-    # Stated odds say more than overruns of a round share.
-    overruns = None if spread and all_odds[0].budgets else doubts.costs(advice)
-    risk = overruns or spread
-    yield decision.request(advice, funding, warnings, risk.finding if risk else "")
-    yield terms.in_scenarios(advice)
-    yield from projects.sections(plan, funding)
-    yield from spending.sections(plan)
-    yield alternatives.trade_offs(advice, funding)
-    yield alternatives.place(advice)
-    yield overruns
-    yield spread
-    yield odds.compared(advice, all_odds)
-    yield doubts.priorities(advice)
-    yield appendix.assumptions(advice.result, workspace, advice)
+    # Stated odds say more than an overrun of a round share.
+    overrun = None if spread and all_odds[0].budgets else doubts.costs(advice)
+    risk = overrun or spread
+    lists = list(projects.in_brief(advice.chosen, funding, why))
+    sections = [
+        decision.request(advice, lists, warnings, risk.finding if risk else ""),
+        terms.in_scenarios(advice),
+        schedule.timeline(advice.chosen),
+        order.why_this_order(advice),
+        *spending.sections(advice.chosen, by),
+        *projects.sections(advice, funding, why),
+        schedule.by_period(advice.chosen, by),
+        alternatives.trade_offs(advice, why),
+        alternatives.place(advice),
+        spread,
+        odds.compared(advice, all_odds),
+    ]
+    known = list(filter(None, [overrun, doubts.priorities(advice)]))
+    return replace(
+        report, sections=tuple(filter(None, sections)), funding=funding, doubts=known, odds=all_odds
+    )
+
+
+def _grouping(problem: Problem, wish: str | None) -> str | None:
+    """The usual one stands in for a column that has been deleted."""
+    with suppress(ProblemError):
+        return wish and column_named(problem, wish)
+    return None
 
 
 def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
@@ -120,8 +140,8 @@ def _obstacle(result: SearchResult, workspace: Workspace, warnings: Sequence[str
     else:
         finding = "No option meets all the conditions that were set"
         text = [
-            f"Without “{condition_text(condition.text)}”, {count_of(count, 'option')} would pass."
+            f"Without “{condition.lay_text or condition.text}”, {count_of(count, 'option')} would pass."
             for condition, count in ways_to_loosen(result, workspace.filters)
             if count
         ] or ["No single condition is the cause: take off two or more."]
-    return Section("No plan", finding, warnings=warnings, text=text)
+    return Section("No plan", finding, warnings=warnings, text=text, priority=Priority.ESSENTIAL, slides=2)

@@ -6,19 +6,20 @@ from collections.abc import Iterator, Sequence
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list
-from tdmckp_core.analysis.decision.funding import FundingTable
 from tdmckp_core.analysis.decision.guarantee import guarantee
-from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
+from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.charts.schedule import period_labels
 from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.report.content import projects
-from tdmckp_core.report.content.parts import Amount, Headline, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Headline, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.story import slides_for
 from tdmckp_core.report.content.wording import (
+    best_values,
     brief,
+    conditions,
     cost_text,
     costs_of,
     criterion_label,
@@ -32,12 +33,17 @@ from tdmckp_core.report.text import one_line
 _MOST_TILES = 9
 
 
-def request(advice: Advice, funding: FundingTable, warnings: Sequence[str], risk: str) -> Section:
-    """`risk` is the finding on overruns, which a reader of this part alone should know."""
+def request(advice: Advice, lists: Sequence[str], warnings: Sequence[str], risk: str) -> Section:
+    """`lists` sum up the projects, and `risk` the overruns, for a reader of this part alone."""
     plan, against = advice.chosen, gain_over_list(advice)
     note, size = one_line(advice.note), size_note(advice, with_remedy=False)
+    filters = "; ".join(conditions(advice.filters, advice.problem))
     why = " ".join(filter(None, [note and f"Why it was chosen: {note}", *_why(advice)]))
-    text = [*projects.in_brief(plan, funding), why, size, risk and f"{risk}.", against.sentence]
+    text = [filters and f"Only options that pass this filter were considered: {filters}.", *lists]
+    by_list = against.sentence
+    if filters and not against.plan.broken and not revalued(advice.problem, [against.plan], advice.filters):
+        by_list += " That list does not pass the filter."
+    text += [why, size, risk and f"{risk}.", by_list]
     return Section(
         "The decision",
         _asked(plan),
@@ -45,6 +51,8 @@ def request(advice: Advice, funding: FundingTable, warnings: Sequence[str], risk
         warnings=warnings,
         text=[sentence for sentence in text if sentence],
         table=_beside_the_list(plan, against),
+        priority=Priority.ESSENTIAL,
+        slides=min(2, slides_for([*warnings, *filter(None, text)], 140, 15)),
     )
 
 
@@ -55,18 +63,19 @@ def _asked(plan: Plan) -> str:
     values = zip(problem.summed_criteria, plan.vector[problem.minimize_time :], strict=True)
     totals = [(criterion.sense, quantity(criterion, value)) for criterion, value in values]
     if benefits := [text for sense, text in totals if sense == "max"]:
-        outcome = f"bringing {listed(benefits[:2])}"
+        outcome = f"bringing {benefits[0]}"
     elif totals:
-        outcome = f"with {listed([text for _, text in totals[:2]])}"
+        outcome = f"with {totals[0][1]}"
     elif problem.periods:
         outcome = f"to be done by {problem.finish_text(plan.finish)}"
     else:
         outcome = f"to be done in {time_text(problem, plan.finish)}"
     what = portion(plan) if len(plan.runs_of) > 1 else brief(plan.sequence[0])
-    what += f", done {len(plan.runs):,} times" * (len(plan.runs_of) == 1 < len(plan.runs))
+    if len(plan.runs_of) == 1 < len(plan.runs):
+        what += f", done {len(plan.runs):,} times"
     if not (cost := cost_text(problem, plan.amounts)):
         return f"Approve {what}, {outcome}"
-    bare = "spending of " * (not problem.budgets[0].unit and len(problem.budgets) == 1)
+    bare = "spending of " if not problem.budgets[0].unit and len(problem.budgets) == 1 else ""
     if len(labels := period_labels(plan) if problem.periods else []) == len(problem.periods) > 1:
         cost += f" over {brief(labels[0])}–{brief(labels[-1])}"
     return f"Approve {bare}{cost} for {what}, {outcome}"
@@ -78,16 +87,17 @@ def _headlines(advice: Advice) -> list[Headline]:
     limits = [float(budget.limit) for budget in problem.budgets]
     for cost in costs_of(problem)[: max(1, _MOST_TILES - len(problem.criteria))]:
         tiles.append(Headline(cost.label, cost.of(plan.amounts), f"of {cost.of(limits)} available"))
-    _, bests = ends(problem.criteria, advice.result.plans.values)
-    is_exact = advice.result.status == "exact"
-    for criterion, value, best in zip(problem.criteria, plan.vector, bests.tolist(), strict=True):
+    found = "" if advice.result.status == "exact" else " found"
+    for criterion, value, best in zip(problem.criteria, plan.vector, best_values(advice), strict=True):
+        most = short_number(best, criterion.unit)
         if criterion.sense == "min":
             context = "less is better"  # The least is that of doing next to nothing.
         elif value > best or same(value, best):
-            context = "no plan has more" if is_exact else "the most found"
+            context = f"no option{found} has more"
+        elif most == short_number(value, criterion.unit):
+            context = f"{short_number(best - value, criterion.unit)} more at best"
         else:
-            most = short_number(best, criterion.unit)
-            context = f"of {most} at best" if is_exact else f"best found: {most}"
+            context = f"of {most} at best"
         tiles.append(Headline(criterion_label(criterion), Amount(value, criterion.unit), context))
     return tiles
 

@@ -1,101 +1,93 @@
-"""What if we are wrong: about the money, about the costs, or about the priorities."""
+"""What if we are wrong: about the money, about the costs, or about the priorities. They share one slide."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tdmckp_core.analysis.decision.acceptability import CLOSE, WEIGHTINGS
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.decision.changes import run_names
+from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.sentences import basis_of_replanning
 from tdmckp_core.analysis.decision.tradeoffs import difference
-from tdmckp_core.analysis.sensitivity.money import (
-    ESTIMATE,
-    MoneyCase,
-    YearValues,
-    estimate_note,
-    money_cases,
-    year_values,
-)
+from tdmckp_core.analysis.sensitivity.money import estimate_note, money_cases, year_values
 from tdmckp_core.analysis.sensitivity.overruns import overrun
 from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.charts.schedule import budget_uses, period_labels
-from tdmckp_core.formatting import count_of, listed, percent, short_number, some_of
-from tdmckp_core.formulas.operations import same
-from tdmckp_core.model.plan import Plan
-from tdmckp_core.report.content.alternatives import figures_table, projects_changed
-from tdmckp_core.report.content.parts import Amount, Axis, Bars, Section, Table, TableRow
-from tdmckp_core.report.content.wording import budget_label, criterion_label
-from tdmckp_core.report.text import width
+from tdmckp_core.formatting import as_sentence, capitalised, percent, short_number, some_of
+from tdmckp_core.report.content.alternatives import projects_changed
+from tdmckp_core.report.content.parts import Doubt, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.wording import criterion_label, is_title, named_or_counted
 
-TOPIC = "What if we are wrong"
-_OVERRUNS = (5, 10, 20)
-_MOST_BARS, _MOST_CHARTS, _MOST_EXCESSES = 12, 3, 5
-_LONGEST_TITLE = 68
-"""Ems: two lines of a slide."""
+TOPIC, TABLE = "What if we are wrong", "What if"
+_OVERRUN = 10
+_MOST_EXCESSES, _MOST_DOUBLED = 5, 3
 _FIRM, _FAIRLY_FIRM = 2 / 3, 1 / 2
 
 
-def money(advice: Advice, control: SearchControl) -> list[Section]:
-    if not money_budgets(advice.problem):
-        return []
-    sections = [_more_or_less(advice, money_cases(advice, control.part(0, 2)))]
-    if (years := year_values(advice, control.part(1, 2))) is not None:
-        sections.append(_best_year(advice, years))
-    return sections
+def section(doubts: Sequence[Doubt]) -> Section:
+    """The first finding that can be a title is the title."""
+    findings = (doubt.finding for doubt in doubts if is_title(doubt.finding))
+    rows = [TableRow([capitalised(case), outcome]) for doubt in doubts for case, outcome in doubt.cases]
+    return Section(
+        TOPIC,
+        next(findings, "The plan was tried against other assumptions"),
+        text=[doubt.remark for doubt in doubts if doubt.remark],
+        table=Table(TABLE, ["With", "What follows"], rows),
+        priority=Priority.HIGH,
+    )
 
 
-def costs(advice: Advice) -> Section | None:
+def money(advice: Advice, control: SearchControl) -> Iterator[Doubt]:
+    """Only what is proven. A difference between two unfinished searches may be the searches' own."""
+    proven = guarantee(advice)
+    if not money_budgets(advice.problem) or not (
+        advice.result.status == "exact" or (proven and proven.is_best)
+    ):
+        return
+    if cases := [case for case in money_cases(advice, control.part(0, 2)) if case.is_proven]:
+        rows = []
+        for case in cases:
+            is_new = case.plan is not None and case.plan.vector != advice.chosen.vector
+            changes = projects_changed(advice.chosen, case.plan) if case.plan and is_new else case.remark
+            rows.append((case.label, f"{as_sentence(case.outcome)} {changes}".strip()))
+        yield Doubt(cases[0].finding, rows, basis_of_replanning(advice))
+    if (years := year_values(advice, control.part(1, 2))) and (years.is_proven or years.best_periods):
+        outcome = years.sentence if years.is_proven else f"{years.sentence} {estimate_note(advice)}"
+        yield Doubt(years.finding, [(f"{years.extra} more in one period", outcome)])
+
+
+def costs(advice: Advice) -> Doubt | None:
     """Every cost off by the same share."""
-    if not advice.chosen.runs or not money_budgets(advice.problem):
+    plan = advice.chosen
+    if not plan.runs or not money_budgets(advice.problem):
         return None
-    plan, cases, rows = advice.chosen, [overrun(advice, share) for share in _OVERRUNS], []
-    for share, case in zip(_OVERRUNS, cases, strict=True):
-        over, outcome = listed(case.excesses) or "–", case.sentences[0].partition(", ")[2]
-        if len(case.excesses) > _MOST_EXCESSES:
-            over = f"{case.excesses[0]}; {len(case.excesses) - 1:,} other limits are passed too"
-        if case.trimmed is not None:
-            loss = difference(plan.problem.criteria, plan.vector, case.trimmed.vector).text
-            outcome = f"One way to fit is to drop {some_of(run_names(plan, case.trimmed), 4)}: {loss}."
-        elif case.excesses:
-            outcome = "No way was found to fit by dropping projects alone."
-        rows.append(TableRow([f"{share}%", over, outcome[:1].upper() + outcome[1:]]))
-    room = cases[0].headroom
-    if math.isinf(room):
+    case = overrun(advice, _OVERRUN)
+    if math.isinf(case.headroom):
         return None
-    if tenths := math.floor(room * 1000 + 1e-6):  # Rounded down, so that it stays true.
-        rise = f"{'only ' * (tenths < 50)}{short_number(tenths / 10)}%"
+    if tenths := math.floor(case.headroom * 1000 + 1e-6):  # Rounded down, so that it stays true.
+        rise = f"{'only ' if tenths < 50 else ''}{short_number(tenths / 10)}%"
         finding = f"Costs can rise by {rise} before the plan passes a limit"
     else:
         finding = "The plan has no real room for an overrun"
-    header = ["If all costs rise by", "Over the limit by", "What follows"]
-    return Section(TOPIC, finding, charts=_dearer(plan), table=Table("Overruns", header, rows))
+    if case.dearer is None:
+        outcome = "A formula then has no value."
+    elif not case.dearer.broken:
+        outcome = "The plan still fits."
+    elif not case.excesses:
+        outcome = f"The plan breaks a rule. {case.dearer.broken[0]}"
+    else:
+        outcome = f"The plan is over by {some_of(case.excesses, _MOST_EXCESSES)}."
+    if case.trimmed is not None:
+        loss = difference(plan.problem.criteria, plan.vector, case.trimmed.vector).text
+        outcome += f" One way to fit is to drop {named_or_counted(run_names(plan, case.trimmed))}: {loss}."
+    return Doubt(finding, [(f"all costs {_OVERRUN}% higher", outcome)])
 
 
-def _dearer(plan: Plan) -> list[Bars]:
-    """The fullest budget, in its fullest period if it has limits by period, against that limit."""
-    money = money_budgets(plan.problem)
-    uses = [
-        (budget, "", spent, float(budget.limit))
-        for budget, spent in zip(plan.problem.budgets, plan.amounts, strict=True)
-    ]
-    for use in budget_uses(plan) if plan.problem.periods else ():
-        periods = zip(period_labels(plan), use.used, use.limits, strict=True)
-        uses += [(use.budget, f" in {label}", used, most) for label, used, most in periods if most]
-    if not (uses := [use for use in uses if use[0] in money and use[2] > 0 < use[3]]):
-        return []
-    budget, when, spent, limit = max(uses, key=lambda use: use[2] / use[3])
-    names = ["Planned", *(f"+{share}%" for share in _OVERRUNS)]
-    amounts = [spent * (1 + share / 100) for share in (0, *_OVERRUNS)]
-    axis = Axis(budget_label(budget) + when, budget.unit)
-    return [Bars(axis, names, {"Spending": amounts}, [limit] * len(names))]
-
-
-def priorities(advice: Advice) -> Section | None:
+def priorities(advice: Advice) -> Doubt | None:
     ranked, plan = advice.ranked, advice.chosen
     # The options are not held to the terms, so they cannot test a plan that is.
     is_off_the_options = advice.terms and not advice.is_recommended
@@ -110,98 +102,26 @@ def priorities(advice: Advice) -> Section | None:
         finding = f"The plan stays best or nearly best under {percent(close)} of the priorities tried"
     else:
         finding = f"Priorities matter: the plan is best or nearly best under {percent(close)} of those tried"
-    text = [
-        f"We tried {WEIGHTINGS:,} ways to share importance among the criteria. This plan is best in "
-        f"{percent(first)} of them, and scores within {CLOSE * 100:g} points in 100 of the best in "
-        f"{percent(close)}."
-    ]
-    names, shares = [o.name for o in advice.shortlist], [advice.share_close(o) for o in advice.shortlist]
-    bars = Bars(
-        Axis("How often best or nearly best", is_share=True), names, {"Share": shares}, marked=names[:1]
+    found = "" if advice.result.status == "exact" else " found"
+    outcome = (
+        f"Of {WEIGHTINGS:,} ways to share importance among the criteria, this plan is the best{found} in "
+        f"{percent(first)}, and scores within {CLOSE * 100:g} points in 100 of the best in {percent(close)}."
     )
-    charts = [bars] * (len(names) > 1)
     if ranked.preferences.method == "targets":
-        text.append("It was picked by targets, which can favour a compromise; a low share is then no fault.")
-        return Section(TOPIC, finding, text=text, charts=charts)
-    weights = {
-        ranked.criteria[column].name: weight
-        for column, weight in zip(ranked.scale.columns.tolist(), ranked.scale.weights.tolist(), strict=True)
-    }
-    rows = []
-    for criterion in (criterion for criterion in ranked.criteria if weights.get(criterion.name)):
+        outcome += " It was picked by targets, which can favour a compromise; a low share is then no fault."
+        return Doubt(finding, [("other priorities", outcome)])
+    return Doubt(finding, [("other priorities", outcome), *list(_doubled(advice, found))[:_MOST_DOUBLED]])
+
+
+def _doubled(advice: Advice, found: str) -> Iterator[tuple[str, str]]:
+    """The criteria that change the answer if they count double."""
+    ranked, plan, scale = advice.ranked, advice.chosen, advice.ranked.scale
+    criteria = [ranked.criteria[column] for column in scale.columns.tolist()]
+    weights = dict(zip((criterion.name for criterion in criteria), scale.weights.tolist(), strict=True))
+    for criterion in (criterion for criterion in criteria if weights[criterion.name]):
         doubled = replace(ranked.preferences, weights=weights | {criterion.name: 2 * weights[criterion.name]})
         again = rank_plans(advice.problem, ranked.plans, doubled)
-        rows.append(_consequence(criterion_label(criterion), plan, again.plan(again.winner)))
-    header = ["If this counted double", "The best plan would be"]
-    return Section(TOPIC, finding, text=text, charts=charts, table=Table("Other priorities", header, rows))
-
-
-def _consequence(case: str, plan: Plan, other: Plan) -> TableRow:
-    if other.vector == plan.vector:
-        return TableRow([case, "This plan still."])
-    change = difference(plan.problem.criteria, plan.vector, other.vector)
-    return TableRow([case, f"One with {change.text}. {projects_changed(plan, other)}"])
-
-
-def _more_or_less(advice: Advice, cases: Sequence[MoneyCase]) -> Section:
-    if len(money_budgets(advice.problem)) > 2:  # Too many to name.
-        labels = ("10% less in each budget", "10% more in each budget")
-        cases = [replace(case, label=label) for case, label in zip(cases, labels, strict=True)]
-    less, more = cases
-    today = advice.chosen
-    plans = [today]
-    plans += [case.plan.called(case.label) for case in cases if case.plan is not None]
-    figures = figures_table("More or less money", "Case", plans)
-    changes = ["", *(projects_changed(today, plan) for plan in plans[1:])]
-    rows = [replace(row, cells=[*row.cells, text]) for row, text in zip(figures.rows, changes, strict=True)]
-    table = replace(figures, header=[*figures.header, "What changes"], rows=rows)
-    finding, text = less.finding, [less.remark, more.sentence, basis_of_replanning(advice)]
-    if not (less.is_proven and more.is_proven):
-        text.append(ESTIMATE)
-    if width(finding) > _LONGEST_TITLE:
-        text[0] = less.sentence
-        if less.difference is None:
-            finding = f"With 10% less money, no valid plan {'exists' if less.is_proven else 'was found'}"
-        else:
-            finding = f"With 10% less money, {count_of(len(less.difference.losses), 'result')} would be worse"
-    names, criteria = [plan.name for plan in plans], advice.problem.criteria
-    changing = [k for k in range(len(criteria)) if len({plan.vector[k] for plan in plans}) > 1]
-    charts = [
-        Bars(
-            Axis(criterion_label(criteria[k]), criteria[k].unit),
-            names,
-            {criteria[k].name: [plan.vector[k] for plan in plans]},
-            marked=names[:1],
-        )
-        for k in sorted(changing, key=lambda k: criteria[k].sense != "max")[:_MOST_CHARTS]
-    ]
-    return Section(TOPIC, finding, text=list(filter(None, text)), charts=charts, table=table)
-
-
-def _best_year(advice: Advice, years: YearValues) -> Section:
-    finding, criterion = years.finding, years.criterion
-    if (top := max(years.worths)) <= 0:
-        return Section(
-            TOPIC, finding, text=["No better plan was found with that amount added to one period."]
-        )
-    if years.is_proven:
-        method = f"Each period in turn is given another {years.extra}, and the plan is made anew."
-    else:
-        method = f"Each period in turn is given another {years.extra}. {estimate_note(advice)}"
-    text = [method, f"“Worth” turns every gain and loss into {criterion.name}, by the appendix's priorities."]
-    header, pairs = ["Period", "Worth"], list(zip(years.periods, years.worths, strict=True))
-    rows = [TableRow([period, Amount(worth, criterion.unit)]) for period, worth in pairs]
-    if years.cases:
-        header.append("What it brings")
-        effects = [case.difference.text if case.difference else "" for case in years.cases]
-        rows = [TableRow([*row.cells, effect]) for row, effect in zip(rows, effects, strict=True)]
-    best = [period for period, worth in pairs if same(worth, top)]
-    bars = Bars(
-        Axis(f"Worth of another {years.extra}", criterion.unit),
-        years.periods,
-        {"Worth": years.worths},
-        marked=best,
-    )
-    charts = [bars] * (len(years.periods) <= _MOST_BARS)
-    table = Table("Worth by period", header, rows) if years.cases or not charts else None
-    return Section(TOPIC, finding, text=text, charts=charts, table=table)
+        if (other := again.plan(again.winner)).vector != plan.vector:
+            change = difference(plan.problem.criteria, plan.vector, other.vector).text
+            outcome = f"The best plan{found} has {change}. {projects_changed(plan, other)}"
+            yield f"double weight on {criterion_label(criterion)}", outcome

@@ -19,7 +19,17 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import percent, short_number
 from tdmckp_core.report.content.alternatives import projects_changed
 from tdmckp_core.report.content.doubts import TOPIC
-from tdmckp_core.report.content.parts import Amount, Axis, Cell, Plot, Section, Table, TableRow, Trace
+from tdmckp_core.report.content.parts import (
+    Amount,
+    Axis,
+    Cell,
+    Plot,
+    Priority,
+    Section,
+    Table,
+    TableRow,
+    Trace,
+)
 from tdmckp_core.report.content.wording import brief, price_text
 
 _CURVE = (1, 2, *range(5, 100, 5), 98, 99)
@@ -53,7 +63,8 @@ def own(odds: Odds) -> Section | None:
     if first is odds.spreads[0]:
         note = f"{sentences.curve_note(odds)} {note}".strip()
     table = Table("Ranges", header, list(map(TableRow, rows)), note)
-    return Section(TOPIC, finding, text=sentences.findings(odds), charts=[_curve(odds, first)], table=table)
+    text, charts = sentences.findings(odds), [_curve(odds, first)]
+    return Section(TOPIC, finding, text=text, charts=charts, table=table, priority=Priority.HIGH)
 
 
 def compared(advice: Advice, all_odds: Sequence[Odds]) -> Section | None:
@@ -75,7 +86,8 @@ def compared(advice: Advice, all_odds: Sequence[Odds]) -> Section | None:
     header, *rows = (row[:_MOST_COLUMNS] for row in sentences.comparison_table(all_odds))
     lines = [TableRow(row, "plain" if number else "marked") for number, row in enumerate(rows)]
     note = f"All plans are tried on the same {mine.draws:,} random draws. {sentences.RANGES}"
-    return Section(TOPIC, finding, text=text, table=Table("Odds compared", header, lines, note))
+    table, priority = Table("Odds compared", header, lines, note), Priority.HIGH if text else Priority.LOW
+    return Section(TOPIC, finding, text=text, table=table, priority=priority)
 
 
 def in_full(all_odds: Sequence[Odds]) -> Table:

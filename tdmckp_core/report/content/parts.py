@@ -11,16 +11,19 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cached_property
 from typing import Literal
 
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.funding import FundingTable
 from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.formatting import column_writer, heading, is_money, percent, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.report.text import one_line
+from tdmckp_core.workspace.workspace import ReportOptions
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Amount:
             return "–"
         if self.kind == "share":
             return percent(self.value)
-        return "+" * (self.kind == "change" and self.value > 0) + write(self.value)
+        return f"+{write(self.value)}" if self.kind == "change" and self.value > 0 else write(self.value)
 
 
 Cell = str | Amount
@@ -130,7 +133,7 @@ class Bars:
     series: Mapping[str, Sequence[float]]
     limits: Sequence[float | None] = ()
     marked: Sequence[str] = ()
-    """Names that the finding is about. The other bars are then paler."""
+    """Names, or of stacks the series, that the finding is about. The others are then paler."""
 
     def is_pale(self, name: str) -> bool:
         return bool(self.marked) and name not in self.marked
@@ -180,11 +183,21 @@ class Headline:
     context: str = ""
 
 
+class Priority(Enum):
+    """The order in which sections get their slides."""
+
+    ESSENTIAL = auto()
+    HIGH = auto()
+    NORMAL = auto()
+    LOW = auto()
+
+
 @dataclass(frozen=True)
 class Section:
-    """One slide, or as many as it needs. Every part is optional, and they are drawn in this order."""
+    """Every part is optional, and they are drawn in this order."""
 
     topic: str
+    """Sections are ticked and unticked by it."""
     finding: str
     """A sentence, with no full stop, that can stand alone as a heading."""
     headlines: Sequence[Headline] = ()
@@ -192,6 +205,21 @@ class Section:
     text: Sequence[str] = ()
     charts: Sequence[Chart] = ()
     table: Table | None = None
+    whole: Callable[[], Table] | None = None
+    """For the workbook, where `table` may be only the largest part of a list."""
+    priority: Priority = Priority.NORMAL
+    slides: int = 1
+    """How many it asks for."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """One thing that we may be wrong about."""
+
+    finding: str
+    cases: Sequence[tuple[str, str]]
+    """Each a phrase such as "10% less money", and what follows from it."""
+    remark: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,6 +234,12 @@ class Report:
     status: str
     """How sure the search is, in a few words."""
     sections: tuple[Section, ...]
+    """All there is to say, as the workbook has it. `story.story` picks those for readers."""
+    options: ReportOptions
+    funding: FundingTable | None = None
+    """Without reasons."""
+    doubts: Sequence[Doubt] = ()
+    """Those that need no search."""
     odds: Sequence[Odds] = ()
     """Of the shortlist, if the model states uncertainty."""
 

@@ -2,27 +2,40 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.funding import FundingLine, FundingTable, Subtotal
-from tdmckp_core.analysis.decision.reasons import Kind
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.funding import FundingGroup, FundingLine, FundingTable
+from tdmckp_core.analysis.decision.reasons import Kind, Reason, reasons
+from tdmckp_core.analysis.groups import MOST_GROUPS_SHOWN
 from tdmckp_core.formatting import count_of, listed, set_off, some_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.report.content.parts import Amount, Cell, Section, Table, TableRow
-from tdmckp_core.report.content.wording import brief, budget_label, cost_text, costs_of, values_of
+from tdmckp_core.report.content.parts import Amount, Cell, Priority, Report, Section, Table, TableRow
+from tdmckp_core.report.content.story import slides_for
+from tdmckp_core.report.content.wording import (
+    brief,
+    cost_text,
+    costs_of,
+    is_large,
+    largest_and_rest,
+    the_other,
+    values_of,
+)
 from tdmckp_core.report.text import cut
 
+FUNDED, LEFT_OUT = "Funded", "Left out"
 _MOST_NAMED = 3
 _LONGEST_NAME = 36
 """Ems, in a sentence."""
-_MOST_BESIDE_A_REASON = 3
-"""Columns of costs, and again of criteria."""
-_MOST_WITHOUT_OVERVIEW = 40
-"""Projects. Longer lists take several slides, which hide the subtotals."""
+_MOST_COLUMNS = 3
+"""Of costs, and again of criteria."""
+_LARGEST_FUNDED, _LARGEST_LEFT_OUT = 12, 10
+_IN_THE_WORKBOOK = "The workbook lists every project."
 _CAUSES: dict[Kind, str] = {
     "barred": "by a rule",
     "rule": "by a rule",
@@ -33,92 +46,156 @@ _CAUSES: dict[Kind, str] = {
     "fits": "by choice, though there is room",
 }
 
+Reasons = Mapping[int, Reason]
 
-def sections(plan: Plan, funding: FundingTable) -> Iterator[Section]:
-    if plan.runs and len(funding.groups) > 1 and funding.total.count > _MOST_WITHOUT_OVERVIEW:
+
+def reasons_shown(advice: Advice, funding: FundingTable) -> Reasons:
+    """For the projects left out that the story names. Thousands of reasons would take seconds."""
+    lines = _by_cost(advice.problem, _lines(funding.groups, funded=False))
+    shown = largest_and_rest(lines, _LARGEST_LEFT_OUT)[0] if is_large(advice.problem) else lines
+    return reasons(advice, only=[line.project for line in shown])
+
+
+def sections(advice: Advice, funding: FundingTable, why: Reasons) -> Iterator[Section]:
+    plan = advice.chosen
+    if plan.runs and len(funding.groups) > 1 and is_large(plan.problem):
         yield _overview(plan.problem, funding)
     if plan.runs:
         yield _funded(plan, funding)
     if funding.total.funded < funding.total.count:
-        yield _left_out(plan.problem, funding)
+        yield _left_out(advice, funding, why)
 
 
-def in_brief(plan: Plan, funding: FundingTable) -> Iterator[str]:
+def in_brief(plan: Plan, funding: FundingTable, why: Reasons) -> Iterator[str]:
     """Both lists, in a sentence each."""
-    cost = costs_of(plan.problem)[0]
 
     def largest(lines: Sequence[FundingLine]) -> str:
-        ordered = sorted(lines, key=lambda line: -cost.of(line.costs).value)
-        shown = ordered if len(lines) <= _MOST_NAMED + 1 else ordered[:_MOST_NAMED]
-        return "the largest are " * (shown != ordered) + listed(
-            [set_off(cut(line.name, _LONGEST_NAME)) for line in shown]
-        )
+        shown, rest = largest_and_rest(_by_cost(plan.problem, lines), _MOST_NAMED)
+        names = listed([set_off(cut(line.name, _LONGEST_NAME)) for line in shown])
+        return f"the largest are {names}" if rest else names
 
-    if len(funded := _lines(funding, funded=True)) > 1:
+    if len(funded := _lines(funding.groups, funded=True)) > 1:
         yield f"{len(funded):,} projects are funded: {largest(funded)}."
-    if rest := _lines(funding, funded=False):
-        yield f"{_left_out_finding(plan.problem, rest)}: {largest(rest)}."
+    if rest := _lines(funding.groups, funded=False):
+        yield f"{_left_out_finding(plan.problem, rest, why)}: {largest(rest)}."
     else:
         yield "No project is left out."
+
+
+def full_lists(report: Report) -> Iterator[Section]:
+    """For an appendix, where the story names only the largest."""
+    for section in report.sections if is_large(report.result.problem) else ():
+        if section.table and section.whole and section.table.name in (FUNDED, LEFT_OUT):
+            yield Section("All projects", f"In full: {section.finding}", table=section.whole())
+
+
+def directory(report: Report, search: str = "", most: int | None = None) -> Table | None:
+    """The projects whose name, group or decision has every word of `search`, the largest first."""
+    if report.advice is None or report.funding is None:
+        return None
+    problem, funding = report.advice.problem, report.funding
+    labels = {
+        line.project: [line.name, *([group.name] if funding.group_by else []), _decision(line)]
+        for group in funding.groups
+        for line in group.lines
+    }
+    lines = [
+        line
+        for line in _by_cost(problem, (line for group in funding.groups for line in group.lines))
+        if all(word in " ".join(labels[line.project]).casefold() for word in search.casefold().split())
+    ]
+    why = reasons(report.advice, only=[line.project for line in lines[:most]])
+    texts = {row: reason.text for row, reason in why.items()}
+    rows = [
+        TableRow([*labels[line.project], *_figures(problem, [line]), texts.get(line.project, "")])
+        for line in lines[:most]
+    ]
+    header = ["Project", *filter(None, [funding.group_by]), "Decision", *_figure_heads(problem), "Why not"]
+    note = f"These are the largest {len(rows):,} of {len(lines):,}." if len(rows) < len(lines) else ""
+    return Table("All projects", header, rows, note)
+
+
+def _decision(line: FundingLine) -> str:
+    if not line.is_funded:
+        return LEFT_OUT
+    return f"{FUNDED}, start {line.start}" if line.start else FUNDED
 
 
 def _overview(problem: Problem, funding: FundingTable) -> Section:
     cost = costs_of(problem)[0]
 
-    def unmet(lines: Sequence[FundingLine]) -> Amount:
-        return cost.of(_sums(problem, [line for line in lines if not line.is_funded])[0])
+    def money(groups: Sequence[FundingGroup], *, funded: bool) -> Amount:
+        return cost.of(_sums(problem, _lines(groups, funded=funded))[0])
 
-    def cells(total: Subtotal, lines: Sequence[FundingLine]) -> list[Cell]:
-        counts = map(Amount, (total.count, total.funded, total.count - total.funded))
-        return [
-            *counts,
-            cost.of(total.costs),
-            unmet(lines),
-            *values_of(problem.summed_criteria, total.yields),
-        ]
+    def cells(name: str, groups: Sequence[FundingGroup]) -> list[Cell]:
+        funded, rest = _lines(groups, funded=True), _lines(groups, funded=False)
+        counts = map(Amount, (len(funded) + len(rest), len(funded), len(rest)))
+        yields = values_of(problem.summed_criteria, _sums(problem, funded)[1])[:_MOST_COLUMNS]
+        return [name, *counts, money(groups, funded=True), money(groups, funded=False), *yields]
 
-    rows = [TableRow([group.name, *cells(group.total, group.lines)]) for group in funding.groups]
-    rows.append(TableRow(["Total", *cells(funding.total, _lines(funding, funded=False))], "total"))
-    header = [funding.group_by, "Proposed", "Funded", "Left out", f"{cost.label} funded"]
-    header += [f"{cost.label} left out", *(criterion.name for criterion in problem.summed_criteria)]
-    worst = max(funding.groups, key=lambda g: (g.total.funded < g.total.count, unmet(g.lines).value))
+    def table(most: int) -> Table:
+        shown, rest = largest_and_rest(ordered, most)
+        rows = [TableRow(cells(group.name, [group])) for group in shown]
+        rows += [TableRow(cells(the_other(rest), rest))] if rest else []
+        header = [funding.group_by, "Proposed", FUNDED, LEFT_OUT, f"{cost.label} funded"]
+        header += [f"{cost.label} left out", *(c.name for c in problem.summed_criteria[:_MOST_COLUMNS])]
+        return Table("Funded by group", header, [*rows, TableRow(cells("Total", ordered), "total")])
+
+    ordered = sorted(funding.groups, key=lambda group: -cost.of(_sums(problem, group.lines)[0]).value)
+    worst = max(ordered, key=lambda g: (g.total.funded < g.total.count, money([g], funded=False).value))
     finding = "Every proposal of every group is funded"
     if count := worst.total.count - worst.total.funded:
         finding = f"{brief(worst.name)} has the most left out: {count:,} of its {worst.total.count:,} "
-        finding += f"proposals, costing {unmet(worst.lines)}"
-    return Section("Funded", finding, table=Table("Funded by group", header, rows))
+        finding += f"proposals, costing {money([worst], funded=False)}"
+    short = table(MOST_GROUPS_SHOWN)
+    return Section(FUNDED, finding, table=short, whole=lambda: table(len(ordered)), priority=Priority.HIGH)
 
 
 def _funded(plan: Plan, funding: FundingTable) -> Section:
-    problem = plan.problem
-    repeats, timed = len(plan.runs) > len(plan.runs_of), problem.timing.has_time
-    blanks = [""] * (repeats + timed)
+    problem, lines = plan.problem, _lines(funding.groups, funded=True)
+    when = ["Start"] if problem.timing.has_time else []
+    when += ["Times done"] if len(plan.runs) > len(plan.runs_of) else []
 
-    def figures(costs: Sequence[float], yields: Sequence[float], *, summed: bool = False) -> list[Cell]:
-        pairs = zip(problem.budgets, costs, strict=True)
-        spent: list[Cell] = ["" if summed and b.at_once else Amount(cost, b.unit) for b, cost in pairs]
-        return [*spent, *values_of(problem.summed_criteria, yields)]
+    def row(line: FundingLine, most: int) -> TableRow:
+        name = f"{line.name} (mandatory)" if problem.constraints.mandatory[line.project] else line.name
+        cells: dict[str, Cell] = {"Start": line.start, "Times done": Amount(len(line.runs))}
+        return TableRow([name, *(cells[head] for head in when), *_figures(problem, [line], most)])
 
-    rows = []
-    for group in (group for group in funding.groups if group.total.funded):
-        if funding.group_by:
-            sums = figures(group.total.costs, group.total.yields, summed=True)
-            name = f"{group.name} ({group.total.funded:,} of {group.total.count:,})"
-            rows.append(TableRow([name, *blanks, *sums], "group"))
-        for line in (line for line in group.lines if line.is_funded):
-            name = line.name + " (mandatory)" * problem.constraints.mandatory[line.project]
-            when: list[Cell] = [*[line.start] * timed, *[Amount(len(line.runs))] * repeats]
-            rows.append(TableRow([name, *when, *figures(line.costs, line.yields)]))
-    sums = figures(funding.total.costs, funding.total.yields, summed=True)
-    rows.append(TableRow(["Total", *blanks, *sums], "total"))
-    header = ["Project", *["Start"] * timed, *["Times done"] * repeats, *map(budget_label, problem.budgets)]
-    header += [criterion.name for criterion in problem.summed_criteria]
-    return Section("Funded", _funded_finding(plan, funding), table=Table("Funded", header, rows))
+    def sums(name: str, own: Sequence[FundingLine], most: int) -> list[Cell]:
+        return [name, *[""] * len(when), *_figures(problem, own, most)]
+
+    def table(most: int, largest: int | None = None) -> Table:
+        rows, note = [], ""
+        if largest is None:
+            for group in (group for group in funding.groups if group.total.funded):
+                own = _lines([group], funded=True)
+                if funding.group_by:
+                    name = f"{group.name} ({len(own):,} of {group.total.count:,})"
+                    rows.append(TableRow(sums(name, own, most), "group"))
+                rows += [row(line, most) for line in own]
+        else:
+            shown, rest = largest_and_rest(_by_cost(problem, lines), largest)
+            rows = [row(line, most) for line in shown]
+            if rest:
+                rows.append(TableRow(sums(the_other(rest), rest, most)))
+                note = f"These are the largest. {_IN_THE_WORKBOOK}"
+        rows.append(TableRow(sums("Total", lines, most), "total"))
+        return Table(FUNDED, ["Project", *when, *_figure_heads(problem, most)], rows, note)
+
+    short = table(_MOST_COLUMNS + 1, _LARGEST_FUNDED if is_large(problem) else None)
+    return Section(
+        FUNDED,
+        _funded_finding(plan, funding),
+        table=short,
+        whole=lambda: table(len(problem.budgets) + len(problem.criteria)),
+        priority=Priority.ESSENTIAL,
+        slides=slides_for([cells[0] for cells in short.texts], 60),
+    )
 
 
 def _funded_finding(plan: Plan, funding: FundingTable) -> str:
     count, cost = len(plan.runs_of), cost_text(plan.problem, plan.amounts)
-    finding = f"The plan funds {count_of(count, 'project')}" + f" at a cost of {cost}" * bool(cost)
+    finding = f"The plan funds {count_of(count, 'project')}{cost and f' at a cost of {cost}'}"
     if len(funding.groups) < 2 or count == 1:
         return finding
     if idle := [brief(group.name) for group in funding.groups if not group.total.funded]:
@@ -127,47 +204,75 @@ def _funded_finding(plan: Plan, funding: FundingTable) -> str:
     return f"{finding}; the largest share goes to {brief(top.name)}"
 
 
-def _left_out(problem: Problem, funding: FundingTable) -> Section:
-    costs, criteria = (
-        costs_of(problem)[:_MOST_BESIDE_A_REASON],
-        problem.summed_criteria[:_MOST_BESIDE_A_REASON],
+def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
+    problem, lines = advice.problem, _lines(funding.groups, funded=False)
+    note = "Each reason takes the rest of the plan as it stands."
+    if problem.timing.has_time:
+        note += " The figures are for the project's earliest start."
+
+    def table(why: Reasons) -> Table:
+        rows, rest = [], [line for line in lines if line.project not in why]
+
+        def row(line: FundingLine) -> TableRow:
+            reason = why[line.project]
+            return TableRow([line.name, *_figures(problem, [line]), reason.cause if rest else reason.text])
+
+        if rest:
+            rows = [row(line) for line in _by_cost(problem, lines) if line.project in why]
+            rows.append(TableRow([the_other(rest), *_figures(problem, rest), _IN_THE_WORKBOOK]))
+        else:
+            for group in funding.groups:
+                if (own := _lines([group], funded=False)) and funding.group_by:
+                    name = f"{group.name} ({len(own):,} of {group.total.count:,})"
+                    rows.append(TableRow([name, *_figures(problem, own), ""], "group"))
+                rows += map(row, own)
+        rows.append(TableRow(["Total", *_figures(problem, lines), ""], "total"))
+        header = ["Project", *_figure_heads(problem), "Why it is left out"]
+        return Table(LEFT_OUT, header, rows, f"These are the largest. {note}" if rest else note)
+
+    short = table(why)
+    return Section(
+        LEFT_OUT,
+        _left_out_finding(problem, lines, why),
+        table=short,
+        whole=lambda: short if len(why) == len(lines) else table(reasons(advice)),
+        priority=Priority.ESSENTIAL,
+        slides=1 if is_large(problem) else slides_for([max(c, key=len) for c in short.texts], 80, 19),
     )
 
-    def figures(spent: Sequence[float], yields: Sequence[float]) -> list[Cell]:
-        return [*(cost.of(spent) for cost in costs), *values_of(criteria, yields[: len(criteria)])]
 
-    rows = []
-    for group in funding.groups:
-        own = [line for line in group.lines if not line.is_funded]
-        if own and funding.group_by:
-            name = f"{group.name} ({len(own):,} of {group.total.count:,})"
-            rows.append(TableRow([name, *figures(*_sums(problem, own)), ""], "group"))
-        for line in own:
-            reason = line.reason.text if line.reason else ""
-            rows.append(TableRow([line.name, *figures(line.costs, line.yields), reason]))
-    lines = _lines(funding, funded=False)
-    rows.append(TableRow(["Total", *figures(*_sums(problem, lines)), ""], "total"))
-    header = ["Project", *(cost.label for cost in costs), *(c.name for c in criteria), "Why it is left out"]
-    note = "Each reason takes the rest of the plan as it stands."
-    note += " The figures are for the project's earliest start." * problem.timing.has_time
-    return Section("Left out", _left_out_finding(problem, lines), table=Table("Left out", header, rows, note))
-
-
-def _left_out_finding(problem: Problem, lines: Sequence[FundingLine]) -> str:
-    cost = cost_text(problem, _sums(problem, lines)[0])
-    finding = count_of(len(lines), "project") + f" costing {cost}" * bool(cost)
-    finding += f" {'is' if len(lines) == 1 else 'are'} left out"
-    kind, count = Counter(line.reason.kind for line in lines if line.reason).most_common(1)[0]
+def _left_out_finding(problem: Problem, lines: Sequence[FundingLine], why: Reasons) -> str:
+    cost, verb = cost_text(problem, _sums(problem, lines)[0]), "is" if len(lines) == 1 else "are"
+    finding = f"{count_of(len(lines), 'project')}{cost and f' costing {cost}'} {verb} left out"
+    kind, count = Counter(reason.kind for reason in why.values()).most_common(1)[0]
     if count == len(lines):
         return f"{finding} {_CAUSES[kind]}"
     return f"{finding}, most {_CAUSES[kind]}" if 2 * count > len(lines) else finding
 
 
-def _lines(funding: FundingTable, *, funded: bool) -> list[FundingLine]:
-    return [line for group in funding.groups for line in group.lines if line.is_funded == funded]
+def _figure_heads(problem: Problem, most: int = _MOST_COLUMNS) -> list[str]:
+    costs, criteria = costs_of(problem, most), problem.summed_criteria[:most]
+    return [*(cost.label for cost in costs), *(criterion.name for criterion in criteria)]
 
 
-def _sums(problem: Problem, lines: Sequence[FundingLine]) -> tuple[list[float], list[float]]:
+def _figures(problem: Problem, lines: Sequence[FundingLine], most: int = _MOST_COLUMNS) -> list[Amount]:
+    spent, yields = _sums(problem, lines) if len(lines) > 1 else (lines[0].costs, lines[0].yields)
+    if len(lines) > 1:  # What is held at once does not add up.
+        spent = [math.nan if b.at_once else own for b, own in zip(problem.budgets, spent, strict=True)]
+    costs = [cost.of(spent) for cost in costs_of(problem, most)]
+    return [*costs, *values_of(problem.summed_criteria, yields)[:most]]
+
+
+def _lines(groups: Iterable[FundingGroup], *, funded: bool) -> list[FundingLine]:
+    return [line for group in groups for line in group.lines if line.is_funded == funded]
+
+
+def _by_cost(problem: Problem, lines: Iterable[FundingLine]) -> list[FundingLine]:
+    cost = costs_of(problem)[0]
+    return sorted(lines, key=lambda line: -cost.of(line.costs).value)
+
+
+def _sums(problem: Problem, lines: Sequence[FundingLine]) -> tuple[Sequence[float], Sequence[float]]:
     """Of costs and of yields. A project that has no value at its first start counts for nothing."""
     budgets, rows = len(problem.budgets), [(*line.costs, *line.yields) for line in lines]
     sums = np.nansum(np.reshape(rows, (-1, budgets + len(problem.summed_criteria))), axis=0).tolist()

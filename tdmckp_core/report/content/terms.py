@@ -11,7 +11,7 @@ from tdmckp_core.formatting import as_sentence, listed
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.report.content.parts import Section, Table, TableRow
+from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
 from tdmckp_core.report.content.wording import price_text
 
 
@@ -37,7 +37,7 @@ def in_scenarios(advice: Advice) -> Section | None:
     text = [f"Against the plan that scores best today, that means {price_text(losses)}."] if losses else []
     header = ["Scenario", "What is different", "This plan", "The plan that scores best today"]
     table = Table("Scenarios", header[: 2 + len(plans)], rows)
-    return Section("Why this plan", finding, text=text, table=table)
+    return Section("Why this plan", finding, text=text, table=table, priority=Priority.ESSENTIAL)
 
 
 def _outcome(plan: Plan, future: Problem) -> str:

@@ -3,21 +3,29 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
+from typing import TypeVar
 
+from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.analysis.decision.tradeoffs import counts_things
+from tdmckp_core.analysis.filters import in_effect
 from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.formatting import count_of, is_money, listed, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import TIME, Budget, Criterion, Problem
 from tdmckp_core.report.content.parts import Amount
-from tdmckp_core.report.text import cut
+from tdmckp_core.report.text import cut, width
+from tdmckp_core.workspace.filters import Filters
 
-_NAME_IN_TITLE = 20
+T = TypeVar("T")
+
+_NAME_IN_TITLE, _LONGEST_TITLE = 20, 62
 """Ems."""
 _MOST_COSTS = 2
+_MOST_NAMED, _MOST_IN_A_SENTENCE = 40, 3
+"""Projects."""
 
 
 def brief(name: str) -> str:
@@ -27,7 +35,9 @@ def brief(name: str) -> str:
 
 def budget_label(budget: Budget) -> str:
     """To head a column."""
-    return "Cost" if budget.column == "cost" else budget.column + " at once" * budget.at_once
+    return (
+        "Cost" if budget.column == "cost" else f"{budget.column} at once" if budget.at_once else budget.column
+    )
 
 
 def budget_name(problem: Problem, budget: Budget) -> str:
@@ -35,11 +45,11 @@ def budget_name(problem: Problem, budget: Budget) -> str:
 
 
 def quantity(criterion: Criterion, value: float) -> str:
-    """Such as "$2.1M of NPV", "900 homes protected" or "safety of 12"."""
+    """Such as "$2.1M of NPV", "900 homes protected" or "a total of 12 in Safety", which suits any name."""
     amount, name = short_number(value, criterion.unit), brief(criterion.name)
     if is_money(criterion.unit):
         return f"{amount} of {name}"
-    return f"{amount} {name}" if counts_things(criterion) else f"{name} of {amount}"
+    return f"{amount} {name}" if counts_things(criterion) else f"a total of {amount} in {name}"
 
 
 @dataclass(frozen=True)
@@ -55,12 +65,12 @@ class Cost:
         return Amount(math.fsum(amounts[k] for k in self.budgets), self.unit)
 
 
-def costs_of(problem: Problem) -> list[Cost]:
+def costs_of(problem: Problem, most: int | None = None) -> list[Cost]:
     budgets = money_budgets(problem)
     places = tuple(map(problem.budgets.index, budgets))
     if len(budgets) > _MOST_COSTS and all(b.unit == budgets[0].unit and is_money(b.unit) for b in budgets):
         return [Cost("Cost, all budgets", budgets[0].unit, places)]
-    return [Cost(budget_label(b), b.unit, (k,)) for k, b in zip(places, budgets, strict=True)]
+    return [Cost(budget_label(b), b.unit, (k,)) for k, b in zip(places, budgets, strict=True)][:most]
 
 
 def cost_text(problem: Problem, amounts: Sequence[float]) -> str:
@@ -75,6 +85,12 @@ def cost_text(problem: Problem, amounts: Sequence[float]) -> str:
 def price_text(losses: Sequence[str]) -> str:
     """For a title, which has room for two."""
     return listed(losses) if len(losses) <= 2 else f"a loss on {len(losses)} criteria"
+
+
+def best_values(advice: Advice) -> list[float]:
+    """What "at best" means: for each criterion alone, the best among the options that pass the filters."""
+    values: list[float] = ends(advice.problem.criteria, advice.ranked.plans.values)[1].tolist()
+    return values
 
 
 def time_text(problem: Problem, time: float) -> str:
@@ -99,13 +115,35 @@ def values_of(criteria: Sequence[Criterion], numbers: Sequence[float]) -> list[A
 def figures_of(plan: Plan) -> list[tuple[str, Amount]]:
     """A plan as one row of a table, each figure with its heading."""
     problem = plan.problem
-    costs = [(cost.label, cost.of(plan.amounts)) for cost in costs_of(problem)[: _MOST_COSTS + 1]]
+    costs = [(cost.label, cost.of(plan.amounts)) for cost in costs_of(problem, _MOST_COSTS + 1)]
     values = zip(
         map(criterion_label, problem.criteria), values_of(problem.criteria, plan.vector), strict=True
     )
     return [("Projects", Amount(len(plan.runs_of))), *costs, *values]
 
 
-def condition_text(text: str) -> str:
-    """A filter as Explore words it, but without the paper's term for a project that is done once."""
-    return re.sub(r"^([a-z ]*\d[\d, toand]*)run(s?)$", r"\1project\2, counting repeats", text)
+def conditions(filters: Filters, problem: Problem) -> list[str]:
+    return [condition.lay_text or condition.text for condition in in_effect(filters, problem)]
+
+
+def is_large(problem: Problem) -> bool:
+    """Whether there are too many projects to name them all."""
+    return len(problem.projects) > _MOST_NAMED
+
+
+def largest_and_rest(ordered: Sequence[T], most: int) -> tuple[Sequence[T], Sequence[T]]:
+    """A rest of one is not worth a line that hides its name."""
+    return (ordered, []) if len(ordered) <= most + 1 else (ordered[:most], ordered[most:])
+
+
+def named_or_counted(projects: Sequence[str]) -> str:
+    return listed(projects) if len(projects) <= _MOST_IN_A_SENTENCE else f"{len(projects):,} projects"
+
+
+def is_title(text: str) -> bool:
+    """Whether it fits two lines of a slide."""
+    return width(text) <= _LONGEST_TITLE
+
+
+def the_other(rest: Sized) -> str:
+    return f"The other {len(rest):,}"

@@ -79,6 +79,9 @@ def _bars(bars: Bars) -> go.Figure:
         go.Bar(**drawn(name, values), orientation="v" if upright else "h", marker_color=colour, width=0.7)
         for (name, values), colour in zip(bars.series.items(), cycle(_COLOURS))
     ]
+    for trace, name in zip(traces, bars.series, strict=True):
+        if upright and bars.is_pale(name):
+            trace.update(marker_color=_CLOUD)
     names, numbers = theme.named_rows(bars.names), _axis(bars.axis, bars.span[0], 1.02 * bars.span[1])
     if not upright:
         (values,), (low, high) = bars.series.values(), bars.span

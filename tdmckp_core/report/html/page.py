@@ -10,18 +10,24 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tdmckp_core.charts import theme
 from tdmckp_core.report.content.parts import Report, Table
+from tdmckp_core.report.content.projects import directory
+from tdmckp_core.report.content.story import story
 from tdmckp_core.report.html.figures import figure_of, space_figure
 from tdmckp_core.report.text import legal
 
 
 def render(report: Report) -> bytes:
-    space = None if report.advice is None else space_figure(report.advice)
-    has_charts = space is not None or any(section.charts for section in report.sections)
+    space = (
+        space_figure(report.advice) if report.advice and "Alternatives" not in report.options.hidden else None
+    )
+    sections, projects = story(report), directory(report)
+    has_charts = space is not None or any(section.charts for section in sections)
     library = files("plotly").joinpath("package_data", "plotly.min.js")
     plotly = library.read_text(encoding="utf-8") if has_charts else ""
-    return (
-        _environment().get_template("report.html").render(report=report, space=space, plotly=plotly).encode()
-    )
+    page = _environment().get_template("report.html")
+    return page.render(
+        report=report, sections=sections, projects=projects, space=space, plotly=plotly
+    ).encode()
 
 
 def table_html(table: Table) -> str:

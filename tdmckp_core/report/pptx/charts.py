@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from itertools import cycle, zip_longest
+from itertools import chain, cycle, zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from pptx.oxml.ns import nsdecls
 from tdmckp_core.formatting import heading
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content.parts import Axis, Bars, Chart, Plot
+from tdmckp_core.report.content.wording import largest_and_rest, the_other
 from tdmckp_core.report.pptx.canvas import GREY, Box, Canvas, remove, set_fill
 from tdmckp_core.report.pptx.chart_base import (
     add_bars,
@@ -30,33 +31,23 @@ _ACCENTS = ("accent1", "accent3", "accent5", "accent4", "accent6", "accent2")
 """The second comes last, as it marks the plan itself."""
 _RIVAL_MARKS = (XL_MARKER_STYLE.SQUARE, XL_MARKER_STYLE.DIAMOND, XL_MARKER_STYLE.TRIANGLE)
 
-TimelineRow = tuple[str, list[float]]
-"""A project's name, then alternately a wait and the length of a piece of work."""
-
 
 def add_chart(canvas: Canvas, box: Box, chart: Chart) -> None:
     if isinstance(chart, Bars):
         (_stacks if chart.limits else _bars)(canvas, box, chart)
     elif isinstance(chart, Plot):
         _plot(canvas, box, chart)
+    else:
+        _timeline(canvas, box, chart.plan)
 
 
-def timeline_rows(plan: Plan) -> list[TimelineRow]:
-    return [
-        (
-            plan.problem.project_names[project],
-            _waits_and_lengths([(r.start, r.finish - r.start) for r in runs]),
-        )
-        for project, runs in plan.runs_of.items()
-    ]
-
-
-def rows_in(box: Box) -> int:
-    return int((box.height - 60) / 16)
-
-
-def add_timeline(canvas: Canvas, box: Box, plan: Plan, rows: Sequence[TimelineRow]) -> None:
+def _timeline(canvas: Canvas, box: Box, plan: Plan) -> None:
     """Stacked bars, in which an unfilled series carries each project to its start."""
+    shown, rest = largest_and_rest(list(plan.runs_of.values()), max(1, int((box.height - 60) / 16) - 1))
+    runs = [(plan.problem.project_names[own[0].project], own) for own in shown]
+    if rest:
+        runs.append((the_other(rest), sorted(chain(*rest), key=lambda run: run.start)))
+    rows = [(name, _waits_and_lengths([(r.start, r.finish - r.start) for r in own])) for name, own in runs]
     columns = enumerate(zip_longest(*(lengths for _, lengths in rows)))
     series = [(f"{'Work' if k % 2 else 'Wait'} {k // 2 + 1}", column) for k, column in columns]
     box, names = _for_rows(box, len(rows)), [name for name, _ in rows]
@@ -85,8 +76,8 @@ def _stacks(canvas: Canvas, box: Box, bars: Bars) -> None:
     limited = any(limit is not None for limit in bars.limits)
     series = [*bars.series.items(), *[("Limit", bars.limits)] * limited]
     chart = add_bars(canvas, box, bars.names, series, bars.axis.title, XL_CHART_TYPE.COLUMN_STACKED)
-    for k, drawn in enumerate(chart.series):
-        paint(drawn, _ACCENTS[k % len(_ACCENTS)], 1.0 if k < len(_ACCENTS) else 0.5)
+    for drawn, (name, _), accent in zip(chart.series, series, cycle(_ACCENTS)):
+        paint(drawn, GREY if bars.is_pale(name) else accent)
         drawn.invert_if_negative = False
     style_axis(canvas, chart.value_axis, bars.axis, bars.span[0], 1.02 * bars.span[1], box.height)
     if limited:

@@ -1,10 +1,11 @@
-"""The report as slides: a cover, then each section on as many slides as it needs."""
+"""The report as slides: a cover, then each section of the story on the slides that it was given."""
 
 from __future__ import annotations
 
 import datetime
 import io
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +13,9 @@ from typing import Any
 from pptx.enum.shapes import MSO_SHAPE, PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR
 
-from tdmckp_core.report.content.parts import Chart, Headline, Report, Section, Table, Timeline
+from tdmckp_core.report.content.parts import Chart, Headline, Report, Section, Table, TableRow
+from tdmckp_core.report.content.projects import full_lists
+from tdmckp_core.report.content.story import MOST_SLIDES, slides_for_notes, story
 from tdmckp_core.report.pptx import charts, tables
 from tdmckp_core.report.pptx.canvas import Box, Canvas, box_of, remove, set_fill
 from tdmckp_core.report.pptx.master import COVER_SIZE, FOOTER_SIZE, TITLE_SIZE
@@ -33,16 +36,23 @@ _TILE_WIDTH = 135
 _LEAST_CHART, _LEAST_TABLE = 170, 130
 """Heights, below which a chart or the start of a table waits for the next slide."""
 _GOOD_CHART, _CHART_GAP = 230, 16
+_THE_REST = "The workbook has the rest."
 _TEXT_KINDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.OBJECT, PP_PLACEHOLDER.BODY)
 
 
 def render(report: Report, template_file: bytes | None = None) -> bytes:
-    template, sections = open_template(template_file), list(report.sections)
+    template, sections, topics = open_template(template_file), story(report), ["Cover"]
     if not _cover(template, report):
-        sections.insert(1, Section("Notes", "Please read these notes with the plan", text=report.notes))
-    topics = ["Cover"]
-    for section in sections:
-        topics += [section.topic] * _SectionSlides(template, section, report.status).draw()
+        notes = Section("Notes", "Please read these notes with the plan", text=report.notes)
+        sections.insert(len(sections) - 1 or 1, replace(notes, slides=slides_for_notes(report)))
+    for place, section in enumerate(sections):
+        # A template may have less room than was reckoned with. No spare slide holds up the first chart.
+        spare = MOST_SLIDES - len(topics) - sum(later.slides for later in sections[place:])
+        may_grow = spare > 0 and any(earlier.charts for earlier in sections[: place + 1])
+        most = section.slides + 1 if may_grow else section.slides
+        topics += [section.topic] * _SectionSlides(template, section, report.status, most).draw()
+    for section in full_lists(report) if report.options.all_projects else ():
+        topics += [section.topic] * _SectionSlides(template, section, report.status, sys.maxsize).draw()
     template.name_parts(topics)
     about = template.deck.core_properties
     about.title, about.author, about.last_modified_by, about.comments = report.title[:250], "", "", ""
@@ -77,10 +87,10 @@ def _cover(template: Template, report: Report) -> bool:
 
 
 class _SectionSlides:
-    """Lays a section's parts out from the top down, and starts another slide when one is full."""
+    """Lays a section's parts out from the top down, on `most` slides or fewer. What has no room is cut."""
 
-    def __init__(self, template: Template, section: Section, status: str) -> None:
-        self._template, self._section, self._status = template, section, status
+    def __init__(self, template: Template, section: Section, status: str, most: int) -> None:
+        self._template, self._section, self._status, self._most = template, section, status, most
         self._canvases: list[Canvas] = []
         self._next_slide()
 
@@ -105,9 +115,18 @@ class _SectionSlides:
         self._canvas, self._free = self._template.add_slide(self._template.content), self._template.body
         self._canvases.append(self._canvas)
 
-    def _need(self, height: float) -> None:
-        if self._free.height < height:
-            self._next_slide()
+    @property
+    def _slides_left(self) -> int:
+        return self._most - len(self._canvases)
+
+    def _need(self, height: float) -> bool:
+        """Returns whether there is that much room, if need be on a new slide."""
+        if self._free.height >= height:
+            return True
+        if not self._slides_left:
+            return False
+        self._next_slide()
+        return True
 
     def _take(self, height: float) -> Box:
         taken, self._free = self._free.cut(height)
@@ -158,30 +177,27 @@ class _SectionSlides:
     def _text(self, paragraphs: list[Paragraph]) -> None:
         """Smaller above a chart or a table, which needs the room."""
         table, room = self._section.table, self._free
-        if table is not None and (grid := tables.whole(table, room, 12)) is not None:
+        if self._section.charts:
+            room = room.cut(_LEAST_CHART)[1]
+        elif table is not None and (grid := tables.whole(table, room, 12)) is not None:
             room = room.cut(grid.height)[1]
-        size = fitting_size(paragraphs, room, 14 if self._section.charts or table else 17, 12)
+        size = fitting_size(paragraphs, room, 14 if self._section.charts or table else 17, 11)
         while paragraphs:
             if count := fitting_count(paragraphs, self._free, size):
                 shown, paragraphs = paragraphs[:count], paragraphs[count:]
+                if paragraphs and not self._slides_left:
+                    shown[-1] = Paragraph(_THE_REST, scale=0.85)
                 box = self._take(text_height(shown, self._free.width, size))
                 if (shape := _text_placeholder(self._canvas)) is None:
                     shape = self._canvas.slide.shapes.add_textbox(*self._canvas.place(box))
                     shown = [replace(line, colour=line.colour or self._canvas.ink) for line in shown]
                 write_at(self._canvas, shape, box, shown, size)
-            if paragraphs:
-                self._next_slide()
+            if not paragraphs or not self._need(math.inf):
+                return
 
     def _charts(self, drawn: Sequence[Chart], table: Table | None) -> Table | None:
         """Side by side, with the table beside or under them if it fits. Returns the table if it does not."""
-        self._need(_LEAST_CHART)
-        if isinstance(timeline := drawn[0], Timeline):
-            rows = charts.timeline_rows(timeline.plan)
-            per_slide = math.ceil(len(rows) / math.ceil(len(rows) / charts.rows_in(self._free)))
-            for first in range(0, len(rows), per_slide):
-                self._need(_LEAST_CHART)
-                box = self._take(self._free.height)
-                charts.add_timeline(self._canvas, box, timeline.plan, rows[first : first + per_slide])
+        if not self._need(_LEAST_CHART) and self._free.height < _LEAST_CHART / 2:
             return table
         box = self._take(self._free.height)
         if table is not None:
@@ -201,9 +217,13 @@ class _SectionSlides:
         return table
 
     def _table(self, table: Table) -> None:
-        if tables.whole(table, self._free) is None:
-            self._need(_LEAST_TABLE)
-        for number, grid in enumerate(tables.paged(table, self._free, self._template.body)):
+        if tables.whole(table, self._free) is None and not self._need(_LEAST_TABLE):
+            return
+        grids = tables.paged(table, self._free, self._template.body)
+        if len(grids) > self._slides_left + 1:
+            *grids, last = grids[: self._slides_left + 1]
+            grids.append(replace(last, rows=[*last.rows[:-1], TableRow([_THE_REST])]))
+        for number, grid in enumerate(grids):
             if number:
                 self._next_slide()
             tables.add_table(self._canvas, self._free, grid)

@@ -31,7 +31,7 @@ def sheets(report: Report) -> Iterator[Table]:
     if report.advice is not None and (plan := report.advice.chosen).runs:
         yield _by_year(plan) if problem.periods else _plan(plan)
     for section in report.sections:
-        if (table := section.table) is not None:
+        if (table := section.whole() if section.whole else section.table) is not None:
             yield replace(table, note=table.note or f"{section.finding}.")
     yield odds.in_full(report.odds)
     yield _charts(report)
