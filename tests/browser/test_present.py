@@ -11,8 +11,10 @@ from pptx import Presentation
 
 from tdmckp_core.report import write_report
 from tests.browser.driver import PATIENCE_MS, drag, go_to, place_of, visit, wait_idle
+from tests.report.reading import tables_in
 from tests.report.situations import AWKWARD, JAPANESE, MARKUP, SITUATIONS, TRAPS, named, solved
 from tests.report.templates import dark
+from tests.report.test_story import city, names_in
 
 _CAMERA = "plot => plot._fullLayout.scene._scene.getCamera().eye.x"
 
@@ -91,3 +93,31 @@ def test_the_html_report_works_offline_turns_in_3d_and_prints(page, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth") <= 672
     assert [url for url in requests if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
     assert not complaints
+
+
+def test_a_large_plan_is_regrouped_trimmed_and_searched(server, page, tmp_path):
+    visit(page, server.url_of(city(60)))
+    go_to(page, "Present")
+    search = page.get_by_role("textbox", name="All projects")
+    search.fill("project 41.")
+    search.press("Enter")
+    expect(page.get_by_role("table", name="All projects").get_by_role("row")).to_have_count(2)
+
+    page.get_by_role("button", name="Contents").click()
+    page.get_by_role("combobox", name="Group by").click()
+    page.get_by_role("option", name="Ward").click()
+    expect(page.get_by_role("table", name="Funded by group")).to_contain_text("North")
+    for label in ("Spending", "Every project, as an appendix"):
+        page.get_by_test_id("stPopoverBody").get_by_text(label, exact=True).click()
+        wait_idle(page)
+    expect(page.get_by_role("table", name="Spending by group")).to_have_count(0)
+    page.keyboard.press("Escape")
+    wait_idle(page)
+    tables = tables_in(downloaded(page, "Download the deck")[1].read())
+    assert "Spending by group" not in tables
+    assert len(set(names_in(tables["Funded"] + tables["Left out"]))) == 60
+
+    (path := tmp_path / "report.html").write_bytes(downloaded(page, "HTML")[1].read())
+    page.goto(path.as_uri(), timeout=PATIENCE_MS)
+    page.get_by_role("searchbox").fill("north left")
+    expect(page.locator("#projects tbody tr:visible")).to_have_count(15)
