@@ -122,6 +122,8 @@ class Calendar:
     def start_text(self, time: float) -> str:
         """FY28, or within a period FY28 Q3."""
         period, within = divmod(self.moment(time), self.length)
+        if period < 0:  # A plan that was kept from before the first year moved on.
+            return f"the time before {self.periods[0]}"
         if period >= len(self.periods):
             return f"the time after {self.periods[-1]}"
         parts = self.length / self.step

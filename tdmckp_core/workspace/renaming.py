@@ -10,7 +10,7 @@ from tdmckp_core.draft import editing
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.editing import Cells
 from tdmckp_core.formulas.names import fold, mentioned
-from tdmckp_core.model.plan import NamedPlan, name_of
+from tdmckp_core.model.plan import NamedPlan, NamedStart, name_of
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
@@ -50,7 +50,22 @@ def set_projects(
     draft = editing.rename_in_rules(editing.set_rows(draft, columns, rows, origins), new_names)
     deleted = [known_as[row] for row in set(range(len(known_as))).difference(origins)]
     workspace = replace(workspace, draft=editing.forget_projects(draft, deleted))
-    return projects_renamed(workspace, new_names), known
+    workspace, staying = projects_renamed(workspace, new_names), [row for row in origins if row is not None]
+    return workspace if staying == sorted(staying) else plans_in_row_order(workspace), known
+
+
+def plans_in_row_order(workspace: Workspace) -> Workspace:
+    """A plan lists projects that start together by their rows. In another order it seems another plan."""
+    rows = {name.strip(): row for row, name in enumerate(workspace.draft.column("name"))}
+
+    def place(step: str | NamedStart) -> tuple[float, int]:
+        return 0.0 if isinstance(step, str) else step.start, rows.get(name_of(step), len(rows))
+
+    def ordered(plan: NamedPlan) -> NamedPlan:
+        is_sequence = workspace.draft.has_time and any(isinstance(step, str) for step in plan)
+        return plan if is_sequence else tuple(sorted(plan, key=place))
+
+    return workspace.with_plans(ordered)
 
 
 def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:

@@ -7,7 +7,8 @@ import pytest
 from tdmckp_core import ProblemError
 from tdmckp_core.draft import editing, timing
 from tdmckp_core.draft.locks import Lock
-from tdmckp_core.model.plan import NamedStart
+from tdmckp_core.model.judge import judge_named
+from tdmckp_core.model.plan import NamedStart, plan_text
 from tdmckp_core.workspace.filters import Filters, StartsBy
 from tdmckp_core.workspace.periods import with_years_of
 from tdmckp_core.workspace.scenarios import Change, Scenario
@@ -69,3 +70,10 @@ def test_years_with_none_in_common_are_only_new_labels():
 def test_years_with_a_mistake_are_refused(text, message):
     with pytest.raises(ProblemError, match=message):
         typed(text)
+
+
+def test_a_plan_that_starts_before_the_first_year_says_so():
+    work = typed("FY29-FY31")
+    problem = work.draft.to_problem()
+    assert plan_text(problem, work.choice.sequence) == "the time before FY29: Main · FY29: Pump"
+    assert judge_named(problem, work.choice.sequence).broken

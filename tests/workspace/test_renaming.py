@@ -80,7 +80,8 @@ def test_a_pasted_column_of_new_names_is_a_rename():
 
 def test_a_table_pasted_in_another_order_keeps_each_projects_rules():
     workspace, _ = renaming.set_projects(WORKSPACE, SHOWN, [*TABLE[1:], TABLE[0]], range(3), NAMES)
-    assert workspace == replace(WORKSPACE, draft=replace(DRAFT, rows=(*DRAFT.rows[1:], DRAFT.rows[0])))
+    moved = replace(DRAFT, rows=(*DRAFT.rows[1:], DRAFT.rows[0]))
+    assert workspace == replace(WORKSPACE, draft=moved, shortlist=(NotedPlan(("Mine", "Survey"), "Bold"),))
 
 
 def test_other_projects_pasted_over_the_table_inherit_nothing():

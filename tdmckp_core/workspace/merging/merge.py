@@ -18,7 +18,7 @@ from tdmckp_core.workspace.merging.changes import Conflicts, Difference, differe
 from tdmckp_core.workspace.merging.table import Line, Versions, kept_lines, merged_table
 from tdmckp_core.workspace.merging.units import in_model_units
 from tdmckp_core.workspace.periods import with_years_of
-from tdmckp_core.workspace.renaming import projects_renamed
+from tdmckp_core.workspace.renaming import plans_in_row_order, projects_renamed
 from tdmckp_core.workspace.workspace import LastImport, Workspace
 
 _NO_IMPORT = LastImport(Draft(columns=(), budgets=(), criteria=()))
@@ -62,10 +62,12 @@ def merge(
     if base.columns and set(sheet.column("duration")) == {"1"} and base.column_index("duration") is None:
         # The reader's stand-in for a table with no durations is no change to those that were typed.
         base = base.with_column("duration", ["1"] * len(base.rows))
+    conflicts = Conflicts(picks or {})
     if only_sheet:
         lines = [Line(name.strip(), None, None, row) for row, name in enumerate(sheet.column("name"))]
     else:
-        lines = _lines(Versions(base, own, sheet), last, read.columns.get(read.id_column, read.id_column))
+        id_column = read.columns.get(read.id_column, read.id_column)
+        lines = _lines(Versions(base, own, sheet), last, id_column, conflicts)
 
     names = [{getattr(n, side): n.name for n in lines if getattr(n, side) is not None} for side in _SIDES]
     tables = Versions(*map(matching.with_project_names, (base, own, sheet), names))
@@ -77,7 +79,6 @@ def merge(
         )
     tables = replace(tables, own=settings.with_timing_of(tables.own, sheet))
 
-    conflicts = Conflicts(picks or {})
     kept = kept_lines(lines, tables, conflicts)
     draft, column_notes = merged_table(kept, tables, conflicts)
     draft = settings.merged_settings(draft, tables, conflicts)
@@ -86,7 +87,7 @@ def merge(
     read = replace(read, projects=matching.new_project_names(read.draft, names[2]) | deleted)
     shared = sum(line.sheet is not None and (line.own, line.base) != (None, None) for line in lines)
     return Merge(
-        replace(with_years_of(projects_renamed(current, renamed), draft), last_import=read),
+        replace(_with_draft(current, draft, renamed), last_import=read),
         differences(before, draft, {k: n.own for k, n in enumerate(kept) if n.own is not None}, renamed),
         shared,
         shared > 0 and 2 * shared >= len((base if base.rows else own).project_rows()),
@@ -113,7 +114,7 @@ def replace_model(current: Workspace, model: Draft) -> Merge:
         model = editing.set_cells(model, column, texts)
     model = replace(model, locks=moved.locks)
     return Merge(
-        with_years_of(projects_renamed(current, renamed), model),
+        _with_draft(current, model, renamed),
         differences(before, model, pairs, renamed),
         len(pairs),
         bool(pairs) and 2 * len(pairs) >= len(own.project_rows()),
@@ -126,6 +127,10 @@ def as_in_sheet(workspace: Workspace) -> Draft:
     return matching.with_column_names(
         workspace.draft, {own: header for header, own in columns.items() if own}
     )
+
+
+def _with_draft(current: Workspace, draft: Draft, renamed: Mapping[str, str]) -> Workspace:
+    return plans_in_row_order(with_years_of(projects_renamed(current, renamed), draft))
 
 
 def _in_model_terms(
@@ -144,7 +149,7 @@ def _in_model_terms(
     ] + notes
 
 
-def _lines(tables: Versions, last: LastImport, id_column: str) -> list[Line]:
+def _lines(tables: Versions, last: LastImport, id_column: str, conflicts: Conflicts) -> list[Line]:
     """The sheet's projects in its order, and then the model's others."""
     base, own, sheet = tables.base, tables.own, tables.sheet
     was, mine, theirs = ([name.strip() for name in draft.column("name")] for draft in (base, own, sheet))
@@ -159,8 +164,19 @@ def _lines(tables: Versions, last: LastImport, id_column: str) -> list[Line]:
     for row, name in enumerate(theirs):
         own_row = None if own_of.get(row, -1) < 0 else own_of[row]
         base_row = base_of.get(row, None if own_row is None else base_of_own.get(own_row))
-        if own_row is not None and base_row is not None and name == was[base_row]:
-            name = mine[own_row]
+        if own_row is not None:
+            before = None if base_row is None else was[base_row]
+            name = _merged_name(before, mine[own_row], name, conflicts)
         lines.append(Line(name, base_row, own_row, row))
     paired = set(own_of.values())
     return lines + [Line(mine[k], base_of_own.get(k), k, None) for k in own.project_rows() if k not in paired]
+
+
+def _merged_name(was: str | None, mine: str, theirs: str, conflicts: Conflicts) -> str:
+    if theirs in (was, mine, ""):
+        return mine
+    if mine in (was, "") or conflicts.sheet_holds(
+        Difference(mine, "Name", mine, theirs), default=was is None
+    ):
+        return theirs
+    return mine
