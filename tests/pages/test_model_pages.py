@@ -1,12 +1,22 @@
 """The Model page, its import dialog and the list of workspaces, without a browser."""
 
+import io
 import re
+import zipfile
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from pages.ui.importing.preview import Upload
+from tdmckp_core.draft.draft import Draft
+from tdmckp_core.io.loading import open_file
+from tdmckp_core.io.options import TableOptions
+from tdmckp_core.report import write_report
+from tdmckp_core.solver.search import solve
+from tdmckp_core.workspace.file import workspace_bytes
 from tdmckp_core.workspace.store import Store
-from tests.pages.support import PAPER, press, run, saved, visit, words
+from tests.pages.support import APP, PAPER, PATIENCE, press, run, saved, visit, words
+from tests.report.templates import dark
 from tests.workspace.support import typed
 
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
@@ -121,3 +131,36 @@ def test_other_projects_under_the_same_headers_leave_the_earlier_work_at_its_add
     assert (other.draft.column("name"), other.draft.budgets[0].limit) == (["Road", "Bridge"], "7")
     assert Store.of(None).load(token).workspace == earlier
     assert stored(press(app, "Undo")) == earlier
+
+
+def theme_of(deck):
+    return zipfile.ZipFile(io.BytesIO(deck)).read("ppt/theme/theme1.xml")
+
+
+def test_a_template_outlives_a_reload_and_travels_in_the_downloaded_workspace(tmp_path):
+    token, template = saved(PAPER), dark()
+    app = run(visit(token).switch_page("pages/present.py"))
+    run(app.file_uploader(key="template_upload").set_value(("ours.potx", template, "application/zip")))
+    assert "ours.potx" in run(visit(token).switch_page("pages/present.py")).success[0].value
+    (tmp_path / "sent.json").write_bytes(workspace_bytes(stored(app)))
+    opened = open_file(tmp_path / "sent.json", TableOptions())
+    write_report(solve(opened.problem), opened.workspace, tmp_path / "deck.pptx", seconds=0)
+    assert theme_of((tmp_path / "deck.pptx").read_bytes()) == theme_of(template)
+
+
+def test_a_formula_of_the_start_with_no_clock_is_offered_one():
+    projects = [{"name": "A", "cost": 1, "npv": "9 - t"}]
+    app = model_page(
+        saved({"budgets": {"cost": 5}, "criteria": [{"name": "npv", "sense": "max"}], "projects": projects})
+    )
+    assert "t is always 0" in words(app)
+    assert "t is always 0" not in words(press(app, "Plan over several budget years"))
+    run(app.text_input(key="periods").input("FY31-FY27"))
+    assert ("runs backwards" in words(app), app.text_input(key="periods").value) == (True, "5")
+
+
+def test_the_first_screen_tells_saved_work_apart_and_offers_an_empty_table():
+    saved(PAPER, notes="mine")
+    app = run(AppTest.from_file(APP, default_timeout=PATIENCE))
+    assert any(re.search(r"4 projects · \d+ \w+ 20\d\d, \d\d:\d\d", button.label) for button in app.button)
+    assert stored(press(app, "empty table")).draft == Draft()

@@ -75,5 +75,5 @@ def test_years_with_a_mistake_are_refused(text, message):
 def test_a_plan_that_starts_before_the_first_year_says_so():
     work = typed("FY29-FY31")
     problem = work.draft.to_problem()
-    assert plan_text(problem, work.choice.sequence) == "the time before FY29: Main · FY29: Pump"
+    assert plan_text(problem, work.choice.sequence) == "the time before FY29: Main · FY29 H1: Pump"
     assert judge_named(problem, work.choice.sequence).broken

@@ -69,7 +69,7 @@ def run() -> None:
     with st.container(key="job_notices", gap="xsmall"):
         _notices()
 
-    st.session_state[_ENTERED] = True
+    st.session_state[_ENTERED] = not is_first_screen
     if is_first_screen:
         welcome()
     else:
