@@ -141,7 +141,7 @@ def test_a_template_outlives_a_reload_and_travels_in_the_downloaded_workspace(tm
     token, template = saved(PAPER), dark()
     app = run(visit(token).switch_page("pages/present.py"))
     run(app.file_uploader(key="template_upload").set_value(("ours.potx", template, "application/zip")))
-    assert "ours.potx" in run(visit(token).switch_page("pages/present.py")).success[0].value
+    assert "will use ours" in run(visit(token).switch_page("pages/present.py")).success[0].value
     (tmp_path / "sent.json").write_bytes(workspace_bytes(stored(app)))
     opened = open_file(tmp_path / "sent.json", TableOptions())
     write_report(solve(opened.problem), opened.workspace, tmp_path / "deck.pptx", seconds=0)
@@ -156,7 +156,7 @@ def test_a_formula_of_the_start_with_no_clock_is_offered_one():
     assert "t is always 0" in words(app)
     assert "t is always 0" not in words(press(app, "Plan over several budget years"))
     run(app.text_input(key="periods").input("FY31-FY27"))
-    assert ("runs backwards" in words(app), app.text_input(key="periods").value) == (True, "5")
+    assert ("runs backwards" in words(app), app.text_input(key="periods").value) == (True, "Year 1-Year 5")
 
 
 def test_the_first_screen_tells_saved_work_apart_and_offers_an_empty_table():
