@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -48,8 +49,10 @@ class Answer:
         keys = scale_and_bound(front, found.scale) | {"confidence": _confidence(found)}
         return cls(result, ranking, found.odds if found.is_reached else None, keys, remarks)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, reading_notes: Sequence[str] = ()) -> dict[str, Any]:
         answer = self.result.to_dict()
+        if reading_notes:
+            answer["notes"] = [*reading_notes, *answer.get("notes", ())]
         if self.ranking is not None:
             plans, scores = answer["plans"], self.ranking.scores.tolist()
             answer["plans"] = [plans[row] | {"score": scores[row]} for row in self.ranking.order.tolist()]

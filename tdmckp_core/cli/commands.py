@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -55,7 +56,29 @@ _OPTIONS = [
     click.option(
         "--decimal", type=click.Choice(["point", "comma"]), help="A table's decimal mark, if in doubt."
     ),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the table."),
+    click.option("--sheet", metavar="NAME|all", help="The sheet with the table, or all that are alike."),
+    click.option(
+        "--rows", multiple=True, metavar="FORMULA|all|visible", help="The rows of a table that count."
+    ),
+    click.option(
+        "--combine/--no-combine",
+        default=None,
+        help="Rows that share a name are one project, or each its own.",
+    ),
+    click.option(
+        "--points", multiple=True, metavar="COLUMN=WORD:N/...", help="What a column's words are worth."
+    ),
+    click.option(
+        "--delay-cost", metavar="RATE", help="The share of the benefits lost in each period of delay."
+    ),
+    click.option("--correlation", metavar="R", help="Between projects' uncertain numbers.  [default: 0.3]"),
+    click.option(
+        "--answer",
+        "answers",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="As a question about a table offers it.",
+    ),
     click.option(
         "--column", "columns", multiple=True, metavar="HEADER=ROLE", help="Say what a table's column is."
     ),
@@ -130,7 +153,7 @@ def main() -> None:
         _tdmckp(prog_name="tdmckp")
     except ProblemError as error:
         for mistake in error.mistakes[:_MISTAKES_SHOWN]:
-            note(str(mistake))
+            note(*re.split("\n(?=  )", str(mistake)))  # A question has a line for each answer.
         if len(error.mistakes) > _MISTAKES_SHOWN:
             note(f"... and {count_of(len(error.mistakes) - _MISTAKES_SHOWN, 'more mistake')}.")
         sys.exit(_BAD_INPUT)

@@ -82,8 +82,8 @@ class _Request:
 
 def solve_file(options: dict[str, Any]) -> None:
     request = _Request.of(options)
-    workspace, result, confident = _solved(request)
-    _print(request, workspace, result, confident)
+    opened, result, confident = _solved(request)
+    _print(request, opened, result, confident)
     _exit_unless_solved(result, confident)
 
 
@@ -95,20 +95,19 @@ def report_file(output: Path, template: Path | None, options: dict[str, Any]) ->
     read_template(template, output)  # To refuse it before the search.
     for_cases = min(SECONDS_FOR_CASES, request.time_limit * _SHARE_FOR_CASES)
     before_cases = replace(request, time_limit=request.time_limit - for_cases)
-    workspace, result, confident = _solved(before_cases, for_report=True)
+    opened, result, confident = _solved(before_cases, for_report=True)
+    workspace = opened.workspace
     if confident is not None:
         note(*outcome(confident))
     seconds = request.time_limit if result.status == "exact" else for_cases
     write_report(result, confident.adopted(workspace) if confident else workspace, output, template, seconds)
     note(f"Wrote {output}.")
     if request.as_json:
-        _print(request, workspace, result, confident)
+        _print(request, opened, result, confident)
     _exit_unless_solved(result, confident)
 
 
-def _solved(
-    request: _Request, *, for_report: bool = False
-) -> tuple[Workspace, SearchResult, Confident | None]:
+def _solved(request: _Request, *, for_report: bool = False) -> tuple[Opened, SearchResult, Confident | None]:
     opened = open_file(request.file, request.table)
     workspace = replace(opened.workspace, preferences=_preferences(request, opened))
     if request.group_by is not None:
@@ -151,7 +150,7 @@ def _solved(
     if result.stopped_by == "time limit" or (confident and confident.was_cut_short and not cancel.is_set()):
         note("A longer --time-limit may find more.")
     note(*result.notes)
-    return workspace, result, confident
+    return replace(opened, workspace=workspace), result, confident
 
 
 def _by_score_alone(workspace: Workspace, result: SearchResult) -> Workspace:
@@ -198,9 +197,8 @@ def _named_numbers(option: str, pairs: tuple[str, ...]) -> dict[str, float]:
     return numbers
 
 
-def _print(
-    request: _Request, workspace: Workspace, result: SearchResult, confident: Confident | None
-) -> None:
+def _print(request: _Request, opened: Opened, result: SearchResult, confident: Confident | None) -> None:
+    workspace = opened.workspace
     if confident is not None:
         answer = Answer.at_confidence(result, confident)
     elif request.is_ranked and len(result):
@@ -210,7 +208,7 @@ def _print(
         answer = Answer(result)
         if result.problem.uncertainty and len(result):
             note("These are the most likely values. --rank weights adds the odds of the best plan.")
-    click.echo(json.dumps(answer.to_dict()) if request.as_json else answer.to_text())
+    click.echo(json.dumps(answer.to_dict(opened.notes)) if request.as_json else answer.to_text())
 
 
 def _note_on_ranking(workspace: Workspace, result: SearchResult) -> None:

@@ -134,6 +134,15 @@ def echo(draft: Draft, budget: DraftBudget) -> str:
     return f"Read as {', '.join(parts)}" if parts else ""
 
 
+def binding_scale(draft: Draft, budget: DraftBudget) -> str | None:
+    """For a budget far above its column: the column's scale, such as "thousands", at which it would bind."""
+    needs, whole = _needs(draft, budget.column), _whole(*_limits(draft, budget), at_once=budget.at_once)
+    if not whole or unit_power(budget.unit) or not needs.is_too_large(whole):
+        return None
+    low, high = min(needs.costs), sum(needs.costs)
+    return next((name for name, size in _SCALES.items() if low <= whole / size < high), None)
+
+
 def out_of_scale(model: Draft | Problem) -> Iterator[str]:
     """A warning for each budget that looks to be in another unit than its column."""
     if isinstance(model, Draft):
@@ -177,7 +186,8 @@ def _warning(
             remedy = f"The column is in {unit}. Did you mean {short_number(typed / _SCALES[scale], unit)}?"
         elif scale and (is_even or not yearly):
             remedy = f"If the column is in {scale}, make the budget {typed / _SCALES[scale]:.15g}."
-        yield f"{opening} all projects together need only {short_number(all_together, unit)}. {remedy}"
+        needing = "all projects together need" if needs.most_runs == 1 else "one run of every project needs"
+        yield f"{opening} {needing} only {short_number(all_together, unit)}. {remedy}"
     elif whole < cheapest:
         yield f"{opening} the cheapest project that uses it needs {short_number(cheapest, unit)}. {same_unit}"
     elif whole < min(median_low(needs.costs), all_together / _A_SLIVER):

@@ -12,11 +12,11 @@ from pathlib import Path
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.warnings import misleading_numbers
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.io.options import DECIMAL_OPTION, TableOptions, overridden
+from tdmckp_core.io.options import TableOptions, overridden, with_stated_scales
 from tdmckp_core.io.sources import ProblemFile, Source, Spreadsheet, read_source
-from tdmckp_core.io.table_options import import_with_options
+from tdmckp_core.io.table_options import given_answers, import_with_options, refuse_questions
 from tdmckp_core.io.tables.imported import Imported
-from tdmckp_core.io.tables.table import find_table
+from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.parsing.limits import read_bytes
 from tdmckp_core.validation import parse_problem
@@ -83,14 +83,16 @@ def _open(source: Source, options: TableOptions, name: str) -> Opened:
 
 
 def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened:
-    table = find_table(source.sheet, keep=options.keep_rows)
-    imported, named = import_with_options(table, options, name)
+    imported, named = import_with_options(source, options, name)
     missing = []
     if not options.budgets and not options.per_period:
         remedy = "Add --budget LIMIT, or --per-period LIMIT for a budget in each year."
         missing.append(Mistake("A table does not say what the budget is.", remedy))
     draft, converted = overridden(imported.draft, named, imported.units, is_table=True)
-    imported = replace(imported, draft=draft)
+    inquiry = Inquiry(given_answers(options))
+    draft = with_stated_scales(draft, inquiry)
+    refuse_questions(inquiry.questions)
+    imported = replace(imported, draft=draft, guesses=(*imported.guesses, *inquiry.notes))
     if not imported.draft.criteria:
         remedy = (
             "Add --maximize COLUMN or --minimize COLUMN; or, for yearly cash flows, --discount-rate RATE."
@@ -104,18 +106,14 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
         missing += _with_options(error.mistakes, imported, options)
     if missing:
         raise ProblemError(*missing)
-    if len(source.sheet_names) > 1 and options.sheet is None:
-        first, *others = source.notes
-        source = replace(source, notes=(f"{first} To read another, add --sheet NAME.", *others))
-    notes = (*source.notes, *imported.notes, *converted, *imported.left_out, *imported.warnings)
+    notes = (*imported.notes, *converted, *inquiry.notes, *imported.left_out)
     return Opened(imported.to_workspace(), problem, notes)
 
 
 def _with_options(mistakes: Sequence[Mistake], imported: Imported, options: TableOptions) -> list[Mistake]:
     """Each with the option that would settle it."""
-    unsure = {mistake.cause for mistake in imported.ambiguous}
-    found = [replace(m, remedy=DECIMAL_OPTION) if m.cause in unsure else m for m in mistakes]
+    found = list(mistakes)
     rows = {mistake.row for mistake in mistakes}
-    if None not in rows and len(rows) < len(imported.places) and not (unsure or options.skip_bad_rows):
+    if None not in rows and len(rows) < len(imported.places) and not options.skip_bad_rows:
         found[0] = replace(found[0], remedy=f"{found[0].remedy} To leave out such rows, add --skip-bad-rows.")
     return found

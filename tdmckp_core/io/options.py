@@ -7,19 +7,21 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.budgets import in_column_unit
+from tdmckp_core.draft.budgets import binding_scale, in_column_unit
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.draft.periods import years_of
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import listed
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.io.tables.benefits import with_delay_cost, with_points
 from tdmckp_core.io.tables.budget_years import BudgetYears, split_limits, year_length
-from tdmckp_core.io.tables.marks import MARK_NAMES, AmbiguousError, value_of
+from tdmckp_core.io.tables.estimates import with_correlation
+from tdmckp_core.io.tables.marks import AmbiguousError, mark_called, value_of
+from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.model.problem import TIME
 from tdmckp_core.parsing.numbers import DecimalMark, number_form, number_text
 
-DECIMAL_OPTION = "Add --decimal point or --decimal comma."
 ADD_PERIODS = "Add --periods, such as --periods 5 or --periods 2027-2031."
 
 
@@ -40,6 +42,15 @@ class TableOptions:
     discount_rate: str | None = None
     skip_bad_rows: bool = False
     keep_rows: tuple[int, ...] = ()
+    rows: tuple[str, ...] = ()
+    """Formulas that must all hold, or "all" or "visible"."""
+    combine: bool | None = None
+    answers: tuple[str, ...] = ()
+    """Each KEY=VALUE, for a question that no other option settles."""
+    points: tuple[str, ...] = ()
+    """Each COLUMN=WORD:N/WORD:N."""
+    delay_cost: str | None = None
+    correlation: str | None = None
     as_json: bool = False
     """Whether a program reads the names. It looks for `npv` as it typed it; a person, for the sheet's NPV."""
 
@@ -52,16 +63,20 @@ class TableOptions:
             "--discount-rate": self.discount_rate is not None,
             "--skip-bad-rows": self.skip_bad_rows,
             "--keep-row": self.keep_rows,
+            "--rows": self.rows,
+            "--combine" if self.combine else "--no-combine": self.combine is not None,
+            "--answer": self.answers,
         }
         return [option for option, value in given.items() if value]
 
     @property
     def changes_model(self) -> bool:
-        return bool(self.budgets or self.senses or self.per_period or self.periods or self.carry_over)
+        limits = self.budgets or self.per_period or self.periods or self.carry_over
+        return bool(limits or self.senses or self.points or self.delay_cost or self.correlation)
 
     @property
     def decimal_mark(self) -> DecimalMark | None:
-        return next((mark for mark, name in MARK_NAMES.items() if name == self.decimal), None)
+        return mark_called(self.decimal)
 
     @property
     def senses(self) -> dict[str, str]:
@@ -102,7 +117,30 @@ def overridden(
                 Mistake("No budget is by year.", "Add --per-period LIMIT.", where="--carry-over")
             )
         draft = replace(draft, budgets=budgets)
-    return _with_criteria(draft, options, units, is_table), notes
+    draft = _with_criteria(draft, options, units, is_table)
+    with placed_at("--points"):
+        for column, _, points in (text.partition("=") for text in options.points if not is_table):
+            draft = with_points(draft, column.strip(), points)
+    if options.delay_cost is not None:
+        with placed_at("--delay-cost"):
+            draft = with_delay_cost(draft, options.delay_cost)
+    if options.correlation is not None:
+        with placed_at("--correlation"):
+            draft = with_correlation(draft, options.correlation)
+    return draft, notes
+
+
+def with_stated_scales(draft: Draft, inquiry: Inquiry) -> Draft:
+    """A budget that would bind if its column were in thousands or millions raises that question."""
+    budgets = []
+    for budget in draft.budgets:
+        if scale := binding_scale(draft, budget):
+            text = f'The budget is far above all that "{budget.column}" adds up to. What is that column in?'
+            labels = {scale: scale.capitalize(), "units": "Plain units, so that every project fits"}
+            if inquiry.choose(f"unit:{budget.column}", text, labels) == scale:
+                budget, _ = in_column_unit(draft, replace(budget, unit=f"{budget.unit} {scale}".strip()))
+        budgets.append(budget)
+    return replace(draft, budgets=tuple(budgets))
 
 
 def _with_calendar(draft: Draft, options: TableOptions) -> Draft:
@@ -162,6 +200,6 @@ def _limit(text: str, mark: DecimalMark | None) -> str:
     try:
         value = value_of(form, text, mark)
     except AmbiguousError as error:
-        remedy = f"Leave out the thousands separator. Or: {DECIMAL_OPTION}"
+        remedy = "Leave out the thousands separator, or add --decimal point or --decimal comma."
         raise ProblemError(Mistake(error.mistakes[0].cause, remedy)) from None
     return text if form.scale and not form.is_ambiguous else number_text(value)

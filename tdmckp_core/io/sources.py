@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,11 +11,14 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.model_workbook import holds_model, read_model
 from tdmckp_core.io.tables.delimited import read_delimited
 from tdmckp_core.io.tables.grid import Sheet, quoted
-from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
+from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts
 from tdmckp_core.io.tables.imported import Imported
+from tdmckp_core.io.tables.questions import Answers, Inquiry, Question
+from tdmckp_core.io.tables.shape import ALL_SHEETS, whole_table
+from tdmckp_core.io.tables.table import Table
 from tdmckp_core.io.tables.workbook import Workbook, is_workbook
 from tdmckp_core.parsing.encoding import decode
-from tdmckp_core.parsing.headers import bare_words, header_score, read_header
+from tdmckp_core.parsing.headers import Header, bare_words, header_score, read_header
 from tdmckp_core.parsing.json_text import looks_like_json, parse_json
 from tdmckp_core.parsing.limits import check_size
 from tdmckp_core.workspace.file import KEY, workspace_from_json
@@ -38,6 +41,17 @@ class Spreadsheet:
     sheet_names: tuple[str, ...] = ()
     code_page: str | None = None
     notes: tuple[str, ...] = ()
+    alike: tuple[Sheet, ...] = ()
+    """Further sheets with the same columns."""
+    questions: tuple[Question, ...] = ()
+
+    def whole_table(
+        self, answers: Answers, header_row: int | None = None, keep: Collection[int] = ()
+    ) -> Table:
+        table = whole_table((self.sheet, *self.alike), answers, header_row, keep)
+        return replace(
+            table, notes=(*self.notes, *table.notes), questions=(*self.questions, *table.questions)
+        )
 
 
 Source = Workspace | ProblemFile | Imported | Spreadsheet
@@ -70,30 +84,53 @@ def read_source(
 
 
 def _from_workbook(workbook: Workbook, asked: str | None, wanted: Collection[str]) -> Spreadsheet:
-    if asked is not None:
-        matching = (name for name in workbook.names if fold(name) == fold(asked))
-        if (name := next(matching, None)) is None:
-            remedy = f"Its sheets are {quoted(workbook.names)}."
-            raise ProblemError(Mistake(f'The workbook has no sheet "{asked}".', remedy))
-        return Spreadsheet(workbook.sheet(name), workbook.names)
-    if len(workbook.names) < 2:
-        return Spreadsheet(workbook.sheet(workbook.names[0]) if workbook.names else Sheet(()), workbook.names)
-    fits = {name: _fitness(workbook, name, wanted) for name in workbook.names}
-    name = max(fits, key=fits.__getitem__)
-    note = f'Read the sheet "{name}".'
-    if rivals := [other for other, fit in fits.items() if other != name and fit[0]]:
-        note += f" There is also a table with costs on {quoted(rivals)}."
-    return Spreadsheet(workbook.sheet(name), workbook.names, notes=(note,))
+    names = workbook.names
+    if name := next((name for name in names if asked is not None and fold(name) == fold(asked)), None):
+        return Spreadsheet(workbook.sheet(name), names)
+    if asked not in (None, ALL_SHEETS):
+        raise ProblemError(
+            Mistake(f'The workbook has no sheet "{asked}".', f"Its sheets are {quoted(names)}.")
+        )
+    if len(names) < 2:
+        return Spreadsheet(workbook.sheet(names[0]) if names else Sheet(()), names)
+    headers = {name: _headers(workbook, name) for name in names}
+    fits = {name: _fitness(headers[name], name not in workbook.hidden, wanted) for name in names}
+    best = max(fits, key=fits.__getitem__)
+    shown = [name for name in names if name != best and name not in workbook.hidden]
+    alike = [name for name in shown if fits[best][0] and _are_alike(headers[name], headers[best])]
+    others = [name for name in shown if name not in alike and fits[name][0]]
+    inquiry = Inquiry({})
+    if asked is None and (rivals := [name for name in others if fits[name][:4] == fits[best][:4]]):
+        labels = {ALL_SHEETS: f"{quoted([best, *alike])}, as one table"} if alike else {best: best}
+        text = f"There are tables of projects on {quoted([best, *alike, *rivals])}. Which is meant?"
+        inquiry.choose("sheet", text, labels | {name: name for name in rivals})
+    notes = [] if alike else [f'Read the sheet "{best}".']
+    if others:
+        notes.append(f"Left out the table with costs on {quoted(others)}.")
+    first, *more = (workbook.sheet(name) for name in names if name == best or name in alike)
+    return Spreadsheet(first, names, None, tuple(notes), tuple(more), tuple(inquiry.questions))
 
 
-def _fitness(workbook: Workbook, name: str, wanted: Collection[str]) -> tuple[int, ...]:
+def _headers(workbook: Workbook, name: str) -> list[Header]:
     rows = workbook.sheet(name, top=TOP_ROWS).rows
     index = find_header(rows)
-    headers = [] if index is None or index + 1 == len(rows) else [read_header(t) for t in rows[index].texts]
+    if index is None or index + 1 == len(rows):
+        return []
+    return list(map(read_header, header_texts(rows, index)[0].values()))
+
+
+def _are_alike(these: Sequence[Header], those: Sequence[Header]) -> bool:
+    """A department may have added a column for remarks."""
+    own, other = ({fold(h.text) for h in headers if h.role != "note"} for headers in (these, those))
+    return own == other
+
+
+def _fitness(headers: Sequence[Header], is_shown: bool, wanted: Collection[str]) -> tuple[int, ...]:
     return (
-        any(header.role == "cost" for header in headers),
-        name not in workbook.hidden,
+        any(header.role == "cost" for header in headers) or sum(bool(h.period) for h in headers) > 1,
+        is_shown,
         len({bare_words(header.name) for header in headers} & set(map(bare_words, wanted))),
+        len({header.role for header in headers} & {"name", "maximize"}),
         header_score(header.text for header in headers),
-        bool(rows),
+        bool(headers),
     )

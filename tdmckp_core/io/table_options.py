@@ -2,44 +2,115 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import get_args
 
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of, listed
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.options import ADD_PERIODS, TableOptions, placed_at, split_limit
+from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import years
+from tdmckp_core.io.tables.benefits import read_points
 from tdmckp_core.io.tables.budget_years import NO_YEARS
 from tdmckp_core.io.tables.cash_flows import NPV, NpvWish, as_rate
-from tdmckp_core.io.tables.grid import quoted
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import Choices, dated_years, import_table
+from tdmckp_core.io.tables.questions import Answers, Question, role_key
 from tdmckp_core.io.tables.references import column_letters
-from tdmckp_core.io.tables.roles import Pace, guess_roles
+from tdmckp_core.io.tables.roles import Pace, guess_roles, with_answers
+from tdmckp_core.io.tables.shape import reshaped
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.model.problem import TIME
-from tdmckp_core.parsing.headers import LOOSE, SENSES, SINGLE_ROLES, Role, bare_words
+from tdmckp_core.parsing.headers import LOOSE, SENSES, Role, bare_words
 from tdmckp_core.parsing.periods import read_span
 
 _PLAIN_ROLES = ("input", "note", "skip")
-_OPTION_ROLES = tuple(
-    r for r in get_args(Role) if r in (*SINGLE_ROLES, "spending", "range", "exclusive_group", *_PLAIN_ROLES)
-)
+_OPTION_ROLES = tuple(role for role in get_args(Role) if role not in SENSES)
 _Roles = dict[Column, Role]
 
 
-def import_with_options(table: Table, options: TableOptions, name: str) -> tuple[Imported, TableOptions]:
+def import_with_options(
+    source: Spreadsheet, options: TableOptions, name: str
+) -> tuple[Imported, TableOptions]:
     """The model, and the options with the model's own name for each column that they name."""
-    _refuse_doubts(table, options)
-    criteria = {typed: _criterion_column(table, options, typed) for typed in options.senses}
-    roles = _guessed(table, options, [column for column in criteria.values() if column])
-    limits = [*options.budgets, *options.per_period] or [""]
-    costs = {typed: _cost_columns(table, roles, typed, options) for typed, _ in map(split_limit, limits)}
-    roles = _assigned(roles, list(costs.values()), criteria, options.senses)
+    if (options.periods or options.carry_over) and not options.per_period:
+        cause = "--periods and --carry-over are for a budget by year."
+        raise ProblemError(Mistake(cause, "Add --per-period LIMIT."))
+    whole = source.whole_table(answers := given_answers(options), keep=options.keep_rows)
+    table = reshaped(whole, answers | _about_columns(options, whole, named_budgets=True))
+    try:
+        return _import(table, options, answers | _about_columns(options, whole, table), name)
+    except ProblemError:
+        refuse_questions(table.questions)  # They may be the cause.
+        raise
+
+
+def given_answers(options: TableOptions) -> dict[str, str]:
+    """Those that name no column."""
+    answers = {"totals": "out", "combine": "mend"} if options.skip_bad_rows else {}
+    if options.combine is not None:
+        answers["combine"] = "yes" if options.combine else "no"
+    stated = {"decimal": options.decimal, "sheet": options.sheet, "rows": "\n".join(options.rows)}
+    answers |= {key: value for key, value in stated.items() if value}
+    for key, _, value in (text.rpartition("=") for text in options.answers):
+        if not key:
+            raise ProblemError(
+                Mistake(f'"{value}" is not KEY=VALUE.', "Copy it from the question.", where="--answer")
+            )
+        answers[key.strip()] = value.strip()
+    return answers
+
+
+def refuse_questions(questions: Sequence[Question]) -> None:
+    if questions:
+        raise ProblemError(*(question.as_mistake() for question in questions))
+
+
+def _about_columns(
+    options: TableOptions, whole: Table, table: Table | None = None, *, named_budgets: bool = False
+) -> dict[str, str]:
+    """Those of --column and --points. Without the reshaped `table`, unknown columns are passed over."""
+
+    def named(typed: str, option: str) -> Iterator[Column]:
+        with placed_at(option):
+            column = (table and table.find_column(typed)) or whole.find_column(typed)
+            yield from filter(None, [column or (table and table.column_called(typed))])
+
+    answers: dict[str, str] = {}
+    for typed, _ in map(split_limit, (*options.budgets, *options.per_period) if named_budgets else ()):
+        answers |= {role_key(column.name): "cost" for column in named(typed, "--budget")}
+    for header, _, role in (text.rpartition("=") for text in options.columns):
+        if (role := role.strip().lower()) not in _OPTION_ROLES:
+            remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."
+            raise ProblemError(Mistake(f'"{role}" is no role.', remedy, where="--column"))
+        answers |= {role_key(column.name): role for column in named(header, "--column")}
+    for header, _, points in (text.partition("=") for text in options.points):
+        with placed_at("--points"):
+            read_points(points)
+        answers |= {f"points:{column.name}": points for column in named(header, "--points")}
+    return answers
+
+
+def _import(
+    table: Table, options: TableOptions, answers: dict[str, str], name: str
+) -> tuple[Imported, TableOptions]:
+    criteria = {typed: _criterion_column(table, options, answers, typed) for typed in options.senses}
+    guessed = _guessed(table, options, answers, [column for column in criteria.values() if column])
+    typed_costs = [typed for typed, _ in map(split_limit, (*options.budgets, *options.per_period))] or [""]
+    costs = {typed: found for typed in typed_costs if (found := _named_cost(table, guessed, typed, options))}
+    is_all_named = len(costs) == len(set(typed_costs))
+    roles = _assigned(guessed, answers, costs.values(), criteria, options, is_all_named)
     _refuse_twins(table, roles)
-    imported = import_table(table, _choices(table, roles, options), name)
+    imported = import_table(table, _choices(table, roles, options, answers), name)
+    refuse_questions(imported.questions)
+    if not is_all_named:
+        others = [
+            run.columns for run in years.costs_of(roles) if run.columns[0] not in {*chain(*costs.values())}
+        ]
+        costs = dict.fromkeys(typed_costs, _only_cost(table, others, options)) | costs
 
     def own_name(typed: str, column: Column | None) -> str:
         name = imported.names[column.index] if column else typed
@@ -51,7 +122,8 @@ def import_with_options(table: Table, options: TableOptions, name: str) -> tuple
         )
 
     made = [NPV] if options.discount_rate and options.senses and NPV not in map(fold, options.senses) else []
-    return replace(imported, notes=(*_understanding(table, roles, options), *imported.notes)), replace(
+    summary = _understanding(len(imported.places), roles, options, imported.draft.has_time)
+    return replace(imported, notes=(*summary, *imported.notes)), replace(
         options,
         budgets=renamed(options.budgets or ("0",) * (not options.per_period)),
         per_period=renamed(options.per_period),
@@ -61,89 +133,84 @@ def import_with_options(table: Table, options: TableOptions, name: str) -> tuple
     )
 
 
-def _refuse_doubts(table: Table, options: TableOptions) -> None:
-    if table.doubtful and not options.skip_bad_rows:
-        remedy = "If it is no project, add --skip-bad-rows. If it is a project, add --keep-row {}."
-        raise ProblemError(*(Mistake(why, remedy.format(number)) for number, why in table.doubtful.items()))
-    if (options.periods or options.carry_over) and not options.per_period:
-        cause = "--periods and --carry-over are for a budget by year."
-        raise ProblemError(Mistake(cause, "Add --per-period LIMIT."))
-
-
-def _criterion_column(table: Table, options: TableOptions, typed: str) -> Column | None:
+def _criterion_column(table: Table, options: TableOptions, answers: Answers, typed: str) -> Column | None:
     """None for a criterion that is no column of the table: the time, an NPV or a cost that is made."""
     if fold(typed) == NPV and options.discount_rate:
         return None
     is_time = fold(typed) == TIME and options.senses[typed] == "min"
-    if is_time and (
-        options.per_period or "duration" in _corrected(table, guess_roles(table), options).values()
-    ):
+    if is_time and (options.per_period or "duration" in with_answers(table, guess_roles(table), answers)):
         return None
-    if _named(table, typed) is None and (fold(typed) == "cost" or _run_named(table, typed)):
+    if table.find_column(typed) is None and (fold(typed) == "cost" or _run_named(table, typed)):
         return None
-    return _find(table, typed, f"--{options.senses[typed]}imize")
+    with placed_at(f"--{options.senses[typed]}imize"):
+        return table.column_called(typed)
 
 
-def _guessed(table: Table, options: TableOptions, criteria: Sequence[Column]) -> _Roles:
+def _guessed(table: Table, options: TableOptions, answers: Answers, criteria: Sequence[Column]) -> _Roles:
+    """Where --column names the cost, or criteria are named, no other is guessed."""
     pace: Pace = "years" if options.per_period else "sequence"
     guessed = guess_roles(table, pace, discounts=bool(options.discount_rate), criteria=criteria)
-    return _corrected(table, guessed, options)
+    given = {answers.get(role_key(column.name)) for column in table.columns}
+    unguessed = [*(SENSES if options.senses else ()), *(["cost"] if given & {"cost", "spending"} else [])]
+    if "cost" in given:
+        unguessed += ["spending", "cost_part"]
+    roles = with_answers(table, ["input" if role in unguessed else role for role in guessed], answers)
+    return dict(zip(table.columns, roles, strict=True))
 
 
-def _corrected(table: Table, guessed: Sequence[Role], options: TableOptions) -> _Roles:
-    roles = dict(zip(table.columns, guessed, strict=True))
-    for text in options.columns:
-        header, _, wished = text.rpartition("=")
-        if (role := next((r for r in _OPTION_ROLES if r == wished.strip().lower()), None)) is None:
-            remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."
-            raise ProblemError(Mistake(f'"{text}" gives no role.', remedy, where="--column"))
-        rival = "cost" if role == "spending" else role if role in SINGLE_ROLES else None
-        demoted: Role = "input" if rival == "cost" else "note"
-        roles |= {column: demoted for column, other in roles.items() if other == rival}
-        roles[_find(table, header, "--column")] = role
-    return roles
-
-
-def _cost_columns(table: Table, roles: _Roles, typed: str, options: TableOptions) -> Sequence[Column]:
-    """The one column that a budget is on, or its columns by year."""
-    found = [years.YearColumns("", (column,)) for column, role in roles.items() if role == "cost"]
-    found += years.by_subject(column for column, role in roles.items() if role == "spending")
-    column, run = _named(table, typed), _run_named(table, typed)
+def _named_cost(table: Table, roles: _Roles, typed: str, options: TableOptions) -> Sequence[Column]:
+    """The column that a budget names, or its columns by year. None for the usual cost, whichever that is."""
+    column, run = table.find_column(typed), _run_named(table, typed)
     if run and (options.per_period or not column):
         return [column for column in run.columns if roles[column] != "skip"] or run.columns
     is_usual = fold(typed) == "cost" and (not column or (options.per_period and roles[column] != "cost"))
-    if typed and not (is_usual and len(found) == 1):
-        return [_find(table, typed, "--per-period" if options.per_period else "--budget")]
+    if not typed or (is_usual and len(years.costs_of(roles)) == 1):
+        return ()
+    with placed_at("--per-period" if options.per_period else "--budget"):
+        return [table.column_called(typed)]
+
+
+def _only_cost(table: Table, found: Sequence[Sequence[Column]], options: TableOptions) -> Sequence[Column]:
     if len(found) == 1:
-        return found[0].columns
+        return found[0]
+    cause = "There are several budgets." if found else "No cost column was found."
+    if options.discount_rate and not found:
+        cause += " An outlay among cash flows is a negative number."
     option = "--per-period" if options.per_period else "--budget"
-    cause = f"Several columns could be the cost: {listed([run.title for run in found[:30]])}."
-    if not found:
-        cause = "No cost column was found."
-        cause += " An outlay among cash flows is a negative number." if options.discount_rate else ""
-    remedy = f"Name it with {option} COLUMN=LIMIT, or each of its parts with --column HEADER=spending."
-    raise ProblemError(Mistake(cause, f"{remedy} {_columns_sentence(table)}"))
+    raise ProblemError(Mistake(cause, f"Write {option} COLUMN=LIMIT. {table.columns_sentence}"))
 
 
 def _assigned(
     guessed: _Roles,
-    costs: Sequence[Sequence[Column]],
-    criteria: Mapping[str, Column | None],
-    senses: Mapping[str, str],
+    answers: dict[str, str],
+    costs: Iterable[Sequence[Column]],
+    criteria: dict[str, Column | None],
+    options: TableOptions,
+    is_all_named: bool,
 ) -> _Roles:
-    """Only what has a budget is a cost, and where criteria are named, none is guessed."""
-    unguessed = ("cost", "spending", *(SENSES if senses else ()))
-    given: _Roles = {c: "maximize" if senses[t] == "max" else "minimize" for t, c in criteria.items() if c}
-    given |= {column: "spending" if columns[1:] else "cost" for columns in costs for column in columns}
-    return {
-        column: role
-        if role == "duration" and column.header.rank < LOOSE
-        else given.get(column, "input" if role in unguessed else role)
-        for column, role in guessed.items()
-    }
+    """Only what has a budget is a cost. Adds to `answers` what the options name, which is then settled."""
+    given: _Roles = {column: "spending" if columns[1:] else "cost" for columns in costs for column in columns}
+    roles = dict(guessed)
+    if is_all_named:
+        keeps_parts = all(guessed[column] == role for column, role in given.items())
+        dropped = ("cost", "spending", *(() if keeps_parts else ("cost_part",)))
+        roles |= {
+            column: "input"
+            for column, role in guessed.items()
+            if role in dropped and (role != "cost_part" or role_key(column.name) not in answers)
+        }
+    is_only_cost = len(years.costs_of(roles)) == 1
+    for typed, column in criteria.items():
+        if column and column not in given and not (is_only_cost and roles[column] == "cost"):
+            given[column] = "maximize" if options.senses[typed] == "max" else "minimize"
+    given = {c: role for c, role in given.items() if not (roles[c] == "duration" and c.header.rank < LOOSE)}
+    answers |= {role_key(column.name): role for column, role in given.items()}
+    if options.senses:
+        answers["criteria"] = "named"
+    return roles | given
 
 
-def _choices(table: Table, roles: _Roles, options: TableOptions) -> Choices:
+def _choices(table: Table, roles: _Roles, options: TableOptions, answers: Answers) -> Choices:
     if options.per_period and not options.periods and not dated_years(table, roles.values()):
         raise ProblemError(Mistake(NO_YEARS, ADD_PERIODS))
     with placed_at("--periods"):
@@ -151,25 +218,25 @@ def _choices(table: Table, roles: _Roles, options: TableOptions) -> Choices:
     with placed_at("--discount-rate"):
         npv = None if options.discount_rate is None else NpvWish(as_rate(options.discount_rate))
     pace: Pace | None = "years" if options.per_period else None
-    return Choices(tuple(roles.values()), options.decimal_mark, pace, options.periods or "", npv)
+    return Choices(tuple(roles.values()), answers, pace, options.periods or "", npv)
 
 
-def _understanding(table: Table, roles: _Roles, options: TableOptions) -> Iterator[str]:
+def _understanding(count: int, roles: _Roles, options: TableOptions, has_time: bool) -> Iterator[str]:
     """What stands in for the preview: how the columns were taken."""
     verbs = {"cost": "budget on", "maximize": "maximise", "minimize": "minimise"}
-    runs = years.by_subject(column for column, role in roles.items() if role == "spending")
+    runs = years.cost_runs(roles)
     parts = [
         f'{verbs.get(role, role.replace("_", " ") + " from")} "{column.title}"'
         for column, role in roles.items()
-        if role not in (*_PLAIN_ROLES, "spending", "range")
+        if role not in (*_PLAIN_ROLES, "spending", "range", "cost_part", "spent")
     ]
     parts += (f"budget on {run.title}" for run in runs)
-    yield f"Read {count_of(len(table.rows), 'project')}: {', '.join(parts)}."
+    yield f"Read {count_of(count, 'project')}: {', '.join(parts)}."
     if options.per_period:
         return
     if runs:
         yield "For a budget in each year, use --per-period LIMIT."
-    elif "duration" not in roles.values():
+    elif not has_time:
         yield "No column holds durations, so there is no clock. To name one, add --column HEADER=duration."
 
 
@@ -181,23 +248,6 @@ def _run_named(table: Table, name: str) -> years.YearColumns | None:
     )
 
 
-def _named(table: Table, name: str) -> Column | None:
-    for same in (fold, bare_words) if name.strip() else ():
-        for spellings in ([c.name for c in table.columns], [c.header.text for c in table.columns]):
-            if len(found := [i for i, text in enumerate(spellings) if same(text) == same(name)]) == 1:
-                return table.columns[found[0]]
-    return None
-
-
-def _find(table: Table, name: str, option: str) -> Column:
-    if column := _named(table, name):
-        return column
-    near = nearest_name(name, [column.name for column in table.columns])
-    remedy = f'Did you mean "{near}"? ' if near else ""
-    cause = f'The table has no column "{name}".'
-    raise ProblemError(Mistake(cause, remedy + _columns_sentence(table), where=option))
-
-
 def _refuse_twins(table: Table, roles: _Roles) -> None:
     """With no preview, taking the first of two columns with one header would be a silent guess."""
     for column, role in roles.items():
@@ -206,9 +256,3 @@ def _refuse_twins(table: Table, roles: _Roles) -> None:
             letters = listed([column_letters(twin.index) for twin in twins])
             cause, where = f"Columns {letters} have the same header.", table.sheet.place(table.header_row)
             raise ProblemError(Mistake(cause, "Rename or remove one.", None, column.header.text, where))
-
-
-def _columns_sentence(table: Table) -> str:
-    if not table.header_row:
-        return "No header was found: put a row of column names above the projects."
-    return f"The columns in row {table.header_row} are {quoted(column.name for column in table.columns)}."

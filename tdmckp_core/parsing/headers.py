@@ -16,6 +16,8 @@ Role = Literal[
     "name",
     "cost",
     "spending",
+    "cost_part",
+    "spent",
     "duration",
     "maximize",
     "minimize",
@@ -39,6 +41,7 @@ RULES: tuple[Role, ...] = ("mandatory", "requires", "excludes", "max_runs", *TIM
 SINGLE_ROLES: tuple[Role, ...] = ("name", "duration", *RULES)
 """One column at most has each of these, and the model calls it by the role's name."""
 COST_ROLES: tuple[Role, ...] = ("cost", "cost_minimized")
+MONEY_ROLES: tuple[Role, ...] = (*COST_ROLES, "spending", "cost_part", "spent")
 SENSES: dict[Role, Literal["max", "min"]] = {"maximize": "max", "minimize": "min", "cost_minimized": "min"}
 
 # Whole headers, the surest first.
@@ -83,7 +86,13 @@ _VAGUE = re.compile(f"candidate|option|item|scheme|measure|asset|budget|price|sp
 _RATIO = re.compile(
     r"\b(?:m?irr|roi|roce|roic|roe|arr|bcr|pi|wacc|cagr|rate|ratio|pay ?back|break ?even|index|"
     r"percent|percentage|pct|probability|likelihood|average|per(?! (?:year|annum|month))|return on|"
-    r"benefit cost|rendite|amortisation)(?![a-z])"
+    r"benefit (?:to )?cost|divided by|cost effective\w*|value for money|"
+    r"(?:score|npv|value) (?:to|over) cost|"
+    r"cost of capital|rendite|amortisation)(?![a-z])"
+)
+_RANK = re.compile(
+    r"\b(?:ranks?|ranking|ranked|rang|rangfolge|(?:priority|merit|preference) order|order of \w+|position|"
+    r"1 (?:is |being )?(?:the )?(?:best|highest|top|first|most))\b"
 )
 _RATIO_OR_AMOUNT = re.compile(r"\b(?:margin|yield)\b")
 _NPV = r"npv\d*|net present value|kapitalwert|barwert|^(?:van|vpl|vpn|ncw)$|val\w+ actu[ae]l\w* net\w+"
@@ -91,6 +100,7 @@ _DISCOUNT_RATE = re.compile(
     r"\d[\d.,]* ?%(?: (?:wacc|(?:discount )?rate))?|(?:wacc|discount rate) ?\d[\d.,]* ?%", re.IGNORECASE
 )
 _GAINS = r"reduction|reduced|avoided|avoidance|saved|savings?|abated|abatement|mitigation|mitigated"
+BEARS_ON_NPV = "salvage|residual|terminal|scrap|resale|restwert|opex|(?:operating|running) costs?"
 EXCLUSIVE = r"(?:exclu\w+|esclu\w+|exklusiv\w*|alternati\w+|variant\w*|mutex|either or)"
 GROUP = r"groups?|sets?|family|cluster|gruppe|groupe|grupo|gruppo|groep"
 COST_WORDS = (
@@ -107,7 +117,7 @@ SAYS_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS})\b")
 _WORDS: dict[Role, str] = {
     "exclusive_group": rf"(?:{EXCLUSIVE}|options?|choice|me) (?:\w+ )?(?:{GROUP})|"
     rf"(?:alt|excl|xor|conflicts?|incompatib\w+) (?:{GROUP})|(?:{GROUP}) (?:\w+ )?{EXCLUSIVE}",
-    "note": "id|code|date|notes?|comments?|owner|cent(?:er|re)|type|category|rank|ranking",
+    "note": "id|code|(?<!to )date|notes?|comments?|owner|cent(?:er|re)|type|category",
     "mandatory": "^(?:is )?mandatory|^must (?:be )?(?:do|done|fund|funded)",
     "earliest_start": "earliest (?:start|year)|no earlier than",
     "latest_start": "latest start|start no later than",
@@ -153,6 +163,11 @@ class Header:
     @property
     def is_ratio(self) -> bool:
         return names_ratio(self.name, self.unit)
+
+    @property
+    def is_rank(self) -> bool:
+        """Whether 1 comes first. Such a column is no benefit."""
+        return _RANK.search(bare_words(self.text)) is not None
 
     @property
     def is_money(self) -> bool:
@@ -212,7 +227,13 @@ def names_ratio(name: str, unit: str = "") -> bool:
         name, unit = (_DISCOUNT_RATE.sub("", text) for text in (name, unit))
     divides = re.search(r"(?<!\d)/(?! ?(?:y|yr|year|a|month|or)\b)", name) is not None
     is_share = _RATIO_OR_AMOUNT.search(bare_words(name)) is not None and not is_unit(unit)
-    return "%" in name + unit or divides or is_share or _RATIO.search(bare_words(name)) is not None
+    return (
+        "%" in name + unit
+        or "÷" in name
+        or divides
+        or is_share
+        or _RATIO.search(bare_words(name)) is not None
+    )
 
 
 def ratio_warning(name: str) -> str:

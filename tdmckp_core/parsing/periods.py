@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from tdmckp_core.errors import Mistake, ProblemError
 
@@ -22,17 +22,33 @@ _NUMBERED = re.compile(
     rf"(?<!\d)(?P<b>\d\d?)(?:(?:st|nd|rd|th|\.) ?(?:{_YEAR})\b|年目)|^(?P<c>\d\d?)$",
     re.IGNORECASE,
 )
-OUTSIDE_YEARS = re.compile(
-    r"\b(?:beyond|after|thereafter|onwards?|later|future|out ?years?|before|prior|pre|post|previous|through|"
-    r"thru|until|up to|to date|ff|bis|ab|vor|nach|folgejahre|vorjahre|avant|apr[eè]s)\b|\d ?\+|[<>]",
-    re.IGNORECASE,
+_LATER = (
+    r"\b(?:beyond|after|thereafter|onwards?|later|future|subsequent|remaining|out ?years?|post|to complete|"
+    r"ff|ab|nach|folgejahre|apr[eè]s)\b|\d ?\+|>"
 )
+_EARLIER = r"\b(?:before|prior|pre|previous|through|thru|until|up to|to date|bis|vor|vorjahre|avant)\b|<"
+LATER_YEARS = re.compile(_LATER, re.IGNORECASE)
+OUTSIDE_YEARS = re.compile(f"{_LATER}|{_EARLIER}", re.IGNORECASE)
 """Marks what is spent before or after the years that have columns of their own."""
 _MONTH = (
     "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|"
     "aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
 )
 _PART_OF_YEAR = re.compile(rf"(?<![a-z])(?:[qhs][1-4]|quarter|qtr|{_MONTH})(?![a-z])", re.IGNORECASE)
+_QUARTER = re.compile(r"(?<![a-z])(?:[qh]|(?:quarter|qtr|half) ?)[1-4](?!\d)|(?<!\d)[1-4]q", re.IGNORECASE)
+_NAMED_MONTH = re.compile(
+    rf"(?<![a-z])(?:\d\d?[-. ]+)?(?P<month>{_MONTH})[-.,/ '’]*(?:\d\d?, )?(?P<year>(?:20)?\d\d)(?!\d)",
+    re.IGNORECASE,
+)
+_YEAR_FIRST = re.compile(
+    r"(?<!\d)(?P<year>20\d\d)[-/.M](?P<month>0\d|1[0-2]|\d(?=[-/.]))(?:[-/.]\d\d?)?(?!\d)"
+)
+_YEAR_LAST = re.compile(
+    r"(?<![\d/])(?:(\d\d?)[-/.])?(\d\d?)[-/.](20\d\d|(?<=/\d\d/)\d\d|(?<=/\d/)\d\d)(?!\d)"
+)
+_SPAN = re.compile(
+    r"(?<!\d)(\d{4}|\d\d?)(?:/\d\d)? ?(?:[-–]|to|bis) ?(?:fy ?)?(\d{4}|\d\d?)(?!\d)", re.IGNORECASE
+)
 _YEAR_END = re.compile(
     rf"\b(?:\d\d[- ])?(?P<month>{_MONTH})[- '’]{{0,2}}(?:20)?(?P<year>[2-9]\d)\b", re.IGNORECASE
 )
@@ -61,6 +77,8 @@ class Period:
     """The part of the text that names it."""
     subject: str = ""
     """The text's other words, such as Capex."""
+    part: str = ""
+    """The quarter or month, where it is for just that."""
 
     @property
     def is_dated(self) -> bool:
@@ -76,6 +94,13 @@ class Period:
         return re.sub(r"\d+", moved, self.label)
 
 
+@dataclass(frozen=True)
+class Month:
+    year: int
+    month: int
+    subject: str = ""
+
+
 def read_period(text: str) -> Period | None:
     """None for a text that names no year, several years, or a part of one."""
     text = _PRICE_LEVEL.sub(" ", text.replace("_", " ")).strip()
@@ -85,7 +110,7 @@ def read_period(text: str) -> Period | None:
         return None
     match, parts = matches[0], matches[0].groupdict()
     rest = f"{text[: match.start()]} {parts.get('flow') or ''} {text[match.end() :]}"
-    subject = " ".join(_FILLER.sub(" ", rest).split())
+    subject = _subject(rest)
     if match.re is _NUMBERED:
         is_span = re.match(r" ?(?:[-–]|to) ?\d", text[match.end() :])
         return None if is_span else Period(int(parts["a"] or parts["b"] or parts["c"]), match[0], subject)
@@ -93,6 +118,55 @@ def read_period(text: str) -> Period | None:
     if (second := parts["next"] or parts["then"]) and int(second) % 100 != (year + 1) % 100:
         return None
     return Period(year, re.sub(r"(?<=\d{4})-\d\d-\d\d", "", match[0]), subject)
+
+
+def read_quarter(text: str) -> Period | None:
+    """A quarter or a half of a year, or a month of a fiscal one. With no year, its label is blank."""
+    is_fiscal = re.search(rf"{_FISCAL}\d", text, re.IGNORECASE)
+    if not (match := _QUARTER.search(text) or (is_fiscal and _PART_OF_YEAR.search(text))):
+        return None
+    rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" -/")
+    period = read_period(re.sub(r"^['’]?(?=[2-9]\d$)", "20", rest))
+    if period is None and (re.search(r"\d", rest) or match[0][0] in "hH"):
+        return None
+    return replace(period or Period(1, "", _subject(rest)), part=match[0].upper())
+
+
+def read_months(texts: Iterable[str]) -> list[dict[str, Month]]:
+    """The month of each text that has a date: with days first and with months first, as far as each fits."""
+    readings: list[dict[str, Month]] = [{}, {}]
+    for text in texts:
+        if match := _NAMED_MONTH.search(text):
+            months = [[name[:3] for name in _MONTH.split("|")].index(match["month"][:3].lower()) + 1] * 2
+        elif match := _YEAR_FIRST.search(text):
+            months = [int(match["month"])] * 2
+        elif match := _YEAR_LAST.search(text):
+            months = [int(match[2]), int(match[1] if match[1] and "." not in match[0] else match[2])]
+        else:
+            continue
+        year = 2000 + int(match.groupdict().get("year") or match[3]) % 100
+        for reading, month in zip(readings, months, strict=True):
+            reading[text] = Month(year, month, _subject(text.replace(match[0], " ")))
+    fitting = [reading for reading in readings if all(1 <= m.month <= 12 for m in reading.values())]
+    return fitting[:1] if readings[0] == readings[1] else fitting
+
+
+def year_in(text: str) -> Period | None:
+    """The year that a cell names, alone or with a quarter."""
+    period = read_period(text) or read_quarter(text)
+    return period if period and period.label and not period.subject else None
+
+
+def years_spanned(text: str, *, is_dated: bool) -> range:
+    """Those of a header such as FY29-32 or Years 3-5. Empty for any other."""
+    if not (match := _SPAN.search(text)) or read_period(text):
+        return range(0)
+    first, last = (2000 + int(end) % 100 if is_dated else int(end) for end in match.groups())
+    return range(first, last + 1)
+
+
+def _subject(rest: str) -> str:
+    return " ".join(_FILLER.sub(" ", rest).split())
 
 
 def with_plain_years(headers: Mapping[int, str]) -> dict[int, str]:

@@ -54,8 +54,8 @@ def test_a_bad_cell_is_named_with_row_column_and_cause(name, message):
 
 
 def test_an_ambiguous_number_names_the_option_that_settles_it(opened):
-    text = "name;cost;npv;unused\nA;1,250;5;2,500"
-    with pytest.raises(ProblemError, match=r'^Row 2, .*"cost".*--decimal comma\.$'):
+    text = "name;cost;npv;staff\nA;1,250;5;2,500"
+    with pytest.raises(ProblemError, match=r'(?s)^Row 2, .*"cost".*--decimal comma$'):
         opened(text, budgets=("9",))
     assert opened(text, budgets=("9",), decimal="point").problem.projects[0].costs == (1250,)
 
@@ -155,9 +155,8 @@ def test_options_override_a_problem_file(opened):
             {"budgets": ("1",), "maximize": ("npv",)},
             "C and D have the same header",
         ),
-        ("name,capex low,capex high,npv\nA,1,2,1", {"budgets": ("1",)}, "--budget COLUMN=LIMIT"),
+        ("name,capex low,capex high,npv\nA,1,2,1", {"budgets": ("1",)}, '--column "capex low=cost"'),
         ("A,1,2\nB,3,4", {"budgets": ("1",)}, "No header"),
-        ("name,A,B\ncost,1,2\nduration,1,1\nnpv,3,4", {"budgets": ("1",)}, "Transpose"),
         (workbook(Plan=[["name", "cost"]]), {"sheet": "Data"}, 'no sheet "Data".*"Plan"'),
     ],
 )

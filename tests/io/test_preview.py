@@ -9,7 +9,7 @@ from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
 from tdmckp_core.workspace.workspace import Workspace
-from tests.io.support import UNTIDY, UNTIDY_CASES
+from tests.io.support import EXPORT_CASES, OPEN_CASES, RIGHT_ANSWERS, UNTIDY, UNTIDY_CASES, workbook
 from tests.pages.support import PATIENCE, press, run, words
 
 
@@ -18,10 +18,14 @@ def page():
 
     from pages.ui.importing.preview import table_preview
     from pages.ui.importing.upload import Upload
+    from tdmckp_core.errors import ProblemError
 
     state = st.session_state
     upload = state.setdefault("upload", Upload("file", "Plan", state["data"]))
-    state["accepted"] = table_preview(upload, upload.source(), state["current"], st.container())
+    try:
+        state["accepted"] = table_preview(upload, upload.source(), state["current"], st.container())
+    except ProblemError as error:
+        st.error(str(error))
 
 
 def preview(data, current=None):
@@ -63,10 +67,111 @@ def test_the_untidy_files(case):
     assert front(accept(app)) == [pytest.approx(vector) for vector in case["front"]]
 
 
+def open_questions(app):
+    return [widget for widget in (*app.radio, *app.button_group) if widget.label.startswith(":orange")]
+
+
+def answer(app, label):
+    assert labelled(app.button, "Import").disabled
+    (question,) = open_questions(app)
+    (reading,) = (
+        r.label
+        for q in app.session_state["upload"].asked.values()
+        for r in q.readings
+        if r.label.startswith(label)
+    )
+    return run(question.set_value(reading if question.type == "radio" else [reading]))
+
+
+def set_role(app, title, role):
+    return run(
+        next(box for box in app.selectbox if box.label.replace("\\", "") == f"**{title}**").set_value(role)
+    )
+
+
+def as_the_options_say(app, arguments):
+    """Each option of the command line, by its equal in the preview. The guessed criteria are left."""
+    options = list(zip(arguments[::2], arguments[1::2], strict=True))
+    run(labelled(app.radio, "How do").set_value("years" if "--per-period" in arguments else "together"))
+    boxes = {
+        "--periods": "Years",
+        "--rows": "Rows to keep",
+        "--delay-cost": "Cost of a year",
+        "--discount-rate": "Discount rate",
+    }
+    for option, value in options:
+        if option in boxes:
+            run(labelled(app.text_input, boxes[option]).set_value(value))
+        elif option == "--points":
+            set_role(app, value.partition("=")[0], "maximize")
+            for word, points in (pair.split(":") for pair in value.partition("=")[2].split("/")):
+                run(labelled(app.text_input, word).set_value(points))
+    limits = dict(
+        value.rpartition("=")[::2] for option, value in options if option in ("--budget", "--per-period")
+    )
+    if len(limits) > 1:
+        for title, role in {"Total": "input", **dict.fromkeys(limits, "cost")}.items():
+            set_role(app, title, role)
+    for column, limit in limits.items():
+        run(
+            labelled(
+                app.text_input, f"Budget for {column if len(limits) > 1 else ''}", "Limit for"
+            ).set_value(limit)
+        )
+    return app
+
+
+def imported_case(case):
+    app = as_the_options_say(preview(case["path"].read_bytes()), case["args"])
+    label, expected = OPEN_CASES.get(case["file"], (RIGHT_ANSWERS.get(case["file"]), case["front"]))
+    app = answer(app, label) if label else app
+    assert not open_questions(app)
+    return accept(app), expected
+
+
+@pytest.mark.parametrize("case", EXPORT_CASES, ids=lambda case: case["file"])
+def test_the_traps_and_exports_and_each_again_as_a_newer_sheet(case):
+    accepted, expected = imported_case(case)
+    assert front(accepted) == [pytest.approx(vector) for vector in expected]
+    again = preview(case["path"].read_bytes(), workspace_from_bytes(workspace_bytes(accepted)))
+    assert not open_questions(again)
+    assert accept(again).draft.to_source() == accepted.draft.to_source()
+
+
+def test_an_answer_can_be_changed_and_a_new_case_is_asked_about_again():
+    table = b"Project,Cost,NPV,Status\nA,1,2,Open\nB,2,5,Cancelled\nC,4,9,Open"
+    app = answer(preview(table), "Yes, they")
+    assert labelled(app.button, "Import").label == "Import 3 projects"
+    accepted = accept(run(labelled(app.radio, ":green").set_value("No, leave them out")))
+    assert accepted.draft.column("name") == ["A", "C"]
+    assert len(open_questions(preview(table + b"\nD,7,3,Withdrawn", accepted))) == 1
+    assert labelled(
+        preview(b"Name,Price,Gain,Status\nX,1,2,Cancelled\nY,2,2,Open", accepted).radio, ":orange"
+    )
+
+
+def test_several_columns_make_the_name_and_the_sheets_are_chosen():
+    rows = [("Project", "Wing", "Cost", "NPV"), ("Roof", "East", 1, 2), ("Lift", "West", 2, 5)]
+    app = answer(preview(workbook(Draft=rows, Final=[*rows, ("Hall", "East", 4, 9)])), "Only Final")
+    assert accept(set_role(app, "Wing", "name")).draft.column("name") == [
+        "Roof: East",
+        "Lift: West",
+        "Hall: East",
+    ]
+
+
+def test_a_correlation_is_typed_and_a_bad_formula_for_rows_can_be_mended():
+    app = preview(b"Project,Cost,Cost high,NPV\nA,10,15,2\nB,20,22,5")
+    assert "no column" in words(run(labelled(app.text_input, "Rows to keep").set_value("Cots > 10")))
+    run(labelled(app.text_input, "Rows to keep").set_value("Cost > 10"))
+    draft = accept(run(labelled(app.text_input, "Correlation").set_value("0.6"))).draft
+    assert (draft.column("name"), draft.uncertainty[0].correlation) == (["B"], "0.6")
+
+
 def test_a_lone_sum_must_be_answered():
     app = preview(b"Project,Cost,NPV\nRoof,33,41\nBoiler,15,57\nBoth,48,98\nFleet,38,55\nLab,9,9")
     assert labelled(app.button, "Import").disabled
-    app = run(labelled(app.radio, "Row 4").set_value("A project"))
+    app = run(labelled(app.radio, ":orange").set_value("Projects"))
     assert len(accept(app).draft.rows) == 5
 
 

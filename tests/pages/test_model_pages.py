@@ -62,7 +62,13 @@ def test_a_front_is_not_compared_with_that_of_other_work_of_the_same_name():
 def test_a_typed_budget_outlives_the_answer_about_decimals():
     app = preview(model_page(saved(PAPER)), "name;cost;npv\nA;1,250;9\nB;800;7")
     run(next(box for box in app.text_input if box.label.startswith("Budget for")).input("900"))
-    accept(run(next(radio for radio in app.radio if radio.key.endswith("_ask")).set_value(".")))
+    accept(
+        run(
+            next(radio for radio in app.radio if "ambiguous" in radio.label).set_value(
+                "Decimal point: 1,250.75"
+            )
+        )
+    )
     assert stored(app).draft.budgets[0].limit == "900"
 
 

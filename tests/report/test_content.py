@@ -295,7 +295,7 @@ def test_one_budget_of_several_is_never_passed_off_as_the_whole_cost(units, aske
 def test_how_the_table_was_read_is_among_the_assumptions(tmp_path):
     path = tmp_path / "sheet.csv"
     path.write_text("name,cost,npv,Status\nRoof,5,-,open\nLine,4,7,cancelled\nLab,3,2,open\n")
-    opened = open_file(path, TableOptions(budgets=("8",), maximize=("npv",)))
+    opened = open_file(path, TableOptions(budgets=("8",), maximize=("npv",), rows=("all",)))
     text = assumptions(compose(solve(opened.problem), opened.workspace))
     assert "a dash was read as 0" in text
     assert '"cancelled". They are still candidates.' in text

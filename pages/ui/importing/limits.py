@@ -22,15 +22,17 @@ from tdmckp_core.draft.budgets import (
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import heading, short_number
+from tdmckp_core.io.options import with_stated_scales
 from tdmckp_core.io.tables.budget_years import split_limits
 from tdmckp_core.io.tables.imported import Imported
+from tdmckp_core.io.tables.questions import Answers, Inquiry
 
 _TIP = "With no earlier budget, about half of what all projects need is filled in. Type your own, such as "
 _CARRY_TIP = "What a year leaves unspent adds to the next year's limit."
 _WIDTH = 420
 
 
-def with_budgets(imported: Imported, upload: Upload) -> Imported:
+def with_budgets(imported: Imported, upload: Upload, answers: Answers) -> Imported:
     draft, budgets = imported.draft, []
     for earlier in draft.budgets:
         with st.container(width=_WIDTH, gap="xxsmall"):
@@ -42,8 +44,10 @@ def with_budgets(imported: Imported, upload: Upload) -> Imported:
         was = any(budget.carry_over for budget in yearly)
         if st.checkbox("Carry over", was, f"{upload.key}_carry_over", help=_CARRY_TIP) != was:
             budgets = [replace(b, carry_over=not was) if b in yearly else b for b in budgets]
-    draft = replace(draft, budgets=tuple(budgets))
-    return replace(imported, draft=draft, warnings=(*imported.warnings, *out_of_scale(draft)))
+    inquiry = Inquiry(answers, list(imported.questions))
+    draft = with_stated_scales(replace(draft, budgets=tuple(budgets)), inquiry)
+    warnings = (*imported.warnings, *out_of_scale(draft))
+    return replace(imported, draft=draft, warnings=warnings, questions=tuple(inquiry.questions))
 
 
 def _asked(draft: Draft, budget: DraftBudget, upload: Upload) -> DraftBudget:

@@ -3,31 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import cast
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.importing import changes, limits, questions
+from pages.ui.importing import changes, limits, questions, settings
 from pages.ui.importing.upload import Upload
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.periods import years_of
-from tdmckp_core.errors import Mistake
+from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import reimport
+from tdmckp_core.io.tables.benefits import with_delay_cost
+from tdmckp_core.io.tables.estimates import with_correlation
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import Choices, import_table
-from tdmckp_core.io.tables.roles import guess_pace, guess_roles
+from tdmckp_core.io.tables.questions import Answers, Question
+from tdmckp_core.io.tables.roles import guess_pace, guess_roles, with_answers
+from tdmckp_core.io.tables.shape import ALL_SHEETS, reshaped
 from tdmckp_core.io.tables.table import Table
+from tdmckp_core.model.uncertainty import CORRELATION
 from tdmckp_core.workspace.merging.merge import as_in_sheet
 from tdmckp_core.workspace.workspace import Workspace
 
 _SHOWN_ROWS, _SHOWN_MISTAKES, _SHOWN_WARNINGS = 200, 30, 4
 _HEIGHT = 218
+_TINT = "background-color: #e5484d40"
+_DELAY_TIP = "Each year that a project is put off takes this share off what is left of its benefits."
+_CORRELATION_TIP = "How far projects' overruns go together, from 0 (not at all) to 1."
 
 
 @dataclass(frozen=True)
@@ -54,72 +64,137 @@ def table_preview(
     upload: Upload, source: Spreadsheet, current: Workspace | None, bar: DeltaGenerator
 ) -> Accepted | None:
     """Returns the model once the user accepts it."""
+    question_slot, open_questions = st.container(), list[Question]()
+    try:
+        return _preview(upload, source, current, bar, open_questions)
+    finally:  # Also above a refusal, which an answer may have caused.
+        with question_slot:
+            questions.show(upload, open_questions)
+
+
+def _preview(
+    upload: Upload, source: Spreadsheet, current: Workspace | None, bar: DeltaGenerator, asked: list[Question]
+) -> Accepted | None:
+    """Puts the open questions in `asked`."""
+    saved = current.answers if current else {}
+    sheets = (*source.sheet_names, ALL_SHEETS) if source.alike else source.sheet_names
+    if "sheet" not in upload.answers and saved.get("sheet") in sheets:
+        upload.answer("sheet", saved["sheet"])
+        source = cast("Spreadsheet", upload.source())
     key = f"{upload.key}_{source.sheet.name}"
     with bar:
-        table, mark = questions.layout(upload, source, key)
-    key += f"_{table.header_row}"
-    table, is_in_doubt = questions.doubtful_rows(upload, table, key)
-    choices, corrections = _choices(upload, table, current, key)
-    question_slot, result_slot = st.container(), st.container()
+        settings.file_settings(upload, source)
+        menu = st.popover("Rows and numbers", icon=":material/tune:")
+    with menu:
+        row = settings.header_row(key)
+    key += f"_{row}"
+    read = partial(_table, upload, source, row, tuple(st.session_state.get(f"{key}_kept", ())))
+    earlier = _earlier(upload, read, current, key)
+    saved = saved if earlier else {}
+    with menu:
+        settings.rows_and_numbers(upload, _given(saved, upload.answers))
+        table = read(_given(saved, upload.answers))
+        settings.kept_rows(table, f"{key}_kept")
+    asked += table.questions
+    choices = _choices(upload, table, saved, earlier, f"{key}_{earlier is None}")
+    imported = upload.remembered("import", (table, choices), partial(_read, table, choices, upload.title))
+    update = changes.of_table(upload, imported, current if earlier else None)
+    result_slot = st.container()
     footer = st.container(horizontal=True, vertical_alignment="center", key="import_footer")
-    choices = replace(choices, decimal_mark=mark)
-    read = partial(import_table, table, name=upload.title)
-    imported = upload.remembered("import", (table, choices), partial(read, choices))
-    with question_slot:
-        if imported.ambiguous and mark is None and (answer := questions.decimal_mark(imported, key)):
-            choices = replace(choices, decimal_mark=answer)
-            imported = upload.remembered("answered", (table, choices), partial(read, choices))
-    with question_slot:
-        update = changes.of_table(upload, imported, current if choices.earlier else None)
-    imported = update.imported
     with footer:
-        imported = limits.with_budgets(replace(imported, notes=source.notes + imported.notes), upload)
+        imported = limits.with_budgets(update.imported, upload, choices.answers)
+        asked[:] = imported.questions
         st.space("stretch")
         imported, mistakes = _skipping_offer(upload, imported, key)
     with result_slot:
         _show_result(imported, mistakes)
-    if not _accept_button(imported, footer, is_in_doubt):
+    if not _accept_button(imported, footer):
         return None
-    return Accepted(replace(update.workspace_for(imported), answers=corrections), update.is_update)
+    return Accepted(replace(update.workspace_for(imported), answers=dict(choices.answers)), update.is_update)
 
 
-def _choices(
-    upload: Upload, table: Table, current: Workspace | None, key: str
-) -> tuple[Choices, dict[str, str]]:
-    """What the user makes of the table, and the roles among that which were not guessed."""
-    saved = {} if current is None else current.answers
-    usual = reimport.as_corrected(
-        table, upload.remembered("usual", table, partial(guess_roles, table)), saved
-    )
-    earlier = None
-    if current is not None and reimport.is_newer_version(table, usual, model := as_in_sheet(current)):
-        label = "Keep the criteria, formulas and budgets of the current model"
-        earlier = model if st.checkbox(label, True, key=f"{key}_keep") else None
-    key += f"_{earlier is None}"
+def _given(*answers: Answers) -> dict[str, str]:
+    """The last that has a key decides, and a blank is no answer."""
+    merged = {key: value for each in answers for key, value in each.items()}
+    return {key: value for key, value in merged.items() if value}
+
+
+def _table(
+    upload: Upload, source: Spreadsheet, row: int | None, kept: tuple[int, ...], answers: Answers
+) -> Table:
+    def read() -> Table:
+        return reshaped(source.whole_table(answers, row, kept), answers)
+
+    return upload.remembered("table", (source, row, kept, answers), read)
+
+
+def _earlier(
+    upload: Upload, read: Callable[[Answers], Table], current: Workspace | None, key: str
+) -> Draft | None:
+    """The current model, if the table is a newer version of it and the user wants it kept."""
+    if current is None:
+        return None
+    model, answers = as_in_sheet(current), _given(current.answers, upload.answers)
+
+    def is_newer() -> bool:
+        with suppress(ProblemError):  # What was said of another table may not fit this one.
+            table = read(answers)
+            return reimport.is_newer_version(table, with_answers(table, guess_roles(table), answers), model)
+        return False
+
+    if not upload.remembered("is newer", (upload.source(), key, answers, model), is_newer):
+        return None
+    label = "Keep the criteria, formulas, budgets and answers of the current model"
+    return model if st.checkbox(label, True, key=f"{key}_keep") else None
+
+
+def _choices(upload: Upload, table: Table, saved: Answers, earlier: Draft | None, key: str) -> Choices:
+    """What the user makes of the table."""
+    answers = _given(saved, upload.answers)
+    usual = with_answers(table, upload.remembered("usual", table, partial(guess_roles, table)), saved)
     with (pace_row := st.container(horizontal=True, vertical_alignment="center")):
-        pace = questions.pace(guess_pace(usual) if earlier is None else reimport.pace_of(earlier), key)
+        pace = settings.pace(guess_pace(usual) if earlier is None else reimport.pace_of(earlier), key)
     roles_slot = st.container()
-    npv = questions.npv_wish(table, usual, earlier, key)
+    npv = settings.npv_wish(table, usual, answers, earlier, key)
     guess = partial(guess_roles, table, pace, discounts=npv is not None)
-    guessed = upload.remembered("guess", (table, pace, npv is None), guess)
-    roles = reimport.as_corrected(table, guessed, saved)
+    roles = with_answers(table, upload.remembered("guess", (table, pace, npv is None), guess), saved)
+    roles = with_answers(
+        table, reimport.roles_as_before(table, roles, earlier) if earlier else roles, upload.answers
+    )
     with roles_slot:
-        roles = questions.roles(
-            table, reimport.roles_as_before(table, roles, earlier) if earlier else roles, key
-        )
+        settings.roles(upload, table, roles)
+        points = settings.points(table, roles, answers, earlier, key)
     with pace_row:
-        periods = questions.periods(table, roles, earlier, key) if pace == "years" else ""
-    changed = zip(table.columns, guessed, roles, strict=True)
-    return Choices(roles, None, pace, periods, npv, earlier), {
-        f"role:{c.name}": now for c, was, now in changed if now != was
-    }
+        periods = settings.periods(table, roles, answers, earlier, key) if pace == "years" else ""
+    shown = {"delay-cost": pace != "together", "correlation": "range" in roles}
+    with st.container(horizontal=True):
+        if shown["delay-cost"]:
+            settings.typed(
+                upload, answers, "delay-cost", "Cost of a year's delay", _DELAY_TIP, "None, or 10%"
+            )
+        if shown["correlation"]:
+            settings.typed(upload, answers, "correlation", "Correlation", _CORRELATION_TIP, str(CORRELATION))
+    hidden = {setting: "" for setting, is_shown in shown.items() if not is_shown}
+    return Choices(
+        roles, _given(answers, points, settings.npv_answers(npv), hidden), pace, periods, npv, earlier
+    )
+
+
+def _read(table: Table, choices: Choices, title: str) -> Imported:
+    imported = import_table(table, choices, title)
+    draft = imported.draft
+    if share := choices.answers.get("delay-cost"):
+        draft = with_delay_cost(draft, share)
+    if (correlation := choices.answers.get("correlation")) and draft.uncertainty:
+        draft = with_correlation(draft, correlation)
+    return replace(imported, draft=draft)
 
 
 def _skipping_offer(upload: Upload, imported: Imported, key: str) -> tuple[Imported, Sequence[Mistake]]:
     """The model as the user wants it, and its mistakes."""
     mistakes = upload.remembered("mistakes", imported.draft, imported.mistakes)
     bad = {mistake.row for mistake in mistakes} - {None}
-    if not 0 < len(bad) < len(imported.places) or imported.ambiguous:
+    if not 0 < len(bad) < len(imported.places) or imported.questions:
         return imported, mistakes
     if not st.checkbox(f"Skip {count_of(len(bad), 'row')} with mistakes", key=f"{key}_skip"):
         return imported, mistakes
@@ -156,15 +231,15 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
 
     def tints(cells: pd.Series[str]) -> list[str]:
         names = {fold(str(cells.name)), fold(imported.headers.get(fold(str(cells.name)), ""))}
-        return ["background-color: #e5484d40" * any((row, n) in bad for n in names) for row in cells.index]
+        return [_TINT if any((row, n) in bad for n in names) else "" for row in cells.index]
 
     remarks: dict[str, Callable[[], object]] = {}
     if mistakes:
         heading = "You can import anyway, and mend these on the Model page."
         if not draft.criteria:
             heading = "Set a column above to Maximise or Minimise, or import anyway and add a criterion then."
-        if imported.ambiguous:
-            heading = "First say above which sign marks decimals."
+        if imported.questions:
+            heading = "First answer the questions above, which may settle these."
         remarks[f"{count_of(len(mistakes), 'thing')} to mend"] = partial(list_mistakes, mistakes, heading)
     if imported.notes:
         notes = "  \n".join(map(plain, imported.notes))
@@ -177,12 +252,12 @@ def _show_result(imported: Imported, mistakes: Sequence[Mistake]) -> None:
             draw()
 
 
-def _accept_button(imported: Imported, place: DeltaGenerator, is_in_doubt: bool = False) -> bool:
-    must_answer = is_in_doubt or bool(imported.ambiguous)
+def _accept_button(imported: Imported, place: DeltaGenerator) -> bool:
+    must_answer = bool(imported.questions)
     return place.button(
         f"Import {count_of(len(imported.draft.project_rows()), 'project')}",
         type="primary",
         key="import_accept",
         disabled=must_answer,
-        help="First answer the question above." if must_answer else None,
+        help="First answer the questions above." if must_answer else None,
     )

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar, cast
 
-import streamlit as st
-
 from tdmckp_core.io.sources import Source, read_source
+from tdmckp_core.io.tables.questions import Question
 from tdmckp_core.workspace.store import new_token
 
 T = TypeVar("T")
@@ -22,29 +21,22 @@ class Upload:
     data: bytes
     key: str = field(default_factory=new_token)
     """Starts every widget's key, so that no choice carries over to another file."""
-    sheet: str | None = None
     code_page: str | None = None
     limits: dict[str, str] = field(default_factory=dict)
     """The budgets that were typed, by column. Unlike a guess, they do not follow the column's total."""
+    answers: dict[str, str] = field(default_factory=dict)
+    """What the user has said about this file, as the reader takes it."""
+    asked: dict[str, Question] = field(default_factory=dict)
     results: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def source(self) -> Source:
-        read = partial(read_source, self.data, self.sheet, self.code_page)
-        return self.remembered("source", (self.sheet, self.code_page), read)
+        sheet = self.answers.get("sheet")
+        read = partial(read_source, self.data, sheet, self.code_page)
+        return self.remembered("source", (sheet, self.code_page), read)
 
-    def pick(self, setting: str, label: str, options: Mapping[str, str], guess: str) -> None:
-        """A select box for `sheet` or `code_page`, which stay None while the guess stands."""
-        key = f"{self.key}_{setting}"
-        st.selectbox(
-            label,
-            options,
-            list(options).index(guess),
-            options.__getitem__,
-            key,
-            on_change=lambda: setattr(self, setting, st.session_state[key]),
-            label_visibility="collapsed",
-            width=300,
-        )
+    def answer(self, key: str, value: str | None) -> None:
+        """A blank is kept too: it takes back what was said at the last import."""
+        self.answers[key] = (value or "").strip()
 
     def remembered(self, step: str, inputs: object, work: Callable[[], T]) -> T:
         """Each click reruns the dialog, and a large file takes seconds to read."""

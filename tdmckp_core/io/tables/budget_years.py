@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from calendar import month_name
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,6 +11,7 @@ from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.io.tables.grid import Cell, Stored
+from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.parsing.headers import Role
 from tdmckp_core.parsing.periods import Period, read_period, read_span
 from tdmckp_core.parsing.units import time_unit
@@ -66,6 +68,15 @@ class BudgetYears:
             if period and period.is_dated and period.label == text:
                 return str(self.start_of(period.number + (role == "deadline")))
         return cell
+
+
+def first_month(inquiry: Inquiry, fact: str, *likely: int) -> int:
+    """The month, from 1, in which budget years begin. It is asked for; `fact` says why it matters."""
+    labels = {month_name[month].lower(): month_name[month] for month in range(1, 13)}
+    offered = [inquiry.answers.get("year-starts"), *(month_name[m].lower() for m in (1, 4, 7, 10, *likely))]
+    shown = {key: label for key, label in labels.items() if key in offered}
+    answer = inquiry.choose("year-starts", f"{fact} In which month does a budget year begin?", shown)
+    return list(labels).index(answer or "january") + 1
 
 
 def year_length(unit: str) -> int:

@@ -1,28 +1,34 @@
-"""An NPV criterion made from a table's yearly cash-flow columns."""
+"""An NPV criterion made from a table's cash flows: a column for each year, or a yearly amount and a life."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft, DraftCriterion, DraftParameter, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, spell
+from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.cells import ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns
-from tdmckp_core.io.tables.grid import quoted
-from tdmckp_core.io.tables.table import Table
+from tdmckp_core.io.tables.contents import holds_numbers, is_ratio, looks_like_money, says
+from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
+from tdmckp_core.io.tables.spending import negate
+from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import YearColumns, opens_with_outlay
-from tdmckp_core.parsing.headers import COST_ROLES, bare_words
+from tdmckp_core.parsing.headers import BEARS_ON_NPV, COST_ROLES, TOTAL_WORDS
 from tdmckp_core.parsing.numbers import number_form, number_text
-from tdmckp_core.parsing.periods import OUTSIDE_YEARS, mentions_year
+from tdmckp_core.parsing.units import time_unit
 
 NPV = "npv"
-_BEARS_ON_NPV = re.compile(
-    r"\b(?:salvage|residual|terminal|scrap|restwert|discount rate|hurdle|wacc|opex|"
-    r"(?:operating|running) costs?)\b"
+_YEARLY = (
+    r"annual\w*|yearly|per (?:year|annum|yr)|a year|p a|pa|(?<=\w )(?:year|yr)|jahrlich\w*|annuel\w*|anual"
 )
+_INFLOW = (
+    rf"{years.FLOW_WORDS}|savings?|benefits?|revenues?|income|returns?|inflows?|profit|einsparung\w*|ertrag"
+)
+_LIFE = r"life|lifetime|lifespan|term|years of \w+|(?:benefit|saving)s? (?:years|period)|nutzungsdauer"
+_RATE = "discount|hurdle|wacc|cost of capital|required return|^rate$|kalkulationszins\\w*|actualisation"
 
 
 @dataclass(frozen=True)
@@ -31,17 +37,51 @@ class NpvWish:
     """For a year, as it was typed."""
     less_cost: bool | None = None
     """Whether the cost is still to be taken off, because no flow holds it. None goes by their signs."""
-    time_unit: str = ""
-    """Of durations, if their column does not say. With one, a later start discounts the NPV further."""
 
 
-def as_rate(text: str) -> str:
+@dataclass(frozen=True)
+class LevelFlow:
+    """One amount, which comes in at the end of each year of a life."""
+
+    amount: Column
+    life: Column
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        return self.amount, self.life
+
+    @property
+    def title(self) -> str:
+        return f'"{self.amount.title}" over "{self.life.title}"'
+
+
+Flows = YearColumns | LevelFlow
+
+
+def find_flows(table: Table) -> Flows | None:
+    if run := years.cash_flows(table):
+        return run
+    numeric = [
+        c for c in table.columns if not c.hidden and not is_ratio(table, c) and holds_numbers(table, c)
+    ]
+    amounts = [
+        c for c in numeric if _is_yearly(c) and says(c, _INFLOW) and not says(c, "co2e?|carbon|[kmg]wh")
+    ]
+    life = next((column for column in numeric if says(column, _LIFE) and column not in amounts), None)
+    return LevelFlow(max(amounts, key=lambda column: says(column, "net")), life) if amounts and life else None
+
+
+def _is_yearly(column: Column) -> bool:
+    return says(replace(column, name=column.title), _YEARLY) and not column.header.period
+
+
+def as_rate(text: str, what: str = "a discount rate") -> str:
     """Nobody who types 8 for a yearly discount rate means 800%."""
     form = number_form(text)
     readings = (form.by_point, form.by_comma) if form and not (form.scale or form.currency) else ()
     rate = min((reading for reading in readings if reading is not None), key=abs, default=None)
     if form is None or rate is None or rate <= -1:
-        raise ProblemError(Mistake(f'"{text}" is not a discount rate.', "Write it like 8% or 0.08."))
+        raise ProblemError(Mistake(f'"{text}" is not {what}.', "Write it like 8% or 0.08."))
     return f"{number_text(rate if rate >= 1 and not form.percent else rate.scaleb(2))}%"
 
 
@@ -61,6 +101,36 @@ def prepare_flows(columns: ReadColumns, flows: YearColumns) -> list[str]:
     return notes
 
 
+def later_outlays(columns: ReadColumns, flows: YearColumns, inquiry: Inquiry) -> ReadColumns:
+    """Where the first flow is the cost and a later one is negative too, ask what the budget pays.
+
+    Returns columns of spending, if they replace that cost.
+    """
+    first, *later = (columns[column] for column in flows.columns)
+    outlay = next((v for v in later if any((v.number(row) or 0) < 0 for row in range(len(v.texts)))), None)
+    if first.role not in COST_ROLES or outlay is None:
+        return {}
+    labels = {
+        "net": "Each year's net flow, so that inflows make room",
+        "all": "Every outlay, and no inflow",
+        "first": f'Only "{first.title}"',
+    }
+    answer = inquiry.choose(
+        "outlays", f'"{outlay.title}" has outlays too. What counts against the budget?', labels
+    )
+    if answer in (None, "first"):
+        return {}
+    first.role, spending = "input", {}
+    for column in flows.columns:
+        own = columns[column]
+        values = replace(own, texts=list(own.texts), role="spending", name=f"{own.name} spent")
+        negate(values)
+        if answer == "all":
+            values.texts = ["0" if text.startswith("-") else text for text in values.texts]
+        spending[replace(column, name=values.name)] = values
+    return spending
+
+
 def make_way_for_npv(model: Sequence[ColumnValues]) -> list[str]:
     """The NPV that is made takes the name, and the place, of one that the file has. Returns notes."""
     for values in model:
@@ -71,44 +141,165 @@ def make_way_for_npv(model: Sequence[ColumnValues]) -> list[str]:
     return []
 
 
-def left_out_of_npv(columns: ReadColumns, flows: YearColumns) -> Iterator[str]:
-    """Warnings on the other columns that an analyst might have worked in."""
-    others = {c: v for c, v in columns.items() if c not in flows.columns and not c.hidden and any(v.texts)}
-    if unused := [
-        column.title
-        for column, values in others.items()
-        if values.role in ("input", "maximize", "minimize")
-        if _BEARS_ON_NPV.search(bare_words(column.name))
-        or mentions_year(column.name)
-        or OUTSIDE_YEARS.search(column.name)
-    ]:
-        yield f"The NPV leaves out {quoted(unused[:6])}. Its formula can be changed on the Model page."
-    if any(values.role == "spending" for values in others.values()):
-        yield "The spending by year is not discounted in the NPV."
+def with_delay(draft: Draft) -> tuple[Draft, str]:
+    """With a formula for how long a project is put off. Locks move the earliest start, so it is copied."""
+    if not any(starts := draft.column("earliest_start")):
+        return draft, "t"
+    if draft.column_index("planned_start") is None:
+        draft = draft.with_column("planned_start", [start or "0" for start in starts])
+    return draft, "(t - planned_start)"
 
 
-def with_npv(draft: Draft, table: Table, columns: ReadColumns, flows: YearColumns, wish: NpvWish) -> Draft:
+def own_rates(table: Table, answers: Answers) -> Column | None:
+    """The column with a discount rate for each project."""
+    free = (c for c in table.columns if not c.hidden and answers.get(role_key(c.name), "input") == "input")
+    return next((c for c in free if says(c, _RATE) and is_ratio(table, c) and holds_numbers(table, c)), None)
+
+
+def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inquiry) -> dict[Column, str]:
+    """Other money that may belong in the NPV: each column's sign in it, or a blank."""
+    signs: dict[Column, str] = {}
+    runs = [run for run in years.year_columns(table) if not {*run.columns} & {*flows.columns}]
+    lone = [c for c in table.columns if c not in flows.columns and all(c not in run.columns for run in runs)]
+    for run in (*runs, *(YearColumns("", (column,)) for column in lone)):
+        column, key = run.columns[0], f"npv:{run.columns[0].name}"
+        is_free = column in columns and columns[column].role == "input" and not column.hidden
+        is_result = says(column, rf"npv|net present|{TOTAL_WORDS}|{years.RUNNING}|{years.PAST}|{_LIFE}")
+        if not is_free or is_result or role_key(column.name) in inquiry.answers:
+            continue
+        is_money = column.header.role not in ("maximize", "minimize") and looks_like_money(
+            table, column, flows.columns
+        )
+        if not (is_money or says(column, BEARS_ON_NPV)) or not any(
+            set(columns[c].texts) - {"", "0"} for c in run.columns
+        ):
+            continue
+        when = (
+            "in its year"
+            if column.header.period
+            else "each year"
+            if _is_yearly(column)
+            else "in the last year"
+        )
+        labels = {
+            "add": f"Add it with its sign, {when}",
+            "subtract": f"Take it off, {when}",
+            "no": "Leave it out",
+        }
+        answer = inquiry.choose(key, f"The cash flows are {flows.title}. What about {run.title}?", labels)
+        signs |= dict.fromkeys(run.columns, {"add": "+", "subtract": "-"}.get(answer or "", ""))
+        asked = inquiry.questions[-1] if answer is None else None
+        if asked and not run.columns[1:] and not _is_yearly(column):
+            part = Reading("It is a part of the cost", {role_key(column.name): "cost_part"})
+            inquiry.questions[-1] = replace(asked, readings=(*asked.readings, part))
+    return signs
+
+
+def prepare_npv(
+    table: Table, columns: ReadColumns, in_npv: Collection[Column], wish: NpvWish, inquiry: Inquiry
+) -> None:
+    """A blank among these columns is 0, and a blank rate is the usual one. A rate of 8 is 8%."""
+    for values in (columns[column] for column in in_npv):
+        values.texts = [text or "0" for text in values.texts]
+    if (column := own_rates(table, inquiry.answers)) and (rates := columns.get(column)):
+        numbers = [rates.number(row) for row in range(len(rates.texts))]
+        sign = "%" if any(number and number >= 1 for number in numbers) else ""
+        pairs = zip(rates.texts, numbers, strict=True)
+        rates.texts = [
+            text + sign if number is not None else text or as_rate(wish.rate) for text, number in pairs
+        ]
+        inquiry.notes.append(
+            f'Each project is discounted at its own "{column.title}", or else at {as_rate(wish.rate)}.'
+        )
+
+
+def with_npv(
+    draft: Draft,
+    table: Table,
+    columns: ReadColumns,
+    flows: Flows,
+    signs: dict[Column, str],
+    wish: NpvWish,
+    inquiry: Inquiry,
+) -> Draft:
     """Year 0 is not discounted. The first dated year is year 0 if it holds the outlays, else year 1."""
-    parts, has_outlay = [columns[column] for column in flows.columns], opens_with_outlay(table, flows)
-    rate = unused_name("discount_rate", [*draft.columns, *(parameter.name for parameter in draft.parameters)])
-    is_cost = parts[0].role in COST_ROLES
-    terms = ["-" * (is_cost and has_outlay) + spell(parts[0].name), *(spell(part.name) for part in parts[1:])]
-    first = int(not has_outlay) if flows.is_dated or flows.first is None else flows.first.number
-    now, later = (f"{terms[0]} + ", terms[1:]) if first == 0 else ("", ["0"] * (first - 1) + terms)
-    formula = f"{now}npv({rate}, {', '.join(later)})"
-    if draft.budgets and not is_cost and (not has_outlay if wish.less_cost is None else wish.less_cost):
+    if (own := own_rates(table, inquiry.answers)) in columns and own:
+        rate = spell(columns[own].name)
+    else:
+        rate = unused_name(
+            "discount_rate", [*draft.columns, *(parameter.name for parameter in draft.parameters)]
+        )
+        draft = replace(draft, parameters=(*draft.parameters, DraftParameter(rate, as_rate(wish.rate))))
+    parts = [columns[column] for column in flows.columns]
+    has_outlay = isinstance(flows, YearColumns) and opens_with_outlay(table, flows)
+    if isinstance(flows, LevelFlow):
+        months = time_unit(flows.life.header.unit) == "months"
+        last, origin = f"({spell(parts[1].name)}/12)" if months else spell(parts[1].name), 0
+        formula = f"{spell(parts[0].name)}*annuity({rate}, {last})"
+    else:
+        first = int(not has_outlay) if flows.is_dated or flows.first is None else flows.first.number
+        last, origin = (
+            str(first + flows.offsets()[-1].start),
+            flows.first.number - first if flows.first else 0,
+        )
+        formula = _discounted(columns, flows, first, rate, has_outlay)
+    less_cost = parts[0].role not in COST_ROLES and (
+        not has_outlay if wish.less_cost is None else wish.less_cost
+    )
+    spending = [column for column, values in columns.items() if values.role == "spending"]
+    if less_cost and spending:
+        signs = signs | dict.fromkeys(spending, "-")
+    elif less_cost and draft.budgets:
         formula += f" - {spell(draft.budgets[0].column)}"
-    time_unit = wish.time_unit or draft.time_unit
-    if time_unit in PERIOD_LENGTHS and draft.has_time and not flows.is_dated:
-        periods = PERIOD_LENGTHS[time_unit]
-        formula = f"({formula}) / (1 + {rate})^{'t' if periods == 1 else f'(t/{periods})'}"
-        draft = replace(draft, time_unit=time_unit)
-    unit = next(
-        (v.unit for v in (*parts, *columns.values()) if v.unit and (v in parts or v.role in COST_ROLES)), ""
+    formula += "".join(_other_terms(columns, signs, rate, origin, last))
+    draft, formula = _from_its_start(
+        draft, formula, rate, isinstance(flows, YearColumns) and flows.is_dated, inquiry
     )
+    amounts = (parts[0], *(values for values in columns.values() if values.role in COST_ROLES))
+    unit = next((values.unit for values in amounts if values.unit), "")
     name = unused_name(NPV, [criterion.name for criterion in draft.criteria], " ")
-    return replace(
-        draft,
-        parameters=(*draft.parameters, DraftParameter(rate, as_rate(wish.rate))),
-        criteria=(DraftCriterion(name, "max", unit, formula), *draft.criteria),
-    )
+    inquiry.notes.append(f"{name} = {formula}")
+    return replace(draft, criteria=(DraftCriterion(name, "max", unit, formula), *draft.criteria))
+
+
+def _discounted(columns: ReadColumns, flows: YearColumns, first: int, rate: str, has_outlay: bool) -> str:
+    by_year: list[list[str]] = [[] for _ in range(first + flows.offsets()[-1].stop)]
+    for column, offset in zip(flows.columns, flows.offsets(), strict=True):
+        is_negated = has_outlay and columns[column].role in COST_ROLES
+        by_year[first + offset.start].append(f"{'-' if is_negated else ''}{spell(columns[column].name)}")
+    now, *later = (" + ".join(terms) for terms in by_year)
+    present = f"npv({rate}, {', '.join(terms or '0' for terms in later)})" if later else ""
+    return " + ".join(filter(None, [now, present]))
+
+
+def _other_terms(
+    columns: ReadColumns, signs: dict[Column, str], rate: str, origin: int, last: str
+) -> Iterator[str]:
+    """`origin` is the number of year 0, and `last` counts the years of the flows."""
+    dated = [period.number for column in signs if (period := column.header.period) and period.is_dated]
+    for column, sign in signs.items():
+        name, period = spell(columns[column].name), column.header.period
+        if sign and period:
+            year = period.number - ((origin or min(dated)) if period.is_dated else 0)
+            yield f" {sign} {name}/(1 + {rate})^{max(0, year)}"
+        elif sign:
+            yield f" {sign} {name}" + (
+                f"*annuity({rate}, {last})" if _is_yearly(column) else f"/(1 + {rate})^{last}"
+            )
+
+
+def _from_its_start(
+    draft: Draft, formula: str, rate: str, is_dated: bool, inquiry: Inquiry
+) -> tuple[Draft, str]:
+    """A later start discounts the whole NPV further. Dated flows already allow for their own start."""
+    if not draft.has_time or (is_dated and not draft.has_calendar):
+        return draft, formula
+    if draft.time_unit not in PERIOD_LENGTHS and not draft.has_calendar:
+        labels = {unit: unit.capitalize() for unit in PERIOD_LENGTHS}
+        unit = inquiry.choose("time-unit", "A later start is discounted more. What are durations in?", labels)
+        if unit is None:
+            return draft, formula
+        draft = replace(draft, time_unit=unit)
+    year = str(PERIOD_LENGTHS.get(draft.time_unit, draft.period_length or 1))
+    draft, delay = with_delay(draft) if is_dated else (draft, "t")
+    return draft, f"({formula}) / (1 + {rate})^{delay if year == '1' else f'({delay}/{year})'}"

@@ -12,7 +12,7 @@ from typing import NoReturn
 from tdmckp_core.draft.cell_text import join_names, split_names
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import alternatives, fold
-from tdmckp_core.io.tables.grid import Cell, Stored, shortened
+from tdmckp_core.io.tables.grid import Cell, Stored, shortened, shown
 from tdmckp_core.io.tables.marks import AmbiguousError
 from tdmckp_core.parsing.headers import TIME_RULES, Role
 
@@ -36,6 +36,9 @@ YES |= {"j", "s"}
 NO = MAY | {"false", "no", "n", "nein", "non", "falsch", "faux", "não", "nee", "nej", "nie", "нет", "☐"}
 NO_RULE = {"", "-", "–", "—", "none", "n/a", "na", "no"}
 
+SAYS_MUST = re.compile(
+    r"(?:mandatory|must do|compulsory|statutory|committed|pflicht\w*|obligatoire|obligatorio)\b"
+)
 NO_GROUP = re.compile(
     r"0|false|independent|stand.?alone|no group|not applicable|n\.a\.?|keine?|nein|unabhängig|aucune?|non|"
     r"ningun[oa]|nessun[oa]|nenhuma?|geen|なし"
@@ -61,6 +64,9 @@ class ColumnValues:
     """In the model."""
     title: str = ""
     """In the file."""
+    is_percent: bool = False
+    is_rated: bool = False
+    """Whether its words get points."""
 
     def flag(self, row: int, mistake: Mistake) -> None:
         self.texts[row] = IN_DOUBT + self.texts[row].removeprefix(IN_DOUBT)
@@ -89,6 +95,7 @@ def read_words(cells: Sequence[Cell], role: Role) -> ColumnValues:
 def read_mandatory(cells: Sequence[Cell]) -> ColumnValues:
     """Yes or no, perhaps with a reason after it. Or kinds of project, of which one is Mandatory."""
     words = {cell: _REASON.sub("", fold(str(cell))) for cell in set(cells)}
+    words |= {c: "mandatory" for c, word in words.items() if SAYS_MUST.match(word) and word not in YES}
     are_kinds = bool(MUST & {*words.values()}) and not (YES - MUST) & {*words.values()}
 
     def read(cell: Cell) -> str:
@@ -117,7 +124,9 @@ def read_links(cells: Sequence[Cell], names: Sequence[str], ids: Mapping[str, st
 
     def read(cell: Cell) -> str:
         refuse_broken(cell)
-        text = str(cell).strip()
+        text = shown(cell) if fold(shown(cell)) in known_or_id else str(cell).strip()
+        if isinstance(cell, Stored) and "." in text and f"{text}0" in ids and not cell.format.decimals:
+            refuse(f"The number {text} could mean {text} or {text}0.", "Enter it as text.")
         if fold(text) in NO_RULE and fold(text) not in known:
             return ""
         listed = [

@@ -4,26 +4,38 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from tdmckp_core.draft.draft import unused_name
-from tdmckp_core.errors import Mistake
+from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables import cells
 from tdmckp_core.io.tables.budget_years import BudgetYears
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
-from tdmckp_core.io.tables.grid import Cell, Merge, is_number
+from tdmckp_core.io.tables.contents import could_be_cost
+from tdmckp_core.io.tables.grid import Cell, Merge, is_number, shown
 from tdmckp_core.io.tables.marks import MARK_NAMES, Evidence
 from tdmckp_core.io.tables.number_cells import NumberReader, commonest
 from tdmckp_core.io.tables.roles import id_column
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.parsing.headers import COST_ROLES, RULES, SINGLE_ROLES, TIME_RULES, Role
-from tdmckp_core.parsing.numbers import DecimalMark, number_form
+from tdmckp_core.io.tables.years import parts_of
+from tdmckp_core.parsing.headers import (
+    COST_ROLES,
+    MONEY_ROLES,
+    RULES,
+    SINGLE_ROLES,
+    TIME_RULES,
+    Role,
+    read_header,
+)
+from tdmckp_core.parsing.numbers import DecimalMark, number_text
 from tdmckp_core.parsing.units import MONEY_UNIT, currency_sign, is_unit, unit_power
 
 ReadColumns = dict[Column, ColumnValues]
 
-_MONEY_ROLES: tuple[Role, ...] = (*COST_ROLES, "spending")
+_MONTHS = {"months": 1, "quarters": 3, "years": 12}
+_JOINED_NAME = Column(-1, read_header(""), "name")
 _OVERLONG = Mistake(
     "The row has more values than the header has columns, so they may have slid to the right.",
     "Put quotes around any value that has the separator in it, such as 1,250,000.",
@@ -32,10 +44,19 @@ _STRUCK = Mistake("The cell is struck out, but not the project.", "Enter the val
 
 
 def read_columns(
-    table: Table, roles: Mapping[Column, Role], mark: DecimalMark | None, years: BudgetYears | None
+    table: Table,
+    roles: Mapping[Column, Role],
+    mark: DecimalMark | None,
+    years: BudgetYears | None,
+    rated: Collection[Column],
 ) -> ReadColumns:
-    """All but those to skip."""
-    found = _numbers(table, roles, mark, years) | _words(table, roles)
+    """All but those to skip. The `rated` keep their words. A name that several make is one more."""
+    if list(roles.values()).count("name") > 1:
+        roles = {_JOINED_NAME: "name", **{c: "note" if role == "name" else role for c, role in roles.items()}}
+    found = _numbers(table, {c: role for c, role in roles.items() if c not in rated}, mark, years)
+    found |= _words(table, roles) | {
+        c: replace(cells.read_words(table.cells(c), "note"), is_rated=True) for c in rated
+    }
     columns = {column: found[column] for column in roles if column in found}
     taken = [*SINGLE_ROLES, *(column.name for column in table.columns)]
     for column, values in columns.items():
@@ -44,7 +65,40 @@ def read_columns(
     for check in (_overlong_rows, _struck_cells, _merged_numbers, _units_by_row, _years_as_times):
         for values, row, mistake in check(table, columns):
             values.flag(row, mistake)
+    _fill_parts_of_totals(table, columns)
+    _in_one_time_unit([values for values in columns.values() if values.role in TIME_ROLES and values.unit])
     return columns
+
+
+def _fill_parts_of_totals(table: Table, columns: ReadColumns) -> None:
+    """Where a column for each fund adds up to a total, a blank is a fund that pays nothing."""
+    for column, values in columns.items():
+        if values.role in COST_ROLES and "" in values.texts:
+            totals = (other for other in table.columns if could_be_cost(other) and other != column)
+            if total := next((total for total in totals if column in parts_of(table, total)), None):
+                values.texts = [text or "0" for text in values.texts]
+                values.notes.append(f'a blank was read as 0, as "{total.title}" confirms.')
+
+
+def _in_one_time_unit(times: Sequence[ColumnValues]) -> None:
+    """That of the durations, or else of the first column."""
+    units = {values.unit for values in times}
+    if len(units) < 2:
+        return
+    if not units <= _MONTHS.keys():
+        raise ProblemError(
+            Mistake(f"Times are in {' and '.join(sorted(units))}.", "Give them all in one unit.")
+        )
+    unit = min(times, key=lambda values: values.role != "duration").unit
+    for values in (values for values in times if values.unit != unit):
+        own, usual = _MONTHS[values.unit], _MONTHS[unit]
+        for row, text in enumerate(values.texts):
+            if (number := values.number(row)) is not None and not number * own % usual:
+                values.texts[row] = number_text(number * own / usual)
+            elif text and row not in values.mistakes:
+                values.texts[row] = f"=({text.removeprefix('=')})*{own}/{usual}"
+        values.notes.append(f"its {values.unit} were turned into {unit}.")
+        values.unit = unit
 
 
 def _numbers(
@@ -54,7 +108,7 @@ def _numbers(
         return [years.as_time(cell, role) for cell in table.cells(column)] if years else table.cells(column)
 
     readers = {
-        column: NumberReader(column, role, cells_of(column, role), table.unit)
+        column: NumberReader(column, role, cells_of(column, role), table)
         for column, role in roles.items()
         if role not in WORD_ROLES
     }
@@ -65,17 +119,13 @@ def _numbers(
         own = reader.evidence
         mark = given or (own.mark if own.proofs else in_file)
         is_open = not proofs and not given and table.sheet.separator == ","
-        if is_open and (has_point_currency or not _has_comma(table.cells(column))):
+        if is_open and has_point_currency:
             mark = "."
         columns[column] = values = reader.read(mark, is_given=given is not None)
         if mark and reader.undecided and not given and not own.proofs:
-            reason = f'as "{proofs[mark]}" has' if proofs else "as is usual between commas"
+            reason = f'as "{proofs[mark]}" has' if proofs else "as is usual with $ and £"
             values.notes.append(f'"{reader.undecided}" was read with a decimal {MARK_NAMES[mark]}, {reason}.')
     return columns
-
-
-def _has_comma(column: Sequence[Cell]) -> bool:
-    return any(isinstance(cell, str) and "," in cell and number_form(cell) for cell in column)
 
 
 def _words(table: Table, roles: Mapping[Column, Role]) -> ReadColumns:
@@ -83,10 +133,13 @@ def _words(table: Table, roles: Mapping[Column, Role]) -> ReadColumns:
     names = ColumnValues([f"Row {row.number}" for row in table.rows])
     if named is not None:
         names = cells.read_words(table.cells(named), "name")
+        if named == _JOINED_NAME or (named,) == table.naming:
+            names.texts = ["" if row in names.mistakes else name for row, name in enumerate(table.names)]
     by_id: dict[str, str] = {}
-    if (ids := id_column(table, list(roles.values()))) is not None:
-        _tell_apart(names, table.texts(ids), ids.title)
-        by_id = {fold(key): name for key, name in zip(table.texts(ids), names.texts, strict=True) if key}
+    if (ids := id_column(table, [roles[column] for column in table.columns])) is not None:
+        by_id = {
+            fold(shown(key)): name for key, name in zip(table.cells(ids), names.texts, strict=True) if key
+        }
     columns = {} if named is None else {named: names}
     for column, role in roles.items():
         if role in ("requires", "excludes"):
@@ -111,16 +164,6 @@ def _fill_down(labels: ColumnValues) -> None:
         labels.notes.append("a blank was read as the text above it.")
 
 
-def _tell_apart(names: ColumnValues, ids: Sequence[str], id_title: str) -> None:
-    counts = Counter(map(fold, names.texts))
-    shared = [row for row, name in enumerate(names.texts) if name and ids[row] and counts[fold(name)] > 1]
-    for row in shared:
-        names.texts[row] += f" ({ids[row]})"
-    if shared:
-        example = names.texts[shared[0]]
-        names.notes.append(f'projects that share a name are told apart by "{id_title}", as in "{example}".')
-
-
 def _model_name(column: Column, role: Role, taken: Sequence[str]) -> str:
     """A reserved name goes to the column with that role, and to no other."""
     if role in SINGLE_ROLES:
@@ -140,7 +183,7 @@ def _overlong_rows(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
     if not fields or all(row.fields == fields + 1 > max(row.cells) + 1 for row in table.rows):
         return
     numeric = [values for values in columns.values() if values.role not in WORD_ROLES]
-    costs = [values for values in numeric if values.role in _MONEY_ROLES]
+    costs = [values for values in numeric if values.role in MONEY_ROLES]
     for index, row in enumerate(table.rows):
         yield from ((values, index, _OVERLONG) for values in costs[:1] or numeric if row.fields > fields)
 
@@ -158,10 +201,14 @@ def _merged_numbers(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
     """An amount over several projects or columns may be for each of them, or for all together."""
     amounts = {c.index: v for c, v in columns.items() if v.role not in (*WORD_ROLES, *TIME_ROLES, *RULES)}
     spans: Counter[Merge] = Counter(merge for row in table.rows for merge in row.merges.values())
+    # A benefit may be merged over the rows of one project, where it counts once.
+    sizes = {row: len(rows) for rows in table.projects for row in rows}
     for index, row in enumerate(table.rows):
         for column, merge in row.merges.items():
             is_wide = sum(other in merge.columns for other in amounts) > 1
-            if column in amounts and is_number(row.cells.get(column, "")) and (is_wide or spans[merge] > 1):
+            is_paid = column in amounts and amounts[column].role in MONEY_ROLES
+            is_tall = spans[merge] > (1 if is_paid else sizes.get(index, 1))
+            if column in amounts and is_number(row.cells.get(column, "")) and (is_wide or is_tall):
                 what = "several columns" if is_wide else f"rows {merge.rows[0]} to {merge.rows[-1]}"
                 cause = f"One merged cell holds {row.text(column)} for {what}."
                 yield amounts[column], index, Mistake(cause, "Unmerge it, and give each its own amount.")
@@ -173,7 +220,7 @@ def _units_by_row(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
     def meaning(unit: str) -> str:
         return f"{currency_sign(unit)} {unit_power(unit)}" if unit else ""
 
-    costs = [v for c, v in columns.items() if v.role in _MONEY_ROLES and not is_unit(c.header.unit)]
+    costs = [v for c, v in columns.items() if v.role in MONEY_ROLES and not is_unit(c.header.unit)]
     for column in table.columns if costs else ():
         units = table.texts(column)
         if all(re.fullmatch(rf"{MONEY_UNIT}|[kKM]|", unit) for unit in set(units)):

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from statistics import median
 from typing import Literal
 
 from tdmckp_core.draft.cell_text import number_or_formula, sum_of
-from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.draft import Draft, unused_name
 from tdmckp_core.draft.uncertainty import DraftUncertainty
-from tdmckp_core.formulas.names import fold, spell
+from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formulas.names import spell
 from tdmckp_core.io.tables.cells import ColumnValues
 from tdmckp_core.io.tables.grid import quoted
-from tdmckp_core.model.uncertainty import CORRELATION
+from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.parsing.headers import COST_ROLES, COST_WORDS, SENSES, TOTAL_WORDS, bare_words, read_header
 from tdmckp_core.parsing.numbers import number_text
 from tdmckp_core.parsing.units import is_unit, unit_power
@@ -35,6 +36,7 @@ _FILLER = re.compile(
     r"p ?50|wahrscheinlich|probable)\b"
 )
 _COST = re.compile(rf"\b(?:{COST_WORDS}|{TOTAL_WORDS}|budget|spend)\b")
+_BASES = {"amount": "", "factor": " times its value", "share": " as a share of it"}
 _FARTHEST = math.log(4)
 """A column that does not say what it estimates belongs to one whose numbers are this near to its own."""
 
@@ -43,13 +45,29 @@ _FARTHEST = math.log(4)
 class _End:
     values: ColumnValues
     side: Side
-    factor: float
+    factor: float = 1.0
     """What turns its numbers into those of the column that it estimates."""
+    basis: Literal["amount", "factor", "share"] = "amount"
+    """Its numbers may also multiply the most likely value, or be a share of it to add or take off."""
 
     def convert(self) -> None:
-        for row in range(len(self.values.texts) if self.factor != 1 else 0):
+        texts = self.values.texts
+        for row in range(len(texts) if self.factor != 1 else 0):
             if (number := self.values.number(row)) is not None:
-                self.values.texts[row] = number_text(number * Decimal(repr(self.factor)))
+                texts[row] = number_text(number * Decimal(repr(self.factor)))
+        if self.basis != "amount":
+            texts[:] = [text or ("1" if self.basis == "factor" else "0") for text in texts]
+
+    def amount(self, own: float, likely: float) -> float:
+        gap = abs(own * likely)
+        beside = likely + gap if self.side == "high" else likely - gap
+        return {"amount": own, "factor": own * likely}.get(self.basis, beside)
+
+    def formula(self, target: str) -> str:
+        own, likely, sign = spell(self.values.name), spell(target), "+" if self.side == "high" else "-"
+        return {"amount": own, "factor": f"{own}*{likely}"}.get(
+            self.basis, f"{likely} {sign} abs({own}*{likely})"
+        )
 
 
 Ranges = dict[ColumnValues, dict[Side, _End]]
@@ -58,6 +76,11 @@ Ranges = dict[ColumnValues, dict[Side, _End]]
 def is_end(title: str) -> bool:
     """Whether a header names one end of a range, as Cost low and Capex (P90) do."""
     return _END.search(bare_words(title)) is not None
+
+
+def is_likely(title: str) -> bool:
+    """Whether a header names the middle of a range, as Capex mode does."""
+    return re.search(r"\b(?:likely|central|expected|mid|mode|p ?50)\b", bare_words(title)) is not None
 
 
 def subject(title: str) -> str:
@@ -71,63 +94,144 @@ def is_of_cost(title: str) -> bool:
     return _COST.search(subject(title)) is not None and read_header(subject(title)).role in ("cost", None)
 
 
-def find_ranges(model: Sequence[ColumnValues]) -> tuple[Ranges, list[str]]:
-    """With warnings. Ends take their column's scale and sign. Of several lows, the lowest counts."""
-    targets = [values for values in model if values.role in (*COST_ROLES, *SENSES)]
+def find_ranges(model: list[ColumnValues], inquiry: Inquiry) -> Ranges:
+    """Ends take their column's scale and sign. Of several lows, the lowest counts."""
+    targets = [values for values in model if values.role in (*COST_ROLES, *SENSES) and not values.is_rated]
+    ends = [values for values in model if values.role == "range" and any(values.texts)]
+    common = _target_of_all([values for values in ends if not subject(values.title)], targets, inquiry)
     ranges: Ranges = {}
-    warnings = []
-    for values in (values for values in model if values.role == "range" and any(values.texts)):
-        target = _target(values, targets)
+    for values in ends:
+        target = _named_target(values, targets) if subject(values.title) else common
         if target is None or _is_contradicted(end := _end(values, target), target):
-            warnings.append(f'"{values.title}" is not used: it is the range of no cost or criterion.')
+            inquiry.notes.append(f'"{values.title}" is not used: it is the range of no cost or criterion.')
             continue
         sides = ranges.setdefault(target, {})
         if end.side not in sides or _distance(end, target) > _distance(sides[end.side], target):
             sides[end.side] = end
-    for end in (end for sides in ranges.values() for end in sides.values()):
-        end.convert()
-    return ranges, warnings
-
-
-def with_ranges(draft: Draft, ranges: Ranges) -> tuple[Draft, list[str]]:
-    """With notes. An earlier entry keeps its correlation."""
-    entries, notes = {fold(entry.column): entry for entry in draft.uncertainty}, list[str]()
     for target, sides in ranges.items():
-        entry = entries.get(fold(target.name), DraftUncertainty(target.name))
-        entry = replace(entry, **{str(side): spell(end.values.name) for side, end in sides.items()})
-        entries[fold(target.name)] = entry
-        notes += _notes(target, list(sides.values()), entry)
-    return replace(draft, uncertainty=tuple(entries.values())), list(dict.fromkeys(notes))
+        reach = " and ".join(
+            f'as {end.side} as "{end.values.title}"{_BASES[end.basis]}' for end in sides.values()
+        )
+        tails = {side: _tail(end.values.title) for side, end in sides.items()}
+        if any(tails.values()):
+            reach += ", and beyond a percentile as often as that says"
+            ranges[target] = sides = _widened(target, sides, tails, model)
+        inquiry.notes.append(f'"{target.name}" is uncertain: it may be {reach}.')
+        for end in sides.values():
+            end.convert()
+    return ranges
 
 
-def _target(values: ColumnValues, targets: Sequence[ColumnValues]) -> ColumnValues | None:
-    if words := subject(values.title):
-        named = [target for target in targets if words in (subject(target.title), subject(target.name))]
-        costs = [target for target in targets if target.role in COST_ROLES and is_of_cost(values.title)]
-        return next(iter(named or (costs if len(costs) == 1 else [])), None)
-    distances = {target: _distance(_end(values, target), target) for target in targets}
-    near = [target for target in targets if distances[target] < _FARTHEST]
-    return min(near, key=distances.__getitem__, default=None)
+def with_ranges(draft: Draft, ranges: Ranges) -> Draft:
+    entries = (
+        DraftUncertainty(target.name, **{str(side): end.formula(target.name) for side, end in sides.items()})
+        for target, sides in ranges.items()
+    )
+    return replace(draft, uncertainty=tuple(entries))
+
+
+def with_correlation(draft: Draft, typed: str) -> Draft:
+    if not draft.uncertainty:
+        raise ProblemError(Mistake("No column is uncertain.", "Give a column a low and a high."))
+    return replace(draft, uncertainty=tuple(replace(entry, correlation=typed) for entry in draft.uncertainty))
+
+
+def _named_target(values: ColumnValues, targets: Sequence[ColumnValues]) -> ColumnValues | None:
+    named = [t for t in targets if subject(values.title) in (subject(t.title), subject(t.name))]
+    costs = [target for target in targets if target.role in COST_ROLES and is_of_cost(values.title)]
+    return next(iter(named or (costs if len(costs) == 1 else [])), None)
+
+
+def _target_of_all(
+    ends: Sequence[ColumnValues], targets: Sequence[ColumnValues], inquiry: Inquiry
+) -> ColumnValues | None:
+    """A bare Low and High belong together, to a column that lies between them."""
+
+    def fits(target: ColumnValues) -> bool:
+        own = (_end(values, target) for values in ends)
+        return all(_distance(end, target) < _FARTHEST and not _is_contradicted(end, target) for end in own)
+
+    def strays(target: ColumnValues) -> int:
+        return sum(gap < 0 for values in ends for gap in _gaps(_end(values, target), target))
+
+    fitting = [target for target in targets if ends and fits(target)]
+    best = {target.name: target for target in fitting if strays(target) == min(map(strays, fitting))}
+    if len(best) < 2:
+        return next(iter(best.values()), None)
+    text = f"{quoted(values.title for values in ends)} could be the range of several columns. Of which?"
+    return best.get(inquiry.choose("range", text, {name: t.title for name, t in best.items()}) or "")
 
 
 def _end(values: ColumnValues, target: ColumnValues) -> _End:
-    power = unit_power(values.unit) - unit_power(target.unit) if unit_power(values.unit) else 0
-    end = _End(values, "high", 10.0**power)
-    pairs = list(_pairs(end, target))
-    if target.role in COST_ROLES and 2 * sum(own * likely < 0 for own, likely in pairs) > len(pairs):
-        end = replace(end, factor=-end.factor)  # The outlays were negative, and so are their estimates.
-        pairs = list(_pairs(end, target))
     words = bare_words(values.title)
     said = [side for side, known in _SIDES.items() if re.search(rf"\b(?:{known})\b", words)]
+    pairs = [(own, likely) for own, likely in _pairs(_End(values, "high"), target) if own and likely] or [
+        (1, 1)
+    ]
+    usual, ratio = median(own for own, _ in pairs), median(own / likely for own, likely in pairs)
+    has_scale = bool(unit_power(values.unit))
+    if values.is_percent or "%" in values.title or (abs(usual) < 5 and abs(ratio) < 0.1 and not has_scale):
+        factor = 0.01 if abs(usual) >= 5 else 1.0
+        # A low of 90% or a high of 1.4 multiplies. A low of 10% or a high of 40% is a difference.
+        is_factor = usual * factor > (0.5 if said == ["low"] else 1) or (not said and usual * factor > 0.5)
+        side: Side = said[0] if said else "low" if usual * factor < is_factor else "high"
+        return _End(values, side, factor, "factor" if is_factor else "share")
+    end = _End(
+        values, "high", 10.0 ** (unit_power(values.unit) - unit_power(target.unit) if has_scale else 0)
+    )
+    if target.role in COST_ROLES and ratio < 0:
+        end = replace(end, factor=-end.factor)  # The outlays were negative, and so are their estimates.
     if said and end.factor > 0:
         return replace(end, side=said[0])
+    pairs = list(_pairs(end, target))
     is_low = sum(own < likely for own, likely in pairs) > sum(own > likely for own, likely in pairs)
     return replace(end, side="low" if is_low else "high")
 
 
+def _tail(title: str) -> float:
+    """The chance of a value beyond a percentile such as P90, and 0 for any other end."""
+    match = re.search(r"\bp ?(\d\d?)\b", bare_words(title))
+    return min(int(match[1]), 100 - int(match[1])) / 100 if match else 0
+
+
+def _widened(
+    target: ColumnValues, sides: Mapping[Side, _End], tails: Mapping[Side, float], model: list[ColumnValues]
+) -> dict[Side, _End]:
+    """New columns with the ends of the triangle that has these percentiles.
+
+    A triangle of width w that reaches x from its peak has (x - d)² / (w x) of its area farther out than d.
+    """
+    wide = {}
+    for side in sides:
+        name = unused_name(f"{target.name} {side}est", [values.name for values in model], " ")
+        wide[side] = ColumnValues(list(sides[side].values.texts), role="range", name=name, title=name)
+    for row, text in enumerate(target.texts):
+        if isinstance(likely := number_or_formula(sum_of(text)), str):
+            continue
+        own = {side: end.values.number(row) for side, end in sides.items()}
+        gaps = {
+            s: sides[s].amount(float(x) * sides[s].factor, likely) - likely
+            for s, x in own.items()
+            if x is not None
+        }
+        reach = {side: abs(gap) for side, gap in gaps.items()}
+        for _ in range(60):
+            width = sum(reach.values())
+            reach = {side: abs(gaps[side]) + math.sqrt(tails[side] * width * x) for side, x in reach.items()}
+        for side, gap in gaps.items():
+            away = math.copysign(reach[side], gap or (1 if side == "high" else -1))
+            wide[side].texts[row] = number_text(Decimal(f"{likely + away:.9g}"))
+    model += wide.values()
+    return {side: _End(values, side) for side, values in wide.items()}
+
+
+def _gaps(end: _End, target: ColumnValues) -> list[float]:
+    return [own - likely if end.side == "high" else likely - own for own, likely in _pairs(end, target)]
+
+
 def _is_contradicted(end: _End, target: ColumnValues) -> bool:
     """Max grant is no high estimate if it is mostly below the cost. A few such rows are mistakes."""
-    gaps = [own - likely if end.side == "high" else likely - own for own, likely in _pairs(end, target)]
+    gaps = _gaps(end, target)
     return 2 * sum(gap < 0 for gap in gaps) > len(gaps)
 
 
@@ -136,19 +240,10 @@ def _pairs(end: _End, target: ColumnValues) -> Iterator[tuple[float, float]]:
     for texts in zip(end.values.texts[:200], target.texts, strict=False):
         own, likely = (number_or_formula(sum_of(text)) for text in texts)
         if not isinstance(own, str) and not isinstance(likely, str):
-            yield own * end.factor, likely
+            yield end.amount(own * end.factor, likely), likely
 
 
 def _distance(end: _End, target: ColumnValues) -> float:
     """The logarithm of the usual factor between the two."""
     ratios = [abs(math.log(own / likely)) for own, likely in _pairs(end, target) if own * likely > 0]
     return median(ratios or [math.inf])
-
-
-def _notes(target: ColumnValues, ends: Sequence[_End], entry: DraftUncertainty) -> Iterator[str]:
-    reach = " and ".join(f'as {end.side} as "{end.values.title}"' for end in ends)
-    yield f'"{target.name}" is uncertain: it may be {reach}.'
-    if percentiles := [e.values.title for e in ends if re.search(r"\bp ?\d", bare_words(e.values.title))]:
-        yield f"No draw goes beyond {quoted(percentiles)}, which understates the spread."
-    if not entry.correlation:
-        yield f"The correlation between projects is taken as {CORRELATION}. It can be set on What-if."

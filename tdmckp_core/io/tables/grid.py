@@ -135,6 +135,13 @@ def is_number(cell: Cell) -> bool:
     return (cell.isascii() and cell.isdigit()) or number_form(cell) is not None
 
 
+def shown(cell: Cell) -> str:
+    """With the zeros that its format adds, which tell the ID 1.10 from 1.1."""
+    if isinstance(cell, Stored) and "." in cell.text and cell.kind == "number":
+        return cell.text + "0" * (cell.format.decimals - len(cell.text.partition(".")[2]))
+    return str(cell).strip()
+
+
 def quoted(names: Iterable[str]) -> str:
     return listed([f'"{name}"' for name in names][:30])
 

@@ -9,6 +9,7 @@ from tdmckp_core.draft.cell_text import join_names, split_names, yes_or_no
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.io.tables.questions import Question
 from tdmckp_core.model.plan import NamedStart
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.workspace.workspace import Workspace
@@ -24,7 +25,6 @@ class Imported:
     headers: Mapping[str, str] = field(default_factory=dict)
     """The file's header for each folded column."""
     units: Mapping[str, str] = field(default_factory=dict)
-    ambiguous: tuple[Mistake, ...] = ()
     left_out: tuple[str, ...] = ()
     """Sentences on rows that look like projects and are not in the model. Reports repeat them."""
     warnings: tuple[str, ...] = ()
@@ -35,6 +35,8 @@ class Imported:
     """By row, the time at which the table's own dates start the project."""
     guesses: tuple[str, ...] = ()
     """Those of the notes that say how figures were read, and so bear on the answer."""
+    questions: tuple[Question, ...] = ()
+    """While any is open, the draft is only one of the things that the table may mean."""
     id_column: str = ""
 
     def to_workspace(self) -> Workspace:
@@ -70,8 +72,8 @@ class Imported:
 
     def without_bad_rows(self) -> Imported:
         """Without the rows that have a mistake, or require one that has. Unchanged if none would be left."""
-        if self.ambiguous:
-            return self  # Such rows are not bad: one answer reads them all.
+        if self.questions:
+            return self  # An answer may read them all.
         rest = self
         while bad := {m.row: m for m in reversed(rest.mistakes()) if m.row is not None}:
             reasons = {row: f'"{m.column}": {m.cause}' if m.column else m.cause for row, m in bad.items()}
@@ -130,13 +132,11 @@ class Imported:
         row, column = mistake.row, fold(mistake.column or "")
         if row is None:
             return mistake
-        header = self.headers.get(column) or mistake.column
+        header, place = self.headers.get(column) or mistake.column, self.places[row]
         if flagged := self.flagged.get((row, column)):
-            mistake, header = (
-                replace(mistake, cause=flagged.cause, remedy=flagged.remedy),
-                flagged.column or header,
-            )
+            mistake = replace(mistake, cause=flagged.cause, remedy=flagged.remedy)
+            header, place = flagged.column or header, flagged.where or place
         elif column == "name" and mistake.project and (first := first_rows.get(mistake.project, row)) < row:
             cause = f"This is a duplicate name: row {self._row_number(first)} has it too."
             mistake = replace(mistake, cause=cause)
-        return replace(mistake, where=self.places[row], column=header)
+        return replace(mistake, where=place, column=header)

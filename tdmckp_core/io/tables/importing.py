@@ -1,32 +1,42 @@
 """From a table, and what its columns are for, to a model.
 
-The steps before this are the grid (`delimited`, `xlsx`), the header, region and rows (`table`) and `roles`.
+Before this come the grid (`delimited`, `workbook`), the header and rows (`table`), `shape` and `roles`.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.formulas.texts import has_text, mentioned_as_numbers
-from tdmckp_core.io.tables import cash_flows, estimates, spending, years
+from tdmckp_core.io.tables import (
+    benefits,
+    cash_flows,
+    column_doubts,
+    dates,
+    estimates,
+    rule_doubts,
+    spending,
+    years,
+)
 from tdmckp_core.io.tables.budget_years import BudgetYears, year_length
-from tdmckp_core.io.tables.cash_flows import NpvWish
+from tdmckp_core.io.tables.cash_flows import Flows, NpvWish
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns, read_columns
+from tdmckp_core.io.tables.combining import combined
 from tdmckp_core.io.tables.imported import Imported
-from tdmckp_core.io.tables.marks import outline
+from tdmckp_core.io.tables.marks import MARK_NAMES, mark_called, outline
 from tdmckp_core.io.tables.number_cells import NumberReader
+from tdmckp_core.io.tables.questions import Answers, Inquiry
 from tdmckp_core.io.tables.roles import Pace, id_column
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.io.tables.warnings import column_notes, role_warnings, unused_numbers
+from tdmckp_core.io.tables.years import Roles, YearColumns
 from tdmckp_core.parsing.headers import COST_ROLES, SENSES, SINGLE_ROLES, Role
-from tdmckp_core.parsing.numbers import DecimalMark
 from tdmckp_core.parsing.periods import Period
 
 
@@ -34,7 +44,7 @@ from tdmckp_core.parsing.periods import Period
 class Choices:
     roles: tuple[Role, ...]
     """One for each of the table's columns."""
-    decimal_mark: DecimalMark | None = None
+    answers: Answers = field(default_factory=dict)
     pace: Pace | None = None
     """None is one at a time where there are durations, and else all together."""
     periods: str = ""
@@ -45,84 +55,131 @@ class Choices:
 
 
 def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
-    """With blank budgets. Raises ProblemError for what is wrong with more than single cells."""
+    """With blank budgets, and the open questions. Raises ProblemError for faults beyond single cells."""
+    inquiry = Inquiry(choices.answers, list(table.questions), list(table.guesses))
     flows = _flows_in_use(table, choices)
     roles, in_formulas = _with_inputs(table, choices.roles, flows)
+    in_flows = {c for c in (flows.columns if flows else ()) if roles[c] == "input"}
+    column_doubts.ask_about_cost(table, {c: role for c, role in roles.items() if c not in in_flows}, inquiry)
+    column_doubts.ask_about_criteria(table, roles, inquiry, choices.earlier, has_npv=bool(choices.npv))
+
     calendar = _budget_years(table, roles, choices) if choices.pace == "years" else None
-    columns = read_columns(table, roles, choices.decimal_mark, calendar)
-    notes = [*column_notes(columns), *(cash_flows.prepare_flows(columns, flows) if flows else ())]
-    warnings = [*role_warnings(table, columns), *spending.make_outlays_positive(columns, in_formulas)]
-    joined = spending.join_years(table, columns, calendar, in_formulas)
-    model = joined.model
-    notes += cash_flows.make_way_for_npv(model) if choices.npv else ()
-    guesses = (*joined.notes, *notes)
-    ranges, range_warnings = estimates.find_ranges(model)
+    rated = _rated(table, roles, choices)
+    columns = read_columns(table, roles, mark_called(choices.answers.get("decimal")), calendar, rated)
+    ids = id_column(table, list(roles.values()))
+    table, columns = combined(table, columns, inquiry)
+    by_year: ReadColumns = {}
+    if isinstance(flows, YearColumns):
+        by_year = cash_flows.later_outlays(columns, flows, inquiry) if calendar or not choices.npv else {}
+        inquiry.notes += cash_flows.prepare_flows(columns, flows)
+    spending.make_outlays_positive(columns, in_formulas, inquiry)
+    columns |= by_year
+    signs = cash_flows.other_flows(table, columns, flows, inquiry) if flows and choices.npv else {}
+    in_npv = [c for c, v in columns.items() if choices.npv and (signs.get(c) or v.role == "spending")]
+    kept = in_formulas | {fold(columns[column].name) for column in in_npv}
+    model, starts = spending.join_costs(table, columns, calendar, kept, inquiry)
+    dated = dates.date_columns(table, choices.answers) if calendar and not starts else []
+    if calendar and dated:
+        starts = dates.schedule(table, model, calendar, inquiry)
+    if choices.npv:
+        inquiry.notes += cash_flows.make_way_for_npv(model)
+        cash_flows.prepare_npv(table, columns, in_npv, choices.npv, inquiry)
+    ranges = estimates.find_ranges(model, inquiry)
+    model += rule_doubts.alternatives(model, inquiry)
     _follow_renames(columns)
-    if choices.pace == "sequence" and "duration" not in roles.values():
-        model.append(ColumnValues(["1"] * len(table.rows), role="duration", name="duration"))
-        warnings.append("No column holds durations, so each project takes 1. Change that on the Model page.")
-    draft = _with_pace(_draft(table, model, name), choices.pace, calendar)
+
+    draft = estimates.with_ranges(_paced_draft(table, model, name, choices.pace, calendar, inquiry), ranges)
     draft = replace(draft, hidden_columns=tuple(v.name for c, v in columns.items() if c.hidden))
-    if calendar and calendar.length == 1 and draft.time_unit in ("hours", "days", "weeks"):
-        warnings.append(
-            f"A period is as long as 1 of the {draft.time_unit}. For years, give durations in months."
-        )
-    draft, range_notes = estimates.with_ranges(draft, ranges)
-    notes += range_notes
     if flows and choices.npv:
-        draft = cash_flows.with_npv(draft, table, columns, flows, choices.npv)
-        notes.append(f"{draft.criteria[0].name} = {draft.criteria[0].formula}")
-        warnings += cash_flows.left_out_of_npv(columns, flows)
-    warnings += (*joined.warnings, *range_warnings)
-    other_numbers, other_costs = unused_numbers(table, columns, draft, " ".join((*warnings, *joined.notes)))
+        draft = cash_flows.with_npv(draft, table, columns, flows, signs, choices.npv, inquiry)
+    for column in rated:
+        if points := choices.answers.get(f"points:{column.name}"):
+            draft = benefits.with_points(draft, columns[column].name, points)
+    used = _columns_in_use(draft, choices.earlier) | {fold(columns[c].name) for c in dated if c in columns}
+    unused = column_doubts.unused_numbers(table, columns, used)
+    column_doubts.ask_about_other_money(table, roles, [c for c in unused if c not in signs], inquiry)
+    rule_doubts.ask_about_rules(table, columns, used, inquiry)
+    _ask_about_decimals([v for v in model if v.role != "input" or fold(v.name) in used], table, inquiry)
+    said = " ".join(inquiry.notes)
+    inquiry.notes += column_doubts.column_notes(table, columns)
+    notes = column_doubts.unused_notes(columns, [c for c in unused if f'"{c.title}"' not in said])
     return Imported(
         draft,
-        [table.sheet.place(row.number) for row in table.rows],
+        table.places,
         {(row, fold(values.name)): m for values in model for row, m in values.mistakes.items()},
         {fold(values.name): values.title for values in model},
         {fold(values.name): values.unit for values in model},
-        tuple(mistake for values in model for mistake in values.ambiguous),
-        table.left_out,
-        (*warnings, *other_costs),
-        (*table.notes, *joined.notes, *notes, *other_numbers),
-        {column.index: values.name for column, values in columns.items()} | spending.cost_names(columns),
-        joined.starts or _stated_starts(table, calendar),
-        guesses,
-        columns[ids].name if (ids := id_column(table, list(roles.values()))) in columns and ids else "",
+        left_out=table.left_out,
+        notes=(*table.notes, *inquiry.notes, *notes),
+        names={column.index: v.name for column, v in columns.items()} | spending.cost_names(columns),
+        starts=starts,
+        guesses=tuple(inquiry.notes),
+        questions=tuple(inquiry.questions),
+        id_column=columns[ids].name if ids and ids in columns else "",
     )
 
 
 def dated_years(table: Table, roles: Iterable[Role]) -> list[Period]:
-    """Those of the columns of spending, in order."""
-    periods = (c.header.period for c, role in zip(table.columns, roles, strict=True) if role == "spending")
-    dated = {period.number: period for period in periods if period and period.is_dated}
-    return [dated[year] for year in sorted(dated)]
+    """The first and the last year of the columns of spending, if they are dated."""
+    runs = years.cost_runs(dict(zip(table.columns, roles, strict=True)))
+    ends = [
+        Period(first.number + k, first.label_after(k))
+        for run in runs
+        if (first := run.first) and first.is_dated
+        for k in (0, max(offset.stop for offset in run.offsets()) - 1)
+    ]
+    return sorted(ends, key=lambda period: period.number)
 
 
-def _stated_starts(table: Table, calendar: BudgetYears | None) -> dict[int, int]:
-    if calendar is None or calendar.first is None:
-        return {}
-    return {row: calendar.start_of(period.number) for row, period in years.start_years(table).items()}
-
-
-def _flows_in_use(table: Table, choices: Choices) -> years.YearColumns | None:
-    flows = years.cash_flows(table)
+def _flows_in_use(table: Table, choices: Choices) -> Flows | None:
+    flows = cash_flows.find_flows(table)
     if flows is None and choices.npv:
-        remedy = "Give each year a column, headed like Year 0, Year 1 or 2027, 2028."
+        remedy = "Give each year a column, such as Year 0 and Year 1; or have an Annual cash flow and a Life."
         raise ProblemError(Mistake("No columns look like yearly cash flows.", remedy))
-    if flows is None or choices.npv:
-        return flows
+    if choices.npv or not isinstance(flows, YearColumns):
+        return flows if choices.npv else None
     roles = [choices.roles[table.columns.index(column)] for column in flows.columns]
     is_used = choices.earlier and fold(flows.columns[-1].name) in choices.earlier.formula_columns()
     return flows if is_used or (roles[0] in COST_ROLES and years.changes_sign(table, flows)) else None
 
 
+def _rated(table: Table, roles: Roles, choices: Choices) -> list[Column]:
+    """The columns whose words get points."""
+    before = choices.earlier.scaled_columns() if choices.earlier else set()
+    return [
+        column
+        for column, role in roles.items()
+        if role in (*SENSES, "input")
+        if f"points:{column.name}" in choices.answers
+        or fold(column.name) in before
+        or (role in SENSES and benefits.rating_words(table, column))
+    ]
+
+
+def _columns_in_use(draft: Draft, earlier: Draft | None) -> set[str]:
+    models = filter(None, (draft, earlier))
+    return {
+        name
+        for model in models
+        for name in (*model.formula_columns(), *model.scaled_columns(), *(fold(g.by) for g in model.groups))
+    }
+
+
+def _ask_about_decimals(model: Collection[ColumnValues], table: Table, inquiry: Inquiry) -> None:
+    if values := next((values for values in model if values.ambiguous), None):
+        cause = values.ambiguous[0].cause
+        row = next((row for row, mistake in values.mistakes.items() if mistake.cause == cause), 0)
+        text = f'{table.places[row]}, column "{values.title}": {cause} Which does the file use?'
+        labels = {MARK_NAMES["."]: "Decimal point: 1,250.75", MARK_NAMES[","]: "Decimal comma: 1.250,75"}
+        inquiry.choose("decimal", text, labels)
+
+
 def _with_inputs(
-    table: Table, given: Sequence[Role], flows: years.YearColumns | None
+    table: Table, given: Sequence[Role], flows: Flows | None
 ) -> tuple[dict[Column, Role], set[str]]:
     """A column that a formula uses holds numbers, unless it compares texts. Also the names of the former."""
     for role, count in Counter(given).items():
-        if role in SINGLE_ROLES and count > 1:
+        if role in SINGLE_ROLES and role != "name" and count > 1:
             cause = f"{count} columns are set to be the {role.replace('_', ' ')} column."
             raise ProblemError(Mistake(cause, "Choose one."))
     roles = dict(zip(table.columns, given, strict=True))
@@ -140,11 +197,14 @@ def _with_inputs(
 
 
 def _budget_years(table: Table, roles: Mapping[Column, Role], choices: Choices) -> BudgetYears:
-    durations = (NumberReader(c, role, table.cells(c), "") for c, role in roles.items() if role == "duration")
+    durations = (
+        NumberReader(c, role, table.cells(c), table) for c, role in roles.items() if role == "duration"
+    )
     length = year_length(next((reader.time_unit for reader in durations), ""))
     if choices.earlier and choices.earlier.period_length.isdecimal():
         length = int(choices.earlier.period_length)
-    return BudgetYears.of(choices.periods, dated_years(table, roles.values()), length)
+    known = dated_years(table, roles.values()) or dates.years_named(table, choices.answers)
+    return BudgetYears.of(choices.periods, known, length)
 
 
 def _follow_renames(columns: ReadColumns) -> None:
@@ -170,7 +230,25 @@ def _draft(table: Table, model: Sequence[ColumnValues], title: str) -> Draft:
     )
 
 
-def _with_pace(draft: Draft, pace: Pace | None, calendar: BudgetYears | None) -> Draft:
-    if calendar:
-        return calendar.applied_to(draft)
-    return replace(draft, side_by_side=pace == "together" and any(map(draft.column_index, TIME_ROLES)))
+def _paced_draft(
+    table: Table,
+    model: list[ColumnValues],
+    title: str,
+    pace: Pace | None,
+    calendar: BudgetYears | None,
+    inquiry: Inquiry,
+) -> Draft:
+    if not table.naming and all(values.role != "name" for values in model):
+        inquiry.notes.append("No column holds names, so projects are named after their rows.")
+    if pace == "sequence" and all(values.role != "duration" for values in model):
+        model.append(ColumnValues(["1"] * len(table.rows), role="duration", name="duration"))
+        inquiry.notes.append("No column holds durations, so each project takes 1.")
+    draft = _draft(table, model, title)
+    if calendar is None:
+        return replace(draft, side_by_side=pace == "together" and any(map(draft.column_index, TIME_ROLES)))
+    if calendar.length == 1 and draft.time_unit in ("hours", "days", "weeks"):
+        text = (
+            f"Durations are in {draft.time_unit}, so a budget period is one of them. For years, give months."
+        )
+        inquiry.choose("short-periods", f"{text} Go on?", {"yes": "Yes"})
+    return calendar.applied_to(draft)

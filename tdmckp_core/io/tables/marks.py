@@ -25,6 +25,10 @@ _HAS_OPERATOR = re.compile(r"[-+*/^()×−=]|\dt\b")
 MARK_NAMES: dict[DecimalMark, str] = {".": "point", ",": "comma"}
 
 
+def mark_called(name: str | None) -> DecimalMark | None:
+    return next((mark for mark, own in MARK_NAMES.items() if own == name), None)
+
+
 class AmbiguousError(ProblemError):
     """Being told the decimal mark would settle it."""
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
+from unicodedata import normalize
 
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.cells import (
@@ -21,8 +22,8 @@ from tdmckp_core.io.tables.cells import (
 )
 from tdmckp_core.io.tables.grid import Cell, NumberFormat, Stored, shortened
 from tdmckp_core.io.tables.marks import MARK_NAMES, plain_formula, value_of, weigh
-from tdmckp_core.io.tables.table import Column
-from tdmckp_core.parsing.headers import COST_ROLES, RULES, Role, bare_words
+from tdmckp_core.io.tables.table import Column, Table
+from tdmckp_core.parsing.headers import MONEY_ROLES, RULES, Role, bare_words
 from tdmckp_core.parsing.numbers import (
     POINT_ONLY,
     POWERS,
@@ -46,17 +47,22 @@ _WORDS = re.compile(r"(?i:n/a|n\.a\.?)|(?=.* )[^\W\d][^-−×÷·*^+/()\[\]=<>]*
 _WITH_TIME_UNIT = re.compile(rf"([\d.,]+) *({TIME_UNITS})\.?", re.IGNORECASE)
 _IN_TONNES = re.compile(r"\b[km]?t\b|tonne|tons|co2|co₂|emission|carbon", re.IGNORECASE)
 _NOT_MONEY = re.compile(
-    rf"\b(?:staff|ftes?|people|persons?|crews?|engineers|heads?|headcount|{TIME_UNITS})\b"
+    rf"\b(?:staff|ftes?|people|persons?|crews?|engineers|heads?|headcount|{TIME_UNITS}$|hours|days|effort)\b"
 )
+_FOOTNOTED = re.compile(r"(.*?[\d%)kKM]) ?(?:([⁰¹²³⁴-⁹]+)|(\*+|[†‡])|[(\[]([a-z1-9])[)\]])")
 _SCALE_NAMES = {3: ("000", "thousands"), 6: ("M", "millions"), 9: ("bn", "billions")}
 
 
 class NumberReader:
     """Reads a column of numbers and formulas."""
 
-    def __init__(self, column: Column, role: Role, cells: Sequence[Cell], stated_unit: str) -> None:
+    def __init__(self, column: Column, role: Role, cells: Sequence[Cell], table: Table) -> None:
         # An apostrophe is how a number is typed as text in a spreadsheet, and exports keep it.
         cells = [cell.removeprefix("'") if isinstance(cell, str) else cell for cell in cells]
+        marks = table.footnotes
+        plain = [_without_footnote(cell, marks) for cell in cells] if marks else cells
+        self._footnoted = next((a for a, b in zip(cells, plain, strict=True) if a != b), None)
+        cells = plain
         self._column, self._role, self._cells = column, role, cells
         self._texts = [cell.strip() for cell in cells if isinstance(cell, str) and cell.strip()]
         in_cells = (match[2] for text in self._texts if (match := _WITH_TIME_UNIT.fullmatch(text)))
@@ -68,18 +74,21 @@ class NumberReader:
         forms = [form for text in self._texts if (form := self._forms.get(text))]
         formats = [c.format for c in cells if isinstance(c, Stored) and c.kind == "number" and c.text != "0"]
         self._formats = set(formats)
+        self._has_credits = role in MONEY_ROLES and len({each.is_credit for each in formats}) > 1
         self._currency = commonest([*(form.currency for form in forms), *(each.currency for each in formats)])
         self._has_percent = any(form.percent for form in forms)
         self.undecided = next((t for t in self._texts if (f := self._forms.get(t)) and f.is_ambiguous), None)
         self._scaled = next((c for c in cells if (f := self._forms.get(str(c))) and f.scale), None)
+        self._is_mostly_scaled = 2 * sum(bool(form.scale) for form in forms) > len(self._texts) + len(formats)
         words = {str(cell).strip().casefold() for cell in cells} - {""}
         self._is_flag = bool(words) and words <= YES | NO and role in ("maximize", "minimize", "input")
         self._is_ticked = self._is_flag and words <= TICKS
-        self.unit = self._money_unit(stated_unit, has_text=bool(forms) or any(map(str.isdigit, self._texts)))
+        self.unit = self._money_unit(table.unit, has_text=bool(forms) or any(map(str.isdigit, self._texts)))
 
     def read(self, mark: DecimalMark | None, *, is_given: bool) -> ColumnValues:
         values = read_each(self._cells, lambda cell: self._read(cell, mark, is_given))
         values.unit = self.time_unit if self._role in TIME_ROLES else self.unit
+        values.is_percent = self._has_percent or any(shape.is_percent for shape in self._formats)
         values.notes += self._notes(values)
         return values
 
@@ -92,9 +101,10 @@ class NumberReader:
                 yield f"{sign} was read as a minus sign, as in Japan. If it marks a rise, remove it."
         if self._scaled and (row := self._cells.index(self._scaled)) not in values.mistakes:
             yield f'"{self._scaled}" was read as {values.texts[row]}.'
-            bare = next((text for text in self._texts if _SMALL.fullmatch(text)), None)
-            if bare and not unit_power(self.unit):
-                yield f'"{bare}" has no letter such as k or M, and was read as it stands.'
+        if self._footnoted:
+            yield f'the mark in "{self._footnoted}" was read as pointing to a footnote.'
+        if self._has_credits:
+            yield "an amount that is shown as a credit was read as money coming in."
         for row, cell in enumerate(self._cells if any(shape.power for shape in self._formats) else ()):
             if isinstance(cell, Stored) and row not in values.mistakes and values.texts[row] != cell.text:
                 yield f"{cell.text} was read as {values.texts[row]}, as its number format shows it."
@@ -107,7 +117,8 @@ class NumberReader:
     def _read(self, cell: Cell, mark: DecimalMark | None, is_given: bool) -> str:
         refuse_broken(cell)
         if isinstance(cell, Stored) and cell.kind == "number":
-            return self._as_shown(cell)
+            text = self._as_shown(cell)
+            return number_text(-Decimal(text)) if self._has_credits and cell.format.is_credit else text
         text = cell.text if isinstance(cell, Stored) else self._without_time_unit(cell.strip())
         if self._is_flag and (text or self._is_ticked):
             return "1" if fold(text) in YES else "0"
@@ -115,6 +126,9 @@ class NumberReader:
             return ""
         if not text:
             return text
+        if self._is_mostly_scaled and not unit_power(self.unit) and _SMALL.fullmatch(text):
+            cause = f'"{text}" has no letter such as k or M, but most of its column has.'
+            refuse(cause, f"Add the letter, or write ={text} if it has none.")
         if not self._has_percent and (_PLAIN.fullmatch(text) or (mark == "." and POINT_ONLY.fullmatch(text))):
             return text
         if form := number_form(text):
@@ -158,9 +172,9 @@ class NumberReader:
         """The header's scale goes before the title's, and that before the scale of the number format."""
         header = self._column.header
         own = header.unit if is_unit(header.unit) else self._currency
-        is_budgeted = self._role in (*COST_ROLES, "spending") and (not own or own == self._currency)
+        is_budgeted = self._role in MONEY_ROLES and (not own or own == self._currency)
         subject = bare_words(header.period.subject if header.period else header.name)
-        if unit_power(own) or self._scaled:
+        if unit_power(own) or self._is_mostly_scaled:
             return own
         if stated and (header.is_money or (is_budgeted and not _NOT_MONEY.search(subject))):
             return stated
@@ -188,6 +202,10 @@ class NumberReader:
                 f'"{text}" is a date, not a number.',
                 remedy if self._role in TIME_ROLES else "Enter the number.",
             )
+        if (noted := _FOOTNOTED.fullmatch(text)) and noted[2] and noted[1] != "10" and number_form(noted[1]):
+            refuse(
+                f'"{text}" ends in a footnote mark or a power.', "Remove the mark, or write the power with ^."
+            )
         if _RANGE.fullmatch(text):
             refuse(f'"{text}" gives two numbers.', "Keep one. If it is arithmetic, put = before it.")
         if re.fullmatch(r"[\d., ]+t", text) and (" t" in text or _IN_TONNES.search(self._column.header.text)):
@@ -201,6 +219,12 @@ class NumberReader:
     def _without_time_unit(self, text: str) -> str:
         match = _WITH_TIME_UNIT.fullmatch(text) if self._role in TIME_ROLES else None
         return match[1] if match and time_unit(match[2]) == self.time_unit else text
+
+
+def _without_footnote(cell: Cell, marks: Collection[str]) -> Cell:
+    match = _FOOTNOTED.fullmatch(cell.strip()) if isinstance(cell, str) else None
+    is_noted = match and normalize("NFKC", match[match.lastindex or 0]) in marks and number_form(match[1])
+    return match[1] if match and is_noted else cell
 
 
 def _shown_power(shape: NumberFormat) -> int:

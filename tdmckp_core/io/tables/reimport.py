@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import get_args
+from collections.abc import Sequence
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formulas.names import fold
@@ -28,23 +27,10 @@ def pace_of(draft: Draft) -> Pace:
     return "years" if draft.has_calendar else "sequence" if draft.has_time else "together"
 
 
-def as_corrected(table: Table, guessed: Sequence[Role], answers: Mapping[str, str]) -> tuple[Role, ...]:
-    """The guesses, with the corrections made at the last import: answers such as "role:Laufzeit"."""
-    saved: dict[str, Role] = {
-        column.name: role
-        for column in table.columns
-        for role in get_args(Role)
-        if answers.get(f"role:{column.name}") == role
-    }
-    taken = {saved[column.name] for column in table.columns if column.name in saved} & set(SINGLE_ROLES)
-    pairs = zip(table.columns, guessed, strict=True)
-    return tuple(saved.get(column.name, "note" if guess in taken else guess) for column, guess in pairs)
-
-
 def roles_as_before(table: Table, guessed: Sequence[Role], earlier: Draft) -> tuple[Role, ...]:
     """The model's budgets and criteria decide. A guess stands only where the model would have none left."""
     budgets = {fold(budget.column) for budget in earlier.budgets}
-    senses = {fold(c.name): c.sense for c in earlier.criteria if not c.formula.strip()}
+    senses = {fold(c.name): c.sense for c in earlier.criteria}
     columns = {fold(column.name) for column in table.columns}
     has_criteria = bool(earlier.criteria)
     used = earlier.formula_columns()
@@ -57,7 +43,9 @@ def roles_as_before(table: Table, guessed: Sequence[Role], earlier: Draft) -> tu
             roles.append("cost_minimized" if senses.get(name) == "min" else "cost")
         elif name in senses and name not in SINGLE_ROLES:
             roles.append("minimize" if senses[name] == "min" else "maximize")
-        elif guess in SINGLE_ROLES and (guess == name or name not in used):
+        elif guess in ("range", "cost_part", "spent") or (
+            guess in SINGLE_ROLES and (guess == name or name not in used)
+        ):
             roles.append(guess)
         elif (guess == "cost" and budgets & columns) or (guess in ("maximize", "minimize") and has_criteria):
             roles.append("input")

@@ -4,19 +4,29 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
-from itertools import islice
-from typing import Literal
+from collections.abc import Collection, Sequence
+from typing import Literal, get_args
 
 from tdmckp_core.draft.cell_text import split_names
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables import estimates, years
 from tdmckp_core.io.tables.cells import MAY, MUST, NO, NO_RULE, YES
-from tdmckp_core.io.tables.grid import Cell, Stored
-from tdmckp_core.io.tables.marks import looks_like_formula
+from tdmckp_core.io.tables.contents import (
+    PRICE_WORDS,
+    could_be_cost,
+    holds_ids,
+    holds_numbers,
+    is_rank,
+    is_ratio,
+    most,
+    sample,
+    says,
+)
+from tdmckp_core.io.tables.grid import Cell, shown
+from tdmckp_core.io.tables.questions import Answers, role_key
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import (
-    COST_WORDS,
+    BEARS_ON_NPV,
     EXCLUSIVE,
     LOOSE,
     RULES,
@@ -24,24 +34,16 @@ from tdmckp_core.parsing.headers import (
     SENSES,
     SINGLE_ROLES,
     TIME_RULES,
-    TOTAL_WORDS,
     Role,
     bare_words,
 )
-from tdmckp_core.parsing.numbers import is_dash, number_form
-from tdmckp_core.parsing.periods import OUTSIDE_YEARS, mentions_year, read_period
+from tdmckp_core.parsing.periods import LATER_YEARS, OUTSIDE_YEARS, mentions_year, read_period, years_spanned
 from tdmckp_core.parsing.units import TIME_UNITS, money_unit
 
 Pace = Literal["years", "sequence", "together"]
 """Whether projects run over several budget years, one at a time, or all together."""
 
-_SAMPLE = 60
-_ID = re.compile(
-    r"(?:.* )?(?:id|no|nr|n|num|ref|reference|code|number|key|wbs|kennung|nummer|codigo|codice|numero)|"
-    r"pro[jyg]\w+(?:id|nr|no|nummer|code)|(?:id|code|codigo|ref) .*"
-)
-_CODE = re.compile(r"[a-z]{1,5}[-_ ./]?\d[-\d./]*")
-_PRICE_WORDS = rf"{COST_WORDS}|budget|price|spend|spending|estimate|request|requested|funding|amount"
+_MOST_GUESSED_CRITERIA = 3
 
 
 def guess_pace(roles: Sequence[Role]) -> Pace:
@@ -52,8 +54,7 @@ def guess_roles(
     table: Table, pace: Pace | None = None, *, discounts: bool = False, criteria: Collection[Column] = ()
 ) -> tuple[Role, ...]:
     """`discounts` says that the table has cash flows, and `criteria` are columns known to be such."""
-    names = {fold(column.name) for column in table.columns}
-    plain = {column: _plain_role(_sample(table, column), names) for column in table.columns}
+    plain: dict[Column, Role] = {c: "input" if holds_numbers(table, c) else "note" for c in table.columns}
     roles = {column: _by_header(table, column, plain[column]) for column in table.columns}
     roles |= dict.fromkeys(_ranges(table, plain, criteria), "range")
     for role in (*SINGLE_ROLES, "cost"):
@@ -62,52 +63,64 @@ def guess_roles(
         winners = [column for column in rivals if column.header.rank == best]
         # Equally sure costs each get a budget.
         roles |= {c: plain[c] for c in rivals if c not in (winners if role == "cost" else winners[:1])}
-    if "name" not in roles.values():
-        free = (c for c, role in roles.items() if role == "note" and _is_distinct(table, c))
-        if (first := min(free, key=lambda c: (c.hidden, _holds_ids(table, c)), default=None)) is not None:
-            roles[first] = "name"
+    roles |= dict.fromkeys(table.naming, "name")
     roles |= _spending(table, roles, pace, discounts)
     if discounts and (flows := years.cash_flows(table)):
         roles |= {column: "input" for column in flows.columns if roles[column] in SENSES}
+    if discounts:
+        roles |= {c: "input" for c, role in roles.items() if role in SENSES and says(c, BEARS_ON_NPV)}
     if not {"cost", "spending"} & {*roles.values()}:
         roles |= dict.fromkeys(_only_possible_cost(table, roles, criteria), "cost")
     roles |= _whole_for_part(table, roles, criteria)
     if pace != "years" and (pace or "spending" not in roles.values()):
         roles |= {c: plain[c] for c, role in roles.items() if role in ("latest_start", "lag")}
+    if sum(role in SENSES for role in roles.values()) > _MOST_GUESSED_CRITERIA:
+        roles |= {
+            column: "input" for column, role in roles.items() if role in SENSES
+        }  # They are asked about.
     return tuple(roles.values())
 
 
-def is_ratio(table: Table, column: Column) -> bool:
-    """Whether adding the column up over a plan would mean nothing."""
-    return column.header.is_ratio or _most(_sample(table, column), _is_percent)
-
-
-def could_be_cost(column: Column) -> bool:
-    header = column.header
-    says_so = re.search(rf"\b(?:{_PRICE_WORDS}|{TOTAL_WORDS})\b", bare_words(header.name))
-    return header.role == "cost" or (header.role is None and says_so is not None)
+def with_answers(table: Table, guessed: Sequence[Role], answers: Answers) -> tuple[Role, ...]:
+    """The guesses, but for the roles that the user gave."""
+    given = {
+        c: role for c in table.columns for role in get_args(Role) if answers.get(role_key(c.name)) == role
+    }
+    roles = dict(zip(table.columns, guessed, strict=True))
+    taken = set(given.values()).intersection(SINGLE_ROLES)
+    roles |= {column: "note" for column, role in roles.items() if role in taken}
+    for column in (column for column in table.columns if f"points:{column.name}" in answers):
+        roles[column] = "minimize" if column.header.role == "minimize" else "maximize"
+    roles |= given
+    costs, parts = years.costs_of(roles), [column for column, role in roles.items() if role == "cost_part"]
+    if answers.get("costs") == "sum":
+        roles |= {column: "cost_part" for run in costs[1:] for column in run.columns}
+    elif parts and not costs:
+        roles[parts[0]] = "cost"
+    return tuple(roles.values())
 
 
 def id_column(table: Table, roles: Sequence[Role]) -> Column | None:
     """One that tells all projects apart, to which rules often refer."""
+    owners = {row: rows[0] for rows in table.projects for row in rows}
     for column, role in zip(table.columns, roles, strict=True):
-        if role in ("note", "input", "skip") and _holds_ids(table, column):
-            ids = [fold(text) for text in table.texts(column) if text]
-            if len(set(ids)) == len(ids) > len(table.rows) / 2:
+        if role in ("note", "input", "skip") and holds_ids(table, column):
+            ids = {(fold(shown(c)), owners.get(row, row)) for row, c in enumerate(table.cells(column)) if c}
+            if len({key for key, _ in ids}) == len(ids) > len(table.projects or table.rows) / 2:
                 return column
     return None
 
 
 def _by_header(table: Table, column: Column, plain: Role) -> Role:
-    header, cells = column.header, _sample(table, column)
+    header, cells = column.header, sample(table, column)
     role = header.role
-    if column.hidden:
+    if column.hidden or role == "name":
         return "note" if role in ("name", "note") else plain
     if role == "excludes" and cells and _holds_groups(table, column):
         return "exclusive_group"
     if role in (None, "note") and _says_mandatory(table, column):
         return "mandatory"
-    if role is not None and (role in ("name", "note") or header.rank == 0) and role != "exclusive_group":
+    if role is not None and (role == "note" or header.rank == 0) and role != "exclusive_group":
         return role
     if not cells:
         return "note"
@@ -119,22 +132,24 @@ def _by_header(table: Table, column: Column, plain: Role) -> Role:
         return role if _fits_rule(table, role, cells, plain) else plain
     if role in ("cost", "duration") and header.rank < LOOSE:
         return role
-    if role == "duration" and _most(cells, lambda cell: bool(re.search(rf"\d *{TIME_UNITS}", str(cell)))):
+    if role == "duration" and most(cells, lambda cell: bool(re.search(rf"\d *{TIME_UNITS}", str(cell)))):
         return role
-    if plain == "note" or (role in SENSES and is_ratio(table, column)):
+    if plain == "note" or (role in (*SENSES, "cost") and is_ratio(table, column)):
+        return plain
+    if role in SENSES and is_rank(table, column):
         return plain
     return role or plain
 
 
 def _ranges(table: Table, plain: dict[Column, Role], criteria: Collection[Column]) -> list[Column]:
     """Lows and highs, where the table also has the most likely value."""
-    numeric = [c for c in table.columns if plain[c] == "input" and not c.hidden and not is_ratio(table, c)]
+    numeric = [c for c in table.columns if plain[c] == "input" and not c.hidden]
     ends = [
         column
         for column in numeric
         if estimates.is_end(column.title) and column not in criteria and not column.header.period
     ]
-    likely = [column for column in numeric if column not in ends]
+    likely = [column for column in numeric if column not in ends and not is_ratio(table, column)]
     subjects = {"", *(estimates.subject(column.title) for column in likely)}
     has_cost = any(column.header.role == "cost" or column.header.period for column in likely)
     return [
@@ -160,10 +175,27 @@ def _spending(
     if runs and (not whole or (pace == "years" and is_money) or (pace is None and is_plain)):
         changes.update(dict.fromkeys(costs, "input"))
         changes.update({column: "spending" for run in runs for column in run.columns})
+        changes |= _other_years(table, runs[0], pace) if len(runs) == 1 else {}
     elif not whole and (flows := years.cash_flows(table)) and years.opens_with_outlay(table, flows):
         changes.update(dict.fromkeys(costs, "input"))
         changes[flows.columns[0]] = "cost"
     return changes
+
+
+def _other_years(table: Table, run: years.YearColumns, pace: Pace | None) -> dict[Column, Role]:
+    """A total shows which years make the cost. Without one, a single budget also pays for later years."""
+    last = run.columns[-1].header.period
+
+    def is_later(column: Column) -> bool:
+        span = years_spanned(column.title, is_dated=run.is_dated)
+        return bool(LATER_YEARS.search(column.title) or (span and last and span.start == last.number + 1))
+
+    counted = years.as_total_confirms(table, run)
+    if counted is None:
+        counted = [*run.columns, *(c for c in years.beside_years(table, run) if is_later(c) and not c.hidden)]
+    # With a limit for each year, it would be a guess in which years such money is spent.
+    parts = [c for c in counted if c not in run.columns and (c.header.period or pace != "years")]
+    return {**{c: "input" for c in run.columns if c not in counted}, **dict.fromkeys(parts, "cost_part")}
 
 
 def _is_for_other_years(table: Table, cost: Column, runs: Sequence[years.YearColumns]) -> bool:
@@ -182,16 +214,22 @@ def _only_possible_cost(
 
     def claim(column: Column) -> int:
         words, is_input = bare_words(column.header.name), roles[column] == "input"
-        if column in criteria or column in yearly or is_ratio(table, column) or not is_input:
+        if (
+            column in criteria
+            or column in yearly
+            or is_ratio(table, column)
+            or is_rank(table, column)
+            or not is_input
+        ):
             return 0
         if column.hidden:
             return 3 if column.header.role == "cost" else 0
-        if re.search(rf"\b(?:{_PRICE_WORDS})\b", words):
+        if re.search(rf"\b(?:{PRICE_WORDS})\b", words):
             return 4 if column.header.role != "input" else 3
         if SAYS_TOTAL.search(words) or money_unit(column.header.text):
             return 2
         is_flag = {*table.texts(column)} <= {"", "0", "1"}
-        return int(bool(column.header.text) and not is_flag and not _holds_ids(table, column) and not yearly)
+        return int(bool(column.header.text) and not is_flag and not holds_ids(table, column) and not yearly)
 
     claims = {column: claim(column) for column in table.columns}
     best = [column for column, strength in claims.items() if strength == max(claims.values()) > 0]
@@ -215,16 +253,16 @@ def _whole_for_part(
 def _fits_rule(table: Table, role: Role, cells: Sequence[Cell], plain: Role) -> bool:
     """A column headed Committed may hold money, and one headed Dependencies, prose."""
     if role == "mandatory":
-        return _most(cells, lambda cell: fold(str(cell)) in YES | NO | NO_RULE | {"0", "1"})
+        return most(cells, lambda cell: fold(str(cell)) in YES | NO | NO_RULE | {"0", "1"})
     if role in ("requires", "excludes"):
         return _names_projects(table, cells)
-    is_years = role in TIME_RULES and _most(cells, lambda c: isinstance(c, str) and bool(read_period(c)))
+    is_years = role in TIME_RULES and most(cells, lambda c: isinstance(c, str) and bool(read_period(c)))
     return plain == "input" or role == "max_runs" or is_years
 
 
 def _says_mandatory(table: Table, column: Column) -> bool:
     """Under any header, such as Type: each cell is Mandatory or its opposite."""
-    said = {fold(str(cell)) for cell in _sample(table, column)}
+    said = {fold(str(cell)) for cell in sample(table, column)}
     return bool(said & MUST) and said <= MUST | MAY | NO_RULE
 
 
@@ -253,44 +291,8 @@ def _holds_groups(table: Table, column: Column) -> bool:
     ):
         return True
     for other in _labels(table):
-        if other.header.role == "name" or _holds_ids(table, other):
+        if other.header.role == "name" or holds_ids(table, other):
             names = [fold(text) for text in table.texts(other)]
             if any(fold(name) in names for text in counts for name in split_names(text, names)):
                 return any(name == text for name, text in zip(names, texts, strict=True) if text)
     return 2 * sum(count for count in counts.values() if count > 1) > counts.total()
-
-
-def _holds_ids(table: Table, column: Column) -> bool:
-    is_headed = column.name.strip().endswith("#") or _ID.fullmatch(bare_words(column.name))
-    return bool(is_headed) or _most(
-        _sample(table, column), lambda cell: bool(_CODE.fullmatch(fold(str(cell))))
-    )
-
-
-def _plain_role(cells: Sequence[Cell], names: set[str]) -> Role:
-    return "input" if _most(cells, lambda cell: _is_numeric(cell, names)) else "note"
-
-
-def _sample(table: Table, column: Column) -> list[Cell]:
-    cells = (row.cells[column.index] for row in table.rows if column.index in row.cells)
-    return list(islice(cells, _SAMPLE))
-
-
-def _most(cells: Sequence[Cell], test: Callable[[Cell], bool]) -> bool:
-    return bool(cells) and sum(map(test, cells)) >= len(cells) / 2
-
-
-def _is_numeric(cell: Cell, names: set[str]) -> bool:
-    if isinstance(cell, Stored):
-        return cell.kind != "date"
-    return number_form(cell) is not None or is_dash(cell) or looks_like_formula(cell, names)
-
-
-def _is_percent(cell: Cell) -> bool:
-    if isinstance(cell, Stored):
-        return cell.format.is_percent
-    return bool((form := number_form(cell)) and form.percent)
-
-
-def _is_distinct(table: Table, column: Column) -> bool:
-    return len(set(table.texts(column)) - {""}) > len(table.rows) / 2

@@ -65,7 +65,7 @@ class SortedRows:
     """For those of them that may be projects after all, why they were taken for none."""
     notes: list[str] = field(default_factory=list)
     """On rows that stay projects, but have something of a total about them."""
-    warnings: list[str] = field(default_factory=list)
+    oddities: dict[str, tuple[str, str]] = field(default_factory=dict)
 
 
 def sort_rows(
@@ -87,7 +87,7 @@ def sort_rows(
     for row, why in [*_stale_totals(own, found, name_column, figures), *_below_total(own, found, figures)]:
         found.spare[row.number], found.doubtful[row.number] = _LIKELY_TOTAL, f"{_named(row)} {why}."
     found.spare = dict.fromkeys(struck, _STRUCK_OUT) | found.spare | others
-    found.warnings += _counted_twice(own, found.spare, name_column, figures)
+    found.oddities = _counted_twice(own, found.spare, name_column, figures)
     for pattern, what in ((SAYS_TOTAL, "a total"), (_ALLOWANCE, "a part of the budget")):
         labelled = (r for r in own if r.number not in found.spare and pattern.search(_label(r, name_column)))
         found.notes += (f"{_named(row)} was read as a project, not as {what}." for row in islice(labelled, 3))
@@ -179,13 +179,12 @@ def _by_sums(
 
 def _counted_twice(
     rows: Sequence[SheetRow], spare: Mapping[int, str], name_column: int | None, figures: Figures
-) -> Iterator[str]:
+) -> dict[str, tuple[str, str]]:
     total, projects = _grand_total(rows, spare, name_column), [row for row in rows if row.number not in spare]
     if total and (excess := figures.excess(projects, total)) > STALE:
-        yield (
-            f"{_named(total)} is less than the sum of the projects, which come to {percent(excess)} more. "
-            "Check that no row is counted twice."
-        )
+        text = f"{_named(total)} is less than the sum of the projects, which come to {percent(excess)} more."
+        return {"stale-total": (f"{text} Is no row counted twice?", "None is: the total is out of date")}
+    return {}
 
 
 def _stale_totals(
@@ -310,4 +309,4 @@ def _named(row: SheetRow) -> str:
 
 def _equals(match: RowSum) -> str:
     first, last = sorted((match.parts[0].number, match.parts[-1].number))
-    return f"equals the sum of rows {first} to {last}" + " in part" * (not match.is_whole)
+    return f"equals the sum of rows {first} to {last}{'' if match.is_whole else ' in part'}"

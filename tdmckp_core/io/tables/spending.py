@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
-from tdmckp_core.draft.cell_text import list_text
+from tdmckp_core.draft.cell_text import list_parts, list_text
 from tdmckp_core.draft.draft import unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
@@ -16,17 +16,19 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.budget_years import BudgetYears
 from tdmckp_core.io.tables.cells import IN_DOUBT, ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns
-from tdmckp_core.io.tables.grid import shortened
+from tdmckp_core.io.tables.combining import added
+from tdmckp_core.io.tables.grid import quoted, shortened
+from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.io.tables.table import Table
-from tdmckp_core.io.tables.years import YearColumns, by_subject
-from tdmckp_core.parsing.headers import COST_ROLES, SINGLE_ROLES, TOTAL_WORDS, bare_words
+from tdmckp_core.io.tables.years import YearColumns, beside_years, cost_runs, totals_of
+from tdmckp_core.parsing.headers import COST_ROLES, MONEY_ROLES, SINGLE_ROLES
 from tdmckp_core.parsing.numbers import number_text
-from tdmckp_core.parsing.periods import OUTSIDE_YEARS, mentions_year
 from tdmckp_core.parsing.units import currency_sign, unit_power
 
-_TOTAL = re.compile(rf"\b(?:{TOTAL_WORDS}|gesamt\w+|all years)\b")
 _UNSPENT = Mistake("It has no amount in any year.", "Enter its spending, or 0.")
 _ZERO = Decimal(0)
+_PLAIN_MAJORITY = 4
+"""Negative costs are outlays, unasked, where there are this many for each of the other sign."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,6 @@ class _YearlyCost:
     """For each project, from the run's first year on."""
     unread: list[dict[int, str]]
     """For each project, the years that hold something else than a number, such as TBC."""
-
-
-@dataclass(frozen=True)
-class Joined:
-    model: list[ColumnValues]
-    starts: dict[int, int] = field(default_factory=dict)
-    """By row, the time at which the table's own dates start the project."""
-    notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
 
 
 def cost_names(columns: ReadColumns) -> dict[int, str]:
@@ -64,37 +57,92 @@ def _cost_name(run: YearColumns, runs: Collection[YearColumns]) -> str:
     return run.subject if is_own else "cost"
 
 
-def make_outlays_positive(columns: ReadColumns, in_formulas: Collection[str]) -> Iterator[str]:
-    """Where most costs are negative, the sheet counts money that goes out so. Yields warnings."""
-    costs = [YearColumns("", (column,)) for column, values in columns.items() if values.role in COST_ROLES]
-    for run in (*costs, *_runs(columns)):
+def make_outlays_positive(columns: ReadColumns, in_formulas: Collection[str], inquiry: Inquiry) -> None:
+    """Where nearly all costs are negative, the sheet counts money that goes out so."""
+    runs = _runs(columns)
+    single = (
+        c for c, v in columns.items() if v.role in MONEY_ROLES and all(c not in r.columns for r in runs)
+    )
+    for run in (*(YearColumns("", (column,)) for column in single), *runs):
         group = [columns[column] for column in run.columns]
         numbers = [number for v in group for row in range(len(v.texts)) if (number := v.number(row))]
         negative = [number for number in numbers if number < 0]
-        income = min(len(negative), len(numbers) - len(negative))
-        if len(negative) > income:
+        income = len(numbers) - len(negative)
+        are_outlays = bool(negative) and len(negative) >= _PLAIN_MAJORITY * income and sum(numbers) < 0
+        if not are_outlays and len(negative) >= max(income, 1) and group[0].role != "cost_part":
+            text = f"{run.title}: {len(negative):,} of {len(numbers):,} amounts are negative. What are they?"
+            labels = {"in": "Money that comes in", "out": "Outlays, and the others come in"}
+            are_outlays = inquiry.choose(f"negative:{run.columns[0].name}", text, labels) == "out"
+        elif are_outlays:
+            inquiry.notes.append(
+                f"Negative numbers in {run.title} are outlays: {negative[0]} costs {-negative[0]}."
+            )
+        if are_outlays:
             if any(fold(values.name) in in_formulas for values in group):
                 remedy = "Write them as positive numbers, and change the formulas to match."
                 raise ProblemError(
                     Mistake(f"The costs in {run.title} are negative, and formulas use them.", remedy)
                 )
             for values in group:
-                _negate(values)
-            yield f"Negative numbers in {run.title} are outlays: {negative[0]} costs {-negative[0]}."
-        if income:
-            yield f"In {run.title}, {count_of(income, 'amount')} will add to the budget, as money coming in."
+                negate(values)
+        if count := income if are_outlays else len(negative):
+            inquiry.notes.append(
+                f"In {run.title}, {count_of(count, 'amount')} will add to the budget, as money coming in."
+            )
 
 
-def join_years(
-    table: Table, columns: ReadColumns, years: BudgetYears | None, in_formulas: Collection[str]
-) -> Joined:
-    """The model's columns. With `years` a cost is a list, and else a sum."""
+def join_costs(
+    table: Table, columns: ReadColumns, years: BudgetYears | None, kept: Collection[str], inquiry: Inquiry
+) -> tuple[list[ColumnValues], dict[int, int]]:
+    """The model's columns, and by row the time at which the years' columns start the project.
+
+    With `years` a cost is a list, and else a sum. A year's own column stays if its name is `kept`.
+    """
     runs = _runs(columns)
-    model = [v for v in columns.values() if v.role != "spending" or fold(v.name) in in_formulas]
-    if not runs:
-        return Joined(model)
+    joined = {column for run in runs for column in run.columns}
+    model = [
+        values for column, values in columns.items() if column not in joined or fold(values.name) in kept
+    ]
+    starts = _join_years(table, columns, model, years, inquiry) if runs else {}
+    cost = next((values for values in model if values.role in COST_ROLES), None)
+    for column, part in columns.items():
+        if cost and part.role in ("cost_part", "spent") and column not in joined:
+            _add_part(cost, part)
+            verb = "taken off" if part.role == "spent" else "added to"
+            inquiry.notes.append(f'"{part.title}" is {verb} the cost.')
+    return model, starts
+
+
+def _add_part(cost: ColumnValues, part: ColumnValues) -> None:
+    """To the first year, where the cost has years. A blank part is nothing."""
+    _refuse_two_units([cost, part], f'"{cost.title}" and "{part.title}"')
+    amounts = replace(part, texts=list(part.texts))
+    if part.role == "spent":
+        negate(amounts)
+    cost.ambiguous += part.ambiguous
+    for row, text in enumerate(amounts.texts):
+        if row in part.mistakes:
+            cost.flag(row, replace(part.mistakes[row], column=part.title))
+        elif row not in cost.mistakes and (by_year := list_parts(cost.texts[row])):
+            cost.texts[row] = list_text([added([by_year[0], text]), *by_year[1:]])
+        elif row not in cost.mistakes:
+            cost.texts[row] = added([cost.texts[row], text])
+
+
+def _join_years(
+    table: Table, columns: ReadColumns, model: list[ColumnValues], years: BudgetYears | None, inquiry: Inquiry
+) -> dict[int, int]:
+    runs = _runs(columns)
+    inquiry.notes += (_what_was_read(run, years) for run in runs)
+    totals = [columns[c] for c in totals_of(table, runs[0]) if c in columns and columns[c].role == "input"]
     costs = [_yearly_cost(run, columns, _cost_name(run, runs)) for run in runs]
-    shared_out = list(_share_out(costs[0], _totals(columns))) if len(costs) == 1 else []
+    if totals and len(costs) == 1 and _are_shares(costs[0], totals[0]):
+        _share_out(costs[0], totals[0])
+        inquiry.notes.append(
+            f'{runs[0].title} were read as shares of "{totals[0].title}", and not as amounts.'
+        )
+    elif totals:
+        _check_total(table, columns, costs, totals, inquiry)
     starts = [_first_year(costs, row) for row in range(len(table.rows))]
     for cost in costs:
         for row, amounts in enumerate(cost.amounts):
@@ -108,21 +156,23 @@ def join_years(
         _insert(model, cost.values)
     for row in range(len(table.rows)):
         is_blank = not any(columns[column].texts[row] for run in runs for column in run.columns)
-        if is_blank and not any(total.number(row) == 0 for total in _totals(columns)):
+        if (
+            is_blank
+            and not any(total.number(row) == 0 for total in totals)
+            and costs[0].values.texts[row] in ("0", "0;")
+        ):
             costs[0].values.texts[row] = ""
             costs[0].values.flag(row, _UNSPENT)
     times = {row: years.start_of(start) for row, start in enumerate(starts) if years and start}
-    _not_before(model, [times.get(row, 0) for row in range(len(starts))])
-    notes, warnings = _check_total(table, columns, costs)
-    notes = [*(_what_was_read(run, years) for run in runs), *notes]
-    return Joined(model, times, notes, [*shared_out, *warnings, *_outside(columns)])
+    not_before(model, [times.get(row, 0) for row in range(len(starts))])
+    return times
 
 
 def _runs(columns: ReadColumns) -> list[YearColumns]:
-    return by_subject(column for column, values in columns.items() if values.role == "spending")
+    return cost_runs({column: values.role for column, values in columns.items()})
 
 
-def _negate(values: ColumnValues) -> None:
+def negate(values: ColumnValues) -> None:
     for row, text in enumerate(values.texts):
         if (number := values.number(row)) is not None:
             values.texts[row] = number_text(number.copy_negate())
@@ -130,51 +180,64 @@ def _negate(values: ColumnValues) -> None:
             values.texts[row] = f"=-({text.removeprefix('=')})"
 
 
+def _refuse_two_units(parts: Sequence[ColumnValues], title: str) -> str:
+    """Returns the one unit."""
+    units = {(currency_sign(p.unit), unit_power(p.unit)): p.unit for p in parts if p.unit and any(p.texts)}
+    if len(units) > 1:
+        cause = f"The columns {title} are in {' and '.join(units.values())}."
+        raise ProblemError(Mistake(cause, "Give them all in one unit."))
+    return "".join(units.values())
+
+
+def in_proportion(whole: Decimal, shares: Sequence[Decimal]) -> list[Decimal]:
+    """Rounded as running totals, so that the parts add up exactly."""
+    spent = [Decimal(f"{whole * part / sum(shares, _ZERO):.9f}") for part in accumulate(shares[:-1])]
+    return [later - earlier for earlier, later in pairwise([_ZERO, *spent, whole])]
+
+
 def _yearly_cost(run: YearColumns, columns: ReadColumns, name: str) -> _YearlyCost:
     """A blank year is one without spending."""
     parts, offsets = [columns[column] for column in run.columns], run.offsets()
-    units = {(currency_sign(p.unit), unit_power(p.unit)): p.unit for p in parts if p.unit and any(p.texts)}
-    if len(units) > 1:
-        cause = f"The columns {run.title} are in {' and '.join(units.values())}."
-        raise ProblemError(Mistake(cause, "Give them all in one unit."))
+    unit = _refuse_two_units(parts, run.title)
     count, title = len(parts[0].texts), run.title.replace('"', "")
-    cost = ColumnValues([""] * count, unit="".join(units.values()), role="cost", name=name, title=title)
-    amounts = [[_ZERO] * (offsets[-1] + 1) for _ in range(count)]
+    cost = ColumnValues([""] * count, unit=unit, role="cost", name=name, title=title)
+    amounts = [[_ZERO] * max(offset.stop for offset in offsets) for _ in range(count)]
     unread: list[dict[int, str]] = [{} for _ in range(count)]
     for part, offset in zip(parts, offsets, strict=True):
         cost.ambiguous += part.ambiguous
         for row, text in enumerate(part.texts):
             if (number := part.number(row)) is not None:
-                amounts[row][offset] = number
+                shares = in_proportion(number, [Decimal(1)] * len(offset)) if offset[1:] else [number]
+                for year, share in zip(offset, shares, strict=True):
+                    amounts[row][year] += share
             elif text:
                 plain = Mistake(
                     f'"{shortened(text)}" is not a number.', "Enter the amount, or leave it blank."
                 )
-                unread[row][offset] = re.sub("[;()]", " ", text.removeprefix(IN_DOUBT)).strip()
+                unread[row][offset.start] = re.sub("[;()]", " ", text.removeprefix(IN_DOUBT)).strip()
                 cost.flag(row, replace(part.mistakes.get(row, plain), column=part.title))
     return _YearlyCost(run, cost, amounts, unread)
 
 
-def _share_out(cost: _YearlyCost, totals: Sequence[ColumnValues]) -> Iterator[str]:
-    """Years that hold percentages or ticks say when the total is spent. Yields a warning."""
+def _are_shares(cost: _YearlyCost, total: ColumnValues) -> bool:
+    """Years that hold percentages or ticks say when the total is spent."""
     sums = {row: whole for row, amounts in enumerate(cost.amounts) if (whole := sum(amounts, _ZERO))}
     are_ticks = all(amount in (0, 1) for amounts in cost.amounts for amount in amounts)
     are_shares = any(all(abs(whole / full - 1) <= 0.02 for whole in sums.values()) for full in (1, 100))
-    if not totals or len(sums) < 2 or not (are_ticks or are_shares):
-        return
-    total = totals[0]
-    if 2 * sum(total.number(row) == whole for row, whole in sums.items()) > len(sums):
-        return
+    agreeing = sum(total.number(row) == whole for row, whole in sums.items())
+    return len(sums) > 1 and (are_ticks or are_shares) and 2 * agreeing <= len(sums)
+
+
+def _share_out(cost: _YearlyCost, total: ColumnValues) -> None:
     cost.values.unit = total.unit
-    for row, whole in sums.items():
-        if (stated := total.number(row)) is None:
+    for row, amounts in enumerate(cost.amounts):
+        if (stated := total.number(row)) is not None and sum(amounts, _ZERO):
+            cost.amounts[row] = in_proportion(abs(stated), amounts)
+        elif stated:
+            cost.values.flag(row, _UNSPENT)
+        elif any(amounts):
             unknown = Mistake("It is not a number.", "Enter the amount.")
             cost.values.flag(row, replace(total.mistakes.get(row, unknown), column=total.title))
-        else:
-            # Rounded as running totals, so that the years add up exactly.
-            spent = [Decimal(f"{abs(stated) * part / whole:.9f}") for part in accumulate(cost.amounts[row])]
-            cost.amounts[row] = [later - earlier for earlier, later in pairwise([_ZERO, *spent])]
-    yield f'{cost.run.title} were read as shares of "{total.title}", and not as amounts.'
 
 
 def _first_year(costs: Sequence[_YearlyCost], row: int) -> int:
@@ -207,10 +270,12 @@ def _insert(model: list[ColumnValues], cost: ColumnValues) -> None:
     model.insert(sum(values.role == "cost" for values in model), cost)
 
 
-def _not_before(model: list[ColumnValues], starts: Sequence[int]) -> None:
-    """Spending may be put off, but not brought forward."""
+def not_before(
+    model: list[ColumnValues], starts: Sequence[int], *, is_needed: bool = False
+) -> ColumnValues | None:
+    """Spending may be put off, but not brought forward. Returns the earliest starts, if there are any."""
     earliest = next((values for values in model if values.role == "earliest_start"), None)
-    if earliest is None and any(starts):
+    if earliest is None and (is_needed or any(starts)):
         earliest = ColumnValues([""] * len(starts), role="earliest_start", name="earliest_start")
         model.insert(sum(values.role == "cost" for values in model), earliest)
     for row, start in enumerate(starts):
@@ -218,6 +283,7 @@ def _not_before(model: list[ColumnValues], starts: Sequence[int]) -> None:
             text, number = earliest.texts[row].removeprefix("="), earliest.number(row)
             is_formula = text and number is None
             earliest.texts[row] = f"max({text}, {start})" if is_formula else str(max(number or 0, start))
+    return earliest
 
 
 def _what_was_read(run: YearColumns, years: BudgetYears | None) -> str:
@@ -228,58 +294,48 @@ def _what_was_read(run: YearColumns, years: BudgetYears | None) -> str:
     return f"{run.title} are each project's spending, counted from its own start."
 
 
-def _totals(columns: ReadColumns) -> list[ColumnValues]:
-    return [
-        values
-        for column, values in columns.items()
-        if values.role not in ("spending", "range", "note", "name")
-        and not (column.header.period or column.hidden)
-        if _TOTAL.search(bare_words(column.name)) or column.header.role == "cost"
-        if column.header.role in (None, "cost") and not OUTSIDE_YEARS.search(column.name)
-    ]
-
-
 def _check_total(
-    table: Table, columns: ReadColumns, costs: Sequence[_YearlyCost]
-) -> tuple[list[str], list[str]]:
-    """A note where a column confirms the years, else a warning. Rounding each year explains a little."""
+    table: Table,
+    columns: ReadColumns,
+    costs: Sequence[_YearlyCost],
+    totals: Sequence[ColumnValues],
+    inquiry: Inquiry,
+) -> None:
+    """A note where a total confirms the years, and else a question. Rounding each year explains a little."""
     sums = [[sum(amounts, _ZERO) for amounts in cost.amounts] for cost in costs]
     sums.append([sum(row, _ZERO) for row in zip(*sums, strict=True)])
     count = sum(len(cost.run.columns) for cost in costs)
+    others = [columns[column] for column in beside_years(table, costs[0].run) if column in columns]
 
-    def differences(total: ColumnValues, spent: list[Decimal]) -> Iterator[tuple[int, Decimal, Decimal]]:
+    def differences(total: ColumnValues, spent: list[Decimal], more: Sequence[ColumnValues]) -> Iterator[int]:
         scale = unit_power(total.unit) - unit_power(costs[0].values.unit) if unit_power(total.unit) else 0
         for row, amount in enumerate(spent):
             if (stated := total.number(row)) is not None and row not in costs[0].values.mistakes:
-                rounding = min(Decimal(count) / 2, abs(amount) / 200)
-                if abs(abs(stated.scaleb(scale)) - abs(amount)) > rounding:
-                    yield row, stated, amount
+                whole = abs(amount) + sum(abs(other.number(row) or _ZERO) for other in more)
+                if abs(abs(stated.scaleb(scale)) - whole) > min(Decimal(count) / 2, whole / 200):
+                    yield row
 
-    checks = [(list(differences(total, spent)), total) for total in _totals(columns) for spent in sums]
-    if not checks:
-        return [], []
-    wrong, total = min(checks, key=lambda check: len(check[0]))
+    extras: list[Sequence[ColumnValues]] = [
+        [],
+        *([other] for other in others),
+        *([others] if others[1:] else []),
+    ]
+    checks = [
+        (list(differences(t, spent, more)), t, spent, more)
+        for more in extras
+        for t in totals
+        for spent in sums
+    ]
+    wrong, total, spent, more = min(checks, key=lambda check: len(check[0]))
     if not wrong:
-        return [f'The years add up to "{total.title}" in every row.'], []
-    names = next(
-        (values.texts for values in columns.values() if values.role == "name"), [""] * len(table.rows)
-    )
+        also = f", with {quoted(other.title for other in more)}," if more else ""
+        inquiry.notes.append(f'The years{also} add up to "{total.title}" in every row.')
+        return
     rows = "; ".join(
-        f'row {table.rows[row].number} ("{shortened(names[row])}") has {stated} against {number_text(amount)}'
-        for row, stated, amount in wrong[:5]
+        f"row {table.rows[row].number} has {total.texts[row]} against {number_text(spent[row])}"
+        for row in wrong[:3]
     )
-    where = f'"{total.title}" is not the sum of the years in {count_of(len(wrong), "row")}'
-    return [], [f"{where}: {rows}. The years are used."]
-
-
-def _outside(columns: ReadColumns) -> Iterator[str]:
-    """Money before or after the years, or for several of them or a part of one, may be meant to count."""
-    others = (c for c, values in columns.items() if values.role != "spending" and c.header.period)
-    # Such as Opex by year, beside Capex by year.
-    own_runs = {c for run in by_subject(others) if run.subject and run.columns[1:] for c in run.columns}
-    for column, values in columns.items():
-        is_money = column.header.role in (None, "cost") and values.role == "input" and not column.hidden
-        is_total = _TOTAL.search(bare_words(column.name)) is not None
-        is_timed = OUTSIDE_YEARS.search(column.name) or (mentions_year(column.title) and not is_total)
-        if is_money and is_timed and column not in own_runs and set(values.texts) - {"", "0"}:
-            yield f'"{column.title}" is not one of the years, and does not count toward the budget.'
+    fact = f'"{total.title}" is not the sum of the years in {count_of(len(wrong), "row")}: {rows}.'
+    labels = {"years": "The years"} | ({} if costs[1:] else {"total": "The total, spread like the years"})
+    if inquiry.choose("total", f"{fact} Which is right?", labels) == "total":
+        _share_out(costs[0], total)

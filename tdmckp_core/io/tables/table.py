@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from unicodedata import normalize
 
-from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables import region
-from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, is_number, shortened, without_strokes
+from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, is_number, quoted, shortened, without_strokes
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts
+from tdmckp_core.io.tables.questions import Question
 from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.spare_rows import HEADING, OTHER_TABLE, REPORTED, sort_rows
 from tdmckp_core.parsing import limits
-from tdmckp_core.parsing.headers import Header, header_score, read_header
+from tdmckp_core.parsing.headers import Header, bare_words, read_header
 from tdmckp_core.parsing.periods import with_plain_years
 from tdmckp_core.parsing.units import stated_unit, unit_power
 
 _LISTED = 8
+_FOOTNOTE = re.compile(r"(\*+|[†‡])|[(\[]?(\d\d?)(?!\d)|[(\[]?([a-z])[)\]]")
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,18 @@ class Table:
     left_out: tuple[str, ...]
     """Sentences on the rows that look like projects and were left out."""
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    oddities: Mapping[str, tuple[str, str]]
+    """By key, a question on rows that may be missing or counted twice, and the answer that accepts them."""
+    places: tuple[str, ...]
+    """Where each row is in the file."""
+    naming: tuple[Column, ...] = ()
+    """The columns that make the names. This and the rest come from `shape`."""
+    names: tuple[str, ...] = ()
+    projects: tuple[tuple[int, ...], ...] = ()
+    """The rows of each project, from 0, where some have several."""
+    questions: tuple[Question, ...] = ()
+    guesses: tuple[str, ...] = ()
+    """Notes on how it was reshaped."""
 
     def cells(self, column: Column) -> list[Cell]:
         return [row.cells.get(column.index, "") for row in self.rows]
@@ -60,13 +75,48 @@ class Table:
     def texts(self, column: Column) -> list[str]:
         return [row.text(column.index) for row in self.rows]
 
+    @property
+    def footnotes(self) -> set[str]:
+        """The marks, such as * and 2, with which notes under the table begin."""
+        texts = (normalize("NFKC", row.texts[0]) for row in self.sheet.rows if row.number in self.spare)
+        return {mark[mark.lastindex or 0] for text in texts if (mark := _FOOTNOTE.match(text))}
+
+    def only(self, rows: Sequence[int], *left_out: str) -> Table:
+        return replace(
+            self,
+            rows=tuple(self.rows[row] for row in rows),
+            places=tuple(self.places[row] for row in rows),
+            names=self.names and tuple(self.names[row] for row in rows),
+            left_out=(*self.left_out, *left_out),
+        )
+
+    def find_column(self, name: str) -> Column | None:
+        """By its name or its whole header, if just one has it."""
+        for same in (fold, bare_words) if name.strip() else ():
+            for spellings in ([c.name for c in self.columns], [c.header.text for c in self.columns]):
+                if len(found := [i for i, text in enumerate(spellings) if same(text) == same(name)]) == 1:
+                    return self.columns[found[0]]
+        return None
+
+    def column_called(self, name: str) -> Column:
+        if column := self.find_column(name):
+            return column
+        near = nearest_name(name, [column.name for column in self.columns])
+        remedy = f'Did you mean "{near}"? {self.columns_sentence}' if near else self.columns_sentence
+        raise ProblemError(Mistake(f'The table has no column "{name}".', remedy))
+
+    @property
+    def columns_sentence(self) -> str:
+        if not self.header_row:
+            return "No header was found: put a row of column names above the projects."
+        return f"The columns in row {self.header_row} are {quoted(column.name for column in self.columns)}."
+
 
 def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int] = ()) -> Table:
     """`header_row` (0 for none) replaces the guess, and the rows in `keep` are projects whatever they say."""
     sheet = replace(sheet, rows=tuple(map(without_strokes, sheet.rows)))
     index = _header_index(sheet, header_row)
     texts, span = ({}, range(0)) if index is None else header_texts(sheet.rows, index)
-    _refuse_turned(sheet, texts)
     top, above = sheet.rows[span.start : span.stop], sheet.rows[: span.start]
     beside = region.columns_beside(sheet.rows[span.stop :], texts)
     texts = {column: text for column, text in texts.items() if column not in beside}
@@ -104,7 +154,8 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
         {number: why for number, why in found.doubtful.items() if number not in keep},
         tuple(f"Left out row {n}, {what}." for n, what in gone.items() if what.startswith(REPORTED)),
         tuple(notes),
-        (*found.warnings, *_more_projects(spare_rows, gone), *filter(None, [sheet.unread_strikes])),
+        found.oddities | _more_projects(spare_rows, gone) | _unread_strikes(sheet),
+        tuple(sheet.place(row.number) for row in rows),
     )
 
 
@@ -119,15 +170,6 @@ def _header_index(sheet: Sheet, header_row: int | None) -> int | None:
     if index is None:
         raise ProblemError(Mistake("It is empty.", "Choose another header.", where=sheet.place(header_row)))
     return index
-
-
-def _refuse_turned(sheet: Sheet, headers: Mapping[int, str]) -> None:
-    labels = [read_header(row.texts[0]) for row in sheet.rows[:TOP_ROWS] if len(row.cells) > 1]
-    has_cost_row = any(label.role == "cost" and label.rank < 10 for label in labels)
-    has_cost_column = any(read_header(text).role == "cost" for text in headers.values())
-    if has_cost_row and not has_cost_column and header_score(label.text for label in labels) > 2:
-        remedy = "Copy the table and paste it with Transpose, so that each project has a row."
-        raise ProblemError(Mistake("The projects run across the columns.", remedy))
 
 
 def _name_column(headers: Mapping[int, str], rows: Sequence[SheetRow]) -> int | None:
@@ -185,10 +227,19 @@ def _heads_projects(row: SheetRow) -> bool:
     return {"name", "cost"} <= {read_header(text).role for text in row.texts}
 
 
-def _more_projects(spare_rows: Sequence[SheetRow], gone: Mapping[int, str]) -> Iterator[str]:
+def _more_projects(spare_rows: Sequence[SheetRow], gone: Mapping[int, str]) -> dict[str, tuple[str, str]]:
     for row in spare_rows:
         if gone.get(row.number, "").startswith(OTHER_TABLE) and _heads_projects(row):
-            yield f"Row {row.number} heads more projects, which were left out since their header differs."
+            text = (
+                f"Row {row.number} heads more projects. They count only if both tables get the same header."
+            )
+            return {"second-table": (f"{text} Go on without them?", "Yes, leave them out")}
+    return {}
+
+
+def _unread_strikes(sheet: Sheet) -> dict[str, tuple[str, str]]:
+    text = f"{sheet.unread_strikes} Do all rows count? If not, delete those that do not."
+    return {"strikes": (text, "Yes, all count")} if sheet.unread_strikes else {}
 
 
 def _listed(rows: Mapping[int, str]) -> Iterator[str]:

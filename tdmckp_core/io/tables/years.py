@@ -5,26 +5,27 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, pairwise
 
+from tdmckp_core.io.tables.contents import holds_numbers, is_ratio, says
 from tdmckp_core.io.tables.sums import amount
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.parsing.headers import COST_WORDS, TOTAL_WORDS, bare_words, read_header
-from tdmckp_core.parsing.periods import Period, read_period
+from tdmckp_core.parsing.headers import COST_ROLES, COST_WORDS, TOTAL_WORDS, Role, bare_words, read_header
+from tdmckp_core.parsing.periods import LATER_YEARS, OUTSIDE_YEARS, Period, mentions_year, years_spanned
+
+Roles = Mapping[Column, Role]
 
 _SAYS_NOTHING = re.compile(
     r"\b(?:budget(?:ed)?|plan(?:ned)?|forecast|request(?:ed)?|proposed|est(?:imated?)?|projected|approved|"
     r"adopted|spend(?:ing)?|amount|funding|revised|indicative|provisional|original|current|draft|"
     r"ansatz|soll|planung|finanzplan|prognose|previsions?|presupuesto|previsione|begroting|raming|limit)\b"
 )
-_FLOWS = re.compile(r"\b(?:cash ?flows?|n?cf|fcf|flux|flujos?|zahlung\w*|cash)\b")
-_RUNNING = re.compile(r"\b(?:cum|cumul\w*|kumul\w+|acumul\w+)\b")
-_PAST = re.compile(r"\b(?:actuals?|outturn|spent|ytd|ist|ergebnis|realise|real|executed)\b")
-_START = re.compile(
-    r"(?:(?:planned|proposed|requested|fiscal) )?(?:start(?: year| fy)?|year|fy|startjahr|jahr)"
-)
+FLOW_WORDS = r"cash ?flows?|n?cf|fcf|flux|flujos?|zahlung\w*|cash"
+RUNNING = r"cum|cumul\w*|kumul\w+|acumul\w+|running total"
+PAST = "actuals?|outturn|spent|expended|sunk|incurred|to date|ytd|ist|ergebnis|realise|real|executed|bisher"
+_FLOWS, _RUNNING, _PAST = (re.compile(rf"\b(?:{words})\b") for words in (FLOW_WORDS, RUNNING, PAST))
 _SAMPLE = 200
 
 
@@ -62,20 +63,31 @@ class YearColumns:
     def title(self) -> str:
         return " to ".join(f'"{c.title}"' for c in dict.fromkeys((self.columns[0], self.columns[-1])))
 
-    def offsets(self) -> list[int]:
-        """How many years each column is after the first."""
+    def offsets(self) -> list[range]:
+        """For each column, the years that it is for, counted from the first. Without years, one each."""
         numbers = [period.number for column in self.columns if (period := column.header.period)]
-        if len(set(numbers)) < len(self.columns) or numbers[-1] - numbers[0] > 200:
-            return list(range(len(self.columns)))
-        return [number - numbers[0] for number in numbers]
+        if not numbers or max(numbers) - min(numbers) > 200:
+            return [range(k, k + 1) for k in range(len(self.columns))]
+        first, offsets = min(numbers), list[range]()
+        for column in self.columns:
+            span = years_spanned(column.title, is_dated=self.is_dated)
+            if period := column.header.period:
+                span = range(period.number, period.number + 1)
+            elif not span or span.start < first:
+                after = max([max(numbers) + 1, *(first + earlier.stop for earlier in offsets)])
+                span = (
+                    range(after, after + 1) if LATER_YEARS.search(column.title) else range(first, first + 1)
+                )
+            offsets.append(range(span.start - first, span.stop - first))
+        return offsets
 
 
 def by_subject(columns: Iterable[Column]) -> list[YearColumns]:
     periods = {column: column.header.period or Period(0, "") for column in columns}
     gist = {c: " ".join(_SAYS_NOTHING.sub("", bare_words(p.subject)).split()) for c, p in periods.items()}
-    counts = Counter((gist[column], period.number) for column, period in periods.items())
+    counts = Counter((gist[column], period.number, period.part) for column, period in periods.items())
     # Where a year has both a Budget and a Forecast, such words do tell the runs apart.
-    doubled = {words for (words, _), count in counts.items() if count > 1}
+    doubled = {words for (words, _, _), count in counts.items() if count > 1}
     groups: dict[tuple[str, bool], list[Column]] = {}
     for column, period in periods.items():
         words = bare_words(period.subject) if gist[column] in doubled else gist[column]
@@ -116,12 +128,96 @@ def year_columns(table: Table) -> list[YearColumns]:
         columns = list(run.columns)
         for _ in range(2):
             columns = list(dropwhile(lambda column: column.hidden, reversed(columns)))
-        numbers = [column.header.period.number for column in columns if column.header.period]
+        periods = [column.header.period for column in columns if column.header.period]
         # Cost 2020 and Cost 2024 may be one cost at two prices, but bare years may skip one without spending.
         steps = (1, 2) if run.is_dated and not run.subject else (1,)
-        if len(numbers) > 1 and all(later - earlier in steps for earlier, later in pairwise(numbers)):
+        if periods[1:] and all(
+            b.number - a.number in steps or (a.number == b.number and a.part and b.part)
+            for a, b in pairwise(periods)
+        ):
             runs.append(YearColumns(run.subject, tuple(columns)))
     return runs
+
+
+def cost_runs(roles: Roles) -> list[YearColumns]:
+    """The spending by year. A stray year, and any part of the cost that has years, joins the first run."""
+    found = by_subject(column for column, role in roles.items() if role == "spending")
+    runs = [run for run in found if run.columns[1:]] or found
+    joining = [column for run in found if run not in runs for column in run.columns]
+    joining += (column for column, role in roles.items() if role == "cost_part" and is_timed(column))
+    if runs and joining:
+        columns = sorted(
+            (*runs[0].columns, *joining),
+            key=lambda c: c.header.period.number if c.header.period else math.inf,
+        )
+        runs[0] = YearColumns(runs[0].subject, tuple(columns))
+    return runs
+
+
+def costs_of(roles: Roles) -> list[YearColumns]:
+    """All that gets a budget: single columns, and runs of years."""
+    return [YearColumns("", (c,)) for c, role in roles.items() if role in COST_ROLES] + cost_runs(roles)
+
+
+def is_timed(column: Column) -> bool:
+    return bool(column.header.period or OUTSIDE_YEARS.search(column.name) or mentions_year(column.title))
+
+
+def is_spent(column: Column) -> bool:
+    """As Spent to date and Prior years are."""
+    is_earlier = OUTSIDE_YEARS.search(column.name) and not LATER_YEARS.search(column.name)
+    return says(column, PAST) or bool(
+        is_earlier and says(column, rf"years?|spend\w*|{COST_WORDS}|fund\w*|\w*\d+")
+    )
+
+
+def is_past(column: Column, run: YearColumns) -> bool:
+    """A hidden year before the others is past too."""
+    is_earlier = OUTSIDE_YEARS.search(column.name) and not LATER_YEARS.search(column.name)
+    return says(column, PAST) or bool(is_earlier) or (column.hidden and column.index < run.columns[0].index)
+
+
+def totals_of(table: Table, run: YearColumns) -> list[Column]:
+    """The columns that say that they hold the whole of a run, such as Total, Cost and FY27-31."""
+    numbers = {period.number for column in run.columns if (period := column.header.period)}
+
+    def is_total(column: Column) -> bool:
+        span = years_spanned(column.title, is_dated=run.is_dated)
+        if len(numbers.intersection(span)) > 1:
+            return True
+        is_own = not span and not column.header.period and not OUTSIDE_YEARS.search(column.name)
+        is_worded = says(column, rf"{TOTAL_WORDS}|gesamt\w+|all years") or column.header.role == "cost"
+        return is_own and is_worded and not says(column, PAST)
+
+    others = (
+        c for c in table.columns if c not in run.columns and c.header.role in (None, "cost") and not c.hidden
+    )
+    return [column for column in others if is_total(column) and holds_numbers(table, column)]
+
+
+def beside_years(table: Table, run: YearColumns) -> list[Column]:
+    """Money before, between or after the run's years, but not another run such as Opex by year."""
+    taken = {c for other in year_columns(table) if other.subject for c in other.columns}
+    taken |= {*run.columns, *totals_of(table, run)}
+    return [
+        column
+        for column in table.columns
+        if column not in taken
+        and column.header.role in (None, "cost")
+        and (is_timed(column) or says(column, PAST))
+        if not is_ratio(table, column) and any(value for (value,) in _amounts(table, [column]))
+    ]
+
+
+def as_total_confirms(table: Table, run: YearColumns) -> Sequence[Column] | None:
+    """The columns that a total adds up: the run, perhaps without its first or last year, or with others."""
+    totals = totals_of(table, run)
+    others = [column for column in beside_years(table, run) if not is_past(column, run)] if totals else []
+    runs = [run.columns, *([run.columns[1:], run.columns[:-1]] if run.columns[2:] else [])]
+    tries = ([*own, *more] for own in runs for more in ([], others, *([column] for column in others)))
+    return next(
+        (columns for columns in tries if any(is_sum(table, total, columns) for total in totals)), None
+    )
 
 
 def spending_candidates(table: Table) -> list[YearColumns]:
@@ -170,6 +266,26 @@ def adds_up_to(table: Table, run: YearColumns, total: Column) -> bool:
     )
 
 
+def is_sum(table: Table, total: Column, parts: Sequence[Column]) -> bool:
+    """In every row, as far as rounding the parts explains."""
+    rows = [(abs(whole), abs(sum(rest))) for whole, *rest in _amounts(table, [total, *parts])]
+    return any(whole for whole, _ in rows) and all(
+        abs(a - b) <= min(len(parts) / 2, a / 200) for a, b in rows
+    )
+
+
+def parts_of(table: Table, total: Column) -> Sequence[Column]:
+    """Two or more columns next to a total that add up to it, such as one for each fund."""
+
+    def beside(columns: Sequence[Column]) -> Iterator[Sequence[Column]]:
+        numeric = [column for column in columns[:30] if holds_numbers(table, column)]
+        return (numeric[skip:end] for end in range(len(numeric), 1, -1) for skip in range(min(3, end - 1)))
+
+    place = table.columns.index(total)
+    tries = (*beside(table.columns[place + 1 :]), *beside(table.columns[:place][::-1]))
+    return next((parts for parts in tries if is_sum(table, total, parts)), ())
+
+
 def is_part_of(table: Table, part: Column, total: Column) -> bool:
     """Whether the total is the sum or the product of the columns before it, the part among them."""
     before = [column for column in table.columns if column.index < total.index][::-1]
@@ -180,17 +296,6 @@ def is_part_of(table: Table, part: Column, total: Column) -> bool:
         for count in counts
         for combined in (sum, math.prod)
     )
-
-
-def start_years(table: Table) -> dict[int, Period]:
-    """By row, the year in a column such as Planned start, where that dates the projects."""
-    for column in table.columns:
-        if _START.fullmatch(bare_words(column.name)) and not column.hidden:
-            periods = {row: read_period(text) for row, text in enumerate(table.texts(column)) if text}
-            dated = {row: period for row, period in periods.items() if period and period.is_dated}
-            if dated and len(dated) == len(periods):
-                return dated
-    return {}
 
 
 def _amounts(table: Table, columns: Sequence[Column]) -> list[list[float]]:

@@ -8,7 +8,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
 from tdmckp_core.errors import ProblemError
-from tests.io.support import imported, solved, table_of
+from tests.io.support import answered, solved, table_of
 from tests.io.tables.six_projects import (
     BEST,
     BOILER,
@@ -115,7 +115,6 @@ def test_what_is_struck_out():
     [
         ([("Project", "Cost", "Revised cost", "NPV"), *((a, 1, b, c) for a, b, c in SIX)], "B"),
         ([("Project", "NPV", "Cost", "NPV"), *((a, 1, b, c) for a, b, c in SIX)], "B"),
-        (with_column("Mandatory", *"xxxxxx"), "D"),
         (with_column("Duration", *range(1, 7)), "D"),
         (
             [("Project", "FY26", "FY27", "FY28", "FY29", "NPV"), *((a, 50, *rest) for a, *rest in BY_YEAR)],
@@ -158,8 +157,14 @@ def test_a_sale_among_negative_outlays_brings_money_in():
 
 
 def test_two_columns_that_could_be_the_cost_are_not_guessed_between():
-    with pytest.raises(ProblemError, match="--budget COLUMN=LIMIT"):
-        solved(text(("Hanke", "Hinta", "NPV", "Paino"), *((*row, 2) for row in SIX)), *USUAL)
+    rows = text(("Hanke", "Hinta", "NPV", "Paino"), *((*row, 2) for row in SIX))
+    assert answered(rows, *USUAL, answer='"Hinta"') == BEST
+
+
+def test_a_hidden_rule_is_asked_about():
+    book = sheet(with_column("Mandatory", "x", None, "x", None, None, None), hide="D")
+    assert answered(book, *USUAL, answer="These projects are mandatory") == [[190]]
+    assert answered(book, *USUAL, answer="It is no rule") == BEST
 
 
 @pytest.mark.parametrize(
@@ -236,13 +241,13 @@ def test_ways_to_head_cash_flows(years):
     assert solved(rows, "--budget", "150", "--discount-rate", "10%")[0] == [[50]]
 
 
-def test_what_a_made_npv_leaves_out_gets_a_warning():
+def test_what_a_made_npv_would_leave_out_is_asked_about():
     rows = text(
         ("Project", "Cost", "Savings Y1", "Savings Y2", "Opex Y1", "Opex Y2"), ("A", 100, 55, 121, 1, 1)
     )
-    front, notes = solved(rows, "--budget", "150", "--discount-rate", "10%")
-    assert front == [[50]]
-    assert 'The NPV leaves out "Opex Y1" and "Opex Y2"' in notes
+    options = ("--budget", "150", "--discount-rate", "10%")
+    assert answered(rows, *options, answer="Leave it out") == [[50]]
+    assert answered(rows, *options, answer="Take it off") == [[round(50 - 1 / 1.1 - 1 / 1.21, 6)]]
 
 
 @pytest.mark.parametrize("kind", ["1,5; east", "1.250", "a, b", "max(1)"])
@@ -280,13 +285,10 @@ def test_headers_that_are_no_run_of_years(headers):
 def test_numbers_that_are_not_used_are_named():
     header = ("No", "Project", "Capital cost", "Land", "Fees", "NPV", "IRR", "Units")
     rows = ((k, name, cost, 10, 3, f"{npv}*Units", "9%", 1) for k, (name, cost, npv) in enumerate(SIX, 1))
-    content, warning = text(header, *rows), 'The numbers in "Land" and "Fees" are not used, and do not count'
-    assert [each.startswith(warning) for each in imported(content).warnings] == [True]
-    for options in (USUAL, USUAL[:2]):
-        front, notes = solved(content, *options)
-        assert (front, warning in notes, 'The numbers in "IRR" are not used.' in notes) == (BEST, True, True)
+    content = text(header, *rows)
+    assert answered(content, *USUAL, answer="It is a further part") == [[167]]
+    assert answered(content, *USUAL, answer="It does not count") == BEST
+    front, notes = solved(content, "--budget", "Capital cost=111")
+    assert (front, 'The numbers in "Land", "Fees" and "IRR" are not used.' in notes) == (BEST, True)
     parts = [f"--column={part}=spending" for part in ("Land", "Fees", "Capital cost")]
-    assert '"Capital cost"' in solved(content, *USUAL, *parts[:2])[1]
-    front, notes = solved(content, *USUAL, *parts)
-    assert (front, "do not count" in notes) == ([[167]], False)
-    assert 'maximise "Land value"' in solved(content.replace("Land", "Land value"), *USUAL[:2])[1]
+    assert solved(content, *USUAL, *parts)[0] == [[167]]

@@ -122,12 +122,18 @@ def test_other_figures_by_year_are_not_the_spending(opened, years):
     assert cells(result, "cost") == [9, 4]
 
 
-def test_a_total_that_differs_is_named_and_the_years_are_used(opened):
+def test_a_total_may_include_what_was_spent_before(opened):
     result = opened("Project,Prior years,2027,2028,Total cost,NPV\nA,0,1,2,3,1\nB,5,1,2,8,1", "9")
     assert cells(result, "cost") == [[1, 2], [1, 2]]
-    notes = " ".join(result.notes)
-    assert '"Total cost" is not the sum of the years in 1 row: row 3 ("B") has 8 against 3.' in notes
-    assert '"Prior years" is not one of the years' in notes
+    assert 'The years, with "Prior years", add up to "Total cost" in every row.' in result.notes
+
+
+def test_a_total_that_differs_is_asked_about(opened):
+    table = "Project,2027,2028,Total cost,NPV\nA,1,2,3,1\nB,1,3,8,1"
+    with pytest.raises(ProblemError, match="not the sum of the years in 1 row: row 3 has 8 against 4"):
+        opened(table, "9")
+    assert cells(opened(table, "9", answers=("total=years",)), "cost") == [[1, 2], [1, 3]]
+    assert cells(opened(table, "9", answers=("total=total",)), "cost") == [[1, 2], [2, 6]]
 
 
 def test_with_one_budget_a_cost_column_goes_before_the_years(opened):

@@ -107,14 +107,14 @@ def test_another_column_decides_and_the_notes_say_so():
 
 @pytest.mark.parametrize("cells", [["1,250"], ["1.250"], ["1,250*t"], ["1,250", "2,5", "3.5"]])
 def test_what_stays_ambiguous_is_asked(cells):
-    assert column(*cells).ambiguous
+    assert [question.key for question in column(*cells).questions] == ["decimal"]
     assert "ambiguous" in cell_mistakes(column(*cells))[0]
 
 
 def test_the_answer_settles_it():
-    assert column("1,250", decimal_mark=".").draft.column("npv") == ["1250"]
-    assert column("1,250", decimal_mark=",").draft.column("npv") == ["1.25"]
-    assert "does not fit a decimal comma" in cell_mistakes(column("1,250.5", decimal_mark=","))[0]
+    assert column("1,250", answers={"decimal": "point"}).draft.column("npv") == ["1250"]
+    assert column("1,250", answers={"decimal": "comma"}).draft.column("npv") == ["1.25"]
+    assert "does not fit a decimal comma" in cell_mistakes(column("1,250.5", answers={"decimal": "comma"}))[0]
 
 
 @pytest.mark.parametrize(

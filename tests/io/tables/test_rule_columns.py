@@ -1,11 +1,9 @@
 """Columns that state a rule, or only look as if they did."""
 
-import re
-
 import pytest
 
 from tdmckp_core.errors import ProblemError
-from tests.io.support import imported, solved
+from tests.io.support import answered, asked, imported, solved
 from tests.io.tables.six_projects import (
     BEST,
     BOILER,
@@ -70,19 +68,13 @@ def test_exclusive_groups(title, cells):
         ("Group", ("", "A", "", "", "A", "")),
         ("Only together with", ("", "Depot", "", "", "", "")),
         ("Dependencies", ("", "after the survey", "", "", "", "")),
-        ("Include?", ("yes", "no", "yes", "yes", "yes", "yes")),
-        ("Status", ("New", "Cancelled", "New", "New", "New", "New")),
         ("Driver", ("Growth", "Statutory duty", "Growth", "Renewal", "Renewal", "Growth")),
         ("Notes", ("", "Instead of the depot", "", "", "", "")),
         ("Site (pick one)", ("", "A", "", "", "A", "")),
-        ("High %", ("30%",) * 6),
-        ("Latest start", ("", 2, "", "", "", "")),
     ],
 )
-def test_a_column_that_looks_like_a_rule_gets_a_note(title, cells):
-    front, notes = solved(text(*with_column(title, *cells)), *USUAL)
-    assert front == BEST
-    assert f'\n"{title}" ' in notes
+def test_a_column_that_looks_like_a_rule_is_asked_about(title, cells):
+    assert answered(text(*with_column(title, *cells)), *USUAL, answer="It is no rule") == BEST
 
 
 @pytest.mark.parametrize(
@@ -115,17 +107,16 @@ def test_a_department_that_is_written_once_holds_for_its_projects(rows):
 
 
 @pytest.mark.parametrize(
-    ("rows", "warning"),
+    ("rows", "question"),
     [
-        ([HEADER, *SIX, ("Extra", 90, 150), ("Total", 186, 355)], "Check that no row is counted twice"),
+        ([HEADER, *SIX, ("Extra", 90, 150), ("Total", 186, 355)], "Is no row counted twice?"),
         ([HEADER, *SIX, (), ("Project", "Cost ($M)", "NPV"), ("A", 1, 2)], "Row 9 heads more projects"),
         ([HEADER, ("Depot option A", 1, 2), ("Depot, Option B", 2, 3)], "look like alternatives"),
-        ([("Project", "FY27", "FY28", "FY29-33", "NPV"), *BY_YEAR], '"FY29-33" is not one of the years'),
-        ([("Project", "FY26 Actual", "FY27", "FY28", "NPV"), *BY_YEAR], '"FY26 Actual" is not one of'),
+        ([(*HEADER, "Months", "Latest start"), (*ROOF, 1, 2), (*BOILER, 1, "")], "only over budget years"),
     ],
 )
-def test_what_may_change_the_answer_gets_a_warning(rows, warning):
-    assert warning in " ".join(imported(text(*rows)).warnings)
+def test_what_may_change_the_answer_is_asked_about(rows, question):
+    assert question in asked(imported(text(*rows)))
 
 
 def test_a_column_can_be_named_as_exclusive_groups():
@@ -134,23 +125,19 @@ def test_a_column_can_be_named_as_exclusive_groups():
 
 
 @pytest.mark.parametrize(
-    ("title", "cells", "role"),
+    ("title", "cells", "answer"),
     [
-        ("Same site", (None, "North", None, None, "North", None), "exclusive_group"),
-        ("Options for", ("a", "Heat", "b", "c", "Heat", "d"), "exclusive_group"),
-        ("Lot no. (tender)", (1, 2, 1, "-", 2, "-"), "exclusive_group"),
-        ("Clash", (None, "Depot", None, None, None, None), "excludes"),
-        ("Board", ("N", "N", "Y", "N", "N", "N"), "mandatory"),
-        ("Site", "ABACBC", "exclusive_group"),
+        ("Same site", (None, "North", None, None, "North", None), "At most one"),
+        ("Options for", ("a", "Heat", "b", "c", "Heat", "d"), "At most one"),
+        ("Lot (tender)", (1, 2, 1, "-", 2, "-"), "At most one"),
+        ("Clash", (None, "Depot", None, None, None, None), "A project excludes"),
+        ("Board", ("N", "N", "Y", "N", "N", "N"), "These projects are mandatory"),
+        ("Driver", ("Growth", "Growth", "Statutory duty", "Renewal", "Renewal", "Growth"), "These projects"),
+        ("Consent order?", (0, 0, 1, 0, 0, 0), "These projects are mandatory"),
     ],
 )
-def test_cells_that_look_like_a_rule_say_how_to_use_them(title, cells, role):
-    content = text(*with_column(title, *cells))
-    unused, notes = solved(content, *USUAL)
-    assert (unused, f'"{title}" looks like a rule' in notes) == (BEST, True)
-    option = re.search(rf'--column "([^"]*={role})"', notes)[1]
-    used, notes = solved(content, *USUAL, "--column", option)
-    assert (used, "looks like a rule" in notes) == (WITHOUT_BOILER, False)
+def test_cells_that_look_like_a_rule_say_how_to_use_them(title, cells, answer):
+    assert answered(text(*with_column(title, *cells)), *USUAL, answer=answer) == WITHOUT_BOILER
 
 
 @pytest.mark.parametrize(
@@ -159,7 +146,11 @@ def test_cells_that_look_like_a_rule_say_how_to_use_them(title, cells, role):
         ("Region", "EEEWWW"),
         ("Owner", ("Ann", "Ann", None, "Bo", "Bo", None)),
         ("Remark", ("Leaks", None, "Old", None, None, None)),
-        ("Fees", (5, 5, None, None, None, None)),
+        ("Crews", (5, 5, None, None, None, None)),
+        ("Site", "ABACBC"),
+        ("Ward", (1, 2, None, 1, None, 2)),
+        ("State fund", ("x", None, None, "x", None, None)),
+        ("Category", ("Deferred maintenance", "Growth") * 3),
     ],
 )
 def test_cells_that_look_like_no_rule(title, cells):

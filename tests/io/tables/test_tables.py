@@ -11,13 +11,13 @@ import pytest
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.sources import read_source
-from tdmckp_core.io.tables import reimport, years
+from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.importing import Choices, import_table
-from tdmckp_core.io.tables.roles import guess_roles
+from tdmckp_core.io.tables.roles import guess_roles, with_answers
 from tdmckp_core.io.tables.table import find_table
 from tdmckp_core.model.judge import judge
-from tests.io.support import cell_mistakes, imported, table_of, workbook
+from tests.io.support import asked, cell_mistakes, imported, table_of, workbook
 
 HEADER, A, B, C = "name,cost,duration,npv,risk", "A,100,2,150,1", "B,200,3,260,2", "C,400,1,470,4"
 ROWS = (("A", "100", "2", "150", "1"), ("B", "200", "3", "260", "2"), ("C", "400", "1", "470", "4"))
@@ -192,13 +192,15 @@ def test_roles_are_guessed_and_a_rate_is_never_a_criterion():
         "Committed": ("5000", "input"),
         "Owner": ("Plant", "note"),
     }
-    table = table_of(";".join(columns) + "\n" + ";".join(cell for cell, _ in columns.values()))
-    assert dict(zip(columns, guess_roles(table), strict=True)) == {h: r for h, (_, r) in columns.items()}
+    for header, (cell, role) in columns.items():
+        others = {h: c for h, (c, r) in columns.items() if r not in ("maximize", "minimize")} | {header: cell}
+        table = table_of(";".join(others) + "\n" + ";".join(others.values()))
+        assert guess_roles(table)[list(others).index(header)] == role, header
 
 
 def test_choosing_a_rate_as_a_criterion_warns_and_suggests_npv():
     result = import_table(table_of("name,cost,IRR\nA,1,0.1"), Choices(("name", "cost", "maximize")))
-    assert "Use NPV" in result.warnings[0]
+    assert "Use NPV" in result.notes[0]
 
 
 def test_rules_take_ticks_ids_and_dashes():
@@ -228,7 +230,7 @@ def test_a_table_on_a_later_sheet_with_formats():
     plan = [["Plan"], [], [None, "Name", "Cost", "NPV", "Mandatory"], [None, 7, 0.1 + 0.2, "1.2M", True]]
     result = imported(workbook(formats, Cover=[["Name", "J. Doe"], ["Date", "March"]], Plan=plan))
     assert result.draft.rows == (("007", "0.3", "1200000", "yes"),)
-    assert "Hidden rows were read too" in result.warnings[0]
+    assert "Do hidden rows count?" in asked(result)
 
 
 def test_broken_workbook_cells_are_placed_and_never_zero():
@@ -253,15 +255,15 @@ def test_a_stored_value_counts_unless_it_is_the_placeholder_of_an_uncalculated_w
     assert imported(changed.getvalue()).draft.cell(0, "npv") == cell
 
 
-def npv_of(text, wish, sequence):
-    draft = replace(imported(text, npv=wish).draft, budgets=(DraftBudget("cost", "999"),))
+def npv_of(text, wish, sequence, answers=None):
+    draft = replace(imported(text, answers, npv=wish).draft, budgets=(DraftBudget("cost", "999"),))
     return judge(draft.to_problem(), sequence).vector[-1]
 
 
 def test_npv_from_cash_flows():
     text = "name,cost,duration,Year 1,Year 2\nA,100,12,110,121\nB,100,1,220,0"
     assert npv_of(text, NpvWish("10"), [0]) == pytest.approx(100)
-    assert npv_of(text, NpvWish("10%", time_unit="months"), [0, 1]) == pytest.approx(100 + 100 / 1.1)
+    assert npv_of(text, NpvWish("10%"), [0, 1], {"time-unit": "months"}) == pytest.approx(100 + 100 / 1.1)
     two_row_header = "Project,Cost,Cash flow,,\n,,Year 0,Year 1,Year 2\nA,100,-100,,242"
     wish = NpvWish("10%", less_cost=False)
     assert npv_of(two_row_header, wish, [0]) == pytest.approx(100)
@@ -280,5 +282,5 @@ def test_the_cost_is_not_taken_off_flows_that_hold_it(first_year, expected):
 
 def test_corrections_to_the_guesses_are_remembered():
     table = table_of("name,cost,Months,Laufzeit,npv\nA,1,2,3,4")
-    corrected = reimport.as_corrected(table, guess_roles(table), {"role:Laufzeit": "duration"})
+    corrected = with_answers(table, guess_roles(table), {"role:Laufzeit": "duration"})
     assert corrected == ("name", "cost", "note", "duration", "maximize")

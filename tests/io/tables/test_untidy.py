@@ -5,7 +5,7 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 
 from tdmckp_core.errors import ProblemError
-from tests.io.support import UNTIDY, UNTIDY_CASES, solved
+from tests.io.support import UNTIDY, UNTIDY_CASES, answered, imported, solved
 from tests.io.tables.six_projects import (
     BEST,
     BOILER,
@@ -104,8 +104,7 @@ def test_headers_of_several_rows(kind):
 def test_parts_of_a_cost_under_one_header_are_not_guessed_among(first):
     parts = (first, "Plant", "Fees")
     rows = text(("Project", "Cost", "", "", "NPV"), ("", *parts), *BY_YEAR)
-    with pytest.raises(ProblemError, match=r"Several columns could be the cost.*HEADER=spending"):
-        solved(rows, *USUAL)
+    assert answered(rows, *USUAL, answer="Their sum") == BEST
     assert solved(rows, *USUAL, *(f"--column=Cost {part}=spending" for part in parts))[0] == BEST
 
 
@@ -212,8 +211,7 @@ def test_a_second_line_of_equal_funding_is_no_total():
     rows = text(
         ("Project", "Source", "Cost", "NPV"), ("Roof", "Bonds", 5, 9), ("", "Grant", 5, ""), ("B", "", 1, 2)
     )
-    with pytest.raises(ProblemError, match=r"Row 3.*name is blank"):
-        solved(rows, *USUAL)
+    assert imported(rows).draft.column("cost") == ["10", "1"]
 
 
 def test_a_cell_with_several_groups_is_refused():
@@ -244,7 +242,7 @@ def test_a_column_that_formulas_compare_with_texts_stays_text(yes, no):
 def test_a_lone_sum_is_asked_about():
     rows = text(HEADER, ROOF, BOILER, ("Facilities", 48, 98), *SIX[2:])
     with pytest.raises(
-        ProblemError, match=r'Row 4 \("Facilities"\) equals the sum of rows 2 to 3.*--keep-row 4'
+        ProblemError, match=r'(?s)Row 4 \("Facilities"\) equals the sum of rows 2 to 3.*--keep-row 4'
     ):
         solved(rows, *USUAL)
     assert solved(rows, *USUAL, "--skip-bad-rows")[0] == BEST

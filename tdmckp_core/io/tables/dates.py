@@ -1,0 +1,138 @@
+"""Columns of start and end dates, as each project's earliest start and its duration in budget years."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+
+from tdmckp_core.draft.cell_text import list_text
+from tdmckp_core.errors import Mistake
+from tdmckp_core.io.tables.budget_years import BudgetYears, first_month
+from tdmckp_core.io.tables.cells import ColumnValues
+from tdmckp_core.io.tables.contents import most, sample
+from tdmckp_core.io.tables.questions import Answers, Inquiry, role_key
+from tdmckp_core.io.tables.spending import in_proportion, not_before
+from tdmckp_core.io.tables.table import Column, Table
+from tdmckp_core.parsing.headers import COST_ROLES, bare_words
+from tdmckp_core.parsing.numbers import is_dash, number_text
+from tdmckp_core.parsing.periods import Month, Period, read_months, year_in
+
+_WHOSE = r"(?:(?:planned|proposed|requested|scheduled|expected|est|estimated|target|project|fiscal|budget) )*"
+_START = re.compile(
+    rf"{_WHOSE}(?:(?:starts?|begin|commence(?:ment)?)(?: date| year| fy| month| quarter)?|"
+    r"first year|year|fy|from|start(?:jahr|datum)|jahr|beginn|(?:date de )?debut|(?:fecha de )?inicio)"
+)
+_END = re.compile(
+    rf"{_WHOSE}(?:(?:ends?|finish|completion)(?: date| year| fy| month| quarter)?|last year|to|"
+    r"end(?:jahr|datum)|ende|(?:date de |fecha de )?fin)"
+)
+
+
+def date_columns(table: Table, answers: Answers) -> list[Column]:
+    """That of the starts, and then any of the ends."""
+    dated = [
+        column
+        for column in table.columns
+        if not column.hidden and role_key(column.name) not in answers
+        if _START.fullmatch(words := bare_words(column.name)) or _END.fullmatch(words)
+        if most(sample(table, column), lambda cell: _year(str(cell)) is not None)
+    ]
+    starts, ends = ([c for c in dated if pattern.fullmatch(bare_words(c.name))] for pattern in (_START, _END))
+    return starts[:1] + ends[:1] if starts else []
+
+
+def years_named(table: Table, answers: Answers) -> list[Period]:
+    """In order."""
+    texts = {text for column in date_columns(table, answers) for text in table.texts(column)}
+    return sorted(filter(None, map(_year, sorted(texts))), key=lambda period: period.number)
+
+
+def schedule(table: Table, model: list[ColumnValues], years: BudgetYears, inquiry: Inquiry) -> dict[int, int]:
+    """Adds earliest starts and durations to the model. Returns the time at which each row starts."""
+    columns = date_columns(table, inquiry.answers)
+    if not columns or years.first is None:
+        return {}
+    months = _months(table, columns, years.first, inquiry)
+    firsts, *lasts = (
+        [_month(text, months, is_end=k > 0) for text in table.texts(c)] for k, c in enumerate(columns)
+    )
+    starts = {row: years.start_of(month // 12) for row, month in enumerate(firsts) if month is not None}
+    unread = [
+        row for row, text in enumerate(table.texts(columns[0])) if row not in starts and _is_filled(text)
+    ]
+    earliest = not_before(model, [starts.get(row, 0) for row in range(len(firsts))], is_needed=bool(unread))
+    for row in unread if earliest else ():
+        _flag(earliest, row, table, columns[0], "is neither a year nor a date")
+    inquiry.notes.append(f'A project may be put off from its "{columns[0].title}", but not brought forward.')
+    has_lengths = any(
+        v.role == "duration" or any(";" in text for text in v.texts if v.role == "cost") for v in model
+    )
+    if lasts and not has_lengths:
+        durations = ColumnValues([str(years.length)] * len(firsts), role="duration", name="duration")
+        for row, (first, last) in enumerate(zip(firsts, lasts[0], strict=True)):
+            if first is not None and last is not None and first <= last:
+                _spread(model, durations, row, Counter(month // 12 for month in range(first, last + 1)))
+            elif _is_filled(table.rows[row].text(columns[1].index)):
+                _flag(durations, row, table, columns[1], "is no date after the project's start")
+        model.append(durations)
+        inquiry.notes.append(f'Its cost is spread evenly over the months up to its "{columns[1].title}".')
+    return starts
+
+
+def _is_filled(text: str) -> bool:
+    return bool(text) and not is_dash(text)
+
+
+def _flag(values: ColumnValues | None, row: int, table: Table, column: Column, fault: str) -> None:
+    if values is not None:
+        values.texts[row] = text = table.rows[row].text(column.index)
+        values.flag(row, Mistake(f'"{text}" {fault}.', "Correct it, or leave it blank.", column=column.title))
+
+
+def _spread(model: list[ColumnValues], durations: ColumnValues, row: int, months: Mapping[int, int]) -> None:
+    """`months` has, for each year, how many of them the project runs in."""
+    durations.texts[row] = str(len(months) * int(durations.texts[row]))
+    for values in model if len(set(months.values())) > 1 else ():
+        if values.role in COST_ROLES and (cost := values.number(row)) is not None:
+            values.texts[row] = list_text(
+                map(number_text, in_proportion(cost, [*map(Decimal, months.values())]))
+            )
+
+
+def _year(text: str) -> Period | None:
+    if (period := year_in(text)) and period.is_dated:
+        return period
+    month = next((reading[text] for reading in read_months([text]) if reading), None)
+    return Period(month.year, str(month.year)) if month and not month.subject else None
+
+
+def _months(table: Table, columns: list[Column], first: Period, inquiry: Inquiry) -> dict[str, int]:
+    """For each date, 12 times its budget year, plus the months that have passed in that year."""
+    readings = read_months(sorted({text for column in columns for text in table.texts(column)})) or [{}]
+    found: dict[str, Month] = readings[0]
+    if readings[1:]:
+        example = next(text for text in found if found[text] != readings[1][text])
+        labels = {"day-first": "The day", "month-first": "The month"}
+        if (
+            inquiry.choose("dates", f'What comes first in a date such as "{example}"?', labels)
+            == "month-first"
+        ):
+            found = readings[1]
+    start = 1
+    if found and not first.label.isdigit():
+        start = first_month(
+            inquiry, f'"{columns[0].title}" has dates, and the budget is for {first.label} on.'
+        )
+    # FY28 ends in 2028, and 2027/28 begins in 2027.
+    ahead = 12 if start > 1 and not re.search(r"\d[-/–]\d", first.label) else 0
+    return {text: 12 * month.year + month.month - start + ahead for text, month in found.items()}
+
+
+def _month(text: str, months: Mapping[str, int], *, is_end: bool) -> int | None:
+    if text in months or not (period := year_in(text)) or not period.is_dated:
+        return months.get(text)
+    quarter = re.fullmatch(r"Q(\d)", period.part)
+    first, last = (3 * int(quarter[1]) - 3, 3 * int(quarter[1]) - 1) if quarter else (0, 11)
+    return 12 * period.number + (last if is_end else first)
