@@ -34,22 +34,14 @@ _ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
     help="A folder of published problems, for published and tardiness. See docs/performance.md.",
 )
 @click.option(
-    "--calendars",
-    "problems",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder with calendar-25.json, calendar-60.json, calendar-200.json and once-60.json, to use in "
-    "place of drawn ones.",
-)
-@click.option(
     "--peer",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="ParallelDD4MODO's program for four objectives, which adds the section on knapsacks.",
 )
-def _main(sections: tuple[str, ...], folder: Path | None, problems: Path | None, peer: Path | None) -> None:
+def _main(sections: tuple[str, ...], folder: Path | None, peer: Path | None) -> None:
     if _ON_PUBLISHED.keys() & sections and folder is None:
         raise click.UsageError("Published problems are not in this repository. Add --published FOLDER.")
-    on_files = {"calendars": lambda: calendars.measure(problems), "proof": lambda: proof.measure(problems)}
-    for name, measure in (_SECTIONS | on_files).items():
+    for name, measure in _SECTIONS.items():
         if name in sections or not sections:
             print(f"\n## {name}")
             measure()

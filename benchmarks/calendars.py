@@ -139,20 +139,17 @@ class Baselines:
         return self._program.highs(costs, is_whole=integral)
 
 
-def measure(folder: Path | None = None) -> None:
-    """`folder` has problem files to take the place of the three drawn ones that are named like them."""
-    named = {
-        "calendar-25": programme(25, 5, criteria=2),
-        "calendar-60": by_quarter_with_crews(60),
-        "calendar-200": ten_years_with_floors(200),
-    }
-    if folder is not None:
-        named = {name: _read(folder / f"{name}.json") for name in named}
-    _exact("calendar-25", named.pop("calendar-25"))
+def stored(name: str) -> Source:
+    """One of the problems that are kept as files."""
+    return _read(Path(__file__).parent / "problems" / f"{name}.json")
+
+
+def measure() -> None:
+    _exact("calendar-25", stored("calendar-25"))
     _exact("water utility", _read(WATER_UTILITY))
     print(f"40 projects, 5 years: {timed_front(programme(40, 5, criteria=2), 30)}")
-    for name, source in named.items():
-        _approximate(name, source, with_baseline=True)
+    for name in ("calendar-60", "calendar-200"):
+        _approximate(name, stored(name), with_baseline=True)
     for projects in (1_000, 2_000):
         _approximate(f"{projects:,} projects, 10 years", ten_years_with_floors(projects), with_baseline=False)
 

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import json
 import math
 import threading
 import time
 from functools import partial
-from pathlib import Path
 
-from benchmarks.calendars import by_quarter_with_crews, ten_years_with_floors
+from benchmarks.calendars import stored, ten_years_with_floors
 from benchmarks.portfolios import Source, once, with_rules
 from benchmarks.solver import check
 from tdmckp_core.analysis.decision.guarantee import proven_gap, search_and_polish, whole_scale
@@ -21,19 +19,16 @@ from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.preferences import Preferences
 
 
-def measure(folder: Path | None = None) -> None:
-    """`folder` has problem files to take the place of the drawn ones that are named like them."""
+def measure() -> None:
     warm_up()
     for name, source in {
-        "once-60": once(60),
-        "calendar-60": by_quarter_with_crews(60),
-        "calendar-200": ten_years_with_floors(200),
+        "once-60": stored("once-60"),
+        "calendar-60": stored("calendar-60"),
+        "calendar-200": stored("calendar-200"),
         "once-300": once(300),
         "300 with rules and a clock": with_rules(300),
         "1,000 projects, 10 years": ten_years_with_floors(1_000),
     }.items():
-        if folder is not None and (path := folder / f"{name}.json").exists():
-            source = json.loads(path.read_text(encoding="utf-8"))
         for weight in (1.0, 3.0):
             print(f"{name}, weight {weight:g}: {_proven(source, weight)}", flush=True)
 
