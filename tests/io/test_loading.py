@@ -215,6 +215,7 @@ _REFUSED = {
     "200 MB": lambda: zipped("xl/workbook.xml", bytes(2**20), 201),
     "10,000 projects": lambda: b"name,cost\n" + b"a,1\n" * 10_001,
     "limit of 10,000": lambda: workbook(Plan=[["a", 1]] * 10_300),
+    '"Plan".*200 columns': lambda: workbook(Plan=[["a"] * 201]),
     "200 columns": lambda: b"a," * 201 + b"\n" + b"1," * 201,
     "limit of 200": lambda: b"a," * 5_000_000,
 }

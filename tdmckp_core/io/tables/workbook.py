@@ -55,13 +55,12 @@ class Workbook:
             if name not in self._sheets:
                 self._sheets[name] = self._book.get_sheet_by_name(name, load_merged_cells=not self._is_ods)
         values, empty_texts = self._sheets[name], set[tuple[int, int]]()
-        rows = tuple(islice(_rows(values, keeps_spaces, empty_texts), top or limits.MAX_FILLED_ROWS + 1))
-        sheet = Sheet(rows, name)
+        if values.height * values.width > _MOST_CELLS:
+            raise _too_far(where)
         if top is None:
-            if len(rows) > limits.MAX_FILLED_ROWS:
-                raise limits.too_many_projects(where)
-            if any(len(row.cells) > limits.MAX_COLUMNS for row in rows):
-                raise limits.too_many_columns(where)
+            _check_size(values, where)
+        sheet = Sheet(tuple(islice(_rows(values, keeps_spaces, empty_texts), top)), name)
+        if top is None:
             sheet = self._with_looks(sheet, empty_texts)
         _mark_merges(sheet.rows, [] if self._is_ods else values.merged_cell_ranges)
         return sheet
@@ -107,14 +106,23 @@ def _too_far(where: str | None = None) -> ProblemError:
     return ProblemError(Mistake(cause, "Copy the project table alone into a new workbook.", where=where))
 
 
+def _check_size(sheet: calamine.CalamineSheet, where: str) -> None:
+    if sheet.height <= limits.MAX_FILLED_ROWS and sheet.width <= limits.MAX_COLUMNS:
+        return
+    counts = (len(values) - values.count("") for values in sheet.iter_rows())
+    for filled, count in enumerate(filter(None, counts), start=1):
+        if count > limits.MAX_COLUMNS:
+            raise limits.too_many_columns(where)
+        if filled > limits.MAX_FILLED_ROWS:
+            raise limits.too_many_projects(where)
+
+
 def _rows(
     sheet: calamine.CalamineSheet, keeps_spaces: bool, empty_texts: set[tuple[int, int]]
 ) -> Iterator[SheetRow]:
     """The filled rows. The places of texts that look blank are added to `empty_texts`."""
     if sheet.start is None:
         return
-    if sheet.height * sheet.width > _MOST_CELLS:
-        raise _too_far(f'Sheet "{sheet.name}"')
     # The rows come from the top of the sheet, but the columns from the first that is filled.
     for number, values in enumerate(sheet.iter_rows(preserve_errors=True, empty_as_none=True), start=1):
         cells: dict[int, Cell] = {}

@@ -20,7 +20,7 @@ from openpyxl.utils.escape import unescape
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from tdmckp_core.io.tables.excel_formulas import drop_placeholders, strike_by_rules
-from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, Stored
+from tdmckp_core.io.tables.grid import Cell, NumberFormat, Sheet, SheetRow, Stored
 from tdmckp_core.io.tables.number_formats import number_format, stored_number
 from tdmckp_core.parsing.limits import MAX_COLUMNS, MAX_FILLED_ROWS
 from tdmckp_core.parsing.numbers import number_form
@@ -81,6 +81,7 @@ class Looks:
             for column in range(span.min - 1, span.max)[:MAX_COLUMNS]
         )
         doubt = strike_by_rules(rows, source.conditional_formatting)
+        vars(source).clear()  # It and its cells refer to each other, and would wait for the collector.
         return replace(sheet, rows=rows, hidden_columns=hidden, unread_strikes=doubt)
 
     def _mixed_texts(self) -> Iterator[CellRichText | None]:
@@ -99,12 +100,15 @@ def _rows(sheet: Sheet, source: Any, empty_texts: Collection[Place]) -> Iterator
     numbers = {*values, *range(1, min(source.max_row, MAX_FILLED_ROWS) + 1)}
     columns = sorted(set(range(min(source.max_column, MAX_COLUMNS))).union(*values.values()))
     hidden = {number for number, row in source.row_dimensions.items() if row.hidden}
+    styles: dict[int, tuple[NumberFormat, bool]] = {}
     for number in sorted(numbers):
         row, known = SheetRow(number, {}, hidden=number in hidden), values.get(number, {})
         for column in columns:
             cell = source.cell(number, column + 1)
             if column in known:
-                row.cells[column], is_struck = _with_looks(known[column], cell)
+                if (style := cell.style_id) not in styles:
+                    styles[style] = number_format(cell.number_format), bool(cell.font.strike)
+                row.cells[column], is_struck = _with_looks(known[column], cell, *styles[style])
                 if is_struck:
                     row.struck.add(column)
             elif (formula := _formula(cell)) is not None and (number, column) not in empty_texts:
@@ -119,15 +123,13 @@ def _formula(cell: Any) -> str | None:
     return str(cell.value if isinstance(cell.value, str) else getattr(cell.value, "text", "="))[1:]
 
 
-def _with_looks(value: Cell, cell: Any) -> tuple[Cell, bool]:
+def _with_looks(value: Cell, cell: Any, shape: NumberFormat, is_struck: bool) -> tuple[Cell, bool]:
     """The value, and whether it is struck out."""
-    is_struck = cell.has_style and bool(cell.font.strike)
     if isinstance(value, str):
         return _visible(cell.value, is_struck) if isinstance(cell.value, CellRichText) else (value, is_struck)
     formula = _formula(cell)
-    if formula is None and not cell.has_style:
-        return value, False
-    shape = number_format(cell.number_format)
+    if formula is None and not shape.is_amount:
+        return value, is_struck
     if value.kind == "date" and shape.is_amount and formula is None and cell.data_type == "d":
         # Both libraries take the D of an unquoted USD for a day.
         value = stored_number(round(to_excel(cell.value, MAC_EPOCH), 7))  # type: ignore[no-untyped-call]
