@@ -14,7 +14,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.tables.workbook import Workbook
 from tests.io.support import FILES, UNTIDY, solved, workbook
 
-SAVED = FILES / "workbooks"
+SAVED = FILES / "exports"
 STRUCK = Font(strike=True)
 PLAN = [
     ("Name", "Cost", "NPV", "Status", "Done"),
@@ -58,7 +58,7 @@ def test_an_ods_file_with_a_strike_is_in_doubt():
 
 
 def test_a_formula_filled_down_is_in_every_cell():
-    rows = grid((SAVED / "a-formula-filled-down.xlsx").read_bytes()).rows[2:]
+    rows = grid((FILES / "traps" / "a-formula-filled-down.xlsx").read_bytes()).rows[2:]
     assert all(str(row.number) in row.cells[max(row.cells)].formula for row in rows)
 
 
