@@ -34,6 +34,7 @@ _MONTH = (
     "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|"
     "aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _PART_OF_YEAR = re.compile(rf"(?<![a-z])(?:[qhs][1-4]|quarter|qtr|{_MONTH})(?![a-z])", re.IGNORECASE)
 _QUARTER = re.compile(r"(?<![a-z])(?:[qh]|(?:quarter|qtr|half) ?)[1-4](?!\d)|(?<!\d)[1-4]q", re.IGNORECASE)
 _NAMED_MONTH = re.compile(
@@ -46,6 +47,7 @@ _YEAR_FIRST = re.compile(
 _YEAR_LAST = re.compile(
     r"(?<![\d/])(?:(\d\d?)[-/.])?(\d\d?)[-/.](20\d\d|(?<=/\d\d/)\d\d|(?<=/\d/)\d\d)(?!\d)"
 )
+_SPLIT_YEAR = re.compile(r"\d{4}[-/]\d\d")
 _SPAN = re.compile(
     r"(?<!\d)(\d{4}|\d\d?)(?:/\d\d)? ?(?:[-–]|to|bis) ?(?:fy ?)?(\d{4}|\d\d?)(?!\d)", re.IGNORECASE
 )
@@ -136,8 +138,10 @@ def read_months(texts: Iterable[str]) -> list[dict[str, Month]]:
     """The month of each text that has a date: with days first and with months first, as far as each fits."""
     readings: list[dict[str, Month]] = [{}, {}]
     for text in texts:
+        if _SPLIT_YEAR.fullmatch(text) and read_period(text):
+            continue
         if match := _NAMED_MONTH.search(text):
-            months = [[name[:3] for name in _MONTH.split("|")].index(match["month"][:3].lower()) + 1] * 2
+            months = [_MONTHS.index(match["month"][:3].lower()) + 1] * 2
         elif match := _YEAR_FIRST.search(text):
             months = [int(match["month"])] * 2
         elif match := _YEAR_LAST.search(text):
@@ -152,7 +156,9 @@ def read_months(texts: Iterable[str]) -> list[dict[str, Month]]:
 
 
 def year_in(text: str) -> Period | None:
-    """The year that a cell names, alone or with a quarter."""
+    """The year that a cell names: alone, with a quarter, or in a date."""
+    if month := next((reading[text] for reading in read_months([text]) if reading), None):
+        return None if month.subject else Period(month.year, str(month.year))
     period = read_period(text) or read_quarter(text)
     return period if period and period.label and not period.subject else None
 

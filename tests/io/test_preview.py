@@ -96,7 +96,7 @@ def as_the_options_say(app, arguments):
     boxes = {
         "--periods": "Years",
         "--rows": "Rows to keep",
-        "--delay-cost": "Cost of a year",
+        "--delay-cost": "Delay cost",
         "--discount-rate": "Discount rate",
     }
     for option, value in options:

@@ -164,14 +164,12 @@ def _choices(upload: Upload, table: Table, saved: Answers, earlier: Draft | None
     with roles_slot:
         settings.roles(upload, table, roles)
         points = settings.points(table, roles, answers, earlier, key)
+    has_benefit = bool(npv or "maximize" in roles or answers.get("delay-cost"))
+    shown = {"delay-cost": pace != "together" and has_benefit, "correlation": "range" in roles}
     with pace_row:
         periods = settings.periods(table, roles, answers, earlier, key) if pace == "years" else ""
-    shown = {"delay-cost": pace != "together", "correlation": "range" in roles}
-    with st.container(horizontal=True):
         if shown["delay-cost"]:
-            settings.typed(
-                upload, answers, "delay-cost", "Cost of a year's delay", _DELAY_TIP, "None, or 10%"
-            )
+            settings.typed(upload, answers, "delay-cost", "Delay cost", _DELAY_TIP, "0%")
         if shown["correlation"]:
             settings.typed(upload, answers, "correlation", "Correlation", _CORRELATION_TIP, str(CORRELATION))
     hidden = {setting: "" for setting, is_shown in shown.items() if not is_shown}

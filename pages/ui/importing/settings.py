@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import streamlit as st
 
@@ -103,14 +103,16 @@ def _pick(
     st.selectbox(label, format_func=options.__getitem__, label_visibility=visibility, width=300, **binding)
 
 
-def typed(
-    upload: Upload, answers: Answers, key: str, label: str, tip: str, hint: str, width: int = 167
-) -> None:
-    """A box for the answer under `key`."""
-    binding = controls.bound(
-        f"{upload.key}_{key}", answers.get(key, ""), partial(upload.answer, key), "value"
-    )
-    st.text_input(label, help=tip, placeholder=hint, width=width, **binding)
+def _binding(upload: Upload, answers: Answers, key: str) -> dict[str, Any]:
+    return controls.bound(f"{upload.key}_{key}", answers.get(key, ""), partial(upload.answer, key), "value")
+
+
+def typed(upload: Upload, answers: Answers, key: str, label: str, tip: str, hint: str) -> None:
+    """A small box, in a row of others, for the answer under `key`."""
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
+        st.markdown(f"**{label}**", width="content", help=tip)
+        binding = _binding(upload, answers, key)
+        st.text_input(label, placeholder=hint, width=70, label_visibility="collapsed", **binding)
 
 
 def header_row(key: str) -> int | None:
@@ -119,7 +121,7 @@ def header_row(key: str) -> int | None:
 
 
 def rows_and_numbers(upload: Upload, answers: Answers) -> None:
-    typed(upload, answers, "rows", "Rows to keep", _ROWS_HELP, "Detect", 300)
+    st.text_input("Rows to keep", help=_ROWS_HELP, placeholder="Detect", **_binding(upload, answers, "rows"))
     for key, label, options in (
         ("combine", "Rows that share a name", _COMBINE),
         ("decimal", "Numbers", _MARKS),
@@ -160,7 +162,7 @@ def periods(table: Table, roles: Sequence[Role], answers: Answers, earlier: Draf
     if not (known or count) and (named := dates.years_named(table, answers)):
         guess = str(BudgetYears(named[0], max(5, named[-1].number - named[0].number + 1)))
     st.markdown("**Years**", width="content", help="Their number, or the first and the last: 2027-2031.")
-    return st.text_input("Years", guess, key=f"{key}_years_{guess}", width=170, label_visibility="collapsed")
+    return st.text_input("Years", guess, key=f"{key}_years_{guess}", width=130, label_visibility="collapsed")
 
 
 def roles(upload: Upload, table: Table, given: Sequence[Role]) -> None:

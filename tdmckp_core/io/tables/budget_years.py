@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from calendar import month_name
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from tdmckp_core.draft.cell_text import list_text
@@ -13,9 +13,11 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.io.tables.grid import Cell, Stored
 from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.parsing.headers import Role
-from tdmckp_core.parsing.periods import Period, read_period, read_span
+from tdmckp_core.parsing.periods import Month, Period, read_months, read_period, read_span
 from tdmckp_core.parsing.units import time_unit
 
+CALENDAR_KEYS = ("year-starts", "dates")
+"""Of the questions that do not matter where the years are only added up."""
 NO_YEARS = "No column says which years the budget is for."
 
 
@@ -77,6 +79,20 @@ def first_month(inquiry: Inquiry, fact: str, *likely: int) -> int:
     shown = {key: label for key, label in labels.items() if key in offered}
     answer = inquiry.choose("year-starts", f"{fact} In which month does a budget year begin?", shown)
     return list(labels).index(answer or "january") + 1
+
+
+def months_of(texts: Iterable[str], inquiry: Inquiry) -> dict[str, Month]:
+    """The month of each text that is a date. It is asked whether days or months come first, if unclear."""
+    first, *other = read_months(sorted(set(texts))) or [{}]
+    if other:
+        example = next(text for text in first if first[text] != other[0][text])
+        labels = {"day-first": "The day", "month-first": "The month"}
+        if (
+            inquiry.choose("dates", f'What comes first in a date such as "{example}"?', labels)
+            == "month-first"
+        ):
+            return other[0]
+    return first
 
 
 def year_length(unit: str) -> int:

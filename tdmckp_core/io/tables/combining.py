@@ -46,7 +46,11 @@ def _combined(table: Table, column: Column, values: ColumnValues, inquiry: Inqui
     for project, (rows, texts) in enumerate(zip(table.projects, cells, strict=True)):
         distinct = list(dict.fromkeys(texts))
         faults = [replace(values.mistakes[r], where=table.places[r]) for r in rows if r in values.mistakes]
-        if faults:
+        words = [row for row in rows if values.texts[row].isalpha() and not (is_label or is_single)]
+        if not faults and words and len(texts) > 1 and values.texts[words[0]] != "t":
+            text = values.texts[words[0]]
+            faults = [Mistake(f'"{text}" is not a number.', "Enter one.", where=table.places[words[0]])]
+        elif faults:
             text = next(values.texts[row] for row in rows if row in values.mistakes)
         elif values.role in ("requires", "excludes"):
             text = join_names(dict.fromkeys(name for each in distinct for name in split_names(each, ())))

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.errors import Mistake
-from tdmckp_core.io.tables.budget_years import BudgetYears, first_month
+from tdmckp_core.io.tables.budget_years import BudgetYears, first_month, months_of
 from tdmckp_core.io.tables.cells import ColumnValues
 from tdmckp_core.io.tables.contents import most, sample
 from tdmckp_core.io.tables.questions import Answers, Inquiry, role_key
@@ -17,7 +17,7 @@ from tdmckp_core.io.tables.spending import in_proportion, not_before
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import COST_ROLES, bare_words
 from tdmckp_core.parsing.numbers import is_dash, number_text
-from tdmckp_core.parsing.periods import Month, Period, read_months, year_in
+from tdmckp_core.parsing.periods import Period, year_in
 
 _WHOSE = r"(?:(?:planned|proposed|requested|scheduled|expected|est|estimated|target|project|fiscal|budget) )*"
 _START = re.compile(
@@ -102,24 +102,13 @@ def _spread(model: list[ColumnValues], durations: ColumnValues, row: int, months
 
 
 def _year(text: str) -> Period | None:
-    if (period := year_in(text)) and period.is_dated:
-        return period
-    month = next((reading[text] for reading in read_months([text]) if reading), None)
-    return Period(month.year, str(month.year)) if month and not month.subject else None
+    period = year_in(text)
+    return period if period and period.is_dated else None
 
 
 def _months(table: Table, columns: list[Column], first: Period, inquiry: Inquiry) -> dict[str, int]:
     """For each date, 12 times its budget year, plus the months that have passed in that year."""
-    readings = read_months(sorted({text for column in columns for text in table.texts(column)})) or [{}]
-    found: dict[str, Month] = readings[0]
-    if readings[1:]:
-        example = next(text for text in found if found[text] != readings[1][text])
-        labels = {"day-first": "The day", "month-first": "The month"}
-        if (
-            inquiry.choose("dates", f'What comes first in a date such as "{example}"?', labels)
-            == "month-first"
-        ):
-            found = readings[1]
+    found = months_of((text for column in columns for text in table.texts(column)), inquiry)
     start = 1
     if found and not first.label.isdigit():
         start = first_month(

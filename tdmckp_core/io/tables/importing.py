@@ -24,7 +24,7 @@ from tdmckp_core.io.tables import (
     spending,
     years,
 )
-from tdmckp_core.io.tables.budget_years import BudgetYears, year_length
+from tdmckp_core.io.tables.budget_years import CALENDAR_KEYS, BudgetYears, year_length
 from tdmckp_core.io.tables.cash_flows import Flows, NpvWish
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns, read_columns
@@ -56,7 +56,9 @@ class Choices:
 
 def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     """With blank budgets, and the open questions. Raises ProblemError for faults beyond single cells."""
-    inquiry = Inquiry(choices.answers, list(table.questions), list(table.guesses))
+    has_years = choices.pace == "years" or choices.npv
+    asked = [question for question in table.questions if has_years or question.key not in CALENDAR_KEYS]
+    inquiry = Inquiry(choices.answers, asked, list(table.guesses))
     flows = _flows_in_use(table, choices)
     roles, in_formulas = _with_inputs(table, choices.roles, flows)
     in_flows = {c for c in (flows.columns if flows else ()) if roles[c] == "input"}
@@ -85,6 +87,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         inquiry.notes += cash_flows.make_way_for_npv(model)
         cash_flows.prepare_npv(table, columns, in_npv, choices.npv, inquiry)
     ranges = estimates.find_ranges(model, inquiry)
+    ends = {cost: [e.values for e in sides.values() if e.basis == "amount"] for cost, sides in ranges.items()}
+    spending.add_parts(model, columns, ends, inquiry)
     model += rule_doubts.alternatives(model, inquiry)
     _follow_renames(columns)
 

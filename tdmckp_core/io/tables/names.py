@@ -31,9 +31,9 @@ _VERSIONS = re.compile(
     r"\b(?:request(?:ed)?|recommended|approved|adopted|proposed|draft|final|original|revised|amended|"
     r"submitted|baseline|forecast|actuals?|v\d)\b"
 )
-_YEAR = r"years?|yr|fy|period|quarter|month|jahr|haushaltsjahr|annee|exercice|ano|anno|jaar"
+_YEAR = r"years?|yr|fy|period|quarter|month|(?:payment|posting) date|\w*jahr|annee|exercice|an+o|jaar"
 _NOT_OF_SPENDING = (
-    r"built|install\w*|construct\w*|base|price|end|last|due|earliest|latest|deadline|completion"
+    r"start|built|install\w*|construct\w*|base|price|end|last|due|earliest|latest|deadline|completion"
 )
 _MOST_VERSIONS = 6
 _Groups = list[list[int]]
@@ -154,7 +154,7 @@ def _one_version(table: Table, naming: Sequence[Column], inquiry: Inquiry) -> Ta
             text = f'Projects stand once for each "{column.title}": {quoted(versions)}. Which rows count?'
             labels = {comparison(column, "=", version): f"Only {version}" for version in versions}
             answer = inquiry.choose(f"rows:{column.name}", text, labels | {"all": "All of them"})
-            return kept_by(table, answer or next(iter(labels)))
+            return kept_by(table, answer or next(iter(labels)), f'of another "{column.title}"')
     return table
 
 
@@ -251,7 +251,10 @@ def _ask_about_repeats(table: Table, groups: _Groups, inquiry: Inquiry) -> None:
 def _made_unique(table: Table, groups: _Groups, ids: list[Column], inquiry: Inquiry) -> tuple[str, ...]:
     """Projects of one name get their ID after it, or else a label that differs, or else a count."""
     names, taken, example = list(table.names), Counter(map(fold, table.names)), ""
-    labels = [table.texts(column) for column in (*ids, *_labels(table, table.naming))]
+    labels = [table.texts(column) for column in ids]
+    for column in _labels(table, table.naming):
+        is_bare = any(text.isdigit() for text in table.texts(column))  # Ward 6 says more than 6.
+        labels.append([f"{column.name} {text}" if text and is_bare else text for text in table.texts(column)])
     for namesakes in _shared((fold(names[rows[0]]),) for rows in groups):
         firsts = [groups[k][0] for k in namesakes]
         tags = ([shortened(texts[row]) for row in firsts] for texts in labels)

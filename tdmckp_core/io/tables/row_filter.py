@@ -51,7 +51,7 @@ def candidates(table: Table, inquiry: Inquiry) -> Table:
     for column, marks, fact in _closed_rows(table):
         labels = {_none_of(column, marks): "No, leave them out", "all": "Yes, they are candidates"}
         answer = inquiry.choose(f"rows:{column.name}", f"{fact} Can these be funded?", labels)
-        table = kept_by(table, answer or "all")
+        table = kept_by(table, answer or "all", f"marked as {quoted(marks)}")
     return table
 
 
@@ -68,20 +68,25 @@ def comparison(column: Column, sign: str, text: str) -> str:
     return f'{spell(column.name)} {sign} "{escaped}"'
 
 
-def kept_by(table: Table, formula: str) -> Table:
-    """`formula` may also be "all" or "visible"."""
+def kept_by(table: Table, formula: str, why: str = "") -> Table:
+    """`formula` may also be "all" or "visible". `why` describes the other rows in words."""
     if fold(formula) == "all":
         return table
     if fold(formula) == "visible":
         kept, why = [not row.hidden for row in table.rows], "that the sheet hides"
     else:
-        kept, why = list(_holds(table, formula)), f"for which {formula} does not hold"
+        kept, why = list(_holds(table, formula)), why or f"for which {formula} does not hold"
     if not any(kept):
         raise ProblemError(Mistake(f"No row passes {formula}.", "Check its spelling.", where="Rows to keep"))
     if all(kept):
         return table
     sentence = f"Left out {count_of(kept.count(False), 'row')} {why}."
     return table.only([index for index, is_kept in enumerate(kept) if is_kept], sentence)
+
+
+def says_if_open(column: Column) -> bool:
+    """Whether its header is one such as Cancelled? or Include?, over yes and no."""
+    return re.fullmatch(f"(?:is )?(?:{_DROPPED}|{_WANTED})", bare_words(column.name)) is not None
 
 
 def _closing_marks(table: Table, column: Column) -> Iterator[str]:

@@ -13,6 +13,7 @@ from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.contents import describes, holds_ids, says
 from tdmckp_core.io.tables.grid import quoted, shortened
 from tdmckp_core.io.tables.questions import Inquiry, role_key
+from tdmckp_core.io.tables.row_filter import says_if_open
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import EXCLUSIVE, GROUP, RULES, Role, bare_words
 
@@ -49,10 +50,9 @@ def ask_about_rules(table: Table, columns: ReadColumns, used: Collection[str], i
     for column, values in columns.items():
         if values.role == "exclusive_group":
             inquiry.notes.append(f'A plan has at most one project of each group in "{column.title}".')
-        is_settled = role_key(column.name) in inquiry.answers or f"rows:{column.name}" in inquiry.answers
-        is_asked = any(question.key == f"rows:{column.name}" for question in table.questions)
+        is_settled = role_key(column.name) in inquiry.answers or says_if_open(column)
         filled = _filled(values.texts) if values.role in ("note", "input") else {}
-        if not filled or is_settled or is_asked or fold(values.name) in used or column.header.period:
+        if not filled or is_settled or fold(values.name) in used or column.header.period:
             continue
         fact, rules = _as_rule(table, column, values, filled, keys)
         if column.header.role in ("latest_start", "lag") and is_sequence and not column.hidden:

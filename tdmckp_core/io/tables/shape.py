@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.budget_years import first_month
+from tdmckp_core.io.tables.budget_years import first_month, months_of
 from tdmckp_core.io.tables.contents import could_be_cost, holds_ids, holds_numbers, is_ratio, says
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
@@ -196,6 +196,12 @@ def _with_years_across(table: Table, inquiry: Inquiry) -> Table:
     periods = [period for text in table.texts(year) if (period := year_in(text))] if year else []
     if year is None or not any(len({periods[row].number for row in rows}) > 1 for rows in table.projects):
         return table
+    months = months_of(table.texts(year), inquiry)
+    if months and (opening := min(months.values(), key=lambda month: (month.year, month.month)).month) > 1:
+        start = first_month(inquiry, f'"{year.title}" has dates.', opening)
+        ends = (months.get(text) for text in table.texts(year))
+        numbers = (m.year + (start <= m.month) if m else p.number for m, p in zip(ends, periods, strict=True))
+        periods = [Period(number, f"FY{number}") for number in numbers] if start > 1 else periods
     numeric = [
         column
         for column in table.columns

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import accumulate, pairwise
@@ -103,14 +103,25 @@ def join_costs(
     model = [
         values for column, values in columns.items() if column not in joined or fold(values.name) in kept
     ]
-    starts = _join_years(table, columns, model, years, inquiry) if runs else {}
+    return model, _join_years(table, columns, model, years, inquiry) if runs else {}
+
+
+def add_parts(
+    model: Sequence[ColumnValues],
+    columns: ReadColumns,
+    ends: Mapping[ColumnValues, Sequence[ColumnValues]],
+    inquiry: Inquiry,
+) -> None:
+    """Further parts, and what is already spent, go into the first cost and into the `ends` of its range."""
     cost = next((values for values in model if values.role in COST_ROLES), None)
+    joined = cost_names(columns)
     for column, part in columns.items():
-        if cost and part.role in ("cost_part", "spent") and column not in joined:
-            _add_part(cost, part)
-            verb = "taken off" if part.role == "spent" else "added to"
-            inquiry.notes.append(f'"{part.title}" is {verb} the cost.')
-    return model, starts
+        if cost and part.role in ("cost_part", "spent") and column.index not in joined:
+            for values in (cost, *ends.get(cost, ())):
+                _add_part(values, part)
+            inquiry.notes.append(
+                f'"{part.title}" is {"taken off" if part.role == "spent" else "added to"} the cost.'
+            )
 
 
 def _add_part(cost: ColumnValues, part: ColumnValues) -> None:
@@ -125,7 +136,7 @@ def _add_part(cost: ColumnValues, part: ColumnValues) -> None:
             cost.flag(row, replace(part.mistakes[row], column=part.title))
         elif row not in cost.mistakes and (by_year := list_parts(cost.texts[row])):
             cost.texts[row] = list_text([added([by_year[0], text]), *by_year[1:]])
-        elif row not in cost.mistakes:
+        elif row not in cost.mistakes and cost.texts[row]:
             cost.texts[row] = added([cost.texts[row], text])
 
 
