@@ -23,7 +23,8 @@ if result is None:
 work = session.workspace()
 decided = replace(work, title="", notes="", report=ReportOptions(work.report.group_by), view={})
 key = (result.plans, result.status, result.stopped_by, result.weighted_bounds, decided)
-draft = kept("report", key, partial(compose, result, decided))
+with st.spinner("Putting the report together"):
+    draft = kept("report", key, partial(compose, result, decided))
 
 top, found = st.container(), None
 with st.container():

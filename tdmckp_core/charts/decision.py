@@ -15,12 +15,13 @@ from numpy.typing import ArrayLike
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import differ, ends
 from tdmckp_core.charts import theme
+from tdmckp_core.charts.plots import Plot, distinct_points, place_plot
 from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure, number_axis
 from tdmckp_core.charts.timeline import Bar, timeline_bars
 from tdmckp_core.formatting import count_of, percent, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion
-from tdmckp_core.model.result import Floats, Indices
+from tdmckp_core.model.result import Floats
 
 _RIVAL_COLOURS = ("#2a7ab9", "#009e73", "#cc79a7", "#7b6fd0", "#56b4e9", "#999933")
 _RIVAL_SYMBOLS = ("square", "diamond", "triangle-up", "cross", "triangle-down", "x")
@@ -30,8 +31,39 @@ _OTHERS = {"name": "Other plans", "legendrank": 1001}
 
 def place_figure(advice: Advice) -> go.Figure:
     """The shortlist among all candidates: a scatter for two criteria, else a line for each criterion."""
-    columns = advice.ranked.scale.columns.tolist()
-    return _scatter(advice, columns) if len(columns) == 2 else _profile(advice)
+    if len(columns := advice.ranked.scale.columns.tolist()) != 2:
+        return _profile(advice)
+    x, y = sorted(columns, key=lambda column: advice.problem.criteria[column].sense == "max")
+    return plot_figure(place_plot(advice, x, y))
+
+
+def plot_figure(plot: Plot) -> go.Figure:
+    traces = []
+    for trace in plot.traces:
+        hovers = [
+            "<br>".join(
+                escape(f"{a.title}: {a.text(v)}", 70) for a, v in zip((plot.x, plot.y), xy, strict=True)
+            )
+            for xy in trace.points
+        ]
+        if trace.plan is not None:
+            traces.append(_marked(trace.plan, trace.number, np.array(trace.points)))
+        elif trace.look == "cloud":
+            dot = {"color": theme.MUTED, "size": 6, "opacity": 0.6}
+            traces.append(dots(trace.points, dot, name=trace.name, legendrank=1001, hovertext=hovers))
+        else:
+            line = {"color": _colour(trace.number), "width": 1.5 if trace.number else 3.5}
+            line = {"color": theme.INK, "width": 1.5, "dash": "dash"} if trace.look == "limit" else line
+            named = {"name": escape(trace.name, 30), "legendrank": trace.number}
+            hovers = [f"<b>{named['name']}</b><br>{hover}" for hover in hovers]
+            traces.append(dots(trace.points, {}, mode="lines", line=line, hovertext=hovers, **named))
+    axes = {}
+    for k, (name, axis) in enumerate((("xaxis", plot.x), ("yaxis", plot.y))):
+        axes[name] = number_axis(axis.title, axis.unit, plot.span(k))
+        axes[name]["title"]["text"] += axis.hint and f", {axis.hint}"
+        if axis.is_share:
+            axes[name] |= {"tickformat": ".0%", "range": [-0.01, 1.01]}
+    return new_figure(traces, dragmode=False, height=340, **axes)
 
 
 def positions(criteria: Sequence[Criterion], span: Floats, values: Floats) -> Floats:
@@ -39,13 +71,6 @@ def positions(criteria: Sequence[Criterion], span: Floats, values: Floats) -> Fl
     worst, best = ends(criteria, span)
     varies = differ(worst, best)
     return np.where(varies, (values - worst) / np.where(varies, best - worst, 1.0), 1.0)
-
-
-def distinct_points(points: Floats, cells: int) -> Indices:
-    """One row for each occupied cell of a grid: the same picture from far fewer points."""
-    low, spread = points.min(axis=0), np.ptp(points, axis=0)
-    grid = np.rint((points - low) / np.where(spread > 0, spread, 1.0) * cells).astype(np.int64)
-    return np.unique(grid @ (cells + 1) ** np.arange(points.shape[1]), return_index=True)[1]
 
 
 def row_bars(lengths: Sequence[float | None], **looks: Any) -> go.Bar:
@@ -163,20 +188,16 @@ def _profile(advice: Advice) -> go.Figure:
     return figure
 
 
-def _scatter(advice: Advice, columns: list[int]) -> go.Figure:
-    criteria = advice.problem.criteria
-    x, y = sorted(columns, key=lambda column: criteria[column].sense == "max")
-    points, dot = advice.ranked.plans.values[:, [x, y]], {"color": theme.MUTED, "size": 6, "opacity": 0.6}
-    points = points[distinct_points(points, 300)]
-    others = dots(points, dot, **_OTHERS, hovertext=point_hovers(points, criteria[x], criteria[y]))
-    marks = [_marked(p, n, np.array([[p.vector[x], p.vector[y]]])) for n, p in enumerate(advice.shortlist)]
-    return plane_figure([others, *reversed(marks)], criteria[x], criteria[y], dragmode=False, height=340)
+def _colour(number: int) -> str:
+    return _RIVAL_COLOURS[(number - 1) % len(_RIVAL_COLOURS)] if number else theme.HIGHLIGHT
 
 
 def _marked(plan: Plan, number: int, points: Floats) -> go.Scatter:
     """The plan with this place on the shortlist. The first is the chosen one."""
-    rival = (number - 1) % len(_RIVAL_COLOURS)
-    colour, symbol = (_RIVAL_COLOURS[rival], _RIVAL_SYMBOLS[rival]) if number else (theme.HIGHLIGHT, "circle")
+    colour, symbol = (
+        _colour(number),
+        _RIVAL_SYMBOLS[(number - 1) % len(_RIVAL_SYMBOLS)] if number else "circle",
+    )
     outline = {"color": theme.PAPER, "width": 1}
     return dots(
         points,

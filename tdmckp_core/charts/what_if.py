@@ -16,7 +16,6 @@ from tdmckp_core.analysis.sensitivity.sweep import Sweep
 from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.decision import (
-    distinct_points,
     dots,
     plan_hover,
     plane_figure,
@@ -24,6 +23,7 @@ from tdmckp_core.charts.decision import (
     row_bars,
     rows_figure,
 )
+from tdmckp_core.charts.plots import distinct_points
 from tdmckp_core.charts.theme import escape, new_figure, number_axis
 from tdmckp_core.formatting import cut, short_number
 from tdmckp_core.model.problem import Criterion

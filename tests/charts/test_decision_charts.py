@@ -7,7 +7,8 @@ from tdmckp_core.analysis.sensitivity.budget_curve import budget_curves
 from tdmckp_core.analysis.sensitivity.regret import compare, solve_scenarios
 from tdmckp_core.analysis.sensitivity.tornado import tornado
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.charts.decision import distinct_points, place_figure, positions, timelines_figure
+from tdmckp_core.charts.decision import place_figure, positions, timelines_figure
+from tdmckp_core.charts.plots import distinct_points
 from tdmckp_core.charts.what_if import budget_figure, scenarios_figure, tornado_figure
 from tdmckp_core.model.judge import judge
 from tdmckp_core.workspace.scenarios import Change, Scenario

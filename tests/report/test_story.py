@@ -70,7 +70,7 @@ def test_the_largest_are_named_and_the_rest_adds_up():
     tables = tables_in(report_bytes(compose(*large()), ".pptx"))
     assert tables["Funded"][1][:2] == ["Project 99. (mandatory)", "$109"]
     assert [row[:2] for row in tables["Funded"][-2:]] == [["The other 88", "$4,708"], ["Total", "$5,950"]]
-    assert [tables["Left out"][k][0] for k in (1, -2)] == ["Project 199.", "The other 90"]
+    assert [tables["Left out"][k][0] for k in (1, -2)] == ["Project 199.", "The other 92"]
 
 
 def test_a_deck_works_out_only_the_reasons_that_it_shows(monkeypatch):
@@ -79,7 +79,7 @@ def test_a_deck_works_out_only_the_reasons_that_it_shows(monkeypatch):
         projects, "reasons", lambda advice, only=None: asked.append(only) or reasons(advice, only=only)
     )
     report_bytes(compose(*large()), ".pptx")
-    assert list(map(len, asked)) == [10]
+    assert list(map(len, asked)) == [8]
 
 
 @pytest.mark.parametrize("template", [None, *TEMPLATES])

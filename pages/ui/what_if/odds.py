@@ -20,7 +20,8 @@ from tdmckp_core.analysis.odds import sentences
 from tdmckp_core.analysis.odds.odds import Odds, odds_of
 from tdmckp_core.analysis.sensitivity.replanning import at_confidence
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.charts.odds import cumulative_figure
+from tdmckp_core.charts.decision import plot_figure
+from tdmckp_core.charts.plots import odds_plot
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import unique_name
 
@@ -70,7 +71,7 @@ def _curve(all_odds: Sequence[Odds]) -> None:
             with st.container(horizontal=True, vertical_alignment="center"):
                 name = drop_down("Curve of", "odds_curve", names, width=180)
         alt = f"The chance that {name} comes to each amount or less"
-        chart.show(cumulative_figure(all_odds, name), "odds", 340, alt=alt, toolbar=False)
+        chart.show(plot_figure(odds_plot(all_odds, name)), "odds", 340, alt=alt, toolbar=False)
         if name == all_odds[0].spreads[0].name and (note := sentences.curve_note(all_odds[0])):
             st.caption(plain(note))
 

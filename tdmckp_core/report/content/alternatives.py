@@ -6,32 +6,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 
-import numpy as np
-
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes, run_names
 from tdmckp_core.analysis.decision.reasons import Reason
-from tdmckp_core.analysis.decision.tradeoffs import difference
+from tdmckp_core.analysis.decision.tradeoffs import change_phrase
 from tdmckp_core.analysis.filters import passing
+from tdmckp_core.charts.plots import place_plot
 from tdmckp_core.formatting import listed
+from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
-from tdmckp_core.report.content.parts import Axis, Plot, Priority, Section, Table, TableRow, Trace
+from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
 from tdmckp_core.report.content.wording import (
     best_values,
     brief,
     costs_of,
-    criterion_label,
     figures_of,
     named_or_counted,
     price_text,
 )
 
 MOST = 3
-_MOST_DOTS = 600
-_HIDDEN = 0.025
-"""Of an axis. A dot this near to a named plan lies under its mark, and LibreOffice would draw it on top."""
 _MOST_IN_A_CELL = 5
 
 
@@ -108,45 +104,34 @@ def _moved(moves: Sequence[str]) -> str:
 
 def place(advice: Advice) -> Section | None:
     """The main benefit against up to two other criteria."""
-    criteria, values, columns = (
-        advice.problem.criteria,
-        advice.ranked.plans.values,
-        advice.ranked.scale.columns,
-    )
     if len(advice.shortlist) == 1:
         return None
-    plan, *others = advice.shortlist
-    ordered = sorted(columns.tolist(), key=lambda k: criteria[k].sense != "max")
-    dots = values[np.unique(np.linspace(0, len(values) - 1, _MOST_DOTS).round().astype(int))]
-    is_sample = len(dots) < len(values)
-    named = np.array([option.vector for option in advice.shortlist])
-    near = _HIDDEN * np.ptp(np.vstack([dots, named]), axis=0)
-    axes = [Axis(criterion_label(criterion), criterion.unit) for criterion in criteria]
-
-    def plot(x: int, y: int) -> Plot:
-        is_hidden = (np.abs(dots[:, None] - named) <= near)[:, :, [x, y]].all(axis=2).any(axis=1)
-        points = dots[~is_hidden][:, [x, y]].tolist()
-        traces = [Trace("Other options" + " (a sample)" * is_sample, points, "cloud")] * bool(points)
-        traces += [Trace(other.name, [(other.vector[x], other.vector[y])], "rival") for other in others]
-        return Plot(axes[x], axes[y], [*traces, Trace(plan.name, [(plan.vector[x], plan.vector[y])], "plan")])
-
+    plan, criteria = advice.chosen, advice.problem.criteria
+    ordered = sorted(advice.ranked.scale.columns.tolist(), key=lambda k: criteria[k].sense != "max")
     rows = [
         TableRow([option.name, *(amount for _, amount in figures_of(option))], "plain" if k else "marked")
         for k, option in enumerate(advice.shortlist)
     ]
     table = Table("Plans side by side", ["Plan", *(label for label, _ in figures_of(plan))], rows)
-    charts = [plot(x, ordered[0]) for x in ordered[1:3]]
-    return Section("Alternatives", _standing(advice, ordered), charts=charts, table=table)
+    charts = [place_plot(advice, x, ordered[0]) for x in ordered[1:3]]
+    text = [f"Only this plan was made to {advice.terms.text}."] if advice.terms else []
+    return Section("Alternatives", _standing(advice), text=text, charts=charts, table=table)
 
 
-def _standing(advice: Advice, columns: list[int]) -> str:
+def _standing(advice: Advice) -> str:
+    """On the benefits alone, since the least of anything is that of doing next to nothing."""
     if advice.better_plan is not None:
         return "Other plans do better than the chosen one without giving anything up"
-    criteria = [
-        replace(advice.problem.criteria[k], name=brief(advice.problem.criteria[k].name)) for k in columns
-    ]
-    own, best = ([values[k] for k in columns] for values in (advice.chosen.vector, best_values(advice)))
     found = "" if advice.result.status == "exact" else " found"
-    if gains := difference(criteria, own, best).gains:
+    gains = [
+        change_phrase(replace(criterion, name=brief(criterion.name)), add(best, -own))
+        for criterion, own, best in zip(
+            advice.problem.criteria, advice.chosen.vector, best_values(advice), strict=True
+        )
+        if criterion.sense == "max" and add(best, -own) > 0
+    ]
+    if gains:
         return f"At best, another option{found} offers {', or '.join(gains[:2])}"
-    return f"No option{found} does better than this plan on any criterion"
+    if advice.terms and not advice.is_recommended:
+        return f"The plan gives up some of its results to {advice.terms.text}"
+    return f"No option{found} does better on one criterion without doing worse on another"

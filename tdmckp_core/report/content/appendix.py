@@ -31,7 +31,7 @@ from tdmckp_core.workspace.workspace import Workspace
 
 TOPIC = "Appendix"
 _OPTION = "An option is a plan that no other beats on one criterion without doing worse on another."
-_AT_BEST = "“At best” is the best on one criterion alone, among the options that were considered."
+_AT_BEST = "“At best” is the best on one criterion alone, among the options found that pass any filter."
 _MOST_PARAMETERS, _MOST_RULES = 36, 12
 _LONGEST = 650
 """Characters on one subject, outside the workbook."""

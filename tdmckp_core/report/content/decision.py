@@ -10,6 +10,7 @@ from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.decision.verdicts import revalued
+from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.charts.schedule import period_labels
 from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
@@ -22,7 +23,6 @@ from tdmckp_core.report.content.wording import (
     conditions,
     cost_text,
     costs_of,
-    criterion_label,
     figures_of,
     portion,
     quantity,

@@ -17,10 +17,11 @@ from tdmckp_core.analysis.sensitivity.money import estimate_note, money_cases, y
 from tdmckp_core.analysis.sensitivity.overruns import overrun
 from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.formatting import as_sentence, capitalised, percent, short_number, some_of
 from tdmckp_core.report.content.alternatives import projects_changed
 from tdmckp_core.report.content.parts import Doubt, Priority, Section, Table, TableRow
-from tdmckp_core.report.content.wording import criterion_label, is_title, named_or_counted
+from tdmckp_core.report.content.wording import is_title, named_or_counted
 
 TOPIC, TABLE = "What if we are wrong", "What if"
 _OVERRUN = 10
@@ -49,12 +50,15 @@ def money(advice: Advice, control: SearchControl) -> Iterator[Doubt]:
     ):
         return
     if cases := [case for case in money_cases(advice, control.part(0, 2)) if case.is_proven]:
-        rows = []
+        rows, finding, remark = [], cases[0].finding, ""
         for case in cases:
-            is_new = case.plan is not None and case.plan.vector != advice.chosen.vector
-            changes = projects_changed(advice.chosen, case.plan) if case.plan and is_new else case.remark
+            changes = case.remark
+            if case.plan is not None and case.plan.vector != advice.chosen.vector:
+                changes, remark = projects_changed(advice.chosen, case.plan), basis_of_replanning(advice)
             rows.append((case.label, f"{as_sentence(case.outcome)} {changes}".strip()))
-        yield Doubt(cases[0].finding, rows, basis_of_replanning(advice))
+        if cases[0].still_fits and cases[0].remark:
+            finding = f"With {cases[0].label}, this plan still fits, but no longer does all that was asked"
+        yield Doubt(finding, rows, remark)
     if (years := year_values(advice, control.part(1, 2))) and (years.is_proven or years.best_periods):
         outcome = years.sentence if years.is_proven else f"{years.sentence} {estimate_note(advice)}"
         yield Doubt(years.finding, [(f"{years.extra} more in one period", outcome)])
@@ -68,7 +72,9 @@ def costs(advice: Advice) -> Doubt | None:
     case = overrun(advice, _OVERRUN)
     if math.isinf(case.headroom):
         return None
-    if tenths := math.floor(case.headroom * 1000 + 1e-6):  # Rounded down, so that it stays true.
+    if case.headroom >= 1:
+        finding = "Costs could double before the plan passes a limit"
+    elif tenths := math.floor(case.headroom * 1000 + 1e-6):  # Rounded down, so that it stays true.
         rise = f"{'only ' if tenths < 50 else ''}{short_number(tenths / 10)}%"
         finding = f"Costs can rise by {rise} before the plan passes a limit"
     else:

@@ -11,28 +11,17 @@ from tdmckp_core.analysis.odds.odds import (
     PERCENTILES,
     RESERVE_CONFIDENCE,
     Odds,
-    Spread,
     odds_of,
 )
 from tdmckp_core.analysis.odds.sentences import chance_text
+from tdmckp_core.charts.plots import odds_plot
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import percent, short_number
 from tdmckp_core.report.content.alternatives import projects_changed
 from tdmckp_core.report.content.doubts import TOPIC
-from tdmckp_core.report.content.parts import (
-    Amount,
-    Axis,
-    Cell,
-    Plot,
-    Priority,
-    Section,
-    Table,
-    TableRow,
-    Trace,
-)
+from tdmckp_core.report.content.parts import Amount, Cell, Priority, Section, Table, TableRow
 from tdmckp_core.report.content.wording import brief, price_text
 
-_CURVE = (1, 2, *range(5, 100, 5), 98, 99)
 _MOST_COLUMNS, _MOST_SIDE_BY_SIDE = 7, 4
 _CLEARLY_SAFER = 0.1
 _PERCENTILE_HEADS = [f"{percentile}th percentile" for percentile in PERCENTILES]
@@ -63,7 +52,7 @@ def own(odds: Odds) -> Section | None:
     if first is odds.spreads[0]:
         note = f"{sentences.curve_note(odds)} {note}".strip()
     table = Table("Ranges", header, list(map(TableRow, rows)), note)
-    text, charts = sentences.findings(odds), [_curve(odds, first)]
+    text, charts = sentences.findings(odds), [odds_plot([odds], first.name)]
     return Section(TOPIC, finding, text=text, charts=charts, table=table, priority=Priority.HIGH)
 
 
@@ -119,11 +108,3 @@ def _figures(odds: Odds) -> Iterator[tuple[str, str, Cell]]:
                 f"Share of the spread from {project}",
                 Amount(round(100 * part) / 100, kind="share"),
             )
-
-
-def _curve(odds: Odds, spread: Spread) -> Plot:
-    points = [(spread.rounded(float(spread.curve[percentile])), percentile / 100) for percentile in _CURVE]
-    limits = [b.limit for b in odds.budgets if b.spending is spread and b.limit is not None]
-    traces = [Trace(f"Budget, {short_number(x, spread.unit)}", [(x, 0.0), (x, 1.0)], "limit") for x in limits]
-    chance = Axis("Chance of this or less", is_share=True)
-    return Plot(Axis(spread.name, spread.unit), chance, [Trace(odds.plan.name, points, "curve"), *traces])

@@ -6,9 +6,10 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ordering import best_other_order, delay_changes
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.filters import is_sequence
+from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.formatting import listed, some_of
 from tdmckp_core.report.content.parts import Amount, Priority, Section, Table, TableRow
-from tdmckp_core.report.content.wording import brief, criterion_label, is_title, time_text
+from tdmckp_core.report.content.wording import brief, is_title, time_text
 
 _MOST_ROWS, _MOST_NAMED = 12, 8
 

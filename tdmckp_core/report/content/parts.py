@@ -18,6 +18,7 @@ from typing import Literal
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.funding import FundingTable
 from tdmckp_core.analysis.odds.odds import Odds
+from tdmckp_core.charts.plots import Axis, Plot
 from tdmckp_core.formatting import column_writer, heading, is_money, percent, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
@@ -107,24 +108,6 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Axis:
-    title: str
-    unit: str = ""
-    is_share: bool = False
-
-    @property
-    def heading(self) -> str:
-        """For a slide, whose number formats have a currency but no other unit."""
-        return heading(self.title, "" if is_money(self.unit) else self.unit)
-
-    def amount(self, value: float) -> Amount:
-        return Amount(value, self.unit, "share" if self.is_share else "plain")
-
-    def text(self, value: float) -> str:
-        return str(self.amount(value))
-
-
-@dataclass(frozen=True)
 class Bars:
     """A bar for each name, with its figure. With limits they are upright stacks, each under its limit."""
 
@@ -144,28 +127,6 @@ class Bars:
         low = min(sum(min(value, 0) for value in stack) for stack in stacks)
         high = max(sum(max(value, 0) for value in stack) for stack in stacks)
         return low, max([high, *filter(None, self.limits)])
-
-
-@dataclass(frozen=True)
-class Trace:
-    name: str
-    points: Sequence[Sequence[float]]
-    """Each an x and a y."""
-    look: Literal["cloud", "plan", "rival", "curve", "limit"]
-    """The last two are lines."""
-
-
-@dataclass(frozen=True)
-class Plot:
-    """Dots or lines on two axes. Later traces lie on top."""
-
-    x: Axis
-    y: Axis
-    traces: Sequence[Trace]
-
-    def span(self, axis: int) -> tuple[float, float]:
-        numbers = [point[axis] for trace in self.traces for point in trace.points]
-        return min(numbers), max(numbers)
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ _LONGEST_NAME = 36
 """Ems, in a sentence."""
 _MOST_COLUMNS = 3
 """Of costs, and again of criteria."""
-_LARGEST_FUNDED, _LARGEST_LEFT_OUT = 12, 10
+_LARGEST_FUNDED, _LARGEST_LEFT_OUT = 12, 8
 _IN_THE_WORKBOOK = "The workbook lists every project."
 _CAUSES: dict[Kind, str] = {
     "barred": "by a rule",
@@ -215,7 +215,10 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
 
         def row(line: FundingLine) -> TableRow:
             reason = why[line.project]
-            return TableRow([line.name, *_figures(problem, [line]), reason.cause if rest else reason.text])
+            text, pushed_out = reason.text, set(advice.chosen.projects) - set(reason.projects)
+            if rest and reason.projects and pushed_out:
+                text = f"{reason.cause} It would push out {count_of(len(pushed_out), 'project')}."
+            return TableRow([line.name, *_figures(problem, [line]), text])
 
         if rest:
             rows = [row(line) for line in _by_cost(problem, lines) if line.project in why]

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tdmckp_core.analysis.groups import MOST_GROUPS_SHOWN
+from tdmckp_core.charts.plots import Axis
 from tdmckp_core.charts.schedule import BudgetUse, GroupSpending, budget_uses, group_spending, period_labels
 from tdmckp_core.formatting import percent, short_number
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget
-from tdmckp_core.report.content.parts import Amount, Axis, Bars, Cell, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Bars, Cell, Priority, Section, Table, TableRow
 from tdmckp_core.report.content.wording import (
     brief,
     budget_label,

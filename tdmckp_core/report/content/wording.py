@@ -12,9 +12,10 @@ from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.analysis.decision.tradeoffs import counts_things
 from tdmckp_core.analysis.filters import in_effect
 from tdmckp_core.analysis.variation import money_budgets
+from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.formatting import count_of, is_money, listed, short_number
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.problem import TIME, Budget, Criterion, Problem
+from tdmckp_core.model.problem import Budget, Criterion, Problem
 from tdmckp_core.report.content.parts import Amount
 from tdmckp_core.report.text import cut, width
 from tdmckp_core.workspace.filters import Filters
@@ -102,10 +103,6 @@ def portion(plan: Plan) -> str:
     if funded == offered > 1:
         return "both projects" if offered == 2 else f"all {offered:,} projects"
     return f"{funded:,} of {count_of(offered, 'project')}"
-
-
-def criterion_label(criterion: Criterion) -> str:
-    return "Time to finish" if criterion.name == TIME else criterion.name
 
 
 def values_of(criteria: Sequence[Criterion], numbers: Sequence[float]) -> list[Amount]:

@@ -11,27 +11,22 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.decision import plan_hover
+from tdmckp_core.charts.decision import plan_hover, plot_figure
 from tdmckp_core.charts.front import front_figure
+from tdmckp_core.charts.plots import Axis, Plot
 from tdmckp_core.charts.timeline import timeline_figure
-from tdmckp_core.report.content.parts import Axis, Bars, Chart, Plot
+from tdmckp_core.report.content.parts import Bars, Chart
 from tdmckp_core.report.ticks import round_ticks
 
 _CLOUD = "#9db4c8"
 _COLOURS = [theme.PALETTE[k] for k in (0, 2, 1, 3, 7, 5, 4, 6, 8, 9, 10, 11)]
 _RIVAL_MARKS = ("square", "diamond", "cross")
-_LOOKS: dict[str, dict[str, Any]] = {
-    "cloud": {"mode": "markers", "marker": {"color": _CLOUD}},
-    "plan": {"mode": "markers", "marker": {"color": theme.HIGHLIGHT, "size": 15}},
-    "curve": {"mode": "lines", "line": {"color": theme.HIGHLIGHT, "width": 3}},
-    "limit": {"mode": "lines", "line": {"color": theme.INK, "width": 2}},
-}
 
 
 def figure_of(chart: Chart) -> go.Figure:
     if isinstance(chart, Bars):
         return _bars(chart)
-    return _plot(chart) if isinstance(chart, Plot) else timeline_figure(chart.plan)
+    return plot_figure(chart) if isinstance(chart, Plot) else timeline_figure(chart.plan)
 
 
 def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
@@ -106,23 +101,6 @@ def _bars(bars: Bars) -> go.Figure:
         height=320 if upright else 80 + 30 * len(places),
         **{f"{across}axis": names, f"{along}axis": numbers},
     )
-
-
-def _plot(plot: Plot) -> go.Figure:
-    colours, marks, traces = cycle(_COLOURS), cycle(_RIVAL_MARKS), []
-    for trace in plot.traces:
-        if trace.look == "rival":
-            look = {"mode": "markers", "marker": {"color": next(colours), "size": 11, "symbol": next(marks)}}
-        else:
-            look = _LOOKS[trace.look]
-        xs, ys = zip(*trace.points, strict=True)
-        hovers = [
-            f"{plot.x.title}: {plot.x.text(x)}, {plot.y.title}: {plot.y.text(y)}" for x, y in trace.points
-        ]
-        hover = {"hovertext": list(map(theme.escape, hovers)), "hoverinfo": "text", "cliponaxis": False}
-        traces.append(go.Scatter(x=xs, y=ys, name=theme.escape(trace.name, 40), **look, **hover))
-    axes = {"xaxis": _axis(plot.x, *plot.span(0)), "yaxis": _axis(plot.y, *plot.span(1))}
-    return theme.new_figure(traces, dragmode=False, height=340, **axes)
 
 
 def _axis(axis: Axis, low: float, high: float) -> dict[str, Any]:

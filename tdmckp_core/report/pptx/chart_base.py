@@ -18,10 +18,10 @@ from pptx.enum.chart import (
 from pptx.oxml.ns import qn
 from xlsxwriter.utility import xl_cell_to_rowcol
 
+from tdmckp_core.charts.plots import Axis
 from tdmckp_core.formatting import office_axis_format
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.io.xlsx_cells import new_workbook, put
-from tdmckp_core.report.content.parts import Axis
 from tdmckp_core.report.pptx.canvas import Box, Canvas, describe, set_fill
 from tdmckp_core.report.text import cut, one_line
 from tdmckp_core.report.ticks import round_ticks

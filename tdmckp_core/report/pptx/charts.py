@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, cycle, zip_longest
 from typing import Any
 
@@ -12,9 +13,10 @@ from pptx.enum.chart import XL_CHART_TYPE, XL_MARKER_STYLE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 
+from tdmckp_core.charts.plots import Axis, Plot, Trace
 from tdmckp_core.formatting import heading
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.report.content.parts import Axis, Bars, Chart, Plot
+from tdmckp_core.report.content.parts import Bars, Chart
 from tdmckp_core.report.content.wording import largest_and_rest, the_other
 from tdmckp_core.report.pptx.canvas import GREY, Box, Canvas, remove, set_fill
 from tdmckp_core.report.pptx.chart_base import (
@@ -107,10 +109,11 @@ def _last_series_as_line(canvas: Canvas, chart: Any) -> None:
 
 
 def _plot(canvas: Canvas, box: Box, plot: Plot) -> None:
-    series = [(trace.name, trace.points) for trace in plot.traces]
+    traces = _without_hidden_dots(plot)
+    series = [(trace.name, trace.points) for trace in traces]
     chart = add_scatter(canvas, box, series, f"{plot.y.title} against {plot.x.title}")
     colours, marks = cycle(_ACCENTS[:-1]), cycle(_RIVAL_MARKS)
-    for drawn, trace in zip(chart.series, plot.traces, strict=True):
+    for drawn, trace in zip(chart.series, traces, strict=True):
         marker = drawn.marker
         drawn.format.line.fill.background()
         if trace.look in ("curve", "limit"):
@@ -121,12 +124,25 @@ def _plot(canvas: Canvas, box: Box, plot: Plot) -> None:
             marker.style, marker.size = XL_MARKER_STYLE.CIRCLE, 6 if len(trace.points) < 150 else 4
             paint(marker, GREY)
         else:
-            is_plan = trace.look == "plan"
+            is_plan = not trace.number
             marker.style, marker.size = (XL_MARKER_STYLE.CIRCLE, 14) if is_plan else (next(marks), 11)
             paint(marker, "accent2" if is_plan else next(colours))
     style_axis(canvas, chart.category_axis, plot.x, *plot.span(0), box.width - 70)
     style_axis(canvas, chart.value_axis, plot.y, *plot.span(1), box.height)
     add_legend(chart)
+
+
+def _without_hidden_dots(plot: Plot) -> list[Trace]:
+    """LibreOffice would draw a dot that lies under a plan's mark on top of it."""
+    marks = np.reshape([trace.points for trace in plot.traces if trace.look == "mark"], (-1, 2))
+    near = 0.025 * np.ptp([plot.span(0), plot.span(1)], axis=1)
+    traces = [
+        replace(t, points=[xy for xy in t.points if (abs(marks - xy) > near).any(axis=1).all()])
+        if t.look == "cloud"
+        else t
+        for t in plot.traces
+    ]
+    return [trace for trace in traces if trace.points]
 
 
 def _for_rows(box: Box, rows: int) -> Box:

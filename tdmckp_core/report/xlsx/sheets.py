@@ -106,7 +106,15 @@ def _plan(plan: Plan) -> Table:
 
 def _charts(report: Report) -> Table:
     rows = [
-        TableRow([section.finding, bars.axis.title, series, name, bars.axis.amount(value)])
+        TableRow(
+            [
+                section.finding,
+                bars.axis.title,
+                series,
+                name,
+                Amount(value, bars.axis.unit, "share" if bars.axis.is_share else "plain"),
+            ]
+        )
         for section in report.sections
         for bars in section.charts
         if isinstance(bars, Bars)
