@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -30,12 +31,22 @@ def from_format_1(workspace: dict[str, Any]) -> dict[str, Any]:
 
 def from_format_2(workspace: dict[str, Any]) -> dict[str, Any]:
     """Each change leaves what is damaged as it is, for `from_record` to report with its place."""
-    for change in (_roles_as_answers, _confidence_as_terms, _added_rules_by_cell):
+    for change in (_roles_as_answers, _confidence_as_terms, _added_rules_by_cell, _guesses_as_findings):
         workspace = change(workspace)
     return workspace
 
 
 STEPS = (from_format_1, from_format_2)
+
+
+def _guesses_as_findings(workspace: dict[str, Any]) -> dict[str, Any]:
+    """They ended with remedies for the analyst, and named unused columns, which reports now work out."""
+    with suppress(KeyError, TypeError, AttributeError):
+        if isinstance(old := workspace["guesses"], list):
+            kept = [text for text in old if not re.match("The numbers in .* are not used", text)]
+            remedy = r"(?<=\.) [^.]*(?: page\b| --\w)[^.]*\.$"
+            return workspace | {"guesses": [re.sub(remedy, "", text) for text in kept]}
+    return workspace
 
 
 def _roles_as_answers(workspace: dict[str, Any]) -> dict[str, Any]:

@@ -20,6 +20,12 @@ def test_corrected_roles_become_answers():
     assert (workspace.answers, workspace.view) == ({"role:Laufzeit": "duration"}, {"chart": "2-D"})
 
 
+def test_notes_on_the_table_keep_only_their_findings():
+    rule = '"Must" looks like a rule, but is not used as one.'
+    old = ['The numbers in "Upkeep" are not used.', f'{rule} To use it, add --column "Must=mandatory".']
+    assert format_2(guesses=old).guesses == (rule,)
+
+
 def test_a_confidence_becomes_a_term_of_the_choice():
     workspace = format_2()
     assert (workspace.choice.terms, workspace.shortlist[0].terms) == (SavedTerms(0.8), SavedTerms())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -67,7 +66,7 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded.", _AT_BEST],
         "Uncertainty": odds_assumptions(problem),
         "Not considered": list(workspace.left_out),
-        "How the table was read": [*_guesses(workspace), *_unused(workspace, problem)],
+        "How the table was read": [*workspace.guesses, *_unused(workspace, problem)],
         "Timing": [" ".join(_timing(problem))],
         "Criteria": [" ".join(directions), *_formulas(problem)],
         "Priorities": [] if advice is None else list(_priorities(advice)),
@@ -111,11 +110,6 @@ def _unused(workspace: Workspace, problem: Problem) -> Iterator[str]:
     known -= {*draft.scaled_columns(), fold(workspace.last_import.id_column) if workspace.last_import else ""}
     if unused := [f'"{c}"' for c in draft.columns if fold(c) in known and any(draft.column(c))]:
         yield f"The numbers in {some_of(unused, _MOST_RULES)} are not used."
-
-
-def _guesses(workspace: Workspace) -> list[str]:
-    """Without the remedies that name a page or an option, which are for the analyst."""
-    return [re.sub(r"(?<=\.) [^.]*(?: page\b| --\w)[^.]*\.$", "", guess) for guess in workspace.guesses]
 
 
 def _rules(problem: Problem) -> Iterator[str]:

@@ -124,10 +124,10 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
 def _table(book: Any, table: Table) -> None:
     sheet, rows = book.add_worksheet(table.name), table.rows[: MOST_ROWS - 1]
     lines: dict[int, int] = defaultdict(lambda: 1)
-    everything = [cell for row in rows for cell in row.cells] if table.is_one_quantity else []
+    shared = _number_formats([cell for row in rows for cell in row.cells]) if table.is_one_quantity else {}
     for column, (name, is_numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
         cells = [row.cells[column] for row in rows]
-        header, patterns = one_line(name), _number_formats(everything if table.is_one_quantity else cells)
+        header, patterns = one_line(name), shared or _number_formats(cells)
         # The indent keeps a header clear of the filter's button.
         side = {"align": "right", "indent": 2} if is_numeric else {"align": "left", "indent": 1}
         styles: dict[tuple[str, str], Any] = {}
