@@ -40,12 +40,14 @@ STEPS = (from_format_1, from_format_2)
 
 
 def _guesses_as_findings(workspace: dict[str, Any]) -> dict[str, Any]:
-    """They ended with remedies for the analyst, and named unused columns, which reports now work out."""
-    with suppress(KeyError, TypeError, AttributeError):
+    """They ended with remedies for the analyst, and some named the unused columns."""
+    with suppress(KeyError, TypeError):
         if isinstance(old := workspace["guesses"], list):
-            kept = [text for text in old if not re.match("The numbers in .* are not used", text)]
+            lists = {text: re.match("The numbers in (.*) are not used", text) for text in old}
+            unused = [name for found in lists.values() if found for name in re.findall('"(.+?)"', found[1])]
             remedy = r"(?<=\.) [^.]*(?: page\b| --\w)[^.]*\.$"
-            return workspace | {"guesses": [re.sub(remedy, "", text) for text in kept]}
+            kept = [re.sub(remedy, "", text) for text in old if not lists[text]]
+            return workspace | {"guesses": kept, "unused": unused}
     return workspace
 
 

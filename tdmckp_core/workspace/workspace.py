@@ -118,6 +118,8 @@ class Workspace:
     """Sentences on the rows that the import left out, which reports repeat."""
     guesses: tuple[str, ...] = ()
     """Sentences on how the import read the table, which reports list among the assumptions."""
+    unused: tuple[str, ...] = ()
+    """The columns of numbers that nothing used at the import."""
     template: SlideTemplate | None = None
     last_import: LastImport | None = None
     answers: dict[str, str] = field(default_factory=dict)

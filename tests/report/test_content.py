@@ -391,9 +391,12 @@ def test_a_filter_is_named_beside_the_decision_and_at_best_has_one_meaning():
     assert section(report, "Plans side by side").finding == "At best, another option offers a rise of 4 in a"
 
 
-def test_a_column_is_called_unused_only_while_no_formula_uses_it():
-    source = three_projects()
-    source["projects"] = [row | {"Upkeep": 3} for row in source["projects"]]
-    assert 'The numbers in "Upkeep" are not used.' in assumptions(compose(*solved(source)))
-    source["criteria"] = [{"name": "Net", "sense": "max", "formula": "NPV - Upkeep"}]
-    assert "not used" not in assumptions(compose(*solved(source)))
+def test_a_column_is_called_unused_only_while_no_formula_uses_it(tmp_path):
+    (path := tmp_path / "sheet.csv").write_text("name,cost,npv,Homes\nRoof,5,9,2\nLine,4,7,30\nLab,3,2,11\n")
+    opened = open_file(path, TableOptions(budgets=("8",), maximize=("npv",)))
+    text = assumptions(compose(solve(opened.problem), opened.workspace))
+    assert 'The numbers in "Homes" are not used.' in text
+    (npv,) = opened.workspace.draft.criteria
+    draft = replace(opened.workspace.draft, criteria=(replace(npv, name="Net", formula="npv + Homes"),))
+    text = assumptions(compose(solve(draft.to_problem()), replace(opened.workspace, draft=draft)))
+    assert "not used" not in text

@@ -23,7 +23,8 @@ def test_corrected_roles_become_answers():
 def test_notes_on_the_table_keep_only_their_findings():
     rule = '"Must" looks like a rule, but is not used as one.'
     old = ['The numbers in "Upkeep" are not used.', f'{rule} To use it, add --column "Must=mandatory".']
-    assert format_2(guesses=old).guesses == (rule,)
+    workspace = format_2(guesses=old)
+    assert (workspace.guesses, workspace.unused) == ((rule,), ("Upkeep",))
 
 
 def test_a_confidence_becomes_a_term_of_the_choice():

@@ -38,12 +38,16 @@ class Imported:
     questions: tuple[Question, ...] = ()
     """While any is open, the draft is only one of the things that the table may mean."""
     id_column: str = ""
+    unused: tuple[str, ...] = ()
+    """The columns of numbers that nothing uses."""
 
     def to_workspace(self) -> Workspace:
         names, rows = self.draft.column("name"), sorted(self.starts, key=self.starts.__getitem__)
         plan = tuple(NamedStart(names[row], self.starts[row]) for row in rows)
         guesses = (*self.warnings, *self.guesses)
-        return Workspace(self.draft, sheet_plan=plan or None, left_out=self.left_out, guesses=guesses)
+        return Workspace(
+            self.draft, sheet_plan=plan or None, left_out=self.left_out, guesses=guesses, unused=self.unused
+        )
 
     def to_problem(self) -> Problem:
         """Raises ProblemError, with each mistake placed in the file."""

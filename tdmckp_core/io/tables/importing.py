@@ -106,7 +106,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     _ask_about_decimals([v for v in model if v.role != "input" or fold(v.name) in used], table, inquiry)
     said = " ".join(inquiry.notes)
     inquiry.notes += column_doubts.column_notes(table, columns)
-    notes = column_doubts.unused_notes(columns, [c for c in unused if f'"{c.title}"' not in said])
+    unused = [column for column in unused if f'"{column.title}"' not in said]
+    notes = column_doubts.unused_notes(columns, unused)
     return Imported(
         draft,
         table.places,
@@ -118,6 +119,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         names={column.index: v.name for column, v in columns.items()} | spending.cost_names(columns),
         starts=starts,
         guesses=tuple(inquiry.notes),
+        unused=tuple(columns[c].name for c in unused if not c.hidden),
         questions=tuple(inquiry.questions),
         id_column=columns[ids].name if ids and ids in columns else "",
     )

@@ -39,6 +39,7 @@ class Update:
             sheet_plan=read.sheet_plan,
             left_out=read.left_out,
             guesses=read.guesses,
+            unused=read.unused,
             last_import=last,
         )
 

@@ -12,7 +12,6 @@ from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.rates import even_swaps
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.analysis.filters import apply_filters, unsure_sentence
-from tdmckp_core.analysis.groups import text_columns
 from tdmckp_core.analysis.odds.sentences import assumptions as odds_assumptions
 from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
@@ -20,7 +19,7 @@ from tdmckp_core.formulas.names import fold, mentioned
 from tdmckp_core.formulas.tree import uses_start
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
-from tdmckp_core.model.rules import RULE_COLUMNS, RULES
+from tdmckp_core.model.rules import RULES
 from tdmckp_core.model.rules.rule import in_words
 from tdmckp_core.model.status import gap_sentences
 from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
@@ -66,7 +65,7 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         "Figures": [f"They are estimates for {offered}. Totals are added up first, then rounded.", _AT_BEST],
         "Uncertainty": odds_assumptions(problem),
         "Not considered": list(workspace.left_out),
-        "How the table was read": [*workspace.guesses, *_unused(workspace, problem)],
+        "How the table was read": [*workspace.guesses, *_unused(workspace)],
         "Timing": [" ".join(_timing(problem))],
         "Criteria": [" ".join(directions), *_formulas(problem)],
         "Priorities": [] if advice is None else list(_priorities(advice)),
@@ -103,12 +102,12 @@ def _in_short(sentences: Sequence[str]) -> str:
     return text if count == len(sentences) else f"{text} The workbook has {len(sentences) - count:,} more."
 
 
-def _unused(workspace: Workspace, problem: Problem) -> Iterator[str]:
-    """From the model as it stands, since a formula may have come to use a column after the import."""
-    draft, known = workspace.draft, {fold(column) for row in problem.source["projects"] for column in row}
-    known -= {"name", *draft.formula_columns(), *map(fold, text_columns(problem)), *RULE_COLUMNS}
-    known -= {*draft.scaled_columns(), fold(workspace.last_import.id_column) if workspace.last_import else ""}
-    if unused := [f'"{c}"' for c in draft.columns if fold(c) in known and any(draft.column(c))]:
+def _unused(workspace: Workspace) -> Iterator[str]:
+    """A formula may have come to use a column since the import."""
+    draft = workspace.draft
+    idle = set(map(fold, draft.columns)) - draft.formula_columns() if workspace.unused else set()
+    idle -= {fold(group.by) for group in draft.groups}
+    if unused := [f'"{column}"' for column in workspace.unused if fold(column) in idle]:
         yield f"The numbers in {some_of(unused, _MOST_RULES)} are not used."
 
 

@@ -64,7 +64,9 @@ def test_less_money_leaves_a_plan_with_room_as_it_is_and_more_money_keeps_its_co
     assert "lower chance" in less.remark
     assert advice.terms.under(more.plan.problem).chance(more.plan) >= 0.8
     assert advice.ranked.lead(more.plan.vector, advice.chosen.vector) >= 0
-    assert less.finding in words(deck(five_years(), safe()))
+    assert "With 10% less money, this plan still fits, but no longer does all that was asked" in words(
+        deck(five_years(), safe())
+    )
 
 
 def test_a_years_worth_is_for_the_money_that_the_decision_can_use():
