@@ -14,6 +14,7 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.draft.points import points_grid
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.examples import EXAMPLES
+from tdmckp_core.formatting import listed
 
 navigation.enter()
 
@@ -39,10 +40,13 @@ with editor:
             )
     limits.budgets()
     group_rules.sentences()
+    words = points_grid(draft)
+    if unrated := list(dict.fromkeys(f'"{word.column}"' for word in words if not word.points.strip())):
+        st.info(f"Give the words in {plain(listed(unrated))} their points, under **Points**.")
     parts = {
         "Projects": projects.table,
         "Criteria": settings.criteria,
-        **({"Points": settings.points} if points_grid(draft) else {}),
+        **({"Points": settings.points} if words else {}),
         "Parameters": settings.parameters,
         "Rules": settings.rules,
         "Name and units": settings.labels,

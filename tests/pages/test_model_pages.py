@@ -89,6 +89,8 @@ def test_the_tab_of_points_shows_only_for_words():
     app = model_page(saved(PAPER | rated))
     app.session_state["model_tab"] = "Points"
     assert run(app).dataframe[0].value.to_numpy().tolist() == [["need", "High", "9"]]
+    assert "their points, under" not in words(app)
+    assert "their points, under" in words(model_page(saved(PAPER | rated | {"scales": {}})))
 
 
 SHEET = "Ref,Project,Cost,NPV\nP1,Dam,5,9\nP2,Pipe,4,7\nP3,Pump,3,3"

@@ -16,6 +16,7 @@ from tdmckp_core.io.model_workbook import model_workbook
 from tdmckp_core.workspace.file import workspace_bytes
 from tdmckp_core.workspace.workspace import Workspace
 from tests.io.support import imported, workbook
+from tests.workspace.support import newer, started
 
 ROWS = [
     ("Name", "Cost", "NPV", "Owner", "Verdict", "Bid"),
@@ -63,3 +64,10 @@ def test_a_column_stays_hidden_when_renamed_saved_or_sent_to_excel(tmp_path):
     for data in (workspace_bytes(Workspace(renamed)), model_workbook(renamed)):
         (tmp_path / "file").write_bytes(data)
         assert columns_of(load_problem(tmp_path / "file")) == {"name", "cost", "npv", "owner"}
+
+
+def test_a_newer_sheet_says_what_is_hidden():
+    shown = workbook(Plan=ROWS)
+    for earlier, later, expected in ((shown, SHEET, set()), (SHEET, SHEET, set()), (SHEET, shown, {"bid"})):
+        work, _ = newer(started(earlier, limit="9"), later)
+        assert columns_of(work.draft.to_problem()) & {"bid"} == expected
