@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ def ranked_list(problem: Problem, worth: Sequence[float]) -> Plan:
     A project brings what it needs with it, takes the first start that has room, repeats while that pays,
     and is passed over if it does not fit. Several budgets count by the share of each that a project takes.
     Where a mandatory project or a floor is missed, the list starts again with that served first.
+    Where a share of the plan is, each project also brings those that restore the shares.
     """
     matrix, rules = matrix_of(problem), problem.constraints
     ratios = _value_for_money(matrix, worth)
@@ -40,15 +42,13 @@ def ranked_list(problem: Problem, worth: Sequence[float]) -> Plan:
         return float(matrix.options.start[own[-1]]) if problem.periods and own else rules.deadline[row]
 
     mandatory, floors = sorted((row for row in ranked if rules.mandatory[row]), key=urgency), list[int]()
+    shares = [k for k, row in enumerate(matrix.rows) if row.share]
     for _ in range(_ATTEMPTS):
         funding = _Funding(matrix, worth, ratios, ranked)
         missed = [row for row in mandatory if row not in funding.runs and not funding.add(row, must=True)]
-        for k in floors:
-            funding.fill(k)
-        funding.go_down_the_list()
-        for k in funding.unmet():
-            funding.fill(k)
-        funding.restore_shares()
+        funding.meet(floors)
+        funding.go_down_the_list(shares if set(shares) & set(floors) else [])
+        funding.meet(funding.unmet())
         again = list(dict.fromkeys(missed + mandatory)), list(dict.fromkeys(funding.unmet() + floors))
         if again == (mandatory, floors):
             break
@@ -94,7 +94,10 @@ class _Funding:
         self._matrix, self._problem, self._worth = matrix, matrix.problem, np.array(worth, float)
         self._ratios, self._ranked, self._load = ratios, ranked, matrix.load([])
         self._is_firm = np.array([not (r.is_floor or r.share or is_need(r)) for r in matrix.rows], np.bool_)
-        self._given_up: set[int] = set()
+        relieved = np.unique(matrix.row[(matrix.amount < 0) & self._is_firm[matrix.row]]).tolist()
+        self._makes_room = any(not isinstance(matrix.rows[k].measure, Spent) for k in relieved)
+        """Whether a project can make room for one that was passed over, as in a mean."""
+        self._helpers = cache(self._helpers_of)
         self.sequence: list[_Funded] = []
         self.runs: dict[int, list[_Funded]] = {}
 
@@ -117,51 +120,67 @@ class _Funding:
                 return True
         return False
 
-    def go_down_the_list(self) -> None:
-        """Again from the top while that adds a project, where one can make room for another as in a mean."""
-        matrix, before = self._matrix, -1
-        relieved = np.unique(matrix.row[(matrix.amount < 0) & self._is_firm[matrix.row]]).tolist()
-        makes_room = any(not isinstance(matrix.rows[k].measure, Spent) for k in relieved)
-        while before < 0 or (makes_room and before < len(self.sequence)):
-            before = len(self.sequence)
+    def go_down_the_list(self, shares: list[int]) -> None:
+        for _ in self._passes():
             for row in self._ranked:
-                while self._ratios[row] > 0 and self.add(row):
+                while self._ratios[row] > 0 and self._add_within(row, shares):
                     pass
 
     def unmet(self) -> list[int]:
         return [int(k) for k in np.flatnonzero(self._matrix.excess(self._load))]
 
-    def fill(self, k: int) -> None:
-        """Go down the part of the list that counts toward a row, until the row is met."""
-        matrix = self._matrix
-        toward = matrix.option[(matrix.row == k) & (matrix.amount < 0)]
-        helpers, options = set(matrix.options.project[toward].tolist()), set(toward.tolist())
-        for row in filter(helpers.__contains__, self._ranked):
-            while not (matrix.counts_once[k] and row in self.runs):
-                if not matrix.excess(self._load)[k]:
-                    return
-                if not self.add(row, must=True, toward=options):
+    def meet(self, floors: list[int]) -> None:
+        """The earlier periods first, since what starts then spends in the later ones too."""
+        for k in sorted(floors, key=lambda k: (self._matrix.rows[k].slots or [math.inf])[-1]):
+            for _ in self._passes():
+                self._fill(k)
+
+    def _passes(self) -> Iterator[None]:
+        before = -1
+        while before < 0 or (self._makes_room and before < len(self.sequence)):
+            before = len(self.sequence)
+            self._helpers.cache_clear()
+            yield
+
+    def _add_within(self, row: int, shares: list[int]) -> bool:
+        """At the first start after which the list can restore these shares of the plan."""
+        load, count, starts = self._load, len(self.sequence), set(self._matrix.runs_of[row])
+        while self.add(row, toward=starts):
+            starts.discard(self.runs[row][-1].option)
+            while len(short := np.flatnonzero(self._matrix.excess(self._load)[shares])):
+                if not self._fill(shares[short[0]]):
                     break
+            else:
+                return True
+            while len(self.sequence) > count:
+                project = self.sequence.pop().project
+                self.runs[project].pop()
+                if not self.runs[project]:
+                    del self.runs[project]
+            self._load = load
+        return False
 
-    def restore_shares(self) -> None:
-        """While a share of the plan is missed, give up the last run that works against it, and fill again."""
+    def _fill(self, k: int) -> bool:
+        """Go down the part of the list that counts toward a row, until the row is met. Whether it is."""
+        helpers, options = self._helpers(k)
+        matrix, most = self._matrix, self._problem.constraints.max_runs
+        if not matrix.excess(self._load)[k]:
+            return True
+        for row in list(helpers):
+            while row not in self.runs or (not matrix.counts_once[k] and len(self.runs[row]) != most[row]):
+                if not self.add(row, must=True, toward=options):
+                    del helpers[row]  # It has no room, and so is not tried again in this pass.
+                    break
+                if not matrix.excess(self._load)[k]:
+                    return True
+        return False
+
+    def _helpers_of(self, k: int) -> tuple[dict[int, None], set[int]]:
+        """The projects that count toward a row, in the list's order, and their options that do."""
         matrix = self._matrix
-        while (k := next((k for k in self.unmet() if matrix.rows[k].share), None)) is not None:
-            against = set(matrix.option[(matrix.row == k) & (matrix.amount > 0)].tolist())
-            runs = (run for run in reversed(self.sequence) if run.option in against)
-            if (run := next(filter(self._can_go, runs), None)) is None:
-                return
-            self.sequence.remove(run)
-            self.runs[run.project].remove(run)
-            if not self.runs[run.project]:
-                del self.runs[run.project]
-            self._given_up.add(run.option)
-            self._load = self._load - self._use(run)
-            self.fill(k)
-
-    def _can_go(self, run: _Funded) -> bool:
-        worse = self._matrix.excess(self._load - self._use(run)) > self._matrix.excess(self._load)
-        return all(self._matrix.rows[k].share for k in np.flatnonzero(worse))
+        options = matrix.option[(matrix.row == k) & (matrix.amount < 0)]
+        helpers = set(matrix.options.project[options].tolist())
+        return dict.fromkeys(filter(helpers.__contains__, self._ranked)), set(options.tolist())
 
     def _use(self, run: _Funded) -> Floats:
         use = self._matrix.use(run.option)
@@ -180,7 +199,7 @@ class _Funding:
         fitting = matrix.fitting(
             row, load, self._is_firm & ~matrix.counts_once if is_repeat else self._is_firm
         )
-        fitting = [k for k in fitting if k not in self._given_up and (among is None or k in among)]
+        fitting = [k for k in fitting if among is None or k in among]
         if problem.periods:
             earlier = [new.get(other) or self.runs[other][0] for other in rules.requires[row]]
             ready = max((run.finish + rules.lag[row] for run in earlier), default=0.0)
