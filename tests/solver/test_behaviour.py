@@ -1,6 +1,7 @@
 """What the solver says and does beside the front: notes, refusals, limits and repeatability."""
 
 import json
+import math
 import os
 import threading
 
@@ -15,6 +16,7 @@ from tdmckp_core.model.status import gap_sentences
 from tdmckp_core.solver.labelling import engine, sequences
 from tdmckp_core.solver.labelling.kernels.bounds import find_local_upper_bounds
 from tdmckp_core.solver.pareto.dominance import find_dominators
+from tdmckp_core.solver.polishing import bound_each_criterion, with_bounds
 from tdmckp_core.solver.search import Search, solve
 from tdmckp_core.solver.steps import finish
 from tdmckp_core.validation import parse_problem
@@ -275,7 +277,8 @@ def test_finding_local_upper_bounds_gives_up_on_too_many_criteria():
 
 def test_the_proven_gap_knows_that_only_one_run_can_be_first():
     fades = [{"value": "100 * 0.9^t"}] * 26
-    result = solve(table(*fades, budget=20), time_limit=0)
+    result = Search(table(*fades, budget=20)).run(None, CancelAfter(6))
+    result = with_bounds(result, bound_each_criterion(result, math.inf, bool))
     true_best = 100 * (1 - 0.9**20) / 0.1
     assert true_best <= result.best_possible["value"] < 1.2 * true_best
 

@@ -28,7 +28,6 @@ from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.lagrangian import LagrangianBounds, can_be_priced
 from tdmckp_core.solver.labelling.local_search import LocalSearch
 from tdmckp_core.solver.labelling.optimistic_runs import quick_moments
-from tdmckp_core.solver.labelling.queueing import best_in_a_queue
 from tdmckp_core.solver.labelling.repeats import RepeatSearch, repeats_freely
 from tdmckp_core.solver.labelling.sequences import SequenceSearch
 from tdmckp_core.solver.labelling.subsets import SubsetSearch
@@ -154,8 +153,7 @@ class LabellingEngine:
 
     @cached_property
     def _best_possible(self) -> dict[str, float]:
-        tightest = np.maximum(self._first_bounds.best_possible(), best_in_a_queue(self.instance))
-        bounds = zip(self.instance.problem.criteria, tightest.tolist(), strict=True)
+        bounds = zip(self.instance.problem.criteria, self._first_bounds.best_possible().tolist(), strict=True)
         return {
             criterion.name: criterion.sign * bound + 0.0 for criterion, bound in bounds if np.isfinite(bound)
         }
