@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 from tdmckp_core.cli.commands import main
+from tdmckp_core.model.rules import RULE_COLUMNS
+from tdmckp_core.validation import shape
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,3 +53,10 @@ def test_links_lead_somewhere_and_the_readme_lists_every_page():
         linked[page] = {(page.parent / target).resolve() for target in targets}
         assert [target for target in linked[page] if not target.exists()] == []
     assert {page.resolve() for page in PAGES[1:]} <= linked[PAGES[0]]
+
+
+def test_one_page_has_every_key_of_the_problem_file():
+    page = (ROOT / "docs" / "problem-file.md").read_text(encoding="utf-8")
+    keys = [*shape._KEYS, *shape._BUDGET_KEYS, *shape._CALENDAR_KEYS, *RULE_COLUMNS]
+    keys += [key for _, own in shape._ENTRIES.values() for key in own]
+    assert [key for key in keys if f"`{key}`" not in page] == []

@@ -108,7 +108,8 @@ def group_limits(problem: Problem, most_runs: Sequence[int]) -> list[WholeLimit]
         amounts = {project: row.coefficient(problem, bare_run(problem, project)) for project in projects}
         counts_once = isinstance(row.measure, Chosen) and any(most_runs[project] > 1 for project in amounts)
         has_both_signs = min(amounts.values(), default=0) < 0 < max(amounts.values(), default=0)
-        if problem.timing.has_time and (counts_once or has_both_signs):
+        is_steady = all(row.measure.is_steady(problem, project) for project in amounts)
+        if problem.timing.has_time and (counts_once or has_both_signs or not is_steady):
             cause = f"{row.rule.clause(problem)}, and the search for sequences cannot keep such a rule."
             raise ProblemError(Mistake(cause, "Plan with a calendar or with no clock."))
         column = problem.budgets[row.measure.budget].column if isinstance(row.measure, Spent) else ""
