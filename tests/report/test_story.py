@@ -10,15 +10,18 @@ from click.testing import CliRunner
 
 from tdmckp_core import ProblemError, solve
 from tdmckp_core.cli.commands import _tdmckp
+from tdmckp_core.io.loading import open_file
+from tdmckp_core.io.options import TableOptions
 from tdmckp_core.report import report_bytes
 from tdmckp_core.report.content import projects
 from tdmckp_core.report.content.composing import arranged, compose
 from tdmckp_core.report.content.parts import Priority, Section
 from tdmckp_core.report.content.story import story
+from tdmckp_core.solver import search
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.renaming import rename_column
 from tdmckp_core.workspace.workspace import ReportOptions
-from tests.report.reading import check_deck, sheets_in, slides_in, tables_in, text_on, words_in
+from tests.report.reading import charts_in, check_deck, sheets_in, slides_in, tables_in, text_on, words_in
 from tests.report.situations import LONG, drawn, report_of, solved
 from tests.report.templates import TEMPLATES
 
@@ -159,3 +162,17 @@ def test_the_command_line_and_python_take_the_grouping_and_the_appendix(tmp_path
     assert "no column" in str(CliRunner().invoke(_tdmckp, [*command, "--group-by", "Dept"]).exception)
     with pytest.raises(ProblemError, match='"Department" and "Ward"'):
         result.report(tmp_path / "c.pptx", group_by="Dept")
+
+
+def test_a_sheets_numbered_districts_are_groups_and_not_formulas(tmp_path):
+    rows = [f"Road {k},District {k % 3},{5 + k},{k}" for k in range(12)]
+    (path := tmp_path / "roads.csv").write_text("\n".join(["name,District,cost,npv", *rows]))
+    opened = open_file(path, TableOptions(budgets=("50",), maximize=("npv",)))
+    groups = compose(search.solve(opened.problem), opened.workspace).funding.groups
+    assert [group.name for group in groups] == ["District 0", "District 1", "District 2"]
+    assert opened.workspace.unused == ()
+
+
+def test_long_names_stay_distinct_on_a_chart():
+    deck = report_bytes(compose(*solved(city(20, "sequence", name=LONG))), ".pptx")
+    assert len(set(charts_in(deck)[0].plots[0].categories)) == 10

@@ -53,8 +53,8 @@ def most(cells: Sequence[Cell], test: Callable[[Cell], bool]) -> bool:
 
 
 def holds_numbers(table: Table, column: Column) -> bool:
-    """Or formulas."""
-    names = {fold(other.name) for other in table.columns}
+    """Or formulas, which never use their own column: "Ward 3" under Ward is a text."""
+    names = {fold(other.name) for other in table.columns} - {fold(column.name)}
 
     def is_numeric(cell: Cell) -> bool:
         if isinstance(cell, Stored):

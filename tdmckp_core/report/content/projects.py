@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -35,7 +36,7 @@ _LONGEST_NAME = 36
 _MOST_COLUMNS = 3
 """Of costs, and again of criteria."""
 _LARGEST_FUNDED, _LARGEST_LEFT_OUT = 12, 8
-_IN_THE_WORKBOOK = "The workbook lists every project."
+_THE_LARGEST = "These are the largest. The workbook lists every project."
 _CAUSES: dict[Kind, str] = {
     "barred": "by a rule",
     "rule": "by a rule",
@@ -155,32 +156,25 @@ def _funded(plan: Plan, funding: FundingTable) -> Section:
     problem, lines = plan.problem, _lines(funding.groups, funded=True)
     when = ["Start"] if problem.timing.has_time else []
     when += ["Times done"] if len(plan.runs) > len(plan.runs_of) else []
+    blanks = [""] * len(when)
 
     def row(line: FundingLine, most: int) -> TableRow:
         name = f"{line.name} (mandatory)" if problem.constraints.mandatory[line.project] else line.name
         cells: dict[str, Cell] = {"Start": line.start, "Times done": Amount(len(line.runs))}
         return TableRow([name, *(cells[head] for head in when), *_figures(problem, [line], most)])
 
-    def sums(name: str, own: Sequence[FundingLine], most: int) -> list[Cell]:
-        return [name, *[""] * len(when), *_figures(problem, own, most)]
-
     def table(most: int, largest: int | None = None) -> Table:
-        rows, note = [], ""
-        if largest is None:
-            for group in (group for group in funding.groups if group.total.funded):
-                own = _lines([group], funded=True)
-                if funding.group_by:
-                    name = f"{group.name} ({len(own):,} of {group.total.count:,})"
-                    rows.append(TableRow(sums(name, own, most), "group"))
-                rows += [row(line, most) for line in own]
-        else:
-            shown, rest = largest_and_rest(_by_cost(problem, lines), largest)
-            rows = [row(line, most) for line in shown]
-            if rest:
-                rows.append(TableRow(sums(the_other(rest), rest, most)))
-                note = f"These are the largest. {_IN_THE_WORKBOOK}"
-        rows.append(TableRow(sums("Total", lines, most), "total"))
-        return Table(FUNDED, ["Project", *when, *_figure_heads(problem, most)], rows, note)
+        shown, rest = largest_and_rest(_by_cost(problem, lines), largest or len(lines))
+        rows = _listing(
+            funding,
+            shown,
+            rest,
+            partial(row, most=most),
+            lambda own: [*blanks, *_figures(problem, own, most)],
+        )
+        return Table(
+            FUNDED, ["Project", *when, *_figure_heads(problem, most)], rows, _THE_LARGEST if rest else ""
+        )
 
     short = table(_MOST_COLUMNS + 1, _LARGEST_FUNDED if is_large(problem) else None)
     return Section(
@@ -211,7 +205,8 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
         note += " The figures are for the project's earliest start."
 
     def table(why: Reasons) -> Table:
-        rows, rest = [], [line for line in lines if line.project not in why]
+        shown = [line for line in _by_cost(problem, lines) if line.project in why]
+        rest = [line for line in lines if line.project not in why]
 
         def row(line: FundingLine) -> TableRow:
             reason = why[line.project]
@@ -220,18 +215,9 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
                 text = f"{reason.cause} It would push out {count_of(len(pushed_out), 'project')}."
             return TableRow([line.name, *_figures(problem, [line]), text])
 
-        if rest:
-            rows = [row(line) for line in _by_cost(problem, lines) if line.project in why]
-            rows.append(TableRow([the_other(rest), *_figures(problem, rest), _IN_THE_WORKBOOK]))
-        else:
-            for group in funding.groups:
-                if (own := _lines([group], funded=False)) and funding.group_by:
-                    name = f"{group.name} ({len(own):,} of {group.total.count:,})"
-                    rows.append(TableRow([name, *_figures(problem, own), ""], "group"))
-                rows += map(row, own)
-        rows.append(TableRow(["Total", *_figures(problem, lines), ""], "total"))
+        rows = _listing(funding, shown, rest, row, lambda own: [*_figures(problem, own), ""])
         header = ["Project", *_figure_heads(problem), "Why it is left out"]
-        return Table(LEFT_OUT, header, rows, f"These are the largest. {note}" if rest else note)
+        return Table(LEFT_OUT, header, rows, f"{_THE_LARGEST} {note}" if rest else note)
 
     short = table(why)
     return Section(
@@ -251,6 +237,24 @@ def _left_out_finding(problem: Problem, lines: Sequence[FundingLine], why: Reaso
     if count == len(lines):
         return f"{finding} {_CAUSES[kind]}"
     return f"{finding}, most {_CAUSES[kind]}" if 2 * count > len(lines) else finding
+
+
+def _listing(
+    funding: FundingTable,
+    shown: Sequence[FundingLine],
+    rest: Sequence[FundingLine],
+    row: Callable[[FundingLine], TableRow],
+    sums: Callable[[Sequence[FundingLine]], Sequence[Cell]],
+) -> list[TableRow]:
+    """With a rest, one row sums it up. A whole list is by group, with subtotals."""
+    rows = [*map(row, shown), TableRow([the_other(rest), *sums(rest)])] if rest else []
+    for group in () if rest else funding.groups:
+        if (own := _lines([group], funded=shown[0].is_funded)) and funding.group_by:
+            rows.append(
+                TableRow([f"{group.name} ({len(own):,} of {group.total.count:,})", *sums(own)], "group")
+            )
+        rows += map(row, own)
+    return [*rows, TableRow(["Total", *sums([*shown, *rest])], "total")]
 
 
 def _figure_heads(problem: Problem, most: int = _MOST_COLUMNS) -> list[str]:

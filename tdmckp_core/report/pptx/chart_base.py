@@ -19,7 +19,7 @@ from pptx.oxml.ns import qn
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from tdmckp_core.charts.plots import Axis
-from tdmckp_core.formatting import office_axis_format
+from tdmckp_core.formatting import cut_apart, office_axis_format
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.io.xlsx_cells import new_workbook, put
 from tdmckp_core.report.pptx.canvas import Box, Canvas, describe, set_fill
@@ -51,7 +51,8 @@ def add_bars(
     """Lying bars have the first name on top."""
     lines = max(1, int((box.height - 60) / len(names) / (1.25 * _SIZE)))
     data: Any = _BarData()  # type: ignore[no-untyped-call]
-    data.categories = [_label(text, 0.4 * box.width / _SIZE * lines) for text in names]
+    ems = 0.4 * box.width / _SIZE * lines
+    data.categories = [_label(text, ems) for text in cut_apart(names, max(2, int(1.5 * ems)))]
     for title, numbers in series:
         data.add_series(_label(title, 24), numbers)
     chart = _add(canvas, box, kind, data, name)
