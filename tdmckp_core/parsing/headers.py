@@ -94,13 +94,17 @@ _RANK = re.compile(
     r"\b(?:ranks?|ranking|ranked|rang|rangfolge|(?:priority|merit|preference) order|order of \w+|position|"
     r"1 (?:is |being )?(?:the )?(?:best|highest|top|first|most))\b"
 )
+_SCORE = re.compile(r"\b(?:score|priority|tier|rating)\b")
 _RATIO_OR_AMOUNT = re.compile(r"\b(?:margin|yield)\b")
 _NPV = r"npv\d*|net present value|kapitalwert|barwert|^(?:van|vpl|vpn|ncw)$|val\w+ actu[ae]l\w* net\w+"
 _DISCOUNT_RATE = re.compile(
     r"\d[\d.,]* ?%(?: (?:wacc|(?:discount )?rate))?|(?:wacc|discount rate) ?\d[\d.,]* ?%", re.IGNORECASE
 )
 _GAINS = r"reduction|reduced|avoided|avoidance|saved|savings?|abated|abatement|mitigation|mitigated"
-BEARS_ON_NPV = "salvage|residual|terminal|scrap|resale|restwert|opex|(?:operating|running) costs?"
+BEARS_ON_NPV = (
+    "salvage|residual|terminal|scrap|(?:re)?sale|disposal|(?:end|final|closing|exit) value|restwert|opex|"
+    "(?:operating|running) costs?"
+)
 EXCLUSIVE = r"(?:exclu\w+|esclu\w+|exklusiv\w*|alternati\w+|variant\w*|mutex|either or)"
 GROUP = r"groups?|sets?|family|cluster|gruppe|groupe|grupo|gruppo|groep"
 COST_WORDS = (
@@ -129,7 +133,8 @@ _WORDS: dict[Role, str] = {
     "maximize": f"{_NPV}|{_GAINS}|benefits?|profit|revenues?|nutzen|nutzwert|benefices?|beneficios?|"
     "einsparung\\w*|economies|ahorros?|"
     "risk (?:adjusted|weighted) (?:value|return|payoff)|strategic|appreciation|jobs",
-    "minimize": "risks?|risiko|risque|riesgo|emissions?|co2e?|carbon|downtime|disruption",
+    "minimize": "risks?(?! (?:allowance|provision|contingency|reserve|budget|pot))|"
+    "risiko|risque|riesgo|emissions?|co2e?|carbon|downtime|disruption",
     "cost": COST_WORDS,
     "duration": "duration",
     "name": "name",
@@ -167,7 +172,8 @@ class Header:
     @property
     def is_rank(self) -> bool:
         """Whether 1 comes first. Such a column is no benefit."""
-        return _RANK.search(bare_words(self.text)) is not None
+        is_score = _role(self.name, self.unit)[0] != "minimize" and _SCORE.search(bare_words(self.name))
+        return bool(_RANK.search(bare_words(self.text)) or (is_score and self.role == "minimize"))
 
     @property
     def is_money(self) -> bool:

@@ -17,7 +17,8 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import benefits, dates, years
 from tdmckp_core.io.tables.budget_years import BudgetYears
-from tdmckp_core.io.tables.cash_flows import NpvWish, find_flows
+from tdmckp_core.io.tables.cash_flows import NpvWish
+from tdmckp_core.io.tables.flows import find_flows
 from tdmckp_core.io.tables.importing import dated_years
 from tdmckp_core.io.tables.questions import Answers, role_key
 from tdmckp_core.io.tables.roles import Pace
@@ -219,7 +220,7 @@ def npv_wish(
     row = st.container(horizontal=True, vertical_alignment="bottom")
     label = f"Make an NPV criterion from the cash flows in {flows.title}"
     is_wanted = bool(before) or (earlier is None and "maximize" not in guessed)
-    if not row.checkbox(plain(label), is_wanted, key=f"{key}_npv"):
+    if not row.checkbox(plain(label), is_wanted, key=f"{key}_npv_{is_wanted}"):
         return None
     tip = (
         "Year 0 is not discounted. Of dated years, the first is year 0 if it holds the outlays, else year 1."

@@ -11,9 +11,11 @@ from tdmckp_core.formulas.names import fold, spell
 from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.cells import ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns
-from tdmckp_core.io.tables.contents import holds_numbers, is_ratio, looks_like_money, says
+from tdmckp_core.io.tables.contents import holds_numbers, is_ratio, looks_like_money, sample, says
+from tdmckp_core.io.tables.flows import LIFE, Flows, LevelFlow, is_yearly
 from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
 from tdmckp_core.io.tables.spending import negate
+from tdmckp_core.io.tables.sums import amount
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import YearColumns, opens_with_outlay
 from tdmckp_core.parsing.headers import BEARS_ON_NPV, COST_ROLES, TOTAL_WORDS
@@ -21,14 +23,7 @@ from tdmckp_core.parsing.numbers import number_form, number_text
 from tdmckp_core.parsing.units import time_unit
 
 NPV = "npv"
-_YEARLY = (
-    r"annual\w*|yearly|per (?:year|annum|yr)|a year|p a|pa|(?<=\w )(?:year|yr)|jahrlich\w*|annuel\w*|anual"
-)
-_INFLOW = (
-    rf"{years.FLOW_WORDS}|savings?|benefits?|revenues?|income|returns?|inflows?|profit|einsparung\w*|ertrag"
-)
-_LIFE = r"life|lifetime|lifespan|term|years of \w+|(?:benefit|saving)s? (?:years|period)|nutzungsdauer"
-_RATE = "discount|hurdle|wacc|cost of capital|required return|^rate$|kalkulationszins\\w*|actualisation"
+_RATE = r"discount|hurdle|wacc|cost of capital|required return|^(?:interest )?rate$|kalkulationszins\w*"
 
 
 @dataclass(frozen=True)
@@ -37,42 +32,6 @@ class NpvWish:
     """For a year, as it was typed."""
     less_cost: bool | None = None
     """Whether the cost is still to be taken off, because no flow holds it. None goes by their signs."""
-
-
-@dataclass(frozen=True)
-class LevelFlow:
-    """One amount, which comes in at the end of each year of a life."""
-
-    amount: Column
-    life: Column
-
-    @property
-    def columns(self) -> tuple[Column, ...]:
-        return self.amount, self.life
-
-    @property
-    def title(self) -> str:
-        return f'"{self.amount.title}" over "{self.life.title}"'
-
-
-Flows = YearColumns | LevelFlow
-
-
-def find_flows(table: Table) -> Flows | None:
-    if run := years.cash_flows(table):
-        return run
-    numeric = [
-        c for c in table.columns if not c.hidden and not is_ratio(table, c) and holds_numbers(table, c)
-    ]
-    amounts = [
-        c for c in numeric if _is_yearly(c) and says(c, _INFLOW) and not says(c, "co2e?|carbon|[kmg]wh")
-    ]
-    life = next((column for column in numeric if says(column, _LIFE) and column not in amounts), None)
-    return LevelFlow(max(amounts, key=lambda column: says(column, "net")), life) if amounts and life else None
-
-
-def _is_yearly(column: Column) -> bool:
-    return says(replace(column, name=column.title), _YEARLY) and not column.header.period
 
 
 def as_rate(text: str, what: str = "a discount rate") -> str:
@@ -153,7 +112,13 @@ def with_delay(draft: Draft) -> tuple[Draft, str]:
 def own_rates(table: Table, answers: Answers) -> Column | None:
     """The column with a discount rate for each project."""
     free = (c for c in table.columns if not c.hidden and answers.get(role_key(c.name), "input") == "input")
-    return next((c for c in free if says(c, _RATE) and is_ratio(table, c) and holds_numbers(table, c)), None)
+    return next(
+        (c for c in free if says(c, _RATE) and _holds_rates(table, c) and holds_numbers(table, c)), None
+    )
+
+
+def _holds_rates(table: Table, column: Column) -> bool:
+    return is_ratio(table, column) or all(0 <= amount(cell) < 1 for cell in sample(table, column))
 
 
 def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inquiry) -> dict[Column, str]:
@@ -164,8 +129,11 @@ def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inqui
     for run in (*runs, *(YearColumns("", (column,)) for column in lone)):
         column, key = run.columns[0], f"npv:{run.columns[0].name}"
         is_free = column in columns and columns[column].role == "input" and not column.hidden
-        is_result = says(column, rf"npv|net present|{TOTAL_WORDS}|{years.RUNNING}|{years.PAST}|{_LIFE}")
+        is_result = says(column, rf"npv|net present|{TOTAL_WORDS}|{years.RUNNING}|{years.PAST}|{LIFE}")
         if not is_free or is_result or role_key(column.name) in inquiry.answers:
+            continue
+        if years.is_sum(table, column, flows.columns):
+            signs[column] = ""
             continue
         is_money = column.header.role not in ("maximize", "minimize") and looks_like_money(
             table, column, flows.columns
@@ -178,7 +146,7 @@ def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inqui
             "in its year"
             if column.header.period
             else "each year"
-            if _is_yearly(column)
+            if is_yearly(column)
             else "in the last year"
         )
         labels = {
@@ -189,7 +157,7 @@ def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inqui
         answer = inquiry.choose(key, f"The cash flows are {flows.title}. What about {run.title}?", labels)
         signs |= dict.fromkeys(run.columns, {"add": "+", "subtract": "-"}.get(answer or "", ""))
         asked = inquiry.questions[-1] if answer is None else None
-        if asked and not run.columns[1:] and not _is_yearly(column):
+        if asked and not run.columns[1:] and not is_yearly(column):
             part = Reading("It is a part of the cost", {role_key(column.name): "cost_part"})
             inquiry.questions[-1] = replace(asked, readings=(*asked.readings, part))
     return signs
@@ -284,7 +252,7 @@ def _other_terms(
             yield f" {sign} {name}/(1 + {rate})^{max(0, year)}"
         elif sign:
             yield f" {sign} {name}" + (
-                f"*annuity({rate}, {last})" if _is_yearly(column) else f"/(1 + {rate})^{last}"
+                f"*annuity({rate}, {last})" if is_yearly(column) else f"/(1 + {rate})^{last}"
             )
 
 

@@ -15,6 +15,7 @@ from tdmckp_core.formulas.names import alternatives, fold
 from tdmckp_core.io.tables.grid import Cell, Stored, shortened, shown
 from tdmckp_core.io.tables.marks import AmbiguousError
 from tdmckp_core.parsing.headers import TIME_RULES, Role
+from tdmckp_core.parsing.numbers import number_text
 
 IN_DOUBT = "? "
 """Put before a cell that could not be read, so that no later step takes it for a number or a formula."""
@@ -28,6 +29,7 @@ WORD_ROLES: tuple[Role, ...] = (
     "exclusive_group",
 )
 TIME_ROLES: tuple[Role, ...] = ("duration", *TIME_RULES)
+OPTIONAL = "^(?:is )?(?:optional|discretionary|deferrable|can be (?:deferred|dropped))$"
 TICKS = {"x", "✓", "✔", "☑"}
 MUST = {"mandatory", "must", "must do", "must-do", "compulsory", "pflicht", "obligatoire", "obligatorio"}
 MAY = {"optional", "discretionary", "non-mandatory", "freiwillig", "facultatif", "opcional"}
@@ -37,7 +39,9 @@ NO = MAY | {"false", "no", "n", "nein", "non", "falsch", "faux", "não", "nee", 
 NO_RULE = {"", "-", "–", "—", "none", "n/a", "na", "no"}
 
 SAYS_MUST = re.compile(
-    r"(?:mandatory|must do|compulsory|statutory|committed|pflicht\w*|obligatoire|obligatorio)\b"
+    r"(?:mandatory|mandated|must (?:do|have)|compulsory|statutory|committed|non discretionary|"
+    r"required by law|legal(?:ly)? (?:required|requirement|duty|obligation)|"
+    r"pflicht\w*|obligatoire|obligatorio)\b"
 )
 NO_GROUP = re.compile(
     r"0|false|independent|stand.?alone|no group|not applicable|n\.a\.?|keine?|nein|unabhängig|aucune?|non|"
@@ -77,13 +81,29 @@ class ColumnValues:
         return Decimal(self.texts[row]) if _NUMBER.fullmatch(self.texts[row]) else None
 
 
+def added(texts: Sequence[str]) -> str:
+    """The sum of numbers and formulas."""
+    values = ColumnValues([text for text in texts if text])
+    numbers = [number for row in range(len(values.texts)) if (number := values.number(row)) is not None]
+    if len(values.texts) < 2:
+        return "".join(values.texts)
+    if len(numbers) == len(values.texts):
+        return number_text(sum(numbers, Decimal(0)))
+    return "=" + " + ".join(f"({text.removeprefix('=')})" for text in values.texts)
+
+
+def clean_name(text: str) -> str:
+    """Without what cannot be seen, such as the NULs that fixed-width exports leave."""
+    return " ".join(text.replace("\u200b", "").replace("\0", "").split())
+
+
 def read_words(cells: Sequence[Cell], role: Role) -> ColumnValues:
     """Names and notes."""
 
     def read(cell: Cell) -> str:
         if role == "name":
             refuse_broken(cell)
-            return " ".join(str(cell).replace("\u200b", "").split())
+            return clean_name(str(cell))
         return str(cell).strip()
 
     values = read_each(cells, read)
@@ -92,8 +112,11 @@ def read_words(cells: Sequence[Cell], role: Role) -> ColumnValues:
     return values
 
 
-def read_mandatory(cells: Sequence[Cell]) -> ColumnValues:
-    """Yes or no, perhaps with a reason after it. Or kinds of project, of which one is Mandatory."""
+def read_mandatory(cells: Sequence[Cell], *, is_turned: bool) -> ColumnValues:
+    """Yes or no, perhaps with a reason after it. Or kinds of project, of which one is Mandatory.
+
+    `is_turned` is for a header such as Optional, under which no means mandatory.
+    """
     words = {cell: _REASON.sub("", fold(str(cell))) for cell in set(cells)}
     words |= {c: "mandatory" for c, word in words.items() if SAYS_MUST.match(word) and word not in YES}
     are_kinds = bool(MUST & {*words.values()}) and not (YES - MUST) & {*words.values()}
@@ -104,7 +127,7 @@ def read_mandatory(cells: Sequence[Cell]) -> ColumnValues:
         is_other_kind = are_kinds and not get_close_matches(word[:30], MUST, cutoff=0.7)
         if not is_other_kind and word not in YES | NO | NO_RULE | {"0", "1"}:
             refuse(f'"{shortened(word)}" is neither yes nor no.', "Write yes or no, or leave it blank.")
-        return "yes" if word in YES or word == "1" else ""
+        return "yes" if word in (NO | {"0"} if is_turned and not are_kinds else YES | {"1"}) else ""
 
     return read_each(cells, read)
 

@@ -13,11 +13,13 @@ from tdmckp_core.io.tables.contents import (
     could_be_cost,
     describes,
     holds_ids,
+    holds_years,
     is_rank,
     is_ratio,
     looks_like_money,
     says,
 )
+from tdmckp_core.io.tables.flows import find_flows
 from tdmckp_core.io.tables.grid import quoted
 from tdmckp_core.io.tables.questions import Inquiry, Reading, in_shell, role_key
 from tdmckp_core.io.tables.table import Column, Table
@@ -25,8 +27,8 @@ from tdmckp_core.io.tables.years import Roles, YearColumns
 from tdmckp_core.parsing.headers import SENSES, TOTAL_WORDS, Role, ratio_warning
 from tdmckp_core.parsing.units import unit_power
 
-_ASKED_FOR = "request|requested|ask|sought|unfunded|remaining|needed|net cost|our share"
-_RUNNING_YEAR = "revised|current|amended|adjusted|last|probable|nachtrag"
+_ASKED_FOR = "request|requested|ask|sought|unfunded|remaining|needed|to complete|net cost|our share"
+_RUNNING_YEAR = "revised|current|amended|adjusted|last|probable|estimated?|projected|nachtrag"
 _MOST_READINGS = 30
 
 
@@ -75,6 +77,10 @@ def ask_about_criteria(
         return
     free = (c for c in _unsettled(roles, inquiry) if roles[c] in ("input", "note") and not years.is_timed(c))
     readings = list(filter(None, (_as_criterion(table, column, roles) for column in free)))
+    if flows := find_flows(table):
+        readings.insert(
+            0, Reading(f"The NPV of {flows.title}", {"discount-rate": "8%"}, "--discount-rate 8%")
+        )
     if readings:
         text = "Which columns say what a project is worth?"
         if ranks := [column.title for column in roles if is_rank(table, column)]:
@@ -120,7 +126,13 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
         _ask_about_years(table, cost, free, inquiry)
     if not guessed:
         return
-    free = [c for c in free if c.header.role in (None, "cost") and c not in totals and not c.hidden]
+    free = [
+        c
+        for c in free
+        if (c.header.role in (None, "cost") or years.is_spent(c) or is_ratio(table, c))
+        and c not in totals
+        and not c.hidden
+    ]
     if not is_by_year and (spent := [column.name for column in free if years.is_spent(column)]):
         labels: dict[Role, str] = {
             "spent": "Yes: take it off the cost",
@@ -219,5 +231,9 @@ def _unsettled(roles: Roles, inquiry: Inquiry) -> list[Column]:
 
 def _may_be_summed(table: Table, column: Column) -> bool:
     return not (
-        is_ratio(table, column) or holds_ids(table, column) or is_rank(table, column) or describes(column)
+        is_ratio(table, column)
+        or holds_ids(table, column)
+        or is_rank(table, column)
+        or describes(column)
+        or holds_years(table, column)
     )

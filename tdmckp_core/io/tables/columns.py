@@ -13,7 +13,7 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables import cells
 from tdmckp_core.io.tables.budget_years import BudgetYears
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
-from tdmckp_core.io.tables.contents import could_be_cost
+from tdmckp_core.io.tables.contents import could_be_cost, says
 from tdmckp_core.io.tables.grid import Cell, Merge, is_number, shown
 from tdmckp_core.io.tables.marks import MARK_NAMES, Evidence
 from tdmckp_core.io.tables.number_cells import NumberReader, commonest
@@ -119,13 +119,19 @@ def _numbers(
         own = reader.evidence
         mark = given or (own.mark if own.proofs else in_file)
         is_open = not proofs and not given and table.sheet.separator == ","
-        if is_open and has_point_currency:
+        if is_open and has_point_currency and not _may_group_with_points(table.texts(column)):
             mark = "."
         columns[column] = values = reader.read(mark, is_given=given is not None)
         if mark and reader.undecided and not given and not own.proofs:
             reason = f'as "{proofs[mark]}" has' if proofs else "as is usual with $ and £"
             values.notes.append(f'"{reader.undecided}" was read with a decimal {MARK_NAMES[mark]}, {reason}.')
     return columns
+
+
+def _may_group_with_points(texts: Sequence[str]) -> bool:
+    """As 1.250 may, beside 900."""
+    digits = [re.sub(r"[^\d.,]", "", text) for text in set(texts)]
+    return all(any(re.fullmatch(form, text) for text in digits) for form in (r"\d+\.\d{3}", r"\d{3}"))
 
 
 def _words(table: Table, roles: Mapping[Column, Role]) -> ReadColumns:
@@ -145,7 +151,9 @@ def _words(table: Table, roles: Mapping[Column, Role]) -> ReadColumns:
         if role in ("requires", "excludes"):
             columns[column] = cells.read_links(table.cells(column), names.texts, by_id)
         elif role == "mandatory":
-            columns[column] = cells.read_mandatory(table.cells(column))
+            columns[column] = cells.read_mandatory(
+                table.cells(column), is_turned=says(column, cells.OPTIONAL)
+            )
         elif role == "exclusive_group":
             columns[column] = cells.read_groups(table.cells(column))
         elif role == "note":

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
 
 from tdmckp_core.draft.cell_text import join_names, split_names
 from tdmckp_core.errors import Mistake
-from tdmckp_core.io.tables.cells import WORD_ROLES, ColumnValues
+from tdmckp_core.io.tables.cells import WORD_ROLES, ColumnValues, added
 from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.contents import holds_ids, is_ratio, says
 from tdmckp_core.io.tables.grid import quoted
 from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import COST_ROLES, MONEY_ROLES, SENSES, SINGLE_ROLES, TOTAL_WORDS
-from tdmckp_core.parsing.numbers import number_text
 
 
 def combined(table: Table, columns: ReadColumns, inquiry: Inquiry) -> tuple[Table, ReadColumns]:
@@ -24,17 +22,6 @@ def combined(table: Table, columns: ReadColumns, inquiry: Inquiry) -> tuple[Tabl
         return table, columns
     joined = {column: _combined(table, column, values, inquiry) for column, values in columns.items()}
     return replace(table.only([rows[0] for rows in table.projects]), projects=()), joined
-
-
-def added(texts: Sequence[str]) -> str:
-    """The sum of numbers and formulas."""
-    values = ColumnValues([text for text in texts if text])
-    numbers = [number for row in range(len(values.texts)) if (number := values.number(row)) is not None]
-    if len(values.texts) < 2:
-        return "".join(values.texts)
-    if len(numbers) == len(values.texts):
-        return number_text(sum(numbers, Decimal(0)))
-    return "=" + " + ".join(f"({text.removeprefix('=')})" for text in values.texts)
 
 
 def _combined(table: Table, column: Column, values: ColumnValues, inquiry: Inquiry) -> ColumnValues:

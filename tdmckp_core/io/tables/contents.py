@@ -29,7 +29,7 @@ PRICE_WORDS = (
 _DESCRIBES = (
     r"wards?|districts?|regions?|zones?|areas?|divisions?|agency|services?|directorates?|programm?e?|portfolio|"
     r"themes?|class|tier|phase|stage|funds?|sources?|eligible|managers?|lead|town|city|county|locations?|route|"
-    r"postcode|zip|lat|latitude|lon|long|longitude|fy|year|start|end|finish|age|version"
+    r"postcode|zip|lat|latitude|lon|long|longitude|age|version"
 )
 _COUNTS = (
     r"staff|ftes?|people|persons?|crews?|engineers|heads?|headcount|hours|days|weeks|months|years|effort|"
@@ -38,7 +38,7 @@ _COUNTS = (
     r"[kmg]wh?|tonnes|tons|points|rating|priority|condition|level|grade|urgency|complexity|readiness"
 )
 _PARTS_OF_COST = (
-    "land|fees?|contingenc(?:y|ies)|vat|tax|design|equipment|installation|labou?r|materials|construction|"
+    "land|allowance|fees?|contingenc(?:y|ies)|vat|tax|design|equipment|installation|labou?r|materials|construction|"
     "overheads?|permits?|demolition|acquisition|engineering|escalation|inflation"
 )
 
@@ -69,6 +69,11 @@ def holds_ids(table: Table, column: Column) -> bool:
     return bool(is_headed) or most(sample(table, column), lambda cell: bool(_CODE.fullmatch(fold(str(cell)))))
 
 
+def holds_years(table: Table, column: Column) -> bool:
+    is_headed = says(column, "year|yr|fy|start|end|finish|built|installed|due|jahr")
+    return is_headed and all(1800 < amount(cell) < 2200 for cell in sample(table, column) if amount(cell))
+
+
 def is_ratio(table: Table, column: Column) -> bool:
     """Whether adding the column up over a plan would mean nothing."""
     return column.header.is_ratio or most(sample(table, column), _is_percent)
@@ -78,7 +83,7 @@ def is_rank(table: Table, column: Column) -> bool:
     """By its header, or as a score that numbers the projects from 1."""
     if column.header.is_rank:
         return True
-    if len(table.rows) < 5 or not says(column, r"priorit\w*|score"):
+    if len(table.rows) < 3 or not says(column, r"priorit\w*" if len(table.rows) < 5 else r"priorit\w*|score"):
         return False
     return set(table.texts(column)) == {str(place + 1) for place in range(len(table.rows))}
 
@@ -90,22 +95,27 @@ def could_be_cost(column: Column) -> bool:
 
 def describes(column: Column) -> bool:
     """Whether the header is that of a label, such as Ward, whatever the cells hold."""
-    return re.fullmatch(rf"(?:.* )?(?:{_DESCRIBES})|year .*", bare_words(column.name)) is not None
+    return re.fullmatch(rf"(?:.* )?(?:{_DESCRIBES})", bare_words(column.name)) is not None
 
 
 def looks_like_money(table: Table, column: Column, costs: Sequence[Column]) -> bool:
     """By its header or its signs, or as amounts of the costs' size whose header counts nothing else."""
     if is_ratio(table, column) or is_rank(table, column):
-        return False
+        return most(sample(table, column), _is_percent) and says(column, _PARTS_OF_COST)
     cells = sample(table, column)
     if money_unit(column.header.text) or most(cells, _has_currency) or says(column, PRICE_WORDS):
         return True
-    if says(column, _COUNTS) or describes(column) or is_unit(column.header.unit):
+    if (
+        says(column, _COUNTS)
+        or describes(column)
+        or holds_years(table, column)
+        or is_unit(column.header.unit)
+    ):
         return False
     own = [size for cell in cells if (size := abs(amount(cell)))] or [0]
     usual = [size for cost in costs for cell in sample(table, cost) if (size := abs(amount(cell)))] or [0]
     is_score = max(own) <= 10 and all(size == int(size) for size in own)
-    return says(column, _PARTS_OF_COST) or (not is_score and 0.02 < median(own) / (median(usual) or 1) < 20)
+    return says(column, _PARTS_OF_COST) or (not is_score and 0.005 < median(own) / (median(usual) or 1) < 20)
 
 
 def says(column: Column, words: str) -> bool:

@@ -19,10 +19,14 @@ from tdmckp_core.parsing.headers import COST_ROLES, bare_words
 from tdmckp_core.parsing.numbers import is_dash, number_text
 from tdmckp_core.parsing.periods import Period, year_in
 
-_WHOSE = r"(?:(?:planned|proposed|requested|scheduled|expected|est|estimated|target|project|fiscal|budget) )*"
+_WHOSE = (
+    r"(?:(?:planned|proposed|requested|scheduled|expected|est|estimated|target|project|fiscal|budget|"
+    r"construction|delivery|funding) )*"
+)
 _START = re.compile(
     rf"{_WHOSE}(?:(?:starts?|begin|commence(?:ment)?)(?: date| year| fy| month| quarter)?|"
-    r"first year|year|fy|from|start(?:jahr|datum)|jahr|beginn|(?:date de )?debut|(?:fecha de )?inicio)"
+    r"year (?:needed|requested|of construction)|first year|year|fy|from|"
+    r"start(?:jahr|datum)|jahr|beginn|(?:date de )?debut|(?:fecha de )?inicio)"
 )
 _END = re.compile(
     rf"{_WHOSE}(?:(?:ends?|finish|completion)(?: date| year| fy| month| quarter)?|last year|to|"
@@ -58,7 +62,13 @@ def schedule(table: Table, model: list[ColumnValues], years: BudgetYears, inquir
     firsts, *lasts = (
         [_month(text, months, is_end=k > 0) for text in table.texts(c)] for k, c in enumerate(columns)
     )
-    starts = {row: years.start_of(month // 12) for row, month in enumerate(firsts) if month is not None}
+    # Where time is counted in months or quarters, a project can start within a year.
+    times = {
+        row: (month - 12 * years.first.number) * years.length // 12
+        for row, month in enumerate(firsts)
+        if month
+    }
+    starts = {row: max(0, time) for row, time in times.items()}
     unread = [
         row for row, text in enumerate(table.texts(columns[0])) if row not in starts and _is_filled(text)
     ]

@@ -15,7 +15,7 @@ from tdmckp_core.draft.draft import Draft, unused_name
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import spell
-from tdmckp_core.io.tables.cells import ColumnValues
+from tdmckp_core.io.tables.cells import ColumnValues, added
 from tdmckp_core.io.tables.grid import quoted
 from tdmckp_core.io.tables.questions import Inquiry
 from tdmckp_core.parsing.headers import COST_ROLES, COST_WORDS, SENSES, TOTAL_WORDS, bare_words, read_header
@@ -29,11 +29,14 @@ _SIDES: dict[Side, str] = {
     "high": "high|higher|highest|hi|upper|max|maximum|maximal|maximo|hoch|obergrenze|haut|haute|alto|hoog",
 }
 # A best case is a low cost but a high NPV, and trades differ on whether P90 is high or low.
-_EITHER_SIDE = r"best(?= case|$)|worst|optimisti?\w*|pes+imisti?\w*|upside|downside|p ?(?!50)[0-9]{1,2}"
+_EITHER_SIDE = (
+    r"best(?= case|$)|worst|optimisti?\w*|pes+imisti?\w*|upside|downside|"
+    r"p ?(?!50)[0-9]{1,2}|(?!50)\d\d?(?:th)? percentile"
+)
 _END = re.compile(rf"\b(?:{'|'.join(_SIDES.values())}|{_EITHER_SIDE})\b(?! is )")
 _FILLER = re.compile(
     r"\b(?:estimated?|est|case|bound|end|range|scenario|most|likely|base|best|central|expected|mid|mode|"
-    r"p ?50|wahrscheinlich|probable)\b"
+    r"p ?50|median|50(?:th)? percentile|wahrscheinlich|probable)\b"
 )
 _COST = re.compile(rf"\b(?:{COST_WORDS}|{TOTAL_WORDS}|budget|spend)\b")
 _BASES = {"amount": "", "factor": " times its value", "share": " as a share of it"}
@@ -100,8 +103,10 @@ def find_ranges(model: list[ColumnValues], inquiry: Inquiry) -> Ranges:
     ends = [values for values in model if values.role == "range" and any(values.texts)]
     common = _target_of_all([values for values in ends if not subject(values.title)], targets, inquiry)
     ranges: Ranges = {}
-    for values in ends:
-        target = _named_target(values, targets) if subject(values.title) else common
+    owners = {values: _named_target(values, targets) if subject(values.title) else common for values in ends}
+    for cost in (target for target in targets if target.role in COST_ROLES):
+        _settle_differences([values for values in ends if owners[values] is cost], cost, inquiry)
+    for values, target in owners.items():
         if target is None or _is_contradicted(end := _end(values, target), target):
             inquiry.notes.append(f'"{values.title}" is not used: it is the range of no cost or criterion.')
             continue
@@ -134,6 +139,22 @@ def with_correlation(draft: Draft, typed: str) -> Draft:
     if not draft.uncertainty:
         raise ProblemError(Mistake("No column is uncertain.", "Give a column a low and a high."))
     return replace(draft, uncertainty=tuple(replace(entry, correlation=typed) for entry in draft.uncertainty))
+
+
+def _settle_differences(ends: Sequence[ColumnValues], cost: ColumnValues, inquiry: Inquiry) -> None:
+    """A low of -10 and a high of 30, with no sign of percent, are differences in one unit or another."""
+    signs = {median([own for own, _ in _pairs(_End(values, "high"), cost)] or [0]) < -1 for values in ends}
+    if len(signs) < 2 or any(values.is_percent or "%" in values.title for values in ends):
+        return
+    text = f'{quoted(values.title for values in ends)} are differences from "{cost.title}". In what?'
+    is_percent = inquiry.choose("differences", text, {"percent": "Percent", "money": "Money"}) != "money"
+    for values in ends:
+        values.is_percent = is_percent
+        for row, likely in enumerate(cost.texts):
+            if (number := values.number(row)) is not None:
+                values.texts[row] = (
+                    number_text(number / 100) if is_percent else added([sum_of(likely), str(number)])
+                )
 
 
 def _named_target(values: ColumnValues, targets: Sequence[ColumnValues]) -> ColumnValues | None:
@@ -170,8 +191,13 @@ def _end(values: ColumnValues, target: ColumnValues) -> _End:
     ]
     usual, ratio = median(own for own, _ in pairs), median(own / likely for own, likely in pairs)
     has_scale = bool(unit_power(values.unit))
-    if values.is_percent or "%" in values.title or (abs(usual) < 5 and abs(ratio) < 0.1 and not has_scale):
-        factor = 0.01 if abs(usual) >= 5 else 1.0
+    # A cost is never a tenth of its estimate, but a benefit may well be near 0.
+    is_near_one = 0.5 < usual < 2 and usual != 1 and abs(ratio) < (0.5 if target.role in COST_ROLES else 0.1)
+    is_small = not has_scale and (
+        is_near_one or (target.role in COST_ROLES and abs(usual) < 5 and abs(ratio) < 0.1)
+    )
+    if values.is_percent or "%" in values.title or is_small:
+        factor = 0.01 if abs(usual) >= 2 and "%" in values.title and not values.is_percent else 1.0
         # A low of 90% or a high of 1.4 multiplies. A low of 10% or a high of 40% is a difference.
         is_factor = usual * factor > (0.5 if said == ["low"] else 1) or (not said and usual * factor > 0.5)
         side: Side = said[0] if said else "low" if usual * factor < is_factor else "high"
@@ -190,7 +216,7 @@ def _end(values: ColumnValues, target: ColumnValues) -> _End:
 
 def _tail(title: str) -> float:
     """The chance of a value beyond a percentile such as P90, and 0 for any other end."""
-    match = re.search(r"\bp ?(\d\d?)\b", bare_words(title))
+    match = re.search(r"\b(?:p ?|(?=\w+ percentile))(\d\d?)(?:th)?\b", bare_words(title))
     return min(int(match[1]), 100 - int(match[1])) / 100 if match else 0
 
 

@@ -5,6 +5,7 @@ Before this come the grid (`delimited`, `workbook`), the header and rows (`table
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -25,10 +26,11 @@ from tdmckp_core.io.tables import (
     years,
 )
 from tdmckp_core.io.tables.budget_years import CALENDAR_KEYS, BudgetYears, year_length
-from tdmckp_core.io.tables.cash_flows import Flows, NpvWish
+from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns, read_columns
 from tdmckp_core.io.tables.combining import combined
+from tdmckp_core.io.tables.flows import Flows, find_flows
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.marks import MARK_NAMES, mark_called, outline
 from tdmckp_core.io.tables.number_cells import NumberReader
@@ -93,6 +95,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     _follow_renames(columns)
 
     draft = estimates.with_ranges(_paced_draft(table, model, name, choices.pace, calendar, inquiry), ranges)
+    if calendar and (step := math.gcd(calendar.length, *starts.values())) < calendar.length:
+        draft = replace(draft, start_step=str(step))
     draft = replace(draft, hidden_columns=tuple(v.name for c, v in columns.items() if c.hidden))
     if flows and choices.npv:
         draft = cash_flows.with_npv(draft, table, columns, flows, signs, choices.npv, inquiry)
@@ -138,7 +142,7 @@ def dated_years(table: Table, roles: Iterable[Role]) -> list[Period]:
 
 
 def _flows_in_use(table: Table, choices: Choices) -> Flows | None:
-    flows = cash_flows.find_flows(table)
+    flows = find_flows(table)
     if flows is None and choices.npv:
         remedy = "Give each year a column, such as Year 0 and Year 1; or have an Annual cash flow and a Life."
         raise ProblemError(Mistake("No columns look like yearly cash flows.", remedy))

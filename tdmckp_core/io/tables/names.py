@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.io.tables.cells import clean_name
 from tdmckp_core.io.tables.contents import holds_ids, holds_numbers, most, sample, says
 from tdmckp_core.io.tables.grid import quoted, shortened
 from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
@@ -46,6 +47,8 @@ def with_names(table: Table, inquiry: Inquiry) -> Table:
         return table
     table = _filled_down(table, naming[0]) if not naming[1:] else table
     if _shared(_keys(table, naming)):
+        for parent in (c for c in _labels(table, naming) if c.index < naming[0].index and says(c, _NAMING)):
+            table = _filled_down(table, parent)
         table, naming = _one_version(table, naming, inquiry), _with_parents(table, naming, inquiry.answers)
     table = replace(table, naming=tuple(naming), names=tuple(_joined(table, naming)))
     return _with_repeats_settled(table, inquiry) if _shared(_keys(table, naming)) else table
@@ -84,11 +87,11 @@ def _name_columns(table: Table, answers: Answers) -> list[Column]:
         )
 
     words = [c for c in free if sample(table, c) and (c.header.role == "note" or not holds_numbers(table, c))]
-    best = max(
-        (c for c in words if c.header.role in (None, "note", "name") or c.hidden), key=claim, default=None
-    )
-    best = best or max(words, key=claim, default=None)
-    return [best] if best and claim(best)[0] else []
+    labels = [column for column in words if column.header.role in (None, "note", "name") or column.hidden]
+    best = max(labels or words, key=claim, default=None)
+    if best and claim(best)[0]:
+        return [best]
+    return labels[:2] if labels[1:] and not _shared(_keys(table, labels[:2])) else []
 
 
 def _labels(table: Table, naming: Sequence[Column]) -> list[Column]:
@@ -104,7 +107,10 @@ def _holds_funds(table: Table, column: Column) -> bool:
 
 
 def _filled_down(table: Table, name: Column) -> Table:
-    """As in a pivot table: a row with no name, no benefit of its own and a label of its own goes on above."""
+    """As in a pivot table: a row with no name, and a label but no benefit of its own, goes on above.
+
+    So does a programme's name, whatever the benefits of its projects.
+    """
     if all(name.index in row.cells for row in table.rows):
         return table
     rows, labels, year = list(table.rows), _labels(table, [name]), year_column(table)
@@ -113,7 +119,10 @@ def _filled_down(table: Table, name: Column) -> Table:
     for k, row in enumerate(rows[1:], 1):
         above = rows[k - 1]
         goes_on = name.index in above.cells and name.index not in row.cells and any(map(row.text, own))
-        if goes_on and all(row.text(index) in ("", above.text(index)) for index in benefits):
+        is_same = all(row.text(index) in ("", above.text(index)) for index in benefits)
+        if goes_on and (
+            is_same or any(row.text(c.index) for c in labels if c.index in own and says(c, _NAMING))
+        ):
             carried = [name.index, *(column.index for column in labels if column.index < name.index)]
             rows[k] = replace(row, cells={i: above.cells[i] for i in carried if i in above.cells} | row.cells)
     return replace(table, rows=tuple(rows))
@@ -180,7 +189,7 @@ def _with_parents(table: Table, naming: list[Column], answers: Answers) -> list[
 
 def _joined(table: Table, naming: Sequence[Column]) -> list[str]:
     rows = zip(*map(table.texts, naming), strict=True)
-    return [" ".join(": ".join(filter(None, parts)).replace("\u200b", "").split()) for parts in rows]
+    return [clean_name(": ".join(filter(None, parts))) for parts in rows]
 
 
 def _id_column(table: Table, naming: Sequence[Column]) -> Column | None:

@@ -22,6 +22,7 @@ from tdmckp_core.io.tables.contents import (
     sample,
     says,
 )
+from tdmckp_core.io.tables.flows import find_flows
 from tdmckp_core.io.tables.grid import Cell, shown
 from tdmckp_core.io.tables.questions import Answers, role_key
 from tdmckp_core.io.tables.table import Column, Table
@@ -65,8 +66,8 @@ def guess_roles(
         roles |= {c: plain[c] for c in rivals if c not in (winners if role == "cost" else winners[:1])}
     roles |= dict.fromkeys(table.naming, "name")
     roles |= _spending(table, roles, pace, discounts)
-    if discounts and (flows := years.cash_flows(table)):
-        roles |= {column: "input" for column in flows.columns if roles[column] in SENSES}
+    if discounts and (found := find_flows(table)):
+        roles |= {column: "input" for column in found.columns if roles[column] in (*SENSES, "duration")}
     if discounts:
         roles |= {c: "input" for c, role in roles.items() if role in SENSES and says(c, BEARS_ON_NPV)}
     if not {"cost", "spending"} & {*roles.values()}:

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 from tdmckp_core.draft.cell_text import split_names
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.cells import NO, NO_GROUP, NO_RULE, SAYS_MUST, YES, ColumnValues
+from tdmckp_core.io.tables.cells import NO, NO_GROUP, NO_RULE, OPTIONAL, SAYS_MUST, YES, ColumnValues
 from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.contents import describes, holds_ids, says
 from tdmckp_core.io.tables.grid import quoted, shortened
@@ -20,6 +20,7 @@ from tdmckp_core.parsing.headers import EXCLUSIVE, GROUP, RULES, Role, bare_word
 _DUTY = (
     r"must|mandat\w+|compulsory|obliga\w+|requir\w+|essential|non discretionary|already (?:approved|funded)|"
     r"forced?|locked|commit\w+|contract\w*|regulat\w+|statut\w+|legal\w*|law|legislat\w+|duty|compliance|"
+    r"court|ordered|critical|"
     r"unavoidable|under ?way|started|\w*pflicht\w*|gesetz\w+"
 )
 _RIVALRY = rf"{EXCLUSIVE}|{GROUP}|options?|(?:pick|choose|only|at most) one|either|competing|conflicts?"
@@ -99,7 +100,11 @@ def _as_rule(
     if column.hidden:
         is_rule = role is not None and role in (*RULES, "exclusive_group")
         return ("is hidden or struck out, and looks like a rule", (role,)) if role and is_rule else ("", ())
-    if role not in (None, "note", "requires", "excludes", "exclusive_group", "mandatory"):
+    if says(column, OPTIONAL) and NO.intersection(map(fold, values.texts)):
+        return "says no of some projects", ("mandatory",)
+    if role not in (None, "note", "requires", "excludes", "exclusive_group", "mandatory") and not says(
+        column, _DUTY
+    ):
         return "", ()
     is_plain = role == "note" or describes(column) or holds_ids(table, column)
     if counts.keys() <= YES | {"1"}:

@@ -13,7 +13,14 @@ from dataclasses import replace
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.budget_years import first_month, months_of
-from tdmckp_core.io.tables.contents import could_be_cost, holds_ids, holds_numbers, is_ratio, says
+from tdmckp_core.io.tables.contents import (
+    PRICE_WORDS,
+    could_be_cost,
+    holds_ids,
+    holds_numbers,
+    is_ratio,
+    says,
+)
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
 from tdmckp_core.io.tables.names import with_names, year_column
@@ -96,7 +103,10 @@ def _turned(sheet: Sheet) -> Sheet | None:
     )
     if is_headed or len({label.text for label in labels}) < len(labels):
         return None
-    has_cost = any(label.role == "cost" for label in labels) or sum(map(_is_year, labels)) > 1
+    has_cost = (
+        any(re.search(rf"\b(?:{PRICE_WORDS})\b", bare_words(h.name)) for h in labels)
+        or sum(map(_is_year, labels)) > 1
+    )
     if not has_cost or _known_share(labels[1:]) <= max(0.4, _known_share(across[1:])):
         return None
     titles = {k: " ".join(row.texts) for k, row in enumerate(sheet.rows) if len(row.cells) == 1}

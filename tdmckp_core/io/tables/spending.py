@@ -8,17 +8,16 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import accumulate, pairwise
 
-from tdmckp_core.draft.cell_text import list_parts, list_text
+from tdmckp_core.draft.cell_text import list_parts, list_text, sum_of
 from tdmckp_core.draft.draft import unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.budget_years import BudgetYears
-from tdmckp_core.io.tables.cells import IN_DOUBT, ColumnValues
+from tdmckp_core.io.tables.cells import IN_DOUBT, ColumnValues, added
 from tdmckp_core.io.tables.columns import ReadColumns
-from tdmckp_core.io.tables.combining import added
 from tdmckp_core.io.tables.grid import quoted, shortened
-from tdmckp_core.io.tables.questions import Inquiry
+from tdmckp_core.io.tables.questions import Inquiry, role_key
 from tdmckp_core.io.tables.table import Table
 from tdmckp_core.io.tables.years import YearColumns, beside_years, cost_runs, totals_of
 from tdmckp_core.parsing.headers import COST_ROLES, MONEY_ROLES, SINGLE_ROLES
@@ -68,7 +67,9 @@ def make_outlays_positive(columns: ReadColumns, in_formulas: Collection[str], in
         numbers = [number for v in group for row in range(len(v.texts)) if (number := v.number(row))]
         negative = [number for number in numbers if number < 0]
         income = len(numbers) - len(negative)
-        are_outlays = bool(negative) and len(negative) >= _PLAIN_MAJORITY * income and sum(numbers) < 0
+        are_outlays = (
+            bool(negative) and len(negative) >= _PLAIN_MAJORITY * income and max(numbers) < -min(numbers)
+        )
         if not are_outlays and len(negative) >= max(income, 1) and group[0].role != "cost_part":
             text = f"{run.title}: {len(negative):,} of {len(numbers):,} amounts are negative. What are they?"
             labels = {"in": "Money that comes in", "out": "Outlays, and the others come in"}
@@ -117,6 +118,11 @@ def add_parts(
     joined = cost_names(columns)
     for column, part in columns.items():
         if cost and part.role in ("cost_part", "spent") and column.index not in joined:
+            if (
+                inquiry.answers.get("costs") == "sum"
+                or inquiry.answers.get(role_key(cost.title)) == "cost_part"
+            ):
+                cost.texts = [own or (more and "0") for own, more in zip(cost.texts, part.texts, strict=True)]
             for values in (cost, *ends.get(cost, ())):
                 _add_part(values, part)
             inquiry.notes.append(
@@ -125,13 +131,16 @@ def add_parts(
 
 
 def _add_part(cost: ColumnValues, part: ColumnValues) -> None:
-    """To the first year, where the cost has years. A blank part is nothing."""
+    """To the first year, where the cost has years. A blank part is nothing, and 10% is a share."""
     _refuse_two_units([cost, part], f'"{cost.title}" and "{part.title}"')
     amounts = replace(part, texts=list(part.texts))
     if part.role == "spent":
         negate(amounts)
     cost.ambiguous += part.ambiguous
     for row, text in enumerate(amounts.texts):
+        if part.is_percent and text:
+            share, whole = amounts.number(row), cost.number(row)
+            text = number_text(share * whole) if share and whole else f"=({text})*({sum_of(cost.texts[row])})"
         if row in part.mistakes:
             cost.flag(row, replace(part.mistakes[row], column=part.title))
         elif row not in cost.mistakes and (by_year := list_parts(cost.texts[row])):

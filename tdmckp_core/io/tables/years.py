@@ -24,7 +24,7 @@ _SAYS_NOTHING = re.compile(
 )
 FLOW_WORDS = r"cash ?flows?|n?cf|fcf|flux|flujos?|zahlung\w*|cash"
 RUNNING = r"cum|cumul\w*|kumul\w+|acumul\w+|running total"
-PAST = "actuals?|outturn|spent|expended|sunk|incurred|to date|ytd|ist|ergebnis|realise|real|executed|bisher"
+PAST = "actuals?|outturn|spent|expended|sunk|incurred|paid|to date|ytd|ist|ergebnis|realise|real|executed"
 _FLOWS, _RUNNING, _PAST = (re.compile(rf"\b(?:{words})\b") for words in (FLOW_WORDS, RUNNING, PAST))
 _SAMPLE = 200
 
@@ -185,7 +185,9 @@ def totals_of(table: Table, run: YearColumns) -> list[Column]:
         span = years_spanned(column.title, is_dated=run.is_dated)
         if len(numbers.intersection(span)) > 1:
             return True
-        is_own = not span and not column.header.period and not OUTSIDE_YEARS.search(column.name)
+        # Total FY27-28 looks like one year.
+        is_one_year = column.header.period and not says(column, TOTAL_WORDS)
+        is_own = not span and not is_one_year and not OUTSIDE_YEARS.search(column.name)
         is_worded = says(column, rf"{TOTAL_WORDS}|gesamt\w+|all years") or column.header.role == "cost"
         return is_own and is_worded and not says(column, PAST)
 

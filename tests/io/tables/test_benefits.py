@@ -43,6 +43,7 @@ def test_points_that_do_not_fit(points, message):
         "Priority (1 = highest)",
         "Score rank",
         "Priority score",
+        "Score (lower is better)",
         "Benefit/cost",
         "Score divided by total cost",
     ],
@@ -63,6 +64,8 @@ def test_of_many_scores_none_counts_unless_it_is_chosen():
     [
         ("Yearly savings,Useful life", "121,2", 110),
         ("Net benefit per year,Lifetime (months)", "121,24", 110),
+        ("Savings ($/yr),Years", "121,2", 110),
+        ("Year 1,Year 2,Net", "110,121,231", 100),
         ("Annual cash flow,Life,Hurdle rate (%)", "144,2,20", 120),
         ("Year 1,Year 2,WACC", "120,144,0.2", 100),
         ("Year 1,Year 2,Cost of capital", "120,144,20%", 100),
@@ -161,6 +164,38 @@ def test_a_further_part_of_the_cost_moves_its_range_too():
         "Project,Cost,Cost high,Land,NPV\nA,30,35,20,1\nB,9,,5,1", {"role:Land": "cost_part"}
     ).draft
     assert (draft.column("cost"), draft.column("Cost high")) == (["50", "14"], ["55", ""])
+
+
+@pytest.mark.parametrize(
+    ("columns", "a", "b", "answer", "npv"),
+    [
+        ("Cost,Risk allowance", "60,45", "40,0", "It is a further part", 4),
+        ("Cost,Contingency %", "60,10%", "40,", "It is a further part", 5),
+        ("Labour,Materials", ",70", "40,", "Their sum", 5),
+        ("Total cost,Cost to complete", "90,30", "40,40", 'The budget is for "Cost to', 9),
+        ("Total cost,Already paid", "90,30", "40,0", "Yes", 9),
+        ("2026 Estimate,2027,2028", "50,30,30", "0,20,20", "No, it is the running", 9),
+        ("Cost,Optional", "70,yes", "40,no", "These projects", 4),
+        ("Cost,Type", "70,Growth", "40,Legally required", "These projects", 4),
+        ("Cost,% complete", "60,100%", "40,20%", "No, leave", 4),
+        ("Cost,Notes", "60,Cancelled in May", "40,Urgent", "No, leave", 4),
+    ],
+)
+def test_other_words_for_the_same_traps(columns, a, b, answer, npv):
+    table = f"Project,{columns},NPV\nA,{a},5\nB,{b},4"
+    assert answered(table, "--budget", "100", "--maximize", "npv", answer=answer) == [[npv]]
+
+
+def test_four_sales_and_one_larger_outlay_are_asked_about():
+    table = "Project,Cost,NPV\nA,-50,1\nB,-61,1\nC,-70,2\nD,-9,2\nPump,300,9"
+    assert answered(table, "--budget", "100", answer="Money that comes in") == [[6]]
+
+
+@pytest.mark.parametrize(("unit", "ends"), [("percent", ["-0.1", "0.3"]), ("money", ["190", "230"])])
+def test_a_range_of_bare_differences_is_asked_about(unit, ends):
+    table = "Project,Cost,Cost low,Cost high,NPV\nA,200,-10,30,9"
+    assert [question.key for question in imported(table).questions] == ["differences"]
+    assert list(imported(table, {"differences": unit}).draft.rows[0][2:4]) == ends
 
 
 def test_funds_by_year_may_be_added_up():

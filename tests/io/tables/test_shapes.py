@@ -238,6 +238,19 @@ def test_dates_in_doubt(cells, message):
         )
 
 
+def test_where_time_is_in_months_a_project_starts_in_its_own_month():
+    table = "Project,Start date,Duration (months),Cost,NPV\nA,2027-10-01,6,60,1"
+    (plan,) = printed(table, "--per-period", "30", "--periods", "2027-2028")[0]["plans"]
+    assert (plan["starts"], plan["spent_by_period"]["cost"]) == ([9], [30, 30])
+
+
+@pytest.mark.parametrize("titles", [("Programme", "Sub-project"), ("Site", "Project")])
+def test_a_programme_that_is_written_once_is_part_of_each_name(titles):
+    rows = [("N", "Roof", 7, 1), ("", "Lift", 6, 3), ("S", "Roof", 2, 2), ("", "Lift", 8, 4)]
+    names = [name for name, *_ in projects(text((*titles, "Cost", "NPV"), *rows), periods="1")]
+    assert names == ["N: Roof", "N: Lift", "S: Roof", "S: Lift"]
+
+
 def doubled(title, first, second):
     return text(
         (*HEADER, title), *((n, c + 5, v + 1, first) for n, c, v in SIX), *((*row, second) for row in SIX)
@@ -306,7 +319,9 @@ def test_a_cost_that_every_row_of_a_project_repeats_is_asked_about():
     assert answered(table, *USUAL, answer="It is the project's whole") == BEST
 
 
-@pytest.mark.parametrize("titles", [("Building", "Project"), ("Program", "Subproject"), ("Site", "Title")])
+@pytest.mark.parametrize(
+    "titles", [("Building", "Project"), ("Program", "Subproject"), ("Site", "Title"), ("Area", "Work")]
+)
 def test_two_columns_make_the_name(titles):
     rows = (
         (place, work, *row[1:])
