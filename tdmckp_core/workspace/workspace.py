@@ -50,6 +50,8 @@ class LastImport:
     """The model's name for each of the sheet's projects, where the two differ. Blank if it has none."""
     columns: dict[str, str] = field(default_factory=dict)
     """The same for the sheet's columns."""
+    deleted: tuple[str, ...] = ()
+    """In a download: digests of the names of the projects that the user deleted, in place of their rows."""
 
     def with_projects_renamed(self, new_names: Mapping[str, str]) -> LastImport:
         return replace(self, projects=_followed(self.draft.column("name"), self.projects, new_names))

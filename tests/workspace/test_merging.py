@@ -16,9 +16,10 @@ from tdmckp_core.io.tables.update import newer_sheet, other_projects
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import NamedStart
 from tdmckp_core.workspace import renaming
+from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
 from tdmckp_core.workspace.filters import Filters, Range
 from tdmckp_core.workspace.merging.changes import Difference
-from tdmckp_core.workspace.merging.merge import replace_model
+from tdmckp_core.workspace.merging.merge import for_sending, replace_model
 from tdmckp_core.workspace.periods import with_years_of
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.scenarios import Change, Scenario
@@ -299,3 +300,22 @@ def test_a_model_back_from_excel_keeps_locks_as_locks_and_plans_follow_its_names
         sent.choice,
     )
     assert merge.changes == [Difference("UV plant", "Name", UV, "UV plant")]
+
+
+def test_a_download_leaves_out_what_was_deleted_and_it_stays_deleted():
+    content = "Project,FY27,FY28,NPV,Remark\nA,1,,5,ask Ann\nTakeover,2,1,6,\nC,,3,7,"
+    work = started(content, per_period="4")
+    work = with_draft(work, editing.remove_column(editing.delete_row(work.draft, 1), "Remark"))
+    sent = workspace_bytes(for_sending(work))
+    assert [word for word in (b"Takeover", b"ask Ann") if word in sent] == []
+    opened = workspace_from_bytes(sent)
+    for _ in range(2):
+        opened, merge = newer(opened, content)
+        assert (opened.draft, merge.conflicts) == (work.draft, {})
+
+
+def test_a_project_that_a_rule_of_the_users_names_is_not_dropped_unasked():
+    work = typed(started(SMALL, limit="40"), "C", "requires", "A or B")
+    assert newer(work, SMALL.replace("\nB,20,7,2", ""))[1].conflicts == {
+        Difference("B", "Project", "edited", "not there"): False
+    }

@@ -20,6 +20,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.formatting import count_of
 from tdmckp_core.workspace.file import workspace_bytes
+from tdmckp_core.workspace.merging.merge import for_sending
 from tdmckp_core.workspace.store import ConflictError, RecentWorkspace
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -43,7 +44,7 @@ def workspace_menu() -> None:
 def download_workspace(workspace: Workspace, label: str, key: str, *, quiet: bool = False) -> None:
     st.download_button(
         label,
-        workspace_bytes(workspace),
+        lambda: workspace_bytes(for_sending(workspace)),
         file_name(workspace.draft, "tdmckp.json"),
         "application/json",
         key=f"download_workspace_{key}",

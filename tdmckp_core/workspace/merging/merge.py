@@ -6,6 +6,7 @@ First the three are brought to the same units, columns, project names and years,
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -13,6 +14,7 @@ from tdmckp_core.draft import editing
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.periods import with_periods
 from tdmckp_core.formulas.names import fold
+from tdmckp_core.model.plan import name_of
 from tdmckp_core.workspace.merging import matching, settings
 from tdmckp_core.workspace.merging.changes import Conflicts, Difference, differences
 from tdmckp_core.workspace.merging.table import Line, Versions, kept_lines, merged_table
@@ -129,6 +131,34 @@ def as_in_sheet(workspace: Workspace) -> Draft:
     )
 
 
+def for_sending(workspace: Workspace) -> Workspace:
+    """Without the projects and the columns that the user deleted: they may be confidential."""
+    if (last := workspace.last_import) is None:
+        return workspace
+    base, own = last.draft, workspace.draft
+    id_column, names = last.columns.get(last.id_column, last.id_column), base.column("name")
+    kept = _own_rows(matching.with_column_names(base, last.columns), own, last, id_column)
+    gone = {name for row, name in enumerate(names) if row not in kept}
+    base = replace(base, rows=tuple(base.rows[row] for row in sorted(kept)))
+    for column in base.columns:
+        if own.column_index(last.columns.get(column, column)) is None:
+            base = base.with_column(column, [""] * len(kept))
+    projects = {name: new for name, new in last.projects.items() if name not in gone}
+    last = replace(last, draft=base, projects=projects, deleted=(*last.deleted, *sorted(map(_digest, gone))))
+    present = set(own.column("name"))
+    dated = tuple(step for step in workspace.sheet_plan or () if name_of(step) in present)
+    return replace(workspace, last_import=last, sheet_plan=dated or None)
+
+
+def _digest(name: str) -> str:
+    return hashlib.sha256(fold(name).encode(errors="replace")).hexdigest()[:16]
+
+
+def _own_rows(base: Draft, own: Draft, last: LastImport, id_column: str) -> matching.Pairs:
+    known = base.with_column("name", [last.projects.get(name, name) for name in base.column("name")])
+    return matching.paired_rows(known, own, id_column, by_name=True)
+
+
 def _with_draft(current: Workspace, draft: Draft, renamed: Mapping[str, str]) -> Workspace:
     return plans_in_row_order(with_years_of(projects_renamed(current, renamed), draft))
 
@@ -153,8 +183,7 @@ def _lines(tables: Versions, last: LastImport, id_column: str, conflicts: Confli
     """The sheet's projects in its order, and then the model's others."""
     base, own, sheet = tables.base, tables.own, tables.sheet
     was, mine, theirs = ([name.strip() for name in draft.column("name")] for draft in (base, own, sheet))
-    known = base.with_column("name", [last.projects.get(name, name) for name in was])
-    own_of_base = matching.paired_rows(known, own, id_column, by_name=True)
+    own_of_base = _own_rows(base, own, last, id_column)
     base_of_own = {row: origin for origin, row in own_of_base.items()}
     base_of = matching.paired_rows(sheet, base, id_column)
     # A project that the user deleted must not be paired with another, so it stands with a row that is none.
@@ -167,7 +196,8 @@ def _lines(tables: Versions, last: LastImport, id_column: str, conflicts: Confli
         if own_row is not None:
             before = None if base_row is None else was[base_row]
             name = _merged_name(before, mine[own_row], name, conflicts)
-        lines.append(Line(name, base_row, own_row, row))
+        if not (own_row is None and last.deleted and _digest(name) in last.deleted):
+            lines.append(Line(name, base_row, own_row, row))
     paired = set(own_of.values())
     return lines + [Line(mine[k], base_of_own.get(k), k, None) for k in own.project_rows() if k not in paired]
 

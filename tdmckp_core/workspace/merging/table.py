@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.cell_text import join_names, number_or_formula, split_names, sum_of
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft
-from tdmckp_core.formulas.names import fold, mentioned
+from tdmckp_core.formulas.names import alternatives, fold, mentioned
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.validation.values import IN_DOUBT
 from tdmckp_core.workspace.merging.changes import PROJECT, Conflicts, Difference, date_words, label_of
@@ -48,7 +48,8 @@ def kept_lines(lines: Sequence[Line], tables: Versions, conflicts: Conflicts) ->
         had, has = editing.links(base, column), editing.links(own, column)
         for line in (line for line in lines if line.own is not None):
             imported = [] if line.base is None else had[line.base]
-            relied_on.update(set(map(fold, has[line.own or 0])) - set(map(fold, imported)))
+            for entry in set(has[line.own or 0]).difference(imported):
+                relied_on.update(map(fold, alternatives(entry, known)))
 
     def is_changed(draft: Draft, row: int, base_row: int) -> bool:
         cells = zip(draft.columns, draft.rows[row], strict=True)
