@@ -25,14 +25,9 @@ def table_of(draft: Draft, columns: Sequence[str]) -> tuple[Cells, ...]:
     return tuple(zip(*(draft.column(column) for column in columns), strict=True))
 
 
-def with_column(draft: Draft, column: str, cells: Sequence[str]) -> Draft:
-    """Set every cell of a column, which is added if it is new."""
-    return draft.with_column(column, cells)
-
-
 def set_cells(draft: Draft, column: str, texts: Mapping[int, str]) -> Draft:
     cells = [texts.get(row, cell) for row, cell in enumerate(draft.column(column))]
-    return draft if cells == draft.column(column) else with_column(draft, column, cells)
+    return draft if cells == draft.column(column) else draft.with_column(column, cells)
 
 
 def set_rows(
@@ -105,7 +100,7 @@ def add_column(draft: Draft, name: str) -> Draft:
     _check_new_name(draft, name)
     if len(draft.columns) >= MAX_COLUMNS:
         raise ProblemError(Mistake(f"A table has at most {MAX_COLUMNS} columns.", "Remove one first."))
-    return with_column(draft, name.strip(), [""] * len(draft.rows))
+    return draft.with_column(name.strip(), [""] * len(draft.rows))
 
 
 def rename_column(draft: Draft, old: str, new: str) -> Draft:
@@ -159,7 +154,7 @@ def remove_column(draft: Draft, column: str) -> Draft:
 def rename_in_formulas(draft: Draft, old: str, new: str) -> Draft:
     """Columns that nothing uses hold prose, and are left alone."""
     for column in draft.formula_columns():
-        draft = with_column(draft, column, [renamed(text, old, new) for text in draft.column(column)])
+        draft = draft.with_column(column, [renamed(text, old, new) for text in draft.column(column)])
     return replace(
         draft,
         criteria=tuple(replace(c, formula=renamed(c.formula, old, new)) for c in draft.criteria),
@@ -187,7 +182,7 @@ def set_budget_limit(draft: Draft, column: str, limit: str) -> Draft:
 def set_side_by_side(draft: Draft, side_by_side: bool) -> Draft:
     """Switching it off in a table with no durations adds that column, to be filled in."""
     if not side_by_side and draft.column_index("duration") is None:
-        draft = with_column(draft, "duration", [""] * len(draft.rows))
+        draft = draft.with_column("duration", [""] * len(draft.rows))
     elif side_by_side and not "".join(draft.column("duration")).strip():
         draft = _without_column(draft, "duration")
     return replace(draft, side_by_side=side_by_side)

@@ -162,7 +162,7 @@ def _with_criterion_columns(draft: Draft, before: Sequence[DraftCriterion]) -> D
             draft = replace(editing.remove_column(draft, criterion.name), criteria=draft.criteria)
     for name in needed.values():
         if editing.is_free(draft, name) and fold(name) not in _RESERVED:
-            draft = editing.with_column(draft, name.strip(), [""] * len(draft.rows))
+            draft = draft.with_column(name.strip(), [""] * len(draft.rows))
     return draft
 
 

@@ -4,6 +4,7 @@ import openpyxl
 
 from tdmckp_core.draft import editing
 from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.timing import timing_of
 from tdmckp_core.io.tables import reimport
 from tdmckp_core.io.tables.importing import Choices, import_table
 from tdmckp_core.io.tables.roles import guess_pace, guess_roles
@@ -25,7 +26,7 @@ def sheet_of(rows):
 
 def read(content, work=None):
     table, earlier = table_of(content), work and as_in_sheet(work)
-    pace = reimport.pace_of(earlier) if earlier else guess_pace(guess_roles(table))
+    pace = timing_of(earlier) if earlier else guess_pace(guess_roles(table))
     roles = guess_roles(table, pace)
     roles = reimport.roles_as_before(table, roles, earlier) if earlier else roles
     return import_table(table, Choices(roles, pace=pace, earlier=earlier))

@@ -153,7 +153,7 @@ def test_a_sheet_restated_in_millions_means_what_it_did(work):
 def test_the_numbers_settle_whether_a_unit_changed(first, second, cost, is_warned):
     first, second = (f"name,{text},5".replace("\n", ",npv\n") for text in (first, second))
     after, merge = newer(started(first, limit="9"), second)
-    assert (cell(after, "A", "cost"), "change its budget" in "".join(merge.notes)) == (cost, is_warned)
+    assert (cell(after, "A", "cost"), "its budget is as it was" in "".join(merge.notes)) == (cost, is_warned)
 
 
 def test_formulas_and_times_are_converted_too():

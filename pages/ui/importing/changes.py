@@ -10,6 +10,7 @@ import streamlit as st
 
 from pages.ui.importing.upload import Upload
 from pages.ui.widgets.controls import key_for
+from pages.ui.widgets.text import plain
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import count_of, listed
 from tdmckp_core.io.tables.imported import Imported
@@ -33,7 +34,8 @@ def of_table(upload: Upload, imported: Imported, current: Workspace | None) -> U
     if (picks := _picks(upload, update.merge.conflicts)) != update.merge.conflicts:
         inputs = imported, current, picks
         update = upload.remembered("picked", inputs, partial(newer_sheet, *inputs))
-    _list(update.merge.changes if update.merge else [])
+    if update.merge:
+        _list(update.merge)
     return update
 
 
@@ -44,7 +46,7 @@ def of_model(upload: Upload, model: Draft, current: Workspace | None) -> Workspa
     merged = upload.remembered("merge", (model, current), partial(replace_model, current, model))
     if not _is_newer(upload, merged, current):
         return None
-    _list(merged.changes)
+    _list(merged)
     return merged.workspace
 
 
@@ -84,8 +86,10 @@ def _picks(upload: Upload, conflicts: Mapping[Difference, bool]) -> dict[Differe
     return dict(zip(conflicts, map(bool, edited["Take the sheet's"]), strict=True))
 
 
-def _list(changes: Sequence[Difference]) -> None:
-    if not changes:
+def _list(merged: Merge) -> None:
+    if merged.notes:
+        st.warning("  \n".join(map(plain, merged.notes)))
+    if not (changes := merged.changes):
         st.markdown(":green[:material/check:] **Nothing will change.** All that you entered stays.")
         return
     counts = Counter(
@@ -110,4 +114,4 @@ def _columns(differences: Sequence[Difference], before: str, after: str) -> dict
 
 
 def _height(rows: int) -> int:
-    return 38 + _ROW_HEIGHT * min(rows, _ROWS_IN_VIEW)
+    return 33 + _ROW_HEIGHT * min(rows, _ROWS_IN_VIEW)

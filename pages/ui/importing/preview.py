@@ -16,6 +16,7 @@ from pages.ui.importing.upload import Upload
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.periods import years_of
+from tdmckp_core.draft.timing import timing_of
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
@@ -96,9 +97,11 @@ def _preview(
         table = read(_given(saved, upload.answers))
         settings.kept_rows(table, f"{key}_kept")
     asked += table.questions
+    changes_slot = st.container()
     choices = _choices(upload, table, saved, earlier, f"{key}_{earlier is None}")
     imported = upload.remembered("import", (table, choices), partial(_read, table, choices, upload.title))
-    update = changes.of_table(upload, imported, current if earlier else None)
+    with changes_slot:
+        update = changes.of_table(upload, imported, current if earlier else None)
     result_slot = st.container()
     footer = st.container(horizontal=True, vertical_alignment="center", key="import_footer")
     with footer:
@@ -153,7 +156,7 @@ def _choices(upload: Upload, table: Table, saved: Answers, earlier: Draft | None
     answers = _given(saved, upload.answers)
     usual = with_answers(table, upload.remembered("usual", table, partial(guess_roles, table)), saved)
     with (pace_row := st.container(horizontal=True, vertical_alignment="center")):
-        pace = settings.pace(guess_pace(usual) if earlier is None else reimport.pace_of(earlier), key)
+        pace = settings.pace(guess_pace(usual) if earlier is None else timing_of(earlier), key)
     roles_slot = st.container()
     npv = settings.npv_wish(table, usual, answers, earlier, key)
     guess = partial(guess_roles, table, pace, discounts=npv is not None)

@@ -162,6 +162,8 @@ def periods(table: Table, roles: Sequence[Role], answers: Answers, earlier: Draf
     guess = str(BudgetYears.of("", known, 1)) if known else str(count or max(5, roles.count("spending")))
     if not (known or count) and (named := dates.years_named(table, answers)):
         guess = str(BudgetYears(named[0], max(5, named[-1].number - named[0].number + 1)))
+    if earlier and years_of(earlier):
+        return guess  # The merge decides between these years and the model's, and lists the outcome.
     st.markdown("**Years**", width="content", help="Their number, or the first and the last: 2027-2031.")
     return st.text_input("Years", guess, key=f"{key}_years_{guess}", width=130, label_visibility="collapsed")
 

@@ -15,7 +15,6 @@ from pages.ui.widgets.controls import menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft import by_year, editing
 from tdmckp_core.draft.by_year import ShownColumn
-from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.entering import has_header
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import heading
@@ -31,11 +30,6 @@ _COLUMN_HELP = {
     "duration": "The time that the project takes. A formula can use its start time t.",
 }
 _BY_YEAR_HELP = "What it spends in this year of its own, counted from its start, wherever a plan puts that."
-
-
-def edited(edit: Callable[..., Draft], *arguments: object) -> Draft:
-    """For a callback, which must edit the draft as it is by then."""
-    return edit(draft(), *arguments)
 
 
 def table() -> None:
@@ -59,7 +53,7 @@ def set_cell(row: int, column: str, text: str) -> None:
 
 def _column_config(entry: ShownColumn, shown: Sequence[ShownColumn]) -> Mapping[str, Any]:
     column = entry.column
-    unit = next((budget.unit for budget in draft().budgets if fold(budget.column) == fold(column)), "")
+    unit = session.workspace().column_units.get(fold(column), "")
     if entry.year is not None:
         label = f"{draft().period_word} {entry.year + 1}"
         label = label if entry.year else f"{heading(column, unit)} {label}"

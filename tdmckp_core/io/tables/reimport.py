@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.roles import Pace
 from tdmckp_core.io.tables.table import Table
 from tdmckp_core.parsing.headers import SINGLE_ROLES, Role
 
@@ -21,10 +20,6 @@ def is_newer_version(table: Table, roles: Sequence[Role], earlier: Draft) -> boo
     if "spending" in roles and earlier.has_calendar:
         used -= {fold(budget.column) for budget in earlier.budgets}
     return bool(earlier.project_rows()) and bool(used) and used <= columns
-
-
-def pace_of(draft: Draft) -> Pace:
-    return "years" if draft.has_calendar else "sequence" if draft.has_time else "together"
 
 
 def roles_as_before(table: Table, guessed: Sequence[Role], earlier: Draft) -> tuple[Role, ...]:

@@ -55,10 +55,13 @@ def newer_sheet(imported: Imported, current: Workspace, picks: Mapping[Differenc
 
 def other_projects(imported: Imported, current: Workspace) -> Update:
     """A workspace of their own, under the criteria, formulas and budgets of the current one."""
-    model = replace(current.draft, name=imported.draft.name, locks=())
+    model = replace(current.draft, name=imported.draft.name, locks=(), conditions=())
     merged = merge(replace(current, draft=model), _as_read(imported), only_sheet=True)
     workspace = Workspace(merged.workspace.draft, last_import=merged.workspace.last_import)
-    return Update(_placed(imported, merged), replace(workspace, template=current.template))
+    placed = replace(
+        _placed(imported, merged), warnings=(*merged.notes, *imported.warnings), guesses=imported.guesses
+    )
+    return Update(placed, replace(workspace, template=current.template))
 
 
 def _as_read(imported: Imported) -> LastImport:
@@ -85,5 +88,5 @@ def _placed(imported: Imported, merged: Merge) -> Imported:
         starts={
             rows[row]: max(0, round(start - later)) for row, start in imported.starts.items() if row in rows
         },
-        warnings=(*merged.notes, *imported.warnings),
+        guesses=(*imported.guesses, *merged.notes),
     )

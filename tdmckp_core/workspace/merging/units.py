@@ -45,7 +45,7 @@ def in_model_units(
         if factor != 1:
             factors[fold(column)] = factor
         elif column in budgets and (abs(gap or 0) > _SUSPECT or _differ(now[column], before[column])):
-            notes.append(f'"{column}" looks to be in another unit now. If so, change its budget too.')
+            notes.append(f'"{column}" looks to be in another unit now, but its budget is as it was.')
     if converted := [column for column in amounts if fold(column) in factors]:
         first, quoted = converted[0], listed([f'"{column}"' for column in converted[:5]])
         notes.append(
