@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
-from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
+from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import column_total
-from tdmckp_core.draft.cell_text import number_or_formula
+from tdmckp_core.draft.cell_text import amounts_or_formula, number_or_formula
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.editing import plain_columns
 from tdmckp_core.formatting import full_number
@@ -26,22 +25,35 @@ def label_columns(draft: Draft) -> dict[str, list[str]]:
     return {column: found[column] for column in sorted(found, key=ranks.__getitem__)}
 
 
-def budget_of(draft: Draft, group: DraftGroup) -> DraftBudget:
-    """For a rule that counts projects, a budget with no unit."""
-    return next((b for b in draft.budgets if fold(b.column) == fold(group.sum)), DraftBudget())
+def number_columns(draft: Draft) -> list[str]:
+    """Those that have a number or points for each project, apart from the rules."""
+    scaled = draft.scaled_columns()
+    return [
+        column
+        for column in plain_columns(draft)
+        if fold(column) != "name" and (fold(column) in scaled or _has_numbers(draft.column(column)))
+    ]
 
 
-def set_group(draft: Draft, index: int, group: DraftGroup | None) -> Draft:
-    """An index past the end adds the rule. None, or a rule with no bound, takes it away."""
-    kept = (group,) if group and (group.min + group.max).strip() else ()
-    return replace(draft, groups=(*draft.groups[:index], *kept, *draft.groups[index + 1 :]))
+def _has_numbers(cells: Sequence[str]) -> bool:
+    first = next(filter(str.strip, cells), "")
+    return bool(first) and not isinstance(amounts_or_formula(first), str)
+
+
+def budget_of(draft: Draft, name: str) -> DraftBudget:
+    """For reading amounts of a budget, a criterion or a column in its unit."""
+    budget = next((b for b in draft.budgets if fold(b.column) == fold(name)), None)
+    units = draft.column_units | {fold(criterion.name): criterion.unit for criterion in draft.criteria}
+    return budget or DraftBudget(name, unit=units.get(fold(name), ""))
 
 
 def missing_percent_signs(draft: Draft) -> Iterator[str]:
     for number, group in enumerate(draft.groups, start=1):
-        budget = budget_of(draft, group)
+        budget = budget_of(draft, group.sum)
         for text in (group.min, group.max):
-            value = "" if text.strip().endswith("%") or not budget.column else number_or_formula(text)
+            value = (
+                "" if text.strip().endswith("%") or budget not in draft.budgets else number_or_formula(text)
+            )
             if not isinstance(value, str) and 0 < value <= min(100, column_total(draft, budget.column) / 500):
                 amount, share = full_number(value, budget.unit), 100 * value if value < 1 else value
                 yield f"Group rule {number} says {amount}. For a share, write {share:g}%."

@@ -9,7 +9,7 @@ from tdmckp_core.draft import by_year, editing, timing
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.equations import read_project
 from tdmckp_core.draft.from_source import draft_from_source
-from tdmckp_core.draft.group_rules import label_columns, set_group
+from tdmckp_core.draft.group_rules import label_columns
 from tdmckp_core.draft.locks import Lock
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.errors import ProblemError
@@ -101,12 +101,12 @@ def test_group_rules_follow_their_columns():
     assert label_columns(DRAFT) == {"team": ["Net", "IT"]}
     renamed = editing.rename_column(editing.rename_column(DRAFT, "team", "unit"), "capex", "cost")
     assert renamed.to_problem().rules == DRAFT.to_problem().rules
-    assert editing.remove_column(DRAFT, "team").groups == set_group(DRAFT, 0, DraftGroup("team")).groups == ()
+    assert editing.remove_column(DRAFT, "team").groups == ()
 
 
 def test_a_share_without_its_percent_sign_draws_a_warning():
     assert warnings_for(DRAFT) == []
-    forgetful = set_group(DRAFT, 0, DraftGroup("team", sum="capex", min="15"))
+    forgetful = replace(DRAFT, groups=(DraftGroup("team", sum="capex", min="15"),))
     assert warnings_for(forgetful) == ["Group rule 1 says $15. For a share, write 15%."]
 
 

@@ -1,105 +1,189 @@
-"""Group rules as sentences: each Department gets at least 15% of Capex."""
+"""A group rule as a sentence: each Department gets at least 15% of Capex in every year."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import streamlit as st
 
-from pages.ui.model.inputs import draft, work
-from pages.ui.state import session
-from pages.ui.widgets.controls import bound, bound_option, kept, key_for
+from pages.ui.model.inputs import draft
+from pages.ui.widgets.controls import bound, bound_option, kept
 from tdmckp_core.draft.budget_entries import DraftGroup
-from tdmckp_core.draft.budgets import read_amount, shown_amount
-from tdmckp_core.draft.group_rules import budget_of, label_columns, set_group
+from tdmckp_core.draft.editing import plain_columns
+from tdmckp_core.draft.group_rules import label_columns, number_columns
+from tdmckp_core.draft.rule_sentences import COMPARISONS, Bounds, Pick
+from tdmckp_core.formulas.names import fold, spell
 
-_UNFINISHED = "model_unfinished_group_rule"
+T = TypeVar("T")
+Change = Callable[[Callable[[Bounds], Bounds]], None]
+Subject = tuple[str, str] | str
+"""A column and perhaps one of its labels, or `_WHERE`."""
+
 _MOST_NAMED_GROUPS = 200
+_WHERE, _FORMULA = "Projects where", "a formula…"
 
 
-def sentences() -> None:
-    """With no rule yet, a blank sentence stands ready, so that the first takes only its amount."""
-    current = draft()
-    columns = kept("label_columns", current, partial(label_columns, current))
-    if not (columns or current.groups):
-        return
-    money = next((budget.column for budget in current.budgets if not budget.at_once), "")
-    blank = DraftGroup(by=next(iter(columns), ""), sum=money)
-    begun_in, unfinished = st.session_state.get(_UNFINISHED, (None, None))
-    if begun_in != work() or unfinished.by not in columns:
-        unfinished = None if current.groups else blank
-    with st.container(gap="xxsmall", key="group_rules"):
-        for index, (key, group) in enumerate(_keyed([*current.groups, *filter(None, [unfinished])]).items()):
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key):
-                _sentence(index, key, group, columns)
-                if current.groups:
-                    st.button(**_icon("close", "Remove this rule", key), on_click=_store, args=(key, None))
-                if columns and unfinished is None and index == len(current.groups) - 1:
-                    st.button(**_icon("add", "Add a rule", key), on_click=_store, args=("", blank))
+def blank_rule() -> Bounds:
+    return Bounds(DraftGroup(by=next(iter(_labels()), ""), sum=next(iter(_money()), "")))
 
 
-def _keyed(groups: Sequence[DraftGroup]) -> dict[str, DraftGroup]:
-    """By what each rule is about, so that its boxes stay with it when another is removed."""
-    subjects = [(group.by, group.only, group.sum) for group in groups]
-    return {
-        key_for("group", (*subject, subjects[:place].count(subject))): groups[place]
-        for place, subject in enumerate(subjects)
-    }
+def subjects(rule: Bounds) -> dict[Subject, str]:
+    """What a rule can be about, each with its words."""
+    labels = _labels()
+    named = [(column, text) for column, texts in labels.items() for text in texts[:_MOST_NAMED_GROUPS]]
+    options: dict[Subject, str] = {(column, ""): f"Each {column}" for column in labels}
+    options |= {("", ""): "The whole plan", _WHERE: _WHERE}
+    for by, only in [*named, (rule.group.by, rule.group.only)]:
+        options.setdefault((by, only), f"{by}: {only}" if only else f"Each {by}")
+    return options
 
 
-def _icon(icon: str, tip: str, key: str) -> dict[str, Any]:
-    return {"label": f":material/{icon}:", "key": f"{key}_{icon}", "help": tip, "type": "tertiary"}
+def subject_of(rule: Bounds) -> Subject:
+    return _WHERE if rule.group.where.strip() and not rule.group.by else (rule.group.by, rule.group.only)
 
 
-def _sentence(index: int, key: str, group: DraftGroup, columns: Mapping[str, list[str]]) -> None:
-    def change(**fields: str) -> None:
-        _store(key, replace(_keyed(draft().groups).get(key, group), **fields))
+def with_subject(rule: Bounds, subject: Subject) -> Bounds:
+    if isinstance(subject, str):
+        where = rule.group.where or f"{spell(next(iter(_money()), 'name'))} > 0"
+        return _with(rule, by="", only="", where=where)
+    where = rule.group.where if rule.group.by and subject[0] else ""
+    return _with(rule, by=subject[0], only=subject[1], where=where)
 
-    subjects = [(column, "") for column in columns]
-    subjects += [(column, text) for column, texts in columns.items() for text in texts[:_MOST_NAMED_GROUPS]]
-    st.selectbox(
-        f"Groups of rule {index + 1}",
-        format_func=lambda subject: ": ".join(subject) if subject[1] else f"Each {subject[0]}",
-        label_visibility="collapsed",
-        width=175,
-        **bound_option(
-            f"{key}_by",
-            list(dict.fromkeys([*subjects, (group.by, group.only)])),
-            (group.by, group.only),
-            lambda subject: change(by=subject[0], only=subject[1]),
-        ),
-    )
-    budget = budget_of(draft(), group)
+
+def rest_of(number: int, key: str, rule: Bounds, change: Change) -> None:
+    """All but the subject. The parts that few rules need appear once it has an amount."""
+    current, group = draft(), rule.group
+    if group.where.strip():
+        _where(number, key, group, change)
 
     def typed(side: str, text: str) -> None:
-        change(**{side: read_amount(draft(), budget, text, is_part=True)})
+        change(lambda old: old.typed(draft(), side, text))
 
     for side, words in (("min", "gets at least"), ("max", "and at most")):
         st.markdown(words, width="content")
-        shown = shown_amount(draft(), budget, getattr(group, side), is_part=True)
-        st.text_input(
-            f"Rule {index + 1} {words}",
-            label_visibility="collapsed",
-            placeholder="e.g. 15%" if group.sum and side == "min" and not group.max else "any",
-            width=80,
-            **bound(f"{key}_{side}", shown, partial(typed, side), "value"),
+        hint = "e.g. 15%" if group.sum in _money() and side == "min" and not group.max else "any"
+        _box(f"Rule {number} {words}", f"{key}_{side}", rule.shown(current, side), partial(typed, side), hint)
+    _sum(number, key, rule, change)
+    if rule.has_share and fold(group.sum) in map(fold, _money()):
+        wholes = {"": "on offer", "plan": "that the plan spends"}
+        pick(f"The whole of rule {number}", f"{key}_of", wholes, fold(group.of), _setter(change, "of"), 175)
+    if rule.is_finished and current.period_labels:
+        _when(number, key, rule, change)
+
+
+def pick(
+    label: str, key: str, options: Mapping[T, str], value: T, on_change: Callable[[T], None], width: int
+) -> None:
+    """A drop-down within a sentence. `options` has the words for each."""
+    words = {**options, value: options.get(value, str(value))}
+    binding = bound_option(key, list(words), value, on_change)
+    st.selectbox(label, format_func=words.__getitem__, label_visibility="collapsed", width=width, **binding)
+
+
+def _where(number: int, key: str, group: DraftGroup, change: Change) -> None:
+    current, set_where = draft(), _setter(change, "where")
+    picked = Pick.of(current, group.where)
+    if group.by:
+        st.markdown("where", width="content")
+
+    def column_chosen(column: str) -> None:
+        if column == _FORMULA:
+            set_where(f"={group.where}")
+        elif labels := _labels().get(column):
+            set_where(Pick(column, "=", labels[0]).formula(current))
+        else:
+            set_where(Pick(column, ">", "0").formula(current))
+
+    columns = {column: column for column in [*plain_columns(current), _FORMULA]}
+    column = _FORMULA if picked is None else picked.column
+    pick(f"Column that rule {number} picks by", f"{key}_column", columns, column, column_chosen, 130)
+    if picked is None:
+        _box(f"Formula that rule {number} picks by", f"{key}_where", group.where, set_where, width=260)
+        return
+
+    def set_part(part: str, text: str) -> None:
+        set_where(replace(picked, **{part: text}).formula(current))
+
+    comparison = partial(set_part, "comparison")
+    pick(f"Comparison of rule {number}", f"{key}_is", COMPARISONS, picked.comparison, comparison, 120)
+    label, set_value = f"Value that rule {number} picks", partial(set_part, "value")
+    if picked.comparison in ("=", "<>") and (labels := _labels().get(picked.column)):
+        pick(label, f"{key}_label", {text: text for text in labels}, picked.value, set_value, 150)
+    else:
+        _box(label, f"{key}_value", picked.value, set_value)
+
+
+def _sum(number: int, key: str, rule: Bounds, change: Change) -> None:
+    current, group = draft(), rule.group
+    columns = kept("number_columns", current, partial(number_columns, current))
+    options = {(name, False): f"of {name}" for name in _money()} | {("", False): "projects"}
+    if current.has_calendar or not current.has_time:
+        options |= {(name, False): f"of {name}" for name in [*(c.name for c in current.criteria), *columns]}
+        options |= {(name, True): f"as the mean {name}" for name in columns}
+        options[_FORMULA, False] = f"of {_FORMULA}"
+    known = {(fold(name), is_mean): (name, is_mean) for name, is_mean in options}
+    now = known.get((fold(group.sum), rule.is_mean), (_FORMULA, False))
+
+    def chosen(option: tuple[str, bool]) -> None:
+        name = f"={spell(group.sum) if group.sum else 1}" if option[0] == _FORMULA else option[0]
+        change(lambda old: replace(_with(old, sum=name), is_mean=option[1]))
+
+    pick(
+        f"What rule {number} bounds",
+        f"{key}_sum",
+        options | {now: options.get(now, _FORMULA)},
+        now,
+        chosen,
+        150,
+    )
+    if now[0] == _FORMULA:
+        _box(
+            f"Formula that rule {number} adds up",
+            f"{key}_formula",
+            group.sum,
+            _setter(change, "sum"),
+            width=200,
         )
-    sums = [*(budget.column for budget in draft().budgets if not budget.at_once), group.sum, ""]
-    st.selectbox(
-        f"What rule {index + 1} bounds",
-        format_func=lambda column: f"of {column}" if column else "projects",
-        label_visibility="collapsed",
-        width=130,
-        **bound_option(f"{key}_sum", [*dict.fromkeys(sums)], group.sum, lambda new: change(sum=new)),
+
+
+def _when(number: int, key: str, rule: Bounds, change: Change) -> None:
+    current = draft()
+    periods = {"": f"every {current.period_word}"} | {label: label for label in current.period_labels}
+    opening = "in" if fold(rule.group.sum) in map(fold, _money()) else "started in"
+    options = {("", ""): "in all"}
+    options |= {("each_period", period): f"{opening} {words}" for period, words in periods.items()}
+    options |= {("finished", period): f"finished by {words}" for period, words in periods.items()}
+
+    def chosen(option: tuple[str, str]) -> None:
+        change(lambda old: replace(_with(old, when=option[0]), period=option[1]))
+
+    pick(
+        f"When rule {number} holds", f"{key}_when", options, (fold(rule.group.when), rule.period), chosen, 190
     )
 
 
-def _store(key: str, group: DraftGroup | None) -> None:
-    """A sentence with no amount yet waits on the page, outside the model."""
-    is_unfinished = group is not None and not (group.min + group.max).strip()
-    st.session_state[_UNFINISHED] = (work(), group) if is_unfinished else (None, None)
-    keys = list(_keyed(draft().groups))
-    session.edit(set_group(draft(), keys.index(key) if key in keys else len(keys), group))
+def _box(
+    label: str, key: str, text: str, on_change: Callable[[str], None], hint: str = "", width: int = 80
+) -> None:
+    width = max(width, min(260, 24 + 8 * len(text)))
+    binding = bound(key, text, on_change, "value")
+    st.text_input(label, label_visibility="collapsed", placeholder=hint, width=width, **binding)
+
+
+def _setter(change: Change, field: str) -> Callable[[str], None]:
+    return lambda text: change(lambda old: _with(old, **{field: text}))
+
+
+def _with(rule: Bounds, **fields: str) -> Bounds:
+    return replace(rule, group=replace(rule.group, **fields))
+
+
+def _labels() -> dict[str, list[str]]:
+    return kept("label_columns", draft(), partial(label_columns, draft()))
+
+
+def _money() -> list[str]:
+    return [budget.column for budget in draft().budgets if not budget.at_once]

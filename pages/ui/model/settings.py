@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui.model import limits
+from pages.ui.model import limits, rule_sentences
 from pages.ui.model.inputs import Row, bound_input, commit, draft, grid
 from pages.ui.state import session
 from tdmckp_core.draft import editing, timing
@@ -105,6 +105,7 @@ def rules() -> None:
     columns += [_rule_column(entry, names) for entry in entries]
     if current.rows:
         grid("rules", columns, _rule_rows(entries), partial(_take_rules, entries))
+    rule_sentences.offer()
 
 
 def _with_rule(entry: RuleInput, text: str) -> Draft:
