@@ -7,6 +7,7 @@ from functools import cache
 
 import pytest
 from click.testing import CliRunner
+from pptx import Presentation
 
 from tdmckp_core import ProblemError, solve
 from tdmckp_core.cli.commands import _tdmckp
@@ -23,7 +24,7 @@ from tdmckp_core.workspace.renaming import rename_column
 from tdmckp_core.workspace.workspace import ReportOptions
 from tests.report.reading import charts_in, check_deck, sheets_in, slides_in, tables_in, text_on, words_in
 from tests.report.situations import LONG, drawn, report_of, solved
-from tests.report.templates import TEMPLATES
+from tests.report.templates import TEMPLATES, saved
 
 
 def city(count, timing="none", funded=0.5, name="Project"):
@@ -98,6 +99,18 @@ def test_forty_projects_are_all_named(funded, template):
     assert set(result.problem.project_names) <= named
 
 
+def test_long_reasons_on_a_narrow_template_push_out_other_slides_and_no_project():
+    source = drawn(40, 3, clock=False) | {"budgets": {"cost": 2_000_000}}
+    source["projects"] = [
+        row | {"name": f"Wastewater plant renewal, {row['name']}"} for row in source["projects"]
+    ]
+    result, workspace = solved(source)
+    deck = report_bytes(compose(result, workspace), ".pptx", saved(Presentation()))
+    check_deck(deck)
+    named = {row[0] for name in ("Funded", "Left out") for row in tables_in(deck)[name]}
+    assert set(result.problem.project_names) <= named
+
+
 def test_an_appendix_names_every_project_on_request():
     result, workspace = large()
     slides = slides_in(
@@ -117,7 +130,7 @@ def test_further_sections_push_out_the_least_important():
     needed = [Section(topic, topic, priority=Priority.ESSENTIAL) for topic in ("Changes", "Funds")]
     told = story(replace(report, sections=(*report.sections, *fillers, *needed)))
     assert sum(section.slides for section in told) == 14
-    assert [s for s in told if s.topic != "More"] == [*story(report), *needed]
+    assert [s.finding for s in told if s.topic != "More"] == [s.finding for s in (*story(report), *needed)]
 
 
 def test_unticked_parts_leave_the_deck_and_the_page_and_a_chart_still_comes_early():

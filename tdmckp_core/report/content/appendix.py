@@ -23,7 +23,6 @@ from tdmckp_core.model.rules import RULES
 from tdmckp_core.model.rules.rule import in_words
 from tdmckp_core.model.status import gap_sentences
 from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
-from tdmckp_core.report.content.story import slides_for
 from tdmckp_core.report.content.wording import conditions
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -91,7 +90,6 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         table=table,
         whole=lambda: replace(table, rows=whole),
         priority=Priority.ESSENTIAL,
-        slides=min(2, slides_for([text for _, text in table.texts], 135)),
     )
 
 

@@ -144,4 +144,4 @@ def _obstacle(result: SearchResult, workspace: Workspace, warnings: Sequence[str
             for condition, count in ways_to_loosen(result, workspace.filters)
             if count
         ] or ["No single condition is the cause: take off two or more."]
-    return Section("No plan", finding, warnings=warnings, text=text, priority=Priority.ESSENTIAL, slides=2)
+    return Section("No plan", finding, warnings=warnings, text=text, priority=Priority.ESSENTIAL)

@@ -16,7 +16,6 @@ from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content.parts import Amount, Headline, Priority, Section, Table, TableRow
-from tdmckp_core.report.content.story import slides_for
 from tdmckp_core.report.content.wording import (
     best_values,
     brief,
@@ -52,7 +51,6 @@ def request(advice: Advice, lists: Sequence[str], warnings: Sequence[str], risk:
         text=[sentence for sentence in text if sentence],
         table=_beside_the_list(plan, against),
         priority=Priority.ESSENTIAL,
-        slides=min(2, slides_for([*warnings, *filter(None, text)], 140, 15)),
     )
 
 

@@ -169,8 +169,8 @@ class Section:
     whole: Callable[[], Table] | None = None
     """For the workbook, where `table` may be only the largest part of a list."""
     priority: Priority = Priority.NORMAL
-    slides: int = 1
-    """How many it asks for."""
+    slides: int = 2
+    """The most that it may take."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -17,7 +18,6 @@ from tdmckp_core.formatting import count_of, listed, set_off, some_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.report.content.parts import Amount, Cell, Priority, Report, Section, Table, TableRow
-from tdmckp_core.report.content.story import slides_for
 from tdmckp_core.report.content.wording import (
     brief,
     cost_text,
@@ -35,6 +35,10 @@ _LONGEST_NAME = 36
 """Ems, in a sentence."""
 _MOST_COLUMNS = 3
 """Of costs, and again of criteria."""
+_MOST_SLIDES = 8
+"""For one list, with long names on a narrow template."""
+_LONGEST_REASONS = 3_000
+"""Characters in all. Past that, what each project would push out is only counted."""
 _LARGEST_FUNDED, _LARGEST_LEFT_OUT = 12, 8
 _THE_LARGEST = "These are the largest. The workbook lists every project."
 _CAUSES: dict[Kind, str] = {
@@ -87,7 +91,9 @@ def full_lists(report: Report) -> Iterator[Section]:
     """For an appendix, where the story names only the largest."""
     for section in report.sections if is_large(report.result.problem) else ():
         if section.table and section.whole and section.table.name in (FUNDED, LEFT_OUT):
-            yield Section("All projects", f"In full: {section.finding}", table=section.whole())
+            yield Section(
+                "All projects", f"In full: {section.finding}", table=section.whole(), slides=sys.maxsize
+            )
 
 
 def directory(report: Report, search: str = "", most: int | None = None) -> Table | None:
@@ -183,7 +189,7 @@ def _funded(plan: Plan, funding: FundingTable) -> Section:
         table=short,
         whole=lambda: table(len(problem.budgets) + len(problem.criteria)),
         priority=Priority.ESSENTIAL,
-        slides=slides_for([cells[0] for cells in short.texts], 60),
+        slides=_MOST_SLIDES,
     )
 
 
@@ -204,14 +210,14 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
     if problem.timing.has_time:
         note += " The figures are for the project's earliest start."
 
-    def table(why: Reasons) -> Table:
+    def table(why: Reasons, *, is_brief: bool = False) -> Table:
         shown = [line for line in _by_cost(problem, lines) if line.project in why]
         rest = [line for line in lines if line.project not in why]
 
         def row(line: FundingLine) -> TableRow:
             reason = why[line.project]
             text, pushed_out = reason.text, set(advice.chosen.projects) - set(reason.projects)
-            if rest and reason.projects and pushed_out:
+            if is_brief and reason.projects and pushed_out:
                 text = f"{reason.cause} It would push out {count_of(len(pushed_out), 'project')}."
             return TableRow([line.name, *_figures(problem, [line]), text])
 
@@ -219,14 +225,14 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
         header = ["Project", *_figure_heads(problem), "Why it is left out"]
         return Table(LEFT_OUT, header, rows, f"{_THE_LARGEST} {note}" if rest else note)
 
-    short = table(why)
+    is_long = sum(len(reason.text) for reason in why.values()) > _LONGEST_REASONS
     return Section(
         LEFT_OUT,
         _left_out_finding(problem, lines, why),
-        table=short,
-        whole=lambda: short if len(why) == len(lines) else table(reasons(advice)),
+        table=table(why, is_brief=is_long or is_large(problem)),
+        whole=lambda: table(why if len(why) == len(lines) else reasons(advice)),
         priority=Priority.ESSENTIAL,
-        slides=1 if is_large(problem) else slides_for([max(c, key=len) for c in short.texts], 80, 19),
+        slides=_MOST_SLIDES,
     )
 
 

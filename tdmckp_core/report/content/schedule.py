@@ -12,7 +12,6 @@ from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content.parts import Amount, Cell, Section, Table, TableRow, Timeline
-from tdmckp_core.report.content.story import slides_for
 from tdmckp_core.report.content.wording import (
     brief,
     budget_name,
@@ -56,7 +55,7 @@ def by_period(plan: Plan, by: str | None) -> Section | None:
         f"{finding}, and the work ends {ends}",
         table=table,
         whole=lambda: _table(plan, gantt_bars(plan, by)),
-        slides=slides_for([cells[0] for cells in table.texts], 45, 22),
+        slides=3,
     )
 
 

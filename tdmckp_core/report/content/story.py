@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from tdmckp_core.report.content.parts import Priority, Report, Section
@@ -13,14 +13,15 @@ _BEFORE_A_CHART = 2
 """Slides between the cover and the first chart."""
 
 
-def story(report: Report) -> list[Section]:
-    """The sections of the deck, the HTML file and the page: those that are ticked and have room.
+def story(report: Report, needs: Callable[[Section], int] = lambda _section: 1) -> list[Section]:
+    """The sections that are ticked and have room, each with the slides that it gets.
 
-    Each priority in turn gives its sections a slide each, and then the further ones that they ask for.
+    Each priority in turn gives its sections a slide each, and then the further ones that they need.
     """
     first, *rest = report.sections
-    sections = [first, *(section for section in rest if section.topic not in report.options.hidden)]
-    free, given = MOST_SLIDES - 1 - slides_for_notes(report), [0] * len(sections)
+    ticked = [first, *(section for section in rest if section.topic not in report.options.hidden)]
+    sections = [replace(section, slides=needs(section)) for section in ticked]
+    free, given = MOST_SLIDES - 1, [0] * len(sections)
     chart = next((k for k, section in enumerate(sections) if section.charts), 0)
     if sum(section.slides for section in sections[:chart]) > _BEFORE_A_CHART:
         sections.insert(1, sections.pop(chart))
@@ -33,13 +34,3 @@ def story(report: Report) -> list[Section]:
                 given[k] += 1
                 free -= 1
     return [replace(section, slides=count) for section, count in zip(sections, given, strict=True) if count]
-
-
-def slides_for_notes(report: Report) -> int:
-    """What the analyst's notes may take, should the cover have no room for them."""
-    return min(2, slides_for(report.notes, 130, 16)) if report.notes else 0
-
-
-def slides_for(texts: Sequence[str], letters: int, lines: int = 21) -> int:
-    """For paragraphs or a table's rows, with so many letters to a line and lines to a slide."""
-    return 1 + (sum(1 + len(text) // letters for text in texts) - 1) // lines

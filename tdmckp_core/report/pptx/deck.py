@@ -5,7 +5,6 @@ from __future__ import annotations
 import datetime
 import io
 import math
-import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,9 +12,9 @@ from typing import Any
 from pptx.enum.shapes import MSO_SHAPE, PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR
 
-from tdmckp_core.report.content.parts import Chart, Headline, Report, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Chart, Headline, Priority, Report, Section, Table, TableRow
 from tdmckp_core.report.content.projects import full_lists
-from tdmckp_core.report.content.story import MOST_SLIDES, slides_for_notes, story
+from tdmckp_core.report.content.story import story
 from tdmckp_core.report.pptx import charts, tables
 from tdmckp_core.report.pptx.canvas import Box, Canvas, box_of, remove, set_fill
 from tdmckp_core.report.pptx.master import COVER_SIZE, FOOTER_SIZE, TITLE_SIZE
@@ -41,18 +40,16 @@ _TEXT_KINDS = (PP_PLACEHOLDER.SUBTITLE, PP_PLACEHOLDER.OBJECT, PP_PLACEHOLDER.BO
 
 
 def render(report: Report, template_file: bytes | None = None) -> bytes:
-    template, sections, topics = open_template(template_file), story(report), ["Cover"]
+    template, trial, topics = open_template(template_file), open_template(template_file), ["Cover"]
     if not _cover(template, report):
-        notes = Section("Notes", "Please read these notes with the plan", text=report.notes)
-        sections.insert(len(sections) - 1 or 1, replace(notes, slides=slides_for_notes(report)))
-    for place, section in enumerate(sections):
-        # A template may have less room than was reckoned with. No spare slide holds up the first chart.
-        spare = MOST_SLIDES - len(topics) - sum(later.slides for later in sections[place:])
-        may_grow = spare > 0 and any(earlier.charts for earlier in sections[: place + 1])
-        most = section.slides + 1 if may_grow else section.slides
-        topics += [section.topic] * _SectionSlides(template, section, report.status, most).draw()
-    for section in full_lists(report) if report.options.all_projects else ():
-        topics += [section.topic] * _SectionSlides(template, section, report.status, sys.maxsize).draw()
+        first, *rest = report.sections
+        finding = "Please read these notes with the plan"
+        notes = Section("Notes", finding, text=report.notes, priority=Priority.ESSENTIAL)
+        report = replace(report, sections=(first, notes, *rest))
+    # How many slides a section needs depends on the template, and shows only when it is laid out.
+    sections = story(report, lambda section: _SectionSlides(trial, section, report.status).draw())
+    for section in [*sections, *(full_lists(report) if report.options.all_projects else ())]:
+        topics += [section.topic] * _SectionSlides(template, section, report.status).draw()
     template.name_parts(topics)
     about = template.deck.core_properties
     about.title, about.author, about.last_modified_by, about.comments = report.title[:250], "", "", ""
@@ -87,10 +84,10 @@ def _cover(template: Template, report: Report) -> bool:
 
 
 class _SectionSlides:
-    """Lays a section's parts out from the top down, on `most` slides or fewer. What has no room is cut."""
+    """Lays a section's parts out from the top down. What has no room on its slides is cut."""
 
-    def __init__(self, template: Template, section: Section, status: str, most: int) -> None:
-        self._template, self._section, self._status, self._most = template, section, status, most
+    def __init__(self, template: Template, section: Section, status: str) -> None:
+        self._template, self._section, self._status = template, section, status
         self._canvases: list[Canvas] = []
         self._next_slide()
 
@@ -117,7 +114,7 @@ class _SectionSlides:
 
     @property
     def _slides_left(self) -> int:
-        return self._most - len(self._canvases)
+        return self._section.slides - len(self._canvases)
 
     def _need(self, height: float) -> bool:
         """Returns whether there is that much room, if need be on a new slide."""
