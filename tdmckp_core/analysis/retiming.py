@@ -26,7 +26,7 @@ from tdmckp_core.workspace.filters import PartSpending, StartsBy
 
 SECONDS = 3.0
 """For a whole front. A page waits this long at most, and once for each set of such filters."""
-_SECONDS_FOR_A_PLAN = 0.5
+_SECONDS_FOR_A_PLAN = 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -160,7 +160,7 @@ def shares_figure(
 def plan_hover(plan: Plan) -> str:
     pairs = zip(plan.problem.criteria, plan.vector, strict=True)
     what = count_of(len(plan.runs), "project") if plan.chosen_starts else plan.text
-    lines = [what, *(f"{c.name}: {short_number(v, c.unit)}" for c, v in pairs)]
+    lines = [what, *(f"{c.name}: {plan.problem.value_text(c, v)}" for c, v in pairs)]
     return "<br>".join([f"<b>{escape(plan.name, 70)}</b>", *(escape(line, 70) for line in lines)])
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -107,7 +108,10 @@ def hover_texts(problem: Problem, plans: Plans) -> list[str]:
     for measure in measures_of(problem)[: len(problem.criteria) + min(len(problem.budgets), 3)]:
         numbers, places = np.unique(measure.of(plans), return_inverse=True)
         name = escape(measure.name, 40)
-        texts = [f"{name}: {escape(short_number(number, measure.unit))}" for number in numbers.tolist()]
+        write = partial(short_number, unit=measure.unit)
+        if measure.kind == "value":
+            write = partial(problem.value_text, problem.criteria[measure.column])
+        texts = [f"{name}: {escape(write(number))}" for number in numbers.tolist()]
         lines.append([texts[place] for place in places.tolist()])
     return ["<br>".join(parts) for parts in zip(*lines, strict=True)]
 

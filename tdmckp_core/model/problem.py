@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
-from tdmckp_core.formatting import count_of, full_number, listed
+from tdmckp_core.formatting import count_of, full_number, listed, short_number
 from tdmckp_core.formulas.names import fold, spelt_alike
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.constraints import Constraints
@@ -157,6 +157,11 @@ class Problem:
         if self.periods and math.isfinite(time):
             return self.calendar.finish_text(time, self.time_unit)
         return full_number(time, self.time_unit)
+
+    def value_text(self, criterion: Criterion, value: float) -> str:
+        """One plan's value, at a glance. A finish on a calendar is in the calendar's words."""
+        is_finish = self.periods and self.minimize_time and criterion.name == TIME
+        return self.finish_text(value) if is_finish else short_number(value, criterion.unit)
 
     def periods_text(self, periods: range) -> str:
         first, last = self.periods[periods[0]], self.periods[periods[-1]]

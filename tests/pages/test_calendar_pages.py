@@ -66,3 +66,22 @@ def test_a_cap_on_one_year_that_hides_every_plan_finds_others_as_a_rule():
     assert draft_of(app).to_problem().budgets[0].per_period == (3000, 1500, 3000, 3000, 3000)
     left, _, found, _ = app.subheader[0].value.split()
     assert int(left) == int(found) > 0
+
+
+def test_a_finish_is_in_the_calendars_words_wherever_a_plan_is_shown():
+    source = {
+        "format": 2,
+        "time_unit": "months",
+        "minimize_time": True,
+        "calendar": {"periods": ["2030", "2031", "2032"], "length": 12},
+        "budgets": {"cost": 5},
+        "criteria": [{"name": "npv", "sense": "max"}],
+        "projects": [{"name": "Dam", "cost": 5, "duration": 33, "npv": 1, "mandatory": True}],
+    }
+    app = visit(saved(source))
+    app.session_state["runs_table"] = True
+    assert run(app).dataframe[0].value["Finish"].tolist() == [app.metric[0].value] == ["9 months into 2032"]
+    assert run(app.switch_page("pages/decide.py")).metric[0].value == "9 months into 2032"
+    assert "done by 9 months into 2032" in str(
+        [m.proto for m in run(app.switch_page("pages/present.py")).metric]
+    )

@@ -178,6 +178,9 @@ def test_a_cancelled_search_keeps_its_plans_gives_its_gaps_and_goes_on(monkeypat
         def __init__(self, problem, **how):
             self.was_cancelled = False
 
+        def answer_at_once(self, time_limit):
+            return None
+
         def run(self, time_limit, cancel, report):
             if self.was_cancelled:
                 return exact

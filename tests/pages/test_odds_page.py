@@ -2,11 +2,13 @@
 
 import pytest
 
+from pages.ui.widgets.controls import key_for
 from tdmckp_core.workspace.store import Store
 from tdmckp_core.workspace.workspace import NotedPlan, SavedTerms
 from tests.analysis.odds.support import choice_of_two
 from tests.pages.support import press, run, saved, visit, words
 
+COST = key_for("range", ("cost", 0))
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
 
 
@@ -17,13 +19,13 @@ def on_tab(source, **fields):
 
 def test_the_offered_range_counts_only_once_it_is_accepted():
     app, stored = on_tab(choice_of_two() | {"uncertainty": []})
-    app = run(app.number_input("range_0_higher").set_value(10.0))
+    app = run(app.number_input(f"{COST}_higher").set_value(10.0))
     assert "The chance" not in words(app)
     assert stored().draft.uncertainty == ()
     app = press(app, "Show the odds")
     assert "The chance of staying within budget is 50%" in words(app)
     assert stored().draft.uncertainty[0].percents == (10, 10)
-    assert "The chance" not in words(run(app.button("range_close_0").click()))
+    assert "The chance" not in words(run(app.button(f"{COST}_close").click()))
 
 
 def test_the_confident_plan_becomes_the_choice_and_is_flagged_when_it_is_no_longer_safe():
@@ -34,7 +36,7 @@ def test_the_confident_plan_becomes_the_choice_and_is_flagged_when_it_is_no_long
     assert (stored().choice.sequence, stored().choice.terms.confidence) == (("Fixed price",), 0.8)
     assert "within budget is more than 99%" in words(app)
     assert not app.warning
-    app = run(app.text_input("range_0_high").set_value("1.3*cost"))
+    app = run(app.text_input(f"{COST}_high").set_value("1.3*cost"))
     assert "with 80% confidence, and no longer does" in words(app)
 
 
@@ -43,7 +45,7 @@ def test_a_bad_range_can_be_mended_where_it_is_the_reason_that_there_is_no_plan(
     source["uncertainty"][0]["correlation"] = 30
     app, _ = on_tab(source)
     assert "Its correlation is 30, which is outside 0 to 1" in words(app)
-    assert "within budget is 50%" in words(run(app.text_input("range_0_correlation").set_value("30%")))
+    assert "within budget is 50%" in words(run(app.text_input(f"{COST}_correlation").set_value("30%")))
 
 
 def test_decide_explains_a_confident_choice_by_its_safety():

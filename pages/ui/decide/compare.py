@@ -111,7 +111,7 @@ def plan_card(plan: Plan, other: Plan | None = None, badge: str = "") -> None:
     problem, lines = plan.problem, []
     st.markdown(f"**{plain(plan.name, 60)}** {badge}")
     for criterion, value, base in zip(problem.criteria, plan.vector, (other or plan).vector, strict=True):
-        figure = f"**{plain(short_number(value, criterion.unit))}**"
+        figure = f"**{plain(plan.problem.value_text(criterion, value))}**"
         if not same(value, base):
             figure = f":{'green' if criterion.sign * (value - base) < 0 else 'red'}[{figure}]"
         lines.append(f"{plain(criterion.name, 24)} {figure}")

@@ -176,7 +176,7 @@ def figures(plan: Plan) -> None:
     problem = plan.problem
     with st.container(horizontal=True, gap="medium"):
         for criterion, value in zip(problem.criteria, plan.vector, strict=True):
-            st.metric(plain(criterion.name, 28), plain(short_number(value, criterion.unit)), width="content")
+            st.metric(plain(criterion.name, 28), plain(problem.value_text(criterion, value)), width="content")
         if len(problem.budgets) == 1:
             budget = problem.budgets[0]
             spent = " of ".join(short_number(n, budget.unit) for n in (plan.amounts[0], float(budget.limit)))

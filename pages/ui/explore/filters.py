@@ -106,7 +106,7 @@ def controls(result: SearchResult) -> None:
 
 
 def _set(filters: Filters) -> None:
-    session.edit(session.workspace().draft, filters=filters)
+    session.update(filters=filters)
 
 
 def _take_off(condition: Condition) -> None:

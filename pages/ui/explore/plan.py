@@ -23,7 +23,7 @@ from tdmckp_core.analysis.filters import passing
 from tdmckp_core.analysis.groups import usual_grouping
 from tdmckp_core.charts.schedule import group_bounds, money_budget
 from tdmckp_core.charts.schedule_figures import group_figure, use_figure
-from tdmckp_core.formatting import count_of, full_number, short_number
+from tdmckp_core.formatting import count_of, full_number
 from tdmckp_core.model.plan import NamedPlan, Plan
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.result import MAX_ALTERNATIVES
@@ -64,7 +64,7 @@ def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
             lock_menu(plan)
         with st.container(horizontal=True, gap="medium", key="plan_figures"):
             for c, value in zip(problem.criteria, plan.vector, strict=True):
-                st.metric(plain(c.name, 24), plain(short_number(value, c.unit)), width="content")
+                st.metric(plain(c.name, 24), plain(problem.value_text(c, value)), width="content")
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(plain(f"Spent: {plan.spending_text}"), width="stretch")
             navigation.link("model", "Change budgets and rules")

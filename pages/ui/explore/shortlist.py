@@ -15,7 +15,6 @@ from pages.ui.widgets.tables import download_csv
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.pins import Pin, pins_frame
 from tdmckp_core.analysis.exploring.view import FrontView
-from tdmckp_core.formatting import short_number
 from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.workspace.workspace import NotedPlan
 
@@ -61,7 +60,7 @@ def draw(view: FrontView, pins: list[Pin]) -> None:
 
 def _standing(view: FrontView, pin: Pin) -> str:
     values = zip(view.problem.criteria, pin.plan.vector if pin.plan else (), strict=False)
-    figures = " · ".join(f"{c.name} {short_number(value, c.unit)}" for c, value in values)
+    figures = " · ".join(f"{c.name} {view.problem.value_text(c, value)}" for c, value in values)
     warning = pin.warning if jobs.is_current(view.result) else ""
     parts = {"gray": figures, "orange": warning}
     return " ".join(f":{colour}[{plain(text)}]" for colour, text in parts.items() if text)
@@ -82,4 +81,4 @@ def _set_name(sequence: NamedPlan, name: str | None) -> None:
     """A plan that is given a name is on the shortlist, and None takes it off."""
     names = {noted.sequence: noted.text for noted in session.workspace().shortlist} | {sequence: name}
     pins = tuple(NotedPlan(plan, text) for plan, text in names.items() if text is not None)
-    session.edit(session.workspace().draft, shortlist=pins)
+    session.update(shortlist=pins)

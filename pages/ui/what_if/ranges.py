@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, bound_option, kept
+from pages.ui.widgets.controls import bound, bound_option, kept, key_for
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.ranges import USUAL_PERCENTS, columns_for_ranges, next_range, set_range
 from tdmckp_core.draft.uncertainty import DraftUncertainty
@@ -32,39 +32,54 @@ def sentences() -> None:
     spare = next_range(draft, columns)
     with st.container(gap="xsmall", key="ranges"):
         for index, entry in enumerate(draft.uncertainty):
-            with _line(index):
-                _sentence(index, entry, columns, partial(_store, index))
-                st.button(**_icon("close", "Remove this range", index), on_click=_store, args=(index, None))
+            key = list(_stated())[index]
+            with _line(key):
+                _sentence(index, key, entry, columns, partial(_store, key))
+                st.button(**_icon("close", "Remove this range", key), on_click=_store, args=(key, None))
                 if spare and index == len(draft.uncertainty) - 1:
-                    add = _icon("add", "Add a range for another column", index)
-                    st.button(**add, on_click=_store, args=(index + 1, spare))
+                    add = _icon("add", "Add a range for another column", key)
+                    st.button(**add, on_click=_store, args=("", spare))
         if not draft.uncertainty and spare:
             st.subheader("How likely is an overrun?", anchor=False)
             held = st.session_state.get(_UNSTATED, spare)
             entry = held if held.column in columns else spare
-            with _line(0):
-                _sentence(0, entry, columns, lambda new: st.session_state.update({_UNSTATED: new}))
+            with _line(key := _key(entry.column)):
+                _sentence(0, key, entry, columns, lambda new: st.session_state.update({_UNSTATED: new}))
                 st.button("Show the odds", type="primary", on_click=_accept, args=(entry,))
         if draft.uncertainty or spare:
             st.caption(_CORRELATION, help=_ENDS)
 
 
-def _line(index: int) -> Any:
-    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"range_{index}")
+def _key(column: str, repeat: int = 0) -> str:
+    return key_for("range", (column, repeat))
 
 
-def _icon(icon: str, tip: str, index: int) -> dict[str, Any]:
-    return {"label": f":material/{icon}:", "key": f"range_{icon}_{index}", "help": tip, "type": "tertiary"}
+def _stated() -> dict[str, DraftUncertainty]:
+    """By their columns, so that a range's boxes stay with it when another is removed."""
+    entries = session.workspace().draft.uncertainty
+    columns = [entry.column for entry in entries]
+    return {_key(entry.column, columns[:k].count(entry.column)): entry for k, entry in enumerate(entries)}
+
+
+def _line(key: str) -> Any:
+    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key)
+
+
+def _icon(icon: str, tip: str, key: str) -> dict[str, Any]:
+    return {"label": f":material/{icon}:", "key": f"{key}_{icon}", "help": tip, "type": "tertiary"}
 
 
 def _sentence(
-    index: int, entry: DraftUncertainty, columns: Sequence[str], store: Callable[[DraftUncertainty], None]
+    index: int,
+    key: str,
+    entry: DraftUncertainty,
+    columns: Sequence[str],
+    store: Callable[[DraftUncertainty], None],
 ) -> None:
     def now() -> DraftUncertainty:
         """Two boxes can change before the page is drawn again."""
-        stated = session.workspace().draft.uncertainty[index : index + 1]
         held: DraftUncertainty = st.session_state.get(_UNSTATED, entry)
-        return stated[0] if stated else held if held.column in columns else entry
+        return _stated().get(key, held if held.column == entry.column else entry)
 
     def set_percent(side: int, percent: float | None) -> None:
         percents = list(now().percents or USUAL_PERCENTS)
@@ -72,15 +87,15 @@ def _sentence(
         store(DraftUncertainty.by_percent(now().column, percents[0], percents[1], now().correlation))
 
     def set_form(form: str) -> None:
-        st.session_state[f"{_AS_FORMULAS}_{index}"] = form == _BETWEEN
+        st.session_state[f"{_AS_FORMULAS}_{key}"] = form == _BETWEEN
         if form == _BY_PERCENT and now().percents is None:
             set_percent(0, USUAL_PERCENTS[0])
 
     def set_text(field: str, text: str) -> None:
         store(replace(now(), **{field: text.strip()}))
 
-    key, hidden = f"range_{index}", dict[str, Any](label_visibility="collapsed")
-    percents = None if st.session_state.get(f"{_AS_FORMULAS}_{index}") else entry.percents
+    hidden = dict[str, Any](label_visibility="collapsed")
+    percents = None if st.session_state.get(f"{_AS_FORMULAS}_{key}") else entry.percents
     options, form = list(dict.fromkeys([*columns, entry.column])), _BY_PERCENT if percents else _BETWEEN
     st.markdown("Each project's", width="content")
     column = bound_option(f"{key}_column", options, entry.column, lambda new: store(now().for_column(new)))
@@ -111,8 +126,9 @@ def _sentence(
 def _accept(shown: DraftUncertainty) -> None:
     """What was typed just before the click has not been drawn yet."""
     held = st.session_state.pop(_UNSTATED, shown)
-    _store(0, held if held.column == shown.column else shown)
+    _store("", held if held.column == shown.column else shown)
 
 
-def _store(index: int, entry: DraftUncertainty | None) -> None:
-    session.edit(set_range(session.workspace().draft, index, entry))
+def _store(key: str, entry: DraftUncertainty | None) -> None:
+    keys = list(_stated())
+    session.edit(set_range(session.workspace().draft, keys.index(key) if key in keys else len(keys), entry))

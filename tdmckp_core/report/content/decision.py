@@ -88,7 +88,9 @@ def _headlines(advice: Advice) -> list[Headline]:
     found = "" if advice.result.status == "exact" else " found"
     for criterion, value, best in zip(problem.criteria, plan.vector, best_values(advice), strict=True):
         most = short_number(best, criterion.unit)
-        if criterion.sense == "min":
+        if problem.periods and problem.minimize_time and criterion == problem.criteria[0]:
+            context = f"done by {problem.finish_text(value)}"
+        elif criterion.sense == "min":
             context = "less is better"  # The least is that of doing next to nothing.
         elif value > best or same(value, best):
             context = f"no option{found} has more"
