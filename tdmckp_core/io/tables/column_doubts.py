@@ -28,6 +28,7 @@ from tdmckp_core.parsing.headers import SENSES, TOTAL_WORDS, Role, ratio_warning
 from tdmckp_core.parsing.units import unit_power
 
 _ASKED_FOR = "request|requested|ask|sought|unfunded|remaining|needed|to complete|net cost|our share"
+_EARLIER_MONEY = r"years?|spend\w*|costs?|expenditures?|fund\w*|\w*\d+"
 _RUNNING_YEAR = "revised|current|amended|adjusted|last|probable|estimated?|projected|nachtrag"
 _MOST_READINGS = 30
 
@@ -133,7 +134,8 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
         and c not in totals
         and not c.hidden
     ]
-    if not is_by_year and (spent := [column.name for column in free if years.is_spent(column)]):
+    spent = [c.name for c in free if years.is_spent(c) and (says(c, years.PAST) or says(c, _EARLIER_MONEY))]
+    if spent and not is_by_year:
         labels: dict[Role, str] = {
             "spent": "Yes: take it off the cost",
             "input": "No: the cost is what is still needed",
@@ -145,8 +147,7 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
     money = [
         column
         for column in free
-        if not years.is_spent(column)
-        and not (years.is_timed(column) and (is_by_year or column.header.period))
+        if column.name not in spent and not (years.is_timed(column) and (is_by_year or column.header.period))
         if not estimates.is_likely(column.title) and not says(column, years.RUNNING)
         if says(column, _ASKED_FOR) or not (is_whole or column in inside)
         if looks_like_money(table, column, cost.columns) and (has_criteria or could_be_cost(column))

@@ -16,7 +16,7 @@ from tdmckp_core.formulas.names import fold, names_in, spell
 from tdmckp_core.formulas.parser import parse_formula
 from tdmckp_core.formulas.tree import Node, Text
 from tdmckp_core.io.tables.cells import NO, YES
-from tdmckp_core.io.tables.contents import is_ratio, says
+from tdmckp_core.io.tables.contents import holds_numbers, is_ratio, says
 from tdmckp_core.io.tables.grid import Cell, is_number, quoted
 from tdmckp_core.io.tables.marks import weigh
 from tdmckp_core.io.tables.questions import Inquiry
@@ -34,6 +34,7 @@ _DROPPED = (
     r"annulee?|abandonnee?|terminee?|achevee?|cancelad[oa]|terminad[oa]"
 )
 _STATUS = r"status|state|stage|phase|decision|outcome|progress|stand|statut|etat|estado"
+_PROGRESS = "complete|completed|progress"
 _WANTED = r"include|included|in scope|active|eligible|live|open|go no go"
 _CALLED_OFF = re.compile(r"(?i)(?:^|[(\[:–-] ?)(?:cancell?ed|withdrawn|abandoned|superseded)\b")
 """Means the same in a name or a remark."""
@@ -94,13 +95,15 @@ def says_if_open(column: Column) -> bool:
 
 def _closing_marks(table: Table, column: Column) -> Iterator[str]:
     """The texts in a column that say that a project is no longer open."""
-    texts = {fold(text): text for text in reversed(table.texts(column))}
+    if holds_numbers(table, column) and not says_if_open(column) and not says(column, _PROGRESS):
+        return
+    texts = {fold(text): text for text in reversed(dict.fromkeys(table.texts(column)))}
     header, is_flag = bare_words(column.name).removeprefix("is "), texts.keys() <= YES | NO | {"", "0", "1"}
     if is_flag and re.fullmatch(_DROPPED, header):
         marks = texts.keys() & (YES | {"1"})
     elif is_flag and re.fullmatch(_WANTED, header):
         marks = texts.keys() - YES - {"1"}
-    elif says(column, "complete|completed|progress") and is_ratio(table, column):
+    elif says(column, _PROGRESS) and is_ratio(table, column):
         marks = texts.keys() & ({"100%", "100"} if texts.keys() & {"100%", "100"} else {"1"})
     elif len(texts) > _MOST_STATES or column.header.role not in (None, "note"):
         marks = set(filter(_CALLED_OFF.search, texts))

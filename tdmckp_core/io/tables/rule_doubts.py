@@ -52,8 +52,10 @@ def ask_about_rules(table: Table, columns: ReadColumns, used: Collection[str], i
         if values.role == "exclusive_group":
             inquiry.notes.append(f'A plan has at most one project of each group in "{column.title}".')
         is_settled = role_key(column.name) in inquiry.answers or says_if_open(column)
-        filled = _filled(values.texts) if values.role in ("note", "input") else {}
-        if not filled or is_settled or fold(values.name) in used or column.header.period:
+        is_free = (
+            values.role in ("note", "input") and fold(values.name) not in used and not column.header.period
+        )
+        if is_settled or not is_free or not (filled := _filled(values.texts)):
             continue
         fact, rules = _as_rule(table, column, values, filled, keys)
         if column.header.role in ("latest_start", "lag") and is_sequence and not column.hidden:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from unicodedata import normalize
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
@@ -72,10 +73,16 @@ class Table:
     def cells(self, column: Column) -> list[Cell]:
         return [row.cells.get(column.index, "") for row in self.rows]
 
-    def texts(self, column: Column) -> list[str]:
-        return [row.text(column.index) for row in self.rows]
+    def texts(self, column: Column) -> Sequence[str]:
+        if column.index not in self._texts:
+            self._texts[column.index] = tuple(row.text(column.index) for row in self.rows)
+        return self._texts[column.index]
 
-    @property
+    @cached_property
+    def _texts(self) -> dict[int, tuple[str, ...]]:
+        return {}
+
+    @cached_property
     def footnotes(self) -> set[str]:
         """The marks, such as * and 2, with which notes under the table begin."""
         texts = (normalize("NFKC", row.texts[0]) for row in self.sheet.rows if row.number in self.spare)

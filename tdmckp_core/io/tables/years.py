@@ -165,16 +165,14 @@ def is_timed(column: Column) -> bool:
 
 def is_spent(column: Column) -> bool:
     """As Spent to date and Prior years are."""
-    is_earlier = OUTSIDE_YEARS.search(column.name) and not LATER_YEARS.search(column.name)
     return says(column, PAST) or bool(
-        is_earlier and says(column, rf"years?|spend\w*|{COST_WORDS}|fund\w*|\w*\d+")
+        OUTSIDE_YEARS.search(column.name) and not LATER_YEARS.search(column.name)
     )
 
 
 def is_past(column: Column, run: YearColumns) -> bool:
     """A hidden year before the others is past too."""
-    is_earlier = OUTSIDE_YEARS.search(column.name) and not LATER_YEARS.search(column.name)
-    return says(column, PAST) or bool(is_earlier) or (column.hidden and column.index < run.columns[0].index)
+    return is_spent(column) or (column.hidden and column.index < run.columns[0].index)
 
 
 def totals_of(table: Table, run: YearColumns) -> list[Column]:
@@ -251,7 +249,7 @@ def cash_flows(table: Table) -> YearColumns | None:
 
 def changes_sign(table: Table, run: YearColumns) -> bool:
     """Whether most projects have money going both out and in."""
-    rows = _amounts(table, run.columns)
+    rows = list(_amounts(table, run.columns))
     return 2 * sum(min(row) < 0 < max(row) for row in rows) > len(rows)
 
 
@@ -262,7 +260,7 @@ def opens_with_outlay(table: Table, run: YearColumns) -> bool:
 
 
 def adds_up_to(table: Table, run: YearColumns, total: Column) -> bool:
-    rows = _amounts(table, [total, *run.columns])
+    rows = list(_amounts(table, [total, *run.columns]))
     return 2 * sum(abs(abs(whole) - abs(sum(parts))) <= abs(whole) / 100 for whole, *parts in rows) > len(
         rows
     )
@@ -270,10 +268,9 @@ def adds_up_to(table: Table, run: YearColumns, total: Column) -> bool:
 
 def is_sum(table: Table, total: Column, parts: Sequence[Column]) -> bool:
     """In every row, as far as rounding the parts explains."""
-    rows = [(abs(whole), abs(sum(rest))) for whole, *rest in _amounts(table, [total, *parts])]
-    return any(whole for whole, _ in rows) and all(
-        abs(a - b) <= min(len(parts) / 2, a / 200) for a, b in rows
-    )
+    rows = ((abs(whole), abs(sum(rest))) for whole, *rest in _amounts(table, [total, *parts]))
+    agrees = all(abs(a - b) <= min(len(parts) / 2, a / 200) for a, b in rows)
+    return agrees and any(whole for (whole,) in _amounts(table, [total]))
 
 
 def parts_of(table: Table, total: Column) -> Sequence[Column]:
@@ -291,7 +288,7 @@ def parts_of(table: Table, total: Column) -> Sequence[Column]:
 def is_part_of(table: Table, part: Column, total: Column) -> bool:
     """Whether the total is the sum or the product of the columns before it, the part among them."""
     before = [column for column in table.columns if column.index < total.index][::-1]
-    rows = _amounts(table, [total, *before])
+    rows = list(_amounts(table, [total, *before]))
     counts = range(max(2, before.index(part) + 1), len(before) + 1) if part in before else ()
     return any(
         all(math.isclose(whole, combined(parts[:count]), rel_tol=0.01) for whole, *parts in rows)
@@ -300,5 +297,5 @@ def is_part_of(table: Table, part: Column, total: Column) -> bool:
     )
 
 
-def _amounts(table: Table, columns: Sequence[Column]) -> list[list[float]]:
-    return [[amount(row.cells.get(column.index, "")) for column in columns] for row in table.rows[:_SAMPLE]]
+def _amounts(table: Table, columns: Sequence[Column]) -> Iterator[list[float]]:
+    return ([amount(row.cells.get(column.index, "")) for column in columns] for row in table.rows[:_SAMPLE])
