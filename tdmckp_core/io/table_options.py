@@ -252,7 +252,8 @@ def _refuse_twins(table: Table, roles: _Roles) -> None:
     """With no preview, taking the first of two columns with one header would be a silent guess."""
     for column, role in roles.items():
         twins = [c for c in table.columns if fold(c.header.text) == fold(column.header.text) and not c.hidden]
-        if role not in _PLAIN_ROLES and column.header.text and len(twins) > 1:
+        is_part = column.header.period and column.header.period.part  # Each year has its Q1.
+        if role not in _PLAIN_ROLES and column.header.text and len(twins) > 1 and not is_part:
             letters = listed([column_letters(twin.index) for twin in twins])
             cause, where = f"Columns {letters} have the same header.", table.sheet.place(table.header_row)
             raise ProblemError(Mistake(cause, "Rename or remove one.", None, column.header.text, where))

@@ -123,9 +123,9 @@ def read_period(text: str) -> Period | None:
 
 
 def read_quarter(text: str) -> Period | None:
-    """A quarter or a half of a year, or a month of a fiscal one. With no year, its label is blank."""
-    is_fiscal = re.search(rf"{_FISCAL}\d", text, re.IGNORECASE)
-    if not (match := _QUARTER.search(text) or (is_fiscal and _PART_OF_YEAR.search(text))):
+    """A quarter, a half or a month under its year's label. With no year, its label is blank."""
+    is_month = re.search(rf"{_FISCAL}\d", text, re.IGNORECASE) or not _NAMED_MONTH.search(text)
+    if not (match := _QUARTER.search(text) or (is_month and _PART_OF_YEAR.search(text))):
         return None
     rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" -/")
     period = read_period(re.sub(r"^['’]?(?=[2-9]\d$)", "20", rest))

@@ -18,7 +18,7 @@ from tdmckp_core.io.tables.spending import negate
 from tdmckp_core.io.tables.sums import amount
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import YearColumns, opens_with_outlay
-from tdmckp_core.parsing.headers import BEARS_ON_NPV, COST_ROLES, TOTAL_WORDS
+from tdmckp_core.parsing.headers import BEARS_ON_NPV, COST_ROLES, SENSES, TOTAL_WORDS
 from tdmckp_core.parsing.numbers import number_form, number_text
 from tdmckp_core.parsing.units import time_unit
 
@@ -127,7 +127,7 @@ def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inqui
     runs = [run for run in years.year_columns(table) if not {*run.columns} & {*flows.columns}]
     lone = [c for c in table.columns if c not in flows.columns and all(c not in run.columns for run in runs)]
     for run in (*runs, *(YearColumns("", (column,)) for column in lone)):
-        column, key = run.columns[0], f"npv:{run.columns[0].name}"
+        column = run.columns[0]
         is_free = column in columns and columns[column].role == "input" and not column.hidden
         is_result = says(column, rf"npv|net present|{TOTAL_WORDS}|{years.RUNNING}|{years.PAST}|{LIFE}")
         if not is_free or is_result or role_key(column.name) in inquiry.answers:
@@ -135,32 +135,26 @@ def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inqui
         if years.is_sum(table, column, flows.columns):
             signs[column] = ""
             continue
-        is_money = column.header.role not in ("maximize", "minimize") and looks_like_money(
-            table, column, flows.columns
-        )
-        if not (is_money or says(column, BEARS_ON_NPV)) or not any(
-            set(columns[c].texts) - {"", "0"} for c in run.columns
-        ):
-            continue
-        when = (
-            "in its year"
-            if column.header.period
-            else "each year"
-            if is_yearly(column)
-            else "in the last year"
-        )
-        labels = {
-            "add": f"Add it with its sign, {when}",
-            "subtract": f"Take it off, {when}",
-            "no": "Leave it out",
-        }
-        answer = inquiry.choose(key, f"The cash flows are {flows.title}. What about {run.title}?", labels)
-        signs |= dict.fromkeys(run.columns, {"add": "+", "subtract": "-"}.get(answer or "", ""))
-        asked = inquiry.questions[-1] if answer is None else None
-        if asked and not run.columns[1:] and not is_yearly(column):
-            part = Reading("It is a part of the cost", {role_key(column.name): "cost_part"})
-            inquiry.questions[-1] = replace(asked, readings=(*asked.readings, part))
+        is_money = column.header.role not in SENSES and looks_like_money(table, column, flows.columns)
+        is_filled = any(set(columns[each].texts) - {"", "0"} for each in run.columns)
+        if is_filled and (is_money or says(column, BEARS_ON_NPV)):
+            signs |= dict.fromkeys(run.columns, _sign_of(run, flows, inquiry))
     return signs
+
+
+def _sign_of(run: YearColumns, flows: Flows, inquiry: Inquiry) -> str:
+    column, when = run.columns[0], "in its year"
+    if not column.header.period:
+        when = "each year" if is_yearly(column) else "in the last year"
+    labels = {
+        "add": f"Add it with its sign, {when}",
+        "subtract": f"Take it off, {when}",
+        "no": "Leave it out",
+    }
+    part = Reading("It is a part of the cost", {role_key(column.name): "cost_part"})
+    text = f"The cash flows are {flows.title}. What about {run.title}?"
+    answer = inquiry.choose(f"npv:{column.name}", text, labels, more=[part] if "last" in when else [])
+    return {"add": "+", "subtract": "-"}.get(answer or "", "")
 
 
 def prepare_npv(

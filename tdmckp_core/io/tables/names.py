@@ -34,21 +34,27 @@ _VERSIONS = re.compile(
 )
 _YEAR = r"years?|yr|fy|period|quarter|month|(?:payment|posting) date|\w*jahr|annee|exercice|an+o|jaar"
 _NOT_OF_SPENDING = (
-    r"start|built|install\w*|construct\w*|base|price|end|last|due|earliest|latest|deadline|completion"
+    r"start|baujahr|built|install\w*|construct\w*|base|price|end|last|due|earliest|latest|deadline|completion"
 )
 _MOST_VERSIONS = 6
 _Groups = list[list[int]]
 
 
+def with_blanks_filled(table: Table, answers: Answers) -> Table:
+    """As in a pivot table, a row with no name may go on from above. This comes before any row is left out."""
+    naming = _name_columns(table, answers)
+    if len(naming) == 1:
+        table = _filled_down(table, naming[0])
+    if naming and _shared(_keys(table, naming)):
+        for parent in (c for c in _labels(table, naming) if c.index < naming[0].index and says(c, _NAMING)):
+            table = _filled_down(table, parent)
+    return table
+
+
 def with_names(table: Table, inquiry: Inquiry) -> Table:
     """With a name for each row, and the rows of each project where some have several."""
     naming = _name_columns(table, inquiry.answers)
-    if not naming:
-        return table
-    table = _filled_down(table, naming[0]) if not naming[1:] else table
     if _shared(_keys(table, naming)):
-        for parent in (c for c in _labels(table, naming) if c.index < naming[0].index and says(c, _NAMING)):
-            table = _filled_down(table, parent)
         table, naming = _one_version(table, naming, inquiry), _with_parents(table, naming, inquiry.answers)
     table = replace(table, naming=tuple(naming), names=tuple(_joined(table, naming)))
     return _with_repeats_settled(table, inquiry) if _shared(_keys(table, naming)) else table
@@ -107,23 +113,27 @@ def _holds_funds(table: Table, column: Column) -> bool:
 
 
 def _filled_down(table: Table, name: Column) -> Table:
-    """As in a pivot table: a row with no name, and a label but no benefit of its own, goes on above.
-
-    So does a programme's name, whatever the benefits of its projects.
-    """
+    """A further line of a project takes all but its amounts from above; a programme's project, just names."""
     if all(name.index in row.cells for row in table.rows):
         return table
-    rows, labels, year = list(table.rows), _labels(table, [name]), year_column(table)
-    own = [column.index for column in (*labels, *filter(None, [year])) if column.index > name.index]
+    rows, labels = list(table.rows), _labels(table, [name])
+    own = [column for column in (*labels, *filter(None, [year_column(table)])) if column.index > name.index]
+    names = [column.index for column in (name, *labels) if column.index <= name.index]
+    shared = [
+        column.index
+        for column in table.columns
+        if (column in labels and not _holds_funds(table, column))
+        or column.header.role not in (None, "cost", "input")
+    ]
     benefits = [column.index for column in table.columns if column.header.role == "maximize"]
+    if not benefits and table.texts(name).count("") == 1:
+        return table  # Nothing tells one such row from a project whose name was forgotten.
     for k, row in enumerate(rows[1:], 1):
-        above = rows[k - 1]
-        goes_on = name.index in above.cells and name.index not in row.cells and any(map(row.text, own))
-        is_same = all(row.text(index) in ("", above.text(index)) for index in benefits)
-        if goes_on and (
-            is_same or any(row.text(c.index) for c in labels if c.index in own and says(c, _NAMING))
-        ):
-            carried = [name.index, *(column.index for column in labels if column.index < name.index)]
+        above, filled = rows[k - 1], [column for column in own if column.index in row.cells]
+        if name.index in above.cells and name.index not in row.cells and filled:
+            is_line = all(row.text(index) in ("", above.text(index)) for index in benefits)
+            is_project = any(says(column, _NAMING) and not _holds_funds(table, column) for column in filled)
+            carried = names if is_project else [*names, *shared] if is_line else []
             rows[k] = replace(row, cells={i: above.cells[i] for i in carried if i in above.cells} | row.cells)
     return replace(table, rows=tuple(rows))
 

@@ -60,14 +60,19 @@ class Inquiry:
         self.questions.append(Question(key, text, tuple(readings), takes_several))
 
     def choose(
-        self, key: str, text: str, labels: Mapping[str, str], options: Mapping[str, str] | None = None
+        self,
+        key: str,
+        text: str,
+        labels: Mapping[str, str],
+        options: Mapping[str, str] | None = None,
+        more: Iterable[Reading] = (),
     ) -> str | None:
         """The answer under `key`, if `labels` describes it. Otherwise it is asked for."""
         if (answer := self.answers.get(key, "")) in labels:
             self.notes.append(f"{text} {labels[answer]}.")
             return answer
         readings = (Reading(label, {key: v}, (options or {}).get(v)) for v, label in labels.items())
-        self.ask(key, text, readings)
+        self.ask(key, text, [*readings, *more])
         return None
 
     def ask_role(self, columns: Iterable[str], text: str, labels: Mapping[Role, str]) -> None:

@@ -1,5 +1,6 @@
 """The same few projects in each shape that finance systems export, checked by what they come to mean."""
 
+import calendar
 import datetime
 import tempfile
 from pathlib import Path
@@ -129,6 +130,14 @@ SHAPES = {
         ("Project", "Q1", "Q2", "Q3", "Q4", *FY[1:], "NPV"),
         *((n, *months(y[:1], 4), *y[1:], v) for n, y, v in YEARS),
     ),
+    "bare quarters before their sums": text(
+        ("Project", *(title for year in FY for title in ("Q1", "Q2", "Q3", "Q4", year)), "NPV"),
+        *((n, *(cell for x in y for cell in (*months([x], 4), x)), v) for n, y, v in YEARS),
+    ),
+    "bare months": text(
+        ("Project", *calendar.month_abbr[1:], 2028, 2029, "NPV"),
+        *((n, *months(y[:1], 12), *y[1:], v) for n, y, v in YEARS),
+    ),
     "quarters under years": text(
         ("Project", "FY27", "", "", "", "FY28", "", "", "", "FY29", "", "", "", "NPV"),
         ("", *("Q1", "Q2", "Q3", "Q4") * 3),
@@ -147,7 +156,7 @@ SHAPES = {
             ),
             *((n, *months(y, 12), v) for n, y, v in YEARS),
         )
-        for form in ("%b-%y", "%B %Y", "%Y-%m", "%d/%m/%Y", "%m/%d/%Y", "%m/%Y", "%d.%m.%Y")
+        for form in ("%b-%y", "%B %Y", "%Y %b", "%Y-%m", "%d/%m/%Y", "%m/%d/%Y", "%m/%Y", "%d.%m.%Y")
     },
     "last year for comparison": text(
         ("Project", "FY26", *FY, "3-yr total", "NPV"), *((n, 7, *y, sum(y), v) for n, y, v in YEARS)
@@ -249,6 +258,13 @@ def test_a_programme_that_is_written_once_is_part_of_each_name(titles):
     rows = [("N", "Roof", 7, 1), ("", "Lift", 6, 3), ("S", "Roof", 2, 2), ("", "Lift", 8, 4)]
     names = [name for name, *_ in projects(text((*titles, "Cost", "NPV"), *rows), periods="1")]
     assert names == ["N: Roof", "N: Lift", "S: Roof", "S: Lift"]
+
+
+def test_rows_with_blank_names_stay_with_their_project_when_others_are_left_out():
+    rows = [("A", "Open", "Bond", 5, 9), ("B", "Cancelled", "Bond", 1, 4), ("", "", "Grant", 2, "")]
+    table = text(("Project", "Status", "Fund", "Cost", "NPV"), *rows)
+    assert projects(table, periods="1", rows=('Status <> "Cancelled"',)) == [("A", 0, 5, 9)]
+    assert projects(table, periods="1", rows=('Fund = "Grant"',)) == [("B", 0, 2, 4)]
 
 
 def doubled(title, first, second):
