@@ -53,7 +53,10 @@ def varied(problem: Problem, changes: Sequence[Change], *, with_ranges: bool = F
         elif change.kind == "drop":
             for cells in (source["projects"][row] for row in rows):
                 cells |= {_key(cells, "max_runs"): 0, _key(cells, "mandatory"): False}
-        elif fold(change.name) in {fold(c.name) for c in problem.summed_criteria} - _inputs(problem).keys():
+        elif (
+            fold(change.name)
+            in {fold(c.name) for c in problem.summed_criteria if not c.changes} - _inputs(problem).keys()
+        ):
             on_formulas.append(change)
         else:
             _known(scalable_columns(problem), change.name, "column")
@@ -79,8 +82,10 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     has_formulas = any(
         isinstance(r, GroupLimit) and (r.where or isinstance(r.measure, Valued)) for r in problem.rules
     )
-    if has_formulas or any(
-        isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items()
+    if (
+        has_formulas
+        or problem.adopted
+        or any(isinstance(cell, str) and fold(key) in TIME_COLUMNS[1:] for key, cell in cells.items())
     ):
         # A rule may follow the cell.
         return varied(problem, [Change("scale", column, problem.project_names[row], percent)])
@@ -126,7 +131,8 @@ def input_columns(problem: Problem, row: int) -> list[str]:
 
 def scalable_columns(problem: Problem) -> list[str]:
     """What a "scale" change can name: any project's inputs, and the criteria."""
-    return list((_inputs(problem) | {fold(c.name): c.name for c in problem.summed_criteria}).values())
+    criteria = {fold(c.name): c.name for c in problem.summed_criteria if not c.changes}
+    return list((_inputs(problem) | criteria).values())
 
 
 def change_text(problem: Problem, change: Change) -> str:

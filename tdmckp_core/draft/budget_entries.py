@@ -19,6 +19,7 @@ from tdmckp_core.draft.cell_text import (
     text_for,
 )
 from tdmckp_core.formulas.names import fold, renamed, spell
+from tdmckp_core.model.adopted import PROJECTS
 from tdmckp_core.validation.values import NO_LIMIT
 
 
@@ -83,6 +84,8 @@ class DraftGroup:
     """Blank, "each_period" or "finished"."""
     of: str = ""
     """Blank, or "plan"."""
+    changes: str = ""
+    """In place of `sum`, as for a criterion."""
 
     @classmethod
     def from_entry(cls, entry: Mapping[str, Any]) -> DraftGroup:
@@ -113,7 +116,8 @@ class DraftGroup:
         by, total = (
             new if fold(own) == fold(old) else kept for own, kept in ((self.by, self.by), (self.sum, total))
         )
-        return replace(self, by=by, sum=total, where=renamed(self.where, old, new))
+        changes = new if fold(self.changes) == fold(old) != PROJECTS else self.changes
+        return replace(self, by=by, sum=total, where=renamed(self.where, old, new), changes=changes)
 
 
 def _limit(text: str) -> int | float | str:

@@ -21,6 +21,7 @@ from tdmckp_core.draft.cell_text import (
 )
 from tdmckp_core.draft.locks import Lock
 from tdmckp_core.draft.scales import DraftPoints, to_scales
+from tdmckp_core.draft.starts import DraftStart, to_adopted
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas import texts
@@ -61,6 +62,8 @@ class DraftCriterion:
     sense: str = "max"
     unit: str = ""
     formula: str = ""
+    changes: str = ""
+    """Blank, or what it counts of changes to the adopted plan: "projects", or a budget's column."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,8 @@ class Draft:
     conditions: tuple[DraftCondition, ...] = ()
     uncertainty: tuple[DraftUncertainty, ...] = ()
     scales: tuple[DraftPoints, ...] = ()
+    adopted: tuple[DraftStart, ...] = ()
+    ranked_by: str = ""
     locks: tuple[Lock, ...] = ()
 
     def to_source(self) -> dict[str, Any]:
@@ -133,13 +138,18 @@ class Draft:
             {"name": c.name, "sense": c.sense}
             | ({"unit": c.unit} if c.unit.strip() else {})
             | ({"formula": _rewritten(formula, aside)} if formula.strip() else {})
+            | ({"changes": c.changes.strip()} if c.changes.strip() else {})
             for c in self.criteria
-            if (c.name + c.unit + c.formula).strip()
+            if (c.name + c.unit + c.formula + c.changes).strip()
             for formula in [c.formula.strip() or (f"[{c.name}]" if fold(c.name) in aside else "")]
         ]
         source["budgets"] = {aside.get(fold(column), column): x for column, x in source["budgets"].items()}
         if conditions := list(filter(None, (condition.to_entry(projects) for condition in self.conditions))):
             source["conditions"] = conditions
+        if self.adopted:
+            source |= {"format": 3, "adopted": to_adopted(self.adopted, self.period_labels)}
+        if self.ranked_by.strip():
+            source |= {"format": 3, "ranked_by": self.ranked_by}
         source["projects"] = self._projects(aside)
         required = (name for project in source["projects"] for name in project.get("requires", ()))
         has_choice = any(len(alternatives(name, projects)) > 1 for name in required)
@@ -269,7 +279,8 @@ class Draft:
     def formula_columns(self) -> set[str]:
         """The folded names of the columns that the model reads as numbers or formulas."""
         wanted = {"duration", *self.rule_columns, *(fold(budget.column) for budget in self.budgets)}
-        wanted |= {fold(criterion.name) for criterion in self.criteria if not criterion.formula.strip()}
+        wanted |= {fold(c.name) for c in self.criteria if not (c.formula + c.changes).strip()}
+        wanted |= {fold(self.ranked_by)}
         wanted |= {fold(entry.column) for entry in self.uncertainty}
         formulas = {criterion.formula for criterion in self.criteria}
         formulas |= {end for entry in self.uncertainty for end in (entry.low, entry.high)}
@@ -324,6 +335,7 @@ class Draft:
             budgets=tuple(budget.without_periods(len(self.period_labels)) for budget in self.budgets),
             rules={key: text for key, text in self.rules.items() if not RULE_SETTINGS[key].needs_calendar},
             groups=tuple(group for group in self.groups if not group.when.strip()),
+            adopted=tuple(replace(entry, start="0") for entry in self.adopted),
         )
 
     def _set_aside(self) -> dict[str, str]:
@@ -362,6 +374,7 @@ class Draft:
         for noun, names in (
             ("Column", [self._key(column) for column in self.columns]),
             ("Budget", [budget.column for budget in _filled_budgets(self)]),
+            ("Adopted project", [entry.project.strip() for entry in self.adopted]),
             ("Parameter", [parameter.name for parameter in _filled_parameters(self)]),
             ("Scale", [f"{fold(entry.column)}: {entry.word.strip()}" for entry in self.scales if entry.word]),
         ):
@@ -387,7 +400,7 @@ def unused_name(wish: str, taken: Iterable[str], joint: str = "_") -> str:
 
 def _is_of_format_2(group: Mapping[str, Any], budgets: Iterable[str]) -> bool:
     is_on_a_budget = "sum" not in group or fold(group["sum"]) in map(fold, budgets)
-    return "by" in group and is_on_a_budget and not group.keys() & {"where", "when", "of"}
+    return "by" in group and is_on_a_budget and not group.keys() & {"where", "when", "of", "changes"}
 
 
 def _filled_budgets(draft: Draft) -> list[DraftBudget]:

@@ -93,7 +93,8 @@ def rename_in_rules(draft: Draft, new_names: Mapping[str, str]) -> Draft:
         )
     conditions = (DraftCondition(followed(c.if_all), followed(c.then_any)) for c in draft.conditions)
     locks = (replace(lock, project=new_names.get(lock.project, lock.project)) for lock in draft.locks)
-    return replace(draft, locks=tuple(locks), conditions=tuple(conditions))
+    adopted = (replace(entry, project=new_names.get(entry.project, entry.project)) for entry in draft.adopted)
+    return replace(draft, locks=tuple(locks), conditions=tuple(conditions), adopted=tuple(adopted))
 
 
 def add_column(draft: Draft, name: str) -> Draft:
@@ -131,9 +132,12 @@ def follow_column(draft: Draft, old: str, new: str) -> Draft:
         hidden_columns=tuple(map(followed, draft.hidden_columns)),
         budgets=tuple(replace(b, column=followed(b.column)) for b in draft.budgets),
         criteria=tuple(
-            replace(c, name=new) if fold(c.name) == fold(old) and not c.formula.strip() else c
+            replace(c, changes=followed(c.changes))
+            if c.changes
+            else replace(c, name=c.name if c.formula.strip() else followed(c.name))
             for c in draft.criteria
         ),
+        ranked_by=followed(draft.ranked_by),
     )
 
 
@@ -143,9 +147,14 @@ def remove_column(draft: Draft, column: str) -> Draft:
         raise ProblemError(Mistake("Every project needs a name, so this column cannot be removed."))
     return replace(
         _without_column(draft, column),
-        groups=tuple(g for g in draft.groups if fold(column) not in (fold(g.by), fold(g.sum))),
+        groups=tuple(g for g in draft.groups if fold(column) not in map(fold, (g.by, g.sum, g.changes))),
         budgets=tuple(budget for budget in draft.budgets if fold(budget.column) != fold(column)),
-        criteria=tuple(c for c in draft.criteria if c.formula.strip() or fold(c.name) != fold(column)),
+        criteria=tuple(
+            c
+            for c in draft.criteria
+            if fold(c.changes or ("" if c.formula.strip() else c.name)) != fold(column)
+        ),
+        ranked_by="" if fold(draft.ranked_by) == fold(column) else draft.ranked_by,
         scales=tuple(entry for entry in draft.scales if fold(entry.column) != fold(column)),
         uncertainty=tuple(filter(None, (entry.without(column) for entry in draft.uncertainty))),
     )

@@ -11,6 +11,7 @@ from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftG
 from tdmckp_core.draft.cell_text import formula_text_for, text_for
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.scales import from_scales
+from tdmckp_core.draft.starts import from_adopted
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
@@ -34,7 +35,7 @@ def draft_from_source(source: Mapping[str, Any]) -> Draft:
         budgets=tuple(DraftBudget.from_entry(*entry) for entry in (source.get("budgets") or {}).items()),
         parameters=tuple(DraftParameter(*entry) for entry in _entries(source.get("parameters"))),
         criteria=tuple(
-            DraftCriterion(*(text_for(entry.get(key)) for key in ("name", "sense", "unit", "formula")))
+            DraftCriterion(**{key: text_for(entry.get(key)) for key in vars(DraftCriterion())})
             for entry in source.get("criteria") or ()
         ),
         minimize_time=calendar is None if wish is None else wish,
@@ -46,6 +47,7 @@ def draft_from_source(source: Mapping[str, Any]) -> Draft:
         conditions=tuple(map(DraftCondition.from_entry, source.get("conditions") or ())),
         uncertainty=tuple(map(DraftUncertainty.from_entry, source.get("uncertainty") or ())),
         scales=from_scales(source.get("scales") or {}),
+        ranked_by=text_for(source.get("ranked_by")),
         time_unit=text_for(source.get("time_unit")),
         rules={key: text for key in RULE_SETTINGS if (text := formula_text_for(source.get(key)))},
     )
@@ -57,7 +59,7 @@ def draft_from_source(source: Mapping[str, Any]) -> Draft:
         )
         for cells, row in zip(table, draft.rows, strict=True)
     )
-    return replace(draft, rows=rows)
+    return replace(draft, rows=rows, adopted=from_adopted(source.get("adopted"), draft.calendar))
 
 
 def _entries(given: Mapping[str, Any] | None) -> list[tuple[str, str]]:

@@ -52,11 +52,20 @@ def with_periods(draft: Draft, labels: Sequence[str]) -> Draft:
             if draft.column_index(column) is not None:
                 draft = draft.with_column(column, [shift.moved(text) for text in draft.column(column)])
         draft = draft.with_rule("horizon", shift.moved(draft.rule("horizon")))
+    old = draft.period_labels
+
+    def start(text: str) -> str:
+        """Work from a year that is now past is under way. One past the end stays, to be reported."""
+        if text not in old:
+            return shift.moved(text)
+        return labels[0] if old.index(text) < shift.periods else shift.labels.get(text, text)
+
     return replace(
         draft,
         periods=list_text(labels),
         budgets=tuple(_with_limits_moved(budget, shift.periods, len(labels)) for budget in draft.budgets),
         groups=tuple(_with_bounds_moved(group, shift.periods, len(labels)) for group in draft.groups),
+        adopted=tuple(replace(entry, start=start(entry.start)) for entry in draft.adopted),
         locks=tuple(replace(lock, period=shift.labels.get(lock.period, lock.period)) for lock in draft.locks),
     )
 

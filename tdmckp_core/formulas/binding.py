@@ -53,6 +53,7 @@ class _Binder:
             cause = f'The text "{node.value[:60]}" stands where a number is needed.'
             remedy = "A text can only be compared, with = or <>. Put a name with spaces in [square brackets]."
             raise ProblemError(Mistake(cause, remedy))
+        assert isinstance(node, Call)
         if texts.results(node):
             return self._choice(node, self.number)
         return lowered(node.function, list(map(self._for_comparing(node), node.arguments)))

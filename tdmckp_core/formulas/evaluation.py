@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from tdmckp_core.formulas.operations import CODES, apply
-from tdmckp_core.formulas.tree import Call, Node, Number, Start
+from tdmckp_core.formulas.tree import Call, Computed, Node, Number, Start
 
 FAILURES = {
     "ifs": "no true condition in ifs",
@@ -31,6 +31,8 @@ def evaluate(bound: Node, t: float) -> float:
         return bound.value
     if isinstance(bound, Start):
         return float(t)
+    if isinstance(bound, Computed):
+        return bound.at(t)
     if not isinstance(bound, Call):
         raise TypeError(f"{bound} was never bound.")
     if bound.function == "iferror":

@@ -51,6 +51,7 @@ def _set(node: Node) -> tuple[str, int]:
         return _words(node.text), _ATOM
     if isinstance(node, Text):
         return _words(f"“{node.value}”"), _ATOM
+    assert isinstance(node, Call)
     return _operator(node) or (_function(node), _CONDITION if node.function in _CASES else _ATOM)
 
 

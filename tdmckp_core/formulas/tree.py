@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 
@@ -41,8 +42,17 @@ class Call:
     arguments: tuple[Node, ...]
 
 
-Node = Number | Start | Name | Text | Call
+@dataclass(frozen=True, slots=True)
+class Computed:
+    """A function of the start time that no formula spells out. Only the model of a calendar makes one."""
+
+    at: Callable[[float], float]
+
+
+Node = Number | Start | Name | Text | Call | Computed
 
 
 def uses_start(node: Node) -> bool:
-    return any(map(uses_start, node.arguments)) if isinstance(node, Call) else isinstance(node, Start)
+    if isinstance(node, Call):
+        return any(map(uses_start, node.arguments))
+    return isinstance(node, Start | Computed)

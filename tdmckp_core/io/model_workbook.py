@@ -12,6 +12,7 @@ from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftG
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.entering import with_amounts_in_units
 from tdmckp_core.draft.scales import DraftPoints
+from tdmckp_core.draft.starts import DraftStart
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
@@ -34,11 +35,13 @@ _LISTS: dict[str, tuple[Any, int]] = {
     "Uncertainty": (DraftUncertainty, 2),
     "Conditions": (DraftCondition, 3),
     "Scales": (DraftPoints, 3),
+    "Adopted": (DraftStart, 3),
 }
 """For each field of the draft that has a sheet: its entries' class, and the format that brought it."""
 _LATER_HEADERS = {
     "Budgets": dict.fromkeys(("unit", "per_period", "carry_over", "inflation", "at_once"), 2),
-    "Groups": dict.fromkeys(("where", "when", "of"), 3),
+    "Groups": dict.fromkeys(("where", "when", "of", "changes"), 3),
+    "Criteria": {"changes": 3},
 }
 """The format that brought a header, where that came after its sheet."""
 _SETTINGS = {
@@ -50,6 +53,7 @@ _SETTINGS = {
     "periods": "The calendar's periods: their number, or their labels with semicolons between.",
     "period_length": "Time units in a period. Blank is 1.",
     "start_step": "Projects start at multiples of this. Blank is a whole period.",
+    "ranked_by": "The column of official ranks, for the ranked list.",
     **{key: f"{entry.label}. {entry.help}" for key, entry in RULE_SETTINGS.items()},
 }
 _SWITCHES = {"yes": True, "true": True, "no": False, "": False, "false": False}

@@ -22,7 +22,6 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.reach import mandatory_projects, with_prerequisites
 from tdmckp_core.model.result import Mask
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
-from tdmckp_core.model.rules.locks import Locked
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.model.rules.rule import MOST_LISTED, is_after
@@ -88,13 +87,10 @@ def shortfall(problem: Problem) -> list[str]:
 
 def _work_in_words(problem: Problem, projects: Sequence[int]) -> tuple[str, str]:
     """What to call projects that every plan has, and how to free one."""
-    kinds = {type(r) for r in problem.rules if isinstance(r, Mandatory) and r.project in projects}
-    kinds = kinds or {type(r) for r in problem.rules if isinstance(r, Mandatory)}
-    if Locked not in kinds:
-        return "Mandatory work", Mandatory.remedy
-    if Mandatory not in kinds:
-        return "Locked work", Locked.remedy
-    return "Mandatory and locked work", f"{Locked.remedy}, or {Mandatory.remedy}"
+    rules, named = [rule for rule in problem.rules if isinstance(rule, Mandatory)], set(projects)
+    kinds = {type(rule) for rule in [rule for rule in rules if rule.project in named] or rules}
+    work = listed(sorted((kind.work for kind in kinds), key=lambda word: (word != Mandatory.work, word)))
+    return f"{work.capitalize()} work", ", or ".join(sorted(kind.remedy for kind in kinds))
 
 
 def rounded_up(amount: float, digits: int) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +18,7 @@ from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import mentions_start
 from tdmckp_core.formulas.operations import add, tidy
 from tdmckp_core.formulas.tree import Node
+from tdmckp_core.model.adopted import ADOPTED_PLAN
 from tdmckp_core.model.exact import exact, exact_sum
 from tdmckp_core.model.plan import NamedPlan, NamedStart, Plan, Run, Spending, name_of
 from tdmckp_core.model.problem import LARGEST, Problem
@@ -48,7 +50,10 @@ def judge(
         for project in projects:
             runs.append(next_run(problem, project, runs[-1].finish if runs else 0.0))
     vector = [max((run.finish for run in runs), default=0.0)] * problem.minimize_time
-    vector += [_total([run.yields[k] for run in runs]) for k in range(len(problem.summed_criteria))]
+    funded = set(projects)
+    for k, criterion in enumerate(problem.summed_criteria):
+        dropped = [amount for row, amount in criterion.left_out.items() if row not in funded]
+        vector.append(_total([*(run.yields[k] for run in runs), *dropped]))
     spending = tuple(
         _peaks(problem, runs, k) if b.at_once else _added(runs, k) for k, b in enumerate(problem.budgets)
     )
@@ -68,6 +73,15 @@ def broken_rows(plan: Plan) -> list[Row]:
     """Of each rule that the plan breaks, the worst: a rule's rows say the same of different moments."""
     broken = groupby((row for row in plan.problem.rows if row.excess(plan) > 0), lambda row: row.rule)
     return [max(rows, key=lambda row: row.excess(plan)) for _, rows in broken]
+
+
+def adopted_plan(problem: Problem) -> Plan | None:
+    """In the model as it stands, with its rules not asked. None also where a formula has no value for it."""
+    if problem.adopted:
+        starts = problem.adopted.starts
+        with suppress(ProblemError):
+            return judge(problem, list(starts), list(starts.values()), check=False).called(ADOPTED_PLAN)
+    return None
 
 
 def judge_named(problem: Problem, named: NamedPlan) -> Plan:
@@ -101,7 +115,8 @@ def run_of(problem: Problem, row: int, start: float) -> Run:
     if known := problem.known_runs.get((row, start)):
         return known
     finish = finish_of(problem, row, start)
-    yields = yields_of(problem, row, start)
+    pairs = zip(yields_of(problem, row, start), problem.summed_criteria, strict=True)
+    yields = tuple(add(value, c.left_out[row]) if row in c.left_out else value for value, c in pairs)
     if not problem.periods:
         return Run(row, start, finish, bare_run(problem, row).spending, yields)
     spending = tuple(_spending(problem, row, k, start, finish) for k in range(len(problem.budgets)))
@@ -123,6 +138,7 @@ def finish_of(problem: Problem, row: int, start: float) -> float:
 
 
 def yields_of(problem: Problem, row: int, start: float) -> tuple[float, ...]:
+    """What the run adds to a plan that leaves the project out."""
     formulas = zip(problem.projects[row].yields, problem.summed_criteria, strict=True)
     return tuple(value_of(problem, row, start, formula, criterion.name) for formula, criterion in formulas)
 

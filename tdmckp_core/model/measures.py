@@ -15,6 +15,7 @@ from tdmckp_core.formatting import brief_number, count_of, full_number, is_money
 from tdmckp_core.formulas.intervals import value_range
 from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.formulas.tree import Node, Number
+from tdmckp_core.model.adopted import PROJECTS_CHANGED
 from tdmckp_core.model.exact import Amount, exact, exact_sum
 from tdmckp_core.model.judge import cost_of, value_of
 from tdmckp_core.model.plan import Plan, Run
@@ -116,6 +117,8 @@ class Valued(_OfAnAmount):
     formulas: tuple[Node, ...] = field(hash=False)
     """One for each project, bound."""
     unit: str = ""
+    left_out: Mapping[int, float] = field(default_factory=dict, hash=False)
+    """As for a criterion."""
 
     def parts(self, problem: Problem, project: int, start: float, finish: float) -> Amounts:
         return {0: exact(value_of(problem, project, start, self.formulas[project], self.name))}
@@ -125,12 +128,14 @@ class Valued(_OfAnAmount):
 
     def may_be_negative(self, problem: Problem) -> bool:
         end = problem.calendar.end if problem.periods else 0.0
-        return any(value_range(formula, 0.0, end)[0] < 0 for formula in self.formulas)
+        return bool(self.left_out) or any(value_range(formula, 0.0, end)[0] < 0 for formula in self.formulas)
 
     def noun(self, problem: Problem) -> str:
         return self.name
 
     def text(self, problem: Problem, amount: float) -> str:
+        if self.name == PROJECTS_CHANGED and amount.is_integer():
+            return f"{count_of(round(amount), 'project')} changed"
         return f"{self.figure(problem, amount)} of {self.name}"
 
     def figure(self, problem: Problem, amount: float) -> str:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from tdmckp_core.formatting import count_of, full_number, listed, short_number
 from tdmckp_core.formulas.names import fold, spelt_alike
 from tdmckp_core.formulas.tree import Node
+from tdmckp_core.model.adopted import Adopted
 from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.timing import Calendar, OneAtATime, Timing
 from tdmckp_core.model.uncertainty import Uncertainty
@@ -33,6 +34,10 @@ class Criterion:
     name: str
     sense: Literal["max", "min"]
     unit: str = ""
+    changes: str = ""
+    """Where it counts changes to the adopted plan: "projects", or a budget's column."""
+    left_out: Mapping[int, float] = field(default_factory=dict, compare=False)
+    """What adopted projects then count if they are left out. `Project.yields` are what a run adds to that."""
 
     @property
     def sign(self) -> float:
@@ -99,6 +104,11 @@ class Problem:
     """All that a plan must keep, the budgets' limits included. They name projects by index."""
     name: str = ""
     time_unit: str = ""
+    adopted: Adopted | None = None
+    ranked_by: str = ""
+    """The column of official ranks, if there is one."""
+    ranks: tuple[float, ...] = ()
+    """For each project then. A blank is infinite."""
     uncertainty: Uncertainty | None = field(default=None, compare=False)
     source: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The problem file's JSON object. To vary a problem, copy this, change it and parse it again."""
@@ -134,6 +144,11 @@ class Problem:
     def periods(self) -> tuple[str, ...]:
         """The calendar's labels, or nothing."""
         return self.timing.periods
+
+    @property
+    def needs_table(self) -> bool:
+        """Whether the search is the one on a table of options, and not the paper's on labels."""
+        return bool(self.periods or self.adopted)
 
     @property
     def calendar(self) -> Calendar:

@@ -22,7 +22,7 @@ class Row:
     """Σ weight(run) · amount(run) ≤ limit + share · Σ amount(run), over a plan's runs; for a floor, ≥.
 
     A run's amount is what `measure` counts for it in `slots`. A project that is left out adds 0, so a sum in
-    which leaving out counts is stated as each run's difference from that, with the rest taken off the limit.
+    which leaving out counts is stated as each run's difference from that, with `base` taken off the limit.
     """
 
     rule: Rule
@@ -35,6 +35,7 @@ class Row:
     weights: Mapping[int, int] | None = None
     """By project, and 0 for any other. With None, 1 for all."""
     share: Amount = 0
+    base: Amount = 0
     scope: str = ""
     """The weights in words, as in "for IT"."""
 
@@ -57,7 +58,8 @@ class Row:
     def sides(self, plan: Plan) -> tuple[Amount, Amount]:
         """The plan's sum, and its limit."""
         whole = self.share and self._in_slots(self.measure.totals(plan, None))
-        return self._in_slots(self.measure.totals(plan, self.weights)), self.limit + self.share * whole
+        total = self._in_slots(self.measure.totals(plan, self.weights))
+        return self.base + total, self.base + self.limit + self.share * whole
 
     def excess(self, plan: Plan) -> Amount:
         """Above 0 just if the plan breaks the row."""

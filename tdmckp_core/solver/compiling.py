@@ -72,7 +72,7 @@ def compile_in_background() -> None:
 def _engines_for(problem: Problem | None) -> list[str]:
     if problem is None:
         return list(_ENGINES)
-    return ["calendar" if problem.periods else "labelling"]
+    return ["calendar" if problem.needs_table else "labelling"]
 
 
 def _is_compiled(engine: str) -> bool:

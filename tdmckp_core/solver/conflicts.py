@@ -59,7 +59,7 @@ def _liftable(problem: Problem) -> list[Rule]:
 
 def rounds_to_start(problem: Problem) -> int:
     """A calendar has no plan until it is tabulated."""
-    return len(problem.projects) // 20 if problem.periods else 0
+    return len(problem.projects) // 20 if problem.needs_table else 0
 
 
 def has_plan(problem: Problem, rounds: int, is_over: Callable[[], bool]) -> bool | None:
@@ -77,7 +77,7 @@ def has_plan(problem: Problem, rounds: int, is_over: Callable[[], bool]) -> bool
 
 def explain(problem: Problem, is_cancelled: Callable[[], bool]) -> list[str]:
     """Sentences for a problem that is proven infeasible. Rules that were not shown to be idle stay named."""
-    if problem.periods and (notes := shortfall(problem)):
+    if problem.needs_table and (notes := shortfall(problem)):
         return notes
     rounds, give_up = _ROUNDS_FOR_A_TEST + rounds_to_start(problem), time.monotonic() + _PATIENCE_SECONDS
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult, WeightedBound
 from tdmckp_core.solver import conflicts
@@ -54,6 +55,7 @@ class Search:
         problem: Problem,
         *,
         known: Sequence[Plans] = (),
+        anchor: Plan | None = None,
         states: bool = False,
         memory_limit: float = DEFAULT_MEMORY_LIMIT,
         tight_bounds: bool = True,
@@ -61,6 +63,7 @@ class Search:
     ) -> None:
         """It starts from those of the `known` plans that are valid, and values them afresh.
 
+        With a calendar and no adopted plan, ties go to the plan that keeps most of the `anchor`'s starts.
         Without `tight_bounds`, all the time goes to plans, and `best_possible` may be loose.
         Without `explains`, no time goes into which rules conflict.
         """
@@ -68,15 +71,16 @@ class Search:
             raise ProblemError("solve needs a problem. Read one with load_problem(path).")
         if not memory_limit > 0:
             raise ProblemError(f"The memory limit is {memory_limit}. Give a number of bytes above 0.")
-        if states and problem.periods:
-            cause = "States belong to the paper's search for sequences, and this problem has a calendar."
+        if states and problem.needs_table:
+            other = "a calendar" if problem.periods else "an adopted plan"
+            cause = f"States belong to the paper's search for sequences, and this problem has {other}."
             raise ProblemError(Mistake(cause, "Leave --states out."))
         self._problem, self._states, self._memory_limit = problem, states, memory_limit
-        self._known = known
+        self._known, self._anchor = known, anchor
         self._engine: Engine | None = None
         self._final: SearchResult | None = None
         self._bounds: list[WeightedBound] = []
-        self._wants_bounds = tight_bounds and not problem.periods
+        self._wants_bounds = tight_bounds and not problem.needs_table
         self._explains = explains
         self._rounds = 0
         self._is_fresh = True
@@ -122,7 +126,9 @@ class Search:
         return result
 
     def _new_engine(self) -> Engine:
-        engine = engine_for(self._problem, states=self._states, memory_limit=self._memory_limit)
+        engine = engine_for(
+            self._problem, states=self._states, memory_limit=self._memory_limit, anchor=self._anchor
+        )
         for plans in self._known:
             engine.adopt(plans)
         return engine

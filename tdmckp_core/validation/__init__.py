@@ -11,11 +11,13 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Call, Number, uses_start
+from tdmckp_core.model.adopted import Adopted
 from tdmckp_core.model.judge import judge, placed
 from tdmckp_core.model.problem import LARGEST, Problem
 from tdmckp_core.model.reach import refuse_endless
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.validation import values
+from tdmckp_core.validation.adopted import read_adopted, read_ranks, refuse_repeats
 from tdmckp_core.validation.budgets import plain_budget
 from tdmckp_core.validation.calendars import refuse_too_many_starts
 from tdmckp_core.validation.projects import read_projects, read_rows
@@ -37,6 +39,8 @@ def parse_problem(source: Mapping[str, Any], hidden: Collection[str] = ()) -> Pr
     table = source.get("projects") or ()
     settings = Settings(source, columns_of(table), mistakes)
     rows = read_rows(table, settings.scope, mistakes)
+    adopted = read_adopted(source.get("adopted"), rows, settings, mistakes)
+    ranks = read_ranks(source.get("ranked_by"), rows, settings, mistakes)
     rules = read_rules(source, rows, settings, mistakes)
     projects = read_projects(rows, settings, mistakes)
     uncertainty = read_uncertainty(source, rows, settings, mistakes)
@@ -44,19 +48,24 @@ def parse_problem(source: Mapping[str, Any], hidden: Collection[str] = ()) -> Pr
         raise ProblemError(*sorted(dict.fromkeys(mistakes), key=lambda m: -1 if m.row is None else m.row))
     problem = Problem(
         budgets=tuple(settings.budgets),
-        summed_criteria=tuple(summed.criterion for summed in settings.criteria),
+        summed_criteria=tuple(replace(each.criterion, left_out=each.left_out) for each in settings.criteria),
         projects=tuple(projects),
         timing=settings.timing,
         minimize_time=settings.minimize_time,
         rules=rules,
         name=values.text_of(source.get("name") or ""),
         time_unit=values.text_of(source.get("time_unit") or ""),
+        adopted=None if adopted is None else Adopted(adopted, tuple(settings.notes)),
+        ranked_by=settings.scope.columns[fold(source["ranked_by"])] if ranks else "",
+        ranks=ranks,
         uncertainty=uncertainty,
         source=_plain_source(source, settings, hidden),
     )
     if problem.periods:
         refuse_too_many_starts(problem)
         return problem
+    if problem.adopted:
+        refuse_repeats(problem)
     doubtful = islice(_never_defined(problem), _MOST_DOUBTFUL)
     if mistakes := [mistake for row, mistake in doubtful if _is_a_plan_alone(problem, row)]:
         # A criterion's own mistake is told once.

@@ -16,6 +16,7 @@ from tdmckp_core.formulas.lowering import Bound, constant
 from tdmckp_core.formulas.names import START, TRUTH_VALUES, fold, names_in, spell
 from tdmckp_core.formulas.syntax_errors import CELL_REFERENCE, is_oversized
 from tdmckp_core.formulas.tree import Name, Node, Number
+from tdmckp_core.model.adopted import ADOPTED_START
 from tdmckp_core.model.timing import Calendar, Timing
 from tdmckp_core.validation import values
 from tdmckp_core.validation.scales import Scale
@@ -33,6 +34,7 @@ _HINTS = {
     **dict.fromkeys(("true", "false", "yes", "no"), "Write 1 for yes and 0 for no."),
     "e": "For a power of e, write exp(x).",
     "pi": "Write 3.14159265359.",
+    ADOPTED_START: "It needs an adopted plan, and there is none. Adopt one, or write the formula without it.",
     "time": "The start time is t.",
 }
 
@@ -57,6 +59,8 @@ class Scope:
         self.cost_columns = cost_columns
         self.columns = columns
         self.parameters = parameters
+        self.adopted: Mapping[int, float] | None = None
+        """By project, its start in the adopted plan, if there is one."""
         self.mentioned: set[str] = set()
         """The folded names in all formulas that were checked."""
         self._suggestions: dict[str, str | None] = {}
@@ -70,9 +74,14 @@ class Scope:
                 refuse(f"{shown(name)} is both a parameter and a column.", "Rename one of them.")
             if fold(name) == "duration" and isinstance(self.timing, Calendar):
                 continue
+            if self.is_adopted_start(name):
+                continue
             alone = isinstance(formula, Name)  # A cost of TRUE is a slip.
             if not is_column and not is_parameter and (alone or fold(name) not in TRUTH_VALUES):
                 self._refuse_unknown(name, alone=alone)
+
+    def is_adopted_start(self, name: str) -> bool:
+        return self.adopted is not None and fold(name) == ADOPTED_START
 
     def _refuse_unknown(self, name: str, *, alone: bool) -> NoReturn:
         if name not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:
@@ -116,7 +125,8 @@ class ProjectCells:
         return any(isinstance(cell, str) and is_oversized(cell) for cell in self._cells.values())
 
     def knows(self, name: str) -> bool:
-        return fold(name) in self._scope.columns or fold(name) in self._scope.parameters
+        scope = self._scope
+        return fold(name) in scope.columns or fold(name) in scope.parameters or scope.is_adopted_start(name)
 
     def cell(self, column: str) -> Any:
         """In a column with a scale, the points of its word."""
@@ -239,6 +249,8 @@ class ProjectCells:
             if (value := self._scope.parameters[key][1]) is None:
                 raise Noted
             return constant(value)
+        if self._scope.is_adopted_start(key):
+            return constant((self._scope.adopted or {}).get(self.index, -1.0))
         if key == "duration" and (duration := self.default_duration()) is not None:
             return constant(duration)
         if key in self._scope.scales:

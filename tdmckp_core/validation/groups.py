@@ -7,19 +7,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formatting import count_of, some_of
 from tdmckp_core.formulas.names import START, fold
 from tdmckp_core.formulas.tree import Call, Name, Node, Number
+from tdmckp_core.model.adopted import ADOPTED_START, PROJECTS, PROJECTS_CHANGED
 from tdmckp_core.model.exact import exact
 from tdmckp_core.model.measures import Measure, Spent, Valued
 from tdmckp_core.model.problem import TIME, column_texts
 from tdmckp_core.model.rules.groups import GroupLimit
+from tdmckp_core.model.rules.locks import Protected
+from tdmckp_core.model.rules.rule import Rule
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import ProjectCells
-from tdmckp_core.validation.settings import TEXT_COLUMNS, Settings
+from tdmckp_core.validation.projects import disturbance_of
+from tdmckp_core.validation.settings import TEXT_COLUMNS, Settings, Summed
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
 _WORDS = re.compile(r"[^\W\d][\w ]*")
@@ -29,8 +34,8 @@ MAX_LIMITS = 100_000
 
 def read_groups(
     source: Mapping[str, Any], rows: Sequence[ProjectCells], settings: Settings, mistakes: list[Mistake]
-) -> list[GroupLimit]:
-    rules: list[GroupLimit] = []
+) -> list[Rule]:
+    rules: list[Rule] = []
     for number, given in enumerate(source.get("groups") or (), start=1):
         with noting(mistakes, place := f"Group rule {number}"):
             entry = {key: value for key, value in given.items() if not is_blank(value)}
@@ -58,7 +63,7 @@ class _Reader:
         )
         self._mean: tuple[str, float] | None = None
 
-    def rules(self, most: int) -> Iterator[GroupLimit]:
+    def rules(self, most: int) -> Iterator[Rule]:
         entry, groups = self._entry, self._groups()
         if "min" not in entry and "max" not in entry:
             refuse("It has neither a least nor a most.", 'Give it "min", "max" or both.')
@@ -76,10 +81,18 @@ class _Reader:
         if len(limits) * len(groups) > most:
             refuse(f"The group rules come to over {MAX_LIMITS:,} limits.", "Use fewer groups or periods.")
         where = values.text_of(entry["where"]).removeprefix("=").strip() if "where" in entry else ""
-        for limit in limits:
-            yield from (
-                replace(limit, members=members, group=g, where=where) for g, members in groups.items()
-            )
+        for limit, (group, members) in product(limits, groups.items()):
+            rule = replace(limit, members=members, group=group, where=where)
+            if fold(str(entry.get("changes"))) == PROJECTS and not (rule.is_floor or rule.amount):
+                yield from self._protected(rule)
+            else:
+                yield rule
+
+    def _protected(self, rule: GroupLimit) -> Iterator[Protected]:
+        """Stated for each project, "no change" leaves the search and the analyses no other start to try."""
+        for row, start in (self._settings.scope.adopted or {}).items():
+            if rule.members is None or row in rule.members:
+                yield Protected(row, (start, start) if self._settings.has_calendar else None, rule.scope)
 
     def _groups(self) -> dict[str, dict[int, int] | None]:
         """The projects that count in each. A group in which `where` leaves none is still a group."""
@@ -112,7 +125,7 @@ class _Reader:
                 )
                 refuse(f"No project has {shown(only)} in the column {shown(column)}.", remedy)
             groups = {matches[0]: groups[matches[0]]}
-        if not any(groups.values()):
+        if not any(groups.values()) and "changes" not in entry:
             refuse(
                 f"{shown(entry['where'])} holds for no project of its groups.",
                 "Change it, or remove the rule.",
@@ -136,7 +149,7 @@ class _Reader:
                 'Its "where" depends on the start time t.',
                 'Write it without t. For limits by period, use "when".',
             )
-        if set(verdicts) == {False}:
+        if set(verdicts) == {False} and "changes" not in self._entry:
             remedy = "Check its texts and numbers against the table, or remove the rule."
             refuse(f"{shown(self._entry['where'])} holds for no project.", remedy)
         return {row for row, verdict in enumerate(verdicts) if verdict is not False}
@@ -155,6 +168,9 @@ class _Reader:
         """None where it is a budget whose own mistake is on the list."""
         settings, name = self._settings, values.text_of(self._entry.get("sum", ""))
         measure: Measure = Measure()
+        summed = next((s for s in settings.criteria if fold(s.criterion.name) == fold(name)), None)
+        if "changes" in self._entry or (summed and summed.criterion.changes):
+            return self._changes(summed, counted)
         if fold(name) in settings.cost_columns:
             index = next((k for k, b in enumerate(settings.budgets) if fold(b.column) == fold(name)), None)
             if index is None:
@@ -177,6 +193,31 @@ class _Reader:
             return replace(measure, when="finish")
         return measure if isinstance(measure, Spent) else replace(measure, when="start")
 
+    def _changes(self, summed: Summed | None, counted: set[int] | None) -> Valued:
+        """The entry's own, or those that a criterion counts."""
+        entry, settings = self._entry, self._settings
+        if other := next((key for key in ("when", "of") if key in entry), None):
+            refuse(f'It limits changes, which have no "{other}".', f'Remove "{other}".')
+        if "changes" in entry and "sum" in entry:
+            refuse('It has both "sum" and "changes".', "Keep one, and make a second rule of the other.")
+        if summed:
+            criterion = summed.criterion
+            name, unit, what, weight = criterion.name, criterion.unit, criterion.changes, summed.formula
+            settings.scope.check(weight or Number(1.0))
+        else:
+            (what, unit), weight = settings.changes_of(entry["changes"]), None
+            name = PROJECTS_CHANGED if what == PROJECTS else f"{what} moved"
+        changes = {
+            row.index: change
+            for row in self._rows
+            if counted is None or row.index in counted
+            if (change := row.attempt(name, partial(disturbance_of, row, what, weight, settings)))
+        }
+        if not changes:
+            settings.notes.append(f"{self._place} limits changes, but it holds for no adopted project.")
+        nodes = (changes[row].formula if row in changes else Number(0.0) for row in range(len(self._rows)))
+        return Valued(name, tuple(nodes), unit, {row: change.left_out for row, change in changes.items()})
+
     def _valued(self, name: str, counted: set[int] | None) -> Valued:
         """Of a criterion, a column or a formula. Only the projects that count need a value."""
         settings, unit, formula = self._settings, "", None
@@ -187,7 +228,12 @@ class _Reader:
         elif fold(name) in TEXT_COLUMNS:
             refuse(f"The column {shown(name)} does not hold numbers.", "Choose another column.")
         elif fold(name) not in settings.scope.columns:
-            if _WORDS.fullmatch(name) and fold(name) not in (START, "duration", *settings.parameters):
+            if _WORDS.fullmatch(name) and fold(name) not in (
+                START,
+                ADOPTED_START,
+                "duration",
+                *settings.parameters,
+            ):
                 known = [*settings.scope.columns.values(), *(s.criterion.name for s in settings.criteria)]
                 nearest = nearest_name(name, known)
                 remedy = f'Did you mean "{nearest}"?' if nearest else "Name one, or write a formula."
@@ -256,6 +302,9 @@ class _Reader:
             refuse(f"{shown(given)} is not a share that a group can have.", "Use one from 0% to 100%.")
         if "of" in self._entry:
             return replace(limit, share=exact(number), of_plan=True)
+        moved = fold(str(self._entry.get("changes")))
+        if budget := next((b for b in self._settings.budgets if fold(b.column) == moved != PROJECTS), None):
+            return replace(limit, amount=exact(number) * Fraction(budget.limit))
         if not isinstance(measure, Spent):
             remedy = 'Name a budget in "sum", add "of": "plan", or give a number.'
             refuse(f"{shown(given)} is a share, but of no budget.", remedy)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -11,10 +12,11 @@ from tdmckp_core.errors import Mistake
 from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
-from tdmckp_core.model.problem import Project
-from tdmckp_core.model.timing import OneAtATime
+from tdmckp_core.model.adopted import PROJECTS, Disturbance
+from tdmckp_core.model.problem import LARGEST, Project
+from tdmckp_core.model.timing import Calendar, OneAtATime
 from tdmckp_core.validation import values
-from tdmckp_core.validation.cells import ProjectCells, Scope
+from tdmckp_core.validation.cells import Noted, ProjectCells, Scope
 from tdmckp_core.validation.settings import Settings, Summed
 from tdmckp_core.validation.values import noting, refuse
 
@@ -65,7 +67,7 @@ def _project(row: ProjectCells, settings: Settings, criteria: Sequence[Summed]) 
     given = [row.attempt(column, partial(read, row, column, settings)) for column in settings.cost_columns]
     outlays = tuple(outlay for outlay in given if outlay is not None)
     duration = row.attempt("duration", partial(_duration, row)) if settings.timing.has_time else None
-    yields = [row.attempt(_column_of(summed), partial(_yield, row, summed)) for summed in criteria]
+    yields = [row.attempt(_column_of(summed), partial(_yield, row, summed, settings)) for summed in criteria]
     costs = tuple(map(_face_value, outlays))
     return Project(
         row.name, costs, duration, tuple(filter(None, yields)), outlays if settings.has_calendar else ()
@@ -119,5 +121,35 @@ def _column_of(summed: Summed) -> str:
     return fold(summed.criterion.name) if summed.formula is None else summed.criterion.name
 
 
-def _yield(row: ProjectCells, summed: Summed) -> Node:
+def disturbance_of(
+    row: ProjectCells, changes: str, weight: Node | None, settings: Settings
+) -> Disturbance | None:
+    """None for a project that is not adopted."""
+    if (start := (settings.scope.adopted or {}).get(row.index)) is None:
+        return None
+    calendar = settings.timing if isinstance(settings.timing, Calendar) else None
+    change = Disturbance(start, 1.0 if weight is None else values.fixed_value(row.bind(weight)), calendar)
+    if changes == PROJECTS:
+        return change
+    column, inflation = fold(changes), next(b.inflation for b in settings.budgets if b.column == changes)
+    outlay = row.attempt(column, partial(_outlay if calendar else _cost, row, column, settings))
+    duration = row.attempt("duration", partial(_duration, row)) if calendar else change.duration
+    if outlay is None or duration is None:
+        raise Noted
+    change = replace(change, outlay=outlay, duration=duration, inflation=inflation)
+    try:
+        is_sound = evaluate(duration, start) > 0 and abs(change.left_out) < LARGEST
+    except (Undefined, OverflowError):
+        is_sound = False
+    if not is_sound:
+        refuse("Its cost or its duration has no value at its adopted start.", "Check their formulas.")
+    return change
+
+
+def _yield(row: ProjectCells, summed: Summed, settings: Settings) -> Node:
+    if changes := summed.criterion.changes:
+        if (change := disturbance_of(row, changes, summed.formula, settings)) is None:
+            return Number(0.0)
+        summed.left_out[row.index] = change.left_out
+        return change.formula
     return (row.bound(_column_of(summed)) if summed.formula is None else row.bind(summed.formula)).node

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from tdmckp_core.errors import Mistake, nearest_name
 from tdmckp_core.formulas.names import START, fold
-from tdmckp_core.formulas.tree import Node
+from tdmckp_core.formulas.tree import Node, Number, uses_start
+from tdmckp_core.model.adopted import PROJECTS
 from tdmckp_core.model.problem import TIME, Budget, Criterion
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.model.timing import Calendar, OneAtATime, Timing, Together
@@ -32,6 +33,8 @@ class Summed:
 
     criterion: Criterion
     formula: Node | None
+    left_out: dict[int, float] = field(default_factory=dict)
+    """For `Criterion.left_out`. It is filled in as the projects are read."""
 
 
 class Settings:
@@ -43,7 +46,7 @@ class Settings:
         self._columns = columns
         self._mistakes = mistakes
         self._named: set[str] = set()
-        self.has_projects = bool(columns)
+        self.has_projects, self._has_adopted = bool(columns), source.get("adopted") is not None
         self.timing: Timing = OneAtATime() if "duration" in columns else Together()
         if source.get("calendar") is not None:
             self.timing = read_calendar(source["calendar"], mistakes)
@@ -56,6 +59,8 @@ class Settings:
         self.cost_columns: list[str] = []
         self.criteria: list[Summed] = []
         self.scales: dict[str, Scale] = {}
+        self.notes: list[str] = []
+        """For `Adopted.notes`."""
 
         self._read_budgets(source.get("budgets") or {})
         self._read_parameters(source.get("parameters") or {})
@@ -74,7 +79,7 @@ class Settings:
         for column, limit in budgets.items():
             with noting(self._mistakes, f"Budget {shown(column)}"):
                 name = values.text_of(column)
-                self._need_numbers(name, "Name the column that holds the costs.")
+                self.need_numbers(name, "Name the column that holds the costs.")
                 if fold(name) in self.cost_columns:
                     refuse("This column has two budgets.", "Keep one of them.")
                 self.cost_columns.append(fold(name))
@@ -98,7 +103,7 @@ class Settings:
             where = f"Scale {shown(column)}"
             with noting(self._mistakes, where):
                 name = values.text_of(column)
-                self._need_numbers(name, "Name the column that holds the words.")
+                self.need_numbers(name, "Name the column that holds the words.")
                 if fold(name) in self.scales:
                     refuse("This column has two scales.", "Keep one of them.")
                 self.scales[fold(name)] = read_scale(words, where, self._mistakes)
@@ -127,12 +132,33 @@ class Settings:
         if sense is None:
             refuse(f"Its sense is {shown(given)}.", 'Write "max" if more is better, or "min" if less is.')
         criterion = Criterion(name, sense, values.text_of(entry.get("unit") or ""))
+        if not is_blank(entry.get("changes")):
+            changes, unit = self.changes_of(entry["changes"])
+            weight = 1 if is_blank(entry.get("formula")) else entry["formula"]
+            if uses_start(formula := values.formula_of(weight)):
+                refuse("Its formula weighs a project's change, so it cannot use t.", "Write it without t.")
+            # Weighed, it is no longer an amount of money.
+            unit = criterion.unit or (unit if formula == Number(1.0) else "")
+            return Summed(replace(criterion, changes=changes, unit=unit), formula)
         if not is_blank(entry.get("formula")):
             return Summed(criterion, values.formula_of(entry["formula"]))
-        self._need_numbers(name, "Add that column, or give the criterion a formula.")
+        self.need_numbers(name, "Add that column, or give the criterion a formula.")
         return Summed(criterion, None)
 
-    def _need_numbers(self, name: str, remedy: str) -> None:
+    def changes_of(self, given: Any) -> tuple[str, str]:
+        """What a criterion's or a group's `changes` counts, and its unit."""
+        name = values.text_of(given)
+        if not self._has_adopted:
+            refuse("It counts changes, but there is no adopted plan.", "Adopt a plan, or remove this.")
+        if fold(name) == PROJECTS:
+            return PROJECTS, ""
+        spent = {fold(budget.column): budget for budget in self.budgets if not budget.at_once}
+        if fold(name) not in spent:
+            choices = " or ".join(map(shown, [PROJECTS, *(budget.column for budget in spent.values())]))
+            refuse(f'"changes" is {shown(name)}, which is no budget of money.', f"Write {choices}.")
+        return spent[fold(name)].column, spent[fold(name)].unit
+
+    def need_numbers(self, name: str, remedy: str) -> None:
         if fold(name) in TEXT_COLUMNS:
             refuse(f'The column "{name}" does not hold numbers.', "Choose another column.")
         self.need_column(name, remedy)

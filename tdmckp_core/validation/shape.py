@@ -14,8 +14,8 @@ from tdmckp_core.validation.values import shown
 FORMAT = 3
 
 _ENTRIES = {
-    "criteria": ("Criterion", ("name", "sense", "unit", "formula")),
-    "groups": ("Group rule", ("by", "only", "where", "sum", "when", "min", "max", "of")),
+    "criteria": ("Criterion", ("name", "sense", "unit", "formula", "changes")),
+    "groups": ("Group rule", ("by", "only", "where", "sum", "when", "min", "max", "of", "changes")),
     "conditions": ("Condition", ("if", "then")),
     "uncertainty": ("Uncertainty", ("column", "low", "high", "correlation")),
 }
@@ -36,6 +36,8 @@ _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
         'a list, such as [{"column": "cost", "high": "1.3*cost"}]',
     ),
     "scales": (Mapping, 'points for the words of a column, such as {"priority": {"High": 9, "Low": 1}}'),
+    "adopted": (Mapping, 'the start of each project in the plan that stands today, such as {"Roof": "FY27"}'),
+    "ranked_by": (str, "the name of the column that holds the official ranks"),
     "minimize_time": (bool, "true or false"),
     "time_unit": (str, 'text, such as "months"'),
 }

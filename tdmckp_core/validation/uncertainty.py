@@ -12,7 +12,7 @@ from tdmckp_core.errors import Mistake
 from tdmckp_core.formulas.evaluation import Undefined
 from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.names import fold, names_in, spell
-from tdmckp_core.formulas.tree import Call, Name, Node
+from tdmckp_core.formulas.tree import Call, Name, Node, Number
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.model.uncertainty import CORRELATION, Estimate, UncertainColumn, Uncertainty
 from tdmckp_core.validation import values
@@ -82,7 +82,10 @@ def read_uncertainty(
     for key, entry in entries.items():
         with noting(mistakes, _place(entry.column)):
             _refuse_moving_the_schedule(key, drawn, settings)
-    summed = [(fold(each.criterion.name), each.formula) for each in settings.criteria]
+    # Changes are counted on the plan as it is drawn up, so no draw moves them.
+    summed = [
+        (fold(s.criterion.name), Number(0.0) if s.criterion.changes else s.formula) for s in settings.criteria
+    ]
     return Uncertainty(
         columns,
         tuple(tuple(map(row.following, settings.cost_columns)) for row in drawn),

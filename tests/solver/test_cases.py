@@ -31,6 +31,16 @@ def test_front(name):
     assert_same_vectors(answer["plans"], expected["front"])
 
 
+@pytest.mark.parametrize("name", [name for name, entry in FORMAT_3_CASES.items() if "changed" in entry])
+def test_each_plan_changes_the_fewest_projects(name):
+    expected, adopted = case(name), case(name)["problem"]["adopted"]
+    names = {project["name"] for project in expected["problem"]["projects"]}
+    for plan in solve(problem_of(name)).to_dict()["plans"]:
+        starts = dict(zip(plan["sequence"], plan.get("starts") or [0] * len(plan["sequence"]), strict=True))
+        place = np.isclose(expected["front"], list(plan["values"].values())).all(axis=1).argmax()
+        assert sum(starts.get(p) != adopted[p] for p in names & adopted.keys()) == expected["changed"][place]
+
+
 @pytest.mark.parametrize("name", [name for name in CASES if "states" in CASES[name]])
 def test_states(name):
     states = solve(problem_of(name), states=True).to_dict()["states"]

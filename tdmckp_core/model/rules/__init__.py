@@ -9,7 +9,7 @@ from tdmckp_core.model.rules.excludes import Excludes
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.horizon import Horizon
 from tdmckp_core.model.rules.latest_start import LatestStart
-from tdmckp_core.model.rules.locks import Locked, LockedOut
+from tdmckp_core.model.rules.locks import Locked, LockedOut, Protected
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.max_parallel import MaxParallel
 from tdmckp_core.model.rules.max_runs import MaxRuns
@@ -20,6 +20,7 @@ from tdmckp_core.model.rules.rule import Rule
 RULES: tuple[type[Rule], ...] = (
     Mandatory,
     Locked,
+    Protected,
     LockedOut,
     Requires,
     Excludes,

@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import Self
 
 from tdmckp_core.formatting import full_number, rounded_apart, set_off, some_of
-from tdmckp_core.model.measures import Measure, Spent
+from tdmckp_core.model.exact import exact, exact_sum
+from tdmckp_core.model.measures import Measure, Spent, Valued
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget, Problem
 from tdmckp_core.model.rows import Row
@@ -37,24 +38,26 @@ class GroupLimit(Rule):
 
     @classmethod
     def read(cls, stated: Stated) -> Iterable[Self]:
-        rules: list[Self] = stated.settings.get("groups", [])
+        rules: list[Self] = stated.settings.get("groups", [])  # Among them, the `Protected` projects.
         return rules
 
     def rows(self, problem: Problem) -> Iterator[Row]:
         slots = None
         if self.period is not None:
             slots = range(0 if self.measure.when == "finish" else self.period, self.period + 1)
-        scope = _joined(self.group and f"for {set_off(self.group)}", self._where)
         share = self.share if self.of_plan and self.share else 0
+        left_out = self.measure.left_out if isinstance(self.measure, Valued) else {}
+        base = exact_sum([exact(x) for p, x in left_out.items() if self.members is None or p in self.members])
         yield Row(
             self,
             self.measure,
-            self.amount,
+            self.amount - base,
+            base=base,
             is_floor=self.is_floor,
             slots=slots,
             weights=self.members,
             share=share,
-            scope=scope,
+            scope=self.scope,
         )
 
     def under(self, budgets: Sequence[Budget]) -> Self:
@@ -104,6 +107,10 @@ class GroupLimit(Rule):
             f"{_subject(names if is_named else [], demand)} {demand}"
             for (demand, is_named), names in groups.items()
         ]
+
+    @property
+    def scope(self) -> str:
+        return _joined(self.group and f"for {set_off(self.group)}", self._where)
 
     @property
     def _where(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,7 +10,7 @@ from tdmckp_core.model.constraints import Constraints
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules.mandatory import Mandatory
-from tdmckp_core.model.rules.rule import Rule, Stated
+from tdmckp_core.model.rules.rule import MOST_LISTED, Rule, Stated
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Locked(Mandatory):
 
     columns = ()
     remedy = "lift a lock"
+    work = "locked"
 
     @classmethod
     def read(cls, stated: Stated) -> Iterable[Self]:
@@ -39,6 +40,28 @@ class Locked(Mandatory):
         if not self.starts:
             return "locked in"
         return f"locked to start in {problem.periods[problem.calendar.period_of(self.starts[0])]}"
+
+
+@dataclass(frozen=True)
+class Protected(Locked):
+    """An adopted project under a group rule that allows no change. Its start is the adopted one."""
+
+    scope: str = ""
+    """The rule's projects in words, as in "where adopted_start = 0"."""
+
+    remedy = "let a protected project change"
+    work = "protected"
+
+    @classmethod
+    def clauses(cls, problem: Problem, rules: Sequence[Self]) -> list[str]:
+        if len(rules) <= MOST_LISTED:
+            return super().clauses(problem, rules)
+        scopes = dict.fromkeys(rule.scope for rule in rules)
+        return [" ".join(filter(None, ["No adopted project", scope, "may change"])) for scope in scopes]
+
+    def _state(self, problem: Problem) -> str:
+        when = f" in {problem.start_text(self.starts[0])}" if self.starts else ""
+        return f"protected as adopted{when}"
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ class Mandatory(Rule):
         RuleInput("mandatory", "flag", "Mandatory", "Every plan has it."),
     )
     remedy: ClassVar[str] = "make a project optional"
+    work: ClassVar[str] = "mandatory"
+    """What such projects are called."""
 
     @classmethod
     def read(cls, stated: Stated) -> Iterable[Self]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.fit import misfits
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Alternatives, Plans, SearchResult, Status, StopReason
@@ -15,17 +18,24 @@ from tdmckp_core.solver.calendar.front_search import ROUND_WORK, FrontSearch
 from tdmckp_core.solver.calendar.known_plans import choices_of
 from tdmckp_core.solver.calendar.milp import RESOLUTION
 from tdmckp_core.solver.calendar.tabulation import Tabulation, tabulate
+from tdmckp_core.solver.calendar.ties import mended, settle_ties, with_ties_to
 from tdmckp_core.solver.steps import Steps, spend
 
 _TOO_LARGE = Mistake(
     "The calendar has too many starts and limits for the memory limit.",
     "Use a longer step, or fewer periods or projects.",
 )
+_TIES_ARE_OPEN = "The values are exact, but another plan with the same values may change fewer projects."
+_STEPS_FOR_AN_ANCHOR = 40
 
 
 class CalendarEngine:
-    def __init__(self, problem: Problem, memory_limit: float) -> None:
+    def __init__(self, problem: Problem, memory_limit: float, anchor: Plan | None = None) -> None:
         self._problem, self._memory_limit = problem, memory_limit
+        self._starts = dict(zip(anchor.projects, anchor.starts, strict=True)) if anchor else {}
+        if problem.adopted:
+            self._starts = dict(problem.adopted.starts)
+        self._settling, self._are_ties_settled = self._settle(), not problem.adopted
         self._preparing = self._prepare()
         self._started: tuple[Tabulation, FrontSearch] | None = None
         self._known: list[Plans] = []
@@ -40,36 +50,43 @@ class CalendarEngine:
         if self._started is None:
             return
         tabulation, search = self._started
-        search.advance()
+        if not search.is_proven:
+            search.advance()
         if tabulation.failures:
             for option in np.intersect1d(search.front.plans, list(tabulation.failures)).tolist():
                 raise tabulation.failures[option]
-        self.is_proven, self.is_out_of_memory = search.is_proven, search.is_out_of_memory
+        self.is_proven = search.is_proven and spend(self._settling, ROUND_WORK)
+        self.is_out_of_memory = search.is_out_of_memory
         self.has_plan = len(search.front) > 0
 
     def result(self, stopped_by: StopReason | None, with_states: bool = True) -> SearchResult:
         none = plans_of(self._problem, [])
-        plans, best_possible, resolution = none, {}, None
+        plans, best_possible, resolution, is_proven = none, {}, None, self.is_proven
+        notes = self._problem.adopted.notes if self._problem.adopted else ()
         if self._started is not None:
             tabulation, search = self._started
             plans = tabulation.plans(search.front.plans)
-            if not self.is_proven:
+            is_proven = search.is_proven
+            notes += self._misfits if self._problem.periods else ()
+            if is_proven and not self._are_ties_settled:
+                notes += (_TIES_ARE_OPEN,)
+            if not is_proven:
                 bounds = tabulation.in_users_terms(search.bounds().min(axis=0, keepdims=True))[0].tolist()
                 best_possible = {
                     c.name: bound for c, bound in zip(self._problem.criteria, bounds, strict=True)
                 }
             elif search.rests_on_highs and self.has_plan:
                 resolution = RESOLUTION
-        status: Status = "approximate" if not self.is_proven else "exact" if self.has_plan else "infeasible"
+        status: Status = "approximate" if not is_proven else "exact" if self.has_plan else "infeasible"
         alternatives = Alternatives(none, np.empty(0, np.int64), np.zeros(len(plans), bool))
         return SearchResult(
             self._problem,
             status,
             plans,
             lambda: alternatives,
-            stopped_by=stopped_by,
+            stopped_by=None if is_proven else stopped_by,
             best_possible=best_possible,
-            notes=self._misfits if self._started else (),
+            notes=notes,
             resolution=resolution,
         )
 
@@ -88,7 +105,23 @@ class CalendarEngine:
         if tabulation is None:
             self.is_proven = True
             return
-        search = FrontSearch(tabulation.table, tabulation.is_valid, self._memory_limit)
+        if self._starts and not self._problem.adopted:
+            tabulation = replace(tabulation, table=with_ties_to(tabulation.table, self._starts))
+        search = FrontSearch(table := tabulation.table, tabulation.is_valid, self._memory_limit)
+        search.front.polishes_all = bool(self._problem.adopted)
+        for costs in table.values.T[1:] if self._starts else ():
+            search.front.add((yield from mended(table, self._starts, costs))[None])
         while self._known:
             search.front.add(choices_of(tabulation.table, self._known.pop(0)))
         self._started = tabulation, search
+
+    def _settle(self) -> Steps[None]:
+        """Without an adopted plan this is a courtesy, and gets only a moment."""
+        assert self._started is not None
+        search = self._started[1]
+        if search.is_listed or not self._starts:
+            self._are_ties_settled = True
+        elif self._problem.adopted:
+            self._are_ties_settled = yield from settle_ties(search.front, self._memory_limit / 4)
+        else:
+            yield from islice(settle_ties(search.front, self._memory_limit / 4), _STEPS_FOR_AN_ANCHOR)

@@ -33,6 +33,8 @@ class Front:
         self.plans: Choices = np.empty((0, project_count(table)), np.int32)
         self.points: Floats = np.empty((0, table.values.shape[1]))
         self.margins: Floats = self.points
+        self.polishes_all = False
+        """With an adopted plan, so that no plan changes a project that could as well stay."""
         self.gains = 0
         """How many plans have joined that were more than a better way to break a tie."""
 
@@ -52,7 +54,7 @@ class Front:
     def add(self, plans: Choices) -> None:
         if not len(plans):
             return
-        polished = 1 + _MOST_OPTIONS_POLISHED // len(self.table.project)
+        polished = len(plans) if self.polishes_all else 1 + _MOST_OPTIONS_POLISHED // len(self.table.project)
         polish(self.table, plans[:polished], empty_loads(self.table))
         valid, points, margins = self.check(plans)
         known = len(self)

@@ -51,6 +51,11 @@ class FrontSearch:
         return not self._is_too_large and (self._is_listed or all(prover.is_idle for prover in self._provers))
 
     @property
+    def is_listed(self) -> bool:
+        """Then the ties are settled too."""
+        return self._is_listed
+
+    @property
     def is_out_of_memory(self) -> bool:
         return self._is_too_large or any(prover.has_failed for prover in self._provers)
 

@@ -17,6 +17,7 @@ from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.requires import Requires
 from tdmckp_core.solver.calendar.rows import Rows, in_whole_units
 from tdmckp_core.solver.calendar.table import TIME, Choices, Table
+from tdmckp_core.solver.calendar.ties import with_ties_to
 from tdmckp_core.solver.steps import Steps
 
 _HASTE = 1e-8
@@ -63,7 +64,8 @@ class Tabulation:
         runs, offsets = by_start[is_run], np.append(0, is_run.sum(axis=1).cumsum())
         projects = table.project[runs].astype(np.int32)
         values = self.in_users_terms(points[order])
-        return Plans(values, np.column_stack(spent), projects, offsets, table.start[runs])
+        starts = table.start[runs] if self.problem.periods else None
+        return Plans(values, np.column_stack(spent), projects, offsets, starts)
 
     def _peaks(self, choices: Choices, budget: int) -> Floats:
         moments = np.unique(self.table.start)
@@ -90,6 +92,8 @@ def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
     table, fits = packed
     places = np.cumsum(fits) - 1
     failures = {int(places[option]): error for option, error in runs.failures.items() if fits[option]}
+    if problem.adopted:
+        table = with_ties_to(table, problem.adopted.starts)
     return Tabulation(problem, table, units, costs[fits], failures)
 
 
@@ -98,14 +102,16 @@ def _values(problem: Problem, runs: Options, costs: Floats) -> tuple[Floats, Flo
     is_run = np.isfinite(runs.start)
     columns, grain, units = [np.where(is_run & problem.minimize_time, runs.finish, 0.0)], [0.0], []
     for yields, criterion in zip(runs.yields.T, problem.summed_criteria, strict=True):
-        values, unit = in_whole_units(yields, float(abs(yields).max(initial=0.0)) * len(problem.projects))
+        both = np.array([yields, [criterion.left_out.get(row, 0.0) for row in runs.project.tolist()]])
+        both, unit = in_whole_units(both, float(abs(both).max(initial=0.0)) * len(problem.projects))
+        values = both.sum(axis=0)
         columns.append(criterion.sign * values + 0.0)
         grain.append(float(unit > 0))
         units.append(criterion.sign * (unit or 1.0))
     if runs.failures or not units:
         columns.append(0.0 - np.isin(np.arange(len(is_run)), list(runs.failures)))
         grain.append(1.0)
-    lateness = np.where(is_run, 1 + runs.start / problem.calendar.end, 0.0)
+    lateness = np.where(is_run, 1 + runs.start / (problem.calendar.end if problem.periods else 1), 0.0)
     columns.append(costs / (abs(costs).max(initial=0.0) or 1.0) + _HASTE * lateness)
     return np.column_stack(columns), np.array([*grain, 0.0]), np.array(units)
 

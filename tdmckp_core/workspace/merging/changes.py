@@ -18,7 +18,7 @@ PROJECT = "Project"
 """What a difference is about where it is the whole row."""
 _LISTS = {"criteria": "Criterion", "budgets": "Budget", "parameters": "Parameter", "groups": "Group rule"}
 _LISTS |= {"uncertainty": "Range", "scales": "Points", "hidden_columns": "Hidden column", "locks": "Lock"}
-_LISTS |= {"conditions": "Condition"}
+_LISTS |= {"conditions": "Condition", "adopted": "Adopted plan"}
 _KEY_FIELDS = {"conditions": 2, "groups": 3, "scales": 2}
 """How many of an entry's first fields say what it is about, where it is not one."""
 
@@ -95,7 +95,7 @@ def _settings(draft: Draft) -> Iterator[tuple[str, str]]:
     yield "Budget years", periods_text(draft) if labels else ""
     yield from ((f"Column: {c}", "in the table") for c in draft.columns if fold(c) not in RULE_COLUMNS)
     yield from ((RULE_SETTINGS[key].label, text) for key, text in draft.rules.items())
-    for name in ("name", "time_unit", "period_length", "start_step", "minimize_time"):
+    for name in ("name", "time_unit", "period_length", "start_step", "minimize_time", "ranked_by"):
         yield name.replace("_", " ").capitalize(), str(getattr(draft, name))
     for name in (f.name for f in fields(draft) if f.name not in ("columns", "rows")):
         entries, seen = getattr(draft, name), dict[str, str]()

@@ -8,7 +8,9 @@ from typing import Any
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.periods import years_of
+from tdmckp_core.draft.starts import DraftStart
 from tdmckp_core.draft.timing import timing_of
+from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.workspace.merging.changes import Conflicts, Difference, key_of, title_of
 from tdmckp_core.workspace.merging.table import Versions
@@ -82,18 +84,30 @@ def merged_settings(merged: Draft, tables: Versions, conflicts: Conflicts) -> Dr
             elif not (is_withdrawn and (has_role or mine == was[key(mine)])):
                 kept.append(mine)
         for about in [about for about in theirs if about not in set(map(key, own))]:
-            has_role = name in _SET_BY_ROLE and not getattr(theirs[about], "formula", "")
+            has_role = name in _SET_BY_ROLE and not any(
+                getattr(theirs[about], k, "") for k in ("formula", "changes")
+            )
             is_removed = sheet.column_index(about[0]) is not None and merged.column_index(about[0]) is None
             if (has_role or about not in was) and not is_removed:
                 kept.append(theirs[about])
         return tuple(kept)
 
-    names = [f.name for f in fields(Draft) if f.name not in ("columns", "rows", "locks")]
+    names = [f.name for f in fields(Draft) if f.name not in ("columns", "rows", "locks", "adopted")]
     lists: dict[str, Any] = {
         name: entries(name) for name in names if isinstance(getattr(merged, name), tuple)
     }
     texts = {
         name: value(name.replace("_", " ").capitalize(), *(getattr(d, name) for d in (base, merged, sheet)))
-        for name in ("time_unit", "period_length", "start_step")
+        for name in ("time_unit", "period_length", "start_step", "ranked_by")
     }
-    return replace(merged, **lists, **texts)
+    return replace(merged, **lists, **texts, adopted=_merged_adopted(merged, tables, conflicts))
+
+
+def _merged_adopted(merged: Draft, tables: Versions, conflicts: Conflicts) -> tuple[DraftStart, ...]:
+    """It stands until the user says otherwise, since a new row with dates may be only a request."""
+    was, mine, theirs = (set(draft.adopted) for draft in (tables.base, merged, tables.sheet))
+    if not theirs or theirs in (was, mine):
+        return merged.adopted
+    texts = count_of(len(mine), "project") + " as adopted", f"{len(theirs):,} as in the sheet"
+    takes_sheet = not mine or conflicts.sheet_holds(Difference("", "Adopted plan", *texts))
+    return (tables.sheet if takes_sheet else merged).adopted

@@ -102,6 +102,32 @@ def draw_limited_calendar(seed):
     return add_limits(random.Random(-seed), source, source["calendar"]["periods"])
 
 
+def draw_adopted_calendar(seed):
+    """With an adopted plan that may break any rule, and criteria and limits that count changes to it."""
+    source, draw = draw_calendar(seed), random.Random(-seed)
+    calendar, projects = source["calendar"], source["projects"]
+    steps = round(calendar["periods"] * calendar["length"] / calendar["step"])
+    source["adopted"] = {
+        p["name"]: round(draw.randrange(steps) * calendar["step"], 6)
+        for p in projects
+        if draw.random() < 0.75
+    }
+    source |= {"format": 3, "criteria": source["criteria"][: draw.choice([0, 1, 1, 2])]}
+    for project in projects:
+        project["tier"] = draw.choice([0, 1, 1, 2.5])
+        if draw.random() < 0.6:
+            project["v0"] = draw.randint(0, 2)  # For ties.
+    for what in draw.sample(
+        ["cost", "projects"], draw.choice([0, 0, 1, 2] if source["criteria"] else [1, 2])
+    ):
+        weight = {"formula": "tier"} if draw.random() < 0.3 else {}
+        source["criteria"].append({"name": f"{what} changed", "sense": "min", "changes": what} | weight)
+    rules = [{"changes": "projects", "max": 2}, {"changes": "cost", "max": 6}, {"changes": "cost", "min": 1}]
+    rules.append({"changes": "projects", "max": 0, "by": "name", "only": draw.choice(projects)["name"]})
+    source["groups"] = source.get("groups", []) + draw.sample(rules, draw.choice([0, 0, 1, 2]))
+    return source
+
+
 def draw_awkward_calendar(seed):
     """Values from 1e-18 to 1e18 that nearly tie, and limits that some plan fills or misses by a hair."""
     source, draw = draw_calendar(seed), random.Random(-seed)
@@ -136,16 +162,18 @@ class Listing:
         runs = {(name, start): self._run(name, start) for name in self.projects for start in starts}
         self.runs = {key: run for key, run in runs.items() if run}
 
-    def _run(self, name, start):
+    def _run(self, name, start, *, is_adopted=False):
         """Finish, spending by period and values; or None if the project may not start then."""
         project, length = self.projects[name], self.length
         amounts = project["cost"] if isinstance(project["cost"], list) else None
         finish = start + (
             at(project["duration"], start) if "duration" in project else length * len(amounts or [0])
         )
-        if not exact(project.get("earliest_start", 0)) <= start <= exact(project.get("latest_start", VAST)):
-            return None
-        if finish > min(exact(project.get("deadline", VAST)), exact(self.source.get("horizon", self.end))):
+        is_timely = (
+            exact(project.get("earliest_start", 0)) <= start <= exact(project.get("latest_start", VAST))
+        )
+        latest = min(exact(project.get("deadline", VAST)), exact(self.source.get("horizon", self.end)))
+        if not (is_adopted or (is_timely and finish <= latest)):
             return None
         stretches = [] if amounts else [(start, finish, at(project["cost"], start))]
         for k, amount in enumerate(amounts or []):
@@ -162,8 +190,22 @@ class Listing:
         return (
             finish,
             spending,
-            [at(project[criterion["name"]], start) for criterion in self.source["criteria"]],
+            [at(project.get(criterion["name"], 0), start) for criterion in self.source["criteria"]],
         )
+
+    def changes(self, plan, entry):
+        """What a criterion or a group rule counts of the plan's changes."""
+        total = 0
+        for name, start in self.source.get("adopted", {}).items():
+            amount = int(plan.get(name) != exact(start))
+            if entry["changes"] == "cost":
+                was = self._run(name, exact(start), is_adopted=True)[1]
+                now = self.runs[name, plan[name]][1] if name in plan else [0] * len(was)
+                less = [a - b for a, b in zip(was, now, strict=True)]
+                amount = sum(max(0, x) for x in [*less[: self.periods], sum(less[self.periods :])])
+            weight = exact(self.projects[name]["tier"]) if "formula" in entry else 1
+            total += weight * amount if entry.get("only", name) == name else 0
+        return total
 
     def _limits(self, limit):
         return [exact(amount) for amount in (limit if isinstance(limit, list) else [limit] * self.periods)]
@@ -210,6 +252,10 @@ class Listing:
         if not keeps_limits(self.source, runs, self.length):
             return False
         for rule in (rule for rule in self.source.get("groups", []) if not is_new(rule)):
+            if "changes" in rule:
+                if not rule.get("min", 0) <= self.changes(plan, rule) <= rule.get("max", VAST):
+                    return False
+                continue
             teams = [rule["only"]] if "only" in rule else {p["team"] for p in self.projects.values()} - {""}
             least = whole * Fraction(15, 100) if rule.get("min") == "15%" else rule.get("min", -VAST)
             for team in teams:
@@ -222,7 +268,11 @@ class Listing:
     def vector(self, plan):
         runs = [self.runs[key] for key in plan.items()]
         time = [max((run[0] for run in runs), default=0)] if self.source["minimize_time"] else []
-        return (*time, *(sum(run[2][k] for run in runs) for k in range(len(self.source["criteria"]))))
+        values = (
+            self.changes(plan, criterion) if "changes" in criterion else sum(run[2][k] for run in runs)
+            for k, criterion in enumerate(self.source["criteria"])
+        )
+        return (*time, *values)
 
     def front(self):
         signs = [1] * self.source["minimize_time"] + [
@@ -235,7 +285,10 @@ class Listing:
             for names in combinations(starts, count)
             for chosen in product(*(starts[name] for name in names))
         )
-        vectors = {self.vector(plan) for plan in plans if self.is_valid(plan)}
+        self.fewest_changes = vectors = {}
+        for plan in filter(self.is_valid, plans):
+            vector = self.vector(plan)
+            vectors[vector] = min(vectors.get(vector, VAST), self.changes(plan, {"changes": "projects"}))
         front = []
         for point in sorted(
             [sign * value for sign, value in zip(signs, vector, strict=True)] for vector in vectors

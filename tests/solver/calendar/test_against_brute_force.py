@@ -9,6 +9,7 @@ from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tests.solver.calendar.brute_force import (
     Listing,
+    draw_adopted_calendar,
     draw_awkward_calendar,
     draw_calendar,
     draw_limited_calendar,
@@ -17,11 +18,14 @@ from tests.solver.calendar.brute_force import (
 
 LIMITED = 10_000
 """From this seed on, calendars have limits on any sum and conditions."""
+ADOPTED = 20_000
+"""From this one on, they have an adopted plan instead."""
 
 
 @cache
 def drawn(seed):
-    listing = Listing(draw_calendar(seed) if seed < LIMITED else draw_limited_calendar(seed))
+    draw = [draw_calendar, draw_limited_calendar, draw_adopted_calendar][seed // LIMITED]
+    listing = Listing(draw(seed))
     return listing, listing.front()
 
 
@@ -35,6 +39,7 @@ def assert_right(seed):
         assert listing.is_valid(plan)
         assert entry["starts"] == sorted(entry["starts"])
         vectors.append(listing.vector(plan))
+        assert listing.changes(plan, {"changes": "projects"}) == listing.fewest_changes[vectors[-1]]
         np.testing.assert_allclose(list(entry["values"].values()), np.array(vectors[-1], float), atol=1e-11)
         spent = sum(sum(listing.runs[run][1]) for run in plan.items())
         assert entry["spent"]["cost"] == pytest.approx(float(spent), abs=1e-11)
@@ -42,7 +47,9 @@ def assert_right(seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(first, first + 20) for first in (0, 20, 40, LIMITED, LIMITED + 20)], ids=str
+    "seeds",
+    [range(first, first + 20) for first in (0, 20, 40, LIMITED, LIMITED + 20, ADOPTED, ADOPTED + 20)],
+    ids=str,
 )
 def test_each_method_finds_the_front(method, seeds):
     for seed in seeds:
