@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from pptx import Presentation
 
 from tests.browser.driver import PATIENCE_MS, chart, visit, wait_idle
+from tests.report.reading import text_on
 
 # Without a floor, the roads would take all the money: they yield the most, and need exactly $2M a year.
 SHEET = [
@@ -63,8 +64,7 @@ def test_from_a_sheet_to_the_deck_of_a_plan_with_a_floor_for_each_department(ser
     with page.expect_download(timeout=PATIENCE_MS) as download:
         page.get_by_role("button", name="Download the deck").locator("visible=true").click()
     slides = Presentation(io.BytesIO(download.value.path().read_bytes())).slides
-    shapes = [shape for slide in slides for shape in slide.shapes]
-    words = " ".join(shape.text for shape in shapes if shape.has_text_frame)
+    words = text_on(*slides)
     assert "$9.7M" in slides[1].shapes.title.text
     assert "$11.9M" in words
-    assert "15%" in words
+    assert "(15% of the budget)" in words
