@@ -109,8 +109,6 @@ class Instance:
             np.column_stack([edges[0:-1:2], edges[1::2], edges[2::2]]).astype(np.int64),
             np.array([row for rows in links for row in rows], np.int64),
             np.array(mandatory, np.int64),
-            min(constraints.min_distinct, self.size + 1),
-            self.size if constraints.max_distinct is None else min(constraints.max_distinct, self.size),
             np.array([limit.limit for limit in self.group_limits], np.int64),
             np.cumsum([0, *map(len, self.group_amounts)], dtype=np.int64),
             np.array(memberships, np.int64).reshape(-1, 3),

@@ -20,7 +20,6 @@ from tdmckp_core.model.measures import Chosen, Spent
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
-from tdmckp_core.model.rules.distinct import MaxDistinct, MinDistinct
 from tdmckp_core.model.rules.excludes import Excludes
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.requires import Requires
@@ -102,14 +101,14 @@ def group_limits(problem: Problem, most_runs: Sequence[int]) -> list[WholeLimit]
     """The rows that can bind, but for those of the rules of which the search has its own form."""
     limits, once = [], [min(most, 1) for most in most_runs]
     for row in problem.rows:
-        if isinstance(row.rule, BudgetLimit | Mandatory | Requires | Excludes | MinDistinct | MaxDistinct):
+        if isinstance(row.rule, BudgetLimit | Mandatory | Requires | Excludes):
             continue
         projects = range(len(most_runs)) if row.weights is None or row.share else row.weights
         amounts = {project: row.coefficient(problem, bare_run(problem, project)) for project in projects}
         counts_once = isinstance(row.measure, Chosen) and any(most_runs[project] > 1 for project in amounts)
         has_both_signs = min(amounts.values(), default=0) < 0 < max(amounts.values(), default=0)
         is_steady = all(row.measure.is_steady(problem, project) for project in amounts)
-        if problem.timing.has_time and (counts_once or has_both_signs or not is_steady):
+        if problem.timing.has_time and (has_both_signs or not is_steady):
             cause = f"{row.rule.clause(problem)}, and the search for sequences cannot keep such a rule."
             raise ProblemError(Mistake(cause, "Plan with a calendar or with no clock."))
         column = problem.budgets[row.measure.budget].column if isinstance(row.measure, Spent) else ""

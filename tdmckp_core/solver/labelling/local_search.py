@@ -140,13 +140,11 @@ class LocalSearch:
         needed = rules.mandatory[np.lexsort([random.random(len(urgency)), urgency])]
         cheapest = np.argsort(sizes * random.lognormal(0, jitter, instance.size), kind="stable")
         is_thrifty = random.random() < 0.5
-        parts = [(needed, IF_LACKING), (cheapest[: rules.min_distinct * is_thrifty], IF_LACKING)]
+        parts = [(needed, IF_LACKING)]
         if instance.group_limits:
             fillers = cheapest if is_thrifty else ranking
-            parts.insert(1, (fillers.repeat(instance.most_runs[fillers]), IF_GROUP_SHORT))
+            parts.append((fillers.repeat(instance.most_runs[fillers]), IF_GROUP_SHORT))
         parts.append((ranking.repeat(instance.most_runs[ranking]), IF_BETTER))
-        if rules.min_distinct:
-            parts.insert(len(parts) - 2 + random.integers(1, 3), (ranking, IF_LACKING))
         return np.concatenate([np.column_stack([rows, np.full(len(rows), why)]) for rows, why in parts])
 
     def _explore(self, plans: Indices, kicks: Indices) -> Steps[None]:

@@ -19,7 +19,8 @@ def named_by_rules(instance: Instance) -> list[bool]:
 
 def runs_to_remember(instance: Instance) -> list[int]:
     """Count a project's runs where `max_runs` can bind; note only its use where a rule asks for no more."""
-    mandatory, distinct = set(instance.rules.mandatory.tolist()), counts_distinct(instance)
+    counted_once = (limit.amounts for limit in instance.group_limits if limit.counts_once)
+    asked = set(instance.rules.mandatory.tolist()).union(*counted_once)
     all_once = bool((instance.most_runs <= 1).all())
     is_rounded = any(budget.is_rounded for budget in instance.budgets)
     room, named, ceilings = affordable_runs(instance.problem), named_by_rules(instance), []
@@ -29,11 +30,11 @@ def runs_to_remember(instance: Instance) -> list[int]:
         if is_rounded or (is_limited and (all_once or most < room[row])):
             ceilings.append(most)
         else:
-            ceilings.append(min(most, int(distinct or named[row] or row in mandatory)))
+            ceilings.append(min(most, int(named[row] or row in asked)))
     return ceilings
 
 
-def pack(ceilings: list[int], instance: Instance) -> Memory:
+def pack(ceilings: list[int]) -> Memory:
     fields, word, shift = [], 0, 0
     for ceiling in ceilings:
         bits = ceiling.bit_length()
@@ -41,9 +42,4 @@ def pack(ceilings: list[int], instance: Instance) -> Memory:
             word, shift = word + 1, 0
         fields.append((word, shift, (1 << bits) - 1, ceiling))
         shift += bits
-    words, distinct = word + (shift > 0), counts_distinct(instance)
-    return Memory(np.array(fields, np.int64).reshape(-1, 4), words if distinct else -1, words + distinct)
-
-
-def counts_distinct(instance: Instance) -> bool:
-    return instance.rules.min_distinct > 0 or instance.rules.max_distinct < instance.size
+    return Memory(np.array(fields, np.int64).reshape(-1, 4), word + (shift > 0))

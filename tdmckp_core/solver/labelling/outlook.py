@@ -12,7 +12,7 @@ import numpy as np
 from tdmckp_core.model.problem import LARGEST
 from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.labelling.instance import Instance
-from tdmckp_core.solver.labelling.memory import counts_distinct, named_by_rules
+from tdmckp_core.solver.labelling.memory import named_by_rules
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 _MOST_TOTALS = 2048
@@ -73,7 +73,7 @@ def _from_each_on(amounts: Floats) -> Floats:
 
 
 def _idle(instance: Instance, steps: Floats) -> Mask:
-    idle = np.asarray((steps >= 0).all(axis=1)) & (instance.rules.min_distinct == 0)
+    idle = np.asarray((steps >= 0).all(axis=1))
     idle[instance.rules.mandatory] = False
     for row, prerequisites in enumerate(instance.problem.constraints.requires):
         idle[list(prerequisites)] = False
@@ -89,5 +89,5 @@ def _only_good(instance: Instance, steps: Floats) -> Mask:
         named_by_rules(instance), instance.problem.constraints.requires, instance.group_amounts, strict=True
     )
     free = np.array([not any(ties) for ties in in_rules])
-    free &= not counts_distinct(instance) and instance.deadline.min() == instance.deadline.max()
+    free &= instance.deadline.min() == instance.deadline.max()
     return np.asarray(free & (yields <= 0).all(axis=1) & (yields < -clear).any(axis=1))

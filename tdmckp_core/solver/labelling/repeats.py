@@ -25,7 +25,7 @@ from tdmckp_core.solver.labelling.kernels.rules import Int32s
 from tdmckp_core.solver.labelling.kernels.runs import FAILED
 from tdmckp_core.solver.labelling.label_store import LabelStore
 from tdmckp_core.solver.labelling.labels import LabelSearch
-from tdmckp_core.solver.labelling.memory import counts_distinct, runs_to_remember
+from tdmckp_core.solver.labelling.memory import runs_to_remember
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP, find_dominators, near_ties
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 
@@ -40,7 +40,7 @@ def repeats_freely(instance: Instance) -> bool:
     rules = instance.rules
     has_rules = len(rules.mandatory) or len(rules.related) or len(rules.group_limits)
     return (
-        not (instance.assumption_fault or has_rules or counts_distinct(instance))
+        not (instance.assumption_fault or has_rules)
         and len(rules.limits) == 1
         and rules.limits[0] <= _MAX_AMOUNTS
         and bool((rules.costs[instance.most_runs > 0] >= 1).all())

@@ -40,7 +40,7 @@ class SequenceSearch(LabelSearch):
     def __init__(self, instance: Instance, by_amount: bool, memory_limit: float, beam: int | None) -> None:
         super().__init__(instance, by_amount, memory_limit, beam)
         ceilings = runs_to_remember(instance)
-        self.memory = pack(ceilings, instance)
+        self.memory = pack(ceilings)
         self._words = self.memory.words + len(instance.group_limits)
         self._effort = 1 + (self._words + len(instance.rules.mandatory) * (1 + instance.time)) // 12
         """How many times the least work it takes to extend a label."""

@@ -40,7 +40,7 @@ class SubsetSearch(LabelSearch):
         instance = bounds.instance
         super().__init__(instance, by_amount, memory_limit, beam)
         self.bounds = None if by_amount else bounds
-        self._memory = pack(list(map(int, named_by_rules(instance))), instance)
+        self._memory = pack(list(map(int, named_by_rules(instance))))
         runs = np.empty((instance.size, instance.width - instance.time))
         value_first_runs(instance.new_runs(), runs)
         self._steps = np.column_stack([instance.rules.costs, runs])
@@ -75,9 +75,6 @@ class SubsetSearch(LabelSearch):
             taken = yield from self._with_runs(taking, stage)
             self._groups.leave(row)
             frontier = (yield from self._merge([frontier, taken], stage + 1))[0]
-        if self._memory.distinct_word >= 0:
-            distinct = frontier.words[:, self._memory.distinct_word]
-            frontier = frontier.take(np.flatnonzero(distinct >= instance.rules.min_distinct))
         self._refuse_failed(frontier.rows, frontier.nodes)
         yield from self._collect(frontier.rows, frontier.nodes, last=True)
 
@@ -91,19 +88,14 @@ class SubsetSearch(LabelSearch):
 
     def _first_runs(self, frontier: _Frontier, row: int) -> _Frontier:
         """Copies of the labels that the rules allow to take the project, remembering that they did."""
-        constraints, rules = self.instance.problem.constraints, self.instance.rules
-        word = self._memory.distinct_word
+        constraints = self.instance.problem.constraints
         allowed = np.full(len(frontier.nodes), self.instance.most_runs[row] > 0)
-        for other in constraints.requires[row] + constraints.excludes[row]:
-            allowed &= self._has_used(frontier, other) == (other in constraints.requires[row])
-        if word >= 0:
-            allowed &= frontier.words[:, word] < rules.max_distinct
+        for other in constraints.requires[row]:
+            allowed &= self._has_used(frontier, other)
+        for other in constraints.excludes[row]:
+            allowed &= ~self._has_used(frontier, other)
         taking = frontier.take(np.flatnonzero(allowed))
         self._set_used(taking, row, True)
-        if word >= 0:
-            # With no upper bound, counts past the lower one are all alike.
-            ceiling = rules.min_distinct if rules.max_distinct == self.instance.size else rules.max_distinct
-            taking.words[:, word] = np.minimum(taking.words[:, word] + 1, ceiling)
         return taking
 
     def _with_runs(self, labels: _Frontier, stage: int) -> Steps[_Frontier]:

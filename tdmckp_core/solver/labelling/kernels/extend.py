@@ -12,6 +12,7 @@ from tdmckp_core.solver.labelling.kernels.rules import (
     END,
     EXCLUDES,
     GROUP,
+    ONCE,
     REQUIRES,
     Int32s,
     RuleArrays,
@@ -31,8 +32,6 @@ class Memory(NamedTuple):
     """What a label must remember of its projects for the rules' sake. An empty mask remembers nothing."""
 
     fields: Indices
-    distinct_word: int
-    """The word that counts distinct projects, or -1."""
     words: int
     """A label has this many words, and then a total for each group limit."""
 
@@ -118,12 +117,13 @@ def _mandatory_left(
 
 
 @inlined
-def _add_to_groups(rules: RuleArrays, project: int, totals: Indices) -> bool:
+def _add_to_groups(rules: RuleArrays, project: int, is_first: bool, totals: Indices) -> bool:
     """Whether the maximums still hold. Amounts in a sequence only add, so a minimum once met stays met."""
     fits = True
     for edge in range(rules.group_edges[project], rules.group_edges[project + 1]):
         group, amount = rules.memberships[edge, GROUP], rules.memberships[edge, AMOUNT]
-        totals[group] += amount
+        if is_first or not rules.memberships[edge, ONCE]:
+            totals[group] += amount
         if amount < 0:
             totals[group] = max(totals[group], rules.group_limits[group])
         else:
@@ -174,13 +174,9 @@ def extend(
                 out.words[count, word] = labels.words[label, word]
             if done < memory.fields[project, CEILING]:
                 out.words[count, memory.fields[project, WORD]] += 1 << memory.fields[project, SHIFT]
-            distinct = 0
-            if memory.distinct_word >= 0:
-                distinct = labels.words[label, memory.distinct_word] + (done == 0)
-                out.words[count, memory.distinct_word] = distinct
             if len(rules.group_limits):
-                allowed &= _add_to_groups(rules, project, out.words[count, memory.words :])
-            if not allowed or distinct > rules.max_distinct:
+                allowed &= _add_to_groups(rules, project, done == 0, out.words[count, memory.words :])
+            if not allowed:
                 continue
 
             if ready != valued_at:
@@ -201,10 +197,10 @@ def extend(
             if swappable and _swap_is_better(runs, pruning, last, project, before, finish, gains, sizes):
                 continue
             left = _mandatory_left(runs, rules, memory, pruning, out, count) if len(rules.mandatory) else 0
-            if left < 0 or distinct + left > rules.max_distinct:
+            if left < 0:
                 continue
             out.origin[count, NODE], out.origin[count, LAST] = labels.origin[label, NODE], project
-            complete = left == 0 and distinct >= rules.min_distinct
+            complete = left == 0
             for group, limit in enumerate(rules.group_limits):
                 complete &= out.words[count, memory.words + group] <= limit
             out.origin[count, COMPLETE] = complete

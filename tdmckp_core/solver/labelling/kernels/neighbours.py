@@ -9,7 +9,7 @@ import math
 
 from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.jit import inner, kernel, whole
-from tdmckp_core.solver.labelling.kernels.rules import AMOUNT, GROUP, RuleArrays, obeys
+from tdmckp_core.solver.labelling.kernels.rules import AMOUNT, GROUP, ONCE, RuleArrays, obeys
 from tdmckp_core.solver.labelling.kernels.runs import Runs
 from tdmckp_core.solver.labelling.kernels.trials import (
     Archive,
@@ -94,7 +94,10 @@ def _is_wanted(rules: RuleArrays, scratch: Scratch, project: int) -> bool:
     wanted = False
     for edge in range(rules.group_edges[project], rules.group_edges[project + 1]):
         group = rules.memberships[edge, GROUP]
-        wanted |= rules.memberships[edge, AMOUNT] < 0 and scratch.totals[group] > rules.group_limits[group]
+        if rules.memberships[edge, AMOUNT] < 0 and not (
+            scratch.counts[project] and rules.memberships[edge, ONCE]
+        ):
+            wanted |= scratch.totals[group] > rules.group_limits[group]
     return wanted
 
 

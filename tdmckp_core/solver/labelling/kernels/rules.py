@@ -30,8 +30,6 @@ class RuleArrays(NamedTuple):
     related: Indices
     mandatory: Indices
     """The mandatory projects and all that they require."""
-    min_distinct: int
-    max_distinct: int
     group_limits: Indices
     """A minimum is a limit below 0, on amounts that are negated."""
     group_edges: Indices
@@ -44,9 +42,9 @@ def obeys(rules: RuleArrays, sequence: Int32s, length: int, counts: Indices, fin
     """Whether the rules other than budgets and times hold.
 
     `counts` has an entry for each project and then each group limit, all zero before and after.
-    A sequence that is not `finished` may still lack mandatory and distinct projects, and groups' minimums.
+    A sequence that is not `finished` may still lack mandatory projects, and groups' minimums.
     """
-    valid, distinct, size = True, 0, len(rules.most_runs)
+    valid, size = True, len(rules.most_runs)
     for position in range(length):
         project = sequence[position]
         for edge in range(rules.edges[project, REQUIRES], rules.edges[project, EXCLUDES]):
@@ -54,7 +52,6 @@ def obeys(rules: RuleArrays, sequence: Int32s, length: int, counts: Indices, fin
         for edge in range(rules.edges[project, EXCLUDES], rules.edges[project, END]):
             valid &= counts[rules.related[edge]] == 0
         counts[project] += 1
-        distinct += counts[project] == 1
         valid &= counts[project] <= rules.most_runs[project]
         for edge in range(rules.group_edges[project], rules.group_edges[project + 1]):
             if counts[project] == 1 or not rules.memberships[edge, ONCE]:
@@ -63,12 +60,11 @@ def obeys(rules: RuleArrays, sequence: Int32s, length: int, counts: Indices, fin
         valid &= counts[size + group] <= (limit if finished else max(limit, 0))
         counts[size + group] = 0
     if finished:
-        valid &= distinct >= rules.min_distinct
         for project in rules.mandatory:
             valid &= counts[project] > 0
     for position in range(length):
         counts[sequence[position]] = 0
-    return valid and distinct <= rules.max_distinct
+    return valid
 
 
 @kernel
