@@ -97,7 +97,10 @@ def curves_figure(drawn: Sequence[Curve], project: int, time_unit: str = "") -> 
             every = -(-len(starts) * columns // 9)
             labels = [theme.escape(name, 8) for name in starts[::every]]
             axes[f"xaxis{suffix}"] = fixed | {"tickvals": curve.starts[::every], "ticktext": labels}
-            axes[f"xaxis{suffix}"]["title"] = {"text": "if it starts in" * is_lowest, "font": {"size": 12}}
+            axes[f"xaxis{suffix}"]["title"] = {
+                "text": "if it starts in" if is_lowest else "",
+                "font": {"size": 12},
+            }
         ticks = theme.money_ticks(curve.unit, [0, *filter(None, curve.values)], 4)
         axes[f"yaxis{suffix}"] = fixed | {"rangemode": "tozero"} | ticks
     grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.32, "ygap": 0.45}

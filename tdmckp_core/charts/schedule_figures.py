@@ -62,7 +62,7 @@ def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
         traces.append(go.Scatter(x=middles, y=tops, text=texts, cliponaxis=False, **look))
     limits = [(period, limit) for period, limit in enumerate(use.limits) if limit is not None]
     title = f"<b>{escape(use.budget.column, 16)}</b><br>{'at once' if use.budget.at_once else 'spent'}"
-    title += "<br>— limit" * bool(limits)
+    title += "<br>— limit" if limits else ""
     corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "xshift": -160}
     top = max(tops) or 1.0
     return theme.new_figure(
@@ -88,7 +88,7 @@ def group_figure(plan: Plan, by: str, budget: int | None = None) -> go.Figure:
     for group in groups:
         share = f" · {group.amount / limit:.0%}" if limit else ""
         bounds = (("at least", group.floor), ("at most", group.ceiling))
-        lines = [f"{short_number(group.amount, unit)}{share}{' of the budget' * bool(limit)}"]
+        lines = [f"{short_number(group.amount, unit)}{share}{' of the budget' if limit else ''}"]
         lines += [count_of(group.projects, "project")]
         lines += [f"{word} {short_number(bound, unit)}" for word, bound in bounds if bound is not None]
         hovers.append("<br>".join([f"<b>{escape(group.group)}</b>", *map(escape, lines)]))

@@ -100,7 +100,7 @@ def counts_figure(network: StateNetwork, chosen: int) -> go.Figure:
     groups = list(zip(firsts.tolist(), [*firsts[1:].tolist(), len(network)], strict=True))
     amounts, reached = network.amounts, firsts <= chosen
     hovers = [
-        f"<b>{network.name(first)}{f' to {network.name(end - 1)}' * (end - first > 1)}</b><br>"
+        f"<b>{network.name(first)}{f' to {network.name(end - 1)}' if end - first > 1 else ''}</b><br>"
         f"{count_of(int(total), 'label')}, {on_front:,} on the front"
         for (first, end), total, on_front in zip(groups, labels, efficient, strict=True)
     ]

@@ -98,7 +98,7 @@ def tornado_figure(tornado: Tornado, criterion: Criterion, column: int) -> go.Fi
             changes,
             name=f"input {by}",
             marker={"color": colour, "pattern": {"shape": ["/" if rules else "" for rules in broken]}},
-            text=[escape(t) + " ⚠" * bool(rules) for t, rules in zip(texts, broken, strict=True)],
+            text=[f"{escape(t)} ⚠" if rules else escape(t) for t, rules in zip(texts, broken, strict=True)],
             hovertext=["<br>".join(escape(line, 110) for line in lines) for lines in hovers],
         )
         traces.append(bars.update(textposition="outside", constraintext="none", cliponaxis=False))

@@ -26,7 +26,9 @@ def result_text(result: SearchResult, order: Indices, scores: Sequence[float] | 
         extra["score"] = [f"{scores[row]:.3f}" for row in order.tolist()]
     if len(others.owner):
         counts = np.bincount(others.owner, minlength=len(result))
-        extra["alternatives"] = [f"{counts[row]}{'+' * int(others.truncated[row])}" for row in order.tolist()]
+        extra["alternatives"] = [
+            f"{counts[row]}{'+' if others.truncated[row] else ''}" for row in order.tolist()
+        ]
     parts = [f"{count_of(len(result), 'plan')}. {status_sentence(result)}"]
     parts.append(_table(problem, result.plans.take(order), extra))
     if states := result.states:

@@ -130,7 +130,7 @@ def echo(draft: Draft, budget: DraftBudget) -> str:
         each = each_period(draft, at_once=budget.at_once)
         parts.append(f"{low} {each}" if low == high else f"{low} to {high} {each}")
     if (whole := _whole(total, yearly, at_once=False)) is not None and not (yearly and budget.at_once):
-        parts.append(full_number(whole, budget.unit) + " in all" * draft.has_calendar)
+        parts.append(full_number(whole, budget.unit) + (" in all" if draft.has_calendar else ""))
     return f"Read as {', '.join(parts)}" if parts else ""
 
 
@@ -170,7 +170,7 @@ def _warning(
         return
     cheapest, all_together = min(needs.costs), sum(needs.costs)
     is_even = len(set(yearly)) == 1 and not at_once
-    opening = f'The budget on "{column}" is {short_number(whole, unit)}{" in all" * bool(yearly)}, but'
+    opening = f'The budget on "{column}" is {short_number(whole, unit)}{" in all" if yearly else ""}, but'
     same_unit = "Check that the two are in the same unit."
     filled = [(limit, period) for limit, period in zip(yearly, periods, strict=False) if limit > 0]
     if filled and max(filled)[0] > _A_SLIVER * min(filled)[0]:

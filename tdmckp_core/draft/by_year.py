@@ -89,4 +89,4 @@ def gathered_row(shown: Sequence[ShownColumn], row: Cells, before: Cells | None)
 def _gathered(parts: Sequence[str]) -> str:
     """Unlike `list_text`, it leaves a blank as a blank: a limit that was cleared is not a limit of 0."""
     filled = parts[: max((k + 1 for k, part in enumerate(parts) if part), default=0)]
-    return "; ".join(filled) + ";" * (len(filled) == 1)
+    return f"{filled[0]};" if len(filled) == 1 else "; ".join(filled)

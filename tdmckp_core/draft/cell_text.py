@@ -66,7 +66,7 @@ def number_or_formula(text: str) -> int | float | str:
 def list_text(texts: Iterable[str]) -> str:
     """Amounts by period in one cell: "3000; 4500". A list of one keeps its semicolon."""
     parts = [text.strip() or "0" for text in texts]
-    return "; ".join(parts) + ";" * (len(parts) == 1)
+    return f"{parts[0]};" if len(parts) == 1 else "; ".join(parts)
 
 
 def list_parts(text: str) -> list[str] | None:

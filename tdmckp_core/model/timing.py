@@ -130,7 +130,7 @@ class Calendar:
         if parts == 1 and not within:
             return self.periods[period]
         if within % self.step or parts not in _PARTS:
-            return self.periods[period] + f" + {float(within):g}" * bool(within)
+            return f"{self.periods[period]} + {float(within):g}" if within else self.periods[period]
         return f"{self.periods[period]} {_PARTS[parts]}{within // self.step + 1}"
 
     def finish_text(self, time: float, unit: str = "") -> str:

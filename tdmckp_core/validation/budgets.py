@@ -71,7 +71,7 @@ def _by_period(given: Any, timing: Timing) -> tuple[Decimal, ...]:
     if not isinstance(given, list | tuple):
         return (_limit(given),) * len(timing.periods)
     if timing.periods and len(given) != len(timing.periods):
-        span = timing.periods[0] + f" to {timing.periods[-1]}" * (len(timing.periods) > 1)
+        span = " to ".join(dict.fromkeys([timing.periods[0], timing.periods[-1]]))
         limits, periods = count_of(len(given), "limit"), count_of(len(timing.periods), "period")
         cause = f"It has {limits}, and the calendar has {periods} ({span})."
         refuse(cause, "Give one limit for each period, or a single one for all.")

@@ -76,7 +76,7 @@ def test_the_bound_alone_holds_for_every_beginning_of_every_plan(seed, monkeypat
     rows = instance.value(Sequences.of(plans))[0]
     plans, rows = list(itertools.compress(plans, fits := np.isfinite(rows).all(axis=1))), rows[fits]
     words = np.array([[sum(1 << project for project in plan)] for plan in plans])
-    optimistic = dict(zip(plans, bounds.for_any_order(rows, words, pack([1] * 6, instance)), strict=True))
+    optimistic = dict(zip(plans, bounds.for_any_order(rows, words, pack([1] * 6)), strict=True))
     for plan, gains in zip(plans, -rows[:, instance.criteria] @ bounds.directions.T, strict=True):
         assert all((optimistic[plan[:length]] >= gains - 1e-14).all() for length in range(len(plan) + 1))
 

@@ -45,7 +45,7 @@ def last_change(advice: Advice, mark: Callable[[Plan], None]) -> None:
     changes = plan_changes(before.plan, now.plan)
     has_effect = bool(changes.difference.gains or changes.difference.losses)
     if changes.is_same_plan:
-        effect = f", with {changes.difference.text}" * has_effect
+        effect = f", with {changes.difference.text}" if has_effect else ""
         st.caption(plain(f"After your last change the recommended plan is the same{effect}."))
         return
     kinds = (("In", changes.added), ("Out", changes.dropped), ("Moved", changes.moved))

@@ -96,7 +96,7 @@ def _writer(rows: Sequence[_Amounts], units: Sequence[str]) -> Callable[[_Amount
 
 
 def _line(line: FundingLine, amounts: Sequence[str]) -> str:
-    name = line.name + f" ×{len(line.runs):,}" * (len(line.runs) > 1)
+    name = f"{line.name} ×{len(line.runs):,}" if len(line.runs) > 1 else line.name
     look, status = ("", line.start or "Yes") if line.is_funded else ("out", "Left out")
     return _row("td", look, name, status, amounts, line.reason.text if line.reason else "")
 

@@ -87,7 +87,7 @@ def _mistakes(mistakes: tuple[Mistake, ...]) -> None:
 
 def _sentence(mistake: Mistake) -> str:
     place = f"**{plain(mistake.place, 160)}**  \n" if mistake.place else ""
-    where = " Ranges are on What-if, under Uncertain inputs." * is_in_a_range(mistake)
+    where = " Ranges are on What-if, under Uncertain inputs." if is_in_a_range(mistake) else ""
     return f"{place}{plain(mistake.cause, 600)} {plain(mistake.remedy, 300)}{where}"
 
 

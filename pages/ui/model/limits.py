@@ -136,8 +136,8 @@ def _by_year(index: int, budget: DraftBudget) -> None:
 
 def _more_label(budget: DraftBudget) -> str:
     """Names what is set, so that no limit is out of sight."""
-    total = f"At most {shown_amount(draft(), budget, budget.limit)} in all" * bool(budget.limit.strip())
-    inflation = f"Inflation {budget.inflation}" * bool(budget.inflation.strip())
+    total = f"At most {shown_amount(draft(), budget, budget.limit)} in all" if budget.limit.strip() else ""
+    inflation = f"Inflation {budget.inflation}" if budget.inflation.strip() else ""
     return plain(" · ".join(filter(None, [total, inflation] * (not budget.at_once))) or "More", 60)
 
 

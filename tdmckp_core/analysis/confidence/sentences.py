@@ -27,7 +27,7 @@ def outcome(found: Confident) -> list[str]:
             f"No plan was found that stays within budget with {asked} confidence. "
             f"The best chance found is {best}.",
             "Ask for less confidence, raise the budget, or loosen a rule such as a mandatory project."
-            + " The search was cut short, so a longer one may find a plan." * found.was_cut_short,
+            + (" The search was cut short, so a longer one may find a plan." if found.was_cut_short else ""),
         ]
     if found.plan == found.usual.plan:
         return [f"The best plan already stays within budget with {asked} confidence: its chance is {chance}."]

@@ -54,7 +54,7 @@ def run_names(plan: Plan, other: Plan) -> list[str]:
     """What `plan` has and `other` lacks. Repeats of a project are counted: "2 × Roof"."""
     theirs = Counter(other.sequence)
     return [
-        f"{count:,} × " * (count > 1 or name in theirs) + set_off(name)
+        f"{count:,} × {set_off(name)}" if count > 1 or name in theirs else set_off(name)
         for name, count in (Counter(plan.sequence) - theirs).items()
     ]
 

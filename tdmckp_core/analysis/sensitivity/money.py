@@ -153,7 +153,8 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
     if budget is None or len(problem.periods) < 2 or not any(budget.per_period) or not summed:
         return None
     extra = float(f"{float(sum(budget.per_period)) / len(budget.per_period) / 10:.2g}")
-    amount, which = full_number(extra, budget.unit), f" for {budget.column}" * (len(problem.budgets) > 1)
+    amount = full_number(extra, budget.unit)
+    which = f" for {budget.column}" if len(problem.budgets) > 1 else ""
     cases, steps = list[MoneyCase](), len(problem.periods) + 2
     is_own_pick = not advice.follows_priorities and advice.result.status == "exact"
     is_searched = (is_weighted_sum(advice) or is_own_pick) and len(problem.periods) <= _MOST_PERIODS_SEARCHED

@@ -58,7 +58,7 @@ class LimitChoice:
         changed = replace(problem, budgets=tuple(budget if b is self.budget else b for b in problem.budgets))
         known = set(out_of_scale(problem))
         warnings = tuple(warning for warning in out_of_scale(changed) if warning not in known)
-        which = f" for {budget.column}" * (len(problem.budgets) > 1)
+        which = f" for {budget.column}" if len(problem.budgets) > 1 else ""
         return NewLimit((change,), self._text(budget) + which, f"{echo}.", warnings)
 
     def _change(self, text: str) -> Change:

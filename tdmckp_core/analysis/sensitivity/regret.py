@@ -111,7 +111,7 @@ def consequences(plan: Plan, front: ScenarioFront) -> list[str]:
             sentences = [f"“{plan.name}” is still allowed{with_effect}."]
     if front.best is None:
         return [*sentences, front.note]
-    best = f"best plan{' found' * (not front.is_exact)}"
+    best = "best plan" if front.is_exact else "best plan found"
     if front.best == plan:
         sentences.append(f"It is the {best} there.")
     else:

@@ -126,7 +126,7 @@ def _groups(texts: Mapping[int, str], row: SheetRow, columns: Sequence[int]) -> 
 def _under(group: str, text: str) -> str:
     """Under Cost, 1 is the first year."""
     is_count = text.isdigit() and len(text) < 3 and not read_period(f"{group} {text}")
-    return f"{group} {'year ' * is_count}{text}".strip() if group else text
+    return f"{group} {'year ' if is_count else ''}{text}".strip() if group else text
 
 
 def _says_less(below: str, group: str) -> bool:

@@ -2,13 +2,10 @@
 
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
 from tdmckp_core.model.rules.condition import Condition
-from tdmckp_core.model.rules.deadline import Deadline
+from tdmckp_core.model.rules.dates import Deadline, EarliestStart, Horizon, LatestStart
 from tdmckp_core.model.rules.distinct import MaxDistinct, MinDistinct
-from tdmckp_core.model.rules.earliest_start import EarliestStart
 from tdmckp_core.model.rules.excludes import Excludes
 from tdmckp_core.model.rules.groups import GroupLimit
-from tdmckp_core.model.rules.horizon import Horizon
-from tdmckp_core.model.rules.latest_start import LatestStart
 from tdmckp_core.model.rules.locks import Locked, LockedOut, Protected
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.max_parallel import MaxParallel

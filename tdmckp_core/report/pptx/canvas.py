@@ -86,7 +86,7 @@ def fill_xml(colour: str, opacity: float = 1.0) -> str:
     tag = (
         "srgbClr" if len(colour) == 6 and all(c in "0123456789abcdefABCDEF" for c in colour) else "schemeClr"
     )
-    alpha = f'<a:alpha val="{opacity * 100_000:.0f}"/>' * (opacity < 1)
+    alpha = f'<a:alpha val="{opacity * 100_000:.0f}"/>' if opacity < 1 else ""
     return f'<a:solidFill {nsdecls("a")}><a:{tag} val="{colour}">{alpha}</a:{tag}></a:solidFill>'
 
 

@@ -102,7 +102,7 @@ class _SectionSlides:
         if table is not None:
             self._table(table)
         for number, canvas in enumerate(self._canvases, 1):
-            part = f" ({number}/{len(self._canvases)})" * (len(self._canvases) > 1)
+            part = f" ({number}/{len(self._canvases)})" if len(self._canvases) > 1 else ""
             _title(canvas, section.finding + part, TITLE_SIZE)
             self._footer(canvas)
             _drop_empty_placeholders(canvas)

@@ -39,11 +39,11 @@ def sheets(report: Report) -> Iterator[Table]:
         order = "best score first" if report.advice else "in the order of the criteria"
         yield _table("Plans", _plans(report), f"Every option found, {order}.")
     if len(result) and len(result.alternatives.plans):
-        capped = " Some have more than are listed." * bool(result.alternatives.truncated.any())
+        capped = " Some have more than are listed." if result.alternatives.truncated.any() else ""
         yield _table("Ties", _ties(result), f"Other plans with the very same values as an option.{capped}")
     if result.states is not None and len(result.states.labels):
         meaning = "For each amount that can be spent (a state), the best plans that spend it (its labels)."
-        meaning += " The search was cut short, so these are not final." * (result.status != "exact")
+        meaning += "" if result.status == "exact" else " The search was cut short, so these are not final."
         amounts, budget = np.repeat(result.states.amounts, np.diff(result.states.offsets)), problem.budgets[0]
         state = (f"State ({budget.column} spent)", _amounts(amounts.tolist(), budget.unit))
         yield _table("States", [state, *_valued(problem, result.states.labels)], meaning)

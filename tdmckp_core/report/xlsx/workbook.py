@@ -117,7 +117,9 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
         yield from block("Money", f"Cells hold unrounded numbers in the model's own unit: {listed(scaled)}.")
     for table in tables:
         count = len(table.rows)
-        too_many = f" Only the first {MOST_ROWS - 1:,} of {count:,} rows fit a sheet." * (count >= MOST_ROWS)
+        too_many = (
+            f" Only the first {MOST_ROWS - 1:,} of {count:,} rows fit a sheet." if count >= MOST_ROWS else ""
+        )
         yield f"Sheet “{table.name}”", table.note + too_many, ""
 
 
