@@ -49,9 +49,8 @@ class Spreadsheet:
         self, answers: Answers, header_row: int | None = None, keep: Collection[int] = ()
     ) -> Table:
         table = whole_table((self.sheet, *self.alike), answers, header_row, keep)
-        return replace(
-            table, notes=(*self.notes, *table.notes), questions=(*self.questions, *table.questions)
-        )
+        own = (question for question in table.questions if not (self.questions and question.key == "sheet"))
+        return replace(table, notes=(*self.notes, *table.notes), questions=(*self.questions, *own))
 
 
 Source = Workspace | ProblemFile | Imported | Spreadsheet
@@ -97,13 +96,15 @@ def _from_workbook(workbook: Workbook, asked: str | None, wanted: Collection[str
     fits = {name: _fitness(headers[name], name not in workbook.hidden, wanted) for name in names}
     best = max(fits, key=fits.__getitem__)
     shown = [name for name in names if name != best and name not in workbook.hidden]
-    alike = [name for name in shown if fits[best][0] and _are_alike(headers[name], headers[best])]
+    rivals = [name for name in shown if fits[name][0] and fits[name][:4] == fits[best][:4]]
+    alike = [name for name in rivals if asked == ALL_SHEETS or _are_alike(headers[name], headers[best])]
     others = [name for name in shown if name not in alike and fits[name][0]]
     inquiry = Inquiry({})
-    if asked is None and (rivals := [name for name in others if fits[name][:4] == fits[best][:4]]):
-        labels = {ALL_SHEETS: f"{quoted([best, *alike])}, as one table"} if alike else {best: best}
-        text = f"There are tables of projects on {quoted([best, *alike, *rivals])}. Which is meant?"
-        inquiry.choose("sheet", text, labels | {name: name for name in rivals})
+    if len(rivals) > len(alike):
+        text = f"There are tables of projects on {quoted([best, *rivals])}. Which is meant?"
+        inquiry.choose(
+            "sheet", text, {ALL_SHEETS: "All, as one table"} | {name: name for name in (best, *rivals)}
+        )
     notes = [] if alike else [f'Read the sheet "{best}".']
     if others:
         notes.append(f"Left out the table with costs on {quoted(others)}.")
@@ -120,9 +121,9 @@ def _headers(workbook: Workbook, name: str) -> list[Header]:
 
 
 def _are_alike(these: Sequence[Header], those: Sequence[Header]) -> bool:
-    """A department may have added a column for remarks."""
+    """A department may have added columns of its own."""
     own, other = ({fold(h.text) for h in headers if h.role != "note"} for headers in (these, those))
-    return own == other
+    return own <= other or other <= own
 
 
 def _fitness(headers: Sequence[Header], is_shown: bool, wanted: Collection[str]) -> tuple[int, ...]:

@@ -15,7 +15,7 @@ from tdmckp_core.io.tables.grid import quoted, shortened
 from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
 from tdmckp_core.io.tables.row_filter import comparison, kept_by
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.parsing.headers import bare_words
+from tdmckp_core.parsing.headers import SENSES, TOTAL_WORDS, bare_words
 from tdmckp_core.parsing.periods import year_in
 
 _NAMING = (
@@ -30,17 +30,18 @@ _FUNDS = re.compile(
 _VERSION = r"version|scenario|revision|round|edition|iteration|snapshot|fassung"
 _VERSIONS = re.compile(
     r"\b(?:request(?:ed)?|recommended|approved|adopted|proposed|draft|final|original|revised|amended|"
-    r"submitted|baseline|forecast|actuals?|v\d)\b"
+    r"submitted|baseline|forecast|actuals?|v\d)\b|^(?:revenue|expense|expenditure|source|use)s?$"
 )
 _YEAR = r"years?|yr|fy|period|quarter|month|(?:payment|posting) date|\w*jahr|annee|exercice|an+o|jaar"
 _NOT_OF_SPENDING = (
     r"start|baujahr|built|install\w*|construct\w*|base|price|end|last|due|earliest|latest|deadline|completion"
 )
+_OWN_TOTAL = re.compile(rf"(?:\w+ )?(?:{TOTAL_WORDS})(?: \w+)?|all (?:funds|funding|sources|years)")
 _MOST_VERSIONS = 6
 _Groups = list[list[int]]
 
 
-def with_blanks_filled(table: Table, answers: Answers) -> Table:
+def with_lines_completed(table: Table, answers: Answers) -> Table:
     """As in a pivot table, a row with no name may go on from above. This comes before any row is left out."""
     naming = _name_columns(table, answers)
     if len(naming) == 1:
@@ -48,7 +49,27 @@ def with_blanks_filled(table: Table, answers: Answers) -> Table:
     if naming and _shared(_keys(table, naming)):
         for parent in (c for c in _labels(table, naming) if c.index < naming[0].index and says(c, _NAMING)):
             table = _filled_down(table, parent)
+        table = _without_own_totals(table, naming)
     return table
+
+
+def _without_own_totals(table: Table, naming: Sequence[Column]) -> Table:
+    """Among a project's rows, one for Total or All funds would count its money twice. Its benefits stay."""
+    kinds = [table.texts(c) for c in (*_labels(table, naming), *(c for c in table.columns if says(c, _YEAR)))]
+    marks = {text for texts in kinds for text in set(texts) if _OWN_TOTAL.fullmatch(bare_words(text[:40]))}
+    benefits = [column.index for column in table.columns if column.header.role in SENSES]
+    rows, totals = list(table.rows), set[int]()
+    for group in _shared(_keys(table, naming)) if marks else ():
+        own = [row for row in group if any(texts[row] in marks for texts in kinds)]
+        if own and len(own) < len(group):
+            totals.update(own)
+            whole = {index: cell for index, cell in rows[own[-1]].cells.items() if index in benefits}
+            for row in group:
+                rows[row] = replace(rows[row], cells=rows[row].cells | whole)
+    if not totals:
+        return table
+    sentence = f"Left out {count_of(len(totals), 'row')} with a project's own total."
+    return replace(table, rows=tuple(rows)).only([k for k in range(len(rows)) if k not in totals], sentence)
 
 
 def with_names(table: Table, inquiry: Inquiry) -> Table:
@@ -139,7 +160,8 @@ def _filled_down(table: Table, name: Column) -> Table:
 
 
 def _keys(table: Table, columns: Sequence[Column]) -> list[tuple[str, ...]]:
-    return list(zip(*(map(fold, table.texts(column)) for column in columns), strict=True))
+    texts = ([fold(clean_name(text)) for text in table.texts(column)] for column in columns)
+    return list(zip(*texts, strict=True))
 
 
 def _grouped(keys: Iterable[tuple[str, ...]]) -> _Groups:

@@ -17,11 +17,11 @@ from tdmckp_core.io.tables.contents import (
 )
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
-from tdmckp_core.io.tables.names import with_blanks_filled, with_names
+from tdmckp_core.io.tables.names import with_lines_completed, with_names
 from tdmckp_core.io.tables.questions import Answers, Inquiry
 from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.row_filter import candidates
-from tdmckp_core.io.tables.table import Column, Table, find_table
+from tdmckp_core.io.tables.table import Column, NoProjectsError, Table, find_table
 from tdmckp_core.io.tables.year_columns import with_year_columns
 from tdmckp_core.parsing import limits
 from tdmckp_core.parsing.headers import LOOSE, Header, bare_words, read_header
@@ -29,7 +29,8 @@ from tdmckp_core.parsing.units import currency_sign, unit_power
 
 ALL_SHEETS = "all"
 _NO_DEPARTMENT = re.compile(
-    r"\d|\b(?:old|new|copy|draft|final|backup|archive\w*|original|revised|approved|rejected|cancell?ed|"
+    r"\d{4}|\b(?:fy|v|sheet|tabelle) ?\d|\b(?:old|new|copy|draft|final|backup|archive\w*|"
+    r"original|revised|approved|rejected|cancell?ed|"
     r"completed?|closed|withdrawn|deferred|(?:un)?funded|requested|recommended|example|template|sample|"
     r"summary|totals?|all|last|prior|previous|current|scenario|low|high|base)\b"
 )
@@ -40,7 +41,13 @@ def whole_table(
 ) -> Table:
     """Every row of the first sheet, or of all where they are one table. `keep` is as for `find_table`."""
     inquiry = Inquiry(answers)
-    tables = [_table_on(sheet, inquiry, header_row, keep) for sheet in sheets]
+    tables = []
+    for sheet in sheets:
+        try:
+            tables.append(_table_on(sheet, inquiry, header_row, keep))
+        except NoProjectsError:
+            if not tables and sheet is sheets[-1]:
+                raise
     table = tables[0]
     if tables[1:] and _are_one(tables, inquiry):
         table = _stacked(tables)
@@ -52,7 +59,7 @@ def whole_table(
 def reshaped(table: Table, answers: Answers) -> Table:
     """The whole table, in the shape that roles are found for."""
     inquiry = Inquiry(answers)
-    table = with_names(candidates(with_blanks_filled(table, answers), inquiry), inquiry)
+    table = with_names(candidates(with_lines_completed(table, answers), inquiry), inquiry)
     return _settled(with_year_columns(table, inquiry), inquiry)
 
 
@@ -94,12 +101,11 @@ def _turned(sheet: Sheet) -> Sheet | None:
     is_headed = any(
         h.rank < LOOSE and (h.role == "cost" or (h.role == "name" and k)) for k, h in enumerate(across)
     )
+    has_price = [bool(re.search(rf"\b(?:{PRICE_WORDS})\b", bare_words(h.name))) for h in (*across, *labels)]
+    is_headed |= any(has_price[1 : len(across)]) and across[0].role == "name"
     if is_headed or len({label.text for label in labels}) < len(labels):
         return None
-    has_cost = (
-        any(re.search(rf"\b(?:{PRICE_WORDS})\b", bare_words(h.name)) for h in labels)
-        or sum(map(_is_year, labels)) > 1
-    )
+    has_cost = any(has_price[len(across) :]) or sum(map(_is_year, labels)) > 1
     if not has_cost or _known_share(labels[1:]) <= max(0.4, _known_share(across[1:])):
         return None
     titles = {k: " ".join(row.texts) for k, row in enumerate(sheet.rows) if len(row.cells) == 1}

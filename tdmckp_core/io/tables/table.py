@@ -27,6 +27,10 @@ _LISTED = 8
 _FOOTNOTE = re.compile(r"(\*+|[†‡])|[(\[]?(\d\d?)(?!\d)|[(\[]?([a-z])[)\]]")
 
 
+class NoProjectsError(ProblemError):
+    """Among several sheets, such a one is passed over."""
+
+
 @dataclass(frozen=True)
 class Column:
     index: int
@@ -135,7 +139,7 @@ def find_table(sheet: Sheet, header_row: int | None = None, keep: Collection[int
     rows = tuple(row for row in below if row.number not in found.spare or row.number in keep)
     if not rows:
         where = sheet.place(header.number)
-        raise ProblemError(Mistake("There are no projects under the header.", "Add some.", where=where))
+        raise NoProjectsError(Mistake("There are no projects under the header.", "Add some.", where=where))
     if len(rows) > limits.MAX_PROJECTS:
         raise limits.too_many_projects()
     headings = {row.number: row.texts[0] for row in below if found.spare.get(row.number) == HEADING}

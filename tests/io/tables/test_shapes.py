@@ -75,6 +75,24 @@ SHAPES = {
             )
         ),
     ),
+    "each project's own total": text(
+        ("Project", "Fund", *FY, "NPV"),
+        *((n, "All funds", *y, v) for n, y, v in YEARS),
+        *((n, f, *y) for n, f, y, _ in FUNDS),
+    ),
+    "years with a total": text(
+        ("Project", "Year", "Amount", "NPV"), *LONG, *((n, "Total", sum(y), v) for n, y, v in YEARS)
+    ),
+    "tabs by district, one empty": workbook(
+        **{
+            "District 1": [("Project", *FY, "NPV"), ("Total", 0, 0, 0, 0)],
+            "District 2": [("Project", *FY, "NPV"), ("Pool", 40, 80, 0, 55)],
+            "District 3": [("Project", *FY, "NPV", "Ward"), *((n, *y, v, 4) for n, y, v in YEARS[1:])],
+        }
+    ),
+    "a name with a NUL after it": text(
+        ("Project", "Fund", *FY, "NPV"), *((n + "\0" if f == "A" else n, f, *y, v) for n, f, y, v in FUNDS)
+    ),
     "merged over funds": sheet(
         [("Project", "Fund", *FY, "NPV"), *((n, f, *y, v) for n, f, y, v in FUNDS)],
         [f"{letter}{row}:{letter}{row + 1}" for letter in "AF" for row in (2, 4, 6)],
@@ -267,6 +285,16 @@ def test_rows_with_blank_names_stay_with_their_project_when_others_are_left_out(
     assert projects(table, periods="1", rows=('Fund = "Grant"',)) == [("B", 0, 2, 4)]
 
 
+def test_projects_named_like_headers_do_not_turn_the_table():
+    table = "Title,Ask,Gain\nCapital works,5,6\nRisk register,3,9\nBenefit portal,1,2"
+    assert solved(table, "--budget", "4", "--maximize", "Gain")[0] == [[11]]
+
+
+def test_tabs_with_other_columns_are_asked_about():
+    book = workbook(Plan=[HEADER, *SIX], Wishes=[("Scheme", "Capex", "NPV"), ("Spa", 1, 999)])
+    assert answered(book, *USUAL, answer="Plan") == BEST
+
+
 def doubled(title, first, second):
     return text(
         (*HEADER, title), *((n, c + 5, v + 1, first) for n, c, v in SIX), *((*row, second) for row in SIX)
@@ -275,7 +303,12 @@ def doubled(title, first, second):
 
 @pytest.mark.parametrize(
     ("title", "first", "second"),
-    [("Version", 1, 2), ("Cycle", "Draft", "Final"), ("Book", "Mayor", "Council")],
+    [
+        ("Version", 1, 2),
+        ("Cycle", "Draft", "Final"),
+        ("Book", "Mayor", "Council"),
+        ("Side", "Revenue", "Expense"),
+    ],
 )
 def test_two_versions_are_never_added_up(title, first, second):
     assert answered(doubled(title, first, second), *USUAL, answer=f"Only {second}") == BEST
