@@ -40,7 +40,7 @@ class Filtered:
 
 
 @dataclass(frozen=True)
-class Condition:
+class ActiveFilter:
     """One active filter."""
 
     text: str
@@ -144,7 +144,7 @@ def describe(filters: Filters, problem: Problem | None = None) -> list[str]:
     return [c.text for c in (_conditions(filters, {}) if problem is None else in_effect(filters, problem))]
 
 
-def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[Condition, int]]:
+def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[ActiveFilter, int]]:
     """Each filter with the number of plans that taking it off would leave, the most helpful first."""
     active = in_effect(filters, result.problem)
     counted = [(c, len(apply_filters(result, filters.without(c.kind, c.entry)).rows)) for c in active]
@@ -215,40 +215,42 @@ def part_amounts(part: PartSpending, problem: Problem, plans: Plans) -> Floats:
     return np.bincount(_owners(plans, hits), costs, len(plans)).astype(np.float64)
 
 
-def in_effect(filters: Filters, problem: Problem) -> list[Condition]:
+def in_effect(filters: Filters, problem: Problem) -> list[ActiveFilter]:
     units = {measure.filter_key: measure.unit for measure in measures_of(problem)}
     return list(_conditions(applicable(filters, problem), units))
 
 
-def _conditions(filters: Filters, units: Mapping[tuple[str, str], str]) -> Iterator[Condition]:
+def _conditions(filters: Filters, units: Mapping[tuple[str, str], str]) -> Iterator[ActiveFilter]:
     if not (span := filters.distinct).is_open:
         text = _count_text(span, "distinct project")
-        yield Condition(text, "distinct", None, partial(_within, "distinct", "", span))
+        yield ActiveFilter(text, "distinct", None, partial(_within, "distinct", "", span))
     if not (span := filters.runs).is_open:
         lay_text = f"{_count_text(span, 'project')}, counting repeats"
-        yield Condition(_count_text(span, "run"), "runs", None, partial(_within, "runs", "", span), lay_text)
+        yield ActiveFilter(
+            _count_text(span, "run"), "runs", None, partial(_within, "runs", "", span), lay_text
+        )
     for name in filters.include:
-        yield Condition(f"includes {name}", "include", name, partial(_has, name, True))
+        yield ActiveFilter(f"includes {name}", "include", name, partial(_has, name, True))
     for name in filters.exclude:
-        yield Condition(f"excludes {name}", "exclude", name, partial(_has, name, False))
+        yield ActiveFilter(f"excludes {name}", "exclude", name, partial(_has, name, False))
     if (opener := filters.starts_with) is not None:
-        yield Condition(f"starts with {opener}", "starts_with", None, partial(_opens, opener))
+        yield ActiveFilter(f"starts with {opener}", "starts_with", None, partial(_opens, opener))
     for order in filters.orders:
         text = f"{order.first} before {order.then}"
-        yield Condition(text, "orders", order, partial(_in_order, order))
+        yield ActiveFilter(text, "orders", order, partial(_in_order, order))
     for kind, verb in (("values", ""), ("spending", " spent")):
         for name, span in getattr(filters, kind).items():
             if not span.is_open:
                 text = f"{name}{verb} {_span_text(span, units.get((kind, name), ''))}"
                 passes = partial(_within, kind, name, span)
-                yield Condition(text, kind, name, passes)
+                yield ActiveFilter(text, kind, name, passes)
     for start in filters.starts_by:
         text = f"{start.project} starts by {start.period}"
-        yield Condition(text, "starts_by", start, partial(_starts_by, start))
+        yield ActiveFilter(text, "starts_by", start, partial(_starts_by, start))
     for part in (part for part in filters.parts if not part.span.is_open):
         amounts = _span_text(part.span, units.get(("spending", part.budget), ""))
         text = f"{part.budget} {'for' if part.by else 'in'} {part.name} {amounts}"
-        yield Condition(text, "parts", part, partial(_part_within, part))
+        yield ActiveFilter(text, "parts", part, partial(_part_within, part))
 
 
 def _at_other_starts(result: SearchResult, filters: Filters) -> Retimed | None:
@@ -262,7 +264,7 @@ def _at_other_starts(result: SearchResult, filters: Filters) -> Retimed | None:
     return retimed(problem, result.plans, tuple(np.flatnonzero(failing).tolist()), filters.starts_by, periods)
 
 
-def _passing(active: list[Condition], problem: Problem, plans: Plans) -> Mask:
+def _passing(active: list[ActiveFilter], problem: Problem, plans: Plans) -> Mask:
     passed = np.ones(len(plans), dtype=np.bool_)
     for condition in active:
         passed &= condition.passes(problem, plans)

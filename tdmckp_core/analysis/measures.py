@@ -16,7 +16,7 @@ from tdmckp_core.model.result import Floats, Plans
 
 
 @dataclass(frozen=True)
-class Measure:
+class PlanMeasure:
     kind: Literal["value", "spent", "runs", "distinct"]
     name: str
     column: int = 0
@@ -41,29 +41,29 @@ class Measure:
         return (run_counts(plans) if self.kind == "runs" else distinct_counts(plans)).astype(np.float64)
 
 
-def measures_of(problem: Problem) -> list[Measure]:
+def measures_of(problem: Problem) -> list[PlanMeasure]:
     """The criteria, then the budgets, then the counts."""
     budgets = enumerate(problem.budgets)
     return [
-        *(Measure("value", c.name, k, c.unit, c.sense, c.name) for k, c in enumerate(problem.criteria)),
-        *(Measure("spent", f"{b.column} spent", k, b.unit, None, b.column) for k, b in budgets),
-        Measure("runs", "runs"),
-        Measure("distinct", "distinct projects"),
+        *(PlanMeasure("value", c.name, k, c.unit, c.sense, c.name) for k, c in enumerate(problem.criteria)),
+        *(PlanMeasure("spent", f"{b.column} spent", k, b.unit, None, b.column) for k, b in budgets),
+        PlanMeasure("runs", "runs"),
+        PlanMeasure("distinct", "distinct projects"),
     ]
 
 
-def plane_of(problem: Problem) -> list[Measure]:
+def plane_of(problem: Problem) -> list[PlanMeasure]:
     """The two axes of a flat chart. Where there are criteria enough, time gives way to the others."""
     first = int(problem.minimize_time and len(problem.criteria) > 2)
     return measures_of(problem)[first : first + 2]
 
 
-def other_planes(problem: Problem, shown: Sequence[Measure]) -> list[tuple[Measure, Measure]]:
+def other_planes(problem: Problem, shown: Sequence[PlanMeasure]) -> list[tuple[PlanMeasure, PlanMeasure]]:
     """The pairs of the first three criteria, but for the one on show."""
     return [pair for pair in combinations(measures_of(problem)[:3], 2) if set(pair) != set(shown)]
 
 
-def default_axes(problem: Problem, count: int | None = None) -> tuple[list[Measure], Measure | None]:
+def default_axes(problem: Problem, count: int | None = None) -> tuple[list[PlanMeasure], PlanMeasure | None]:
     """The two or three axes of a chart of the front, and the first criterion left over for its colour."""
     measures, criteria = measures_of(problem), len(problem.criteria)
     axes = measures[:3] if (count or criteria) >= 3 else plane_of(problem)
@@ -80,6 +80,6 @@ def round_scale(low: float, high: float) -> tuple[float, float, float]:
     return round(first * step, digits), round(max(last, first + 1) * step, digits), step
 
 
-def leading_measure(problem: Problem) -> Measure:
+def leading_measure(problem: Problem) -> PlanMeasure:
     """The first criterion after time."""
     return measures_of(problem)[int(problem.minimize_time and bool(problem.summed_criteria))]

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from tdmckp_core.analysis.exploring.regions import Lasso
 from tdmckp_core.analysis.exploring.view import FrontView
-from tdmckp_core.analysis.measures import Measure, measures_of
+from tdmckp_core.analysis.measures import PlanMeasure, measures_of
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape
 from tdmckp_core.formatting import count_of, short_number
@@ -28,8 +28,8 @@ _COLOUR_BAR: dict[str, Any] = {"thickness": 9, "len": 0.55, "outlinewidth": 0, "
 
 def front_figure(
     view: FrontView,
-    axes: Sequence[Measure],
-    colour: Measure | None = None,
+    axes: Sequence[PlanMeasure],
+    colour: PlanMeasure | None = None,
     selected: int | None = None,
     pinned: Mapping[int, str] | None = None,
 ) -> go.Figure:
@@ -81,7 +81,7 @@ def front_figure(
     return theme.new_figure(traces, legend=legend, **(_scene(view, axes) if deep else _plane(view, axes)))
 
 
-def _colouring(view: FrontView, colour: Measure | None, rows: Indices) -> dict[str, Any]:
+def _colouring(view: FrontView, colour: PlanMeasure | None, rows: Indices) -> dict[str, Any]:
     """The scale spans the whole front, so that a plan keeps its colour while filters change."""
     if colour is None:
         return {"color": ACCENT}
@@ -116,16 +116,16 @@ def hover_texts(problem: Problem, plans: Plans) -> list[str]:
     return ["<br>".join(parts) for parts in zip(*lines, strict=True)]
 
 
-def measure_title(measure: Measure, limit: int = 28) -> str:
+def measure_title(measure: PlanMeasure, limit: int = 28) -> str:
     return escape(theme.title_of(measure.name, measure.unit), limit)
 
 
-def flat_axis(measure: Measure, numbers: Floats) -> dict[str, Any]:
+def flat_axis(measure: PlanMeasure, numbers: Floats) -> dict[str, Any]:
     better = {"max": " · more is better", "min": " · less is better", None: ""}[measure.sense]
     return {"title": {"text": measure_title(measure) + better}, **_scale(measure, numbers)}
 
 
-def _scale(measure: Measure, numbers: Floats, ticks: int = 6) -> dict[str, Any]:
+def _scale(measure: PlanMeasure, numbers: Floats, ticks: int = 6) -> dict[str, Any]:
     ends = single_value_range(numbers)
     span = ends or ([float(numbers.min()), float(numbers.max())] if len(numbers) else [])
     return {"range": ends, **theme.money_ticks(measure.unit, span, ticks)}
@@ -140,7 +140,7 @@ def single_value_range(numbers: Floats) -> list[float] | None:
     return [value - reach, value + reach]
 
 
-def _scene(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
+def _scene(view: FrontView, axes: Sequence[PlanMeasure]) -> dict[str, Any]:
     # A front spreads out the most when seen from the best corner or, if that lies below, from the worst.
     across, depth = (1 if (axis.sense == "max") == (axes[2].sense == "max") else -1 for axis in axes[:2])
     camera = {"eye": {"x": 1.2 * across, "y": 1.7 * depth, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.22}}
@@ -151,7 +151,7 @@ def _scene(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
     return {"scene": scene, "margin": {"l": 0, "r": 0, "t": 24, "b": 0}}
 
 
-def _plane(view: FrontView, axes: Sequence[Measure]) -> dict[str, Any]:
+def _plane(view: FrontView, axes: Sequence[PlanMeasure]) -> dict[str, Any]:
     x, y = axes
     layout: dict[str, Any] = {
         "dragmode": "lasso",

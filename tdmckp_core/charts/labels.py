@@ -9,7 +9,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tdmckp_core.analysis.exploring.sampling import fair_sample
-from tdmckp_core.analysis.measures import Measure
+from tdmckp_core.analysis.measures import PlanMeasure
 from tdmckp_core.analysis.states.recursion import Candidate, StateNetwork
 from tdmckp_core.charts.front import flat_axis, hover_texts
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, MUTED, escape, new_figure
@@ -23,7 +23,7 @@ def labels_figure(
     network: StateNetwork,
     state: int,
     candidates: Sequence[Candidate],
-    axes: Sequence[Measure],
+    axes: Sequence[PlanMeasure],
     traced: Candidate | None = None,
 ) -> go.Figure:
     """`traced` gets an arrow to the label that beats it."""

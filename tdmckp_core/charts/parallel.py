@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from tdmckp_core.analysis.exploring.regions import Brushes
 from tdmckp_core.analysis.exploring.view import FrontView
-from tdmckp_core.analysis.measures import Measure
+from tdmckp_core.analysis.measures import PlanMeasure
 from tdmckp_core.charts.front import measure_title
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, money_ticks, new_figure
 from tdmckp_core.model.result import Floats
@@ -21,7 +21,10 @@ _ASIDE, _NEW = -1.0, 2.0
 
 
 def parallel_figure(
-    view: FrontView, axes: Sequence[Measure], colour: Measure | None = None, selected: int | None = None
+    view: FrontView,
+    axes: Sequence[PlanMeasure],
+    colour: PlanMeasure | None = None,
+    selected: int | None = None,
 ) -> go.Figure:
     layers = ~view.left, view.left & ~view.marked, view.marked
     rows = np.concatenate([view.drawn_of(layer) for layer in layers])
@@ -54,7 +57,7 @@ def parallel_figure(
     return new_figure([trace], shapes=shapes, margin={"l": 70, "r": 70, "t": 56, "b": 16})
 
 
-def _ticks(axis: Measure, ends: tuple[float, float]) -> dict[str, Any]:
+def _ticks(axis: PlanMeasure, ends: tuple[float, float]) -> dict[str, Any]:
     """A parallel axis would stretch to take in a tick past its ends."""
     ticks = money_ticks(axis.unit, ends)
     inside = [min(ends) <= value <= max(ends) for value in ticks.get("tickvals", ())]
@@ -65,14 +68,14 @@ def _shares(numbers: Floats) -> Floats:
     return (numbers - float(numbers.min())) / (float(np.ptp(numbers)) or 1.0)
 
 
-def _ends(axis: Measure, numbers: Floats) -> tuple[float, float]:
+def _ends(axis: PlanMeasure, numbers: Floats) -> tuple[float, float]:
     """The bottom and top of an axis, with room to brush past the extremes."""
     low, high = float(numbers.min()), float(numbers.max())
     room = 0.02 * (high - low) or 1.0
     return (low - room, high + room) if axis.sense == "max" else (high + room, low - room)
 
 
-def _scale(colour: Measure | None) -> list[tuple[float, str]]:
+def _scale(colour: PlanMeasure | None) -> list[tuple[float, str]]:
     colours = (ACCENT, ACCENT) if colour is None else SCALE
     ramp = [(step / (len(colours) - 1), shade) for step, shade in enumerate(colours)]
     stops = [(_ASIDE, PALE), (-0.1, colours[0]), *ramp, (1.1, colours[-1]), (_NEW, INK)]

@@ -22,6 +22,7 @@ from tdmckp_core.model.adopted import ADOPTED_PLAN
 from tdmckp_core.model.exact import exact, exact_sum
 from tdmckp_core.model.plan import NamedPlan, NamedStart, Plan, Run, Spending, name_of
 from tdmckp_core.model.problem import LARGEST, Problem
+from tdmckp_core.model.timing import OneAtATime
 
 if TYPE_CHECKING:
     from tdmckp_core.model.rows import Row
@@ -117,15 +118,9 @@ def run_of(problem: Problem, row: int, start: float) -> Run:
     finish = finish_of(problem, row, start)
     pairs = zip(yields_of(problem, row, start), problem.summed_criteria, strict=True)
     yields = tuple(add(value, c.left_out[row]) if row in c.left_out else value for value, c in pairs)
-    if not problem.periods:
-        return Run(row, start, finish, bare_run(problem, row).spending, yields)
-    spending = tuple(_spending(problem, row, k, start, finish) for k in range(len(problem.budgets)))
-    return problem.known_runs.setdefault((row, start), Run(row, start, finish, spending, yields))
-
-
-def bare_run(problem: Problem, row: int) -> Run:
-    """Without a calendar: what every run of the project spends, with no time and no yields."""
-    return Run(row, 0.0, 0.0, tuple({0: Fraction(cost)} for cost in problem.projects[row].costs), ())
+    run = Run(row, start, finish, spending_of(problem, row, start, finish), yields)
+    # A sequence has too many starts to remember.
+    return run if isinstance(problem.timing, OneAtATime) else problem.known_runs.setdefault((row, start), run)
 
 
 def finish_of(problem: Problem, row: int, start: float) -> float:
@@ -144,7 +139,7 @@ def yields_of(problem: Problem, row: int, start: float) -> tuple[float, ...]:
 
 
 def cost_of(problem: Problem, row: int, index: int, start: float) -> Fraction | list[Fraction]:
-    """With a calendar: one amount or a list of them, before inflation."""
+    """One amount or a list of them, before inflation."""
     budget, outlay = problem.budgets[index], problem.projects[row].outlays[index]
     if isinstance(outlay, tuple):
         return list(map(Fraction, outlay))
@@ -157,21 +152,20 @@ def cost_of(problem: Problem, row: int, index: int, start: float) -> Fraction | 
     return cost
 
 
-def _spending(problem: Problem, row: int, index: int, start: float, finish: float) -> Spending:
-    calendar, budget, cost = problem.calendar, problem.budgets[index], cost_of(problem, row, index, start)
-    if budget.at_once and isinstance(cost, Fraction):
-        return {calendar.period_of(start): cost}
-    return spread(problem, index, cost, start, finish)
+def spending_of(problem: Problem, row: int, start: float, finish: float) -> tuple[Spending, ...]:
+    """For each budget."""
+    budgets = range(len(problem.budgets))
+    return tuple(spread(problem, k, cost_of(problem, row, k, start), start, finish) for k in budgets)
 
 
 def spread(
     problem: Problem, index: int, cost: Fraction | Sequence[Fraction], start: float, finish: float
 ) -> Spending:
-    """A cost of a budget by period, with inflation."""
-    calendar, budget, spending = problem.calendar, problem.budgets[index], Spending()
-    for period, amount in calendar.spread(cost, start, finish).items():
+    """A cost of a budget by period, with inflation. What is held at once is all in that of the start."""
+    budget, spending = problem.budgets[index], Spending()
+    for period, amount in problem.timing.spread(cost, start, start if budget.at_once else finish).items():
         inflated = amount * (1 + budget.inflation) ** period if budget.inflation else amount
-        key = min(period, len(calendar.periods))
+        key = min(period, len(problem.periods))
         spending[key] = spending[key] + inflated if key in spending else inflated
     return spending
 

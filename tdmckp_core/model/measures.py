@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -149,23 +148,18 @@ class Spent(_OfAnAmount):
     budget: int
 
     def parts(self, problem: Problem, project: int, start: float, finish: float) -> Amounts:
-        if not problem.periods:
-            return {0: Fraction(problem.projects[project].costs[self.budget])}
-        cost = cost_of(problem, project, self.budget, start)
-        if problem.budgets[self.budget].at_once and isinstance(cost, Fraction):
-            return {problem.calendar.period_of(start): cost}
-        return problem.calendar.spread(cost, start, finish)
+        cost, is_held = cost_of(problem, project, self.budget, start), problem.budgets[self.budget].at_once
+        return problem.timing.spread(cost, start, start if is_held else finish)
 
     def of(self, problem: Problem, run: Run) -> Amounts:
         return run.spending[self.budget]
 
     def is_steady(self, problem: Problem, project: int) -> bool:
-        outlays = problem.projects[project].outlays
-        return not outlays or isinstance(outlays[self.budget], Decimal | tuple)
+        return isinstance(problem.projects[project].outlays[self.budget], Decimal | tuple)
 
     def may_be_negative(self, problem: Problem) -> bool:
         for project in problem.projects:
-            cost = (project.outlays or project.costs)[self.budget]
+            cost = project.outlays[self.budget]
             if isinstance(cost, tuple | Decimal):
                 least = float(min(cost, default=0) if isinstance(cost, tuple) else cost)
             else:

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from tdmckp_core.formatting import count_of, full_number, listed, short_number
+from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import fold, spelt_alike
 from tdmckp_core.formulas.tree import Node
 from tdmckp_core.model.adopted import Adopted
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from tdmckp_core.model.plan import Run
     from tdmckp_core.model.rows import Row
     from tdmckp_core.model.rules.rule import Rule
+
+Outlay = Decimal | Node | tuple[Decimal, ...]
 
 TIME = "time"
 MAX_PLAN_RUNS = 10_000
@@ -77,14 +80,26 @@ class Project:
     """Formulas are bound: they depend on the start time alone."""
 
     name: str
-    costs: tuple[Decimal, ...]
-    """One for each of `Problem.budgets`. With a calendar, only a guide: see `outlays`."""
+    outlays: tuple[Outlay, ...]
+    """One for each of `Problem.budgets`. Only with a calendar can it be a formula of the start, or a list."""
     duration: Node | None
     """None where the problem has no clock."""
     yields: tuple[Node, ...]
     """One for each of `Problem.summed_criteria`."""
-    outlays: tuple[Decimal | Node | tuple[Decimal, ...], ...] = ()
-    """With a calendar, each cost as it was given: a number, a formula of the start, or a list."""
+
+    @cached_property
+    def costs(self) -> tuple[Decimal, ...]:
+        """Each outlay as one number. With a calendar, only a guide."""
+        return tuple(map(_face_value, self.outlays))
+
+
+def _face_value(outlay: Outlay) -> Decimal:
+    if isinstance(outlay, Decimal | tuple):
+        return outlay if isinstance(outlay, Decimal) else sum(outlay, Decimal(0))
+    try:
+        return Decimal(f"{evaluate(outlay, 0.0):.15g}")
+    except Undefined:
+        return Decimal(0)
 
 
 @dataclass(frozen=True, repr=False)

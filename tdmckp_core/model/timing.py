@@ -19,37 +19,42 @@ _FARTHEST_PERIOD = 2000
 """Takes whatever would be spent later still, so that an absurd duration cannot stall the judge."""
 
 
+class _Undated:
+    """Without a calendar, a project has one start to choose, and all is spent in one period."""
+
+    periods = ()
+
+    def starts_between(self, first: float, last: float) -> list[float]:
+        return [first]
+
+    def spread(self, cost: Fraction | Sequence[Fraction], start: float, finish: float) -> dict[int, Fraction]:
+        assert isinstance(cost, Fraction)
+        return {0: cost}
+
+
 @dataclass(frozen=True)
-class Together:
+class Together(_Undated):
     """No clock: a plan is a set of projects."""
 
     has_time = False
     joiner = " + "
     picture = "Spending"
-    periods = ()
 
     def in_order(self, projects: Iterable[int]) -> tuple[int, ...]:
         """The one way to list a plan, of those that mean the same."""
         return tuple(sorted(projects))
 
-    def starts_between(self, first: float, last: float) -> list[float]:
-        return [first]
-
 
 @dataclass(frozen=True)
-class OneAtATime:
+class OneAtATime(_Undated):
     """The paper's model: a plan is a sequence, and each run starts when the one before has finished."""
 
     has_time = True
     joiner = " → "
     picture = "Timeline"
-    periods = ()
 
     def in_order(self, projects: Iterable[int]) -> tuple[int, ...]:
         return tuple(projects)
-
-    def starts_between(self, first: float, last: float) -> list[float]:
-        return [first]
 
 
 @dataclass(frozen=True)

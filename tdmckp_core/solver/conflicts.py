@@ -146,9 +146,11 @@ def _describe(problem: Problem, rules: list[Rule]) -> str:
 def _why_not(problem: Problem, rule: Rule) -> str:
     if isinstance(rule, Mandatory):
         return "it may not run"
-    if isinstance(rule, GroupLimit):
+    if isinstance(rule, GroupLimit) and rule.group:
         return "no choice of the group's projects comes to that"
-    return f"only {count_of(sum(most != 0 for most in problem.constraints.max_runs), 'project')} can run"
+    if isinstance(rule, MinDistinct):
+        return f"only {count_of(sum(most != 0 for most in problem.constraints.max_runs), 'project')} can run"
+    return "no choice of projects meets it"
 
 
 def _short_budget(problem: Problem, rules: list[Rule]) -> int | None:

@@ -13,7 +13,7 @@ from tdmckp_core.formulas.evaluation import Undefined, evaluate
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.adopted import PROJECTS, Disturbance
-from tdmckp_core.model.problem import LARGEST, Project
+from tdmckp_core.model.problem import LARGEST, Outlay, Project
 from tdmckp_core.model.timing import Calendar, OneAtATime
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import Noted, ProjectCells, Scope
@@ -68,10 +68,7 @@ def _project(row: ProjectCells, settings: Settings, criteria: Sequence[Summed]) 
     outlays = tuple(outlay for outlay in given if outlay is not None)
     duration = row.attempt("duration", partial(_duration, row)) if settings.timing.has_time else None
     yields = [row.attempt(_column_of(summed), partial(_yield, row, summed, settings)) for summed in criteria]
-    costs = tuple(map(_face_value, outlays))
-    return Project(
-        row.name, costs, duration, tuple(filter(None, yields)), outlays if settings.has_calendar else ()
-    )
+    return Project(row.name, outlays, duration, tuple(filter(None, yields)))
 
 
 def _cost(row: ProjectCells, column: str, settings: Settings) -> Decimal:
@@ -82,7 +79,7 @@ def _cost(row: ProjectCells, column: str, settings: Settings) -> Decimal:
     return values.amount_of(row.cell(column), number)
 
 
-def _outlay(row: ProjectCells, column: str, settings: Settings) -> Decimal | Node | tuple[Decimal, ...]:
+def _outlay(row: ProjectCells, column: str, settings: Settings) -> Outlay:
     bound, is_list = row.bound(column), isinstance(row.cell(column), list | tuple)
     is_held = any(budget.at_once and fold(budget.column) == column for budget in settings.budgets)
     if is_held and is_list:
@@ -95,15 +92,6 @@ def _outlay(row: ProjectCells, column: str, settings: Settings) -> Decimal | Nod
     amount = values.amount_of(row.cell(column), number)
     # A calculated third stays a third, which no decimal is.
     return amount if float(amount) == number else Number(number)
-
-
-def _face_value(outlay: Decimal | Node | tuple[Decimal, ...]) -> Decimal:
-    if isinstance(outlay, Decimal | tuple):
-        return outlay if isinstance(outlay, Decimal) else sum(outlay, Decimal(0))
-    try:
-        return Decimal(f"{evaluate(outlay, 0.0):.15g}")
-    except Undefined:
-        return Decimal(0)
 
 
 def _duration(row: ProjectCells) -> Node:

@@ -18,7 +18,7 @@ from tdmckp_core.model.plan import NamedStart
 from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
 from tdmckp_core.workspace.filters import Filters, Range
-from tdmckp_core.workspace.merging.changes import Difference
+from tdmckp_core.workspace.merging.changes import Edit
 from tdmckp_core.workspace.merging.merge import for_sending, replace_model
 from tdmckp_core.workspace.periods import with_years_of
 from tdmckp_core.workspace.preferences import Preferences
@@ -117,9 +117,9 @@ def test_a_sheet_a_year_on_leaves_limits_and_dates_with_their_years(work):
     for column, project in ("latest_start", UV), ("earliest_start", SCREENS):
         assert timing.named_times(after.draft, column)[cell(after, project, column)] == "FY29"
     assert after.choice.sequence == (NamedStart(UV, 0), NamedStart(SCREENS, 1))
-    assert Difference("", "Budget years", "FY27-FY31", "FY28-FY32") in merge.changes
-    assert Difference("", "Limit on cost in FY27", "8000", "") in merge.changes
-    assert Difference("Chlorine store upgrade", "Earliest start", "FY28", "FY29") in merge.changes
+    assert Edit("", "Budget years", "FY27-FY31", "FY28-FY32") in merge.changes
+    assert Edit("", "Limit on cost in FY27", "8000", "") in merge.changes
+    assert Edit("Chlorine store upgrade", "Earliest start", "FY28", "FY29") in merge.changes
 
 
 @pytest.mark.parametrize("years", ["FY27-FY34", "FY28-FY32", "FY26-FY31"])
@@ -171,8 +171,8 @@ def test_a_project_renamed_in_the_sheet_keeps_all_that_names_it(work):
     assert after.filters.include == ("UV plant",) == (after.scenarios[0].changes[0].project,)
     assert after.choice.sequence[0].name == after.shortlist[0].sequence[0].name == "UV plant"
     assert merge.changes == [
-        Difference("UV plant", "Name", UV, "UV plant"),
-        Difference("UV plant", "NPV", "2478", "1"),
+        Edit("UV plant", "Name", UV, "UV plant"),
+        Edit("UV plant", "NPV", "2478", "1"),
     ]
 
 
@@ -209,7 +209,7 @@ def test_a_new_header_over_the_same_values_is_the_same_column():
 def test_where_both_changed_a_cell_the_user_picks_once(work):
     work, content = typed(work, UV, "NPV", "2500"), altered((UV, "NPV", 2600))
     kept, merge = newer(work, content)
-    conflict = Difference(UV, "NPV", "2500", "2600")
+    conflict = Edit(UV, "NPV", "2500", "2600")
     assert (merge.conflicts, cell(kept, UV, "NPV")) == ({conflict: False}, "2500")
     assert cell(newer(work, content, {conflict: True})[0], UV, "NPV") == "2600"
     assert not newer(kept, content)[1].conflicts
@@ -226,7 +226,7 @@ def test_a_rule_that_the_sheet_lifts_is_lifted_unless_the_last_import_is_unknown
     assert newer(work, content)[0].draft.rows == (("A", "1", "", ""), ("B", "3", "6", ""))
     after, merge = newer(replace(work, last_import=None), content)
     assert after.draft.rows == (("A", "1", "5", "yes"), ("B", "3", "6", ""))
-    assert merge.conflicts == {Difference("B", "cost", "2", "3"): True}
+    assert merge.conflicts == {Edit("B", "cost", "2", "3"): True}
 
 
 def test_projects_come_and_go_and_one_that_was_edited_is_asked_about():
@@ -299,7 +299,7 @@ def test_a_model_back_from_excel_keeps_locks_as_locks_and_plans_follow_its_names
         sent.draft.to_problem(),
         sent.choice,
     )
-    assert merge.changes == [Difference("UV plant", "Name", UV, "UV plant")]
+    assert merge.changes == [Edit("UV plant", "Name", UV, "UV plant")]
 
 
 def test_a_download_leaves_out_what_was_deleted_and_it_stays_deleted():
@@ -317,5 +317,5 @@ def test_a_download_leaves_out_what_was_deleted_and_it_stays_deleted():
 def test_a_project_that_a_rule_of_the_users_names_is_not_dropped_unasked():
     work = typed(started(SMALL, limit="40"), "C", "requires", "A or B")
     assert newer(work, SMALL.replace("\nB,20,7,2", ""))[1].conflicts == {
-        Difference("B", "Project", "edited", "not there"): False
+        Edit("B", "Project", "edited", "not there"): False
     }

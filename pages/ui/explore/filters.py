@@ -14,7 +14,7 @@ from pages.ui.widgets.controls import bound, bound_option, key_for
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.filters import (
-    Condition,
+    ActiveFilter,
     applicable,
     in_effect,
     is_sequence,
@@ -24,7 +24,7 @@ from tdmckp_core.analysis.filters import (
     ways_to_loosen,
 )
 from tdmckp_core.analysis.groups import group_columns
-from tdmckp_core.analysis.measures import Measure, measures_of, round_scale
+from tdmckp_core.analysis.measures import PlanMeasure, measures_of, round_scale
 from tdmckp_core.formatting import count_of, full_number, heading, is_money
 from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.workspace.filters import Filters, Order, PartSpending, Range, StartsBy
@@ -109,7 +109,7 @@ def _set(filters: Filters) -> None:
     session.update(filters=filters)
 
 
-def _take_off(condition: Condition) -> None:
+def _take_off(condition: ActiveFilter) -> None:
     _set(session.workspace().filters.without(condition.kind, condition.entry))
 
 
@@ -219,7 +219,7 @@ def _part(result: SearchResult, filters: Filters) -> None:
         _slider(part.name, units[part.budget], key_for("part", part), numbers, span, change)
 
 
-def _amount(result: SearchResult, measure: Measure, filters: Filters) -> None:
+def _amount(result: SearchResult, measure: PlanMeasure, filters: Filters) -> None:
     field, name = measure.filter_key
 
     def change(span: Range) -> None:

@@ -17,7 +17,13 @@ from tdmckp_core.analysis.exploring.own_plans import OwnPlans
 from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, pairs
 from tdmckp_core.analysis.exploring.view import FrontView, best_first
 from tdmckp_core.analysis.frames import plans_frame
-from tdmckp_core.analysis.measures import Measure, default_axes, leading_measure, measures_of, other_planes
+from tdmckp_core.analysis.measures import (
+    PlanMeasure,
+    default_axes,
+    leading_measure,
+    measures_of,
+    other_planes,
+)
 from tdmckp_core.charts.front import front_figure
 from tdmckp_core.charts.parallel import parallel_figure
 from tdmckp_core.charts.projects import contribution_figure
@@ -81,12 +87,12 @@ def draw(own: OwnPlans) -> None:
     st.caption(_HINTS[kind] + (_sample_note(view) if kind in (_SPACE, _PLANE, _PARALLEL) else ""))
 
 
-def _chart(own: OwnPlans, figure: go.Figure, kind: str, axes: Sequence[Measure], height: int) -> None:
+def _chart(own: OwnPlans, figure: go.Figure, kind: str, axes: Sequence[PlanMeasure], height: int) -> None:
     alt = f"{count_of(len(own.view.filtered.rows), 'plan')} by {', '.join(axis.name for axis in axes)}"
     chart.show(figure, f"front_{kind}", height, alt=alt, on_pick=partial(_picked, own, axes))
 
 
-def _axes(view: FrontView, kind: str) -> tuple[list[Measure], Measure | None]:
+def _axes(view: FrontView, kind: str) -> tuple[list[PlanMeasure], PlanMeasure | None]:
     """The measures on the axes, and the one that gives the colour. A table's one axis is its order."""
     measures, count = measures_of(view.problem), len(view.problem.criteria)
     if kind in (_BEST, _TABLE):
@@ -137,7 +143,7 @@ def select(view: FrontView, plan: Plan) -> None:
         session.remember(**{REGION: None})
 
 
-def _picked(own: OwnPlans, axes: Sequence[Measure], pick: chart.Pick) -> None:
+def _picked(own: OwnPlans, axes: Sequence[PlanMeasure], pick: chart.Pick) -> None:
     view = own.view
     if pick.lasso is not None:
         lasso = Lasso(axes[0], axes[1], pairs(pick.lasso))
@@ -149,7 +155,7 @@ def _picked(own: OwnPlans, axes: Sequence[Measure], pick: chart.Pick) -> None:
         select(view, view.plan(own.in_place_of.get(row, [row])[0]))
 
 
-def _table(own: OwnPlans, order: Measure) -> None:
+def _table(own: OwnPlans, order: PlanMeasure) -> None:
     view, marked = own.view, best_first(own.view, order, own.view.marked)
     rows, first = _with_selection_in_view(own, own.among(marked[:_TABLE_ROWS]))
 

@@ -15,7 +15,7 @@ from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formatting import count_of, listed
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.update import Update, first_import, newer_sheet, other_projects
-from tdmckp_core.workspace.merging.changes import PROJECT, Difference
+from tdmckp_core.workspace.merging.changes import PROJECT, Edit
 from tdmckp_core.workspace.merging.merge import Merge, replace_model
 from tdmckp_core.workspace.store import is_untouched
 from tdmckp_core.workspace.workspace import Workspace
@@ -61,7 +61,7 @@ def _is_newer(upload: Upload, merged: Merge, current: Workspace) -> bool:
     return False
 
 
-def _picks(upload: Upload, conflicts: Mapping[Difference, bool]) -> dict[Difference, bool]:
+def _picks(upload: Upload, conflicts: Mapping[Edit, bool]) -> dict[Edit, bool]:
     if not conflicts:
         return {}
     key = key_for(f"{upload.key}_conflicts", list(conflicts))
@@ -104,7 +104,7 @@ def _list(merged: Merge) -> None:
     st.dataframe(columns, height=_height(len(changes)), row_height=_ROW_HEIGHT, alt="What will change")
 
 
-def _columns(differences: Sequence[Difference], before: str, after: str) -> dict[str, list[str]]:
+def _columns(differences: Sequence[Edit], before: str, after: str) -> dict[str, list[str]]:
     return {
         "Project": [each.project for each in differences],
         "What": [each.what for each in differences],

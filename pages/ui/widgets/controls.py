@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.state import session
-from tdmckp_core.analysis.measures import Measure
+from tdmckp_core.analysis.measures import PlanMeasure
 
 T = TypeVar("T")
 
@@ -84,8 +84,11 @@ def menu(label: str, key: str, **looks: Any) -> DeltaGenerator | None:
 
 
 def choose_measures(
-    popover: DeltaGenerator | None, chart: str, measures: Sequence[Measure], defaults: Mapping[str, Measure]
-) -> list[Measure]:
+    popover: DeltaGenerator | None,
+    chart: str,
+    measures: Sequence[PlanMeasure],
+    defaults: Mapping[str, PlanMeasure],
+) -> list[PlanMeasure]:
     """A drop-down in a menu for each axis of a chart. While that is closed, the settings are only read."""
     by_key, names = {m.key: m for m in measures}, {m.key: m.name for m in measures}
     if popover is not None:

@@ -12,14 +12,12 @@ import numpy as np
 from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formulas.tree import Call, Node, Number
+from tdmckp_core.formulas.tree import Call, Number
 from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.plan import Run
-from tdmckp_core.model.problem import Problem, Project
+from tdmckp_core.model.problem import Outlay, Problem, Project
 from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.rule import Rule
-
-Outlay = Decimal | Node | tuple[Decimal, ...]
 
 
 def padded(draws: Draws, levels: Sequence[float]) -> Problem:
@@ -64,10 +62,7 @@ def _with_copy(problem: Problem, index: int) -> Problem:
         problem,
         budgets=(*problem.budgets, problem.budgets[index]),
         rules=(*problem.rules, _Caps(tuple(caps))),
-        projects=tuple(
-            replace(p, costs=(*p.costs, p.costs[index]), outlays=p.outlays + p.outlays[index : index + 1])
-            for p in problem.projects
-        ),
+        projects=tuple(replace(p, outlays=(*p.outlays, p.outlays[index])) for p in problem.projects),
     )
 
 
@@ -86,9 +81,8 @@ def _contingency(draws: Draws, row: int, index: int, level: float) -> Decimal:
 
 
 def _padded_project(project: Project, index: int, amount: Decimal) -> Project:
-    costs = tuple(cost + amount * (k == index) for k, cost in enumerate(project.costs))
     outlays = tuple(_padded_outlay(o, amount) if k == index else o for k, o in enumerate(project.outlays))
-    return replace(project, costs=costs, outlays=outlays)
+    return replace(project, outlays=outlays)
 
 
 def _padded_outlay(outlay: Outlay, amount: Decimal) -> Outlay:

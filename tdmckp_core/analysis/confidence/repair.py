@@ -14,7 +14,7 @@ import numpy as np
 from tdmckp_core.analysis.confidence.trials import Trial, Trials, standing
 from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.model.judge import bare_run, judge, next_run, run_of
+from tdmckp_core.model.judge import judge, next_run, run_of, spending_of
 from tdmckp_core.model.matrix import matrix_of
 from tdmckp_core.model.plan import Run
 from tdmckp_core.model.result import Floats
@@ -182,7 +182,8 @@ class Repair:
         use, problem = np.zeros((len(self._limits.rows), _ROUGH_DRAWS)), self._problem
         if choice is not None:
             start, row = choice
-            run = run_of(problem, row, start) if problem.periods else bare_run(problem, row)
+            finish = float(self._matrix.options.finish[self._options[row][start]])
+            run = Run(row, start, finish, spending_of(problem, row, start, finish), ())
             use += np.array([float(cap.coefficient(problem, run)) for cap in self._limits.rows]).reshape(
                 -1, 1
             )

@@ -12,7 +12,7 @@ from tdmckp_core.analysis.groups import members_of, usual_grouping
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import unique_name
 from tdmckp_core.model.fit import possible_starts
-from tdmckp_core.model.judge import judge, next_run, run_of
+from tdmckp_core.model.judge import judge, run_of
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Problem
 
@@ -86,16 +86,12 @@ def _line(plan: Plan, row: int, reason: Reason | None) -> FundingLine:
     problem, runs = plan.problem, tuple(plan.runs_of.get(row, ()))
     start = problem.start_text(runs[0].start) if runs and problem.timing.has_time else ""
     try:
-        costs, yields = _sums(problem, runs or [_at_first_start(problem, row)])
+        costs, yields = _sums(
+            problem, runs or [run_of(problem, row, next(possible_starts(problem, row), 0.0))]
+        )
     except ProblemError:
         costs, yields = (math.nan,) * len(problem.budgets), (math.nan,) * len(problem.summed_criteria)
     return FundingLine(row, problem.project_names[row], runs, start, costs, yields, reason)
-
-
-def _at_first_start(problem: Problem, row: int) -> Run:
-    if problem.periods:
-        return run_of(problem, row, next(possible_starts(problem, row), 0.0))
-    return next_run(problem, row, 0.0)
 
 
 def _subtotal(problem: Problem, lines: Sequence[FundingLine]) -> Subtotal:

@@ -19,7 +19,8 @@ class RoomMaker:
     def __init__(self, plan: Plan, worth: Floats) -> None:
         """`worth` is that of one unit of each criterion, negative where less is better."""
         self.matrix = own = Matrix(plan.problem, zip(plan.projects, plan.starts, strict=True), late_too=True)
-        is_repeat = np.array([plan.runs_of[run.project][0] is not run for run in plan.runs], np.bool_)
+        is_repeat = np.ones(len(plan.runs), np.bool_)
+        is_repeat[np.unique(own.options.project, return_index=True)[1]] = False
         own.amount[is_repeat[own.option] & own.counts_once[own.row]] = 0.0
         self.load: Floats = np.bincount(own.row, own.amount, len(own.rows)).astype(float)
         self._values = own.options.yields @ worth[plan.problem.minimize_time :]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdmckp_core.analysis.measures import Measure, measures_of
+from tdmckp_core.analysis.measures import PlanMeasure, measures_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Mask, Plans
 from tdmckp_core.workspace.filters import Range
@@ -17,8 +17,8 @@ Pair = tuple[float, float]
 
 @dataclass(frozen=True)
 class Lasso:
-    x: Measure
-    y: Measure
+    x: PlanMeasure
+    y: PlanMeasure
     corners: tuple[Pair, ...]
 
     def holds(self, plans: Plans) -> Mask:
@@ -36,7 +36,7 @@ class Lasso:
 
 @dataclass(frozen=True)
 class Brushes:
-    spans: dict[Measure, tuple[Pair, ...]]
+    spans: dict[PlanMeasure, tuple[Pair, ...]]
 
     def holds(self, plans: Plans) -> Mask:
         inside = np.ones(len(plans), dtype=np.bool_)

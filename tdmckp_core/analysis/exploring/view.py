@@ -10,7 +10,7 @@ from tdmckp_core.analysis.exploring.regions import Region
 from tdmckp_core.analysis.exploring.sampling import fair_sample
 from tdmckp_core.analysis.filters import Filtered, apply_filters, passing
 from tdmckp_core.analysis.matching import matching_rows
-from tdmckp_core.analysis.measures import Measure
+from tdmckp_core.analysis.measures import PlanMeasure
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import joined, plan_at, plans_of
 from tdmckp_core.model.problem import Problem
@@ -75,7 +75,7 @@ def view_front(
     return FrontView(result, filters, filtered, plans, left, marked, region, new, drawn)
 
 
-def best_first(view: FrontView, order: Measure, among: Mask) -> Indices:
+def best_first(view: FrontView, order: PlanMeasure, among: Mask) -> Indices:
     rows = np.flatnonzero(among)
     numbers = order.of(view.plans)[rows]
     return rows[np.argsort(-numbers if order.sense == "max" else numbers, kind="stable")]

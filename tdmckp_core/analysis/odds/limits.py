@@ -72,14 +72,11 @@ class Caps:
     def _shares(self, project: int, start: float, finish: float) -> Floats:
         """What the run uses for each unit that it costs more."""
         problem, spending = self.problem, list[Spending]()
-        for index, budget in enumerate(problem.budgets):
-            spending.append({0: Fraction(1)})
-            if problem.periods and not budget.at_once and index in self.lines:
-                # A list scales as a whole. One that adds up to 0 has no shape to keep.
-                outlay = problem.projects[project].outlays[index]
-                amounts = list(map(Fraction, outlay)) if isinstance(outlay, tuple) else []
-                shape = [amount / whole for amount in amounts] if (whole := sum(amounts)) else Fraction(1)
-                spending[index] = spread(problem, index, shape, start, finish)
+        for index, outlay in enumerate(problem.projects[project].outlays):
+            # A list scales as a whole. One that adds up to 0 has no shape to keep.
+            amounts = list(map(Fraction, outlay)) if isinstance(outlay, tuple) else []
+            shape = [amount / whole for amount in amounts] if (whole := sum(amounts)) else Fraction(1)
+            spending.append(spread(problem, index, shape, start, finish) if index in self.lines else {})
         unit = Run(project, start, finish, tuple(spending), ())
         return np.array([float(row.coefficient(problem, unit)) for row in self.rows])
 

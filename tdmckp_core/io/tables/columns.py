@@ -14,7 +14,7 @@ from tdmckp_core.io.tables import cells
 from tdmckp_core.io.tables.budget_years import BudgetYears
 from tdmckp_core.io.tables.cells import TIME_ROLES, WORD_ROLES, ColumnValues
 from tdmckp_core.io.tables.contents import could_be_cost, says
-from tdmckp_core.io.tables.grid import Cell, Merge, is_number, shown
+from tdmckp_core.io.tables.grid import Cell, MergedCells, is_number, shown
 from tdmckp_core.io.tables.marks import MARK_NAMES, Evidence
 from tdmckp_core.io.tables.number_cells import NumberReader, commonest
 from tdmckp_core.io.tables.roles import id_column
@@ -208,7 +208,7 @@ def _struck_cells(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
 def _merged_numbers(table: Table, columns: ReadColumns) -> Iterator[_Flag]:
     """An amount over several projects or columns may be for each of them, or for all together."""
     amounts = {c.index: v for c, v in columns.items() if v.role not in (*WORD_ROLES, *TIME_ROLES, *RULES)}
-    spans: Counter[Merge] = Counter(merge for row in table.rows for merge in row.merges.values())
+    spans: Counter[MergedCells] = Counter(merge for row in table.rows for merge in row.merges.values())
     # A benefit may be merged over the rows of one project, where it counts once.
     sizes = {row: len(rows) for rows in table.projects for row in rows}
     for index, row in enumerate(table.rows):

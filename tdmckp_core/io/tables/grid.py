@@ -54,7 +54,7 @@ Cell = str | Stored
 
 
 @dataclass(frozen=True, slots=True)
-class Merge:
+class MergedCells:
     """A merged cell. The file has its value in the first row and column only."""
 
     rows: range
@@ -72,7 +72,7 @@ class SheetRow:
     hidden: bool = False
     struck: set[int] = field(default_factory=set)
     """The columns in which it is struck out."""
-    merges: dict[int, Merge] = field(default_factory=dict)
+    merges: dict[int, MergedCells] = field(default_factory=dict)
     """By their first column, the merged cells that reach into it."""
 
     def text(self, column: int) -> str:

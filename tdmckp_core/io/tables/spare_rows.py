@@ -20,7 +20,7 @@ from tdmckp_core.io.tables.subtotals import (
     outline_sums,
     sum_of_chosen,
 )
-from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
+from tdmckp_core.io.tables.sums import Figures, RowSum, RunningTotals
 from tdmckp_core.parsing.headers import SAYS_TOTAL, TOTAL_WORDS, bare_words
 
 _STRUCK_OUT, _SUBTOTAL, OTHER_TABLE = "which is struck out", "a sum of other rows", "another table"
@@ -100,7 +100,7 @@ def _by_label(
     """What a row's own words, shape and formulas show it to be. A row in doubt stays a project."""
     spare: dict[int, str] = {}
     totals: set[int] = set()
-    ledger, summing, previous = Ledger(figures), set(_with_summing_formulas(rows)), header
+    ledger, summing, previous = RunningTotals(figures), set(_with_summing_formulas(rows)), header
     has_sections = sum(len(row.cells) == 1 for row in rows[:-1]) > 1 and len(rows[0].cells) == 1
     last_with_figures = _last(rows, lambda row: _has_figures(row, name_column))
     last_full = _last(
@@ -241,7 +241,9 @@ def _with_summing_formulas(rows: Sequence[SheetRow]) -> Iterator[int]:
                 yield number
 
 
-def _is_total(row: SheetRow, name_column: int | None, ledger: Ledger, is_full: bool, is_inside: bool) -> bool:
+def _is_total(
+    row: SheetRow, name_column: int | None, ledger: RunningTotals, is_full: bool, is_inside: bool
+) -> bool:
     label, has_name = _label(row, name_column), name_column in row.cells
     if _ONLY_TOTAL.fullmatch(label):
         # Totals are often out of date, so the word is enough, except on a whole row among the others.

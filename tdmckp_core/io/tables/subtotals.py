@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 from tdmckp_core.io.tables.grid import SheetRow, is_number
-from tdmckp_core.io.tables.sums import Figures, Ledger, RowSum
+from tdmckp_core.io.tables.sums import Figures, RowSum, RunningTotals
 
 _ODD, _SURE = 0.01, 0.001
 """Below the first chance of a coincidence the user is asked. Below the second, a pattern needs no asking."""
@@ -53,7 +53,7 @@ def sum_of_chosen(rows: Sequence[SheetRow], figures: Figures) -> SheetRow | None
     """One of the last rows that adds up those ticked in some column, as under a model for Excel's Solver."""
     first = max(3, len(rows) - 5)
     for column in {column for row in rows[:_SAMPLE] for column in row.cells}:
-        ledger = Ledger(figures)
+        ledger = RunningTotals(figures)
         for index, row in enumerate(rows):
             tick = row.text(column).casefold()
             found = ledger.total(row) if index >= first and (not tick or tick not in _TICKS) else None
@@ -105,7 +105,7 @@ def is_nearly_sum(row: SheetRow, parts: Sequence[SheetRow], figures: Figures) ->
 
 
 def _scan(rows: Sequence[SheetRow], figures: Figures, is_strict: bool) -> list[RowSum]:
-    ledger, sums = Ledger(figures), []
+    ledger, sums = RunningTotals(figures), []
     for above, row in pairwise([*rows[:1], *rows]):
         if found := ledger.subtotal(row, is_strict=is_strict):
             sums.append(found)

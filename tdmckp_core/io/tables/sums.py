@@ -55,7 +55,7 @@ class Figures:
         return min((added / stated - 1 for added, stated in pairs if stated), default=0, key=abs)
 
 
-class Ledger:
+class RunningTotals:
     """Running totals of the rows that were taken for projects."""
 
     def __init__(self, figures: Figures) -> None:

@@ -9,7 +9,7 @@ from tdmckp_core.draft.periods import Shift
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.validation.values import IN_DOUBT
-from tdmckp_core.workspace.merging.changes import Difference
+from tdmckp_core.workspace.merging.changes import Edit
 from tdmckp_core.workspace.merging.merge import Merge, merge
 from tdmckp_core.workspace.workspace import LastImport, Workspace
 
@@ -48,7 +48,7 @@ def first_import(imported: Imported) -> Update:
     return Update(imported, replace(imported.to_workspace(), last_import=_as_read(imported)))
 
 
-def newer_sheet(imported: Imported, current: Workspace, picks: Mapping[Difference, bool]) -> Update:
+def newer_sheet(imported: Imported, current: Workspace, picks: Mapping[Edit, bool]) -> Update:
     merged = merge(current, _as_read(imported), picks)
     return Update(_placed(imported, merged), merged.workspace, merged)
 

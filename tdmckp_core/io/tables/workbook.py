@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 import python_calamine as calamine
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.io.tables.grid import Cell, Merge, Sheet, SheetRow, Stored
+from tdmckp_core.io.tables.grid import Cell, MergedCells, Sheet, SheetRow, Stored
 from tdmckp_core.io.tables.number_formats import stored_number
 from tdmckp_core.parsing import limits
 
@@ -150,6 +150,6 @@ def _cell(value: str | float | date | time | timedelta | calamine.CellError) -> 
 def _mark_merges(rows: Sequence[SheetRow], merges: Sequence[tuple[tuple[int, int], tuple[int, int]]]) -> None:
     numbers = [row.number for row in rows]
     for (top, left), (bottom, right) in merges:
-        merge = Merge(range(top + 1, bottom + 2), range(left, right + 1))
+        merge = MergedCells(range(top + 1, bottom + 2), range(left, right + 1))
         for row in rows[bisect_left(numbers, merge.rows.start) : bisect_left(numbers, merge.rows.stop)]:
             row.merges[left] = merge

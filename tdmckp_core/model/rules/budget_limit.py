@@ -43,5 +43,5 @@ class BudgetLimit(Rule):
                 budgets[k], total=sum((abs(p.costs[k]) * (n or 0) for p, n in runs), Decimal(0))
             )
             return replace(problem, budgets=tuple(budgets))
-        free = (replace(p, costs=(*p.costs[:k], Decimal(0), *p.costs[k + 1 :])) for p in problem.projects)
+        free = (replace(p, outlays=(*p.costs[:k], Decimal(0), *p.costs[k + 1 :])) for p in problem.projects)
         return replace(problem, projects=tuple(free))

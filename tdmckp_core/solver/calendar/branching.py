@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from tdmckp_core.model.result import Floats, Indices
-from tdmckp_core.solver.calendar.kernels.branch import ENDED, FOUND, TOO_DEEP, Tree, branch
+from tdmckp_core.solver.calendar.kernels.branch import ENDED, FOUND, TOO_DEEP, NodeStack, branch
 from tdmckp_core.solver.calendar.program import precedence_size, table_builder
 from tdmckp_core.solver.calendar.table import (
     TIME,
@@ -46,7 +46,7 @@ class Branching:
         self._root, self._keys, self._others = _first_tableau(table, uses)
         self._key_loads = uses[:-1, self._keys].sum(axis=1)
         depth = int(min(options - projects + 2, memory_limit / self._root.nbytes + 2))
-        self._tree = Tree(
+        self._tree = NodeStack(
             table.first_option,
             table.project,
             _urgency(table),

@@ -25,7 +25,7 @@ from tdmckp_core.solver.steps import finish
 
 def run_every_kernel() -> None:
     import_module("highspy")
-    projects = [Project(name, (Decimal(1),), Number(1.0), (Number(1.0),), (Decimal(1),)) for name in "ab"]
+    projects = [Project(name, (Decimal(1),), Number(1.0), (Number(1.0),)) for name in "ab"]
     budgets, criteria = (Budget("cost", Decimal(1)),), (Criterion("value", "max"),)
     problem = Problem(budgets, criteria, tuple(projects), Calendar(("1",)), False, (BudgetLimit(0),))
     tabulation = finish(tabulate(problem, np.inf))

@@ -9,14 +9,16 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.exact import Amount
-from tdmckp_core.model.judge import bare_run
+from tdmckp_core.model.judge import spending_of
 from tdmckp_core.model.measures import Chosen, Spent
+from tdmckp_core.model.plan import Run
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
@@ -100,11 +102,12 @@ def budget_limits(problem: Problem, most_runs: Sequence[int]) -> list[WholeLimit
 def group_limits(problem: Problem, most_runs: Sequence[int]) -> list[WholeLimit]:
     """The rows that can bind, but for those of the rules of which the search has its own form."""
     limits, once = [], [min(most, 1) for most in most_runs]
+    run_of = cache(lambda project: Run(project, 0.0, 0.0, spending_of(problem, project, 0.0, 0.0), ()))
     for row in problem.rows:
         if isinstance(row.rule, BudgetLimit | Mandatory | Requires | Excludes):
             continue
         projects = range(len(most_runs)) if row.weights is None or row.share else row.weights
-        amounts = {project: row.coefficient(problem, bare_run(problem, project)) for project in projects}
+        amounts = {project: row.coefficient(problem, run_of(project)) for project in projects}
         counts_once = isinstance(row.measure, Chosen) and any(most_runs[project] > 1 for project in amounts)
         has_both_signs = min(amounts.values(), default=0) < 0 < max(amounts.values(), default=0)
         is_steady = all(row.measure.is_steady(problem, project) for project in amounts)

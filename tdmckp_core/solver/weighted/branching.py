@@ -14,7 +14,7 @@ from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.program import DEADLINES, NEVER, Program
 from tdmckp_core.solver.steps import Steps
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.relaxation import Relaxation, Relaxed
+from tdmckp_core.solver.weighted.relaxation import Relaxed, Sifting
 
 _WHOLE = 1e-6
 _MOST_NODES = 200_000
@@ -32,7 +32,7 @@ class Branching:
     def __init__(self, program: Program, incumbent: Incumbent, offer: Callable[[Floats], None]) -> None:
         """`offer` gets each node's solution, to make a plan of."""
         self._program, self._incumbent, self._offer = program, incumbent, offer
-        self._relaxation = Relaxation(program, program.values @ incumbent.sizes)
+        self._relaxation = Sifting(program, program.values @ incumbent.sizes)
         self._numbers = count()
         self._open: list[tuple[float, int, _Split | None]] = [(-math.inf, 0, None)]
         self._closed = math.inf

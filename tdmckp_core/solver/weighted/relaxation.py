@@ -27,7 +27,7 @@ class Relaxed:
     reduced_costs: Floats | None = None
 
 
-class Relaxation:
+class Sifting:
     def __init__(self, program: Program, costs: Floats) -> None:
         self._program, self._costs, self._unit = program, costs, float(abs(costs).max()) or 1.0
         self._highs = program.highs_in_steps(None, _PIVOTS_IN_A_STEP)

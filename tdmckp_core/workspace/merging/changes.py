@@ -24,7 +24,7 @@ _KEY_FIELDS = {"conditions": 2, "groups": 3, "scales": 2}
 
 
 @dataclass(frozen=True)
-class Difference:
+class Edit:
     project: str
     """Blank for a setting of the whole model."""
     what: str
@@ -36,11 +36,11 @@ class Difference:
 class Conflicts:
     """Collects the places that the user and the sheet both changed, and says which of the two holds."""
 
-    picks: Mapping[Difference, bool]
-    found: dict[Difference, bool] = field(default_factory=dict)
+    picks: Mapping[Edit, bool]
+    found: dict[Edit, bool] = field(default_factory=dict)
     """Whether the sheet holds."""
 
-    def sheet_holds(self, difference: Difference, *, default: bool = False) -> bool:
+    def sheet_holds(self, difference: Edit, *, default: bool = False) -> bool:
         return self.found.setdefault(difference, self.picks.get(difference, default))
 
 
@@ -62,20 +62,18 @@ def date_words(draft: Draft, column: str) -> dict[str, str]:
     return named_times(draft, fold(column)) if fold(column) in DATE_COLUMNS else {}
 
 
-def differences(before: Draft, after: Draft, pairs: Pairs, renamed: Mapping[str, str]) -> list[Difference]:
+def differences(before: Draft, after: Draft, pairs: Pairs, renamed: Mapping[str, str]) -> list[Edit]:
     """`before` has the new names already, and `renamed` has them by the old ones."""
     old, new = dict(_settings(before)), dict(_settings(after))
     found = [
-        Difference("", what, old.get(what, ""), new.get(what, ""))
+        Edit("", what, old.get(what, ""), new.get(what, ""))
         for what in old | new
         if old.get(what, "") != new.get(what, "")
     ]
     names, former, staying = after.column("name"), before.column("name"), set(pairs.values())
-    found += [
-        Difference(former[r], PROJECT, "", "removed") for r in before.project_rows() if r not in staying
-    ]
-    found += [Difference(names[r], PROJECT, "", "added") for r in after.project_rows() if r not in pairs]
-    found += [Difference(name, "Name", was, name) for was, name in renamed.items()]
+    found += [Edit(former[r], PROJECT, "", "removed") for r in before.project_rows() if r not in staying]
+    found += [Edit(names[r], PROJECT, "", "added") for r in after.project_rows() if r not in pairs]
+    found += [Edit(name, "Name", was, name) for was, name in renamed.items()]
     cells = []
     for column in {fold(c): c for c in (*before.columns, *after.columns) if fold(c) != "name"}.values():
         was, now = before.column(column), after.column(column)
@@ -84,7 +82,7 @@ def differences(before: Draft, after: Draft, pairs: Pairs, renamed: Mapping[str,
         for row, origin in pairs.items() if is_in_both or fold(column) in RULE_COLUMNS else ():
             texts = words.get(was[origin], was[origin]), new_words.get(now[row], now[row])
             if not is_same(column, *texts):
-                cells.append((row, Difference(names[row], label_of(column), *texts)))
+                cells.append((row, Edit(names[row], label_of(column), *texts)))
     return found + [difference for _, difference in sorted(cells, key=lambda cell: cell[0])]
 
 

@@ -16,7 +16,7 @@ from tdmckp_core.draft.periods import with_periods
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import name_of
 from tdmckp_core.workspace.merging import matching, settings
-from tdmckp_core.workspace.merging.changes import Conflicts, Difference, differences
+from tdmckp_core.workspace.merging.changes import Conflicts, Edit, differences
 from tdmckp_core.workspace.merging.table import Line, Versions, kept_lines, merged_table
 from tdmckp_core.workspace.merging.units import in_model_units
 from tdmckp_core.workspace.periods import with_years_of
@@ -30,12 +30,12 @@ _SIDES = ("base", "own", "sheet")
 @dataclass(frozen=True)
 class Merge:
     workspace: Workspace
-    changes: list[Difference]
+    changes: list[Edit]
     shared: int
     """The number of the file's projects that the model knew."""
     is_same_list: bool
     """Whether it has most of the earlier projects. If not, it is probably about other work."""
-    conflicts: dict[Difference, bool] = field(default_factory=dict)
+    conflicts: dict[Edit, bool] = field(default_factory=dict)
     """Where both sides changed something, and whether the sheet holds there."""
     notes: list[str] = field(default_factory=list)
     sheet_rows: list[int | None] = field(default_factory=list)
@@ -45,7 +45,7 @@ class Merge:
 def merge(
     current: Workspace,
     read: LastImport,
-    picks: Mapping[Difference, bool] | None = None,
+    picks: Mapping[Edit, bool] | None = None,
     *,
     only_sheet: bool = False,
 ) -> Merge:
@@ -205,8 +205,6 @@ def _lines(tables: Versions, last: LastImport, id_column: str, conflicts: Confli
 def _merged_name(was: str | None, mine: str, theirs: str, conflicts: Conflicts) -> str:
     if theirs in (was, mine, ""):
         return mine
-    if mine in (was, "") or conflicts.sheet_holds(
-        Difference(mine, "Name", mine, theirs), default=was is None
-    ):
+    if mine in (was, "") or conflicts.sheet_holds(Edit(mine, "Name", mine, theirs), default=was is None):
         return theirs
     return mine

@@ -12,7 +12,7 @@ from tdmckp_core.draft.starts import DraftStart
 from tdmckp_core.draft.timing import timing_of
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.workspace.merging.changes import Conflicts, Difference, key_of, title_of
+from tdmckp_core.workspace.merging.changes import Conflicts, Edit, key_of, title_of
 from tdmckp_core.workspace.merging.table import Versions
 
 _SET_BY_ROLE = ("budgets", "criteria")
@@ -55,7 +55,7 @@ def merged_settings(merged: Draft, tables: Versions, conflicts: Conflicts) -> Dr
     def value(what: str, was: Any, mine: Any, theirs: Any) -> Any:
         if not theirs or theirs in (was, mine) or (mine and not tables.has_base):
             return mine
-        if not mine or mine == was or conflicts.sheet_holds(Difference("", what, str(mine), str(theirs))):
+        if not mine or mine == was or conflicts.sheet_holds(Edit("", what, str(mine), str(theirs))):
             return theirs
         return mine
 
@@ -109,5 +109,5 @@ def _merged_adopted(merged: Draft, tables: Versions, conflicts: Conflicts) -> tu
     if not theirs or theirs in (was, mine):
         return merged.adopted
     texts = count_of(len(mine), "project") + " as adopted", f"{len(theirs):,} as in the sheet"
-    takes_sheet = not mine or conflicts.sheet_holds(Difference("", "Adopted plan", *texts))
+    takes_sheet = not mine or conflicts.sheet_holds(Edit("", "Adopted plan", *texts))
     return (tables.sheet if takes_sheet else merged).adopted

@@ -11,7 +11,7 @@ from tdmckp_core.draft.draft import LINK_COLUMNS, Draft
 from tdmckp_core.formulas.names import alternatives, fold, mentioned
 from tdmckp_core.model.rules import RULE_COLUMNS
 from tdmckp_core.validation.values import IN_DOUBT
-from tdmckp_core.workspace.merging.changes import PROJECT, Conflicts, Difference, date_words, label_of
+from tdmckp_core.workspace.merging.changes import PROJECT, Conflicts, Edit, date_words, label_of
 from tdmckp_core.workspace.merging.matching import is_same
 
 
@@ -57,7 +57,7 @@ def kept_lines(lines: Sequence[Line], tables: Versions, conflicts: Conflicts) ->
 
     def stays(line: Line) -> bool:
         if line.own is None and line.base is not None and line.sheet is not None:
-            difference = Difference(line.name, PROJECT, "deleted", "changed")
+            difference = Edit(line.name, PROJECT, "deleted", "changed")
             return is_changed(sheet, line.sheet, line.base) and conflicts.sheet_holds(difference)
         if line.own is None or line.sheet is not None or (line.base is None and tables.has_base):
             return True
@@ -65,7 +65,7 @@ def kept_lines(lines: Sequence[Line], tables: Versions, conflicts: Conflicts) ->
         is_edited |= line.base is not None and is_changed(own, line.own, line.base)
         if tables.has_base and not is_edited:
             return False
-        difference = Difference(line.name, PROJECT, "edited" if is_edited else "in the model", "not there")
+        difference = Edit(line.name, PROJECT, "edited" if is_edited else "in the model", "not there")
         return not conflicts.sheet_holds(difference, default=not is_edited)
 
     return list(filter(stays, lines))
@@ -127,7 +127,7 @@ def _merged_column(
             return theirs
         if fold(column) in LINK_COLUMNS:
             return _merged_links(*(split_names(text, known) for text in (was, mine, theirs)))
-        difference = Difference(line.name, label_of(column), words.get(mine, mine), words.get(theirs, theirs))
+        difference = Edit(line.name, label_of(column), words.get(mine, mine), words.get(theirs, theirs))
         # With no earlier table, a number is more likely the old sheet's, and a rule or a formula the user's.
         is_dated = not (tables.has_base or is_rule or _is_formula(mine, tables.own) or IN_DOUBT in theirs)
         return theirs if conflicts.sheet_holds(difference, default=is_dated) else mine

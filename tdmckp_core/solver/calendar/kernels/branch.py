@@ -20,7 +20,7 @@ _PIVOT = 1e-7
 _MOST_PIVOTS = 200
 
 
-class Tree(NamedTuple):
+class NodeStack(NamedTuple):
     """A stack of open nodes. Variables are the options, and then a slack for each row.
 
     In a node's tableau, row 0 has the reduced costs, and column 0 the values of the basic variables.
@@ -67,7 +67,7 @@ def _pivot(tableau: Floats, rows: int, columns: int, leaving: int, entering: int
 
 
 @inner
-def _dual_simplex(tree: Tree, node: int) -> int:
+def _dual_simplex(tree: NodeStack, node: int) -> int:
     """Solve the node's relaxation for `shares` and `multipliers`. The result is the number of pivots."""
     tableau, basic, nonbasic, is_live = (
         tree.tableau[node],
@@ -114,7 +114,7 @@ def _dual_simplex(tree: Tree, node: int) -> int:
 
 
 @inner
-def _drop_overfilling(tree: Tree, is_live: Mask, uses: Floats, limit: float) -> int:
+def _drop_overfilling(tree: NodeStack, is_live: Mask, uses: Floats, limit: float) -> int:
     """Drop the options that overfill a row even if all other projects use their least. -1 if nothing fits."""
     first, room = tree.first_option, limit
     for project in range(len(tree.least)):
@@ -134,7 +134,7 @@ def _drop_overfilling(tree: Tree, is_live: Mask, uses: Floats, limit: float) -> 
 
 
 @inner
-def _drop_by_multipliers(tree: Tree, is_live: Mask) -> int:
+def _drop_by_multipliers(tree: NodeStack, is_live: Mask) -> int:
     """The same for the sum of the rows times their multipliers, which every plan in the box keeps too."""
     prices, limit = tree.prices, 0.0
     for option in range(len(prices)):
@@ -149,7 +149,7 @@ def _drop_by_multipliers(tree: Tree, is_live: Mask) -> int:
 
 
 @inner
-def _drop_by_tight_rows(tree: Tree, is_live: Mask) -> int:
+def _drop_by_tight_rows(tree: NodeStack, is_live: Mask) -> int:
     """The same for each row that the relaxation fills. This sees a cent that the simplex would overlook."""
     dropped = 0
     for row in range(len(tree.limits)):
@@ -163,7 +163,7 @@ def _drop_by_tight_rows(tree: Tree, is_live: Mask) -> int:
 
 
 @inner
-def _compact(tree: Tree, node: int) -> None:
+def _compact(tree: NodeStack, node: int) -> None:
     """Remove the tableau's dropped columns."""
     tableau, nonbasic = tree.tableau[node], tree.nonbasic[node]
     for column in range(tree.shape[node, 1] - 1, 0, -1):
@@ -175,7 +175,7 @@ def _compact(tree: Tree, node: int) -> None:
 
 
 @inner
-def _choose_split(tree: Tree, node: int) -> tuple[int, float, bool]:
+def _choose_split(tree: NodeStack, node: int) -> tuple[int, float, bool]:
     """The last option of a project's earlier half, that half's share, and whether the relaxation is a plan.
 
     Writes the rounded relaxation to `plan`. The option is -1 if no project has a choice left.
@@ -199,7 +199,7 @@ def _choose_split(tree: Tree, node: int) -> tuple[int, float, bool]:
 
 
 @inner
-def _split(tree: Tree, node: int, split: int, earlier_first: bool) -> None:
+def _split(tree: NodeStack, node: int, split: int, earlier_first: bool) -> None:
     """Share a project's options between the node and a copy above it."""
     rows, columns, child = tree.shape[node, 0], tree.shape[node, 1], node + 1
     tree.shape[child, 0], tree.shape[child, 1] = rows, columns
@@ -218,7 +218,7 @@ def _split(tree: Tree, node: int, split: int, earlier_first: bool) -> None:
 
 
 @kernel
-def branch(tree: Tree, quota: int) -> tuple[int, int]:
+def branch(tree: NodeStack, quota: int) -> tuple[int, int]:
     """Search until `plan` holds a candidate, the quota is spent or no node is left; with the work done."""
     work = 0
     while tree.depth[0] >= 0:

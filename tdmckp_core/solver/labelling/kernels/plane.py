@@ -13,7 +13,7 @@ from tdmckp_core.solver.labelling.kernels.rules import Int32s
 from tdmckp_core.solver.pareto.dominance import CLEAR_GAP
 
 
-class Axis(NamedTuple):
+class GridAxis(NamedTuple):
     scale: float
     """Cells to the unit. A power of two, so that placing a value does not round."""
     first: float
@@ -22,46 +22,46 @@ class Axis(NamedTuple):
 
 
 class Plane(NamedTuple):
-    x: Axis
-    y: Axis
+    x: GridAxis
+    y: GridAxis
     least: Floats
     """By y and x, the least z of the marked points that are no worse than the cell's best corner."""
     owner: Int32s
     """The point that has it."""
 
 
-UNUSED = Axis(0.0, -1.0, 0.0)
+UNUSED = GridAxis(0.0, -1.0, 0.0)
 """Puts every point in one cell."""
 
 
-def axis_over(best: float, worst: float, cells: float) -> Axis:
+def axis_over(best: float, worst: float, cells: float) -> GridAxis:
     """With half to all of so many `cells`, and a margin for points that are a little better."""
     span = max(worst - best, 1e-6 * abs(best), 1e-100)  # So that floats can count the cells.
     scale = 2.0 ** math.floor(math.log2(cells / span))
-    return Axis(scale, math.floor((best - span / 10) * scale) - 1.0, float(math.ceil(worst * scale)))
+    return GridAxis(scale, math.floor((best - span / 10) * scale) - 1.0, float(math.ceil(worst * scale)))
 
 
-def empty_plane(x: Axis, y: Axis) -> Plane:
+def empty_plane(x: GridAxis, y: GridAxis) -> Plane:
     shape = int(y.last - y.first) + 2, int(x.last - x.first) + 2
     return Plane(x, y, np.full(shape, math.inf), np.zeros(shape, np.int32))
 
 
 @inlined
-def _in_cells(axis: Axis, value: float) -> float:
+def _in_cells(axis: GridAxis, value: float) -> float:
     """A value so small that the product is 0 must still lie on its own side of 0."""
     place = value * axis.scale
     return place if place else value
 
 
 @inlined
-def _cell(axis: Axis, value: float) -> int:
+def _cell(axis: GridAxis, value: float) -> int:
     if axis.scale == 0:
         return 1
     return int(np.floor(min(max(_in_cells(axis, value), axis.first), axis.last)) - axis.first)
 
 
 @inlined
-def _cell_after(axis: Axis, value: float) -> int:
+def _cell_after(axis: GridAxis, value: float) -> int:
     """The first cell whose best corner is no better than the value. It may be off the grid."""
     if axis.scale == 0:
         return 1
