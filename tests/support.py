@@ -15,7 +15,9 @@ def _cases(*stems):
 
 CASES = _cases("drawn", "named")
 FORMAT_2_CASES = _cases("calendar")
-FORMAT_3_CASES = _cases("programme")
+FORMAT_3_CASES = {
+    f"{name}-3" if name in CASES else name: entry for name, entry in _cases("programme").items()
+}
 
 
 def case(name):
