@@ -72,9 +72,9 @@ class Row:
         return not (self.is_floor or self.share or min((self.weights or {}).values(), default=0) < 0)
 
     def when(self, problem: Problem) -> str:
-        """The slots in words. Blank where there is no calendar."""
+        """The slots in words. Blank where that goes without saying."""
         if self.slots is None:
-            return "in all" if problem.periods else ""
+            return "in all" if problem.periods and not self.scope else ""
         if self.measure.when == "under way":
             return f"in {problem.start_text(float(self.slots[0] * problem.calendar.step))}"
         if self.measure.when == "spent":

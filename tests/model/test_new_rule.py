@@ -65,7 +65,7 @@ def best(problem):
 def test_the_judge_the_engine_and_the_ranked_list_keep_it(problem):
     assert sorted(best(problem).sequence) == sorted(ranked_list(problem, [1]).sequence) == ["Dam", "Pump"]
     (fault,) = judge(problem, [0, 1], [0, 0]).broken
-    assert fault.replace(" in all", "") == "It needs 90 of cost for large projects; the limit is 55."
+    assert fault == "It needs 90 of cost for large projects; the limit is 55."
 
 
 def test_reasons_name_it(problem):

@@ -34,7 +34,7 @@ class GroupLimit(Rule):
     mean: tuple[str, float] | None = None
     """For a sum such as "risk - 3" with a limit of 0: the column, and the limit on its mean."""
 
-    remedy = "loosen the rule on the group"
+    remedy = "loosen the group rule"
 
     @classmethod
     def read(cls, stated: Stated) -> Iterable[Self]:
