@@ -155,6 +155,7 @@ def _choices(upload: Upload, table: Table, saved: Answers, earlier: Draft | None
     """What the user makes of the table."""
     answers = _given(saved, upload.answers)
     usual = with_answers(table, upload.remembered("usual", table, partial(guess_roles, table)), saved)
+    points_slot = st.container()  # With the questions, since its first points are only a guess.
     with (pace_row := st.container(horizontal=True, vertical_alignment="center")):
         pace = settings.pace(guess_pace(usual) if earlier is None else timing_of(earlier), key)
     roles_slot = st.container()
@@ -166,6 +167,7 @@ def _choices(upload: Upload, table: Table, saved: Answers, earlier: Draft | None
     )
     with roles_slot:
         settings.roles(upload, table, roles)
+    with points_slot:
         points = settings.points(table, roles, answers, earlier, key)
     has_benefit = bool(npv or "maximize" in roles or answers.get("delay-cost"))
     shown = {"delay-cost": pace != "together" and has_benefit, "correlation": "range" in roles}

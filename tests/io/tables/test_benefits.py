@@ -154,6 +154,11 @@ def test_a_budget_that_binds_only_in_thousands_is_asked_about():
     assert answered(text(HEADER, *SIX), "--budget", "111k", answer="Plain units") == [[355]]
 
 
+def test_where_projects_repeat_no_note_says_what_all_of_them_need():
+    _, notes = solved("Project,Cost,NPV,Max runs\nA,2,1,3", "--budget", "500")
+    assert "one run of every project needs only 2" in notes
+
+
 def test_what_is_already_spent_may_be_taken_off():
     table = text((*HEADER, "Prior spend"), *((name, cost + 20, npv, 20) for name, cost, npv in SIX))
     assert answered(table, *USUAL, answer="Yes") == BEST
