@@ -5,12 +5,13 @@ They have the Gantt chart's margins, so the periods line up when one stands abov
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 
 from tdmckp_core.charts import theme
+from tdmckp_core.charts.period_limits import LimitUse
 from tdmckp_core.charts.schedule import (
     budget_uses,
     group_spending,
@@ -28,24 +29,38 @@ _MOST_LABELLED_PERIODS = 8
 
 def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
     """Bars for what a calendar's plan uses in each period, stacked by group, under a line for the limit."""
-    use, labels, colours = budget_uses(plan)[budget], period_labels(plan), group_colours(plan, by)
-    unit, middles = use.budget.unit, [period + 0.5 for period in range(len(labels))]
-    totals = [
-        f"{label}: {short_number(used, unit)}" + ("" if limit is None else f" of {short_number(limit, unit)}")
-        for label, used, limit in zip(labels, use.used, use.limits, strict=True)
-    ]
-    series = {"": use.used}
+    use, series = budget_uses(plan)[budget], {}
     if by and not use.budget.at_once:
         series = {group.group: group.by_period for group in group_spending(plan, by, budget)}
+    when, none = "at once" if use.budget.at_once else "spent", [None] * len(use.used)
+    whole = LimitUse(use.budget.column, "", when, use.budget.unit, use.used, list(none), use.limits)
+    return limit_figure(plan, whole, series, theme.MUTED if by else theme.ACCENT, group_colours(plan, by))
+
+
+def limit_figure(
+    plan: Plan,
+    use: LimitUse,
+    series: Mapping[str, list[float]] | None = None,
+    colour: str = theme.MUTED,
+    colours: Mapping[str, str] | None = None,
+) -> go.Figure:
+    """Bars by period, with a line for each ceiling and a dotted one for each floor. `series` stack them."""
+    unit, middles = use.unit, [period + 0.5 for period in range(len(use.used))]
+    series, totals = series or {"": use.used}, []
+    for label, used, floor, ceiling in zip(
+        period_labels(plan), use.used, use.floors, use.ceilings, strict=False
+    ):
+        of = "" if ceiling is None else f" of {short_number(ceiling, unit)}"
+        least = "" if floor is None else f", at least {short_number(floor, unit)}"
+        totals.append(f"<b>{escape(f'{label}: {short_number(used, unit)}{of}{least}')}</b>")
     traces: list[Any] = [
         go.Bar(
             x=middles,
             y=amounts,
             width=0.7,
-            marker={"color": colours.get(group, theme.MUTED if by else theme.ACCENT)},
+            marker={"color": (colours or {}).get(group, colour)},
             hovertext=[
-                f"<b>{escape(total)}</b>"
-                + ("<br>" + escape(f"{group}: {short_number(amount, unit)}")) * bool(group)
+                f"{total}<br>{escape(f'{group}: {short_number(amount, unit)}')}" if group else total
                 for total, amount in zip(totals, amounts, strict=True)
             ],
             hoverinfo="text",
@@ -53,16 +68,21 @@ def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
         for group, amounts in series.items()
     ]
     periods = list(zip(*series.values(), strict=True))
-    tops = [sum(max(amount, 0) for amount in amounts) for amounts in periods]
-    tops = [max(top, limit or 0) for top, limit in zip(tops, use.limits, strict=True)]
-    bottom = min(sum(min(amount, 0) for amount in amounts) for amounts in periods)
-    if len(labels) <= _MOST_LABELLED_PERIODS:
+    tops = [
+        max(sum(max(amount, 0) for amount in amounts), floor or 0, ceiling or 0)
+        for amounts, floor, ceiling in zip(periods, use.floors, use.ceilings, strict=True)
+    ]
+    lowest = [sum(min(amount, 0) for amount in amounts) for amounts in periods]
+    bottom = min([*lowest, *filter(None, [*use.floors, *use.ceilings])])
+    if len(middles) <= _MOST_LABELLED_PERIODS:
         texts = [escape(short_number(used, unit)) for used in use.used]
         look = {"mode": "text", "textposition": "top center", "hoverinfo": "skip", "textfont": {"size": 12}}
         traces.append(go.Scatter(x=middles, y=tops, text=texts, cliponaxis=False, **look))
-    limits = [(period, limit) for period, limit in enumerate(use.limits) if limit is not None]
-    title = f"<b>{escape(use.budget.column, 16)}</b><br>{'at once' if use.budget.at_once else 'spent'}"
-    title += "<br>— limit" if limits else ""
+    lines, shapes = [f"<b>{escape(use.noun, 16)}</b>", use.when, escape(use.scope, 18)], []
+    for limits, key, dash in ((use.ceilings, "— limit", "solid"), (use.floors, "┄ at least", "dot")):
+        own = [_mark(p + 0.05, p + 0.95, y, y, dash) for p, y in enumerate(limits) if y is not None]
+        shapes += own
+        lines.append(key if own else "")
     corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "xshift": -160}
     top = max(tops) or 1.0
     return theme.new_figure(
@@ -72,8 +92,10 @@ def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
         showlegend=False,
         height=150,
         margin=MARGIN | {"t": 20, "b": 24},
-        shapes=[_mark(period + 0.05, period + 0.95, limit, limit) for period, limit in limits],
-        annotations=[corner | {"text": title, "align": "left", "showarrow": False}],
+        shapes=shapes,
+        annotations=[
+            corner | {"text": "<br>".join(filter(None, lines)), "align": "left", "showarrow": False}
+        ],
         xaxis=period_axis(plan),
         yaxis=theme.number_axis("", unit, (bottom, top), 3)
         | {"range": [bottom, top * 1.05], "fixedrange": True},
@@ -134,5 +156,6 @@ def period_axis(plan: Plan) -> dict[str, Any]:
     }
 
 
-def _mark(x0: float, x1: float, y0: float, y1: float) -> dict[str, Any]:
-    return {"type": "line", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "line": {"color": theme.INK, "width": 2}}
+def _mark(x0: float, x1: float, y0: float, y1: float, dash: str = "solid") -> dict[str, Any]:
+    line = {"color": theme.INK, "width": 2, "dash": dash}
+    return {"type": "line", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "line": line}

@@ -15,11 +15,20 @@ SOURCE = SHAPES["five-year"][0] | {"groups": []}
 DRAFT = draft_from_source(SOURCE)
 
 
+def with_menus_open(app):
+    for box in app.selectbox:
+        if box.label.startswith("Groups of"):
+            app.session_state[box.key.removesuffix("_by") + "_menu"] = True
+    return app
+
+
 def filled(*steps, source=SOURCE, app=None):
     """Each step is the start of a control's label and what to put in it. Returns the page and the file."""
     app = app or run(visit(saved(source)).switch_page("pages/model.py"))
     for label, value in steps:
+        run(with_menus_open(app))
         control = next(c for c in [*app.selectbox, *app.text_input, *app.multiselect] if label in c.label)
+        with_menus_open(app)
         run(control.set_value(value))
     return app, app.session_state["session"].workspace.draft.to_source()
 
@@ -28,14 +37,14 @@ def filled(*steps, source=SOURCE, app=None):
     ("steps", "entry"),
     [
         (
-            [("gets at least", "15%"), ("When", ("each_period", "")), ("The whole of", "plan")],
+            [("gets at least", "15%"), ("When", ("each_period", "")), ("the share of", "plan")],
             {"by": "Department", "sum": "Capex", "min": "15%", "when": "each_period", "of": "plan"},
         ),
         (
             [
                 ("Groups of", ("", "")),
                 ("bounds", ("Outage protection", False)),
-                ("gets at least", "20,000 homes"),
+                ("at least", "20,000 homes"),
                 ("When", ("finished", "FY29")),
             ],
             {"sum": "Outage protection", "min": [None, None, 20000, None, None], "when": "finished"},

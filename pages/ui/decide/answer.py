@@ -13,18 +13,17 @@ from pages.ui.decide.proof import proof
 from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound, kept, key_for
-from pages.ui.widgets.schedule import schedule
+from pages.ui.widgets.schedule import by_period, schedule
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.analysis.odds.sentences import chance_sentence
-from tdmckp_core.charts.schedule_figures import group_figure, use_figure
+from tdmckp_core.charts.schedule_figures import group_figure
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.workspace.workspace import NotedPlan
 
 _HEADING_LENGTH = 60
-_MOST_BUDGETS_DRAWN = 3
 _OPTIONS = "The best options are the plans that no other plan beats on every criterion at once."
 _RANKED_LIST = (
     "The usual way of budgeting: mandatory work first, then the other projects by value per cost, each as "
@@ -53,12 +52,6 @@ def answer(advice: Advice) -> None:
     _size_note(advice)
     if chosen.runs:
         _schedule(chosen)
-
-
-def spending_by_period(plan: Plan, key: str) -> None:
-    for k, budget in enumerate(plan.problem.budgets[:_MOST_BUDGETS_DRAWN]):
-        alt = f"Use of {budget.column} in each period, against its limit"
-        chart.show(use_figure(plan, k, grouping(plan.problem)), f"{key}_{k}", alt=alt, toolbar=False)
 
 
 def choice_card(advice: Advice) -> None:
@@ -92,7 +85,7 @@ def _schedule(plan: Plan) -> None:
         if plan.problem.timing.has_time:
             schedule(plan, by)
         if plan.problem.periods:
-            spending_by_period(plan, "use")
+            by_period(plan, by, "use")
         if by:
             chart.show(group_figure(plan, by), "groups", alt=f"Spending by {by}", toolbar=False)
 

@@ -6,13 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.decide.answer import spending_by_period
 from pages.ui.decide.compare import compare
 from pages.ui.decide.own_plan import sequence_box, starts_table
 from pages.ui.decide.parts import (
     advice_key,
     approximate_notice,
     folded_list,
+    grouping,
     list_comparison,
     searched,
     standing,
@@ -21,6 +21,7 @@ from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.widgets import tables
 from pages.ui.widgets.controls import choose, kept
+from pages.ui.widgets.schedule import by_period
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice, Rivals
 from tdmckp_core.analysis.decision.challenges import verdict_on_terms
@@ -52,7 +53,7 @@ def why_not_mine(advice: Advice) -> None:
         with right:
             _verdict(advice, verdict, found)
             if verdict.plan:
-                spending_by_period(verdict.plan, "my_use")
+                by_period(verdict.plan, grouping(problem), "my_use")
     else:
         sequence_box(problem, named)
         _verdict(advice, verdict, found)

@@ -13,7 +13,7 @@ from pages.ui.state import session
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound_option, key_for, next_step
 from pages.ui.widgets.locks import lock_menu
-from pages.ui.widgets.schedule import schedule
+from pages.ui.widgets.schedule import by_period, schedule
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
@@ -22,7 +22,7 @@ from tdmckp_core.analysis.exploring.view import FrontView, tied_plans
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.analysis.groups import usual_grouping
 from tdmckp_core.charts.schedule import group_bounds, money_budget
-from tdmckp_core.charts.schedule_figures import group_figure, use_figure
+from tdmckp_core.charts.schedule_figures import group_figure
 from tdmckp_core.formatting import count_of, full_number
 from tdmckp_core.model.plan import NamedPlan, Plan
 from tdmckp_core.model.plan_arrays import plan_at
@@ -86,10 +86,8 @@ def _pictures(plan: Plan) -> None:
     show = partial(chart.show, toolbar=False)
     with st.container(gap=None):
         schedule(plan, by)
-        for k, budget in enumerate(problem.budgets if problem.periods else ()):
-            show(
-                use_figure(plan, k, by), f"use_{k}", alt=f"Use of {budget.column} against its limit by period"
-            )
+        if problem.periods:
+            by_period(plan, by, "use")
     if by is not None and (money := money_budget(problem)) is not None:
         has_marks = bool(group_bounds(problem, money))
         marks = " The upright marks are what the rules ask for." if has_marks else ""

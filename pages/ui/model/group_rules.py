@@ -10,7 +10,8 @@ from typing import TypeVar
 import streamlit as st
 
 from pages.ui.model.inputs import draft
-from pages.ui.widgets.controls import bound, bound_option, kept
+from pages.ui.widgets.controls import bound, bound_option, kept, menu
+from pages.ui.widgets.text import plain
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.editing import plain_columns
 from tdmckp_core.draft.group_rules import label_columns, number_columns
@@ -24,6 +25,8 @@ Subject = tuple[str, str] | str
 
 _MOST_NAMED_GROUPS = 200
 _WHERE, _FORMULA = "Projects where", "a formula…"
+_WHOLES = {"": "on offer", "plan": "really spent"}
+_MENU_WIDTH = 260
 
 
 def blank_rule() -> Bounds:
@@ -35,7 +38,7 @@ def subjects(rule: Bounds) -> dict[Subject, str]:
     labels = _labels()
     named = [(column, text) for column, texts in labels.items() for text in texts[:_MOST_NAMED_GROUPS]]
     options: dict[Subject, str] = {(column, ""): f"Each {column}" for column in labels}
-    options |= {("", ""): "The whole plan", _WHERE: _WHERE}
+    options |= {("", ""): "The plan has", _WHERE: _WHERE}
     for by, only in [*named, (rule.group.by, rule.group.only)]:
         options.setdefault((by, only), f"{by}: {only}" if only else f"Each {by}")
     return options
@@ -54,7 +57,7 @@ def with_subject(rule: Bounds, subject: Subject) -> Bounds:
 
 
 def rest_of(number: int, key: str, rule: Bounds, change: Change) -> None:
-    """All but the subject. The parts that few rules need appear once it has an amount."""
+    """All but the subject. What is added up, and when, is in one menu."""
     current, group = draft(), rule.group
     if group.where.strip():
         _where(number, key, group, change)
@@ -62,16 +65,25 @@ def rest_of(number: int, key: str, rule: Bounds, change: Change) -> None:
     def typed(side: str, text: str) -> None:
         change(lambda old: old.typed(draft(), side, text))
 
-    for side, words in (("min", "gets at least"), ("max", "and at most")):
+    for side, words in (("min", "gets at least" if group.by else "at least"), ("max", "and at most")):
         st.markdown(words, width="content")
         hint = "e.g. 15%" if group.sum in _money() and side == "min" and not group.max else "any"
         _box(f"Rule {number} {words}", f"{key}_{side}", rule.shown(current, side), partial(typed, side), hint)
-    _sum(number, key, rule, change)
-    if rule.has_share and fold(group.sum) in map(fold, _money()):
-        wholes = {"": "on offer", "plan": "that the plan spends"}
-        pick(f"The whole of rule {number}", f"{key}_of", wholes, fold(group.of), _setter(change, "of"), 175)
-    if rule.is_finished and current.period_labels:
-        _when(number, key, rule, change)
+    sums, whens = _sums(), _whens(rule)
+    now = next((s for s in sums if (fold(s[0]), s[1]) == (fold(group.sum), rule.is_mean)), (_FORMULA, False))
+    words = [f"of {group.sum.removeprefix('=')}" if now[0] == _FORMULA else sums[now]]
+    if is_of_budget := rule.has_share and fold(group.sum) in map(fold, _money()):
+        words.append(_WHOLES["plan"] if group.of else "")
+    if group.when.strip():
+        words.append(whens.get((fold(group.when), rule.period), group.when))
+    if popover := menu(plain(" ".join(filter(None, words)), 60), f"{key}_menu"):
+        with popover:
+            _sum(number, key, rule, sums | {now: sums.get(now, _FORMULA)}, now, change)
+            if is_of_budget:
+                label = f"What the share of rule {number} is of"
+                pick(label, f"{key}_of", _WHOLES, fold(group.of), _setter(change, "of"), _MENU_WIDTH)
+            if current.period_labels:
+                _when(number, key, rule, whens, change)
 
 
 def pick(
@@ -116,53 +128,58 @@ def _where(number: int, key: str, group: DraftGroup, change: Change) -> None:
         _box(label, f"{key}_value", picked.value, set_value)
 
 
-def _sum(number: int, key: str, rule: Bounds, change: Change) -> None:
-    current, group = draft(), rule.group
-    columns = kept("number_columns", current, partial(number_columns, current))
+def _sums() -> dict[tuple[str, bool], str]:
+    """What a rule can add up, and whether as a mean, with the words for each."""
+    current = draft()
     options = {(name, False): f"of {name}" for name in _money()} | {("", False): "projects"}
     if current.has_calendar or not current.has_time:
+        columns = kept("number_columns", current, partial(number_columns, current))
         options |= {(name, False): f"of {name}" for name in [*(c.name for c in current.criteria), *columns]}
         options |= {(name, True): f"as the mean {name}" for name in columns}
         options[_FORMULA, False] = f"of {_FORMULA}"
-    known = {(fold(name), is_mean): (name, is_mean) for name, is_mean in options}
-    now = known.get((fold(group.sum), rule.is_mean), (_FORMULA, False))
+    return options
+
+
+def _sum(
+    number: int,
+    key: str,
+    rule: Bounds,
+    options: Mapping[tuple[str, bool], str],
+    now: tuple[str, bool],
+    change: Change,
+) -> None:
+    total = rule.group.sum
 
     def chosen(option: tuple[str, bool]) -> None:
-        name = f"={spell(group.sum) if group.sum else 1}" if option[0] == _FORMULA else option[0]
+        name = f"={spell(total) if total else 1}" if option[0] == _FORMULA else option[0]
         change(lambda old: replace(_with(old, sum=name), is_mean=option[1]))
 
-    pick(
-        f"What rule {number} bounds",
-        f"{key}_sum",
-        options | {now: options.get(now, _FORMULA)},
-        now,
-        chosen,
-        150,
-    )
+    pick(f"What rule {number} bounds", f"{key}_sum", options, now, chosen, _MENU_WIDTH)
     if now[0] == _FORMULA:
-        _box(
-            f"Formula that rule {number} adds up",
-            f"{key}_formula",
-            group.sum,
-            _setter(change, "sum"),
-            width=200,
-        )
+        label = f"Formula that rule {number} adds up"
+        _box(label, f"{key}_formula", total, _setter(change, "sum"), width=_MENU_WIDTH)
 
 
-def _when(number: int, key: str, rule: Bounds, change: Change) -> None:
+def _whens(rule: Bounds) -> dict[tuple[str, str], str]:
+    """Each `when` with a period, or with none for all of them."""
     current = draft()
     periods = {"": f"every {current.period_word}"} | {label: label for label in current.period_labels}
     opening = "in" if fold(rule.group.sum) in map(fold, _money()) else "started in"
-    options = {("", ""): "in all"}
+    options = {("", ""): "over the whole plan"}
     options |= {("each_period", period): f"{opening} {words}" for period, words in periods.items()}
-    options |= {("finished", period): f"finished by {words}" for period, words in periods.items()}
+    return options | {("finished", period): f"finished by {words}" for period, words in periods.items()}
 
+
+def _when(
+    number: int, key: str, rule: Bounds, options: Mapping[tuple[str, str], str], change: Change
+) -> None:
     def chosen(option: tuple[str, str]) -> None:
         change(lambda old: replace(_with(old, when=option[0]), period=option[1]))
 
-    pick(
-        f"When rule {number} holds", f"{key}_when", options, (fold(rule.group.when), rule.period), chosen, 190
-    )
+    now = fold(rule.group.when), rule.period
+    pick(f"When rule {number} holds", f"{key}_when", options, now, chosen, _MENU_WIDTH)
+    if rule.group.when and not rule.period:
+        st.caption("For a limit of its own in each, type a list such as 5; 8; any.", width=_MENU_WIDTH)
 
 
 def _box(

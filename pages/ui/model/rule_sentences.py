@@ -66,7 +66,7 @@ def _shown() -> dict[str, Sentence]:
         shown.insert(place, unfinished)
     elif columns and not shown:
         shown.append(blank_rule())
-    subjects = [s if isinstance(s, Link) else (s.group.by, s.group.only, s.group.sum) for s in shown]
+    subjects = [s if isinstance(s, Link) else (s.group.by, s.group.only, s.group.where) for s in shown]
     return {
         key_for("rule", (subject, subjects[:place].count(subject))): shown[place]
         for place, subject in enumerate(subjects)

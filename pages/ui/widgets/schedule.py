@@ -9,9 +9,13 @@ import streamlit as st
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound, kept
 from tdmckp_core.charts.gantt import MOST_PROJECT_ROWS, gantt_figure, head_and_body, outline
+from tdmckp_core.charts.period_limits import limit_uses
+from tdmckp_core.charts.schedule_figures import limit_figure, use_figure
 from tdmckp_core.charts.timeline import timeline_figure
+from tdmckp_core.formatting import count_of
 from tdmckp_core.model.plan import Plan
 
+_MOST_BUDGETS_DRAWN, _MOST_LIMITS_DRAWN = 4, 4
 _MOST_WITHOUT_SEARCH = 30
 _TALLEST, _SCROLLING_HEIGHT = 600, 480
 _OPENED, _FOUND = "schedule_open_group", "schedule_found_project"
@@ -63,3 +67,17 @@ def _search(plan: Plan) -> str:
 def _open(pick: chart.Pick) -> None:
     group = "" if pick.point == st.session_state.get(_OPENED) else pick.point
     st.session_state.update({_OPENED: group, _FOUND: None})
+
+
+def by_period(plan: Plan, by: str | None, key: str) -> None:
+    """With a calendar: the budgets, and then the tightest of the other limits by period."""
+    for k, budget in enumerate(plan.problem.budgets[:_MOST_BUDGETS_DRAWN]):
+        alt = f"Use of {budget.column} in each period, against its limit"
+        chart.show(use_figure(plan, k, by), f"{key}_{k}", alt=alt, toolbar=False)
+    uses = limit_uses(plan)
+    for k, use in enumerate(uses[:_MOST_LIMITS_DRAWN]):
+        chart.show(limit_figure(plan, use), f"{key}_limit_{k}", alt=f"{use.name}, by period", toolbar=False)
+    if rest := uses[_MOST_LIMITS_DRAWN:]:
+        st.caption(
+            f"The workbook on Present has {count_of(len(rest), 'more limit')} by period, with more room."
+        )

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tdmckp_core.analysis.groups import MOST_GROUPS_SHOWN
+from tdmckp_core.charts.period_limits import LimitUse, limit_uses
 from tdmckp_core.charts.plots import Axis
 from tdmckp_core.charts.schedule import BudgetUse, GroupSpending, budget_uses, group_spending, period_labels
-from tdmckp_core.formatting import percent, short_number
+from tdmckp_core.formatting import count_of, percent, short_number
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget
@@ -26,7 +27,7 @@ from tdmckp_core.report.content.wording import (
 TOPIC = "Spending"
 _MOST_STACKED = 5
 """Groups, beside the rest. More could not be told apart by colour."""
-_MOST_BARS = 12
+_MOST_BARS, _MOST_LIMITS = 12, 3
 
 
 def sections(plan: Plan, by: str | None) -> Iterator[Section]:
@@ -39,6 +40,8 @@ def sections(plan: Plan, by: str | None) -> Iterator[Section]:
         for place, (index, use) in enumerate(uses):
             section = _by_period(plan, index, use, by)
             yield replace(section, priority=Priority.LOW) if place else section
+        if limits := limit_uses(plan):
+            yield _other_limits(plan, limits)
         return
     if by is not None:
         yield _by_group(plan, by)
@@ -77,6 +80,32 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
         bars = replace(bars, marked=list(series)[:-1])
     finding = _period_finding(plan, index, use)
     return Section(TOPIC, finding, charts=[bars], table=table(few), whole=lambda: table(groups))
+
+
+def _other_limits(plan: Plan, uses: Sequence[LimitUse]) -> Section:
+    """The chart is of the tightest."""
+    periods, first = plan.problem.periods, uses[0]
+
+    def table(shown: Sequence[LimitUse]) -> Table:
+        rows = []
+        for use in shown:
+            rows.append(TableRow([use.name, *(Amount(n, use.unit) for n in use.used)], "marked"))
+            for name, own in (("At least", use.floors), ("At most", use.ceilings)):
+                if any(n is not None for n in own):
+                    rows.append(TableRow([name, *("" if n is None else Amount(n, use.unit) for n in own)]))
+        rest = len(uses) - len(shown)
+        note = f"The workbook has {count_of(rest, 'more limit')}, with more room." if rest else ""
+        return Table("Other limits by period", ["", *periods], rows, note)
+
+    period = first.tightest[1]
+    side, limits = (
+        ("at most", first.ceilings) if first.ceilings[period] is not None else ("at least", first.floors)
+    )
+    bars = Bars(Axis(f"{first.name} ({side})", first.unit), periods, {"Plan": first.used}, limits)
+    finding = (
+        f"The plan keeps its other limits too; the tightest is on {brief(first.noun)} in {periods[period]}"
+    )
+    return Section(TOPIC, finding, charts=[bars], table=table(uses[:_MOST_LIMITS]), whole=lambda: table(uses))
 
 
 def _period_finding(plan: Plan, index: int, use: BudgetUse) -> str:
