@@ -7,21 +7,26 @@ from pathlib import Path
 
 import click
 
-from benchmarks import browser, calendars, odds, proof, ranking, reading, solver
+from benchmarks import browser, calendars, odds, proof, ranking, reading, real_size, solver
 
-_SECTIONS: dict[str, Callable[[], None]] = {
+_SECTIONS: dict[str, Callable[..., None]] = {
     "exact": solver.exact,
     "once": solver.run_once,
     "approximate": solver.approximate,
     "sizes": solver.sizes,
     "calendars": calendars.measure,
     "proof": proof.measure,
+    "cuts": real_size.cuts,
+    "sources": real_size.many_sources,
+    "thousands": real_size.thousands,
+    "decades": real_size.decades,
     "compiling": solver.compiling,
     "browser": browser.measure,
     "ranking": ranking.measure,
     "odds": odds.measure,
     "reading": reading.measure,
 }
+_ON_PLANS = ("cuts", "sources", "decades")
 _ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
 
 
@@ -34,17 +39,23 @@ _ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
     help="A folder of published problems, for published and tardiness. See docs/performance.md.",
 )
 @click.option(
+    "--plans",
+    multiple=True,
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A problem file to measure beside the drawn ones, in the sections cuts, sources and decades.",
+)
+@click.option(
     "--peer",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="ParallelDD4MODO's program for four objectives, which adds the section on knapsacks.",
 )
-def _main(sections: tuple[str, ...], folder: Path | None, peer: Path | None) -> None:
+def _main(sections: tuple[str, ...], folder: Path | None, plans: tuple[Path, ...], peer: Path | None) -> None:
     if _ON_PUBLISHED.keys() & sections and folder is None:
         raise click.UsageError("Published problems are not in this repository. Add --published FOLDER.")
     for name, measure in _SECTIONS.items():
         if name in sections or not sections:
             print(f"\n## {name}")
-            measure()
+            measure(*(plans if name in _ON_PLANS else ()))
     if peer is not None:
         print("\n## knapsacks")
         solver.knapsacks(peer, folder)

@@ -103,6 +103,14 @@ class Baselines:
         run_highs(highs)
         return float(highs.getObjectiveValue())
 
+    def best(self, weights: Floats, seconds: float, gap: float = 0.0) -> Floats:
+        """The point of the best plan that HiGHS finds in this time, or by this relative gap."""
+        costs = self._values @ weights
+        highs = self._program.highs(costs, is_whole=True, time_limit=float(seconds), mip_rel_gap=gap)
+        run_highs(highs)
+        check(highs.getSolution().value_valid, "HiGHS, which found no plan")
+        return np.asarray(np.rint(highs.getSolution().col_value) @ self._values)
+
     def weightings(self, count: int, seed: int) -> Floats:
         shares = np.random.default_rng(seed).dirichlet(np.ones(len(self._ideal)), count)
         return np.asarray(1e4 * shares / self._ideal)

@@ -138,6 +138,8 @@ def _solved(request: _Request, *, for_report: bool = False) -> tuple[Opened, Sea
             result = search_and_polish(search, scale_of, limit, cancel, progress)
         else:
             result = search.run(limit, cancel, progress)
+        if request.is_ranked and len(result) and result.status == "approximate" and not for_report:
+            result = advise(result, _by_score_alone(workspace, result)).result  # With the ranked list's plan.
         if request.confidence is not None and len(result):
             asked = workspace if for_report else _by_score_alone(workspace, result)
             left = whole_limit and max(0.0, whole_limit - (time.monotonic() - started))

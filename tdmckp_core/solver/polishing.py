@@ -13,8 +13,9 @@ from functools import cache, partial
 import numpy as np
 
 from tdmckp_core.formulas.operations import NOISE
-from tdmckp_core.model.plan_arrays import joined
+from tdmckp_core.model.plan_arrays import joined, plans_of
 from tdmckp_core.model.result import Alternatives, Floats, Indices, Plans, SearchResult, WeightedBound
+from tdmckp_core.solver.ranked_list import ranked_lists
 from tdmckp_core.solver.steps import Steps
 
 CLOSED_GAP = 1e-9
@@ -57,6 +58,15 @@ def with_bounds(result: SearchResult, bounds: Iterable[WeightedBound]) -> Search
             )
             if np.count_nonzero(bound.weights) == 1 and math.isfinite(bound.least):
                 result = _with_best_possible(result, int(abs(bound.weights).argmax()))
+    return result
+
+
+def with_ranked_lists(result: SearchResult, unit_worth: Floats | None = None) -> SearchResult:
+    """With no clock, a search that was stopped still has what the `ranked_lists` give, or better."""
+    problem = result.problem
+    if result.status == "approximate" and not (problem.timing.has_time or problem.adopted):
+        for plan in ranked_lists(problem, unit_worth).values():
+            result = result if plan.broken else _with_plan(result, plans_of(problem, [plan]))
     return result
 
 

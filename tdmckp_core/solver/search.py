@@ -11,11 +11,12 @@ from dataclasses import replace
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import Plans, SearchResult, WeightedBound
+from tdmckp_core.model.result import Plans, SearchResult, StopReason, WeightedBound
 from tdmckp_core.solver import conflicts
 from tdmckp_core.solver.compiling import compile_in_background, is_compiled, warm_up
 from tdmckp_core.solver.engine import Engine, engine_for, is_small
-from tdmckp_core.solver.polishing import bound_each_criterion, with_bounds
+from tdmckp_core.solver.polishing import bound_each_criterion, with_bounds, with_ranked_lists
+from tdmckp_core.solver.ranked_list import ranked_lists
 from tdmckp_core.solver.steps import IS_INTERPRETED
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -170,7 +171,7 @@ class Search:
         cancel: threading.Event | None,
         report: Callable[[SearchResult], None] | None,
     ) -> SearchResult:
-        next_report, last_round = started + _FIRST_REPORT_SECONDS, math.inf
+        next_report, last_round, has_lists = started + _FIRST_REPORT_SECONDS, math.inf, False
         patience = _ROUNDS_BEFORE_DOUBT + conflicts.rounds_to_start(self._problem)
 
         def is_over() -> bool:
@@ -178,14 +179,17 @@ class Search:
 
         while not engine.is_proven:
             if cancel is not None and cancel.is_set():
-                return engine.result("cancelled")
+                return with_ranked_lists(engine.result("cancelled"))
             if engine.is_out_of_memory and end == math.inf:
                 last_round = min(last_round, self._rounds + _ROUNDS_PAST_MEMORY_LIMIT)
             if time.monotonic() >= end or self._rounds >= last_round:
-                return engine.result("memory limit" if engine.is_out_of_memory else "time limit")
+                reason: StopReason = "memory limit" if engine.is_out_of_memory else "time limit"
+                return with_ranked_lists(engine.result(reason))
             if report is not None and (now := time.monotonic()) >= next_report:
-                report(engine.result(None, with_states=False))
+                report(with_ranked_lists(engine.result(None, with_states=False)))
                 next_report = time.monotonic() + max(1.0, 6 * (time.monotonic() - now))
+            if not (self._problem.timing.has_time or has_lists) and time.monotonic() > (started + end) / 2:
+                has_lists = bool(ranked_lists(self._problem))  # Now, so that they do not delay the end.
             engine.advance()
             self._rounds += 1
             is_doubtful = self._rounds == patience and not (engine.has_plan or engine.is_proven)

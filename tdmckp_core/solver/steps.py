@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from functools import cache
 from typing import TypeVar
@@ -26,6 +27,31 @@ def spend(steps: Iterator[int], quota: int) -> bool:
         if quota <= 0:
             return False
     return True
+
+
+def counted(steps: Steps[_Returned]) -> Steps[tuple[_Returned, int]]:
+    """With the work that they took."""
+    total = 0
+    while True:
+        try:
+            total += (work := next(steps))
+        except StopIteration as end:
+            return end.value, total
+        yield work
+
+
+def work_in(seconds: float) -> int:
+    return int(seconds * 1e8)
+
+
+def in_background(task: Callable[[], _Returned]) -> Steps[_Returned]:
+    """A task that cannot pause, in a thread of its own. If the steps are dropped, it runs to its end."""
+    running = _pool(os.getpid()).submit(task)
+    while not running.done():
+        began = time.monotonic()
+        wait([running], STEP_WORK / work_in(1))
+        yield work_in(time.monotonic() - began)
+    return running.result()
 
 
 def in_parallel(tasks: Sequence[Callable[[], _Returned]]) -> list[_Returned]:

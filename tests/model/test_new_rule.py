@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import pytest
+from tdmckp_core.analysis.decision.ranked_list import ranked_list
 
 from tdmckp_core.analysis.confidence.padding import padded
-from tdmckp_core.analysis.decision.ranked_list import ranked_list
 from tdmckp_core.analysis.decision.reasons import reasons
 from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.odds import odds_of

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from tdmckp_core.analysis.decision.ranked_list import ranked_list
 
 from tdmckp_core import ProblemError, load_problem, solve
-from tdmckp_core.analysis.decision.ranked_list import ranked_list
 from tdmckp_core.analysis.decision.reasons import reasons
 from tdmckp_core.analysis.odds.odds import odds_of
 from tdmckp_core.analysis.odds.sentences import findings, headline

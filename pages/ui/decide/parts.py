@@ -13,7 +13,7 @@ from pages.ui.state import session
 from pages.ui.widgets.controls import bound, choose, kept, key_for, setting
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice, advise
-from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list, main_benefit
+from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list
 from tdmckp_core.analysis.decision.sentences import basis_of_replanning, warnings_on_choice
 from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.groups import group_columns, usual_grouping
@@ -23,6 +23,7 @@ from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.model.plan import Plan, plan_text
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
+from tdmckp_core.solver.ranked_list import main_benefit
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import SavedTerms
 

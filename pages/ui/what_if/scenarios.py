@@ -15,7 +15,6 @@ from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import kept, key_for
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.baseline import main_benefit
 from tdmckp_core.analysis.sensitivity.frames import outcomes_frame, regrets_frame
 from tdmckp_core.analysis.sensitivity.regret import (
     Comparison,
@@ -29,6 +28,7 @@ from tdmckp_core.charts.what_if import scenario_bars_figure, scenarios_figure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
+from tdmckp_core.solver.ranked_list import main_benefit
 from tdmckp_core.workspace.scenarios import Change, Scenario
 
 _SEARCH, _COMPARE = "Solving the scenarios", "Comparing the plans in each scenario"

@@ -33,6 +33,7 @@ from tdmckp_core.model.plan_arrays import plan_at, row_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.status import status_sentence
+from tdmckp_core.solver.polishing import with_ranked_lists
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.workspace import NotedPlan, SavedTerms, Workspace
 
@@ -224,6 +225,9 @@ def advise(result: SearchResult, workspace: Workspace) -> Advice:
     if not len(candidates):
         raise ProblemError("No option passes the filters. Loosen one on the Explore page.")
     ranked = rank_plans(result.problem, candidates, workspace.preferences)
+    was_stopped = result.stopped_by not in (None, "confidence")
+    if was_stopped and (better := with_ranked_lists(result, ranked.unit_worth)) is not result:
+        return advise(better, workspace)
     plans = automatic_shortlist(ranked)
     for number, pinned in enumerate(workspace.shortlist, 1):
         _add(plans, review(result, pinned.sequence), pinned.text, f"Pinned plan {number}")

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.ranked_list import ranked_list
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
 from tdmckp_core.analysis.decision.verdicts import about_the_plan
 from tdmckp_core.formatting import listed
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.problem import Problem
+from tdmckp_core.solver.ranked_list import ranked_lists
 
 
 @dataclass(frozen=True)
@@ -26,23 +23,10 @@ class ListComparison:
     sentence: str
 
 
-def main_benefit(problem: Problem) -> int:
-    """Among the summed criteria, the first to be maximised, or else the first."""
-    return next((k for k, criterion in enumerate(problem.summed_criteria) if criterion.sense == "max"), 0)
-
-
 def gain_over_list(advice: Advice) -> ListComparison:
     """Against the best of several lists: one for each benefit, and one for the weighted criteria."""
-    problem, chosen, worth = advice.problem, advice.chosen, advice.ranked.unit_worth
-    summed = problem.summed_criteria
-    bases = {
-        f"{criterion.name} per cost": -criterion.sign * np.eye(len(summed))[k]
-        for k, criterion in enumerate(summed)
-        if criterion.sense == "max" or k == main_benefit(problem)
-    }
-    if len(summed) > 1:
-        bases["overall value per cost"] = worth[problem.minimize_time :]
-    lists = [(basis, ranked_list(problem, values.tolist())) for basis, values in bases.items()]
+    problem, chosen = advice.problem, advice.chosen
+    lists = list(ranked_lists(problem, advice.ranked.unit_worth).items())
     basis, plan = lists[0]
     for other_basis, other in lists[1:]:
         if not other.broken and (plan.broken or advice.ranked.lead(other.vector, plan.vector) > 0):

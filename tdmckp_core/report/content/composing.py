@@ -43,6 +43,7 @@ def compose(result: SearchResult, workspace: Workspace) -> Report:
     """All that needs no further search. Where there is no plan to put forward, the report says why."""
     has_plan = len(apply_filters(result, workspace.filters).rows) > 0
     advice = _for_readers(advise(result, workspace), workspace) if has_plan else None
+    result = advice.result if advice else result
     warnings = list(out_of_scale(result.problem))
     if workspace.left_out:
         warnings.append("Some rows of the table were not considered. The appendix says which, and why.")

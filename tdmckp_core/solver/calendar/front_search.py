@@ -41,6 +41,7 @@ class FrontSearch:
         # With many criteria the boxes far outnumber the plans of the front, and listing pays for longer.
         digits_of_plans = np.log10(np.diff(table.first_option)).sum()
         self._favours_listing = bool(digits_of_plans < 3 + 2 * np.count_nonzero(criterion_ranges(table)))
+        self._is_large = len(table.project) > _MOST_OPTIONS_WITHOUT_WAITING
         self._rounds = self._last_gain = 0
         self._is_listed = self._is_too_large = False
         self._listed: list[Choices] = []
@@ -72,6 +73,8 @@ class FrontSearch:
         if self._rounds == 1:
             self._list(_FIRST_ROUND_WORK)
         else:
+            for search in self._searches:
+                search.may_refine = self._is_large or (self._rounds > 20 and not self._is_promising())
             in_parallel(self._tasks())
         self._gather(self._listed, *(prover.found for prover in self._provers))
         gains = self.front.gains
@@ -112,7 +115,7 @@ class FrontSearch:
 
     def _is_proof_due(self) -> bool:
         """HiGHS cannot be paused while it presolves, so it waits for local search's first runs."""
-        if len(self.front.table.project) > _MOST_OPTIONS_WITHOUT_WAITING and self._searches[0].runs < 4:
+        if self._is_large and self._searches[0].runs < 3:
             return False
         return self._is_promising() or (self._is_stale() and self._rounds > 20)
 

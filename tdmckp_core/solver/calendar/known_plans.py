@@ -10,10 +10,10 @@ from tdmckp_core.solver.calendar.table import Choices, Table
 
 def choices_of(table: Table, plans: Plans) -> Choices:
     """A project whose start is no option takes its last one, which leaves it out where that is allowed."""
-    assert plans.starts is not None
-    moments = np.union1d(table.start, plans.starts)
+    starts = np.zeros(len(plans.runs)) if plans.starts is None else plans.starts
+    moments = np.union1d(table.start, starts)
     keys = table.project * len(moments) + moments.searchsorted(table.start)
-    wanted = plans.runs.astype(np.int64) * len(moments) + moments.searchsorted(plans.starts)
+    wanted = plans.runs.astype(np.int64) * len(moments) + moments.searchsorted(starts)
     options = keys.searchsorted(wanted).clip(max=len(keys) - 1)
     exists = keys[options] == wanted
     owners = np.arange(len(plans)).repeat(np.diff(plans.offsets))

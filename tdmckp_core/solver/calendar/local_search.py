@@ -1,18 +1,20 @@
-"""Find good plans quickly: anneal under one weighting after another, and tighten schedules."""
+"""Find good plans quickly: anneal under one weighting after another, tighten schedules, and refine."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 
 import numpy as np
 
-from tdmckp_core.model.result import Floats, Indices, Mask
+from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.calendar.annealing import Annealer
 from tdmckp_core.solver.calendar.front import Front, empty_loads, finds
 from tdmckp_core.solver.calendar.kernels.schedule import schedule
-from tdmckp_core.solver.calendar.relaxation import Relaxation, Relaxed, estimate
+from tdmckp_core.solver.calendar.neighbourhoods import point_of
+from tdmckp_core.solver.calendar.refining import Refiner
+from tdmckp_core.solver.calendar.relaxation import Relaxation, estimate
 from tdmckp_core.solver.calendar.table import (
     TIE_BREAK,
     TIME,
@@ -22,21 +24,25 @@ from tdmckp_core.solver.calendar.table import (
     options_until,
 )
 from tdmckp_core.solver.steps import STEP_WORK, Steps
+from tdmckp_core.solver.turns import gain, take_turns
 
-_MOST_OPTIONS_FOR_HIGHS = 25_000
-_MOST_ENTRIES_FOR_HIGHS = 300_000
+_RUNS_BEFORE_REFINING = 2
 
 
 class LocalSearch:
     """One of `searches` that share the first weightings between them. Its steps never end."""
 
     def __init__(self, front: Front, number: int, searches: int) -> None:
-        self._front, self._table = front, (table := front.table)
+        self._front, self._table, self._number = front, (table := front.table), number
         self._random, self._share = np.random.default_rng(number), slice(number, None, searches)
         self._ranges = criterion_ranges(table)
         self._varying = np.flatnonzero(self._ranges[1:] > 0) + 1
         self.found: list[Choices] = []
         self.runs = 0
+        """Of annealing."""
+        self._relaxation = Relaxation(table)
+        self.may_refine = False
+        """Whether HiGHS gets turns too. A search that will soon be proven does better without."""
         ideal, finishes = ideal_point(table), np.unique(table.values[:, TIME])
         self._deadlines = finishes[finishes >= ideal[TIME]]
         self.bounds = np.tile(ideal, (len(self._deadlines), 1))
@@ -44,6 +50,29 @@ class LocalSearch:
         self.bounds[:, TIME] = self._deadlines
 
     def steps(self) -> Steps[None]:
+        own = self._anneal_and_schedule()
+        while not (self.may_refine and len(self._varying) and self.runs >= _RUNS_BEFORE_REFINING):
+            yield from self._one_run(own)
+        refiner = Refiner(self._relaxation, self._known, self._take, self._number)
+        yield from take_turns([*refiner.turns, partial(self._one_run, own)], [*refiner.waits, 1])
+
+    def _known(self) -> tuple[Floats, Callable[[int], Choices]]:
+        return self._front.points[:, :TIE_BREAK], self._front.plans.__getitem__
+
+    def _take(self, plans: Choices) -> Steps[None]:
+        self.found.append(plans[::-1])
+        yield 10 * plans.size
+
+    def _one_run(self, own: Steps[None]) -> Steps[float]:
+        known, runs, gained = self._front.points[:, :TIE_BREAK], self.runs, 0.0
+        while self.runs == runs:
+            work = next(own)
+            for plans in self.found[-1:] if self.may_refine else ():
+                gained = max(gained, gain(known, point_of(self._table, plans[:4])))
+            yield work
+        return gained
+
+    def _anneal_and_schedule(self) -> Steps[None]:
         """Annealing and scheduling take turns, where the second is of use."""
         annealing, scheduling = self._anneal(), self._schedule()
         while True:
@@ -55,37 +84,25 @@ class LocalSearch:
                     owed -= (work := next(scheduling))
                     yield work
 
-    @cached_property
-    def _relaxation(self) -> Relaxation:
-        return Relaxation(self._table)
-
     def _anneal(self) -> Steps[None]:
         table, annealer = self._table, Annealer(self._front)
         options = len(table.project)
         growth = 300_000 * min(options / 2_000, (options / 2_000) ** 0.5)
         for weights, deadline in self._aims():
             costs, allowed = table.values[:, :TIE_BREAK] @ weights, options_until(table, deadline)
-            relaxed = yield from self._relax(costs, allowed)
+            # The first run does not wait for HiGHS.
+            relax = self._relaxation.solve if self.runs else partial(estimate, table)
+            if (relaxed := (yield from relax(costs, allowed))) is None:
+                later = self._deadlines[self._deadlines > deadline]
+                self._deadlines = np.union1d(later, self._deadlines[-1:])
+            else:
+                if np.count_nonzero(weights) == 1 and not weights[TIME]:
+                    rows = self.bounds[:, TIME].searchsorted(deadline, "right")
+                    bounded = self.bounds[:rows, weights.argmax()]
+                    np.maximum(bounded, relaxed.bound / weights.max(), out=bounded)
+                yield from annealer.run(costs, relaxed, growth * (self.runs + 7), self._random, self.found)
             self.runs += 1
-            if relaxed is None:
-                self._deadlines = np.union1d(
-                    self._deadlines[self._deadlines > deadline], self._deadlines[-1:]
-                )
-                yield STEP_WORK
-                continue
-            if np.count_nonzero(weights) == 1 and not weights[TIME]:
-                bounded = self.bounds[
-                    : self.bounds[:, TIME].searchsorted(deadline, "right"), weights.argmax()
-                ]
-                np.maximum(bounded, relaxed.bound / weights.max(), out=bounded)
-            yield from annealer.run(costs, relaxed, growth * (self.runs + 6), self._random, self.found)
-
-    def _relax(self, costs: Floats, allowed: Mask) -> Steps[Relaxed | None]:
-        """The first run does not wait for HiGHS, and in a huge table none does."""
-        table = self._table
-        if not self.runs or len(costs) > _MOST_OPTIONS_FOR_HIGHS or len(table.row) > _MOST_ENTRIES_FOR_HIGHS:
-            return (yield from estimate(table, costs, allowed))
-        return (yield from self._relaxation.solve(costs, allowed))
+            yield STEP_WORK if relaxed is None else 1
 
     def _aims(self) -> Iterator[tuple[Floats, float]]:
         """Weights and a last finish: an even weighting, each criterion alone, and then at random."""
@@ -103,7 +120,7 @@ class LocalSearch:
         """On the scale of the front so far. With nothing else to gain, projects are drawn to finish early."""
         spread = np.ptp(self._front.points[:, :TIE_BREAK], axis=0) if len(self._front) > 10 else self._ranges
         weights = np.zeros(len(spread))
-        weights[self._varying] = shares / np.maximum(spread, self._ranges / 100)[self._varying]
+        weights[self._varying] = shares / np.maximum(spread, self._ranges / 1e4)[self._varying]
         weights[TIME] = not len(self._varying)
         return weights
 

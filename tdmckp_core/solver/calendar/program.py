@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tdmckp_core.model.options import Order
-from tdmckp_core.solver.calendar.table import Table, entry_options, largest_uses
-from tdmckp_core.solver.program import FIRST, LAST, Builder
+from tdmckp_core.model.result import Floats
+from tdmckp_core.solver.calendar.table import TIME, Table, entry_options, largest_uses
+from tdmckp_core.solver.program import DEADLINES, FIRST, LAST, Builder
 
 _LARGEST_USE = 2.0**20
 
@@ -26,6 +27,19 @@ def table_builder(table: Table, values: ArrayLike = (), *, stride: int = 1, coar
     builder.in_order(Order(table.first_option, table.finish, table.ready_by, table.prerequisites), stride)
     builder.one_each(table.project)
     return builder
+
+
+def add_last_finish(builder: Builder, table: Table, values: Floats) -> None:
+    """Where time counts, with `values` for a unit of it: a column for "lasts until" each finish."""
+    finishes = np.setdiff1d(table.values[:, TIME], [0.0])
+    if count := len(finishes):
+        lasts = builder.columns(np.ones(count), DEADLINES, np.outer(np.diff(finishes, prepend=0.0), values))
+        in_turn = builder.rows(count - 1, ceiling=0.0)
+        builder.enter(in_turn[:, None], np.column_stack([lasts[1:], lasts[:-1]]), [1, -1])
+        runs, rows = np.flatnonzero(table.values[:, TIME] > 0), builder.rows(count, ceiling=0.0)
+        finish = finishes.searchsorted(table.values[runs, TIME])
+        builder.enter(rows[finish], runs)
+        builder.enter(rows, lasts, -np.bincount(finish, minlength=count))
 
 
 def precedence_size(table: Table) -> int:

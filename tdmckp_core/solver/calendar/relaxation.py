@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,8 +12,14 @@ from tdmckp_core.model.result import Floats, Mask
 from tdmckp_core.solver.calendar.program import precedence_size, table_builder
 from tdmckp_core.solver.calendar.table import Table, entry_options, least_by_project
 from tdmckp_core.solver.highs import run_highs
+from tdmckp_core.solver.program import Program
 from tdmckp_core.solver.steps import Steps
 
+if TYPE_CHECKING:
+    from highspy import Highs
+
+_MOST_OPTIONS_FOR_HIGHS = 25_000
+_MOST_ENTRIES_FOR_HIGHS = 300_000
 _MOST_PRECEDENCE_ENTRIES = 100_000
 _WORK_FOR_A_SLICE = 4_000_000
 _MOST_SLICES = 100
@@ -31,20 +39,31 @@ class Relaxed:
 
 
 class Relaxation:
-    """Solved by HiGHS, each time from the last basis."""
+    """Solved by HiGHS, each time from the last basis. In a huge table it is estimated."""
 
     def __init__(self, table: Table) -> None:
-        self._table = table
-        stride = 1 + precedence_size(table) // _MOST_PRECEDENCE_ENTRIES
-        self._program = program = table_builder(table, stride=stride).program()
-        self._pivot_work = 1_000 + (len(program.row) - len(table.project)) // 5
+        self.table = table
+
+    @cached_property
+    def _program(self) -> Program:
+        stride = 1 + precedence_size(self.table) // _MOST_PRECEDENCE_ENTRIES
+        return table_builder(self.table, stride=stride).program()
+
+    @property
+    def _pivot_work(self) -> int:
+        return 1_000 + (len(self._program.row) - len(self.table.project)) // 5
+
+    @cached_property
+    def _highs(self) -> Highs:
         pivots = max(20, _WORK_FOR_A_SLICE // self._pivot_work)
-        self._highs = program.highs_in_steps(np.zeros(len(table.project)), pivots)
+        return self._program.highs_in_steps(np.zeros(len(self.table.project)), pivots)
 
     def solve(self, costs: Floats, allowed: Mask) -> Steps[Relaxed | None]:
         """None if HiGHS finds no solution."""
         from highspy import HighsModelStatus
 
+        if len(costs) > _MOST_OPTIONS_FOR_HIGHS or len(self.table.row) > _MOST_ENTRIES_FOR_HIGHS:
+            return (yield from estimate(self.table, costs, allowed))
         highs, options = self._highs, np.arange(len(costs), dtype=np.int32)
         scale = float(abs(costs).max()) or 1.0
         highs.changeColsCost(len(costs), options, costs / scale)
@@ -55,10 +74,10 @@ class Relaxation:
             if status != HighsModelStatus.kIterationLimit:
                 break
         else:
-            return (yield from estimate(self._table, costs, allowed))
+            return (yield from estimate(self.table, costs, allowed))
         if status != HighsModelStatus.kOptimal:
             return None
-        table, program, solution = self._table, self._program, highs.getSolution()
+        table, program, solution = self.table, self._program, highs.getSolution()
         duals = np.maximum(-np.array(solution.row_dual), 0.0) * scale * np.isinf(program.floor)
         paid = np.bincount(program.column, duals[program.row] * program.coefficient, len(costs))
         prices = (duals / program.size)[: len(table.room)]

@@ -77,6 +77,12 @@ class Tabulation:
         return np.array([float(f"{peak:.12g}") for peak in peaks.tolist()])
 
 
+def has_table(problem: Problem) -> bool:
+    """With a calendar, and also with no clock where no project repeats."""
+    runs_once = all(most in (0, 1) for most in problem.constraints.max_runs)
+    return bool(problem.periods) or (runs_once and not problem.timing.has_time)
+
+
 def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
     """None if it is plain that no plan exists. Raises MemoryError if the table would outgrow the limit."""
     runs = yield from list_options(problem, every_start(problem, range(len(problem.projects))), memory_limit)

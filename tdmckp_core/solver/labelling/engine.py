@@ -17,6 +17,7 @@ from tdmckp_core.formulas.tree import Number
 from tdmckp_core.model.problem import Budget, Criterion, Problem, Project
 from tdmckp_core.model.reach import latest_start, most_distinct
 from tdmckp_core.model.result import Indices, Plans, SearchResult, Status, StopReason
+from tdmckp_core.solver.calendar.tabulation import has_table
 from tdmckp_core.solver.labelling.alternatives import TieLinks, find_alternatives
 from tdmckp_core.solver.labelling.back_pointers import BackPointers
 from tdmckp_core.solver.labelling.bounds import Bounds
@@ -28,6 +29,7 @@ from tdmckp_core.solver.labelling.labels import LabelSearch
 from tdmckp_core.solver.labelling.lagrangian import LagrangianBounds, can_be_priced
 from tdmckp_core.solver.labelling.local_search import LocalSearch
 from tdmckp_core.solver.labelling.optimistic_runs import quick_moments
+from tdmckp_core.solver.labelling.refining import with_refining
 from tdmckp_core.solver.labelling.repeats import RepeatSearch, repeats_freely
 from tdmckp_core.solver.labelling.sequences import SequenceSearch
 from tdmckp_core.solver.labelling.subsets import SubsetSearch
@@ -38,10 +40,15 @@ FIRST_ROUND_WORK = 2_000_000
 """The exact search has the first round alone, and most problems end there."""
 _HEAD_START = 3
 """Rounds that the local search has alone, since the bounds are only as sharp as the plans that they know."""
+_LONGEST_HEAD_START, _PLANS_IN_A_HEAD_START = 30, 4
+"""In a large problem, it lasts until HiGHS has brought so many."""
 _SOLO_ROUNDS = 80
 """A search that has no use for incumbents is left alone this long, as it may well end by then."""
 _ROUNDS_BEFORE_PRICES = 20
 """By then, the search has taken longer than it takes to find the prices for sharper bounds."""
+_ROUNDS_BEFORE_HIGHS = 100
+_LARGE = 1_000
+"""Projects times budgets times criteria. With one of each of the last two, labels are quick at any size."""
 _BYTES_FOR_A_RUN = 24
 """Of a plan in the result, with the copies made on the way."""
 _QUICKLY_FILTERED = 2_000_000
@@ -62,7 +69,8 @@ class LabellingEngine:
         self._exact = self._label_search(memory_limit * _EXACT_SHARE, states)
         self._proving: Iterator[int] = self._exact.steps()
         self._awaits_prices = self._is_bounded
-        self._improving = self._improve()
+        self._improving = self._improve_and_refine()
+        self._refined: LocalSearch | None = None
         self._has_improved = False
         self._known = Sequences.of([])
         self._ideal_plans: Sequences | None = None
@@ -71,7 +79,7 @@ class LabellingEngine:
 
     @property
     def has_plan(self) -> bool:
-        return len(self._exact.plans) > 0 or (self._has_improved and len(self._local.points) > 0)
+        return len(self._exact.plans) > 0 or any(len(local.points) for local in self._holders)
 
     def adopt(self, plans: Plans) -> None:
         offered = Sequences(plans.runs, plans.offsets)
@@ -83,7 +91,9 @@ class LabellingEngine:
         self._rounds += 1
         # With more criteria, incumbents take longer to find and discard less, so they are put off longer.
         solo = max(1, 4 * min(len(self.instance.criteria), 6) - 11) if self._is_bounded else _SOLO_ROUNDS
-        if self.is_out_of_memory or (self._is_bounded and solo < self._rounds <= solo + _HEAD_START):
+        awaits_highs = self._refined is not None and self._refined.version < _PLANS_IN_A_HEAD_START
+        head_start = _LONGEST_HEAD_START if awaits_highs else _HEAD_START
+        if self.is_out_of_memory or (self._is_bounded and solo < self._rounds <= solo + head_start):
             self._improve_for_a_round()
         elif self._rounds <= solo:
             self._prove_for_a_round()
@@ -119,7 +129,7 @@ class LabellingEngine:
         elif not self.is_proven:
             if self._rounds > 1 and not self._has_improved:
                 self._improve_for_a_round()  # A search left alone has only the beginnings of plans to show.
-            extra = self._local.sequences + self._known if self._has_improved else self._known
+            extra = sum((local.sequences for local in self._holders), self._known)
             if instance.allows_empty_plan:
                 extra += Sequences.of([()])
             sequences, nodes = sequences + extra, np.append(nodes, np.full(len(extra), -1))
@@ -146,6 +156,11 @@ class LabellingEngine:
     @cached_property
     def _local(self) -> LocalSearch:
         return LocalSearch(self.instance, self._first_bounds)
+
+    @property
+    def _holders(self) -> list[LocalSearch]:
+        """Of plans that the exact search has not found."""
+        return [local for local in (self._local, self._refined) if local] if self._has_improved else []
 
     @cached_property
     def _ideal_point(self) -> IdealPoint:
@@ -194,11 +209,12 @@ class LabellingEngine:
         if self._awaits_prices and self._rounds >= _ROUNDS_BEFORE_PRICES and len(self._local.points):
             self._awaits_prices = False
             self._sharpen_bounds()
-        is_due = self._local.version > self._shared_version and self._rounds >= self._next_exchange
+        version = sum(local.version for local in self._holders)
+        is_due = version > self._shared_version and self._rounds >= self._next_exchange
         if self._is_bounded and is_due:
             self._exact.bounds = self._exact.bounds or self._bounds_over_time()
-            self._exact.bounds.set_incumbents(self._local.points)
-            self._shared_version = self._local.version
+            self._exact.bounds.set_incumbents(self._holders[-1].points)
+            self._shared_version = version
             self._next_exchange = self._rounds + 1 + self._rounds // 2
 
     def _test_for_ideal_plan(self) -> None:
@@ -221,12 +237,24 @@ class LabellingEngine:
         self._has_improved = True
         spend(self._improving, ROUND_WORK)
 
+    def _improve_and_refine(self) -> Steps[None]:
+        """HiGHS joins in once the exact search is unlikely to end soon."""
+        problem, own = self.instance.problem, self._improve()
+        yield from self._local.adopt(Sequences.of([()]) + self._known)
+        width, can_refine = len(problem.budgets) * len(problem.criteria), has_table(problem)
+        is_large = width > 1 and self.instance.size * width >= _LARGE
+        while not (can_refine and (is_large or self._rounds > _ROUNDS_BEFORE_HIGHS)):
+            yield next(own)
+        self._refined = LocalSearch(self.instance, self._first_bounds)
+        yield from with_refining(self._local, own, self._refined, self._memory_limit / 8)
+
     def _improve(self) -> Steps[None]:
         local, bounds = self._local, None
-        yield from local.adopt(Sequences.of([()]) + self._known)
         yield from local.start_greedily(2, jitter=0.0)
         yield from local.start_greedily(2 * len(self._first_bounds.directions), jitter=0.02)
         for turn in count():
+            if self._refined is not None:
+                yield from local.merge(self._refined)
             yield from local.search_locally()
             beam = self._label_search(self._memory_limit / 8, False, min(64 << turn, _MAX_BEAM))
             beam.bounds = bounds = bounds or beam.bounds or self._bounds_over_time()

@@ -56,6 +56,10 @@ class LocalSearch:
         points = np.concatenate([self.points, rows[valid][:, self.instance.criteria]])
         yield from self._keep_best(self.sequences + sequences.take(valid), points)
 
+    def merge(self, other: LocalSearch) -> Steps[None]:
+        points = np.concatenate([self.points, other.points])
+        yield from self._keep_best(self.sequences + other.sequences, points)
+
     def start_greedily(self, count: int, jitter: float) -> Steps[None]:
         """Fund down a ranking by gain for size, under `count` weightings. Each stage is a plan."""
         archive = self._archive()

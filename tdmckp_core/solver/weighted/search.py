@@ -10,9 +10,10 @@ from typing import Protocol
 
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import Floats, SearchResult, WeightedBound
-from tdmckp_core.solver.calendar.tabulation import tabulate
+from tdmckp_core.solver.calendar.tabulation import has_table, tabulate
 from tdmckp_core.solver.program import Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
+from tdmckp_core.solver.turns import span_of
 from tdmckp_core.solver.weighted.branching import Branching
 from tdmckp_core.solver.weighted.calendars import CalendarFormulation
 from tdmckp_core.solver.weighted.incumbent import Incumbent
@@ -22,6 +23,7 @@ from tdmckp_core.solver.weighted.sequences import SequenceFormulation
 _MEMORY_LIMIT = 1e9
 _CLOSED = 1e-10
 _SMALL_GAP = 1e-3
+"""Of a plan's weighted values, or of the front's span where that is less."""
 _SECONDS_FOR_A_SMALL_GAP = 2.0
 """Closing a small gap is worth a moment, since the plan can then be called the best."""
 _LEAP = 0.01
@@ -81,6 +83,7 @@ class WeightedSearch:
         if self._stops_at_a_leap and gain > _LEAP * incumbent.size:
             self.has_leapt = True
             return
+        span = float(incumbent.sizes @ span_of(self._result.plans.values))
         owed, for_a_small_gap, can_rise = 0.0, 0.0, True
         while for_a_small_gap < _SECONDS_FOR_A_SMALL_GAP:
             gap = math.inf if branching is None else incumbent.cost - branching.bound
@@ -94,7 +97,7 @@ class WeightedSearch:
             yield STEP_WORK
             seconds = time.monotonic() - began
             owed += seconds * (formulation.share_for_plans - is_for_plans)
-            for_a_small_gap += seconds * (gap < _SMALL_GAP * incumbent.size)
+            for_a_small_gap += seconds * (gap < _SMALL_GAP * min(incumbent.size, span))
 
     def _begin(self, formulation: Formulation | None, weights: Floats) -> Steps[Iterator[int]]:
         """Solve the relaxation, and return the steps that go on with the proof."""
@@ -111,8 +114,8 @@ class WeightedSearch:
 
 
 def _formulate(result: SearchResult) -> Steps[Formulation | None]:
-    """None for a calendar that is too large, or in which a formula fails."""
-    if not result.problem.periods:
+    """None for a table that is too large, or in which a formula fails."""
+    if not has_table(result.problem):
         return SequenceFormulation(result)
     try:
         tabulation = yield from tabulate(result.problem, _MEMORY_LIMIT)

@@ -1,7 +1,7 @@
 """The ranked list, and the gain over it."""
 
 from tdmckp_core.analysis.decision.baseline import gain_over_list
-from tdmckp_core.analysis.decision.ranked_list import ranked_list
+from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.workspace import NotedPlan
 from tests.analysis.support import advice_among, advice_on, scheduled, shop, two_years

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from tdmckp_core.analysis.decision.challenges import agreement, place_sentence
-from tdmckp_core.analysis.decision.ranked_list import ranked_list
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.sensitivity.wanted_project import case_for
 from tdmckp_core.analysis.what_if_search import SearchControl
+from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.preferences import Preferences

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -23,6 +23,29 @@ from tdmckp_core.model.rules.rule import is_after
 RANKED_LIST = "Ranked list"
 _ATTEMPTS = 8
 _MOST_BUNDLES = 4
+
+
+def main_benefit(problem: Problem) -> int:
+    """Among the summed criteria, the first to be maximised, or else the first."""
+    return next((k for k, criterion in enumerate(problem.summed_criteria) if criterion.sense == "max"), 0)
+
+
+def ranked_lists(problem: Problem, unit_worth: Floats | None = None) -> dict[str, Plan]:
+    """By what each is ranked on: a benefit, or all criteria at their `unit_worth`."""
+    summed = problem.summed_criteria
+    bases = {
+        f"{criterion.name} per cost": -criterion.sign * np.eye(len(summed))[k]
+        for k, criterion in enumerate(summed)
+        if criterion.sense == "max" or k == main_benefit(problem)
+    }
+    if len(summed) > 1 and unit_worth is not None:
+        bases["overall value per cost"] = unit_worth[problem.minimize_time :]
+    return {basis: _remembered(matrix_of(problem), *worth.tolist()) for basis, worth in bases.items()}
+
+
+@lru_cache(maxsize=8)
+def _remembered(matrix: Matrix, *worth: float) -> Plan:
+    return ranked_list(matrix.problem, worth)
 
 
 def ranked_list(problem: Problem, worth: Sequence[float]) -> Plan:
