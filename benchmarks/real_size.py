@@ -20,6 +20,7 @@ from tdmckp_core.analysis.decision.baseline import gain_over_list
 from tdmckp_core.analysis.decision.guarantee import advised_scale, proven_gap, search_and_polish
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.solver.compiling import warm_up
 from tdmckp_core.solver.search import Search
@@ -33,6 +34,7 @@ _NO_PREFERENCES = Workspace(Draft())
 
 def cuts(*paths: Path) -> None:
     """Under each end's weighting and the even one: how far the front is behind HiGHS, in spans."""
+    warm_up()
     for name, source in _problems(cut, paths).items():
         for kind, posed in {"value kept": source, "money moved": least_disturbance(source)}.items():
             baselines = Baselines(posed)
@@ -40,12 +42,13 @@ def cuts(*paths: Path) -> None:
             span = abs(ends[0] - ends[1])
             theirs = np.array([ends[0], baselines.best(1e4 / span, _SECONDS_FOR_HIGHS), ends[1]])
             weights = np.array([[1, 0], [0.5, 0.5], [0, 1]]) / span
+            search, before = Search(problem := parse_problem(posed)), 0
             for seconds in (3, 10, 30):
-                ours = timed_front(posed, seconds)
-                behind = (ours.points @ weights.T).min(axis=0, initial=np.inf) - (theirs * weights).sum(
-                    axis=1
-                )
-                print(f"{name}, {kind}: {ours}; behind by {_shares(behind)}", flush=True)
+                result, before = search.run(seconds - before), seconds
+                check(not any(plan_at(problem, result.plans, k).broken for k in range(len(result))), name)
+                best = (-result.plans.values @ weights.T).min(axis=0, initial=np.inf)
+                behind = _shares(best - (theirs * weights).sum(axis=1))
+                print(f"{name}, {kind}, {seconds} s: {len(result)} plans, behind by {behind}", flush=True)
 
 
 def many_sources(*paths: Path) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -44,8 +44,8 @@ class _Move(NamedTuple):
 
 
 class Repair:
-    def __init__(self, trials: Trials) -> None:
-        self._trials, self._problem = trials, trials.problem
+    def __init__(self, trials: Trials, is_over: Callable[[], bool] = bool) -> None:
+        self._trials, self._problem, self._is_over = trials, trials.problem, is_over
         problem = trials.problem
         self._is_ordered = isinstance(problem.timing, OneAtATime)
         self._matrix, self._limits = (matrix := matrix_of(problem)), trials.limits
@@ -58,7 +58,7 @@ class Repair:
         self._is_screened = ~matrix.counts_once | (set(problem.constraints.max_runs) <= {0, 1})
         self._draws = Draws(problem, _ROUGH_DRAWS, seed=2)
         size = max(len(self._limits.rows), 1) * _ROUGH_DRAWS
-        self._most_moves = max(10, min(_MOST_MOVES, _NUMBERS_A_STEP // size))
+        self._most_moves = max(10, min(_MOST_MOVES, _NUMBERS_A_STEP // max(size, 20 * len(problem.projects))))
         self._use = lru_cache(max(100, 4 * _NUMBERS_A_STEP // size))(self._rough_use)
         self._run = lru_cache(1 << 16)(self._timely_run)
         self._random = random.Random(0)
@@ -108,6 +108,8 @@ class Repair:
         return None
 
     def _try(self, move: _Move) -> Trial | None:
+        if self._is_over():
+            return None
         projects, starts = [c.project for c in move.choices], [c.start for c in move.choices]
         if (trial := self._trials.add(judge(self._problem, projects, starts))) is None:
             self._seen.add(move.choices)

@@ -20,7 +20,7 @@ from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.one_score import with_one_score
 from tdmckp_core.analysis.decision.ranking import Scale, differ, signs
 from tdmckp_core.analysis.filters import apply_filters
-from tdmckp_core.analysis.odds.draws import uncertainty_of
+from tdmckp_core.analysis.odds.draws import DRAWS, Draws, uncertainty_of
 from tdmckp_core.analysis.odds.odds import Odds, odds_of
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import Mistake, ProblemError
@@ -38,7 +38,9 @@ HIGHEST_CONFIDENCE = 0.999
 _MOST_SEARCHES, _SLOTS, _SHARE_FOR_SEARCHES = 16, 4, 0.7
 """Searches that are cut short share their part of the time limit among `_SLOTS`."""
 _NORMAL, _VARIATION = NormalDist(), 0.3
-_TRIED_OF_A_FRONT = 12
+_TRIED_OF_A_FRONT, _SHARE_FOR_THE_FRONT = 12, 0.1
+_MOST_DRAWN_FOR_PADDING = 4_000_000
+"""Draws times projects."""
 _LEAST_PATIENCE, _PATIENCE_A_PROJECT = 60, 8
 """Steps of repair that find nothing better, before it stops."""
 
@@ -106,13 +108,14 @@ def confident_plan(
     usual = starts[0] if starts else ranked.plan(ranked.winner)
     check_confidence(usual.problem, confidence)
     clock, trials = _Clock(control), Trials(usual.problem, ranked, filters, confidence)
+    began, [usual_odds] = time.monotonic(), odds_of([usual])
+    clock.kept_back = 2 * (time.monotonic() - began)
     if not ((first := trials.add(usual)) and first.is_safe):
         for plan in starts[1:]:
             trials.add(plan)
-        _try_best_of(trials, ranked.plans, trials.scores(ranked.plans.values), clock)
+        _try_best_of(trials, ranked.plans, trials.scores(ranked.plans.values), clock, _SHARE_FOR_THE_FRONT)
         _search_padded(trials, clock)
         _repair(trials, clock)
-    [usual_odds] = odds_of([usual])
     found = partial(
         Confident,
         confidence,
@@ -138,6 +141,8 @@ class _Clock:
         self.control, self._started = control, time.monotonic()
         self._limit = math.inf if control.time_limit is None else control.time_limit
         self.was_cut_short = False
+        self.kept_back = 0.0
+        """Seconds for the trial that is under way at the end, and for the odds of the best plan."""
 
     def wait_for_compiler(self, problem: Problem) -> None:
         """That does not count as searching."""
@@ -149,7 +154,7 @@ class _Clock:
         """Seconds until that share of the time limit is used. After a cancel, none."""
         used = time.monotonic() - self._started
         self.control.progress(min(used / (self._limit or 1), 0.99))
-        left = 0.0 if self.control.cancel.is_set() else self._limit * share - used
+        left = 0.0 if self.control.cancel.is_set() else (self._limit - self.kept_back) * share - used
         self.was_cut_short |= left <= 0
         return left
 
@@ -158,14 +163,16 @@ def _search_padded(trials: Trials, clock: _Clock) -> None:
     """Home in on the least contingency that makes the best plan safe. Then vary it between projects."""
     weights, count = trials.weights_alone(), len(trials.problem.projects)
     random, slot = np.random.default_rng(0), clock.left(_SHARE_FOR_SEARCHES) / _SLOTS
+    draws = Draws(trials.problem, min(2 * DRAWS, _MOST_DRAWN_FOR_PADDING // count), seed=1)
     aim = level = _NORMAL.inv_cdf(trials.aim)
     for number in range(_MOST_SEARCHES):
-        if (seconds := min(slot, clock.left(_SHARE_FOR_SEARCHES))) <= 0:
+        if clock.left(_SHARE_FOR_SEARCHES) <= 0:
             return
         levels = level + random.normal(0, _VARIATION * (number >= _SLOTS), count)
-        problem = padded(trials.draws, list(map(_NORMAL.cdf, levels.tolist())))
+        problem = padded(draws, list(map(_NORMAL.cdf, levels.tolist())))
         problem = problem if weights is None else with_one_score(problem, weights.tolist())
         search = Search(problem, tight_bounds=False, explains=False)
+        seconds = max(0.0, min(slot, clock.left()))
         if search.answer_at_once(seconds) is None:
             clock.wait_for_compiler(problem)
         result = search.run(None if seconds == math.inf else seconds, clock.control.cancel)
@@ -177,13 +184,13 @@ def _search_padded(trials: Trials, clock: _Clock) -> None:
         else:
             plans = result.plans
             scores = plans.values @ np.append(weights[: problem.minimize_time], 1.0)
-        best = _try_best_of(trials, plans, scores, clock)
+        best = _try_best_of(trials, plans, scores, clock, _SHARE_FOR_SEARCHES)
         chance = 1.0 if best is None else best.chance
         level += max(-0.7, min(0.7, 0.7 * (aim - _NORMAL.inv_cdf(max(1e-4, min(1 - 1e-4, chance))))))
 
 
-def _try_best_of(trials: Trials, plans: Plans, scores: Floats, clock: _Clock) -> Trial | None:
-    """Tries the leading plans of a front, and returns the first that is valid."""
+def _try_best_of(trials: Trials, plans: Plans, scores: Floats, clock: _Clock, share: float) -> Trial | None:
+    """Tries the leading plans of a front until that `share` of the time. Returns the first valid one."""
     first = None
     leaders = plans.take(np.argsort(-scores, kind="stable")[:_TRIED_OF_A_FRONT])
     for row, starts in enumerate(leaders.start_lists()):
@@ -192,7 +199,7 @@ def _try_best_of(trials: Trials, plans: Plans, scores: Floats, clock: _Clock) ->
         except ProblemError:  # A plan of another variant may start where a formula has no value.
             continue
         first = first or trial
-        if first and (clock.left() <= 0 or (trial and trial.is_safe)):
+        if first and ((trial and trial.is_safe) or clock.left(share) <= 0):
             break
     return first
 
@@ -200,7 +207,7 @@ def _try_best_of(trials: Trials, plans: Plans, scores: Floats, clock: _Clock) ->
 def _repair(trials: Trials, clock: _Clock) -> None:
     patience = _LEAST_PATIENCE + _PATIENCE_A_PROJECT * len(trials.problem.projects)
     best, idle = trials.best, 0
-    for _ in Repair(trials).steps() if clock.left() > 0 else ():
+    for _ in Repair(trials, lambda: clock.left() <= 0).steps() if clock.left() > 0 else ():
         best, idle = trials.best, idle + 1 if trials.best is best else 0
         if idle >= patience or clock.left() <= 0:
             return
