@@ -71,6 +71,21 @@ _OPTIONS = [
     click.option(
         "--delay-cost", metavar="RATE", help="The share of the benefits lost in each period of delay."
     ),
+    click.option(
+        "--adopted",
+        metavar="dates|COLUMN",
+        help="The plan that stands today. Limits can then be shares: 92%.",
+    ),
+    click.option(
+        "--keep", multiple=True, metavar="FORMULA", help="The adopted projects that may not change."
+    ),
+    click.option(
+        "--fewest-changes",
+        multiple=True,
+        type=click.Choice(["money", "projects"]),
+        help="Add the criterion money moved, or projects changed.",
+    ),
+    click.option("--ranked-by", metavar="COLUMN", help="The official ranks, for the ranked list."),
     click.option("--correlation", metavar="R", help="Between projects' uncertain numbers.  [default: 0.3]"),
     click.option(
         "--answer",

@@ -10,6 +10,8 @@ from tdmckp_core.analysis.odds import sentences
 from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.cli.terminal import printable
 from tdmckp_core.formatting import count_of, decimals_for, full_number, heading
+from tdmckp_core.model.changes import changes_in, main_budget
+from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Plans, SearchResult
@@ -37,6 +39,17 @@ def result_text(result: SearchResult, order: Indices, scores: Sequence[float] | 
             heading = f"State {full_number(amount)} spent: {count_of(len(labels), 'label')}"
             parts.append(f"{heading}\n{_table(problem, labels, {})}")
     return "\n\n".join(parts)
+
+
+def changes_text(plan: Plan) -> str:
+    """Of the plan that is listed first. Blank if it changes nothing."""
+    changes, budget = changes_in(plan), plan.problem.budgets[main_budget(plan.problem)]
+    columns = [["change", *(change.kind for change in changes)]]
+    if plan.problem.periods:
+        columns += [[end, *(change.starts[k] for change in changes)] for k, end in enumerate(("from", "to"))]
+    columns.append([heading(budget.column, budget.unit), *_figures([change.money for change in changes])])
+    lines = _aligned(columns, ["project", *(change.name for change in changes)])
+    return "\n".join(map(printable, ["What the first plan changes:", *lines])) if changes else ""
 
 
 def odds_text(odds: Odds) -> str:

@@ -18,6 +18,7 @@ import click
 from tdmckp_core.analysis.confidence.search import Confident, check_confidence, confident_plan
 from tdmckp_core.analysis.confidence.sentences import outcome
 from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.baseline import gain_over_list
 from tdmckp_core.analysis.decision.guarantee import (
     advised_scale,
     guarantee_for,
@@ -210,6 +211,11 @@ def _print(request: _Request, opened: Opened, result: SearchResult, confident: C
         answer = Answer(result)
         if result.problem.uncertainty and len(result):
             note("These are the most likely values. --rank weights adds the odds of the best plan.")
+    if request.as_json and request.is_ranked and len(result):
+        usual = gain_over_list(advise(result, _by_score_alone(workspace, result)))
+        entry = {"sequence": usual.plan.sequence, "values": usual.plan.values, "ranked_by": usual.basis}
+        entry |= {"starts": usual.plan.starts} if result.problem.periods else {}
+        answer = replace(answer, keys=answer.keys | {"ranked_list": entry | {"broken": usual.plan.broken}})
     click.echo(json.dumps(answer.to_dict(opened.notes)) if request.as_json else answer.to_text())
 
 

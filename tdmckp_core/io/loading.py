@@ -6,13 +6,20 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.warnings import misleading_numbers
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.io.options import TableOptions, overridden, with_stated_scales
+from tdmckp_core.io.options import (
+    TableOptions,
+    overridden,
+    with_keep_checked,
+    with_shares,
+    with_stated_scales,
+)
 from tdmckp_core.io.sources import ProblemFile, Source, Spreadsheet, read_source
 from tdmckp_core.io.table_options import given_answers, import_with_options, refuse_questions
 from tdmckp_core.io.tables.imported import Imported
@@ -71,15 +78,16 @@ def _open(source: Source, options: TableOptions, name: str) -> Opened:
     if options.for_tables:
         cause = "It is for tables, and this file holds a whole model."
         raise ProblemError(*(Mistake(cause, "Leave it out.", where=option) for option in options.for_tables))
+    checked = partial(with_keep_checked, options=options)
     if isinstance(source, Imported):
         imported = replace(source, draft=overridden(source.draft, options, {}, is_table=False)[0])
-        return Opened(Workspace(imported.draft), imported.to_problem(), imported.notes)
+        return Opened(Workspace(imported.draft), checked(imported.to_problem, imported.draft), imported.notes)
     if isinstance(source, Workspace):
         draft, _ = overridden(source.draft, options, {}, is_table=False)
-        return Opened(replace(source, draft=draft), draft.to_problem())
+        return Opened(replace(source, draft=draft), checked(draft.to_problem, draft))
     problem = None if options.changes_model else parse_problem(source.source)
     draft, _ = overridden(draft_from_source(source.source), options, {}, is_table=False)
-    return Opened(Workspace(draft), problem or draft.to_problem(), source.notes)
+    return Opened(Workspace(draft), problem or checked(draft.to_problem, draft), source.notes)
 
 
 def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened:
@@ -89,6 +97,7 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
         remedy = "Add --budget LIMIT, or --per-period LIMIT for a budget in each year."
         missing.append(Mistake("A table does not say what the budget is.", remedy))
     draft, converted = overridden(imported.draft, named, imported.units, is_table=True)
+    draft = with_shares(Imported.with_shares_as_amounts, replace(imported, draft=draft), options).draft
     inquiry = Inquiry(given_answers(options))
     draft = with_stated_scales(draft, inquiry)
     refuse_questions(inquiry.questions)
@@ -97,11 +106,15 @@ def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened
         remedy = (
             "Add --maximize COLUMN or --minimize COLUMN; or, for yearly cash flows, --discount-rate RATE."
         )
+        if imported.starts:
+            remedy += (
+                " To change the plan that the sheet's dates give as little as can be, add --adopted dates."
+            )
         raise ProblemError(*missing, Mistake("No column looks like a criterion.", remedy))
     if options.skip_bad_rows:
         imported = imported.without_bad_rows()
     try:
-        problem = imported.to_problem()
+        problem = with_keep_checked(imported.to_problem, imported.draft, options)
     except ProblemError as error:
         missing += _with_options(error.mistakes, imported, options)
     if missing:

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
+from tdmckp_core.draft import adopting
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import binding_scale, in_column_unit
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.draft.periods import years_of
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.formatting import listed
+from tdmckp_core.formatting import listed, some_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.benefits import with_delay_cost, with_points
 from tdmckp_core.io.tables.budget_years import BudgetYears, split_limits, year_length
 from tdmckp_core.io.tables.estimates import with_correlation
+from tdmckp_core.io.tables.importing import DATES
 from tdmckp_core.io.tables.marks import AmbiguousError, mark_called, value_of
 from tdmckp_core.io.tables.questions import Inquiry
-from tdmckp_core.model.problem import TIME
+from tdmckp_core.model.problem import TIME, Problem
 from tdmckp_core.parsing.numbers import DecimalMark, number_form, number_text
 
 ADD_PERIODS = "Add --periods, such as --periods 5 or --periods 2027-2031."
+_Model = TypeVar("_Model")
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,11 @@ class TableOptions:
     """Each COLUMN=WORD:N/WORD:N."""
     delay_cost: str | None = None
     correlation: str | None = None
+    adopted: str | None = None
+    """ "dates", or a column."""
+    keep: tuple[str, ...] = ()
+    fewest_changes: tuple[str, ...] = ()
+    ranked_by: str | None = None
     as_json: bool = False
     """Whether a program reads the names. It looks for `npv` as it typed it; a person, for the sheet's NPV."""
 
@@ -66,13 +75,24 @@ class TableOptions:
             "--rows": self.rows,
             "--combine" if self.combine else "--no-combine": self.combine is not None,
             "--answer": self.answers,
+            "--adopted dates": self.adopts_dates,
         }
         return [option for option, value in given.items() if value]
 
     @property
     def changes_model(self) -> bool:
         limits = self.budgets or self.per_period or self.periods or self.carry_over
-        return bool(limits or self.senses or self.points or self.delay_cost or self.correlation)
+        adopted = self.adopted or self.keep or self.fewest_changes or self.ranked_by
+        return bool(limits or adopted or self.senses or self.points or self.delay_cost or self.correlation)
+
+    @property
+    def adopts_dates(self) -> bool:
+        return fold(self.adopted or "") == DATES
+
+    @property
+    def names_criteria(self) -> bool:
+        """Then none is guessed."""
+        return bool(self.senses or self.fewest_changes)
 
     @property
     def decimal_mark(self) -> DecimalMark | None:
@@ -127,7 +147,61 @@ def overridden(
     if options.correlation is not None:
         with placed_at("--correlation"):
             draft = with_correlation(draft, options.correlation)
-    return draft, notes
+    draft = _with_changes(draft, options, is_table)
+    return draft if is_table else with_shares(adopting.with_shares_as_amounts, draft, options), notes
+
+
+def with_shares(work_out: Callable[[_Model], _Model], model: _Model, options: TableOptions) -> _Model:
+    """With the options' shares as amounts. Their mistakes are placed at the option."""
+    if not any("%" in text for text in (*options.budgets, *options.per_period)):
+        return model
+    try:
+        return work_out(model)
+    except ProblemError as error:
+        option = "--per-period" if "%" in "".join(options.per_period) else "--budget"
+        raise ProblemError(*(m if m.place else replace(m, where=option) for m in error.mistakes)) from None
+
+
+def _with_changes(draft: Draft, options: TableOptions, is_table: bool) -> Draft:
+    """A table's reader has taken the columns that --adopted and --ranked-by name."""
+    for option, column in (
+        () if is_table else (("--adopted", options.adopted), ("--ranked-by", options.ranked_by))
+    ):
+        if column is not None and draft.column_index(column) is None:
+            remedy = f"The columns are {some_of(draft.columns, 12)}."
+            raise ProblemError(Mistake(f'The table has no column "{column}".', remedy, where=option))
+    if not is_table:
+        draft = adopting.with_adopted_column(draft, options.adopted, {}) if options.adopted else draft
+        draft = replace(draft, ranked_by=options.ranked_by or draft.ranked_by)
+    shares = [text for text in (*options.budgets, *options.per_period) if "%" in text]
+    needs = {
+        "--keep": options.keep,
+        "--fewest-changes": options.fewest_changes,
+        f"The share {''.join(shares[:1])}": shares,
+    }
+    if not draft.adopted and (option := next((option for option, given in needs.items() if given), None)):
+        remedy = "Add --adopted dates if the sheet's own dates are that plan, or --adopted COLUMN."
+        raise ProblemError(Mistake(f"{option} needs an adopted plan, and there is none.", remedy))
+    for what in options.fewest_changes:
+        draft = adopting.with_counting(draft, what)
+    return replace(draft, groups=(*draft.groups, *map(adopting.protection, options.keep)))
+
+
+def with_keep_checked(to_problem: Callable[[], Problem], draft: Draft, options: TableOptions) -> Problem:
+    """The rules of --keep are the last. Their mistakes are placed at the option."""
+    first = sum(bool(group.to_entry()) for group in draft.groups) - len(options.keep) + 1
+    places = [f"Group rule {first + k}" for k in range(len(options.keep))]
+    try:
+        problem = to_problem()
+    except ProblemError as error:
+        raise ProblemError(
+            *(replace(m, where="--keep") if m.where in places else m for m in error.mistakes)
+        ) from None
+    for place, formula in zip(places, options.keep, strict=True):
+        if problem.adopted and any(note.startswith(f"{place} ") for note in problem.adopted.notes):
+            remedy = "Check its texts and numbers against the table, or leave it out."
+            raise ProblemError(Mistake(f"{formula} holds for no adopted project.", remedy, where="--keep"))
+    return problem
 
 
 def with_stated_scales(draft: Draft, inquiry: Inquiry) -> Draft:
@@ -182,7 +256,7 @@ def _with_limits(
 
 def _with_criteria(draft: Draft, options: TableOptions, units: Mapping[str, str], is_table: bool) -> Draft:
     earlier = {fold(criterion.name): criterion for criterion in draft.criteria}
-    criteria = {} if is_table and options.senses else dict(earlier)
+    criteria = {} if is_table and options.names_criteria else dict(earlier)
     for name, sense in options.senses.items():
         if fold(name) == TIME and sense == "min" and draft.has_time:
             draft = replace(draft, minimize_time=True)
@@ -194,7 +268,9 @@ def _with_criteria(draft: Draft, options: TableOptions, units: Mapping[str, str]
 
 def _limit(text: str, mark: DecimalMark | None) -> str:
     """As typed, unless it would then be read with another decimal mark."""
-    if (form := number_form(text)) is None:
+    if adopting.share_of(text) is not None:
+        return text
+    if (form := number_form(text)) is None or form.percent:
         remedy = "Write the limit like 4500000, 4.5M or person_months=40."
         raise ProblemError(Mistake(f'"{text}" is not a number.', remedy))
     try:

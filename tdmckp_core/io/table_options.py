@@ -17,7 +17,7 @@ from tdmckp_core.io.tables.benefits import read_points
 from tdmckp_core.io.tables.budget_years import NO_YEARS
 from tdmckp_core.io.tables.cash_flows import NPV, NpvWish, as_rate
 from tdmckp_core.io.tables.imported import Imported
-from tdmckp_core.io.tables.importing import Choices, dated_years, import_table
+from tdmckp_core.io.tables.importing import ADOPTED, DATES, Choices, dated_years, import_table
 from tdmckp_core.io.tables.questions import Answers, Question, role_key
 from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.roles import Pace, guess_roles, with_answers
@@ -54,6 +54,7 @@ def given_answers(options: TableOptions) -> dict[str, str]:
     if options.combine is not None:
         answers["combine"] = "yes" if options.combine else "no"
     stated = {"decimal": options.decimal, "sheet": options.sheet, "rows": "\n".join(options.rows)}
+    stated[ADOPTED] = DATES if options.adopts_dates else None
     answers |= {key: value for key, value in stated.items() if value}
     for key, _, value in (text.rpartition("=") for text in options.answers):
         if not key:
@@ -87,6 +88,10 @@ def _about_columns(
             remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."
             raise ProblemError(Mistake(f'"{role}" is no role.', remedy, where="--column"))
         answers |= {role_key(column.name): role for column in named(header, "--column")}
+    if options.adopted is not None and not options.adopts_dates:
+        answers |= {role_key(column.name): "adopted" for column in named(options.adopted, "--adopted")}
+    if options.ranked_by is not None:
+        answers |= {role_key(c.name): "official_rank" for c in named(options.ranked_by, "--ranked-by")}
     for header, _, points in (text.partition("=") for text in options.points):
         with placed_at("--points"):
             read_points(points)
@@ -121,7 +126,11 @@ def _import(
             f"{own_name(typed, costs[typed][0])}={limit}" for typed, limit in map(split_limit, texts)
         )
 
-    made = [NPV] if options.discount_rate and options.senses and NPV not in map(fold, options.senses) else []
+    made = (
+        [NPV]
+        if options.discount_rate and options.names_criteria and NPV not in map(fold, options.senses)
+        else []
+    )
     summary = _understanding(len(imported.places), roles, options, imported.draft.has_time)
     return replace(imported, notes=(*summary, *imported.notes)), replace(
         options,
@@ -151,7 +160,10 @@ def _guessed(table: Table, options: TableOptions, answers: Answers, criteria: Se
     pace: Pace = "years" if options.per_period else "sequence"
     guessed = guess_roles(table, pace, discounts=bool(options.discount_rate), criteria=criteria)
     given = {answers.get(role_key(column.name)) for column in table.columns}
-    unguessed = [*(SENSES if options.senses else ()), *(["cost"] if given & {"cost", "spending"} else [])]
+    unguessed = [
+        *(SENSES if options.names_criteria else ()),
+        *(["cost"] if given & {"cost", "spending"} else []),
+    ]
     if "cost" in given:
         unguessed += ["spending", "cost_part"]
     roles = with_answers(table, ["input" if role in unguessed else role for role in guessed], answers)
@@ -205,7 +217,7 @@ def _assigned(
             given[column] = "maximize" if options.senses[typed] == "max" else "minimize"
     given = {c: role for c, role in given.items() if not (roles[c] == "duration" and c.header.rank < LOOSE)}
     answers |= {role_key(column.name): role for column, role in given.items()}
-    if options.senses:
+    if options.names_criteria:
         answers["criteria"] = "named"
     return roles | given
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from tdmckp_core.formatting import heading, short_number
+from tdmckp_core.formatting import count_of, heading, listed, set_off, short_number
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.exact import Amount
 from tdmckp_core.model.frames import frame_of
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 DO_NOTHING = "Do nothing"
 _MOST_SPELT_OUT = 3
+_MOST_CHANGES_NAMED = 4
 
 Spending = dict[int, Fraction]
 """Exactly what is used of one budget, by period. One total is the case of one period.
@@ -63,8 +64,8 @@ class Run:
 
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Which projects are funded and when each starts. `sequence`, `starts`, `values`, `spent` and
-    `to_frame()` are public; the rest is not. Plans are equal if they make the same decisions.
+    """Which projects are funded and when each starts. `sequence`, `starts`, `values`, `spent`,
+    `to_frame()` and `changes()` are public; the rest is not. Plans that make the same decisions are equal.
 
     >>> plan = solve(problem).filter(distinct=3).recommend(weights={"revenue": 2})
     >>> plan.sequence, plan.starts, plan.values["revenue"], plan.spent
@@ -124,6 +125,12 @@ class Plan:
                 ),
             ]
         )
+
+    def changes(self) -> pd.DataFrame:
+        """A row for each project added to the adopted plan, dropped from it or moved, the largest first."""
+        from tdmckp_core.model.changes import changes_frame
+
+        return changes_frame(self)
 
     def __repr__(self) -> str:
         values = zip(self.problem.criteria, self.vector, strict=True)
@@ -187,6 +194,8 @@ def name_of(step: str | NamedStart) -> str:
 def plan_text(problem: Problem, named: Iterable[str | NamedStart]) -> str:
     """In one line, as in "FY27: Roof + Line · FY28: Lab". Many runs in a row read as "Roof ×12"."""
     steps = list(named)
+    if problem.adopted:
+        return _as_changes(problem, problem.adopted.starts, steps)
     if problem.periods and (starts := [step for step in steps if isinstance(step, NamedStart)]):
         return " · ".join(
             f"{problem.start_text(start)}: {problem.timing.joiner.join(step.name for step in together)}"
@@ -197,3 +206,35 @@ def plan_text(problem: Problem, named: Iterable[str | NamedStart]) -> str:
         count = len(list(runs))
         parts += [name] * count if count <= _MOST_SPELT_OUT else [f"{name} ×{count:,}"]
     return problem.timing.joiner.join(parts) or DO_NOTHING
+
+
+def _as_changes(problem: Problem, adopted: Mapping[int, float], steps: list[str | NamedStart]) -> str:
+    """As in "Move Roof to FY28; drop Lab", or "Move 14 projects and drop 8"."""
+    was = {problem.project_names[row]: start for row, start in adopted.items()}
+    now = {name_of(step): step.start if isinstance(step, NamedStart) else 0.0 for step in steps}
+    changed = {
+        "move": [name for name, start in now.items() if not same(was.get(name, start), start)],
+        "drop": [name for name in was if name not in now],
+        "add": [name for name in now if name not in was],
+    }
+    if not (changed := {verb: names for verb, names in changed.items() if names}):
+        return "Change nothing"
+
+    def placed(verb: str, name: str) -> str:
+        if verb == "drop" or not problem.periods:
+            return set_off(name)
+        return f"{set_off(name)} {'to' if verb == 'move' else 'in'} {problem.start_text(now[name])}"
+
+    if sum(map(len, changed.values())) > _MOST_CHANGES_NAMED:
+        text = counted({verb: len(names) for verb, names in changed.items()})
+    else:
+        text = "; ".join(f"{verb} {listed([placed(verb, n) for n in own])}" for verb, own in changed.items())
+    return text[0].upper() + text[1:]
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    """Verbs with their numbers of projects: "moving 14 projects and dropping 8". Noughts are left out."""
+    pairs = [(verb, count) for verb, count in counts.items() if count]
+    return listed(
+        [f"{verb} {f'{n:,}' if k else count_of(n, 'project')}" for k, (verb, n) in enumerate(pairs)]
+    )

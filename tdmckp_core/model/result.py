@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from tdmckp_core.model.changes import changes_in
+from tdmckp_core.model.judge import judge
 from tdmckp_core.model.periods import use_by_period
 from tdmckp_core.model.problem import Problem
 
@@ -156,6 +158,8 @@ class SearchResult:
             plan["alternatives"] = alternatives[edges[row] : edges[row + 1]]
             if others.truncated[row]:
                 plan["alternatives_truncated"] = True
+        if plans:
+            plans[0] |= self.changes_entry(0)
         answer: dict[str, Any] = {
             "status": self.status,
             "criteria": [criterion.name for criterion in self.problem.criteria],
@@ -175,6 +179,13 @@ class SearchResult:
         if self.notes:
             answer["notes"] = list(self.notes)
         return answer
+
+    def changes_entry(self, row: int) -> dict[str, Any]:
+        """For the plan that is listed first in the JSON."""
+        if not self.problem.adopted:
+            return {}
+        plan = judge(self.problem, self.plans.sequence(row), self.plans.start_lists()[row], check=False)
+        return {"changes": [change.to_dict() for change in changes_in(plan)]}
 
     def _records(self, plans: Plans, *keys: Literal["values", "spent"]) -> list[dict[str, Any]]:
         headers = {

@@ -32,6 +32,8 @@ Role = Literal[
     "latest_start",
     "deadline",
     "lag",
+    "adopted",
+    "official_rank",
     "input",
     "note",
     "skip",

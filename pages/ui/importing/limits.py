@@ -21,6 +21,7 @@ from tdmckp_core.draft.budgets import (
 )
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.io.options import with_stated_scales
 from tdmckp_core.io.tables.budget_years import split_limits
@@ -28,6 +29,7 @@ from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.questions import Answers, Inquiry
 
 _TIP = "With no earlier budget, about half of what all projects need is filled in. Type your own, such as "
+_SHARE_TIP = "An amount, or a share of what the adopted plan spends: 92%, or by year 100%/92%/92%."
 _CARRY_TIP = "What a year leaves unspent adds to the next year's limit."
 _WIDTH = 420
 
@@ -38,6 +40,7 @@ def with_budgets(imported: Imported, upload: Upload, answers: Answers) -> Import
         with st.container(width=_WIDTH, gap="xxsmall"):
             budget, _ = in_column_unit(draft, _asked(draft, earlier, upload))
             needed = short_number(column_total(draft, budget.column), budget.unit)
+            budget = _worked_out(imported, budget, upload)
             st.caption(plain(f"{echo(draft, budget) or 'Type an amount'}. All projects need {needed}."))
         budgets.append(budget)
     if yearly := [budget for budget in budgets if budget.per_period and not budget.at_once]:
@@ -50,6 +53,21 @@ def with_budgets(imported: Imported, upload: Upload, answers: Answers) -> Import
     return replace(imported, draft=draft, warnings=warnings, questions=tuple(inquiry.questions))
 
 
+def _worked_out(imported: Imported, budget: DraftBudget, upload: Upload) -> DraftBudget:
+    """Shares of what the adopted plan spends, as amounts. Where they cannot be, it is left with no limit."""
+    if "%" not in budget.limit + budget.per_period:
+        return budget
+    others = tuple(b for b in imported.draft.budgets if b.column != budget.column)
+    model = replace(imported, draft=replace(imported.draft, budgets=(budget, *others)))
+    try:
+        return upload.remembered(
+            f"shares {budget.column}", model.draft, model.with_shares_as_amounts
+        ).draft.budgets[0]
+    except ProblemError as error:
+        st.error(plain(str(error.mistakes[0])))
+        return replace(budget, limit="", per_period="")
+
+
 def _asked(draft: Draft, budget: DraftBudget, upload: Upload) -> DraftBudget:
     total, years = column_total(draft, budget.column), len(draft.period_labels) if draft.has_calendar else 0
 
@@ -59,15 +77,15 @@ def _asked(draft: Draft, budget: DraftBudget, upload: Upload) -> DraftBudget:
         binding = controls.bound(
             f"{upload.key}_{key}", text, partial(upload.limits.__setitem__, key), "value"
         )
-        st.text_input(plain(heading(label, budget.unit)), **binding, help=_TIP + example)
+        tip = _SHARE_TIP if draft.adopted else _TIP + example
+        st.text_input(plain(heading(label, budget.unit)), **binding, help=tip)
         return text
 
     # An earlier model may limit just the total of its years.
     if not years or (budget.limit and not budget.per_period):
-        guess = budget.limit or round_half(total)
+        guess = budget.limit or ("100%" if draft.adopted else round_half(total))
         return replace(budget, limit=box("budget", f"Budget for {budget.column[:24]}", guess, "4.5M."))
     label = "Limit for each year" if len(draft.budgets) == 1 else f"{budget.column[:24]} in each year"
-    limits = split_limits(
-        box("yearly", label, budget.per_period or round_half(total / years), "8M, or 8M/8M/6M.")
-    )
+    guess = budget.per_period or ("100%" if draft.adopted else round_half(total / years))
+    limits = split_limits(box("yearly", label, guess, "8M, or 8M/8M/6M."))
     return replace(budget, per_period=list_text(limits) if limits[1:] else limits[0])

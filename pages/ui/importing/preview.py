@@ -25,12 +25,13 @@ from tdmckp_core.io.tables import reimport
 from tdmckp_core.io.tables.benefits import with_delay_cost
 from tdmckp_core.io.tables.estimates import with_correlation
 from tdmckp_core.io.tables.imported import Imported
-from tdmckp_core.io.tables.importing import Choices, import_table
+from tdmckp_core.io.tables.importing import ADOPTED, Choices, import_table
 from tdmckp_core.io.tables.questions import Answers, Question
 from tdmckp_core.io.tables.roles import guess_pace, guess_roles, with_answers
 from tdmckp_core.io.tables.shape import ALL_SHEETS, reshaped
 from tdmckp_core.io.tables.table import Table
 from tdmckp_core.model.uncertainty import CORRELATION
+from tdmckp_core.parsing.headers import SENSES
 from tdmckp_core.workspace.merging.merge import as_in_sheet
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -173,13 +174,22 @@ def _choices(upload: Upload, table: Table, saved: Answers, earlier: Draft | None
     shown = {"delay-cost": pace != "together" and has_benefit, "correlation": "range" in roles}
     with pace_row:
         periods = settings.periods(table, roles, answers, earlier, key) if pace == "years" else ""
+        adopted = {ADOPTED: ""}
+        if pace == "years":
+            is_expected = not (npv or earlier or SENSES.keys() & roles)
+            adopted = settings.adopted(upload, table, roles, answers, is_expected=is_expected)
         if shown["delay-cost"]:
             settings.typed(upload, answers, "delay-cost", "Delay cost", _DELAY_TIP, "0%")
         if shown["correlation"]:
             settings.typed(upload, answers, "correlation", "Correlation", _CORRELATION_TIP, str(CORRELATION))
     hidden = {setting: "" for setting, is_shown in shown.items() if not is_shown}
     return Choices(
-        roles, _given(answers, points, settings.npv_answers(npv), hidden), pace, periods, npv, earlier
+        roles,
+        _given(answers, points, settings.npv_answers(npv), hidden, adopted),
+        pace,
+        periods,
+        npv,
+        earlier,
     )
 
 

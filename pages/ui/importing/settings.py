@@ -19,7 +19,7 @@ from tdmckp_core.io.tables import benefits, dates, years
 from tdmckp_core.io.tables.budget_years import BudgetYears
 from tdmckp_core.io.tables.cash_flows import NpvWish
 from tdmckp_core.io.tables.flows import find_flows
-from tdmckp_core.io.tables.importing import dated_years
+from tdmckp_core.io.tables.importing import ADOPTED, DATES, dated_years
 from tdmckp_core.io.tables.questions import Answers, role_key
 from tdmckp_core.io.tables.roles import Pace
 from tdmckp_core.io.tables.shape import ALL_SHEETS
@@ -50,6 +50,8 @@ _ROLES: dict[Role, str] = {
     "latest_start": "Rule: latest start",
     "deadline": "Rule: deadline",
     "lag": "Rule: lag",
+    "adopted": "Adopted: yes or year",
+    "official_rank": "Official rank",
     "skip": "Leave out",
 }
 _ROLES_HELP = (
@@ -166,6 +168,23 @@ def periods(table: Table, roles: Sequence[Role], answers: Answers, earlier: Draf
         return guess  # The merge decides between these years and the model's, and lists the outcome.
     st.markdown("**Years**", width="content", help="Their number, or the first and the last: 2027-2031.")
     return st.text_input("Years", guess, key=f"{key}_years_{guess}", width=130, label_visibility="collapsed")
+
+
+def adopted(
+    upload: Upload, table: Table, given: Sequence[Role], answers: Answers, *, is_expected: bool
+) -> dict[str, str]:
+    """Asked where the sheet dates its projects, and no column marks the adopted ones. Returns the answer."""
+    if "adopted" in given or not (dated_years(table, given) or dates.date_columns(table, answers)):
+        return {ADOPTED: ""}
+    is_on = answers[ADOPTED] == DATES if ADOPTED in answers else is_expected
+    st.checkbox(
+        "**These dates are a plan that was adopted**",
+        help="Then plans are shown as changes to it, and limits can be shares of what it spends.",
+        **controls.bound(
+            f"{upload.key}_adopted", is_on, lambda on: upload.answer(ADOPTED, DATES if on else "no"), "value"
+        ),
+    )
+    return {ADOPTED: DATES if is_on else "no"}
 
 
 def roles(upload: Upload, table: Table, given: Sequence[Role]) -> None:

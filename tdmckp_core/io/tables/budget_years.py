@@ -102,4 +102,4 @@ def year_length(unit: str) -> int:
 
 def split_limits(text: str) -> list[str]:
     """8M/8M/6M, or with semicolons as in a model."""
-    return [part.strip() for part in re.split(r"/(?!-)|;", text.strip().removesuffix(";"))]
+    return [part.strip() for part in re.split(r"/(?!-(?![0-9.]+ ?%))|;", text.strip().removesuffix(";"))]

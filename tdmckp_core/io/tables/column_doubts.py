@@ -58,7 +58,7 @@ def ask_about_cost(table: Table, roles: Roles, inquiry: Inquiry) -> None:
 
 
 def ask_about_criteria(
-    table: Table, roles: Roles, inquiry: Inquiry, earlier: Draft | None, *, has_npv: bool
+    table: Table, roles: Roles, inquiry: Inquiry, earlier: Draft | None, *, has_criterion: bool
 ) -> None:
     """What an `earlier` model has settled is not asked again."""
     scaled = earlier.scaled_columns() if earlier else set()
@@ -70,7 +70,7 @@ def ask_about_criteria(
                 f"points:{column.name}", f'"{column.title}" holds words. What is each worth?', [reading]
             )
     if (
-        has_npv
+        has_criterion
         or (earlier and earlier.criteria)
         or SENSES.keys() & roles.values()
         or "criteria" in inquiry.answers

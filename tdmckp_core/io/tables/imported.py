@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from tdmckp_core.draft.adopting import with_shares_as_amounts
 from tdmckp_core.draft.cell_text import join_names, split_names, yes_or_no
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.errors import Mistake, ProblemError
@@ -66,6 +67,19 @@ class Imported:
             first_rows = {name: row for row, name in reversed(list(enumerate(names)))}
             raise ProblemError(*(self._placed(mistake, first_rows) for mistake in mistakes))
         return problem
+
+    def with_shares_as_amounts(self) -> Imported:
+        """Of what the adopted plan spends in the rows that can be read. Raises ProblemError."""
+        try:
+            budgets = with_shares_as_amounts(self.draft).budgets
+        except ProblemError as error:
+            if any(mistake.row is None for mistake in error.mistakes):
+                raise
+            sound = replace(self, questions=()).without_bad_rows()
+            if sound.draft == self.draft:
+                self.to_problem()  # For the mistakes' places in the file.
+            budgets = with_shares_as_amounts(sound.draft).budgets
+        return replace(self, draft=replace(self.draft, budgets=budgets))
 
     def mistakes(self) -> tuple[Mistake, ...]:
         try:

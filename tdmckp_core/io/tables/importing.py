@@ -10,9 +10,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from tdmckp_core.draft import adopting
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.names import fold, mentioned, renamed
 from tdmckp_core.formulas.texts import has_text, mentioned_as_numbers
 from tdmckp_core.io.tables import (
@@ -38,8 +40,13 @@ from tdmckp_core.io.tables.questions import Answers, Inquiry
 from tdmckp_core.io.tables.roles import Pace, id_column
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import Roles, YearColumns
+from tdmckp_core.model.adopted import PROJECTS
 from tdmckp_core.parsing.headers import COST_ROLES, SENSES, SINGLE_ROLES, Role
 from tdmckp_core.parsing.periods import Period
+
+ADOPTED, DATES = "adopted", "dates"
+"""The answer that the sheet's own dates are the adopted plan."""
+_READ_AS: dict[Role, Role] = {"adopted": "note", "official_rank": "input"}
 
 
 @dataclass(frozen=True)
@@ -58,6 +65,9 @@ class Choices:
 
 def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     """With blank budgets, and the open questions. Raises ProblemError for faults beyond single cells."""
+    special = dict(zip(choices.roles, table.columns, strict=True))
+    choices = replace(choices, roles=tuple(_READ_AS.get(role, role) for role in choices.roles))
+    is_adopted = "adopted" in special or choices.answers.get(ADOPTED) == DATES
     has_years = choices.pace == "years" or choices.npv
     asked = [question for question in table.questions if has_years or question.key not in CALENDAR_KEYS]
     inquiry = Inquiry(choices.answers, asked, list(table.guesses))
@@ -65,7 +75,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     roles, in_formulas = _with_inputs(table, choices.roles, flows)
     in_flows = {c for c in (flows.columns if flows else ()) if roles[c] == "input"}
     column_doubts.ask_about_cost(table, {c: role for c, role in roles.items() if c not in in_flows}, inquiry)
-    column_doubts.ask_about_criteria(table, roles, inquiry, choices.earlier, has_npv=bool(choices.npv))
+    has_criterion = bool(choices.npv) or is_adopted
+    column_doubts.ask_about_criteria(table, roles, inquiry, choices.earlier, has_criterion=has_criterion)
 
     calendar = _budget_years(table, roles, choices) if choices.pace == "years" else None
     rated = _rated(table, roles, choices)
@@ -103,6 +114,11 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     for column in rated:
         if points := choices.answers.get(f"points:{column.name}"):
             draft = benefits.with_points(draft, columns[column].name, points)
+    if ranks := special.get("official_rank"):
+        draft = replace(draft, ranked_by=columns[ranks].name)
+    if is_adopted:
+        marks = special.get("adopted")
+        draft = _with_adopted(draft, marks and columns[marks].name, starts, table, choices, inquiry)
     used = _columns_in_use(draft, choices.earlier) | {fold(columns[c].name) for c in dated if c in columns}
     unused = column_doubts.unused_numbers(table, columns, used)
     column_doubts.ask_about_other_money(table, roles, [c for c in unused if c not in signs], inquiry)
@@ -127,6 +143,36 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         questions=tuple(inquiry.questions),
         id_column=columns[ids].name if ids and ids in columns else "",
     )
+
+
+def _with_adopted(
+    draft: Draft,
+    column: str | None,
+    starts: Mapping[int, int],
+    table: Table,
+    choices: Choices,
+    inquiry: Inquiry,
+) -> Draft:
+    """With no other criterion, those are the money moved and the projects changed."""
+    if column:
+        try:
+            draft = adopting.with_adopted_column(draft, column, starts)
+        except ProblemError as error:
+            raise ProblemError(
+                *(replace(m, where=table.places[m.row or 0]) for m in error.mistakes)
+            ) from None
+    elif starts:
+        names = draft.column("name")
+        draft = adopting.with_adopted(draft, ((names[row], start) for row, start in starts.items()))
+    else:
+        remedy = "Plan over budget years from columns such as FY27, or name a column that marks that plan."
+        raise ProblemError(Mistake("No dates were read that could be the adopted plan.", remedy))
+    source = f'"{column}" gives' if column else "The sheet's dates are"
+    count = sum(bool(entry.project) for entry in draft.adopted)
+    inquiry.notes.append(f"{source} the adopted plan, of {count_of(count, 'project')}.")
+    if draft.criteria or (choices.earlier and choices.earlier.criteria):
+        return draft
+    return adopting.with_counting(adopting.with_counting(draft, adopting.MONEY), PROJECTS)
 
 
 def dated_years(table: Table, roles: Iterable[Role]) -> list[Period]:

@@ -32,7 +32,9 @@ def roles_as_before(table: Table, guessed: Sequence[Role], earlier: Draft) -> tu
     roles: list[Role] = []
     for column, guess in zip(table.columns, guessed, strict=True):
         name = fold(column.name)
-        if "spending" in guessed and (guess == "spending" or column.header.role == "cost"):
+        if guess in ("adopted", "official_rank"):
+            roles.append(guess)
+        elif "spending" in guessed and (guess == "spending" or column.header.role == "cost"):
             roles.append("cost" if column.header.period and name in budgets else guess)
         elif name in budgets:
             roles.append("cost_minimized" if senses.get(name) == "min" else "cost")
