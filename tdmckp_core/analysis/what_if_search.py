@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
+from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
 from tdmckp_core.solver.search import Search
@@ -35,13 +36,14 @@ class SearchControl:
         """For step number `step`, from 0, of `steps`."""
         return replace(self, progress=lambda share: self.progress((step + share) / steps))
 
-    def search(self, problem: Problem, known: Sequence[Plans] = ()) -> SearchResult:
+    def search(self, problem: Problem, known: Sequence[Plans] = (), anchor: NamedPlan = ()) -> SearchResult:
         self.reach(0, 1)
         started = time.monotonic()
 
         def report(_so_far: SearchResult) -> None:
             self.progress(min((time.monotonic() - started) / (self.time_limit or math.inf), 0.99))
 
-        result = Search(problem, known=known, tight_bounds=False).run(self.time_limit, self.cancel, report)
+        search = Search(problem, known=known, anchor=anchor, tight_bounds=False)
+        result = search.run(self.time_limit, self.cancel, report)
         self.reach(1, 1)
         return result

@@ -122,7 +122,8 @@ def _solved(request: _Request, *, for_report: bool = False) -> tuple[Opened, Sea
         check_confidence(opened.problem, request.confidence)
         limit = whole_limit and whole_limit * _SHARE_BEFORE_CONFIDENCE
     known = [plans_named(opened.problem, workspace.kept_plans)]
-    search = Search(opened.problem, known=known, states=request.states)
+    anchor = workspace.choice.sequence if workspace.choice else ()
+    search = Search(opened.problem, known=known, anchor=anchor, states=request.states)
     if search.answer_at_once(limit) is None:
         if not is_compiled(opened.problem):
             note("Compiling the solver. This happens once after installing, and takes about half a minute.")
@@ -213,7 +214,11 @@ def _print(request: _Request, opened: Opened, result: SearchResult, confident: C
             note("These are the most likely values. --rank weights adds the odds of the best plan.")
     if request.as_json and request.is_ranked and len(result):
         usual = gain_over_list(advise(result, _by_score_alone(workspace, result)))
-        entry = {"sequence": usual.plan.sequence, "values": usual.plan.values, "ranked_by": usual.basis}
+        entry: dict[str, object] = {
+            "sequence": usual.plan.sequence,
+            "values": usual.plan.values,
+            "ranked_by": usual.basis,
+        }
         entry |= {"starts": usual.plan.starts} if result.problem.periods else {}
         answer = replace(answer, keys=answer.keys | {"ranked_list": entry | {"broken": usual.plan.broken}})
     click.echo(json.dumps(answer.to_dict(opened.notes)) if request.as_json else answer.to_text())

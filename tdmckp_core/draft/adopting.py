@@ -152,7 +152,9 @@ def _spending_plan(draft: Draft) -> Plan:
     """The adopted plan in a model of nothing but its costs, so that no other mistake is in the way."""
     bare = replace(
         draft,
-        budgets=tuple(replace(b, limit="0", per_period="0") for b in draft.budgets if not b.is_blank),
+        budgets=tuple(
+            replace(b, limit="0", per_period=b.per_period and "0") for b in draft.budgets if not b.is_blank
+        ),
         criteria=(DraftCriterion("none", formula="0"),),
         groups=(),
         uncertainty=(),

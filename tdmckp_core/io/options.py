@@ -179,7 +179,7 @@ def _with_changes(draft: Draft, options: TableOptions, is_table: bool) -> Draft:
         "--fewest-changes": options.fewest_changes,
         f"The share {''.join(shares[:1])}": shares,
     }
-    if not draft.adopted and (option := next((option for option, given in needs.items() if given), None)):
+    if not draft.adopted and (option := next((option for option, given in needs.items() if given), "")):
         remedy = "Add --adopted dates if the sheet's own dates are that plan, or --adopted COLUMN."
         raise ProblemError(Mistake(f"{option} needs an adopted plan, and there is none.", remedy))
     for what in options.fewest_changes:

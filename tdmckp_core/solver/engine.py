@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.reach import longest_plan
 from tdmckp_core.model.result import Plans, SearchResult, StopReason
@@ -38,7 +38,7 @@ class Engine(Protocol):
         """The front so far. A report of progress has no `stopped_by`, and does without the states."""
 
 
-def engine_for(problem: Problem, *, states: bool, memory_limit: float, anchor: Plan | None = None) -> Engine:
+def engine_for(problem: Problem, *, states: bool, memory_limit: float, anchor: NamedPlan = ()) -> Engine:
     if problem.needs_table:
         from tdmckp_core.solver.calendar.engine import CalendarEngine
 

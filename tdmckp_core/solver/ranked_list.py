@@ -51,13 +51,14 @@ def _remembered(matrix: Matrix, *worth: float) -> Plan:
 def ranked_list(problem: Problem, worth: Sequence[float]) -> Plan:
     """Mandatory projects, then the others by value per cost. `worth` weighs the summed criteria.
 
+    Official ranks, where the problem has them, give the order instead.
     A project brings what it needs with it, takes the first start that has room, repeats while that pays,
     and is passed over if it does not fit. Several budgets count by the share of each that a project takes.
     Where a mandatory project or a floor is missed, the list starts again with that served first.
     Where a share of the plan is, each project also brings those that restore the shares.
     """
     matrix, rules = matrix_of(problem), problem.constraints
-    ratios = _value_for_money(matrix, worth)
+    ratios = _official_merits(problem.ranks) if problem.ranks else _value_for_money(matrix, worth)
     ranked = sorted(range(len(ratios)), key=lambda row: -ratios[row])
 
     def urgency(row: int) -> float:
@@ -81,6 +82,12 @@ def ranked_list(problem: Problem, worth: Sequence[float]) -> Plan:
         projects = list(problem.timing.in_order(_without_idling(problem, projects)))
     starts = [float(matrix.options.start[run.option]) for run in funding.sequence]
     return judge(problem, projects, starts).called(RANKED_LIST)
+
+
+def _official_merits(ranks: Sequence[float]) -> list[float]:
+    """The lowest rank has the most, and a blank the least. All are above 0, so that each is tried."""
+    merits = {rank: place for place, rank in enumerate(sorted(set(ranks), reverse=True), 1)}
+    return [float(merits[rank]) for rank in ranks]
 
 
 def _value_for_money(matrix: Matrix, worth: Sequence[float]) -> list[float]:
@@ -135,7 +142,8 @@ class _Funding:
                 if (run := self._next_run(member, load, new, toward if member == row else None)) is None:
                     break
                 new[member], load = run, load + self._use(run)
-            if len(new) == len(bundle) and (must or sum(run.value for run in new.values()) > 0):
+            pays = bool(self._problem.ranks) or sum(run.value for run in new.values()) > 0
+            if len(new) == len(bundle) and (must or pays):
                 for member, run in new.items():
                     self.sequence.append(run)
                     self.runs.setdefault(member, []).append(run)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from tdmckp_core.errors import Mistake, ProblemError
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult, StopReason, WeightedBound
 from tdmckp_core.solver import conflicts
@@ -56,7 +56,7 @@ class Search:
         problem: Problem,
         *,
         known: Sequence[Plans] = (),
-        anchor: Plan | None = None,
+        anchor: NamedPlan = (),
         states: bool = False,
         memory_limit: float = DEFAULT_MEMORY_LIMIT,
         tight_bounds: bool = True,

@@ -54,6 +54,7 @@ def advice_for(result: SearchResult) -> Advice | None:
             navigation.link("explore", "Go to Explore")
         return None
     note_recommendation(advice)
+    session.current().recommended = advice.recommended.named
     for warning in warnings_on_choice(advice):
         st.warning(plain(warning), icon=":material/flag:")
     return advice

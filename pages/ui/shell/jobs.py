@@ -158,7 +158,11 @@ def _search_job(name: str, problem: Problem) -> Job[Any]:
             return before
     earlier = [] if job is None else _search_of(job).fronts
     search = FrontSearch(
-        problem, states=name == _STATES, saved=session.workspace().kept_plans, earlier=earlier
+        problem,
+        states=name == _STATES,
+        saved=session.workspace().kept_plans,
+        earlier=earlier,
+        anchor=session.decision(),
     )
     return job_queue.start(name, search, search.work)
 

@@ -33,11 +33,17 @@ class EarlierFront(NamedTuple):
 
 class FrontSearch:
     def __init__(
-        self, problem: Problem, *, states: bool, saved: Sequence[NamedPlan], earlier: Sequence[EarlierFront]
+        self,
+        problem: Problem,
+        *,
+        states: bool,
+        saved: Sequence[NamedPlan],
+        earlier: Sequence[EarlierFront],
+        anchor: NamedPlan = (),
     ) -> None:
         """It starts from the plans that the user has `saved`, and from the fronts before the last edits."""
         self.problem, self._saved, self._earlier = problem, saved, earlier
-        self.states = states
+        self.states, self._anchor = states, anchor
         self.result: SearchResult | None = None
         """The best so far."""
         self.phase: Literal["compiling", "searching", "finishing"] = "searching"
@@ -114,7 +120,7 @@ class FrontSearch:
     def _new_search(self) -> solving.Search:
         saved = plans_named(self.problem, self._saved)
         known = [carried_over(front.plans, front.project_names, self.problem) for front in self._earlier]
-        return solving.Search(self.problem, known=[saved, *known], states=self.states)
+        return solving.Search(self.problem, known=[saved, *known], anchor=self._anchor, states=self.states)
 
     def _take(self, result: SearchResult) -> SearchResult:
         with self._changing:

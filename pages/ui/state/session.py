@@ -12,6 +12,7 @@ from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.examples import EXAMPLES, Example
+from tdmckp_core.model.plan import NamedPlan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.workspace.autosave import Autosave
@@ -43,6 +44,7 @@ class Session:
     """The token of the work beside which an import opened this, and to which Undo goes back."""
     parsed: tuple[Draft, Problem | ProblemError] | None = None
     last_front: SearchResult | None = None
+    recommended: NamedPlan = ()
 
 
 def has_started() -> bool:
@@ -110,6 +112,11 @@ def remember(**settings: str | None) -> None:
 def edit(draft: Draft, **other_fields: Any) -> None:
     """Change the model, and any fields that go with it, as one step that can be undone."""
     update(draft=draft, **other_fields)
+
+
+def decision() -> NamedPlan:
+    """The marked choice, or else the plan that was last recommended. After an edit, ties go to its starts."""
+    return choice.sequence if (choice := workspace().choice) else current().recommended
 
 
 def can_undo() -> bool:

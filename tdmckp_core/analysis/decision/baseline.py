@@ -31,6 +31,7 @@ def gain_over_list(advice: Advice) -> ListComparison:
     for other_basis, other in lists[1:]:
         if not other.broken and (plan.broken or advice.ranked.lead(other.vector, plan.vector) > 0):
             basis, plan = other_basis, other
+    basis = problem.ranked_by or basis
     change = difference(problem.criteria, plan.vector, chosen.vector)
     sentence = _sentence(plan, basis, change)
     if not plan.broken and advice.shortfalls(plan):

@@ -78,7 +78,7 @@ def replan(
     worth = tie_settling_worth(advice.ranked)
     if front is None:
         searched = with_one_score(required, worth) if is_sum else required
-        front = control.search(searched, [plans_of(required, kept), advice.result.plans])
+        front = control.search(searched, [plans_of(required, kept), advice.result.plans], advice.chosen.named)
     is_proven = front.status != "approximate"
     if not len(front) and not kept:
         wanted = Terms(problem, projects=terms.projects).text

@@ -118,7 +118,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         draft = replace(draft, ranked_by=columns[ranks].name)
     if is_adopted:
         marks = special.get("adopted")
-        draft = _with_adopted(draft, marks and columns[marks].name, starts, table, choices, inquiry)
+        draft = _with_adopted(draft, columns[marks].name if marks else "", starts, table, choices, inquiry)
     used = _columns_in_use(draft, choices.earlier) | {fold(columns[c].name) for c in dated if c in columns}
     unused = column_doubts.unused_numbers(table, columns, used)
     column_doubts.ask_about_other_money(table, roles, [c for c in unused if c not in signs], inquiry)
@@ -147,7 +147,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
 
 def _with_adopted(
     draft: Draft,
-    column: str | None,
+    column: str,
     starts: Mapping[int, int],
     table: Table,
     choices: Choices,

@@ -10,7 +10,7 @@ import numpy as np
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.model.fit import misfits
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan import NamedPlan, NamedStart
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Alternatives, Plans, SearchResult, Status, StopReason
@@ -30,9 +30,10 @@ _STEPS_FOR_AN_ANCHOR = 40
 
 
 class CalendarEngine:
-    def __init__(self, problem: Problem, memory_limit: float, anchor: Plan | None = None) -> None:
+    def __init__(self, problem: Problem, memory_limit: float, anchor: NamedPlan = ()) -> None:
         self._problem, self._memory_limit = problem, memory_limit
-        self._starts = dict(zip(anchor.projects, anchor.starts, strict=True)) if anchor else {}
+        rows = {name: row for row, name in enumerate(problem.project_names)}
+        self._starts = {rows[s.name]: s.start for s in anchor if isinstance(s, NamedStart) and s.name in rows}
         if problem.adopted:
             self._starts = dict(problem.adopted.starts)
         self._settling, self._are_ties_settled = self._settle(), not problem.adopted

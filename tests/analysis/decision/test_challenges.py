@@ -127,8 +127,8 @@ def test_a_plans_place_accounts_for_every_candidate():
 
 def test_a_search_cut_short_does_no_worse_than_the_swap_that_the_table_names():
     class Fruitless(SearchControl):
-        def search(self, problem, known=()):
-            found = super().search(problem, known)
+        def search(self, problem, known=(), anchor=()):
+            found = super().search(problem, known, anchor)
             return replace(found, status="approximate", plans=found.plans.take(np.arange(0)))
 
     found = case_for(advice_on(two_years()), 3, Fruitless())

@@ -21,8 +21,8 @@ RICH = {"per_period": [10, 30], "total": 32, "carry_over": True, "inflation": 0.
 
 
 class Unproven(SearchControl):
-    def search(self, problem, known=()):
-        return replace(super().search(problem, known), status="approximate")
+    def search(self, problem, known=(), anchor=()):
+        return replace(super().search(problem, known, anchor), status="approximate")
 
 
 @pytest.mark.parametrize(

@@ -41,8 +41,8 @@ from tests.brute_force import draw_problem, every_plan
 class CutShort(SearchControl):
     """Every search ends approximate, with its first plan only."""
 
-    def search(self, problem, known=()):
-        result = super().search(problem, known)
+    def search(self, problem, known=(), anchor=()):
+        result = super().search(problem, known, anchor)
         plans = result.plans.take(result.plans.offsets[:1])
         return replace(result, plans=plans, status="approximate", stopped_by="time limit")
 
@@ -296,8 +296,10 @@ def test_a_scenario_with_no_plan_is_explained_and_counts_against_none():
 
 
 class LatestOfTies(SearchControl):
-    def search(self, problem, known=()):
-        return replace(super().search(problem, known), plans=plans_of(problem, [judge(problem, [0], [1])]))
+    def search(self, problem, known=(), anchor=()):
+        return replace(
+            super().search(problem, known, anchor), plans=plans_of(problem, [judge(problem, [0], [1])])
+        )
 
 
 def test_another_schedule_with_the_same_values_is_no_change_of_recommendation():
@@ -308,7 +310,7 @@ def test_another_schedule_with_the_same_values_is_no_change_of_recommendation():
 
 def test_a_scenario_cut_short_never_calls_a_plan_best_that_todays_beats():
     class Poor(SearchControl):
-        def search(self, problem, known=()):
+        def search(self, problem, known=(), anchor=()):
             return advice_among([judge(problem, [1])]).result
 
     advice = advice_on(shop())
