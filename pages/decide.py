@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui.decide import acceptability, answer, challenges, compare, parts, projects
+from pages.ui.decide import acceptability, answer, challenges, compare, funds, parts, projects
 from pages.ui.decide.preferences import preferences_card
 from pages.ui.shell import jobs, navigation
 from pages.ui.widgets.controls import next_step
@@ -29,6 +29,7 @@ parts.sections(
     advice,
     {
         "All projects": projects.all_projects,
+        **({"Who pays": funds.who_pays} if advice.problem.funded_budgets else {}),
         "Alternatives": compare.alternatives,
         "Why not my plan?": challenges.why_not_mine,
         "Why not this project?": challenges.why_not_project,

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import reduce
-from typing import Any
+from typing import Any, TypeVar
 
 from tdmckp_core.draft.draft import LINK_COLUMNS, TIME_COLUMNS
 from tdmckp_core.errors import Mistake, ProblemError
@@ -16,7 +16,7 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.texts import holds_text, mentioned_as_numbers
 from tdmckp_core.formulas.tree import Call, Number
 from tdmckp_core.model.measures import Valued
-from tdmckp_core.model.problem import Budget, Problem
+from tdmckp_core.model.problem import Budget, Fund, Problem
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.validation.budgets import plain_budget
@@ -24,6 +24,7 @@ from tdmckp_core.validation.values import is_blank, number_of
 from tdmckp_core.workspace.scenarios import Change
 
 Cells = dict[str, Any]
+_Limited = TypeVar("_Limited", bound=Budget)
 
 LIMIT_KINDS = ("budget", "period", "total")
 
@@ -82,6 +83,8 @@ def with_cell_scaled(problem: Problem, row: int, column: str, percent: float) ->
     has_formulas = any(
         isinstance(r, GroupLimit) and (r.where or isinstance(r.measure, Valued)) for r in problem.rules
     )
+    conditions = (str(x) for b in problem.budgets for fund in b.funds for x in (fund.where, fund.max_share))
+    has_formulas |= any(fold(column) in mentioned_as_numbers(text) for text in conditions)
     if (
         has_formulas
         or problem.adopted
@@ -138,7 +141,7 @@ def scalable_columns(problem: Problem) -> list[str]:
 def change_text(problem: Problem, change: Change) -> str:
     if change.kind in LIMIT_KINDS:
         unit = next((b.unit for b in problem.budgets if fold(b.column) == fold(change.name)), "")
-        text = f"the {change.name} budget is {_new_value(change, unit)}"
+        text = f"{change.fund or f'the {change.name} budget'} is {_new_value(change, unit)}"
         if change.kind == "period":
             return f"{text} in {change.period or 'each period'}"
         return f"{text} in all" if problem.periods else text
@@ -164,13 +167,17 @@ def _without_ranges(problem: Problem) -> dict[str, Any]:
     return {key: value for key, value in problem.source.items() if key != "uncertainty"}
 
 
-def with_limit(problem: Problem, budget: Budget, change: Change) -> Budget:
+def with_limit(problem: Problem, budget: _Limited, change: Change) -> _Limited:
     def new(today: Decimal) -> Decimal:
         if (limit := change.applied_to(today)) < 0:
             cause = f"There would be less than nothing if {change_text(problem, change)}."
             raise ProblemError(Mistake(cause, f"Today it is {full_number(float(today), budget.unit)}."))
         return limit
 
+    if change.fund and not isinstance(budget, Fund):
+        name = _known((fund.column for fund in budget.funds), change.fund, "fund")
+        funds = (with_limit(problem, fund, change) if fund.column == name else fund for fund in budget.funds)
+        return replace(budget, funds=tuple(funds))
     if change.kind == "period":
         if not budget.per_period:
             raise ProblemError(
@@ -179,19 +186,23 @@ def with_limit(problem: Problem, budget: Budget, change: Change) -> Budget:
         period = change.period and _known(problem.periods, change.period, "period")
         pairs = zip(problem.periods, budget.per_period, strict=True)
         return replace(budget, per_period=tuple(new(old) if period in (None, p) else old for p, old in pairs))
-    if change.kind == "total" or not budget.per_period:
+    if change.kind == "total" or not (budget.per_period or budget.funds):
         return replace(budget, total=new(budget.limit if budget.total is None else budget.total))
     value = new(budget.limit)
-    if not budget.limit:
+    if not budget.limit and budget.per_period:
         each = value if budget.at_once else value / len(budget.per_period)
         total = None if budget.total is None else value
         return replace(budget, total=total, per_period=(Decimal(f"{each:.15g}"),) * len(budget.per_period))
 
     def scaled(limit: Decimal) -> Decimal:
-        return Decimal(f"{limit * value / budget.limit:.15g}")
+        return Decimal(f"{limit * value / (budget.limit or 1):.15g}")
 
-    total = None if budget.total is None else scaled(budget.total)
-    return replace(budget, total=total, per_period=tuple(map(scaled, budget.per_period)))
+    def with_all_scaled(own: Any) -> Any:
+        total = None if own.total is None else scaled(own.total)
+        return replace(own, total=total, per_period=tuple(map(scaled, own.per_period)))
+
+    whole: _Limited = with_all_scaled(budget)
+    return replace(whole, funds=tuple(map(with_all_scaled, budget.funds)))
 
 
 def _inputs(problem: Problem) -> dict[str, str]:
@@ -225,8 +236,8 @@ def _scale(cells: Cells, column: str, percent: float) -> None:
     cell, factor = cells.get(key), _factor(percent)
     if is_blank(cell):
         return
-    if isinstance(cell, list | tuple):
-        cells[key] = [part if is_blank(part) else Decimal(repr(number_of(part))) * factor for part in cell]
+    if isinstance(cell, list | tuple | Mapping):
+        cells[key] = _amounts_scaled(cell, factor)
         return
     if not isinstance(cell, str):
         cells[key] = Decimal(str(cell)) * factor
@@ -234,6 +245,14 @@ def _scale(cells: Cells, column: str, percent: float) -> None:
     # Wrapping the text would upset a formula with decimal commas, so it moves to a column of its own.
     holder = next(name for n in range(len(cells) + 1) if (name := f"before_scaling_{n}") not in cells)
     cells[holder], cells[key] = cell, f"{holder} * {factor:f}"
+
+
+def _amounts_scaled(cell: Any, factor: Decimal) -> Any:
+    if isinstance(cell, Mapping):
+        return {fund: _amounts_scaled(cost, factor) for fund, cost in cell.items()}
+    if isinstance(cell, list | tuple):
+        return [_amounts_scaled(part, factor) for part in cell]
+    return cell if is_blank(cell) else Decimal(repr(number_of(cell))) * factor
 
 
 def _with_yields_scaled(problem: Problem, change: Change) -> Problem:

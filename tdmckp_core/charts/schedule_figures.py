@@ -20,6 +20,7 @@ from tdmckp_core.charts.schedule import (
 )
 from tdmckp_core.charts.theme import escape
 from tdmckp_core.formatting import count_of, short_number
+from tdmckp_core.model.funding import FundUse
 from tdmckp_core.model.plan import Plan
 
 MARGIN = {"l": 160, "r": 8, "autoexpand": False}
@@ -35,6 +36,13 @@ def use_figure(plan: Plan, budget: int, by: str | None = None) -> go.Figure:
     when, none = "at once" if use.budget.at_once else "spent", [None] * len(use.used)
     whole = LimitUse(use.budget.column, "", when, use.budget.unit, use.used, list(none), use.limits)
     return limit_figure(plan, whole, series, theme.MUTED if by else theme.ACCENT, group_colours(plan, by))
+
+
+def fund_figure(plan: Plan, use: FundUse) -> go.Figure:
+    """What a fund pays in each period, under a line for what it has then."""
+    floors, has = [None] * len(use.by_period), use.has_by_period
+    own = LimitUse(use.fund.column, "", "paid", use.budget.unit, use.by_period, list(floors), list(has))
+    return limit_figure(plan, own, colour=theme.ACCENT)
 
 
 def limit_figure(

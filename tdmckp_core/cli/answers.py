@@ -14,7 +14,7 @@ from tdmckp_core.analysis.decision.changes import plan_changes
 from tdmckp_core.analysis.decision.guarantee import scale_and_bound, whole_scale
 from tdmckp_core.analysis.decision.ranking import Ranking, rank
 from tdmckp_core.analysis.odds.odds import Odds, odds_of, rounded_chance
-from tdmckp_core.cli.printing import changes_text, odds_text, result_text
+from tdmckp_core.cli.printing import changes_text, funds_text, odds_text, result_text
 from tdmckp_core.cli.terminal import printable
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan_arrays import plan_at
@@ -58,8 +58,9 @@ class Answer:
             answer["plans"] = [plans[row] | {"score": scores[row]} for row in self.ranking.order.tolist()]
             for plan in answer["plans"]:
                 plan.pop("changes", None)
+                plan.pop("funding", None)
             if plans:
-                answer["plans"][0] |= self.result.changes_entry(int(self.ranking.order[0]))
+                answer["plans"][0] |= self.result.first_entries(int(self.ranking.order[0]))
         if self.odds is not None:
             answer["plans"][0]["odds"] = self.odds.to_dict()
         return answer | self.keys
@@ -70,9 +71,9 @@ class Answer:
         parts = []
         if len(self.result):
             parts.append(result_text(self.result, self.ranking.order, self.ranking.scores.tolist()))
-        if len(self.result) and self.result.problem.adopted:
+        if len(self.result):
             first = plan_at(self.result.problem, self.result.plans, int(self.ranking.order[0]))
-            parts += filter(None, [changes_text(first)])
+            parts += filter(None, [changes_text(first) if first.problem.adopted else "", funds_text(first)])
         if self.odds is not None:
             parts.append(odds_text(self.odds))
         return "\n\n".join([*parts, *map(printable, self.remarks)])

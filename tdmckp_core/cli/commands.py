@@ -39,6 +39,16 @@ _OPTIONS = [
     ),
     click.option("--periods", metavar="N|FIRST-LAST", help="The budget years: 5, or 2027-2031."),
     click.option("--carry-over", is_flag=True, help="What a year leaves unspent adds to the next."),
+    click.option("--fund", "funds", multiple=True, metavar="NAME=LIMIT", help="A fund that pays the cost."),
+    click.option(
+        "--fund-per-period",
+        multiple=True,
+        metavar="NAME=LIMIT[/LIMIT...]",
+        help="A fund's amount for each year.",
+    ),
+    click.option(
+        "--fund-where", multiple=True, metavar="NAME=FORMULA", help="The projects that a fund may pay for."
+    ),
     click.option("--maximize", multiple=True, metavar="COLUMN", help="A criterion of which more is better."),
     click.option("--minimize", multiple=True, metavar="COLUMN", help="A criterion of which less is better."),
     click.option(

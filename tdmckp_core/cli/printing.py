@@ -11,6 +11,7 @@ from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.cli.terminal import printable
 from tdmckp_core.formatting import count_of, decimals_for, full_number, heading
 from tdmckp_core.model.changes import changes_in, main_budget
+from tdmckp_core.model.funding import sources_and_uses
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts
 from tdmckp_core.model.problem import Problem
@@ -50,6 +51,16 @@ def changes_text(plan: Plan) -> str:
     columns.append([heading(budget.column, budget.unit), *_figures([change.money for change in changes])])
     lines = _aligned(columns, ["project", *(change.name for change in changes)])
     return "\n".join(map(printable, ["What the first plan changes:", *lines])) if changes else ""
+
+
+def funds_text(plan: Plan) -> str:
+    """Of the plan that is listed first. Blank without funds."""
+    if not (uses := sources_and_uses(plan)[1]):
+        return ""
+    amounts = {"has": [float(use.fund.limit) for use in uses], "pays": [use.paid for use in uses]}
+    columns = [[heading(name, uses[0].budget.unit), *_figures(own)] for name, own in amounts.items()]
+    lines = _aligned(columns, ["fund", *(use.fund.column for use in uses)])
+    return "\n".join(map(printable, ["Who pays for the first plan:", *lines]))
 
 
 def odds_text(odds: Odds) -> str:

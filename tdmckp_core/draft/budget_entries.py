@@ -1,4 +1,4 @@
-"""Budgets, group rules and conditions as they were typed, to and from their entries in a problem file."""
+"""Budgets, funds, group rules and conditions as typed, to and from their entries in a problem file."""
 
 from __future__ import annotations
 
@@ -69,6 +69,57 @@ class DraftBudget:
         """For a calendar of `count` periods that is switched off: its total, or else all its periods."""
         whole = self.per_period if self.at_once else sum_of(self.per_period, count)
         return DraftBudget(self.column, self.limit.strip() or whole, self.unit)
+
+
+@dataclass(frozen=True)
+class DraftFund:
+    name: str = ""
+    column: str = ""
+    """That of its budget."""
+    limit: str = ""
+    per_period: str = ""
+    carry_over: bool = False
+    where: str = ""
+    ticks: str = ""
+    """A column. The fund pays only for the projects that are ticked in it."""
+    max_share: str = ""
+
+    @classmethod
+    def from_entry(cls, column: str, entry: Mapping[str, Any]) -> DraftFund:
+        where, share = (text_for(entry.get(key)) for key in ("where", "max_share"))
+        fund = cls(text_for(entry.get("name")), str(column), where=where, max_share=share)
+        return fund.with_limits(DraftBudget.from_entry(column, entry))
+
+    def as_budget(self, unit: str = "") -> DraftBudget:
+        return DraftBudget(self.column, self.limit, unit, self.per_period, self.carry_over)
+
+    def with_limits(self, budget: DraftBudget) -> DraftFund:
+        return replace(self, limit=budget.limit, per_period=budget.per_period, carry_over=budget.carry_over)
+
+    @property
+    def is_blank(self) -> bool:
+        return not (
+            self.name + self.limit + self.per_period + self.where + self.ticks + self.max_share
+        ).strip()
+
+    def to_entry(self, ticked: str) -> dict[str, Any]:
+        """`ticked` is a formula for `ticks`, if there are any."""
+        limits, where = self.as_budget().to_entry(), self.where.strip()
+        if ticked:
+            where = (
+                f"and({where.removeprefix('=')}{'; ' if ';' in where else ', '}{ticked})" if where else ticked
+            )
+        share = {"max_share": _limit(self.max_share.strip())} if self.max_share.strip() else {}
+        entry = {"name": self.name.strip()} | (limits if isinstance(limits, dict) else {"total": limits})
+        return entry | ({"where": where} if where else {}) | share
+
+    def with_name(self, old: str, new: str) -> DraftFund:
+        """Follow a column or a parameter."""
+        column, ticks = (new if fold(own) == fold(old) else own for own in (self.column, self.ticks))
+        where = spell(new) if fold(self.where) == fold(old) else renamed(self.where, old, new)
+        return replace(
+            self, column=column, ticks=ticks, where=where, max_share=renamed(self.max_share, old, new)
+        )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -13,9 +13,8 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import full_number, short_number
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.parsing.numbers import is_dash, number_form, number_text, read_number
+from tdmckp_core.validation.values import NO_WORDS, YES_WORDS
 
-_YES = ("true", "yes", "y", "x", "1", "✓")
-_NO = ("false", "no", "n", "0")
 _ENDLESS = ("unlimited", "∞", "inf", "any")
 _SAME_AS_FORMULA = re.compile(r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?%?")
 _LISTED_NAME = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?:[;,]|$)|([^;]+)')
@@ -34,6 +33,9 @@ def formula_text_for(value: Any) -> str:
     """A number or formula as a cell shows it. The formula (1200) needs an =, or it would read as −1200."""
     if isinstance(value, list | tuple):
         return list_text(map(text_for, value))
+    if isinstance(value, Mapping):
+        text = earmarks_text({str(fund): formula_text_for(cost) for fund, cost in value.items()})
+        return text if amounts_or_formula(text) == value else text_for(value)
     if not isinstance(value, str) or _SAME_AS_FORMULA.fullmatch(value.strip()):
         return text_for(value)
     return f"={value}" if number_form(value) or is_dash(value) else value
@@ -72,16 +74,48 @@ def list_text(texts: Iterable[str]) -> str:
 def list_parts(text: str) -> list[str] | None:
     """The texts of such a list. None for a number, or a formula with semicolons between its arguments."""
     parts = [part.strip() for part in text.strip().removesuffix(";").split(";")]
-    return parts if ";" in text and all(part.count("(") == part.count(")") for part in parts) else None
+    is_list = ";" in text and all(part.count("(") == part.count(")") for part in parts)
+    return parts if is_list and earmarks_of(text) is None else None
 
 
-def amounts_or_formula(text: str) -> int | float | str | list[int | float | str]:
+def earmarks_text(costs: Mapping[str, str]) -> str:
+    """What each fund pays, in one cell: "Bond: 0; 8 | Cash: 3"."""
+    if any("|" in fund for fund in costs):
+        return text_for({fund: amounts_or_formula(cost) for fund, cost in costs.items()})
+    return " | ".join(f"{fund}: {cost}" for fund, cost in costs.items())
+
+
+def earmarks_of(text: str) -> dict[str, str] | None:
+    """The texts of such a cell by fund, or of one that holds a JSON object. None for any other."""
+    if ":" not in text:
+        return None
+    if text.startswith("{") and isinstance(given := note_value(text), dict):
+        return {fund: formula_text_for(cost) for fund, cost in given.items()}
+    pairs = [part.rpartition(":") for part in text.split("|")]
+    costs = {fund.strip(): cost.strip() for fund, _, cost in pairs}
+    is_formula = any(mark in cost for cost in costs.values() for mark in '"]')
+    return None if is_formula or "" in costs or len(costs) < len(pairs) else costs
+
+
+def for_each_fund(text: str, change: Callable[[str], str]) -> str:
+    """A cost with each earmark changed; or all of it, if it has none."""
+    if (costs := earmarks_of(text)) is None:
+        return change(text)
+    changed = {fund: change(cost) for fund, cost in costs.items()}
+    return text if changed == costs else earmarks_text(changed)
+
+
+def amounts_or_formula(text: str) -> Any:
+    if (costs := earmarks_of(text)) is not None:
+        return {fund: amounts_or_formula(cost) for fund, cost in costs.items()}
     parts = list_parts(text)
     return number_or_formula(text) if parts is None else list(map(number_or_formula, parts))
 
 
 def sum_of(text: str, repeats: int = 1) -> str:
     """A list's sum, or `repeats` times one amount. Anything else stays as it is."""
+    if (costs := earmarks_of(text)) is not None:
+        text = list_text(map(sum_of, costs.values()))
     if (parts := list_parts(text)) is None and repeats == 1:
         return text
     amounts = [number_or_formula(part or "0") for part in parts or [text] * repeats]
@@ -110,7 +144,7 @@ def states_rule(text: str) -> bool:
 
 
 def yes_or_no(text: str) -> bool | str:
-    return fold(text) in _YES if fold(text) in _YES + _NO else text
+    return fold(text) in YES_WORDS if fold(text) in YES_WORDS + NO_WORDS else text
 
 
 def note_value(text: str) -> Any:

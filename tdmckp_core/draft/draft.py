@@ -8,11 +8,11 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 from tdmckp_core.draft import cell_text
-from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftGroup
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftFund, DraftGroup
 from tdmckp_core.draft.cell_text import (
     amounts_or_formula,
     number_or_formula,
@@ -25,7 +25,7 @@ from tdmckp_core.draft.starts import DraftStart, to_adopted
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas import texts
-from tdmckp_core.formulas.names import alternatives, fold, mentioned, renamed
+from tdmckp_core.formulas.names import alternatives, fold, mentioned, renamed, spell
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
 from tdmckp_core.model.rules.rule import RuleInput
@@ -77,6 +77,7 @@ class Draft:
     hidden_columns: tuple[str, ...] = ()
     """Those that were hidden in the user's sheet. Reports carry them only where the model uses them."""
     budgets: tuple[DraftBudget, ...] = (DraftBudget("cost"),)
+    funds: tuple[DraftFund, ...] = ()
     parameters: tuple[DraftParameter, ...] = ()
     criteria: tuple[DraftCriterion, ...] = (DraftCriterion("value"),)
     minimize_time: bool = True
@@ -143,6 +144,13 @@ class Draft:
             if (c.name + c.unit + c.formula + c.changes).strip()
             for formula in [c.formula.strip() or (f"[{c.name}]" if fold(c.name) in aside else "")]
         ]
+        for fund in (fund for fund in self.funds if not fund.is_blank):
+            if budget := self.budget_of(fund):
+                given = source["budgets"][budget.column]
+                given = given if isinstance(given, dict) else {} if given == "" else {"total": given}
+                own = reduce(lambda each, names: each.with_name(*names), aside.items(), fund)
+                given["funds"] = [*given.get("funds", ()), own.to_entry(self._ticked(fund.ticks))]
+                source["format"], source["budgets"][budget.column] = 3, given
         source["budgets"] = {aside.get(fold(column), column): x for column, x in source["budgets"].items()}
         if conditions := list(filter(None, (condition.to_entry(projects) for condition in self.conditions))):
             source["conditions"] = conditions
@@ -219,6 +227,19 @@ class Draft:
         typed = {name: value for name, value in asdict(self).items() if value}
         return hashlib.sha256(json.dumps(typed, sort_keys=True).encode()).hexdigest()[:16]
 
+    def budget_of(self, fund: DraftFund) -> DraftBudget | None:
+        """The one that it names, or else the first of money."""
+        spent = [budget for budget in _filled_budgets(self) if not budget.at_once]
+        return next((b for b in spent if fold(b.column) == fold(fund.column)), next(iter(spent), None))
+
+    def _ticked(self, column: str) -> str:
+        """A formula that holds for the projects that have a tick in this column."""
+        if not column.strip():
+            return ""
+        marks = dict.fromkeys(fold(text) for text in self.column(column) if cell_text.yes_or_no(text) is True)
+        tests = [f'{spell(column.strip())} = "{mark}"' for mark in marks or ["x"]]
+        return " + ".join(f"({test})" for test in tests) if tests[1:] else tests[0]
+
     def rule(self, key: str) -> str:
         return self.rules.get(key, "")
 
@@ -285,6 +306,7 @@ class Draft:
         formulas = {criterion.formula for criterion in self.criteria}
         formulas |= {end for entry in self.uncertainty for end in (entry.low, entry.high)}
         formulas |= {text for group in self.groups for text in group.formulas(self._sum_names)}
+        formulas |= {text for fund in self.funds for text in (fund.where, fund.max_share)}
         unused = {fold(column) for column in self.columns}.difference(TEXT_COLUMNS, self.scaled_columns())
         used: set[str] = set()
         while wanted or formulas:
@@ -329,10 +351,16 @@ class Draft:
             self,
             periods="",
             rows=tuple(
-                tuple(sum_of(t) if is_sum else t for t, is_sum in zip(row, summed, strict=False))
+                tuple(
+                    cell_text.for_each_fund(t, sum_of) if is_sum else t
+                    for t, is_sum in zip(row, summed, strict=False)
+                )
                 for row in self.rows
             ),
             budgets=tuple(budget.without_periods(len(self.period_labels)) for budget in self.budgets),
+            funds=tuple(
+                f.with_limits(f.as_budget().without_periods(len(self.period_labels))) for f in self.funds
+            ),
             rules={key: text for key, text in self.rules.items() if not RULE_SETTINGS[key].needs_calendar},
             groups=tuple(group for group in self.groups if not group.when.strip()),
             adopted=tuple(replace(entry, start="0") for entry in self.adopted),
@@ -424,5 +452,5 @@ def _reader(
 
 def _rewritten(formula: str, new_names: Mapping[str, str]) -> str:
     for old, new in new_names.items():
-        formula = renamed(formula, old, new)
+        formula = cell_text.for_each_fund(formula, partial(renamed, old=old, new=new))
     return formula

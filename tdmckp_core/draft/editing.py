@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition
-from tdmckp_core.draft.cell_text import join_names, split_names
+from tdmckp_core.draft.cell_text import for_each_fund, join_names, split_names
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import START, alternatives, fold, renamed
@@ -148,6 +149,7 @@ def remove_column(draft: Draft, column: str) -> Draft:
     return replace(
         _without_column(draft, column),
         groups=tuple(g for g in draft.groups if fold(column) not in map(fold, (g.by, g.sum, g.changes))),
+        funds=tuple(fund for fund in draft.funds if fold(fund.column) != fold(column)),
         budgets=tuple(budget for budget in draft.budgets if fold(budget.column) != fold(column)),
         criteria=tuple(
             c
@@ -163,10 +165,12 @@ def remove_column(draft: Draft, column: str) -> Draft:
 def rename_in_formulas(draft: Draft, old: str, new: str) -> Draft:
     """Columns that nothing uses hold prose, and are left alone."""
     for column in draft.formula_columns():
-        draft = draft.with_column(column, [renamed(text, old, new) for text in draft.column(column)])
+        cells = [for_each_fund(text, partial(renamed, old=old, new=new)) for text in draft.column(column)]
+        draft = draft.with_column(column, cells)
     return replace(
         draft,
         criteria=tuple(replace(c, formula=renamed(c.formula, old, new)) for c in draft.criteria),
+        funds=tuple(fund.with_name(old, new) for fund in draft.funds),
         groups=draft.groups_with_names({old: new}),
         uncertainty=tuple(entry.with_names({old: new}) for entry in draft.uncertainty),
     )

@@ -7,7 +7,7 @@ import io
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from tdmckp_core.draft.cell_text import list_parts, number_or_formula, sum_of
+from tdmckp_core.draft.cell_text import earmarks_of, for_each_fund, list_parts, number_or_formula, sum_of
 from tdmckp_core.draft.draft import Draft, unused_name
 from tdmckp_core.draft.editing import Cells, add_column
 from tdmckp_core.formatting import words_after
@@ -29,6 +29,8 @@ class CellReader:
     def read(self, column: str, text: str) -> str:
         if fold(column) not in self._numeric:
             return text
+        if earmarks_of(text):
+            return for_each_fund(text, lambda cost: self.read(column, cost))
         if (parts := list_parts(text)) is not None:
             read = [self.read(column, part) for part in parts]
             return text if read == parts else "; ".join(read) + (";" if len(parts) == 1 else "")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from tdmckp_core.draft import cell_text
-from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftGroup
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftFund, DraftGroup
 from tdmckp_core.draft.cell_text import formula_text_for, text_for
 from tdmckp_core.draft.draft import LINK_COLUMNS, Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.scales import from_scales
@@ -33,6 +33,11 @@ def draft_from_source(source: Mapping[str, Any]) -> Draft:
         columns=tuple(columns.values()),
         rows=tuple(tuple(_cell_for(column, cells.get(column)) for column in columns) for cells in table),
         budgets=tuple(DraftBudget.from_entry(*entry) for entry in (source.get("budgets") or {}).items()),
+        funds=tuple(
+            DraftFund.from_entry(column, fund)
+            for column, entry in (source.get("budgets") or {}).items()
+            for fund in (entry.get("funds") or () if isinstance(entry, Mapping) else ())
+        ),
         parameters=tuple(DraftParameter(*entry) for entry in _entries(source.get("parameters"))),
         criteria=tuple(
             DraftCriterion(**{key: text_for(entry.get(key)) for key in vars(DraftCriterion())})

@@ -64,6 +64,10 @@ def with_periods(draft: Draft, labels: Sequence[str]) -> Draft:
         draft,
         periods=list_text(labels),
         budgets=tuple(_with_limits_moved(budget, shift.periods, len(labels)) for budget in draft.budgets),
+        funds=tuple(
+            fund.with_limits(_with_limits_moved(fund.as_budget(), shift.periods, len(labels)))
+            for fund in draft.funds
+        ),
         groups=tuple(_with_bounds_moved(group, shift.periods, len(labels)) for group in draft.groups),
         adopted=tuple(replace(entry, start=start(entry.start)) for entry in draft.adopted),
         locks=tuple(replace(lock, period=shift.labels.get(lock.period, lock.period)) for lock in draft.locks),

@@ -93,7 +93,7 @@ def _open(source: Source, options: TableOptions, name: str) -> Opened:
 def _open_table(source: Spreadsheet, options: TableOptions, name: str) -> Opened:
     imported, named = import_with_options(source, options, name)
     missing = []
-    if not options.budgets and not options.per_period:
+    if not (options.budgets or options.per_period or options.fund_names):
         remedy = "Add --budget LIMIT, or --per-period LIMIT for a budget in each year."
         missing.append(Mistake("A table does not say what the budget is.", remedy))
     draft, converted = overridden(imported.draft, named, imported.units, is_table=True)

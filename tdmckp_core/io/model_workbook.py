@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import astuple, fields
 from typing import Any
 
-from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftGroup
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftFund, DraftGroup
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.entering import with_amounts_in_units
 from tdmckp_core.draft.scales import DraftPoints
@@ -34,6 +34,7 @@ _LISTS: dict[str, tuple[Any, int]] = {
     "Groups": (DraftGroup, 2),
     "Uncertainty": (DraftUncertainty, 2),
     "Conditions": (DraftCondition, 3),
+    "Funds": (DraftFund, 3),
     "Scales": (DraftPoints, 3),
     "Adopted": (DraftStart, 3),
 }

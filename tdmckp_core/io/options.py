@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from tdmckp_core.draft import adopting
-from tdmckp_core.draft.budget_entries import DraftBudget
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftFund
 from tdmckp_core.draft.budgets import binding_scale, in_column_unit
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft, DraftCriterion
+from tdmckp_core.draft.funds import in_budget_unit
 from tdmckp_core.draft.periods import years_of
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import listed, some_of
@@ -43,6 +44,10 @@ class TableOptions:
     per_period: tuple[str, ...] = ()
     periods: str | None = None
     carry_over: bool = False
+    funds: tuple[str, ...] = ()
+    fund_per_period: tuple[str, ...] = ()
+    fund_where: tuple[str, ...] = ()
+    """Of these three, each NAME=VALUE."""
     discount_rate: str | None = None
     skip_bad_rows: bool = False
     keep_rows: tuple[int, ...] = ()
@@ -82,6 +87,7 @@ class TableOptions:
     @property
     def changes_model(self) -> bool:
         limits = self.budgets or self.per_period or self.periods or self.carry_over
+        limits = limits or self.funds or self.fund_per_period or self.fund_where
         adopted = self.adopted or self.keep or self.fewest_changes or self.ranked_by
         return bool(limits or adopted or self.senses or self.points or self.delay_cost or self.correlation)
 
@@ -93,6 +99,15 @@ class TableOptions:
     def names_criteria(self) -> bool:
         """Then none is guessed."""
         return bool(self.senses or self.fewest_changes)
+
+    @property
+    def is_yearly(self) -> bool:
+        return bool(self.per_period or self.fund_per_period)
+
+    @property
+    def fund_names(self) -> list[str]:
+        """Of those that are given a limit."""
+        return [split_limit(text)[0] for text in (*self.funds, *self.fund_per_period)]
 
     @property
     def decimal_mark(self) -> DecimalMark | None:
@@ -128,15 +143,17 @@ def overridden(
         with placed_at(option):
             draft, converted = _with_limits(draft, texts, options, option == "--per-period", is_table)
         notes += converted
+    draft = _with_funds(draft, options)
     if options.carry_over:
         budgets = tuple(
             replace(b, carry_over=True) if b.per_period and not b.at_once else b for b in draft.budgets
         )
-        if not any(budget.carry_over for budget in budgets):
+        funds = tuple(replace(fund, carry_over=bool(fund.per_period)) for fund in draft.funds)
+        if not any(own.carry_over for own in (*budgets, *(fund.as_budget() for fund in funds))):
             raise ProblemError(
                 Mistake("No budget is by year.", "Add --per-period LIMIT.", where="--carry-over")
             )
-        draft = replace(draft, budgets=budgets)
+        draft = replace(draft, budgets=budgets, funds=funds)
     draft = _with_criteria(draft, options, units, is_table)
     with placed_at("--points"):
         for column, _, points in (text.partition("=") for text in options.points if not is_table):
@@ -218,7 +235,7 @@ def with_stated_scales(draft: Draft, inquiry: Inquiry) -> Draft:
 
 
 def _with_calendar(draft: Draft, options: TableOptions) -> Draft:
-    if not options.periods and (draft.has_calendar or not options.per_period):
+    if not options.periods and (draft.has_calendar or not options.is_yearly):
         return draft
     if not options.periods and not draft.periods:
         raise ProblemError(Mistake("The model has no budget years.", ADD_PERIODS, where="--per-period"))
@@ -252,6 +269,41 @@ def _with_limits(
         )
         notes += converted
     return replace(draft, budgets=tuple(budgets.values())) if texts else draft, notes
+
+
+def _with_funds(draft: Draft, options: TableOptions) -> Draft:
+    """New ones pay the first budget of money."""
+    funds, given = {fold(fund.name): fund for fund in draft.funds}, set[tuple[str, str]]()
+    typed = {"--fund": options.funds, "--fund-per-period": options.fund_per_period}
+    for option, text in ((option, text) for option, texts in typed.items() for text in texts):
+        with placed_at(option):
+            name, limit = split_limit(text)
+            fund = funds.get(fold(name), DraftFund(name))
+            if not name or (budget := draft.budget_of(fund)) is None:
+                raise ProblemError(Mistake(f'"{text}" names no fund of a cost.', "Write it like Bonds=4.5M."))
+            if (option, fold(name)) in given:
+                raise ProblemError(Mistake(f'"{name}" is given two limits.', "Keep one."))
+            given.add((option, fold(name)))
+            if option == "--fund":
+                fund = replace(fund, limit=_limit(limit, options.decimal_mark))
+            else:
+                limits = [_limit(part, options.decimal_mark) for part in split_limits(limit)]
+                fund = replace(fund, per_period=list_text(limits) if limits[1:] else limits[0])
+            funds[fold(name)] = in_budget_unit(draft, budget, fund)
+    for name, _, formula in (text.partition("=") for text in options.fund_where):
+        if fold(name) not in funds or not formula.strip():
+            known = f"The funds are {listed([f.name for f in funds.values()])}." if funds else "Add --fund."
+            cause = f'"{name}" is no fund.' if formula.strip() else f'"{name}" is not NAME=FORMULA.'
+            raise ProblemError(Mistake(cause, known, where="--fund-where"))
+        funds[fold(name)] = replace(funds[fold(name)], where=formula.strip(), ticks="")
+    if not given:
+        return replace(draft, funds=tuple(funds.values())) if options.fund_where else draft
+    for fund in (fund for fund in funds.values() if not (fund.limit + fund.per_period).strip()):
+        remedy = f'Add --fund "{fund.name}=LIMIT" or --fund-per-period "{fund.name}=LIMIT".'
+        raise ProblemError(
+            Mistake(f'The table gives amounts to "{fund.name}" too, which has no limit.', remedy)
+        )
+    return replace(draft, funds=tuple(funds.values()))
 
 
 def _with_criteria(draft: Draft, options: TableOptions, units: Mapping[str, str], is_table: bool) -> Draft:

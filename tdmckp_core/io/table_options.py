@@ -9,13 +9,15 @@ from typing import get_args
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of, listed
-from tdmckp_core.formulas.names import fold
+from tdmckp_core.formulas.names import fold, mentioned
 from tdmckp_core.io.options import ADD_PERIODS, TableOptions, placed_at, split_limit
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.benefits import read_points
 from tdmckp_core.io.tables.budget_years import NO_YEARS
 from tdmckp_core.io.tables.cash_flows import NPV, NpvWish, as_rate
+from tdmckp_core.io.tables.contents import could_be_cost, holds_numbers
+from tdmckp_core.io.tables.funds import FUNDS
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import ADOPTED, DATES, Choices, dated_years, import_table
 from tdmckp_core.io.tables.questions import Answers, Question, role_key
@@ -36,7 +38,7 @@ def import_with_options(
     source: Spreadsheet, options: TableOptions, name: str
 ) -> tuple[Imported, TableOptions]:
     """The model, and the options with the model's own name for each column that they name."""
-    if (options.periods or options.carry_over) and not options.per_period:
+    if (options.periods or options.carry_over) and not options.is_yearly:
         cause = "--periods and --carry-over are for a budget by year."
         raise ProblemError(Mistake(cause, "Add --per-period LIMIT."))
     whole = source.whole_table(answers := given_answers(options), keep=options.keep_rows)
@@ -55,6 +57,7 @@ def given_answers(options: TableOptions) -> dict[str, str]:
         answers["combine"] = "yes" if options.combine else "no"
     stated = {"decimal": options.decimal, "sheet": options.sheet, "rows": "\n".join(options.rows)}
     stated[ADOPTED] = DATES if options.adopts_dates else None
+    stated[FUNDS] = "\n".join(options.fund_names)
     answers |= {key: value for key, value in stated.items() if value}
     for key, _, value in (text.rpartition("=") for text in options.answers):
         if not key:
@@ -83,6 +86,9 @@ def _about_columns(
     answers: dict[str, str] = {}
     for typed, _ in map(split_limit, (*options.budgets, *options.per_period) if named_budgets else ()):
         answers |= {role_key(column.name): "cost" for column in named(typed, "--budget")}
+    for formula in (text.partition("=")[2] for text in options.fund_where):
+        columns = filter(None, map(whole.find_column, [formula, *mentioned(formula)]))
+        answers |= {role_key(column.name): "note" for column in columns if not holds_numbers(whole, column)}
     for header, _, role in (text.rpartition("=") for text in options.columns):
         if (role := role.strip().lower()) not in _OPTION_ROLES:
             remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."
@@ -102,9 +108,11 @@ def _about_columns(
 def _import(
     table: Table, options: TableOptions, answers: dict[str, str], name: str
 ) -> tuple[Imported, TableOptions]:
+    funds = _columns_of_funds(table, options, answers)
     criteria = {typed: _criterion_column(table, options, answers, typed) for typed in options.senses}
     guessed = _guessed(table, options, answers, [column for column in criteria.values() if column])
-    typed_costs = [typed for typed, _ in map(split_limit, (*options.budgets, *options.per_period))] or [""]
+    typed_costs = [typed for typed, _ in map(split_limit, (*options.budgets, *options.per_period))]
+    typed_costs = [*funds, *filter(None, typed_costs)] if funds else typed_costs or [""]
     costs = {typed: found for typed in typed_costs if (found := _named_cost(table, guessed, typed, options))}
     is_all_named = len(costs) == len(set(typed_costs))
     roles = _assigned(guessed, answers, costs.values(), criteria, options, is_all_named)
@@ -122,8 +130,10 @@ def _import(
         return typed.strip() if options.as_json and fold(typed) == fold(name) else name
 
     def renamed(texts: Sequence[str]) -> tuple[str, ...]:
+        joined = imported.draft.budgets[0].column  # Where a column for each fund made the cost.
         return tuple(
-            f"{own_name(typed, costs[typed][0])}={limit}" for typed, limit in map(split_limit, texts)
+            f"{own_name(typed, costs[typed][0]) if typed in costs else joined}={limit}"
+            for typed, limit in map(split_limit, texts)
         )
 
     made = (
@@ -134,7 +144,7 @@ def _import(
     summary = _understanding(len(imported.places), roles, options, imported.draft.has_time)
     return replace(imported, notes=(*summary, *imported.notes)), replace(
         options,
-        budgets=renamed(options.budgets or ("0",) * (not options.per_period)),
+        budgets=renamed(options.budgets or ("0",) * (not (options.is_yearly or options.funds))),
         per_period=renamed(options.per_period),
         periods=None,
         maximize=(*made, *(own_name(typed, criteria[typed]) for typed in options.maximize)),
@@ -142,12 +152,25 @@ def _import(
     )
 
 
+def _columns_of_funds(table: Table, options: TableOptions, answers: dict[str, str]) -> list[str]:
+    """The named funds that are read as costs, each from its columns. If a total has them, it is the cost."""
+    named = {name: table.find_column(name) for name in options.fund_names}
+    named = {
+        name: c for name, c in named.items() if (c and holds_numbers(table, c)) or _run_named(table, name)
+    }
+    for total in filter(could_be_cost, table.columns) if named else ():
+        if total not in named.values() and set(parts := years.parts_of(table, total)) & set(named.values()):
+            answers |= {role_key(part.name): "input" for part in parts}
+            return [total.name]
+    return list(named)
+
+
 def _criterion_column(table: Table, options: TableOptions, answers: Answers, typed: str) -> Column | None:
     """None for a criterion that is no column of the table: the time, an NPV or a cost that is made."""
     if fold(typed) == NPV and options.discount_rate:
         return None
     is_time = fold(typed) == TIME and options.senses[typed] == "min"
-    if is_time and (options.per_period or "duration" in with_answers(table, guess_roles(table), answers)):
+    if is_time and (options.is_yearly or "duration" in with_answers(table, guess_roles(table), answers)):
         return None
     if table.find_column(typed) is None and (fold(typed) == "cost" or _run_named(table, typed)):
         return None
@@ -157,7 +180,7 @@ def _criterion_column(table: Table, options: TableOptions, answers: Answers, typ
 
 def _guessed(table: Table, options: TableOptions, answers: Answers, criteria: Sequence[Column]) -> _Roles:
     """Where --column names the cost, or criteria are named, no other is guessed."""
-    pace: Pace = "years" if options.per_period else "sequence"
+    pace: Pace = "years" if options.is_yearly else "sequence"
     guessed = guess_roles(table, pace, discounts=bool(options.discount_rate), criteria=criteria)
     given = {answers.get(role_key(column.name)) for column in table.columns}
     unguessed = [
@@ -173,12 +196,12 @@ def _guessed(table: Table, options: TableOptions, answers: Answers, criteria: Se
 def _named_cost(table: Table, roles: _Roles, typed: str, options: TableOptions) -> Sequence[Column]:
     """The column that a budget names, or its columns by year. None for the usual cost, whichever that is."""
     column, run = table.find_column(typed), _run_named(table, typed)
-    if run and (options.per_period or not column):
+    if run and (options.is_yearly or not column):
         return [column for column in run.columns if roles[column] != "skip"] or run.columns
-    is_usual = fold(typed) == "cost" and (not column or (options.per_period and roles[column] != "cost"))
+    is_usual = fold(typed) == "cost" and (not column or (options.is_yearly and roles[column] != "cost"))
     if not typed or (is_usual and len(years.costs_of(roles)) == 1):
         return ()
-    with placed_at("--per-period" if options.per_period else "--budget"):
+    with placed_at("--per-period" if options.is_yearly else "--budget"):
         return [table.column_called(typed)]
 
 
@@ -188,7 +211,7 @@ def _only_cost(table: Table, found: Sequence[Sequence[Column]], options: TableOp
     cause = "There are several budgets." if found else "No cost column was found."
     if options.discount_rate and not found:
         cause += " An outlay among cash flows is a negative number."
-    option = "--per-period" if options.per_period else "--budget"
+    option = "--per-period" if options.is_yearly else "--budget"
     raise ProblemError(Mistake(cause, f"Write {option} COLUMN=LIMIT. {table.columns_sentence}"))
 
 
@@ -223,13 +246,13 @@ def _assigned(
 
 
 def _choices(table: Table, roles: _Roles, options: TableOptions, answers: Answers) -> Choices:
-    if options.per_period and not options.periods and not dated_years(table, roles.values()):
+    if options.is_yearly and not options.periods and not dated_years(table, roles.values()):
         raise ProblemError(Mistake(NO_YEARS, ADD_PERIODS))
     with placed_at("--periods"):
         read_span(options.periods or "1")
     with placed_at("--discount-rate"):
         npv = None if options.discount_rate is None else NpvWish(as_rate(options.discount_rate))
-    pace: Pace | None = "years" if options.per_period else None
+    pace: Pace | None = "years" if options.is_yearly else None
     return Choices(tuple(roles.values()), answers, pace, options.periods or "", npv)
 
 
@@ -244,7 +267,7 @@ def _understanding(count: int, roles: _Roles, options: TableOptions, has_time: b
     ]
     parts += (f"budget on {run.title}" for run in runs)
     yield f"Read {count_of(count, 'project')}: {', '.join(parts)}."
-    if options.per_period:
+    if options.is_yearly:
         return
     if runs:
         yield "For a budget in each year, use --per-period LIMIT."

@@ -22,6 +22,7 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.reach import mandatory_projects, with_prerequisites
 from tdmckp_core.model.result import Mask
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.model.rules.rule import MOST_LISTED, is_after
@@ -45,6 +46,7 @@ def timely_runs(problem: Problem, row: int) -> Iterator[Run]:
 def misfits(problem: Problem, suspects: Iterable[int]) -> list[str]:
     """A note on each of these projects that no plan can have, even with only its prerequisites beside it."""
     rows = [row for row in suspects if problem.constraints.max_runs[row] != 0]
+    rows = [row for row in rows if not any(Funds(k).cannot_pay(problem, row) for k in problem.funded_budgets)]
     if not rows:
         return []
     matrix, is_firm = Matrix(problem, every_start(problem, rows)), _firm_rows(problem)

@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby
 from typing import TYPE_CHECKING
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -72,8 +71,11 @@ def judge(
 
 def broken_rows(plan: Plan) -> list[Row]:
     """Of each rule that the plan breaks, the worst: a rule's rows say the same of different moments."""
-    broken = groupby((row for row in plan.problem.rows if row.excess(plan) > 0), lambda row: row.rule)
-    return [max(rows, key=lambda row: row.excess(plan)) for _, rows in broken]
+    broken: dict[int, list[Row]] = defaultdict(list)
+    for row in (*plan.problem.rows, *(row for rule in plan.problem.rules for row in rule.cuts(plan))):
+        if row.excess(plan) > 0:
+            broken[id(row.rule)].append(row)
+    return [max(rows, key=lambda row: row.excess(plan)) for rows in broken.values()]
 
 
 def adopted_plan(problem: Problem) -> Plan | None:
@@ -149,6 +151,8 @@ def cost_of(problem: Problem, row: int, index: int, start: float) -> Fraction | 
         cost = exact(value_of(problem, row, start, outlay, budget.column))
     if budget.at_once and cost < 0:
         raise _refusal(problem, row, start, budget.column, "it holds less than nothing")
+    if budget.funds and cost < 0 and row not in budget.payers.earmarks:
+        raise _refusal(problem, row, start, budget.column, "it is negative, and earmarked for no fund")
     return cost
 
 

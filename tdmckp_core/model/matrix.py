@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Container, Iterable, Iterator, Sequence
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
 
 from tdmckp_core.formulas.operations import NOISE
+from tdmckp_core.model.claims import OptionClaims
 from tdmckp_core.model.measures import Chosen
 from tdmckp_core.model.options import every_start, list_options
 from tdmckp_core.model.problem import Problem
@@ -46,10 +48,29 @@ class Matrix:
         for option, (project, start) in enumerate(zip(options.project.tolist(), options.start, strict=True)):
             if start < math.inf and not (problem.periods and option in options.failures):
                 self.runs_of[project].append(option)
+        self._claims: dict[int, OptionClaims] = {}
         self._needs: list[list[Row]] = [[] for _ in problem.projects]
         for row in filter(is_need, self.rows):
             for project in (project for project, weight in (row.weights or {}).items() if weight > 0):
                 self._needs[project].append(row)
+
+    def with_cut(self, cut: Row) -> Matrix:
+        """With one more row, which is a cut of some funds."""
+        index, grown = cut.budget or 0, copy(self)
+        if index not in self._claims:
+            self._claims[index] = OptionClaims.of(self.problem, self.options, index)
+        options = np.flatnonzero(uses := self._claims[index].uses(cut, len(self.options.project)))
+        places, limit = self._first_entry[options + 1], float(cut.limit)
+        grown.option, grown.row = (
+            np.insert(self.option, places, options),
+            np.insert(self.row, places, len(self.rows)),
+        )
+        grown.amount = np.insert(self.amount, places, uses[options])
+        grown.rows, grown.room = [*self.rows, cut], np.append(self.room, limit)
+        grown.size = np.append(self.size, limit or abs(uses).max(initial=0.0) or 1.0)
+        grown.counts_once = np.append(self.counts_once, False)
+        grown._first_entry = self._first_entry + np.append(0, (uses != 0).cumsum())
+        return grown
 
     def use(self, option: int) -> Floats:
         """For each row."""

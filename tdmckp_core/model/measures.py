@@ -38,6 +38,10 @@ class Measure:
     def of(self, problem: Problem, run: Run) -> Amounts:
         return self.parts(problem, run.project, run.start, run.finish)
 
+    def concerns(self, problem: Problem, project: int) -> bool:
+        """False only if the project counts nothing, so that listing can pass over it."""
+        return True
+
     def is_steady(self, problem: Problem, project: int) -> bool:
         """Whether a run that is put off by whole periods has the same `parts`, that much later."""
         return True

@@ -139,6 +139,7 @@ def list_options(
     clerks = {whole: _Clerk(problem, whole, place) for whole in (replace(m, when="spent") for m in measures)}
     nothing, options = (0.0,) * len(problem.summed_criteria), list[tuple[float, ...]]()
     failures: dict[int, ProblemError] = {}
+    clerks_of = cache(lambda row: [c for measure, c in clerks.items() if measure.concerns(problem, row)])
     for project, start in starts:
         finish, yields = start, nothing
         latest = problem.constraints.latest_finish(project) if problem.periods and not late_too else math.inf
@@ -147,7 +148,9 @@ def list_options(
                 finish = finish_of(problem, project, start) if problem.periods else start
                 if is_after(finish, latest):
                     continue
-                entries = sum(clerk.enter(len(options), project, start, finish) for clerk in clerks.values())
+                entries = sum(
+                    clerk.enter(len(options), project, start, finish) for clerk in clerks_of(project)
+                )
                 if (memory_limit := memory_limit - entries * BYTES_FOR_AN_ENTRY) < 0:
                     raise MemoryError
                 yields = yields_of(problem, project, start)

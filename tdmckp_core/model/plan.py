@@ -132,6 +132,12 @@ class Plan:
 
         return changes_frame(self)
 
+    def funding(self) -> pd.DataFrame:
+        """With funds, who pays: a row for each project and fund, with the total and what each period has."""
+        from tdmckp_core.model.funding import funding_frame  # It builds on this module.
+
+        return funding_frame(self)
+
     def __repr__(self) -> str:
         values = zip(self.problem.criteria, self.vector, strict=True)
         figures = ", ".join(f"{c.name} {short_number(value, c.unit)}" for c, value in values)

@@ -48,11 +48,43 @@ class Criterion:
         return -1.0 if self.sense == "max" else 1.0
 
 
+Shares = tuple[tuple[int, Fraction], ...]
+"""The funds that may pay, each with the largest share that it pays."""
+Earmarks = tuple[tuple[int, Fraction | tuple[Fraction, ...]], ...]
+"""Funds, each with just what it pays: an amount, or with a calendar a list."""
+
+
+@dataclass(frozen=True)
+class Payers:
+    """Which of a budget's funds may pay for each project."""
+
+    kinds: tuple[Shares, ...] = ()
+    """The first are each fund alone, as for an earmark."""
+    kind_of: tuple[int, ...] = ()
+    """For each project. That of one with earmarks has no funds."""
+    earmarks: Mapping[int, Earmarks] = field(default_factory=dict)
+
+    def kinds_of(self, project: int) -> list[int]:
+        if project in self.earmarks:
+            return [fund for fund, _ in self.earmarks[project]]
+        return [self.kind_of[project]]
+
+    @cached_property
+    def has_choice(self) -> bool:
+        return any(len(kind) > 1 for kind in self.kinds)
+
+    @cached_property
+    def credited(self) -> set[int]:
+        """The funds to which some project adds."""
+        pairs = (pair for own in self.earmarks.values() for pair in own)
+        return {fund for fund, cost in pairs if (min(cost) if isinstance(cost, tuple) else cost) < 0}
+
+
 @dataclass(frozen=True)
 class Budget:
     column: str
     total: Decimal | None
-    """The limit on the whole plan. Only with a calendar can there be none."""
+    """The limit on the whole plan. Only with a calendar or funds can there be none."""
     unit: str = ""
     per_period: tuple[Decimal, ...] = ()
     """A limit for each period of the calendar, or nothing."""
@@ -60,19 +92,31 @@ class Budget:
     inflation: Fraction = Fraction(0)
     at_once: bool = False
     """Whether it is held from start to finish, like a crew. `per_period` then limits the peak."""
+    funds: tuple[Fund, ...] = ()
+    payers: Payers = field(default=Payers(), hash=False)
 
     @property
     def limit(self) -> Decimal:
-        """The whole budget: its total or the sum of its periods, whichever is less."""
-        if not self.per_period:
-            return self.total or Decimal(0)
-        whole = max(self.per_period) if self.at_once else sum(self.per_period, Decimal(0))
-        return whole if self.total is None else min(whole, self.total)
+        """The whole budget: the least of its total, the sum of its periods and the sum of its funds."""
+        limits = [] if self.total is None else [self.total]
+        if self.per_period:
+            limits.append(max(self.per_period) if self.at_once else sum(self.per_period, Decimal(0)))
+        if self.funds:
+            limits.append(sum((fund.limit for fund in self.funds), Decimal(0)))
+        return min(limits, default=Decimal(0))
 
     def limit_in(self, period: int) -> tuple[range, Decimal]:
         """The periods whose spending this period's limit covers, and the most that they may use together."""
         periods = range(0 if self.carry_over else period, period + 1)
         return periods, sum((self.per_period[p] for p in periods), Decimal(0))
+
+
+@dataclass(frozen=True)
+class Fund(Budget):
+    """Its `column` is its name. The formulas are as they were typed."""
+
+    where: str | float | None = None
+    max_share: str | float | None = None
 
 
 @dataclass(frozen=True)
@@ -163,7 +207,16 @@ class Problem:
     @property
     def needs_table(self) -> bool:
         """Whether the search is the one on a table of options, and not the paper's on labels."""
-        return bool(self.periods or self.adopted)
+        return bool(self.periods or self.adopted or (self.funded_budgets and self.runs_once))
+
+    @property
+    def runs_once(self) -> bool:
+        return all(most in (0, 1) for most in self.constraints.max_runs)
+
+    @property
+    def funded_budgets(self) -> list[int]:
+        """Those that have funds."""
+        return [index for index, budget in enumerate(self.budgets) if budget.funds]
 
     @property
     def calendar(self) -> Calendar:

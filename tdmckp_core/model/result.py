@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdmckp_core.model.changes import changes_in
+from tdmckp_core.model.funding import funding_entry
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.periods import use_by_period
 from tdmckp_core.model.problem import Problem
@@ -159,7 +160,7 @@ class SearchResult:
             if others.truncated[row]:
                 plan["alternatives_truncated"] = True
         if plans:
-            plans[0] |= self.changes_entry(0)
+            plans[0] |= self.first_entries(0)
         answer: dict[str, Any] = {
             "status": self.status,
             "criteria": [criterion.name for criterion in self.problem.criteria],
@@ -180,12 +181,15 @@ class SearchResult:
             answer["notes"] = list(self.notes)
         return answer
 
-    def changes_entry(self, row: int) -> dict[str, Any]:
+    def first_entries(self, row: int) -> dict[str, Any]:
         """For the plan that is listed first in the JSON."""
-        if not self.problem.adopted:
+        if not (self.problem.adopted or self.problem.funded_budgets):
             return {}
         plan = judge(self.problem, self.plans.sequence(row), self.plans.start_lists()[row], check=False)
-        return {"changes": [change.to_dict() for change in changes_in(plan)]}
+        changes = (
+            {"changes": [change.to_dict() for change in changes_in(plan)]} if plan.problem.adopted else {}
+        )
+        return changes | funding_entry(plan)
 
     def _records(self, plans: Plans, *keys: Literal["values", "spent"]) -> list[dict[str, Any]]:
         headers = {

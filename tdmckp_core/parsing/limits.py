@@ -12,6 +12,7 @@ MAX_PROJECTS = 10_000
 MAX_COLUMNS = 200
 MAX_CRITERIA = 12
 MAX_BUDGETS = 30
+MAX_FUNDS = 100
 MAX_FILLED_ROWS = MAX_PROJECTS + 200
 """Leaves room for titles, totals and notes."""
 

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, full_number, rounded_apart
 from tdmckp_core.formulas.tree import Number
-from tdmckp_core.model.fit import misfits, shortfall
+from tdmckp_core.model.fit import misfits, possible_starts, shortfall
+from tdmckp_core.model.judge import broken_rows, judge
 from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.problem import MAX_PLAN_RUNS, Criterion, Problem
 from tdmckp_core.model.reach import mandatory_projects, possible_runs
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
 from tdmckp_core.model.rules.distinct import MinDistinct
+from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.max_runs import MaxRuns
@@ -94,7 +97,26 @@ def explain(problem: Problem, is_cancelled: Callable[[], bool]) -> list[str]:
     give_up = time.monotonic() + _PATIENCE_SECONDS
     figure = what_would_do(problem, rules, is_mended)
     unfit = misfits(problem, mandatory_projects(problem)) if problem.periods else []
-    return [_describe(problem, rules), f"{_mend(problem, rules)} {figure}".rstrip(), *unfit]
+    cause = " ".join([_describe(problem, rules), *_short_funds(problem, rules)])
+    return [cause, f"{_mend(problem, rules)} {figure}".rstrip(), *unfit]
+
+
+def _short_funds(problem: Problem, rules: Sequence[Rule]) -> list[str]:
+    """Which funds fail the projects that the conflict calls for, when each starts as soon as it may."""
+    projects = mandatory_projects(_with_only(problem, rules))
+    starts = [next(possible_starts(problem, project), 0.0) for project in projects]
+    with suppress(ProblemError):
+        plan = judge(problem, projects, starts, check=False)
+        for row in broken_rows(plan):
+            if not (isinstance(row.rule, Funds) and row.rule in rules):
+                continue
+            shortage = row.rule.shortage(problem, row, float(row.excess(plan)), projects)
+            return [
+                f"{shortage} That is at the earliest start{'s' if projects[1:] else ''}."
+                if problem.periods
+                else shortage
+            ]
+    return []
 
 
 def _needed(kept: list[Rule], doubtful: list[Rule], conflict: Callable[[list[Rule]], bool]) -> list[Rule]:

@@ -13,6 +13,7 @@ from tdmckp_core.model.matrix import Matrix
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import Floats, Mask
 from tdmckp_core.solver.highs import Option, run_highs
+from tdmckp_core.solver.payments import Payments
 from tdmckp_core.solver.program import FIRST, Builder
 
 Answer = Plan | Literal["none", "unknown"]
@@ -48,6 +49,7 @@ class Feasibility:
         builder.in_order(self._options.order(self._problem))
         for amounts, least, most in limits:
             builder.enter(builder.rows(1, least, most), columns, amounts)
+        Payments.of(self._problem, self._options).add_to(builder)
         self._program = builder.program()
         self._has_value = ~np.isin(columns, list(self._options.failures))
 
@@ -63,11 +65,13 @@ class Feasibility:
         if len(np.unique(projects)) < len(self._problem.projects):
             return "none"
         costs = np.zeros(len(projects)) if dislike is None else dislike[allowed]
-        highs = self._program.only(allowed).highs(costs, is_whole=True, time_limit=seconds, **_OPTIONS)
+        payments = len(self._program.lower) - len(allowed)
+        program = self._program.only(np.append(allowed, np.ones(payments, np.bool_)))
+        highs = program.highs(np.pad(costs, (0, payments)), is_whole=True, time_limit=seconds, **_OPTIONS)
         if run_highs(highs) == HighsModelStatus.kInfeasible:
             return "none"
         if not (solution := highs.getSolution()).value_valid:
             return "unknown"
-        runs = (np.array(solution.col_value) > 0.5) & (starts < math.inf)
+        runs = (np.array(solution.col_value)[: len(starts)] > 0.5) & (starts < math.inf)
         plan = judge(self._problem, projects[runs].tolist(), starts[runs].tolist())
         return "unknown" if plan.broken else plan

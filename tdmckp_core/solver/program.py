@@ -81,7 +81,7 @@ class Program:
             self.add_columns_to(highs, costs)
             if is_whole:
                 columns = np.arange(len(costs), dtype=np.int32)
-                highs.changeColsIntegrality(len(costs), columns, np.ones(len(costs), np.uint8))
+                highs.changeColsIntegrality(len(costs), columns, (self.priority != NEVER).astype(np.uint8))
         return highs
 
     def highs_in_steps(self, costs: Floats | None, pivots: int) -> Highs:

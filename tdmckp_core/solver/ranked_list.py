@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.model.judge import judge, next_run
+from tdmckp_core.model.judge import judge, next_run, run_of
 from tdmckp_core.model.matrix import Matrix, is_need, matrix_of
 from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import MAX_PLAN_RUNS, Problem
 from tdmckp_core.model.result import Floats
+from tdmckp_core.model.rules.funds import Purse
 from tdmckp_core.model.rules.rule import is_after
 
 RANKED_LIST = "Ranked list"
@@ -127,6 +128,7 @@ class _Funding:
         relieved = np.unique(matrix.row[(matrix.amount < 0) & self._is_firm[matrix.row]]).tolist()
         self._makes_room = any(not isinstance(matrix.rows[k].measure, Spent) for k in relieved)
         """Whether a project can make room for one that was passed over, as in a mean."""
+        self._purse = Purse(matrix.problem)
         self._helpers = cache(self._helpers_of)
         self.sequence: list[_Funded] = []
         self.runs: dict[int, list[_Funded]] = {}
@@ -148,6 +150,8 @@ class _Funding:
                     self.sequence.append(run)
                     self.runs.setdefault(member, []).append(run)
                 self._load = load
+                for run in new.values():
+                    self._pay([run.option])
                 return True
         return False
 
@@ -165,6 +169,12 @@ class _Funding:
         for k in sorted(floors, key=lambda k: (self._matrix.rows[k].slots or [math.inf])[-1]):
             for _ in self._passes():
                 self._fill(k)
+
+    def _pay(self, options: list[int], *, on_trial: bool = False) -> bool:
+        """Whether the funds can."""
+        own = self._matrix.options
+        runs = (run_of(self._problem, int(own.project[k]), float(own.start[k])) for k in options)
+        return not (self._purse and self._purse.pay(list(runs), on_trial=on_trial))
 
     def _passes(self) -> Iterator[None]:
         before = -1
@@ -186,6 +196,7 @@ class _Funding:
             while len(self.sequence) > count:
                 project = self.sequence.pop().project
                 self.runs[project].pop()
+                self._purse.undo()
                 if not self.runs[project]:
                     del self.runs[project]
             self._load = load
@@ -231,14 +242,16 @@ class _Funding:
             row, load, self._is_firm & ~matrix.counts_once if is_repeat else self._is_firm
         )
         fitting = [k for k in fitting if among is None or k in among]
+        before = [run.option for run in new.values()]
+        paid = (k for k in fitting if self._pay([*before, k], on_trial=True))
         if problem.periods:
             earlier = [new.get(other) or self.runs[other][0] for other in rules.requires[row]]
             ready = max((run.finish + rules.lag[row] for run in earlier), default=0.0)
-            for k in (k for k in fitting if not is_after(ready, matrix.options.start[k])):
+            for k in (k for k in paid if not is_after(ready, matrix.options.start[k])):
                 return _Funded(
                     row, k, matrix.options.finish[k], matrix.options.yields[k] @ self._worth, False
                 )
-        elif fitting:
+        elif next(paid, None) is not None:
             with suppress(ProblemError):
                 run = next_run(
                     problem, row, max((r.finish for r in [*self.sequence[-1:], *new.values()]), default=0)

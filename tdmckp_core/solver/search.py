@@ -73,7 +73,7 @@ class Search:
         if not memory_limit > 0:
             raise ProblemError(f"The memory limit is {memory_limit}. Give a number of bytes above 0.")
         if states and problem.needs_table:
-            other = "a calendar" if problem.periods else "an adopted plan"
+            other = "a calendar" if problem.periods else "an adopted plan" if problem.adopted else "funds"
             cause = f"States belong to the paper's search for sequences, and this problem has {other}."
             raise ProblemError(Mistake(cause, "Leave --states out."))
         self._problem, self._states, self._memory_limit = problem, states, memory_limit

@@ -20,6 +20,7 @@ from tdmckp_core.validation import values
 from tdmckp_core.validation.adopted import read_adopted, read_ranks, refuse_repeats
 from tdmckp_core.validation.budgets import plain_budget
 from tdmckp_core.validation.calendars import refuse_too_many_starts
+from tdmckp_core.validation.funds import refuse_repeats_with_many_funds, with_payers
 from tdmckp_core.validation.projects import read_projects, read_rows
 from tdmckp_core.validation.rules import read_rules
 from tdmckp_core.validation.settings import Settings
@@ -41,6 +42,7 @@ def parse_problem(source: Mapping[str, Any], hidden: Collection[str] = ()) -> Pr
     rows = read_rows(table, settings.scope, mistakes)
     adopted = read_adopted(source.get("adopted"), rows, settings, mistakes)
     ranks = read_ranks(source.get("ranked_by"), rows, settings, mistakes)
+    settings.budgets = [with_payers(budget, rows, settings, mistakes) for budget in settings.budgets]
     rules = read_rules(source, rows, settings, mistakes)
     projects = read_projects(rows, settings, mistakes)
     uncertainty = read_uncertainty(source, rows, settings, mistakes)
@@ -66,6 +68,7 @@ def parse_problem(source: Mapping[str, Any], hidden: Collection[str] = ()) -> Pr
         return problem
     if problem.adopted:
         refuse_repeats(problem)
+    refuse_repeats_with_many_funds(problem)
     doubtful = islice(_never_defined(problem), _MOST_DOUBTFUL)
     if mistakes := [mistake for row, mistake in doubtful if _is_a_plan_alone(problem, row)]:
         # A criterion's own mistake is told once.

@@ -7,13 +7,15 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from tdmckp_core.errors import ProblemError
+from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of
+from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.exact import exact
-from tdmckp_core.model.problem import Budget
+from tdmckp_core.model.problem import Budget, Fund
 from tdmckp_core.model.timing import Calendar, Timing
+from tdmckp_core.parsing.limits import MAX_FUNDS
 from tdmckp_core.validation import values
-from tdmckp_core.validation.values import is_blank, refuse, shown
+from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
 _OF_MONEY = ("total", "per_period", "carry_over", "inflation")
 
@@ -21,13 +23,15 @@ _OF_MONEY = ("total", "per_period", "carry_over", "inflation")
 def read_budget(column: str, given: Any, timing: Timing) -> Budget:
     entries = given if isinstance(given, Mapping) else {"total": given}
     keys = {key: value for key, value in entries.items() if not is_blank(value) and value is not False}
+    if keys.get("funds") in ([], ()):
+        del keys["funds"]
     if not isinstance(timing, Calendar) and (early := keys.keys() & {*_OF_MONEY[1:], "at_once"}):
         refuse(
             f'"{min(early)}" needs a calendar, and there is none.', 'Add "calendar", or give a total only.'
         )
-    if "at_once" in keys and (clash := keys.keys() & set(_OF_MONEY)):
+    if "at_once" in keys and (clash := keys.keys() & {*_OF_MONEY, "funds"}):
         refuse(f'It has both "at_once" and "{min(clash)}".', "What is held at once is not spent: keep one.")
-    if not keys.keys() & {"total", "per_period", "at_once"}:
+    if not keys.keys() & {"total", "per_period", "at_once", "funds"}:
         refuse("Its limit is blank.", "Enter the most that a plan may spend.")
     if keys.get("carry_over", True) is not True:
         refuse(f'"carry_over" is {shown(keys["carry_over"])}.', "It must be true or false.")
@@ -41,18 +45,48 @@ def read_budget(column: str, given: Any, timing: Timing) -> Budget:
         "carry_over" in keys,
         _inflation(keys.get("inflation", 0)),
         "at_once" in keys,
+        _funds(keys.get("funds", ()), timing),
     )
+
+
+def fund_place(name: Any, number: int = 0) -> str:
+    return f"Fund {number if is_blank(name) else shown(name)}"
+
+
+def _funds(given: Any, timing: Timing) -> tuple[Fund, ...]:
+    if len(given) > MAX_FUNDS:
+        refuse(f"It has {len(given):,} funds; the limit is {MAX_FUNDS}.", "Merge some.")
+    funds, mistakes = dict[str, Fund](), list[Mistake]()
+    for number, entry in enumerate(given, start=1):
+        with noting(mistakes, fund_place(entry.get("name"), number)):
+            if is_blank(entry.get("name")):
+                refuse("It has no name.", "Give it one, such as Cash.")
+            if fold(name := values.text_of(entry["name"])) in funds:
+                refuse("Two funds have this name; letter case does not count.", "Rename or remove one.")
+            own = read_budget(name, {key: entry.get(key) for key in _OF_MONEY[:3]}, timing)
+            where, share = (
+                None if is_blank(entry.get(key)) else entry[key] for key in ("where", "max_share")
+            )
+            funds[fold(name)] = Fund(
+                name, own.total, "", own.per_period, own.carry_over, where=where, max_share=share
+            )
+    if mistakes:
+        raise ProblemError(*mistakes)
+    return tuple(funds.values())
 
 
 def plain_budget(budget: Budget) -> Any:
     """As a problem file has it, with every limit a number and one for each period."""
-    entries = {
+    entries: dict[str, Any] = {
         "total": budget.total,
         "at_once" if budget.at_once else "per_period": budget.per_period or None,
         "carry_over": budget.carry_over or None,
         "inflation": float(budget.inflation) or None,
         "unit": budget.unit or None,
+        "funds": list(map(plain_budget, budget.funds)) or None,
     }
+    if isinstance(budget, Fund):
+        entries = {"name": budget.column, **entries, "where": budget.where, "max_share": budget.max_share}
     given = {key: value for key, value in entries.items() if value is not None}
     return budget.total if list(given) == ["total"] else given
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from itertools import zip_longest
 from typing import Any, NoReturn, TypeVar
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
@@ -129,13 +131,43 @@ class ProjectCells:
         return fold(name) in scope.columns or fold(name) in scope.parameters or scope.is_adopted_start(name)
 
     def cell(self, column: str) -> Any:
-        """In a column with a scale, the points of its word."""
+        """In a column with a scale, the points of its word. Earmarks are added up."""
         cell = self._as_given(column)
+        if (earmarks := self.earmarks(column)) is not None:
+            if lists := [cost for cost in earmarks.values() if isinstance(cost, tuple)]:
+                return [sum(parts, Decimal(0)) for parts in zip_longest(*lists, fillvalue=0)]
+            return sum(earmarks.values(), Decimal(0))
         if cell is None or column not in self._scope.scales:
             return cell
         if (points := self._scope.scales[column].points_of(cell)) is None:
             raise Noted
         return points
+
+    def earmarks(self, column: str) -> dict[str, Any] | None:
+        """Of a cost that is written as an object, what each fund pays: all numbers, or all lists."""
+        if not isinstance(cell := self._cells.get(column), Mapping) or column not in self._scope.cost_columns:
+            return None
+        costs: dict[str, Any] = {}
+        for name, cost in ((values.text_of(name), x) for name, x in cell.items() if not is_blank(x)):
+            if fold(name) in map(fold, costs):
+                refuse(f"It names the fund {shown(name)} twice.", "Add the two amounts up.")
+            is_list = isinstance(cost, list | tuple)
+            costs[name] = self._list(cost) if is_list else values.amount_of(cost, values.number_of(cost))
+        if not costs:
+            refuse("It names no fund.", "Enter a number; write 0 if you mean zero.")
+        if len(set(map(type, costs.values()))) == 1:
+            return costs
+        return {name: x if isinstance(x, tuple) else self._evenly(x) for name, x in costs.items()}
+
+    def _evenly(self, amount: Decimal) -> tuple[Decimal, ...]:
+        """The list that spends it from start to finish. A third is rounded down, so three still fit."""
+        calendar = self._scope.timing
+        assert isinstance(calendar, Calendar)
+        if "duration" in self._cells and not values.is_plain_number(str(self._cells["duration"])):
+            refuse("It mixes lists and numbers, and the duration is a formula.", "Give every fund a list.")
+        duration = self.default_duration() or self.number("duration")
+        parts = calendar.spread(Fraction(amount), 0.0, max(duration, 0.0)).values()
+        return tuple(Context(20, ROUND_FLOOR).divide(part.numerator, part.denominator) for part in parts)
 
     def _as_given(self, column: str) -> Any:
         if column in self._doubled:
@@ -169,9 +201,12 @@ class ProjectCells:
 
     def amounts(self, column: str) -> tuple[Decimal, ...]:
         """A cell that holds a list. A blank among its amounts is 0."""
+        return self._list(self.cell(column))
+
+    def _list(self, cell: Sequence[Any]) -> tuple[Decimal, ...]:
         if not isinstance(self._scope.timing, Calendar):
             refuse("This is a list, which needs a calendar.", 'Enter its sum, or add "calendar".')
-        if not 0 < len(cell := self.cell(column)) <= _MOST_AMOUNTS:
+        if not 0 < len(cell) <= _MOST_AMOUNTS:
             refuse(
                 f"The list has {len(cell):,} amounts.",
                 f"Give from 1 to {_MOST_AMOUNTS}, one for each period.",
@@ -182,7 +217,8 @@ class ProjectCells:
         """With a calendar and no duration given: a period for each amount of its longest list, or one."""
         if self.has("duration") or not isinstance(calendar := self._scope.timing, Calendar):
             return None
-        costs = map(self._cells.get, self._scope.cost_columns)
+        cells = map(self._cells.get, self._scope.cost_columns)
+        costs = (cost for cell in cells for cost in (cell.values() if isinstance(cell, Mapping) else [cell]))
         return float(calendar.length * max([1, *(len(c) for c in costs if isinstance(c, list | tuple))]))
 
     def bound(self, column: str) -> Bound:

@@ -9,6 +9,7 @@ from tdmckp_core.errors import Mistake, ProblemError, nearest_name
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.limits import MAX_BUDGETS, MAX_COLUMNS, MAX_CRITERIA, MAX_PROJECTS
+from tdmckp_core.validation.budgets import fund_place
 from tdmckp_core.validation.values import shown
 
 FORMAT = 3
@@ -20,7 +21,8 @@ _ENTRIES = {
     "uncertainty": ("Uncertainty", ("column", "low", "high", "correlation")),
 }
 """For each list of objects: what one is called, and its keys."""
-_BUDGET_KEYS = ("total", "per_period", "carry_over", "inflation", "at_once", "unit")
+_BUDGET_KEYS = ("total", "per_period", "carry_over", "inflation", "at_once", "unit", "funds")
+_FUND_KEYS = ("name", "total", "per_period", "carry_over", "where", "max_share")
 _CALENDAR_KEYS = ("periods", "length", "step")
 _KINDS: dict[str, tuple[type | tuple[type, ...], str]] = {
     "name": (str, "text"),
@@ -62,6 +64,8 @@ def check_shape(source: Any) -> list[Mistake]:
     for column, budget in (source.get("budgets") or {}).items():
         if isinstance(budget, Mapping):
             unknown += _unknown_keys(budget, _BUDGET_KEYS, f"Budget {shown(column)}")
+            for number, fund in enumerate(budget.get("funds") or (), start=1):
+                unknown += _unknown_keys(fund, _FUND_KEYS, fund_place(fund.get("name"), number))
     unknown += _unknown_keys(source.get("calendar") or {}, _CALENDAR_KEYS, "The calendar")
     return unknown
 
@@ -107,6 +111,13 @@ def _wrong_entries(source: Mapping[str, Any]) -> Iterator[Mistake]:
                 remedy = f'"{key}" must be {_KINDS[key][1]}.'
                 yield Mistake(f"It is {shown(entry)}, not an object.", remedy, where=f"{noun} {number}")
                 break
+    for column, budget in (source.get("budgets") or {}).items():
+        funds = budget.get("funds") if isinstance(budget, Mapping) else None
+        if funds is not None and not (
+            isinstance(funds, list | tuple) and all(isinstance(f, Mapping) for f in funds)
+        ):
+            remedy = 'It must be a list of objects, such as [{"name": "Cash", "total": 900}].'
+            yield Mistake(f'"funds" is {shown(funds)}.', remedy, where=f"Budget {shown(column)}")
     for column, words in (source.get("scales") or {}).items():
         if not isinstance(words, Mapping):
             remedy = 'It must be points for each word, such as {"High": 9, "Low": 1}.'

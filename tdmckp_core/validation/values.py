@@ -21,6 +21,8 @@ from tdmckp_core.formulas.tree import Node, Number
 UNLIMITED = "unlimited"
 NO_LIMIT = "any"
 """In a list of a group's limits, as null."""
+YES_WORDS = ("true", "yes", "y", "x", "1", "✓")
+NO_WORDS = ("false", "no", "n", "0")
 IN_DOUBT = "? "
 """What an import puts before a cell that it could not read as a number."""
 
@@ -37,7 +39,7 @@ def noting(mistakes: list[Mistake], where: str) -> Iterator[None]:
     try:
         yield
     except ProblemError as error:
-        mistakes += [replace(mistake, where=where) for mistake in error.mistakes]
+        mistakes += [replace(mistake, where=mistake.where or where) for mistake in error.mistakes]
 
 
 def shown(value: Any) -> str:

@@ -25,6 +25,7 @@ class Change:
     scale:     the column or criterion `name` moves by `value` percent, for `project` or for all
     drop:      `project` cannot be done
 
+    With a `fund`, the first three change that fund's limits. Without, "budget" changes all funds alike.
     A limit or a parameter can also move from whatever the model has: by `value`, or by `value` percent.
     """
 
@@ -34,11 +35,12 @@ class Change:
     value: float = 0.0
     period: str | None = None
     how: How = "to"
+    fund: str | None = None
 
     @property
-    def target(self) -> tuple[str, str, str | None, str | None]:
+    def target(self) -> tuple[str | None, ...]:
         """What it changes. A scenario has one change for each."""
-        return self.kind, self.name, self.project, self.period
+        return self.kind, self.name, self.project, self.period, self.fund
 
     def applied_to(self, today: Decimal) -> Decimal:
         value = Decimal(f"{self.value:.15g}")

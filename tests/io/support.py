@@ -21,7 +21,7 @@ from tdmckp_core.io.tables.table import Table
 
 FILES = Path(__file__).parents[1] / "files"
 UNTIDY = FILES / "untidy"
-_LATER = ("both-or-neither.csv", "a-limit-for-each-fund.csv")
+_LATER = ("both-or-neither.csv",)
 EXPORT_CASES = [
     case | {"path": FILES / folder / case["file"]}
     for folder in ("traps", "exports")

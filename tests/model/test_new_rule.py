@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import pytest
-from tdmckp_core.analysis.decision.ranked_list import ranked_list
 
 from tdmckp_core.analysis.confidence.padding import padded
 from tdmckp_core.analysis.decision.reasons import reasons
@@ -16,6 +15,7 @@ from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.rule import Rule
+from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
 from tests.analysis.support import advice_among

@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from tdmckp_core.analysis.decision.ranked_list import ranked_list
 
 from tdmckp_core import ProblemError, load_problem, solve
 from tdmckp_core.analysis.decision.reasons import reasons
@@ -18,6 +17,7 @@ from tdmckp_core.io.model_workbook import model_workbook
 from tdmckp_core.model.rules.condition import Condition
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.rule import in_words
+from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes

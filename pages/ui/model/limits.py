@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui.model import funds
 from pages.ui.model.inputs import bound_input, commit, draft
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, bound_option, kept, menu
@@ -83,9 +84,14 @@ def budgets() -> None:
                 with st.container(gap="xxsmall"):
                     _by_year(index, budget)
             else:
-                with st.container(gap="xxsmall", width=230 if len(current.budgets) < 4 else 140):
+                with st.container(gap="xxsmall", width=300 if len(current.budgets) < 4 else 140):
                     _total(index, budget, f"Budget: {_name(budget)}")
-                    st.caption(plain(echo(current, budget)))
+                    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                        st.caption(plain(echo(current, budget)), width="content")
+                        if not current.has_time:
+                            funds.start_button(budget)
+    for budget in current.budgets:
+        funds.fund_grid(budget)
 
 
 def _name(budget: DraftBudget) -> str:
@@ -94,7 +100,11 @@ def _name(budget: DraftBudget) -> str:
 
 def _total(index: int, budget: DraftBudget, label: str) -> None:
     shown = shown_amount(draft(), budget, budget.limit)
-    hint = "No limit" if draft().has_calendar else echo(draft(), budget).removeprefix("Read as ") or "Limit"
+    hint = (
+        "No limit"
+        if draft().has_calendar or draft().funds
+        else echo(draft(), budget).removeprefix("Read as ") or "Limit"
+    )
     _field(st.text_input, label, index, "limit", shown, help=_BUDGET_HELP, placeholder=hint)
 
 
@@ -129,6 +139,7 @@ def _by_year(index: int, budget: DraftBudget) -> None:
         if budget.per_period.strip() and not budget.at_once:
             carried = f"What a {word} leaves unspent adds to the next one's limit."
             _field(st.checkbox, "Carry over", index, "carry_over", budget.carry_over, help=carried)
+        funds.start_button(budget)
         if popover := menu(_more_label(budget), f"budget_menu_{index}", type="tertiary"):
             with popover, st.container(width=320):
                 _rare_settings(index, budget)

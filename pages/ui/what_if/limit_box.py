@@ -37,4 +37,5 @@ def limit_box(problem: Problem, key: str) -> NewLimit | None:
 
 
 def _pick(label: str, options: list[str], key: str) -> str:
-    return st.selectbox(label, options, key=key, width=170) if len(options) > 1 else options[0]
+    width = 170 if max(map(len, options)) < 16 else 280
+    return st.selectbox(label, options, key=key, width=width) if len(options) > 1 else options[0]

@@ -19,13 +19,14 @@ from tdmckp_core.analysis.sensitivity.money import (
     RISING_SHARES,
     cases_of,
     estimate_note,
+    is_in_parts,
     scaled_money,
     year_values,
 )
 from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.charts.what_if import year_values_figure
 
-_CASES, _YEARS = "Planning with other limits", "Trying more money in each period"
+_CASES, _YEARS = "Planning with other limits", "Trying more money in each period or fund"
 
 
 def other_limits(advice: Advice) -> None:
@@ -57,10 +58,11 @@ def other_limits(advice: Advice) -> None:
 
 
 def best_year(advice: Advice) -> None:
-    columns = [budget.column for budget in money_budgets(advice.problem) if any(budget.per_period)]
-    if not columns or len(advice.problem.periods) < 2:
+    columns = [budget.column for budget in money_budgets(advice.problem) if is_in_parts(budget)]
+    if not columns:
         return
-    word = session.workspace().draft.period_word
+    has_funds = any(len(budget.funds) > 1 for budget in advice.problem.budgets)
+    word = "fund" if has_funds else session.workspace().draft.period_word
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"Which {word}'s money is worth most?", anchor=False)
         column = drop_down("More of", "best_year_budget", columns) if len(columns) > 1 else columns[0]
@@ -70,7 +72,7 @@ def best_year(advice: Advice) -> None:
     if found is None:
         return
     if (years := found[0]) is None:
-        st.caption("That could not be worked out here. Try a limit for one period in the box above.")
+        st.caption(f"That could not be worked out here. Try a limit for one {word} in the box above.")
         return
     st.markdown(f"**{plain(years.sentence)}**")
     if any(years.worths):

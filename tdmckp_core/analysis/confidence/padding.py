@@ -17,6 +17,7 @@ from tdmckp_core.model.measures import Spent
 from tdmckp_core.model.plan import Run
 from tdmckp_core.model.problem import Outlay, Problem, Project
 from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.model.rules.rule import Rule
 
 
@@ -57,11 +58,12 @@ class _Caps(Rule):
 def _with_copy(problem: Problem, index: int) -> Problem:
     """A group's floor must not be met by contingency, so the padding goes into a copy of the budget."""
     copy = len(problem.budgets)
-    caps = (replace(r, measure=Spent(copy, when=r.measure.when)) for r in problem.rows if r.budget == index)
+    own = (row for row in problem.rows if row.budget == index and not isinstance(row.rule, Funds))
+    caps = (replace(row, measure=Spent(copy, when=row.measure.when)) for row in own)
     return replace(
         problem,
         budgets=(*problem.budgets, problem.budgets[index]),
-        rules=(*problem.rules, _Caps(tuple(caps))),
+        rules=(*problem.rules, _Caps(tuple(caps)), *([Funds(copy)] if problem.budgets[index].funds else [])),
         projects=tuple(replace(p, outlays=(*p.outlays, p.outlays[index])) for p in problem.projects),
     )
 

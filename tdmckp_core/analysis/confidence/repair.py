@@ -172,7 +172,7 @@ class Repair:
         fitting = [k for k, moved in enumerate(loads) if not matrix.excess(moved)[self._is_screened].any()]
         now = sum(map(self._use, choices), self._use(None))
         drawn = np.array([now, *(now + self._use(moves[k].into) - self._use(moves[k].out) for k in fitting)])
-        rough, excess = self._trials.excess(drawn), np.full(len(moves), np.inf)
+        rough, excess = self._trials.excess(drawn, self._limits), np.full(len(moves), np.inf)
         excess[fitting] = here.excess + rough[1:] - rough[0]
         return excess
 

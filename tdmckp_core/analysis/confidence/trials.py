@@ -68,17 +68,17 @@ class Trials:
             return known
         if plan.broken or not passing(self.filters, self.problem, plans_of(self.problem, [plan]))[0]:
             return None
-        uses = self.limits.uses(plan, self.draws)
-        chance = self.limits.chance(uses)
-        score, excess = self.scores(np.array([plan.vector]))[0], self.excess(uses)
+        limits = self.limits.for_plan(plan, self.draws)
+        chance = limits.chance(uses := limits.uses(plan, self.draws))
+        score, excess = self.scores(np.array([plan.vector]))[0], self.excess(uses, limits)
         trial = self.tried[plan] = Trial(plan, float(score), chance, chance >= self.aim, float(excess))
         self.best = max(self.best or trial, trial, key=standing)
         return trial
 
-    def excess(self, uses: Floats) -> Floats:
+    def excess(self, uses: Floats, limits: Caps) -> Floats:
         """`uses` ends in an axis of limits and one of draws."""
-        sizes = [float(self.problem.budgets[row.budget or 0].limit) or 1.0 for row in self.limits.rows]
-        shares = (uses - self.limits.amounts[:, None]) / np.array(sizes)[:, None]
+        sizes = [float(self.problem.budgets[row.budget or 0].limit) or 1.0 for row in limits.rows]
+        shares = (uses - limits.amounts[:, None]) / np.array(sizes)[:, None]
         worst = shares.max(axis=-2, initial=-1.0)
         place = min(math.ceil(self.aim * worst.shape[-1]), worst.shape[-1]) - 1
         return np.asarray(np.partition(worst, place)[..., place])

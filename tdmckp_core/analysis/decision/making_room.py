@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +12,7 @@ from tdmckp_core.formulas.operations import NOISE
 from tdmckp_core.model.matrix import Matrix
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import Floats, Mask
+from tdmckp_core.model.rows import Row
 
 
 class RoomMaker:
@@ -18,15 +20,24 @@ class RoomMaker:
 
     def __init__(self, plan: Plan, worth: Floats) -> None:
         """`worth` is that of one unit of each criterion, negative where less is better."""
-        self.matrix = own = Matrix(plan.problem, zip(plan.projects, plan.starts, strict=True), late_too=True)
+        own = Matrix(plan.problem, zip(plan.projects, plan.starts, strict=True), late_too=True)
         is_repeat = np.ones(len(plan.runs), np.bool_)
         is_repeat[np.unique(own.options.project, return_index=True)[1]] = False
         own.amount[is_repeat[own.option] & own.counts_once[own.row]] = 0.0
-        self.load: Floats = np.bincount(own.row, own.amount, len(own.rows)).astype(float)
         self._values = own.options.yields @ worth[plan.problem.minimize_time :]
+        self._use(own)
+
+    def with_cut(self, cut: Row) -> RoomMaker:
+        grown = copy(self)
+        grown._use(self.matrix.with_cut(cut))
+        return grown
+
+    def _use(self, own: Matrix) -> None:
+        self.matrix = own
+        self.load: Floats = np.bincount(own.row, own.amount, len(own.rows)).astype(float)
         self._credits = own.option[own.amount < 0], own.row[own.amount < 0], own.amount[own.amount < 0]
         self._uses_of = lru_cache(1024)(
-            lambda k: np.bincount(own.option, own.amount * (own.row == k), len(is_repeat))
+            lambda k: np.bincount(own.option, own.amount * (own.row == k), len(self._values))
         )
 
     def loss(self, places: Sequence[int]) -> float:

@@ -20,6 +20,7 @@ from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import Floats
 from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.model.rules.locks import LockedOut
 from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.model.timing import OneAtATime
@@ -132,6 +133,9 @@ class _Explainer:
         problem = self._problem
         if self._rules.max_runs[row] == 0:
             return "It is locked out." if LockedOut(row) in problem.rules else "It is ruled out."
+        for funds in map(Funds, problem.funded_budgets):
+            if funds.cannot_pay(problem, row):
+                return funds.shortage(problem, funds.row(problem, []), 0.0, [row])
         if not problem.periods:
             next_run(problem, row, 0.0)
         if self._matrix.runs_of[row] or any(timely_runs(problem, row)):
@@ -152,8 +156,13 @@ class _Explainer:
     def _no_room(self, option: int, starts: int) -> tuple[Kind, str]:
         """A budget's own limits by how much is lacking; any other by its rule."""
         problem, excess = self._problem, self._swaps.excess([option])
-        row = self._matrix.rows[worst := int((excess / self._matrix.size).argmax())]
+        matrix = self._swaps.matrix
+        row = matrix.rows[worst := int((excess / matrix.size).argmax())]
         opening = "No room at any start" if starts > 1 else "No room"
+        if isinstance(funds := row.rule, Funds):
+            row = matrix.rows[worst := int((excess * [r.rule == funds for r in matrix.rows]).argmax())]
+            shortage = funds.shortage(problem, row, excess[worst], [int(matrix.options.project[option])])
+            return "no room", f"{opening}. {shortage}" if starts > 1 else shortage
         if row.is_floor or (isinstance(row.measure, Chosen) and row.weights):
             return "rule", f"Adding it{self._from(option)} breaks a rule. {row.rule.clause(problem)}."
         if row.budget is None or not isinstance(row.rule, BudgetLimit | PeriodLimit):

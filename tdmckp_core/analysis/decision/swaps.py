@@ -16,8 +16,10 @@ from tdmckp_core.formatting import set_off
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.judge import judge, run_of
 from tdmckp_core.model.matrix import matrix_of
-from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.result import Floats
+from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.funds import Purse
 from tdmckp_core.model.rules.rule import is_after
 from tdmckp_core.model.timing import OneAtATime
 
@@ -26,6 +28,7 @@ _MOST_BUNDLES = 4
 _STARTS_TRIED = 1_500
 """Shared among the projects that are left out, the starts that are nearest to fitting first."""
 _SWAPS_CHECKED = 3
+_MOST_CUTS = 6
 _POSITION_WORK = 60_000
 """In a sequence, every position is tried while that means judging no more runs than this in all."""
 
@@ -43,6 +46,8 @@ class Swaps:
     def __init__(self, plan: Plan, worth: Floats) -> None:
         self._plan, self._problem, self._worth = plan, plan.problem, worth
         self.matrix, self._room = matrix_of(plan.problem), RoomMaker(plan, worth)
+        self._without_cuts, self._purse = (self.matrix, self._room), Purse(plan.problem)
+        self._purse.pay(plan.runs)
         self._values = self.matrix.options.yields @ worth[plan.problem.minimize_time :]
         self._merit = [max(self._values[own], default=-np.inf) for own in self.matrix.runs_of]
         left_out = len(plan.problem.projects) - len(plan.runs_of)
@@ -62,9 +67,29 @@ class Swaps:
 
         That pushes out nothing if it can, and else little.
         """
+        self.matrix, self._room = self._without_cuts
         bundles = islice(self.matrix.bundles(project, self._plan.runs_of, self._merit), _MOST_BUNDLES)
-        tried = sorted((self.overfill(added), added) for bundle in bundles for added in self._placed(bundle))
+        placed = [added for bundle in bundles for added in self._placed(bundle)]
+        for added in placed if self._purse else ():
+            self._learn(self._purse.pay(self._runs(added), on_trial=True))
+        tried = sorted((self.overfill(added), added) for added in placed)
         placements, fitting = [added for _, added in tried], [added for over, added in tried if not over]
+        for _ in range(_MOST_CUTS):
+            known = self.matrix
+            if (swap := self._swap(placements, fitting)) or self.matrix is known:
+                break
+        return placements, swap
+
+    def _learn(self, cut: Row | None) -> None:
+        """Funds have too many rows to list, so each joins the matrix when it is met."""
+        if cut and all(cut.measure != row.measure for row in self.matrix.rows[len(self._problem.rows) :]):
+            self.matrix, self._room = self.matrix.with_cut(cut), self._room.with_cut(cut)
+
+    def _runs(self, added: Sequence[int]) -> list[Run]:
+        options = self.matrix.options
+        return [run_of(self._problem, int(options.project[k]), float(options.start[k])) for k in added]
+
+    def _swap(self, placements: list[list[int]], fitting: list[list[int]]) -> Swap | None:
         room = self._room
         ways = [
             (added, dropped)
@@ -75,7 +100,7 @@ class Swaps:
         if fitting and self._is_ordered:  # A deadline may still be in the way.
             ways = ways[:_SWAPS_CHECKED] + [(fitting[0], [place]) for place in room.cheapest(_SWAPS_CHECKED)]
         check = self._checked_by_rows if self._rows_say_all else self._checked_by_the_judge
-        return placements, next(filter(None, (check(*way) for way in ways[: 2 * _SWAPS_CHECKED])), None)
+        return next(filter(None, (check(*way) for way in ways[: 2 * _SWAPS_CHECKED])), None)
 
     def judged(self, added: list[int], dropped: list[int]) -> Iterator[Plan]:
         """In a sequence, a plan for each position that is tried, the last first."""
@@ -134,13 +159,18 @@ class Swaps:
     def _checked_by_rows(self, added: list[int], dropped: list[int]) -> Swap | None:
         """Only what changes is worked out, and exactly only for the rows that it leaves full or nearly so."""
         plan, problem, matrix, own = self._plan, self._problem, self.matrix, self._room.matrix
-        new = [run_of(problem, int(matrix.options.project[k]), float(matrix.options.start[k])) for k in added]
+        new = self._runs(added)
         old, more, less = [plan.runs[place] for place in dropped], matrix.load(added), own.load(dropped)
         is_full = self._room.load + more - less > matrix.room - 1e-9 * matrix.size
         for row in (matrix.rows[k] for k in np.flatnonzero(is_full & ((more != 0) | (less != 0)))):
             rise, fall = (sum(row.coefficient(problem, run) for run in runs) for runs in (new, old))
             if row.excess(plan) + rise - fall > 0:
                 return None
+        if self._purse and (
+            cut := Purse(problem).pay([*(r for k, r in enumerate(plan.runs) if k not in dropped), *new])
+        ):
+            self._learn(cut)
+            return None
         changes = matrix.options.yields[added].sum(axis=0) - own.options.yields[dropped].sum(axis=0)
         vector = list(map(add, plan.vector[problem.minimize_time :], changes.tolist()))
         if problem.minimize_time:

@@ -19,6 +19,7 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
 from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.funds import Funds
 
 PERCENTILES = (10, 50, 90)
 RESERVE_CONFIDENCE = 0.8
@@ -117,13 +118,19 @@ def odds_of(plans: Sequence[Plan]) -> list[Odds]:
     """Of valid plans of one problem, on the same draws. Raises ProblemError if it states no uncertainty."""
     problem = plans[0].problem
     draws, limits = Draws(problem), Caps(problem)
-    return [_odds(plan, draws, limits) for plan in plans]
+    return [_odds(plan, draws, limits.for_plan(plan, draws)) for plan in plans]
 
 
 def chances_in(problem: Problem) -> Callable[[Plan], float]:
     """`Odds.chance` alone, which is much quicker, for plans that are not known beforehand."""
     draws, limits = Draws(problem), Caps(problem)
-    return cache(lambda plan: limits.chance(limits.uses(plan, draws)))
+
+    @cache
+    def chance(plan: Plan) -> float:
+        own = limits.for_plan(plan, draws)
+        return own.chance(own.uses(plan, draws))
+
+    return chance
 
 
 def _odds(plan: Plan, draws: Draws, limits: Caps) -> Odds:
@@ -152,6 +159,11 @@ def _shortfalls(limits: Caps, uses: Floats, index: int) -> Floats:
     worst, by_period = defaultdict[str, Any](float), defaultdict[str, Any](float)
     for line in limits.lines[index]:
         row = limits.rows[line]
+        if isinstance(row.rule, Funds) and limits.problem.budgets[index].payers.has_choice:
+            worst[""] = np.maximum(
+                worst[""], excess[line]
+            )  # Cuts overlap, and the worst is all that is lacking.
+            continue
         worst[row.scope] = np.maximum(worst[row.scope], excess[line])
         if _period_of(limits.problem, row) and len(row.slots or ()) == 1 and row.measure.when != "under way":
             by_period[row.scope] += excess[line]  # No period's savings can pay for another.

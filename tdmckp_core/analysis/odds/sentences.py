@@ -11,6 +11,7 @@ from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.formatting import full_number, listed, percent, set_off, short_number
 from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rules.groups import GroupLimit
 
 Table = list[list[str]]
 """The first row has the headers."""
@@ -39,7 +40,8 @@ def headline(odds: Odds) -> str:
 
 def chance_sentence(problem: Problem, chance: float) -> str:
     what = "every budget" if len(problem.budgets) > 1 else "budget"
-    if any(len(budget.per_period) > 1 for budget in problem.budgets):
+    what = "what the funds can pay" if problem.funded_budgets and len(problem.budgets) == 1 else what
+    if any(len(own.per_period) > 1 for budget in problem.budgets for own in (budget, *budget.funds)):
         what += " in every period"
     if _has_group_caps(problem):
         what += " and within every group's cap"
@@ -48,7 +50,9 @@ def chance_sentence(problem: Problem, chance: float) -> str:
 
 def _has_group_caps(problem: Problem) -> bool:
     budgets = uncertain_budgets(problem)
-    return any(row.scope and row.budget in budgets for row in problem.rows)
+    return any(
+        isinstance(row.rule, GroupLimit) and row.scope and row.budget in budgets for row in problem.rows
+    )
 
 
 def findings(odds: Odds) -> list[str]:
@@ -59,9 +63,10 @@ def findings(odds: Odds) -> list[str]:
         of = f" of {budget.spending.name}" if len(odds.plan.problem.budgets) > 1 else ""
         if budget.group_at_risk:
             row, risk = budget.group_at_risk
+            noun = "cap" if isinstance(row.rule, GroupLimit) else "money"
             cap = f"{row.scope} {row.when(odds.plan.problem) if row.slots else ''}".strip()
             sentences.append(
-                f"The cap {cap} is most at risk: the chance of an overrun{of} is {chance_text(risk)}."
+                f"The {noun} {cap} is most at risk: the chance of an overrun{of} is {chance_text(risk)}."
             )
         elif len(budget.overruns) > 1 and (period := budget.period_most_at_risk):
             chance = chance_text(budget.overruns[period])
@@ -110,6 +115,7 @@ def curve_note(odds: Odds) -> str:
     if budget.limit is not None and (spending.curve <= budget.limit).mean() >= odds.chance + 0.02:
         harder = "budget in every period" if len(budget.overruns) > 1 else "every budget"
         harder = "every cap" if _has_group_caps(odds.plan.problem) else harder
+        harder = "what each fund can pay" if odds.plan.problem.funded_budgets else harder
         notes.append(f"The curve is of total {spending.name} alone. To stay within {harder} is harder.")
     if not same(spending.planned, odds.plan.spent[spending.name]):
         notes.append(f"What is spent after {odds.plan.problem.periods[-1]} is left out.")

@@ -1,4 +1,4 @@
-"""What more or less money would do to the decision, and in which year money is worth most."""
+"""What more or less money would do to the decision, and in which year or fund money is worth most."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import full_number, is_money, listed, short_number, some_of
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.problem import Criterion, Problem
+from tdmckp_core.model.problem import Budget, Criterion, Problem
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.workspace.scenarios import Change
 
@@ -69,7 +69,7 @@ class MoneyCase:
 
 @dataclass(frozen=True)
 class YearValues:
-    """The same extra amount, given to one period at a time."""
+    """The same extra amount, given to one period at a time; or to one fund, and `periods` are the funds."""
 
     extra: str
     periods: tuple[str, ...]
@@ -78,6 +78,7 @@ class YearValues:
     """For each period, all that is gained, converted into `criterion` at the exchange rates."""
     cases: tuple[MoneyCase, ...]
     """One for each period where all are proven. Otherwise none, and `worths` treat projects as divisible."""
+    noun: str = "period"
 
     @property
     def is_proven(self) -> bool:
@@ -100,10 +101,10 @@ class YearValues:
         """A sentence without its full stop."""
         if not (best := self.best_periods):
             does = "buys nothing" if self.is_proven else "looks to buy nothing"
-            return f"Another {self.extra} in any one period {does}"
+            return f"Another {self.extra} in any one {self.noun} {does}"
         when = f"most in {some_of([self.periods[k] for k in best], 4)}"
         if len(best) == len(self.periods):
-            when = "as much in one period as in another"
+            when = f"as much in one {self.noun} as in another"
         if self.cases:
             return f"Money is worth {when}"
         top = short_number(float(f"{max(self.worths):.2g}"), self.criterion.unit)
@@ -146,37 +147,53 @@ def cases_of(
 
 
 def year_values(advice: Advice, control: SearchControl, column: str | None = None) -> YearValues | None:
-    """For a tenth of a mean period's limit. None where no budget of money has limits by period."""
+    """For a tenth of a mean period's limit, or with funds of a mean fund. None where there are neither."""
     problem, worth = advice.problem, advice.ranked.unit_worth
-    budget = next((b for b in money_budgets(problem) if b.per_period and column in (None, b.column)), None)
+    budget = next((b for b in money_budgets(problem) if is_in_parts(b) and column in (None, b.column)), None)
     summed = [k for k in range(problem.minimize_time, len(worth)) if worth[k]]
-    if budget is None or len(problem.periods) < 2 or not any(budget.per_period) or not summed:
+    if budget is None or not summed:
         return None
-    extra = float(f"{float(sum(budget.per_period)) / len(budget.per_period) / 10:.2g}")
+    is_by_fund = len(budget.funds) > 1
+    limits = [fund.limit for fund in budget.funds] if is_by_fund else budget.per_period
+    places = tuple(fund.column for fund in budget.funds) if is_by_fund else problem.periods
+    extra = float(f"{float(sum(limits)) / len(limits) / 10:.2g}")
+
+    def more(place: str, value: float) -> list[Change]:
+        if is_by_fund:
+            return [Change("budget", budget.column, value=value, how="by", fund=place)]
+        total = [] if budget.total is None else [Change("total", budget.column, value=value, how="by")]
+        return [Change("period", budget.column, value=value, period=place, how="by"), *total]
+
     amount = full_number(extra, budget.unit)
     which = f" for {budget.column}" if len(problem.budgets) > 1 else ""
-    cases, steps = list[MoneyCase](), len(problem.periods) + 2
+    cases, steps = list[MoneyCase](), len(places) + 2
     is_own_pick = not advice.follows_priorities and advice.result.status == "exact"
-    is_searched = (is_weighted_sum(advice) or is_own_pick) and len(problem.periods) <= _MOST_PERIODS_SEARCHED
+    is_searched = (is_weighted_sum(advice) or is_own_pick) and len(places) <= _MOST_PERIODS_SEARCHED
     if is_searched and _is_best_today(advice, control.part(0, steps)):
-        for step, period in enumerate(problem.periods, 1):
-            changes = [Change("period", budget.column, value=extra, period=period, how="by")]
-            if budget.total is not None:
-                changes.append(Change("total", budget.column, value=extra, how="by"))
+        for step, period in enumerate(places, 1):
+            changes = more(period, extra)
             case = _case(advice, f"{amount} more{which} in {period}", changes, control.part(step, steps))
             if not case.is_proven or case.plan is None:
                 break
             cases.append(case)
-    if len(cases) == len(problem.periods):
+    if len(cases) == len(places):
         vectors = [case.plan.vector for case in cases if case.plan]
         gains = (np.subtract(vectors, advice.chosen.vector) @ worth).tolist()
     else:
-        cases, gains = [], _estimated_gains(advice, problem.budgets.index(budget), extra, control)
+        cases, gains = [], _estimated_gains(advice, [more(place, extra) for place in places], control)
     if not gains:
         return None
     main = advice.ranked.main_criterion(summed)
     worths = tuple(float(gain / abs(worth[main])) if abs(gain) > 1e-9 else 0.0 for gain in gains)
-    return YearValues(amount + which, problem.periods, problem.criteria[main], worths, tuple(cases))
+    noun = "fund" if is_by_fund else "period"
+    return YearValues(amount + which, places, problem.criteria[main], worths, tuple(cases), noun)
+
+
+def is_in_parts(budget: Budget) -> bool:
+    """Whether its money comes in several funds, or else in several periods."""
+    return (len(budget.funds) > 1 and budget.limit > 0) or (
+        len(budget.per_period) > 1 and any(budget.per_period)
+    )
 
 
 def estimate_note(advice: Advice) -> str:
@@ -187,14 +204,15 @@ def estimate_note(advice: Advice) -> str:
     return f"{note}."
 
 
-def _estimated_gains(advice: Advice, budget: int, extra: float, control: SearchControl) -> list[float]:
+def _estimated_gains(advice: Advice, cases: list[list[Change]], control: SearchControl) -> list[float]:
     """Where the plan holds money back to meet its terms, the same share of all money is held back."""
     problem, usable = advice.problem, 1.0
     if advice.terms.holds_money_back and math.isfinite(room := overrun(advice).headroom):
         usable = 1 / (1 + room)
         problem = varied(problem, scaled_budgets(problem, 100 * (usable - 1)))
     required = advice.terms.required_in(problem)
-    return divisible_gains(required, advice.ranked.unit_worth, budget, usable * extra, control)
+    cases = [[replace(change, value=usable * change.value) for change in changes] for changes in cases]
+    return divisible_gains(required, advice.ranked.unit_worth, cases, control)
 
 
 def _is_best_today(advice: Advice, control: SearchControl) -> bool:
@@ -225,5 +243,8 @@ def _case(advice: Advice, label: str, changes: Sequence[Change], control: Search
 
 def _is_cut(today: Problem, problem: Problem) -> bool:
     """Whether no limit is higher."""
-    old, new = ([x for b in p.budgets for x in (b.total or 0, *b.per_period)] for p in (today, problem))
+    old, new = (
+        [x for b in p.budgets for own in (b, *b.funds) for x in (own.total or 0, *own.per_period)]
+        for p in (today, problem)
+    )
     return all(after <= before for before, after in zip(old, new, strict=True))

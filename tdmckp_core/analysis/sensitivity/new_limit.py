@@ -37,12 +37,20 @@ class LimitChoice:
     budget: Budget
     periods: tuple[str, ...] = ()
     """Empty for the whole plan."""
+    fund: str | None = None
 
     @property
     def name(self) -> str:
-        if len(self.periods) > 1:
-            return f"Every {self.draft.period_word}"
-        return self.periods[0] if self.periods else "In all"
+        if self._is_all_funds:
+            return "All funds"
+        when = f"Every {self.draft.period_word}" if self.periods[1:] else next(iter(self.periods), "In all")
+        if self.fund is None:
+            return when
+        return f"{self.fund} · {when}" if self.problem.periods else self.fund
+
+    @property
+    def _is_all_funds(self) -> bool:
+        return bool(self.budget.funds) and not (self.fund or self.periods)
 
     @property
     def today(self) -> str:
@@ -53,24 +61,25 @@ class LimitChoice:
         change, problem = self._change(text.strip()), self.problem
         budget = with_limit(problem, self.budget, change)
         echo = f"Read as {self._text(budget)}"
-        if self.periods and len(problem.periods) > 1 and not budget.at_once:
-            echo += f", {full_number(float(budget.limit), budget.unit)} in all"
+        if self.fund or (self.periods and len(problem.periods) > 1 and not budget.at_once):
+            echo += f", {full_number(float(budget.limit), budget.unit)} in all{' funds' if self.fund else ''}"
         changed = replace(problem, budgets=tuple(budget if b is self.budget else b for b in problem.budgets))
         known = set(out_of_scale(problem))
         warnings = tuple(warning for warning in out_of_scale(changed) if warning not in known)
-        which = f" for {budget.column}" if len(problem.budgets) > 1 else ""
+        which = f" for {self.fund or budget.column}" if self.fund or len(problem.budgets) > 1 else ""
         return NewLimit((change,), self._text(budget) + which, f"{echo}.", warnings)
 
     def _change(self, text: str) -> Change:
         sign, column = _SIGNS.get(text[:1], 0), self.budget.column
         size = text[1:].strip() if sign else text
         period = self.periods[0] if len(self.periods) == 1 else None
-        change = Change("period" if self.periods else "total", column, period=period)
+        change = Change("period" if self.periods else "total", column, period=period, fund=self.fund)
+        change = Change("budget", column) if self._is_all_funds else change
         if size.endswith("%"):
             if not sign:
                 raise ProblemError(Mistake(f'"{text}" needs a sign.', f"Write +{size} or −{size}."))
             if len(self.periods) > 1:  # Its total moves with its periods.
-                change = Change("budget", column)
+                change = Change("budget", column, fund=self.fund)
             return replace(change, value=sign * typed_number(size.removesuffix("%")), how="percent")
         times = len(self.problem.periods) if self.periods and not self.budget.at_once else 1
         size = bare_number(size, words_after(self.budget.unit), self._ending)
@@ -78,8 +87,9 @@ class LimitChoice:
         return replace(change, value=sign * amount, how="by") if sign else replace(change, value=amount)
 
     def _limits(self, budget: Budget) -> list[float]:
+        budget = next((fund for fund in budget.funds if fund.column == self.fund), budget)
         if not self.periods:
-            return [float(budget.total or 0)]
+            return [float(budget.limit if self._is_all_funds else budget.total or 0)]
         pairs = zip(self.problem.periods, budget.per_period, strict=True)
         return [float(limit) for period, limit in pairs if period in self.periods]
 
@@ -99,7 +109,12 @@ def limit_choices(draft: Draft, problem: Problem, budget: Budget) -> list[LimitC
     """The likeliest first."""
     spans = dict.fromkeys([problem.periods, *((period,) for period in problem.periods)])
     choices = [LimitChoice(draft, problem, budget, span) for span in spans if budget.per_period]
-    return choices + [LimitChoice(draft, problem, budget)] * (budget.total is not None)
+    if budget.total is not None or budget.funds:
+        choices.append(LimitChoice(draft, problem, budget))
+    for fund in budget.funds:
+        own = [*(spans if fund.per_period else ()), *([] if fund.total is None else [()])]
+        choices += [LimitChoice(draft, problem, budget, span, fund.column) for span in own]
+    return choices
 
 
 def typed_number(text: str) -> float:

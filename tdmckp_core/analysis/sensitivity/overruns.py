@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import islice
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import run_names
@@ -16,9 +17,11 @@ from tdmckp_core.model.judge import broken_rows, judge
 from tdmckp_core.model.measures import Valued
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.rows import Row
+from tdmckp_core.model.rules.funds import open_funds
 from tdmckp_core.workspace.scenarios import Change
 
 _MOST_LISTED = 5
+_MOST_WAYS = 60
 _MOST_EXCESSES = 12
 
 
@@ -44,6 +47,7 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
     plan, problem = advice.chosen, advice.problem
     columns = [budget.column for budget in money_budgets(problem)]
     caps = [row for row in problem.rows if row.budget is not None]
+    caps += [row for funds in open_funds(problem) for row in funds.tightest(plan)]
     sides = (row.sides(plan) for row in caps if problem.budgets[row.budget or 0].column in columns)
     shares = [float(limit / used) - 1 for used, limit in sides if used > 0]
     headroom = max(0.0, min(shares, default=math.inf))
@@ -107,7 +111,10 @@ def _broken_caps(plan: Plan) -> list[Row]:
 
 def _trimmed(advice: Advice, plan: Plan) -> Plan | None:
     room = RoomMaker(plan, advice.ranked.unit_worth)
-    for places in sorted(room.ways(0.0, (), len(plan.runs)), key=room.loss):
+    for cut in (cut for funds in open_funds(plan.problem) for cut in funds.cuts(plan)):
+        room = room.with_cut(cut)
+    ways = sorted(room.ways(0.0, (), len(plan.runs)), key=room.loss)
+    for places in islice(ways, _MOST_WAYS):  # They grow where funds fall short in another place.
         kept = [run for place, run in enumerate(plan.runs) if place not in places]
         try:
             trimmed = judge(plan.problem, [run.project for run in kept], [run.start for run in kept])
@@ -115,6 +122,9 @@ def _trimmed(advice: Advice, plan: Plan) -> Plan | None:
             continue
         if not trimmed.broken:
             return trimmed
+        for cut in (cut for funds in open_funds(plan.problem) for cut in funds.cuts(trimmed)):
+            room = room.with_cut(cut)
+            ways += sorted(room.ways(0.0, (), len(plan.runs)), key=room.loss)[:1]
     return None
 
 

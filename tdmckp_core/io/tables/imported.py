@@ -41,6 +41,8 @@ class Imported:
     id_column: str = ""
     unused: tuple[str, ...] = ()
     """The columns of numbers that nothing uses."""
+    funds: tuple[str, ...] = ()
+    """Those to which the table gives amounts."""
 
     def to_workspace(self) -> Workspace:
         names, rows = self.draft.column("name"), sorted(self.starts, key=self.starts.__getitem__)

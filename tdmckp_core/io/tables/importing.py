@@ -23,6 +23,7 @@ from tdmckp_core.io.tables import (
     column_doubts,
     dates,
     estimates,
+    funds,
     rule_doubts,
     spending,
     years,
@@ -82,6 +83,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     rated = _rated(table, roles, choices)
     columns = read_columns(table, roles, mark_called(choices.answers.get("decimal")), calendar, rated)
     ids = id_column(table, list(roles.values()))
+    by_fund = funds.amounts_by_fund(table, columns, choices.answers)
     table, columns = combined(table, columns, inquiry)
     by_year: ReadColumns = {}
     if isinstance(flows, YearColumns):
@@ -128,6 +130,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     inquiry.notes += column_doubts.column_notes(table, columns)
     unused = [column for column in unused if f'"{column.title}"' not in said]
     notes = column_doubts.unused_notes(columns, unused)
+    draft, fund_names = funds.with_earmarks(draft, by_fund, choices.answers)
     return Imported(
         draft,
         table.places,
@@ -141,6 +144,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
         guesses=tuple(inquiry.notes),
         unused=tuple(columns[c].name for c in unused if not c.hidden),
         questions=tuple(inquiry.questions),
+        funds=fund_names,
         id_column=columns[ids].name if ids and ids in columns else "",
     )
 

@@ -100,12 +100,12 @@ def _name_columns(table: Table, answers: Answers) -> list[Column]:
     free = [column for column in table.columns if role_key(column.name) not in answers]
     if headed := [column for column in free if column.header.role == "name" and not column.hidden]:
         return [min(headed, key=lambda column: column.header.rank)]
-    is_long = year_column(table) is not None or any(_holds_funds(table, column) for column in free)
+    is_long = year_column(table) is not None or any(holds_funds(table, column) for column in free)
 
     def claim(column: Column) -> tuple[int, ...]:
         count = len(set(table.texts(column)) - {""})
         is_distinct = count > len(table.rows) / 2
-        fits = is_distinct or says(column, _NAMING) or (is_long and not _holds_funds(table, column))
+        fits = is_distinct or says(column, _NAMING) or (is_long and not holds_funds(table, column))
         return (
             fits,
             not column.hidden,
@@ -127,10 +127,14 @@ def _labels(table: Table, naming: Sequence[Column]) -> list[Column]:
     return [c for c in others if holds_ids(table, c) or says(c, _VERSION) or not holds_numbers(table, c)]
 
 
-def _holds_funds(table: Table, column: Column) -> bool:
+def holds_funds(table: Table, column: Column) -> bool:
     if says(column, _FUND):
         return holds_ids(table, column) or not holds_numbers(table, column)
-    return most(sample(table, column), lambda cell: bool(_FUNDS.search(bare_words(str(cell)[:60]))))
+    return most(sample(table, column), lambda cell: names_a_fund(str(cell)))
+
+
+def names_a_fund(text: str) -> bool:
+    return bool(_FUNDS.search(bare_words(text[:60])))
 
 
 def _filled_down(table: Table, name: Column) -> Table:
@@ -143,7 +147,7 @@ def _filled_down(table: Table, name: Column) -> Table:
     shared = [
         column.index
         for column in table.columns
-        if (column in labels and not _holds_funds(table, column))
+        if (column in labels and not holds_funds(table, column))
         or column.header.role not in (None, "cost", "input")
     ]
     benefits = [column.index for column in table.columns if column.header.role == "maximize"]
@@ -153,7 +157,7 @@ def _filled_down(table: Table, name: Column) -> Table:
         above, filled = rows[k - 1], [column for column in own if column.index in row.cells]
         if name.index in above.cells and name.index not in row.cells and filled:
             is_line = all(row.text(index) in ("", above.text(index)) for index in benefits)
-            is_project = any(says(column, _NAMING) and not _holds_funds(table, column) for column in filled)
+            is_project = any(says(column, _NAMING) and not holds_funds(table, column) for column in filled)
             carried = names if is_project else [*names, *shared] if is_line else []
             rows[k] = replace(row, cells={i: above.cells[i] for i in carried if i in above.cells} | row.cells)
     return replace(table, rows=tuple(rows))
@@ -214,7 +218,7 @@ def _with_parents(table: Table, naming: list[Column], answers: Answers) -> list[
     for column in _labels(table, naming):
         is_free = says(column, _NAMING) and role_key(column.name) not in answers and not column.hidden
         is_finer = is_free and len(set(_keys(table, [*naming, column]))) > len(set(_keys(table, naming)))
-        if is_finer and not _holds_funds(table, column):
+        if is_finer and not holds_funds(table, column):
             naming = sorted([*naming, column], key=lambda each: each.index)
     return naming
 
@@ -239,7 +243,7 @@ def _grouped_ids(table: Table, ids: Column, naming: Sequence[Column]) -> set[tup
 
 def _with_repeats_settled(table: Table, inquiry: Inquiry) -> Table:
     naming, ids = list(table.naming), _id_column(table, table.naming)
-    lines = [c for c in _labels(table, naming) if _holds_funds(table, c)]
+    lines = [c for c in _labels(table, naming) if holds_funds(table, c)]
     lines += filter(None, [year_column(table)])
     by_name, by_id = _keys(table, naming), _keys(table, [*naming, ids] if ids else naming)
     # IDs that repeat are those of projects. Others may only number the lines.

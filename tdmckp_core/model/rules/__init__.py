@@ -5,6 +5,7 @@ from tdmckp_core.model.rules.condition import Condition
 from tdmckp_core.model.rules.dates import Deadline, EarliestStart, Horizon, LatestStart
 from tdmckp_core.model.rules.distinct import MaxDistinct, MinDistinct
 from tdmckp_core.model.rules.excludes import Excludes
+from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.locks import Locked, LockedOut, Protected
 from tdmckp_core.model.rules.mandatory import Mandatory
@@ -33,6 +34,7 @@ RULES: tuple[type[Rule], ...] = (
     Horizon,
     PeriodLimit,
     BudgetLimit,
+    Funds,
 )
 
 RULE_SETTINGS = {entry.key: entry for rule in RULES for entry in rule.settings}

@@ -37,7 +37,7 @@ class BudgetLimit(Rule):
         k, budgets = self.budget, list(problem.budgets)
         if problem.periods:
             return problem
-        if any(row.measure == Spent(k) for row in problem.rows):
+        if any(isinstance(row.measure, Spent) and row.measure.budget == k for row in problem.rows):
             runs = zip(problem.projects, problem.constraints.max_runs, strict=True)
             budgets[k] = replace(
                 budgets[k], total=sum((abs(p.costs[k]) * (n or 0) for p, n in runs), Decimal(0))

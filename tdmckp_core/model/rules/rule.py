@@ -78,6 +78,10 @@ class Rule(ABC):
         """The rule as linear limits. A rule that they state in full needs neither `impose` nor `faults`."""
         return ()
 
+    def cuts(self, plan: Plan) -> Iterable[Row]:
+        """For a rule with too many rows to list: one that this plan breaks, if there is any."""
+        return ()
+
     def fault(self, plan: Plan, row: Row) -> str:
         """The sentence for one of its rows that the plan breaks."""
         return "It {}; {}.".format(*row.against(plan.problem, *map(float, row.sides(plan))))

@@ -61,7 +61,7 @@ def money(advice: Advice, control: SearchControl) -> Iterator[Doubt]:
         yield Doubt(finding, rows, remark)
     if (years := year_values(advice, control.part(1, 2))) and (years.is_proven or years.best_periods):
         outcome = years.sentence if years.is_proven else f"{years.sentence} {estimate_note(advice)}"
-        yield Doubt(years.finding, [(f"{years.extra} more in one period", outcome)])
+        yield Doubt(years.finding, [(f"{years.extra} more in one {years.noun}", outcome)])
 
 
 def costs(advice: Advice) -> Doubt | None:

@@ -13,12 +13,13 @@ from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.groups import group_columns
 from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.charts.schedule import period_labels
+from tdmckp_core.draft.cell_text import formula_text_for
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
-from tdmckp_core.report.content import odds
+from tdmckp_core.report.content import funds, odds
 from tdmckp_core.report.content.parts import Amount, Bars, Cell, Report, Table, TableRow
 from tdmckp_core.report.content.wording import budget_label, values_of
 
@@ -30,6 +31,7 @@ def sheets(report: Report) -> Iterator[Table]:
     result, problem = report.result, report.result.problem
     if report.advice is not None and (plan := report.advice.chosen).runs:
         yield _by_year(plan) if problem.periods else _plan(plan)
+        yield funds.payments_table(plan)
     for section in report.sections:
         if (table := section.whole() if section.whole else section.table) is not None:
             yield replace(table, note=table.note or f"{section.finding}.")
@@ -191,6 +193,8 @@ def _model(problem: Problem) -> Table:
 def _input(cell: Any) -> Cell:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
+    if isinstance(cell, dict):
+        return formula_text_for(cell)
     if isinstance(cell, list):
         return "; ".join(map(str, cell))
     if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):

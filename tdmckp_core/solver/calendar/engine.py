@@ -14,6 +14,7 @@ from tdmckp_core.model.plan import NamedPlan, NamedStart
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Alternatives, Plans, SearchResult, Status, StopReason
+from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.solver.calendar.front_search import ROUND_WORK, FrontSearch
 from tdmckp_core.solver.calendar.known_plans import choices_of
 from tdmckp_core.solver.calendar.milp import RESOLUTION
@@ -64,6 +65,7 @@ class CalendarEngine:
         none = plans_of(self._problem, [])
         plans, best_possible, resolution, is_proven = none, {}, None, self.is_proven
         notes = self._problem.adopted.notes if self._problem.adopted else ()
+        notes += tuple(note for k in self._problem.funded_budgets for note in Funds(k).notes(self._problem))
         if self._started is not None:
             tabulation, search = self._started
             plans = tabulation.plans(search.front.plans)
@@ -108,7 +110,9 @@ class CalendarEngine:
             return
         if self._starts and not self._problem.adopted:
             tabulation = replace(tabulation, table=with_ties_to(tabulation.table, self._starts))
-        search = FrontSearch(table := tabulation.table, tabulation.is_valid, self._memory_limit)
+        search = FrontSearch(
+            table := tabulation.table, tabulation.is_valid, self._memory_limit, tabulation.payments
+        )
         search.front.polishes_all = bool(self._problem.adopted)
         for costs in table.values.T[1:] if self._starts else ():
             search.front.add((yield from mended(table, self._starts, costs))[None])

@@ -18,6 +18,7 @@ from tdmckp_core.solver.calendar.kernels.archive import (
     polish,
 )
 from tdmckp_core.solver.calendar.table import TIE_BREAK, Choices, Table, project_count
+from tdmckp_core.solver.payments import NO_PAYMENTS, Payments
 
 _ROOM_FOR_FINDS = 512
 _MOST_OPTIONS_POLISHED = 500_000
@@ -27,9 +28,11 @@ _MOST_OPTIONS_POLISHED = 500_000
 class Front:
     """Its arrays are replaced and never changed, so searches can read them while they run."""
 
-    def __init__(self, table: Table, is_valid: Callable[[Choices], bool]) -> None:
+    def __init__(
+        self, table: Table, is_valid: Callable[[Choices], bool], payments: Payments = NO_PAYMENTS
+    ) -> None:
         """`is_valid` is the model's judge. It settles what the table's rounded rows leave in doubt."""
-        self.table, self.is_valid = table, is_valid
+        self.table, self.is_valid, self.payments = table, is_valid, payments
         self.plans: Choices = np.empty((0, project_count(table)), np.int32)
         self.points: Floats = np.empty((0, table.values.shape[1]))
         self.margins: Floats = self.points

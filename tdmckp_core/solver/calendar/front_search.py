@@ -18,6 +18,7 @@ from tdmckp_core.solver.calendar.listing import list_all
 from tdmckp_core.solver.calendar.local_search import LocalSearch
 from tdmckp_core.solver.calendar.proof import Prover
 from tdmckp_core.solver.calendar.table import Choices, Table, criterion_ranges, project_count
+from tdmckp_core.solver.payments import NO_PAYMENTS, Payments
 from tdmckp_core.solver.steps import Steps, in_parallel, spend
 
 ROUND_WORK = 4_000_000
@@ -33,8 +34,14 @@ _Task = Callable[[], None]
 
 
 class FrontSearch:
-    def __init__(self, table: Table, is_valid: Callable[[Choices], bool], memory_limit: float) -> None:
-        self.front, self._memory_limit = Front(table, is_valid), memory_limit
+    def __init__(
+        self,
+        table: Table,
+        is_valid: Callable[[Choices], bool],
+        memory_limit: float,
+        payments: Payments = NO_PAYMENTS,
+    ) -> None:
+        self.front, self._memory_limit = Front(table, is_valid, payments), memory_limit
         self._most_plans = max(100, int(memory_limit / _BYTES_FOR_A_CHOICE / (project_count(table) + 10)))
         self._searches = [LocalSearch(self.front, number, 2) for number in range(2)]
         self._searching = [partial(_spend, search.steps()) for search in self._searches]

@@ -40,7 +40,7 @@ class LocalSearch:
         self.found: list[Choices] = []
         self.runs = 0
         """Of annealing."""
-        self._relaxation = Relaxation(table)
+        self._relaxation = Relaxation(table, front.payments)
         self.may_refine = False
         """Whether HiGHS gets turns too. A search that will soon be proven does better without."""
         ideal, finishes = ideal_point(table), np.unique(table.values[:, TIME])
@@ -51,7 +51,10 @@ class LocalSearch:
 
     def steps(self) -> Steps[None]:
         own = self._anneal_and_schedule()
-        while not (self.may_refine and len(self._varying) and self.runs >= _RUNS_BEFORE_REFINING):
+        while not (
+            len(self._varying)
+            and (self._front.payments or (self.may_refine and self.runs >= _RUNS_BEFORE_REFINING))
+        ):
             yield from self._one_run(own)
         refiner = Refiner(self._relaxation, self._known, self._take, self._number)
         yield from take_turns([*refiner.turns, partial(self._one_run, own)], [*refiner.waits, 1])
@@ -100,7 +103,10 @@ class LocalSearch:
                     rows = self.bounds[:, TIME].searchsorted(deadline, "right")
                     bounded = self.bounds[:rows, weights.argmax()]
                     np.maximum(bounded, relaxed.bound / weights.max(), out=bounded)
-                yield from annealer.run(costs, relaxed, growth * (self.runs + 7), self._random, self.found)
+                if not self._front.payments:  # Annealing sees only the table's rows.
+                    yield from annealer.run(
+                        costs, relaxed, growth * (self.runs + 7), self._random, self.found
+                    )
             self.runs += 1
             yield STEP_WORK if relaxed is None else 1
 

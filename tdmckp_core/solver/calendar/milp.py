@@ -99,7 +99,8 @@ class Milp:
         least, self._ranges = least_by_project(table, values), criterion_ranges(table)[1:]
         self._offsets, self._values = least.sum(axis=0), values - least[table.project]
         self._sizes = np.where(self._ranges > 0, self._ranges / _SPAN, 1.0)
-        self._program = table_builder(table, coarse=True).program()
+        front.payments.add_to(builder := table_builder(table, coarse=True), slack=RESOLUTION)
+        self._program = builder.program()
         self._run: _Run | None = None
         self.has_ended = self.has_failed = False
 
@@ -118,9 +119,9 @@ class Milp:
         if self._run is None:
             self._run = _Run(self._load())
             self._stop_when_dropped = weakref.finalize(self, self._run.stop)
-        run = self._run
+        run, count = self._run, len(self._values)
         has_returned = run.go_on()
-        plans = [largest_shares(self._table, run.improving.pop()) for _ in range(len(run.improving))]
+        plans = [largest_shares(self._table, run.improving.pop()[:count]) for _ in range(len(run.improving))]
         if has_returned:
             self.stop()
             plans += self._conclude(run)
@@ -131,7 +132,8 @@ class Milp:
         half, step = self._table.grain[1:TIE_BREAK] / 2, self._ranges * RESOLUTION / 4
         limits = self._corner[1:] - self._offsets + np.where(half > step, half, -step)
         values, options = (self._values / self._sizes).T, np.arange(len(self._values), dtype=np.int32)
-        highs = self._program.highs(values[self._objective - 1].copy(), is_whole=True)
+        costs = np.pad(values[self._objective - 1], (0, len(self._program.lower) - len(options)))
+        highs = self._program.highs(costs, is_whole=True)
         for uses, limit in [*self._cuts, *zip(values, np.maximum(limits, 0) / self._sizes, strict=True)]:
             users = options[uses != 0]
             check(highs.addRow(-np.inf, limit, len(users), users, uses[users]), "a row of the box")
@@ -149,7 +151,7 @@ class Milp:
             self.has_ended = run.status == HighsModelStatus.kInfeasible
             self.has_failed = not self.has_ended
             return []
-        plan = largest_shares(self._table, run.last)
+        plan = largest_shares(self._table, run.last[: len(self._values)])
         valid, points, _ = self._front.check(plan[None])
         if valid[0] and (points[0, :TIE_BREAK] <= self._corner).all():
             self.has_ended = True

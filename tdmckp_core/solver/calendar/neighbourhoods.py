@@ -19,6 +19,7 @@ from tdmckp_core.solver.calendar.table import (
     project_sizes,
 )
 from tdmckp_core.solver.highs import Option, run_highs
+from tdmckp_core.solver.payments import NO_PAYMENTS, Payments
 from tdmckp_core.solver.steps import STEP_WORK, Steps, in_background
 from tdmckp_core.solver.tuning import TUNING, Reach
 
@@ -53,8 +54,8 @@ class Guide(NamedTuple):
 class Neighbourhoods:
     """It proposes plans that keep the table's rounded rows, and proves nothing."""
 
-    def __init__(self, table: Table, random: np.random.Generator) -> None:
-        self.table, self._random = table, random
+    def __init__(self, table: Table, random: np.random.Generator, payments: Payments = NO_PAYMENTS) -> None:
+        self.table, self._random, self._payments = table, random, payments
         self.sizes = np.maximum(project_sizes(table), 1e-12)
 
     def around(
@@ -111,6 +112,7 @@ class Neighbourhoods:
         limited = np.flatnonzero(np.isfinite(room[1:])) + 1
         rows = builder.rows(len(limited), ceiling=room[limited])
         builder.enter(rows, np.arange(len(options))[:, None], values[:, limited])
+        self._payments.add_to(builder, options, np.delete(held, projects))
         program = builder.program()
         costs = program.values @ aim.weights
         highs = program.highs(

@@ -24,7 +24,7 @@ class Prover:
     def __init__(self, front: Front, memory_limit: float) -> None:
         self._front, self._table, self._memory_limit = front, front.table, memory_limit
         self.boxes, self._objective = Boxes(front.table), _finest_criterion(front.table)
-        self._can_branch = suits_branching(front.table, memory_limit / 4)
+        self._can_branch = not front.payments and suits_branching(front.table, memory_limit / 4)
         self._can_use_highs = suits_highs(front.table, memory_limit)
         self.found: list[Choices] = []
         self.work = self.searched_boxes = 0

@@ -12,6 +12,7 @@ from tdmckp_core.model.result import Floats, Mask
 from tdmckp_core.solver.calendar.program import precedence_size, table_builder
 from tdmckp_core.solver.calendar.table import Table, entry_options, least_by_project
 from tdmckp_core.solver.highs import run_highs
+from tdmckp_core.solver.payments import NO_PAYMENTS, Payments
 from tdmckp_core.solver.program import Program
 from tdmckp_core.solver.steps import Steps
 
@@ -41,13 +42,14 @@ class Relaxed:
 class Relaxation:
     """Solved by HiGHS, each time from the last basis. In a huge table it is estimated."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    def __init__(self, table: Table, payments: Payments = NO_PAYMENTS) -> None:
+        self.table, self.payments = table, payments
 
     @cached_property
     def _program(self) -> Program:
         stride = 1 + precedence_size(self.table) // _MOST_PRECEDENCE_ENTRIES
-        return table_builder(self.table, stride=stride).program()
+        self.payments.add_to(builder := table_builder(self.table, stride=stride))
+        return builder.program()
 
     @property
     def _pivot_work(self) -> int:
@@ -56,7 +58,7 @@ class Relaxation:
     @cached_property
     def _highs(self) -> Highs:
         pivots = max(20, _WORK_FOR_A_SLICE // self._pivot_work)
-        return self._program.highs_in_steps(np.zeros(len(self.table.project)), pivots)
+        return self._program.highs_in_steps(np.zeros(len(self._program.lower)), pivots)
 
     def solve(self, costs: Floats, allowed: Mask) -> Steps[Relaxed | None]:
         """None if HiGHS finds no solution."""
@@ -79,10 +81,17 @@ class Relaxation:
             return None
         table, program, solution = self.table, self._program, highs.getSolution()
         duals = np.maximum(-np.array(solution.row_dual), 0.0) * scale * np.isinf(program.floor)
-        paid = np.bincount(program.column, duals[program.row] * program.coefficient, len(costs))
+        paid = np.bincount(program.column, duals[program.row] * program.coefficient, len(program.lower))
+        paid, for_payments = np.split(paid, [len(costs)])
+        # Of the rows past the table's, only those of funds have limits that are not 0.
+        refunds = np.append(
+            (duals * program.ceiling)[len(table.room) :],
+            -for_payments.clip(max=0) * program.upper[len(costs) :],
+        )
         prices = (duals / program.size)[: len(table.room)]
         relaxed = _priced(table, np.where(allowed, costs, np.inf) + paid, prices)
-        return replace(relaxed, shares=np.array(solution.col_value))
+        bound = relaxed.bound - refunds.sum() - _ROUNDING * abs(refunds).sum()
+        return replace(relaxed, shares=np.array(solution.col_value)[: len(costs)], bound=float(bound))
 
 
 def estimate(table: Table, costs: Floats, allowed: Mask) -> Steps[Relaxed]:

@@ -13,11 +13,13 @@ from tdmckp_core.model.options import Options, every_start, list_options
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Plans
+from tdmckp_core.model.rules.funds import open_funds
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.requires import Requires
 from tdmckp_core.solver.calendar.rows import Rows, in_whole_units
 from tdmckp_core.solver.calendar.table import TIME, Choices, Table
 from tdmckp_core.solver.calendar.ties import with_ties_to
+from tdmckp_core.solver.payments import Payments
 from tdmckp_core.solver.steps import Steps
 
 _HASTE = 1e-8
@@ -34,6 +36,8 @@ class Tabulation:
     """For each option and budget, what it spends in all, or holds."""
     failures: dict[int, ProblemError]
     """The options for which a formula has no value. An extra criterion draws the search to them."""
+    payments: Payments
+    """Where there are any, the table's rows say less than the rules do."""
 
     def judged(self, plan: Choices) -> Plan:
         runs = plan[np.isfinite(self.table.start[plan])]
@@ -90,6 +94,8 @@ def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
     for row in problem.rows:
         if not isinstance(row.rule, Mandatory | Requires):  # The options and their order say as much.
             yield rows.add(row)
+    if open_funds(problem):
+        rows.add_doubt()
     costs = np.column_stack([runs.costs(budget) for budget in range(len(problem.budgets))])
     values, grain, units = _values(problem, runs, costs[:, 0])
     packed = yield from rows.pack(problem, values, grain)
@@ -100,7 +106,7 @@ def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
     failures = {int(places[option]): error for option, error in runs.failures.items() if fits[option]}
     if problem.adopted:
         table = with_ties_to(table, problem.adopted.starts)
-    return Tabulation(problem, table, units, costs[fits], failures)
+    return Tabulation(problem, table, units, costs[fits], failures, Payments.of(problem, runs, fits))
 
 
 def _values(problem: Problem, runs: Options, costs: Floats) -> tuple[Floats, Floats, Floats]:

@@ -83,7 +83,7 @@ def settle_ties(front: Front, memory_limit: float) -> Steps[bool]:
     """
     if counts_changes(front.table):
         return True
-    counted = Front(table := with_changes_counted(front.table), front.is_valid)
+    counted = Front(table := with_changes_counted(front.table), front.is_valid, front.payments)
     counted.add(front.plans.copy())
     prover = Prover(counted, memory_limit)
     # HiGHS would pass over a plan that is on the very edge of a box.

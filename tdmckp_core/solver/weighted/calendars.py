@@ -37,6 +37,7 @@ class CalendarFormulation:
         values = table.values[:, 1:TIE_BREAK] @ self._to_users[1:]
         builder = table_builder(table, values, stride=1 + precedence_size(table) // _MOST_PRECEDENCE_ENTRIES)
         add_last_finish(builder, table, self._to_users[TIME])
+        tabulation.payments.add_to(builder)
         self.program = builder.program()
 
     def offer(self, incumbent: Incumbent, amounts: Floats) -> None:
@@ -48,7 +49,7 @@ class CalendarFormulation:
         """Round the relaxation, which gains most in a large table. Then large neighbourhood search."""
         table, weights = self._table, self._to_users @ incumbent.sizes
         aim, count = Aim(weights, np.full(len(weights), np.inf)), len(table.project)
-        neighbourhoods = Neighbourhoods(table, np.random.default_rng(0))
+        neighbourhoods = Neighbourhoods(table, np.random.default_rng(0), self._tabulation.payments)
         hints = Guide(np.zeros(count), table.values[:, 1:TIE_BREAK] @ weights[1:])
         held = choices_of(table, plans_of(incumbent.plan.problem, [incumbent.plan]))[0]
         if guide is not None and guide.amounts is not None and guide.reduced_costs is not None:

@@ -18,7 +18,7 @@ PROJECT = "Project"
 """What a difference is about where it is the whole row."""
 _LISTS = {"criteria": "Criterion", "budgets": "Budget", "parameters": "Parameter", "groups": "Group rule"}
 _LISTS |= {"uncertainty": "Range", "scales": "Points", "hidden_columns": "Hidden column", "locks": "Lock"}
-_LISTS |= {"conditions": "Condition", "adopted": "Adopted plan"}
+_LISTS |= {"conditions": "Condition", "adopted": "Adopted plan", "funds": "Fund"}
 _KEY_FIELDS = {"conditions": 2, "groups": 3, "scales": 2}
 """How many of an entry's first fields say what it is about, where it is not one."""
 

@@ -12,7 +12,7 @@ from decimal import Decimal
 from fractions import Fraction
 from statistics import median
 
-from tdmckp_core.draft.cell_text import list_parts, number_or_formula, sum_of
+from tdmckp_core.draft.cell_text import earmarks_of, for_each_fund, list_parts, number_or_formula, sum_of
 from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft
 from tdmckp_core.draft.periods import DATE_COLUMNS
 from tdmckp_core.formatting import listed
@@ -92,6 +92,8 @@ def _scaled(draft: Draft, factors: Mapping[str, Fraction], units: Mapping[str, s
 
     def scaled(text: str, column: str) -> str:
         factor = factors.get(fold(column), Fraction(1))
+        if earmarks_of(text):
+            return for_each_fund(text, lambda cost: scaled(cost, column))
         if (parts := list_parts(text)) is not None:
             return "; ".join(scaled(part, column) for part in parts) + (";" if len(parts) == 1 else "")
         if not isinstance(value := number_or_formula(text), str):
