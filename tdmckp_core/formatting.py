@@ -15,6 +15,14 @@ _LETTERS = {9: "bn", 6: "M", 3: "k", 0: ""}
 _HALF_UP = 1 + 1e-15
 """So that 30.415 rounds to 30.42, as in a spreadsheet."""
 _SHORTEST_CUT = 9
+COMPARISONS = {
+    "=": "is",
+    "<>": "is not",
+    ">": "is above",
+    ">=": "is at least",
+    "<": "is below",
+    "<=": "is at most",
+}
 _MONEY = re.compile(rf"({MONEY_UNIT})((?: ?/| per | a ).+)?")
 
 

@@ -103,6 +103,13 @@ def group_bounds(problem: Problem, budget: int) -> list[Row]:
     return [row for row in problem.rows if row.measure == Spent(budget) and row.weights and row.slots is None]
 
 
+def whole_of_shares(plan: Plan, budget: int) -> tuple[float, str]:
+    """What groups' shares are of, and its name: as their rules count, or a floor would seem to be missed."""
+    if any(row.share for row in group_bounds(plan.problem, budget)):
+        return plan.amounts[budget], "spending"
+    return float(plan.problem.budgets[budget].limit), "budget"
+
+
 def group_spending(plan: Plan, by: str, budget: int) -> list[GroupSpending]:
     """With any timing: what every group of the column `by` gets of a budget, be it nothing."""
     periods, found = range(len(period_labels(plan))), []

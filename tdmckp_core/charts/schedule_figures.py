@@ -17,6 +17,7 @@ from tdmckp_core.charts.schedule import (
     group_spending,
     money_budget,
     period_labels,
+    whole_of_shares,
 )
 from tdmckp_core.charts.theme import escape
 from tdmckp_core.formatting import count_of, short_number
@@ -113,12 +114,12 @@ def limit_figure(
 def group_figure(plan: Plan, by: str, budget: int | None = None) -> go.Figure:
     """With any timing: a bar for what each group gets, with a mark at each floor and ceiling."""
     budget = (money_budget(plan.problem) or 0) if budget is None else budget
-    groups, limit = group_spending(plan, by, budget), float(plan.problem.budgets[budget].limit)
+    groups, (whole, noun) = group_spending(plan, by, budget), whole_of_shares(plan, budget)
     unit, hovers, texts = plan.problem.budgets[budget].unit, [], []
     for group in groups:
-        share = f" · {group.amount / limit:.0%}" if limit else ""
+        share = f" · {group.amount / whole:.0%}" if whole else ""
         bounds = (("at least", group.floor), ("at most", group.ceiling))
-        lines = [f"{short_number(group.amount, unit)}{share}{' of the budget' if limit else ''}"]
+        lines = [f"{short_number(group.amount, unit)}{share}{f' of the {noun}' if whole else ''}"]
         lines += [count_of(group.projects, "project")]
         lines += [f"{word} {short_number(bound, unit)}" for word, bound in bounds if bound is not None]
         hovers.append("<br>".join([f"<b>{escape(group.group)}</b>", *map(escape, lines)]))

@@ -137,6 +137,8 @@ class DraftGroup:
     """Blank, or "plan"."""
     changes: str = ""
     """In place of `sum`, as for a criterion."""
+    unit: str = ""
+    """Of a `sum` that is no budget."""
 
     @classmethod
     def from_entry(cls, entry: Mapping[str, Any]) -> DraftGroup:

@@ -197,8 +197,9 @@ class Draft:
 
     @property
     def column_units(self) -> dict[str, str]:
-        """By folded column: the unit of its budget, or else of its criterion."""
-        units = [(c.name, c.unit) for c in self.criteria if not c.formula.strip()]
+        """By folded column: the unit of its budget, or else of its criterion or of a limit on its sum."""
+        units = [(group.sum, group.unit) for group in self.groups]
+        units += [(c.name, c.unit) for c in self.criteria if not c.formula.strip()]
         units += [(budget.column, budget.unit) for budget in self.budgets]
         return {fold(column): unit for column, unit in units if unit.strip()}
 
@@ -428,7 +429,7 @@ def unused_name(wish: str, taken: Iterable[str], joint: str = "_") -> str:
 
 def _is_of_format_2(group: Mapping[str, Any], budgets: Iterable[str]) -> bool:
     is_on_a_budget = "sum" not in group or fold(group["sum"]) in map(fold, budgets)
-    return "by" in group and is_on_a_budget and not group.keys() & {"where", "when", "of", "changes"}
+    return "by" in group and is_on_a_budget and not group.keys() & {"where", "when", "of", "changes", "unit"}
 
 
 def _filled_budgets(draft: Draft) -> list[DraftBudget]:

@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import column_total
-from tdmckp_core.draft.cell_text import amounts_or_formula, number_or_formula
+from tdmckp_core.draft.cell_text import amounts_or_formula, list_parts, number_or_formula
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.editing import plain_columns
 from tdmckp_core.formatting import full_number
 from tdmckp_core.formulas.names import fold, spelt_alike
+
+_FAR_ABOVE = 20
 
 
 def label_columns(draft: Draft) -> dict[str, list[str]]:
@@ -40,20 +42,24 @@ def _has_numbers(cells: Sequence[str]) -> bool:
     return bool(first) and not isinstance(amounts_or_formula(first), str)
 
 
-def budget_of(draft: Draft, name: str) -> DraftBudget:
-    """For reading amounts of a budget, a criterion or a column in its unit."""
+def budget_of(draft: Draft, name: str, unit: str = "") -> DraftBudget:
+    """For reading amounts of a budget, a criterion or a column in its unit. `unit` is for the last two."""
     budget = next((b for b in draft.budgets if fold(b.column) == fold(name)), None)
     units = draft.column_units | {fold(criterion.name): criterion.unit for criterion in draft.criteria}
-    return budget or DraftBudget(name, unit=units.get(fold(name), ""))
+    return budget or DraftBudget(name, unit=unit or units.get(fold(name), ""))
 
 
-def missing_percent_signs(draft: Draft) -> Iterator[str]:
+def limits_out_of_scale(draft: Draft) -> Iterator[str]:
+    """A share without its sign, or an amount in another unit than its column."""
     for number, group in enumerate(draft.groups, start=1):
-        budget = budget_of(draft, group.sum)
-        for text in (group.min, group.max):
-            value = (
-                "" if text.strip().endswith("%") or budget not in draft.budgets else number_or_formula(text)
-            )
-            if not isinstance(value, str) and 0 < value <= min(100, column_total(draft, budget.column) / 500):
-                amount, share = full_number(value, budget.unit), 100 * value if value < 1 else value
-                yield f"Group rule {number} says {amount}. For a share, write {share:g}%."
+        budget, total = budget_of(draft, group.sum, group.unit), column_total(draft, group.sum)
+        texts = (part for text in (group.min, group.max) for part in list_parts(text) or [text])
+        for value in dict.fromkeys(number_or_formula(text) for text in texts if "%" not in text):
+            if isinstance(value, str):
+                continue
+            says = f"Group rule {number} says {full_number(value, budget.unit)}"
+            if budget in draft.budgets and 0 < value <= min(100, total / 500):
+                yield f"{says}. For a share, write {100 * value if value < 1 else value:g}%."
+            elif value > _FAR_ABOVE * total > 0 and (draft.has_calendar or not draft.has_time):
+                whole = f'all projects together have {full_number(total, budget.unit)} of "{group.sum}"'
+                yield f"{says}, but {whole}. Check the unit of that column."

@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, Self
 
-from tdmckp_core.draft.budget_entries import DraftCondition, DraftGroup
-from tdmckp_core.draft.budgets import read_amount, shown_amount
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftCondition, DraftGroup
+from tdmckp_core.draft.budgets import each_period, read_amount, shown_amount
 from tdmckp_core.draft.cell_text import join_names, list_parts, list_text, number_or_formula, split_names
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.group_rules import budget_of
+from tdmckp_core.formatting import is_money
 from tdmckp_core.formulas.names import fold, spell
 from tdmckp_core.validation.values import NO_LIMIT
-
-COMPARISONS = {
-    "=": "is",
-    "<>": "is not",
-    ">": "is above",
-    ">=": "is at least",
-    "<": "is below",
-    "<=": "is at most",
-}
 
 _NAME, _NUMBER = r"\[([^\]]+)\]|([^\W\d]\w*)", r"-?\d+(?:\.\d+)?"
 _PICK = re.compile(rf'(?:{_NAME}) *(<>|>=|<=|=|>|<) *(?:"((?:[^"]|"")*)"|({_NUMBER}))')
@@ -39,21 +32,23 @@ class Pick:
     """As a box shows it."""
 
     @classmethod
-    def of(cls, draft: Draft, where: str) -> Self | None:
-        """None for any other formula."""
+    def of(cls, draft: Draft, where: str, units: Mapping[str, str] | None = None) -> Self | None:
+        """None for any other formula. `units` are the workspace's, which knows more than the model."""
         if (match := _PICK.fullmatch(where.strip())) is None:
             return None
         column, text, number = match[1] or match[2], match[4], match[5]
         if (index := draft.column_index(column)) is None:
             return None
-        value = shown_amount(draft, budget_of(draft, column), number, is_part=True) if number else text
+        budget = budget_of(draft, column, (units or {}).get(fold(column), ""))
+        value = shown_amount(draft, budget, number, is_part=True) if number else text
         return cls(draft.columns[index], match[3], value.replace('""', '"'))
 
-    def formula(self, draft: Draft) -> str:
+    def formula(self, draft: Draft, units: Mapping[str, str] | None = None) -> str:
         is_label = fold(self.value) in map(fold, draft.column(self.column)) and any(
             map(str.isalpha, self.value)
         )
-        amount = read_amount(draft, budget_of(draft, self.column), self.value, is_part=True)
+        budget = budget_of(draft, self.column, (units or {}).get(fold(self.column), ""))
+        amount = read_amount(draft, budget, self.value, is_part=True)
         value = self.value.strip() if is_label else number_or_formula(amount)
         if isinstance(value, str):
             value = '"' + self.value.strip().replace('"', '""') + '"'
@@ -99,17 +94,36 @@ class Bounds:
         return "%" in self.group.min + self.group.max and not self.is_mean
 
     def shown(self, draft: Draft, side: str) -> str:
-        budget, text = budget_of(draft, self.group.sum), getattr(self.group, side)
+        budget, text = self._budget(draft), getattr(self.group, side)
         return "; ".join(
             shown_amount(draft, budget, part, is_part=True) for part in list_parts(text) or [text]
         )
 
     def typed(self, draft: Draft, side: str, text: str) -> Self:
         """A mean has one limit, so typing one takes the other's place."""
-        budget = budget_of(draft, self.group.sum)
-        parts = [read_amount(draft, budget, part, is_part=True) for part in list_parts(text) or [text]]
-        limits = {"min": "", "max": ""} if self.is_mean and text.strip() else {}
-        return replace(self, group=replace(self.group, **limits | {side: "; ".join(parts)}))
+        read = partial(read_amount, draft, self._budget(draft), is_part=True)
+        ending, parts = (
+            each_period(draft, at_once=False) if draft.has_calendar else "",
+            list_parts(text) or [text],
+        )
+        fields = {"min": "", "max": ""} if self.is_mean and text.strip() else {}
+        fields[side] = "; ".join(read(part, ending=ending) for part in parts)
+        is_by_period = not self.group.sum + self.group.changes or self._budget(draft) in draft.budgets
+        if is_by_period and not self.group.when and fields[side] != "; ".join(map(read, parts)):
+            fields["when"] = "each_period"  # "$2M a year" is no total.
+        return replace(self, group=replace(self.group, **fields))
+
+    def about(self, draft: Draft, total: str, unit: str, *, is_mean: bool) -> Self:
+        """On another sum, or in another unit. Amounts that were typed before it was chosen are read again."""
+        new = replace(self, group=replace(self.group, sum=total, unit=unit), is_mean=is_mean)
+        stays_money = total != self.group.sum and all(is_money(r._budget(draft).unit) for r in (self, new))
+        for side in ("min", "max"):
+            if text := self.shown(draft, side) if stays_money else getattr(self.group, side):
+                new = new.typed(draft, side, text)
+        return new
+
+    def _budget(self, draft: Draft) -> DraftBudget:
+        return budget_of(draft, self.group.sum, self.group.unit)
 
     def stored(self, draft: Draft) -> DraftGroup:
         group = self.group

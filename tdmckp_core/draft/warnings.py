@@ -9,7 +9,7 @@ from difflib import get_close_matches
 
 from tdmckp_core.draft.budgets import out_of_scale
 from tdmckp_core.draft.draft import Draft
-from tdmckp_core.draft.group_rules import missing_percent_signs
+from tdmckp_core.draft.group_rules import limits_out_of_scale
 from tdmckp_core.formatting import listed
 from tdmckp_core.formulas.names import fold, mentions_start, spelt_alike
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS
@@ -51,7 +51,7 @@ def start_without_clock(draft: Draft) -> str:
 
 
 def _misleading_columns(draft: Draft) -> Iterator[str]:
-    yield from missing_percent_signs(draft)
+    yield from limits_out_of_scale(draft)
     yield from _lone_groups(draft)
     yield from _costs_below_zero(draft)
     for key in RULE_COLUMNS:

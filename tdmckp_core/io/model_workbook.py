@@ -41,7 +41,7 @@ _LISTS: dict[str, tuple[Any, int]] = {
 """For each field of the draft that has a sheet: its entries' class, and the format that brought it."""
 _LATER_HEADERS = {
     "Budgets": dict.fromkeys(("unit", "per_period", "carry_over", "inflation", "at_once"), 2),
-    "Groups": dict.fromkeys(("where", "when", "of", "changes"), 3),
+    "Groups": dict.fromkeys(("where", "when", "of", "changes", "unit"), 3),
     "Criteria": {"changes": 3},
 }
 """The format that brought a header, where that came after its sheet."""

@@ -180,7 +180,8 @@ class Header:
     @property
     def is_money(self) -> bool:
         """Whether a unit that is given for the whole table is meant for this column."""
-        is_sum = re.search(rf"{_NPV}|^(?:\d+ \w+ )?(?:{TOTAL_WORDS})$", bare_words(self.name)) is not None
+        sums = rf"{_NPV}|^(?:\d+ \w+ )?(?:{TOTAL_WORDS})$|\b(?:costs?|opex)$"
+        is_sum = re.search(sums, bare_words(self.name)) is not None
         return self.role == "cost" or is_sum or (self.period is not None and not self.period.subject)
 
     @property

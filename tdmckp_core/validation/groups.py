@@ -11,9 +11,9 @@ from itertools import product
 from typing import Any
 
 from tdmckp_core.errors import Mistake, ProblemError, nearest_name
-from tdmckp_core.formatting import count_of, some_of
+from tdmckp_core.formatting import COMPARISONS, count_of, for_typing, full_number, set_off, some_of
 from tdmckp_core.formulas.names import START, fold
-from tdmckp_core.formulas.tree import Call, Name, Node, Number
+from tdmckp_core.formulas.tree import Call, Name, Node, Number, Text
 from tdmckp_core.model.adopted import ADOPTED_START, PROJECTS, PROJECTS_CHANGED
 from tdmckp_core.model.exact import exact
 from tdmckp_core.model.measures import Measure, Spent, Valued
@@ -80,13 +80,30 @@ class _Reader:
             )
         if len(limits) * len(groups) > most:
             refuse(f"The group rules come to over {MAX_LIMITS:,} limits.", "Use fewer groups or periods.")
-        where = values.text_of(entry["where"]).removeprefix("=").strip() if "where" in entry else ""
+        where = self._in_words(values.text_of(entry["where"])) if "where" in entry else ""
         for limit, (group, members) in product(limits, groups.items()):
             rule = replace(limit, members=members, group=group, where=where)
             if fold(str(entry.get("changes"))) == PROJECTS and not (rule.is_floor or rule.amount):
                 yield from self._protected(rule)
             else:
                 yield rule
+
+    def _in_words(self, where: str) -> str:
+        """As in "cost is above $5M". Any formula but one comparison stays as it was typed."""
+        match self._formula(where):
+            case Call(sign, (Name(column), Number(value))) if sign in COMPARISONS:
+                unit = self._unit_of(column)  # With none, it may be a year or a code.
+                return (
+                    f"{column} {COMPARISONS[sign]} {full_number(value, unit) if unit else for_typing(value)}"
+                )
+            case Call(sign, (Name(column), Text(label))) if sign in COMPARISONS and label.strip():
+                return f"{column} {COMPARISONS[sign]} {set_off(label)}"
+        return where.removeprefix("=").strip()
+
+    def _unit_of(self, name: str) -> str:
+        units = {fold(s.criterion.name): s.criterion.unit for s in self._settings.criteria}
+        units |= {fold(budget.column): budget.unit for budget in self._settings.budgets}
+        return units.get(fold(name), "")
 
     def _protected(self, rule: GroupLimit) -> Iterator[Protected]:
         """Stated for each project, "no change" leaves the search and the analyses no other start to try."""
@@ -244,7 +261,8 @@ class _Reader:
         if isinstance(formula, Call) and formula.function == "-" and not summed:
             match formula.arguments:
                 case (Name(column), Number(limit)):
-                    self._mean = column, limit
+                    self._mean, unit = (column, limit), self._unit_of(column)
+        unit = values.text_of(self._entry.get("unit", unit))
         column = fold(name) if formula is None else f"{self._place}: sum"
 
         def value(row: ProjectCells) -> Node:

@@ -16,7 +16,7 @@ FORMAT = 3
 
 _ENTRIES = {
     "criteria": ("Criterion", ("name", "sense", "unit", "formula", "changes")),
-    "groups": ("Group rule", ("by", "only", "where", "sum", "when", "min", "max", "of", "changes")),
+    "groups": ("Group rule", ("by", "only", "where", "sum", "when", "min", "max", "of", "changes", "unit")),
     "conditions": ("Condition", ("if", "then")),
     "uncertainty": ("Uncertainty", ("column", "low", "high", "correlation")),
 }

@@ -1,7 +1,8 @@
 """Limits by period, beside what the plan comes to."""
 
+from tdmckp_core.api import solve
 from tdmckp_core.charts.period_limits import limit_uses
-from tdmckp_core.charts.schedule_figures import limit_figure
+from tdmckp_core.charts.schedule_figures import group_figure, limit_figure
 from tdmckp_core.report.content.composing import compose
 from tdmckp_core.validation import parse_problem
 from tests.analysis.support import scheduled, two_years
@@ -31,3 +32,14 @@ def test_each_limit_has_the_plans_sums_and_the_tightest_is_first():
 def test_a_report_draws_them():
     [section] = [s for s in compose(*solved(SOURCE)).sections if "other limits" in s.finding]
     assert list(section.charts[0].limits) == [2, 2]
+
+
+def test_shares_are_of_what_is_spent_where_the_rule_counts_so():
+    source = {
+        "budgets": {"cost": 100},
+        "groups": [{"by": "area", "sum": "cost", "min": "40%", "of": "plan"}],
+        "criteria": [{"name": "gain", "sense": "max"}],
+        "projects": [{"name": area, "area": area, "cost": 10, "gain": 1} for area in "AB"],
+    }
+    [plan] = solve(parse_problem(source)).plans
+    assert group_figure(plan, "area").data[1].text == (" 10 · 50%", " 10 · 50%")

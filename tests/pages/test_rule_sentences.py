@@ -7,7 +7,11 @@ import pytest
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.rule_sentences import Bounds, Link, Pick, links_of, with_links
+from tdmckp_core.draft.warnings import warnings_for
+from tdmckp_core.model.rules.groups import GroupLimit
+from tdmckp_core.workspace.store import Store, new_token
 from tests.pages.support import SHAPES, press, run, saved, visit, words
+from tests.workspace.support import HEADER, sheet_of, started, utility_rows
 
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
 
@@ -81,6 +85,58 @@ def test_a_sentence_gives_its_rule(steps, entry):
     app, source = filled(*steps)
     assert source["groups"] == [entry]
     assert not app.error
+
+
+def utility_page():
+    """With three columns that are neither a budget nor a criterion. The last states no unit."""
+    rows = utility_rows()[:-1]
+    rows[HEADER] += ["Running cost", "CO2 saved (kt)", "Upkeep"]
+    for k, row in enumerate(rows[HEADER + 1 :]):
+        row += [100 + k, 5 + k, 200 + k]
+    Store.of(None).save(token := new_token(), started(sheet_of(rows), per_period="8000"), None)
+    return run(visit(token).switch_page("pages/model.py"))
+
+
+@pytest.mark.parametrize(
+    ("steps", "clause"),
+    [
+        ([("bounds", ("Running cost", False)), ("at most", "$2M a year")], "at most $2M of Running cost"),
+        ([("at most", "$2M"), ("bounds", ("Running cost", False))], "at most $2M of Running cost"),
+        ([("at least", "40 kt"), ("bounds", ("CO2 saved", False))], "at least 40 kt of CO2 saved"),
+        ([("bounds", ("Upkeep", False)), ("at most", "$2M"), ("Unit of", "$000")], "at most $2M of Upkeep"),
+        ([("at most", "$7M a year")], "at most $7M in every period"),
+        ([("bounds", ("", False)), ("at most", "3 a year")], "at most 3 starts in every period"),
+        ([("bounds", ("cost", True)), ("at most", "$2M")], "a mean cost of at most $2M"),
+    ],
+)
+def test_an_amount_is_read_and_told_in_the_unit_of_its_column(steps, clause):
+    app, _ = filled(("Groups of", ("", "")), *steps, app=utility_page())
+    problem = app.session_state["session"].workspace.draft.to_problem()
+    own = [rule for rule in problem.rules if isinstance(rule, GroupLimit)]
+    assert GroupLimit.clauses(problem, own) == [f"A plan must have {clause}"]
+
+
+@pytest.mark.parametrize(
+    ("column", "told"), [("cost", "cost is above $5M"), ("Total", "Total is above 5000")]
+)
+def test_projects_are_picked_in_the_unit_of_their_column(column, told):
+    steps = [
+        ("Groups of", "Projects where"),
+        ("Column that", column),
+        ("Value that", "$5M"),
+        ("at most", "9M"),
+    ]
+    app, source = filled(*steps, app=utility_page())
+    assert source["groups"][0]["where"] == f"{column} > 5000"
+    rules = app.session_state["session"].workspace.draft.to_problem().rules
+    assert [rule.where for rule in rules if isinstance(rule, GroupLimit)] == [told]
+
+
+def test_a_limit_far_above_its_column_is_doubted():
+    draft = replace(
+        DRAFT, groups=(DraftGroup(sum="Saving", max="any; $2bn; any; any; any", when="finished"),)
+    )
+    assert any("Check the unit" in warning for warning in warnings_for(draft))
 
 
 def test_conditions_join_the_model_only_when_they_are_filled_in():

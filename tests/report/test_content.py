@@ -140,9 +140,7 @@ def test_filters_are_named_and_narrow_the_options():
 def test_a_choice_that_is_no_longer_allowed_gives_way_and_takes_its_note_along():
     report = report_of("forbidden choice")
     (warning,) = report.sections[0].warnings
-    assert all(
-        words in warning for words in ("x2", "not allowed", "needs 4 of cost", "recommended plan stands in")
-    )
+    assert all(words in warning for words in ("not allowed", "needs 4 of cost", "recommended plan stands in"))
     assert report.advice.chosen.vector == (3, 25, 117)
     assert "An old reason" not in " ".join(report.sections[0].text)
 

@@ -128,8 +128,8 @@ def test_only_the_projects_that_count_need_a_value_and_where_works_in_a_sequence
         ),
         (
             {"where": 'area = "Food"', "sum": "cost", "min": "40%", "of": "plan"},
-            'A plan must have at least 40% of its cost where area = "Food"',
-            'It has $3M where area = "Food"; the least allowed is $4.4M (40% of the plan\'s).',
+            "A plan must have at least 40% of its cost where area is Food",
+            "It has $3M where area is Food; the least allowed is $4.4M (40% of the plan's).",
         ),
         (
             {"sum": "Running cost", "when": "finished", "max": [None, 5]},

@@ -21,7 +21,7 @@ from tdmckp_core.analysis.exploring.selection import Selection
 from tdmckp_core.analysis.exploring.view import FrontView, tied_plans
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.analysis.groups import usual_grouping
-from tdmckp_core.charts.schedule import group_bounds, money_budget
+from tdmckp_core.charts.schedule import group_bounds, money_budget, whole_of_shares
 from tdmckp_core.charts.schedule_figures import group_figure
 from tdmckp_core.formatting import count_of, full_number
 from tdmckp_core.model.plan import NamedPlan, Plan
@@ -91,7 +91,9 @@ def _pictures(plan: Plan) -> None:
     if by is not None and (money := money_budget(problem)) is not None:
         has_marks = bool(group_bounds(problem, money))
         marks = " The upright marks are what the rules ask for." if has_marks else ""
-        st.caption(plain(f"Spending by {by}, with its share of the budget.{marks}"))
+        st.caption(
+            plain(f"Spending by {by}, with its share of the {whole_of_shares(plan, money)[1]}.{marks}")
+        )
         show(group_figure(plan, by), "groups", alt=f"Spending by {by}")
 
 

@@ -10,12 +10,14 @@ from typing import TypeVar
 import streamlit as st
 
 from pages.ui.model.inputs import draft
+from pages.ui.state import session
 from pages.ui.widgets.controls import bound, bound_option, kept, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.editing import plain_columns
 from tdmckp_core.draft.group_rules import label_columns, number_columns
-from tdmckp_core.draft.rule_sentences import COMPARISONS, Bounds, Pick
+from tdmckp_core.draft.rule_sentences import Bounds, Pick
+from tdmckp_core.formatting import COMPARISONS
 from tdmckp_core.formulas.names import fold, spell
 
 T = TypeVar("T")
@@ -97,7 +99,8 @@ def pick(
 
 def _where(number: int, key: str, group: DraftGroup, change: Change) -> None:
     current, set_where = draft(), _setter(change, "where")
-    picked = Pick.of(current, group.where)
+    units = session.workspace().column_units
+    picked = Pick.of(current, group.where, units)
     if group.by:
         st.markdown("where", width="content")
 
@@ -117,7 +120,7 @@ def _where(number: int, key: str, group: DraftGroup, change: Change) -> None:
         return
 
     def set_part(part: str, text: str) -> None:
-        set_where(replace(picked, **{part: text}).formula(current))
+        set_where(replace(picked, **{part: text}).formula(current, units))
 
     comparison = partial(set_part, "comparison")
     pick(f"Comparison of rule {number}", f"{key}_is", COMPARISONS, picked.comparison, comparison, 120)
@@ -152,12 +155,23 @@ def _sum(
 
     def chosen(option: tuple[str, bool]) -> None:
         name = f"={spell(total) if total else 1}" if option[0] == _FORMULA else option[0]
-        change(lambda old: replace(_with(old, sum=name), is_mean=option[1]))
+        unit = "" if _has_own_unit(name) else session.workspace().column_units.get(fold(name), "")
+        change(lambda old: old.about(draft(), name, unit, is_mean=option[1]))
+
+    def set_unit(unit: str) -> None:
+        change(lambda old: old.about(draft(), old.group.sum, unit, is_mean=old.is_mean))
 
     pick(f"What rule {number} bounds", f"{key}_sum", options, now, chosen, _MENU_WIDTH)
     if now[0] == _FORMULA:
         label = f"Formula that rule {number} adds up"
         _box(label, f"{key}_formula", total, _setter(change, "sum"), width=_MENU_WIDTH)
+    if total and (rule.group.unit or not _has_own_unit(total)):
+        hint = "Its unit, such as $000 or kt"
+        _box(f"Unit of rule {number}", f"{key}_unit", rule.group.unit, set_unit, hint, _MENU_WIDTH)
+
+
+def _has_own_unit(name: str) -> bool:
+    return fold(name) in map(fold, [*_money(), *(criterion.name for criterion in draft().criteria)])
 
 
 def _whens(rule: Bounds) -> dict[tuple[str, str], str]:

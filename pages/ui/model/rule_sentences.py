@@ -82,6 +82,8 @@ def _subject(
         options |= group_rules.subjects(sentence if isinstance(sentence, Bounds) else blank_rule())
     if isinstance(sentence, Link) or not sentence.is_finished:
         options |= _LINKS
+    # Single groups come last, since there may be hundreds.
+    options = dict(sorted(options.items(), key=lambda each: isinstance(each[0], tuple) and bool(each[0][1])))
 
     def with_subject(subject: Any, old: Sentence) -> Sentence:
         if isinstance(subject, Link):

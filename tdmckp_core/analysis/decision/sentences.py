@@ -10,7 +10,8 @@ from tdmckp_core.analysis.decision.shortlist import strong_points
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.decision.verdicts import revalued
 from tdmckp_core.formatting import count_of, listed
-from tdmckp_core.model.plan import plan_text
+
+_MOST_FAULTS = 3
 
 
 def warnings_on_choice(advice: Advice) -> list[str]:
@@ -18,9 +19,10 @@ def warnings_on_choice(advice: Advice) -> list[str]:
     if advice.marked is None or advice.verdict is None:
         return []
     if not advice.is_marked:
-        plan = plan_text(advice.problem, advice.marked.sequence)
-        opening = f"The marked choice, {plan}, is not allowed as the model stands."
-        return [" ".join([opening, *advice.verdict.faults, "The recommended plan stands in for it."])]
+        faults, rest = advice.verdict.faults[:_MOST_FAULTS], len(advice.verdict.faults) - _MOST_FAULTS
+        more = [f"It has {count_of(rest, 'more fault')}."] if rest > 0 else []
+        opening = "The marked choice is not allowed as the model stands, so the recommended plan stands in."
+        return [" ".join([opening, *faults, *more])]
     warnings = []
     if advice.lapsed:
         warnings.append(f"The marked choice was to {advice.lapsed.text}, and no longer does.")

@@ -26,7 +26,7 @@ class GroupLimit(Rule):
     group: str = ""
     """The text that they share, if they are picked by a column."""
     where: str = ""
-    """The formula that picks them, as it was typed."""
+    """What picks them, in words or as the formula that was typed."""
     period: int | None = None
     share: Fraction | None = None
     """Where the amount was given as one: of the budget, or with `of_plan` of the plan's own sum."""
@@ -71,15 +71,10 @@ class GroupLimit(Rule):
     def fault(self, plan: Plan, row: Row) -> str:
         if self.mean:
             count = replace(row, measure=Measure(when=self.measure.when)).sides(plan)[0]
-            mean, limit = rounded_apart(self.mean[1] + float(row.sides(plan)[0] / count), self.mean[1])
-            has = _joined(
-                f"a mean {self.mean[0]} of {full_number(mean)}",
-                row.scope,
-                row.slots and row.when(plan.problem),
-            )
-            return (
-                f"It has {has}; the {'least allowed' if self.is_floor else 'limit'} is {full_number(limit)}."
-            )
+            sides = rounded_apart(self.mean[1] + float(row.sides(plan)[0] / count), self.mean[1])
+            mean, limit = (self.measure.figure(plan.problem, side) for side in sides)
+            has = _joined(f"a mean {self.mean[0]} of {mean}", row.scope, row.slots and row.when(plan.problem))
+            return f"It has {has}; the {'least allowed' if self.is_floor else 'limit'} is {limit}."
         fault = super().fault(plan, row)
         return f"{fault[:-1]} ({self._percent} of the plan's)." if self.of_plan else fault
 
@@ -123,7 +118,8 @@ class GroupLimit(Rule):
     def _demand(self, problem: Problem) -> str:
         bound, measure = f"at {'least' if self.is_floor else 'most'}", self.measure
         if self.mean:
-            return _joined(f"a mean {self.mean[0]} of {bound} {full_number(self.mean[1])}", self._where)
+            column, limit = self.mean
+            return _joined(f"a mean {column} of {bound} {measure.figure(problem, limit)}", self._where)
         if self.of_plan:
             whose = "the plan's" if self.group else "its"
             return _joined(f"{bound} {self._percent} of {whose} {measure.noun(problem)}", self._where)

@@ -9,7 +9,14 @@ from dataclasses import replace
 from tdmckp_core.analysis.groups import MOST_GROUPS_SHOWN
 from tdmckp_core.charts.period_limits import LimitUse, limit_uses
 from tdmckp_core.charts.plots import Axis
-from tdmckp_core.charts.schedule import BudgetUse, GroupSpending, budget_uses, group_spending, period_labels
+from tdmckp_core.charts.schedule import (
+    BudgetUse,
+    GroupSpending,
+    budget_uses,
+    group_spending,
+    period_labels,
+    whole_of_shares,
+)
 from tdmckp_core.formatting import count_of, percent, short_number
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan import Plan
@@ -56,7 +63,7 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
     left = [None if most is None else add(most, -own) for most, own in zip(limits, used, strict=True)]
 
     def table(groups: Sequence[GroupSpending]) -> Table:
-        heads, shares = _shares(budget, groups)
+        heads, shares = _shares(plan, index, groups)
         rows = [
             TableRow([group.group, *_cells(budget, [*group.by_period, group.amount]), *share])
             for group, share in zip(groups, shares, strict=True)
@@ -130,7 +137,7 @@ def _by_group(plan: Plan, by: str) -> Section:
     groups, limit = sorted(group_spending(plan, by, money), key=lambda g: -g.amount), float(budget.limit)
 
     def table(groups: Sequence[GroupSpending]) -> Table:
-        heads, shares = _shares(budget, groups)
+        heads, shares = _shares(plan, money, groups)
         rows = [
             TableRow([group.group, Amount(group.projects), Amount(group.amount, budget.unit), *share])
             for group, share in zip(groups, shares, strict=True)
@@ -188,10 +195,11 @@ def _fewer(groups: Sequence[GroupSpending], most: int) -> Sequence[GroupSpending
     return [*shown, GroupSpending(the_other(rest), count, amount, by_period, None, None)]
 
 
-def _shares(budget: Budget, groups: Sequence[GroupSpending]) -> tuple[list[str], list[list[Cell]]]:
-    """Headings and rows: each group's share of the limit, as its rule counts it, and that rule's bounds."""
+def _shares(plan: Plan, money: int, groups: Sequence[GroupSpending]) -> tuple[list[str], list[list[Cell]]]:
+    """Headings and rows: each group's share, as its rule counts it, and that rule's bounds."""
+    budget, (whole, noun) = plan.problem.budgets[money], whole_of_shares(plan, money)
     columns: dict[str, Sequence[Cell]] = {
-        "Of budget": [Amount(g.amount / (float(budget.limit) or 1), kind="share") for g in groups],
+        f"Of {noun}": [Amount(g.amount / (whole or 1), kind="share") for g in groups],
         "At least": _cells(budget, [group.floor for group in groups]),
         "At most": _cells(budget, [group.ceiling for group in groups]),
     }
