@@ -57,7 +57,7 @@ class LocalSearch:
         ):
             yield from self._one_run(own)
         refiner = Refiner(self._relaxation, self._known, self._take, self._number)
-        yield from take_turns([*refiner.turns, partial(self._one_run, own)], [*refiner.waits, 1])
+        yield from take_turns([*refiner.turns, partial(self._one_run, own)], [*refiner.waits, 2])
 
     def _known(self) -> tuple[Floats, Callable[[int], Choices]]:
         return self._front.points[:, :TIE_BREAK], self._front.plans.__getitem__

@@ -40,11 +40,13 @@ class Refiner:
         self._ranges = criterion_ranges(table)
         self._varying = np.flatnonzero(self._ranges[1:] > 0) + 1
         self._ends = np.roll(self._varying, seed).tolist()
-        self.turns: list[Turn] = [partial(self._turn, reach) for reach in (TUNING.narrow, TUNING.wide)]
-        is_small = len(table.project) - len(table.first_option) < TUNING.wide.options
-        is_whole = is_small and len(self._varying) == 1
-        self.waits = [1, 0] if is_whole else [0, 2 * TURN_WORK]
+        self.turns: list[Turn] = [partial(self._turn, TUNING.narrow)]
+        self.waits = [1]
         """For `take_turns`. A wide turn is long, so it waits unless it may well settle the whole problem."""
+        if len(self._varying) == 1:  # With more criteria, many narrow turns do more for the front.
+            is_small = len(table.project) - len(table.first_option) < TUNING.wide.options
+            self.turns.append(partial(self._turn, TUNING.wide))
+            self.waits.append(0 if is_small else 2 * TURN_WORK)
 
     def _turn(self, reach: Reach) -> Steps[float]:
         """One aim and one relaxation. It goes on while that gains, and longer if the relaxation was slow."""
