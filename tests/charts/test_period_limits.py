@@ -41,5 +41,5 @@ def test_shares_are_of_what_is_spent_where_the_rule_counts_so():
         "criteria": [{"name": "gain", "sense": "max"}],
         "projects": [{"name": area, "area": area, "cost": 10, "gain": 1} for area in "AB"],
     }
-    [plan] = solve(parse_problem(source)).plans
+    plan = solve(parse_problem(source)).recommend()
     assert group_figure(plan, "area").data[1].text == (" 10 · 50%", " 10 · 50%")
