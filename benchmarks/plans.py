@@ -53,6 +53,22 @@ def least_disturbance(source: Source) -> Source:
     return source | {"criteria": criteria, "projects": rows}
 
 
+def adopted_cut(projects: int = 2_400, seed: int = 1) -> Source:
+    """A `cut` as a planner states it: with the adopted plan, and the two criteria that count changes."""
+    source = cut(projects, seed)
+    rows = [{**row, "mandatory": False, "kept": int("mandatory" in row)} for row in source["projects"]]
+    return source | {
+        "format": 3,
+        "adopted": {row["name"]: row["planned"] for row in rows},
+        "groups": [{"where": "kept = 1", "changes": "projects", "max": 0}],
+        "criteria": [
+            {"name": "money moved", "sense": "min", "changes": "cost"},
+            {"name": "projects changed", "sense": "min", "changes": "projects"},
+        ],
+        "projects": rows,
+    }
+
+
 def sources(projects: int = 300, budgets: int = 25, seed: int = 1) -> Source:
     """No clock. Each project draws on up to three sources of money, and as much as possible is to be used."""
     draw, names = np.random.default_rng(seed), [f"source{k + 1}" for k in range(budgets)]

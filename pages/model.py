@@ -5,7 +5,7 @@ from importlib.resources import files
 import streamlit as st
 
 from pages.ui.importing import dialog
-from pages.ui.model import feedback, limits, projects, rule_sentences, settings
+from pages.ui.model import adopted, feedback, limits, projects, rule_sentences, settings
 from pages.ui.shell import navigation
 from pages.ui.state import session
 from pages.ui.widgets.controls import kept
@@ -39,6 +39,7 @@ with editor:
                 "Formula help", icon=":material/function:", on_click=show_dialog, args=(show_reference,)
             )
     limits.budgets()
+    adopted.panel()
     rule_sentences.sentences()
     words = points_grid(draft)
     if unrated := list(dict.fromkeys(f'"{word.column}"' for word in words if not word.points.strip())):

@@ -16,7 +16,9 @@ from tdmckp_core.charts import theme
 from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PAPER, SCALE, escape
 from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.formulas.operations import same
-from tdmckp_core.model.plan_arrays import plan_texts, run_counts
+from tdmckp_core.model.adopted import ADOPTED_PLAN
+from tdmckp_core.model.judge import adopted_plan
+from tdmckp_core.model.plan_arrays import plan_texts, plans_of, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Indices, Plans
 
@@ -77,6 +79,11 @@ def front_figure(
         points("Shortlist", pins, ring("diamond-open", 3 if deep else 7), **tags),
         points("Selected", focus, chosen),
     ]
+    if adopted := adopted_plan(view.problem):
+        own = plans_of(view.problem, [adopted])
+        star = {"symbol": "x", "color": INK, "size": 4 if deep else 11}
+        trace = points(ADOPTED_PLAN, pins[:0], star, showlegend=True, hoverinfo="skip")
+        traces.append(trace | {letter: axis.of(own) for letter, axis in zip("xyz", axes, strict=False)})
     legend = {"itemclick": False, "itemdoubleclick": False, "itemsizing": "constant"}
     return theme.new_figure(traces, legend=legend, **(_scene(view, axes) if deep else _plane(view, axes)))
 
@@ -100,7 +107,7 @@ def _colouring(view: FrontView, colour: PlanMeasure | None, rows: Indices) -> di
 
 
 def hover_texts(problem: Problem, plans: Plans) -> list[str]:
-    if problem.periods:  # The first few names of a schedule would say little.
+    if problem.periods and not problem.adopted:  # The first few names of a schedule would say little.
         titles = [count_of(count, "project") for count in run_counts(plans).tolist()]
     else:
         titles = plan_texts(problem, plans)
@@ -140,6 +147,12 @@ def single_value_range(numbers: Floats) -> list[float] | None:
     return [value - reach, value + reach]
 
 
+def _extent(view: FrontView, axis: PlanMeasure) -> Floats:
+    """All that is drawn on an axis."""
+    adopted = plans_of(view.problem, list(filter(None, [adopted_plan(view.problem)])))
+    return np.append(axis.of(view.plans), axis.of(adopted))
+
+
 def _scene(view: FrontView, axes: Sequence[PlanMeasure]) -> dict[str, Any]:
     # A front spreads out the most when seen from the best corner or, if that lies below, from the worst.
     across, depth = (1 if (axis.sense == "max") == (axes[2].sense == "max") else -1 for axis in axes[:2])
@@ -147,7 +160,7 @@ def _scene(view: FrontView, axes: Sequence[PlanMeasure]) -> dict[str, Any]:
     scene: dict[str, Any] = {"camera": camera, "aspectratio": {"x": 1.15, "y": 1.15, "z": 0.95}}
     for letter, axis in zip("xyz", axes, strict=True):
         title = {"text": theme.escape_in_scene(theme.title_of(axis.name, axis.unit), 26)}
-        scene[f"{letter}axis"] = {"title": title, **_scale(axis, axis.of(view.plans), 5)}
+        scene[f"{letter}axis"] = {"title": title, **_scale(axis, _extent(view, axis), 5)}
     return {"scene": scene, "margin": {"l": 0, "r": 0, "t": 24, "b": 0}}
 
 
@@ -156,8 +169,8 @@ def _plane(view: FrontView, axes: Sequence[PlanMeasure]) -> dict[str, Any]:
     layout: dict[str, Any] = {
         "dragmode": "lasso",
         "uirevision": f"{x.key} {y.key}",
-        "xaxis": flat_axis(x, x.of(view.plans)),
-        "yaxis": flat_axis(y, y.of(view.plans)),
+        "xaxis": flat_axis(x, _extent(view, x)),
+        "yaxis": flat_axis(y, _extent(view, y)),
     }
     if isinstance(view.region, Lasso) and (view.region.x, view.region.y) == (x, y):
         path = "M" + "L".join(f"{across:f},{up:f}" for across, up in view.region.corners) + "Z"

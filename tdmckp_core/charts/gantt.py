@@ -13,9 +13,13 @@ from tdmckp_core.charts.schedule import GanttBar, gantt_bars, period_labels
 from tdmckp_core.charts.schedule_figures import MARGIN, NAME_LENGTH, group_colours, period_axis
 from tdmckp_core.charts.theme import escape
 from tdmckp_core.formatting import count_of, cut_apart, short_number
+from tdmckp_core.model.changes import changes_in
+from tdmckp_core.model.judge import adopted_plan
 from tdmckp_core.model.plan import Plan
 
 MOST_PROJECT_ROWS = 60
+CHANGED = "Changed"
+"""With an adopted plan, a first group that repeats the projects that change, the largest first."""
 _MOST_KEYS = 5
 """A legend of one line. Past that, hovering and the chart of groups tell the colours."""
 
@@ -39,10 +43,13 @@ def outline(plan: Plan, by: str | None, opened: str = "", found: str = "") -> li
 
     The group `opened` is followed by its projects, and so is that of the project `found`.
     """
-    bars = gantt_bars(plan, by)
+    bars, changes = gantt_bars(plan, by), changes_in(plan)
+    places = {bar.run.project: bar for bar in bars}
+    places |= {c.project: GanttBar(c.before, c.name, "", 0, 0) for c in changes if c.before and not c.after}
+    changed = [places[change.project] for change in changes]
     if len(bars) <= MOST_PROJECT_ROWS:
-        return [*bars]
-    groups: dict[str, list[GanttBar]] = {}
+        return [*bars, *(bar for bar in changed if not bar.right)]
+    groups: dict[str, list[GanttBar]] = {CHANGED: changed} if changed else {}
     for bar in bars:
         start = plan.problem.periods[plan.problem.calendar.period_of(bar.run.start)]
         groups.setdefault(bar.group or f"Start in {start}", []).append(bar)
@@ -86,7 +93,7 @@ def gantt_figure(
     names = [row.label if isinstance(row, GroupRow) else row.name for row in rows]
     legend = {"xref": "container", "yref": "container", "x": 1, "xanchor": "right", "yanchor": "top"}
     return theme.new_figure(
-        [trace, *keys, *([_group_cells(plan, groups, colours)] if groups else [])],
+        [*_old_places(plan, bars), trace, *keys, *([_group_cells(plan, groups, colours)] if groups else [])],
         barmode="overlay",
         dragmode=False,
         height=top + 4 + row_height * max(1, len(rows)),
@@ -109,6 +116,28 @@ def head_and_body(gantt: go.Figure) -> tuple[go.Figure, go.Figure]:
         height=layout["height"] - top, margin_t=0, showlegend=False, xaxis_showticklabels=False
     )
     return go.Figure(keys, layout | head), body
+
+
+def _old_places(plan: Plan, bars: dict[int, GanttBar]) -> list[go.Bar]:
+    """An outline where a project that is moved or dropped stood in the adopted plan."""
+    problem, adopted = plan.problem, adopted_plan(plan.problem)
+    was = {bar.run.project: bar for bar in gantt_bars(adopted)} if adopted else {}
+    pairs = [(place, bar, was.get(bar.run.project, bar)) for place, bar in bars.items()]
+    moved = {place: old for place, bar, old in pairs if (old.left, old.right) != (bar.left, bar.right)}
+    trace = go.Bar(
+        orientation="h",
+        base=[bar.left for bar in moved.values()],
+        x=[bar.right - bar.left for bar in moved.values()],
+        y=list(moved),
+        width=0.8,
+        marker={"color": "rgba(0,0,0,0)", "line": {"color": theme.INK, "width": 1}},
+        hovertext=[
+            escape(f"{bar.name}: adopted for {problem.start_text(bar.run.start)}") for bar in moved.values()
+        ],
+        hoverinfo="text",
+        showlegend=False,
+    )
+    return [trace] if moved else []
 
 
 def _group_cells(plan: Plan, groups: dict[int, GroupRow], colours: dict[str, str]) -> go.Bar:

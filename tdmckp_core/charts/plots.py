@@ -11,6 +11,7 @@ import numpy as np
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.formatting import heading, is_money, percent, short_number
+from tdmckp_core.model.judge import adopted_plan
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import TIME, Criterion
 from tdmckp_core.model.result import Floats, Indices
@@ -68,7 +69,7 @@ def place_plot(advice: Advice, x: int, y: int) -> Plot:
         cells //= 2
     marks = [
         Trace(plan.name, [(plan.vector[x], plan.vector[y])], "mark", plan, number)
-        for number, plan in enumerate(advice.shortlist)
+        for number, plan in enumerate([*advice.shortlist, *filter(None, [adopted_plan(advice.problem)])])
     ]
     axes = [_axis(advice.problem.criteria[column]) for column in (x, y)]
     return Plot(axes[0], axes[1], [Trace("Other options", points[rows].tolist(), "cloud"), *reversed(marks)])

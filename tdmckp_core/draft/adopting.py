@@ -12,10 +12,11 @@ from tdmckp_core.draft.by_year import limits_by_year
 from tdmckp_core.draft.cell_text import list_text, number_or_formula, states_rule, time_or_formula, yes_or_no
 from tdmckp_core.draft.draft import Draft, DraftCriterion, unused_name
 from tdmckp_core.draft.periods import years_of
+from tdmckp_core.draft.rule_sentences import Pick
 from tdmckp_core.draft.starts import DraftStart, start_text
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.model.adopted import MONEY_MOVED, PROJECTS, PROJECTS_CHANGED
+from tdmckp_core.model.adopted import ADOPTED_START, MONEY_MOVED, PROJECTS, PROJECTS_CHANGED
 from tdmckp_core.model.exact import exact
 from tdmckp_core.model.judge import adopted_plan
 from tdmckp_core.model.plan import Plan
@@ -25,6 +26,7 @@ from tdmckp_core.parsing.units import unit_power
 
 MONEY = "money"
 """With `PROJECTS`, what a criterion can count of the changes."""
+BEGUN = Pick(ADOPTED_START, "=", "0")
 
 
 def with_adopted(draft: Draft, starts: Iterable[tuple[str, float]]) -> Draft:
@@ -34,6 +36,14 @@ def with_adopted(draft: Draft, starts: Iterable[tuple[str, float]]) -> Draft:
         for name, start in starts
     ]
     return replace(draft, adopted=tuple(dict.fromkeys(entries)) or (DraftStart(),))
+
+
+def can_adopt(plan: Plan) -> bool:
+    """Not a sequence, nor where projects repeat, nor the plan that is adopted already."""
+    problem = plan.problem
+    is_sequence = problem.timing.has_time and not problem.periods
+    repeats = any(most not in (0, 1) for most in problem.constraints.max_runs)
+    return bool(plan.runs) and not (is_sequence or repeats) and plan != adopted_plan(problem)
 
 
 def adopting(draft: Draft, plan: Plan) -> Draft:
@@ -102,6 +112,28 @@ def _what(criterion: DraftCriterion) -> str:
 def protection(where: str) -> DraftGroup:
     """The rule that the adopted projects for which the formula holds are not changed."""
     return DraftGroup(where=where, changes=PROJECTS, max="0")
+
+
+def picked_by(draft: Draft, group: DraftGroup) -> Pick | None:
+    """For a protection of the projects with one text or number in a column, or of those that have begun."""
+    if group != protection(group.where):
+        return None
+    pick = (
+        BEGUN if group.where == f"{ADOPTED_START} = 0" and draft.has_calendar else Pick.of(draft, group.where)
+    )
+    return pick if pick and pick.comparison == "=" else None
+
+
+def with_protected(draft: Draft, picks: Iterable[Pick]) -> Draft:
+    """In place of the protections that `picked_by` knows."""
+    others = (group for group in draft.groups if not picked_by(draft, group))
+    return replace(draft, groups=(*others, *(protection(pick.formula(draft)) for pick in picks)))
+
+
+def with_weight(draft: Draft, formula: str) -> Draft:
+    return replace(
+        draft, criteria=tuple(replace(c, formula=formula) if c.changes else c for c in draft.criteria)
+    )
 
 
 def share_of(text: str) -> Fraction | None:

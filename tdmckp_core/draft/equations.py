@@ -11,6 +11,7 @@ from tdmckp_core.formulas.latex import typeset
 from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
+from tdmckp_core.validation.adopted import read_adopted
 from tdmckp_core.validation.cells import Noted, ProjectCells
 from tdmckp_core.validation.settings import Settings
 from tdmckp_core.validation.shape import columns_of
@@ -41,6 +42,9 @@ def read_project(draft: Draft, row: int) -> list[Equation]:
     settings = Settings(source, columns, [])
     project = ProjectCells(row, cells, settings.scope, [])
 
+    project.name = str(cells.get("name", ""))
+    read_adopted(source.get("adopted"), [project], settings, [])
+
     def bound(formula: Node) -> Bound:
         settings.scope.check(formula)
         return project.bind(formula)
@@ -48,7 +52,11 @@ def read_project(draft: Draft, row: int) -> list[Equation]:
     wanted: list[tuple[str, str, Node | None]] = []
     if settings.timing.has_time:
         wanted.append(("duration", draft.time_unit, None))
-    wanted += [(summed.criterion.name, summed.criterion.unit, summed.formula) for summed in settings.criteria]
+    wanted += [
+        (summed.criterion.name, summed.criterion.unit, summed.formula)
+        for summed in settings.criteria
+        if not summed.criterion.changes
+    ]
     outputs = len(wanted)
     inputs = draft.formula_columns() - {fold(name) for name, _, formula in wanted if formula is None}
     wanted += [

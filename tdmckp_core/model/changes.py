@@ -42,6 +42,13 @@ class ProjectChange:
         runs, problem = (self.before, self.after), self.problem
         return tuple(problem.start_text(run.start) if run and problem.periods else "" for run in runs)
 
+    @property
+    def text(self) -> str:
+        old, new = self.starts
+        if self.kind == "moved":
+            return f"{old} → {new}"
+        return f"Dropped{old and f' from {old}'}" if self.before else f"Added{new and f' in {new}'}"
+
     @cached_property
     def spending(self) -> tuple[dict[int, Fraction], ...]:
         """Of the main budget by period, before and after."""

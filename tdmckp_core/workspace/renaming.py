@@ -90,7 +90,9 @@ def rename_column(workspace: Workspace, old: str, new: str) -> Workspace:
 
 def set_criteria(workspace: Workspace, criteria: Sequence[DraftCriterion], origins: Origins) -> Workspace:
     """A criterion with no formula takes its column with it when renamed, and gets one when it has none."""
-    before, now = workspace.draft.criteria, list(criteria)
+    before = workspace.draft.criteria
+    pairs = zip(criteria, origins, strict=True)
+    now = [c if origin is None else replace(c, changes=before[origin].changes) for c, origin in pairs]
     workspace = replace(workspace, draft=replace(workspace.draft, criteria=tuple(now)))
     for index, (criterion, origin) in enumerate(zip(now, origins, strict=True)):
         if origin is None or not _is_rename(before[origin].name, criterion.name, [c.name for c in now]):
@@ -154,7 +156,7 @@ def _is_rename(old: str, new: str, names: Sequence[str]) -> bool:
 
 def _with_criterion_columns(draft: Draft, before: Sequence[DraftCriterion]) -> Draft:
     """Add the columns that criteria need, and take away blank ones that they no longer do."""
-    needed = {fold(c.name): c.name for c in draft.criteria if not c.formula.strip()}
+    needed = {fold(c.name): c.name for c in draft.criteria if not (c.formula + c.changes).strip()}
     in_use = {*needed, *_RESERVED, *(fold(budget.column) for budget in draft.budgets)}
     in_use.update(*(mentioned(criterion.formula) for criterion in draft.criteria))
     for criterion in before:

@@ -21,6 +21,8 @@ SHAPES = {
     "three criteria": (PAPER | {"budgets": {"cost": 5}}, "3-D"),
     "six criteria": (PAPER | {"criteria": PAPER["criteria"] + SIX}, "Parallel"),
     "no clock": (case("no-clock-1")["problem"], None),
+    "a cut": (case("a-cut-with-the-fewest-changes")["problem"], None),
+    "adopted, no clock": (case("adopted-7")["problem"], "3-D"),
     "one plan": (case("nothing-affordable")["problem"], None),
     "ties": (case("slower-start-ties")["problem"], None),
     "free project": (case("free-project")["problem"], None),

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from pages.ui.decide import changes
 from pages.ui.decide.last_change import last_change
 from pages.ui.decide.parts import figures, filters_note, grouping, list_comparison, mark, plan_line
 from pages.ui.decide.preferences import preference
@@ -16,6 +17,7 @@ from pages.ui.widgets.controls import bound, kept, key_for
 from pages.ui.widgets.schedule import by_period, schedule
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.revision import worth_of_changes
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.odds.limits import uncertain_budgets
 from tdmckp_core.analysis.odds.sentences import chance_sentence
@@ -25,6 +27,9 @@ from tdmckp_core.workspace.workspace import NotedPlan
 
 _HEADING_LENGTH = 60
 _OPTIONS = "The best options are the plans that no other plan beats on every criterion at once."
+_OFFICIAL = (
+    "Mandatory work first, then the others by rank, each as soon as there is room, under the same rules."
+)
 _RANKED_LIST = (
     "The usual way of budgeting: mandatory work first, then the other projects by value per cost, each as "
     "soon as there is room. It keeps the same rules. Of the lists for each benefit and for your priorities, "
@@ -38,18 +43,24 @@ def answer(advice: Advice) -> None:
         title, what = "Your choice" if advice.is_marked else "Recommended", plan_line(chosen)
         if len(chosen.text) > _HEADING_LENGTH:
             what = f"fund {len(chosen.runs_of):,} of {len(problem.projects):,} projects"
+        if revision := changes.revision_of(chosen):
+            what = plain(revision.headline[0].lower() + revision.headline[1:])
         st.subheader(f"{title}: {what}", anchor=False)
         st.markdown(plain(_why(advice)), help=_OPTIONS)
         _search_again(advice)
         filters_note(advice)
     figures(chosen)
+    if revision and (against := f"{revision.comparison} {worth_of_changes(advice)}".strip()):
+        st.markdown(plain(against))
     if (usual := list_comparison(advice)) is not None:
-        st.markdown(plain(usual.sentence), help=_RANKED_LIST)
+        st.markdown(plain(usual.sentence), help=_OFFICIAL if problem.ranks else _RANKED_LIST)
     proof(advice)
     _chance(advice)
     if not advice.is_marked:
         last_change(advice, mark)
     _size_note(advice)
+    if revision:
+        changes.overview(revision)
     if chosen.runs:
         _schedule(chosen)
 

@@ -29,6 +29,7 @@ from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import Verdict, review
 from tdmckp_core.analysis.sensitivity.overruns import brief_faults
 from tdmckp_core.analysis.sensitivity.wanted_project import case_for
+from tdmckp_core.model.judge import adopted_plan
 from tdmckp_core.model.plan import NamedPlan
 
 _MINE = "My plan"
@@ -106,7 +107,9 @@ def _verdict(advice: Advice, verdict: Verdict, rivals: Rivals) -> None:
 
 def _starting_points(advice: Advice) -> dict[str, NamedPlan]:
     offers, dated = {}, session.workspace().sheet_plan
-    if dated and advice.problem.periods:
+    if adopted := adopted_plan(advice.problem):
+        offers["The adopted plan"] = adopted.named
+    elif dated and advice.problem.periods:
         offers["The sheet's own dates"] = dated
     if (usual := list_comparison(advice)) is not None:
         offers["The ranked list"] = usual.plan.named

@@ -42,6 +42,8 @@ def last_change(advice: Advice, mark: Callable[[Plan], None]) -> None:
     if len(seen) < 2:
         return
     before, now = seen
+    if advice.problem.adopted and not (before.is_exact and now.is_exact):
+        return  # Beside the changes to the adopted plan, a list that may be the search's doing would confuse.
     changes = plan_changes(before.plan, now.plan)
     has_effect = bool(changes.difference.gains or changes.difference.losses)
     if changes.is_same_plan:

@@ -13,7 +13,7 @@ from pages.ui.state import session
 from pages.ui.widgets.controls import bound, choose, kept, key_for, setting
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice, advise
-from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list
+from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list, has_list
 from tdmckp_core.analysis.decision.sentences import basis_of_replanning, warnings_on_choice
 from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.groups import group_columns, usual_grouping
@@ -76,7 +76,7 @@ def standing(advice: Advice) -> str:
 
 
 def list_comparison(advice: Advice) -> ListComparison | None:
-    if jobs.searching() and len(advice.problem.projects) > MANY_PROJECTS:
+    if not has_list(advice.problem) or (jobs.searching() and len(advice.problem.projects) > MANY_PROJECTS):
         return None
     return kept("ranked_list", advice, lambda: gain_over_list(advice))
 
@@ -167,6 +167,8 @@ def choose_button(advice: Advice, plan: Plan, key: str, terms: SavedTerms | None
 def plan_line(plan: Plan, most: int = 14) -> str:
     """Markdown for a sequence; a long one is cut after `most` runs, but not within one project's repeats."""
     runs = plan.named
+    if plan.problem.adopted:
+        return plain(plan.text)
     if plan.chosen_starts and len(runs) > most:
         return count_of(len(runs), "project")
     end = next((k for k in range(most, len(runs)) if runs[k] != runs[k - 1]), len(runs))

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.decide import parts
+from pages.ui.decide import changes, parts
 from pages.ui.explore import shortlist
 from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
@@ -59,6 +59,8 @@ def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
         title = plan.text
         if plan.runs and (problem.periods or len(title) > _LONGEST_TITLE):
             title = f"Funds {len(plan.runs_of):,} of {count_of(len(problem.projects), 'project')}"
+        if revision := changes.revision_of(plan):
+            title = revision.headline
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(f"#### {plain(title)}", anchors=False, width="stretch")
             lock_menu(plan)
@@ -68,6 +70,8 @@ def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.caption(plain(f"Spent: {plan.spending_text}"), width="stretch")
             navigation.link("model", "Change budgets and rules")
+        if revision:
+            changes.overview(revision, is_narrow=True)
         if plan.runs:
             _pictures(plan)
         else:

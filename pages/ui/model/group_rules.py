@@ -19,6 +19,7 @@ from tdmckp_core.draft.group_rules import label_columns, number_columns
 from tdmckp_core.draft.rule_sentences import Bounds, Pick
 from tdmckp_core.formatting import COMPARISONS
 from tdmckp_core.formulas.names import fold, spell
+from tdmckp_core.model.adopted import PROJECTS, PROJECTS_CHANGED
 
 T = TypeVar("T")
 Change = Callable[[Callable[[Bounds], Bounds]], None]
@@ -67,10 +68,14 @@ def rest_of(number: int, key: str, rule: Bounds, change: Change) -> None:
     def typed(side: str, text: str) -> None:
         change(lambda old: old.typed(draft(), side, text))
 
-    for side, words in (("min", "gets at least" if group.by else "at least"), ("max", "and at most")):
-        st.markdown(words, width="content")
+    for side, label in (("min", "gets at least" if group.by else "at least"), ("max", "and at most")):
+        st.markdown(label, width="content")
         hint = "e.g. 15%" if group.sum in _money() and side == "min" and not group.max else "any"
-        _box(f"Rule {number} {words}", f"{key}_{side}", rule.shown(current, side), partial(typed, side), hint)
+        _box(f"Rule {number} {label}", f"{key}_{side}", rule.shown(current, side), partial(typed, side), hint)
+    if group.changes:
+        is_count = fold(group.changes) == PROJECTS
+        st.markdown(PROJECTS_CHANGED if is_count else plain(f"of {group.changes} moved"), width="content")
+        return
     sums, whens = _sums(), _whens(rule)
     now = next((s for s in sums if (fold(s[0]), s[1]) == (fold(group.sum), rule.is_mean)), (_FORMULA, False))
     words = [f"of {group.sum.removeprefix('=')}" if now[0] == _FORMULA else sums[now]]

@@ -15,6 +15,7 @@ from pages.ui.state import session
 from pages.ui.widgets.controls import bound, bound_option, kept, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft import by_year, editing, timing
+from tdmckp_core.draft.adopting import with_shares_as_amounts
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import each_period, echo, in_column_unit, read_amount, shown_amount
 from tdmckp_core.draft.cell_text import list_parts
@@ -36,7 +37,7 @@ _TIMING_HELP = (
 )
 _BUDGET_HELP = "The most that a plan may use. Type 40M, \\$40m, or a number in the column's unit."
 _MOST_YEAR_BOXES = 20
-_PERIODS_FAULT = "model_periods_fault"
+_FAULT = "model_limits_fault"
 
 
 def timing_choice() -> None:
@@ -69,13 +70,14 @@ def _set_periods(text: str) -> None:
     try:
         commit(with_years_of(session.workspace(), timing.set_periods(draft(), text)))
     except ProblemError as error:
-        st.session_state[_PERIODS_FAULT] = f"{error.mistakes[0].cause} {error.mistakes[0].remedy}"
+        fault = f"{error.mistakes[0].cause} {error.mistakes[0].remedy}"
+        st.session_state[_FAULT] = f"The {draft().period_word}s were not changed. {fault}"
 
 
 def budgets() -> None:
     current = draft()
-    if fault := st.session_state.pop(_PERIODS_FAULT, None):
-        st.error(f"The {current.period_word}s were not changed. {plain(fault)}")
+    if fault := st.session_state.pop(_FAULT, None):
+        st.error(plain(fault))
     if not current.budgets:
         st.caption("No budget: choose its column under **Columns and budgets**.")
     with st.container(horizontal=not current.has_calendar, gap="small"):
@@ -177,6 +179,7 @@ def _field(
         budget = replace(draft().budgets[index], **{field: entered})
         if field in ("limit", "per_period"):
             budget = replace(budget, **{field: getattr(in_column_unit(draft(), budget)[0], field)})
+            return _with_limits(budget)
         return editing.set_budget(draft(), budget)
 
     key = f"budget_{index}" if field == "limit" else f"budget_{index}_{field}"
@@ -188,4 +191,13 @@ def _with_year_limit(index: int, year: int, text: str) -> Draft:
     budget, count = current.budgets[index], len(current.period_labels)
     each = each_period(current, at_once=budget.at_once)
     limit = read_amount(current, budget, text, is_part=True, ending=each)
-    return editing.set_budget(current, by_year.with_year_limit(budget, count, year, limit))
+    return _with_limits(by_year.with_year_limit(budget, count, year, limit))
+
+
+def _with_limits(budget: DraftBudget) -> Draft:
+    """A share that cannot be worked out is not taken: it would pass for a tiny amount."""
+    try:
+        return with_shares_as_amounts(editing.set_budget(draft(), budget))
+    except ProblemError as error:
+        st.session_state[_FAULT] = f"The limit was not changed. {error.mistakes[0]}"
+        return draft()

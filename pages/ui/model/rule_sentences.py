@@ -14,6 +14,8 @@ from pages.ui.model.group_rules import blank_rule, pick
 from pages.ui.model.inputs import draft, work
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, kept, key_for
+from tdmckp_core.draft.adopting import picked_by
+from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.group_rules import label_columns
 from tdmckp_core.draft.rule_sentences import Bounds, Link, links_of, with_links
 
@@ -54,7 +56,12 @@ def offer() -> None:
 
 def _stored() -> list[Sentence]:
     current = draft()
-    return [*(Bounds.of(current, group) for group in current.groups), *links_of(current)]
+    return [*(Bounds.of(current, group) for group in _groups()), *links_of(current)]
+
+
+def _groups() -> list[DraftGroup]:
+    """Without those that the adopted plan's own sentences show."""
+    return [group for group in draft().groups if not picked_by(draft(), group)]
 
 
 def _shown() -> dict[str, Sentence]:
@@ -145,6 +152,7 @@ def _store(key: str, sentence: Sentence | None) -> None:
         elif new is not None and (own_key == key or _UNFINISHED not in st.session_state):
             st.session_state[_UNFINISHED] = work(), len(kept_ones), new
     current = draft()
-    untouched = dict(zip(stored, current.groups, strict=False))
+    untouched = dict(zip(stored, _groups(), strict=False))
     groups = tuple(untouched.get(s) or s.stored(current) for s in kept_ones if isinstance(s, Bounds))
+    groups += tuple(group for group in current.groups if picked_by(current, group))
     session.edit(with_links(replace(current, groups=groups), [s for s in kept_ones if isinstance(s, Link)]))

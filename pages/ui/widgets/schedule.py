@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound, kept
-from tdmckp_core.charts.gantt import MOST_PROJECT_ROWS, gantt_figure, head_and_body, outline
+from tdmckp_core.charts.gantt import CHANGED, MOST_PROJECT_ROWS, gantt_figure, head_and_body, outline
 from tdmckp_core.charts.period_limits import limit_uses
 from tdmckp_core.charts.schedule_figures import limit_figure, use_figure
 from tdmckp_core.charts.timeline import timeline_figure
@@ -33,7 +33,7 @@ def schedule(plan: Plan, by: str | None) -> None:
             show(figure)
         return
     found = _search(plan) if len(plan.runs) > _MOST_WITHOUT_SEARCH else ""
-    opened = st.session_state.get(_OPENED, "")
+    opened = st.session_state.get(_OPENED, "" if found else CHANGED)
     inputs = plan, plan.problem.source, by, opened, found
     figure = kept("schedule", inputs, lambda: gantt_figure(plan, by, outline(plan, by, opened, found), found))
     if figure.layout.height <= _TALLEST:
@@ -43,6 +43,8 @@ def schedule(plan: Plan, by: str | None) -> None:
         with st.container(height=_SCROLLING_HEIGHT, border=False, gap=None, key="scrolling_chart"):
             show(head, key="schedule_head", alt="The schedule's periods and legend")
             show(body, on_pick=_open)
+    if plan.problem.adopted:
+        st.caption("An outline is where a project stood in the adopted plan.")
     if len(plan.runs) > MOST_PROJECT_ROWS:
         st.caption("Each number counts the projects under way. Click one to open or close its group.")
 
@@ -65,7 +67,7 @@ def _search(plan: Plan) -> str:
 
 
 def _open(pick: chart.Pick) -> None:
-    group = "" if pick.point == st.session_state.get(_OPENED) else pick.point
+    group = "" if pick.point == st.session_state.get(_OPENED, CHANGED) else pick.point
     st.session_state.update({_OPENED: group, _FOUND: None})
 
 

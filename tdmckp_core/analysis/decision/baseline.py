@@ -9,6 +9,7 @@ from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
 from tdmckp_core.analysis.decision.verdicts import about_the_plan
 from tdmckp_core.formatting import listed
 from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.problem import Problem
 from tdmckp_core.solver.ranked_list import ranked_lists
 
 
@@ -21,6 +22,11 @@ class ListComparison:
     difference: Difference
     """What the chosen plan gains and gives up against it."""
     sentence: str
+
+
+def has_list(problem: Problem) -> bool:
+    """An adopted plan takes the place of a list that we rank ourselves, but not of an official one."""
+    return bool(problem.ranks) or not problem.adopted
 
 
 def gain_over_list(advice: Advice) -> ListComparison:

@@ -142,7 +142,7 @@ def _ranked(
 
 def _sets_aside(criteria: Sequence[Criterion], values: Floats, preferences: Preferences) -> bool:
     """Not where the user has said how much they want, or that no benefit counts."""
-    if preferences.allow_near_empty:
+    if preferences.allow_near_empty or any(criterion.changes for criterion in criteria):
         return False
     if preferences.method == "targets":
         return not preferences.targets

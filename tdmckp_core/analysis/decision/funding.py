@@ -91,6 +91,9 @@ def _line(plan: Plan, row: int, reason: Reason | None) -> FundingLine:
         )
     except ProblemError:
         costs, yields = (math.nan,) * len(problem.budgets), (math.nan,) * len(problem.summed_criteria)
+    if not runs:  # Of changes, what it counts now.
+        pairs = zip(problem.summed_criteria, yields, strict=True)
+        yields = tuple(c.left_out.get(row, 0.0) if c.changes else value for c, value in pairs)
     return FundingLine(row, problem.project_names[row], runs, start, costs, yields, reason)
 
 

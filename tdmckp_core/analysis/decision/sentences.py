@@ -76,9 +76,9 @@ def size_note(advice: Advice, *, with_remedy: bool = True) -> str:
     gains = listed([criteria[k].name for k in good])
     burdens = listed([criteria[k].name for k in ranked.scale.columns if k not in good])
     first = int(ranked.ranking.order[0])
-    if not advice.recommended.projects and not len(good):
+    if not (advice.recommended.projects or len(good) or advice.problem.adopted):
         return "No plan here is better than doing nothing on any criterion."
-    if not burdens or not len(good) or not advice.is_recommended:
+    if not burdens or not len(good) or not advice.is_recommended or any(c.changes for c in criteria):
         return ""
     sentences = []
     if first != ranked.winner:

@@ -9,6 +9,7 @@ import numpy as np
 from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import TIE
 from tdmckp_core.formatting import capitalised, listed
+from tdmckp_core.model.adopted import PROJECTS
 from tdmckp_core.model.plan import DO_NOTHING, Plan
 from tdmckp_core.model.plan_arrays import run_counts
 from tdmckp_core.model.problem import TIME, Criterion
@@ -91,6 +92,8 @@ def _superlative(ranked: RankedPlans, k: int, outright: bool) -> str:
         return f"much {_comparative(criterion, True)}"
     if criterion.name == TIME:
         return "quickest"
+    if criterion.changes and criterion.sense == "min":
+        return f"{'fewest' if criterion.changes == PROJECTS else 'least'} {criterion.name}"
     return f"{'highest' if criterion.sense == 'max' else 'lowest'} {criterion.name}"
 
 
@@ -105,6 +108,10 @@ def _contrasts(ranked: RankedPlans, change: Floats) -> list[str]:
 def _comparative(criterion: Criterion, better: bool) -> str:
     if criterion.name == TIME:
         return "quicker" if better else "slower"
+    if criterion.changes and criterion.sense == "min":
+        return (
+            f"{('fewer' if criterion.changes == PROJECTS else 'less') if better else 'more'} {criterion.name}"
+        )
     return f"{'higher' if better == (criterion.sense == 'max') else 'lower'} {criterion.name}"
 
 

@@ -10,6 +10,7 @@ from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.formatting import is_money, listed, short_number
 from tdmckp_core.formulas.operations import add, same
+from tdmckp_core.model.adopted import MONEY_MOVED
 from tdmckp_core.model.problem import TIME, Criterion
 
 _PLURAL = re.compile(r"[a-z]{2}[^\Wisua]s( \w+ed)?$")
@@ -94,8 +95,8 @@ def change_phrase(criterion: Criterion, change: float, qualifier: str = "") -> s
     if criterion.name == TIME:
         return f"{qualifier}{short_number(abs(change))} {'more' if change > 0 else 'fewer'} {unit}"
     amount = qualifier + short_number(abs(change), unit)
-    if is_money(unit) or counts_things(criterion):
-        less = "less" if is_money(unit) else "fewer"
+    if is_money(unit) or counts_things(criterion) or criterion.name == MONEY_MOVED:
+        less = "fewer" if counts_things(criterion) else "less"
         return f"{amount} {'more' if change > 0 else less} {criterion.name}"
     return f"a {'rise' if change > 0 else 'drop'} of {amount} in {criterion.name}"
 

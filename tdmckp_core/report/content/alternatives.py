@@ -43,7 +43,7 @@ def trade_offs(advice: Advice, why: Mapping[int, Reason]) -> Section:
     aspects = {
         "Gains": [listed(change.gains) for change in changes],
         "Gives up": [listed(change.losses) for change in changes],
-        "Adds": [_only_in(other, plan) for other in others],
+        "Keeps or adds" if advice.problem.adopted else "Adds": [_only_in(other, plan) for other in others],
         "Drops": [_only_in(plan, other) for other in others],
         "Moves": [_moved(plan_changes(plan, other).moved) for other in others],
     }

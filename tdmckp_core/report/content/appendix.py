@@ -17,6 +17,7 @@ from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.formatting import count_of, full_number, listed, percent, short_number, some_of
 from tdmckp_core.formulas.names import fold, mentioned
 from tdmckp_core.formulas.tree import uses_start
+from tdmckp_core.model.adopted import PROJECTS
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules import RULES
@@ -143,17 +144,24 @@ def _timing(problem: Problem) -> Iterator[str]:
         return
     span = problem.periods and problem.periods_text(range(len(problem.periods)))
     yield f"Projects start {span} and may overlap." if span else "Projects are done one at a time."
-    names = [criterion.name for criterion in problem.summed_criteria]
-    timed = [name for k, name in enumerate(names) if any(uses_start(p.yields[k]) for p in problem.projects)]
+    names = {
+        k: criterion.name for k, criterion in enumerate(problem.summed_criteria) if not criterion.changes
+    }
+    timed = [name for k, name in names.items() if any(uses_start(p.yields[k]) for p in problem.projects)]
     if timed:
         yield f"A project's start can change its {listed(timed)}."
-    if fixed := [name for name in names if name not in timed]:
+    if fixed := [name for name in names.values() if name not in timed]:
         yield f"A delay is taken to cost nothing in {listed(fixed)}."
 
 
 def _formulas(problem: Problem) -> Iterator[str]:
-    for entry in problem.source["criteria"]:
-        if formula := entry.get("formula"):
+    for entry, criterion in zip(problem.source["criteria"], problem.summed_criteria, strict=True):
+        formula = entry.get("formula")
+        if criterion.changes:
+            what = f"the {criterion.changes} that leaves the periods for which it was adopted"
+            what = "each adopted project that is dropped or moved" if criterion.changes == PROJECTS else what
+            yield f"“{criterion.name}” counts {what}{f', times its {formula}' if formula else ''}."
+        elif formula:
             start = ", where t is its start" if "t" in mentioned(str(formula)) else ""
             yield f"{entry['name']} of a project = {formula}{start}."
     if parameters := [f"{name} = {full_number(value)}" for name, value in parameters_of(problem).items()]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.funding import funding_table
+from tdmckp_core.analysis.decision.revision import Revision
 from tdmckp_core.analysis.decision.sentences import warnings_on_choice
 from tdmckp_core.analysis.filters import apply_filters, ways_to_loosen
 from tdmckp_core.analysis.groups import column_named
@@ -22,6 +23,7 @@ from tdmckp_core.report import SECONDS_FOR_CASES
 from tdmckp_core.report.content import (
     alternatives,
     appendix,
+    changes,
     decision,
     doubts,
     funds,
@@ -33,6 +35,7 @@ from tdmckp_core.report.content import (
     terms,
 )
 from tdmckp_core.report.content.parts import Doubt, Priority, Report, Section, title_of
+from tdmckp_core.report.content.wording import is_large
 from tdmckp_core.report.text import one_line
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -92,15 +95,22 @@ def _case(report: Report, advice: Advice, warnings: list[str]) -> Report:
     overrun = None if spread and all_odds[0].budgets else doubts.costs(advice)
     risk = overrun or spread
     lists = list(projects.in_brief(advice.chosen, funding, why))
-    sections = [
-        decision.request(advice, lists, warnings, risk.finding if risk else ""),
-        terms.in_scenarios(advice),
+    revision = Revision.of(advice.chosen)
+    whole_plan = [
         schedule.timeline(advice.chosen),
         order.why_this_order(advice),
         *spending.sections(advice.chosen, by),
         funds.section(advice.chosen),
         *projects.sections(advice, funding, why),
         schedule.by_period(advice.chosen, by),
+    ]
+    if revision and revision.changes:  # The readers know the rest.
+        lists, rank = [], Priority.WORKBOOK if is_large(advice.problem) else Priority.LOW
+        whole_plan = [*changes.sections(revision, by), *(replace(s, priority=rank) for s in whole_plan if s)]
+    sections = [
+        decision.request(advice, revision, lists, warnings, risk.finding if risk else ""),
+        terms.in_scenarios(advice),
+        *whole_plan,
         alternatives.trade_offs(advice, why),
         alternatives.place(advice),
         spread,

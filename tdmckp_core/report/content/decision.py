@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list
+from tdmckp_core.analysis.decision.baseline import gain_over_list, has_list
 from tdmckp_core.analysis.decision.guarantee import guarantee
+from tdmckp_core.analysis.decision.revision import Revision, worth_of_changes
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.decision.verdicts import revalued
@@ -14,6 +16,7 @@ from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.charts.schedule import period_labels
 from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
+from tdmckp_core.model.adopted import ADOPTED_PLAN
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.report.content.parts import Amount, Headline, Priority, Section, Table, TableRow
 from tdmckp_core.report.content.wording import (
@@ -32,24 +35,29 @@ from tdmckp_core.report.text import one_line
 _MOST_TILES = 9
 
 
-def request(advice: Advice, lists: Sequence[str], warnings: Sequence[str], risk: str) -> Section:
+def request(
+    advice: Advice, revision: Revision | None, lists: Sequence[str], warnings: Sequence[str], risk: str
+) -> Section:
     """`lists` sum up the projects, and `risk` the overruns, for a reader of this part alone."""
-    plan, against = advice.chosen, gain_over_list(advice)
+    plan, against = advice.chosen, gain_over_list(advice) if has_list(advice.problem) else None
     note, size = one_line(advice.note), size_note(advice, with_remedy=False)
     filters = "; ".join(conditions(advice.filters, advice.problem))
     why = " ".join(filter(None, [note and f"Why it was chosen: {note}", *_why(advice)]))
     text = [filters and f"Only options that pass this filter were considered: {filters}.", *lists]
-    by_list = against.sentence
-    if filters and not against.plan.broken and not revalued(advice.problem, [against.plan], advice.filters):
-        by_list += " That list does not pass the filter."
+    by_list, rival = "", revision and revision.adopted
+    if against:
+        by_list, rival = against.sentence, against.plan.called(f"List ranked by {against.basis}")
+        if filters and not rival.broken and not revalued(advice.problem, [rival], advice.filters):
+            by_list += " That list does not pass the filter."
+    text += [revision.comparison, revision.protection, worth_of_changes(advice)] if revision else []
     text += [why, size, risk and f"{risk}.", by_list]
     return Section(
         "The decision",
-        _asked(plan),
-        headlines=_headlines(advice),
+        revision.headline if revision else _asked(plan),
+        headlines=_headlines(advice, revision),
         warnings=warnings,
         text=[sentence for sentence in text if sentence],
-        table=_beside_the_list(plan, against),
+        table=_beside(plan, rival) if rival else None,
         priority=Priority.ESSENTIAL,
     )
 
@@ -79,9 +87,11 @@ def _asked(plan: Plan) -> str:
     return f"Approve {bare}{cost} for {what}, {outcome}"
 
 
-def _headlines(advice: Advice) -> list[Headline]:
+def _headlines(advice: Advice, revision: Revision | None) -> list[Headline]:
     plan, problem = advice.chosen, advice.problem
     tiles = [Headline("Projects funded", Amount(len(plan.runs_of)), f"of {len(problem.projects):,} proposed")]
+    if revision:
+        tiles[0] = replace(tiles[0], context=f"the adopted plan has {len(revision.adopted.runs):,}")
     limits = [float(budget.limit) for budget in problem.budgets]
     for cost in costs_of(problem)[: max(1, _MOST_TILES - len(problem.criteria))]:
         tiles.append(Headline(cost.label, cost.of(plan.amounts), f"of {cost.of(limits)} available"))
@@ -90,6 +100,8 @@ def _headlines(advice: Advice) -> list[Headline]:
         most = short_number(best, criterion.unit)
         if problem.periods and problem.minimize_time and criterion == problem.criteria[0]:
             context = f"done by {problem.finish_text(value)}"
+        elif criterion.changes:
+            context = f"the least{found} is {most}"
         elif criterion.sense == "min":
             context = "less is better"  # The least is that of doing next to nothing.
         elif value > best or same(value, best):
@@ -120,17 +132,18 @@ def _why(advice: Advice) -> Iterator[str]:
         yield proven.sentence if proven else "A better plan may exist."
 
 
-def _beside_the_list(plan: Plan, against: ListComparison) -> Table | None:
-    by_list = against.plan
-    if by_list.broken or by_list.vector == plan.vector:
+def _beside(plan: Plan, rival: Plan) -> Table | None:
+    """The rival is the ranked list, or the adopted plan."""
+    if rival.broken or rival.vector == plan.vector:
         return None
-    own, other = figures_of(plan), figures_of(by_list)
+    own, other = figures_of(plan), figures_of(rival)
     changes = [
         Amount(add(a.value, -b.value), a.unit, "change") for (_, a), (_, b) in zip(own, other, strict=True)
     ]
     rows = [
         TableRow(["This plan", *(amount for _, amount in own)]),
-        TableRow([f"List ranked by {against.basis}", *(amount for _, amount in other)]),
+        TableRow([rival.name, *(amount for _, amount in other)]),
         TableRow(["Difference", *changes], "total"),
     ]
-    return Table("Against the ranked list", ["Plan", *(label for label, _ in own)], rows)
+    name = "Against the adopted plan" if rival.name == ADOPTED_PLAN else "Against the ranked list"
+    return Table(name, ["Plan", *(label for label, _ in own)], rows)

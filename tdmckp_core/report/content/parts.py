@@ -151,6 +151,8 @@ class Priority(Enum):
     HIGH = auto()
     NORMAL = auto()
     LOW = auto()
+    WORKBOOK = auto()
+    """It gets none."""
 
 
 @dataclass(frozen=True)

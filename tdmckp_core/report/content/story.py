@@ -20,6 +20,7 @@ def story(report: Report, needs: Callable[[Section], int] = lambda _section: 1) 
     """
     first, *rest = report.sections
     ticked = [first, *(section for section in rest if section.topic not in report.options.hidden)]
+    ticked = [section for section in ticked if section.priority != Priority.WORKBOOK]
     sections = [replace(section, slides=needs(section)) for section in ticked]
     free, given = MOST_SLIDES - 1, [0] * len(sections)
     chart = next((k for k, section in enumerate(sections) if section.charts), 0)

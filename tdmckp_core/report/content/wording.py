@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence, Sized
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import ends
@@ -13,10 +13,11 @@ from tdmckp_core.analysis.decision.tradeoffs import counts_things
 from tdmckp_core.analysis.filters import in_effect
 from tdmckp_core.analysis.variation import money_budgets
 from tdmckp_core.charts.plots import criterion_label
+from tdmckp_core.draft.cell_text import formula_text_for
 from tdmckp_core.formatting import count_of, is_money, listed, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget, Criterion, Problem
-from tdmckp_core.report.content.parts import Amount
+from tdmckp_core.report.content.parts import Amount, Cell
 from tdmckp_core.report.text import cut, width
 from tdmckp_core.workspace.filters import Filters
 
@@ -144,3 +145,16 @@ def is_title(text: str) -> bool:
 
 def the_other(rest: Sized) -> str:
     return f"The other {len(rest):,}"
+
+
+def input_cell(cell: Any) -> Cell:
+    """A cell of the table of projects, for a workbook."""
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, dict):
+        return formula_text_for(cell)
+    if isinstance(cell, list):
+        return "; ".join(map(str, cell))
+    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
+        return Amount(cell)
+    return "" if cell is None else str(cell)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.groups import group_columns
 from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.charts.schedule import period_labels
-from tdmckp_core.draft.cell_text import formula_text_for
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plan_texts, run_counts
@@ -21,7 +20,7 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
 from tdmckp_core.report.content import funds, odds
 from tdmckp_core.report.content.parts import Amount, Bars, Cell, Report, Table, TableRow
-from tdmckp_core.report.content.wording import budget_label, values_of
+from tdmckp_core.report.content.wording import budget_label, input_cell, values_of
 
 Column = tuple[str, Sequence[Cell]]
 
@@ -99,7 +98,10 @@ def _plan(plan: Plan) -> Table:
         for r in plan.runs
     ]
     total = row(
-        "Total", (plan.runs[0].start, plan.finish), plan.amounts, plan.vector[problem.minimize_time :]
+        "Total",
+        (plan.runs[0].start, plan.finish),
+        plan.amounts,
+        list(map(math.fsum, zip(*(run.yields for run in plan.runs), strict=True))),
     )
     header = ["Project", *["Start", "Finish"] * timed, *map(budget_label, problem.budgets)]
     header += [criterion.name for criterion in problem.summed_criteria]
@@ -175,28 +177,16 @@ def _projects(problem: Problem) -> list[Column]:
     for row in problem.source["projects"]:
         for key in row:
             headers.setdefault(fold(key), key)
-    return [(header, [_input(row.get(key)) for row in rows]) for key, header in headers.items()]
+    return [(header, [input_cell(row.get(key)) for row in rows]) for key, header in headers.items()]
 
 
 def _model(problem: Problem) -> Table:
     formulas = {entry["name"]: entry.get("formula") for entry in problem.source["criteria"]}
     senses = {"max": "Criterion, more is better", "min": "Criterion, less is better"}
     rows: Sequence[Sequence[Cell]] = [
-        *((c.name, senses[c.sense], c.unit, _input(formulas.get(c.name))) for c in problem.criteria),
+        *((c.name, senses[c.sense], c.unit, input_cell(formulas.get(c.name))) for c in problem.criteria),
         *((b.column, "Budget", b.unit, Amount(float(b.limit))) for b in problem.budgets),
         *((name, "Parameter", "", Amount(value)) for name, value in parameters_of(problem).items()),
     ]
     header = ["Name", "Kind", "Unit", "Value or formula"]
     return Table("Model", header, list(map(TableRow, rows)), "The criteria, budgets and parameters.")
-
-
-def _input(cell: Any) -> Cell:
-    if isinstance(cell, bool):
-        return "yes" if cell else "no"
-    if isinstance(cell, dict):
-        return formula_text_for(cell)
-    if isinstance(cell, list):
-        return "; ".join(map(str, cell))
-    if isinstance(cell, float) or (isinstance(cell, int) and abs(cell) < 10**15):
-        return Amount(cell)
-    return "" if cell is None else str(cell)

@@ -19,7 +19,7 @@ from tdmckp_core.solver.calendar.front_search import ROUND_WORK, FrontSearch
 from tdmckp_core.solver.calendar.known_plans import choices_of
 from tdmckp_core.solver.calendar.milp import RESOLUTION
 from tdmckp_core.solver.calendar.tabulation import Tabulation, tabulate
-from tdmckp_core.solver.calendar.ties import mended, settle_ties, with_ties_to
+from tdmckp_core.solver.calendar.ties import settle_ties, start_from, with_ties_to
 from tdmckp_core.solver.steps import Steps, spend
 
 _TOO_LARGE = Mistake(
@@ -74,7 +74,10 @@ class CalendarEngine:
             if is_proven and not self._are_ties_settled:
                 notes += (_TIES_ARE_OPEN,)
             if not is_proven:
-                bounds = tabulation.in_users_terms(search.bounds().min(axis=0, keepdims=True))[0].tolist()
+                least = search.bounds().min(axis=0, keepdims=True)
+                whole = np.ceil(least - 1e-9 * abs(least) - 1e-6)
+                least = np.where(tabulation.table.grain[:-1] > 0, np.maximum(least, whole), least)
+                bounds = tabulation.in_users_terms(least)[0].tolist()
                 best_possible = {
                     c.name: bound for c, bound in zip(self._problem.criteria, bounds, strict=True)
                 }
@@ -114,8 +117,8 @@ class CalendarEngine:
             table := tabulation.table, tabulation.is_valid, self._memory_limit, tabulation.payments
         )
         search.front.polishes_all = bool(self._problem.adopted)
-        for costs in table.values.T[1:] if self._starts else ():
-            search.front.add((yield from mended(table, self._starts, costs))[None])
+        if self._starts:
+            yield from start_from(self._starts, search.front)
         while self._known:
             search.front.add(choices_of(tabulation.table, self._known.pop(0)))
         self._started = tabulation, search

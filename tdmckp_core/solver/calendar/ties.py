@@ -50,7 +50,18 @@ def counts_changes(table: Table) -> bool:
     return bool((table.values[:, TIE_BREAK].round() == table.values[:, 1:TIE_BREAK].T).all(axis=1).any())
 
 
-def mended(table: Table, starts: Mapping[int, float], costs: Floats) -> Steps[Choices]:
+def start_from(starts: Mapping[int, float], front: Front) -> Steps[None]:
+    """Add the plan with these starts, mended at the least cost in each criterion, and then in all together."""
+    table = front.table
+    for costs in table.values.T[1:]:
+        front.add((yield from _mended(table, starts, costs))[None])
+    if len(front) > 1:
+        spans = np.ptp(front.points[:, 1:TIE_BREAK], axis=0)
+        costs = table.values[:, 1:TIE_BREAK] @ (1 / np.where(spans > 0, spans, np.inf))
+        front.add((yield from _mended(table, starts, costs))[None])
+
+
+def _mended(table: Table, starts: Mapping[int, float], costs: Floats) -> Steps[Choices]:
     """The plan with these starts, less the projects that relieve the overfilled rows at the least cost.
 
     One that cannot be left out takes its last start. The front's polish then puts back what fits.

@@ -8,6 +8,8 @@ import numpy as np
 
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.result import Floats
+from tdmckp_core.solver.calendar.front import empty_loads
+from tdmckp_core.solver.calendar.kernels.archive import polish
 from tdmckp_core.solver.calendar.known_plans import choices_of
 from tdmckp_core.solver.calendar.neighbourhoods import Aim, Guide, Neighbourhoods, point_of
 from tdmckp_core.solver.calendar.program import add_last_finish, precedence_size, table_builder
@@ -72,6 +74,8 @@ class CalendarFormulation:
         """Whether it is the incumbent now."""
         table, before = self._table, incumbent.plan
         if incumbent.is_beaten_by(float(point_of(table, plan) @ self._to_users @ incumbent.sizes)):
+            if incumbent.plan.problem.adopted:  # So that no project is changed for nothing.
+                polish(table, (plan := plan.copy())[None], empty_loads(table))
             runs = plan[np.isfinite(table.start[plan])]
             incumbent.offer(table.project[runs].tolist(), table.start[runs].tolist())
         return incumbent.plan is not before
