@@ -17,6 +17,7 @@ _SECTIONS: dict[str, Callable[..., None]] = {
     "calendars": calendars.measure,
     "proof": proof.measure,
     "cuts": real_size.cuts,
+    "adopted": real_size.adopted,
     "sources": real_size.many_sources,
     "thousands": real_size.thousands,
     "decades": real_size.decades,
@@ -26,7 +27,7 @@ _SECTIONS: dict[str, Callable[..., None]] = {
     "odds": odds.measure,
     "reading": reading.measure,
 }
-_ON_PLANS = ("cuts", "sources", "decades")
+_ON_PLANS = ("cuts", "adopted", "sources", "decades")
 _ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
 
 
@@ -42,7 +43,7 @@ _ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
     "--plans",
     multiple=True,
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="A problem file to measure beside the drawn ones, in the sections cuts, sources and decades.",
+    help="A problem file to measure beside the drawn ones, in cuts, adopted, sources and decades.",
 )
 @click.option(
     "--peer",

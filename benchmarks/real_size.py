@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.calendars import Baselines
-from benchmarks.plans import cut, least_disturbance, long_programme, sources
+from benchmarks.plans import adopted_cut, cut, least_disturbance, long_programme, sources
 from benchmarks.portfolios import Source, knapsack, with_rules
 from benchmarks.solver import check, timed_front
 from tdmckp_core.analysis.confidence.search import confident_plan
@@ -49,6 +49,31 @@ def cuts(*paths: Path) -> None:
                 best = (-result.plans.values @ weights.T).min(axis=0, initial=np.inf)
                 behind = _shares(best - (theirs * weights).sum(axis=1))
                 print(f"{name}, {kind}, {seconds} s: {len(result)} plans, behind by {behind}", flush=True)
+
+
+def adopted(*paths: Path) -> None:
+    """A cut to an adopted plan: both ends, and the even weighting between them, beside HiGHS."""
+    warm_up()
+    for name, source in _problems(adopted_cut, paths).items():
+        baselines, began = Baselines(source), time.perf_counter()
+        ends = np.array(
+            [baselines.best(np.array(w), _SECONDS_FOR_HIGHS, 1e-4) for w in ([1, 1e-3], [1e-8, 1])]
+        )
+        seconds, weights = time.perf_counter() - began, 0.5 / abs(ends[0] - ends[1])
+        even, (money, projects) = baselines.best(1e4 * weights, _SECONDS_FOR_HIGHS) @ weights, ends.diagonal()
+        print(f"{name}: HiGHS has {money:,.0f} moved and {projects:.0f} changed in {seconds:.1f} s")
+        search, before = Search(problem := parse_problem(source)), 0
+        for limit in (3, 10, 30):
+            result, before = search.run(limit - before), limit
+            check(not any(plan_at(problem, result.plans, k).broken for k in range(len(result))), name)
+            least = result.plans.values.min(axis=0, initial=np.inf)
+            behind = (result.plans.values @ weights).min(initial=np.inf) - even
+            print(
+                f"{name}, {limit} s: {len(result)} plans, {result.status}; "
+                f"money {least[0] / money - 1:+.3%}, "
+                f"projects {least[1] - projects:+.0f}, even weighting {behind:+.3%} of the span",
+                flush=True,
+            )
 
 
 def many_sources(*paths: Path) -> None:

@@ -113,9 +113,7 @@ class CalendarEngine:
             return
         if self._starts and not self._problem.adopted:
             tabulation = replace(tabulation, table=with_ties_to(tabulation.table, self._starts))
-        search = FrontSearch(
-            table := tabulation.table, tabulation.is_valid, self._memory_limit, tabulation.payments
-        )
+        search = FrontSearch(tabulation.table, tabulation.is_valid, self._memory_limit, tabulation.payments)
         search.front.polishes_all = bool(self._problem.adopted)
         if self._starts:
             yield from start_from(self._starts, search.front)

@@ -51,7 +51,7 @@ def counts_changes(table: Table) -> bool:
 
 
 def start_from(starts: Mapping[int, float], front: Front) -> Steps[None]:
-    """Add the plan with these starts, mended at the least cost in each criterion, and then in all together."""
+    """Add the plan with these starts, mended at the least cost in each criterion and then in all."""
     table = front.table
     for costs in table.values.T[1:]:
         front.add((yield from _mended(table, starts, costs))[None])
