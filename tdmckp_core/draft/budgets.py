@@ -143,6 +143,26 @@ def binding_scale(draft: Draft, budget: DraftBudget) -> str | None:
     return next((name for name, size in _SCALES.items() if low <= whole / size < high), None)
 
 
+def raised_budget(draft: Draft, budget: DraftBudget) -> tuple[str, DraftBudget] | None:
+    """For a budget far below its column: a scale, such as "millions", in which it would bind; and it then."""
+    needs, whole = _needs(draft, budget.column), _whole(*_limits(draft, budget), at_once=budget.at_once)
+    if not needs.costs or not whole or _OUT_OF_SCALE * whole > median_low(needs.costs):
+        return None
+
+    def times(text: str, size: float) -> str:
+        value = number_or_formula(text)
+        return text if isinstance(value, str) else number_text(Decimal(str(value)) * int(size))
+
+    for name, size in _SCALES.items():
+        if min(needs.costs) <= whole * size <= 2 * sum(needs.costs):
+            parts = list_parts(budget.per_period)
+            yearly = (
+                list_text(times(part, size) for part in parts) if parts else times(budget.per_period, size)
+            )
+            return name, replace(budget, limit=times(budget.limit, size), per_period=yearly)
+    return None
+
+
 def out_of_scale(model: Draft | Problem) -> Iterator[str]:
     """A warning for each budget that looks to be in another unit than its column."""
     if isinstance(model, Draft):

@@ -17,6 +17,7 @@ from tdmckp_core.validation.values import NO_WORDS, YES_WORDS
 
 _ENDLESS = ("unlimited", "∞", "inf", "any")
 _SAME_AS_FORMULA = re.compile(r"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?%?")
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _LISTED_NAME = re.compile(r'\s*"((?:[^"]|"")*)"\s*(?:[;,]|$)|([^;]+)')
 
 
@@ -151,6 +152,8 @@ def note_value(text: str) -> Any:
     """A cell that nothing uses. It stays text unless its JSON value would show the same: 12, but not 007."""
     if text[:1] not in "-0123456789[{tf":
         return text
+    if _WHOLE.fullmatch(text):
+        return int(text)
     try:
         value = json.loads(text)
         json.dumps(value, allow_nan=False)

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from tdmckp_core.draft import adopting
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftFund
-from tdmckp_core.draft.budgets import binding_scale, in_column_unit
+from tdmckp_core.draft.budgets import binding_scale, in_column_unit, raised_budget
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.draft.funds import in_budget_unit
@@ -222,7 +222,7 @@ def with_keep_checked(to_problem: Callable[[], Problem], draft: Draft, options: 
 
 
 def with_stated_scales(draft: Draft, inquiry: Inquiry) -> Draft:
-    """A budget that would bind if its column were in thousands or millions raises that question."""
+    """A budget that would bind if it, or its column, were in thousands or millions raises that question."""
     budgets = []
     for budget in draft.budgets:
         if scale := binding_scale(draft, budget):
@@ -230,6 +230,12 @@ def with_stated_scales(draft: Draft, inquiry: Inquiry) -> Draft:
             labels = {scale: scale.capitalize(), "units": "Plain units, so that every project fits"}
             if inquiry.choose(f"unit:{budget.column}", text, labels) == scale:
                 budget, _ = in_column_unit(draft, replace(budget, unit=f"{budget.unit} {scale}".strip()))
+        elif raised := raised_budget(draft, budget):
+            text = f'The budget is far below the usual "{budget.column}". What is the budget in?'
+            labels = {raised[0]: f"{raised[0].capitalize()} of the column's unit", "units": "The same unit"}
+            budget = (
+                raised[1] if inquiry.choose(f"scale:{budget.column}", text, labels) == raised[0] else budget
+            )
         budgets.append(budget)
     return replace(draft, budgets=tuple(budgets))
 

@@ -24,10 +24,6 @@ from tdmckp_core.parsing.limits import check_size
 from tdmckp_core.workspace.file import KEY, workspace_from_json
 from tdmckp_core.workspace.workspace import Workspace
 
-_VALUES_ONLY = (
-    "Only the values of this file were read. If some rows are struck out or hidden, save it as .xlsx first."
-)
-
 
 @dataclass(frozen=True)
 class ProblemFile:
@@ -66,10 +62,7 @@ def read_source(
         workbook = Workbook(data)
         if sheet is None and holds_model(workbook):
             return read_model(workbook)
-        source = _from_workbook(workbook, sheet, wanted)
-        return (
-            replace(source, notes=(*source.notes, _VALUES_ONLY)) if source.sheet.shows_values_only else source
-        )
+        return _from_workbook(workbook, sheet, wanted)
     if data.startswith(b"%PDF"):
         raise ProblemError(Mistake("This is a PDF.", "Use the spreadsheet that it was made from."))
     decoded = decode(data, code_page)

@@ -20,7 +20,7 @@ from tdmckp_core.io.tables.contents import could_be_cost, holds_numbers
 from tdmckp_core.io.tables.funds import FUNDS
 from tdmckp_core.io.tables.imported import Imported
 from tdmckp_core.io.tables.importing import ADOPTED, DATES, Choices, dated_years, import_table
-from tdmckp_core.io.tables.questions import Answers, Question, role_key
+from tdmckp_core.io.tables.questions import KINDS, Answers, Question, role_key
 from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.roles import Pace, guess_roles, with_answers
 from tdmckp_core.io.tables.shape import reshaped
@@ -60,10 +60,9 @@ def given_answers(options: TableOptions) -> dict[str, str]:
     stated[FUNDS] = "\n".join(options.fund_names)
     answers |= {key: value for key, value in stated.items() if value}
     for key, _, value in (text.rpartition("=") for text in options.answers):
-        if not key:
-            raise ProblemError(
-                Mistake(f'"{value}" is not KEY=VALUE.', "Copy it from the question.", where="--answer")
-            )
+        if not KINDS.fullmatch(key.strip()):
+            cause = f'No question has the key "{key}".' if key else f'"{value}" is not KEY=VALUE.'
+            raise ProblemError(Mistake(cause, "Copy it from the question.", where="--answer"))
         answers[key.strip()] = value.strip()
     return answers
 

@@ -38,7 +38,8 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _PART_OF_YEAR = re.compile(rf"(?<![a-z])(?:[qhs][1-4]|quarter|qtr|{_MONTH})(?![a-z])", re.IGNORECASE)
 _QUARTER = re.compile(r"(?<![a-z])(?:[qh]|(?:quarter|qtr|half) ?)[1-4](?!\d)|(?<!\d)[1-4]q", re.IGNORECASE)
 _NAMED_MONTH = re.compile(
-    rf"(?<![a-z])(?:\d\d?[-. ]+)?(?P<month>{_MONTH})[-.,/ '’]*(?:\d\d?, )?(?P<year>(?:20)?\d\d)(?!\d)",
+    rf"(?<![a-z])(?:\d\d?[-. ]+)?(?P<month>{_MONTH})(?: ?[-–] ?(?:{_MONTH}))?"
+    r"[-.,/ '’]*(?:\d\d?, )?(?P<year>(?:20)?\d\d)(?!\d)",
     re.IGNORECASE,
 )
 _YEAR_FIRST = re.compile(

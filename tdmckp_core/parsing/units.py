@@ -32,7 +32,8 @@ _SCALE_ALONE = r"(?i:thousands|millions|billions|lakhs|crores)|['’]000s?|000s"
 MONEY_UNIT = rf"{_SCALED_MONEY}|{_IN_T}|{_SCALE_ALONE}|{_MONEY}"
 """One that needs no brackets around it to be told from a header's other words."""
 _STATED = re.compile(
-    rf"(?:^|[(\[:]|\b(?i:in|en|em|w) ) *({_SCALED_MONEY}|{_IN_T}|{_SCALE_ALONE})(?!\w| *\d| of )"
+    rf"(?:^|[(\[:]|\b(?i:in|en|em|w|values|figures|amounts) ) *"
+    rf"({_SCALED_MONEY}|{_IN_T}|{_SCALE_ALONE})(?!\w| *\d| of )"
 )
 _IN_HEADER = re.compile(
     rf"(?<![^\W_])(?:{_SCALED_MONEY}|{_IN_T}|{_SCALE_ALONE})(?![^\W_])|(?<=[(\[]){_MONEY}(?=[)\]])"

@@ -23,7 +23,10 @@ from tdmckp_core.parsing.numbers import number_form, number_text
 from tdmckp_core.parsing.units import time_unit
 
 NPV = "npv"
-_RATE = r"discount|hurdle|wacc|cost of capital|required return|^(?:interest )?rate$|kalkulationszins\w*"
+_RATE = (
+    r"disc(?:ount\w*)?|hurdle|wacc|marr|cost of (?:capital|funds)|required (?:rate|return)|"
+    r"risk adjusted rate|^(?:interest )?rate$|kalkulationszins\w*|actualisation|descuento"
+)
 
 
 @dataclass(frozen=True)

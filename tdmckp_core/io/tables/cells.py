@@ -39,7 +39,7 @@ NO = MAY | {"false", "no", "n", "nein", "non", "falsch", "faux", "não", "nee", 
 NO_RULE = {"", "-", "–", "—", "none", "n/a", "na", "no"}
 
 SAYS_MUST = re.compile(
-    r"(?:mandatory|mandated|must (?:do|have)|compulsory|statutory|committed|non discretionary|"
+    r"(?:mandatory|mandated|must(?: do| have|$)|compulsory|statutory|committed|non discretionary|"
     r"required by law|legal(?:ly)? (?:required|requirement|duty|obligation)|"
     r"pflicht\w*|obligatoire|obligatorio)\b"
 )

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables import estimates, years
+from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.benefits import points_text, rating_words, usual_points
 from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.contents import (
@@ -130,7 +130,7 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
     free = [
         c
         for c in free
-        if (c.header.role in (None, "cost") or years.is_spent(c) or is_ratio(table, c))
+        if (c.header.role in (None, "cost", "mandatory") or years.is_spent(c) or is_ratio(table, c))
         and c not in totals
         and not c.hidden
     ]
@@ -148,7 +148,7 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
         column
         for column in free
         if column.name not in spent and not (years.is_timed(column) and (is_by_year or column.header.period))
-        if not estimates.is_likely(column.title) and not says(column, years.RUNNING)
+        if not says(column, years.RUNNING)
         if says(column, _ASKED_FOR) or not (is_whole or column in inside)
         if looks_like_money(table, column, cost.columns) and (has_criteria or could_be_cost(column))
     ]
@@ -158,7 +158,9 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
         readings = [Reading("It does not count", apart)]
         if not is_whole:
             readings.append(Reading("It is a further part of the cost", dict.fromkeys(keys, "cost_part")))
-        for column in (column for column in money if could_be_cost(column) and not is_by_year):
+        if not is_by_year:
+            readings.append(Reading("It is in the cost, but paid already or by others", dict.fromkeys(keys, "spent")))
+        for column in () if is_by_year else (c for c in money if not is_ratio(table, c)):
             instead = apart | {role_key(cost.columns[0].name): "input", role_key(column.name): "cost"}
             readings.append(
                 Reading(f'The budget is for "{column.title}" instead', instead, _as_cost(column.name))

@@ -35,11 +35,12 @@ _COUNTS = (
     r"staff|ftes?|people|persons?|crews?|engineers|heads?|headcount|hours|days|weeks|months|years|effort|"
     r"units|qty|quantity|count|number|homes|households|residents|users|customers|pupils|students|beds|seats|"
     r"population|served|traffic|aadt|length|width|size|capacity|volume|weight|km|miles|m2|sq|acres|ha|"
-    r"[kmg]wh?|tonnes|tons|points|rating|priority|condition|level|grade|urgency|complexity|readiness"
+    r"[kmg]wh?|tonnes|tons|points|rating|priority|condition|level|grade|urgency|complexity|readiness|"
+    "alignment|severity|criticality|feasibility|importance|quality|safety|equity|support"
 )
 _PARTS_OF_COST = (
     "land|allowance|fees?|contingenc(?:y|ies)|vat|tax|design|equipment|installation|labou?r|materials|construction|"
-    "overheads?|permits?|demolition|acquisition|engineering|escalation|inflation"
+    "overheads?|permits?|demolition|acquisition|engineering|escalation|inflation|works"
 )
 
 
@@ -71,7 +72,8 @@ def holds_ids(table: Table, column: Column) -> bool:
 
 def holds_years(table: Table, column: Column) -> bool:
     is_headed = says(column, "year|yr|fy|start|end|finish|built|installed|due|jahr")
-    return is_headed and all(1800 < amount(cell) < 2200 for cell in sample(table, column) if amount(cell))
+    years = range(1800, 2200) if is_headed else range(2020, 2061)
+    return all(amount(cell) in years for cell in sample(table, column) if amount(cell))
 
 
 def is_ratio(table: Table, column: Column) -> bool:
@@ -112,10 +114,13 @@ def looks_like_money(table: Table, column: Column, costs: Sequence[Column]) -> b
         or is_unit(column.header.unit)
     ):
         return False
-    own = [size for cell in cells if (size := abs(amount(cell)))] or [0]
+    own = [amount(cell) for cell in cells if amount(cell)] or [0]
     usual = [size for cost in costs for cell in sample(table, cost) if (size := abs(amount(cell)))] or [0]
-    is_score = max(own) <= 10 and all(size == int(size) for size in own)
-    return says(column, _PARTS_OF_COST) or (not is_score and 0.005 < median(own) / (median(usual) or 1) < 20)
+    # Small whole numbers are a score, unless the costs are such numbers too.
+    are_costs_alike = median(usual) <= 20 and all(size == int(size) for size in usual) and max(own) > 1
+    is_score = set(own) <= set(range(11)) and not are_costs_alike
+    ratio = median(map(abs, own)) / (median(usual) or 1)
+    return says(column, _PARTS_OF_COST) or (not is_score and 0.005 < ratio < 20)
 
 
 def says(column: Column, words: str) -> bool:

@@ -4,52 +4,85 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.errors import Mistake
 from tdmckp_core.io.tables.budget_years import BudgetYears, first_month, months_of
 from tdmckp_core.io.tables.cells import ColumnValues
-from tdmckp_core.io.tables.contents import most, sample
-from tdmckp_core.io.tables.questions import Answers, Inquiry, role_key
+from tdmckp_core.io.tables.contents import sample
+from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
 from tdmckp_core.io.tables.spending import in_proportion, not_before
 from tdmckp_core.io.tables.table import Column, Table
+from tdmckp_core.io.tables.years import Roles
 from tdmckp_core.parsing.headers import COST_ROLES, bare_words
 from tdmckp_core.parsing.numbers import is_dash, number_text
 from tdmckp_core.parsing.periods import Period, year_in
 
 _WHOSE = (
     r"(?:(?:planned|proposed|requested|scheduled|expected|est|estimated|target|project|fiscal|budget|"
-    r"construction|delivery|funding) )*"
+    r"construction|delivery|funding|programm?ed) )*"
 )
 _START = re.compile(
     rf"{_WHOSE}(?:(?:starts?|begin|commence(?:ment)?)(?: date| year| fy| month| quarter)?|"
-    r"year (?:needed|requested|of construction)|first year|year|fy|from|"
+    r"year (?:needed|requested|of construction)|first (?:year|fy)|year|fy|from|"
     r"start(?:jahr|datum)|jahr|beginn|(?:date de )?debut|(?:fecha de )?inicio)"
 )
 _END = re.compile(
-    rf"{_WHOSE}(?:(?:ends?|finish|completion)(?: date| year| fy| month| quarter)?|last year|to|"
+    rf"{_WHOSE}(?:(?:ends?|finish|completion)(?: date| year| fy| month| quarter)?|last (?:year|fy)|to|"
     r"end(?:jahr|datum)|ende|(?:date de |fecha de )?fin)"
 )
+_SPAN = re.compile(r"((?:FY ?)?\d{4}|FY ?\d\d) ?(?:[-–]|to) ?((?:FY ?)?\d{4}|FY ?\d\d)")
 
 
 def date_columns(table: Table, answers: Answers) -> list[Column]:
-    """That of the starts, and then any of the ends."""
-    dated = [
-        column
-        for column in table.columns
-        if not column.hidden and role_key(column.name) not in answers
-        if _START.fullmatch(words := bare_words(column.name)) or _END.fullmatch(words)
-        if most(sample(table, column), lambda cell: _year(str(cell)) is not None)
-    ]
-    starts, ends = ([c for c in dated if pattern.fullmatch(bare_words(c.name))] for pattern in (_START, _END))
+    """That of the starts, and then any of the ends. One column may give both."""
+
+    def giving(what: str, pattern: re.Pattern[str]) -> Iterator[Column]:
+        for column in (c for c in table.columns if not c.hidden and role_key(c.name) not in answers):
+            is_headed = pattern.fullmatch(bare_words(column.name)) and _years_in(table, column)
+            if answers.get(f"date:{column.name}", what if is_headed else "") in (what, "both"):
+                yield column
+
+    starts, ends = list(giving("start", _START)), list(giving("end", _END))
     return starts[:1] + ends[:1] if starts else []
+
+
+def ask_about_years(
+    table: Table, roles: Roles, known: Sequence[Column], years: BudgetYears, inquiry: Inquiry
+) -> None:
+    """Other columns that hold years of the plan may say when a project runs."""
+    for column, role in roles.items() if len(known) < 2 else ():
+        is_free = role in ("note", "input") and not column.hidden and column not in known
+        found = _years_in(table, column) if is_free and role_key(column.name) not in inquiry.answers else []
+        first = years.first.number if years.first else min(found, default=0)
+        if found and first - 2 <= min(found) < first + years.count and first < max(found):
+            labels = {"end": "Its end"} if known else {"start": "Its earliest start"}
+            if any(map(_SPAN.fullmatch, table.texts(column))) and not known:
+                labels["both"] = "Its start and its end"
+            deadline = Reading("Its deadline", {role_key(column.name): "deadline"})
+            more = [] if "deadline" in roles.values() else [deadline]
+            text = f'"{column.title}" holds years of the plan. What does it say of a project?'
+            inquiry.choose(f"date:{column.name}", text, labels | {"no": "Nothing that binds"}, more=more)
+
+
+def _years_in(table: Table, column: Column) -> list[int]:
+    """Of a sample of its cells, if most name one."""
+    cells = sample(table, column)
+    found = [year.number for cell in cells if (year := _year(_end_of(str(cell), -1)))]
+    return found if 2 * len(found) >= len(cells) else []
+
+
+def _end_of(text: str, end: int) -> str:
+    """The first or the last of a span such as 2028-2030."""
+    return span.groups()[end] if (span := _SPAN.fullmatch(text)) else text
 
 
 def years_named(table: Table, answers: Answers) -> list[Period]:
     """In order."""
     texts = {text for column in date_columns(table, answers) for text in table.texts(column)}
+    texts = {text if _year(text) else _end_of(text, end) for text in texts for end in (0, -1)}
     return sorted(filter(None, map(_year, sorted(texts))), key=lambda period: period.number)
 
 
@@ -59,8 +92,10 @@ def schedule(table: Table, model: list[ColumnValues], years: BudgetYears, inquir
     if not columns or years.first is None:
         return {}
     months = _months(table, columns, years.first, inquiry)
+    is_span = len(set(columns)) < len(columns)
     firsts, *lasts = (
-        [_month(text, months, is_end=k > 0) for text in table.texts(c)] for k, c in enumerate(columns)
+        [_month(_end_of(text, k) if is_span else text, months, is_end=k > 0) for text in table.texts(c)]
+        for k, c in enumerate(columns)
     )
     # Where time is counted in months or quarters, a project can start within a year.
     times = {

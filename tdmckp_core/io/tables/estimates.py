@@ -10,14 +10,16 @@ from decimal import Decimal
 from statistics import median
 from typing import Literal
 
-from tdmckp_core.draft.cell_text import number_or_formula, sum_of
+from tdmckp_core.draft.cell_text import list_parts, list_text, number_or_formula, sum_of
 from tdmckp_core.draft.draft import Draft, unused_name
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import spell
 from tdmckp_core.io.tables.cells import ColumnValues, added
-from tdmckp_core.io.tables.grid import quoted
-from tdmckp_core.io.tables.questions import Inquiry
+from tdmckp_core.io.tables.contents import sample, says
+from tdmckp_core.io.tables.grid import Cell, Stored, quoted
+from tdmckp_core.io.tables.questions import Answers, Inquiry, role_key
+from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import COST_ROLES, COST_WORDS, SENSES, TOTAL_WORDS, bare_words, read_header
 from tdmckp_core.parsing.numbers import number_text
 from tdmckp_core.parsing.units import is_unit, unit_power
@@ -34,10 +36,15 @@ _EITHER_SIDE = (
     r"p ?(?!50)[0-9]{1,2}|(?!50)\d\d?(?:th)? percentile"
 )
 _END = re.compile(rf"\b(?:{'|'.join(_SIDES.values())}|{_EITHER_SIDE})\b(?! is )")
+_SPREAD = "accuracy|uncertainty|tolerance|range|spread"
 _FILLER = re.compile(
     r"\b(?:estimated?|est|case|bound|end|range|scenario|most|likely|base|best|central|expected|mid|mode|"
-    r"p ?50|median|50(?:th)? percentile|wahrscheinlich|probable)\b"
+    r"p ?50|median|50(?:th)? percentile|wahrscheinlich|probable|factor|multiplier)\b|"
+    rf"\b(?:{_SPREAD})\b"
 )
+_NUMBER = r"[$€£]?\d[\d.,]* ?[%kM]?"
+_PLUS_MINUS = re.compile(r"±|\+ ?/? ?[-−]")
+_BOTH_ENDS = re.compile(rf"([-−]?{_NUMBER}) ?(?:/|to|[-–]|\.\.+|(?=\+)) ?(\+?{_NUMBER})")
 _COST = re.compile(rf"\b(?:{COST_WORDS}|{TOTAL_WORDS}|budget|spend)\b")
 _BASES = {"amount": "", "factor": " times its value", "share": " as a share of it"}
 _FARTHEST = math.log(4)
@@ -76,9 +83,49 @@ class _End:
 Ranges = dict[ColumnValues, dict[Side, _End]]
 
 
+def with_ends_apart(table: Table, answers: Answers) -> Table:
+    """A column such as ±20%, or -10% / +40%, gets one for its lows and one for its highs."""
+    targets = {"", *(subject(c.title) for c in table.columns if c.header.role in SENSES)}
+    for column in (c for c in table.columns if not c.hidden and role_key(c.name) not in answers):
+        found = [bool(_ends(column, cell)) for cell in sample(table, column)]
+        if 2 * sum(found) <= len(found) or not (subject(column.title) in targets or is_of_cost(column.title)):
+            continue
+        start, ends = 1 + max(c.index for c in table.columns), [_ends(column, c) for c in table.cells(column)]
+        mark = " ±" if any(pair and pair[0] == f"-{pair[1]}" for pair in ends) else ""
+        stem = _PLUS_MINUS.sub("", column.title).strip()
+        titles = [f"{stem}{mark} {side}".strip() for side in _SIDES]
+        added = (Column(start + k, read_header(text), text) for k, text in enumerate(titles))
+        rows = (
+            replace(row, cells=row.cells | dict(enumerate(pair or [row.text(column.index)] * 2, start)))
+            for row, pair in zip(table.rows, ends, strict=True)
+        )
+        kept = (
+            replace(c, header=replace(c.header, role="note")) if c == column else c for c in table.columns
+        )
+        table = replace(table, columns=(*kept, *added), rows=tuple(rows))
+    return table
+
+
+def _ends(column: Column, cell: Cell) -> tuple[str, ...]:
+    text = str(cell).strip()
+    if isinstance(cell, Stored) and cell.kind == "number" and cell.format.is_percent:
+        text = f"{number_text(Decimal(cell.text).scaleb(2))}%"
+    is_headed = says(column, _SPREAD)
+    if (both := _BOTH_ENDS.fullmatch(text)) and (is_headed or (text[0] in "-−" and "%" in text)):
+        return both.groups()
+    bare = _PLUS_MINUS.sub("", text, 1).strip() if _PLUS_MINUS.match(text) else text
+    is_either = bare != text or _PLUS_MINUS.search(column.title) or (is_headed and "%" in text + column.title)
+    return (f"-{bare}", bare) if is_either and re.fullmatch(_NUMBER, bare) else ()
+
+
+def _words(title: str) -> str:
+    """Cost -% and Cost +% are ends too."""
+    return bare_words(re.sub(r"\+%", " high ", re.sub(r"(?<![/+])[-−]%", " low ", title)))
+
+
 def is_end(title: str) -> bool:
     """Whether a header names one end of a range, as Cost low and Capex (P90) do."""
-    return _END.search(bare_words(title)) is not None
+    return _END.search(_words(title)) is not None
 
 
 def is_likely(title: str) -> bool:
@@ -89,7 +136,7 @@ def is_likely(title: str) -> bool:
 def subject(title: str) -> str:
     """What is estimated: "npv" for both NPV (P50) and Worst-case NPV."""
     unit = read_header(title).unit
-    words = bare_words(title.replace(unit, " ") if is_unit(unit) else title)
+    words = _words(title.replace(unit, " ") if is_unit(unit) else title)
     return " ".join(_FILLER.sub(" ", _END.sub(" ", words)).split())
 
 
@@ -100,12 +147,14 @@ def is_of_cost(title: str) -> bool:
 def find_ranges(model: list[ColumnValues], inquiry: Inquiry) -> Ranges:
     """Ends take their column's scale and sign. Of several lows, the lowest counts."""
     targets = [values for values in model if values.role in (*COST_ROLES, *SENSES) and not values.is_rated]
-    ends = [values for values in model if values.role == "range" and any(values.texts)]
+    given = [values for values in model if values.role == "range" and any(values.texts)]
+    ends = [values for values in given if is_end(values.title) or not is_likely(values.title)]
     common = _target_of_all([values for values in ends if not subject(values.title)], targets, inquiry)
     ranges: Ranges = {}
     owners = {values: _named_target(values, targets) if subject(values.title) else common for values in ends}
-    for cost in (target for target in targets if target.role in COST_ROLES):
-        _settle_differences([values for values in ends if owners[values] is cost], cost, inquiry)
+    for each in targets:
+        own = [v for v in ends if owners[v] is each and (each.role in COST_ROLES or "±" in v.title)]
+        _settle_differences(own, each, inquiry)
     for values, target in owners.items():
         if target is None or _is_contradicted(end := _end(values, target), target):
             inquiry.notes.append(f'"{values.title}" is not used: it is the range of no cost or criterion.')
@@ -118,12 +167,15 @@ def find_ranges(model: list[ColumnValues], inquiry: Inquiry) -> Ranges:
             f'as {end.side} as "{end.values.title}"{_BASES[end.basis]}' for end in sides.values()
         )
         tails = {side: _tail(end.values.title) for side, end in sides.items()}
+        for end in sides.values():
+            end.convert()
+        for mode in (values for values in given if values not in ends):
+            if (_named_target(mode, targets) if subject(mode.title) else common) is target:
+                _multiply(target, mode, sides, inquiry)
         if any(tails.values()):
             reach += ", and beyond a percentile as often as that says"
             ranges[target] = sides = _widened(target, sides, tails, model)
         inquiry.notes.append(f'"{target.name}" is uncertain: it may be {reach}.')
-        for end in sides.values():
-            end.convert()
     return ranges
 
 
@@ -141,10 +193,34 @@ def with_correlation(draft: Draft, typed: str) -> Draft:
     return replace(draft, uncertainty=tuple(replace(entry, correlation=typed) for entry in draft.uncertainty))
 
 
+def _multiply(target: ColumnValues, mode: ColumnValues, sides: dict[Side, _End], inquiry: Inquiry) -> None:
+    """By a most likely factor. Ends that go by the value before it stay where they are."""
+    factors = [mode.number(row) or Decimal(1) for row in range(len(mode.texts))]
+    if set(factors) == {1}:
+        return
+    for row, factor in enumerate(factors):
+        parts = ColumnValues(list_parts(target.texts[row]) or [target.texts[row]])
+        texts = [
+            f"=({text.removeprefix('=')})*{factor}"
+            if (x := parts.number(k)) is None
+            else number_text(x * factor)
+            for k, text in enumerate(parts.texts)
+        ]
+        if target.texts[row] and row not in target.mistakes:
+            target.texts[row] = list_text(texts) if ";" in target.texts[row] else texts[0]
+    for side, end in [(side, end) for side, end in sides.items() if end.basis != "amount"]:
+        for row, factor in enumerate(factors):
+            if (own := end.values.number(row)) is not None:
+                end.values.texts[row] = f"{end.amount(float(own), 1) / float(factor):.14g}"
+        sides[side] = replace(end, basis="factor")
+    inquiry.notes.append(f'"{target.title}" was multiplied by "{mode.title}", to its most likely value.')
+
+
 def _settle_differences(ends: Sequence[ColumnValues], cost: ColumnValues, inquiry: Inquiry) -> None:
     """A low of -10 and a high of 30, with no sign of percent, are differences in one unit or another."""
     signs = {median([own for own, _ in _pairs(_End(values, "high"), cost)] or [0]) < -1 for values in ends}
-    if len(signs) < 2 or any(values.is_percent or "%" in values.title for values in ends):
+    is_either = any("±" in values.title for values in ends)
+    if (len(signs) < 2 and not is_either) or any(values.is_percent or "%" in values.title for values in ends):
         return
     text = f'{quoted(values.title for values in ends)} are differences from "{cost.title}". In what?'
     is_percent = inquiry.choose("differences", text, {"percent": "Percent", "money": "Money"}) != "money"
@@ -167,13 +243,16 @@ def _target_of_all(
     ends: Sequence[ColumnValues], targets: Sequence[ColumnValues], inquiry: Inquiry
 ) -> ColumnValues | None:
     """A bare Low and High belong together, to a column that lies between them."""
+    is_either = any("±" in values.title for values in ends)
 
     def fits(target: ColumnValues) -> bool:
         own = (_end(values, target) for values in ends)
-        return all(_distance(end, target) < _FARTHEST and not _is_contradicted(end, target) for end in own)
+        return is_either or all(
+            _distance(e, target) < _FARTHEST and not _is_contradicted(e, target) for e in own
+        )
 
     def strays(target: ColumnValues) -> int:
-        return sum(gap < 0 for values in ends for gap in _gaps(_end(values, target), target))
+        return sum(gap < 0 for values in ends if not is_either for gap in _gaps(_end(values, target), target))
 
     fitting = [target for target in targets if ends and fits(target)]
     best = {target.name: target for target in fitting if strays(target) == min(map(strays, fitting))}
@@ -184,7 +263,7 @@ def _target_of_all(
 
 
 def _end(values: ColumnValues, target: ColumnValues) -> _End:
-    words = bare_words(values.title)
+    words = _words(values.title)
     said = [side for side, known in _SIDES.items() if re.search(rf"\b(?:{known})\b", words)]
     pairs = [(own, likely) for own, likely in _pairs(_End(values, "high"), target) if own and likely] or [
         (1, 1)
@@ -235,11 +314,7 @@ def _widened(
         if isinstance(likely := number_or_formula(sum_of(text)), str):
             continue
         own = {side: end.values.number(row) for side, end in sides.items()}
-        gaps = {
-            s: sides[s].amount(float(x) * sides[s].factor, likely) - likely
-            for s, x in own.items()
-            if x is not None
-        }
+        gaps = {s: sides[s].amount(float(x), likely) - likely for s, x in own.items() if x is not None}
         reach = {side: abs(gap) for side, gap in gaps.items()}
         for _ in range(60):
             width = sum(reach.values())

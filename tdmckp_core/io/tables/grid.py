@@ -112,8 +112,6 @@ class Sheet:
     hidden_columns: frozenset[int] = frozenset()
     unread_strikes: str = ""
     """A sentence, where cells may be struck out that are not among the rows' `struck`."""
-    shows_values_only: bool = False
-    """Whether it is from an .xls or .ods file, whose formulas and formats are not read."""
 
     def place(self, row: int) -> str:
         return f"Row {row}" if self.name is None else f'Sheet "{self.name}", row {row}'

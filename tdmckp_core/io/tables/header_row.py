@@ -70,7 +70,7 @@ def could_be_header(row: SheetRow, *, is_lower: bool = False) -> bool:
             years.add(int(year[1] or year[2]))
     gaps = max(years) - min(years) + 1 - len(years) if years else 0
     if len(years) < 2 or gaps > (min(years) > 2000 and header_score(row.texts) > 0):
-        return not years
+        return not years or (len(years) == 1 and min(years) > 2000 and header_score(row.texts) > 1)
     is_headed = is_lower or header_score(row.texts) > 1 or (min(years) == 0 and _heads_names(row.texts[0]))
     return min(years) > 2000 or (min(years) < 2 and is_headed)
 

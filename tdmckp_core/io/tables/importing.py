@@ -39,10 +39,11 @@ from tdmckp_core.io.tables.marks import MARK_NAMES, mark_called, outline
 from tdmckp_core.io.tables.number_cells import NumberReader
 from tdmckp_core.io.tables.questions import Answers, Inquiry
 from tdmckp_core.io.tables.roles import Pace, id_column
+from tdmckp_core.io.tables.signs import with_plain_signs
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import Roles, YearColumns
 from tdmckp_core.model.adopted import PROJECTS
-from tdmckp_core.parsing.headers import COST_ROLES, SENSES, SINGLE_ROLES, Role
+from tdmckp_core.parsing.headers import COST_ROLES, MONEY_ROLES, SENSES, SINGLE_ROLES, Role
 from tdmckp_core.parsing.periods import Period
 
 ADOPTED, DATES = "adopted", "dates"
@@ -81,6 +82,9 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
 
     calendar = _budget_years(table, roles, choices) if choices.pace == "years" else None
     rated = _rated(table, roles, choices)
+    numeric = [c for c in roles if roles[c] not in (*WORD_ROLES, "input") or fold(c.name) in in_formulas]
+    money = {column for column, role in roles.items() if role in MONEY_ROLES}
+    table = with_plain_signs(table, dict.fromkeys([*numeric, *in_flows]), money, inquiry)
     columns = read_columns(table, roles, mark_called(choices.answers.get("decimal")), calendar, rated)
     ids = id_column(table, list(roles.values()))
     by_fund = funds.amounts_by_fund(table, columns, choices.answers)
@@ -96,7 +100,8 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     kept = in_formulas | {fold(columns[column].name) for column in in_npv}
     model, starts = spending.join_costs(table, columns, calendar, kept, inquiry)
     dated = dates.date_columns(table, choices.answers) if calendar and not starts else []
-    if calendar and dated:
+    if calendar and not starts:
+        dates.ask_about_years(table, roles, dated, calendar, inquiry)
         starts = dates.schedule(table, model, calendar, inquiry)
     if choices.npv:
         inquiry.notes += cash_flows.make_way_for_npv(model)

@@ -27,7 +27,6 @@ from tdmckp_core.parsing.headers import MONEY_ROLES, RULES, Role, bare_words
 from tdmckp_core.parsing.numbers import (
     POINT_ONLY,
     POWERS,
-    TRIANGLES,
     DecimalMark,
     NumberForm,
     is_dash,
@@ -74,7 +73,6 @@ class NumberReader:
         forms = [form for text in self._texts if (form := self._forms.get(text))]
         formats = [c.format for c in cells if isinstance(c, Stored) and c.kind == "number" and c.text != "0"]
         self._formats = set(formats)
-        self._has_credits = role in MONEY_ROLES and len({each.is_credit for each in formats}) > 1
         self._currency = commonest([*(form.currency for form in forms), *(each.currency for each in formats)])
         self._has_percent = any(form.percent for form in forms)
         self.undecided = next((t for t in self._texts if (f := self._forms.get(t)) and f.is_ambiguous), None)
@@ -96,15 +94,10 @@ class NumberReader:
         dashes = sum(is_dash(text) for text in self._texts if text in self._forms)
         if dashes and self._role not in (*RULES, "spending", "range"):
             yield f"a dash was read as 0{f', in {dashes} cells' if dashes > 1 else ''}."
-        for sign in TRIANGLES:
-            if any(form and sign in text for text, form in self._forms.items()):
-                yield f"{sign} was read as a minus sign, as in Japan. If it marks a rise, remove it."
         if self._scaled and (row := self._cells.index(self._scaled)) not in values.mistakes:
             yield f'"{self._scaled}" was read as {values.texts[row]}.'
         if self._footnoted:
             yield f'the mark in "{self._footnoted}" was read as pointing to a footnote.'
-        if self._has_credits:
-            yield "an amount that is shown as a credit was read as money coming in."
         for row, cell in enumerate(self._cells if any(shape.power for shape in self._formats) else ()):
             if isinstance(cell, Stored) and row not in values.mistakes and values.texts[row] != cell.text:
                 yield f"{cell.text} was read as {values.texts[row]}, as its number format shows it."
@@ -117,8 +110,7 @@ class NumberReader:
     def _read(self, cell: Cell, mark: DecimalMark | None, is_given: bool) -> str:
         refuse_broken(cell)
         if isinstance(cell, Stored) and cell.kind == "number":
-            text = self._as_shown(cell)
-            return number_text(-Decimal(text)) if self._has_credits and cell.format.is_credit else text
+            return self._as_shown(cell)
         text = cell.text if isinstance(cell, Stored) else self._without_time_unit(cell.strip())
         if self._is_flag and (text or self._is_ticked):
             return "1" if fold(text) in YES else "0"

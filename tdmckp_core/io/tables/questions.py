@@ -8,6 +8,7 @@ Answers are plain texts by key, so that they can be stored and applied to a newe
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -16,6 +17,11 @@ from tdmckp_core.errors import Mistake
 from tdmckp_core.parsing.headers import Role
 
 Answers = Mapping[str, str]
+KINDS = re.compile(
+    "(?:date|negative|npv|repeats|rows|scale|unit):.+|costs|dates|differences|options|outlays|range|"
+    "second-table|short-periods|stale-total|strikes|time-unit|totals?|triangle|year-starts"
+)
+"""The keys that --answer takes: those of the questions that no other option settles."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from statistics import median
 from typing import Literal, get_args
 
 from tdmckp_core.draft.cell_text import split_names
@@ -25,6 +26,7 @@ from tdmckp_core.io.tables.contents import (
 from tdmckp_core.io.tables.flows import find_flows
 from tdmckp_core.io.tables.grid import Cell, shown
 from tdmckp_core.io.tables.questions import Answers, role_key
+from tdmckp_core.io.tables.sums import amount
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import (
     BEARS_ON_NPV,
@@ -153,11 +155,23 @@ def _ranges(table: Table, plain: dict[Column, Role], criteria: Collection[Column
     likely = [column for column in numeric if column not in ends and not is_ratio(table, column)]
     subjects = {"", *(estimates.subject(column.title) for column in likely)}
     has_cost = any(column.header.role == "cost" or column.header.period for column in likely)
+    modes = [c for c in likely if ends and any(_multiplies(table, c, other) for other in likely)]
     return [
         column
-        for column in ends
+        for column in (*ends, *modes)
         if estimates.subject(column.title) in subjects or (has_cost and estimates.is_of_cost(column.title))
     ]
+
+
+def _multiplies(table: Table, mode: Column, base: Column) -> bool:
+    """Whether the first holds the most likely factor on the second, as a Capex mode of 1.1 does."""
+    if not estimates.is_likely(mode.title) or estimates.subject(mode.title) not in (
+        "",
+        estimates.subject(base.title),
+    ):
+        return False
+    factors, amounts = ([abs(amount(cell, ".")) for cell in sample(table, c)] for c in (mode, base))
+    return all(0.5 < factor < 2 for factor in factors) and median(amounts) > 2 * median(factors)
 
 
 def _spending(
@@ -254,7 +268,8 @@ def _whole_for_part(
 def _fits_rule(table: Table, role: Role, cells: Sequence[Cell], plain: Role) -> bool:
     """A column headed Committed may hold money, and one headed Dependencies, prose."""
     if role == "mandatory":
-        return most(cells, lambda cell: fold(str(cell)) in YES | NO | NO_RULE | {"0", "1"})
+        is_money = plain == "input" and any(amount(cell) > 3 for cell in cells)
+        return not is_money and most(cells, lambda cell: fold(str(cell)) in YES | NO | NO_RULE | {"0", "1"})
     if role in ("requires", "excludes"):
         return _names_projects(table, cells)
     is_years = role in TIME_RULES and most(cells, lambda c: isinstance(c, str) and bool(read_period(c)))

@@ -36,7 +36,9 @@ _DROPPED = (
 _STATUS = r"status|state|stage|phase|decision|outcome|progress|stand|statut|etat|estado"
 _PROGRESS = "complete|completed|progress"
 _WANTED = r"include|included|in scope|active|eligible|live|open|go no go"
-_CALLED_OFF = re.compile(r"(?i)(?:^|[(\[:–-] ?)(?:cancell?ed|withdrawn|abandoned|superseded)\b")
+_CALLED_OFF = re.compile(
+    r"(?i)(?:^|[(\[:–-] ?)(?:cancell?ed|withdrawn|abandoned|superseded|already (?:completed?|built|done))\b"
+)
 """Means the same in a name or a remark."""
 _MOST_STATES = 20
 

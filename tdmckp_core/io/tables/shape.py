@@ -12,9 +12,8 @@ from dataclasses import replace
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.contents import (
-    PRICE_WORDS,
-)
+from tdmckp_core.io.tables.contents import PRICE_WORDS
+from tdmckp_core.io.tables.estimates import with_ends_apart
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
 from tdmckp_core.io.tables.names import with_lines_completed, with_names
@@ -60,7 +59,7 @@ def reshaped(table: Table, answers: Answers) -> Table:
     """The whole table, in the shape that roles are found for."""
     inquiry = Inquiry(answers)
     table = with_names(candidates(with_lines_completed(table, answers), inquiry), inquiry)
-    return _settled(with_year_columns(table, inquiry), inquiry)
+    return _settled(with_ends_apart(with_year_columns(table, inquiry), answers), inquiry)
 
 
 def _settled(table: Table, inquiry: Inquiry) -> Table:

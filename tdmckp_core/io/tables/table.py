@@ -24,7 +24,7 @@ from tdmckp_core.parsing.periods import with_plain_years
 from tdmckp_core.parsing.units import stated_unit, unit_power
 
 _LISTED = 8
-_FOOTNOTE = re.compile(r"(\*+|[†‡])|[(\[]?(\d\d?)(?!\d)|[(\[]?([a-z])[)\]]")
+_FOOTNOTE = re.compile(r"(\*+|[†‡])|(?i:note )?[(\[]?(\d\d?)(?!\d)|[(\[]?([a-z])[)\]]")
 
 
 class NoProjectsError(ProblemError):

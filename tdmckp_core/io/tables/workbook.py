@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx, .xls or .ods workbook. calamine reads the values, and `xlsx` adds their looks."""
+"""The sheets of an .xlsx, .xls or .ods workbook. calamine reads the values; `xlsx` and `xls` add looks."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ import python_calamine as calamine
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.io.tables.grid import Cell, MergedCells, Sheet, SheetRow, Stored
 from tdmckp_core.io.tables.number_formats import stored_number
+from tdmckp_core.io.tables.table import find_table
 from tdmckp_core.parsing import limits
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def is_workbook(data: bytes) -> bool:
 class Workbook:
     def __init__(self, data: bytes) -> None:
         self._data, self._sheets = data, dict[str, calamine.CalamineSheet]()
-        self._is_ods = self._is_xlsx = False
+        self._is_ods = False
         self._looks: Looks | None = None
         self._doubt = ""
         with _damage_reported():
@@ -61,6 +62,7 @@ class Workbook:
             _check_size(values, where)
         sheet = Sheet(tuple(islice(_rows(values, keeps_spaces, empty_texts), top)), name)
         if top is None:
+            _refuse_long_table(sheet)
             sheet = self._with_looks(sheet, empty_texts)
         _mark_merges(sheet.rows, [] if self._is_ods else values.merged_cell_ranges)
         return sheet
@@ -70,21 +72,24 @@ class Workbook:
             cause = "The workbook unpacks to more than the limit of 200 MB."
             raise ProblemError(Mistake(cause, "Copy the project table alone into a new workbook."))
         self._is_ods = "content.xml" in archive.namelist()
-        self._is_xlsx = not self._is_ods and "xl/workbook.bin" not in archive.namelist()
         if self._is_ods and _STRUCK_OR_HIDDEN.search(archive.read("content.xml")):
             self._doubt = "Some cells are struck out or hidden, and only an .xlsx file tells which."
 
     def _with_looks(self, sheet: Sheet, empty_texts: set[tuple[int, int]]) -> Sheet:
-        if not self._is_xlsx:
-            return replace(sheet, shows_values_only=True, unread_strikes=self._doubt)
-        from tdmckp_core.io.tables.xlsx import Looks  # openpyxl is slow to import.
+        if self._is_ods:
+            return replace(sheet, unread_strikes=self._doubt)
+        try:  # The libraries are slow to import, stricter than Excel, and raise errors of every kind.
+            if self._data.startswith(_OLD_OFFICE):
+                from tdmckp_core.io.tables.xls import with_looks
 
-        try:
+                return with_looks(self._data, sheet)
+            from tdmckp_core.io.tables.xlsx import Looks
+
             self._looks = self._looks or Looks(self._data)
             return self._looks.added_to(sheet, empty_texts)
-        except Exception:  # openpyxl is stricter than Excel, and raises errors of every kind.
+        except Exception:
             doubt = "The workbook's formats cannot be read, and some rows may be struck out or hidden."
-            return replace(sheet, shows_values_only=True, unread_strikes=doubt)
+            return replace(sheet, unread_strikes=doubt)
 
 
 @contextmanager
@@ -115,6 +120,16 @@ def _check_size(sheet: calamine.CalamineSheet, where: str) -> None:
             raise limits.too_many_columns(where)
         if filled > limits.MAX_FILLED_ROWS:
             raise limits.too_many_projects(where)
+
+
+def _refuse_long_table(sheet: Sheet) -> None:
+    """By its values alone, since the looks take longer to read than a refusal may."""
+    if len(sheet.rows) > limits.MAX_PROJECTS + 1:
+        try:
+            find_table(sheet)
+        except ProblemError as error:
+            if error.mistakes == limits.too_many_projects().mistakes:
+                raise
 
 
 def _rows(

@@ -99,7 +99,7 @@ def _rows(sheet: Sheet, source: Any, empty_texts: Collection[Place]) -> Iterator
     values = {row.number: row.cells for row in sheet.rows}
     numbers = {*values, *range(1, min(source.max_row, MAX_FILLED_ROWS) + 1)}
     columns = sorted(set(range(min(source.max_column, MAX_COLUMNS))).union(*values.values()))
-    hidden = {number for number, row in source.row_dimensions.items() if row.hidden}
+    hidden = {number for number, row in source.row_dimensions.items() if row.hidden or (row.ht or 9) < 1}
     styles: dict[int, tuple[NumberFormat, bool]] = {}
     for number in sorted(numbers):
         row, known = SheetRow(number, {}, hidden=number in hidden), values.get(number, {})

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.parsing.numbers import read_number
-from tests.io.support import cell_mistakes, imported
+from tests.io.support import answered, cell_mistakes, imported
 
 
 @pytest.mark.parametrize(
@@ -143,11 +143,13 @@ def test_a_cell_that_could_be_misread_is_flagged_and_the_others_load(cells, caus
     assert cause in message
 
 
-@pytest.mark.parametrize(("cell", "notes"), [("▲12", 1), ("△ 12", 1), ("-12", 0)])
-def test_a_triangle_is_never_a_minus_sign_in_silence(cell, notes):
-    result = imported(f"name,cost,npv\nA,1,{cell}\nB,1,5")
-    assert result.draft.column("npv") == ["-12", "5"]
-    assert sum("was read as a minus sign" in note for note in result.notes) == notes
+@pytest.mark.parametrize("cell", ["▲12", "△ 12"])
+def test_a_triangle_is_asked_about_outside_japan(cell):
+    table = f"name,cost,npv,change\nA,1,{cell},▲3%\nB,1,5,▲4%"
+    assert answered(table, "--budget", "2", answer="A minus") == [[5]]
+    assert answered(table, "--budget", "2", answer="A rise") == [[17]]
+    assert not imported(table.replace("name", "案件名")).questions
+    assert not imported(table.replace(cell, "12")).questions
 
 
 def test_times_may_carry_their_unit_but_not_another():

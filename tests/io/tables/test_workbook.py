@@ -12,7 +12,7 @@ from openpyxl.styles.differential import DifferentialStyle
 
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.io.tables.workbook import Workbook
-from tests.io.support import FILES, UNTIDY, solved, workbook
+from tests.io.support import FILES, UNTIDY, answered, solved, workbook
 
 SAVED = FILES / "exports"
 STRUCK = Font(strike=True)
@@ -48,6 +48,26 @@ def edited(data, part, old, new):
 @pytest.mark.parametrize("name", ["saved-as.xls", "saved-as.ods"])
 def test_other_formats_are_read(name):
     assert solved(SAVED / name, "--per-period", "656", "--maximize", "npv")[0] == [[829]]
+
+
+def test_an_xls_file_shows_what_is_struck_out_or_hidden():
+    arguments = (SAVED.parent / "struck-and-hidden.xls", "--budget", "100", "--maximize", "NPV")
+    assert answered(*arguments, answer="No, leave them out") == [[30]]
+    assert answered(*arguments, answer="Yes") == [[70]]
+
+
+def test_a_row_with_no_height_is_hidden():
+    rows = [["Project", "Cost", "NPV"], ["Roof", 5, 9], ["Pump", 5, 4]]
+    data = workbook(lambda sheet: setattr(sheet.row_dimensions[2], "height", 0.1), Plan=rows)
+    assert answered(data, "--budget", "5", answer="No") == [[4]]
+
+
+def test_too_many_projects_are_refused_before_their_formats_are_read(monkeypatch):
+    monkeypatch.setattr("tdmckp_core.parsing.limits.MAX_PROJECTS", 2)
+    rows = [["Project", "Cost", "NPV"], ["Roof", 5, 9], ["Pump", 7, 4]]
+    assert len(grid(workbook(Plan=[*rows, ["Total", 12, 13]])).rows) == 4
+    with pytest.raises(ProblemError, match="more rows than the limit"):
+        grid(workbook(Plan=[*rows, ["Gate", 3, 1]]))
 
 
 def test_an_ods_file_with_a_strike_is_in_doubt():
@@ -169,7 +189,7 @@ def test_formats_that_cannot_be_read_leave_the_values_and_a_doubt():
 
 
 def test_no_untidy_workbook_has_formats_that_cannot_be_read():
-    assert [path.name for path in UNTIDY.glob("*.xlsx") if grid(path.read_bytes()).shows_values_only] == []
+    assert [path.name for path in UNTIDY.glob("*.xlsx") if grid(path.read_bytes()).unread_strikes] == []
 
 
 def test_a_stray_cell_in_the_far_corner_is_refused():
