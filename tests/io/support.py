@@ -21,12 +21,10 @@ from tdmckp_core.io.tables.table import Table
 
 FILES = Path(__file__).parents[1] / "files"
 UNTIDY = FILES / "untidy"
-_LATER = ("both-or-neither.csv",)
 EXPORT_CASES = [
     case | {"path": FILES / folder / case["file"]}
     for folder in ("traps", "exports")
     for case in json.loads((FILES / folder / "index.json").read_text(encoding="utf-8"))
-    if case["file"] not in _LATER
 ]
 RIGHT_ANSWERS = {
     "spent-to-date.csv": "No:",

@@ -159,7 +159,9 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
         if not is_whole:
             readings.append(Reading("It is a further part of the cost", dict.fromkeys(keys, "cost_part")))
         if not is_by_year:
-            readings.append(Reading("It is in the cost, but paid already or by others", dict.fromkeys(keys, "spent")))
+            readings.append(
+                Reading("It is in the cost, but paid already or by others", dict.fromkeys(keys, "spent"))
+            )
         for column in () if is_by_year else (c for c in money if not is_ratio(table, c)):
             instead = apart | {role_key(cost.columns[0].name): "input", role_key(column.name): "cost"}
             readings.append(
