@@ -122,6 +122,8 @@ class Valued(_OfAnAmount):
     unit: str = ""
     left_out: Mapping[int, float] = field(default_factory=dict, hash=False)
     """As for a criterion."""
+    typed: Node | None = field(default=None, compare=False)
+    """The formula with its names still in it, to be bound again where a column is uncertain."""
 
     def parts(self, problem: Problem, project: int, start: float, finish: float) -> Amounts:
         return {0: exact(value_of(problem, project, start, self.formulas[project], self.name))}

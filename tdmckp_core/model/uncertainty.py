@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tdmckp_core.errors import Mistake, ProblemError
@@ -56,3 +57,5 @@ class Uncertainty:
     columns: tuple[UncertainColumn, ...]
     costs: tuple[tuple[Node | None, ...], ...]
     yields: tuple[tuple[Node | None, ...], ...]
+    sums: Mapping[str, Mapping[int, Node]]
+    """For the other sums that have a cap and that a draw moves: by name, and then by project."""

@@ -45,7 +45,7 @@ def parse_problem(source: Mapping[str, Any], hidden: Collection[str] = ()) -> Pr
     settings.budgets = [with_payers(budget, rows, settings, mistakes) for budget in settings.budgets]
     rules = read_rules(source, rows, settings, mistakes)
     projects = read_projects(rows, settings, mistakes)
-    uncertainty = read_uncertainty(source, rows, settings, mistakes)
+    uncertainty = read_uncertainty(source, rows, rules, settings, mistakes)
     if mistakes:
         raise ProblemError(*sorted(dict.fromkeys(mistakes), key=lambda m: -1 if m.row is None else m.row))
     problem = Problem(

@@ -273,7 +273,8 @@ class _Reader:
             row.attempt(column, partial(value, row)) if counted is None or row.index in counted else None
             for row in self._rows
         )
-        return Valued(name.removeprefix("=").strip(), tuple(node or Number(0.0) for node in nodes), unit)
+        formulas = tuple(node or Number(0.0) for node in nodes)
+        return Valued(name.removeprefix("=").strip(), formulas, unit, typed=formula or Name(name))
 
     def _formula(self, text: str) -> Node:
         formula = Name(text) if self._rows and self._rows[0].knows(text) else values.formula_of(text)

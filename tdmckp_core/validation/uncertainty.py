@@ -14,6 +14,8 @@ from tdmckp_core.formulas.lowering import Bound
 from tdmckp_core.formulas.names import fold, names_in, spell
 from tdmckp_core.formulas.tree import Call, Name, Node, Number
 from tdmckp_core.model.rules import RULE_COLUMNS
+from tdmckp_core.model.rules.groups import GroupLimit
+from tdmckp_core.model.rules.rule import Rule
 from tdmckp_core.model.uncertainty import CORRELATION, Estimate, UncertainColumn, Uncertainty
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import ProjectCells, Scope
@@ -57,7 +59,11 @@ class _DrawnCells(ProjectCells):
 
 
 def read_uncertainty(
-    source: Mapping[str, Any], rows: Sequence[ProjectCells], settings: Settings, mistakes: list[Mistake]
+    source: Mapping[str, Any],
+    rows: Sequence[ProjectCells],
+    rules: Sequence[Rule],
+    settings: Settings,
+    mistakes: list[Mistake],
 ) -> Uncertainty | None:
     entries: dict[str, _Entry] = {}
     for number, given in enumerate(source.get("uncertainty") or (), start=1):
@@ -90,7 +96,21 @@ def read_uncertainty(
         columns,
         tuple(tuple(map(row.following, settings.cost_columns)) for row in drawn),
         tuple(tuple(row.following(*criterion) for criterion in summed) for row in drawn),
+        _capped_sums(rules, drawn),
     )
+
+
+def _capped_sums(rules: Sequence[Rule], rows: Sequence[_DrawnCells]) -> dict[str, dict[int, Node]]:
+    counted: dict[tuple[str, Node], set[int]] = {}
+    for rule in rules:
+        if isinstance(rule, GroupLimit) and (capped := rule.capped_sum) and capped.typed:
+            members = range(len(rows)) if rule.members is None else rule.members
+            counted.setdefault((capped.name, capped.typed), set()).update(members)
+    sums = {
+        name: {row: node for row in members if (node := rows[row].following(name, typed))}
+        for (name, typed), members in counted.items()
+    }
+    return {name: nodes for name, nodes in sums.items() if nodes}
 
 
 def is_in_a_range(mistake: Mistake) -> bool:

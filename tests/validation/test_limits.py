@@ -6,10 +6,12 @@ from pathlib import Path
 import pytest
 
 from tdmckp_core import ProblemError, load_problem, solve
+from tdmckp_core.analysis.confidence.search import confident_plan
 from tdmckp_core.analysis.decision.reasons import reasons
 from tdmckp_core.analysis.odds.odds import odds_of
 from tdmckp_core.analysis.odds.sentences import findings, headline
 from tdmckp_core.analysis.sensitivity.overruns import overrun
+from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.draft import editing, timing
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.draft.locks import Lock
@@ -21,8 +23,9 @@ from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
+from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.workspace import Workspace
-from tests.analysis.support import advice_among, scheduled
+from tests.analysis.support import advice_among, advice_on, scheduled
 from tests.io.support import solved
 from tests.support import FORMAT_3_CASES, case
 
@@ -198,6 +201,22 @@ def test_the_odds_and_the_room_for_an_overrun_count_a_groups_cap():
     assert overrun(advice_among([plan])).headroom == pytest.approx(0.25)
     upkeep = scheduled(parse_problem(town(groups=[{"sum": "cost/10", "max": 0.315}], **keys)), Cafe=1)
     assert overrun(advice_among([upkeep])).sentences[-1] == "Costs can rise by 5% before a limit is passed."
+
+
+def test_the_odds_and_a_confidence_count_a_cap_on_running_costs():
+    rule = {"where": "cost >= 3", "sum": "2 * [Running cost]", "when": "finished", "max": [10, 99]}
+    ranges = [{"column": "Running cost", "high": "1.5*[Running cost]"}]
+    problem = parse_problem(town(groups=[rule], uncertainty=ranges, **YEARS))
+    early, late = odds_of([scheduled(problem, Hall=0, Stage=0), scheduled(problem, Hall=1)])
+    assert (early.chance, late.chance) == (pytest.approx(0.75, abs=0.001), 1)  # The hall's is 8 to 12.
+    assert headline(early).endswith("within the limit on 2 * [Running cost] is 75%")
+    assert findings(early)[0].endswith(
+        "end of FY27. The chance of passing that is 25%, whatever the reserve."
+    )
+    tight = town(groups=[{"sum": "Running cost", "max": 7}], uncertainty=ranges)
+    advice = advice_on(tight)
+    found = confident_plan(advice.ranked, Filters(), 0.9, SearchControl(None))
+    assert (advice.chosen.sequence, found.plan.sequence) == (["Hall", "Stage", "Cafe"], ["Hall", "Stage"])
 
 
 def test_locks_that_clash_are_called_locks():

@@ -123,7 +123,7 @@ def _search_again(advice: Advice) -> None:
 
 def _chance(advice: Advice) -> None:
     problem, plan = advice.problem, advice.chosen
-    if not (problem.uncertainty and uncertain_budgets(problem)):
+    if not (problem.uncertainty and (uncertain_budgets(problem) or problem.uncertainty.sums)):
         return
     if (chance := kept("chance", (problem.source, plan), lambda: advice.terms.chance(plan))) is not None:
         tip = "What-if has the odds in full, under Uncertain inputs, and can search for a safer plan."

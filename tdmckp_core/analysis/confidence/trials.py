@@ -77,7 +77,10 @@ class Trials:
 
     def excess(self, uses: Floats, limits: Caps) -> Floats:
         """`uses` ends in an axis of limits and one of draws."""
-        sizes = [float(self.problem.budgets[row.budget or 0].limit) or 1.0 for row in limits.rows]
+        wholes = (
+            row.limit if row.budget is None else self.problem.budgets[row.budget].limit for row in limits.rows
+        )
+        sizes = [abs(float(whole)) or 1.0 for whole in wholes]
         shares = (uses - limits.amounts[:, None]) / np.array(sizes)[:, None]
         worst = shares.max(axis=-2, initial=-1.0)
         place = min(math.ceil(self.aim * worst.shape[-1]), worst.shape[-1]) - 1

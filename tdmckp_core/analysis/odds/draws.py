@@ -34,6 +34,8 @@ class Draws:
     def __init__(self, problem: Problem, count: int = DRAWS, seed: int = 0) -> None:
         self.problem, self.count, self._seed = problem, count, seed
         self._uncertainty = uncertainty_of(problem)
+        self._names = [b.column for b in problem.budgets] + [c.name for c in problem.summed_criteria]
+        self._names += self._uncertainty.sums
         self._columns = {fold(column.name): column for column in self._uncertainty.columns}
         self._common = {key: self._random(key).permutation(_slices(count)) for key in self._columns}
         self._ranks = lru_cache(_REMEMBERED_NUMBERS // (2 * count))(self._draw_ranks)
@@ -47,11 +49,16 @@ class Draws:
     def yields(self, run: Run, summed_criterion: int) -> Floats | None:
         return self._of_run(run, len(self.problem.budgets) + summed_criterion)
 
+    def capped(self, run: Run, name: str) -> Floats | None:
+        """Of one of `Uncertainty.sums`."""
+        return self._of_run(run, self._names.index(name, len(self._names) - len(self._uncertainty.sums)))
+
     def _of_run(self, run: Run, index: int) -> Floats | None:
         return self._deviation(run.project, index, run.start if self._is_timed(run.project, index) else 0.0)
 
     def _formula(self, row: int, index: int) -> Node | None:
-        return (*self._uncertainty.costs[row], *self._uncertainty.yields[row])[index]
+        sums = (nodes.get(row) for nodes in self._uncertainty.sums.values())
+        return (*self._uncertainty.costs[row], *self._uncertainty.yields[row], *sums)[index]
 
     def _depends_on_start(self, row: int, index: int) -> bool:
         estimates = filter(None, (column.estimates[row] for column in self._columns.values()))
@@ -66,10 +73,11 @@ class Draws:
             return None
         deviation = drawn - evaluate_draws(formula, start, lambda _column: 0.0)
         if not np.isfinite(deviation).all():
-            names = [b.column for b in self.problem.budgets] + [c.name for c in self.problem.summed_criteria]
             cause = "The formula has no value for some numbers between a low and a high."
             remedy = "Narrow the range, or guard the formula with if(...)."
-            raise ProblemError(Mistake(cause, remedy, self.problem.project_names[row], names[index], row=row))
+            raise ProblemError(
+                Mistake(cause, remedy, self.problem.project_names[row], self._names[index], row=row)
+            )
         return deviation if deviation.any() else None
 
     def _cell(self, key: str, row: int, start: float) -> Drawn:

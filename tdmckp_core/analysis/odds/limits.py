@@ -1,10 +1,11 @@
-"""Every cap on a budget that is uncertain, and what a plan uses of each in every draw."""
+"""Every cap on money that is uncertain, and what a plan uses of each in every draw."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from tdmckp_core.model.result import Floats, Mask
 from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
 from tdmckp_core.model.rules.funds import Funds, open_funds
+from tdmckp_core.model.rules.groups import GroupLimit
 
 _RUNS_AT_ONCE = 200
 _DRAWS_FOR_CUTS, _SAMPLE = 4_000, 30
@@ -37,6 +39,14 @@ class Caps:
     def __init__(self, problem: Problem, cuts: Sequence[Row] = ()) -> None:
         self.problem, budgets = problem, uncertain_budgets(problem)
         self.rows = [row for budget in budgets for row in _caps_on(problem, budget, cuts)]
+        self._unit_rows = list(self.rows)
+        self.sum_lines: dict[str, list[int]] = {}
+        """By name, those of `Uncertainty.sums`."""
+        for name in uncertainty_of(problem).sums:
+            own = [row for row in problem.rows if _capped_name(row) == name]
+            self.sum_lines[name] = list(range(len(self.rows), len(self.rows) + len(own)))
+            self.rows += own
+            self._unit_rows += (replace(row, measure=Measure(when=row.measure.when)) for row in own)
         self.amounts = np.array([float(row.limit) for row in self.rows])
         self.lines = {b: [k for k, row in enumerate(self.rows) if row.budget == b] for b in budgets}
         """By budget. Of money, the last is for the whole budget."""
@@ -87,11 +97,13 @@ class Caps:
         return uses
 
     def add_deviations(self, uses: Floats, runs: Sequence[Run], draws: Draws) -> None:
-        for budget, lines in self.lines.items():
+        parts = [(lines, partial(draws.cost, budget=budget)) for budget, lines in self.lines.items()]
+        parts += [(lines, partial(draws.capped, name=name)) for name, lines in self.sum_lines.items()]
+        for lines, of_run in parts:
             drawn = [
                 (self.shares(run.project, run.start, run.finish)[lines], deviation)
                 for run in runs
-                if (deviation := draws.cost(run, budget)) is not None
+                if (deviation := of_run(run)) is not None
             ]
             if drawn:
                 shares, deviations = map(np.array, zip(*drawn, strict=True))
@@ -110,7 +122,7 @@ class Caps:
     def _shares(self, project: int, start: float, finish: float) -> Floats:
         """What the run uses for each unit that it costs more."""
         unit = self._unit(project, start, finish)
-        return np.array([float(row.coefficient(self.problem, unit)) for row in self.rows])
+        return np.array([float(row.coefficient(self.problem, unit)) for row in self._unit_rows])
 
     def _unit(self, project: int, start: float, finish: float) -> Run:
         problem, spending = self.problem, list[Spending]()
@@ -120,6 +132,11 @@ class Caps:
             shape = [amount / whole for amount in amounts] if (whole := sum(amounts)) else Fraction(1)
             spending.append(spread(problem, index, shape, start, finish) if index in self.lines else {})
         return Run(project, start, finish, tuple(spending), ())
+
+
+def _capped_name(row: Row) -> str | None:
+    capped = row.rule.capped_sum if isinstance(row.rule, GroupLimit) else None
+    return capped.name if capped and capped.typed else None
 
 
 def _caps_on(problem: Problem, index: int, cuts: Sequence[Row]) -> list[Row]:

@@ -76,11 +76,13 @@ class Odds:
     plan: Plan
     draws: int
     chance: float
-    """That every budget is kept in every period."""
+    """That every budget is kept in every period, and every cap on money."""
     budgets: tuple[BudgetOdds, ...]
     """Those that an uncertain column feeds, the most at risk first."""
     values: tuple[Spread, ...]
     """One for each of `Problem.criteria`."""
+    sum_at_risk: tuple[Row, float] | None = None
+    """Of the caps on uncertain sums that are no budget: the one most likely to be passed, and that chance."""
 
     @property
     def spreads(self) -> list[Spread]:
@@ -150,7 +152,10 @@ def _odds(plan: Plan, draws: Draws, limits: Caps) -> Odds:
                 totals += deviation
         values.append(_spread(criterion.name, criterion.unit, planned, totals, plan, of_run))
     budgets.sort(key=lambda budget: budget.chance)
-    return Odds(plan, draws.count, limits.chance(uses), tuple(budgets), tuple(values))
+    risks = limits.exceeded(uses).mean(axis=1).tolist()
+    sums = [(limits.rows[line], risks[line]) for lines in limits.sum_lines.values() for line in lines]
+    riskiest = max(sums, key=lambda pair: pair[1], default=None)
+    return Odds(plan, draws.count, limits.chance(uses), tuple(budgets), tuple(values), riskiest)
 
 
 def _shortfalls(limits: Caps, uses: Floats, index: int) -> Floats:

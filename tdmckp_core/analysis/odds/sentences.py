@@ -33,7 +33,7 @@ def plan_name(confidence: float) -> str:
 
 
 def headline(odds: Odds) -> str:
-    if not odds.budgets:
+    if not (odds.budgets or odds.sum_at_risk):
         return "No budget depends on an uncertain number"
     return chance_sentence(odds.plan.problem, odds.chance)
 
@@ -45,6 +45,8 @@ def chance_sentence(problem: Problem, chance: float) -> str:
         what += " in every period"
     if _has_group_caps(problem):
         what += " and within every group's cap"
+    if sums := list(uncertainty_of(problem).sums):
+        what += f" and within the limit on {listed(sums)}"
     return f"The chance of staying within {what} is {chance_text(chance)}"
 
 
@@ -82,6 +84,12 @@ def findings(odds: Odds) -> list[str]:
             f"{opening} a reserve of {reserve} on top of the budget{when}."
             if reserve
             else f"{opening} no reserve."
+        )
+    if odds.sum_at_risk and odds.sum_at_risk[1]:
+        row, risk = odds.sum_at_risk
+        clause = row.rule.clause(odds.plan.problem)
+        sentences.append(
+            f"{clause}. The chance of passing that is {chance_text(risk)}, whatever the reserve."
         )
     if spread := next((spread for spread in odds.spreads if spread.drivers), None):
         shares = listed([f"{set_off(name)} ({percent(share)})" for name, share in spread.drivers[:3]])

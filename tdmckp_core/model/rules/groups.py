@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Self
 
-from tdmckp_core.formatting import full_number, rounded_apart, set_off, some_of
+from tdmckp_core.formatting import full_number, is_money, rounded_apart, set_off, some_of
 from tdmckp_core.model.exact import exact, exact_sum
 from tdmckp_core.model.measures import Measure, Spent, Valued
 from tdmckp_core.model.plan import Plan
@@ -58,6 +58,17 @@ class GroupLimit(Rule):
             weights=self.members,
             share=share,
             scope=self.scope,
+        )
+
+    @property
+    def capped_sum(self) -> Valued | None:
+        """What it caps at a fixed amount, if that is no budget but may be money."""
+        is_cap = not (self.is_floor or self.of_plan or self.mean)
+        measure = self.measure
+        return (
+            measure
+            if is_cap and isinstance(measure, Valued) and (not measure.unit or is_money(measure.unit))
+            else None
         )
 
     def under(self, budgets: Sequence[Budget]) -> Self:
