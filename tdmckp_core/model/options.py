@@ -71,7 +71,7 @@ class Ledger:
         return (order := self.project.argsort(kind="stable")), self.project[order]
 
 
-class Order(NamedTuple):
+class Precedence(NamedTuple):
     """What "finished before" needs to know of options that are listed by project, and then by start."""
 
     first_option: Indices
@@ -100,10 +100,10 @@ class Options:
         ledger = self.ledgers[Spent(budget)]
         return np.bincount(ledger.option, ledger.floats, len(self.project)).astype(float)
 
-    def order(self, problem: Problem) -> Order:
+    def order(self, problem: Problem) -> Precedence:
         rules = problem.constraints
         pairs = [(project, other) for project, others in enumerate(rules.requires) for other in others]
-        return Order(
+        return Precedence(
             self.project.searchsorted(np.arange(len(problem.projects) + 1)),
             self.finish,
             self.start * (1 + NOISE) - np.array(rules.lag)[self.project],

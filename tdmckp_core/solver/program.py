@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdmckp_core.model.options import Order
+from tdmckp_core.model.options import Precedence
 from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.highs import Option, check, new_highs
 
@@ -119,7 +119,7 @@ class Builder:
         """The first columns are options of these projects, and each project takes one of its own."""
         self.enter(self.rows(project.max(initial=-1) + 1, 1.0, 1.0)[project], np.arange(len(project)))
 
-    def in_order(self, order: Order, stride: int = 1) -> None:
+    def in_order(self, order: Precedence, stride: int = 1) -> None:
         """Started by t means that the prerequisite has finished by t less the lag, at every `stride`-th t."""
         first = order.first_option
         for later, earlier in order.prerequisites.tolist():

@@ -21,7 +21,7 @@ from tdmckp_core.formulas.tree import Name, Node, Number
 from tdmckp_core.model.adopted import ADOPTED_START
 from tdmckp_core.model.timing import Calendar, Timing
 from tdmckp_core.validation import values
-from tdmckp_core.validation.scales import Scale
+from tdmckp_core.validation.scales import WordPoints
 from tdmckp_core.validation.values import IN_DOUBT, is_blank, refuse, shown
 
 T = TypeVar("T")
@@ -54,7 +54,7 @@ class Scope:
         parameters: Mapping[str, tuple[str, float | None]],
         timing: Timing,
         cost_columns: Sequence[str],
-        scales: Mapping[str, Scale],
+        scales: Mapping[str, WordPoints],
     ) -> None:
         self.scales = scales
         self.timing = timing

@@ -15,7 +15,7 @@ from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
 
 @dataclass(frozen=True)
-class Scale:
+class WordPoints:
     points: Mapping[str, float | None]
     """By folded word. None where the points have a mistake."""
     words: tuple[str, ...]
@@ -35,7 +35,7 @@ class Scale:
         raise ProblemError(Mistake(f"{shown(word)} has no points.", remedy))
 
 
-def read_scale(given: Mapping[str, Any], where: str, mistakes: list[Mistake]) -> Scale:
+def read_scale(given: Mapping[str, Any], where: str, mistakes: list[Mistake]) -> WordPoints:
     """A word with blank points counts as one that the scale lacks."""
     points: dict[str, float | None] = {}
     rated = [(str(word).strip(), number) for word, number in given.items() if not is_blank(number)]
@@ -47,4 +47,4 @@ def read_scale(given: Mapping[str, Any], where: str, mistakes: list[Mistake]) ->
                 refuse("This word is there twice; letter case does not count.", "Keep one.")
             points[fold(word)] = None  # Known, even if its points are refused.
             points[fold(word)] = values.number_of(number)
-    return Scale(points, tuple(word for word, _ in rated))
+    return WordPoints(points, tuple(word for word, _ in rated))

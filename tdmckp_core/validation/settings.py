@@ -17,7 +17,7 @@ from tdmckp_core.validation import values
 from tdmckp_core.validation.budgets import read_budget
 from tdmckp_core.validation.calendars import read_calendar
 from tdmckp_core.validation.cells import Scope
-from tdmckp_core.validation.scales import Scale, read_scale
+from tdmckp_core.validation.scales import WordPoints, read_scale
 from tdmckp_core.validation.values import is_blank, noting, refuse, shown
 
 _SENSES: dict[str, Literal["max", "min"]] = {
@@ -58,7 +58,7 @@ class Settings:
         self.budgets: list[Budget] = []
         self.cost_columns: list[str] = []
         self.criteria: list[Summed] = []
-        self.scales: dict[str, Scale] = {}
+        self.scales: dict[str, WordPoints] = {}
         self.notes: list[str] = []
         """For `Adopted.notes`."""
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import streamlit as st
 
 from pages.ui.shell import job_queue, status
-from pages.ui.shell.searches import FrontSearch
+from pages.ui.shell.searches import FrontJob
 from pages.ui.shell.workers import Job
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import has_dialog
@@ -137,8 +137,8 @@ def polishing(result: SearchResult) -> bool:
     return False
 
 
-def _search_of(job: Job[Any]) -> FrontSearch:
-    return cast("FrontSearch", job.key)
+def _search_of(job: Job[Any]) -> FrontJob:
+    return cast("FrontJob", job.key)
 
 
 def _search_job(name: str, problem: Problem) -> Job[Any]:
@@ -157,7 +157,7 @@ def _search_job(name: str, problem: Problem) -> Job[Any]:
             jobs[_FRONT] = before
             return before
     earlier = [] if job is None else _search_of(job).fronts
-    search = FrontSearch(
+    search = FrontJob(
         problem,
         states=name == _STATES,
         saved=session.workspace().kept_plans,
@@ -199,7 +199,7 @@ def _follow_search(name: str, problem: Problem) -> SearchResult | None:
     return result
 
 
-def _search_progress(search: FrontSearch) -> tuple[float, str]:
+def _search_progress(search: FrontJob) -> tuple[float, str]:
     if search.phase == "finishing":
         return 1.0, "Looking for alternatives with the same values…"
     text = "Searching…"

@@ -21,7 +21,7 @@ from tdmckp_core.solver.polishing import with_bounds
 
 _MOST_PAUSED = 3
 _MOST_EARLIER = 4
-_paused: WeakKeyDictionary[FrontSearch, solving.Search] = WeakKeyDictionary()
+_paused: WeakKeyDictionary[FrontJob, solving.Search] = WeakKeyDictionary()
 """Searches that can go on, the oldest first. Each may hold gigabytes, so an old one has to start afresh."""
 _paused_lock = threading.Lock()
 
@@ -31,7 +31,7 @@ class EarlierFront(NamedTuple):
     plans: Plans
 
 
-class FrontSearch:
+class FrontJob:
     def __init__(
         self,
         problem: Problem,

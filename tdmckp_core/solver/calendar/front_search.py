@@ -15,7 +15,7 @@ from tdmckp_core.model.result import Floats
 from tdmckp_core.solver.calendar.boxes import whole_box
 from tdmckp_core.solver.calendar.front import Front
 from tdmckp_core.solver.calendar.listing import list_all
-from tdmckp_core.solver.calendar.local_search import LocalSearch
+from tdmckp_core.solver.calendar.local_search import Improver
 from tdmckp_core.solver.calendar.proof import Prover
 from tdmckp_core.solver.calendar.table import Choices, Table, criterion_ranges, project_count
 from tdmckp_core.solver.payments import NO_PAYMENTS, Payments
@@ -43,7 +43,7 @@ class FrontSearch:
     ) -> None:
         self.front, self._memory_limit = Front(table, is_valid, payments), memory_limit
         self._most_plans = max(100, int(memory_limit / _BYTES_FOR_A_CHOICE / (project_count(table) + 10)))
-        self._searches = [LocalSearch(self.front, number, 2) for number in range(2)]
+        self._searches = [Improver(self.front, number, 2) for number in range(2)]
         self._searching = [partial(_spend, search.steps()) for search in self._searches]
         # With many criteria the boxes far outnumber the plans of the front, and listing pays for longer.
         digits_of_plans = np.log10(np.diff(table.first_option)).sum()

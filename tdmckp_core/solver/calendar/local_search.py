@@ -29,7 +29,7 @@ from tdmckp_core.solver.turns import gain, take_turns
 _RUNS_BEFORE_REFINING = 2
 
 
-class LocalSearch:
+class Improver:
     """One of `searches` that share the first weightings between them. Its steps never end."""
 
     def __init__(self, front: Front, number: int, searches: int) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tdmckp_core.model.options import Order
+from tdmckp_core.model.options import Precedence
 from tdmckp_core.model.result import Floats
 from tdmckp_core.solver.calendar.table import TIME, Table, entry_options, largest_uses
 from tdmckp_core.solver.program import DEADLINES, FIRST, LAST, Builder
@@ -24,7 +24,9 @@ def table_builder(table: Table, values: ArrayLike = (), *, stride: int = 1, coar
         unit = np.maximum(2.0 ** np.ceil(np.log2(largest_uses(table))) / _LARGEST_USE, 1.0)
     rows = builder.rows(len(unit), ceiling=table.room // unit)
     builder.enter(rows[table.row], entry_options(table), table.use // unit[table.row])
-    builder.in_order(Order(table.first_option, table.finish, table.ready_by, table.prerequisites), stride)
+    builder.in_order(
+        Precedence(table.first_option, table.finish, table.ready_by, table.prerequisites), stride
+    )
     builder.one_each(table.project)
     return builder
 

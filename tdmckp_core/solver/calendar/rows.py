@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tdmckp_core.model.options import BYTES_FOR_AN_ENTRY, Ledger, Options, Order
+from tdmckp_core.model.options import BYTES_FOR_AN_ENTRY, Ledger, Options, Precedence
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.model.rows import Row
@@ -80,7 +80,7 @@ class Rows:
         option, row, use, doubt = (np.concatenate(field) for field in zip(*parts, strict=True))
         fits = np.ones(len(options.project), bool)
         fits[option[use > room[row]]] = False
-        while _drop_out_of_order(options.project, Order(first, finish, ready_by, prerequisites), fits):
+        while _drop_out_of_order(options.project, Precedence(first, finish, ready_by, prerequisites), fits):
             yield len(fits) + len(prerequisites)
         first = options.project[fits].searchsorted(np.arange(projects + 1))
         if (room < 0).any() or not np.diff(first).all():
@@ -165,7 +165,7 @@ def _in_whole_numbers(options: Options, ledger: Ledger, weight: float) -> tuple[
     return low, rest > 0, scale
 
 
-def _drop_out_of_order(project: Indices, order: Order, fits: Mask) -> bool:
+def _drop_out_of_order(project: Indices, order: Precedence, fits: Mask) -> bool:
     """Drop the options that no option of a linked project goes with. Whether there were any."""
     first, finish, ready_by, prerequisites = order
     later, earlier = prerequisites.T

@@ -14,7 +14,7 @@ from tdmckp_core.model.result import Floats, Indices
 from tdmckp_core.solver.program import DEADLINES, NEVER, Program
 from tdmckp_core.solver.steps import Steps
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.relaxation import Relaxed, Sifting
+from tdmckp_core.solver.weighted.relaxation import Sifting, Solution
 
 _WHOLE = 1e-6
 _MOST_NODES = 200_000
@@ -28,7 +28,7 @@ class _Split(NamedTuple):
     parent: _Split | None
 
 
-class Branching:
+class BestFirst:
     def __init__(self, program: Program, incumbent: Incumbent, offer: Callable[[Floats], None]) -> None:
         """`offer` gets each node's solution, to make a plan of."""
         self._program, self._incumbent, self._offer = program, incumbent, offer
@@ -37,8 +37,8 @@ class Branching:
         self._open: list[tuple[float, int, _Split | None]] = [(-math.inf, 0, None)]
         self._closed = math.inf
         """The least bound of the nodes that cannot be split."""
-        self._root: Relaxed | None = None
-        self.guide: Relaxed | None = None
+        self._root: Solution | None = None
+        self.guide: Solution | None = None
         """The first solution with one finish time for the whole plan. It shows where good plans are."""
         self._gains, self._trials = np.zeros((2, 2, len(program.lower)))
         """Pseudocosts: down and up, what splitting a column has added to the bound for each unit."""

@@ -19,7 +19,7 @@ from tdmckp_core.solver.steps import STEP_WORK, Steps, finish
 from tdmckp_core.solver.tuning import TUNING, Reach
 from tdmckp_core.solver.turns import TURN_WORK, take_turns
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.relaxation import Relaxed
+from tdmckp_core.solver.weighted.relaxation import Solution
 
 _MOST_PRECEDENCE_ENTRIES = 300_000
 _WHOLE = 1e-4
@@ -47,7 +47,7 @@ class CalendarFormulation:
         if (abs(shares - shares.round()) < _WHOLE).all():
             self._offer(incumbent, largest_shares(self._table, shares))
 
-    def improve(self, incumbent: Incumbent, guide: Relaxed | None) -> Steps[None]:
+    def improve(self, incumbent: Incumbent, guide: Solution | None) -> Steps[None]:
         """Round the relaxation, which gains most in a large table. Then large neighbourhood search."""
         table, weights = self._table, self._to_users @ incumbent.sizes
         aim, count = Aim(weights, np.full(len(weights), np.inf)), len(table.project)

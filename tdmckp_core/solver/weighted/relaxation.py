@@ -20,7 +20,7 @@ _DUAL, _PRIMAL = 1, 4
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxed:
+class Solution:
     bound: float
     """Proven: infinite where there is no solution, and weak where HiGHS has failed."""
     amounts: Floats | None = None
@@ -38,12 +38,12 @@ class Sifting:
         first = np.random.default_rng(0).random(len(costs)) * len(costs) < _FIRST_COLUMNS
         self._load(first | (program.priority != LAST) | (program.lower > 0))
 
-    def solve(self, lower: Floats, upper: Floats) -> Steps[Relaxed]:
+    def solve(self, lower: Floats, upper: Floats) -> Steps[Solution]:
         """From the last basis, with the columns between these limits."""
         from highspy import HighsModelStatus
 
         if (lower > upper).any():
-            return Relaxed(math.inf)
+            return Solution(math.inf)
         highs, program = self._highs, self._program.between(lower, upper)
         self.bound_so_far = -math.inf
         self._load((lower > 0) & ~self._is_loaded)
@@ -62,13 +62,13 @@ class Sifting:
                 if not wanted.any():
                     amounts = np.zeros(len(lower))
                     amounts[self._loaded] = solution.col_value
-                    return Relaxed(bound, amounts, reduced)
+                    return Solution(bound, amounts, reduced)
             elif status == HighsModelStatus.kInfeasible:
                 # Prices under which even a solution that costs nothing would cost more than 0 (Farkas).
                 ray = np.array(highs.getDualRay()[2])  # type: ignore[attr-defined]
                 bound, reduced = program.priced(np.zeros(len(lower)), ray)
                 if bound > 0:
-                    return Relaxed(math.inf)
+                    return Solution(math.inf)
                 wanted = unloaded & (reduced < 0)
                 if not wanted.any():
                     break
@@ -76,7 +76,7 @@ class Sifting:
                 break
             self._load(_best_of(wanted, reduced, max(200, len(program.floor))))
             self._limit(program, _PRIMAL if status == HighsModelStatus.kOptimal else _DUAL)
-        return Relaxed(self.bound_so_far)
+        return Solution(self.bound_so_far)
 
     def _load(self, columns: Mask) -> None:
         if columns.any():

@@ -14,10 +14,10 @@ from tdmckp_core.solver.calendar.tabulation import has_table, tabulate
 from tdmckp_core.solver.program import Program
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 from tdmckp_core.solver.turns import span_of
-from tdmckp_core.solver.weighted.branching import Branching
+from tdmckp_core.solver.weighted.branching import BestFirst
 from tdmckp_core.solver.weighted.calendars import CalendarFormulation
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.relaxation import Relaxed
+from tdmckp_core.solver.weighted.relaxation import Solution
 from tdmckp_core.solver.weighted.sequences import SequenceFormulation
 
 _MEMORY_LIMIT = 1e9
@@ -42,7 +42,7 @@ class Formulation(Protocol):
     def offer(self, incumbent: Incumbent, amounts: Floats) -> None:
         """Try to make a better plan of a solution of the relaxation."""
 
-    def improve(self, incumbent: Incumbent, guide: Relaxed | None) -> Steps[None]:
+    def improve(self, incumbent: Incumbent, guide: Solution | None) -> Steps[None]:
         """Look for better plans without end."""
 
 
@@ -54,7 +54,7 @@ class WeightedSearch:
         self._result, self._stops_at_a_leap = result, stops_at_a_leap
         self.has_leapt = False
         """Whether it stopped because the rounded relaxation was far better than any plan of `result`."""
-        self._begun: list[tuple[Incumbent, Branching | None]] = []
+        self._begun: list[tuple[Incumbent, BestFirst | None]] = []
 
     def bounds(self) -> list[WeightedBound]:
         return [
@@ -105,7 +105,7 @@ class WeightedSearch:
         if formulation is None or formulation.program is None:
             self._begun.append((incumbent, None))
             return iter(())
-        branching = Branching(formulation.program, incumbent, partial(formulation.offer, incumbent))
+        branching = BestFirst(formulation.program, incumbent, partial(formulation.offer, incumbent))
         self._begun.append((incumbent, branching))
         proving = branching.steps()
         while branching.guide is None and (work := next(proving, None)) is not None:

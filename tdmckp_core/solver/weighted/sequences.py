@@ -10,7 +10,7 @@ from tdmckp_core.solver.labelling.instance import Sequences
 from tdmckp_core.solver.labelling.local_search import LocalSearch
 from tdmckp_core.solver.steps import STEP_WORK, Steps
 from tdmckp_core.solver.weighted.incumbent import Incumbent
-from tdmckp_core.solver.weighted.relaxation import Relaxed
+from tdmckp_core.solver.weighted.relaxation import Solution
 from tdmckp_core.solver.weighted.time_indexed import TimeIndexed
 
 
@@ -25,7 +25,7 @@ class SequenceFormulation:
     def offer(self, incumbent: Incumbent, amounts: Floats) -> None:
         self._offer_best(incumbent, self._indexed.rounded(amounts))
 
-    def improve(self, incumbent: Incumbent, guide: Relaxed | None) -> Steps[None]:
+    def improve(self, incumbent: Incumbent, guide: Solution | None) -> Steps[None]:
         """From the rounded relaxation, which may be in a better valley, and then from the incumbent."""
         bounds, starts = Bounds(self._instance, np.zeros(1)), Sequences.of([incumbent.plan.projects])
         if guide is not None and guide.amounts is not None:

@@ -3,7 +3,7 @@ from itertools import repeat
 import pytest
 
 from tdmckp_core.solver.calendar import front_search, proof
-from tdmckp_core.solver.calendar.local_search import LocalSearch
+from tdmckp_core.solver.calendar.local_search import Improver
 
 
 @pytest.fixture(params=["listing", "branching", "highs"])
@@ -13,7 +13,7 @@ def method(request, monkeypatch):
     def idle(*_):
         return repeat(front_search.ROUND_WORK)
 
-    monkeypatch.setattr(LocalSearch, "steps", idle)
+    monkeypatch.setattr(Improver, "steps", idle)
     if request.param != "listing":
         monkeypatch.setattr(front_search, "list_all", idle)
     if request.param == "highs":
