@@ -125,3 +125,11 @@ def test_a_long_schedule_opens_a_group_and_scrolls_to_a_project_under_its_years(
     page.get_by_role("option", name="P99", exact=True).click()
     expect(rows.get_by_text("P99", exact=True)).to_be_in_viewport()
     expect(chart(page, "schedule_head").get_by_text("FY1")).to_be_in_viewport()
+
+
+def test_explore_opens_under_its_own_address(server, page):
+    visit(page, server.url_of(case("paper")["problem"]).replace("/?", "/explore?"))
+    expect(page.get_by_role("button", name="Pin to shortlist")).to_be_visible()
+    assert not page.get_by_role("dialog").count()
+    go_to(page, "Model")
+    assert "/model?w=" in page.url

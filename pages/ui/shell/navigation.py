@@ -45,11 +45,7 @@ def run() -> None:
         importlib.import_module("pandas")
     stop_address_lookups()  # `streamlit run app.py` does not pass through the launcher.
     st.set_page_config(page_icon=str(_ASSETS / "icon.svg"), layout="wide")
-    pages = [
-        st.Page(_script(name), title=title, icon=icon, default=name == _HOME)
-        for name, (title, icon) in _PAGES.items()
-    ]
-    page = st.navigation(pages, position="top")
+    page = st.navigation(_pages(), position="top")
     st.logo(str(_ASSETS / "icon.svg"))
     st.html(_ASSETS / "shell.css")
     with st.container(key="shell_script"):
@@ -91,6 +87,18 @@ def run() -> None:
         with badge_slot:
             status.badge(result)
     saving.refresh_warnings()
+
+
+def _pages() -> list[st.Page]:
+    """A default page has only the bare address, so Explore steps aside while it is asked for by name."""
+    is_named = (st.context.url or "").endswith(f"/{_HOME}")
+    pages = [
+        st.Page(_script(name), title=title, icon=icon, default=name == _HOME and not is_named)
+        for name, (title, icon) in _PAGES.items()
+    ]
+    if is_named:
+        pages.append(st.Page(_script(_HOME), url_path="home", default=True, visibility="hidden"))
+    return pages
 
 
 def _notices() -> None:
