@@ -14,6 +14,7 @@ from tdmckp_core.formatting import words_after
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.parsing.numbers import bare_number, number_form, number_text
 from tdmckp_core.parsing.units import unit_power
+from tdmckp_core.validation.values import IN_DOUBT
 
 _FAR_LARGER = 100
 
@@ -26,14 +27,17 @@ class CellReader:
         self._numeric = (draft.formula_columns() | units.keys()) - draft.rule_columns.keys()
         self._largest: dict[str, float] = {}
 
-    def read(self, column: str, text: str) -> str:
+    def read(self, column: str, text: str, was: str = "") -> str:
+        """`was` is the cell before. What is typed after the mark of an unread cell takes the mark off."""
         if fold(column) not in self._numeric:
             return text
         if earmarks_of(text):
             return for_each_fund(text, lambda cost: self.read(column, cost))
         if (parts := list_parts(text)) is not None:
-            read = [self.read(column, part) for part in parts]
+            read = [self.read(column, part, was) for part in parts]
             return text if read == parts else "; ".join(read) + (";" if len(parts) == 1 else "")
+        if was and text not in (list_parts(was) or [was]):
+            text = text.removeprefix(IN_DOUBT)
         unit = self._units.get(fold(column), "")
         text = bare_number(text, words_after(unit))
         form, value = number_form(text), number_or_formula(text)

@@ -34,7 +34,9 @@ def set_shown_rows(
         if origin is not None and row == old:
             return typed[origin]
         cells = zip(shown, row, old or [None] * len(row), strict=True)
-        read = tuple(text if text == was else reader.read(entry.column, text) for entry, text, was in cells)
+        read = tuple(
+            text if text == was else reader.read(entry.column, text, was or "") for entry, text, was in cells
+        )
         return by_year.gathered_row(shown, read, old)
 
     table = list(map(gathered, rows, origins))
@@ -45,7 +47,8 @@ def set_cell(
     workspace: Workspace, row: int, column: str, text: str, known_as: Sequence[str]
 ) -> tuple[Workspace, list[str]]:
     """One whole cell, from outside the table."""
-    text = entering.CellReader(workspace.draft, workspace.column_units).read(column, text)
+    reader = entering.CellReader(workspace.draft, workspace.column_units)
+    text = reader.read(column, text, workspace.draft.cell(row, column))
     draft = editing.set_cells(workspace.draft, column, {row: text})
     if fold(column) != "name":
         return replace(workspace, draft=draft), list(known_as)

@@ -71,3 +71,12 @@ def test_rows_pasted_into_an_empty_table_get_a_column_for_each_extra_one():
 
 def test_a_line_break_in_a_filled_row_overwrites_no_other():
     assert entered(WORK, 0, 0, "Dam\nphase 2").column("name") == ["Dam\nphase 2", "B"]
+
+
+def test_a_number_typed_in_place_of_the_unread_word_mends_the_cell():
+    work = started(
+        "Project,FY27 ($000),FY28 ($000),NPV\nA,900,TBC,5\nB,700,50,3\nC,10,20,1", per_period="2000"
+    )
+    text = work.draft.cell(0, "cost").replace("TBC", "$2M")
+    mended, _ = table_edits.set_cell(work, 0, "cost", text, ["A", "B", "C"])
+    assert (text, mended.draft.cell(0, "cost")) == ("900; ? $2M", "900; 2000")
