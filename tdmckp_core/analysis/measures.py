@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Literal
 
@@ -13,6 +13,7 @@ import numpy as np
 from tdmckp_core.model.plan_arrays import distinct_counts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, Plans
+from tdmckp_core.model.timing import Calendar
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class PlanMeasure:
     sense: Literal["max", "min"] | None = None
     subject: str = ""
     """The name by which a filter knows the criterion or budget."""
+    calendar: Calendar | None = None
+    """For the finish of a plan, whose axis has the calendar's words."""
 
     @property
     def key(self) -> str:
@@ -44,8 +47,13 @@ class PlanMeasure:
 def measures_of(problem: Problem) -> list[PlanMeasure]:
     """The criteria, then the budgets, then the counts."""
     budgets = enumerate(problem.budgets)
+    values = [
+        PlanMeasure("value", c.name, k, c.unit, c.sense, c.name) for k, c in enumerate(problem.criteria)
+    ]
+    if problem.periods and problem.minimize_time:
+        values[0] = replace(values[0], calendar=problem.calendar)
     return [
-        *(PlanMeasure("value", c.name, k, c.unit, c.sense, c.name) for k, c in enumerate(problem.criteria)),
+        *values,
         *(PlanMeasure("spent", f"{b.column} spent", k, b.unit, None, b.column) for k, b in budgets),
         PlanMeasure("runs", "runs"),
         PlanMeasure("distinct", "distinct projects"),

@@ -101,7 +101,7 @@ def _colouring(view: FrontView, colour: PlanMeasure | None, rows: Indices) -> di
     bar = (
         _COLOUR_BAR
         | {"title": title, "dtick": 1 if is_short_count else None}
-        | theme.money_ticks(colour.unit, (low, high))
+        | measure_ticks(colour, (low, high))
     )
     return {"color": numbers[rows], "cmin": low, "cmax": high, "colorscale": SCALE, "colorbar": bar}
 
@@ -135,7 +135,17 @@ def flat_axis(measure: PlanMeasure, numbers: Floats) -> dict[str, Any]:
 def _scale(measure: PlanMeasure, numbers: Floats, ticks: int = 6) -> dict[str, Any]:
     ends = single_value_range(numbers)
     span = ends or ([float(numbers.min()), float(numbers.max())] if len(numbers) else [])
-    return {"range": ends, **theme.money_ticks(measure.unit, span, ticks)}
+    return {"range": ends, **measure_ticks(measure, span, ticks)}
+
+
+def measure_ticks(measure: PlanMeasure, span: Sequence[float], most: int = 6) -> dict[str, Any]:
+    """A finish has the ends of periods, where at least two lie in its span."""
+    if (calendar := measure.calendar) and span:
+        ends = {float(k * calendar.length): label for k, label in enumerate(calendar.periods, 1)}
+        inside = [end for end in ends if min(span) <= end <= max(span)]
+        if len(shown := inside[:: len(inside) // most + 1]) > 1:
+            return {"tickvals": shown, "ticktext": [escape(f"end of {ends[end]}", 20) for end in shown]}
+    return theme.money_ticks(measure.unit, span, most)
 
 
 def single_value_range(numbers: Floats) -> list[float] | None:

@@ -12,8 +12,8 @@ import plotly.graph_objects as go
 from tdmckp_core.analysis.exploring.regions import Brushes
 from tdmckp_core.analysis.exploring.view import FrontView
 from tdmckp_core.analysis.measures import PlanMeasure
-from tdmckp_core.charts.front import measure_title
-from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, money_ticks, new_figure
+from tdmckp_core.charts.front import measure_ticks, measure_title
+from tdmckp_core.charts.theme import ACCENT, HIGHLIGHT, INK, MUTED, PALE, SCALE, new_figure
 from tdmckp_core.model.result import Floats
 
 # A line has one number for its colour. The marked plans have those from 0 to 1.
@@ -59,7 +59,7 @@ def parallel_figure(
 
 def _ticks(axis: PlanMeasure, ends: tuple[float, float]) -> dict[str, Any]:
     """A parallel axis would stretch to take in a tick past its ends."""
-    ticks = money_ticks(axis.unit, ends)
+    ticks = measure_ticks(axis, ends)
     inside = [min(ends) <= value <= max(ends) for value in ticks.get("tickvals", ())]
     return {key: list(compress(entries, inside)) for key, entries in ticks.items()}
 

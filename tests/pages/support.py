@@ -54,3 +54,11 @@ def words(app):
 
 def press(app, label):
     return run(next(button for button in app.button if label in button.label).click())
+
+
+def box(app, opening):
+    return next(each for each in app.text_input if each.label.startswith(opening))
+
+
+def year_boxes(app):
+    return [each for each in app.text_input if each.key.startswith("year_")]

@@ -3,7 +3,7 @@
 import pytest
 
 from tdmckp_core.workspace.store import Store
-from tests.pages.support import press, run, saved, visit, words
+from tests.pages.support import press, run, saved, visit, words, year_boxes
 from tests.support import case
 
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
@@ -33,8 +33,8 @@ def test_with_no_adopted_plan_the_one_control_adopts_and_can_be_undone():
 def test_a_cut_with_protected_work():
     source = blank_sheet() | {"adopted": {"School": 0, "Roof": 0, "Fleet": 1, "Park": 2}}
     app = page(visit(token := saved(source)), "model")
-    app = run(app.text_input(key="limit_0_0").input("−10%"))
-    assert app.text_input(key="limit_0_0").value == "9"
+    app = run(year_boxes(app)[0].input("−10%"))
+    assert year_boxes(app)[0].value == "9"
     assert "over the limit by 1 in 2027" in words(app)
     app = run(app.multiselect(key="keep_where").select("kind is Growth"))
     assert "Take 4 out of 2027 by dropping 1 project" in words(page(app, "explore"))
@@ -47,9 +47,9 @@ def test_a_cut_with_protected_work():
 
 def test_a_share_with_no_adopted_plan_is_not_taken():
     app = page(visit(saved(blank_sheet())), "model")
-    app = run(app.text_input(key="limit_0_1").input("92%"))
+    app = run(year_boxes(app)[1].input("92%"))
     assert "there is no adopted plan" in words(app)
-    assert app.text_input(key="limit_0_1").value == "10"
+    assert year_boxes(app)[1].value == "10"
 
 
 def test_the_switch_shows_what_each_change_brings():

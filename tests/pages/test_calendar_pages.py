@@ -2,10 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from tdmckp_core.analysis.measures import measures_of
+from tdmckp_core.charts.front import flat_axis
+from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, PartSpending, Range
-from tests.pages.support import SHAPES, press, run, saved, visit, words
+from tests.pages.support import SHAPES, press, run, saved, visit, words, year_boxes
 
 pytestmark = pytest.mark.usefixtures("own_data_and_no_hurry")
 
@@ -23,10 +27,10 @@ def with_open(menu, app, element):
 
 def test_limits_and_group_rules_are_read_as_money_and_a_mistake_stays_in_its_box():
     app = run(visit(saved(FIVE_YEARS)).switch_page("pages/model.py"))
-    run(app.text_input("limit_0_1").input("$2.5m"))
+    run(year_boxes(app)[1].input("$2.5m"))
     assert "Read as $2.5M to $3M a year, $14.5M in all" in words(app)
     least_share = next(box.key for box in app.text_input if box.label == "Rule 1 gets at least")
-    for key, typed, said in (("limit_0_2", "lots", "For FY29"), (least_share, "120%", "120%")):
+    for key, typed, said in ((year_boxes(app)[2].key, "lots", "For FY29"), (least_share, "120%", "120%")):
         run(app.text_input(key).input(typed))
         assert said in words(app)
         assert app.text_input(key).value == typed
@@ -82,6 +86,16 @@ def test_a_finish_is_in_the_calendars_words_wherever_a_plan_is_shown():
     app.session_state["runs_table"] = True
     assert run(app).dataframe[0].value["Finish"].tolist() == [app.metric[0].value] == ["9 months into 2032"]
     assert run(app.switch_page("pages/decide.py")).metric[0].value == "9 months into 2032"
-    assert "done by 9 months into 2032" in str(
+    assert 'body: "9 months into 2032"' in str(
         [m.proto for m in run(app.switch_page("pages/present.py")).metric]
     )
+    problem = parse_problem(source)
+    axis = flat_axis(measures_of(problem)[0], np.array([10.0, 33.0]))
+    assert (axis["tickvals"], axis["ticktext"]) == ([12, 24], ["end of 2030", "end of 2031"])
+
+
+def test_a_budgets_boxes_stay_with_its_column_when_another_budget_goes():
+    source = FIVE_YEARS | {"budgets": {"Homes": {"per_period": 90000}, **FIVE_YEARS["budgets"]}}
+    app = run(visit(saved(source)).switch_page("pages/model.py"))
+    alone = run(visit(saved(FIVE_YEARS)).switch_page("pages/model.py"))
+    assert [each.key for each in year_boxes(app)[5:]] == [each.key for each in year_boxes(alone)]

@@ -15,7 +15,7 @@ from tdmckp_core.report import write_report
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.file import workspace_bytes
 from tdmckp_core.workspace.store import Store
-from tests.pages.support import APP, PAPER, PATIENCE, press, run, saved, visit, words
+from tests.pages.support import APP, PAPER, PATIENCE, box, press, run, saved, visit, words
 from tests.report.templates import dark
 from tests.workspace.support import typed
 
@@ -55,7 +55,7 @@ def test_a_front_is_not_compared_with_that_of_other_work_of_the_same_name():
     assert "open now" in " ".join(button.label for button in run(app).button)
     app.session_state["workspace_menu"] = True
     run(app.button(key=f"recent_{other}").click())
-    assert app.text_input(key="budget_0").value == "2"
+    assert box(app, "Budget: ").value == "2"
     assert "(was" not in words(app)
 
 
@@ -105,7 +105,7 @@ def menu_item(app, label):
 
 def test_a_newer_sheet_lists_its_changes_and_leaves_a_copy_that_outlives_a_reload():
     app = accept(preview(model_page(saved(PAPER)), SHEET))
-    run(app.text_input(key="budget_0").input("7"))
+    run(box(app, "Budget: ").input("7"))
     before = stored(app)
     assert "Nothing will change" in words(preview(app, SHEET))
     app = preview(accept(app), SHEET.replace("Dam,5", "Weir,6"))
@@ -132,7 +132,7 @@ def test_the_sheet_is_taken_where_the_user_says_so():
 
 def test_other_projects_under_the_same_headers_leave_the_earlier_work_at_its_address():
     app = accept(preview(model_page(saved(PAPER)), SHEET))
-    run(app.text_input(key="budget_0").input("7"))
+    run(box(app, "Budget: ").input("7"))
     token, earlier = app.session_state["session"].autosave.token, stored(app)
     assert "other projects" in words(preview(app, "Ref,Project,Cost,NPV\nP1,Road,2,2\nP2,Bridge,8,1"))
     other = stored(accept(app))

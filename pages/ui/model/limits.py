@@ -12,7 +12,7 @@ import streamlit as st
 from pages.ui.model import funds
 from pages.ui.model.inputs import bound_input, commit, draft
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, bound_option, kept, menu
+from pages.ui.widgets.controls import bound, bound_option, kept, key_for, menu
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft import by_year, editing, timing
 from tdmckp_core.draft.adopting import with_shares_as_amounts
@@ -20,6 +20,7 @@ from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import each_period, echo, in_column_unit, read_amount, shown_amount
 from tdmckp_core.draft.cell_text import list_parts
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.group_rules import budget_of
 from tdmckp_core.draft.warnings import start_without_clock
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import heading
@@ -81,13 +82,13 @@ def budgets() -> None:
     if not current.budgets:
         st.caption("No budget: choose its column under **Columns and budgets**.")
     with st.container(horizontal=not current.has_calendar, gap="small"):
-        for index, budget in enumerate(current.budgets):
+        for budget in _each_once():
             if current.has_calendar:
                 with st.container(gap="xxsmall"):
-                    _by_year(index, budget)
+                    _by_year(budget)
             else:
                 with st.container(gap="xxsmall", width=300 if len(current.budgets) < 4 else 140):
-                    _total(index, budget, f"Budget: {_name(budget)}")
+                    _total(budget, f"Budget: {_name(budget)}")
                     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                         st.caption(plain(echo(current, budget)), width="content")
                         if not current.has_time:
@@ -96,21 +97,26 @@ def budgets() -> None:
         funds.fund_grid(budget)
 
 
+def _each_once() -> list[DraftBudget]:
+    """Boxes are keyed by column, and an edited workbook may name one twice."""
+    return list({budget.column: budget for budget in draft().budgets}.values())
+
+
 def _name(budget: DraftBudget) -> str:
     return plain(heading(budget.column[:20], budget.unit[:10]))
 
 
-def _total(index: int, budget: DraftBudget, label: str) -> None:
+def _total(budget: DraftBudget, label: str) -> None:
     shown = shown_amount(draft(), budget, budget.limit)
     hint = (
         "No limit"
         if draft().has_calendar or draft().funds
         else echo(draft(), budget).removeprefix("Read as ") or "Limit"
     )
-    _field(st.text_input, label, index, "limit", shown, help=_BUDGET_HELP, placeholder=hint)
+    _field(st.text_input, label, budget, "limit", shown, help=_BUDGET_HELP, placeholder=hint)
 
 
-def _by_year(index: int, budget: DraftBudget) -> None:
+def _by_year(budget: DraftBudget) -> None:
     current = draft()
     periods, word = current.period_labels, current.period_word
     limits = by_year.limits_by_year(budget, len(periods))
@@ -120,7 +126,7 @@ def _by_year(index: int, budget: DraftBudget) -> None:
         _field(
             st.text_input,
             f"{'Most at once' if budget.at_once else f'Budget a {word}'}: {_name(budget)}",
-            index,
+            budget,
             "per_period",
             "" if varies else shown_amount(current, budget, budget.per_period),
             help=f"{_BUDGET_HELP} It sets every {word}.",
@@ -131,20 +137,20 @@ def _by_year(index: int, budget: DraftBudget) -> None:
             bound_input(
                 st.text_input,
                 plain(periods[year], 10) if year < len(periods) else ":orange[Too many]",
-                f"limit_{index}_{year}",
+                key_for("year", (budget.column, periods[year] if year < len(periods) else year)),
                 shown_amount(current, budget, limit, is_part=True),
-                partial(_with_year_limit, index, year),
+                partial(_with_year_limit, budget.column, year),
                 width=92,
             )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(plain(echo(current, budget)), width="content")
         if budget.per_period.strip() and not budget.at_once:
             carried = f"What a {word} leaves unspent adds to the next one's limit."
-            _field(st.checkbox, "Carry over", index, "carry_over", budget.carry_over, help=carried)
+            _field(st.checkbox, "Carry over", budget, "carry_over", budget.carry_over, help=carried)
         funds.start_button(budget)
-        if popover := menu(_more_label(budget), f"budget_menu_{index}", type="tertiary"):
+        if popover := menu(_more_label(budget), key_for("budget_menu", budget.column), type="tertiary"):
             with popover, st.container(width=320):
-                _rare_settings(index, budget)
+                _rare_settings(budget)
 
 
 def _more_label(budget: DraftBudget) -> str:
@@ -154,41 +160,42 @@ def _more_label(budget: DraftBudget) -> str:
     return plain(" · ".join(filter(None, [total, inflation] * (not budget.at_once))) or "More", 60)
 
 
-def _rare_settings(index: int, budget: DraftBudget) -> None:
+def _rare_settings(budget: DraftBudget) -> None:
     word = draft().period_word
     held = "A project holds its amount from start to finish, and then gives it back."
-    _field(st.checkbox, "Held at once, like crews", index, "at_once", budget.at_once, help=held)
+    _field(st.checkbox, "Held at once, like crews", budget, "at_once", budget.at_once, help=held)
     if not budget.at_once:
-        _total(index, budget, f"Limit on all {word}s together")
+        _total(budget, f"Limit on all {word}s together")
         dearer = f"What is spent in a later {word} costs this much more for each {word}."
         looks = {"placeholder": "such as 3%", "help": dearer}
-        _field(st.text_input, f"Inflation a {word}", index, "inflation", budget.inflation, **looks)
+        _field(st.text_input, f"Inflation a {word}", budget, "inflation", budget.inflation, **looks)
 
 
 def units() -> None:
-    for index, budget in enumerate(draft().budgets):
+    for budget in _each_once():
         meaning = "What the column's numbers are in. Under \\$000, 8000 is written \\$8M. No cell changes."
         looks = {"placeholder": "such as $, $000 or crews", "help": meaning, "width": 420}
-        _field(st.text_input, f"Unit of {plain(budget.column, 40)}", index, "unit", budget.unit, **looks)
+        _field(st.text_input, f"Unit of {plain(budget.column, 40)}", budget, "unit", budget.unit, **looks)
 
 
 def _field(
-    widget: Callable[..., Any], label: str, index: int, field: str, shown: object, **looks: Any
+    widget: Callable[..., Any], label: str, budget: DraftBudget, field: str, shown: object, **looks: Any
 ) -> None:
+    column = budget.column
+
     def edit(entered: Any) -> Draft:
-        budget = replace(draft().budgets[index], **{field: entered})
+        budget = replace(budget_of(draft(), column), **{field: entered})
         if field in ("limit", "per_period"):
             budget = replace(budget, **{field: getattr(in_column_unit(draft(), budget)[0], field)})
             return _with_limits(budget)
         return editing.set_budget(draft(), budget)
 
-    key = f"budget_{index}" if field == "limit" else f"budget_{index}_{field}"
-    bound_input(widget, label, key, shown, edit, **looks)
+    bound_input(widget, label, key_for(field, column), shown, edit, **looks)
 
 
-def _with_year_limit(index: int, year: int, text: str) -> Draft:
+def _with_year_limit(column: str, year: int, text: str) -> Draft:
     current = draft()
-    budget, count = current.budgets[index], len(current.period_labels)
+    budget, count = budget_of(current, column), len(current.period_labels)
     each = each_period(current, at_once=budget.at_once)
     limit = read_amount(current, budget, text, is_part=True, ending=each)
     return _with_limits(by_year.with_year_limit(budget, count, year, limit))

@@ -99,8 +99,9 @@ def _headlines(advice: Advice, revision: Revision | None) -> list[Headline]:
     for criterion, value, best in zip(problem.criteria, plan.vector, best_values(advice), strict=True):
         most = short_number(best, criterion.unit)
         if problem.periods and problem.minimize_time and criterion == problem.criteria[0]:
-            context = f"done by {problem.finish_text(value)}"
-        elif criterion.changes:
+            tiles.append(Headline("Done by", problem.finish_text(value).removeprefix("the ")))
+            continue
+        if criterion.changes:
             context = f"the least{found} is {most}"
         elif criterion.sense == "min":
             context = "less is better"  # The least is that of doing next to nothing.

@@ -12,7 +12,6 @@ from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
-from tdmckp_core.report.content.wording import price_text
 
 
 def in_scenarios(advice: Advice) -> Section | None:
@@ -34,7 +33,7 @@ def in_scenarios(advice: Advice) -> Section | None:
     ]
     finding = f"This plan can still be carried out in {terms.scenarios_text}"
     losses = difference(advice.problem.criteria, advice.recommended.vector, advice.chosen.vector).losses
-    text = [f"Against the plan that scores best today, that means {price_text(losses)}."] if losses else []
+    text = [f"Against the plan that scores best today, it has {listed(losses)}."] if losses else []
     header = ["Scenario", "What is different", "This plan", "The plan that scores best today"]
     table = Table("Scenarios", header[: 2 + len(plans)], rows)
     return Section("Why this plan", finding, text=text, table=table, priority=Priority.ESSENTIAL)

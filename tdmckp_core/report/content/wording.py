@@ -86,7 +86,7 @@ def cost_text(problem: Problem, amounts: Sequence[float]) -> str:
 
 def price_text(losses: Sequence[str]) -> str:
     """For a title, which has room for two."""
-    return listed(losses) if len(losses) <= 2 else f"a loss on {len(losses)} criteria"
+    return listed(losses) if len(losses) <= 2 else f"{losses[0]}, among {len(losses)} drawbacks"
 
 
 def best_values(advice: Advice) -> list[float]:
