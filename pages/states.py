@@ -11,8 +11,9 @@ from tdmckp_core.analysis.states.recursion import StateNetwork, caveats
 
 navigation.enter()
 
-if session.workspace().draft.has_calendar:
-    st.info("This page shows the paper's search, which a plan over several budget years does not use.")
+if (draft := session.workspace().draft).has_calendar or draft.adopted:
+    other = "a plan over several budget years" if draft.has_calendar else "a model with an adopted plan"
+    st.info(f"This page shows the paper's search, which {other} does not use.")
     next_step("decide", "Next: decide")
     navigation.stop()
 

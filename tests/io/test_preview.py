@@ -202,3 +202,15 @@ def test_every_answer_to_how_projects_run_gives_a_valid_model(table, pace):
     accepted = accept(type_limit(app, "9"))
     assert (accepted.draft.has_calendar, accepted.draft.has_time) == (pace == "years", pace != "together")
     assert front(accepted)[-1][-1] == 5
+
+
+def test_dates_with_no_benefit_are_taken_for_an_adopted_plan():
+    sheet = "Project,FY27,FY28\nRoof,400,100\nLab,,300\n"
+    draft = accept(type_limit(preview(sheet.encode()), "100%/-25%")).draft
+    assert [(entry.project, entry.start) for entry in draft.adopted] == [("Roof", "FY27"), ("Lab", "FY28")]
+    assert [criterion.name for criterion in draft.criteria] == ["money moved", "projects changed"]
+    assert draft.budgets[0].per_period == "400; 300"
+    app = preview(b"Project,NPV,FY27,FY28\nRoof,9,400,100\nLab,5,,300\n")
+    assert not labelled(app.checkbox, "**These dates").value
+    draft = accept(run(labelled(app.checkbox, "**These dates").check())).draft
+    assert (len(draft.adopted), len(draft.criteria), draft.budgets[0].per_period) == (2, 1, "400; 400")

@@ -56,7 +56,7 @@ def test_the_switch_shows_what_each_change_brings():
     source = case("the-price-of-stability")["problem"]
     app = page(visit(saved(source | {"criteria": source["criteria"][:1]})), "decide")
     app = run(app.toggle(key="count_changes").set_value(True))
-    assert "2 changes bring 95% of the gain. All of it, a rise of 21 in value, takes 4." in words(app)
+    assert "2 changes bring 95% of the gain. All of it takes 4, for a rise of 21 in value." in words(app)
 
 
 def test_a_tier_weighs_the_changes():

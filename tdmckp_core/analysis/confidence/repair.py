@@ -147,7 +147,8 @@ class Repair:
         """None where it is quick to see that the plan breaks a rule. The judge has the last word."""
         rules, finish = self._problem.constraints, 0.0
         finished: dict[int, float] = {}
-        yields = [(0.0,) * len(self._problem.summed_criteria)]
+        funded, criteria = {row for _, row in choices}, self._problem.summed_criteria
+        yields = [tuple(sum(x for row, x in c.left_out.items() if row not in funded) for c in criteria)]
         for start, row in choices:
             if (run := self._run(row, finish if self._is_ordered else start)) is None:
                 return None

@@ -156,7 +156,9 @@ def overspent(adopted: Plan) -> list[Row]:
 def span_text(names: Sequence[str], periods: list[int]) -> str:
     labels = [cut(names[period], 16) for period in periods]
     is_stretch = len(periods) == periods[-1] - periods[0] + 1 > 1
-    return f"{labels[0]}–{labels[-1]}" if is_stretch else some_of(labels, 3)
+    if is_stretch:
+        return f"{labels[0]}–{labels[-1]}"
+    return listed(labels) if len(labels) <= 3 else f"{len(labels)} periods"
 
 
 def standing(problem: Problem) -> str:
@@ -173,7 +175,7 @@ def standing(problem: Problem) -> str:
 
 
 def worth_of_changes(advice: Advice) -> str:
-    """As in "2 changes bring 95% of the gain in value; all of it takes 4". Or nothing."""
+    """As in "2 changes bring 95% of the gain", where the projects changed are counted. Or nothing."""
     criteria, values = advice.problem.criteria, advice.ranked.plans.values
     counts = [k for k, c in enumerate(criteria) if c.changes == PROJECTS and {*c.left_out.values()} == {1}]
     benefits = [
@@ -188,10 +190,8 @@ def worth_of_changes(advice: Advice) -> str:
     if few == (most := int(changed[worth == best].min())):
         return ""
     share = min(0.99, (worth[changed <= few].max() - base) / (best - base))
-    found = "" if advice.result.status == "exact" else " found"
-    over = f" over {count_of(int(changed.min()), 'change')}, the fewest" if changed.min() else ""
-    whole = change_phrase(criteria[benefit], float(best - base))
-    return (
-        f"{count_of(few, 'change')} bring{'s' if few == 1 else ''} {share:.0%} of the gain{found}{over}. "
-        f"All of it, {whole}, takes {most:,}."
-    )
+    among = "" if advice.result.status == "exact" else "Of the plans found, "
+    gain = change_phrase(criteria[benefit], float(best - base))
+    over = f" against the fewest, {changed.min():,}" if changed.min() else ""
+    bring = f"{count_of(few, 'change')} {'brings' if few == 1 else 'bring'}"
+    return f"{among}{bring} {share:.0%} of the gain. All of it takes {most:,}, for {gain}{over}."

@@ -10,7 +10,7 @@ from tdmckp_core.analysis.decision.candidates import RankedPlans
 from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.formatting import is_money, listed, short_number
 from tdmckp_core.formulas.operations import add, same
-from tdmckp_core.model.adopted import MONEY_MOVED
+from tdmckp_core.model.adopted import MONEY_MOVED, PROJECTS_CHANGED
 from tdmckp_core.model.problem import TIME, Criterion
 
 _PLURAL = re.compile(r"[a-z]{2}[^\Wisua]s( \w+ed)?$")
@@ -97,7 +97,8 @@ def change_phrase(criterion: Criterion, change: float, qualifier: str = "") -> s
     amount = qualifier + short_number(abs(change), unit)
     if is_money(unit) or counts_things(criterion) or criterion.name == MONEY_MOVED:
         less = "fewer" if counts_things(criterion) else "less"
-        return f"{amount} {'more' if change > 0 else less} {criterion.name}"
+        name = "project changed" if (criterion.name, abs(change)) == (PROJECTS_CHANGED, 1) else criterion.name
+        return f"{amount} {'more' if change > 0 else less} {name}"
     return f"a {'rise' if change > 0 else 'drop'} of {amount} in {criterion.name}"
 
 

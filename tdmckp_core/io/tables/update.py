@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from tdmckp_core.draft.adopting import without_adopted
 from tdmckp_core.draft.periods import Shift
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.imported import Imported
@@ -56,6 +57,9 @@ def newer_sheet(imported: Imported, current: Workspace, picks: Mapping[Edit, boo
 def other_projects(imported: Imported, current: Workspace) -> Update:
     """A workspace of their own, under the criteria, formulas and budgets of the current one."""
     model = replace(current.draft, name=imported.draft.name, locks=(), conditions=())
+    model = (
+        replace(model, adopted=imported.draft.adopted) if imported.draft.adopted else without_adopted(model)
+    )
     merged = merge(replace(current, draft=model), _as_read(imported), only_sheet=True)
     workspace = Workspace(merged.workspace.draft, last_import=merged.workspace.last_import)
     placed = replace(

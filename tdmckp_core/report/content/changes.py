@@ -48,13 +48,13 @@ def _projects(revision: Revision, with_reasons: bool) -> Section:
     note = note and f"{note}, or that is added. " if revision.count("added") else note and f"{note}. "
     note += "Each reason takes the rest of the plan as it stands." if with_reasons else ""
     table = Table("Changes", header, [TableRow(row[: len(header)]) for row in rows], note.strip())
-    largest = f"{brief(changes[0].name)} is {changes[0].kind}"
-    finding = f"One project changes: {largest}"
-    if rest and (whole := _money(changes)):
-        finding = f"{len(changes):,} projects change; the largest {_LARGEST} make up "
-        finding += f"{percent(_money(shown) / whole)} of the money"
-    elif len(changes) > 1:
-        finding = f"{len(changes):,} projects change; the largest change is that {largest}"
+    added, whole = revision.count("added"), _money(changes)
+    counts = {("changes", "change"): len(changes) - added, ("is added", "are added"): added}
+    finding = " and ".join(f"{count_of(n, 'project')} {verbs[n > 1]}" for verbs, n in counts.items() if n)
+    if rest and whole:
+        finding += f"; the largest {_LARGEST} make up {percent(_money(shown) / whole)} of the money"
+    else:
+        finding += f"{'; above all,' if changes[1:] else ':'} {brief(changes[0].name)} is {changes[0].kind}"
     return Section(TOPIC, finding, table=table, whole=lambda: _sheet(revision), priority=Priority.ESSENTIAL)
 
 
@@ -110,7 +110,7 @@ def _by_group(revision: Revision, by: str) -> Section:
         shown, rest = largest_and_rest(ordered, most)
         rows = [TableRow(cells(group, [group])) for group in shown]
         rows += [TableRow(cells(the_other(rest), rest))] if rest else []
-        header = [by, _BEFORE, _AFTER, "Difference", "Changes", "Their amount"]
+        header = [by, _BEFORE, _AFTER, "Difference", "Projects affected", "Their amount"]
         return Table("Changes by group", header, [*rows, TableRow(cells("Total", ordered), "total")])
 
     most = members[ordered[0]]

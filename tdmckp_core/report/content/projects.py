@@ -17,6 +17,7 @@ from tdmckp_core.analysis.groups import MOST_GROUPS_SHOWN
 from tdmckp_core.formatting import count_of, listed, set_off, some_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.report.content.parts import Amount, Cell, Priority, Report, Section, Table, TableRow
 from tdmckp_core.report.content.wording import (
     brief,
@@ -163,9 +164,10 @@ def _funded(plan: Plan, funding: FundingTable) -> Section:
     when = ["Start"] if problem.timing.has_time else []
     when += ["Times done"] if len(plan.runs) > len(plan.runs_of) else []
     blanks = [""] * len(when)
+    duties = {rule.project: rule.work for rule in reversed(problem.rules) if isinstance(rule, Mandatory)}
 
     def row(line: FundingLine, most: int) -> TableRow:
-        name = f"{line.name} (mandatory)" if problem.constraints.mandatory[line.project] else line.name
+        name = f"{line.name} ({duties[line.project]})" if line.project in duties else line.name
         cells: dict[str, Cell] = {"Start": line.start, "Times done": Amount(len(line.runs))}
         return TableRow([name, *(cells[head] for head in when), *_figures(problem, [line], most)])
 
