@@ -9,12 +9,13 @@ from typing import Any
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.model_workbook import holds_model, read_model
+from tdmckp_core.io.tables.contents import names_price
 from tdmckp_core.io.tables.delimited import read_delimited
 from tdmckp_core.io.tables.grid import Sheet, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header, header_texts
 from tdmckp_core.io.tables.imported import Imported
-from tdmckp_core.io.tables.questions import Answers, Inquiry, Question
-from tdmckp_core.io.tables.shape import ALL_SHEETS, whole_table
+from tdmckp_core.io.tables.questions import Answers
+from tdmckp_core.io.tables.shape import ALL_SHEETS, is_department, whole_table
 from tdmckp_core.io.tables.table import Table
 from tdmckp_core.io.tables.workbook import Workbook, is_workbook
 from tdmckp_core.parsing.encoding import decode
@@ -38,15 +39,13 @@ class Spreadsheet:
     code_page: str | None = None
     notes: tuple[str, ...] = ()
     alike: tuple[Sheet, ...] = ()
-    """Further sheets with the same columns."""
-    questions: tuple[Question, ...] = ()
+    """Further sheets with as good a claim."""
 
     def whole_table(
         self, answers: Answers, header_row: int | None = None, keep: Collection[int] = ()
     ) -> Table:
         table = whole_table((self.sheet, *self.alike), answers, header_row, keep)
-        own = (question for question in table.questions if not (self.questions and question.key == "sheet"))
-        return replace(table, notes=(*self.notes, *table.notes), questions=(*self.questions, *own))
+        return replace(table, notes=(*self.notes, *table.notes))
 
 
 Source = Workspace | ProblemFile | Imported | Spreadsheet
@@ -89,20 +88,20 @@ def _from_workbook(workbook: Workbook, asked: str | None, wanted: Collection[str
     fits = {name: _fitness(headers[name], name not in workbook.hidden, wanted) for name in names}
     best = max(fits, key=fits.__getitem__)
     shown = [name for name in names if name != best and name not in workbook.hidden]
-    rivals = [name for name in shown if fits[name][0] and fits[name][:4] == fits[best][:4]]
-    alike = [name for name in rivals if asked == ALL_SHEETS or _are_alike(headers[name], headers[best])]
+    # One with other headers, but as many, is rather a department's than a summary.
+    alike = [name for name in shown if fits[name][0] and fits[name][:3] == fits[best][:3]]
+    alike = [
+        name
+        for name in alike
+        if fits[name][3] == fits[best][3]
+        or (len(headers[name]) == len(headers[best]) and is_department(name))
+    ]
     others = [name for name in shown if name not in alike and fits[name][0]]
-    inquiry = Inquiry({})
-    if len(rivals) > len(alike):
-        text = f"There are tables of projects on {quoted([best, *rivals])}. Which is meant?"
-        inquiry.choose(
-            "sheet", text, {ALL_SHEETS: "All, as one table"} | {name: name for name in (best, *rivals)}
-        )
     notes = [] if alike else [f'Read the sheet "{best}".']
     if others:
         notes.append(f"Left out the table with costs on {quoted(others)}.")
     first, *more = (workbook.sheet(name) for name in names if name == best or name in alike)
-    return Spreadsheet(first, names, None, tuple(notes), tuple(more), tuple(inquiry.questions))
+    return Spreadsheet(first, names, None, tuple(notes), tuple(more))
 
 
 def _headers(workbook: Workbook, name: str) -> list[Header]:
@@ -113,15 +112,9 @@ def _headers(workbook: Workbook, name: str) -> list[Header]:
     return list(map(read_header, header_texts(rows, index)[0].values()))
 
 
-def _are_alike(these: Sequence[Header], those: Sequence[Header]) -> bool:
-    """A department may have added columns of its own."""
-    own, other = ({fold(h.text) for h in headers if h.role != "note"} for headers in (these, those))
-    return own <= other or other <= own
-
-
 def _fitness(headers: Sequence[Header], is_shown: bool, wanted: Collection[str]) -> tuple[int, ...]:
     return (
-        any(header.role == "cost" for header in headers) or sum(bool(h.period) for h in headers) > 1,
+        any(map(names_price, headers)) or sum(bool(h.period) for h in headers) > 1,
         is_shown,
         len({bare_words(header.name) for header in headers} & set(map(bare_words, wanted))),
         len({header.role for header in headers} & {"name", "maximize"}),

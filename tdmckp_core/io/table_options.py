@@ -88,6 +88,8 @@ def _about_columns(
     for formula in (text.partition("=")[2] for text in options.fund_where):
         columns = filter(None, map(whole.find_column, [formula, *mentioned(formula)]))
         answers |= {role_key(column.name): "note" for column in columns if not holds_numbers(whole, column)}
+    for typed in options.senses if named_budgets else ():
+        answers |= {role_key(column.name): "input" for column in named(typed, "--maximize")}
     for header, _, role in (text.rpartition("=") for text in options.columns):
         if (role := role.strip().lower()) not in _OPTION_ROLES:
             remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."

@@ -131,7 +131,7 @@ _WORDS: dict[Role, str] = {
     "requires": "pre ?requisites?|predecessors?|depends on|dependent on",
     "input": "annual|yearly|monthly|per|cash ?flows?|cf|life|lifetime|operating|running|opex|sunk|"
     "(?:of|if) (?:not|no|doing nothing|inaction|deferral|deferred|delay|failure)|"
-    "(?:unit|maintenance|cumulative) costs?",
+    "(?:unit|maintenance|cumulative|delay|deferral) costs?",
     "maximize": f"{_NPV}|{_GAINS}|benefits?|profit|revenues?|nutzen|nutzwert|benefices?|beneficios?|"
     "einsparung\\w*|economies|ahorros?|"
     "risk (?:adjusted|weighted) (?:value|return|payoff)|strategic|appreciation|jobs",

@@ -7,14 +7,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from tdmckp_core.draft.cell_text import number_or_formula
-from tdmckp_core.draft.draft import Draft, DraftParameter, unused_name
+from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter, unused_name
 from tdmckp_core.draft.scales import DraftPoints
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold, spell, spelt_alike
 from tdmckp_core.io.tables.budget_years import year_length
 from tdmckp_core.io.tables.cash_flows import as_rate, with_delay
 from tdmckp_core.io.tables.cells import NO, YES
-from tdmckp_core.io.tables.contents import holds_numbers
+from tdmckp_core.io.tables.columns import ReadColumns
+from tdmckp_core.io.tables.contents import holds_numbers, says
+from tdmckp_core.io.tables.questions import Inquiry, role_key
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.parsing.headers import bare_words
 
@@ -28,6 +30,7 @@ _LADDER = (
     "critical|excellent|extreme|severe",
 )
 _ENTRY = re.compile(r"\s*(.+?)\s*:\s*([^/:]+?)\s*(?:/|$)")
+_DELAY = r"(?:cost|loss|lost|penalty).* (?:delay\w*|deferr\w+)|(?:delay|deferral) (?:cost|loss|penalty)"
 _MOST_WORDS = 30
 
 
@@ -83,11 +86,34 @@ def with_delay_cost(draft: Draft, typed: str) -> Draft:
         )
     if not draft.has_time:
         raise ProblemError(Mistake("With no clock, nothing is put off.", "Plan over budget years."))
+    name = unused_name("delay_cost", [*draft.columns, *(parameter.name for parameter in draft.parameters)])
+    return _with_loss(replace(draft, parameters=(*draft.parameters, DraftParameter(name, share))), name)
+
+
+def with_own_losses(draft: Draft, columns: ReadColumns, inquiry: Inquiry) -> Draft:
+    """A column may say what each project loses for a period of delay."""
+    for column, values in columns.items() if draft.has_time and draft.criteria else ():
+        is_free = (
+            values.role == "input" and not column.hidden and role_key(column.name) not in inquiry.answers
+        )
+        if is_free and says(column, _DELAY) and fold(values.name) not in draft.formula_columns():
+            is_share = values.is_percent or "%" in column.title
+            loss = "This share of its benefits" if is_share else f'This much of "{draft.criteria[0].name}"'
+            text = f'What does "{column.title}" take off a project for each period that it is put off?'
+            if inquiry.choose(f"delay:{column.name}", text, {"yes": loss, "no": "Nothing"}) == "yes":
+                cells = draft.with_column(values.name, [cell or "0" for cell in values.texts])
+                percent = "/100" if is_share and not values.is_percent else ""
+                draft = _with_loss(cells, spell(values.name) + percent, is_share=is_share)
+    return draft
+
+
+def _with_loss(draft: Draft, loss: str, *, is_share: bool = True) -> Draft:
+    """`loss` is a formula. An amount goes off the first criterion alone."""
     draft, delay = with_delay(draft)
     length = draft.period_length or "1" if draft.has_calendar else str(year_length(draft.time_unit))
-    name = unused_name("delay_cost", [*draft.columns, *(parameter.name for parameter in draft.parameters)])
-    left = f"(1 - {name})^{delay if length == '1' else f'({delay}/{length})'}"
-    criteria = []
+    delay = delay if length == "1" else f"({delay}/{length})"
+    left = f"(1 - {loss})^{delay}"
+    criteria: list[DraftCriterion] = []
     for criterion in draft.criteria:
         value = (
             f"({criterion.formula.removeprefix('=')})" if criterion.formula.strip() else spell(criterion.name)
@@ -95,7 +121,7 @@ def with_delay_cost(draft: Draft, typed: str) -> Draft:
         cells = map(number_or_formula, draft.column(criterion.name))
         is_gain = not criterion.formula.strip() and all(not isinstance(x, str) and x >= 0 for x in cells)
         formula = f"{value} * {left}" if is_gain else f"min({value}, {value} * {left})"
-        criteria.append(replace(criterion, formula=formula) if criterion.sense == "max" else criterion)
-    return replace(
-        draft, parameters=(*draft.parameters, DraftParameter(name, share)), criteria=tuple(criteria)
-    )
+        formula = formula if is_share else f"{value} - {loss} * {delay}"
+        counts = criterion.sense == "max" and (is_share or not criteria)
+        criteria.append(replace(criterion, formula=formula) if counts else criterion)
+    return replace(draft, criteria=tuple(criteria))

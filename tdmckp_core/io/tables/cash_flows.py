@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from tdmckp_core.draft.draft import PERIOD_LENGTHS, Draft, DraftCriterion, DraftParameter, unused_name
 from tdmckp_core.errors import Mistake, ProblemError
@@ -14,7 +15,6 @@ from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.contents import holds_numbers, is_ratio, looks_like_money, sample, says
 from tdmckp_core.io.tables.flows import LIFE, Flows, LevelFlow, is_yearly
 from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
-from tdmckp_core.io.tables.spending import negate
 from tdmckp_core.io.tables.sums import amount
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import YearColumns, opens_with_outlay
@@ -69,7 +69,7 @@ def later_outlays(columns: ReadColumns, flows: YearColumns, inquiry: Inquiry) ->
     Returns columns of spending, if they replace that cost.
     """
     first, *later = (columns[column] for column in flows.columns)
-    outlay = next((v for v in later if any((v.number(row) or 0) < 0 for row in range(len(v.texts)))), None)
+    outlay = next((v for v in later if any((x or 0) < 0 for x in v.numbers())), None)
     if first.role not in COST_ROLES or outlay is None:
         return {}
     labels = {
@@ -86,7 +86,7 @@ def later_outlays(columns: ReadColumns, flows: YearColumns, inquiry: Inquiry) ->
     for column in flows.columns:
         own = columns[column]
         values = replace(own, texts=list(own.texts), role="spending", name=f"{own.name} spent")
-        negate(values)
+        values.scale(-1)
         if answer == "all":
             values.texts = ["0" if text.startswith("-") else text for text in values.texts]
         spending[replace(column, name=values.name)] = values
@@ -164,15 +164,12 @@ def prepare_npv(
     table: Table, columns: ReadColumns, in_npv: Collection[Column], wish: NpvWish, inquiry: Inquiry
 ) -> None:
     """A blank among these columns is 0, and a blank rate is the usual one. A rate of 8 is 8%."""
-    for values in (columns[column] for column in in_npv):
-        values.texts = [text or "0" for text in values.texts]
+    for each in in_npv:
+        columns[each].fill_blanks("0")
     if (column := own_rates(table, inquiry.answers)) and (rates := columns.get(column)):
-        numbers = [rates.number(row) for row in range(len(rates.texts))]
-        sign = "%" if any(number and number >= 1 for number in numbers) else ""
-        pairs = zip(rates.texts, numbers, strict=True)
-        rates.texts = [
-            text + sign if number is not None else text or as_rate(wish.rate) for text, number in pairs
-        ]
+        if any(number and number >= 1 for number in rates.numbers()):
+            rates.scale(Decimal("0.01"))
+        rates.fill_blanks(as_rate(wish.rate))
         inquiry.notes.append(
             f'Each project is discounted at its own "{column.title}", or else at {as_rate(wish.rate)}.'
         )

@@ -9,7 +9,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 from typing import NoReturn
 
-from tdmckp_core.draft.cell_text import join_names, split_names
+from tdmckp_core.draft.cell_text import join_names, list_parts, list_text, split_names
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import alternatives, fold
 from tdmckp_core.io.tables.grid import Cell, Stored, shortened, shown
@@ -40,7 +40,7 @@ NO_RULE = {"", "-", "–", "—", "none", "n/a", "na", "no"}
 
 SAYS_MUST = re.compile(
     r"(?:mandatory|mandated|must(?: do| have|$)|compulsory|statutory|committed|non discretionary|"
-    r"required by law|legal(?:ly)? (?:required|requirement|duty|obligation)|"
+    r"required by law|under (?:construction|contract)|legal(?:ly)? (?:required|requirement|duty|obligation)|"
     r"pflicht\w*|obligatoire|obligatorio)\b"
 )
 NO_GROUP = re.compile(
@@ -80,11 +80,34 @@ class ColumnValues:
         """None for a blank, a formula or a mistake."""
         return Decimal(self.texts[row]) if _NUMBER.fullmatch(self.texts[row]) else None
 
+    def multiply(self, row: int, factor: Decimal | int | None, divisor: int = 1) -> None:
+        """A number, a formula, or each year of a list. A blank or a mistake stays, as all does with None."""
+        if factor is None or factor == divisor or not self.texts[row] or row in self.mistakes:
+            return
+        years = list_parts(self.texts[row])
+        parts, over = ColumnValues(years or [self.texts[row]]), f"/{divisor}" if divisor > 1 else ""
+        for k, text in enumerate(parts.texts):
+            if (number := parts.number(k)) is None or (over and number * factor % divisor):
+                parts.texts[k] = f"=({text.removeprefix('=')})*{factor}{over}"
+            else:
+                parts.texts[k] = number_text(number * factor / divisor)
+        self.texts[row] = list_text(parts.texts) if years else parts.texts[0]
+
+    def scale(self, factor: Decimal | int, divisor: int = 1) -> None:
+        for row in range(len(self.texts)):
+            self.multiply(row, factor, divisor)
+
+    def numbers(self) -> list[Decimal | None]:
+        return list(map(self.number, range(len(self.texts))))
+
+    def fill_blanks(self, text: str) -> None:
+        self.texts = [own or text for own in self.texts]
+
 
 def added(texts: Sequence[str]) -> str:
     """The sum of numbers and formulas."""
     values = ColumnValues([text for text in texts if text])
-    numbers = [number for row in range(len(values.texts)) if (number := values.number(row)) is not None]
+    numbers = [number for number in values.numbers() if number is not None]
     if len(values.texts) < 2:
         return "".join(values.texts)
     if len(numbers) == len(values.texts):

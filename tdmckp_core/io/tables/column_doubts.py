@@ -28,6 +28,7 @@ from tdmckp_core.parsing.headers import SENSES, TOTAL_WORDS, Role, ratio_warning
 from tdmckp_core.parsing.units import unit_power
 
 _ASKED_FOR = "request|requested|ask|sought|unfunded|remaining|needed|to complete|net cost|our share"
+_FROM_OTHERS = "grants?|external|third party|contributions?|subsidy|rebates?|incentives?"
 _EARLIER_MONEY = r"years?|spend\w*|costs?|expenditures?|fund\w*|\w*\d+"
 _RUNNING_YEAR = "revised|current|amended|adjusted|last|probable|estimated?|projected|nachtrag"
 _MOST_READINGS = 30
@@ -149,7 +150,7 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
         for column in free
         if column.name not in spent and not (years.is_timed(column) and (is_by_year or column.header.period))
         if not says(column, years.RUNNING)
-        if says(column, _ASKED_FOR) or not (is_whole or column in inside)
+        if says(column, _ASKED_FOR) or (column not in inside and (not is_whole or says(column, _FROM_OTHERS)))
         if looks_like_money(table, column, cost.columns) and (has_criteria or could_be_cost(column))
     ]
     if money:

@@ -29,7 +29,7 @@ from tdmckp_core.parsing.headers import (
     Role,
     read_header,
 )
-from tdmckp_core.parsing.numbers import DecimalMark, number_text
+from tdmckp_core.parsing.numbers import DecimalMark
 from tdmckp_core.parsing.units import MONEY_UNIT, currency_sign, is_unit, unit_power
 
 ReadColumns = dict[Column, ColumnValues]
@@ -76,7 +76,7 @@ def _fill_parts_of_totals(table: Table, columns: ReadColumns) -> None:
         if values.role in COST_ROLES and "" in values.texts:
             totals = (other for other in table.columns if could_be_cost(other) and other != column)
             if total := next((total for total in totals if column in parts_of(table, total)), None):
-                values.texts = [text or "0" for text in values.texts]
+                values.fill_blanks("0")
                 values.notes.append(f'a blank was read as 0, as "{total.title}" confirms.')
 
 
@@ -91,12 +91,7 @@ def _in_one_time_unit(times: Sequence[ColumnValues]) -> None:
         )
     unit = min(times, key=lambda values: values.role != "duration").unit
     for values in (values for values in times if values.unit != unit):
-        own, usual = _MONTHS[values.unit], _MONTHS[unit]
-        for row, text in enumerate(values.texts):
-            if (number := values.number(row)) is not None and not number * own % usual:
-                values.texts[row] = number_text(number * own / usual)
-            elif text and row not in values.mistakes:
-                values.texts[row] = f"=({text.removeprefix('=')})*{own}/{usual}"
+        values.scale(_MONTHS[values.unit], _MONTHS[unit])
         values.notes.append(f"its {values.unit} were turned into {unit}.")
         values.unit = unit
 

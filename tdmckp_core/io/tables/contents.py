@@ -12,7 +12,7 @@ from tdmckp_core.io.tables.grid import Cell, Stored
 from tdmckp_core.io.tables.marks import looks_like_formula
 from tdmckp_core.io.tables.sums import amount
 from tdmckp_core.io.tables.table import Column, Table
-from tdmckp_core.parsing.headers import COST_WORDS, TOTAL_WORDS, bare_words
+from tdmckp_core.parsing.headers import COST_WORDS, TOTAL_WORDS, Header, bare_words
 from tdmckp_core.parsing.numbers import is_dash, number_form
 from tdmckp_core.parsing.units import is_unit, money_unit
 
@@ -90,6 +90,10 @@ def is_rank(table: Table, column: Column) -> bool:
     return set(table.texts(column)) == {str(place + 1) for place in range(len(table.rows))}
 
 
+def names_price(header: Header) -> bool:
+    return re.search(rf"\b(?:{PRICE_WORDS})\b", bare_words(header.name)) is not None
+
+
 def could_be_cost(column: Column) -> bool:
     role = column.header.role
     return role == "cost" or (role is None and says(column, f"{PRICE_WORDS}|{TOTAL_WORDS}"))
@@ -103,7 +107,8 @@ def describes(column: Column) -> bool:
 def looks_like_money(table: Table, column: Column, costs: Sequence[Column]) -> bool:
     """By its header or its signs, or as amounts of the costs' size whose header counts nothing else."""
     if is_ratio(table, column) or is_rank(table, column):
-        return most(sample(table, column), _is_percent) and says(column, _PARTS_OF_COST)
+        is_share = "%" in column.title or most(sample(table, column), _is_percent)
+        return is_share and says(column, _PARTS_OF_COST)
     cells = sample(table, column)
     if money_unit(column.header.text) or most(cells, _has_currency) or says(column, PRICE_WORDS):
         return True

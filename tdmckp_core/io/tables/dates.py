@@ -11,14 +11,14 @@ from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.errors import Mistake
 from tdmckp_core.io.tables.budget_years import BudgetYears, first_month, months_of
 from tdmckp_core.io.tables.cells import ColumnValues
-from tdmckp_core.io.tables.contents import sample
+from tdmckp_core.io.tables.contents import says
 from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
 from tdmckp_core.io.tables.spending import in_proportion, not_before
 from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import Roles
 from tdmckp_core.parsing.headers import COST_ROLES, bare_words
 from tdmckp_core.parsing.numbers import is_dash, number_text
-from tdmckp_core.parsing.periods import Period, year_in
+from tdmckp_core.parsing.periods import Period, read_period, year_in
 
 _WHOSE = (
     r"(?:(?:planned|proposed|requested|scheduled|expected|est|estimated|target|project|fiscal|budget|"
@@ -33,6 +33,8 @@ _END = re.compile(
     rf"{_WHOSE}(?:(?:ends?|finish|completion)(?: date| year| fy| month| quarter)?|last (?:year|fy)|to|"
     r"end(?:jahr|datum)|ende|(?:date de |fecha de )?fin)"
 )
+_ANY_YEAR = 2000
+"""Stands for the first of budget years that have no names."""
 _SPAN = re.compile(r"((?:FY ?)?\d{4}|FY ?\d\d) ?(?:[-–]|to) ?((?:FY ?)?\d{4}|FY ?\d\d)")
 
 
@@ -69,41 +71,46 @@ def ask_about_years(
 
 def _years_in(table: Table, column: Column) -> list[int]:
     """Of a sample of its cells, if most name one."""
-    cells = sample(table, column)
-    found = [year.number for cell in cells if (year := _year(_end_of(str(cell), -1)))]
-    return found if 2 * len(found) >= len(cells) else []
+    texts = [text for text in _dates(table, column, -1, _ANY_YEAR) if text][:60]
+    found = [year.number for text in texts if (year := _year(text))]
+    return found if 2 * len(found) >= len(texts) else []
 
 
-def _end_of(text: str, end: int) -> str:
-    """The first or the last of a span such as 2028-2030."""
-    return span.groups()[end] if (span := _SPAN.fullmatch(text)) else text
+def _dates(table: Table, column: Column, end: int | None, first: int) -> list[str]:
+    """With that `end` of each span such as 2028-2030, and with the `first` year for Year 1."""
+    texts = table.texts(column)
+    periods = {text: period for text in set(texts) if (period := read_period(text)) and not period.subject}
+    is_counted = says(column, "year|yr") and any(p.fullmatch(bare_words(column.name)) for p in (_START, _END))
+    counts = {text: period.number for text, period in periods.items() if is_counted and not period.is_dated}
+    plain = {text: str(first + count - (0 not in counts.values())) for text, count in counts.items()}
+    if end is not None:
+        plain |= {text: span.groups()[end] for text in set(texts) if (span := _SPAN.fullmatch(text))}
+    return [plain.get(text, text) for text in texts]
 
 
 def years_named(table: Table, answers: Answers) -> list[Period]:
     """In order."""
     texts = {text for column in date_columns(table, answers) for text in table.texts(column)}
-    texts = {text if _year(text) else _end_of(text, end) for text in texts for end in (0, -1)}
+    texts |= {end for text in texts if not _year(text) for end in _SPAN.split(text)}
     return sorted(filter(None, map(_year, sorted(texts))), key=lambda period: period.number)
 
 
 def schedule(table: Table, model: list[ColumnValues], years: BudgetYears, inquiry: Inquiry) -> dict[int, int]:
     """Adds earliest starts and durations to the model. Returns the time at which each row starts."""
     columns = date_columns(table, inquiry.answers)
-    if not columns or years.first is None:
+    if not columns:
         return {}
-    months = _months(table, columns, years.first, inquiry)
-    is_span = len(set(columns)) < len(columns)
+    opening, is_span = years.first or Period(_ANY_YEAR, "1"), len(set(columns)) < len(columns)
+    origin, months = 12 * opening.number, _months(table, columns, opening, inquiry)
     firsts, *lasts = (
-        [_month(_end_of(text, k) if is_span else text, months, is_end=k > 0) for text in table.texts(c)]
+        [
+            _month(text, months, is_end=k > 0)
+            for text in _dates(table, c, k if is_span else None, opening.number)
+        ]
         for k, c in enumerate(columns)
     )
     # Where time is counted in months or quarters, a project can start within a year.
-    times = {
-        row: (month - 12 * years.first.number) * years.length // 12
-        for row, month in enumerate(firsts)
-        if month
-    }
-    starts = {row: max(0, time) for row, time in times.items()}
+    starts = {row: max(0, (month - origin) * years.length // 12) for row, month in enumerate(firsts) if month}
     unread = [
         row for row, text in enumerate(table.texts(columns[0])) if row not in starts and _is_filled(text)
     ]
@@ -115,10 +122,15 @@ def schedule(table: Table, model: list[ColumnValues], years: BudgetYears, inquir
         v.role == "duration" or any(";" in text for text in v.texts if v.role == "cost") for v in model
     )
     if lasts and not has_lengths:
+        has_begun = any(a and b and a < origin <= b for a, b in zip(firsts, lasts[0], strict=True))
+        text = f'Some projects have a "{columns[0].title}" before the plan\'s first year. Have they begun?'
+        labels = {"yes": "Yes: only the months in the plan are still to pay", "no": "No: they start late"}
+        since = origin if has_begun and inquiry.choose("begun", text, labels) == "yes" else 0
         durations = ColumnValues([str(years.length)] * len(firsts), role="duration", name="duration")
         for row, (first, last) in enumerate(zip(firsts, lasts[0], strict=True)):
             if first is not None and last is not None and first <= last:
-                _spread(model, durations, row, Counter(month // 12 for month in range(first, last + 1)))
+                left = range(max(first, since) if since <= last else first, last + 1)
+                _spread(model, durations, row, Counter(month // 12 for month in left), last + 1 - first)
             elif _is_filled(table.rows[row].text(columns[1].index)):
                 _flag(durations, row, table, columns[1], "is no date after the project's start")
         model.append(durations)
@@ -136,14 +148,15 @@ def _flag(values: ColumnValues | None, row: int, table: Table, column: Column, f
         values.flag(row, Mistake(f'"{text}" {fault}.', "Correct it, or leave it blank.", column=column.title))
 
 
-def _spread(model: list[ColumnValues], durations: ColumnValues, row: int, months: Mapping[int, int]) -> None:
-    """`months` has, for each year, how many of them the project runs in."""
-    durations.texts[row] = str(len(months) * int(durations.texts[row]))
-    for values in model if len(set(months.values())) > 1 else ():
+def _spread(
+    model: list[ColumnValues], durations: ColumnValues, row: int, months: Mapping[int, int], whole: int
+) -> None:
+    """`months` has, for each year, how many of the `whole` are still to pay in it."""
+    durations.multiply(row, len(months))
+    shares = list(map(Decimal, (whole - sum(months.values()), *months.values())))
+    for values in model if shares[0] or len(set(months.values())) > 1 else ():
         if values.role in COST_ROLES and (cost := values.number(row)) is not None:
-            values.texts[row] = list_text(
-                map(number_text, in_proportion(cost, [*map(Decimal, months.values())]))
-            )
+            values.texts[row] = list_text(map(number_text, in_proportion(cost, shares)[1:]))
 
 
 def _year(text: str) -> Period | None:

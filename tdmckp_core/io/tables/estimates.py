@@ -10,7 +10,7 @@ from decimal import Decimal
 from statistics import median
 from typing import Literal
 
-from tdmckp_core.draft.cell_text import list_parts, list_text, number_or_formula, sum_of
+from tdmckp_core.draft.cell_text import number_or_formula, sum_of
 from tdmckp_core.draft.draft import Draft, unused_name
 from tdmckp_core.draft.uncertainty import DraftUncertainty
 from tdmckp_core.errors import Mistake, ProblemError
@@ -61,12 +61,8 @@ class _End:
     """Its numbers may also multiply the most likely value, or be a share of it to add or take off."""
 
     def convert(self) -> None:
-        texts = self.values.texts
-        for row in range(len(texts) if self.factor != 1 else 0):
-            if (number := self.values.number(row)) is not None:
-                texts[row] = number_text(number * Decimal(repr(self.factor)))
-        if self.basis != "amount":
-            texts[:] = [text or ("1" if self.basis == "factor" else "0") for text in texts]
+        self.values.scale(Decimal(repr(self.factor)).normalize())
+        self.values.fill_blanks({"factor": "1", "share": "0"}.get(self.basis, ""))
 
     def amount(self, own: float, likely: float) -> float:
         gap = abs(own * likely)
@@ -195,19 +191,11 @@ def with_correlation(draft: Draft, typed: str) -> Draft:
 
 def _multiply(target: ColumnValues, mode: ColumnValues, sides: dict[Side, _End], inquiry: Inquiry) -> None:
     """By a most likely factor. Ends that go by the value before it stay where they are."""
-    factors = [mode.number(row) or Decimal(1) for row in range(len(mode.texts))]
+    factors = [number or Decimal(1) for number in mode.numbers()]
     if set(factors) == {1}:
         return
     for row, factor in enumerate(factors):
-        parts = ColumnValues(list_parts(target.texts[row]) or [target.texts[row]])
-        texts = [
-            f"=({text.removeprefix('=')})*{factor}"
-            if (x := parts.number(k)) is None
-            else number_text(x * factor)
-            for k, text in enumerate(parts.texts)
-        ]
-        if target.texts[row] and row not in target.mistakes:
-            target.texts[row] = list_text(texts) if ";" in target.texts[row] else texts[0]
+        target.multiply(row, factor)
     for side, end in [(side, end) for side, end in sides.items() if end.basis != "amount"]:
         for row, factor in enumerate(factors):
             if (own := end.values.number(row)) is not None:

@@ -121,6 +121,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
     for column in rated:
         if points := choices.answers.get(f"points:{column.name}"):
             draft = benefits.with_points(draft, columns[column].name, points)
+    draft = benefits.with_own_losses(draft, columns, inquiry)
     if ranks := special.get("official_rank"):
         draft = replace(draft, ranked_by=columns[ranks].name)
     if is_adopted:

@@ -43,7 +43,7 @@ _Groups = list[list[int]]
 
 def with_lines_completed(table: Table, answers: Answers) -> Table:
     """As in a pivot table, a row with no name may go on from above. This comes before any row is left out."""
-    naming = _name_columns(table, answers)
+    naming = name_columns(table, answers)
     if len(naming) == 1:
         table = _filled_down(table, naming[0])
     if naming and _shared(_keys(table, naming)):
@@ -74,7 +74,7 @@ def _without_own_totals(table: Table, naming: Sequence[Column]) -> Table:
 
 def with_names(table: Table, inquiry: Inquiry) -> Table:
     """With a name for each row, and the rows of each project where some have several."""
-    naming = _name_columns(table, inquiry.answers)
+    naming = name_columns(table, inquiry.answers)
     if _shared(_keys(table, naming)):
         table, naming = _one_version(table, naming, inquiry), _with_parents(table, naming, inquiry.answers)
     table = replace(table, naming=tuple(naming), names=tuple(_joined(table, naming)))
@@ -94,7 +94,7 @@ def year_column(table: Table) -> Column | None:
     return None
 
 
-def _name_columns(table: Table, answers: Answers) -> list[Column]:
+def name_columns(table: Table, answers: Answers) -> list[Column]:
     if given := [column for column in table.columns if answers.get(role_key(column.name)) == "name"]:
         return given
     free = [column for column in table.columns if role_key(column.name) not in answers]
@@ -255,7 +255,7 @@ def _with_repeats_settled(table: Table, inquiry: Inquiry) -> Table:
         elif ids and _tell_apart(table, [ids], _shared(by_name)):
             answer = "no"
         elif answer != "mend":
-            _ask_about_repeats(table, _shared(keys), inquiry)
+            _ask_about_repeats(table, _shared(keys), lines, inquiry)
             answer = "no"
     if answer == "mend":
         return table
@@ -269,7 +269,7 @@ def _with_repeats_settled(table: Table, inquiry: Inquiry) -> Table:
     return replace(table, names=names, projects=tuple(map(tuple, groups)) if answer == "yes" else ())
 
 
-def _ask_about_repeats(table: Table, groups: _Groups, inquiry: Inquiry) -> None:
+def _ask_about_repeats(table: Table, groups: _Groups, lines: list[Column], inquiry: Inquiry) -> None:
     first, second = groups[0][:2]
     text = (
         f'{table.places[second]}, project "{shortened(table.names[first], 60)}", column '
@@ -284,11 +284,8 @@ def _ask_about_repeats(table: Table, groups: _Groups, inquiry: Inquiry) -> None:
     ]
     for column in _labels(table, table.naming) if "rows" not in inquiry.answers else ():
         texts = list(dict.fromkeys(table.texts(column)))
-        if (
-            len(texts) <= 3
-            and 2 * sum(map(len, groups)) > len(table.rows)
-            and _tell_apart(table, [column], groups)
-        ):
+        is_common = len(texts) <= 3 and 2 * sum(map(len, groups)) > len(table.rows)
+        if is_common and column not in lines and _tell_apart(table, [column, *lines], groups):
             readings += (Reading(f"Only {t} counts", {"rows": comparison(column, "=", t)}) for t in texts)
     inquiry.ask("combine", f"{text} What are rows that share a name?", readings)
 

@@ -18,7 +18,7 @@ from tdmckp_core.parsing.headers import Role
 
 Answers = Mapping[str, str]
 KINDS = re.compile(
-    "(?:date|negative|npv|repeats|rows|scale|unit):.+|costs|dates|differences|options|outlays|range|"
+    "(?:date|delay|negative|npv|repeats|rows|scale|times|unit):.+|begun|costs|dates|differences|options|outlays|range|"
     "second-table|short-periods|stale-total|strikes|time-unit|totals?|triangle|year-starts"
 )
 """The keys that --answer takes: those of the questions that no other option settles."""

@@ -13,13 +13,13 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables import estimates, years
 from tdmckp_core.io.tables.cells import MAY, MUST, NO, NO_RULE, YES
 from tdmckp_core.io.tables.contents import (
-    PRICE_WORDS,
     could_be_cost,
     holds_ids,
     holds_numbers,
     is_rank,
     is_ratio,
     most,
+    names_price,
     sample,
     says,
 )
@@ -239,7 +239,7 @@ def _only_possible_cost(
             return 0
         if column.hidden:
             return 3 if column.header.role == "cost" else 0
-        if re.search(rf"\b(?:{PRICE_WORDS})\b", words):
+        if names_price(column.header):
             return 4 if column.header.role != "input" else 3
         if SAYS_TOTAL.search(words) or money_unit(column.header.text):
             return 2

@@ -12,11 +12,11 @@ from dataclasses import replace
 
 from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formulas.names import fold
-from tdmckp_core.io.tables.contents import PRICE_WORDS
+from tdmckp_core.io.tables.contents import names_price
 from tdmckp_core.io.tables.estimates import with_ends_apart
 from tdmckp_core.io.tables.grid import Cell, Sheet, SheetRow, quoted
 from tdmckp_core.io.tables.header_row import TOP_ROWS, find_header
-from tdmckp_core.io.tables.names import with_lines_completed, with_names
+from tdmckp_core.io.tables.names import name_columns, with_lines_completed, with_names
 from tdmckp_core.io.tables.questions import Answers, Inquiry
 from tdmckp_core.io.tables.references import column_letters
 from tdmckp_core.io.tables.row_filter import candidates
@@ -100,12 +100,13 @@ def _turned(sheet: Sheet) -> Sheet | None:
     is_headed = any(
         h.rank < LOOSE and (h.role == "cost" or (h.role == "name" and k)) for k, h in enumerate(across)
     )
-    has_price = [bool(re.search(rf"\b(?:{PRICE_WORDS})\b", bare_words(h.name))) for h in (*across, *labels)]
+    has_price = [names_price(header) for header in (*across, *labels)]
     is_headed |= any(has_price[1 : len(across)]) and across[0].role == "name"
     if is_headed or len({label.text for label in labels}) < len(labels):
         return None
     has_cost = any(has_price[len(across) :]) or sum(map(_is_year, labels)) > 1
-    if not has_cost or _known_share(labels[1:]) <= max(0.4, _known_share(across[1:])):
+    is_plain = any(h.role == "cost" and h.rank != LOOSE for h in labels[1:]) and len(across) > 3
+    if not has_cost or _known_share(labels[1:]) <= max(0 if is_plain else 0.4, _known_share(across[1:])):
         return None
     titles = {k: " ".join(row.texts) for k, row in enumerate(sheet.rows) if len(row.cells) == 1}
     cells: dict[int, dict[int, Cell]] = {first: {0: "Project"}}
@@ -142,38 +143,49 @@ def _are_one(tables: Sequence[Table], inquiry: Inquiry) -> bool:
     """Tabs for departments are. Tabs that share projects, or are named like versions, may not be."""
     tabs = [table.sheet.name or "" for table in tables]
     names = [set(map(fold, with_names(table, Inquiry({"combine": "mend"})).names)) for table in tables]
-    is_plain = not any(_NO_DEPARTMENT.search(bare_words(tab)) for tab in tabs)
-    if inquiry.answers.get("sheet") == ALL_SHEETS or (
-        is_plain and len(set().union(*names)) == sum(map(len, names))
-    ):
-        inquiry.notes.append(f"The sheets {quoted(tabs)} have the same columns, and were read as one table.")
+    # A department may have added columns of its own.
+    first, *others = (
+        {fold(c.title) for c in t.columns if c.header.role != "note" or c in name_columns(t, {})}
+        for t in tables
+    )
+    are_alike = all(first <= other or other <= first for other in others)
+    are_apart = all(map(is_department, tabs)) and len(set().union(*names)) == sum(map(len, names))
+    fact = f"The sheets {quoted(tabs)} have {'the same columns' if are_alike else 'tables of projects'}"
+    if inquiry.answers.get("sheet") == ALL_SHEETS or (are_alike and are_apart):
+        inquiry.notes.append(f"{fact}, and were read as one table.")
         return True
     labels = {ALL_SHEETS: "All, as one table"} | {tab: f"Only {tab}" for tab in tabs}
-    inquiry.choose(
-        "sheet", f"The sheets {quoted(tabs)} have the same columns. Which hold the projects?", labels
-    )
+    inquiry.choose("sheet", f"{fact}. Which hold the projects?", labels)
     return False
+
+
+def is_department(tab: str) -> bool:
+    return not _NO_DEPARTMENT.search(bare_words(tab))
+
+
+def _keys(table: Table) -> dict[Column, str]:
+    """The same on each sheet for the names and for the only cost, whatever they are headed."""
+    prices = [c for c in table.columns if names_price(c.header) and not c.header.period]
+    names = name_columns(table, {})
+    return {
+        c: "\nname" if [c] == names else "\ncost" if [c] == prices else fold(c.name) for c in table.columns
+    }
 
 
 def _stacked(tables: Sequence[Table]) -> Table:
     """Under the first table's columns, with one more for the sheet."""
-    first, rows = tables[0], []
-    columns = {fold(column.name): column for column in first.columns}
+    first, rows, columns = tables[0], [], dict[str, Column]()
+    tab = Column(max(c.index for t in tables for c in t.columns) + 1, read_header("Sheet"), "Sheet")
     for table in tables:
         if unit_power(table.unit) != unit_power(first.unit) or (
             table.unit and currency_sign(table.unit) != currency_sign(first.unit)
         ):
             cause = f'Its amounts are in another unit than those of "{first.sheet.name}".'
             raise ProblemError(Mistake(cause, "Give both one unit.", where=f'Sheet "{table.sheet.name}"'))
-        for column in table.columns:
-            columns.setdefault(fold(column.name), replace(column, index=_next_index(list(columns.values()))))
-    tab = Column(
-        _next_index(list(columns.values())),
-        read_header("Sheet"),
-        "Sheet" if "sheet" not in columns else "Tab",
-    )
-    for table in tables:
-        moves = {column.index: columns[fold(column.name)].index for column in table.columns}
+        moves = {}
+        for column, key in _keys(table).items():
+            index = column.index if table is first else tab.index + len(columns)
+            moves[column.index] = columns.setdefault(key, replace(column, index=index)).index
         for row in table.rows:
             cells = {moves[index]: cell for index, cell in row.cells.items()} | {
                 tab.index: table.sheet.name or ""
@@ -186,13 +198,9 @@ def _stacked(tables: Sequence[Table]) -> Table:
         raise limits.too_many_projects()
     return replace(
         first,
-        columns=(*columns.values(), tab),
+        columns=(*columns.values(), replace(tab, name="Tab") if "sheet" in columns else tab),
         rows=tuple(rows),
         places=tuple(place for table in tables for place in table.places),
         left_out=tuple(f'Sheet "{t.sheet.name}": {note}' for t in tables for note in t.left_out),
         notes=tuple(f'Sheet "{t.sheet.name}": {note}' for t in tables for note in t.notes),
     )
-
-
-def _next_index(columns: Sequence[Column]) -> int:
-    return max(column.index for column in columns) + 1

@@ -16,15 +16,21 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.budget_years import BudgetYears
 from tdmckp_core.io.tables.cells import IN_DOUBT, ColumnValues, added
 from tdmckp_core.io.tables.columns import ReadColumns
+from tdmckp_core.io.tables.contents import says
 from tdmckp_core.io.tables.grid import quoted, shortened
 from tdmckp_core.io.tables.questions import Inquiry, role_key
-from tdmckp_core.io.tables.table import Table
+from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import YearColumns, beside_years, cost_runs, totals_of
-from tdmckp_core.parsing.headers import COST_ROLES, MONEY_ROLES, SINGLE_ROLES
+from tdmckp_core.parsing.headers import COST_ROLES, MONEY_ROLES, SINGLE_ROLES, bare_words
 from tdmckp_core.parsing.numbers import number_text
 from tdmckp_core.parsing.units import currency_sign, unit_power
 
 _UNSPENT = Mistake("It has no amount in any year.", "Enter its spending, or 0.")
+_QUANTITY, _PRICE = (
+    "qty|quantity|volume|units|count|number of|menge|anzahl",
+    r"\b(?:unit|each|per)\b|pr[ei]+[cs]",
+)
+_SHARE = r"(?:our|own|local|city|council|company|sponsor|cost) (?:share|match|portion)|eigenanteil"
 _ZERO = Decimal(0)
 _PLAIN_MAJORITY = 4
 """Negative costs are outlays, unasked, where there are this many for each of the other sign."""
@@ -64,7 +70,7 @@ def make_outlays_positive(columns: ReadColumns, in_formulas: Collection[str], in
     )
     for run in (*(YearColumns("", (column,)) for column in single), *runs):
         group = [columns[column] for column in run.columns]
-        numbers = [number for v in group for row in range(len(v.texts)) if (number := v.number(row))]
+        numbers = [number for values in group for number in values.numbers() if number]
         negative = [number for number in numbers if number < 0]
         income = len(numbers) - len(negative)
         are_outlays = (
@@ -85,7 +91,7 @@ def make_outlays_positive(columns: ReadColumns, in_formulas: Collection[str], in
                     Mistake(f"The costs in {run.title} are negative, and formulas use them.", remedy)
                 )
             for values in group:
-                negate(values)
+                values.scale(-1)
         if count := income if are_outlays else len(negative):
             inquiry.notes.append(
                 f"In {run.title}, {count_of(count, 'amount')} will add to the budget, as money coming in."
@@ -117,6 +123,11 @@ def add_parts(
     cost = next((values for values in model if values.role in COST_ROLES), None)
     joined = cost_names(columns)
     for column, part in columns.items():
+        if cost and _multiplies(column, part, cost, inquiry):
+            for row, factor in enumerate(part.numbers()):
+                is_in_points = factor is not None and factor > 1 and "%" in part.title
+                for values in (cost, *ends.get(cost, ())):
+                    values.multiply(row, factor.scaleb(-2) if factor and is_in_points else factor)
         if cost and part.role in ("cost_part", "spent") and column.index not in joined:
             if (
                 inquiry.answers.get("costs") == "sum"
@@ -130,15 +141,26 @@ def add_parts(
             )
 
 
+def _multiplies(column: Column, part: ColumnValues, cost: ColumnValues, inquiry: Inquiry) -> bool:
+    """Asked of a quantity beside a price, and of the share of the cost that is ours to pay."""
+    is_quantity = says(column, _QUANTITY) and re.search(_PRICE, bare_words(cost.title))
+    is_share = says(column, _SHARE) and (part.is_percent or "%" in part.title)
+    is_named = role_key(column.name) in inquiry.answers or column.hidden
+    if part.role != "input" or is_named or not (is_quantity or is_share) or set(part.numbers()) <= {1, None}:
+        return False
+    text = f'Is the budget for "{cost.title}" times "{part.title}"?'
+    return inquiry.choose(f"times:{column.name}", text, {"yes": "Yes", "no": "No"}) == "yes"
+
+
 def _add_part(cost: ColumnValues, part: ColumnValues) -> None:
     """To the first year, where the cost has years. A blank part is nothing, and 10% is a share."""
     _refuse_two_units([cost, part], f'"{cost.title}" and "{part.title}"')
     amounts = replace(part, texts=list(part.texts))
-    if part.role == "spent":
-        negate(amounts)
+    is_in_points = "%" in part.title and not part.is_percent and any((x or 0) > 1 for x in part.numbers())
+    amounts.scale(Decimal("0.01" if is_in_points else 1) * (-1 if part.role == "spent" else 1))
     cost.ambiguous += part.ambiguous
     for row, text in enumerate(amounts.texts):
-        if part.is_percent and text:
+        if (part.is_percent or "%" in part.title) and text:
             share, whole = amounts.number(row), cost.number(row)
             text = number_text(share * whole) if share and whole else f"=({text})*({sum_of(cost.texts[row])})"
         if row in part.mistakes:
@@ -190,14 +212,6 @@ def _join_years(
 
 def _runs(columns: ReadColumns) -> list[YearColumns]:
     return cost_runs({column: values.role for column, values in columns.items()})
-
-
-def negate(values: ColumnValues) -> None:
-    for row, text in enumerate(values.texts):
-        if (number := values.number(row)) is not None:
-            values.texts[row] = number_text(number.copy_negate())
-        elif text and row not in values.mistakes:
-            values.texts[row] = f"=-({text.removeprefix('=')})"
 
 
 def _refuse_two_units(parts: Sequence[ColumnValues], title: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from dataclasses import replace
+from itertools import pairwise
 
 import xlrd
 
@@ -20,9 +21,12 @@ def with_looks(data: bytes, sheet: Sheet) -> Sheet:
         for column, cell in row.cells.items():
             style = source.cell_xf_index(row.number - 1, column)
             runs = dict(source.rich_text_runlist_map.get((row.number - 1, column), ()))
-            fonts = ({0: book.xf_list[style].font_index} | runs).values()
-            if all(book.font_list[font].struck_out for font in fonts):
+            fonts = {0: book.xf_list[style].font_index} | runs
+            kept = [(a, b) for a, b in pairwise([*fonts, None]) if not book.font_list[fonts[a]].struck_out]
+            if not kept:
                 row.struck.add(column)
+            elif isinstance(cell, str):
+                row.cells[column] = "".join(cell[start:end] for start, end in kept)
             if isinstance(cell, Stored) and cell.kind == "number":
                 row.cells[column] = Stored("number", cell.text, format=formats[style])
     return replace(

@@ -3,7 +3,7 @@
 import pytest
 
 from tdmckp_core.errors import ProblemError
-from tests.io.support import answered, printed, solved
+from tests.io.support import answered, printed, solved, workbook
 
 RANKED = ("--budget", "110", "--maximize", "NPV", "--rank", "weights")
 YEARS = ("--per-period", "100", "--periods", "2028-2030")
@@ -110,3 +110,58 @@ def test_a_budget_far_below_the_costs_is_asked_about(budget):
 def test_an_answer_to_no_question_is_refused():
     with pytest.raises(ProblemError, match='No question has the key "totl"'):
         solved("Project,Cost,NPV\nRoof,9,9", "--budget", "10", "--answer", "totl=years")
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "answer"),
+    [
+        ("Unit cost,Quantity", "30,4", "20,5", "Yes"),
+        ("Cost,Our share %", "120,100", "200,50", "Yes"),
+        ("Base cost,Contingency %", "100,20", "80,25", "It is a further part"),
+        ("Total cost,External grant", "120,0", "150,50", "It is in the cost"),
+    ],
+)
+def test_a_column_that_changes_the_cost_is_asked_about(header, first, second, answer):
+    table = f"Project,NPV,{header}\nRoof,9,{first}\nPump,4,{second}"
+    assert answered(table, "--budget", "100", answer=answer) == [[4]]
+
+
+@pytest.mark.parametrize("header", [["Description", "Cost"], ["Project", "Estimate"], ["Scheme", "Capex"]])
+def test_a_department_with_other_headers_is_not_dropped(header):
+    data = workbook(
+        Roads=[["Project", "Cost", "NPV"], ["Bypass", 60, 9], ["Ford", 70, 5]],
+        Parks=[[*header, "NPV"], ["Lido", 40, 4], ["Kiosk", 45, 3]],
+    )
+    assert answered(data, "--budget", "100", answer="All") == [[13]]
+
+
+def test_a_version_may_be_picked_among_rows_for_each_fund():
+    rows = "Roof,Bonds,{0},{1},9\nRoof,Grant,{0},20,9\nPump,Bonds,{0},50,4\n"
+    table = "Project,Fund,Cycle,Cost,NPV\n" + rows.format("Bid", 70) + rows.format("Board", 30)
+    assert answered(table, "--budget", "100", answer="Only Board") == [[13]]
+
+
+@pytest.mark.parametrize("cell", ["3", "Year 3"])
+def test_a_start_year_may_be_counted(cell):
+    table = f"Project,Start year,Cost,NPV\nRoof,{cell},90,9\nPump,{cell},80,4"
+    assert solved(table, "--per-period", "100", "--periods", "3")[0] == [[9]]
+
+
+def test_a_start_before_the_plan_is_asked_about():
+    table = "Project,Start,End,Cost,NPV\nRoof,2026,2030,500,9\nPump,2028,2028,50,4"
+    assert answered(table, *YEARS, answer="Yes") == [[9]]
+    assert answered(table, *YEARS, answer="No") == [[4]]
+
+
+def test_projects_across_need_only_a_plain_cost():
+    table = "Bid,Roof,Pump,Gate\nAmount,90,50,40\nHomes,9,6,5\nLead,Al,Bo,Cy"
+    assert solved(table, "--budget", "100", "--maximize", "Homes")[0] == [[11]]
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [("Loss per year of delay", "10%", "50%"), ("Delay cost %", "10", "50"), ("Cost of delay", "5", "20")],
+)
+def test_each_project_may_have_its_own_loss_for_delay(header, first, second):
+    table = f"Project,Cost,NPV,{header}\nRoof,100,50,{first}\nPump,100,40,{second}"
+    assert answered(table, *YEARS, "--maximize", "NPV", answer="This") == [[85]]

@@ -292,7 +292,7 @@ def test_projects_named_like_headers_do_not_turn_the_table():
 
 def test_tabs_with_other_columns_are_asked_about():
     book = workbook(Plan=[HEADER, *SIX], Wishes=[("Scheme", "Capex", "NPV"), ("Spa", 1, 999)])
-    assert answered(book, *USUAL, answer="Plan") == BEST
+    assert answered(book, *USUAL, answer="Only Plan") == BEST
 
 
 def doubled(title, first, second):
