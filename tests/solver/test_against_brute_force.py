@@ -93,3 +93,21 @@ def test_an_approximate_front_is_valid_and_its_bounds_are_true(batch, monkeypatc
             if plans and criterion.name in answer["best_possible"]:
                 best = min(vector[column] for vector, _ in plans.values())
                 assert criterion.sign * answer["best_possible"][criterion.name] <= best + 1e-9
+
+
+@pytest.mark.parametrize("batch", BATCHES[:3])
+def test_with_no_clock_ties_change_the_fewest_adopted_projects(batch):
+    for seed in range(batch * 1000, batch * 1000 + 30):
+        source = draw_set(draw := random.Random(seed))
+        for part in (source, *source["projects"]):
+            part["max_runs"] = 0 if part.get("max_runs") == 0 else 1
+        adopted = {project["name"]: 0 for project in source["projects"] if draw.random() < 0.6}
+        plans, problem = every_plan(source), parse_problem(source | {"adopted": adopted})
+        entries = solve(problem).to_dict()["plans"]
+        vectors = true_vectors(problem, plans, entries)
+        assert vectors == efficient(vector for vector, _ in plans.values()), seed
+        for entry, vector in zip(entries, vectors, strict=True):
+            fewest = min(
+                len(adopted.keys() - names) for names, (other, _) in plans.items() if other == vector
+            )
+            assert len(adopted.keys() - entry["sequence"]) == fewest, seed
