@@ -73,7 +73,7 @@ def test_a_long_plan_is_not_cut_within_one_projects_repeats():
     assert "more run" not in text
 
 
-@pytest.mark.parametrize(("page", "sentence"), [("decide", BEST), ("present", "npv of 90 and 90 jobs")])
+@pytest.mark.parametrize(("page", "sentence"), [("decide", BEST), ("present", "a total of 90 in npv")])
 def test_a_better_plan_than_the_search_found_is_recommended(page, sentence, monkeypatch):
     front = unfinished()
 
