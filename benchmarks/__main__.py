@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import browser, calendars, odds, proof, ranking, reading, real_size, solver
+from benchmarks import browser, calendars, funds, odds, proof, ranking, reading, real_size, solver
 
 _SECTIONS: dict[str, Callable[..., None]] = {
     "exact": solver.exact,
@@ -21,13 +21,14 @@ _SECTIONS: dict[str, Callable[..., None]] = {
     "sources": real_size.many_sources,
     "thousands": real_size.thousands,
     "decades": real_size.decades,
+    "funds": funds.measure,
     "compiling": solver.compiling,
     "browser": browser.measure,
     "ranking": ranking.measure,
     "odds": odds.measure,
     "reading": reading.measure,
 }
-_ON_PLANS = ("cuts", "adopted", "sources", "decades")
+_ON_PLANS = ("cuts", "adopted", "sources", "decades", "funds")
 _ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
 
 
@@ -43,7 +44,7 @@ _ON_PUBLISHED = {"published": solver.published, "tardiness": solver.tardiness}
     "--plans",
     multiple=True,
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="A problem file to measure beside the drawn ones, in cuts, adopted, sources and decades.",
+    help="A problem file to measure beside the drawn ones, in cuts, adopted, sources, decades and funds.",
 )
 @click.option(
     "--peer",

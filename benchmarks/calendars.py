@@ -94,7 +94,9 @@ class Baselines:
             tabulation.table,
             tabulation.table.values[:, 1:TIE_BREAK] / abs(tabulation.units),
         )
-        self._program = table_builder(self._table).program()
+        tabulation.payments.add_to(builder := table_builder(self._table))
+        self._program = builder.program()
+        self._values = np.pad(self._values, ((0, len(self._program.lower) - len(self._values)), (0, 0)))
         self._ideal = np.array([abs(self.bound(weights)) for weights in np.eye(self._values.shape[1])])
 
     def bound(self, weights: Floats) -> float:

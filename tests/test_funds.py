@@ -83,7 +83,7 @@ def advice_on(source):
         ({"max_share": "120%"}, {}, ['Fund "Water rates"', "120%", "from 0% to 100%"]),
         ({"max_share": "cost / 8"}, {}, ["Main", "Water rates", "125%"]),
         ({"where": 'area = "Watr"'}, {}, ['Fund "Water rates"', "No project may use it", "remove the fund"]),
-        ({"where": "areas = 3"}, {}, ['Fund "Water rates"', 'Did you mean "area"']),
+        ({"where": "areas = 3"}, {}, ['Fund "Water rates"', "Did you mean area"]),
         ({"where": "t > 0"}, {}, ["Water rates", "start time"]),
         ({"per_period": None}, {}, ['Fund "Water rates"', "limit is blank"]),
         ({"per_period": [1, 2, 3]}, {}, ['Fund "Water rates"', "3 limits"]),

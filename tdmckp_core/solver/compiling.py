@@ -15,13 +15,15 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.rules.funds import open_funds
 from tdmckp_core.solver.cache import is_cache_kept, kernel_folder
 
 _ENGINES = {
     "calendar": "tdmckp_core.solver.calendar.warm_up",
     "labelling": "tdmckp_core.solver.labelling.engine",
+    "funds": "tdmckp_core.solver.calendar.paying",
 }
-"""Where each has its `run_every_kernel`. The quicker to compile is first."""
+"""Where each has its `run_every_kernel`. The last is needed only where projects have a choice of funds."""
 _POLL_SECONDS = 0.05
 
 _warm_up_locks = {engine: threading.Lock() for engine in _ENGINES}
@@ -72,6 +74,8 @@ def compile_in_background() -> None:
 def _engines_for(problem: Problem | None) -> list[str]:
     if problem is None:
         return list(_ENGINES)
+    if open_funds(problem):
+        return ["calendar", "funds"]
     return ["calendar" if problem.needs_table else "labelling"]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +37,7 @@ class _Lists:
 class _Network:
     def __init__(self, problem: Problem, options: Options, index: int) -> None:
         budget, self._width = problem.budgets[index], len(problem.periods) + 1
-        self._claims, self._kinds = OptionClaims.of(problem, options, index), _Lists(budget.payers.kinds)
+        self.claims, self.kinds = OptionClaims.of(problem, options, index), _Lists(budget.payers.kinds)
         covering: list[list[tuple[int, object]]] = [[] for _ in range(len(budget.funds) * self._width)]
         amounts: list[float] = []
         for k, fund in enumerate(budget.funds):
@@ -45,10 +45,23 @@ class _Network:
                 for period in periods:
                     covering[k * self._width + period].append((len(amounts), 1))
                 amounts.append(float(amount))
-        self._limits, self._covering = np.array(amounts), _Lists(covering)
+        self._limits, self._covering, self._funds = np.array(amounts), _Lists(covering), budget.funds
+
+    @property
+    def tree(self) -> tuple[Floats, Indices, Indices]:
+        """As in `Flow`, a node for each fund and period: its limit, its parent, and which node pays."""
+        nodes = np.arange(len(self._funds) * self._width).reshape(-1, self._width)
+        limits, parents, payers = np.full(nodes.shape, np.inf), nodes + 1, nodes.copy()
+        for k, fund in enumerate(self._funds):
+            for period, (_, amount) in limits_of(fund, self._width - 1).items():
+                limits[k, period] = amount
+            parents[k] = parents[k] if fund.carry_over else nodes[k, -1]
+            payers[k] = payers[k] if fund.per_period else nodes[k, -1]
+        parents[:, -1] = nodes.size
+        return limits.ravel(), parents.ravel(), payers
 
     def add_to(self, builder: Builder, column_of: Indices, is_held: Indices, slack: float) -> Indices:
-        claims, count = self._claims, len(self._claims.kind)
+        claims, count = self.claims, len(self.claims.kind)
         held = np.bincount(claims.claim, claims.amount * is_held[claims.option], count)
         is_free = column_of[claims.option] >= 0
         column, claim, amount = (
@@ -58,7 +71,7 @@ class _Network:
         )
         most, unit = held + np.bincount(claim, amount, count), abs(held)
         np.maximum.at(unit, claim, abs(amount))
-        choices = self._kinds.counts[claims.kind]
+        choices = self.kinds.counts[claims.kind]
 
         # A claim that one fund pays, as an earmark is, goes straight to its limits.
         limits = self._limits * (1 + _ROUNDING) + slack * unit.max(initial=0.0)
@@ -70,7 +83,7 @@ class _Network:
         builder.enter(limit_rows[row], column[direct[which]], amount[direct[which]])
 
         split = np.flatnonzero((choices > 1) & (most > 0))
-        owner, fund, share = self._kinds.of(claims.kind[split])
+        owner, fund, share = self.kinds.of(claims.kind[split])
         paid = split[owner]
         payments = builder.columns(share * most[paid] / unit[paid] * (1 + _ROUNDING), NEVER)
         which, row, _ = self._covering.of(fund * self._width + claims.period[paid])
@@ -93,8 +106,8 @@ class _Network:
 
     def _limits_over(self, claims: Indices) -> tuple[Indices, Indices]:
         """For claims of one fund each: pairs of a place among them and a limit."""
-        funds = self._kinds.of(self._claims.kind[claims])[1]
-        return self._covering.of(funds * self._width + self._claims.period[claims])[:2]
+        funds = self.kinds.of(self.claims.kind[claims])[1]
+        return self._covering.of(funds * self._width + self.claims.period[claims])[:2]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +115,7 @@ class Payments:
     """For the funds that a problem's rows do not state in full. It is false where there are none."""
 
     networks: tuple[_Network, ...] = ()
-    listed: Indices | None = None
+    listed: Indices = field(default_factory=lambda: np.empty(0, np.int64))
     """For each of the caller's options, its place among those that were listed."""
     count: int = 0
 
@@ -123,7 +136,7 @@ class Payments:
         `slack`, a share of the largest claim, keeps valid plans clear of a solver's tolerance.
         The result is the rows of the funds' limits, in the order of `fund_limits`.
         """
-        if self.listed is None or not self.networks:
+        if not self.networks:
             return []
         column_of, is_held = np.full(self.count, -1), np.zeros(self.count, np.int64)
         free = self.listed if options is None else self.listed[options]

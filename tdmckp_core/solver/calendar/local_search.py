@@ -13,6 +13,7 @@ from tdmckp_core.solver.calendar.annealing import Annealer
 from tdmckp_core.solver.calendar.front import Front, empty_loads, finds
 from tdmckp_core.solver.calendar.kernels.schedule import schedule
 from tdmckp_core.solver.calendar.neighbourhoods import point_of
+from tdmckp_core.solver.calendar.paying import Payer
 from tdmckp_core.solver.calendar.refining import Refiner
 from tdmckp_core.solver.calendar.relaxation import Relaxation, estimate
 from tdmckp_core.solver.calendar.table import (
@@ -51,10 +52,7 @@ class Improver:
 
     def steps(self) -> Steps[None]:
         own = self._anneal_and_schedule()
-        while not (
-            len(self._varying)
-            and (self._front.payments or (self.may_refine and self.runs >= _RUNS_BEFORE_REFINING))
-        ):
+        while not (self.may_refine and len(self._varying) and self.runs >= _RUNS_BEFORE_REFINING):
             yield from self._one_run(own)
         refiner = Refiner(self._relaxation, self._known, self._take, self._number)
         yield from take_turns([*refiner.turns, partial(self._one_run, own)], [*refiner.waits, 2])
@@ -88,13 +86,14 @@ class Improver:
                     yield work
 
     def _anneal(self) -> Steps[None]:
-        table, annealer = self._table, Annealer(self._front)
+        table, has_funds = self._table, bool(self._front.payments)
+        annealer = Payer(self._front) if has_funds else Annealer(self._front)
         options = len(table.project)
         growth = 300_000 * min(options / 2_000, (options / 2_000) ** 0.5)
         for weights, deadline in self._aims():
             costs, allowed = table.values[:, :TIE_BREAK] @ weights, options_until(table, deadline)
-            # The first run does not wait for HiGHS.
-            relax = self._relaxation.solve if self.runs else partial(estimate, table)
+            # The first run does not wait for HiGHS, unless the table lacks the rows of funds.
+            relax = self._relaxation.solve if self.runs or has_funds else partial(estimate, table)
             if (relaxed := (yield from relax(costs, allowed))) is None:
                 later = self._deadlines[self._deadlines > deadline]
                 self._deadlines = np.union1d(later, self._deadlines[-1:])
@@ -103,10 +102,7 @@ class Improver:
                     rows = self.bounds[:, TIME].searchsorted(deadline, "right")
                     bounded = self.bounds[:rows, weights.argmax()]
                     np.maximum(bounded, relaxed.bound / weights.max(), out=bounded)
-                if not self._front.payments:  # Annealing sees only the table's rows.
-                    yield from annealer.run(
-                        costs, relaxed, growth * (self.runs + 7), self._random, self.found
-                    )
+                yield from annealer.run(costs, relaxed, growth * (self.runs + 7), self._random, self.found)
             self.runs += 1
             yield STEP_WORK if relaxed is None else 1
 

@@ -44,12 +44,10 @@ class Rows:
         self._room.append(float(max(-far, min(far, math.floor(row.sign * row.limit * divisor * scale)))))
         return _WORK_FOR_A_ROW + 10 * len(entries)
 
-    def add_doubt(self) -> None:
-        """A row that every plan may or may not overfill, so that the judge is asked about each."""
-        count = len(self._options.project)
-        self._parts.append(
-            (np.arange(count), np.full(count, len(self._room)), np.zeros(count), np.ones(count))
-        )
+    def add_doubt(self, barred: Mask) -> None:
+        """A row that the `barred` options overfill, and any other may. So each plan goes to the judge."""
+        place = np.full(len(barred), len(self._room))
+        self._parts.append((np.arange(len(barred)), place, barred.astype(float), np.ones(len(barred))))
         self._room.append(0.0)
 
     def _make_room_for(self, entries: int) -> None:

@@ -8,12 +8,12 @@ import numpy as np
 
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import NOISE, add, tidy
-from tdmckp_core.model.judge import judge
+from tdmckp_core.model.judge import judge, run_of
 from tdmckp_core.model.options import Options, every_start, list_options
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.model.result import Floats, Plans
-from tdmckp_core.model.rules.funds import open_funds
+from tdmckp_core.model.result import Floats, Mask, Plans
+from tdmckp_core.model.rules.funds import Purse, open_funds
 from tdmckp_core.model.rules.mandatory import Mandatory
 from tdmckp_core.model.rules.requires import Requires
 from tdmckp_core.solver.calendar.rows import Rows, in_whole_units
@@ -22,6 +22,7 @@ from tdmckp_core.solver.calendar.ties import with_ties_to
 from tdmckp_core.solver.payments import Payments
 from tdmckp_core.solver.steps import Steps
 
+_DEAREST = 200
 _HASTE = 1e-8
 """Of plans that tie, the cheapest is kept. This share of the dearest run's cost makes it the earliest too."""
 
@@ -95,7 +96,7 @@ def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
         if not isinstance(row.rule, Mandatory | Requires):  # The options and their order say as much.
             yield rows.add(row)
     if open_funds(problem):
-        rows.add_doubt()
+        rows.add_doubt(_too_dear(problem, runs))
     costs = np.column_stack([runs.costs(budget) for budget in range(len(problem.budgets))])
     values, grain, units = _values(problem, runs, costs[:, 0])
     packed = yield from rows.pack(problem, values, grain)
@@ -107,6 +108,17 @@ def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
     if problem.adopted:
         table = with_ties_to(table, problem.adopted.starts)
     return Tabulation(problem, table, units, costs[fits], failures, Payments.of(problem, runs, fits))
+
+
+def _too_dear(problem: Problem, runs: Options) -> Mask:
+    """Of the dearest options, those that funds cannot pay for even alone. They mislead a relaxation."""
+    purse, barred = Purse(problem), np.zeros(len(runs.project), np.bool_)
+    if not any(budget.payers.credited for budget in problem.budgets):
+        for k in (-runs.costs(open_funds(problem)[0].budget)).argsort()[:_DEAREST].tolist():
+            if np.isfinite(runs.start[k]) and k not in runs.failures:
+                run = run_of(problem, int(runs.project[k]), float(runs.start[k]))
+                barred[k] = purse.pay([run], on_trial=True) is not None
+    return barred
 
 
 def _values(problem: Problem, runs: Options, costs: Floats) -> tuple[Floats, Floats, Floats]:
