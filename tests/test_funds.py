@@ -324,3 +324,8 @@ def test_the_workbook_has_a_sheet_of_project_fund_and_year(tmp_path):
     book = openpyxl.load_workbook(io.BytesIO((tmp_path / "plan.xlsx").read_bytes()))
     assert ("Road", "Grant", "cost", "$M", 0, 12, 12) in list(book["Project by fund"].values)
     assert ("Cash", 12, 0, 5, 5, 0, 7) in [row[:7] for row in book["Sources and uses"].values]
+
+
+def test_a_column_of_ticks_names_no_funds():
+    assert imported("Name,State fund,Cost,NPV\nA,x,6,9\nB,,3,5\nC,x,4,7\n").funds == ()
+    assert imported("Name,Fund,Cost,NPV\nA,Bonds,6,9\nB,Cash,3,5\nC,Cash,4,7\n").funds == ("Bonds", "Cash")

@@ -20,6 +20,7 @@ from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.budgets import each_period, echo, in_column_unit, read_amount, shown_amount
 from tdmckp_core.draft.cell_text import list_parts
 from tdmckp_core.draft.draft import Draft
+from tdmckp_core.draft.funds import funds_of
 from tdmckp_core.draft.group_rules import budget_of
 from tdmckp_core.draft.warnings import start_without_clock
 from tdmckp_core.errors import ProblemError
@@ -88,7 +89,8 @@ def budgets() -> None:
                     _by_year(budget)
             else:
                 with st.container(gap="xxsmall", width=300 if len(current.budgets) < 4 else 140):
-                    _total(budget, f"Budget: {_name(budget)}")
+                    noun = "Cap on all funds" if funds_of(current, budget) else "Budget"
+                    _total(budget, f"{noun}: {_name(budget)}")
                     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                         st.caption(plain(echo(current, budget)), width="content")
                         if not current.has_time:
@@ -122,10 +124,11 @@ def _by_year(budget: DraftBudget) -> None:
     limits = by_year.limits_by_year(budget, len(periods))
     has_boxes = 1 < len(limits) <= _MOST_YEAR_BOXES and bool(periods)
     varies = has_boxes and list_parts(budget.per_period) is not None
+    noun = "Cap on all funds" if funds_of(current, budget) else "Budget"
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         _field(
             st.text_input,
-            f"{'Most at once' if budget.at_once else f'Budget a {word}'}: {_name(budget)}",
+            f"{'Most at once' if budget.at_once else f'{noun} a {word}'}: {_name(budget)}",
             budget,
             "per_period",
             "" if varies else shown_amount(current, budget, budget.per_period),

@@ -8,14 +8,14 @@ from decimal import Decimal
 from itertools import dropwhile, zip_longest
 
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftFund
-from tdmckp_core.draft.cell_text import earmarks_text, list_parts, list_text, number_or_formula
+from tdmckp_core.draft.cell_text import earmarks_text, list_parts, list_text, number_or_formula, yes_or_no
 from tdmckp_core.draft.draft import Draft, unused_name
 from tdmckp_core.formulas.names import fold, spelt_alike
 from tdmckp_core.io.tables.columns import ReadColumns
 from tdmckp_core.io.tables.names import holds_funds, names_a_fund
 from tdmckp_core.io.tables.questions import Answers
 from tdmckp_core.io.tables.spending import in_proportion
-from tdmckp_core.io.tables.table import Table
+from tdmckp_core.io.tables.table import Column, Table
 from tdmckp_core.io.tables.years import costs_of, parts_of
 from tdmckp_core.parsing.limits import MAX_FUNDS
 from tdmckp_core.parsing.numbers import number_text
@@ -35,7 +35,7 @@ def amounts_by_fund(table: Table, columns: ReadColumns, answers: Answers) -> lis
     labels = (
         c for c, values in columns.items() if values.role in ("note", "input") and holds_funds(table, c)
     )
-    if label := next((column for column in labels if table.projects or _is_few(columns[column].texts)), None):
+    if label := next((column for column in labels if _names_funds(table, column)), None):
         names = spelt_alike(table.texts(label))
         lines = [[(names[row], [columns[year].number(row) for year in years])] for row in range(count)]
     else:
@@ -87,8 +87,10 @@ def _wanted(answers: Answers) -> set[str]:
     return set(map(fold, answers.get(FUNDS, "").splitlines()))
 
 
-def _is_few(texts: list[str]) -> bool:
-    return 1 < len(set(texts)) < len(texts)
+def _names_funds(table: Table, column: Column) -> bool:
+    """Under "State fund" there may as well be ticks."""
+    texts = set(table.texts(column)) - {""}
+    return len(texts) < len(table.rows) and any(isinstance(yes_or_no(text), str) for text in texts)
 
 
 def _earmarked(cost: str, amounts: _Amounts) -> str:

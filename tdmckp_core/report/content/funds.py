@@ -39,6 +39,10 @@ def finding(uses: Sequence[FundUse]) -> str:
     unit, has = uses[0].budget.unit, math.fsum(float(use.fund.limit) for use in uses)
     paid, lapsed = math.fsum(use.paid for use in uses), math.fsum(use.lapsed for use in uses)
     opening = f"The funds pay {short_number(paid, unit)} of their {short_number(has, unit)}"
+    if len(uses) == 1:
+        return (
+            f"{brief(uses[0].fund.column)} pays {short_number(paid, unit)} of its {short_number(has, unit)}"
+        )
     if lapsed > (1 - _USED_UP) * has:
         most = max(uses, key=lambda use: use.lapsed)
         whose = "all" if most.lapsed == lapsed else "the most"

@@ -28,6 +28,7 @@ _TOO_LARGE = Mistake(
 )
 _TIES_ARE_OPEN = "The values are exact, but another plan with the same values may change fewer projects."
 _STEPS_FOR_AN_ANCHOR = 40
+_MOST_JUDGED = 40
 
 
 class CalendarEngine:
@@ -118,7 +119,11 @@ class CalendarEngine:
         if self._starts:
             yield from start_from(self._starts, search.front)
         while self._known:
-            search.front.add(choices_of(tabulation.table, self._known.pop(0)))
+            known = choices_of(tabulation.table, self._known.pop(0))
+            # Under funds each one goes to the judge.
+            search.front.add(
+                known[:: 1 + len(known) // _MOST_JUDGED].copy() if tabulation.payments else known
+            )
         self._started = tabulation, search
 
     def _settle(self) -> Steps[None]:

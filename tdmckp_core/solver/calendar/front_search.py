@@ -26,6 +26,7 @@ _FIRST_ROUND_WORK = 1_000_000
 _PATIENCE = 1_000 * ROUND_WORK
 """A proof is worth a core if it may end within this much work, or within ten times the work so far."""
 _MOST_OPTIONS_WITHOUT_WAITING = 3_000
+_HARDER_WITH_PAYMENTS = 100
 _USEFUL_PLANS = 3_000
 _BYTES_FOR_A_CHOICE = 150
 """Of a project in a plan, with its share of the result and the copies made on the way."""
@@ -129,6 +130,7 @@ class FrontSearch:
     def _is_promising(self) -> bool:
         """Each plan of the front means about one more box, and larger tables have harder ones."""
         work = sum(prover.work for prover in self._provers) + 20 * len(self.front.table.project) ** 2
+        work *= _HARDER_WITH_PAYMENTS if self.front.payments else 1
         boxes = sum(prover.searched_boxes for prover in self._provers)
         to_do = work / (boxes + 1) * max(0, len(self.front) - 1)
         return self._favours_listing or to_do < _PATIENCE + 10 * self._rounds * ROUND_WORK

@@ -52,7 +52,8 @@ class Improver:
 
     def steps(self) -> Steps[None]:
         own = self._anneal_and_schedule()
-        while not (self.may_refine and len(self._varying) and self.runs >= _RUNS_BEFORE_REFINING):
+        patience = _RUNS_BEFORE_REFINING * (10 if self._front.payments else 1)  # Payments slow HiGHS down.
+        while not (self.may_refine and len(self._varying) and self.runs >= patience):
             yield from self._one_run(own)
         refiner = Refiner(self._relaxation, self._known, self._take, self._number)
         yield from take_turns([*refiner.turns, partial(self._one_run, own)], [*refiner.waits, 2])
