@@ -109,7 +109,7 @@ def confident_plan(
     check_confidence(usual.problem, confidence)
     clock, trials = _Clock(control), Trials(usual.problem, ranked, filters, confidence)
     began, [usual_odds] = time.monotonic(), odds_of([usual])
-    clock.kept_back = 2 * (time.monotonic() - began)
+    clock.keep_back(2 * (time.monotonic() - began))
     if not ((first := trials.add(usual)) and first.is_safe):
         for plan in starts[1:]:
             trials.add(plan)
@@ -141,8 +141,10 @@ class _Clock:
         self.control, self._started = control, time.monotonic()
         self._limit = math.inf if control.time_limit is None else control.time_limit
         self.was_cut_short = False
-        self.kept_back = 0.0
-        """Seconds for the trial that is under way at the end, and for the odds of the best plan."""
+
+    def keep_back(self, seconds: float) -> None:
+        """For the trial that is under way at the end, and the odds of the best plan; up to a fifth of all."""
+        self._limit -= min(seconds, self._limit / 5)
 
     def wait_for_compiler(self, problem: Problem) -> None:
         """That does not count as searching."""
@@ -154,7 +156,7 @@ class _Clock:
         """Seconds until that share of the time limit is used. After a cancel, none."""
         used = time.monotonic() - self._started
         self.control.progress(min(used / (self._limit or 1), 0.99))
-        left = 0.0 if self.control.cancel.is_set() else (self._limit - self.kept_back) * share - used
+        left = 0.0 if self.control.cancel.is_set() else self._limit * share - used
         self.was_cut_short |= left <= 0
         return left
 

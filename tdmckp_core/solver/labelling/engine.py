@@ -1,7 +1,8 @@
 """Run the exact label search and the local search in parallel, and put their findings together.
 
 They advance in rounds of counted work, not of time, and exchange plans only between rounds. So the answer
-of a search that ends depends neither on the machine's speed nor on the number of threads.
+of a search that ends depends neither on the machine's speed nor on the number of threads. HiGHS, which
+refines the plans of a large or slow problem, goes by the clock; it changes only how soon the end comes.
 """
 
 from __future__ import annotations
