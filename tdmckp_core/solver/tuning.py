@@ -22,7 +22,7 @@ class Tuning:
     """Chosen on the problems of `benchmarks/plans.py`, with other seeds than the benchmark's."""
 
     narrow: Reach = Reach(60, 100, 1.0, is_thorough=False)
-    wide: Reach = Reach(400, 1_000, 1.5, is_thorough=True)
+    wide: Reach = Reach(400, 100, 1.5, is_thorough=True)
     project_noise: float = 0.7
     option_noise: float = 0.3
     """Deviations of the logarithm of a promise, so that each neighbourhood is another."""

@@ -52,6 +52,7 @@ class Refiner:
         """One aim and one relaxation. It goes on while that gains, and longer if the relaxation was slow."""
         table, random, (points, plan_of) = self._table, self._random, self._known()
         is_afresh = bool(self._ends) or not len(points)
+        may_hold_largest = self._is_quick and not (is_afresh or reach.is_thorough)
         if not is_afresh and len(self._varying) > 1 and random.random() < TUNING.holes:
             aim, slope, rows = self._at_a_hole(points)
         else:
@@ -59,7 +60,8 @@ class Refiner:
             is_afresh |= random.random() < TUNING.afresh
         held, other = map(plan_of, rows) if rows else (None, None)
         costs = table.values[:, 1:TIE_BREAK] @ slope[1:]
-        relaxed, owed = yield from counted(self._relaxation.solve(costs, self._allowed(held, aim)))
+        allowed = self._allowed(held, aim, may_hold_largest)
+        relaxed, owed = yield from counted(self._relaxation.solve(costs, allowed))
         self._is_quick = owed < TURN_WORK
         if relaxed is None:
             return 0.0
@@ -106,14 +108,14 @@ class Refiner:
         )
         return Aim(weights, limits), slope / span, rows
 
-    def _allowed(self, held: Choices | None, aim: Aim) -> Mask:
+    def _allowed(self, held: Choices | None, aim: Aim, may_hold_largest: bool) -> Mask:
         """For the relaxation: not what loses more by itself than all of the plan at hand does."""
         table, random, sizes = self._table, self._random, self._neighbourhoods.sizes
         if held is None:
             return np.ones(len(table.project), np.bool_)
         losses = regrets(table, table.values[:, 1:TIE_BREAK] @ aim.weights[1:])
         allowed = (losses <= losses[held].sum()) & (table.values[:, TIME] <= table.values[held, TIME].max())
-        if self._is_quick and not self._ends and random.random() < TUNING.without_the_largest:
+        if may_hold_largest and random.random() < TUNING.without_the_largest:
             largest = np.sort(sizes)[-int(len(sizes) ** (0.8 * random.random()))]
             allowed &= (sizes < largest)[table.project]
         allowed[held] = True
