@@ -166,7 +166,7 @@ class Walk:
 
     def step_limit(self):
         year, millions = self.random.randrange(len(self.draft.period_labels)), self.random.choice([1.5, 2.5])
-        session.edit(limits._with_year_limit(0, year, f"${millions}M"))
+        session.edit(limits._with_year_limit(self.draft.budgets[0].column, year, f"${millions}M"))
         return {("limit", year_of(self.draft.period_labels[year])): f"{1000 * millions:g}"}
 
     def step_years(self):
@@ -307,6 +307,8 @@ def test_all_pages_are_about_one_plan_and_looking_changes_nothing(seed, monkeypa
         run(app.switch_page(f"pages/{page}.py"))
         assert facts_of(app.session_state["session"].workspace) == facts_of(work)
         if page in ("decide", "what_if"):
-            seen.append(app.session_state["kept_advice"][1].chosen.named)
+            seen.append(app.session_state["kept_advice"][1].chosen)
             del app.session_state["kept_advice"]
-    assert [*seen, app.session_state["kept_report"][1].advice.chosen.named] == [chosen.named] * 3
+    assert seen == [app.session_state["kept_report"][1].advice.chosen] * 2
+    # Which of several schedules with the same values stands for them depends on the plans known before.
+    assert seen[0].vector == pytest.approx(chosen.vector)
