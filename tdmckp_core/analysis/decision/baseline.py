@@ -48,7 +48,8 @@ def gain_over_list(advice: Advice) -> ListComparison:
 def _sentence(plan: Plan, basis: str, change: Difference) -> str:
     usual = f"down a list ranked by {basis}"
     if plan.broken:
-        return f"Funding {usual} gave no plan that keeps the rules. {about_the_plan(plan.broken[0])}"
+        fault = about_the_plan(plan.broken[0], "The list")  # "The plan" would be taken for the chosen one.
+        return f"Funding {usual} gave no plan that keeps the rules. {fault}"
     if change.gains:
         return f"Against funding {usual}, this plan has {change.text}."
     outcome = f"this plan has {listed(change.losses)}" if change.losses else "the results are the same"

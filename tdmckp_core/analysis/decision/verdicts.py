@@ -76,9 +76,9 @@ def revalued(problem: Problem, plans: Iterable[Plan], filters: Filters) -> list[
     return valid
 
 
-def about_the_plan(fault: str) -> str:
+def about_the_plan(fault: str, plan: str = "The plan") -> str:
     """A sentence of the judge's, for a place where "it" would be taken for a project."""
-    for pronoun, noun in (("It ", "The plan "), ("Its ", "The plan's ")):
+    for pronoun, noun in (("It ", f"{plan} "), ("Its ", f"{plan}'s ")):
         if fault.startswith(pronoun):
             return noun + fault.removeprefix(pronoun)
     return fault

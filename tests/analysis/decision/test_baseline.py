@@ -87,6 +87,12 @@ def test_the_gain_is_stated_and_so_is_its_absence():
     assert same.sentence.endswith("the results are the same.")
 
 
+def test_a_rule_that_the_list_misses_is_not_laid_on_the_chosen_plan():
+    projects = [project("a", 6, 9), project("b", 5, 5), project("c", 5, 5)]
+    source = shop(criteria=NPV, projects=projects, groups=[{"sum": "cost", "min": 10}], minimize_time=False)
+    assert "keeps the rules. The list " in gain_over_list(advice_on(source)).sentence
+
+
 def test_the_rival_is_the_list_that_does_best_by_the_same_priorities():
     criteria = [*NPV, {"name": "safety", "sense": "max"}]
     table = [
