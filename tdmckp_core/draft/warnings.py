@@ -97,6 +97,9 @@ def _time_rules_set_aside(draft: Draft) -> Iterator[str]:
     aside = [entry.label.lower() for entry, text in typed if entry.kind == "time" and text.strip()]
     if draft.side_by_side and not draft.has_calendar and aside:
         yield f"With no clock, these rules are kept but not applied: {listed(aside)}."
+    dated = [f"group rule {k}" for k, group in enumerate(draft.groups, 1) if group.when.strip()]
+    if draft.periods.strip() and not draft.has_calendar and dated:
+        yield f"With no budget years, limits by year are kept but not applied: {listed(dated)}."
 
 
 def _misspelt_rules(draft: Draft) -> Iterator[str]:

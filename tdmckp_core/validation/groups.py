@@ -152,7 +152,9 @@ class _Reader:
     def _picked(self) -> set[int] | None:
         if "where" not in self._entry or not self._rows:
             return None
-        formula = self._formula(values.text_of(self._entry["where"]))
+        match formula := self._formula(values.text_of(self._entry["where"])):
+            case Call("<" | "<=" | ">" | ">=", (Name(column), Text(text))):
+                refuse(f"{shown(text)} is not a number.", f"Give a number to compare {shown(column)} with.")
 
         def holds(row: ProjectCells) -> bool:
             if (bound := row.bind(formula)).uses_start:

@@ -71,3 +71,16 @@ def test_a_shared_formula_that_fails_is_the_criterions_fault(timing_kind):
     (mistake,) = caught.value.mistakes
     assert (mistake.place, mistake.row) == ('Criterion "pace"', None)
     assert "value / t" in mistake.cause
+
+
+def test_limits_by_year_are_said_to_rest_while_the_calendar_is_off():
+    groups = (DraftGroup(max="3"), DraftGroup(max="1", when="each_period"))
+    dated = timing.set_timing(replace(DRAFT, groups=groups), "years")
+    assert not warnings_for(dated)
+    assert "not applied: group rule 2." in warnings_for(timing.set_timing(dated, "together"))[0]
+
+
+def test_a_word_where_projects_are_picked_by_a_number_is_one_mistake():
+    with pytest.raises(ProblemError) as error:
+        replace(DRAFT, groups=(DraftGroup(max="1", where='cost > "lots"'),)).to_problem()
+    assert [(m.where, m.cause) for m in error.value.mistakes] == [("Group rule 1", '"lots" is not a number.')]

@@ -153,7 +153,7 @@ def test_a_sheet_restated_in_millions_means_what_it_did(work):
 def test_the_numbers_settle_whether_a_unit_changed(first, second, cost, is_warned):
     first, second = (f"name,{text},5".replace("\n", ",npv\n") for text in (first, second))
     after, merge = newer(started(first, limit="9"), second)
-    assert (cell(after, "A", "cost"), "its budget is as it was" in "".join(merge.notes)) == (cost, is_warned)
+    assert (cell(after, "A", "cost"), "limit on it is as it was" in "".join(merge.notes)) == (cost, is_warned)
 
 
 def test_formulas_and_times_are_converted_too():
@@ -319,3 +319,12 @@ def test_a_project_that_a_rule_of_the_users_names_is_not_dropped_unasked():
     assert newer(work, SMALL.replace("\nB,20,7,2", ""))[1].conflicts == {
         Edit("B", "Project", "edited", "not there"): False
     }
+
+
+@pytest.mark.parametrize(("unit", "size"), [("t", 1000), ("MWh", 1)])
+def test_a_limited_column_in_another_unit_is_warned_of(unit, size):
+    sheet = "Project,Cost,NPV,Saved ({})\nA,5,3,{}\nB,7,4,{}\nC,2,1,{}"
+    work = started(sheet.format("kt", 2, 3, 4), limit="9")
+    work = with_draft(work, replace(work.draft, groups=(DraftGroup(sum="Saved", min="5", unit="kt"),)))
+    notes = newer(work, sheet.format(unit, 2 * size, 3 * size, 4 * size))[1].notes
+    assert notes == ['"Saved" looks to be in another unit now, but any limit on it is as it was.']

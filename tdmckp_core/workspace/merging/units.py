@@ -35,7 +35,7 @@ def in_model_units(
     before = {column: units.get(fold(names[column]), "") for column in draft.columns}
     amounts = [c for c in draft.columns if fold(c) not in ("name", fold(sheet.id_column), *_TIMES)]
     stated = {c: Fraction(10) ** (unit_power(now[c]) - unit_power(before[c])) for c in amounts}
-    factors, budgets = {}, {budget.column for budget in draft.budgets}
+    factors, used = {}, model.formula_columns()
     for column in amounts:
         # The numbers have the last word: a header may have been put right, or a title cover the column.
         gap = _log_ratio(model.column(names[column]), draft.column(column))
@@ -44,8 +44,10 @@ def in_model_units(
             factor = min({Fraction(1), *stated.values()}, key=lambda each: abs(math.log(each) - gap))
         if factor != 1:
             factors[fold(column)] = factor
-        elif column in budgets and (abs(gap or 0) > _SUSPECT or _differ(now[column], before[column])):
-            notes.append(f'"{column}" looks to be in another unit now, but its budget is as it was.')
+        elif fold(names[column]) in used and (
+            abs(gap or 0) > _SUSPECT or _differ(now[column], before[column])
+        ):
+            notes.append(f'"{column}" looks to be in another unit now, but any limit on it is as it was.')
     if converted := [column for column in amounts if fold(column) in factors]:
         first, quoted = converted[0], listed([f'"{column}"' for column in converted[:5]])
         notes.append(
@@ -62,6 +64,8 @@ def in_model_units(
 
 def _differ(unit: str, other: str) -> bool:
     signs = {currency_sign(unit), currency_sign(other)} - {""}
+    if not signs:
+        return bool(unit and other) and fold(unit) != fold(other)
     return len(signs) > 1 or bool(unit and other and unit_power(unit) != unit_power(other))
 
 
