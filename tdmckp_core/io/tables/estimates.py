@@ -90,7 +90,7 @@ def with_ends_apart(table: Table, answers: Answers) -> Table:
         mark = " ±" if any(pair and pair[0] == f"-{pair[1]}" for pair in ends) else ""
         stem = _PLUS_MINUS.sub("", column.title).strip()
         titles = [f"{stem}{mark} {side}".strip() for side in _SIDES]
-        added = (Column(start + k, read_header(text), text) for k, text in enumerate(titles))
+        added = (Column(start + k, replace(read_header(text), role=None), text) for k, text in enumerate(titles))
         rows = (
             replace(row, cells=row.cells | dict(enumerate(pair or [row.text(column.index)] * 2, start)))
             for row, pair in zip(table.rows, ends, strict=True)

@@ -154,7 +154,7 @@ def _ranges(table: Table, plain: dict[Column, Role], criteria: Collection[Column
     ]
     likely = [column for column in numeric if column not in ends and not is_ratio(table, column)]
     subjects = {"", *(estimates.subject(column.title) for column in likely)}
-    has_cost = any(column.header.role == "cost" or column.header.period for column in likely)
+    has_cost = any(names_price(column.header) or column.header.period for column in likely)
     modes = [c for c in likely if ends and any(_multiplies(table, c, other) for other in likely)]
     return [
         column

@@ -128,6 +128,7 @@ def add_parts(
                 is_in_points = factor is not None and factor > 1 and "%" in part.title
                 for values in (cost, *ends.get(cost, ())):
                     values.multiply(row, factor.scaleb(-2) if factor and is_in_points else factor)
+    for column, part in columns.items():
         if cost and part.role in ("cost_part", "spent") and column.index not in joined:
             if (
                 inquiry.answers.get("costs") == "sum"

@@ -165,3 +165,9 @@ def test_projects_across_need_only_a_plain_cost():
 def test_each_project_may_have_its_own_loss_for_delay(header, first, second):
     table = f"Project,Cost,NPV,{header}\nRoof,100,50,{first}\nPump,100,40,{second}"
     assert answered(table, *YEARS, "--maximize", "NPV", answer="This") == [[85]]
+
+
+def test_a_quantity_multiplies_the_price_and_its_range_but_no_other_part():
+    table = "Project,Unit cost,Land,Qty,NPV,Cost accuracy\nRoof,40,20,2,90,±20%\nPump,60,0,2,30,±20%"
+    more = ("--answer", "times:Qty=yes", "--column", "Land=cost_part")
+    assert chance(table, *more) == pytest.approx(0.875, abs=0.02)
