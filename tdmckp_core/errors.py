@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 
@@ -44,6 +45,15 @@ class ProblemError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(str(mistake) for mistake in self.mistakes)
+
+
+@contextmanager
+def placed_at(where: str, only: Callable[[Mistake], bool] = bool) -> Iterator[None]:
+    """Gives this place to the mistakes that are raised within, or to `only` some."""
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(*(replace(m, where=where) if only(m) else m for m in error.mistakes)) from None
 
 
 def nearest_name(name: str, known: Iterable[str]) -> str | None:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -14,7 +13,7 @@ from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.draft.draft import Draft, DraftCriterion
 from tdmckp_core.draft.funds import in_budget_unit
 from tdmckp_core.draft.periods import years_of
-from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.errors import Mistake, ProblemError, placed_at
 from tdmckp_core.formatting import listed, some_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.io.tables.benefits import with_delay_cost, with_points
@@ -126,14 +125,6 @@ def split_limit(text: str) -> tuple[str, str]:
     return column.strip(), limit.strip()
 
 
-@contextmanager
-def placed_at(option: str) -> Iterator[None]:
-    try:
-        yield
-    except ProblemError as error:
-        raise ProblemError(*(replace(mistake, where=option) for mistake in error.mistakes)) from None
-
-
 def overridden(
     draft: Draft, options: TableOptions, units: Mapping[str, str], *, is_table: bool
 ) -> tuple[Draft, list[str]]:
@@ -172,22 +163,19 @@ def with_shares(work_out: Callable[[_Model], _Model], model: _Model, options: Ta
     """With the options' shares as amounts. Their mistakes are placed at the option."""
     if not any("%" in text for text in (*options.budgets, *options.per_period)):
         return model
-    try:
+    with placed_at(
+        "--per-period" if "%" in "".join(options.per_period) else "--budget", lambda m: not m.place
+    ):
         return work_out(model)
-    except ProblemError as error:
-        option = "--per-period" if "%" in "".join(options.per_period) else "--budget"
-        raise ProblemError(*(m if m.place else replace(m, where=option) for m in error.mistakes)) from None
 
 
 def _with_changes(draft: Draft, options: TableOptions, is_table: bool) -> Draft:
     """A table's reader has taken the columns that --adopted and --ranked-by name."""
-    for option, column in (
-        () if is_table else (("--adopted", options.adopted), ("--ranked-by", options.ranked_by))
-    ):
-        if column is not None and draft.column_index(column) is None:
-            remedy = f"The columns are {some_of(draft.columns, 12)}."
-            raise ProblemError(Mistake(f'The table has no column "{column}".', remedy, where=option))
     if not is_table:
+        for option, column in (("--adopted", options.adopted), ("--ranked-by", options.ranked_by)):
+            if column is not None and draft.column_index(column) is None:
+                remedy = f"The columns are {some_of(draft.columns, 12)}."
+                raise ProblemError(Mistake(f'The table has no column "{column}".', remedy, where=option))
         draft = adopting.with_adopted_column(draft, options.adopted, {}) if options.adopted else draft
         draft = replace(draft, ranked_by=options.ranked_by or draft.ranked_by)
     shares = [text for text in (*options.budgets, *options.per_period) if "%" in text]
@@ -208,12 +196,8 @@ def with_keep_checked(to_problem: Callable[[], Problem], draft: Draft, options: 
     """The rules of --keep are the last. Their mistakes are placed at the option."""
     first = sum(bool(group.to_entry()) for group in draft.groups) - len(options.keep) + 1
     places = [f"Group rule {first + k}" for k in range(len(options.keep))]
-    try:
+    with placed_at("--keep", lambda mistake: mistake.where in places):
         problem = to_problem()
-    except ProblemError as error:
-        raise ProblemError(
-            *(replace(m, where="--keep") if m.where in places else m for m in error.mistakes)
-        ) from None
     for place, formula in zip(places, options.keep, strict=True):
         if problem.adopted and any(note.startswith(f"{place} ") for note in problem.adopted.notes):
             remedy = "Check its texts and numbers against the table, or leave it out."
@@ -265,10 +249,7 @@ def _with_limits(
             raise ProblemError(Mistake(f'"{key}" is given two budgets.', "Keep one."))
         given.add(key)
         budget = budgets.get(key, DraftBudget(column or key))
-        limits = [
-            _limit(part, options.decimal_mark) for part in (split_limits(text) if is_yearly else [text])
-        ]
-        typed = list_text(limits) if limits[1:] else limits[0]
+        typed = _limits(text, options, is_yearly)
         budget = replace(budget, per_period=typed) if is_yearly else replace(budget, limit=typed)
         budgets[key], converted = in_column_unit(
             draft, replace(budget, column=column) if is_table else budget
@@ -290,11 +271,8 @@ def _with_funds(draft: Draft, options: TableOptions) -> Draft:
             if (option, fold(name)) in given:
                 raise ProblemError(Mistake(f'"{name}" is given two limits.', "Keep one."))
             given.add((option, fold(name)))
-            if option == "--fund":
-                fund = replace(fund, limit=_limit(limit, options.decimal_mark))
-            else:
-                limits = [_limit(part, options.decimal_mark) for part in split_limits(limit)]
-                fund = replace(fund, per_period=list_text(limits) if limits[1:] else limits[0])
+            limits = _limits(limit, options, is_yearly := option != "--fund")
+            fund = replace(fund, per_period=limits) if is_yearly else replace(fund, limit=limits)
             funds[fold(name)] = in_budget_unit(draft, budget, fund)
     for name, _, formula in (text.partition("=") for text in options.fund_where):
         if fold(name) not in funds or not formula.strip():
@@ -302,9 +280,7 @@ def _with_funds(draft: Draft, options: TableOptions) -> Draft:
             cause = f'"{name}" is no fund.' if formula.strip() else f'"{name}" is not NAME=FORMULA.'
             raise ProblemError(Mistake(cause, known, where="--fund-where"))
         funds[fold(name)] = replace(funds[fold(name)], where=formula.strip(), ticks="")
-    if not given:
-        return replace(draft, funds=tuple(funds.values())) if options.fund_where else draft
-    for fund in (fund for fund in funds.values() if not (fund.limit + fund.per_period).strip()):
+    for fund in (fund for fund in funds.values() if given and not (fund.limit + fund.per_period).strip()):
         remedy = f'Add --fund "{fund.name}=LIMIT" or --fund-per-period "{fund.name}=LIMIT".'
         raise ProblemError(
             Mistake(f'The table gives amounts to "{fund.name}" too, which has no limit.', remedy)
@@ -322,6 +298,11 @@ def _with_criteria(draft: Draft, options: TableOptions, units: Mapping[str, str]
         criterion = earlier.get(fold(name), DraftCriterion(name, unit=units.get(fold(name), "")))
         criteria[fold(name)] = replace(criterion, name=name if is_table else criterion.name, sense=sense)
     return replace(draft, criteria=tuple(criteria.values()))
+
+
+def _limits(text: str, options: TableOptions, is_yearly: bool) -> str:
+    limits = [_limit(part, options.decimal_mark) for part in (split_limits(text) if is_yearly else [text])]
+    return list_text(limits) if limits[1:] else limits[0]
 
 
 def _limit(text: str, mark: DecimalMark | None) -> str:

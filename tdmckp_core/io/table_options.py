@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import chain
 from typing import get_args
 
-from tdmckp_core.errors import Mistake, ProblemError
+from tdmckp_core.errors import Mistake, ProblemError, placed_at
 from tdmckp_core.formatting import count_of, listed
 from tdmckp_core.formulas.names import fold, mentioned
-from tdmckp_core.io.options import ADD_PERIODS, TableOptions, placed_at, split_limit
+from tdmckp_core.io.options import ADD_PERIODS, TableOptions, split_limit
 from tdmckp_core.io.sources import Spreadsheet
 from tdmckp_core.io.tables import years
 from tdmckp_core.io.tables.benefits import read_points
@@ -42,7 +42,7 @@ def import_with_options(
         cause = "--periods and --carry-over are for a budget by year."
         raise ProblemError(Mistake(cause, "Add --per-period LIMIT."))
     whole = source.whole_table(answers := given_answers(options), keep=options.keep_rows)
-    table = reshaped(whole, answers | _about_columns(options, whole, named_budgets=True))
+    table = reshaped(whole, answers | _about_columns(options, whole))
     try:
         return _import(table, options, answers | _about_columns(options, whole, table), name)
     except ProblemError:
@@ -72,37 +72,37 @@ def refuse_questions(questions: Sequence[Question]) -> None:
         raise ProblemError(*(question.as_mistake() for question in questions))
 
 
-def _about_columns(
-    options: TableOptions, whole: Table, table: Table | None = None, *, named_budgets: bool = False
-) -> dict[str, str]:
-    """Those of --column and --points. Without the reshaped `table`, unknown columns are passed over."""
+def _about_columns(options: TableOptions, whole: Table, table: Table | None = None) -> dict[str, str]:
+    """Before there is a reshaped `table`, budgets and criteria count too, and unknown columns do not."""
+    answers: dict[str, str] = {}
 
-    def named(typed: str, option: str) -> Iterator[Column]:
+    def give(option: str, typed: str, value: str, kind: str = "role") -> None:
         with placed_at(option):
             column = (table and table.find_column(typed)) or whole.find_column(typed)
-            yield from filter(None, [column or (table and table.column_called(typed))])
+            if column := column or (table and table.column_called(typed)):
+                answers[f"{kind}:{column.name}"] = value
 
-    answers: dict[str, str] = {}
-    for typed, _ in map(split_limit, (*options.budgets, *options.per_period) if named_budgets else ()):
-        answers |= {role_key(column.name): "cost" for column in named(typed, "--budget")}
+    if table is None:
+        for typed in options.senses:
+            give("--maximize", typed, "input")
+        for typed, _ in map(split_limit, (*options.budgets, *options.per_period)):
+            give("--budget", typed, "cost")
     for formula in (text.partition("=")[2] for text in options.fund_where):
         columns = filter(None, map(whole.find_column, [formula, *mentioned(formula)]))
         answers |= {role_key(column.name): "note" for column in columns if not holds_numbers(whole, column)}
-    for typed in options.senses if named_budgets else ():
-        answers |= {role_key(column.name): "input" for column in named(typed, "--maximize")}
     for header, _, role in (text.rpartition("=") for text in options.columns):
         if (role := role.strip().lower()) not in _OPTION_ROLES:
             remedy = f"Write HEADER=ROLE, where the roles are {listed(_OPTION_ROLES)}."
             raise ProblemError(Mistake(f'"{role}" is no role.', remedy, where="--column"))
-        answers |= {role_key(column.name): role for column in named(header, "--column")}
+        give("--column", header, role)
     if options.adopted is not None and not options.adopts_dates:
-        answers |= {role_key(column.name): "adopted" for column in named(options.adopted, "--adopted")}
+        give("--adopted", options.adopted, "adopted")
     if options.ranked_by is not None:
-        answers |= {role_key(c.name): "official_rank" for c in named(options.ranked_by, "--ranked-by")}
+        give("--ranked-by", options.ranked_by, "official_rank")
     for header, _, points in (text.partition("=") for text in options.points):
         with placed_at("--points"):
             read_points(points)
-        answers |= {f"points:{column.name}": points for column in named(header, "--points")}
+        give("--points", header, points, "points")
     return answers
 
 
@@ -137,11 +137,8 @@ def _import(
             for typed, limit in map(split_limit, texts)
         )
 
-    made = (
-        [NPV]
-        if options.discount_rate and options.names_criteria and NPV not in map(fold, options.senses)
-        else []
-    )
+    is_unnamed = options.discount_rate and options.names_criteria and NPV not in map(fold, options.senses)
+    made = [NPV] if is_unnamed else []
     summary = _understanding(len(imported.places), roles, options, imported.draft.has_time)
     return replace(imported, notes=(*summary, *imported.notes)), replace(
         options,
@@ -184,12 +181,10 @@ def _guessed(table: Table, options: TableOptions, answers: Answers, criteria: Se
     pace: Pace = "years" if options.is_yearly else "sequence"
     guessed = guess_roles(table, pace, discounts=bool(options.discount_rate), criteria=criteria)
     given = {answers.get(role_key(column.name)) for column in table.columns}
-    unguessed = [
-        *(SENSES if options.names_criteria else ()),
-        *(["cost"] if given & {"cost", "spending"} else []),
-    ]
-    if "cost" in given:
-        unguessed += ["spending", "cost_part"]
+    unguessed = [*SENSES] if options.names_criteria else []
+    unguessed += (
+        ["cost", "spending", "cost_part"] if "cost" in given else ["cost"] if "spending" in given else []
+    )
     roles = with_answers(table, ["input" if role in unguessed else role for role in guessed], answers)
     return dict(zip(table.columns, roles, strict=True))
 

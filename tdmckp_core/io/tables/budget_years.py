@@ -81,6 +81,12 @@ def first_month(inquiry: Inquiry, fact: str, *likely: int) -> int:
     return list(labels).index(answer or "january") + 1
 
 
+def months_into_years(month: Month, start: int, like: Period | None = None) -> int:
+    """12 times its budget year, plus the months gone by. FY28 ends in 2028; 2027/28 begins in 2027."""
+    ahead = 12 if start > 1 and not (like and re.search(r"\d[-/–]\d", like.label)) else 0
+    return 12 * month.year + month.month - start + ahead
+
+
 def months_of(texts: Iterable[str], inquiry: Inquiry) -> dict[str, Month]:
     """The month of each text that is a date. It is asked whether days or months come first, if unclear."""
     first, *other = read_months(sorted(set(texts))) or [{}]

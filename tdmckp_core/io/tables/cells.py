@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from difflib import get_close_matches
 from typing import NoReturn
@@ -99,6 +99,13 @@ class ColumnValues:
 
     def numbers(self) -> list[Decimal | None]:
         return list(map(self.number, range(len(self.texts))))
+
+    def in_shares(self) -> ColumnValues:
+        """A copy in which 25 under a header with % is 0.25."""
+        copy = replace(self, texts=list(self.texts), is_percent=self.is_percent or "%" in self.title)
+        if copy.is_percent and not self.is_percent and any((number or 0) > 1 for number in self.numbers()):
+            copy.scale(Decimal("0.01"))
+        return copy
 
     def fill_blanks(self, text: str) -> None:
         self.texts = [own or text for own in self.texts]

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from tdmckp_core.draft.cell_text import list_text
 from tdmckp_core.errors import Mistake
-from tdmckp_core.io.tables.budget_years import BudgetYears, first_month, months_of
+from tdmckp_core.io.tables.budget_years import BudgetYears, first_month, months_into_years, months_of
 from tdmckp_core.io.tables.cells import ColumnValues
 from tdmckp_core.io.tables.contents import says
 from tdmckp_core.io.tables.questions import Answers, Inquiry, Reading, role_key
@@ -115,8 +115,9 @@ def schedule(table: Table, model: list[ColumnValues], years: BudgetYears, inquir
         row for row, text in enumerate(table.texts(columns[0])) if row not in starts and _is_filled(text)
     ]
     earliest = not_before(model, [starts.get(row, 0) for row in range(len(firsts))], is_needed=bool(unread))
-    for row in unread if earliest else ():
-        _flag(earliest, row, table, columns[0], "is neither a year nor a date")
+    if earliest:
+        for row in unread:
+            _flag(earliest, row, table, columns[0], "is neither a year nor a date")
     inquiry.notes.append(f'A project may be put off from its "{columns[0].title}", but not brought forward.')
     has_lengths = any(
         v.role == "duration" or any(";" in text for text in v.texts if v.role == "cost") for v in model
@@ -142,10 +143,9 @@ def _is_filled(text: str) -> bool:
     return bool(text) and not is_dash(text)
 
 
-def _flag(values: ColumnValues | None, row: int, table: Table, column: Column, fault: str) -> None:
-    if values is not None:
-        values.texts[row] = text = table.rows[row].text(column.index)
-        values.flag(row, Mistake(f'"{text}" {fault}.', "Correct it, or leave it blank.", column=column.title))
+def _flag(values: ColumnValues, row: int, table: Table, column: Column, fault: str) -> None:
+    values.texts[row] = text = table.rows[row].text(column.index)
+    values.flag(row, Mistake(f'"{text}" {fault}.', "Correct it, or leave it blank.", column=column.title))
 
 
 def _spread(
@@ -172,9 +172,7 @@ def _months(table: Table, columns: list[Column], first: Period, inquiry: Inquiry
         start = first_month(
             inquiry, f'"{columns[0].title}" has dates, and the budget is for {first.label} on.'
         )
-    # FY28 ends in 2028, and 2027/28 begins in 2027.
-    ahead = 12 if start > 1 and not re.search(r"\d[-/–]\d", first.label) else 0
-    return {text: 12 * month.year + month.month - start + ahead for text, month in found.items()}
+    return {text: months_into_years(month, start, first) for text, month in found.items()}
 
 
 def _month(text: str, months: Mapping[str, int], *, is_end: bool) -> int | None:

@@ -71,9 +71,8 @@ class _End:
 
     def formula(self, target: str) -> str:
         own, likely, sign = spell(self.values.name), spell(target), "+" if self.side == "high" else "-"
-        return {"amount": own, "factor": f"{own}*{likely}"}.get(
-            self.basis, f"{likely} {sign} abs({own}*{likely})"
-        )
+        share = f"{likely} {sign} abs({own}*{likely})"
+        return {"amount": own, "factor": f"{own}*{likely}"}.get(self.basis, share)
 
 
 Ranges = dict[ColumnValues, dict[Side, _End]]
@@ -90,7 +89,9 @@ def with_ends_apart(table: Table, answers: Answers) -> Table:
         mark = " ±" if any(pair and pair[0] == f"-{pair[1]}" for pair in ends) else ""
         stem = _PLUS_MINUS.sub("", column.title).strip()
         titles = [f"{stem}{mark} {side}".strip() for side in _SIDES]
-        added = (Column(start + k, replace(read_header(text), role=None), text) for k, text in enumerate(titles))
+        added = (
+            Column(start + k, replace(read_header(text), role=None), text) for k, text in enumerate(titles)
+        )
         rows = (
             replace(row, cells=row.cells | dict(enumerate(pair or [row.text(column.index)] * 2, start)))
             for row, pair in zip(table.rows, ends, strict=True)
@@ -214,11 +215,12 @@ def _settle_differences(ends: Sequence[ColumnValues], cost: ColumnValues, inquir
     is_percent = inquiry.choose("differences", text, {"percent": "Percent", "money": "Money"}) != "money"
     for values in ends:
         values.is_percent = is_percent
-        for row, likely in enumerate(cost.texts):
-            if (number := values.number(row)) is not None:
-                values.texts[row] = (
-                    number_text(number / 100) if is_percent else added([sum_of(likely), str(number)])
-                )
+        if is_percent:
+            values.scale(Decimal("0.01"))
+        else:
+            values.texts = [
+                own and added([sum_of(x), own]) for own, x in zip(values.texts, cost.texts, strict=True)
+            ]
 
 
 def _named_target(values: ColumnValues, targets: Sequence[ColumnValues]) -> ColumnValues | None:
@@ -253,9 +255,7 @@ def _target_of_all(
 def _end(values: ColumnValues, target: ColumnValues) -> _End:
     words = _words(values.title)
     said = [side for side, known in _SIDES.items() if re.search(rf"\b(?:{known})\b", words)]
-    pairs = [(own, likely) for own, likely in _pairs(_End(values, "high"), target) if own and likely] or [
-        (1, 1)
-    ]
+    pairs = [pair for pair in _pairs(_End(values, "high"), target) if all(pair)] or [(1, 1)]
     usual, ratio = median(own for own, _ in pairs), median(own / likely for own, likely in pairs)
     has_scale = bool(unit_power(values.unit))
     # A cost is never a tenth of its estimate, but a benefit may well be near 0.
@@ -269,16 +269,13 @@ def _end(values: ColumnValues, target: ColumnValues) -> _End:
         is_factor = usual * factor > (0.5 if said == ["low"] else 1) or (not said and usual * factor > 0.5)
         side: Side = said[0] if said else "low" if usual * factor < is_factor else "high"
         return _End(values, side, factor, "factor" if is_factor else "share")
-    end = _End(
-        values, "high", 10.0 ** (unit_power(values.unit) - unit_power(target.unit) if has_scale else 0)
-    )
-    if target.role in COST_ROLES and ratio < 0:
-        end = replace(end, factor=-end.factor)  # The outlays were negative, and so are their estimates.
+    scale = 10.0 ** (unit_power(values.unit) - unit_power(target.unit) if has_scale else 0)
+    # Where the outlays were negative, so are their estimates.
+    end = _End(values, "high", -scale if target.role in COST_ROLES and ratio < 0 else scale)
     if said and end.factor > 0:
         return replace(end, side=said[0])
-    pairs = list(_pairs(end, target))
-    is_low = sum(own < likely for own, likely in pairs) > sum(own > likely for own, likely in pairs)
-    return replace(end, side="low" if is_low else "high")
+    gaps = _gaps(end, target)
+    return replace(end, side="low") if sum(g < 0 for g in gaps) > sum(g > 0 for g in gaps) else end
 
 
 def _tail(title: str) -> float:

@@ -156,12 +156,7 @@ def import_table(table: Table, choices: Choices, name: str = "") -> Imported:
 
 
 def _with_adopted(
-    draft: Draft,
-    column: str,
-    starts: Mapping[int, int],
-    table: Table,
-    choices: Choices,
-    inquiry: Inquiry,
+    draft: Draft, column: str, starts: Mapping[int, int], table: Table, choices: Choices, inquiry: Inquiry
 ) -> Draft:
     """With no other criterion, those are the money moved and the projects changed."""
     if column:

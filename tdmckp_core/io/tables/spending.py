@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 from tdmckp_core.draft.cell_text import list_parts, list_text, sum_of
 from tdmckp_core.draft.draft import unused_name
@@ -54,12 +54,8 @@ def cost_names(columns: ReadColumns) -> dict[int, str]:
 
 
 def _cost_name(run: YearColumns, runs: Collection[YearColumns]) -> str:
-    is_own = (len(runs) > 1 or (run.is_cost and " " not in run.subject)) and fold(run.subject) not in (
-        "",
-        "cost",
-        *SINGLE_ROLES,
-    )
-    return run.subject if is_own else "cost"
+    is_own = len(runs) > 1 or (run.is_cost and " " not in run.subject)
+    return run.subject if is_own and fold(run.subject) not in ("", "cost", *SINGLE_ROLES) else "cost"
 
 
 def make_outlays_positive(columns: ReadColumns, in_formulas: Collection[str], inquiry: Inquiry) -> None:
@@ -120,32 +116,27 @@ def add_parts(
     inquiry: Inquiry,
 ) -> None:
     """Further parts, and what is already spent, go into the first cost and into the `ends` of its range."""
-    cost = next((values for values in model if values.role in COST_ROLES), None)
-    joined = cost_names(columns)
-    for column, part in columns.items():
-        if cost and _multiplies(column, part, cost, inquiry):
-            for row, factor in enumerate(part.numbers()):
-                is_in_points = factor is not None and factor > 1 and "%" in part.title
-                for values in (cost, *ends.get(cost, ())):
-                    values.multiply(row, factor.scaleb(-2) if factor and is_in_points else factor)
-    for column, part in columns.items():
-        if cost and part.role in ("cost_part", "spent") and column.index not in joined:
-            if (
-                inquiry.answers.get("costs") == "sum"
-                or inquiry.answers.get(role_key(cost.title)) == "cost_part"
-            ):
-                cost.texts = [own or (more and "0") for own, more in zip(cost.texts, part.texts, strict=True)]
-            for values in (cost, *ends.get(cost, ())):
-                _add_part(values, part)
-            inquiry.notes.append(
-                f'"{part.title}" is {"taken off" if part.role == "spent" else "added to"} the cost.'
-            )
+    if not (cost := next((values for values in model if values.role in COST_ROLES), None)):
+        return
+    joined, with_ends = cost_names(columns), (cost, *ends.get(cost, ()))
+    for part in (part for column, part in columns.items() if _multiplies(column, part, cost, inquiry)):
+        for values, (row, factor) in product(with_ends, enumerate(part.in_shares().numbers())):
+            values.multiply(row, factor)
+    is_sum = inquiry.answers.get("costs") == "sum" or inquiry.answers.get(role_key(cost.title)) == "cost_part"
+    for part in (v for c, v in columns.items() if v.role in ("cost_part", "spent") and c.index not in joined):
+        if is_sum:
+            cost.texts = [own or (more and "0") for own, more in zip(cost.texts, part.texts, strict=True)]
+        for values in with_ends:
+            _add_part(values, part)
+        inquiry.notes.append(
+            f'"{part.title}" is {"taken off" if part.role == "spent" else "added to"} the cost.'
+        )
 
 
 def _multiplies(column: Column, part: ColumnValues, cost: ColumnValues, inquiry: Inquiry) -> bool:
     """Asked of a quantity beside a price, and of the share of the cost that is ours to pay."""
     is_quantity = says(column, _QUANTITY) and re.search(_PRICE, bare_words(cost.title))
-    is_share = says(column, _SHARE) and (part.is_percent or "%" in part.title)
+    is_share = says(column, _SHARE) and part.in_shares().is_percent
     is_named = role_key(column.name) in inquiry.answers or column.hidden
     if part.role != "input" or is_named or not (is_quantity or is_share) or set(part.numbers()) <= {1, None}:
         return False
@@ -156,12 +147,11 @@ def _multiplies(column: Column, part: ColumnValues, cost: ColumnValues, inquiry:
 def _add_part(cost: ColumnValues, part: ColumnValues) -> None:
     """To the first year, where the cost has years. A blank part is nothing, and 10% is a share."""
     _refuse_two_units([cost, part], f'"{cost.title}" and "{part.title}"')
-    amounts = replace(part, texts=list(part.texts))
-    is_in_points = "%" in part.title and not part.is_percent and any((x or 0) > 1 for x in part.numbers())
-    amounts.scale(Decimal("0.01" if is_in_points else 1) * (-1 if part.role == "spent" else 1))
+    amounts = part.in_shares()
+    amounts.scale(-1 if part.role == "spent" else 1)
     cost.ambiguous += part.ambiguous
     for row, text in enumerate(amounts.texts):
-        if (part.is_percent or "%" in part.title) and text:
+        if amounts.is_percent and text:
             share, whole = amounts.number(row), cost.number(row)
             text = number_text(share * whole) if share and whole else f"=({text})*({sum_of(cost.texts[row])})"
         if row in part.mistakes:
@@ -199,11 +189,8 @@ def _join_years(
         _insert(model, cost.values)
     for row in range(len(table.rows)):
         is_blank = not any(columns[column].texts[row] for run in runs for column in run.columns)
-        if (
-            is_blank
-            and not any(total.number(row) == 0 for total in totals)
-            and costs[0].values.texts[row] in ("0", "0;")
-        ):
+        is_confirmed = any(total.number(row) == 0 for total in totals)
+        if is_blank and not is_confirmed and costs[0].values.texts[row] in ("0", "0;"):
             costs[0].values.texts[row] = ""
             costs[0].values.flag(row, _UNSPENT)
     times = {row: years.start_of(start) for row, start in enumerate(starts) if years and start}
@@ -350,17 +337,8 @@ def _check_total(
                 if abs(abs(stated.scaleb(scale)) - whole) > min(Decimal(count) / 2, whole / 200):
                     yield row
 
-    extras: list[Sequence[ColumnValues]] = [
-        [],
-        *([other] for other in others),
-        *([others] if others[1:] else []),
-    ]
-    checks = [
-        (list(differences(t, spent, more)), t, spent, more)
-        for more in extras
-        for t in totals
-        for spent in sums
-    ]
+    tries = product([[], *([other] for other in others), others], totals, sums)
+    checks = [(list(differences(total, spent, more)), total, spent, more) for more, total, spent in tries]
     wrong, total, spent, more = min(checks, key=lambda check: len(check[0]))
     if not wrong:
         also = f", with {quoted(other.title for other in more)}," if more else ""

@@ -41,7 +41,7 @@ def find_subtotals(rows: Sequence[SheetRow], figures: Figures, total: SheetRow |
     if total and figures.excess(rows, total) > 0.01:
         found = _with_leftovers(order, sums, figures)
         gone = {row.number for row in found.sure}
-        if all(_agreements(total, [row for row in rows if row.number not in gone], figures)):
+        if figures.add_up([row for row in rows if row.number not in gone], total):
             return Subtotals(found.sure)
     if is_pattern and share > 0.8 and chance < 10 * _ODD:
         return Subtotals(doubtful=sums)
@@ -77,7 +77,7 @@ def outline_sums(rows: Sequence[SheetRow], figures: Figures) -> Iterator[SheetRo
     for code, own in parts.items():
         parent = codes.get(code) or codes.get(f"{code}.0")
         below = [row for row in own if row is not parent]
-        if parent and below and all(_agreements(parent, below, figures)):
+        if parent and figures.add_up(below, parent):
             yield parent
 
 
@@ -91,7 +91,7 @@ def group_sums(rows: Sequence[SheetRow], figures: Figures, name_column: int | No
         for row in rows:
             if (label := row.text(column).casefold()) and names.get(label, row) is not row:
                 groups.setdefault(label, []).append(row)
-        sums = [label for label, parts in groups.items() if all(_agreements(names[label], parts, figures))]
+        sums = [label for label, parts in groups.items() if figures.add_up(parts, names[label])]
         # Two projects that exclude each other name each other, and may be alike.
         if any(groups[label][1:] for label in sums):
             yield from (names[label] for label in sums)
@@ -99,9 +99,8 @@ def group_sums(rows: Sequence[SheetRow], figures: Figures, name_column: int | No
 
 def is_nearly_sum(row: SheetRow, parts: Sequence[SheetRow], figures: Figures) -> bool:
     """As a subtotal is that was typed before the last changes."""
-    columns = zip(figures.of[row.number], *(figures.of[part.number] for part in parts), strict=True)
-    near = [abs(own - sum(rest)) <= STALE * abs(sum(rest)) for own, *rest in columns if own]
-    return len(parts) > 1 and bool(near) and all(near)
+    gaps = figures.excesses(parts, row)
+    return len(parts) > 1 and bool(gaps) and all(abs(gap) <= STALE * abs(1 + gap) for gap in gaps)
 
 
 def _scan(rows: Sequence[SheetRow], figures: Figures, is_strict: bool) -> list[RowSum]:
@@ -129,17 +128,10 @@ def _with_leftovers(rows: Sequence[SheetRow], sums: Sequence[RowSum], figures: F
     taken = totals | {row.number for section in sections for row in section.parts}
     for is_taken, run in groupby(rows, lambda row: row.number in taken):
         rest = [] if is_taken else list(run)
-        while len(rest) > 1 and all(_agreements(rest[1], rest[:1], figures)):
+        while len(rest) > 1 and figures.add_up(rest[:1], rest[1]):
             found.sure.append(rest[1])
             rest = rest[2:]
-        if len(rest) > 2 and (
-            any(_agreements(rest[-1], rest[:-1], figures)) or is_nearly_sum(rest[-1], rest[:-1], figures)
-        ):
+        gaps = figures.excesses(rest[:-1], rest[-1]) if rest[2:] else []
+        if gaps and (min(map(abs, gaps)) < 1e-9 or is_nearly_sum(rest[-1], rest[:-1], figures)):
             found.doubtful.append(RowSum(rest[-1], rest[:-1], is_whole=False, chance=1))
     return found
-
-
-def _agreements(row: SheetRow, parts: Sequence[SheetRow], figures: Figures) -> list[bool]:
-    """For each of the row's numbers, whether it is the sum of the parts."""
-    sums = map(sum, zip(*(figures.of[part.number] for part in parts), strict=True))
-    return [math.isclose(a, b) for a, b in zip(figures.of[row.number], sums, strict=False) if a] or [False]

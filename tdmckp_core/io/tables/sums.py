@@ -48,11 +48,16 @@ class Figures:
         self.sizes = [sorted(map(abs, values))[len(values) // 2] for values in by_column]
         self.setbacks = [(sum(map(abs, values)) - abs(sum(values))) / 2 for values in by_column]
 
+    def excesses(self, rows: Sequence[SheetRow], total: SheetRow) -> list[float]:
+        """For each of the total's numbers, the share by which the rows add up to more."""
+        columns = zip(self.of[total.number], *(self.of[row.number] for row in rows), strict=True)
+        return [sum(parts) / stated - 1 for stated, *parts in columns if stated and parts]
+
     def excess(self, rows: Sequence[SheetRow], total: SheetRow) -> float:
-        """The share by which the rows add up to more than the total, in the column where they do so least."""
-        sums = map(sum, zip(*(self.of[row.number] for row in rows), strict=True))
-        pairs = zip(sums, self.of[total.number], strict=False)
-        return min((added / stated - 1 for added, stated in pairs if stated), default=0, key=abs)
+        return min(self.excesses(rows, total), default=0, key=abs)
+
+    def add_up(self, rows: Sequence[SheetRow], total: SheetRow) -> bool:
+        return max(map(abs, self.excesses(rows, total)), default=1) < 1e-9
 
 
 class RunningTotals:

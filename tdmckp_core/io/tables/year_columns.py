@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tdmckp_core.io.tables.budget_years import first_month, months_of
-from tdmckp_core.io.tables.contents import (
-    could_be_cost,
-    holds_ids,
-    holds_numbers,
-    is_ratio,
-    says,
-)
+from tdmckp_core.io.tables.budget_years import first_month, months_into_years, months_of
+from tdmckp_core.io.tables.contents import could_be_cost, holds_ids, holds_numbers, is_ratio, says
 from tdmckp_core.io.tables.grid import quoted
 from tdmckp_core.io.tables.names import year_column
 from tdmckp_core.io.tables.questions import Inquiry, role_key
@@ -38,7 +31,9 @@ def _with_years_across(table: Table, inquiry: Inquiry) -> Table:
     if months and (opening := min(months.values(), key=lambda month: (month.year, month.month)).month) > 1:
         start = first_month(inquiry, f'"{year.title}" has dates.', opening)
         ends = (months.get(text) for text in table.texts(year))
-        numbers = (m.year + (start <= m.month) if m else p.number for m, p in zip(ends, periods, strict=True))
+        numbers = (
+            months_into_years(m, start) // 12 if m else p.number for m, p in zip(ends, periods, strict=True)
+        )
         periods = [Period(number, f"FY{number}") for number in numbers] if start > 1 else periods
     numeric = [
         column
@@ -121,17 +116,9 @@ def _months(table: Table, columns: Sequence[Column], inquiry: Inquiry) -> dict[C
     after = next((c.header.period for c in columns if c not in months and c.header.period), None)
     fact = f'The months begin with "{next(iter(months)).title}".'
     start = opening if opening == 1 else first_month(inquiry, fact, opening)
-    numbers = {column: month.year + (1 < start <= month.month) for column, month in months.items()}
-    # Beside 2028/29, the year that ends in 2028 is called 2027/28.
-    shift = -1 if start > 1 and after and re.search(r"\d[-/–]\d", after.label) else 0
-    return {
-        column: Period(
-            number + shift,
-            after.label_after(number + shift - after.number)
-            if after
-            else f"{'FY' if start > 1 else ''}{number}",
-            months[column].subject,
-            part=str(months[column].month),
-        )
-        for column, number in numbers.items()
-    }
+    parts = {}
+    for column, month in months.items():
+        year = months_into_years(month, start, after) // 12
+        label = after.label_after(year - after.number) if after else f"{'FY' if start > 1 else ''}{year}"
+        parts[column] = Period(year, label, month.subject, part=str(month.month))
+    return parts
