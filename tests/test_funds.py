@@ -250,7 +250,8 @@ def test_funds_follow_renames_and_new_years():
 def test_one_fund_for_each_district_that_is_open_to_the_ticked_projects():
     draft = imported("Name,District,Local,Cost,NPV\nA,N,x,5,9\nB,N,,4,8\nC,S,Yes,6,7\nD,S,no,9,1\n").draft
     draft = editing.set_budget(draft, replace(draft.budgets[0], limit="1"))
-    draft = funds.with_first_fund(draft, draft.budgets[0])
+    draft = funds.with_first_fund(draft, budget := draft.budgets[0])
+    assert funds.with_first_fund(draft, budget) == draft
     assert (funds.group_columns(draft), funds.tick_columns(draft)) == (["District"], ["Local"])
     draft = funds.with_fund_for_each(draft, draft.budgets[0], "District", "5", "Local")
     assert solve(draft.to_problem()).recommend().funding().to_numpy().tolist() == [

@@ -79,7 +79,7 @@ def year_values_figure(years: YearValues) -> go.Figure:
         dragmode=False,
         bargap=0.45,
         xaxis={"tickvals": bars.x, "ticktext": [escape(period, 16) for period in years.periods]},
-        xaxis_title_text=escape(f"another {years.extra}, given to one period", 70),
+        xaxis_title_text=escape(f"another {years.extra}, given to one {years.noun}", 70),
         yaxis=number_axis(f"worth in {criterion.name}", criterion.unit, (0, *years.worths), 4),
     )
 

@@ -20,6 +20,8 @@ def funds_of(draft: Draft, budget: DraftBudget) -> list[DraftFund]:
 
 def with_first_fund(draft: Draft, budget: DraftBudget) -> Draft:
     """The budget's money becomes one fund that may pay for anything, so the plans stay the same."""
+    if any(fold(fund.column) == fold(budget.column) for fund in draft.funds):
+        return draft  # A busy page may send a click twice.
     fund = DraftFund("Main fund", budget.column).with_limits(budget)
     draft = set_budget(draft, replace(budget, limit="", per_period="", carry_over=False))
     return replace(draft, funds=(*draft.funds, fund))

@@ -92,7 +92,11 @@ def set_role(app, title, role):
 def as_the_options_say(app, arguments):
     """Each option of the command line, by its equal in the preview. The guessed criteria are left."""
     options = list(zip(arguments[::2], arguments[1::2], strict=True))
-    run(labelled(app.radio, "How do").set_value("years" if "--per-period" in arguments else "together"))
+    run(
+        labelled(app.radio, "How do").set_value(
+            "years" if "per-period" in " ".join(arguments) else "together"
+        )
+    )
     boxes = {
         "--periods": "Years",
         "--rows": "Rows to keep",
@@ -102,6 +106,9 @@ def as_the_options_say(app, arguments):
     for option, value in options:
         if option in boxes:
             run(labelled(app.text_input, boxes[option]).set_value(value))
+        elif option == "--fund-per-period":
+            run(labelled(app.checkbox, "A limit for each fund").check())
+            run(labelled(app.text_input, value.partition("=")[0]).set_value(value.partition("=")[2]))
         elif option == "--points":
             set_role(app, value.partition("=")[0], "maximize")
             for word, points in (pair.split(":") for pair in value.partition("=")[2].split("/")):

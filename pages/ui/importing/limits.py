@@ -42,10 +42,9 @@ _WIDTH, _FUND_WIDTH = 420, 170
 def with_budgets(imported: Imported, upload: Upload, answers: Answers) -> Imported:
     draft, budgets = imported.draft, []
     if imported.funds:
-        is_on = st.checkbox("A limit for each fund", FUNDS in answers, f"{upload.key}_funds", help=_FUNDS_TIP)
-        if is_on != (FUNDS in answers):
-            upload.answer(FUNDS, "all" if is_on else "")
-            st.rerun(scope="fragment")
+        key, is_on = f"{upload.key}_funds", FUNDS in answers
+        binding = controls.bound(key, is_on, lambda on: upload.answer(FUNDS, "all" if on else ""), "value")
+        st.checkbox("A limit for each fund", help=_FUNDS_TIP, **binding)
     draft = replace(
         draft, funds=tuple(_fund_asked(draft, fund, upload, imported.funds) for fund in draft.funds)
     )

@@ -78,6 +78,7 @@ class Funds(Rule):
             slots = range(min(own.start for own, _ in covers), max(own.stop for own, _ in covers))
         measure = Drawn(self.budget, frozenset(cover))
         names = some_of([set_off(funds[fund].column) for fund in measure.funds], _MOST_NAMED)
+        names = "all funds" if len(measure.funds) == len(funds) > _MOST_NAMED else names
         scope = f"from {names}" if limits else "that no fund may pay"
         return Row(self, measure, sum(amount for _, amount in covers), slots=slots, scope=scope)
 
