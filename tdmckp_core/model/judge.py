@@ -69,6 +69,11 @@ def judge(
     return replace(plan, broken=tuple(dict.fromkeys(faults)))
 
 
+def judge_runs(problem: Problem, runs: Sequence[Run], *, check: bool = True) -> Plan:
+    """The decisions behind these runs, which may be those of a variant of the problem."""
+    return judge(problem, [run.project for run in runs], [run.start for run in runs], check=check)
+
+
 def broken_rows(plan: Plan) -> list[Row]:
     """Of each rule that the plan breaks, the worst: a rule's rows say the same of different moments."""
     broken: dict[int, list[Row]] = defaultdict(list)
@@ -103,7 +108,7 @@ def judge_named(problem: Problem, named: NamedPlan) -> Plan:
 def outcome_in(problem: Problem, plan: Plan) -> Outcome:
     """The same decisions in a variant of the plan's problem."""
     try:
-        again = judge(problem, plan.projects, plan.chosen_starts)
+        again = judge_runs(problem, plan.runs)
     except ProblemError as error:
         return Outcome(None, (str(error.mistakes[0]),))
     return Outcome(again.vector, again.broken)

@@ -12,7 +12,7 @@ from tdmckp_core.analysis.groups import members_of, usual_grouping
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import unique_name
 from tdmckp_core.model.fit import possible_starts
-from tdmckp_core.model.judge import judge, run_of
+from tdmckp_core.model.judge import judge_runs, run_of
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Problem
 
@@ -101,9 +101,7 @@ def _subtotal(problem: Problem, lines: Sequence[FundingLine]) -> Subtotal:
     runs = [run for line in lines for run in line.runs]
     costs, yields = _sums(problem, runs)
     if problem.periods:
-        costs = judge(
-            problem, [run.project for run in runs], [run.start for run in runs], check=False
-        ).amounts
+        costs = judge_runs(problem, runs, check=False).amounts
     return Subtotal(sum(line.is_funded for line in lines), len(lines), costs, yields)
 
 

@@ -13,7 +13,7 @@ from tdmckp_core.analysis.decision.ranking import differ, signs
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
-from tdmckp_core.model.judge import judge, judge_named
+from tdmckp_core.model.judge import judge_named, judge_runs
 from tdmckp_core.model.plan import NamedPlan, Plan
 from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Criterion, Problem
@@ -70,7 +70,7 @@ def revalued(problem: Problem, plans: Iterable[Plan], filters: Filters) -> list[
     valid = []
     for plan in plans:
         with suppress(ProblemError):
-            again = judge(problem, plan.projects, plan.chosen_starts)
+            again = judge_runs(problem, plan.runs)
             if not again.broken and passing(filters, problem, plans_of(problem, [again]))[0]:
                 valid.append(again)
     return valid

@@ -17,7 +17,7 @@ from tdmckp_core.analysis.variation import money_budgets, scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import full_number, is_money, listed, short_number, some_of
-from tdmckp_core.model.judge import judge
+from tdmckp_core.model.judge import judge_runs
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget, Criterion, Problem
 from tdmckp_core.model.rules.groups import GroupLimit
@@ -228,7 +228,7 @@ def _is_best_today(advice: Advice, control: SearchControl) -> bool:
 def _case(advice: Advice, label: str, changes: Sequence[Change], control: SearchControl) -> MoneyCase:
     try:
         problem = changed(advice, changes)
-        same = judge(problem, advice.chosen.projects, advice.chosen.chosen_starts)
+        same = judge_runs(problem, advice.chosen.runs)
         still_fits = not same.broken and _is_cut(advice.problem, problem)
         found = Replanned(same, True) if still_fits else replan(advice, problem, control)
     except ProblemError as error:

@@ -13,7 +13,7 @@ from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.variation import money_budgets, varied
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, short_number, some_of
-from tdmckp_core.model.judge import broken_rows, judge
+from tdmckp_core.model.judge import broken_rows, judge_runs
 from tdmckp_core.model.measures import Valued
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.rows import Row
@@ -54,7 +54,7 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
     opening = f"If every project costs {percent:g}% more"
     try:
         dearer = varied(problem, [Change("scale", column, value=percent) for column in columns if plan.runs])
-        same = judge(dearer, plan.projects, plan.chosen_starts)
+        same = judge_runs(dearer, plan.runs)
     except ProblemError as error:
         return Overrun(headroom, (), None, (f"{opening}, the model fails. {error.mistakes[0]}",))
     headroom = min(headroom, percent / 100 * _room_in_formulas(plan, same))
@@ -117,7 +117,7 @@ def _trimmed(advice: Advice, plan: Plan) -> Plan | None:
     for places in islice(ways, _MOST_WAYS):  # They grow where funds fall short in another place.
         kept = [run for place, run in enumerate(plan.runs) if place not in places]
         try:
-            trimmed = judge(plan.problem, [run.project for run in kept], [run.start for run in kept])
+            trimmed = judge_runs(plan.problem, kept)
         except ProblemError:
             continue
         if not trimmed.broken:

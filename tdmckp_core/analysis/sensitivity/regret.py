@@ -19,7 +19,7 @@ from tdmckp_core.analysis.variation import money_budgets, parameters_of, scaled_
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import as_sentence, listed, unique_name
-from tdmckp_core.model.judge import Outcome, judge, outcome_in
+from tdmckp_core.model.judge import Outcome, judge_runs, outcome_in
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats, SearchResult
@@ -99,7 +99,7 @@ class Comparison:
 def consequences(plan: Plan, front: ScenarioFront) -> list[str]:
     """What becomes of the plan in a scenario, and what the best plan there does otherwise."""
     try:
-        same = judge(front.problem, plan.projects, plan.chosen_starts)
+        same = judge_runs(front.problem, plan.runs)
     except ProblemError as error:
         sentences = [f"“{plan.name}” cannot be valued. {error.mistakes[0]}"]
     else:

@@ -18,7 +18,7 @@ from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.variation import varied
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.model.judge import judge, outcome_in
+from tdmckp_core.model.judge import judge_runs, outcome_in
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import joined, plan_at, plans_of
 from tdmckp_core.model.problem import Problem
@@ -163,4 +163,4 @@ def _safer_plans(
 
 
 def _in(problem: Problem, plan: Plan) -> Plan:
-    return plan if plan.problem is problem else judge(problem, plan.projects, plan.chosen_starts)
+    return plan if plan.problem is problem else judge_runs(problem, plan.runs)
