@@ -15,7 +15,8 @@ from tdmckp_core.errors import Mistake, ProblemError
 from tdmckp_core.formatting import count_of, full_number, some_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.judge import run_of
-from tdmckp_core.model.plan_arrays import first_positions, joined
+from tdmckp_core.model.plan import Plan
+from tdmckp_core.model.plan_arrays import first_positions, joined, plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import (
     MAX_ALTERNATIVES,
@@ -137,6 +138,10 @@ def refuse_unknown_names(filters: Filters, problem: Problem) -> None:
 def passing(filters: Filters, problem: Problem, plans: Plans) -> Mask:
     """Which of these very sequences pass, whatever their alternatives do."""
     return _passing(in_effect(filters, problem), problem, plans)
+
+
+def plan_passes(filters: Filters, plan: Plan) -> bool:
+    return bool(passing(filters, plan.problem, plans_of(plan.problem, [plan]))[0])
 
 
 def describe(filters: Filters, problem: Problem | None = None) -> list[str]:

@@ -9,11 +9,10 @@ import numpy as np
 
 from tdmckp_core.analysis.decision.candidates import RankedPlans, near_empty
 from tdmckp_core.analysis.decision.ranking import ends
-from tdmckp_core.analysis.filters import passing
+from tdmckp_core.analysis.filters import plan_passes
 from tdmckp_core.analysis.odds.draws import DRAWS, Draws
 from tdmckp_core.analysis.odds.limits import Caps
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
 from tdmckp_core.workspace.filters import Filters
@@ -66,7 +65,7 @@ class Trials:
         """None for a plan that breaks a rule or a filter."""
         if known := self.tried.get(plan):
             return known
-        if plan.broken or not passing(self.filters, self.problem, plans_of(self.problem, [plan]))[0]:
+        if plan.broken or not plan_passes(self.filters, plan):
             return None
         limits = self.limits.for_plan(plan, self.draws)
         chance = limits.chance(uses := limits.uses(plan, self.draws))

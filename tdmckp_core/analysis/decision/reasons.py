@@ -9,8 +9,8 @@ from typing import Literal
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.swaps import Swaps
 from tdmckp_core.analysis.decision.tradeoffs import difference
-from tdmckp_core.analysis.decision.verdicts import about_the_plan, revalued
-from tdmckp_core.analysis.filters import describe
+from tdmckp_core.analysis.decision.verdicts import about_the_plan
+from tdmckp_core.analysis.filters import describe, plan_passes
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import listed, set_off, short_number, some_of
 from tdmckp_core.model.fit import possible_starts, timely_runs
@@ -65,8 +65,7 @@ def _under_filters(advice: Advice, row: int, reason: Reason) -> Reason:
     problem = advice.problem
     if problem.project_names[row] in advice.filters.exclude:
         return replace(reason, kind="filtered", cause="A filter leaves it out.")
-    swaps = [judge(problem, reason.projects, reason.starts)] if reason.projects else []
-    if swaps and not revalued(problem, swaps, advice.filters):
+    if reason.projects and not plan_passes(advice.filters, judge(problem, reason.projects, reason.starts)):
         return replace(reason, consequence=f"{reason.consequence} That plan does not pass the filters.")
     return reason
 

@@ -8,7 +8,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import benefits
 from tdmckp_core.analysis.decision.shortlist import strong_points
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
-from tdmckp_core.analysis.decision.verdicts import revalued
+from tdmckp_core.analysis.filters import plan_passes
 from tdmckp_core.formatting import count_of, listed
 
 _MOST_FAULTS = 3
@@ -29,7 +29,7 @@ def warnings_on_choice(advice: Advice) -> list[str]:
     if (better := advice.better_plan) is not None:
         gain = trade_off(advice.problem.criteria, advice.chosen.vector, better.vector)
         warnings.append(f"The marked choice can be bettered as the model stands. Another plan offers {gain}")
-    if not revalued(advice.problem, [advice.chosen], advice.filters):
+    if not plan_passes(advice.filters, advice.chosen):
         warnings.append("The marked choice does not pass the filters, which apply to the other plans.")
     return warnings
 

@@ -10,12 +10,11 @@ from typing import Literal
 import numpy as np
 
 from tdmckp_core.analysis.decision.ranking import differ, signs
-from tdmckp_core.analysis.filters import passing
+from tdmckp_core.analysis.filters import plan_passes
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.judge import judge_named, judge_runs
 from tdmckp_core.model.plan import NamedPlan, Plan
-from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.model.problem import Criterion, Problem
 from tdmckp_core.model.result import Floats, Indices, SearchResult
 from tdmckp_core.workspace.filters import Filters
@@ -71,7 +70,7 @@ def revalued(problem: Problem, plans: Iterable[Plan], filters: Filters) -> list[
     for plan in plans:
         with suppress(ProblemError):
             again = judge_runs(problem, plan.runs)
-            if not again.broken and passing(filters, problem, plans_of(problem, [again]))[0]:
+            if not again.broken and plan_passes(filters, again):
                 valid.append(again)
     return valid
 

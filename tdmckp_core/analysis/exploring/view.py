@@ -8,11 +8,11 @@ import numpy as np
 
 from tdmckp_core.analysis.exploring.regions import Region
 from tdmckp_core.analysis.exploring.sampling import fair_sample
-from tdmckp_core.analysis.filters import Filtered, apply_filters, passing
+from tdmckp_core.analysis.filters import Filtered, apply_filters, plan_passes
 from tdmckp_core.analysis.matching import matching_rows
 from tdmckp_core.analysis.measures import PlanMeasure
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.model.plan_arrays import joined, plan_at, plans_of
+from tdmckp_core.model.plan_arrays import joined, plan_at
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Indices, Mask, Plans, SearchResult
 from tdmckp_core.workspace.filters import Filters
@@ -48,7 +48,7 @@ class FrontView:
         return plan_at(self.problem, self.plans, row)
 
     def passes(self, plan: Plan) -> bool:
-        return bool(passing(self.filters, self.problem, plans_of(self.problem, [plan]))[0])
+        return plan_passes(self.filters, plan)
 
     def drawn_of(self, among: Mask) -> Indices:
         return self.drawn[among[self.drawn]]
