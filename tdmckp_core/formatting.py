@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 from functools import lru_cache
 from statistics import median
 
@@ -94,6 +95,11 @@ def rounded_apart(first: float, second: float) -> tuple[float, float]:
     digits = 3 if abs(second) >= 1e4 else 4
     short = float(f"{first:.{digits}g}"), float(f"{second:.{digits}g}")
     return short if short[0] != short[1] else (first, second)
+
+
+def rounded_up(amount: float, digits: int) -> float:
+    """To so many significant digits, so that a bound stays true and what is advised is enough."""
+    return float(Context(digits, ROUND_CEILING).create_decimal(f"{amount:.9g}"))
 
 
 def for_typing(number: float) -> str:

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from decimal import ROUND_CEILING, Context
 from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import listed, some_of
+from tdmckp_core.formatting import listed, rounded_up, some_of
 from tdmckp_core.model.judge import finish_of, run_of
 from tdmckp_core.model.matrix import Matrix
 from tdmckp_core.model.measures import Spent
@@ -93,11 +92,6 @@ def _work_in_words(problem: Problem, projects: Sequence[int]) -> tuple[str, str]
     kinds = {type(rule) for rule in [rule for rule in rules if rule.project in named] or rules}
     work = listed(sorted((kind.work for kind in kinds), key=lambda word: (word != Mandatory.work, word)))
     return f"{work.capitalize()} work", ", or ".join(sorted(kind.remedy for kind in kinds))
-
-
-def rounded_up(amount: float, digits: int) -> float:
-    """To so many significant digits, so that what is advised is enough."""
-    return float(Context(digits, ROUND_CEILING).create_decimal(f"{amount:.9g}"))
 
 
 def _firm_rows(problem: Problem) -> Mask:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from tdmckp_core.formatting import short_number
+from tdmckp_core.formatting import rounded_up, short_number
 from tdmckp_core.model.result import SearchResult
 
 
@@ -40,9 +40,7 @@ def gap_sentences(result: SearchResult) -> list[str]:
         elif math.isclose(found, bound, rel_tol=1e-12):
             sentences.append(f"{opening}; no plan can do better.")
         else:
-            # Rounded up, so that the sentence stays true.
-            step = 10.0 ** (math.floor(math.log10(abs(bound - found))) - 2)
-            gap = short_number(math.ceil(abs(bound - found) / step - 1e-9) * step, criterion.unit)
+            gap = short_number(rounded_up(abs(bound - found), 3), criterion.unit)
             direction = "higher" if criterion.sense == "max" else "lower"
             sentences.append(f"{opening}; the true best is at most {gap} {direction}.")
     return sentences

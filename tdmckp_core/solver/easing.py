@@ -11,8 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tdmckp_core.formatting import full_number, some_of
-from tdmckp_core.model.fit import rounded_up
+from tdmckp_core.formatting import full_number, rounded_up, some_of
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.model.rules.period_limit import PeriodLimit

@@ -17,7 +17,7 @@ from tdmckp_core.analysis.decision.ranking import Scale, differ, ends, scale_for
 from tdmckp_core.analysis.decision.tradeoffs import change_phrase
 from tdmckp_core.analysis.filters import apply_filters
 from tdmckp_core.errors import ProblemError
-from tdmckp_core.formatting import as_sentence, is_money
+from tdmckp_core.formatting import as_sentence, is_money, rounded_up
 from tdmckp_core.model.problem import Criterion
 from tdmckp_core.model.result import Floats, SearchResult
 from tdmckp_core.solver.polishing import CLOSED_GAP, least_cost, polish, with_bounds
@@ -54,7 +54,7 @@ class Guarantee:
         bounded = [(criterion, gain) for criterion, gain in pairs if 0 < gain < math.inf]
         bounded.sort(key=lambda pair: (pair[0].sense == "min", not is_money(pair[0].unit)))
         phrases = [
-            change_phrase(c, -c.sign * _rounded_up(gain), "over ") for c, gain in bounded[:_MOST_STATED]
+            change_phrase(c, -c.sign * rounded_up(gain, 2), "over ") for c, gain in bounded[:_MOST_STATED]
         ]
         if len(self.criteria) == 1:
             return f"no plan has {phrases[0]}"
@@ -106,12 +106,6 @@ def _most_gained(result: SearchResult, weights: Floats, vector: Floats) -> Float
     lead = float(weights @ vector) - least_cost(result, weights)
     by_lead = np.divide(lead, abs(weights), out=np.full(len(criteria), math.inf), where=weights != 0)
     return np.asarray(np.minimum(by_lead, sign * (vector - ideal)).clip(min=0.0))
-
-
-def _rounded_up(gain: float) -> float:
-    """To two digits, and up, so that the claim stays true."""
-    step = 10.0 ** (math.floor(math.log10(gain)) - 1)
-    return float(math.ceil(gain / step - 1e-9) * step)
 
 
 def proven_gap(result: SearchResult, scale: Scale, vector: Floats) -> float | None:
