@@ -54,12 +54,10 @@ class Trials:
 
     def weights_alone(self) -> Floats | None:
         """What a unit of each criterion adds to the score, if nothing else bears on which plan is best."""
-        scale, ranked = self.scale, self.ranked
-        if scale.method != "weights" or self.filters != Filters() or ranked.winner != ranked.ranking.order[0]:
+        costs = self.scale.unit_costs()
+        if costs is None or self.filters != Filters() or self.ranked.winner != self.ranked.ranking.order[0]:
             return None
-        weights = np.zeros(len(scale.criteria))
-        weights[scale.columns] = scale.weights / (scale.best - scale.worst)
-        return weights if weights[self.problem.minimize_time :].any() else None
+        return -costs if costs[self.problem.minimize_time :].any() else None
 
     def add(self, plan: Plan) -> Trial | None:
         """None for a plan that breaks a rule or a filter."""

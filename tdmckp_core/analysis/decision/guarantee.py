@@ -83,7 +83,7 @@ def guarantee(advice: Advice) -> Guarantee | None:
 
 def guarantee_for(result: SearchResult, scale: Scale, vector: Floats) -> Guarantee | None:
     """None where nothing is proven."""
-    if (weights := _weights(scale)) is None:
+    if (weights := scale.unit_costs()) is None:
         return None
     gains = _most_gained(result, weights, vector)
     is_best = (proven_gap(result, scale, vector) or 0.0) <= CLOSED_GAP
@@ -110,7 +110,7 @@ def _most_gained(result: SearchResult, weights: Floats, vector: Floats) -> Float
 
 def proven_gap(result: SearchResult, scale: Scale, vector: Floats) -> float | None:
     """The bound less a plan's score, as a share of the plan's own weighted values. Infinite if unknown."""
-    if (weights := _weights(scale)) is None:
+    if (weights := scale.unit_costs()) is None:
         return None
     lead, size = float(weights @ vector) - least_cost(result, weights), float(abs(weights) @ abs(vector))
     return 0.0 if lead <= 0 else lead / size if size else math.inf
@@ -124,7 +124,7 @@ def scale_and_bound(result: SearchResult, scale: Scale) -> dict[str, object]:
     keys: dict[str, object] = {
         "scale": {c.name: [float(worst[k]) + 0.0, float(best[k]) + 0.0] for k, c in enumerate(criteria)}
     }
-    if (weights := _weights(scale)) is not None:
+    if (weights := scale.unit_costs()) is not None:
         lead = float((values @ weights).min()) - least_cost(result, weights)
         score = float(scale.scores(values).max()) + lead
         keys["best_possible_score"] = score if math.isfinite(score) else None
@@ -206,17 +206,8 @@ def _scale_among(result: SearchResult, ranked: RankedPlans) -> Scale | None:
 def _untried_weights(result: SearchResult, scale_of: ScaleOf) -> Floats | None:
     """The scale's weights, if a search under them could tell more than is known."""
     scale = scale_of(result) if result.status == "approximate" and len(result) else None
-    if scale is None or (weights := _weights(scale)) is None:
+    if scale is None or (weights := scale.unit_costs()) is None:
         return None
     found = result.plans.values[(result.plans.values @ weights).argmin()]
     is_tried = any(b.is_settled and np.allclose(b.weights, weights, 1e-9, 0) for b in result.weighted_bounds)
     return None if is_tried or (proven_gap(result, scale, found) or 0.0) <= CLOSED_GAP else weights
-
-
-def _weights(scale: Scale) -> Floats | None:
-    """Such that a plan's score falls by what its cost under them rises."""
-    if scale.method != "weights" or not len(scale.columns):
-        return None
-    weights, shares = np.zeros(len(scale.criteria)), scale.weights / scale.weights.max()
-    weights[scale.columns] = shares / shares.sum() / (scale.worst - scale.best)
-    return weights

@@ -49,6 +49,14 @@ class Scale:
     def scaled(self, values: Floats) -> Floats:
         return (values[:, self.columns] - self.worst) / (self.best - self.worst)
 
+    def unit_costs(self) -> Floats | None:
+        """For each criterion, what a unit of it takes off the score. None unless that is a weighted sum."""
+        if self.method != "weights" or not len(self.columns):
+            return None
+        costs, shares = np.zeros(len(self.criteria)), self.weights / self.weights.max()
+        costs[self.columns] = shares / shares.sum() / (self.worst - self.best)
+        return costs
+
     def scores(self, values: Floats) -> Floats:
         scaled = self.scaled(values)
         if not len(self.columns):
