@@ -12,27 +12,13 @@ from tdmckp_core.model.judge import judge
 from tdmckp_core.model.matrix import Matrix
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.result import Floats, Mask
-from tdmckp_core.solver.highs import Option, run_highs
+from tdmckp_core.solver.highs import QUICK, run_highs
 from tdmckp_core.solver.payments import Payments
 from tdmckp_core.solver.program import FIRST, Builder
 
 Answer = Plan | Literal["none", "unknown"]
 Limit = tuple[Floats, float, float]
 """An amount for each option, and the least and the most that a plan's may add up to."""
-
-_OPTIONS: dict[str, Option] = {
-    "mip_rel_gap": 0.7,
-    "mip_feasibility_tolerance": 1e-9,
-    # Any plan will do, so these cost more than they save.
-    **{
-        f"mip_heuristic_run_{name}": False
-        for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
-    },
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 class Feasibility:
@@ -67,7 +53,8 @@ class Feasibility:
         costs = np.zeros(len(projects)) if dislike is None else dislike[allowed]
         payments = len(self._program.lower) - len(allowed)
         program = self._program.only(np.append(allowed, np.ones(payments, np.bool_)))
-        highs = program.highs(np.pad(costs, (0, payments)), is_whole=True, time_limit=seconds, **_OPTIONS)
+        options = {"time_limit": seconds, "mip_rel_gap": 0.7, "mip_feasibility_tolerance": 1e-9, **QUICK}
+        highs = program.highs(np.pad(costs, (0, payments)), is_whole=True, **options)
         if run_highs(highs) == HighsModelStatus.kInfeasible:
             return "none"
         if not (solution := highs.getSolution()).value_valid:

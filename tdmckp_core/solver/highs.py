@@ -9,6 +9,18 @@ if TYPE_CHECKING:
 
 Option = bool | int | float | str
 
+QUICK: dict[str, Option] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
+"""In a small program, or where any plan will do, these cost more than the search that they would shorten."""
+
 
 def new_highs(**options: Option) -> Highs:
     """A silent solver on one thread, with any other options."""

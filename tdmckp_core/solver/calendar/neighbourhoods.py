@@ -18,23 +18,12 @@ from tdmckp_core.solver.calendar.table import (
     least_by_project,
     project_sizes,
 )
-from tdmckp_core.solver.highs import Option, run_highs
+from tdmckp_core.solver.highs import QUICK, run_highs
 from tdmckp_core.solver.payments import NO_PAYMENTS, Payments
 from tdmckp_core.solver.steps import STEP_WORK, Steps, in_background
 from tdmckp_core.solver.tuning import TUNING, Reach
 
 _SPLIT = 1e-6
-_QUICK: dict[str, Option] = {
-    # At this size, these cost more than the search that they would shorten.
-    "mip_allow_restart": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_detect_symmetry": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 class Aim(NamedTuple):
@@ -122,7 +111,7 @@ class Neighbourhoods:
             mip_max_nodes=reach.nodes,
             mip_feasibility_tolerance=1e-8,
             mip_improving_solution_save=True,
-            **({} if reach.is_thorough else _QUICK),
+            **({} if reach.is_thorough else QUICK),
         )
         if is_valid:
             taken = (options == held[table.project[options]]).astype(float)
