@@ -28,11 +28,7 @@ class Feasibility:
         self._problem, self._options = matrix.problem, matrix.options
         builder = Builder(0)
         columns = builder.columns(np.ones(len(self._options.project)), FIRST)
-        builder.one_each(self._options.project)
-        builder.enter(
-            builder.rows(len(matrix.room), ceiling=matrix.room)[matrix.row], matrix.option, matrix.amount
-        )
-        builder.in_order(self._options.order(self._problem))
+        builder.every_rule(matrix)
         for amounts, least, most in limits:
             builder.enter(builder.rows(1, least, most), columns, amounts)
         Payments.of(self._problem, self._options).add_to(builder)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tdmckp_core.model.matrix import Matrix
 from tdmckp_core.model.options import Precedence
 from tdmckp_core.model.result import Floats, Indices, Mask
 from tdmckp_core.solver.highs import Option, check, new_highs
@@ -118,6 +119,14 @@ class Builder:
     def one_each(self, project: Indices) -> None:
         """The first columns are options of these projects, and each project takes one of its own."""
         self.enter(self.rows(project.max(initial=-1) + 1, 1.0, 1.0)[project], np.arange(len(project)))
+
+    def every_rule(self, matrix: Matrix) -> Indices:
+        """The first columns are the matrix's options. The result is its rows."""
+        self.one_each(matrix.options.project)
+        rows = self.rows(len(matrix.room), ceiling=matrix.room)
+        self.enter(rows[matrix.row], matrix.option, matrix.amount)
+        self.in_order(matrix.options.order(matrix.problem))
+        return rows
 
     def in_order(self, order: Precedence, stride: int = 1) -> None:
         """Started by t means that the prerequisite has finished by t less the lag, at every `stride`-th t."""

@@ -33,12 +33,7 @@ def divisible_gains(
     values = options.yields @ worth[problem.minimize_time :]
     size = float(np.abs(values).max(initial=0.0)) or 1.0
     builder.columns(~np.isin(np.arange(len(values)), list(options.failures)), NEVER)
-    builder.enter(
-        builder.rows(len(matrix.room), ceiling=matrix.room)[matrix.row], matrix.option, matrix.amount
-    )
-    builder.in_order(options.order(problem))
-    builder.one_each(options.project)
-    rows = [*range(len(matrix.room)), *Payments.of(problem, options).add_to(builder)]
+    rows = [*builder.every_rule(matrix).tolist(), *Payments.of(problem, options).add_to(builder)]
     program, scores = builder.program(), []
     costs = np.pad(-values / size, (0, len(program.lower) - len(values)))
     highs = program.highs(costs, time_limit=_SECONDS_FOR_A_PROGRAM)
