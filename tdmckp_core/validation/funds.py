@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.errors import Mistake, ProblemError, did_you_mean
 from tdmckp_core.formatting import some_of
 from tdmckp_core.formulas.names import fold, names_in
 from tdmckp_core.formulas.tree import Name, Node, Number
@@ -67,8 +67,7 @@ def _earmarks(row: ProjectCells, budget: Budget, places: Mapping[str, int]) -> E
         return None
     names = [fund.column for fund in budget.funds]
     for name in (name for name in given if fold(name) not in places):
-        nearest = nearest_name(name, names)
-        remedy = f'Did you mean "{nearest}"?' if nearest else f"Add it to the funds, {some_of(names, 12)}."
+        remedy = did_you_mean(name, names) or f"Add it to the funds, {some_of(names, 12)}."
         refuse(f"There is no fund called {shown(name)}.", remedy if names else "Add funds, or enter the sum.")
     return tuple(
         (places[fold(name)], Fraction(cost) if isinstance(cost, Decimal) else tuple(map(Fraction, cost)))

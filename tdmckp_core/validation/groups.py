@@ -10,7 +10,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.errors import Mistake, ProblemError, did_you_mean
 from tdmckp_core.formatting import COMPARISONS, count_of, for_typing, full_number, set_off, some_of
 from tdmckp_core.formulas.names import START, fold
 from tdmckp_core.formulas.tree import Call, Name, Node, Number, Text
@@ -134,12 +134,7 @@ class _Reader:
         if "only" in entry:
             [only] = column_texts([entry], "only")
             if not (matches := [group for group in groups if fold(group) == fold(only)]):
-                nearest = nearest_name(only, groups)
-                remedy = (
-                    f'Did you mean "{nearest}"?'
-                    if nearest
-                    else f"The groups are {some_of(list(groups), 12)}."
-                )
+                remedy = did_you_mean(only, groups) or f"The groups are {some_of(list(groups), 12)}."
                 refuse(f"No project has {shown(only)} in the column {shown(column)}.", remedy)
             groups = {matches[0]: groups[matches[0]]}
         if not any(groups.values()) and "changes" not in entry:
@@ -254,8 +249,7 @@ class _Reader:
                 *settings.parameters,
             ):
                 known = [*settings.scope.columns.values(), *(s.criterion.name for s in settings.criteria)]
-                nearest = nearest_name(name, known)
-                remedy = f'Did you mean "{nearest}"?' if nearest else "Name one, or write a formula."
+                remedy = did_you_mean(name, known) or "Name one, or write a formula."
                 refuse(f"There is no budget, criterion or column called {shown(name)}.", remedy)
             formula = self._formula(name)
         settings.refuse_in_a_sequence("A limit on a sum that is no budget")

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from tdmckp_core.errors import Mistake, nearest_name
+from tdmckp_core.errors import Mistake, did_you_mean
 from tdmckp_core.formulas.names import alternatives, fold
 from tdmckp_core.model.rules import RULE_COLUMNS, RULE_SETTINGS, RULES
 from tdmckp_core.model.rules.rule import Rule, RuleInput, Stated
@@ -128,7 +128,7 @@ class _Directory:
         self.folded: dict[str, list[int]] = {}
         for name, index in self._exact.items():
             self.folded.setdefault(fold(name), []).append(index)
-        self._nearest: dict[str, str | None] = {}
+        self._nearest: dict[str, str] = {}
 
     def find(self, names: Sequence[str]) -> tuple[int, ...]:
         found = set()
@@ -141,6 +141,5 @@ class _Directory:
 
     def _guess(self, name: str) -> str:
         if name not in self._nearest and len(self._nearest) * len(self._exact) < _COMPARISONS:
-            self._nearest[name] = nearest_name(name[:200], self._exact)
-        nearest = self._nearest.get(name)
-        return f'Did you mean "{nearest}"?' if nearest else "Use a name from the table, or remove it."
+            self._nearest[name] = did_you_mean(name[:200], self._exact)
+        return self._nearest.get(name) or "Use a name from the table, or remove it."

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.errors import Mistake, ProblemError, did_you_mean
 from tdmckp_core.formatting import some_of
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.problem import cell_as_text
@@ -28,8 +28,8 @@ class WordPoints:
         if values.is_plain_number(word) and not any(map(values.is_plain_number, self.words)):
             return cell
         remedy = "Give it points in this column's scale."
-        if nearest := nearest_name(word[:100], self.words):
-            remedy = f'Did you mean "{nearest}"? If not, give it points in this column\'s scale.'
+        if guess := did_you_mean(word[:100], self.words):
+            remedy = f"{guess} If not, give it points in this column's scale."
         elif self.words:
             remedy = f"Give it points in this column's scale, which has {some_of(list(self.words), 12)}."
         raise ProblemError(Mistake(f"{shown(word)} has no points.", remedy))

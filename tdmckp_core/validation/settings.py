@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from tdmckp_core.errors import Mistake, nearest_name
+from tdmckp_core.errors import Mistake, did_you_mean
 from tdmckp_core.formulas.names import START, fold
 from tdmckp_core.formulas.tree import Node, Number, uses_start
 from tdmckp_core.model.adopted import PROJECTS
@@ -176,6 +176,5 @@ class Settings:
     def need_column(self, name: str, remedy: str) -> None:
         self._named.add(fold(name))
         if self._columns and fold(name) not in self._columns:
-            nearest = nearest_name(name, self._columns.values())
-            guess = f'Did you mean "{nearest}"? ' if nearest else ""
-            refuse(f"The table has no column {shown(name)}.", guess + remedy)
+            guess = did_you_mean(name, self._columns.values())
+            refuse(f"The table has no column {shown(name)}.", f"{guess} {remedy}".lstrip())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.errors import Mistake, ProblemError, did_you_mean
 from tdmckp_core.formulas.names import fold
 from tdmckp_core.model.rules import RULE_SETTINGS
 from tdmckp_core.parsing.limits import MAX_BUDGETS, MAX_COLUMNS, MAX_CRITERIA, MAX_PROJECTS
@@ -87,8 +87,7 @@ def _check_format(number: Any) -> None:
 
 def _unknown_keys(given: Mapping[str, Any], known: tuple[str, ...], where: str | None) -> Iterator[Mistake]:
     for key in [key for key in given if key not in known][:20]:
-        nearest = nearest_name(str(key)[:100], known)
-        remedy = f'Did you mean "{nearest}"?' if nearest else f"Remove it; the keys are {', '.join(known)}."
+        remedy = did_you_mean(str(key)[:100], known) or f"Remove it; the keys are {', '.join(known)}."
         yield Mistake(f"The key {shown(key)} is unknown.", remedy, where=where)
 
 

@@ -12,7 +12,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
-from tdmckp_core.errors import Mistake, ProblemError, nearest_name
+from tdmckp_core.errors import Mistake, ProblemError, did_you_mean
 
 T = TypeVar("T")
 
@@ -89,8 +89,7 @@ def _read_dataclass(kind: Any, record: dict[str, Any], place: str) -> Any:
     prefix = f"{place}." if place else ""
     for key in record:
         if key not in known:
-            near = nearest_name(key[:100], known)
-            remedy = f'Did you mean "{near}"?' if near else "Remove it, or update tdmckp."
+            remedy = did_you_mean(key[:100], known) or "Remove it, or update tdmckp."
             raise ProblemError(Mistake(f'The key "{prefix}{key}" is unknown.', remedy))
     for name, field in known.items():
         if name not in record and field.default is MISSING and field.default_factory is MISSING:
