@@ -74,10 +74,8 @@ def apply_filters(result: SearchResult, filters: Filters) -> Filtered:
     owner, stand_ins, untested = others.owner[helpful], others.plans.take(helpful), others.truncated.copy()
     if (moved := _at_other_starts(result, filters)) is not None:
         helpful = np.flatnonzero(undecided[moved.owner] & _passing(on_sequences, problem, moved.plans))
-        owner, stand_ins = (
-            np.append(owner, moved.owner[helpful]),
-            joined(stand_ins, moved.plans.take(helpful)),
-        )
+        owner = np.append(owner, moved.owner[helpful])
+        stand_ins = joined(stand_ins, moved.plans.take(helpful))
         untested[moved.unsure] = True
     rescued, first = np.unique(owner, return_index=True)
     undecided[rescued] = False

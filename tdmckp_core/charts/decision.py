@@ -194,10 +194,8 @@ def _colour(number: int) -> str:
 
 def _marked(plan: Plan, number: int, points: Floats) -> go.Scatter:
     """The plan with this place on the shortlist. The first is the chosen one."""
-    colour, symbol = (
-        _colour(number),
-        _RIVAL_SYMBOLS[(number - 1) % len(_RIVAL_SYMBOLS)] if number else "circle",
-    )
+    colour = _colour(number)
+    symbol = _RIVAL_SYMBOLS[(number - 1) % len(_RIVAL_SYMBOLS)] if number else "circle"
     outline = {"color": theme.PAPER, "width": 1}
     return dots(
         points,

@@ -178,10 +178,8 @@ def _preferences(request: _Request, opened: Opened) -> Preferences:
     saved = opened.workspace.preferences.only_for(criterion.name for criterion in criteria)
     if not request.is_ranked:
         return saved
-    weights, targets = (
-        _named_numbers("--weight", request.weights),
-        _named_numbers("--target", request.targets),
-    )
+    weights = _named_numbers("--weight", request.weights)
+    targets = _named_numbers("--target", request.targets)
     return saved.asked(criteria, request.method, weights, targets)
 
 

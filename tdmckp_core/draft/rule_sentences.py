@@ -102,10 +102,8 @@ class Bounds:
     def typed(self, draft: Draft, side: str, text: str) -> Self:
         """A mean has one limit, so typing one takes the other's place."""
         read = partial(read_amount, draft, self._budget(draft), is_part=True)
-        ending, parts = (
-            each_period(draft, at_once=False) if draft.has_calendar else "",
-            list_parts(text) or [text],
-        )
+        ending = each_period(draft, at_once=False) if draft.has_calendar else ""
+        parts = list_parts(text) or [text]
         fields = {"min": "", "max": ""} if self.is_mean and text.strip() else {}
         fields[side] = "; ".join(read(part, ending=ending) for part in parts)
         is_by_period = not self.group.sum + self.group.changes or self._budget(draft) in draft.budgets

@@ -61,10 +61,8 @@ class Matrix:
             self._claims[index] = OptionClaims.of(self.problem, self.options, index)
         options = np.flatnonzero(uses := self._claims[index].uses(cut, len(self.options.project)))
         places, limit = self._first_entry[options + 1], float(cut.limit)
-        grown.option, grown.row = (
-            np.insert(self.option, places, options),
-            np.insert(self.row, places, len(self.rows)),
-        )
+        grown.option = np.insert(self.option, places, options)
+        grown.row = np.insert(self.row, places, len(self.rows))
         grown.amount = np.insert(self.amount, places, uses[options])
         grown.rows, grown.room = [*self.rows, cut], np.append(self.room, limit)
         grown.size = np.append(self.size, limit or abs(uses).max(initial=0.0) or 1.0)

@@ -83,10 +83,8 @@ def _sentence(claim: _Claim, fault: str) -> str:
 def _claims(problem: Problem) -> Iterator[_Claim]:
     latest = latest_start(problem)
     for row, (project, runs) in enumerate(zip(problem.projects, possible_runs(problem), strict=True)):
-        first, last = (
-            problem.constraints.earliest_start[row],
-            min(latest, problem.constraints.latest_finish(row)),
-        )
+        first = problem.constraints.earliest_start[row]
+        last = min(latest, problem.constraints.latest_finish(row))
         if project.duration is None or not runs or first > last:
             continue
         yield _Claim(project, "duration", project.duration, 1.0, True, first, last)

@@ -148,10 +148,8 @@ def _with_only(problem: Problem, rules: Sequence[Rule]) -> Problem:
 def _describe(problem: Problem, rules: list[Rule]) -> str:
     clauses = in_words(problem, rules)
     if (budget := _short_budget(problem, rules)) is not None:
-        needed, limit = (
-            _cost_of_mandatory(_with_only(problem, rules), budget),
-            float(problem.budgets[budget].limit),
-        )
+        needed = _cost_of_mandatory(_with_only(problem, rules), budget)
+        limit = float(problem.budgets[budget].limit)
         needs, allowed = (Spent(budget).figure(problem, amount) for amount in rounded_apart(needed, limit))
         which = "the budget" if len(problem.budgets) == 1 else f"the {problem.budgets[budget].column} budget"
         if len(clauses) > 2:

@@ -152,10 +152,8 @@ class Builder:
             column.astype(np.int64) * height + row.astype(np.int64), return_inverse=True
         )
         coefficient = np.bincount(which, coefficient, len(places))
-        (column, row), coefficient = (
-            np.divmod(places[coefficient != 0], height),
-            coefficient[coefficient != 0],
-        )
+        column, row = np.divmod(places[coefficient != 0], height)
+        coefficient = coefficient[coefficient != 0]
         largest = np.zeros(len(floor))
         np.maximum.at(largest, row, abs(coefficient))
         size = np.ldexp(0.5, np.frexp(largest)[1])

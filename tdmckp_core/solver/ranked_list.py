@@ -232,12 +232,10 @@ class _Funding:
         self, row: int, load: Floats, new: dict[int, _Funded], among: set[int] | None
     ) -> _Funded | None:
         """The earliest that has room."""
-        problem, matrix, rules, is_repeat = (
-            self._problem,
-            self._matrix,
-            self._problem.constraints,
-            row in self.runs,
-        )
+        problem = self._problem
+        matrix = self._matrix
+        rules = self._problem.constraints
+        is_repeat = row in self.runs
         fitting = matrix.fitting(
             row, load, self._is_firm & ~matrix.counts_once if is_repeat else self._is_firm
         )

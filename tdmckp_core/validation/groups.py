@@ -54,13 +54,11 @@ class _Reader:
         place: str,
     ) -> None:
         """`entry` has no blanks."""
-        self._entry, self._table, self._rows, self._settings, self._place = (
-            entry,
-            table,
-            rows,
-            settings,
-            place,
-        )
+        self._entry = entry
+        self._table = table
+        self._rows = rows
+        self._settings = settings
+        self._place = place
         self._mean: tuple[str, float] | None = None
 
     def rules(self, most: int) -> Iterator[Rule]:
@@ -304,10 +302,8 @@ class _Reader:
                 )
 
     def _limit(self, given: Any, side: str, measure: Measure, period: int | None) -> GroupLimit:
-        number, limit = (
-            values.number_of(given),
-            GroupLimit(measure, Fraction(0), side == "min", period=period),
-        )
+        number = values.number_of(given)
+        limit = GroupLimit(measure, Fraction(0), side == "min", period=period)
         if not (isinstance(given, str) and given.strip().endswith("%")):
             if not isinstance(measure, Spent | Valued):
                 return replace(limit, amount=Fraction(values.whole(number)))

@@ -73,10 +73,8 @@ def differing_projects(plans: Sequence[Plan], key: str) -> None:
 def _picked(advice: Advice, plans: Mapping[str, Plan]) -> list[str]:
     """At first, the user's own pins go before the automatic shortlist."""
     offered, picked = st.session_state.get(_PICKED, ((), ()))
-    pinned, leading = (
-        {noted.sequence for noted in session.workspace().shortlist},
-        (advice.chosen, advice.recommended),
-    )
+    pinned = {noted.sequence for noted in session.workspace().shortlist}
+    leading = (advice.chosen, advice.recommended)
     first = sorted(plans, key=lambda name: (plans[name] not in leading, plans[name].named not in pinned))
     names = list(picked) if offered == tuple(plans) else first[:_MOST]
 

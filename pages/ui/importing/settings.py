@@ -229,11 +229,9 @@ def npv_wish(
     table: Table, guessed: Sequence[Role], answers: Answers, earlier: Draft | None, key: str
 ) -> NpvWish | None:
     """Offered for cash flows that are not taken for spending, unless the model has a formula on them."""
-    flows, role_of, before = (
-        find_flows(table),
-        dict(zip(table.columns, guessed, strict=True)),
-        answers.get(RATE),
-    )
+    flows = find_flows(table)
+    role_of = dict(zip(table.columns, guessed, strict=True))
+    before = answers.get(RATE)
     if flows is None or (role_of[flows.columns[0]] == "spending" and not before):
         return None
     if earlier and not before and fold(flows.columns[-1].name) in earlier.formula_columns():

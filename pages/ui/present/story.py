@@ -47,11 +47,9 @@ def _section(section: Section, key: str) -> None:
     if section.headlines:
         with st.container(horizontal=True, gap="large"):
             for figure in section.headlines:
-                label, value, context = (
-                    plain(figure.label, 40),
-                    plain(str(figure.value)),
-                    plain(figure.context),
-                )
+                label = plain(figure.label, 40)
+                value = plain(str(figure.value))
+                context = plain(figure.context)
                 st.metric(label, value, delta_description=context or None, width="content")
     for warning in section.warnings:
         st.warning(plain(warning), icon=":material/flag:")

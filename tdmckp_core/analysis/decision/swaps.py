@@ -107,10 +107,8 @@ class Swaps:
         if not self._is_ordered:
             yield judge(self._problem, *self._choices(added, dropped))
             return
-        old, new = (
-            np.delete(self._plan.projects, dropped).tolist(),
-            self.matrix.options.project[added].tolist(),
-        )
+        old = np.delete(self._plan.projects, dropped).tolist()
+        new = self.matrix.options.project[added].tolist()
         for k in dict.fromkeys([len(old), *(range(len(old)) if self.tries_all else (0, *dropped[:1]))]):
             with suppress(ProblemError):
                 yield judge(self._problem, [*old[:k], *new, *old[k:]])

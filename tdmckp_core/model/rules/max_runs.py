@@ -31,10 +31,8 @@ class MaxRuns(Rule):
     def read(cls, stated: Stated) -> Iterable[Self]:
         usual, own = stated.settings.get("max_runs", 1), stated.columns["max_runs"]
         if stated.timing.periods:
-            cause, remedy = (
-                "With a calendar, each project runs at most once.",
-                "Remove max_runs, or add a row for each run.",
-            )
+            cause = "With a calendar, each project runs at most once."
+            remedy = "Remove max_runs, or add a row for each run."
             if usual not in (0, 1):
                 stated.mistakes.append(Mistake(cause, remedy, where="Runs of each project (max_runs)"))
             for row in (row for row, most in own.items() if most not in (0, 1)):

@@ -166,10 +166,8 @@ class _SectionSlides:
                 ),
             ]
             write_at(canvas, tile, place, lines, small)
-            tile.text_frame.margin_left, tile.text_frame.vertical_anchor = (
-                canvas.length(10),
-                MSO_ANCHOR.MIDDLE,
-            )
+            tile.text_frame.margin_left = canvas.length(10)
+            tile.text_frame.vertical_anchor = MSO_ANCHOR.MIDDLE
 
     def _text(self, paragraphs: list[Paragraph]) -> None:
         """Smaller above a chart or a table, which needs the room."""

@@ -106,10 +106,8 @@ def _cell_xml(canvas: Canvas, grid: Grid, number: int, column: int) -> str:
     left, right = (_PAD_X, _PAD_X) if numeric or not column else (2 * _PAD_X, 0)
     margins = zip("LRTB", map(canvas.length, (left, right, _PAD_Y, _PAD_Y)), strict=True)
     tint = _SHADE if column in row.shaded else _TINTS.get(row.style)
-    text, spacing = (
-        escape(signs_joined(str(row.cells[column]))),
-        " ".join(f'mar{side}="{size}"' for side, size in margins),
-    )
+    text = escape(signs_joined(str(row.cells[column])))
+    spacing = " ".join(f'mar{side}="{size}"' for side, size in margins)
     return f"""<a:tc><a:txBody><a:bodyPr/><a:p><a:pPr algn="{"r" if numeric else "l"}"/>
         <a:r><a:rPr {font}>{fill_xml(canvas.ink)}</a:rPr><a:t>{text or "&#160;"}</a:t></a:r></a:p></a:txBody>
         <a:tcPr {spacing} anchor="{"ctr" if number else "b"}">

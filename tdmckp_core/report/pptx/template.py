@@ -180,10 +180,8 @@ def _font_width(layout: Any) -> float:
 
 
 def _ink(layout: Any) -> str:
-    master, path = (
-        layout.slide_master,
-        "a:lvl1pPr/a:defRPr/a:solidFill/*[self::a:srgbClr or self::a:schemeClr]",
-    )
+    master = layout.slide_master
+    path = "a:lvl1pPr/a:defRPr/a:solidFill/*[self::a:srgbClr or self::a:schemeClr]"
     bodies = [*_placeholders(layout, _BODIES), *_placeholders(master, _BODIES)]
     stated = [colour for body in bodies for colour in body.element.xpath(f".//a:lstStyle/{path}/@val")]
     return str([*stated, *master.element.xpath(f"p:txStyles/p:bodyStyle/{path}/@val"), "tx1"][0])

@@ -74,10 +74,8 @@ class Branching:
         slacks = len(self._key_loads)
         tree.tableau[0], tree.shape[0], tree.depth[0] = self._root, self._root.shape, 0
         tree.tableau[0, 1 : 1 + slacks, 0] = tree.limits[:-1] - self._key_loads
-        tree.basic[0, 1:], tree.nonbasic[0, 1:] = (
-            np.append(options + np.arange(slacks), self._keys),
-            self._others,
-        )
+        tree.basic[0, 1:] = np.append(options + np.arange(slacks), self._keys)
+        tree.nonbasic[0, 1:] = self._others
         tree.is_live[0, :options] = options_until(self._table, corner[TIME])
         self.has_ended = self.has_failed = False
 

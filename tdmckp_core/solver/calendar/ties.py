@@ -68,10 +68,8 @@ def _mended(table: Table, starts: Mapping[int, float], costs: Floats) -> Steps[C
     """
     last, option = (table.first_option[1:] - 1).astype(np.int32), entry_options(table)
     stays = np.isclose(table.start, _by_option(table, starts), rtol=NOISE, atol=0)
-    plan, sizes = (
-        largest_shares(table, 2.0 * stays + np.isin(np.arange(len(stays)), last)),
-        largest_uses(table),
-    )
+    plan = largest_shares(table, 2.0 * stays + np.isin(np.arange(len(stays)), last))
+    sizes = largest_uses(table)
     later, earlier = table.prerequisites.T
     while True:
         is_early = (table.finish[plan[earlier]] > table.ready_by[plan[later]]) & (plan != last)[later]

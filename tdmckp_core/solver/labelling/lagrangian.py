@@ -134,10 +134,8 @@ def _prices(flow: Program, directions: Floats) -> Steps[Floats]:
     """By row and direction. Each direction starts from the basis of the one before."""
     from highspy import HighsModelStatus
 
-    prices, columns = (
-        np.zeros((len(flow.floor), len(directions))),
-        np.arange(len(flow.values), dtype=np.int32),
-    )
+    prices = np.zeros((len(flow.floor), len(directions)))
+    columns = np.arange(len(flow.values), dtype=np.int32)
     highs = flow.highs_in_steps(np.zeros(len(columns)), _PIVOTS_IN_A_STEP)
     for direction, weights in enumerate(directions):
         costs = flow.values @ weights

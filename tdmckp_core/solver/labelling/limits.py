@@ -39,12 +39,10 @@ class WholeLimit:
         self, column: str, amounts: Mapping[int, Amount], limit: Amount, most_runs: Sequence[int]
     ) -> None:
         amounts = {row: amount for row, amount in amounts.items() if amount and most_runs[row]}
-        self._column, self._true_amounts, self._true_limit, self._size = (
-            column,
-            amounts,
-            limit,
-            len(most_runs),
-        )
+        self._column = column
+        self._true_amounts = amounts
+        self._true_limit = limit
+        self._size = len(most_runs)
         denominator = math.lcm(*(amount.denominator for amount in amounts.values()))
         wholes = {
             row: amount.numerator * denominator // amount.denominator for row, amount in amounts.items()

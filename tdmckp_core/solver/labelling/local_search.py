@@ -113,12 +113,9 @@ class LocalSearch:
         batch = min(len(plan) * instance.size + 32, 1 + STEP_WORK // len(plan))
         last_kind = SWAP if len(instance.rules.mandatory) == instance.most_runs.sum() else EXCHANGE
         while work[WORK] < quota:
-            scratch.plan[: len(plan)], forced, score, before = (
-                plan,
-                int(random.integers(2, 8)),
-                np.inf,
-                np.inf,
-            )
+            scratch.plan[: len(plan)] = plan
+            forced = int(random.integers(2, 8))
+            score = before = np.inf
             while (forced or score < before - _PROGRESS) and work[WORK] < quota:
                 changes, done = random.integers(2**31, size=(batch, 4)), work[WORK]
                 changes[:, 0] %= last_kind + 1

@@ -55,10 +55,8 @@ class TimeIndexed:
         builder.enter(totals[project], starts)
         builder.enter(totals, counts, -1.0)
         chosen, matrix = _chosen(builder, instance.most_runs, counts), matrix_of(problem)
-        owner, rows = (
-            matrix.options.project[matrix.option],
-            builder.rows(len(matrix.room), ceiling=matrix.room),
-        )
+        owner = matrix.options.project[matrix.option]
+        rows = builder.rows(len(matrix.room), ceiling=matrix.room)
         columns = np.where(matrix.counts_once[matrix.row], chosen[owner], counts[owner])
         builder.enter(rows[matrix.row], columns, matrix.amount)
         if problem.timing.has_time:
