@@ -16,7 +16,7 @@ from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import differ, ends
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.plots import Plot, distinct_points, place_plot
-from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure, number_axis
+from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure, number_axis, row_bars
 from tdmckp_core.charts.timeline import Bar, timeline_bars
 from tdmckp_core.formatting import count_of, percent, short_number
 from tdmckp_core.model.plan import Plan
@@ -71,12 +71,6 @@ def positions(criteria: Sequence[Criterion], span: Floats, values: Floats) -> Fl
     worst, best = ends(criteria, span)
     varies = differ(worst, best)
     return np.where(varies, (values - worst) / np.where(varies, best - worst, 1.0), 1.0)
-
-
-def row_bars(lengths: Sequence[float | None], **looks: Any) -> go.Bar:
-    """Horizontal bars, one on each row unless `y` says otherwise."""
-    looks = {"y": list(range(len(lengths))), "hoverinfo": "text", **looks}
-    return go.Bar(orientation="h", x=list(lengths), **looks)
 
 
 def rows_figure(traces: Sequence[Any], names: Sequence[str], **layout: Any) -> go.Figure:

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.schedule import GanttBar, gantt_bars, period_labels
 from tdmckp_core.charts.schedule_figures import MARGIN, NAME_LENGTH, group_colours, period_axis
-from tdmckp_core.charts.theme import escape
+from tdmckp_core.charts.theme import escape, row_bars
 from tdmckp_core.formatting import count_of, cut_apart, short_number
 from tdmckp_core.model.changes import changes_in
 from tdmckp_core.model.judge import adopted_plan
@@ -70,16 +70,11 @@ def gantt_figure(
     rows, colours = gantt_bars(plan, by) if rows is None else rows, group_colours(plan, by)
     bars = {place: row for place, row in enumerate(rows) if isinstance(row, GanttBar)}
     groups = {place: row for place, row in enumerate(rows) if isinstance(row, GroupRow)}
-    trace = go.Bar(
-        orientation="h",
-        base=[bar.left for bar in bars.values()],
-        x=[bar.right - bar.left for bar in bars.values()],
-        y=list(bars),
+    trace = _stretches(
+        bars,
         width=0.6 if groups else 0.72,
         marker={"color": [colours.get(bar.group, theme.ACCENT) for bar in bars.values()]},
         hovertext=[_hover(plan, bar) for bar in bars.values()],
-        hoverinfo="text",
-        showlegend=False,
     )
     named = [name for name in colours if any(bar.group == name for bar in bars.values())]
     keys = [
@@ -118,24 +113,25 @@ def head_and_body(gantt: go.Figure) -> tuple[go.Figure, go.Figure]:
     return go.Figure(keys, layout | head), body
 
 
+def _stretches(bars: dict[int, GanttBar], **looks: Any) -> go.Bar:
+    """The bars by row."""
+    lefts, lengths = [bar.left for bar in bars.values()], [bar.right - bar.left for bar in bars.values()]
+    return row_bars(lengths, base=lefts, y=list(bars), showlegend=False, **looks)
+
+
 def _old_places(plan: Plan, bars: dict[int, GanttBar]) -> list[go.Bar]:
     """An outline where a project that is moved or dropped stood in the adopted plan."""
     problem, adopted = plan.problem, adopted_plan(plan.problem)
     was = {bar.run.project: bar for bar in gantt_bars(adopted)} if adopted else {}
     pairs = [(place, bar, was.get(bar.run.project, bar)) for place, bar in bars.items()]
     moved = {place: old for place, bar, old in pairs if (old.left, old.right) != (bar.left, bar.right)}
-    trace = go.Bar(
-        orientation="h",
-        base=[bar.left for bar in moved.values()],
-        x=[bar.right - bar.left for bar in moved.values()],
-        y=list(moved),
+    trace = _stretches(
+        moved,
         width=0.8,
         marker={"color": "rgba(0,0,0,0)", "line": {"color": theme.INK, "width": 1}},
         hovertext=[
             escape(f"{bar.name}: adopted for {problem.start_text(bar.run.start)}") for bar in moved.values()
         ],
-        hoverinfo="text",
-        showlegend=False,
     )
     return [trace] if moved else []
 
@@ -150,10 +146,9 @@ def _group_cells(plan: Plan, groups: dict[int, GroupRow], colours: dict[str, str
         if (count := group.under_way(period))
     ]
     fills = [colours.get(group.name, theme.ACCENT) for _, group, _, _ in cells]
-    return go.Bar(
-        orientation="h",
+    return row_bars(
+        [1] * len(cells),
         base=[period for _, _, period, _ in cells],
-        x=[1] * len(cells),
         y=[place for place, _, _, _ in cells],
         width=0.86,
         marker={"color": fills, "line": {"color": theme.PAPER, "width": 1}},
@@ -167,7 +162,6 @@ def _group_cells(plan: Plan, groups: dict[int, GroupRow], colours: dict[str, str
             f"<b>{escape(group.name)}</b><br>{escape(labels[period])}: {count_of(count, 'project')} under way"
             for _, group, period, count in cells
         ],
-        hoverinfo="text",
         showlegend=False,
     )
 

@@ -8,7 +8,15 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from tdmckp_core.analysis.groups import members_of, usual_grouping
-from tdmckp_core.charts.theme import MUTED, escape, named_rows, new_figure, number_axis, project_colour
+from tdmckp_core.charts.theme import (
+    MUTED,
+    escape,
+    named_rows,
+    new_figure,
+    number_axis,
+    project_colour,
+    row_bars,
+)
 from tdmckp_core.formatting import count_of, listed, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import appearances
@@ -70,18 +78,14 @@ def _bars(problem: Problem, bars: Sequence[tuple[int, float, str]]) -> go.Figure
         for place, members in enumerate(members_of(problem, by).values()):
             for project in members:
                 colours[project] = project_colour(place)
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "x": [length for _, length, _ in bars],
-        "y": list(range(len(bars))),
-        "width": 0.66,
-        "marker": {"color": [colours[project] for project, _, _ in bars]},
-        "text": [escape(text) for _, _, text in bars],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "hovertext": [escape(f"{name}: {text}") for name, (_, _, text) in zip(names, bars, strict=True)],
-        "hoverinfo": "text",
-    }
+    trace = row_bars(
+        [length for _, length, _ in bars],
+        width=0.66,
+        marker={"color": [colours[project] for project, _, _ in bars]},
+        text=[escape(text) for _, _, text in bars],
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=[escape(f"{name}: {text}") for name, (_, _, text) in zip(names, bars, strict=True)],
+    )
     height = 16 + _BAR_HEIGHT * max(len(bars), 1)
     return new_figure([trace], height=height, margin={"t": 4}, dragmode=False, yaxis=named_rows(names, 28))

@@ -19,7 +19,7 @@ from tdmckp_core.charts.schedule import (
     period_labels,
     whole_of_shares,
 )
-from tdmckp_core.charts.theme import escape
+from tdmckp_core.charts.theme import escape, row_bars
 from tdmckp_core.formatting import count_of, short_number
 from tdmckp_core.model.funding import FundUse
 from tdmckp_core.model.plan import Plan
@@ -127,12 +127,12 @@ def group_figure(plan: Plan, by: str, budget: int | None = None) -> go.Figure:
     rows = list(range(len(groups)))
     colours = list(group_colours(plan, by).values())
     amounts = [group.amount for group in groups]
-    bars = go.Bar(orientation="h", x=amounts, y=rows, width=0.6, marker={"color": colours}, hovertext=hovers)
+    bars = row_bars(amounts, width=0.6, marker={"color": colours}, hovertext=hovers)
     marks = [(row, b) for row, g in enumerate(groups) for b in (g.floor, g.ceiling) if b is not None]
     ends = [max(0, group.amount, group.floor or 0, group.ceiling or 0) for group in groups]
     figures = go.Scatter(x=ends, y=rows, mode="text", text=texts, textposition="middle right")
     return theme.new_figure(
-        [bars.update(hoverinfo="text"), figures.update(hoverinfo="skip", cliponaxis=False)],
+        [bars, figures.update(hoverinfo="skip", cliponaxis=False)],
         dragmode=False,
         showlegend=False,
         height=8 + 26 * len(groups),

@@ -84,6 +84,12 @@ def new_figure(traces: Sequence[Any] = (), **layout: Any) -> go.Figure:
     return go.Figure(list(traces), {"template": TEMPLATE, **layout})
 
 
+def row_bars(lengths: Sequence[float | None], **looks: Any) -> go.Bar:
+    """Horizontal bars, one on each row unless `y` says otherwise."""
+    looks = {"y": list(range(len(lengths))), "hoverinfo": "text", **looks}
+    return go.Bar(orientation="h", x=list(lengths), **looks)
+
+
 def project_colour(project: int) -> str:
     """The colour of the project with this index, the same in every chart and export.
 

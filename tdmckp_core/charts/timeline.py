@@ -9,7 +9,16 @@ import plotly.graph_objects as go
 
 from tdmckp_core.analysis.groups import usual_grouping
 from tdmckp_core.charts.gantt import gantt_figure
-from tdmckp_core.charts.theme import FAINT, PAPER, escape, named_rows, new_figure, number_axis, project_colour
+from tdmckp_core.charts.theme import (
+    FAINT,
+    PAPER,
+    escape,
+    named_rows,
+    new_figure,
+    number_axis,
+    project_colour,
+    row_bars,
+)
 from tdmckp_core.formatting import heading, short_number
 from tdmckp_core.model.plan import Plan, Run
 from tdmckp_core.model.problem import Problem
@@ -63,15 +72,13 @@ def timeline_figure(plan: Plan) -> go.Figure:
     problem, by_budget = plan.problem, shows_budgets(plan.problem)
     bars = budget_bars(plan) if by_budget else timeline_bars(plan)
     names = [problem.project_names[project] for project in plan.runs_of]
-    trace = go.Bar(
-        orientation="h",
+    trace = row_bars(
+        [bar.length for bar in bars],
         base=[bar.start for bar in bars],
-        x=[bar.length for bar in bars],
         y=[bar.row for bar in bars],
         width=0.68,
         marker={"color": [project_colour(bar.project) for bar in bars], "line": {"color": PAPER, "width": 1}},
         hovertext=[bar.hover for bar in bars],
-        hoverinfo="text",
     )
     end = max((bar.start + bar.length for bar in bars), default=0) or 1
     along = {"title": {"text": escape(axis_name(problem), 44)}, "range": [0, end * 1.02]}

@@ -20,11 +20,10 @@ from tdmckp_core.charts.decision import (
     plan_hover,
     plane_figure,
     point_hovers,
-    row_bars,
     rows_figure,
 )
 from tdmckp_core.charts.plots import distinct_points
-from tdmckp_core.charts.theme import escape, new_figure, number_axis
+from tdmckp_core.charts.theme import escape, new_figure, number_axis, row_bars
 from tdmckp_core.formatting import cut, short_number
 from tdmckp_core.model.problem import Criterion
 
