@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,10 +15,10 @@ from numpy.typing import ArrayLike
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ranking import differ, ends
 from tdmckp_core.charts import theme
-from tdmckp_core.charts.plots import Plot, distinct_points, place_plot
-from tdmckp_core.charts.theme import axis_title, escape, named_rows, new_figure, number_axis, row_bars
+from tdmckp_core.charts.plots import Axis, Plot, distinct_points, place_plot
+from tdmckp_core.charts.theme import escape, named_rows, new_figure, number_axis, row_bars
 from tdmckp_core.charts.timeline import Bar, timeline_bars
-from tdmckp_core.formatting import count_of, percent, short_number
+from tdmckp_core.formatting import count_of, heading, percent, short_number
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Criterion
 from tdmckp_core.model.result import Floats
@@ -40,12 +40,7 @@ def place_figure(advice: Advice) -> go.Figure:
 def plot_figure(plot: Plot) -> go.Figure:
     traces = []
     for trace in plot.traces:
-        hovers = [
-            "<br>".join(
-                escape(f"{a.title}: {a.text(v)}", 70) for a, v in zip((plot.x, plot.y), xy, strict=True)
-            )
-            for xy in trace.points
-        ]
+        hovers = point_hovers(trace.points, plot.x, plot.y)
         if trace.plan is not None:
             traces.append(_marked(trace.plan, trace.number, np.array(trace.points)))
         elif trace.look == "cloud":
@@ -57,13 +52,7 @@ def plot_figure(plot: Plot) -> go.Figure:
             named = {"name": escape(trace.name, 30), "legendrank": trace.number}
             hovers = [f"<b>{named['name']}</b><br>{hover}" for hover in hovers]
             traces.append(dots(trace.points, {}, mode="lines", line=line, hovertext=hovers, **named))
-    axes = {}
-    for k, (name, axis) in enumerate((("xaxis", plot.x), ("yaxis", plot.y))):
-        axes[name] = number_axis(axis.title, axis.unit, plot.span(k))
-        axes[name]["title"]["text"] += axis.hint and f", {axis.hint}"
-        if axis.is_share:
-            axes[name] |= {"tickformat": ".0%", "range": [-0.01, 1.01]}
-    return new_figure(traces, dragmode=False, height=340, **axes)
+    return plane_figure(traces, plot.x, plot.y, dragmode=False, height=340)
 
 
 def positions(criteria: Sequence[Criterion], span: Floats, values: Floats) -> Floats:
@@ -83,20 +72,20 @@ def dots(points: ArrayLike, marker: dict[str, Any], **looks: Any) -> go.Scatter:
     return go.Scatter(x=x, y=y, marker=marker, **{"mode": "markers", "hoverinfo": "text", **looks})
 
 
-def plane_figure(traces: Sequence[Any], x: Criterion, y: Criterion, **layout: Any) -> go.Figure:
-    for name, criterion in (("x", x), ("y", y)):
-        axis = number_axis(criterion.name, criterion.unit, (n for trace in traces for n in trace[name]))
-        axis["title"]["text"] += f", {'more' if criterion.sense == 'max' else 'less'} is better"
+def plane_figure(traces: Sequence[Any], x: Axis, y: Axis, **layout: Any) -> go.Figure:
+    for name, own in (("x", x), ("y", y)):
+        axis = number_axis(own.title, own.unit, (n for trace in traces for n in trace[name]))
+        axis["title"]["text"] += own.hint and f", {own.hint}"
+        if own.is_share:
+            axis |= {"tickformat": ".0%", "range": [-0.01, 1.01]}
         layout[f"{name}axis"] = axis
     return new_figure(traces, **layout)
 
 
-def point_hovers(points: Floats, x: Criterion, y: Criterion) -> list[str]:
+def point_hovers(points: Iterable[Iterable[float]], x: Axis, y: Axis) -> list[str]:
     return [
-        "<br>".join(
-            escape(f"{c.name}: {short_number(v, c.unit)}", 70) for c, v in zip((x, y), point, strict=True)
-        )
-        for point in points.tolist()
+        "<br>".join(escape(f"{a.title}: {a.text(v)}", 70) for a, v in zip((x, y), point, strict=True))
+        for point in points
     ]
 
 
@@ -125,7 +114,7 @@ def timelines_figure(plans: Sequence[Plan]) -> go.Figure:
         textfont={"color": [theme.text_colour_on(colour) for colour in colours], "size": 12},
         hovertext=[bar.hover for _, bar in rows],
     )
-    title = axis_title(Criterion("time", "min", problem.time_unit))
+    title = heading("time", escape(problem.time_unit, 16))
     axis = {"title": {"text": title}, "visible": has_time, "range": [0, end * 1.01], "fixedrange": True}
     if shared:
         title = f"and {count_of(len(shared), 'project')} in every one of these plans"

@@ -71,7 +71,8 @@ def place_plot(advice: Advice, x: int, y: int) -> Plot:
         Trace(plan.name, [(plan.vector[x], plan.vector[y])], "mark", plan, number)
         for number, plan in enumerate([*advice.shortlist, *filter(None, [adopted_plan(advice.problem)])])
     ]
-    axes = [_axis(advice.problem.criteria[column]) for column in (x, y)]
+    criteria = advice.problem.criteria
+    axes = [criterion_axis(criteria[column], criterion_label(criteria[column])) for column in (x, y)]
     return Plot(axes[0], axes[1], [Trace("Other options", points[rows].tolist(), "cloud"), *reversed(marks)])
 
 
@@ -101,6 +102,5 @@ def criterion_label(criterion: Criterion) -> str:
     return "Time to finish" if criterion.name == TIME else criterion.name
 
 
-def _axis(criterion: Criterion) -> Axis:
-    hint = f"{'more' if criterion.sense == 'max' else 'less'} is better"
-    return Axis(criterion_label(criterion), criterion.unit, hint=hint)
+def criterion_axis(criterion: Criterion, title: str) -> Axis:
+    return Axis(title, criterion.unit, hint=f"{'more' if criterion.sense == 'max' else 'less'} is better")

@@ -11,7 +11,6 @@ import plotly.graph_objects as go
 
 from tdmckp_core.formatting import cut, cut_apart, full_number, heading, is_money, short_number
 from tdmckp_core.formulas.operations import same
-from tdmckp_core.model.problem import Criterion
 
 INK = "#1f2933"
 """Text and strong marks. The dashboard swaps it for the theme's text colour."""
@@ -114,11 +113,6 @@ def escape(text: str, limit: int | None = None) -> str:
 def escape_in_scene(text: str, limit: int | None = None) -> str:
     """A user's text for a 3-D axis or label, where Plotly reads tags but would print `&lt;` as it is."""
     return cut(text, limit).replace("<", "‹").replace(">", "›").replace("%{", "% {")
-
-
-def axis_title(criterion: Criterion, limit: int = 32) -> str:
-    name = escape(criterion.name, limit)
-    return f"{name} ({escape(criterion.unit, 16)})" if criterion.unit else name
 
 
 def number_axis(name: str, unit: str, numbers: Iterable[float], ticks: int = 6) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from tdmckp_core.charts.decision import (
     point_hovers,
     rows_figure,
 )
-from tdmckp_core.charts.plots import distinct_points
+from tdmckp_core.charts.plots import criterion_axis, distinct_points
 from tdmckp_core.charts.theme import escape, new_figure, number_axis, row_bars
 from tdmckp_core.formatting import cut, short_number
 from tdmckp_core.model.problem import Criterion
@@ -148,6 +148,7 @@ def sweep_figure(advice: Advice, sweep: Sweep, column: int) -> go.Figure:
 def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
     """Every scenario's efficient plans on the same axes, with their outer edge and its best plan."""
     criteria, clouds, edges, bests = comparison.fronts[0].problem.criteria, [], [], []
+    across, up = (criterion_axis(criteria[column], criteria[column].name) for column in (x, y))
     for number, front in enumerate(comparison.fronts):
         if front.best is None:
             continue
@@ -155,7 +156,7 @@ def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
         look = {"color": colour, "symbol": _SYMBOLS[number % len(_SYMBOLS)]}
         name = escape(front.name, 30) + ("" if front.is_exact else " (approximate)")
         draw = partial(dots, name=name, legendgroup=str(number), showlegend=False, hoverinfo="text+name")
-        hovers = partial(point_hovers, x=criteria[x], y=criteria[y])
+        hovers = partial(point_hovers, x=across, y=up)
         points = front.values[:, [x, y]]
         cloud = points[distinct_points(points, 60 if len(points) > 1500 else 1000)]
         clouds.append(draw(cloud, {**look, "size": 5, "opacity": 0.35}, hovertext=hovers(cloud)))
@@ -169,7 +170,7 @@ def scenarios_figure(comparison: Comparison, x: int, y: int) -> go.Figure:
         large = {**look, "size": 15 if number else 21, "line": {"color": theme.INK, "width": 1.5}}
         best = [(front.best.vector[x], front.best.vector[y])]
         bests.append(draw(best, large, hovertext=plan_hover(front.best), hoverinfo="text"))
-    return plane_figure([*clouds, *edges, *bests], criteria[x], criteria[y], showlegend=True)
+    return plane_figure([*clouds, *edges, *bests], across, up, showlegend=True)
 
 
 def scenario_bars_figure(comparison: Comparison) -> go.Figure:
