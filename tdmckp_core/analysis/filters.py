@@ -157,7 +157,7 @@ def ways_to_loosen(result: SearchResult, filters: Filters) -> list[tuple[ActiveF
 def applicable(filters: Filters, problem: Problem) -> Filters:
     """The filters that mean something for this problem: its names, and order only in a sequence."""
     projects = set(problem.project_names)
-    in_order = projects if is_sequence(problem) else set()
+    in_order = projects if problem.timing.is_sequence else set()
     known = {measure.filter_key for measure in measures_of(problem)}
     return replace(
         filters,
@@ -177,10 +177,6 @@ def applicable(filters: Filters, problem: Problem) -> Filters:
 def _is_known(part: PartSpending, problem: Problem) -> bool:
     names = parts_of(problem, part.budget, part.by)
     return fold(part.name) in map(fold, names) if part.by else part.name in names
-
-
-def is_sequence(problem: Problem) -> bool:
-    return problem.timing.has_time and not problem.periods
 
 
 def parts_of(problem: Problem, column: str, by: str) -> list[str]:

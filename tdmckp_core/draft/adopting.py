@@ -41,9 +41,8 @@ def with_adopted(draft: Draft, starts: Iterable[tuple[str, float]]) -> Draft:
 def can_adopt(plan: Plan) -> bool:
     """Not a sequence, nor where projects repeat, nor the plan that is adopted already."""
     problem = plan.problem
-    is_sequence = problem.timing.has_time and not problem.periods
-    repeats = any(most not in (0, 1) for most in problem.constraints.max_runs)
-    return bool(plan.runs) and not (is_sequence or repeats) and plan != adopted_plan(problem)
+    is_a_set = problem.runs_once and not problem.timing.is_sequence
+    return bool(plan.runs) and is_a_set and plan != adopted_plan(problem)
 
 
 def adopting(draft: Draft, plan: Plan) -> Draft:

@@ -46,7 +46,7 @@ def misfits(problem: Problem, suspects: Iterable[int]) -> list[str]:
     """A note on each of these projects that no plan can have, even with only its prerequisites beside it."""
     rows = [row for row in suspects if problem.constraints.max_runs[row] != 0]
     rows = [row for row in rows if not any(Funds(k).cannot_pay(problem, row) for k in problem.funded_budgets)]
-    if not rows:
+    if not (rows and problem.periods):
         return []
     matrix, is_firm = Matrix(problem, every_start(problem, rows)), _firm_rows(problem)
     unfit = ((row, cause) for row in rows if (cause := _misfit(matrix, row, is_firm)))

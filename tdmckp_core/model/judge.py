@@ -21,7 +21,6 @@ from tdmckp_core.model.adopted import ADOPTED_PLAN
 from tdmckp_core.model.exact import exact, exact_sum
 from tdmckp_core.model.plan import NamedPlan, NamedStart, Plan, Run, Spending, name_of
 from tdmckp_core.model.problem import LARGEST, Problem
-from tdmckp_core.model.timing import OneAtATime
 
 if TYPE_CHECKING:
     from tdmckp_core.model.rows import Row
@@ -127,7 +126,7 @@ def run_of(problem: Problem, row: int, start: float) -> Run:
     yields = tuple(add(value, c.left_out[row]) if row in c.left_out else value for value, c in pairs)
     run = Run(row, start, finish, spending_of(problem, row, start, finish), yields)
     # A sequence has too many starts to remember.
-    return run if isinstance(problem.timing, OneAtATime) else problem.known_runs.setdefault((row, start), run)
+    return run if problem.timing.is_sequence else problem.known_runs.setdefault((row, start), run)
 
 
 def finish_of(problem: Problem, row: int, start: float) -> float:

@@ -132,7 +132,7 @@ class Valued(_OfAnAmount):
         return isinstance(self.formulas[project], Number)
 
     def may_be_negative(self, problem: Problem) -> bool:
-        end = problem.calendar.end if problem.periods else 0.0
+        end = problem.timing.end
         return bool(self.left_out) or any(value_range(formula, 0.0, end)[0] < 0 for formula in self.formulas)
 
     def noun(self, problem: Problem) -> str:

@@ -95,10 +95,8 @@ def refuse_endless(problem: Problem) -> None:
 @lru_cache(maxsize=4)
 def latest_start(problem: Problem) -> float:
     """No run of any plan starts later than this."""
-    if not problem.timing.has_time:
-        return 0.0
-    if problem.periods:
-        return problem.calendar.end
+    if not problem.timing.is_sequence:
+        return problem.timing.end
     runs = possible_runs(problem)
     waits, latest = problem.constraints.earliest_start, problem.constraints.horizon
     last_wait = max(waits, default=0.0)

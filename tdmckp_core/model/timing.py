@@ -23,6 +23,8 @@ class _Undated:
     """Without a calendar, a project has one start to choose, and all is spent in one period."""
 
     periods = ()
+    end = 0.0
+    """Of a calendar, which has no length here."""
 
     def starts_between(self, first: float, last: float) -> list[float]:
         return [first]
@@ -37,6 +39,7 @@ class Together(_Undated):
     """No clock: a plan is a set of projects."""
 
     has_time = False
+    is_sequence = False
     joiner = " + "
     picture = "Spending"
 
@@ -50,6 +53,7 @@ class OneAtATime(_Undated):
     """The paper's model: a plan is a sequence, and each run starts when the one before has finished."""
 
     has_time = True
+    is_sequence = True
     joiner = " → "
     picture = "Timeline"
 
@@ -68,6 +72,7 @@ class Calendar:
     """Projects start at its multiples. It divides `length`."""
 
     has_time = True
+    is_sequence = False
     joiner = " + "
     picture = "Schedule"
 

@@ -96,7 +96,7 @@ def explain(problem: Problem, is_cancelled: Callable[[], bool]) -> list[str]:
     rules = _needed([], _liftable(problem), conflict)
     give_up = time.monotonic() + _PATIENCE_SECONDS
     figure = what_would_do(problem, rules, is_mended)
-    unfit = misfits(problem, mandatory_projects(problem)) if problem.periods else []
+    unfit = misfits(problem, mandatory_projects(problem))
     cause = " ".join([_describe(problem, rules), *_short_funds(problem, rules)])
     return [cause, f"{_mend(problem, rules)} {figure}".rstrip(), *unfit]
 

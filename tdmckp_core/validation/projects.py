@@ -14,7 +14,7 @@ from tdmckp_core.formulas.names import fold
 from tdmckp_core.formulas.tree import Node, Number
 from tdmckp_core.model.adopted import PROJECTS, Disturbance
 from tdmckp_core.model.problem import LARGEST, Outlay, Project
-from tdmckp_core.model.timing import Calendar, OneAtATime
+from tdmckp_core.model.timing import Calendar
 from tdmckp_core.validation import values
 from tdmckp_core.validation.cells import Noted, ProjectCells, Scope
 from tdmckp_core.validation.settings import Settings, Summed
@@ -73,7 +73,7 @@ def _project(row: ProjectCells, settings: Settings, criteria: Sequence[Summed]) 
 
 def _cost(row: ProjectCells, column: str, settings: Settings) -> Decimal:
     number = row.number(column)
-    if number < 0 and isinstance(settings.timing, OneAtATime):
+    if number < 0 and settings.timing.is_sequence:
         cause = f"It is {number:.15g}, but in a sequence a cost cannot be negative."
         refuse(cause, "Enter 0 or more, or plan with a calendar or with no clock.")
     return values.amount_of(row.cell(column), number)

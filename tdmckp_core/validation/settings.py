@@ -169,7 +169,7 @@ class Settings:
         return self._named | self.scope.mentioned
 
     def refuse_in_a_sequence(self, what: str) -> None:
-        if isinstance(self.timing, OneAtATime):
+        if self.timing.is_sequence:
             cause = f"{what} needs a calendar or no clock, and here projects run one at a time."
             refuse(cause, "Plan with a calendar or with no clock, or remove it.")
 

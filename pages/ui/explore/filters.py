@@ -17,7 +17,6 @@ from tdmckp_core.analysis.filters import (
     ActiveFilter,
     applicable,
     in_effect,
-    is_sequence,
     part_amounts,
     parts_of,
     unsure_sentence,
@@ -94,7 +93,7 @@ def controls(result: SearchResult) -> None:
                 _count(
                     "Runs", "runs", filters.runs, "A project that is carried out twice counts as two runs."
                 )
-        if is_sequence(result.problem):
+        if result.problem.timing.is_sequence:
             _order(filters, names)
         if result.problem.periods:
             _starts_by(names, result.problem.periods)

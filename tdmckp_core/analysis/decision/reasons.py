@@ -23,7 +23,6 @@ from tdmckp_core.model.rules.budget_limit import BudgetLimit
 from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.model.rules.locks import LockedOut
 from tdmckp_core.model.rules.period_limit import PeriodLimit
-from tdmckp_core.model.timing import OneAtATime
 
 Kind = Literal["barred", "filtered", "excluded", "prerequisite", "no room", "rule", "fits"]
 
@@ -180,7 +179,7 @@ class _Explainer:
         if plan is None:
             return "A formula has no value where it would start."
         fault = about_the_plan(plan.broken[0])
-        if not isinstance(self._problem.timing, OneAtATime):
+        if not self._problem.timing.is_sequence:
             return f"Adding it{self._from(added[0])} breaks a rule. {fault}"
         opening = (
             "It breaks a rule anywhere in the order" if self._swaps.tries_all else "Adding it breaks a rule"

@@ -21,7 +21,6 @@ from tdmckp_core.model.result import Floats
 from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.funds import Purse
 from tdmckp_core.model.rules.rule import is_after
-from tdmckp_core.model.timing import OneAtATime
 
 _MOST_PUSHED_OUT = 30
 _MOST_BUNDLES = 4
@@ -53,7 +52,7 @@ class Swaps:
         left_out = len(plan.problem.projects) - len(plan.runs_of)
         self._starts_tried = max(2, _STARTS_TRIED // max(left_out, 1))
         self.tries_all = left_out * len(plan.runs) ** 2 <= _POSITION_WORK
-        self._is_ordered = isinstance(plan.problem.timing, OneAtATime)
+        self._is_ordered = plan.problem.timing.is_sequence
         self._rows_say_all = not (self._is_ordered or plan.broken or len(plan.runs) > len(plan.runs_of))
 
     def excess(self, added: Sequence[int]) -> Floats:
@@ -146,7 +145,7 @@ class Swaps:
         projects = np.append(np.delete(old.project, dropped), new.project[added])
         starts = np.append(np.delete(old.start, dropped), new.start[added])
         order = np.lexsort((projects, starts))
-        return tuple(projects[order].tolist()), tuple(starts[order].tolist()) if self._problem.periods else ()
+        return tuple(projects[order].tolist()), tuple(starts[order].tolist())
 
     def _checked_by_the_judge(self, added: list[int], dropped: list[int]) -> Swap | None:
         if not (valid := [plan for plan in self.judged(added, dropped) if not plan.broken]):

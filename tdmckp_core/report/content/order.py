@@ -5,7 +5,6 @@ from __future__ import annotations
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.ordering import best_other_order, delay_changes
 from tdmckp_core.analysis.decision.tradeoffs import difference
-from tdmckp_core.analysis.filters import is_sequence
 from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.formatting import listed, some_of
 from tdmckp_core.report.content.parts import Amount, Priority, Section, Table, TableRow
@@ -17,7 +16,7 @@ _MOST_ROWS, _MOST_NAMED = 12, 8
 def why_this_order(advice: Advice) -> Section | None:
     """None where there is no order, or it changes nothing."""
     plan, problem = advice.chosen, advice.problem
-    if not is_sequence(problem) or len(plan.runs) < 2:
+    if not problem.timing.is_sequence or len(plan.runs) < 2:
         return None
     changes, other = [delay_changes(plan, run) for run in plan.runs], best_other_order(advice)
     timed = {k: c for k, c in enumerate(problem.summed_criteria) if any(own[k] for own in changes)}

@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
-from tdmckp_core.analysis.filters import is_sequence
 from tdmckp_core.charts.schedule import GanttBar, gantt_bars, money_budget, period_labels
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.operations import add
@@ -25,7 +24,7 @@ _LARGEST = 12
 
 
 def timeline(plan: Plan) -> Section | None:
-    if not plan.runs or not is_sequence(plan.problem):
+    if not plan.runs or not plan.problem.timing.is_sequence:
         return None
     first, last = (brief(plan.sequence[end]) for end in (0, -1))
     ends = "is done" if first == last else f"ends with {last},"

@@ -71,7 +71,7 @@ class CalendarEngine:
             tabulation, search = self._started
             plans = tabulation.plans(search.front.plans)
             is_proven = search.is_proven
-            notes += self._misfits if self._problem.periods else ()
+            notes += self._misfits
             if is_proven and not self._are_ties_settled:
                 notes += (_TIES_ARE_OPEN,)
             if not is_proven:
