@@ -111,9 +111,9 @@ def limit_figure(
     )
 
 
-def group_figure(plan: Plan, by: str, budget: int | None = None) -> go.Figure:
+def group_figure(plan: Plan, by: str) -> go.Figure:
     """With any timing: a bar for what each group gets, with a mark at each floor and ceiling."""
-    budget = (money_budget(plan.problem) or 0) if budget is None else budget
+    budget = money_budget(plan.problem) or 0
     groups, (whole, noun) = group_spending(plan, by, budget), whole_of_shares(plan, budget)
     unit, hovers, texts = plan.problem.budgets[budget].unit, [], []
     for group in groups:

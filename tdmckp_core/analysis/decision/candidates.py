@@ -88,12 +88,12 @@ class RankedPlans:
         scale = self.scale_with(plan)
         return 1 + int((scale.scores(self.plans.values[self.order]) > scale.scores(plan) + TIE).sum())
 
-    def rank_others(self, problem: Problem, plans: Plans, scale: Scale | None = None) -> RankedPlans:
+    def rank_others(self, problem: Problem, plans: Plans) -> RankedPlans:
         """Other plans by the same measures: the same scale, and the same idea of near-empty."""
         small = near_empty(self.criteria, plans.values, self.plans.values)
         if small.all():
             small = near_empty(self.criteria, plans.values, plans.values)
-        return _ranked(problem, plans, self.preferences, scale or self.scale_with(plans.values), small)
+        return _ranked(problem, plans, self.preferences, self.scale_with(plans.values), small)
 
 
 def rank_plans(problem: Problem, plans: Plans, preferences: Preferences) -> RankedPlans:
