@@ -24,7 +24,7 @@ class _Undated:
 
     periods = ()
     end = 0.0
-    """Of a calendar, which has no length here."""
+    """That of a calendar with no periods."""
 
     def starts_between(self, first: float, last: float) -> list[float]:
         return [first]

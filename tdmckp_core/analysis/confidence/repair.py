@@ -19,7 +19,6 @@ from tdmckp_core.model.matrix import matrix_of
 from tdmckp_core.model.plan import Run
 from tdmckp_core.model.result import Floats
 from tdmckp_core.model.rules.rule import is_after
-from tdmckp_core.model.timing import OneAtATime
 
 _ROUGH_DRAWS = 128
 """Enough to tell which neighbours are worth trying on all draws."""
@@ -47,7 +46,7 @@ class Repair:
     def __init__(self, trials: Trials, is_over: Callable[[], bool] = bool) -> None:
         self._trials, self._problem, self._is_over = trials, trials.problem, is_over
         problem = trials.problem
-        self._is_ordered = isinstance(problem.timing, OneAtATime)
+        self._is_ordered = problem.timing.is_sequence
         self._matrix, self._limits = (matrix := matrix_of(problem)), trials.limits
         starts = matrix.options.start
         self._options = [

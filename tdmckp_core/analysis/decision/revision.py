@@ -17,7 +17,7 @@ from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.adopted import PROJECTS
 from tdmckp_core.model.changes import ProjectChange, changes_in, main_budget
 from tdmckp_core.model.frames import frame_of
-from tdmckp_core.model.judge import adopted_plan, judge
+from tdmckp_core.model.judge import adopted_plan, judge_runs
 from tdmckp_core.model.matrix import Matrix
 from tdmckp_core.model.plan import Plan, counted
 from tdmckp_core.model.problem import Problem
@@ -125,7 +125,7 @@ class Revision:
         if gains and not rules.requires[row]:
             return f"It brings {listed(gains)}."
         runs = [*(run for run in self.plan.runs if run.project != row), *filter(None, [before])]
-        other = judge(problem, [run.project for run in runs], [run.start for run in runs])
+        other = judge_runs(problem, runs)
         if other.broken:
             return f"Otherwise a rule is broken. {about_the_plan(other.broken[0])}"
         gains = difference(problem.criteria, other.vector, self.plan.vector).gains

@@ -11,7 +11,7 @@ from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.revision import Revision, worth_of_changes
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
-from tdmckp_core.analysis.decision.verdicts import revalued
+from tdmckp_core.analysis.filters import plan_passes
 from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.charts.schedule import period_labels
 from tdmckp_core.formatting import listed, short_number
@@ -47,7 +47,7 @@ def request(
     by_list, rival = "", revision and revision.adopted
     if against:
         by_list, rival = against.sentence, against.plan.called(f"List ranked by {against.basis}")
-        if filters and not rival.broken and not revalued(advice.problem, [rival], advice.filters):
+        if filters and not rival.broken and not plan_passes(advice.filters, rival):
             by_list += " That list does not pass the filter."
     text += [revision.comparison, revision.protection, worth_of_changes(advice)] if revision else []
     text += [why, size, risk and f"{risk}.", by_list]
@@ -82,7 +82,7 @@ def _asked(plan: Plan) -> str:
     if not (cost := cost_text(problem, plan.amounts)):
         return f"Approve {what}, {outcome}"
     bare = "spending of " if not problem.budgets[0].unit and len(problem.budgets) == 1 else ""
-    if len(labels := period_labels(plan) if problem.periods else []) == len(problem.periods) > 1:
+    if len(labels := period_labels(plan)) == len(problem.periods) > 1:
         cost += f" over {brief(labels[0])}–{brief(labels[-1])}"
     return f"Approve {bare}{cost} for {what}, {outcome}"
 

@@ -8,7 +8,7 @@ from tdmckp_core.analysis.sensitivity.overruns import brief_faults
 from tdmckp_core.analysis.variation import change_text
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import as_sentence, listed
-from tdmckp_core.model.judge import judge
+from tdmckp_core.model.judge import judge_runs
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
@@ -41,7 +41,7 @@ def in_scenarios(advice: Advice) -> Section | None:
 
 def _outcome(plan: Plan, future: Problem) -> str:
     try:
-        same = judge(future, plan.projects, plan.chosen_starts)
+        same = judge_runs(future, plan.runs)
     except ProblemError as error:
         return f"Cannot be valued. {error.mistakes[0].cause}"
     if same.broken:
