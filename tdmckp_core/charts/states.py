@@ -166,7 +166,9 @@ def _nodes(
 ) -> dict[str, Any]:
     counts = [count_of(int(network.label_counts[state]), "label") for state in states]
     unit = network.problem.budgets[0].unit
-    amounts = [short_number(float(network.amounts[state]), unit * is_money(unit)) for state in states]
+    amounts = [
+        short_number(float(network.amounts[state]), unit if is_money(unit) else "") for state in states
+    ]
     fills = [HIGHLIGHT if state == chosen else ACCENT if state < chosen else PALE for state in states]
     inks = ["#ffffff" if state <= chosen else INK for state in states]
     size, font = (62, 12) if len(states) < 7 else (52, 10)

@@ -42,7 +42,7 @@ def shown_columns(draft: Draft) -> list[ShownColumn]:
     That goes for the first budget of money and any other with a list. One amount, spent evenly, keeps a
     column of its own while some project has one.
     """
-    spent = [fold(budget.column) for budget in draft.budgets if not budget.at_once] * draft.has_calendar
+    spent = [fold(budget.column) for budget in draft.budgets if draft.has_calendar and not budget.at_once]
     periods, shown = len(draft.period_labels), []
     for column in plain_columns(draft):
         cells = [cell for cell in draft.column(column) if cell.strip()] if fold(column) in spent else []
@@ -52,7 +52,7 @@ def shown_columns(draft: Draft) -> list[ShownColumn]:
         if not (longest or [fold(column)] == spent[:1]) or not 0 < years <= _MOST_COLUMNS:
             shown.append(ShownColumn(column))
         else:
-            shown += [ShownColumn(column)] * (0 in lengths)
+            shown += [ShownColumn(column)] if 0 in lengths else []
             shown += [ShownColumn(column, year) for year in range(years)]
     return shown
 

@@ -48,7 +48,7 @@ def judge(
     else:
         for project in projects:
             runs.append(next_run(problem, project, runs[-1].finish if runs else 0.0))
-    vector = [max((run.finish for run in runs), default=0.0)] * problem.minimize_time
+    vector = [max((run.finish for run in runs), default=0.0)] if problem.minimize_time else []
     funded = set(projects)
     for k, criterion in enumerate(problem.summed_criteria):
         dropped = [amount for row, amount in criterion.left_out.items() if row not in funded]

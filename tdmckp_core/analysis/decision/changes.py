@@ -75,7 +75,7 @@ def _moved(before: Plan, after: Plan) -> list[str]:
     stayed = {name for block in blocks for name in first[block.a : block.a + block.size]}
     moved = [set_off(name) for name in second if name not in stayed]
     is_reordered = before.sequence != after.sequence and Counter(before.sequence) == Counter(after.sequence)
-    return moved or ["some repeats"] * is_reordered
+    return moved or (["some repeats"] if is_reordered else [])
 
 
 def _first_runs(plan: Plan, other: Plan) -> list[str]:

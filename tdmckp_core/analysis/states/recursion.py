@@ -43,7 +43,7 @@ class Candidate:
 
 def state_name(problem: Problem, amount: float) -> str:
     unit = problem.budgets[0].unit
-    return f"q({full_number(amount, unit * is_money(unit))})"
+    return f"q({full_number(amount, unit if is_money(unit) else '')})"
 
 
 def caveats(problem: Problem) -> list[str]:

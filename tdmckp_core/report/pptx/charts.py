@@ -76,7 +76,7 @@ def _bars(canvas: Canvas, box: Box, bars: Bars) -> None:
 
 def _stacks(canvas: Canvas, box: Box, bars: Bars) -> None:
     limited = any(limit is not None for limit in bars.limits)
-    series = [*bars.series.items(), *[("Limit", bars.limits)] * limited]
+    series = [*bars.series.items(), *([("Limit", bars.limits)] if limited else ())]
     chart = add_bars(canvas, box, bars.names, series, bars.axis.title, XL_CHART_TYPE.COLUMN_STACKED)
     for drawn, (name, _), accent in zip(chart.series, series, cycle(_ACCENTS)):
         paint(drawn, GREY if bars.is_pale(name) else accent)

@@ -91,7 +91,7 @@ def _plan(plan: Plan) -> Table:
 
     def row(name: str, times: Sequence[float], costs: Sequence[float], yields: Sequence[float]) -> list[Cell]:
         spent = map(Amount, costs, (budget.unit for budget in problem.budgets))
-        return [name, *_amounts(times) * timed, *spent, *values_of(problem.summed_criteria, yields)]
+        return [name, *_amounts(times if timed else ()), *spent, *values_of(problem.summed_criteria, yields)]
 
     rows = [
         TableRow(row(problem.project_names[r.project], (r.start, r.finish), r.costs, r.yields))
@@ -103,7 +103,7 @@ def _plan(plan: Plan) -> Table:
         plan.amounts,
         list(map(math.fsum, zip(*(run.yields for run in plan.runs), strict=True))),
     )
-    header = ["Project", *["Start", "Finish"] * timed, *map(budget_label, problem.budgets)]
+    header = ["Project", *(["Start", "Finish"] if timed else ()), *map(budget_label, problem.budgets)]
     header += [criterion.name for criterion in problem.summed_criteria]
     return Table("Plan", header, [*rows, TableRow(total, "total")], "The plan line by line, to paste.")
 

@@ -45,8 +45,8 @@ def render(report: Report) -> bytes:
     book.formats[0].set_font_name("Arial")
     book.formats[0].set_font_size(10)
     tables: list[Table] = []
-    for table in sheets(report):
-        tables += [replace(table, name=_sheet_name(table.name, tables))] * bool(table.rows)
+    for table in (table for table in sheets(report) if table.rows):
+        tables.append(replace(table, name=_sheet_name(table.name, tables)))
     _summary(book, report, tables)
     for table in tables:
         _table(book, table)
@@ -98,7 +98,7 @@ def _summary(book: Any, report: Report, tables: Sequence[Table]) -> None:
 def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
     def block(label: str, *sentences: str) -> Iterator[Line]:
         yield from (("" if k else label, sentence, "") for k, sentence in enumerate(sentences))
-        yield from [("", "", "")] * bool(sentences)
+        yield from [("", "", "")] if sentences else ()
 
     yield from block("Notes", *report.notes)
     for topic, group in groupby(report.sections, attrgetter("topic")):
@@ -108,7 +108,7 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
         for figure in (figures := [figure for section in sections for figure in section.headlines]):
             unit = figure.value.unit if isinstance(figure.value, Amount) else ""
             yield heading(figure.label, "" if is_money(unit) else unit), figure.value, figure.context
-        yield from [("", "", "")] * bool(figures)
+        yield from [("", "", "")] if figures else ()
     problem = report.result.problem
     units = [budget.unit for budget in problem.budgets] + [criterion.unit for criterion in problem.criteria]
     if scaled := [
