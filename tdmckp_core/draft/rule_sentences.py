@@ -56,7 +56,7 @@ class Pick:
 
 
 @dataclass(frozen=True)
-class Bounds:
+class SumRule:
     """A group rule with its sum and its limits as a planner says them."""
 
     group: DraftGroup

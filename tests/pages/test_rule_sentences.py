@@ -6,7 +6,7 @@ import pytest
 
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.from_source import draft_from_source
-from tdmckp_core.draft.rule_sentences import Bounds, Link, Pick, links_of, with_links
+from tdmckp_core.draft.rule_sentences import Link, Pick, SumRule, links_of, with_links
 from tdmckp_core.draft.warnings import warnings_for
 from tdmckp_core.model.rules.groups import GroupLimit
 from tdmckp_core.workspace.store import Store, new_token
@@ -170,7 +170,7 @@ def test_a_mistake_stays_in_its_box_and_names_its_place():
     ],
 )
 def test_a_rule_comes_back_from_its_sentence(group):
-    assert Bounds.of(DRAFT, group).stored(DRAFT) == group
+    assert SumRule.of(DRAFT, group).stored(DRAFT) == group
 
 
 def test_links_and_picks_come_back_whatever_the_names():

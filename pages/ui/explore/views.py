@@ -143,7 +143,7 @@ def select(view: FrontView, plan: Plan) -> None:
         session.remember(**{REGION: None})
 
 
-def _picked(own: OwnPlans, axes: Sequence[PlanMeasure], pick: chart.Pick) -> None:
+def _picked(own: OwnPlans, axes: Sequence[PlanMeasure], pick: chart.Gesture) -> None:
     view = own.view
     if pick.lasso is not None:
         lasso = Lasso(axes[0], axes[1], pairs(pick.lasso))

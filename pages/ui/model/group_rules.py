@@ -16,13 +16,13 @@ from pages.ui.widgets.text import plain
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.editing import plain_columns
 from tdmckp_core.draft.group_rules import label_columns, number_columns
-from tdmckp_core.draft.rule_sentences import Bounds, Pick
+from tdmckp_core.draft.rule_sentences import Pick, SumRule
 from tdmckp_core.formatting import COMPARISONS
 from tdmckp_core.formulas.names import fold, spell
 from tdmckp_core.model.adopted import PROJECTS, PROJECTS_CHANGED
 
 T = TypeVar("T")
-Change = Callable[[Callable[[Bounds], Bounds]], None]
+Change = Callable[[Callable[[SumRule], SumRule]], None]
 Subject = tuple[str, str] | str
 """A column and perhaps one of its labels, or `_WHERE`."""
 
@@ -32,11 +32,11 @@ _WHOLES = {"": "on offer", "plan": "really spent"}
 _MENU_WIDTH = 260
 
 
-def blank_rule() -> Bounds:
-    return Bounds(DraftGroup(by=next(iter(_labels()), ""), sum=next(iter(_money()), "")))
+def blank_rule() -> SumRule:
+    return SumRule(DraftGroup(by=next(iter(_labels()), ""), sum=next(iter(_money()), "")))
 
 
-def subjects(rule: Bounds) -> dict[Subject, str]:
+def subjects(rule: SumRule) -> dict[Subject, str]:
     """What a rule can be about, each with its words."""
     labels = _labels()
     named = [(column, text) for column, texts in labels.items() for text in texts[:_MOST_NAMED_GROUPS]]
@@ -47,11 +47,11 @@ def subjects(rule: Bounds) -> dict[Subject, str]:
     return options
 
 
-def subject_of(rule: Bounds) -> Subject:
+def subject_of(rule: SumRule) -> Subject:
     return _WHERE if rule.group.where.strip() and not rule.group.by else (rule.group.by, rule.group.only)
 
 
-def with_subject(rule: Bounds, subject: Subject) -> Bounds:
+def with_subject(rule: SumRule, subject: Subject) -> SumRule:
     if isinstance(subject, str):
         where = rule.group.where or f"{spell(next(iter(_money()), 'name'))} > 0"
         return _with(rule, by="", only="", where=where)
@@ -59,7 +59,7 @@ def with_subject(rule: Bounds, subject: Subject) -> Bounds:
     return _with(rule, by=subject[0], only=subject[1], where=where)
 
 
-def rest_of(number: int, key: str, rule: Bounds, change: Change) -> None:
+def rest_of(number: int, key: str, rule: SumRule, change: Change) -> None:
     """All but the subject. What is added up, and when, is in one menu."""
     current, group = draft(), rule.group
     if group.where.strip():
@@ -151,7 +151,7 @@ def _sums() -> dict[tuple[str, bool], str]:
 def _sum(
     number: int,
     key: str,
-    rule: Bounds,
+    rule: SumRule,
     options: Mapping[tuple[str, bool], str],
     now: tuple[str, bool],
     change: Change,
@@ -179,7 +179,7 @@ def _has_own_unit(name: str) -> bool:
     return fold(name) in map(fold, [*_money(), *(criterion.name for criterion in draft().criteria)])
 
 
-def _whens(rule: Bounds) -> dict[tuple[str, str], str]:
+def _whens(rule: SumRule) -> dict[tuple[str, str], str]:
     """Each `when` with a period, or with none for all of them."""
     current = draft()
     periods = {"": f"every {current.period_word}"} | {label: label for label in current.period_labels}
@@ -190,7 +190,7 @@ def _whens(rule: Bounds) -> dict[tuple[str, str], str]:
 
 
 def _when(
-    number: int, key: str, rule: Bounds, options: Mapping[tuple[str, str], str], change: Change
+    number: int, key: str, rule: SumRule, options: Mapping[tuple[str, str], str], change: Change
 ) -> None:
     def chosen(option: tuple[str, str]) -> None:
         change(lambda old: replace(_with(old, when=option[0]), period=option[1]))
@@ -213,7 +213,7 @@ def _setter(change: Change, field: str) -> Callable[[str], None]:
     return lambda text: change(lambda old: _with(old, **{field: text}))
 
 
-def _with(rule: Bounds, **fields: str) -> Bounds:
+def _with(rule: SumRule, **fields: str) -> SumRule:
     return replace(rule, group=replace(rule.group, **fields))
 
 

@@ -17,9 +17,9 @@ from pages.ui.widgets.controls import bound, kept, key_for
 from tdmckp_core.draft.adopting import picked_by
 from tdmckp_core.draft.budget_entries import DraftGroup
 from tdmckp_core.draft.group_rules import label_columns
-from tdmckp_core.draft.rule_sentences import Bounds, Link, links_of, with_links
+from tdmckp_core.draft.rule_sentences import Link, SumRule, links_of, with_links
 
-Sentence = Bounds | Link
+Sentence = SumRule | Link
 
 _UNFINISHED = "model_unfinished_rule"
 _LINKS = {
@@ -56,7 +56,7 @@ def offer() -> None:
 
 def _stored() -> list[Sentence]:
     current = draft()
-    return [*(Bounds.of(current, group) for group in _groups()), *links_of(current)]
+    return [*(SumRule.of(current, group) for group in _groups()), *links_of(current)]
 
 
 def _groups() -> list[DraftGroup]:
@@ -85,8 +85,8 @@ def _subject(
 ) -> None:
     """A sentence that is not filled in yet can become one of any kind."""
     options: dict[Any, str] = {}
-    if isinstance(sentence, Bounds) or not sentence.names:
-        options |= group_rules.subjects(sentence if isinstance(sentence, Bounds) else blank_rule())
+    if isinstance(sentence, SumRule) or not sentence.names:
+        options |= group_rules.subjects(sentence if isinstance(sentence, SumRule) else blank_rule())
     if isinstance(sentence, Link) or not sentence.is_finished:
         options |= _LINKS
     # Single groups come last, since there may be hundreds.
@@ -95,7 +95,7 @@ def _subject(
     def with_subject(subject: Any, old: Sentence) -> Sentence:
         if isinstance(subject, Link):
             return replace(subject, names=old.names) if isinstance(old, Link) else subject
-        return group_rules.with_subject(old if isinstance(old, Bounds) else blank_rule(), subject)
+        return group_rules.with_subject(old if isinstance(old, SumRule) else blank_rule(), subject)
 
     now = Link(sentence.kind) if isinstance(sentence, Link) else group_rules.subject_of(sentence)
     label = f"Groups of rule {number}"
@@ -153,6 +153,6 @@ def _store(key: str, sentence: Sentence | None) -> None:
             st.session_state[_UNFINISHED] = work(), len(kept_ones), new
     current = draft()
     untouched = dict(zip(stored, _groups(), strict=False))
-    groups = tuple(untouched.get(s) or s.stored(current) for s in kept_ones if isinstance(s, Bounds))
+    groups = tuple(untouched.get(s) or s.stored(current) for s in kept_ones if isinstance(s, SumRule))
     groups += tuple(group for group in current.groups if picked_by(current, group))
     session.edit(with_links(replace(current, groups=groups), [s for s in kept_ones if isinstance(s, Link)]))

@@ -126,6 +126,6 @@ def _ask(key: object, seconds: float) -> None:
     st.session_state[_ASKED] = key, seconds
 
 
-def _table(rows: sentences.Table) -> None:
+def _table(rows: sentences.TextRows) -> None:
     header, *body = (f"| {' | '.join(map(plain, row))} |" for row in rows)
     st.markdown("\n".join([header, "|---" * len(rows[0]) + "|", *body]))

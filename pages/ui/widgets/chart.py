@@ -34,7 +34,7 @@ _THEME_COLOURS = {
 
 
 @dataclass(frozen=True)
-class Pick:
+class Gesture:
     """What the user did in a chart. One field is set."""
 
     point: Any = None
@@ -51,14 +51,14 @@ def show(
     height: int | None = None,
     *,
     alt: str = "Chart",
-    on_pick: Callable[[Pick], None] | None = None,
+    on_pick: Callable[[Gesture], None] | None = None,
     toolbar: bool = True,
 ) -> None:
     """Draw `figure`, at its own height unless one is given. `on_pick` runs before the page's next run."""
 
     def picked() -> None:
         if on_pick is not None and (pick := st.session_state[key].get("pick")):
-            on_pick(Pick(**pick))
+            on_pick(Gesture(**pick))
 
     height = height or figure.layout.height or 420
     data = {

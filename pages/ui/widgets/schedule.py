@@ -66,7 +66,7 @@ def _search(plan: Plan) -> str:
     return found or ""
 
 
-def _open(pick: chart.Pick) -> None:
+def _open(pick: chart.Gesture) -> None:
     group = "" if pick.point == st.session_state.get(_OPENED, CHANGED) else pick.point
     st.session_state.update({_OPENED: group, _FOUND: None})
 

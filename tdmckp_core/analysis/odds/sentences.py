@@ -13,7 +13,7 @@ from tdmckp_core.formulas.operations import same
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules.groups import GroupLimit
 
-Table = list[list[str]]
+TextRows = list[list[str]]
 """The first row has the headers."""
 
 RANGES = "An uncertain total is given as its 50th percentile, with the 10th and the 90th in brackets."
@@ -150,7 +150,7 @@ def assumptions(problem: Problem) -> list[str]:
     return sentences and [*sentences, method]
 
 
-def percentile_table(odds: Odds) -> Table:
+def percentile_table(odds: Odds) -> TextRows:
     """Of the totals that may be off."""
     headers = ["Total", "Planned", *(f"{percentile}th percentile" for percentile in PERCENTILES)]
     return [headers] + [
@@ -160,7 +160,7 @@ def percentile_table(odds: Odds) -> Table:
     ]
 
 
-def comparison_table(all_odds: Sequence[Odds]) -> Table:
+def comparison_table(all_odds: Sequence[Odds]) -> TextRows:
     """A row for each plan, which is on the same draws as the others."""
     rows = []
     uncertain = {spread.name for odds in all_odds for spread in odds.spreads if not spread.is_certain}
