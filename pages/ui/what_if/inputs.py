@@ -14,7 +14,7 @@ from pages.ui.widgets import chart, tables
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.sensitivity.frames import tornado_frame
-from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado, tornado
+from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado, projects_tried, tornado
 from tdmckp_core.charts.what_if import TORNADO_BARS, tornado_figure
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of, short_number
@@ -53,6 +53,8 @@ def _one_at_a_time(advice: Advice) -> None:
     if not plan.projects:
         st.info("This plan does nothing, so no input moves it. Choose another on the Decide page.")
         return
+    if (tried := len(projects_tried(plan))) < len(plan.runs_of):
+        st.caption(f"Of its {len(plan.runs_of):,} projects, the {tried} largest in cost or effect are tried.")
     found = searched("Trying each input", (problem.source, plan), partial(tornado, plan))
     if found is None:
         return
@@ -68,7 +70,7 @@ def _one_at_a_time(advice: Advice) -> None:
 def _movers(problem: Problem, found: Tornado, column: int) -> None:
     criterion, movers = problem.criteria[column], found.movers(column)
     if not movers:
-        st.markdown(plain(f"No input moves this plan's {criterion.name} at ±{PERCENT:g}%."))
+        st.markdown(plain(f"No input tried moves this plan's {criterion.name} at ±{PERCENT:g}%."))
         return
     reach, base = (
         short_number(n, criterion.unit) for n in (found.reach(movers[0], column), found.base[column])
@@ -87,7 +89,7 @@ def _movers(problem: Problem, found: Tornado, column: int) -> None:
 def _breaches(found: Tornado) -> None:
     breaches = found.breaches()
     if not breaches:
-        st.markdown(f":green[:material/check:] **No single input breaks a rule** at ±{PERCENT:g}%.")
+        st.markdown(f":green[:material/check:] **No single input tried breaks a rule** at ±{PERCENT:g}%.")
         return
     st.markdown(f"**⚠ {count_of(len(breaches), 'change')} would break a rule**")
     lines = [f"{plain(change)}  \n:gray[{plain(rules)}]" for change, rules in breaches]

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from tdmckp_core.analysis.decision.verdicts import about_the_plan
 from tdmckp_core.analysis.variation import input_columns, parameters_of, varied, with_cell_scaled
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -17,6 +19,8 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.workspace.scenarios import Change
 
 PERCENT = 10.0
+_MOST_PROJECTS, _LARGEST = 100, 10
+"""Each input costs a pass over the whole plan, so of a long plan only the largest projects are tried."""
 
 
 @dataclass(frozen=True)
@@ -66,12 +70,12 @@ class Tornado:
 
 
 def tornado(plan: Plan, control: SearchControl) -> Tornado:
-    """Move each parameter, and each input of each project in the plan, by `PERCENT` both ways."""
+    """Move each parameter, and each input of the `projects_tried`, by `PERCENT` both ways."""
     problem = plan.problem
     inputs: list[tuple[str, str | None, Callable[[float], Problem]]] = [
         (name, None, partial(_with_parameter_scaled, problem, name)) for name in parameters_of(problem)
     ]
-    for row in plan.runs_of:
+    for row in projects_tried(plan):
         inputs += [
             (column, problem.projects[row].name, partial(with_cell_scaled, problem, row, column))
             for column in input_columns(problem, row)
@@ -81,6 +85,15 @@ def tornado(plan: Plan, control: SearchControl) -> Tornado:
         control.reach(step, len(inputs))
         swings.append(Swing(name, project, *(_outcome(vary, by, plan) for by in (-PERCENT, PERCENT))))
     return Tornado(plan.vector, tuple(swings))
+
+
+def projects_tried(plan: Plan) -> list[int]:
+    """All of the plan's, or else the largest in each budget and each criterion."""
+    if len(plan.runs_of) <= _MOST_PROJECTS:
+        return list(plan.runs_of)
+    sizes = np.abs([(*run.costs, *run.yields) for run in plan.runs])
+    largest = (k for own in sizes.T for k in (-own).argsort(kind="stable")[:_LARGEST] if own[k])
+    return list(dict.fromkeys(plan.runs[k].project for k in largest))
 
 
 def _with_parameter_scaled(problem: Problem, name: str, percent: float) -> Problem:

@@ -328,3 +328,11 @@ def test_each_scenario_says_what_becomes_of_the_plan_and_what_to_do_instead():
         "The best plan there drops Van. Against today, that is a drop of 4 in npv.",
         "“Recommended” is still allowed, with a drop of 2 in npv. It is the best plan there.",
     ]
+
+
+def test_the_tornado_of_a_long_plan_tries_the_largest_projects():
+    projects = [{"name": f"P{k}", "cost": k, "npv": 200 - k, "risk": 0} for k in range(1, 151)]
+    plan = judge(parse_problem(shop(projects=projects, budgets={"cost": 20_000})), range(150))
+    found = tornado(plan, SearchControl())
+    assert {swing.project for swing in found.swings} == {f"P{k}" for k in (*range(1, 11), *range(141, 151))}
+    assert found.movers(0)[0].label == "P1: npv"
