@@ -62,24 +62,30 @@ def misfits(problem: Problem, suspects: Iterable[int]) -> list[str]:
 def shortfall(problem: Problem) -> list[str]:
     """The cause and the remedy, where mandatory work alone overspends a limit. Else nothing."""
     projects, count = mandatory_projects(problem), len(problem.periods)
-    matrix = Matrix(problem, (pair for pair in every_start(problem, projects) if pair[1] < math.inf))
+    # Where money can come in, any other project may relieve a limit.
+    may_relieve = any(Spent(budget).may_be_negative(problem) for budget in range(len(problem.budgets)))
+    counted = range(len(problem.projects)) if projects and may_relieve else projects
+    matrix = Matrix(problem, (pair for pair in every_start(problem, counted) if pair[1] < math.inf))
     if not projects or matrix.options.failures or not all(matrix.runs_of[project] for project in projects):
         return []
     for rows in _limits(problem):
         uses = np.bincount(
             matrix.option, matrix.amount * np.isin(matrix.row, rows), len(matrix.options.start)
         )
-        least = np.minimum.reduceat(uses, [matrix.runs_of[project][0] for project in projects])
+        least = np.zeros(len(problem.projects))
+        least[list(projects)] = math.inf
+        np.minimum.at(least, matrix.options.project, uses)
         if is_after(need := float(least.sum()), limit := float(matrix.room[rows].sum())):
             first, last = problem.rows[rows[0]], problem.rows[rows[-1]]
             row = replace(first, slots=first.slots and last.slots and range(first.slots[0], last.slots.stop))
             needs, allowed = row.against(problem, need, limit)
-            causes = [projects[k] for k in (-least).argsort(kind="stable") if least[k]]
+            causes = [k for k in (-least).argsort(kind="stable").tolist() if least[k] > 0]
+            net = ", net of the most that can come in" if (least < 0).any() else ""
             work, remedy = _work_in_words(problem, causes)
             gap = row.measure.figure(problem, rounded_up(need - limit, 3))
             more_time = "or give a project more time, " if row.slots and len(row.slots) < count else ""
             return [
-                f"{work} {needs}, and {allowed}.",
+                f"{work} {needs}{net}, and {allowed}.",
                 f"That is for {some_of([problem.project_names[k] for k in causes], MOST_LISTED)}. "
                 f"To mend this conflict, raise the limit by {gap} or more, {more_time}or {remedy}.",
             ]
@@ -102,9 +108,9 @@ def _firm_rows(problem: Problem) -> Mask:
 
 def _limits(problem: Problem) -> Iterator[list[int]]:
     """The rows of each limit on money, and of consecutive periods together, the shortest first."""
-    count, firm = len(problem.periods), np.flatnonzero(_firm_rows(problem)).tolist()
+    count = len(problem.periods)
     for index, budget in enumerate(problem.budgets):
-        own = [k for k in firm if problem.rows[k].measure == Spent(index)]
+        own = [k for k, row in enumerate(problem.rows) if row.measure == Spent(index)]
         by_period = [k for k in own if isinstance(problem.rows[k].rule, PeriodLimit)]
         yield from ([k] for k in by_period)
         if len(by_period) == count and not budget.carry_over:

@@ -8,6 +8,7 @@ from tdmckp_core import ProblemError, load_problem, solve
 from tdmckp_core.cli.solving import solve_file
 from tdmckp_core.io.loading import open_file
 from tdmckp_core.io.options import TableOptions
+from tdmckp_core.validation import parse_problem
 from tests.support import case
 
 SHEET = """Project,Category,Approved,Begins,Rank,Score,2027,2028,2029
@@ -117,3 +118,21 @@ def test_options_work_on_a_problem_file(tmp_path):
     frame = solve(open_file(path, options).problem).recommend().changes()
     assert frame[["project", "change"]].values.tolist() == [["Fleet", "dropped"]]
     assert solve(load_problem(path)).recommend().changes().empty
+
+
+def test_money_that_comes_in_does_not_hide_the_year_that_protected_work_breaks():
+    projects = [{"name": "School", "cost": [10]}, {"name": "Sale", "cost": [-2]}]
+    source = {
+        "calendar": {"periods": ["2027", "2028"]},
+        "budgets": {"cost": {"per_period": 7}},
+        "criteria": [{"name": "changed", "sense": "min", "changes": "projects"}],
+        "projects": projects,
+        "adopted": {"School": 0, "Sale": 1},
+        "groups": [{"where": "adopted_start = 0", "changes": "projects", "max": 0}],
+    }
+    cause, remedy = solve(parse_problem(source)).to_dict()["notes"]
+    assert (
+        cause
+        == "Protected work needs 8 of cost in 2027, net of the most that can come in, and the limit is 7."
+    )
+    assert remedy.startswith("That is for School. To mend this conflict, raise the limit by 1 or more")
