@@ -17,7 +17,8 @@ def legal(text: str) -> str:
 
 
 def signs_joined(text: str) -> str:
-    """A line may break between a sign and a currency, as in −$40k, unless a word joiner stands there."""
+    """So that no line breaks inside a figure: after the sign of −$40k, or before the scale of 200 k."""
+    text = re.sub(r"(?<=\d) (?=(k|M|bn)\b)", "\u00a0", text)
     return re.sub(r"[−+](?=[^\w\s]\d)", "\\g<0>\u2060", text)
 
 

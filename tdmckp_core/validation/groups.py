@@ -87,8 +87,19 @@ class _Reader:
                 yield rule
 
     def _in_words(self, where: str) -> str:
-        """As in "cost is above $5M". Any formula but one comparison stays as it was typed."""
-        match self._formula(where):
+        """As in "cost is above $5M". Any formula but a list of comparisons stays as it was typed."""
+        formula = self._formula(where)
+        match formula:
+            case Call(name, parts) if name in ("and", "or") and all(words := [*map(self._compared, parts)]):
+                return f" {name} ".join(words)
+        return self._compared(formula) or where.removeprefix("=").strip()
+
+    def _compared(self, formula: object) -> str:
+        match formula:
+            case Call("=", (Name(column), Number(0))) if (
+                column == ADOPTED_START and self._settings.has_calendar
+            ):
+                return "work has begun"
             case Call(sign, (Name(column), Number(value))) if sign in COMPARISONS:
                 unit = self._unit_of(column)  # With none, it may be a year or a code.
                 return (
@@ -96,7 +107,7 @@ class _Reader:
                 )
             case Call(sign, (Name(column), Text(label))) if sign in COMPARISONS and label.strip():
                 return f"{column} {COMPARISONS[sign]} {set_off(label)}"
-        return where.removeprefix("=").strip()
+        return ""
 
     def _unit_of(self, name: str) -> str:
         units = {fold(s.criterion.name): s.criterion.unit for s in self._settings.criteria}

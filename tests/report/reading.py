@@ -45,8 +45,10 @@ def tables_in(data):
 
 
 def text_on(*slides):
-    return "\n".join(text for slide in slides for text in slide.element.xpath(".//a:t/text()")).replace(
-        JOINER, ""
+    return (
+        "\n".join(text for slide in slides for text in slide.element.xpath(".//a:t/text()"))
+        .replace(JOINER, "")
+        .replace("\u00a0", " ")
     )
 
 

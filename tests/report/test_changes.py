@@ -10,6 +10,7 @@ from tdmckp_core.analysis.decision.revision import Revision
 from tdmckp_core.charts.gantt import gantt_figure
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan_arrays import plan_at
+from tdmckp_core.report.text import signs_joined
 from tdmckp_core.solver import search
 from tdmckp_core.validation import parse_problem
 from tests.report.reading import text_on
@@ -95,3 +96,14 @@ def test_a_search_that_is_stopped_has_changed_no_project_for_nothing():
                 change.project: change.before.start
             }
             assert judge(problem, list(starts), list(starts.values())).broken
+
+
+def test_the_decision_says_which_work_is_protected():
+    source = case("legislated-work-stays")["problem"]
+    source["groups"] = [{"where": 'or(adopted_start = 0, kind = "Growth")', "changes": "projects", "max": 0}]
+    protection = Revision.of(judge(parse_problem(source), [], [])).protection
+    assert protection.endswith(" projects where work has begun or kind is Growth.")
+
+
+def test_a_figure_does_not_break_before_its_scale():
+    assert signs_joined("over 200 k less, 3 kinds") == "over 200\u00a0k less, 3 kinds"

@@ -29,6 +29,7 @@ from tdmckp_core.analysis.decision.frames import gains_frame
 from tdmckp_core.analysis.decision.verdicts import Verdict, review
 from tdmckp_core.analysis.sensitivity.overruns import brief_faults
 from tdmckp_core.analysis.sensitivity.wanted_project import case_for
+from tdmckp_core.model.changes import changes_in
 from tdmckp_core.model.judge import adopted_plan
 from tdmckp_core.model.plan import NamedPlan
 
@@ -74,7 +75,9 @@ def why_not_mine(advice: Advice) -> None:
 
 def why_not_project(advice: Advice) -> None:
     problem, chosen = advice.problem, advice.chosen
-    left_out = [name for row, name in enumerate(problem.project_names) if row not in chosen.projects]
+    dropped = [change.name for change in changes_in(chosen) if change.kind == "dropped"]
+    others = (name for row, name in enumerate(problem.project_names) if row not in chosen.runs_of)
+    left_out = list(dict.fromkeys([*dropped, *others]))
     if not left_out:
         st.markdown("This plan already has every project.")
         return

@@ -92,8 +92,10 @@ class Revision:
     @property
     def protection(self) -> str:
         """A sentence, or nothing."""
-        count = len({rule.project for rule in self.plan.problem.rules if isinstance(rule, Protected)})
-        return f"The protected work, {count_of(count, 'project')}, stays as adopted." if count else ""
+        rules = [rule for rule in self.plan.problem.rules if isinstance(rule, Protected)]
+        scopes = ", or ".join(dict.fromkeys(rule.scope for rule in rules))
+        which = f"{count_of(len({rule.project for rule in rules}), 'project')} {scopes}"
+        return f"The protected work stays as adopted: {cut(which.strip(), 200)}." if rules else ""
 
     def reason(self, change: ProjectChange) -> str:
         """What undoing this change alone would do."""
