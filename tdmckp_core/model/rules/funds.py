@@ -46,6 +46,10 @@ class Funds(Rule):
             alone = Drawn(self.budget, frozenset({(fund, None)}))
             for period in limits_of(budget.funds[fund], count):
                 yield replace(self.row(problem, [(fund, period)]), measure=alone)
+        if budget.payers.has_choice and count and not budget.payers.credited:
+            every = Drawn(self.budget, frozenset((fund, None) for fund in funds))
+            whole = Fraction(sum(fund.limit for fund in budget.funds))
+            yield Row(self, every, whole, slots=range(count), scope="from all funds")
         if budget.payers.has_choice and not count:
             for size in range(2, len(funds) + 1) if len(funds) <= FEW_FUNDS else [len(funds)]:
                 yield from (self.row(problem, [(k, 0) for k in some]) for some in combinations(funds, size))

@@ -28,6 +28,7 @@ from tdmckp_core.solver.steps import STEP_WORK, Steps
 from tdmckp_core.solver.turns import gain, take_turns
 
 _RUNS_BEFORE_REFINING = 2
+_FEW_OPTIONS = 5_000
 
 
 class Improver:
@@ -93,8 +94,9 @@ class Improver:
         growth = 300_000 * min(options / 2_000, (options / 2_000) ** 0.5)
         for weights, deadline in self._aims():
             costs, allowed = table.values[:, :TIE_BREAK] @ weights, options_until(table, deadline)
-            # The first run does not wait for HiGHS, unless the table lacks the rows of funds.
-            relax = self._relaxation.solve if self.runs or has_funds else partial(estimate, table)
+            # The first run does not wait for HiGHS, unless it is quick and the table lacks the rows of funds.
+            waits = self.runs or (has_funds and options < _FEW_OPTIONS)
+            relax = self._relaxation.solve if waits else partial(estimate, table)
             if (relaxed := (yield from relax(costs, allowed))) is None:
                 later = self._deadlines[self._deadlines > deadline]
                 self._deadlines = np.union1d(later, self._deadlines[-1:])

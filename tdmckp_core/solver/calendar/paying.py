@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 
@@ -31,6 +32,8 @@ _NOISE = 0.05
 _WORK = 5
 """Times that of `Annealer`, whose steps are far smaller."""
 _AFRESH = 0.5
+_EARLY_STAGES = (0, 8, 32)
+"""After these, a search that has next to no plans gets the best so far."""
 
 
 class Payer:
@@ -59,6 +62,7 @@ class Payer:
         fillers = min(_FILLERS * projects + 20, int(np.isfinite(reduced).sum()))
         step_work, flow_work = 100 + fillers, len(self._graph.head) + len(self._graph.option)
         steps, left, work = max(20, STEP_WORK // 4 // step_work), _WORK * work, _WORK * work
+        stages = count()
         while left > 0:
             heat = _TEMPERATURES[1] * (_TEMPERATURES[0] / _TEMPERATURES[1]) ** (left / work)
             forced = random.choice(len(costs), steps, p=likelihood / likelihood.sum()).astype(np.int32)
@@ -67,6 +71,8 @@ class Payer:
             )
             flows = stroll_on(table, self._graph, stroll, forced, order, random.exponential(heat, steps))
             left -= (done := steps * step_work + flows * flow_work)
+            if next(stages) in _EARLY_STAGES and len(self._front) <= 2:
+                found.append(stroll.best[None].copy())
             yield done
         found.append(stroll.best[None])
 
