@@ -50,9 +50,8 @@ def make_problem(frame: pd.DataFrame, **keys: Any) -> Problem:
 
 def _cell(column: str, value: Any, known: set[str]) -> Any:
     """Rules may be text, as in a spreadsheet: "yes", or "Survey; Permit"."""
-    kind = (
-        RULE_COLUMNS[fold(column)].kind if isinstance(value, str) and fold(column) in RULE_COLUMNS else None
-    )
+    rule = RULE_COLUMNS.get(fold(column)) if isinstance(value, str) else None
+    kind = rule.kind if rule else None
     return split_names(value, known) if kind == "projects" else yes_or_no(value) if kind == "flag" else value
 
 
@@ -66,13 +65,9 @@ def _plain(value: Any) -> Any:
         return list(map(_plain, value))
     if isinstance(value, float | np.floating):
         number = float(str(value))
-        return (
-            None
-            if math.isnan(number)
-            else int(number)
-            if number.is_integer() and abs(number) < 1e15
-            else number
-        )
+        if math.isnan(number):
+            return None
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
     if value is pd.NA or value is pd.NaT:
         return None
     return value.item() if isinstance(value, np.generic) else value

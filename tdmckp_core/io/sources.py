@@ -88,14 +88,17 @@ def _from_workbook(workbook: Workbook, asked: str | None, wanted: Collection[str
     fits = {name: _fitness(headers[name], name not in workbook.hidden, wanted) for name in names}
     best = max(fits, key=fits.__getitem__)
     shown = [name for name in names if name != best and name not in workbook.hidden]
-    # One with other headers, but as many, is rather a department's than a summary.
-    alike = [name for name in shown if fits[name][0] and fits[name][:3] == fits[best][:3]]
-    alike = [
-        name
-        for name in alike
-        if fits[name][3] == fits[best][3]
-        or (len(headers[name]) == len(headers[best]) and is_department(name))
-    ]
+
+    def is_rival(name: str) -> bool:
+        """One with other headers, but as many and a benefit, is rather a department's than a summary."""
+        is_like = len(headers[name]) == len(headers[best]) and is_department(name) and fits[name][3] > 0
+        return (
+            bool(fits[name][0])
+            and fits[name][:3] == fits[best][:3]
+            and (is_like or fits[name][3] == fits[best][3])
+        )
+
+    alike = list(filter(is_rival, shown))
     others = [name for name in shown if name not in alike and fits[name][0]]
     notes = [] if alike else [f'Read the sheet "{best}".']
     if others:

@@ -77,10 +77,12 @@ def _about_columns(options: TableOptions, whole: Table, table: Table | None = No
     answers: dict[str, str] = {}
 
     def give(option: str, typed: str, value: str, kind: str = "role") -> None:
-        with placed_at(option):
-            column = (table and table.find_column(typed)) or whole.find_column(typed)
-            if column := column or (table and table.column_called(typed)):
-                answers[f"{kind}:{column.name}"] = value
+        column = (table.find_column(typed) if table else None) or whole.find_column(typed)
+        if table and not column:
+            with placed_at(option):
+                column = table.column_called(typed)
+        if column:
+            answers[f"{kind}:{column.name}"] = value
 
     if table is None:
         for typed in options.senses:

@@ -43,10 +43,10 @@ _NAMED_MONTH = re.compile(
     re.IGNORECASE,
 )
 _YEAR_FIRST = re.compile(
-    r"(?<!\d)(?P<year>20\d\d)[-/.M](?P<month>0\d|1[0-2]|\d(?=[-/.]))(?:[-/.]\d\d?)?(?!\d)"
+    r"(?<!\d)(?P<year>20\d\d)(?:[-/.M]|(?=\d\d$))(?P<month>0\d|1[0-2]|\d(?=[-/.]))(?:[-/.]\d\d?)?(?!\d)"
 )
 _YEAR_LAST = re.compile(
-    r"(?<![\d/])(?:(\d\d?)[-/.])?(\d\d?)[-/.](20\d\d|(?<=/\d\d/)\d\d|(?<=/\d/)\d\d)(?!\d)"
+    r"(?<![\d/])(?:(\d\d?)[-/.])?0?(\d\d?)[-/.](20\d\d|(?<=/\d\d/)\d\d|(?<=/\d/)\d\d)(?!\d)"
 )
 _SPLIT_YEAR = re.compile(r"\d{4}[-/]\d\d")
 _SPAN = re.compile(

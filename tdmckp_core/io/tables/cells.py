@@ -211,9 +211,9 @@ def read_each(cells: Iterable[Cell], read: Callable[[Cell], str]) -> ColumnValue
     known: dict[Cell, str] = {}
     for row, cell in enumerate(cells):
         try:
-            if cell not in known:
-                known[cell] = read(cell)
-            values.texts.append(known[cell])
+            if (text := known.get(cell)) is None:
+                text = known[cell] = read(cell)
+            values.texts.append(text)
         except ProblemError as error:
             values.texts.append(IN_DOUBT + str(cell).strip())
             values.mistakes[row] = error.mistakes[0]

@@ -103,12 +103,9 @@ def _as_criterion(table: Table, column: Column, roles: Roles) -> Reading | None:
     if roles[column] == "note":
         scale = usual_points(rating_words(table, column))
         is_rated = 2 * sum(map(bool, scale.values())) > len(scale) > 1
-        return (
-            Reading(label, {key: str(sense)})
-            if is_rated or (scale and column.header.role in SENSES)
-            else None
-        )
-    fits = _may_be_summed(table, column) and not could_be_cost(column) and not says(column, years.PAST)
+        fits = is_rated or bool(scale and column.header.role in SENSES)
+    else:
+        fits = _may_be_summed(table, column) and not could_be_cost(column) and not says(column, years.PAST)
     return Reading(label, {key: str(sense)}) if fits else None
 
 
@@ -174,11 +171,8 @@ def ask_about_other_money(table: Table, roles: Roles, unused: Sequence[Column], 
 
 def _ask_about_years(table: Table, cost: YearColumns, free: Collection[Column], inquiry: Inquiry) -> None:
     first, second = cost.columns[0], cost.columns[-1]
-    if (
-        says(first, _RUNNING_YEAR)
-        and not says(second, _RUNNING_YEAR)
-        and role_key(first.name) not in inquiry.answers
-    ):
+    is_running = says(first, _RUNNING_YEAR) and not says(second, _RUNNING_YEAR)
+    if is_running and role_key(first.name) not in inquiry.answers:
         labels: dict[Role, str] = {"input": "No, it is the running year", "spending": "Yes"}
         inquiry.ask_role([first.name], f'Is "{first.title}" a year of the plan?', labels)
     others = [c for c in years.beside_years(table, cost) if c in free and not years.is_past(c, cost)]
@@ -236,10 +230,5 @@ def _unsettled(roles: Roles, inquiry: Inquiry) -> list[Column]:
 
 
 def _may_be_summed(table: Table, column: Column) -> bool:
-    return not (
-        is_ratio(table, column)
-        or holds_ids(table, column)
-        or is_rank(table, column)
-        or describes(column)
-        or holds_years(table, column)
-    )
+    tests = (is_ratio, holds_ids, is_rank, holds_years)
+    return not describes(column) and not any(test(table, column) for test in tests)

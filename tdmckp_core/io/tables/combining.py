@@ -64,7 +64,8 @@ def _adds_repeats(column: Column, values: ColumnValues, cells: Sequence[list[str
         )
         usual = True
     else:
-        is_doubtful = values.role in SENSES and not all(repeats)
+        is_amount = values.role == "range" and any((number or 0) > 5 for number in values.numbers())
+        is_doubtful = is_amount or (values.role in SENSES and not all(repeats))
         usual = values.role not in SENSES and not all(repeats)
     key = f"repeats:{column.name}"
     if not is_doubtful or (inquiry.answers.get("combine") == "yes" and key not in inquiry.answers):

@@ -44,7 +44,7 @@ class Stored:
     text: str
     """A number has a decimal point and no grouping."""
     formula: str | None = None
-    format: NumberFormat = NumberFormat()
+    format: NumberFormat = field(default=NumberFormat(), hash=False)  # Hashing it is slow.
 
     def __str__(self) -> str:
         return self.format.year_word + self.text.zfill(self.format.digits)

@@ -14,7 +14,7 @@ from tdmckp_core.parsing.units import is_unit
 
 TOP_ROWS = 60
 _MOST_HEADER_ROWS = 4
-_YEAR_OR_COUNT = re.compile(r"(\d{1,2})|(20\d\d)(?:\.0|B| ?[$€£])?")
+_YEAR_OR_COUNT = re.compile(r"(\d{1,2})|(?:0?\d\d\.)?(20\d\d)(?:\.0|B| ?[$€£]|0[1-9]|1[0-2])?")
 _NO_UNIT = re.compile(r"(?i)[(\[]?(?:[-–—]+|n/a|none)[)\]]?")
 _UNIT_LABELS = ("unit", "units", "text")
 

@@ -106,12 +106,8 @@ def name_columns(table: Table, answers: Answers) -> list[Column]:
         count = len(set(table.texts(column)) - {""})
         is_distinct = count > len(table.rows) / 2
         fits = is_distinct or says(column, _NAMING) or (is_long and not holds_funds(table, column))
-        return (
-            fits,
-            not column.hidden,
-            not holds_ids(table, column),
-            len(table.rows) if is_distinct else count,
-        )
+        size = len(table.rows) if is_distinct else count
+        return fits, not column.hidden, not holds_ids(table, column), size
 
     words = [c for c in free if sample(table, c) and (c.header.role == "note" or not holds_numbers(table, c))]
     labels = [column for column in words if column.header.role in (None, "note", "name") or column.hidden]
@@ -205,10 +201,8 @@ def _one_version(table: Table, naming: Sequence[Column], inquiry: Inquiry) -> Ta
 
 def _with_parents(table: Table, naming: list[Column], answers: Answers) -> list[Column]:
     """Roof is a name only together with its building, unless a project's rows repeat its benefit."""
-    groups, benefits = (
-        _shared(_keys(table, naming)),
-        [c for c in table.columns if c.header.role == "maximize"],
-    )
+    groups = _shared(_keys(table, naming))
+    benefits = [column for column in table.columns if column.header.role == "maximize"]
     values = _keys(table, benefits)
     are_parts = benefits and all(
         len({values[row] for row in rows if any(values[row])}) < 2 for rows in groups
@@ -232,13 +226,9 @@ def _id_column(table: Table, naming: Sequence[Column]) -> Column | None:
     """Each of its entries belongs to one name. A project's own ID goes before that of a line."""
     ids = [c for c in _labels(table, naming) if holds_ids(table, c) and not says(c, f"{_FUND}|{_YEAR}")]
     counts = {column: len(set(_keys(table, [column]))) for column in ids}
-    names = len(set(_keys(table, naming)))
-    fitting = (c for c in ids if counts[c] >= names and len(_grouped_ids(table, c, naming)) == counts[c])
+    pairs = {c: {key if key[0] else ("",) for key in _keys(table, [c, *naming])} for c in ids}
+    fitting = (c for c in ids if len(pairs[c]) == counts[c] >= len(set(_keys(table, naming))))
     return min(fitting, key=counts.__getitem__, default=None)
-
-
-def _grouped_ids(table: Table, ids: Column, naming: Sequence[Column]) -> set[tuple[str, ...]]:
-    return {key if key[0] else ("",) for key in _keys(table, [ids, *naming])}
 
 
 def _with_repeats_settled(table: Table, inquiry: Inquiry) -> Table:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
+from itertools import groupby
 from unicodedata import normalize
 
 from tdmckp_core.formulas.names import fold
@@ -72,13 +73,13 @@ class NumberReader:
         self._forms = {text: number_form(text) for text in dressed}
         forms = [form for text in self._texts if (form := self._forms.get(text))]
         formats = [c.format for c in cells if isinstance(c, Stored) and c.kind == "number" and c.text != "0"]
-        self._formats = set(formats)
+        self._formats = {each for each, _ in groupby(formats)}
         self._currency = commonest([*(form.currency for form in forms), *(each.currency for each in formats)])
         self._has_percent = any(form.percent for form in forms)
         self.undecided = next((t for t in self._texts if (f := self._forms.get(t)) and f.is_ambiguous), None)
-        self._scaled = next((c for c in cells if (f := self._forms.get(str(c))) and f.scale), None)
+        self._scaled = next((c for c in cells if forms and (f := self._forms.get(str(c))) and f.scale), None)
         self._is_mostly_scaled = 2 * sum(bool(form.scale) for form in forms) > len(self._texts) + len(formats)
-        words = {str(cell).strip().casefold() for cell in cells} - {""}
+        words = {text.casefold() for text in table.texts(column)} - {""}
         self._is_flag = bool(words) and words <= YES | NO and role in ("maximize", "minimize", "input")
         self._is_ticked = self._is_flag and words <= TICKS
         self.unit = self._money_unit(table.unit, has_text=bool(forms) or any(map(str.isdigit, self._texts)))

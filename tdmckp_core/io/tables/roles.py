@@ -33,10 +33,10 @@ from tdmckp_core.parsing.headers import (
     EXCLUSIVE,
     LOOSE,
     RULES,
-    SAYS_TOTAL,
     SENSES,
     SINGLE_ROLES,
     TIME_RULES,
+    TOTAL_WORDS,
     Role,
     bare_words,
 )
@@ -78,9 +78,7 @@ def guess_roles(
     if pace != "years" and (pace or "spending" not in roles.values()):
         roles |= {c: plain[c] for c, role in roles.items() if role in ("latest_start", "lag")}
     if sum(role in SENSES for role in roles.values()) > _MOST_GUESSED_CRITERIA:
-        roles |= {
-            column: "input" for column, role in roles.items() if role in SENSES
-        }  # They are asked about.
+        roles |= {c: "input" for c, role in roles.items() if role in SENSES}  # They are asked about.
     return tuple(roles.values())
 
 
@@ -165,9 +163,9 @@ def _ranges(table: Table, plain: dict[Column, Role], criteria: Collection[Column
 
 def _multiplies(table: Table, mode: Column, base: Column) -> bool:
     """Whether the first holds the most likely factor on the second, as a Capex mode of 1.1 does."""
-    if not estimates.is_likely(mode.title) or estimates.subject(mode.title) not in (
-        "",
-        estimates.subject(base.title),
+    is_its = estimates.subject(mode.title) in ("", estimates.subject(base.title))
+    if not estimates.is_likely(mode.title) or not (
+        is_its or (base.header.period and names_price(mode.header))
     ):
         return False
     factors, amounts = ([abs(amount(cell, ".")) for cell in sample(table, c)] for c in (mode, base))
@@ -228,20 +226,14 @@ def _only_possible_cost(
     yearly = {column for run in years.year_columns(table) for column in run.columns}
 
     def claim(column: Column) -> int:
-        words, is_input = bare_words(column.header.name), roles[column] == "input"
-        if (
-            column in criteria
-            or column in yearly
-            or is_ratio(table, column)
-            or is_rank(table, column)
-            or not is_input
-        ):
+        is_taken = column in criteria or column in yearly or roles[column] != "input"
+        if is_taken or is_ratio(table, column) or is_rank(table, column):
             return 0
         if column.hidden:
             return 3 if column.header.role == "cost" else 0
         if names_price(column.header):
             return 4 if column.header.role != "input" else 3
-        if SAYS_TOTAL.search(words) or money_unit(column.header.text):
+        if says(column, TOTAL_WORDS) or money_unit(column.header.text):
             return 2
         is_flag = {*table.texts(column)} <= {"", "0", "1"}
         return int(bool(column.header.text) and not is_flag and not holds_ids(table, column) and not yearly)
@@ -257,7 +249,7 @@ def _whole_for_part(
     """Beside Design and Construction cost, or Quantity and Price, the cost is their Total."""
     parts = [column for column, role in roles.items() if role == "cost"]
     for total, role in roles.items() if parts and all(p.header.rank >= LOOSE for p in parts) else ():
-        is_total = role == "input" or (role == "cost" and SAYS_TOTAL.search(bare_words(total.name)))
+        is_total = role == "input" or (role == "cost" and says(total, TOTAL_WORDS))
         is_free = is_total and total not in criteria and not total.hidden and could_be_cost(total)
         others = [part for part in parts if part != total] if is_free else []
         if others and all(years.is_part_of(table, part, total) for part in others):
@@ -300,11 +292,7 @@ def _holds_groups(table: Table, column: Column) -> bool:
         return True
     # Under Mutually exclusive, a 1 in two rows is their group, though some project may be number 1.
     is_shared = min(counts.values(), default=0) > 1 and all(map(str.isdigit, counts))
-    if (
-        is_shared
-        and re.fullmatch(rf"(?:mutually )?{EXCLUSIVE}", bare_words(column.name))
-        and column.header.rank
-    ):
+    if is_shared and column.header.rank and says(column, rf"^(?:mutually )?{EXCLUSIVE}$"):
         return True
     for other in _labels(table):
         if other.header.role == "name" or holds_ids(table, other):

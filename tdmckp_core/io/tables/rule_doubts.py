@@ -104,19 +104,15 @@ def _as_rule(
         return ("is hidden or struck out, and looks like a rule", (role,)) if role and is_rule else ("", ())
     if says(column, OPTIONAL) and NO.intersection(map(fold, values.texts)):
         return "says no of some projects", ("mandatory",)
-    if role not in (None, "note", "requires", "excludes", "exclusive_group", "mandatory") and not says(
-        column, _DUTY
-    ):
+    is_other = role not in (None, "note", "requires", "excludes", "exclusive_group", "mandatory")
+    if is_other and not says(column, _DUTY):
         return "", ()
     is_plain = role == "note" or describes(column) or holds_ids(table, column)
     if counts.keys() <= YES | {"1"}:
         is_rare = 2 * len(filled) <= count and not is_plain and not says(column, _CHOSEN)
         is_rule = says(column, f"{_DUTY}|{_RIVALRY}") or is_rare
-        return (
-            (f"marks {len(filled):,} of the projects", ("mandatory", "exclusive_group"))
-            if is_rule
-            else ("", ())
-        )
+        rules: tuple[Role, ...] = ("mandatory", "exclusive_group")
+        return (f"marks {len(filled):,} of the projects", rules) if is_rule else ("", ())
     if values.role == "note":
         rows = {fold(key): row for texts in keys for row, key in enumerate(texts) if not key.isdigit()}
         first = list(filled.items())[:60]
@@ -125,16 +121,10 @@ def _as_rule(
             return "names other projects", ("requires", "excludes")
         if musts := [text for text in counts if len(text) < 30 and SAYS_MUST.match(bare_words(text))]:
             return f"marks some projects as {quoted(musts[:3])}", ("mandatory",)
-        prose = (
-            text
-            for text in counts
-            if says(column, _LINK) or (" " in text and _RULE_IN_PROSE.search(text[:200]))
-        )
+        prose = (t for t in counts if says(column, _LINK) or (" " in t and _RULE_IN_PROSE.search(t[:200])))
         if remark := next(prose, None):
-            return f'says "{shortened(remark, 60)}", and as a rule must hold just names', (
-                "requires",
-                "excludes",
-            )
+            fact = f'says "{shortened(remark, 60)}", and as a rule must hold just names'
+            return fact, ("requires", "excludes")
     elif not all(text.isdecimal() and len(text) < 5 and int(text) <= len(counts) for text in counts):
         return "", ()  # Groups are numbered from 1, and amounts are not.
     # Unlike departments, groups are small, and projects without a rival are blank or on their own.

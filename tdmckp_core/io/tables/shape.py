@@ -31,7 +31,7 @@ _NO_DEPARTMENT = re.compile(
     r"\d{4}|\b(?:fy|v|sheet|tabelle) ?\d|\b(?:old|new|copy|draft|final|backup|archive\w*|"
     r"original|revised|approved|rejected|cancell?ed|"
     r"completed?|closed|withdrawn|deferred|(?:un)?funded|requested|recommended|example|template|sample|"
-    r"summary|totals?|all|last|prior|previous|current|scenario|low|high|base)\b"
+    r"summary|overview|dashboard|totals?|all|last|prior|previous|current|scenario|low|high|base)\b"
 )
 
 

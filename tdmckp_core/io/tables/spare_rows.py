@@ -103,16 +103,12 @@ def _by_label(
     ledger, summing, previous = RunningTotals(figures), set(_with_summing_formulas(rows)), header
     has_sections = sum(len(row.cells) == 1 for row in rows[:-1]) > 1 and len(rows[0].cells) == 1
     last_with_figures = _last(rows, lambda row: _has_figures(row, name_column))
-    last_full = _last(
-        rows,
-        lambda row: (
-            len(row.cells) > 2
-            and _has_figures(row, name_column)
-            and not (
-                row.number in summing or _is_setting(row) or _ONLY_TOTAL.fullmatch(_label(row, name_column))
-            )
-        ),
-    )
+
+    def is_project(row: SheetRow) -> bool:
+        is_total = row.number in summing or _ONLY_TOTAL.fullmatch(_label(row, name_column))
+        return len(row.cells) > 2 and _has_figures(row, name_column) and not (is_total or _is_setting(row))
+
+    last_full = _last(rows, is_project)
     for index, row in enumerate(rows):
         is_apart = row.number > previous.number + 1 or previous.number in spare
         is_full, is_last = len(row.cells) >= len(header.cells), index > last_full

@@ -46,10 +46,8 @@ class YearColumns:
 
     @property
     def is_cost(self) -> bool:
-        role = read_header(self.subject).role
-        return role in ("cost", "input") and bool(
-            re.search(rf"\b(?:{COST_WORDS})\b", bare_words(self.subject))
-        )
+        is_worded = re.search(rf"\b(?:{COST_WORDS})\b", bare_words(self.subject))
+        return bool(is_worded) and read_header(self.subject).role in ("cost", "input")
 
     @property
     def as_flows(self) -> YearColumns | None:
@@ -95,12 +93,9 @@ def by_subject(columns: Iterable[Column]) -> list[YearColumns]:
     _join_stages(groups)
     return [
         YearColumns(
-            group[0].header.period.subject if words and group[0].header.period else "",
-            tuple(
-                sorted(group, key=lambda column: column.header.period.number if column.header.period else 0)
-            ),
+            periods[own[0]].subject if words else "", tuple(sorted(own, key=lambda c: periods[c].number))
         )
-        for (words, _), group in groups.items()
+        for (words, _), own in groups.items()
     ]
 
 
@@ -261,9 +256,8 @@ def opens_with_outlay(table: Table, run: YearColumns) -> bool:
 
 def adds_up_to(table: Table, run: YearColumns, total: Column) -> bool:
     rows = list(_amounts(table, [total, *run.columns]))
-    return 2 * sum(abs(abs(whole) - abs(sum(parts))) <= abs(whole) / 100 for whole, *parts in rows) > len(
-        rows
-    )
+    close = sum(abs(abs(whole) - abs(sum(parts))) <= abs(whole) / 100 for whole, *parts in rows)
+    return 2 * close > len(rows)
 
 
 def is_sum(table: Table, total: Column, parts: Sequence[Column]) -> bool:

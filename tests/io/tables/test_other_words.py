@@ -171,3 +171,27 @@ def test_a_quantity_multiplies_the_price_and_its_range_but_no_other_part():
     table = "Project,Unit cost,Land,Qty,NPV,Cost accuracy\nRoof,40,20,2,90,±20%\nPump,60,0,2,30,±20%"
     more = ("--answer", "times:Qty=yes", "--column", "Land=cost_part")
     assert chance(table, *more) == pytest.approx(0.875, abs=0.02)
+
+
+@pytest.mark.parametrize("months", ["202801,202802,202901", "001.2028,002.2028,001.2029"])
+def test_months_as_ledgers_number_them(months):
+    table = f"Project,{months},NPV\nRoof,40,40,90,9\nPump,20,10,0,4"
+    assert solved(table, "--per-period", "100")[0] == [[9]]
+
+
+def test_a_most_likely_factor_multiplies_each_year():
+    table = "Project,2028,2029,NPV,Cost mode,Cost max\nRoof,50,50,9,1.2,1.5\nPump,50,40,3,1,1.4"
+    assert solved(table, "--per-period", "55", "--maximize", "NPV")[0] == [[3]]
+
+
+def test_ends_that_repeat_in_a_projects_rows_may_be_shares_of_it():
+    table = "Project,Fund,Cost,NPV,Cost max\nRoof,Bonds,50,9,70\nRoof,Grant,50,9,70\nPump,Bonds,200,3,240"
+    assert answered(table, "--budget", "110", answer="Each row") == [[9]]
+
+
+@pytest.mark.parametrize(
+    ("tab", "header"), [("Overview", ["Area", "Cost", "NPV"]), ("Funding", ["Source", "Amount", "Term"])]
+)
+def test_a_tab_that_is_no_departments_is_passed_over(tab, header):
+    bids = [["Project", "Cost", "NPV"], ["Roof", 60, 9], ["Pump", 70, 5]]
+    assert solved(workbook(**{tab: [header, ["North", 30, 14]], "Bids": bids}), "--budget", "100")[0] == [[9]]
