@@ -84,8 +84,7 @@ class Tabulation:
 
 def has_table(problem: Problem) -> bool:
     """With a calendar, and also with no clock where no project repeats."""
-    runs_once = all(most in (0, 1) for most in problem.constraints.max_runs)
-    return bool(problem.periods) or (runs_once and not problem.timing.has_time)
+    return problem.runs_once and not problem.timing.is_sequence
 
 
 def tabulate(problem: Problem, memory_limit: float) -> Steps[Tabulation | None]:
@@ -135,7 +134,7 @@ def _values(problem: Problem, runs: Options, costs: Floats) -> tuple[Floats, Flo
     if runs.failures or not units:
         columns.append(0.0 - np.isin(np.arange(len(is_run)), list(runs.failures)))
         grain.append(1.0)
-    lateness = np.where(is_run, 1 + runs.start / (problem.calendar.end if problem.periods else 1), 0.0)
+    lateness = np.where(is_run, 1 + runs.start / (problem.timing.end or 1), 0.0)
     columns.append(costs / (abs(costs).max(initial=0.0) or 1.0) + _HASTE * lateness)
     return np.column_stack(columns), np.array([*grain, 0.0]), np.array(units)
 
