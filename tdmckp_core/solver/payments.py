@@ -64,11 +64,9 @@ class _Network:
         claims, count = self.claims, len(self.claims.kind)
         held = np.bincount(claims.claim, claims.amount * is_held[claims.option], count)
         is_free = column_of[claims.option] >= 0
-        column, claim, amount = (
-            column_of[claims.option[is_free]],
-            claims.claim[is_free],
-            claims.amount[is_free],
-        )
+        column = column_of[claims.option[is_free]]
+        claim = claims.claim[is_free]
+        amount = claims.amount[is_free]
         most, unit = held + np.bincount(claim, amount, count), abs(held)
         np.maximum.at(unit, claim, abs(amount))
         choices = self.kinds.counts[claims.kind]

@@ -31,10 +31,8 @@ class Refiner:
         """`take` gets the plans that are found, the best last."""
         self._table, self._known, self._take = (table := relaxation.table), known, take
         self._random = np.random.default_rng(seed)
-        self._neighbourhoods, self._relaxation = (
-            Neighbourhoods(table, self._random, relaxation.payments),
-            relaxation,
-        )
+        self._neighbourhoods = Neighbourhoods(table, self._random, relaxation.payments)
+        self._relaxation = relaxation
         self._is_quick = True
         """Whether the last relaxation was."""
         self._ranges = criterion_ranges(table)

@@ -121,12 +121,10 @@ class LabellingEngine:
             stopped_by = None if is_exact else "memory limit"
         nodes, sequences = fitting, pointers.sequences(fitting)
         if self._ideal_plans is not None:
-            sequences, nodes, is_exact, stopped_by = (
-                self._ideal_plans,
-                np.full(len(self._ideal_plans), -1),
-                True,
-                None,
-            )
+            sequences = self._ideal_plans
+            nodes = np.full(len(self._ideal_plans), -1)
+            is_exact = True
+            stopped_by = None
         elif not self.is_proven:
             if self._rounds > 1 and not self._has_improved:
                 self._improve_for_a_round()  # A search left alone has only the beginnings of plans to show.
