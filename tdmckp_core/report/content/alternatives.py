@@ -17,7 +17,7 @@ from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.judge import judge
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.plan_arrays import plans_of
-from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import (
     best_values,
     brief,
@@ -62,7 +62,9 @@ def trade_offs(advice: Advice, why: Mapping[int, Reason]) -> Section:
         price = price_text(first.losses)
         finding = f"To get {listed(first.gains[:2])}, we would have to accept {price}"
     header = ["Against this plan", *(other.name for other in others)]
-    return Section("Alternatives", finding, table=Table("Alternatives", header, rows), priority=Priority.HIGH)
+    return Section(
+        "Alternatives", finding, table=ReportTable("Alternatives", header, rows), priority=Priority.HIGH
+    )
 
 
 def _near_misses(advice: Advice, why: Mapping[int, Reason]) -> list[Plan]:
@@ -112,7 +114,7 @@ def place(advice: Advice) -> Section | None:
         TableRow([option.name, *(amount for _, amount in figures_of(option))], "plain" if k else "marked")
         for k, option in enumerate(advice.shortlist)
     ]
-    table = Table("Plans side by side", ["Plan", *(label for label, _ in figures_of(plan))], rows)
+    table = ReportTable("Plans side by side", ["Plan", *(label for label, _ in figures_of(plan))], rows)
     charts = [place_plot(advice, x, ordered[0]) for x in ordered[1:3]]
     text = [f"Only this plan was made to {advice.terms.text}."] if advice.terms else []
     return Section("Alternatives", _standing(advice), text=text, charts=charts, table=table)

@@ -23,7 +23,7 @@ from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules import RULES
 from tdmckp_core.model.rules.rule import in_words
 from tdmckp_core.model.status import gap_sentences
-from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import conditions
 from tdmckp_core.workspace.workspace import Workspace
 
@@ -84,7 +84,7 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         finding = f"On these assumptions {proven.clause}"
     else:
         finding = "On these assumptions the plan keeps every rule, but a better one may exist"
-    table = Table("Assumptions", ["Subject", "What holds"], rows)
+    table = ReportTable("Assumptions", ["Subject", "What holds"], rows)
     return Section(
         TOPIC,
         finding,

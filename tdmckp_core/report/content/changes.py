@@ -15,7 +15,7 @@ from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.changes import ProjectChange
 from tdmckp_core.model.plan import Run
 from tdmckp_core.model.rules import RULE_COLUMNS
-from tdmckp_core.report.content.parts import Amount, Bars, Cell, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Bars, Cell, Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import brief, budget_label, input_cell, largest_and_rest, the_other
 
 TOPIC = "What changes"
@@ -47,7 +47,7 @@ def _projects(revision: Revision, with_reasons: bool) -> Section:
     note = "The amount is the money that leaves its periods" if revision.plan.problem.periods else ""
     note = note and f"{note}, or that is added. " if revision.count("added") else note and f"{note}. "
     note += "Each reason takes the rest of the plan as it stands." if with_reasons else ""
-    table = Table("Changes", header, [TableRow(row[: len(header)]) for row in rows], note.strip())
+    table = ReportTable("Changes", header, [TableRow(row[: len(header)]) for row in rows], note.strip())
     added, whole = revision.count("added"), _money(changes)
     counts = {("changes", "change"): len(changes) - added, ("is added", "are added"): added}
     finding = " and ".join(f"{count_of(n, 'project')} {verbs[n > 1]}" for verbs, n in counts.items() if n)
@@ -85,7 +85,7 @@ def _by_period(revision: Revision) -> Section:
             when = span_text(labels, own)
             parts.append(f"{verb} by {revision.money(math.fsum(amounts))} in {when}")
     finding = f"Spending {', and '.join(parts)}" if parts else "Each period spends what was adopted"
-    table = Table("Changes by period", ["", *labels, "Total"], rows, is_one_quantity=True)
+    table = ReportTable("Changes by period", ["", *labels, "Total"], rows, is_one_quantity=True)
     return Section(TOPIC, finding, charts=[bars], table=table, priority=Priority.ESSENTIAL)
 
 
@@ -106,12 +106,12 @@ def _by_group(revision: Revision, by: str) -> Section:
         amounts = [Amount(old, unit), Amount(new, unit), Amount(add(new, -old), unit, "change")]
         return [name, *amounts, Amount(len(changes)), Amount(_money(changes), unit)]
 
-    def table(most: int) -> Table:
+    def table(most: int) -> ReportTable:
         shown, rest = largest_and_rest(ordered, most)
         rows = [TableRow(cells(group, [group])) for group in shown]
         rows += [TableRow(cells(the_other(rest), rest))] if rest else []
         header = [by, _BEFORE, _AFTER, "Difference", "Projects affected", "Their amount"]
-        return Table("Changes by group", header, [*rows, TableRow(cells("Total", ordered), "total")])
+        return ReportTable("Changes by group", header, [*rows, TableRow(cells("Total", ordered), "total")])
 
     most = members[ordered[0]]
     finding = f"{brief(ordered[0])} changes most: {count_of(len(most), 'project')}, for "
@@ -120,7 +120,7 @@ def _by_group(revision: Revision, by: str) -> Section:
     return Section(TOPIC, finding, table=short, whole=lambda: table(len(ordered)), priority=Priority.HIGH)
 
 
-def _sheet(revision: Revision) -> Table:
+def _sheet(revision: Revision) -> ReportTable:
     """Flat, and with no scale in its formats, so that finance can paste it."""
     problem, labels = revision.plan.problem, _labels(revision)
     rows = [{fold(key): cell for key, cell in row.items()} for row in problem.source["projects"]]
@@ -156,7 +156,7 @@ def _sheet(revision: Revision) -> Table:
         [f"{problem.budgets[k].column} in {unit}" for k in spent if (unit := problem.budgets[k].unit)]
     )
     note = f"Each project that changes, the largest first{units and f'; {units}'}."
-    return Table("Changes", header, [*map(TableRow, body), TableRow(total, "total")], note)
+    return ReportTable("Changes", header, [*map(TableRow, body), TableRow(total, "total")], note)
 
 
 def _labels(revision: Revision) -> list[str]:

@@ -18,7 +18,7 @@ from tdmckp_core.formatting import listed, short_number
 from tdmckp_core.formulas.operations import add, same
 from tdmckp_core.model.adopted import ADOPTED_PLAN
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.report.content.parts import Amount, Headline, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Headline, Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import (
     best_values,
     brief,
@@ -133,7 +133,7 @@ def _why(advice: Advice) -> Iterator[str]:
         yield proven.sentence if proven else "A better plan may exist."
 
 
-def _beside(plan: Plan, rival: Plan) -> Table | None:
+def _beside(plan: Plan, rival: Plan) -> ReportTable | None:
     """The rival is the ranked list, or the adopted plan."""
     if rival.broken or rival.vector == plan.vector:
         return None
@@ -147,4 +147,4 @@ def _beside(plan: Plan, rival: Plan) -> Table | None:
         TableRow(["Difference", *changes], "total"),
     ]
     name = "Against the adopted plan" if rival.name == ADOPTED_PLAN else "Against the ranked list"
-    return Table(name, ["Plan", *(label for label, _ in own)], rows)
+    return ReportTable(name, ["Plan", *(label for label, _ in own)], rows)

@@ -20,7 +20,7 @@ from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.formatting import as_sentence, capitalised, percent, short_number, some_of
 from tdmckp_core.report.content.alternatives import projects_changed
-from tdmckp_core.report.content.parts import Doubt, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Doubt, Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import is_title, named_or_counted
 
 TOPIC, TABLE = "What if we are wrong", "What if"
@@ -37,7 +37,7 @@ def section(doubts: Sequence[Doubt]) -> Section:
         TOPIC,
         next(findings, "The plan was tried against other assumptions"),
         text=[doubt.remark for doubt in doubts if doubt.remark],
-        table=Table(TABLE, ["With", "What follows"], rows),
+        table=ReportTable(TABLE, ["With", "What follows"], rows),
         priority=Priority.HIGH,
     )
 

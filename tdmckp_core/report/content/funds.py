@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from tdmckp_core.formatting import short_number, some_of
 from tdmckp_core.model.funding import FundUse, sources_and_uses
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.report.content.parts import Amount, Cell, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Cell, Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import brief, largest_and_rest, the_other
 
 _MOST_ROWS = 10
@@ -53,7 +53,7 @@ def finding(uses: Sequence[FundUse]) -> str:
     return f"{opening}; {some_of(spare, 2)} {'have' if spare[1:] else 'has'} money left"
 
 
-def uses_table(periods: Sequence[str], uses: Sequence[FundUse], rest: Sequence[FundUse] = ()) -> Table:
+def uses_table(periods: Sequence[str], uses: Sequence[FundUse], rest: Sequence[FundUse] = ()) -> ReportTable:
     """The `rest` of them share a row."""
     has_lapses = any(use.fund.per_period and not use.fund.carry_over for use in uses)
 
@@ -69,14 +69,14 @@ def uses_table(periods: Sequence[str], uses: Sequence[FundUse], rest: Sequence[F
         rows.append(TableRow(row("All funds", uses), "total"))
     header = ["Fund", "Has", *periods, "Pays", "Left", *(["Lapses"] if has_lapses else []), "Used"]
     note = "Each fund, from the top, pays all that it can."
-    return Table("Sources and uses", header, rows, note, is_one_quantity=True)
+    return ReportTable("Sources and uses", header, rows, note, is_one_quantity=True)
 
 
-def payments_table(plan: Plan) -> Table:
+def payments_table(plan: Plan) -> ReportTable:
     """Flat, so that it can be pasted or pivoted."""
     rows = [
         TableRow([p.project, p.fund, p.budget.column, p.budget.unit, *map(Amount, [*p.by_period, p.total])])
         for p in sources_and_uses(plan)[0]
     ]
     header = ["Project", "Fund", "Budget", "Unit", *plan.problem.periods, "Total"]
-    return Table("Project by fund", header, rows, "What each fund pays of each project, to paste.")
+    return ReportTable("Project by fund", header, rows, "What each fund pays of each project, to paste.")

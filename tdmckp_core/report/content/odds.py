@@ -19,7 +19,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import percent, short_number
 from tdmckp_core.report.content.alternatives import projects_changed
 from tdmckp_core.report.content.doubts import TOPIC
-from tdmckp_core.report.content.parts import Amount, Cell, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Cell, Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import brief, price_text
 
 _MOST_COLUMNS, _MOST_SIDE_BY_SIDE = 7, 4
@@ -51,7 +51,7 @@ def own(odds: Odds) -> Section | None:
     note = "One outcome in ten is below the 10th percentile, and one in ten above the 90th."
     if first is odds.spreads[0]:
         note = f"{sentences.curve_note(odds)} {note}".strip()
-    table = Table("Ranges", header, list(map(TableRow, rows)), note)
+    table = ReportTable("Ranges", header, list(map(TableRow, rows)), note)
     text, charts = sentences.findings(odds), [odds_plot([odds], first.name)]
     return Section(TOPIC, finding, text=text, charts=charts, table=table, priority=Priority.HIGH)
 
@@ -75,15 +75,18 @@ def compared(advice: Advice, all_odds: Sequence[Odds]) -> Section | None:
     header, *rows = (row[:_MOST_COLUMNS] for row in sentences.comparison_table(all_odds))
     lines = [TableRow(row, "plain" if number else "marked") for number, row in enumerate(rows)]
     note = f"All plans are tried on the same {mine.draws:,} random draws. {sentences.RANGES}"
-    table, priority = Table("Odds compared", header, lines, note), Priority.HIGH if text else Priority.LOW
+    table, priority = (
+        ReportTable("Odds compared", header, lines, note),
+        Priority.HIGH if text else Priority.LOW,
+    )
     return Section(TOPIC, finding, text=text, table=table, priority=priority)
 
 
-def in_full(all_odds: Sequence[Odds]) -> Table:
+def in_full(all_odds: Sequence[Odds]) -> ReportTable:
     """For the workbook: every figure as a number."""
     rows = [TableRow([odds.plan.name, *line]) for odds in all_odds for line in _figures(odds)]
     note = "The odds of each plan, on the same draws, rounded to what those can tell."
-    return Table("Odds", ["Plan", "Of", "Figure", "Value"], rows, note)
+    return ReportTable("Odds", ["Plan", "Of", "Figure", "Value"], rows, note)
 
 
 def _figures(odds: Odds) -> Iterator[tuple[str, str, Cell]]:

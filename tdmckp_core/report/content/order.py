@@ -7,7 +7,7 @@ from tdmckp_core.analysis.decision.ordering import best_other_order, delay_chang
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.charts.plots import criterion_label
 from tdmckp_core.formatting import listed, some_of
-from tdmckp_core.report.content.parts import Amount, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import brief, is_title, time_text
 
 _MOST_ROWS, _MOST_NAMED = 12, 8
@@ -44,7 +44,7 @@ def why_this_order(advice: Advice) -> Section | None:
             0, f"From place {first + 1:,} on, it has {names}." if first else f"That order is {names}."
         )
 
-    def table(most: int) -> Table:
+    def table(most: int) -> ReportTable:
         rows = [
             TableRow(
                 [
@@ -58,7 +58,7 @@ def why_this_order(advice: Advice) -> Section | None:
         names = [criterion.name for criterion in timed.values()]
         note = f"The table shows what {delay} does to each project's own {listed(names)}."
         note += f" It has the first {most} projects." if most < len(changes) else ""
-        return Table("Cost of a delay", ["Project", "Start", *names], rows, note)
+        return ReportTable("Cost of a delay", ["Project", "Start", *names], rows, note)
 
     if not timed:
         return Section("Why this order", finding, text=text)

@@ -59,7 +59,7 @@ class TableRow:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     name: str
     """Also that of its sheet in the workbook."""
     header: Sequence[str]
@@ -167,8 +167,8 @@ class Section:
     warnings: Sequence[str] = ()
     text: Sequence[str] = ()
     charts: Sequence[Chart] = ()
-    table: Table | None = None
-    whole: Callable[[], Table] | None = None
+    table: ReportTable | None = None
+    whole: Callable[[], ReportTable] | None = None
     """For the workbook, where `table` may be only the largest part of a list."""
     priority: Priority = Priority.NORMAL
     slides: int = 2

@@ -18,7 +18,7 @@ from tdmckp_core.formatting import count_of, listed, set_off, some_of
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.rules.mandatory import Mandatory
-from tdmckp_core.report.content.parts import Amount, Cell, Priority, Report, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Cell, Priority, Report, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import (
     brief,
     cost_text,
@@ -97,7 +97,7 @@ def full_lists(report: Report) -> Iterator[Section]:
             )
 
 
-def directory(report: Report, search: str = "", most: int | None = None) -> Table | None:
+def directory(report: Report, search: str = "", most: int | None = None) -> ReportTable | None:
     """The projects whose name, group or decision has every word of `search`, the largest first."""
     if report.advice is None or report.funding is None:
         return None
@@ -120,7 +120,7 @@ def directory(report: Report, search: str = "", most: int | None = None) -> Tabl
     ]
     header = ["Project", *filter(None, [funding.group_by]), "Decision", *_figure_heads(problem), "Why not"]
     note = f"These are the largest {len(rows):,} of {len(lines):,}." if len(rows) < len(lines) else ""
-    return Table("All projects", header, rows, note)
+    return ReportTable("All projects", header, rows, note)
 
 
 def _decision(line: FundingLine) -> str:
@@ -141,13 +141,13 @@ def _overview(problem: Problem, funding: FundingTable) -> Section:
         yields = values_of(problem.summed_criteria, _sums(problem, funded)[1])[:_MOST_COLUMNS]
         return [name, *counts, money(groups, funded=True), money(groups, funded=False), *yields]
 
-    def table(most: int) -> Table:
+    def table(most: int) -> ReportTable:
         shown, rest = largest_and_rest(ordered, most)
         rows = [TableRow(cells(group.name, [group])) for group in shown]
         rows += [TableRow(cells(the_other(rest), rest))] if rest else []
         header = [funding.group_by, "Proposed", FUNDED, LEFT_OUT, f"{cost.label} funded"]
         header += [f"{cost.label} left out", *(c.name for c in problem.summed_criteria[:_MOST_COLUMNS])]
-        return Table("Funded by group", header, [*rows, TableRow(cells("Total", ordered), "total")])
+        return ReportTable("Funded by group", header, [*rows, TableRow(cells("Total", ordered), "total")])
 
     ordered = sorted(funding.groups, key=lambda group: -cost.of(_sums(problem, group.lines)[0]).value)
     worst = max(ordered, key=lambda g: (g.total.funded < g.total.count, money([g], funded=False).value))
@@ -171,7 +171,7 @@ def _funded(plan: Plan, funding: FundingTable) -> Section:
         cells: dict[str, Cell] = {"Start": line.start, "Times done": Amount(len(line.runs))}
         return TableRow([name, *(cells[head] for head in when), *_figures(problem, [line], most)])
 
-    def table(most: int, largest: int | None = None) -> Table:
+    def table(most: int, largest: int | None = None) -> ReportTable:
         shown, rest = largest_and_rest(_by_cost(problem, lines), largest or len(lines))
         rows = _listing(
             funding,
@@ -180,7 +180,7 @@ def _funded(plan: Plan, funding: FundingTable) -> Section:
             partial(row, most=most),
             lambda own: [*blanks, *_figures(problem, own, most)],
         )
-        return Table(
+        return ReportTable(
             FUNDED, ["Project", *when, *_figure_heads(problem, most)], rows, _THE_LARGEST if rest else ""
         )
 
@@ -212,7 +212,7 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
     if problem.timing.has_time:
         note += " The figures are for the project's earliest start."
 
-    def table(why: Reasons, *, is_brief: bool = False) -> Table:
+    def table(why: Reasons, *, is_brief: bool = False) -> ReportTable:
         shown = [line for line in _by_cost(problem, lines) if line.project in why]
         rest = [line for line in lines if line.project not in why]
 
@@ -225,7 +225,7 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
 
         rows = _listing(funding, shown, rest, row, lambda own: [*_figures(problem, own), ""])
         header = ["Project", *_figure_heads(problem), "Why it is left out"]
-        return Table(LEFT_OUT, header, rows, f"{_THE_LARGEST} {note}" if rest else note)
+        return ReportTable(LEFT_OUT, header, rows, f"{_THE_LARGEST} {note}" if rest else note)
 
     is_long = sum(len(reason.text) for reason in why.values()) > _LONGEST_REASONS
     return Section(

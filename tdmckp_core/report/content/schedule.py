@@ -10,7 +10,7 @@ from tdmckp_core.charts.schedule import GanttBar, gantt_bars, money_budget, peri
 from tdmckp_core.formatting import count_of
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan import Plan
-from tdmckp_core.report.content.parts import Amount, Cell, Section, Table, TableRow, Timeline
+from tdmckp_core.report.content.parts import Amount, Cell, ReportTable, Section, TableRow, Timeline
 from tdmckp_core.report.content.wording import (
     brief,
     budget_name,
@@ -58,7 +58,7 @@ def by_period(plan: Plan, by: str | None) -> Section | None:
     )
 
 
-def _table(plan: Plan, shown: Sequence[GanttBar], rest: Sequence[GanttBar] = ()) -> Table:
+def _table(plan: Plan, shown: Sequence[GanttBar], rest: Sequence[GanttBar] = ()) -> ReportTable:
     problem, labels, money = plan.problem, period_labels(plan), money_budget(plan.problem)
 
     def amounts(bars: Sequence[GanttBar]) -> list[Cell]:
@@ -88,4 +88,4 @@ def _table(plan: Plan, shown: Sequence[GanttBar], rest: Sequence[GanttBar] = ())
         rows.append(TableRow(["Total", "", *amounts([*shown, *rest])], "total"))
         header.append("Total")
         note += f", with what it spends of {budget_name(problem, problem.budgets[money])}"
-    return Table("Schedule", header, rows, f"{note}.", is_one_quantity=True)
+    return ReportTable("Schedule", header, rows, f"{note}.", is_one_quantity=True)

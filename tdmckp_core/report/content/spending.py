@@ -21,7 +21,7 @@ from tdmckp_core.formatting import count_of, percent, short_number
 from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Budget
-from tdmckp_core.report.content.parts import Amount, Bars, Cell, Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Bars, Cell, Priority, ReportTable, Section, TableRow
 from tdmckp_core.report.content.wording import (
     brief,
     budget_label,
@@ -62,7 +62,7 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
     used, limits = [*use.used, spent], [*use.limits, float(budget.limit)]
     left = [None if most is None else add(most, -own) for most, own in zip(limits, used, strict=True)]
 
-    def table(groups: Sequence[GroupSpending]) -> Table:
+    def table(groups: Sequence[GroupSpending]) -> ReportTable:
         heads, shares = _shares(plan, index, groups)
         rows = [
             TableRow([group.group, *_cells(budget, [*group.by_period, group.amount]), *share])
@@ -78,7 +78,7 @@ def _by_period(plan: Plan, index: int, use: BudgetUse, by: str | None) -> Sectio
         ]
         header = [by if by and groups else "", *labels, "Peak" if budget.at_once else "Total", *heads]
         note = "Each limit includes what the periods before it left unspent." if budget.carry_over else ""
-        return Table(f"{budget_label(budget)} by period", header, rows, note, is_one_quantity=True)
+        return ReportTable(f"{budget_label(budget)} by period", header, rows, note, is_one_quantity=True)
 
     few = _fewer(groups, _MOST_STACKED)
     series = {group.group: group.by_period for group in few} or {"Plan": use.used}
@@ -93,7 +93,7 @@ def _other_limits(plan: Plan, uses: Sequence[LimitUse]) -> Section:
     """The chart is of the tightest."""
     periods, first = plan.problem.periods, uses[0]
 
-    def table(shown: Sequence[LimitUse]) -> Table:
+    def table(shown: Sequence[LimitUse]) -> ReportTable:
         rows = []
         for use in shown:
             rows.append(TableRow([use.name, *(Amount(n, use.unit) for n in use.used)], "marked"))
@@ -102,7 +102,7 @@ def _other_limits(plan: Plan, uses: Sequence[LimitUse]) -> Section:
                     rows.append(TableRow([name, *("" if n is None else Amount(n, use.unit) for n in own)]))
         rest = len(uses) - len(shown)
         note = f"The workbook has {count_of(rest, 'more limit')}, with more room." if rest else ""
-        return Table("Other limits by period", ["", *periods], rows, note)
+        return ReportTable("Other limits by period", ["", *periods], rows, note)
 
     period = first.tightest[1]
     side, limits = (
@@ -136,7 +136,7 @@ def _by_group(plan: Plan, by: str) -> Section:
     budget, spent = plan.problem.budgets[money], plan.amounts[money]
     groups, limit = sorted(group_spending(plan, by, money), key=lambda g: -g.amount), float(budget.limit)
 
-    def table(groups: Sequence[GroupSpending]) -> Table:
+    def table(groups: Sequence[GroupSpending]) -> ReportTable:
         heads, shares = _shares(plan, money, groups)
         rows = [
             TableRow([group.group, Amount(group.projects), Amount(group.amount, budget.unit), *share])
@@ -148,7 +148,7 @@ def _by_group(plan: Plan, by: str) -> Section:
         )
         for name, amount in (("Limit", limit), ("Left", add(limit, -spent))):
             rows.append(TableRow([name, "", Amount(amount, budget.unit), *blanks]))
-        return Table("Spending by group", [by, "Projects", budget_label(budget), *heads], rows)
+        return ReportTable("Spending by group", [by, "Projects", budget_label(budget), *heads], rows)
 
     finding = (
         f"The plan spends {percent(spent / (limit or 1))} of {budget_name(plan.problem, budget)}; "
@@ -181,7 +181,7 @@ def _by_budget(plan: Plan) -> Section:
         TableRow([budget_label(b), *_cells(b, [float(b.limit), spent, add(float(b.limit), -spent)])])
         for b, spent in pairs
     ]
-    table = Table("Budgets", ["Budget", "Limit", "Spent", "Left"], rows)
+    table = ReportTable("Budgets", ["Budget", "Limit", "Spent", "Left"], rows)
     return Section(TOPIC, finding, charts=[bars], table=table, priority=Priority.LOW)
 
 

@@ -11,7 +11,7 @@ from tdmckp_core.formatting import as_sentence, listed
 from tdmckp_core.model.judge import judge_runs
 from tdmckp_core.model.plan import Plan
 from tdmckp_core.model.problem import Problem
-from tdmckp_core.report.content.parts import Priority, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Priority, ReportTable, Section, TableRow
 
 
 def in_scenarios(advice: Advice) -> Section | None:
@@ -35,7 +35,7 @@ def in_scenarios(advice: Advice) -> Section | None:
     losses = difference(advice.problem.criteria, advice.recommended.vector, advice.chosen.vector).losses
     text = [f"Against the plan that scores best today, it has {listed(losses)}."] if losses else []
     header = ["Scenario", "What is different", "This plan", "The plan that scores best today"]
-    table = Table("Scenarios", header[: 2 + len(plans)], rows)
+    table = ReportTable("Scenarios", header[: 2 + len(plans)], rows)
     return Section("Why this plan", finding, text=text, table=table, priority=Priority.ESSENTIAL)
 
 

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tdmckp_core.charts import theme
-from tdmckp_core.report.content.parts import Report, Table
+from tdmckp_core.report.content.parts import Report, ReportTable
 from tdmckp_core.report.content.projects import directory
 from tdmckp_core.report.content.story import story
 from tdmckp_core.report.html.figures import figure_of, space_figure
@@ -30,7 +30,7 @@ def render(report: Report) -> bytes:
     ).encode()
 
 
-def table_html(table: Table) -> str:
+def table_html(table: ReportTable) -> str:
     """One table as the file has it, with its styles, for a page."""
     styles = _environment().get_template("table.css").render()
     return f"<style>{styles}</style>{_environment().get_template('table.html').render(table=table)}"

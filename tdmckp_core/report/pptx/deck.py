@@ -12,7 +12,7 @@ from typing import Any
 from pptx.enum.shapes import MSO_SHAPE, PP_PLACEHOLDER
 from pptx.enum.text import MSO_ANCHOR
 
-from tdmckp_core.report.content.parts import Chart, Headline, Priority, Report, Section, Table, TableRow
+from tdmckp_core.report.content.parts import Chart, Headline, Priority, Report, ReportTable, Section, TableRow
 from tdmckp_core.report.content.projects import full_lists
 from tdmckp_core.report.content.story import story
 from tdmckp_core.report.pptx import charts, tables
@@ -190,7 +190,7 @@ class _SectionSlides:
             if not paragraphs or not self._need(math.inf):
                 return
 
-    def _charts(self, drawn: Sequence[Chart], table: Table | None) -> Table | None:
+    def _charts(self, drawn: Sequence[Chart], table: ReportTable | None) -> ReportTable | None:
         """Side by side, with the table beside or under them if it fits. Returns the table if it does not."""
         if not self._need(_LEAST_CHART) and self._free.height < _LEAST_CHART / 2:
             return table
@@ -211,7 +211,7 @@ class _SectionSlides:
             charts.add_chart(self._canvas, place, chart)
         return table
 
-    def _table(self, table: Table) -> None:
+    def _table(self, table: ReportTable) -> None:
         if tables.whole(table, self._free) is None and not self._need(_LEAST_TABLE):
             return
         grids = tables.paged(table, self._free, self._template.body)

@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 
-from tdmckp_core.report.content.parts import Table, TableRow
+from tdmckp_core.report.content.parts import ReportTable, TableRow
 from tdmckp_core.report.pptx.canvas import GREY, Box, Canvas, describe, fill_xml
 from tdmckp_core.report.pptx.paragraphs import BOLD_WIDTH, LEADING
 from tdmckp_core.report.text import cut, line_count, one_line, signs_joined, width
@@ -43,7 +43,7 @@ class Grid:
         return replace(self, heights=[self.heights[0] + min(air, 4), *(h + air for h in self.heights[1:])])
 
 
-def whole(table: Table, box: Box, largest: int = _LARGEST) -> Grid | None:
+def whole(table: ReportTable, box: Box, largest: int = _LARGEST) -> Grid | None:
     """At the largest size that fits the box and squeezes no cell into many lines, if any fits."""
     if len(table.rows) * _SMALLEST > box.height:
         return None
@@ -58,7 +58,7 @@ def whole(table: Table, box: Box, largest: int = _LARGEST) -> Grid | None:
     return None
 
 
-def paged(table: Table, first: Box, later: Box) -> list[Grid]:
+def paged(table: ReportTable, first: Box, later: Box) -> list[Grid]:
     """A grid for each slide: the first for the box `first`, and any others for `later`."""
     if (grid := whole(table, first)) is not None:
         return [grid.aired(first.height)]
@@ -127,7 +127,7 @@ def _line_xml(canvas: Canvas, grid: Grid, number: int, column: int) -> str:
     return f'<a:lnB w="3175">{fill_xml(GREY)}</a:lnB>'
 
 
-def _measured(table: Table, points: float, size: int) -> Grid | None:
+def _measured(table: ReportTable, points: float, size: int) -> Grid | None:
     """With all its rows. None if it is too wide."""
     source, numeric, padding = [TableRow(table.header), *table.rows], table.numeric, 2 * _PAD_X / size
     texts = [list(map(one_line, cells)) for cells in (table.headings, *table.texts)]
@@ -164,7 +164,7 @@ def _widths(rows: list[list[str]], numeric: list[bool], room: float, padding: fl
     return widths
 
 
-def _columns(table: Table, start: int, stop: int) -> Table:
+def _columns(table: ReportTable, start: int, stop: int) -> ReportTable:
     """With the first column, which names the rows."""
     kept = [0, *range(start, stop)]
     rows = [

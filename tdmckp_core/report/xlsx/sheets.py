@@ -19,13 +19,13 @@ from tdmckp_core.model.plan_arrays import plan_texts, run_counts
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Plans, SearchResult
 from tdmckp_core.report.content import funds, odds
-from tdmckp_core.report.content.parts import Amount, Bars, Cell, Report, Table, TableRow
+from tdmckp_core.report.content.parts import Amount, Bars, Cell, Report, ReportTable, TableRow
 from tdmckp_core.report.content.wording import budget_label, input_cell, values_of
 
 Column = tuple[str, Sequence[Cell]]
 
 
-def sheets(report: Report) -> Iterator[Table]:
+def sheets(report: Report) -> Iterator[ReportTable]:
     """Each has a note, which says what it holds."""
     result, problem = report.result, report.result.problem
     if report.advice is not None and (plan := report.advice.chosen).runs:
@@ -52,16 +52,16 @@ def sheets(report: Report) -> Iterator[Table]:
     yield _model(problem)
 
 
-def _table(name: str, columns: Sequence[Column], note: str) -> Table:
+def _table(name: str, columns: Sequence[Column], note: str) -> ReportTable:
     header, cells = zip(*columns, strict=True)
-    return Table(name, header, list(map(TableRow, zip(*cells, strict=True))), note)
+    return ReportTable(name, header, list(map(TableRow, zip(*cells, strict=True))), note)
 
 
 def _amounts(numbers: Iterable[float], unit: str = "") -> list[Cell]:
     return [Amount(number, unit) for number in numbers]
 
 
-def _by_year(plan: Plan) -> Table:
+def _by_year(plan: Plan) -> ReportTable:
     """Flat, with no subtotals and no scale in its formats, so that it can be pasted or pivoted."""
     problem, labels = plan.problem, period_labels(plan)
     groups = {column: problem.texts(column) for column in group_columns(problem)}
@@ -83,10 +83,12 @@ def _by_year(plan: Plan) -> Table:
             TableRow(["Total", *[""] * (len(groups) + 1), budget.column, budget.unit, *sums], "total")
         )
     header = ["Project", *groups, "Start", "Budget", "Unit", *labels, "Total"]
-    return Table("Project by year", header, rows, "What each funded project spends in each period, to paste.")
+    return ReportTable(
+        "Project by year", header, rows, "What each funded project spends in each period, to paste."
+    )
 
 
-def _plan(plan: Plan) -> Table:
+def _plan(plan: Plan) -> ReportTable:
     problem, timed = plan.problem, plan.problem.timing.has_time
 
     def row(name: str, times: Sequence[float], costs: Sequence[float], yields: Sequence[float]) -> list[Cell]:
@@ -105,10 +107,10 @@ def _plan(plan: Plan) -> Table:
     )
     header = ["Project", *(["Start", "Finish"] if timed else ()), *map(budget_label, problem.budgets)]
     header += [criterion.name for criterion in problem.summed_criteria]
-    return Table("Plan", header, [*rows, TableRow(total, "total")], "The plan line by line, to paste.")
+    return ReportTable("Plan", header, [*rows, TableRow(total, "total")], "The plan line by line, to paste.")
 
 
-def _charts(report: Report) -> Table:
+def _charts(report: Report) -> ReportTable:
     rows = [
         TableRow(
             [
@@ -126,7 +128,9 @@ def _charts(report: Report) -> Table:
         for name, value in zip(bars.names, values, strict=False)
         if value is not None
     ]
-    return Table("Charts", ["Finding", "Chart", "Series", "Bar", "Value"], rows, "What the bar charts show.")
+    return ReportTable(
+        "Charts", ["Finding", "Chart", "Series", "Bar", "Value"], rows, "What the bar charts show."
+    )
 
 
 def _valued(problem: Problem, plans: Plans) -> list[Column]:
@@ -180,7 +184,7 @@ def _projects(problem: Problem) -> list[Column]:
     return [(header, [input_cell(row.get(key)) for row in rows]) for key, header in headers.items()]
 
 
-def _model(problem: Problem) -> Table:
+def _model(problem: Problem) -> ReportTable:
     formulas = {entry["name"]: entry.get("formula") for entry in problem.source["criteria"]}
     senses = {"max": "Criterion, more is better", "min": "Criterion, less is better"}
     rows: Sequence[Sequence[Cell]] = [
@@ -189,4 +193,4 @@ def _model(problem: Problem) -> Table:
         *((name, "Parameter", "", Amount(value)) for name, value in parameters_of(problem).items()),
     ]
     header = ["Name", "Kind", "Unit", "Value or formula"]
-    return Table("Model", header, list(map(TableRow, rows)), "The criteria, budgets and parameters.")
+    return ReportTable("Model", header, list(map(TableRow, rows)), "The criteria, budgets and parameters.")

@@ -15,7 +15,7 @@ from typing import Any
 from tdmckp_core.charts import theme
 from tdmckp_core.formatting import full_number, heading, is_money, listed, office_format, unique_name
 from tdmckp_core.io.xlsx_cells import MOST_ROWS, new_workbook, put
-from tdmckp_core.report.content.parts import Amount, Cell, Report, Table
+from tdmckp_core.report.content.parts import Amount, Cell, Report, ReportTable
 from tdmckp_core.report.text import cut, legal, line_count, one_line, width
 from tdmckp_core.report.xlsx.sheets import sheets
 
@@ -44,7 +44,7 @@ def render(report: Report) -> bytes:
     book.set_properties({"title": cut(report.title, 120)})
     book.formats[0].set_font_name("Arial")
     book.formats[0].set_font_size(10)
-    tables: list[Table] = []
+    tables: list[ReportTable] = []
     for table in (table for table in sheets(report) if table.rows):
         tables.append(replace(table, name=_sheet_name(table.name, tables)))
     _summary(book, report, tables)
@@ -58,7 +58,7 @@ def render(report: Report) -> bytes:
     return file.getvalue()
 
 
-def _sheet_name(wish: str, earlier: Sequence[Table]) -> str:
+def _sheet_name(wish: str, earlier: Sequence[ReportTable]) -> str:
     """A budget's name can be part of it. Excel allows few signs and 31 characters, and ignores case."""
     name = re.sub(r"[^\w -]|[^\x00-\uffff]", "_", one_line(wish))[:26].strip()
     return name + unique_name(name.lower(), [table.name.lower() for table in earlier])[len(name.lower()) :]
@@ -68,7 +68,7 @@ def _style(book: Any, **properties: Any) -> Any:
     return book.add_format({"font_name": "Arial", "font_size": 10, "valign": "top", **properties})
 
 
-def _summary(book: Any, report: Report, tables: Sequence[Table]) -> None:
+def _summary(book: Any, report: Report, tables: Sequence[ReportTable]) -> None:
     sheet = book.add_worksheet("Summary")
     sheet.hide_gridlines(2)
     for column, digits in enumerate(_SUMMARY_WIDTHS):
@@ -95,7 +95,7 @@ def _summary(book: Any, report: Report, tables: Sequence[Table]) -> None:
         sheet.set_row(row, min(_TALLEST_POINTS, 3 + _LINE_POINTS * lines))
 
 
-def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
+def _lines(report: Report, tables: Sequence[ReportTable]) -> Iterator[Line]:
     def block(label: str, *sentences: str) -> Iterator[Line]:
         yield from (("" if k else label, sentence, "") for k, sentence in enumerate(sentences))
         yield from [("", "", "")] if sentences else ()
@@ -123,7 +123,7 @@ def _lines(report: Report, tables: Sequence[Table]) -> Iterator[Line]:
         yield f"Sheet “{table.name}”", table.note + too_many, ""
 
 
-def _table(book: Any, table: Table) -> None:
+def _table(book: Any, table: ReportTable) -> None:
     sheet, rows = book.add_worksheet(table.name), table.rows[: MOST_ROWS - 1]
     lines: dict[int, int] = defaultdict(lambda: 1)
     shared = _number_formats([cell for row in rows for cell in row.cells]) if table.is_one_quantity else {}
