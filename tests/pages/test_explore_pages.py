@@ -41,14 +41,16 @@ def card(app):
 def test_every_view_and_the_states_work_with(shape):
     source, fitting_view = SHAPES[shape]
     problem = draft_from_source(source).to_problem()
-    app, result = visit(saved(source)), solve(problem, states=not problem.periods)
+    app, result = visit(saved(source)), solve(problem, states=not problem.needs_table)
     assert app.subheader[0].value.startswith(f"{len(result):,} efficient plan")
     assert fitting_view in (None, app.button_group("chart").value)
     for view in app.button_group("chart").options:
         run(app.button_group("chart").set_value(view))
     assert len(app.dataframe[0].value) == len(result)
     run(app.switch_page("pages/states.py"))
-    assert ("paper's search" if problem.periods else f"**{len(result.states.amounts):,} state") in words(app)
+    assert ("paper's search" if problem.needs_table else f"**{len(result.states.amounts):,} state") in words(
+        app
+    )
 
 
 def test_with_no_plan_both_pages_say_which_rules_conflict():
