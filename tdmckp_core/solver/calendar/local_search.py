@@ -105,7 +105,8 @@ class Improver:
                     rows = self.bounds[:, TIME].searchsorted(deadline, "right")
                     bounded = self.bounds[:rows, weights.argmax()]
                     np.maximum(bounded, relaxed.bound / weights.max(), out=bounded)
-                yield from annealer.run(costs, relaxed, growth * (self.runs + 7), self._random, self.found)
+                work = growth * (self.runs + 7) / (20 if has_funds and not waits else 1)
+                yield from annealer.run(costs, relaxed, work, self._random, self.found)
             self.runs += 1
             yield STEP_WORK if relaxed is None else 1
 

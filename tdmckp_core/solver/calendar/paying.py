@@ -61,6 +61,7 @@ class Payer:
         likelihood = np.exp(-reduced / _REACH)
         fillers = min(_FILLERS * projects + 20, int(np.isfinite(reduced).sum()))
         step_work, flow_work = 100 + fillers, len(self._graph.head) + len(self._graph.option)
+        flow_work *= 1 + projects // 1_000  # Its paths get longer too.
         steps, left, work = max(20, STEP_WORK // 4 // step_work), _WORK * work, _WORK * work
         stages = count()
         while left > 0:

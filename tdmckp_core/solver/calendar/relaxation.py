@@ -70,7 +70,7 @@ class Relaxation:
         scale = float(abs(costs).max()) or 1.0
         highs.changeColsCost(len(costs), options, costs / scale)
         highs.changeColsBounds(len(costs), options, np.zeros(len(costs)), allowed.astype(float))
-        for _ in range(_MOST_SLICES):
+        for _ in range(_MOST_SLICES * (10 if self.payments else 1)):  # An estimate knows little of funds.
             status = run_highs(highs)
             yield (20 + max(0, highs.getInfo().simplex_iteration_count)) * self._pivot_work
             if status != HighsModelStatus.kIterationLimit:
