@@ -23,6 +23,7 @@ from tdmckp_core.parsing.numbers import number_form, number_text
 from tdmckp_core.parsing.units import time_unit
 
 NPV = "npv"
+_GROWTH = "growth|escalation|indexation"
 _RATE = (
     r"disc(?:ount\w*)?|hurdle|wacc|marr|cost of (?:capital|funds)|required (?:rate|return)|"
     r"risk adjusted rate|^(?:interest )?rate$|kalkulationszins\w*|actualisation|descuento"
@@ -135,7 +136,8 @@ def other_flows(table: Table, columns: ReadColumns, flows: Flows, inquiry: Inqui
         is_result = says(column, rf"npv|net present|{TOTAL_WORDS}|{years.RUNNING}|{years.PAST}|{LIFE}")
         if not is_free or is_result or role_key(column.name) in inquiry.answers:
             continue
-        if years.is_sum(table, column, flows.columns):
+        is_growth = isinstance(flows, LevelFlow) and says(column, _GROWTH) and _holds_rates(table, column)
+        if is_growth or years.is_sum(table, column, flows.columns):
             signs[column] = ""
             continue
         is_money = column.header.role not in SENSES and looks_like_money(table, column, flows.columns)
@@ -167,7 +169,8 @@ def prepare_npv(
     for each in in_npv:
         columns[each].fill_blanks("0")
     if (column := own_rates(table, inquiry.answers)) and (rates := columns.get(column)):
-        if any(number and number >= 1 for number in rates.numbers()):
+        least = 0.4 if "%" in column.title and not rates.is_percent else 1
+        if any(number and number >= least for number in rates.numbers()):
             rates.scale(Decimal("0.01"))
         rates.fill_blanks(as_rate(wish.rate))
         inquiry.notes.append(
@@ -198,6 +201,8 @@ def with_npv(
         months = time_unit(flows.life.header.unit) == "months"
         last, origin = f"({spell(parts[1].name)}/12)" if months else spell(parts[1].name), 0
         formula = f"{spell(parts[0].name)}*annuity({rate}, {last})"
+        if grown := _growth(table, columns, flows, inquiry):
+            formula = f"{spell(parts[0].name)}/{grown}*annuity((1 + {rate})/{grown} - 1, {last})"
     else:
         first = int(not has_outlay) if flows.is_dated or flows.first is None else flows.first.number
         last, origin = (
@@ -222,6 +227,20 @@ def with_npv(
     name = unused_name(NPV, [criterion.name for criterion in draft.criteria], " ")
     inquiry.notes.append(f"{name} = {formula}")
     return replace(draft, criteria=(DraftCriterion(name, "max", unit, formula), *draft.criteria))
+
+
+def _growth(table: Table, columns: ReadColumns, flows: LevelFlow, inquiry: Inquiry) -> str:
+    """The factor by which the amount grows after its first year, as a formula. Blank if it does not."""
+    for column, values in columns.items():
+        is_free = (
+            values.role == "input" and not column.hidden and role_key(column.name) not in inquiry.answers
+        )
+        if is_free and says(column, _GROWTH) and _holds_rates(table, column):
+            text = f'Does "{flows.amount.title}" grow by "{column.title}" each year after the first?'
+            if inquiry.choose(f"npv:{column.name}", text, {"yes": "Yes", "no": "No"}) == "yes":
+                is_in_points = any(number and abs(number) >= 1 for number in values.numbers())
+                return f"(1 + {spell(values.name)}{'/100' if is_in_points else ''})"
+    return ""
 
 
 def _discounted(columns: ReadColumns, flows: YearColumns, first: int, rate: str, has_outlay: bool) -> str:

@@ -195,3 +195,14 @@ def test_ends_that_repeat_in_a_projects_rows_may_be_shares_of_it():
 def test_a_tab_that_is_no_departments_is_passed_over(tab, header):
     bids = [["Project", "Cost", "NPV"], ["Roof", 60, 9], ["Pump", 70, 5]]
     assert solved(workbook(**{tab: [header, ["North", 30, 14]], "Bids": bids}), "--budget", "100")[0] == [[9]]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Growth rate", "25%"), ("Escalation %", "25")])
+def test_a_yearly_amount_may_grow(header, cell):
+    table = f"Project,Cost,Annual savings,Life,{header}\nRoof,100,100,2,{cell}"
+    assert answered(table, "--budget", "100", "--discount-rate", "25%", answer="Yes") == [[60]]
+
+
+def test_rates_below_one_percent():
+    table = "Project,Discount rate (%),Year 0,Year 1\nRoof,0.5,-100,201"
+    assert solved(table, "--budget", "100", "--discount-rate", "5%")[0] == [[100]]
