@@ -106,6 +106,9 @@ def read_time(draft: Draft, text: str) -> str:
         if fold(text).endswith(fold(words)) and not isinstance(part, str):
             return for_typing(float(opening) + part)
     named = {fold(calendar.finish_text(float(end)).removeprefix("the ")): end for end in ends}
+    # A label such as 3 is taken for a time, and one such as 2030 for its year.
+    labels = {fold(label): k * calendar.length for k, label in enumerate(calendar.periods, 1)}
+    named |= {label: end for label, end in labels.items() if len(label) > 3 or not label.isdigit()}
     end = named.get(fold(text).removeprefix("the "))
     return bare_number(text, draft.time_unit) if end is None else for_typing(float(end))
 

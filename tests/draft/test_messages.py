@@ -84,3 +84,8 @@ def test_a_word_where_projects_are_picked_by_a_number_is_one_mistake():
     with pytest.raises(ProblemError) as error:
         replace(DRAFT, groups=(DraftGroup(max="1", where='cost > "lots"'),)).to_problem()
     assert [(m.where, m.cause) for m in error.value.mistakes] == [("Group rule 1", '"lots" is not a number.')]
+
+
+def test_a_year_typed_as_a_finish_means_its_end():
+    dated = timing.set_periods(timing.set_timing(DRAFT, "years"), "FY27-FY31")
+    assert timing.read_time(dated, "fy29") == timing.read_time(dated, "the end of FY29") == "3"
