@@ -104,3 +104,14 @@ def test_the_sheets_own_dates_are_judged_by_year():
     app = on_page("decide", IN_THOUSANDS, sheet_plan=dates, view={"decide_section": "Why not my plan?"})
     assert "It is over budget by $5,000 in FY1." in words(app)
     assert "is one of the best options" in words(press(app, "The recommended plan"))
+
+
+def test_a_choice_that_ties_with_the_recommendation_is_not_argued_against():
+    source = {
+        "budgets": {"cost": 1},
+        "criteria": [{"name": "npv", "sense": "max"}],
+        "projects": [{"name": name, "cost": 1, "npv": 5} for name in "AB"],
+    }
+    said = [words(on_page("decide", source, choice=NotedPlan((name,)))) for name in "AB"]
+    assert not any("no change in any criterion" in text for text in said)
+    assert sum("very same values as the recommendation" in text for text in said) == 1

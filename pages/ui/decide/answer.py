@@ -104,8 +104,9 @@ def _schedule(plan: Plan) -> None:
 def _why(advice: Advice) -> str:
     if not advice.is_marked:
         return why_recommended(advice)
-    if advice.chosen == advice.recommended:
-        return f"{why_on_terms(advice) or 'This is also the recommendation.'} {why_recommended(advice)}"
+    if advice.is_recommended and not advice.shortfalls(advice.recommended):
+        same = "is also" if advice.chosen == advice.recommended else "has the very same values as"
+        return f"{why_on_terms(advice) or f'This {same} the recommendation.'} {why_recommended(advice)}"
     against = (
         f"Against your choice, the recommended plan has {advice.difference_to(advice.recommended).text}."
     )

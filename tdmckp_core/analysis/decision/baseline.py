@@ -49,6 +49,7 @@ def _sentence(plan: Plan, basis: str, change: Difference) -> str:
     usual = f"down a list ranked by {basis}"
     if plan.broken:
         fault = about_the_plan(plan.broken[0], "The list")  # "The plan" would be taken for the chosen one.
+        fault = fault.replace(", and the plan ", ", and the list ")
         return f"Funding {usual} gave no plan that keeps the rules. {fault}"
     if change.gains:
         return f"Against funding {usual}, this plan has {change.text}."
