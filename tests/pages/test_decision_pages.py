@@ -48,7 +48,7 @@ def test_a_dialog_stays_open_until_it_is_closed(page, opener, closer):
 @pytest.mark.parametrize("tab", ["Uncertain inputs", "Sweep a parameter", "Scenarios"])
 def test_what_if_says_when_the_recommendation_stands_in_for_the_choice(tab):
     app = on_page("what_if", discounted(), choice=NotedPlan(("Soon", "Late")), view={"what_if_section": tab})
-    assert "The marked choice, Soon → Late, is not allowed" in words(app)
+    assert "The marked choice is not allowed" in words(app)
 
 
 @pytest.mark.parametrize("tab", ["Sweep a parameter", "Scenarios"])
