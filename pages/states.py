@@ -8,12 +8,12 @@ from pages.ui.states import labels, navigator
 from pages.ui.widgets.controls import kept, next_step
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.states.recursion import StateNetwork, caveats
+from tdmckp_core.model.problem import Problem
 
 navigation.enter()
 
-if (draft := session.workspace().draft).has_calendar or draft.adopted:
-    other = "a plan over several budget years" if draft.has_calendar else "a model with an adopted plan"
-    st.info(f"This page shows the paper's search, which {other} does not use.")
+if isinstance(model := session.problem(), Problem) and model.needs_table:
+    st.info("This page shows the paper's search, which budget years, an adopted plan and funds do not use.")
     next_step("decide", "Next: decide")
     navigation.stop()
 

@@ -14,6 +14,14 @@ APP = str(Path(__file__).parents[2] / "app.py")
 PATIENCE = 120
 PAPER = case("paper")["problem"]
 SIX = [{"name": f"c{k}", "sense": "min", "formula": f"mod(revenue * {k}, 7)"} for k in range(1, 4)]
+FUNDED = {
+    "format": 3,
+    "budgets": {
+        "cost": {"funds": [{"name": "Grant", "total": 4, "max_share": "50%"}, {"name": "Cash", "total": 5}]}
+    },
+    "criteria": [{"name": "npv", "sense": "max"}, {"name": "risk", "sense": "min"}],
+    "projects": [{"name": f"P{k}", "cost": k + 2, "npv": 3 * k + 1, "risk": k} for k in range(4)],
+}
 SHAPES = {
     **{example.key: (example.source(), None) for example in EXAMPLES},
     "one criterion": (PAPER | {"minimize_time": False, "criteria": PAPER["criteria"][:1]}, "Best plan"),
@@ -23,6 +31,7 @@ SHAPES = {
     "no clock": (case("no-clock-1")["problem"], None),
     "a cut": (case("a-cut-with-the-fewest-changes")["problem"], None),
     "adopted, no clock": (case("adopted-7")["problem"], "3-D"),
+    "funds with no clock": (FUNDED, None),
     "one plan": (case("nothing-affordable")["problem"], None),
     "ties": (case("slower-start-ties")["problem"], None),
     "free project": (case("free-project")["problem"], None),
