@@ -32,7 +32,9 @@ from tdmckp_core.solver import search
 from tdmckp_core.solver.feasibility import Feasibility
 from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.workspace.scenarios import Change
+from tdmckp_core.workspace import renaming
+from tdmckp_core.workspace.merging.changes import Edit, differences
+from tdmckp_core.workspace.scenarios import Change, Scenario
 from tdmckp_core.workspace.workspace import Workspace
 from tests.io.support import FILES, imported, printed
 from tests.solver.calendar.test_funds_against_brute_force import draw_funds
@@ -245,6 +247,38 @@ def test_funds_follow_renames_and_new_years():
     assert timing.set_timing(draft, "together").to_problem().budgets[0].payers.earmarks == {
         0: ((0, 3), (2, 3))
     }
+
+
+def test_scenarios_and_earmarks_follow_a_renamed_fund_but_not_into_another_fund():
+    cut = Change("budget", "cost", value=-50, how="percent", fund="Cash")
+    draft = draft_from_source(changed(town(), project={"cost": {"Cash": 3}}))
+    work = Workspace(draft, scenarios=(Scenario("Cut", (cut,)),))
+    for name in ("Grant", "Cash", "Own money"):  # The first is a slip, which is then put right.
+        *others, cash = work.draft.funds
+        work = renaming.set_funds(work, draft.budgets[0], [*others, replace(cash, name=name)], range(3))
+    assert work.draft.cell(0, "cost") == "Own money: 3"
+    after = varied(work.draft.to_problem(), work.scenarios[0].changes)
+    assert [fund.limit for fund in after.budgets[0].funds] == [16, 50, 6]
+
+
+def test_a_grant_entered_under_cash_can_be_spent_first():
+    draft = draft_from_source(town())
+    rates, grant, cash = draft.funds
+    assert funds.restricted_first(replace(draft, funds=(cash, rates, grant)), draft.budgets[0]) == draft
+
+
+def test_a_report_gives_the_terms_of_the_funds(tmp_path):
+    solve(parse_problem(changed(town(), {"carry_over": True}))).report(tmp_path / "plan.xlsx")
+    said = str(list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Assumptions"].values))
+    assert 'Water rates pays only where area = "Water" and carries over what it does not spend.' in said
+    assert 'Grant pays only where area = "Roads" and pays at most 80% of a project.' in said
+
+
+def test_an_import_lists_a_change_to_the_yearly_limit_of_a_fund():
+    before, after = (draft_from_source(changed(town(), {"per_period": [8, last]})) for last in (8, 9))
+    assert differences(before, after, {0: 0, 1: 1, 2: 2}, {}) == [
+        Edit("", "Limit on Water rates in 2028", "8", "9")
+    ]
 
 
 def test_one_fund_for_each_district_that_is_open_to_the_ticked_projects():

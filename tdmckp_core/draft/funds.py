@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -32,8 +33,7 @@ def set_funds(
 ) -> Draft:
     """Each came from its origin among `funds_of`, whose earmarks follow it. The last leaves its money."""
     before = funds_of(draft, budget)
-    pairs = ((before[k].name, fund.name) for fund, k in zip(funds, origins, strict=True) if k is not None)
-    names = {fold(old): new.strip() for old, new in pairs if old != new and new.strip()}
+    names = new_names(before, funds, origins)
 
     def followed(text: str) -> str:
         if (costs := earmarks_of(text)) is None:
@@ -50,6 +50,26 @@ def set_funds(
         limits = replace(budget, limit=last.limit, per_period=last.per_period, carry_over=last.carry_over)
         draft = set_budget(draft, limits)
     return replace(draft, funds=(*others, *read))
+
+
+def new_names(
+    before: Sequence[DraftFund], funds: Sequence[DraftFund], origins: Sequence[int | None]
+) -> dict[str, str]:
+    """By folded old name. A name that another fund has, or had too, carries nothing with it."""
+    pairs = ((before[k].name, fund.name) for fund, k in zip(funds, origins, strict=True) if k is not None)
+    was, now = (Counter(fold(fund.name) for fund in each) for each in (before, funds))
+    return {
+        fold(old): new.strip()
+        for old, new in pairs
+        if old != new and old.strip() and new.strip() and was[fold(old)] == now[fold(new)] == 1
+    }
+
+
+def restricted_first(draft: Draft, budget: DraftBudget) -> Draft:
+    """Funds pay from the top, so one that may pay for anything would leave a grant under it unspent."""
+    own = funds_of(draft, budget)
+    ordered = iter(sorted(own, key=lambda fund: not (fund.where + fund.ticks + fund.max_share).strip()))
+    return replace(draft, funds=tuple(next(ordered) if fund in own else fund for fund in draft.funds))
 
 
 def in_budget_unit(draft: Draft, budget: DraftBudget, fund: DraftFund) -> DraftFund:

@@ -6,12 +6,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from tdmckp_core.draft import editing
+from tdmckp_core.draft import editing, funds
+from tdmckp_core.draft.budget_entries import DraftBudget, DraftFund
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.editing import Cells
 from tdmckp_core.formulas.names import fold, mentioned
 from tdmckp_core.model.plan import NamedPlan, NamedStart, name_of
 from tdmckp_core.model.rules import RULE_COLUMNS
+from tdmckp_core.workspace.scenarios import Change
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
 
 Origins = Sequence[int | None]
@@ -121,6 +123,21 @@ def set_parameters(workspace: Workspace, parameters: Sequence[DraftParameter], o
             draft = editing.rename_in_formulas(workspace.draft, old, name.strip())
             workspace = _input_renamed(replace(workspace, draft=draft), old, name.strip())
     return replace(workspace, draft=replace(workspace.draft, parameters=tuple(parameters)))
+
+
+def set_funds(
+    workspace: Workspace, budget: DraftBudget, entered: Sequence[DraftFund], origins: Origins
+) -> Workspace:
+    names = funds.new_names(funds.funds_of(workspace.draft, budget), entered, origins)
+
+    def followed(change: Change) -> Change:
+        is_own = fold(change.name) == fold(budget.column)
+        return replace(change, fund=names.get(fold(change.fund or ""), change.fund)) if is_own else change
+
+    scenarios = tuple(replace(s, changes=tuple(map(followed, s.changes))) for s in workspace.scenarios)
+    return replace(
+        workspace, draft=funds.set_funds(workspace.draft, budget, entered, origins), scenarios=scenarios
+    )
 
 
 def _true_origins(before: Sequence[Cells], rows: Sequence[Cells], at: int, origins: Origins) -> Origins:

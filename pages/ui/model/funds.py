@@ -14,7 +14,7 @@ from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.draft import funds
 from tdmckp_core.draft.budget_entries import DraftBudget, DraftFund
-from tdmckp_core.workspace.renaming import Origins
+from tdmckp_core.workspace.renaming import Origins, set_funds
 
 _AMOUNTS = ("limit", "per_period")
 _START_HELP = "For grants with a match, restricted money and reserves. The budget becomes the first fund."
@@ -49,6 +49,13 @@ def fund_grid(budget: DraftBudget) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             if groups:
                 _one_for_each(budget, groups, ticks)
+            if funds.restricted_first(current, budget).funds != current.funds:
+                st.button(
+                    "Spend restricted funds first",
+                    f"funds_order_{budget.column}",
+                    "Moves the funds that may pay for anything to the end. The plans stay the same.",
+                    lambda: session.edit(funds.restricted_first(draft(), budget)),
+                )
             st.caption(_ORDER, width="stretch")
 
 
@@ -83,7 +90,8 @@ def _take(budget: DraftBudget, fields: list[str], rows: list[Row], origins: Orig
         old = DraftFund() if origin is None else before[origin]
         cells = {key: cell for key, cell in zip(fields, row, strict=True) if cell != _shown(budget, old, key)}
         entered.append(replace(old, **cells))
-    session.edit(funds.set_funds(draft(), budget, entered, origins))
+    after = set_funds(session.workspace(), budget, entered, origins)
+    session.edit(after.draft, scenarios=after.scenarios)
 
 
 def _one_for_each(budget: DraftBudget, groups: list[str], ticks: list[str]) -> None:

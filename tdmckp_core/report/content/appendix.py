@@ -18,7 +18,7 @@ from tdmckp_core.formatting import count_of, full_number, listed, percent, short
 from tdmckp_core.formulas.names import fold, mentioned
 from tdmckp_core.formulas.tree import uses_start
 from tdmckp_core.model.adopted import PROJECTS
-from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.problem import Fund, Problem
 from tdmckp_core.model.result import SearchResult
 from tdmckp_core.model.rules import RULES
 from tdmckp_core.model.rules.rule import in_words
@@ -119,6 +119,17 @@ def _rules(problem: Problem) -> Iterator[str]:
                 f"The workbook's Projects sheet has {len(clauses) - _MOST_RULES + 1:,} more like these"
             ]
         yield " ".join(f"{clause}." for clause in clauses)
+    terms = [text for budget in problem.budgets for text in map(_terms, budget.funds) if text]
+    more = [f"{len(terms) - _MOST_RULES} more funds have terms too."] if terms[_MOST_RULES + 1 :] else []
+    yield " ".join([*terms[:_MOST_RULES], *more] if more else terms)
+
+
+def _terms(fund: Fund) -> str:
+    share = f"{fund.max_share * 100:.6g}%" if isinstance(fund.max_share, int | float) else fund.max_share
+    terms = [] if fund.where is None else [f"pays only where {fund.where}"]
+    terms += [] if share is None else [f"pays at most {share} of a project"]
+    terms += ["carries over what it does not spend"] if fund.carry_over and fund.per_period else []
+    return f"{fund.column} {listed(terms)}." if terms else ""
 
 
 def _search(result: SearchResult, workspace: Workspace) -> list[str]:

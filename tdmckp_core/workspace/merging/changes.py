@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass, field, fields, is_dataclass
+from dataclasses import astuple, dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 from tdmckp_core.draft.by_year import limits_by_year
@@ -103,6 +103,6 @@ def _settings(draft: Draft) -> Iterator[tuple[str, str]]:
             title = title_of(name, entry)
             seen[title] = "; ".join(filter(None, [seen.get(title), text.replace("_", " ") or "in use"]))
         yield from seen.items()
-    for budget in draft.budgets:
+    for budget in (*draft.budgets, *(replace(f.as_budget(), column=f.name) for f in draft.funds)):
         for label, limit in zip(labels, limits_by_year(budget, len(labels)), strict=False):
             yield f"Limit on {budget.column} in {label}", limit
