@@ -33,6 +33,8 @@ _DROPPED = (
     r"already (?:funded|built)|fully funded|gestrichen|abgelehnt|storniert|abgeschlossen|erledigt|"
     r"annulee?|abandonnee?|terminee?|achevee?|cancelad[oa]|terminad[oa]"
 )
+_DROPPED_AS_STATUS = r"funded|canc|compl?|cls?d|cmpl?t?d?|cxl?d?|cncl?d?|wdr?n|rej|term"
+"""Words and a finance system's codes that could mean something else in another column."""
 _STATUS = r"status|state|stage|phase|decision|outcome|progress|stand|statut|etat|estado"
 _PROGRESS = "complete|completed|progress"
 _WANTED = r"include|included|in scope|active|eligible|live|open|go no go"
@@ -111,7 +113,7 @@ def _closing_marks(table: Table, column: Column) -> Iterator[str]:
         marks = set(filter(_CALLED_OFF.search, texts))
     else:
         # As a category, Deferred maintenance is open.
-        pattern = rf"(?:{_DROPPED})\b.*" if says(column, _STATUS) else _DROPPED
+        pattern = rf"(?:{_DROPPED}|{_DROPPED_AS_STATUS})\b.*" if says(column, _STATUS) else _DROPPED
         marks = {
             key for key in texts if re.fullmatch(pattern, bare_words(key[:60])) or _CALLED_OFF.search(key)
         }
