@@ -94,7 +94,7 @@ class _Reader:
                 return f" {name} ".join(words)
         return self._compared(formula) or where.removeprefix("=").strip()
 
-    def _compared(self, formula: object) -> str:
+    def _compared(self, formula: Node) -> str:
         match formula:
             case Call("=", (Name(column), Number(0))) if (
                 column == ADOPTED_START and self._settings.has_calendar
