@@ -101,7 +101,8 @@ def with_counting(draft: Draft, what: str, is_counted: bool = True) -> Draft:
         name, changes = MONEY_MOVED, max(spent, key=lambda budget: bool(unit_power(budget.unit))).column
     name = unused_name(name, [criterion.name for criterion in draft.criteria], " ")
     weight = next((criterion.formula for criterion in draft.criteria if criterion.changes), "")
-    return replace(draft, criteria=(*draft.criteria, DraftCriterion(name, "min", "", weight, changes)))
+    criterion = weighed(DraftCriterion(name, "min", "", "", changes), weight)
+    return replace(draft, criteria=(*draft.criteria, criterion))
 
 
 def _what(criterion: DraftCriterion) -> str:
@@ -129,10 +130,14 @@ def with_protected(draft: Draft, picks: Iterable[Pick]) -> Draft:
     return replace(draft, groups=(*others, *(protection(pick.formula(draft)) for pick in picks)))
 
 
-def with_weight(draft: Draft, formula: str) -> Draft:
-    return replace(
-        draft, criteria=tuple(replace(c, formula=formula) if c.changes else c for c in draft.criteria)
-    )
+def weighed(criterion: DraftCriterion, formula: str) -> DraftCriterion:
+    """Our own names then say so, or "projects changed" would pass for a count."""
+    if not criterion.changes:
+        return criterion
+    name = criterion.name
+    if (plain := name.partition(" × ")[0]) in (PROJECTS_CHANGED, MONEY_MOVED):
+        name = f"{plain} × {formula.strip('[]')}" if formula else plain
+    return replace(criterion, name=name, formula=formula)
 
 
 def share_of(text: str) -> Fraction | None:

@@ -67,3 +67,14 @@ def test_a_tier_weighs_the_changes():
     assert "Alarm is dropped" in words(app)
     app = run(page(app, "model").selectbox(key="change_weight").select("tier"))
     assert "Plaza is dropped" in words(page(app, "explore"))
+
+
+def test_weighted_changes_are_not_called_a_count():
+    source = case("tiers-weigh-the-changes")["problem"]
+    source["criteria"] = [{"name": "projects changed", "sense": "min", "changes": "projects"}]
+    app = page(visit(token := saved(source)), "model")
+    before = Store.of(None).load(token).workspace.draft
+    app = run(app.selectbox(key="change_weight").select("tier"))
+    assert Store.of(None).load(token).workspace.draft.criteria[0].name == "projects changed × tier"
+    run(app.selectbox(key="change_weight").select(""))
+    assert Store.of(None).load(token).workspace.draft == before

@@ -107,3 +107,18 @@ def test_the_decision_says_which_work_is_protected():
 
 def test_a_figure_does_not_break_before_its_scale():
     assert signs_joined("over 200 k less, 3 kinds") == "over 200\u00a0k less, 3 kinds"
+
+
+def test_a_reason_names_the_year_that_was_cut():
+    source = case("a-cut-with-the-fewest-changes")["problem"] | {"adopted": {"Old": 0, "Gone": 0}}
+    source["projects"] = [{"name": "Old", "cost": [5, 5]}, {"name": "New", "cost": [5]}]
+    source["budgets"] = {"cost": {"per_period": [4, 5, 5]}}
+    revision = Revision.of(judge(parse_problem(source), [1], [1]))
+    assert revision.reason(revision.changes[0]) == "Otherwise 2027 is 1 over its limit."
+    assert revision.comparison.endswith("The figures leave out 1 adopted project that the table lacks.")
+
+
+def test_the_lists_of_projects_have_no_column_that_would_not_add_up(tmp_path):
+    cut().report(path := tmp_path / "cut.xlsx")
+    header = next(row for row in openpyxl.load_workbook(path)["Funded"].values if row[0] == "Project")
+    assert not [title for title in header if "changed" in title or "moved" in title]

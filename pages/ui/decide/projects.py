@@ -23,7 +23,13 @@ from pages.ui.widgets import tables
 from pages.ui.widgets.controls import choose, kept
 from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.frames import funding_frame
-from tdmckp_core.analysis.decision.funding import FundingLine, FundingTable, Subtotal, funding_table
+from tdmckp_core.analysis.decision.funding import (
+    FundingLine,
+    FundingTable,
+    Subtotal,
+    funding_table,
+    listed_criteria,
+)
 from tdmckp_core.analysis.decision.reasons import Reason, reasons
 from tdmckp_core.charts.theme import title_of
 from tdmckp_core.formatting import column_writer, is_money
@@ -65,7 +71,7 @@ def _reasons(advice: Advice) -> dict[int, Reason]:
 
 def _rows(problem: Problem, table: FundingTable) -> Iterator[str]:
     columns = [(b.column, b.unit) for b in problem.budgets]
-    columns += [(c.name, c.unit) for c in problem.summed_criteria]
+    columns += [(c.name, c.unit) for c in listed_criteria(problem)]
     units = [unit if is_money(unit) else "" for _, unit in columns]  # Any other is in the heading.
     line_amounts = _writer([line for group in table.groups for line in group.lines], units)
     total_amounts = _writer([table.total, *(group.total for group in table.groups)], units)

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from pages.ui.model.group_rules import pick
-from pages.ui.model.inputs import bound_input, draft
+from pages.ui.model.inputs import bound_input, commit, draft
 from pages.ui.state import session
 from pages.ui.widgets.adopting import changes_switch
 from pages.ui.widgets.controls import kept
@@ -19,6 +19,7 @@ from tdmckp_core.draft.group_rules import label_columns, number_columns
 from tdmckp_core.draft.rule_sentences import Pick
 from tdmckp_core.formulas.names import spell
 from tdmckp_core.model.problem import Problem
+from tdmckp_core.workspace import renaming
 
 _MOST_LABELS = 200
 _SHARES = "A limit can be a share of what it spends: type 92%, or −8%."
@@ -82,14 +83,12 @@ def _tiers() -> None:
     now = next(criterion.formula for criterion in current.criteria if criterion.changes)
     options = {"": "nothing: all alike"} | {spell(column): column for column in columns}
     st.markdown(label := "Weigh each change by", width="content", help=_TIERS)
-    pick(
-        label,
-        "change_weight",
-        options,
-        now,
-        lambda new: session.edit(adopting.with_weight(draft(), new)),
-        180,
-    )
+    pick(label, "change_weight", options, now, _weigh, 180)
+
+
+def _weigh(formula: str) -> None:
+    criteria = [adopting.weighed(criterion, formula) for criterion in draft().criteria]
+    commit(renaming.set_criteria(session.workspace(), criteria, range(len(criteria))))
 
 
 def _picks() -> list[Pick]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.funding import FundingTable
+from tdmckp_core.analysis.decision.funding import FundingTable, listed_criteria
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.frames import amount_columns
 from tdmckp_core.formatting import capitalised, heading
@@ -31,7 +31,7 @@ def gains_frame(mine: Plan, better: Sequence[Plan]) -> pd.DataFrame:
 
 def funding_frame(problem: Problem, table: FundingTable) -> pd.DataFrame:
     groups, lines = zip(*((group.name, line) for group in table.groups for line in group.lines), strict=True)
-    budgets, criteria = enumerate(problem.budgets), enumerate(problem.summed_criteria)
+    budgets, criteria = enumerate(problem.budgets), enumerate(listed_criteria(problem))
     return frame_of(
         [
             *([(table.group_by, groups)] if table.group_by else []),

@@ -14,7 +14,7 @@ from tdmckp_core.formatting import unique_name
 from tdmckp_core.model.fit import possible_starts
 from tdmckp_core.model.judge import judge_runs, run_of
 from tdmckp_core.model.plan import Plan, Run
-from tdmckp_core.model.problem import Problem
+from tdmckp_core.model.problem import Criterion, Problem
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class FundingLine:
     costs: tuple[float, ...]
     """One for each budget. If it is left out, at its first start; NaN if it has no value there."""
     yields: tuple[float, ...]
-    """Likewise, one for each of `Problem.summed_criteria`."""
+    """Likewise, one for each of the `listed_criteria`."""
     reason: Reason | None
 
     @property
@@ -61,6 +61,11 @@ class FundingTable:
     total: Subtotal
 
 
+def listed_criteria(problem: Problem) -> list[Criterion]:
+    """Not those of changes: what is left out counts in them, so that the funded projects would not add up."""
+    return [criterion for criterion in problem.summed_criteria if not criterion.changes]
+
+
 def funding_table(
     advice: Advice, group_by: str | None = None, known: dict[int, Reason] | None = None
 ) -> FundingTable:
@@ -78,7 +83,8 @@ def funding_table(
     for name, rows in members.items():
         own = tuple(lines[row] for row in sorted(rows, key=places.__getitem__))
         groups.append(FundingGroup(name, own, _subtotal(problem, own)))
-    total = Subtotal(len(plan.runs_of), len(lines), plan.amounts, plan.vector[problem.minimize_time :])
+    yields = _listed(problem, plan.vector[problem.minimize_time :])
+    total = Subtotal(len(plan.runs_of), len(lines), plan.amounts, yields)
     return FundingTable(column, tuple(groups), total)
 
 
@@ -90,10 +96,7 @@ def _line(plan: Plan, row: int, reason: Reason | None) -> FundingLine:
             problem, runs or [run_of(problem, row, next(possible_starts(problem, row), 0.0))]
         )
     except ProblemError:
-        costs, yields = (math.nan,) * len(problem.budgets), (math.nan,) * len(problem.summed_criteria)
-    if not runs:  # Of changes, what it counts now.
-        pairs = zip(problem.summed_criteria, yields, strict=True)
-        yields = tuple(c.left_out.get(row, 0.0) if c.changes else value for c, value in pairs)
+        costs, yields = (math.nan,) * len(problem.budgets), (math.nan,) * len(listed_criteria(problem))
     return FundingLine(row, problem.project_names[row], runs, start, costs, yields, reason)
 
 
@@ -109,5 +112,9 @@ def _sums(problem: Problem, runs: Sequence[Run]) -> tuple[tuple[float, ...], tup
     budgets, criteria = range(len(problem.budgets)), range(len(problem.summed_criteria))
     return (
         tuple(float(sum(part for run in runs for part in run.spending[k].values())) for k in budgets),
-        tuple(math.fsum(run.yields[k] for run in runs) for k in criteria),
+        _listed(problem, [math.fsum(run.yields[k] for run in runs) for k in criteria]),
     )
+
+
+def _listed(problem: Problem, yields: Sequence[float]) -> tuple[float, ...]:
+    return tuple(value for c, value in zip(problem.summed_criteria, yields, strict=True) if not c.changes)

@@ -70,7 +70,7 @@ class Revision:
         """As in "Take $1.5bn out of 2023–2025 by moving 14 projects and dropping 8"."""
         if not self.changes:
             return "Keep the adopted plan as it is"
-        periods = {p for row in overspent(self.adopted) for p in row.slots or range(-1, 0)}
+        periods = {p for row in self._cuts for p in row.slots or range(-1, 0)}
         was, now = (plan.spending[self.budget] for plan in (self.adopted, self.plan))
         taken = sum(was.get(p, 0) - now.get(p, 0) for p in ({*was, *now} if -1 in periods else periods))
         if taken <= 0:
@@ -83,11 +83,14 @@ class Revision:
 
     @property
     def comparison(self) -> str:
-        """A sentence, or nothing where the plan is the adopted one."""
+        """Nothing where the plan is the adopted one."""
         more = add(self.plan.amounts[self.budget], -self.adopted.amounts[self.budget])
         spends = f"{self.money(abs(more))} {'more' if more > 0 else 'less'}" if more else "the same"
         has = f", and has {self.benefits.text}" if self.benefits.gains or self.benefits.losses else ""
-        return f"Against the adopted plan, this one spends {spends} in all{has}." if self.changes else ""
+        text = f"Against the adopted plan, this one spends {spends} in all{has}." if self.changes else ""
+        if gone := len(self.plan.problem.source["adopted"]) - len(self.adopted.runs):
+            text += f" The figures leave out {count_of(gone, 'adopted project')} that the table lacks."
+        return text.strip()
 
     @property
     def protection(self) -> str:
@@ -112,7 +115,10 @@ class Revision:
         matrix, options, load = self._loads
         old, new = (matrix.use(options[row, run.start]) if run else 0.0 for run in (before, after))
         if (excess := matrix.excess(load + old - new)).any():
-            limit = matrix.rows[worst := int((excess / matrix.size).argmax())]
+            # A limit that the adopted plan breaks is the cause; any other only follows from the changes.
+            broken = np.flatnonzero(excess).tolist()
+            worst = max(broken, key=lambda k: (matrix.rows[k] in self._cuts, excess[k] / matrix.size[k]))
+            limit = matrix.rows[worst]
             if not isinstance(limit.rule, PeriodLimit | BudgetLimit):
                 return f"{limit.rule.clause(problem)}."
             budget = problem.budgets[limit.budget or 0]
@@ -137,6 +143,10 @@ class Revision:
         amount = heading("Amount", self.plan.problem.budgets[self.budget].unit)
         lines = [(change.name, change.text, change.money, self.reason(change)) for change in self.changes]
         return frame_of(zip(("Project", "Change", amount, "Why"), zip(*lines, strict=True), strict=True))
+
+    @cached_property
+    def _cuts(self) -> list[Row]:
+        return overspent(self.adopted)
 
     @cached_property
     def _loads(self) -> tuple[Matrix, dict[tuple[int, float], int], Floats]:
@@ -194,6 +204,6 @@ def worth_of_changes(advice: Advice) -> str:
     share = min(0.99, (worth[changed <= few].max() - base) / (best - base))
     among = "" if advice.result.status == "exact" else "Of the plans found, "
     gain = change_phrase(criteria[benefit], float(best - base))
-    over = f" against the fewest, {changed.min():,}" if changed.min() else ""
+    over = f" over the best plan with {count_of(changed.min(), 'change')}" if changed.min() else ""
     bring = f"{count_of(few, 'change')} {'brings' if few == 1 else 'bring'}"
-    return f"{among}{bring} {share:.0%} of the gain. All of it takes {most:,}, for {gain}{over}."
+    return f"{among}{bring} {share:.0%} of the gain{over}. All of it takes {most:,}, for {gain}."

@@ -172,9 +172,9 @@ def _with_adopted(
     else:
         remedy = "Plan over budget years from columns such as FY27, or name a column that marks that plan."
         raise ProblemError(Mistake("No dates were read that could be the adopted plan.", remedy))
-    source = f'"{column}" gives' if column else "The sheet's dates are"
+    source = f'"{column}" was' if column else "The sheet's dates were"
     count = sum(bool(entry.project) for entry in draft.adopted)
-    inquiry.notes.append(f"{source} the adopted plan, of {count_of(count, 'project')}.")
+    inquiry.notes.append(f"{source} read as an adopted plan of {count_of(count, 'project')}.")
     if draft.criteria or (choices.earlier and choices.earlier.criteria):
         return draft
     return adopting.with_counting(adopting.with_counting(draft, adopting.MONEY), PROJECTS)

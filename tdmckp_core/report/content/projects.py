@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from tdmckp_core.analysis.decision.advice import Advice
-from tdmckp_core.analysis.decision.funding import FundingGroup, FundingLine, FundingTable
+from tdmckp_core.analysis.decision.funding import FundingGroup, FundingLine, FundingTable, listed_criteria
 from tdmckp_core.analysis.decision.reasons import Kind, Reason, reasons
 from tdmckp_core.analysis.groups import MOST_GROUPS_SHOWN
 from tdmckp_core.formatting import count_of, listed, set_off, some_of
@@ -138,7 +138,7 @@ def _overview(problem: Problem, funding: FundingTable) -> Section:
     def cells(name: str, groups: Sequence[FundingGroup]) -> list[Cell]:
         funded, rest = _lines(groups, funded=True), _lines(groups, funded=False)
         counts = map(Amount, (len(funded) + len(rest), len(funded), len(rest)))
-        yields = values_of(problem.summed_criteria, _sums(problem, funded)[1])[:_MOST_COLUMNS]
+        yields = values_of(listed_criteria(problem), _sums(problem, funded)[1])[:_MOST_COLUMNS]
         return [name, *counts, money(groups, funded=True), money(groups, funded=False), *yields]
 
     def table(most: int) -> ReportTable:
@@ -146,7 +146,7 @@ def _overview(problem: Problem, funding: FundingTable) -> Section:
         rows = [TableRow(cells(group.name, [group])) for group in shown]
         rows += [TableRow(cells(the_other(rest), rest))] if rest else []
         header = [funding.group_by, "Proposed", FUNDED, LEFT_OUT, f"{cost.label} funded"]
-        header += [f"{cost.label} left out", *(c.name for c in problem.summed_criteria[:_MOST_COLUMNS])]
+        header += [f"{cost.label} left out", *(c.name for c in listed_criteria(problem)[:_MOST_COLUMNS])]
         return ReportTable("Funded by group", header, [*rows, TableRow(cells("Total", ordered), "total")])
 
     ordered = sorted(funding.groups, key=lambda group: -cost.of(_sums(problem, group.lines)[0]).value)
@@ -266,7 +266,7 @@ def _listing(
 
 
 def _figure_heads(problem: Problem, most: int = _MOST_COLUMNS) -> list[str]:
-    costs, criteria = costs_of(problem, most), problem.summed_criteria[:most]
+    costs, criteria = costs_of(problem, most), listed_criteria(problem)[:most]
     return [*(cost.label for cost in costs), *(criterion.name for criterion in criteria)]
 
 
@@ -275,7 +275,7 @@ def _figures(problem: Problem, lines: Sequence[FundingLine], most: int = _MOST_C
     if len(lines) > 1:  # What is held at once does not add up.
         spent = [math.nan if b.at_once else own for b, own in zip(problem.budgets, spent, strict=True)]
     costs = [cost.of(spent) for cost in costs_of(problem, most)]
-    return [*costs, *values_of(problem.summed_criteria, yields)[:most]]
+    return [*costs, *values_of(listed_criteria(problem), yields)[:most]]
 
 
 def _lines(groups: Iterable[FundingGroup], *, funded: bool) -> list[FundingLine]:
@@ -290,5 +290,5 @@ def _by_cost(problem: Problem, lines: Iterable[FundingLine]) -> list[FundingLine
 def _sums(problem: Problem, lines: Sequence[FundingLine]) -> tuple[Sequence[float], Sequence[float]]:
     """Of costs and of yields. A project that has no value at its first start counts for nothing."""
     budgets, rows = len(problem.budgets), [(*line.costs, *line.yields) for line in lines]
-    sums = np.nansum(np.reshape(rows, (-1, budgets + len(problem.summed_criteria))), axis=0).tolist()
+    sums = np.nansum(np.reshape(rows, (-1, budgets + len(listed_criteria(problem)))), axis=0).tolist()
     return sums[:budgets], sums[budgets:]
