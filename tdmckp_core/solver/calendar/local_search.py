@@ -120,7 +120,11 @@ class Improver:
             if len(self._front) and turn % 4:
                 deadlines = deadlines[: max(1, deadlines.searchsorted(self._front.points[:, TIME].max()))]
             deadline = float(self._random.choice(deadlines)) if turn % 4 else np.inf
-            yield self._weights(self._random.exponential(size=len(self._varying))), deadline
+            shares = self._random.exponential(size=len(self._varying))
+            # Under funds a run gives one plan, so the front's ends need runs of their own.
+            if self._front.payments and turn % 2:
+                shares = shares**6 / (shares**6).sum()
+            yield self._weights(shares), deadline
 
     def _weights(self, shares: Floats) -> Floats:
         """On the scale of the front so far. With nothing else to gain, projects are drawn to finish early."""

@@ -29,7 +29,7 @@ _FILLERS = 3
 """For each project."""
 _NOISE = 0.05
 """On the order of the fillers, in the same unit."""
-_WORK = 5
+_WORK = 7
 """Times that of `Annealer`, whose steps are far smaller."""
 _AFRESH = 0.5
 _EARLY_STAGES = (0, 8, 32)
