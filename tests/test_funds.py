@@ -20,7 +20,7 @@ from tdmckp_core.analysis.sensitivity.overruns import overrun
 from tdmckp_core.analysis.sensitivity.shadow_prices import divisible_gains
 from tdmckp_core.analysis.variation import scaled_budgets, varied
 from tdmckp_core.analysis.what_if_search import SearchControl
-from tdmckp_core.draft import editing, funds, timing
+from tdmckp_core.draft import by_year, editing, funds, timing
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.io.model_workbook import model_workbook
 from tdmckp_core.io.sources import read_source
@@ -32,7 +32,7 @@ from tdmckp_core.solver import search
 from tdmckp_core.solver.feasibility import Feasibility
 from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
-from tdmckp_core.workspace import renaming
+from tdmckp_core.workspace import renaming, table_edits
 from tdmckp_core.workspace.merging.changes import Edit, differences
 from tdmckp_core.workspace.scenarios import Change, Scenario
 from tdmckp_core.workspace.workspace import Workspace
@@ -86,6 +86,8 @@ def advice_on(source):
         ({"max_share": "cost / 8"}, {}, ["Main", "Water rates", "125%"]),
         ({"where": 'area = "Watr"'}, {}, ['Fund "Water rates"', "No project may use it", "remove the fund"]),
         ({"where": "areas = 3"}, {}, ['Fund "Water rates"', "Did you mean area"]),
+        ({"where": "area = Water"}, {}, ['Fund "Water rates"', 'in quotes: area = "Water"']),
+        ({"where": "Water"}, {}, ['Fund "Water rates"', 'in quotes: area = "Water"']),
         ({"where": "t > 0"}, {}, ["Water rates", "start time"]),
         ({"per_period": None}, {}, ['Fund "Water rates"', "limit is blank"]),
         ({"per_period": [1, 2, 3]}, {}, ['Fund "Water rates"', "3 limits"]),
@@ -100,6 +102,11 @@ def test_bad_input_has_its_place_cause_and_remedy(fund, project, words):
     with pytest.raises(ProblemError) as error:
         parse_problem(changed(town(), fund, project))
     assert [word for word in words if word not in str(error.value)] == []
+
+
+def test_a_text_without_quotes_in_a_group_rule_is_shown_with_them():
+    with pytest.raises(ProblemError, match='in quotes: area = "Roads"'):
+        parse_problem(town(groups=[{"where": "area = Roads", "max": 1}]))
 
 
 def test_a_sequence_refuses_funds_with_the_way_out():
@@ -259,6 +266,26 @@ def test_scenarios_and_earmarks_follow_a_renamed_fund_but_not_into_another_fund(
     assert work.draft.cell(0, "cost") == "Own money: 3"
     after = varied(work.draft.to_problem(), work.scenarios[0].changes)
     assert [fund.limit for fund in after.budgets[0].funds] == [16, 50, 6]
+
+
+@pytest.mark.parametrize(
+    ("year", "typed", "paid"),
+    [
+        (0, "Grant: 5 | Cash: 1", [[5, 0], [1, 4]]),
+        (1, "Grant: 3 | Cash: 1", [[0, 3], [6, 1]]),
+        (0, "Grant: 6; 0 | Cash: 0; 4", [[6, 0], [0, 4]]),
+        (0, "Grant: 6", [[6, 4]]),
+    ],
+)
+def test_an_earmark_typed_into_a_year_keeps_the_spending_of_each_year(year, typed, paid):
+    draft = draft_from_source(changed(town(), project={"cost": [6, 4], "earliest_start": 0}))
+    shown = by_year.shown_columns(draft)
+    first, *rows = by_year.spread_rows(draft, shown)
+    first = tuple(
+        typed if (c.column, c.year) == ("cost", year) else t for c, t in zip(shown, first, strict=True)
+    )
+    work, _ = table_edits.set_shown_rows(Workspace(draft), [first, *rows], range(3), draft.column("name"))
+    assert judge(work.draft.to_problem(), [0], [0]).funding().to_numpy()[:, 3:].tolist() == paid
 
 
 def test_a_grant_entered_under_cash_can_be_spent_first():

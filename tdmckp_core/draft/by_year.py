@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from tdmckp_core.draft.budget_entries import DraftBudget
-from tdmckp_core.draft.cell_text import list_parts
+from tdmckp_core.draft.cell_text import earmarks_of, earmarks_text, list_parts
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.editing import Cells, plain_columns, table_of
 from tdmckp_core.formulas.names import fold
@@ -82,8 +82,23 @@ def gathered_row(shown: Sequence[ShownColumn], row: Cells, before: Cells | None)
         else:
             whole[entry.column] = text
             retyped |= {entry.column} if text.strip() and before and before[place] != text else set()
-    lists = {column: _gathered(parts) for column, parts in years.items() if column not in retyped}
+    lists = {column: _spending(parts) for column, parts in years.items() if column not in retyped}
     return tuple(lists.get(column) or text for column, text in whole.items())
+
+
+def _spending(years: Sequence[str]) -> str:
+    """Earmarks in a year's cell are that year's, and the last fund named pays the years that have none.
+
+    Earmarks that are lists themselves are the whole cost.
+    """
+    marked = [earmarks_of(text) or {} for text in years]
+    if not (funds := list(dict.fromkeys(fund for costs in marked for fund in costs))):
+        return _gathered(years)
+    for text, costs in zip(years, marked, strict=True):
+        if any(map(list_parts, costs.values())):
+            return text
+    marked = [costs or {funds[-1]: text} for text, costs in zip(years, marked, strict=True)]
+    return earmarks_text({fund: _gathered([costs.get(fund, "") for costs in marked]) for fund in funds})
 
 
 def _gathered(parts: Sequence[str]) -> str:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any, NoReturn, TypeVar
 
@@ -55,7 +57,9 @@ class Scope:
         timing: Timing,
         cost_columns: Sequence[str],
         scales: Mapping[str, WordPoints],
+        projects: Sequence[Mapping[str, Any]],
     ) -> None:
+        self._projects = projects
         self.scales = scales
         self.timing = timing
         self.cost_columns = cost_columns
@@ -84,6 +88,25 @@ class Scope:
 
     def is_adopted_start(self, name: str) -> bool:
         return self.adopted is not None and fold(name) == ADOPTED_START
+
+    @cached_property
+    def _text_columns(self) -> dict[str, set[str]]:
+        """By folded text, the columns that hold it."""
+        found = defaultdict(set)
+        for project in self._projects:
+            for column, cell in project.items():
+                if isinstance(cell, str):
+                    found[fold(cell)].add(str(column))
+        return found
+
+    def check_test(self, formula: Node) -> None:
+        """`check` for a formula that picks projects, where a text is easily left without its quotes."""
+        for name in names_in(formula):
+            is_known = fold(name) in (*self.columns, *self.parameters, *TRUTH_VALUES, START)
+            if not is_known and (columns := self._text_columns.get(fold(name))):
+                remedy = f'Put it in quotes: {spell(min(columns))} = "{name}".'
+                refuse(f"{shown(name)} is a text in the table, and not a column.", remedy)
+        self.check(formula)
 
     def _refuse_unknown(self, name: str, *, alone: bool) -> NoReturn:
         if name not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:

@@ -82,7 +82,7 @@ def _shares(fund: Fund, rows: Sequence[ProjectCells], settings: Settings) -> lis
         if is_blank(given) or not rows:
             return Number(1.0)
         node = Name(given) if isinstance(given, str) and rows[0].knows(given) else values.formula_of(given)
-        settings.scope.check(node)
+        settings.scope.check_test(node)
         return node
 
     def is_eligible(row: ProjectCells) -> bool:

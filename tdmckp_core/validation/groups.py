@@ -284,7 +284,7 @@ class _Reader:
     def _formula(self, text: str) -> Node:
         formula = Name(text) if self._rows and self._rows[0].knows(text) else values.formula_of(text)
         if self._rows:
-            self._settings.scope.check(formula)
+            self._settings.scope.check_test(formula)
         return formula
 
     def _limits(self, side: str, measure: Measure) -> Iterator[GroupLimit]:

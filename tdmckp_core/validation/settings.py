@@ -66,7 +66,8 @@ class Settings:
         self._read_parameters(source.get("parameters") or {})
         self._read_criteria(source.get("criteria") or ())
         self._read_scales(source.get("scales") or {})
-        self.scope = Scope(columns, self.parameters, self.timing, self.cost_columns, self.scales)
+        projects = [project for project in source.get("projects") or () if isinstance(project, Mapping)]
+        self.scope = Scope(columns, self.parameters, self.timing, self.cost_columns, self.scales, projects)
         units = {summed.criterion.name: summed.criterion.unit for summed in self.criteria}
         self.budgets = [
             replace(budget, unit=budget.unit or units.get(budget.column, "")) for budget in self.budgets
