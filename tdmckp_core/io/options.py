@@ -101,7 +101,7 @@ class TableOptions:
 
     @property
     def is_yearly(self) -> bool:
-        return bool(self.per_period or self.fund_per_period)
+        return bool(self.per_period or self.fund_per_period or self.adopts_dates)
 
     @property
     def fund_names(self) -> list[str]:

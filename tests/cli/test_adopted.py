@@ -136,3 +136,8 @@ def test_money_that_comes_in_does_not_hide_the_year_that_protected_work_breaks()
         == "Protected work needs 8 of cost in 2027, net of the most that can come in, and the limit is 7."
     )
     assert remedy.startswith("That is for School. To mend this conflict, raise the limit by 1 or more")
+
+
+def test_the_sheets_dates_can_take_a_cut_of_the_total(sheet):
+    problem = opened(sheet, adopted="dates", budgets=("90%",)).problem
+    assert (len(problem.periods), problem.budgets[0].total) == (3, 1800)
