@@ -13,7 +13,7 @@ from tdmckp_core.report import report_bytes
 from tests.report.office import check_package
 from tests.report.situations import report_of
 
-JOINER = "\u2060"
+UNJOINED = str.maketrans({"\u2060": None, "\u00a0": " "})
 
 
 @cache
@@ -38,17 +38,15 @@ def tables_in(data):
     tables = {}
     for shape in (shape for slide in slides_in(data) for shape in slide.shapes if shape.has_table):
         header, *rows = (
-            [cell.text.strip().replace(JOINER, "") for cell in row.cells] for row in shape.table.rows
+            [cell.text.strip().translate(UNJOINED) for cell in row.cells] for row in shape.table.rows
         )
         tables.setdefault(shape.name, [header]).extend(r for r in rows if not r[0].endswith(", continued"))
     return tables
 
 
 def text_on(*slides):
-    return (
-        "\n".join(text for slide in slides for text in slide.element.xpath(".//a:t/text()"))
-        .replace(JOINER, "")
-        .replace("\u00a0", " ")
+    return "\n".join(text for slide in slides for text in slide.element.xpath(".//a:t/text()")).translate(
+        UNJOINED
     )
 
 
