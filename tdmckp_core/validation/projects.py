@@ -119,12 +119,12 @@ def disturbance_of(
     change = Disturbance(start, 1.0 if weight is None else values.fixed_value(row.bind(weight)), calendar)
     if changes == PROJECTS:
         return change
-    column, inflation = fold(changes), next(b.inflation for b in settings.budgets if b.column == changes)
+    column, inflations = fold(changes), {budget.column: budget.inflation for budget in settings.budgets}
     outlay = row.attempt(column, partial(_outlay if calendar else _cost, row, column, settings))
     duration = row.attempt("duration", partial(_duration, row)) if calendar else change.duration
-    if outlay is None or duration is None:
+    if outlay is None or duration is None or changes not in inflations:
         raise Noted
-    change = replace(change, outlay=outlay, duration=duration, inflation=inflation)
+    change = replace(change, outlay=outlay, duration=duration, inflation=inflations[changes])
     try:
         is_sound = evaluate(duration, start) > 0 and abs(change.left_out) < LARGEST
     except (Undefined, OverflowError):

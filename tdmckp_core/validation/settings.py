@@ -154,6 +154,8 @@ class Settings:
         if fold(name) == PROJECTS:
             return PROJECTS, ""
         spent = {fold(budget.column): budget for budget in self.budgets if not budget.at_once}
+        if fold(name) in {*self.cost_columns} - {fold(budget.column) for budget in self.budgets}:
+            return name, ""  # The budget's own mistake is on the list.
         if fold(name) not in spent:
             choices = " or ".join(map(shown, [PROJECTS, *(budget.column for budget in spent.values())]))
             refuse(f'"changes" is {shown(name)}, which is no budget of money.', f"Write {choices}.")

@@ -141,3 +141,11 @@ def test_money_that_comes_in_does_not_hide_the_year_that_protected_work_breaks()
 def test_the_sheets_dates_can_take_a_cut_of_the_total(sheet):
     problem = opened(sheet, adopted="dates", budgets=("90%",)).problem
     assert (len(problem.periods), problem.budgets[0].total) == (3, 1800)
+
+
+def test_a_budgets_mistake_is_not_blamed_on_the_changes_that_count_it(sheet):
+    source = opened(sheet, **CUT).problem.source
+    groups = [{"changes": "cost", "max": 500}]
+    with pytest.raises(ProblemError, match="Its limit is blank") as refusal:
+        parse_problem({**source, "budgets": {"cost": {}}, "groups": groups})
+    assert len(refusal.value.mistakes) == 1

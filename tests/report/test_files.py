@@ -17,6 +17,7 @@ from tdmckp_core.report.text import one_line
 from tdmckp_core.report.xlsx import workbook
 from tests.report.office import check_package
 from tests.report.reading import (
+    UNJOINED,
     all_text,
     charts_in,
     check_deck,
@@ -97,7 +98,7 @@ def test_each_figure_on_a_slide_agrees_with_the_workbook(name):
         for row, cells in zip(rows, list(book[title].rows)[1:], strict=True):
             pairs += zip(row, cells, strict=True)
     tiles = [
-        shape.text.split("\n")[1]
+        shape.text.translate(UNJOINED).split("\n")[1]
         for shape in slides_in(file_of(name, ".pptx"))[1].shapes
         if shape.name == "Figure"
     ]
