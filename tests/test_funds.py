@@ -12,6 +12,7 @@ from tdmckp_core import ProblemError, make_problem, solve
 from tdmckp_core.analysis.confidence.padding import padded
 from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.reasons import reasons
+from tdmckp_core.analysis.decision.revision import Revision, standing
 from tdmckp_core.analysis.odds.draws import Draws
 from tdmckp_core.analysis.odds.odds import odds_of
 from tdmckp_core.analysis.sensitivity.money import year_values
@@ -109,6 +110,14 @@ def test_a_text_without_quotes_in_a_group_rule_is_shown_with_them():
         parse_problem(town(groups=[{"where": "area = Roads", "max": 1}]))
 
 
+@pytest.mark.parametrize("typed", [{"limit": "90%"}, {"per_period": "-10%"}, {"per_period": "8; 90%"}])
+def test_a_percentage_is_not_taken_for_the_money_of_a_fund(typed):
+    draft = draft_from_source(town())
+    entered = [replace(draft.funds[0], **typed), *draft.funds[1:]]
+    with pytest.raises(ProblemError, match=r"Water rates.*is a share"):
+        funds.set_funds(draft, draft.budgets[0], entered, range(3)).to_problem()
+
+
 def test_a_sequence_refuses_funds_with_the_way_out():
     source = case("earmarked")["problem"]
     source["projects"] = [project | {"duration": 1} for project in source["projects"]]
@@ -160,6 +169,15 @@ def test_reasons_and_conflicts_name_the_funds():
     assert "Only Water rates and Cash can pay for it, and they are $1.2M short in 2028." in " ".join(
         search.solve(parse_problem(source)).notes
     )
+
+
+def test_a_project_dropped_for_want_of_funds_has_the_shortage_as_its_reason():
+    source = changed(town(adopted={"Main": "2028", "Well": "2028"}), {"per_period": 2})
+    source["projects"][0]["cost"], source["projects"][2]["cost"] = 7, 70
+    revision = Revision.of(judge(parse_problem(source), [0], [1]))
+    lack = "Only Water rates and Cash can pay for part of it, and they are $69M short in 2028."
+    assert list(map(revision.reason, revision.changes)) == [f"Otherwise the money runs out. {lack}"]
+    assert standing(revision.plan.problem).endswith(lack)
 
 
 def test_the_room_for_an_overrun_is_that_of_the_tightest_cut():

@@ -111,6 +111,9 @@ class DraftFund:
             )
         share = {"max_share": _limit(self.max_share.strip())} if self.max_share.strip() else {}
         entry = {"name": self.name.strip()} | (limits if isinstance(limits, dict) else {"total": limits})
+        for key, text in (("total", self.limit), ("per_period", self.per_period)):
+            if "%" in text:  # Left as text, so that 90% is refused and not read as 0.9.
+                entry[key] = list_parts(text) or text
         return entry | ({"where": where} if where else {}) | share
 
     def with_name(self, old: str, new: str) -> DraftFund:

@@ -63,6 +63,12 @@ def _funds(given: Any, timing: Timing) -> tuple[Fund, ...]:
                 refuse("It has no name.", "Give it one, such as Cash.")
             if fold(name := values.text_of(entry["name"])) in funds:
                 refuse("Two funds have this name; letter case does not count.", "Rename or remove one.")
+            for limit in (entry.get("total"), entry.get("per_period")):
+                for part in limit if isinstance(limit, list | tuple) else [limit]:
+                    if isinstance(part, str) and part.strip().endswith("%"):
+                        refuse(
+                            f"{shown(part)} is a share, and not the money that it has.", "Enter an amount."
+                        )
             own = read_budget(name, {key: entry.get(key) for key in _OF_MONEY[:3]}, timing)
             where, share = (
                 None if is_blank(entry.get(key)) else entry[key] for key in ("where", "max_share")

@@ -17,13 +17,14 @@ from tdmckp_core.formulas.operations import add
 from tdmckp_core.model.adopted import PROJECTS
 from tdmckp_core.model.changes import ProjectChange, changes_in, main_budget
 from tdmckp_core.model.frames import frame_of
-from tdmckp_core.model.judge import adopted_plan, judge_runs
+from tdmckp_core.model.judge import adopted_plan, broken_rows, judge_runs
 from tdmckp_core.model.matrix import Matrix
 from tdmckp_core.model.plan import Plan, counted
 from tdmckp_core.model.problem import Problem
 from tdmckp_core.model.result import Floats
 from tdmckp_core.model.rows import Row
 from tdmckp_core.model.rules.budget_limit import BudgetLimit
+from tdmckp_core.model.rules.funds import Funds
 from tdmckp_core.model.rules.locks import Protected
 from tdmckp_core.model.rules.period_limit import PeriodLimit
 from tdmckp_core.model.rules.rule import is_after
@@ -112,6 +113,7 @@ class Revision:
             or is_after(before.finish, rules.latest_finish(row))
         ):
             return "Its adopted dates are no longer allowed."
+        runs = [*(run for run in self.plan.runs if run.project != row), *filter(None, [before])]
         matrix, options, load = self._loads
         old, new = (matrix.use(options[row, run.start]) if run else 0.0 for run in (before, after))
         if (excess := matrix.excess(load + old - new)).any():
@@ -119,6 +121,10 @@ class Revision:
             broken = np.flatnonzero(excess).tolist()
             worst = max(broken, key=lambda k: (matrix.rows[k] in self._cuts, excess[k] / matrix.size[k]))
             limit = matrix.rows[worst]
+            if isinstance(limit.rule, Funds) and (
+                lack := _fund_shortage(judge_runs(problem, runs, check=False))
+            ):
+                return f"Otherwise the money runs out. {about_the_plan(lack)}"
             if not isinstance(limit.rule, PeriodLimit | BudgetLimit):
                 return f"{limit.rule.clause(problem)}."
             budget = problem.budgets[limit.budget or 0]
@@ -132,7 +138,6 @@ class Revision:
         gains = difference(problem.summed_criteria, undone, done).gains
         if gains and not rules.requires[row]:
             return f"It brings {listed(gains)}."
-        runs = [*(run for run in self.plan.runs if run.project != row), *filter(None, [before])]
         other = judge_runs(problem, runs)
         if other.broken:
             return f"Otherwise a rule is broken. {about_the_plan(other.broken[0])}"
@@ -165,6 +170,11 @@ def overspent(adopted: Plan) -> list[Row]:
     return [r for r in limits if r.budget == budget and r.measure.when == "spent" and r.excess(adopted) > 0]
 
 
+def _fund_shortage(plan: Plan) -> str:
+    """A sentence, or nothing where the funds can pay."""
+    return next((row.rule.fault(plan, row) for row in broken_rows(plan) if isinstance(row.rule, Funds)), "")
+
+
 def span_text(names: Sequence[str], periods: list[int]) -> str:
     labels = [cut(names[period], 16) for period in periods]
     is_stretch = len(periods) == periods[-1] - periods[0] + 1 > 1
@@ -183,6 +193,7 @@ def standing(problem: Problem) -> str:
         f"{short_number(float(r.excess(adopted)), budget.unit)} {r.when(problem)}" for r in overspent(adopted)
     ]
     rest = f" It is over the limit by {some_of(list(map(str.strip, over)), 4)}." if over else ""
+    rest += f" {lack}" if (lack := _fund_shortage(adopted)) else ""
     return f"It has {count_of(len(adopted.runs), 'project')} and spends {spent}.{rest}"
 
 
