@@ -16,12 +16,14 @@ from hypothesis import strategies as st
 
 from pages.ui.state.visitors import is_shared
 from tdmckp_core import ProblemError, load_problem
+from tdmckp_core.analysis.variation import varied
 from tdmckp_core.draft.budget_entries import DraftBudget
 from tdmckp_core.draft.draft import Draft, DraftCriterion, DraftParameter
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.examples import EXAMPLES
 from tdmckp_core.io.model_workbook import model_workbook
 from tdmckp_core.io.sources import read_source
+from tdmckp_core.model.judge import judge
 from tdmckp_core.solver.search import solve
 from tdmckp_core.workspace.autosave import Autosave
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
@@ -161,6 +163,25 @@ def test_files_of_format_2_open():
         == load_problem(FILES / "format-2-model.xlsx")
         == load_problem(FILES / "format-2-problem.json")
     )
+
+
+def test_files_of_format_3_open():
+    """Nor these."""
+    saved = (FILES / "format-3-workspace.json").read_bytes()
+    workspace = workspace_from_bytes(saved)
+    assert contains(json.loads(workspace_bytes(workspace))["workspace"], json.loads(saved)["workspace"])
+    draft, problem = replace(workspace.draft, locks=()), load_problem(FILES / "format-3-problem.json")
+    assert read_source((FILES / "format-3-model.xlsx").read_bytes()).draft == draft
+    assert draft.to_problem() == problem
+    assert (draft.cell(4, "value"), workspace.last_import.draft.cell(4, "value")) == ("15", "12")
+    less = varied(problem, workspace.scenarios[0].changes)
+    assert [fund.limit for fund in less.budgets[0].funds] == [1200, 450, 1150, 2058]
+    assert len(solve(problem)) == 2
+    chosen = judge(problem, [0, 2, 3, 1, 5, 6, 4], [0, 0, 0, 1, 1, 1, 2])
+    assert chosen.named == workspace.choice.sequence
+    assert not chosen.broken
+    # The pool, of medium priority, takes 700 out of its adopted years.
+    assert chosen.vector == pytest.approx((765 + (165 + 342 + 1) / 1.05 + 15 / 1.05**2, 3 * 700))
 
 
 @pytest.mark.parametrize(
