@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.portfolios import fading
 from benchmarks.solver import check
 from tdmckp_core.analysis.decision.acceptability import acceptability
-from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.analysis.decision.ranking import AUGMENTATION, rank, signs
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.model.result import Floats, SearchResult
@@ -30,10 +30,10 @@ def measure() -> None:
         ranking = partial(rank, result.problem.criteria, result.plans.values, workspace.preferences)
         book = np.sort(_by_the_book(result, method))[::-1]
         check(np.allclose(ranking().scores[ranking().order], book, 0, 1e-9), f"the ranking by {method}")
-        advice = partial(advise, result, workspace)
+        decision = partial(decide, result, workspace)
         print(
-            f"{len(result):,} plans by {method}: ranking {_seconds(ranking)}; advice {_seconds(advice)}; "
-            f"rank acceptability {_seconds(partial(acceptability, advice().ranked))}"
+            f"{len(result):,} plans by {method}: ranking {_seconds(ranking)}; decision {_seconds(decision)}; "
+            f"rank acceptability {_seconds(partial(acceptability, decision().ranked))}"
         )
 
 

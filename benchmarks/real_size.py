@@ -15,9 +15,9 @@ from benchmarks.plans import adopted_cut, cut, least_disturbance, long_programme
 from benchmarks.portfolios import Source, knapsack, with_rules
 from benchmarks.solver import check, timed_front
 from tdmckp_core.analysis.confidence.search import confident_plan
-from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.baseline import gain_over_list
-from tdmckp_core.analysis.decision.guarantee import advised_scale, proven_gap, search_and_polish
+from tdmckp_core.analysis.decision.decision import decide
+from tdmckp_core.analysis.decision.guarantee import decision_scale, proven_gap, search_and_polish
 from tdmckp_core.analysis.what_if_search import SearchControl
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.model.plan_arrays import plan_at
@@ -93,15 +93,15 @@ def thousands() -> None:
         for name, source in {"with rules": ruled, "knapsack": knapsack(4_000, 2, seed)}.items():
             for limit in (0, 1, 5):
                 result, outcome = _recommend(source, limit)
-                advice = advise(result, _NO_PREFERENCES)
-                lead = advice.ranked.lead(advice.chosen.vector, gain_over_list(advice).plan.vector)
+                decision = decide(result, _NO_PREFERENCES)
+                lead = decision.ranked.lead(decision.chosen.vector, gain_over_list(decision).plan.vector)
                 check(lead >= 0, "a recommendation, against the ranked list")
                 print(
                     f"{name}, seed {seed}, limit {limit} s: {outcome}; {lead:.2%} of the span above the list"
                 )
         ranges = [{"column": "cost", "low": "0.9*cost", "high": "1.3*cost", "correlation": 0.3}]
         result, _ = _recommend(ruled | {"format": 2, "uncertainty": ranges}, 3)
-        ranked, began = advise(result, _NO_PREFERENCES).ranked, time.perf_counter()
+        ranked, began = decide(result, _NO_PREFERENCES).ranked, time.perf_counter()
         found = confident_plan(ranked, _NO_PREFERENCES.filters, 0.8, SearchControl(20))
         seconds = time.perf_counter() - began
         print(
@@ -130,7 +130,7 @@ def _recommend(source: Source, limit: float) -> tuple[SearchResult, str]:
     """With the proven gap of the first plan, and the time taken."""
     search, scale_of, began = (
         Search(parse_problem(source)),
-        advised_scale(_NO_PREFERENCES),
+        decision_scale(_NO_PREFERENCES),
         time.perf_counter(),
     )
     result = search_and_polish(search, scale_of, limit, threading.Event())

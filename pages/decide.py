@@ -11,29 +11,29 @@ from pages.ui.widgets.locks import lock_menu
 
 navigation.enter()
 result = jobs.front()
-advice = None if result is None else parts.advice_for(result)
-if advice is None:
+decision = None if result is None else parts.decision_for(result)
+if decision is None:
     navigation.stop()
 
 main, aside = st.columns([7, 3], gap="medium")
 with main:
-    answer.answer(advice)
+    answer.answer(decision)
 with aside:
     with st.container(horizontal=True, horizontal_alignment="distribute"):
-        lock_menu(advice.chosen)
+        lock_menu(decision.chosen)
         next_step("present", "Next: present")
-    preferences_card(advice)
+    preferences_card(decision)
     changes_switch()
-    answer.choice_card(advice)
-    adopt_button(advice.chosen)
+    answer.choice_card(decision)
+    adopt_button(decision.chosen)
 
 parts.sections(
     "decide_section",
-    advice,
+    decision,
     {
-        **({"All changes": changes.all_changes} if advice.problem.adopted else {}),
+        **({"All changes": changes.all_changes} if decision.problem.adopted else {}),
         "All projects": projects.all_projects,
-        **({"Who pays": funds.who_pays} if advice.problem.funded_budgets else {}),
+        **({"Who pays": funds.who_pays} if decision.problem.funded_budgets else {}),
         "Alternatives": compare.alternatives,
         "Why not my plan?": challenges.why_not_mine,
         "Why not this project?": challenges.why_not_project,

@@ -39,8 +39,8 @@ with st.container(key="job_rules"):
     if earlier is not None:
         rules.what_is_new(view)
 
-advice = parts.advice_for(result) if view.left.any() else None
-selected = select(view, plan.clicked(), advice, [pin.sequence for pin in workspace.shortlist])
+decision = parts.decision_for(result) if view.left.any() else None
+selected = select(view, plan.clicked(), decision, [pin.sequence for pin in workspace.shortlist])
 pins = kept(
     "pins", (view, workspace.shortlist), lambda: [review_pin(view, pin) for pin in workspace.shortlist]
 )
@@ -62,7 +62,7 @@ with aside:
     if not view.left.any():
         filters.nothing_left(view)
     if selected is not None:
-        plan.card(view, selected, advice)
+        plan.card(view, selected, decision)
 
 with main:
     shortlist.draw(view, pins)

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from tdmckp_core.analysis.confidence.search import Confident, check_confidence, confident_plan
 from tdmckp_core.analysis.confidence.sentences import outcome
-from tdmckp_core.analysis.decision.advice import advise
-from tdmckp_core.analysis.decision.guarantee import POLISH_SECONDS, advised_scale, polished
+from tdmckp_core.analysis.decision.decision import decide
+from tdmckp_core.analysis.decision.guarantee import POLISH_SECONDS, decision_scale, polished
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.filters import describe, narrowed, part_named, refuse_unknown_names
 from tdmckp_core.analysis.groups import column_named
@@ -157,7 +157,7 @@ class Result:
         workspace = self._workspace(weights, targets, method)
         if confidence is not None:
             return self._at_confidence(workspace, confidence, time_limit).plan
-        return advise(self._polished(workspace, time_limit), workspace).recommended
+        return decide(self._polished(workspace, time_limit), workspace).recommended
 
     def odds(self, plan: Plan | None = None) -> dict[str, Any]:
         """The JSON's `odds` for a plan, by default the recommended one. All plans get the same draws.
@@ -224,7 +224,7 @@ class Result:
             if (preferences, found.confidence) == (workspace.preferences, confidence):
                 return found
         seconds = search.DEFAULT_TIME_LIMIT if time_limit is None else time_limit
-        ranked = advise(self._polished(workspace, seconds / 5), workspace).ranked
+        ranked = decide(self._polished(workspace, seconds / 5), workspace).ranked
         found = confident_plan(ranked, self._filters, float(confidence), SearchControl(0.8 * seconds))
         if not found.is_reached:
             raise ProblemError(" ".join(outcome(found)))
@@ -237,7 +237,7 @@ class Result:
         seconds = self._polish_seconds if time_limit is None else time_limit
         if seconds and workspace.preferences not in self._polished_for:
             seconds = POLISH_SECONDS if math.isinf(seconds) else seconds
-            self._found = polished(self._found, advised_scale(workspace), seconds)
+            self._found = polished(self._found, decision_scale(workspace), seconds)
             self._left = narrowed(self._found, self._filters)
             self._polished_for.append(workspace.preferences)
         return self._found

@@ -10,7 +10,7 @@ import pytest
 
 from tdmckp_core import ProblemError, make_problem, solve
 from tdmckp_core.analysis.confidence.padding import padded
-from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.analysis.decision.reasons import reasons
 from tdmckp_core.analysis.decision.revision import Revision, standing
 from tdmckp_core.analysis.odds.draws import Draws
@@ -75,8 +75,8 @@ def changed(source, fund=None, project=None):
     return source
 
 
-def advice_on(source):
-    return advise(search.solve(parse_problem(source)), Workspace(draft_from_source(source)))
+def decision_on(source):
+    return decide(search.solve(parse_problem(source)), Workspace(draft_from_source(source)))
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_a_project_that_no_fund_may_pay_for_is_named():
     source = town()
     source["budgets"]["cost"]["funds"].pop()
     assert "No fund may pay for Road, or only for a part." in search.solve(parse_problem(source)).notes[0]
-    assert reasons(advice_on(source))[1].text == "The funds may not pay for all of it."
+    assert reasons(decision_on(source))[1].text == "The funds may not pay for all of it."
 
 
 def test_who_pays_and_what_lapses():
@@ -162,7 +162,7 @@ def test_projects_may_repeat_with_no_clock():
 
 
 def test_reasons_and_conflicts_name_the_funds():
-    assert reasons(advice_on(town()))[2].text.startswith(
+    assert reasons(decision_on(town()))[2].text.startswith(
         "Only Water rates and Cash can pay for it, and they are $3M short in 2028. It would push out Main"
     )
     source = changed(town(), project={"mandatory": True, "cost": 15.2})
@@ -181,7 +181,7 @@ def test_a_project_dropped_for_want_of_funds_has_the_shortage_as_its_reason():
 
 
 def test_the_room_for_an_overrun_is_that_of_the_tightest_cut():
-    found = overrun(advice_on(town()))
+    found = overrun(decision_on(town()))
     assert found.headroom == pytest.approx(14 / 13 - 1)
     assert found.excesses == ("$300k from Water rates and Cash in 2028",)
     assert found.trimmed.sequence == ["Road"]
@@ -220,7 +220,7 @@ def test_what_if_changes_one_fund_or_all():
 
 def test_in_which_fund_more_money_is_worth_most():
     source = changed(town(), {"per_period": [0, 10]})
-    values = year_values(advice_on(source), SearchControl())
+    values = year_values(decision_on(source), SearchControl())
     assert (values.periods, values.worths) == (("Water rates", "Grant", "Cash"), (5, 0, 5))
     more = [[Change("period", "cost", value=1, period="2028", how="by", fund="Cash")]]
     more.append([Change("total", "cost", value=1, how="by", fund="Grant")])
@@ -243,7 +243,7 @@ def test_ranked_lists_and_swaps_keep_the_funds():
             continue
         usual = ranked_list(problem, [1.0] * len(problem.summed_criteria))
         assert not [fault for fault in usual.broken if "short" in fault or "may" in fault]
-        for reason in reasons(advise(result, Workspace(draft_from_source(source)))).values():
+        for reason in reasons(decide(result, Workspace(draft_from_source(source)))).values():
             assert not (reason.projects and judge(problem, reason.projects, reason.starts).broken)
             swaps += bool(reason.projects)
     assert swaps >= 10

@@ -12,7 +12,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.ranking import differ, ends
 from tdmckp_core.charts import theme
 from tdmckp_core.charts.plots import Axis, Plot, distinct_points, place_plot
@@ -29,12 +29,12 @@ _MOST_COLUMNS = 16
 _OTHERS = {"name": "Other plans", "legendrank": 1001}
 
 
-def place_figure(advice: Advice) -> go.Figure:
+def place_figure(decision: Decision) -> go.Figure:
     """The shortlist among all candidates: a scatter for two criteria, else a line for each criterion."""
-    if len(columns := advice.ranked.scale.columns.tolist()) != 2:
-        return _profile(advice)
-    x, y = sorted(columns, key=lambda column: advice.problem.criteria[column].sense == "max")
-    return plot_figure(place_plot(advice, x, y))
+    if len(columns := decision.ranked.scale.columns.tolist()) != 2:
+        return _profile(decision)
+    x, y = sorted(columns, key=lambda column: decision.problem.criteria[column].sense == "max")
+    return plot_figure(place_plot(decision, x, y))
 
 
 def plot_figure(plot: Plot) -> go.Figure:
@@ -147,9 +147,9 @@ def plan_hover(plan: Plan) -> str:
     return "<br>".join([f"<b>{escape(plan.name, 70)}</b>", *(escape(line, 70) for line in lines)])
 
 
-def _profile(advice: Advice) -> go.Figure:
-    criteria, plans = advice.problem.criteria, advice.shortlist
-    span = np.vstack([advice.ranked.plans.values, [plan.vector for plan in plans]])
+def _profile(decision: Decision) -> go.Figure:
+    criteria, plans = decision.problem.criteria, decision.shortlist
+    span = np.vstack([decision.ranked.plans.values, [plan.vector for plan in plans]])
     rows, spots = range(len(criteria)), positions(criteria, span, span)
     others, own = spots[: -len(plans)], spots[-len(plans) :]
     ticks = [(others[k, row], row) for row in rows for k in distinct_points(others[:, [row]], 250)]

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.formatting import heading, is_money, percent, short_number
 from tdmckp_core.model.judge import adopted_plan
@@ -62,16 +62,16 @@ class Plot:
         return min(numbers), max(numbers)
 
 
-def place_plot(advice: Advice, x: int, y: int) -> Plot:
+def place_plot(decision: Decision, x: int, y: int) -> Plot:
     """The shortlist among the candidates, on two criteria."""
-    points, cells = advice.ranked.plans.values[:, [x, y]], 300
+    points, cells = decision.ranked.plans.values[:, [x, y]], 300
     while len(rows := distinct_points(points, cells)) > _MOST_DOTS:
         cells //= 2
     marks = [
         Trace(plan.name, [(plan.vector[x], plan.vector[y])], "mark", plan, number)
-        for number, plan in enumerate([*advice.shortlist, *filter(None, [adopted_plan(advice.problem)])])
+        for number, plan in enumerate([*decision.shortlist, *filter(None, [adopted_plan(decision.problem)])])
     ]
-    criteria = advice.problem.criteria
+    criteria = decision.problem.criteria
     axes = [criterion_axis(criteria[column], criterion_label(criteria[column])) for column in (x, y)]
     return Plot(axes[0], axes[1], [Trace("Other options", points[rows].tolist(), "cloud"), *reversed(marks)])
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import plotly.graph_objects as go
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import signed_change
 from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurve, BudgetCurves, staircase
 from tdmckp_core.analysis.sensitivity.money import YearValues
@@ -115,11 +115,11 @@ def tornado_figure(tornado: Tornado, criterion: Criterion, column: int) -> go.Fi
     )
 
 
-def sweep_figure(advice: Advice, sweep: Sweep, column: int) -> go.Figure:
+def sweep_figure(decision: Decision, sweep: Sweep, column: int) -> go.Figure:
     """Stretches with the same plan share a name and a colour."""
-    points, names = sweep.points, sweep.plan_names(advice.chosen)
+    points, names = sweep.points, sweep.plan_names(decision.chosen)
     kept = [(point.value, point.followed[column] if point.followed else math.nan) for point in points]
-    line, title = {"color": theme.MUTED, "dash": "dot", "width": 1.5}, escape(advice.chosen.name, 24)
+    line, title = {"color": theme.MUTED, "dash": "dot", "width": 1.5}, escape(decision.chosen.name, 24)
     traces = [dots(kept, {}, mode="lines", line=line, name=f"keeping “{title}”", legendrank=1001)]
     for number, (name, stretch) in enumerate(zip(names, sweep.stretches, strict=True)):
         if plans := {point.value: point.best for point in stretch if point.best}:
@@ -133,7 +133,7 @@ def sweep_figure(advice: Advice, sweep: Sweep, column: int) -> go.Figure:
                 hovertext=[plan_hover(plan) for plan in plans.values()],
             )
             traces.append(trace.update(legendgroup=name, showlegend=name not in names[:number]))
-    criterion = advice.problem.criteria[column]
+    criterion = decision.problem.criteria[column]
     drawn = [value for trace in traces for value in trace.y if not math.isnan(value)]
     in_range = points[0].value <= sweep.today <= points[-1].value
     return new_figure(

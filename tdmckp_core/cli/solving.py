@@ -17,10 +17,10 @@ import click
 
 from tdmckp_core.analysis.confidence.search import Confident, check_confidence, confident_plan
 from tdmckp_core.analysis.confidence.sentences import outcome
-from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.baseline import gain_over_list
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.analysis.decision.guarantee import (
-    advised_scale,
+    decision_scale,
     guarantee_for,
     search_and_polish,
     whole_scale,
@@ -136,16 +136,16 @@ def _solved(request: _Request, *, for_report: bool = False) -> tuple[Opened, Sea
         progress = _show_progress if sys.stderr.isatty() else None
         if (for_report or request.is_ranked) and workspace.preferences.method == "weights":
             listed_scale = partial(whole_scale, preferences=workspace.preferences)
-            scale_of = advised_scale(workspace) if for_report else listed_scale
+            scale_of = decision_scale(workspace) if for_report else listed_scale
             result = search_and_polish(search, scale_of, limit, cancel, progress)
         else:
             result = search.run(limit, cancel, progress)
         if request.is_ranked and len(result) and result.status == "approximate" and not for_report:
-            result = advise(result, _by_score_alone(workspace, result)).result  # With the ranked list's plan.
+            result = decide(result, _by_score_alone(workspace, result)).result  # With the ranked list's plan.
         if request.confidence is not None and len(result):
             asked = workspace if for_report else _by_score_alone(workspace, result)
             left = whole_limit and max(0.0, whole_limit - (time.monotonic() - started))
-            ranked, control = advise(result, asked).ranked, SearchControl(left, cancel)
+            ranked, control = decide(result, asked).ranked, SearchControl(left, cancel)
             confident = confident_plan(ranked, asked.filters, request.confidence, control)
     finally:
         signal.signal(signal.SIGINT, previous)
@@ -211,7 +211,7 @@ def _print(request: _Request, opened: Opened, result: SearchResult, confident: C
         if result.problem.uncertainty and len(result):
             note("These are the most likely values. --rank weights adds the odds of the best plan.")
     if request.as_json and request.is_ranked and len(result):
-        usual = gain_over_list(advise(result, _by_score_alone(workspace, result)))
+        usual = gain_over_list(decide(result, _by_score_alone(workspace, result)))
         entry: dict[str, object] = {
             "sequence": usual.plan.sequence,
             "values": usual.plan.values,
@@ -224,7 +224,7 @@ def _print(request: _Request, opened: Opened, result: SearchResult, confident: C
 
 def _note_on_ranking(workspace: Workspace, result: SearchResult) -> None:
     unfiltered = Workspace(workspace.draft, preferences=workspace.preferences)
-    if remark := size_note(advise(result, unfiltered)):
+    if remark := size_note(decide(result, unfiltered)):
         note(f"This list is ranked by score alone. On the dashboard and in reports: {remark}")
     if result.status == "approximate":
         scale, values = whole_scale(result, workspace.preferences), result.plans.values

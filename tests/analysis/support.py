@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.candidates import rank_plans
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.draft.from_source import draft_from_source
 from tdmckp_core.model.judge import judge_named
@@ -61,10 +61,10 @@ def solved(source):
     return solve(parse_problem(source))
 
 
-def advice_on(source, **workspace):
+def decision_on(source, **workspace):
     """With equal weights unless there are preferences, so that scores are easy to work by hand."""
     workspace.setdefault("preferences", Preferences(weights={c["name"]: 1 for c in source["criteria"]}))
-    return advise(solved(source), Workspace(draft_from_source(source), **workspace))
+    return decide(solved(source), Workspace(draft_from_source(source), **workspace))
 
 
 def named(option):
@@ -91,11 +91,11 @@ def random_front(seed, count, width):
     return criteria, (signs * points + random.uniform(-1, 1, width)) * 10.0 ** random.integers(-2, 7, width)
 
 
-def advice_among(plans, **workspace):
+def decision_among(plans, **workspace):
     """As if a search had found just these plans."""
     problem = plans[0].problem
     result = SearchResult(problem, "approximate", plans_of(problem, plans), lambda: None)
-    return advise(result, Workspace(Draft(), **workspace))
+    return decide(result, Workspace(Draft(), **workspace))
 
 
 def two_years(**settings):

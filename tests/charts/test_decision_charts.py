@@ -12,7 +12,7 @@ from tdmckp_core.charts.plots import distinct_points
 from tdmckp_core.charts.what_if import budget_figure, scenarios_figure, tornado_figure
 from tdmckp_core.model.judge import judge
 from tdmckp_core.workspace.scenarios import Change, Scenario
-from tests.analysis.support import PEAKS, RISK_AND_HEIGHT, advice_on, discounted, shop
+from tests.analysis.support import PEAKS, RISK_AND_HEIGHT, decision_on, discounted, shop
 from tests.support import case
 
 
@@ -29,20 +29,20 @@ def test_thinning_keeps_a_lone_point_beside_a_crowd():
 
 
 def test_the_chosen_plan_is_drawn_last_at_its_place():
-    profile = place_figure(advice_on(case("paper")["problem"])).data[-1]
+    profile = place_figure(decision_on(case("paper")["problem"])).data[-1]
     assert (profile.name, profile.x) == ("Recommended", pytest.approx((10 / 13, 0.25, 1)))
-    scatter = place_figure(advice_on(shop())).data[-1]
+    scatter = place_figure(decision_on(shop())).data[-1]
     assert (scatter.x, scatter.y) == ((3,), (13,))
 
 
 def test_with_no_clock_a_project_has_one_column_in_every_plan():
-    advice = advice_on(shop())
-    bars = timelines_figure(advice.shortlist).data[0]
+    decision = decision_on(shop())
+    bars = timelines_figure(decision.shortlist).data[0]
     assert set(zip(bars.text, bars.base, strict=True)) == {("A", 0), ("C", 1), ("B", 2)}
 
 
 def test_the_tornado_marks_bars_that_break_a_rule():
-    problem = advice_on(discounted()).problem
+    problem = decision_on(discounted()).problem
     figure = tornado_figure(tornado(judge(problem, (1,)), SearchControl()), problem.criteria[0], 0)
     assert figure.layout.yaxis.ticktext[1] == "Late: cost"
     assert figure.data[1].text[:2] == ("+9.6", "−5 ⚠")
@@ -51,15 +51,15 @@ def test_the_tornado_marks_bars_that_break_a_rule():
 def test_users_text_is_never_markup_in_a_chart():
     source = shop()
     source["projects"][0]["name"] = "<i>R&D</i>"
-    advice = advice_on(source)
-    problem, curves = advice.problem, budget_curves(advice.result, 0, SearchControl())
-    (cut,) = solve_scenarios(advice, [[Change("budget", "cost", value=7)]], SearchControl())
+    decision = decision_on(source)
+    problem, curves = decision.problem, budget_curves(decision.result, 0, SearchControl())
+    (cut,) = solve_scenarios(decision, [[Change("budget", "cost", value=7)]], SearchControl())
     for figure in (
-        place_figure(advice),
-        timelines_figure(advice.shortlist),
+        place_figure(decision),
+        timelines_figure(decision.shortlist),
         budget_figure(curves, curves.curves[0]),
         tornado_figure(tornado(judge(problem, (0,)), SearchControl()), problem.criteria[0], 0),
-        scenarios_figure(compare(advice, [(Scenario("<i>cut</i>"), cut)], SearchControl()), 1, 0),
+        scenarios_figure(compare(decision, [(Scenario("<i>cut</i>"), cut)], SearchControl()), 1, 0),
     ):
         drawn = str(figure.to_dict())
         assert "&lt;i&gt;R&amp;D" in drawn

@@ -18,7 +18,7 @@ from tdmckp_core.model.rules.rule import Rule
 from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.solver.search import solve
 from tdmckp_core.validation import parse_problem
-from tests.analysis.support import advice_among
+from tests.analysis.support import decision_among
 
 
 @dataclass(frozen=True)
@@ -69,14 +69,14 @@ def test_the_judge_the_engine_and_the_ranked_list_keep_it(problem):
 
 
 def test_reasons_name_it(problem):
-    text = reasons(advice_among([best(problem)]))[1].text
+    text = reasons(decision_among([best(problem)]))[1].text
     assert ". Large projects may cost 55 together. It would push out Dam: " in text
 
 
 def test_the_odds_and_the_room_for_an_overrun_count_it(problem):
     plan = best(problem)
     assert odds_of([plan])[0].chance == pytest.approx(0.75, abs=0.001)  # The dam costs 50 to 60.
-    assert overrun(advice_among([plan])).headroom == pytest.approx(0.1)
+    assert overrun(decision_among([plan])).headroom == pytest.approx(0.1)
     assert sorted(best(padded(Draws(problem), [0.9] * 3)).sequence) == ["Pump", "Weir"]
 
 

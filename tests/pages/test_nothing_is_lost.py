@@ -17,7 +17,7 @@ from pages.ui.explore import filters, shortlist
 from pages.ui.model import limits, projects, settings
 from pages.ui.state import session, visitors
 from pages.ui.widgets import locks
-from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.draft import by_year, editing
 from tdmckp_core.draft.locks import Lock
 from tdmckp_core.errors import ProblemError
@@ -265,7 +265,7 @@ class Walk:
         """The plan that every page must be about. None where there is none to speak of."""
         work, result = session.workspace(), self.front()
         try:
-            chosen = result and advise(result, work).chosen
+            chosen = result and decide(result, work).chosen
         except ProblemError:
             return None
         if chosen is not None and work.choice:
@@ -275,7 +275,7 @@ class Walk:
                 marked = None
             assert (chosen.named == work.choice.sequence) == (marked is not None and not marked.broken)
         if chosen is not None:
-            assert compose(result, work).advice.chosen == chosen
+            assert compose(result, work).decision.chosen == chosen
         return chosen
 
 
@@ -307,8 +307,8 @@ def test_all_pages_are_about_one_plan_and_looking_changes_nothing(seed, monkeypa
         run(app.switch_page(f"pages/{page}.py"))
         assert facts_of(app.session_state["session"].workspace) == facts_of(work)
         if page in ("decide", "what_if"):
-            seen.append(app.session_state["kept_advice"][1].chosen)
-            del app.session_state["kept_advice"]
-    assert seen == [app.session_state["kept_report"][1].advice.chosen] * 2
+            seen.append(app.session_state["kept_decision"][1].chosen)
+            del app.session_state["kept_decision"]
+    assert seen == [app.session_state["kept_report"][1].decision.chosen] * 2
     # Which of several schedules with the same values stands for them depends on the plans known before.
     assert seen[0].vector == pytest.approx(chosen.vector)

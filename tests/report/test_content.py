@@ -5,8 +5,8 @@ from itertools import groupby, permutations
 
 import pytest
 
-from tdmckp_core.analysis.decision.advice import advise
-from tdmckp_core.analysis.decision.guarantee import advised_scale, polished
+from tdmckp_core.analysis.decision.decision import decide
+from tdmckp_core.analysis.decision.guarantee import decision_scale, polished
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.io.loading import open_file
 from tdmckp_core.io.options import TableOptions
@@ -141,7 +141,7 @@ def test_a_choice_that_is_no_longer_allowed_gives_way_and_takes_its_note_along()
     report = report_of("forbidden choice")
     (warning,) = report.sections[0].warnings
     assert all(words in warning for words in ("not allowed", "needs 4 of cost", "recommended plan stands in"))
-    assert report.advice.chosen.vector == (3, 25, 117)
+    assert report.decision.chosen.vector == (3, 25, 117)
     assert "An old reason" not in " ".join(report.sections[0].text)
 
 
@@ -151,7 +151,7 @@ def test_a_beaten_choice_is_never_passed_off_as_the_best():
     assert "with nothing given up" in beaten
     assert "filters" in filtered
     assert section(report, "Plans side by side").finding.startswith("Other plans do better")
-    assert report.advice.chosen.vector == (3, 27, 58)
+    assert report.decision.chosen.vector == (3, 27, 58)
 
 
 @pytest.mark.parametrize(
@@ -256,7 +256,7 @@ def test_the_plan_is_the_one_that_decide_shows_and_is_told_without_jargon(name):
         for s in report_of(name).sections
     ]
     assert not JARGON.findall(str(parts))
-    assert report_of(name).advice.chosen == advise(*situation(name)).chosen
+    assert report_of(name).decision.chosen == decide(*situation(name)).chosen
 
 
 def test_a_column_has_one_scale_and_any_unit_but_money_stands_in_its_heading():
@@ -321,7 +321,7 @@ def test_a_long_list_opens_with_its_sums_by_group():
 def test_a_proven_bound_stands_in_the_decision_and_the_appendix():
     result, workspace = solved(three_projects())
     result = polished(
-        replace(result, status="approximate", stopped_by="time limit"), advised_scale(workspace), 30
+        replace(result, status="approximate", stopped_by="time limit"), decision_scale(workspace), 30
     )
     assert compose(result, workspace).status == "Proven best for these priorities"
     (bound,) = result.weighted_bounds
@@ -354,9 +354,9 @@ def test_a_users_own_names_may_hold_any_word():
 def test_the_papers_order_is_set_against_the_best_of_all_others():
     order = section(report_of("filtered"), "Cost of a delay")
     problem = report_of("filtered").result.problem
-    own = report_of("filtered").advice.chosen
+    own = report_of("filtered").decision.chosen
     others = [judge(problem, order) for order in permutations(own.projects) if order != own.projects]
-    best = max(others, key=lambda plan: report_of("filtered").advice.ranked.lead(plan.vector, own.vector))
+    best = max(others, key=lambda plan: report_of("filtered").decision.ranked.lead(plan.vector, own.vector))
     assert order.text[0] == f"That order is {', then '.join(best.sequence)}."
     assert difference(problem.criteria, own.vector, best.vector).text in f"{order.finding} {order.text}"
 

@@ -80,7 +80,7 @@ def test_the_largest_are_named_and_the_rest_adds_up():
 def test_a_deck_works_out_only_the_reasons_that_it_shows(monkeypatch):
     asked, reasons = [], projects.reasons
     monkeypatch.setattr(
-        projects, "reasons", lambda advice, only=None: asked.append(only) or reasons(advice, only=only)
+        projects, "reasons", lambda decision, only=None: asked.append(only) or reasons(decision, only=only)
     )
     report_bytes(compose(*large()), ".pptx")
     assert list(map(len, asked)) == [8]

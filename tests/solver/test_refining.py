@@ -7,8 +7,8 @@ from benchmarks.calendars import Baselines
 from benchmarks.plans import cut, least_disturbance, sources
 from benchmarks.portfolios import knapsack, with_rules
 from tdmckp_core import solve
-from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.baseline import gain_over_list
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.draft.draft import Draft
 from tdmckp_core.model.plan_arrays import plan_at
 from tdmckp_core.solver import search
@@ -115,10 +115,10 @@ def test_the_recommendation_is_never_behind_the_ranked_list(source, limit):
     problem = parse_problem(source)
     result, first = search.solve(problem, limit), problem.criteria[0].name
     for weight in (0.3, 1, 5):
-        advice = advise(result, Workspace(Draft(), preferences=Preferences(weights={first: weight})))
-        listed = gain_over_list(advice).plan
+        decision = decide(result, Workspace(Draft(), preferences=Preferences(weights={first: weight})))
+        listed = gain_over_list(decision).plan
         assert not listed.broken
-        assert advice.ranked.lead(advice.recommended.vector, listed.vector) >= 0
+        assert decision.ranked.lead(decision.recommended.vector, listed.vector) >= 0
     assert not solve(problem, limit).recommend().broken
 
 

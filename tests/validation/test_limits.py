@@ -25,7 +25,7 @@ from tdmckp_core.workspace import renaming
 from tdmckp_core.workspace.file import workspace_bytes, workspace_from_bytes
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.workspace import Workspace
-from tests.analysis.support import advice_among, advice_on, scheduled
+from tests.analysis.support import decision_among, decision_on, scheduled
 from tests.io.support import solved
 from tests.support import FORMAT_3_CASES, case
 
@@ -162,10 +162,10 @@ def test_reasons_and_conflicts_name_the_year_and_the_condition():
     problem = parse_problem(
         town(groups=[rule], conditions=[{"if": ["Cafe"], "then": ["Hall", "Stage"]}], **YEARS)
     )
-    assert reasons(advice_among([scheduled(problem)]))[2].text.startswith(
+    assert reasons(decision_among([scheduled(problem)]))[2].text.startswith(
         "It needs Hall or Stage, and neither is funded. Together they would mean "
     )
-    assert reasons(advice_among([scheduled(problem, Hall=1)]))[2].text.startswith(
+    assert reasons(decision_among([scheduled(problem, Hall=1)]))[2].text.startswith(
         "No room at any start. A plan must have at most 5 of Running cost from projects finished by the end "
         "of FY28."
     )
@@ -198,9 +198,9 @@ def test_the_odds_and_the_room_for_an_overrun_count_a_groups_cap():
     assert headline(odds).endswith("and within every group's cap is 75%")
     assert findings(odds)[0] == "The cap for Food in FY28 is most at risk: the chance of an overrun is 25%."
     assert odds.budgets[0].reserve == pytest.approx(0.75 - 1.5 * 0.2**0.5, abs=0.01)
-    assert overrun(advice_among([plan])).headroom == pytest.approx(0.25)
+    assert overrun(decision_among([plan])).headroom == pytest.approx(0.25)
     upkeep = scheduled(parse_problem(town(groups=[{"sum": "cost/10", "max": 0.315}], **keys)), Cafe=1)
-    assert overrun(advice_among([upkeep])).sentences[-1] == "Costs can rise by 5% before a limit is passed."
+    assert overrun(decision_among([upkeep])).sentences[-1] == "Costs can rise by 5% before a limit is passed."
 
 
 def test_the_odds_and_a_confidence_count_a_cap_on_running_costs():
@@ -214,9 +214,9 @@ def test_the_odds_and_a_confidence_count_a_cap_on_running_costs():
         "end of FY27. The chance of passing that is 25%, whatever the reserve."
     )
     tight = town(groups=[{"sum": "Running cost", "max": 7}], uncertainty=ranges)
-    advice = advice_on(tight)
-    found = confident_plan(advice.ranked, Filters(), 0.9, SearchControl(None))
-    assert (advice.chosen.sequence, found.plan.sequence) == (["Hall", "Stage", "Cafe"], ["Hall", "Stage"])
+    decision = decision_on(tight)
+    found = confident_plan(decision.ranked, Filters(), 0.9, SearchControl(None))
+    assert (decision.chosen.sequence, found.plan.sequence) == (["Hall", "Stage", "Cafe"], ["Hall", "Stage"])
 
 
 def test_locks_that_clash_are_called_locks():

@@ -10,8 +10,8 @@ from pages.ui.widgets import chart
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.decision.acceptability import Margin
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.challenges import agreement
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.charts.decision import shares_figure
 from tdmckp_core.formatting import count_of, percent, short_number
@@ -27,35 +27,37 @@ _GROUPS = (
 )
 
 
-def firmness(advice: Advice) -> None:
-    _robustness(advice)
-    if len(advice.ranked.plans) > 1:
-        _agreed_projects(advice)
+def firmness(decision: Decision) -> None:
+    _robustness(decision)
+    if len(decision.ranked.plans) > 1:
+        _agreed_projects(decision)
         ranking = st.expander("Every option's score", key="ranking_open", on_change="rerun")
         if ranking.open:
             with ranking:
-                full_ranking(advice)
+                full_ranking(decision)
 
 
-def _robustness(advice: Advice) -> None:
-    st.markdown(f"**{plain(advice.chosen.name, 60)}.** {plain(advice.acceptability_sentence)}", help=_SMAA)
-    if len(advice.ranked.order) == 1:
+def _robustness(decision: Decision) -> None:
+    st.markdown(
+        f"**{plain(decision.chosen.name, 60)}.** {plain(decision.acceptability_sentence)}", help=_SMAA
+    )
+    if len(decision.ranked.order) == 1:
         return
-    by_targets = advice.ranked.preferences.method == "targets"
+    by_targets = decision.ranked.preferences.method == "targets"
     left, right = st.columns(2, gap="large")
     with left:
-        names, shares = zip(*advice.frequent_winners(), strict=True)
+        names, shares = zip(*decision.frequent_winners(), strict=True)
         figure = shares_figure(names, shares, "share of all priorities under which it comes first", marked=0)
         chart.show(figure, "acceptability", alt="How often each plan comes first", toolbar=False)
     with right, st.container(gap="xsmall"):
         what = "target" if by_targets else "priority"
         st.markdown(f"**How far can one {what} move before the recommendation changes?**")
-        for margin in advice.margins:
-            _margin(advice, margin, what, margin.criterion.unit if by_targets else "")
+        for margin in decision.margins:
+            _margin(decision, margin, what, margin.criterion.unit if by_targets else "")
 
 
-def _agreed_projects(advice: Advice) -> None:
-    agreed, names = kept("agreement", advice, lambda: agreement(advice)), advice.problem.project_names
+def _agreed_projects(decision: Decision) -> None:
+    agreed, names = kept("agreement", decision, lambda: agreement(decision)), decision.problem.project_names
     st.markdown(
         f"**Which projects do the good plans agree on?** This looks at {count_of(agreed.count, 'plan')}.",
         help="Good plans are the top tenth of the options, as far as they score within 5 points in 100 of "
@@ -70,7 +72,7 @@ def _agreed_projects(advice: Advice) -> None:
             folded_list(lines, 12, "  \n")
 
 
-def _margin(advice: Advice, margin: Margin, what: str, unit: str) -> None:
+def _margin(decision: Decision, margin: Margin, what: str, unit: str) -> None:
     low, high = (
         None if end is None else short_number(float(f"{end:.3g}"), unit) for end in (margin.low, margin.high)
     )
@@ -78,7 +80,11 @@ def _margin(advice: Advice, margin: Margin, what: str, unit: str) -> None:
         span = f"from {low} to {high}"
     else:
         span = f"{low} or more" if low else f"{high} or less" if high else "any value"
-    criteria, base, values = advice.problem.criteria, advice.recommended.vector, advice.ranked.plans.values
+    criteria, base, values = (
+        decision.problem.criteria,
+        decision.recommended.vector,
+        decision.ranked.plans.values,
+    )
     beyond = [
         f"{side} {end}, another plan wins: {trade_off(criteria, base, values[row].tolist())}"
         for side, end, row in (("Below", low, margin.below), ("Above", high, margin.above))

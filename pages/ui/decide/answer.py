@@ -16,7 +16,7 @@ from pages.ui.widgets import chart
 from pages.ui.widgets.controls import bound, kept, key_for
 from pages.ui.widgets.schedule import by_period, schedule
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.revision import worth_of_changes
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
 from tdmckp_core.analysis.odds.limits import uncertain_budgets
@@ -37,44 +37,44 @@ _RANKED_LIST = (
 )
 
 
-def answer(advice: Advice) -> None:
-    problem, chosen = advice.problem, advice.chosen
+def answer(decision: Decision) -> None:
+    problem, chosen = decision.problem, decision.chosen
     with st.container(gap="xsmall", key="answer"):
-        title, what = "Your choice" if advice.is_marked else "Recommended", plan_line(chosen)
+        title, what = "Your choice" if decision.is_marked else "Recommended", plan_line(chosen)
         if len(chosen.text) > _HEADING_LENGTH:
             what = f"fund {len(chosen.runs_of):,} of {len(problem.projects):,} projects"
         if revision := changes.revision_of(chosen):
             what = plain(revision.headline[0].lower() + revision.headline[1:])
         st.subheader(f"{title}: {what}", anchor=False)
-        st.markdown(plain(_why(advice)), help=_OPTIONS)
-        _search_again(advice)
-        filters_note(advice)
+        st.markdown(plain(_why(decision)), help=_OPTIONS)
+        _search_again(decision)
+        filters_note(decision)
     figures(chosen)
-    if revision and (against := f"{revision.comparison} {worth_of_changes(advice)}".strip()):
+    if revision and (against := f"{revision.comparison} {worth_of_changes(decision)}".strip()):
         st.markdown(plain(against))
-    if (usual := list_comparison(advice)) is not None:
+    if (usual := list_comparison(decision)) is not None:
         st.markdown(plain(usual.sentence), help=_OFFICIAL if problem.ranks else _RANKED_LIST)
-    proof(advice)
-    _chance(advice)
-    if not advice.is_marked:
-        last_change(advice, mark)
-    _size_note(advice)
+    proof(decision)
+    _chance(decision)
+    if not decision.is_marked:
+        last_change(decision, mark)
+    _size_note(decision)
     if revision:
         changes.overview(revision)
     if chosen.runs:
         _schedule(chosen)
 
 
-def choice_card(advice: Advice) -> None:
-    marked = advice.marked
-    if marked is None or advice.chosen is not advice.recommended or not advice.is_marked:
+def choice_card(decision: Decision) -> None:
+    marked = decision.marked
+    if marked is None or decision.chosen is not decision.recommended or not decision.is_marked:
         st.button(
             "Mark as my choice" if marked is None else "Choose the recommended plan instead",
             icon=":material/check:",
             width="stretch",
             help="The What-if and Present pages then use this plan, whatever happens to the priorities.",
             on_click=mark,
-            args=(advice.recommended,),
+            args=(decision.recommended,),
         )
     if marked is not None:
         note = bound(key_for("choice_note", marked.sequence), marked.text, partial(_note, marked), "value")
@@ -101,41 +101,46 @@ def _schedule(plan: Plan) -> None:
             chart.show(group_figure(plan, by), "groups", alt=f"Spending by {by}", toolbar=False)
 
 
-def _why(advice: Advice) -> str:
-    if not advice.is_marked:
-        return why_recommended(advice)
-    if advice.is_recommended and not advice.shortfalls(advice.recommended):
-        same = "is also" if advice.chosen == advice.recommended else "has the very same values as"
-        return f"{why_on_terms(advice) or f'This {same} the recommendation.'} {why_recommended(advice)}"
+def _why(decision: Decision) -> str:
+    if not decision.is_marked:
+        return why_recommended(decision)
+    if decision.is_recommended and not decision.shortfalls(decision.recommended):
+        same = "is also" if decision.chosen == decision.recommended else "has the very same values as"
+        return f"{why_on_terms(decision) or f'This {same} the recommendation.'} {why_recommended(decision)}"
     against = (
-        f"Against your choice, the recommended plan has {advice.difference_to(advice.recommended).text}."
+        f"Against your choice, the recommended plan has {decision.difference_to(decision.recommended).text}."
     )
-    return f"{why_on_terms(advice)} {against}".strip()
+    return f"{why_on_terms(decision)} {against}".strip()
 
 
-def _search_again(advice: Advice) -> None:
-    if advice.marked and advice.marked.terms.searched_in and advice.terms and not advice.follows_priorities:
+def _search_again(decision: Decision) -> None:
+    if (
+        decision.marked
+        and decision.marked.terms.searched_in
+        and decision.terms
+        and not decision.follows_priorities
+    ):
         changed = "The model, the priorities or the filters have changed since this plan was found"
         how = "Search again on What-if, under Uncertain inputs."
-        if not advice.terms.confidence:
+        if not decision.terms.confidence:
             how = "Clear the choice, and ask “Why not this project?” again."
         st.caption(f"{changed}, so a better one may now meet its terms. {how}")
 
 
-def _chance(advice: Advice) -> None:
-    problem, plan = advice.problem, advice.chosen
+def _chance(decision: Decision) -> None:
+    problem, plan = decision.problem, decision.chosen
     if not (problem.uncertainty and (uncertain_budgets(problem) or problem.uncertainty.sums)):
         return
-    if (chance := kept("chance", (problem.source, plan), lambda: advice.terms.chance(plan))) is not None:
+    if (chance := kept("chance", (problem.source, plan), lambda: decision.terms.chance(plan))) is not None:
         tip = "What-if has the odds in full, under Uncertain inputs, and can search for a safer plan."
         st.markdown(f"{plain(chance_sentence(problem, chance))}.", help=tip)
 
 
-def _size_note(advice: Advice) -> None:
-    preferences, remark = session.workspace().preferences, size_note(advice)
+def _size_note(decision: Decision) -> None:
+    preferences, remark = session.workspace().preferences, size_note(decision)
     if not remark and not preferences.allow_near_empty:
         return
     note, switch = st.columns([7, 2], vertical_alignment="center")
     note.caption(plain(remark))
-    if preferences.allow_near_empty or advice.ranked.winner != advice.ranked.ranking.order[0]:
+    if preferences.allow_near_empty or decision.ranked.winner != decision.ranked.ranking.order[0]:
         switch.toggle("Allow very small plans", **preference("allow_near_empty", "value"))

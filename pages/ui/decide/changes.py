@@ -8,7 +8,7 @@ from pages.ui.decide.parts import grouping
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.revision import Revision
 from tdmckp_core.model.plan import Plan
 
@@ -36,8 +36,8 @@ def overview(revision: Revision, *, is_narrow: bool = False) -> None:
             st.html(table_html(section.table))
 
 
-def all_changes(advice: Advice) -> None:
-    if (revision := revision_of(advice.chosen)) is None or not revision.changes:
+def all_changes(decision: Decision) -> None:
+    if (revision := revision_of(decision.chosen)) is None or not revision.changes:
         st.markdown("This plan changes nothing.")
         return
     frame = kept("all_changes", revision, revision.to_frame)

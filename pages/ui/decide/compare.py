@@ -11,8 +11,8 @@ from pages.ui.state import session
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import bound, key_for
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.frames import differences_frame, shortlist_frame
 from tdmckp_core.analysis.decision.verdicts import beating, review
 from tdmckp_core.analysis.odds.sentences import confidence_text
@@ -27,35 +27,35 @@ _MOST_NAMED = 4
 _PICKED = "compared_names"
 
 
-def alternatives(advice: Advice) -> None:
-    plans = {plan.name: plan for plan in _on_offer(advice)}
+def alternatives(decision: Decision) -> None:
+    plans = {plan.name: plan for plan in _on_offer(decision)}
     if len(plans) == 1:
         st.caption("No other option really differs. To compare a plan of your own, open “Why not my plan?”.")
         return
     names = list(plans)
     if len(plans) > _MOST:
-        names = _picked(advice, plans)
+        names = _picked(decision, plans)
     if len(shown := [plan for name, plan in plans.items() if name in names]) < 2:
         st.caption("Pick two to five plans to see them side by side.")
     else:
-        compare(advice, shown, "compare")
-    if len(advice.ranked.plans) > 1:
+        compare(decision, shown, "compare")
+    if len(decision.ranked.plans) > 1:
         st.markdown("**Where they lie among all options**")
-        chart.show(place_figure(advice), "place", alt="The plans among all options", toolbar=False)
+        chart.show(place_figure(decision), "place", alt="The plans among all options", toolbar=False)
 
 
-def compare(advice: Advice, plans: Sequence[Plan], key: str, terms: SavedTerms | None = None) -> None:
+def compare(decision: Decision, plans: Sequence[Plan], key: str, terms: SavedTerms | None = None) -> None:
     """Cards, each set against the first, and then where they differ. A choice here is made on `terms`."""
     for number, (column, plan) in enumerate(zip(st.columns(len(plans), border=True), plans, strict=True)):
         with column:
             with st.container(gap="xsmall", height="stretch"):
-                plan_card(plan, plans[0] if number else None, _badge(advice, plan))
-                if not plan.broken and (missed := advice.shortfalls(plan)):
+                plan_card(plan, plans[0] if number else None, _badge(decision, plan))
+                if not plan.broken and (missed := decision.shortfalls(plan)):
                     st.markdown(f":orange[{plain(f'It would mean {listed(missed)}.')}]")
             if not plan.broken:
-                holding = None if advice.terms.missed_by(plan) else terms
-                choose_button(advice, plan, key_for(f"choose_{key}", (plan.name, plan.named)), holding)
-    if not advice.problem.periods:
+                holding = None if decision.terms.missed_by(plan) else terms
+                choose_button(decision, plan, key_for(f"choose_{key}", (plan.name, plan.named)), holding)
+    if not decision.problem.periods:
         chart.show(timelines_figure(plans), f"{key}_timelines", alt="Each plan's projects", toolbar=False)
         with st.container(horizontal_alignment="right"):
             tables.download_csv(lambda: shortlist_frame(plans), f"{key}_plans")
@@ -70,11 +70,11 @@ def differing_projects(plans: Sequence[Plan], key: str) -> None:
             tables.show_table(differences, f"{key}_differences", row_height=28)
 
 
-def _picked(advice: Advice, plans: Mapping[str, Plan]) -> list[str]:
+def _picked(decision: Decision, plans: Mapping[str, Plan]) -> list[str]:
     """At first, the user's own pins go before the automatic shortlist."""
     offered, picked = st.session_state.get(_PICKED, ((), ()))
     pinned = {noted.sequence for noted in session.workspace().shortlist}
-    leading = (advice.chosen, advice.recommended)
+    leading = (decision.chosen, decision.recommended)
     first = sorted(plans, key=lambda name: (plans[name] not in leading, plans[name].named not in pinned))
     names = list(picked) if offered == tuple(plans) else first[:_MOST]
 
@@ -94,11 +94,11 @@ def _picked(advice: Advice, plans: Mapping[str, Plan]) -> list[str]:
     return names
 
 
-def _on_offer(advice: Advice) -> list[Plan]:
-    plans, work = list(advice.shortlist), session.workspace()
+def _on_offer(decision: Decision) -> list[Plan]:
+    plans, work = list(decision.shortlist), session.workspace()
     earlier = [("Earlier choice", noted.sequence) for noted in work.earlier_choices]
     for name, sequence in (("Selected on Explore", work.selected), ("My plan", work.own_plan), *earlier):
-        plan = None if sequence is None else review(advice.result, sequence).allowed
+        plan = None if sequence is None else review(decision.result, sequence).allowed
         if plan is not None and plan not in plans:
             plans.append(plan.called(unique_name(name, [known.name for known in plans])))
     return plans
@@ -125,12 +125,12 @@ def plan_card(plan: Plan, other: Plan | None = None, badge: str = "") -> None:
         st.caption(plan_line(plan, 8))
 
 
-def _badge(advice: Advice, plan: Plan) -> str:
+def _badge(decision: Decision, plan: Plan) -> str:
     if plan.broken:
         return ":red-badge[not allowed]"
-    if advice.terms.confidence and not advice.terms.missed_by(plan).confidence:
-        return f":green-badge[{confidence_text(advice.terms.confidence)} confidence]"
-    if advice.terms:
+    if decision.terms.confidence and not decision.terms.missed_by(plan).confidence:
+        return f":green-badge[{confidence_text(decision.terms.confidence)} confidence]"
+    if decision.terms:
         return ""
-    is_beaten = len(beating(advice.problem.criteria, advice.result.plans.values, plan.vector))
+    is_beaten = len(beating(decision.problem.criteria, decision.result.plans.values, plan.vector))
     return ":orange-badge[can be bettered]" if is_beaten else ""

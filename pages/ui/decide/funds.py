@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import streamlit as st
 
-from pages.ui.decide.parts import advice_key
+from pages.ui.decide.parts import decision_key
 from pages.ui.widgets import chart
 from pages.ui.widgets.controls import kept
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.charts.schedule_figures import fund_figure
 from tdmckp_core.model.funding import sources_and_uses, uses_frame
 from tdmckp_core.report.content.funds import finding
 
 
-def who_pays(advice: Advice) -> None:
-    plan = advice.chosen
-    uses, payments = kept("funding", advice_key(advice), lambda: (sources_and_uses(plan)[1], plan.funding()))
+def who_pays(decision: Decision) -> None:
+    plan = decision.chosen
+    uses, payments = kept(
+        "funding", decision_key(decision), lambda: (sources_and_uses(plan)[1], plan.funding())
+    )
     if not (uses and plan.runs):
         st.caption("The funds pay nothing in this plan." if uses else "The funds cannot pay for this plan.")
         return

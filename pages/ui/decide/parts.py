@@ -1,4 +1,4 @@
-"""What the Decide and What-if pages share: the advice, sections, and widgets tied to the workspace."""
+"""What the Decide and What-if pages share: the decision, sections, and widgets tied to the workspace."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from pages.ui.shell import jobs, navigation
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, choose, kept, key_for, setting
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice, advise
 from tdmckp_core.analysis.decision.baseline import ListComparison, gain_over_list, has_list
+from tdmckp_core.analysis.decision.decision import Decision, decide
 from tdmckp_core.analysis.decision.sentences import basis_of_replanning, warnings_on_choice
 from tdmckp_core.analysis.filters import apply_filters, describe
 from tdmckp_core.analysis.groups import group_columns, usual_grouping
@@ -36,7 +36,7 @@ _LONGER = 6
 _CUT_SHORT = "These are the best plans found. Each is valid, but better ones may exist."
 
 
-def advice_for(result: SearchResult) -> Advice | None:
+def decision_for(result: SearchResult) -> Decision | None:
     """Flags a marked choice that an edit has spoilt.
 
     None, with a way out on the page, if the filters leave no plan or saved preferences are bad.
@@ -45,7 +45,7 @@ def advice_for(result: SearchResult) -> Advice | None:
     known = front_key(result), result.status, result.weighted_bounds
     key = (known, work.filters, work.preferences, work.shortlist, work.choice, work.scenarios)
     try:
-        advice = kept("advice", key, lambda: advise(result, work))
+        decision = kept("decision", key, lambda: decide(result, work))
     except ProblemError as error:
         st.info(plain(str(error)), icon=":material/filter_alt_off:")
         if len(apply_filters(result, work.filters).rows):
@@ -53,32 +53,34 @@ def advice_for(result: SearchResult) -> Advice | None:
         else:
             navigation.link("explore", "Go to Explore")
         return None
-    note_recommendation(advice)
-    session.current().recommended = advice.recommended.named
-    for warning in warnings_on_choice(advice):
+    note_recommendation(decision)
+    session.current().recommended = decision.recommended.named
+    for warning in warnings_on_choice(decision):
         st.warning(plain(warning), icon=":material/flag:")
-    return advice
+    return decision
 
 
-def filters_note(advice: Advice) -> None:
-    if filters := describe(advice.filters, advice.problem):
+def filters_note(decision: Decision) -> None:
+    if filters := describe(decision.filters, decision.problem):
         st.caption(plain(f"Filters from Explore: {'; '.join(filters)}."))
 
 
-def replanning_note(advice: Advice) -> None:
-    if basis := basis_of_replanning(advice):
+def replanning_note(decision: Decision) -> None:
+    if basis := basis_of_replanning(decision):
         st.caption(plain(basis))
-    filters_note(advice)
+    filters_note(decision)
 
 
-def standing(advice: Advice) -> str:
-    return "Your choice" if advice.is_marked else "The recommended plan"
+def standing(decision: Decision) -> str:
+    return "Your choice" if decision.is_marked else "The recommended plan"
 
 
-def list_comparison(advice: Advice) -> ListComparison | None:
-    if not has_list(advice.problem) or (jobs.searching() and len(advice.problem.projects) > MANY_PROJECTS):
+def list_comparison(decision: Decision) -> ListComparison | None:
+    if not has_list(decision.problem) or (
+        jobs.searching() and len(decision.problem.projects) > MANY_PROJECTS
+    ):
         return None
-    return kept("ranked_list", advice, lambda: gain_over_list(advice))
+    return kept("ranked_list", decision, lambda: gain_over_list(decision))
 
 
 def groupings(problem: Problem) -> list[str]:
@@ -97,10 +99,10 @@ def front_key(result: SearchResult) -> object:
     return result.plans, result.problem.source
 
 
-def advice_key(advice: Advice) -> object:
+def decision_key(decision: Decision) -> object:
     """All that a further search depends on. A note or a pin is no reason to search again."""
-    terms = advice.terms.saved, advice.terms.scenarios, advice.follows_priorities
-    return front_key(advice.result), advice.chosen, advice.ranked.preferences, advice.filters, terms
+    terms = decision.terms.saved, decision.terms.scenarios, decision.follows_priorities
+    return front_key(decision.result), decision.chosen, decision.ranked.preferences, decision.filters, terms
 
 
 def drop_down(
@@ -157,8 +159,8 @@ def mark(plan: Plan | None, terms: SavedTerms | None = None) -> None:
     session.update(choice=work.choice, earlier_choices=work.earlier_choices)
 
 
-def choose_button(advice: Advice, plan: Plan, key: str, terms: SavedTerms | None = None) -> None:
-    if advice.is_marked and plan == advice.chosen:
+def choose_button(decision: Decision, plan: Plan, key: str, terms: SavedTerms | None = None) -> None:
+    if decision.is_marked and plan == decision.chosen:
         st.markdown(":green-badge[:material/check: Your choice]")
     else:
         st.button("Choose this plan", key=key_for(key, plan.named), on_click=mark, args=(plan, terms))

@@ -12,7 +12,7 @@ import streamlit as st
 from pages.ui.state import session
 from pages.ui.widgets.controls import bound, key_for, menu
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
 from tdmckp_core.analysis.sensitivity.new_limit import typed_amount
@@ -39,20 +39,20 @@ It favours plans without a weak side.
 _REFUSED = "refused_target"
 
 
-def preferences_card(advice: Advice) -> None:
-    preferences = advice.ranked.preferences
+def preferences_card(decision: Decision) -> None:
+    preferences = decision.ranked.preferences
     with st.container(border=True, gap="xsmall"):
         st.markdown("**What matters to you?**", help=_HELP)
-        if len(advice.problem.criteria) == 1:
+        if len(decision.problem.criteria) == 1:
             st.caption("With one criterion there is nothing to weigh. You can add another on the Model page.")
             return
         if preferences.method == "targets":
-            _targets(advice)
+            _targets(decision)
             if preferences.targets:
                 st.button("Clear the targets", type="tertiary", on_click=lambda: _change(targets={}))
         else:
-            _weights(advice)
-            if rates := exchange_rates(advice.ranked):
+            _weights(decision)
+            if rates := exchange_rates(decision.ranked):
                 st.caption("  \n".join(map(plain, rates)))
             if session.workspace().preferences.weights:
                 st.button("Reset the priorities", type="tertiary", on_click=lambda: _change(weights={}))
@@ -77,8 +77,8 @@ def preference(name: str, start: Literal["value", "default"]) -> dict[str, Any]:
     return bound(name, value, lambda new: _change(**{name: new}), start)
 
 
-def _weights(advice: Advice) -> None:
-    ranked = advice.ranked
+def _weights(decision: Decision) -> None:
+    ranked = decision.ranked
     weights = [ranked.preferences.weights.get(criterion.name, 1.0) for criterion in ranked.criteria]
     set_weight = partial(_set_weight, ranked.preferences.weights)
     for column, (criterion, weight) in enumerate(zip(ranked.criteria, weights, strict=True)):
@@ -99,8 +99,8 @@ def _weights(advice: Advice) -> None:
         st.caption("All priorities are 0, so the criteria count equally.")
 
 
-def _targets(advice: Advice) -> None:
-    for check in check_targets(advice.ranked, advice.chosen.vector):
+def _targets(decision: Decision) -> None:
+    for check in check_targets(decision.ranked, decision.chosen.vector):
         criterion = check.criterion
         badge = f":{'orange' if check.miss else 'green'}-badge[{plain(check.text)}]"
         label = f"{plain(criterion.name, 24)} {'at least' if criterion.sense == 'max' else 'at most'} {badge}"
@@ -113,7 +113,7 @@ def _targets(advice: Advice) -> None:
         st.text_input(label, placeholder=hint, **binding)
     if refused := st.session_state.pop(_REFUSED, None):
         st.error(plain(refused))
-    if len(advice.ranked.preferences.targets) < len(advice.ranked.criteria):
+    if len(decision.ranked.preferences.targets) < len(decision.ranked.criteria):
         st.caption(
             "A blank asks for the best value, which pulls against the rest. Enter what you could accept."
         )

@@ -13,7 +13,7 @@ from pages.ui.decide.parts import (
     GROUPING,
     MANY_PROJECTS,
     NO_GROUPS,
-    advice_key,
+    decision_key,
     grouping,
     groupings,
     searched,
@@ -21,7 +21,7 @@ from pages.ui.decide.parts import (
 from pages.ui.shell import jobs
 from pages.ui.widgets import tables
 from pages.ui.widgets.controls import choose, kept
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.frames import funding_frame
 from tdmckp_core.analysis.decision.funding import (
     FundingLine,
@@ -39,10 +39,10 @@ _STYLE = Path(__file__).with_name("projects.css")
 _Amounts = FundingLine | Subtotal
 
 
-def all_projects(advice: Advice) -> None:
-    problem = advice.problem
-    bar, why = st.container(horizontal=True, vertical_alignment="center"), _reasons(advice)
-    table = funding_table(advice, grouping(problem) or "", why)
+def all_projects(decision: Decision) -> None:
+    problem = decision.problem
+    bar, why = st.container(horizontal=True, vertical_alignment="center"), _reasons(decision)
+    table = funding_table(decision, grouping(problem) or "", why)
     with bar:
         st.caption(
             "Totals count what is funded. A reason takes the rest of this plan as it is; "
@@ -58,15 +58,15 @@ def all_projects(advice: Advice) -> None:
     st.html(f'<div class="funding"><table>{"".join(_rows(problem, table))}</table></div>')
 
 
-def _reasons(advice: Advice) -> dict[int, Reason]:
+def _reasons(decision: Decision) -> dict[int, Reason]:
     """For many projects they take seconds, so the table does not wait for them."""
-    key = advice_key(advice)
-    if len(advice.problem.projects) <= MANY_PROJECTS:
-        return kept("reasons", key, lambda: reasons(advice))
+    key = decision_key(decision)
+    if len(decision.problem.projects) <= MANY_PROJECTS:
+        return kept("reasons", key, lambda: reasons(decision))
     if jobs.searching():
         st.caption("The reasons follow when the search has ended.")
         return {}
-    return searched("Finding why each project is left out", key, lambda c: reasons(advice, c.reach)) or {}
+    return searched("Finding why each project is left out", key, lambda c: reasons(decision, c.reach)) or {}
 
 
 def _rows(problem: Problem, table: FundingTable) -> Iterator[str]:

@@ -68,8 +68,8 @@ def cut_off_note(view: FrontView) -> None:
 def nothing_left(view: FrontView) -> None:
     ways = ways_to_loosen(view.result, view.filters)
     helpful = [(condition, count) for condition, count in ways if count]
-    advice = "Loosen one of these:" if helpful else "Taking off any one of them is not enough."
-    st.info(advice, title="No plan passes these filters", icon=":material/filter_alt_off:")
+    decision = "Loosen one of these:" if helpful else "Taking off any one of them is not enough."
+    st.info(decision, title="No plan passes these filters", icon=":material/filter_alt_off:")
     for condition, count in helpful:
         label = f"Without “{plain(condition.text, 60)}”: {count_of(count, 'plan')}"
         key = key_for("loosen", (condition.kind, condition.entry))

@@ -16,7 +16,7 @@ from pages.ui.widgets.locks import lock_menu
 from pages.ui.widgets.schedule import by_period, schedule
 from pages.ui.widgets.tables import show_table
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.exploring.selection import Selection
 from tdmckp_core.analysis.exploring.view import FrontView, tied_plans
 from tdmckp_core.analysis.filters import passing
@@ -35,22 +35,22 @@ _DECISION = "decision_when_last_explored"
 def clicked() -> NamedPlan | None:
     """The user's selection. It lapses with a new choice or new priorities, so the pages open on one plan."""
     workspace = session.workspace()
-    decision = workspace.choice and workspace.choice.sequence, workspace.preferences
+    basis = workspace.choice and workspace.choice.sequence, workspace.preferences
     token, before = st.session_state.get(_DECISION, (None, None))
-    if token == session.token() and before != decision:
+    if token == session.token() and before != basis:
         session.update(selected=None)
-    st.session_state[_DECISION] = session.token(), decision
+    st.session_state[_DECISION] = session.token(), basis
     return session.workspace().selected
 
 
-def card(view: FrontView, selected: Selection, advice: Advice | None) -> None:
+def card(view: FrontView, selected: Selection, decision: Decision | None) -> None:
     problem, plan = view.problem, selected.plan
     with st.container(border=True, gap="xsmall", key="selected_plan"):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             is_new = selected.row is not None and view.new[selected.row]
             st.caption(plain(selected.reason) + (" :blue-badge[New]" if is_new else ""))
             shortlist.pin_button(plan.named)
-            is_other = advice is None or plan != advice.chosen
+            is_other = decision is None or plan != decision.chosen
             next_step(
                 "decide",
                 "Choose this plan" if is_other else "Next: decide",

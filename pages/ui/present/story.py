@@ -22,9 +22,9 @@ def draw(report: Report) -> None:
     for number, section in enumerate(story(report)):
         with st.container(border=True, gap="xsmall"):
             _section(section, f"report_{number}")
-            if not number and report.advice is None and len(report.result):
+            if not number and report.decision is None and len(report.result):
                 navigation.link("explore", "Loosen a filter on Explore")
-    if report.advice is not None:
+    if report.decision is not None:
         _all_projects(report)
 
 

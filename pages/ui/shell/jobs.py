@@ -16,7 +16,7 @@ from pages.ui.shell.workers import Job
 from pages.ui.state import session
 from pages.ui.widgets.dialogs import has_dialog
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.guarantee import advised_scale, needs_polish
+from tdmckp_core.analysis.decision.guarantee import decision_scale, needs_polish
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formatting import count_of
 from tdmckp_core.model.problem import Problem
@@ -113,7 +113,7 @@ def polishing(result: SearchResult) -> bool:
     front_job, job = jobs.get(_FRONT), jobs.get(_POLISH)
     if front_job is None or searching() or not is_current(result) or result.status != "approximate":
         return False
-    search, scale_of = _search_of(front_job), advised_scale(work)
+    search, scale_of = _search_of(front_job), decision_scale(work)
     key = front_job, work.preferences, work.filters
 
     def begin() -> None:

@@ -30,8 +30,8 @@ def badge(result: SearchResult) -> None:
 def outcome(result: SearchResult, go_on: Callable[[], Any], key: str) -> None:
     """Nothing for an exact front: the badge in the header says that."""
     if result.status == "infeasible":
-        advice = [*map(plain, result.notes)] or ["Change the model's rules or its budget."]
-        st.error("\n\n".join(advice), title=status_sentence(result), icon=":material/block:")
+        decision = [*map(plain, result.notes)] or ["Change the model's rules or its budget."]
+        st.error("\n\n".join(decision), title=status_sentence(result), icon=":material/block:")
     elif result.status == "approximate":
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f":orange[:material/info:] {status_sentence(result)}", width="stretch")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from pages.ui.decide.parts import advice_for, approximate_notice, drop_down, front_key, searched
+from pages.ui.decide.parts import approximate_notice, decision_for, drop_down, front_key, searched
 from pages.ui.shell import jobs
 from pages.ui.what_if import money
 from pages.ui.widgets import chart, tables
@@ -30,9 +30,9 @@ def without_plans() -> None:
 
 
 def budget(result: SearchResult) -> None:
-    if (advice := advice_for(result)) is not None:
-        money.other_limits(advice)
-        money.best_year(advice)
+    if (decision := decision_for(result)) is not None:
+        money.other_limits(decision)
+        money.best_year(decision)
     if has_curves(result.problem):
         _curves(result)
 

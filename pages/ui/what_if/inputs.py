@@ -6,13 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.decide.parts import advice_for, criterion_picker, folded_list, plan_line, searched, standing
+from pages.ui.decide.parts import criterion_picker, decision_for, folded_list, plan_line, searched, standing
 from pages.ui.shell import jobs
 from pages.ui.state import session
 from pages.ui.what_if import odds, ranges
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.sensitivity.frames import tornado_frame
 from tdmckp_core.analysis.sensitivity.tornado import PERCENT, Tornado, projects_tried, tornado
 from tdmckp_core.charts.what_if import TORNADO_BARS, tornado_figure
@@ -29,12 +29,12 @@ _HELP = (
 
 def inputs(result: SearchResult) -> None:
     ranges.sentences()
-    if (advice := advice_for(result)) is None:
+    if (decision := decision_for(result)) is None:
         return
     if result.problem.uncertainty and jobs.is_current(result):
-        odds.odds(advice)
+        odds.odds(decision)
     st.divider()
-    _one_at_a_time(advice)
+    _one_at_a_time(decision)
 
 
 def without_plans() -> None:
@@ -43,13 +43,13 @@ def without_plans() -> None:
         ranges.sentences()
 
 
-def _one_at_a_time(advice: Advice) -> None:
-    problem, plan = advice.problem, advice.chosen
+def _one_at_a_time(decision: Decision) -> None:
+    problem, plan = decision.problem, decision.chosen
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.subheader(f"What if one number is {PERCENT:g}% off?", help=_HELP, anchor=False)
             column = criterion_picker(problem, "tornado_criterion", "Effect on")
-        st.caption(f"{standing(advice)}: {plan_line(plan)}")
+        st.caption(f"{standing(decision)}: {plan_line(plan)}")
     if not plan.projects:
         st.info("This plan does nothing, so no input moves it. Choose another on the Decide page.")
         return

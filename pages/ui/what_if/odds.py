@@ -14,7 +14,7 @@ from pages.ui.widgets.controls import choose, kept
 from pages.ui.widgets.text import plain
 from tdmckp_core.analysis.confidence.search import Confident
 from tdmckp_core.analysis.confidence.sentences import outcome
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.terms import Terms
 from tdmckp_core.analysis.odds import sentences
 from tdmckp_core.analysis.odds.odds import Odds, odds_of
@@ -34,23 +34,23 @@ _METHOD = (
 )
 
 
-def odds(advice: Advice) -> None:
-    key = (advice.problem.source, [(plan, plan.name) for plan in advice.shortlist])
+def odds(decision: Decision) -> None:
+    key = (decision.problem.source, [(plan, plan.name) for plan in decision.shortlist])
     try:
-        all_odds = kept("odds", key, lambda: odds_of(advice.shortlist))
+        all_odds = kept("odds", key, lambda: odds_of(decision.shortlist))
     except ProblemError as error:
         status.mistakes(error)
         return
     own = all_odds[0]
     with st.container(gap="xsmall"):
         st.subheader(plain(sentences.headline(own)), help=_METHOD.format(own.draws), anchor=False)
-        st.caption(f"{standing(advice)}: {plan_line(own.plan)}")
+        st.caption(f"{standing(decision)}: {plan_line(own.plan)}")
     left, right = st.columns([5, 4], gap="medium")
     with right:
         st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences.findings(own)))
-        found = _safer_plan(advice) if own.budgets else None
-    if found and found.is_reached and found.plan not in advice.shortlist:
-        name = unique_name(sentences.plan_name(found.confidence), [plan.name for plan in advice.shortlist])
+        found = _safer_plan(decision) if own.budgets else None
+    if found and found.is_reached and found.plan not in decision.shortlist:
+        name = unique_name(sentences.plan_name(found.confidence), [plan.name for plan in decision.shortlist])
         all_odds = [own, replace(found.odds, plan=found.plan.called(name)), *all_odds[1:]]
     with left:
         _curve(all_odds)
@@ -76,7 +76,7 @@ def _curve(all_odds: Sequence[Odds]) -> None:
             st.caption(plain(note))
 
 
-def _safer_plan(advice: Advice) -> Confident | None:
+def _safer_plan(decision: Decision) -> Confident | None:
     """The search starts on request. Its answer stays until something that it rests on changes."""
     with st.container(border=True, gap="xsmall", key="confident"):
         line = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
@@ -86,8 +86,14 @@ def _safer_plan(advice: Advice) -> Confident | None:
                 "Confidence", "confidence", _CONFIDENCES, "80", label_visibility="collapsed", width=84
             )
             st.markdown("**confidence**", width="content")
-        wanted = Terms(advice.problem, projects=advice.terms.projects)
-        key = (front_key(advice.result), advice.filters, advice.ranked.preferences, percent, wanted.projects)
+        wanted = Terms(decision.problem, projects=decision.terms.projects)
+        key = (
+            front_key(decision.result),
+            decision.filters,
+            decision.ranked.preferences,
+            percent,
+            wanted.projects,
+        )
         asked_for, seconds = st.session_state.get(_ASKED, (None, _SECONDS))
         if asked_for != key:
             st.button(
@@ -98,7 +104,7 @@ def _safer_plan(advice: Advice) -> Confident | None:
             _SEARCH,
             (key, seconds),
             lambda cancel, progress: at_confidence(
-                advice, int(percent) / 100, SearchControl(seconds, cancel, progress)
+                decision, int(percent) / 100, SearchControl(seconds, cancel, progress)
             ),
         )
         if found is None:
@@ -106,10 +112,10 @@ def _safer_plan(advice: Advice) -> Confident | None:
         st.markdown("\n\n".join(map(plain, outcome(found))))
         if wanted:
             st.caption(plain(f"Like your choice, it is made to {wanted.text}."))
-        filters_note(advice)
+        filters_note(decision)
         with st.container(horizontal=True, vertical_alignment="center"):
-            terms = advice.found_on(Terms(advice.problem, found.confidence, projects=wanted.projects))
-            if advice.marked and advice.marked.terms == terms and found.plan == advice.chosen:
+            terms = decision.found_on(Terms(decision.problem, found.confidence, projects=wanted.projects))
+            if decision.marked and decision.marked.terms == terms and found.plan == decision.chosen:
                 st.markdown(":green-badge[:material/check: Your choice]", width="content")
             elif found.is_reached:
                 tip = "Decide, What-if and the reports then use it."

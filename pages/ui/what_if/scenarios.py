@@ -14,7 +14,7 @@ from pages.ui.what_if import scenario_form as form
 from pages.ui.widgets import chart, tables
 from pages.ui.widgets.controls import kept, key_for
 from pages.ui.widgets.text import plain
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.sensitivity.frames import outcomes_frame, regrets_frame
 from tdmckp_core.analysis.sensitivity.regret import (
     Comparison,
@@ -39,12 +39,12 @@ _REGRET = (
 
 
 def scenarios(result: SearchResult) -> None:
-    if (advice := parts.advice_for(result)) is None:
+    if (decision := parts.decision_for(result)) is None:
         return
     saved = session.workspace().scenarios
     main, side = st.columns([7, 3], gap="medium")
     with side:
-        _saved_list(advice, saved)
+        _saved_list(decision, saved)
     with main:
         if not saved:
             st.subheader("What if things turn out otherwise?", anchor=False)
@@ -53,14 +53,14 @@ def scenarios(result: SearchResult) -> None:
                 "future, and which plan on your shortlist you would regret least."
             )
             return
-        if solved := _solved(advice, saved):
-            key = parts.advice_key(advice), [(plan, plan.name) for plan in advice.shortlist], solved
-            if comparison := parts.searched(_COMPARE, key, partial(compare, advice, solved)):
-                _comparison(advice, comparison)
+        if solved := _solved(decision, saved):
+            key = parts.decision_key(decision), [(plan, plan.name) for plan in decision.shortlist], solved
+            if comparison := parts.searched(_COMPARE, key, partial(compare, decision, solved)):
+                _comparison(decision, comparison)
 
 
-def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
-    problem = advice.problem
+def _saved_list(decision: Decision, saved: Sequence[Scenario]) -> None:
+    problem = decision.problem
     for scenario in saved:
         with st.container(border=True, gap="xxsmall"):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -74,7 +74,7 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
     with st.container(gap="xsmall"):
         adder = partial(st.button, icon=":material/add:", width="stretch")
         adder("New scenario", on_click=partial(form.open_form, problem, None))
-        for scenario in suggested_scenarios(advice.chosen):
+        for scenario in suggested_scenarios(decision.chosen):
             if all(scenario.name != other.name and scenario.changes != other.changes for other in saved):
                 adder(
                     plain(scenario.name, 44),
@@ -83,15 +83,20 @@ def _saved_list(advice: Advice, saved: Sequence[Scenario]) -> None:
                 )
 
 
-def _solved(advice: Advice, saved: Sequence[Scenario]) -> list[tuple[Scenario, SearchResult]]:
+def _solved(decision: Decision, saved: Sequence[Scenario]) -> list[tuple[Scenario, SearchResult]]:
     """Only scenarios that are new or changed are searched. Empty while that goes on."""
-    model = advice.problem.source, advice.terms.confidence, advice.terms.projects, parts.time_limit(_SEARCH)
+    model = (
+        decision.problem.source,
+        decision.terms.confidence,
+        decision.terms.projects,
+        parts.time_limit(_SEARCH),
+    )
     known: dict[tuple[Change, ...], SearchResult | ProblemError] = kept("scenario_fronts", model, dict)
     wanted = list(dict.fromkeys(scenario.changes for scenario in saved))
     for changes in known.keys() - wanted:
         del known[changes]
     if missing := [changes for changes in wanted if changes not in known]:
-        answers = parts.searched(_SEARCH, (model, missing), partial(solve_scenarios, advice, missing))
+        answers = parts.searched(_SEARCH, (model, missing), partial(solve_scenarios, decision, missing))
         if answers is None:
             return []
         known.update(zip(missing, answers, strict=True))
@@ -104,20 +109,20 @@ def _solved(advice: Advice, saved: Sequence[Scenario]) -> list[tuple[Scenario, S
     return solved
 
 
-def _comparison(advice: Advice, comparison: Comparison) -> None:
+def _comparison(decision: Decision, comparison: Comparison) -> None:
     problem = comparison.fronts[0].problem
     if not all(front.is_exact for front in comparison.fronts[1:]):
         parts.approximate_notice(_SEARCH)
     st.markdown(f"**{plain(comparison.finding)}**", help=_REGRET)
-    parts.filters_note(advice)
+    parts.filters_note(decision)
     if comparison.safest:
         safest = comparison.plans[comparison.safest]
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(parts.plan_line(safest), width="stretch")
-            terms = replace(advice.terms.saved, scenarios=tuple(comparison.survivable))
-            parts.choose_button(advice, safest, "choose_safest", terms)
+            terms = replace(decision.terms.saved, scenarios=tuple(comparison.survivable))
+            parts.choose_button(decision, safest, "choose_safest", terms)
     for front in comparison.fronts[1:]:
-        st.markdown(f"**{plain(front.name, 80)}.** {plain(' '.join(consequences(advice.chosen, front)))}")
+        st.markdown(f"**{plain(front.name, 80)}.** {plain(' '.join(consequences(decision.chosen, front)))}")
     if len(problem.criteria) == 1:
         chart.show(scenario_bars_figure(comparison), "scenarios", 260, alt="The best value in each scenario")
     else:

@@ -37,7 +37,7 @@ def parameter_sweep(result: SearchResult) -> None:
         )
         navigation.link("model", "Go to Model")
         return
-    if (advice := parts.advice_for(result)) is None:
+    if (decision := parts.decision_for(result)) is None:
         return
     st.subheader("Would another value change the plan?", help=_HELP, anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -51,17 +51,17 @@ def parameter_sweep(result: SearchResult) -> None:
     except ProblemError as error:
         st.error(plain(str(error)))
         return
-    key = parts.advice_key(advice), name, values
-    found = parts.searched(_SEARCH, key, partial(sweep, advice, name, values))
+    key = parts.decision_key(decision), name, values
+    found = parts.searched(_SEARCH, key, partial(sweep, decision, name, values))
     if found is None:
         return
     if not found.is_exact:
         parts.approximate_notice(_SEARCH)
         st.caption("So a small change of plan may come from the search, and not from the parameter.")
     st.markdown(f"**{plain(found.finding)}**")
-    parts.replanning_note(advice)
-    chart.show(sweep_figure(advice, found, column), "sweep_chart", 340, alt=found.finding, toolbar=False)
-    tables.show_table(sweep_frame(advice, found), "sweep")
+    parts.replanning_note(decision)
+    chart.show(sweep_figure(decision, found, column), "sweep_chart", 340, alt=found.finding, toolbar=False)
+    tables.show_table(sweep_frame(decision, found), "sweep")
 
 
 def _end(parameter: str, side: str, default: float) -> str:

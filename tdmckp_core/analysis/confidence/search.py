@@ -15,8 +15,8 @@ import numpy as np
 from tdmckp_core.analysis.confidence.padding import padded
 from tdmckp_core.analysis.confidence.repair import Repair
 from tdmckp_core.analysis.confidence.trials import Trial, Trials, standing
-from tdmckp_core.analysis.decision.advice import search_digest
 from tdmckp_core.analysis.decision.candidates import RankedPlans
+from tdmckp_core.analysis.decision.decision import search_digest
 from tdmckp_core.analysis.decision.one_score import with_one_score
 from tdmckp_core.analysis.decision.ranking import Scale, differ, signs
 from tdmckp_core.analysis.filters import apply_filters

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
 from tdmckp_core.analysis.decision.verdicts import about_the_plan
 from tdmckp_core.formatting import listed
@@ -29,19 +29,19 @@ def has_list(problem: Problem) -> bool:
     return bool(problem.ranks) or not problem.adopted
 
 
-def gain_over_list(advice: Advice) -> ListComparison:
+def gain_over_list(decision: Decision) -> ListComparison:
     """Against the best of several lists: one for each benefit, and one for the weighted criteria."""
-    problem, chosen = advice.problem, advice.chosen
-    lists = list(ranked_lists(problem, advice.ranked.unit_worth).items())
+    problem, chosen = decision.problem, decision.chosen
+    lists = list(ranked_lists(problem, decision.ranked.unit_worth).items())
     basis, plan = lists[0]
     for other_basis, other in lists[1:]:
-        if not other.broken and (plan.broken or advice.ranked.lead(other.vector, plan.vector) > 0):
+        if not other.broken and (plan.broken or decision.ranked.lead(other.vector, plan.vector) > 0):
             basis, plan = other_basis, other
     basis = problem.ranked_by or basis
     change = difference(problem.criteria, plan.vector, chosen.vector)
     sentence = _sentence(plan, basis, change)
-    if not plan.broken and advice.shortfalls(plan):
-        sentence = f"Funding down a list ranked by {basis} would mean {advice.difference_to(plan).text}."
+    if not plan.broken and decision.shortfalls(plan):
+        sentence = f"Funding down a list ranked by {basis} would mean {decision.difference_to(plan).text}."
     return ListComparison(plan, basis, change, sentence)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdmckp_core.analysis.decision.acceptability import CLOSE
-from tdmckp_core.analysis.decision.advice import Advice, Rivals
+from tdmckp_core.analysis.decision.decision import Decision, Rivals
 from tdmckp_core.analysis.decision.ranking import TIE
 from tdmckp_core.analysis.decision.verdicts import Verdict
 from tdmckp_core.analysis.filters import apply_filters, passing
@@ -33,21 +33,21 @@ class Agreement:
         return always, rows[len(always) : len(rows) - len(never)], never
 
 
-def agreement(advice: Advice) -> Agreement:
+def agreement(decision: Decision) -> Agreement:
     """Good plans are in the top tenth and close to the recommendation's score; the best three always are.
 
     A plan that can be carried out in several ways counts each way that passes the filters as a part of one.
     """
-    ranked, result, size = advice.ranked, advice.result, len(advice.problem.projects)
+    ranked, result, size = decision.ranked, decision.result, len(decision.problem.projects)
     scores = ranked.ranking.scores[ranked.order]
     close = int((scores >= scores[0] - CLOSE - TIE).sum())
     rows = ranked.order[: max(FEWEST_GOOD, min(close, len(scores) // 10))]
-    front_rows = apply_filters(result, advice.filters).rows[rows]
+    front_rows = apply_filters(result, decision.filters).rows[rows]
     others = result.alternatives
     tied = np.flatnonzero(np.isin(others.owner, front_rows))
     ways = joined(result.plans.take(front_rows), others.plans.take(tied))
     owners = np.concatenate([front_rows, others.owner[tied]])
-    passed = np.flatnonzero(passing(advice.filters, advice.problem, ways))
+    passed = np.flatnonzero(passing(decision.filters, decision.problem, ways))
     ways, parts = ways.take(passed), np.bincount(owners[passed])[owners[passed]]
     shares = np.zeros(size)
     for part in np.unique(parts):
@@ -56,9 +56,9 @@ def agreement(advice: Advice) -> Agreement:
     return Agreement(len(rows), tuple(np.where(everywhere, 1.0, shares).tolist()))
 
 
-def place_sentence(advice: Advice, plan: Plan) -> str:
+def place_sentence(decision: Decision, plan: Plan) -> str:
     """How many candidates score above a plan."""
-    ranked = advice.ranked
+    ranked = decision.ranked
     ahead, count = ranked.place(plan.vector) - 1, len(ranked.order)
     aside = len(ranked.plans) - count
     if not ahead:
@@ -71,12 +71,12 @@ def place_sentence(advice: Advice, plan: Plan) -> str:
     return f"{others} higher on what matters to you{remark}."
 
 
-def verdict_on_terms(advice: Advice, verdict: Verdict, rivals: Rivals) -> tuple[str, str]:
+def verdict_on_terms(decision: Decision, verdict: Verdict, rivals: Rivals) -> tuple[str, str]:
     """On an allowed plan of the user's own: the finding, and the details."""
     assert verdict.allowed is not None
-    terms = advice.terms
+    terms = decision.terms
     if not terms:
-        return verdict.sentence, place_sentence(advice, verdict.allowed)
+        return verdict.sentence, place_sentence(decision, verdict.allowed)
     finding = "No plan that was found to meet your terms beats this one."
     if rivals.better:
         finding = f"This plan can be bettered on your terms, by {count_of(rivals.how_many, 'plan')} found."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.funding import FundingTable, listed_criteria
 from tdmckp_core.analysis.decision.tradeoffs import trade_off
 from tdmckp_core.analysis.frames import amount_columns
@@ -57,19 +57,19 @@ def differences_frame(plans: Sequence[Plan]) -> pd.DataFrame:
     return frame_of([("Project", [problem.project_names[row] for row in rows]), *columns])
 
 
-def ranking_frame(advice: Advice, most: int) -> pd.DataFrame:
-    ranked, rows = advice.ranked, advice.ranked.ranking.order[:most]
+def ranking_frame(decision: Decision, most: int) -> pd.DataFrame:
+    ranked, rows = decision.ranked, decision.ranked.ranking.order[:most]
     plans, eligible = ranked.plans.take(rows), set(ranked.order.tolist())
     remarks = [
-        advice.names_by_row.get(r, "" if r in eligible else "set aside: very small") for r in rows.tolist()
+        decision.names_by_row.get(r, "" if r in eligible else "set aside: very small") for r in rows.tolist()
     ]
     return frame_of(
         [
             ("Place", range(1, len(rows) + 1)),
             ("Name", remarks),
             (SCORE, 100 * ranked.ranking.scores[rows]),
-            (FIRST, 100 * advice.acceptability.shares[rows]),
-            *amount_columns(advice.problem, plans, "value", "spent"),
-            ("Plan", plan_texts(advice.problem, plans)),
+            (FIRST, 100 * decision.acceptability.shares[rows]),
+            *amount_columns(decision.problem, plans, "value", "spent"),
+            ("Plan", plan_texts(decision.problem, plans)),
         ]
     )

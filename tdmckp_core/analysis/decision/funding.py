@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.reasons import Reason, reasons
 from tdmckp_core.analysis.groups import members_of, usual_grouping
 from tdmckp_core.errors import ProblemError
@@ -67,11 +67,11 @@ def listed_criteria(problem: Problem) -> list[Criterion]:
 
 
 def funding_table(
-    advice: Advice, group_by: str | None = None, known: dict[int, Reason] | None = None
+    decision: Decision, group_by: str | None = None, known: dict[int, Reason] | None = None
 ) -> FundingTable:
     """For the chosen plan. None is the usual grouping, and "" is none. `known` is its `reasons`."""
-    problem, plan = advice.problem, advice.chosen
-    why = reasons(advice) if known is None else known
+    problem, plan = decision.problem, decision.chosen
+    why = reasons(decision) if known is None else known
     rows = list(dict.fromkeys([*plan.runs_of, *range(len(problem.projects))]))
     lines = {row: _line(plan, row, why.get(row)) for row in rows}
     column = (usual_grouping(problem) or "") if group_by is None else group_by

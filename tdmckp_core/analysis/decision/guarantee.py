@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import RankedPlans, rank_plans
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.ranking import Scale, differ, ends, scale_for, signs
 from tdmckp_core.analysis.decision.tradeoffs import change_phrase
 from tdmckp_core.analysis.filters import apply_filters
@@ -66,16 +66,18 @@ class Guarantee:
         return as_sentence(self.clause)
 
 
-def guarantee(advice: Advice) -> Guarantee | None:
+def guarantee(decision: Decision) -> Guarantee | None:
     """About the chosen plan, from what is already proven.
 
     None unless the ranking is by weights, and where the plan was chosen on terms that the bound ignores.
     """
-    result, ranked = advice.result, advice.ranked
-    if (scale := _scale_among(result, ranked)) is None or (advice.terms and not advice.is_recommended):
+    result, ranked = decision.result, decision.ranked
+    if (scale := _scale_among(result, ranked)) is None or (decision.terms and not decision.is_recommended):
         return None
-    found = guarantee_for(result, scale, np.array(advice.chosen.vector))
-    is_first_of_all = result.status == "exact" and advice.is_recommended and len(ranked.plans) == len(result)
+    found = guarantee_for(result, scale, np.array(decision.chosen.vector))
+    is_first_of_all = (
+        result.status == "exact" and decision.is_recommended and len(ranked.plans) == len(result)
+    )
     if found and not found.is_best and is_first_of_all:
         return replace(found, is_best=True, aside=", very small plans aside")
     return found
@@ -139,11 +141,11 @@ def whole_scale(result: SearchResult, preferences: Preferences) -> Scale:
     return scale_for(criteria, values, preferences)
 
 
-def advised_scale(workspace: Workspace) -> ScaleOf:
+def decision_scale(workspace: Workspace) -> ScaleOf:
     """The scale of Decide and the reports."""
 
     def scale_of(result: SearchResult) -> Scale | None:
-        with suppress(ProblemError):  # Whoever asks for the advice is told.
+        with suppress(ProblemError):  # Whoever asks for the decision is told.
             if len(candidates := apply_filters(result, workspace.filters).plans):
                 return _scale_among(result, rank_plans(result.problem, candidates, workspace.preferences))
         return None

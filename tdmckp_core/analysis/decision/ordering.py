@@ -10,7 +10,7 @@ from itertools import permutations
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.filters import passing
 from tdmckp_core.errors import ProblemError
 from tdmckp_core.formulas.operations import add
@@ -39,9 +39,9 @@ def delay_changes(plan: Plan, run: Run) -> list[float]:
     return [add(after, -before) for before, after in zip(run.yields, later.yields, strict=True)]
 
 
-def best_other_order(advice: Advice) -> OtherOrder:
+def best_other_order(decision: Decision) -> OtherOrder:
     """Among all orders of a short plan, and those of a longer one that move one project."""
-    problem, own = advice.problem, advice.chosen.projects
+    problem, own = decision.problem, decision.chosen.projects
     tries_all = len(own) <= _MOST_PERMUTED
     plans = []
     for order in sorted(set(permutations(own) if tries_all else _one_moved(own)) - {own}):
@@ -51,9 +51,14 @@ def best_other_order(advice: Advice) -> OtherOrder:
     if not plans:
         return OtherOrder(None, tries_all)
     arrays = plans_of(problem, plans)
-    passes, scores = passing(advice.filters, problem, arrays), advice.ranked.scale_with(arrays.values).scores
+    passes, scores = (
+        passing(decision.filters, problem, arrays),
+        decision.ranked.scale_with(arrays.values).scores,
+    )
     rows = [row for row in np.argsort(-scores(arrays.values), kind="stable").tolist() if passes[row]]
-    return OtherOrder(next((plans[k] for k in rows if not advice.terms.missed_by(plans[k])), None), tries_all)
+    return OtherOrder(
+        next((plans[k] for k in rows if not decision.terms.missed_by(plans[k])), None), tries_all
+    )
 
 
 def _one_moved(projects: Sequence[int]) -> Iterator[tuple[int, ...]]:

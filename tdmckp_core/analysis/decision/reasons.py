@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.swaps import Swaps
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.decision.verdicts import about_the_plan
@@ -45,41 +45,41 @@ class Reason:
 
 
 def reasons(
-    advice: Advice, progress: Callable[[int, int], None] | None = None, only: Sequence[int] | None = None
+    decision: Decision, progress: Callable[[int, int], None] | None = None, only: Sequence[int] | None = None
 ) -> dict[int, Reason]:
     """For each project that the chosen plan leaves out. `progress` gets how many of how many are done."""
-    explainer = _Explainer(advice.chosen, advice.ranked.unit_worth)
-    found, count = {}, len(advice.problem.projects)
-    has_filters = bool(describe(advice.filters, advice.problem))
+    explainer = _Explainer(decision.chosen, decision.ranked.unit_worth)
+    found, count = {}, len(decision.problem.projects)
+    has_filters = bool(describe(decision.filters, decision.problem))
     for row in range(count) if only is None else only:
         if progress is not None:
             progress(row, count)
-        if row not in advice.chosen.runs_of:
-            reason = _with_risk(advice, explainer.reason(row))
-            found[row] = _under_filters(advice, row, reason) if has_filters else reason
+        if row not in decision.chosen.runs_of:
+            reason = _with_risk(decision, explainer.reason(row))
+            found[row] = _under_filters(decision, row, reason) if has_filters else reason
     return found
 
 
-def _under_filters(advice: Advice, row: int, reason: Reason) -> Reason:
-    problem = advice.problem
-    if problem.project_names[row] in advice.filters.exclude:
+def _under_filters(decision: Decision, row: int, reason: Reason) -> Reason:
+    problem = decision.problem
+    if problem.project_names[row] in decision.filters.exclude:
         return replace(reason, kind="filtered", cause="A filter leaves it out.")
-    if reason.projects and not plan_passes(advice.filters, judge(problem, reason.projects, reason.starts)):
+    if reason.projects and not plan_passes(decision.filters, judge(problem, reason.projects, reason.starts)):
         return replace(reason, consequence=f"{reason.consequence} That plan does not pass the filters.")
     return reason
 
 
-def _with_risk(advice: Advice, reason: Reason) -> Reason:
+def _with_risk(decision: Decision, reason: Reason) -> Reason:
     """A plan at a confidence, or for a lean scenario, leaves money unspent on purpose."""
-    if not (advice.terms and reason.projects):
+    if not (decision.terms and reason.projects):
         return reason
-    swap = judge(advice.problem, reason.projects, reason.starts)
-    if not (missed := advice.terms.missed_by(swap)):
+    swap = judge(decision.problem, reason.projects, reason.starts)
+    if not (missed := decision.terms.missed_by(swap)):
         return reason
     if reason.kind == "fits" and missed.holds_money_back:
         purpose = "overruns" if missed.confidence else missed.scenarios_text
         reason = replace(reason, kind="no room", cause=f"The room for it is held back for {purpose}.")
-    also = f"It would also mean {listed(advice.terms.shortfalls(swap))}."
+    also = f"It would also mean {listed(decision.terms.shortfalls(swap))}."
     return replace(reason, consequence=f"{reason.consequence} {also}".strip())
 
 

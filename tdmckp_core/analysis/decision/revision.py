@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import Difference, change_phrase, difference
 from tdmckp_core.analysis.decision.verdicts import about_the_plan
 from tdmckp_core.formatting import count_of, cut, heading, listed, short_number, some_of
@@ -197,23 +197,23 @@ def standing(problem: Problem) -> str:
     return f"It has {count_of(len(adopted.runs), 'project')} and spends {spent}.{rest}"
 
 
-def worth_of_changes(advice: Advice) -> str:
+def worth_of_changes(decision: Decision) -> str:
     """As in "2 changes bring 95% of the gain", where the projects changed are counted. Or nothing."""
-    criteria, values = advice.problem.criteria, advice.ranked.plans.values
+    criteria, values = decision.problem.criteria, decision.ranked.plans.values
     counts = [k for k, c in enumerate(criteria) if c.changes == PROJECTS and {*c.left_out.values()} == {1}]
     benefits = [
         k for k, criterion in enumerate(criteria) if criterion.sense == "max" and not criterion.changes
     ]
     if not (counts and benefits):
         return ""
-    benefit = advice.ranked.main_criterion(benefits)
+    benefit = decision.ranked.main_criterion(benefits)
     changed, worth = values[:, counts[0]].astype(int), values[:, benefit]
     base, best = worth[changed == changed.min()].max(), worth.max()
     few = int(changed[worth - base >= _MOST_OF_THE_GAIN * (best - base)].min())
     if few == (most := int(changed[worth == best].min())):
         return ""
     share = min(0.99, (worth[changed <= few].max() - base) / (best - base))
-    among = "" if advice.result.status == "exact" else "Of the plans found, "
+    among = "" if decision.result.status == "exact" else "Of the plans found, "
     gain = change_phrase(criteria[benefit], float(best - base))
     over = f" over the best plan with {count_of(changed.min(), 'change')}" if changed.min() else ""
     bring = f"{count_of(few, 'change')} {'brings' if few == 1 else 'bring'}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.exploring.view import FrontView, best_first
 from tdmckp_core.analysis.matching import matching_rows
@@ -30,7 +30,7 @@ def row_with_values(result: SearchResult, plan: Plan) -> int | None:
 
 
 def select(
-    view: FrontView, clicked: NamedPlan | None, advice: Advice | None, pinned: Collection[NamedPlan] = ()
+    view: FrontView, clicked: NamedPlan | None, decision: Decision | None, pinned: Collection[NamedPlan] = ()
 ) -> Selection | None:
     """The plan that the user clicked while it is on show, or else the one that Decide and Present show.
 
@@ -40,7 +40,7 @@ def select(
     plan = None if clicked is None else review(view.result, clicked).allowed
     row = None if plan is None else row_with_values(view.result, plan)
     if plan is not None:
-        reason = _standing(advice) if advice is not None and plan == advice.chosen else "Selected plan"
+        reason = _standing(decision) if decision is not None and plan == decision.chosen else "Selected plan"
         passes = view.passes(plan)
         if clicked in pinned and not passes:
             return Selection(plan, row, f"{reason}; it is filtered out")
@@ -54,15 +54,15 @@ def select(
     is_marking = view.region is not None
     lost = f"; the plan you selected is {'not on this front' if row is None else 'filtered out'}"
     lost = "" if clicked is None or is_marking else lost
-    if advice is not None:
-        row = row_with_values(view.result, advice.chosen)
+    if decision is not None:
+        row = row_with_values(view.result, decision.chosen)
         if not is_marking or (row is not None and on_show[row]):
-            return Selection(advice.chosen, row, _standing(advice) + lost)
+            return Selection(decision.chosen, row, _standing(decision) + lost)
     measure = leading_measure(view.problem)
     row = int(best_first(view, measure, on_show)[0])
     best = f"{'Highest' if measure.sense == 'max' else 'Lowest'} {measure.name}"
     return Selection(view.plan(row), row, best + (" among the marked plans" if is_marking else lost))
 
 
-def _standing(advice: Advice) -> str:
-    return "Your choice" if advice.is_marked else "Recommended plan"
+def _standing(decision: Decision) -> str:
+    return "Your choice" if decision.is_marked else "Recommended plan"

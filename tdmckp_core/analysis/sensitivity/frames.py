@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.sensitivity.budget_curve import BudgetCurves
 from tdmckp_core.analysis.sensitivity.regret import Comparison
@@ -38,11 +38,11 @@ def tornado_frame(problem: Problem, found: Tornado) -> pd.DataFrame:
     return _table(rows, ["Input", "Change (%)", *_criteria(problem), "Rules broken"])
 
 
-def sweep_frame(advice: Advice, found: Sweep) -> pd.DataFrame:
+def sweep_frame(decision: Decision, found: Sweep) -> pd.DataFrame:
     rows = []
-    for name, stretch in zip(found.plan_names(advice.chosen), found.stretches, strict=True):
+    for name, stretch in zip(found.plan_names(decision.chosen), found.stretches, strict=True):
         plan = stretch[0].best
-        change = f"It {plan_changes(advice.chosen, plan).brief(100)}." if plan else stretch[0].fault
+        change = f"It {plan_changes(decision.chosen, plan).brief(100)}." if plan else stretch[0].fault
         rows.append((span_text(stretch), name, change, plan.text if plan else ""))
     return _table(rows, [f"Value of {found.parameter}", "Best plan", "Against today's", "Plan"])
 

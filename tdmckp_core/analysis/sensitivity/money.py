@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import Difference, difference
 from tdmckp_core.analysis.sensitivity.overruns import overrun
 from tdmckp_core.analysis.sensitivity.replanning import Replanned, changed, is_weighted_sum, replan
@@ -119,9 +119,9 @@ class YearValues:
 
 
 def money_cases(
-    advice: Advice, control: SearchControl, percents: Sequence[float] = (-10, 10)
+    decision: Decision, control: SearchControl, percents: Sequence[float] = (-10, 10)
 ) -> list[MoneyCase]:
-    return cases_of(advice, control, scaled_money(advice.problem, percents))
+    return cases_of(decision, control, scaled_money(decision.problem, percents))
 
 
 def scaled_money(problem: Problem, percents: Sequence[float] = (-10, 10)) -> dict[str, tuple[Change, ...]]:
@@ -133,22 +133,22 @@ def scaled_money(problem: Problem, percents: Sequence[float] = (-10, 10)) -> dic
 
 
 def cases_of(
-    advice: Advice, control: SearchControl, limits: Mapping[str, Sequence[Change]]
+    decision: Decision, control: SearchControl, limits: Mapping[str, Sequence[Change]]
 ) -> list[MoneyCase]:
     """`limits` has the changes of limits for each label. One search for each, and at most one more."""
     steps = len(limits) + 1
-    is_best = _is_best_today(advice, control.part(0, steps))
+    is_best = _is_best_today(decision, control.part(0, steps))
     cases = []
     for step, (label, changes) in enumerate(limits.items(), 1):
-        case = _case(advice, label, changes, control.part(step, steps))
+        case = _case(decision, label, changes, control.part(step, steps))
         is_proven = case.is_proven and (is_best or case.plan is None or case.still_fits)
         cases.append(replace(case, is_proven=is_proven))
     return cases
 
 
-def year_values(advice: Advice, control: SearchControl, column: str | None = None) -> YearValues | None:
+def year_values(decision: Decision, control: SearchControl, column: str | None = None) -> YearValues | None:
     """For a tenth of a mean period's limit, or with funds of a mean fund. None where there are neither."""
-    problem, worth = advice.problem, advice.ranked.unit_worth
+    problem, worth = decision.problem, decision.ranked.unit_worth
     budget = next((b for b in money_budgets(problem) if is_in_parts(b) and column in (None, b.column)), None)
     summed = [k for k in range(problem.minimize_time, len(worth)) if worth[k]]
     if budget is None or not summed:
@@ -167,23 +167,23 @@ def year_values(advice: Advice, control: SearchControl, column: str | None = Non
     amount = full_number(extra, budget.unit)
     which = f" for {budget.column}" if len(problem.budgets) > 1 else ""
     cases, steps = list[MoneyCase](), len(places) + 2
-    is_own_pick = not advice.follows_priorities and advice.result.status == "exact"
-    is_searched = (is_weighted_sum(advice) or is_own_pick) and len(places) <= _MOST_PERIODS_SEARCHED
-    if is_searched and _is_best_today(advice, control.part(0, steps)):
+    is_own_pick = not decision.follows_priorities and decision.result.status == "exact"
+    is_searched = (is_weighted_sum(decision) or is_own_pick) and len(places) <= _MOST_PERIODS_SEARCHED
+    if is_searched and _is_best_today(decision, control.part(0, steps)):
         for step, period in enumerate(places, 1):
             changes = more(period, extra)
-            case = _case(advice, f"{amount} more{which} in {period}", changes, control.part(step, steps))
+            case = _case(decision, f"{amount} more{which} in {period}", changes, control.part(step, steps))
             if not case.is_proven or case.plan is None:
                 break
             cases.append(case)
     if len(cases) == len(places):
         vectors = [case.plan.vector for case in cases if case.plan]
-        gains = (np.subtract(vectors, advice.chosen.vector) @ worth).tolist()
+        gains = (np.subtract(vectors, decision.chosen.vector) @ worth).tolist()
     else:
-        cases, gains = [], _estimated_gains(advice, [more(place, extra) for place in places], control)
+        cases, gains = [], _estimated_gains(decision, [more(place, extra) for place in places], control)
     if not gains:
         return None
-    main = advice.ranked.main_criterion(summed)
+    main = decision.ranked.main_criterion(summed)
     worths = tuple(float(gain / abs(worth[main])) if abs(gain) > 1e-9 else 0.0 for gain in gains)
     noun = "fund" if is_by_fund else "period"
     return YearValues(amount + which, places, problem.criteria[main], worths, tuple(cases), noun)
@@ -196,47 +196,49 @@ def is_in_parts(budget: Budget) -> bool:
     )
 
 
-def estimate_note(advice: Advice) -> str:
+def estimate_note(decision: Decision) -> str:
     """How a period's worth is estimated where it is not proven."""
     note = "The estimate treats projects as if they could be funded in part"
-    if advice.terms.holds_money_back:
-        return f"{note}, and holds back as much of the money as this plan does to {advice.terms.text}."
+    if decision.terms.holds_money_back:
+        return f"{note}, and holds back as much of the money as this plan does to {decision.terms.text}."
     return f"{note}."
 
 
-def _estimated_gains(advice: Advice, cases: list[list[Change]], control: SearchControl) -> list[float]:
+def _estimated_gains(decision: Decision, cases: list[list[Change]], control: SearchControl) -> list[float]:
     """Where the plan holds money back to meet its terms, the same share of all money is held back."""
-    problem, usable = advice.problem, 1.0
-    if advice.terms.holds_money_back and math.isfinite(room := overrun(advice).headroom):
+    problem, usable = decision.problem, 1.0
+    if decision.terms.holds_money_back and math.isfinite(room := overrun(decision).headroom):
         usable = 1 / (1 + room)
         problem = varied(problem, scaled_budgets(problem, 100 * (usable - 1)))
-    required = advice.terms.required_in(problem)
+    required = decision.terms.required_in(problem)
     cases = [[replace(change, value=usable * change.value) for change in changes] for changes in cases]
-    return divisible_gains(required, advice.ranked.unit_worth, cases, control)
+    return divisible_gains(required, decision.ranked.unit_worth, cases, control)
 
 
-def _is_best_today(advice: Advice, control: SearchControl) -> bool:
+def _is_best_today(decision: Decision, control: SearchControl) -> bool:
     """Whether it is proven that no plan does better on the decision's terms."""
-    if advice.is_among_proven:
-        return advice.better_plan is None
-    if advice.terms.holds_money_back or not (is_weighted_sum(advice) or advice.result.status == "exact"):
+    if decision.is_among_proven:
+        return decision.better_plan is None
+    if decision.terms.holds_money_back or not (
+        is_weighted_sum(decision) or decision.result.status == "exact"
+    ):
         return False
-    today = replan(advice, advice.problem, control)
-    return today.is_proven and today.plan == advice.chosen
+    today = replan(decision, decision.problem, control)
+    return today.is_proven and today.plan == decision.chosen
 
 
-def _case(advice: Advice, label: str, changes: Sequence[Change], control: SearchControl) -> MoneyCase:
+def _case(decision: Decision, label: str, changes: Sequence[Change], control: SearchControl) -> MoneyCase:
     try:
-        problem = changed(advice, changes)
-        same = judge_runs(problem, advice.chosen.runs)
-        still_fits = not same.broken and _is_cut(advice.problem, problem)
-        found = Replanned(same, True) if still_fits else replan(advice, problem, control)
+        problem = changed(decision, changes)
+        same = judge_runs(problem, decision.chosen.runs)
+        still_fits = not same.broken and _is_cut(decision.problem, problem)
+        found = Replanned(same, True) if still_fits else replan(decision, problem, control)
     except ProblemError as error:
         return MoneyCase(label, None, None, False, "the model fails", remark=str(error.mistakes[0]))
     if found.plan is None or found.is_filtered_out:
         return MoneyCase(label, None, None, found.is_proven, found.fault, remark=" ".join(found.conflict[:1]))
-    change = difference(problem.criteria, advice.chosen.vector, found.plan.vector)
-    missed = advice.terms.under(problem).shortfalls(same) if still_fits else []
+    change = difference(problem.criteria, decision.chosen.vector, found.plan.vector)
+    missed = decision.terms.under(problem).shortfalls(same) if still_fits else []
     remark = f"It would then have {listed(missed)}." if missed else ""
     return MoneyCase(label, found.plan.called(label), change, found.is_proven, "", still_fits, remark)
 

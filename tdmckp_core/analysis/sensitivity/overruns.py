@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 from itertools import islice
 
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import run_names
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.making_room import RoomMaker
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.variation import money_budgets, varied
@@ -42,9 +42,9 @@ class Overrun:
         return " ".join(self.sentences)
 
 
-def overrun(advice: Advice, percent: float = 10) -> Overrun:
+def overrun(decision: Decision, percent: float = 10) -> Overrun:
     """Formulas that use a cost follow it."""
-    plan, problem = advice.chosen, advice.problem
+    plan, problem = decision.chosen, decision.problem
     columns = [budget.column for budget in money_budgets(problem)]
     caps = [row for row in problem.rows if row.budget is not None]
     caps += [row for funds in open_funds(problem) for row in funds.tightest(plan)]
@@ -70,7 +70,7 @@ def overrun(advice: Advice, percent: float = 10) -> Overrun:
         if len(excesses) > _MOST_LISTED:
             over = f"passes {len(excesses)} limits, the first by {excesses[0]}"
         sentences = [f"{opening}, the plan {over}."]
-        if trimmed := _trimmed(advice, same):
+        if trimmed := _trimmed(decision, same):
             effect = difference(problem.criteria, plan.vector, trimmed.vector)
             sentences.append(
                 f"One way to fit is to drop {some_of(run_names(same, trimmed), 4)}: {effect.text}."
@@ -109,8 +109,8 @@ def _broken_caps(plan: Plan) -> list[Row]:
     return [row for row in broken_rows(plan) if row.budget is not None]
 
 
-def _trimmed(advice: Advice, plan: Plan) -> Plan | None:
-    room = RoomMaker(plan, advice.ranked.unit_worth)
+def _trimmed(decision: Decision, plan: Plan) -> Plan | None:
+    room = RoomMaker(plan, decision.ranked.unit_worth)
     for cut in (cut for funds in open_funds(plan.problem) for cut in funds.cuts(plan)):
         room = room.with_cut(cut)
     ways = sorted(room.ways(0.0, (), len(plan.runs)), key=room.loss)

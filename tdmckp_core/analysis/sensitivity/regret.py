@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.ranking import TIE, Scale
 from tdmckp_core.analysis.decision.tradeoffs import difference, points
 from tdmckp_core.analysis.filters import apply_filters
@@ -145,46 +145,48 @@ def suggested_scenarios(plan: Plan) -> list[Scenario]:
 
 
 def solve_scenarios(
-    advice: Advice, scenarios: Sequence[Sequence[Change]], control: SearchControl
+    decision: Decision, scenarios: Sequence[Sequence[Change]], control: SearchControl
 ) -> list[SearchResult | ProblemError]:
     """Their fronts, which depend on the terms but not on the priorities, the filters or the shortlist."""
     answers: list[SearchResult | ProblemError] = []
     for step, changes in enumerate(scenarios):
         try:
-            problem = advice.terms.required_in(changed(advice, changes))
-            answers.append(control.part(step, len(scenarios)).search(problem, [advice.result.plans]))
+            problem = decision.terms.required_in(changed(decision, changes))
+            answers.append(control.part(step, len(scenarios)).search(problem, [decision.result.plans]))
         except ProblemError as error:
             answers.append(error)
     return answers
 
 
 def compare(
-    advice: Advice, scenarios: Sequence[tuple[Scenario, SearchResult]], control: SearchControl
+    decision: Decision, scenarios: Sequence[tuple[Scenario, SearchResult]], control: SearchControl
 ) -> Comparison:
     """The shortlist, and each scenario's own best plan, today and in each scenario.
 
     Regret is by the priorities, among plans that have the decision's confidence and wanted projects.
     """
-    advice = replace(advice, terms=replace(advice.terms, scenarios=()), follows_priorities=True)
-    plans = [plan for plan in advice.shortlist if not advice.terms.missed_by(plan)]
+    decision = replace(decision, terms=replace(decision.terms, scenarios=()), follows_priorities=True)
+    plans = [plan for plan in decision.shortlist if not decision.terms.missed_by(plan)]
     # Today's scale, so that a point means the same everywhere and adding a scenario changes no other.
     # It must take in the shortlist too: a plan of it can change where no front does.
-    results = [advice.result, *(result for _, result in scenarios)]
+    results = [decision.result, *(result for _, result in scenarios)]
     moved = (outcome_in(result.problem, plan).vector for result in results for plan in plans)
-    scale = advice.ranked.scale_with(np.vstack([*(r.plans.values for r in results), *filter(None, moved)]))
+    scale = decision.ranked.scale_with(np.vstack([*(r.plans.values for r in results), *filter(None, moved)]))
     fronts: list[ScenarioFront] = []
-    today = None if advice.terms.projects else advice.result  # Today's front need not have those projects.
-    for step, (scenario, result) in enumerate([(Scenario(TODAY), advice.result), *scenarios]):
+    today = (
+        None if decision.terms.projects else decision.result
+    )  # Today's front need not have those projects.
+    for step, (scenario, result) in enumerate([(Scenario(TODAY), decision.result), *scenarios]):
         part = control.part(step, len(results) + 1)
-        found = replan(advice, result.problem, part, plans, front=result if step else today)
-        fronts.append(_scenario_front(scenario.name, result, advice, found))
-        if (best := fronts[-1].best) and best not in plans and not advice.terms.missed_by(best):
+        found = replan(decision, result.problem, part, plans, front=result if step else today)
+        fronts.append(_scenario_front(scenario.name, result, decision, found))
+        if (best := fronts[-1].best) and best not in plans and not decision.terms.missed_by(best):
             plans.append(best.called(unique_name(best.name, [plan.name for plan in plans])))
     possible = tuple(s for (s, _), front in zip(scenarios, fronts[1:], strict=True) if front.best)
-    lasting = replace(advice, terms=replace(advice.terms, scenarios=possible))
-    if lasting.terms.missed_by(advice.chosen):
+    lasting = replace(decision, terms=replace(decision.terms, scenarios=possible))
+    if lasting.terms.missed_by(decision.chosen):
         last = control.part(len(results), len(results) + 1)
-        found = replan(lasting, advice.problem, last, plans, front=today)
+        found = replan(lasting, decision.problem, last, plans, front=today)
         if found.plan and found.plan not in plans and not found.is_filtered_out:
             plans.append(found.plan.called(unique_name("Allowed in every scenario", [p.name for p in plans])))
     outcomes = [[outcome_in(front.problem, plan) for front in fronts] for plan in plans]
@@ -192,8 +194,8 @@ def compare(
     return Comparison(tuple(fronts), tuple(plans), outcomes, np.array(regrets))
 
 
-def _scenario_front(name: str, result: SearchResult, advice: Advice, found: Replanned) -> ScenarioFront:
-    plans = result.plans if found.is_filtered_out else apply_filters(result, advice.filters).plans
+def _scenario_front(name: str, result: SearchResult, decision: Decision, found: Replanned) -> ScenarioFront:
+    plans = result.plans if found.is_filtered_out else apply_filters(result, decision.filters).plans
     note = " ".join([as_sentence(found.fault), *found.conflict])
     if found.is_filtered_out:
         note = "No option passes the filters here, so they are ignored."

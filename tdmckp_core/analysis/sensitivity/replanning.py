@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tdmckp_core.analysis.confidence.search import Confident, confident_plan
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import RankedPlans, rank_plans
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.one_score import tie_settling_worth, with_one_score
 from tdmckp_core.analysis.decision.terms import Terms
 from tdmckp_core.analysis.decision.verdicts import revalued
@@ -51,13 +51,13 @@ class Replanned:
         return "no plan meets the rules" if self.is_proven else "no plan was found in the time given"
 
 
-def changed(advice: Advice, changes: Sequence[Change]) -> Problem:
+def changed(decision: Decision, changes: Sequence[Change]) -> Problem:
     """The variant to plan again in. Raises ProblemError."""
-    return varied(advice.problem, changes, with_ranges=bool(advice.terms.confidence))
+    return varied(decision.problem, changes, with_ranges=bool(decision.terms.confidence))
 
 
 def replan(
-    advice: Advice,
+    decision: Decision,
     problem: Problem,
     control: SearchControl,
     known: Sequence[Plan] = (),
@@ -71,64 +71,68 @@ def replan(
     that is cut short never does worse than those. Plans are scored on today's scale, unless it `rescales`
     as Decide would after an edit.
     """
-    terms, known = advice.terms.under(problem), [advice.chosen, *known]
+    terms, known = decision.terms.under(problem), [decision.chosen, *known]
     required = terms.required_in(problem)
-    kept = revalued(required, known, advice.filters)
-    is_sum = front is None and not rescales and is_weighted_sum(advice)
-    worth = tie_settling_worth(advice.ranked)
+    kept = revalued(required, known, decision.filters)
+    is_sum = front is None and not rescales and is_weighted_sum(decision)
+    worth = tie_settling_worth(decision.ranked)
     if front is None:
         searched = with_one_score(required, worth) if is_sum else required
-        front = control.search(searched, [plans_of(required, kept), advice.result.plans], advice.chosen.named)
+        front = control.search(
+            searched, [plans_of(required, kept), decision.result.plans], decision.chosen.named
+        )
     is_proven = front.status != "approximate"
     if not len(front) and not kept:
         wanted = Terms(problem, projects=terms.projects).text
         return Replanned(None, is_proven, conflict=front.notes if is_proven else (), terms=wanted)
-    measure = _measure(advice, problem, front if rescales else None)
+    measure = _measure(decision, problem, front if rescales else None)
     if is_sum:
         best = _highest(required, front, kept, worth)
     else:
-        pool = joined(plans_of(required, kept), apply_filters(front, advice.filters).plans)
+        pool = joined(plans_of(required, kept), apply_filters(front, decision.filters).plans)
         ranked = measure.rank_others(required, pool if len(pool) else front.plans)
         best = ranked.plan(ranked.winner)
         if not len(pool):
             return Replanned(_in(problem, best), is_proven, is_filtered_out=True)
     if not terms.missed_by(best):
         return Replanned(_in(problem, best), is_proven)
-    found = [*kept, *_safer_plans(advice, terms, measure, [best, *kept], control)]
-    safe = [plan for plan in revalued(problem, found, advice.filters) if not terms.missed_by(plan)]
+    found = [*kept, *_safer_plans(decision, terms, measure, [best, *kept], control)]
+    safe = [plan for plan in revalued(problem, found, decision.filters) if not terms.missed_by(plan)]
     if not safe:
         return Replanned(None, False, terms=terms.text)
     return Replanned(safe[measure.rank_others(problem, plans_of(problem, safe)).winner], False)
 
 
-def at_confidence(advice: Advice, confidence: float, control: SearchControl) -> Confident:
+def at_confidence(decision: Decision, confidence: float, control: SearchControl) -> Confident:
     """In today's model, with the projects that the decision wants."""
-    wanted, starts = Terms(advice.problem, projects=advice.terms.projects), []
+    wanted, starts = Terms(decision.problem, projects=decision.terms.projects), []
     if wanted:
-        best = replan(replace(advice, terms=wanted, follows_priorities=True), advice.problem, control).plan
-        starts = revalued(wanted.required_in(advice.problem), [best or advice.chosen], advice.filters)
-    elif advice.terms.confidence:
-        starts = [advice.recommended, advice.chosen]
-    return confident_plan(advice.ranked, advice.filters, confidence, control, starts)
+        best = replan(
+            replace(decision, terms=wanted, follows_priorities=True), decision.problem, control
+        ).plan
+        starts = revalued(wanted.required_in(decision.problem), [best or decision.chosen], decision.filters)
+    elif decision.terms.confidence:
+        starts = [decision.recommended, decision.chosen]
+    return confident_plan(decision.ranked, decision.filters, confidence, control, starts)
 
 
-def is_weighted_sum(advice: Advice) -> bool:
+def is_weighted_sum(decision: Decision) -> bool:
     """Whether the best plan on the decision's terms is simply that with the highest weighted sum."""
-    ranked = advice.ranked
-    is_filtered = bool(describe(advice.filters, advice.problem))
-    is_weighted = ranked.scale.method == "weights" and advice.follows_priorities
+    ranked = decision.ranked
+    is_filtered = bool(describe(decision.filters, decision.problem))
+    is_weighted = ranked.scale.method == "weights" and decision.follows_priorities
     has_no_bar = ranked.winner == ranked.ranking.order[0]
     return (is_weighted or len(ranked.criteria) == 1) and not is_filtered and has_no_bar
 
 
-def _measure(advice: Advice, problem: Problem, own_scale: SearchResult | None) -> RankedPlans:
+def _measure(decision: Decision, problem: Problem, own_scale: SearchResult | None) -> RankedPlans:
     """A choice that the priorities do not put first says what is wanted: its values serve as targets."""
-    ranked = advice.ranked
-    if own_scale is not None and len(candidates := apply_filters(own_scale, advice.filters).plans):
+    ranked = decision.ranked
+    if own_scale is not None and len(candidates := apply_filters(own_scale, decision.filters).plans):
         ranked = rank_plans(problem, candidates, ranked.preferences)
-    if advice.follows_priorities:
+    if decision.follows_priorities:
         return ranked
-    values = outcome_in(problem, advice.chosen).vector or advice.chosen.vector
+    values = outcome_in(problem, decision.chosen).vector or decision.chosen.vector
     targets = {criterion.name: value for criterion, value in zip(problem.criteria, values, strict=True)}
     return replace(ranked, preferences=Preferences("targets", targets=targets))
 
@@ -144,16 +148,16 @@ def _highest(problem: Problem, front: SearchResult, kept: Sequence[Plan], worth:
 
 
 def _safer_plans(
-    advice: Advice, terms: Terms, measure: RankedPlans, starts: Sequence[Plan], control: SearchControl
+    decision: Decision, terms: Terms, measure: RankedPlans, starts: Sequence[Plan], control: SearchControl
 ) -> list[Plan]:
     """The best plans under today's rules and a scenario's, and all scenarios'; or those at the confidence."""
     if not terms.scenarios:
         assert terms.confidence is not None
-        return list(confident_plan(measure, advice.filters, terms.confidence, control, starts).plans)
+        return list(confident_plan(measure, decision.filters, terms.confidence, control, starts).plans)
     sets = [scenario.changes for scenario in terms.scenarios]
     sets = list(dict.fromkeys([*sets, tuple(change for changes in sets for change in changes)]))
     each = replace(control, time_limit=control.time_limit and control.time_limit / len(sets))
-    within, plans = replace(advice, terms=replace(terms, scenarios=())), []
+    within, plans = replace(decision, terms=replace(terms, scenarios=())), []
     for step, changes in enumerate(sets):
         with suppress(ProblemError):
             future = varied(terms.problem, changes, with_ranges=bool(terms.confidence))

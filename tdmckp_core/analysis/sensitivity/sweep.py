@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.sensitivity.replanning import changed, replan
 from tdmckp_core.analysis.variation import parameters_of
 from tdmckp_core.analysis.what_if_search import SearchControl
@@ -92,21 +92,23 @@ def sweep_values(today: float, low: float, high: float) -> list[float]:
     return sorted({*values, today} if low <= today <= high else values)
 
 
-def sweep(advice: Advice, parameter: str, values: Sequence[float], control: SearchControl) -> Sweep:
+def sweep(decision: Decision, parameter: str, values: Sequence[float], control: SearchControl) -> Sweep:
     """Search at each value, and follow the chosen plan through them all."""
-    today, points = parameters_of(advice.problem)[parameter], list[Point]()
+    today, points = parameters_of(decision.problem)[parameter], list[Point]()
     for step, value in enumerate(values):
         if value == today:
-            points.append(Point(value, advice.chosen, advice.chosen.vector, advice.result.status == "exact"))
+            points.append(
+                Point(value, decision.chosen, decision.chosen.vector, decision.result.status == "exact")
+            )
             continue
         try:
-            problem = changed(advice, [Change("parameter", parameter, value=value)])
+            problem = changed(decision, [Change("parameter", parameter, value=value)])
             known = [point.best for point in points[-1:] if point.best]
-            found = replan(advice, problem, control.part(step, len(values)), known, rescales=True)
+            found = replan(decision, problem, control.part(step, len(values)), known, rescales=True)
         except ProblemError as error:
             points.append(Point(value, None, fault=str(error.mistakes[0])))
             continue
-        outcome = outcome_in(problem, advice.chosen)
+        outcome = outcome_in(problem, decision.chosen)
         followed, best = None if outcome.broken else outcome.vector, None if found.fault else found.plan
         points.append(Point(value, best, followed, found.is_proven, as_sentence(found.fault)))
     return Sweep(parameter, today, tuple(points))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.reasons import reasons
 from tdmckp_core.analysis.decision.tradeoffs import points
 from tdmckp_core.analysis.decision.verdicts import beating
@@ -27,38 +27,41 @@ class ProjectCase:
     sentences: tuple[str, ...]
 
 
-def case_for(advice: Advice, project: int, control: SearchControl) -> ProjectCase:
+def case_for(decision: Decision, project: int, control: SearchControl) -> ProjectCase:
     """By today's priorities and scale. The plan need not be on today's front."""
-    problem, name = advice.problem, advice.problem.project_names[project]
-    terms = replace(advice.terms, projects=(*advice.terms.projects, project))
-    wanting = replace(advice, terms=terms, follows_priorities=True)
-    found, saved = replan(wanting, problem, control, _known_with(advice, project)), advice.found_on(terms)
+    problem, name = decision.problem, decision.problem.project_names[project]
+    terms = replace(decision.terms, projects=(*decision.terms.projects, project))
+    wanting = replace(decision, terms=terms, follows_priorities=True)
+    found, saved = replan(wanting, problem, control, _known_with(decision, project)), decision.found_on(terms)
     if found.plan is None:
         conflict = [f"Suppose that it had to be done: {' '.join(found.conflict)}"] if found.conflict else []
         return ProjectCase(None, saved, found.is_proven, (as_sentence(found.fault), *conflict))
     best = found.plan.called(f"Best with {name}")
-    lead = advice.ranked.lead(advice.chosen.vector, best.vector)
+    lead = decision.ranked.lead(decision.chosen.vector, best.vector)
     gap = points(abs(lead)) if abs(lead) < 1 else "far"  # A plan that is no option can lie off the scale.
     standing = f"{gap} {'below' if lead > 0 else 'above'}" if lead else "the same as"
     so_far = "" if found.is_proven else " found"
     sentences = [
-        f"The best plan{so_far} with {name} scores {standing} “{advice.chosen.name}”.",
-        plan_changes(advice.chosen, best).text,
+        f"The best plan{so_far} with {name} scores {standing} “{decision.chosen.name}”.",
+        plan_changes(decision.chosen, best).text,
     ]
-    better = advice.result.plans.take(beating(problem.criteria, advice.result.plans.values, best.vector))
+    better = decision.result.plans.take(beating(problem.criteria, decision.result.plans.values, best.vector))
     if found.is_filtered_out:
         sentences.append("It does not pass the filters; none of the best plans with this project does.")
-    elif advice.terms:
-        sentences.append(f"Like your choice, it is made to {advice.terms.text}.")
+    elif decision.terms:
+        sentences.append(f"Like your choice, it is made to {decision.terms.text}.")
     elif (first_positions(better, project) < 0).any():
         sentences.append(f"A plan without {name} is better on some criteria and worse on none.")
     return ProjectCase(best, saved, found.is_proven, tuple(sentences))
 
 
-def _known_with(advice: Advice, project: int) -> list[Plan]:
+def _known_with(decision: Decision, project: int) -> list[Plan]:
     """The swap that the table of projects names, and today's best option that has the project."""
-    ranked, known = advice.ranked, []
-    if project not in advice.chosen.runs_of and (swap := reasons(advice, only=[project])[project]).projects:
-        known.append(judge(advice.problem, swap.projects, swap.starts))
+    ranked, known = decision.ranked, []
+    if (
+        project not in decision.chosen.runs_of
+        and (swap := reasons(decision, only=[project])[project]).projects
+    ):
+        known.append(judge(decision.problem, swap.projects, swap.starts))
     having = first_positions(ranked.plans, project)[ranked.order] >= 0
     return known + [ranked.plan(row) for row in ranked.order[having][:1].tolist()]

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import compress
 
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.changes import plan_changes, run_names
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.reasons import Reason
 from tdmckp_core.analysis.decision.tradeoffs import change_phrase
 from tdmckp_core.analysis.filters import passing
@@ -31,19 +31,19 @@ MOST = 3
 _MOST_IN_A_CELL = 5
 
 
-def trade_offs(advice: Advice, why: Mapping[int, Reason]) -> Section:
-    plan, *others = advice.shortlist
-    if not (others := others or _near_misses(advice, why)):
-        found = "" if advice.result.status == "exact" else " found"
+def trade_offs(decision: Decision, why: Mapping[int, Reason]) -> Section:
+    plan, *others = decision.shortlist
+    if not (others := others or _near_misses(decision, why)):
+        found = "" if decision.result.status == "exact" else " found"
         text = f"Every other plan{found} is worse, or differs too little from this one to be worth a debate"
-        text += ", or fails the filter." if len(advice.ranked.plans) < len(advice.result) else "."
+        text += ", or fails the filter." if len(decision.ranked.plans) < len(decision.result) else "."
         finding = f"There is no real alternative among the plans{found}"
         return Section("Alternatives", finding, text=[text], priority=Priority.LOW)
-    changes = [advice.difference_to(other) for other in others]
+    changes = [decision.difference_to(other) for other in others]
     aspects = {
         "Gains": [listed(change.gains) for change in changes],
         "Gives up": [listed(change.losses) for change in changes],
-        "Keeps or adds" if advice.problem.adopted else "Adds": [_only_in(other, plan) for other in others],
+        "Keeps or adds" if decision.problem.adopted else "Adds": [_only_in(other, plan) for other in others],
         "Drops": [_only_in(plan, other) for other in others],
         "Moves": [_moved(plan_changes(plan, other).moved) for other in others],
     }
@@ -67,19 +67,19 @@ def trade_offs(advice: Advice, why: Mapping[int, Reason]) -> Section:
     )
 
 
-def _near_misses(advice: Advice, why: Mapping[int, Reason]) -> list[Plan]:
+def _near_misses(decision: Decision, why: Mapping[int, Reason]) -> list[Plan]:
     """Where nothing is to be traded, as with one criterion: the least costly swaps for a project left out."""
-    problem = advice.problem
+    problem = decision.problem
     ways = [
         judge(problem, reason.projects, reason.starts).called(f"With {problem.project_names[row]}")
         for row, reason in why.items()
-        if reason.projects and not advice.terms.holds_money_back
+        if reason.projects and not decision.terms.holds_money_back
     ]
     if not ways:
         return []
-    ways = list(compress(ways, passing(advice.filters, problem, plans_of(problem, ways))))
+    ways = list(compress(ways, passing(decision.filters, problem, plans_of(problem, ways))))
     distinct = {frozenset(way.projects): way for way in reversed(ways)}.values()
-    return sorted(distinct, key=lambda way: -float(advice.ranked.unit_worth @ way.vector))[:MOST]
+    return sorted(distinct, key=lambda way: -float(decision.ranked.unit_worth @ way.vector))[:MOST]
 
 
 def projects_changed(plan: Plan, other: Plan) -> str:
@@ -104,36 +104,36 @@ def _moved(moves: Sequence[str]) -> str:
     return f"{len(moves):,} start dates" if len(moves) > 2 else listed(moves)
 
 
-def place(advice: Advice) -> Section | None:
+def place(decision: Decision) -> Section | None:
     """The main benefit against up to two other criteria."""
-    if len(advice.shortlist) == 1:
+    if len(decision.shortlist) == 1:
         return None
-    plan, criteria = advice.chosen, advice.problem.criteria
-    ordered = sorted(advice.ranked.scale.columns.tolist(), key=lambda k: criteria[k].sense != "max")
+    plan, criteria = decision.chosen, decision.problem.criteria
+    ordered = sorted(decision.ranked.scale.columns.tolist(), key=lambda k: criteria[k].sense != "max")
     rows = [
         TableRow([option.name, *(amount for _, amount in figures_of(option))], "plain" if k else "marked")
-        for k, option in enumerate(advice.shortlist)
+        for k, option in enumerate(decision.shortlist)
     ]
     table = ReportTable("Plans side by side", ["Plan", *(label for label, _ in figures_of(plan))], rows)
-    charts = [place_plot(advice, x, ordered[0]) for x in ordered[1:3]]
-    text = [f"Only this plan was made to {advice.terms.text}."] if advice.terms else []
-    return Section("Alternatives", _standing(advice), text=text, charts=charts, table=table)
+    charts = [place_plot(decision, x, ordered[0]) for x in ordered[1:3]]
+    text = [f"Only this plan was made to {decision.terms.text}."] if decision.terms else []
+    return Section("Alternatives", _standing(decision), text=text, charts=charts, table=table)
 
 
-def _standing(advice: Advice) -> str:
+def _standing(decision: Decision) -> str:
     """On the benefits alone, since the least of anything is that of doing next to nothing."""
-    if advice.better_plan is not None:
+    if decision.better_plan is not None:
         return "Other plans do better than the chosen one without giving anything up"
-    found = "" if advice.result.status == "exact" else " found"
+    found = "" if decision.result.status == "exact" else " found"
     gains = [
         change_phrase(replace(criterion, name=brief(criterion.name)), add(best, -own))
         for criterion, own, best in zip(
-            advice.problem.criteria, advice.chosen.vector, best_values(advice), strict=True
+            decision.problem.criteria, decision.chosen.vector, best_values(decision), strict=True
         )
         if criterion.sense == "max" and add(best, -own) > 0
     ]
     if gains:
         return f"At best, another option{found} offers {', or '.join(gains[:2])}"
-    if advice.terms and not advice.is_recommended:
-        return f"The plan gives up some of its results to {advice.terms.text}"
+    if decision.terms and not decision.is_recommended:
+        return f"The plan gives up some of its results to {decision.terms.text}"
     return f"No option{found} does better on one criterion without doing worse on another"

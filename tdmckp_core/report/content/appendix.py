@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.rates import even_swaps
 from tdmckp_core.analysis.decision.tradeoffs import check_targets
@@ -41,16 +41,16 @@ _STOPPED = {
 }
 
 
-def status(result: SearchResult, advice: Advice | None) -> str:
-    if advice is not None and not advice.is_among_proven:
-        proven = guarantee(advice)
+def status(result: SearchResult, decision: Decision | None) -> str:
+    if decision is not None and not decision.is_among_proven:
+        proven = guarantee(decision)
         return "Proven best for these priorities" if proven and proven.is_best else "Best found, not proven"
     if result.status == "approximate":
         return "Best found, not proven" if len(result) else "No plan found"
     return "Search complete and proven" if len(result) else "No plan exists"
 
 
-def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | None) -> Section:
+def assumptions(result: SearchResult, workspace: Workspace, decision: Decision | None) -> Section:
     problem = result.problem
     offered = count_of(len(problem.projects), "project")
     directions = [
@@ -58,7 +58,7 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         for sense, word in (("max", "More"), ("min", "Less"))
         if (names := [criterion.name for criterion in problem.criteria if criterion.sense == sense])
     ]
-    proven = None if advice is None else guarantee(advice)
+    proven = None if decision is None else guarantee(decision)
     bound = proven.sentence if proven else ""
     topics = {
         "The search": [*_search(result, workspace), bound] if len(result) else [],
@@ -68,15 +68,15 @@ def assumptions(result: SearchResult, workspace: Workspace, advice: Advice | Non
         "How the table was read": [*workspace.guesses, *_unused(workspace)],
         "Timing": [" ".join(_timing(problem))],
         "Criteria": [" ".join(directions), *_formulas(problem)],
-        "Priorities": [] if advice is None else list(_priorities(advice)),
+        "Priorities": [] if decision is None else list(_priorities(decision)),
         "Limits and rules": list(_rules(problem)),
     }
     topics = {topic: texts for topic, own in topics.items() if (texts := list(filter(None, own)))}
     rows = [TableRow([topic, _in_short(sentences)]) for topic, sentences in topics.items()]
     whole = [TableRow(["" if k else t, text]) for t, texts in topics.items() for k, text in enumerate(texts)]
-    if advice is None:
+    if decision is None:
         finding = f"The answer rests on the estimates for {offered} and on these rules"
-    elif advice.terms and not advice.is_recommended:
+    elif decision.terms and not decision.is_recommended:
         finding = "On these assumptions the plan does all that was asked, but a better one may exist"
     elif result.status == "exact":
         finding = "On these assumptions the search is complete: no option was missed"
@@ -179,12 +179,12 @@ def _formulas(problem: Problem) -> Iterator[str]:
         yield f"The formulas take {some_of(parameters, _MOST_PARAMETERS)}."
 
 
-def _priorities(advice: Advice) -> Iterator[str]:
-    ranked, scale = advice.ranked, advice.ranked.scale
+def _priorities(decision: Decision) -> Iterator[str]:
+    ranked, scale = decision.ranked, decision.ranked.scale
     if ranked.preferences.method == "targets":
         targets = [
             f"{check.criterion.name} {short_number(check.target, check.criterion.unit)} ({check.text})"
-            for check in check_targets(ranked, advice.chosen.vector)
+            for check in check_targets(ranked, decision.chosen.vector)
             if check.is_given
         ]
         yield f"Options are ranked against targets: {listed(targets) or 'the best on every criterion'}."
@@ -199,5 +199,5 @@ def _priorities(advice: Advice) -> Iterator[str]:
             yield f"With these priorities we would {'; and '.join(swaps)}."
     if len(ranked.order) < len(ranked.plans):
         yield "Options that do very little are set aside."
-    if advice.terms:
-        yield f"The plan also had to {advice.terms.text}. The options were not held to that."
+    if decision.terms:
+        yield f"The plan also had to {decision.terms.text}. The options were not held to that."

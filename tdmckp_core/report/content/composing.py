@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from tdmckp_core.analysis.decision.advice import Advice, advise
+from tdmckp_core.analysis.decision.decision import Decision, decide
 from tdmckp_core.analysis.decision.funding import funding_table
 from tdmckp_core.analysis.decision.revision import Revision
 from tdmckp_core.analysis.decision.sentences import warnings_on_choice
@@ -24,12 +24,12 @@ from tdmckp_core.report.content import (
     alternatives,
     appendix,
     changes,
-    decision,
     doubts,
     funds,
     odds,
     order,
     projects,
+    request,
     schedule,
     spending,
     terms,
@@ -46,18 +46,18 @@ _SEARCHES = 4
 def compose(result: SearchResult, workspace: Workspace) -> Report:
     """All that needs no further search. Where there is no plan to put forward, the report says why."""
     has_plan = len(apply_filters(result, workspace.filters).rows) > 0
-    advice = _for_readers(advise(result, workspace), workspace) if has_plan else None
-    result = advice.result if advice else result
+    decision = _for_readers(decide(result, workspace), workspace) if has_plan else None
+    result = decision.result if decision else result
     warnings = list(out_of_scale(result.problem))
     if workspace.left_out:
         warnings.append("Some rows of the table were not considered. The appendix says which, and why.")
-    title, status = title_of(result.problem), appendix.status(result, advice)
-    report = Report(result, advice, title, datetime.date.today(), (), status, (), workspace.report)
-    if advice is None:
+    title, status = title_of(result.problem), appendix.status(result, decision)
+    report = Report(result, decision, title, datetime.date.today(), (), status, (), workspace.report)
+    if decision is None:
         report = replace(report, sections=(_obstacle(result, workspace, warnings),))
     else:
-        report = _case(report, advice, warnings)
-    report = replace(report, sections=(*report.sections, appendix.assumptions(result, workspace, advice)))
+        report = _case(report, decision, warnings)
+    report = replace(report, sections=(*report.sections, appendix.assumptions(result, workspace, decision)))
     return arranged(completed(report, ()), workspace)
 
 
@@ -74,7 +74,7 @@ def other_budgets(
 ) -> list[Doubt]:
     """What more or less money would do. Each case takes a search of its own, and they share `seconds`."""
     control = replace(control or SearchControl(), time_limit=min(seconds, SECONDS_FOR_CASES) / _SEARCHES)
-    return list(doubts.money(report.advice, control)) if report.advice else []
+    return list(doubts.money(report.decision, control)) if report.decision else []
 
 
 def completed(report: Report, found: Sequence[Doubt]) -> Report:
@@ -85,38 +85,38 @@ def completed(report: Report, found: Sequence[Doubt]) -> Report:
     return replace(report, sections=(*body, doubts.section([*found, *report.doubts]), last))
 
 
-def _case(report: Report, advice: Advice, warnings: list[str]) -> Report:
-    all_odds = odds.of_shortlist(advice, warnings)
-    warnings += warnings_on_choice(advice)
-    funding = funding_table(advice, _grouping(advice.problem, report.options.group_by), known={})
-    why, by = projects.reasons_shown(advice, funding), funding.group_by or None
+def _case(report: Report, decision: Decision, warnings: list[str]) -> Report:
+    all_odds = odds.of_shortlist(decision, warnings)
+    warnings += warnings_on_choice(decision)
+    funding = funding_table(decision, _grouping(decision.problem, report.options.group_by), known={})
+    why, by = projects.reasons_shown(decision, funding), funding.group_by or None
     spread = odds.own(all_odds[0]) if all_odds else None
     # Stated odds say more than an overrun of a round share.
-    overrun = None if spread and all_odds[0].budgets else doubts.costs(advice)
+    overrun = None if spread and all_odds[0].budgets else doubts.costs(decision)
     risk = overrun or spread
-    lists = list(projects.in_brief(advice.chosen, funding, why))
-    revision = Revision.of(advice.chosen)
+    lists = list(projects.in_brief(decision.chosen, funding, why))
+    revision = Revision.of(decision.chosen)
     whole_plan = [
-        schedule.timeline(advice.chosen),
-        order.why_this_order(advice),
-        *spending.sections(advice.chosen, by),
-        funds.section(advice.chosen),
-        *projects.sections(advice, funding, why),
-        schedule.by_period(advice.chosen, by),
+        schedule.timeline(decision.chosen),
+        order.why_this_order(decision),
+        *spending.sections(decision.chosen, by),
+        funds.section(decision.chosen),
+        *projects.sections(decision, funding, why),
+        schedule.by_period(decision.chosen, by),
     ]
     if revision and revision.changes:  # The readers know the rest.
-        lists, rank = [], Priority.WORKBOOK if is_large(advice.problem) else Priority.LOW
+        lists, rank = [], Priority.WORKBOOK if is_large(decision.problem) else Priority.LOW
         whole_plan = [*changes.sections(revision, by), *(replace(s, priority=rank) for s in whole_plan if s)]
     sections = [
-        decision.request(advice, revision, lists, warnings, risk.finding if risk else ""),
-        terms.in_scenarios(advice),
+        request.request(decision, revision, lists, warnings, risk.finding if risk else ""),
+        terms.in_scenarios(decision),
         *whole_plan,
-        alternatives.trade_offs(advice, why),
-        alternatives.place(advice),
+        alternatives.trade_offs(decision, why),
+        alternatives.place(decision),
         spread,
-        odds.compared(advice, all_odds),
+        odds.compared(decision, all_odds),
     ]
-    known = list(filter(None, [overrun, doubts.priorities(advice)]))
+    known = list(filter(None, [overrun, doubts.priorities(decision)]))
     return replace(
         report, sections=tuple(filter(None, sections)), funding=funding, doubts=known, odds=all_odds
     )
@@ -129,18 +129,18 @@ def _grouping(problem: Problem, wish: str | None) -> str | None:
     return None
 
 
-def _for_readers(advice: Advice, workspace: Workspace) -> Advice:
+def _for_readers(decision: Decision, workspace: Workspace) -> Decision:
     """The plan under a name that a reader understands, and only the alternatives that matter most."""
     pinned = {plan.sequence for plan in workspace.shortlist}
     others = sorted(
-        (p for p in advice.shortlist[1:] if p.vector != advice.chosen.vector or advice.shortfalls(p)),
-        key=lambda option: (option != advice.recommended, option.named not in pinned),
+        (p for p in decision.shortlist[1:] if p.vector != decision.chosen.vector or decision.shortfalls(p)),
+        key=lambda option: (option != decision.recommended, option.named not in pinned),
     )
-    options = [advice.chosen.called("This plan")]
+    options = [decision.chosen.called("This plan")]
     for other in others[: alternatives.MOST]:
         name = "Best score" if other.name == "Recommended" else one_line(other.name)
         options.append(other.called(unique_name(name, [option.name for option in options])))
-    return replace(advice, shortlist=tuple(options))
+    return replace(decision, shortlist=tuple(options))
 
 
 def _obstacle(result: SearchResult, workspace: Workspace, warnings: Sequence[str]) -> Section:

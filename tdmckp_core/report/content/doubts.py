@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tdmckp_core.analysis.decision.acceptability import CLOSE, WEIGHTINGS
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.candidates import rank_plans
 from tdmckp_core.analysis.decision.changes import run_names
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.sentences import basis_of_replanning
 from tdmckp_core.analysis.decision.tradeoffs import difference
@@ -42,34 +42,34 @@ def section(doubts: Sequence[Doubt]) -> Section:
     )
 
 
-def money(advice: Advice, control: SearchControl) -> Iterator[Doubt]:
+def money(decision: Decision, control: SearchControl) -> Iterator[Doubt]:
     """Only what is proven. A difference between two unfinished searches may be the searches' own."""
-    proven = guarantee(advice)
-    if not money_budgets(advice.problem) or not (
-        advice.result.status == "exact" or (proven and proven.is_best)
+    proven = guarantee(decision)
+    if not money_budgets(decision.problem) or not (
+        decision.result.status == "exact" or (proven and proven.is_best)
     ):
         return
-    if cases := [case for case in money_cases(advice, control.part(0, 2)) if case.is_proven]:
+    if cases := [case for case in money_cases(decision, control.part(0, 2)) if case.is_proven]:
         rows, finding, remark = [], cases[0].finding, ""
         for case in cases:
             changes = case.remark
-            if case.plan is not None and case.plan.vector != advice.chosen.vector:
-                changes, remark = projects_changed(advice.chosen, case.plan), basis_of_replanning(advice)
+            if case.plan is not None and case.plan.vector != decision.chosen.vector:
+                changes, remark = projects_changed(decision.chosen, case.plan), basis_of_replanning(decision)
             rows.append((case.label, f"{as_sentence(case.outcome)} {changes}".strip()))
         if cases[0].still_fits and cases[0].remark:
             finding = f"With {cases[0].label}, this plan still fits, but no longer does all that was asked"
         yield Doubt(finding, rows, remark)
-    if (years := year_values(advice, control.part(1, 2))) and (years.is_proven or years.best_periods):
-        outcome = years.sentence if years.is_proven else f"{years.sentence} {estimate_note(advice)}"
+    if (years := year_values(decision, control.part(1, 2))) and (years.is_proven or years.best_periods):
+        outcome = years.sentence if years.is_proven else f"{years.sentence} {estimate_note(decision)}"
         yield Doubt(years.finding, [(f"{years.extra} more in one {years.noun}", outcome)])
 
 
-def costs(advice: Advice) -> Doubt | None:
+def costs(decision: Decision) -> Doubt | None:
     """Every cost off by the same share."""
-    plan = advice.chosen
-    if not plan.runs or not money_budgets(advice.problem):
+    plan = decision.chosen
+    if not plan.runs or not money_budgets(decision.problem):
         return None
-    case = overrun(advice, _OVERRUN)
+    case = overrun(decision, _OVERRUN)
     if math.isinf(case.headroom):
         return None
     if case.headroom >= 1:
@@ -93,13 +93,13 @@ def costs(advice: Advice) -> Doubt | None:
     return Doubt(finding, [(f"all costs {_OVERRUN}% higher", outcome)])
 
 
-def priorities(advice: Advice) -> Doubt | None:
-    ranked, plan = advice.ranked, advice.chosen
+def priorities(decision: Decision) -> Doubt | None:
+    ranked, plan = decision.ranked, decision.chosen
     # The options are not held to the terms, so they cannot test a plan that is.
-    is_off_the_options = advice.terms and not advice.is_recommended
+    is_off_the_options = decision.terms and not decision.is_recommended
     if len(ranked.scale.columns) < 2 or len(ranked.order) == 1 or is_off_the_options:
         return None
-    first, close = advice.share_first(plan), advice.share_close(plan)
+    first, close = decision.share_first(plan), decision.share_close(plan)
     if round(first, 2) >= _FIRM:
         finding = (
             f"Other priorities seldom change the answer: it is best under {percent(first)} of those tried"
@@ -108,7 +108,7 @@ def priorities(advice: Advice) -> Doubt | None:
         finding = f"The plan stays best or nearly best under {percent(close)} of the priorities tried"
     else:
         finding = f"Priorities matter: the plan is best or nearly best under {percent(close)} of those tried"
-    found = "" if advice.result.status == "exact" else " found"
+    found = "" if decision.result.status == "exact" else " found"
     outcome = (
         f"Of {WEIGHTINGS:,} ways to share importance among the criteria, this plan is the best{found} in "
         f"{percent(first)}, and scores within {CLOSE * 100:g} points in 100 of the best in {percent(close)}."
@@ -116,17 +116,17 @@ def priorities(advice: Advice) -> Doubt | None:
     if ranked.preferences.method == "targets":
         outcome += " It was picked by targets, which can favour a compromise; a low share is then no fault."
         return Doubt(finding, [("other priorities", outcome)])
-    return Doubt(finding, [("other priorities", outcome), *list(_doubled(advice, found))[:_MOST_DOUBLED]])
+    return Doubt(finding, [("other priorities", outcome), *list(_doubled(decision, found))[:_MOST_DOUBLED]])
 
 
-def _doubled(advice: Advice, found: str) -> Iterator[tuple[str, str]]:
+def _doubled(decision: Decision, found: str) -> Iterator[tuple[str, str]]:
     """The criteria that change the answer if they count double."""
-    ranked, plan, scale = advice.ranked, advice.chosen, advice.ranked.scale
+    ranked, plan, scale = decision.ranked, decision.chosen, decision.ranked.scale
     criteria = [ranked.criteria[column] for column in scale.columns.tolist()]
     weights = dict(zip((criterion.name for criterion in criteria), scale.weights.tolist(), strict=True))
     for criterion in (criterion for criterion in criteria if weights[criterion.name]):
         doubled = replace(ranked.preferences, weights=weights | {criterion.name: 2 * weights[criterion.name]})
-        again = rank_plans(advice.problem, ranked.plans, doubled)
+        again = rank_plans(decision.problem, ranked.plans, doubled)
         if (other := again.plan(again.winner)).vector != plan.vector:
             change = difference(plan.problem.criteria, plan.vector, other.vector).text
             outcome = f"The best plan{found} has {change}. {projects_changed(plan, other)}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.odds import sentences
 from tdmckp_core.analysis.odds.odds import (
@@ -27,10 +27,10 @@ _CLEARLY_SAFER = 0.1
 _PERCENTILE_HEADS = [f"{percentile}th percentile" for percentile in PERCENTILES]
 
 
-def of_shortlist(advice: Advice, warnings: list[str]) -> list[Odds]:
+def of_shortlist(decision: Decision, warnings: list[str]) -> list[Odds]:
     """Empty if no uncertainty is stated. Where a draw has no value, a warning takes their place."""
     try:
-        return odds_of(advice.shortlist) if advice.problem.uncertainty and advice.chosen.runs else []
+        return odds_of(decision.shortlist) if decision.problem.uncertainty and decision.chosen.runs else []
     except ProblemError as error:
         mistake = error.mistakes[0]
         warnings.append(f"The odds could not be worked out. {mistake.place}: {mistake.cause}")
@@ -56,14 +56,14 @@ def own(odds: Odds) -> Section | None:
     return Section(TOPIC, finding, text=text, charts=charts, table=table, priority=Priority.HIGH)
 
 
-def compared(advice: Advice, all_odds: Sequence[Odds]) -> Section | None:
+def compared(decision: Decision, all_odds: Sequence[Odds]) -> Section | None:
     if len(all_odds) < 2 or not all_odds[0].budgets:
         return None
     mine, *others = all_odds
     safest, text = max(others, key=lambda odds: odds.chance), []
-    usual = next((odds for odds in others if odds.plan == advice.recommended), None)
-    if usual is not None and usual.chance < (advice.terms.confidence or 0):
-        losses = difference(advice.problem.criteria, usual.plan.vector, mine.plan.vector).losses
+    usual = next((odds for odds in others if odds.plan == decision.recommended), None)
+    if usual is not None and usual.chance < (decision.terms.confidence or 0):
+        losses = difference(decision.problem.criteria, usual.plan.vector, mine.plan.vector).losses
         finding = f"Raising the chance from {chance_text(usual.chance)} to {chance_text(mine.chance)} means "
         finding += price_text(losses) or "no loss"
         changes = projects_changed(usual.plan, mine.plan)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.ordering import best_other_order, delay_changes
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.charts.plots import criterion_label
@@ -13,12 +13,12 @@ from tdmckp_core.report.content.wording import brief, is_title, time_text
 _MOST_ROWS, _MOST_NAMED = 12, 8
 
 
-def why_this_order(advice: Advice) -> Section | None:
+def why_this_order(decision: Decision) -> Section | None:
     """None where there is no order, or it changes nothing."""
-    plan, problem = advice.chosen, advice.problem
+    plan, problem = decision.chosen, decision.problem
     if not problem.timing.is_sequence or len(plan.runs) < 2:
         return None
-    changes, other = [delay_changes(plan, run) for run in plan.runs], best_other_order(advice)
+    changes, other = [delay_changes(plan, run) for run in plan.runs], best_other_order(decision)
     timed = {k: c for k, c in enumerate(problem.summed_criteria) if any(own[k] for own in changes)}
     if not timed and (other.plan is None or other.plan.vector == plan.vector):
         return None
@@ -29,7 +29,7 @@ def why_this_order(advice: Advice) -> Section | None:
             text.append("No other order of these projects is open to us.")
     else:
         change = difference(problem.criteria, plan.vector, other.plan.vector)
-        is_better = advice.ranked.lead(other.plan.vector, plan.vector) > 0
+        is_better = decision.ranked.lead(other.plan.vector, plan.vector) > 0
         subject = "An order that scores more" if is_better else "The next best order"
         subject += "" if other.tried_all else " found"
         finding = f"{subject} would mean {change.text}"

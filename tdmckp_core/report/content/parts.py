@@ -15,7 +15,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Literal
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.funding import FundingTable
 from tdmckp_core.analysis.odds.odds import Odds
 from tdmckp_core.charts.plots import Axis, Plot
@@ -188,7 +188,7 @@ class Doubt:
 @dataclass(frozen=True, eq=False)
 class Report:
     result: SearchResult
-    advice: Advice | None
+    decision: Decision | None
     """Its shortlist is the plan and its alternatives, named for readers. None where there is no plan."""
     title: str
     date: datetime.date

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.funding import FundingGroup, FundingLine, FundingTable, listed_criteria
 from tdmckp_core.analysis.decision.reasons import Kind, Reason, reasons
 from tdmckp_core.analysis.groups import MOST_GROUPS_SHOWN
@@ -55,21 +55,21 @@ _CAUSES: dict[Kind, str] = {
 Reasons = Mapping[int, Reason]
 
 
-def reasons_shown(advice: Advice, funding: FundingTable) -> Reasons:
+def reasons_shown(decision: Decision, funding: FundingTable) -> Reasons:
     """For the projects left out that the story names. Thousands of reasons would take seconds."""
-    lines = _by_cost(advice.problem, _lines(funding.groups, funded=False))
-    shown = largest_and_rest(lines, _LARGEST_LEFT_OUT)[0] if is_large(advice.problem) else lines
-    return reasons(advice, only=[line.project for line in shown])
+    lines = _by_cost(decision.problem, _lines(funding.groups, funded=False))
+    shown = largest_and_rest(lines, _LARGEST_LEFT_OUT)[0] if is_large(decision.problem) else lines
+    return reasons(decision, only=[line.project for line in shown])
 
 
-def sections(advice: Advice, funding: FundingTable, why: Reasons) -> Iterator[Section]:
-    plan = advice.chosen
+def sections(decision: Decision, funding: FundingTable, why: Reasons) -> Iterator[Section]:
+    plan = decision.chosen
     if plan.runs and len(funding.groups) > 1 and is_large(plan.problem):
         yield _overview(plan.problem, funding)
     if plan.runs:
         yield _funded(plan, funding)
     if funding.total.funded < funding.total.count:
-        yield _left_out(advice, funding, why)
+        yield _left_out(decision, funding, why)
 
 
 def in_brief(plan: Plan, funding: FundingTable, why: Reasons) -> Iterator[str]:
@@ -99,9 +99,9 @@ def full_lists(report: Report) -> Iterator[Section]:
 
 def directory(report: Report, search: str = "", most: int | None = None) -> ReportTable | None:
     """The projects whose name, group or decision has every word of `search`, the largest first."""
-    if report.advice is None or report.funding is None:
+    if report.decision is None or report.funding is None:
         return None
-    problem, funding = report.advice.problem, report.funding
+    problem, funding = report.decision.problem, report.funding
     labels = {
         line.project: [line.name, *([group.name] if funding.group_by else []), _decision(line)]
         for group in funding.groups
@@ -112,7 +112,7 @@ def directory(report: Report, search: str = "", most: int | None = None) -> Repo
         for line in _by_cost(problem, (line for group in funding.groups for line in group.lines))
         if all(word in " ".join(labels[line.project]).casefold() for word in search.casefold().split())
     ]
-    why = reasons(report.advice, only=[line.project for line in lines[:most]])
+    why = reasons(report.decision, only=[line.project for line in lines[:most]])
     texts = {row: reason.text for row, reason in why.items()}
     rows = [
         TableRow([*labels[line.project], *_figures(problem, [line]), texts.get(line.project, "")])
@@ -206,8 +206,8 @@ def _funded_finding(plan: Plan, funding: FundingTable) -> str:
     return f"{finding}; the largest share goes to {brief(top.name)}"
 
 
-def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
-    problem, lines = advice.problem, _lines(funding.groups, funded=False)
+def _left_out(decision: Decision, funding: FundingTable, why: Reasons) -> Section:
+    problem, lines = decision.problem, _lines(funding.groups, funded=False)
     note = "Each reason takes the rest of the plan as it stands."
     if problem.timing.has_time:
         note += " The figures are for the project's earliest start."
@@ -218,7 +218,7 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
 
         def row(line: FundingLine) -> TableRow:
             reason = why[line.project]
-            text, pushed_out = reason.text, set(advice.chosen.projects) - set(reason.projects)
+            text, pushed_out = reason.text, set(decision.chosen.projects) - set(reason.projects)
             if is_brief and reason.projects and pushed_out:
                 text = f"{reason.cause} It would push out {count_of(len(pushed_out), 'project')}."
             return TableRow([line.name, *_figures(problem, [line]), text])
@@ -232,7 +232,7 @@ def _left_out(advice: Advice, funding: FundingTable, why: Reasons) -> Section:
         LEFT_OUT,
         _left_out_finding(problem, lines, why),
         table=table(why, is_brief=is_long or is_large(problem)),
-        whole=lambda: table(why if len(why) == len(lines) else reasons(advice)),
+        whole=lambda: table(why if len(why) == len(lines) else reasons(decision)),
         priority=Priority.ESSENTIAL,
         slides=_MOST_SLIDES,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.tradeoffs import difference
 from tdmckp_core.analysis.sensitivity.overruns import brief_faults
 from tdmckp_core.analysis.variation import change_text
@@ -14,17 +14,21 @@ from tdmckp_core.model.problem import Problem
 from tdmckp_core.report.content.parts import Priority, ReportTable, Section, TableRow
 
 
-def in_scenarios(advice: Advice) -> Section | None:
+def in_scenarios(decision: Decision) -> Section | None:
     """Beside the plan that scores best today."""
-    terms = advice.terms
+    terms = decision.terms
     if not terms.futures:
         return None
-    plans = [advice.chosen] if advice.chosen == advice.recommended else [advice.chosen, advice.recommended]
+    plans = (
+        [decision.chosen]
+        if decision.chosen == decision.recommended
+        else [decision.chosen, decision.recommended]
+    )
     rows = [
         TableRow(
             [
                 scenario.name,
-                as_sentence(listed([change_text(advice.problem, change) for change in scenario.changes])),
+                as_sentence(listed([change_text(decision.problem, change) for change in scenario.changes])),
                 *(_outcome(plan, terms.futures[scenario.name]) for plan in plans),
             ]
         )
@@ -32,7 +36,7 @@ def in_scenarios(advice: Advice) -> Section | None:
         if scenario.name in terms.futures
     ]
     finding = f"This plan can still be carried out in {terms.scenarios_text}"
-    losses = difference(advice.problem.criteria, advice.recommended.vector, advice.chosen.vector).losses
+    losses = difference(decision.problem.criteria, decision.recommended.vector, decision.chosen.vector).losses
     text = [f"Against the plan that scores best today, it has {listed(losses)}."] if losses else []
     header = ["Scenario", "What is different", "This plan", "The plan that scores best today"]
     table = ReportTable("Scenarios", header[: 2 + len(plans)], rows)

@@ -7,7 +7,7 @@ from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.ranking import ends
 from tdmckp_core.analysis.decision.tradeoffs import counts_things
 from tdmckp_core.analysis.filters import in_effect
@@ -89,9 +89,9 @@ def price_text(losses: Sequence[str]) -> str:
     return listed(losses) if len(losses) <= 2 else f"{losses[0]}, among {len(losses)} drawbacks"
 
 
-def best_values(advice: Advice) -> list[float]:
+def best_values(decision: Decision) -> list[float]:
     """What "at best" means: for each criterion alone, the best among the options that pass the filters."""
-    values: list[float] = ends(advice.problem.criteria, advice.ranked.plans.values)[1].tolist()
+    values: list[float] = ends(decision.problem.criteria, decision.ranked.plans.values)[1].tolist()
     return values
 
 

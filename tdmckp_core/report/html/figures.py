@@ -7,7 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from tdmckp_core.analysis.decision.advice import Advice
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.exploring.view import view_front
 from tdmckp_core.analysis.measures import measures_of
 from tdmckp_core.charts import theme
@@ -29,21 +29,21 @@ def figure_of(chart: Chart) -> go.Figure:
     return plot_figure(chart) if isinstance(chart, Plot) else timeline_figure(chart.plan)
 
 
-def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
+def space_figure(decision: Decision) -> tuple[go.Figure, str] | None:
     """The options in 3-D with the plan and its alternatives, and the caption. None below three criteria."""
-    problem = advice.problem
-    if len(problem.criteria) < 3 or len(advice.result) < 2:
+    problem = decision.problem
+    if len(problem.criteria) < 3 or len(decision.result) < 2:
         return None
     # Where there are criteria enough, time gives way to the others.
     axes = measures_of(problem)[int(problem.minimize_time and len(problem.criteria) > 3) :][:3]
-    view = view_front(advice.result, advice.filters)
+    view = view_front(decision.result, decision.filters)
     figure = front_figure(view, axes)
     figure.data = [trace for trace in figure.data if len(trace.x)]
     cloud = {"name": "Options", "showlegend": True, "marker_color": _CLOUD}
     figure.update_traces(**cloud, selector={"name": "Efficient plans"})
     looks = [(theme.HIGHLIGHT, "circle"), *zip(_COLOURS, _RIVAL_MARKS, strict=False)]
     # Drawn from their values, because a marked or pinned plan need not be among the options.
-    for rank, (option, (colour, symbol)) in enumerate(zip(advice.shortlist, looks, strict=False)):
+    for rank, (option, (colour, symbol)) in enumerate(zip(decision.shortlist, looks, strict=False)):
         figure.add_scatter3d(
             **{letter: [option.vector[axis.column]] for letter, axis in zip("xyz", axes, strict=True)},
             name=theme.escape(option.name, 34),
@@ -54,7 +54,7 @@ def space_figure(advice: Advice) -> tuple[go.Figure, str] | None:
             legendrank=rank,
         )
     caption = "Each dot is an option."
-    if len(view.drawn) < len(advice.result):
+    if len(view.drawn) < len(decision.result):
         caption += f" A fair sample of {len(view.drawn):,} is drawn, with the extremes."
     if len(problem.criteria) > 3:
         caption += f" Three of the {len(problem.criteria)} criteria are on the axes."

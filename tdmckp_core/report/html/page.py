@@ -18,7 +18,9 @@ from tdmckp_core.report.text import legal
 
 def render(report: Report) -> bytes:
     space = (
-        space_figure(report.advice) if report.advice and "Alternatives" not in report.options.hidden else None
+        space_figure(report.decision)
+        if report.decision and "Alternatives" not in report.options.hidden
+        else None
     )
     sections, projects = story(report), directory(report)
     has_charts = space is not None or any(section.charts for section in sections)

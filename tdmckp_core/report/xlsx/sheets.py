@@ -28,7 +28,7 @@ Column = tuple[str, Sequence[Cell]]
 def sheets(report: Report) -> Iterator[ReportTable]:
     """Each has a note, which says what it holds."""
     result, problem = report.result, report.result.problem
-    if report.advice is not None and (plan := report.advice.chosen).runs:
+    if report.decision is not None and (plan := report.decision.chosen).runs:
         yield _by_year(plan) if problem.periods else _plan(plan)
         yield funds.payments_table(plan)
     for section in report.sections:
@@ -37,7 +37,7 @@ def sheets(report: Report) -> Iterator[ReportTable]:
     yield odds.in_full(report.odds)
     yield _charts(report)
     if len(result):
-        order = "best score first" if report.advice else "in the order of the criteria"
+        order = "best score first" if report.decision else "in the order of the criteria"
         yield _table("Plans", _plans(report), f"Every option found, {order}.")
     if len(result) and len(result.alternatives.plans):
         capped = " Some have more than are listed." if result.alternatives.truncated.any() else ""
@@ -144,19 +144,19 @@ def _spent(problem: Problem, plans: Plans) -> list[Column]:
 
 
 def _plans(report: Report) -> list[Column]:
-    result, advice, problem = report.result, report.advice, report.result.problem
-    if advice is None:
+    result, decision, problem = report.result, report.decision, report.result.problem
+    if decision is None:
         return [*_valued(problem, result.plans), *_spent(problem, result.plans)]
-    view = view_front(result, advice.filters)
+    view = view_front(result, decision.filters)
     scores = np.full(len(result), np.nan)
-    scores[view.filtered.rows] = advice.ranked.ranking.scores
+    scores[view.filtered.rows] = decision.ranked.ranking.scores
     remarks = np.where(view.left, "", "filtered out").astype(object)
-    aside = np.setdiff1d(np.arange(len(view.filtered.rows)), advice.ranked.order)
+    aside = np.setdiff1d(np.arange(len(view.filtered.rows)), decision.ranked.order)
     remarks[view.filtered.rows[aside]] = "very small, set aside"
-    for option in reversed(advice.shortlist):
+    for option in reversed(decision.shortlist):
         remarks[~differ(result.plans.values, np.array(option.vector)).any(axis=1)] = option.name
-    ranking = advice.ranked.ranking.order
-    ranked = np.concatenate([advice.ranked.order, ranking[np.isin(ranking, aside)]])
+    ranking = decision.ranked.ranking.order
+    ranked = np.concatenate([decision.ranked.order, ranking[np.isin(ranking, aside)]])
     order = np.concatenate([view.filtered.rows[ranked], np.flatnonzero(~view.left)])
     plans = view.plans.take(order)
     return [

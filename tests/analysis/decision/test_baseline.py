@@ -4,7 +4,7 @@ from tdmckp_core.analysis.decision.baseline import gain_over_list
 from tdmckp_core.solver.ranked_list import ranked_list
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.workspace import NotedPlan
-from tests.analysis.support import advice_among, advice_on, scheduled, shop, two_years
+from tests.analysis.support import decision_among, decision_on, scheduled, shop, two_years
 from tests.solver.calendar.brute_force import Listing, draw_calendar, draw_limited_calendar, exact
 
 NPV = [{"name": "npv", "sense": "max"}]
@@ -76,21 +76,21 @@ def test_on_drawn_calendars_the_list_is_valid_unless_it_says_otherwise_and_seldo
 def test_the_gain_is_stated_and_so_is_its_absence():
     source = shop(criteria=NPV, projects=[project("a", 6, 7), project("b", 5, 5), project("c", 5, 5)])
     source["minimize_time"] = False
-    gain = gain_over_list(advice_on(source))
+    gain = gain_over_list(decision_on(source))
     assert (
         gain.sentence
         == "Against funding down a list ranked by npv per cost, this plan has a rise of 3 in npv."
     )
-    worse = gain_over_list(advice_on(source, choice=NotedPlan(("b",))))
+    worse = gain_over_list(decision_on(source, choice=NotedPlan(("b",))))
     assert worse.sentence.endswith("this plan has a drop of 2 in npv.")
-    same = gain_over_list(advice_among([scheduled(parse_problem(two_years()), Pipe=0, Van=0, Roof=1)]))
+    same = gain_over_list(decision_among([scheduled(parse_problem(two_years()), Pipe=0, Van=0, Roof=1)]))
     assert same.sentence.endswith("the results are the same.")
 
 
 def test_a_rule_that_the_list_misses_is_not_laid_on_the_chosen_plan():
     projects = [project("a", 6, 9), project("b", 5, 5), project("c", 5, 5)]
     source = shop(criteria=NPV, projects=projects, groups=[{"sum": "cost", "min": 10}], minimize_time=False)
-    assert "keeps the rules. The list " in gain_over_list(advice_on(source)).sentence
+    assert "keeps the rules. The list " in gain_over_list(decision_on(source)).sentence
 
 
 def test_the_rival_is_the_list_that_does_best_by_the_same_priorities():
@@ -99,5 +99,5 @@ def test_the_rival_is_the_list_that_does_best_by_the_same_priorities():
         {"name": name, "cost": 10, "npv": npv, "safety": safety}
         for name, npv, safety in (("rich", 10, 0), ("safe", 0, 10), ("both", 8, 8))
     ]
-    found = gain_over_list(advice_on(shop(criteria=criteria, projects=table)))
+    found = gain_over_list(decision_on(shop(criteria=criteria, projects=table)))
     assert (found.plan.sequence, found.basis) == (["both"], "overall value per cost")

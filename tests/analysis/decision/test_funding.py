@@ -12,19 +12,19 @@ from tdmckp_core.analysis.decision.reasons import reasons
 from tdmckp_core.model.judge import judge, judge_named
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters, Range
-from tests.analysis.support import advice_among, advice_on, scheduled, shop, two_years
+from tests.analysis.support import decision_among, decision_on, scheduled, shop, two_years
 from tests.brute_force import draw_problem, draw_set, every_plan
 from tests.solver.calendar.brute_force import Listing, draw_calendar, draw_limited_calendar, exact
 
 
-def texts(advice):
-    return {advice.problem.project_names[row]: reason.text for row, reason in reasons(advice).items()}
+def texts(decision):
+    return {decision.problem.project_names[row]: reason.text for row, reason in reasons(decision).items()}
 
 
 def best_of_two_years(*more, **settings):
     source = two_years(**settings)
     source["projects"] += more
-    return advice_among([scheduled(parse_problem(source), Pipe=0, Van=0, Roof=1)])
+    return decision_among([scheduled(parse_problem(source), Pipe=0, Van=0, Roof=1)])
 
 
 def test_projects_are_grouped_with_subtotals_of_what_is_funded():
@@ -55,11 +55,11 @@ def test_a_reason_names_the_year_and_what_would_be_pushed_out():
 
 def test_a_reason_names_a_groups_ceiling_and_a_filter():
     groups = [{"by": "team", "only": "Estates", "max": 1}]
-    advice = best_of_two_years(groups=groups, budgets={"cost": {"per_period": 20}})
-    assert texts(advice)["Lab"].startswith(
+    decision = best_of_two_years(groups=groups, budgets={"cost": {"per_period": 20}})
+    assert texts(decision)["Lab"].startswith(
         "No room. Estates must get at most 1 project. It would push out Roof"
     )
-    assert texts(advice_on(shop(), filters=Filters(exclude=("A",))))["A"].startswith(
+    assert texts(decision_on(shop(), filters=Filters(exclude=("A",))))["A"].startswith(
         "A filter leaves it out."
     )
 
@@ -70,7 +70,7 @@ def test_one_cent_too_much_is_no_room():
         problem = parse_problem(
             shop(budgets={"cost": 4_500_000}, projects=[projects[0], projects[1] | {"cost": cost}])
         )
-        assert reasons(advice_among([judge(problem, [0])]))[1].kind == kind
+        assert reasons(decision_among([judge(problem, [0])]))[1].kind == kind
 
 
 def check(reason, project, funded, can_be_added, is_in_some_plan, table):
@@ -97,7 +97,7 @@ def test_reasons_are_true_of_sets_and_sequences():
         table = {project["name"]: project for project in source["projects"]}
         order = tuple if problem.timing.has_time else lambda names: tuple(sorted(names))
         for funded in random.Random(seed).sample(sorted(plans), min(len(plans), 3)):
-            for row, reason in reasons(advice_among([judge_named(problem, funded)])).items():
+            for row, reason in reasons(decision_among([judge_named(problem, funded)])).items():
                 name = problem.project_names[row]
                 longer = (order((*funded[:k], name, *funded[k:])) for k in range(len(funded) + 1))
                 fits = any(plan in plans for plan in longer)
@@ -128,7 +128,7 @@ def test_reasons_are_true_of_calendars():
         plans = [{n: t for n, t in zip(starts, chosen, strict=True) if t is not None} for chosen in drawn]
         for funded in sorted(filter(listing.is_valid, plans), key=len)[-3:]:
             plan = scheduled(problem, **{name: float(start) for name, start in funded.items()})
-            for row, reason in reasons(advice_among([plan])).items():
+            for row, reason in reasons(decision_among([plan])).items():
                 name = problem.project_names[row]
                 fits = any(listing.is_valid(funded | {name: start}) for start in starts[name])
                 check(reason, listing.projects[name], funded, fits, starts[name], listing.projects)
@@ -168,7 +168,7 @@ def test_in_a_sequence_only_a_new_place_in_the_order_is_a_move(before, after, ph
 
 
 def test_a_project_that_fits_says_when_a_filter_is_what_keeps_it_out():
-    advice = advice_on(shop(), filters=Filters(distinct=Range(1, 1)))
-    assert reasons(advice)[1].text.endswith(
+    decision = decision_on(shop(), filters=Filters(distinct=Range(1, 1)))
+    assert reasons(decision)[1].text.endswith(
         "a rise of 6 in npv, but a rise of 2 in risk. That plan does not pass the filters."
     )

@@ -10,10 +10,10 @@ import pytest
 from click.testing import CliRunner
 
 from tdmckp_core import ProblemError, Result
-from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.analysis.decision.guarantee import (
     Guarantee,
-    advised_scale,
+    decision_scale,
     guarantee,
     guarantee_for,
     needs_polish,
@@ -84,22 +84,22 @@ def test_mandatory_work_does_not_shrink_the_stated_gain():
     problem = parse_problem(SOURCE | {"projects": [*SOURCE["projects"], legal]})
     result = front_of(problem, [judge(problem, [row, 5]) for row in range(3)])
     swollen = replace(result, best_possible={"npv": 1e6 + 100, "jobs": 1e6 + 100})
-    assert guarantee(advise(swollen, EVEN)) == guarantee(advise(unfinished(), EVEN))
+    assert guarantee(decide(swollen, EVEN)) == guarantee(decide(unfinished(), EVEN))
 
 
 def test_before_any_search_the_loose_bound_is_given_or_none():
-    assert "a rise of over 20 in npv, or over 20 more jobs," in guarantee(advise(unfinished(), EVEN)).sentence
-    assert guarantee(advise(found("Plant", "Hall", "School"), EVEN)) is None
+    assert "a rise of over 20 in npv, or over 20 more jobs," in guarantee(decide(unfinished(), EVEN)).sentence
+    assert guarantee(decide(found("Plant", "Hall", "School"), EVEN)) is None
     two = found("Plant", "School")
     assert scale_and_bound(two, whole_scale(two, EVEN.preferences))["best_possible_score"] is None
 
 
 def test_a_better_plan_joins_the_front_and_is_proven():
-    assert needs_polish(unfinished(), advised_scale(EVEN))
-    result = polished(unfinished(), advised_scale(EVEN), 60)
+    assert needs_polish(unfinished(), decision_scale(EVEN))
+    result = polished(unfinished(), decision_scale(EVEN), 60)
     assert result.plans.values.tolist() == [[100, 50], [90, 90], [50, 100]]
     assert (result.status, len(result.alternatives.truncated)) == ("approximate", 3)
-    assert (guarantee(advise(result, EVEN)).sentence, needs_polish(result, advised_scale(EVEN))) == (
+    assert (guarantee(decide(result, EVEN)).sentence, needs_polish(result, decision_scale(EVEN))) == (
         BEST,
         False,
     )
@@ -107,25 +107,25 @@ def test_a_better_plan_joins_the_front_and_is_proven():
 
 def test_a_lone_plan_is_not_called_the_best_for_want_of_a_scale():
     lone = replace(found("Hall"), best_possible={"npv": 100.0, "jobs": 100.0})
-    assert "over 20 more jobs" in guarantee(advise(lone, EVEN)).sentence
+    assert "over 20 more jobs" in guarantee(decide(lone, EVEN)).sentence
     keys = scale_and_bound(lone, whole_scale(lone, EVEN.preferences))
     assert keys == {"scale": {"npv": [0, 80], "jobs": [0, 80]}, "best_possible_score": pytest.approx(1.25)}
 
 
 def test_an_exact_front_needs_no_search_and_other_methods_prove_nothing():
-    assert (guarantee(advise(exact(), EVEN)).sentence, needs_polish(exact(), advised_scale(EVEN))) == (
+    assert (guarantee(decide(exact(), EVEN)).sentence, needs_polish(exact(), decision_scale(EVEN))) == (
         BEST,
         False,
     )
     for method in ("targets", "topsis"):
         work = replace(EVEN, preferences=Preferences(method=method))
-        assert guarantee(advise(unfinished(), work)) is None
-        assert not needs_polish(unfinished(), advised_scale(work))
+        assert guarantee(decide(unfinished(), work)) is None
+        assert not needs_polish(unfinished(), decision_scale(work))
 
 
 def test_plans_that_the_filters_hide_still_count():
-    advice = advise(exact(), replace(EVEN, filters=Filters(distinct=Range.of(1))))
-    assert guarantee(advice).clause == "no plan does better on one criterion without doing worse on another"
+    decision = decide(exact(), replace(EVEN, filters=Filters(distinct=Range.of(1))))
+    assert guarantee(decision).clause == "no plan does better on one criterion without doing worse on another"
 
 
 @pytest.mark.parametrize("draw", [drawn_sequences, drawn_calendar])
@@ -140,7 +140,7 @@ def test_no_plan_beats_the_stated_gap_under_any_filter_and_weights(draw):
         result = front_of(problem, [plan_at(problem, whole.plans, row) for row in range(0, len(whole), 2)])
         weights = {c.name: pick([0, 1, 3]) for c in problem.criteria} | {problem.criteria[-1].name: 1}
         filters = pick([Filters(), Filters(distinct=Range.of((None, 2)))])
-        scale_of = advised_scale(Workspace(Draft(), filters, preferences=Preferences(weights=weights)))
+        scale_of = decision_scale(Workspace(Draft(), filters, preferences=Preferences(weights=weights)))
         result = polished(result, scale_of, 0.05)
         if (scale := scale_of(result)) is not None:
             plan, costs = result.plans.values[-1], scale.weights / abs(scale.best - scale.worst)

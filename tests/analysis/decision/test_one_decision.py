@@ -5,9 +5,9 @@ from functools import cache
 
 import pytest
 
-from tdmckp_core.analysis.decision.advice import advise
 from tdmckp_core.analysis.decision.baseline import gain_over_list
 from tdmckp_core.analysis.decision.challenges import verdict_on_terms
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.analysis.decision.sentences import warnings_on_choice, why_on_terms
 from tdmckp_core.analysis.decision.verdicts import review
 from tdmckp_core.analysis.sensitivity.money import money_cases, year_values
@@ -39,12 +39,12 @@ def five_years(limit=3000):
 @cache
 def safe():
     """The workspace in which the plan at 80% is chosen."""
-    return at_confidence(advise(five_years(), NOTHING), 0.8, SearchControl(3.0)).adopted(NOTHING)
+    return at_confidence(decide(five_years(), NOTHING), 0.8, SearchControl(3.0)).adopted(NOTHING)
 
 
-def compared(advice, *scenarios):
-    fronts = solve_scenarios(advice, [scenario.changes for scenario in scenarios], QUICK)
-    return compare(advice, list(zip(scenarios, fronts, strict=True)), QUICK)
+def compared(decision, *scenarios):
+    fronts = solve_scenarios(decision, [scenario.changes for scenario in scenarios], QUICK)
+    return compare(decision, list(zip(scenarios, fronts, strict=True)), QUICK)
 
 
 def deck(result, workspace):
@@ -57,46 +57,46 @@ def words(sections):
 
 
 def test_less_money_leaves_a_plan_with_room_as_it_is_and_more_money_keeps_its_confidence():
-    advice = advise(five_years(), safe())
-    less, more = money_cases(advice, QUICK)
+    decision = decide(five_years(), safe())
+    less, more = money_cases(decision, QUICK)
     assert less.finding == "With 10% less money, this plan still fits, and nothing need go"
-    assert less.plan == advice.chosen
+    assert less.plan == decision.chosen
     assert "lower chance" in less.remark
-    assert advice.terms.under(more.plan.problem).chance(more.plan) >= 0.8
-    assert advice.ranked.lead(more.plan.vector, advice.chosen.vector) >= 0
+    assert decision.terms.under(more.plan.problem).chance(more.plan) >= 0.8
+    assert decision.ranked.lead(more.plan.vector, decision.chosen.vector) >= 0
     assert "With 10% less money, this plan still fits, but no longer does all that was asked" in words(
         deck(five_years(), safe())
     )
 
 
 def test_a_years_worth_is_for_the_money_that_the_decision_can_use():
-    held_back = year_values(advise(five_years(), safe()), QUICK)
+    held_back = year_values(decide(five_years(), safe()), QUICK)
     assert not held_back.is_proven
-    assert held_back.worths != year_values(advise(five_years(), NOTHING), QUICK).worths
+    assert held_back.worths != year_values(decide(five_years(), NOTHING), QUICK).worths
 
 
 def test_only_plans_with_the_confidence_count_as_better():
-    advice = advise(five_years(), safe())
-    verdict = review(advice.result, advice.chosen.named)
-    rivals = advice.rivals(verdict, 50)
-    assert (verdict.standing, rivals.better, warnings_on_choice(advice)) == ("beaten", [], [])
-    assert "do not count" in verdict_on_terms(advice, verdict, rivals)[1]
+    decision = decide(five_years(), safe())
+    verdict = review(decision.result, decision.chosen.named)
+    rivals = decision.rivals(verdict, 50)
+    assert (verdict.standing, rivals.better, warnings_on_choice(decision)) == ("beaten", [], [])
+    assert "do not count" in verdict_on_terms(decision, verdict, rivals)[1]
 
 
 def test_the_best_plan_with_a_project_keeps_the_confidence():
-    advice = advise(five_years(), safe())
-    row = next(row for row in range(3, 99) if row not in advice.chosen.runs_of)
-    found = case_for(advice, row, QUICK)
+    decision = decide(five_years(), safe())
+    row = next(row for row in range(3, 99) if row not in decision.chosen.runs_of)
+    found = case_for(decision, row, QUICK)
     assert row in found.best.runs_of
-    assert advice.terms.chance(found.best) >= 0.8
+    assert decision.terms.chance(found.best) >= 0.8
     assert "worse on none" not in " ".join(found.sentences)
-    assert (found.terms.confidence, found.terms.projects) == (0.8, (advice.problem.project_names[row],))
+    assert (found.terms.confidence, found.terms.projects) == (0.8, (decision.problem.project_names[row],))
 
 
 def test_no_riskier_plan_is_called_the_safest():
-    advice = advise(five_years(), safe())
-    comparison = compared(advice, suggested_scenarios(advice.chosen)[-1])
-    assert min(map(advice.terms.chance, comparison.plans)) >= 0.8
+    decision = decide(five_years(), safe())
+    comparison = compared(decision, suggested_scenarios(decision.chosen)[-1])
+    assert min(map(decision.terms.chance, comparison.plans)) >= 0.8
 
 
 def test_a_plan_is_the_best_found_only_in_the_model_that_was_searched():
@@ -105,28 +105,28 @@ def test_a_plan_is_the_best_found_only_in_the_model_that_was_searched():
         (five_years(4000), safe()),
         (five_years(), replace(safe(), preferences=Preferences(weights={"NPV": 5}))),
     ]:
-        reason = why_on_terms(advise(result, work))
+        reason = why_on_terms(decide(result, work))
         assert reason == "This plan was chosen to stay within budget with 80% confidence."
 
 
 def test_a_term_that_no_longer_holds_is_flagged_and_not_claimed():
-    advice = advise(five_years(2800), safe())
-    assert (why_on_terms(advice), advice.is_marked) == ("", True)
-    assert "80% confidence, and no longer does" in warnings_on_choice(advice)[0]
+    decision = decide(five_years(2800), safe())
+    assert (why_on_terms(decision), decision.is_marked) == ("", True)
+    assert "80% confidence, and no longer does" in warnings_on_choice(decision)[0]
 
 
 def test_a_scenario_that_no_plan_survives_is_not_held_up_in():
-    advice = advise(five_years(), NOTHING)
-    late = next(s for s in suggested_scenarios(advice.chosen) if s.name == "Dam repair starts late")
-    assert compared(advice, late).finding == (
+    decision = decide(five_years(), NOTHING)
+    late = next(s for s in suggested_scenarios(decision.chosen) if s.name == "Dam repair starts late")
+    assert compared(decision, late).finding == (
         "“Recommended” cannot be carried out in “Dam repair starts late”, and nor can any other plan."
     )
 
 
 def test_the_deck_makes_the_case_for_the_safest_plan():
-    advice = advise(five_years(), NOTHING)
-    cut = suggested_scenarios(advice.chosen)[0]
-    comparison = compared(advice, cut)
+    decision = decide(five_years(), NOTHING)
+    cut = suggested_scenarios(decision.chosen)[0]
+    comparison = compared(decision, cut)
     safest = comparison.plans[comparison.safest]
     work = NOTHING.with_scenario(None, cut).choosing(safest.named, SavedTerms(scenarios=(cut.name,)))
     sections = deck(five_years(), work)
@@ -134,29 +134,29 @@ def test_the_deck_makes_the_case_for_the_safest_plan():
     assert sections[1].table.rows[0].cells[3].startswith("Not possible.")
     for claim in ("can be bettered", "give up nothing", "without giving anything up", "Priorities matter"):
         assert claim not in words(sections)
-    again = advise(five_years(), work)
+    again = decide(five_years(), work)
     [more] = money_cases(again, QUICK, [10])
     assert more.difference.gains
     assert not again.terms.under(more.plan.problem).missed_by(more.plan)
 
 
 def test_the_deck_makes_the_case_for_a_wanted_project():
-    advice = advise(five_years(), NOTHING)
-    row = next(row for row in range(99) if row not in advice.chosen.runs_of)
-    found, name = case_for(advice, row, QUICK), advice.problem.project_names[row]
+    decision = decide(five_years(), NOTHING)
+    row = next(row for row in range(99) if row not in decision.chosen.runs_of)
+    found, name = case_for(decision, row, QUICK), decision.problem.project_names[row]
     work = NOTHING.choosing(found.best.named, found.terms)
     said = words(deck(five_years(), work))
     assert f"This plan was chosen to include {name}. It is the best such plan found." in said
     assert "can be bettered" not in said
     assert "give up nothing" not in said
-    for case in money_cases(advise(five_years(), work), QUICK):
+    for case in money_cases(decide(five_years(), work), QUICK):
         assert name in case.plan.sequence
 
 
 def highest_npv():
     work = replace(NOTHING, preferences=Preferences(weights={"NPV": 1, "Outage protection": 1.2}))
-    ranked = advise(five_years(), work).ranked
-    return advise(five_years(), work.choosing(ranked.plan(int(ranked.plans.values[:, 0].argmax())).named))
+    ranked = decide(five_years(), work).ranked
+    return decide(five_years(), work.choosing(ranked.plan(int(ranked.plans.values[:, 0].argmax())).named))
 
 
 def test_a_gain_over_the_list_is_never_called_no_gain():
@@ -164,11 +164,11 @@ def test_a_gain_over_the_list_is_never_called_no_gain():
 
 
 def test_more_money_builds_on_a_choice_that_the_priorities_do_not_put_first():
-    advice = highest_npv()
-    [more] = money_cases(advice, QUICK, [10])
+    decision = highest_npv()
+    [more] = money_cases(decision, QUICK, [10])
     assert (bool(more.difference.gains), more.difference.losses, more.is_proven) == (True, (), True)
-    found = sweep(advice, "rate", [0.0599, 0.06], QUICK)
-    assert [point.best for point in found.points] == [advice.chosen] * 2
+    found = sweep(decision, "rate", [0.0599, 0.06], QUICK)
+    assert [point.best for point in found.points] == [decision.chosen] * 2
 
 
 def test_a_note_stays_with_its_plan():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.analysis.exploring.pins import review_pin
 from tdmckp_core.analysis.exploring.regions import Brushes, Lasso, read_region
 from tdmckp_core.analysis.exploring.sampling import fair_sample
@@ -86,10 +86,10 @@ def test_a_selected_plan_that_is_filtered_out_gives_way_and_says_so(paper):
 
 
 def test_with_no_selection_the_plan_is_that_of_decide_even_off_the_front(paper):
-    view, advice = view_front(paper, Filters()), advise(paper, Workspace(Draft()))
-    shown = select(view, None, advice)
-    assert (shown.plan, view.plan(shown.row), shown.reason) == (*[advice.chosen] * 2, "Recommended plan")
-    shown = select(view, None, advise(paper, Workspace(Draft(), choice=NotedPlan(("x3", "x3")))))
+    view, decision = view_front(paper, Filters()), decide(paper, Workspace(Draft()))
+    shown = select(view, None, decision)
+    assert (shown.plan, view.plan(shown.row), shown.reason) == (*[decision.chosen] * 2, "Recommended plan")
+    shown = select(view, None, decide(paper, Workspace(Draft(), choice=NotedPlan(("x3", "x3")))))
     assert (shown.plan.named, shown.row, shown.reason) == (("x3", "x3"), None, "Your choice")
 
 

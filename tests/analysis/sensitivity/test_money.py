@@ -14,7 +14,7 @@ from tdmckp_core.errors import ProblemError
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.filters import Filters
 from tdmckp_core.workspace.scenarios import Change
-from tests.analysis.support import advice_among, advice_on, discounted, scheduled, shop, solved, two_years
+from tests.analysis.support import decision_among, decision_on, discounted, scheduled, shop, solved, two_years
 from tests.solver.calendar.brute_force import Listing, draw_calendar, exact
 
 RICH = {"per_period": [10, 30], "total": 32, "carry_over": True, "inflation": 0.1, "unit": "crates"}
@@ -53,18 +53,18 @@ def test_a_list_of_costs_scales_as_a_whole_and_again():
 
 
 def test_more_and_less_money_by_hand():
-    cases = money_cases(advice_on(two_years()), SearchControl(), (-10, 5, 40))
+    cases = money_cases(decision_on(two_years()), SearchControl(), (-10, 5, 40))
     assert [(case.sentence, case.is_proven) for case in cases] == [
         ("With 10% less money, the best plan has a drop of 9 in npv.", True),
         ("With 5% more money, no plan does better.", True),
         ("With 40% more money, the best plan has a rise of 3 in npv.", True),
     ]
-    [none] = money_cases(advice_on(shop(min_distinct=2)), SearchControl(), (-90,))
+    [none] = money_cases(decision_on(shop(min_distinct=2)), SearchControl(), (-90,))
     assert none.sentence.startswith("With 90% less money, no plan meets the rules.")
 
 
 def test_filters_hold_under_another_budget():
-    [case] = money_cases(advice_on(shop(), filters=Filters(exclude=("C",))), SearchControl(), (-50,))
+    [case] = money_cases(decision_on(shop(), filters=Filters(exclude=("C",))), SearchControl(), (-50,))
     assert case.plan.sequence == ["A"]
 
 
@@ -73,12 +73,12 @@ def test_the_plan_for_more_money_is_the_best_of_every_plan(seed):
     source = draw_calendar(seed)
     if not len(solved(source)):
         return
-    advice = advice_on(source)
-    advice = advice_on(source, preferences=replace(advice.ranked.preferences, allow_near_empty=True))
-    [case] = money_cases(advice, SearchControl(), (50,))
+    decision = decision_on(source)
+    decision = decision_on(source, preferences=replace(decision.ranked.preferences, allow_near_empty=True))
+    [case] = money_cases(decision, SearchControl(), (50,))
     cost = source["budgets"]["cost"]
     cost |= {key: (np.array(cost[key]) * 1.5).tolist() for key in cost.keys() & {"total", "per_period"}}
-    listing, worth = Listing(source), advice.ranked.unit_worth
+    listing, worth = Listing(source), decision.ranked.unit_worth
     scores = [np.array(vector, float) @ worth for vector in listing.front()]
     assert case.is_proven
     assert bool(case.plan) == bool(scores)
@@ -88,9 +88,9 @@ def test_the_plan_for_more_money_is_the_best_of_every_plan(seed):
 
 
 def test_a_difference_is_not_proven_unless_todays_plan_is_proven_best_too():
-    poor = advice_among([scheduled(parse_problem(two_years()), Van=0)])
+    poor = decision_among([scheduled(parse_problem(two_years()), Van=0)])
     assert not money_cases(poor, SearchControl(), (10,))[0].is_proven
-    [case] = money_cases(advice_on(two_years()), Unproven(), (40,))
+    [case] = money_cases(decision_on(two_years()), Unproven(), (40,))
     assert (case.is_proven, case.sentence) == (
         False,
         "With 40% more money, the best plan found has a rise of 3 in npv.",
@@ -101,13 +101,13 @@ def test_the_year_in_which_money_is_worth_most():
     source = two_years()
     source["projects"].append({"name": "Kit", "cost": 1, "npv": 0.5, "earliest_start": 1})
     source["projects"][3]["npv"] = 1
-    found = year_values(advice_on(source), SearchControl())
+    found = year_values(decision_on(source), SearchControl())
     assert found.worths == pytest.approx((0, 0.5))
     assert (
         found.sentence
         == "Money is worth most in FY2. With 1 more in FY2, the best plan has a rise of 0.5 in npv."
     )
-    assert year_values(advice_on(shop()), SearchControl()) is None
+    assert year_values(decision_on(shop()), SearchControl()) is None
 
 
 def test_without_proof_each_years_worth_is_an_estimate_from_divisible_projects():
@@ -115,13 +115,13 @@ def test_without_proof_each_years_worth_is_an_estimate_from_divisible_projects()
         {"name": "Early", "cost": 20, "npv": 60, "latest_start": 0},
         {"name": "Late", "cost": 20, "npv": 10, "earliest_start": 1},
     ]
-    found = year_values(advice_on(two_years(projects=projects)), Unproven())
+    found = year_values(decision_on(two_years(projects=projects)), Unproven())
     assert (found.is_proven, found.worths) == (False, pytest.approx((3, 0.5)))
     assert found.finding.startswith("By an estimate, money is worth most in FY1")
 
 
 def test_an_overrun_names_the_years_and_a_way_to_fit():
-    found = overrun(advice_on(two_years()))
+    found = overrun(decision_on(two_years()))
     assert found.sentences == (
         "If every project costs 10% more, the plan is over by 1 in FY1 and 1 in FY2.",
         "One way to fit is to drop Van and Roof: a drop of 13 in npv.",
@@ -131,7 +131,7 @@ def test_an_overrun_names_the_years_and_a_way_to_fit():
 
 
 def test_an_overrun_that_fits_still_moves_formulas_that_use_the_cost():
-    assert overrun(advice_on(discounted()), 2).sentences == (
+    assert overrun(decision_on(discounted()), 2).sentences == (
         "If every project costs 2% more, the plan still fits, with a drop of 1 in npv.",
         "Costs can rise by 4% before a limit is passed.",
     )
@@ -151,7 +151,7 @@ def test_more_money_does_harm_where_it_raises_a_floor():
     table = [("Star", "A", 10, 9), ("Small", "B", 4, 1), ("Waste", "B", 1, -2)]
     projects = [dict(zip(("name", "team", "cost", "npv"), row, strict=True)) for row in table]
     floors = [{"by": "team", "sum": "cost", "min": "20%"}]
-    found = year_values(advice_on(two_years(projects=projects, groups=floors)), SearchControl())
+    found = year_values(decision_on(two_years(projects=projects, groups=floors)), SearchControl())
     assert (found.worths, found.has_rising_shares) == (pytest.approx((-2, -2)), True)
 
 

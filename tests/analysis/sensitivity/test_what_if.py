@@ -26,8 +26,8 @@ from tdmckp_core.model.plan_arrays import plans_of
 from tdmckp_core.validation import parse_problem
 from tdmckp_core.workspace.scenarios import Change, Scenario
 from tests.analysis.support import (
-    advice_among,
-    advice_on,
+    decision_among,
+    decision_on,
     discounted,
     named,
     shop,
@@ -51,10 +51,10 @@ def steps(curve):
     return list(zip(curve.amounts.tolist(), curve.values.tolist(), strict=True))
 
 
-def compared(advice, control=None, **scenarios):
+def compared(decision, control=None, **scenarios):
     named = [Scenario(name, tuple(changes)) for name, changes in scenarios.items()]
-    results = solve_scenarios(advice, list(scenarios.values()), control or SearchControl())
-    return compare(advice, list(zip(named, results, strict=True)), control or SearchControl())
+    results = solve_scenarios(decision, list(scenarios.values()), control or SearchControl())
+    return compare(decision, list(zip(named, results, strict=True)), control or SearchControl())
 
 
 def regrets(comparison):
@@ -63,7 +63,7 @@ def regrets(comparison):
 
 def swept(source, span, control=None):
     values = sweep_values(source["parameters"]["rate"], *span)
-    return sweep(advice_on(source), "rate", values, control or SearchControl())
+    return sweep(decision_on(source), "rate", values, control or SearchControl())
 
 
 def test_the_budget_curve_has_plans_that_the_front_drops():
@@ -120,7 +120,7 @@ def test_work_that_was_cut_short_says_so_and_never_shows_less_than_the_front():
     assert npv.values[npv.step_at(10)] == 16
     assert "the best found" in curves.finding(npv)
     assert not swept(discounted(), (0, 1), CutShort()).is_exact
-    cut = compared(advice_on(shop()), CutShort(), cut=[Change("budget", "cost", value=7)])
+    cut = compared(decision_on(shop()), CutShort(), cut=[Change("budget", "cost", value=7)])
     assert [front.is_exact for front in cut.fronts] == [True, False]
 
 
@@ -250,9 +250,9 @@ def test_a_sweep_goes_on_past_a_value_at_which_the_model_fails():
 
 def test_regret_by_hand_on_todays_scale():
     # Today npv spans 3 to 16 and risk 0 to 5. With A's npv halved, B + C at (9, 2) is best.
-    advice = advice_on(shop())
+    decision = decision_on(shop())
     comparison = compared(
-        advice, weak=[Change("scale", "npv", "A", -50)], cut=[Change("budget", "cost", value=6)]
+        decision, weak=[Change("scale", "npv", "A", -50)], cut=[Change("budget", "cost", value=6)]
     )
     gap = (4 / 13 - 1 / 5) / 2
     assert regrets(comparison) == {
@@ -267,30 +267,30 @@ def test_regret_by_hand_on_todays_scale():
 
 
 def test_one_more_scenario_changes_no_other_regret():
-    advice, weak = advice_on(shop()), [Change("scale", "npv", "A", -50)]
-    alone = regrets(compared(advice, weak=weak))
-    together = regrets(compared(advice, weak=weak, boom=[Change("scale", "npv", None, 900)]))
+    decision, weak = decision_on(shop()), [Change("scale", "npv", "A", -50)]
+    alone = regrets(compared(decision, weak=weak))
+    together = regrets(compared(decision, weak=weak, boom=[Change("scale", "npv", None, 900)]))
     assert alone == {name: together[name][:2] for name in alone}
 
 
 def test_a_cut_that_spares_the_recommendation_gives_it_no_regret():
     # C scores above B, and is near-empty beside today's best npv of 16, though not beside the cut's 6.
-    advice = advice_on(timed_shop())
-    comparison = compared(advice, cut=[Change("budget", "cost", value=4)])
-    assert comparison.fronts[1].best.projects == advice.recommended.projects
+    decision = decision_on(timed_shop())
+    comparison = compared(decision, cut=[Change("budget", "cost", value=4)])
+    assert comparison.fronts[1].best.projects == decision.recommended.projects
     assert comparison.worst_regrets[0] == 0
 
 
 def test_with_one_criterion_regret_is_a_share_of_todays_value():
-    advice = advice_on(discounted())
-    comparison = compared(advice, dear=[Change("parameter", "rate", value=1)])
+    decision = decision_on(discounted())
+    comparison = compared(decision, dear=[Change("parameter", "rate", value=1)])
     # At 100%, Soon is worth 5 and Late −12.5. Today they are worth 38 and 46.
     assert named(comparison.plans[1]) == "Soon"
     assert list(regrets(comparison).values()) == [pytest.approx([0, 17.5 / 46]), pytest.approx([8 / 46, 0])]
 
 
 def test_a_scenario_with_no_plan_is_explained_and_counts_against_none():
-    comparison = compared(advice_on(shop(min_distinct=2)), broke=[Change("budget", "cost", value=1)])
+    comparison = compared(decision_on(shop(min_distinct=2)), broke=[Change("budget", "cost", value=1)])
     assert comparison.fronts[1].note.startswith("No plan meets the rules.")
     assert comparison.worst_regrets[0] == 0
 
@@ -304,26 +304,26 @@ class LatestOfTies(SearchControl):
 
 def test_another_schedule_with_the_same_values_is_no_change_of_recommendation():
     source = two_years(parameters={"rate": 1}, projects=[{"name": "A", "cost": 1, "npv": "rate + 1"}])
-    today = advice_among([judge(parse_problem(source), [0], [0])])
+    today = decision_among([judge(parse_problem(source), [0], [0])])
     assert len(sweep(today, "rate", [0, 1, 2], LatestOfTies()).stretches) == 1
 
 
 def test_a_scenario_cut_short_never_calls_a_plan_best_that_todays_beats():
     class Poor(SearchControl):
         def search(self, problem, known=(), anchor=()):
-            return advice_among([judge(problem, [1])]).result
+            return decision_among([judge(problem, [1])]).result
 
-    advice = advice_on(shop())
-    found = compared(advice, Poor(), more=[Change("budget", "cost", value=10.5)])
-    assert found.fronts[1].best == advice.recommended
+    decision = decision_on(shop())
+    found = compared(decision, Poor(), more=[Change("budget", "cost", value=10.5)])
+    assert found.fronts[1].best == decision.recommended
     assert found.finding.endswith("in these scenarios: no better plan was found.")
 
 
 def test_each_scenario_says_what_becomes_of_the_plan_and_what_to_do_instead():
-    advice = advice_on(two_years())
+    decision = decision_on(two_years())
     lean, poor = [Change("period", "cost", value=7, period="FY1")], [Change("scale", "npv", "Van", -50)]
-    _, *fronts = compared(advice, lean=lean, poor=poor).fronts
-    assert [" ".join(consequences(advice.chosen, front)) for front in fronts] == [
+    _, *fronts = compared(decision, lean=lean, poor=poor).fronts
+    assert [" ".join(consequences(decision.chosen, front)) for front in fronts] == [
         "“Recommended” is not allowed. It is over budget by 3 in FY1. "
         "The best plan there drops Van. Against today, that is a drop of 4 in npv.",
         "“Recommended” is still allowed, with a drop of 2 in npv. It is the best plan there.",

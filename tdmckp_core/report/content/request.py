@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from tdmckp_core.analysis.decision.advice import Advice
 from tdmckp_core.analysis.decision.baseline import gain_over_list, has_list
+from tdmckp_core.analysis.decision.decision import Decision
 from tdmckp_core.analysis.decision.guarantee import guarantee
 from tdmckp_core.analysis.decision.revision import Revision, worth_of_changes
 from tdmckp_core.analysis.decision.sentences import size_note, why_on_terms, why_recommended
@@ -36,25 +36,25 @@ _MOST_TILES = 9
 
 
 def request(
-    advice: Advice, revision: Revision | None, lists: Sequence[str], warnings: Sequence[str], risk: str
+    decision: Decision, revision: Revision | None, lists: Sequence[str], warnings: Sequence[str], risk: str
 ) -> Section:
     """`lists` sum up the projects, and `risk` the overruns, for a reader of this part alone."""
-    plan, against = advice.chosen, gain_over_list(advice) if has_list(advice.problem) else None
-    note, size = one_line(advice.note), size_note(advice, with_remedy=False)
-    filters = "; ".join(conditions(advice.filters, advice.problem))
-    why = " ".join(filter(None, [note and f"Why it was chosen: {note}", *_why(advice)]))
+    plan, against = decision.chosen, gain_over_list(decision) if has_list(decision.problem) else None
+    note, size = one_line(decision.note), size_note(decision, with_remedy=False)
+    filters = "; ".join(conditions(decision.filters, decision.problem))
+    why = " ".join(filter(None, [note and f"Why it was chosen: {note}", *_why(decision)]))
     text = [filters and f"Only options that pass this filter were considered: {filters}.", *lists]
     by_list, rival = "", revision and revision.adopted
     if against:
         by_list, rival = against.sentence, against.plan.called(f"List ranked by {against.basis}")
-        if filters and not rival.broken and not plan_passes(advice.filters, rival):
+        if filters and not rival.broken and not plan_passes(decision.filters, rival):
             by_list += " That list does not pass the filter."
-    text += [revision.comparison, revision.protection, worth_of_changes(advice)] if revision else []
+    text += [revision.comparison, revision.protection, worth_of_changes(decision)] if revision else []
     text += [why, size, risk and f"{risk}.", by_list]
     return Section(
         "The decision",
         revision.headline if revision else _asked(plan),
-        headlines=_headlines(advice, revision),
+        headlines=_headlines(decision, revision),
         warnings=warnings,
         text=[sentence for sentence in text if sentence],
         table=_beside(plan, rival) if rival else None,
@@ -87,16 +87,16 @@ def _asked(plan: Plan) -> str:
     return f"Approve {bare}{cost} for {what}, {outcome}"
 
 
-def _headlines(advice: Advice, revision: Revision | None) -> list[Headline]:
-    plan, problem = advice.chosen, advice.problem
+def _headlines(decision: Decision, revision: Revision | None) -> list[Headline]:
+    plan, problem = decision.chosen, decision.problem
     tiles = [Headline("Projects funded", Amount(len(plan.runs_of)), f"of {len(problem.projects):,} proposed")]
     if revision:
         tiles[0] = replace(tiles[0], context=f"the adopted plan has {len(revision.adopted.runs):,}")
     limits = [float(budget.limit) for budget in problem.budgets]
     for cost in costs_of(problem)[: max(1, _MOST_TILES - len(problem.criteria))]:
         tiles.append(Headline(cost.label, cost.of(plan.amounts), f"of {cost.of(limits)} available"))
-    found = "" if advice.result.status == "exact" else " found"
-    for criterion, value, best in zip(problem.criteria, plan.vector, best_values(advice), strict=True):
+    found = "" if decision.result.status == "exact" else " found"
+    for criterion, value, best in zip(problem.criteria, plan.vector, best_values(decision), strict=True):
         most = short_number(best, criterion.unit)
         if problem.periods and problem.minimize_time and criterion == problem.criteria[0]:
             tiles.append(Headline("Done by", problem.finish_text(value).removeprefix("the ")))
@@ -115,21 +115,21 @@ def _headlines(advice: Advice, revision: Revision | None) -> list[Headline]:
     return tiles
 
 
-def _why(advice: Advice) -> Iterator[str]:
-    result, criteria = advice.result, advice.problem.criteria
-    if advice.terms or advice.note:
-        yield why_on_terms(advice)
-    elif not advice.is_recommended:
-        change = trade_off(criteria, advice.chosen.vector, advice.recommended.vector)
+def _why(decision: Decision) -> Iterator[str]:
+    result, criteria = decision.result, decision.problem.criteria
+    if decision.terms or decision.note:
+        yield why_on_terms(decision)
+    elif not decision.is_recommended:
+        change = trade_off(criteria, decision.chosen.vector, decision.recommended.vector)
         yield f"This plan was chosen over the option that scores best. Switching to that one: {change}"
     elif len(result) == 1:
         found = "" if result.status == "exact" else " found"
         names = listed([criterion_label(criterion) for criterion in criteria])
         yield f"No plan{found} within the budget and the rules does better on {names}."
     else:
-        yield why_recommended(advice, "this plan", "the")
-    if not advice.is_among_proven:
-        proven = guarantee(advice)
+        yield why_recommended(decision, "this plan", "the")
+    if not decision.is_among_proven:
+        proven = guarantee(decision)
         yield proven.sentence if proven else "A better plan may exist."
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from tdmckp_core.analysis.decision.advice import advise
+from tdmckp_core.analysis.decision.decision import decide
 from tdmckp_core.analysis.decision.rates import exchange_rates
 from tdmckp_core.analysis.decision.sentences import size_note, warnings_on_choice, why_recommended
 from tdmckp_core.analysis.decision.tradeoffs import check_targets, trade_off
@@ -17,7 +17,7 @@ from tdmckp_core.model.problem import Criterion
 from tdmckp_core.workspace.filters import Filters, Range
 from tdmckp_core.workspace.preferences import Preferences
 from tdmckp_core.workspace.workspace import NotedPlan, Workspace
-from tests.analysis.support import advice_on, discounted, named, shop, solved, timed_shop
+from tests.analysis.support import decision_on, discounted, named, shop, solved, timed_shop
 from tests.support import case
 
 PAPER = case("paper")["problem"]
@@ -29,13 +29,13 @@ MONTHS_AND_MONEY = (
 
 
 def test_the_papers_pair_as_a_sentence():
-    advice = advice_on(PAPER, filters=Filters(distinct=Range(3, 3)))
-    slow, quick = advice.shortlist
+    decision = decision_on(PAPER, filters=Filters(distinct=Range(3, 3)))
+    slow, quick = decision.shortlist
     assert (quick.vector, slow.vector) == ((4, 48, 65), (7, 59, 65))
-    sentence = trade_off(advice.problem.criteria, quick.vector, slow.vector)
+    sentence = trade_off(decision.problem.criteria, quick.vector, slow.vector)
     assert sentence == "3 more time units buy a rise of 11 in revenue; appreciation is the same."
-    assert "2 best options that pass the filters" in why_recommended(advice)
-    assert "It ties with 1 other plan." in why_recommended(advice)
+    assert "2 best options that pass the filters" in why_recommended(decision)
+    assert "It ties with 1 other plan." in why_recommended(decision)
 
 
 @pytest.mark.parametrize(
@@ -53,35 +53,35 @@ def test_trade_offs_read_as_sentences(other, sentence):
 
 
 def test_the_papers_shortlist_is_named_for_what_each_plan_is():
-    advice = advice_on(PAPER)
-    plans = {option.name: option.vector for option in advice.shortlist}
+    decision = decision_on(PAPER)
+    plans = {option.name: option.vector for option in decision.shortlist}
     assert len(plans) == 4
     # 10/13 + 25/100 + 117/117 is the highest sum.
-    assert plans["Recommended"] == advice.recommended.vector == (3, 25, 117)
+    assert plans["Recommended"] == decision.recommended.vector == (3, 25, 117)
     assert plans["Highest revenue"] == (7, 100, 16)
     assert plans["Quickest"] == (1, 10, 40)
-    assert not size_note(advice)
-    assert advice.acceptability_sentence.startswith("It comes first in 50% of 10,000 ways")
-    assert sum(share for _, share in advice.frequent_winners()) == pytest.approx(1)
+    assert not size_note(decision)
+    assert decision.acceptability_sentence.startswith("It comes first in 50% of 10,000 ways")
+    assert sum(share for _, share in decision.frequent_winners()) == pytest.approx(1)
 
 
 def test_a_plan_is_not_called_the_lowest_when_one_that_was_set_aside_is_lower():
-    advice = advice_on(shop())
-    assert {o.name: named(o) for o in advice.shortlist} == {
+    decision = decision_on(shop())
+    assert {o.name: named(o) for o in decision.shortlist} == {
         "Recommended": "A C",
         "Much lower risk": "B C",
         "Highest npv": "A B",
     }
 
 
-def test_doing_nothing_is_set_aside_and_the_advice_says_why():
-    advice = advice_on(timed_shop())
-    assert advice.ranked.plans.sequence(advice.ranked.ranking.order[0]) == ()
-    assert named(advice.recommended) == "B"
-    assert size_note(advice).startswith(
+def test_doing_nothing_is_set_aside_and_the_decision_says_why():
+    decision = decision_on(timed_shop())
+    assert decision.ranked.plans.sequence(decision.ranked.ranking.order[0]) == ()
+    assert named(decision.recommended) == "B"
+    assert size_note(decision).startswith(
         "Doing nothing would come first, only because doing little is best for time"
     )
-    assert "uses 40% of the budget" in size_note(advice)
+    assert "uses 40% of the budget" in size_note(decision)
 
 
 @pytest.mark.parametrize(
@@ -93,36 +93,36 @@ def test_doing_nothing_is_set_aside_and_the_advice_says_why():
     ],
 )
 def test_doing_nothing_wins_when_asked_for_and_is_still_explained(preferences):
-    advice = advice_on(timed_shop(), preferences=preferences)
-    assert advice.recommended.name == "Do nothing"
-    assert "does nothing, because doing less is better for time and risk" in size_note(advice)
+    decision = decision_on(timed_shop(), preferences=preferences)
+    assert decision.recommended.name == "Do nothing"
+    assert "does nothing, because doing less is better for time and risk" in size_note(decision)
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.key)
 def test_each_examples_default_is_a_substantial_plan_that_loses_on_no_benefit(example):
-    advice = advice_on(example.source(), preferences=Preferences())
-    problem, plan = advice.problem, advice.recommended
+    decision = decision_on(example.source(), preferences=Preferences())
+    problem, plan = decision.problem, decision.recommended
     assert all(value > 0 for c, value in zip(problem.criteria, plan.vector, strict=True) if c.sense == "max")
     assert plan.amounts[0] > 0.7 * float(problem.budgets[0].limit)
-    assert not size_note(advice)
-    assert len({option.name for option in advice.shortlist}) == 4
+    assert not size_note(decision)
+    assert len({option.name for option in decision.shortlist}) == 4
 
 
 @pytest.mark.parametrize("method", ["weights", "targets", "topsis"])
-def test_a_change_of_unit_changes_no_advice(method):
+def test_a_change_of_unit_changes_no_decision(method):
     in_thousands = {
         **PAPER,
         "projects": [{**p, "revenue": f"({p['revenue']}) / 3000"} for p in PAPER["projects"]],
     }
-    before, after = (advice_on(source, preferences=Preferences(method)) for source in (PAPER, in_thousands))
+    before, after = (decision_on(source, preferences=Preferences(method)) for source in (PAPER, in_thousands))
     assert [(o.name, o.projects) for o in after.shortlist] == [(o.name, o.projects) for o in before.shortlist]
     assert after.acceptability_sentence == before.acceptability_sentence
 
 
 def test_targets_say_which_are_met_and_by_how_much_the_others_are_missed():
-    advice = advice_on(PAPER, preferences=Preferences("targets", targets={"time": 4, "revenue": 50}))
-    assert advice.recommended.vector == (3, 35, 97)
-    checks = check_targets(advice.ranked, advice.recommended.vector)
+    decision = decision_on(PAPER, preferences=Preferences("targets", targets={"time": 4, "revenue": 50}))
+    assert decision.recommended.vector == (3, 35, 97)
+    checks = check_targets(decision.ranked, decision.recommended.vector)
     assert [(c.target, c.is_given, c.text) for c in checks] == [
         (4, True, "met"),
         (50, True, "missed by 15"),
@@ -131,55 +131,63 @@ def test_targets_say_which_are_met_and_by_how_much_the_others_are_missed():
 
 
 def test_a_lone_plan_needs_no_weights():
-    advice = advice_on(discounted())
-    assert named(advice.chosen) == "Late"
-    assert why_recommended(advice) == "It is the one best option."
-    assert (list(advice.shortlist[1:]), advice.margins, advice.share_first(advice.chosen)) == ([], [], 1)
+    decision = decision_on(discounted())
+    assert named(decision.chosen) == "Late"
+    assert why_recommended(decision) == "It is the one best option."
+    assert (list(decision.shortlist[1:]), decision.margins, decision.share_first(decision.chosen)) == (
+        [],
+        [],
+        1,
+    )
 
 
 def test_weights_of_criteria_that_are_gone_are_ignored():
-    stale, fresh = (advice_on(shop(), preferences=Preferences(weights=w)) for w in ({"old": 9}, {}))
+    stale, fresh = (decision_on(shop(), preferences=Preferences(weights=w)) for w in ({"old": 9}, {}))
     assert why_recommended(stale) == why_recommended(fresh)
 
 
 def test_until_weights_are_given_time_and_risk_share_a_fifth_and_the_money_is_used():
-    advice = advice_on(timed_shop(), preferences=Preferences())
-    assert "time 10%, npv 80% and risk 10%" in why_recommended(advice)
-    assert (named(advice.recommended), size_note(advice)) == ("A B", "")
-    given = advice_on(timed_shop(), preferences=Preferences(weights={"npv": 2}))
+    decision = decision_on(timed_shop(), preferences=Preferences())
+    assert "time 10%, npv 80% and risk 10%" in why_recommended(decision)
+    assert (named(decision.recommended), size_note(decision)) == ("A B", "")
+    given = decision_on(timed_shop(), preferences=Preferences(weights={"npv": 2}))
     assert "time 25%, npv 50% and risk 25%" in why_recommended(given)
 
 
 def test_an_exchange_rate_leaves_the_score_unchanged():
     # Among the plans, npv runs from 3 to 16 and risk from 0 to 5: a point of risk is worth 13/5 of npv.
-    assert exchange_rates(advice_on(shop()).ranked) == [
+    assert exchange_rates(decision_on(shop()).ranked) == [
         "You would accept a drop of 2.6 in npv for a drop of 1 in risk."
     ]
-    keen = advice_on(shop(), preferences=Preferences(weights={"npv": 2})).ranked
+    keen = decision_on(shop(), preferences=Preferences(weights={"npv": 2})).ranked
     assert exchange_rates(keen) == ["You would accept a drop of 1.3 in npv for a drop of 1 in risk."]
     assert keen.lead((10, 3), (8.7, 2)) == 0
-    assert exchange_rates(advice_on(shop(), preferences=Preferences("topsis")).ranked) == []
+    assert exchange_rates(decision_on(shop(), preferences=Preferences("topsis")).ranked) == []
 
 
 def test_a_marked_choice_leads_whatever_the_weights_and_pinned_plans_keep_their_names():
     pinned = (NotedPlan(("C",), "Cautious"), NotedPlan(("gone",), "Stale"))
-    advice = advice_on(shop(), choice=NotedPlan(("A", "B"), "Board's wish"), shortlist=pinned)
-    assert (named(advice.chosen), advice.note, warnings_on_choice(advice)) == ("A B", "Board's wish", [])
-    assert [plan.name for plan in advice.shortlist[1:]] == [
+    decision = decision_on(shop(), choice=NotedPlan(("A", "B"), "Board's wish"), shortlist=pinned)
+    assert (named(decision.chosen), decision.note, warnings_on_choice(decision)) == (
+        "A B",
+        "Board's wish",
+        [],
+    )
+    assert [plan.name for plan in decision.shortlist[1:]] == [
         "Recommended",
         "Much lower risk",
         "Cautious",
     ]
-    assert advice.difference_to(advice.shortlist[1]).gains == ("a drop of 2 in risk",)
+    assert decision.difference_to(decision.shortlist[1]).gains == ("a drop of 2 in risk",)
 
 
 def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
     source = shop()
     source["projects"][1]["npv"] = 2
-    advice = advice_on(source, choice=NotedPlan(("A", "B")))
-    assert advice.is_marked
-    assert advice.chosen.vector == (12, 5)
-    assert warnings_on_choice(advice) == [
+    decision = decision_on(source, choice=NotedPlan(("A", "B")))
+    assert decision.is_marked
+    assert decision.chosen.vector == (12, 5)
+    assert warnings_on_choice(decision) == [
         "The marked choice can be bettered as the model stands. "
         "Another plan offers a rise of 1 in npv and a drop of 2 in risk, with nothing given up."
     ]
@@ -190,14 +198,14 @@ def test_a_choice_is_valued_again_after_an_edit_and_flagged_if_beaten():
     [(("A", "B"), "the limit is 8"), (("A", "Z"), "Z is no longer among the projects")],
 )
 def test_a_choice_that_is_no_longer_allowed_gives_way_to_the_recommendation(sequence, fault):
-    advice = advice_on(shop(budgets={"cost": 8}), choice=NotedPlan(sequence, "why"))
-    assert (advice.chosen, advice.is_marked, advice.note) == (advice.recommended, False, "")
-    assert fault in warnings_on_choice(advice)[0]
+    decision = decision_on(shop(budgets={"cost": 8}), choice=NotedPlan(sequence, "why"))
+    assert (decision.chosen, decision.is_marked, decision.note) == (decision.recommended, False, "")
+    assert fault in warnings_on_choice(decision)[0]
 
 
 def test_a_choice_outside_the_filters_is_flagged():
-    advice = advice_on(shop(), choice=NotedPlan(("A", "B")), filters=Filters(exclude=("A",)))
-    assert warnings_on_choice(advice) == [
+    decision = decision_on(shop(), choice=NotedPlan(("A", "B")), filters=Filters(exclude=("A",)))
+    assert warnings_on_choice(decision) == [
         "The marked choice does not pass the filters, which apply to the other plans."
     ]
 
@@ -205,14 +213,14 @@ def test_a_choice_outside_the_filters_is_flagged():
 def test_nothing_is_called_efficient_on_an_approximate_front():
     result = replace(solved(shop()), status="approximate", stopped_by="time limit")
     assert review(result, ("A", "B")).standing == "unbeaten"
-    assert "found so far" in why_recommended(advise(result, Workspace(draft_from_source(shop()))))
+    assert "found so far" in why_recommended(decide(result, Workspace(draft_from_source(shop()))))
 
 
 def test_no_candidate_is_refused_with_the_way_out():
     with pytest.raises(ProblemError, match="Loosen one"):
-        advice_on(shop(), filters=Filters(runs=Range(9, None)))
+        decision_on(shop(), filters=Filters(runs=Range(9, None)))
     with pytest.raises(ProblemError, match="No plan meets the rules"):
-        advice_on(shop(min_distinct=3))
+        decision_on(shop(min_distinct=3))
 
 
 def test_a_share_is_never_rounded_to_none_or_all():
@@ -240,7 +248,7 @@ def test_things_that_are_counted_get_fewer(name, unit, phrase):
 
 
 def test_the_reason_tells_topsis_from_weights():
-    assert "it scores best when" in why_recommended(advice_on(PAPER))
+    assert "it scores best when" in why_recommended(decision_on(PAPER))
     assert "it is nearest to the ideal with" in why_recommended(
-        advice_on(PAPER, preferences=Preferences("topsis"))
+        decision_on(PAPER, preferences=Preferences("topsis"))
     )

@@ -49,7 +49,7 @@ class Rivals(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Advice:
+class Decision:
     """The marked choice while it is allowed, and otherwise the recommendation."""
 
     result: SearchResult
@@ -217,7 +217,7 @@ class Advice:
         return self.acceptability.share_within(self.ranked.scale.scaled(np.array([plan.vector])), gap)
 
 
-def advise(result: SearchResult, workspace: Workspace) -> Advice:
+def decide(result: SearchResult, workspace: Workspace) -> Decision:
     """Raises ProblemError where there is nothing to choose from. Acceptability is worked out on first use."""
     if not len(result):
         raise ProblemError(" ".join([status_sentence(result), *result.notes]))
@@ -227,7 +227,7 @@ def advise(result: SearchResult, workspace: Workspace) -> Advice:
     ranked = rank_plans(result.problem, candidates, workspace.preferences)
     was_stopped = result.stopped_by not in (None, "confidence")
     if was_stopped and (better := with_ranked_lists(result, ranked.unit_worth)) is not result:
-        return advise(better, workspace)
+        return decide(better, workspace)
     plans = automatic_shortlist(ranked)
     for number, pinned in enumerate(workspace.shortlist, 1):
         _add(plans, review(result, pinned.sequence), pinned.text, f"Pinned plan {number}")
@@ -242,7 +242,7 @@ def advise(result: SearchResult, workspace: Workspace) -> Advice:
     terms = asked.without(lapsed)
     is_as_searched = saved.searched_in and saved.searched_in == search_digest(ranked, workspace.filters)
     follows = has_same_values(plans[0], recommended) or bool(terms and not lapsed and is_as_searched)
-    return Advice(
+    return Decision(
         result, workspace.filters, ranked, tuple(plans), recommended, marked, verdict, terms, lapsed, follows
     )
 
