@@ -104,7 +104,7 @@ TEAMS = {"a": {"cost": 5, "team": "Water", **MUST}, "b": {"cost": 1, "team": "IT
             {"a": {"cost": [2, 9.1], "latest_start": 0, **MUST}, "Sale": {"cost": -0.5}},
             [],
             "Mandatory work needs 8.6 of cost in FY28, net of the most that can come in",
-            "With the limit on cost 0.6 higher in FY28, there is a plan.",
+            "raise the limit by 0.6 or more, or give a project more time, or make a project optional.",
         ),
         (
             TEAMS,
