@@ -167,12 +167,12 @@ class Draft:
 
     def to_problem(self) -> Problem:
         """Raises ProblemError with every mistake; a mistake's `row` is an index into `rows`."""
-        mistakes = list(self._doubled_names())
+        mistakes, aside = list(self._doubled_names()), self._set_aside()
+        hidden = [aside.get(fold(column), column) for column in self.hidden_columns]
         try:
-            hidden = [self._set_aside().get(fold(column), column) for column in self.hidden_columns]
             problem = parse_problem(replace(self, locks=()).to_source(), hidden)
         except ProblemError as error:
-            rows, typed = self.project_rows(), {new: old for old, new in self._set_aside().items()}
+            rows, typed = self.project_rows(), {new: old for old, new in aside.items()}
             mistakes += [self._placed(mistake, rows, typed) for mistake in error.mistakes]
         if mistakes:
             raise ProblemError(*mistakes)

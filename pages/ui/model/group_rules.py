@@ -33,12 +33,12 @@ _MENU_WIDTH = 260
 
 
 def blank_rule() -> SumRule:
-    return SumRule(DraftGroup(by=next(iter(_labels()), ""), sum=next(iter(_money()), "")))
+    return SumRule(DraftGroup(by=next(iter(labels_by_column()), ""), sum=next(iter(_money()), "")))
 
 
 def subjects(rule: SumRule) -> dict[Subject, str]:
     """What a rule can be about, each with its words."""
-    labels = _labels()
+    labels = labels_by_column()
     named = [(column, text) for column, texts in labels.items() for text in texts[:_MOST_NAMED_GROUPS]]
     options: dict[Subject, str] = {(column, ""): f"Each {column}" for column in labels}
     options |= {("", ""): "The plan has", _WHERE: _WHERE}
@@ -112,7 +112,7 @@ def _where(number: int, key: str, group: DraftGroup, change: Change) -> None:
     def column_chosen(column: str) -> None:
         if column == _FORMULA:
             set_where(f"={group.where}")
-        elif labels := _labels().get(column):
+        elif labels := labels_by_column().get(column):
             set_where(Pick(column, "=", labels[0]).formula(current))
         else:
             set_where(Pick(column, ">", "0").formula(current))
@@ -130,7 +130,7 @@ def _where(number: int, key: str, group: DraftGroup, change: Change) -> None:
     comparison = partial(set_part, "comparison")
     pick(f"Comparison of rule {number}", f"{key}_is", COMPARISONS, picked.comparison, comparison, 120)
     label, set_value = f"Value that rule {number} picks", partial(set_part, "value")
-    if picked.comparison in ("=", "<>") and (labels := _labels().get(picked.column)):
+    if picked.comparison in ("=", "<>") and (labels := labels_by_column().get(picked.column)):
         pick(label, f"{key}_label", {text: text for text in labels}, picked.value, set_value, 150)
     else:
         _box(label, f"{key}_value", picked.value, set_value)
@@ -217,7 +217,7 @@ def _with(rule: SumRule, **fields: str) -> SumRule:
     return replace(rule, group=replace(rule.group, **fields))
 
 
-def _labels() -> dict[str, list[str]]:
+def labels_by_column() -> dict[str, list[str]]:
     return kept("label_columns", draft(), partial(label_columns, draft()))
 
 

@@ -13,10 +13,9 @@ from pages.ui.model import group_rules
 from pages.ui.model.group_rules import blank_rule, pick
 from pages.ui.model.inputs import draft, work
 from pages.ui.state import session
-from pages.ui.widgets.controls import bound, kept, key_for
+from pages.ui.widgets.controls import bound, key_for
 from tdmckp_core.draft.adopting import picked_by
 from tdmckp_core.draft.budget_entries import DraftGroup
-from tdmckp_core.draft.group_rules import label_columns
 from tdmckp_core.draft.rule_sentences import Link, SumRule, links_of, with_links
 
 Sentence = SumRule | Link
@@ -66,8 +65,7 @@ def _groups() -> list[DraftGroup]:
 
 def _shown() -> dict[str, Sentence]:
     """Keyed by what each is about, so that its boxes stay with it when another is removed."""
-    current, shown = draft(), _stored()
-    columns = kept("label_columns", current, partial(label_columns, current))
+    shown, columns = _stored(), group_rules.labels_by_column()
     begun_in, place, unfinished = st.session_state.get(_UNFINISHED, (None, 0, None))
     if begun_in == work() and (isinstance(unfinished, Link) or unfinished.group.by in ("", *columns)):
         shown.insert(place, unfinished)
